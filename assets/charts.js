@@ -1,0 +1,53 @@
+// Draws figures from the server into the chart cards, and keeps the user's zoom across updates.
+fxmm.charts = (() => {
+  const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false, typesetMath: false };
+  const AXES = ["xaxis", "yaxis"];
+  const states = new WeakMap();
+  const cardOf = (name) => document.querySelector(`[data-chart="${name}"]`);
+  const titles = (figure) => AXES.map((axis) => figure.layout[axis].title?.text).join();
+
+  function render(card, state) {
+    const { data, layout } = JSON.parse(state.json); // Plotly changes what it is given
+    for (const [axis, range] of Object.entries(state.zoom)) layout[axis].range = [...range];
+    card.classList.toggle("zoomed", Object.keys(state.zoom).length > 0);
+    // Plotly keeps legend clicks, and we keep the zoom, which it would drop when an axis is refitted.
+    for (const axis of AXES) layout[axis].uirevision = false;
+    return Plotly.react(card.querySelector(".plot"), data, layout, CONFIG);
+  }
+
+  function watch(card, state) {
+    const plot = card.querySelector(".plot");
+    plot.on("plotly_relayout", (change) => {
+      for (const axis of AXES) {
+        if (Object.keys(change).some((key) => key.startsWith(`${axis}.range`))) {
+          state.zoom[axis] = [...plot.layout[axis].range];
+          card.classList.add("zoomed");
+        }
+      }
+    });
+    plot.on("plotly_doubleclick", () => unzoom(card));
+    new ResizeObserver(() => plot.offsetParent && Plotly.Plots.resize(plot)).observe(plot);
+  }
+
+  function unzoom(card) {
+    const state = states.get(card);
+    state.zoom = {};
+    render(card, state);
+  }
+
+  async function draw(name, { figure, caption }) {
+    const card = cardOf(name);
+    fxmm.setText(card.querySelector(".caption"), caption);
+    const known = states.get(card);
+    const state = known ?? {};
+    const json = JSON.stringify(figure);
+    if (json === state.json) return;
+    if (titles(figure) !== state.titles) state.zoom = {};
+    states.set(card, Object.assign(state, { json, titles: titles(figure) }));
+    await render(card, state);
+    if (!known) watch(card, state);
+  }
+
+  fxmm.actions.unzoom = (button) => unzoom(cardOf(button.dataset.name));
+  return { draw };
+})();

@@ -1,0 +1,35 @@
+// Uploads, downloads and the clipboard.
+fxmm.files = {
+  choose(limit, opened, failed) {
+    const input = Object.assign(document.createElement("input"), { type: "file", accept: ".toml,.txt" });
+    input.onchange = async () => {
+      const [file] = input.files;
+      if (!file) return;
+      // One byte past the limit is enough for the server to refuse it.
+      const answer = await fxmm.ask(`upload?name=${encodeURIComponent(file.name)}`, file.slice(0, limit + 1));
+      if (answer.problem) failed(answer.problem.message);
+      else opened(answer.link);
+    };
+    input.click();
+  },
+
+  async save(name, link, failed) {
+    const answer = await fxmm.ask(`download/${name}`, { link });
+    if (answer.problem) return failed(answer.problem.message);
+    const href = URL.createObjectURL(new Blob([answer.text]));
+    Object.assign(document.createElement("a"), { href, download: answer.name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  },
+
+  async copyAddress(button) {
+    button.dataset.label ??= button.textContent;
+    try {
+      await navigator.clipboard.writeText(location.href);
+      button.textContent = "Copied";
+    } catch {
+      button.textContent = "Copy the address bar"; // plain http from another machine has no clipboard
+    }
+    await fxmm.pause(2000);
+    button.textContent = button.dataset.label;
+  },
+};

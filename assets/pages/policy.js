@@ -1,0 +1,187 @@
+// The dashboard's state: the settings on the controls, and the last ones that could be drawn.
+(() => {
+  const REST = 120; // ms of quiet before the address is written and the simulation resumes
+  const SOURCE_KEYS = ["v", "market", "file"];
+  const { controls, simulation, address } = fxmm;
+  const byId = (id) => document.getElementById(id);
+
+  let settings = null;
+  let good = null; // the last link that was drawn
+  let drawFirst = null; // what to draw of a link whose settings clash
+  let frame = {}; // the server's answer for `good`
+  let ranges = {};
+  let problem = null;
+  let touched = "gamma";
+  let warned = null; // the control that the warning stands beside
+  let simulationProblem;
+  let pairsShown = null;
+  let newEntry = false;
+  let resting;
+
+  function valueOf({ dataset }) {
+    if (dataset.key === "market" && settings.has("file")) return dataset.uploaded;
+    return settings.get(dataset.key) ?? frame.view?.[dataset.key];
+  }
+
+  function showMessages() {
+    const messages = Object.entries(frame.notes ?? {}).map(([key, text]) => [key, { text, level: "warning" }]);
+    if (problem) messages.push([problem.key, { text: problem.message, level: "error", fix: problem.fix }]);
+    else if (frame.warning) messages.push([warned, { text: frame.warning, level: "warning" }]);
+    if (simulationProblem) messages.push(["inventory", { text: simulationProblem, level: "error" }]);
+    controls.showMessages(messages, (fix) => apply(fix.settings));
+    controls.showRanges(ranges);
+    fxmm.setText(byId("status"), problem ? "Showing the last valid setting" : "");
+    byId("policy").classList.toggle("pinned", settings.has("pin"));
+  }
+
+  function showView() {
+    controls.sync(valueOf, document.querySelectorAll("[data-key]:has(select)"));
+    const pairs = settings.get("pairs") ?? frame.view?.pairs;
+    if (pairs === undefined || pairs === pairsShown || !byId("pairs")) return;
+    pairsShown = pairs;
+    dash_clientside.set_props("pairs", { value: pairs.split(",").filter(Boolean) });
+  }
+
+  async function draw(link) {
+    const frozen = controls.isDragging() ? frame.extents : {};
+    const answer = await fxmm.ask("frame", { link, dark: fxmm.isDark(), frozen });
+    ranges = answer.ranges ?? ranges;
+    if (answer.problem) {
+      // Settings that clash have no one control: the message stays by the one that made them clash.
+      const same = problem?.message === answer.problem.message;
+      problem = { ...answer.problem, key: answer.problem.key ?? (same ? problem.key : touched) };
+    } else {
+      [problem, good, frame] = [null, link, answer];
+      warned = frame.warning ? (warned ?? touched) : null;
+      simulation.expect(frame.simulation);
+      await Promise.all(Object.entries(frame.charts).map((entry) => fxmm.charts.draw(...entry)));
+      showView();
+    }
+    showMessages();
+  }
+
+  const redraw = fxmm.gate(
+    async () => {
+      const link = drawFirst ?? String(settings);
+      if (drawFirst) redraw();
+      drawFirst = null;
+      await draw(link);
+      await fxmm.painted();
+    },
+    () => (resting = setTimeout(rest, REST)),
+  );
+
+  function refresh() {
+    if (!settings) return;
+    clearTimeout(resting);
+    simulation.stop();
+    byId("policy").dataset.state = "drawing";
+    redraw();
+  }
+
+  function rest() {
+    if (problem?.transient) resting = setTimeout(refresh, 2000);
+    if (!good) return;
+    writeAddress();
+    byId("policy").dataset.state = "ready";
+    simulation.resume(good, (message) => {
+      simulationProblem = message;
+      showMessages();
+    });
+  }
+
+  function writeAddress() {
+    if (!good) return;
+    history[newEntry ? "pushState" : "replaceState"](null, "", address.of(good));
+    newEntry = false;
+  }
+
+  function change({ dataset }, value) {
+    if (!settings) return;
+    if (dataset.key === "market") return value === dataset.uploaded || open(`market=${value}`, true);
+    if (value === dataset.default) settings.delete(dataset.key);
+    else settings.set(dataset.key, value);
+    if (settings.get(dataset.differsFrom) === value) settings.delete(dataset.differsFrom);
+    if (dataset.scale || dataset.key === "crosses") touched = dataset.key;
+    refresh();
+  }
+
+  function apply(changes) {
+    for (const [key, value] of Object.entries(changes)) {
+      if (value === null) settings.delete(key);
+      else settings.set(key, value);
+    }
+    controls.sync(valueOf);
+    refresh();
+  }
+
+  const request = (link) => ({ link, at: performance.now() }); // the time makes a repeat count
+
+  // Asks Dash for the controls of a link. With `remember`, Back returns to the present scenario.
+  function open(link, remember) {
+    clearTimeout(resting);
+    if (remember) writeAddress();
+    else good = null;
+    newEntry = remember;
+    byId("policy").dataset.state = "opening";
+    dash_clientside.set_props("asked-link", { data: request(link) });
+  }
+
+  function showNotices(texts, level) {
+    const notice = byId("notice");
+    const dismiss = { label: "Dismiss" };
+    const message = { text: texts.join("\n"), level, fix: dismiss };
+    notice.replaceChildren(...(texts.length ? [controls.note(message, () => notice.replaceChildren())] : []));
+  }
+
+  let notices = [];
+  function mounted() {
+    if (!settings) return;
+    controls.sync(valueOf);
+    showView();
+    showMessages();
+    if (notices.length && byId("notice")) showNotices(notices.splice(0), "warning");
+  }
+
+  const only = (link, keep) => String(new URLSearchParams([...new URLSearchParams(link)].filter(([key]) => keep(key))));
+  Object.assign(fxmm.actions, {
+    pin: () => good && apply({ pin: only(good, (key) => !SOURCE_KEYS.includes(key) && key !== "pin") }),
+    unpin: () => apply({ pin: null }),
+    "reset-all": () => open(only(settings, (key) => SOURCE_KEYS.includes(key)), true),
+    upload: (button) => fxmm.files.choose(Number(button.dataset.limit), (link) => open(link, true), showError),
+    download: (button) => good && fxmm.files.save(button.dataset.name, good, showError),
+    copy: (button) => (writeAddress(), fxmm.files.copyAddress(button)),
+  });
+  const showError = (message) => showNotices([message], "error");
+
+  addEventListener("fxmm-theme", refresh);
+  addEventListener("popstate", () => byId("policy") && open(address.read(), false));
+
+  window.dash_clientside = window.dash_clientside ?? {};
+  dash_clientside.policy = {
+    start() {
+      simulation.forget();
+      return request(address.read());
+    },
+    adopt(opened) {
+      if (!opened) return;
+      controls.connect({ change, release: refresh, mounted }, ["controls", "skew-tools", "region-tools"].map(byId));
+      address.pending = writeAddress;
+      settings = new URLSearchParams(opened.link);
+      drawFirst = opened.clashingKey ? opened.drawable : null;
+      touched = opened.clashingKey ?? "gamma";
+      [frame, problem, warned, pairsShown, simulationProblem] = [{}, null, null, null, undefined];
+      notices = [...opened.notices];
+      if (!address.fits(opened.link)) notices.push("This market is too large for a link or a reload. Share the file.");
+      setTimeout(mounted);
+      refresh();
+    },
+    choosePairs(value) {
+      const pairs = (value ?? []).join(",");
+      if (pairsShown === null || pairs === pairsShown) return;
+      pairsShown = pairs;
+      settings.set("pairs", pairs);
+      refresh();
+    },
+  };
+})();

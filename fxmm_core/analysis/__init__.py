@@ -1,0 +1,1 @@
+"""Measurements of policies and simulations, ready to draw or to tabulate."""

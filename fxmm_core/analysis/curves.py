@@ -1,0 +1,123 @@
+"""A policy's quotes and hedges along one currency's inventory, with the others held."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.conventions.units import MINUTES_PER_DAY, Floats
+from fxmm_core.market.market import ASK, BID, SIDE_SIGN, Market
+from fxmm_core.policy.policy import Policy
+from fxmm_core.policy.region import Band
+
+_POINTS = 121
+
+
+def inventory_scale(policy: Policy, axis: int) -> float:
+    """The position whose skew matches a typical markup, plus the position the policy rests at."""
+    market, value = policy.market, policy.value
+    stiffness = 2 * value.A[axis, axis]
+    if stiffness <= 1e-6 * value.A.max():  # a peg: no position is skewed against
+        return float(market.sizes.max())
+    typical_markup = np.average(1 / market.beta, weights=market.intensity.sum(axis=1))
+    return float((typical_markup + abs(value.B[axis])) / stiffness)
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """Inventories from −`extent` to `extent` in one currency."""
+
+    axis: int
+    extent: float
+    held: Floats
+
+    @property
+    def grid(self) -> Floats:
+        return np.linspace(-self.extent, self.extent, _POINTS)
+
+    def books(self, positions: Floats) -> Floats:
+        books = np.tile(self.held, (len(positions), 1))
+        books[:, self.axis] = positions
+        return books
+
+
+@dataclass(frozen=True, eq=False)
+class SkewCurves:
+    market: Market
+    currency: str
+    pairs: tuple[str, ...]
+    tier: str
+    size: float
+    inventory: Floats
+    markups: Floats  # (inventory, pairs, sides)
+
+    @property
+    def prices(self) -> Floats:
+        """Bid and ask relative to mid, in bps."""
+        return -SIDE_SIGN * self.markups
+
+    def shifts(self, position: float) -> dict[str, float]:
+        """How far a position moves the middle of each pair's quote from where it is when flat."""
+        middles = self.prices.mean(axis=2).T
+        moved = (np.interp([0, position], self.inventory, middle) for middle in middles)
+        return {pair: float(to - flat) for pair, (flat, to) in zip(self.pairs, moved, strict=True)}
+
+    def table(self) -> pd.DataFrame:
+        points = len(self.inventory)
+        return pd.DataFrame(
+            {
+                "pair": np.repeat(self.pairs, points),
+                "tier": self.tier,
+                "size_m": self.size,
+                f"{self.currency}_inventory_m": np.tile(self.inventory, len(self.pairs)),
+                "bid_markup_bps": self.markups[:, :, BID].T.ravel(),
+                "ask_markup_bps": self.markups[:, :, ASK].T.ravel(),
+            }
+        )
+
+
+def pairs_quoted_to(market: Market, tier: str) -> dict[str, int]:
+    """The stream of each pair that the tier trades."""
+    if tier not in market.tiers:
+        return {}
+    streams = np.flatnonzero(market.stream_tier == market.tiers.index(tier))
+    return {market.pairs[market.stream_pair[stream]]: int(stream) for stream in streams}
+
+
+def skew_curves(
+    policy: Policy, line: Line, pairs: Sequence[str], tier: str, rung: int
+) -> SkewCurves:
+    """Curves at the ladder's `rung`, for those of the pairs that the tier trades."""
+    market = policy.market
+    quoted = pairs_quoted_to(market, tier)
+    names = tuple(pair for pair in pairs if pair in quoted)
+    streams = np.array([quoted[pair] for pair in names], dtype=np.intp)
+    markups = policy.markups_at(line.books(line.grid), streams)[..., rung]
+    currency, size = market.currencies[line.axis], float(market.sizes[rung])
+    return SkewCurves(market, currency, names, tier, size, line.grid, markups)
+
+
+@dataclass(frozen=True, eq=False)
+class HedgeProfile:
+    market: Market
+    currency: str
+    pairs: tuple[str, ...]  # those with a venue
+    inventory: Floats
+    rates: Floats  # (inventory, pairs), in M a minute
+    band: Band | None
+
+    def table(self) -> pd.DataFrame:
+        table = pd.DataFrame(self.rates, columns=[f"{pair}_m_per_minute" for pair in self.pairs])
+        table.insert(0, f"{self.currency}_inventory_m", self.inventory)
+        return table
+
+
+def hedge_profile(policy: Policy, line: Line) -> HedgeProfile:
+    market = policy.market
+    band = policy.polytope.band(line.axis, line.held)
+    kinks = [at for at, _ in (band.edges if band else []) if abs(at) < line.extent]
+    inventory = np.union1d(line.grid, kinks)
+    rates = policy.hedge_rates_at(line.books(inventory))[:, market.has_venue] / MINUTES_PER_DAY
+    currency = market.currencies[line.axis]
+    return HedgeProfile(market, currency, policy.polytope.pairs, inventory, rates, band)

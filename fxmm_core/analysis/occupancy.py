@@ -1,0 +1,55 @@
+"""Where a simulated inventory spends its time, and the risk that it carries there."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.conventions.units import MONEY_PER_BPS_M, Floats
+from fxmm_core.market.market import Market
+
+
+@dataclass(frozen=True, eq=False)
+class Occupancy:
+    """A histogram over one or two currencies. Arrays have one dimension for each."""
+
+    market: Market
+    currencies: tuple[str, ...]
+    centres: Floats  # of the cells, the same along each currency
+    share: Floats  # of the time
+    risk: Floats  # daily standard deviation of P&L, in the reference currency
+    usual: Floats  # (currencies, 2): the range that holds each position 95% of the time
+
+    def table(self) -> pd.DataFrame:
+        grids = np.meshgrid(*[self.centres] * len(self.currencies), indexing="ij")
+        cells = zip(self.currencies, grids, strict=True)
+        return pd.DataFrame(
+            {f"{code}_inventory_m": grid.ravel() for code, grid in cells}
+            | {"share_of_time": self.share.ravel(), "daily_risk": self.risk.ravel()}
+        )
+
+
+def reach(samples: Floats) -> float:
+    """The size of position that the samples rarely pass."""
+    return float(np.quantile(np.abs(samples), 0.99, axis=0).max())
+
+
+def occupancy(
+    market: Market, axes: tuple[int, ...], samples: Floats, held: Floats, extent: float, cell: float
+) -> Occupancy:
+    """Bin `samples`, which has a column for each axis. Risk counts the other currencies as held."""
+    half = round(extent / cell)
+    centres = cell * np.arange(-half, half + 1)
+    span = (half + 0.5) * cell
+    counts, _ = np.histogramdd(samples, len(centres), [(-span, span)] * len(axes))
+    books = np.tile(held, (*counts.shape, 1))
+    books[..., list(axes)] = np.stack(np.meshgrid(*[centres] * len(axes), indexing="ij"), axis=-1)
+    variance = ((books @ market.covariance) * books).sum(axis=-1)
+    return Occupancy(
+        market=market,
+        currencies=tuple(market.currencies[axis] for axis in axes),
+        centres=centres,
+        share=counts / len(samples),
+        risk=MONEY_PER_BPS_M * np.sqrt(np.maximum(variance, 0)),
+        usual=np.quantile(samples, [0.025, 0.975], axis=0).T,
+    )

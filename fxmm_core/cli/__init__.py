@@ -1,0 +1,47 @@
+"""The `fxmm` command. Each command imports what it needs when it runs, so help is instant."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from fxmm_core.cli import quote, serve, simulate, solve
+from fxmm_core.errors import FxmmError, InputError
+
+_OWN_FLAGS = ("-h", "--help", "--version")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if not words or (words[0].startswith("-") and words[0] not in _OWN_FLAGS):
+        words.insert(0, "serve")
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(errors="backslashreplace")  # for a console that lacks γ
+    options = _parser().parse_args(words)
+    try:
+        options.run(options)
+        sys.stdout.flush()
+    except FxmmError as error:
+        print(f"fxmm: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="fxmm",
+        description="An open workbench for FX market making. With no command, it serves the app.",
+    )
+    parser.add_argument("--version", action="version", version=f"fxmm {version('fxmm')}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in (serve, solve, quote, simulate):
+        name = command.__name__.rpartition(".")[2]
+        own = commands.add_parser(name, help=command.__doc__, description=command.__doc__)
+        command.add_arguments(own)
+        own.set_defaults(run=command.run)
+    return parser

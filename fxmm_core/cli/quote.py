@@ -1,0 +1,67 @@
+"""Print the markups and hedge rates for an inventory."""
+
+from argparse import ArgumentParser, Namespace
+
+from fxmm_core.cli.common import add_policy_arguments, report, solved_policy
+from fxmm_core.conventions.pairs import parse_currency
+from fxmm_core.errors import InputError, located, shown
+from fxmm_core.market import limits
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_policy_arguments(parser)
+    parser.add_argument(
+        "--inventory",
+        action="append",
+        default=[],
+        metavar="CCY=M",
+        help="a position in M of the reference currency, such as EUR=-10; repeat for each currency",
+    )
+
+
+def run(options: Namespace) -> None:
+    policy = solved_policy(options)
+    reference = policy.market.reference
+    with located("--inventory"):
+        inventory = _inventory(options.inventory)
+        quotes = policy.quotes(inventory).reset_index()
+    rates = policy.hedge_rates(inventory)
+    warnings = list(policy.warnings)
+    if inventory.get(reference):
+        warnings.append(f"{reference} is the reference currency: holding it changes nothing.")
+
+    def text() -> str:
+        book = ", ".join(f"{code} {amount:+g}" for code, amount in inventory.items()) or "flat"
+        markup, price = "{:.3f}".format, "{:.7g}".format
+        formats = {"bid_markup": markup, "ask_markup": markup, "bid": price, "ask": price}
+        ladder = quotes.to_string(
+            index=False, na_rep="-", formatters={**formats, "size": "{:g}".format}
+        )
+        hedges = rates.to_string(header=False, float_format="{:,.0f}".format)
+        return (
+            f"Inventory (M {reference}): {book}\n\n"
+            f"Markups in bps from mid; sizes in M {reference}\n{ladder}\n\n"
+            f"Hedge rates in M {reference} a day; positive buys the base currency\n{hedges}"
+        )
+
+    # A pair without a spot has no prices.
+    rows = [
+        {key: value for key, value in row.items() if value == value}
+        for row in quotes.to_dict("records")
+    ]
+    report(options, {"quotes": rows, "hedge_rates": rates.to_dict()}, text, warnings)
+
+
+def _inventory(entries: list[str]) -> dict[str, float]:
+    inventory: dict[str, float] = {}
+    for entry in entries:
+        name, equals, amount = entry.partition("=")
+        if not equals or "=" in amount:
+            raise InputError(
+                f"{shown(entry)} is not one position. Write each as --inventory EUR=-10."
+            )
+        code = parse_currency(name)
+        if code in inventory:
+            raise InputError(f"{code} is given twice. Give its net position once.")
+        inventory[code] = limits.INVENTORY.parse(amount, code)
+    return inventory

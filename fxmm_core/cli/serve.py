@@ -1,0 +1,76 @@
+"""Start the dashboard."""
+
+import json
+import logging
+import os
+import socket
+import sys
+import threading
+import webbrowser
+from argparse import ArgumentParser, Namespace
+
+from fxmm_core.cli.common import MARKET_HELP, add_common_arguments, solved_policy
+from fxmm_core.errors import InputError
+
+_EVERY_INTERFACE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("market", metavar="MARKET", nargs="?", default="five", help=MARKET_HELP)
+    parser.add_argument("--host", default="127.0.0.1", help="where to listen (default: 127.0.0.1)")
+    parser.add_argument("--port", type=int, default=8050, help="0 picks a free one (default: 8050)")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    add_common_arguments(parser)
+
+
+def run(options: Namespace) -> None:
+    import waitress
+
+    from fxmm_core.dashboard.factory import create_app
+    from fxmm_core.dashboard.link import link_to_source
+
+    warnings = solved_policy(options).warnings
+    start = link_to_source(options.market)
+    if options.gamma is not None:
+        start["gamma"] = options.gamma
+    with _listen(options.host, options.port) as listener:
+        app = create_app(start)
+        address = _address(listener)
+        for warning in warnings:
+            print(f"fxmm: warning: {warning}", file=sys.stderr)
+        greeting = f"fxmm is running at {address} (Ctrl+C stops it)"
+        print(json.dumps({"url": address, "warnings": warnings}) if options.json else greeting)
+        sys.stdout.flush()
+        if not options.no_browser and _has_screen():
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        logging.getLogger("waitress").setLevel(logging.WARNING)
+        logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+        # With lookahead, a request can see that its browser has cancelled it.
+        waitress.serve(app.server, sockets=[listener], threads=12, channel_request_lookahead=1)
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    if not 0 <= port <= 65535:
+        raise InputError(f"--port: {port} is not a port. Give a number from 0 to 65535.")
+    if not host.strip():  # which a socket would take for every interface
+        raise InputError("--host is empty. Give an address, such as 127.0.0.1.")
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, port), family=family)
+    except (OSError, TypeError) as error:
+        cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
+        raise InputError(
+            f"Cannot listen on {host}, port {port}: {cause}. Choose another --port or --host."
+        ) from None
+
+
+def _address(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    host = _EVERY_INTERFACE.get(host, host)
+    return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
+
+
+def _has_screen() -> bool:
+    """Without one, `webbrowser` would start a text browser in this terminal."""
+    hints = ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")
+    return sys.platform in ("darwin", "win32") or any(os.environ.get(name) for name in hints)

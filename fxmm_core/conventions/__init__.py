@@ -1,0 +1,1 @@
+"""Units, currency codes and pairs."""

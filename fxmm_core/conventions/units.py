@@ -1,0 +1,12 @@
+"""Markups are in bps, amounts in millions (M) of the reference currency, time in days."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+
+BPS = 1e-4
+MONEY_PER_BPS_M = 100.0
+SECONDS_PER_DAY = 86_400.0
+MINUTES_PER_DAY = 1_440.0

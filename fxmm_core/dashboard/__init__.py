@@ -1,0 +1,1 @@
+"""The Dash app: its factory, its scenario, its controls and the routes that feed its charts."""

@@ -1,0 +1,29 @@
+"""Chooses axis ranges that hold still, so that a change shows as movement of the curves."""
+
+from collections.abc import Mapping
+
+from fxmm_core.figures.chart import round_up
+
+
+class Axes:
+    """Every axis runs from −extent to extent.
+
+    During a drag the extents are `frozen`. At rest an axis keeps its extent in `home`, that of the
+    unedited market, for as long as the content suits it. A link thus always gives the same ranges.
+    """
+
+    def __init__(self, frozen: Mapping[str, float], home: Mapping[str, float]) -> None:
+        self._frozen, self._home = frozen, home
+        self.extents: dict[str, float] = {}
+
+    def fit(self, name: str, needed: float, *, overflow: float = 1.0) -> float:
+        """`overflow` is how many times the extent `needed` may be before the axis grows."""
+        home = self._home.get(name)
+        if name in self._frozen:
+            extent = self._frozen[name]
+        elif home and (needed < 1e-9 or 0.3 * home <= needed <= overflow * home):
+            extent = home
+        else:
+            extent = round_up(needed) if needed >= 1e-9 else 1.0
+        self.extents[name] = extent
+        return extent

@@ -1,0 +1,52 @@
+"""All that the server remembers. It is bounded, keyed by value, and may be dropped at any time."""
+
+import threading
+from collections.abc import Callable, Hashable
+from typing import Generic, TypeVar
+
+import numpy as np
+from cachetools import LRUCache
+
+from fxmm_core.market.market import Market
+from fxmm_core.policy.policy import Policy
+from fxmm_core.solvers import solve
+
+T = TypeVar("T")
+
+_MB = 1_000_000
+
+
+class Cache(Generic[T]):
+    """Least recently used, within a budget of bytes."""
+
+    def __init__(self, megabytes: int, size_of: Callable[[T], int]) -> None:
+        self._entries: LRUCache[Hashable, T] = LRUCache(megabytes * _MB, size_of)
+        self._size_of = size_of
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable, make: Callable[[], T]) -> T:
+        with self._lock:
+            if key in self._entries:
+                return self._entries[key]
+        value = make()  # outside the lock, so that one slow market holds up no other
+        if self._size_of(value) > self._entries.maxsize:
+            return value
+        with self._lock:
+            return self._entries.setdefault(key, value)
+
+    def clear(self) -> None:
+        with self._lock:
+            self._entries.clear()
+
+
+def market_bytes(market: Market) -> int:
+    """Its arrays, with an allowance for names and for what is derived from it."""
+    arrays = sum(value.nbytes for value in vars(market).values() if isinstance(value, np.ndarray))
+    return 50_000 + arrays + 3_000 * len(market.pairs)
+
+
+_policies: Cache[Policy] = Cache(100, lambda policy: market_bytes(policy.market))
+
+
+def solved(market: Market) -> Policy:
+    return _policies.get(market, lambda: solve(market))

@@ -1,0 +1,89 @@
+"""The day's figures, and the frames around the charts."""
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from fxmm_core.dashboard import widgets
+from fxmm_core.dashboard.view import size_key
+from fxmm_core.market.market import Market
+
+_TILES = {
+    "expected_pnl": (
+        "Expected P&L a day",
+        "Spread earned, less hedging costs and impact, plus drift",
+    ),
+    "risk": ("Risk a day", "The standard deviation of a day's P&L from price moves"),
+    "client_volume": ("Client volume a day", "What clients deal with you"),
+    "internalization": ("Internalization", "Client volume as a share of client and hedge volume"),
+}
+
+
+def tiles() -> Component:
+    def tile(name: str, label: str, title: str) -> Component:
+        number = [html.Span("…", className="value"), html.Span(className="unit")]
+        parts = [html.Div(label, className="label"), html.Div(number), html.Div(className="detail")]
+        return html.Div(parts, className="tile", title=title, **widgets.data(tile=name))
+
+    return html.Div([tile(name, *text) for name, text in _TILES.items()], className="tiles")
+
+
+def card(name: str, title: str, tools: Component, *message_keys: str) -> Component:
+    unzoom = widgets.button("Reset zoom", "unzoom", "Or double-click the chart", name=name)
+    download = widgets.button("CSV", "download", f"Download the data of: {title}", name=name)
+    corner = html.Div([unzoom, download], className="tools")
+    return html.Section(
+        [
+            html.Header([html.H2(title), tools]),
+            html.P(className="caption"),
+            html.Div(
+                [
+                    html.Div(className="plot", id=f"chart-{name}"),
+                    corner,
+                    widgets.message(name, *message_keys),
+                ],
+                className="canvas",
+            ),
+        ],
+        className="chart-card",
+        **widgets.data(chart=name),
+    )
+
+
+def skew_tools(market: Market) -> list[Component]:
+    pairs = dcc.Dropdown(
+        list(market.pairs),
+        [],
+        id="pairs",
+        multi=True,
+        placeholder="Pairs",
+        clearable=False,
+        maxHeight=320,
+    )
+    return [
+        widgets.choice("currency", "Position", _same(market.currencies)),
+        html.Div(
+            [html.Label("Pairs", htmlFor="pairs"), pairs],
+            className="pairs",
+        ),
+        widgets.choice("tier", "Tier", _same(market.tiers)),
+        widgets.choice("size", "Size", {size_key(size): f"{size:g} M" for size in market.sizes}),
+    ]
+
+
+def region_tools(market: Market) -> list[Component]:
+    if len(market.currencies) == 1:
+        return []
+    return [
+        widgets.choice("x", "x", _same(market.currencies), differs_from="y"),
+        widgets.choice("y", "y", _same(market.currencies), differs_from="x"),
+        widgets.text_box(
+            "overlay", "Other ρ", "0, 0.9", "Overlay the region at other correlations"
+        ),
+        widgets.switch(
+            "overlay_no_cross", "No cross", "off", "Overlay the region without this cross"
+        ),
+    ]
+
+
+def _same(names: tuple[str, ...]) -> dict[str, str]:
+    return {name: name for name in names}

@@ -1,0 +1,85 @@
+"""Builds the Dash app. Dash keeps its pages in a global registry, so build one per process."""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+import dash
+from dash import Dash, html
+from dash.development.base_component import Component
+from flask import Flask, Response, current_app, send_file
+
+from fxmm_core.dashboard import widgets
+from fxmm_core.dashboard.estimates import compile_in_background
+from fxmm_core.dashboard.link import Link, link_to_source
+from fxmm_core.dashboard.routes import routes
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries `pages` and `assets` inside the package; a checkout has them beside it.
+_SITE = _PACKAGE / "_site" if (_PACKAGE / "_site").is_dir() else _PACKAGE.parent
+_LARGEST_REQUEST = 20_000_000  # a link with the largest market file in it, twice over
+_START = "FXMM_START"
+
+# Served from the packages that ship them, so that the app needs no network.
+_VENDORED = {
+    "bootstrap.min.css": ("flask_bootstrap", "static/bootstrap5/css/bootstrap.min.css"),
+    "plotly.min.js": ("plotly", "package_data/plotly.min.js"),
+}
+
+
+def create_app(start: Link | None = None) -> Dash:
+    """`start` is the scenario for an address that names no market."""
+    server = Flask(__name__, static_folder=None)
+    server.config.update(
+        {"MAX_CONTENT_LENGTH": _LARGEST_REQUEST, _START: start or link_to_source("five")}
+    )
+    server.register_blueprint(routes)
+    server.add_url_rule(
+        "/_vendor/<any('bootstrap.min.css', 'plotly.min.js'):name>", view_func=_vendored
+    )
+    app = Dash(
+        __name__,
+        server=server,
+        title="fxmm",
+        update_title="",
+        use_pages=True,
+        pages_folder=str(_SITE / "pages"),
+        assets_folder=str(_SITE / "assets"),
+        include_pages_meta=False,
+        external_stylesheets=["/_vendor/bootstrap.min.css"],
+        external_scripts=["/_vendor/plotly.min.js"],
+        suppress_callback_exceptions=True,
+        enable_mcp=False,
+    )
+    app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
+        "{%favicon%}", '<link rel="icon" href="/assets/icon.svg">'
+    )
+    app.layout = html.Div([_navigation(), dash.page_container], id="shell")
+    compile_in_background()
+    return app
+
+
+def start_link() -> Link:
+    return dict(current_app.config[_START])
+
+
+def _vendored(name: str) -> Response:
+    package, inside = _VENDORED[name]
+    spec = find_spec(package)
+    assert spec is not None
+    return send_file(Path(str(spec.origin)).parent / inside)
+
+
+def _navigation() -> Component:
+    links = [
+        html.A(page["name"], href=page["path"], **widgets.data(keeps_link=True))
+        for page in dash.page_registry.values()
+        if page.get("in_navigation", True)
+    ]
+    return html.Header(
+        [
+            html.Div([html.B("fxmm"), html.Span("FX market-making workbench")], className="brand"),
+            html.Nav(links),
+            widgets.button("Light / dark", "theme", "Switch between the light and dark themes"),
+        ],
+        className="top",
+    )

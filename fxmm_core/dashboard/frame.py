@@ -1,0 +1,102 @@
+"""One frame of the three charts that follow the sliders."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fxmm_core.analysis.curves import Line, hedge_profile, inventory_scale, skew_curves
+from fxmm_core.dashboard.axes import Axes
+from fxmm_core.dashboard.cache import Cache, solved
+from fxmm_core.dashboard.overlays import variants
+from fxmm_core.dashboard.scenario import Scenario, Setting
+from fxmm_core.figures.chart import LIGHT, Chart, Style, Theme
+from fxmm_core.figures.hedging import hedge_chart
+from fxmm_core.figures.region import Overlay, band_chart, region_chart
+from fxmm_core.figures.skew import skew_chart
+from fxmm_core.policy.region import Polygon
+
+_SCALES_ACROSS = 3  # far enough out for the correlated pairs to start hedging
+
+_home_extents: Cache[dict[str, float]] = Cache(1, lambda _: 1_000)
+
+
+@dataclass(frozen=True)
+class Frame:
+    charts: dict[str, Chart]
+    extents: dict[str, float]
+    notes: dict[str, str]  # by control
+
+
+def draw_frame(scenario: Scenario, theme: Theme, frozen: Mapping[str, float]) -> Frame:
+    key = (scenario.base.fingerprint, scenario.view)
+    home = _home_extents.get(key, lambda: _draw(_unedited(scenario), LIGHT, Axes({}, {})).extents)
+    return _draw(scenario, theme, Axes(frozen, home))
+
+
+def _unedited(scenario: Scenario) -> Scenario:
+    flat = Setting(solved(scenario.base), np.zeros_like(scenario.live.held))
+    return replace(scenario, live=flat, pinned=None, overlay="", overlay_no_cross=False)
+
+
+def _draw(scenario: Scenario, theme: Theme, axes: Axes) -> Frame:
+    view, style = scenario.view, Style.for_pairs(scenario.base.pairs, theme)
+    settings = [scenario.live] + ([scenario.pinned] if scenario.pinned else [])
+    width = axes.fit("inventory", max(_width(each, view.axis) for each in settings), overflow=2.5)
+    lines = [(each.policy, Line(view.axis, width, each.held)) for each in settings]
+
+    skews = [skew_curves(*line, view.pairs, view.tier, view.rung) for line in lines]
+    height = axes.fit("skew", 1.05 * max(np.abs(each.markups).max(initial=0) for each in skews))
+    charts = {"skew": skew_chart(skews[0], skews[1] if scenario.pinned else None, height, style)}
+
+    hedges = [hedge_profile(*line) for line in lines]
+    height = axes.fit("hedge", 1.05 * max(np.abs(each.rates).max(initial=0) for each in hedges))
+    pinned = hedges[1] if scenario.pinned else None
+    charts["hedge"] = hedge_chart(hedges[0], pinned, height, style)
+
+    notes: dict[str, str] = {}
+    if len(view.plane) == 2:
+        charts["region"], notes = _region(scenario, settings, axes, style)
+    else:
+        edges = [abs(at) for each in hedges if each.band for at, _ in each.band.edges]
+        extent = axes.fit("region", min(2 * max(edges, default=width), 2 * width), overflow=1.5)
+        market = scenario.live.policy.market
+        charts["region"] = band_chart(
+            market, hedges[0].band, pinned.band if pinned else None, extent, style
+        )
+    return Frame(charts, axes.extents, notes | ({"pairs": view.note} if view.note else {}))
+
+
+def _width(setting: Setting, axis: int) -> float:
+    """Wide enough to show the band's edges, unless they are far beyond any likely position."""
+    width = _SCALES_ACROSS * inventory_scale(setting.policy, axis)
+    band = setting.policy.polytope.band(axis, setting.held)
+    edges = [1.5 * abs(at) for at, _ in (band.edges if band else []) if abs(at) < 4 * width]
+    return max([width, *edges])
+
+
+def _region(
+    scenario: Scenario, settings: list[Setting], axes: Axes, style: Style
+) -> tuple[Chart, dict[str, str]]:
+    live = scenario.live
+    i, j = scenario.view.plane
+    others, notes = variants(scenario)
+    shown = settings + [Setting(variant.policy, live.held) for variant in others]
+
+    def slices(within: float) -> list[Polygon]:
+        return [each.policy.polytope.polygon((i, j), each.held, within) for each in shown]
+
+    horizon = 2 * max(_width(each, axis) for each in settings for axis in (i, j))
+    polygons = slices(horizon)
+    size = max(np.abs(polygon.vertices).max(initial=0) for polygon in polygons)
+    extent = axes.fit("region", 1.25 * size, overflow=1.15)
+    if size >= min(extent, horizon):
+        polygons = slices(extent)
+    overlays = [
+        Overlay(polygon, variant.correlation, variant.has_cross)
+        for polygon, variant in zip(polygons[len(settings) :], others, strict=True)
+    ]
+    pinned = polygons[1] if scenario.pinned else None
+    return region_chart(
+        live.policy.market, (i, j), polygons[0], pinned, overlays, extent, style
+    ), notes

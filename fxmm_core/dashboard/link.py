@@ -1,0 +1,107 @@
+"""A link is a scenario as text: a market, and the settings that differ from it.
+
+An uploaded market travels inside the link, compressed, so the server need not keep it.
+"""
+
+import base64
+import hashlib
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import parse_qsl, urlencode
+
+from fxmm_core.dashboard.cache import Cache, market_bytes, solved
+from fxmm_core.dashboard.sliders import Slider, sliders_of
+from fxmm_core.errors import InputError, located, shown, suggestion
+from fxmm_core.market import limits
+from fxmm_core.market.market import Market
+from fxmm_core.market.read import bundled_names, parse_market, read_bytes
+
+Link = dict[str, str]
+
+VERSION = "1"
+SOURCE_KEYS = ("v", "market", "file")
+_MAX_SETTINGS = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A market as its file has it, and the sliders that edit it."""
+
+    market: Market
+    sliders: dict[str, Slider]
+
+
+_sources: Cache[Source] = Cache(200, lambda source: market_bytes(source.market))
+
+
+def parse_link(text: str) -> Link:
+    try:
+        return dict(parse_qsl(text, keep_blank_values=True, max_num_fields=_MAX_SETTINGS))
+    except ValueError:
+        raise InputError(
+            f"The link has over {_MAX_SETTINGS:,} settings. Ask for a new one."
+        ) from None
+
+
+def format_link(link: Link) -> str:
+    return urlencode(link)
+
+
+def link_to_source(source: str) -> Link:
+    """The link to a bundled market or a file."""
+    if source in bundled_names():
+        return {"v": VERSION, "market": source}
+    return link_to_file(read_bytes(source), Path(source).name)
+
+
+def link_to_file(content: bytes, name: str) -> Link:
+    """The link that carries a market file. It refuses a market that the model cannot solve."""
+    market = _source(content, name).market
+    with located(name):
+        solved(market)
+    packed = base64.urlsafe_b64encode(zlib.compress(content, 6)).decode().rstrip("=")
+    return {"v": VERSION, "market": name, "file": packed}
+
+
+def source_of(link: Link) -> Source:
+    if link.get("v", VERSION) != VERSION:
+        raise InputError(
+            f"The link has version {shown(link['v'])}, and this release reads version {VERSION}. "
+            "Upgrade fxmm, or ask for the market file."
+        )
+    name = link.get("market", "")
+    if "file" in link:
+        return _source(_unpack(link["file"]), name)
+    if name.lower().endswith(".toml"):
+        raise InputError(f"The link names {shown(name)} but does not carry it. Upload the file.")
+    # Never a path: a link must not read the server's disk.
+    if name not in bundled_names():
+        raise InputError(
+            f"No bundled market is called {shown(name)}. {suggestion(name, bundled_names())}"
+        )
+    return _sources.get(name, lambda: _parse(read_bytes(name), name))
+
+
+def _source(content: bytes, name: str) -> Source:
+    return _sources.get(hashlib.sha256(content).digest(), lambda: _parse(content, name))
+
+
+def _parse(content: bytes, name: str) -> Source:
+    market = parse_market(content, name[:100])
+    return Source(market, sliders_of(market))
+
+
+def _unpack(packed: str) -> bytes:
+    inflater = zlib.decompressobj()
+    try:
+        content = inflater.decompress(
+            base64.urlsafe_b64decode(packed + "=="), limits.MAX_FILE_BYTES + 1
+        )
+        if inflater.eof or len(content) > limits.MAX_FILE_BYTES:
+            return content
+    except (ValueError, zlib.error):
+        pass
+    raise InputError(
+        "The market in the link is damaged or cut short. Copy the whole link, or upload the file."
+    )

@@ -1,0 +1,68 @@
+"""Makes the best of a link that may have been mangled on its way."""
+
+from dataclasses import dataclass
+
+from fxmm_core.dashboard.link import SOURCE_KEYS, VERSION, Link, parse_link
+from fxmm_core.dashboard.problems import SettingError
+from fxmm_core.dashboard.scenario import read_scenario
+from fxmm_core.errors import FxmmError, shown
+
+_MOST_DROPPED = 20
+_MOST_NOTICES = 4
+
+
+@dataclass(frozen=True)
+class Opened:
+    """`link` is what the controls show. If its settings clash, `drawable` leaves some out."""
+
+    link: Link
+    drawable: Link
+    clashing_key: str | None
+    notices: list[str]
+
+
+def open_link(text: str, start: Link) -> Opened:
+    """`start` is the scenario that the server was started on."""
+    try:
+        link = parse_link(text)
+        if "market" not in link and "file" not in link:
+            link = start | link
+        link = {"v": VERSION, "market": "uploaded.toml"} | link
+        drawable = {key: link[key] for key in SOURCE_KEYS if key in link}
+        read_scenario(drawable)
+    except FxmmError as error:
+        return Opened(start, start, None, [f"{error} Showing {start['market']} instead."])
+
+    notices: list[str] = []
+    clashing_key = None
+    if _is_drawable(link, notices):
+        drawable = link
+    else:
+        for family in dict.fromkeys(key.partition(".")[0] for key in link):
+            members = [key for key in link if key.partition(".")[0] == family]
+            trial = drawable | {key: link[key] for key in members}
+            if _is_drawable(trial, notices):
+                drawable = trial
+            else:
+                clashing_key = clashing_key or members[-1]
+            link = {key: value for key, value in link.items() if key in trial or key not in members}
+    if len(notices) > _MOST_NOTICES:
+        notices[_MOST_NOTICES:] = ["More settings were left out. Ask for a new link."]
+    return Opened(link, drawable, clashing_key, notices)
+
+
+def _is_drawable(link: Link, notices: list[str]) -> bool:
+    """Whether the settings agree, once those wrong in themselves are taken out of `link`."""
+    while True:
+        try:
+            read_scenario(link)
+        except SettingError as error:
+            notices.append(f"Left out {shown(error.key)} from the link. {error}")
+            del link[error.key]
+            if len(notices) > _MOST_DROPPED:
+                for key in [key for key in link if key not in SOURCE_KEYS]:
+                    del link[key]
+        except FxmmError:
+            return False
+        else:
+            return True

@@ -1,0 +1,89 @@
+"""The other markets whose regions can be laid over the live one."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from fxmm_core.dashboard.cache import solved
+from fxmm_core.dashboard.scenario import Scenario
+from fxmm_core.errors import FxmmError, InputError, shown
+from fxmm_core.figures.text import fixed, plain
+from fxmm_core.market import limits
+from fxmm_core.market.correlation import CorrelationError, feasible_ranges
+from fxmm_core.market.edit import edit_market, without_pairs
+from fxmm_core.market.market import Market
+from fxmm_core.policy.policy import Policy
+
+_MOST_CORRELATIONS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    policy: Policy
+    correlation: float | None
+    has_cross: bool
+
+
+def variants(scenario: Scenario) -> tuple[list[Variant], dict[str, str]]:
+    """The overlays that can be drawn, and by control, why any other cannot."""
+    market = scenario.live.policy.market
+    i, j = scenario.view.plane
+    found: list[Variant] = []
+    notes: dict[str, str] = {}
+    try:
+        for value in _correlations(scenario.overlay):
+            try:
+                found.append(Variant(_at_correlation(market, i, j, value), value, True))
+            except FxmmError as error:
+                notes["overlay"] = str(error)
+    except InputError as error:
+        notes["overlay"] = f"Other ρ: {error}"
+    if scenario.overlay_no_cross:
+        try:
+            found += [
+                Variant(_without_cross(variant.policy.market, i, j), variant.correlation, False)
+                for variant in [Variant(scenario.live.policy, None, True), *found]
+            ]
+        except FxmmError as error:
+            notes["overlay_no_cross"] = str(error)
+    return found, notes
+
+
+def _correlations(text: str) -> list[float]:
+    if re.search(r"(?<![.\d])0,\d+(?![.\d])", text):
+        raise InputError(f"{shown(text)} seems to have a decimal comma. Write 0.3, and not 0,3.")
+    values = dict.fromkeys(limits.CORRELATION.parse(word) for word in re.findall(r"[^\s,;]+", text))
+    if len(values) > _MOST_CORRELATIONS:
+        raise InputError(f"there are {len(values)} values. Give at most {_MOST_CORRELATIONS}.")
+    return list(values)
+
+
+def _at_correlation(market: Market, i: int, j: int, value: float) -> Policy:
+    name = market.currencies[i] + market.currencies[j]
+    try:
+        return solved(edit_market(market, correlations={name: value}))
+    except CorrelationError:
+        low, high = (bound[i, j] for bound in feasible_ranges(market.correlation))
+        raise InputError(
+            f"ρ = {plain(value)} is not possible with the other correlations. "
+            f"Choose from {range_text(low, high)}."
+        ) from None
+
+
+def range_text(low: float, high: float) -> str:
+    """Rounded inwards, so that both ends can be typed."""
+    inner = np.ceil(100 * low - 1e-4) / 100, np.floor(100 * high + 1e-4) / 100
+    if inner[0] > inner[1]:
+        return f"{fixed(low, 4)} to {fixed(high, 4)}"
+    return f"{fixed(inner[0], 2)} to {fixed(inner[1], 2)}"
+
+
+def _without_cross(market: Market, i: int, j: int) -> Policy:
+    cross = np.isin(market.base, (i, j)) & np.isin(market.quote, (i, j))
+    if not cross.any():
+        raise InputError(
+            f"This setting has no cross of {market.currencies[i]} and {market.currencies[j]} to "
+            "take away. Switch crosses on, or choose other axes."
+        )
+    return solved(without_pairs(market, cross))

@@ -1,0 +1,175 @@
+"""The controls that edit the market."""
+
+import dash_bootstrap_components as dbc
+from dash import html
+from dash.development.base_component import Component
+
+from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.dashboard import sliders, widgets
+from fxmm_core.dashboard.link import Link, Source
+from fxmm_core.dashboard.sliders import Kind
+from fxmm_core.market import limits
+from fxmm_core.market.read import bundled_names
+
+UPLOADED = "(uploaded)"
+_MOST_AT_ONCE = 15  # a longer list of pairs is shown one currency at a time
+
+_DESCRIPTIONS = {
+    "five": "the paper's five currencies",
+    "five-thin": "a tenth of the flow",
+    "triangle": "USD, EUR and GBP",
+    "triangle-thin": "a tenth of the flow",
+    "triangle-one-way": "clients sell EUR",
+    "eurusd": "one pair",
+    "eurusd-thin": "a tenth of the flow",
+    "eurusd-one-way": "clients sell EUR",
+    "eurusd-cautious": "high risk aversion",
+    "lopsided": "synthetic, with drift",
+    "thirty": "synthetic, 435 pairs",
+}
+_NAMES = {
+    sliders.CORRELATION: "Correlation",
+    sliders.VOLATILITY: "Volatility",
+    sliders.PAIR_FLOW: "Flow",
+    sliders.TIER_FLOW: "Flow",
+    sliders.PAIR_IMBALANCE: "Imbalance",
+    sliders.HELD: "Inventory",
+}
+_BY_PAIR = {
+    kind.key: kind for kind in (sliders.CORRELATION, sliders.PAIR_FLOW, sliders.PAIR_IMBALANCE)
+}
+
+
+def sidebar(link: Link, source: Source) -> list[Component]:
+    market, money = source.market, source.market.reference
+    several = len(market.currencies) > 1
+
+    def whole(
+        kind: Kind, label: str, name: str, marks: dict[float, str] | None = None
+    ) -> Component:
+        return widgets.slider(source.sliders[kind.key], label, name, marks=marks)
+
+    def group(title: str, hint: str, kind: Kind, *, is_open: bool = False) -> Component:
+        return widgets.fold(title, hint, *_members(source, kind), is_open=is_open)
+
+    crosses = widgets.switch(
+        "crosses", "Quote and hedge crosses", "on", f"The pairs without {money}"
+    )
+    parts = [
+        _market_chooser(link),
+        whole(
+            sliders.GAMMA,
+            "Risk aversion γ (per M)",
+            "Risk aversion: how much P&L you give up to carry less risk",
+            {value: f"{value:g}" for value in (0.1, 1, 10, 100, 1000)},
+        ),
+        whole(
+            sliders.FLOW,
+            "Client flow (× the market's)",
+            "Client flow: a multiple of every request rate",
+            {value: f"{value:g}×" for value in (0.01, 0.1, 1, 10)},
+        ),
+        whole(
+            sliders.IMBALANCE,
+            "Bid/ask imbalance",
+            "Imbalance: at 1, clients only sell you the base currency of each pair",
+            {-1: "clients buy", 0: "even", 1: "clients sell"},
+        ),
+        html.Div([crosses, widgets.message("crosses")]) if market.is_cross.any() else None,
+        group(
+            "Correlations",
+            f"Of values in {money}. Blue is what the others allow.",
+            sliders.CORRELATION,
+            is_open=True,
+        )
+        if several
+        else None,
+        group("Volatilities", f"Against {money}, in bps per √day.", sliders.VOLATILITY),
+        group("Flow by pair", "A multiple of the pair's requests.", sliders.PAIR_FLOW),
+        group("Flow by tier", "A multiple of the tier's requests.", sliders.TIER_FLOW),
+        group(
+            "Imbalance by pair",
+            "Above 0, clients mostly sell you the base currency.",
+            sliders.PAIR_IMBALANCE,
+        ),
+        widgets.fold(
+            "Hedging costs",
+            "Multiples of the market's own.",
+            whole(sliders.PSI, "Spread ψ", "Hedging spread: paid on every amount hedged"),
+            whole(sliders.ETA, "Speed η", "Cost of speed: paid for hedging fast"),
+            whole(sliders.IMPACT, "Impact k", "Market impact: how far hedging moves the price"),
+        ),
+        group(
+            "Inventory held",
+            f"In M {money}. It applies where the currency is not on a chart's axis.",
+            sliders.HELD,
+        )
+        if several
+        else None,
+    ]
+    return [part for part in parts if part is not None]
+
+
+def sliders_with(source: Source, kind_key: str, currency: str) -> list[Component]:
+    """The sliders of the pairs that involve one currency."""
+    kind = _BY_PAIR[kind_key]
+    return [
+        _member(spec)
+        for spec in _specs(source, kind)
+        if currency in CurrencyPair.parse(spec.member)
+    ]
+
+
+def _members(source: Source, kind: Kind) -> list[Component]:
+    specs = _specs(source, kind)
+    if kind.key not in _BY_PAIR or len(specs) <= _MOST_AT_ONCE:
+        return [_member(spec) for spec in specs]
+    codes = source.market.currencies
+    picker = dbc.Select(list(codes), codes[0], id={"picker": kind.key}, size="sm")
+    return [
+        html.Label(["Show those with", picker], className="picker"),
+        html.Div(sliders_with(source, kind.key, codes[0]), id={"picked": kind.key}),
+    ]
+
+
+def _specs(source: Source, kind: Kind) -> list[sliders.Slider]:
+    return [spec for spec in source.sliders.values() if spec.kind is kind]
+
+
+def _member(spec: sliders.Slider) -> Component:
+    label = spec.member
+    if spec.kind is sliders.CORRELATION:
+        label = f"{label[:3]}–{label[3:]}"
+    # The key keeps React from reusing one setting's inputs for another.
+    return html.Div(widgets.slider(spec, label, f"{_NAMES[spec.kind]} {label}"), key=spec.key)
+
+
+def _market_chooser(link: Link) -> Component:
+    options = {UPLOADED: link["market"][:60]} if "file" in link else {}
+    names = sorted(bundled_names(), key=list(_DESCRIPTIONS).index)
+    options |= {name: f"{name}: {_DESCRIPTIONS[name]}" for name in names}
+    return html.Div(
+        [
+            widgets.choice("market", "Market", options, uploaded=UPLOADED),
+            html.Div(
+                [
+                    widgets.button(
+                        "Upload…",
+                        "upload",
+                        "Open a market file (TOML)",
+                        limit=limits.MAX_FILE_BYTES,
+                    ),
+                    widgets.button(
+                        "Download", "download", "Save the market as edited", name="market"
+                    ),
+                    widgets.button(
+                        "Reset all", "reset-all", "Go back to the market as its file has it"
+                    ),
+                ],
+                className="tools",
+            ),
+            widgets.message("market"),
+            html.Div(id="notice", className="message", role="alert"),
+        ],
+        className="market",
+    )

@@ -1,0 +1,115 @@
+"""Controls that edit the link. `assets/controls.js` finds them by their `data-key`.
+
+They are native inputs that Dash does not watch, so a drag costs no React render.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import html
+from dash.development.base_component import Component
+
+from fxmm_core.dashboard.sliders import CORRELATION, Slider
+from fxmm_core.dashboard.view import size_key
+
+
+def data(**values: object) -> dict[str, Any]:
+    return {f"data-{name.replace('_', '-')}": value for name, value in values.items()}
+
+
+def aria(**values: object) -> dict[str, Any]:
+    return {f"aria-{name}": value for name, value in values.items()}
+
+
+def message(*keys: str) -> Component:
+    """The place for what is wrong with some settings."""
+    return html.Div(className="message", role="alert", **data(message="\n".join(keys)))
+
+
+def button(label: str, action: str, title: str, **values: object) -> Component:
+    return html.Button(
+        label, type="button", className="tool", title=title, **data(action=action, **values)
+    )
+
+
+def slider(
+    spec: Slider, label: str, name: str, *, marks: Mapping[float, str] | None = None
+) -> Component:
+    """A slider, its box and its reset. `name` says in full what it sets; `marks` make it large."""
+    kind, key = spec.kind, spec.key
+    log = kind.step is None
+    position = math.log10 if log else float
+    low, high = (
+        position(kind.low),
+        position(max(kind.high, 0 if log else 1.5 * spec.default * (kind.low == 0))),
+    )
+    track = [
+        dbc.Input(
+            id=f"slider-{key}",
+            type="range",
+            min=low,
+            max=high,
+            step=kind.step or 0.01,
+            debounce=True,
+        ),
+        *(
+            html.Span(text, className="tick", style={"--at": (position(at) - low) / (high - low)})
+            for at, text in (marks or {}).items()
+        ),
+    ]
+    if kind is CORRELATION:
+        track.append(
+            html.Span(className="feasible", title="The values that the other correlations allow")
+        )
+    return html.Div(
+        [
+            html.Label(label, htmlFor=f"slider-{key}", title=name),
+            html.Div(track, className="track"),
+            html.Label(name, htmlFor=f"box-{key}", className="visually-hidden"),
+            dbc.Input(
+                id=f"box-{key}", type="text", debounce=True, autocomplete="off", class_name="box"
+            ),
+            html.Button(
+                "↺", type="button", className="reset", title="Reset", **aria(label=f"Reset {name}")
+            ),
+            message(key),
+        ],
+        className="slider large" if marks else "slider",
+        **data(key=key, default=size_key(spec.default), scale="log" if log else "linear"),
+    )
+
+
+def choice(key: str, label: str, options: Mapping[str, str], **values: object) -> Component:
+    select = html.Select(
+        [html.Option(text, value=value) for value, text in options.items()], id=f"choice-{key}"
+    )
+    return html.Div(
+        [html.Label(label, htmlFor=f"choice-{key}"), select],
+        className="choice",
+        **data(key=key, **values),
+    )
+
+
+def text_box(key: str, label: str, example: str, title: str) -> Component:
+    box = dbc.Input(
+        id=f"box-{key}", type="text", placeholder=example, debounce=True, autocomplete="off"
+    )
+    return html.Div(
+        [html.Label(label, htmlFor=f"box-{key}"), box],
+        className="choice",
+        title=title,
+        **data(key=key, default=""),
+    )
+
+
+def switch(key: str, label: str, default: str, title: str) -> Component:
+    toggle = html.Button(label, type="button", role="switch", title=title, id=f"switch-{key}")
+    return html.Div(toggle, className="switch", **data(key=key, default=default))
+
+
+def fold(title: str, hint: str, *children: Component, is_open: bool = False) -> Component:
+    return html.Details(
+        [html.Summary(title), html.P(hint, className="hint"), *children], open=is_open
+    )

@@ -1,0 +1,170 @@
+"""What every chart shares: its parts, the theme, and the axes."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.conventions.units import Floats
+
+Trace = dict[str, Any]
+
+# The paper's pairs keep their colours in every market.
+_FIXED_ORDER = "EURUSD GBPUSD EURGBP USDJPY USDCHF EURCHF EURJPY GBPCHF GBPJPY CHFJPY"
+_FONT = (
+    "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
+)
+
+
+@dataclass(frozen=True)
+class Theme:
+    ink: str
+    muted: str
+    grid: str
+    panel: str
+    shade: str
+    series: str  # from the colour-blind-safe sets of Okabe and Ito, and of Paul Tol
+    overlays: str
+    heat: str
+
+
+LIGHT = Theme(
+    ink="#1c2733",
+    muted="#5a6775",
+    grid="#e8ecf1",
+    panel="#ffffff",
+    shade="#6f8fb0",
+    series="#0072b2 #d55e00 #00916a #b98300 #c2629a #3aa0dc #332288 #882255 #85852b #5a6775",
+    overlays="#6a3d9a #c2629a #b98300 #3aa0dc #85852b #882255",
+    heat="#fff3c4 #fdc066 #ef7a45 #c03a63 #5b1a78",
+)
+DARK = Theme(
+    ink="#e4e9ef",
+    muted="#9aa7b5",
+    grid="#263140",
+    panel="#171f2a",
+    shade="#8fb0d4",
+    series="#4aa8e8 #f5853f #2fc69a #f0c43c #e293c3 #99ddff #a99bf0 #ee8899 #bbcc33 #b7c0ca",
+    overlays="#b79bf0 #e293c3 #f0c43c #99ddff #bbcc33 #ee8899",
+    heat="#2c2250 #6d2478 #c03a63 #f68a3c #fdf0a6",
+)
+
+
+@dataclass(frozen=True)
+class Style:
+    theme: Theme
+    colours: Mapping[str, str]  # by pair
+
+    @classmethod
+    def for_pairs(cls, pairs: Sequence[str], theme: Theme) -> "Style":
+        series = theme.series.split()
+        fixed = dict(zip(_FIXED_ORDER.split(), series, strict=True))
+        spare = cycle([colour for pair, colour in fixed.items() if pair not in pairs] + series)
+        return cls(theme, {pair: fixed.get(pair) or next(spare) for pair in pairs})
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure, a sentence on what it shows now, and its data on demand."""
+
+    data: list[Trace]
+    layout: dict[str, Any]
+    caption: str
+    table: Callable[[], pd.DataFrame]
+
+    @property
+    def figure(self) -> dict[str, Any]:
+        return {"data": self.data, "layout": self.layout}
+
+
+def layout(theme: Theme, x: dict[str, Any], y: dict[str, Any], **extra: Any) -> dict[str, Any]:
+    """Margins are fixed and the legend sits inside one, so that the axes never shift."""
+    lines = {
+        "gridcolor": theme.grid,
+        "zerolinecolor": faded(theme.muted, 0.45),
+        "ticks": "",
+        "ticklabelstandoff": 4,
+    }
+    return {
+        "font": {"family": _FONT, "size": 11, "color": theme.muted},
+        "paper_bgcolor": theme.panel,
+        "plot_bgcolor": theme.panel,
+        "margin": {"l": 54, "r": 108, "t": 8, "b": 42, "autoexpand": False},
+        "xaxis": lines | x,
+        "yaxis": lines | y,
+        "showlegend": True,
+        "legend": {"x": 1.01, "y": 1, "tracegroupgap": 0, "font": {"color": theme.ink}},
+        "hovermode": "closest",
+        "hoverlabel": {"font": {"family": _FONT}},
+        "uirevision": "kept",
+    } | extra
+
+
+def axis(title: str, extent: float) -> dict[str, Any]:
+    return {
+        "title": {"text": title, "standoff": 6, "font": {"size": 12}},
+        "range": [-extent, extent],
+    }
+
+
+def inventory_axis(currency: str, reference: str, extent: float) -> dict[str, Any]:
+    return axis(f"{currency} inventory (M {reference})", extent)
+
+
+def line(
+    x: Floats, y: Floats, colour: str, width: float, dash: str = "solid", **extra: Any
+) -> Trace:
+    """Silent and out of the legend, unless `extra` names it or gives it a hover text."""
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": points(x),
+        "y": points(y),
+        "line": {"color": colour, "width": width, "dash": dash},
+        "showlegend": "name" in extra,
+        **({} if "hovertemplate" in extra else {"hoverinfo": "skip"}),
+    } | extra
+
+
+def ghost(x: Floats, y: Floats, theme: Theme) -> Trace:
+    """The pinned setting, drawn beneath the live one."""
+    return line(x, y, faded(theme.muted, 0.35), 4, name="Pinned", legendrank=2000)
+
+
+def key(name: str, colour: str, dash: str) -> Trace:
+    """A legend entry that explains a line style."""
+    nothing = np.array([np.nan])
+    return line(nothing, nothing, colour, 1.5, dash, name=name, legendrank=1500)
+
+
+def joined(x: Floats, columns: Floats) -> tuple[Floats, Floats]:
+    """Many curves as one broken line, which draws much faster than many traces."""
+    broken = np.vstack([columns, np.full(columns.shape[1], np.nan)])
+    return np.tile(np.append(x, np.nan), columns.shape[1]), broken.T.ravel()
+
+
+def points(values: Floats) -> list[Any]:
+    """NaN is sent as null, which breaks a line."""
+    return list(np.round(values, 7).tolist())
+
+
+def faded(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def round_up(value: float, steps: Sequence[float] = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)) -> float:
+    """The next round number."""
+    decade = 10.0 ** math.floor(math.log10(value))
+    return float(f"{decade * next(step for step in steps if step * decade >= value * 0.9999):g}")
+
+
+def with_pinned(live: pd.DataFrame, pinned: pd.DataFrame | None) -> pd.DataFrame:
+    if pinned is None:
+        return live
+    both = pd.concat({"live": live, "pinned": pinned}, names=["setting"])
+    return both.reset_index("setting")

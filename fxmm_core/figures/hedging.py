@@ -1,0 +1,95 @@
+"""Hedge rates against inventory, and the band in which there are none: the paper's Figure 2."""
+
+from typing import Any
+
+import numpy as np
+
+from fxmm_core.analysis.curves import HedgeProfile
+from fxmm_core.figures import chart
+from fxmm_core.figures.chart import Chart, Style, Theme, Trace
+from fxmm_core.figures.text import rounded
+from fxmm_core.policy.region import Band
+
+_MOST_NAMED = 10
+
+
+def hedge_chart(
+    profile: HedgeProfile, pinned: HedgeProfile | None, extent: float, style: Style
+) -> Chart:
+    theme, market, x = style.theme, profile.market, profile.inventory
+    width = float(x[-1])
+    data = band_traces(profile.band, width, (-extent, extent), theme)
+    if pinned and pinned.rates.any():
+        active = pinned.rates[:, pinned.rates.any(axis=0)]
+        data.append(chart.ghost(*chart.joined(pinned.inventory, active), theme))
+    peaks = np.abs(profile.rates).max(axis=0)
+    by_speed = np.argsort(-peaks, kind="stable")
+    if len(rest := by_speed[_MOST_NAMED:]):
+        # Idle pairs all lie along zero, so the fastest of the rest stands in when none trades.
+        shown = profile.rates[:, rest[: max(1, np.count_nonzero(peaks[rest]))]]
+        colour, name = chart.faded(theme.muted, 0.5), f"{len(rest)} more"
+        data.append(chart.line(*chart.joined(x, shown), colour, 1, name=name, legendrank=1400))
+    for n in np.sort(by_speed[:_MOST_NAMED]):
+        pair = profile.pairs[n]
+        cross = market.is_cross[market.pairs.index(pair)]
+        hover = (
+            f"{pair}: %{{y:+.3~r}} M a minute at %{{x:.3~r}} M {profile.currency}<extra></extra>"
+        )
+        stroke = (1.5, "dash") if cross else (2, "solid")
+        rates, colour = profile.rates[:, n], style.colours[pair]
+        data.append(chart.line(x, rates, colour, *stroke, name=pair, hovertemplate=hover))
+    layout = chart.layout(
+        theme,
+        chart.inventory_axis(profile.currency, market.reference, width),
+        chart.axis("Hedge rate (M a minute, + buys)", extent),
+    )
+    return Chart(
+        data,
+        layout,
+        band_caption(profile.currency, profile.band, width),
+        lambda: chart.with_pinned(profile.table(), pinned.table() if pinned else None),
+    )
+
+
+def band_traces(
+    band: Band | None, width: float, height: tuple[float, float], theme: Theme
+) -> list[Trace]:
+    """The band as a shaded column, with each visible edge labelled by its inventory."""
+    if band is None:
+        return []
+    left, right = np.clip([band.low, band.high], -2 * width, 2 * width)
+    bottom, top = height
+    margin = top - bottom
+    x = np.array([left, left, right, right])
+    y = np.array([bottom - margin, top + margin, top + margin, bottom - margin])
+    fill: dict[str, Any] = {"fill": "toself", "fillcolor": chart.faded(theme.shade, 0.16)}
+    shade = chart.line(x, y, chart.faded(theme.shade, 0.7), 1, **fill)
+    edges = [at for at, _ in band.edges if abs(at) <= width]
+    labels = {
+        "type": "scatter",
+        "mode": "text",
+        "x": edges,
+        "y": [top - 0.05 * margin] * len(edges),
+        "text": [f" {rounded(at, signed=True)} M " for at in edges],
+        "textposition": [
+            "middle left" if n == 0 and at == band.low else "middle right"
+            for n, at in enumerate(edges)
+        ],
+        "textfont": {"color": theme.ink},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+    return [shade, labels]
+
+
+def band_caption(currency: str, band: Band | None, width: float) -> str:
+    if band is None:
+        return f"With the other positions held, every {currency} position is being hedged."
+    starts = [
+        f"{word} {rounded(at, signed=True)} M ({hedge.side} {hedge.pair})"
+        for word, at, hedge in (("above", band.high, band.above), ("below", band.low, band.below))
+        if hedge and abs(at) < 100 * width
+    ]
+    if not starts:
+        return f"No {currency} position on this scale is hedged: it is left to client flow."
+    return f"Hedging of {currency} starts {' and '.join(starts)}."

@@ -1,0 +1,180 @@
+"""The pure-internalization region in the plane of two currencies: the paper's Figure 3."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.conventions.units import Floats
+from fxmm_core.figures import chart
+from fxmm_core.figures.chart import Chart, Style, Theme, Trace
+from fxmm_core.figures.hedging import band_caption, band_traces
+from fxmm_core.figures.text import plain, rounded
+from fxmm_core.market.market import Market
+from fxmm_core.policy.region import Band, Polygon
+
+
+@dataclass(frozen=True, eq=False)
+class Overlay:
+    """The region of a market that differs in its correlation, its cross, or both."""
+
+    polygon: Polygon
+    correlation: float | None
+    has_cross: bool
+
+    @property
+    def name(self) -> str:
+        changes = [] if self.correlation is None else [f"ρ = {plain(self.correlation)}"]
+        return ", ".join(changes + ([] if self.has_cross else ["No cross"]))
+
+
+def region_chart(
+    market: Market,
+    axes: tuple[int, int],
+    polygon: Polygon,
+    pinned: Polygon | None,
+    overlays: Sequence[Overlay],
+    extent: float,
+    style: Style,
+) -> Chart:
+    theme = style.theme
+    names = [market.currencies[axis] for axis in axes]
+    shade = {"fill": "toself", "fillcolor": chart.faded(theme.shade, 0.18), "name": "No hedging"}
+    x, y = polygon.vertices.T
+    data = [chart.line(x, y, theme.shade, 0, **shade)]
+    if pinned:
+        data.append(chart.ghost(*outline(pinned), theme))
+    data += _overlay_traces(overlays, theme)
+    data += _edge_traces(polygon, names, extent, style)
+    x_axis, y_axis = (chart.inventory_axis(name, market.reference, extent) for name in names)
+    notes = [] if len(x) else [_message("Something is hedged everywhere in this plane", theme)]
+
+    def table() -> pd.DataFrame:
+        regions = {"live": polygon} | ({"pinned": pinned} if pinned else {})
+        regions |= {overlay.name: overlay.polygon for overlay in overlays}
+        columns = [f"{name}_inventory_m" for name in names]
+        tables = {name: region.table(columns) for name, region in regions.items()}
+        return pd.concat(tables, names=["setting"]).reset_index("setting")
+
+    layout = chart.layout(theme, x_axis, y_axis, annotations=notes)
+    return Chart(data, layout, _caption(market, axes, polygon), table)
+
+
+def band_chart(
+    market: Market, band: Band | None, pinned: Band | None, extent: float, style: Style
+) -> Chart:
+    """With one currency at risk, the region is an interval."""
+    theme, currency = style.theme, market.currencies[0]
+    data = band_traces(band, extent, (-1, 1), theme)
+    if pinned:
+        edges = np.array([[at, at, np.nan] for at, _ in pinned.edges]).ravel()
+        data.append(chart.ghost(edges, np.resize([-1.0, 1.0, np.nan], len(edges)), theme))
+    notes = []
+    if band:
+        middle = float(np.clip([band.low, band.high], -extent, extent).mean())
+        notes.append(_message("No hedging", theme) | {"x": middle, "xref": "x"})
+        for n, (at, hedge) in enumerate(band.edges):
+            colour = style.colours[hedge.pair]
+            data.append(chart.line(np.array([at, at]), np.array([-1.0, 1.0]), colour, 2.5))
+            left = n == 0 and at == band.low
+            place = {"x": at, "xref": "x", "y": 0.25, "xanchor": "right" if left else "left"}
+            label = _message(f"{hedge.side} {hedge.pair}", theme)
+            notes.append(label | place | {"font": {"color": colour}, "borderpad": 6})
+
+    def table() -> pd.DataFrame:
+        bands = {"live": band, "pinned": pinned}
+        rows = [
+            (name, at, hedge.pair, hedge.side)
+            for name, shown in bands.items()
+            for at, hedge in (shown.edges if shown else [])
+        ]
+        return pd.DataFrame(rows, columns=["setting", f"{currency}_inventory_m", "pair", "side"])
+
+    x_axis = chart.inventory_axis(currency, market.reference, extent)
+    y_axis = {"visible": False, "range": [-1, 1], "fixedrange": True}
+    layout = chart.layout(theme, x_axis, y_axis, annotations=notes)
+    caption = f"With one currency the region is a band. {band_caption(currency, band, extent)}"
+    return Chart(data, layout, caption, table)
+
+
+def outline(polygon: Polygon) -> tuple[Floats, Floats]:
+    """The true edges as one broken line, without those that only cut the region off."""
+    gap = np.full(2, np.nan)
+    rows = [point for start, end, _ in polygon.edges for point in (start, end, gap)]
+    x, y = np.array(rows or [gap]).T
+    return x, y
+
+
+def _overlay_traces(overlays: Sequence[Overlay], theme: Theme) -> list[Trace]:
+    correlations = list(dict.fromkeys(o.correlation for o in overlays if o.correlation is not None))
+    colours: dict[float | None, str] = {None: theme.ink}
+    colours.update(zip(correlations, theme.overlays.split(), strict=False))
+    return [
+        chart.line(
+            *outline(overlay.polygon),
+            colours[overlay.correlation],
+            1.3,
+            "solid" if overlay.has_cross else "dash",
+            name=overlay.name,
+            # One dashed entry explains all the dashed lines.
+            showlegend=overlay.has_cross or overlay.correlation is None,
+            hovertemplate=f"{overlay.name}<extra></extra>",
+        )
+        for overlay in overlays
+    ]
+
+
+def _edge_traces(
+    polygon: Polygon, names: Sequence[str], extent: float, style: Style
+) -> list[Trace]:
+    traces = []
+    for start, end, hedge in polygon.edges:
+        x, y = np.linspace(start, end, 3).T
+        label, colour = f"{hedge.side} {hedge.pair}", style.colours[hedge.pair]
+        hover = f"%{{x:.3~r}} M {names[0]}, %{{y:.3~r}} M {names[1]}: {label}<extra></extra>"
+        # A sliver's label would sit on its neighbours'; its hover text still names it.
+        sliver = np.hypot(*(end - start)) < 0.02 * extent
+        text = {
+            "mode": "lines+text",
+            "text": ["", "" if sliver else f" {label} ", ""],
+            "textposition": _outward(end - start),
+            "textfont": {"color": colour},
+            "cliponaxis": False,
+        }
+        traces.append(chart.line(x, y, colour, 2.5, hovertemplate=hover, **text))
+    return traces
+
+
+def _outward(direction: Floats) -> str:
+    """Where text clears an edge of an anticlockwise polygon."""
+    right, up = np.array([direction[1], -direction[0]]) / (np.hypot(*direction) or 1)
+    vertical = "middle" if abs(up) < 0.3 else "top" if up > 0 else "bottom"
+    horizontal = "center" if abs(right) < 0.05 else "right" if right > 0 else "left"
+    return f"{vertical} {horizontal}"
+
+
+def _message(text: str, theme: Theme) -> dict[str, object]:
+    place = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5, "showarrow": False}
+    return {"text": text, "font": {"color": theme.ink, "size": 12}, **place}
+
+
+def _caption(market: Market, axes: tuple[int, int], polygon: Polygon) -> str:
+    if not len(polygon.vertices):
+        if (market.psi == 0).any():
+            return "With no hedging spread, any position at all is worth hedging a little."
+        return "The positions held in other currencies are hedged whatever these two are."
+    if not polygon.edges:
+        return "No position on this scale is hedged: all of it is left to client flow."
+    if None in polygon.hedges:
+        return (
+            "The region runs off the chart: some mixes of these positions are hardly ever hedged."
+        )
+    corner = max(polygon.vertices, key=lambda point: (round(float(np.hypot(*point)), 6), point[0]))
+    positions = " with ".join(
+        f"{'long' if amount > 0 else 'short'} {rounded(abs(amount))} M {market.currencies[axis]}"
+        for axis, amount in zip(axes, corner, strict=True)
+    )
+    return (
+        f"At ρ = {plain(market.correlation[axes])}, you can hold as much as {positions} unhedged."
+    )

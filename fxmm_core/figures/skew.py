@@ -1,0 +1,49 @@
+"""Bid and ask against inventory: the paper's Figure 1, drawn as prices around mid."""
+
+from fxmm_core.analysis.curves import SkewCurves
+from fxmm_core.figures import chart
+from fxmm_core.figures.chart import Chart, Style
+from fxmm_core.figures.text import fixed, literal, plain
+from fxmm_core.market.market import ASK, BID
+
+_SIDES = ((ASK, "ask", "solid"), (BID, "bid", "dot"))
+
+
+def skew_chart(curves: SkewCurves, pinned: SkewCurves | None, extent: float, style: Style) -> Chart:
+    theme, x, prices = style.theme, curves.inventory, curves.prices
+    data = []
+    if pinned and pinned.pairs:
+        data.append(chart.ghost(*chart.joined(x, pinned.prices.reshape(len(x), -1)), theme))
+    for n, pair in enumerate(curves.pairs):
+        for side, word, dash in _SIDES:
+            hover = (
+                f"{pair} {word}, {literal(curves.tier)}, {plain(curves.size)} M<br>"
+                f"%{{y:+.3f}} bps from mid at %{{x:.3~r}} M {curves.currency}<extra></extra>"
+            )
+            extra = {"name": pair, "showlegend": side == ASK, "legendgroup": pair}
+            colour = style.colours[pair]
+            data.append(
+                chart.line(x, prices[:, n, side], colour, 2, dash, hovertemplate=hover, **extra)
+            )
+    data += [chart.key(word.title(), theme.muted, dash) for _, word, dash in _SIDES]
+    layout = chart.layout(
+        theme,
+        chart.inventory_axis(curves.currency, curves.market.reference, float(x[-1])),
+        chart.axis("Price − mid (bps)", extent),
+    )
+    return Chart(
+        data,
+        layout,
+        _caption(curves),
+        lambda: chart.with_pinned(curves.table(), pinned.table() if pinned else None),
+    )
+
+
+def _caption(curves: SkewCurves) -> str:
+    position = chart.round_up(curves.inventory[-1] / 3, (1, 2, 2.5, 5, 10))
+    shifts = sorted(curves.shifts(position).items(), key=lambda item: -abs(item[1]))[:4]
+    holding = f"Long {plain(position)} M {curves.currency}"
+    if abs(shifts[0][1]) < 0.005:
+        return f"{holding} leaves these prices where they are."
+    moves = ", ".join(f"{pair} {fixed(shift, 2, signed=True)}" for pair, shift in shifts)
+    return f"{holding} shifts your prices: {moves} bps."

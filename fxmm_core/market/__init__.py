@@ -1,0 +1,1 @@
+"""The market, its file, its limits and the bundled examples."""

@@ -1,0 +1,119 @@
+"""What-if changes to a market: the dashboard's sliders, as a function."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.conventions.units import Floats
+from fxmm_core.errors import InputError, listed
+from fxmm_core.market import correlation, limits
+from fxmm_core.market.limits import Range
+from fxmm_core.market.market import SIDE_SIGN, Market
+
+ByName = Mapping[str, float] | None
+
+
+def edit_market(
+    market: Market,
+    *,
+    gamma: float | None = None,
+    volatility: ByName = None,
+    correlations: ByName = None,
+    flow: float = 1.0,
+    flow_by_pair: ByName = None,
+    flow_by_tier: ByName = None,
+    imbalance: float = 0.0,
+    imbalance_by_pair: ByName = None,
+    psi: float = 1.0,
+    eta: float = 1.0,
+    impact: float = 1.0,
+    crosses: bool = True,
+) -> Market:
+    """A copy of `market` with some changes.
+
+    `gamma`, `volatility` and `correlations` replace values. The flows, `psi`, `eta` and `impact`
+    multiply them. An imbalance b in [−1, 1] multiplies requests on the dealer's bid by 1 + b and
+    on the ask by 1 − b. `crosses=False` removes the pairs that lack the reference currency.
+    """
+    if gamma is None:
+        gamma = market.risk_aversion
+    intensity = (
+        market.intensity
+        * _flow_multiples(market, flow, flow_by_pair, flow_by_tier)[:, None, None]
+        * _side_multiples(market, imbalance, imbalance_by_pair)[:, :, None]
+    )
+    spread = np.multiply(
+        market.psi, limits.MULTIPLE.check(psi, "psi"), out=market.psi.copy(), where=market.has_venue
+    )
+    edited = replace(
+        market,
+        risk_aversion=limits.RISK_AVERSION.check(gamma, "gamma"),
+        volatility=_assigned(
+            market.volatility, volatility, market.currency_index, limits.VOLATILITY
+        ),
+        correlation=_correlation(market, correlations) if correlations else market.correlation,
+        intensity=intensity,
+        psi=spread,
+        eta=market.eta * limits.POSITIVE_MULTIPLE.check(eta, "eta"),
+        impact=market.impact * limits.MULTIPLE.check(impact, "impact"),
+    )
+    return edited if crosses else without_pairs(edited, edited.is_cross)
+
+
+def without_pairs(market: Market, removed: np.ndarray) -> Market:
+    """The market without the pairs in a mask: neither their clients nor their hedge venues."""
+    kept = ~removed
+    if unreached := market.cut_off_currencies(kept):
+        raise InputError(
+            f"Only a cross reaches {listed(unreached)}. Keep the crosses, or add the pair "
+            f"{unreached[0]}{market.reference} to the market file."
+        )
+    streams = kept[market.stream_pair]
+    used_tiers, stream_tier = np.unique(market.stream_tier[streams], return_inverse=True)
+    return replace(
+        market,
+        pairs=tuple(market.pairs[p] for p in np.flatnonzero(kept)),
+        tiers=tuple(market.tiers[t] for t in used_tiers),
+        base=market.base[kept],
+        quote=market.quote[kept],
+        psi=market.psi[kept],
+        eta=market.eta[kept],
+        spots=market.spots[kept],
+        stream_pair=(np.cumsum(kept) - 1)[market.stream_pair[streams]],
+        stream_tier=stream_tier,
+        alpha=market.alpha[streams],
+        beta=market.beta[streams],
+        intensity=market.intensity[streams],
+    )
+
+
+def _assigned(start: Floats, values: ByName, index: Callable[[str], int], allowed: Range) -> Floats:
+    result = start.copy()
+    for name, value in (values or {}).items():
+        result[index(name)] = allowed.check(value, name)
+    return result
+
+
+def _flow_multiples(market: Market, overall: float, by_pair: ByName, by_tier: ByName) -> Floats:
+    pair = _assigned(np.ones(len(market.pairs)), by_pair, market.pair_index, limits.MULTIPLE)
+    tier = _assigned(np.ones(len(market.tiers)), by_tier, market.tier_index, limits.MULTIPLE)
+    overall = limits.MULTIPLE.check(overall, "flow")
+    return overall * pair[market.stream_pair] * tier[market.stream_tier]
+
+
+def _side_multiples(market: Market, overall: float, by_pair: ByName) -> Floats:
+    pair = _assigned(np.zeros(len(market.pairs)), by_pair, market.pair_index, limits.IMBALANCE)
+    overall = limits.IMBALANCE.check(overall, "imbalance")
+    return (1 + overall * SIDE_SIGN) * (1 + np.outer(pair[market.stream_pair], SIDE_SIGN))
+
+
+def _correlation(market: Market, values: Mapping[str, float]) -> Floats:
+    matrix = market.correlation.copy()
+    for name, value in values.items():
+        pair = CurrencyPair.parse(name)
+        i, j = market.currency_index(pair.base), market.currency_index(pair.quote)
+        matrix[i, j] = matrix[j, i] = limits.CORRELATION.check(value, f"Correlation {pair.name}")
+    correlation.require_valid(market.currencies, matrix)
+    return matrix

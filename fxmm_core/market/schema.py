@@ -1,0 +1,152 @@
+"""The shape of a market file, and messages for a file that does not have it."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
+from pydantic_core import ErrorDetails
+
+from fxmm_core.errors import InputError, shown, suggestion
+from fxmm_core.market import limits
+from fxmm_core.market.limits import Range
+
+FORMAT = 1
+_MOST_PROBLEMS_SHOWN = 5
+
+
+def _number(allowed: Range) -> PlainValidator:
+    return PlainValidator(lambda value: allowed.check(value))
+
+
+def _by_size(allowed: Range, *, or_one: bool = False) -> PlainValidator:
+    def check(value: object) -> float | list[float]:
+        if isinstance(value, list):
+            return [allowed.check(item, f"entry {n}") for n, item in enumerate(value, 1)]
+        if or_one:
+            return allowed.check(value)
+        raise InputError(f"{shown(value)} is not a list. Give one number for each size, in [ ].")
+
+    return PlainValidator(check)
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(strict=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, table: object) -> object:
+        known = cls.model_fields
+        for key in table if isinstance(table, dict) else ():
+            if key not in known:
+                raise InputError(f"unknown key {shown(key)}. {_remedy_for_unknown(key, known)}")
+        return table
+
+
+def _remedy_for_unknown(key: str, known: Mapping[str, object]) -> str:
+    if key in MarketFile.model_fields:
+        return "It belongs at the top of the file, above the first [table]."
+    return suggestion(key, known)
+
+
+class CurrencyTable(_Table):
+    volatility: Annotated[float, _number(limits.VOLATILITY)]
+    impact: Annotated[float, _number(limits.IMPACT)] = 0.0
+    drift: Annotated[float, _number(limits.DRIFT)] = 0.0
+
+
+class HedgeTable(_Table):
+    psi: Annotated[float, _number(limits.PSI)]
+    eta: Annotated[float, _number(limits.ETA)]
+
+
+_Intensity = Annotated[list[float] | None, _by_size(limits.INTENSITY)]
+
+
+class TierTable(_Table):
+    alpha: Annotated[float | list[float], _by_size(limits.ALPHA, or_one=True)]
+    beta: Annotated[float | list[float], _by_size(limits.BETA, or_one=True)]
+    intensity: _Intensity = None
+    intensity_bid: _Intensity = None
+    intensity_ask: _Intensity = None
+
+    @model_validator(mode="after")
+    def _require_one_form_of_intensity(self) -> Self:
+        sides = [self.intensity_bid, self.intensity_ask]
+        if sides.count(None) != (0 if self.intensity is None else 2):
+            raise InputError(
+                "give either intensity alone, or both intensity_bid and intensity_ask."
+            )
+        return self
+
+
+class PairTable(_Table):
+    hedge: HedgeTable | None = None
+    tiers: dict[str, TierTable] = {}
+
+
+class MarketFile(_Table):
+    format: int
+    reference: str
+    risk_aversion: Annotated[float, _number(limits.RISK_AVERSION)]
+    sizes: Annotated[list[float], _by_size(limits.SIZE)]
+    horizon: Annotated[float | None, _number(limits.HORIZON)] = None
+    currencies: dict[str, CurrencyTable]
+    correlations: dict[str, Annotated[float, _number(limits.CORRELATION)]] = {}
+    pairs: dict[str, PairTable]
+    spots: dict[str, Annotated[float, _number(limits.SPOT)]] = {}
+
+
+def validate(document: dict[str, Any]) -> MarketFile:
+    _require_known_format(document)
+    _refuse_oversize(document)
+    try:
+        return MarketFile.model_validate(document)
+    except ValidationError as error:
+        problems = [_describe(details) for details in error.errors()[:_MOST_PROBLEMS_SHOWN]]
+        if error.error_count() > len(problems):
+            problems.append(f"And {error.error_count() - len(problems)} more.")
+        raise InputError("\n".join(problems)) from None
+
+
+def _require_known_format(document: dict[str, Any]) -> None:
+    """Checked first, since a newer file's other keys would only mislead."""
+    version = document.get("format", FORMAT)
+    if type(version) is not int or version < 1:
+        raise InputError(f"format: {shown(version)} is not a version. Write format = {FORMAT}.")
+    if version > FORMAT:
+        raise InputError(
+            f"format: this file has format {shown(version)}, newer than the format {FORMAT} that "
+            "this release reads. Upgrade fxmm to open it."
+        )
+
+
+def _refuse_oversize(document: dict[str, Any]) -> None:
+    def entries(table: object, key: str) -> Any:
+        found = table.get(key) if isinstance(table, dict) else None
+        return found if isinstance(found, dict | list) else {}
+
+    pairs = entries(document, "pairs")
+    tables = pairs.values() if isinstance(pairs, dict) else ()
+    tiers = {str(name) for table in tables for name in entries(table, "tiers")}
+    currencies = len(entries(document, "currencies")) + 1
+    for count, most, what in (
+        (currencies, limits.MAX_CURRENCIES, "currencies, counting the reference"),
+        (len(tiers), limits.MAX_TIERS, "tiers"),
+        (len(entries(document, "sizes")), limits.MAX_SIZES, "sizes"),
+    ):
+        if count > most:
+            raise InputError(f"the market has {count} {what}; the limit is {most}. Remove some.")
+
+
+def _describe(details: ErrorDetails) -> str:
+    place = ".".join(str(part)[:80] for part in details["loc"])
+    match details["type"]:
+        case "value_error":
+            cause = str(details["ctx"]["error"])
+        case "missing":
+            cause = "this key is missing. Add it."
+        case "string_type":
+            cause = f'{shown(details["input"])} is not text. Use quotes, such as "USD".'
+        case _:
+            cause = f"{shown(details['input'])} is not a table. Write it as {{ key = value, … }}."
+    return f"{place}: {cause}" if place else cause

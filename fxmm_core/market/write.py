@@ -1,0 +1,67 @@
+"""Writes a market as a file that reads back to the same value."""
+
+import json
+import re
+from itertools import combinations
+
+import numpy as np
+
+from fxmm_core.conventions.units import Floats
+from fxmm_core.market.market import ASK, BID, Market
+from fxmm_core.market.schema import FORMAT
+
+
+def market_to_toml(market: Market) -> str:
+    """The market file, laid out for a person to edit: one line for each currency and tier."""
+    codes = market.currencies
+    lines = [
+        f"format = {FORMAT}",
+        f'reference = "{market.reference}"',
+        f"risk_aversion = {_value(market.risk_aversion)}",
+        f"sizes = {_value(market.sizes)}",
+    ]
+    if market.horizon is not None:
+        lines.append(f"horizon = {_value(market.horizon)}")
+    lines += ["", "[currencies]"]
+    for i, code in enumerate(codes):
+        row = _row(volatility=market.volatility[i], impact=market.impact[i], drift=market.drift[i])
+        lines.append(f"{code} = {row}")
+    lines += ["", "[correlations]"]
+    for i, j in combinations(range(len(codes)), 2):
+        lines.append(f"{codes[i]}{codes[j]} = {_value(market.correlation[i, j])}")
+    if len(priced := np.flatnonzero(np.isfinite(market.spots))):
+        lines += [
+            "",
+            "[spots]",
+            *(f"{market.pairs[p]} = {_value(market.spots[p])}" for p in priced),
+        ]
+    for p, pair in enumerate(market.pairs):
+        lines += ["", f"[pairs.{pair}]"]
+        if market.has_venue[p]:
+            lines.append(f"hedge = {_row(psi=market.psi[p], eta=market.eta[p])}")
+        lines += [_tier(market, int(stream)) for stream in np.flatnonzero(market.stream_pair == p)]
+    return "\n".join(lines) + "\n"
+
+
+def _tier(market: Market, stream: int) -> str:
+    name = market.tiers[market.stream_tier[stream]]
+    key = name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else json.dumps(name, ensure_ascii=False)
+    bid, ask = market.intensity[stream, BID], market.intensity[stream, ASK]
+    even = np.array_equal(bid, ask)
+    flow = {"intensity": bid} if even else {"intensity_bid": bid, "intensity_ask": ask}
+    alpha, beta = _one_if_equal(market.alpha[stream]), _one_if_equal(market.beta[stream])
+    return f"tiers.{key} = {_row(alpha=alpha, beta=beta, **flow)}"
+
+
+def _one_if_equal(values: Floats) -> float | Floats:
+    return float(values[0]) if np.ptp(values) == 0 else values
+
+
+def _row(**values: float | Floats) -> str:
+    return "{ " + ", ".join(f"{key} = {_value(value)}" for key, value in values.items()) + " }"
+
+
+def _value(value: float | Floats) -> str:
+    if isinstance(value, np.ndarray):
+        return "[" + ", ".join(_value(item) for item in value.tolist()) + "]"
+    return repr(float(value)).removesuffix(".0")

@@ -1,0 +1,1 @@
+"""From a value function to quotes, hedge rates and the internalization region."""

@@ -1,0 +1,26 @@
+"""The best markup against a logistic fill curve f(δ) = 1 / (1 + exp(α + βδ)), in closed form.
+
+H(p) is the most that the dealer can expect per unit of size from a request whose reservation
+cost is p: the maximum over δ of f(δ)·(δ − p).
+"""
+
+import numpy as np
+from scipy.special import wrightomega
+
+from fxmm_core.conventions.units import Floats
+
+
+def best_markup(alpha: Floats, beta: Floats, cost: Floats | float) -> Floats:
+    return cost + (1 + _odds_of_fill(alpha, beta, cost)) / beta
+
+
+def hamiltonian_slopes(alpha: Floats, beta: Floats) -> tuple[Floats, Floats]:
+    """H′(0), which is minus the fill probability, and H″(0)."""
+    odds = _odds_of_fill(alpha, beta, 0.0)
+    miss = 1 / (1 + odds)
+    fill = odds * miss
+    return -fill, beta * fill * miss * miss
+
+
+def _odds_of_fill(alpha: Floats, beta: Floats, cost: Floats | float) -> Floats:
+    return np.asarray(wrightomega(-alpha - beta * cost - 1))

@@ -1,0 +1,44 @@
+"""Keeps the hedging rule from paying the dealer to push the price.
+
+Where 2A − diag(k) is not positive semi-definite, the rule buys more of what the dealer is already
+long, to mark it up. A policy therefore believes in the largest share of k that avoids this.
+"""
+
+import numpy as np
+
+from fxmm_core.conventions.units import Floats
+from fxmm_core.market.market import Market
+
+
+def safe_impact(market: Market, A: Floats) -> tuple[Floats, tuple[str, ...]]:
+    """The impact `k` for the hedging rule, and a warning if it is not the market's own."""
+    share = _largest_safe_share(market.impact, A)
+    if share == 1:
+        return market.impact, ()
+    if share > 0:
+        remedy = (
+            f"Risk aversion γ = {market.risk_aversion:g} is low for this market. "
+            "Raise γ, or lower the impact, to count it in full."
+        )
+    else:
+        remedy = (
+            "Some position here carries no risk (zero volatility, or a correlation of ±1). "
+            "Give it some risk, or no impact, to count the rest."
+        )
+    warning = (
+        f"Hedging counts only {np.floor(100 * share):.0f}% of the market impact: with more, the "
+        f"model would add to a position to push its price. {remedy}"
+    )
+    return share * market.impact, (warning,)
+
+
+def _largest_safe_share(impact: Floats, A: Floats) -> float:
+    if not impact.any():
+        return 1.0
+    values, vectors = np.linalg.eigh(2 * A)
+    floor = max(values[-1], impact.max()) * 1e-15
+    scaled = np.sqrt(impact)[:, None] * vectors / np.sqrt(np.maximum(values, floor))
+    excess = float(np.linalg.eigvalsh(scaled.T @ scaled)[-1])
+    if excess > 1e9:
+        return 0.0
+    return 1 / max(excess, 1.0)

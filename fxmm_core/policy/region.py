@@ -1,0 +1,142 @@
+"""The pure-internalization region, where no pair hedges, and its slices along a line or a plane."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.conventions.units import Floats
+
+_TOUCHING = 1e-9  # of the slice's size
+
+
+@dataclass(frozen=True)
+class Hedge:
+    """The trade that starts beyond a face of the region."""
+
+    pair: str
+    side: str  # "buy" or "sell" the base currency
+
+
+@dataclass(frozen=True)
+class Band:
+    """The region along one currency. An end with no hedge beyond it is infinite."""
+
+    low: float
+    high: float
+    below: Hedge | None
+    above: Hedge | None
+
+    @property
+    def edges(self) -> list[tuple[float, Hedge]]:
+        return [(at, to) for at, to in ((self.low, self.below), (self.high, self.above)) if to]
+
+
+@dataclass(frozen=True, eq=False)
+class Polygon:
+    """The region in a plane, anticlockwise. It has no vertices where the plane misses the region.
+
+    `hedges[n]` starts beyond the edge from vertex n to the next. It is None where the edge only
+    cuts off a region that goes on.
+    """
+
+    vertices: Floats
+    hedges: tuple[Hedge | None, ...]
+
+    @property
+    def edges(self) -> list[tuple[Floats, Floats, Hedge]]:
+        """The start, end and hedge of each true edge."""
+        ends = np.roll(self.vertices, -1, axis=0)
+        sides = zip(self.vertices, ends, self.hedges, strict=True)
+        return [(start, end, hedge) for start, end, hedge in sides if hedge]
+
+    def table(self, columns: list[str]) -> pd.DataFrame:
+        return pd.DataFrame(self.vertices, columns=columns).assign(
+            pair=[hedge.pair if hedge else "" for hedge in self.hedges],
+            side=[hedge.side if hedge else "" for hedge in self.hedges],
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Polytope:
+    """The inventories with |slope·y + offset| ≤ ψ in every row, one row for each hedge venue."""
+
+    pairs: tuple[str, ...]
+    slope: Floats
+    offset: Floats
+    psi: Floats
+
+    def band(self, axis: int, held: Floats) -> Band | None:
+        """The slice along one currency, or None if something is hedged all along it."""
+        normals, room = self._faces([axis], held)
+        slope = normals[:, 0]
+        if (room[slope == 0] < 0).any():
+            return None
+        reach = room / np.where(slope == 0, 1, slope)
+        lows = np.append(np.where(slope < 0, reach, -np.inf), -np.inf)
+        highs = np.append(np.where(slope > 0, reach, np.inf), np.inf)
+        low, high = float(lows.max()), float(highs.min())
+        if low > high:
+            return None
+        below = self._hedge(int(lows.argmax())) if low > -np.inf else None
+        above = self._hedge(int(highs.argmin())) if high < np.inf else None
+        return Band(low, high, below, above)
+
+    def polygon(self, axes: tuple[int, int], held: Floats, within: float) -> Polygon:
+        """The slice in the plane of two currencies, cut off at ±`within` M."""
+        normals, room = self._faces(list(axes), held)
+        length = np.hypot(normals[:, 0], normals[:, 1])
+        vertices = within * np.array([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]])
+        hedges: list[Hedge | None] = [None] * 4
+        # Few of the faces touch a slice, so cut by the most violated one until none is.
+        while len(room) and len(vertices) > 2:
+            excess = vertices @ normals.T - room
+            violation = excess.max(axis=0) - _TOUCHING * np.abs(vertices).max() * length
+            face = int(violation.argmax())
+            if violation[face] <= 0:
+                break
+            vertices, hedges = _cut(vertices, hedges, excess[:, face], self._hedge(face))
+            room[face] = np.inf
+        if len(vertices) < 3 or _is_flat(vertices):
+            return Polygon(np.empty((0, 2)), ())
+        return Polygon(vertices, tuple(hedges))
+
+    def _faces(self, axes: list[int], held: Floats) -> tuple[Floats, Floats]:
+        """The half-spaces normal·x ≤ room: first every pair's buying face, then its selling one."""
+        fixed = held.copy()
+        fixed[axes] = 0
+        signal = self.slope @ fixed + self.offset
+        normals = self.slope[:, axes]
+        return np.vstack([normals, -normals]), np.concatenate(
+            [self.psi - signal, self.psi + signal]
+        )
+
+    def _hedge(self, face: int) -> Hedge:
+        selling, row = divmod(face, len(self.pairs))
+        return Hedge(self.pairs[row], "sell" if selling else "buy")
+
+
+def _cut(
+    vertices: Floats, hedges: list[Hedge | None], excess: Floats, hedge: Hedge
+) -> tuple[Floats, list[Hedge | None]]:
+    """Keep the part of a convex polygon where `excess`, given at the vertices, is negative."""
+    points: list[Floats] = []
+    labels: list[Hedge | None] = []
+    for here in range(len(vertices)):
+        there = (here + 1) % len(vertices)
+        inside = excess[here] < 0
+        if inside:
+            points.append(vertices[here])
+            labels.append(hedges[here])
+        if inside != (excess[there] < 0):
+            share = excess[here] / (excess[here] - excess[there])
+            points.append(vertices[here] + share * (vertices[there] - vertices[here]))
+            labels.append(hedge if inside else hedges[here])
+    return np.array(points).reshape(-1, 2), labels
+
+
+def _is_flat(vertices: Floats) -> bool:
+    """With ψ = 0 the region shrinks to a line or a point."""
+    x, y = (vertices - vertices[0]).T
+    twice_area = x[:-1] @ y[1:] - y[:-1] @ x[1:]
+    return bool(twice_area <= _TOUCHING * max(np.abs(x).max(), np.abs(y).max(), 1e-3) ** 2)
