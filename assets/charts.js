@@ -1,10 +1,13 @@
 // Draws figures from the server into the chart cards, and keeps the user's zoom across updates.
 fxmm.charts = (() => {
   const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false, typesetMath: false };
+  const AT_ONCE = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
   const AXES = ["xaxis", "yaxis"];
   const states = new WeakMap();
   const cardOf = (name) => document.querySelector(`[data-chart="${name}"]`);
   const titles = (figure) => AXES.map((axis) => figure.layout[axis].title?.text).join();
+  const shapeOf = ({ data, layout }) =>
+    JSON.stringify([layout, data.map(({ x, y, text, ...rest }) => [x.length, rest])]);
 
   function render(card, state) {
     const { data, layout } = JSON.parse(state.json); // Plotly changes what it is given
@@ -13,6 +16,12 @@ fxmm.charts = (() => {
     // Plotly keeps legend clicks, and we keep the zoom, which it would drop when an axis is refitted.
     for (const axis of AXES) layout[axis].uirevision = false;
     return Plotly.react(card.querySelector(".plot"), data, layout, CONFIG);
+  }
+
+  // Takes under half the time of `Plotly.react`, which would redraw the axes and the legend too.
+  function move(card, figure) {
+    const data = figure.data.map(({ x, y, text }) => (text ? { x, y, text } : { x, y }));
+    return Plotly.animate(card.querySelector(".plot"), { data }, AT_ONCE);
   }
 
   function watch(card, state) {
@@ -42,12 +51,18 @@ fxmm.charts = (() => {
     const state = known ?? {};
     const json = JSON.stringify(figure);
     if (json === state.json) return;
+    const shape = shapeOf(figure);
+    const onlyMoved = shape === state.shape && figure.data.every(({ type }) => type === "scatter");
     if (titles(figure) !== state.titles) state.zoom = {};
-    states.set(card, Object.assign(state, { json, titles: titles(figure) }));
-    await render(card, state);
+    states.set(card, Object.assign(state, { json, shape, titles: titles(figure) }));
+    if (onlyMoved) await move(card, figure).catch(() => render(card, state)); // if interrupted
+    else await render(card, state);
     if (!known) watch(card, state);
   }
 
   fxmm.actions.unzoom = (button) => unzoom(cardOf(button.dataset.name));
+  fxmm.actions.enlarge = (button) => {
+    button.textContent = button.closest(".chart-card").classList.toggle("enlarged") ? "Shrink" : "Enlarge";
+  };
   return { draw };
 })();

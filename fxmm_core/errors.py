@@ -35,7 +35,7 @@ def shown(value: object) -> str:
 
 def listed(names: Iterable[str], most: int = 12) -> str:
     head = list(islice(names, most + 1))
-    return ", ".join(head[:most]) + (", …" if len(head) > most else "")
+    return ", ".join(head[:most]) + (" and more" if len(head) > most else "")
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -29,7 +29,7 @@ def layout(**_query: object) -> Component:
         cards.card("hedge", "Hedge rates and the no-hedge band", html.Div(className="tools")),
         cards.card(
             "region",
-            "No-hedge region",
+            "Internalization region",
             html.Div(id="region-tools", className="tools"),
             "overlay",
             "overlay_no_cross",

@@ -16,6 +16,7 @@
   let simulationProblem;
   let pairsShown = null;
   let newEntry = false;
+  let focused; // the id of the control to go back to once Dash has rebuilt it
   let resting;
 
   function valueOf({ dataset }) {
@@ -123,6 +124,7 @@
     if (remember) writeAddress();
     else good = null;
     newEntry = remember;
+    focused = document.activeElement?.id;
     byId("policy").dataset.state = "opening";
     dash_clientside.set_props("asked-link", { data: request(link) });
   }
@@ -140,6 +142,7 @@
     controls.sync(valueOf);
     showView();
     showMessages();
+    if (focused && document.activeElement === document.body) byId(focused)?.focus();
     if (notices.length && byId("notice")) showNotices(notices.splice(0), "warning");
   }
 

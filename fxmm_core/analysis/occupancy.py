@@ -15,13 +15,13 @@ class Occupancy:
 
     market: Market
     currencies: tuple[str, ...]
-    centres: Floats  # of the cells, the same along each currency
+    centres: tuple[Floats, ...]  # of the cells, along each currency
     share: Floats  # of the time
     risk: Floats  # daily standard deviation of P&L, in the reference currency
     usual: Floats  # (currencies, 2): the range that holds each position 95% of the time
 
     def table(self) -> pd.DataFrame:
-        grids = np.meshgrid(*[self.centres] * len(self.currencies), indexing="ij")
+        grids = np.meshgrid(*self.centres, indexing="ij")
         cells = zip(self.currencies, grids, strict=True)
         return pd.DataFrame(
             {f"{code}_inventory_m": grid.ravel() for code, grid in cells}
@@ -29,21 +29,31 @@ class Occupancy:
         )
 
 
-def reach(samples: Floats) -> float:
-    """The size of position that the samples rarely pass."""
-    return float(np.quantile(np.abs(samples), 0.99, axis=0).max())
+def reach(positions: Floats) -> float:
+    """The size of position that is rarely passed."""
+    return float(np.quantile(np.abs(positions), 0.99))
+
+
+def cell_centres(extent: float, cell: float) -> Floats:
+    """Cells that cover ±`extent`, with one centred on the flat book."""
+    half = np.ceil(extent / cell - 0.5)
+    return cell * np.arange(-half, half + 1)
 
 
 def occupancy(
-    market: Market, axes: tuple[int, ...], samples: Floats, held: Floats, extent: float, cell: float
+    market: Market,
+    axes: tuple[int, ...],
+    samples: Floats,
+    held: Floats,
+    centres: tuple[Floats, ...],
 ) -> Occupancy:
     """Bin `samples`, which has a column for each axis. Risk counts the other currencies as held."""
-    half = round(extent / cell)
-    centres = cell * np.arange(-half, half + 1)
-    span = (half + 0.5) * cell
-    counts, _ = np.histogramdd(samples, len(centres), [(-span, span)] * len(axes))
+    spans = [along[-1] + (along[1] - along[0]) / 2 for along in centres]
+    counts, _ = np.histogramdd(
+        samples, [len(along) for along in centres], [(-span, span) for span in spans]
+    )
     books = np.tile(held, (*counts.shape, 1))
-    books[..., list(axes)] = np.stack(np.meshgrid(*[centres] * len(axes), indexing="ij"), axis=-1)
+    books[..., list(axes)] = np.stack(np.meshgrid(*centres, indexing="ij"), axis=-1)
     variance = ((books @ market.covariance) * books).sum(axis=-1)
     return Occupancy(
         market=market,

@@ -30,7 +30,8 @@ def tiles() -> Component:
 def card(name: str, title: str, tools: Component, *message_keys: str) -> Component:
     unzoom = widgets.button("Reset zoom", "unzoom", "Or double-click the chart", name=name)
     download = widgets.button("CSV", "download", f"Download the data of: {title}", name=name)
-    corner = html.Div([unzoom, download], className="tools")
+    enlarge = widgets.button("Enlarge", "enlarge", "Fill the space of all four charts, or go back")
+    corner = html.Div([unzoom, enlarge, download], className="tools")
     return html.Section(
         [
             html.Header([html.H2(title), tools]),
@@ -77,7 +78,7 @@ def region_tools(market: Market) -> list[Component]:
         widgets.choice("x", "x", _same(market.currencies), differs_from="y"),
         widgets.choice("y", "y", _same(market.currencies), differs_from="x"),
         widgets.text_box(
-            "overlay", "Other ρ", "0, 0.9", "Overlay the region at other correlations"
+            "overlay", "Other ρ", "e.g. 0, 0.9", "Overlay the region at other correlations"
         ),
         widgets.switch(
             "overlay_no_cross", "No cross", "off", "Overlay the region without this cross"

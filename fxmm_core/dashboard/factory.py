@@ -38,7 +38,7 @@ def create_app(start: Link | None = None) -> Dash:
     )
     app = Dash(
         __name__,
-        server=server,
+        server=server,  # type: ignore[arg-type]
         title="fxmm",
         update_title="",
         use_pages=True,

@@ -59,7 +59,7 @@ def _draw(scenario: Scenario, theme: Theme, axes: Axes) -> Frame:
         charts["region"], notes = _region(scenario, settings, axes, style)
     else:
         edges = [abs(at) for each in hedges if each.band for at, _ in each.band.edges]
-        extent = axes.fit("region", min(2 * max(edges, default=width), 2 * width), overflow=1.5)
+        extent = axes.fit("region", min(1.6 * max(edges, default=width), 2 * width), overflow=1.5)
         market = scenario.live.policy.market
         charts["region"] = band_chart(
             market, hedges[0].band, pinned.band if pinned else None, extent, style
@@ -75,6 +75,13 @@ def _width(setting: Setting, axis: int) -> float:
     return max([width, *edges])
 
 
+def _size(polygon: Polygon) -> float:
+    """All of a closed region, and enough of an open one to show its width."""
+    if None in polygon.hedges and polygon.edges:
+        return min(polygon.radius, 5 * polygon.farthest_edge)
+    return polygon.radius
+
+
 def _region(
     scenario: Scenario, settings: list[Setting], axes: Axes, style: Style
 ) -> tuple[Chart, dict[str, str]]:
@@ -88,9 +95,8 @@ def _region(
 
     horizon = 2 * max(_width(each, axis) for each in settings for axis in (i, j))
     polygons = slices(horizon)
-    size = max(np.abs(polygon.vertices).max(initial=0) for polygon in polygons)
-    extent = axes.fit("region", 1.25 * size, overflow=1.15)
-    if size >= min(extent, horizon):
+    extent = axes.fit("region", 1.25 * max(map(_size, polygons)), overflow=1.15)
+    if any(polygon.radius >= min(extent, horizon) for polygon in polygons):
         polygons = slices(extent)
     overlays = [
         Overlay(polygon, variant.correlation, variant.has_cross)

@@ -65,7 +65,7 @@ def sidebar(link: Link, source: Source) -> list[Component]:
         ),
         whole(
             sliders.FLOW,
-            "Client flow (× the market's)",
+            "Client flow (multiple)",
             "Client flow: a multiple of every request rate",
             {value: f"{value:g}×" for value in (0.01, 0.1, 1, 10)},
         ),

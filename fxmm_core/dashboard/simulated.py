@@ -1,38 +1,45 @@
 """The parts of the screen that come from simulation: the day's figures and the heatmap."""
 
-from fxmm_core.analysis.occupancy import occupancy, reach
-from fxmm_core.conventions.units import SECONDS_PER_DAY
+from fxmm_core.analysis.occupancy import cell_centres, occupancy, reach
+from fxmm_core.conventions.units import SECONDS_PER_DAY, Floats
 from fxmm_core.dashboard.estimates import Snapshot
-from fxmm_core.dashboard.scenario import Scenario
+from fxmm_core.dashboard.scenario import Scenario, Setting
 from fxmm_core.figures.chart import Chart, Theme, round_up
 from fxmm_core.figures.inventory import heatmap_chart, histogram_chart
 from fxmm_core.figures.text import fixed, rounded
+from fxmm_core.policy.region import Polygon
 from fxmm_core.simulation.result import SimulationResult
 
-_CELLS_TO_EDGE = 32
+_FEWEST_CELLS, _MOST_CELLS = 14, 34  # from the middle to the edge
 
 
 def inventory_chart(scenario: Scenario, snapshot: Snapshot, theme: Theme) -> Chart:
     live, plane = scenario.live, scenario.view.plane
     market = live.policy.market
     samples = snapshot.samples(plane)
-    # The first piece is the same in every snapshot, so the axes hold while the estimate sharpens,
-    # unless the inventory outgrows them.
-    early, needed = reach(snapshot.pieces[0][:, list(plane)]), reach(samples)
-    extent = round_up(
-        1.1 * (early if 0.6 < early / (needed or 1) < 1.5 else needed) or market.sizes.max()
-    )
-    # Cells of a round size line up with clients' round trades, which would otherwise band.
-    cell = round_up(extent / _CELLS_TO_EDGE, (1, 2, 5, 10))
-    found = occupancy(market, plane, samples, live.held, extent, cell)
+    extents = _extents(snapshot.pieces[0][:, list(plane)], samples)
+    # Few samples get coarse cells. Round sizes line up with round trades, which would else band.
+    cells = min(max(len(samples) ** 0.5 / 8, _FEWEST_CELLS), _MOST_CELLS)
+    centres = tuple(cell_centres(each, round_up(each / cells, (1, 2, 5, 10))) for each in extents)
+    found = occupancy(market, plane, samples, live.held, centres)
     if len(plane) == 1:
-        return histogram_chart(found, live.policy.polytope.band(0, live.held), theme)
-    region, pinned = (
-        each.policy.polytope.polygon((plane[0], plane[1]), each.held, 2 * extent) if each else None
-        for each in (live, scenario.pinned)
-    )
-    assert region is not None
-    return heatmap_chart(found, region, pinned, theme)
+        return histogram_chart(found, live.policy.polytope.band(0, live.held), extents[0], theme)
+
+    def region(setting: Setting) -> Polygon:
+        return setting.policy.polytope.polygon((plane[0], plane[1]), setting.held, 2 * max(extents))
+
+    pinned = region(scenario.pinned) if scenario.pinned else None
+    return heatmap_chart(found, region(live), pinned, extents, theme)
+
+
+def _extents(first_piece: Floats, samples: Floats) -> list[float]:
+    """The first piece sets the axes, so that they hold while the estimate sharpens."""
+    sizes = []
+    for early, needed in zip(map(reach, first_piece.T), map(reach, samples.T), strict=True):
+        sizes.append(max(early if 0.6 * needed < early < 1.5 * needed else needed, 1e-3))
+    if max(sizes) < 3 * min(sizes):  # one scale shows the slant truly
+        sizes = [max(sizes)] * len(sizes)
+    return [round_up(1.1 * size) for size in sizes]
 
 
 def day_figures(
@@ -49,7 +56,7 @@ def day_figures(
         name: {
             "value": rounded(day[name]),
             "unit": unit,
-            "detail": f"{rounded(day[name] - pinned.per_day[name], 2, signed=True)} on pinned"
+            "detail": f"{rounded(day[name] - pinned.per_day[name], 2, signed=True)} vs pinned"
             if pinned
             else detail,
         }
@@ -58,7 +65,7 @@ def day_figures(
     detail = f"{rounded(day['hedge_volume'])} M hedged"
     if pinned:
         change = 100 * (live.internalization - pinned.internalization)
-        detail = f"{fixed(change, 1, signed=True)} points on pinned"
+        detail = f"{fixed(change, 1, signed=True)} points vs pinned"
     share = {"value": fixed(100 * live.internalization, 1), "unit": "%", "detail": detail}
     return figures | {"internalization": share}
 

@@ -66,6 +66,12 @@ class Style:
         spare = cycle([colour for pair, colour in fixed.items() if pair not in pairs] + series)
         return cls(theme, {pair: fixed.get(pair) or next(spare) for pair in pairs})
 
+    def distinct(self, pairs: Sequence[str]) -> dict[str, str]:
+        """Colours for one chart. Where two pairs of a large market share one, one yields."""
+        own = [self.colours[pair] for pair in pairs]
+        spare = cycle([colour for colour in self.theme.series.split() if colour not in own] + own)
+        return {pair: next(spare) if own[n] in own[:n] else own[n] for n, pair in enumerate(pairs)}
+
 
 @dataclass(frozen=True)
 class Chart:
@@ -130,9 +136,18 @@ def line(
     } | extra
 
 
-def ghost(x: Floats, y: Floats, theme: Theme) -> Trace:
-    """The pinned setting, drawn beneath the live one."""
-    return line(x, y, faded(theme.muted, 0.35), 4, name="Pinned", legendrank=2000)
+def ghost(x: Floats, y: Floats, colour: str) -> Trace:
+    """Part of the pinned setting, drawn beneath the live one."""
+    return line(x, y, faded(colour, 0.28), 4.5, legendgroup="pinned")
+
+
+def ghost_key(theme: Theme) -> Trace:
+    nothing = np.array([np.nan])
+    return ghost(nothing, nothing, theme.muted) | {
+        "name": "Pinned",
+        "showlegend": True,
+        "legendrank": 2000,
+    }
 
 
 def key(name: str, colour: str, dash: str) -> Trace:

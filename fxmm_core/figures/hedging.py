@@ -19,29 +19,30 @@ def hedge_chart(
     theme, market, x = style.theme, profile.market, profile.inventory
     width = float(x[-1])
     data = band_traces(profile.band, width, (-extent, extent), theme)
-    if pinned and pinned.rates.any():
-        active = pinned.rates[:, pinned.rates.any(axis=0)]
-        data.append(chart.ghost(*chart.joined(pinned.inventory, active), theme))
     peaks = np.abs(profile.rates).max(axis=0)
     by_speed = np.argsort(-peaks, kind="stable")
+    named = np.sort(by_speed[:_MOST_NAMED])
+    colours = style.distinct([profile.pairs[n] for n in named])
+    if pinned:
+        data += _ghosts(pinned, colours, theme)
     if len(rest := by_speed[_MOST_NAMED:]):
         # Idle pairs all lie along zero, so the fastest of the rest stands in when none trades.
         shown = profile.rates[:, rest[: max(1, np.count_nonzero(peaks[rest]))]]
         colour, name = chart.faded(theme.muted, 0.5), f"{len(rest)} more"
         data.append(chart.line(*chart.joined(x, shown), colour, 1, name=name, legendrank=1400))
-    for n in np.sort(by_speed[:_MOST_NAMED]):
+    for n in named:
         pair = profile.pairs[n]
         cross = market.is_cross[market.pairs.index(pair)]
         hover = (
             f"{pair}: %{{y:+.3~r}} M a minute at %{{x:.3~r}} M {profile.currency}<extra></extra>"
         )
         stroke = (1.5, "dash") if cross else (2, "solid")
-        rates, colour = profile.rates[:, n], style.colours[pair]
+        rates, colour = profile.rates[:, n], colours[pair]
         data.append(chart.line(x, rates, colour, *stroke, name=pair, hovertemplate=hover))
     layout = chart.layout(
         theme,
         chart.inventory_axis(profile.currency, market.reference, width),
-        chart.axis("Hedge rate (M a minute, + buys)", extent),
+        chart.axis("Hedge rate (M a minute)", extent),
     )
     return Chart(
         data,
@@ -49,6 +50,18 @@ def hedge_chart(
         band_caption(profile.currency, profile.band, width),
         lambda: chart.with_pinned(profile.table(), pinned.table() if pinned else None),
     )
+
+
+def _ghosts(pinned: HedgeProfile, colours: dict[str, str], theme: Theme) -> list[Trace]:
+    """One for each colour, of the pairs that trade at all."""
+    by_colour: dict[str, list[int]] = {}
+    for n in np.flatnonzero(pinned.rates.any(axis=0)).tolist():
+        by_colour.setdefault(colours.get(pinned.pairs[n], theme.muted), []).append(n)
+    ghosts = [
+        chart.ghost(*chart.joined(pinned.inventory, pinned.rates[:, columns]), colour)
+        for colour, columns in by_colour.items()
+    ]
+    return [*ghosts, chart.ghost_key(theme)]
 
 
 def band_traces(
@@ -84,11 +97,11 @@ def band_traces(
 
 def band_caption(currency: str, band: Band | None, width: float) -> str:
     if band is None:
-        return f"With the other positions held, every {currency} position is being hedged."
+        return f"There is no band here: at every {currency} position, some pair is being hedged."
     starts = [
         f"{word} {rounded(at, signed=True)} M ({hedge.side} {hedge.pair})"
         for word, at, hedge in (("above", band.high, band.above), ("below", band.low, band.below))
-        if hedge and abs(at) < 100 * width
+        if hedge and (at if word == "above" else -at) < 100 * width
     ]
     if not starts:
         return f"No {currency} position on this scale is hedged: it is left to client flow."

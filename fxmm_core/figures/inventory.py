@@ -13,10 +13,12 @@ from fxmm_core.policy.region import Band, Polygon
 _RISK_STEPS = (1, 2, 2.5, 5, 10)
 
 
-def heatmap_chart(found: Occupancy, region: Polygon, pinned: Polygon | None, theme: Theme) -> Chart:
-    extent, money = float(found.centres[-1]), found.market.reference
+def heatmap_chart(
+    found: Occupancy, region: Polygon, pinned: Polygon | None, extents: list[float], theme: Theme
+) -> Chart:
+    money = found.market.reference
     x_name, y_name = found.currencies
-    cells = {"x": chart.points(found.centres), "y": chart.points(found.centres)}
+    cells = {"x": chart.points(found.centres[0]), "y": chart.points(found.centres[1])}
     percent = 100 * found.share.T
     # One crowded cell, such as the flat book's, should not wash out the others.
     top = float(np.sort(percent, axis=None)[-3] or percent.max() or 1)
@@ -36,7 +38,7 @@ def heatmap_chart(found: Occupancy, region: Polygon, pinned: Polygon | None, the
             "ticksuffix": "%",
             "thickness": 9,
             "outlinewidth": 0,
-            "len": 0.68,
+            "len": 0.58,
             "y": 0,
             "yanchor": "bottom",
             "ypad": 0,
@@ -45,31 +47,34 @@ def heatmap_chart(found: Occupancy, region: Polygon, pinned: Polygon | None, the
     }
     data = [heat | cells, *(contours | cells for contours in _risk_contours(found, theme))]
     if pinned:
-        data.append(chart.ghost(*outline(pinned), theme))
+        data += [chart.ghost(*outline(pinned), theme.muted), chart.ghost_key(theme)]
     data.append(chart.line(*outline(region), theme.ink, 1.6, name="Region"))
-    x_axis, y_axis = (chart.inventory_axis(name, money, extent) for name in found.currencies)
+    x_axis, y_axis = (
+        chart.inventory_axis(name, money, extent)
+        for name, extent in zip(found.currencies, extents, strict=True)
+    )
     bare = {"showgrid": False}
     return Chart(
         data, chart.layout(theme, x_axis | bare, y_axis | bare), _caption(found), found.table
     )
 
 
-def histogram_chart(found: Occupancy, band: Band | None, theme: Theme) -> Chart:
+def histogram_chart(found: Occupancy, band: Band | None, extent: float, theme: Theme) -> Chart:
     """With one currency at risk, the heatmap is a histogram and the contours are a curve."""
-    extent, money = float(found.centres[-1]), found.market.reference
+    centres, money = found.centres[0], found.market.reference
     percent = 100 * found.share
     top = chart.round_up(1.2 * float(percent.max()) or 1)
     bars = {
         "type": "bar",
         "name": "Time",
-        "x": chart.points(found.centres),
+        "x": chart.points(centres),
         "y": chart.points(percent),
         "marker": {"color": theme.heat.split()[2]},
         "hovertemplate": "%{x} M: %{y:.2f}% of the time<extra></extra>",
     }
     hover = f"%{{x}} M: daily risk %{{y:,.0f}} {money}<extra></extra>"
     risk = chart.line(
-        found.centres, found.risk, theme.muted, 1.2, name="Risk", yaxis="y2", hovertemplate=hover
+        centres, found.risk, theme.muted, 1.2, name="Risk", yaxis="y2", hovertemplate=hover
     )
     layout = chart.layout(
         theme,

@@ -44,7 +44,7 @@ def region_chart(
     x, y = polygon.vertices.T
     data = [chart.line(x, y, theme.shade, 0, **shade)]
     if pinned:
-        data.append(chart.ghost(*outline(pinned), theme))
+        data += [chart.ghost(*outline(pinned), theme.muted), chart.ghost_key(theme)]
     data += _overlay_traces(overlays, theme)
     data += _edge_traces(polygon, names, extent, style)
     x_axis, y_axis = (chart.inventory_axis(name, market.reference, extent) for name in names)
@@ -69,11 +69,11 @@ def band_chart(
     data = band_traces(band, extent, (-1, 1), theme)
     if pinned:
         edges = np.array([[at, at, np.nan] for at, _ in pinned.edges]).ravel()
-        data.append(chart.ghost(edges, np.resize([-1.0, 1.0, np.nan], len(edges)), theme))
+        heights = np.resize([-1.0, 1.0, np.nan], len(edges))
+        data += [chart.ghost(edges, heights, theme.muted), chart.ghost_key(theme)]
     notes = []
     if band:
-        middle = float(np.clip([band.low, band.high], -extent, extent).mean())
-        notes.append(_message("No hedging", theme) | {"x": middle, "xref": "x"})
+        data[0] |= {"name": "No hedging", "showlegend": True}
         for n, (at, hedge) in enumerate(band.edges):
             colour = style.colours[hedge.pair]
             data.append(chart.line(np.array([at, at]), np.array([-1.0, 1.0]), colour, 2.5))
@@ -135,7 +135,7 @@ def _edge_traces(
         hover = f"%{{x:.3~r}} M {names[0]}, %{{y:.3~r}} M {names[1]}: {label}<extra></extra>"
         # A sliver's label would sit on its neighbours'; its hover text still names it.
         sliver = np.hypot(*(end - start)) < 0.02 * extent
-        text = {
+        text: Trace = {
             "mode": "lines+text",
             "text": ["", "" if sliver else f" {label} ", ""],
             "textposition": _outward(end - start),
@@ -163,7 +163,7 @@ def _caption(market: Market, axes: tuple[int, int], polygon: Polygon) -> str:
     if not len(polygon.vertices):
         if (market.psi == 0).any():
             return "With no hedging spread, any position at all is worth hedging a little."
-        return "The positions held in other currencies are hedged whatever these two are."
+        return "At the other currencies' present positions, something is always hedged."
     if not polygon.edges:
         return "No position on this scale is hedged: all of it is left to client flow."
     if None in polygon.hedges:

@@ -11,9 +11,12 @@ _SIDES = ((ASK, "ask", "solid"), (BID, "bid", "dot"))
 
 def skew_chart(curves: SkewCurves, pinned: SkewCurves | None, extent: float, style: Style) -> Chart:
     theme, x, prices = style.theme, curves.inventory, curves.prices
+    colours = style.distinct(curves.pairs)
     data = []
-    if pinned and pinned.pairs:
-        data.append(chart.ghost(*chart.joined(x, pinned.prices.reshape(len(x), -1)), theme))
+    if pinned:
+        for n, pair in enumerate(pinned.pairs):
+            data.append(chart.ghost(*chart.joined(x, pinned.prices[:, n]), colours[pair]))
+        data.append(chart.ghost_key(theme))
     for n, pair in enumerate(curves.pairs):
         for side, word, dash in _SIDES:
             hover = (
@@ -21,7 +24,7 @@ def skew_chart(curves: SkewCurves, pinned: SkewCurves | None, extent: float, sty
                 f"%{{y:+.3f}} bps from mid at %{{x:.3~r}} M {curves.currency}<extra></extra>"
             )
             extra = {"name": pair, "showlegend": side == ASK, "legendgroup": pair}
-            colour = style.colours[pair]
+            colour = colours[pair]
             data.append(
                 chart.line(x, prices[:, n, side], colour, 2, dash, hovertemplate=hover, **extra)
             )

@@ -9,25 +9,26 @@ import numpy as np
 from fxmm_core.conventions.units import Floats
 from fxmm_core.market.market import Market
 
+_ALL_BUT_RISKLESS = 1e-3  # of the largest variance; it chooses the warning's words alone
+
 
 def safe_impact(market: Market, A: Floats) -> tuple[Floats, tuple[str, ...]]:
     """The impact `k` for the hedging rule, and a warning if it is not the market's own."""
     share = _largest_safe_share(market.impact, A)
     if share == 1:
         return market.impact, ()
-    if share > 0:
-        remedy = (
-            f"Risk aversion γ = {market.risk_aversion:g} is low for this market. "
-            "Raise γ, or lower the impact, to count it in full."
-        )
+    variances = np.linalg.eigvalsh(market.covariance)
+    if variances[0] > _ALL_BUT_RISKLESS * variances[-1]:
+        cause = f"Risk aversion γ = {market.risk_aversion:g} is low for this market"
+        remedy = "Raise γ or lower the impact"
     else:
-        remedy = (
-            "Some position here carries no risk (zero volatility, or a correlation of ±1). "
-            "Give it some risk, or no impact, to count the rest."
-        )
+        cause = "Some position has almost no risk (a peg, or correlations at their limit)"
+        remedy = "Give it some risk, or set its impact to zero,"
+    percent = int(100 * share)
     warning = (
-        f"Hedging counts only {np.floor(100 * share):.0f}% of the market impact: with more, the "
-        f"model would add to a position to push its price. {remedy}"
+        f"{cause}, so the model would add to a position just to push its price. To prevent that, "
+        f"hedging counts {f'only {percent}%' if percent else 'under 1%'} of the market impact. "
+        f"{remedy} to count it in full."
     )
     return share * market.impact, (warning,)
 

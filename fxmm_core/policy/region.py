@@ -50,6 +50,19 @@ class Polygon:
         sides = zip(self.vertices, ends, self.hedges, strict=True)
         return [(start, end, hedge) for start, end, hedge in sides if hedge]
 
+    @property
+    def radius(self) -> float:
+        """The largest position at any corner."""
+        return float(np.abs(self.vertices).max(initial=0))
+
+    @property
+    def farthest_edge(self) -> float:
+        """How far from the flat book the most distant edge passes."""
+        return max(
+            float(abs(start[0] * end[1] - start[1] * end[0]) / (np.hypot(*(end - start)) or 1))
+            for start, end, _ in self.edges
+        )
+
     def table(self, columns: list[str]) -> pd.DataFrame:
         return pd.DataFrame(self.vertices, columns=columns).assign(
             pair=[hedge.pair if hedge else "" for hedge in self.hedges],

@@ -25,5 +25,4 @@ class QuadraticValue:
 
 def curvature_along(legs: Floats, matrix: Floats) -> Floats:
     """e′·matrix·e for each row e of `legs`."""
-    along: Floats = ((legs @ matrix) * legs).sum(axis=-1)
-    return along
+    return ((legs @ matrix) * legs).sum(axis=-1)

@@ -137,7 +137,7 @@ class Run:
         batch_variance = max(squares - total**2 / count, 0) / (count - 1)
         batch_days = self._tape.ticks_per_chunk * TICK_SECONDS / SECONDS_PER_DAY
         standard_error = MONEY_PER_BPS_M * math.sqrt(batch_variance / count) / batch_days
-        return float(stdtrit(count - 1, 0.975) * standard_error)
+        return float(stdtrit(int(count) - 1, 0.975) * standard_error)
 
     def _estimate_work(self) -> float:
         dealer, requests = self._dealer, self._tape.requests_per_second

@@ -65,7 +65,7 @@ class Tape:
     @cached_property
     def _cumulative_share(self) -> Floats:
         cumulative = self.market.intensity.cumsum()
-        return np.asarray(cumulative / cumulative[-1])
+        return cumulative / cumulative[-1]
 
     @cached_property
     def _fill_curves(self) -> tuple[Floats, Floats]:
@@ -75,7 +75,7 @@ class Tape:
     def _root(self) -> Floats:
         """R with R′R the covariance of a tick. Not Cholesky, which fails on a peg."""
         values, vectors = np.linalg.eigh(self.market.covariance * TICK_SECONDS / SECONDS_PER_DAY)
-        return np.asarray((vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T)
+        return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
 
 
 def by_channel(by_stream_and_size: Floats) -> Floats:

@@ -1,0 +1,6 @@
+import sys
+from importlib import import_module
+
+for name in sys.argv[1:] or ("solve", "repaint", "simulate"):
+    print(f"\n{name}")
+    import_module(f"benchmarks.{name}").main()

@@ -1,0 +1,80 @@
+"""The simulator, against a plain numba loop with one Euler hedging step a second."""
+
+import math
+import subprocess
+import sys
+
+import numba
+import numpy as np
+
+from benchmarks.timing import median_seconds, show
+from fxmm_core import load_market, simulate, solve
+from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY, Floats
+from fxmm_core.simulation.engine import markup, set_gradient, set_hedge_rates
+from fxmm_core.simulation.state import Dealer
+
+_SECONDS = 5e6
+# Linux starts a child's ru_maxrss at its parent's, which would hide any growth, so read VmHWM.
+_PEAK_BYTES = """
+import resource, sys, fxmm_core as fx
+fx.simulate(fx.solve(fx.load_market("five")), seconds=float(sys.argv[1]))
+if sys.platform == "linux":
+    print(1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]))
+else:
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
+
+
+@numba.njit(error_model="numpy")
+def _plain_loop(
+    dealer: Dealer, rates_so_far: Floats, seconds: int, random: np.random.Generator
+) -> float:
+    """Total fees. It keeps no ledger, tape or samples."""
+    n, dt = len(dealer.B) + 1, 1 / SECONDS_PER_DAY
+    y, gradient, pull, rates = np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(len(dealer.psi))
+    fees, arrival = 0.0, random.exponential(1 / rates_so_far[-1])
+    for second in range(seconds):
+        set_gradient(dealer, y, gradient)
+        if set_hedge_rates(dealer, y, gradient, pull, rates):
+            for venue in range(len(rates)):
+                y[dealer.base[venue]] += rates[venue] * dt
+                y[dealer.quote[venue]] -= rates[venue] * dt
+        while arrival < (second + 1) * dt:
+            arrival += random.exponential(1 / rates_so_far[-1])
+            channel = int(np.searchsorted(rates_so_far, random.random() * rates_so_far[-1]))
+            set_gradient(dealer, y, gradient)
+            quoted = markup(dealer, channel, gradient)
+            if (
+                random.random()
+                * (1 + math.exp(dealer.alpha[channel] + dealer.beta[channel] * quoted))
+                < 1
+            ):
+                y[dealer.bought[channel]] += dealer.size[channel]
+                y[dealer.sold[channel]] -= dealer.size[channel]
+                fees += dealer.size[channel] * quoted
+    return fees
+
+
+def _peak_megabytes(seconds: float) -> float:
+    return int(subprocess.check_output([sys.executable, "-c", _PEAK_BYTES, str(seconds)])) / 1e6
+
+
+def main() -> None:
+    policy = solve(load_market("five"))
+    dealer, rates = Dealer.following(policy), policy.market.intensity.cumsum()
+
+    def plain() -> float:
+        fees = _plain_loop(dealer, rates, int(_SECONDS), np.random.default_rng(1))
+        return float(fees * MONEY_PER_BPS_M * SECONDS_PER_DAY / _SECONDS)
+
+    def ours() -> float:
+        return float(simulate(policy, seconds=_SECONDS).per_day["fees"])
+
+    np.testing.assert_allclose(plain(), ours(), rtol=0.02)
+    baseline, taken = median_seconds(plain, ours, rounds=7)
+    short, long = _peak_megabytes(_SECONDS), _peak_megabytes(10 * _SECONDS)
+    show("plain numba loop, five, 5e6 s", f"{baseline:.2f} s")
+    show("simulate, five, 5e6 s", f"{taken:.2f} s", "about 1 s", taken <= 1.2)
+    show("simulate ÷ plain loop", f"{taken / baseline:.2f}", "≤ 1.67", taken <= baseline / 0.6)
+    show("peak memory at 5e6 s and 5e7 s", f"{short:.0f}, {long:.0f} MB")
+    show("5e7 s ÷ 5e6 s", f"{long / short:.2f}", "flat, ≤ 1.05", long <= 1.05 * short)

@@ -1,0 +1,43 @@
+"""An uncached solve, against the paper's method: Euler steps of the same ODE."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from benchmarks.timing import median_seconds, show
+from fxmm_core import Market, load_market, solve
+from fxmm_core.conventions.units import Floats
+from fxmm_core.solvers.riccati import Equations
+
+_REPEATS = 100
+
+
+def euler(market: Market, steps: int = 2000, horizon: float = 0.05) -> tuple[Floats, Floats]:
+    """The sums over channels are taken once, outside the loop, as a careful quant would."""
+    terms, dt = Equations.of(market), horizon / steps
+    A, B = np.zeros_like(terms.M), np.zeros_like(market.drift)
+    for _ in range(steps):
+        dA = 2 * A @ terms.M @ A - terms.penalty(A)
+        dB = market.drift + 2 * A @ (terms.imbalance(A) + terms.M @ B)
+        A, B = A - dt * dA, B - dt * dB
+    return A, B
+
+
+def _solves(market: Market) -> Callable[[], object]:
+    # A copy has none of the market's derived arrays, so each solve starts from nothing.
+    return lambda: [solve(replace(market)) for _ in range(_REPEATS)]
+
+
+def main() -> None:
+    five, thirty = load_market("five"), load_market("thirty")
+    np.testing.assert_allclose(euler(five)[0], solve(five).value.A, rtol=1e-6)
+    stepped, small, large = median_seconds(
+        lambda: euler(five), _solves(five), _solves(thirty), rounds=15
+    )
+    small, large = small / _REPEATS, large / _REPEATS
+    show("2,000 Euler steps of five", f"{1e3 * stepped:.1f} ms")
+    show("solve five", f"{1e3 * small:.2f} ms")
+    show("solve thirty", f"{1e3 * large:.2f} ms")
+    show("Euler ÷ solve", f"{stepped / small:.0f}", "≥ 100", stepped >= 100 * small)
+    show("thirty ÷ five", f"{large / small:.1f}", "≤ 10", large <= 10 * small)
