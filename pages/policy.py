@@ -91,14 +91,14 @@ def build_controls(asked: dict[str, Any]) -> tuple[Component, Component, Compone
 
 
 @callback(
-    Output({"picked": MATCH}, "children"),
-    Input({"picker": MATCH}, "value"),
-    State({"picker": MATCH}, "id"),
+    Output({"part": "picked", "kind": MATCH}, "children"),
+    Input({"part": "picker", "kind": MATCH}, "value"),
+    State({"part": "picker", "kind": MATCH}, "id"),
     State("opened-link", "data"),
     prevent_initial_call=True,
 )
 def show_picked(currency: str, picker: dict[str, str], opened: dict[str, Any]) -> list[Component]:
-    return sliders_with(source_of(parse_link(opened["link"])), picker["picker"], currency)
+    return sliders_with(source_of(parse_link(opened["link"])), picker["kind"], currency)
 
 
 dash.clientside_callback(

@@ -116,6 +116,8 @@
     refresh();
   }
 
+  // The setting in a link that a warning is most likely about, if it is not γ.
+  const riskless = (link) => [...link].find((setting) => /^(vol\..*,0|rho\..*,-?1)$/.test(setting))?.[0];
   const request = (link) => ({ link, at: performance.now() }); // the time makes a repeat count
 
   // Asks Dash for the controls of a link. With `remember`, Back returns to the present scenario.
@@ -147,8 +149,9 @@
   }
 
   const only = (link, keep) => String(new URLSearchParams([...new URLSearchParams(link)].filter(([key]) => keep(key))));
+  const isPinnable = (key) => !(SOURCE_KEYS.includes(key) || key in frame.view || /^(pin$|overlay)/.test(key));
   Object.assign(fxmm.actions, {
-    pin: () => good && apply({ pin: only(good, (key) => !SOURCE_KEYS.includes(key) && key !== "pin") }),
+    pin: () => frame.view && apply({ pin: only(good, isPinnable) }),
     unpin: () => apply({ pin: null }),
     "reset-all": () => open(only(settings, (key) => SOURCE_KEYS.includes(key)), true),
     upload: (button) => fxmm.files.choose(Number(button.dataset.limit), (link) => open(link, true), showError),
@@ -172,7 +175,7 @@
       address.pending = writeAddress;
       settings = new URLSearchParams(opened.link);
       drawFirst = opened.clashingKey ? opened.drawable : null;
-      touched = opened.clashingKey ?? "gamma";
+      touched = opened.clashingKey ?? riskless(settings) ?? "gamma";
       [frame, problem, warned, pairsShown, simulationProblem] = [{}, null, null, null, undefined];
       notices = [...opened.notices];
       if (!address.fits(opened.link)) notices.push("This market is too large for a link or a reload. Share the file.");

@@ -16,14 +16,14 @@ class Axes:
         self._frozen, self._home = frozen, home
         self.extents: dict[str, float] = {}
 
-    def fit(self, name: str, needed: float, *, overflow: float = 1.0) -> float:
-        """`overflow` is how many times the extent `needed` may be before the axis grows."""
+    def fit(self, name: str, needed: float, *, overflow: float = 1.0, spare: float = 1.0) -> float:
+        """The axis grows once `needed` is `overflow` times it; a new one has room to `spare`."""
         home = self._home.get(name)
         if name in self._frozen:
             extent = self._frozen[name]
         elif home and (needed < 1e-9 or 0.3 * home <= needed <= overflow * home):
             extent = home
         else:
-            extent = round_up(needed) if needed >= 1e-9 else 1.0
+            extent = round_up(needed * spare) if needed >= 1e-9 else 1.0
         self.extents[name] = extent
         return extent

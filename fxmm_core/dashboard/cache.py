@@ -34,10 +34,6 @@ class Cache(Generic[T]):
         with self._lock:
             return self._entries.setdefault(key, value)
 
-    def clear(self) -> None:
-        with self._lock:
-            self._entries.clear()
-
 
 def market_bytes(market: Market) -> int:
     """Its arrays, with an allowance for names and for what is derived from it."""

@@ -46,11 +46,11 @@ def _draw(scenario: Scenario, theme: Theme, axes: Axes) -> Frame:
     lines = [(each.policy, Line(view.axis, width, each.held)) for each in settings]
 
     skews = [skew_curves(*line, view.pairs, view.tier, view.rung) for line in lines]
-    height = axes.fit("skew", 1.05 * max(np.abs(each.markups).max(initial=0) for each in skews))
+    height = axes.fit("skew", max(np.abs(each.markups).max(initial=0) for each in skews), spare=1.2)
     charts = {"skew": skew_chart(skews[0], skews[1] if scenario.pinned else None, height, style)}
 
     hedges = [hedge_profile(*line) for line in lines]
-    height = axes.fit("hedge", 1.05 * max(np.abs(each.rates).max(initial=0) for each in hedges))
+    height = axes.fit("hedge", max(np.abs(each.rates).max(initial=0) for each in hedges), spare=1.2)
     pinned = hedges[1] if scenario.pinned else None
     charts["hedge"] = hedge_chart(hedges[0], pinned, height, style)
 

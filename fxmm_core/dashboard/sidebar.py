@@ -125,10 +125,10 @@ def _members(source: Source, kind: Kind) -> list[Component]:
     if kind.key not in _BY_PAIR or len(specs) <= _MOST_AT_ONCE:
         return [_member(spec) for spec in specs]
     codes = source.market.currencies
-    picker = dbc.Select(list(codes), codes[0], id={"picker": kind.key}, size="sm")
+    picker = dbc.Select(list(codes), codes[0], id={"part": "picker", "kind": kind.key}, size="sm")
     return [
         html.Label(["Show those with", picker], className="picker"),
-        html.Div(sliders_with(source, kind.key, codes[0]), id={"picked": kind.key}),
+        html.Div(sliders_with(source, kind.key, codes[0]), id={"part": "picked", "kind": kind.key}),
     ]
 
 

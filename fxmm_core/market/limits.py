@@ -22,6 +22,8 @@ class Range:
     unit: str = ""
 
     def check(self, value: object, place: str = "") -> float:
+        if isinstance(value, str):
+            raise self._refusal(place, f"{shown(value)} is text, being in quotes, and not a number")
         if isinstance(value, bool) or not isinstance(value, Real) or value != value:
             raise self._refusal(place, f"{shown(value)} is not a number")
         if not (self.low <= value <= self.high):  # type: ignore[operator]

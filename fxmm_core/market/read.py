@@ -50,7 +50,7 @@ def parse_market(content: bytes, name: str) -> Market:
 
 
 def _decode(content: bytes) -> str:
-    """Accept the encodings that Windows editors save, though TOML asks for UTF-8."""
+    """Accept what Windows editors save and what e-mail pastes, though TOML asks for UTF-8."""
     utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         text = content.decode("utf-16" if utf16 else "utf-8-sig")
@@ -59,10 +59,8 @@ def _decode(content: bytes) -> str:
     if "\0" in text:
         raise InputError("this is not a text file. Save the market as TOML, in UTF-8.")
     if not text.strip():
-        raise InputError(
-            "the file is empty. Start from a bundled market; docs/market-file.md has one."
-        )
-    return re.sub(r"\r\n?", "\n", text)
+        raise InputError("the file is empty. Download a market from the dashboard to start from.")
+    return re.sub(r"\r\n?", "\n", text).replace("\N{NO-BREAK SPACE}", " ")
 
 
 def _parse_toml(text: str) -> dict[str, Any]:

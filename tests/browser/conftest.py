@@ -1,0 +1,44 @@
+from contextlib import ExitStack
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from devtools.chromium import launch
+from devtools.server import serving
+from tests.browser.screen import Screen
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with sync_playwright() as playwright:
+        yield launch(playwright)
+
+
+@pytest.fixture(scope="session")
+def address():
+    with serving() as url:
+        yield url
+
+
+@pytest.fixture
+def visit(browser, address):
+    """Opens a link in a new browser. A console error or a request elsewhere fails the test."""
+    faults = []
+
+    def open_screen(link="", *, at=address, width=1440, height=900, **options):
+        context = stack.enter_context(
+            browser.new_context(viewport={"width": width, "height": height}, **options)
+        )
+        page = context.new_page()
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        ours = (at, f"blob:{at}", "data:")
+        page.on(
+            "request", lambda request: request.url.startswith(ours) or faults.append(request.url)
+        )
+        page.goto(link if link.startswith("http") else at + link)
+        return Screen(page)
+
+    with ExitStack() as stack:
+        yield open_screen
+    assert faults == []

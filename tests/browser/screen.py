@@ -1,0 +1,78 @@
+"""The dashboard, as a user handles it."""
+
+from pathlib import Path
+
+LIVE = ("skew", "hedge", "region")
+
+
+class Screen:
+    def __init__(self, page):
+        self.page = page
+
+    def ready(self):
+        self.page.wait_for_selector("[data-state=ready]")
+        return self
+
+    def simulated(self):
+        self.page.wait_for_selector("[data-state=ready][data-simulation=done]", timeout=120_000)
+        return self
+
+    def control(self, key):
+        return self.page.locator(f'[data-key="{key}"]')
+
+    def box(self, key):
+        return self.control(key).locator("input[type=text]")
+
+    def type(self, key, text):
+        self.control(key).evaluate(
+            "control => control.closest('details')?.setAttribute('open', '')"
+        )
+        self.box(key).fill(text)
+        self.box(key).press("Enter")
+        return self.ready()
+
+    def choose(self, key, value):
+        self.control(key).locator("select").select_option(value)
+        return self.ready()
+
+    def press(self, label):
+        self.page.get_by_role("button", name=label, exact=True).click()
+        return self.ready()
+
+    def drag(self, key, start, end):
+        """Leaves the mouse button down."""
+        box = self.control(key).locator("input[type=range]").bounding_box()
+        y = box["y"] + box["height"] / 2
+        self.page.mouse.move(box["x"] + start * box["width"], y)
+        self.page.mouse.down()
+        self.page.mouse.move(box["x"] + end * box["width"], y, steps=25)
+
+    def upload(self, path):
+        with self.page.expect_file_chooser() as chooser:
+            self.page.get_by_role("button", name="Upload…").click()
+        chooser.value.set_files(path)
+
+    def download(self, name):
+        with self.page.expect_download() as download:
+            self.page.click(f"[data-action=download][data-name={name}]")
+        return Path(download.value.path())
+
+    def message(self, key):
+        return self.control(key).locator(".message")
+
+    def caption(self, name):
+        return self.page.locator(f"[data-chart={name}] .caption")
+
+    def plot(self, name):
+        return self.page.locator(f"#chart-{name}")
+
+    def ranges(self):
+        script = "plot => [plot._fullLayout.xaxis.range, plot._fullLayout.yaxis.range]"
+        return [self.plot(name).evaluate(script) for name in LIVE]
+
+    def picture(self):
+        """What is on screen in the live charts: every line's path, and every label."""
+        script = """plot => [...plot.querySelectorAll('.scatterlayer path, .scatterlayer text')]
+            .map(part => [part.getAttribute('d'), part.getAttribute('x'), part.textContent].join())
+            .sort()"""
+        return [self.plot(name).evaluate(script) for name in LIVE]

@@ -1,0 +1,265 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+import fxmm_core as fx
+from devtools.server import serving
+from tests.markets import SAMPLE, text_of
+
+
+@pytest.mark.parametrize(("width", "height", "scheme"), [(1440, 900, "light"), (1280, 720, "dark")])
+def test_the_first_screen_works_and_fits(visit, address, width, height, scheme):
+    assert address.startswith("http://127.0.0.1:")
+    screen = visit(width=width, height=height, color_scheme=scheme).simulated()
+    page = screen.page
+    expect(page.locator("[data-tile=internalization] .value")).to_have_text(
+        re.compile(r"91\.[789]")
+    )
+    expect(screen.plot("hedge")).to_contain_text("+8.33 M")
+    expect(screen.plot("region")).to_contain_text("sell GBPUSD")
+    expect(screen.plot("inventory").locator(".hm image")).to_be_visible()
+    overflowing = page.evaluate(
+        """[...document.querySelectorAll('html, .views, .caption, .tile, .chart-card > header')]
+            .filter(part => part.scrollHeight > part.clientHeight + 1
+                || part.scrollWidth > part.clientWidth + 1)
+            .map(part => part.innerText)"""
+    )
+    assert overflowing == []
+
+
+def test_a_drag_repaints_on_still_axes_and_the_last_value_wins(visit):
+    screen = visit().simulated()
+    ranges, picture = screen.ranges(), screen.picture()
+    screen.drag("gamma", 0.58, 0.95)
+    screen.ready()
+    assert screen.ranges() == ranges
+    assert screen.picture() != picture
+    screen.page.mouse.up()
+    gamma = screen.ready().box("gamma").input_value()
+    assert float(gamma) > 500
+    assert screen.ranges() != ranges
+    assert screen.picture() == visit(f"?gamma={gamma}").ready().picture()
+
+
+def test_moved_curves_equal_curves_drawn_afresh(visit):
+    screen = visit().ready()
+    screen.plot("region").evaluate(
+        "plot => void plot.on('plotly_animated', () => window.moved = true)"
+    )
+    screen.type("gamma", "22")
+    assert screen.page.evaluate("window.moved")
+    assert screen.picture() == visit("?gamma=22").ready().picture()
+
+
+def test_every_kind_of_control_changes_the_picture_and_a_link_reproduces_it(visit):
+    screen = visit().ready()
+    page, entries = screen.page, screen.page.evaluate("history.length")
+
+    def tick_a_pair():
+        page.click("#pairs")
+        page.get_by_role("option", name="USDJPY").click()
+        page.keyboard.press("Escape")
+        page.wait_for_url(re.compile("USDJPY"))
+
+    typed = {
+        "flow": "0.8",
+        "imbalance": "0.1",
+        "rho.EURGBP": "0.4",
+        "vol.GBP": "90",
+        "pair_flow.EURGBP": "0",
+        "tier_flow.T2": "2",
+        "pair_imbalance.GBPUSD": "-0.2",
+        "psi": "2",
+        "eta": "3",
+        "impact": "0.5",
+        "hold.JPY": "4",
+        "overlay": "0, 0.8",
+    }
+    chosen = {"currency": "CHF", "tier": "T2", "size": "10", "x": "GBP"}
+    steps = [
+        *(lambda item=item: screen.type(*item) for item in typed.items()),
+        *(lambda item=item: screen.choose(*item) for item in chosen.items()),
+        tick_a_pair,
+        lambda: page.click("#switch-overlay_no_cross"),
+        lambda: screen.press("Pin"),
+        lambda: page.click("#switch-crosses"),
+    ]
+    for step in steps:
+        before = screen.picture()
+        step()
+        assert screen.ready().picture() != before, page.url
+    assert page.evaluate("history.length") == entries
+
+    other = visit(page.url).simulated()
+    assert other.picture() == screen.simulated().picture()
+    assert other.page.inner_text(".tiles") == page.inner_text(".tiles")
+    assert {key: other.box(key).input_value() for key in typed} == typed
+    expect(other.page.locator("#switch-crosses")).not_to_be_checked()
+
+
+def test_two_browsers_do_not_touch_each_other(visit):
+    one, two = visit().ready(), visit().ready()
+    picture = two.picture()
+    one.type("gamma", "300")
+    two.choose("tier", "T2").choose("tier", "T1")
+    assert two.picture() == picture != one.picture()
+
+
+def test_the_heatmap_goes_stale_and_never_holds_up_the_curves(visit):
+    screen = visit().simulated()
+    page, held, cancelled = screen.page, [], []
+    page.route("**/_fxmm/simulation", lambda route: held.append(route))
+    page.on("requestfailed", lambda request: cancelled.append(request.post_data))
+    with page.expect_request("**/_fxmm/simulation"):
+        screen.type("gamma", "61")
+    expect(page.locator("#progress")).to_have_text("Stale")
+    picture = screen.picture()
+    with page.expect_request("**/_fxmm/simulation"):
+        screen.type("gamma", "62")
+    assert screen.picture() != picture
+    assert ["gamma=61" in body for body in cancelled] == [True]
+    page.unroute("**/_fxmm/simulation")
+    screen.type("gamma", "63")
+    expect(page.locator("#progress")).to_contain_text("Sharpening")
+    expect(screen.simulated().page.locator("#progress")).to_have_text("116 days simulated")
+
+
+def test_a_pin_stays_while_the_curves_move(visit):
+    screen = visit("?market=triangle").ready().press("Pin").type("gamma", "24").simulated()
+    for name in ("skew", "hedge", "region", "inventory"):
+        expect(screen.plot(name)).to_contain_text("Pinned")
+    expect(screen.page.locator("[data-tile=risk] .detail")).to_have_text(
+        re.compile("−.* vs pinned")
+    )
+    expect(screen.press("Unpin").plot("skew")).not_to_contain_text("Pinned")
+
+
+def test_a_zoom_survives_an_update(visit):
+    screen = visit().simulated()
+    box, mouse, whole = screen.plot("skew").bounding_box(), screen.page.mouse, screen.ranges()[0]
+    mouse.move(box["x"] + 150, box["y"] + 60)
+    mouse.down()
+    mouse.move(box["x"] + 300, box["y"] + 180, steps=5)
+    mouse.up()
+    expect(screen.page.get_by_role("button", name="Reset zoom")).to_be_visible()
+    zoomed = screen.ranges()[0]
+    assert screen.type("gamma", "22").ranges()[0] == zoomed != whole
+    assert screen.type("gamma", "900").ranges()[0] == zoomed
+    assert screen.type("gamma", "20").press("Reset zoom").ranges()[0] == whole
+
+
+def test_impossible_correlations_keep_the_picture_and_offer_a_way_out(visit):
+    screen = visit().ready()
+    picture = screen.picture()
+    expect(screen.control("rho.EURGBP")).to_contain_text("−0.65 to 0.97")
+    screen.type("rho.EURGBP", "-0.9").type("gamma", "30")
+    expect(screen.message("rho.EURGBP")).to_contain_text("not jointly possible")
+    assert screen.picture() == picture
+    screen.press("Use the nearest valid set")
+    expect(screen.page.locator(".error")).to_have_count(0)
+    assert -0.9 < float(screen.box("rho.EURGBP").input_value()) < -0.65
+    assert screen.picture() != picture
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "message"),
+    [("gamma", "", "empty"), ("vol.EUR", "-5", "out of range"), ("flow", "0", "No client flow")],
+)
+def test_a_bad_box_keeps_the_picture_until_it_is_reset(visit, key, text, message):
+    screen = visit().ready()
+    picture, default = screen.picture(), screen.box(key).input_value()
+    expect(screen.type(key, text).message(key)).to_contain_text(message)
+    assert screen.picture() == picture
+    screen.control(key).locator(".reset").click()
+    expect(screen.message(key)).to_be_empty()
+    expect(screen.box(key)).to_have_value(default)
+
+
+def test_a_warning_stands_beside_its_cause(visit):
+    screen = visit("?vol.CHF=0").ready()
+    expect(screen.message("vol.CHF")).to_contain_text("peg")
+    expect(screen.type("vol.CHF", "60").type("gamma", "1").message("gamma")).to_contain_text(
+        "is low"
+    )
+
+
+def test_a_mangled_link_still_draws(visit):
+    screen = visit("?gamma=<b>&rho.EURGBP=-0.9&flow=2").ready()
+    expect(screen.page.locator("#notice")).to_contain_text("'<b>' is not a number")
+    expect(screen.message("rho.EURGBP")).to_contain_text("not jointly possible")
+    assert screen.picture() == visit("?flow=2").ready().picture()
+
+
+def test_an_uploaded_market_travels_in_the_link_and_downloads_as_edited(visit, tmp_path):
+    screen = visit().ready()
+    picture = screen.picture()
+    (tmp_path / "typo.toml").write_text(
+        text_of("five").replace("volatility =", "volatilty =", 1), "utf-8"
+    )
+    (tmp_path / "large.toml").write_bytes(bytes(30_000_000))
+    for name, message in (
+        ("typo.toml", "Did you mean volatility?"),
+        ("large.toml", "limit of 5 MB"),
+    ):
+        screen.upload(tmp_path / name)
+        expect(screen.page.locator("#notice")).to_contain_text(message)
+    assert screen.picture() == picture
+
+    screen.upload(SAMPLE)
+    screen.page.wait_for_url(re.compile("#file="))
+    screen.type("tier_flow.<b>x</b>", "2")
+    expect(screen.control("tier_flow.<b>x</b>")).to_contain_text("<b>x</b>")
+    screen.plot("skew").evaluate(
+        "plot => Plotly.Fx.hover(plot, [{curveNumber: 0, pointNumber: 60}])"
+    )
+    expect(screen.plot("skew").locator(".hovertext")).to_contain_text("<b>x</b>")
+    assert "'=1+1" in screen.choose("tier", "=1+1").download("skew").read_text("utf-8")
+    want = fx.edit_market(fx.load_market(SAMPLE), flow_by_tier={"<b>x</b>": 2})
+    assert fx.load_market(screen.download("market")) == want
+
+    with serving() as elsewhere:
+        link = "?" + screen.page.url.partition("?")[2]
+        other = visit(link, at=elsewhere).ready()
+        assert other.picture() == screen.picture()
+        other.page.close()
+
+
+def test_back_returns_to_the_market_before(visit):
+    screen = visit().ready().type("gamma", "50")
+    picture = screen.picture()
+    screen.choose("market", "eurusd")
+    expect(screen.caption("region")).to_contain_text("band")
+    screen.page.go_back()
+    expect(screen.box("gamma")).to_have_value("50")
+    expect(screen.caption("region")).to_contain_text("ρ = 0.6")
+    assert screen.ready().picture() == picture
+    expect(screen.press("Reset all").box("gamma")).to_have_value("20")
+
+
+def test_a_large_market_shows_its_sliders_one_currency_at_a_time(visit):
+    screen = visit("?market=thirty&rho.SEKNZD=0.111").ready()
+    screen.page.get_by_label("Show those with").first.select_option("SEK")
+    expect(screen.box("rho.SEKNZD")).to_have_value("0.111")
+    expect(screen.control("rho.SEKNZD").locator(".feasible")).to_contain_text(" to ")
+
+
+def test_how_it_works_has_its_formulas_and_keeps_the_scenario(visit):
+    screen = visit().ready().type("gamma", "50").press("Light / dark")
+    page = screen.page
+    page.get_by_role("link", name="How it works").click()
+    expect(page.locator("mjx-container[display] svg")).to_have_count(5)
+    expect(page.locator("html")).to_have_attribute("data-bs-theme", "dark")
+    page.get_by_role("link", name="Policy").click()
+    expect(screen.box("gamma")).to_have_value("50")
+    expect(visit("nowhere").page.get_by_role("heading")).to_have_text("There is no such page")
+
+
+def test_the_page_says_when_the_server_is_gone_and_carries_on_when_it_is_back(visit):
+    screen = visit().simulated()
+    picture = screen.picture()
+    screen.page.route("**/_fxmm/*", lambda route: route.abort("aborted"))
+    expect(screen.type("gamma", "70").message("gamma")).to_contain_text("does not answer")
+    screen.page.unroute("**/_fxmm/*")
+    expect(screen.message("gamma")).to_be_empty()
+    assert screen.picture() != picture

@@ -1,0 +1,134 @@
+import json
+import re
+import socket
+import subprocess
+import sys
+
+import pytest
+
+import fxmm_core as fx
+from devtools.server import FXMM
+from fxmm_core.cli import main
+from tests.markets import SAMPLE, TESTS, expected
+
+
+@pytest.fixture
+def run(capsys):
+    def call(*words):
+        status = main([str(word) for word in words])
+        return status, *capsys.readouterr()
+
+    return call
+
+
+def test_solve_and_quote_print_the_expected_json(run):
+    want = expected("policy")["triangle"]
+    solved = json.loads(run("solve", "triangle", "--json", "--method", "riccati")[1])
+    assert solved["currencies"] == want["currencies"]
+    assert solved["A"][0] == pytest.approx(want["A"][0], rel=1e-5)
+    assert (solved["B"], solved["warnings"]) == ([0, 0], [])
+    quoted = json.loads(
+        run("quote", "triangle", "--inventory", "eur=-10", "--inventory", "GBP=25", "--json")[1]
+    )
+    assert quoted["hedge_rates"] == pytest.approx(want["hedge_rates"], rel=1e-5)
+    assert quoted["quotes"][0] == pytest.approx(want["quotes"][0], abs=1e-6)
+    assert len(quoted["quotes"]) == 30
+
+
+def test_simulate_prints_what_the_api_returns(run):
+    got = json.loads(
+        run("simulate", "triangle", "--seconds", "1e5", "--seed", 7, "--gamma", 50, "--json")[1]
+    )
+    policy = fx.solve(fx.load_market("triangle"), gamma=50)
+    assert got == fx.simulate(policy, seconds=1e5, seed=7).to_dict()
+    assert set(got["per_day"]) >= set(expected("simulation")["five"]["per_day"])
+
+
+@pytest.mark.parametrize(
+    ("command", "shows"),
+    [("solve", "bps per M"), ("quote", "1.2499"), ("simulate", "Expected P&L")],
+)
+def test_tables_and_json_have_no_nan(run, command, shows):
+    status, table, _ = run(command, SAMPLE)
+    assert status == 0
+    assert shows in table
+    assert not re.search(r"\bnan\b", table + run(command, SAMPLE, "--json")[1], re.IGNORECASE)
+
+
+def test_warnings_go_to_standard_error_and_into_the_json(run):
+    status, out, err = run("solve", "five", "--gamma", 1, "--json")
+    (warning,) = json.loads(out)["warnings"]
+    assert status == 0
+    assert warning in err
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("solve fiev", "or a bundled name: eurusd"),
+        ("solve .", "Cannot read the market"),
+        ("solve five --gamma 0", "--gamma: 0 is out of range"),
+        ("solve five --gamma nan", "not a number"),
+        ("solve five --gamma 1,5", "decimal point"),
+        ("quote five --inventory EUR", "Write each as --inventory EUR=-10"),
+        ("quote five --inventory EUR=ten", "--inventory: EUR: 'ten' is not a number"),
+        ("quote five --inventory NOK=1", "Choose from: EUR, GBP, CHF, JPY"),
+        ("quote five --inventory EUR=1 --inventory eur=2", "given twice"),
+        ("simulate five --seconds inf", "out of range"),
+        ("serve --port 70000", "not a port"),
+        ("serve nothing.toml", "Cannot read the market"),
+    ],
+)
+def test_bad_input_exits_with_2_and_a_message(run, words, message):
+    status, out, err = run(*words.split())
+    assert (status, out) == (2, "")
+    assert message in err
+
+
+def test_a_port_in_use_is_explained(run):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        status, _, err = run("--port", taken.getsockname()[1])
+    assert status == 2
+    assert "Choose another --port" in err
+
+
+def test_help_imports_nothing_heavy():
+    python, *module = FXMM
+    done = subprocess.run(
+        [python, "-X", "importtime", *module, "--help"], capture_output=True, text=True
+    )
+    assert "simulate" in done.stdout
+    assert not re.search(r"\| +(dash|numba|pandas)$", done.stderr, re.MULTILINE)
+
+
+def test_solving_and_quoting_import_neither_dash_nor_numba():
+    code = (
+        "import sys; from fxmm_core.cli import main;"
+        "main(['quote', 'five']); main(['solve', 'five']);"
+        "sys.exit(bool({'dash', 'numba'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
+
+
+def test_the_public_api_is_what_was_released():
+    released = "FxmmError InputError Market Policy SimulationResult SolverError"
+    released += " edit_market load_market simulate solve"
+    assert [getattr(fx, name).__name__ for name in fx.__all__] == released.split()
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python-api.md"])
+def test_the_documented_python_runs(page):
+    (code,) = re.findall(
+        r"```python\n(.*?)```", (TESTS.parent / page).read_text("utf-8"), re.DOTALL
+    )
+    names = {}
+    exec(code, names)
+    assert isinstance(names["policy"], fx.Policy)
+
+
+def test_the_documented_market_file_solves(run, tmp_path):
+    (text,) = re.findall(
+        r"```toml\n(.*?)```", (TESTS.parent / "docs/market-file.md").read_text("utf-8"), re.DOTALL
+    )
+    (tmp_path / "book.toml").write_text(text, "utf-8")
+    assert run("solve", tmp_path / "book.toml")[::2] == (0, "")
