@@ -64,5 +64,8 @@ fxmm.charts = (() => {
   fxmm.actions.enlarge = (button) => {
     button.textContent = button.closest(".chart-card").classList.toggle("enlarged") ? "Shrink" : "Enlarge";
   };
+  document.addEventListener("keydown", ({ key }) => {
+    if (key === "Escape") document.querySelector(".enlarged [data-action=enlarge]")?.click();
+  });
   return { draw };
 })();

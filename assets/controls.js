@@ -110,6 +110,10 @@ fxmm.controls = (() => {
     sync(valueOf, controls = all()) {
       for (const control of controls) show(control, valueOf(control) ?? control.dataset.default ?? "");
     },
+    describe(key, value) {
+      const control = [...all()].find(({ dataset }) => dataset.key === key);
+      return `${control?.dataset.name ?? key} ${value ?? control?.dataset.default ?? "as in the file"}`;
+    },
     isDragging: () => dragging,
     showMessages,
     showRanges,

@@ -69,7 +69,7 @@ def build_controls(asked: dict[str, Any]) -> tuple[Component, Component, Compone
     source = source_of(opened.link)
     opening = uuid4().hex  # a new key makes React build fresh inputs
     groups = (
-        sidebar(opened.link, source),
+        sidebar(source),
         cards.skew_tools(source.market),
         cards.region_tools(source.market),
     )

@@ -69,7 +69,7 @@ def test_warnings_go_to_standard_error_and_into_the_json(run):
         ("solve .", "Cannot read the market"),
         ("solve five --gamma 0", "--gamma: 0 is out of range"),
         ("solve five --gamma nan", "not a number"),
-        ("solve five --gamma 1,5", "decimal point"),
+        ("solve five --gamma 1,5", "write 1000 or 1.5"),
         ("quote five --inventory EUR", "Write each as --inventory EUR=-10"),
         ("quote five --inventory EUR=ten", "--inventory: EUR: 'ten' is not a number"),
         ("quote five --inventory NOK=1", "Choose from: EUR, GBP, CHF, JPY"),

@@ -147,10 +147,26 @@ def test_the_captions_give_the_numbers(ask):
     policy = fx.solve(fx.load_market("five"))
     long, flat = (policy.quotes({"GBP": y}).loc[("EURUSD", "T1", 1)] for y in (20, 0))
     shift = ((long - flat)["bid_markup"] - (long - flat)["ask_markup"]) / 2
-    assert re.search(f"Long 20 M GBP .* EURUSD −{shift:.2f}", charts["skew"]["caption"])
+    assert re.search(f"Long GBP worth 20 M USD .* EURUSD −{shift:.2f}", charts["skew"]["caption"])
     assert (
-        "above +7.27 M (sell EURUSD)" in ask("frame", "market=eurusd")["charts"]["hedge"]["caption"]
+        "above +7.27 M USD, sell EURUSD"
+        in ask("frame", "market=eurusd")["charts"]["hedge"]["caption"]
     )
+
+
+def test_amounts_in_captions_are_in_the_reference_currency(ask):
+    charts = [
+        *ask("frame", "market=lopsided")["charts"].values(),
+        ask("simulation", "market=lopsided")["chart"],
+    ]
+    for chart in charts:
+        assert set(re.findall(r"\d M (\w+)", chart["caption"])) == {"EUR"}
+
+
+def test_the_first_tier_shown_trades_the_currency_shown(ask):
+    view = ask("frame", format_link(link_to_source(str(SAMPLE))) + "&currency=NOK")["view"]
+    assert view["tier"] == "=1+1"
+    assert "EURNOK" in view["pairs"]
 
 
 def test_the_heatmap_sharpens_to_the_simulation_that_the_api_gives(ask):

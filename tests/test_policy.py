@@ -28,6 +28,11 @@ def test_quotes_stay_finite_at_the_largest_inventory():
     assert np.isfinite(quotes).all(axis=None)
 
 
+def test_an_inventory_needs_names():
+    with pytest.raises(fx.InputError, match="not an inventory"):
+        fx.solve(fx.load_market("triangle")).quotes([1, 2])
+
+
 def test_spots_give_prices_whichever_way_round_they_are_written():
     quotes = fx.solve(fx.load_market(SAMPLE)).quotes().sort_index()
     for pair, mid in (("GBPUSD", 1.25), ("EURGBP", 0.8)):
@@ -52,7 +57,7 @@ def test_eurusd_starts_hedging_where_the_gradient_says():
 def test_the_warning_on_low_risk_aversion_starts_at_the_known_level(name, gamma):
     market = fx.load_market(name)
     assert not fx.solve(market, gamma=gamma + 0.01).warnings
-    assert "is low for this market" in fx.solve(market, gamma=gamma - 0.01).warnings[0]
+    assert "is low for the risk in" in fx.solve(market, gamma=gamma - 0.01).warnings[0]
 
 
 @given(markets, st.floats(0.01, 3))

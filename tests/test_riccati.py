@@ -106,7 +106,7 @@ def test_a_pegged_currency_is_neither_skewed_against_nor_hedged():
     policy = fx.solve(market)
     assert_allclose(policy.quotes({"GBP": 500}), policy.quotes(), atol=1e-9)
     assert not policy.hedge_rates({"GBP": 500}).any()
-    assert "peg" in policy.warnings[0]
+    assert "no risk in GBP (a peg" in policy.warnings[0]
 
 
 def test_with_no_volatility_at_all_nothing_is_skewed():

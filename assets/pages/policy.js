@@ -1,7 +1,8 @@
 // The dashboard's state: the settings on the controls, and the last ones that could be drawn.
 (() => {
   const REST = 120; // ms of quiet before the address is written and the simulation resumes
-  const SOURCE_KEYS = ["v", "market", "file"];
+  const UPLOADED = "(uploaded)";
+  const isSource = (key) => ["v", "market", "file"].includes(key);
   const { controls, simulation, address } = fxmm;
   const byId = (id) => document.getElementById(id);
 
@@ -14,13 +15,14 @@
   let touched = "gamma";
   let warned = null; // the control that the warning stands beside
   let simulationProblem;
+  let upload = null; // the last uploaded market stays in the list
   let pairsShown = null;
   let newEntry = false;
   let focused; // the id of the control to go back to once Dash has rebuilt it
   let resting;
 
   function valueOf({ dataset }) {
-    if (dataset.key === "market" && settings.has("file")) return dataset.uploaded;
+    if (dataset.key === "market" && settings.has("file")) return UPLOADED;
     return settings.get(dataset.key) ?? frame.view?.[dataset.key];
   }
 
@@ -28,11 +30,25 @@
     const messages = Object.entries(frame.notes ?? {}).map(([key, text]) => [key, { text, level: "warning" }]);
     if (problem) messages.push([problem.key, { text: problem.message, level: "error", fix: problem.fix }]);
     else if (frame.warning) messages.push([warned, { text: frame.warning, level: "warning" }]);
+    if (frame.recentre) {
+      const fix = { label: "Hold those positions", settings: frame.recentre };
+      messages.push(["hedge", { text: "The band lies at other positions in the other currencies.", level: "warning", fix }]);
+    }
     if (simulationProblem) messages.push(["inventory", { text: simulationProblem, level: "error" }]);
     controls.showMessages(messages, (fix) => apply(fix.settings));
     controls.showRanges(ranges);
-    fxmm.setText(byId("status"), problem ? "Showing the last valid setting" : "");
+    const status = byId("status");
+    fxmm.setText(status, (status.title = problem ? "Showing the last valid setting" : pinSummary()));
+    status.classList.toggle("refused", Boolean(problem));
     byId("policy").classList.toggle("pinned", settings.has("pin"));
+  }
+
+  function pinSummary() {
+    if (!settings.has("pin")) return "";
+    const pin = new URLSearchParams(settings.get("pin"));
+    const keys = [...new Set([...pin.keys(), ...settings.keys()])];
+    const changed = keys.filter((key) => frame.view && isPinnable(key) && pin.get(key) !== settings.get(key));
+    return `Pinned: ${changed.map((key) => controls.describe(key, pin.get(key))).join(", ") || "this setting"}`;
   }
 
   function showView() {
@@ -43,21 +59,27 @@
     dash_clientside.set_props("pairs", { value: pairs.split(",").filter(Boolean) });
   }
 
+  async function ask(link) {
+    const frozen = controls.isDragging();
+    const answer = await fxmm.ask("frame", { link, dark: fxmm.isDark(), frozen: frozen ? frame.extents : {} });
+    if (answer.problem) return answer;
+    [good, frame] = [link, { ...answer, frozen, dark: fxmm.isDark() }];
+    warned = frame.warning ? (warned ?? touched) : null;
+    simulation.expect(frame.simulation);
+    await Promise.all(Object.entries(frame.charts).map((entry) => fxmm.charts.draw(...entry)));
+    showView();
+    return answer;
+  }
+
   async function draw(link) {
-    const frozen = controls.isDragging() ? frame.extents : {};
-    const answer = await fxmm.ask("frame", { link, dark: fxmm.isDark(), frozen });
-    ranges = answer.ranges ?? ranges;
-    if (answer.problem) {
-      // Settings that clash have no one control: the message stays by the one that made them clash.
-      const same = problem?.message === answer.problem.message;
-      problem = { ...answer.problem, key: answer.problem.key ?? (same ? problem.key : touched) };
-    } else {
-      [problem, good, frame] = [null, link, answer];
-      warned = frame.warning ? (warned ?? touched) : null;
-      simulation.expect(frame.simulation);
-      await Promise.all(Object.entries(frame.charts).map((entry) => fxmm.charts.draw(...entry)));
-      showView();
-    }
+    const { problem: refusal, ranges: allowed } = await ask(link);
+    ranges = allowed ?? ranges;
+    // Settings that clash have no one control: the message stays by the one that made them clash.
+    const same = problem?.message === refusal?.message;
+    problem = refusal ? { ...refusal, key: refusal.key ?? (same ? problem.key : touched) } : null;
+    // The last good picture still follows the theme, and refits once a drag ends.
+    const outdated = frame.charts && (frame.dark !== fxmm.isDark() || (frame.frozen && !controls.isDragging()));
+    if (problem && good && outdated) await ask(good);
     showMessages();
   }
 
@@ -99,7 +121,7 @@
 
   function change({ dataset }, value) {
     if (!settings) return;
-    if (dataset.key === "market") return value === dataset.uploaded || open(`market=${value}`, true);
+    if (dataset.key === "market") return open(value === UPLOADED ? upload.link : `market=${value}`, true);
     if (value === dataset.default) settings.delete(dataset.key);
     else settings.set(dataset.key, value);
     if (settings.get(dataset.differsFrom) === value) settings.delete(dataset.differsFrom);
@@ -141,6 +163,8 @@
   let notices = [];
   function mounted() {
     if (!settings) return;
+    const list = byId("choice-market");
+    if (upload && list && list.options[0].value !== UPLOADED) list.prepend(new Option(upload.name, UPLOADED));
     controls.sync(valueOf);
     showView();
     showMessages();
@@ -149,11 +173,11 @@
   }
 
   const only = (link, keep) => String(new URLSearchParams([...new URLSearchParams(link)].filter(([key]) => keep(key))));
-  const isPinnable = (key) => !(SOURCE_KEYS.includes(key) || key in frame.view || /^(pin$|overlay)/.test(key));
+  const isPinnable = (key) => !(isSource(key) || key in frame.view || /^(pin$|overlay)/.test(key));
   Object.assign(fxmm.actions, {
     pin: () => frame.view && apply({ pin: only(good, isPinnable) }),
     unpin: () => apply({ pin: null }),
-    "reset-all": () => open(only(settings, (key) => SOURCE_KEYS.includes(key)), true),
+    "reset-all": () => open(only(settings, isSource), true),
     upload: (button) => fxmm.files.choose(Number(button.dataset.limit), (link) => open(link, true), showError),
     download: (button) => good && fxmm.files.save(button.dataset.name, good, showError),
     copy: (button) => (writeAddress(), fxmm.files.copyAddress(button)),
@@ -174,6 +198,7 @@
       controls.connect({ change, release: refresh, mounted }, ["controls", "skew-tools", "region-tools"].map(byId));
       address.pending = writeAddress;
       settings = new URLSearchParams(opened.link);
+      if (settings.has("file")) upload = { name: settings.get("market"), link: only(settings, isSource) };
       drawFirst = opened.clashingKey ? opened.drawable : null;
       touched = opened.clashingKey ?? riskless(settings) ?? "gamma";
       [frame, problem, warned, pairsShown, simulationProblem] = [{}, null, null, null, undefined];

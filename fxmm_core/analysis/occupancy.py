@@ -25,7 +25,10 @@ class Occupancy:
         cells = zip(self.currencies, grids, strict=True)
         return pd.DataFrame(
             {f"{code}_inventory_m": grid.ravel() for code, grid in cells}
-            | {"share_of_time": self.share.ravel(), "daily_risk": self.risk.ravel()}
+            | {
+                "share_of_time": self.share.ravel(),
+                f"daily_risk_{self.market.reference}": self.risk.ravel(),
+            }
         )
 
 

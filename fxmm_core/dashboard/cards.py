@@ -74,15 +74,16 @@ def skew_tools(market: Market) -> list[Component]:
 def region_tools(market: Market) -> list[Component]:
     if len(market.currencies) == 1:
         return []
+    no_cross = widgets.switch(
+        "overlay_no_cross", "No cross", "off", "Overlay the region without this cross"
+    )
     return [
         widgets.choice("x", "x", _same(market.currencies), differs_from="y"),
         widgets.choice("y", "y", _same(market.currencies), differs_from="x"),
         widgets.text_box(
             "overlay", "Other ρ", "e.g. 0, 0.9", "Overlay the region at other correlations"
         ),
-        widgets.switch(
-            "overlay_no_cross", "No cross", "off", "Overlay the region without this cross"
-        ),
+        *([no_cross] if market.is_cross.any() else []),
     ]
 
 

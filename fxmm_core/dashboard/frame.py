@@ -8,8 +8,10 @@ import numpy as np
 from fxmm_core.analysis.curves import Line, hedge_profile, inventory_scale, skew_curves
 from fxmm_core.dashboard.axes import Axes
 from fxmm_core.dashboard.cache import Cache, solved
+from fxmm_core.dashboard.link import Link
 from fxmm_core.dashboard.overlays import variants
 from fxmm_core.dashboard.scenario import Scenario, Setting
+from fxmm_core.dashboard.sliders import HELD
 from fxmm_core.figures.chart import LIGHT, Chart, Style, Theme
 from fxmm_core.figures.hedging import hedge_chart
 from fxmm_core.figures.region import Overlay, band_chart, region_chart
@@ -26,6 +28,7 @@ class Frame:
     charts: dict[str, Chart]
     extents: dict[str, float]
     notes: dict[str, str]  # by control
+    recentre: Link | None  # positions to hold that would bring the band and the region into view
 
 
 def draw_frame(scenario: Scenario, theme: Theme, frozen: Mapping[str, float]) -> Frame:
@@ -59,12 +62,23 @@ def _draw(scenario: Scenario, theme: Theme, axes: Axes) -> Frame:
         charts["region"], notes = _region(scenario, settings, axes, style)
     else:
         edges = [abs(at) for each in hedges if each.band for at, _ in each.band.edges]
-        extent = axes.fit("region", min(1.6 * max(edges, default=width), 2 * width), overflow=1.5)
+        extent = axes.fit("region", min(2 * max(edges, default=width), 2 * width), overflow=1.5)
         market = scenario.live.policy.market
         charts["region"] = band_chart(
             market, hedges[0].band, pinned.band if pinned else None, extent, style
         )
-    return Frame(charts, axes.extents, notes | ({"pairs": view.note} if view.note else {}))
+    if view.note:
+        notes["pairs"] = view.note
+    return Frame(charts, axes.extents, notes, None if hedges[0].band else _recentre(scenario.live))
+
+
+def _recentre(setting: Setting) -> Link | None:
+    market = setting.policy.market
+    centre = setting.policy.polytope.centre
+    if (market.psi == 0).any() or np.abs(centre).max() > HELD.allowed.high:
+        return None
+    positions = zip(market.currencies, centre.round(3), strict=True)
+    return {f"{HELD.key}.{code}": f"{position:z.4g}" for code, position in positions}
 
 
 def _width(setting: Setting, axis: int) -> float:

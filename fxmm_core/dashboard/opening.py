@@ -8,7 +8,7 @@ from fxmm_core.dashboard.scenario import read_scenario
 from fxmm_core.errors import FxmmError, shown
 
 _MOST_DROPPED = 20
-_MOST_NOTICES = 4
+_MOST_NOTICES = 5
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,9 @@ def open_link(text: str, start: Link) -> Opened:
                 clashing_key = clashing_key or members[-1]
             link = {key: value for key, value in link.items() if key in trial or key not in members}
     if len(notices) > _MOST_NOTICES:
-        notices[_MOST_NOTICES:] = ["More settings were left out. Ask for a new link."]
+        notices[_MOST_NOTICES:] = [
+            "More settings were left out. Check the controls, or ask for a new link."
+        ]
     return Opened(link, drawable, clashing_key, notices)
 
 

@@ -79,6 +79,7 @@ def frame() -> Response:
         charts={name: _drawn(chart) for name, chart in drawn.charts.items()},
         extents=drawn.extents,
         notes=drawn.notes,
+        recentre=drawn.recentre,
         warning=" ".join(policy.warnings),
         view=scenario.view.as_settings(scenario.base),
         ranges=_ranges(policy.market, policy.market.correlation),

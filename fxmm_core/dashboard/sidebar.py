@@ -6,12 +6,11 @@ from dash.development.base_component import Component
 
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.dashboard import sliders, widgets
-from fxmm_core.dashboard.link import Link, Source
+from fxmm_core.dashboard.link import Source
 from fxmm_core.dashboard.sliders import Kind
 from fxmm_core.market import limits
 from fxmm_core.market.read import bundled_names
 
-UPLOADED = "(uploaded)"
 _MOST_AT_ONCE = 15  # a longer list of pairs is shown one currency at a time
 
 _DESCRIPTIONS = {
@@ -40,7 +39,7 @@ _BY_PAIR = {
 }
 
 
-def sidebar(link: Link, source: Source) -> list[Component]:
+def sidebar(source: Source) -> list[Component]:
     market, money = source.market, source.market.reference
     several = len(market.currencies) > 1
 
@@ -56,7 +55,7 @@ def sidebar(link: Link, source: Source) -> list[Component]:
         "crosses", "Quote and hedge crosses", "on", f"The pairs without {money}"
     )
     parts = [
-        _market_chooser(link),
+        _market_chooser(),
         whole(
             sliders.GAMMA,
             "Risk aversion γ (per M)",
@@ -144,13 +143,12 @@ def _member(spec: sliders.Slider) -> Component:
     return html.Div(widgets.slider(spec, label, f"{_NAMES[spec.kind]} {label}"), key=spec.key)
 
 
-def _market_chooser(link: Link) -> Component:
-    options = {UPLOADED: link["market"][:60]} if "file" in link else {}
+def _market_chooser() -> Component:
     names = sorted(bundled_names(), key=list(_DESCRIPTIONS).index)
-    options |= {name: f"{name}: {_DESCRIPTIONS[name]}" for name in names}
+    options = {name: f"{name}: {_DESCRIPTIONS[name]}" for name in names}
     return html.Div(
         [
-            widgets.choice("market", "Market", options, uploaded=UPLOADED),
+            widgets.choice("market", "Market", options),
             html.Div(
                 [
                     widgets.button(

@@ -47,21 +47,18 @@ def day_figures(
 ) -> dict[str, dict[str, str]]:
     """The text of each tile. With a pinned setting, the small print gives the change from it."""
     day, margin = live.per_day, live.expected_pnl_margin
+    error = f"± {rounded(margin, 2)}" if margin else "rough"
     tiles = {
-        "expected_pnl": (money, f"± {rounded(margin, 2)} at 95%" if margin else "a rough estimate"),
+        "expected_pnl": (money, f"{error} at 95%" if margin else "a rough estimate"),
         "risk": (money, "one standard deviation"),
-        "client_volume": (f"M {money}", f"in {rounded(day['trades'])} trades"),
+        "client_volume": (f"M {money}", f"in {fixed(day['trades'], 0)} trades"),
     }
-    figures = {
-        name: {
-            "value": rounded(day[name]),
-            "unit": unit,
-            "detail": f"{rounded(day[name] - pinned.per_day[name], 2, signed=True)} vs pinned"
-            if pinned
-            else detail,
-        }
-        for name, (unit, detail) in tiles.items()
-    }
+    figures = {}
+    for name, (unit, detail) in tiles.items():
+        if pinned:
+            change = f"{rounded(day[name] - pinned.per_day[name], 2, signed=True)} vs pinned"
+            detail = f"{error} · {change}" if name == "expected_pnl" else change
+        figures[name] = {"value": rounded(day[name]), "unit": unit, "detail": detail}
     detail = f"{rounded(day['hedge_volume'])} M hedged"
     if pinned:
         change = 100 * (live.internalization - pinned.internalization)

@@ -42,8 +42,10 @@ def read_view(link: Link, base: Market, market: Market) -> View:
     with setting("currency"):
         # The paper's Figure 1 looks along GBP, the second currency.
         axis = base.currency_index(link.get("currency", base.currencies[:2][-1]))
+    trades_it = market.legs[market.stream_pair, axis] != 0
+    usual_tier = market.tiers[market.stream_tier[trades_it].min()]
     with setting("tier"):
-        tier = base.tiers[base.tier_index(link.get("tier", market.tiers[0]))]
+        tier = base.tiers[base.tier_index(link.get("tier", usual_tier))]
     with setting("size"):
         rung = _rung(link.get("size"), base)
     with setting("pairs"):
@@ -51,7 +53,7 @@ def read_view(link: Link, base: Market, market: Market) -> View:
     notes = []
     if tier not in market.tiers:
         notes.append(f"{tier} trades only crosses, which are off.")
-        tier = market.tiers[0]
+        tier = usual_tier
     quoted = pairs_quoted_to(market, tier)
     pairs = [pair for pair in dict.fromkeys(chosen) if pair in quoted]
     if missing := [pair for pair in chosen if pair not in quoted]:

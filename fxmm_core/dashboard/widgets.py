@@ -77,7 +77,12 @@ def slider(
             message(key),
         ],
         className="slider large" if marks else "slider",
-        **data(key=key, default=size_key(spec.default), scale="log" if log else "linear"),
+        **data(
+            key=key,
+            name=name.partition(":")[0],
+            default=size_key(spec.default),
+            scale="log" if log else "linear",
+        ),
     )
 
 

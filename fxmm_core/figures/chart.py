@@ -130,7 +130,7 @@ def line(
         "mode": "lines",
         "x": points(x),
         "y": points(y),
-        "line": {"color": colour, "width": width, "dash": dash},
+        "line": {"color": colour, "width": width, "dash": dash, "simplify": False},
         "showlegend": "name" in extra,
         **({} if "hovertemplate" in extra else {"hoverinfo": "skip"}),
     } | extra

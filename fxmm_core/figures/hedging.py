@@ -8,8 +8,11 @@ from fxmm_core.analysis.curves import HedgeProfile
 from fxmm_core.figures import chart
 from fxmm_core.figures.chart import Chart, Style, Theme, Trace
 from fxmm_core.figures.text import rounded
+from fxmm_core.market.market import Market
 from fxmm_core.policy.region import Band
 
+NO_VENUE = "No pair has a hedge venue, so every position is left to client flow."
+NO_SPREAD = "With no hedging spread, almost any position is worth hedging a little."
 _MOST_NAMED = 10
 
 
@@ -24,7 +27,7 @@ def hedge_chart(
     named = np.sort(by_speed[:_MOST_NAMED])
     colours = style.distinct([profile.pairs[n] for n in named])
     if pinned:
-        data += _ghosts(pinned, colours, theme)
+        data += [band_ghost(pinned.band, extent, theme), *_ghosts(pinned, colours, theme)]
     if len(rest := by_speed[_MOST_NAMED:]):
         # Idle pairs all lie along zero, so the fastest of the rest stands in when none trades.
         shown = profile.rates[:, rest[: max(1, np.count_nonzero(peaks[rest]))]]
@@ -34,7 +37,7 @@ def hedge_chart(
         pair = profile.pairs[n]
         cross = market.is_cross[market.pairs.index(pair)]
         hover = (
-            f"{pair}: %{{y:+.3~r}} M a minute at %{{x:.3~r}} M {profile.currency}<extra></extra>"
+            f"{pair}: %{{y:+.3~r}} M a minute at %{{x:.3~r}} M {market.reference}<extra></extra>"
         )
         stroke = (1.5, "dash") if cross else (2, "solid")
         rates, colour = profile.rates[:, n], colours[pair]
@@ -47,7 +50,7 @@ def hedge_chart(
     return Chart(
         data,
         layout,
-        band_caption(profile.currency, profile.band, width),
+        band_caption(market, profile.currency, profile.band, width),
         lambda: chart.with_pinned(profile.table(), pinned.table() if pinned else None),
     )
 
@@ -95,14 +98,23 @@ def band_traces(
     return [shade, labels]
 
 
-def band_caption(currency: str, band: Band | None, width: float) -> str:
+def band_ghost(band: Band | None, extent: float, theme: Theme) -> Trace:
+    x = np.array([[at, at, np.nan] for at, _ in (band.edges if band else [])]).ravel()
+    return chart.ghost(x, np.resize([-extent, extent, np.nan], len(x)), theme.muted)
+
+
+def band_caption(market: Market, currency: str, band: Band | None, width: float) -> str:
+    if not market.has_venue.any():
+        return NO_VENUE
+    if (market.psi == 0).any():
+        return NO_SPREAD
     if band is None:
         return f"There is no band here: at every {currency} position, some pair is being hedged."
     starts = [
-        f"{word} {rounded(at, signed=True)} M ({hedge.side} {hedge.pair})"
+        f"{word} {rounded(at, signed=True)} M {market.reference}, {hedge.side} {hedge.pair}"
         for word, at, hedge in (("above", band.high, band.above), ("below", band.low, band.below))
         if hedge and (at if word == "above" else -at) < 100 * width
     ]
     if not starts:
         return f"No {currency} position on this scale is hedged: it is left to client flow."
-    return f"Hedging of {currency} starts {' and '.join(starts)}."
+    return f"With {currency} {'; '.join(starts)}."

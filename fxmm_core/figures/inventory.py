@@ -43,12 +43,14 @@ def heatmap_chart(
             "yanchor": "bottom",
             "ypad": 0,
         },
-        "hovertemplate": f"%{{x}} M {x_name}, %{{y}} M {y_name}: %{{z:.2f}}%<extra></extra>",
+        "hovertemplate": f"{x_name} %{{x}}, {y_name} %{{y}}: %{{z:.2f}}% of time<extra></extra>",
     }
     data = [heat | cells, *(contours | cells for contours in _risk_contours(found, theme))]
     if pinned:
         data += [chart.ghost(*outline(pinned), theme.muted), chart.ghost_key(theme)]
-    data.append(chart.line(*outline(region), theme.ink, 1.6, name="Region"))
+    data.append(
+        chart.line(*outline(region), theme.ink, 1.6, name="Region", showlegend=bool(region.edges))
+    )
     x_axis, y_axis = (
         chart.inventory_axis(name, money, extent)
         for name, extent in zip(found.currencies, extents, strict=True)
@@ -118,8 +120,9 @@ def _risk_contours(found: Occupancy, theme: Theme) -> list[Trace]:
 
 
 def _caption(found: Occupancy) -> str:
-    ranges = ", and ".join(
-        f"{name} between {rounded(low, 2, signed=True)} and {rounded(high, 2, signed=True)} M"
+    ranges = " and ".join(
+        f"{name} at {rounded(low, 2, signed=True)} to {rounded(high, 2, signed=True)}"
         for name, (low, high) in zip(found.currencies, found.usual, strict=True)
     )
-    return f"You hold {ranges}, {'each ' * (len(found.currencies) > 1)}95% of the time."
+    each = "each " * (len(found.currencies) > 1)
+    return f"You hold {ranges} M {found.market.reference}, {each}95% of the time."

@@ -9,7 +9,7 @@ import pandas as pd
 from fxmm_core.conventions.units import Floats
 from fxmm_core.figures import chart
 from fxmm_core.figures.chart import Chart, Style, Theme, Trace
-from fxmm_core.figures.hedging import band_caption, band_traces
+from fxmm_core.figures.hedging import NO_SPREAD, NO_VENUE, band_caption, band_ghost, band_traces
 from fxmm_core.figures.text import plain, rounded
 from fxmm_core.market.market import Market
 from fxmm_core.policy.region import Band, Polygon
@@ -40,7 +40,8 @@ def region_chart(
 ) -> Chart:
     theme = style.theme
     names = [market.currencies[axis] for axis in axes]
-    shade = {"fill": "toself", "fillcolor": chart.faded(theme.shade, 0.18), "name": "No hedging"}
+    name = f"ρ = {plain(market.correlation[axes])}" if overlays else "No hedging"
+    shade = {"fill": "toself", "fillcolor": chart.faded(theme.shade, 0.18), "name": name}
     x, y = polygon.vertices.T
     data = [chart.line(x, y, theme.shade, 0, **shade)]
     if pinned:
@@ -48,7 +49,7 @@ def region_chart(
     data += _overlay_traces(overlays, theme)
     data += _edge_traces(polygon, names, extent, style)
     x_axis, y_axis = (chart.inventory_axis(name, market.reference, extent) for name in names)
-    notes = [] if len(x) else [_message("Something is hedged everywhere in this plane", theme)]
+    notes = [] if len(x) else [_message("Some pair is hedged at every point here", theme)]
 
     def table() -> pd.DataFrame:
         regions = {"live": polygon} | ({"pinned": pinned} if pinned else {})
@@ -68,9 +69,7 @@ def band_chart(
     theme, currency = style.theme, market.currencies[0]
     data = band_traces(band, extent, (-1, 1), theme)
     if pinned:
-        edges = np.array([[at, at, np.nan] for at, _ in pinned.edges]).ravel()
-        heights = np.resize([-1.0, 1.0, np.nan], len(edges))
-        data += [chart.ghost(edges, heights, theme.muted), chart.ghost_key(theme)]
+        data += [band_ghost(pinned, 1, theme), chart.ghost_key(theme)]
     notes = []
     if band:
         data[0] |= {"name": "No hedging", "showlegend": True}
@@ -80,7 +79,7 @@ def band_chart(
             left = n == 0 and at == band.low
             place = {"x": at, "xref": "x", "y": 0.25, "xanchor": "right" if left else "left"}
             label = _message(f"{hedge.side} {hedge.pair}", theme)
-            notes.append(label | place | {"font": {"color": colour}, "borderpad": 6})
+            notes.append(label | place | {"font": {"color": colour}, "xshift": -4 if left else 4})
 
     def table() -> pd.DataFrame:
         bands = {"live": band, "pinned": pinned}
@@ -94,7 +93,9 @@ def band_chart(
     x_axis = chart.inventory_axis(currency, market.reference, extent)
     y_axis = {"visible": False, "range": [-1, 1], "fixedrange": True}
     layout = chart.layout(theme, x_axis, y_axis, annotations=notes)
-    caption = f"With one currency the region is a band. {band_caption(currency, band, extent)}"
+    caption = (
+        f"For one currency the region is a band. {band_caption(market, currency, band, extent)}"
+    )
     return Chart(data, layout, caption, table)
 
 
@@ -132,7 +133,7 @@ def _edge_traces(
     for start, end, hedge in polygon.edges:
         x, y = np.linspace(start, end, 3).T
         label, colour = f"{hedge.side} {hedge.pair}", style.colours[hedge.pair]
-        hover = f"%{{x:.3~r}} M {names[0]}, %{{y:.3~r}} M {names[1]}: {label}<extra></extra>"
+        hover = f"{names[0]} %{{x:.3~r}}, {names[1]} %{{y:.3~r}}: {label}<extra></extra>"
         # A sliver's label would sit on its neighbours'; its hover text still names it.
         sliver = np.hypot(*(end - start)) < 0.02 * extent
         text: Trace = {
@@ -156,25 +157,24 @@ def _outward(direction: Floats) -> str:
 
 def _message(text: str, theme: Theme) -> dict[str, object]:
     place = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5, "showarrow": False}
-    return {"text": text, "font": {"color": theme.ink, "size": 12}, **place}
+    return {"text": text, "font": {"color": theme.ink, "size": 12}, "bgcolor": theme.panel, **place}
 
 
 def _caption(market: Market, axes: tuple[int, int], polygon: Polygon) -> str:
+    if not market.has_venue.any():
+        return NO_VENUE
     if not len(polygon.vertices):
         if (market.psi == 0).any():
-            return "With no hedging spread, any position at all is worth hedging a little."
-        return "At the other currencies' present positions, something is always hedged."
+            return NO_SPREAD
+        return "The region lies off this chart, at other positions than the ones shown or held."
     if not polygon.edges:
         return "No position on this scale is hedged: all of it is left to client flow."
+    rho = f"At ρ = {plain(market.correlation[axes])}"
     if None in polygon.hedges:
-        return (
-            "The region runs off the chart: some mixes of these positions are hardly ever hedged."
-        )
+        return f"{rho}, the region runs off the chart, along the mixes that carry least risk."
     corner = max(polygon.vertices, key=lambda point: (round(float(np.hypot(*point)), 6), point[0]))
     positions = " with ".join(
-        f"{'long' if amount > 0 else 'short'} {rounded(abs(amount))} M {market.currencies[axis]}"
+        f"{market.currencies[axis]} at {rounded(amount, signed=True)}"
         for axis, amount in zip(axes, corner, strict=True)
     )
-    return (
-        f"At ρ = {plain(market.correlation[axes])}, you can hold as much as {positions} unhedged."
-    )
+    return f"{rho}, you can hold {positions} M {market.reference} and not hedge."

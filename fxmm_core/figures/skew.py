@@ -11,6 +11,7 @@ _SIDES = ((ASK, "ask", "solid"), (BID, "bid", "dot"))
 
 def skew_chart(curves: SkewCurves, pinned: SkewCurves | None, extent: float, style: Style) -> Chart:
     theme, x, prices = style.theme, curves.inventory, curves.prices
+    money = curves.market.reference
     colours = style.distinct(curves.pairs)
     data = []
     if pinned:
@@ -21,7 +22,7 @@ def skew_chart(curves: SkewCurves, pinned: SkewCurves | None, extent: float, sty
         for side, word, dash in _SIDES:
             hover = (
                 f"{pair} {word}, {literal(curves.tier)}, {plain(curves.size)} M<br>"
-                f"%{{y:+.3f}} bps from mid at %{{x:.3~r}} M {curves.currency}<extra></extra>"
+                f"%{{y:+.3f}} bps from mid at %{{x:.3~r}} M {money}<extra></extra>"
             )
             extra = {"name": pair, "showlegend": side == ASK, "legendgroup": pair}
             colour = colours[pair]
@@ -31,7 +32,7 @@ def skew_chart(curves: SkewCurves, pinned: SkewCurves | None, extent: float, sty
     data += [chart.key(word.title(), theme.muted, dash) for _, word, dash in _SIDES]
     layout = chart.layout(
         theme,
-        chart.inventory_axis(curves.currency, curves.market.reference, float(x[-1])),
+        chart.inventory_axis(curves.currency, money, float(x[-1])),
         chart.axis("Price − mid (bps)", extent),
     )
     return Chart(
@@ -45,8 +46,8 @@ def skew_chart(curves: SkewCurves, pinned: SkewCurves | None, extent: float, sty
 def _caption(curves: SkewCurves) -> str:
     position = chart.round_up(curves.inventory[-1] / 3, (1, 2, 2.5, 5, 10))
     shifts = sorted(curves.shifts(position).items(), key=lambda item: -abs(item[1]))[:4]
-    holding = f"Long {plain(position)} M {curves.currency}"
+    holding = f"Long {curves.currency} worth {plain(position)} M {curves.market.reference}"
     if abs(shifts[0][1]) < 0.005:
         return f"{holding} leaves these prices where they are."
     moves = ", ".join(f"{pair} {fixed(shift, 2, signed=True)}" for pair, shift in shifts)
-    return f"{holding} shifts your prices: {moves} bps."
+    return f"{holding} shifts {moves}\N{NO-BREAK SPACE}bps."

@@ -10,8 +10,11 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 def rounded(value: float, digits: int = 3, *, signed: bool = False) -> str:
     """To a few significant digits, with separators and a true minus sign."""
-    decimals = digits - 1 - math.floor(math.log10(abs(value))) if abs(value) > 1e-6 else 0
-    return fixed(round(value, decimals), max(0, min(decimals, 4)), signed=signed)
+    value = float(f"{value:.{digits}g}")
+    if abs(value) < 5e-5:
+        return "0"
+    decimals = digits - 1 - math.floor(math.log10(abs(value)))
+    return fixed(value, max(0, min(decimals, 4)), signed=signed)
 
 
 def fixed(value: float, decimals: int, *, signed: bool = False) -> str:

@@ -37,7 +37,7 @@ class Range:
             raise self._refusal(place, "the value is empty")
         if "," in typed:
             raise self._refusal(
-                place, f"{shown(text)} has a comma, where a decimal point is needed"
+                place, f"{shown(text)} has a comma, which is ambiguous: write 1000 or 1.5"
             )
         try:
             value = float(typed)
@@ -53,7 +53,7 @@ class Range:
 
 
 def _plain(bound: float) -> str:
-    return f"{bound:.0f}" if 1 <= abs(bound) <= 1e6 else f"{bound:g}"
+    return f"{bound:g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
 
 
 RISK_AVERSION = Range(1e-4, 1e6, "per M")

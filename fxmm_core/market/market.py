@@ -95,11 +95,13 @@ class Market:
 
     def inventory_vector(self, inventory: Mapping[str, float] | None) -> Floats:
         """Positions by name, as `y`. The reference currency carries no risk and drops out."""
+        if inventory is not None and not hasattr(inventory, "items"):
+            raise InputError(f"{shown(inventory)} is not an inventory. Write it as {{'EUR': -10}}.")
         y = np.zeros(len(self.currencies))
         for name, amount in {} if inventory is None else inventory.items():
             checked = limits.INVENTORY.check(amount, f"Inventory of {name}")
-            if parse_currency(name) != self.reference:
-                y[self.currency_index(name)] += checked
+            if (code := parse_currency(str(name))) != self.reference:
+                y[self.currency_index(code)] += checked
         return y
 
     def cut_off_currencies(self, usable_pairs: np.ndarray) -> list[str]:

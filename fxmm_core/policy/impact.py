@@ -17,20 +17,32 @@ def safe_impact(market: Market, A: Floats) -> tuple[Floats, tuple[str, ...]]:
     share = _largest_safe_share(market.impact, A)
     if share == 1:
         return market.impact, ()
+    position = _most_exposed(market, A)
     variances = np.linalg.eigvalsh(market.covariance)
     if variances[0] > _ALL_BUT_RISKLESS * variances[-1]:
-        cause = f"Risk aversion γ = {market.risk_aversion:g} is low for this market"
-        remedy = "Raise γ or lower the impact"
+        cause = f"Risk aversion γ = {market.risk_aversion:g} is low for the risk in {position}"
+        remedy = "Raise γ or that risk, or lower the impact."
     else:
-        cause = "Some position has almost no risk (a peg, or correlations at their limit)"
-        remedy = "Give it some risk, or set its impact to zero,"
+        cause = f"There is almost no risk in {position} (a peg, or correlations at their limit)"
+        remedy = "Give it some risk, or set its impact to zero in the market file."
     percent = int(100 * share)
+    counted = f"only {percent}%" if percent else "under 1%"
     warning = (
-        f"{cause}, so the model would add to a position just to push its price. To prevent that, "
-        f"hedging counts {f'only {percent}%' if percent else 'under 1%'} of the market impact. "
-        f"{remedy} to count it in full."
+        f"{cause}, and market impact would make the model hedge it the wrong way. So hedging, in "
+        f"every currency, counts {counted} of the impact. {remedy}"
     )
     return share * market.impact, (warning,)
+
+
+def _most_exposed(market: Market, A: Floats) -> str:
+    """The position on which impact most outweighs the cost of holding it."""
+    mix = np.linalg.eigh(2 * A - np.diag(market.impact))[1][:, 0]
+    first, *others = (i for i in np.argsort(-np.abs(mix)) if abs(mix[i]) > 0.4 * np.abs(mix).max())
+    name = market.currencies[first]
+    if not others:
+        return name
+    link = "against" if mix[first] * mix[others[0]] < 0 else "with"
+    return f"{name} {link} {market.currencies[others[0]]}"
 
 
 def _largest_safe_share(impact: Floats, A: Floats) -> float:

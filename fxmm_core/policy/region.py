@@ -79,6 +79,11 @@ class Polytope:
     offset: Floats
     psi: Floats
 
+    @property
+    def centre(self) -> Floats:
+        """Where every hedge signal is zero. Drift and one-way flow move it off the flat book."""
+        return np.linalg.lstsq(self.slope, -self.offset, rcond=1e-9)[0]
+
     def band(self, axis: int, held: Floats) -> Band | None:
         """The slice along one currency, or None if something is hedged all along it."""
         normals, room = self._faces([axis], held)

@@ -76,7 +76,7 @@ def _root_of_flow(equations: Equations) -> Floats:
     if idle := market.cut_off_currencies(flow > 0):
         raise InputError(
             f"No client flow links {listed(idle)} to {market.reference}, so no skew could work off "
-            f"a position there. Give some flow to a pair that does, or remove the currency."
+            f"a position there. Raise the flow of a pair that does."
         )
     thinnest = market.currencies[int(np.diag(equations.M).argmin())]
     raise InputError(

@@ -132,6 +132,7 @@ def test_a_pin_stays_while_the_curves_move(visit):
     expect(screen.page.locator("[data-tile=risk] .detail")).to_have_text(
         re.compile("−.* vs pinned")
     )
+    expect(screen.page.locator("#status")).to_have_text("Pinned: Risk aversion 20")
     expect(screen.press("Unpin").plot("skew")).not_to_contain_text("Pinned")
 
 
@@ -174,6 +175,26 @@ def test_a_bad_box_keeps_the_picture_until_it_is_reset(visit, key, text, message
     screen.control(key).locator(".reset").click()
     expect(screen.message(key)).to_be_empty()
     expect(screen.box(key)).to_have_value(default)
+
+
+def test_a_drag_past_the_possible_ends_on_the_picture_that_its_link_gives(visit):
+    screen = visit().ready()
+    screen.drag("rho.EURGBP", 0.78, 0.94)
+    screen.ready().page.keyboard.press("End")
+    screen.ready().page.mouse.up()
+    expect(screen.ready().message("rho.EURGBP")).to_contain_text("not jointly possible")
+    assert screen.picture() == visit(screen.page.url).ready().picture()
+
+
+def test_a_region_out_of_view_can_be_brought_back_and_enlarged(visit):
+    screen = visit("?imbalance=0.7").ready()
+    expect(screen.caption("hedge")).to_contain_text("no band")
+    expect(screen.press("Hold those positions").plot("region")).to_contain_text("sell GBPUSD")
+    expect(screen.caption("hedge")).to_contain_text("sell GBPUSD")
+    screen.page.click("[data-chart=region] [data-action=enlarge]")
+    expect(screen.plot("skew")).to_be_hidden()
+    screen.page.keyboard.press("Escape")
+    expect(screen.plot("skew")).to_be_visible()
 
 
 def test_a_warning_stands_beside_its_cause(visit):
@@ -223,6 +244,9 @@ def test_an_uploaded_market_travels_in_the_link_and_downloads_as_edited(visit, t
         other = visit(link, at=elsewhere).ready()
         assert other.picture() == screen.picture()
         other.page.close()
+    expect(screen.choose("market", "eurusd").caption("region")).to_contain_text("band")
+    screen.page.get_by_label("Market", exact=True).select_option(label=SAMPLE.name)
+    expect(screen.box("gamma")).to_have_value("35")
 
 
 def test_back_returns_to_the_market_before(visit):
