@@ -61,8 +61,8 @@ def day_figures(
         figures[name] = {"value": rounded(day[name]), "unit": unit, "detail": detail}
     detail = f"{rounded(day['hedge_volume'])} M hedged"
     if pinned:
-        change = 100 * (live.internalization - pinned.internalization)
-        detail = f"{fixed(change, 1, signed=True)} points vs pinned"
+        points = 100 * (live.internalization - pinned.internalization)
+        detail = f"{fixed(points, 1, signed=True)} points vs pinned"
     share = {"value": fixed(100 * live.internalization, 1), "unit": "%", "detail": detail}
     return figures | {"internalization": share}
 

@@ -82,7 +82,7 @@ class Polytope:
     @property
     def centre(self) -> Floats:
         """Where every hedge signal is zero. Drift and one-way flow move it off the flat book."""
-        return np.linalg.lstsq(self.slope, -self.offset, rcond=1e-9)[0]
+        return np.linalg.lstsq(self.slope, -self.offset, rcond=1e-9)[0].astype(float)
 
     def band(self, axis: int, held: Floats) -> Band | None:
         """The slice along one currency, or None if something is hedged all along it."""
