@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from fxmm_core.simulation.run import simulate
     from fxmm_core.solvers import solve
 
+__version__ = "0.1.0"
 __all__ = [
     "FxmmError",
     "InputError",

@@ -4,8 +4,8 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 
+from fxmm_core import __version__
 from fxmm_core.cli import quote, serve, simulate, solve
 from fxmm_core.errors import FxmmError, InputError
 
@@ -37,7 +37,7 @@ def _parser() -> argparse.ArgumentParser:
         prog="fxmm",
         description="An open workbench for FX market making. With no command, it serves the app.",
     )
-    parser.add_argument("--version", action="version", version=f"fxmm {version('fxmm')}")
+    parser.add_argument("--version", action="version", version=f"fxmm {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in (serve, solve, quote, simulate):
         name = command.__name__.rpartition(".")[2]
