@@ -4,8 +4,8 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from fxmm_core.dashboard import widgets
-from fxmm_core.dashboard.view import size_key
 from fxmm_core.market.market import Market
+from fxmm_core.market.write import exact_text
 
 _TILES = {
     "expected_pnl": (
@@ -67,7 +67,7 @@ def skew_tools(market: Market) -> list[Component]:
             className="pairs",
         ),
         widgets.choice("tier", "Tier", _same(market.tiers)),
-        widgets.choice("size", "Size", {size_key(size): f"{size:g} M" for size in market.sizes}),
+        widgets.choice("size", "Size", {exact_text(size): f"{size:g} M" for size in market.sizes}),
     ]
 
 

@@ -9,6 +9,7 @@ from fxmm_core.dashboard.problems import setting
 from fxmm_core.errors import InputError, listed, shown
 from fxmm_core.market import limits
 from fxmm_core.market.market import Market
+from fxmm_core.market.write import exact_text
 
 VIEW_KEYS = ("currency", "pairs", "tier", "size", "x", "y")
 _MOST_PAIRS = 10
@@ -28,13 +29,9 @@ class View:
             "currency": market.currencies[self.axis],
             "pairs": ",".join(self.pairs),
             "tier": self.tier,
-            "size": size_key(market.sizes[self.rung]),
+            "size": exact_text(market.sizes[self.rung]),
         }
         return settings | dict(zip("xy", (market.currencies[i] for i in self.plane), strict=False))
-
-
-def size_key(size: float) -> str:
-    return repr(float(size)).removesuffix(".0")
 
 
 def read_view(link: Link, base: Market, market: Market) -> View:
@@ -72,7 +69,7 @@ def _rung(text: str | None, market: Market) -> int:
     ladder = market.sizes.tolist()
     if (size := limits.SIZE.parse(text)) not in ladder:
         raise InputError(
-            f"{shown(text)} is not on the ladder. Choose from: {listed(map(size_key, ladder))}."
+            f"{shown(text)} is not on the ladder. Choose from: {listed(map(exact_text, ladder))}."
         )
     return int(ladder.index(size))
 

@@ -12,7 +12,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from fxmm_core.dashboard.sliders import CORRELATION, Slider
-from fxmm_core.dashboard.view import size_key
+from fxmm_core.market.write import exact_text
 
 
 def data(**values: object) -> dict[str, Any]:
@@ -80,7 +80,7 @@ def slider(
         **data(
             key=key,
             name=name.partition(":")[0],
-            default=size_key(spec.default),
+            default=exact_text(spec.default),
             scale="log" if log else "linear",
         ),
     )

@@ -6,7 +6,7 @@ from fxmm_core.analysis.occupancy import Occupancy
 from fxmm_core.figures import chart
 from fxmm_core.figures.chart import Chart, Theme, Trace
 from fxmm_core.figures.hedging import band_traces
-from fxmm_core.figures.region import outline
+from fxmm_core.figures.region import outline, region_ghost
 from fxmm_core.figures.text import rounded
 from fxmm_core.policy.region import Band, Polygon
 
@@ -47,7 +47,7 @@ def heatmap_chart(
     }
     data = [heat | cells, *(contours | cells for contours in _risk_contours(found, theme))]
     if pinned:
-        data += [chart.ghost(*outline(pinned), theme.muted), chart.ghost_key(theme)]
+        data += region_ghost(pinned, theme)
     data.append(
         chart.line(*outline(region), theme.ink, 1.6, name="Region", showlegend=bool(region.edges))
     )

@@ -45,7 +45,7 @@ def region_chart(
     x, y = polygon.vertices.T
     data = [chart.line(x, y, theme.shade, 0, **shade)]
     if pinned:
-        data += [chart.ghost(*outline(pinned), theme.muted), chart.ghost_key(theme)]
+        data += region_ghost(pinned, theme)
     data += _overlay_traces(overlays, theme)
     data += _edge_traces(polygon, names, extent, style)
     x_axis, y_axis = (chart.inventory_axis(name, market.reference, extent) for name in names)
@@ -105,6 +105,10 @@ def outline(polygon: Polygon) -> tuple[Floats, Floats]:
     rows = [point for start, end, _ in polygon.edges for point in (start, end, gap)]
     x, y = np.array(rows or [gap]).T
     return x, y
+
+
+def region_ghost(pinned: Polygon, theme: Theme) -> list[Trace]:
+    return [chart.ghost(*outline(pinned), theme.muted), chart.ghost_key(theme)]
 
 
 def _overlay_traces(overlays: Sequence[Overlay], theme: Theme) -> list[Trace]:

@@ -64,4 +64,9 @@ def _row(**values: float | Floats) -> str:
 def _value(value: float | Floats) -> str:
     if isinstance(value, np.ndarray):
         return "[" + ", ".join(_value(item) for item in value.tolist()) + "]"
-    return repr(float(value)).removesuffix(".0")
+    return exact_text(value)
+
+
+def exact_text(number: float) -> str:
+    """The shortest text that reads back as the same number, for a file or a link."""
+    return repr(float(number)).removesuffix(".0")
