@@ -2,13 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test lint bench chromium
+.PHONY: run test lint bench paper chromium
 
 run: .venv/.run
 	$(BIN)/fxmm serve $(ARGS)
 
 test: chromium
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadgroup $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check
@@ -18,6 +18,9 @@ lint: .venv/.dev
 
 bench: chromium
 	$(BIN)/python -m benchmarks $(ARGS)
+
+paper: .venv/.run
+	$(BIN)/python -m devtools.paper
 
 chromium: .venv/.dev
 	$(BIN)/python -m devtools.chromium

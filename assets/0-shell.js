@@ -1,6 +1,6 @@
 // What every page shares: the theme, the link in the address bar, and requests to the server.
 // Dash loads scripts in name order, and those in `pages/` last.
-window.fxmm = { actions: {} };
+window.fxmm = { actions: {}, pages: {} };
 
 (() => {
   const root = document.documentElement;
@@ -13,7 +13,9 @@ window.fxmm = { actions: {} };
     }
   };
   root.dataset.bsTheme = remembered() ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
-  root.dataset.page = location.pathname;
+  // The navigation does not exist yet, so a rule marks this page's entry.
+  const current = `.top nav a[data-keeps-link="${CSS.escape(location.pathname)}"] { border-bottom-color: #62b4f0; color: #fff; }`;
+  document.head.append(Object.assign(document.createElement("style"), { textContent: current }));
   fxmm.isDark = () => root.dataset.bsTheme === "dark";
   fxmm.actions.theme = () => {
     root.dataset.bsTheme = fxmm.isDark() ? "light" : "dark";
@@ -81,6 +83,11 @@ window.fxmm = { actions: {} };
     };
   };
 
+  fxmm.element = (tag, properties, ...children) => {
+    const element = Object.assign(document.createElement(tag), properties);
+    element.append(...children);
+    return element;
+  };
   fxmm.pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
   // A hidden tab gets no animation frames, hence the timer.
   fxmm.painted = () =>

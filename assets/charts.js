@@ -7,11 +7,12 @@ fxmm.charts = (() => {
   const cardOf = (name) => document.querySelector(`[data-chart="${name}"]`);
   const titles = (figure) => AXES.map((axis) => figure.layout[axis].title?.text).join();
   const shapeOf = ({ data, layout }) =>
-    JSON.stringify([layout, data.map(({ x, y, text, ...rest }) => [x.length, rest])]);
+    JSON.stringify([layout, data.map(({ x, y, text, ...rest }) => [x?.length, rest])]);
+  const isStill = ({ data, layout }) => data.every(({ type }) => type === "scatter") && AXES.every((axis) => layout[axis].range);
 
   function render(card, state) {
     const { data, layout } = JSON.parse(state.json); // Plotly changes what it is given
-    for (const [axis, range] of Object.entries(state.zoom)) layout[axis].range = [...range];
+    for (const [axis, range] of Object.entries(state.zoom)) Object.assign(layout[axis], { range: [...range], autorange: false });
     card.classList.toggle("zoomed", Object.keys(state.zoom).length > 0);
     // Plotly keeps legend clicks, and we keep the zoom, which it would drop when an axis is refitted.
     for (const axis of AXES) layout[axis].uirevision = false;
@@ -34,6 +35,12 @@ fxmm.charts = (() => {
         }
       }
     });
+    // A trace with `meta` names the dashboard setting that its points' `customdata` are values of.
+    plot.on("plotly_click", ({ points: [{ data, customdata }] }) => {
+      if (data.meta) location.assign(fxmm.scenario.dashboardAt({ [data.meta]: customdata }));
+    });
+    plot.on("plotly_hover", ({ points }) => card.classList.toggle("clickable", Boolean(points[0].data.meta)));
+    plot.on("plotly_unhover", () => card.classList.remove("clickable"));
     plot.on("plotly_doubleclick", () => unzoom(card));
     new ResizeObserver(() => plot.offsetParent && Plotly.Plots.resize(plot)).observe(plot);
   }
@@ -52,7 +59,7 @@ fxmm.charts = (() => {
     const json = JSON.stringify(figure);
     if (json === state.json) return;
     const shape = shapeOf(figure);
-    const onlyMoved = shape === state.shape && figure.data.every(({ type }) => type === "scatter");
+    const onlyMoved = shape === state.shape && isStill(figure);
     if (titles(figure) !== state.titles) state.zoom = {};
     states.set(card, Object.assign(state, { json, shape, titles: titles(figure) }));
     if (onlyMoved) await move(card, figure).catch(() => render(card, state)); // if interrupted

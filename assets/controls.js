@@ -2,7 +2,9 @@
 fxmm.controls = (() => {
   const TYPING_PAUSE = 450;
   const all = () => document.querySelectorAll("[data-key]");
+  const controlOf = (key) => [...all()].find(({ dataset }) => dataset.key === key);
   const isLog = (control) => control.dataset.scale === "log";
+  const isTyped = (input) => input.type === "text" || input.type === "textarea";
   let page = { change() {}, release() {}, mounted() {} };
   let typing;
   let dragging = false;
@@ -10,7 +12,7 @@ fxmm.controls = (() => {
   function show(control, value, source) {
     const edited = "default" in control.dataset && value !== control.dataset.default;
     control.classList.toggle("edited", edited);
-    for (const input of control.querySelectorAll("input, select, [role=switch]")) {
+    for (const input of control.querySelectorAll("input, textarea, select, [role=switch]")) {
       if (input.type === "range") input.setAttribute("aria-valuetext", value);
       if (input === source) continue;
       if (input.matches("[role=switch]")) input.setAttribute("aria-checked", value === "on");
@@ -29,7 +31,7 @@ fxmm.controls = (() => {
   document.addEventListener("input", ({ target }) => {
     const control = target.closest("[data-key]");
     if (!control) return;
-    if (target.type === "text") {
+    if (isTyped(target)) {
       clearTimeout(typing);
       typing = setTimeout(() => commit(control, target.value, target), TYPING_PAUSE);
     } else if (isLog(control)) {
@@ -40,7 +42,7 @@ fxmm.controls = (() => {
   });
   document.addEventListener("change", ({ target }) => {
     const control = target.closest("[data-key]");
-    if (!control || target.type !== "text") return;
+    if (!control || !isTyped(target)) return;
     clearTimeout(typing);
     commit(control, target.value, target);
   });
@@ -65,12 +67,20 @@ fxmm.controls = (() => {
     if (changes.some(({ addedNodes }) => [...addedNodes].some(hasControl))) setTimeout(page.mounted);
   });
 
-  // `messages` maps a key to {text, level, fix}. One without a control of its own goes by the market.
+  // `messages` maps a key to {text, level, fixes}. One without a place of its own goes to the
+  // page's, or by the market.
   function showMessages(messages, applyFix) {
     const slots = [...document.querySelectorAll("[data-message]")];
     const slotOf = (key) => slots.find((slot) => slot.dataset.message.split("\n").includes(key));
     const contents = new Map(slots.map((slot) => [slot, []]));
-    for (const [key, message] of messages) contents.get(slotOf(key) ?? slotOf("market"))?.push(message);
+    const faults = new Set(messages.filter(([, { level }]) => level === "error").map(([key]) => key));
+    for (const control of document.querySelectorAll(".invalid")) control.classList.remove("invalid");
+    for (const key of faults) controlOf(key)?.classList.add("invalid");
+    for (const [key, message] of messages) {
+      const name = !slotOf(key) && controlOf(key)?.dataset.name;
+      const text = name ? `${name}: ${message.text}` : message.text;
+      contents.get(slotOf(key) ?? slotOf("study") ?? slotOf("market"))?.push({ ...message, text });
+    }
     for (const [slot, shown] of contents) {
       const signature = shown.length ? JSON.stringify(shown) : undefined;
       if (slot.signature === signature) continue;
@@ -82,14 +92,9 @@ fxmm.controls = (() => {
     }
   }
 
-  function note({ text, level, fix }, applyFix) {
-    const element = Object.assign(document.createElement("div"), { className: level, textContent: text });
-    if (fix) {
-      const button = Object.assign(document.createElement("button"), { className: "tool", textContent: fix.label });
-      button.onclick = () => applyFix(fix);
-      element.append(button);
-    }
-    return element;
+  function note({ text, level, fixes = [] }, applyFix) {
+    const buttons = fixes.map((fix) => fxmm.element("button", { className: "tool", onclick: () => applyFix(fix) }, fix.label));
+    return fxmm.element("div", { className: level }, text, ...(buttons.length ? [fxmm.element("div", { className: "tools" }, ...buttons)] : []));
   }
 
   function showRanges(ranges) {
@@ -111,8 +116,8 @@ fxmm.controls = (() => {
       for (const control of controls) show(control, valueOf(control) ?? control.dataset.default ?? "");
     },
     describe(key, value) {
-      const control = [...all()].find(({ dataset }) => dataset.key === key);
-      return `${control?.dataset.name ?? key} ${value ?? control?.dataset.default ?? "as in the file"}`;
+      const control = controlOf(key);
+      return `${control?.dataset.name ?? key} ${(value ?? control?.dataset.default ?? "as in the file") || "none"}`;
     },
     isDragging: () => dragging,
     showMessages,

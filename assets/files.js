@@ -13,8 +13,8 @@ fxmm.files = {
     input.click();
   },
 
-  async save(name, link, failed) {
-    const answer = await fxmm.ask(`download/${name}`, { link });
+  async save(route, link, failed) {
+    const answer = await fxmm.ask(route, { link });
     if (answer.problem) return failed(answer.problem.message);
     const href = URL.createObjectURL(new Blob([answer.text]));
     Object.assign(document.createElement("a"), { href, download: answer.name }).click();

@@ -55,5 +55,5 @@ fxmm.simulation = (() => {
     finished = false;
   }
 
-  return { expect, resume, stop, forget: () => (current = null) };
+  return { expect, resume, stop };
 })();

@@ -16,8 +16,10 @@ from fxmm_core.simulation.state import Dealer
 _SECONDS = 5e6
 # Linux starts a child's ru_maxrss at its parent's, which would hide any growth, so read VmHWM.
 _PEAK_BYTES = """
-import resource, sys, fxmm_core as fx
-fx.simulate(fx.solve(fx.load_market("five")), seconds=float(sys.argv[1]))
+import contextlib, io, resource, sys
+from fxmm_core.cli import main
+with contextlib.redirect_stdout(io.StringIO()):
+    assert main(["simulate", "five", "--seconds", sys.argv[1]]) == 0
 if sys.platform == "linux":
     print(1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]))
 else:
@@ -35,7 +37,7 @@ def _plain_loop(
     fees, arrival = 0.0, random.exponential(1 / rates_so_far[-1])
     for second in range(seconds):
         set_gradient(dealer, y, gradient)
-        if set_hedge_rates(dealer, y, gradient, pull, rates):
+        if set_hedge_rates(dealer, y, gradient, pull, rates, False):
             for venue in range(len(rates)):
                 y[dealer.base[venue]] += rates[venue] * dt
                 y[dealer.quote[venue]] -= rates[venue] * dt
@@ -43,7 +45,7 @@ def _plain_loop(
             arrival += random.exponential(1 / rates_so_far[-1])
             channel = int(np.searchsorted(rates_so_far, random.random() * rates_so_far[-1]))
             set_gradient(dealer, y, gradient)
-            quoted = markup(dealer, channel, gradient)
+            quoted = markup(dealer, channel, y, gradient)
             if (
                 random.random()
                 * (1 + math.exp(dealer.alpha[channel] + dealer.beta[channel] * quoted))
@@ -61,7 +63,7 @@ def _peak_megabytes(seconds: float) -> float:
 
 def main() -> None:
     policy = solve(load_market("five"))
-    dealer, rates = Dealer.following(policy), policy.market.intensity.cumsum()
+    dealer, rates = Dealer.following(policy, policy.market), policy.market.intensity.cumsum()
 
     def plain() -> float:
         fees = _plain_loop(dealer, rates, int(_SECONDS), np.random.default_rng(1))
@@ -72,9 +74,9 @@ def main() -> None:
 
     np.testing.assert_allclose(plain(), ours(), rtol=0.02)
     baseline, taken = median_seconds(plain, ours, rounds=7)
-    short, long = _peak_megabytes(_SECONDS), _peak_megabytes(10 * _SECONDS)
+    short, long = _peak_megabytes(1e7), _peak_megabytes(1e8)
     show("plain numba loop, five, 5e6 s", f"{baseline:.2f} s")
     show("simulate, five, 5e6 s", f"{taken:.2f} s", "about 1 s", taken <= 1.2)
     show("simulate ÷ plain loop", f"{taken / baseline:.2f}", "≤ 1.67", taken <= baseline / 0.6)
-    show("peak memory at 5e6 s and 5e7 s", f"{short:.0f}, {long:.0f} MB")
-    show("5e7 s ÷ 5e6 s", f"{long / short:.2f}", "flat, ≤ 1.05", long <= 1.05 * short)
+    show("peak memory of fxmm simulate at 1e7 s and 1e8 s", f"{short:.0f}, {long:.0f} MB")
+    show("1e8 s ÷ 1e7 s", f"{long / short:.2f}", "flat, ≤ 1.05", long <= 1.05 * short)

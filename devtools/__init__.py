@@ -1,1 +1,1 @@
-"""What the tests and the benchmarks share. It is not part of the package."""
+"""What the tests, the benchmarks and the docs use. It is not part of the package."""

@@ -9,12 +9,19 @@ from typing import TYPE_CHECKING
 from fxmm_core.errors import FxmmError, InputError, SolverError
 
 if TYPE_CHECKING:
+    from fxmm_core.lab.compare import compare
+    from fxmm_core.lab.frontier import frontier, gamma_for_limit
+    from fxmm_core.lab.report import Report
+    from fxmm_core.lab.simulate import simulate
+    from fxmm_core.lab.stress import stress
+    from fxmm_core.lab.sweep import sweep
+    from fxmm_core.lab.ticket import skew_table, ticket
+    from fxmm_core.lab.what_if import what_if
     from fxmm_core.market.edit import edit_market
     from fxmm_core.market.market import Market
     from fxmm_core.market.read import load_market
     from fxmm_core.policy.policy import Policy
     from fxmm_core.simulation.result import SimulationResult
-    from fxmm_core.simulation.run import simulate
     from fxmm_core.solvers import solve
 
 __version__ = "0.1.0"
@@ -23,12 +30,21 @@ __all__ = [
     "InputError",
     "Market",
     "Policy",
+    "Report",
     "SimulationResult",
     "SolverError",
+    "compare",
     "edit_market",
+    "frontier",
+    "gamma_for_limit",
     "load_market",
     "simulate",
+    "skew_table",
     "solve",
+    "stress",
+    "sweep",
+    "ticket",
+    "what_if",
 ]
 
 # Imported on first use, so that `fxmm --help` does not wait for pandas and SciPy.
@@ -38,8 +54,17 @@ _HOMES = {
     "SimulationResult": "simulation.result",
     "edit_market": "market.edit",
     "load_market": "market.read",
-    "simulate": "simulation.run",
+    "simulate": "lab.simulate",
     "solve": "solvers",
+    "Report": "lab.report",
+    "compare": "lab.compare",
+    "frontier": "lab.frontier",
+    "gamma_for_limit": "lab.frontier",
+    "skew_table": "lab.ticket",
+    "stress": "lab.stress",
+    "sweep": "lab.sweep",
+    "ticket": "lab.ticket",
+    "what_if": "lab.what_if",
 }
 
 

@@ -13,6 +13,9 @@ class FxmmError(Exception):
 class InputError(FxmmError, ValueError):
     """The input is wrong, or describes a market for which the model has no answer."""
 
+    def at(self, place: str) -> "InputError":
+        return InputError(f"{place}: {self}")
+
 
 class SolverError(FxmmError):
     """The input is valid, but the numerical method failed on it."""
@@ -24,7 +27,7 @@ def located(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise error.at(place) from None
 
 
 def shown(value: object) -> str:

@@ -91,3 +91,21 @@ markets = documents.map(market_of)
 def random_inventory(market, seed=0):
     amounts = np.random.default_rng(seed).uniform(-40, 40, len(market.currencies))
     return dict(zip(market.currencies, amounts, strict=True))
+
+
+desk_rules = st.fixed_dictionaries(
+    {},
+    optional={
+        "min_spread": st.floats(0, 2),
+        "max_skew": st.floats(0, 0.5),
+        "never_through_mid": st.booleans(),
+        "position_limit": st.floats(5, 45),
+        "min_clip": st.floats(0.01, 10),
+    },
+)
+
+
+def finished(run):
+    while not run.finished:
+        run.step()
+    return run

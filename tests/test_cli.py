@@ -8,17 +8,7 @@ import pytest
 
 import fxmm_core as fx
 from devtools.server import FXMM
-from fxmm_core.cli import main
 from tests.markets import SAMPLE, TESTS, expected
-
-
-@pytest.fixture
-def run(capsys):
-    def call(*words):
-        status = main([str(word) for word in words])
-        return status, *capsys.readouterr()
-
-    return call
 
 
 def test_solve_and_quote_print_the_expected_json(run):
@@ -75,6 +65,21 @@ def test_warnings_go_to_standard_error_and_into_the_json(run):
         ("quote five --inventory NOK=1", "Choose from: EUR, GBP, CHF, JPY"),
         ("quote five --inventory EUR=1 --inventory eur=2", "given twice"),
         ("simulate five --seconds inf", "out of range"),
+        ("frontier five --gammas 5,x", "--gammas: 'x' is not a number"),
+        ("frontier five --gammas 1,000", "a comma inside a number"),
+        ("frontier five --risk-limit=-80k", "--risk-limit: -80000 is out of range"),
+        ("frontier five --days 1e5", "limit of work"),
+        ("compare five --save no/such/folder.json", "a folder that exists"),
+        ("sweep five --vary gamma=1:2", "from:to:steps"),
+        ("sweep five --vary rho.EURAUD", "no currency 'AUD'"),
+        ("sweep five --vary gamma --metric pnl", "--metric"),
+        ("stress five --shock flow", "is not a change"),
+        ("ticket five --position EUR=25", "add --bare millions or --bare units"),
+        ("ticket five --position JPY=2bn", "--amounts-in own or --amounts-in reference"),
+        ("ticket five --positions nothing.csv", "cannot read 'nothing.csv'"),
+        ("ticket five --spot JPYUSD=0.007", "This market quotes USDJPY"),
+        ("ticket five --what-if EURUSD buy 100m", "Say bid if you buy EUR"),
+        ("rerun pyproject.toml", "not a result that fxmm saved"),
         ("serve --port 70000", "not a port"),
         ("serve nothing.toml", "Cannot read the market"),
     ],
@@ -105,6 +110,7 @@ def test_solving_and_quoting_import_neither_dash_nor_numba():
     code = (
         "import sys; from fxmm_core.cli import main;"
         "main(['quote', 'five']); main(['solve', 'five']);"
+        "assert main(['ticket', 'five', '--position', 'EUR=25m']) == 0;"
         "sys.exit(bool({'dash', 'numba'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
@@ -113,7 +119,8 @@ def test_solving_and_quoting_import_neither_dash_nor_numba():
 def test_the_public_api_is_what_was_released():
     released = "FxmmError InputError Market Policy SimulationResult SolverError"
     released += " edit_market load_market simulate solve"
-    assert [getattr(fx, name).__name__ for name in fx.__all__] == released.split()
+    released += " Report compare frontier gamma_for_limit skew_table stress sweep ticket what_if"
+    assert sorted(getattr(fx, name).__name__ for name in fx.__all__) == sorted(released.split())
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python-api.md"])

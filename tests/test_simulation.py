@@ -1,4 +1,7 @@
+import pickle
+
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from numpy.testing import assert_allclose, assert_array_equal
@@ -8,7 +11,16 @@ import fxmm_core as fx
 from fxmm_core.simulation import engine, state
 from fxmm_core.simulation.run import Run
 from fxmm_core.simulation.tape import TICK_SECONDS, Tape, by_channel
-from tests.markets import document_of, expected, market_of, markets, random_inventory
+from fxmm_core.solvers.baselines import Baselines
+from tests.markets import (
+    desk_rules,
+    document_of,
+    expected,
+    finished,
+    market_of,
+    markets,
+    random_inventory,
+)
 
 SIMULATIONS = expected("simulation")
 
@@ -40,17 +52,19 @@ def test_the_compiled_omega_is_scipys():
     assert_allclose([engine.wright_omega(value) for value in x], wrightomega(x), rtol=1e-13)
 
 
-@given(markets)
-def test_the_engine_quotes_and_hedges_as_the_policy_does(market):
-    policy = fx.solve(market)
-    dealer = state.Dealer.following(policy)
+@given(markets, desk_rules)
+def test_the_engine_quotes_and_hedges_as_the_policy_does(market, rules):
+    market = fx.edit_market(market, rules=rules)
+    baselines = [each.build(**each.start) for each in Baselines(market, "riccati").available()[0]]
     y = market.inventory_vector(random_inventory(market))
-    gradient, pull, rates = np.zeros(len(y) + 1), np.zeros(len(y) + 1), np.zeros(len(dealer.psi))
-    engine.set_gradient(dealer, y, gradient)
-    engine.set_hedge_rates(dealer, y, gradient, pull, rates)
-    markups = [engine.markup(dealer, channel, gradient) for channel in range(len(dealer.size))]
-    assert_allclose(markups, policy.markups_at(y).ravel(), atol=1e-11)
-    assert_allclose(rates, policy.hedge_rates_at(y)[market.has_venue], atol=1e-6)
+    for policy in (fx.solve(market), *baselines):
+        dealer, book = state.Dealer.following(policy, policy.market), np.append(y, 0)
+        gradient, pull, _, rates, _ = state.Scratch.of(dealer)
+        engine.set_gradient(dealer, book, gradient)
+        engine.set_hedge_rates(dealer, book, gradient, pull, rates, dealer.has_limits)
+        markups = [engine.markup(dealer, n, book, gradient) for n in range(len(dealer.size))]
+        assert_allclose(markups, policy.markups_at(y).ravel(), atol=1e-11)
+        assert_allclose(rates, policy.hedge_rates_at(y)[policy.market.has_venue], atol=1e-6)
 
 
 def test_a_dealer_who_never_skews_or_hedges_earns_the_closed_form():
@@ -79,11 +93,13 @@ def test_the_tape_has_the_markets_rates_fill_curves_and_covariance():
 
 def test_pieces_give_the_same_trades_as_one_run():
     policy = policy_of("lopsided")
-    run = Run(policy, 5)
+    run = Run(policy, 5, 1e9)
     for until in TICK_SECONDS * np.array([1, 2, 777, 2880, 2881, 9000]):
         while run.now < until:
             run.step(until)
-    whole, pieces = fx.simulate(policy, seconds=run.now, seed=5).per_day, run.result().per_day
+        run = pickle.loads(pickle.dumps(run))
+    whole = fx.simulate(policy, seconds=run.now, seed=5).per_day
+    pieces = pd.Series(run.outcome().per_day)
     assert_array_equal(whole[:"objective"], pieces[:"objective"])
     assert whole["price_moves"] == pytest.approx(pieces["price_moves"], rel=1e-10)
     assert fx.simulate(policy, seconds=run.now, seed=6).per_day["fees"] != whole["fees"]
@@ -125,12 +141,11 @@ def test_the_simulator_charges_the_true_impact_at_low_risk_aversion():
 
 def test_luck_has_the_size_that_risk_says_and_the_interval_covers():
     policy, days = policy_of("triangle-thin"), 12
-    results = [fx.simulate(policy, seconds=days * 86400, seed=seed) for seed in range(200)]
-    pnl, luck, risk = np.array(
-        [r.per_day[["expected_pnl", "price_moves", "risk"]] for r in results]
-    ).T
+    results = [finished(Run(policy, seed, days * 86400)).outcome() for seed in range(200)]
+    pnl, luck, risk = ([r[key] for r in results] for key in ("expected_pnl", "price_moves", "risk"))
+    pnl, luck, risk = np.array([pnl, luck, risk])
     assert luck.std() * np.sqrt(days) == pytest.approx(risk.mean(), rel=0.15)
-    covered = np.abs(pnl - pnl.mean()) < [result.expected_pnl_margin for result in results]
+    covered = np.abs(pnl - pnl.mean()) < [result.margin("expected_pnl") for result in results]
     assert 0.91 <= covered.mean() <= 0.99
 
 

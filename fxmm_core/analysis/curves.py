@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.units import MINUTES_PER_DAY, Floats
+from fxmm_core.errors import InputError, listed
 from fxmm_core.market.market import ASK, BID, SIDE_SIGN, Market
 from fxmm_core.policy.policy import Policy
 from fxmm_core.policy.region import Band
@@ -57,11 +58,19 @@ class SkewCurves:
         """Bid and ask relative to mid, in bps."""
         return -SIDE_SIGN * self.markups
 
+    @property
+    def reach(self) -> float:
+        return float(np.nanmax(np.abs(self.markups), initial=0))
+
     def shifts(self, position: float) -> dict[str, float]:
-        """How far a position moves the middle of each pair's quote from where it is when flat."""
+        """How far a position moves the middle of each pair's quote from where it is when flat.
+
+        A pair with a side past a position limit is left out.
+        """
         middles = self.prices.mean(axis=2).T
         moved = (np.interp([0, position], self.inventory, middle) for middle in middles)
-        return {pair: float(to - flat) for pair, (flat, to) in zip(self.pairs, moved, strict=True)}
+        shifts = {pair: to - flat for pair, (flat, to) in zip(self.pairs, moved, strict=True)}
+        return {pair: float(shift) for pair, shift in shifts.items() if np.isfinite(shift)}
 
     def table(self) -> pd.DataFrame:
         points = len(self.inventory)
@@ -83,6 +92,14 @@ def pairs_quoted_to(market: Market, tier: str) -> dict[str, int]:
         return {}
     streams = np.flatnonzero(market.stream_tier == market.tiers.index(tier))
     return {market.pairs[market.stream_pair[stream]]: int(stream) for stream in streams}
+
+
+def stream_index(market: Market, pair: str, tier: str) -> int:
+    pair, quoted = market.pairs[market.pair_index(pair)], pairs_quoted_to(market, tier)
+    market.tier_index(tier)
+    if pair not in quoted:
+        raise InputError(f"{tier} does not trade {pair}. Choose from: {listed(quoted)}.")
+    return quoted[pair]
 
 
 def skew_curves(
@@ -117,6 +134,8 @@ def hedge_profile(policy: Policy, line: Line) -> HedgeProfile:
     market = policy.market
     band = policy.polytope.band(line.axis, line.held)
     kinks = [at for at, _ in (band.edges if band else []) if abs(at) < line.extent]
+    if market.rules.min_clip:  # the rate jumps there
+        kinks = [at + side * 1e-3 * line.extent for at in kinks for side in (-1, 1)]
     inventory = np.union1d(line.grid, kinks)
     rates = policy.hedge_rates_at(line.books(inventory))[:, market.has_venue] / MINUTES_PER_DAY
     currency = market.currencies[line.axis]

@@ -6,7 +6,18 @@ import sys
 from collections.abc import Sequence
 
 from fxmm_core import __version__
-from fxmm_core.cli import quote, serve, simulate, solve
+from fxmm_core.cli import (
+    compare,
+    frontier,
+    quote,
+    rerun,
+    serve,
+    simulate,
+    solve,
+    stress,
+    sweep,
+    ticket,
+)
 from fxmm_core.errors import FxmmError, InputError
 
 _OWN_FLAGS = ("-h", "--help", "--version")
@@ -39,7 +50,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"fxmm {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (serve, solve, quote, simulate):
+    for command in (serve, solve, quote, ticket, simulate, compare, frontier, sweep, stress, rerun):
         name = command.__name__.rpartition(".")[2]
         own = commands.add_parser(name, help=command.__doc__, description=command.__doc__)
         command.add_arguments(own)

@@ -23,6 +23,12 @@ def add_policy_arguments(parser: ArgumentParser) -> None:
     add_common_arguments(parser)
 
 
+def add_scheduler(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="a Dask scheduler to run on (default: local cores)"
+    )
+
+
 def solved_policy(options: Namespace) -> "fxmm_core.Policy":
     gamma = None if options.gamma is None else limits.RISK_AVERSION.parse(options.gamma, "--gamma")
     return fxmm_core.solve(

@@ -44,9 +44,10 @@ def run(options: Namespace) -> None:
             f"Hedge rates in M {reference} a day; positive buys the base currency\n{hedges}"
         )
 
-    # A pair without a spot has no prices.
+    # A pair without a spot has no prices, and a side past a position limit has a null markup.
     rows = [
-        {key: value for key, value in row.items() if value == value}
+        dict.fromkeys(["pair", "tier", "size", "bid_markup", "ask_markup"])
+        | {key: value for key, value in row.items() if value == value}
         for row in quotes.to_dict("records")
     ]
     report(options, {"quotes": rows, "hedge_rates": rates.to_dict()}, text, warnings)

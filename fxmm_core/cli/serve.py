@@ -8,8 +8,9 @@ import sys
 import threading
 import webbrowser
 from argparse import ArgumentParser, Namespace
+from contextlib import nullcontext
 
-from fxmm_core.cli.common import MARKET_HELP, add_common_arguments, solved_policy
+from fxmm_core.cli.common import MARKET_HELP, add_common_arguments, add_scheduler, solved_policy
 from fxmm_core.errors import InputError
 
 _EVERY_INTERFACE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -21,6 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--port", type=int, default=8050, help="0 picks a free one (default: 8050)")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     add_common_arguments(parser)
+    add_scheduler(parser)
 
 
 def run(options: Namespace) -> None:
@@ -28,13 +30,15 @@ def run(options: Namespace) -> None:
 
     from fxmm_core.dashboard.factory import create_app
     from fxmm_core.dashboard.link import link_to_source
+    from fxmm_core.lab.crew import cluster
 
     warnings = solved_policy(options).warnings
     start = link_to_source(options.market)
     if options.gamma is not None:
         start["gamma"] = options.gamma
-    with _listen(options.host, options.port) as listener:
-        app = create_app(start)
+    workers = cluster(options.scheduler) if options.scheduler else nullcontext()
+    with _listen(options.host, options.port) as listener, workers as executor:
+        app = create_app(start, executor)
         address = _address(listener)
         for warning in warnings:
             print(f"fxmm: warning: {warning}", file=sys.stderr)

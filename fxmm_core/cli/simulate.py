@@ -1,39 +1,36 @@
 """Simulate the policy, and print its daily P&L, risk and volumes."""
 
-import sys
 from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
 
-import fxmm_core
-from fxmm_core.cli.common import add_policy_arguments, report, solved_policy
-from fxmm_core.market import limits
+from fxmm_core.cli import studies
+
+if TYPE_CHECKING:
+    from fxmm_core.lab.report import Report
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_policy_arguments(parser)
-    parser.add_argument("--seconds", default="5e6", help="market time to simulate (default: 5e6)")
-    parser.add_argument("--seed", type=int, default=1, help="the random seed (default: 1)")
+    studies.add_study_arguments(parser, "5e6")
 
 
 def run(options: Namespace) -> None:
-    seconds = limits.SECONDS.parse(options.seconds, "--seconds")
-    policy = solved_policy(options)
-    progress = _show_progress if sys.stderr.isatty() else None
-    if progress:
-        progress(0)
-    result = fxmm_core.simulate(policy, seconds=seconds, seed=options.seed, progress=progress)
-    report(
-        options, result.to_dict(), lambda: _text(result, policy.market.reference), result.warnings
-    )
+    from fxmm_core.figures.board import Board
+    from fxmm_core.figures.simulation import simulation_board
+
+    asked = studies.request(options, "simulate", studies.market_of(options))
+    (found,) = studies.run_requests(options, [asked])
+
+    def text() -> str:
+        panels = simulation_board(found, studies.style_of(found.market)).panels
+        del panels["split"]  # the daily means give it
+        return f"{_means(found)}\n\n{Board(panels=panels).text()}"
+
+    studies.publish(options, [found], text)
 
 
-def _show_progress(share: float) -> None:
-    line = f"Simulating… {share:4.0%}" if share < 1 else " " * 20
-    print(f"\r{line}\r", end="", file=sys.stderr, flush=True)
-
-
-def _text(result: "fxmm_core.SimulationResult", money: str) -> str:
-    day, amount = result.per_day, f"M {money}"
-    margin = result.expected_pnl_margin
+def _means(report: "Report") -> str:
+    facts, money = report.facts, report.market.reference
+    day, margin, amount = facts["per_day"], facts["expected_pnl_margin"], f"M {money}"
     rows = [
         ("Client trades", day["trades"], ""),
         ("Client volume", day["client_volume"], amount),
@@ -52,13 +49,15 @@ def _text(result: "fxmm_core.SimulationResult", money: str) -> str:
         ("Risk (1 sd)", day["risk"], money),
         ("Objective", day["objective"], money),
     ]
-    inventory = zip(result.inventory_sd.items(), result.inventory_mean, strict=True)
+    shares = {
+        "Internalization": "internalization",
+        "Hit ratio": "hit_ratio",
+        "Outside the region": "time_outside_region",
+    }
     return "\n".join(
         [
-            f"Daily means over {result.seconds:,.0f} simulated seconds, seed {result.seed}\n",
+            f"Daily means over {facts['seconds']:,.0f} simulated seconds, seed {facts['seed']}\n",
             *(f"{label:<19}{value:>z13,.0f} {unit}".rstrip() for label, value, unit in rows),
-            f"{'Internalization':<19}{result.internalization:>13.1%}",
-            f"\n{f'Inventory ({amount})':<19}{'mean':>13}{'sd':>9}",
-            *(f"{code!s:<19}{mean:>z13.2f}{sd:>9.2f}" for (code, sd), mean in inventory),
+            *(f"{label:<19}{facts[key]:>13.1%}" for label, key in shares.items()),
         ]
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from fxmm_core.figures.chart import round_up
+from fxmm_core.conventions.rounding import round_up
 
 
 class Axes:

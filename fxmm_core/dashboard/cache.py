@@ -24,6 +24,10 @@ class Cache(Generic[T]):
         self._size_of = size_of
         self._lock = threading.Lock()
 
+    def peek(self, key: Hashable) -> T | None:
+        with self._lock:
+            return self._entries.get(key)
+
     def get(self, key: Hashable, make: Callable[[], T]) -> T:
         with self._lock:
             if key in self._entries:

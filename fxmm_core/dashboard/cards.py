@@ -27,18 +27,22 @@ def tiles() -> Component:
     return html.Div([tile(name, *text) for name, text in _TILES.items()], className="tiles")
 
 
-def card(name: str, title: str, tools: Component, *message_keys: str) -> Component:
+def card(
+    name: str, title: str, tools: Component, *message_keys: str, form: Component | None = None
+) -> Component:
     unzoom = widgets.button("Reset zoom", "unzoom", "Or double-click the chart", name=name)
-    download = widgets.button("CSV", "download", f"Download the data of: {title}", name=name)
-    enlarge = widgets.button("Enlarge", "enlarge", "Fill the space of all four charts, or go back")
+    download = widgets.button("CSV", "download", "Download this data", name=name)
+    enlarge = widgets.button("Enlarge", "enlarge", "Fill the page, or go back")
     corner = html.Div([unzoom, enlarge, download], className="tools")
     return html.Section(
         [
             html.Header([html.H2(title), tools]),
+            form,
             html.P(className="caption"),
             html.Div(
                 [
                     html.Div(className="plot", id=f"chart-{name}"),
+                    html.Div(className="sheet", tabIndex="0"),
                     corner,
                     widgets.message(name, *message_keys),
                 ],

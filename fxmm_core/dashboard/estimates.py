@@ -20,9 +20,10 @@ from fxmm_core.conventions.units import Floats
 from fxmm_core.dashboard.cache import Cache, market_bytes
 from fxmm_core.market.read import load_market
 from fxmm_core.policy.policy import Policy
-from fxmm_core.simulation.result import SimulationResult
-from fxmm_core.simulation.run import Run, simulate
+from fxmm_core.simulation.result import SimulationResult, summary
+from fxmm_core.simulation.run import Run
 from fxmm_core.simulation.tape import TICK_SECONDS
+from fxmm_core.simulation.work import seconds_within, work_per_second
 from fxmm_core.solvers import solve
 
 _SEED = 1
@@ -47,21 +48,23 @@ class Snapshot:
 
 class _Estimate:
     def __init__(self, policy: Policy) -> None:
-        self._run = Run(policy, _SEED)
-        self._until = min(_FULL_SECONDS, self._run.seconds_within(_FULL_WORK))
+        affordable = seconds_within(_FULL_WORK, work_per_second(policy, policy.market))
+        self._run = Run(policy, _SEED, min(_FULL_SECONDS, affordable))
         self._pieces: list[Floats] = []
         self.lock = threading.Lock()
         self.latest: Snapshot | None = None
-        samples = int(self._until / TICK_SECONDS) * len(policy.market.currencies)
+        samples = int(self._run.until / TICK_SECONDS) * len(policy.market.currencies)
         self.bytes = 8 * samples + 8 * market_bytes(policy.market) + 1_000_000
 
     def sharpen(self, cancelled: Callable[[], bool]) -> None:
         deadline = time.monotonic() + (_SLICE if self.latest else _FIRST_SLICE)
-        while self._run.now < self._until:
-            self._pieces.append(self._run.step(self._until))
+        run = self._run
+        while not run.finished:
+            self._pieces.append(run.step().journal.inventory)
             if time.monotonic() > deadline or cancelled():
                 break
-        self.latest = Snapshot(self._run.result(), tuple(self._pieces), self._run.now / self._until)
+        result = summary(run.outcome(), _SEED, run.policy.warnings)
+        self.latest = Snapshot(result, tuple(self._pieces), run.now / run.until)
 
 
 _estimates: Cache[_Estimate] = Cache(300, lambda estimate: estimate.bytes)
@@ -84,7 +87,7 @@ def sharpened(policy: Policy, cancelled: Callable[[], bool]) -> Snapshot | None:
 
 
 def compile_engine() -> None:
-    simulate(solve(load_market("eurusd")), seconds=TICK_SECONDS)
+    Run(solve(load_market("eurusd")), _SEED, TICK_SECONDS).step()
 
 
 @cache

@@ -1,15 +1,18 @@
 """Builds the Dash app. Dash keeps its pages in a global registry, so build one per process."""
 
+from concurrent.futures import Executor
 from importlib.util import find_spec
 from pathlib import Path
 
 import dash
 from dash import Dash, html
 from dash.development.base_component import Component
-from flask import Flask, Response, current_app, send_file
+from flask import Flask, Response, send_file
 
-from fxmm_core.dashboard import widgets
+from fxmm_core.dashboard import widgets, workbench
 from fxmm_core.dashboard.estimates import compile_in_background
+from fxmm_core.dashboard.jobs import Jobs
+from fxmm_core.dashboard.lab_routes import JOBS, lab_routes
 from fxmm_core.dashboard.link import Link, link_to_source
 from fxmm_core.dashboard.routes import routes
 
@@ -17,7 +20,6 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries `pages` and `assets` inside the package; a checkout has them beside it.
 _SITE = _PACKAGE / "_site" if (_PACKAGE / "_site").is_dir() else _PACKAGE.parent
 _LARGEST_REQUEST = 20_000_000  # a link with the largest market file in it, twice over
-_START = "FXMM_START"
 
 # Served from the packages that ship them, so that the app needs no network.
 _VENDORED = {
@@ -26,13 +28,14 @@ _VENDORED = {
 }
 
 
-def create_app(start: Link | None = None) -> Dash:
-    """`start` is the scenario for an address that names no market."""
+def create_app(start: Link | None = None, executor: Executor | None = None) -> Dash:
+    """`start` is the scenario for an address that names no market. Studies run on `executor`."""
     server = Flask(__name__, static_folder=None)
-    server.config.update(
-        {"MAX_CONTENT_LENGTH": _LARGEST_REQUEST, _START: start or link_to_source("five")}
-    )
+    server.config["MAX_CONTENT_LENGTH"] = _LARGEST_REQUEST
+    server.config[workbench.START] = start or link_to_source("five")
+    server.config[JOBS] = Jobs(executor)
     server.register_blueprint(routes)
+    server.register_blueprint(lab_routes)
     server.add_url_rule(
         "/_vendor/<any('bootstrap.min.css', 'plotly.min.js'):name>", view_func=_vendored
     )
@@ -54,12 +57,9 @@ def create_app(start: Link | None = None) -> Dash:
         "{%favicon%}", '<link rel="icon" href="/assets/icon.svg">'
     )
     app.layout = html.Div([_navigation(), dash.page_container], id="shell")
+    workbench.register_callbacks(app)
     compile_in_background()
     return app
-
-
-def start_link() -> Link:
-    return dict(current_app.config[_START])
 
 
 def _vendored(name: str) -> Response:
@@ -71,7 +71,7 @@ def _vendored(name: str) -> Response:
 
 def _navigation() -> Component:
     links = [
-        html.A(page["name"], href=page["path"], **widgets.data(keeps_link=True))
+        html.A(page["name"], href=page["path"], **widgets.data(keeps_link=page["path"]))
         for page in dash.page_registry.values()
         if page.get("in_navigation", True)
     ]

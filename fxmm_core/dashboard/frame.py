@@ -49,7 +49,7 @@ def _draw(scenario: Scenario, theme: Theme, axes: Axes) -> Frame:
     lines = [(each.policy, Line(view.axis, width, each.held)) for each in settings]
 
     skews = [skew_curves(*line, view.pairs, view.tier, view.rung) for line in lines]
-    height = axes.fit("skew", max(np.abs(each.markups).max(initial=0) for each in skews), spare=1.2)
+    height = axes.fit("skew", max(each.reach for each in skews), spare=1.2)
     charts = {"skew": skew_chart(skews[0], skews[1] if scenario.pinned else None, height, style)}
 
     hedges = [hedge_profile(*line) for line in lines]
@@ -75,7 +75,7 @@ def _draw(scenario: Scenario, theme: Theme, axes: Axes) -> Frame:
 def _recentre(setting: Setting) -> Link | None:
     market = setting.policy.market
     centre = setting.policy.polytope.centre
-    if (market.psi == 0).any() or np.abs(centre).max() > HELD.allowed.high:
+    if market.hedges_everything or np.abs(centre).max() > HELD.allowed.high:
         return None
     positions = zip(market.currencies, centre.round(3), strict=True)
     return {f"{HELD.key}.{code}": f"{position:z.4g}" for code, position in positions}

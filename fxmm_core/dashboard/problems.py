@@ -1,6 +1,6 @@
 """Ties an error to the control that it should appear beside."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from fxmm_core.errors import FxmmError, InputError
@@ -9,14 +9,17 @@ from fxmm_core.errors import FxmmError, InputError
 class SettingError(InputError):
     """One setting is wrong in itself, whatever the others are."""
 
-    def __init__(self, key: str, message: str) -> None:
+    def __init__(self, key: str, message: str, fixes: Sequence[Mapping[str, object]] = ()) -> None:
+        """Each of `fixes` is a button: a `label`, and the `settings` that it applies."""
         super().__init__(message[:1].upper() + message[1:])
-        self.key = key
+        self.key, self.fixes = key, list(fixes)
 
 
 @contextmanager
 def setting(key: str) -> Iterator[None]:
     try:
         yield
+    except SettingError:
+        raise
     except FxmmError as error:
         raise SettingError(key, str(error)) from None

@@ -1,18 +1,21 @@
 """Reads a link into the policies and the view that it describes."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
 
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dashboard.cache import solved
 from fxmm_core.dashboard.link import SOURCE_KEYS, Link, Source, parse_link, source_of
-from fxmm_core.dashboard.problems import setting
+from fxmm_core.dashboard.problems import SettingError, setting
+from fxmm_core.dashboard.sliders import HELD
 from fxmm_core.dashboard.view import VIEW_KEYS, View, read_view
-from fxmm_core.errors import InputError, shown, suggestion
-from fxmm_core.market.edit import edit_market
+from fxmm_core.errors import FxmmError, InputError, shown, suggestion
 from fxmm_core.market.market import Market
+from fxmm_core.market.parameters import RULE_FAMILIES, parameter, with_parameters
 from fxmm_core.policy.policy import Policy
 
+LAB = "lab."  # starts each key of the lab's pages, which they read themselves
+THROUGH_MID = "never_through_mid"
 _OTHER_KEYS = (*SOURCE_KEYS, *VIEW_KEYS, "crosses", "overlay", "overlay_no_cross", "pin")
 
 
@@ -39,30 +42,50 @@ def read_scenario(link: Link) -> Scenario:
     with setting("market"):
         source = source_of(link)
     live = _read_setting(link, source)
-    with setting("pin"):
+    try:
         pinned = _read_setting(parse_link(link["pin"]), source) if "pin" in link else None
+    except FxmmError as error:
+        raise SettingError("pin", str(error)) from None
     view = read_view(link, source.market, live.policy.market)
     no_cross = _switch(link, "overlay_no_cross", "off")
     return Scenario(source.market, live, pinned, view, link.get("overlay", ""), no_cross)
 
 
+def market_without(link: Link, keys: Collection[str]) -> Market:
+    """The link's market, with some settings left as the file has them."""
+    kept = {key: text for key, text in link.items() if key not in keys}
+    return _edited(kept, source_of(link))[0]
+
+
 def _read_setting(link: Link, source: Source) -> Setting:
-    changes: dict[str, Any] = {"crosses": _switch(link, "crosses", "on")}
+    market, held = _edited(link, source)
+    return Setting(solved(market), held)
+
+
+def _edited(link: Link, source: Source) -> tuple[Market, Floats]:
+    values: dict[str, float | None] = {}
+    held, rules = {}, {}
     for key, text in link.items():
-        if key in _OTHER_KEYS:
+        if key in _OTHER_KEYS or key.startswith(LAB):
             continue
         with setting(key):
-            if key not in source.sliders:
-                remedy = suggestion(key, [*source.sliders, *_OTHER_KEYS])
+            if key == THROUGH_MID:
+                rules[key] = _switch(link, key, "off")
+            elif key.partition(".")[0] in RULE_FAMILIES:  # an empty box drops the file's rule
+                allowed = parameter(source.market, key).family.allowed
+                values[key] = allowed.parse(text) if text.strip() else None
+            elif key not in source.sliders:
+                remedy = suggestion(
+                    key, [*source.sliders, *_OTHER_KEYS, *RULE_FAMILIES, THROUGH_MID]
+                )
                 raise InputError(f"This market has no such setting. {remedy}")
-            slider = source.sliders[key]
-            value = slider.kind.allowed.parse(text)
-        if slider.member:
-            changes.setdefault(slider.kind.argument, {})[slider.member] = value
-        else:
-            changes[slider.kind.argument] = value
-    held = source.market.inventory_vector(changes.pop("held", None))
-    return Setting(solved(edit_market(source.market, **changes)), held)
+            elif (slider := source.sliders[key]).kind is HELD:
+                held[slider.member] = slider.kind.allowed.parse(text)
+            else:
+                values[key] = slider.kind.allowed.parse(text)
+    crosses = _switch(link, "crosses", "on")
+    market = with_parameters(source.market, values, crosses=crosses, rules=rules)
+    return market, source.market.inventory_vector(held)
 
 
 def _switch(link: Link, key: str, default: str) -> bool:

@@ -7,9 +7,13 @@ from dash.development.base_component import Component
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.dashboard import sliders, widgets
 from fxmm_core.dashboard.link import Source
+from fxmm_core.dashboard.scenario import THROUGH_MID
 from fxmm_core.dashboard.sliders import Kind
 from fxmm_core.market import limits
+from fxmm_core.market.market import Market
+from fxmm_core.market.parameters import RULE_FAMILIES
 from fxmm_core.market.read import bundled_names
+from fxmm_core.market.write import exact_text
 
 _MOST_AT_ONCE = 15  # a longer list of pairs is shown one currency at a time
 
@@ -39,7 +43,7 @@ _BY_PAIR = {
 }
 
 
-def sidebar(source: Source) -> list[Component]:
+def sidebar(source: Source, *, with_held: bool) -> list[Component]:
     market, money = source.market, source.market.reference
     several = len(market.currencies) > 1
 
@@ -98,15 +102,55 @@ def sidebar(source: Source) -> list[Component]:
             whole(sliders.ETA, "Speed η", "Cost of speed: paid for hedging fast"),
             whole(sliders.IMPACT, "Impact k", "Market impact: how far hedging moves the price"),
         ),
+        _desk_rules(market),
         group(
             "Inventory held",
             f"In M {money}. It applies where the currency is not on a chart's axis.",
             sliders.HELD,
         )
-        if several
+        if several and with_held
         else None,
     ]
     return [part for part in parts if part is not None]
+
+
+def _desk_rules(market: Market) -> Component:
+    rules = market.rules
+
+    def box(key: str, label: str, title: str, value: float | None) -> Component:
+        default = "" if value is None else exact_text(value)
+        control = widgets.text_box(key, label, "none", title, default)
+        return html.Div([control, widgets.message(key)], className="rule")
+
+    def rule(key: str, title: str) -> Component:
+        family = RULE_FAMILIES[key]
+        return box(key, f"{family.name} ({family.unit})", title, getattr(rules, key))
+
+    own_limits = (
+        box(
+            f"position_limits.{code}",
+            f"Limit in {code} (M)",
+            f"Binds {code} alone, if it is the tighter",
+            dict(rules.position_limits).get(code),
+        )
+        for code in market.currencies
+    )
+    state = "on" if rules.never_through_mid else "off"
+    return widgets.fold(
+        "Desk rules",
+        f"They override the model on every page. Amounts are in M {market.reference}.",
+        rule("min_spread", "From bid to ask"),
+        rule("max_skew", "How far a bid or an ask may move from its unskewed level"),
+        widgets.switch(THROUGH_MID, "Never quote through mid", state, "No markup is below zero"),
+        rule("min_clip", "No hedge starts until this much is needed, and none stops short of it"),
+        rule("position_limit", "In each currency. No quote or hedge may take a position past it"),
+        *(
+            [widgets.fold("Limits by currency", "", *own_limits)]
+            if len(market.currencies) > 1 or rules.position_limits
+            else []
+        ),
+        is_open=bool(rules.in_force()),
+    )
 
 
 def sliders_with(source: Source, kind_key: str, currency: str) -> list[Component]:

@@ -1,10 +1,11 @@
 """The parts of the screen that come from simulation: the day's figures and the heatmap."""
 
 from fxmm_core.analysis.occupancy import cell_centres, occupancy, reach
+from fxmm_core.conventions.rounding import round_up
 from fxmm_core.conventions.units import SECONDS_PER_DAY, Floats
 from fxmm_core.dashboard.estimates import Snapshot
 from fxmm_core.dashboard.scenario import Scenario, Setting
-from fxmm_core.figures.chart import Chart, Theme, round_up
+from fxmm_core.figures.chart import Chart, Theme
 from fxmm_core.figures.inventory import heatmap_chart, histogram_chart
 from fxmm_core.figures.text import fixed, rounded
 from fxmm_core.policy.region import Polygon

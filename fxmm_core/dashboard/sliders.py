@@ -1,37 +1,39 @@
 """Every numeric setting: its key in a link, its limits, and the span of its slider."""
 
 from dataclasses import dataclass
-from itertools import combinations
 
 from fxmm_core.market import limits
 from fxmm_core.market.limits import Range
 from fxmm_core.market.market import Market
+from fxmm_core.market.parameters import FAMILIES, correlation_entries
 
 
 @dataclass(frozen=True)
 class Kind:
-    """A family of settings. The box beside a slider takes any `allowed` value."""
+    """A family of sliders. The box beside one takes any `allowed` value."""
 
     key: str
-    argument: str  # of `edit_market`, or "held"
-    allowed: Range
     low: float
     high: float
     step: float | None = None  # None for a log scale
 
+    @property
+    def allowed(self) -> Range:
+        return limits.INVENTORY if self is HELD else FAMILIES[self.key].allowed
 
-GAMMA = Kind("gamma", "gamma", limits.RISK_AVERSION, 0.1, 1000)
-FLOW = Kind("flow", "flow", limits.MULTIPLE, 0.01, 10)
-IMBALANCE = Kind("imbalance", "imbalance", limits.IMBALANCE, -1, 1, 0.01)
-CORRELATION = Kind("rho", "correlations", limits.CORRELATION, -1, 1, 0.01)
-VOLATILITY = Kind("vol", "volatility", limits.VOLATILITY, 0, 250, 1)
-PAIR_FLOW = Kind("pair_flow", "flow_by_pair", limits.MULTIPLE, 0, 3, 0.05)
-TIER_FLOW = Kind("tier_flow", "flow_by_tier", limits.MULTIPLE, 0, 3, 0.05)
-PAIR_IMBALANCE = Kind("pair_imbalance", "imbalance_by_pair", limits.IMBALANCE, -1, 1, 0.01)
-PSI = Kind("psi", "psi", limits.MULTIPLE, 0, 5, 0.05)
-ETA = Kind("eta", "eta", limits.POSITIVE_MULTIPLE, 0.1, 10)
-IMPACT = Kind("impact", "impact", limits.MULTIPLE, 0, 5, 0.05)
-HELD = Kind("hold", "held", limits.INVENTORY, -100, 100, 1)
+
+GAMMA = Kind("gamma", 0.1, 1000)
+FLOW = Kind("flow", 0.01, 10)
+IMBALANCE = Kind("imbalance", -1, 1, 0.01)
+CORRELATION = Kind("rho", -1, 1, 0.01)
+VOLATILITY = Kind("vol", 0, 250, 1)
+PAIR_FLOW = Kind("pair_flow", 0, 3, 0.05)
+TIER_FLOW = Kind("tier_flow", 0, 3, 0.05)
+PAIR_IMBALANCE = Kind("pair_imbalance", -1, 1, 0.01)
+PSI = Kind("psi", 0, 5, 0.05)
+ETA = Kind("eta", 0.1, 10)
+IMPACT = Kind("impact", 0, 5, 0.05)
+HELD = Kind("hold", -100, 100, 1)
 
 
 @dataclass(frozen=True)
@@ -43,11 +45,6 @@ class Slider:
     @property
     def key(self) -> str:
         return f"{self.kind.key}.{self.member}" if self.member else self.kind.key
-
-
-def correlation_entries(market: Market) -> dict[str, tuple[int, int]]:
-    codes = market.currencies
-    return {codes[i] + codes[j]: (i, j) for i, j in combinations(range(len(codes)), 2)}
 
 
 def sliders_of(market: Market) -> dict[str, Slider]:

@@ -39,7 +39,7 @@ def read_view(link: Link, base: Market, market: Market) -> View:
     with setting("currency"):
         # The paper's Figure 1 looks along GBP, the second currency.
         axis = base.currency_index(link.get("currency", base.currencies[:2][-1]))
-    trades_it = market.legs[market.stream_pair, axis] != 0
+    trades_it = market.stream_legs[:, axis] != 0
     usual_tier = market.tiers[market.stream_tier[trades_it].min()]
     with setting("tier"):
         tier = base.tiers[base.tier_index(link.get("tier", usual_tier))]

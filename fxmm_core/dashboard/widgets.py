@@ -97,7 +97,7 @@ def choice(key: str, label: str, options: Mapping[str, str], **values: object) -
     )
 
 
-def text_box(key: str, label: str, example: str, title: str) -> Component:
+def text_box(key: str, label: str, example: str, title: str, default: str = "") -> Component:
     box = dbc.Input(
         id=f"box-{key}", type="text", placeholder=example, debounce=True, autocomplete="off"
     )
@@ -105,13 +105,18 @@ def text_box(key: str, label: str, example: str, title: str) -> Component:
         [html.Label(label, htmlFor=f"box-{key}"), box],
         className="choice",
         title=title,
-        **data(key=key, default=""),
+        **data(key=key, default=default, name=label),
     )
+
+
+def text_area(key: str, label: str, default: str) -> Component:
+    area = html.Textarea(spellCheck="false", rows="3", **aria(label=label))
+    return html.Div(area, className="area", **data(key=key, default=default))
 
 
 def switch(key: str, label: str, default: str, title: str) -> Component:
     toggle = html.Button(label, type="button", role="switch", title=title, id=f"switch-{key}")
-    return html.Div(toggle, className="switch", **data(key=key, default=default))
+    return html.Div(toggle, className="switch", **data(key=key, default=default, name=label))
 
 
 def fold(title: str, hint: str, *children: Component, is_open: bool = False) -> Component:

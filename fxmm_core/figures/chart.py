@@ -1,6 +1,5 @@
 """What every chart shares: its parts, the theme, and the axes."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import cycle
@@ -10,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.units import Floats
+from fxmm_core.figures.text import literal
+from fxmm_core.market.market import Market
 
 Trace = dict[str, Any]
 
@@ -66,6 +67,21 @@ class Style:
         spare = cycle([colour for pair, colour in fixed.items() if pair not in pairs] + series)
         return cls(theme, {pair: fixed.get(pair) or next(spare) for pair in pairs})
 
+    def of_currencies(self, currencies: Sequence[str], reference: str) -> dict[str, str]:
+        """Each takes the colour of its pair with the reference currency."""
+        names = {
+            code: code + reference if code + reference in self.colours else reference + code
+            for code in currencies
+        }
+        pairs = list(names.values())
+        colours = {**Style.for_pairs(pairs, self.theme).colours, **self.colours}
+        distinct = Style(self.theme, colours).distinct(pairs)
+        return {code: distinct[pair] for code, pair in names.items()}
+
+    def of_tiers(self, tiers: Sequence[str]) -> dict[str, str]:
+        colours = self.theme.overlays.split()
+        return dict(zip(tiers, cycle(colours[::2] + colours[1::2]), strict=False))
+
     def distinct(self, pairs: Sequence[str]) -> dict[str, str]:
         """Colours for one chart. Where two pairs of a large market share one, one yields."""
         own = [self.colours[pair] for pair in pairs]
@@ -99,7 +115,7 @@ def layout(theme: Theme, x: dict[str, Any], y: dict[str, Any], **extra: Any) -> 
         "font": {"family": _FONT, "size": 11, "color": theme.muted},
         "paper_bgcolor": theme.panel,
         "plot_bgcolor": theme.panel,
-        "margin": {"l": 54, "r": 108, "t": 8, "b": 42, "autoexpand": False},
+        "margin": margins(54),
         "xaxis": lines | x,
         "yaxis": lines | y,
         "showlegend": True,
@@ -111,14 +127,48 @@ def layout(theme: Theme, x: dict[str, Any], y: dict[str, Any], **extra: Any) -> 
 
 
 def axis(title: str, extent: float) -> dict[str, Any]:
-    return {
-        "title": {"text": title, "standoff": 6, "font": {"size": 12}},
-        "range": [-extent, extent],
+    return free_axis(title, range=[-extent, extent])
+
+
+def free_axis(title: str, **extra: Any) -> dict[str, Any]:
+    """It fits its data."""
+    return {"title": {"text": title, "standoff": 6, "font": {"size": 12}}} | extra
+
+
+def margins(left: int = 62, right: int = 108) -> dict[str, Any]:
+    return {"l": left, "r": right, "t": 8, "b": 42, "autoexpand": False}
+
+
+def error_bars(half_widths: Floats, colour: str) -> dict[str, Any]:
+    return {"array": points(half_widths), "color": colour, "thickness": 1.2, "width": 3}
+
+
+def guide(along: str, at: float, text: str, colour: str, **label: Any) -> dict[str, Any]:
+    """A labelled line across the plot, where the axis `along` has the value `at`."""
+    across = "y" if along == "x" else "x"
+    ends = {f"{along}0": at, f"{along}1": at, f"{across}0": 0, f"{across}1": 1}
+    font = {"size": 11, "color": colour}
+    place = {"textposition": "end", "xanchor": "right", "yanchor": "bottom"}
+    return ends | {
+        "type": "line",
+        f"{across}ref": "paper",
+        "line": {"color": colour, "width": 1, "dash": "dash"},
+        "label": {"text": text, "font": font, **place} | label,
     }
 
 
 def inventory_axis(currency: str, reference: str, extent: float) -> dict[str, Any]:
     return axis(f"{currency} inventory (M {reference})", extent)
+
+
+def limit_guides(
+    market: Market, along: str, currency: str, extent: float, theme: Theme
+) -> list[dict[str, Any]]:
+    """The currency's position limits, if they are in view."""
+    limit = float(market.position_limits[market.currencies.index(currency)])
+    place = {"textposition": "start", "xanchor": "left"}
+    guides = (guide(along, at, "Limit", theme.muted, **place) for at in (-limit, limit))
+    return list(guides) if limit < extent else []
 
 
 def line(
@@ -134,6 +184,29 @@ def line(
         "showlegend": "name" in extra,
         **({} if "hovertemplate" in extra else {"hoverinfo": "skip"}),
     } | extra
+
+
+def bars(x: Sequence[Any], y: Sequence[Any], colour: str | list[str], **extra: Any) -> Trace:
+    trace = {"type": "bar", "x": list(x), "y": list(y), "marker": {"color": colour}}
+    return trace | {"showlegend": "name" in extra} | extra
+
+
+def dots(x: Floats, y: Floats, marker: dict[str, Any], **extra: Any) -> Trace:
+    trace = {"type": "scatter", "mode": "markers", "x": points(x), "y": points(y), "marker": marker}
+    return trace | {"showlegend": "name" in extra} | extra
+
+
+def categories(names: Sequence[str]) -> dict[str, Any]:
+    """A vertical axis of rows 0, 1, … from the top, so that no name is read as a number."""
+    return {
+        "tickvals": list(range(len(names))),
+        "ticktext": [literal(name if len(name) <= 26 else name[:25] + "…") for name in names],
+        "range": [len(names) - 0.5, -0.5],
+        "showgrid": False,
+        "zeroline": False,
+        "fixedrange": True,
+        "tickfont": {"size": 11.5},
+    }
 
 
 def ghost(x: Floats, y: Floats, colour: str) -> Trace:
@@ -170,12 +243,6 @@ def points(values: Floats) -> list[Any]:
 def faded(colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
-
-
-def round_up(value: float, steps: Sequence[float] = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)) -> float:
-    """The next round number."""
-    decade = 10.0 ** math.floor(math.log10(value))
-    return float(f"{decade * next(step for step in steps if step * decade >= value * 0.9999):g}")
 
 
 def with_pinned(live: pd.DataFrame, pinned: pd.DataFrame | None) -> pd.DataFrame:

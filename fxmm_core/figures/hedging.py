@@ -46,6 +46,7 @@ def hedge_chart(
         theme,
         chart.inventory_axis(profile.currency, market.reference, width),
         chart.axis("Hedge rate (M a minute)", extent),
+        shapes=chart.limit_guides(market, "x", profile.currency, width, theme),
     )
     return Chart(
         data,
@@ -106,7 +107,7 @@ def band_ghost(band: Band | None, extent: float, theme: Theme) -> Trace:
 def band_caption(market: Market, currency: str, band: Band | None, width: float) -> str:
     if not market.has_venue.any():
         return NO_VENUE
-    if (market.psi == 0).any():
+    if market.hedges_everything:
         return NO_SPREAD
     if band is None:
         return f"There is no band here: at every {currency} position, some pair is being hedged."

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fxmm_core.analysis.occupancy import Occupancy
+from fxmm_core.conventions.rounding import round_up
 from fxmm_core.figures import chart
 from fxmm_core.figures.chart import Chart, Theme, Trace
 from fxmm_core.figures.hedging import band_traces
@@ -65,7 +66,7 @@ def histogram_chart(found: Occupancy, band: Band | None, extent: float, theme: T
     """With one currency at risk, the heatmap is a histogram and the contours are a curve."""
     centres, money = found.centres[0], found.market.reference
     percent = 100 * found.share
-    top = chart.round_up(1.2 * float(percent.max()) or 1)
+    top = round_up(1.2 * float(percent.max()) or 1)
     bars = {
         "type": "bar",
         "name": "Time",
@@ -83,7 +84,7 @@ def histogram_chart(found: Occupancy, band: Band | None, extent: float, theme: T
         chart.inventory_axis(found.currencies[0], money, extent),
         chart.axis("Share of time (%)", top) | {"range": [0, top]},
         yaxis2={
-            "title": {"text": f"Daily risk ({money})", "standoff": 6, "font": {"size": 12}},
+            **chart.free_axis(f"Daily risk ({money})"),
             "overlaying": "y",
             "side": "right",
             "showgrid": False,
@@ -102,7 +103,7 @@ def _risk_contours(found: Occupancy, theme: Theme) -> list[Trace]:
     low, high = float(found.risk.min()), float(found.risk.max())
     if high - low <= 1e-6 * high:
         return []
-    step = chart.round_up((high - low) / 7, _RISK_STEPS)
+    step = round_up((high - low) / 7, _RISK_STEPS)
     levels = {"start": step * (low // step + 1), "end": high, "size": step}
     labels = {"showlabels": True, "labelformat": "~s", "labelfont": {"size": 10}}
     return [

@@ -58,7 +58,12 @@ def region_chart(
         tables = {name: region.table(columns) for name, region in regions.items()}
         return pd.concat(tables, names=["setting"]).reset_index("setting")
 
-    layout = chart.layout(theme, x_axis, y_axis, annotations=notes)
+    limits = [
+        guide
+        for along, name in zip("xy", names, strict=True)
+        for guide in chart.limit_guides(market, along, name, extent, theme)
+    ]
+    layout = chart.layout(theme, x_axis, y_axis, annotations=notes, shapes=limits)
     return Chart(data, layout, _caption(market, axes, polygon), table)
 
 
@@ -168,7 +173,7 @@ def _caption(market: Market, axes: tuple[int, int], polygon: Polygon) -> str:
     if not market.has_venue.any():
         return NO_VENUE
     if not len(polygon.vertices):
-        if (market.psi == 0).any():
+        if market.hedges_everything:
             return NO_SPREAD
         return "The region lies off this chart, at other positions than the ones shown or held."
     if not polygon.edges:
@@ -176,6 +181,8 @@ def _caption(market: Market, axes: tuple[int, int], polygon: Polygon) -> str:
     rho = f"At ρ = {plain(market.correlation[axes])}"
     if None in polygon.hedges:
         return f"{rho}, the region runs off the chart, along the mixes that carry least risk."
+    if (np.abs(polygon.vertices) > market.position_limits[list(axes)]).any():
+        return f"{rho}, the position limits cut the region short: no trade takes you past them."
     corner = max(polygon.vertices, key=lambda point: (round(float(np.hypot(*point)), 6), point[0]))
     positions = " with ".join(
         f"{market.currencies[axis]} at {rounded(amount, signed=True)}"

@@ -1,6 +1,7 @@
 """Bid and ask against inventory: the paper's Figure 1, drawn as prices around mid."""
 
 from fxmm_core.analysis.curves import SkewCurves
+from fxmm_core.conventions.rounding import round_up
 from fxmm_core.figures import chart
 from fxmm_core.figures.chart import Chart, Style
 from fxmm_core.figures.text import fixed, literal, plain
@@ -34,6 +35,7 @@ def skew_chart(curves: SkewCurves, pinned: SkewCurves | None, extent: float, sty
         theme,
         chart.inventory_axis(curves.currency, money, float(x[-1])),
         chart.axis("Price − mid (bps)", extent),
+        shapes=chart.limit_guides(curves.market, "x", curves.currency, float(x[-1]), theme),
     )
     return Chart(
         data,
@@ -44,9 +46,12 @@ def skew_chart(curves: SkewCurves, pinned: SkewCurves | None, extent: float, sty
 
 
 def _caption(curves: SkewCurves) -> str:
-    position = chart.round_up(curves.inventory[-1] / 3, (1, 2, 2.5, 5, 10))
+    limit = curves.market.position_limits[curves.market.currencies.index(curves.currency)]
+    position = round_up(min(curves.inventory[-1], limit) / 3, (1, 2, 2.5, 5, 10))
     shifts = sorted(curves.shifts(position).items(), key=lambda item: -abs(item[1]))[:4]
     holding = f"Long {curves.currency} worth {plain(position)} M {curves.market.reference}"
+    if not shifts:
+        return "A line ends where a trade of this size would break a position limit."
     if abs(shifts[0][1]) < 0.005:
         return f"{holding} leaves these prices where they are."
     moves = ", ".join(f"{pair} {fixed(shift, 2, signed=True)}" for pair, shift in shifts)

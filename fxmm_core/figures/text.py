@@ -21,6 +21,31 @@ def fixed(value: float, decimals: int, *, signed: bool = False) -> str:
     return f"{value:{'+' if signed else ''}z,.{decimals}f}".replace("-", "−")
 
 
+def short(value: float) -> str:
+    """Three significant digits at most, with no padding zeros."""
+    return f"{float(f'{value:.3g}'):z,g}".replace("-", "−")
+
+
+def percent(share: float, decimals: int = 0) -> str:
+    return f"{fixed(100 * share, decimals)}%"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 600:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
+
+
+def with_margin(value: float, margin: float, *, signed: bool = False) -> str:
+    """To as many digits as the margin allows."""
+    known = (
+        math.floor(math.log10(abs(value) or 1))
+        - math.floor(math.log10(margin or abs(value) or 1))
+        + 1
+    )
+    return f"{rounded(value, max(3, known), signed=signed)} ± {rounded(margin, 2)}"
+
+
 def plain(value: float) -> str:
     """A number that the user chose, in full."""
     return f"{value:zg}".replace("-", "−")

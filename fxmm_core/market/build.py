@@ -1,6 +1,7 @@
 """Turns a well-shaped market file into a `Market`, checking that its parts agree."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -57,7 +58,7 @@ def build_market(file: MarketFile) -> Market:
             f"pairs: no pair or chain of pairs links {listed(unreached)} to {reference}. Add one, "
             f"such as [pairs.{unreached[0]}{reference}], or remove the currency."
         )
-    return market
+    return replace(market, rules=market.rules.edited(file.rules, market.currency_code))
 
 
 def _currencies(names: Iterable[str], reference: str) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from fxmm_core.conventions.units import Floats
 from fxmm_core.errors import InputError, listed
 from fxmm_core.market import correlation, limits
 from fxmm_core.market.limits import Range
-from fxmm_core.market.market import SIDE_SIGN, Market
+from fxmm_core.market.market import SIDE_SIGN, Market, require_market
 
 ByName = Mapping[str, float] | None
 
@@ -30,13 +30,16 @@ def edit_market(
     eta: float = 1.0,
     impact: float = 1.0,
     crosses: bool = True,
+    rules: Mapping[str, object] | None = None,
 ) -> Market:
     """A copy of `market` with some changes.
 
     `gamma`, `volatility` and `correlations` replace values. The flows, `psi`, `eta` and `impact`
     multiply them. An imbalance b in [−1, 1] multiplies requests on the dealer's bid by 1 + b and
     on the ask by 1 − b. `crosses=False` removes the pairs that lack the reference currency.
+    `rules` sets desk rules by their names in a market file; None for one removes it.
     """
+    require_market(market, "edit_market")
     if gamma is None:
         gamma = market.risk_aversion
     intensity = (
@@ -58,6 +61,7 @@ def edit_market(
         psi=spread,
         eta=market.eta * limits.POSITIVE_MULTIPLE.check(eta, "eta"),
         impact=market.impact * limits.MULTIPLE.check(impact, "impact"),
+        rules=market.rules.edited(rules, market.currency_code) if rules else market.rules,
     )
     return edited if crosses else without_pairs(edited, edited.is_cross)
 

@@ -1,7 +1,10 @@
 """What a market may hold. The file, the API, the CLI and the dashboard all check against these."""
 
 import math
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 from numbers import Real
 
 from fxmm_core.errors import InputError, shown
@@ -47,6 +50,25 @@ class Range:
             raise self._refusal(place, f"{shown(text)} is not a number")
         return self.check(value, place)
 
+    def check_each(self, values: object, place: str, most: int) -> list[float]:
+        """The distinct numbers of a list, in its order."""
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise InputError(f"{place}: {shown(values)} is not a list. Write it as [5, 20, 100].")
+        head = list(islice(values, most + 1))
+        if not 1 <= len(head) <= most:
+            cause = "there are too many values" if head else "there are no values"
+            raise InputError(f"{place}: {cause}. Give 1 to {most}.")
+        return list(dict.fromkeys(self.check(value, place) for value in head))
+
+    def parse_each(self, text: str, place: str = "") -> list[float]:
+        """Read numbers that a person separated by commas or spaces."""
+        spaced = re.search(r"[\s;]", text.strip())
+        if re.search(r"\d,0\d" + (r"|\d,\d" if spaced and "." not in text else ""), text):
+            raise self._refusal(
+                place, f"{shown(text)} seems to have a comma inside a number: write 1000 or 0.5"
+            )
+        return [self.parse(word, place) for word in re.findall(r"[^\s,;]+", text)]
+
     def _refusal(self, place: str, cause: str) -> InputError:
         span = f"{_plain(self.low)} to {_plain(self.high)} {self.unit}".strip()
         return InputError(f"{place + ': ' if place else ''}{cause}. Give a number from {span}.")
@@ -71,6 +93,13 @@ INTENSITY = Range(0, 1e9, "requests a day")
 SPOT = Range(1e-9, 1e9)
 INVENTORY = Range(-1e6, 1e6, "M")
 SECONDS = Range(1, 1e10, "seconds")
+DAYS = Range(1e-4, 1e5, "days")
+SPREAD = Range(0, 1e4, "bps")
+POSITION_LIMIT = Range(1e-6, 1e6, "M")
+CLIP = Range(0, 1e4, "M")
+INFORMED = Range(0, 10, "bps")
+MONEY = Range(1e-2, 1e15)
+CONFIDENCE = Range(0.6, 0.9999)
 
 MULTIPLE = Range(0, 100, "times")
 POSITIVE_MULTIPLE = Range(0.01, 100, "times")

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,7 @@ from fxmm_core.conventions.pairs import CurrencyPair, parse_currency
 from fxmm_core.conventions.units import Floats, Ints
 from fxmm_core.errors import InputError, listed, shown, suggestion
 from fxmm_core.market import limits
+from fxmm_core.market.rules import Rules
 
 BID, ASK = 0, 1
 SIDE_SIGN = np.array([1.0, -1.0])  # of the dealer's trade in the base currency
@@ -50,6 +51,9 @@ class Market:
     alpha: Floats  # (streams, sizes)
     beta: Floats  # (streams, sizes)
     intensity: Floats  # (streams, sides, sizes)
+    rules: Rules = field(default_factory=Rules)
+    # For stress tests: by tier, the bps by which the price follows each of its requests.
+    informed: tuple[tuple[str, float], ...] = ()
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
@@ -58,8 +62,41 @@ class Market:
 
     @cached_property
     def covariance(self) -> Floats:
-        """Σ, in bps² a day."""
+        """Σ, in bps² a day, with the moves that follow informed requests."""
+        moves = self.informed_moves
+        return self.shock_covariance + (moves.T * self.intensity.sum(axis=(1, 2))) @ moves
+
+    @property
+    def shock_covariance(self) -> Floats:
         return self.correlation * np.outer(self.volatility, self.volatility)
+
+    @cached_property
+    def adverse_move(self) -> Floats:
+        """By stream, the bps by which the pair moves against the dealer after a request."""
+        by_tier = dict(self.informed)
+        return np.array([by_tier.get(tier, 0.0) for tier in self.tiers])[self.stream_tier]
+
+    @cached_property
+    def informed_moves(self) -> Floats:
+        """(streams, currencies): the move after a request on the bid. A cross's legs share it."""
+        legs = self.stream_legs
+        return -legs * (self.adverse_move / np.abs(legs).sum(axis=1))[:, None]
+
+    @cached_property
+    def position_limits(self) -> Floats:
+        """By currency, then the reference; infinite where there is none."""
+        own, common = dict(self.rules.position_limits), self.rules.position_limit or np.inf
+        return np.array([*(min(own.get(code, np.inf), common) for code in self.currencies), np.inf])
+
+    @property
+    def has_limits(self) -> bool:
+        return bool(self.rules.position_limit or self.rules.position_limits)
+
+    @property
+    def stream_names(self) -> list[tuple[str, str]]:
+        """The pair and the tier of each stream."""
+        indices = zip(self.stream_pair.tolist(), self.stream_tier.tolist(), strict=True)
+        return [(self.pairs[pair], self.tiers[tier]) for pair, tier in indices]
 
     @cached_property
     def legs(self) -> Floats:
@@ -67,9 +104,18 @@ class Market:
         unit = np.eye(len(self.currencies) + 1)[:, :-1]
         return unit[self.base] - unit[self.quote]
 
+    @cached_property
+    def stream_legs(self) -> Floats:
+        return self.legs[self.stream_pair]
+
     @property
     def has_venue(self) -> np.ndarray:
         return np.isfinite(self.psi)
+
+    @property
+    def hedges_everything(self) -> bool:
+        """With a free venue and no minimum clip, the internalization region has no width."""
+        return bool((self.psi == 0).any()) and not self.rules.min_clip
 
     @property
     def is_cross(self) -> np.ndarray:
@@ -83,6 +129,9 @@ class Market:
                 f"Choose from: {listed(self.currencies)}."
             )
         return _index(self.currencies, code, "currency")
+
+    def currency_code(self, name: str) -> str:
+        return self.currencies[self.currency_index(name)]
 
     def pair_index(self, name: str) -> int:
         pair = CurrencyPair.parse(name)
@@ -115,8 +164,8 @@ class Market:
     @cached_property
     def fingerprint(self) -> bytes:
         digest = hashlib.sha256()
-        for field in fields(self):
-            value = getattr(self, field.name)
+        for part in fields(self):
+            value = getattr(self, part.name)
             digest.update(
                 value.tobytes() if isinstance(value, np.ndarray) else repr(value).encode()
             )
@@ -133,6 +182,11 @@ class Market:
             f"<Market in {self.reference}: {listed(self.currencies)}; pairs: {len(self.pairs)}, "
             f"tiers: {len(self.tiers)}, sizes: {len(self.sizes)}, γ = {self.risk_aversion:g}>"
         )
+
+
+def require_market(market: object, caller: str) -> None:
+    if not isinstance(market, Market):
+        raise InputError(f"{caller} needs a Market, not {shown(market)}. Call load_market first.")
 
 
 def _index(names: tuple[str, ...], name: str, kind: str) -> int:

@@ -46,24 +46,24 @@ def parse_market(content: bytes, name: str) -> Market:
                 f"the file is larger than the limit of {limits.MAX_FILE_BYTES / 1e6:g} MB. "
                 "Remove pairs, tiers or sizes."
             )
-        return build_market(schema.validate(_parse_toml(_decode(content))))
+        return build_market(schema.validate(_parse_toml(decode_text(content))))
 
 
-def _decode(content: bytes) -> str:
-    """Accept what Windows editors save and what e-mail pastes, though TOML asks for UTF-8."""
+def decode_text(content: bytes) -> str:
+    """Accept what Windows editors save and what e-mail pastes, as well as UTF-8."""
     utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         text = content.decode("utf-16" if utf16 else "utf-8-sig")
     except UnicodeDecodeError:
         text = content.decode("cp1252", errors="replace")
-    if "\0" in text:
-        raise InputError("this is not a text file. Save the market as TOML, in UTF-8.")
-    if not text.strip():
-        raise InputError("the file is empty. Download a market from the dashboard to start from.")
     return re.sub(r"\r\n?", "\n", text).replace("\N{NO-BREAK SPACE}", " ")
 
 
 def _parse_toml(text: str) -> dict[str, Any]:
+    if "\0" in text:
+        raise InputError("this is not a text file. Save the market as TOML, in UTF-8.")
+    if not text.strip():
+        raise InputError("the file is empty. Download a market from the dashboard to start from.")
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

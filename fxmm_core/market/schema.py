@@ -9,6 +9,7 @@ from pydantic_core import ErrorDetails
 from fxmm_core.errors import InputError, shown, suggestion
 from fxmm_core.market import limits
 from fxmm_core.market.limits import Range
+from fxmm_core.market.rules import Rules
 
 FORMAT = 1
 _MOST_PROBLEMS_SHOWN = 5
@@ -43,6 +44,8 @@ class _Table(BaseModel):
 
 
 def _remedy_for_unknown(key: str, known: Mapping[str, object]) -> str:
+    if key in vars(Rules()):
+        return "It belongs under [rules]."
     if key in MarketFile.model_fields:
         return "It belongs at the top of the file, above the first [table]."
     return suggestion(key, known)
@@ -94,6 +97,7 @@ class MarketFile(_Table):
     correlations: dict[str, Annotated[float, _number(limits.CORRELATION)]] = {}
     pairs: dict[str, PairTable]
     spots: dict[str, Annotated[float, _number(limits.SPOT)]] = {}
+    rules: dict[str, Any] = {}  # `Rules` checks them
 
 
 def validate(document: dict[str, Any]) -> MarketFile:

@@ -35,6 +35,8 @@ def market_to_toml(market: Market) -> str:
             "[spots]",
             *(f"{market.pairs[p]} = {_value(market.spots[p])}" for p in priced),
         ]
+    if rules := market.rules.in_force():
+        lines += ["", "[rules]", *(f"{name} = {_rule(value)}" for name, value in rules.items())]
     for p, pair in enumerate(market.pairs):
         lines += ["", f"[pairs.{pair}]"]
         if market.has_venue[p]:
@@ -51,6 +53,12 @@ def _tier(market: Market, stream: int) -> str:
     flow = {"intensity": bid} if even else {"intensity_bid": bid, "intensity_ask": ask}
     alpha, beta = _one_if_equal(market.alpha[stream]), _one_if_equal(market.beta[stream])
     return f"tiers.{key} = {_row(alpha=alpha, beta=beta, **flow)}"
+
+
+def _rule(value: bool | float | dict[str, float]) -> str:
+    if isinstance(value, dict):
+        return _row(**value)
+    return "true" if value is True else _value(value)
 
 
 def _one_if_equal(values: Floats) -> float | Floats:

@@ -5,18 +5,22 @@ cost is p: the maximum over δ of f(δ)·(δ − p).
 """
 
 import numpy as np
-from scipy.special import wrightomega
+from scipy.special import expit, wrightomega
 
 from fxmm_core.conventions.units import Floats
+
+
+def fill_probability(alpha: Floats, beta: Floats, markup: Floats) -> Floats:
+    return np.asarray(expit(-alpha - beta * markup))
 
 
 def best_markup(alpha: Floats, beta: Floats, cost: Floats | float) -> Floats:
     return cost + (1 + _odds_of_fill(alpha, beta, cost)) / beta
 
 
-def hamiltonian_slopes(alpha: Floats, beta: Floats) -> tuple[Floats, Floats]:
-    """H′(0), which is minus the fill probability, and H″(0)."""
-    odds = _odds_of_fill(alpha, beta, 0.0)
+def hamiltonian_slopes(alpha: Floats, beta: Floats, cost: Floats | float) -> tuple[Floats, Floats]:
+    """H′, which is minus the fill probability, and H″."""
+    odds = _odds_of_fill(alpha, beta, cost)
     miss = 1 / (1 + odds)
     fill = odds * miss
     return -fill, beta * fill * miss * miss

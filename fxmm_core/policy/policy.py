@@ -8,14 +8,18 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.units import BPS, Floats, Ints
-from fxmm_core.errors import InputError
+from fxmm_core.errors import InputError, shown
 from fxmm_core.market import limits
-from fxmm_core.market.market import ASK, BID, Market
+from fxmm_core.market.market import ASK, BID, SIDE_SIGN, Market
+from fxmm_core.policy import rules
 from fxmm_core.policy.clients import best_markup
+from fxmm_core.policy.habits import BackToBack, LinearQuotes
 from fxmm_core.policy.region import Polytope
 from fxmm_core.policy.value import QuadraticValue
 
 Inventory = Mapping[str, float] | None
+
+_AGAINST = -SIDE_SIGN[:, None]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,6 +33,9 @@ class Policy:
     value: QuadraticValue
     hedging_impact: Floats  # the `k` of the hedging rule; see `safe_impact`
     warnings: tuple[str, ...] = ()
+    method: str = "riccati"
+    linear: LinearQuotes | None = None
+    back_to_back: BackToBack | None = None
 
     @property
     def A(self) -> pd.DataFrame:
@@ -42,7 +49,10 @@ class Policy:
         return pd.Series(self.value.B, index=list(self.market.currencies), name="B")
 
     def quotes(self, inventory: Inventory = None) -> pd.DataFrame:
-        """Markups in bps by pair, tier and size, with prices if the market has spots."""
+        """Markups in bps by pair, tier and size, with prices if the market has spots.
+
+        A side that would break a position limit is not quoted, and is NaN.
+        """
         market = self.market
         markups = self.markups_at(market.inventory_vector(inventory))
         ladder = len(market.sizes)
@@ -57,8 +67,8 @@ class Policy:
             }
         )
         if np.isfinite(market.spots).any():
-            table["bid"] = market.spots[pair] * (1 - BPS * table["bid_markup"])
-            table["ask"] = market.spots[pair] * (1 + BPS * table["ask_markup"])
+            prices = price(market.spots[market.stream_pair], markups)
+            table["bid"], table["ask"] = prices[:, BID].ravel(), prices[:, ASK].ravel()
         return table.set_index(["pair", "tier", "size"])
 
     def hedge_rates(self, inventory: Inventory = None) -> pd.Series:
@@ -85,17 +95,58 @@ class Policy:
     def markups_at(self, y: Floats, streams: Ints | slice = slice(None)) -> Floats:
         """Markups at inventories (…, currencies), shaped (…, streams, sides, sizes)."""
         market = self.market
-        legs = market.legs[market.stream_pair[streams]]
-        cost = self.value.reservation_cost(y, legs, market.sizes)
+        free = self.free_markups_at(y, streams)
+        markups = rules.shaped(free, self.unskewed_markups[streams, None], market.rules)
+        if not market.has_limits:
+            return markups
+        room = rules.room(market, y, market.stream_pair[streams])
+        return np.where(market.sizes <= room[..., None] + rules.AT_LIMIT, markups, np.nan)
+
+    def free_markups_at(self, y: Floats, streams: Ints | slice = slice(None)) -> Floats:
+        """The same before desk rules."""
+        market = self.market
+        lean = self.lean(y, market.stream_legs[streams])
+        if self.linear:
+            return self.unskewed_markups[streams, None] + self.linear.skew_share * lean
+        cost = lean + self.flat_cost[streams, None]
         return best_markup(market.alpha[streams, None], market.beta[streams, None], cost)
+
+    def lean(self, y: Floats, legs: Floats) -> Floats:
+        """The inventory's part of the reservation cost, shaped (…, rows of `legs`, sides, 1)."""
+        return (self.value.gradient(y) @ legs.T)[..., None, None] * _AGAINST
+
+    @cached_property
+    def flat_cost(self) -> Floats:
+        """(streams, sizes): the part of the reservation cost that no inventory changes."""
+        market = self.market
+        return self.value.size_cost(market.stream_legs, market.sizes) + market.adverse_move[:, None]
+
+    @cached_property
+    def unskewed_markups(self) -> Floats:
+        """(streams, sizes): the markup on either side when the policy leans neither way."""
+        if self.linear:
+            return self.linear.flat_markups
+        return best_markup(self.market.alpha, self.market.beta, self.flat_cost)
 
     def hedge_rates_at(self, y: Floats) -> Floats:
         """Hedge rates at inventories (…, currencies), shaped (…, pairs)."""
         market = self.market
         gradient = self.value.gradient(y)
         signal = (gradient + self.hedging_impact * y * (1 + BPS * gradient)) @ market.legs.T
-        rates = np.sign(signal) * np.maximum(np.abs(signal) - market.psi, 0) / (2 * market.eta)
-        return rates + 0.0  # no negative zeros
+        strength = np.abs(signal)
+        starts = strength > self.hedge_thresholds
+        if market.has_limits:
+            room = rules.room(market, y)
+            starts &= np.where(signal > 0, room[..., BID], room[..., ASK]) > rules.AT_LIMIT
+        excess = np.copysign(np.maximum(strength - market.psi, 0), signal)
+        return np.where(starts, excess / (2 * market.eta), 0.0)
+
+    @cached_property
+    def hedge_thresholds(self) -> Floats:
+        """By pair, the signal at which hedging starts: ψ, or more with a minimum clip."""
+        thresholds = self.market.psi.copy()
+        thresholds[self.market.has_venue] = self.polytope.psi
+        return thresholds
 
     @cached_property
     def polytope(self) -> Polytope:
@@ -106,9 +157,22 @@ class Policy:
         slope = np.diag(self.hedging_impact * (1 - BPS * value.B)) - 2 * value.A
         slope[np.abs(slope) < 1e-12 * np.abs(value.A).max()] = 0  # what scaled impact cancels
         pairs = tuple(market.pairs[p] for p in venues)
-        return Polytope(pairs, legs @ slope, -legs @ value.B, market.psi[venues])
+        signals = legs @ slope
+        # No hedge starts until a whole clip would be needed to bring its signal back to ψ.
+        per_clip = (market.rules.min_clip or 0) * np.maximum(-(signals * legs).sum(axis=1), 0)
+        return Polytope(pairs, signals, -legs @ value.B, market.psi[venues] + per_clip)
 
     def __repr__(self) -> str:
         return "\n".join(
             [f"<Policy for {self.market!r}>", *(f"Warning: {w}" for w in self.warnings)]
         )
+
+
+def price(spots: Floats, markups: Floats) -> Floats:
+    """Bids and asks from a mid for each row of `markups`, which is shaped (rows, sides, sizes)."""
+    return spots[:, None, None] * (1 + BPS * _AGAINST * markups)
+
+
+def require_policy(policy: object, caller: str) -> None:
+    if not isinstance(policy, Policy):
+        raise InputError(f"{caller} needs a Policy, not {shown(policy)}. Call solve first.")

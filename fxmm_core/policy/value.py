@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.market.market import SIDE_SIGN
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,11 +15,12 @@ class QuadraticValue:
     def gradient(self, y: Floats) -> Floats:
         return -(2 * y @ self.A + self.B)
 
-    def reservation_cost(self, y: Floats, legs: Floats, sizes: Floats) -> Floats:
-        """(θ(y) − θ(y ± z·e)) / z for each row e of `legs`, shaped (…, rows, sides, sizes)."""
-        skew = -self.gradient(y) @ legs.T
-        size_cost = curvature_along(legs, self.A)[:, None, None] * sizes
-        return skew[..., None, None] * SIDE_SIGN[:, None] + size_cost
+    def size_cost(self, legs: Floats, sizes: Floats) -> Floats:
+        """z·e′Ae for each row e of `legs`, shaped (rows, sizes).
+
+        The reservation cost (θ(y) − θ(y + z·e)) / z is this, less the gradient along e.
+        """
+        return curvature_along(legs, self.A)[:, None] * sizes
 
 
 def curvature_along(legs: Floats, matrix: Floats) -> Floats:

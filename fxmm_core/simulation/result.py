@@ -1,9 +1,14 @@
-"""What a simulation measured, as daily means."""
+"""What a simulation measured."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
+
+from fxmm_core import __version__
+from fxmm_core.simulation.outcome import Outcome
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,13 +27,21 @@ class SimulationResult:
     inventory_sd: pd.Series
     expected_pnl_margin: float | None
     warnings: tuple[str, ...]
+    hit_ratio: float | None = None
+    time_outside_region: float | None = None
+    worst_drawdown: float | None = None
+    risk_decay_seconds: float | None = None
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values, as `fxmm simulate --json` prints them."""
-        return {
+        values = {
             name: value.to_dict() if isinstance(value, pd.Series) else value
             for name, value in vars(self).items()
-        } | {"warnings": list(self.warnings)}
+            if name != "tables"
+        }
+        notes = {"version": __version__, "warnings": list(self.warnings)}
+        return values | plain_tables(self.tables) | notes
 
     def __repr__(self) -> str:
         return "\n".join(
@@ -39,3 +52,31 @@ class SimulationResult:
                 *(f"Warning: {warning}" for warning in self.warnings),
             ]
         )
+
+
+def summary(outcome: Outcome, seed: int, warnings: tuple[str, ...]) -> SimulationResult:
+    """The daily means alone."""
+    if not outcome["trades"]:
+        warnings += ("No client dealt in this run, so it says little. Simulate for longer.",)
+    currencies = list(outcome.market.currencies)
+    return SimulationResult(
+        seconds=outcome.seconds,
+        seed=seed,
+        per_day=pd.Series(outcome.per_day, name="per_day"),
+        inventory_mean=pd.Series(outcome.inventory_mean, currencies, name="inventory_mean"),
+        inventory_sd=pd.Series(outcome.inventory_sd, currencies, name="inventory_sd"),
+        expected_pnl_margin=outcome.margin("expected_pnl"),
+        warnings=warnings,
+        internalization=outcome["internalization"],
+        hit_ratio=outcome["hit_ratio"],
+        time_outside_region=outcome["time_outside_region"],
+    )
+
+
+def plain_tables(tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
+    """Each as a list of rows, with None for a gap. The sample day is too long to include."""
+    return {
+        name: table.astype(object).replace({np.nan: None}).to_dict("records")
+        for name, table in tables.items()
+        if not name.startswith("sample_")
+    }

@@ -1,13 +1,14 @@
 """The plain arrays that the compiled engine reads and writes."""
 
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from fxmm_core.conventions.units import SECONDS_PER_DAY, Floats, Ints
-from fxmm_core.market.market import SIDE_SIGN
+from fxmm_core.errors import InputError
+from fxmm_core.market.market import SIDE_SIGN, Market
 from fxmm_core.policy.policy import Policy
-from fxmm_core.policy.value import curvature_along
 from fxmm_core.simulation.tape import by_channel
 
 # The longest hedging step, as a share of the shortest time in which hedging can relax.
@@ -15,62 +16,139 @@ _STEP_SHARE = 0.2
 
 
 class Dealer(NamedTuple):
-    """A policy and its market, flattened. Currency indices are those of `Market.base`."""
+    """A policy, flattened onto the market that it trades in.
+
+    Currency indices are those of `Market.base`. Only the `true_` values are the market's own; the
+    others are what the policy believes.
+    """
 
     A: Floats
     B: Floats
     hedging_impact: Floats
     true_impact: Floats
+    true_drift: Floats
     # By channel.
+    pair: Ints
+    sign: Floats  # of the trade in the base currency
     bought: Ints
     sold: Ints
     size: Floats
-    size_cost: Floats
+    flat_cost: Floats
+    unskewed: Floats  # NaN for a channel that the policy never quotes
     alpha: Floats
     beta: Floats
+    skew_share: float  # of linear quotes; negative for the model's
     # By pair with a hedge venue.
     base: Ints
     quote: Ints
+    threshold: Floats
     psi: Floats
     eta: Floats
+    true_psi: Floats
+    true_eta: Floats
     step_seconds: float
+    # Back-to-back hedging.
+    routes: Floats  # (pairs, venues): the hedges that buy 1 M of a pair
+    cover_days: float  # zero if it is not used
+    # Desk rules.
+    min_spread: float
+    max_skew: float
+    min_markup: float
+    min_clip: float
+    has_limits: bool
+    limit: Floats
 
     @classmethod
-    def following(cls, policy: Policy) -> "Dealer":
-        market, venue = policy.market, policy.market.has_venue
+    def following(cls, policy: Policy, market: Market) -> "Dealer":
+        believed, rules, cover = policy.market, policy.market.rules, policy.back_to_back
+        _require_same_book(believed, market)
+        venue = market.has_venue
         pair = market.stream_pair.repeat(2 * len(market.sizes))
         buys_base = np.broadcast_to(SIDE_SIGN[:, None] > 0, market.intensity.shape).ravel()
-        size = np.tile(market.sizes, 2 * len(market.stream_pair))
+        streams = _places(market.stream_names, believed.stream_names)
+        venues = _places(market.pairs, believed.pairs)[venue]
+
+        def per_channel(values: Floats) -> Floats:
+            return by_channel(np.where(streams[:, None] < 0, np.nan, values[streams]))
+
+        def per_venue(values: Floats) -> Floats:
+            return np.where(venues < 0, np.inf, values[venues])
+
+        linear = policy.linear
         return cls(
             A=policy.value.A.copy(),
             B=policy.value.B.copy(),
             hedging_impact=policy.hedging_impact.copy(),
             true_impact=market.impact.copy(),
+            true_drift=market.drift.copy(),
+            pair=pair,
+            sign=np.where(buys_base, 1.0, -1.0),
             bought=np.where(buys_base, market.base[pair], market.quote[pair]),
             sold=np.where(buys_base, market.quote[pair], market.base[pair]),
-            size=size,
-            size_cost=size * curvature_along(market.legs, policy.value.A)[pair],
-            alpha=by_channel(market.alpha),
-            beta=by_channel(market.beta),
+            size=np.tile(market.sizes, 2 * len(market.stream_pair)),
+            flat_cost=per_channel(policy.flat_cost),
+            unskewed=per_channel(policy.unskewed_markups),
+            alpha=per_channel(believed.alpha),
+            beta=per_channel(believed.beta),
+            skew_share=float(linear.skew_share) if linear else -1.0,
             base=market.base[venue],
             quote=market.quote[venue],
-            psi=market.psi[venue],
-            eta=market.eta[venue],
-            step_seconds=_step_seconds(policy),
+            threshold=per_venue(policy.hedge_thresholds),
+            psi=per_venue(believed.psi),
+            eta=per_venue(believed.eta),
+            true_psi=market.psi[venue],
+            true_eta=market.eta[venue],
+            step_seconds=step_seconds(policy),
+            routes=np.ascontiguousarray(cover.routes[:, venue]) if cover else np.zeros((0, 0)),
+            cover_days=cover.seconds / SECONDS_PER_DAY if cover else 0.0,
+            min_spread=rules.min_spread or 0.0,
+            max_skew=np.inf if rules.max_skew is None else rules.max_skew,
+            min_markup=0.0 if rules.never_through_mid else -np.inf,
+            min_clip=rules.min_clip or 0.0,
+            has_limits=believed.has_limits,
+            limit=believed.position_limits.copy(),
         )
 
 
-def _step_seconds(policy: Policy) -> float:
+def _require_same_book(believed: Market, market: Market) -> None:
+    def book(each: Market) -> object:
+        return each.reference, each.currencies, each.sizes.tolist()
+
+    if book(believed) != book(market):
+        raise InputError(
+            "A policy trades only in a market with its own currencies and sizes, in the same "
+            "order. Make the other market with edit_market."
+        )
+
+
+def _places(names: Sequence[Hashable], known: Sequence[Hashable]) -> Ints:
+    """Where each name stands among the known ones, or −1."""
+    place = {name: n for n, name in enumerate(known)}
+    return np.array([place.get(name, -1) for name in names], dtype=np.intp)
+
+
+def step_seconds(policy: Policy) -> float:
+    if policy.back_to_back:
+        return _STEP_SHARE * policy.back_to_back.seconds
     market, venue = policy.market, policy.market.has_venue
     relaxation = (market.legs[venue].T / (2 * market.eta[venue])) @ policy.polytope.slope
     fastest_per_day = float(np.abs(np.linalg.eigvals(relaxation)).max())
-    return SECONDS_PER_DAY * _STEP_SHARE / max(fastest_per_day, 1.0)
+    # Orders hold their rate through a step, which is less accurate than a midpoint step.
+    share = _STEP_SHARE / 2 if market.rules.min_clip else _STEP_SHARE
+    return SECONDS_PER_DAY * share / max(fastest_per_day, 1.0)
+
+
+def _zeros(*shapes: int | tuple[int, int]) -> list[Floats]:
+    return [np.zeros(shape) for shape in shapes]
 
 
 class Ledger(NamedTuple):
-    """The inventory, and running totals in bps·M, M and days."""
+    """The inventory, the open hedge orders, and running totals in bps·M, M and days."""
 
     inventory: Floats  # by currency, then a slot for the reference, which nothing reads
+    order_left: Floats  # (venues, sides)
+    order_rate: Floats  # likewise, in M a day
+    requests: Floats  # by channel
     fills: Floats  # by channel
     fees: Floats  # by channel
     hedge_volume: Floats  # by venue
@@ -78,9 +156,44 @@ class Ledger(NamedTuple):
     impact: Floats  # by currency
     first_moment: Floats  # ∫ y dt
     second_moment: Floats  # ∫ y y′ dt
+    outside: Floats  # one total: the time outside the internalization region
 
     @classmethod
-    def flat(cls, dealer: Dealer) -> "Ledger":
-        n, channels, venues = len(dealer.B), len(dealer.size), len(dealer.psi)
-        shapes = (n + 1, channels, channels, venues, venues, n, n, (n, n))
-        return cls(*(np.zeros(shape) for shape in shapes))
+    def flat(cls, market: Market) -> "Ledger":
+        n, channels = len(market.currencies), market.intensity.size
+        venues = int(market.has_venue.sum())
+        orders, flow = [(venues, 2)] * 2, [channels] * 3
+        return cls(*_zeros(n + 1, *orders, *flow, venues, venues, n, n, (n, n), 1))
+
+
+class Journal(NamedTuple):
+    """What happened in one call of the engine, for statistics to be taken afterwards."""
+
+    inventory: Floats  # (ticks, currencies), as each tick opens
+    earned: Floats  # by tick: fees, less hedge costs, plus impact and drift
+    first_inside: Floats  # by tick: the first time in it inside the region, or infinity
+    dealt: Floats  # by request: the markup at which the client dealt, or NaN
+    hedges: Floats  # a row of `HEDGE_COLUMNS` for each step's trade. No rows asks for none
+
+    @classmethod
+    def blank(cls, ticks: int, currencies: int, requests: int, hedges: int) -> "Journal":
+        rows = (hedges, len(HEDGE_COLUMNS))
+        return cls(*_zeros((ticks, currencies), ticks, ticks, requests, rows))
+
+
+HEDGE_COLUMNS = ("time", "seconds", "venue", "rate", "amount")
+
+
+class Scratch(NamedTuple):
+    """The engine's working space."""
+
+    gradient: Floats  # these three are shaped like `Ledger.inventory`
+    pull: Floats
+    middle: Floats
+    rates: Floats  # by venue
+    trades: Floats  # one step's hedges: rows of a venue, a rate and an amount
+
+    @classmethod
+    def of(cls, dealer: Dealer) -> "Scratch":
+        slots, venues = len(dealer.limit), len(dealer.psi)
+        return cls(*_zeros(slots, slots, slots, venues, (2 * venues, 3)))

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fxmm_core.conventions.units import SECONDS_PER_DAY, Floats, Ints
-from fxmm_core.market.market import Market
+from fxmm_core.market.market import SIDE_SIGN, Market
 
 TICK_SECONDS = 30.0  # prices move, and the inventory is sampled, on this clock
+TICK_DAYS = TICK_SECONDS / SECONDS_PER_DAY
 _REQUESTS_PER_CHUNK = 30_000
 
 
@@ -23,13 +24,18 @@ class Requests(NamedTuple):
     channel: Ints  # an index into the flattened `Market.intensity`
     threshold: Floats  # the client deals at this markup or less, in bps
 
+    def between(self, start: float, end: float) -> "Requests":
+        among = slice(*self.time.searchsorted([start, end]))
+        return Requests(self.time[among], self.channel[among], self.threshold[among])
+
 
 @dataclass(frozen=True, eq=False)
 class Chunk:
     start: float
     end: float
     requests: Requests
-    shocks: Floats  # (ticks, currencies): the price move over each tick, in bps
+    shocks: Floats  # (ticks, currencies): the price move that opens each tick, in bps
+    news: Floats  # likewise: the move that the tick's informed requests foretell
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +52,14 @@ class Tape:
         seconds = min(SECONDS_PER_DAY, _REQUESTS_PER_CHUNK / self.requests_per_second)
         return max(1, int(seconds / TICK_SECONDS))
 
+    @property
+    def chunk_seconds(self) -> float:
+        return self.ticks_per_chunk * TICK_SECONDS
+
     def chunk(self, number: int) -> Chunk:
         """Each chunk has its own random stream, so it can be drawn without those before it."""
         random = np.random.default_rng([self.seed, number])
-        seconds = self.ticks_per_chunk * TICK_SECONDS
+        seconds = self.chunk_seconds
         start = number * seconds
         count = random.poisson(self.requests_per_second * seconds)
         time = start + seconds * np.sort(random.random(count))
@@ -58,9 +68,22 @@ class Tape:
         # A logistic threshold makes a markup δ fill with probability 1 / (1 + exp(α + βδ)).
         threshold = (random.logistic(size=count) - alpha[channel]) / beta[channel]
         normals = random.standard_normal((self.ticks_per_chunk, len(self.market.currencies)))
+        requests = Requests(time, channel, threshold)
         return Chunk(
-            start, start + seconds, Requests(time, channel, threshold), normals @ self._root
+            start, start + seconds, requests, normals @ self._root, self._news(requests, start)
         )
+
+    def _news(self, requests: Requests, start: float) -> Floats:
+        """Less its mean, so that one-way informed flow does not become a trend."""
+        market = self.market
+        news = np.zeros((self.ticks_per_chunk, len(market.currencies)))
+        if market.informed:
+            stream, side, _ = np.unravel_index(requests.channel, market.intensity.shape)
+            moves = SIDE_SIGN[side, None] * market.informed_moves[stream]
+            np.add.at(news, tick_of(requests.time, start, len(news)), moves)
+            net_requests = market.intensity.sum(axis=2) @ SIDE_SIGN
+            news -= net_requests @ market.informed_moves * TICK_DAYS
+        return news
 
     @cached_property
     def _cumulative_share(self) -> Floats:
@@ -74,8 +97,12 @@ class Tape:
     @cached_property
     def _root(self) -> Floats:
         """R with R′R the covariance of a tick. Not Cholesky, which fails on a peg."""
-        values, vectors = np.linalg.eigh(self.market.covariance * TICK_SECONDS / SECONDS_PER_DAY)
+        values, vectors = np.linalg.eigh(self.market.shock_covariance * TICK_DAYS)
         return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
+
+
+def tick_of(times: Floats, start: float, ticks: int) -> Ints:
+    return np.minimum((times - start) // TICK_SECONDS, ticks - 1).astype(np.intp)
 
 
 def by_channel(by_stream_and_size: Floats) -> Floats:

@@ -7,7 +7,7 @@ Both solvers work in *modes*: a basis T with TT′ = M in which T′AT is diagon
 There 2AMA is a plain square, and each mode relaxes on its own.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,9 @@ class Equations:
 
     @classmethod
     def of(cls, market: Market) -> "Equations":
-        slope, curvature = hamiltonian_slopes(market.alpha, market.beta)
+        slope, curvature = hamiltonian_slopes(
+            market.alpha, market.beta, market.adverse_move[:, None]
+        )
         bid, ask = market.intensity[:, BID], market.intensity[:, ASK]
 
         def by_pair(terms: Floats, weights: Floats) -> Floats:
@@ -56,8 +58,24 @@ class Equations:
 
 
 def solve_riccati(market: Market) -> QuadraticValue:
-    equations = Equations.of(market)
-    root = _root_of_flow(equations)
+    return _solve(Equations.of(market))
+
+
+def solve_each_alone(market: Market) -> QuadraticValue:
+    """Each currency as if it stood alone, with all the flow that touches it: A is diagonal."""
+    equations = Equations.of(replace(market, correlation=np.eye(len(market.currencies))))
+    return _solve(replace(equations, M=np.diag(np.diag(equations.M))))
+
+
+def relaxation_days(market: Market, value: QuadraticValue) -> float:
+    """The longest time in which skewing alone works a risky position down by a factor e."""
+    rates = np.linalg.eigvals(2 * Equations.of(market).M @ value.A).real
+    risky = rates[rates > 1e-3 * rates.max()]
+    return float(1 / risky.min()) if len(risky) else np.inf
+
+
+def _solve(equations: Equations) -> QuadraticValue:
+    market, root = equations.market, _root_of_flow(equations)
     if market.horizon is None:
         return _long_run(equations, root)
     return _at_horizon(equations, root, market.horizon)

@@ -17,11 +17,18 @@ class Screen:
         self.page.wait_for_selector("[data-state=ready][data-simulation=done]", timeout=120_000)
         return self
 
+    def done(self):
+        self.page.wait_for_selector("[data-state=ready][data-run=done]", timeout=120_000)
+        return self
+
+    def sheet(self, name):
+        return self.page.locator(f"[data-chart={name}] .sheet")
+
     def control(self, key):
         return self.page.locator(f'[data-key="{key}"]')
 
     def box(self, key):
-        return self.control(key).locator("input[type=text]")
+        return self.control(key).locator("input[type=text], textarea")
 
     def type(self, key, text):
         self.control(key).evaluate(
@@ -54,7 +61,7 @@ class Screen:
 
     def download(self, name):
         with self.page.expect_download() as download:
-            self.page.click(f"[data-action=download][data-name={name}]")
+            self.page.click(f"[data-action=download][data-name='{name}']")
         return Path(download.value.path())
 
     def message(self, key):

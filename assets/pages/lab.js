@@ -1,0 +1,114 @@
+// The lab's pages. Each asks for its studies once the controls rest, and polls until they are ready.
+(() => {
+  const POLL = 150; // ms between an answer and the next question
+  const { scenario, element } = fxmm;
+  const watcher = Math.random().toString(36).slice(2); // tells the server that this page still waits
+  const route = () => `lab/${scenario.root().id}`;
+
+  let last = {}; // the server's last answer, with the theme that it was for
+  let warnings = [];
+  let polling = null;
+
+  function mark(state, text, progress) {
+    scenario.root().dataset.run = state;
+    const chip = document.getElementById("progress");
+    fxmm.setText(chip, text);
+    chip.style.setProperty("--done", `${100 * (progress ?? 0)}%`);
+  }
+
+  function showTiles(tiles) {
+    const part = (className, text, tag = "div") => element(tag, { className }, text);
+    const tile = ({ label, value, unit, detail }) =>
+      element("div", { className: "tile" }, part("label", label), element("div", {}, part("value", value, "span"), part("unit", unit, "span")), part("detail", detail));
+    document.getElementById("tiles").replaceChildren(...tiles.map(tile));
+  }
+
+  async function showPanel(card, panel, link) {
+    card.dataset.shows = panel.sheet ? "sheet" : "chart";
+    fxmm.setText(card.querySelector("h2"), panel.title);
+    if (!panel.sheet) return fxmm.charts.draw(card.dataset.chart, panel);
+    fxmm.setText(card.querySelector(".caption"), panel.caption);
+    fxmm.sheets.draw(card, panel.sheet, link);
+  }
+
+  function showHints() {
+    for (const [key, text] of Object.entries(last.hints ?? {})) {
+      const box = document.getElementById(`box-${key}`);
+      if (box) box.placeholder = text;
+    }
+  }
+
+  // What the answer lacks stays on screen, dimmed, until the run is done.
+  async function show(link, answer) {
+    const changed = answer.drawn !== last.drawn;
+    last = { ...answer, dark: fxmm.isDark() };
+    showHints();
+    if (!changed) return;
+    const panels = answer.panels ?? {};
+    if (answer.panels) warnings = answer.warnings;
+    if (answer.panels) showTiles(answer.tiles);
+    document.getElementById("tiles").classList.toggle("stale", !answer.panels);
+    for (const card of document.querySelectorAll("[data-chart]")) {
+      const panel = panels[card.dataset.chart];
+      card.classList.toggle("stale", !panel);
+      if (panel) await showPanel(card, panel, link);
+      else if (answer.done) delete card.dataset.shows;
+    }
+  }
+
+  const question = (link, run) => ({ link, run, watcher, dark: fxmm.isDark(), drawn: last.drawn ?? "" });
+  const markAnswer = ({ done, status, progress }) => mark(done ? "done" : "running", status, done ? 0 : progress);
+
+  async function ask(link) {
+    const answer = await fxmm.ask(route(), question(link, false));
+    if (answer.problem) return answer;
+    markAnswer(answer);
+    await show(link, answer);
+    return answer;
+  }
+
+  async function resume(link) {
+    if (scenario.now().problem) return stop("refused", last.drawn ? "Showing the last valid setting" : "");
+    if (last.done) return markAnswer(last);
+    interrupt();
+    const { signal } = (polling = new AbortController());
+    for (;;) {
+      const answer = await fxmm.ask(route(), question(link, true), signal);
+      if (signal.aborted) return;
+      scenario.refuse(answer.problem);
+      if (answer.problem && !answer.problem.transient) return stop("refused", "");
+      if (!answer.problem) {
+        await show(link, answer);
+        if (signal.aborted) return;
+        markAnswer(answer);
+        scenario.showMessages();
+      }
+      if (answer.done) return;
+      await fxmm.pause(answer.problem ? 2000 : POLL);
+      if (signal.aborted) return;
+    }
+  }
+
+  const interrupt = () => polling?.abort();
+  const leave = () => navigator.sendBeacon("/_fxmm/lab/leave", JSON.stringify({ link: "", watcher }));
+
+  function stop(state, text) {
+    interrupt();
+    if (!last.done) leave();
+    mark(state, text);
+  }
+
+  fxmm.pages.lab = {
+    ask,
+    interrupt,
+    resume,
+    messages: () => warnings.map((text) => ["study", { text, level: "warning" }]),
+    mounted: showHints,
+    opened: () => (last = {}),
+    defaultOf: () => undefined,
+    downloads: (name) => `${route()}/download/${name}`,
+    isOutdated: () => last.dark !== fxmm.isDark(),
+  };
+  Object.assign(fxmm.actions, { cancel: () => stop("cancelled", "Cancelled"), run: scenario.refresh });
+  addEventListener("pagehide", () => scenario.root()?.dataset.run === "running" && leave());
+})();

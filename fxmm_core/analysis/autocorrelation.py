@@ -1,0 +1,62 @@
+"""How fast inventories and portfolio risk are forgotten: the paper's Figure 5."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.conventions.units import Floats
+from fxmm_core.market.market import Market
+from fxmm_core.simulation.run import Piece
+from fxmm_core.simulation.tape import TICK_SECONDS
+
+RISK = "portfolio_risk"
+_LAGS = 40
+
+
+class Autocorrelation:
+    """Of each inventory and of y′Σy, sampled each tick, in constant memory."""
+
+    def __init__(self, market: Market, longest_seconds: float) -> None:
+        self._market = market
+        longest = max(1, math.ceil(longest_seconds / TICK_SECONDS))
+        self._lags = np.unique(np.append(0, np.geomspace(1, longest, _LAGS).round())).astype(int)
+        series = len(market.currencies) + 1
+        self._recent = np.empty((series, 0))
+        self._sum, self._products = np.zeros(series), np.zeros((len(self._lags), series))
+        self._count = 0
+
+    def observe(self, piece: Piece) -> None:
+        y = piece.journal.inventory
+        fresh = np.vstack([y.T, np.einsum("ti,ti->t", y @ self._market.covariance, y)])
+        known = np.hstack([self._recent, fresh])
+        total = known.shape[1]
+        for row, lag in enumerate(self._lags[self._lags < total]):
+            first = max(total - len(y), lag)
+            self._products[row] += np.vecdot(known[:, first:], known[:, first - lag : total - lag])
+        self._sum += fresh.sum(axis=1)
+        self._count += len(y)
+        self._recent = known[:, -self._lags[-1] :].copy()
+
+    def table(self) -> pd.DataFrame:
+        """A series that never varies has no column."""
+        seen = self._lags < max(self._count / 4, 1)
+        mean_products = self._products[seen] / (self._count - self._lags[seen, None])
+        covariance = mean_products - (self._sum / self._count) ** 2
+        varies = covariance[0] > 1e-12 * mean_products[0]
+        names = np.array([*self._market.currencies, RISK])[varies]
+        table = pd.DataFrame(covariance[:, varies] / covariance[0, varies], columns=names)
+        table.insert(0, "lag_seconds", TICK_SECONDS * self._lags[seen])
+        return table
+
+
+def decay_seconds(table: pd.DataFrame, series: str) -> float:
+    """When a series' autocorrelation first falls to 1/e, or NaN if it has not by the last lag."""
+    if series not in table:
+        return math.nan
+    lags: Floats = table["lag_seconds"].to_numpy()
+    folds = -np.log(np.maximum(table[series].to_numpy(), 1e-3))
+    if not (folds >= 1).any():
+        return math.nan
+    around = slice((first := int(np.argmax(folds >= 1))) - 1, first + 1)
+    return float(np.interp(1, folds[around], lags[around]))

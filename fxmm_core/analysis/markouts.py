@@ -1,0 +1,55 @@
+"""What each tier's trades are worth as time passes, marked against the later mid."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from fxmm_core.market.market import SIDE_SIGN, Market
+from fxmm_core.simulation.run import Piece
+from fxmm_core.simulation.tape import TICK_DAYS, TICK_SECONDS, tick_of
+
+_TICKS = 10
+
+
+class Markouts:
+    """The mid here moves with the tape alone, and not with the dealer's own hedges."""
+
+    def __init__(self, market: Market) -> None:
+        self._market = market
+        tiers = len(market.tiers)
+        self._recent = np.zeros((_TICKS, tiers, len(market.currencies)))  # bought in each tick
+        self._gains = np.zeros((_TICKS + 1, tiers))  # at the trade, then over each later tick
+        self._volume, self._variance = np.zeros(tiers), np.zeros(tiers)
+
+    def observe(self, piece: Piece) -> None:
+        market, dealt = self._market, piece.journal.dealt
+        filled, ticks = ~np.isnan(dealt), len(piece.moves)
+        stream, side, rung = np.unravel_index(
+            piece.requests.channel[filled], market.intensity.shape
+        )
+        tier, size = market.stream_tier[stream], market.sizes[rung]
+        bought = np.zeros((ticks, *self._recent.shape[1:]))
+        legs = market.stream_legs[stream] * (SIDE_SIGN[side] * size)[:, None]
+        np.add.at(bought, (tick_of(piece.requests.time[filled], piece.start, ticks), tier), legs)
+        known = np.concatenate([self._recent, bought])
+        moves = piece.moves + market.drift * TICK_DAYS
+        for lag in range(1, _TICKS + 1):
+            self._gains[lag] += np.einsum("tki,ti->k", known[_TICKS - lag : -lag], moves)
+        self._gains[0] += np.bincount(tier, size * dealt[filled], len(market.tiers))
+        self._volume += np.bincount(tier, size, len(market.tiers))
+        self._variance += np.einsum("tki,tki->k", bought @ market.covariance, bought) * TICK_DAYS
+        self._recent = known[-_TICKS:].copy()
+
+    def table(self) -> pd.DataFrame:
+        """bps per M dealt. The margin treats the ticks' trades as independent, so it errs wide."""
+        dealing, lags = self._volume > 0, np.arange(_TICKS + 1)
+        volume = self._volume[dealing]
+        error = np.sqrt(np.outer(lags, self._variance[dealing])) / volume
+        return pd.DataFrame(
+            {
+                "tier": np.array(self._market.tiers)[dealing].repeat(len(lags)),
+                "seconds": np.tile(TICK_SECONDS * lags, len(volume)),
+                "markout": (self._gains[:, dealing].cumsum(axis=0) / volume).T.ravel(),
+                "margin": ndtri(0.975) * error.T.ravel(),
+            }
+        )

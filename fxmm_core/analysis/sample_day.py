@@ -1,0 +1,104 @@
+"""The first day of a run, trade by trade."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY, Floats
+from fxmm_core.market.market import ASK, BID, Market
+from fxmm_core.policy.policy import Policy
+from fxmm_core.simulation.run import Piece, Run
+from fxmm_core.simulation.state import HEDGE_COLUMNS
+from fxmm_core.simulation.tape import TICK_SECONDS
+
+_MOST_REQUESTS = 500_000  # a busier market's sample is shorter than a day
+
+
+def sample_run(policy: Policy, seed: int, seconds: float, market: Market) -> Run:
+    """A run that keeps its trades. `SampleDay.tables` of its only observer reads them."""
+    busy = _MOST_REQUESTS / market.intensity.sum() * SECONDS_PER_DAY
+    until = min(seconds, SECONDS_PER_DAY, TICK_SECONDS * max(1, busy // TICK_SECONDS))
+    run = Run(policy, seed, until, market, [SampleDay(market)])
+    run.logs_hedges = True
+    return run
+
+
+class SampleDay:
+    def __init__(self, market: Market) -> None:
+        self._market = market
+        self._ticks: list[Floats] = []
+        self._fills: list[Floats] = []
+        self._hedges: list[Floats] = []
+
+    def observe(self, piece: Piece) -> None:
+        journal, requests = piece.journal, piece.requests
+        self._ticks.append(np.column_stack([piece.expected, piece.luck, journal.inventory]))
+        fills = np.column_stack([requests.time, requests.channel, journal.dealt])
+        self._fills.append(fills[~np.isnan(journal.dealt)])
+        steps = pd.DataFrame(journal.hedges, columns=HEDGE_COLUMNS)
+        keys = [steps["time"] // 60 * 60, steps["venue"], np.sign(steps["rate"])]
+        self._hedges.append(steps.groupby(keys)["amount"].sum().reset_index().to_numpy())
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {
+            "sample_day": self._by_tick(),
+            "sample_fills": self._fill_table(),
+            "sample_hedges": self._hedge_table(),
+        }
+
+    def _by_tick(self) -> pd.DataFrame:
+        """The book, and the P&L so far, as each tick opens."""
+        ticks = np.vstack(self._ticks)
+        expected, luck = MONEY_PER_BPS_M * (ticks[:, :2].cumsum(axis=0) - ticks[:, :2]).T
+        books = dict(zip(self._market.currencies, ticks[:, 2:].T, strict=True))
+        seconds = TICK_SECONDS * np.arange(len(ticks))
+        return pd.DataFrame(
+            {"seconds": seconds, "pnl": expected + luck, "expected_pnl": expected} | books
+        )
+
+    def _fill_table(self) -> pd.DataFrame:
+        market = self._market
+        seconds, channel, markup = np.vstack(self._fills).T
+        stream, side, rung = np.unravel_index(channel.astype(int), market.intensity.shape)
+        return pd.DataFrame(
+            {
+                "seconds": seconds,
+                "pair": pd.Categorical.from_codes(
+                    market.stream_pair[stream], pd.Index(market.pairs)
+                ),
+                "tier": pd.Categorical.from_codes(
+                    market.stream_tier[stream], pd.Index(market.tiers)
+                ),
+                "side": pd.Categorical.from_codes(side, pd.Index(["bid", "ask"])),
+                "size": market.sizes[rung],
+                "markup": markup,
+            }
+        )
+
+    def _hedge_table(self) -> pd.DataFrame:
+        """M bought in each minute; a sale is negative."""
+        keys = ["seconds", "venue", "side"]
+        rows = pd.DataFrame(np.vstack(self._hedges), columns=[*keys, "amount"])
+        rows = rows.groupby(keys, as_index=False).sum()
+        venues = np.array(self._market.pairs)[self._market.has_venue]
+        return rows.assign(pair=venues[rows["venue"].astype(int)])[["seconds", "pair", "amount"]]
+
+
+def sample_quotes(policy: Policy, day: pd.DataFrame, streams: Sequence[int]) -> pd.DataFrame:
+    """The markups of the smallest size through the day."""
+    market = policy.market
+    books = day[list(market.currencies)].to_numpy()
+    rung = int(market.sizes.argmin())
+    markups = policy.markups_at(books, np.array(streams, dtype=np.intp))[..., rung]
+    pairs, tiers = np.array([market.stream_names[stream] for stream in streams]).T
+    return pd.DataFrame(
+        {
+            "seconds": np.tile(day["seconds"], len(streams)),
+            "pair": pairs.repeat(len(day)),
+            "tier": tiers.repeat(len(day)),
+            "size": market.sizes[rung],
+            "bid_markup": markups[..., BID].T.ravel(),
+            "ask_markup": markups[..., ASK].T.ravel(),
+        }
+    )

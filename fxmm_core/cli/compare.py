@@ -1,0 +1,14 @@
+"""Compare the model's policy with what desks do, and price the desk rules."""
+
+from argparse import Namespace
+
+from fxmm_core.cli import studies
+
+add_arguments = studies.add_study_arguments
+
+
+def run(options: Namespace) -> None:
+    from fxmm_core.figures.comparison import comparison_board
+
+    asked = studies.request(options, "compare", studies.market_of(options))
+    studies.run_one(options, asked, lambda found, style: comparison_board(found, style.theme))

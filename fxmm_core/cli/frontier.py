@@ -1,0 +1,49 @@
+"""Print expected P&L against risk over γ, or find the γ for a risk or VaR limit."""
+
+from argparse import ArgumentParser, Namespace
+
+from fxmm_core.cli import studies
+from fxmm_core.conventions.amounts import parse_money
+from fxmm_core.errors import located
+from fxmm_core.market import limits
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    studies.add_study_arguments(parser)
+    parser.add_argument("--gammas", help="such as 5,20,100 (default: twelve from 5 to 1000)")
+    parser.add_argument("--baselines", action="store_true", help="add what `fxmm compare` finds")
+    limit = parser.add_mutually_exclusive_group()
+    limit.add_argument("--risk-limit", metavar="MONEY", help="a day's risk, such as 80000 or 80k")
+    limit.add_argument("--var-limit", metavar="MONEY", help="a day's VaR")
+    parser.add_argument("--confidence", default="0.99", help="of the VaR (default: 0.99)")
+
+
+def run(options: Namespace) -> None:
+    from fxmm_core.figures.comparison import comparison_board
+    from fxmm_core.figures.frontier import frontier_board, limit_board
+    from fxmm_core.lab.frontier import USUAL_GAMMAS
+
+    market, gammas = studies.market_of(options), list(map(float, USUAL_GAMMAS))
+    if options.gammas is not None:
+        gammas = limits.RISK_AVERSION.parse_each(options.gammas, "--gammas")
+    requests = [studies.request(options, "frontier", market, gammas=gammas)]
+    for measure, typed in (("risk", options.risk_limit), ("var", options.var_limit)):
+        if typed is not None:
+            with located(f"--{measure}-limit"):
+                limit = {measure: limits.MONEY.check(parse_money(typed))}
+            confidence = limits.CONFIDENCE.parse(options.confidence, "--confidence")
+            requests.append(
+                studies.request(options, "limit", market, confidence=confidence, **limit)
+            )
+    if options.baselines:
+        requests.append(studies.request(options, "compare", market))
+    reports = studies.run_requests(options, requests)
+
+    def text() -> str:
+        theme, found = studies.style_of(market).theme, {each.study: each for each in reports}
+        board = frontier_board(reports[0], None, None, theme)
+        if "compare" in found:
+            board.panels["policies"] = comparison_board(found["compare"], theme).panels["policies"]
+        return (board | limit_board(found["limit"]) if "limit" in found else board).text()
+
+    studies.publish(options, reports, text)

@@ -1,0 +1,62 @@
+"""Run a saved result again, and say whether its numbers still hold."""
+
+import json
+import math
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from fxmm_core import __version__
+from fxmm_core.cli.common import add_scheduler, report
+from fxmm_core.cli.studies import run_requests
+from fxmm_core.errors import FxmmError, InputError, located
+
+_NOTES = ("version", "warnings")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="from --save, or from a page's Save result")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_scheduler(parser)
+
+
+def run(options: Namespace) -> None:
+    from fxmm_core.lab.studies import MOST_SAVED_BYTES, read_saved
+
+    try:
+        with Path(options.file).expanduser().open("rb") as file:
+            content = file.read(MOST_SAVED_BYTES + 1)
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {options.file!r}: {error.strerror}. Check the path."
+        ) from None
+    with located(options.file):
+        saved = read_saved(content)
+        reports = run_requests(options, saved.requests)
+    results = json.loads(json.dumps([each.to_dict() for each in reports]))
+    places = (
+        _first_difference(old, new, each.study)
+        for old, new, each in zip(saved.results, results, reports, strict=True)
+    )
+    difference = next(filter(None, places), None)
+    found = {"reproduced": not difference, "saved_version": saved.version, "version": __version__}
+    verdict = "differs" if difference else "is reproduced"
+    text = f"{options.file}, saved by fxmm {saved.version}, {verdict} in fxmm {__version__}."
+    warnings = dict.fromkeys(warning for each in reports for warning in each.warnings)
+    report(options, found | {"results": results}, lambda: text, warnings)
+    if difference:
+        raise FxmmError(f"{difference}. Use the release that saved it, and an unedited file.")
+
+
+def _first_difference(old: object, new: object, place: str) -> str | None:
+    """Keys that a later release adds, and the last digits of another processor, do not count."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        parts = [(old[key], new.get(key), f"{place}.{key}") for key in old if key not in _NOTES]
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        parts = [
+            (was, now, f"{place}[{n}]") for n, (was, now) in enumerate(zip(old, new, strict=True))
+        ]
+    else:
+        numbers = isinstance(old, float) and isinstance(new, float)
+        same = math.isclose(old, new, rel_tol=1e-6, abs_tol=1e-9) if numbers else old == new  # type: ignore[arg-type]
+        return None if same else f"{place} was {str(old)[:60]}, and is now {str(new)[:60]}"
+    return next(filter(None, (_first_difference(*part) for part in parts)), None)

@@ -1,0 +1,28 @@
+"""Run the policy in markets that it does not believe in."""
+
+from argparse import ArgumentParser, Namespace
+
+from fxmm_core.cli import studies
+from fxmm_core.errors import located
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    studies.add_study_arguments(parser)
+    parser.add_argument(
+        "--shock",
+        action="append",
+        metavar="KEY=VALUE,…",
+        help="changes made together, such as vol_scale=2,flow=0.5 or informed.T1=0.3; repeat it "
+        "for more shocks (default: six usual ones)",
+    )
+
+
+def run(options: Namespace) -> None:
+    from fxmm_core.figures.stress import stress_board
+    from fxmm_core.lab.stress import read_shock
+
+    market = studies.market_of(options)
+    with located("--shock"):
+        shocks = {text: read_shock(market, text) for text in options.shock or ()}
+    asked = studies.request(options, "stress", market, shocks=shocks or None)
+    studies.run_one(options, asked, stress_board)

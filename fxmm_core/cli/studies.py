@@ -1,0 +1,124 @@
+"""What the commands that run studies share: their flags, progress, and output."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fxmm_core.cli.common import add_policy_arguments, add_scheduler, report, solved_policy
+from fxmm_core.conventions.units import SECONDS_PER_DAY
+from fxmm_core.errors import InputError
+from fxmm_core.market import limits
+
+if TYPE_CHECKING:
+    from fxmm_core.figures.board import Board
+    from fxmm_core.figures.chart import Style
+    from fxmm_core.lab.report import Report
+    from fxmm_core.lab.studies import Request
+    from fxmm_core.market.market import Market
+
+
+def add_output_arguments(parser: ArgumentParser) -> None:
+    add_policy_arguments(parser)
+    parser.add_argument("--seed", type=int, default=1, help="the random seed (default: 1)")
+    parser.add_argument("--save", metavar="FILE", help="save the result, for `fxmm rerun`")
+    parser.add_argument("--csv", metavar="FOLDER", help="write every table there as CSV")
+    add_scheduler(parser)
+
+
+def add_study_arguments(parser: ArgumentParser, usual: str = "to suit the market") -> None:
+    add_output_arguments(parser)
+    length = parser.add_mutually_exclusive_group()
+    length.add_argument("--seconds", help=f"market time for each run (default: {usual})")
+    length.add_argument("--days", help="the same in days")
+
+
+def market_of(options: Namespace) -> "Market":
+    return solved_policy(options).market
+
+
+def request(options: Namespace, study: str, market: "Market", **arguments: Any) -> "Request":
+    from fxmm_core.lab.studies import Request
+
+    if options.days is not None:
+        arguments["seconds"] = SECONDS_PER_DAY * limits.DAYS.parse(options.days, "--days")
+    elif options.seconds is not None:
+        arguments["seconds"] = limits.SECONDS.parse(options.seconds, "--seconds")
+    return Request(study, market, arguments | {"seed": options.seed, "method": options.method})
+
+
+def run_requests(options: Namespace, requests: Sequence["Request"]) -> list["Report"]:
+    from fxmm_core.lab.crew import cluster
+
+    _check_destinations(options)
+    with ExitStack() as stack:
+        executor = stack.enter_context(cluster(options.scheduler)) if options.scheduler else None
+        if shows := sys.stderr.isatty():
+            stack.callback(_show, "")
+        return [each.run(executor, _progress(each.study) if shows else None) for each in requests]
+
+
+def publish(
+    options: Namespace,
+    reports: Sequence["Report"],
+    text: Callable[[], str],
+    more_tables: dict[str, Any] | None = None,
+) -> None:
+    """The first report's keys are the JSON's own. Each other report goes under its study's name."""
+    from fxmm_core.figures.text import to_csv
+    from fxmm_core.lab.report import saved_text, write_text
+
+    first, *others = reports
+    if options.save:
+        write_text(options.save, saved_text(reports))
+    if options.csv:
+        tables = {f"{r.study}_{name}": table for r in others for name, table in r.tables.items()}
+        for name, table in {**first.tables, **tables, **(more_tables or {})}.items():
+            write_text(Path(options.csv, f"{name}.csv"), to_csv(table))
+    result = first.to_dict() | {each.study: each.to_dict() for each in others}
+    if more_tables:
+        from fxmm_core.simulation.result import plain_tables
+
+        result |= plain_tables(more_tables)
+    warnings = dict.fromkeys(warning for each in reports for warning in each.warnings)
+    report(options, result, text, warnings)
+
+
+def style_of(market: "Market") -> "Style":
+    from fxmm_core.figures.chart import LIGHT, Style
+
+    return Style.for_pairs(market.pairs, LIGHT)
+
+
+def run_one(
+    options: Namespace, asked: "Request", draw: Callable[["Report", "Style"], "Board"]
+) -> None:
+    (found,) = run_requests(options, [asked])
+    publish(options, [found], lambda: draw(found, style_of(found.market)).text())
+
+
+def _check_destinations(options: Namespace) -> None:
+    """Before the work, so that none of it is lost to a mistyped path."""
+    try:
+        if folder := getattr(options, "csv", None):
+            Path(folder).expanduser().mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"--csv: cannot make {folder!r}: {error.strerror}. Name a folder."
+        ) from None
+    if file := getattr(options, "save", None):
+        path = Path(file).expanduser()
+        if path.is_dir() or not path.parent.is_dir():
+            raise InputError(f"--save: cannot write {file!r}. Name a file in a folder that exists.")
+        if path.exists() and path.resolve() == Path(options.market).expanduser().resolve():
+            raise InputError(f"--save: {file!r} is the market file. Name another file.")
+
+
+def _progress(study: str) -> Callable[[float], None]:
+    return lambda share: _show(f"{study}: {share:4.0%} (Ctrl+C cancels)")
+
+
+def _show(line: str) -> None:
+    print(f"\r{line:<40}\r", end="", file=sys.stderr, flush=True)

@@ -1,0 +1,39 @@
+"""Measure the policy over one or two parameters."""
+
+from argparse import ArgumentParser, Namespace
+
+from fxmm_core.cli import studies
+from fxmm_core.errors import InputError, located, shown, suggestion
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    studies.add_study_arguments(parser)
+    parser.add_argument(
+        "--vary",
+        action="append",
+        required=True,
+        metavar="KEY=VALUES",
+        help="a parameter and a list or a from:to:steps span, such as gamma=5,20,100 or "
+        "rho.EURGBP=0:0.9:7; give it once or twice",
+    )
+    parser.add_argument("--metric", default="objective", help="to print (default: objective)")
+
+
+def run(options: Namespace) -> None:
+    from fxmm_core.figures.metrics import METRICS
+    from fxmm_core.figures.sweep import sweep_board
+    from fxmm_core.lab.sweep import read_values
+    from fxmm_core.market.parameters import parameter
+
+    if (metric := options.metric) not in METRICS:
+        raise InputError(f"--metric: there is no {shown(metric)}. {suggestion(metric, METRICS)}")
+    market, parameters = studies.market_of(options), {}
+    for entry in options.vary:
+        key, _, values = entry.rpartition("=") if "=" in entry else (entry, "", "")
+        with located(f"--vary {key}"):
+            found = parameter(market, key)
+            if found.key in parameters:
+                raise InputError("it is given twice. Choose two different parameters.")
+            parameters[found.key] = read_values(found.family, values)
+    asked = studies.request(options, "sweep", market, parameters=parameters)
+    studies.run_one(options, asked, lambda found, style: sweep_board(found, metric, style.theme))

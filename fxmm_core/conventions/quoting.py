@@ -1,0 +1,21 @@
+"""Pips, and round illustrative rates for a market that gives no spots."""
+
+from fxmm_core.conventions.pairs import CurrencyPair
+
+_USUAL_PIP = 1e-4
+_PIPS = dict.fromkeys(["JPY", "HUF", "KRW", "INR", "CLP", "COP", "IDR"], 1e-2) | dict.fromkeys(
+    ["CZK", "THB", "TWD", "PHP"], 1e-3
+)
+
+# Units of each currency for one US dollar. They are of the right size, and no more than that.
+ILLUSTRATIVE_PER_USD = {
+    "USD": 1, "EUR": 1 / 1.1, "GBP": 1 / 1.3, "AUD": 1 / 0.65, "NZD": 1 / 0.6, "JPY": 150,
+    "CHF": 0.85, "CAD": 1.35, "SEK": 10, "NOK": 10.5, "DKK": 6.8, "PLN": 3.9, "CZK": 23,
+    "HUF": 360, "RON": 4.5, "TRY": 40, "ILS": 3.6, "ZAR": 18, "MXN": 18.5, "BRL": 5.5,
+    "CLP": 950, "COP": 4000, "CNH": 7.2, "CNY": 7.2, "HKD": 7.8, "SGD": 1.3, "TWD": 32,
+    "KRW": 1400, "INR": 85, "THB": 34, "PHP": 57, "IDR": 16000,
+}  # fmt: skip
+
+
+def pip_size(pair: CurrencyPair) -> float:
+    return _PIPS.get(pair.quote, _USUAL_PIP)

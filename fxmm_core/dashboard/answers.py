@@ -1,0 +1,90 @@
+"""What the routes share: the page's question, and the shape of an answer or a refusal."""
+
+import math
+from typing import Annotated, Any
+
+import orjson
+import pandas as pd
+from flask import Response, request
+from pydantic import BaseModel, Field, ValidationError
+
+from fxmm_core.conventions.units import Floats
+from fxmm_core.dashboard.link import parse_link, source_of
+from fxmm_core.dashboard.overlays import range_text
+from fxmm_core.dashboard.problems import SettingError
+from fxmm_core.dashboard.scenario import Scenario, read_scenario
+from fxmm_core.dashboard.sliders import CORRELATION
+from fxmm_core.errors import FxmmError, InputError
+from fxmm_core.figures.chart import DARK, LIGHT, Chart, Theme
+from fxmm_core.figures.text import to_csv
+from fxmm_core.market.correlation import CorrelationError, feasible_ranges
+from fxmm_core.market.market import Market
+from fxmm_core.market.parameters import correlation_entries
+
+
+class Question(BaseModel):
+    link: str
+    dark: bool = False
+    frozen: dict[str, Annotated[float, Field(ge=1e-9, le=1e30)]] = {}
+    # From the pages of the lab.
+    watcher: Annotated[str, Field(max_length=64)] = ""
+    run: bool = False
+    drawn: str = ""
+
+    @property
+    def theme(self) -> Theme:
+        return DARK if self.dark else LIGHT
+
+    def scenario(self) -> Scenario:
+        return read_scenario(parse_link(self.link))
+
+
+def question() -> Question:
+    try:
+        return Question.model_validate_json(request.get_data())
+    except ValidationError:
+        raise InputError("The server did not understand the page. Reload it.") from None
+
+
+def answer(**content: Any) -> Response:
+    return Response(
+        orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY), mimetype="application/json"
+    )
+
+
+def drawn(chart: Chart) -> dict[str, Any]:
+    return {"figure": chart.figure, "caption": chart.caption}
+
+
+def csv_answer(name: str, table: pd.DataFrame) -> Response:
+    # The byte-order mark tells Excel that this is UTF-8.
+    return answer(name=f"{name}.csv", text="\ufeff" + to_csv(table))
+
+
+def refusal(error: FxmmError) -> Response:
+    """A refused setting is an ordinary answer, so its status is 200."""
+    problem = {"key": None, "message": str(error)}
+    if isinstance(error, SettingError):
+        return answer(problem=problem | {"key": error.key, "fixes": error.fixes})
+    if not isinstance(error, CorrelationError):
+        return answer(problem=problem)
+    market = source_of(parse_link(question().link)).market
+    nearest = {
+        f"{CORRELATION.key}.{name}": f"{error.nearest[at]:zg}"
+        for name, at in correlation_entries(market).items()
+    }
+    fix = {"label": "Use the nearest valid set", "settings": nearest}
+    return answer(problem=problem | {"fixes": [fix]}, ranges=ranges(market, error.matrix))
+
+
+def ranges(market: Market, matrix: Floats) -> dict[str, Any]:
+    """What each correlation's slider may be, given the others."""
+    low, high = (bound.tolist() for bound in feasible_ranges(matrix))
+    return {
+        f"{CORRELATION.key}.{name}": (
+            {"low": 0, "high": 0, "text": "no value fits the others"}
+            if math.isnan(low[i][j])
+            else {"low": low[i][j], "high": high[i][j], "text": range_text(low[i][j], high[i][j])}
+        )
+        for name, (i, j) in correlation_entries(market).items()
+    }

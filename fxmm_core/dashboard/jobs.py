@@ -1,0 +1,92 @@
+"""Studies that run for as long as some page is waiting for them.
+
+A job is keyed by what it asks, so pages that ask the same share it. It stops once no page wants
+it. Only its result is kept, in a cache.
+"""
+
+import logging
+import threading
+from collections.abc import Hashable, Iterable
+from concurrent.futures import CancelledError, Executor
+from dataclasses import dataclass, field
+
+from cachetools import TTLCache
+
+from fxmm_core.dashboard.cache import Cache, market_bytes
+from fxmm_core.errors import FxmmError
+from fxmm_core.lab.report import Report
+from fxmm_core.lab.studies import Request
+
+_MOST_RUNNING = 32
+_PATIENCE = 90  # seconds; a browser lets a hidden tab ask once a minute
+_QUICK = 0.1  # seconds that a poll waits for its job
+
+
+def _bytes(result: Report | FxmmError) -> int:
+    if isinstance(result, FxmmError):
+        return 10_000
+    tables = sum(int(table.memory_usage(deep=True).sum()) for table in result.tables.values())
+    return tables + market_bytes(result.market)
+
+
+@dataclass
+class _Job:
+    progress: float = 0.0
+    ended: threading.Event = field(default_factory=threading.Event)
+
+
+class Jobs:
+    def __init__(self, executor: Executor | None) -> None:
+        self._executor = executor
+        self._results: Cache[Report | FxmmError] = Cache(300, _bytes)
+        self._running: dict[Hashable, _Job] = {}
+        self._wanted: TTLCache[str, set[Hashable]] = TTLCache(10_000, _PATIENCE)
+        self._lock = threading.Lock()
+
+    def watch(self, watcher: str, requests: Iterable[Request]) -> None:
+        """Say all that one page now waits for."""
+        keys: set[Hashable] = {request.key for request in requests}
+        with self._lock:
+            self._wanted[watcher] = keys
+
+    def result(self, request: Request) -> Report | FxmmError | None:
+        return self._results.peek(request.key)
+
+    def push(self, request: Request) -> float | None:
+        """Start the job if need be. Returns its progress, or None if it has to wait its turn."""
+        with self._lock:
+            job = self._running.get(request.key)
+            if job is None:
+                if self.result(request) is not None:
+                    return 1.0
+                if len(self._running) >= _MOST_RUNNING:
+                    return None
+                job = self._running[request.key] = _Job()
+                threading.Thread(
+                    target=self._run, args=(request, job), name="fxmm-job", daemon=True
+                ).start()
+        job.ended.wait(_QUICK)
+        return job.progress
+
+    def _run(self, request: Request, job: _Job) -> None:
+        def progress(share: float) -> None:
+            job.progress = share
+            with self._lock:
+                if share < 1 and not any(key in keys for keys in self._wanted.values()):
+                    raise CancelledError
+
+        key = request.key
+        try:
+            self._results.get(key, lambda: request.run(self._executor, progress))
+        except CancelledError:
+            pass
+        except Exception as error:
+            if not isinstance(error, FxmmError):
+                logging.getLogger(__name__).exception("A %s study failed", request.study)
+                error = FxmmError("The server failed on this setting. Try another, or reset it.")
+            refusal = error.with_traceback(None)
+            self._results.get(key, lambda: refusal)
+        finally:
+            with self._lock:
+                del self._running[key]
+            job.ended.set()

@@ -1,0 +1,92 @@
+"""A page of the lab, as data: the studies that it asks for, and how it shows them."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from fxmm_core.conventions.units import SECONDS_PER_DAY
+from fxmm_core.dashboard.link import Link
+from fxmm_core.dashboard.problems import setting
+from fxmm_core.dashboard.scenario import LAB, Scenario
+from fxmm_core.errors import InputError, shown, suggestion
+from fxmm_core.figures.board import Board
+from fxmm_core.figures.chart import Style
+from fxmm_core.lab.report import Report
+from fxmm_core.lab.studies import Request
+from fxmm_core.market import limits
+from fxmm_core.market.market import Market
+
+T = TypeVar("T")
+Reports = Mapping[str, Report]  # those that are ready, by study
+
+
+@dataclass(frozen=True)
+class Asked:
+    """A page's link, read. An error in one of its settings appears beside that control."""
+
+    link: Link
+    scenario: Scenario
+    style: Style
+    hints: dict[str, str] = field(default_factory=dict)  # by key, what an empty box stands for
+
+    @property
+    def market(self) -> Market:
+        return self.scenario.live.policy.market
+
+    def text(self, name: str, default: str = "") -> str:
+        return self.link.get(LAB + name, default)
+
+    def read(self, name: str, parse: Callable[[str], T], default: str = "") -> T:
+        """An empty box reads as `default`."""
+        with setting(LAB + name):
+            return parse(self.text(name).strip() or default)
+
+    def optional(self, name: str, parse: Callable[[str], T]) -> T | None:
+        return self.read(name, parse) if self.text(name).strip() else None
+
+    def choice(self, name: str, options: Collection[str], default: str) -> str:
+        def known(text: str) -> str:
+            if text not in options:
+                raise InputError(f"{shown(text)} is not a choice here. {suggestion(text, options)}")
+            return text
+
+        return self.read(name, known, default)
+
+    def hint(self, name: str, text: str) -> None:
+        self.hints[LAB + name] = text
+
+    @property
+    def seed(self) -> int:
+        return self.read("seed", _seed, "1")
+
+    def stream(self) -> int:
+        """The pair and the tier chosen. Where that tier does not trade the pair, its first."""
+        base, names = self.scenario.base, self.market.stream_names
+        pair = self.choice("pair", base.pairs, base.stream_names[0][0])
+        tier = self.choice("tier", base.tiers, base.tiers[0])
+        return max(range(len(names)), key=lambda n: (names[n][0] == pair, names[n][1] == tier))
+
+    def request(self, study: str, market: Market | None = None, **arguments: Any) -> Request:
+        """With the page's seed, and its number of days if it gives one."""
+        if days := self.optional("days", limits.DAYS.parse):
+            arguments["seconds"] = days * SECONDS_PER_DAY
+        return Request(study, market or self.market, arguments | {"seed": self.seed})
+
+
+def _seed(text: str) -> int:
+    if not (text.isascii() and text.isdecimal() and len(text) < 19):
+        raise InputError(f"{shown(text)} cannot be a seed. Give a whole number, 0 or more.")
+    return int(text)
+
+
+@dataclass(frozen=True)
+class LabPage:
+    requests: Callable[[Asked], list[Request]]  # the slow studies, in the order to run them
+    board: Callable[[Asked, Reports], Board]  # called once any report is ready
+    at_once: Callable[[Asked], list[Report]] = lambda _: []
+    exports: Mapping[str, Callable[[Asked, Reports], pd.DataFrame]] = field(default_factory=dict)
+
+
+LAB_PAGES: dict[str, LabPage] = {}

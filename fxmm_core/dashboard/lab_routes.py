@@ -1,0 +1,144 @@
+"""The routes behind the lab's pages. A page polls with its link until its studies are ready."""
+
+import hashlib
+import json
+from dataclasses import asdict
+from typing import Any
+
+from flask import Blueprint, Response, abort, current_app
+
+from fxmm_core import __version__
+from fxmm_core.conventions.units import SECONDS_PER_DAY
+from fxmm_core.dashboard import answers
+from fxmm_core.dashboard.answers import Question, answer, question
+from fxmm_core.dashboard.estimates import engine_ready
+from fxmm_core.dashboard.jobs import Jobs
+from fxmm_core.dashboard.lab import LAB_PAGES, Asked, LabPage
+from fxmm_core.dashboard.link import parse_link
+from fxmm_core.dashboard.problems import SettingError
+from fxmm_core.dashboard.scenario import LAB
+from fxmm_core.errors import FxmmError, InputError
+from fxmm_core.figures.board import MOST_ROWS, Panel, Sheet
+from fxmm_core.figures.chart import Style
+from fxmm_core.figures.metrics import run_length
+from fxmm_core.figures.text import short, to_csv
+from fxmm_core.lab.report import Report, saved_text
+from fxmm_core.lab.studies import Request
+from fxmm_core.simulation.result import plain_tables
+from fxmm_core.simulation.work import LengthError
+
+JOBS = "FXMM_JOBS"
+_DOING = {
+    "compare": "Tuning the baselines",
+    "limit": "Searching for γ",
+    "sweep": "Sweeping",
+}
+
+lab_routes = Blueprint("lab", __name__, url_prefix="/_fxmm/lab")
+lab_routes.register_error_handler(FxmmError, answers.refusal)
+
+
+@lab_routes.post("/<name>")
+def poll(name: str) -> Response:
+    asks, jobs = question(), _jobs()
+    page, asked = _opened(name, asks)
+    reports = {each.study: each for each in page.at_once(asked)}
+    requests = page.requests(asked)
+    jobs.watch(asks.watcher, requests)
+    status, progress = "", None
+    if waiting := [each for each in requests if not _ready(each)]:
+        status = "Starting the simulator…"
+        if engine_ready.is_set():
+            progress = jobs.push(waiting[0]) if asks.run else 0.0
+            doing = _DOING.get(waiting[0].study, "Simulating")
+            status = "Waiting for a free core…" if progress is None else f"{doing}… {progress:.0%}"
+    finished = {each.study: report for each in requests if (report := _ready(each))}
+    reports |= finished
+    if first := next((each for each in finished.values() if "seconds" in each.arguments), None):
+        asked.hint("days", short(first.arguments["seconds"] / SECONDS_PER_DAY))
+    if done := len(finished) == len(requests):
+        status = f"{run_length(first)} a run, seed {asked.seed}" if first else ""
+    signature = hashlib.sha256(repr((asks.link, asks.dark, [*reports])).encode()).hexdigest()
+    shown = {}
+    if reports and signature != asks.drawn:
+        board = page.board(asked, reports)
+        shown = {
+            "tiles": [asdict(tile) for tile in board.tiles],
+            "panels": {key: _drawn(panel) for key, panel in board.panels.items()},
+            "warnings": [*dict.fromkeys(w for each in reports.values() for w in each.warnings)],
+        }
+    return answer(
+        done=done,
+        status=status,
+        progress=progress,
+        drawn=signature,
+        hints=asked.hints,
+        ranges=answers.ranges(asked.market, asked.market.correlation),
+        **shown,
+    )
+
+
+@lab_routes.post("/leave")
+def leave() -> Response:
+    _jobs().watch(question().watcher, [])
+    return answer()
+
+
+@lab_routes.post("/<name>/download/<part>")
+def download(name: str, part: str) -> Response:
+    page, asked = _opened(name, question())
+    reports = {each.study: each for each in page.at_once(asked)}
+    requests = page.requests(asked)
+    reports |= {each.study: report for each in requests if (report := _ready(each))}
+    export, _, form = part.partition(".")
+    if export in page.exports:
+        table = page.exports[export](asked, reports)
+        if form == "csv":
+            return answer(name=part, text=to_csv(table))
+        book = {"version": __version__, **next(iter(reports.values())).arguments}
+        return answer(name=part, text=json.dumps(book | plain_tables({export: table})))
+    if part == "result" and all(each.study in reports for each in requests):
+        return answer(name=f"{name}.json", text=saved_text(reports.values()))
+    if reports and (panel := page.board(asked, reports).panels.get(part)):
+        return answers.csv_answer(f"{name}-{part}", panel.content.table())
+    raise InputError("This result is not ready. Let the run finish, or press Run, and try again.")
+
+
+def _jobs() -> Jobs:
+    return current_app.config[JOBS]
+
+
+def _opened(name: str, asks: Question) -> tuple[LabPage, Asked]:
+    if name not in LAB_PAGES:
+        abort(404)
+    scenario = asks.scenario()
+    style = Style.for_pairs(scenario.base.pairs, asks.theme)
+    return LAB_PAGES[name], Asked(parse_link(asks.link), scenario, style)
+
+
+def _ready(request: Request) -> Report | None:
+    result = _jobs().result(request)
+    if isinstance(result, LengthError):
+        raise SettingError(f"{LAB}days", result.in_days)
+    if isinstance(result, FxmmError):
+        raise SettingError("study", str(result))
+    return result
+
+
+def _drawn(panel: Panel) -> dict[str, Any]:
+    content = panel.content
+    if not isinstance(content, Sheet):
+        if content.data:
+            return {"title": panel.title} | answers.drawn(content)
+        content = Sheet({}, content.caption, content.table)  # its caption says why it is empty
+    rows = content.rows
+    more = f" These are the first {MOST_ROWS} of {len(rows):,} rows; the CSV has all."
+    sheet = {
+        "header": list(content.columns),
+        "rows": rows[:MOST_ROWS],
+        "textColumns": content.text_columns,
+        "strongRows": list(content.strong_rows),
+        "opens": list(content.opens),
+    }
+    caption = content.caption + more * (len(rows) > MOST_ROWS)
+    return {"title": panel.title, "caption": caption, "sheet": sheet}

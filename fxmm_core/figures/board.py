@@ -1,0 +1,81 @@
+"""A study as it is shown, on a page or in a terminal: tiles, then charts and tables."""
+
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from fxmm_core.figures.chart import Chart
+
+GAP = "–"
+MOST_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Tile:
+    label: str
+    value: str
+    unit: str = ""
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table as people read it, a sentence on what it shows, and its exact data on demand."""
+
+    columns: Mapping[str, Sequence[str]]
+    caption: str
+    table: Callable[[], pd.DataFrame]
+    text_columns: int = 1  # those before the numbers
+    strong_rows: Sequence[int] = ()
+    opens: Sequence[Mapping[str, str]] = ()  # by row, the dashboard settings that it links to
+
+    @property
+    def rows(self) -> list[tuple[str, ...]]:
+        return list(zip(*self.columns.values(), strict=True))
+
+    def text(self) -> str:
+        widths = [max(map(len, [name, *cells])) for name, cells in self.columns.items()]
+        return "\n".join(
+            "  ".join(
+                cell.ljust(width) if n < self.text_columns else cell.rjust(width)
+                for n, (cell, width) in enumerate(zip(row, widths, strict=True))
+            ).rstrip()
+            for row in ([tuple(self.columns), *self.rows] if self.rows else [])
+        )
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    content: Chart | Sheet
+
+
+@dataclass(frozen=True)
+class Board:
+    tiles: list[Tile] = field(default_factory=list)
+    panels: dict[str, Panel] = field(default_factory=dict)
+
+    def __or__(self, other: "Board") -> "Board":
+        return Board(self.tiles + other.tiles, self.panels | other.panels)
+
+    def text(self) -> str:
+        """A chart leaves only its caption."""
+        lines = (
+            f"{tile.label}: {tile.value} {tile.unit}".strip()
+            + f" ({tile.detail})" * bool(tile.detail)
+            for tile in self.tiles
+        )
+        parts = ["\n".join(lines)]
+        for panel in self.panels.values():
+            body = panel.content.text() if isinstance(panel.content, Sheet) else ""
+            caption = textwrap.fill(panel.content.caption, 100)
+            parts.append(
+                "\n".join(filter(None, [panel.title, "-" * len(panel.title), caption, body]))
+            )
+        return "\n\n".join(filter(None, parts))
+
+
+def cells(values: pd.Series, form: Callable[[float], str]) -> list[str]:
+    return [GAP if value != value else form(value) for value in values.tolist()]

@@ -1,0 +1,173 @@
+"""The model's policy beside the baselines, and what each desk rule costs."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.figures import chart
+from fxmm_core.figures.board import GAP, Board, Panel, Sheet
+from fxmm_core.figures.chart import Chart, Theme, Trace
+from fxmm_core.figures.metrics import METRICS, OBJECTIVE, intervals, metric_columns, run_length
+from fxmm_core.figures.text import duration, percent, plain, rounded, short, with_margin
+from fxmm_core.lab.compare import ALL_RULES, OPTIMAL
+from fxmm_core.lab.report import Report
+from fxmm_core.market.parameters import RULE_FAMILIES
+from fxmm_core.solvers.baselines import NAMES
+
+_NAMES = {OPTIMAL: "The model"} | NAMES
+_RULES = {key: family.name for key, family in RULE_FAMILIES.items()} | {
+    "never_through_mid": "Never through mid",
+    ALL_RULES: "All the rules",
+}
+_SYMBOLS = dict(
+    zip(_NAMES, ["circle", "square", "diamond", "x", "triangle-up", "triangle-down"], strict=True)
+)
+_HABITS = {
+    OPTIMAL: "Skews and hedges the book as one",
+    "fixed_spread": "Never skews; hedges past a threshold",
+    "linear_skew": "Skews in step with the position; hedges past a threshold",
+    "back_to_back": "Hedges every trade in full, with no netting",
+    "pairs_alone": "The model for each currency alone, blind to correlation",
+    "no_crosses": "The model, neither quoting nor hedging crosses",
+}
+
+
+def comparison_board(report: Report, theme: Theme) -> Board:
+    return Board(
+        panels={
+            "gaps": Panel("Against the model", _gaps(report, theme)),
+            "map": Panel("P&L and risk", _map(report, theme)),
+            "policies": Panel("Policies", _policies(report)),
+            "settings": Panel("What each does, at its best", _settings(report)),
+            "rules": Panel("What desk rules cost", _rules(report)),
+        }
+    )
+
+
+def policy_dots(table: pd.DataFrame, theme: Theme, money: str) -> list[Trace]:
+    """Expected P&L against risk."""
+    colours = dict(zip(_NAMES, [theme.ink, *theme.overlays.split()], strict=False))
+    return [
+        chart.dots(
+            np.array([row["risk"]]),
+            np.array([row["expected_pnl"]]),
+            {"color": colours[key], "symbol": _SYMBOLS[key], "size": 11},
+            name=_NAMES[key],
+            hovertemplate=f"{_NAMES[key]}: %{{y:,.0f}} {money} a day at a risk of %{{x:,.0f}}<br>"
+            f"Internalization {percent(row['internalization'], 1)}<extra></extra>",
+        )
+        for key, row in zip(table["policy"], table.to_dict("records"), strict=True)
+    ]
+
+
+def _gaps(report: Report, theme: Theme) -> Chart:
+    money, others = report.market.reference, report.table.iloc[1:]
+    others = others.sort_values("objective_difference", ascending=False)
+    gaps, margins = (others[f"objective_difference{end}"].to_numpy() for end in ("", "_margin"))
+    names = [_NAMES[key] for key in others["policy"]]
+    ahead, behind = theme.series.split()[:2]
+    bars = chart.bars(
+        chart.points(gaps),
+        range(len(names)),
+        [ahead if gap > 0 else behind for gap in gaps],
+        orientation="h",
+        error_x=chart.error_bars(margins, theme.ink),
+        customdata=intervals(others, "objective_difference", signed=True),
+        hovertemplate=f"%{{customdata}} {money} a day<extra></extra>",
+        width=0.55,
+    )
+    x_axis = chart.free_axis(f"Objective less the model's ({money} a day)", tickformat="~s")
+    layout = chart.layout(theme, x_axis, chart.categories(names), margin=chart.margins(104, 20))
+    gap = f"{with_margin(abs(gaps[0]), margins[0])} {money} a day"
+    verdict = f"{'beats' if gaps[0] > 0 else 'trails'} the model by {gap}"
+    if abs(gaps[0]) <= margins[0]:
+        verdict = f"cannot be told from the model: the gap is {gap}"
+    caption = f"The best baseline, {names[0].lower()}, {verdict}. {OBJECTIVE}"
+    return Chart([bars], layout, caption, lambda: report.table)
+
+
+def _map(report: Report, theme: Theme) -> Chart:
+    money, table = report.market.reference, report.table
+    layout = chart.layout(
+        theme,
+        METRICS["risk"].axis(money, rangemode="tozero"),
+        METRICS["expected_pnl"].axis(money, rangemode="tozero"),
+        margin=chart.margins(62, 136),
+    )
+    own = table.iloc[0]
+    caption = (
+        f"The model expects {rounded(own['expected_pnl'])} {money} a day at a risk of "
+        f"{rounded(own['risk'])}. Higher and further left is better."
+    )
+    return Chart(policy_dots(table, theme, money), layout, caption, lambda: table)
+
+
+def _policies(report: Report) -> Sheet:
+    table = report.table
+    columns = {"Policy": [_NAMES[key] for key in table["policy"]]}
+    for key in ("objective", "expected_pnl", "risk"):
+        columns |= metric_columns(table, key)
+        gaps = intervals(table, f"{key}_difference", signed=True)
+        columns[f"Δ {METRICS[key].name}"] = [GAP, *gaps[1:]]
+    columns |= metric_columns(table, "internalization")
+    caption = (
+        f"In {report.market.reference} a day, over the same {run_length(report)} of clients. "
+        "Δ is the policy less the model, with its 95% interval."
+    )
+    return Sheet(columns, caption, lambda: table, strong_rows=[0])
+
+
+def _settings(report: Report) -> Sheet:
+    tuned: Mapping[str, Mapping[str, Any]] = report.facts["settings"]
+    columns = {
+        "Policy": [_NAMES[key] for key in tuned],
+        "Habit": [_HABITS[key] for key in tuned],
+        "Settings": [_described(each) for each in tuned.values()],
+    }
+    rows = [
+        (key, name, member, value)
+        for key, each in tuned.items()
+        for name, values in each.items()
+        for member, value in (values.items() if isinstance(values, dict) else [("", values)])
+    ]
+    caption = (
+        f"Each baseline was tuned for the objective at γ = {plain(report.market.risk_aversion)}, "
+        "on other days than it is judged on. The CSV has every pair and currency."
+    )
+    table = pd.DataFrame(rows, columns=["policy", "setting", "for", "value"])
+    return Sheet(columns, caption, lambda: table, text_columns=3)
+
+
+def _described(settings: Mapping[str, Any]) -> str:
+    forms = {
+        "spread_bps": "{} spread {} bps",
+        "skew_bps_per_m": "{} skew {} bps per M",
+        "threshold_m": "hedges {} past {} M",
+    }
+    parts = [f"γ = {short(settings['gamma'])}"] if "gamma" in settings else []
+    for name, form in forms.items():
+        for member, value in list(settings.get(name, {}).items())[:1]:
+            parts.append(form.format(member, rounded(value, 2)))
+    if "hedge_seconds" in settings:
+        parts.append(f"hedges over {duration(settings['hedge_seconds'])}")
+    return "; ".join(parts)
+
+
+def _rules(report: Report) -> Sheet:
+    table, money = report.tables["rules"], report.market.reference
+    columns = {
+        "Rule": [_RULES[key] for key in table["rule"]],
+        "Objective given up": intervals(table, "objective_cost"),
+        "Expected P&L given up": intervals(table, "expected_pnl_cost"),
+        "Risk saved": intervals(table, "risk_cost"),
+    }
+    caption = "No desk rule is set. Add some under Desk rules, or in the market file's [rules]."
+    if len(single := table[table["rule"] != ALL_RULES]):
+        worst = single.iloc[int(single["objective_cost"].argmax())]
+        caption = (
+            f"{_RULES[worst['rule']]} costs {rounded(worst['objective_cost'])} {money} a day. "
+            "Each row is against the model without that rule, on the same clients, at 95%."
+        )
+    return Sheet(columns, caption, lambda: table)

@@ -1,0 +1,142 @@
+"""Expected P&L against risk over γ, and the γ that meets a limit."""
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.figures import chart
+from fxmm_core.figures.board import Board, Panel, Sheet, Tile
+from fxmm_core.figures.chart import Chart, Theme, Trace
+from fxmm_core.figures.comparison import policy_dots
+from fxmm_core.figures.metrics import METRICS, intervals, metric_columns, run_length
+from fxmm_core.figures.text import percent, plain, rounded
+from fxmm_core.lab.report import Report
+from fxmm_core.market.write import exact_text
+
+_MOST_LABELS = 16
+
+
+def frontier_board(
+    report: Report, limit: Report | None, baselines: Report | None, theme: Theme
+) -> Board:
+    points = report.table
+    columns = {"γ": [plain(gamma) for gamma in points["gamma"]]}
+    columns["Expected P&L"] = intervals(points, "expected_pnl")
+    columns |= metric_columns(
+        points, "risk", "var", "internalization", "client_volume", "hit_ratio"
+    )
+    caption = (
+        f"Money in {report.market.reference} a day and volume in M, over the same "
+        f"{run_length(report)} of clients, with 95% intervals."
+    )
+    sheet = Sheet(columns, caption, lambda: points, opens=_openings(points))
+    panels = {
+        "frontier": Panel("The frontier", _frontier(report, limit, baselines, theme)),
+        "points": Panel("Its points", sheet),
+    }
+    return Board(panels=panels)
+
+
+def limit_board(report: Report) -> Board:
+    facts, money, trials = report.facts, report.market.reference, report.table
+    is_var = facts["measure"] == "var"
+    measure = f"{plain(100 * report.arguments['confidence'])}% VaR" if is_var else "Risk"
+    limit = f"{facts['limit']:,.0f}"
+    chosen = trials[trials["gamma"] == facts["gamma"]]
+    columns = {"γ": [plain(gamma) for gamma in chosen["gamma"]]}
+    columns |= metric_columns(chosen, "expected_pnl", "internalization")
+    columns[measure] = METRICS[facts["measure"]].cells(chosen)
+    caption = facts["reason"] or (
+        f"γ = {plain(facts['gamma'])} is the lowest found that keeps "
+        f"{measure if is_var else 'risk'} within {limit} {money} a day, with room for the "
+        "simulation's error."
+    )
+    sheet = Sheet(columns, caption, lambda: trials, strong_rows=[0], opens=_openings(chosen))
+    gamma = plain(facts["gamma"]) if facts["gamma"] else "none"
+    tile = Tile("γ for the limit", gamma, "", f"{measure} up to {limit} {money} a day")
+    return Board([tile], {"limit": Panel("The γ for your limit", sheet)})
+
+
+def _openings(table: pd.DataFrame) -> list[dict[str, str]]:
+    return [{"gamma": exact_text(gamma)} for gamma in table["gamma"]]
+
+
+def _frontier(
+    report: Report, limit: Report | None, baselines: Report | None, theme: Theme
+) -> Chart:
+    points, money = report.table.sort_values("gamma"), report.market.reference
+    colour, second = theme.series.split()[0], theme.series.split()[2]
+    risk, pnl = points["risk"].to_numpy(), points["expected_pnl"].to_numpy()
+    every = len(points) // _MOST_LABELS + 1
+    curve = _clickable(points, {"color": colour, "size": 9}, "The model, by γ", money) | {
+        "mode": "lines+markers+text",
+        "line": {"color": colour, "width": 2},
+        "text": [plain(g) if n % every == 0 else "" for n, g in enumerate(points["gamma"])],
+        "textposition": "top left",
+        "cliponaxis": False,
+        "textfont": {"color": colour},
+        "error_y": chart.error_bars(points["expected_pnl_margin"].to_numpy(), colour),
+    }
+    shares = METRICS["internalization"].values(points)
+    data = [
+        chart.line(
+            risk, shares, second, 1.5, "dot", name="Internalization", yaxis="y2", legendrank=2000
+        )
+    ]
+    if baselines:
+        own, *others = policy_dots(baselines.table, theme, money)
+        ring = {"color": theme.ink, "symbol": "circle-open", "size": 17, "line": {"width": 2}}
+        name = f"Now: γ = {plain(report.market.risk_aversion)}"
+        data += [own | {"marker": ring, "name": name, "hoverinfo": "skip", "hovertemplate": None}]
+        data += others
+    data.append(curve)
+    guides = []
+    if limit and limit.facts["gamma"]:
+        chosen = limit.table[limit.table["gamma"] == limit.facts["gamma"]]
+        star = {"color": theme.series.split()[1], "symbol": "star", "size": 15}
+        data.append(_clickable(chosen, star, f"Limit: γ = {plain(limit.facts['gamma'])}", money))
+        guides.append(chart.guide("x", limit.facts["risk"], "", theme.muted))
+    right = {"overlaying": "y", "side": "right", "showgrid": False, "zeroline": False}
+    layout = chart.layout(
+        theme,
+        METRICS["risk"].axis(money, rangemode="tozero"),
+        METRICS["expected_pnl"].axis(
+            money, rangemode="tozero", autorangeoptions={"include": 1.2 * float(pnl.max())}
+        ),
+        yaxis2=METRICS["internalization"].axis(money, range=[0, 101], fixedrange=True, **right)
+        | {"tickmode": "linear", "dtick": 20, "color": second},
+        shapes=guides,
+        margin=chart.margins(62, 200),
+    )
+    layout["legend"] |= {"x": 1, "xref": "container", "xanchor": "right"}
+    caption = "Give two or more values of γ to see what less risk costs."
+    if len(points) > 1:
+        here = int(np.abs(np.log(points["gamma"] / report.market.risk_aversion)).argmin())
+        low = min(here, len(points) - 2)
+        gammas = points["gamma"].tolist()[low : low + 2]
+        caption = (
+            f"From γ = {plain(gammas[0])} to {plain(gammas[1])}, risk falls by "
+            f"{percent(1 - risk[low + 1] / (risk[low] or 1))}, and that costs "
+            f"{rounded(pnl[low] - pnl[low + 1])} {money} a day."
+        )
+
+    def table() -> pd.DataFrame:
+        rows = [points.assign(policy="optimal"), *([baselines.table.iloc[1:]] if baselines else [])]
+        return pd.concat(rows)[["policy", *points.columns.drop("time_outside_region")]]
+
+    return Chart(data, layout, caption, table)
+
+
+def _clickable(points: pd.DataFrame, marker: Trace, name: str, money: str) -> Trace:
+    """The page opens the dashboard at the setting `meta`, with a point's `customdata`."""
+    return chart.dots(
+        points["risk"].to_numpy(),
+        points["expected_pnl"].to_numpy(),
+        marker,
+        name=name,
+        meta="gamma",
+        legendrank=1,
+        customdata=[exact_text(gamma) for gamma in points["gamma"]],
+        hovertext=METRICS["internalization"].cells(points),
+        hovertemplate=f"γ = %{{customdata}}: %{{y:,.0f}} {money} a day at a risk of %{{x:,.0f}}<br>"
+        "Internalization %{hovertext}<br>Click to open it in the dashboard<extra></extra>",
+    )

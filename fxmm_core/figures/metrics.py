@@ -1,0 +1,78 @@
+"""The names and units of what a simulation measures."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from fxmm_core.conventions.units import SECONDS_PER_DAY, Floats
+from fxmm_core.figures import chart
+from fxmm_core.figures.board import cells
+from fxmm_core.figures.text import fixed, rounded, short, with_margin
+from fxmm_core.lab.report import Report
+
+OBJECTIVE = "The objective is expected P&L less the charge for risk at this γ."
+
+
+@dataclass(frozen=True)
+class Metric:
+    key: str
+    name: str
+    unit: str  # with {} for the reference currency
+
+    @property
+    def scale(self) -> float:
+        return 100 if self.unit == "%" else 1
+
+    def title(self, money: str) -> str:
+        return f"{self.name} ({self.unit.format(money)})"
+
+    def axis(self, money: str, **extra: Any) -> dict[str, Any]:
+        return chart.free_axis(
+            self.title(money), tickformat="~s" if self.scale == 1 else "", **extra
+        )
+
+    def values(self, table: pd.DataFrame, suffix: str = "") -> Floats:
+        return self.scale * table[self.key + suffix].to_numpy(float)
+
+    def text(self, value: float) -> str:
+        return f"{fixed(100 * value, 1)}%" if self.unit == "%" else rounded(value)
+
+    def cells(self, table: pd.DataFrame) -> list[str]:
+        return cells(table[self.key], self.text)
+
+
+_MONEY, _VOLUME = "{} a day", "M {} a day"
+METRICS = {
+    metric.key: metric
+    for metric in (
+        Metric("expected_pnl", "Expected P&L", _MONEY),
+        Metric("risk", "Risk", _MONEY),
+        Metric("objective", "Objective", _MONEY),
+        Metric("internalization", "Internalization", "%"),
+        Metric("var", "99% VaR", _MONEY),
+        Metric("client_volume", "Client volume", _VOLUME),
+        Metric("hedge_volume", "Hedge volume", _VOLUME),
+        Metric("trades", "Client trades", "a day"),
+        Metric("fees", "Spread earned", _MONEY),
+        Metric("hedge_cost", "Hedge cost", _MONEY),
+        Metric("impact", "Market impact", _MONEY),
+        Metric("drift", "Drift", _MONEY),
+        Metric("hit_ratio", "Hit ratio", "%"),
+        Metric("time_outside_region", "Time outside the region", "%"),
+    )
+}
+
+
+def metric_columns(table: pd.DataFrame, *keys: str) -> dict[str, list[str]]:
+    return {METRICS[key].name: METRICS[key].cells(table) for key in keys}
+
+
+def intervals(table: pd.DataFrame, column: str, *, signed: bool = False) -> list[str]:
+    pairs = zip(table[column], table[f"{column}_margin"], strict=True)
+    return [with_margin(value, margin, signed=signed) for value, margin in pairs]
+
+
+def run_length(report: Report) -> str:
+    days = report.arguments["seconds"] / SECONDS_PER_DAY
+    return f"{short(days)} day{'s' * (days != 1)}"

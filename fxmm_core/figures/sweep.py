@@ -1,0 +1,113 @@
+"""A metric over one parameter as a line, or over two as a heatmap."""
+
+import numpy as np
+
+from fxmm_core.figures import chart
+from fxmm_core.figures.board import Board, Panel, Sheet, cells
+from fxmm_core.figures.chart import Chart, Theme
+from fxmm_core.figures.metrics import METRICS, Metric, intervals, metric_columns, run_length
+from fxmm_core.figures.text import literal, plain
+from fxmm_core.lab.report import Report
+from fxmm_core.market.parameters import Parameter, parameter
+
+_MOST_LABELLED = 12  # cells along a side
+
+
+def sweep_board(report: Report, metric_key: str, theme: Theme) -> Board:
+    table, metric = report.table, METRICS[metric_key]
+    swept = {
+        column: parameter(report.market, key) for key, column in report.facts["parameters"].items()
+    }
+    columns = {each.name: cells(table[column], plain) for column, each in swept.items()}
+    columns |= metric_columns(table, metric_key, "expected_pnl", "risk", "objective")
+    columns |= metric_columns(table, "internalization")
+    if f"{metric_key}_margin" in table and metric.scale == 1:
+        columns[metric.name] = intervals(table, metric_key)
+    caption = (
+        f"Money in {report.market.reference} a day, from {run_length(report)} at each point, with "
+        "95% intervals. The CSV has every metric."
+    )
+    draw = _line if len(swept) == 1 else _heatmap
+    data, layout = draw(report, swept, metric, theme)
+    figure = Chart(data, layout, _caption(report, swept, metric), lambda: table)
+    sheet = Sheet(columns, caption, lambda: table, text_columns=len(swept))
+    return Board(panels={"sweep": Panel(metric.name, figure), "points": Panel("Its points", sheet)})
+
+
+def _title(swept: Parameter) -> str:
+    return literal(f"{swept.name} ({swept.family.unit})")
+
+
+def _line(
+    report: Report, swept: dict[str, Parameter], metric: Metric, theme: Theme
+) -> tuple[list[chart.Trace], chart.Trace]:
+    table, ((column, along),) = report.table, swept.items()
+    x, colour = table[column].to_numpy(), theme.series.split()[0]
+    hover = "%{x}: %{y:,.4~r}<extra></extra>"
+    curve = chart.line(
+        x, metric.values(table), colour, 2, hovertemplate=hover, mode="lines+markers"
+    )
+    if f"{metric.key}_margin" in table:
+        curve["error_y"] = chart.error_bars(metric.values(table, "_margin"), colour)
+    x_axis = chart.free_axis(_title(along))
+    if along.family.log and x.min() > 0:
+        x_axis |= {"type": "log", "tickvals": x[:: len(x) // _MOST_LABELLED + 1].tolist()}
+    y_axis = metric.axis(report.market.reference)
+    return [curve], chart.layout(theme, x_axis, y_axis, margin=chart.margins(66, 24))
+
+
+def _heatmap(
+    report: Report, swept: dict[str, Parameter], metric: Metric, theme: Theme
+) -> tuple[list[chart.Trace], chart.Trace]:
+    """Cells are evenly spaced, whatever their values."""
+    (across, up), (xs, ys) = swept, report.arguments["parameters"].values()
+    grid = report.table.pivot(index=up, columns=across, values=metric.key)
+    grid = grid.reindex(index=ys, columns=xs)
+    colours = theme.heat.split()
+    title = {"text": metric.title(report.market.reference), "side": "right", "font": {"size": 12}}
+    heat = {
+        "type": "heatmap",
+        "x": list(range(len(xs))),
+        "y": list(range(len(ys))),
+        "z": chart.points(metric.scale * grid.to_numpy()),
+        "text": [
+            ["" if v != v else metric.text(v) for v in row] for row in grid.to_numpy().tolist()
+        ],
+        "texttemplate": "%{text}" if max(len(xs), len(ys)) <= _MOST_LABELLED else "",
+        "textfont": {"size": 11},
+        "customdata": [[f"{plain(x)}, {plain(y)}" for x in xs] for y in ys],
+        "hovertemplate": "At %{customdata}: %{text}<extra></extra>",
+        "hoverongaps": False,
+        "colorscale": list(
+            map(list, zip(np.linspace(0, 1, len(colours)).tolist(), colours, strict=True))
+        ),
+        "colorbar": {"title": title, "thickness": 10, "outlinewidth": 0},
+        "xgap": 1,
+        "ygap": 1,
+    }
+    x_axis, y_axis = (
+        chart.free_axis(
+            _title(each),
+            tickvals=list(range(len(values)))[:: len(values) // 16 + 1],
+            ticktext=[plain(value) for value in values][:: len(values) // 16 + 1],
+            showgrid=False,
+            zeroline=False,
+        )
+        for each, values in zip(swept.values(), (xs, ys), strict=True)
+    )
+    return [heat], chart.layout(theme, x_axis, y_axis, margin=chart.margins(66, 100))
+
+
+def _caption(report: Report, swept: dict[str, Parameter], metric: Metric) -> str:
+    table, values = report.table, report.table[metric.key]
+
+    def at(row: int) -> str:
+        place = " and ".join(
+            f"{each.name} {plain(table[c].iloc[row])}" for c, each in swept.items()
+        )
+        return f"{metric.text(values.iloc[row])} at {place}"
+
+    name = metric.title(report.market.reference)
+    if values.min() == values.max():
+        return f"{name} is {metric.text(values.iloc[0])} at every point."
+    return f"{name} runs from {at(int(values.argmin()))} to {at(int(values.argmax()))}."

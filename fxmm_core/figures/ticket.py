@@ -1,0 +1,161 @@
+"""A book's ladder, hedges, risk, and the causes of its skews."""
+
+import math
+from collections.abc import Callable
+
+import pandas as pd
+
+from fxmm_core.analysis.skew_split import CAUSES
+from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.conventions.quoting import pip_size
+from fxmm_core.figures.board import GAP, Board, Panel, Sheet, Tile, cells
+from fxmm_core.figures.text import fixed, percent, plain, rounded, short
+from fxmm_core.lab.report import Report
+
+UNITS = {"bps": "Markups in bps", "price": "Prices", "pips": "Markups in pips"}
+_NO_QUOTE = "off"
+_CAUSE_NAMES = dict(
+    zip(CAUSES, ("Own position", "Correlated positions", "Size", "Flow imbalance"), strict=True)
+)
+
+
+def ticket_board(report: Report, unit: str, stream: tuple[str, str]) -> Board:
+    """`stream` is the pair and tier whose skews are explained."""
+    hedges, money = report.tables["hedges"], report.market.reference
+    hedge = Tile("Hedge now", "Nothing", "", "the book is inside the region")
+    if len(hedges):
+        first, others = hedges.iloc[0], len(hedges) - 1
+        detail = f"{rounded(first['m_per_minute'])} M {money} a minute"
+        detail += f", and {others} more" * bool(others)
+        hedge = Tile("Hedge now", f"{first['side'].title()} {first['pair']}", "", detail)
+    risk = Tile("Risk of the book", rounded(report.facts["risk"]), money, "if held for a day")
+    panels = {
+        "positions": Panel("Positions", _positions(report)),
+        "hedges": Panel("Hedges", _hedges(report)),
+        "risk": Panel("Risk by currency", _risk(report)),
+        "ladder": Panel("Ladder", ladder_sheet(report, unit)),
+        "skews": Panel("Why these skews", _skews(report, *stream)),
+    }
+    return Board([hedge, risk], panels)
+
+
+def price_text(pair: str, price: float) -> str:
+    """To a hundredth of a pip, since the model's spreads are fractions of one."""
+    decimals = 2 - round(math.log10(pip_size(CurrencyPair.parse(pair))))
+    return f"{price:.{max(decimals, 5 - math.floor(math.log10(abs(price) or 1)))}f}"
+
+
+def _signed(value: float) -> str:
+    return rounded(value, signed=True)
+
+
+def _positions(report: Report) -> Sheet:
+    table, money = report.tables["positions"], report.market.reference
+    amounts = zip(table["amount"], table["unit"], strict=True)
+    columns = {
+        "Currency": table["currency"].tolist(),
+        "Read as": [f"{amount:z,.9g} M {unit}".replace("-", "−") for amount, unit in amounts],
+        f"Worth (M {money})": cells(table["worth"], _signed),
+    }
+    caption = "The book is flat. Give a position, such as EUR 25m."
+    if len(table):
+        caption = "Each amount is in the currency shown."
+        if (table["unit"] == money).all():
+            caption = f"Each amount is read as its worth in {money}."
+        if (table["currency"] == money).any():
+            caption += f" {money} itself carries no risk."
+        if table["currency"].duplicated().any():
+            caption += " Repeats are netted."
+    return Sheet(columns, caption, lambda: table)
+
+
+def _hedges(report: Report) -> Sheet:
+    table, money = report.tables["hedges"], report.market.reference
+    columns = {
+        "Hedge": (table["side"].str.title() + " " + table["pair"]).tolist() if len(table) else [],
+        f"M {money} a minute": cells(table["m_per_minute"], rounded),
+    }
+    caption = "Nothing to hedge: leave this book to client flow."
+    if len(table):
+        speed = rounded(table["m_per_minute"].sum())
+        caption = f"Hedge {speed} M a minute now; it slows as the book shrinks."
+        if clip := report.market.rules.min_clip:
+            caption += f" No order is under {plain(clip)} M."
+    return Sheet(columns, caption, lambda: table)
+
+
+def _risk(report: Report) -> Sheet:
+    table, total, money = (
+        report.tables["risk_by_currency"],
+        report.facts["risk"],
+        report.market.reference,
+    )
+    held = table[table["position"] != 0]
+    columns = {
+        "Currency": held["currency"].tolist(),
+        "Alone": cells(held["alone"], rounded),
+        "In the book": cells(held["contribution"], rounded),
+        "Share": cells(held["contribution"] / (total or math.nan), percent),
+    }
+    caption = "This book carries no risk."
+    if total:
+        alone = rounded(table["alone"].sum())
+        caption = f"Alone they add to {alone} {money} a day; together, {rounded(total)}."
+    return Sheet(columns, caption, lambda: table)
+
+
+def ladder_sheet(report: Report, unit: str) -> Sheet:
+    """A row for each pair and tier, and a column for each size."""
+    table, sizes = report.tables["ladder"], report.market.sizes
+    suffix = {"bps": "_markup", "price": "", "pips": "_pips"}[unit]
+    form: Callable[[str, float], str] = price_text if unit == "price" else lambda _, v: fixed(v, 2)
+
+    def quote(pair: str, mid: float, bid: float, ask: float) -> str:
+        if unit != "bps" and math.isnan(mid):
+            return GAP
+        return " / ".join(_NO_QUOTE if math.isnan(v) else form(pair, v) for v in (bid, ask))
+
+    quotes = list(
+        map(quote, *(table[key] for key in ("pair", "mid", f"bid{suffix}", f"ask{suffix}")))
+    )
+    heads = table.iloc[:: len(sizes)]
+    columns = {"Pair": heads["pair"].tolist(), "Tier": heads["tier"].tolist()}
+    columns |= {f"{plain(size)} M": quotes[n :: len(sizes)] for n, size in enumerate(sizes)}
+    skews = (table["ask_markup"] - table["bid_markup"]).dropna() / 2
+    caption = "No quote is skewed."
+    if len(skews) and skews.abs().max() >= 0.005:
+        most = int(skews.index[int(skews.abs().argmax())])
+        way = "up" if skews[most] > 0 else "down"
+        caption = (
+            f"{table['pair'][most]} is skewed most: {way} by {fixed(abs(skews[most]), 2)} bps."
+        )
+    caption += " Bid / ask" + (
+        "." if unit == "price" else f", in {unit} from mid; below 0 is through it."
+    )
+    if table[["bid_markup", "ask_markup"]].isna().any(axis=None):
+        caption += f" A side is {_NO_QUOTE} where a fill would break a position limit."
+    return Sheet(columns, caption, lambda: table, text_columns=2)
+
+
+def _skews(report: Report, pair: str, tier: str) -> Sheet:
+    table = report.tables["skew_split"]
+    rows: pd.DataFrame = table[(table["pair"] == pair) & (table["tier"] == tier)]
+    columns = {
+        "Quote": [
+            f"{side.title()}, {short(size)} M"
+            for side, size in zip(rows["side"], rows["size"], strict=True)
+        ],
+        "Base": cells(rows["base"], lambda v: fixed(v, 3)),
+    }
+    names = _CAUSE_NAMES | ({"desk_rules": "Desk rules"} if report.market.rules.in_force() else {})
+    for key, name in names.items():
+        columns[name] = cells(rows[key], lambda v: fixed(v, 3, signed=True) if round(v, 3) else "0")
+    columns["Markup"] = [_NO_QUOTE if math.isnan(v) else fixed(v, 3) for v in rows["markup"]]
+    top = rows.iloc[0]
+    cause = max(CAUSES, key=lambda key: abs(top[key]))
+    caption = (
+        f"{pair} for {tier}: what moves the {plain(top['size'])} M bid most is "
+        f"{_CAUSE_NAMES[cause].lower()}, {fixed(top[cause], 3, signed=True)} bps. Each row adds up "
+        "to its markup." + " Flow imbalance includes drift." * bool(report.market.drift.any())
+    )
+    return Sheet(columns, caption, lambda: table)

@@ -1,0 +1,1 @@
+"""Studies that answer a question about a policy. Each returns a `Report`."""

@@ -1,0 +1,177 @@
+"""Shares long work among an executor's workers.
+
+A job goes to a worker for a fraction of a second, and comes back advanced. So the result does not
+depend on who ran which slice, a lost worker loses one slice, and others get their turn between
+slices.
+"""
+
+import os
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    FIRST_EXCEPTION,
+    CancelledError,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
+from contextlib import contextmanager
+from functools import cache
+from typing import Protocol, TypeVar
+
+from fxmm_core.errors import FxmmError, InputError, shown
+
+Progress = Callable[[float], None] | None
+
+_SLICE_SECONDS = 0.15
+_WAKE_SECONDS = 0.2  # how often a wait checks whether it should go on
+_ASSUMED_WORKERS = 32  # of an executor that does not say
+
+
+class Job(Protocol):
+    @property
+    def finished(self) -> bool: ...
+
+    @property
+    def work_done(self) -> float: ...
+
+    def step(self) -> object: ...
+
+
+AnyJob = TypeVar("AnyJob", bound=Job)
+T = TypeVar("T")
+
+
+def advance_slice(job: AnyJob) -> AnyJob:
+    deadline = time.monotonic() + _SLICE_SECONDS
+    while not job.finished and time.monotonic() < deadline:
+        job.step()
+    return job
+
+
+@cache
+def local_cores() -> Executor:
+    """Threads suffice, as the engine releases the GIL."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return ThreadPoolExecutor(cores, thread_name_prefix="fxmm-worker")
+
+
+@contextmanager
+def cluster(address: str) -> Iterator[Executor]:
+    """The executor of a Dask cluster."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("A cluster needs Dask. Run: pip install 'fxmm[cluster]'") from None
+    try:
+        client = Client(address, timeout=5, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError):
+        raise InputError(
+            f"No Dask scheduler answers at {shown(address)}. Start one with `dask scheduler`, and "
+            "give its address, such as tcp://127.0.0.1:8786."
+        ) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=10)
+        except TimeoutError:
+            raise InputError(
+                f"The scheduler at {shown(address)} has no workers. Start some with `dask worker`."
+            ) from None
+        yield client.get_executor(pure=False)
+
+
+class Crew:
+    """One study's use of an executor. An exception from `progress` cancels the study."""
+
+    def __init__(self, executor: Executor | None, progress: Progress) -> None:
+        if executor is not None and not hasattr(executor, "submit"):
+            raise InputError(f"executor: {shown(executor)} is not a concurrent.futures.Executor.")
+        self._executor = executor or local_cores()
+        self._progress = progress
+        self._planned = self._done = 0.0
+        self._lock, self._stopped = threading.Lock(), threading.Event()
+        self.warnings: list[str] = []
+
+    def plan(self, work: float) -> None:
+        self._planned += work
+
+    def finish(self, jobs: Sequence[AnyJob]) -> list[AnyJob]:
+        """The jobs, run to their ends. From another process they come back as copies."""
+        latest, waiting = list(jobs), deque(range(len(jobs)))
+        flying: dict[Future[AnyJob], tuple[int, float, Executor]] = {}
+        try:
+            while waiting or flying:
+                # A short queue keeps the workers fed, and lets other studies in.
+                room = 2 * getattr(self._executor, "_max_workers", _ASSUMED_WORKERS)
+                while waiting and len(flying) < room:
+                    n, executor = waiting.popleft(), self._executor
+                    place = n, latest[n].work_done, executor
+                    flying[_submitted(executor, latest[n])] = place
+                gained = 0.0
+                for future in wait(flying, _WAKE_SECONDS, FIRST_COMPLETED).done:
+                    n, before, executor = flying.pop(future)
+                    latest[n] = self._collected(future, executor) or latest[n]
+                    gained += latest[n].work_done - before
+                    if not latest[n].finished:
+                        waiting.appendleft(n)
+                self._report(gained)
+        finally:
+            for future in flying:
+                future.cancel()
+        return latest
+
+    def together(self, tasks: Sequence[Callable[[], T]]) -> list[T]:
+        """Run tasks that each call `finish` many times, side by side."""
+        with ThreadPoolExecutor(len(tasks), thread_name_prefix="fxmm-study") as threads:
+            futures = [threads.submit(task) for task in tasks]
+            try:
+                for future in wait(futures, return_when=FIRST_EXCEPTION).done:
+                    future.result()
+                return [future.result() for future in futures]
+            except BaseException:
+                self._stopped.set()
+                raise
+
+    def close(self) -> None:
+        if self._progress:
+            self._progress(1.0)
+
+    def _collected(self, future: Future[AnyJob], executor: Executor) -> AnyJob | None:
+        """None if the slice has to be run again."""
+        try:
+            return future.result()
+        except FxmmError:
+            raise
+        except Exception as error:
+            if executor is local_cores():
+                raise
+            with self._lock:
+                if self._executor is executor:
+                    self._executor = local_cores()
+                    self.warnings.append(
+                        f"The executor failed ({type(error).__name__}), so this machine's cores "
+                        "finished the work, with the same result. Check that its workers are up, "
+                        "and have this release of fxmm."
+                    )
+            return None
+
+    def _report(self, gained: float) -> None:
+        if self._stopped.is_set():
+            raise CancelledError
+        with self._lock:
+            self._done += gained
+            if self._progress:
+                self._progress(min(self._done / (self._planned or 1), 0.99))
+
+
+def _submitted(executor: Executor, job: AnyJob) -> Future[AnyJob]:
+    try:
+        return executor.submit(advance_slice, job)
+    except Exception as error:  # a broken pool, or a cluster that has gone
+        failed: Future[AnyJob] = Future()
+        failed.set_exception(error)
+        return failed

@@ -1,0 +1,157 @@
+"""Expected P&L against risk over γ, and the γ that meets a limit."""
+
+import math
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from typing import Any
+
+import pandas as pd
+from scipy.optimize import brentq
+
+from fxmm_core.errors import InputError
+from fxmm_core.lab import runs
+from fxmm_core.lab.crew import Crew, Progress
+from fxmm_core.lab.report import Report
+from fxmm_core.lab.runs import Case
+from fxmm_core.market import limits
+from fxmm_core.market.market import Market
+from fxmm_core.policy.policy import Policy
+from fxmm_core.simulation.outcome import Outcome
+from fxmm_core.simulation.work import checked_seed, require_within_limit
+from fxmm_core.solvers import solve
+
+USUAL_GAMMAS = (5, 7, 10, 15, 20, 30, 50, 70, 100, 200, 500, 1000)
+MOST_GAMMAS = 200
+LOWEST_GAMMA, HIGHEST_GAMMA = 0.01, 1e5  # of the search for a limit
+_USUAL_TRIALS, _MOST_TRIALS = 7, 20
+
+
+def frontier(
+    market: Market,
+    gammas: Iterable[float] = USUAL_GAMMAS,
+    *,
+    seconds: float | None = None,
+    seed: int = 1,
+    method: str = "riccati",
+    executor: Executor | None = None,
+    progress: Progress = None,
+) -> Report:
+    """Simulate the policy of each γ, on one tape."""
+    values = limits.RISK_AVERSION.check_each(gammas, "gammas", MOST_GAMMAS)
+    cases = [_case(solve(market, gamma=gamma, method=method)) for gamma in values]
+    seed, length = checked_seed(seed), runs.checked_seconds(seconds, cases)
+    crew = Crew(executor, progress)
+    runs.plan(crew, cases, length)
+    points = pd.DataFrame(map(_point, runs.outcomes(crew, cases, seed, length)))
+    crew.close()
+    warnings = {f"γ = {case.market.risk_aversion:g}": case.policy.warnings for case in cases}
+    arguments = {"gammas": values, "method": method, "seconds": length, "seed": seed}
+    notes = (*runs.gathered(warnings), *crew.warnings)
+    return Report("frontier", market, arguments, {"points": points}, warnings=notes)
+
+
+def gamma_for_limit(
+    market: Market,
+    *,
+    risk: float | None = None,
+    var: float | None = None,
+    confidence: float = runs.VAR_CONFIDENCE,
+    seconds: float | None = None,
+    seed: int = 1,
+    method: str = "riccati",
+    executor: Executor | None = None,
+    progress: Progress = None,
+) -> Report:
+    """The lowest γ, and so the most P&L, whose daily risk or VaR is within a limit.
+
+    `facts["gamma"]` is None if no γ will do, and `facts["reason"]` then says why.
+    """
+    if (risk is None) == (var is None):
+        raise InputError("Give one limit: either a daily risk or a daily VaR.")
+    measure = "risk" if var is None else "var"
+    limit = limits.MONEY.check(risk if var is None else var, measure)
+    confidence = limits.CONFIDENCE.check(confidence, "confidence")
+    own = _case(solve(market, method=method))
+    seed, length = checked_seed(seed), runs.checked_seconds(seconds, [own])
+    require_within_limit(length, [_MOST_TRIALS * own.work_per_second])
+    crew = Crew(executor, progress)
+    runs.plan(crew, [own] * _USUAL_TRIALS, length)
+    tried: dict[float, tuple[Outcome, float, float, Policy]] = {}
+
+    def excess(log_gamma: float) -> float:
+        """The log of the top of the 95% interval, over the limit."""
+        gamma = float(f"{math.exp(log_gamma):.3g}")
+        if gamma not in tried:
+            policy = solve(market, gamma=gamma, method=method)
+            (outcome,) = runs.outcomes(crew, [_case(policy)], seed, length)
+            level = outcome["risk"] if var is None else outcome.value_at_risk(confidence)
+            top = level * (1 + (outcome.margin("risk") or 0) / (outcome["risk"] or 1))
+            tried[gamma] = outcome, level, top, policy
+        return math.log(max(tried[gamma][2], 1e-9) / limit)
+
+    ends = math.log(LOWEST_GAMMA), math.log(HIGHEST_GAMMA)
+    here = min(max(math.log(market.risk_aversion), ends[0]), ends[1])
+    while here != (there := _further(here, excess(here), ends)):
+        if excess(here) * excess(there) <= 0:
+            brentq(excess, here, there, xtol=0.01, maxiter=10, disp=False)
+            break
+        here = there
+    crew.close()
+
+    trials = pd.DataFrame(
+        _point(outcome) | {measure: level, "within_limit": top <= limit}
+        for _, (outcome, level, top, _) in sorted(tried.items())
+    )
+    arguments = {measure: limit, "confidence": confidence, "method": method}
+    facts, warnings = _verdict(trials, measure, limit, market.reference)
+    warnings += tried[facts["gamma"]][3].warnings if facts["gamma"] else ()
+    arguments |= {"seconds": length, "seed": seed}
+    return Report(
+        "limit", market, arguments, {"trials": trials}, facts, (*warnings, *crew.warnings)
+    )
+
+
+def _further(log_gamma: float, excess: float, ends: tuple[float, float]) -> float:
+    """A step that should pass the limit, since risk falls at least as the fourth root of γ."""
+    return min(max(log_gamma + math.copysign(max(4 * abs(excess), 0.5), excess), ends[0]), ends[1])
+
+
+def _verdict(
+    trials: pd.DataFrame, measure: str, limit: float, money: str
+) -> tuple[dict[str, Any], list[str]]:
+    name = "risk" if measure == "risk" else "VaR"
+    facts: dict[str, Any] = {"measure": measure, "limit": limit, "gamma": None, "reason": None}
+    # A run in which nobody deals has no risk, but that is no way to meet a limit.
+    dealing = trials[trials["trades"] > 0]
+    within = dealing[dealing["within_limit"]]
+    if within.empty:
+        facts["reason"] = (
+            f"No γ up to {HIGHEST_GAMMA:,.0f} meets the limit while clients still deal."
+        )
+        if not dealing.empty:
+            least = dealing.iloc[int(dealing[measure].argmin())]
+            facts["reason"] += (
+                f" The least {name} found is {least[measure]:,.0f} {money}, at γ = "
+                f"{least['gamma']:,g}: each trade is carried for a while before it is hedged or "
+                "offset. Raise the limit, or cut the largest sizes or the cost of hedging fast."
+            )
+        return facts, []
+    best = within.iloc[0]
+    facts |= {key: float(best[key]) for key in ("gamma", "expected_pnl", "risk", "var")}
+    warnings = []
+    if best["gamma"] == LOWEST_GAMMA:
+        warnings.append(
+            f"The limit does not bind: even at γ = {LOWEST_GAMMA:g}, the lowest searched, {name} "
+            f"is only {best[measure]:,.0f} {money}. Choose γ from the frontier."
+        )
+    if best["expected_pnl"] <= 0:
+        warnings.append("The book loses money at this γ. Raise the limit.")
+    return facts, warnings
+
+
+def _case(policy: Policy) -> Case:
+    return Case(policy, policy.market)
+
+
+def _point(outcome: Outcome) -> dict[str, Any]:
+    return {"gamma": outcome.market.risk_aversion} | runs.measures(outcome)

@@ -1,0 +1,79 @@
+"""What a study found, with all that is needed to find it again."""
+
+import json
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fxmm_core import __version__
+from fxmm_core.errors import InputError
+from fxmm_core.market.market import Market
+from fxmm_core.market.write import market_to_toml
+from fxmm_core.simulation.result import plain_tables
+
+FORMAT = 1  # of a saved file
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """`tables` are DataFrames by name, and `table` is the main one. `facts` are single values.
+
+    `market` and `arguments` reproduce it, in the same release.
+    """
+
+    study: str
+    market: Market
+    arguments: Mapping[str, Any]
+    tables: Mapping[str, pd.DataFrame]
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return next(iter(self.tables.values()))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values, as the command prints them with `--json`."""
+        run = {name: self.arguments[name] for name in ("seconds", "seed") if name in self.arguments}
+        notes = {"version": __version__, "warnings": list(self.warnings)}
+        return plain_tables(self.tables) | dict(self.facts) | run | notes
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the result with its market, seed and version, for `fxmm rerun`."""
+        write_text(path, saved_text([self]))
+
+    def __repr__(self) -> str:
+        return "\n".join(
+            [
+                f"<Report of {self.study}; tables: {', '.join(self.tables)}>",
+                *(f"{name}: {value}" for name, value in self.facts.items()),
+                repr(self.table),
+                *(f"Warning: {warning}" for warning in self.warnings),
+            ]
+        )
+
+
+def saved_text(reports: Iterable[Report]) -> str:
+    studies = [
+        {
+            "study": report.study,
+            "arguments": dict(report.arguments),
+            "market": market_to_toml(report.market),
+            "result": report.to_dict(),
+        }
+        for report in reports
+    ]
+    saved = {"format": FORMAT, "version": __version__, "studies": studies}
+    return json.dumps(saved, indent=1, allow_nan=False) + "\n"
+
+
+def write_text(path: str | os.PathLike[str], text: str) -> None:
+    try:
+        Path(path).expanduser().write_text(text, "utf-8", newline="")
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise InputError(f"Cannot write {os.fspath(path)!r}: {cause}. Name another file.") from None

@@ -1,0 +1,102 @@
+"""What the studies that simulate several policies share: their length, and their measures."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from fxmm_core.conventions.units import SECONDS_PER_DAY
+from fxmm_core.lab.crew import Crew
+from fxmm_core.market import limits
+from fxmm_core.market.market import Market
+from fxmm_core.policy.policy import Policy
+from fxmm_core.simulation.outcome import FEWEST_BATCHES, WITH_MARGIN, Outcome
+from fxmm_core.simulation.run import Run
+from fxmm_core.simulation.tape import Tape
+from fxmm_core.simulation.work import LengthError, require_within_limit, work_per_second
+
+VAR_CONFIDENCE = 0.99
+METRICS = [
+    "expected_pnl",
+    "risk",
+    "objective",
+    "internalization",
+    "var",
+    "client_volume",
+    "hedge_volume",
+    "trades",
+    "fees",
+    "hedge_cost",
+    "impact",
+    "drift",
+    "hit_ratio",
+    "time_outside_region",
+]
+
+# A run's usual length: enough requests for ±1%, unless that takes long.
+_USUAL_REQUESTS, _USUAL_WORK, _MOST_USUAL_DAYS = 1.5e6, 2e9, 400
+
+
+class Case(NamedTuple):
+    policy: Policy
+    market: Market  # the one that it trades in
+
+    @property
+    def work_per_second(self) -> float:
+        return work_per_second(*self)
+
+
+def usual_seconds(case: Case, share: float = 1.0) -> float:
+    """A round number of days that suits a market, or a share of that."""
+    days = share * min(
+        _USUAL_REQUESTS / case.market.intensity.sum(),
+        _USUAL_WORK / case.work_per_second / SECONDS_PER_DAY,
+        _MOST_USUAL_DAYS,
+    )
+    return SECONDS_PER_DAY * float(f"{days:.1g}")
+
+
+def checked_seconds(seconds: float | None, cases: Sequence[Case], share: float = 1.0) -> float:
+    """The length of each run: long enough for an interval, and within the limit of work."""
+    shortest = FEWEST_BATCHES * max(Tape(case.market, 0).chunk_seconds for case in cases)
+    if seconds is None:
+        seconds = max(usual_seconds(cases[len(cases) // 2], share), shortest)
+    seconds = limits.SECONDS.check(seconds, "seconds")
+    if seconds < shortest:
+        too_short = "{} of this market is too short for a 95% interval. Ask for {} or more."
+        raise LengthError(too_short, seconds, shortest)
+    require_within_limit(seconds, (case.work_per_second for case in cases))
+    return seconds
+
+
+def outcomes(crew: Crew, cases: Iterable[Case], seed: int, seconds: float) -> list[Outcome]:
+    """Runs in the same market share a tape."""
+    runs = [Run(policy, seed, seconds, market) for policy, market in cases]
+    return [run.outcome() for run in crew.finish(runs)]
+
+
+def plan(crew: Crew, cases: Iterable[Case], seconds: float) -> None:
+    crew.plan(seconds * sum(case.work_per_second for case in cases))
+
+
+def measures(outcome: Outcome) -> dict[str, Any]:
+    """Every metric, with half the width of a 95% interval for the main ones."""
+    values = outcome.per_day | outcome.shares | {"var": outcome.value_at_risk(VAR_CONFIDENCE)}
+    margins = {f"{metric}_margin": outcome.margin(metric) for metric in WITH_MARGIN}
+    return {metric: values[metric] for metric in METRICS} | margins
+
+
+def differences(first: Outcome, second: Outcome, suffix: str) -> dict[str, Any]:
+    """The first less the second, from one tape, with margins."""
+    found: dict[str, Any] = {}
+    for metric in WITH_MARGIN:
+        found[f"{metric}_{suffix}"] = first[metric] - second[metric]
+        found[f"{metric}_{suffix}_margin"] = first.margin(metric, less=second)
+    return found
+
+
+def gathered(warnings: dict[str, tuple[str, ...]]) -> list[str]:
+    """The policies' warnings, by the label of each, as one: they differ only in their numbers."""
+    warned = [label for label, own in warnings.items() if own]
+    if not warned:
+        return []
+    others = f", and likewise at {len(warned) - 1} more" if len(warned) > 1 else ""
+    return [f"At {warned[-1]}{others}: {' '.join(warnings[warned[-1]])}"]

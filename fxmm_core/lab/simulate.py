@@ -1,0 +1,95 @@
+"""One policy's run, in detail."""
+
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import cast
+
+from fxmm_core.analysis.autocorrelation import RISK, Autocorrelation, decay_seconds
+from fxmm_core.analysis.breakdown import currency_table, flow_tables
+from fxmm_core.analysis.daily import FEWEST_DAYS, DailyPnl, tail
+from fxmm_core.analysis.sample_day import SampleDay, sample_quotes, sample_run
+from fxmm_core.conventions.units import SECONDS_PER_DAY
+from fxmm_core.lab.crew import Crew, Progress
+from fxmm_core.lab.report import Report
+from fxmm_core.lab.runs import Case, usual_seconds
+from fxmm_core.market import limits
+from fxmm_core.market.market import Market, require_market
+from fxmm_core.policy.policy import Policy, require_policy
+from fxmm_core.simulation.result import SimulationResult, summary
+from fxmm_core.simulation.run import Run
+from fxmm_core.simulation.work import checked_seed, require_within_limit
+from fxmm_core.solvers import solve
+from fxmm_core.solvers.riccati import relaxation_days
+
+_MOST_SAMPLED_STREAMS = 20
+
+
+def simulate(
+    policy: Policy,
+    *,
+    seconds: float = 5e6,
+    seed: int = 1,
+    progress: Progress = None,
+    market: Market | None = None,
+    executor: Executor | None = None,
+) -> SimulationResult:
+    """Trade a policy from a flat book, in its own market or in `market`.
+
+    `progress` is called with the share done.
+    """
+    require_policy(policy, "simulate")
+    market = policy.market if market is None else market
+    require_market(market, "simulate")
+    seed, seconds = checked_seed(seed), limits.SECONDS.check(seconds, "seconds")
+    memory = SECONDS_PER_DAY * min(3 * relaxation_days(policy.market, policy.value), 1)
+    run = Run(
+        policy, seed, seconds, market, [Autocorrelation(market, max(memory, 300)), DailyPnl()]
+    )
+    require_within_limit(seconds, [run.work_per_second])
+
+    crew = Crew(executor, progress)
+    runs = [run, sample_run(policy, seed, seconds, market)]
+    crew.plan(sum(each.until * each.work_per_second for each in runs))
+    run, sample = crew.finish(runs)
+    crew.close()
+
+    outcome = run.outcome()
+    correlations, days = cast(tuple[Autocorrelation, DailyPnl], run.observers)
+    tables, lags, daily = flow_tables(outcome), correlations.table(), days.table()
+    tables["by_currency"] = currency_table(outcome, tables["by_pair"]).assign(
+        decay_seconds=[decay_seconds(lags, code) for code in market.currencies]
+    )
+    tables |= {"autocorrelation": lags, "daily": daily, "tail": tail(daily)}
+    tables |= cast(SampleDay, sample.observers[0]).tables()
+    streams = range(min(len(policy.market.stream_pair), _MOST_SAMPLED_STREAMS))
+    tables["sample_quotes"] = sample_quotes(policy, tables["sample_day"], streams)
+    decay = decay_seconds(lags, RISK)
+    return replace(
+        summary(outcome, seed, (*policy.warnings, *crew.warnings)),
+        worst_drawdown=days.worst_drawdown,
+        risk_decay_seconds=decay if decay == decay else None,
+        tables=tables,
+    )
+
+
+def telling_seconds(policy: Policy) -> float:
+    """A length that shows the tail of daily P&L, if that takes no more than some seconds."""
+    seconds = usual_seconds(Case(policy, policy.market), 5)
+    return max(seconds, FEWEST_DAYS * SECONDS_PER_DAY) if seconds > 4 * SECONDS_PER_DAY else seconds
+
+
+def simulation(
+    market: Market,
+    *,
+    seconds: float = 5e6,
+    seed: int = 1,
+    method: str = "riccati",
+    executor: Executor | None = None,
+    progress: Progress = None,
+) -> Report:
+    """`simulate` as a study, for the page, the command and saved files."""
+    policy = solve(market, method=method)
+    result = simulate(policy, seconds=seconds, seed=seed, executor=executor, progress=progress)
+    arguments = {"method": method, "seconds": result.seconds, "seed": result.seed}
+    facts = replace(result, tables={}).to_dict()
+    return Report("simulate", market, arguments, result.tables, facts, result.warnings)

@@ -1,0 +1,139 @@
+"""A policy in markets that it does not believe in, against the policies that knew."""
+
+import re
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from typing import Any, cast
+
+import pandas as pd
+
+from fxmm_core.analysis.markouts import Markouts
+from fxmm_core.errors import InputError, located, shown
+from fxmm_core.lab import runs
+from fxmm_core.lab.crew import Crew, Progress
+from fxmm_core.lab.report import Report
+from fxmm_core.lab.runs import Case
+from fxmm_core.market.market import Market
+from fxmm_core.market.parameters import parameter, with_parameters
+from fxmm_core.simulation.outcome import WITH_MARGIN
+from fxmm_core.simulation.run import Run
+from fxmm_core.simulation.work import checked_seed
+from fxmm_core.solvers import solve
+
+Shocks = Mapping[str, Mapping[str, float]]
+
+UNSTRESSED = "As believed"
+MOST_SHOCKS = 50
+USUAL_INFORMED_MOVE = 0.2
+
+
+def usual_shocks(
+    market: Market, tier: str | None = None, move: float = USUAL_INFORMED_MOVE
+) -> dict[str, dict[str, float]]:
+    """Those that apply to the market. `tier`, by default the first, is the one to turn informed."""
+    tier = market.tiers[0] if tier is None else tier
+    shocks: dict[str, dict[str, float]] = {
+        "Volatility doubles": {"vol_scale": 2},
+        "Correlations go to 0": {"rho_scale": 0},
+        "Flow halves": {"flow": 0.5},
+        "Flow turns one-way": {"imbalance": 0.67},  # five to one
+        "Hedging costs triple": {"psi": 3, "eta": 3, "impact": 3},
+        f"{tier} is informed": {f"informed.{tier}": move},
+    }
+    return {name: each for name, each in shocks.items() if with_parameters(market, each) != market}
+
+
+def read_shock(market: Market, text: str) -> dict[str, float]:
+    """From `vol.EUR=160, flow=0.5`."""
+    shock = {}
+    for entry in re.split("[,;]", text.strip(" ,;")):
+        key, equals, value = entry.rpartition("=")
+        if not equals:
+            raise InputError(
+                f"{shown(entry)} is not a change. Write such as vol_scale=2, flow=0.5."
+            )
+        found = parameter(market, key)
+        shock[found.key] = found.family.allowed.parse(value, found.key)
+    return shock
+
+
+def stress(
+    market: Market,
+    shocks: Shocks | None = None,
+    *,
+    seconds: float | None = None,
+    seed: int = 1,
+    method: str = "riccati",
+    executor: Executor | None = None,
+    progress: Progress = None,
+) -> Report:
+    """Trade the market's policy under each shock, beside one solved for the shocked market.
+
+    `shocks` maps names to changes of parameters, such as {"Crisis": {"vol_scale": 3}}.
+    """
+    policy, seed = solve(market, method=method), checked_seed(seed)
+    shocks = _checked(usual_shocks(market) if shocks is None else shocks)
+    blind, aware = {UNSTRESSED: Case(policy, market)}, {}
+    for name, changes in shocks.items():
+        with located(name):
+            shocked = with_parameters(market, changes)
+            if shocked.rules != market.rules or shocked.risk_aversion != market.risk_aversion:
+                raise InputError("γ and desk rules are your choices, not shocks. Sweep them.")
+            blind[name] = Case(policy, shocked)
+            aware[name] = Case(solve(shocked, method=method), shocked)
+    cases = [*blind.values(), *aware.values()]
+    length = runs.checked_seconds(seconds, cases)
+
+    crew = Crew(executor, progress)
+    runs.plan(crew, cases, length)
+    jobs = [Run(case.policy, seed, length, case.market) for case in cases]
+    for job in jobs[: len(blind)]:
+        job.observers = [Markouts(job.market)] if job.market.informed or job is jobs[0] else []
+    jobs = crew.finish(jobs)
+    crew.close()
+
+    unaware = dict(zip(blind, jobs, strict=False))
+    knowing = [jobs[0], *jobs[len(blind) :]]
+    table = pd.DataFrame(map(_row, unaware, unaware.values(), knowing))
+    markouts = {
+        name: cast(Markouts, job.observers[0]).table()
+        for name, job in unaware.items()
+        if job.observers
+    }
+    tables = {
+        "stresses": table,
+        "markouts": pd.concat(markouts, names=["stress"])
+        .reset_index("stress")
+        .reset_index(drop=True),
+    }
+    arguments = {"shocks": shocks, "method": method, "seconds": length, "seed": seed}
+    warnings = (*policy.warnings, *_worse_for_knowing(table), *crew.warnings)
+    return Report("stress", market, arguments, tables, {"shocks": shocks}, warnings)
+
+
+def _checked(shocks: Shocks) -> dict[str, dict[str, float]]:
+    if not isinstance(shocks, Mapping) or not all(isinstance(s, Mapping) for s in shocks.values()):
+        raise InputError("Name each shock and its changes, as in {'Crisis': {'vol_scale': 3}}.")
+    if not 1 <= len(shocks) <= MOST_SHOCKS or UNSTRESSED in shocks:
+        raise InputError(f"Give 1 to {MOST_SHOCKS} shocks, and call none of them {UNSTRESSED!r}.")
+    return {str(name): dict(changes) for name, changes in shocks.items()}
+
+
+def _row(name: str, unaware: Run, knowing: Run) -> dict[str, Any]:
+    own, known = unaware.outcome(), knowing.outcome()
+    return (
+        {"stress": name}
+        | runs.measures(own)
+        | {f"known_{metric}": known[metric] for metric in WITH_MARGIN}
+        | runs.differences(known, own, "loss")
+    )
+
+
+def _worse_for_knowing(table: pd.DataFrame) -> list[str]:
+    names = table["stress"][table["objective_loss"] < -table["objective_loss_margin"]]
+    if names.empty:
+        return []
+    return [
+        f"The policy that knew does worse under: {', '.join(names)}. It is an approximation that "
+        "suits heavy two-way flow, so the true cost of not knowing is not shown there."
+    ]

@@ -1,0 +1,93 @@
+"""Every study by name, so that a page or a saved file can ask for one as data."""
+
+import inspect
+import json
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any
+
+from fxmm_core.errors import InputError, shown, suggestion
+from fxmm_core.lab.compare import compare
+from fxmm_core.lab.crew import Progress
+from fxmm_core.lab.frontier import frontier, gamma_for_limit
+from fxmm_core.lab.report import FORMAT, Report
+from fxmm_core.lab.simulate import simulation
+from fxmm_core.lab.stress import stress
+from fxmm_core.lab.sweep import sweep
+from fxmm_core.lab.ticket import ticket
+from fxmm_core.lab.what_if import what_if
+from fxmm_core.market.market import Market
+from fxmm_core.market.read import parse_market
+from fxmm_core.solvers import solve
+
+MOST_SAVED_BYTES = 200_000_000
+
+_STUDIES: dict[str, Callable[..., Report]] = {
+    "simulate": simulation,
+    "compare": compare,
+    "frontier": frontier,
+    "limit": gamma_for_limit,
+    "sweep": sweep,
+    "stress": stress,
+    "ticket": ticket,
+    "what_if": what_if,
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    study: str
+    market: Market
+    arguments: Mapping[str, Any]
+
+    @property
+    def key(self) -> tuple[str, bytes, str]:
+        return self.study, self.market.fingerprint, json.dumps(self.arguments)
+
+    def run(self, executor: Executor | None = None, progress: Progress = None) -> Report:
+        study, arguments = _STUDIES[self.study], dict(self.arguments)
+        takes = inspect.signature(study).parameters
+        if "progress" in takes:
+            arguments |= {"executor": executor, "progress": progress}
+        if "policy" in takes:
+            return study(solve(self.market, method=arguments.pop("method", "riccati")), **arguments)
+        return study(self.market, **arguments)
+
+
+@dataclass(frozen=True)
+class Saved:
+    version: str  # of the release that wrote it
+    requests: list[Request]
+    results: list[dict[str, Any]]
+
+
+def read_saved(content: bytes) -> Saved:
+    damaged = InputError("this is not a result that fxmm saved, or it is damaged. Save it again.")
+    if len(content) > MOST_SAVED_BYTES:
+        raise InputError(f"the file is over the limit of {MOST_SAVED_BYTES / 1e6:g} MB.")
+    try:
+        saved = json.loads(content)
+        if saved["format"] != FORMAT:
+            raise InputError(
+                f"it has format {shown(saved['format'])}, and this release reads format {FORMAT}. "
+                "Upgrade fxmm."
+            )
+        requests = [_request(entry) for entry in saved["studies"]]
+        results = [dict(entry["result"]) for entry in saved["studies"]]
+        if not requests:
+            raise damaged
+        return Saved(str(saved["version"]), requests, results)
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        raise damaged from None
+
+
+def _request(entry: dict[str, Any]) -> Request:
+    study, arguments = entry["study"], dict(entry["arguments"])
+    if study not in _STUDIES:
+        raise InputError(f"there is no study {shown(study)}. {suggestion(study, _STUDIES)}")
+    rest = {name: value for name, value in arguments.items() if name != "method"}
+    inspect.signature(_STUDIES[study]).bind(None, **rest)
+    return Request(study, parse_market(entry["market"].encode(), "market"), arguments)

@@ -1,0 +1,120 @@
+"""Every metric over a line or a grid of parameters. The policy knows each market."""
+
+import math
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.errors import FxmmError, InputError, listed, shown
+from fxmm_core.lab import runs
+from fxmm_core.lab.crew import Crew, Progress
+from fxmm_core.lab.report import Report
+from fxmm_core.lab.runs import Case
+from fxmm_core.market.market import Market, require_market
+from fxmm_core.market.parameters import Family, parameter, with_parameters
+from fxmm_core.simulation.work import checked_seed
+from fxmm_core.solvers import solve
+
+MOST_CELLS = 900
+_USUAL_STEPS = 7
+_CELLS_AT_USUAL_LENGTH = 12
+
+
+def sweep(
+    market: Market,
+    parameters: Mapping[str, Iterable[float]],
+    *,
+    seconds: float | None = None,
+    seed: int = 1,
+    method: str = "riccati",
+    executor: Executor | None = None,
+    progress: Progress = None,
+) -> Report:
+    """Solve and simulate at each value of one parameter, or each pair of values of two."""
+    require_market(market, "sweep")
+    axes, seed = _axes(market, parameters), checked_seed(seed)
+    cells = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+    cases, refusals = {}, {}
+    for cell in cells:
+        try:
+            edited = with_parameters(market, cell)
+            case = Case(solve(edited, method=method), edited)
+            if case.work_per_second:
+                cases[_label(cell)] = case
+        except FxmmError as error:
+            refusals[_label(cell)] = str(error)
+    reason = next(iter(refusals.values()), "")
+    if not cases:
+        raise InputError(f"No point of this sweep can be run. At {_label(cells[0])}: {reason}")
+    share = min(1, _CELLS_AT_USUAL_LENGTH / len(cases))
+    length = runs.checked_seconds(seconds, list(cases.values()), share)
+
+    crew = Crew(executor, progress)
+    runs.plan(crew, cases.values(), length)
+    results = dict(zip(cases, runs.outcomes(crew, cases.values(), seed, length), strict=True))
+    crew.close()
+    rows = [
+        {_column(key): value for key, value in cell.items()} | runs.measures(results[_label(cell)])
+        for cell in cells
+        if _label(cell) in results
+    ]
+    warnings = runs.gathered({label: case.policy.warnings for label, case in cases.items()})
+    if refusals:
+        warnings.append(f"Left out {listed((f'({label})' for label in refusals), 3)}. {reason}")
+    arguments = {"parameters": axes, "method": method, "seconds": length, "seed": seed}
+    facts = {"parameters": {key: _column(key) for key in axes}}
+    tables = {"points": pd.DataFrame(rows)}
+    return Report("sweep", market, arguments, tables, facts, (*warnings, *crew.warnings))
+
+
+def usual_span(family: Family) -> str:
+    return "{:g}:{:g}:{}".format(*family.usual, _USUAL_STEPS)
+
+
+def read_values(family: Family, text: str) -> list[float]:
+    """From a list, `5, 20, 100`, or a span and its steps, `5:500:7`. Empty gives the usual span."""
+    text = text.strip() or usual_span(family)
+    if ":" not in text:
+        return family.allowed.check_each(family.allowed.parse_each(text), "values", MOST_CELLS)
+    words = text.split(":")
+    if len(words) != 3 or not words[2].strip().isdecimal() or len(words[2]) > 9:
+        raise InputError(f"{shown(text)} is not a span. Write from:to:steps, such as 1:5:9.")
+    low, high, steps = family.allowed.parse(words[0]), family.allowed.parse(words[1]), int(words[2])
+    if not 2 <= steps <= MOST_CELLS:
+        raise InputError(f"{steps} steps is out of range. Give 2 to {MOST_CELLS}.")
+    spaced = np.geomspace if family.log and min(low, high) > 0 else np.linspace
+    values = spaced(low, high, steps).round(12)
+    for digits in range(2, 16):  # as round as keeps them apart
+        inner = [float(f"{value:.{digits}g}") + 0.0 for value in values[1:-1]]
+        if (np.abs(inner - values[1:-1]) <= 0.1 * np.abs(np.diff(values))[:-1]).all():
+            break
+    return [low, *inner, high]
+
+
+def _axes(market: Market, parameters: Mapping[str, Iterable[float]]) -> dict[str, list[float]]:
+    if not isinstance(parameters, Mapping) or len(parameters) not in (1, 2):
+        raise InputError("A sweep takes one or two parameters, such as {'gamma': [5, 20, 100]}.")
+    axes = {}
+    for key, values in parameters.items():
+        found = parameter(market, key)
+        if found.key in axes:
+            raise InputError(f"{found.key} is given twice. Choose two different parameters.")
+        axes[found.key] = sorted(found.family.allowed.check_each(values, found.key, MOST_CELLS))
+    if (cells := math.prod(map(len, axes.values()))) > MOST_CELLS:
+        side = math.isqrt(MOST_CELLS)
+        raise InputError(
+            f"The sweep has {cells:,} points; the limit is {MOST_CELLS}, such as {side} by {side}."
+        )
+    return axes
+
+
+def _column(key: str) -> str:
+    """`impact` names both a parameter and a metric."""
+    return f"{key}_multiple" if key in runs.METRICS else key
+
+
+def _label(cell: Mapping[str, float]) -> str:
+    return ", ".join(f"{key} = {value:.15g}" for key, value in cell.items())

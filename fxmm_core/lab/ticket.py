@@ -1,0 +1,192 @@
+"""What to quote and hedge for a real book."""
+
+from collections.abc import Mapping
+from dataclasses import astuple, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.analysis.curves import inventory_scale
+from fxmm_core.analysis.skew_split import skew_split
+from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.conventions.quoting import pip_size
+from fxmm_core.conventions.rounding import round_up
+from fxmm_core.conventions.units import BPS, MINUTES_PER_DAY, MONEY_PER_BPS_M, Floats
+from fxmm_core.errors import InputError, listed
+from fxmm_core.lab.report import Report
+from fxmm_core.market.market import ASK, BID, Market
+from fxmm_core.market.positions import Position, read_positions
+from fxmm_core.market.spots import Spots, complete_spots
+from fxmm_core.policy.policy import Policy, price, require_policy
+from fxmm_core.policy.rules import AT_LIMIT
+
+Positions = str | Mapping[str, float] | None
+ByPair = Mapping[str, float] | None
+
+_TABLE_STEPS = 10  # each side of flat
+_MOST_TABLE_ROWS = 500_000
+
+
+@dataclass(frozen=True, eq=False)
+class Book:
+    """Positions as read, and the arguments that would read them again."""
+
+    y: Floats
+    spots: Spots
+    entries: list[Position]
+    arguments: dict[str, Any]
+    warnings: list[str]
+
+    @classmethod
+    def read(
+        cls,
+        policy: Policy,
+        positions: Positions,
+        spots: ByPair,
+        bare: str | None,
+        amounts_in: str | None,
+    ) -> "Book":
+        require_policy(policy, "A ticket")
+        market = policy.market
+        mids, money = complete_spots(market, spots), market.reference
+        if isinstance(positions, str):
+            entries = read_positions(positions, market, mids, bare, amounts_in)
+        else:
+            market.inventory_vector(positions)
+            positions = {str(code).upper(): float(m) for code, m in dict(positions or {}).items()}
+            entries = [Position(f"{c}={m:g}", c, m, money, m) for c, m in positions.items()]
+        net: dict[str, float] = {}
+        for entry in entries:
+            net[entry.currency] = net.get(entry.currency, 0) + entry.worth
+        y = market.inventory_vector(net)
+        warnings = list(policy.warnings)
+        if (over := np.abs(y) > market.position_limits[:-1] + AT_LIMIT).any():
+            warnings.append(
+                f"{listed(np.array(market.currencies)[over].tolist())} is past its position "
+                "limit, so nothing that adds to it is quoted or hedged."
+            )
+        given = {name: float(spot) for name, spot in (spots or {}).items()}
+        arguments = {"method": policy.method, "positions": positions, "spots": given}
+        return cls(y, mids, entries, arguments | {"bare": bare, "amounts_in": amounts_in}, warnings)
+
+
+def ticket(
+    policy: Policy,
+    positions: Positions = None,
+    *,
+    spots: ByPair = None,
+    bare: str | None = None,
+    amounts_in: str | None = None,
+) -> Report:
+    """The ladder, the hedges and the risk of a book.
+
+    `positions` is an inventory, or text such as "EUR 25m, GBP -3.5M". In text, `bare` says whether
+    a number with no suffix is in "millions" or "units", and `amounts_in` whether an amount is in
+    the "reference" currency or its "own". Left out, they raise an error where it matters.
+    """
+    book = Book.read(policy, positions, spots, bare, amounts_in)
+    market, y = policy.market, book.y
+    risk, total = _risk(market, y)
+    hedges = _hedges(policy, y)
+    tables = {
+        "ladder": _ladder(policy, y, book.spots),
+        "hedges": hedges,
+        "risk_by_currency": risk,
+        "skew_split": skew_split(policy, y),
+        "positions": pd.DataFrame(
+            map(astuple, book.entries), columns=["text", "currency", "amount", "unit", "worth"]
+        ),
+        "spots": pd.DataFrame(
+            {"pair": market.pairs, "mid": book.spots.mids, "source": book.spots.sources}
+        ),
+    }
+    facts = {"risk": total, "inside_region": hedges.empty}
+    warnings = (*book.warnings, *book.spots.warnings)
+    return Report("ticket", market, book.arguments, tables, facts, warnings)
+
+
+def held_in(ticket: Report) -> dict[str, float]:
+    table = ticket.tables["risk_by_currency"]
+    return dict(zip(table["currency"], table["position"], strict=True))
+
+
+def skew_table(
+    policy: Policy, held: Mapping[str, float] | None = None, *, currency: str | None = None
+) -> pd.DataFrame:
+    """Markups at 21 round positions in each currency in turn, or in one, with the others `held`."""
+    require_policy(policy, "skew_table")
+    market, y = policy.market, policy.market.inventory_vector(held)
+    axes = range(len(y)) if currency is None else [market.currency_index(currency)]
+    quotes = _quote_labels(market)
+    if (rows := len(axes) * (2 * _TABLE_STEPS + 1) * len(quotes)) > _MOST_TABLE_ROWS:
+        remedy = "Name one currency" if len(axes) > 1 else "Remove pairs, tiers or sizes"
+        raise InputError(
+            f"The skew table would have {rows:,} rows; the limit is {_MOST_TABLE_ROWS:,}. {remedy}."
+        )
+    parts = []
+    for axis in axes:
+        reach = min(3 * inventory_scale(policy, axis), market.position_limits[axis])
+        grid = round_up(reach / _TABLE_STEPS, (1, 2, 2.5, 5, 10)) * np.arange(
+            -_TABLE_STEPS, _TABLE_STEPS + 1
+        )
+        books = np.tile(y, (len(grid), 1))
+        books[:, axis] = grid = grid.round(9)
+        markups = policy.markups_at(books)
+        part = pd.concat([quotes] * len(grid), ignore_index=True)
+        part.insert(0, "inventory", grid.repeat(len(quotes)))
+        part.insert(0, "currency", market.currencies[axis])
+        parts.append(part.assign(**_by_side("{}_markup", markups)))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _ladder(policy: Policy, y: Floats, spots: Spots) -> pd.DataFrame:
+    market, markups = policy.market, policy.markups_at(y)
+    mids = spots.mids[market.stream_pair]
+    pips = np.array([pip_size(CurrencyPair.parse(pair)) for pair in market.pairs])
+    pips_per_bps = (BPS * mids / pips[market.stream_pair])[:, None, None]
+    return _quote_labels(market).assign(
+        **_by_side("{}_markup", markups),
+        mid=mids.repeat(len(market.sizes)),
+        **_by_side("{}", price(mids, markups)),
+        **_by_side("{}_pips", markups * pips_per_bps),
+    )
+
+
+def _quote_labels(market: Market) -> pd.DataFrame:
+    pairs, tiers = np.array(market.stream_names).repeat(len(market.sizes), axis=0).T
+    sizes = np.tile(market.sizes, len(market.stream_pair))
+    return pd.DataFrame({"pair": pairs, "tier": tiers, "size": sizes})
+
+
+def _by_side(name: str, values: Floats) -> dict[str, Floats]:
+    sides = {"bid": BID, "ask": ASK}
+    return {name.format(word): values[..., side, :].ravel() for word, side in sides.items()}
+
+
+def _hedges(policy: Policy, y: Floats) -> pd.DataFrame:
+    """The fastest first. `side` is of the pair's base currency."""
+    market, rates = policy.market, policy.hedge_rates_at(y)
+    pairs = np.argsort(-np.abs(rates), kind="stable")[: np.count_nonzero(rates)]
+    return pd.DataFrame(
+        {
+            "pair": np.array(market.pairs)[pairs],
+            "side": np.where(rates[pairs] > 0, "buy", "sell"),
+            "m_per_minute": np.abs(rates[pairs]) / MINUTES_PER_DAY,
+        }
+    )
+
+
+def _risk(market: Market, y: Floats) -> tuple[pd.DataFrame, float]:
+    """If the book were held for a day. The contributions add up to its risk."""
+    terms = y * (market.covariance @ y)
+    risk = float(np.sqrt(max(terms.sum(), 0)))
+    table = pd.DataFrame(
+        {
+            "currency": market.currencies,
+            "position": y,
+            "alone": MONEY_PER_BPS_M * np.abs(y) * np.sqrt(np.diag(market.covariance)),
+            "contribution": MONEY_PER_BPS_M * terms / (risk or np.inf) + 0.0,
+        }
+    )
+    return table, MONEY_PER_BPS_M * risk

@@ -1,0 +1,52 @@
+"""Gives a baseline its best dials, by simulation."""
+
+import numpy as np
+from scipy.optimize import minimize
+
+from fxmm_core.conventions.units import Floats
+from fxmm_core.lab.crew import Crew
+from fxmm_core.lab.runs import Case, outcomes
+from fxmm_core.market.market import Market
+from fxmm_core.simulation.tape import Tape
+from fxmm_core.solvers.baselines import Baseline
+
+_OTHER_TAPE = 2**64  # added to the seed, so that no baseline is judged on the tape it was fitted to
+_FIRST_STEP, _REACH = np.log(2.5), np.log(100)
+_TRIALS_PER_DIAL = 18
+
+
+def trials(baseline: Baseline) -> int:
+    return _TRIALS_PER_DIAL * len(baseline.start)
+
+
+def trial_seconds(market: Market, seconds: float) -> float:
+    return max(seconds / 20, Tape(market, 0).chunk_seconds)
+
+
+def best_dials(
+    crew: Crew, baseline: Baseline, market: Market, seed: int, seconds: float
+) -> dict[str, float]:
+    """The dials with the highest objective, by Nelder–Mead on their logarithms and one tape."""
+
+    def dials(logs: Floats) -> dict[str, float]:
+        return dict(zip(baseline.start, np.exp(logs).tolist(), strict=True))
+
+    def loss(logs: Floats) -> float:
+        case = Case(baseline.build(**dials(logs)), market)
+        return -outcomes(crew, [case], seed + _OTHER_TAPE, seconds)[0]["objective"]
+
+    start = np.log(list(baseline.start.values()))
+    simplex = np.vstack([start, start + _FIRST_STEP * np.eye(len(start))])
+    found = minimize(
+        loss,
+        start,
+        method="Nelder-Mead",
+        bounds=[(each - _REACH, each + _REACH) for each in start],
+        options={
+            "initial_simplex": simplex,
+            "maxfev": trials(baseline),
+            "xatol": 0.05,
+            "fatol": np.inf,
+        },
+    )
+    return dials(found.x)

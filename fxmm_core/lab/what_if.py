@@ -1,0 +1,161 @@
+"""One large client trade: what it is worth taking at, and how it is worked off."""
+
+import math
+from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY, Floats
+from fxmm_core.errors import InputError, located, shown
+from fxmm_core.lab.crew import Crew, Progress
+from fxmm_core.lab.report import Report
+from fxmm_core.lab.ticket import Book, ByPair, Positions
+from fxmm_core.market import limits
+from fxmm_core.market.market import ASK, BID, SIDE_SIGN, Market
+from fxmm_core.policy import rules
+from fxmm_core.policy.clients import best_markup, fill_probability
+from fxmm_core.policy.policy import Policy, price
+from fxmm_core.simulation.run import Run
+from fxmm_core.simulation.tape import TICK_SECONDS
+from fxmm_core.simulation.work import checked_seed, require_within_limit
+from fxmm_core.solvers.riccati import relaxation_days
+
+_SIDES = {"bid": BID, "ask": ASK}
+_MOST_PATHS, _FEWEST_PATHS, _WORK = 400, 30, 4e8
+_RELAXATIONS = 10  # the length of a path
+
+
+def what_if(
+    policy: Policy,
+    positions: Positions = None,
+    *,
+    pair: str,
+    side: str,
+    size: float = 100,
+    spots: ByPair = None,
+    bare: str | None = None,
+    amounts_in: str | None = None,
+    seed: int = 1,
+    executor: Executor | None = None,
+    progress: Progress = None,
+) -> Report:
+    """A client deals `size` M of the reference currency on your "bid" or "ask". See `ticket`."""
+    book = Book.read(policy, positions, spots, bare, amounts_in)
+    market, seed = policy.market, checked_seed(seed)
+    with located("pair"):
+        index = market.pair_index(pair)
+    if side not in _SIDES:
+        raise InputError(
+            f"side: {shown(side)} is not your side. Say bid if you buy {market.pairs[index][:3]} "
+            "from the client, or ask if you sell it."
+        )
+    size, way = limits.SIZE.check(size, "size"), _SIDES[side]
+    after = book.y + SIDE_SIGN[way] * size * market.legs[index]
+    costs = _costs(policy, book.y, index, size)
+    mid = book.spots.mids[[index]]
+    quotes = _quotes(market, index, size, costs, way, mid)
+
+    crew, job = Crew(executor, progress), _Unwinding(policy, after, seed)
+    crew.plan(job.run.until * job.run.work_per_second)
+    (job,) = crew.finish([job])
+    crew.close()
+
+    break_even = float(price(mid, costs[None])[0, way, 0])
+    facts: dict[str, Any] = {
+        "pair": market.pairs[index],
+        "side": side,
+        "size": size,
+        "break_even_markup": float(costs[way, 0]),
+        "break_even_price": None if math.isnan(break_even) else break_even,
+        "break_even_fee": MONEY_PER_BPS_M * size * float(costs[way, 0]),
+    } | job.return_times()
+    warnings = [*book.warnings, *book.spots.warnings, *crew.warnings]
+    if size > rules.room(market, book.y)[index, way] + rules.AT_LIMIT:
+        warnings.append("This trade would break a position limit, so the desk rules refuse it.")
+    arguments = book.arguments | {"pair": pair, "side": side, "size": size, "seed": seed}
+    tables = {"path": job.path(), "quotes": quotes}
+    return Report("what_if", market, arguments, tables, facts, tuple(warnings))
+
+
+def _costs(policy: Policy, y: Floats, pair: int, size: float) -> Floats:
+    """The reservation cost on each side, shaped (sides, 1)."""
+    legs = policy.market.legs[[pair]]
+    return policy.lean(y, legs)[0] + policy.value.size_cost(legs, np.array([size]))
+
+
+def _quotes(
+    market: Market, pair: int, size: float, costs: Floats, way: int, mid: Floats
+) -> pd.DataFrame:
+    """Each tier's best price, on the fill curve of the nearest size of the ladder."""
+    streams = np.flatnonzero(market.stream_pair == pair)
+    rung = int(np.abs(np.log(market.sizes / size)).argmin())
+    alpha, beta = (curve[streams, rung, None, None] for curve in (market.alpha, market.beta))
+    unskewed = best_markup(alpha, beta, float(costs.mean()))  # the two sides' leans cancel
+    markups = rules.shaped(best_markup(alpha, beta, costs), unskewed, market.rules)
+    return pd.DataFrame(
+        {
+            "tier": np.array(market.tiers)[market.stream_tier[streams]],
+            "markup": markups[:, way, 0],
+            "price": price(mid, markups)[:, way, 0],
+            "fill_probability": fill_probability(alpha, beta, markups)[:, way, 0],
+        }
+    )
+
+
+class _Unwinding:
+    """Many runs from one book, each on the next stretch of one tape."""
+
+    def __init__(self, policy: Policy, start: Floats, seed: int) -> None:
+        days = min(_RELAXATIONS * relaxation_days(policy.market, policy.value), 1)
+        self._ticks = max(60, math.ceil(days * SECONDS_PER_DAY / TICK_SECONDS))
+        self._seconds, self._start = self._ticks * TICK_SECONDS, start
+        self.run = Run(policy, seed, 0)
+        affordable = int(_WORK / (self.run.work_per_second * self._seconds))
+        self.run.until = self._seconds * min(max(affordable, _FEWEST_PATHS), _MOST_PATHS)
+        require_within_limit(self.run.until, [self.run.work_per_second])
+        self._books: list[Floats] = []
+        self._inside: list[Floats] = []
+
+    @property
+    def finished(self) -> bool:
+        return self.run.finished
+
+    @property
+    def work_done(self) -> float:
+        return self.run.work_done
+
+    def step(self) -> None:
+        began = self.run.now // self._seconds * self._seconds
+        if self.run.now == began:
+            self.run.restart(self._start)
+        journal = self.run.step(began + self._seconds).journal
+        self._books.append(journal.inventory)
+        self._inside.append(journal.first_inside - began)
+
+    def path(self) -> pd.DataFrame:
+        """The mean inventory and the mean risk through time, and the share of runs back inside."""
+        market = self.run.market
+        books = np.concatenate(self._books).reshape(-1, self._ticks, len(self._start))
+        seconds = TICK_SECONDS * np.arange(self._ticks)
+        variance = np.maximum(((books @ market.covariance) * books).sum(axis=2), 0)
+        return pd.DataFrame(
+            {"seconds": seconds}
+            | dict(zip(market.currencies, books.mean(axis=0).T, strict=True))
+            | {
+                "risk": MONEY_PER_BPS_M * np.sqrt(variance).mean(axis=0),
+                "share_back_inside": (self._first_inside()[:, None] <= seconds).mean(axis=0),
+            }
+        )
+
+    def return_times(self) -> dict[str, Any]:
+        """Seconds until the book is first inside the region; None if the paths end first."""
+        first = self._first_inside()
+        median, late = np.quantile(first, [0.5, 0.9], method="inverted_cdf")
+        times = {"mean_seconds": first.mean(), "median_seconds": median, "p90_seconds": late}
+        known = {name: float(time) if time < math.inf else None for name, time in times.items()}
+        return known | {"paths": len(first), "path_seconds": self._seconds}
+
+    def _first_inside(self) -> Floats:
+        return np.concatenate(self._inside).reshape(-1, self._ticks).min(axis=1)

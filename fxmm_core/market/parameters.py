@@ -1,0 +1,153 @@
+"""A market's parameters under flat keys, such as `rho.EURGBP`, for links, sweeps and stresses."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.errors import InputError, shown, suggestion
+from fxmm_core.market import limits
+from fxmm_core.market.edit import edit_market
+from fxmm_core.market.limits import Range
+from fxmm_core.market.market import Market
+from fxmm_core.market.rules import NUMERIC_RULES
+
+
+@dataclass(frozen=True)
+class Family:
+    """Parameters of one kind. `members` says what follows the dot in a key, if anything does."""
+
+    key: str
+    name: str
+    unit: str
+    allowed: Range
+    usual: tuple[float, float]  # a span worth sweeping
+    argument: str  # of `edit_market`, of its `rules`, or of `_stressed`
+    members: str = ""
+    log: bool = False
+
+
+def _rule(key: str, name: str, usual: tuple[float, float]) -> Family:
+    return Family(key, name, NUMERIC_RULES[key].unit, NUMERIC_RULES[key], usual, key)
+
+
+_TIMES, _MULTIPLE, _POSITIVE = "multiple", limits.MULTIPLE, limits.POSITIVE_MULTIPLE
+_LEAN, _RHO, _VOL = limits.IMBALANCE, limits.CORRELATION, limits.VOLATILITY
+_MARKET = (
+    Family("gamma", "Risk aversion γ", "per M", limits.RISK_AVERSION, (5, 320), "gamma", log=True),
+    Family("flow", "Client flow", _TIMES, _MULTIPLE, (0.25, 2), "flow", log=True),
+    Family("imbalance", "Bid/ask imbalance", "−1 to 1", _LEAN, (0, 0.6), "imbalance"),
+    Family("psi", "Hedging spread ψ", _TIMES, _MULTIPLE, (0.25, 4), "psi", log=True),
+    Family("eta", "Cost of speed η", _TIMES, _POSITIVE, (0.1, 10), "eta", log=True),
+    Family("impact", "Market impact k", _TIMES, _MULTIPLE, (0, 3), "impact"),
+    Family("rho", "Correlation", "−1 to 1", _RHO, (-0.3, 0.9), "correlations", "correlations"),
+    Family("vol", "Volatility", _VOL.unit, _VOL, (30, 150), "volatility", "currencies"),
+    Family("pair_flow", "Flow", _TIMES, _MULTIPLE, (0, 3), "flow_by_pair", "pairs"),
+    Family("tier_flow", "Flow", _TIMES, _MULTIPLE, (0, 3), "flow_by_tier", "tiers"),
+    Family("pair_imbalance", "Imbalance", "−1 to 1", _LEAN, (0, 0.6), "imbalance_by_pair", "pairs"),
+)
+_RULES = (
+    _rule("min_spread", "Minimum spread", (0, 1.2)),
+    _rule("max_skew", "Maximum skew", (0, 0.6)),
+    _rule("position_limit", "Position limit", (10, 70)),
+    _rule("min_clip", "Minimum hedge clip", (0, 24)),
+    Family(
+        "position_limits", "Position limit", "M", limits.POSITION_LIMIT, (10, 70),
+        "position_limits", "currencies",
+    ),
+)  # fmt: skip
+_STRESSES = (
+    Family("vol_scale", "Every volatility", _TIMES, _MULTIPLE, (0.5, 2), "vol_scale"),
+    Family("rho_scale", "Every correlation", _TIMES, Range(0, 1), (0, 1), "rho_scale"),
+    Family("informed", "Informed move", "bps", limits.INFORMED, (0, 0.6), "informed", "tiers"),
+)
+FAMILIES = {family.key: family for family in (*_MARKET, *_RULES, *_STRESSES)}
+RULE_FAMILIES = {family.key: family for family in _RULES}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    family: Family
+    member: str = ""  # the currency, pair or tier
+
+    @property
+    def key(self) -> str:
+        return f"{self.family.key}.{self.member}" if self.member else self.family.key
+
+    @property
+    def name(self) -> str:
+        return f"{self.family.name} {self.member}".strip()
+
+
+def correlation_entries(market: Market) -> dict[str, tuple[int, int]]:
+    codes = market.currencies
+    return {codes[i] + codes[j]: (i, j) for i, j in combinations(range(len(codes)), 2)}
+
+
+def parameters_of(market: Market) -> list[Parameter]:
+    members = {
+        "": ("",),
+        "correlations": tuple(correlation_entries(market)),
+        "currencies": market.currencies,
+        "pairs": market.pairs,
+        "tiers": market.tiers,
+    }
+    return [
+        Parameter(each, member) for each in FAMILIES.values() for member in members[each.members]
+    ]
+
+
+def parameter(market: Market, key: str) -> Parameter:
+    """The parameter that a key names. A currency or a correlation may be spelled freely."""
+    name, _, member = str(key).strip().partition(".")
+    family = FAMILIES.get(name)
+    if not family or bool(member) != bool(family.members):
+        known = (each.key for each in parameters_of(market))
+        raise InputError(f"There is no parameter {shown(key)}. {suggestion(str(key), known)}")
+    match family.members:
+        case "correlations":
+            pair = CurrencyPair.parse(member)
+            ends = sorted(market.currency_index(code) for code in (pair.base, pair.quote))
+            member = "".join(market.currencies[end] for end in ends)
+        case "currencies":
+            member = market.currency_code(member)
+        case "pairs":
+            member = market.pairs[market.pair_index(member)]
+        case "tiers":
+            market.tier_index(member)
+    return Parameter(family, member)
+
+
+def with_parameters(market: Market, values: Mapping[str, float | None], **changes: Any) -> Market:
+    """An edited copy. None drops a desk rule, and `changes` go to `edit_market` as they are."""
+    rules, stresses = dict(changes.pop("rules", {})), dict[str, Any]()
+    for key, value in values.items():
+        found = parameter(market, key)
+        family = found.family
+        if value is not None or family not in _RULES:
+            value = family.allowed.check(value, found.key)
+        into = rules if family in _RULES else stresses if family in _STRESSES else changes
+        if found.member:
+            into.setdefault(family.argument, {})[found.member] = value
+        else:
+            into[family.argument] = value
+    edited = edit_market(market, rules=rules, **changes)
+    return _stressed(edited, **stresses) if stresses else edited
+
+
+def _stressed(
+    market: Market,
+    vol_scale: float = 1,
+    rho_scale: float = 1,
+    informed: Mapping[str, float] | None = None,
+) -> Market:
+    identity = np.eye(len(market.currencies))
+    return replace(
+        market,
+        volatility=market.volatility * vol_scale,
+        correlation=identity + rho_scale * (market.correlation - identity),
+        informed=tuple(sorted((informed or {}).items())),
+    )

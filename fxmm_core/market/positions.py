@@ -1,0 +1,143 @@
+"""Reads a book's positions, typed or pasted: `EUR 25m`, `GBP=-3.5M`, `JPY<tab>1,250,000`."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from fxmm_core.conventions.amounts import AMOUNT, Doubt, parse_millions, tidied
+from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.errors import InputError, listed, located, shown
+from fxmm_core.market import limits
+from fxmm_core.market.market import Market
+from fxmm_core.market.spots import Spots, complete_spots
+
+MOST_CHARACTERS = 50_000
+BARE, AMOUNTS_IN = ("millions", "units"), ("reference", "own")
+
+_NAME = r"[A-Z][A-Z0-9]{2}(?:/?[A-Z]{3})?(?![A-Z])"
+_GAP = r"[\s:=,;|\"']*+"
+_SIDE = rf"(?:(?P<side>long|short)(?![A-Z]){_GAP})?"
+_LATER_SIDE = _SIDE.replace("side", "later")
+_AMOUNT = rf"(?P<amount>{AMOUNT.pattern})"
+# A code after the amount is its unit, unless an amount of its own follows it.
+_UNIT = rf"(?:{_GAP}(?P<money>[A-Z]{{3}})(?![A-Z\d]|{_GAP}(?:long|short|[-+(.\d])))?"
+_ENTRIES = [
+    re.compile(pattern, re.IGNORECASE | re.ASCII)
+    for pattern in (
+        rf"{_GAP}{_SIDE}(?P<name>{_NAME}){_GAP}{_LATER_SIDE}{_AMOUNT}{_UNIT}{_GAP}",
+        rf"{_GAP}{_SIDE}{_AMOUNT}{_GAP}(?P<name>{_NAME}){_GAP}",
+    )
+]
+_SYMBOLS = {"$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY"}
+_WITH_SYMBOL = re.compile(rf"([-+(]?)([$€£¥]) ?({AMOUNT.pattern}\)?)", re.IGNORECASE | re.ASCII)
+_FAR_FROM_PAR = 2  # a currency worth this many times more or less than the reference
+
+
+@dataclass(frozen=True)
+class Position:
+    text: str  # as it was written
+    currency: str
+    amount: float  # M of `money`
+    money: str
+    worth: float  # M of the reference currency
+
+
+def read_positions(
+    text: str, market: Market, spots: Spots, bare: str | None, amounts_in: str | None
+) -> list[Position]:
+    """Raises `Doubt` where a unit is in doubt and `bare` or `amounts_in` does not settle it."""
+    for name, value, choices in (("bare", bare, BARE), ("amounts_in", amounts_in, AMOUNTS_IN)):
+        if value is not None and value not in choices:
+            raise InputError(f"{name}: {shown(value)} is not a choice. Use {' or '.join(choices)}.")
+    if len(text) > MOST_CHARACTERS:
+        raise InputError(
+            f"The positions take over {MOST_CHARACTERS:,} characters. Net them by currency."
+        )
+    positions: list[Position] = []
+    for number, line in enumerate(tidied(text).lstrip("\ufeff").splitlines(), 1):
+        words = re.findall(r"[A-Za-z]+", line := line.partition("#")[0].strip())
+        heading = not positions and not re.search(r"\d", line)
+        if not line.strip(",;|\"' \t") or (heading and not _names_one(words, market)):
+            continue
+        with located(f"Line {number}"):
+            line = _WITH_SYMBOL.sub(lambda at: f"{at[1]}{at[3]} {_SYMBOLS[at[2]]}", line)
+            for entry in _entries(line):
+                positions += _positions(entry, market, spots, bare, amounts_in)
+    if not positions and re.search(r"^[^#\n]*[A-Za-z]", text, re.MULTILINE):
+        raise InputError("No position was found. Write one a line, such as EUR 25m.")
+    return positions
+
+
+def example_positions(market: Market) -> str:
+    """A book that reads without a question."""
+    values = complete_spots(market).values
+    return "\n".join(
+        f"{code} {amount}" + f" {market.reference}" * _far_from_par(value)
+        for code, amount, value in zip(market.currencies, ("25m", "-3.5m"), values, strict=False)
+    )
+
+
+def _far_from_par(value: float) -> bool:
+    return abs(math.log(value)) > math.log(_FAR_FROM_PAR)
+
+
+def _names_one(words: list[str], market: Market) -> bool:
+    return any(word.upper() in market.currencies for word in words[:1])
+
+
+def _entries(line: str) -> Iterator[re.Match[str]]:
+    at = 0
+    while at < len(line):
+        entry = _ENTRIES[0].match(line, at) or _ENTRIES[1].match(line, at)
+        if not entry:
+            raise InputError(
+                f"{shown(line)} is not a currency and one amount. Write such as EUR 25m, "
+                "GBP -3.5M or CHF 1,250,000."
+            )
+        at = entry.end()
+        if at < len(line) and not any(form.match(line, at) for form in _ENTRIES):
+            continue  # to the refusal, before any doubt about this part
+        yield entry
+
+
+def _positions(
+    entry: re.Match[str], market: Market, spots: Spots, bare: str | None, amounts_in: str | None
+) -> list[Position]:
+    """One for a currency. A pair gives two: long its base, and short its quote."""
+    parts, codes = entry.groupdict(), (*market.currencies, market.reference)
+    text, name = entry[0].strip(" \t,;|"), parts["name"].upper()
+    legs = [name] if len(name) == 3 else [(pair := CurrencyPair.parse(name)).base, pair.quote]
+    money = (parts.get("money") or "").upper()
+    for code in legs:
+        if code not in codes:
+            raise InputError(f"this market has no {code}. Choose from: {listed(codes)}.")
+    if money and money not in (*legs, market.reference):
+        raise InputError(
+            f"{shown(text)} ends in {money}, which is no unit for it. Give {money} its own "
+            f"amount, or end in {legs[0]} or {market.reference}."
+        )
+    amount = parse_millions(parts["amount"], bare)
+    if side := parts["side"] or parts.get("later"):
+        if amount < 0:
+            raise InputError(f"{shown(text)} has both a side and a minus sign. Keep one.")
+        amount *= -1 if side.lower() == "short" else 1
+    if "money" not in parts and amounts_in is None:  # as in 25m EUR
+        money = legs[0]
+    if not money:
+        value = spots.values[codes.index(legs[0])]
+        if amounts_in is None and amount and _far_from_par(value):
+            raise Doubt(
+                f"Is {shown(text)} an amount of {legs[0]}, or its worth in {market.reference}?",
+                "amounts_in",
+                {"own": "Each in its own currency", "reference": f"All in {market.reference}"},
+            )
+        money = legs[0] if amounts_in == "own" else market.reference
+    worth = amount * float(spots.values[codes.index(money)])
+    if math.isnan(worth):
+        raise InputError(
+            f"no spot gives the worth of {money}. Give one, or use {market.reference}."
+        )
+    limits.INVENTORY.check(worth, shown(text))
+    signed = zip(legs, (1, -1), strict=False)
+    return [Position(text, code, sign * amount, money, sign * worth) for code, sign in signed]

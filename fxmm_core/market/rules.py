@@ -1,0 +1,63 @@
+"""Desk rules: what a desk will not do, whatever the model says."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from fxmm_core.errors import InputError, located, shown, suggestion
+from fxmm_core.market import limits
+
+NUMERIC_RULES = {
+    "min_spread": limits.SPREAD,
+    "max_skew": limits.SPREAD,
+    "position_limit": limits.POSITION_LIMIT,
+    "min_clip": limits.CLIP,
+}
+
+
+@dataclass(frozen=True)
+class Rules:
+    """None leaves a rule out. Where a currency has both kinds of limit, the tighter one binds."""
+
+    min_spread: float | None = None  # bps from bid to ask
+    max_skew: float | None = None  # bps that a bid or an ask may move from its unskewed level
+    never_through_mid: bool = False
+    position_limit: float | None = None  # M, in every currency
+    position_limits: tuple[tuple[str, float], ...] = ()  # M, by currency
+    min_clip: float | None = None  # M, the smallest hedge order
+
+    def in_force(self) -> dict[str, Any]:
+        """The rules that are set, as a market file names them."""
+        values = vars(self) | {"position_limits": dict(self.position_limits)}
+        return {name: value for name, value in values.items() if value or type(value) is float}
+
+    def edited(self, changes: Mapping[str, object], code_of: Callable[[str], str]) -> "Rules":
+        """`code_of` checks a currency's name, and gives its code."""
+        if not isinstance(changes, Mapping):
+            raise InputError(f"{shown(changes)} is not a set of rules. Write {{'max_skew': 0.2}}.")
+        checked: dict[str, Any] = {}
+        for name, value in changes.items():
+            if name not in (known := [field.name for field in fields(self)]):
+                raise InputError(f"There is no rule {shown(name)}. {suggestion(str(name), known)}")
+            with located(f"rules.{name}"):
+                if name in NUMERIC_RULES:
+                    checked[name] = None if value is None else NUMERIC_RULES[name].check(value)
+                elif name == "position_limits":
+                    checked[name] = () if value is None else self._limits_with(value, code_of)
+                elif value is None or isinstance(value, bool):
+                    checked[name] = bool(value)
+                else:
+                    raise InputError(f"{shown(value)} is neither true nor false. Use one of those.")
+        return replace(self, **checked)
+
+    def _limits_with(
+        self, changes: object, code_of: Callable[[str], str]
+    ) -> tuple[tuple[str, float], ...]:
+        if not isinstance(changes, Mapping):
+            raise InputError(f"{shown(changes)} is not a table. Give a limit for each currency.")
+        by_currency = dict(self.position_limits)
+        for name, limit in changes.items():
+            by_currency.pop(code := code_of(str(name)), None)
+            if limit is not None:
+                by_currency[code] = limits.POSITION_LIMIT.check(limit, code)
+        return tuple(sorted(by_currency.items()))

@@ -1,0 +1,82 @@
+"""A mid rate for every pair: as given, crossed from those given, or illustrative."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from fxmm_core.conventions.quoting import ILLUSTRATIVE_PER_USD
+from fxmm_core.conventions.units import Floats
+from fxmm_core.errors import InputError, listed, shown
+from fxmm_core.market import limits
+from fxmm_core.market.market import Market
+
+GIVEN, CROSSED, ILLUSTRATIVE, UNKNOWN = "given", "crossed", "illustrative", "unknown"
+_TRIANGLE_TOLERANCE = 0.005
+_IMPLAUSIBLE = 4  # times the illustrative rate
+
+
+@dataclass(frozen=True, eq=False)
+class Spots:
+    mids: Floats  # by pair; NaN where unknown
+    sources: tuple[str, ...]  # by pair
+    values: Floats  # of one unit of each currency and then the reference, in the reference
+    warnings: tuple[str, ...]
+
+
+def complete_spots(market: Market, changes: Mapping[str, float] | None = None) -> Spots:
+    """`changes` replace the market's own spots."""
+    if changes is not None and not isinstance(changes, Mapping):
+        raise InputError(f"{shown(changes)} is not a set of spots. Write {{'EURUSD': 1.08}}.")
+    given = market.spots.copy()
+    for name, spot in (changes or {}).items():
+        given[market.pair_index(name)] = limits.SPOT.check(spot, f"Spot {name}")
+    codes = (*market.currencies, market.reference)
+    per_usd = np.array([ILLUSTRATIVE_PER_USD.get(code, np.nan) for code in codes])
+    typical = per_usd[-1] / per_usd
+    typical[-1] = 1
+
+    # Currencies that given spots link form a group. One member sets the level of them all.
+    values, group = np.full(len(codes), np.nan), np.arange(len(codes))
+    links = np.flatnonzero(np.isfinite(given))
+    links = links[np.argsort(market.is_cross[links], kind="stable")]
+    for anchor in (len(codes) - 1, *range(len(codes) - 1)):
+        if np.isnan(values[anchor]) and np.isfinite(typical[anchor]):
+            values[anchor] = typical[anchor]
+            _spread_from(anchor, market, given, links, values, group)
+    crossed = values[market.base] / values[market.quote]
+    mids = np.where(np.isfinite(given), given, crossed)
+    sources = np.select(
+        [np.isfinite(given), np.isnan(mids), group[market.base] == group[market.quote]],
+        [GIVEN, UNKNOWN, CROSSED],
+        ILLUSTRATIVE,
+    )
+    off_triangle = np.abs(given / crossed - 1) > _TRIANGLE_TOLERANCE
+    odd = np.abs(np.log(given * typical[market.quote] / typical[market.base])) > np.log(
+        _IMPLAUSIBLE
+    )
+    warnings = [
+        text.format(listed(np.array(market.pairs)[mask].tolist(), 4))
+        for mask, text in (
+            (sources == ILLUSTRATIVE, "Spots for {} are illustrative. Give live ones for prices."),
+            (sources == UNKNOWN, "No spot is known for {}, so they are quoted in bps alone."),
+            (off_triangle, "The spot of {} is over 0.5% from the cross of the others. Check them."),
+            (odd, "The spot of {} is far from its usual level. Check that it is not inverted."),
+        )
+        if mask.any()
+    ]
+    return Spots(mids, tuple(sources.tolist()), values, tuple(warnings))
+
+
+def _spread_from(
+    anchor: int, market: Market, given: Floats, links: np.ndarray, values: Floats, group: np.ndarray
+) -> None:
+    reached = [anchor]
+    for node in reached:
+        for pair in links[(market.base[links] == node) | (market.quote[links] == node)]:
+            is_base = market.base[pair] == node
+            other = market.quote[pair] if is_base else market.base[pair]
+            if np.isnan(values[other]):
+                values[other] = values[node] * given[pair] ** (-1 if is_base else 1)
+                group[other] = anchor
+                reached.append(other)

@@ -1,0 +1,144 @@
+"""A run's daily means, with 95% intervals from batch means."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtri, stdtrit
+
+from fxmm_core.conventions.units import BPS, MONEY_PER_BPS_M, SECONDS_PER_DAY, Floats
+from fxmm_core.market.market import Market
+from fxmm_core.simulation.state import Ledger
+
+FEWEST_BATCHES = 8
+# Past this many chunks they are merged, so that a slow inventory does not tie batches together.
+_MOST_BATCHES = 60
+WITH_MARGIN = ("expected_pnl", "risk", "objective", "internalization")
+
+
+def earnings(market: Market, ledger: Ledger, informed: float) -> dict[str, float]:
+    """Totals in bps·M. The moves after informed requests count as drift."""
+    fees, cost, impact = ledger.fees.sum(), ledger.hedge_cost.sum(), ledger.impact.sum()
+    drift = market.drift @ ledger.first_moment + informed
+    return {
+        "fees": fees,
+        "hedge_cost": cost,
+        "impact": impact,
+        "drift": drift,
+        "expected_pnl": fees - cost + impact + drift,
+    }
+
+
+def totals(market: Market, ledger: Ledger, informed: float) -> Floats:
+    """Expected P&L, ∫ y′Σy dt, client volume and hedge volume."""
+    return np.array(
+        [
+            earnings(market, ledger, informed)["expected_pnl"],
+            max((market.covariance * ledger.second_moment).sum(), 0.0),
+            (ledger.fills.reshape(market.intensity.shape) * market.sizes).sum(),
+            ledger.hedge_volume.sum(),
+        ]
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    market: Market
+    seconds: float
+    ledger: Ledger
+    luck: float
+    informed: float
+    batch_ends: Floats  # the `totals` after each whole chunk of the tape
+    chunk_seconds: float
+
+    @property
+    def days(self) -> float:
+        return self.seconds / SECONDS_PER_DAY
+
+    @cached_property
+    def per_day(self) -> dict[str, float]:
+        """Volumes in M, then money."""
+        ledger = self.ledger
+        pnl, variance, client, hedged = self._daily_totals
+        parts = earnings(self.market, ledger, self.informed)
+        money = {name: total / self.days for name, total in parts.items()}
+        money["risk"] = math.sqrt(variance)
+        money["objective"] = pnl - self._risk_charge * variance
+        money["price_moves"] = self.luck / self.days
+        money["realised_pnl"] = pnl + money["price_moves"]
+        counts = {"client_volume": client, "hedge_volume": hedged}
+        counts["trades"] = ledger.fills.sum() / self.days
+        money = {name: MONEY_PER_BPS_M * amount + 0.0 for name, amount in money.items()}
+        return {name: float(value) for name, value in (counts | money).items()}
+
+    @cached_property
+    def shares(self) -> dict[str, float]:
+        _, _, client, hedged = self._daily_totals
+        return {
+            "internalization": float(client / (client + hedged)) if hedged else 1.0,
+            "hit_ratio": float(self.ledger.fills.sum() / max(self.ledger.requests.sum(), 1)),
+            "time_outside_region": min(float(self.ledger.outside[0]) / self.days, 1.0),
+        }
+
+    @property
+    def inventory_mean(self) -> Floats:
+        return self.ledger.first_moment / self.days
+
+    @property
+    def inventory_sd(self) -> Floats:
+        squares = np.diag(self.ledger.second_moment) / self.days
+        return np.sqrt(np.maximum(squares - self.inventory_mean**2, 0))
+
+    def __getitem__(self, metric: str) -> float:
+        return (self.per_day | self.shares)[metric]
+
+    def margin(self, metric: str, less: "Outcome | None" = None) -> float | None:
+        """Half of a 95% interval for a metric, or for its excess over a run on the same tape.
+
+        None for a run too short to tell.
+        """
+        if len(self.batch_ends) < FEWEST_BATCHES:
+            return None
+        batches = self._batches(metric) - (less._batches(metric) if less else 0)
+        count = len(batches)
+        batched = count * self._chunks_per_batch * self.chunk_seconds / self.seconds
+        error = batches.std(ddof=1) * math.sqrt(batched / count)
+        return float(stdtrit(count - 1, 0.975) * error)
+
+    def value_at_risk(self, confidence: float) -> float:
+        """How far below its mean a bad day's P&L falls, if it is normal. It needs two chunks.
+
+        The day varies with client flow as well as with prices.
+        """
+        chunks = np.diff(self.batch_ends[:, 0], prepend=0)
+        flow = (
+            MONEY_PER_BPS_M * chunks.std(ddof=1) / math.sqrt(self.chunk_seconds / SECONDS_PER_DAY)
+        )
+        return float(ndtri(confidence) * math.hypot(self["risk"], flow))
+
+    @cached_property
+    def _daily_totals(self) -> Floats:
+        return totals(self.market, self.ledger, self.informed) / self.days
+
+    @property
+    def _risk_charge(self) -> float:
+        return 0.5 * BPS * self.market.risk_aversion
+
+    @property
+    def _chunks_per_batch(self) -> int:
+        return math.ceil(len(self.batch_ends) / _MOST_BATCHES)
+
+    def _batches(self, metric: str) -> Floats:
+        """The metric in each batch, up to a constant, and to first order where it is a ratio."""
+        _, variance, client, hedged = self._daily_totals
+        volume = (client + hedged) ** 2 or 1
+        slopes = {
+            "expected_pnl": MONEY_PER_BPS_M * np.array([1, 0, 0, 0]),
+            "objective": MONEY_PER_BPS_M * np.array([1, -self._risk_charge, 0, 0]),
+            "risk": MONEY_PER_BPS_M * np.array([0, 0.5 / (math.sqrt(variance) or 1), 0, 0]),
+            "internalization": np.array([0, 0, hedged, -client]) / volume,
+        }
+        size = self._chunks_per_batch
+        ends = self.batch_ends[size - 1 :: size] @ slopes[metric]
+        return np.diff(ends, prepend=0) / (size * self.chunk_seconds / SECONDS_PER_DAY)

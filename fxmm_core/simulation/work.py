@@ -1,0 +1,67 @@
+"""What a simulation costs, in operations of very roughly a nanosecond, and the limit on that."""
+
+import math
+from collections.abc import Iterable
+from numbers import Integral
+
+from fxmm_core.conventions.units import SECONDS_PER_DAY
+from fxmm_core.errors import InputError, shown
+from fxmm_core.market.market import Market
+from fxmm_core.policy.policy import Policy
+from fxmm_core.simulation.state import step_seconds
+from fxmm_core.simulation.tape import TICK_SECONDS, Tape
+
+MAX_WORK = 4e12
+_MAX_WORK_PER_TICK = 1e9
+
+
+class LengthError(InputError):
+    """A run is too long or too short. `template` takes the length asked, then one that would do."""
+
+    def __init__(self, template: str, asked: float, fitting: float) -> None:
+        days = fitting / SECONDS_PER_DAY
+        scale = 10 ** (2 - math.floor(math.log10(days)))
+        days = (math.floor if fitting < asked else math.ceil)(days * scale) / scale
+        self.in_days = template.format(f"{asked / SECONDS_PER_DAY:g} days", f"{days:g} days")
+        in_seconds = template.format(f"{asked:g} seconds", f"{fitting:.0f}")
+        super().__init__(f"seconds: {in_seconds} That is {days:g} days.")
+
+
+def work_per_second(policy: Policy, market: Market) -> float:
+    """For each second of market time. It assumes that the policy is always hedging."""
+    requests = Tape(market, 0).requests_per_second
+    steps = 1 / step_seconds(policy) + 1 / TICK_SECONDS
+    per_step = 40 + len(market.currencies) ** 2 + 6 * int(market.has_venue.sum())
+    work = requests * (200 + per_step) + steps * per_step
+    if work * TICK_SECONDS > _MAX_WORK_PER_TICK:
+        cause, remedy = ("Client flow", "Lower the intensities")
+        if steps > requests:
+            cause, remedy = ("Hedging", "Raise the smallest eta")
+        raise InputError(f"{cause} in this market is too fast to simulate. {remedy}.")
+    return work
+
+
+def seconds_within(work: float, per_second: float) -> float:
+    """How much market time, in whole ticks, an amount of work buys."""
+    return max(1, math.floor(work / per_second / TICK_SECONDS)) * TICK_SECONDS
+
+
+def require_within_limit(seconds: float, per_second: Iterable[float]) -> None:
+    """Refuse runs of these costs, each `seconds` long, if together they are too much."""
+    costs = list(per_second)
+    most = seconds_within(MAX_WORK, sum(costs))
+    if seconds > most:
+        runs = int(len(costs) * most / seconds)
+        raise LengthError(
+            f"{len(costs)} runs of " * (len(costs) > 1) + "{} of this market would pass the limit "
+            "of work, about an hour on one core. Ask for {} or fewer"
+            + (f", or for at most {runs} runs." if runs else "."),
+            seconds,
+            most,
+        )
+
+
+def checked_seed(seed: object) -> int:
+    if isinstance(seed, bool) or not isinstance(seed, Integral) or int(seed) < 0:
+        raise InputError(f"seed: {shown(seed)} cannot be used. Give a whole number, 0 or more.")
+    return int(seed)

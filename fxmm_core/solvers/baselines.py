@@ -1,0 +1,198 @@
+"""What desks do today, as ordinary policies with a few dials to tune.
+
+Each dial multiplies a natural scale that comes from the market, so one dial serves every pair.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse.csgraph import shortest_path
+
+from fxmm_core.conventions.units import BPS, SECONDS_PER_DAY, Floats
+from fxmm_core.market import limits
+from fxmm_core.market.edit import without_pairs
+from fxmm_core.market.market import Market
+from fxmm_core.policy.clients import best_markup
+from fxmm_core.policy.habits import BackToBack, LinearQuotes
+from fxmm_core.policy.impact import safe_impact
+from fxmm_core.policy.policy import Policy
+from fxmm_core.policy.value import QuadraticValue, curvature_along
+from fxmm_core.solvers import solve
+from fxmm_core.solvers.riccati import solve_each_alone
+
+NAMES = {
+    "fixed_spread": "Fixed spread",
+    "linear_skew": "Linear skew",
+    "back_to_back": "Back to back",
+    "pairs_alone": "Each pair alone",
+    "no_crosses": "No crosses",
+}
+
+
+@dataclass(frozen=True)
+class Baseline:
+    key: str
+    build: Callable[..., Policy]  # from the dials, by name
+    start: dict[str, float]  # where the search for them starts
+
+
+class Baselines:
+    """The baselines of one market. They follow its desk rules too."""
+
+    def __init__(self, market: Market, method: str) -> None:
+        self._market, self._method = market, method
+
+    def available(self) -> tuple[list[Baseline], list[str]]:
+        """Those that this market allows, and why any that would apply is left out."""
+        market, reasons = self._market, []
+        spread, hedging = {"margin": 0.5, "size": 1.0}, {"band": 1.0, "speed": 1.0}
+        found = [
+            Baseline("fixed_spread", self._set_quotes, spread | hedging),
+            Baseline("linear_skew", self._set_quotes, spread | hedging | {"skew": 0.5}),
+        ]
+        if self._routes is not None:
+            found.append(
+                Baseline("back_to_back", self._covered, spread | {"margin": 1, "speed": 1})
+            )
+        else:
+            reasons.append("Back to back is left out: some pair has no chain of hedge venues.")
+        if len(market.currencies) > 1:
+            found.append(Baseline("pairs_alone", self._alone, {"gamma": 1.0} | hedging))
+        if market.is_cross.any():
+            flow = np.bincount(market.stream_pair, market.intensity.sum((1, 2)), len(market.pairs))
+            if market.cut_off_currencies(~market.is_cross & (flow > 0)):
+                reasons.append("No crosses is left out: some currency has clients only in a cross.")
+            else:
+                found.append(Baseline("no_crosses", self._without_crosses, {"gamma": 1.0}))
+        return found, reasons
+
+    def _set_quotes(
+        self, margin: float, size: float, band: float, speed: float, skew: float = 0.0
+    ) -> Policy:
+        """Hedges each currency's excess over a threshold, in its own pair."""
+        value = self._stiffness
+        markups = self._markups(
+            margin, size * value.size_cost(self._market.stream_legs, self._market.sizes)
+        )
+        believed = self._own_venues(self._market, band, speed)
+        return Policy(believed, value, 0 * value.B, linear=LinearQuotes(markups, skew))
+
+    def _covered(self, margin: float, size: float, speed: float) -> Policy:
+        market, routes = self._market, self._routes
+        assert routes is not None
+        eta = (np.abs(routes) @ np.where(market.has_venue, market.eta, 0))[market.stream_pair]
+        # The time over which one trade's cost of speed and of risk balance.
+        risk = (
+            0.5
+            * BPS
+            * market.risk_aversion
+            * curvature_along(self._market.stream_legs, market.covariance)
+        )
+        weights = market.intensity.sum(axis=1) @ market.sizes**2
+        days = min(np.sqrt(weights @ eta / max(weights @ risk, 1e-300)), 1.0) / speed
+        days = max(days, 1 / SECONDS_PER_DAY)
+        markups = self._markups(margin, size * np.outer(eta / days, market.sizes))
+        closed = np.full_like(market.psi, np.inf)
+        return Policy(
+            replace(market, psi=closed, eta=closed),
+            self._stiffness,
+            0 * market.impact,
+            linear=LinearQuotes(markups, 0.0),
+            back_to_back=BackToBack(routes, float(days * SECONDS_PER_DAY)),
+        )
+
+    def _alone(self, gamma: float, band: float, speed: float) -> Policy:
+        believed = self._own_venues(self._with_gamma(gamma), band, speed)
+        value = solve_each_alone(believed)
+        return Policy(believed, value, safe_impact(believed, value.A)[0])
+
+    def _without_crosses(self, gamma: float) -> Policy:
+        market = without_pairs(self._with_gamma(gamma), self._market.is_cross)
+        return solve(market, method=self._method)
+
+    def _with_gamma(self, multiple: float) -> Market:
+        allowed = limits.RISK_AVERSION
+        gamma = min(max(multiple * self._market.risk_aversion, allowed.low), allowed.high)
+        return replace(self._market, risk_aversion=gamma)
+
+    def _markups(self, margin: float, size_cost: Floats) -> Floats:
+        """Each tier's best markup for a cost that no inventory changes."""
+        market = self._market
+        cost = margin * self._unit_cost[market.stream_pair] + market.adverse_move
+        return best_markup(market.alpha, market.beta, cost[:, None] + size_cost)
+
+    def _own_venues(self, market: Market, band: float, speed: float) -> Market:
+        """Hedging only against the reference, or in crosses for a currency that cannot."""
+        direct = market.has_venue & ~market.is_cross
+        stranded = ~market.legs[direct].any(axis=0)
+        used = direct | (market.has_venue & market.legs[:, stranded].any(axis=1))
+        return replace(
+            market,
+            psi=np.where(used, band * self._unit_cost, np.inf),
+            eta=np.where(used, market.eta / speed, np.inf),
+        )
+
+    @cached_property
+    def _stiffness(self) -> QuadraticValue:
+        """How hard each currency alone would be leant against, with no view on flow or drift."""
+        alone = solve_each_alone(self._market)
+        return QuadraticValue(alone.A, 0 * alone.B)
+
+    @cached_property
+    def _unit_cost(self) -> Floats:
+        """By pair: the hedging spread, or where there is none, the skew for the smallest trade."""
+        market = self._market
+        fallback = 2 * market.sizes.min() * curvature_along(market.legs, self._stiffness.A)
+        cost = np.where(market.has_venue, market.psi, 0)
+        if self._routes is not None:
+            cost = np.abs(self._routes) @ cost
+        return np.where(cost > 0, cost, fallback)
+
+    @cached_property
+    def _routes(self) -> Floats | None:
+        """Each pair is hedged in itself, or else along the cheapest chain of venues."""
+        market = self._market
+        if market.cut_off_currencies(market.has_venue):
+            return None
+        nodes, venues = len(market.currencies) + 1, np.flatnonzero(market.has_venue)
+        ends = market.base[venues], market.quote[venues]
+        lengths, venue_at = np.zeros((nodes, nodes)), np.zeros((nodes, nodes), int)
+        lengths[ends] = market.psi[venues] + 1e-6  # a zero would be no link
+        venue_at[ends] = venue_at[ends[::-1]] = venues
+        _, before = shortest_path(lengths, directed=False, return_predecessors=True)
+        routes = np.diag(market.has_venue.astype(float))
+        for pair in np.flatnonzero(~market.has_venue):
+            node, source = market.base[pair], market.quote[pair]
+            while node != source:
+                venue = venue_at[node, before[source, node]]
+                routes[pair, venue] = 1 if market.base[venue] == node else -1
+                node = before[source, node]
+        return routes
+
+
+def settings(policy: Policy, market: Market) -> dict[str, Any]:
+    """A tuned baseline in a desk's units. Spreads are for the smallest size of each first tier."""
+    believed, n = policy.market, len(market.currencies)
+    found: dict[str, Any] = {}
+    if policy.linear:
+        spreads = 2 * policy.linear.flat_markups[:, market.sizes.argmin()]
+        found["spread_bps"] = {}
+        for (pair, _), spread in zip(market.stream_names, spreads.tolist(), strict=True):
+            found["spread_bps"].setdefault(pair, spread)
+        if policy.linear.skew_share:
+            slopes = 2 * policy.linear.skew_share * np.diag(policy.value.A)
+            found["skew_bps_per_m"] = dict(zip(market.currencies, slopes.tolist(), strict=True))
+    else:
+        found["gamma"] = believed.risk_aversion
+    if policy.back_to_back:
+        return found | {"hedge_seconds": policy.back_to_back.seconds}
+    bands = (policy.polytope.band(axis, np.zeros(n)) for axis in range(n))
+    found["threshold_m"] = {
+        code: (band.high - band.low) / 2
+        for code, band in zip(market.currencies, bands, strict=True)
+        if band and band.above and band.below
+    }
+    return found

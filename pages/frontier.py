@@ -1,0 +1,60 @@
+"""Frontier: expected P&L against risk over γ, and the γ for a limit."""
+
+import dash
+from dash.development.base_component import Component
+
+from fxmm_core.conventions.amounts import parse_money
+from fxmm_core.dashboard.lab import Asked, LabPage, Reports
+from fxmm_core.dashboard.lab_layout import box, lab_page, panel, run_options, select
+from fxmm_core.figures.board import Board
+from fxmm_core.figures.frontier import frontier_board, limit_board
+from fxmm_core.lab.frontier import MOST_GAMMAS, USUAL_GAMMAS
+from fxmm_core.lab.studies import Request
+from fxmm_core.market import limits
+from fxmm_core.market.market import Market
+
+_USUAL = ", ".join(map(str, USUAL_GAMMAS))
+_MEASURES = {"risk": "Risk (1 sd)", "var95": "95% VaR", "var99": "99% VaR"}
+_CONFIDENCES = {"var95": 0.95, "var99": 0.99}
+
+
+def _gammas(text: str) -> list[float]:
+    return limits.RISK_AVERSION.check_each(limits.RISK_AVERSION.parse_each(text), "γ", MOST_GAMMAS)
+
+
+def requests(asked: Asked) -> list[Request]:
+    found = [asked.request("frontier", gammas=asked.read("gammas", _gammas, _USUAL))]
+    measure = asked.choice("measure", _MEASURES, "risk")
+    if limit := asked.optional("limit", lambda text: limits.MONEY.check(parse_money(text))):
+        if measure == "risk":
+            found.append(asked.request("limit", risk=limit))
+        else:
+            found.append(asked.request("limit", var=limit, confidence=_CONFIDENCES[measure]))
+    return [*found, asked.request("compare")]
+
+
+def board(asked: Asked, reports: Reports) -> Board:
+    if "frontier" not in reports:
+        return Board()
+    limit, baselines = reports.get("limit"), reports.get("compare")
+    shown = frontier_board(reports["frontier"], limit, baselines, asked.style.theme)
+    return shown | Board(panels=limit_board(limit).panels) if limit else shown
+
+
+def options(market: Market) -> list[Component]:
+    return [
+        box("limit", f"Daily limit ({market.reference})", "Finds the γ that meets it", "e.g. 80k"),
+        select("measure", "on", _MEASURES),
+        box("gammas", "Values of γ", "Separated by commas", _USUAL, 290),
+        *run_options(),
+    ]
+
+
+dash.register_page(__name__, path="/frontier", name="Frontier", title="Frontier · fxmm", order=4)
+layout = lab_page(
+    "frontier",
+    "Which γ should I run? Click a point to open it in the dashboard.",
+    LabPage(requests, board),
+    options,
+    *(panel(name, 12) for name in ("limit", "frontier", "points")),
+)

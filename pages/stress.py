@@ -1,0 +1,58 @@
+"""Stress: the policy in markets that it does not believe in."""
+
+from functools import partial
+
+import dash
+from dash.development.base_component import Component
+
+from fxmm_core.dashboard.lab import Asked, LabPage
+from fxmm_core.dashboard.lab_layout import box, lab_page, panel, run_options, select
+from fxmm_core.figures.stress import stress_board
+from fxmm_core.lab.stress import USUAL_INFORMED_MOVE, read_shock, usual_shocks
+from fxmm_core.lab.studies import Request
+from fxmm_core.market import limits
+from fxmm_core.market.market import Market
+
+
+def requests(asked: Asked) -> list[Request]:
+    market = asked.market
+    tier = asked.choice("informed", market.tiers, market.tiers[0])
+    move = asked.read("move", limits.INFORMED.parse, str(USUAL_INFORMED_MOVE))
+    shocks = usual_shocks(market, tier, move)
+    if own := asked.optional("shock", partial(read_shock, market)):
+        shocks["Your shock"] = own
+    return [asked.request("stress", shocks=shocks)]
+
+
+def options(market: Market) -> list[Component]:
+    return [
+        select("informed", "Informed tier", market.tiers),
+        box(
+            "move",
+            "Move (bps)",
+            "How far the price goes against you in the minute after that tier deals",
+            str(USUAL_INFORMED_MOVE),
+            50,
+        ),
+        box(
+            "shock",
+            "Your shock",
+            f"Changes made together. Keys include vol_scale, rho_scale, flow, imbalance, psi, eta, "
+            f"impact, vol.{market.currencies[0]} and informed.{market.tiers[0]}",
+            "e.g. vol_scale=3, flow=0.5, psi=2",
+            240,
+        ),
+        *run_options(),
+    ]
+
+
+dash.register_page(__name__, path="/stress", name="Stress", title="Stress · fxmm", order=6)
+layout = lab_page(
+    "stress",
+    "What breaks the policy, if the market changes and it is not told?",
+    LabPage(requests, lambda asked, reports: stress_board(reports["stress"], asked.style)),
+    options,
+    panel("losses", 6),
+    panel("markouts", 6),
+    panel("stresses", 12),
+)

@@ -1,0 +1,128 @@
+"""The server side of the lab's pages."""
+
+import io
+import json
+import re
+import threading
+import time
+from urllib.parse import urlencode
+
+import pandas as pd
+import plotly.graph_objects as go
+import pytest
+
+from fxmm_core.dashboard import estimates
+from fxmm_core.dashboard.factory import create_app
+from fxmm_core.dashboard.link import format_link, link_to_file
+from tests.markets import text_of
+
+pytestmark = pytest.mark.xdist_group("lab pages")
+
+PAGES = ("ticket", "simulate", "compare", "frontier", "sweep", "stress")
+QUICK = "lab.days=8&lab.gammas=10,40&lab.x_values=10,40"
+ODD_TIER = "=1+1 <b>%{x}"
+
+
+def uploaded(text):
+    return format_link(link_to_file(text.encode(), "book.toml"))
+
+
+@pytest.fixture(scope="module")
+def post():
+    server = create_app().server
+    server.testing = True
+    estimates.engine_ready.set()
+
+    def call(route, link, **more):
+        return server.test_client().post(f"/_fxmm/lab/{route}", json={"link": link, **more}).json
+
+    return call
+
+
+def finished(post, page, link):
+    while True:
+        answer = post(page, link, run=True, watcher=page, drawn="")
+        if "problem" in answer or answer["done"]:
+            return answer
+
+
+@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize(
+    "link",
+    [
+        "market=triangle-thin&lab.y=flow&lab.y_values=0,1&lab.limit=20k&lab.unit=price&max_skew=0.1",
+        "market=triangle&flow=0.05&vol.EUR=0&vol.GBP=0&lab.limit=1&lab.measure=var95",
+        "market=eurusd&flow=1e-7&position_limit=0.5&lab.hours=0-24&lab.unit=pips",
+        uploaded(re.sub("hedge = .*", "", text_of("eurusd-thin")).replace("T1", f'"{ODD_TIER}"')),
+    ],
+    ids=["rules", "no risk", "no trades", "no venue, odd tier"],
+)
+def test_every_page_is_sound_and_downloads(post, page, link):
+    link = f"{link}&{QUICK}"
+    answer = finished(post, page, link)
+    assert answer["panels"]
+    assert not re.search(r"\b(nan|inf|None)\b(?! of)", json.dumps(answer))
+    for name, panel in answer["panels"].items():
+        assert panel["caption"].endswith(".")
+        if "figure" in panel:
+            assert go.Figure(panel["figure"]).data
+            assert "<b>" not in json.dumps(panel["figure"])
+        text = post(f"{page}/download/{name}", link)["text"]
+        assert not re.search('(^|,)"?=', text, re.MULTILINE)
+    saved = json.loads(post(f"{page}/download/result", link)["text"])
+    assert all("format = 1" in study["market"] for study in saved["studies"])
+
+
+def test_a_swept_parameter_replaces_its_slider(post):
+    link = "market=eurusd-thin&lab.x=flow&lab.x_values=1,2&lab.days=8"
+    plain, slid = (finished(post, "sweep", link + more) for more in ("", "&flow=3"))
+    assert plain["panels"] == slid["panels"]
+
+
+def test_exports_hold_the_whole_ladder(post):
+    link = urlencode({"market": "five", "lab.positions": "GBP 25m", "lab.spot.EURUSD": 1.25})
+    table = pd.read_csv(io.StringIO(post("ticket/download/ladder.csv", link)["text"]))
+    exported = json.loads(post("ticket/download/ladder.json", link)["text"])
+    assert (len(table), table["mid"][0], exported["positions"]) == (100, 1.25, "GBP 25m")
+    pd.testing.assert_frame_equal(table, pd.DataFrame(exported["ladder"]), check_dtype=False)
+    skews = json.loads(post("ticket/download/skew_table.json", link + "&lab.along=JPY")["text"])
+    assert {row["currency"] for row in skews["skew_table"]} == {"JPY"}
+
+
+@pytest.mark.parametrize(
+    ("page", "settings", "key", "message"),
+    [
+        ("frontier", "lab.days=1e5", "lab.days", r"12 runs of 100000 days.*Ask for \d+ days"),
+        ("compare", "lab.days=1", "lab.days", "Ask for 8 days or more"),
+        ("frontier", "lab.limit=lots", "lab.limit", "not an amount"),
+        ("simulate", "lab.seed=-1", "lab.seed", "cannot be a seed"),
+        ("sweep", "lab.y=gamma", "lab.y", "same parameter"),
+        ("sweep", "lab.x=flow&lab.x_values=0", "study", "No point of this sweep"),
+        ("stress", "lab.shock=vol%3D2", "lab.shock", "no parameter 'vol'"),
+        ("ticket", "lab.spot.EURUSD=0", "lab.spot.EURUSD", "out of range"),
+        ("ticket", "min_clip=-1", "min_clip", "out of range"),
+    ],
+)
+def test_a_bad_setting_is_refused_beside_its_control(post, page, settings, key, message):
+    problem = finished(post, page, f"market=five&{settings}")["problem"]
+    assert problem["key"] == key
+    assert re.search(message, problem["message"])
+
+
+def test_a_shared_run_stops_only_when_its_last_page_leaves(post):
+    link = "market=five&lab.days=2000"
+
+    def running():
+        return [each for each in threading.enumerate() if each.name == "fxmm-job"]
+
+    for watcher in "ab":
+        post("frontier", link, run=True, watcher=watcher)
+    (job,) = running()
+    post("leave", "", watcher="a")
+    time.sleep(1)
+    assert post("frontier", link, run=True, watcher="b")["progress"] > 0
+    assert running() == [job]
+    assert "not ready" in post("frontier/download/result", link)["problem"]["message"]
+    post("leave", "", watcher="b")
+    job.join(20)
+    assert not running()
