@@ -27,4 +27,4 @@ def hamiltonian_slopes(alpha: Floats, beta: Floats, cost: Floats | float) -> tup
 
 
 def _odds_of_fill(alpha: Floats, beta: Floats, cost: Floats | float) -> Floats:
-    return np.asarray(wrightomega(-alpha - beta * cost - 1))
+    return np.asarray(wrightomega(-1 - alpha - beta * cost))

@@ -20,6 +20,7 @@ from fxmm_core.policy.value import QuadraticValue
 Inventory = Mapping[str, float] | None
 
 _AGAINST = -SIDE_SIGN[:, None]
+_PRICE_PER_BPS = BPS * _AGAINST
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -108,8 +109,14 @@ class Policy:
         lean = self.lean(y, market.stream_legs[streams])
         if self.linear:
             return self.unskewed_markups[streams, None] + self.linear.skew_share * lean
-        cost = lean + self.flat_cost[streams, None]
-        return best_markup(market.alpha[streams, None], market.beta[streams, None], cost)
+        alpha, beta, flat_cost = self._by_channel
+        return best_markup(alpha[streams], beta[streams], lean + flat_cost[streams])
+
+    @cached_property
+    def _by_channel(self) -> tuple[Floats, ...]:
+        """α, β and the flat cost on both sides, since broadcasting costs more than a small sum."""
+        parts = self.market.alpha, self.market.beta, self.flat_cost
+        return tuple(np.stack([part, part], axis=1) for part in parts)
 
     def lean(self, y: Floats, legs: Floats) -> Floats:
         """The inventory's part of the reservation cost, shaped (…, rows of `legs`, sides, 1)."""
@@ -133,13 +140,12 @@ class Policy:
         market = self.market
         gradient = self.value.gradient(y)
         signal = (gradient + self.hedging_impact * y * (1 + BPS * gradient)) @ market.legs.T
-        strength = np.abs(signal)
-        starts = strength > self.hedge_thresholds
+        starts = np.abs(signal) > self.hedge_thresholds
         if market.has_limits:
             room = rules.room(market, y)
             starts &= np.where(signal > 0, room[..., BID], room[..., ASK]) > rules.AT_LIMIT
-        excess = np.copysign(np.maximum(strength - market.psi, 0), signal)
-        return np.where(starts, excess / (2 * market.eta), 0.0)
+        excess = np.where(starts, signal - np.copysign(market.psi, signal), 0.0)
+        return excess / (2 * market.eta)
 
     @cached_property
     def hedge_thresholds(self) -> Floats:
@@ -170,7 +176,7 @@ class Policy:
 
 def price(spots: Floats, markups: Floats) -> Floats:
     """Bids and asks from a mid for each row of `markups`, which is shaped (rows, sides, sizes)."""
-    return spots[:, None, None] * (1 + BPS * _AGAINST * markups)
+    return spots[:, None, None] * (1 + _PRICE_PER_BPS * markups)
 
 
 def require_policy(policy: object, caller: str) -> None:

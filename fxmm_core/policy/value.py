@@ -1,6 +1,7 @@
 """Value functions: what an inventory is worth to the dealer, in bps·M."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from fxmm_core.conventions.units import Floats
 
@@ -13,7 +14,11 @@ class QuadraticValue:
     B: Floats
 
     def gradient(self, y: Floats) -> Floats:
-        return -(2 * y @ self.A + self.B)
+        return y @ self._hessian - self.B
+
+    @cached_property
+    def _hessian(self) -> Floats:
+        return -2 * self.A
 
     def size_cost(self, legs: Floats, sizes: Floats) -> Floats:
         """z·e′Ae for each row e of `legs`, shaped (rows, sizes).
