@@ -93,7 +93,7 @@ fxmm.scenario = (() => {
 
   function change({ dataset }, value) {
     if (!settings) return;
-    if (dataset.key === "market") return open(value === UPLOADED ? upload.link : `market=${value}`, true);
+    if (dataset.key === "market") return openMarket(value === UPLOADED ? upload.link : `market=${value}`);
     if (value === dataset.default) settings.delete(dataset.key);
     else settings.set(dataset.key, value);
     if (settings.get(dataset.differsFrom) === value) settings.delete(dataset.differsFrom);
@@ -128,6 +128,10 @@ fxmm.scenario = (() => {
     dash_clientside.set_props("asked-link", { data: request(link) });
   }
 
+  // A typed book is the user's, and not the market's, so it comes along.
+  const isBook = (key) => ["lab.positions", "lab.bare", "lab.amounts_in"].includes(key);
+  const openMarket = (link) => open([link, only(settings, isBook)].filter(Boolean).join("&"), true);
+
   function showNotices(texts, level) {
     const notice = byId("notice");
     const message = { text: texts.join("\n"), level, fixes: [{ label: "Dismiss" }] };
@@ -151,10 +155,11 @@ fxmm.scenario = (() => {
   const showError = (message) => showNotices([message], "error");
   Object.assign(fxmm.actions, {
     "reset-all": () => open(only(settings, (key) => isSource(key) || key.startsWith("lab.")), true),
-    upload: (button) => fxmm.files.choose(Number(button.dataset.limit), (link) => open(link, true), showError),
+    upload: (button) => fxmm.files.choose(Number(button.dataset.limit), openMarket, showError),
     download({ dataset: { name } }) {
       const route = name === "market" ? "download/market" : page().downloads(name);
-      if (settings) fxmm.files.save(route, good ?? String(settings), showError);
+      if (problem && route.startsWith("lab/")) return showError("Correct the setting in error first, or this would be an older result.");
+      if (settings) fxmm.files.save(route, problem ? (good ?? String(settings)) : String(settings), showError);
     },
     copy: (button) => (writeAddress(), fxmm.files.copyAddress(button)),
   });

@@ -85,6 +85,7 @@ def test_exports_hold_the_whole_ladder(post):
     exported = json.loads(post("ticket/download/ladder.json", link)["text"])
     assert (len(table), table["mid"][0], exported["positions"]) == (100, 1.25, "GBP 25m")
     pd.testing.assert_frame_equal(table, pd.DataFrame(exported["ladder"]), check_dtype=False)
+    assert "risk_aversion = 20" in exported["market"]
     skews = json.loads(post("ticket/download/skew_table.json", link + "&lab.along=JPY")["text"])
     assert {row["currency"] for row in skews["skew_table"]} == {"JPY"}
 
@@ -98,7 +99,7 @@ def test_exports_hold_the_whole_ladder(post):
         ("simulate", "lab.seed=-1", "lab.seed", "cannot be a seed"),
         ("sweep", "lab.y=gamma", "lab.y", "same parameter"),
         ("sweep", "lab.x=flow&lab.x_values=0", "study", "No point of this sweep"),
-        ("stress", "lab.shock=vol%3D2", "lab.shock", "no parameter 'vol'"),
+        ("stress", "lab.shock=vol%3D2", "lab.shock", "vol.EUR, or vol_scale"),
         ("ticket", "lab.spot.EURUSD=0", "lab.spot.EURUSD", "out of range"),
         ("ticket", "min_clip=-1", "min_clip", "out of range"),
     ],

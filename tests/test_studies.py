@@ -174,7 +174,7 @@ def test_stresses_have_their_exact_effects_on_a_policy_that_is_not_told():
     marks = found.tables["markouts"].set_index(["stress", "tier", "seconds"]).sort_index()
     for (stress, tier), curve in marks.groupby(["stress", "tier"]):
         start, later = curve.iloc[0], curve.iloc[2]
-        move = 0.2 if (stress, tier) == ("T1 is informed", "T1") else 0
+        move = 0.2 if (stress, tier) == ("Informed tier: T1", "T1") else 0
         assert start["markout"] - later["markout"] == pytest.approx(
             move, abs=0.02 + later["margin"]
         )

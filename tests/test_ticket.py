@@ -38,6 +38,8 @@ def read(text, **options):
         ("JPY 20m USD EUR 8m", {"JPY": 20, "EUR": 8}),
         ("-€8m\nJPY $3m", {"EUR": -10, "JPY": 3}),
         ("8m EUR", {"EUR": 10}),
+        ("Position,Currency\n8000000,EUR\nTotal,8000000", {"EUR": 8}),
+        ("EUR 25m short\nsell 8m EUR/USD", {"EUR": -35}),
         ("EUR/GBP 10m", {"EUR": 10, "GBP": -10}),
         ("", {}),
     ],
@@ -72,7 +74,7 @@ def test_a_unit_in_doubt_is_asked_for(text, option, answers):
         ("EUR\nGBP 3m", "Line 1: 'EUR' is not a currency and one amount"),
         ("EUR 25m GBP", "Give GBP its own amount"),
         ("EUR 12,34,5", "separators"),
-        ("short EUR -5m", "both a side and a minus sign"),
+        ("short EUR -5m", "gives its side twice"),
         ("EUR (-5m)", "two signs"),
         ("EUR 1e999m", "out of range"),
         ("my book", "No position was found"),
@@ -123,6 +125,23 @@ def test_doubtful_spots_are_pointed_out():
     warnings = fx.ticket(FIVE, spots=SPOTS | {"EURJPY": 130, "USDCHF": 8.5}).warnings
     assert "EURJPY is over 0.5% from the cross" in warnings[1]
     assert "USDCHF is far from its usual level" in warnings[2]
+
+
+def test_an_assumed_currency_and_an_unlikely_size_are_pointed_out():
+    def warnings(positions, **options):
+        return " ".join(fx.ticket(FIVE, positions, **options).warnings)
+
+    assert "worth 25 M USD, and not as 25 M GBP" in warnings("GBP 25m")
+    assert "read as" not in warnings("GBP 25m", amounts_in="reference") + warnings("GBP 25m GBP")
+    assert "Check its unit" in warnings({"EUR": 250_000})
+    assert "Check its unit" not in warnings({"EUR": 300})
+
+
+def test_a_capped_price_that_loses_money_is_pointed_out():
+    policy = fx.solve(fx.edit_market(FIVE.market, rules={"max_skew": 0.1}))
+    found = fx.what_if(policy, {"EUR": 25}, pair="EURUSD", side="bid")
+    assert (found.tables["quotes"][["gain", "desk_rules"]] < 0).all(axis=None)
+    assert "T1, T2 short of break-even" in found.warnings[-1]
 
 
 def test_risk_of_two_positions_by_hand():

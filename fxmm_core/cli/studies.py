@@ -51,13 +51,21 @@ def request(options: Namespace, study: str, market: "Market", **arguments: Any) 
 
 def run_requests(options: Namespace, requests: Sequence["Request"]) -> list["Report"]:
     from fxmm_core.lab.crew import cluster
+    from fxmm_core.simulation.work import LengthError
 
     _check_destinations(options)
     with ExitStack() as stack:
         executor = stack.enter_context(cluster(options.scheduler)) if options.scheduler else None
         if shows := sys.stderr.isatty():
             stack.callback(_show, "")
-        return [each.run(executor, _progress(each.study) if shows else None) for each in requests]
+        try:
+            return [
+                each.run(executor, _progress(each.study) if shows else None) for each in requests
+            ]
+        except LengthError as error:
+            if getattr(options, "days", None) is None:
+                raise
+            raise InputError(f"--days: {error.in_days}") from None
 
 
 def publish(

@@ -16,7 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="a parameter and a list or a from:to:steps span, such as gamma=5,20,100 or "
         "rho.EURGBP=0:0.9:7; give it once or twice",
     )
-    parser.add_argument("--metric", default="objective", help="to print (default: objective)")
+    parser.add_argument("--metric", default="expected_pnl", help="to print (default: expected_pnl)")
 
 
 def run(options: Namespace) -> None:

@@ -104,6 +104,8 @@ def _lines(source: str | None) -> list[str]:
         ) from None
     if "\0" in (text := decode_text(content)):
         raise InputError(f"--positions: {source!r} is not a text file. Save it as CSV.")
+    if not text.strip():
+        raise InputError(f"--positions: {source!r} is empty. For a flat book, leave the flag out.")
     return [text.rstrip("\n")]
 
 

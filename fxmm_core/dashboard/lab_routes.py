@@ -24,6 +24,7 @@ from fxmm_core.figures.metrics import run_length
 from fxmm_core.figures.text import short, to_csv
 from fxmm_core.lab.report import Report, saved_text
 from fxmm_core.lab.studies import Request
+from fxmm_core.market.write import market_to_toml
 from fxmm_core.simulation.result import plain_tables
 from fxmm_core.simulation.work import LengthError
 
@@ -95,7 +96,8 @@ def download(name: str, part: str) -> Response:
         table = page.exports[export](asked, reports)
         if form == "csv":
             return answer(name=part, text=to_csv(table))
-        book = {"version": __version__, **next(iter(reports.values())).arguments}
+        book = {"version": __version__, "market": market_to_toml(asked.market)}
+        book |= next(iter(reports.values())).arguments
         return answer(name=part, text=json.dumps(book | plain_tables({export: table})))
     if part == "result" and all(each.study in reports for each in requests):
         return answer(name=f"{name}.json", text=saved_text(reports.values()))

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from fxmm_core.conventions.amounts import parse_millions
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dashboard.cache import solved
 from fxmm_core.dashboard.link import SOURCE_KEYS, Link, Source, parse_link, source_of
@@ -73,6 +74,8 @@ def _edited(link: Link, source: Source) -> tuple[Market, Floats]:
                 rules[key] = _switch(link, key, "off")
             elif key.partition(".")[0] in RULE_FAMILIES:  # an empty box drops the file's rule
                 allowed = parameter(source.market, key).family.allowed
+                if allowed.unit == "M" and text.strip()[-1:].isalpha():
+                    text = str(parse_millions(text))
                 values[key] = allowed.parse(text) if text.strip() else None
             elif key not in source.sliders:
                 remedy = suggestion(

@@ -110,7 +110,7 @@ def text_box(key: str, label: str, example: str, title: str, default: str = "") 
 
 
 def text_area(key: str, label: str, default: str) -> Component:
-    area = html.Textarea(spellCheck="false", rows="3", **aria(label=label))
+    area = html.Textarea(spellCheck="false", rows="5", **aria(label=label))
     return html.Div(area, className="area", **data(key=key, default=default))
 
 

@@ -50,7 +50,7 @@ METRICS = {
         Metric("risk", "Risk", _MONEY),
         Metric("objective", "Objective", _MONEY),
         Metric("internalization", "Internalization", "%"),
-        Metric("var", "99% VaR", _MONEY),
+        Metric("var", "99% normal VaR", _MONEY),
         Metric("client_volume", "Client volume", _VOLUME),
         Metric("hedge_volume", "Hedge volume", _VOLUME),
         Metric("trades", "Client trades", "a day"),

@@ -34,7 +34,7 @@ def sample_day_board(
             "day_pnl": Panel("Sample day: P&L", _pnl(report, style)),
             "day_inventory": Panel("Sample day: inventory", _inventory(report, day, time, style)),
             "day_quotes": Panel(
-                "Sample day: quotes and fills", _quotes(policy, stream, day, fills, time, style)
+                "Sample day: quotes, fills", _quotes(policy, stream, day, fills, time, style)
             ),
             "day_hedges": Panel("Sample day: hedges", _hedges(report, hedges, time, style)),
         }

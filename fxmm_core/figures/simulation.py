@@ -61,7 +61,12 @@ def _autocorrelation(report: Report, style: Style) -> Chart:
         if column in table:
             hover = f"{name}: %{{y:.2f}} after %{{x}} s<extra></extra>"
             curve = table[column].to_numpy()
-            data.append(chart.line(lags, curve, colour, width, name=name, hovertemplate=hover))
+            extra: chart.Trace = {
+                "name": name,
+                "hovertemplate": hover,
+                "legendrank": 1 + (column != RISK),
+            }
+            data.append(chart.line(lags, curve, colour, width, **extra))
     layout = chart.layout(
         theme,
         chart.free_axis("Lag (seconds)"),
@@ -87,9 +92,6 @@ def _volume(report: Report, style: Style) -> Chart:
     volumes = np.column_stack([table.to_numpy(), pairs["hedge_volume"]])
     order = np.argsort(-volumes.sum(axis=1), kind="stable")
     names, shown = list(pairs.index[order[:_MOST_PAIRS]]), volumes[order[:_MOST_PAIRS]]
-    if len(order) > _MOST_PAIRS:
-        names.append(f"{len(order) - _MOST_PAIRS} more")
-        shown = np.vstack([shown, volumes[order[_MOST_PAIRS:]].sum(axis=0)])
     series = [*style.of_tiers(market.tiers).items(), ("Hedging", style.theme.muted)]
     data = [
         chart.bars(
@@ -113,6 +115,8 @@ def _volume(report: Report, style: Style) -> Chart:
     shares = volumes.sum(axis=0) / (volumes.sum() or 1)
     tiers = (f"{market.tiers[n]} {percent(shares[n])}" for n in np.argsort(-shares[:-1])[:4])
     caption = f"Of all volume: {', '.join(tiers)}, and external hedging {percent(shares[-1])}."
+    if len(order) > _MOST_PAIRS:
+        caption += f" These are the largest {_MOST_PAIRS} of {len(order)} pairs."
     flows = pd.DataFrame(volumes, columns=[*(f"{t}_volume_m" for t in market.tiers), "hedged_m"])
     return Chart(data, layout, caption, lambda: flows.set_index(pairs.index).reset_index())
 
@@ -173,11 +177,16 @@ def _days(report: Report, style: Style) -> Chart | Sheet:
     centres, bad = chart.points((edges[1:] + edges[:-1]) / 2), tail.iloc[0]
     hover = f"%{{y}} days near %{{x:,.0f}} {money}<extra></extra>"
     data = [chart.bars(centres, counts.tolist(), theme.shade, hovertemplate=hover)]
-    mean = daily["pnl"].mean()
-    marks = {"Mean": mean, "VaR 95%": bad["pnl"], "Shortfall": mean - bad["expected_shortfall"]}
+    mean, span = (
+        daily["pnl"].mean(),
+        (edges[[0, -1]] + np.ptp(edges) * np.array([-0.06, 0.02])).tolist(),
+    )
+    marks = {"Mean": mean, "VaR 95%": bad["pnl"]}
+    if bad["days_beyond"] > 2:  # or its label would sit on the VaR's
+        marks["Shortfall"] = mean - bad["expected_shortfall"]
     layout = chart.layout(
         theme,
-        chart.free_axis(f"P&L of a day ({money})", tickformat="~s"),
+        chart.free_axis(f"P&L of a day ({money})", tickformat="~s", range=span),
         chart.free_axis("Days"),
         shapes=[chart.guide("x", float(at), name, theme.ink) for name, at in marks.items()],
         margin=chart.margins(54, 16),
@@ -193,14 +202,15 @@ def _days(report: Report, style: Style) -> Chart | Sheet:
 
 def _tail(report: Report) -> Sheet:
     tail, money = report.tables["tail"], report.market.reference
-    names = {"pnl": "P&L", "var": "VaR", "expected_shortfall": "Expected shortfall"}
+    names = {"pnl": "P&L", "var": "VaR", "expected_shortfall": "Shortfall"}
     columns = {"Confidence": cells(tail["confidence"], percent)}
     columns |= {name: cells(tail[key], rounded) for key, name in names.items()}
-    columns |= {"Day's drawdown": cells(tail["drawdown"], rounded)}
+    columns |= {"Drawdown": cells(tail["drawdown"], rounded)}
     columns |= {"Days beyond": cells(tail["days_beyond"], plain)}
     caption = (
         f"The worst drawdown in {run_length(report)} was {rounded(report.facts['worst_drawdown'])} "
-        f"{money}. VaR and shortfall are measured down from the mean day."
+        f"{money}. VaR and expected shortfall count down from the mean day. They come "
+        "from the days beyond, so they are rough where those are few."
         + (" 95% needs 20 days, and 99% needs 100." if len(tail) < 2 else "")
     )
     return Sheet(columns, caption, lambda: tail)

@@ -54,7 +54,7 @@ def _losses(report: Report, theme: Theme) -> Chart:
     )
     worst = table.iloc[1 + int(table["objective_loss"].iloc[1:].argmax())]
     loss = with_margin(worst["objective_loss"], worst["objective_loss_margin"])
-    caption = f"The costliest surprise: {worst['stress']}, at {loss} {money} a day. {OBJECTIVE}"
+    caption = f"The costliest surprise is “{worst['stress']}”, at {loss} {money} a day. {OBJECTIVE}"
     return Chart(data, layout, caption, lambda: table)
 
 
@@ -95,7 +95,5 @@ def _markouts(report: Report, style: Style) -> Chart:
     if len(marks):
         tier = str((marks[_MARKED_AT] - marks[0.0]).idxmin())
         start, later = (fixed(marks[at][tier], 2) for at in (0.0, _MARKED_AT))
-        caption = (
-            f"{shown[-1]}: {tier} pays {start} bps, and a minute later you have {later} of it."
-        )
+        caption = f"{shown[-1]}. You earn {start} bps from {tier}, and a minute later have {later}."
     return Chart(data, layout, caption, lambda: table)

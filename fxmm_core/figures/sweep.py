@@ -26,6 +26,8 @@ def sweep_board(report: Report, metric_key: str, theme: Theme) -> Board:
     caption = (
         f"Money in {report.market.reference} a day, from {run_length(report)} at each point, with "
         "95% intervals. The CSV has every metric."
+        + " Objectives at different γ do not compare."
+        * ("gamma" in swept)
     )
     draw = _line if len(swept) == 1 else _heatmap
     data, layout = draw(report, swept, metric, theme)
@@ -102,12 +104,12 @@ def _caption(report: Report, swept: dict[str, Parameter], metric: Metric) -> str
     table, values = report.table, report.table[metric.key]
 
     def at(row: int) -> str:
-        place = " and ".join(
-            f"{each.name} {plain(table[c].iloc[row])}" for c, each in swept.items()
-        )
-        return f"{metric.text(values.iloc[row])} at {place}"
+        place = ", ".join(f"{each.name} = {plain(table[c].iloc[row])}" for c, each in swept.items())
+        return f"{metric.text(values.iloc[row])} ({place})"
 
-    name = metric.title(report.market.reference)
+    name = metric.name
+    if metric.key == "objective" and "gamma" in swept:
+        return "Each γ charges risk at its own price, so do not choose γ by this. Use the Frontier."
     if values.min() == values.max():
         return f"{name} is {metric.text(values.iloc[0])} at every point."
     return f"{name} runs from {at(int(values.argmin()))} to {at(int(values.argmax()))}."

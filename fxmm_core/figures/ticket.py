@@ -26,7 +26,7 @@ def ticket_board(report: Report, unit: str, stream: tuple[str, str]) -> Board:
     if len(hedges):
         first, others = hedges.iloc[0], len(hedges) - 1
         detail = f"{rounded(first['m_per_minute'])} M {money} a minute"
-        detail += f", and {others} more" * bool(others)
+        detail += f", and {others} other pair{'s' * (others > 1)}" * bool(others)
         hedge = Tile("Hedge now", f"{first['side'].title()} {first['pair']}", "", detail)
     risk = Tile("Risk of the book", rounded(report.facts["risk"]), money, "if held for a day")
     panels = {

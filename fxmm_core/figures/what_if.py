@@ -24,13 +24,15 @@ def what_if_board(report: Report, style: Style) -> Board:
 def _deal(report: Report) -> Sheet:
     facts, quotes, money = report.facts, report.tables["quotes"], report.market.reference
     pair, buys, even = facts["pair"], facts["side"] == "bid", facts["break_even_price"]
+    ruled = quotes["desk_rules"].map(lambda by: "By the rules, " if by else "Best for ")
     columns = {
-        "Price": ["Break-even", *(f"Best for {tier}" for tier in quotes["tier"])],
+        "Price": ["Break-even", *(ruled + quotes["tier"])],
         "Markup (bps)": [fixed(v, 2) for v in (facts["break_even_markup"], *quotes["markup"])],
     }
     if even is not None:
         columns[pair] = [price_text(pair, price) for price in (even, *quotes["price"])]
     chances = cells(quotes["fill_probability"], lambda p: percent(p, 1) if p >= 1e-3 else "< 0.1%")
+    columns[f"Gain ({money})"] = ["0", *cells(quotes["gain"], rounded)]
     columns["Chance to deal"] = ["", *chances]
     level = f"a markup of {fixed(facts['break_even_markup'], 2)} bps or more"
     if even is not None:
@@ -78,8 +80,12 @@ def _path(report: Report, style: Style) -> Chart:
     if late == 0:
         caption = "The book is inside the region after this trade, so nothing needs hedging."
     elif late is None:
-        back = percent(path["share_back_inside"].iloc[-1])
-        caption = f"{back} of {runs} are back inside the region after {duration(seconds[-1])}."
+        back, risk = percent(path["share_back_inside"].iloc[-1]), path["risk"].to_numpy()
+        settled = seconds[(risk <= 1.1 * risk[len(risk) // 2 :].mean()).argmax()]
+        caption = (
+            f"Risk settles in {duration(settled)}. This market is seldom inside its region: "
+            f"{back} of {runs} get there in {duration(seconds[-1])}."
+        )
     else:
         usual = (
             f"in {duration(mean)} on average" if mean else f"in {duration(median)} half the time"

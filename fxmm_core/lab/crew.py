@@ -76,7 +76,7 @@ def cluster(address: str) -> Iterator[Executor]:
         ) from None
     with client:
         try:
-            client.wait_for_workers(1, timeout=10)
+            client.wait_for_workers(1, timeout=5)
         except TimeoutError:
             raise InputError(
                 f"The scheduler at {shown(address)} has no workers. Start some with `dask worker`."

@@ -38,7 +38,7 @@ def usual_shocks(
         "Flow halves": {"flow": 0.5},
         "Flow turns one-way": {"imbalance": 0.67},  # five to one
         "Hedging costs triple": {"psi": 3, "eta": 3, "impact": 3},
-        f"{tier} is informed": {f"informed.{tier}": move},
+        f"Informed tier: {tier}": {f"informed.{tier}": move},
     }
     return {name: each for name, each in shocks.items() if with_parameters(market, each) != market}
 

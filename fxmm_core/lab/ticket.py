@@ -13,7 +13,7 @@ from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import pip_size
 from fxmm_core.conventions.rounding import round_up
 from fxmm_core.conventions.units import BPS, MINUTES_PER_DAY, MONEY_PER_BPS_M, Floats
-from fxmm_core.errors import InputError, listed
+from fxmm_core.errors import InputError, listed, shown
 from fxmm_core.lab.report import Report
 from fxmm_core.market.market import ASK, BID, Market
 from fxmm_core.market.positions import Position, read_positions
@@ -24,6 +24,7 @@ from fxmm_core.policy.rules import AT_LIMIT
 Positions = str | Mapping[str, float] | None
 ByPair = Mapping[str, float] | None
 
+_UNUSUAL = 10  # times the largest trade, and the position that skews by a whole markup
 _TABLE_STEPS = 10  # each side of flat
 _MOST_TABLE_ROWS = 500_000
 
@@ -61,6 +62,20 @@ class Book:
             net[entry.currency] = net.get(entry.currency, 0) + entry.worth
         y = market.inventory_vector(net)
         warnings = list(policy.warnings)
+        if assumed := [entry for entry in entries if entry.assumed]:
+            first = assumed[0]
+            warnings.append(
+                f"{shown(first.text)} is read as worth {abs(first.worth):g} M {money}, and not as "
+                f"{abs(first.amount):g} M {first.currency}. Say which currency amounts are in, "
+                "with “Amounts in” or after each amount."
+            )
+        reach = [_UNUSUAL * inventory_scale(policy, axis) for axis in range(len(y))]
+        if (huge := np.abs(y) > np.maximum(reach, _UNUSUAL * market.sizes.max())).any():
+            axis = int(huge.argmax())
+            warnings.append(
+                f"{market.currencies[axis]} is worth {y[axis]:,.0f} M {money}, far past what "
+                "this market's clients leave. Check its unit; the model is a poor guide there."
+            )
         if (over := np.abs(y) > market.position_limits[:-1] + AT_LIMIT).any():
             warnings.append(
                 f"{listed(np.array(market.currencies)[over].tolist())} is past its position "
@@ -95,7 +110,8 @@ def ticket(
         "risk_by_currency": risk,
         "skew_split": skew_split(policy, y),
         "positions": pd.DataFrame(
-            map(astuple, book.entries), columns=["text", "currency", "amount", "unit", "worth"]
+            map(astuple, book.entries),
+            columns=["text", "currency", "amount", "unit", "worth", "unit_assumed"],
         ),
         "spots": pd.DataFrame(
             {"pair": market.pairs, "mid": book.spots.mids, "source": book.spots.sources}
@@ -150,6 +166,7 @@ def _ladder(policy: Policy, y: Floats, spots: Spots) -> pd.DataFrame:
         mid=mids.repeat(len(market.sizes)),
         **_by_side("{}", price(mids, markups)),
         **_by_side("{}_pips", markups * pips_per_bps),
+        mid_source=np.array(spots.sources)[market.stream_pair].repeat(len(market.sizes)),
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY, Floats
-from fxmm_core.errors import InputError, located, shown
+from fxmm_core.errors import InputError, listed, located, shown
 from fxmm_core.lab.crew import Crew, Progress
 from fxmm_core.lab.report import Report
 from fxmm_core.lab.ticket import Book, ByPair, Positions
@@ -74,6 +74,11 @@ def what_if(
     warnings = [*book.warnings, *book.spots.warnings, *crew.warnings]
     if size > rules.room(market, book.y)[index, way] + rules.AT_LIMIT:
         warnings.append("This trade would break a position limit, so the desk rules refuse it.")
+    if len(losing := quotes["tier"][quotes["gain"] < 0]):
+        warnings.append(
+            f"The maximum skew holds the price for {listed(losing)} short of break-even, so the "
+            "what-if trade would lose money. Decline it, or price it by hand."
+        )
     arguments = book.arguments | {"pair": pair, "side": side, "size": size, "seed": seed}
     tables = {"path": job.path(), "quotes": quotes}
     return Report("what_if", market, arguments, tables, facts, tuple(warnings))
@@ -93,12 +98,15 @@ def _quotes(
     rung = int(np.abs(np.log(market.sizes / size)).argmin())
     alpha, beta = (curve[streams, rung, None, None] for curve in (market.alpha, market.beta))
     unskewed = best_markup(alpha, beta, float(costs.mean()))  # the two sides' leans cancel
-    markups = rules.shaped(best_markup(alpha, beta, costs), unskewed, market.rules)
+    free = best_markup(alpha, beta, costs)
+    markups = rules.shaped(free, unskewed, market.rules)
     return pd.DataFrame(
         {
             "tier": np.array(market.tiers)[market.stream_tier[streams]],
             "markup": markups[:, way, 0],
             "price": price(mid, markups)[:, way, 0],
+            "desk_rules": (markups - free)[:, way, 0],
+            "gain": MONEY_PER_BPS_M * size * (markups - costs)[:, way, 0],
             "fill_probability": fill_probability(alpha, beta, markups)[:, way, 0],
         }
     )

@@ -105,6 +105,12 @@ def parameter(market: Market, key: str) -> Parameter:
     name, _, member = str(key).strip().partition(".")
     family = FAMILIES.get(name)
     if not family or bool(member) != bool(family.members):
+        if family and family.members:
+            example = next(
+                (each.key for each in parameters_of(market) if each.family is family), "rho.EURGBP"
+            )
+            scale = f", or {name}_scale for all of them" * (f"{name}_scale" in FAMILIES)
+            raise InputError(f"{name} needs to say which. Write such as {example}{scale}.")
         known = (each.key for each in parameters_of(market))
         raise InputError(f"There is no parameter {shown(key)}. {suggestion(str(key), known)}")
     match family.members:

@@ -10,23 +10,24 @@ from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.errors import InputError, listed, located, shown
 from fxmm_core.market import limits
 from fxmm_core.market.market import Market
-from fxmm_core.market.spots import Spots, complete_spots
+from fxmm_core.market.spots import Spots
 
 MOST_CHARACTERS = 50_000
 BARE, AMOUNTS_IN = ("millions", "units"), ("reference", "own")
 
 _NAME = r"[A-Z][A-Z0-9]{2}(?:/?[A-Z]{3})?(?![A-Z])"
 _GAP = r"[\s:=,;|\"']*+"
-_SIDE = rf"(?:(?P<side>long|short)(?![A-Z]){_GAP})?"
+_SIDE = rf"(?:(?P<side>long|short|buy|sell)(?![A-Z]){_GAP})?"
 _LATER_SIDE = _SIDE.replace("side", "later")
+_LAST_SIDE = rf"{_GAP}(?:(?P<last>long|short){_GAP}$)?"
 _AMOUNT = rf"(?P<amount>{AMOUNT.pattern})"
 # A code after the amount is its unit, unless an amount of its own follows it.
-_UNIT = rf"(?:{_GAP}(?P<money>[A-Z]{{3}})(?![A-Z\d]|{_GAP}(?:long|short|[-+(.\d])))?"
+_UNIT = rf"(?:{_GAP}(?P<money>[A-Z]{{3}})(?![A-Z\d]|{_GAP}(?:long|short|buy|sell|[-+(.\d])))?"
 _ENTRIES = [
     re.compile(pattern, re.IGNORECASE | re.ASCII)
     for pattern in (
-        rf"{_GAP}{_SIDE}(?P<name>{_NAME}){_GAP}{_LATER_SIDE}{_AMOUNT}{_UNIT}{_GAP}",
-        rf"{_GAP}{_SIDE}{_AMOUNT}{_GAP}(?P<name>{_NAME}){_GAP}",
+        rf"{_GAP}{_SIDE}(?P<name>{_NAME}){_GAP}{_LATER_SIDE}{_AMOUNT}{_UNIT}{_LAST_SIDE}",
+        rf"{_GAP}{_SIDE}{_AMOUNT}(?P<gap>{_GAP})(?P<name>{_NAME}){_LAST_SIDE}",
     )
 ]
 _SYMBOLS = {"$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY"}
@@ -41,6 +42,7 @@ class Position:
     amount: float  # M of `money`
     money: str
     worth: float  # M of the reference currency
+    assumed: bool = False  # that `money` is the reference currency, as nothing said so
 
 
 def read_positions(
@@ -58,6 +60,8 @@ def read_positions(
     for number, line in enumerate(tidied(text).lstrip("\ufeff").splitlines(), 1):
         words = re.findall(r"[A-Za-z]+", line := line.partition("#")[0].strip())
         heading = not positions and not re.search(r"\d", line)
+        if words[:1] and words[0].lower() in ("total", "sum"):
+            continue
         if not line.strip(",;|\"' \t") or (heading and not _names_one(words, market)):
             continue
         with located(f"Line {number}"):
@@ -70,12 +74,9 @@ def read_positions(
 
 
 def example_positions(market: Market) -> str:
-    """A book that reads without a question."""
-    values = complete_spots(market).values
-    return "\n".join(
-        f"{code} {amount}" + f" {market.reference}" * _far_from_par(value)
-        for code, amount, value in zip(market.currencies, ("25m", "-3.5m"), values, strict=False)
-    )
+    amounts = zip(market.currencies, ("25m", "-3.5m"), strict=False)
+    lines = (f"{code} {amount} {market.reference}" for code, amount in amounts)
+    return "\n".join(["# An example. Paste yours", *lines])
 
 
 def _far_from_par(value: float) -> bool:
@@ -106,7 +107,7 @@ def _positions(
 ) -> list[Position]:
     """One for a currency. A pair gives two: long its base, and short its quote."""
     parts, codes = entry.groupdict(), (*market.currencies, market.reference)
-    text, name = entry[0].strip(" \t,;|"), parts["name"].upper()
+    text, name = " ".join(entry[0].strip(" \t,;|").split()), parts["name"].upper()
     legs = [name] if len(name) == 3 else [(pair := CurrencyPair.parse(name)).base, pair.quote]
     money = (parts.get("money") or "").upper()
     for code in legs:
@@ -118,15 +119,16 @@ def _positions(
             f"amount, or end in {legs[0]} or {market.reference}."
         )
     amount = parse_millions(parts["amount"], bare)
-    if side := parts["side"] or parts.get("later"):
-        if amount < 0:
-            raise InputError(f"{shown(text)} has both a side and a minus sign. Keep one.")
-        amount *= -1 if side.lower() == "short" else 1
-    if "money" not in parts and amounts_in is None:  # as in 25m EUR
+    if sides := [parts[key].lower() for key in ("side", "later", "last") if parts.get(key)]:
+        if amount < 0 or len(sides) > 1:
+            raise InputError(f"{shown(text)} gives its side twice, in words or signs. Keep one.")
+        amount *= -1 if sides[0] in ("short", "sell") else 1
+    if parts.get("gap") in ("", " ") and amounts_in is None:  # as in 25m EUR, but not two columns
         money = legs[0]
+    assumed = not money and amounts_in is None and bool(amount) and legs[0] != market.reference
     if not money:
         value = spots.values[codes.index(legs[0])]
-        if amounts_in is None and amount and _far_from_par(value):
+        if assumed and _far_from_par(value):
             raise Doubt(
                 f"Is {shown(text)} an amount of {legs[0]}, or its worth in {market.reference}?",
                 "amounts_in",
@@ -140,4 +142,6 @@ def _positions(
         )
     limits.INVENTORY.check(worth, shown(text))
     signed = zip(legs, (1, -1), strict=False)
-    return [Position(text, code, sign * amount, money, sign * worth) for code, sign in signed]
+    return [
+        Position(text, code, sign * amount, money, sign * worth, assumed) for code, sign in signed
+    ]

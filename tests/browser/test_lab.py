@@ -12,6 +12,8 @@ def test_a_dealer_quotes_a_pasted_book_under_desk_rules(visit):
     screen.box("lab.positions").fill("EUR\t-10\nGBP\t25")
     expect(page.locator("[data-chart=positions] .message").first).to_contain_text("in millions")
     expect(screen.sheet("ladder")).to_have_css("opacity", "0.35")
+    page.click("[data-name='ladder.csv']")
+    expect(page.locator("#notice")).to_contain_text("Correct the setting in error first")
     screen.press("Millions").done()
     policy = fx.solve(fx.load_market("triangle"))
     bid, ask = policy.quotes({"EUR": -10, "GBP": 25}).loc["GBPUSD"].iloc[0]
@@ -22,7 +24,7 @@ def test_a_dealer_quotes_a_pasted_book_under_desk_rules(visit):
 
     screen.choose("lab.unit", "price").type("lab.spot.GBPUSD", "1.25")
     expect(row).to_contain_text(f"{1.25 * (1 - bid / 1e4):.6f} / ")
-    screen.type("position_limit", "25")
+    screen.type("position_limit", "25m")
     expect(row).to_contain_text("off / ")
     ladder = json.loads(screen.download("ladder.json").read_text())["ladder"]
     assert (ladder[10]["pair"], ladder[10]["bid"], ladder[10]["mid"]) == ("GBPUSD", None, 1.25)
@@ -30,7 +32,9 @@ def test_a_dealer_quotes_a_pasted_book_under_desk_rules(visit):
     page.get_by_role("link", name="Policy").click()
     expect(screen.ready().plot("skew")).to_contain_text("Limit")
     page.get_by_role("link", name="Ticket").click()
-    expect(screen.ready().box("lab.positions")).to_have_value("EUR\t-10\nGBP\t25")
+    expect(screen.ready().choose("market", "five").box("lab.positions")).to_have_value(
+        "EUR\t-10\nGBP\t25"
+    )
 
 
 def test_a_quant_finds_a_gamma_and_opens_it(visit, run):
@@ -52,7 +56,7 @@ def test_long_work_shows_progress_blocks_nobody_and_cancels(visit):
     progress = screen.page.locator("#progress")
     expect(progress).to_have_text(re.compile(r"Sweeping… [1-9]"), timeout=60_000)
     other = visit("stress?market=eurusd-thin&lab.days=8", color_scheme="dark").done()
-    expect(other.sheet("stresses")).to_contain_text("T1 is informed")
+    expect(other.sheet("stresses")).to_contain_text("Informed tier: T1")
     expect(progress).to_contain_text("Sweeping")
     screen.press("Cancel")
     expect(progress).to_have_text("Cancelled")
