@@ -99,6 +99,7 @@ fxmm.scenario = (() => {
     if (settings.get(dataset.differsFrom) === value) settings.delete(dataset.differsFrom);
     if (dataset.scale || dataset.key === "crosses") touched = dataset.key;
     if (dataset.clears) apply({ [dataset.clears]: null });
+    else if (dataset.turnsOn && value !== dataset.default && !settings.has(dataset.turnsOn)) apply({ [dataset.turnsOn]: "on" });
     else refresh();
   }
 

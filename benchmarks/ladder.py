@@ -29,7 +29,7 @@ def main() -> None:
             policy.hedge_rates_at(y)
 
     def optimised() -> Floats:
-        costs = policy.lean(y, market.stream_legs) + policy.flat_cost[:, None]
+        costs = policy.value.costs(y, market.stream_legs, market.sizes)
         curves = np.broadcast_arrays(market.alpha[:, None], market.beta[:, None], costs)
         markups = [
             minimize_scalar(_lost_margin, bounds=(cost, cost + 3), args=(alpha, beta, cost)).x

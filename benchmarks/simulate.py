@@ -7,23 +7,18 @@ import sys
 import numba
 import numpy as np
 
-from benchmarks.timing import median_seconds, show
+from benchmarks.timing import PEAK_BYTES, median_seconds, show
 from fxmm_core import load_market, simulate, solve
 from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY, Floats
 from fxmm_core.simulation.engine import markup, set_gradient, set_hedge_rates
 from fxmm_core.simulation.state import Dealer
 
 _SECONDS = 5e6
-# Linux starts a child's ru_maxrss at its parent's, which would hide any growth, so read VmHWM.
-_PEAK_BYTES = """
-import contextlib, io, resource, sys
+_COMMAND = """
+import contextlib, io, sys
 from fxmm_core.cli import main
 with contextlib.redirect_stdout(io.StringIO()):
     assert main(["simulate", "five", "--seconds", sys.argv[1]]) == 0
-if sys.platform == "linux":
-    print(1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]))
-else:
-    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
 
 
@@ -44,8 +39,7 @@ def _plain_loop(
         while arrival < (second + 1) * dt:
             arrival += random.exponential(1 / rates_so_far[-1])
             channel = int(np.searchsorted(rates_so_far, random.random() * rates_so_far[-1]))
-            set_gradient(dealer, y, gradient)
-            quoted = markup(dealer, channel, y, gradient)
+            quoted = markup(dealer, channel, y, 0.0, pull)
             if (
                 random.random()
                 * (1 + math.exp(dealer.alpha[channel] + dealer.beta[channel] * quoted))
@@ -58,7 +52,10 @@ def _plain_loop(
 
 
 def _peak_megabytes(seconds: float) -> float:
-    return int(subprocess.check_output([sys.executable, "-c", _PEAK_BYTES, str(seconds)])) / 1e6
+    return (
+        int(subprocess.check_output([sys.executable, "-c", _COMMAND + PEAK_BYTES, str(seconds)]))
+        / 1e6
+    )
 
 
 def main() -> None:

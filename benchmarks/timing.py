@@ -4,6 +4,15 @@ import statistics
 import time
 from collections.abc import Callable
 
+# To end a child's script with. Linux starts a child's ru_maxrss at its parent's, so it reads VmHWM.
+PEAK_BYTES = """
+import resource, sys
+if sys.platform == "linux":
+    print(1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]))
+else:
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
+
 
 def median_seconds(*works: Callable[[], object], rounds: int) -> list[float]:
     times: list[list[float]] = [[] for _ in works]

@@ -7,8 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from fxmm_core.errors import FxmmError, InputError, SolverError
+from fxmm_core.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from fxmm_core.lab.accuracy import accuracy
     from fxmm_core.lab.compare import compare
     from fxmm_core.lab.frontier import frontier, gamma_for_limit
     from fxmm_core.lab.report import Report
@@ -24,7 +26,6 @@ if TYPE_CHECKING:
     from fxmm_core.simulation.result import SimulationResult
     from fxmm_core.solvers import solve
 
-__version__ = "0.1.0"
 __all__ = [
     "FxmmError",
     "InputError",
@@ -33,6 +34,7 @@ __all__ = [
     "Report",
     "SimulationResult",
     "SolverError",
+    "accuracy",
     "compare",
     "edit_market",
     "frontier",
@@ -57,6 +59,7 @@ _HOMES = {
     "simulate": "lab.simulate",
     "solve": "solvers",
     "Report": "lab.report",
+    "accuracy": "lab.accuracy",
     "compare": "lab.compare",
     "frontier": "lab.frontier",
     "gamma_for_limit": "lab.frontier",

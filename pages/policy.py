@@ -4,6 +4,7 @@ import dash
 from dash import ClientsideFunction, Input, html
 
 from fxmm_core.dashboard import cards, widgets
+from fxmm_core.dashboard.sidebar import method_choice
 from fxmm_core.dashboard.workbench import tools, workbench
 
 dash.register_page(__name__, path="/", name="Policy", title="Policy · fxmm", order=0)
@@ -18,9 +19,19 @@ _summary = [
     cards.tiles(),
     html.Div([html.Div(_actions, className="tools"), _status], className="actions"),
 ]
+_method = [
+    tools("method", method_choice),
+    html.Div(
+        [html.Span(), widgets.button("", "refine", "Switch every page to the refined policy")],
+        id="badge",
+        role="status",
+    ),
+    widgets.message("method"),
+]
 _views = [
     html.H1("Dealer policy", className="visually-hidden"),
     html.Div(_summary, className="summary"),
+    html.Div(_method, className="method"),
     cards.card("skew", "Skew", tools("skew", cards.skew_tools), "pairs"),
     cards.card("hedge", "Hedge rates and the no-hedge band", html.Div(className="tools")),
     cards.card(

@@ -28,7 +28,7 @@ def board(asked: Asked, reports: Reports) -> Board:
 
 
 def window_tools(_: Market) -> list[Component]:
-    labels = {key: f"{start:02}:00 to {end:02}:00" for key, (start, end) in _WINDOWS.items()}
+    labels = {key: f"{start} to {end}" for key, (start, end) in _WINDOWS.items()}
     return [select("hours", "Hours shown", labels)]
 
 
@@ -36,7 +36,7 @@ dash.register_page(__name__, path="/simulate", name="Simulate", title="Simulate 
 layout = lab_page(
     "simulate",
     "What do this policy's days look like?",
-    LabPage(requests, board),
+    LabPage(requests, board, on_policy=True),
     run_options,
     *(panel(name, 6) for name in ("autocorrelation", "volume", "split", "days", "hits", "tail")),
     panel("day_pnl", 6),

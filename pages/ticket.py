@@ -65,7 +65,9 @@ def requests(asked: Asked) -> list[Request]:
             "deal_size", lambda text: limits.SIZE.check(parse_millions(text, "millions")), "100"
         ),
     }
-    return [Request("what_if", asked.market, _book(asked) | trade | {"seed": asked.seed})]
+    policy = asked.scenario.live.policy
+    trade |= {"seed": asked.seed, "method": policy.method, "time": policy.time}
+    return [Request("what_if", asked.market, _book(asked) | trade, policy)]
 
 
 def board(asked: Asked, reports: Reports) -> Board:
@@ -135,6 +137,7 @@ layout = lab_page(
         board,
         at_once,
         {"ladder": lambda _, reports: reports["ticket"].table, "skew_table": export_skews},
+        on_policy=True,
     ),
     None,
     panel("positions", 5, form=tools("book", book_form, "form")),

@@ -119,7 +119,9 @@ def test_solving_and_quoting_import_neither_dash_nor_numba():
 def test_the_public_api_is_what_was_released():
     released = "FxmmError InputError Market Policy SimulationResult SolverError"
     released += " edit_market load_market simulate solve"
-    released += " Report compare frontier gamma_for_limit skew_table stress sweep ticket what_if"
+    released += (
+        " Report accuracy compare frontier gamma_for_limit skew_table stress sweep ticket what_if"
+    )
     assert sorted(getattr(fx, name).__name__ for name in fx.__all__) == sorted(released.split())
 
 

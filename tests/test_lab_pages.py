@@ -18,7 +18,7 @@ from tests.markets import text_of
 
 pytestmark = pytest.mark.xdist_group("lab pages")
 
-PAGES = ("ticket", "simulate", "compare", "frontier", "sweep", "stress")
+PAGES = ("ticket", "simulate", "compare", "frontier", "sweep", "stress", "accuracy")
 QUICK = "lab.days=8&lab.gammas=10,40&lab.x_values=10,40"
 ODD_TIER = "=1+1 <b>%{x}"
 
@@ -59,6 +59,8 @@ def finished(post, page, link):
 )
 def test_every_page_is_sound_and_downloads(post, page, link):
     link = f"{link}&{QUICK}"
+    if page == "accuracy":  # a grid for two currencies at risk takes too long to solve twice
+        link = link.replace("triangle-thin", "eurusd-thin")
     answer = finished(post, page, link)
     assert answer["panels"]
     assert not re.search(r"\b(nan|inf|None)\b(?! of)", json.dumps(answer))
@@ -71,6 +73,31 @@ def test_every_page_is_sound_and_downloads(post, page, link):
         assert not re.search('(^|,)"?=', text, re.MULTILINE)
     saved = json.loads(post(f"{page}/download/result", link)["text"])
     assert all("format = 1" in study["market"] for study in saved["studies"])
+
+
+@pytest.mark.parametrize("page", PAGES[:-1])
+@pytest.mark.parametrize("settings", ["method=exact", "close=on&to_close=2&phi=0.5"])
+def test_every_page_takes_another_method_or_a_close(post, page, settings):
+    link = f"market=eurusd-one-way&{QUICK}"
+    plain, other = (finished(post, page, link + more) for more in ("", f"&{settings}"))
+    assert other["panels"].keys() == plain["panels"].keys()
+    assert other["panels"] != plain["panels"]
+
+
+def test_the_badge_tells_the_truth(post):
+    def said(link):
+        while not (answer := post("badge", link, watcher="badge"))["done"]:
+            pass
+        return answer["text"]
+
+    # Riccati gives up 7.06% of the best here, which is 7.6% of what it makes.
+    gain = re.fullmatch(r"Refining adds (.*)% a day here.", said("market=eurusd-one-way"))
+    assert float(gain[1]) == pytest.approx(7.6, abs=0.5)
+    assert "under 1%" in said("market=eurusd")
+    assert "403,600 ±" in said("market=eurusd-one-way&method=exact")
+    assert "Use the refined method" in said("market=eurusd&vol.EUR=0&method=exact")
+    assert "only Riccati" in said("market=five&close=on")
+    assert "Not checked" in said("market=thirty")
 
 
 def test_a_swept_parameter_replaces_its_slider(post):

@@ -59,7 +59,11 @@ def wealth(document, pieces):
             for _, _, venue, rate, amount in event:
                 pair, costs = venues[int(venue)]
                 bought += amount * leg(document, pair)
-                cash -= 1e-4 * abs(amount) * (costs["psi"] + costs["eta"] * abs(rate))
+                cash -= (
+                    1e-4
+                    * abs(amount)
+                    * (costs["psi"] + costs["eta"] * abs(rate) ** costs.get("phi", 1))
+                )
             cash -= bought @ (level + drift * time + impact * bought / 2)
             units, level = units + bought, level + impact * bought
     return cash + units @ (level + drift * SECONDS), units
@@ -83,10 +87,18 @@ def test_cash_and_positions_are_worth_the_reported_pnl(name, rules):
     reconcile(document, fx.solve(market), market)
 
 
+def test_so_are_those_of_a_refined_policy_with_another_power_of_speed():
+    document = document_of("triangle-thin")
+    for table in document["pairs"].values():
+        table["hedge"] |= {"phi": 0.5, "eta": 1e-3}
+    market = market_of(document)
+    reconcile(document, fx.solve(market, method="refined"), market)
+
+
 def test_so_are_those_of_every_baseline():
     document = random_document(2)
     market = market_of(document)
-    baselines, left_out = Baselines(market, "riccati").available()
+    baselines, left_out = Baselines(market).available()
     assert (len(baselines), left_out) == (5, [])
     assert not market.has_venue.all()
     for baseline in baselines:

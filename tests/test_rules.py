@@ -62,7 +62,7 @@ def test_rules_too_loose_to_bind_change_no_trade():
 def test_the_simulator_deals_only_within_the_rules():
     rules = {"min_spread": 0.7, "never_through_mid": True, "position_limit": 22}
     market = fx.edit_market(FIVE, rules=rules | {"position_limits": {"GBP": 8}})
-    baselines = [each.build(**each.start) for each in Baselines(market, "riccati").available()[0]]
+    baselines = [each.build(**each.start) for each in Baselines(market).available()[0]]
     for policy in (fx.solve(market), *baselines):
         tables = fx.simulate(policy, seconds=40_000, market=market).tables
         largest = tables["sample_day"][list(market.currencies)].abs().max()

@@ -4,14 +4,17 @@ import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import expit, wrightomega
 
 import fxmm_core as fx
+from fxmm_core.conventions.units import TICK_SECONDS
 from fxmm_core.simulation import engine, state
 from fxmm_core.simulation.run import Run
-from fxmm_core.simulation.tape import TICK_SECONDS, Tape, by_channel
+from fxmm_core.simulation.tape import Tape, by_channel
 from fxmm_core.solvers.baselines import Baselines
+from tests.engine_check import assert_engine_follows
 from tests.markets import (
     desk_rules,
     document_of,
@@ -52,19 +55,14 @@ def test_the_compiled_omega_is_scipys():
     assert_allclose([engine.wright_omega(value) for value in x], wrightomega(x), rtol=1e-13)
 
 
-@given(markets, desk_rules)
-def test_the_engine_quotes_and_hedges_as_the_policy_does(market, rules):
-    market = fx.edit_market(market, rules=rules)
-    baselines = [each.build(**each.start) for each in Baselines(market, "riccati").available()[0]]
+@given(markets, desk_rules, st.sampled_from([1, 0.6]))
+def test_the_engine_quotes_and_hedges_as_the_policy_does(market, rules, phi):
+    market = fx.edit_market(market, rules=rules, phi=phi)
+    baselines = [each.build(**each.start) for each in Baselines(market).available()[0]]
     y = market.inventory_vector(random_inventory(market))
     for policy in (fx.solve(market), *baselines):
-        dealer, book = state.Dealer.following(policy, policy.market), np.append(y, 0)
-        gradient, pull, _, rates, _ = state.Scratch.of(dealer)
-        engine.set_gradient(dealer, book, gradient)
-        engine.set_hedge_rates(dealer, book, gradient, pull, rates, dealer.has_limits)
-        markups = [engine.markup(dealer, n, book, gradient) for n in range(len(dealer.size))]
-        assert_allclose(markups, policy.markups_at(y).ravel(), atol=1e-11)
-        assert_allclose(rates, policy.hedge_rates_at(y)[policy.market.has_venue], atol=1e-6)
+        dealer = state.Dealer.following(policy, policy.market)
+        assert_engine_follows(dealer, policy, y)
 
 
 def test_a_dealer_who_never_skews_or_hedges_earns_the_closed_form():

@@ -23,7 +23,7 @@ def outcome(policy, market, seed=1, days=30):
 
 
 def baselines(market):
-    return {each.key: each for each in Baselines(market, "riccati").available()[0]}
+    return {each.key: each for each in Baselines(market).available()[0]}
 
 
 @pytest.fixture(scope="module")

@@ -1,8 +1,7 @@
 // The lab's pages. Each asks for its studies once the controls rest, and polls until they are ready.
 (() => {
   const POLL = 150; // ms between an answer and the next question
-  const { scenario, element } = fxmm;
-  const watcher = Math.random().toString(36).slice(2); // tells the server that this page still waits
+  const { scenario, element, watcher, leave } = fxmm;
   const route = () => `lab/${scenario.root().id}`;
 
   let last = {}; // the server's last answer, with the theme that it was for
@@ -90,7 +89,6 @@
   }
 
   const interrupt = () => polling?.abort();
-  const leave = () => navigator.sendBeacon("/_fxmm/lab/leave", JSON.stringify({ link: "", watcher }));
 
   function stop(state, text) {
     interrupt();

@@ -1,12 +1,13 @@
 // The dashboard: three charts that follow the sliders, and the simulation once they rest.
 (() => {
-  const { controls, simulation, scenario } = fxmm;
+  const { controls, simulation, badge, scenario } = fxmm;
   const byId = (id) => document.getElementById(id);
 
   let frame = {}; // the server's answer for the last link that was drawn
   let warned = null; // the control that the warning stands beside
   let simulationProblem;
   let pairsShown = null;
+  let turn = 0; // counts the rests and the moves between them
 
   function messages() {
     const { settings, problem } = scenario.now();
@@ -46,24 +47,37 @@
     frame = { ...answer, frozen, dark: fxmm.isDark() };
     warned = frame.warning ? (warned ?? scenario.now().touched) : null;
     simulation.expect(frame.simulation);
+    badge.expect(frame.policies + frame.unsolved);
     await Promise.all(Object.entries(frame.charts).map((entry) => fxmm.charts.draw(...entry)));
     showView();
     return answer;
   }
 
-  function resume(link) {
+  // A method that the user chose is solved first. Otherwise the check waits for the heatmap.
+  async function resume(link) {
     if (!link) return;
-    simulation.resume(link, (message) => {
+    const mine = ++turn;
+    const check = () => badge.resume(link, () => frame.unsolved && scenario.refresh());
+    if (frame.unsolved) await check();
+    if (mine !== turn) return;
+    await simulation.resume(link, (message) => {
       simulationProblem = message;
       scenario.showMessages();
     });
+    if (mine === turn) check();
+  }
+
+  function interrupt() {
+    turn++;
+    simulation.stop();
+    badge.stop();
   }
 
   fxmm.pages.policy = {
     ask,
     messages,
     resume,
-    interrupt: simulation.stop,
+    interrupt,
     mounted: showView,
     opened: () => ([frame, warned, pairsShown, simulationProblem] = [{}, null, null, undefined]),
     defaultOf: (key) => frame.view?.[key],
@@ -75,6 +89,7 @@
   const isPinnable = (key) => !(scenario.isSource(key) || key in frame.view || /^(pin$|overlay|lab\.)/.test(key));
   Object.assign(fxmm.actions, {
     pin: () => frame.view && scenario.apply({ pin: scenario.only(scenario.now().good, isPinnable) }),
+    refine: () => scenario.apply({ method: "refined" }),
     unpin: () => scenario.apply({ pin: null }),
   });
 

@@ -5,10 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 
-from fxmm_core.conventions.units import Floats
+from fxmm_core.conventions.units import TICK_SECONDS, Floats
 from fxmm_core.market.market import Market
 from fxmm_core.simulation.run import Piece
-from fxmm_core.simulation.tape import TICK_SECONDS
 
 RISK = "portfolio_risk"
 _LAGS = 40

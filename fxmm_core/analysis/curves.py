@@ -132,7 +132,7 @@ class HedgeProfile:
 
 def hedge_profile(policy: Policy, line: Line) -> HedgeProfile:
     market = policy.market
-    band = policy.polytope.band(line.axis, line.held)
+    band = policy.no_hedging.band(line.axis, line.held)
     kinks = [at for at, _ in (band.edges if band else []) if abs(at) < line.extent]
     if market.rules.min_clip:  # the rate jumps there
         kinks = [at + side * 1e-3 * line.extent for at in kinks for side in (-1, 1)]

@@ -5,11 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 
-from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY
+from fxmm_core.conventions.units import MONEY_PER_BPS_M, TICKS_PER_DAY
 from fxmm_core.simulation.run import Piece
-from fxmm_core.simulation.tape import TICK_SECONDS
 
-_TICKS_PER_DAY = round(SECONDS_PER_DAY / TICK_SECONDS)
 _CONFIDENCES = (0.95, 0.99)
 FEWEST_DAYS = 20  # for one day in the 5% tail
 
@@ -33,7 +31,7 @@ class DailyPnl:
         self._below_peak = float(falls[-1])
         self.worst_drawdown = max(self.worst_drawdown, float(falls.max()))
 
-        midnights = range(_TICKS_PER_DAY - self._ticks % _TICKS_PER_DAY, len(path), _TICKS_PER_DAY)
+        midnights = range(TICKS_PER_DAY - self._ticks % TICKS_PER_DAY, len(path), TICKS_PER_DAY)
         for ticks in np.split(np.arange(len(path)), midnights):
             pnl, earned, peak, drawdown = self._today
             path = pnl + realised[ticks].cumsum()
@@ -41,7 +39,7 @@ class DailyPnl:
             earned, drawdown = earned + expected[ticks].sum(), max(drawdown, (peaks - path).max())
             self._today[:] = path[-1], earned, peaks[-1], drawdown
             self._ticks += len(ticks)
-            if self._ticks % _TICKS_PER_DAY == 0:
+            if self._ticks % TICKS_PER_DAY == 0:
                 self._days.append((path[-1], earned, drawdown))
                 self._today[:] = 0
 

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from fxmm_core.conventions.units import TICK_DAYS, TICK_SECONDS
 from fxmm_core.market.market import SIDE_SIGN, Market
 from fxmm_core.simulation.run import Piece
-from fxmm_core.simulation.tape import TICK_DAYS, TICK_SECONDS, tick_of
+from fxmm_core.simulation.tape import tick_of
 
 _TICKS = 10
 
@@ -32,7 +33,11 @@ class Markouts:
         legs = market.stream_legs[stream] * (SIDE_SIGN[side] * size)[:, None]
         np.add.at(bought, (tick_of(piece.requests.time[filled], piece.start, ticks), tier), legs)
         known = np.concatenate([self._recent, bought])
-        moves = piece.moves + market.drift * TICK_DAYS
+        first = round(piece.start / TICK_SECONDS) % len(market.drift_by_tick)
+        moves = (
+            piece.moves
+            + market.drift_by_tick.take(first + np.arange(ticks), axis=0, mode="wrap") * TICK_DAYS
+        )
         for lag in range(1, _TICKS + 1):
             self._gains[lag] += np.einsum("tki,ti->k", known[_TICKS - lag : -lag], moves)
         self._gains[0] += np.bincount(tier, size * dealt[filled], len(market.tiers))

@@ -5,12 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY, Floats
+from fxmm_core.conventions.units import (
+    MONEY_PER_BPS_M,
+    SECONDS_PER_DAY,
+    TICK_SECONDS,
+    TICKS_PER_DAY,
+    Floats,
+)
 from fxmm_core.market.market import ASK, BID, Market
 from fxmm_core.policy.policy import Policy
 from fxmm_core.simulation.run import Piece, Run
 from fxmm_core.simulation.state import HEDGE_COLUMNS
-from fxmm_core.simulation.tape import TICK_SECONDS
 
 _MOST_REQUESTS = 500_000  # a busier market's sample is shorter than a day
 
@@ -90,7 +95,13 @@ def sample_quotes(policy: Policy, day: pd.DataFrame, streams: Sequence[int]) -> 
     market = policy.market
     books = day[list(market.currencies)].to_numpy()
     rung = int(market.sizes.argmin())
-    markups = policy.markups_at(books, np.array(streams, dtype=np.intp))[..., rung]
+    chosen = np.array(streams, dtype=np.intp)
+    if policy.schedule:
+        ticks_left = TICKS_PER_DAY - 1 - (day["seconds"] // TICK_SECONDS).astype(int)
+        moments = zip(map(policy.before_close, ticks_left), books, strict=True)
+        markups = np.array([now.markups_at(y, chosen)[..., rung] for now, y in moments])
+    else:
+        markups = policy.markups_at(books, chosen)[..., rung]
     pairs, tiers = np.array([market.stream_names[stream] for stream in streams]).T
     return pd.DataFrame(
         {

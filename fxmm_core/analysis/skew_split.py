@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.market.market import SIDE_SIGN
 from fxmm_core.policy.clients import best_markup, hamiltonian_slopes
 from fxmm_core.policy.policy import Policy
 
@@ -17,16 +16,9 @@ def skew_split(policy: Policy, y: Floats) -> pd.DataFrame:
     The causes add up to the reservation cost, and the markup is a curve in that sum. Each gets its
     share of the curve's rise from the base, at zero cost, so the order of causes plays no part.
     """
-    market, value = policy.market, policy.value
-    legs, shape = market.stream_legs, market.intensity.shape
-    by_currency = 2 * (legs @ value.A) * y
-    own = (by_currency * np.abs(legs)).sum(axis=1)
-    leans = own, by_currency.sum(axis=1) - own, legs @ value.B
-    own, correlated, flow = (lean[:, None, None] * SIDE_SIGN[:, None] for lean in leans)
-    size = value.size_cost(legs, market.sizes)[:, None]
-    costs = [np.broadcast_to(part, shape) for part in (own, correlated, size, flow)]
-    total = np.sum(costs, axis=0)
-
+    market, shape = policy.market, policy.market.intensity.shape
+    costs = _causes_of_cost(policy, y)[:, market.stream_pair]
+    total = costs.sum(axis=0)
     curve = market.alpha[:, None], market.beta[:, None], market.adverse_move[:, None, None]
     base, free = np.broadcast_to(best_markup(*curve), shape), policy.free_markups_at(y)
     tiny = np.abs(total) < 1e-7
@@ -44,3 +36,20 @@ def skew_split(policy: Policy, y: Floats) -> pd.DataFrame:
         | {"side": np.array(["bid", "ask"])[side]}
         | {name: part.ravel() + 0.0 for name, part in parts.items()}
     )
+
+
+def _causes_of_cost(policy: Policy, y: Floats) -> Floats:
+    """Shaped (causes, pairs, sides, sizes).
+
+    Where the value function is not quadratic, the own and the other positions interact. Each then
+    gets the mean of its effect with and without the other.
+    """
+    market, causes = policy.market, []
+    for legs in market.legs[:, None]:
+        own = y * np.abs(legs[0])
+        books = np.array([0 * y, own, y - own, y])
+        flat, alone, others, whole = policy.value.costs(books, legs, market.sizes)[:, 0]
+        size = np.broadcast_to(flat.mean(axis=0), flat.shape)
+        by_own, by_others = (alone - flat) + (whole - others), (others - flat) + (whole - alone)
+        causes.append([by_own / 2, by_others / 2, size, flat - size])
+    return np.stack(causes, axis=1)

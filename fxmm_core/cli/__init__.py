@@ -5,8 +5,8 @@ import os
 import sys
 from collections.abc import Sequence
 
-from fxmm_core import __version__
 from fxmm_core.cli import (
+    accuracy,
     compare,
     frontier,
     quote,
@@ -19,6 +19,7 @@ from fxmm_core.cli import (
     ticket,
 )
 from fxmm_core.errors import FxmmError, InputError
+from fxmm_core.version import __version__
 
 _OWN_FLAGS = ("-h", "--help", "--version")
 
@@ -50,7 +51,19 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"fxmm {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (serve, solve, quote, ticket, simulate, compare, frontier, sweep, stress, rerun):
+    for command in (
+        serve,
+        solve,
+        quote,
+        ticket,
+        simulate,
+        compare,
+        frontier,
+        sweep,
+        stress,
+        accuracy,
+        rerun,
+    ):
         name = command.__name__.rpartition(".")[2]
         own = commands.add_parser(name, help=command.__doc__, description=command.__doc__)
         command.add_arguments(own)

@@ -3,10 +3,12 @@
 import json
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import fxmm_core
+from fxmm_core.errors import located
 from fxmm_core.market import limits
 
 MARKET_HELP = "a market file, or a bundled name such as five, triangle or eurusd"
@@ -14,7 +16,12 @@ MARKET_HELP = "a market file, or a bundled name such as five, triangle or eurusd
 
 def add_common_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--gamma", help="risk aversion per M, in place of the market's own")
-    parser.add_argument("--method", choices=["riccati"], default="riccati", help="the solver")
+    parser.add_argument(
+        "--method",
+        choices=["riccati", "refined", "exact"],
+        default="riccati",
+        help="the solver (default: riccati)",
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
@@ -23,17 +30,46 @@ def add_policy_arguments(parser: ArgumentParser) -> None:
     add_common_arguments(parser)
 
 
+def add_time(parser: ArgumentParser) -> None:
+    parser.add_argument("--time", metavar="HH:MM", help="the time of day, in a market with a close")
+
+
 def add_scheduler(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="a Dask scheduler to run on (default: local cores)"
     )
 
 
-def solved_policy(options: Namespace) -> "fxmm_core.Policy":
+def market_of(options: Namespace) -> "fxmm_core.Market":
     gamma = None if options.gamma is None else limits.RISK_AVERSION.parse(options.gamma, "--gamma")
-    return fxmm_core.solve(
-        fxmm_core.load_market(options.market), gamma=gamma, method=options.method
-    )
+    return fxmm_core.edit_market(fxmm_core.load_market(options.market), gamma=gamma)
+
+
+def solved_policy(options: Namespace) -> "fxmm_core.Policy":
+    with showing_progress("solve") as progress:
+        policy = fxmm_core.solve(market_of(options), method=options.method, progress=progress)
+    with located("--time"):
+        return policy if options.time is None else policy.at(options.time)
+
+
+@contextmanager
+def showing_progress(doing: str) -> Iterator[Callable[[float], None] | None]:
+    """On a terminal alone."""
+    shown = ""
+
+    def show(line: str) -> None:
+        nonlocal shown
+        if line != shown:
+            print(f"\r{(shown := line):<40}\r", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield (
+            (lambda share: show(f"{doing}: {share:4.0%} (Ctrl+C cancels)"))
+            if sys.stderr.isatty()
+            else None
+        )
+    finally:
+        show("")
 
 
 def report(

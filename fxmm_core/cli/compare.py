@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from fxmm_core.cli import studies
+from fxmm_core.cli.common import market_of
 
 add_arguments = studies.add_study_arguments
 
@@ -10,5 +11,5 @@ add_arguments = studies.add_study_arguments
 def run(options: Namespace) -> None:
     from fxmm_core.figures.comparison import comparison_board
 
-    asked = studies.request(options, "compare", studies.market_of(options))
+    asked = studies.request(options, "compare", market_of(options))
     studies.run_one(options, asked, lambda found, style: comparison_board(found, style.theme))

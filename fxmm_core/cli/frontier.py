@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from fxmm_core.cli import studies
+from fxmm_core.cli.common import market_of
 from fxmm_core.conventions.amounts import parse_money
 from fxmm_core.errors import located
 from fxmm_core.market import limits
@@ -23,7 +24,7 @@ def run(options: Namespace) -> None:
     from fxmm_core.figures.frontier import frontier_board, limit_board
     from fxmm_core.lab.frontier import USUAL_GAMMAS
 
-    market, gammas = studies.market_of(options), list(map(float, USUAL_GAMMAS))
+    market, gammas = market_of(options), list(map(float, USUAL_GAMMAS))
     if options.gammas is not None:
         gammas = limits.RISK_AVERSION.parse_each(options.gammas, "--gammas")
     requests = [studies.request(options, "frontier", market, gammas=gammas)]

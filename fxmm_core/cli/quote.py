@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from fxmm_core.cli.common import add_policy_arguments, report, solved_policy
+from fxmm_core.cli.common import add_policy_arguments, add_time, report, solved_policy
 from fxmm_core.conventions.pairs import parse_currency
 from fxmm_core.errors import InputError, located, shown
 from fxmm_core.market import limits
@@ -10,6 +10,7 @@ from fxmm_core.market import limits
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_policy_arguments(parser)
+    add_time(parser)
     parser.add_argument(
         "--inventory",
         action="append",

@@ -5,10 +5,10 @@ import math
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from fxmm_core import __version__
 from fxmm_core.cli.common import add_scheduler, report
 from fxmm_core.cli.studies import run_requests
 from fxmm_core.errors import FxmmError, InputError, located
+from fxmm_core.version import __version__
 
 _NOTES = ("version", "warnings")
 

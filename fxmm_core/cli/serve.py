@@ -10,7 +10,7 @@ import webbrowser
 from argparse import ArgumentParser, Namespace
 from contextlib import nullcontext
 
-from fxmm_core.cli.common import MARKET_HELP, add_common_arguments, add_scheduler, solved_policy
+from fxmm_core.cli.common import MARKET_HELP, add_common_arguments, add_scheduler, market_of
 from fxmm_core.errors import InputError
 
 _EVERY_INTERFACE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -31,11 +31,15 @@ def run(options: Namespace) -> None:
     from fxmm_core.dashboard.factory import create_app
     from fxmm_core.dashboard.link import link_to_source
     from fxmm_core.lab.crew import cluster
+    from fxmm_core.solvers import require_method, solve
 
-    warnings = solved_policy(options).warnings
+    warnings = solve(market := market_of(options)).warnings
+    require_method(market, options.method)
     start = link_to_source(options.market)
     if options.gamma is not None:
         start["gamma"] = options.gamma
+    if options.method != "riccati":
+        start["method"] = options.method
     workers = cluster(options.scheduler) if options.scheduler else nullcontext()
     with _listen(options.host, options.port) as listener, workers as executor:
         app = create_app(start, executor)

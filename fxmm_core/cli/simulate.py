@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from fxmm_core.cli import studies
+from fxmm_core.cli.common import market_of
 
 if TYPE_CHECKING:
     from fxmm_core.lab.report import Report
@@ -17,7 +18,7 @@ def run(options: Namespace) -> None:
     from fxmm_core.figures.board import Board
     from fxmm_core.figures.simulation import simulation_board
 
-    asked = studies.request(options, "simulate", studies.market_of(options))
+    asked = studies.request(options, "simulate", market_of(options))
     (found,) = studies.run_requests(options, [asked])
 
     def text() -> str:
@@ -39,6 +40,7 @@ def _means(report: "Report") -> str:
         ("Hedge cost", -day["hedge_cost"], money),
         ("Market impact", day["impact"], money),
         ("Drift", day["drift"], money),
+        *([("Cost at the close", -day["close_cost"], money)] if report.market.close else []),
         (
             "Expected P&L",
             day["expected_pnl"],

@@ -1,11 +1,13 @@
 """Solve a market, and print its value function's A and B."""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 
-from fxmm_core.cli.common import add_policy_arguments as add_arguments
-from fxmm_core.cli.common import report, solved_policy
+from fxmm_core.cli.common import add_policy_arguments, add_time, report, solved_policy
 
-__all__ = ["add_arguments", "run"]
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_policy_arguments(parser)
+    add_time(parser)
 
 
 def run(options: Namespace) -> None:
@@ -14,6 +16,9 @@ def run(options: Namespace) -> None:
 
     def text() -> str:
         table = policy.A.assign(B=policy.B).to_string(float_format="{:.6g}".format)
+        if policy.details:
+            found = ", ".join(f"{name} {value:,.6g}" for name, value in policy.details.items())
+            table += f"\n\nThat is the quadratic nearest to the {policy.method} solution: {found}."
         return (
             f"Value function θ(y) = −y′Ay − y′B at γ = {market.risk_aversion:g}, with y in "
             f"M {market.reference}.\nA is in bps per M, and B in bps.\n\n{table}"
@@ -23,5 +28,5 @@ def run(options: Namespace) -> None:
         "currencies": list(market.currencies),
         "A": policy.value.A.tolist(),
         "B": policy.value.B.tolist(),
-    }
+    } | ({"details": dict(policy.details)} if policy.details else {})
     report(options, result, text, policy.warnings)

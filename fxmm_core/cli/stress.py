@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from fxmm_core.cli import studies
+from fxmm_core.cli.common import market_of
 from fxmm_core.errors import located
 
 
@@ -21,7 +22,7 @@ def run(options: Namespace) -> None:
     from fxmm_core.figures.stress import stress_board
     from fxmm_core.lab.stress import read_shock
 
-    market = studies.market_of(options)
+    market = market_of(options)
     with located("--shock"):
         shocks = {text: read_shock(market, text) for text in options.shock or ()}
     asked = studies.request(options, "stress", market, shocks=shocks or None)

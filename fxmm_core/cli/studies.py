@@ -1,13 +1,12 @@
 """What the commands that run studies share: their flags, progress, and output."""
 
-import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fxmm_core.cli.common import add_policy_arguments, add_scheduler, report, solved_policy
+from fxmm_core.cli.common import add_policy_arguments, add_scheduler, report, showing_progress
 from fxmm_core.conventions.units import SECONDS_PER_DAY
 from fxmm_core.errors import InputError
 from fxmm_core.market import limits
@@ -35,10 +34,6 @@ def add_study_arguments(parser: ArgumentParser, usual: str = "to suit the market
     length.add_argument("--days", help="the same in days")
 
 
-def market_of(options: Namespace) -> "Market":
-    return solved_policy(options).market
-
-
 def request(options: Namespace, study: str, market: "Market", **arguments: Any) -> "Request":
     from fxmm_core.lab.studies import Request
 
@@ -56,16 +51,16 @@ def run_requests(options: Namespace, requests: Sequence["Request"]) -> list["Rep
     _check_destinations(options)
     with ExitStack() as stack:
         executor = stack.enter_context(cluster(options.scheduler)) if options.scheduler else None
-        if shows := sys.stderr.isatty():
-            stack.callback(_show, "")
+        reports = []
         try:
-            return [
-                each.run(executor, _progress(each.study) if shows else None) for each in requests
-            ]
+            for each in requests:
+                with showing_progress(each.study) as progress:
+                    reports.append(each.run(executor, progress))
         except LengthError as error:
             if getattr(options, "days", None) is None:
                 raise
             raise InputError(f"--days: {error.in_days}") from None
+    return reports
 
 
 def publish(
@@ -122,11 +117,3 @@ def _check_destinations(options: Namespace) -> None:
             raise InputError(f"--save: cannot write {file!r}. Name a file in a folder that exists.")
         if path.exists() and path.resolve() == Path(options.market).expanduser().resolve():
             raise InputError(f"--save: {file!r} is the market file. Name another file.")
-
-
-def _progress(study: str) -> Callable[[float], None]:
-    return lambda share: _show(f"{study}: {share:4.0%} (Ctrl+C cancels)")
-
-
-def _show(line: str) -> None:
-    print(f"\r{line:<40}\r", end="", file=sys.stderr, flush=True)

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from fxmm_core.cli import studies
+from fxmm_core.cli.common import market_of
 from fxmm_core.errors import InputError, located, shown, suggestion
 
 
@@ -27,7 +28,7 @@ def run(options: Namespace) -> None:
 
     if (metric := options.metric) not in METRICS:
         raise InputError(f"--metric: there is no {shown(metric)}. {suggestion(metric, METRICS)}")
-    market, parameters = studies.market_of(options), {}
+    market, parameters = market_of(options), {}
     for entry in options.vary:
         key, _, values = entry.rpartition("=") if "=" in entry else (entry, "", "")
         with located(f"--vary {key}"):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import fxmm_core
 from fxmm_core.cli import studies
-from fxmm_core.cli.common import solved_policy
+from fxmm_core.cli.common import add_time, solved_policy
 from fxmm_core.conventions.amounts import Doubt, parse_millions
 from fxmm_core.errors import InputError, located, shown
 from fxmm_core.market import limits
@@ -16,6 +16,7 @@ _MOST_BYTES = 1_000_000
 
 def add_arguments(parser: ArgumentParser) -> None:
     studies.add_output_arguments(parser)
+    add_time(parser)
     add = parser.add_argument
     add("--position", action="append", default=[], metavar="CCY=AMOUNT", help="such as EUR=25m")
     add("--positions", metavar="FILE", help="a position on each line; - reads standard input")
@@ -61,12 +62,12 @@ def run(options: Namespace) -> None:
         ]
     if options.skew_table is not None and not (options.json or options.csv):
         raise InputError("--skew-table is too long to print. Add --json, or --csv FOLDER.")
-    requests = [Request("ticket", market, book)]
+    requests = [Request("ticket", market, book, policy)]
     if options.what_if:
         pair, side, size = options.what_if
         with located("--what-if"):
             trade = {"pair": pair, "side": side.lower(), "size": parse_millions(size, "millions")}
-        requests.append(Request("what_if", market, book | trade | {"seed": options.seed}))
+        requests.append(Request("what_if", market, book | trade | {"seed": options.seed}, policy))
     try:
         reports = studies.run_requests(options, requests)
     except Doubt as doubt:

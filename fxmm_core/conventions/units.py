@@ -10,3 +10,8 @@ BPS = 1e-4
 MONEY_PER_BPS_M = 100.0
 SECONDS_PER_DAY = 86_400.0
 MINUTES_PER_DAY = 1_440.0
+
+# Prices move, the inventory is sampled, and a policy that follows the clock changes, once a tick.
+TICK_SECONDS = 30.0
+TICK_DAYS = TICK_SECONDS / SECONDS_PER_DAY
+TICKS_PER_DAY = round(SECONDS_PER_DAY / TICK_SECONDS)

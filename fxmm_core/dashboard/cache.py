@@ -7,6 +7,8 @@ from typing import Generic, TypeVar
 import numpy as np
 from cachetools import LRUCache
 
+from fxmm_core.errors import FxmmError
+from fxmm_core.lab.report import Report
 from fxmm_core.market.market import Market
 from fxmm_core.policy.policy import Policy
 from fxmm_core.solvers import solve
@@ -45,7 +47,24 @@ def market_bytes(market: Market) -> int:
     return 50_000 + arrays + 3_000 * len(market.pairs)
 
 
-_policies: Cache[Policy] = Cache(100, lambda policy: market_bytes(policy.market))
+def policy_bytes(policy: Policy) -> int:
+    day = 3 * policy.schedule.A.nbytes if policy.schedule else 0
+    return market_bytes(policy.market) + day + 5_000_000 * (policy.method == "exact")
+
+
+_policies: Cache[Policy] = Cache(300, policy_bytes)
+
+
+def _bytes_of_result(result: Report | Policy | FxmmError) -> int:
+    if isinstance(result, FxmmError):
+        return 10_000
+    if isinstance(result, Policy):
+        return policy_bytes(result)
+    tables = sum(int(table.memory_usage(deep=True).sum()) for table in result.tables.values())
+    return tables + market_bytes(result.market)
+
+
+job_results: Cache[Report | Policy | FxmmError] = Cache(300, _bytes_of_result)
 
 
 def solved(market: Market) -> Policy:

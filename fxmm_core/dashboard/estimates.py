@@ -16,13 +16,12 @@ from functools import cache
 
 import numpy as np
 
-from fxmm_core.conventions.units import Floats
-from fxmm_core.dashboard.cache import Cache, market_bytes
+from fxmm_core.conventions.units import TICK_SECONDS, Floats
+from fxmm_core.dashboard.cache import Cache, policy_bytes
 from fxmm_core.market.read import load_market
 from fxmm_core.policy.policy import Policy
 from fxmm_core.simulation.result import SimulationResult, summary
 from fxmm_core.simulation.run import Run
-from fxmm_core.simulation.tape import TICK_SECONDS
 from fxmm_core.simulation.work import seconds_within, work_per_second
 from fxmm_core.solvers import solve
 
@@ -54,7 +53,7 @@ class _Estimate:
         self.lock = threading.Lock()
         self.latest: Snapshot | None = None
         samples = int(self._run.until / TICK_SECONDS) * len(policy.market.currencies)
-        self.bytes = 8 * samples + 8 * market_bytes(policy.market) + 1_000_000
+        self.bytes = 8 * samples + 8 * policy_bytes(policy) + 1_000_000
 
     def sharpen(self, cancelled: Callable[[], bool]) -> None:
         deadline = time.monotonic() + (_SLICE if self.latest else _FIRST_SLICE)
@@ -74,7 +73,7 @@ def sharpened(policy: Policy, cancelled: Callable[[], bool]) -> Snapshot | None:
     """The policy's simulation after one more slice; None if it has yet to get its first."""
     if not engine_ready.is_set():
         return None
-    estimate = _estimates.get(policy.market, lambda: _Estimate(policy))
+    estimate = _estimates.get((policy.market, policy.method), lambda: _Estimate(policy))
     finished = estimate.latest is not None and estimate.latest.progress == 1
     # A request that waited long for a core would keep a server thread from the sliders.
     if not finished and _cores.acquire(timeout=0.05):

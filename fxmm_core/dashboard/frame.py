@@ -44,7 +44,7 @@ def _unedited(scenario: Scenario) -> Scenario:
 
 def _draw(scenario: Scenario, theme: Theme, axes: Axes) -> Frame:
     view, style = scenario.view, Style.for_pairs(scenario.base.pairs, theme)
-    settings = [scenario.live] + ([scenario.pinned] if scenario.pinned else [])
+    settings = scenario.settings
     width = axes.fit("inventory", max(_width(each, view.axis) for each in settings), overflow=2.5)
     lines = [(each.policy, Line(view.axis, width, each.held)) for each in settings]
 
@@ -67,6 +67,10 @@ def _draw(scenario: Scenario, theme: Theme, axes: Axes) -> Frame:
         charts["region"] = band_chart(
             market, hedges[0].band, pinned.band if pinned else None, extent, style
         )
+    if time := scenario.live.policy.time:
+        charts = {
+            name: replace(each, caption=f"{time} · {each.caption}") for name, each in charts.items()
+        }
     if view.note:
         notes["pairs"] = view.note
     return Frame(charts, axes.extents, notes, None if hedges[0].band else _recentre(scenario.live))
@@ -74,7 +78,7 @@ def _draw(scenario: Scenario, theme: Theme, axes: Axes) -> Frame:
 
 def _recentre(setting: Setting) -> Link | None:
     market = setting.policy.market
-    centre = setting.policy.polytope.centre
+    centre = setting.policy.no_hedging.centre
     if market.hedges_everything or np.abs(centre).max() > HELD.allowed.high:
         return None
     positions = zip(market.currencies, centre.round(3), strict=True)
@@ -84,7 +88,7 @@ def _recentre(setting: Setting) -> Link | None:
 def _width(setting: Setting, axis: int) -> float:
     """Wide enough to show the band's edges, unless they are far beyond any likely position."""
     width = _SCALES_ACROSS * inventory_scale(setting.policy, axis)
-    band = setting.policy.polytope.band(axis, setting.held)
+    band = setting.policy.no_hedging.band(axis, setting.held)
     edges = [1.5 * abs(at) for at, _ in (band.edges if band else []) if abs(at) < 4 * width]
     return max([width, *edges])
 
@@ -102,10 +106,12 @@ def _region(
     live = scenario.live
     i, j = scenario.view.plane
     others, notes = variants(scenario)
+    if others and live.policy.method != "riccati":
+        notes.setdefault("overlay", "The overlays are Riccati's regions.")
     shown = settings + [Setting(variant.policy, live.held) for variant in others]
 
     def slices(within: float) -> list[Polygon]:
-        return [each.policy.polytope.polygon((i, j), each.held, within) for each in shown]
+        return [each.policy.no_hedging.polygon((i, j), each.held, within) for each in shown]
 
     horizon = 2 * max(_width(each, axis) for each in settings for axis in (i, j))
     polygons = slices(horizon)

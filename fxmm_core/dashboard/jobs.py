@@ -12,21 +12,42 @@ from dataclasses import dataclass, field
 
 from cachetools import TTLCache
 
-from fxmm_core.dashboard.cache import Cache, market_bytes
+from fxmm_core.dashboard.cache import job_results, solved
 from fxmm_core.errors import FxmmError
+from fxmm_core.lab.crew import Progress
 from fxmm_core.lab.report import Report
 from fxmm_core.lab.studies import Request
+from fxmm_core.market.market import Market
+from fxmm_core.policy.policy import Policy
+from fxmm_core.solvers import improve
 
 _MOST_RUNNING = 32
 _PATIENCE = 90  # seconds; a browser lets a hidden tab ask once a minute
 _QUICK = 0.1  # seconds that a poll waits for its job
 
 
-def _bytes(result: Report | FxmmError) -> int:
-    if isinstance(result, FxmmError):
-        return 10_000
-    tables = sum(int(table.memory_usage(deep=True).sum()) for table in result.tables.values())
-    return tables + market_bytes(result.market)
+@dataclass(frozen=True)
+class Solving:
+    """A slow method's policy, asked for like a study."""
+
+    market: Market
+    method: str
+    study = "solve"
+
+    @property
+    def key(self) -> Hashable:
+        return self.method, self.market.fingerprint
+
+    def run(self, _: Executor | None, progress: Progress) -> Policy:
+        return improve(solved(self.market), self.method, progress)
+
+    def result(self) -> Policy | FxmmError | None:
+        found = job_results.peek(self.key)
+        assert not isinstance(found, Report)
+        return found
+
+
+Task = Request | Solving
 
 
 @dataclass
@@ -38,26 +59,22 @@ class _Job:
 class Jobs:
     def __init__(self, executor: Executor | None) -> None:
         self._executor = executor
-        self._results: Cache[Report | FxmmError] = Cache(300, _bytes)
         self._running: dict[Hashable, _Job] = {}
         self._wanted: TTLCache[str, set[Hashable]] = TTLCache(10_000, _PATIENCE)
         self._lock = threading.Lock()
 
-    def watch(self, watcher: str, requests: Iterable[Request]) -> None:
+    def watch(self, watcher: str, requests: Iterable[Task]) -> None:
         """Say all that one page now waits for."""
         keys: set[Hashable] = {request.key for request in requests}
         with self._lock:
             self._wanted[watcher] = keys
 
-    def result(self, request: Request) -> Report | FxmmError | None:
-        return self._results.peek(request.key)
-
-    def push(self, request: Request) -> float | None:
+    def push(self, request: Task) -> float | None:
         """Start the job if need be. Returns its progress, or None if it has to wait its turn."""
         with self._lock:
             job = self._running.get(request.key)
             if job is None:
-                if self.result(request) is not None:
+                if job_results.peek(request.key) is not None:
                     return 1.0
                 if len(self._running) >= _MOST_RUNNING:
                     return None
@@ -68,7 +85,7 @@ class Jobs:
         job.ended.wait(_QUICK)
         return job.progress
 
-    def _run(self, request: Request, job: _Job) -> None:
+    def _run(self, request: Task, job: _Job) -> None:
         def progress(share: float) -> None:
             job.progress = share
             with self._lock:
@@ -77,7 +94,7 @@ class Jobs:
 
         key = request.key
         try:
-            self._results.get(key, lambda: request.run(self._executor, progress))
+            job_results.get(key, lambda: request.run(self._executor, progress))
         except CancelledError:
             pass
         except Exception as error:
@@ -85,7 +102,7 @@ class Jobs:
                 logging.getLogger(__name__).exception("A %s study failed", request.study)
                 error = FxmmError("The server failed on this setting. Try another, or reset it.")
             refusal = error.with_traceback(None)
-            self._results.get(key, lambda: refusal)
+            job_results.get(key, lambda: refusal)
         finally:
             with self._lock:
                 del self._running[key]

@@ -72,7 +72,10 @@ class Asked:
         """With the page's seed, and its number of days if it gives one."""
         if days := self.optional("days", limits.DAYS.parse):
             arguments["seconds"] = days * SECONDS_PER_DAY
-        return Request(study, market or self.market, arguments | {"seed": self.seed})
+        arguments |= {"seed": self.seed}
+        if study != "accuracy":  # which takes every method
+            arguments["method"] = self.scenario.method
+        return Request(study, market or self.market, arguments, self.scenario.live.policy)
 
 
 def _seed(text: str) -> int:
@@ -87,6 +90,7 @@ class LabPage:
     board: Callable[[Asked, Reports], Board]  # called once any report is ready
     at_once: Callable[[Asked], list[Report]] = lambda _: []
     exports: Mapping[str, Callable[[Asked, Reports], pd.DataFrame]] = field(default_factory=dict)
+    on_policy: bool = False  # whether it needs the sidebar's policy solved first
 
 
 LAB_PAGES: dict[str, LabPage] = {}

@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 from fxmm_core.dashboard import cards, widgets
 from fxmm_core.dashboard.lab import LAB_PAGES, LabPage
 from fxmm_core.dashboard.scenario import LAB
+from fxmm_core.dashboard.sidebar import method_choice
 from fxmm_core.dashboard.workbench import Tools, tools, workbench
 from fxmm_core.market.market import Market
 
@@ -21,6 +22,7 @@ def lab_page(
         html.Span(id="progress", className="chip", role="status"),
         widgets.button("Cancel", "cancel", "Stop this run"),
         widgets.button("Run", "run", "Start the run again"),
+        None if name == "accuracy" else tools("method", method_choice),
         widgets.button(
             "Save result",
             "download",

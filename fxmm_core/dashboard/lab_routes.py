@@ -2,17 +2,19 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 from flask import Blueprint, Response, abort, current_app
 
-from fxmm_core import __version__
 from fxmm_core.conventions.units import SECONDS_PER_DAY
 from fxmm_core.dashboard import answers
 from fxmm_core.dashboard.answers import Question, answer, question
+from fxmm_core.dashboard.badge import badge
+from fxmm_core.dashboard.cache import job_results
 from fxmm_core.dashboard.estimates import engine_ready
-from fxmm_core.dashboard.jobs import Jobs
+from fxmm_core.dashboard.jobs import Jobs, Task
 from fxmm_core.dashboard.lab import LAB_PAGES, Asked, LabPage
 from fxmm_core.dashboard.link import parse_link
 from fxmm_core.dashboard.problems import SettingError
@@ -23,13 +25,15 @@ from fxmm_core.figures.chart import Style
 from fxmm_core.figures.metrics import run_length
 from fxmm_core.figures.text import short, to_csv
 from fxmm_core.lab.report import Report, saved_text
-from fxmm_core.lab.studies import Request
 from fxmm_core.market.write import market_to_toml
 from fxmm_core.simulation.result import plain_tables
 from fxmm_core.simulation.work import LengthError
+from fxmm_core.version import __version__
 
 JOBS = "FXMM_JOBS"
 _DOING = {
+    "accuracy": "Solving each way",
+    "solve": "Solving",
     "compare": "Tuning the baselines",
     "limit": "Searching for γ",
     "sweep": "Sweeping",
@@ -43,8 +47,7 @@ lab_routes.register_error_handler(FxmmError, answers.refusal)
 def poll(name: str) -> Response:
     asks, jobs = question(), _jobs()
     page, asked = _opened(name, asks)
-    reports = {each.study: each for each in page.at_once(asked)}
-    requests = page.requests(asked)
+    reports, requests = _work(page, asked)
     jobs.watch(asks.watcher, requests)
     status, progress = "", None
     if waiting := [each for each in requests if not _ready(each)]:
@@ -58,7 +61,8 @@ def poll(name: str) -> Response:
     if first := next((each for each in finished.values() if "seconds" in each.arguments), None):
         asked.hint("days", short(first.arguments["seconds"] / SECONDS_PER_DAY))
     if done := len(finished) == len(requests):
-        status = f"{run_length(first)} a run, seed {asked.seed}" if first else ""
+        simulated = first and "grids" not in first.tables
+        status = f"{run_length(first)} a run, seed {asked.seed}" if first and simulated else ""
     signature = hashlib.sha256(repr((asks.link, asks.dark, [*reports])).encode()).hexdigest()
     shown = {}
     if reports and signature != asks.drawn:
@@ -79,6 +83,14 @@ def poll(name: str) -> Response:
     )
 
 
+@lab_routes.post("/badge")
+def poll_badge() -> Response:
+    asks = question()
+    if not engine_ready.is_set():
+        return answer(text="", done=False)
+    return answer(**badge(asks.scenario(), _jobs(), asks.watcher))
+
+
 @lab_routes.post("/leave")
 def leave() -> Response:
     _jobs().watch(question().watcher, [])
@@ -88,11 +100,10 @@ def leave() -> Response:
 @lab_routes.post("/<name>/download/<part>")
 def download(name: str, part: str) -> Response:
     page, asked = _opened(name, question())
-    reports = {each.study: each for each in page.at_once(asked)}
-    requests = page.requests(asked)
+    reports, requests = _work(page, asked)
     reports |= {each.study: report for each in requests if (report := _ready(each))}
     export, _, form = part.partition(".")
-    if export in page.exports:
+    if reports and export in page.exports:
         table = page.exports[export](asked, reports)
         if form == "csv":
             return answer(name=part, text=to_csv(table))
@@ -118,13 +129,21 @@ def _opened(name: str, asks: Question) -> tuple[LabPage, Asked]:
     return LAB_PAGES[name], Asked(parse_link(asks.link), scenario, style)
 
 
-def _ready(request: Request) -> Report | None:
-    result = _jobs().result(request)
+def _work(page: LabPage, asked: Asked) -> tuple[dict[str, Report], Sequence[Task]]:
+    """The reports that take no time, and what has to run."""
+    if page.on_policy and (unsolved := asked.scenario.live.unsolved):
+        return {}, [unsolved]
+    return {each.study: each for each in page.at_once(asked)}, page.requests(asked)
+
+
+def _ready(task: Task) -> Report | None:
+    """A solved policy is no report: the next poll finds it in the scenario."""
+    result = job_results.peek(task.key)
     if isinstance(result, LengthError):
         raise SettingError(f"{LAB}days", result.in_days)
     if isinstance(result, FxmmError):
         raise SettingError("study", str(result))
-    return result
+    return result if isinstance(result, Report) else None
 
 
 def _drawn(panel: Panel) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """The other markets whose regions can be laid over the live one."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,6 +47,8 @@ def variants(scenario: Scenario) -> tuple[list[Variant], dict[str, str]]:
             ]
         except FxmmError as error:
             notes["overlay_no_cross"] = str(error)
+    if day := scenario.live.policy.schedule:
+        found = [replace(each, policy=each.policy.before_close(day.ticks_left)) for each in found]
     return found, notes
 
 

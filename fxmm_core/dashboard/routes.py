@@ -37,6 +37,8 @@ def frame() -> Response:
         warning=" ".join(policy.warnings),
         view=scenario.view.as_settings(scenario.base),
         ranges=answers.ranges(policy.market, policy.market.correlation),
+        policies=_policies_key(scenario),
+        unsolved=bool(scenario.unsolved),
         simulation=_simulation_key(scenario, asks.dark),
     )
 
@@ -89,8 +91,19 @@ def _sharpened(policy: Policy) -> estimates.Snapshot | None:
     return estimates.sharpened(policy, request.environ.get("waitress.client_disconnected", bool))
 
 
+def _policies_key(scenario: Scenario) -> str:
+    """Changes whenever the badge would."""
+    return repr(
+        [
+            (each.policy.market.fingerprint.hex(), (each.unsolved or each.policy).method)
+            for each in scenario.settings
+        ]
+    )
+
+
 def _simulation_key(scenario: Scenario, dark: bool) -> str:
     """Changes whenever the heatmap or the day's figures would."""
-    settings = [each for each in (scenario.live, scenario.pinned) if each]
-    markets = [(each.policy.market.fingerprint.hex(), each.held.tolist()) for each in settings]
-    return repr((markets, scenario.view.plane, dark))
+    moments = [
+        (each.policy.method, each.policy.time, each.held.tolist()) for each in scenario.settings
+    ]
+    return repr((_policies_key(scenario), moments, scenario.view.plane, dark))

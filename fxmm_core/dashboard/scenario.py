@@ -4,20 +4,31 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from fxmm_core.conventions.amounts import parse_millions
-from fxmm_core.conventions.units import Floats
+from fxmm_core.conventions.units import TICK_SECONDS, Floats
 from fxmm_core.dashboard.cache import solved
+from fxmm_core.dashboard.jobs import Solving
 from fxmm_core.dashboard.link import SOURCE_KEYS, Link, Source, parse_link, source_of
 from fxmm_core.dashboard.problems import SettingError, setting
-from fxmm_core.dashboard.sliders import HELD
+from fxmm_core.dashboard.sliders import HELD, TO_CLOSE
 from fxmm_core.dashboard.view import VIEW_KEYS, View, read_view
 from fxmm_core.errors import FxmmError, InputError, shown, suggestion
 from fxmm_core.market.market import Market
 from fxmm_core.market.parameters import RULE_FAMILIES, parameter, with_parameters
 from fxmm_core.policy.policy import Policy
+from fxmm_core.solvers import require_method
 
 LAB = "lab."  # starts each key of the lab's pages, which they read themselves
 THROUGH_MID = "never_through_mid"
-_OTHER_KEYS = (*SOURCE_KEYS, *VIEW_KEYS, "crosses", "overlay", "overlay_no_cross", "pin")
+_OTHER_KEYS = (
+    *SOURCE_KEYS,
+    *VIEW_KEYS,
+    "crosses",
+    "overlay",
+    "overlay_no_cross",
+    "pin",
+    "method",
+    "close",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +37,7 @@ class Setting:
 
     policy: Policy
     held: Floats
+    unsolved: Solving | None = None  # the method chosen, while Riccati's policy stands in for it
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +48,18 @@ class Scenario:
     view: View
     overlay: str  # other correlations to draw, as typed
     overlay_no_cross: bool
+
+    @property
+    def method(self) -> str:
+        return (self.live.unsolved or self.live.policy).method
+
+    @property
+    def settings(self) -> list[Setting]:
+        return [self.live, self.pinned] if self.pinned else [self.live]
+
+    @property
+    def unsolved(self) -> list[Solving]:
+        return [each.unsolved for each in self.settings if each.unsolved]
 
 
 def read_scenario(link: Link) -> Scenario:
@@ -60,7 +84,16 @@ def market_without(link: Link, keys: Collection[str]) -> Market:
 
 def _read_setting(link: Link, source: Source) -> Setting:
     market, held = _edited(link, source)
-    return Setting(solved(market), held)
+    policy = solved(market)
+    if policy.schedule and TO_CLOSE.key in link:
+        seconds = 60 * TO_CLOSE.allowed.parse(link[TO_CLOSE.key])
+        policy = policy.before_close(round(seconds / TICK_SECONDS))
+    if (method := link.get("method", "riccati")) == "riccati":
+        return Setting(policy, held)
+    with setting("method"):
+        require_method(market, method)
+    found = (solving := Solving(market, method)).result()
+    return Setting(found, held) if isinstance(found, Policy) else Setting(policy, held, solving)
 
 
 def _edited(link: Link, source: Source) -> tuple[Market, Floats]:
@@ -84,10 +117,13 @@ def _edited(link: Link, source: Source) -> tuple[Market, Floats]:
                 raise InputError(f"This market has no such setting. {remedy}")
             elif (slider := source.sliders[key]).kind is HELD:
                 held[slider.member] = slider.kind.allowed.parse(text)
+            elif slider.kind is TO_CLOSE:
+                slider.kind.allowed.parse(text)
             else:
                 values[key] = slider.kind.allowed.parse(text)
     crosses = _switch(link, "crosses", "on")
-    market = with_parameters(source.market, values, crosses=crosses, rules=rules)
+    close = _switch(link, "close", "on" if source.market.close else "off")
+    market = with_parameters(source.market, values, crosses=crosses, rules=rules, close=close)
     return market, source.market.inventory_vector(held)
 
 

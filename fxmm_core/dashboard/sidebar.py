@@ -5,15 +5,19 @@ from dash import html
 from dash.development.base_component import Component
 
 from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.conventions.units import TICK_SECONDS
 from fxmm_core.dashboard import sliders, widgets
 from fxmm_core.dashboard.link import Source
 from fxmm_core.dashboard.scenario import THROUGH_MID
 from fxmm_core.dashboard.sliders import Kind
+from fxmm_core.figures.accuracy import METHOD_NAMES
 from fxmm_core.market import limits
+from fxmm_core.market.close import Close
 from fxmm_core.market.market import Market
 from fxmm_core.market.parameters import RULE_FAMILIES
 from fxmm_core.market.read import bundled_names
 from fxmm_core.market.write import exact_text
+from fxmm_core.solvers import METHODS, MOST_EXACT_CURRENCIES
 
 _MOST_AT_ONCE = 15  # a longer list of pairs is shown one currency at a time
 
@@ -101,8 +105,14 @@ def sidebar(source: Source, *, with_held: bool) -> list[Component]:
             whole(sliders.PSI, "Spread ψ", "Hedging spread: paid on every amount hedged"),
             whole(sliders.ETA, "Speed η", "Cost of speed: paid for hedging fast"),
             whole(sliders.IMPACT, "Impact k", "Market impact: how far hedging moves the price"),
+            whole(
+                sliders.PHI,
+                "Power φ",
+                "Power of speed: below 1, hurrying costs less. Not a multiple",
+            ),
         ),
         _desk_rules(market),
+        _close(source) if market.horizon is None else None,
         group(
             "Inventory held",
             f"In M {money}. It applies where the currency is not on a chart's axis.",
@@ -112,6 +122,43 @@ def sidebar(source: Source, *, with_held: bool) -> list[Component]:
         else None,
     ]
     return [part for part in parts if part is not None]
+
+
+def _close(source: Source) -> Component:
+    close, state = source.market.close or Close(), "on" if source.market.close else "off"
+    on = {} if source.market.close else {"turns_on": "close"}
+    marks = {
+        minutes: close.clock(round(minutes * 60 / TICK_SECONDS)) for minutes in (1440, 60, 10, 1)
+    }
+    return widgets.fold(
+        "The close",
+        "A position y that is left at the close costs κ·y² bps·M.",
+        widgets.switch(
+            "close", f"Be flat by {close.clock(0)}", state, "The day ends, with a penalty"
+        ),
+        widgets.message("close"),
+        widgets.slider(
+            source.sliders[sliders.TO_CLOSE.key],
+            "Minutes to the close",
+            "Minutes to the close: the moment that the charts and the ticket show",
+            marks={float(at): text for at, text in (marks | {1440: "open"}).items()},
+            **on,
+        ),
+        widgets.slider(
+            source.sliders[sliders.PENALTY.key],
+            "Penalty κ",
+            "Closing penalty: in bps per M",
+            marks=None,
+            **on,
+        ),
+        is_open=bool(source.market.close),
+    )
+
+
+def method_choice(market: Market) -> list[Component]:
+    offered = METHODS if len(market.currencies) < MOST_EXACT_CURRENCIES else METHODS[:2]
+    names = {method: METHOD_NAMES[method] for method in offered}
+    return [widgets.choice("method", "Method", names, default="riccati", name="Method")]
 
 
 def _desk_rules(market: Market) -> Component:

@@ -24,10 +24,12 @@ def inventory_chart(scenario: Scenario, snapshot: Snapshot, theme: Theme) -> Cha
     centres = tuple(cell_centres(each, round_up(each / cells, (1, 2, 5, 10))) for each in extents)
     found = occupancy(market, plane, samples, live.held, centres)
     if len(plane) == 1:
-        return histogram_chart(found, live.policy.polytope.band(0, live.held), extents[0], theme)
+        return histogram_chart(found, live.policy.no_hedging.band(0, live.held), extents[0], theme)
 
     def region(setting: Setting) -> Polygon:
-        return setting.policy.polytope.polygon((plane[0], plane[1]), setting.held, 2 * max(extents))
+        return setting.policy.no_hedging.polygon(
+            (plane[0], plane[1]), setting.held, 2 * max(extents)
+        )
 
     pinned = region(scenario.pinned) if scenario.pinned else None
     return heatmap_chart(found, region(live), pinned, extents, theme)

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
+from fxmm_core.conventions.units import MINUTES_PER_DAY
 from fxmm_core.market import limits
+from fxmm_core.market.close import Close
 from fxmm_core.market.limits import Range
 from fxmm_core.market.market import Market
 from fxmm_core.market.parameters import FAMILIES, correlation_entries
@@ -19,7 +21,8 @@ class Kind:
 
     @property
     def allowed(self) -> Range:
-        return limits.INVENTORY if self is HELD else FAMILIES[self.key].allowed
+        views = {HELD: limits.INVENTORY, TO_CLOSE: limits.TO_CLOSE}
+        return views.get(self) or FAMILIES[self.key].allowed
 
 
 GAMMA = Kind("gamma", 0.1, 1000)
@@ -33,6 +36,9 @@ PAIR_IMBALANCE = Kind("pair_imbalance", -1, 1, 0.01)
 PSI = Kind("psi", 0, 5, 0.05)
 ETA = Kind("eta", 0.1, 10)
 IMPACT = Kind("impact", 0, 5, 0.05)
+PHI = Kind("phi", 0.1, 1, 0.05)
+PENALTY = Kind("penalty", 0.01, 1)
+TO_CLOSE = Kind("to_close", 0.5, 1440)
 HELD = Kind("hold", -100, 100, 1)
 
 
@@ -62,6 +68,9 @@ def sliders_of(market: Market) -> dict[str, Slider]:
         PSI: {"": 1},
         ETA: {"": 1},
         IMPACT: {"": 1},
+        PHI: {"": market.phi.min()},
+        PENALTY: {"": (market.close or Close()).penalty},
+        TO_CLOSE: {"": MINUTES_PER_DAY},
         HELD: dict.fromkeys(market.currencies, 0),
     }
     sliders = (

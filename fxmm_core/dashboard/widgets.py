@@ -11,7 +11,7 @@ import dash_bootstrap_components as dbc
 from dash import html
 from dash.development.base_component import Component
 
-from fxmm_core.dashboard.sliders import CORRELATION, Slider
+from fxmm_core.dashboard.sliders import CORRELATION, TO_CLOSE, Slider
 from fxmm_core.market.write import exact_text
 
 
@@ -35,7 +35,12 @@ def button(label: str, action: str, title: str, **values: object) -> Component:
 
 
 def slider(
-    spec: Slider, label: str, name: str, *, marks: Mapping[float, str] | None = None
+    spec: Slider,
+    label: str,
+    name: str,
+    *,
+    marks: Mapping[float, str] | None = None,
+    **values: object,
 ) -> Component:
     """A slider, its box and its reset. `name` says in full what it sets; `marks` make it large."""
     kind, key = spec.kind, spec.key
@@ -51,7 +56,7 @@ def slider(
             type="range",
             min=low,
             max=high,
-            step=kind.step or 0.01,
+            step=kind.step or ("any" if kind is TO_CLOSE else 0.01),
             debounce=True,
         ),
         *(
@@ -82,6 +87,7 @@ def slider(
             name=name.partition(":")[0],
             default=exact_text(spec.default),
             scale="log" if log else "linear",
+            **values,
         ),
     )
 

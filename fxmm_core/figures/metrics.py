@@ -58,6 +58,7 @@ METRICS = {
         Metric("hedge_cost", "Hedge cost", _MONEY),
         Metric("impact", "Market impact", _MONEY),
         Metric("drift", "Drift", _MONEY),
+        Metric("close_cost", "Cost at the close", _MONEY),
         Metric("hit_ratio", "Hit ratio", "%"),
         Metric("time_outside_region", "Time outside the region", "%"),
     )

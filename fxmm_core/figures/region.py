@@ -107,7 +107,7 @@ def band_chart(
 def outline(polygon: Polygon) -> tuple[Floats, Floats]:
     """The true edges as one broken line, without those that only cut the region off."""
     gap = np.full(2, np.nan)
-    rows = [point for start, end, _ in polygon.edges for point in (start, end, gap)]
+    rows = [point for points, _ in polygon.sides for point in (*points, gap)]
     x, y = np.array(rows or [gap]).T
     return x, y
 
@@ -139,15 +139,17 @@ def _edge_traces(
     polygon: Polygon, names: Sequence[str], extent: float, style: Style
 ) -> list[Trace]:
     traces = []
-    for start, end, hedge in polygon.edges:
-        x, y = np.linspace(start, end, 3).T
+    for points, hedge in polygon.sides:
+        start, end = points[0], points[-1]
+        x, y = (points if len(points) > 2 else np.linspace(start, end, 3)).T
+        middle = np.hypot(*(np.array([x, y]).T - (start + end) / 2).T).argmin()
         label, colour = f"{hedge.side} {hedge.pair}", style.colours[hedge.pair]
         hover = f"{names[0]} %{{x:.3~r}}, {names[1]} %{{y:.3~r}}: {label}<extra></extra>"
         # A sliver's label would sit on its neighbours'; its hover text still names it.
         sliver = np.hypot(*(end - start)) < 0.02 * extent
         text: Trace = {
             "mode": "lines+text",
-            "text": ["", "" if sliver else f" {label} ", ""],
+            "text": [f" {label} " * bool(n == middle and not sliver) for n in range(len(x))],
             "textposition": _outward(end - start),
             "textfont": {"color": colour},
             "cliponaxis": False,

@@ -27,7 +27,7 @@ def sample_day_board(
         for name in ("day", "fills", "hedges")
     )
     time = chart.free_axis(
-        "Time (hours)", range=[window[0] / _HOUR, min(window[1], last + 30) / _HOUR]
+        _time_title(report), range=[window[0] / _HOUR, min(window[1], last + 30) / _HOUR]
     )
     return Board(
         panels={
@@ -39,6 +39,11 @@ def sample_day_board(
             "day_hedges": Panel("Sample day: hedges", _hedges(report, hedges, time, style)),
         }
     )
+
+
+def _time_title(report: Report) -> str:
+    close = report.market.close
+    return f"Time since the last close, at {close.clock(0)} (hours)" if close else "Time (hours)"
 
 
 def _hours(table: pd.DataFrame) -> np.ndarray:
@@ -54,7 +59,7 @@ def _pnl(report: Report, style: Style) -> Chart:
         for key, (name, colour) in strokes.items()
     ]
     y_axis = chart.free_axis(f"P&L so far ({money})", tickformat="~s")
-    layout = chart.layout(theme, chart.free_axis("Time (hours)"), y_axis)
+    layout = chart.layout(theme, chart.free_axis(_time_title(report)), y_axis)
     end = day.iloc[-1]
     caption = (
         f"The day makes {rounded(end['pnl'])} {money}, of which "

@@ -130,6 +130,7 @@ def _split(report: Report, style: Style) -> Chart:
         ("Hedge cost", -day["hedge_cost"]),
         ("Market impact", day["impact"]),
         ("Drift", day["drift"]),
+        *([("Cost at the close", -day["close_cost"])] if report.market.close else []),
         ("Expected P&L", day["expected_pnl"]),
         ("Price moves (luck)", day["price_moves"]),
         ("Realised P&L", day["realised_pnl"]),

@@ -14,7 +14,7 @@ from fxmm_core.market.edit import edit_market
 from fxmm_core.market.market import Market
 from fxmm_core.simulation.outcome import WITH_MARGIN
 from fxmm_core.simulation.work import checked_seed, require_within_limit
-from fxmm_core.solvers import solve
+from fxmm_core.solvers import require_method, solve, solving_work
 from fxmm_core.solvers.baselines import NAMES, Baselines, settings
 
 OPTIMAL, ALL_RULES = "optimal", "all"
@@ -30,28 +30,35 @@ def compare(
     progress: Progress = None,
 ) -> Report:
     """Run the model's policy and each baseline, tuned to the same objective, on one tape."""
-    optimal, seed = solve(market, method=method), checked_seed(seed)
-    own = Case(optimal, market)
-    freed = {rule: Case(replace(optimal, market=m), market) for rule, m in _freed(market).items()}
-    baselines, left_out = Baselines(market, method).available()
+    optimal, seed = solve(market), checked_seed(seed)
+    require_method(market, method)
+    own, freed = Case(optimal, market), _freed(market)
+    baselines, left_out = Baselines(market).available()
+    if method != "riccati":  # it gets the same method as the model, which leaves it nothing to tune
+        baselines = [
+            replace(each, start={}) if each.key == "no_crosses" else each for each in baselines
+        ]
     untuned = [Case(each.build(**each.start), market) for each in baselines]
     length = runs.checked_seconds(seconds, [own])
     trial = tuning.trial_seconds(market, length)
-    costs = [case.work_per_second for case in (own, *freed.values())] + [
+    costs = [own.work_per_second * (1 + len(freed))] + [
         case.work_per_second * (1 + tuning.trials(each) * trial / length)
         for case, each in zip(untuned, baselines, strict=True)
     ]
     require_within_limit(length, [sum(costs)])
 
     crew = Crew(executor, progress)
-    crew.plan(length * sum(costs))
+    crew.plan(length * sum(costs) + 2 * solving_work(market, method))
+    optimal = runs.improved(crew, optimal, method)
     tuned = crew.together(
         [partial(tuning.best_dials, crew, each, market, seed, trial) for each in baselines]
     )
     policies = {OPTIMAL: optimal} | {
-        each.key: each.build(**dials) for each, dials in zip(baselines, tuned, strict=True)
+        each.key: runs.improved(crew, each.build(**dials), "riccati" if dials else method)
+        for each, dials in zip(baselines, tuned, strict=True)
     }
-    cases = [*(Case(policy, market) for policy in policies.values()), *freed.values()]
+    unbound = (replace(optimal, market=each) for each in freed.values())
+    cases = [Case(policy, market) for policy in (*policies.values(), *unbound)]
     best, *_ = results = runs.outcomes(crew, cases, seed, length)
     crew.close()
 
@@ -91,6 +98,6 @@ def _beaten(table: pd.DataFrame) -> list[str]:
     if ahead.empty:
         return []
     return [
-        f"Ahead of the model here: {', '.join(NAMES[key] for key in ahead)}. The model's policy "
-        "is an approximation that suits heavy two-way flow, and it does not plan for desk rules."
+        f"Ahead of the model here: {', '.join(NAMES[key] for key in ahead)}. The model does not "
+        "plan for desk rules, and Riccati suits only heavy two-way flow: try the refined method."
     ]

@@ -124,6 +124,19 @@ class Crew:
                 future.cancel()
         return latest
 
+    @contextmanager
+    def part(self, work: float) -> Iterator[Callable[[float], None]]:
+        """For work done in this thread, which reports its own share done."""
+        counted = 0.0
+
+        def report(share: float) -> None:
+            nonlocal counted
+            gained, counted = max(share - counted, 0), max(share, counted)
+            self._report(gained * work)
+
+        yield report
+        report(1)
+
     def together(self, tasks: Sequence[Callable[[], T]]) -> list[T]:
         """Run tasks that each call `finish` many times, side by side."""
         with ThreadPoolExecutor(len(tasks), thread_name_prefix="fxmm-study") as threads:

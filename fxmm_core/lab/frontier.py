@@ -18,7 +18,7 @@ from fxmm_core.market.market import Market
 from fxmm_core.policy.policy import Policy
 from fxmm_core.simulation.outcome import Outcome
 from fxmm_core.simulation.work import checked_seed, require_within_limit
-from fxmm_core.solvers import solve
+from fxmm_core.solvers import require_method, solve, solving_work
 
 USUAL_GAMMAS = (5, 7, 10, 15, 20, 30, 50, 70, 100, 200, 500, 1000)
 MOST_GAMMAS = 200
@@ -38,10 +38,10 @@ def frontier(
 ) -> Report:
     """Simulate the policy of each γ, on one tape."""
     values = limits.RISK_AVERSION.check_each(gammas, "gammas", MOST_GAMMAS)
-    cases = [_case(solve(market, gamma=gamma, method=method)) for gamma in values]
+    cases = [_case(solve(market, gamma=gamma)) for gamma in values]
     seed, length = checked_seed(seed), runs.checked_seconds(seconds, cases)
     crew = Crew(executor, progress)
-    runs.plan(crew, cases, length)
+    cases = runs.prepared(crew, cases, method, length)
     points = pd.DataFrame(map(_point, runs.outcomes(crew, cases, seed, length)))
     crew.close()
     warnings = {f"γ = {case.market.risk_aversion:g}": case.policy.warnings for case in cases}
@@ -71,18 +71,19 @@ def gamma_for_limit(
     measure = "risk" if var is None else "var"
     limit = limits.MONEY.check(risk if var is None else var, measure)
     confidence = limits.CONFIDENCE.check(confidence, "confidence")
-    own = _case(solve(market, method=method))
+    own = _case(solve(market))
+    require_method(market, method)
     seed, length = checked_seed(seed), runs.checked_seconds(seconds, [own])
     require_within_limit(length, [_MOST_TRIALS * own.work_per_second])
     crew = Crew(executor, progress)
-    runs.plan(crew, [own] * _USUAL_TRIALS, length)
+    crew.plan(_USUAL_TRIALS * (length * own.work_per_second + solving_work(market, method)))
     tried: dict[float, tuple[Outcome, float, float, Policy]] = {}
 
     def excess(log_gamma: float) -> float:
         """The log of the top of the 95% interval, over the limit."""
         gamma = float(f"{math.exp(log_gamma):.3g}")
         if gamma not in tried:
-            policy = solve(market, gamma=gamma, method=method)
+            policy = runs.improved(crew, solve(market, gamma=gamma), method)
             (outcome,) = runs.outcomes(crew, [_case(policy)], seed, length)
             level = outcome["risk"] if var is None else outcome.value_at_risk(confidence)
             top = level * (1 + (outcome.margin("risk") or 0) / (outcome["risk"] or 1))

@@ -9,11 +9,11 @@ from typing import Any
 
 import pandas as pd
 
-from fxmm_core import __version__
 from fxmm_core.errors import InputError
 from fxmm_core.market.market import Market
 from fxmm_core.market.write import market_to_toml
 from fxmm_core.simulation.result import plain_tables
+from fxmm_core.version import __version__
 
 FORMAT = 1  # of a saved file
 

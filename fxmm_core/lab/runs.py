@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from fxmm_core.conventions.units import SECONDS_PER_DAY
+from fxmm_core.errors import InputError
 from fxmm_core.lab.crew import Crew
 from fxmm_core.market import limits
 from fxmm_core.market.market import Market
@@ -11,7 +12,8 @@ from fxmm_core.policy.policy import Policy
 from fxmm_core.simulation.outcome import FEWEST_BATCHES, WITH_MARGIN, Outcome
 from fxmm_core.simulation.run import Run
 from fxmm_core.simulation.tape import Tape
-from fxmm_core.simulation.work import LengthError, require_within_limit, work_per_second
+from fxmm_core.simulation.work import MAX_WORK, LengthError, require_within_limit, work_per_second
+from fxmm_core.solvers import improve, require_method, solving_work
 
 VAR_CONFIDENCE = 0.99
 METRICS = [
@@ -27,6 +29,7 @@ METRICS = [
     "hedge_cost",
     "impact",
     "drift",
+    "close_cost",
     "hit_ratio",
     "time_outside_region",
 ]
@@ -67,14 +70,31 @@ def checked_seconds(seconds: float | None, cases: Sequence[Case], share: float =
     return seconds
 
 
+def improved(crew: Crew, riccati: Policy, method: str) -> Policy:
+    with crew.part(solving_work(riccati.market, method)) as report:
+        return improve(riccati, method, report)
+
+
+def prepared(crew: Crew, cases: Sequence[Case], method: str, seconds: float) -> list[Case]:
+    """Plan the runs, and turn their Riccati policies into the method's."""
+    policies = list(dict.fromkeys(case.policy for case in cases))
+    for policy in policies:
+        require_method(policy.market, method)
+    solving = sum(solving_work(policy.market, method) for policy in policies)
+    if solving > MAX_WORK:
+        raise InputError(
+            f"Solving {len(policies)} markets by the {method} method would pass the limit of work, "
+            f"about an hour on one core. Ask for {int(len(policies) * MAX_WORK / solving)} at most."
+        )
+    crew.plan(solving + seconds * sum(case.work_per_second for case in cases))
+    better = {policy: improved(crew, policy, method) for policy in policies}
+    return [Case(better[policy], market) for policy, market in cases]
+
+
 def outcomes(crew: Crew, cases: Iterable[Case], seed: int, seconds: float) -> list[Outcome]:
     """Runs in the same market share a tape."""
     runs = [Run(policy, seed, seconds, market) for policy, market in cases]
     return [run.outcome() for run in crew.finish(runs)]
-
-
-def plan(crew: Crew, cases: Iterable[Case], seconds: float) -> None:
-    crew.plan(seconds * sum(case.work_per_second for case in cases))
 
 
 def measures(outcome: Outcome) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from fxmm_core.analysis.autocorrelation import RISK, Autocorrelation, decay_seco
 from fxmm_core.analysis.breakdown import currency_table, flow_tables
 from fxmm_core.analysis.daily import FEWEST_DAYS, DailyPnl, tail
 from fxmm_core.analysis.sample_day import SampleDay, sample_quotes, sample_run
-from fxmm_core.conventions.units import SECONDS_PER_DAY
+from fxmm_core.conventions.units import SECONDS_PER_DAY, TICKS_PER_DAY
 from fxmm_core.lab.crew import Crew, Progress
 from fxmm_core.lab.report import Report
 from fxmm_core.lab.runs import Case, usual_seconds
@@ -18,7 +18,6 @@ from fxmm_core.policy.policy import Policy, require_policy
 from fxmm_core.simulation.result import SimulationResult, summary
 from fxmm_core.simulation.run import Run
 from fxmm_core.simulation.work import checked_seed, require_within_limit
-from fxmm_core.solvers import solve
 from fxmm_core.solvers.riccati import relaxation_days
 
 _MOST_SAMPLED_STREAMS = 20
@@ -40,6 +39,7 @@ def simulate(
     require_policy(policy, "simulate")
     market = policy.market if market is None else market
     require_market(market, "simulate")
+    policy = policy.before_close(TICKS_PER_DAY) if policy.schedule else policy
     seed, seconds = checked_seed(seed), limits.SECONDS.check(seconds, "seconds")
     memory = SECONDS_PER_DAY * min(3 * relaxation_days(policy.market, policy.value), 1)
     run = Run(
@@ -79,17 +79,15 @@ def telling_seconds(policy: Policy) -> float:
 
 
 def simulation(
-    market: Market,
+    policy: Policy,
     *,
     seconds: float = 5e6,
     seed: int = 1,
-    method: str = "riccati",
     executor: Executor | None = None,
     progress: Progress = None,
 ) -> Report:
     """`simulate` as a study, for the page, the command and saved files."""
-    policy = solve(market, method=method)
     result = simulate(policy, seconds=seconds, seed=seed, executor=executor, progress=progress)
-    arguments = {"method": method, "seconds": result.seconds, "seed": result.seed}
+    arguments = {"method": policy.method, "seconds": result.seconds, "seed": result.seed}
     facts = replace(result, tables={}).to_dict()
-    return Report("simulate", market, arguments, result.tables, facts, result.warnings)
+    return Report("simulate", policy.market, arguments, result.tables, facts, result.warnings)

@@ -71,7 +71,7 @@ def stress(
 
     `shocks` maps names to changes of parameters, such as {"Crisis": {"vol_scale": 3}}.
     """
-    policy, seed = solve(market, method=method), checked_seed(seed)
+    policy, seed = solve(market), checked_seed(seed)
     shocks = _checked(usual_shocks(market) if shocks is None else shocks)
     blind, aware = {UNSTRESSED: Case(policy, market)}, {}
     for name, changes in shocks.items():
@@ -80,12 +80,12 @@ def stress(
             if shocked.rules != market.rules or shocked.risk_aversion != market.risk_aversion:
                 raise InputError("γ and desk rules are your choices, not shocks. Sweep them.")
             blind[name] = Case(policy, shocked)
-            aware[name] = Case(solve(shocked, method=method), shocked)
+            aware[name] = Case(solve(shocked), shocked)
     cases = [*blind.values(), *aware.values()]
     length = runs.checked_seconds(seconds, cases)
 
     crew = Crew(executor, progress)
-    runs.plan(crew, cases, length)
+    cases = runs.prepared(crew, cases, method, length)
     jobs = [Run(case.policy, seed, length, case.market) for case in cases]
     for job in jobs[: len(blind)]:
         job.observers = [Markouts(job.market)] if job.market.informed or job is jobs[0] else []
@@ -107,7 +107,7 @@ def stress(
         .reset_index(drop=True),
     }
     arguments = {"shocks": shocks, "method": method, "seconds": length, "seed": seed}
-    warnings = (*policy.warnings, *_worse_for_knowing(table), *crew.warnings)
+    warnings = (*cases[0].policy.warnings, *_worse_for_knowing(table), *crew.warnings)
     return Report("stress", market, arguments, tables, {"shocks": shocks}, warnings)
 
 
@@ -134,6 +134,6 @@ def _worse_for_knowing(table: pd.DataFrame) -> list[str]:
     if names.empty:
         return []
     return [
-        f"The policy that knew does worse under: {', '.join(names)}. It is an approximation that "
-        "suits heavy two-way flow, so the true cost of not knowing is not shown there."
+        f"The policy that knew does worse under: {', '.join(names)}. It is an approximation, "
+        "so the true cost of not knowing is not shown there. The refined method comes closer."
     ]

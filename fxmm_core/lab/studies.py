@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fxmm_core.errors import InputError, shown, suggestion
+from fxmm_core.lab.accuracy import accuracy
 from fxmm_core.lab.compare import compare
 from fxmm_core.lab.crew import Progress
 from fxmm_core.lab.frontier import frontier, gamma_for_limit
@@ -19,12 +20,14 @@ from fxmm_core.lab.ticket import ticket
 from fxmm_core.lab.what_if import what_if
 from fxmm_core.market.market import Market
 from fxmm_core.market.read import parse_market
+from fxmm_core.policy.policy import Policy
 from fxmm_core.solvers import solve
 
 MOST_SAVED_BYTES = 200_000_000
 
 _STUDIES: dict[str, Callable[..., Report]] = {
     "simulate": simulation,
+    "accuracy": accuracy,
     "compare": compare,
     "frontier": frontier,
     "limit": gamma_for_limit,
@@ -40,6 +43,7 @@ class Request:
     study: str
     market: Market
     arguments: Mapping[str, Any]
+    policy: Policy | None = None  # that of the market and the method, if it is already solved
 
     @property
     def key(self) -> tuple[str, bytes, str]:
@@ -50,9 +54,13 @@ class Request:
         takes = inspect.signature(study).parameters
         if "progress" in takes:
             arguments |= {"executor": executor, "progress": progress}
-        if "policy" in takes:
-            return study(solve(self.market, method=arguments.pop("method", "riccati")), **arguments)
-        return study(self.market, **arguments)
+        if "method" in takes:
+            return study(self.market, **arguments)
+        method, time = arguments.pop("method", "riccati"), arguments.pop("time", None)
+        if "market" in takes:
+            return study(self.market, **arguments)
+        policy = self.policy or solve(self.market, method=method, progress=progress)
+        return study(policy.at(time) if time else policy, **arguments)
 
 
 @dataclass(frozen=True)
@@ -88,6 +96,6 @@ def _request(entry: dict[str, Any]) -> Request:
     study, arguments = entry["study"], dict(entry["arguments"])
     if study not in _STUDIES:
         raise InputError(f"there is no study {shown(study)}. {suggestion(study, _STUDIES)}")
-    rest = {name: value for name, value in arguments.items() if name != "method"}
+    rest = {name: value for name, value in arguments.items() if name not in ("method", "time")}
     inspect.signature(_STUDIES[study]).bind(None, **rest)
     return Request(study, parse_market(entry["market"].encode(), "market"), arguments)

@@ -41,7 +41,7 @@ def sweep(
     for cell in cells:
         try:
             edited = with_parameters(market, cell)
-            case = Case(solve(edited, method=method), edited)
+            case = Case(solve(edited), edited)
             if case.work_per_second:
                 cases[_label(cell)] = case
         except FxmmError as error:
@@ -53,7 +53,7 @@ def sweep(
     length = runs.checked_seconds(seconds, list(cases.values()), share)
 
     crew = Crew(executor, progress)
-    runs.plan(crew, cases.values(), length)
+    cases = dict(zip(cases, runs.prepared(crew, list(cases.values()), method, length), strict=True))
     results = dict(zip(cases, runs.outcomes(crew, cases.values(), seed, length), strict=True))
     crew.close()
     rows = [

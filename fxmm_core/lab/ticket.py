@@ -83,6 +83,7 @@ class Book:
             )
         given = {name: float(spot) for name, spot in (spots or {}).items()}
         arguments = {"method": policy.method, "positions": positions, "spots": given}
+        arguments |= {"time": policy.time} if policy.time else {}
         return cls(y, mids, entries, arguments | {"bare": bare, "amounts_in": amounts_in}, warnings)
 
 

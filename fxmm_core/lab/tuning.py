@@ -35,6 +35,8 @@ def best_dials(
         case = Case(baseline.build(**dials(logs)), market)
         return -outcomes(crew, [case], seed + _OTHER_TAPE, seconds)[0]["objective"]
 
+    if not baseline.start:
+        return {}
     start = np.log(list(baseline.start.values()))
     simplex = np.vstack([start, start + _FIRST_STEP * np.eye(len(start))])
     found = minimize(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY, Floats
+from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY, TICK_SECONDS, Floats
 from fxmm_core.errors import InputError, listed, located, shown
 from fxmm_core.lab.crew import Crew, Progress
 from fxmm_core.lab.report import Report
@@ -18,7 +18,6 @@ from fxmm_core.policy import rules
 from fxmm_core.policy.clients import best_markup, fill_probability
 from fxmm_core.policy.policy import Policy, price
 from fxmm_core.simulation.run import Run
-from fxmm_core.simulation.tape import TICK_SECONDS
 from fxmm_core.simulation.work import checked_seed, require_within_limit
 from fxmm_core.solvers.riccati import relaxation_days
 
@@ -55,7 +54,8 @@ def what_if(
     after = book.y + SIDE_SIGN[way] * size * market.legs[index]
     costs = _costs(policy, book.y, index, size)
     mid = book.spots.mids[[index]]
-    quotes = _quotes(market, index, size, costs, way, mid)
+    flat_cost = float(_costs(policy, 0 * book.y, index, size).mean())
+    quotes = _quotes(market, index, size, costs, flat_cost, way, mid)
 
     crew, job = Crew(executor, progress), _Unwinding(policy, after, seed)
     crew.plan(job.run.until * job.run.work_per_second)
@@ -86,18 +86,17 @@ def what_if(
 
 def _costs(policy: Policy, y: Floats, pair: int, size: float) -> Floats:
     """The reservation cost on each side, shaped (sides, 1)."""
-    legs = policy.market.legs[[pair]]
-    return policy.lean(y, legs)[0] + policy.value.size_cost(legs, np.array([size]))
+    return policy.value.costs(y, policy.market.legs[[pair]], np.array([size]))[0]
 
 
 def _quotes(
-    market: Market, pair: int, size: float, costs: Floats, way: int, mid: Floats
+    market: Market, pair: int, size: float, costs: Floats, flat_cost: float, way: int, mid: Floats
 ) -> pd.DataFrame:
     """Each tier's best price, on the fill curve of the nearest size of the ladder."""
     streams = np.flatnonzero(market.stream_pair == pair)
     rung = int(np.abs(np.log(market.sizes / size)).argmin())
     alpha, beta = (curve[streams, rung, None, None] for curve in (market.alpha, market.beta))
-    unskewed = best_markup(alpha, beta, float(costs.mean()))  # the two sides' leans cancel
+    unskewed = best_markup(alpha, beta, flat_cost)
     free = best_markup(alpha, beta, costs)
     markups = rules.shaped(free, unskewed, market.rules)
     return pd.DataFrame(
@@ -137,7 +136,7 @@ class _Unwinding:
     def step(self) -> None:
         began = self.run.now // self._seconds * self._seconds
         if self.run.now == began:
-            self.run.restart(self._start)
+            self.run.restart(self._start, self.run.policy.schedule)
         journal = self.run.step(began + self._seconds).journal
         self._books.append(journal.inventory)
         self._inside.append(journal.first_inside - began)

@@ -9,6 +9,7 @@ from fxmm_core.conventions.pairs import CurrencyPair, parse_currency
 from fxmm_core.conventions.units import Floats
 from fxmm_core.errors import InputError, listed, located, shown
 from fxmm_core.market import correlation, limits
+from fxmm_core.market.close import Close
 from fxmm_core.market.market import Market
 from fxmm_core.market.schema import MarketFile, TierTable
 
@@ -46,6 +47,7 @@ def build_market(file: MarketFile) -> Market:
         quote=np.array([codes.index(pair.quote) for pair in pairs]),
         psi=np.array([table.hedge.psi if table.hedge else np.inf for table in tables]),
         eta=np.array([table.hedge.eta if table.hedge else np.inf for table in tables]),
+        phi=np.array([table.hedge.phi if table.hedge else 1.0 for table in tables]),
         spots=_spots(file.spots, pairs, codes),
         stream_pair=np.array([p for p, _, _ in streams]),
         stream_tier=np.array([tiers.index(name) for _, name, _ in streams]),
@@ -58,7 +60,8 @@ def build_market(file: MarketFile) -> Market:
             f"pairs: no pair or chain of pairs links {listed(unreached)} to {reference}. Add one, "
             f"such as [pairs.{unreached[0]}{reference}], or remove the currency."
         )
-    return replace(market, rules=market.rules.edited(file.rules, market.currency_code))
+    close = None if file.close is None else Close().edited(file.close, market.currency_code)
+    return replace(market, rules=market.rules.edited(file.rules, market.currency_code), close=close)
 
 
 def _currencies(names: Iterable[str], reference: str) -> tuple[str, ...]:

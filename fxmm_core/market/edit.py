@@ -7,12 +7,15 @@ import numpy as np
 
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.units import Floats
-from fxmm_core.errors import InputError, listed
+from fxmm_core.errors import InputError, listed, shown
 from fxmm_core.market import correlation, limits
+from fxmm_core.market.close import Close
 from fxmm_core.market.limits import Range
 from fxmm_core.market.market import SIDE_SIGN, Market, require_market
 
 ByName = Mapping[str, float] | None
+
+_PIVOT_COST = 0.1  # bps
 
 
 def edit_market(
@@ -31,13 +34,17 @@ def edit_market(
     impact: float = 1.0,
     crosses: bool = True,
     rules: Mapping[str, object] | None = None,
+    phi: float | None = None,
+    close: Mapping[str, object] | bool | None = None,
 ) -> Market:
     """A copy of `market` with some changes.
 
     `gamma`, `volatility` and `correlations` replace values. The flows, `psi`, `eta` and `impact`
     multiply them. An imbalance b in [−1, 1] multiplies requests on the dealer's bid by 1 + b and
     on the ask by 1 − b. `crosses=False` removes the pairs that lack the reference currency.
-    `rules` sets desk rules by their names in a market file; None for one removes it.
+    `rules` sets desk rules by their names in a market file; None for one removes it. `close`
+    likewise sets the keys of the day's close, and False removes it. `phi` replaces the power in
+    the cost of hedging fast, and moves η so that the speed which costs 0.1 bps still does.
     """
     require_market(market, "edit_market")
     if gamma is None:
@@ -50,6 +57,8 @@ def edit_market(
     spread = np.multiply(
         market.psi, limits.MULTIPLE.check(psi, "psi"), out=market.psi.copy(), where=market.has_venue
     )
+    if phi is not None:
+        market = _with_phi(market, limits.PHI.check(phi, "phi"))
     edited = replace(
         market,
         risk_aversion=limits.RISK_AVERSION.check(gamma, "gamma"),
@@ -62,6 +71,7 @@ def edit_market(
         eta=market.eta * limits.POSITIVE_MULTIPLE.check(eta, "eta"),
         impact=market.impact * limits.MULTIPLE.check(impact, "impact"),
         rules=market.rules.edited(rules, market.currency_code) if rules else market.rules,
+        close=_close(market, close),
     )
     return edited if crosses else without_pairs(edited, edited.is_cross)
 
@@ -84,12 +94,31 @@ def without_pairs(market: Market, removed: np.ndarray) -> Market:
         quote=market.quote[kept],
         psi=market.psi[kept],
         eta=market.eta[kept],
+        phi=market.phi[kept],
         spots=market.spots[kept],
         stream_pair=(np.cumsum(kept) - 1)[market.stream_pair[streams]],
         stream_tier=stream_tier,
         alpha=market.alpha[streams],
         beta=market.beta[streams],
         intensity=market.intensity[streams],
+    )
+
+
+def _with_phi(market: Market, phi: float) -> Market:
+    with np.errstate(over="ignore", under="ignore"):
+        eta = _PIVOT_COST * (market.eta / _PIVOT_COST) ** (phi / market.phi)
+    moved = market.has_venue & (market.phi != phi)
+    eta = np.where(moved, np.clip(eta, limits.ETA.low, limits.ETA.high), market.eta)
+    return replace(market, eta=eta, phi=np.where(moved, phi, market.phi))
+
+
+def _close(market: Market, changes: Mapping[str, object] | bool | None) -> Close | None:
+    if changes is None or changes is False:
+        return market.close if changes is None else None
+    if changes is not True and not isinstance(changes, Mapping):
+        raise InputError(f"close: {shown(changes)} is not a close. Write {{'penalty': 0.1}}.")
+    return (market.close or Close()).edited(
+        {} if changes is True else changes, market.currency_code
     )
 
 

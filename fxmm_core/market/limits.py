@@ -14,6 +14,7 @@ MAX_TIERS = 20
 MAX_SIZES = 50
 MAX_FILE_BYTES = 5_000_000
 MAX_TIER_NAME = 64
+MAX_DRIFT_STEPS = 300  # for one currency, over a day
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,9 @@ DRIFT = Range(-1e4, 1e4, "bps a day")
 CORRELATION = Range(-1, 1)
 PSI = Range(0, 1e6, "bps")
 ETA = Range(1e-12, 1e12, "bps·day per M")
+PENALTY = Range(0, 1e3, "bps per M")
+TO_CLOSE = Range(0, 1440, "minutes")
+PHI = Range(1e-3, 1)
 ALPHA = Range(-100, 100)
 BETA = Range(1e-4, 1e4, "per bps")
 INTENSITY = Range(0, 1e9, "requests a day")

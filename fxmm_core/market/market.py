@@ -13,6 +13,7 @@ from fxmm_core.conventions.pairs import CurrencyPair, parse_currency
 from fxmm_core.conventions.units import Floats, Ints
 from fxmm_core.errors import InputError, listed, shown, suggestion
 from fxmm_core.market import limits
+from fxmm_core.market.close import Close
 from fxmm_core.market.rules import Rules
 
 BID, ASK = 0, 1
@@ -44,6 +45,7 @@ class Market:
     quote: Ints
     psi: Floats  # infinite where there is no hedge venue
     eta: Floats  # likewise
+    phi: Floats  # 1 there
     spots: Floats  # NaN where not given
     # By stream.
     stream_pair: Ints
@@ -52,6 +54,7 @@ class Market:
     beta: Floats  # (streams, sizes)
     intensity: Floats  # (streams, sides, sizes)
     rules: Rules = field(default_factory=Rules)
+    close: Close | None = None
     # For stress tests: by tier, the bps by which the price follows each of its requests.
     informed: tuple[tuple[str, float], ...] = ()
 
@@ -59,6 +62,8 @@ class Market:
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
                 value.setflags(write=False)
+        if self.close and self.horizon is not None:
+            raise InputError("A market has either a horizon or a close. Remove one.")
 
     @cached_property
     def covariance(self) -> Floats:
@@ -69,6 +74,11 @@ class Market:
     @property
     def shock_covariance(self) -> Floats:
         return self.correlation * np.outer(self.volatility, self.volatility)
+
+    @cached_property
+    def drift_by_tick(self) -> Floats:
+        """(ticks from the open, currencies), or a single row for a day with no close."""
+        return self.drift + (self.close.drift_by_tick(self.currencies) if self.close else [[0]])
 
     @cached_property
     def adverse_move(self) -> Floats:
@@ -87,6 +97,10 @@ class Market:
         """By currency, then the reference; infinite where there is none."""
         own, common = dict(self.rules.position_limits), self.rules.position_limit or np.inf
         return np.array([*(min(own.get(code, np.inf), common) for code in self.currencies), np.inf])
+
+    @property
+    def is_long_run(self) -> bool:
+        return self.horizon is None and self.close is None
 
     @property
     def has_limits(self) -> bool:
@@ -111,6 +125,10 @@ class Market:
     @property
     def has_venue(self) -> np.ndarray:
         return np.isfinite(self.psi)
+
+    @cached_property
+    def has_quadratic_costs(self) -> bool:
+        return bool((self.phi == 1).all())
 
     @property
     def hedges_everything(self) -> bool:

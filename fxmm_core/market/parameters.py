@@ -43,6 +43,10 @@ _MARKET = (
     Family("psi", "Hedging spread ψ", _TIMES, _MULTIPLE, (0.25, 4), "psi", log=True),
     Family("eta", "Cost of speed η", _TIMES, _POSITIVE, (0.1, 10), "eta", log=True),
     Family("impact", "Market impact k", _TIMES, _MULTIPLE, (0, 3), "impact"),
+    Family("phi", "Power of speed φ", "0 to 1", limits.PHI, (0.4, 1), "phi"),
+    Family(
+        "penalty", "Closing penalty κ", "bps per M", limits.PENALTY, (0.01, 1), "penalty", log=True
+    ),
     Family("rho", "Correlation", "−1 to 1", _RHO, (-0.3, 0.9), "correlations", "correlations"),
     Family("vol", "Volatility", _VOL.unit, _VOL, (30, 150), "volatility", "currencies"),
     Family("pair_flow", "Flow", _TIMES, _MULTIPLE, (0, 3), "flow_by_pair", "pairs"),
@@ -140,6 +144,8 @@ def with_parameters(market: Market, values: Mapping[str, float | None], **change
             into.setdefault(family.argument, {})[found.member] = value
         else:
             into[family.argument] = value
+    if (penalty := changes.pop("penalty", None)) is not None and changes.get("close") is not False:
+        changes["close"] = {"penalty": penalty}
     edited = edit_market(market, rules=rules, **changes)
     return _stressed(edited, **stresses) if stresses else edited
 

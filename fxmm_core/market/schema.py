@@ -60,6 +60,7 @@ class CurrencyTable(_Table):
 class HedgeTable(_Table):
     psi: Annotated[float, _number(limits.PSI)]
     eta: Annotated[float, _number(limits.ETA)]
+    phi: Annotated[float, _number(limits.PHI)] = 1.0
 
 
 _Intensity = Annotated[list[float] | None, _by_size(limits.INTENSITY)]
@@ -98,6 +99,7 @@ class MarketFile(_Table):
     pairs: dict[str, PairTable]
     spots: dict[str, Annotated[float, _number(limits.SPOT)]] = {}
     rules: dict[str, Any] = {}  # `Rules` checks them
+    close: dict[str, Any] | None = None  # and `Close` this
 
 
 def validate(document: dict[str, Any]) -> MarketFile:

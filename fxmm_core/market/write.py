@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from fxmm_core.conventions.units import Floats
+from fxmm_core.market.close import clock_text
 from fxmm_core.market.market import ASK, BID, Market
 from fxmm_core.market.schema import FORMAT
 
@@ -37,10 +38,17 @@ def market_to_toml(market: Market) -> str:
         ]
     if rules := market.rules.in_force():
         lines += ["", "[rules]", *(f"{name} = {_rule(value)}" for name, value in rules.items())]
+    if close := market.close:
+        lines += ["", "[close]", f'time = "{clock_text(close.time)}"']
+        lines.append(f"penalty = {_value(close.penalty)}")
+        for code, steps in close.drift:
+            by_time = {f'"{clock_text(clock)}"': drift for clock, drift in steps}
+            lines.append(f"drift.{code} = {_row(**by_time)}")
     for p, pair in enumerate(market.pairs):
         lines += ["", f"[pairs.{pair}]"]
         if market.has_venue[p]:
-            lines.append(f"hedge = {_row(psi=market.psi[p], eta=market.eta[p])}")
+            power = {} if market.phi[p] == 1 else {"phi": market.phi[p]}
+            lines.append(f"hedge = {_row(psi=market.psi[p], eta=market.eta[p], **power)}")
         lines += [_tier(market, int(stream)) for stream in np.flatnonzero(market.stream_pair == p)]
     return "\n".join(lines) + "\n"
 

@@ -14,7 +14,7 @@ _ALL_BUT_RISKLESS = 1e-3  # of the largest variance; it chooses the warning's wo
 
 def safe_impact(market: Market, A: Floats) -> tuple[Floats, tuple[str, ...]]:
     """The impact `k` for the hedging rule, and a warning if it is not the market's own."""
-    share = _largest_safe_share(market.impact, A)
+    share = float(safe_shares(market.impact, A))
     if share == 1:
         return market.impact, ()
     position = _most_exposed(market, A)
@@ -45,13 +45,12 @@ def _most_exposed(market: Market, A: Floats) -> str:
     return f"{name} {link} {market.currencies[others[0]]}"
 
 
-def _largest_safe_share(impact: Floats, A: Floats) -> float:
+def safe_shares(impact: Floats, A: Floats) -> Floats:
+    """The largest share of the impact that is safe, for each of a stack of matrices."""
     if not impact.any():
-        return 1.0
+        return np.ones(A.shape[:-2])
     values, vectors = np.linalg.eigh(2 * A)
-    floor = max(values[-1], impact.max()) * 1e-15
-    scaled = np.sqrt(impact)[:, None] * vectors / np.sqrt(np.maximum(values, floor))
-    excess = float(np.linalg.eigvalsh(scaled.T @ scaled)[-1])
-    if excess > 1e9:
-        return 0.0
-    return 1 / max(excess, 1.0)
+    floor = np.maximum(values[..., -1:], impact.max()) * 1e-15
+    scaled = np.sqrt(impact)[:, None] * vectors / np.sqrt(np.maximum(values, floor))[..., None, :]
+    excess = np.linalg.eigvalsh(scaled.mT @ scaled)[..., -1]
+    return np.where(excess > 1e9, 0.0, 1 / np.maximum(excess, 1.0))

@@ -1,26 +1,39 @@
 """A policy is data: a value function and the market it believes in. Decisions follow here."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from fxmm_core.conventions.units import BPS, Floats, Ints
+from fxmm_core.conventions.units import BPS, TICKS_PER_DAY, Floats, Ints
 from fxmm_core.errors import InputError, shown
 from fxmm_core.market import limits
+from fxmm_core.market.close import parse_clock
 from fxmm_core.market.market import ASK, BID, SIDE_SIGN, Market
+from fxmm_core.market.rules import Rules
 from fxmm_core.policy import rules
 from fxmm_core.policy.clients import best_markup
+from fxmm_core.policy.curved_region import CurvedRegion
 from fxmm_core.policy.habits import BackToBack, LinearQuotes
+from fxmm_core.policy.hedging import best_speed
 from fxmm_core.policy.region import Polytope
-from fxmm_core.policy.value import QuadraticValue
+from fxmm_core.policy.value import QuadraticValue, Value
 
 Inventory = Mapping[str, float] | None
 
-_AGAINST = -SIDE_SIGN[:, None]
-_PRICE_PER_BPS = BPS * _AGAINST
+_PRICE_PER_BPS = -BPS * SIDE_SIGN[:, None]
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """A policy through the day. Row n of each array is for n ticks before the close."""
+
+    A: Floats
+    B: Floats
+    hedging_impact: Floats
+    ticks_left: int  # now
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,16 +44,21 @@ class Policy:
     """
 
     market: Market
-    value: QuadraticValue
+    value: Value
     hedging_impact: Floats  # the `k` of the hedging rule; see `safe_impact`
     warnings: tuple[str, ...] = ()
     method: str = "riccati"
+    details: Mapping[str, float] = field(default_factory=dict)  # what the solver measured
+    schedule: Schedule | None = None
     linear: LinearQuotes | None = None
     back_to_back: BackToBack | None = None
 
     @property
     def A(self) -> pd.DataFrame:
-        """The quadratic term of the value function θ(y) = −y′Ay − y′B, in bps per M."""
+        """The quadratic term of the value function θ(y) = −y′Ay − y′B, in bps per M.
+
+        For a refined or an exact policy, it is that of the nearest quadratic.
+        """
         names = list(self.market.currencies)
         return pd.DataFrame(self.value.A, index=names, columns=names)
 
@@ -48,6 +66,28 @@ class Policy:
     def B(self) -> pd.Series:
         """The linear term of the value function, in bps."""
         return pd.Series(self.value.B, index=list(self.market.currencies), name="B")
+
+    def at(self, time: str) -> "Policy":
+        """The policy at a time of day, such as "16:55", in a market with a close."""
+        if not (self.schedule and self.market.close):
+            raise InputError("This policy is the same all day. Give its market a close first.")
+        return self.before_close(self.market.close.ticks_left(parse_clock(time)))
+
+    def before_close(self, ticks: int) -> "Policy":
+        assert self.schedule
+        day = replace(self.schedule, ticks_left=ticks)
+        value = QuadraticValue(day.A[ticks], day.B[ticks])
+        return replace(self, value=value, hedging_impact=day.hedging_impact[ticks], schedule=day)
+
+    @property
+    def time(self) -> str | None:
+        """None as the day opens, or where there is no close."""
+        day, close = self.schedule, self.market.close
+        return (
+            close.clock(day.ticks_left)
+            if day and close and day.ticks_left < TICKS_PER_DAY
+            else None
+        )
 
     def quotes(self, inventory: Inventory = None) -> pd.DataFrame:
         """Markups in bps by pair, tier and size, with prices if the market has spots.
@@ -84,13 +124,14 @@ class Policy:
 
         `pair` and `side` name the hedge that starts beyond the edge to the next corner. They are
         empty where the region goes on past ±`within` M. Other currencies stay as in `held`.
+        A refined or an exact policy's edges are curves, given as many short ones.
         """
         market = self.market
         axes = market.currency_index(x), market.currency_index(y)
         if axes[0] == axes[1]:
             raise InputError(f"The region needs two different currencies, not {x} twice.")
         within = limits.SIZE.check(within, "within")
-        polygon = self.polytope.polygon(axes, market.inventory_vector(held), within)
+        polygon = self.no_hedging.polygon(axes, market.inventory_vector(held), within)
         return polygon.table([market.currencies[axis] for axis in axes])
 
     def markups_at(self, y: Floats, streams: Ints | slice = slice(None)) -> Floats:
@@ -105,11 +146,16 @@ class Policy:
 
     def free_markups_at(self, y: Floats, streams: Ints | slice = slice(None)) -> Floats:
         """The same before desk rules."""
-        market = self.market
-        lean = self.lean(y, market.stream_legs[streams])
+        market, value = self.market, self.value
+        alpha, beta, flat_cost = self._by_channel
+        if not isinstance(value, QuadraticValue):
+            pairs, place = np.unique(market.stream_pair[streams], return_inverse=True)
+            costs = value.costs(y, market.legs[pairs], market.sizes)[..., place, :, :]
+            costs += market.adverse_move[streams, None, None]
+            return best_markup(alpha[streams], beta[streams], costs)
+        lean = value.lean(y, market.stream_legs[streams])
         if self.linear:
             return self.unskewed_markups[streams, None] + self.linear.skew_share * lean
-        alpha, beta, flat_cost = self._by_channel
         return best_markup(alpha[streams], beta[streams], lean + flat_cost[streams])
 
     @cached_property
@@ -117,10 +163,6 @@ class Policy:
         """α, β and the flat cost on both sides, since broadcasting costs more than a small sum."""
         parts = self.market.alpha, self.market.beta, self.flat_cost
         return tuple(np.stack([part, part], axis=1) for part in parts)
-
-    def lean(self, y: Floats, legs: Floats) -> Floats:
-        """The inventory's part of the reservation cost, shaped (…, rows of `legs`, sides, 1)."""
-        return (self.value.gradient(y) @ legs.T)[..., None, None] * _AGAINST
 
     @cached_property
     def flat_cost(self) -> Floats:
@@ -137,15 +179,23 @@ class Policy:
 
     def hedge_rates_at(self, y: Floats) -> Floats:
         """Hedge rates at inventories (…, currencies), shaped (…, pairs)."""
-        market = self.market
-        gradient = self.value.gradient(y)
-        signal = (gradient + self.hedging_impact * y * (1 + BPS * gradient)) @ market.legs.T
+        market, signal = self.market, self.hedge_signals(y)
         starts = np.abs(signal) > self.hedge_thresholds
         if market.has_limits:
             room = rules.room(market, y)
             starts &= np.where(signal > 0, room[..., BID], room[..., ASK]) > rules.AT_LIMIT
         excess = np.where(starts, signal - np.copysign(market.psi, signal), 0.0)
-        return excess / (2 * market.eta)
+        if market.has_quadratic_costs:  # the same, without the powers
+            return excess / (2 * market.eta)
+        return np.sign(excess) * best_speed(np.abs(excess), market.eta, market.phi)
+
+    def hedge_signals(self, y: Floats) -> Floats:
+        """What buying 1 M of each pair would gain before its costs, in bps."""
+        gradient = self.value.gradient(y)
+        return (gradient + self.hedging_impact * y * (1 + BPS * gradient)) @ self.market.legs.T
+
+    def without_rules(self) -> "Policy":
+        return replace(self, market=replace(self.market, rules=Rules()))
 
     @cached_property
     def hedge_thresholds(self) -> Floats:
@@ -155,8 +205,18 @@ class Policy:
         return thresholds
 
     @cached_property
+    def no_hedging(self) -> Polytope | CurvedRegion:
+        """The pure-internalization region."""
+        if isinstance(self.value, QuadraticValue):
+            return self.polytope
+        return CurvedRegion(self.polytope, self._venue_signals)
+
+    def _venue_signals(self, y: Floats) -> Floats:
+        return self.hedge_signals(y)[..., self.market.has_venue]
+
+    @cached_property
     def polytope(self) -> Polytope:
-        """Where no pair hedges. The hedge signal is linear but for 1e-4·k∘y∘2Ay, left out here."""
+        """The region that A and B give. Their signal is linear but for 1e-4·k∘y∘2Ay, left out."""
         market, value = self.market, self.value
         venues = np.flatnonzero(market.has_venue)
         legs = market.legs[venues]

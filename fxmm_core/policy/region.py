@@ -51,6 +51,18 @@ class Polygon:
         return [(start, end, hedge) for start, end, hedge in sides if hedge]
 
     @property
+    def sides(self) -> list[tuple[Floats, Hedge]]:
+        """The true edges, with those in a row that share a hedge joined into one line of points."""
+        starts = [n for n, hedge in enumerate(self.hedges) if hedge != self.hedges[n - 1]]
+        count = len(self.hedges)
+        runs = zip(starts, [*starts[1:], *(first + count for first in starts[:1])], strict=True)
+        return [
+            (self.vertices[np.arange(start, end + 1) % count], hedge)
+            for start, end in runs
+            if (hedge := self.hedges[start])
+        ]
+
+    @property
     def radius(self) -> float:
         """The largest position at any corner."""
         return float(np.abs(self.vertices).max(initial=0))
@@ -96,8 +108,8 @@ class Polytope:
         low, high = float(lows.max()), float(highs.min())
         if low > high:
             return None
-        below = self._hedge(int(lows.argmax())) if low > -np.inf else None
-        above = self._hedge(int(highs.argmin())) if high < np.inf else None
+        below = self.hedge(int(lows.argmax())) if low > -np.inf else None
+        above = self.hedge(int(highs.argmin())) if high < np.inf else None
         return Band(low, high, below, above)
 
     def polygon(self, axes: tuple[int, int], held: Floats, within: float) -> Polygon:
@@ -113,7 +125,7 @@ class Polytope:
             face = int(violation.argmax())
             if violation[face] <= 0:
                 break
-            vertices, hedges = _cut(vertices, hedges, excess[:, face], self._hedge(face))
+            vertices, hedges = _cut(vertices, hedges, excess[:, face], self.hedge(face))
             room[face] = np.inf
         if len(vertices) < 3 or _is_flat(vertices):
             return Polygon(np.empty((0, 2)), ())
@@ -129,7 +141,7 @@ class Polytope:
             [self.psi - signal, self.psi + signal]
         )
 
-    def _hedge(self, face: int) -> Hedge:
+    def hedge(self, face: int) -> Hedge:
         selling, row = divmod(face, len(self.pairs))
         return Hedge(self.pairs[row], "sell" if selling else "buy")
 

@@ -10,15 +10,18 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from fxmm_core.conventions.units import BPS, SECONDS_PER_DAY, Floats
+from fxmm_core.conventions.units import BPS, SECONDS_PER_DAY, TICK_SECONDS, Floats
+from fxmm_core.policy.hedging import FASTEST
 from fxmm_core.policy.rules import AT_LIMIT
-from fxmm_core.simulation.state import Dealer, Journal, Ledger, Scratch
-from fxmm_core.simulation.tape import TICK_SECONDS, Requests
+from fxmm_core.simulation.state import Curves, Dealer, Journal, Ledger, Scratch
+from fxmm_core.simulation.tape import Requests
 
 Kernel = TypeVar("Kernel", bound=Callable[..., object])
 
 # Hedging nears the region's edge without ever arriving. This close, in bps, it has arrived.
 _ARRIVED = 1e-7
+_LOG_FASTEST = math.log(FASTEST)
+_SHARE_PER_STEP = 0.3  # of its speed, the most that hedging may lose in a step that adapts
 
 
 def _compiled(function: Kernel) -> Kernel:
@@ -48,22 +51,128 @@ def wright_omega(x: float) -> float:
 
 
 @_inlined
-def set_gradient(dealer: Dealer, y: Floats, gradient: Floats) -> None:
-    for i in range(len(dealer.B)):
-        total = 0.0
-        for j in range(len(dealer.B)):
-            total += dealer.A[i, j] * y[j]
-        gradient[i] = -(2 * total + dealer.B[i])
+def _spline(place: float, nodes: int) -> tuple[int, float]:
+    """The first of the three nodes around a place, and its offset from the middle one."""
+    place = min(max(place, 1.0), nodes - 2.0)
+    node = int(place + 0.5)
+    return node - 1, place - node
 
 
 @_inlined
-def _skewed_markup(dealer: Dealer, channel: int, lean: float) -> float:
+def _spline_weight(n: int, t: float) -> tuple[float, float]:
+    """With its slope."""
+    if n == 1:
+        return 0.75 - t * t, -2 * t
+    slope = t + (n - 1) / 2
+    return slope * slope / 2, slope
+
+
+@_compiled
+def curved_part(curves: Curves, y: Floats, gradient: Floats, with_gradient: bool) -> float:
+    """The value beyond the quadratic. If asked, its gradient is added to `gradient`."""
+    n, total, first = len(curves.bowl_centre), 0.0, 0
+    for d in range(len(curves.directions)):
+        along, slope = 0.0, 0.0
+        for i in range(n):
+            along += curves.directions[d, i] * y[i]
+        for row in range(first, curves.ridge_ends[d]):
+            away = along - curves.ridges[row, 0]
+            term = math.sqrt(curves.ridges[row, 1] + away * away)
+            total -= curves.ridges[row, 2] * term
+            if with_gradient:
+                slope += curves.ridges[row, 2] * away / term
+        first = curves.ridge_ends[d]
+        for i in range(n if with_gradient else 0):
+            gradient[i] -= slope * curves.directions[d, i]
+
+    squared, slope = 0.0, 0.0
+    for i in range(n):
+        squared += (y[i] - curves.bowl_centre[i]) * _bowl_pull(curves, y, i)
+    for row in range(len(curves.bowls)):
+        term = math.sqrt(curves.bowls[row, 0] + max(squared, 0.0))
+        total -= curves.bowls[row, 1] * term
+        slope += curves.bowls[row, 1] / term
+    for i in range(n if with_gradient else 0):
+        gradient[i] -= slope * _bowl_pull(curves, y, i)
+
+    if len(curves.heights):
+        second = y[1] if n == 2 else 0.0
+        row, s = _spline((y[0] - curves.corner[0]) / curves.step, curves.heights.shape[0])
+        column, t = _spline((second - curves.corner[1]) / curves.step, curves.heights.shape[1])
+        for a in range(3):
+            across, across_slope = _spline_weight(a, s)
+            for b in range(3):
+                up, up_slope = _spline_weight(b, t)
+                height = curves.heights[row + a, column + b]
+                total += height * across * up
+                if with_gradient:
+                    gradient[0] += height * across_slope * up / curves.step
+                    if n == 2:
+                        gradient[1] += height * across * up_slope / curves.step
+    return total
+
+
+@_inlined
+def _bowl_pull(curves: Curves, y: Floats, i: int) -> float:
+    pull = 0.0
+    for j in range(len(curves.bowl_centre)):
+        pull += curves.metric[i, j] * (y[j] - curves.bowl_centre[j])
+    return pull
+
+
+@_inlined
+def _quadratic_slope(dealer: Dealer, y: Floats, i: int) -> float:
+    """Zero for the reference currency."""
+    if i == len(dealer.B):
+        return 0.0
+    total = 0.0
+    for j in range(len(dealer.B)):
+        total += dealer.A[i, j] * y[j]
+    return float(-(2 * total + dealer.B[i]))
+
+
+@_inlined
+def set_gradient(dealer: Dealer, y: Floats, gradient: Floats) -> float:
+    """Returns the curved part of the value, which quoting needs."""
+    for i in range(len(dealer.B)):
+        gradient[i] = _quadratic_slope(dealer, y, i)
+    return curved_part(dealer.curves, y, gradient, True) if dealer.curved else 0.0
+
+
+@_inlined
+def _curvature(A: Floats, i: int, j: int) -> float:
+    """e′Ae for the pair of two currencies, of which one may be the reference."""
+    i, j = min(i, j), max(i, j)
+    return float(A[i, i] if j == len(A) else A[i, i] + A[j, j] - 2 * A[i, j])
+
+
+@_compiled
+def _best_markup(alpha: float, beta: float, cost: float) -> float:
+    return cost + (1 + wright_omega(-alpha - beta * cost - 1)) / beta
+
+
+@_inlined
+def _skewed_markup(
+    dealer: Dealer, channel: int, way: float, y: Floats, bent: float, trial: Floats
+) -> float:
+    """Of the channel, or with `way` −1 of its other side. `bent` is the curved part at `y`."""
+    bought, sold, size = dealer.bought[channel], dealer.sold[channel], dealer.size[channel]
+    lean = way * (_quadratic_slope(dealer, y, sold) - _quadratic_slope(dealer, y, bought))
+    if dealer.curved:
+        for i in range(len(y)):
+            trial[i] = y[i]
+        trial[bought] += way * size
+        trial[sold] -= way * size
+        lean += (bent - curved_part(dealer.curves, trial, trial, False)) / size
     unskewed = dealer.unskewed[channel]
     if dealer.skew_share >= 0:
         free = unskewed + dealer.skew_share * lean
     else:
-        cost, beta = lean + dealer.flat_cost[channel], dealer.beta[channel]
-        free = cost + (1 + wright_omega(-dealer.alpha[channel] - beta * cost - 1)) / beta
+        alpha, beta = dealer.alpha[channel], dealer.beta[channel]
+        flat_cost = size * _curvature(dealer.A, bought, sold) + dealer.adverse_move[channel]
+        free = _best_markup(alpha, beta, lean + flat_cost)
+        if len(dealer.day.A) and dealer.max_skew < math.inf:
+            unskewed = _best_markup(alpha, beta, flat_cost)
     return float(min(max(free, unskewed - dealer.max_skew), unskewed + dealer.max_skew))
 
 
@@ -73,13 +182,12 @@ def _room(limit: Floats, y: Floats, bought: int, sold: int) -> float:
 
 
 @_inlined
-def markup(dealer: Dealer, channel: int, y: Floats, gradient: Floats) -> float:
+def markup(dealer: Dealer, channel: int, y: Floats, bent: float, trial: Floats) -> float:
     """NaN where the dealer does not quote."""
     bought, sold = dealer.bought[channel], dealer.sold[channel]
-    lean = gradient[sold] - gradient[bought]
-    quoted = _skewed_markup(dealer, channel, lean)
+    quoted = _skewed_markup(dealer, channel, 1.0, y, bent, trial)
     if dealer.min_spread > 0:
-        spread = quoted + _skewed_markup(dealer, channel, -lean)
+        spread = quoted + _skewed_markup(dealer, channel, -1.0, y, bent, trial)
         quoted += max(dealer.min_spread - spread, 0.0) / 2
     quoted = max(quoted, dealer.min_markup)
     too_large = dealer.size[channel] > _room(dealer.limit, y, bought, sold) + AT_LIMIT
@@ -105,7 +213,11 @@ def set_hedge_rates(
         signal = pull[dealer.base[venue]] - pull[dealer.quote[venue]]
         rates[venue] = 0.0
         if abs(signal) - dealer.threshold[venue] > _ARRIVED:
-            rate = math.copysign(abs(signal) - dealer.psi[venue], signal) / (2 * dealer.eta[venue])
+            phi = dealer.phi[venue]
+            rate = (abs(signal) - dealer.psi[venue]) / ((1 + phi) * dealer.eta[venue])
+            if phi != 1:
+                rate = math.exp(min(max(math.log(rate) / phi, -_LOG_FASTEST), _LOG_FASTEST))
+            rate = math.copysign(rate, signal)
             if limited:
                 rate *= _hedge_room(dealer, y, venue, signal) > AT_LIMIT
             rates[venue] = rate
@@ -200,7 +312,9 @@ def _book_step(
     earned = 0.0
     for n in range(count):
         venue, volume = int(trades[n, 0]), abs(trades[n, 2])
-        cost = volume * (dealer.true_psi[venue] + dealer.true_eta[venue] * abs(trades[n, 1]))
+        speed, phi = abs(trades[n, 1]), dealer.true_phi[venue]
+        speed = speed if phi == 1 else speed**phi
+        cost = volume * (dealer.true_psi[venue] + dealer.true_eta[venue] * speed)
         ledger.hedge_volume[venue] += volume
         ledger.hedge_cost[venue] += cost
         earned -= cost
@@ -222,6 +336,61 @@ def _drift_so_far(dealer: Dealer, ledger: Ledger) -> float:
     return total
 
 
+@_inlined
+def _adapted_step(dealer: Dealer, pull: Floats, rates: Floats) -> float:
+    """In seconds. The sum over venues bounds how fast they can slow one another.
+
+    At the top speed, a step may instead go some way to where the venue starts to slow.
+    """
+    slowing = 1e-300
+    for venue in range(len(rates)):
+        speed = abs(rates[venue])
+        if speed > 0:
+            excess = abs(pull[dealer.base[venue]] - pull[dealer.quote[venue]]) - dealer.psi[venue]
+            phi = dealer.phi[venue]
+            room = phi * excess
+            if phi != 1 and speed > 0.99 * FASTEST:
+                room = max(room, excess - (1 + phi) * dealer.eta[venue] * FASTEST**phi)
+            slowing += dealer.stiffness[venue] * speed / room
+    return min(dealer.step_seconds, SECONDS_PER_DAY * _SHARE_PER_STEP / slowing)
+
+
+@_compiled
+def follow_clock(dealer: Dealer, tick: int) -> None:
+    day, n = dealer.day, len(dealer.B)
+    for i in range(n):
+        dealer.true_drift[i] = day.true_drift[tick, i]
+    if not len(day.A):
+        return
+    for i in range(n):
+        dealer.B[i], dealer.hedging_impact[i] = day.B[tick, i], day.hedging_impact[tick, i]
+        for j in range(n):
+            dealer.A[i, j] = day.A[tick, i, j]
+    for venue in range(len(dealer.psi)):
+        base, quote = dealer.base[venue], dealer.quote[venue]
+        stiffness = 2 * _curvature(dealer.A, base, quote)
+        for i in (base, quote):
+            if i < n:
+                stiffness -= dealer.hedging_impact[i] * (1 - BPS * dealer.B[i])
+        dealer.stiffness[venue] = max(stiffness, 0.0)
+        dealer.threshold[venue] = dealer.psi[venue] + dealer.min_clip * dealer.stiffness[venue]
+
+
+@_inlined
+def _close_day(dealer: Dealer, ledger: Ledger) -> float:
+    """What is left is handed over at the penalty, which is returned. The next day starts flat."""
+    cost = 0.0
+    for i in range(len(dealer.B)):
+        cost += dealer.day.closing_penalty * ledger.inventory[i] ** 2
+        ledger.inventory[i] = 0.0
+    for venue in range(len(dealer.psi)):
+        for side in range(2):
+            ledger.order_left[venue, side] = ledger.order_rate[venue, side] = 0.0
+    ledger.close_cost[0] += cost
+    ledger.clock[0] = 0.0
+    return cost
+
+
 @_compiled
 def advance(
     dealer: Dealer,
@@ -238,26 +407,33 @@ def advance(
     orders where there is a minimum clip or back-to-back hedging.
     """
     y = ledger.inventory
-    gradient, pull, middle, rates, trades = scratch
+    gradient, pull, middle, trial, rates, trades = scratch
     by_order = dealer.min_clip > 0 or dealer.cover_days > 0
+    has_close = len(dealer.day.true_drift) > 0
     request = logged = 0
-    set_gradient(dealer, y, gradient)
-    outside = set_hedge_rates(dealer, y, gradient, pull, rates, dealer.has_limits)
-    working = False
+    bent, outside, working = 0.0, False, False
     for venue in range(len(rates)):
         working |= ledger.order_rate[venue, 0] + ledger.order_rate[venue, 1] > 0
 
     for tick in range(len(journal.earned)):
         for i in range(len(dealer.B)):
             journal.inventory[tick, i] = y[i]
-        earned, first_inside = -_drift_so_far(dealer, ledger), math.inf
-        tick_end = min(now + TICK_SECONDS, until)
+        if has_close:
+            follow_clock(dealer, int(ledger.clock[0]))
+        if has_close or not tick:
+            bent = set_gradient(dealer, y, gradient)
+            outside = set_hedge_rates(dealer, y, gradient, pull, rates, dealer.has_limits)
+        earned, drift, first_inside = 0.0, -_drift_so_far(dealer, ledger), math.inf
+        whole, tick_end = now + TICK_SECONDS <= until, min(now + TICK_SECONDS, until)
         while True:
             asked = request < len(requests.time) and requests.time[request] < tick_end
             event = requests.time[request] if asked else tick_end
             wait = event - now
             while (outside or working) and wait > 0:
-                step = min(wait, dealer.step_seconds)
+                longest = (
+                    _adapted_step(dealer, pull, rates) if dealer.adapts else dealer.step_seconds
+                )
+                step = min(wait, longest)
                 days = step / SECONDS_PER_DAY
                 if outside:
                     ledger.outside[0] += days
@@ -282,7 +458,7 @@ def advance(
                     for column in range(3):
                         journal.hedges[logged, 2 + column] = trades[n, column]
                     logged += 1
-                set_gradient(dealer, y, gradient)
+                bent = set_gradient(dealer, y, gradient)
                 outside = set_hedge_rates(dealer, y, gradient, pull, rates, dealer.has_limits)
                 wait -= step
             if wait > 0:
@@ -293,7 +469,7 @@ def advance(
                 break
 
             channel = requests.channel[request]
-            quoted = markup(dealer, channel, y, gradient)
+            quoted = markup(dealer, channel, y, bent, trial)
             ledger.requests[channel] += 1
             journal.dealt[request] = math.nan
             if quoted <= requests.threshold[request]:
@@ -307,9 +483,15 @@ def advance(
                 if dealer.cover_days > 0:
                     _order_cover(dealer, ledger, channel)
                     working = True
-                set_gradient(dealer, y, gradient)
+                bent = set_gradient(dealer, y, gradient)
                 outside = set_hedge_rates(dealer, y, gradient, pull, rates, dealer.has_limits)
             request += 1
-        journal.earned[tick] = earned + _drift_so_far(dealer, ledger)
+        drift += _drift_so_far(dealer, ledger)
+        ledger.drift[0] += drift
+        if has_close and whole:
+            ledger.clock[0] += 1
+            if ledger.clock[0] == len(dealer.day.true_drift):
+                earned -= _close_day(dealer, ledger)
+        journal.earned[tick] = earned + drift
         journal.first_inside[tick] = first_inside
     return logged

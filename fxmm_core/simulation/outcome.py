@@ -17,16 +17,17 @@ _MOST_BATCHES = 60
 WITH_MARGIN = ("expected_pnl", "risk", "objective", "internalization")
 
 
-def earnings(market: Market, ledger: Ledger, informed: float) -> dict[str, float]:
+def earnings(ledger: Ledger, informed: float) -> dict[str, float]:
     """Totals in bps·M. The moves after informed requests count as drift."""
     fees, cost, impact = ledger.fees.sum(), ledger.hedge_cost.sum(), ledger.impact.sum()
-    drift = market.drift @ ledger.first_moment + informed
+    drift, closing = ledger.drift[0] + informed, ledger.close_cost[0]
     return {
         "fees": fees,
         "hedge_cost": cost,
         "impact": impact,
         "drift": drift,
-        "expected_pnl": fees - cost + impact + drift,
+        "close_cost": closing,
+        "expected_pnl": fees - cost + impact + drift - closing,
     }
 
 
@@ -34,7 +35,7 @@ def totals(market: Market, ledger: Ledger, informed: float) -> Floats:
     """Expected P&L, ∫ y′Σy dt, client volume and hedge volume."""
     return np.array(
         [
-            earnings(market, ledger, informed)["expected_pnl"],
+            earnings(ledger, informed)["expected_pnl"],
             max((market.covariance * ledger.second_moment).sum(), 0.0),
             (ledger.fills.reshape(market.intensity.shape) * market.sizes).sum(),
             ledger.hedge_volume.sum(),
@@ -61,7 +62,7 @@ class Outcome:
         """Volumes in M, then money."""
         ledger = self.ledger
         pnl, variance, client, hedged = self._daily_totals
-        parts = earnings(self.market, ledger, self.informed)
+        parts = earnings(ledger, self.informed)
         money = {name: total / self.days for name, total in parts.items()}
         money["risk"] = math.sqrt(variance)
         money["objective"] = pnl - self._risk_charge * variance

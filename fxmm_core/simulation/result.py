@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fxmm_core import __version__
 from fxmm_core.simulation.outcome import Outcome
+from fxmm_core.version import __version__
 
 
 @dataclass(frozen=True, eq=False)

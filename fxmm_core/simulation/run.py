@@ -8,17 +8,17 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from fxmm_core.conventions.units import Floats
+from fxmm_core.conventions.units import TICK_SECONDS, TICKS_PER_DAY, Floats
 from fxmm_core.errors import SolverError
 from fxmm_core.market.market import Market
-from fxmm_core.policy.policy import Policy
+from fxmm_core.policy.policy import Policy, Schedule
 from fxmm_core.simulation.outcome import Outcome, totals
 from fxmm_core.simulation.state import Dealer, Journal, Ledger, Scratch
-from fxmm_core.simulation.tape import TICK_SECONDS, Chunk, Requests, Tape
+from fxmm_core.simulation.tape import Chunk, Requests, Tape
 from fxmm_core.simulation.work import seconds_within, work_per_second
 
 _WORK_PER_PIECE = 3e7
-_WORK_PER_LOGGED_PIECE = 3e6
+_WORK_PER_LOGGED_PIECE = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +76,9 @@ class Run:
     def work_done(self) -> float:
         return self.now * self.work_per_second
 
-    def restart(self, inventory: Floats) -> None:
-        """Carry on along the tape from another book, with no hedge order open."""
+    def restart(self, inventory: Floats, day: Schedule | None) -> None:
+        """Carry on along the tape from another book and time of day, with no hedge order open."""
+        self.ledger.clock[0] = TICKS_PER_DAY - max(day.ticks_left, 1) if day else 0
         self.ledger.inventory[:-1] = inventory
         self.ledger.order_left[:] = self.ledger.order_rate[:] = 0
 
@@ -122,6 +123,8 @@ class Run:
         seconds = end - self.now
         ticks = math.ceil(seconds / TICK_SECONDS)
         steps = requests + ticks + math.ceil(seconds / self.dealer.step_seconds)
+        if self.dealer.adapts:
+            steps += 100 * (requests + ticks)
         hedges = steps * self.ledger.order_left.size if self.logs_hedges else 0
         return Journal.blank(ticks, len(self.dealer.B), requests, hedges)
 

@@ -7,12 +7,70 @@ import numpy as np
 
 from fxmm_core.conventions.units import SECONDS_PER_DAY, Floats, Ints
 from fxmm_core.errors import InputError
+from fxmm_core.market.edit import edit_market
 from fxmm_core.market.market import SIDE_SIGN, Market
+from fxmm_core.policy.patch import Patch
 from fxmm_core.policy.policy import Policy
+from fxmm_core.policy.value import QuadraticValue, Value, curvature_along
 from fxmm_core.simulation.tape import by_channel
 
 # The longest hedging step, as a share of the shortest time in which hedging can relax.
 _STEP_SHARE = 0.2
+
+
+class Curves(NamedTuple):
+    """What a `CurvedValue` adds to its quadratic. Terms of no weight are left out."""
+
+    directions: Floats
+    ridge_ends: Ints  # by direction: where its rows of `ridges` end
+    ridges: Floats  # rows of a centre, a squared width and a weight
+    metric: Floats
+    bowl_centre: Floats
+    bowls: Floats  # rows of a squared width and a weight
+    corner: Floats
+    step: float
+    heights: Floats  # of the patch; empty if there is none
+
+    @classmethod
+    def of(cls, value: Value) -> "Curves":
+        none, table = np.zeros(0), np.zeros((0, 0))
+        if isinstance(value, QuadraticValue):
+            return cls(table, np.zeros(0, np.intp), table, table, none, table, none, 1.0, table)
+        bends, patch = value.bends, value.patch or Patch(none, 1.0, table)
+        on_ridges, on_bowls = bends.split(value.weights)
+        used = on_ridges != 0
+        return cls(
+            bends.directions[used.any(axis=1)],
+            used.sum(axis=1).cumsum()[used.any(axis=1)],
+            np.stack([bends.ridge_centres, bends.ridge_widths**2, on_ridges], axis=-1)[used],
+            np.array(bends.metric, order="C"),
+            bends.bowl_centre.copy(),
+            np.column_stack([bends.bowl_widths**2, on_bowls])[on_bowls != 0],
+            patch.corner.copy(),
+            float(patch.step),
+            np.array(patch.heights, order="C"),
+        )
+
+
+class Day(NamedTuple):
+    """What changes with the clock, with a row for each tick from the open. It may have no rows."""
+
+    A: Floats
+    B: Floats
+    hedging_impact: Floats
+    true_drift: Floats
+    closing_penalty: float
+
+    @classmethod
+    def of(cls, policy: Policy, market: Market) -> "Day":
+        """A tick follows the policy of its end, so that the last one sees the penalty."""
+        n, day = len(market.currencies), policy.schedule
+        A, B, impact = _zeros((0, n, n), (0, n), (0, n))
+        if day and market.close:
+            A, B, impact = (rows[-2::-1].copy() for rows in (day.A, day.B, day.hedging_impact))
+        if not market.close:
+            return cls(A, B, impact, np.zeros((0, n)), 0.0)
+        return cls(A, B, impact, market.drift_by_tick.copy(), market.close.penalty)
 
 
 class Dealer(NamedTuple):
@@ -24,6 +82,9 @@ class Dealer(NamedTuple):
 
     A: Floats
     B: Floats
+    curved: bool
+    curves: Curves
+    day: Day  # the engine copies each tick's rows into the fields of the same names
     hedging_impact: Floats
     true_impact: Floats
     true_drift: Floats
@@ -33,7 +94,7 @@ class Dealer(NamedTuple):
     bought: Ints
     sold: Ints
     size: Floats
-    flat_cost: Floats
+    adverse_move: Floats
     unskewed: Floats  # NaN for a channel that the policy never quotes
     alpha: Floats
     beta: Floats
@@ -46,7 +107,11 @@ class Dealer(NamedTuple):
     eta: Floats
     true_psi: Floats
     true_eta: Floats
+    phi: Floats
+    true_phi: Floats
+    stiffness: Floats  # how far the signal falls for each M hedged
     step_seconds: float
+    adapts: bool  # whether a step must shorten as hedging speeds up
     # Back-to-back hedging.
     routes: Floats  # (pairs, venues): the hedges that buy 1 M of a pair
     cover_days: float  # zero if it is not used
@@ -74,10 +139,15 @@ class Dealer(NamedTuple):
         def per_venue(values: Floats) -> Floats:
             return np.where(venues < 0, np.inf, values[venues])
 
-        linear = policy.linear
+        linear, value = policy.linear, policy.value
+        quadratic = value if isinstance(value, QuadraticValue) else value.far
+        slope = 2 * value.A - np.diag(policy.hedging_impact)
         return cls(
-            A=policy.value.A.copy(),
-            B=policy.value.B.copy(),
+            A=quadratic.A.copy(),
+            B=quadratic.B.copy(),
+            day=Day.of(policy, market),
+            curved=quadratic is not value,
+            curves=Curves.of(value),
             hedging_impact=policy.hedging_impact.copy(),
             true_impact=market.impact.copy(),
             true_drift=market.drift.copy(),
@@ -86,7 +156,7 @@ class Dealer(NamedTuple):
             bought=np.where(buys_base, market.base[pair], market.quote[pair]),
             sold=np.where(buys_base, market.quote[pair], market.base[pair]),
             size=np.tile(market.sizes, 2 * len(market.stream_pair)),
-            flat_cost=per_channel(policy.flat_cost),
+            adverse_move=per_channel(believed.adverse_move[:, None] + 0 * believed.alpha),
             unskewed=per_channel(policy.unskewed_markups),
             alpha=per_channel(believed.alpha),
             beta=per_channel(believed.beta),
@@ -98,7 +168,11 @@ class Dealer(NamedTuple):
             eta=per_venue(believed.eta),
             true_psi=market.psi[venue],
             true_eta=market.eta[venue],
+            phi=np.where(venues < 0, 1.0, believed.phi[venues]),
+            true_phi=market.phi[venue],
+            stiffness=np.maximum(curvature_along(market.legs[venue], slope), 0),
             step_seconds=step_seconds(policy),
+            adapts=not cover and (policy.schedule is not None or not believed.has_quadratic_costs),
             routes=np.ascontiguousarray(cover.routes[:, venue]) if cover else np.zeros((0, 0)),
             cover_days=cover.seconds / SECONDS_PER_DAY if cover else 0.0,
             min_spread=rules.min_spread or 0.0,
@@ -128,17 +202,21 @@ def _places(names: Sequence[Hashable], known: Sequence[Hashable]) -> Ints:
 
 
 def step_seconds(policy: Policy) -> float:
+    """The longest hedging step."""
     if policy.back_to_back:
         return _STEP_SHARE * policy.back_to_back.seconds
+    if policy.schedule:
+        policy = policy.before_close(len(policy.schedule.A) - 1)
     market, venue = policy.market, policy.market.has_venue
-    relaxation = (market.legs[venue].T / (2 * market.eta[venue])) @ policy.polytope.slope
+    eta = (market if market.has_quadratic_costs else edit_market(market, phi=1)).eta
+    relaxation = (market.legs[venue].T / (2 * eta[venue])) @ policy.polytope.slope
     fastest_per_day = float(np.abs(np.linalg.eigvals(relaxation)).max())
     # Orders hold their rate through a step, which is less accurate than a midpoint step.
     share = _STEP_SHARE / 2 if market.rules.min_clip else _STEP_SHARE
     return SECONDS_PER_DAY * share / max(fastest_per_day, 1.0)
 
 
-def _zeros(*shapes: int | tuple[int, int]) -> list[Floats]:
+def _zeros(*shapes: int | tuple[int, ...]) -> list[Floats]:
     return [np.zeros(shape) for shape in shapes]
 
 
@@ -157,13 +235,16 @@ class Ledger(NamedTuple):
     first_moment: Floats  # ∫ y dt
     second_moment: Floats  # ∫ y y′ dt
     outside: Floats  # one total: the time outside the internalization region
+    drift: Floats  # one total
+    close_cost: Floats  # one total
+    clock: Floats  # one count: the ticks since the day opened
 
     @classmethod
     def flat(cls, market: Market) -> "Ledger":
         n, channels = len(market.currencies), market.intensity.size
         venues = int(market.has_venue.sum())
         orders, flow = [(venues, 2)] * 2, [channels] * 3
-        return cls(*_zeros(n + 1, *orders, *flow, venues, venues, n, n, (n, n), 1))
+        return cls(*_zeros(n + 1, *orders, *flow, venues, venues, n, n, (n, n), 1, 1, 1, 1))
 
 
 class Journal(NamedTuple):
@@ -187,13 +268,14 @@ HEDGE_COLUMNS = ("time", "seconds", "venue", "rate", "amount")
 class Scratch(NamedTuple):
     """The engine's working space."""
 
-    gradient: Floats  # these three are shaped like `Ledger.inventory`
+    gradient: Floats  # these four are shaped like `Ledger.inventory`
     pull: Floats
     middle: Floats
+    trial: Floats
     rates: Floats  # by venue
     trades: Floats  # one step's hedges: rows of a venue, a rate and an amount
 
     @classmethod
     def of(cls, dealer: Dealer) -> "Scratch":
         slots, venues = len(dealer.limit), len(dealer.psi)
-        return cls(*_zeros(slots, slots, slots, venues, (2 * venues, 3)))
+        return cls(*_zeros(*[slots] * 4, venues, (2 * venues, 3)))

@@ -9,11 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fxmm_core.conventions.units import SECONDS_PER_DAY, Floats, Ints
+from fxmm_core.conventions.units import SECONDS_PER_DAY, TICK_DAYS, TICK_SECONDS, Floats, Ints
 from fxmm_core.market.market import SIDE_SIGN, Market
 
-TICK_SECONDS = 30.0  # prices move, and the inventory is sampled, on this clock
-TICK_DAYS = TICK_SECONDS / SECONDS_PER_DAY
 _REQUESTS_PER_CHUNK = 30_000
 
 

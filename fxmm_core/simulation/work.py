@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterable
 from numbers import Integral
 
-from fxmm_core.conventions.units import SECONDS_PER_DAY
+from fxmm_core.conventions.units import SECONDS_PER_DAY, TICK_SECONDS
 from fxmm_core.errors import InputError, shown
 from fxmm_core.market.market import Market
 from fxmm_core.policy.policy import Policy
+from fxmm_core.policy.value import CurvedValue
 from fxmm_core.simulation.state import step_seconds
-from fxmm_core.simulation.tape import TICK_SECONDS, Tape
+from fxmm_core.simulation.tape import Tape
 
 MAX_WORK = 4e12
 _MAX_WORK_PER_TICK = 1e9
@@ -31,7 +32,11 @@ def work_per_second(policy: Policy, market: Market) -> float:
     """For each second of market time. It assumes that the policy is always hedging."""
     requests = Tape(market, 0).requests_per_second
     steps = 1 / step_seconds(policy) + 1 / TICK_SECONDS
+    if not policy.market.has_quadratic_costs:  # hedging starts fast, and steps adapt to that
+        steps += requests * min(1 / policy.market.phi.min(), 5)
     per_step = 40 + len(market.currencies) ** 2 + 6 * int(market.has_venue.sum())
+    if isinstance(policy.value, CurvedValue):
+        per_step += 3 * policy.value.bends.count + 4 * len(market.currencies) ** 2
     work = requests * (200 + per_step) + steps * per_step
     if work * TICK_SECONDS > _MAX_WORK_PER_TICK:
         cause, remedy = ("Client flow", "Lower the intensities")

@@ -1,21 +1,85 @@
 """From a market to its policy."""
 
+from collections.abc import Callable
+
 from fxmm_core.errors import InputError, shown, suggestion
 from fxmm_core.market.edit import edit_market
 from fxmm_core.market.market import Market, require_market
-from fxmm_core.policy.impact import safe_impact
-from fxmm_core.policy.policy import Policy
+from fxmm_core.policy.impact import safe_impact, safe_shares
+from fxmm_core.policy.policy import Policy, Schedule
+from fxmm_core.policy.value import QuadraticValue
+from fxmm_core.solvers.horizon import at_horizon, through_the_day
 from fxmm_core.solvers.riccati import solve_riccati
 
-_SOLVERS = {"riccati": solve_riccati}
+METHODS = ("riccati", "refined", "exact")
+MOST_EXACT_CURRENCIES = 3  # counting the reference
+_LOW_PENALTY = (
+    "The closing penalty κ is so low that near the close, market impact would make the model hedge "
+    "the wrong way. So hedging then counts less of the impact. Raise κ above {:g}."
+)
 
 
-def solve(market: Market, *, gamma: float | None = None, method: str = "riccati") -> Policy:
-    """The dealer's policy for a market, at the market's own risk aversion or at `gamma`."""
+def solve(
+    market: Market,
+    *,
+    gamma: float | None = None,
+    method: str = "riccati",
+    progress: Callable[[float], None] | None = None,
+) -> Policy:
+    """The dealer's policy for a market, at the market's own risk aversion or at `gamma`.
+
+    "refined" and "exact" take seconds, and call `progress` with the share done.
+    """
     require_market(market, "solve")
-    if not isinstance(method, str) or method not in _SOLVERS:
-        raise InputError(f"There is no method {shown(method)}. {suggestion(str(method), _SOLVERS)}")
     if gamma is not None:
         market = edit_market(market, gamma=gamma)
-    value = _SOLVERS[method](market)
-    return Policy(market, value, *safe_impact(market, value.A), method)
+    return improve(_riccati_policy(market), method, progress)
+
+
+def _riccati_policy(market: Market) -> Policy:
+    if market.close:
+        A, B = through_the_day(market, market.close)
+        impact, warnings = safe_impact(market, A[-1])
+        shares = safe_shares(market.impact, A)
+        if shares.min() < 1 and not warnings:
+            warnings = (_LOW_PENALTY.format(market.impact.max() / 2),)
+        schedule = Schedule(A, B, shares[:, None] * market.impact, len(A) - 1)
+        return Policy(market, QuadraticValue(A[-1], B[-1]), impact, warnings, schedule=schedule)
+    value = solve_riccati(market) if market.horizon is None else at_horizon(market, market.horizon)
+    return Policy(market, value, *safe_impact(market, value.A))
+
+
+def require_method(market: Market, method: str) -> None:
+    if method not in METHODS:
+        raise InputError(f"There is no method {shown(method)}. {suggestion(str(method), METHODS)}")
+    if method != "riccati" and not market.is_long_run:
+        raise InputError(
+            f"The {method} method solves the long run, and this market has a "
+            f"{'close' if market.close else 'horizon'}. Remove that, or use the riccati method."
+        )
+    if method == "exact" and len(market.currencies) >= MOST_EXACT_CURRENCIES:
+        raise InputError(
+            f"The exact method takes at most {MOST_EXACT_CURRENCIES} currencies, and this market "
+            f"has {len(market.currencies) + 1}. Use the refined method."
+        )
+
+
+def solving_work(market: Market, method: str) -> float:
+    """Roughly, in the units of `simulation.work`."""
+    n = len(market.currencies)
+    trades = len(market.pairs) * len(market.sizes)
+    refined = 1e9 + 1e7 * n * trades * max(1, n / 20) ** 2
+    return {"riccati": 0, "refined": refined, "exact": 5e8 if n == 1 else 2e10}[method]
+
+
+def improve(riccati: Policy, method: str, progress: Callable[[float], None] | None) -> Policy:
+    """The policy of any method, starting from Riccati's."""
+    require_method(riccati.market, method)
+    if method == "riccati":
+        return riccati
+    # These are slow to import, and most commands need neither.
+    from fxmm_core.solvers.exact import solve_exact
+    from fxmm_core.solvers.refined import solve_refined
+
+    solver = solve_refined if method == "refined" else solve_exact
+    return solver(riccati, progress or (lambda _: None))

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import shortest_path
 
 from fxmm_core.conventions.units import BPS, SECONDS_PER_DAY, Floats
 from fxmm_core.market import limits
-from fxmm_core.market.edit import without_pairs
+from fxmm_core.market.edit import edit_market, without_pairs
 from fxmm_core.market.market import Market
 from fxmm_core.policy.clients import best_markup
 from fxmm_core.policy.habits import BackToBack, LinearQuotes
@@ -42,8 +42,8 @@ class Baseline:
 class Baselines:
     """The baselines of one market. They follow its desk rules too."""
 
-    def __init__(self, market: Market, method: str) -> None:
-        self._market, self._method = market, method
+    def __init__(self, market: Market) -> None:
+        self._market = market
 
     def available(self) -> tuple[list[Baseline], list[str]]:
         """Those that this market allows, and why any that would apply is left out."""
@@ -83,7 +83,9 @@ class Baselines:
     def _covered(self, margin: float, size: float, speed: float) -> Policy:
         market, routes = self._market, self._routes
         assert routes is not None
-        eta = (np.abs(routes) @ np.where(market.has_venue, market.eta, 0))[market.stream_pair]
+        # As a quadratic cost, which is only to set the scale of the dials.
+        quadratic = edit_market(market, phi=1).eta
+        eta = (np.abs(routes) @ np.where(market.has_venue, quadratic, 0))[market.stream_pair]
         # The time over which one trade's cost of speed and of risk balance.
         risk = (
             0.5
@@ -109,9 +111,9 @@ class Baselines:
         value = solve_each_alone(believed)
         return Policy(believed, value, safe_impact(believed, value.A)[0])
 
-    def _without_crosses(self, gamma: float) -> Policy:
+    def _without_crosses(self, gamma: float = 1.0) -> Policy:
         market = without_pairs(self._with_gamma(gamma), self._market.is_cross)
-        return solve(market, method=self._method)
+        return solve(market)
 
     def _with_gamma(self, multiple: float) -> Market:
         allowed = limits.RISK_AVERSION
@@ -189,7 +191,7 @@ def settings(policy: Policy, market: Market) -> dict[str, Any]:
         found["gamma"] = believed.risk_aversion
     if policy.back_to_back:
         return found | {"hedge_seconds": policy.back_to_back.seconds}
-    bands = (policy.polytope.band(axis, np.zeros(n)) for axis in range(n))
+    bands = (policy.no_hedging.band(axis, np.zeros(n)) for axis in range(n))
     found["threshold_m"] = {
         code: (band.high - band.low) / 2
         for code, band in zip(market.currencies, bands, strict=True)

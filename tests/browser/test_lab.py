@@ -82,3 +82,24 @@ def test_simulate_and_compare_fit_a_small_screen_and_follow_the_sliders(visit):
     expect(screen.done().sheet("rules")).to_contain_text("Minimum hedge clip")
     overflow = "views => views.scrollWidth - views.clientWidth"
     assert screen.page.locator(".lab-views").evaluate(overflow) == 0
+
+
+def test_the_badge_offers_the_refined_policy_and_the_close_tightens_it(visit):
+    screen = visit("?market=triangle-thin").simulated()
+    badge = screen.page.locator("#badge")
+    expect(badge).to_contain_text(re.compile(r"Refining adds 2\d% a day here"), timeout=60_000)
+    riccati = screen.picture()
+    screen.press("Use refined")
+    expect(badge).to_contain_text("This policy adds")
+    assert all(old != new for old, new in zip(riccati, screen.simulated().picture(), strict=True))
+    expect(screen.plot("region")).to_contain_text("sell GBPUSD")
+
+    screen.type("gamma", "25")
+    expect(badge).to_contain_text("This policy adds", timeout=60_000)
+    screen.choose("method", "riccati").type("to_close", "1")
+    expect(screen.control("close").get_by_role("switch")).to_be_checked()
+    expect(screen.caption("hedge")).to_contain_text("16:59 · With GBP above +0.")
+
+    screen.page.goto(screen.page.url.split("?")[0] + "accuracy?market=eurusd-thin")
+    expect(screen.done().caption("methods")).to_contain_text("Riccati gives up 17.7%")
+    expect(screen.plot("skews")).to_contain_text("Exact")

@@ -1,0 +1,57 @@
+"""What the dashboard says of the approximation, once the controls rest."""
+
+from typing import Any
+
+from fxmm_core.dashboard.jobs import Jobs, Solving
+from fxmm_core.dashboard.scenario import Scenario
+from fxmm_core.errors import FxmmError
+from fxmm_core.figures.accuracy import gain_text
+from fxmm_core.figures.text import rounded
+from fxmm_core.policy.policy import Policy
+
+_MOST_CHECKED = 10  # currencies at risk; refining more takes too long to start unasked
+_WORTH_SAYING = 0.01
+
+
+def badge(scenario: Scenario, jobs: Jobs, watcher: str) -> dict[str, Any]:
+    """`done` ends the polling, and `offer` is the label of a button that switches to refined."""
+    market, chosen = scenario.live.policy.market, scenario.method
+    if not market.is_long_run:
+        return _said("With a close or a horizon there is only Riccati, which suits heavy flow.")
+    if chosen == "riccati" and len(market.currencies) > _MOST_CHECKED:
+        return _said("Not checked: refining this many currencies takes a minute or more.", "Refine")
+    wanted = Solving(market, "refined" if chosen == "riccati" else chosen)
+    jobs.watch(watcher, tasks := [wanted, *scenario.unsolved])
+    for task in tasks:
+        if (found := task.result()) is None:
+            share = jobs.push(task) or 0
+            doing = "Checking how much refining would add" if chosen == "riccati" else "Solving"
+            meanwhile = "" if chosen == "riccati" else " The charts show Riccati until then."
+            return {"text": f"{doing}… {share:.0%}.{meanwhile}", "done": False, "level": "busy"}
+        if isinstance(found, FxmmError):
+            return _said(f"{found} The charts show Riccati.", level="warning")
+    policy = wanted.result()
+    assert isinstance(policy, Policy)
+    return _verdict(policy, chosen)
+
+
+def _verdict(policy: Policy, chosen: str) -> dict[str, Any]:
+    details, money = policy.details, policy.market.reference
+    if chosen == "exact":
+        return _said(
+            f"The best objective, before any desk rules, is {rounded(details['objective'], 4)} "
+            f"± {rounded(details['error'], 1)} {money} a day."
+        )
+    before, after = details.get("riccati_objective", 0), details.get("objective", 0)
+    if after <= before:
+        return _said("Refining does no better than Riccati here.")
+    gain = gain_text(before, after, money)
+    if chosen == "refined":
+        return _said(f"This policy adds {gain} a day to Riccati's objective.")
+    if after - before < _WORTH_SAYING * abs(before):
+        return _said("Riccati holds up here: refining adds under 1% a day.", "Use refined")
+    return _said(f"Refining adds {gain} a day here.", "Use refined", "warning")
+
+
+def _said(text: str, offer: str = "", level: str = "") -> dict[str, Any]:
+    return {"text": text, "done": True, "offer": offer, "level": level}

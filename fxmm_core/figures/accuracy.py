@@ -1,0 +1,136 @@
+"""The three methods' quotes and hedges overlaid, and the objective that each gives up."""
+
+import pandas as pd
+
+from fxmm_core.figures import chart
+from fxmm_core.figures.board import Board, Panel, Sheet, cells
+from fxmm_core.figures.chart import Chart, Theme
+from fxmm_core.figures.metrics import OBJECTIVE, intervals, run_length
+from fxmm_core.figures.text import fixed, literal, percent, plain, rounded, short, with_margin
+from fxmm_core.lab.report import Report
+
+METHOD_NAMES = {"riccati": "Riccati", "refined": "Refined", "exact": "Exact"}
+
+
+def accuracy_board(report: Report, currency: str, theme: Theme) -> Board:
+    curves = report.tables["curves"]
+    curves = curves[curves["currency"] == currency]
+    panels = {
+        "methods": Panel("What each method gives up", _methods(report)),
+        "skews": Panel("Skew", _skews(report, curves, theme)),
+        "hedges": Panel("Hedging", _hedges(report, curves, theme)),
+    }
+    if "grids" in report.tables:
+        panels["grids"] = Panel("The grids behind it", _grids(report))
+    return Board(panels=panels)
+
+
+def gain_text(riccati: float, better: float, money: str) -> str:
+    """As a share of Riccati's objective, unless that is too small to measure by."""
+    gain = better - riccati
+    if riccati <= 0 or gain > 3 * riccati:
+        return f"{rounded(gain, 2)} {money}"
+    return percent(gain / riccati, int(gain < 0.1 * riccati))
+
+
+def _methods(report: Report) -> Sheet:
+    table, facts, money = report.table, report.facts, report.market.reference
+    columns = {
+        "Method": [METHOD_NAMES[method] for method in table["method"]],
+        f"Objective ({money} a day)": intervals(table, "objective"),
+    }
+    gain = f"{with_margin(facts['gain'], facts['gain_margin'], signed=True)} {money} a day"
+    if facts["optimal_objective"] is None:
+        caption = (
+            f"There is no exact answer for this market. Over the same {run_length(report)} of "
+            f"clients, refining adds {gain}, at 95%."
+        )
+    else:
+        given_up = facts["optimal_objective"] - table["objective"]
+        columns[f"Given up ({money} a day)"] = cells(given_up, lambda amount: fixed(amount, 0))
+        columns["Share of the best"] = cells(table["loss"], lambda loss: percent(loss, 2))
+        caption = (
+            f"Riccati gives up {percent(table['loss'][0], 1)} of the best objective here, and the "
+            f"refined policy {percent(table['loss'][1], 1)}. ± is the grid's estimated error."
+        )
+    return Sheet(columns, f"{caption} {OBJECTIVE}", lambda: table)
+
+
+def _grids(report: Report) -> Sheet:
+    table = report.tables["grids"]
+    columns = {"Step (M)": cells(table["step"], short)}
+    columns |= {
+        name: cells(table[key], lambda v: fixed(v, 0)) for key, name in METHOD_NAMES.items()
+    }
+    caption = "Each policy's objective on three grids. Those above are extrapolated to a step of 0."
+    return Sheet(columns, caption, lambda: table)
+
+
+def _strokes(theme: Theme) -> dict[str, tuple[str, float]]:
+    """Exact lies beneath, wide and pale, since refined nearly covers it."""
+    blue, orange = theme.series.split()[:2]
+    return {
+        "exact": (chart.faded(theme.muted, 0.4), 7),
+        "riccati": (orange, 2),
+        "refined": (blue, 2),
+    }
+
+
+def _inventory_axis(report: Report, curves: pd.DataFrame) -> chart.Trace:
+    extent = float(curves["inventory"].max())
+    return chart.inventory_axis(curves["currency"].iloc[0], report.market.reference, extent)
+
+
+def _at_far_end(curves: pd.DataFrame, values: pd.Series) -> tuple[str, dict[str, float]]:
+    far = curves["inventory"] == curves["inventory"].max()
+    position = f"Long {plain(curves['inventory'].max())} M of {curves['currency'].iloc[0]}"
+    return position, dict(zip(curves["method"][far].map(METHOD_NAMES), values[far], strict=True))
+
+
+def _skews(report: Report, curves: pd.DataFrame, theme: Theme) -> Chart:
+    data = []
+    for method, (colour, width) in _strokes(theme).items():
+        rows, name = curves[curves["method"] == method], METHOD_NAMES[method]
+        for side, sign in (("ask", 1), ("bid", -1)) if len(rows) else ():
+            data.append(
+                chart.line(
+                    rows["inventory"].to_numpy(),
+                    sign * rows[f"{side}_markup"].to_numpy(),
+                    colour,
+                    width,
+                    "dot" if side == "bid" and method != "exact" else "solid",
+                    name=name,
+                    legendgroup=name,
+                    showlegend=side == "ask",
+                    hovertemplate=f"{name} {side}: %{{y:+.3f}} bps<extra></extra>",
+                )
+            )
+    data += [chart.key("Ask", theme.muted, "solid"), chart.key("Bid", theme.muted, "dot")]
+    pair, tier = curves[["pair", "tier"]].iloc[0]
+    y_axis = chart.free_axis(literal(f"{pair} price − mid (bps)"))
+    position, shifts = _at_far_end(curves, (curves["ask_markup"] - curves["bid_markup"]) / 2)
+    moves = ", ".join(f"{name} {fixed(by, 2, signed=True)}" for name, by in shifts.items())
+    caption = (
+        f"{position}, the {plain(report.market.sizes.min())} M quote to {tier} shifts: {moves} bps."
+    )
+    layout = chart.layout(theme, _inventory_axis(report, curves), y_axis)
+    return Chart(data, layout, caption, lambda: curves)
+
+
+def _hedges(report: Report, curves: pd.DataFrame, theme: Theme) -> Chart:
+    data = [
+        chart.line(
+            rows["inventory"].to_numpy(),
+            rows["hedge_m_per_minute"].to_numpy(),
+            *stroke,
+            name=METHOD_NAMES[method],
+            hovertemplate=f"{METHOD_NAMES[method]}: %{{y:+.3~r}} M a minute<extra></extra>",
+        )
+        for method, stroke in _strokes(theme).items()
+        if len(rows := curves[curves["method"] == method])
+    ]
+    y_axis = chart.free_axis(f"{curves['currency'].iloc[0]} bought (M a minute)")
+    position, rates = _at_far_end(curves, -curves["hedge_m_per_minute"])
+    sold = ", ".join(f"{name} {rounded(rate)}" for name, rate in rates.items())
+    layout = chart.layout(theme, _inventory_axis(report, curves), y_axis)
+    return Chart(data, layout, f"{position}, each sells: {sold} M a minute.", lambda: curves)

@@ -1,0 +1,110 @@
+"""How much of the best objective each method gives up."""
+
+from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.analysis.curves import Line, inventory_scale
+from fxmm_core.conventions.rounding import round_up
+from fxmm_core.conventions.units import MINUTES_PER_DAY
+from fxmm_core.errors import InputError, SolverError
+from fxmm_core.lab import runs
+from fxmm_core.lab.crew import Crew, Progress
+from fxmm_core.lab.report import Report
+from fxmm_core.lab.runs import Case
+from fxmm_core.market.market import ASK, BID, Market
+from fxmm_core.policy.policy import Policy
+from fxmm_core.simulation.work import checked_seed
+from fxmm_core.solvers import MOST_EXACT_CURRENCIES, solve, solving_work
+from fxmm_core.solvers.exact import on_grid
+
+
+def accuracy(
+    market: Market,
+    *,
+    seconds: float | None = None,
+    seed: int = 1,
+    executor: Executor | None = None,
+    progress: Progress = None,
+) -> Report:
+    """Each method's long-run objective: on a grid if the market is small enough, else simulated.
+
+    `seconds` and `seed` are those of the simulation. Desk rules are left out.
+    """
+    riccati, seed = solve(market).without_rules(), checked_seed(seed)
+    if not market.is_long_run:
+        raise InputError("Accuracy is measured in the long run. Remove the close or the horizon.")
+    own, small = Case(riccati, riccati.market), len(market.currencies) < MOST_EXACT_CURRENCIES
+    length = runs.checked_seconds(seconds, [own, own])
+    crew = Crew(executor, progress)
+    crew.plan(solving_work(market, "refined"))
+    crew.plan(solving_work(market, "exact") if small else 3 * length * own.work_per_second)
+    policies = {"riccati": riccati, "refined": runs.improved(crew, riccati, "refined")}
+    warnings = list(policies["refined"].warnings)
+    if market.rules.in_force():
+        warnings.append("Desk rules are left out here. Compare shows what they cost.")
+    facts: dict[str, Any] = {"optimal_objective": None, "optimal_objective_margin": None}
+    tables: dict[str, pd.DataFrame] = {}
+    if small:
+        try:
+            with crew.part(solving_work(market, "exact")) as report:
+                policies["exact"], best, others = on_grid(riccati, list(policies.values()), report)
+        except (InputError, SolverError) as error:
+            cause = str(error).removesuffix(" Use the refined method.")
+            warnings.append(f"{cause} So the objectives are simulated.")
+        else:
+            found = dict(zip(policies, [*others, best], strict=True))
+            levels = {method: (each.objective, each.error) for method, each in found.items()}
+            tables["grids"] = pd.DataFrame({m: each.by_step for m, each in found.items()})
+            tables["grids"] = tables["grids"].rename_axis("step").reset_index()
+            facts = {"optimal_objective": best.objective, "optimal_objective_margin": best.error}
+            margin = others[0].error + others[1].error
+    if not tables:
+        cases = [Case(policy, riccati.market) for policy in policies.values()]
+        old, new = results = runs.outcomes(crew, cases, seed, length)
+        levels = {
+            method: (each["objective"], each.margin("objective") or 0.0)
+            for method, each in zip(policies, results, strict=True)
+        }
+        margin = new.margin("objective", less=old) or 0.0
+    crew.close()
+
+    for method in ("riccati", "refined"):
+        facts[f"{method}_objective"], facts[f"{method}_objective_margin"] = levels[method]
+    facts |= {"gain": levels["refined"][0] - levels["riccati"][0], "gain_margin": margin}
+    methods = pd.DataFrame(
+        [(method, *level) for method, level in levels.items()],
+        columns=["method", "objective", "objective_margin"],
+    )
+    optimal = facts["optimal_objective"] or np.nan
+    methods["loss"] = (optimal - methods["objective"]) / abs(optimal)
+    tables = {"methods": methods, "curves": _curves(policies)} | tables
+    arguments = {"seconds": length, "seed": seed}
+    return Report("accuracy", market, arguments, tables, facts, (*warnings, *crew.warnings))
+
+
+def _curves(policies: dict[str, Policy]) -> pd.DataFrame:
+    """Along each currency, the smallest quote in its busiest stream, and its net hedging."""
+    market, parts = policies["riccati"].market, []
+    rung, volumes = int(market.sizes.argmin()), market.intensity.sum(axis=1) @ market.sizes
+    for axis, currency in enumerate(market.currencies):
+        stream = int(np.argmax((1 + volumes) * np.abs(market.stream_legs[:, axis])))
+        pair, tier = market.stream_names[stream]
+        extent = round_up(3 * max(inventory_scale(policy, axis) for policy in policies.values()))
+        line = Line(axis, extent, np.zeros(len(market.currencies)))
+        books = line.books(line.grid[::2])
+        for method, policy in policies.items():
+            markups = policy.markups_at(books, np.array([stream]))[:, 0, :, rung]
+            labels = {"method": method, "currency": currency, "pair": pair, "tier": tier}
+            values = {
+                "inventory": books[:, axis],
+                "bid_markup": markups[:, BID],
+                "ask_markup": markups[:, ASK],
+                "hedge_m_per_minute": policy.hedge_rates_at(books)
+                @ market.legs[:, axis]
+                / MINUTES_PER_DAY,
+            }
+            parts.append(pd.DataFrame(labels | values))
+    return pd.concat(parts, ignore_index=True)

@@ -1,0 +1,105 @@
+"""The internalization region of a value function that is not quadratic. Its edges are curves."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fxmm_core.conventions.units import Floats, Ints
+from fxmm_core.policy.region import Band, Hedge, Polygon, Polytope
+
+_FARTHEST = 1e6  # M
+_RAYS, _RAYS_AT_A_CORNER = 96, 16
+_HALVINGS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class CurvedRegion:
+    """Found along rays from a point inside it, which a nearly convex region allows."""
+
+    straight: Polytope  # that of the nearest quadratic
+    signals: Callable[[Floats], Floats]  # by venue, at inventories (…, currencies)
+
+    @property
+    def centre(self) -> Floats:
+        centre = self.straight.centre
+        for _ in range(20):
+            centre = (
+                centre - 0.5 * np.linalg.lstsq(self.straight.slope, self.signals(centre), 1e-9)[0]
+            )
+        return centre
+
+    def band(self, axis: int, held: Floats) -> Band | None:
+        if not self.straight.pairs:
+            return self.straight.band(axis, held)
+        excess = self._in_slice([axis], held, _FARTHEST)
+        if (inside := _deepest(excess, 1, _FARTHEST)) is None:
+            return None
+        points, faces = _edges(excess, inside, np.array([[-1.0], [1.0]]), _FARTHEST)
+        below, above = map(self._hedge, faces)
+        return Band(
+            points[0, 0] if below else -np.inf, points[1, 0] if above else np.inf, below, above
+        )
+
+    def polygon(self, axes: tuple[int, int], held: Floats, within: float) -> Polygon:
+        if not self.straight.pairs:
+            return self.straight.polygon(axes, held, within)
+        excess = self._in_slice(list(axes), held, within)
+        if (inside := _deepest(excess, 2, within)) is None:
+            return Polygon(np.empty((0, 2)), ())
+        # Rays spread evenly around the region, so that a slanted sliver gets its share.
+        normals = self.straight.slope[:, axes] / self.straight.psi[:, None]
+        stretch = np.linalg.inv(np.linalg.cholesky(normals.T @ normals + np.eye(2) / within**2))
+
+        def cast(angles: Floats) -> tuple[Floats, Ints]:
+            rays = np.column_stack([np.cos(angles), np.sin(angles)]) @ stretch
+            return _edges(excess, inside, rays / np.abs(rays).max(axis=1, keepdims=True), within)
+
+        even = angles = np.linspace(0, 2 * np.pi, _RAYS + 1)
+        points, faces = cast(angles)
+        for _ in range(2):
+            corners = np.flatnonzero(np.diff(faces))
+            more = np.linspace(angles[corners], angles[corners + 1], _RAYS_AT_A_CORNER)
+            angles = np.union1d(angles, more)
+            points, faces = cast(angles)
+        kept = (np.isin(angles, even) | (faces != np.roll(faces, 1)))[:-1]
+        return Polygon(points[:-1][kept], tuple(map(self._hedge, faces[:-1][kept])))
+
+    def _in_slice(self, axes: list[int], held: Floats, within: float) -> Callable[[Floats], Floats]:
+        """How far past each face a point of the slice is: buying, selling, then the cut-off."""
+
+        def excess(points: Floats) -> Floats:
+            books = np.tile(held, (len(points), 1))
+            books[:, axes] = points
+            signals, psi = self.signals(books), self.straight.psi
+            return np.hstack([signals - psi, -signals - psi, points - within, -points - within])
+
+        return excess
+
+    def _hedge(self, face: int) -> Hedge | None:
+        return self.straight.hedge(face) if face < 2 * len(self.straight.pairs) else None
+
+
+def _deepest(excess: Callable[[Floats], Floats], dimensions: int, reach: float) -> Floats | None:
+    """A point well inside, by zooming in on the best of a grid."""
+    best = np.zeros(dimensions)
+    grid = np.indices((15,) * dimensions).reshape(dimensions, -1).T / 7 - 1
+    grid = grid[np.argsort(np.abs(grid).sum(axis=1), kind="stable")]  # a tie goes to the middle
+    while reach > 0.01:
+        points = best + reach * grid
+        worst = excess(points).max(axis=1)
+        best, reach = points[worst.argmin()], reach / 3
+    return best if excess(best[None]).max() < 0 else None
+
+
+def _edges(
+    excess: Callable[[Floats], Floats], inside: Floats, rays: Floats, within: float
+) -> tuple[Floats, Ints]:
+    """Where each ray leaves, and by which face. The search is logarithmic far out."""
+    low, high = np.zeros((len(rays), 1)), np.full((len(rays), 1), np.arcsinh(2.1 * within))
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        out = excess(inside + np.sinh(middle) * rays).max(axis=1, keepdims=True) > 0
+        low, high = np.where(out, low, middle), np.where(out, middle, high)
+    points = inside + np.sinh(high) * rays
+    return points, excess(points).argmax(axis=1)

@@ -1,0 +1,172 @@
+"""Policy iteration on a concave family of value functions, for any number of currencies.
+
+Each round simulates the policy for inventories to weight by, and finds the value function whose
+Bellman residual is orthogonal to the basis over them. The next policy is greedy for that function.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY, Floats
+from fxmm_core.errors import SolverError
+from fxmm_core.market.market import Market
+from fxmm_core.policy.policy import Policy
+from fxmm_core.policy.value import CurvedValue, Value, jumps
+from fxmm_core.simulation.outcome import FEWEST_BATCHES, Outcome
+from fxmm_core.simulation.run import Run
+from fxmm_core.simulation.tape import Tape
+from fxmm_core.solvers.basis import Basis
+from fxmm_core.solvers.dynamics import dynamics_of
+from fxmm_core.solvers.riccati import Equations
+from fxmm_core.solvers.sampling import Sample, after_trades, visited
+
+_SEED = 2**65  # apart from the tapes that users choose
+_MOST_ROUNDS, _SETTLED = 12, 1e-3
+_THROWN_SHARE = 5e-4  # of the weight. More would spoil the fit where the inventory lives
+_REQUESTS_PER_CHECK = 2e5
+_VALUES_PER_BLOCK = 2e5  # keeps the arrays in the processor's cache
+
+
+class Round(NamedTuple):
+    policy: Policy
+    value: CurvedValue  # of that policy
+    objective: float
+
+
+def solve_refined(riccati: Policy, progress: Callable[[float], None]) -> Policy:
+    """It is Riccati's policy again, with a warning, if it does no better on a common tape."""
+    start = riccati.without_rules()
+    rounds: list[Round] = []
+    with suppress(SolverError, np.linalg.LinAlgError):  # the rounds before a failure still count
+        for each in _iterated(start, lambda share: progress(0.8 * share)):
+            rounds.append(each)
+    if len(rounds) < 2:
+        return _fallen_back(riccati, {})
+    first, best = rounds[0], max(rounds[1:], key=lambda each: each.objective)
+
+    def alive() -> None:
+        progress(0.9)
+
+    # On a fresh tape. A policy's own value function takes nearly all the noise out of its mean.
+    before, after = (
+        _objective(
+            each.policy, each.value, visited(each.policy, _SEED + _MOST_ROUNDS, alive), alive
+        )
+        for each in (first, best)
+    )
+    refined = replace(best.policy, market=riccati.market)
+    old, new = _traded(riccati, alive), _traded(refined, alive)
+    gain, margin = new["objective"] - old["objective"], new.margin("objective", less=old) or 0
+    if riccati.market.rules.in_force():  # which only the simulator follows
+        before, after = old["objective"], new["objective"]
+    details = {"objective": after, "riccati_objective": before}
+    if after < before or gain < -margin:
+        return _fallen_back(riccati, details | {"objective": before})
+    return replace(refined, details=details)
+
+
+def _iterated(start: Policy, progress: Callable[[float], None]) -> Iterator[Round]:
+    """Until the objective settles."""
+    policy, previous = start, np.inf
+    for number in range(_MOST_ROUNDS):
+        alive = partial(progress, 1 - 0.7**number)
+        usual = visited(policy, _SEED + number, alive)
+        thrown = after_trades(start.market, usual)
+        if _is_two_way(start.market):  # so that noise cannot skew a flat book
+            usual, thrown = usual.mirrored(), thrown.mirrored()
+        basis = Basis.around(start, usual.mean, usual.covariance, thrown.covariance)
+        yield (found := _evaluated(policy, basis, usual, thrown, alive))
+        if abs(found.objective - previous) < _SETTLED * abs(found.objective):
+            return
+        policy, previous = replace(start, value=found.value, method="refined"), found.objective
+
+
+def _is_two_way(market: Market) -> bool:
+    return not (market.drift.any() or np.diff(market.intensity, axis=1).any())
+
+
+def _fallen_back(riccati: Policy, details: dict[str, float]) -> Policy:
+    warning = "Refining did no better than Riccati in this market, so this is Riccati's policy."
+    return replace(
+        riccati, method="refined", warnings=(*riccati.warnings, warning), details=details
+    )
+
+
+def _blocks(y: Floats, values_each: int, alive: Callable[[], None]) -> Iterator[Floats]:
+    size = max(1, int(_VALUES_PER_BLOCK / values_each))
+    for first in range(0, len(y), size):
+        alive()
+        yield y[first : first + size]
+
+
+def _flows(policy: Policy, y: Floats) -> tuple[Floats, Floats, Floats]:
+    """By inventory: the rate of each trade, the hedges' velocity, and the objective's rate."""
+    market = policy.market
+    fills, speeds, reward = dynamics_of(policy, y)
+    velocity = (speeds[..., 0] - speeds[..., 1]) @ market.legs[market.has_venue]
+    impact = np.vecdot(policy.hedging_impact * y, velocity)
+    return fills.reshape(len(y), -1), velocity, reward + impact
+
+
+def _evaluated(
+    policy: Policy, basis: Basis, usual: Sample, thrown: Sample, alive: Callable[[], None]
+) -> Round:
+    """The policy's value θ: reward + the expected change of θ is constant, as the basis sees it."""
+    market, bends, y = policy.market, basis.bends, np.vstack([usual.y, thrown.y])
+    moves = jumps(market.legs, market.sizes).reshape(-1, y.shape[1])
+    squares = basis.products(moves, moves)
+    changes, rewards = [], []
+    for block in _blocks(y, len(moves) * bends.count, alive):
+        fills, velocity, reward = _flows(policy, block)
+        mean = fills @ moves + velocity
+        quadratic = basis.products(block, mean) + basis.products(mean, block) + fills @ squares
+        bent = (fills[:, None] @ bends.terms(block[:, None] + moves))[:, 0]
+        bent += np.matvec(bends.slopes(block), velocity)
+        bent -= fills.sum(axis=1, keepdims=True) * bends.terms(block)
+        changes.append(np.hstack([quadratic, mean, bent]))
+        rewards.append(reward)
+    shares = np.append(usual.shares, _THROWN_SHARE * thrown.shares)
+    tests = basis.terms(y)
+    tests = (tests - np.average(tests, axis=0, weights=shares)) * shares[:, None]
+    every = max(1, len(y) // (10 * tests.shape[1]))
+    whiten = _whitening(basis, y[::every], shares[::every], Equations.of(market).M)
+    change, reward = np.vstack(changes), np.concatenate(rewards)
+    value, weights = basis.fit(whiten @ tests.T @ change, whiten @ tests.T @ reward, usual.y)
+    return Round(policy, value, float(usual.shares @ (reward - change @ weights)[: len(usual.y)]))
+
+
+def _whitening(basis: Basis, y: Floats, shares: Floats, flow: Floats) -> Floats:
+    """Weighs the equations so that a misfit counts by the error it would make in the skews."""
+    root = np.linalg.cholesky(flow)
+    gram = np.zeros(())
+    for block in np.array_split(np.arange(len(y)), 20):
+        rows = np.hstack(list(np.sqrt(shares[block, None, None]) * basis.slopes(y[block]) @ root))
+        gram = gram + rows @ rows.T
+    scale = np.sqrt(np.diag(gram)) + 1e-100
+    values, vectors = np.linalg.eigh(gram / np.outer(scale, scale))
+    return (vectors / np.sqrt(np.maximum(values, 0) + 1e-6)).T / scale
+
+
+def _objective(policy: Policy, value: Value, sample: Sample, alive: Callable[[], None]) -> float:
+    """The mean reward. The expected change of any `value` has mean zero, so it may be added."""
+    market, rates = policy.market, []
+    for block in _blocks(sample.y, 20 * market.intensity.size, alive):
+        fills, velocity, reward = _flows(policy, block)
+        costs = (value.costs(block, market.legs, market.sizes) * market.sizes).reshape(fills.shape)
+        rates.append(reward - np.vecdot(fills, costs) + np.vecdot(value.gradient(block), velocity))
+    return MONEY_PER_BPS_M * float(sample.shares @ np.concatenate(rates))
+
+
+def _traded(policy: Policy, alive: Callable[[], None]) -> Outcome:
+    tape = Tape(policy.market, _SEED + _MOST_ROUNDS + 1)
+    seconds = min(_REQUESTS_PER_CHECK / tape.requests_per_second, 200 * SECONDS_PER_DAY)
+    run = Run(policy, tape.seed, max(seconds, FEWEST_BATCHES * tape.chunk_seconds))
+    while not run.finished:
+        run.step()
+        alive()
+    return run.outcome()
