@@ -68,10 +68,8 @@ def main() -> None:
     policies = {}
     for name, market, target in (("five", five, 3), ("five-thin", thin, 0), ("ten", ten, 30)):
         policies[name], taken = _timed(market, "refined")
-        gain = (
-            np.divide(*(policies[name].details[key] for key in ("objective", "riccati_objective")))
-            - 1
-        )
+        details = policies[name].details
+        gain = details["objective"] / details["riccati_objective"] - 1
         aim = f"about {target} s" * bool(target)
         show(f"refined, {name}, adding {gain:.1%}", f"{taken:.1f} s", aim, taken <= 1.15 * target)
     earned = simulate(policies["five-thin"], seconds=4e8).per_day["objective"] / 53_986
