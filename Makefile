@@ -8,7 +8,7 @@ run: .venv/.run
 	$(BIN)/fxmm serve $(ARGS)
 
 test: chromium
-	$(BIN)/python -m pytest -n 2 --dist loadgroup $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadgroup $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check
