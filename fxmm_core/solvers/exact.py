@@ -18,7 +18,7 @@ from fxmm_core.errors import InputError
 from fxmm_core.market.market import Market
 from fxmm_core.policy.patch import Patch
 from fxmm_core.policy.policy import Policy
-from fxmm_core.policy.value import CurvedValue, Value, jumps
+from fxmm_core.policy.value import CurvedValue, QuadraticValue, Value, jumps
 from fxmm_core.solvers.basis import Basis
 from fxmm_core.solvers.dynamics import dynamics_of
 from fxmm_core.solvers.grid import Chain, Grid
@@ -115,7 +115,8 @@ def _coarse_solution(
     mean, covariance = _rough_spread(start)
     sd = np.sqrt(np.diag(covariance))
     extents = np.abs(mean) + np.maximum(5 * sd, _largest_trade(start) + 1.5 * sd)
-    value: Value = start.value
+    # Riccati's own centre can lie far off with one-way flow, and the iteration then crawls.
+    value: Value = QuadraticValue(start.value.A, -2 * start.value.A @ mean)
     while True:
         grid = _grid(market, extents, float(sd.min()))
         chain = Chain(market, grid, value, alive)

@@ -18,7 +18,7 @@ from scipy.sparse.linalg import LinearOperator, gmres, splu
 from fxmm_core.conventions.units import Floats, Ints
 from fxmm_core.errors import SolverError
 from fxmm_core.market.market import SIDE_SIGN, Market
-from fxmm_core.policy.clients import best_markup
+from fxmm_core.policy.clients import best_markup, fill_probability
 from fxmm_core.policy.hedging import best_speed
 from fxmm_core.policy.policy import Policy
 from fxmm_core.policy.value import Value, jumps
@@ -26,7 +26,7 @@ from fxmm_core.solvers.dynamics import Dynamics, dynamics, dynamics_of
 
 _BLOCK = 2000  # nodes at a time, to keep arrays small
 _STIRRING = 2e-3
-_MOST_ITERATIONS = 60
+_MOST_ITERATIONS = 200
 _SETTLED = 1e-6  # change in the objective, as a share of the fees of a flat book
 
 
@@ -97,7 +97,7 @@ class Chain:
         for _ in range(_MOST_ITERATIONS):
             greedy = self._greedy(found.values, impact)
             previous, found = found, self.evaluate(greedy, impact, found.values)
-            if abs(found.objective - previous.objective) <= _SETTLED * self._scale(greedy):
+            if abs(found.objective - previous.objective) <= _SETTLED * self._flat_fees:
                 return found, greedy
         raise SolverError("Policy iteration on the grid did not settle. Use the refined method.")
 
@@ -129,8 +129,13 @@ class Chain:
         rate = _STIRRING * market.intensity.sum() * market.sizes.min() / grid.step
         return _rows(np.full(neighbours.shape, rate), neighbours)
 
-    def _scale(self, moving: Dynamics) -> float:
-        return abs(float(moving.reward[len(moving.reward) // 2]))
+    @cached_property
+    def _flat_fees(self) -> float:
+        """Were inventory free."""
+        market = self._market
+        markups = best_markup(market.alpha, market.beta, np.zeros_like(market.alpha))
+        fees = markups * fill_probability(market.alpha, market.beta, markups) * market.sizes
+        return float((market.intensity.sum(axis=1) * fees).sum())
 
     def _pushes(self, impact: Floats, rows: slice = slice(None)) -> Floats:
         """What each M of each hedge does to the book's worth, midway to the next node."""
@@ -192,7 +197,7 @@ class Chain:
         system = LinearOperator((count, count), lambda x: apply(inverse.solve(x)), dtype=float)
         start = guess - guess[flat]
         residual = reward / total - apply(start)
-        floor = 1e-8 * np.linalg.norm(reward[flat] / total)
+        floor = 1e-8 * np.linalg.norm(self._flat_fees / total)
         floor += 1e-13 * np.linalg.norm(start) + 1e-11 * np.linalg.norm(residual)
         change, failed = gmres(system, residual, rtol=0, atol=floor, restart=80, maxiter=40)
         if failed:
