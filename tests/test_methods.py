@@ -78,6 +78,7 @@ def test_two_grids_overstate_riccati_on_the_thin_triangle():
         ({"flow": 0.05, "gamma": 50}, 0),
         ({"flow": 0.1, "imbalance": -0.5}, 0),
         ({"flow": 0.2}, 60),
+        ({"flow": 0.05, "gamma": 100, "imbalance": 0.67}, 0),
         ({"flow": 0.1, "phi": 0.5, "psi": 2}, -20),
     ],
 )

@@ -18,6 +18,13 @@ _USUAL_RIDGES = np.array(
     [(0, 0.07), (0, 0.35), (0, 1.3), (-1, 0.8), (1, 0.8), (-0.3, 0.25), (0.3, 0.25)]
 )
 _RIDGES_IN_A_LARGE_MARKET = 5  # where each currency matters less, and the terms cost more
+# Where one trade moves the book by more than its spread, the value has a kink near each landing.
+# They serve one currency only: with two, so many ridges defeat the concave fit.
+_LUMPY_RIDGES = np.array(
+    [(0, 0.07), (0, 1.3)]
+    + [(centre, 0.2) for centre in np.linspace(-1, 1, 9)]
+    + [(centre, 0.4) for centre in (-3, -2, -1.5, 1.5, 2, 3)]
+)
 _WIDE_RIDGES = np.array([(0, 0.7)])
 _USUAL_BOWLS, _WIDE_BOWLS = np.array([0.1, 0.5]), np.array([1.0])
 _LEAST_CURVATURE = 0.01  # far out, as a share of Riccati's beyond what market impact needs
@@ -39,13 +46,14 @@ class Basis:
         # Each position, and each currency's marginal risk where that is something else.
         marginal = risk[np.count_nonzero(risk, axis=1) > 1]
         directions = np.vstack([np.eye(len(mean)), marginal])
+        if len(mean) > 2:
+            near = _USUAL_RIDGES[:_RIDGES_IN_A_LARGE_MARKET]
+        else:
+            lumpy = len(mean) == 1 and np.sqrt(usual.item()) < 1.5 * riccati.market.sizes.min()
+            near = _LUMPY_RIDGES if lumpy else _USUAL_RIDGES
         ridges, bowls = [], []
         for covariance, ridge_scales, bowl_scales in (
-            (
-                usual,
-                _USUAL_RIDGES[: _RIDGES_IN_A_LARGE_MARKET if len(mean) > 2 else None],
-                _USUAL_BOWLS,
-            ),
+            (usual, near, _USUAL_BOWLS),
             (3 * usual + wide, _WIDE_RIDGES, _WIDE_BOWLS),
         ):
             spread = np.sqrt(np.vecdot(directions @ covariance, directions)) + 1e-9

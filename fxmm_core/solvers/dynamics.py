@@ -9,6 +9,7 @@ from fxmm_core.market.market import Market
 from fxmm_core.policy.clients import fill_probability
 from fxmm_core.policy.hedging import cost_per_m
 from fxmm_core.policy.policy import Policy
+from fxmm_core.policy.value import QuadraticValue
 
 
 class Dynamics(NamedTuple):
@@ -39,3 +40,14 @@ def dynamics_of(policy: Policy, y: Floats) -> Dynamics:
     rates = policy.hedge_rates_at(y)[:, policy.market.has_venue]
     speeds = np.maximum(np.stack([rates, -rates], axis=-1), 0)
     return dynamics(policy.market, y, policy.markups_at(y), speeds)
+
+
+def resting_point(market: Market) -> Floats:
+    """The inventory whose drift less its charge for risk is greatest."""
+    return np.linalg.lstsq(BPS * market.risk_aversion * market.covariance, market.drift)[0]
+
+
+def centred(riccati: Policy) -> QuadraticValue:
+    """Riccati's value, moved to peak at the resting point. One-way flow can put its own far off."""
+    A = riccati.value.A
+    return QuadraticValue(A, -2 * A @ resting_point(riccati.market))

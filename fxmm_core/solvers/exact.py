@@ -13,14 +13,14 @@ from fractions import Fraction
 import numpy as np
 from scipy.linalg import solve_continuous_lyapunov
 
-from fxmm_core.conventions.units import BPS, MONEY_PER_BPS_M, Floats
+from fxmm_core.conventions.units import MONEY_PER_BPS_M, Floats
 from fxmm_core.errors import InputError
 from fxmm_core.market.market import Market
 from fxmm_core.policy.patch import Patch
 from fxmm_core.policy.policy import Policy
-from fxmm_core.policy.value import CurvedValue, QuadraticValue, Value, jumps
+from fxmm_core.policy.value import CurvedValue, Value, jumps
 from fxmm_core.solvers.basis import Basis
-from fxmm_core.solvers.dynamics import dynamics_of
+from fxmm_core.solvers.dynamics import centred, dynamics_of, resting_point
 from fxmm_core.solvers.grid import Chain, Grid
 from fxmm_core.solvers.riccati import Equations
 
@@ -115,8 +115,7 @@ def _coarse_solution(
     mean, covariance = _rough_spread(start)
     sd = np.sqrt(np.diag(covariance))
     extents = np.abs(mean) + np.maximum(5 * sd, _largest_trade(start) + 1.5 * sd)
-    # Riccati's own centre can lie far off with one-way flow, and the iteration then crawls.
-    value: Value = QuadraticValue(start.value.A, -2 * start.value.A @ mean)
+    value: Value = centred(start)
     while True:
         grid = _grid(market, extents, float(sd.min()))
         chain = Chain(market, grid, value, alive)
@@ -137,8 +136,7 @@ def _rough_spread(riccati: Policy) -> tuple[Floats, Floats]:
     fills = dynamics_of(riccati, np.zeros((1, len(value.B)))).fills.ravel()
     moves = jumps(market.legs, market.sizes).reshape(len(fills), -1)
     covariance = solve_continuous_lyapunov(pull, (moves.T * fills) @ moves)
-    earning = np.linalg.solve(BPS * market.risk_aversion * market.covariance, market.drift)
-    return earning.astype(float), covariance + 1e-2 * market.sizes.min() ** 2 * np.eye(len(pull))
+    return resting_point(market), covariance + 1e-2 * market.sizes.min() ** 2 * np.eye(len(pull))
 
 
 def _largest_trade(riccati: Policy) -> float:

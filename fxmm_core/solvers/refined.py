@@ -21,12 +21,12 @@ from fxmm_core.simulation.outcome import FEWEST_BATCHES, Outcome
 from fxmm_core.simulation.run import Run
 from fxmm_core.simulation.tape import Tape
 from fxmm_core.solvers.basis import Basis
-from fxmm_core.solvers.dynamics import dynamics_of
+from fxmm_core.solvers.dynamics import centred, dynamics_of
 from fxmm_core.solvers.riccati import Equations
 from fxmm_core.solvers.sampling import Sample, after_trades, visited
 
 _SEED = 2**65  # apart from the tapes that users choose
-_MOST_ROUNDS, _SETTLED = 12, 1e-3
+_MOST_ROUNDS, _SETTLED, _FINALISTS = 12, 1e-3, 4
 _THROWN_SHARE = 5e-4  # of the weight. More would spoil the fit where the inventory lives
 _REQUESTS_PER_CHECK = 2e5
 _VALUES_PER_BLOCK = 2e5  # keeps the arrays in the processor's cache
@@ -47,18 +47,21 @@ def solve_refined(riccati: Policy, progress: Callable[[float], None]) -> Policy:
             rounds.append(each)
     if len(rounds) < 2:
         return _fallen_back(riccati, {})
-    first, best = rounds[0], max(rounds[1:], key=lambda each: each.objective)
+    # Rounds that never settle differ by little more than their noise, so a few get a second look.
+    ranked = sorted(rounds[1:], key=lambda each: -each.objective)
+    finalists = ranked[: _FINALISTS if len(rounds) == _MOST_ROUNDS else 1]
 
     def alive() -> None:
         progress(0.9)
 
     # On a fresh tape. A policy's own value function takes nearly all the noise out of its mean.
-    before, after = (
+    before, *scores = (
         _objective(
             each.policy, each.value, visited(each.policy, _SEED + _MOST_ROUNDS, alive), alive
         )
-        for each in (first, best)
+        for each in (rounds[0], *finalists)
     )
+    best, after = finalists[np.argmax(scores)], max(scores)
     refined = replace(best.policy, market=riccati.market)
     old, new = _traded(riccati, alive), _traded(refined, alive)
     gain, margin = new["objective"] - old["objective"], new.margin("objective", less=old) or 0
@@ -83,7 +86,11 @@ def _iterated(start: Policy, progress: Callable[[float], None]) -> Iterator[Roun
         yield (found := _evaluated(policy, basis, usual, thrown, alive))
         if abs(found.objective - previous) < _SETTLED * abs(found.objective):
             return
-        policy, previous = replace(start, value=found.value, method="refined"), found.objective
+        value: Value = found.value
+        if number == 0 and found.objective < 0 and not _is_two_way(start.market):
+            # Riccati holds a position so far off that its value says little about the right one.
+            value = centred(start)
+        policy, previous = replace(start, value=value, method="refined"), found.objective
 
 
 def _is_two_way(market: Market) -> bool:
