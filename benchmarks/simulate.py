@@ -11,7 +11,7 @@ from benchmarks.timing import PEAK_BYTES, median_seconds, show
 from fxmm_core import load_market, simulate, solve
 from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY, Floats
 from fxmm_core.simulation.engine import markup, set_gradient, set_hedge_rates
-from fxmm_core.simulation.state import Dealer
+from fxmm_core.simulation.state import Dealer, Scratch
 
 _SECONDS = 5e6
 _COMMAND = """
@@ -22,13 +22,13 @@ with contextlib.redirect_stdout(io.StringIO()):
 """
 
 
-@numba.njit(error_model="numpy")
-def _plain_loop(
-    dealer: Dealer, rates_so_far: Floats, seconds: int, random: np.random.Generator
-) -> float:
+# Counting references to the dealer's many arrays would slow this eightfold, and flatter the ratio.
+@numba.njit(error_model="numpy", _nrt=False)  # type: ignore[call-overload, untyped-decorator]
+def _plain_loop(dealer: Dealer, rates_so_far: Floats, seconds: int, scratch: Scratch) -> float:
     """Total fees. It keeps no ledger, tape or samples."""
-    n, dt = len(dealer.B) + 1, 1 / SECONDS_PER_DAY
-    y, gradient, pull, rates = np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(len(dealer.psi))
+    gradient, pull, y, _, rates, _ = scratch
+    dt, random = 1 / SECONDS_PER_DAY, np.random
+    random.seed(1)
     fees, arrival = 0.0, random.exponential(1 / rates_so_far[-1])
     for second in range(seconds):
         set_gradient(dealer, y, gradient)
@@ -63,7 +63,7 @@ def main() -> None:
     dealer, rates = Dealer.following(policy, policy.market), policy.market.intensity.cumsum()
 
     def plain() -> float:
-        fees = _plain_loop(dealer, rates, int(_SECONDS), np.random.default_rng(1))
+        fees = _plain_loop(dealer, rates, int(_SECONDS), Scratch.of(dealer))
         return float(fees * MONEY_PER_BPS_M * SECONDS_PER_DAY / _SECONDS)
 
     def ours() -> float:

@@ -44,7 +44,8 @@ def dynamics_of(policy: Policy, y: Floats) -> Dynamics:
 
 def resting_point(market: Market) -> Floats:
     """The inventory whose drift less its charge for risk is greatest."""
-    return np.linalg.lstsq(BPS * market.risk_aversion * market.covariance, market.drift)[0]
+    charge = BPS * market.risk_aversion * market.covariance
+    return np.linalg.lstsq(charge, market.drift)[0].astype(float)
 
 
 def centred(riccati: Policy) -> QuadraticValue:
