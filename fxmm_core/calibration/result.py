@@ -1,0 +1,25 @@
+"""What a calibration found."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from fxmm_core.simulation.result import plain_tables
+from fxmm_core.version import __version__
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """`facts` are plain values, shaped as in a market file. `tables` are DataFrames by name."""
+
+    kind: str  # "rates" or "flow"
+    facts: Mapping[str, Any]
+    tables: Mapping[str, pd.DataFrame]
+    warnings: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values, as the command prints them with `--json`."""
+        notes = {"version": __version__, "warnings": list(self.warnings)}
+        return plain_tables(self.tables) | dict(self.facts) | notes

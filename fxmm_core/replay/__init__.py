@@ -1,0 +1,1 @@
+"""Policies run over real prices."""
