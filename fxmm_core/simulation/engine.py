@@ -471,7 +471,7 @@ def advance(
             channel = requests.channel[request]
             quoted = markup(dealer, channel, y, bent, trial)
             ledger.requests[channel] += 1
-            journal.dealt[request] = math.nan
+            journal.quoted[request], journal.dealt[request] = quoted, math.nan
             if quoted <= requests.threshold[request]:
                 size = dealer.size[channel]
                 y[dealer.bought[channel]] += size

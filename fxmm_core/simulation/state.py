@@ -253,13 +253,14 @@ class Journal(NamedTuple):
     inventory: Floats  # (ticks, currencies), as each tick opens
     earned: Floats  # by tick: fees, less hedge costs, plus impact and drift
     first_inside: Floats  # by tick: the first time in it inside the region, or infinity
+    quoted: Floats  # by request: the markup shown, or NaN where there was no quote
     dealt: Floats  # by request: the markup at which the client dealt, or NaN
     hedges: Floats  # a row of `HEDGE_COLUMNS` for each step's trade. No rows asks for none
 
     @classmethod
     def blank(cls, ticks: int, currencies: int, requests: int, hedges: int) -> "Journal":
         rows = (hedges, len(HEDGE_COLUMNS))
-        return cls(*_zeros((ticks, currencies), ticks, ticks, requests, rows))
+        return cls(*_zeros((ticks, currencies), ticks, ticks, requests, requests, rows))
 
 
 HEDGE_COLUMNS = ("time", "seconds", "venue", "rate", "amount")
