@@ -1,0 +1,1 @@
+"""Fill curves and request rates, from a log of client requests."""
