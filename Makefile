@@ -2,12 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test lint bench paper chromium
+.PHONY: run test lint bench paper chromium engine
 
 run: .venv/.run
 	$(BIN)/fxmm serve $(ARGS)
 
-test: chromium
+test: chromium engine
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadgroup $(ARGS)
 
 lint: .venv/.dev
@@ -24,6 +24,10 @@ paper: .venv/.run
 
 chromium: .venv/.dev
 	$(BIN)/python -m devtools.chromium
+
+# Compiled once here, and not by each process of the tests.
+engine: .venv/.dev
+	$(BIN)/fxmm simulate eurusd --seconds 30 > /dev/null 2>&1
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fxmm needs Python 3.11 or later. Name one with: make PYTHON=python3.11")'

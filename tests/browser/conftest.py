@@ -5,7 +5,7 @@ from playwright.sync_api import sync_playwright
 
 from devtools.chromium import launch
 from devtools.server import serving
-from tests.browser.screen import Screen
+from tests.browser.screen import HOLD_SLOW_WORK, Screen
 
 
 @pytest.fixture(scope="session")
@@ -29,6 +29,7 @@ def visit(browser, address):
         context = stack.enter_context(
             browser.new_context(viewport={"width": width, "height": height}, **options)
         )
+        context.add_init_script(HOLD_SLOW_WORK)
         page = context.new_page()
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(str(error)))

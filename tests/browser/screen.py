@@ -3,6 +3,17 @@
 from pathlib import Path
 
 LIVE = ("skew", "hedge", "region")
+# The heatmap and the badge take seconds of both cores, so they wait until a test asks for them.
+HOLD_SLOW_WORK = """{
+    const send = fetch;
+    const isHeld = (url) => ["simulation", "badge"].some(
+        (name) => String(url).endsWith(`/${name}`) && !sessionStorage[name]);
+    window.fetch = async (url, options) => {
+        while (isHeld(url) && !options.signal?.aborted)
+            await new Promise((go) => setTimeout(go, 50));
+        return send(url, options);
+    };
+}"""
 
 
 class Screen:
@@ -13,7 +24,12 @@ class Screen:
         self.page.wait_for_selector("[data-state=ready]")
         return self
 
+    def allow(self, work):
+        self.page.evaluate("work => { sessionStorage[work] = 'allowed' }", work)
+        return self
+
     def simulated(self):
+        self.allow("simulation")
         self.page.wait_for_selector("[data-state=ready][data-simulation=done]", timeout=120_000)
         return self
 

@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -29,6 +30,12 @@ def test_the_wheel_works_outside_the_checkout_and_does_not_wait_for_numba(visit,
     assert str(home) in run(python, "-c", "import fxmm_core; print(fxmm_core.__file__)")
     assert json.loads(run(fxmm, "solve", "triangle", "--json"))["currencies"] == ["EUR", "GBP"]
 
+    # Borrow the compiled engine too, which numba takes for current if its source looks the same.
+    engine = TESTS.parent / "fxmm_core" / "simulation"
+    shutil.copystat(engine / "engine.py", packages / "fxmm_core/simulation/engine.py")
+    for compiled in engine.glob("__pycache__/engine.*.nb?"):
+        shutil.copy(compiled, packages / "fxmm_core/simulation/__pycache__")
+
     # A numba that cannot be imported until the test allows it stands for a slow compilation.
     gate = tmp_path / "gate"
     gate.mkdir()
@@ -45,7 +52,7 @@ def test_the_wheel_works_outside_the_checkout_and_does_not_wait_for_numba(visit,
         "triangle", "--gamma", "30", command=[fxmm], cwd=tmp_path, env=environment
     ) as address:
         try:
-            screen = visit(at=address).ready()
+            screen = visit(at=address).ready().allow("simulation")
             expect(screen.plot("region")).to_contain_text("sell GBPUSD")
             expect(screen.page.locator("#progress")).to_have_text("Starting the simulator…")
         finally:
