@@ -1,0 +1,225 @@
+"""The chosen columns of a table, parsed in full by pandas' C reader."""
+
+import io
+import re
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fxmm_core.calibration.reading.dates import Times, parse_times
+from fxmm_core.calibration.reading.numbers import GAPS, to_number
+from fxmm_core.conventions.units import Floats, Ints
+from fxmm_core.errors import InputError, shown
+
+_MARKS = {"point": ".", "comma": ","}
+_SURPLUS = "has more cells than the header. Put quotes around a cell that holds the separator."
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """The cells of one column that are neither a value nor a gap."""
+
+    count: int
+    line: int  # of the first
+    problem: str
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Without blank lines, repeated headers and the footer."""
+
+    name: str
+    lines: Ints
+    times: Times
+    numbers: Mapping[int, Floats]
+    texts: Mapping[int, pd.Categorical]
+    unreadable: Mapping[int, Unreadable]  # by column
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def require_readable(self) -> None:
+        if self.unreadable:
+            first = min(self.unreadable.values(), key=lambda cells: cells.line)
+            raise InputError(f"{self.name}, line {first.line}: {first.problem}")
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """The lines of data."""
+
+    data: bytes
+    offset: int
+    first_line: int
+    separator: str
+    names: Sequence[str]
+
+    def parse(self, types: Mapping[int, Any], decimal: str) -> pd.DataFrame:
+        """Other columns are cut to a byte, and one more catches cells beyond the header."""
+        columns = range(len(self.names) + 1)
+        stream = io.BytesIO(self.data)
+        stream.seek(self.offset)
+        try:
+            with warnings.catch_warnings(action="ignore", category=pd.errors.ParserWarning):
+                return pd.read_csv(
+                    stream,
+                    sep=self.separator,
+                    names=list(columns),
+                    index_col=False,
+                    dtype={at: types.get(at, "S1") for at in columns},
+                    decimal=_MARKS[decimal],
+                    keep_default_na=False,
+                    na_values={at: list(GAPS) for at, kind in types.items() if kind is float},
+                    skip_blank_lines=False,
+                    skipinitialspace=True,
+                )
+        except pd.errors.ParserError as error:
+            raise self._explained(str(error)) from None
+
+    def _explained(self, message: str) -> InputError:
+        if found := re.search(r"fields in line (\d+)", message):
+            return InputError(f"Line {self.first_line + int(found[1]) - 1} {_SURPLUS}")
+        found = re.search(r"row (\d+)", message)
+        place = f"Line {self.first_line + int(found[1])}" if found else "A line"
+        return InputError(f"{place} has a quote that never closes. Mend it, or export it again.")
+
+    def lines(self, count: int) -> Ints:
+        """Of each of `count` rows. A quoted cell may span several."""
+        lines = np.arange(self.first_line, self.first_line + count)
+        if self.data.find(b'"', self.offset) < 0 or self.data.count(b"\n", self.offset) <= count:
+            return lines
+        letters = np.frombuffer(self.data, np.uint8, offset=self.offset)
+        quotes = np.searchsorted(np.flatnonzero(letters == 34), np.flatnonzero(letters == 10))
+        starts = np.append(0, np.flatnonzero(quotes % 2 == 0) + 1)
+        return self.first_line + starts[:count] if len(starts) >= count else lines
+
+
+def read_rows(
+    name: str,
+    body: Body,
+    times: Mapping[int, int],
+    numbers: Mapping[int, str],
+    texts: Sequence[int],
+    date_order: str | None,
+) -> Rows:
+    """`times` gives the widest cell of each column, and `numbers` its decimal mark."""
+    frame = _frame(body, times, numbers, texts)
+    lines, kept = body.lines(len(frame)), _data_rows(frame, body.names, times)
+    if not kept.all():
+        frame, lines = frame[kept], lines[kept]
+    unreadable = {}
+
+    def note(column: int, bad: NDArray[np.bool_], cells: Any, wanted: str) -> None:
+        if bad.any():
+            cell = cells[int(bad.argmax())]
+            cell = cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
+            label = shown(body.names[column]) if body.names[column] else column + 1
+            problem = f"{shown(cell)} in column {label} is not {wanted}. Mend or remove it."
+            unreadable[column] = Unreadable(int(bad.sum()), int(lines[bad.argmax()]), problem)
+
+    written = _joined([_bytes(frame[at], width) for at, width in times.items()], len(frame))
+    stamps = parse_times(written, date_order)
+    if times and (failed := np.isnat(stamps.utc)).any():
+        failed[failed] = ~np.isin(written[failed], [gap.encode() for gap in GAPS])
+        note(next(iter(times)), failed, written, "a date such as 2026-01-31 14:05")
+    values = {}
+    for at, decimal in numbers.items():
+        values[at], bad = _floats(frame[at], decimal)
+        note(at, bad, frame[at].array, "a number")
+    if (surplus := _filled(frame[len(body.names)])).any():
+        raise InputError(f"Line {lines[surplus.argmax()]} {_SURPLUS}")
+    return Rows(name, lines, stamps, values, {at: _trimmed(frame[at]) for at in texts}, unreadable)
+
+
+def _frame(
+    body: Body, times: Mapping[int, int], numbers: Mapping[int, str], texts: Sequence[int]
+) -> pd.DataFrame:
+    """Numbers are read as text only when the fast way fails."""
+    types: dict[int, Any] = {at: f"S{width}" for at, width in times.items()}
+    types |= dict.fromkeys(texts, "category")
+    decimal = next(iter(numbers.values()), "point")
+    if _MARKS[decimal] == body.separator:
+        decimal = "point"
+    fast = {at: float for at, mark in numbers.items() if mark == decimal and at not in types}
+    slow = dict.fromkeys(numbers, object)
+    try:
+        return body.parse(slow | types | fast, decimal)
+    except InputError:
+        raise
+    except ValueError:
+        return body.parse(slow | types, decimal)
+
+
+def _bytes(column: pd.Series, width: int) -> NDArray[np.bytes_]:
+    cells = column.to_numpy()
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        cells = np.strings.encode(cells.astype(str))
+    return cells.astype(f"S{width}", copy=False)
+
+
+def _filled(column: pd.Series) -> NDArray[np.bool_]:
+    if column.dtype.kind == "f":
+        return column.notna().to_numpy()
+    if column.dtype.kind == "S":
+        cells = np.ascontiguousarray(column.to_numpy())
+        return cells.view(np.uint8)[:: cells.itemsize] > ord(" ")
+    return (column.notna() & (column != "") & (column != b"")).to_numpy()
+
+
+def _data_rows(
+    frame: pd.DataFrame, names: Sequence[str], times: Mapping[int, int]
+) -> NDArray[np.bool_]:
+    kept = np.zeros(len(frame), bool)
+    for at in sorted(frame.columns, key=lambda at: at not in times):
+        kept |= _filled(frame[at])
+        if kept.all():
+            break
+    for at, width in list(times.items())[:1]:
+        cells = _bytes(frame[at], width)
+        first = np.ascontiguousarray(cells).view(np.uint8)[::width]
+        wordy = np.flatnonzero((first > ord("9")) | (first == ord("#")))
+        repeated = cells[wordy] == names[int(at)].encode()[:width]
+        kept[wordy[repeated | (first[wordy] == ord("#")) & ~np.isin(cells[wordy], _HASHED)]] = False
+    return kept
+
+
+_HASHED = [gap.encode() for gap in GAPS if gap.startswith("#")] + [b"#" * n for n in range(3, 30)]
+
+
+def _joined(parts: list[NDArray[np.bytes_]], count: int) -> NDArray[np.bytes_]:
+    if not parts:
+        return np.zeros(count, "S1")
+    if len(parts) == 2 and np.strings.isdigit(parts[1][:50]).all() and count:
+        width = 4 if np.strings.str_len(parts[1]).max() <= 4 else 6
+        parts = [parts[0], np.strings.zfill(parts[1], width)]  # 93000 is 09:30:00
+    joined = parts[0]
+    for part in parts[1:]:
+        joined = np.strings.add(np.strings.add(joined, b" "), part)
+    return joined
+
+
+def _floats(column: pd.Series, decimal: str) -> tuple[Floats, NDArray[np.bool_]]:
+    """The values, and which cells are unreadable."""
+    if column.dtype.kind == "f":
+        values, bad = column.to_numpy(), np.zeros(len(column), bool)
+    else:
+        codes, distinct = pd.factorize(column.astype(object).fillna(""))
+        cells = [str(cell).strip() for cell in distinct]
+        values = np.array([to_number(cell, decimal) for cell in cells], float)
+        bad = np.isnan(values) & np.array([cell not in GAPS for cell in cells], bool)
+        values, bad = values[codes], bad[codes]
+    endless = np.isinf(values)
+    return np.where(endless, np.nan, values), bad | endless
+
+
+def _trimmed(column: pd.Series) -> pd.Categorical:
+    cells = [*(str(cell).strip() for cell in column.cat.categories), ""]
+    codes, distinct = pd.factorize(np.array(cells, object))
+    codes = codes[column.cat.codes.to_numpy()]
+    used = np.bincount(codes, minlength=len(distinct)) > 0
+    return pd.Categorical.from_codes((np.cumsum(used) - 1)[codes], pd.Index(distinct[used], str))
