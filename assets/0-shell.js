@@ -12,9 +12,30 @@ window.fxmm = { actions: {}, pages: {} };
       return null; // storage is blocked
     }
   };
+  // Reads a value, or writes one. `storage` is "local" or "session".
+  fxmm.stored = (storage, key, value) => {
+    try {
+      if (value !== undefined) window[`${storage}Storage`].setItem(key, JSON.stringify(value));
+      return JSON.parse(window[`${storage}Storage`].getItem(key));
+    } catch {
+      return null; // storage is blocked, or full
+    }
+  };
+  // The user's latest own market stays in the list, whichever link they open.
+  fxmm.lastMarket = {
+    own: fxmm.stored("local", "fxmm-market"),
+    keep(link) {
+      const settings = new URLSearchParams(link);
+      const source = new URLSearchParams(["v", "market", "file"].map((key) => [key, settings.get(key)]));
+      this.own = { name: settings.get("market"), link: String(source) };
+      fxmm.stored("local", "fxmm-market", this.own);
+    },
+  };
   root.dataset.bsTheme = remembered() ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
-  // The navigation does not exist yet, so a rule marks this page's entry.
-  const current = `.top nav a[data-keeps-link="${CSS.escape(location.pathname)}"] { border-bottom-color: #62b4f0; color: #fff; }`;
+  // The navigation does not exist yet, so a rule marks this page's entry and opens its group.
+  const here = `a[data-keeps-link="${CSS.escape(location.pathname)}"]`;
+  const current = `.top nav ${here}:is(:not(.title), :only-child) { border-bottom-color: #62b4f0; color: #fff; }
+    .top nav .group:has(${here}) { background: #1d3757; a { display: flex; } .title { color: #fff; } }`;
   document.head.append(Object.assign(document.createElement("style"), { textContent: current }));
   fxmm.isDark = () => root.dataset.bsTheme === "dark";
   fxmm.actions.theme = () => {

@@ -14,7 +14,7 @@ fxmm.scenario = (() => {
   const REST = 120; // ms of quiet before the address is written and slow work resumes
   const UPLOADED = "(uploaded)";
   const isSource = (key) => ["v", "market", "file"].includes(key);
-  const { controls, address } = fxmm;
+  const { controls, address, lastMarket } = fxmm;
   const byId = (id) => document.getElementById(id);
   const root = () => document.querySelector(".workbench");
   const page = () => fxmm.pages[root().dataset.kind];
@@ -25,7 +25,6 @@ fxmm.scenario = (() => {
   let ranges = {};
   let problem = null;
   let touched = "gamma";
-  let upload = null; // the last uploaded market stays in the list
   let newEntry = false;
   let focused; // the id of the control to go back to once Dash has rebuilt it
   let resting;
@@ -93,7 +92,7 @@ fxmm.scenario = (() => {
 
   function change({ dataset }, value) {
     if (!settings) return;
-    if (dataset.key === "market") return openMarket(value === UPLOADED ? upload.link : `market=${value}`);
+    if (dataset.key === "market") return openMarket(value === UPLOADED ? lastMarket.own.link : `market=${value}`);
     if (value === dataset.default) settings.delete(dataset.key);
     else settings.set(dataset.key, value);
     if (settings.get(dataset.differsFrom) === value) settings.delete(dataset.differsFrom);
@@ -144,7 +143,7 @@ fxmm.scenario = (() => {
   function mounted() {
     if (!settings) return;
     const list = byId("choice-market");
-    if (upload && list && list.options[0].value !== UPLOADED) list.prepend(new Option(upload.name, UPLOADED));
+    if (lastMarket.own && list && list.options[0].value !== UPLOADED) list.prepend(new Option(lastMarket.own.name, UPLOADED));
     controls.sync(valueOf);
     page().mounted();
     showMessages();
@@ -176,7 +175,7 @@ fxmm.scenario = (() => {
       controls.connect({ change, release: refresh, mounted }, document.querySelectorAll(".built"));
       address.pending = writeAddress;
       settings = new URLSearchParams(opened.link);
-      if (settings.has("file")) upload = { name: settings.get("market"), link: only(settings, isSource) };
+      if (settings.has("file")) lastMarket.keep(settings);
       drawFirst = opened.clashingKey ? opened.drawable : null;
       touched = opened.clashingKey ?? riskless(settings) ?? "gamma";
       problem = null;
@@ -199,6 +198,8 @@ fxmm.scenario = (() => {
     apply,
     isSource,
     only,
+    open,
+    showNotices,
     refresh,
     root,
     showMessages,

@@ -7,7 +7,7 @@ from fxmm_core.dashboard import cards, widgets
 from fxmm_core.dashboard.sidebar import method_choice
 from fxmm_core.dashboard.workbench import tools, workbench
 
-dash.register_page(__name__, path="/", name="Policy", title="Policy · fxmm", order=0)
+dash.register_page(__name__, path="/", name="Dashboard", title="Policy · fxmm", order=0)
 
 _actions = [
     widgets.button("Pin", "pin", "Keep this setting as a ghost beneath the live curves"),

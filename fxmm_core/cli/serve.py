@@ -21,6 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--host", default="127.0.0.1", help="where to listen (default: 127.0.0.1)")
     parser.add_argument("--port", type=int, default=8050, help="0 picks a free one (default: 8050)")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument("--data-dir", help="for stored data (default: the user's data folder)")
     add_common_arguments(parser)
     add_scheduler(parser)
 
@@ -42,7 +43,7 @@ def run(options: Namespace) -> None:
         start["method"] = options.method
     workers = cluster(options.scheduler) if options.scheduler else nullcontext()
     with _listen(options.host, options.port) as listener, workers as executor:
-        app = create_app(start, executor)
+        app = create_app(start, executor, options.data_dir)
         address = _address(listener)
         for warning in warnings:
             print(f"fxmm: warning: {warning}", file=sys.stderr)

@@ -1,7 +1,7 @@
 """What the commands that run studies share: their flags, progress, and output."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from fxmm_core.cli.common import add_policy_arguments, add_scheduler, report, showing_progress
 from fxmm_core.conventions.units import SECONDS_PER_DAY
 from fxmm_core.errors import InputError
+from fxmm_core.files import write_text
 from fxmm_core.market import limits
 
 if TYPE_CHECKING:
@@ -48,7 +49,7 @@ def run_requests(options: Namespace, requests: Sequence["Request"]) -> list["Rep
     from fxmm_core.lab.crew import cluster
     from fxmm_core.simulation.work import LengthError
 
-    _check_destinations(options)
+    check_destinations(options)
     with ExitStack() as stack:
         executor = stack.enter_context(cluster(options.scheduler)) if options.scheduler else None
         reports = []
@@ -71,7 +72,7 @@ def publish(
 ) -> None:
     """The first report's keys are the JSON's own. Each other report goes under its study's name."""
     from fxmm_core.figures.text import to_csv
-    from fxmm_core.lab.report import saved_text, write_text
+    from fxmm_core.lab.report import saved_text
 
     first, *others = reports
     if options.save:
@@ -102,7 +103,7 @@ def run_one(
     publish(options, [found], lambda: draw(found, style_of(found.market)).text())
 
 
-def _check_destinations(options: Namespace) -> None:
+def check_destinations(options: Namespace) -> None:
     """Before the work, so that none of it is lost to a mistyped path."""
     try:
         if folder := getattr(options, "csv", None):
@@ -112,8 +113,12 @@ def _check_destinations(options: Namespace) -> None:
             f"--csv: cannot make {folder!r}: {error.strerror}. Name a folder."
         ) from None
     if file := getattr(options, "save", None):
-        path = Path(file).expanduser()
-        if path.is_dir() or not path.parent.is_dir():
-            raise InputError(f"--save: cannot write {file!r}. Name a file in a folder that exists.")
-        if path.exists() and path.resolve() == Path(options.market).expanduser().resolve():
-            raise InputError(f"--save: {file!r} is the market file. Name another file.")
+        check_writable("--save", file, [options.market])
+
+
+def check_writable(flag: str, file: str, inputs: Iterable[str]) -> None:
+    path = Path(file).expanduser()
+    if path.is_dir() or not path.parent.is_dir():
+        raise InputError(f"{flag}: cannot write {file!r}. Name a file in a folder that exists.")
+    if path.exists() and path.resolve() in (Path(each).expanduser().resolve() for each in inputs):
+        raise InputError(f"{flag}: {file!r} is one of the inputs. Name another file.")

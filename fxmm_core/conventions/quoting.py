@@ -2,6 +2,7 @@
 
 from fxmm_core.conventions.pairs import CurrencyPair
 
+_BASES = ("EUR", "GBP", "AUD", "NZD", "USD", "CAD", "CHF", "NOK", "SEK")  # the earlier comes first
 _USUAL_PIP = 1e-4
 _PIPS = dict.fromkeys(["JPY", "HUF", "KRW", "INR", "CLP", "COP", "IDR"], 1e-2) | dict.fromkeys(
     ["CZK", "THB", "TWD", "PHP"], 1e-3
@@ -19,3 +20,12 @@ ILLUSTRATIVE_PER_USD = {
 
 def pip_size(pair: CurrencyPair) -> float:
     return _PIPS.get(pair.quote, _USUAL_PIP)
+
+
+def market_pair(one: str, other: str) -> CurrencyPair:
+    """The two currencies, in the order in which dealers quote them."""
+
+    def rank(code: str) -> float:
+        return _BASES.index(code) if code in _BASES else len(_BASES) + (code == "JPY")
+
+    return CurrencyPair(*sorted((one, other), key=rank))

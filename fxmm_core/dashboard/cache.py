@@ -40,6 +40,11 @@ class Cache(Generic[T]):
         with self._lock:
             return self._entries.setdefault(key, value)
 
+    def drop(self, is_stale: Callable[[Hashable], bool]) -> None:
+        with self._lock:
+            for key in [key for key in self._entries if is_stale(key)]:
+                del self._entries[key]
+
 
 def market_bytes(market: Market) -> int:
     """Its arrays, with an allowance for names and for what is derived from it."""

@@ -6,15 +6,19 @@ from pathlib import Path
 
 import dash
 from dash import Dash, html
-from dash.development.base_component import Component
 from flask import Flask, Response, send_file
 
-from fxmm_core.dashboard import widgets, workbench
+from fxmm_core.dashboard import workbench
+from fxmm_core.dashboard.editor_routes import editor_routes
 from fxmm_core.dashboard.estimates import compile_in_background
 from fxmm_core.dashboard.jobs import Jobs
 from fxmm_core.dashboard.lab_routes import JOBS, lab_routes
 from fxmm_core.dashboard.link import Link, link_to_source
+from fxmm_core.dashboard.navigation import navigation
 from fxmm_core.dashboard.routes import routes
+from fxmm_core.dashboard.upload_routes import UPLOADS, upload_routes
+from fxmm_core.dashboard.uploads import Uploads
+from fxmm_core.files import data_folder
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries `pages` and `assets` inside the package; a checkout has them beside it.
@@ -28,14 +32,18 @@ _VENDORED = {
 }
 
 
-def create_app(start: Link | None = None, executor: Executor | None = None) -> Dash:
+def create_app(
+    start: Link | None = None, executor: Executor | None = None, data_dir: str | None = None
+) -> Dash:
     """`start` is the scenario for an address that names no market. Studies run on `executor`."""
     server = Flask(__name__, static_folder=None)
     server.config["MAX_CONTENT_LENGTH"] = _LARGEST_REQUEST
     server.config[workbench.START] = start or link_to_source("five")
     server.config[JOBS] = Jobs(executor)
-    server.register_blueprint(routes)
-    server.register_blueprint(lab_routes)
+    server.config[UPLOADS] = uploads = Uploads(data_folder(data_dir) / "uploads")
+    uploads.sweep_in_background()
+    for blueprint in (routes, lab_routes, upload_routes, editor_routes):
+        server.register_blueprint(blueprint)
     server.add_url_rule(
         "/_vendor/<any('bootstrap.min.css', 'plotly.min.js'):name>", view_func=_vendored
     )
@@ -56,7 +64,7 @@ def create_app(start: Link | None = None, executor: Executor | None = None) -> D
     app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
         "{%favicon%}", '<link rel="icon" href="/assets/icon.svg">'
     )
-    app.layout = html.Div([_navigation(), dash.page_container], id="shell")
+    app.layout = html.Div([navigation(), dash.page_container], id="shell")
     workbench.register_callbacks(app)
     compile_in_background()
     return app
@@ -67,19 +75,3 @@ def _vendored(name: str) -> Response:
     spec = find_spec(package)
     assert spec is not None
     return send_file(Path(str(spec.origin)).parent / inside)
-
-
-def _navigation() -> Component:
-    links = [
-        html.A(page["name"], href=page["path"], **widgets.data(keeps_link=page["path"]))
-        for page in dash.page_registry.values()
-        if page.get("in_navigation", True)
-    ]
-    return html.Header(
-        [
-            html.Div([html.B("fxmm"), html.Span("FX market-making workbench")], className="brand"),
-            html.Nav(links),
-            widgets.button("Light / dark", "theme", "Switch between the light and dark themes"),
-        ],
-        className="top",
-    )

@@ -16,11 +16,13 @@ from fxmm_core.errors import InputError, located, shown, suggestion
 from fxmm_core.market import limits
 from fxmm_core.market.market import Market
 from fxmm_core.market.read import bundled_names, parse_market, read_bytes
+from fxmm_core.market.write import market_to_toml
 
 Link = dict[str, str]
 
 VERSION = "1"
 SOURCE_KEYS = ("v", "market", "file")
+_BOOK_KEYS = ("lab.positions", "lab.bare", "lab.amounts_in")
 _MAX_SETTINGS = 10_000
 
 
@@ -62,6 +64,13 @@ def link_to_file(content: bytes, name: str) -> Link:
         solved(market)
     packed = base64.urlsafe_b64encode(zlib.compress(content, 6)).decode().rstrip("=")
     return {"v": VERSION, "market": name, "file": packed}
+
+
+def link_to_edited(market: Market, before: Link) -> Link:
+    """It keeps the name of the user's own file, and any positions that they typed."""
+    name = before["market"] if "file" in before else "my-market.toml"
+    book = {key: before[key] for key in _BOOK_KEYS if key in before}
+    return link_to_file(market_to_toml(market).encode(), name) | book
 
 
 def source_of(link: Link) -> Source:

@@ -31,6 +31,7 @@ _DESCRIPTIONS = {
     "eurusd-thin": "a tenth of the flow",
     "eurusd-one-way": "clients sell EUR",
     "eurusd-cautious": "high risk aversion",
+    "g10": "illustrative, ten currencies",
     "lopsided": "synthetic, with drift",
     "thirty": "synthetic, 435 pairs",
 }
@@ -63,7 +64,7 @@ def sidebar(source: Source, *, with_held: bool) -> list[Component]:
         "crosses", "Quote and hedge crosses", "on", f"The pairs without {money}"
     )
     parts = [
-        _market_chooser(),
+        _market_chooser(market),
         whole(
             sliders.GAMMA,
             "Risk aversion γ (per M)",
@@ -234,7 +235,7 @@ def _member(spec: sliders.Slider) -> Component:
     return html.Div(widgets.slider(spec, label, f"{_NAMES[spec.kind]} {label}"), key=spec.key)
 
 
-def _market_chooser() -> Component:
+def _market_chooser(market: Market) -> Component:
     names = sorted(bundled_names(), key=list(_DESCRIPTIONS).index)
     options = {name: f"{name}: {_DESCRIPTIONS[name]}" for name in names}
     return html.Div(
@@ -257,8 +258,14 @@ def _market_chooser() -> Component:
                 ],
                 className="tools",
             ),
+            _assumed(len(market.assumed)) if market.assumed else None,
             widgets.message("market"),
             html.Div(id="notice", className="message", role="alert"),
         ],
         className="market",
     )
+
+
+def _assumed(count: int) -> Component:
+    editor = html.A("Check them", href="/editor", **widgets.data(keeps_link="assumed"))
+    return html.P([f"Values assumed, not measured: {count}. ", editor], className="hint assumed")

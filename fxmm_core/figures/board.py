@@ -30,6 +30,7 @@ class Sheet:
     text_columns: int = 1  # those before the numbers
     strong_rows: Sequence[int] = ()
     opens: Sequence[Mapping[str, str]] = ()  # by row, the dashboard settings that it links to
+    ticks: Sequence[tuple[str, bool]] = ()  # by row, the key and the state of a box to tick
 
     @property
     def rows(self) -> list[tuple[str, ...]]:

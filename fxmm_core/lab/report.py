@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from fxmm_core.errors import InputError
+from fxmm_core.files import write_text
 from fxmm_core.market.market import Market
 from fxmm_core.market.write import market_to_toml
 from fxmm_core.simulation.result import plain_tables
@@ -69,11 +70,3 @@ def saved_text(reports: Iterable[Report]) -> str:
     ]
     saved = {"format": FORMAT, "version": __version__, "studies": studies}
     return json.dumps(saved, indent=1, allow_nan=False) + "\n"
-
-
-def write_text(path: str | os.PathLike[str], text: str) -> None:
-    try:
-        Path(path).expanduser().write_text(text, "utf-8", newline="")
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", error)
-        raise InputError(f"Cannot write {os.fspath(path)!r}: {cause}. Name another file.") from None

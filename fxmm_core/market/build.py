@@ -10,7 +10,7 @@ from fxmm_core.conventions.units import Floats
 from fxmm_core.errors import InputError, listed, located, shown
 from fxmm_core.market import correlation, limits
 from fxmm_core.market.close import Close
-from fxmm_core.market.market import Market
+from fxmm_core.market.market import Market, marks_on
 from fxmm_core.market.schema import MarketFile, TierTable
 
 
@@ -54,6 +54,7 @@ def build_market(file: MarketFile) -> Market:
         alpha=ladders[:, 0].copy(),
         beta=ladders[:, 1].copy(),
         intensity=ladders[:, 2:].copy(),
+        assumed=marks_on(file.assumed, [*currencies, *(pair.name for pair in pairs)]),
     )
     if unreached := market.cut_off_currencies(np.full(len(pairs), True)):
         raise InputError(
@@ -97,13 +98,19 @@ def _distinct_pairs(table: str, names: Iterable[str], codes: tuple[str, ...]) ->
     return list(written)
 
 
-def _ladder(pair: CurrencyPair, name: str, tier: TierTable, sizes: list[float]) -> Floats:
-    """α, β, and the bid and ask intensities, as four rows by size."""
+def tier_name(name: str) -> str:
     if not (name.strip() and name.isprintable() and len(name) <= limits.MAX_TIER_NAME):
         raise InputError(
-            f"pairs.{pair.name}.tiers: {shown(name)} cannot name a tier. "
-            f"Use 1 to {limits.MAX_TIER_NAME} printable characters."
+            f"{shown(name)} cannot name a tier. Use 1 to {limits.MAX_TIER_NAME} printable "
+            "characters."
         )
+    return name
+
+
+def _ladder(pair: CurrencyPair, name: str, tier: TierTable, sizes: list[float]) -> Floats:
+    """α, β, and the bid and ask intensities, as four rows by size."""
+    with located(f"pairs.{pair.name}.tiers"):
+        tier_name(name)
     for key, value in tier:
         if isinstance(value, list) and len(value) != len(sizes):
             raise InputError(

@@ -11,7 +11,7 @@ from fxmm_core.errors import InputError, listed, shown
 from fxmm_core.market import correlation, limits
 from fxmm_core.market.close import Close
 from fxmm_core.market.limits import Range
-from fxmm_core.market.market import SIDE_SIGN, Market, require_market
+from fxmm_core.market.market import SIDE_SIGN, Market, marks_on, require_market
 
 ByName = Mapping[str, float] | None
 
@@ -86,9 +86,11 @@ def without_pairs(market: Market, removed: np.ndarray) -> Market:
         )
     streams = kept[market.stream_pair]
     used_tiers, stream_tier = np.unique(market.stream_tier[streams], return_inverse=True)
+    pairs = tuple(market.pairs[p] for p in np.flatnonzero(kept))
     return replace(
         market,
-        pairs=tuple(market.pairs[p] for p in np.flatnonzero(kept)),
+        pairs=pairs,
+        assumed=marks_on(market.assumed, (*market.currencies, *pairs)),
         tiers=tuple(market.tiers[t] for t in used_tiers),
         base=market.base[kept],
         quote=market.quote[kept],

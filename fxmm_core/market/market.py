@@ -1,7 +1,7 @@
 """A validated market: frozen, labelled, and comparable by value."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 
@@ -55,6 +55,7 @@ class Market:
     intensity: Floats  # (streams, sides, sizes)
     rules: Rules = field(default_factory=Rules)
     close: Close | None = None
+    assumed: tuple[str, ...] = ()  # values that no data gave, such as "EURUSD.hedge"
     # For stress tests: by tier, the bps by which the price follows each of its requests.
     informed: tuple[tuple[str, float], ...] = ()
 
@@ -200,6 +201,12 @@ class Market:
             f"<Market in {self.reference}: {listed(self.currencies)}; pairs: {len(self.pairs)}, "
             f"tiers: {len(self.tiers)}, sizes: {len(self.sizes)}, γ = {self.risk_aversion:g}>"
         )
+
+
+def marks_on(assumed: Iterable[str], names: Iterable[str]) -> tuple[str, ...]:
+    """A mark goes when its currency or pair does."""
+    present = set(names)
+    return tuple(sorted({mark for mark in assumed if mark.partition(".")[0] in present}))
 
 
 def require_market(market: object, caller: str) -> None:

@@ -1,5 +1,6 @@
 """The shape of a market file, and messages for a file that does not have it."""
 
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
@@ -13,6 +14,7 @@ from fxmm_core.market.rules import Rules
 
 FORMAT = 1
 _MOST_PROBLEMS_SHOWN = 5
+_MARK = r"[A-Z0-9]{6}\.(hedge|flow)|[A-Z0-9]{3}\.(volatility|impact)"
 
 
 def _number(allowed: Range) -> PlainValidator:
@@ -28,6 +30,16 @@ def _by_size(allowed: Range, *, or_one: bool = False) -> PlainValidator:
         raise InputError(f"{shown(value)} is not a list. Give one number for each size, in [ ].")
 
     return PlainValidator(check)
+
+
+def _marks(value: object) -> list[str]:
+    for mark in value if isinstance(value, list) else [None]:
+        if not (isinstance(mark, str) and re.fullmatch(_MARK, mark)):
+            raise InputError(
+                f"{shown(mark or value)} is not a list of assumed values. Write such as "
+                '["EURUSD.hedge", "EURUSD.flow", "EUR.volatility", "EUR.impact"].'
+            )
+    return list(value)  # type: ignore[call-overload]
 
 
 class _Table(BaseModel):
@@ -94,6 +106,7 @@ class MarketFile(_Table):
     risk_aversion: Annotated[float, _number(limits.RISK_AVERSION)]
     sizes: Annotated[list[float], _by_size(limits.SIZE)]
     horizon: Annotated[float | None, _number(limits.HORIZON)] = None
+    assumed: Annotated[list[str], PlainValidator(_marks)] = []
     currencies: dict[str, CurrencyTable]
     correlations: dict[str, Annotated[float, _number(limits.CORRELATION)]] = {}
     pairs: dict[str, PairTable]

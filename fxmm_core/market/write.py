@@ -2,6 +2,7 @@
 
 import json
 import re
+import textwrap
 from itertools import combinations
 
 import numpy as np
@@ -23,6 +24,9 @@ def market_to_toml(market: Market) -> str:
     ]
     if market.horizon is not None:
         lines.append(f"horizon = {_value(market.horizon)}")
+    if market.assumed:
+        lines += ["", "# No data gave these. Replace each with your own, and strike it off."]
+        lines += ["assumed = [", *textwrap.wrap(json.dumps(market.assumed)[1:-1], 100), "]"]
     lines += ["", "[currencies]"]
     for i, code in enumerate(codes):
         row = _row(volatility=market.volatility[i], impact=market.impact[i], drift=market.drift[i])

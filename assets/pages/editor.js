@@ -1,0 +1,136 @@
+// The market editor. Each valid edit becomes the link in the address bar, which every page reads.
+(() => {
+  const MOST_UNDONE = 100;
+  const DRAFT = "fxmm-draft";
+  const { address, marketGrids: model } = fxmm;
+  const byId = (id) => document.getElementById(id);
+
+  let start; // the link of the market that the grids began as
+  let good; // that of the last valid grids
+  let grids;
+  let answer = {};
+  let faultAt;
+  let remarks = [];
+  const [past, future, views] = [[], [], {}];
+
+  function draw() {
+    faultAt = new Map((answer.faults ?? []).map(([row, column, text]) => [`${row} ${column}`, text]));
+    for (const view of Object.values(views)) view.draw();
+    document.querySelector("[data-action=undo]").disabled = !past.length;
+    document.querySelector("[data-action=redo]").disabled = !future.length;
+    const notes = remarks.filter(Boolean).map((text) => ({ text, level: "warning" }));
+    if (answer.problem) notes.unshift(problemNote());
+    byId("notice").replaceChildren(...notes.map((note) => fxmm.controls.note(note, (fix) => fix.run())));
+  }
+
+  function problemNote() {
+    const { problem, faults = [], repairs = [] } = answer;
+    const rest = "The other pages keep the last valid market.";
+    if (repairs.length) {
+      const run = () => change(() => repairs.forEach(([id, key, text]) => (grids.currencies.find((row) => row.id === id)[key] = text)));
+      return { text: `${problem.message} ${rest}`, level: "error", fixes: [{ label: "Use the nearest valid set", run }] };
+    }
+    const name = Object.keys(grids).find((each) => grids[each].some(({ id }) => id === faults[0]?.[0]));
+    if (!name) return { text: `${problem.message} ${rest}`, level: "error" };
+    const columns = model.columns(grids, name);
+    const place = [grids[name].findIndex(({ id }) => id === faults[0][0]), columns.findIndex(({ key }) => key === faults[0][1])];
+    const where = `${document.querySelector(`.grid[data-grid=${name}]`).dataset.title}, row ${place[0] + 1}, ${columns[place[1]]?.label}`;
+    const more = faults.length > 1 ? ` ${faults.length} cells are marked; point at one for its reason.` : "";
+    return { text: `${where}: ${problem.message}${more} ${rest}`, level: "error", fixes: [{ label: "Go to the cell", run: () => views[name].select(place) }] };
+  }
+
+  function mark(state, text) {
+    byId("editor").dataset.state = state;
+    fxmm.setText(byId("progress"), text);
+  }
+
+  const check = fxmm.gate(
+    async () => {
+      answer = await fxmm.ask("editor/check", { link: start, grids });
+      if (!answer.problem) {
+        good = answer.link;
+        history.replaceState(null, "", address.of(good));
+        fxmm.lastMarket.keep(good);
+        if (!address.fits(good)) remarks.push("This market is too large for a link or a reload. Download it.");
+      }
+      // Grids that are not valid have no link, so the tab keeps them across a reload.
+      fxmm.stored("session", DRAFT, answer.problem ? { at: address.read(), start, grids } : null);
+      draw();
+      if (answer.problem?.transient) setTimeout(check, 2000);
+    },
+    () => mark("ready", answer.problem ? "Not valid yet" : "Applied to every page"),
+  );
+
+  function changed(remark) {
+    remarks = [remark];
+    mark("checking", "Checking…");
+    draw();
+    check();
+  }
+
+  function change(edit) {
+    past.push(JSON.stringify(grids));
+    past.splice(0, past.length - MOST_UNDONE);
+    future.length = 0;
+    changed(edit());
+  }
+
+  function travel(from, to) {
+    if (!from.length) return;
+    to.push(JSON.stringify(grids));
+    grids = JSON.parse(from.pop());
+    changed();
+  }
+
+  async function open() {
+    const opened = await fxmm.ask("editor/open", { link: address.read() });
+    if (opened.problem) return mark("opening", opened.problem.message), setTimeout(open, 2000);
+    const draft = fxmm.stored("session", DRAFT);
+    const resumes = draft?.at === address.read();
+    [good, start, grids, remarks] = [opened.link, resumes ? draft.start : opened.link, opened.grids, opened.notices];
+    for (const container of document.querySelectorAll(".grid")) {
+      const name = container.dataset.grid;
+      views[name] ??= fxmm.grid(container, {
+        rows: () => grids[name],
+        columns: () => model.columns(grids, name),
+        look: (row, column) => ({ ...model.look(row, column), fault: faultAt.get(`${row.id} ${column.key}`) }),
+        write: (...where) => change(() => model.write(grids, name, ...where)),
+        remove: name === "book" ? null : (id) => change(() => model.remove(grids, name, id)),
+      });
+    }
+    draw();
+    mark("ready", new URLSearchParams(good).get("market"));
+    if (resumes) change(() => void (grids = draft.grids));
+  }
+
+  const unlessInvalid = (action) => (button) => {
+    if (!answer.problem) return action(button);
+    remarks = ["Correct the grids first, or this would be an older market."];
+    draw();
+  };
+  Object.assign(fxmm.actions, {
+    undo: () => travel(past, future),
+    redo: () => travel(future, past),
+    "add-row"({ dataset: { grid } }) {
+      change(() => model.add(grids, grid));
+      views[grid].select([grids[grid].length - 1, 0]);
+    },
+    "download-edited": unlessInvalid(() => fxmm.files.save("download/market", good, (text) => ((remarks = [text]), draw()))),
+    "copy-edited": unlessInvalid(fxmm.files.copyAddress),
+  });
+  document.addEventListener("keydown", (event) => {
+    if (!grids || !(event.ctrlKey || event.metaKey) || event.target.matches("input")) return;
+    const action = { z: event.shiftKey ? "redo" : "undo", y: "redo" }[event.key.toLowerCase()];
+    if (action) event.preventDefault(), fxmm.actions[action]();
+  });
+  // A click on a link also ends the typing in a cell, and that edit must reach the link first.
+  document.addEventListener("click", async (event) => {
+    const anchor = grids && event.target.closest("a[data-keeps-link]");
+    if (!anchor || byId("editor").dataset.state !== "checking") return;
+    event.preventDefault();
+    while (byId("editor").dataset.state === "checking") await fxmm.pause(20);
+    if (!answer.problem) anchor.click();
+  });
+
+  window.dash_clientside = { ...window.dash_clientside, editor: { start: () => (open(), "") } };
+})();

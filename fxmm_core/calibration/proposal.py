@@ -1,0 +1,99 @@
+"""What a calibration would change in a market, and the market that results."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from fxmm_core.calibration import assumptions
+from fxmm_core.calibration.changes import Change, flow_changes, rate_changes
+from fxmm_core.calibration.result import Calibration
+from fxmm_core.errors import InputError, listed, located, shown
+from fxmm_core.market import correlation
+from fxmm_core.market.document import Document, document_of, market_from
+from fxmm_core.market.market import Market, require_market
+from fxmm_core.solvers import solve
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    market: Market
+    calibration: Calibration
+    changes: tuple[Change, ...]
+    illustrative: bool
+
+    def applied(self, choices: Mapping[str, bool] | None = None) -> Market:
+        return self.accepted(choices)[0]
+
+    def accepted(self, choices: Mapping[str, bool] | None = None) -> tuple[Market, list[str]]:
+        """With warnings. `choices` says by key which changes to make, where that is not usual."""
+        document, choices = document_of(self.market), choices or {}
+        if self.illustrative:
+            assumptions.mark_illustrative(document)
+        for change in self.changes:
+            if choices.get(change.key, change.usual):
+                change.make(document)
+        warnings = [*_link_by_clients(document), *_repair_correlations(document)]
+        with located("The calibrated market"):
+            solve(market := market_from(document))
+        if new := [mark for mark in market.assumed if mark not in self.market.assumed]:
+            warnings.append(f"The data does not give these, so they are assumed: {listed(new, 8)}.")
+        return market, warnings
+
+
+def propose(
+    market: Market, calibration: Calibration, *, only: bool = False, illustrative: bool = False
+) -> Proposal:
+    """`only` removes the pairs that a log lacks. `illustrative` marks what is kept as assumed."""
+    reference = calibration.facts.get("reference", market.reference)
+    if reference != market.reference:
+        raise InputError(
+            f"The calibration is in {reference} and the market in {market.reference}. "
+            f"Calibrate with the reference {market.reference}."
+        )
+    if calibration.kind == "rates":
+        changes = rate_changes(market, calibration)
+    else:
+        changes = flow_changes(document_of(market), calibration, only=only)
+    return Proposal(market, calibration, tuple(changes), illustrative)
+
+
+def apply_calibration(market: Market, calibration: Calibration) -> Market:
+    """The market with the values that were measured. `Market.assumed` lists any stand-ins."""
+    require_market(market, "apply_calibration")
+    if not isinstance(calibration, Calibration):
+        raise InputError(
+            f"{shown(calibration)} is not a calibration. Call calibrate_rates or calibrate_flow."
+        )
+    return propose(market, calibration).applied()
+
+
+def _link_by_clients(document: Document) -> list[str]:
+    codes, warnings = [document["reference"], *document["currencies"]], []
+    links = np.zeros((len(codes), len(codes)))
+    for name, table in document["pairs"].items():
+        links[codes.index(name[:3]), codes.index(name[3:])] = bool(table.get("tiers"))
+    groups = connected_components(links, directed=False)[1].tolist()
+    for group in set(groups) - {groups[0]}:
+        assumptions.add_light_flow(document, code := codes[groups.index(group)])
+        warnings.append(f"No client flow links {code} to {codes[0]}, so a light one is assumed.")
+    return warnings
+
+
+def _repair_correlations(document: Document) -> list[str]:
+    codes, known = list(document["currencies"]), document["correlations"]
+    entries = {codes[i] + codes[j]: (i, j) for i, j in combinations(range(len(codes)), 2)}
+    matrix = np.eye(len(codes))
+    for name, (i, j) in entries.items():
+        matrix[i, j] = matrix[j, i] = known.get(name, 0)
+    try:
+        correlation.require_valid(codes, matrix)
+    except correlation.CorrelationError as error:
+        known |= {name: float(error.nearest[at]) for name, at in entries.items()}
+        return [
+            "The measured correlations clash with those that were kept, so the nearest valid set "
+            f"is used. None moved by more than {np.abs(error.nearest - matrix).max():.2g}."
+        ]
+    return []

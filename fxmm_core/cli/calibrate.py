@@ -1,0 +1,95 @@
+"""Measure a market from your own rate history or request log."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import fxmm_core
+from fxmm_core.cli import calibrate_flow, calibrate_rates
+from fxmm_core.cli.common import MARKET_HELP, report
+from fxmm_core.errors import InputError, listed, shown
+from fxmm_core.files import write_text
+
+if TYPE_CHECKING:
+    from fxmm_core.calibration.proposal import Proposal
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    kinds = parser.add_subparsers(title="what to measure", metavar="KIND", required=True)
+    for name, kind in (("rates", calibrate_rates), ("flow", calibrate_flow)):
+        own = kinds.add_parser(name, help=kind.__doc__, description=kind.__doc__)
+        kind.add_arguments(own)
+        own.add_argument("--json", action="store_true", help="print one JSON object")
+        own.add_argument("--csv", metavar="FOLDER", help="write every table there as CSV")
+        into = own.add_argument_group("changing a market")
+        into.add_argument("--into", metavar="MARKET", help=f"show the changes to {MARKET_HELP}")
+        into.add_argument("--output", metavar="FILE", help="write the changed market there")
+        if name == "rates":
+            into.add_argument("--add", metavar="AUD,CAD", help="add currencies that it lacks")
+        else:
+            into.add_argument("--only", action="store_true", help="remove pairs not in the data")
+        own.set_defaults(calibrate=kind.calibrate, add=None, only=False)
+
+
+def run(options: Namespace) -> None:
+    from fxmm_core.calibration.proposal import propose
+    from fxmm_core.figures.board import Board
+    from fxmm_core.figures.proposal import proposal_board
+    from fxmm_core.figures.text import to_csv
+    from fxmm_core.market.read import bundled_names
+    from fxmm_core.market.write import market_to_toml
+
+    _check_destinations(options)
+    market = fxmm_core.load_market(options.into) if options.into else None
+    found, board = options.calibrate(options, market)
+    result, warnings, changes, last_line = found.to_dict(), list(found.warnings), Board(), ""
+    if market:
+        bundled = options.into in bundled_names()
+        proposal = propose(market, found, only=options.only, illustrative=bundled)
+        choices = _additions(options.add, proposal)
+        changed, more = proposal.accepted(choices)
+        warnings += [*more, *_left_out(proposal, choices)]
+        changes = proposal_board(proposal, choices)
+        made = [each for each in proposal.changes if choices.get(each.key, each.usual)]
+        result["assumed"] = list(changed.assumed)
+        result["changes"] = [
+            {key: getattr(each, key) for key in ("kind", "name", "current", "proposed")}
+            for each in made
+        ]
+        last_line = "\n\nNothing is written. Add --output FILE to accept these changes."
+        if options.output:
+            write_text(options.output, market_to_toml(changed))
+            last_line = f"\n\nWrote {options.output}. See it with: fxmm serve {options.output}"
+    for name, table in found.tables.items() if options.csv else ():
+        write_text(Path(options.csv, f"{name}.csv"), to_csv(table))
+    report(options, result, lambda: (board() | changes).text() + last_line, warnings)
+
+
+def _check_destinations(options: Namespace) -> None:
+    from fxmm_core.cli.studies import check_destinations, check_writable
+
+    for flag in ("output", "add", "only"):
+        if getattr(options, flag) and not options.into:
+            raise InputError(f"--{flag} needs a market to change. Add --into five, or your file.")
+    check_destinations(options)
+    if options.output:
+        check_writable("--output", options.output, options.files)
+
+
+def _additions(codes: str | None, proposal: "Proposal") -> dict[str, bool]:
+    measured = proposal.calibration.facts.get("volatility", {})
+    wanted = (codes or "").upper().replace(",", " ").split()
+    for code in wanted:
+        if code not in measured:
+            raise InputError(f"--add: the files lack {shown(code)}. They have {listed(measured)}.")
+    return {f"add.{code}": True for code in wanted}
+
+
+def _left_out(proposal: "Proposal", choices: dict[str, bool]) -> list[str]:
+    left = [each for each in proposal.changes if not choices.get(each.key, each.usual)]
+    names = listed((each.name for each in left), 6)
+    if not left:
+        return []
+    if left[0].kind == "add":
+        return [f"The market lacks {names}, so that is left out. --add {left[0].name} adds one."]
+    return [f"The data lacks {names}, so that flow is kept as it was. --only removes it."]

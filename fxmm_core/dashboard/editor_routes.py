@@ -1,0 +1,59 @@
+"""The routes behind the market editor. The page holds the grids, and a valid edit is a new link."""
+
+from flask import Blueprint, Response, current_app, request
+from pydantic import BaseModel, ValidationError
+
+from fxmm_core.dashboard import answers
+from fxmm_core.dashboard.answers import answer, question
+from fxmm_core.dashboard.link import format_link, link_to_edited, parse_link
+from fxmm_core.dashboard.opening import open_link
+from fxmm_core.dashboard.scenario import market_without
+from fxmm_core.dashboard.workbench import START
+from fxmm_core.errors import FxmmError, InputError
+from fxmm_core.market import limits
+from fxmm_core.market.grids import Grids
+from fxmm_core.market.grids.fill import grids_of
+from fxmm_core.market.grids.read import GridError, market_of_grids
+
+_MOST_ROWS = {"currencies": limits.MAX_CURRENCIES - 1, "sizes": limits.MAX_SIZES}
+
+editor_routes = Blueprint("editor", __name__, url_prefix="/_fxmm/editor")
+editor_routes.register_error_handler(FxmmError, answers.refusal)
+
+
+class _Edit(BaseModel):
+    link: str  # of the market that the grids began as
+    grids: Grids
+
+
+@editor_routes.post("/open")
+def opened() -> Response:
+    """Any sliders in the link become part of the market."""
+    found = open_link(question().link, dict(current_app.config[START]))
+    grids = grids_of(market_without(found.drawable, ()))
+    return answer(link=format_link(found.drawable), grids=grids, notices=found.notices)
+
+
+@editor_routes.post("/check")
+def check() -> Response:
+    edit = _edit()
+    link = parse_link(edit.link)
+    try:
+        market = market_of_grids(edit.grids, market_without(link, ()))
+    except GridError as error:
+        faults, repairs = ([*map(tuple, cells)] for cells in (error.faults, error.repairs))
+        return answer(problem={"message": str(error)}, faults=faults, repairs=repairs)
+    return answer(link=format_link(link_to_edited(market, link)))
+
+
+def _edit() -> _Edit:
+    try:
+        edit = _Edit.model_validate_json(request.get_data())
+    except ValidationError:
+        edit = None
+    if edit is None or any("id" not in row for rows in edit.grids.values() for row in rows):
+        raise InputError("The server did not understand the page. Reload it.")
+    for name, most in _MOST_ROWS.items():
+        if len(edit.grids.get(name, [])) > most:
+            raise InputError(f"The grid of {name} may have {most} rows. Remove some, or undo.")
+    return edit

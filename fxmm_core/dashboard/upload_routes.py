@@ -1,0 +1,64 @@
+"""The routes that add, list and remove a browser's own data files."""
+
+import secrets
+from pathlib import Path
+
+from flask import Blueprint, Response, current_app, g, request
+
+from fxmm_core.calibration import inputs
+from fxmm_core.dashboard import answers
+from fxmm_core.dashboard.answers import answer
+from fxmm_core.dashboard.uploads import Uploads, id_of, too_large
+from fxmm_core.errors import FxmmError
+
+UPLOADS = "FXMM_UPLOADS"
+_COOKIE = "fxmm-browser"
+_SAMPLES = {"rates": "synthetic-rates.csv", "log": "synthetic-requests.csv.gz"}
+
+upload_routes = Blueprint("uploads", __name__, url_prefix="/_fxmm/uploads/<any(rates, log):kind>")
+upload_routes.register_error_handler(FxmmError, answers.refusal)
+
+
+def own_files(kind: str) -> tuple[inputs.DataFile, ...]:
+    """Those of the browser that is asking."""
+    return tuple(_uploads().files(_browser(), kind))
+
+
+@upload_routes.post("/list")
+def listing(kind: str) -> Response:
+    response = answer(files=[{"id": id_of(file), "name": file.name} for file in own_files(kind)])
+    response.set_cookie(_COOKIE, _browser(), httponly=True, samesite="Strict")
+    return response
+
+
+@upload_routes.post("/add")
+def add(kind: str) -> Response:
+    name = request.args.get("name", "").replace("\0", "")[-150:] or "upload"
+    # A page that knows its file to be too large sends only the size.
+    if max(request.content_length or 0, request.args.get("size", 0, int)) > inputs.MOST_UPLOAD_BYTES:
+        raise too_large(name)
+    request.max_content_length = 2 * inputs.MOST_UPLOAD_BYTES
+    _uploads().add(_browser(), kind, name, request.stream)
+    return listing(kind)
+
+
+@upload_routes.post("/sample")
+def sample(kind: str) -> Response:
+    with (Path(inputs.__file__).with_name("samples") / _SAMPLES[kind]).open("rb") as stream:
+        _uploads().add(_browser(), kind, _SAMPLES[kind], stream)
+    return listing(kind)
+
+
+@upload_routes.post("/remove")
+def remove(kind: str) -> Response:
+    _uploads().remove(_browser(), kind, request.args.getlist("id"))
+    return listing(kind)
+
+
+def _uploads() -> Uploads:
+    return current_app.config[UPLOADS]
+
+
+def _browser() -> str:
+    known = request.cookies.get(_COOKIE, "")
+    return g.setdefault("browser", known if len(known) == 64 else secrets.token_hex(32))

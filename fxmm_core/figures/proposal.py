@@ -1,0 +1,71 @@
+"""The changes that a calibration proposes, beside the current values."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.calibration.changes import Change
+from fxmm_core.calibration.proposal import Proposal
+from fxmm_core.figures.board import GAP, Board, Panel, Sheet
+from fxmm_core.figures.text import fixed, rounded, short
+from fxmm_core.market.document import Document
+
+_LABELS = {
+    "volatility": "Volatility of {}, bps/√day",
+    "correlation": "Correlation {}",
+    "add": "Add {}, with this volatility",
+    "flow": "Clients in {}",
+    "remove": "Remove {}, which the data lacks",
+}
+
+
+def proposal_board(proposal: Proposal, choices: Mapping[str, bool] | None = None) -> Board:
+    """With `choices` it says what was done. Without, each row has a box to tick."""
+    market, changes = proposal.market, proposal.changes
+    if choices is not None:
+        changes = tuple(each for each in changes if choices.get(each.key, each.usual))
+    old, new = market.sizes.tolist(), proposal.calibration.facts.get("sizes", [])
+    columns = {
+        "Change": [_LABELS[each.kind].format(each.name) for each in changes],
+        "Current": [_value(each, each.current, old) for each in changes],
+        "Proposed": [_value(each, each.proposed, new) for each in changes],
+        "Assumed": [_assumed(each, proposal) for each in changes],
+    }
+    if not any(columns["Assumed"]):
+        del columns["Assumed"]
+    caption = "Untick what you do not want, then accept. " * (choices is None)
+    if new and list(new) != old:
+        caption += (
+            f"The sizes become {', '.join(map(short, new))} M. Pairs that are kept move onto them "
+            "at the same volume."
+        )
+    if not changes:
+        caption = "Nothing in the data applies to this market."
+    ticks = [(each.key, each.usual) for each in changes if choices is None]
+    sheet = Sheet(columns, caption, lambda: pd.DataFrame(columns), len(columns), ticks=ticks)
+    return Board([], {"proposal": Panel("Changes to the market", sheet)})
+
+
+def _value(change: Change, value: float | Document | None, sizes: Sequence[float]) -> str:
+    if value is None:
+        return GAP
+    if not isinstance(value, dict):
+        return fixed(value, 2 if change.kind == "correlation" else 1)
+    sides = ("intensity_bid", "intensity_ask")
+    rates = np.sum([t.get(s, t.get("intensity")) for t in value.values() for s in sides], axis=0)
+    betas = ", ".join(short(float(np.mean(tier["beta"]))) for tier in value.values())
+    return f"{rounded(rates.sum())} requests a day for {rounded(rates @ sizes)} M; β {betas}"
+
+
+def _assumed(change: Change, proposal: Proposal) -> str:
+    market = proposal.market
+    if change.kind == "add":
+        return "Light client flow, hedging cost and impact"
+    if change.kind != "flow":
+        return ""
+    known = (*market.currencies, market.reference)
+    if new := [code for code in (change.name[:3], change.name[3:]) if code not in known]:
+        return f"Hedging cost; volatility and impact of {' and '.join(new)}"
+    kept = change.name in market.pairs and f"{change.name}.hedge" not in market.assumed
+    return "" if kept and not proposal.illustrative else "Hedging cost"

@@ -1,0 +1,58 @@
+"""Writes a file whole or not at all, and knows where the user's data lives."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TextIO
+from uuid import uuid4
+
+from fxmm_core.errors import InputError
+
+
+@contextmanager
+def writing(path: str | os.PathLike[str]) -> Iterator[TextIO]:
+    """The text goes to a draft, which takes the file's place once it is complete."""
+    try:
+        target = Path(path).expanduser()
+        if target.exists() and not target.is_file():  # such as a pipe
+            with target.open("w", encoding="utf-8", newline="") as stream:
+                yield stream
+        else:
+            with _replacing(target.resolve()) as stream:
+                yield stream
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise InputError(f"Cannot write {os.fspath(path)!r}: {cause}. Name another file.") from None
+
+
+@contextmanager
+def _replacing(target: Path) -> Iterator[TextIO]:
+    draft = target.with_name(f".fxmm-{uuid4().hex}")
+    try:
+        with draft.open("x", encoding="utf-8", newline="") as stream:
+            if target.exists():
+                shutil.copymode(target, draft)
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(target)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_text(path: str | os.PathLike[str], text: str) -> None:
+    with writing(path) as stream:
+        stream.write(text)
+
+
+def data_folder(chosen: str | None = None) -> Path:
+    """It need not exist yet."""
+    from platformdirs import user_data_path
+
+    named = chosen or os.environ.get("FXMM_DATA_DIR")
+    return Path(named).expanduser().absolute() if named else user_data_path("fxmm", appauthor=False)

@@ -1,0 +1,37 @@
+"""A market as the plain tables of its file, for edits that add or remove its parts."""
+
+import tomllib
+from typing import Any
+
+from fxmm_core.market import schema
+from fxmm_core.market.build import build_market
+from fxmm_core.market.market import Market
+from fxmm_core.market.write import market_to_toml
+
+Document = dict[str, Any]
+
+
+def document_of(market: Market) -> Document:
+    return {"assumed": [], "spots": {}} | tomllib.loads(market_to_toml(market))
+
+
+def market_from(document: Document) -> Market:
+    """Whatever only describes a removed currency or pair goes with it."""
+    codes = set(document["currencies"])
+
+    def pruned(table: Document, key: str) -> Document:
+        kept = {code: value for code, value in table.get(key, {}).items() if code in codes}
+        return {name: part for name, part in (table | {key: kept}).items() if part != {}}
+
+    tidy = document | {
+        "correlations": {
+            name: value
+            for name, value in document["correlations"].items()
+            if {name[:3], name[3:]} <= codes
+        },
+        "spots": {name: mid for name, mid in document["spots"].items() if name in document["pairs"]},
+        "rules": pruned(document.get("rules", {}), "position_limits"),
+    }
+    if "close" in document:
+        tidy["close"] = pruned(document["close"], "drift")
+    return build_market(schema.validate(tidy))

@@ -1,0 +1,73 @@
+"""From a market to its grids."""
+
+from itertools import count
+
+import numpy as np
+
+from fxmm_core.conventions.units import Floats
+from fxmm_core.market.grids import Grids, Row
+from fxmm_core.market.market import ASK, BID, Market
+from fxmm_core.market.write import exact_text
+
+
+def grids_of(market: Market) -> Grids:
+    ids = count()
+
+    def row(name: str = "", kinds: tuple[str, ...] = (), /, **cells: str | float) -> Row:
+        marks = " ".join(kind for kind in kinds if f"{name}.{kind}" in market.assumed)
+        return {"id": str(next(ids)), "assumed": marks} | {k: _text(v) for k, v in cells.items()}
+
+    def by(prefix: str, rows: list[Row], values: Floats) -> Row:
+        return {f"{prefix}:{r['id']}": _text(v) for r, v in zip(rows, values, strict=True)}
+
+    sizes = [row(size=size) for size in market.sizes]
+    currencies = [
+        row(
+            code,
+            ("volatility", "impact"),
+            currency=code,
+            volatility=market.volatility[i],
+            impact=market.impact[i],
+            drift=market.drift[i],
+        )
+        for i, code in enumerate(market.currencies)
+    ]
+    for each, correlations in zip(currencies, market.correlation, strict=True):
+        each |= by("rho", currencies, correlations)
+    pairs = [
+        row(
+            name,
+            ("hedge",),
+            pair=name,
+            psi=market.psi[p],
+            eta=market.eta[p],
+            phi=market.phi[p] if market.has_venue[p] else "",
+            spot=market.spots[p],
+        )
+        for p, name in enumerate(market.pairs)
+    ]
+    clients = [
+        row(pair, ("flow",), pair=pair, tier=tier)
+        | {"alpha": _by_size(market.alpha[s]), "beta": _by_size(market.beta[s])}
+        | by("bid", sizes, market.intensity[s, BID])
+        | by("ask", sizes, market.intensity[s, ASK])
+        for s, (pair, tier) in enumerate(market.stream_names)
+    ]
+    book = [row(reference=market.reference, gamma=market.risk_aversion)]
+    return {
+        "book": book,
+        "sizes": sizes,
+        "currencies": currencies,
+        "pairs": pairs,
+        "clients": clients,
+    }
+
+
+def _text(value: str | float) -> str:
+    if isinstance(value, str):
+        return value
+    return exact_text(value) if np.isfinite(value) else ""
+
+
+def _by_size(values: Floats) -> str:
+    return "; ".join(map(exact_text, values if np.ptp(values) else values[:1]))

@@ -1,0 +1,194 @@
+"""From grids to a market, with each fault tied to its cell."""
+
+import re
+from collections.abc import Callable, Collection
+from itertools import combinations
+from typing import NamedTuple, TypeVar
+
+from fxmm_core.conventions.pairs import CurrencyPair, parse_currency
+from fxmm_core.errors import InputError, listed, shown
+from fxmm_core.market import limits
+from fxmm_core.market.build import tier_name
+from fxmm_core.market.correlation import CorrelationError
+from fxmm_core.market.document import Document, document_of, market_from
+from fxmm_core.market.grids import Grids, Row
+from fxmm_core.market.limits import Range
+from fxmm_core.market.market import Market
+
+T = TypeVar("T")
+
+_DECIMAL_COMMA = re.compile(r"[-−+]?(0,\d+|\d+,(\d{1,2}|\d{4,}))([eE][-+]?\d+)?")
+
+
+class Cell(NamedTuple):
+    row: str
+    column: str
+    text: str  # what is wrong with it, or what it should hold
+
+
+class GridError(InputError):
+    """`repairs` are new contents that would settle it."""
+
+    def __init__(self, message: str, faults: list[Cell], repairs: list[Cell]) -> None:
+        super().__init__(message)
+        self.faults, self.repairs = faults, repairs
+
+
+def market_of_grids(grids: Grids, start: Market) -> Market:
+    """`start` gives what the grids do not show: desk rules, a close or a horizon."""
+    reader = _Reader(grids)
+    document = document_of(start) | reader.document()
+    if faults := reader.faults:
+        raise GridError(faults[0].text, faults, [])
+    try:
+        return market_from(document)
+    except CorrelationError as error:
+        rows = list(enumerate(reader.rows("currencies")))
+        repairs = [
+            Cell(one["id"], f"rho:{other['id']}", f"{error.nearest[i, j]:zg}")
+            for i, one in rows
+            for j, other in rows
+            if error.nearest[i, j] != error.matrix[i, j]
+        ]
+        faults = [Cell(*cell[:2], f"The nearest valid set has {cell.text}.") for cell in repairs]
+        raise GridError(str(error), faults, repairs) from None
+
+
+class _Reader:
+    def __init__(self, grids: Grids) -> None:
+        self._grids = grids
+        self.faults: list[Cell] = []
+        self._assumed: list[str] = []
+
+    def rows(self, grid: str) -> list[Row]:
+        """Leaving out the blank ones."""
+        return [
+            row
+            for row in self._grids.get(grid, [])
+            if any(text.strip() for key, text in row.items() if key not in ("id", "assumed"))
+        ]
+
+    def document(self) -> Document:
+        book = next(iter(self._grids.get("book", [])), {"id": ""})
+        reference = self._cell(book, "reference", parse_currency)
+        sizes: list[float | None] = []
+        for row in self.rows("sizes"):
+            sizes.append(self._new(row, "size", self._number(row, "size", limits.SIZE), sizes))
+        currencies, correlations = self._currencies(reference)
+        pairs, spots = self._pairs([*currencies, reference or ""])
+        self._clients(pairs)
+        return {
+            "reference": reference,
+            "risk_aversion": self._number(book, "gamma", limits.RISK_AVERSION),
+            "sizes": sizes,
+            "currencies": currencies,
+            "correlations": correlations,
+            "pairs": pairs,
+            "spots": spots,
+            "assumed": self._assumed,
+        }
+
+    def _currencies(self, reference: str | None) -> tuple[Document, Document]:
+        currencies: Document = {}
+        named = []
+        for row in self.rows("currencies"):
+            code = self._new(row, "currency", self._cell(row, "currency", parse_currency), currencies)
+            values = {
+                "volatility": self._number(row, "volatility", limits.VOLATILITY),
+                "impact": self._number(row, "impact", limits.IMPACT, "0"),
+                "drift": self._number(row, "drift", limits.DRIFT, "0"),
+            }
+            if code and code == reference:
+                self._fault(row, "currency", f"{code} is the reference. Remove this row.")
+            elif code:
+                currencies[code] = values
+                self._mark(row, code)
+            named.append((row, code))
+        correlations = {
+            f"{first}{second}": self._number(row, f"rho:{earlier['id']}", limits.CORRELATION, "0")
+            for (earlier, first), (row, second) in combinations(named, 2)
+        }
+        return currencies, correlations
+
+    def _pairs(self, codes: list[str]) -> tuple[Document, Document]:
+        pairs: Document = {}
+        spots: Document = {}
+
+        def known(text: str) -> str:
+            pair = CurrencyPair.parse(text)
+            if lacking := [code for code in (pair.base, pair.quote) if code not in codes]:
+                raise InputError(f"{lacking[0]} is not in the market. Add it under Currencies.")
+            if pair.inverse.name in pairs:
+                raise InputError(f"The market has this pair as {pair.inverse.name}. Keep one.")
+            return pair.name
+
+        for row in self.rows("pairs"):
+            name, table = self._new(row, "pair", self._cell(row, "pair", known), pairs), {}
+            if (row.get("psi", "") + row.get("eta", "")).strip():
+                table["hedge"] = {
+                    "psi": self._number(row, "psi", limits.PSI),
+                    "eta": self._number(row, "eta", limits.ETA),
+                    "phi": self._number(row, "phi", limits.PHI, "1"),
+                }
+            spot = self._number(row, "spot", limits.SPOT) if row.get("spot", "").strip() else None
+            if name:
+                pairs[name] = table
+                spots |= {name: spot} if spot else {}
+                self._mark(row, name)
+        return pairs, spots
+
+    def _clients(self, pairs: Document) -> None:
+        sizes = [row["id"] for row in self.rows("sizes")]
+
+        def known(text: str) -> str:
+            if (name := CurrencyPair.parse(text).name) not in pairs:
+                raise InputError(f"Add {name} under Pairs, or choose from {listed(pairs)}.")
+            return name
+
+        for row in self.rows("clients"):
+            pair = self._cell(row, "pair", known)
+            tiers = pairs[pair].setdefault("tiers", {}) if pair else {}
+            tiers[self._new(row, "tier", self._cell(row, "tier", tier_name), tiers)] = {
+                "alpha": self._cell(row, "alpha", lambda t: _curve(t, limits.ALPHA, len(sizes))),
+                "beta": self._cell(row, "beta", lambda t: _curve(t, limits.BETA, len(sizes))),
+            } | {
+                f"intensity_{side}": [
+                    self._number(row, f"{side}:{size}", limits.INTENSITY, "0") for size in sizes
+                ]
+                for side in ("bid", "ask")
+            }
+            self._mark(row, pair or "")
+
+    def _cell(self, row: Row, column: str, parse: Callable[[str], T]) -> T | None:
+        try:
+            return parse(row.get(column, "").strip())
+        except InputError as error:
+            self._fault(row, column, str(error))
+            return None
+
+    def _number(self, row: Row, column: str, allowed: Range, blank: str = "") -> float | None:
+        return self._cell(row, column, lambda text: _parse(text or blank, allowed))
+
+    def _new(self, row: Row, column: str, value: T | None, seen: Collection[object]) -> T | None:
+        if value is not None and value in seen:
+            self._fault(row, column, f"{shown(row[column])} is here twice. Keep one row.")
+            return None
+        return value
+
+    def _fault(self, row: Row, column: str, message: str) -> None:
+        self.faults.append(Cell(row["id"], column, message[:1].upper() + message[1:]))
+
+    def _mark(self, row: Row, name: str) -> None:
+        self._assumed += [f"{name}.{kind}" for kind in row.get("assumed", "").split()]
+
+
+def _parse(text: str, allowed: Range) -> float:
+    """A spreadsheet's decimal comma is read where it cannot mark thousands."""
+    return allowed.parse(text.replace(",", ".") if _DECIMAL_COMMA.fullmatch(text) else text)
+
+
+def _curve(text: str, allowed: Range, sizes: int) -> float | list[float]:
+    values = [_parse(part.strip(), allowed) for part in text.split(";")]
+    if len(values) not in (1, sizes):
+        raise InputError(f"{len(values)} numbers for {sizes} sizes. Give one, or one for each size.")
+    return values[0] if len(values) == 1 else values
