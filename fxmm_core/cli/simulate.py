@@ -1,10 +1,12 @@
 """Simulate the policy, and print its daily P&L, risk and volumes."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import fxmm_core
 from fxmm_core.cli import studies
-from fxmm_core.cli.common import market_of
+from fxmm_core.cli.common import market_of, showing_progress
 
 if TYPE_CHECKING:
     from fxmm_core.lab.report import Report
@@ -12,6 +14,9 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: ArgumentParser) -> None:
     studies.add_study_arguments(parser, "5e6")
+    parser.add_argument(
+        "--log", metavar="FILE", help="write every request there, for `fxmm calibrate flow`"
+    )
 
 
 def run(options: Namespace) -> None:
@@ -19,7 +24,14 @@ def run(options: Namespace) -> None:
     from fxmm_core.figures.simulation import simulation_board
 
     asked = studies.request(options, "simulate", market_of(options))
+    if options.log is not None:
+        studies.check_writable("--log", options.log, [options.market])
+        with showing_progress("solve") as progress:
+            policy = fxmm_core.solve(asked.market, method=options.method, progress=progress)
+        asked = replace(asked, policy=policy)
     (found,) = studies.run_requests(options, [asked])
+    if asked.policy:
+        _write_log(options.log, asked.policy, found)
 
     def text() -> str:
         panels = simulation_board(found, studies.style_of(found.market)).panels
@@ -27,6 +39,15 @@ def run(options: Namespace) -> None:
         return f"{_means(found)}\n\n{Board(panels=panels).text()}"
 
     studies.publish(options, [found], text)
+
+
+def _write_log(path: str, policy: "fxmm_core.Policy", report: "Report") -> None:
+    """The run is made again from its seed, since a worker's pieces do not come back."""
+    from fxmm_core.calibration.flow.export import simulated_requests, write_log
+
+    with showing_progress("log") as progress:
+        seconds, seed = report.facts["seconds"], report.facts["seed"]
+        write_log(path, simulated_requests(policy, seconds, seed, progress))
 
 
 def _means(report: "Report") -> str:

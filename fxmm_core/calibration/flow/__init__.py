@@ -1,1 +1,63 @@
 """Fill curves and request rates, from a log of client requests."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from fxmm_core.calibration.flow.columns import ROLES, require_roles
+from fxmm_core.calibration.flow.fit import fit_flow
+from fxmm_core.calibration.flow.ladder import checked_ladder
+from fxmm_core.calibration.flow.log import Files, read_log
+from fxmm_core.calibration.flow.tiers import require_tier_count
+from fxmm_core.calibration.result import Calibration
+from fxmm_core.errors import InputError, shown, suggestion
+from fxmm_core.market.market import Market
+
+SAMPLE_LOG = Path(__file__).parents[1] / "samples" / "synthetic-requests.csv.gz"
+
+_COLUMN_OPTIONS = {f"{role}_column": role for role in ROLES}
+
+
+def calibrate_flow(
+    files: Files,
+    *,
+    sizes: Iterable[float] | None = None,
+    tiers: int | None = None,
+    open_days: float | None = None,
+    side: str | None = None,
+    size_unit: str | None = None,
+    size_currency: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    reference: str | None = None,
+    market: Market | None = None,
+    columns: Mapping[str, str] | None = None,
+    **column_options: str | None,
+) -> Calibration:
+    """Fit α, β and request rates for each pair and tier, from a log with a row for each request.
+
+    The options are the flags of `fxmm calibrate flow`. Map a column as `columns={"size": "Qty"}`
+    or as `size_column="Qty"`. `market` lends its reference, ladder, spots and pairs' names.
+    """
+    require_roles({} if columns is None else columns)
+    require_tier_count(tiers)
+    mapped = dict(columns or {})
+    for option, header in column_options.items():
+        if option not in _COLUMN_OPTIONS:
+            known = [*_COLUMN_OPTIONS, *(calibrate_flow.__kwdefaults__ or ())]
+            raise InputError(f"There is no option {shown(option)}. {suggestion(option, known)}")
+        if header is not None:
+            mapped[_COLUMN_OPTIONS[option]] = header
+    ladder = None if sizes is None else checked_ladder(sizes)
+    log = read_log(
+        files,
+        columns=mapped,
+        side=side,
+        size_unit=size_unit,
+        size_currency=size_currency,
+        date_order=date_order,
+        decimal=decimal,
+        reference=reference,
+        market=market,
+    )
+    ladder = market.sizes if market and ladder is None else ladder
+    return fit_flow(log, sizes=ladder, tiers=tiers, open_days=open_days)

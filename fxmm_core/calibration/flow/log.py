@@ -1,10 +1,27 @@
 """A log of client requests, in the model's units."""
 
+import os
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
+from fxmm_core.calibration.flow.amounts import SIZE_CURRENCIES, SIZE_UNITS, in_reference
+from fxmm_core.calibration.flow.columns import require_roles
+from fxmm_core.calibration.flow.joining import joined, oriented
+from fxmm_core.calibration.flow.sheet import Options, Sheet, read_sheet
+from fxmm_core.calibration.flow.words import SIDE_OWNERS
+from fxmm_core.calibration.inputs import DataFile
+from fxmm_core.calibration.reading import read_tables
+from fxmm_core.conventions.pairs import parse_currency
+from fxmm_core.errors import InputError, listed, located, shown
+from fxmm_core.market import limits
+from fxmm_core.market.market import Market, require_market
+
+File = str | os.PathLike[str] | DataFile
+Files = File | Iterable[File]
 Moment = str | date | pd.Timestamp | None
 
 
@@ -25,7 +42,7 @@ class Log:
     warnings: tuple[str, ...] = ()
     reference: str = "USD"
     reading: pd.DataFrame = field(default_factory=pd.DataFrame)  # file, item, value
-    dropped: pd.DataFrame = field(default_factory=pd.DataFrame)  # file, reason, rows, example
+    dropped: pd.DataFrame = field(default_factory=pd.DataFrame)  # file, reason, rows, first_line
 
     def between(self, start: Moment = None, end: Moment = None) -> "Log":
         """The requests from `start` up to, but not at, `end`."""
@@ -33,3 +50,116 @@ class Log:
         first = 0 if start is None else int((times < pd.Timestamp(start)).sum())
         last = len(times) if end is None else int((times < pd.Timestamp(end)).sum())
         return replace(self, requests=self.requests.iloc[first:last].reset_index(drop=True))
+
+
+def read_log(
+    files: Files,
+    *,
+    columns: Mapping[str, str] | None = None,
+    side: str | None = None,
+    size_unit: str | None = None,
+    size_currency: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    reference: str | None = None,
+    market: Market | None = None,
+) -> Log:
+    """`market` says which way round its pairs go, and lends its spots and its reference."""
+    require_roles({} if columns is None else columns)
+    _require_choice("side", side, SIDE_OWNERS)
+    _require_choice("size_unit", size_unit, SIZE_UNITS)
+    _require_choice("size_currency", size_currency, SIZE_CURRENCIES)
+    reference = reference_of(reference, market)
+    options = Options(columns or {}, side, size_unit, date_order, decimal)
+    sheets = [read_sheet(table, options) for file in _each(files) for table in read_tables(file)]
+    requests, warnings = joined(sheets)
+    if size_currency in ("base", "quote"):
+        requests["size"], guesses = in_reference(requests, size_currency, reference, _spots(market))
+        warnings += guesses
+    _require_within_limits(requests)
+    requests = requests.drop(columns="mid", errors="ignore")
+    requests, turns = oriented(requests, market.pairs if market else ())
+    dropped = pd.DataFrame(
+        [(sheet.name, *row) for sheet in sheets for row in sheet.dropped],
+        columns=["file", "reason", "rows", "first_line"],
+    )
+    warnings = [*_dropping(dropped), *warnings, *turns, *_unquoted(requests)]
+    currency = (
+        reference if size_currency in (None, "reference") else f"the {size_currency} currency"
+    )
+    return Log(requests, tuple(warnings), reference, _reading(sheets, requests, currency), dropped)
+
+
+def reference_of(reference: str | None, market: Market | None) -> str:
+    if market is not None:
+        require_market(market, "market=")
+    if reference is None:
+        return market.reference if market else "USD"
+    with located("reference"):
+        code = parse_currency(str(reference))
+        if market and code != market.reference:
+            raise InputError(f"the market's is {market.reference}, not {code}. Leave it out.")
+    return code
+
+
+def _require_choice(option: str, value: object, choices: Collection[str]) -> None:
+    if value not in (None, *choices):
+        raise InputError(f"{option}: {shown(value)} is unknown. Choose from: {listed(choices)}.")
+
+
+def _each(files: Files) -> list[DataFile]:
+    several = isinstance(files, Iterable) and not isinstance(files, str | pd.DataFrame)
+    sources = list(files) if several else [files]  # type: ignore[arg-type]
+    if not sources or not all(isinstance(each, str | os.PathLike | DataFile) for each in sources):
+        raise InputError(f"files: {shown(files)} names no file. Give a path, or a list of paths.")
+    return [DataFile.of(source) for source in sources]  # type: ignore[arg-type]
+
+
+def _spots(market: Market | None) -> dict[str, float]:
+    given = zip(market.pairs, market.spots.tolist(), strict=True) if market else ()
+    return {pair: spot for pair, spot in given if np.isfinite(spot)}
+
+
+def _require_within_limits(requests: pd.DataFrame) -> None:
+    if requests.empty:
+        raise InputError("No row of the log is a whole request. Check which column holds what.")
+    codes = {code for pair in requests["pair"].cat.categories for code in (pair[:3], pair[3:])}
+    if len(codes) > limits.MAX_CURRENCIES:
+        raise InputError(
+            f"The log has {len(codes):,} currencies, and the limit is {limits.MAX_CURRENCIES}. "
+            "Export fewer pairs, or check their column (--pair-column)."
+        )
+    smallest, largest = requests["size"].min(), requests["size"].max()
+    if largest > limits.SIZE.high or requests["size"].mean() < limits.SIZE.low:
+        raise InputError(
+            f"Sizes run from {smallest:g} M to {largest:g} M, which no market can hold. Mend them, "
+            "or say what they count with --size-unit and --size-currency."
+        )
+
+
+def _dropping(dropped: pd.DataFrame) -> list[str]:
+    if dropped.empty:
+        return []
+    first = dropped.iloc[0]
+    return [
+        f"Rows dropped: {dropped['rows'].sum():,}. In {first['file']}, line {first['first_line']}, "
+        f"{first['reason']}."
+    ]
+
+
+def _unquoted(requests: pd.DataFrame) -> list[str]:
+    count = int(np.isinf(requests["markup"]).sum())
+    warning = f"Misses with no quote: {count:,}. They count toward the request rates alone."
+    return [warning] * bool(count)
+
+
+def _reading(sheets: list[Sheet], requests: pd.DataFrame, currency: str) -> pd.DataFrame:
+    rows = [
+        (sheet.name, item, f"{value} of {currency}" if item == "size" else value)
+        for sheet in sheets
+        for item, value in sheet.reading.items()
+    ]
+    first, last = requests["time"].iloc[[0, -1]]
+    name = sheets[0].name if len(sheets) == 1 else "All"
+    rows.append((name, "period", f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}"))
+    return pd.DataFrame(rows, columns=["file", "item", "value"])

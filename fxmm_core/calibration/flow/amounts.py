@@ -1,0 +1,88 @@
+"""Sizes as a log gives them, turned to M of the reference currency."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.calibration.inputs import Ambiguity
+from fxmm_core.conventions.amounts import AMOUNT, parse_millions
+from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.conventions.quoting import ILLUSTRATIVE_PER_USD
+from fxmm_core.conventions.units import Floats
+from fxmm_core.errors import InputError, listed
+
+SIZE_UNITS = {"millions": "5 is 5 M", "thousands": "5,000 is 5 M", "units": "5,000,000 is 5 M"}
+SIZE_CURRENCIES = ("reference", "base", "quote")
+
+_MILLIONS_IN = {"millions": 1.0, "thousands": 1e-3, "units": 1e-6}
+_LARGEST_USUAL_SIZE = 200  # M
+
+
+def have_suffixes(cells: list[str]) -> bool:
+    """As in 5M or 500k."""
+    return any((found := AMOUNT.fullmatch(cell)) and found["unit"] for cell in cells)
+
+
+def from_numbers(sizes: Floats, unit: str | None) -> Floats:
+    """In millions. A sign is dropped, since the side tells the direction."""
+    sizes = np.abs(sizes)
+    if unit is None and (sizes > _LARGEST_USUAL_SIZE).sum() > np.isfinite(sizes).sum() / 2:
+        cause = f"A usual size is {np.nanmedian(sizes):,.0f}, which is large for millions."
+        raise Ambiguity(cause, "size_unit", SIZE_UNITS)
+    return sizes / round(1 / _MILLIONS_IN[unit or "millions"])
+
+
+def from_words(cells: pd.Categorical, unit: str | None) -> Floats:
+    def millions(cell: str) -> float:
+        try:
+            if have_suffixes([cell]):
+                return abs(parse_millions(cell))
+            return abs(parse_millions(cell, "units" if unit == "units" else "millions")) * (
+                _MILLIONS_IN["thousands"] if unit == "thousands" else 1
+            )
+        except InputError:
+            return np.nan
+
+    return np.array([millions(cell) for cell in cells.categories])[cells.codes]
+
+
+def in_reference(
+    requests: pd.DataFrame, leg: str, reference: str, spots: Mapping[str, float]
+) -> tuple[Floats, list[str]]:
+    """Sizes that count each pair's base or quote currency, and any warning.
+
+    A currency is valued by the log's median mids, or else by `spots`, or else illustratively.
+    """
+    rates = dict(spots)
+    if "mid" in requests:
+        mids = requests["mid"].where(requests["mid"] > 0).groupby(requests["pair"]).median()
+        rates |= {str(pair): float(mid) for pair, mid in mids.dropna().items()}
+    values = _values(rates, {reference: 1.0})
+    counted = [getattr(CurrencyPair.parse(name), leg) for name in requests["pair"].cat.categories]
+    guessed = sorted(set(counted) - set(values))
+    if unknown := [code for code in guessed if {code, reference} - set(ILLUSTRATIVE_PER_USD)]:
+        raise InputError(
+            f"No rate turns sizes in {listed(unknown)} to {reference}. Add a column of mids, or "
+            "give --into a market that has their spots."
+        )
+    for code in guessed:
+        values[code] = ILLUSTRATIVE_PER_USD[reference] / ILLUSTRATIVE_PER_USD[code]
+    warning = (
+        f"Sizes in {listed(guessed)} are turned to {reference} at illustrative rates. For true "
+        "ones, add a column of mids, or give --into a market that has spots."
+    )
+    worth = np.array([values[code] for code in counted])[requests["pair"].cat.codes]
+    return requests["size"].to_numpy() * worth, [warning] * bool(guessed)
+
+
+def _values(rates: Mapping[str, float], known: dict[str, float]) -> dict[str, float]:
+    """Of each currency that a chain of rates links to a known one, by the shortest chain."""
+    reached = {}
+    for name, rate in rates.items():
+        pair = CurrencyPair.parse(name)
+        if pair.quote in known and pair.base not in known:
+            reached[pair.base] = known[pair.quote] * rate
+        elif pair.base in known and pair.quote not in known:
+            reached[pair.quote] = known[pair.base] / rate
+    return _values(rates, known | reached) if reached else known

@@ -1,0 +1,79 @@
+"""A simulation's requests, as a log."""
+
+import gzip
+import os
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.calibration.flow.words import escaped
+from fxmm_core.conventions.units import TICKS_PER_DAY
+from fxmm_core.errors import InputError
+from fxmm_core.policy.policy import Policy
+from fxmm_core.simulation.run import Piece, Run
+
+START = np.datetime64("2026-01-05T00:00:00", "ms")  # a Monday
+
+
+def simulated_requests(
+    policy: Policy, seconds: float, seed: int, progress: Callable[[float], None] | None = None
+) -> Iterator[pd.DataFrame]:
+    """The same run as `simulate`, piece by piece. The markup is NaN where nothing was quoted."""
+    run = Run(policy.before_close(TICKS_PER_DAY) if policy.schedule else policy, seed, seconds)
+    while not run.finished:
+        yield _rows(run, run.step())
+        if progress:
+            progress(run.now / seconds)
+
+
+def write_log(path: str | os.PathLike[str], pieces: Iterable[pd.DataFrame]) -> None:
+    """As CSV, compressed if the name ends in .gz. The file appears only once it is whole."""
+    target = Path(path).expanduser()
+    is_stream = target.exists() and not target.is_file()  # a pipe cannot be replaced
+    target = target if is_stream else target.resolve()
+    draft = target if is_stream else target.with_name(f".fxmm-{os.getpid()}.part")
+    try:
+        with draft.open("wb") as file:
+            for number, piece in enumerate(pieces):
+                text = _csv(piece, header=number == 0).encode()
+                file.write(gzip.compress(text, mtime=0) if target.suffix == ".gz" else text)
+        if not is_stream:
+            draft.replace(target)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {os.fspath(path)!r}: {error.strerror}. Name another file."
+        ) from None
+    finally:
+        if not is_stream and draft.exists():
+            draft.unlink()
+
+
+def _csv(piece: pd.DataFrame, *, header: bool) -> str:
+    names = {
+        column: piece[column].cat.rename_categories(escaped)
+        for column in piece.select_dtypes("category")
+    }
+    times = np.datetime_as_string(piece["time"].to_numpy())
+    return piece.assign(time=times, **names).to_csv(index=False, header=header, lineterminator="\n")
+
+
+def _rows(run: Run, piece: Piece) -> pd.DataFrame:
+    market = run.market
+    stream, side, rung = np.unravel_index(piece.requests.channel, market.intensity.shape)
+
+    def labelled(codes: np.ndarray, names: tuple[str, ...]) -> pd.Categorical:
+        return pd.Categorical.from_codes(codes, pd.Index(names))
+
+    return pd.DataFrame(
+        {
+            "time": START + (1000 * piece.requests.time).astype("m8[ms]"),
+            "pair": labelled(market.stream_pair[stream], market.pairs),
+            "side": labelled(side, ("bid", "ask")),
+            "size": market.sizes[rung],
+            "markup": piece.journal.quoted.round(6),
+            "filled": np.isfinite(piece.journal.dealt).astype(int),
+            "tier": labelled(market.stream_tier[stream], market.tiers),
+        }
+    )

@@ -1,0 +1,53 @@
+"""The ladder of sizes: proposing one, and putting requests on its rungs."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.conventions.units import Floats, Ints
+from fxmm_core.market import limits
+
+_MOST_KEPT_SIZES = 12
+_MOST_PROPOSED_SIZES = 6
+_ROUND_SIZES = np.array([float(f"{m}e{power}") for power in range(-6, 5) for m in (1, 2, 5)])
+
+
+def checked_ladder(sizes: Iterable[float]) -> Floats:
+    """In the order given, since a market's lists follow its own ladder."""
+    return np.array(limits.SIZE.check_each(sizes, "sizes", limits.MAX_SIZES))
+
+
+def proposed_ladder(sizes: Floats) -> Floats:
+    """The sizes themselves if they are few, or else round ones from the small to the large."""
+    distinct = pd.unique(sizes)
+    if len(distinct) <= _MOST_KEPT_SIZES:
+        return np.unique([float(f"{size:.6g}") for size in distinct.clip(limits.SIZE.low)])
+    ordered = np.sort(sizes)
+    volume = ordered.cumsum()
+    small, large = ordered[len(ordered) // 10], ordered[volume.searchsorted(0.95 * volume[-1])]
+    first, last = nearest_rungs(np.array([small, large]), _ROUND_SIZES)
+    chosen = np.linspace(first, last, _MOST_PROPOSED_SIZES).round().astype(int)
+    return _ROUND_SIZES[np.unique(chosen)]
+
+
+def nearest_rungs(sizes: Floats, ladder: Floats) -> Ints:
+    """For each size, the place in `ladder` of the nearest rung by ratio."""
+    order = np.argsort(ladder)
+    rungs = ladder[order]
+    return order[np.sqrt(rungs[:-1] * rungs[1:]).searchsorted(sizes)]
+
+
+def rung_shares(sizes: Floats, ladder: Floats) -> list[tuple[Ints, Floats]]:
+    """The rung below each request and its share of the request, and then the rung above.
+
+    Between rungs, the shares keep both the count and the volume. Past an end, they keep the volume.
+    """
+    order = np.argsort(ladder)
+    rungs = ladder[order]
+    within = sizes.clip(rungs[0], rungs[-1])
+    place = np.interp(within, rungs, np.arange(len(rungs)))
+    below = place.astype(np.intp)
+    above = np.minimum(below + 1, len(rungs) - 1)
+    upper_share = place - below
+    return [(order[below], (1 - upper_share) * sizes / within), (order[above], upper_share)]

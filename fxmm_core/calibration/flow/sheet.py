@@ -1,0 +1,171 @@
+"""One table of a file, read as requests."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.calibration.flow import amounts, words
+from fxmm_core.calibration.flow.columns import find_columns, headers_of
+from fxmm_core.calibration.reading import DATE_ORDERS, Rows, Table
+from fxmm_core.conventions.units import BPS, Floats, Ints
+from fxmm_core.errors import InputError, located, shown
+from fxmm_core.market.market import SIDE_SIGN
+
+BLANK_NAMES = {"tier": "Untiered", "client": "Unnamed"}
+
+_MOST_DROPPED_SHARE = 0.1
+_OWN_SIDE = "the dealer's"
+_NEEDS = {
+    "time": "a date such as 2026-01-31 14:05",
+    "pair": "a pair such as EURUSD",
+    "side": "bid, ask, buy or sell",
+    "size": "a size above zero",
+    "filled": "1 or 0, true or false, yes or no, done or missed",
+    "markup": "a number of bps",
+    "price": "a price and a mid above zero",
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    columns: Mapping[str, str]
+    side: str | None
+    size_unit: str | None
+    date_order: str | None
+    decimal: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    name: str
+    requests: pd.DataFrame  # as in a Log, with any `mid`; sizes are in M of their own currency
+    reading: dict[str, str]
+    dropped: list[tuple[str, int, int]]  # a reason, how many rows, and the line of the first
+
+
+def read_sheet(table: Table, options: Options) -> Sheet:
+    with located(table.name):
+        if not table.sample:
+            raise InputError("The log has no rows. Export it again, with a row for each request.")
+        columns = find_columns(table, options.columns)
+    rows = _rows(table, columns, options)
+    with located(table.name):
+        side, traded = words.sides(rows.texts[columns["side"]], options.side)
+        requests = _requests(rows, columns, side, options.size_unit)
+        kept, dropped = _sifted(requests, table, rows, columns)
+    if dropped:
+        requests = requests[kept].assign(
+            pair=lambda own: own["pair"].cat.remove_unused_categories()
+        )
+    filled = requests["filled"].astype(bool)
+    requests = requests.assign(filled=filled, markup=requests["markup"].fillna(np.inf))
+    reading = _reading(table, rows, columns, options, traded)
+    return Sheet(table.name, requests, reading, dropped)
+
+
+def _time_columns(table: Table, columns: Mapping[str, int]) -> tuple[int, ...]:
+    return table.time_columns if columns["time"] in table.time_columns else (columns["time"],)
+
+
+def _rows(table: Table, columns: Mapping[str, int], options: Options) -> Rows:
+    numeric = {"markup", "price", "mid"}
+    if not amounts.have_suffixes(table.cells(columns["size"])):
+        numeric.add("size")
+    return table.read(
+        times=_time_columns(table, columns),
+        numbers=[place for role, place in columns.items() if role in numeric],
+        texts=[place for role, place in columns.items() if role not in {*numeric, "time"}],
+        date_order=options.date_order,
+        decimal=options.decimal,
+    )
+
+
+def _requests(rows: Rows, columns: Mapping[str, int], side: Ints, unit: str | None) -> pd.DataFrame:
+    numbers = {role: rows.numbers[at] for role, at in columns.items() if at in rows.numbers}
+    texts = {role: rows.texts[at] for role, at in columns.items() if at in rows.texts}
+    if "size" in numbers:
+        size = amounts.from_numbers(numbers["size"], unit)
+    else:
+        size = amounts.from_words(texts["size"], unit)
+    requests = {
+        "time": rows.times.utc,
+        "pair": words.pairs(texts["pair"]),
+        "side": side,
+        "size": size,
+        "markup": numbers["markup"] if "markup" in numbers else _markups(numbers, side),
+        "filled": words.outcomes(texts["filled"]),
+    }
+    labels = {
+        role: words.names(texts[role], blank)
+        for role, blank in BLANK_NAMES.items()
+        if role in texts
+    }
+    mids = {"mid": numbers["mid"]} if "mid" in numbers else {}
+    return pd.DataFrame(requests | labels | mids, copy=False)
+
+
+def _markups(numbers: Mapping[str, Floats], side: Ints) -> Floats:
+    price, mid = (np.where(numbers[role] > 0, numbers[role], np.nan) for role in ("price", "mid"))
+    with np.errstate(over="ignore"):
+        return SIDE_SIGN[side] * (1 - price / mid) / BPS
+
+
+def _sifted(
+    requests: pd.DataFrame, table: Table, rows: Rows, columns: Mapping[str, int]
+) -> tuple[np.ndarray, list[tuple[str, int, int]]]:
+    """A few bad rows are dropped. Many are a column misread, which would bias the rates."""
+    quote = "markup" if "markup" in columns else "price"
+    markup, size = requests["markup"], requests["size"]
+    if (spoilt := rows.unreadable.get(columns[quote])) and _too_many(spoilt.count, len(rows)):
+        raise InputError(f"line {spoilt.line}: {spoilt.problem}")
+    faults = {
+        "time": requests["time"].isna(),
+        "pair": requests["pair"].isna(),
+        "side": requests["side"] == words.UNKNOWN,
+        "size": ~((size > 0) & (size < 1e15)),
+        "filled": requests["filled"] == words.UNKNOWN,
+        quote: (markup.isna() & (requests["filled"] == 1)) | (markup.abs() >= 1 / BPS),
+    }
+    kept, dropped = np.ones(len(rows), bool), []
+    for role, fault in faults.items():
+        if count := int((bad := fault.to_numpy() & kept).sum()):
+            first = int(bad.argmax())
+            if _too_many(count, len(rows)):
+                raise _misread(table, rows, role, columns[role], first, count)
+            dropped.append((f"the {role} is not {_NEEDS[role]}", count, int(rows.lines[first])))
+            kept &= ~bad
+    return kept, dropped
+
+
+def _too_many(count: int, rows: int) -> bool:
+    return count == rows or count > max(2, _MOST_DROPPED_SHARE * rows)
+
+
+def _misread(table: Table, rows: Rows, role: str, place: int, first: int, count: int) -> InputError:
+    line, problem = rows.lines[first], f"the {role} is not {_NEEDS[role]}. Mend it."
+    if spoilt := rows.unreadable.get(place):
+        line, problem = spoilt.line, spoilt.problem
+    elif place in rows.texts:
+        problem = f"the {role} {shown(rows.texts[place][first])} is not {_NEEDS[role]}. Mend it."
+    return InputError(
+        f"line {line}: {problem} {count:,} of {len(rows):,} rows are like it. If "
+        f"{shown(headers_of(table)[place])} is the wrong column, give --{role}-column."
+    )
+
+
+def _reading(
+    table: Table, rows: Rows, columns: Mapping[str, int], options: Options, traded: bool
+) -> dict[str, str]:
+    headers = headers_of(table)
+    places = {role: (at,) for role, at in columns.items()} | {"time": _time_columns(table, columns)}
+    reading = {
+        role: "column " + " and ".join(shown(headers[at]) for at in own)
+        for role, own in places.items()
+    }
+    reading["time"] += f", {DATE_ORDERS[rows.times.order]}" if rows.times.order else ""
+    reading["time"] += ", turned to UTC" if rows.times.zoned else ", as written"
+    reading["side"] += f", {words.SIDE_OWNERS[options.side or ''] if traded else _OWN_SIDE}"
+    reading["size"] += f", in {options.size_unit or 'millions'}"
+    return {"rows": f"{len(rows):,}"} | reading

@@ -1,0 +1,166 @@
+"""Client flow from three numbers for each pair, for a dealer with no log."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import logit
+
+from fxmm_core.calibration.flow.facts import flow_facts
+from fxmm_core.calibration.flow.ladder import checked_ladder
+from fxmm_core.calibration.flow.log import reference_of
+from fxmm_core.calibration.flow.tiers import ONLY_TIER
+from fxmm_core.calibration.flow.words import pair_name
+from fxmm_core.calibration.result import Calibration
+from fxmm_core.conventions.amounts import parse_millions
+from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.conventions.units import Floats
+from fxmm_core.errors import InputError, located, shown
+from fxmm_core.market import limits
+from fxmm_core.market.market import Market
+
+USUAL_SIZES = (1, 5, 10, 20, 50)
+
+_EXAMPLE = "EURUSD 2500 0.6 35%"
+_FORM = f"Give a pair, its daily volume in M, its spread in bps and its hit ratio: {_EXAMPLE}."
+_HEADERS = (
+    "pair|symbol|ccy|currenc|instrument",
+    r"vol|turnover|amount|\badv\b",
+    "spread",
+    "hit|fill|ratio",
+)
+_VOLUME = limits.Range(1e-6, 1e7, "M a day")
+_SPREAD = limits.Range(0.01, 5000, "bps")
+_HIT_RATIO = limits.Range(0.1, 98, "percent")
+_MOST_LINES = 2000
+_ASSUMED = (
+    "A summary cannot show how clients react to price, so this assumes that your spread is the "
+    "one that earns most before risk, with one tier, even sides, and the same volume at each size. "
+    "The model adds a charge for risk, so it quotes a little wider and deals a little less."
+)
+
+
+@dataclass(frozen=True)
+class _Line:
+    pair: str
+    volume: float  # dealt, in M a day
+    spread: float
+    hit_ratio: float
+
+
+def flow_from_summary(
+    text: str,
+    *,
+    sizes: Iterable[float] | None = None,
+    reference: str | None = None,
+    market: Market | None = None,
+) -> Calibration:
+    """Each line has a pair, its daily volume dealt, its spread from bid to ask, and its hit ratio.
+
+    `market` lends its reference, its ladder and its pairs' names.
+    """
+    reference = reference_of(reference, market)
+    ladder = checked_ladder((market.sizes if market else USUAL_SIZES) if sizes is None else sizes)
+    if not isinstance(text, str):
+        raise InputError(f"{shown(text)} is not text. {_FORM}")
+    summary = pd.DataFrame(map(asdict, _lines(text, market.pairs if market else ())))
+    hit_ratio, markup = summary["hit_ratio"], summary["spread"] / 2
+    # With no cost, the best markup is 1 / (β·(1 − f)).
+    beta = 1 / (markup * (1 - hit_ratio))
+    fits = summary[["pair"]].assign(
+        tier=ONLY_TIER, alpha=-logit(hit_ratio) - beta * markup, beta=beta
+    )
+    if (steep := fits["pair"][beta > limits.BETA.high]).size:
+        raise InputError(f"{steep.iloc[0]}: the spread is too tight for its hit ratio. Check both.")
+    rates = _rates(summary, ladder)
+    facts = flow_facts(reference, ladder, fits, rates) | {"open_days": None}
+    tables = {"summary": summary, "fits": fits, "rates": rates}
+    return Calibration("flow", facts, tables, (_ASSUMED,))
+
+
+def _rates(summary: pd.DataFrame, ladder: Floats) -> pd.DataFrame:
+    asked = summary["volume"] / summary["hit_ratio"]
+    intensity = np.outer(asked, 1 / (2 * len(ladder) * ladder)).ravel()
+    channels = [(pair, ONLY_TIER, size) for pair in summary["pair"] for size in ladder]
+    table = pd.DataFrame(channels, columns=["pair", "tier", "size"])
+    return table.assign(intensity_bid=intensity, intensity_ask=intensity)
+
+
+def _lines(text: str, named: tuple[str, ...]) -> list[_Line]:
+    found: dict[frozenset[str], _Line] = {}
+    for number, cells in _rows(text):
+        with located(f"Summary, line {number}"):
+            line = _line(cells, named)
+            if found.setdefault(frozenset([line.pair[:3], line.pair[3:]]), line) is not line:
+                raise InputError(f"{line.pair} is given twice. Keep one line.")
+    if not found:
+        raise InputError(f"The summary has no lines. {_FORM}")
+    return list(found.values())
+
+
+def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
+    """Cells in the usual order, whatever order a header gives."""
+    lines = text.lstrip("\ufeff").splitlines()
+    if len(lines) > _MOST_LINES:
+        raise InputError(f"The summary has over {_MOST_LINES:,} lines. Give one for each pair.")
+    order, started = None, False
+    for number, line in enumerate(lines, 1):
+        cells = _cells(line[:1000])
+        if not any(cells) or cells[0].startswith("#") or cells[0].lower() == "total":
+            continue
+        if not started and not any(re.match(r"[-+.]?\d", cell) for cell in cells):
+            if "pip" in line.lower():
+                raise InputError(f"Summary, line {number}: spreads are in pips. Give them in bps.")
+            order = _header_order(line, cells) or order
+            continue
+        started = True
+        if order and max(order) < len(cells):
+            yield number, [cells[place] for place in order]
+        else:
+            yield number, [cell for cell in cells if cell]
+
+
+def _cells(line: str) -> list[str]:
+    line = re.sub(r"(?i)(?<=\d) (?=(%|bps?|bn|mm?|k)([\s,;]|$))", "", line.replace("\0", ""))
+    spaced = re.sub(r"\s*/\s*", "/", line).replace(", ", " ").split()
+    separator = next((mark for mark in "\t;|" if mark in line), ",")
+    if separator == "," and len(spaced) >= 4 and not re.search(r"[^\d\s],\S|\d,[^\d\s]", line):
+        return spaced
+    rows = csv.reader([line], delimiter=separator, skipinitialspace=True)
+    return [cell.strip() for cell in next(rows, [])]
+
+
+def _header_order(line: str, cells: list[str]) -> list[int] | None:
+    """Headers typed with spaces between them may hold spaces too, so only their order counts."""
+    places = [
+        next((n for n, cell in enumerate(cells) if re.search(header, cell, re.IGNORECASE)), -1)
+        for header in _HEADERS
+    ]
+    if -1 in places or len(set(places)) < len(places):
+        return None
+    return places if re.search(r"[\t;|,]", line) else [sorted(places).index(n) for n in places]
+
+
+def _line(cells: list[str], named: tuple[str, ...]) -> _Line:
+    if len(cells) != len(_HEADERS):
+        raise InputError(f"{shown(' '.join(cells))} is not four values. {_FORM}")
+    pair = CurrencyPair.parse(pair_name(cells[0]) or cells[0])
+    with located("the volume"):
+        volume = _VOLUME.check(parse_millions(cells[1], "millions"))
+    spread = _SPREAD.parse(_decimal(re.sub(r"(?i)bps?$", "", cells[2])), "the spread")
+    name = pair.inverse.name if pair.inverse.name in named else pair.name
+    return _Line(name, volume, spread, _hit_ratio(cells[3]))
+
+
+def _hit_ratio(cell: str) -> float:
+    """0.35, 35 and 35% agree."""
+    typed = limits.Range(0, 100, "percent").parse(_decimal(cell.rstrip("% ")), "the hit ratio")
+    percent = typed if typed > 1 or "%" in cell else 100 * typed
+    return _HIT_RATIO.check(percent, "the hit ratio, in percent") / 100
+
+
+def _decimal(cell: str) -> str:
+    return cell.replace(",", ".")

@@ -1,0 +1,100 @@
+"""The tier of each request: as logged, found from its client, or one for all."""
+
+from dataclasses import dataclass, field
+from numbers import Integral
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.calibration.flow.grouping import group_clients
+from fxmm_core.conventions.units import Ints
+from fxmm_core.errors import InputError, shown
+from fxmm_core.market import limits
+
+ONLY_TIER = "All"
+_SURE = 0.9
+
+
+@dataclass(frozen=True, eq=False)
+class Tiers:
+    names: list[str]
+    of_request: Ints
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+
+def codes_of(column: pd.Series) -> tuple[Ints, list[str]]:
+    """Of a column of categories, without those that no row has."""
+    codes = column.cat.codes.to_numpy().astype(np.intp)
+    used = np.bincount(codes, minlength=len(column.cat.categories)) > 0
+    return (used.cumsum() - 1)[codes], list(column.cat.categories[used])
+
+
+def require_tier_count(count: object) -> None:
+    whole = isinstance(count, Integral) and not isinstance(count, bool)
+    if count is not None and not (whole and count in range(1, limits.MAX_TIERS + 1)):
+        raise InputError(
+            f"tiers: {shown(count)} cannot be used. Give a whole number, 1 to {limits.MAX_TIERS}."
+        )
+
+
+def tiers_of(requests: pd.DataFrame, count: int | None) -> Tiers:
+    """A `count` groups the clients afresh, even where the log has tiers."""
+    if "tier" in requests and count is None:
+        codes, names = codes_of(requests["tier"])
+        _require_tier_names(names)
+        return Tiers(names, codes)
+    if "client" in requests and np.isfinite(requests["markup"]).any():
+        return _grouped(requests, count)
+    if count not in (None, 1) and "client" not in requests:
+        raise InputError(
+            f"tiers: the log names no clients to group into {count} tiers. "
+            "Name their column with --client-column, or leave out --tiers."
+        )
+    return Tiers([ONLY_TIER], np.zeros(len(requests), np.intp))
+
+
+def _require_tier_names(names: list[str]) -> None:
+    if len(names) > limits.MAX_TIERS:
+        raise InputError(
+            f"The log has {len(names):,} tiers, and the limit is {limits.MAX_TIERS}. If they are "
+            "clients, name their column with --client-column, and they will be grouped."
+        )
+    for name in names:
+        if not name.isprintable() or len(name) > limits.MAX_TIER_NAME:
+            raise InputError(
+                f"{shown(name)} cannot name a tier. "
+                f"Use 1 to {limits.MAX_TIER_NAME} printable characters."
+            )
+
+
+def _grouped(requests: pd.DataFrame, count: int | None) -> Tiers:
+    client, clients = codes_of(requests["client"])
+    pair, _ = codes_of(requests["pair"])
+    markup, filled = requests["markup"].to_numpy(), requests["filled"].to_numpy()
+    quoted = np.isfinite(markup)
+    found = group_clients(
+        client[quoted], pair[quoted], markup[quoted], filled[quoted], len(clients), count or 0
+    )
+    names = [f"T{n + 1}" for n in range(found.tier.max() + 1)]
+    asked = np.bincount(client)
+    table = pd.DataFrame(
+        {
+            "client": clients,
+            "tier": np.array(names)[found.tier],
+            "requests": asked,
+            "hit_ratio": np.bincount(client, filled) / asked,
+            "certainty": found.certainty,
+        }
+    )
+    warnings = []
+    if count and len(names) < count:
+        warnings.append(f"The clients fall into {len(names)} of the {count} tiers asked for.")
+    if asked[found.certainty < _SURE].sum() > 0.1 * len(client):
+        warnings.append(
+            f"The tier of {(found.certainty < _SURE).sum():,} of {len(clients):,} clients is less "
+            f"than {_SURE:.0%} certain, so the tiers may look further apart than they are. "
+            "Use a longer log, or fewer tiers."
+        )
+    table = table.sort_values(["tier", "requests"], ascending=[True, False], ignore_index=True)
+    return Tiers(names, found.tier[client], {"clients": table}, tuple(warnings))

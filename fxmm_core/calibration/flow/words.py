@@ -1,0 +1,91 @@
+"""The words of a log: sides, outcomes, pairs and names. Each distinct one is read once."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.calibration.inputs import Ambiguity
+from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.conventions.units import Ints
+from fxmm_core.errors import InputError
+from fxmm_core.market.market import ASK, BID
+
+UNKNOWN = -1
+SIDE_OWNERS = {
+    "dealer": "the dealer's: a buy is on the bid",
+    "client": "the client's: a buy is on the ask",
+}
+
+_FORMULA = re.compile(r"'* *[=+\-@]")
+
+_QUOTED_SIDES = {"bid": BID, "ask": ASK, "offer": ASK}
+_BUYS, _SELLS = ("buy", "b", "buys", "bought"), ("sell", "s", "sells", "sold")
+_FILLS = "1 1.0 1,0 1.00 true t yes y done filled fill dealt traded hit executed accepted won"
+_MISSES = "0 0.0 0,0 0.00 false f no n missed miss notdone unfilled notfilled nottraded tradedaway"
+_MORE_MISSES = "rejected expired cancelled canceled timeout timedout passed lost declined"
+_LOCAL_TRUTHS = {"wahr": "falsch", "vrai": "faux", "verdadero": "falso", "ja": "nein", "oui": "non"}
+_OUTCOMES = dict.fromkeys([*_FILLS.split(), *_LOCAL_TRUTHS], 1) | dict.fromkeys(
+    [*_MISSES.split(), *_MORE_MISSES.split(), *_LOCAL_TRUTHS.values()], 0
+)
+
+
+def sides(cells: pd.Categorical, owner: str | None) -> tuple[Ints, bool]:
+    """The dealer's sides, and whether any was written as a buy or a sell."""
+    traded = any(_plain(word) in (*_BUYS, *_SELLS) for word in cells.categories)
+    if traded and owner is None:
+        raise Ambiguity(
+            "Sides are written as buy and sell, which may be the dealer's or the client's.",
+            "side",
+            SIDE_OWNERS,
+        )
+    buy, sell = (BID, ASK) if owner == "dealer" else (ASK, BID)
+    known = _QUOTED_SIDES | dict.fromkeys(_BUYS, buy) | dict.fromkeys(_SELLS, sell)
+    return _looked_up(cells, known), traded
+
+
+def outcomes(cells: pd.Categorical) -> Ints:
+    """1 for a fill and 0 for a miss."""
+    return _looked_up(cells, _OUTCOMES)
+
+
+def pairs(cells: pd.Categorical) -> pd.Categorical:
+    """Missing where a cell is no pair."""
+    return relabelled(cells, pair_name)
+
+
+def pair_name(text: str) -> str | None:
+    try:
+        name = CurrencyPair.parse(re.sub(r"[\s.:]|=[Xx]?$", "", text)).name
+    except InputError:
+        return None
+    return None if name.isdigit() else name
+
+
+def names(cells: pd.Categorical, blank: str) -> pd.Categorical:
+    def name(text: str) -> str:
+        bare = text.removeprefix("'") if _FORMULA.match(text) else text
+        return " ".join(bare.split()) or blank
+
+    return relabelled(cells, name)
+
+
+def escaped(name: str) -> str:
+    """After an apostrophe if a spreadsheet could run it, or if `names` would take one off."""
+    return f"'{name}" if _FORMULA.match(name) else name
+
+
+def relabelled(cells: pd.Categorical, label: Callable[[str], str | None]) -> pd.Categorical:
+    """Categories that get one label merge. They come out sorted."""
+    labels = np.array([*map(label, cells.categories), None], object)
+    codes, distinct = pd.factorize(labels, sort=True)
+    return pd.Categorical.from_codes(codes[cells.codes], pd.Index(distinct, str), validate=False)
+
+
+def _plain(word: str) -> str:
+    return re.sub(r"[\s_']|(?<=\w)-", "", word.lower())
+
+
+def _looked_up(cells: pd.Categorical, known: dict[str, int]) -> Ints:
+    return np.array([known.get(_plain(word), UNKNOWN) for word in cells.categories])[cells.codes]

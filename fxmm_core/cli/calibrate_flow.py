@@ -1,0 +1,110 @@
+"""Fit fill curves and request rates to a log of client requests, or to a typed summary."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from fxmm_core.errors import InputError
+from fxmm_core.market import limits
+
+if TYPE_CHECKING:
+    from fxmm_core.calibration.result import Calibration
+    from fxmm_core.figures.board import Board
+    from fxmm_core.market.market import Market
+
+_ROLES = ("time", "pair", "side", "size", "markup", "price", "mid", "filled", "tier", "client")
+_READING = {
+    "side": (("dealer", "client"), "whose side buy and sell are"),
+    "size_unit": (("millions", "thousands", "units"), "what a size counts (default: millions)"),
+    "size_currency": (("reference", "base", "quote"), "of which currency (default: reference)"),
+    "date_order": (("dmy", "mdy", "ymd"), "for dates such as 01/02/2026"),
+    "decimal": (("point", "comma"), "the decimal mark, for numbers such as 1,234"),
+}
+_LOG_OPTIONS = (*_READING, *(f"{role}_column" for role in _ROLES))
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="*", metavar="FILE", help="a log with a row for each request"
+    )
+    parser.add_argument("--sample", action="store_true", help="use the bundled synthetic log")
+    parser.add_argument(
+        "--summary",
+        action="append",
+        metavar="LINE",
+        help="with no log: a pair, its daily volume in M, its spread in bps and its hit ratio, as "
+        "in 'EURUSD 2500 0.6 35%%'. Repeat it for each pair, or name a CSV of such lines",
+    )
+    parser.add_argument("--sizes", metavar="1,5,10", help="the ladder in M (default: proposed)")
+    parser.add_argument("--tiers", type=int, metavar="N", help="group the clients into N tiers")
+    parser.add_argument("--open-days", metavar="DAYS", help="the trading days that the log covers")
+    parser.add_argument("--reference", metavar="USD", help="the currency of account")
+    parser.add_argument("--pair", help="the pair whose rates to print (default: the busiest)")
+    reading = parser.add_argument_group("reading the log")
+    for option, (choices, meaning) in _READING.items():
+        reading.add_argument(_flag(option), choices=choices, help=meaning)
+    columns = parser.add_argument_group("columns with other names, by header or by number from 1")
+    for role in _ROLES:
+        columns.add_argument(f"--{role}-column", metavar="NAME")
+
+
+def calibrate(
+    options: Namespace, market: "Market | None"
+) -> tuple["Calibration", Callable[[], "Board"]]:
+    from fxmm_core.conventions.pairs import CurrencyPair
+    from fxmm_core.figures.chart import LIGHT
+    from fxmm_core.figures.flow import flow_board
+
+    if [bool(options.files), options.sample, bool(options.summary)].count(True) != 1:
+        raise InputError(
+            "Give one source of flow: a log file, --sample for a synthetic one, or a summary such "
+            "as --summary 'EURUSD 2500 0.6 35%'."
+        )
+    sizes = None if options.sizes is None else limits.SIZE.parse_each(options.sizes, "--sizes")
+    pair = options.pair and CurrencyPair.parse(options.pair).name
+    found = (_from_summary if options.summary else _from_log)(options, sizes, market)
+    return found, lambda: flow_board(found, LIGHT, pair)
+
+
+def _from_log(
+    options: Namespace, sizes: list[float] | None, market: "Market | None"
+) -> "Calibration":
+    from fxmm_core.calibration.flow import SAMPLE_LOG, calibrate_flow
+
+    days = options.open_days
+    return calibrate_flow(
+        options.files or SAMPLE_LOG,
+        sizes=sizes,
+        tiers=options.tiers,
+        open_days=None if days is None else limits.DAYS.parse(days, "--open-days"),
+        reference=options.reference,
+        market=market,
+        **{option: getattr(options, option) for option in _LOG_OPTIONS},
+    )
+
+
+def _from_summary(
+    options: Namespace, sizes: list[float] | None, market: "Market | None"
+) -> "Calibration":
+    from fxmm_core.calibration.flow.summary import flow_from_summary
+
+    for option in (*_LOG_OPTIONS, "tiers", "open_days"):
+        if getattr(options, option) is not None:
+            raise InputError(f"{_flag(option)} is for a log, not a summary. Leave it out.")
+    text = "\n".join(map(_summary_text, options.summary))
+    return flow_from_summary(text, sizes=sizes, reference=options.reference, market=market)
+
+
+def _summary_text(given: str) -> str:
+    """The lines of the file that it names, or else itself."""
+    from fxmm_core.calibration.inputs import DataFile
+    from fxmm_core.calibration.reading.unpack import unpack
+
+    if not given.lower().endswith((".csv", ".tsv", ".txt", ".xlsx")):
+        return given
+    return unpack(replace(DataFile.of(given), most_bytes=limits.MAX_FILE_BYTES))[0].data.decode()
+
+
+def _flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
