@@ -206,7 +206,7 @@ def _dots(rows: pd.DataFrame, tier: str, colour: str) -> chart.Trace:
 
 def _agreement(seen: pd.DataFrame, pair: str) -> str:
     if "fitted" not in seen:
-        return f"The dot is your spread and hit ratio in {pair}. The curve's slope is assumed."
+        return f"The dot is half your spread and your hit ratio in {pair}. The slope is assumed."
     gaps = (seen["observed"] - seen["fitted"]).abs()
     within = (gaps <= _Z95 * seen["observed_error"]).sum()
     return (

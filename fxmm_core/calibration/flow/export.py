@@ -52,7 +52,7 @@ def write_log(path: str | os.PathLike[str], pieces: Iterable[pd.DataFrame]) -> N
 
 def _csv(piece: pd.DataFrame, *, header: bool) -> str:
     names = {
-        column: piece[column].cat.rename_categories(escaped)
+        str(column): piece[column].cat.rename_categories(escaped)
         for column in piece.select_dtypes("category")
     }
     times = np.datetime_as_string(piece["time"].to_numpy())
@@ -63,7 +63,7 @@ def _rows(run: Run, piece: Piece) -> pd.DataFrame:
     market = run.market
     stream, side, rung = np.unravel_index(piece.requests.channel, market.intensity.shape)
 
-    def labelled(codes: np.ndarray, names: tuple[str, ...]) -> pd.Categorical:
+    def labelled(codes: np.ndarray, names: tuple[str, ...]) -> "pd.Categorical[str]":
         return pd.Categorical.from_codes(codes, pd.Index(names))
 
     return pd.DataFrame(

@@ -96,10 +96,11 @@ def estimate(groups: Sequence[Quotes]) -> Estimate | None:
     return None
 
 
-def _sums(quotes: Quotes, level: Floats, beta: float) -> tuple[float, ...]:
+def _sums(quotes: Quotes, level: Floats, beta: float) -> Floats:
     """The log-likelihood's two slopes, and the three terms of its curvature."""
     markup = quotes.markup
     chance = fill_probability(level, np.asarray(beta), markup)
     surplus, weight = chance - quotes.filled, chance * (1 - chance)
     moment = weight * markup
-    return surplus.sum(), surplus @ markup, weight.sum() + 1e-300, moment.sum(), moment @ markup
+    slopes = [surplus.sum(), surplus @ markup]
+    return np.array([*slopes, weight.sum() + 1e-300, moment.sum(), moment @ markup])

@@ -5,10 +5,9 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
 
-import numpy as np
 import pandas as pd
-from scipy.special import logit
 
+from fxmm_core.calibration.flow import matching
 from fxmm_core.calibration.flow.facts import flow_facts
 from fxmm_core.calibration.flow.ladder import checked_ladder
 from fxmm_core.calibration.flow.log import reference_of
@@ -18,7 +17,7 @@ from fxmm_core.calibration.result import Calibration
 from fxmm_core.conventions.amounts import parse_millions
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.units import Floats
-from fxmm_core.errors import InputError, located, shown
+from fxmm_core.errors import InputError, listed, located, shown
 from fxmm_core.market import limits
 from fxmm_core.market.market import Market
 
@@ -36,11 +35,6 @@ _VOLUME = limits.Range(1e-6, 1e7, "M a day")
 _SPREAD = limits.Range(0.01, 5000, "bps")
 _HIT_RATIO = limits.Range(0.1, 98, "percent")
 _MOST_LINES = 2000
-_ASSUMED = (
-    "A summary cannot show how clients react to price, so this assumes that your spread is the "
-    "one that earns most before risk, with one tier, even sides, and the same volume at each size. "
-    "The model adds a charge for risk, so it quotes a little wider and deals a little less."
-)
 
 
 @dataclass(frozen=True)
@@ -60,33 +54,48 @@ def flow_from_summary(
 ) -> Calibration:
     """Each line has a pair, its daily volume dealt, its spread from bid to ask, and its hit ratio.
 
-    `market` lends its reference, its ladder and its pairs' names.
+    `market` lends its reference, ladder, risk and pairs' names.
     """
     reference = reference_of(reference, market)
     ladder = checked_ladder((market.sizes if market else USUAL_SIZES) if sizes is None else sizes)
     if not isinstance(text, str):
         raise InputError(f"{shown(text)} is not text. {_FORM}")
     summary = pd.DataFrame(map(asdict, _lines(text, market.pairs if market else ())))
-    hit_ratio, markup = summary["hit_ratio"], summary["spread"] / 2
-    # With no cost, the best markup is 1 / (β·(1 − f)).
-    beta = 1 / (markup * (1 - hit_ratio))
-    fits = summary[["pair"]].assign(
-        tier=ONLY_TIER, alpha=-logit(hit_ratio) - beta * markup, beta=beta
-    )
-    if (steep := fits["pair"][beta > limits.BETA.high]).size:
+    with located("Summary"):
+        match = matching.matched(summary, ladder, reference, market)
+    fits = summary[["pair"]].assign(tier=ONLY_TIER, alpha=match.alpha, beta=match.beta)
+    if (steep := fits["pair"][match.beta > limits.BETA.high]).size:
         raise InputError(f"{steep.iloc[0]}: the spread is too tight for its hit ratio. Check both.")
-    rates = _rates(summary, ladder)
+    channels = [(pair, ONLY_TIER, size) for pair in summary["pair"] for size in ladder]
+    rates = pd.DataFrame(channels, columns=["pair", "tier", "size"])
+    rates["intensity_bid"] = rates["intensity_ask"] = match.intensity.ravel()
     facts = flow_facts(reference, ladder, fits, rates) | {"open_days": None}
     tables = {"summary": summary, "fits": fits, "rates": rates}
-    return Calibration("flow", facts, tables, (_ASSUMED,))
+    warnings = (_assumptions(market), *_too_tight(summary, match.spread))
+    return Calibration("flow", facts, tables, warnings)
 
 
-def _rates(summary: pd.DataFrame, ladder: Floats) -> pd.DataFrame:
-    asked = summary["volume"] / summary["hit_ratio"]
-    intensity = np.outer(asked, 1 / (2 * len(ladder) * ladder)).ravel()
-    channels = [(pair, ONLY_TIER, size) for pair in summary["pair"] for size in ladder]
-    table = pd.DataFrame(channels, columns=["pair", "tier", "size"])
-    return table.assign(intensity_bid=intensity, intensity_ask=intensity)
+def _assumptions(market: Market | None) -> str:
+    risk = "your market's risk aversion and volatilities"
+    if market is None:
+        risk = (
+            f"γ = {matching.USUAL_GAMMA}, volatilities of {matching.USUAL_VOLATILITY} bps/√day and "
+            f"correlations of {matching.USUAL_CORRELATION}"
+        )
+    return (
+        "A summary cannot show how clients react to price, so this assumes that your spread is the "
+        f"model's best one, given {risk}. It also assumes one tier, even sides, and requests for "
+        "the same volume at each size."
+    )
+
+
+def _too_tight(summary: pd.DataFrame, quoted: Floats) -> list[str]:
+    pairs = summary["pair"][quoted > 1.1 * summary["spread"]].tolist()
+    warning = (
+        f"{listed(pairs, 6)}: at so little volume, the spread hardly pays for the risk, so the "
+        "model will quote wider. Use smaller sizes, or a lower γ."
+    )
+    return [warning] * bool(pairs)
 
 
 def _lines(text: str, named: tuple[str, ...]) -> list[_Line]:
@@ -127,7 +136,8 @@ def _cells(line: str) -> list[str]:
     line = re.sub(r"(?i)(?<=\d) (?=(%|bps?|bn|mm?|k)([\s,;]|$))", "", line.replace("\0", ""))
     spaced = re.sub(r"\s*/\s*", "/", line).replace(", ", " ").split()
     separator = next((mark for mark in "\t;|" if mark in line), ",")
-    if separator == "," and len(spaced) >= 4 and not re.search(r"[^\d\s],\S|\d,[^\d\s]", line):
+    comma_parts_cells = re.search(r"[^\d\s],\S|\d,[^\d\s]", line)
+    if separator == "," and ("," not in line or (len(spaced) >= 4 and not comma_parts_cells)):
         return spaced
     rows = csv.reader([line], delimiter=separator, skipinitialspace=True)
     return [cell.strip() for cell in next(rows, [])]

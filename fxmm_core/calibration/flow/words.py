@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -80,7 +81,8 @@ def relabelled(cells: pd.Categorical, label: Callable[[str], str | None]) -> pd.
     """Categories that get one label merge. They come out sorted."""
     labels = np.array([*map(label, cells.categories), None], object)
     codes, distinct = pd.factorize(labels, sort=True)
-    return pd.Categorical.from_codes(codes[cells.codes], pd.Index(distinct, str), validate=False)
+    categories: pd.Index[Any] = pd.Index(distinct, dtype="str")
+    return pd.Categorical.from_codes(codes[cells.codes], categories, validate=False)
 
 
 def _plain(word: str) -> str:
