@@ -63,11 +63,12 @@ def assert_is_the_log(log):
         (ROWS.drop(columns="markup").assign(price=PRICES, mid=MIDS), {}),
         (ROWS.assign(size=[0.8, 5, 2, 10], mid=MIDS), {"size_currency": "base"}),
         (ROWS.assign(size=[1, 750, 2.5, 1500], mid=MIDS), {"size_currency": "quote"}),
-        (ROWS.rename(columns={"markup": "Edge", "size": "x"}), {"columns": {"markup": "edge", "size": "4"}}),
+        (ROWS.rename(columns={"markup": "Edge"}), {"columns": {"markup": "edge", "size": "4"}}),
+        (ROWS.assign(tier=""), {}),
         (ROWS.assign(pair=["EURUSD", "JPYUSD", "USDEUR", "USDJPY"], side="bid"), {}),
         (ROWS.assign(time=ROWS["time"].str.replace("09:30:00", "10:30+01:00")), {}),
     ],
-)  # fmt: skip
+)
 def test_every_spelling_gives_the_same_requests(saved, rows, options):
     assert_is_the_log(read_log(saved(rows), **options))
 

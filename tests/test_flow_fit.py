@@ -217,3 +217,14 @@ def test_clients_fall_into_the_tiers_that_made_them(curves):
     assert [f"T{int(name[0]) + 1}" for name in clients["client"]] == clients["tier"].tolist()
     assert (np.abs(fits["beta"] - np.array(curves)[:, 1]) < 3 * fits["beta_error"]).all()
     assert list(fit_flow(log_of(*streams), tiers=1).facts["pairs"]["EURUSD"]["tiers"]) == ["T1"]
+
+
+def test_small_clients_are_not_sorted_by_their_luck():
+    curves, names = [(-1.9, 11), (-0.3, 3.5)], np.arange(3000).astype(str).reshape(2, -1)
+    streams = [
+        stream(18_000, *curve, seed=n, markup=(0, 0.6), client=names[n].repeat(12))
+        for n, curve in enumerate(curves)
+    ]
+    found = fit_flow(log_of(*streams))
+    assert found.tables["fits"]["beta"].tolist() == pytest.approx([11, 3.5], rel=0.15)
+    assert "less than 90% certain" in found.warnings[0]

@@ -19,6 +19,7 @@ _MOST_PROPOSED_TIERS = 5
 _TRIAL_ROUNDS, _MOST_ROUNDS = 6, 40
 _SETTLED = 0.05  # in log-likelihood
 _RIDGE = 0.1  # keeps a tier's curve finite in a pair that it hardly trades
+_CERTAIN = 0.99
 _TINY = 1e-12
 
 
@@ -26,6 +27,9 @@ _TINY = 1e-12
 class Grouping:
     tier: Ints  # by client; 0 is the most sensitive to price
     certainty: Floats  # by client: the probability of that tier
+    # By client: a tier drawn by those probabilities, to fit curves on. The likeliest tier would
+    # sort small clients by their luck, and make each curve too steep.
+    drawn: Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,8 +157,11 @@ def _refitted(counts: _Counts, mixture: _Mixture) -> tuple[Floats, Floats]:
 
 def _numbered(counts: _Counts, mixture: _Mixture) -> Grouping:
     """Tiers that no client falls in are left out."""
-    tier = mixture.membership.argmax(axis=1)
     by_pair = _by_tier(counts, mixture)[0].sum(axis=2)
     sensitivity = (mixture.slope[..., 0] * by_pair).sum(axis=1) / (by_pair.sum(axis=1) + _TINY)
-    rank = np.argsort(np.argsort(-sensitivity))
-    return Grouping(np.unique(rank[tier], return_inverse=True)[1], mixture.membership.max(axis=1))
+    order = np.argsort(-sensitivity)
+    membership = mixture.membership[:, order[np.isin(order, mixture.membership.argmax(axis=1))]]
+    tier, certainty = membership.argmax(axis=1), membership.max(axis=1)
+    lots = np.random.default_rng(0).random((len(tier), 1)) * membership.sum(axis=1, keepdims=True)
+    drawn = (membership.cumsum(axis=1)[:, :-1] < lots).sum(axis=1)
+    return Grouping(tier, certainty, np.where(certainty > _CERTAIN, tier, drawn))

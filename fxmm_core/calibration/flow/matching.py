@@ -42,7 +42,8 @@ def matched(summary: pd.DataFrame, ladder: Floats, reference: str, market: Marke
     """
     volume, spread, hit_ratio = summary[["volume", "spread", "hit_ratio"]].to_numpy().T[..., None]
     book = _book(summary["pair"].tolist(), ladder, reference, market)
-    margin, odds, cost = spread / 2, logit(hit_ratio), np.zeros((len(summary), len(ladder)))
+    margin, cost = spread / 2, np.zeros((len(summary), len(ladder)))
+    odds: Floats = np.asarray(logit(hit_ratio))
     for _ in range(_ROUNDS):
         beta = 1 / (margin * expit(-odds))  # with no cost, the best markup is 1 / (β·(1 − f))
         alpha = -odds - beta * margin

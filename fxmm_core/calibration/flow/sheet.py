@@ -100,7 +100,7 @@ def _requests(rows: Rows, columns: Mapping[str, int], side: Ints, unit: str | No
     labels = {
         role: words.names(texts[role], blank)
         for role, blank in BLANK_NAMES.items()
-        if role in texts
+        if role in texts and any(texts[role].categories)
     }
     mids = {"mid": numbers["mid"]} if "mid" in numbers else {}
     return pd.DataFrame(requests | labels | mids, copy=False)

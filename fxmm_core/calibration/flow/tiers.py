@@ -93,8 +93,8 @@ def _grouped(requests: pd.DataFrame, count: int | None) -> Tiers:
     if asked[found.certainty < _SURE].sum() > 0.1 * len(client):
         warnings.append(
             f"The tier of {(found.certainty < _SURE).sum():,} of {len(clients):,} clients is less "
-            f"than {_SURE:.0%} certain, so the tiers may look further apart than they are. "
-            "Use a longer log, or fewer tiers."
+            f"than {_SURE:.0%} certain, so their flow is shared among the tiers by lot. The curves "
+            "may be too steep, by more than their errors. Use a longer log, or fewer tiers."
         )
     table = table.sort_values(["tier", "requests"], ascending=[True, False], ignore_index=True)
-    return Tiers(names, found.tier[client], {"clients": table}, tuple(warnings))
+    return Tiers(names, found.drawn[client], {"clients": table}, tuple(warnings))
