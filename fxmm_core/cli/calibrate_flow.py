@@ -64,7 +64,8 @@ def calibrate(
     sizes = None if options.sizes is None else limits.SIZE.parse_each(options.sizes, "--sizes")
     pair = options.pair and CurrencyPair.parse(options.pair).name
     found = (_from_summary if options.summary else _from_log)(options, sizes, market)
-    return found, lambda: flow_board(found, LIGHT, pair)
+    board = flow_board(found, LIGHT, pair)  # now, so that a wrong --pair writes no file
+    return found, lambda: board
 
 
 def _from_log(
