@@ -48,7 +48,7 @@ def split_rows(text: str, separator: str) -> tuple[list[Row], list[int]]:
 
 
 def find_separator(text: str) -> str | None:
-    """The one that most often leaves a clean date or number. Commas come last: they may be decimal."""
+    """The one that most often leaves a clean date or number. A comma may be decimal, so is last."""
     lines = [line for line in text.splitlines() if line.strip()]
     lines = [line[:2000] for line in lines[:: len(lines) // 60 + 1]]
     scores = {}

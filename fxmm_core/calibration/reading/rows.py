@@ -26,6 +26,7 @@ class Unreadable:
 
     count: int
     line: int  # of the first
+    cell: str
     problem: str
 
 
@@ -62,6 +63,7 @@ class Body:
     def parse(self, types: Mapping[int, Any], decimal: str) -> pd.DataFrame:
         """Other columns are cut to a byte, and one more catches cells beyond the header."""
         columns = range(len(self.names) + 1)
+        gaps: Any = {at: list(GAPS) for at, kind in types.items() if kind is float}
         stream = io.BytesIO(self.data)
         stream.seek(self.offset)
         try:
@@ -74,7 +76,7 @@ class Body:
                     dtype={at: types.get(at, "S1") for at in columns},
                     decimal=_MARKS[decimal],
                     keep_default_na=False,
-                    na_values={at: list(GAPS) for at, kind in types.items() if kind is float},
+                    na_values=gaps,
                     skip_blank_lines=False,
                     skipinitialspace=True,
                 )
@@ -120,7 +122,7 @@ def read_rows(
             cell = cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
             label = shown(body.names[column]) if body.names[column] else column + 1
             problem = f"{shown(cell)} in column {label} is not {wanted}. Mend or remove it."
-            unreadable[column] = Unreadable(int(bad.sum()), int(lines[bad.argmax()]), problem)
+            unreadable[column] = Unreadable(int(bad.sum()), int(lines[bad.argmax()]), cell, problem)
 
     written = _joined([_bytes(frame[at], width) for at, width in times.items()], len(frame))
     stamps = parse_times(written, date_order)
@@ -175,7 +177,7 @@ def _data_rows(
     frame: pd.DataFrame, names: Sequence[str], times: Mapping[int, int]
 ) -> NDArray[np.bool_]:
     kept = np.zeros(len(frame), bool)
-    for at in sorted(frame.columns, key=lambda at: at not in times):
+    for at in sorted(range(frame.shape[1]), key=lambda at: at not in times):
         kept |= _filled(frame[at])
         if kept.all():
             break
@@ -183,7 +185,7 @@ def _data_rows(
         cells = _bytes(frame[at], width)
         first = np.ascontiguousarray(cells).view(np.uint8)[::width]
         wordy = np.flatnonzero((first > ord("9")) | (first == ord("#")))
-        repeated = cells[wordy] == names[int(at)].encode()[:width]
+        repeated = cells[wordy] == names[at].encode()[:width]
         kept[wordy[repeated | (first[wordy] == ord("#")) & ~np.isin(cells[wordy], _HASHED)]] = False
     return kept
 
@@ -222,4 +224,5 @@ def _trimmed(column: pd.Series) -> pd.Categorical:
     codes, distinct = pd.factorize(np.array(cells, object))
     codes = codes[column.cat.codes.to_numpy()]
     used = np.bincount(codes, minlength=len(distinct)) > 0
-    return pd.Categorical.from_codes((np.cumsum(used) - 1)[codes], pd.Index(distinct[used], str))
+    categories: Any = pd.Index(distinct[used]).astype(str)
+    return pd.Categorical.from_codes((np.cumsum(used) - 1)[codes], categories)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from fxmm_core.calibration.inputs import DataFile
 from fxmm_core.calibration.reading import layout
@@ -15,7 +15,7 @@ from fxmm_core.calibration.reading.unpack import Text, as_csv, unpack
 from fxmm_core.errors import InputError, listed, located, shown
 
 _SAMPLE_LINES, _SAMPLE_BYTES, _TAIL_BYTES = 300, 1 << 22, 1 << 15
-_MOST_COLUMNS = 2000
+_MOST_COLUMNS, _MOST_SECTIONS = 2000, 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +74,7 @@ def read_tables(file: DataFile) -> list[Table]:
     for text in unpack(file):
         try:
             with located(text.name):
-                tables.append(_sniffed(text))
+                tables += _sections(text)
         except _NoTable as error:
             failures.append(InputError(f"{text.name}: {error}"))
     if not tables:
@@ -93,6 +93,29 @@ def read_table(file: DataFile) -> Table:
 
 class _NoTable(Exception):
     pass
+
+
+def _sections(text: Text) -> list[Table]:
+    """A header that comes again with other columns starts another table."""
+    table = _sniffed(text)
+    body, names = table.body, table.names
+    if not table.sample or not names[0] or table.time_columns[:1] != (0,):
+        return [table]
+    starts, start = [0], re.compile(b'\n"?' + re.escape(names[0].encode()) + rb'"?[\t;|,]')
+    for found in start.finditer(body.data, body.offset):
+        line = body.data[found.start() + 1 : found.end() + _TAIL_BYTES].partition(b"\n")[0]
+        row = _line_cells(line, body.separator)
+        if row[: layout.extent(row)] != names[: layout.extent(names)]:
+            starts.append(found.start() + 1)
+            names = row
+        if len(starts) > _MOST_SECTIONS:
+            raise InputError(f"Its header changes over {_MOST_SECTIONS} times. Export one table.")
+    if len(starts) == 1:
+        return [table]
+    return [
+        _sniffed(Text(text.name, body.data[first:last], body.data.count(b"\n", 0, first)))
+        for first, last in pairwise([*starts, len(body.data)])
+    ]
 
 
 def _sniffed(text: Text, *, turned: bool = False) -> Table:
@@ -116,7 +139,9 @@ def _sniffed(text: Text, *, turned: bool = False) -> Table:
 
     sample, preamble = padded(rows[found.start :]), tuple(rows[: found.start])
     scattered = padded(_scattered(data, len(head), end, separator))
-    body = Body(data[:end], offset, lines[found.start] + 1, separator, found.names)
+    body = Body(
+        data[:end], offset, text.lines_before + lines[found.start] + 1, separator, found.names
+    )
     return Table(
         text.name, found.names, preamble, footer, sample, scattered, found.time_columns, body
     )

@@ -33,6 +33,7 @@ _EXPORT = "Export the table as CSV or xlsx."
 class Text:
     name: str  # the file's, then the member's or the sheet's
     data: bytes  # UTF-8, with lines that end in LF or CRLF
+    lines_before: int = 0
 
 
 class _Allowance:

@@ -1,0 +1,60 @@
+"""Volatilities and correlations from rate files.
+
+A file goes through `columns` and `extract` (its series), `pairing` and `orientation` (what each
+is), `cleaning` and `crossing` (a `History`), and `estimate`.
+"""
+
+from collections.abc import Sequence
+
+from fxmm_core.calibration.rates import estimate as _estimate
+from fxmm_core.calibration.rates.choices import Pairs
+from fxmm_core.calibration.rates.history import Moment, read_history
+from fxmm_core.calibration.rates.quotes import Source
+from fxmm_core.calibration.result import Calibration
+
+
+def calibrate_rates(
+    files: Source | Sequence[Source],
+    *,
+    reference: str = "USD",
+    currencies: str | Sequence[str] | None = None,
+    start: Moment | None = None,
+    end: Moment | None = None,
+    window: float | None = None,
+    half_life: float | None = None,
+    pair: Pairs | None = None,
+    base: str | None = None,
+    quoted: str | None = None,
+    column: str | Sequence[str] | None = None,
+    where: str | Sequence[str] | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+) -> Calibration:
+    """Each currency's volatility against `reference`, and their correlations, with 95% intervals.
+
+    `window` keeps the last so many trading days, and `half_life` halves a return's weight for
+    each so many. The keywords after them settle what a file leaves open, and an `Ambiguity` names
+    the one that is needed:
+
+    - `pair`: "EURUSD", one for each file, or a mapping from a file's or a column's name;
+    - `base`: the other currency, where a column names only one;
+    - `quoted`: "per-base" or "in-base", the direction of such columns;
+    - `column`: the column of rates, by name or number, or two to average;
+    - `where`: "COLUMN=VALUE", to keep some rows of a long table;
+    - `date_order`: "dmy", "mdy" or "ymd";
+    - `decimal`: "point" or "comma".
+    """
+    history = read_history(
+        files,
+        reference=reference,
+        pair=pair,
+        base=base,
+        quoted=quoted,
+        column=column,
+        where=where,
+        date_order=date_order,
+        decimal=decimal,
+    )
+    return _estimate.estimate(
+        history.between(start, end), window=window, half_life=half_life, currencies=currencies
+    )

@@ -1,0 +1,204 @@
+"""Which columns of a table hold prices, and which labels belong to each."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fxmm_core.calibration.inputs import Ambiguity
+from fxmm_core.calibration.rates.currencies import unaccented
+from fxmm_core.calibration.rates.naming import Claim, claim_of
+from fxmm_core.calibration.reading import Table
+from fxmm_core.calibration.reading.layout import cell_at, extent, is_spelt_date
+from fxmm_core.calibration.reading.numbers import GAPS, is_number, to_number
+from fxmm_core.errors import InputError, shown, suggestion
+
+_ROLE_WORDS = {
+    "units": r"^(?:units?|nominal|amount|quantity|mnozstvi|einheit)$",
+    "other": r"vol|volume[ns]?|wolumen|tickvol|change|chg|var|variation|returns?|spread|flags?|"
+    r"index|twi|decimals|mult|count|ticks|trades|size|openint|dividends|splits|status|per$|%|"
+    r"^(?:id|year|month|day|week|no|nr|unnamed.*)$|forward|fwd|points|yield",
+    "adjusted": r"adj|adjusted",
+    "open": r"open|opening|o$|eroffnung|erster|apertura|abertura|ouv|ouverture|otwarcie",
+    "high": r"high|highest|h$|max|hoch|maximo|maxima|haut|najwyzszy",
+    "low": r"low|lowest|l$|min|tief|minimo|minima|bas|najnizszy",
+    "mid": r"mid|middle|midpoint|central|mittel|mittelkurs",
+    "bid": r"bid|buy|buying|geld|compra|achat",
+    "ask": r"ask|offer|sell|selling|brief|venta|venda|vente",
+    "close": r"close|closing|last|c$|settle|schluss|schlusskurs|zuletzt|dernier|ultimo|cierre|"
+    r"cloture|zamkniecie",
+    "price": r"price|rate|value|kurs|kurz|cours|wert|fix|fixing|spot",
+}
+_ROLES = {
+    role: re.compile(rf"(?<![a-z])(?:{words})(?![a-z])") for role, words in _ROLE_WORDS.items()
+}
+_PREFERRED = (("mid",), ("close",), ("bid", "ask"), ("price",), ("adjusted",), ("",), ("bid",))
+_LAST_RESORT = (("ask",), ("open",), ("high", "low"))
+_NOT_A_RATE = re.compile(r"(?i)\bindex\b|trade.weighted|effective|\bforward\b|\bvolume\b")
+
+
+@dataclass(frozen=True)
+class Column:
+    at: int
+    name: str  # its header, or else its number
+    labels: tuple[str, ...]
+    role: str
+    claim: Claim
+
+
+def numeric_columns(table: Table) -> list[Column]:
+    dates = {*table.time_columns, *block_dates(table)}
+    places = [at for at in range(len(table.names)) if at not in dates and _is_numeric(table, at)]
+    columns = []
+    for at in places:
+        labels = _labels(table, at, places[-1])
+        role = _role(table.names[at], labels)
+        claim = claim_of(labels)
+        if not claim.codes and role:
+            claim = _shared_claim(table, at, places[-1])
+        if not labels and at < min(table.time_columns):
+            role = "other"  # the row's number
+        columns.append(Column(at, table.names[at] or f"column {at + 1}", labels, role, claim))
+    return columns
+
+
+def block_dates(table: Table) -> list[int]:
+    """Further date columns, where each series is pasted beside its own dates."""
+    main = table.time_columns[0]
+    return [
+        at
+        for at in range(main + 2, len(table.names) - 1)
+        if table.names[at].lower() == table.names[main].lower()
+        and (table.names[at] or is_spelt_date(table.sample[0][at]))
+    ]
+
+
+def price_columns(table: Table, columns: list[Column], wanted: Sequence[str]) -> list[list[Column]]:
+    """For each series, its one column, or the two whose mean it is."""
+    if wanted:
+        columns = [each for each in columns if any(_is_called(each, name) for name in wanted)]
+    else:
+        columns = [each for each in columns if each.role not in ("other", "units")]
+    groups = defaultdict(list)
+    starts = block_dates(table)
+    for column in columns:
+        block = sum(start < column.at for start in starts)
+        groups[block, frozenset(column.claim.codes)].append(column)
+    named = {key: group for key, group in groups.items() if key[1]}
+    only_one_code = len(named) == 1 and all(len(key[1]) == 1 for key in named)
+    priced = any(each.role == "close" for key in groups if not key[1] for each in groups[key])
+    if named and not wanted and not (only_one_code and priced):
+        groups = defaultdict(list, named)
+    return [_best(table, group, chosen=bool(wanted)) for group in groups.values()]
+
+
+def require_columns(tables: Sequence[Table], wanted: Sequence[str]) -> None:
+    columns = [each for table in tables for each in numeric_columns(table)] if wanted else []
+    for name in wanted:
+        if not any(_is_called(each, name) for each in columns):
+            remedy = suggestion(name, (each.name for each in columns))
+            raise InputError(f"--column: no column of numbers is called {shown(name)}. {remedy}")
+
+
+def titles(table: Table) -> list[str]:
+    """The text around the table that belongs to no column."""
+    notes = [" ".join(filter(None, row)) for row in table.preamble[:60] if 0 < extent(row) <= 3]
+    return notes + [row[0] for row in table.preamble[-12:] if extent(row) > 3]
+
+
+def _is_called(column: Column, name: str) -> bool:
+    known = (column.name, column.name.strip("<>"), str(column.at + 1), *column.labels)
+    return name.lower() in {each.lower() for each in known}
+
+
+def _is_numeric(table: Table, at: int) -> bool:
+    """A column that the sample shows empty may still hold a few rates."""
+    cells = [cell for cell in table.cells(at) if cell not in GAPS]
+    if not cells:
+        return bool(table.scattered and claim_of([table.names[at]]).codes) and not _role(
+            table.names[at], ()
+        )
+    cells = cells[:: len(cells) // 30 + 1]
+    numbers = [cell for cell in cells if is_number(cell)]
+    return len(numbers) > 0.4 * len(cells) and any(cell.strip("0.,") for cell in numbers)
+
+
+def _labels(table: Table, at: int, last: int) -> tuple[str, ...]:
+    """Its cells in the header rows, and the line of a legend that explains its name."""
+    name = table.names[at]
+    shifted = not any(cell_at(row, at) == name for row in table.preamble)
+    rows = [] if shifted else table.preamble[-40:]
+    cells = [
+        cell_at(row, at) for row in rows if extent(row) > min(last - 1, 3) or extent(row) > last
+    ]
+    legends = [row for row in table.preamble if name and cell_at(row, 0) == name]
+    legend = [cell for row in legends for cell in row[1:4]]
+    labels = (name, *reversed(cells), *legend)
+    return tuple(dict.fromkeys(label for label in labels if label and not is_number(label)))
+
+
+def _shared_claim(table: Table, at: int, last: int) -> Claim:
+    """A header that spans several columns is written over the first."""
+    for row in reversed(table.preamble[-8:]):
+        spanning = next((cell for cell in reversed(row[: at + 1]) if cell), "")
+        several = sum(bool(claim_of([cell]).codes) for cell in row[: last + 1]) > 1
+        if several and not cell_at(row, at) and (claim := claim_of([spanning])).codes:
+            return claim
+    return Claim()
+
+
+def _role(name: str, labels: Sequence[str]) -> str:
+    if any(_NOT_A_RATE.search(label) for label in labels if len(label) < 60):
+        return "other"
+    for label in (name, *(label for label in labels if len(label) <= 12)):
+        words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unaccented(label)).lower().strip("<> ")
+        words = re.sub(r"(bid|ask)(?=open|high|low|close|vol)", r"\1 ", words)
+        roles = [role for role, pattern in _ROLES.items() if pattern.search(words)]
+        if roles and not (len(words) > 30 and roles[0] == "other"):
+            return roles[0]
+    return ""
+
+
+def _best(table: Table, group: list[Column], *, chosen: bool) -> list[Column]:
+    if len(group) == 1 or (chosen and len(group) == 2):
+        return group
+    for roles in _PREFERRED + _LAST_RESORT:
+        found = [[each for each in group if each.role == role] for role in roles]
+        if all(len(some) == 1 for some in found):
+            return [some[0] for some in found]
+        if all(found):
+            group = [each for some in found for each in some]
+            break
+    if shaped := _by_shape(table, group):
+        return shaped
+    distinct = len({each.name for each in group}) == len(group)
+    choices = {
+        each.name if distinct and table.names[each.at] else str(each.at + 1): (
+            f"starts at {table.sample[0][each.at] or 'a gap'}"
+        )
+        for each in group[:8]
+    }
+    raise Ambiguity(f"{table.name}: Several columns could hold the rate.", "column", choices)
+
+
+def _by_shape(table: Table, group: list[Column]) -> list[Column]:
+    """Without headers, a bar shows by its high and low, and a quote by its narrow spread."""
+    if any(table.names[each.at] for each in group):
+        return []
+    cells = [[row[each.at].replace(",", ".") for each in group] for row in table.sample]
+    values = np.array([[to_number(cell, "point") for cell in row] for row in cells])
+    values = values[(values[:, :2] > 0).all(axis=1)]
+    if not len(values):
+        return []
+    near = np.mean(np.abs(values / values[:, :1] - 1) < 0.1, axis=0) > 0.9
+    if len(group) >= 4 and near[:4].all():
+        first, high, low, last = values[:, :4].T
+        bars = (high >= np.maximum(first, last)) & (low <= np.minimum(first, last))
+        return [group[3]] if bars.mean() > 0.9 else []
+    if near[1] and not near[2:].any():
+        spreads = values[:, 1] / values[:, 0] - 1
+        one_sided = max(np.mean(spreads >= 0), np.mean(spreads <= 0)) > 0.95
+        return group[:2] if one_sided and np.median(np.abs(spreads)) < 0.002 else []
+    return []

@@ -1,0 +1,68 @@
+"""The currencies that a text names, by code, symbol, name or country."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from importlib.resources import files
+
+
+def _load() -> tuple[set[str], dict[str, tuple[float, float]], dict[str, str]]:
+    codes, ranges, names = set[str](), {}, {}
+    for line in files(__package__).joinpath("currencies.txt").read_text("utf-8").splitlines():
+        if not line.startswith("#"):
+            code, ends, words = (part.strip() for part in line.split("|"))
+            codes.update(code.split())
+            names |= {word: code for word in words.split(", ") if word}
+            if ends:
+                ranges[code] = (float(ends.split()[0]), float(ends.split()[1]))
+    return codes, ranges, names
+
+
+CODES, PER_USD_RANGES, _NAMES = _load()
+
+_ALSO_WORDS = {"TRY", "PEN", "MAD", "COP", "RUB", "PHP", "ARS"}
+_ANY_CASE = "|".join(sorted(set(PER_USD_RANGES) - _ALSO_WORDS))
+_CODE = "|".join(sorted(CODES))
+_WORD = "|".join(
+    re.escape(name).replace(r"\ ", r"[ ._-]+") for name in sorted(_NAMES, key=len, reverse=True)
+)
+# "Egyptian pound" and "Chinese yuan" are one mention each.
+_NOUN = r"(?:\.?[ _-]+(?:pounds?|dollars?|sterling|yen|yuan|renminbi|francs?|kron[ae]r?|pesos?))*"
+_MENTION = re.compile(
+    rf"(?:(?<![A-Za-z])(?P<joined>(?i:(?:{_CODE}){{2}}))(?![a-z]{{2}})"
+    rf"|(?P<inner>(?:{'|'.join(PER_USD_RANGES)}){{2}})"
+    rf"|(?<![A-Za-z])(?:(?P<word>(?i:{_WORD}))(?i:{_NOUN})"
+    rf"|(?P<code>{_CODE}|(?i:{_ANY_CASE})))(?![A-Za-z]))"
+)
+_UNITS_BEFORE = re.compile(r"(?<![\d.,/-])(10{0,4})[ _]*(?:units? of )?$")
+_UNITS_AFTER = re.compile(r"(?: ?\(| ?\*)?(10{0,4})(?![\d.,/-])")
+
+
+@dataclass(frozen=True)
+class Mention:
+    code: str
+    start: int
+    end: int
+    units: int | None = None  # as in "100 JPY"
+
+
+def unaccented(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text[:400])
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def mentions(text: str) -> list[Mention]:
+    """`text` is unaccented."""
+    found = []
+    for match in _MENTION.finditer(text):
+        start, end = match.span()
+        if both := (match["joined"] or match["inner"] or "").upper():
+            found += [Mention(both[:3], start, start + 3), Mention(both[3:], start + 3, end)]
+            continue
+        word = re.sub(r"[ ._-]+", " ", (match["word"] or "").lower())
+        code = _NAMES.get(word) or (match["code"] or "").upper()
+        if not code or (code in ("ALL", "TOP") and len(text) > 8 and "/" not in text):
+            continue
+        units = _UNITS_BEFORE.search(text[:start]) or _UNITS_AFTER.match(text, end)
+        found.append(Mention(code, start, end, int(units[1]) if units else None))
+    return found

@@ -1,0 +1,194 @@
+"""A rate history: each currency's value in the reference currency, and how it was read."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.calibration.rates import choices, clock
+from fxmm_core.calibration.rates.cleaning import BAD_TICK, CONFLICT, STALE, Cleaned, clean
+from fxmm_core.calibration.rates.crossing import Path, cross
+from fxmm_core.calibration.rates.quotes import Quotes, Source, data_files, read_quotes
+from fxmm_core.calibration.reading import DATE_ORDERS
+from fxmm_core.errors import InputError, listed, shown
+
+Moment = str | date | np.datetime64
+
+_DOUBTS = {
+    BAD_TICK: "Rates that leap far and come straight back are left out as bad ticks",
+    STALE: "Long runs of one rate are left out as stale",
+    CONFLICT: "Where one time has several rates, the last is kept. Rows left out",
+    "not positive": "Rates of zero or less are left out",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """It keeps the rates as written, and cleans on demand, so a cut knows nothing beyond it."""
+
+    reference: str
+    quotes: tuple[Quotes, ...]
+    notes: tuple[str, ...] = ()  # the warnings from reading
+
+    def between(self, start: Moment | None = None, end: Moment | None = None) -> "History":
+        """Both ends count. An `end` written without a time takes in its whole day."""
+        first, last = _moment(start, "--start"), _moment(end, "--end", whole=True)
+        if first is None and last is None:
+            return self
+        quotes = [each.between(first, last) for each in self.quotes]
+        quotes = [each for each in quotes if (each.values > 0).any()]
+        if not quotes:
+            index = self.prices.index
+            raise InputError(
+                f"No rates lie between {start or 'the start'} and {end or 'the end'}. Choose dates "
+                f"from {index[0]:%Y-%m-%d} to {index[-1]:%Y-%m-%d}."
+            )
+        return History(self.reference, tuple(quotes), self.notes)
+
+    @cached_property
+    def cleaned(self) -> list[Cleaned]:
+        return [clean(each) for each in self.quotes]
+
+    @cached_property
+    def _crossed(self) -> tuple[dict[str, Path], list[str]]:
+        usable = [each for each in self.cleaned if len(each.times)]
+        paths, warnings = cross(usable, self.reference) if usable else ({}, [])
+        if not paths:
+            raise InputError("No rate falls on a trading day. Give a longer history.")
+        return paths, warnings
+
+    @property
+    def paths(self) -> dict[str, Path]:
+        return self._crossed[0]
+
+    @cached_property
+    def prices(self) -> pd.DataFrame:
+        """Daily rates are stamped with their date. Ticks are thinned to one in 30 seconds."""
+        columns = {
+            code: pd.Series(path.values, pd.DatetimeIndex(path.times.view("M8[us]"), name="time"))
+            for code, path in self.paths.items()
+        }
+        return pd.concat(columns, axis=1, sort=True)
+
+    @cached_property
+    def holes(self) -> pd.DataFrame:
+        """`start` and `end` are the rates on either side. Weekends and holidays are not holes."""
+        rows = []
+        for code, path in self.paths.items():
+            spans, times = clock.trading_days(path.times, path.step), path.times.view("M8[us]")
+            found = np.flatnonzero(clock.is_hole(spans, path.step))
+            rows += [(code, times[at], times[at + 1], spans[at]) for at in found]
+        return pd.DataFrame(rows, columns=["currency", "start", "end", "trading_days"])
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (*self.notes, *self._crossed[1], *self._drop_warnings(), *self._hole_warnings())
+
+    @property
+    def series(self) -> pd.DataFrame:
+        """How each series was read."""
+        return pd.DataFrame([_described(each) for each in self.cleaned])
+
+    @property
+    def dropped(self) -> pd.DataFrame:
+        rows = [
+            (each.quotes.file, each.quotes.way.pair.name, reason, count, line)
+            for each in self.cleaned
+            for reason, (count, line) in each.dropped.items()
+        ]
+        return pd.DataFrame(rows, columns=["file", "pair", "reason", "rows", "first_line"])
+
+    def _drop_warnings(self) -> list[str]:
+        warnings = []
+        for reason, text in _DOUBTS.items():
+            cases = [
+                f"{count:,} of {each.quotes.way.pair.name} (from line {line:,})"
+                for each in self.cleaned
+                for why, (count, line) in each.dropped.items()
+                if why == reason
+            ]
+            warnings += [f"{text}: {listed(cases, 3)}."] if cases else []
+        return warnings
+
+    def _hole_warnings(self) -> list[str]:
+        holes = self.holes.sort_values("trading_days", ascending=False, kind="stable").head(4)
+        cases = [
+            f"{code} from {start:%Y-%m-%d} to {end:%Y-%m-%d}"
+            for code, start, end in zip(
+                holes["currency"], holes["start"], holes["end"], strict=True
+            )
+        ]
+        text = f"There is a hole in {listed(cases, 3)}. The move across a hole is not a return."
+        return [text] if cases else []
+
+
+def read_history(
+    files: Source | Sequence[Source],
+    *,
+    reference: str = "USD",
+    pair: choices.Pairs | None = None,
+    base: str | None = None,
+    quoted: str | None = None,
+    column: str | Sequence[str] | None = None,
+    where: str | Sequence[str] | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+) -> History:
+    """The keywords settle what a file leaves open, as in `calibrate_rates`."""
+    sources, reference = data_files(files), choices.currency_of(reference, "--reference")
+    answers = choices.Choices(
+        *choices.pairs_of(pair, [file.name for file in sources]),
+        base=None if base is None else choices.currency_of(base, "--base"),
+        quoted=choices.checked_quoted(quoted),
+        columns=tuple(choices.texts_of(column, "--column")),
+        where=choices.conditions_of(where),
+        date_order=date_order,
+        decimal=decimal,
+    )
+    quotes, warnings = read_quotes(sources, answers)
+    return History(reference, tuple(quotes), tuple(warnings))
+
+
+def stamp_text(time: int, step: int) -> str:
+    return f"{pd.Timestamp(time, unit='us'):%Y-%m-%d{'' if step >= clock.DAY else ' %H:%M'}}"
+
+
+def _described(series: Cleaned) -> dict[str, object]:
+    quotes, times = series.quotes, series.times
+    zone = "UTC" if quotes.times.zoned else "no zone"
+    dates = [DATE_ORDERS.get(quotes.times.order or ""), zone if series.step < clock.DAY else ""]
+    return {
+        "file": quotes.file,
+        "column": quotes.column,
+        "pair": quotes.way.pair.name,
+        "orientation": str(quotes.way),
+        "named_by": quotes.named_by,
+        "frequency": clock.frequency_name(series.step),
+        "dates": ", ".join(filter(None, dates)),
+        "start": stamp_text(times[0], series.step) if len(times) else "",
+        "end": stamp_text(times[-1], series.step) if len(times) else "",
+        "rows": len(times),
+        "dropped": len(quotes.values) - len(times),
+    }
+
+
+def _moment(value: Moment | None, flag: str, *, whole: bool = False) -> np.datetime64 | None:
+    if value is None:
+        return None
+    text = value.strip() if isinstance(value, str) else None
+    try:
+        if not isinstance(value, date | np.datetime64) and not re.match(r"\d{4}(-|$)", text or ""):
+            raise ValueError
+        stamp = pd.Timestamp(text or value)
+        if pd.isna(stamp):
+            raise ValueError
+        is_day = isinstance(value, date) and not isinstance(value, datetime)
+        if whole and (is_day or (text and len(text) <= 10)):
+            stamp = pd.Period(text or str(value)).end_time
+    except ValueError:
+        raise InputError(f"{flag}: {shown(value)} is not a date. Write it as 2026-01-31.") from None
+    return (stamp.tz_convert(None) if stamp.tz else stamp).to_datetime64().astype("M8[us]")

@@ -1,0 +1,58 @@
+"""Whether the size of a rate fits a pair. This tells a pair from its inverse, and sets no price."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fxmm_core.calibration.rates.currencies import PER_USD_RANGES
+from fxmm_core.calibration.reading.dates import Stamps
+from fxmm_core.conventions.units import Floats
+
+_FIRST_YEAR = 1999
+_SLACK = 1.04
+# Rough yearly means, in hundredths, for the currencies that are too near parity to tell by range.
+_USD_FOR_ONE = {
+    "EUR": "107 92 90 95 113 124 124 126 137 147 139 133 139 129 133 133 111 111 113 118 112 114 "
+    "118 105 108 108 113 114",
+    "GBP": "162 152 144 150 163 183 182 184 200 185 157 155 160 159 156 165 153 136 129 134 128 "
+    "128 138 124 124 128 132 133",
+    "CHF": "67 59 59 64 74 81 80 80 83 93 92 96 112 106 108 109 104 101 102 102 101 106 110 105 "
+    "111 114 120 123",
+    "CAD": "67 67 65 64 71 77 83 88 93 93 88 97 101 100 97 91 78 75 77 77 75 75 80 77 74 73 71 72",
+    "AUD": "65 58 52 54 65 74 76 75 84 85 79 92 103 104 97 90 75 74 77 75 70 69 75 69 66 66 64 68",
+    "NZD": "53 46 42 46 58 66 70 65 74 71 63 72 79 81 82 83 70 70 71 69 66 65 71 64 61 61 58 58",
+    "USD": "100 " * 28,
+}
+_PATHS = {code: np.log(np.array(path.split(), float) / 100) for code, path in _USD_FOR_ONE.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """Some points from all over a series."""
+
+    years: Floats
+    logs: Floats
+    typical: float
+
+    @classmethod
+    def of(cls, times: Stamps, values: Floats) -> "Level":
+        usable = np.flatnonzero((values > 0) & ~np.isnat(times))
+        some = usable[:: len(usable) // 200 + 1]
+        years = 1970 + times[some].astype("M8[D]").astype(float) / 365.25
+        return cls(years, np.log(values[some]), float(np.median(values[some])))
+
+    def fits(self, base: str, quote: str, units: int = 1) -> bool | None:
+        """None where a currency's range is unknown."""
+        if base not in PER_USD_RANGES or quote not in PER_USD_RANGES:
+            return None
+        (base_low, base_high), (low, high) = PER_USD_RANGES[base], PER_USD_RANGES[quote]
+        return low / base_high / _SLACK <= self.typical / units <= high / base_low * _SLACK
+
+    def distance(self, base: str, quote: str, units: int = 1) -> float | None:
+        """The mean relative distance from the pair's usual rate in those years."""
+        known = (self.years >= _FIRST_YEAR) & (self.years < _FIRST_YEAR + len(_PATHS["USD"]) + 1)
+        if base not in _PATHS or quote not in _PATHS or not known.any():
+            return None
+        path = _PATHS[base] - _PATHS[quote]
+        usual = np.interp(self.years[known], _FIRST_YEAR + 0.5 + np.arange(len(path)), path)
+        return float(np.abs(self.logs[known] - np.log(units) - usual).mean())

@@ -1,0 +1,119 @@
+"""Which two currencies each series holds: from the user, its labels, a title or the file's name."""
+
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+from fxmm_core.calibration.inputs import Ambiguity
+from fxmm_core.calibration.rates.base import find_base
+from fxmm_core.calibration.rates.choices import Choices
+from fxmm_core.calibration.rates.columns import titles
+from fxmm_core.calibration.rates.extract import Found
+from fxmm_core.calibration.rates.naming import Claim, Firmness, claim_of, codes_in
+from fxmm_core.calibration.reading import Table
+from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.errors import listed, shown
+
+Named = tuple[Found, str]  # and where its pair came from
+
+
+def names_of(table: Table) -> list[str]:
+    """By which `--pair NAME=…` may call it, the most exact first."""
+    parts = [PurePosixPath(part) for part in reversed(table.name.lower().split("/"))]
+    return [table.name.lower(), *(name for part in parts for name in (part.name, part.stem))]
+
+
+def name_pairs(
+    table: Table, found: list[Found], choices: Choices, *, alone: bool
+) -> tuple[list[Named], list[str]]:
+    """Series whose claims have two currencies, and warnings. `alone`: no other table is read."""
+    own = next((choices.pairs[name] for name in names_of(table) if name in choices.pairs), None)
+    warnings = []
+    if len(found) == 1 and found[0].name.lower() not in choices.pairs:
+        series, source = _from_context(table, found[0])
+        given = own or (choices.pair if alone or len(series.claim.codes) < 2 else None)
+        if given and not set(series.claim.codes) <= {given.base, given.quote}:
+            warnings.append(
+                f"{table.name} names {''.join(series.claim.codes)}, and is read as {given.name} "
+                "as --pair says."
+            )
+        named = [(_given(series, given), "--pair") if given else (series, source)]
+    else:
+        named = [
+            (_given(each, pair), "--pair")
+            if (pair := choices.pairs.get(each.name.lower()))
+            else (each, "its label")
+            for each in found
+        ]
+    unnamed = [each.name for each, _ in named if not each.claim.codes]
+    if len(unnamed) == len(named):
+        key = unnamed[0] if len(named) > 1 else "" if alone else table.name
+        raise Ambiguity(
+            f"{table.name}: Neither its header nor its name says which pair it holds.",
+            "pair",
+            example=shown(f"{key}=EURUSD") if key else "EURUSD",
+        )
+    if unnamed:
+        warnings.append(
+            f"{table.name}: no currency is known for {listed(unnamed, 4)}, so that is left out. "
+            f"--pair {shown(unnamed[0] + '=EURUSD')} would name one."
+        )
+    named = [each for each in named if each[0].claim.codes]
+    return _with_base(table, named, choices, own or choices.pair, warnings), warnings
+
+
+def _given(series: Found, pair: CurrencyPair) -> Found:
+    return replace(series, claim=Claim((pair.base, pair.quote), Firmness.GIVEN, series.claim.units))
+
+
+def _from_context(table: Table, series: Found) -> Named:
+    if len(series.claim.codes) == 2:
+        return series, "its label"
+    file_names = [("the file's name", [part]) for part in reversed(table.name.split("/"))]
+    contexts = [("the title", titles(table)), *file_names]
+    claims = [(source, claim_of(texts)) for source, texts in contexts]
+    for source, claim in sorted(claims, key=lambda each: not each[1].firmness):
+        if len(claim.codes) == 2 and set(series.claim.codes) <= set(claim.codes):
+            units = claim.units | series.claim.units
+            return replace(series, claim=replace(claim, units=units)), source
+    return series, "its label"
+
+
+def _with_base(
+    table: Table,
+    named: list[Named],
+    choices: Choices,
+    pair: CurrencyPair | None,
+    warnings: list[str],
+) -> list[Named]:
+    halves = [each for each, _ in named if len(each.claim.codes) == 1]
+    if not halves:
+        return named
+    codes = {each.claim.codes[0] for each in halves}
+    base, quoted, source = choices.base, choices.quoted, "--base"
+    if not base and pair and len(missing := {pair.base, pair.quote} - codes) == 1:
+        base, source = missing.pop(), "--pair"
+    if not base:
+        paired = [set(each.claim.codes) for each, _ in named if len(each.claim.codes) == 2]
+        context = [*titles(table), *(row[0] for row in table.footer[:10]), table.name]
+        common = sorted(set.intersection(*paired)) if len(paired) > len(halves) else []
+        base, warning = (
+            (common[0], "")
+            if len(common) == 1
+            else find_base(table.name, halves, codes_in(context))
+        )
+        warnings += filter(None, [warning])
+        source = "the levels" if warning else "the table"
+
+    def completed(series: Found) -> Found:
+        code, units = series.claim.codes[0], series.claim.units
+        if pair and {code, base} == {pair.base, pair.quote}:
+            return _given(series, pair)
+        order = (base, code) if quoted == "per-base" else (code, base)
+        firmness = Firmness.GIVEN if quoted else Firmness.STATED if units else Firmness.NONE
+        return replace(series, claim=Claim(order, firmness, units), halved=True)
+
+    return [
+        (completed(each), f"{said}, and {source}") if len(each.claim.codes) == 1 else (each, said)
+        for each, said in named
+        if each.claim.codes != (base,)
+    ]

@@ -1,0 +1,112 @@
+"""From files to series of known pairs, each as it was written."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fxmm_core.calibration.inputs import DataFile
+from fxmm_core.calibration.rates.choices import Choices
+from fxmm_core.calibration.rates.columns import require_columns
+from fxmm_core.calibration.rates.extract import extract
+from fxmm_core.calibration.rates.orientation import Way, orient
+from fxmm_core.calibration.rates.pairing import name_pairs, names_of
+from fxmm_core.calibration.reading import Table, Times, read_tables
+from fxmm_core.conventions.units import Floats, Ints
+from fxmm_core.errors import InputError, shown, suggestion
+
+Source = str | os.PathLike[str] | DataFile
+
+
+@dataclass(frozen=True, eq=False)
+class Quotes:
+    file: str
+    column: str
+    way: Way
+    named_by: str
+    times: Times
+    values: Floats  # of one unit of the base
+    lines: Ints
+
+    def between(self, start: np.datetime64 | None, end: np.datetime64 | None) -> "Quotes":
+        times = self.times
+        whole_days = (times.local[:50] == times.local[:50].astype("M8[D]")).all()
+        stamps = times.local if whole_days else times.utc
+        kept = np.ones(len(stamps), bool) if start is None else stamps >= start
+        kept &= True if end is None else stamps <= end
+        times = replace(times, utc=times.utc[kept], local=times.local[kept])
+        return replace(self, times=times, values=self.values[kept], lines=self.lines[kept])
+
+
+def data_files(files: Source | Sequence[Source]) -> list[DataFile]:
+    sources = list(files) if isinstance(files, list | tuple) else [files]
+    if not sources:
+        raise InputError("There is no file to read. Give one or more rate files.")
+    found = []
+    for source in sources:
+        if not isinstance(source, str | os.PathLike | DataFile):
+            raise InputError(f"{shown(source)} is not a file. Give a path, or a list of paths.")
+        found.append(DataFile.of(source))
+    return found
+
+
+def read_quotes(files: Sequence[DataFile], choices: Choices) -> tuple[list[Quotes], list[str]]:
+    tables = [table for file in files for table in read_tables(file)]
+    for table in tables:
+        _require_dates(table)
+    require_columns(tables, choices.columns)
+    _require_named("--where", [name for name, _ in choices.where], _headers(tables))
+    quotes, warnings, known, alone = (
+        list[Quotes](),
+        list[str](),
+        list[str](),
+        len({table.name for table in tables}) == 1,
+    )
+    for table in tables:
+        found, notes = extract(table, choices)
+        known += [*names_of(table), *(each.name for each in found)]
+        if table is tables[-1]:
+            _require_named("--pair", list(choices.pairs), known)
+        if not found:
+            empty = f"{table.name}: It has no column of positive rates beside its dates."
+            if alone:
+                raise InputError(f"{empty} Export it with its rates, or name them with --column.")
+            warnings.append(f"{empty} It is left out.")
+            continue
+        named, more = name_pairs(table, found, choices, alone=alone)
+        ways, last = (
+            orient(table.name, [each for each, _ in named], alone=alone) if named else ([], [])
+        )
+        warnings += notes + more + last
+        for (each, source), way in zip(named, ways, strict=True):
+            column = each.column if each.name == each.column else f"{each.column} of {each.name}"
+            values = each.values / way.units
+            quotes.append(Quotes(table.name, column, way, source, each.times, values, each.lines))
+    if not quotes:
+        raise InputError("The files hold no rate of one currency in another. Export them again.")
+    return quotes, warnings
+
+
+def _require_dates(table: Table) -> None:
+    if not table.sample:
+        raise InputError(f"{table.name}: It has no rows of rates. Export it again, with its rows.")
+    if not table.time_columns:
+        raise InputError(
+            f"{table.name}: No column holds dates; line {table.body.first_line} starts with "
+            f"{shown(table.sample[0][0])}. Write dates such as 2026-01-31 beside the rates."
+        )
+
+
+def _headers(tables: Sequence[Table]) -> list[str]:
+    return [
+        name
+        for table in tables
+        for name in (*filter(None, table.names), *map(str, range(1, len(table.names) + 1)))
+    ]
+
+
+def _require_named(flag: str, names: Sequence[str], known: Sequence[str]) -> None:
+    for name in names:
+        if name.lower() not in {each.lower() for each in known}:
+            raise InputError(f"{flag}: nothing is called {shown(name)}. {suggestion(name, known)}")
