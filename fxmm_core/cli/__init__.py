@@ -10,6 +10,7 @@ from fxmm_core.cli import (
     compare,
     frontier,
     quote,
+    replay,
     rerun,
     serve,
     simulate,
@@ -64,6 +65,7 @@ def _parser() -> argparse.ArgumentParser:
         sweep,
         stress,
         accuracy,
+        replay,
         rerun,
     ):
         name = command.__name__.rpartition(".")[2]

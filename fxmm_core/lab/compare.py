@@ -12,10 +12,11 @@ from fxmm_core.lab.report import Report
 from fxmm_core.lab.runs import Case
 from fxmm_core.market.edit import edit_market
 from fxmm_core.market.market import Market
+from fxmm_core.policy.policy import Policy
 from fxmm_core.simulation.outcome import WITH_MARGIN
 from fxmm_core.simulation.work import checked_seed, require_within_limit
 from fxmm_core.solvers import require_method, solve, solving_work
-from fxmm_core.solvers.baselines import NAMES, Baselines, settings
+from fxmm_core.solvers.baselines import NAMES, Baseline, Baselines, settings
 
 OPTIMAL, ALL_RULES = "optimal", "all"
 
@@ -33,30 +34,16 @@ def compare(
     optimal, seed = solve(market), checked_seed(seed)
     require_method(market, method)
     own, freed = Case(optimal, market), _freed(market)
-    baselines, left_out = Baselines(market).available()
-    if method != "riccati":  # it gets the same method as the model, which leaves it nothing to tune
-        baselines = [
-            replace(each, start={}) if each.key == "no_crosses" else each for each in baselines
-        ]
-    untuned = [Case(each.build(**each.start), market) for each in baselines]
+    baselines, left_out = rivals(market, method)
     length = runs.checked_seconds(seconds, [own])
     trial = tuning.trial_seconds(market, length)
-    costs = [own.work_per_second * (1 + len(freed))] + [
-        case.work_per_second * (1 + tuning.trials(each) * trial / length)
-        for case, each in zip(untuned, baselines, strict=True)
-    ]
-    require_within_limit(length, [sum(costs)])
+    cost = own.work_per_second * (1 + len(freed)) + rivals_work(baselines, market, trial / length)
+    require_within_limit(length, [cost])
 
     crew = Crew(executor, progress)
-    crew.plan(length * sum(costs) + 2 * solving_work(market, method))
-    optimal = runs.improved(crew, optimal, method)
-    tuned = crew.together(
-        [partial(tuning.best_dials, crew, each, market, seed, trial) for each in baselines]
-    )
-    policies = {OPTIMAL: optimal} | {
-        each.key: runs.improved(crew, each.build(**dials), "riccati" if dials else method)
-        for each, dials in zip(baselines, tuned, strict=True)
-    }
+    crew.plan(length * cost + 2 * solving_work(market, method))
+    policies = tuned_policies(crew, optimal, baselines, method, seed, trial)
+    optimal = policies[OPTIMAL]
     unbound = (replace(optimal, market=each) for each in freed.values())
     cases = [Case(policy, market) for policy in (*policies.values(), *unbound)]
     best, *_ = results = runs.outcomes(crew, cases, seed, length)
@@ -81,6 +68,39 @@ def compare(
         {"settings": {key: settings(policy, market) for key, policy in policies.items()}},
         (*optimal.warnings, *left_out, *_beaten(table), *crew.warnings),
     )
+
+
+def rivals(market: Market, method: str) -> tuple[list[Baseline], list[str]]:
+    """The baselines to run beside the model, and why any is left out."""
+    baselines, left_out = Baselines(market).available()
+    if method != "riccati":  # it gets the same method as the model, which leaves it nothing to tune
+        baselines = [
+            replace(each, start={}) if each.key == "no_crosses" else each for each in baselines
+        ]
+    return baselines, left_out
+
+
+def rivals_work(baselines: list[Baseline], market: Market, trial_share: float) -> float:
+    """For each second that they run, with tuning on trials of that share of the run."""
+    return sum(
+        Case(each.build(**each.start), market).work_per_second
+        * (1 + tuning.trials(each) * trial_share)
+        for each in baselines
+    )
+
+
+def tuned_policies(
+    crew: Crew, riccati: Policy, baselines: list[Baseline], method: str, seed: int, trial: float
+) -> dict[str, Policy]:
+    """The model's policy by the method, then each baseline at its best dials."""
+    optimal = runs.improved(crew, riccati, method)
+    tuned = crew.together(
+        [partial(tuning.best_dials, crew, each, riccati.market, seed, trial) for each in baselines]
+    )
+    return {OPTIMAL: optimal} | {
+        each.key: runs.improved(crew, each.build(**dials), "riccati" if dials else method)
+        for each, dials in zip(baselines, tuned, strict=True)
+    }
 
 
 def _freed(market: Market) -> dict[str, Market]:

@@ -94,9 +94,13 @@ class Tape:
 
     @cached_property
     def _root(self) -> Floats:
-        """R with R′R the covariance of a tick. Not Cholesky, which fails on a peg."""
-        values, vectors = np.linalg.eigh(self.market.shock_covariance * TICK_DAYS)
-        return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
+        return tick_root(self.market.shock_covariance)
+
+
+def tick_root(covariance: Floats) -> Floats:
+    """R with R′R the covariance of a tick. Not Cholesky, which fails on a peg."""
+    values, vectors = np.linalg.eigh(covariance * TICK_DAYS)
+    return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
 
 
 def tick_of(times: Floats, start: float, ticks: int) -> Ints:

@@ -1,0 +1,97 @@
+"""Run the model's policy and the baselines over your own price history."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from fxmm_core.cli import calibrate_flow, calibrate_rates, studies
+from fxmm_core.cli.common import add_policy_arguments, market_of, showing_progress
+from fxmm_core.errors import InputError
+
+if TYPE_CHECKING:
+    from fxmm_core.calibration.flow.log import Log
+    from fxmm_core.market.market import Market
+
+_DATES = {
+    "split": "calibrate before it, and replay from it (default: the last weeks are replayed)",
+    "start": "calibrate from it (default: the first data)",
+    "end": "stop just before it (default: the last data)",
+}
+_SIZES_SEE_AHEAD = (
+    "If the log has mids, its sizes are valued at their median, which counts days after the split. "
+    "To rule that out, give the sizes in the reference currency."
+)
+# Where the rate files have the same flag, the log's starts with --log-.
+_LOG_NAMES = {
+    option: f"log_{option}" if option in calibrate_rates._READING else option
+    for option in calibrate_flow._READING
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_policy_arguments(parser)
+    parser.add_argument("files", nargs="+", metavar="FILE", help="a rate history")
+    parser.add_argument(
+        "--log", action="append", metavar="FILE", help="replay these requests, not simulated ones"
+    )
+    for name, meaning in _DATES.items():
+        parser.add_argument(f"--{name}", metavar="DATE", help=meaning)
+    parser.add_argument("--no-calibrate", action="store_true", help="take the market as it is")
+    parser.add_argument("--seed", type=int, default=1, help="the random seed (default: 1)")
+    parser.add_argument("--csv", metavar="FOLDER", help="write every table there as CSV")
+    calibrate_rates.add_reading_arguments(parser)
+    add = parser.add_argument_group("reading the log").add_argument
+    for option, (choices, meaning) in calibrate_flow._READING.items():
+        add(calibrate_flow._flag(_LOG_NAMES[option]), choices=choices, help=meaning)
+    for role in calibrate_flow._ROLES:
+        add(f"--{role}-column", metavar="NAME")
+    parser.set_defaults(save=None)
+
+
+def run(options: Namespace) -> None:
+    from fxmm_core.calibration.rates.history import read_history
+    from fxmm_core.figures.chart import LIGHT
+    from fxmm_core.figures.replay import replay_board
+    from fxmm_core.replay.period import moment
+    from fxmm_core.replay.study import replay
+
+    market = market_of(options)
+    dates = {name: moment(getattr(options, name), f"--{name}") for name in _DATES}
+    studies.check_destinations(options)
+    with showing_progress("replay") as progress:
+        log = _log(options, market)
+        reading = {name: getattr(options, name) for name in calibrate_rates._READING}
+        found = replay(
+            market,
+            read_history(options.files, reference=market.reference, **reading),
+            log=log,
+            split=dates["split"],
+            start=dates["start"],
+            end=dates["end"],
+            calibrate=not options.no_calibrate,
+            method=options.method,
+            seed=options.seed,
+            progress=progress,
+        )
+    studies.publish(options, [found], lambda: replay_board(found, LIGHT).text())
+
+
+def _log(options: Namespace, market: "Market") -> "Log | None":
+    from fxmm_core.calibration.flow.log import read_log
+    from fxmm_core.calibration.inputs import Ambiguity
+
+    reading = {option: getattr(options, name) for option, name in _LOG_NAMES.items()}
+    named = {role: getattr(options, f"{role}_column") for role in calibrate_flow._ROLES}
+    columns = {role: header for role, header in named.items() if header is not None}
+    if not options.log:
+        if columns or any(reading.values()):
+            raise InputError("Some flags say how to read a log, and there is none. Add --log FILE.")
+        return None
+    try:
+        log = read_log(options.log, columns=columns, market=market, **reading)
+    except Ambiguity as doubt:
+        option = _LOG_NAMES.get(doubt.option, doubt.option)
+        raise Ambiguity(doubt.cause, option, doubt.choices, doubt.example) from None
+    if options.size_currency in ("base", "quote") and not options.no_calibrate:
+        return replace(log, warnings=(*log.warnings, _SIZES_SEE_AHEAD))
+    return log

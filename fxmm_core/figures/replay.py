@@ -1,0 +1,185 @@
+"""A replay: P&L, drawdown and inventory through the calendar, beside the baselines."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.figures import chart
+from fxmm_core.figures.board import Board, Panel, Sheet, Tile, cells
+from fxmm_core.figures.chart import Chart, Theme, Trace
+from fxmm_core.figures.metrics import metric_columns
+from fxmm_core.figures.text import percent, rounded, short
+from fxmm_core.lab.compare import OPTIMAL
+from fxmm_core.lab.report import Report
+from fxmm_core.solvers.baselines import NAMES
+
+_NAMES = {OPTIMAL: "The model"} | NAMES
+_TOTALS = {
+    "pnl": "P&L",
+    "trading_pnl": "Trading",
+    "price_pnl": "Price moves",
+    "worst_drawdown": "Drawdown",
+    "worst_day": "Worst day",
+}
+
+
+def replay_board(report: Report, theme: Theme, currency: str | None = None) -> Board:
+    """`currency` is the one whose inventory is drawn; the market's first by default."""
+    market = report.market
+    code = market.currency_code(currency) if currency else market.currencies[0]
+    return Board(
+        _tiles(report),
+        {
+            "pnl": Panel("P&L", _pnl(report, theme)),
+            "drawdown": Panel("Drawdown", _drawdown(report, theme)),
+            "inventory": Panel(f"{code} inventory", _inventory(report, theme, code)),
+            "policies": Panel("Policies", _policies(report)),
+            "assumptions": Panel("What this assumes", _assumptions(report)),
+        },
+    )
+
+
+def _tiles(report: Report) -> list[Tile]:
+    own, money, period = report.table.iloc[0], report.market.reference, report.facts["period"]
+    logged = report.facts["requests"] == "logged"
+    return [
+        Tile(
+            "Replayed",
+            short(period["open_days"]),
+            "open days",
+            f"{period['start']} to {period['end']}",
+        ),
+        Tile("P&L", rounded(own["pnl"]), money, f"{_signed(own['price_pnl'])} from price moves"),
+        Tile(
+            "Worst drawdown",
+            rounded(own["worst_drawdown"]),
+            money,
+            f"Largest position {rounded(own['largest_position'])} M",
+        ),
+        Tile("From invented prices", _signed(own["bridge_pnl"]), money, "Between observed ones"),
+        Tile(
+            "Answers assumed",
+            percent(own["assumed_share"]),
+            detail="The log settles the rest" if logged else "The requests are simulated",
+        ),
+    ]
+
+
+def _signed(value: float) -> str:
+    return rounded(value, signed=True)
+
+
+def _by_policy(table: pd.DataFrame, theme: Theme) -> Iterator[tuple[str, str, pd.DataFrame]]:
+    """With its colour. The model comes last, to be drawn on top."""
+    colours = dict(zip(_NAMES, [theme.ink, *theme.overlays.split()], strict=False))
+    for key in table["policy"].unique()[::-1]:
+        yield key, colours[key], table[table["policy"] == key]
+
+
+def _line(key: str, colour: str, times: list[str], values: Any, unit: str) -> Trace:
+    name, form = _NAMES[key], ".3~r" if unit == "M" else ",.0f"
+    return chart.line(
+        np.zeros(0),
+        np.asarray(values),
+        colour,
+        1.6 if key == OPTIMAL else 1.1,
+        name=name,
+        legendgroup=key,
+        legendrank=list(_NAMES).index(key) + 1,
+        hovertemplate=f"{name}: %{{y:{form}}} {unit}<br>%{{x|%a %-d %b %Y %H:%M}}<extra></extra>",
+    ) | {"x": times}
+
+
+def _stepped(trace: Trace) -> Trace:
+    """For extremes, where a slope would suggest trading through a closure."""
+    return trace | {"line": trace["line"] | {"shape": "hv"}}
+
+
+def _from_zero(report: Report, theme: Theme, column: str, sign: int) -> list[Trace]:
+    start, money = report.facts["period"]["start"], report.market.reference
+    return [
+        _line(key, colour, [start, *rows["time"]], np.append(0, sign * rows[column]), money)
+        for key, colour, rows in _by_policy(report.tables["path"], theme)
+    ]
+
+
+def _layout(theme: Theme, title: str, **y_axis: Any) -> dict[str, Any]:
+    x_axis = chart.free_axis("Date", type="date")
+    return chart.layout(
+        theme, x_axis, chart.free_axis(title, **y_axis), margin=chart.margins(62, 136)
+    )
+
+
+def _best_baseline(report: Report, column: str, sign: int) -> tuple[str, float]:
+    others = report.table.iloc[1:]
+    best = others.iloc[int((sign * others[column]).argmax())]
+    return _NAMES[best["policy"]].lower(), best[column]
+
+
+def _pnl(report: Report, theme: Theme) -> Chart:
+    own, money = report.table.iloc[0], report.market.reference
+    name, pnl = _best_baseline(report, "pnl", 1)
+    caption = (
+        f"The model {'makes' if own['pnl'] >= 0 else 'loses'} {rounded(abs(own['pnl']))} {money}, "
+        f"with {_signed(own['gap_pnl'])} from gaps over closures. The baseline with the most, "
+        f"{name}, ends at {rounded(pnl)}."
+    )
+    layout = _layout(theme, f"P&L so far ({money})", tickformat="~s")
+    return Chart(
+        _from_zero(report, theme, "pnl", 1), layout, caption, lambda: report.tables["path"]
+    )
+
+
+def _drawdown(report: Report, theme: Theme) -> Chart:
+    path, money = report.tables["path"], report.market.reference
+    own = path[path["policy"] == OPTIMAL]
+    worst = own.iloc[int(own["drawdown"].argmax())]
+    name, least = _best_baseline(report, "worst_drawdown", -1)
+    caption = (
+        f"The model's worst fall from a peak is {rounded(worst['drawdown'])} {money}, near "
+        f"{worst['time'][:10]}. The steadiest baseline, {name}, falls {rounded(least)}."
+    )
+    layout = _layout(theme, f"Below the peak ({money})", tickformat="~s")
+    data = [_stepped(trace) for trace in _from_zero(report, theme, "drawdown", -1)]
+    return Chart(data, layout, caption, lambda: path)
+
+
+def _inventory(report: Report, theme: Theme, code: str) -> Chart:
+    table = report.tables["inventory"]
+    table, data = table[table["currency"] == code], []
+    for key, colour, rows in _by_policy(table, theme):
+        stroke = colour if key == OPTIMAL else chart.faded(colour, 0.75)
+        low, high = (_line(key, stroke, [*rows["time"]], rows[end], "M") for end in ("low", "high"))
+        band = {"fill": "tonexty", "fillcolor": chart.faded(colour, 0.12)} if key == OPTIMAL else {}
+        data += [_stepped(low) | {"showlegend": False}, _stepped(high) | band]
+    own = table[table["policy"] == OPTIMAL]
+    caption = (
+        f"The model's {code} stays between {_signed(own['low'].min())} and "
+        f"{_signed(own['high'].max())} M. Each policy's two lines are its shortest and its longest "
+        "position since the point before."
+    )
+    layout = _layout(theme, f"{code} inventory (M {report.market.reference})")
+    return Chart(data, layout, caption, lambda: table)
+
+
+def _policies(report: Report) -> Sheet:
+    table = report.table
+    columns = {"Policy": [_NAMES[key] for key in table["policy"]]}
+    columns |= {name: cells(table[key], rounded) for key, name in _TOTALS.items()}
+    columns |= metric_columns(table, "risk", "objective", "internalization")
+    caption = (
+        f"In {report.market.reference}, on the same prices and clients. Risk and the objective are "
+        "for an open day. Trading is the spread earned less the costs. Price moves are one draw of "
+        "luck, so rank policies by the objective."
+    )
+    return Sheet(columns, caption, lambda: table, strong_rows=[0])
+
+
+def _assumptions(report: Report) -> Sheet:
+    stated = report.facts["assumptions"]
+    columns = {"Topic": [topic.title() for topic in stated], "Assumption": list(stated.values())}
+    table = pd.DataFrame(stated.items(), columns=["topic", "assumption"])
+    caption = "Another seed redraws all that is invented, and keeps all that was observed."
+    return Sheet(columns, caption, lambda: table, text_columns=2)

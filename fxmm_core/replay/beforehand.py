@@ -1,0 +1,98 @@
+"""What the desk believes at the split. This is the only place where data shapes a policy."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.calibration.flow.fit import fit_flow
+from fxmm_core.calibration.flow.log import Log
+from fxmm_core.calibration.proposal import propose
+from fxmm_core.calibration.rates import clock
+from fxmm_core.calibration.rates.estimate import estimate
+from fxmm_core.calibration.rates.history import History
+from fxmm_core.errors import InputError, listed
+from fxmm_core.market.market import Market
+from fxmm_core.replay.period import written
+
+_INSTANT = np.timedelta64(1, "us")
+
+
+@dataclass(frozen=True, eq=False)
+class Beliefs:
+    market: Market
+    origin: str = "The market is as given. If it was calibrated on these days, it has seen them."
+    tier_of: Mapping[str, str] = field(default_factory=dict)  # by client
+    warnings: tuple[str, ...] = ()
+
+
+def calibrated(
+    market: Market,
+    history: History,
+    log: Log | None,
+    start: np.datetime64 | None,
+    split: np.datetime64,
+) -> Beliefs:
+    """The flow goes first, since it can add currencies, which then get their volatilities."""
+    if start is not None and start >= split:
+        raise InputError(
+            f"start: {written(start)} is not before the split, {written(split)}. Start earlier."
+        )
+    beliefs, measured = Beliefs(market), "Volatilities and correlations"
+    if log:
+        earlier = log.between(None if start is None else pd.Timestamp(start), pd.Timestamp(split))
+        if earlier.requests.empty:
+            warning = f"The log has nothing before {written(split)}, so the flow is as given."
+            beliefs = Beliefs(market, warnings=(warning,))
+        else:
+            measured = "Volatilities, correlations and client flow"
+            with _before(split, "requests"):
+                beliefs = _with_flow(market, earlier)
+    with _before(split, "prices"):
+        market, warnings = _with_rates(beliefs.market, _known_at(split, history.between(start)))
+    origin = f"{measured} come from the data before {written(split)} alone."
+    return Beliefs(market, origin, beliefs.tier_of, (*beliefs.warnings, *warnings))
+
+
+def _known_at(split: np.datetime64, history: History) -> History:
+    """A history keeps both ends of a cut, and cleans its prices only after it."""
+    earlier = history.between(None, split - _INSTANT)
+    if any(path.step >= clock.DAY for path in earlier.paths.values()):
+        # A daily price is stamped with the start of its day, but known only at the end.
+        return earlier.between(None, split.astype("datetime64[D]") - _INSTANT)
+    return earlier
+
+
+def _with_flow(market: Market, log: Log) -> Beliefs:
+    flow = fit_flow(log)
+    market, warnings = propose(market, flow).accepted()
+    clients = flow.tables.get("clients")
+    tier_of = {} if clients is None else dict(zip(clients["client"], clients["tier"], strict=True))
+    return Beliefs(market, tier_of=tier_of, warnings=(*flow.warnings, *warnings))
+
+
+def _with_rates(market: Market, history: History) -> tuple[Market, list[str]]:
+    if not (priced := [code for code in market.currencies if code in history.paths]):
+        raise InputError(f"There are none for {listed(market.currencies)}. Give a longer history.")
+    rates, already_said = estimate(history, currencies=priced), history.warnings
+    market, warnings = propose(market, rates).accepted()
+    warnings += [each for each in rates.warnings if each not in already_said]
+    if kept := [code for code in market.currencies if code not in rates.facts["volatility"]]:
+        warnings.append(
+            f"Too few prices of {listed(kept)} come before the split, so the market's own "
+            "volatility is kept."
+        )
+    return market, warnings
+
+
+@contextmanager
+def _before(split: np.datetime64, data: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(
+            f"Calibrating on the {data} before {written(split)}: {error} Or split later, or "
+            "replay the market as it is (--no-calibrate)."
+        ) from None

@@ -1,0 +1,129 @@
+"""A log's requests as the engine takes them: a channel, and a threshold that fits what happened."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.calibration.flow.ladder import nearest_rungs
+from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.conventions.units import Floats, Ints
+from fxmm_core.errors import InputError, listed
+from fxmm_core.market.market import Market
+from fxmm_core.replay.timeline import Timeline, times_of
+from fxmm_core.simulation.tape import Requests, by_channel
+
+_VOLUME_NOTICED = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Clients:
+    requests: Requests
+    markup: Floats  # as logged
+    filled: np.ndarray
+    warnings: tuple[str, ...]
+
+    def count_unknown(self, first: int, quoted: Floats) -> int:
+        """Of the requests from `first` on, those whose answer to a new quote the log lacks."""
+        among = slice(first, first + len(quoted))
+        markup = self.markup[among]
+        return int(np.where(self.filled[among], quoted > markup, quoted < markup).sum())
+
+
+def logged_clients(
+    log: pd.DataFrame,
+    market: Market,
+    tier_of: Mapping[str, str],
+    timeline: Timeline,
+    random: np.random.Generator,
+) -> Clients:
+    """`tier_of` gives each known client's tier, for a log with no tiers of its own."""
+    pair, flipped = _pairs(log, market)
+    if (pair < 0).all():
+        raise InputError(
+            f"The log has {listed(map(str, log['pair'].unique()))} in this period, and the market "
+            f"quotes only {listed(market.pairs)}. Use a market with those pairs."
+        )
+    warnings = _pair_warnings(log, pair, market)
+    log, pair, flipped = log[pair >= 0], pair[pair >= 0], flipped[pair >= 0]
+    stream, guessed = _streams(log, pair, market, tier_of)
+    sizes, markup = log["size"].to_numpy(float), log["markup"].to_numpy(float)
+    rung, filled = nearest_rungs(sizes, market.sizes), log["filled"].to_numpy(bool)
+    side = log["side"].to_numpy(np.intp) ^ flipped
+    channel = np.ravel_multi_index((stream, side, rung), market.intensity.shape)
+    alpha, beta = by_channel(market.alpha)[channel], by_channel(market.beta)[channel]
+    threshold = thresholds(alpha, beta, markup, filled, random)
+    requests = Requests(timeline.engine_seconds(times_of(log["time"])), channel, threshold)
+    if guessed:
+        warnings.append(
+            f"{guessed:,} of {len(log):,} requests have no tier that the market knows, so each "
+            "counts as its pair's busiest tier."
+        )
+    if abs(change := market.sizes[rung].sum() / sizes.sum() - 1) > _VOLUME_NOTICED:
+        warnings.append(
+            f"Moving each logged size to the nearest on the ladder changes the volume asked for by "
+            f"{change:+.0%}. The P&L is for the moved sizes."
+        )
+    return Clients(requests, markup, filled, tuple(warnings))
+
+
+def thresholds(
+    alpha: Floats, beta: Floats, markup: Floats, filled: np.ndarray, random: np.random.Generator
+) -> Floats:
+    """The highest markup that each client takes, drawn from the fill curve given their answer."""
+    way = np.where(filled, 1.0, -1.0)  # the logistic is symmetric, so a miss mirrors a fill
+    # The log of the chance of lying further out, which stays exact far into the tails.
+    beyond = -random.standard_exponential(len(way)) - np.logaddexp(0, way * (alpha + beta * markup))
+    drawn = (way * (np.log(-np.expm1(beyond)) - beyond) - alpha) / beta
+    just_below = np.nextafter(markup, -np.inf)
+    return np.where(filled, np.maximum(drawn, markup), np.minimum(drawn, just_below))
+
+
+def _pairs(log: pd.DataFrame, market: Market) -> tuple[Ints, Ints]:
+    """Each request's pair, or −1, and 1 where the market names it the other way round."""
+    places = {}
+    for n in np.unique(market.stream_pair).tolist():
+        places[CurrencyPair.parse(market.pairs[n]).inverse.name] = (n, 1)
+        places[market.pairs[n]] = (n, 0)
+    codes, names = pd.factorize(log["pair"])
+    found = np.array([places.get(name, (-1, 0)) for name in names], np.intp)[codes]
+    return found[:, 0], found[:, 1]
+
+
+def _pair_warnings(log: pd.DataFrame, pair: Ints, market: Market) -> list[str]:
+    warnings = []
+    if len(unknown := log["pair"][pair < 0]):
+        warnings.append(
+            f"The market has no clients in {listed(map(str, unknown.unique()))}, so "
+            f"{len(unknown):,} logged requests are left out."
+        )
+    expected = market.stream_pair[market.intensity.any(axis=(1, 2))]
+    if silent := [market.pairs[n] for n in np.setdiff1d(expected, pair)]:
+        warnings.append(
+            f"The policies expect clients in {listed(silent)}, and the log has none in this "
+            "period. If you do not quote them, remove them from the market."
+        )
+    return warnings
+
+
+def _streams(
+    log: pd.DataFrame, pair: Ints, market: Market, tier_of: Mapping[str, str]
+) -> tuple[Ints, int]:
+    """With how many had to be guessed among several."""
+    streams = np.full((len(market.pairs), len(market.tiers) + 1), -1)  # the last is for no tier
+    streams[market.stream_pair, market.stream_tier] = np.arange(len(market.stream_pair))
+    flow = np.where(streams < 0, -1, market.intensity.sum(axis=(1, 2))[streams])
+    busiest = streams[np.arange(len(streams)), flow.argmax(axis=1)]
+    found = streams[pair, _tiers(log, market, tier_of)]
+    several = (streams >= 0).sum(axis=1)[pair] > 1
+    return np.where(found < 0, busiest[pair], found), int((several & (found < 0)).sum())
+
+
+def _tiers(log: pd.DataFrame, market: Market, tier_of: Mapping[str, str]) -> Ints:
+    if "tier" not in log and "client" not in log:
+        return np.full(len(log), -1)
+    codes, labels = pd.factorize(log["tier" if "tier" in log else "client"])
+    names = labels if "tier" in log else [tier_of.get(client, "") for client in labels]
+    places = {tier: n for n, tier in enumerate(market.tiers)}
+    return np.array([*(places.get(name, -1) for name in names), -1])[codes]

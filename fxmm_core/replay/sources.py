@@ -1,0 +1,56 @@
+"""The history and the log of a replay, from files or as already read."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+from fxmm_core.calibration.flow.log import Log, read_log
+from fxmm_core.calibration.inputs import DataFile
+from fxmm_core.calibration.rates.history import History, read_history
+from fxmm_core.errors import InputError, listed, shown
+from fxmm_core.market.market import Market
+from fxmm_core.replay.timeline import Prices
+
+File = str | os.PathLike[str] | DataFile
+Files = File | Sequence[File]
+
+
+def history_of(source: History | Files, market: Market) -> History:
+    if not isinstance(source, History):
+        source = read_history(_files(source, "history"), reference=market.reference)
+    _require_reference("history", source.reference, market)
+    return source
+
+
+def log_of(source: Log | Files | None, market: Market) -> Log | None:
+    if source is None:
+        return None
+    if not isinstance(source, Log):
+        source = read_log(_files(source, "log"), market=market)
+    _require_reference("log", source.reference, market)
+    return source
+
+
+def prices_of(history: History, market: Market) -> Prices:
+    priced = history.prices.dropna(axis="columns", how="all").columns
+    if not set(priced) & set(market.currencies):
+        raise InputError(
+            f"The history has {listed(priced) or 'no prices'}, and the market trades "
+            f"{listed(market.currencies)}. Give prices for one of those, or use another market."
+        )
+    return Prices.of(history.prices, market.currencies)
+
+
+def _files(source: Any, name: str) -> list[File]:
+    files = list(source) if isinstance(source, list | tuple) else [source]
+    if not files or not all(isinstance(each, str | os.PathLike | DataFile) for each in files):
+        raise InputError(f"{name}: {shown(source)} is not a file. Give a path, or a list of them.")
+    return files
+
+
+def _require_reference(name: str, reference: str, market: Market) -> None:
+    if reference != market.reference:
+        raise InputError(
+            f"The {name} is in {reference} and the market in {market.reference}. "
+            f"Read it with the reference {market.reference}."
+        )

@@ -1,0 +1,53 @@
+"""The engine's tape and run, on a real calendar."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fxmm_core.conventions.units import TICK_SECONDS, TICKS_PER_DAY, Floats
+from fxmm_core.market.market import Market
+from fxmm_core.policy.policy import Policy
+from fxmm_core.replay.timeline import Timeline
+from fxmm_core.simulation.run import Observer, Piece, Run
+from fxmm_core.simulation.tape import Chunk, Requests, Tape
+
+
+def without_forecasts(market: Market) -> Market:
+    """Real prices hold whatever drift there was, so the engine must not add the market's."""
+    close = market.close and replace(market.close, drift=())
+    return replace(market, drift=0 * market.drift, informed=(), close=close)
+
+
+@dataclass(frozen=True, eq=False)
+class ReplayTape(Tape):
+    timeline: Timeline
+    moves: Floats
+    logged: Requests | None  # None draws the requests, as a simulation does
+
+    def chunk(self, number: int) -> Chunk:
+        start, end = number * self.chunk_seconds, (number + 1) * self.chunk_seconds
+        moves = self.moves[number * self.ticks_per_chunk :][: self.ticks_per_chunk]
+        requests = self.logged.between(start, end) if self.logged else self.drawn(number)
+        return Chunk(start, end, requests, moves, np.zeros_like(moves))
+
+    def drawn(self, number: int) -> Requests:
+        return super().chunk(number).requests
+
+
+class ReplayRun(Run):
+    """It keeps the day's close at its time on the calendar, whatever the closures."""
+
+    def __init__(self, policy: Policy, tape: ReplayTape, observers: Sequence[Observer]) -> None:
+        super().__init__(policy, tape.seed, tape.timeline.seconds, tape.market, observers)
+        self.tape, self._timeline = tape, tape.timeline
+
+    def step(self, until: float = math.inf) -> Piece:
+        if close := self.market.close:
+            tick, reopenings = round(self.now / TICK_SECONDS), self._timeline.reopenings
+            now = self._timeline.starts[tick]
+            clock = int((now - now.astype("datetime64[D]")) / np.timedelta64(1, "s"))
+            self.ledger.clock[0] = -close.ticks_left(clock) % TICKS_PER_DAY
+            until = (TICK_SECONDS * reopenings[reopenings > tick]).min(initial=until)
+        return super().step(until)
