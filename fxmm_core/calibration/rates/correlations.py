@@ -104,6 +104,6 @@ def _warnings(table: pd.DataFrame) -> list[str]:
     if len(table) and repairs.max() > _NOTABLE_REPAIR:
         warnings.append(
             "Correlations from different periods were not jointly possible, so the nearest valid "
-            f"set is given. {table['pair'][repairs.idxmax()]} moved most, by {repairs.max():.2f}."
+            f"set is given. {table['pair'][int(repairs.argmax())]} moved most, by {repairs.max():.2f}."
         )
     return warnings

@@ -7,7 +7,7 @@ from importlib.resources import files
 
 
 def _load() -> tuple[set[str], dict[str, tuple[float, float]], dict[str, str]]:
-    codes, ranges, names = set[str](), {}, {}
+    codes, ranges, names = set[str](), {}, dict[str, str]()
     for line in files(__package__).joinpath("currencies.txt").read_text("utf-8").splitlines():
         if not line.startswith("#"):
             code, ends, words = (part.strip() for part in line.split("|"))

@@ -60,7 +60,7 @@ def _fitting(series: Found) -> list[Way]:
     """The ways that its level allows, with the likeliest number of units that allows any."""
     for units in (1, 100, 1000, 10, 10_000):
         ways = _both(series, units)[: 1 if series.claim.firmness == Firmness.GIVEN else 2]
-        if units > 1 and series.level.fits(*series.claim.codes[::-1]):
+        if units > 1 and series.level.fits(ways[0].quote, ways[0].base):
             break  # the user's pair is upside down, which no number of units should hide
         if fits := [way for way in ways if series.level.fits(way.base, way.quote, way.units)]:
             return fits

@@ -66,4 +66,4 @@ class Returns:
 
 def has_break(moves: Floats) -> NDArray[np.bool_]:
     large = np.abs(moves) > BREAK
-    return large.any(axis=1) if large.any() else np.zeros(len(moves), bool)
+    return np.asarray(large.any(axis=1)) if large.any() else np.zeros(len(moves), bool)

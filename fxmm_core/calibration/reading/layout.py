@@ -67,6 +67,8 @@ def find_layout(rows: list[Row]) -> Layout:
     start = _first_valued(rows) if column is None else _first_dated(rows, column, dated)
     width = max(map(extent, rows[start:]), default=0)
     names = _names(rows[:start], rows[start:], column)
+    if names and _usual_extent(rows[start:]) <= len(names):  # so that a longer row is reported
+        width = min(width, max(map(len, rows[:start][-3:])))
     names += ("",) * (width - len(names))
     if column is None:
         return Layout(start, names, _split_date(names))
@@ -171,8 +173,7 @@ def _names(above: list[Row], data: list[Row], column: int | None) -> Row:
     named = [row for row in headers[-3:] if column is not None and _is_name_row(row, column)]
     header = (named or headers)[-1]
     header = (header[0].lstrip("# "), *header[1:])
-    widths = Counter(extent(row) for row in data if any(row))
-    usual = widths.most_common(1)[0][0] if widths else 0
+    usual = _usual_extent(data)
     if usual <= len(header):
         return header[: max(extent(header), usual)]
     if column is not None and usual == len(header) + 1 and not _is_name_row(header, column):
@@ -183,6 +184,11 @@ def _names(above: list[Row], data: list[Row], column: int | None) -> Row:
             "both decimals and columns. Export it with semicolons, or with decimal points."
         )
     return header if named else ()
+
+
+def _usual_extent(rows: list[Row]) -> int:
+    widths = Counter(extent(row) for row in rows if any(row))
+    return widths.most_common(1)[0][0] if widths else 0
 
 
 def _splits_decimals(data: list[Row], width: int) -> bool:

@@ -1,0 +1,87 @@
+"""Calibrating from a large rate file, against a bare pandas.read_csv of it."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.timing import PEAK_BYTES, median_seconds, show
+from fxmm_core.calibration.rates import calibrate_rates
+from fxmm_core.conventions.units import Floats
+
+_ROWS = 1_000_000
+_PAIRS = {"EURUSD": 1.1, "GBPUSD": 1.3, "USDCHF": 0.9, "USDJPY": 150.0}
+_ONE_RUN = """
+import sys, time
+from fxmm_core.calibration.rates import calibrate_rates
+start = time.perf_counter()
+calibrate_rates(sys.argv[1])
+print(time.perf_counter() - start)
+"""
+
+
+def main() -> None:
+    layouts: dict[str, Callable[[Path], None]] = {
+        "minute bars": _bars,
+        "one close a minute": partial(_closes, rows=_ROWS),
+        "ticks, day first, decimal commas": _ticks,
+        "four pairs, long": _long,
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "EURUSD.csv")
+        for name, write in layouts.items():
+            write(path)
+            bare = partial(pd.read_csv, path, sep=";" if write is _ticks else ",")
+            own, read = median_seconds(partial(calibrate_rates, path), bare, rounds=3)
+            show(f"{name}: {own:.2f} s", f"{own / read:.2f}×", "≤ 3× read_csv", own <= 3 * read)
+        small, large = (_cost(path, rows) for rows in (_ROWS, 10 * _ROWS))
+    for name, before, after in zip(("time", "peak memory"), small, large, strict=True):
+        ratio = after / before
+        show(f"{name} for ten times the rows", f"{ratio:.1f}×", "linear, ≤ 12×", ratio <= 12)
+
+
+def _minutes(rows: int) -> pd.DatetimeIndex:
+    minutes = pd.date_range("2000-01-03", periods=rows * 7 // 5 + 10_080, freq="min")
+    return minutes[minutes.dayofweek < 5][:rows]
+
+
+def _walk(rows: int, level: float = 1.1) -> Floats:
+    steps = np.random.default_rng(int(10 * level)).normal(0, 5e-5, rows)
+    return (level * np.exp(steps.cumsum())).round(5)
+
+
+def _closes(path: Path, rows: int) -> None:
+    pd.DataFrame({"time": _minutes(rows), "close": _walk(rows)}).to_csv(path, index=False)
+
+
+def _bars(path: Path) -> None:
+    close = _walk(_ROWS)
+    sides = {"open": np.roll(close, 1), "high": close + 1e-4, "low": close - 1e-4, "close": close}
+    pd.DataFrame(sides, _minutes(_ROWS).rename("time")).round(5).assign(volume=7).to_csv(path)
+
+
+def _ticks(path: Path) -> None:
+    waits = np.random.default_rng(1).integers(1, 600, _ROWS).cumsum()
+    times = pd.Timestamp("2026-01-19") + pd.to_timedelta(waits, "ms")
+    mid = _walk(_ROWS)
+    table = pd.DataFrame({"time": times.strftime("%d.%m.%Y %H:%M:%S.%f"), "bid": mid})
+    table.assign(ask=(mid + 2e-5).round(5)).to_csv(path, sep=";", decimal=",", index=False)
+
+
+def _long(path: Path) -> None:
+    rows = _ROWS // len(_PAIRS)
+    wide = {pair: _walk(rows, level) for pair, level in _PAIRS.items()}
+    table = pd.DataFrame(wide, _minutes(rows)).rename_axis(index="time", columns="pair")
+    table.stack().to_csv(path, header=["rate"])
+
+
+def _cost(path: Path, rows: int) -> list[float]:
+    """Seconds and peak bytes, in a process of its own."""
+    _closes(path, rows)
+    command = [sys.executable, "-c", _ONE_RUN + PEAK_BYTES, str(path)]
+    return [float(word) for word in subprocess.check_output(command, text=True).split()]
