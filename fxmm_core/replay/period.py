@@ -74,6 +74,11 @@ def choose_period(
             f"split: {written(split)} leaves nothing to replay before {written(last)}. {span}. "
             "Give an earlier date."
         )
+    if calibrate and split <= prices.times[0]:
+        raise InputError(
+            f"split: there are no prices before {written(split)} to calibrate on. {span}. Give a "
+            "later date, or replay the market as it is (--no-calibrate)."
+        )
     start, most = max(split, first), most_days(market)
     if last <= (latest := start + most * DAY):
         return Period(split, start, last)
