@@ -47,7 +47,7 @@ def main() -> None:
 
 def _minutes(rows: int) -> pd.DatetimeIndex:
     minutes = pd.date_range("2000-01-03", periods=rows * 7 // 5 + 10_080, freq="min")
-    return minutes[minutes.dayofweek < 5][:rows]
+    return minutes[minutes.day_of_week < 5][:rows]
 
 
 def _walk(rows: int, level: float = 1.1) -> Floats:

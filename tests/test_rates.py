@@ -1,4 +1,5 @@
 import json
+from argparse import ArgumentParser
 from importlib.resources import files
 
 import numpy as np
@@ -13,7 +14,7 @@ from fxmm_core.calibration.rates import calibrate_rates
 from fxmm_core.calibration.rates.clock import DAY
 from fxmm_core.calibration.rates.history import read_history
 from fxmm_core.calibration.rates.returns import Returns
-from fxmm_core.cli import main
+from fxmm_core.cli import calibrate_rates as command
 from fxmm_core.errors import InputError
 from fxmm_core.figures.chart import DARK
 from fxmm_core.figures.rates import rates_board
@@ -42,9 +43,11 @@ def saved(tmp_path_factory):
     return save
 
 
-def test_the_sample_gives_the_bundled_market(capsys):
-    main(["calibrate", "rates", SAMPLE, "--json"])
-    found, five = json.loads(capsys.readouterr().out), load_market("five")
+def test_the_sample_gives_the_bundled_market():
+    command.add_arguments(parser := ArgumentParser())
+    calibration, board = command.calibrate(parser.parse_args([SAMPLE, "--window", "600"]), None)
+    found, five = calibration.to_dict(), load_market("five")
+    assert "last 600 trading days" in board().text()
     assert list(found["volatility"]) == list(five.currencies)
     assert list(found["volatility"].values()) == pytest.approx([80, 70, 60, 60], abs=0.02)
     assert list(found["correlations"].values()) == pytest.approx([0.6, 0.5, 0.3, 0.3, 0.2, 0.4])
@@ -79,7 +82,7 @@ def test_intervals_cover_the_truth(tails, least):
 )
 def test_any_frequency_is_scaled_to_a_trading_day(saved, frequency, rows, days):
     index = pd.date_range("1975-01-01", periods=rows, freq=frequency)
-    rates = walk(index[index.dayofweek < 5], sigma=0.001 * days**0.5)
+    rates = walk(index[index.day_of_week < 5], sigma=0.001 * days**0.5)
     row = calibrate_rates(saved(EURUSD=rates)).tables["volatilities"].iloc[0]
     assert row["low"] < 10 < row["high"] < 11.2
 

@@ -30,13 +30,14 @@ def lines(head, row, tail=""):
 
 
 def crosses(e, j):
-    in_francs = {"ec": 0.87 * e, "jc": 87 * j}
-    return in_francs | {"ej": e / j, "hi": e + 0.01, "lo": e - 0.01, "b": e - 5e-5, "a": e + 5e-5}
+    abroad = {"ec": 0.87 * e, "jc": 87 * j, "es": 10.4 * e, "js": 1040 * j}
+    return abroad | {"ej": e / j, "hi": e + 0.01, "lo": e - 0.01, "b": e - 5e-5, "a": e + 5e-5}
 
 
 ISO = "{d:%Y-%m-%d}"
 BOTH = {
     "pairs": lines("Date,EURUSD,USDJPY", ISO + ",{e},{ij}"),
+    "dates last": lines("JPY,USD,GBP,CHF,Date", "{ej},{e},0.86,0.94," + ISO),
     "a cross": lines("Date,eur/usd,EUR/JPY", ISO + ",{e},{ej}"),
     "slash as per": lines(
         ",Time Serie,EURO AREA - EURO/US$,JAPAN - YEN/US$", "7," + ISO + ",{ie},{ij}"
@@ -56,6 +57,7 @@ BOTH = {
         "Kurse in CHF\nDatum|1 EUR|100 JPY|1 USD", "{d:%d.%m.%Y}|{ec}|{jc}|0.87"
     ).replace(".", ",").replace(",0" + "1,2024", ".01.2024").replace(",02,2024", ".02.2024"),
     "unstated hundreds": lines("Date,EURCHF,JPYCHF,USDCHF", ISO + ",{ec},{jc},0.87"),
+    "hundreds like an inverse": lines("Date;SEKEURPMI;SEKUSDPMI;SEKJPYPMI", ISO + ";{es};10.4;{js}"),
     "sdmx": lines(
         "KEY,FREQ,CURRENCY,CURRENCY_DENOM,TIME_PERIOD,OBS_VALUE,OBS_STATUS,DECIMALS,UNIT_MULT",
         f"EXR.D.USD.EUR.SP00.A,D,USD,EUR,{ISO},{{e}},A,4,0\n"

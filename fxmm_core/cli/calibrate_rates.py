@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from fxmm_core.figures.board import Board
     from fxmm_core.market.market import Market
 
-_READING = ("pair", "base", "quoted", "column", "where", "date_order", "decimal")
+READING = ("pair", "base", "quoted", "column", "where", "date_order", "decimal")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -59,6 +59,6 @@ def calibrate(
         end=options.end,
         window=None if window is None else WINDOW.parse(window, "--window"),
         half_life=None if half_life is None else HALF_LIFE.parse(half_life, "--half-life"),
-        **{name: getattr(options, name) for name in _READING},
+        **{name: getattr(options, name) for name in READING},
     )
     return found, lambda: rates_board(found, LIGHT)

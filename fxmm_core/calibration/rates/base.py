@@ -19,10 +19,10 @@ def find_base(place: str, series: Sequence[Found], named: Sequence[str]) -> tupl
     if len(ones) == 1 or "USD" in ones:
         return "USD" if "USD" in ones else ones[0], ""
     shares = {code: _share(series, code) for code in PER_USD_RANGES if code not in codes}
-    titled = [code for code in named if shares.get(code, 0) >= 0.75]
+    bar = max(0.75, max(shares.values(), default=0) - 0.1)
+    titled = [code for code in named if shares.get(code, 0) >= bar]
     if len(titled) == 1:
         return titled[0], ""
-    bar = max(0.75, max(shares.values(), default=0) - 0.1)
     fitting = [code for code, share in shares.items() if share >= bar and code[0] != "X"]
     base = _pegged(series, fitting) or _nearest(series, fitting)
     if base:

@@ -21,6 +21,7 @@ _LONGEST_SPIKE = 3  # rows
 _SMALLEST_SPIKE = {"intraday": 0.002, "daily": 0.015}
 _ABSURD = math.log(1.5)
 _STALE_CHANCE = 1e-4
+_MOST_DIGITS = 15
 
 
 @dataclass(eq=False)
@@ -46,6 +47,7 @@ def clean(quotes: Quotes) -> Cleaned:
     series.drop(np.isnat(quotes.times.utc), "no date")
     series.drop(np.isnan(series.values), "no rate")
     series.drop(series.values <= 0, "not positive")
+    series.drop(np.abs(np.log10(series.values)) > _MOST_DIGITS, "out of range")
     _sort(series)
     series.step = clock.usual_step(series.times)
     if series.step >= DAY:

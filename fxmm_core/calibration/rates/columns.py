@@ -19,7 +19,7 @@ _ROLE_WORDS = {
     "units": r"^(?:units?|nominal|amount|quantity|mnozstvi|einheit)$",
     "other": r"vol|volume[ns]?|wolumen|tickvol|change|chg|var|variation|returns?|spread|flags?|"
     r"index|twi|decimals|mult|count|ticks|trades|size|openint|dividends|splits|status|per$|%|"
-    r"^(?:id|year|month|day|week|no|nr|unnamed.*)$|forward|fwd|points|yield",
+    r"^(?:id|year|month|day|week|no|nr|unnamed.*)$|net|refresh|forward|fwd|points|yield",
     "adjusted": r"adj|adjusted",
     "open": r"open|opening|o$|eroffnung|erster|apertura|abertura|ouv|ouverture|otwarcie",
     "high": r"high|highest|h$|max|hoch|maximo|maxima|haut|najwyzszy",
@@ -104,8 +104,9 @@ def require_columns(tables: Sequence[Table], wanted: Sequence[str]) -> None:
 
 def titles(table: Table) -> list[str]:
     """The text around the table that belongs to no column."""
+    dates_first = table.time_columns[0] == 0
     notes = [" ".join(filter(None, row)) for row in table.preamble[:60] if 0 < extent(row) <= 3]
-    return notes + [row[0] for row in table.preamble[-12:] if extent(row) > 3]
+    return notes + [row[0] for row in table.preamble[-12:] if extent(row) > 3 and dates_first]
 
 
 def _is_called(column: Column, name: str) -> bool:
@@ -133,7 +134,9 @@ def _labels(table: Table, at: int, last: int) -> tuple[str, ...]:
     cells = [
         cell_at(row, at) for row in rows if extent(row) > min(last - 1, 3) or extent(row) > last
     ]
-    legends = [row for row in table.preamble if name and cell_at(row, 0) == name]
+    legends = [
+        row for row in table.preamble if name and cell_at(row, 0) == name != cell_at(row, at)
+    ]
     legend = [cell for row in legends for cell in row[1:4]]
     labels = (name, *reversed(cells), *legend)
     return tuple(dict.fromkeys(label for label in labels if label and not is_number(label)))
@@ -189,7 +192,7 @@ def _by_shape(table: Table, group: list[Column]) -> list[Column]:
         return []
     cells = [[row[each.at].replace(",", ".") for each in group] for row in table.sample]
     values = np.array([[to_number(cell, "point") for cell in row] for row in cells])
-    values = values[(values[:, :2] > 0).all(axis=1)]
+    values = values[((values[:, :2] > 1e-12) & (values[:, :2] < 1e15)).all(axis=1)]
     if not len(values):
         return []
     near = np.mean(np.abs(values / values[:, :1] - 1) < 0.1, axis=0) > 0.9

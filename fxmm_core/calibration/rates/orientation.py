@@ -30,6 +30,7 @@ class Way:
 
 def orient(place: str, series: Sequence[Found], *, alone: bool) -> tuple[list[Way], list[str]]:
     fitting = [_fitting(each) for each in series]
+    fitting = [_in_hundreds(at, series, fitting) or fits for at, fits in enumerate(fitting)]
     habit = _habit(series, fitting)
     ways, by_level, odd = [], [], []
     for each, fits in zip(series, fitting, strict=True):
@@ -65,6 +66,20 @@ def _fitting(series: Found) -> list[Way]:
         if fits := [way for way in ways if series.level.fits(way.base, way.quote, way.units)]:
             return fits
     return []
+
+
+def _in_hundreds(at: int, series: Sequence[Found], fitting: Sequence[list[Way]]) -> list[Way]:
+    """7 kronor for 100 yen looks like 7 yen for a krona, until the other series are heard."""
+    own, fits = series[at], fitting[at]
+    if len(fits) != 1 or own.claim.units or own.claim.firmness >= Firmness.STATED:
+        return []
+    turned = Way(fits[0].quote, fits[0].base, 100)
+    if turned.quote == "USD" or not own.level.fits(turned.base, turned.quote, turned.units):
+        return []  # tables of dollar rates often mix the two directions
+    place = own.claim.codes.index(turned.quote)
+    alike = all(each.claim.codes[place] == turned.quote for each in series)
+    others = [*fitting[:at], *fitting[at + 1 :]]
+    return [turned] if alike and _habit(series, others) == (turned.quote, False) else []
 
 
 def _habit(series: Sequence[Found], fitting: Sequence[list[Way]]) -> tuple[str, bool] | None:

@@ -44,6 +44,13 @@ def name_pairs(
             else (each, "its label")
             for each in found
         ]
+        pairs = [set(each.claim.codes) for each, _ in named]
+        given = own or (choices.pair if alone else None)
+        if given and all(len(codes) == 2 for codes in pairs):
+            warnings.append(
+                f"{table.name} names its own pairs, so --pair {given.name} is not used. "
+                "--currencies picks among them, and --pair COLUMN=PAIR renames one."
+            )
     unnamed = [each.name for each, _ in named if not each.claim.codes]
     if len(unnamed) == len(named):
         key = unnamed[0] if len(named) > 1 else "" if alone else table.name

@@ -46,7 +46,7 @@ _DAYS = (
     rf"{_DAY}(?: de |[-/. ]*){_NAME}(?: de |[-/., ]*){_YEAR}",
     rf"{_NAME}[-/. ]*{_DAY}{_GAP}{_YEAR}",
     rf"(?P<year>0000)[-/. ]*{_NAME}[-/. ]*{_DAY}",
-    r"(?P<year>0000)(?P<month>00)(?P<day>00)",
+    r"(?P<year>0000)m?(?P<month>00)d?(?P<day>00)",
 )
 _WHOLE_MONTHS = (
     r"(?P<year>0000)(?:[-/]|-?m| m)(?P<month>00?)",
