@@ -21,6 +21,15 @@ window.fxmm = { actions: {}, pages: {} };
       return null; // storage is blocked, or full
     }
   };
+  // What one page has to say on the next.
+  fxmm.handover = {
+    leave: (notices) => fxmm.stored("session", "fxmm-notices", notices),
+    take() {
+      const notices = fxmm.stored("session", "fxmm-notices") ?? [];
+      this.leave([]);
+      return notices;
+    },
+  };
   // The user's latest own market stays in the list, whichever link they open.
   fxmm.lastMarket = {
     own: fxmm.stored("local", "fxmm-market"),

@@ -128,8 +128,8 @@ fxmm.scenario = (() => {
     dash_clientside.set_props("asked-link", { data: request(link) });
   }
 
-  // A typed book is the user's, and not the market's, so it comes along.
-  const isBook = (key) => ["lab.positions", "lab.bare", "lab.amounts_in"].includes(key);
+  // A typed book, and how to read their files, are the user's and not the market's, so they come along.
+  const isBook = (key) => /^lab\.(positions|bare|amounts_in|log\.|rates\.)/.test(key);
   const openMarket = (link) => open([link, only(settings, isBook)].filter(Boolean).join("&"), true);
 
   function showNotices(texts, level) {
@@ -180,7 +180,7 @@ fxmm.scenario = (() => {
       touched = opened.clashingKey ?? riskless(settings) ?? "gamma";
       problem = null;
       page().opened();
-      notices = [...opened.notices];
+      notices = [...opened.notices, ...fxmm.handover.take()];
       if (!address.fits(opened.link)) notices.push("This market is too large for a link or a reload. Share the file.");
       setTimeout(mounted);
       refresh();
@@ -198,7 +198,6 @@ fxmm.scenario = (() => {
     apply,
     isSource,
     only,
-    open,
     showNotices,
     refresh,
     root,

@@ -1,6 +1,8 @@
 import sys
 from importlib import import_module
 
-for name in sys.argv[1:] or ("solve", "repaint", "simulate", "frontier", "ladder", "methods"):
+_ALL = "solve repaint simulate frontier ladder methods rates flow"
+
+for name in sys.argv[1:] or _ALL.split():
     print(f"\n{name}")
     import_module(f"benchmarks.{name}").main()

@@ -10,6 +10,10 @@ from fxmm_core.errors import FxmmError, InputError, SolverError
 from fxmm_core.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from fxmm_core.calibration.flow import calibrate_flow
+    from fxmm_core.calibration.proposal import apply_calibration
+    from fxmm_core.calibration.rates import calibrate_rates
+    from fxmm_core.calibration.result import Calibration
     from fxmm_core.lab.accuracy import accuracy
     from fxmm_core.lab.compare import compare
     from fxmm_core.lab.frontier import frontier, gamma_for_limit
@@ -22,11 +26,14 @@ if TYPE_CHECKING:
     from fxmm_core.market.edit import edit_market
     from fxmm_core.market.market import Market
     from fxmm_core.market.read import load_market
+    from fxmm_core.market.write import save_market
     from fxmm_core.policy.policy import Policy
+    from fxmm_core.replay.study import replay_history
     from fxmm_core.simulation.result import SimulationResult
     from fxmm_core.solvers import solve
 
 __all__ = [
+    "Calibration",
     "FxmmError",
     "InputError",
     "Market",
@@ -35,11 +42,16 @@ __all__ = [
     "SimulationResult",
     "SolverError",
     "accuracy",
+    "apply_calibration",
+    "calibrate_flow",
+    "calibrate_rates",
     "compare",
     "edit_market",
     "frontier",
     "gamma_for_limit",
     "load_market",
+    "replay_history",
+    "save_market",
     "simulate",
     "skew_table",
     "solve",
@@ -51,6 +63,12 @@ __all__ = [
 
 # Imported on first use, so that `fxmm --help` does not wait for pandas and SciPy.
 _HOMES = {
+    "Calibration": "calibration.result",
+    "apply_calibration": "calibration.proposal",
+    "calibrate_flow": "calibration.flow",
+    "calibrate_rates": "calibration.rates",
+    "replay_history": "replay.study",
+    "save_market": "market.write",
     "Market": "market.market",
     "Policy": "policy.policy",
     "SimulationResult": "simulation.result",

@@ -5,19 +5,19 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TextIO
+from typing import BinaryIO
 from uuid import uuid4
 
 from fxmm_core.errors import InputError
 
 
 @contextmanager
-def writing(path: str | os.PathLike[str]) -> Iterator[TextIO]:
-    """The text goes to a draft, which takes the file's place once it is complete."""
+def writing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """The bytes go to a draft, which takes the file's place once it is complete."""
     try:
         target = Path(path).expanduser()
         if target.exists() and not target.is_file():  # such as a pipe
-            with target.open("w", encoding="utf-8", newline="") as stream:
+            with target.open("wb") as stream:
                 yield stream
         else:
             with _replacing(target.resolve()) as stream:
@@ -30,10 +30,10 @@ def writing(path: str | os.PathLike[str]) -> Iterator[TextIO]:
 
 
 @contextmanager
-def _replacing(target: Path) -> Iterator[TextIO]:
+def _replacing(target: Path) -> Iterator[BinaryIO]:
     draft = target.with_name(f".fxmm-{uuid4().hex}")
     try:
-        with draft.open("x", encoding="utf-8", newline="") as stream:
+        with draft.open("xb") as stream:
             if target.exists():
                 shutil.copymode(target, draft)
             yield stream
@@ -47,7 +47,7 @@ def _replacing(target: Path) -> Iterator[TextIO]:
 
 def write_text(path: str | os.PathLike[str], text: str) -> None:
     with writing(path) as stream:
-        stream.write(text)
+        stream.write(text.encode())
 
 
 def data_folder(chosen: str | None = None) -> Path:

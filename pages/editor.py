@@ -46,7 +46,7 @@ layout = html.Main(
         grid(
             "clients",
             "Clients",
-            "Requests a day by your side and size. They deal with chance 1 / (1 + exp(α + β·markup)).",
+            "Requests a day, by side and size. Each deals with chance 1 / (1 + exp(α + β·markup)).",
             "tier",
         ),
     ],

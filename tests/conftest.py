@@ -9,6 +9,24 @@ settings.register_profile("quick", max_examples=40, derandomize=True, deadline=N
 settings.load_profile("quick")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _data_dir(tmp_path_factory):
+    """No test touches the user's own data."""
+    os.environ["FXMM_DATA_DIR"] = str(tmp_path_factory.mktemp("data"))
+
+
+@pytest.fixture(scope="session")
+def server(_data_dir):
+    """The app, in this process. Dash keeps its pages in a global, so there is one."""
+    from fxmm_core.dashboard import estimates
+    from fxmm_core.dashboard.factory import create_app
+
+    server = create_app().server
+    server.testing = True
+    estimates.engine_ready.set()
+    return server
+
+
 @pytest.fixture
 def run(capsys):
     """Runs a command. Returns its exit status, output and errors."""

@@ -122,6 +122,8 @@ def test_the_public_api_is_what_was_released():
     released += (
         " Report accuracy compare frontier gamma_for_limit skew_table stress sweep ticket what_if"
     )
+    released += " Calibration apply_calibration calibrate_flow calibrate_rates replay_history"
+    released += " save_market"
     assert sorted(getattr(fx, name).__name__ for name in fx.__all__) == sorted(released.split())
 
 

@@ -11,8 +11,6 @@ import pandas as pd
 import plotly.graph_objects as go
 import pytest
 
-from fxmm_core.dashboard import estimates
-from fxmm_core.dashboard.factory import create_app
 from fxmm_core.dashboard.link import format_link, link_to_file
 from tests.markets import text_of
 
@@ -28,11 +26,7 @@ def uploaded(text):
 
 
 @pytest.fixture(scope="module")
-def post():
-    server = create_app().server
-    server.testing = True
-    estimates.engine_ready.set()
-
+def post(server):
     def call(route, link, **more):
         return server.test_client().post(f"/_fxmm/lab/{route}", json={"link": link, **more}).json
 

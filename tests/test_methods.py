@@ -233,3 +233,9 @@ def test_the_accuracy_command_prints_its_fixed_keys(run):
 def test_what_the_grid_cannot_do_is_refused(name, changes, message):
     with pytest.raises(fx.InputError, match=message):
         fx.solve(fx.edit_market(fx.load_market(name), **changes), method="exact")
+
+
+def test_with_a_low_power_refined_reports_what_the_grid_finds():
+    policies, _, riccati, better = graded(fx.edit_market(fx.load_market("eurusd-thin"), phi=0.3))
+    want = {"riccati_objective": riccati.objective, "objective": better.objective}
+    assert policies["refined"].details == pytest.approx(want, rel=0.015)

@@ -17,7 +17,7 @@ from fxmm_core.figures.replay import replay_board
 from fxmm_core.lab import runs, tuning
 from fxmm_core.policy.clients import fill_probability
 from fxmm_core.replay.period import choose_period, written
-from fxmm_core.replay.study import replay
+from fxmm_core.replay.study import replay_history
 from fxmm_core.replay.timeline import Prices
 
 EURUSD = load_market("eurusd")
@@ -74,7 +74,7 @@ def data(files):
 
 @pytest.fixture(scope="module")
 def report(files):
-    return replay(EURUSD, files[0], log=files[1], split=SPLIT)
+    return replay_history(EURUSD, files[0], log=files[1], split=SPLIT)
 
 
 def rewritten_from(date, folder):
@@ -86,7 +86,7 @@ def rewritten_from(date, folder):
     log.loc[later, ["size", "filled", "client"]] = [20, True, "C0"]
     log.loc[later & (log.index % 2 == 0), ["pair", "client"]] = ["GBPUSD", "New"]
     history, log = saved(folder, prices, log)
-    return replay(EURUSD, history, log=log, split=SPLIT)
+    return replay_history(EURUSD, history, log=log, split=SPLIT)
 
 
 def test_nothing_after_the_split_shapes_a_policy(report, tmp_path):
@@ -109,7 +109,9 @@ def test_a_leap_just_before_the_split_is_not_judged_by_what_follows(tmp_path, sp
     for lasts_until in ("2026-03-11", "2026-03-31"):
         prices = rates()
         prices.loc[prices["time"].between("2026-03-11", lasts_until), "EURUSD"] *= 1.3
-        markets.append(replay(EURUSD, saved(tmp_path, prices, requests(9))[0], split=split).market)
+        markets.append(
+            replay_history(EURUSD, saved(tmp_path, prices, requests(9))[0], split=split).market
+        )
     assert markets[0] == markets[1]
 
 
@@ -142,9 +144,11 @@ def test_an_uncalibrated_replay_keeps_the_rules_on_any_executor(data):
 
     market, shares = edit_market(load_market("triangle"), rules={"position_limit": 7}), []
     asked = {"calibrate": False, "split": "2026-03-17"}
-    found = replay(market, data[0], **asked, progress=shares.append)
+    found = replay_history(market, data[0], **asked, progress=shares.append)
     with Copying(1) as executor:
-        assert replay(market, data[0], **asked, executor=executor).to_dict() == found.to_dict()
+        assert (
+            replay_history(market, data[0], **asked, executor=executor).to_dict() == found.to_dict()
+        )
     assert found.market == market
     assert found.table["largest_position"].between(5, 7 + 1e-6).all()
     assert any("lacks GBP" in warning for warning in found.warnings)
@@ -188,18 +192,18 @@ def test_the_default_period_is_bounded_and_leaves_half_to_calibrate_on():
 )
 def test_bad_arguments_are_explained(data, arguments, said):
     with pytest.raises(InputError, match=said):
-        replay(EURUSD, data[0], **arguments)
+        replay_history(EURUSD, data[0], **arguments)
 
 
 def test_data_that_does_not_fit_is_explained(data, files, report, tmp_path):
     history, log = data
     with pytest.raises(InputError, match="Give files that overlap"):
-        replay(EURUSD, history, log=log.between("2026-03-19"))
+        replay_history(EURUSD, history, log=log.between("2026-03-19"))
     with pytest.raises(InputError, match="history is in EUR"):
-        replay(EURUSD, read_history([files[0]], reference="EUR"))
+        replay_history(EURUSD, read_history([files[0]], reference="EUR"))
     other, _ = saved(tmp_path, rates().rename(columns={"EURUSD": "AUDUSD"}), requests(9))
     with pytest.raises(InputError, match="has AUD, and the market trades EUR"):
-        replay(EURUSD, other)
+        replay_history(EURUSD, other)
     with pytest.raises(InputError, match="cannot be saved"):
         report.save(tmp_path / "replay.json")
 

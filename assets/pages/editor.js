@@ -18,7 +18,7 @@
     for (const view of Object.values(views)) view.draw();
     document.querySelector("[data-action=undo]").disabled = !past.length;
     document.querySelector("[data-action=redo]").disabled = !future.length;
-    const notes = remarks.filter(Boolean).map((text) => ({ text, level: "warning" }));
+    const notes = remarks.filter(Boolean).map((text) => ({ text, level: "warning", fixes: [{ label: "Dismiss", run: () => ((remarks = []), draw()) }] }));
     if (answer.problem) notes.unshift(problemNote());
     byId("notice").replaceChildren(...notes.map((note) => fxmm.controls.note(note, (fix) => fix.run())));
   }
@@ -87,7 +87,7 @@
     if (opened.problem) return mark("opening", opened.problem.message), setTimeout(open, 2000);
     const draft = fxmm.stored("session", DRAFT);
     const resumes = draft?.at === address.read();
-    [good, start, grids, remarks] = [opened.link, resumes ? draft.start : opened.link, opened.grids, opened.notices];
+    [good, start, grids, remarks] = [opened.link, resumes ? draft.start : opened.link, opened.grids, [...opened.notices, ...fxmm.handover.take()]];
     for (const container of document.querySelectorAll(".grid")) {
       const name = container.dataset.grid;
       views[name] ??= fxmm.grid(container, {

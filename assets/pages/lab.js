@@ -35,6 +35,12 @@
       const box = document.getElementById(`box-${key}`);
       if (box) box.placeholder = text;
     }
+    for (const [key, names] of Object.entries(last.offers ?? {})) {
+      const list = document.getElementById(`choice-${key}`);
+      const chosen = scenario.now().settings.get(key);
+      list?.replaceChildren(list.options[0], ...names.map((name) => new Option(name, name)));
+      if (list) list.value = names.includes(chosen) ? chosen : "";
+    }
   }
 
   // What the answer lacks stays on screen, dimmed, until the run is done.
@@ -44,8 +50,8 @@
     showHints();
     if (!changed) return;
     const panels = answer.panels ?? {};
-    if (answer.panels) warnings = answer.warnings;
-    if (answer.panels) showTiles(answer.tiles);
+    if (answer.panels || answer.done) warnings = answer.warnings ?? [];
+    if (answer.panels || answer.done) showTiles(answer.tiles ?? []);
     document.getElementById("tiles").classList.toggle("stale", !answer.panels);
     for (const card of document.querySelectorAll("[data-chart]")) {
       const panel = panels[card.dataset.chart];
@@ -96,17 +102,27 @@
     mark(state, text);
   }
 
+  // Makes the ticked changes, then shows the new market on the page `next`.
+  async function accept(button) {
+    const { problem, good } = scenario.now();
+    const ticks = fxmm.sheets.ticked(button.closest("[data-chart]"));
+    const answer = problem ? { problem } : await fxmm.ask(`${route()}/accept`, { link: good, ticks });
+    if (answer.problem) return scenario.showNotices([answer.problem.message], "error");
+    fxmm.handover.leave(answer.warnings);
+    location.assign(button.dataset.next + fxmm.address.of(answer.link));
+  }
+
   fxmm.pages.lab = {
     ask,
     interrupt,
     resume,
     messages: () => warnings.map((text) => ["study", { text, level: "warning" }]),
     mounted: showHints,
-    opened: () => (last = {}),
+    opened: () => ((last = {}), fxmm.uploads.show()),
     defaultOf: () => undefined,
     downloads: (name) => `${route()}/download/${name}`,
     isOutdated: () => last.dark !== fxmm.isDark(),
   };
-  Object.assign(fxmm.actions, { cancel: () => stop("cancelled", "Cancelled"), run: scenario.refresh });
+  Object.assign(fxmm.actions, { accept, cancel: () => stop("cancelled", "Cancelled"), run: scenario.refresh });
   addEventListener("pagehide", () => scenario.root()?.dataset.run === "running" && leave());
 })();

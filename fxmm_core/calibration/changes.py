@@ -8,6 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from fxmm_core.calibration import assumptions
+from fxmm_core.calibration.flow.ladder import nearest_rungs
 from fxmm_core.calibration.result import Calibration
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.market.document import Document
@@ -101,14 +102,14 @@ def _set_flow(name: str, tiers: Document, sizes: list[float], document: Document
 
 def _on_ladder(tier: Document, old: Sequence[float], new: Sequence[float]) -> Document:
     """Each size goes to the nearest new one, at the rate that keeps its volume."""
-    gaps = np.abs(np.subtract.outer(np.log(old), np.log(new)))
+    before, after = np.array(old), np.array(new)
     moved = {}
     for key, values in tier.items():
         if key in _FLOWS:
-            volumes = np.bincount(gaps.argmin(axis=1), np.multiply(values, old), len(new))
+            volumes = np.bincount(nearest_rungs(before, after), before * values, len(new))
             moved[key] = (volumes / new).tolist()
         elif isinstance(values, list):
-            moved[key] = [values[rung] for rung in gaps.argmin(axis=0)]
+            moved[key] = [values[rung] for rung in nearest_rungs(after, before)]
     return moved
 
 

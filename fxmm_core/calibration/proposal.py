@@ -11,8 +11,8 @@ from fxmm_core.calibration import assumptions
 from fxmm_core.calibration.changes import Change, flow_changes, rate_changes
 from fxmm_core.calibration.result import Calibration
 from fxmm_core.errors import InputError, listed, located, shown
-from fxmm_core.market import correlation
-from fxmm_core.market.document import Document, document_of, market_from
+from fxmm_core.market.correlation import CorrelationError
+from fxmm_core.market.document import Document, document_of, market_from, require_valid_correlations
 from fxmm_core.market.market import Market, require_market
 from fxmm_core.solvers import solve
 
@@ -83,17 +83,13 @@ def _link_by_clients(document: Document) -> list[str]:
 
 
 def _repair_correlations(document: Document) -> list[str]:
-    codes, known = list(document["currencies"]), document["correlations"]
-    entries = {codes[i] + codes[j]: (i, j) for i, j in combinations(range(len(codes)), 2)}
-    matrix = np.eye(len(codes))
-    for name, (i, j) in entries.items():
-        matrix[i, j] = matrix[j, i] = known.get(name, 0)
     try:
-        correlation.require_valid(codes, matrix)
-    except correlation.CorrelationError as error:
-        known |= {name: float(error.nearest[at]) for name, at in entries.items()}
+        require_valid_correlations(document)
+    except CorrelationError as error:
+        for (i, one), (j, other) in combinations(enumerate(document["currencies"]), 2):
+            document["correlations"][one + other] = float(error.nearest[i, j])
         return [
             "The measured correlations clash with those that were kept, so the nearest valid set "
-            f"is used. None moved by more than {np.abs(error.nearest - matrix).max():.2g}."
+            f"is used. None moved by more than {np.abs(error.nearest - error.matrix).max():.2g}."
         ]
     return []

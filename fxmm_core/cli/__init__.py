@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from fxmm_core.cli import (
     accuracy,
+    calibrate,
     compare,
     frontier,
     quote,
@@ -65,6 +66,7 @@ def _parser() -> argparse.ArgumentParser:
         sweep,
         stress,
         accuracy,
+        calibrate,
         replay,
         rerun,
     ):

@@ -37,7 +37,6 @@ def run(options: Namespace) -> None:
     from fxmm_core.figures.proposal import proposal_board
     from fxmm_core.figures.text import to_csv
     from fxmm_core.market.read import bundled_names
-    from fxmm_core.market.write import market_to_toml
 
     _check_destinations(options)
     market = fxmm_core.load_market(options.into) if options.into else None
@@ -58,7 +57,7 @@ def run(options: Namespace) -> None:
         ]
         last_line = "\n\nNothing is written. Add --output FILE to accept these changes."
         if options.output:
-            write_text(options.output, market_to_toml(changed))
+            fxmm_core.save_market(changed, options.output)
             last_line = f"\n\nWrote {options.output}. See it with: fxmm serve {options.output}"
     for name, table in found.tables.items() if options.csv else ():
         write_text(Path(options.csv, f"{name}.csv"), to_csv(table))

@@ -13,15 +13,15 @@ if TYPE_CHECKING:
     from fxmm_core.figures.board import Board
     from fxmm_core.market.market import Market
 
-_ROLES = ("time", "pair", "side", "size", "markup", "price", "mid", "filled", "tier", "client")
-_READING = {
+ROLES = ("time", "pair", "side", "size", "markup", "price", "mid", "filled", "tier", "client")
+READING = {
     "side": (("dealer", "client"), "whose side buy and sell are"),
     "size_unit": (("millions", "thousands", "units"), "what a size counts (default: millions)"),
     "size_currency": (("reference", "base", "quote"), "of which currency (default: reference)"),
     "date_order": (("dmy", "mdy", "ymd"), "for dates such as 01/02/2026"),
     "decimal": (("point", "comma"), "the decimal mark, for numbers such as 1,234"),
 }
-_LOG_OPTIONS = (*_READING, *(f"{role}_column" for role in _ROLES))
+_LOG_OPTIONS = (*READING, *(f"{role}_column" for role in ROLES))
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -42,10 +42,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--reference", metavar="USD", help="the currency of account")
     parser.add_argument("--pair", help="the pair whose rates to print (default: the busiest)")
     reading = parser.add_argument_group("reading the log")
-    for option, (choices, meaning) in _READING.items():
-        reading.add_argument(_flag(option), choices=choices, help=meaning)
+    for option, (choices, meaning) in READING.items():
+        reading.add_argument(flag_of(option), choices=choices, help=meaning)
     columns = parser.add_argument_group("columns with other names, by header or by number from 1")
-    for role in _ROLES:
+    for role in ROLES:
         columns.add_argument(f"--{role}-column", metavar="NAME")
 
 
@@ -92,7 +92,7 @@ def _from_summary(
 
     for option in (*_LOG_OPTIONS, "tiers", "open_days"):
         if getattr(options, option) is not None:
-            raise InputError(f"{_flag(option)} is for a log, not a summary. Leave it out.")
+            raise InputError(f"{flag_of(option)} is for a log, not a summary. Leave it out.")
     text = "\n".join(map(_summary_text, options.summary))
     return flow_from_summary(text, sizes=sizes, reference=options.reference, market=market)
 
@@ -107,5 +107,5 @@ def _summary_text(given: str) -> str:
     return unpack(replace(DataFile.of(given), most_bytes=limits.MAX_FILE_BYTES))[0].data.decode()
 
 
-def _flag(option: str) -> str:
+def flag_of(option: str) -> str:
     return "--" + option.replace("_", "-")

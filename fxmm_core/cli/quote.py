@@ -33,6 +33,7 @@ def run(options: Namespace) -> None:
 
     def text() -> str:
         book = ", ".join(f"{code} {amount:+g}" for code, amount in inventory.items()) or "flat"
+        when = f" at {policy.time}" if policy.time else ""
         markup, price = "{:.3f}".format, "{:.7g}".format
         formats = {"bid_markup": markup, "ask_markup": markup, "bid": price, "ask": price}
         ladder = quotes.to_string(
@@ -40,7 +41,7 @@ def run(options: Namespace) -> None:
         )
         hedges = rates.to_string(header=False, float_format="{:,.0f}".format)
         return (
-            f"Inventory (M {reference}): {book}\n\n"
+            f"Inventory (M {reference}){when}: {book}\n\n"
             f"Markups in bps from mid; sizes in M {reference}\n{ladder}\n\n"
             f"Hedge rates in M {reference} a day; positive buys the base currency\n{hedges}"
         )

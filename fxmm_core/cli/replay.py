@@ -1,7 +1,6 @@
 """Run the model's policy and the baselines over your own price history."""
 
 from argparse import ArgumentParser, Namespace
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from fxmm_core.cli import calibrate_flow, calibrate_rates, studies
@@ -17,14 +16,10 @@ _DATES = {
     "start": "calibrate from it (default: the first data)",
     "end": "stop just before it (default: the last data)",
 }
-_SIZES_SEE_AHEAD = (
-    "If the log has mids, its sizes are valued at their median, which counts days after the split. "
-    "To rule that out, give the sizes in the reference currency."
-)
 # Where the rate files have the same flag, the log's starts with --log-.
 _LOG_NAMES = {
-    option: f"log_{option}" if option in calibrate_rates._READING else option
-    for option in calibrate_flow._READING
+    option: f"log_{option}" if option in calibrate_rates.READING else option
+    for option in calibrate_flow.READING
 }
 
 
@@ -41,9 +36,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--csv", metavar="FOLDER", help="write every table there as CSV")
     calibrate_rates.add_reading_arguments(parser)
     add = parser.add_argument_group("reading the log").add_argument
-    for option, (choices, meaning) in calibrate_flow._READING.items():
-        add(calibrate_flow._flag(_LOG_NAMES[option]), choices=choices, help=meaning)
-    for role in calibrate_flow._ROLES:
+    for option, (choices, meaning) in calibrate_flow.READING.items():
+        add(calibrate_flow.flag_of(_LOG_NAMES[option]), choices=choices, help=meaning)
+    for role in calibrate_flow.ROLES:
         add(f"--{role}-column", metavar="NAME")
     parser.set_defaults(save=None)
 
@@ -53,15 +48,15 @@ def run(options: Namespace) -> None:
     from fxmm_core.figures.chart import LIGHT
     from fxmm_core.figures.replay import replay_board
     from fxmm_core.replay.period import moment
-    from fxmm_core.replay.study import replay
+    from fxmm_core.replay.study import replay_history
 
     market = market_of(options)
     dates = {name: moment(getattr(options, name), f"--{name}") for name in _DATES}
     studies.check_destinations(options)
     with showing_progress("replay") as progress:
         log = _log(options, market)
-        reading = {name: getattr(options, name) for name in calibrate_rates._READING}
-        found = replay(
+        reading = {name: getattr(options, name) for name in calibrate_rates.READING}
+        found = replay_history(
             market,
             read_history(options.files, reference=market.reference, **reading),
             log=log,
@@ -81,17 +76,14 @@ def _log(options: Namespace, market: "Market") -> "Log | None":
     from fxmm_core.calibration.inputs import Ambiguity
 
     reading = {option: getattr(options, name) for option, name in _LOG_NAMES.items()}
-    named = {role: getattr(options, f"{role}_column") for role in calibrate_flow._ROLES}
+    named = {role: getattr(options, f"{role}_column") for role in calibrate_flow.ROLES}
     columns = {role: header for role, header in named.items() if header is not None}
     if not options.log:
         if columns or any(reading.values()):
             raise InputError("Some flags say how to read a log, and there is none. Add --log FILE.")
         return None
     try:
-        log = read_log(options.log, columns=columns, market=market, **reading)
+        return read_log(options.log, columns=columns, market=market, **reading)
     except Ambiguity as doubt:
         option = _LOG_NAMES.get(doubt.option, doubt.option)
         raise Ambiguity(doubt.cause, option, doubt.choices, doubt.example) from None
-    if options.size_currency in ("base", "quote") and not options.no_calibrate:
-        return replace(log, warnings=(*log.warnings, _SIZES_SEE_AHEAD))
-    return log

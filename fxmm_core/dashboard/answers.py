@@ -30,6 +30,7 @@ class Question(BaseModel):
     watcher: Annotated[str, Field(max_length=64)] = ""
     run: bool = False
     drawn: str = ""
+    ticks: dict[str, bool] = {}
 
     @property
     def theme(self) -> Theme:

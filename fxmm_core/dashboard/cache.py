@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 import numpy as np
 from cachetools import LRUCache
 
+from fxmm_core.calibration.result import Calibration
 from fxmm_core.errors import FxmmError
 from fxmm_core.lab.report import Report
 from fxmm_core.market.market import Market
@@ -14,6 +15,7 @@ from fxmm_core.policy.policy import Policy
 from fxmm_core.solvers import solve
 
 T = TypeVar("T")
+Result = Report | Calibration
 
 _MB = 1_000_000
 
@@ -60,16 +62,16 @@ def policy_bytes(policy: Policy) -> int:
 _policies: Cache[Policy] = Cache(300, policy_bytes)
 
 
-def _bytes_of_result(result: Report | Policy | FxmmError) -> int:
+def _bytes_of_result(result: Result | Policy | FxmmError) -> int:
     if isinstance(result, FxmmError):
         return 10_000
     if isinstance(result, Policy):
         return policy_bytes(result)
     tables = sum(int(table.memory_usage(deep=True).sum()) for table in result.tables.values())
-    return tables + market_bytes(result.market)
+    return tables + (market_bytes(result.market) if isinstance(result, Report) else 1_000_000)
 
 
-job_results: Cache[Report | Policy | FxmmError] = Cache(300, _bytes_of_result)
+job_results: Cache[Result | Policy | FxmmError] = Cache(300, _bytes_of_result)
 
 
 def solved(market: Market) -> Policy:

@@ -9,13 +9,14 @@ import threading
 from collections.abc import Hashable, Iterable
 from concurrent.futures import CancelledError, Executor
 from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
 
 from cachetools import TTLCache
 
-from fxmm_core.dashboard.cache import job_results, solved
+from fxmm_core.dashboard.cache import Result, job_results, solved
 from fxmm_core.errors import FxmmError
 from fxmm_core.lab.crew import Progress
-from fxmm_core.lab.report import Report
 from fxmm_core.lab.studies import Request
 from fxmm_core.market.market import Market
 from fxmm_core.policy.policy import Policy
@@ -43,11 +44,28 @@ class Solving:
 
     def result(self) -> Policy | FxmmError | None:
         found = job_results.peek(self.key)
-        assert not isinstance(found, Report)
-        return found
+        return found if isinstance(found, Policy | FxmmError) else None
 
 
-Task = Request | Solving
+@dataclass(frozen=True)
+class OnFiles:
+    """A call on a browser's uploads. Their paths are in its key, so no other browser can ask it."""
+
+    study: str
+    call: "partial[Any]"
+    simulates: bool = False
+
+    @property
+    def key(self) -> Hashable:
+        keywords = dict(self.call.keywords)
+        return self.study, keywords.pop("market", None), repr((self.call.args, keywords))
+
+    def run(self, _: Executor | None, progress: Progress) -> Result:
+        """Never on a cluster, since uploads stay on this machine."""
+        return self.call(progress=progress) if self.simulates else self.call()
+
+
+Task = Request | Solving | OnFiles
 
 
 @dataclass

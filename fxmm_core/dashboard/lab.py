@@ -1,12 +1,14 @@
 """A page of the lab, as data: the studies that it asks for, and how it shows them."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import pandas as pd
 
+from fxmm_core.calibration.proposal import Proposal
 from fxmm_core.conventions.units import SECONDS_PER_DAY
+from fxmm_core.dashboard.jobs import Task
 from fxmm_core.dashboard.link import Link
 from fxmm_core.dashboard.problems import setting
 from fxmm_core.dashboard.scenario import LAB, Scenario
@@ -19,7 +21,7 @@ from fxmm_core.market import limits
 from fxmm_core.market.market import Market
 
 T = TypeVar("T")
-Reports = Mapping[str, Report]  # those that are ready, by study
+Reports = Mapping[str, Any]  # by study: each `Report` or `Calibration` that is ready
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Asked:
     scenario: Scenario
     style: Style
     hints: dict[str, str] = field(default_factory=dict)  # by key, what an empty box stands for
+    offers: dict[str, list[str]] = field(default_factory=dict)  # by key, options that data adds
 
     @property
     def market(self) -> Market:
@@ -56,6 +59,9 @@ class Asked:
 
     def hint(self, name: str, text: str) -> None:
         self.hints[LAB + name] = text
+
+    def offer(self, name: str, options: Iterable[str]) -> None:
+        self.offers[LAB + name] = list(options)
 
     @property
     def seed(self) -> int:
@@ -86,11 +92,13 @@ def _seed(text: str) -> int:
 
 @dataclass(frozen=True)
 class LabPage:
-    requests: Callable[[Asked], list[Request]]  # the slow studies, in the order to run them
+    requests: Callable[[Asked], Sequence[Task]]  # the slow studies, in the order to run them
     board: Callable[[Asked, Reports], Board]  # called once any report is ready
     at_once: Callable[[Asked], list[Report]] = lambda _: []
     exports: Mapping[str, Callable[[Asked, Reports], pd.DataFrame]] = field(default_factory=dict)
     on_policy: bool = False  # whether it needs the sidebar's policy solved first
+    saves: bool = True  # whether a file can reproduce its result
+    proposal: Callable[[Asked, Reports], Proposal] | None = None  # of changes to the market
 
 
 LAB_PAGES: dict[str, LabPage] = {}

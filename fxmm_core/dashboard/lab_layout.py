@@ -1,6 +1,6 @@
 """The frame of a page of the lab, and its controls."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from dash import html
 from dash.development.base_component import Component
@@ -14,7 +14,12 @@ from fxmm_core.market.market import Market
 
 
 def lab_page(
-    name: str, lead: str, page: LabPage, options: Tools | None, *panels: Component
+    name: str,
+    lead: str,
+    page: LabPage,
+    options: Tools | None,
+    *panels: Component,
+    inputs: Sequence[Component] = (),
 ) -> Component:
     """Add the page to the lab, and return its layout. `lead` is the question that it answers."""
     LAB_PAGES[name] = page
@@ -22,17 +27,22 @@ def lab_page(
         html.Span(id="progress", className="chip", role="status"),
         widgets.button("Cancel", "cancel", "Stop this run"),
         widgets.button("Run", "run", "Start the run again"),
-        None if name == "accuracy" else tools("method", method_choice),
+        None if name == "accuracy" or page.proposal else tools("method", method_choice),
         widgets.button(
             "Save result",
             "download",
             "With the market, seed and version that reproduce it",
             name="result",
+        )
+        if page.saves
+        else None,
+        widgets.button(
+            "Copy link", "copy", "A link with these settings, and none of your data files"
         ),
-        widgets.button("Copy link", "copy", "A link that reproduces this screen"),
     ]
     views = [
         html.Header([html.H1(name.title()), html.P(lead), html.Div(actions, className="tools")]),
+        *inputs,
         tools(name, options, "options") if options else None,
         widgets.message("study"),
         html.Div(id="tiles", className="tiles"),

@@ -12,11 +12,11 @@ from fxmm_core.conventions.units import SECONDS_PER_DAY
 from fxmm_core.dashboard import answers
 from fxmm_core.dashboard.answers import Question, answer, question
 from fxmm_core.dashboard.badge import badge
-from fxmm_core.dashboard.cache import job_results
+from fxmm_core.dashboard.cache import Result, job_results
 from fxmm_core.dashboard.estimates import engine_ready
 from fxmm_core.dashboard.jobs import Jobs, Task
 from fxmm_core.dashboard.lab import LAB_PAGES, Asked, LabPage
-from fxmm_core.dashboard.link import parse_link
+from fxmm_core.dashboard.link import format_link, link_to_edited, parse_link
 from fxmm_core.dashboard.problems import SettingError
 from fxmm_core.dashboard.scenario import LAB
 from fxmm_core.errors import FxmmError, InputError
@@ -37,7 +37,9 @@ _DOING = {
     "compare": "Tuning the baselines",
     "limit": "Searching for γ",
     "sweep": "Sweeping",
+    "replay": "Replaying",
 }
+_WITHOUT_ENGINE = ("rates", "flow")
 
 lab_routes = Blueprint("lab", __name__, url_prefix="/_fxmm/lab")
 lab_routes.register_error_handler(FxmmError, answers.refusal)
@@ -52,18 +54,19 @@ def poll(name: str) -> Response:
     status, progress = "", None
     if waiting := [each for each in requests if not _ready(each)]:
         status = "Starting the simulator…"
-        if engine_ready.is_set():
+        if engine_ready.is_set() or waiting[0].study in _WITHOUT_ENGINE:
             progress = jobs.push(waiting[0]) if asks.run else 0.0
-            doing = _DOING.get(waiting[0].study, "Simulating")
-            status = "Waiting for a free core…" if progress is None else f"{doing}… {progress:.0%}"
-    finished = {each.study: report for each in requests if (report := _ready(each))}
+            status = _status(waiting[0].study, progress)
+    finished = _finished(requests)
     reports |= finished
-    if first := next((each for each in finished.values() if "seconds" in each.arguments), None):
+    studies = (each for each in finished.values() if isinstance(each, Report))
+    if first := next((each for each in studies if "seconds" in each.arguments), None):
         asked.hint("days", short(first.arguments["seconds"] / SECONDS_PER_DAY))
     if done := len(finished) == len(requests):
         simulated = first and "grids" not in first.tables
         status = f"{run_length(first)} a run, seed {asked.seed}" if first and simulated else ""
-    signature = hashlib.sha256(repr((asks.link, asks.dark, [*reports])).encode()).hexdigest()
+    drawn_from = asks.link, asks.dark, [*reports], [each.key for each in requests]
+    signature = hashlib.sha256(repr(drawn_from).encode()).hexdigest()
     shown = {}
     if reports and signature != asks.drawn:
         board = page.board(asked, reports)
@@ -78,6 +81,7 @@ def poll(name: str) -> Response:
         progress=progress,
         drawn=signature,
         hints=asked.hints,
+        offers=asked.offers,
         ranges=answers.ranges(asked.market, asked.market.correlation),
         **shown,
     )
@@ -101,7 +105,7 @@ def leave() -> Response:
 def download(name: str, part: str) -> Response:
     page, asked = _opened(name, question())
     reports, requests = _work(page, asked)
-    reports |= {each.study: report for each in requests if (report := _ready(each))}
+    reports |= _finished(requests)
     export, _, form = part.partition(".")
     if reports and export in page.exports:
         table = page.exports[export](asked, reports)
@@ -110,11 +114,29 @@ def download(name: str, part: str) -> Response:
         book = {"version": __version__, "market": market_to_toml(asked.market)}
         book |= next(iter(reports.values())).arguments
         return answer(name=part, text=json.dumps(book | plain_tables({export: table})))
-    if part == "result" and all(each.study in reports for each in requests):
+    if part == "result" and page.saves and all(each.study in reports for each in requests):
         return answer(name=f"{name}.json", text=saved_text(reports.values()))
     if reports and (panel := page.board(asked, reports).panels.get(part)):
         return answers.csv_answer(f"{name}-{part}", panel.content.table())
     raise InputError("This result is not ready. Let the run finish, or press Run, and try again.")
+
+
+@lab_routes.post("/<name>/accept")
+def accept(name: str) -> Response:
+    page, asked = _opened(name, asks := question())
+    reports = _finished(page.requests(asked))
+    if not (page.proposal and reports):
+        raise InputError("There is nothing to accept yet. Add a file, and let it be read.")
+    market, warnings = page.proposal(asked, reports).accepted(asks.ticks)
+    return answer(link=format_link(link_to_edited(market, asked.link)), warnings=warnings)
+
+
+def _status(study: str, progress: float | None) -> str:
+    if progress is None:
+        return "Waiting for a free core…"
+    if study in _WITHOUT_ENGINE:
+        return "Reading…"
+    return f"{_DOING.get(study, 'Simulating')}… {progress:.0%}"
 
 
 def _jobs() -> Jobs:
@@ -129,21 +151,27 @@ def _opened(name: str, asks: Question) -> tuple[LabPage, Asked]:
     return LAB_PAGES[name], Asked(parse_link(asks.link), scenario, style)
 
 
-def _work(page: LabPage, asked: Asked) -> tuple[dict[str, Report], Sequence[Task]]:
+def _work(page: LabPage, asked: Asked) -> tuple[dict[str, Any], Sequence[Task]]:
     """The reports that take no time, and what has to run."""
     if page.on_policy and (unsolved := asked.scenario.live.unsolved):
         return {}, [unsolved]
     return {each.study: each for each in page.at_once(asked)}, page.requests(asked)
 
 
-def _ready(task: Task) -> Report | None:
+def _finished(tasks: Sequence[Task]) -> dict[str, Result]:
+    return {each.study: result for each in tasks if (result := _ready(each))}
+
+
+def _ready(task: Task) -> Result | None:
     """A solved policy is no report: the next poll finds it in the scenario."""
     result = job_results.peek(task.key)
     if isinstance(result, LengthError):
         raise SettingError(f"{LAB}days", result.in_days)
+    if isinstance(result, SettingError):
+        raise SettingError(result.key, str(result), result.fixes)
     if isinstance(result, FxmmError):
         raise SettingError("study", str(result))
-    return result if isinstance(result, Report) else None
+    return result if isinstance(result, Result) else None
 
 
 def _drawn(panel: Panel) -> dict[str, Any]:
@@ -160,6 +188,7 @@ def _drawn(panel: Panel) -> dict[str, Any]:
         "textColumns": content.text_columns,
         "strongRows": list(content.strong_rows),
         "opens": list(content.opens),
+        "ticks": list(content.ticks[:MOST_ROWS]),
     }
     caption = content.caption + more * (len(rows) > MOST_ROWS)
     return {"title": panel.title, "caption": caption, "sheet": sheet}

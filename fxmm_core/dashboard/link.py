@@ -22,7 +22,8 @@ Link = dict[str, str]
 
 VERSION = "1"
 SOURCE_KEYS = ("v", "market", "file")
-_BOOK_KEYS = ("lab.positions", "lab.bare", "lab.amounts_in")
+# What is the user's, and not the market's: a typed book, and how to read their files.
+_OWN_KEYS = ("lab.positions", "lab.bare", "lab.amounts_in", "lab.log.", "lab.rates.")
 _MAX_SETTINGS = 10_000
 
 
@@ -67,10 +68,10 @@ def link_to_file(content: bytes, name: str) -> Link:
 
 
 def link_to_edited(market: Market, before: Link) -> Link:
-    """It keeps the name of the user's own file, and any positions that they typed."""
+    """It keeps the name of the user's own file."""
     name = before["market"] if "file" in before else "my-market.toml"
-    book = {key: before[key] for key in _BOOK_KEYS if key in before}
-    return link_to_file(market_to_toml(market).encode(), name) | book
+    own = {key: text for key, text in before.items() if key.startswith(_OWN_KEYS)}
+    return link_to_file(market_to_toml(market).encode(), name) | own
 
 
 def source_of(link: Link) -> Source:

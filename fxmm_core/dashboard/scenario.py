@@ -1,7 +1,7 @@
 """Reads a link into the policies and the view that it describes."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fxmm_core.conventions.amounts import parse_millions
 from fxmm_core.conventions.units import TICK_SECONDS, Floats
@@ -15,7 +15,7 @@ from fxmm_core.errors import FxmmError, InputError, shown, suggestion
 from fxmm_core.market.market import Market
 from fxmm_core.market.parameters import RULE_FAMILIES, parameter, with_parameters
 from fxmm_core.policy.policy import Policy
-from fxmm_core.solvers import require_method
+from fxmm_core.solvers import METHODS, require_method
 
 LAB = "lab."  # starts each key of the lab's pages, which they read themselves
 THROUGH_MID = "never_through_mid"
@@ -90,6 +90,9 @@ def _read_setting(link: Link, source: Source) -> Setting:
         policy = policy.before_close(round(seconds / TICK_SECONDS))
     if (method := link.get("method", "riccati")) == "riccati":
         return Setting(policy, held)
+    if method in METHODS and not market.is_long_run:
+        warning = f"The {method} method solves only the long run, so this is Riccati's policy."
+        return Setting(replace(policy, warnings=(*policy.warnings, warning)), held)
     with setting("method"):
         require_method(market, method)
     found = (solving := Solving(market, method)).result()

@@ -1,5 +1,7 @@
 """The parts of the screen that come from simulation: the day's figures and the heatmap."""
 
+from dataclasses import replace
+
 from fxmm_core.analysis.occupancy import cell_centres, occupancy, reach
 from fxmm_core.conventions.rounding import round_up
 from fxmm_core.conventions.units import SECONDS_PER_DAY, Floats
@@ -15,6 +17,13 @@ _FEWEST_CELLS, _MOST_CELLS = 14, 34  # from the middle to the edge
 
 
 def inventory_chart(scenario: Scenario, snapshot: Snapshot, theme: Theme) -> Chart:
+    chart, time = _inventory_chart(scenario, snapshot, theme), scenario.live.policy.time
+    if not time:
+        return chart
+    return replace(chart, caption=f"The whole day, under the edge at {time}. {chart.caption}")
+
+
+def _inventory_chart(scenario: Scenario, snapshot: Snapshot, theme: Theme) -> Chart:
     live, plane = scenario.live, scenario.view.plane
     market = live.policy.market
     samples = snapshot.samples(plane)

@@ -35,7 +35,10 @@ def listing(kind: str) -> Response:
 def add(kind: str) -> Response:
     name = request.args.get("name", "").replace("\0", "")[-150:] or "upload"
     # A page that knows its file to be too large sends only the size.
-    if max(request.content_length or 0, request.args.get("size", 0, int)) > inputs.MOST_UPLOAD_BYTES:
+    if (
+        max(request.content_length or 0, request.args.get("size", 0, int))
+        > inputs.MOST_UPLOAD_BYTES
+    ):
         raise too_large(name)
     request.max_content_length = 2 * inputs.MOST_UPLOAD_BYTES
     _uploads().add(_browser(), kind, name, request.stream)

@@ -5,7 +5,7 @@ import pandas as pd
 from fxmm_core.figures import chart
 from fxmm_core.figures.board import Board, Panel, Sheet, cells
 from fxmm_core.figures.chart import Chart, Theme
-from fxmm_core.figures.metrics import OBJECTIVE, intervals, run_length
+from fxmm_core.figures.metrics import OBJECTIVE, run_length
 from fxmm_core.figures.text import fixed, literal, percent, plain, rounded, short, with_margin
 from fxmm_core.lab.report import Report
 
@@ -37,7 +37,10 @@ def _methods(report: Report) -> Sheet:
     table, facts, money = report.table, report.facts, report.market.reference
     columns = {
         "Method": [METHOD_NAMES[method] for method in table["method"]],
-        f"Objective ({money} a day)": intervals(table, "objective"),
+        f"Objective ({money} a day)": [
+            f"{fixed(row['objective'], 0)} ± {fixed(max(row['objective_margin'], 1), 0)}"
+            for row in table.to_dict("records")
+        ],
     }
     gain = f"{with_margin(facts['gain'], facts['gain_margin'], signed=True)} {money} a day"
     if facts["optimal_objective"] is None:
@@ -48,7 +51,7 @@ def _methods(report: Report) -> Sheet:
     else:
         given_up = facts["optimal_objective"] - table["objective"]
         columns[f"Given up ({money} a day)"] = cells(given_up, lambda amount: fixed(amount, 0))
-        columns["Share of the best"] = cells(table["loss"], lambda loss: percent(loss, 2))
+        columns["Share given up"] = cells(table["loss"], lambda loss: percent(loss, 2))
         caption = (
             f"Riccati gives up {percent(table['loss'][0], 1)} of the best objective here, and the "
             f"refined policy {percent(table['loss'][1], 1)}. ± is the grid's estimated error."

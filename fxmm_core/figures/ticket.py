@@ -22,12 +22,13 @@ _CAUSE_NAMES = dict(
 def ticket_board(report: Report, unit: str, stream: tuple[str, str]) -> Board:
     """`stream` is the pair and tier whose skews are explained."""
     hedges, money = report.tables["hedges"], report.market.reference
-    hedge = Tile("Hedge now", "Nothing", "", "the book is inside the region")
+    now = f"Hedge at {report.arguments['time']}" if "time" in report.arguments else "Hedge now"
+    hedge = Tile(now, "Nothing", "", "the book is inside the region")
     if len(hedges):
         first, others = hedges.iloc[0], len(hedges) - 1
         detail = f"{rounded(first['m_per_minute'])} M {money} a minute"
         detail += f", and {others} other pair{'s' * (others > 1)}" * bool(others)
-        hedge = Tile("Hedge now", f"{first['side'].title()} {first['pair']}", "", detail)
+        hedge = Tile(now, f"{first['side'].title()} {first['pair']}", "", detail)
     risk = Tile("Risk of the book", rounded(report.facts["risk"]), money, "if held for a day")
     panels = {
         "positions": Panel("Positions", _positions(report)),

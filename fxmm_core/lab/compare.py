@@ -60,13 +60,14 @@ def compare(
         ],
         columns=["rule", *(f"{m}_cost{end}" for m in WITH_MARGIN for end in ("", "_margin"))],
     )
+    ahead = table["objective_difference"] > table["objective_difference_margin"]
     return Report(
         "compare",
         market,
         {"method": method, "seconds": length, "seed": seed},
         {"policies": table, "rules": rule_costs},
         {"settings": {key: settings(policy, market) for key, policy in policies.items()}},
-        (*optimal.warnings, *left_out, *_beaten(table), *crew.warnings),
+        (*optimal.warnings, *left_out, *beaten_by(table["policy"][ahead]), *crew.warnings),
     )
 
 
@@ -113,8 +114,7 @@ def _freed(market: Market) -> dict[str, Market]:
     return {rule: edit_market(market, rules=dict.fromkeys(names)) for rule, names in groups.items()}
 
 
-def _beaten(table: pd.DataFrame) -> list[str]:
-    ahead = table["policy"][table["objective_difference"] > table["objective_difference_margin"]]
+def beaten_by(ahead: pd.Series) -> list[str]:
     if ahead.empty:
         return []
     return [

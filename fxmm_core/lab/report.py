@@ -4,12 +4,10 @@ import json
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from fxmm_core.errors import InputError
 from fxmm_core.files import write_text
 from fxmm_core.market.market import Market
 from fxmm_core.market.write import market_to_toml

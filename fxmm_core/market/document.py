@@ -1,9 +1,12 @@
 """A market as the plain tables of its file, for edits that add or remove its parts."""
 
 import tomllib
+from itertools import combinations
 from typing import Any
 
-from fxmm_core.market import schema
+import numpy as np
+
+from fxmm_core.market import correlation, schema
 from fxmm_core.market.build import build_market
 from fxmm_core.market.market import Market
 from fxmm_core.market.write import market_to_toml
@@ -29,9 +32,21 @@ def market_from(document: Document) -> Market:
             for name, value in document["correlations"].items()
             if {name[:3], name[3:]} <= codes
         },
-        "spots": {name: mid for name, mid in document["spots"].items() if name in document["pairs"]},
+        "spots": {
+            name: mid for name, mid in document["spots"].items() if name in document["pairs"]
+        },
         "rules": pruned(document.get("rules", {}), "position_limits"),
     }
     if "close" in document:
         tidy["close"] = pruned(document["close"], "drift")
     return build_market(schema.validate(tidy))
+
+
+def require_valid_correlations(document: Document) -> None:
+    """Each is keyed by its two currencies in the document's order. One left out is zero."""
+    codes = list(document["currencies"])
+    matrix = np.eye(len(codes))
+    for (i, one), (j, other) in combinations(enumerate(codes), 2):
+        matrix[i, j] = matrix[j, i] = document["correlations"].get(one + other, 0)
+    if codes:
+        correlation.require_valid(codes, matrix)

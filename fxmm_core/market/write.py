@@ -1,6 +1,7 @@
 """Writes a market as a file that reads back to the same value."""
 
 import json
+import os
 import re
 import textwrap
 from itertools import combinations
@@ -8,9 +9,16 @@ from itertools import combinations
 import numpy as np
 
 from fxmm_core.conventions.units import Floats
+from fxmm_core.files import write_text
 from fxmm_core.market.close import clock_text
-from fxmm_core.market.market import ASK, BID, Market
+from fxmm_core.market.market import ASK, BID, Market, require_market
 from fxmm_core.market.schema import FORMAT
+
+
+def save_market(market: Market, path: str | os.PathLike[str]) -> None:
+    """Write a market file, whole or not at all."""
+    require_market(market, "save_market")
+    write_text(path, market_to_toml(market))
 
 
 def market_to_toml(market: Market) -> str:

@@ -14,7 +14,7 @@ from fxmm_core.calibration.rates.history import History, Moment
 from fxmm_core.conventions.units import SECONDS_PER_DAY
 from fxmm_core.errors import InputError, listed, shown
 from fxmm_core.lab import runs, tuning
-from fxmm_core.lab.compare import OPTIMAL, rivals, rivals_work, tuned_policies
+from fxmm_core.lab.compare import OPTIMAL, beaten_by, rivals, rivals_work, tuned_policies
 from fxmm_core.lab.crew import Crew, Progress
 from fxmm_core.lab.report import Report
 from fxmm_core.market.market import Market, require_market
@@ -53,7 +53,7 @@ class _Scene:
     warnings: tuple[str, ...]
 
 
-def replay(
+def replay_history(
     market: Market,
     history: History | Files,
     *,
@@ -103,6 +103,7 @@ def replay(
         "volatility": dict(zip(market.currencies, market.volatility.tolist(), strict=True)),
         "settings": {key: settings(policy, market) for key, policy in policies.items()},
     }
+    ranked = tables["policies"]
     warnings = (
         *history.warnings,
         *(log.warnings if log else ()),
@@ -111,6 +112,7 @@ def replay(
         *scene.warnings,
         *policies[OPTIMAL].warnings,
         *left_out,
+        *beaten_by(ranked["policy"][ranked["objective"] > ranked["objective"].iloc[0]]),
         *crew.warnings,
     )
     arguments = dates | {"calibrate": calibrate, "method": method, "seed": seed}

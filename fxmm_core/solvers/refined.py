@@ -7,7 +7,7 @@ Bellman residual is orthogonal to the basis over them. The next policy is greedy
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ from fxmm_core.policy.value import CurvedValue, Value, jumps
 from fxmm_core.simulation.outcome import FEWEST_BATCHES, Outcome
 from fxmm_core.simulation.run import Run
 from fxmm_core.simulation.tape import Tape
+from fxmm_core.simulation.work import seconds_within, work_per_second
 from fxmm_core.solvers.basis import Basis
 from fxmm_core.solvers.dynamics import centred, dynamics_of
 from fxmm_core.solvers.riccati import Equations
@@ -28,7 +29,7 @@ from fxmm_core.solvers.sampling import Sample, after_trades, visited
 _SEED = 2**65  # apart from the tapes that users choose
 _MOST_ROUNDS, _SETTLED, _FINALISTS = 12, 1e-3, 4
 _THROWN_SHARE = 5e-4  # of the weight. More would spoil the fit where the inventory lives
-_REQUESTS_PER_CHECK = 2e5
+_REQUESTS_PER_CHECK, _WORK_PER_CHECK = 2e5, 2e9
 _VALUES_PER_BLOCK = 2e5  # keeps the arrays in the processor's cache
 
 
@@ -54,19 +55,23 @@ def solve_refined(riccati: Policy, progress: Callable[[float], None]) -> Policy:
     def alive() -> None:
         progress(0.9)
 
-    # On a fresh tape. A policy's own value function takes nearly all the noise out of its mean.
-    before, *scores = (
-        _objective(
-            each.policy, each.value, visited(each.policy, _SEED + _MOST_ROUNDS, alive), alive
-        )
-        for each in (rounds[0], *finalists)
-    )
-    best, after = finalists[np.argmax(scores)], max(scores)
-    refined = replace(best.policy, market=riccati.market)
-    old, new = _traded(riccati, alive), _traded(refined, alive)
+    candidates = [riccati, *(replace(each.policy, market=riccati.market) for each in finalists)]
+    seconds = _check_seconds(candidates)
+    traded = cache(lambda n: _traded(candidates[n], seconds, alive))
+    # Only the simulator follows rules, and sees the brief bursts in which a low power hedges.
+    if riccati.market.rules.in_force() or not riccati.market.has_quadratic_costs:
+        scores = [traded(n)["objective"] for n in range(len(candidates))]
+    else:  # on a fresh tape, where a policy's own value takes nearly all the noise out of its mean
+        scores = [
+            _objective(
+                each.policy, each.value, visited(each.policy, _SEED + _MOST_ROUNDS, alive), alive
+            )
+            for each in (rounds[0], *finalists)
+        ]
+    best = 1 + int(np.argmax(scores[1:]))
+    refined, before, after = candidates[best], scores[0], scores[best]
+    old, new = traded(0), traded(best)
     gain, margin = new["objective"] - old["objective"], new.margin("objective", less=old) or 0
-    if riccati.market.rules.in_force():  # which only the simulator follows
-        before, after = old["objective"], new["objective"]
     details = {"objective": after, "riccati_objective": before}
     if after < before or gain < -margin:
         return _fallen_back(riccati, details | {"objective": before})
@@ -169,10 +174,16 @@ def _objective(policy: Policy, value: Value, sample: Sample, alive: Callable[[],
     return MONEY_PER_BPS_M * float(sample.shares @ np.concatenate(rates))
 
 
-def _traded(policy: Policy, alive: Callable[[], None]) -> Outcome:
-    tape = Tape(policy.market, _SEED + _MOST_ROUNDS + 1)
-    seconds = min(_REQUESTS_PER_CHECK / tape.requests_per_second, 200 * SECONDS_PER_DAY)
-    run = Run(policy, tape.seed, max(seconds, FEWEST_BATCHES * tape.chunk_seconds))
+def _check_seconds(policies: list[Policy]) -> float:
+    market = policies[0].market
+    tape, dearest = Tape(market, 0), max(work_per_second(each, market) for each in policies)
+    wanted = min(_REQUESTS_PER_CHECK / tape.requests_per_second, 200 * SECONDS_PER_DAY)
+    affordable = min(wanted, seconds_within(_WORK_PER_CHECK, dearest))
+    return max(affordable, FEWEST_BATCHES * tape.chunk_seconds)
+
+
+def _traded(policy: Policy, seconds: float, alive: Callable[[], None]) -> Outcome:
+    run = Run(policy, _SEED + _MOST_ROUNDS + 1, seconds)
     while not run.finished:
         run.step()
         alive()

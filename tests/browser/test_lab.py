@@ -29,7 +29,7 @@ def test_a_dealer_quotes_a_pasted_book_under_desk_rules(visit):
     ladder = json.loads(screen.download("ladder.json").read_text())["ladder"]
     assert (ladder[10]["pair"], ladder[10]["bid"], ladder[10]["mid"]) == ("GBPUSD", None, 1.25)
 
-    page.get_by_role("link", name="Policy").click()
+    page.get_by_role("link", name="Dashboard").click()
     expect(screen.ready().plot("skew")).to_contain_text("Limit")
     page.get_by_role("link", name="Ticket").click()
     expect(screen.ready().choose("market", "five").box("lab.positions")).to_have_value(
@@ -96,7 +96,8 @@ def test_the_badge_offers_the_refined_policy_and_the_close_tightens_it(visit):
 
     screen.type("gamma", "25")
     expect(badge).to_contain_text("This policy adds", timeout=60_000)
-    screen.choose("method", "riccati").type("to_close", "1")
+    screen.type("to_close", "1")
+    expect(badge).to_contain_text("only Riccati")
     expect(screen.control("close").get_by_role("switch")).to_be_checked()
     expect(screen.caption("hedge")).to_contain_text("16:59 · With GBP above +0.")
 

@@ -1,6 +1,7 @@
 """Sizes as a log gives them, turned to M of the reference currency."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -52,12 +53,14 @@ def in_reference(
 ) -> tuple[Floats, list[str]]:
     """Sizes that count each pair's base or quote currency, and any warning.
 
-    A currency is valued by the log's median mids, or else by `spots`, or else illustratively.
+    A currency is valued by the log's latest mids at the time, or else by `spots`, or else
+    illustratively.
     """
-    rates = dict(spots)
+    rates: dict[str, Any] = dict(spots)
     if "mid" in requests:
-        mids = requests["mid"].where(requests["mid"] > 0).groupby(requests["pair"]).median()
-        rates |= {str(pair): float(mid) for pair, mid in mids.dropna().items()}
+        mids = requests["mid"].where(requests["mid"] > 0)
+        for pair in requests["pair"][mids.notna()].unique():
+            rates[pair] = mids.where(requests["pair"] == pair).ffill().bfill().to_numpy()
     values = _values(rates, {reference: 1.0})
     counted = [getattr(CurrencyPair.parse(name), leg) for name in requests["pair"].cat.categories]
     guessed = sorted(set(counted) - set(values))
@@ -72,11 +75,13 @@ def in_reference(
         f"Sizes in {listed(guessed)} are turned to {reference} at illustrative rates. For true "
         "ones, add a column of mids, or give --into a market that has spots."
     )
-    worth = np.array([values[code] for code in counted])[requests["pair"].cat.codes]
+    worth, pairs = np.empty(len(requests)), requests["pair"].cat.codes.to_numpy()
+    for pair, code in enumerate(counted):
+        np.copyto(worth, values[code], where=pairs == pair)
     return requests["size"].to_numpy() * worth, [warning] * bool(guessed)
 
 
-def _values(rates: Mapping[str, float], known: dict[str, float]) -> dict[str, float]:
+def _values(rates: Mapping[str, Any], known: dict[str, Any]) -> dict[str, Any]:
     """Of each currency that a chain of rates links to a known one, by the shortest chain."""
     reached = {}
     for name, rate in rates.items():

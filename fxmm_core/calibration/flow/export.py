@@ -10,7 +10,7 @@ import pandas as pd
 
 from fxmm_core.calibration.flow.words import escaped
 from fxmm_core.conventions.units import TICKS_PER_DAY
-from fxmm_core.errors import InputError
+from fxmm_core.files import writing
 from fxmm_core.policy.policy import Policy
 from fxmm_core.simulation.run import Piece, Run
 
@@ -30,24 +30,10 @@ def simulated_requests(
 
 def write_log(path: str | os.PathLike[str], pieces: Iterable[pd.DataFrame]) -> None:
     """As CSV, compressed if the name ends in .gz. The file appears only once it is whole."""
-    target = Path(path).expanduser()
-    is_stream = target.exists() and not target.is_file()  # a pipe cannot be replaced
-    target = target if is_stream else target.resolve()
-    draft = target if is_stream else target.with_name(f".fxmm-{os.getpid()}.part")
-    try:
-        with draft.open("wb") as file:
-            for number, piece in enumerate(pieces):
-                text = _csv(piece, header=number == 0).encode()
-                file.write(gzip.compress(text, mtime=0) if target.suffix == ".gz" else text)
-        if not is_stream:
-            draft.replace(target)
-    except OSError as error:
-        raise InputError(
-            f"Cannot write {os.fspath(path)!r}: {error.strerror}. Name another file."
-        ) from None
-    finally:
-        if not is_stream and draft.exists():
-            draft.unlink()
+    with writing(path) as file:
+        for number, piece in enumerate(pieces):
+            text = _csv(piece, header=number == 0).encode()
+            file.write(gzip.compress(text, mtime=0) if Path(path).suffix == ".gz" else text)
 
 
 def _csv(piece: pd.DataFrame, *, header: bool) -> str:

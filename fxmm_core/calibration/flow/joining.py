@@ -8,8 +8,8 @@ import pandas as pd
 from fxmm_core.calibration.flow.sheet import BLANK_NAMES, Sheet
 from fxmm_core.calibration.flow.words import relabelled
 from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.conventions.quoting import market_pair
 
-_BASE_FIRST = ("EUR", "GBP", "AUD", "NZD", "USD", "CAD", "CHF")
 _REQUEST = ["time", "pair", "side", "size", "markup", "filled"]
 
 
@@ -37,7 +37,7 @@ def oriented(requests: pd.DataFrame, named: Collection[str]) -> tuple[pd.DataFra
     for name in written:
         pair = CurrencyPair.parse(name)
         other = pair.inverse.name
-        yields = other in written and _rank(pair.quote) < _rank(pair.base)
+        yields = other in written and market_pair(*sorted((pair.base, pair.quote))) != pair
         if name not in named and (other in named or yields):
             turned[name] = other
     if not turned:
@@ -46,10 +46,6 @@ def oriented(requests: pd.DataFrame, named: Collection[str]) -> tuple[pd.DataFra
     pair_column = relabelled(pd.Categorical(requests["pair"]), lambda name: turned.get(name, name))
     notes = [f"{old} is read as {new}, with bid and ask swapped." for old, new in turned.items()]
     return requests.assign(pair=pair_column, side=requests["side"] ^ flipped), notes
-
-
-def _rank(code: str) -> tuple[int, bool, str]:
-    return (*_BASE_FIRST, code).index(code), code == "JPY", code
 
 
 def _stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:

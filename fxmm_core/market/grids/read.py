@@ -10,7 +10,7 @@ from fxmm_core.errors import InputError, listed, shown
 from fxmm_core.market import limits
 from fxmm_core.market.build import tier_name
 from fxmm_core.market.correlation import CorrelationError
-from fxmm_core.market.document import Document, document_of, market_from
+from fxmm_core.market.document import Document, document_of, market_from, require_valid_correlations
 from fxmm_core.market.grids import Grids, Row
 from fxmm_core.market.limits import Range
 from fxmm_core.market.market import Market
@@ -41,7 +41,7 @@ def market_of_grids(grids: Grids, start: Market) -> Market:
     if faults := reader.faults:
         raise GridError(faults[0].text, faults, [])
     try:
-        return market_from(document)
+        require_valid_correlations(document)
     except CorrelationError as error:
         rows = list(enumerate(reader.rows("currencies")))
         repairs = [
@@ -52,6 +52,7 @@ def market_of_grids(grids: Grids, start: Market) -> Market:
         ]
         faults = [Cell(*cell[:2], f"The nearest valid set has {cell.text}.") for cell in repairs]
         raise GridError(str(error), faults, repairs) from None
+    return market_from(document)
 
 
 class _Reader:
@@ -92,7 +93,9 @@ class _Reader:
         currencies: Document = {}
         named = []
         for row in self.rows("currencies"):
-            code = self._new(row, "currency", self._cell(row, "currency", parse_currency), currencies)
+            code = self._new(
+                row, "currency", self._cell(row, "currency", parse_currency), currencies
+            )
             values = {
                 "volatility": self._number(row, "volatility", limits.VOLATILITY),
                 "impact": self._number(row, "impact", limits.IMPACT, "0"),
@@ -190,5 +193,7 @@ def _parse(text: str, allowed: Range) -> float:
 def _curve(text: str, allowed: Range, sizes: int) -> float | list[float]:
     values = [_parse(part.strip(), allowed) for part in text.split(";")]
     if len(values) not in (1, sizes):
-        raise InputError(f"{len(values)} numbers for {sizes} sizes. Give one, or one for each size.")
+        raise InputError(
+            f"{len(values)} numbers for {sizes} sizes. Give one, or one for each size."
+        )
     return values[0] if len(values) == 1 else values

@@ -1,0 +1,186 @@
+"""What the pages that read a user's files share: the upload list, and how to read the files."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from dash import html
+from dash.development.base_component import Component
+
+from fxmm_core.calibration.flow.amounts import SIZE_CURRENCIES, SIZE_UNITS
+from fxmm_core.calibration.flow.columns import ROLES
+from fxmm_core.calibration.flow.log import read_log
+from fxmm_core.calibration.inputs import MOST_UPLOAD_BYTES, Ambiguity, DataFile
+from fxmm_core.calibration.proposal import Proposal, propose
+from fxmm_core.calibration.rates.choices import QUOTED
+from fxmm_core.calibration.rates.history import read_history
+from fxmm_core.calibration.reading.dates import DATE_ORDERS
+from fxmm_core.calibration.result import Calibration
+from fxmm_core.dashboard import widgets
+from fxmm_core.dashboard.lab import Asked
+from fxmm_core.dashboard.lab_layout import box, panel, select
+from fxmm_core.dashboard.problems import SettingError
+from fxmm_core.dashboard.scenario import LAB
+from fxmm_core.dashboard.upload_routes import own_files
+from fxmm_core.dashboard.uploads import KEPT_HOURS
+from fxmm_core.errors import InputError
+from fxmm_core.lab.report import Report
+from fxmm_core.market.market import Market
+from fxmm_core.replay.study import replay_history
+
+T = TypeVar("T")
+Reading = tuple[Sequence[DataFile], Mapping[str, str]]  # files, and how to read them
+
+_MOST_BUTTONS = 30
+
+
+@dataclass(frozen=True)
+class Control:
+    label: str
+    help: str = ""
+    choices: Mapping[str, str] | None = None  # a box to type in has none
+    example: str = ""
+
+
+@dataclass(frozen=True)
+class FileKind:
+    name: str  # of its uploads, and the start of its keys in a link
+    title: str
+    hint: str
+    controls: Mapping[str, Control]  # by the reader's keyword
+
+    def files(self) -> tuple[DataFile, ...]:
+        return own_files(self.name)
+
+    def options(self, asked: Asked) -> dict[str, str]:
+        texts = {option: asked.text(f"{self.name}.{option}").strip() for option in self.controls}
+        return {option: text for option, text in texts.items() if text}
+
+    def read(self, reader: Callable[..., T], *files: object, **options: object) -> T:
+        """A question that the files raise goes beside the control that settles it."""
+        try:
+            found = reader(*files, **options)
+        except Ambiguity as doubt:
+            raise self._question(doubt) from None
+        except InputError as error:
+            raise InputError(self._without_flags(str(error))) from None
+        if isinstance(found, Calibration | Report):
+            return replace(found, warnings=tuple(map(self._without_flags, found.warnings)))
+        return found
+
+    def _without_flags(self, message: str) -> str:
+        def label(flag: re.Match[str]) -> str:
+            control = self.controls.get(flag[1].replace("-", "_"))
+            return f"“{control.label if control else flag[1].replace('-', ' ').capitalize()}”"
+
+        return re.sub(r"(?<![\w'-])--([a-z][a-z-]+)", label, message)
+
+    def _question(self, doubt: Ambiguity) -> SettingError:
+        key, control = f"{LAB}{self.name}.{doubt.option}", self.controls[doubt.option]
+        fixes = [
+            {"label": f"{value} ({meaning})" if meaning else value, "settings": {key: value}}
+            for value, meaning in list(doubt.choices.items())[:_MOST_BUTTONS]
+        ]
+        remedy = "Choose here, or under" if fixes else f"Type such as {doubt.example} under"
+        return SettingError(
+            key, f"{self._without_flags(doubt.cause)} {remedy} “{control.label}”.", fixes
+        )
+
+    def uploads(self, columns: int = 12) -> Component:
+        terms = (
+            f"Up to {MOST_UPLOAD_BYTES / 1e6:g} MB each. Files stay on the server's machine, for "
+            f"this browser alone, and are deleted after {KEPT_HOURS} hours."
+        )
+        return html.Div(
+            [
+                html.B(self.title),
+                widgets.button("Add files…", "add-files", "Or drop them here"),
+                widgets.button("Try a synthetic sample", "add-sample", "A bundled file"),
+                html.Span(className="files"),
+                html.P(f"{self.hint} {terms}", className="hint"),
+                html.Div(className="message", role="alert"),
+            ],
+            className="uploads",
+            style={"--columns": columns},
+            **widgets.data(uploads=self.name, limit=MOST_UPLOAD_BYTES),
+        )
+
+    def reading(self) -> Component:
+        controls = [
+            select(f"{self.name}.{option}", each.label, {"": "as found"} | dict(each.choices))
+            if each.choices
+            else box(f"{self.name}.{option}", each.label, each.help, each.example, 110)
+            for option, each in self.controls.items()
+        ]
+        return html.Details(
+            [
+                html.Summary(f"How to read the {self.title.lower()}"),
+                html.Div(controls, className="form"),
+                widgets.message(*(f"{LAB}{self.name}.{option}" for option in self.controls)),
+            ],
+            className="reading",
+        )
+
+
+_EITHER = {
+    "date_order": Control("Dates", choices=DATE_ORDERS),
+    "decimal": Control("Decimal mark", choices={"point": "point", "comma": "comma"}),
+}
+RATES = FileKind(
+    "rates",
+    "Rate history",
+    "From any source, as it came: CSV, text, Excel or zip, from ticks to monthly bars.",
+    {
+        "pair": Control(
+            "Pair", "For a file that does not name it. For several: NAME=EURUSD, NAME=…"
+        ),
+        "base": Control("Base", "The currency that a wide file prices the others against"),
+        "quoted": Control("Quoted", choices=QUOTED),
+        "where": Control("Where", "Keep only such rows of a long table", example="COLUMN=VALUE"),
+        "column": Control("Price column", "Its header, or its number from 1"),
+        **_EITHER,
+    },
+)
+LOG = FileKind(
+    "log",
+    "Request log",
+    "A row for each request: time, pair, side, size, markup (or price and mid), filled, and "
+    "perhaps tier or client.",
+    {
+        "side": Control("Buy and sell are", choices={"dealer": "ours", "client": "the client's"}),
+        "size_unit": Control("Sizes count", choices={unit: unit for unit in SIZE_UNITS}),
+        "size_currency": Control("Sizes are in", choices={c: f"the {c}" for c in SIZE_CURRENCIES}),
+        **_EITHER,
+        **{
+            f"{role}_column": Control(f"{role.title()} column", "Its header, or its number from 1")
+            for role in ROLES
+        },
+    },
+)
+
+
+def replay_uploads(rates: Reading, log: Reading, *, market: Market, **options: Any) -> Report:
+    history = RATES.read(read_history, rates[0], reference=market.reference, **rates[1])
+    requests = None
+    if log[0]:
+        reading = dict(log[1])
+        columns = {role: reading.pop(key) for role in ROLES if (key := f"{role}_column") in reading}
+        requests = LOG.read(read_log, log[0], market=market, columns=columns, **reading)
+    return RATES.read(replay_history, market, history, log=requests, **options)
+
+
+def is_bundled(asked: Asked) -> bool:
+    return "file" not in asked.link
+
+
+def proposal_for(asked: Asked, found: Calibration) -> Proposal:
+    """A bundled market's other pairs are not the user's, so the usual choice is to remove them."""
+    return propose(asked.market, found, only=is_bundled(asked), illustrative=is_bundled(asked))
+
+
+def proposal_panel(then: str, path: str) -> Component:
+    onward = widgets.button(f"Accept, then {then}", "accept", "Make the ticked changes", next=path)
+    see = widgets.button("Accept and see the skews", "accept", "Make the ticked changes", next="/")
+    see.className = "tool primary"  # type: ignore[attr-defined]
+    return panel("proposal", 12, header=html.Div([onward, see], className="tools"))

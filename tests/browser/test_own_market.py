@@ -1,0 +1,70 @@
+"""From a dealer's files to their own skews, and the editor."""
+
+from playwright.sync_api import expect
+
+import fxmm_core as fx
+from fxmm_core.calibration.flow import SAMPLE_LOG
+
+
+def cell(page, grid, row, column):
+    return page.locator(f".grid[data-grid={grid}] tbody tr").nth(row).locator("td").nth(column)
+
+
+def paste(screen, text):
+    screen.page.evaluate("text => navigator.clipboard.writeText(text)", text)
+    screen.page.keyboard.press("Control+V")
+    screen.ready()
+
+
+def test_a_log_and_a_history_become_the_dealers_own_skews(visit):
+    screen = visit("flow?market=triangle").ready()
+    page = screen.page
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name="Add files…").click()
+    chooser.value.set_files(SAMPLE_LOG)
+    page.get_by_label("Clients in CHFJPY").uncheck(timeout=60_000)
+    screen.choose("lab.shown_pair", "GBPUSD")
+    expect(screen.caption("hit_ratios")).to_contain_text("GBPUSD")
+    page.get_by_role("button", name="Accept, then measure rates").click()
+    page.wait_for_url("**/rates?*")
+    expect(screen.ready().page.locator("#notice")).to_contain_text("assumed")
+    page.get_by_role("button", name="Try a synthetic sample").click()
+    page.get_by_role("button", name="Accept and see the skews").click(timeout=60_000)
+    expect(screen.plot("skew")).to_be_visible()
+    market = fx.load_market(screen.ready().download("market"))
+    assert len(market.pairs) == 9
+    assert "CHFJPY" not in market.pairs
+    assert {mark.partition(".")[2] for mark in market.assumed} == {"hedge", "impact"}
+
+
+def test_the_editor_takes_a_paste_marks_faults_undoes_and_reaches_the_dashboard(visit):
+    screen = visit(
+        "editor?market=triangle&gamma=33", permissions=["clipboard-read", "clipboard-write"]
+    )
+    page = screen.ready().page
+    for button, text in (
+        ("Add a currency", "Ccy\tVol\tImpact\tDrift\tEUR\r\nAUD\t61,5\t0.01\t\t0.4\r\n"),
+        ("Add a pair", "AUD/USD\t0.2\t2e-5"),
+        ("Add a tier", "AUDUSD\t<script>\t-1\tx\t90\t40"),
+    ):
+        screen.press(button)
+        paste(screen, text)
+    expect(page.locator("#notice")).to_contain_text("Clients, row 7, β")
+    page.reload()
+    expect(cell(page, "clients", 6, 3)).to_have_class("fault")
+    screen.press("Go to the cell")
+    page.keyboard.type("4\n")
+    expect(screen.ready().page.locator("#progress")).to_have_text("Applied to every page")
+
+    cell(page, "currencies", 1, -1).get_by_role("button").click()
+    expect(page.locator(".grid[data-grid=pairs] tbody tr")).to_have_count(2)
+    page.keyboard.press("Control+Z")
+    cell(page, "sizes", 4, -1).get_by_role("button").click()
+    cell(page, "currencies", 0, 1).click()
+    page.keyboard.type("44")
+    page.get_by_role("link", name="See the skews").click()
+    expect(screen.plot("skew")).to_be_visible()
+    market = fx.load_market(screen.ready().download("market"))
+    assert (market.risk_aversion, market.volatility.tolist()) == (33, [44, 70, 61.5])
+    assert (market.correlation[0, 2], market.tiers[-1]) == (0.4, "<script>")
+    assert market.intensity[-1].tolist() == [[90, 40, 0, 0], [0] * 4]

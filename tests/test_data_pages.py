@@ -1,0 +1,120 @@
+"""The server side of uploads, and of the pages that read them."""
+
+import io
+import json
+import os
+import re
+import time
+import zipfile
+from pathlib import Path
+
+import pandas as pd
+import plotly.graph_objects as go
+import pytest
+
+from fxmm_core.calibration.flow import SAMPLE_LOG
+from fxmm_core.dashboard.cache import job_results
+from fxmm_core.dashboard.link import parse_link, source_of
+from fxmm_core.dashboard.upload_routes import UPLOADS
+from fxmm_core.dashboard.uploads import KEPT_HOURS
+
+
+class Browser:
+    def __init__(self, server):
+        self.client = server.test_client()
+
+    def files(self, kind, action, data=b"", **query):
+        return self.client.post(
+            f"/_fxmm/uploads/{kind}/{action}", data=data, query_string=query
+        ).json
+
+    def ask(self, route, link="", **more):
+        question = {"link": f"market=triangle&{link}", "run": True, "watcher": route, **more}
+        return self.client.post(f"/_fxmm/lab/{route}", json=question).json
+
+    def page(self, name, link=""):
+        while not ((answer := self.ask(name, link)).get("done") or "problem" in answer):
+            pass
+        return answer
+
+
+@pytest.fixture
+def browser(server):
+    return Browser(server)
+
+
+def stored(id_):
+    return [*Path(os.environ["FXMM_DATA_DIR"]).glob(f"**/{id_}")]
+
+
+def test_an_upload_is_for_its_browser_alone_and_expires(server, browser):
+    (file,) = browser.files("rates", "sample")["files"]
+    assert browser.page("rates")["panels"]
+    other = Browser(server)
+    assert other.files("rates", "remove", id=file["id"]) == {"files": []}
+    assert "panels" not in other.page("rates")
+
+    (folder,) = stored(file["id"])
+    server.config[UPLOADS].sweep()
+    assert folder.exists()
+    os.utime(folder, (then := time.time() - 3600 * KEPT_HOURS - 1, then))
+    server.config[UPLOADS].sweep()
+    assert not folder.parent.parent.exists()
+    assert file["id"] not in repr([*job_results._entries])
+
+
+def test_a_file_replaces_its_namesake_and_a_name_is_never_a_path(browser):
+    (old,) = browser.files("log", "add", b"a", name="../../x.csv")["files"]
+    (new,) = browser.files("log", "add", b"b", name="../../x.csv")["files"]
+    assert (new["name"], stored(old["id"])) == ("../../x.csv", [])
+    assert (stored(new["id"])[0] / "data").read_bytes() == b"b"
+
+
+def test_too_large_an_upload_is_refused_packed_or_not(browser):
+    assert "100 MB" in browser.files("rates", "add", name="a", size=10**8 + 1)["problem"]["message"]
+    with zipfile.ZipFile(
+        packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1
+    ) as zip_:
+        zip_.writestr("EURUSD.csv", bytes(10**8 + 1))
+    browser.files("rates", "add", packed.getvalue(), name="EURUSD.zip")
+    assert "100 MB" in browser.page("rates")["problem"]["message"]
+
+
+def test_questions_are_put_beside_their_controls_and_names_stay_text(browser):
+    log = pd.read_csv(SAMPLE_LOG).query("pair == 'EURUSD'")
+    log["side"] = log["side"].map({"bid": "sell", "ask": "buy"})
+    log["client"] = log["client"].replace(
+        dict(zip(log["client"].unique(), ["=cmd()", "<script>"], strict=False))
+    )
+    browser.files("log", "add", log.rename(columns={"markup": "mg"}).to_csv(index=False), name="l")
+    link = ""
+    for key, value in (("lab.log.markup_column", "mg"), ("lab.log.side", "client")):
+        problem = browser.page("flow", link)["problem"]
+        assert {key: value} in [fix["settings"] for fix in problem["fixes"]]
+        assert "--" not in problem["message"]
+        link += f"&{key}={value}"
+    names = [row[0] for row in browser.page("flow", link)["panels"]["clients"]["sheet"]["rows"]]
+    assert {"=cmd()", "<script>"} < set(names)
+    assert "'=cmd()" in browser.ask("flow/download/clients", link)["text"]
+    accepted = parse_link(browser.ask("flow/accept", link, ticks={"remove.GBPUSD": False})["link"])
+    assert source_of(accepted).market.pairs == ("EURUSD", "GBPUSD")
+    assert accepted["lab.log.side"] == "client"
+
+
+@pytest.mark.parametrize(
+    ("name", "kinds", "link"),
+    [
+        ("rates", ["rates"], "lab.rates.half_life=60"),
+        ("flow", [], "lab.log.summary=USDMXN 300 4 25%25"),
+        ("replay", ["rates"], "lab.split=2026-11-25&flow=0.05"),
+    ],
+)
+def test_each_page_is_sound_and_downloads(browser, name, kinds, link):
+    for kind in kinds:
+        browser.files(kind, "sample")
+    answer = browser.page(name, link)
+    assert len(answer["panels"]) > 3
+    assert not re.search(r"\b(nan|inf|None)\b(?! of)", json.dumps(answer))
+    for part, panel in answer["panels"].items():
+        assert "sheet" in panel or go.Figure(panel["figure"]).data
+        assert browser.ask(f"{name}/download/{part}", link)["text"].count("\n") > 1
