@@ -57,7 +57,7 @@ BOTH = {
         "Kurse in CHF\nDatum|1 EUR|100 JPY|1 USD", "{d:%d.%m.%Y}|{ec}|{jc}|0.87"
     ).replace(".", ",").replace(",0" + "1,2024", ".01.2024").replace(",02,2024", ".02.2024"),
     "unstated hundreds": lines("Date,EURCHF,JPYCHF,USDCHF", ISO + ",{ec},{jc},0.87"),
-    "hundreds like an inverse": lines("Date;SEKEURPMI;SEKUSDPMI;SEKJPYPMI", ISO + ";{es};10.4;{js}"),
+    "hundreds or inverse": lines("Date;SEKEURPMI;SEKUSDPMI;SEKJPYPMI", ISO + ";{es};10.4;{js}"),
     "sdmx": lines(
         "KEY,FREQ,CURRENCY,CURRENCY_DENOM,TIME_PERIOD,OBS_VALUE,OBS_STATUS,DECIMALS,UNIT_MULT",
         f"EXR.D.USD.EUR.SP00.A,D,USD,EUR,{ISO},{{e}},A,4,0\n"
@@ -94,6 +94,7 @@ EURO = {
     "fx_daily_USD_EUR.csv": lines("timestamp,open,close", ISO + ",0.9,{ie}"),
     "ticks.csv": lines("", "EUR/USD,{d:%Y%m%d} 12:00:00.123,{b},{a}"),
     "EURUSD.txt": lines("Gmt time,Ask,Bid,AskVolume,BidVolume", "{d:%d.%m.%Y},{a},{b},1.5,2.25"),
+    "terminal.csv": lines("EUR= History\n\nDate,Bid,Ask,BidNet", ISO + ",{b},{a},0.002"),
     "export.csv": lines("Euro in US dollars\n\nDay,Value", "{d:%B %d %Y},{e}"),
     "usd-eur.csv": lines("Date,USD/EUR", ISO + ",{e}"),
     "EURUSD parts.csv": lines("Year,Month,Day,Rate", "{d.year},{d.month},{d.day},{e}"),

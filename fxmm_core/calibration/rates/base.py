@@ -20,7 +20,7 @@ def find_base(place: str, series: Sequence[Found], named: Sequence[str]) -> tupl
         return "USD" if "USD" in ones else ones[0], ""
     shares = {code: _share(series, code) for code in PER_USD_RANGES if code not in codes}
     bar = max(0.75, max(shares.values(), default=0) - 0.1)
-    titled = [code for code in named if shares.get(code, 0) >= bar]
+    titled = [code for code in named if code in shares and _share(series, code, 0) >= bar]
     if len(titled) == 1:
         return titled[0], ""
     fitting = [code for code, share in shares.items() if share >= bar and code[0] != "X"]
@@ -36,15 +36,15 @@ def find_base(place: str, series: Sequence[Found], named: Sequence[str]) -> tupl
     raise Ambiguity(cause, "base", example=next(iter(fitting), "USD"))
 
 
-def _share(series: Sequence[Found], base: str) -> float:
-    """Of the series whose level fits, in either direction."""
+def _share(series: Sequence[Found], base: str, weak: float = 8) -> float:
+    """Of the series whose level fits. A currency over `weak` to the dollar may be in hundreds."""
     verdicts = []
     for each in series:
         code = each.claim.codes[0]
         if code in PER_USD_RANGES:
             units = each.claim.units.get(code)
             ways = [(code, base, units)] if units else [(code, base, 1), (base, code, 1)]
-            ways += [(code, base, 100)] if not units and PER_USD_RANGES[code][1] > 8 else []
+            ways += [(code, base, 100)] if not units and PER_USD_RANGES[code][1] > weak else []
             verdicts.append(any(each.level.fits(*way) for way in ways))
     return float(np.mean(verdicts)) if verdicts else 0
 

@@ -102,8 +102,9 @@ def _warnings(table: pd.DataFrame) -> list[str]:
         )
     repairs = (table["correlation"] - table["measured"]).abs().fillna(0)
     if len(table) and repairs.max() > _NOTABLE_REPAIR:
+        furthest = table["pair"][int(repairs.argmax())]
         warnings.append(
             "Correlations from different periods were not jointly possible, so the nearest valid "
-            f"set is given. {table['pair'][int(repairs.argmax())]} moved most, by {repairs.max():.2f}."
+            f"set is given. {furthest} moved most, by {repairs.max():.2f}."
         )
     return warnings

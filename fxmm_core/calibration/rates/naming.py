@@ -44,7 +44,9 @@ _TWO_LETTERS += "IN INR MX MXN BZ BRL TA TWD TH THB MA MYR SL LKR ZR ZAR"
 _SHORT = dict(zip(_TWO_LETTERS.split()[::2], _TWO_LETTERS.split()[1::2], strict=True))
 _FEDERAL_RESERVE = re.compile(r"\b[DA]?EX([A-Z]{2})([A-Z]{2})\b")
 _BANK_OF_ENGLAND = re.compile(r"\bXU[DM][LA]([A-Z]{2})([SD])\b")
-_AGAINST_DOLLAR = re.compile(r"(?<![A-Za-z])([A-Z]{3})(?:=X?(?![\w ])| (?:BGN |CMPN )?Curncy)")
+_AGAINST_DOLLAR = re.compile(
+    r"(?<![A-Za-z])([A-Z]{3})(?:=X?(?!\w| ?[\d.…] | ?\d| ?\.\.)| (?:BGN |CMPN )?Curncy)"
+)
 
 
 def claim_of(labels: Iterable[str]) -> Claim:
