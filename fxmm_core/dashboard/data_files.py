@@ -76,7 +76,9 @@ class FileKind:
 
         return re.sub(r"(?<![\w'-])--([a-z][a-z-]+)", label, message)
 
-    def _question(self, doubt: Ambiguity) -> SettingError:
+    def _question(self, doubt: Ambiguity) -> InputError:
+        if doubt.option not in self.controls:  # the reference is the market's
+            return InputError(f"{doubt.cause} The Editor sets the {doubt.option}.")
         key, control = f"{LAB}{self.name}.{doubt.option}", self.controls[doubt.option]
         fixes = [
             {"label": f"{value} ({meaning})" if meaning else value, "settings": {key: value}}
