@@ -42,7 +42,7 @@ window.fxmm = { actions: {}, pages: {} };
   };
   root.dataset.bsTheme = remembered() ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
   // The navigation does not exist yet, so a rule marks this page's entry and opens its group.
-  const here = `a[data-keeps-link="${CSS.escape(location.pathname)}"]`;
+  const here = `a[data-keeps-link="${CSS.escape(location.pathname.replace(/^\/(desk|debrief)$/, "/training"))}"]`;
   const current = `.top nav ${here}:is(:not(.title), :only-child) { border-bottom-color: #62b4f0; color: #fff; }
     .top nav .group:has(${here}) { background: #1d3757; a { display: flex; } .title { color: #fff; } }`;
   document.head.append(Object.assign(document.createElement("style"), { textContent: current }));
@@ -61,7 +61,9 @@ window.fxmm = { actions: {}, pages: {} };
   // An uploaded market goes in the fragment, which has room for it and stays out of server logs.
   const LONGEST_ADDRESS = 2_000_000;
   fxmm.address = {
-    read: () => [location.search.slice(1), location.hash.slice(1)].filter(Boolean).join("&"),
+    // The fragment of a training page may hold the key to a game or a class, which no link may carry on.
+    withoutSecrets: () => location.hash.slice(1).split("&").filter((part) => !/^(game|class|number|join|player)=/.test(part)).join("&"),
+    read: () => [location.search.slice(1), fxmm.address.withoutSecrets()].filter(Boolean).join("&"),
     fits: (link) => link.length < LONGEST_ADDRESS,
     of(link) {
       const query = new URLSearchParams(link);
@@ -76,7 +78,8 @@ window.fxmm = { actions: {}, pages: {} };
       const anchor = target.closest("a[data-keeps-link]");
       if (!anchor) return;
       fxmm.address.pending();
-      anchor.href = anchor.pathname + location.search + location.hash;
+      const fragment = fxmm.address.withoutSecrets();
+      anchor.href = anchor.pathname + location.search + (fragment && `#${fragment}`);
     });
   }
 

@@ -15,9 +15,13 @@ fxmm.files = {
 
   async save(route, link, failed) {
     const answer = await fxmm.ask(route, { link });
-    if (answer.problem) return failed(answer.problem.message);
-    const href = URL.createObjectURL(new Blob([answer.text]));
-    Object.assign(document.createElement("a"), { href, download: answer.name }).click();
+    if (answer.problem) failed(answer.problem.message);
+    else fxmm.files.offer(answer);
+  },
+
+  offer({ name, text }) {
+    const href = URL.createObjectURL(new Blob([text]));
+    Object.assign(document.createElement("a"), { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   },
 

@@ -1,7 +1,8 @@
 // The lab's pages. Each asks for its studies once the controls rest, and polls until they are ready.
 (() => {
   const POLL = 150; // ms between an answer and the next question
-  const { scenario, element, watcher, leave } = fxmm;
+  const { scenario, watcher, leave } = fxmm;
+  const { showTiles, showPanel } = fxmm.boards;
   const route = () => `lab/${scenario.root().id}`;
 
   let last = {}; // the server's last answer, with the theme that it was for
@@ -13,21 +14,6 @@
     const chip = document.getElementById("progress");
     fxmm.setText(chip, text);
     chip.style.setProperty("--done", `${100 * (progress ?? 0)}%`);
-  }
-
-  function showTiles(tiles) {
-    const part = (className, text, tag = "div") => element(tag, { className }, text);
-    const tile = ({ label, value, unit, detail }) =>
-      element("div", { className: "tile" }, part("label", label), element("div", {}, part("value", value, "span"), part("unit", unit, "span")), part("detail", detail));
-    document.getElementById("tiles").replaceChildren(...tiles.map(tile));
-  }
-
-  async function showPanel(card, panel, link) {
-    card.dataset.shows = panel.sheet ? "sheet" : "chart";
-    fxmm.setText(card.querySelector("h2"), panel.title);
-    if (!panel.sheet) return fxmm.charts.draw(card.dataset.chart, panel);
-    fxmm.setText(card.querySelector(".caption"), panel.caption);
-    fxmm.sheets.draw(card, panel.sheet, link);
   }
 
   function showHints() {

@@ -55,7 +55,13 @@ def run(options: Namespace) -> None:
         logging.getLogger("waitress").setLevel(logging.WARNING)
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         # With lookahead, a request can see that its browser has cancelled it.
-        waitress.serve(app.server, sockets=[listener], threads=12, channel_request_lookahead=1)
+        waitress.serve(
+            app.server,
+            sockets=[listener],
+            threads=12,
+            channel_request_lookahead=1,
+            connection_limit=500,  # each browser in a class holds up to six
+        )
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -1,7 +1,7 @@
 """What the routes share: the page's question, and the shape of an answer or a refusal."""
 
 import math
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import orjson
 import pandas as pd
@@ -15,11 +15,14 @@ from fxmm_core.dashboard.problems import SettingError
 from fxmm_core.dashboard.scenario import Scenario, read_scenario
 from fxmm_core.dashboard.sliders import CORRELATION
 from fxmm_core.errors import FxmmError, InputError
+from fxmm_core.figures.board import MOST_ROWS, Panel, Sheet
 from fxmm_core.figures.chart import DARK, LIGHT, Chart, Theme
 from fxmm_core.figures.text import to_csv
 from fxmm_core.market.correlation import CorrelationError, feasible_ranges
 from fxmm_core.market.market import Market
 from fxmm_core.market.parameters import correlation_entries
+
+Shape = TypeVar("Shape", bound=BaseModel)
 
 
 class Question(BaseModel):
@@ -41,8 +44,12 @@ class Question(BaseModel):
 
 
 def question() -> Question:
+    return asked_as(Question)
+
+
+def asked_as(shape: type[Shape]) -> Shape:
     try:
-        return Question.model_validate_json(request.get_data())
+        return shape.model_validate_json(request.get_data())
     except ValidationError:
         raise InputError("The server did not understand the page. Reload it.") from None
 
@@ -55,6 +62,26 @@ def answer(**content: Any) -> Response:
 
 def drawn(chart: Chart) -> dict[str, Any]:
     return {"figure": chart.figure, "caption": chart.caption}
+
+
+def drawn_panel(panel: Panel) -> dict[str, Any]:
+    content = panel.content
+    if not isinstance(content, Sheet):
+        if content.data:
+            return {"title": panel.title} | drawn(content)
+        content = Sheet({}, content.caption, content.table)  # its caption says why it is empty
+    rows = content.rows
+    more = f" These are the first {MOST_ROWS} of {len(rows):,} rows; the CSV has all."
+    sheet = {
+        "header": list(content.columns),
+        "rows": rows[:MOST_ROWS],
+        "textColumns": content.text_columns,
+        "strongRows": list(content.strong_rows),
+        "opens": list(content.opens),
+        "ticks": list(content.ticks[:MOST_ROWS]),
+    }
+    caption = content.caption + more * (len(rows) > MOST_ROWS)
+    return {"title": panel.title, "caption": caption, "sheet": sheet}
 
 
 def csv_answer(name: str, table: pd.DataFrame) -> Response:

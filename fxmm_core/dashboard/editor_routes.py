@@ -1,7 +1,7 @@
 """The routes behind the market editor. The page holds the grids, and a valid edit is a new link."""
 
-from flask import Blueprint, Response, current_app, request
-from pydantic import BaseModel, ValidationError
+from flask import Blueprint, Response, current_app
+from pydantic import BaseModel
 
 from fxmm_core.dashboard import answers
 from fxmm_core.dashboard.answers import answer, question
@@ -47,11 +47,8 @@ def check() -> Response:
 
 
 def _edit() -> _Edit:
-    try:
-        edit = _Edit.model_validate_json(request.get_data())
-    except ValidationError:
-        edit = None
-    if edit is None or any("id" not in row for rows in edit.grids.values() for row in rows):
+    edit = answers.asked_as(_Edit)
+    if any("id" not in row for rows in edit.grids.values() for row in rows):
         raise InputError("The server did not understand the page. Reload it.")
     for name, most in _MOST_ROWS.items():
         if len(edit.grids.get(name, [])) > most:

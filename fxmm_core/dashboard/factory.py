@@ -16,9 +16,11 @@ from fxmm_core.dashboard.lab_routes import JOBS, lab_routes
 from fxmm_core.dashboard.link import Link, link_to_source
 from fxmm_core.dashboard.navigation import navigation
 from fxmm_core.dashboard.routes import routes
+from fxmm_core.dashboard.training_routes import SCHOOL, training_routes
 from fxmm_core.dashboard.upload_routes import UPLOADS, upload_routes
 from fxmm_core.dashboard.uploads import Uploads
 from fxmm_core.files import data_folder
+from fxmm_core.training.school import School
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries `pages` and `assets` inside the package; a checkout has them beside it.
@@ -41,8 +43,9 @@ def create_app(
     server.config[workbench.START] = start or link_to_source("five")
     server.config[JOBS] = Jobs(executor)
     server.config[UPLOADS] = uploads = Uploads(data_folder(data_dir) / "uploads")
+    server.config[SCHOOL] = School(data_folder(data_dir))
     uploads.sweep_in_background()
-    for blueprint in (routes, lab_routes, upload_routes, editor_routes):
+    for blueprint in (routes, lab_routes, upload_routes, editor_routes, training_routes):
         server.register_blueprint(blueprint)
     server.add_url_rule(
         "/_vendor/<any('bootstrap.min.css', 'plotly.min.js'):name>", view_func=_vendored

@@ -20,7 +20,6 @@ from fxmm_core.dashboard.link import format_link, link_to_edited, parse_link
 from fxmm_core.dashboard.problems import SettingError
 from fxmm_core.dashboard.scenario import LAB
 from fxmm_core.errors import FxmmError, InputError
-from fxmm_core.figures.board import MOST_ROWS, Panel, Sheet
 from fxmm_core.figures.chart import Style
 from fxmm_core.figures.metrics import run_length
 from fxmm_core.figures.text import short, to_csv
@@ -72,7 +71,7 @@ def poll(name: str) -> Response:
         board = page.board(asked, reports)
         shown = {
             "tiles": [asdict(tile) for tile in board.tiles],
-            "panels": {key: _drawn(panel) for key, panel in board.panels.items()},
+            "panels": {key: answers.drawn_panel(panel) for key, panel in board.panels.items()},
             "warnings": [*dict.fromkeys(w for each in reports.values() for w in each.warnings)],
         }
     return answer(
@@ -172,23 +171,3 @@ def _ready(task: Task) -> Result | None:
     if isinstance(result, FxmmError):
         raise SettingError("study", str(result))
     return result if isinstance(result, Result) else None
-
-
-def _drawn(panel: Panel) -> dict[str, Any]:
-    content = panel.content
-    if not isinstance(content, Sheet):
-        if content.data:
-            return {"title": panel.title} | answers.drawn(content)
-        content = Sheet({}, content.caption, content.table)  # its caption says why it is empty
-    rows = content.rows
-    more = f" These are the first {MOST_ROWS} of {len(rows):,} rows; the CSV has all."
-    sheet = {
-        "header": list(content.columns),
-        "rows": rows[:MOST_ROWS],
-        "textColumns": content.text_columns,
-        "strongRows": list(content.strong_rows),
-        "opens": list(content.opens),
-        "ticks": list(content.ticks[:MOST_ROWS]),
-    }
-    caption = content.caption + more * (len(rows) > MOST_ROWS)
-    return {"title": panel.title, "caption": caption, "sheet": sheet}

@@ -46,7 +46,7 @@ def parse_market(content: bytes, name: str) -> Market:
                 f"the file is larger than the limit of {limits.MAX_FILE_BYTES / 1e6:g} MB. "
                 "Remove pairs, tiers or sizes."
             )
-        return build_market(schema.validate(_parse_toml(decode_text(content))))
+        return build_market(schema.validate(parse_toml(decode_text(content))))
 
 
 def decode_text(content: bytes) -> str:
@@ -59,7 +59,7 @@ def decode_text(content: bytes) -> str:
     return re.sub(r"\r\n?", "\n", text).replace("\N{NO-BREAK SPACE}", " ")
 
 
-def _parse_toml(text: str) -> dict[str, Any]:
+def parse_toml(text: str) -> dict[str, Any]:
     if "\0" in text:
         raise InputError("this is not a text file. Save the market as TOML, in UTF-8.")
     if not text.strip():

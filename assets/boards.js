@@ -1,0 +1,17 @@
+// Draws a board from the server: its tiles, and a chart or a table in each card.
+fxmm.boards = {
+  showTiles(tiles, label = (text) => text) {
+    const part = (className, text, tag = "div") => fxmm.element(tag, { className }, text);
+    const tile = ({ label: name, value, unit, detail }) =>
+      fxmm.element("div", { className: "tile" }, part("label", label(name)), fxmm.element("div", {}, part("value", value, "span"), part("unit", unit, "span")), part("detail", detail));
+    document.getElementById("tiles").replaceChildren(...tiles.map(tile));
+  },
+
+  async showPanel(card, panel, link) {
+    card.dataset.shows = panel.sheet ? "sheet" : "chart";
+    fxmm.setText(card.querySelector("h2"), panel.title);
+    if (!panel.sheet) return fxmm.charts.draw(card.dataset.chart, panel);
+    fxmm.setText(card.querySelector(".caption"), panel.caption);
+    fxmm.sheets.draw(card, panel.sheet, link);
+  },
+};

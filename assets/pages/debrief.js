@@ -1,0 +1,50 @@
+// A finished game, for its player or for their instructor.
+(() => {
+  const { h, ask, fill, go, once, secret, explained, number, time, addressOf } = fxmm.training;
+  const which = () => ({ game: secret("game"), key: secret("class"), number: Number(secret("number")) });
+  let currency = "";
+
+  async function play(route, tick) {
+    const answer = await ask(route, { game: secret("game"), number: tick });
+    if (answer) go("/desk", { game: answer.game });
+  }
+
+  function showDecisions({ decisions, reference }) {
+    const item = ({ tick, seconds, mistake, cost, sentence }) =>
+      h(
+        "li",
+        h("div", h("b", `${time(seconds)} · ${mistake}: ${number(cost)} ${reference}`), !secret("class") && h("button.tool", { onclick: once(() => play("replay", tick)) }, "Replay from here")),
+        explained(sentence),
+      );
+    fill("decisions", h("header", h("h2", "The costliest decisions")), decisions.length ? h("ol", decisions.map(item)) : h("p.hint", "Nothing that you did cost anything."));
+  }
+
+  async function show() {
+    const found = await ask("debrief", { ...which(), name: currency, dark: fxmm.isDark() });
+    if (!found) return;
+    document.querySelector("#debrief h1").textContent = found.trainee ? `${found.trainee}: ${found.title}` : found.title;
+    fill("lead", explained(found.goal));
+    fxmm.boards.showTiles(found.tiles, explained);
+    showDecisions(found);
+    const choose = ({ target }) => ((currency = target.value), show());
+    if (!currency && found.currencies.length > 1) fill("currency", h("select", { ariaLabel: "Currency", onchange: choose }, found.currencies.map((code) => new Option(code))));
+    for (const card of document.querySelectorAll("[data-chart]")) await fxmm.boards.showPanel(card, found.panels[card.dataset.chart]);
+    for (const text of document.querySelectorAll(".caption, .sheet td:first-child, .sheet th")) text.replaceChildren(explained(text.textContent));
+  }
+
+  fxmm.training.pages.debrief = () => {
+    const back = document.getElementById("back");
+    back.href = secret("class") ? addressOf("/class", { class: secret("class") }) : addressOf("/training");
+    if (secret("class")) back.textContent = "Back to the class";
+    const again = document.querySelector("[data-action=play-again]");
+    again.hidden = Boolean(secret("class"));
+    again.classList.add("primary");
+    fxmm.actions["play-again"] = (button) => ((button.disabled = true), play("again").then(() => (button.disabled = false)));
+    fxmm.actions.download = async ({ dataset }) => {
+      const answer = await ask("debrief", { ...which(), name: currency, part: dataset.name });
+      if (answer) fxmm.files.offer(answer);
+    };
+    addEventListener("fxmm-theme", show);
+    return show();
+  };
+})();

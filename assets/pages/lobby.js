@@ -1,0 +1,91 @@
+// The list of lessons. The browser keeps a secret for playing alone, and one for each class joined.
+(() => {
+  const { h, ask, say, fill, go, once, explained, secret, token, addressOf } = fxmm.training;
+  const kept = fxmm.stored("local", "fxmm-players") ?? { alone: token(), joined: [] };
+  const keep = () => fxmm.stored("local", "fxmm-players", kept);
+
+  async function start(player, lesson, more) {
+    keep();
+    const answer = await ask("start", { player, lessons: [lesson], link: fxmm.address.read(), ...more });
+    if (answer) go("/desk", { game: answer.game });
+  }
+
+  function card(player, games, { lesson, title, goal, pass_mark, minutes }, number) {
+    const own = games.filter((game) => game.lesson === lesson);
+    const finished = own.filter(({ score }) => score !== null);
+    const best = Math.max(...finished.map(({ score }) => score));
+    const passed = pass_mark !== null && best >= pass_mark;
+    const open = own.at(-1)?.score === null && own.at(-1);
+    const length = minutes ? null : h("select", { ariaLabel: "Length" }, [3, 4, 6, 10].map((n) => new Option(`${n} minutes`, n, false, n === 4)));
+    const play = once(() => start(player, lesson, length && { minutes: Number(length.value) }));
+    return h(
+      `article.lesson${passed ? ".passed" : ""}`,
+      h("h3", number && h("span", number), title),
+      h("p", explained(goal)),
+      h("p.hint", [minutes && `${minutes} minutes`, pass_mark && `pass mark ${pass_mark}`, finished.length && `your best ${best}`, passed && "passed ✓"].filter(Boolean).join(" · ")),
+      h(
+        "div.tools",
+        open && h("a.tool.primary", { href: addressOf("/desk", { game: open.token }) }, "Resume"),
+        !(open && lesson.startsWith("class/")) && h(`button.tool${open || passed ? "" : ".primary"}`, { onclick: play }, own.length ? "Play again" : "Play"),
+        length,
+        finished.length > 0 && h("a.tool", { href: addressOf("/debrief", { game: finished.at(-1).token }) }, "Last debrief"),
+      ),
+    );
+  }
+
+  const cards = (player, games, lessons) => lessons.map((lesson, n) => card(player, games, lesson, n + 1));
+
+  function showAlone(catalogue, games) {
+    const goal = `Deal the dashboard's market (${catalogue.market}) as it stands. Choose another there, or build your own.`;
+    const free = card(kept.alone, games, { lesson: "free", title: "Free play", goal, pass_mark: null });
+    fill("alone", h("h2", "On your own"), h("div.lessons", cards(kept.alone, games, catalogue.lessons), free));
+  }
+
+  async function showProgress(catalogue) {
+    if (!fxmm.stored("local", "fxmm-players") && !kept.joined.length) return;
+    const joined = kept.joined.slice(-20).reverse();
+    const answer = await ask("progress", { players: [kept.alone, ...joined] }, { retry: false });
+    if (!answer) return;
+    const [alone, ...classes] = answer.players;
+    showAlone(catalogue, alone?.games ?? []);
+    const section = (found, n) => {
+      const own = h("a", { href: `/training#player=${joined[n]}`, title: "Copy this link to carry on from another computer" }, "your own link");
+      return found ? [h("h2", found.class, h("small", ` as ${found.name} · `, own)), h("div.lessons", cards(joined[n], found.games, found.lessons))] : [];
+    };
+    fill("joined", classes.flatMap(section));
+  }
+
+  function showJoin(catalogue) {
+    const code = h("input", { value: secret("join"), required: true, maxLength: 12, size: 9, autocomplete: "off" });
+    const name = h("input", { required: true, maxLength: 60, size: 22, autocomplete: "off" });
+    const onsubmit = once(async () => {
+      const player = token();
+      if (!(await ask("join", { player, code: code.value, name: name.value }))) return;
+      kept.joined.push(player);
+      keep();
+      say();
+      code.value = name.value = "";
+      history.replaceState(null, "", addressOf("/training"));
+      await showProgress(catalogue);
+    });
+    fill("join", h("form.form", { onsubmit }, h("h2", "Join a class"), h("label", "Code ", code), h("label", "Your name ", name), h("button.tool", "Join")));
+    if (code.value) name.focus();
+  }
+
+  fxmm.training.pages.lobby = async () => {
+    fill("lead", explained("Deal for a few minutes, then see what each decision cost. The score counts skill, and not luck."));
+    if (secret("player")) {
+      kept.joined = [...new Set([...kept.joined, secret("player")])].filter((each) => /^\w{32}$/.test(each));
+      keep();
+      history.replaceState(null, "", addressOf("/training"));
+    }
+    const catalogue = await ask("catalogue", { link: fxmm.address.read() });
+    if (!catalogue) return;
+    say([...catalogue.notices, ...catalogue.problems.map((text) => `A lesson is left out. ${text}`)].join("\n"), "warning");
+    showAlone(catalogue, []);
+    showJoin(catalogue);
+    const terms = Object.entries(fxmm.training.terms()).sort(([a], [b]) => a.localeCompare(b));
+    fill("terms", h("details.reading", h("summary", "Glossary"), h("dl", terms.flatMap(([term, meaning]) => [h("dt", term), h("dd", meaning)]))));
+    await showProgress(catalogue);
+  };
+})();

@@ -1,0 +1,109 @@
+"""A class of 30 against a lone player, a late tick against an early one, and scripted scores."""
+
+import json
+import sqlite3
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from http.client import HTTPConnection
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from typing import Any
+from urllib.parse import urlsplit
+from uuid import uuid4
+
+import numpy as np
+
+from benchmarks.timing import show
+from devtools.players import HABITS
+from devtools.server import serving
+from fxmm_core.training.costs import costs_of
+from fxmm_core.training.debrief import Rivals
+from fxmm_core.training.lesson import lessons
+from fxmm_core.training.players import played
+from fxmm_core.training.round import Round
+from fxmm_core.training.setup import prepare, read_setup
+
+_TRAINEES, _SECONDS, _TAPES = 30, 20, 20
+
+
+class _Trainee:
+    def __init__(self, address: str) -> None:
+        self._connection = HTTPConnection(urlsplit(address).netloc)
+        self.game, self.actions = "", 0
+
+    def ask(self, route: str, **body: Any) -> dict[str, Any]:
+        while True:
+            self._connection.request("POST", f"/_fxmm/training/{route}", json.dumps(body))
+            answer: dict[str, Any] = json.load(self._connection.getresponse())
+            if "problem" not in answer:
+                return answer
+            assert "Starting" in answer["problem"]["message"], answer
+            time.sleep(0.5)
+
+    def joined(self, code: str) -> "_Trainee":
+        self.ask("join", player=(player := uuid4().hex), code=code, name="Sam")
+        lesson = self.ask("progress", players=[player])["players"][0]["lessons"][0]["lesson"]
+        self.game = self.ask("start", player=player, lessons=[lesson])["game"]
+        self.ask("turn", game=self.game, turn={"coach": True})
+        return self
+
+    def tick(self, number: int, **turn: Any) -> tuple[float, dict[str, Any]]:
+        quote = {"kind": "quote", "pair": number % 3, "spread": 0.6, "skew": number % 5 / 20 - 0.1}
+        actions = [{"id": uuid4().hex, "action": quote}] * (number % 2)
+        start = time.perf_counter()
+        screen = self.ask("turn", game=self.game, turn=turn | {"actions": actions})
+        self.actions += len(actions)
+        return 1e3 * (time.perf_counter() - start), screen
+
+    def play(self) -> list[float]:
+        taken = []
+        for number in range(2 * _SECONDS):
+            milliseconds, screen = self.tick(number, running=True)
+            taken.append(milliseconds)
+            time.sleep(screen["wait"] + 0.015)
+        assert screen["tick"] >= 2 * _SECONDS - 2
+        return taken
+
+
+def _room() -> None:
+    with TemporaryDirectory() as folder, serving("--data-dir", folder) as address:
+        instructor = _Trainee(address)
+        key = instructor.ask("create", name="Room", lessons=["5-crosses"])["key"]
+        code = instructor.ask("room", key=key)["code"]
+        lone, stepper, *room = everyone = [
+            _Trainee(address).joined(code) for _ in range(_TRAINEES + 2)
+        ]
+        alone = median(lone.play())
+        with ThreadPoolExecutor(_TRAINEES) as pool:  # they start at once, which is the worst case
+            busy = float(np.percentile([*pool.map(_Trainee.play, room)], 95))
+        steps = [stepper.tick(number, step_from=number)[0] for number in range(599)]
+        with closing(sqlite3.connect(Path(folder, "training.sqlite"))) as database:
+            stored = database.execute("SELECT count(*) FROM actions").fetchone()[0]
+    lost, early, late = sum(t.actions for t in everyone) - stored, steps[60:160], steps[-100:]
+    show("a lone player's median tick", f"{alone:.1f} ms")
+    show(
+        "30 at once: 95th percentile", f"{busy:.0f} ms", "3× or 150 ms", busy < max(150, 3 * alone)
+    )
+    show(f"actions lost, of {stored + lost}", str(lost), "0", lost == 0)
+    ratio = median(late) / median(early)
+    show("a late tick ÷ an early one", f"{ratio:.2f}", "1, within 10% noise", ratio <= 1.1)
+
+
+def _scores() -> None:
+    found, _ = lessons(Path(__file__).parent / "none")
+    for lesson in (found["3-hedge"], found["6-shock"]):
+        setup, scores = read_setup(prepare(lesson)), []
+        for seed in range(_TAPES):
+            rivals = Rivals.on(round_ := Round.drawn(setup, seed))
+            scores.append(
+                [rivals.score(costs_of(played(round_, each))) for each in HABITS.values()]
+            )
+        for habit, mean in zip(HABITS, np.mean(scores, axis=0), strict=True):
+            show(f"{lesson.title[:20]}: {habit}", f"{mean:.0f}")
+
+
+def main() -> None:
+    _room()
+    _scores()

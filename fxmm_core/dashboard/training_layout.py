@@ -1,0 +1,22 @@
+"""The frame of a training page. The script of its name, in `assets/pages`, fills it."""
+
+import dash
+from dash import ClientsideFunction, Input, Output, html
+from dash.development.base_component import Component
+
+
+def training_page(name: str, title: str, tools: list[Component], *parts: Component) -> Component:
+    dash.clientside_callback(
+        ClientsideFunction("training", "open"), Output(name, "title"), Input(name, "id")
+    )
+    header = [html.H1(title), html.P(id="lead"), html.Div(tools, className="tools")]
+    notice = html.Div(id="notice", className="message", role="alert")
+    return html.Main(
+        html.Div([html.Header(header), notice, *parts], className="lab-views"),
+        id=name,
+        className="training lab",
+    )
+
+
+def place(name: str, columns: int = 12, *, card: bool = False) -> Component:
+    return html.Section(id=name, className="card-like" * card, style={"--columns": columns})

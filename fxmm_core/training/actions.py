@@ -1,0 +1,55 @@
+"""What a trainee can do. A game is a seed and a list of these, each with its tick."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
+
+from fxmm_core.errors import InputError
+from fxmm_core.training.setup import Setup
+
+_MOST_PIPS = 1e6
+_Pips = Annotated[float, Field(ge=-_MOST_PIPS, le=_MOST_PIPS)]
+_Index = Annotated[int, Field(ge=0)]
+
+
+class _Action(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Quote(_Action):
+    """In pips. A positive skew raises both prices."""
+
+    kind: Literal["quote"] = "quote"
+    pair: _Index
+    spread: Annotated[_Pips, Field(ge=0)]
+    skew: _Pips
+
+
+class Hedge(_Action):
+    kind: Literal["hedge"] = "hedge"
+    pair: _Index
+    amount: float  # M; positive buys the base currency
+
+
+class Answer(_Action):
+    kind: Literal["answer"] = "answer"
+    ticket: _Index
+    markup: _Pips | None  # None passes
+
+
+Action = Annotated[Quote | Hedge | Answer, Field(discriminator="kind")]
+ACTION: TypeAdapter[Action] = TypeAdapter(Action)
+
+
+def require_possible(action: Action, setup: Setup) -> None:
+    market = setup.market
+    if isinstance(action, Answer):
+        return
+    if action.pair >= len(market.pairs):
+        raise InputError("This desk has no such pair. Reload the page.")
+    if isinstance(action, Hedge) and not market.has_venue[action.pair]:
+        raise InputError(f"{market.pairs[action.pair]} cannot be hedged here. Skew it instead.")
+    if isinstance(action, Hedge) and abs(action.amount) > setup.clips[-1]:
+        raise InputError(
+            f"A hedge is at most {setup.clips[-1]:g} M a click. Choose a smaller clip."
+        )

@@ -1,0 +1,200 @@
+"""One player's way through a round, on the simulator's engine."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fxmm_core.conventions.units import TICK_SECONDS, Floats
+from fxmm_core.market.market import SIDE_SIGN
+from fxmm_core.policy.policy import Policy
+from fxmm_core.simulation.state import Dealer, Journal, Ledger, Scratch
+from fxmm_core.simulation.tape import Requests
+from fxmm_core.training.actions import Action, Answer, Hedge, Quote
+from fxmm_core.training.round import COUNTDOWN, Round
+
+_INSTANT = 1e-9  # seconds
+
+
+class Asked(NamedTuple):
+    """A request, and how it was met."""
+
+    request: int
+    tick: int
+    by_hand: bool
+    markup: float  # bps; NaN if no price was shown
+    dealt: bool
+    inventory: Floats  # just before
+    spread: float  # the pair's, in pips
+    skew: float
+
+
+@dataclass(frozen=True)
+class Trail:
+    """By tick. Money is in bps·M."""
+
+    held: Floats  # the inventory once the tick's clients have dealt
+    left: Floats  # and once its hedging is done
+    hedged: Floats  # (ticks, pairs): the volume
+    fees: Floats
+    hedge_cost: Floats  # less the gain from impact
+    drift: Floats
+    variance: Floats  # ∫ y′Σy dt
+    luck: Floats
+    levels: Floats  # (ticks + 1, currencies): prices as each tick opens, in bps from the open
+
+    @classmethod
+    def blank(cls, ticks: int, currencies: int, pairs: int) -> "Trail":
+        held, left = np.zeros((2, ticks, currencies))
+        fees, cost, drift, variance, luck = np.zeros((5, ticks))
+        hedged, levels = np.zeros((ticks, pairs)), np.zeros((ticks + 1, currencies))
+        return cls(held, left, hedged, fees, cost, drift, variance, luck, levels)
+
+
+class Book:
+    """The model's book quotes and hedges by itself. Any other follows actions."""
+
+    def __init__(self, round_: Round, *, is_model: bool = False) -> None:
+        self.round, self.setup, self._is_model = round_, (setup := round_.setup), is_model
+        market, ticks = setup.market, setup.ticks
+        self.tick, self._closed_fees, self._other_pnl = 0, 0.0, 0.0
+        self.asked: list[Asked] = []
+        self.hedges: list[tuple[int, Hedge]] = []
+        self.spread = self.rounded(setup.opening_spread * setup.model_spreads)
+        self.skew = np.zeros(len(market.pairs))
+        self._ledger = Ledger.flat(market)
+        self._ledger.inventory[:-1] = setup.positions
+        self._answered = -1
+        self._venue = market.has_venue.cumsum() - 1
+        self.trail = Trail.blank(ticks, len(market.currencies), len(market.pairs))
+        self._open_phase()
+
+    @property
+    def policy(self) -> Policy:
+        return self._phase.policy
+
+    @property
+    def inventory(self) -> Floats:
+        return self._ledger.inventory[:-1]
+
+    @property
+    def fees(self) -> float:
+        return self._closed_fees + float(self._ledger.fees.sum())
+
+    @property
+    def pnl(self) -> float:
+        return self.fees + self._other_pnl
+
+    @property
+    def orders(self) -> Floats:
+        """By pair, the M still to buy."""
+        orders = np.zeros(len(self.skew))
+        orders[self.setup.market.has_venue] = self._ledger.order_left @ SIDE_SIGN
+        return orders
+
+    @property
+    def ticket(self) -> int | None:
+        """The request that waits for a price."""
+        request = self.round.ticket_at(self.tick)
+        return None if request == self._answered else request
+
+    def rounded(self, pips: Floats) -> Floats:
+        return (np.round(pips / self.setup.steps) * self.setup.steps).round(9) + 0.0
+
+    def streamed(self, request: int) -> float:
+        """The markup that the present quotes give it, in bps."""
+        return float(self._ladder()[self.round.channel[request]])
+
+    def act(self, action: Action) -> None:
+        """An answer to a ticket that is no longer open does nothing."""
+        match action:
+            case Quote(pair=pair):
+                self.spread[pair], self.skew[pair] = action.spread, action.skew
+            case Hedge(pair=pair):
+                # It nets with what is open, and the whole is worked in a set time.
+                order = self.orders[pair] + action.amount
+                left = np.maximum(order * SIDE_SIGN, 0)
+                self._ledger.order_left[self._venue[pair]] = left
+                self._ledger.order_rate[self._venue[pair]] = left / self.setup.hedge_days[pair]
+                self.hedges.append((self.tick, action))
+            case Answer(ticket=request) if request == self.ticket:
+                self._answer(request, action.markup)
+
+    def advance(self, until: int) -> None:
+        while self.tick < min(until, self.setup.ticks):
+            self._play_tick()
+            self.tick += 1
+            if self.setup.phase_at(self.tick) is not self._phase:
+                self._open_phase()
+
+    def _open_phase(self) -> None:
+        self._phase = self.setup.phase_at(self.tick)
+        self._dealer = dealer = Dealer.following(self.policy, self.policy.market)
+        self._scratch = Scratch.of(dealer)
+        if not self._is_model:
+            self._dealer = dealer._replace(
+                skew_share=0.0,
+                curved=False,
+                threshold=np.full_like(dealer.threshold, np.inf),
+                min_clip=_INSTANT,  # any clip makes the engine work orders
+                adapts=False,
+                step_seconds=self.setup.tick_seconds / 4,
+            )
+
+    def _ladder(self) -> Floats:
+        """By channel. Other tiers and sizes keep the model's distance from the tightest quote."""
+        setup, flat = self.setup, self.policy.unskewed_markups
+        pair = setup.market.stream_pair
+        beyond = flat - flat[setup.top_streams[pair], setup.rung, None]
+        pips = self.spread[:, None] / 2 - self.skew[:, None] * SIDE_SIGN
+        return (beyond[:, None] + (pips / setup.pips_per_bps[:, None])[pair, :, None]).ravel()
+
+    def _answer(self, request: int, pips: float | None) -> None:
+        channel, self._answered = self.round.channel[request], request
+        per_bps = self.setup.pips_per_bps[self._dealer.pair[channel]]
+        self._dealer.unskewed[channel] = math.nan if pips is None else pips / per_bps
+        self._trade([request], _INSTANT, by_hand=True)
+
+    def _play_tick(self) -> None:
+        tick, trail, ledger, market = self.tick, self.trail, self._ledger, self.policy.market
+        ticket = None if self._is_model else self.round.ticket_at(tick)
+        if self.ticket is not None and ticket and tick + 1 == self.round.tick[ticket] + COUNTDOWN:
+            self._answer(ticket, None)
+        streamed = [request for request in self.round.requests_in(tick) if request != ticket]
+        if streamed and not self._is_model:
+            self._dealer.unskewed[:] = self._ladder()
+        trail.held[tick] = self._trade(streamed, self.setup.tick_seconds, by_hand=False)
+        trail.left[tick] = self.inventory
+        trail.hedged[tick, market.has_venue] = ledger.hedge_volume
+        trail.fees[tick] = ledger.fees.sum()
+        trail.hedge_cost[tick] = ledger.hedge_cost.sum() - ledger.impact.sum()
+        trail.drift[tick] = ledger.drift[0]
+        trail.variance[tick] = (market.covariance * ledger.second_moment).sum()
+        trail.luck[tick] = self.inventory @ self.round.moves[tick]
+        pushed = market.impact * (trail.left[tick] - trail.held[tick])
+        moved = self.round.moves[tick] + market.drift * self.setup.tick_days + pushed
+        trail.levels[tick + 1] = trail.levels[tick] + moved
+        self._closed_fees += trail.fees[tick]
+        self._other_pnl += trail.drift[tick] + trail.luck[tick] - trail.hedge_cost[tick]
+        for total in ledger[Ledger._fields.index("requests") :]:
+            total[:] = 0
+
+    def _trade(self, requests: list[int], seconds: float, *, by_hand: bool) -> Floats:
+        """Meet the requests, then hedge for a time. Returns the inventory between the two."""
+        from fxmm_core.simulation.engine import advance  # keeps numba out of the app's start
+
+        dealer, y = self._dealer, self._ledger.inventory.copy()
+        channels = self.round.channel[requests]
+        tape = Requests(np.zeros(len(requests)), channels, self.round.threshold[requests])
+        journal = Journal.blank(math.ceil(seconds / TICK_SECONDS), len(y) - 1, len(requests), 0)
+        advance(dealer, self._ledger, tape, 0.0, float(seconds), journal, self._scratch)
+        for request, channel, markup, dealt in zip(
+            requests, channels, journal.quoted, np.isfinite(journal.dealt).tolist(), strict=True
+        ):
+            quotes = self.spread[dealer.pair[channel]], self.skew[dealer.pair[channel]]
+            asked = Asked(request, self.tick, by_hand, markup, dealt, y[:-1].copy(), *quotes)
+            self.asked.append(asked)
+            y[dealer.bought[channel]] += dealt * dealer.size[channel]
+            y[dealer.sold[channel]] -= dealt * dealer.size[channel]
+        return y[:-1]

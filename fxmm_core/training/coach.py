@@ -1,0 +1,115 @@
+"""What the model would do with the trainee's book, and why."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fxmm_core.conventions.units import Floats
+from fxmm_core.figures.text import plain, rounded, short
+from fxmm_core.market.market import ASK, BID, Market
+from fxmm_core.policy.policy import Policy
+from fxmm_core.training.book import Book
+from fxmm_core.training.setup import Setup
+
+
+@dataclass(frozen=True)
+class Advice:
+    """By pair, in pips and M."""
+
+    spread: Floats
+    skew: Floats
+    hedge: Floats  # to add to the open order
+    ticket: float | None  # the markup for the one that is open
+
+
+def best_quotes(setup: Setup, policy: Policy, y: Floats) -> tuple[Floats, Floats]:
+    """The model's spreads and skews at inventories (…, currencies), shaped (…, pairs)."""
+    top = policy.free_markups_at(y, setup.top_streams)[..., setup.rung]
+    bid, ask = top[..., BID] * setup.pips_per_bps, top[..., ASK] * setup.pips_per_bps
+    return np.maximum(bid + ask, 0), (ask - bid) / 2
+
+
+def best_orders(setup: Setup, policy: Policy, y: Floats) -> Floats:
+    """The open orders that would hedge at the model's speed, but none past the largest position."""
+    most = max(np.abs(y).max(), setup.clips[-1])
+    return (policy.hedge_rates_at(y) * setup.hedge_days).clip(-most, most)
+
+
+def advise(book: Book) -> Advice:
+    setup, policy, y = book.setup, book.policy, book.inventory
+    spread, skew = map(book.rounded, best_quotes(setup, policy, y))
+    wanted = best_orders(setup, policy, y) - book.orders
+    hedge = np.round(wanted / setup.clips[0]) * setup.clips[0] + 0.0
+    markup = None
+    if book.ticket is not None:
+        stream, side, rung = book.round.parts(book.ticket)
+        best = policy.free_markups_at(y, np.array([stream]))[0, side, rung]
+        pair = policy.market.stream_pair[stream]
+        markup = float(book.rounded(best * setup.pips_per_bps)[pair])
+    return Advice(spread, skew, hedge, markup)
+
+
+def position_text(market: Market, y: Floats, currency: int) -> str:
+    side = "long" if y[currency] > 0 else "short"
+    return f"{side} {short(round(abs(y[currency]), 1))} M of {market.currencies[currency]}"
+
+
+def main_position(policy: Policy, y: Floats, pair: int) -> int | None:
+    """The currency that does most to lean a pair, or None if flow or drift does more."""
+    leg = policy.market.legs[pair]
+    pulls = np.abs(2 * (leg @ policy.value.A) * y)
+    return int(pulls.argmax()) if pulls.max() > abs(leg @ policy.value.B) + 1e-9 else None
+
+
+def reasons(book: Book, advice: Advice, pair: int) -> list[str]:
+    quotes = [_skew_reason(book, advice, pair)] if book.setup.top_streams[pair] >= 0 else []
+    if quotes and abs(book.spread[pair] - advice.spread[pair]) > 1.5 * book.setup.steps[pair]:
+        quotes.append(
+            "Your spread is too wide: it loses more in trades than it gains on each."
+            if book.spread[pair] > advice.spread[pair]
+            else "Your spread is too tight: you deal often, but for too little."
+        )
+    return [*quotes, _hedge_reason(book, advice)]
+
+
+def _skew_reason(book: Book, advice: Advice, pair: int) -> str:
+    market, y, skew = book.policy.market, book.inventory, advice.skew[pair]
+    name = market.pairs[pair]
+    if not skew:
+        return f"No skew in {name}: a client who buys helps you as much as one who sells."
+    way, drawn = ("Lower", "buy") if skew < 0 else ("Raise", "sell")
+    aim = f"{way} {name}, so that more clients {drawn} {name[:3]}."
+    if (currency := main_position(book.policy, y, pair)) is None:
+        cause = "The price is drifting" if market.drift.any() else "Client flow is one-way"
+        return f"{cause}, so lean before you have a position. {aim}"
+    held = position_text(market, y, currency)
+    if market.legs[pair, currency]:
+        return f"You are {held}. {aim}"
+    return f"You are {held}, and this pair can offset it through correlation. {aim}"
+
+
+def _hedge_reason(book: Book, advice: Advice) -> str:
+    setup, market = book.setup, book.policy.market
+    if not market.has_venue.any():
+        return "There is nowhere to hedge in this round, so only clients can take your position."
+    signals = book.policy.hedge_signals(book.inventory)
+    pair = int((np.abs(signals) - market.psi).argmax())
+    if abs(signals[pair]) <= market.psi[pair]:
+        if advice.hedge.any():
+            return "You are back inside the region. Stop the open hedge: it no longer pays."
+        return "Do not hedge. Inside the region, waiting for clients is cheaper."
+    worth, cost = (
+        each * setup.pips_per_bps[pair] for each in (abs(signals[pair]), market.psi[pair])
+    )
+    verb = "buying" if signals[pair] > 0 else "selling"
+    why = (
+        f"Outside the region, {verb} {market.pairs[pair]} sheds risk worth {rounded(worth, 2)} "
+        f"pips and costs {rounded(cost, 2)}."
+    )
+    if advice.hedge.any():
+        return f"{why} Hedge in clips, since hurrying costs more."
+    return f"{why} " + (
+        "Your open hedge is fast enough."
+        if book.orders.any()
+        else f"That does not yet call for a clip of {plain(setup.clips[0])} M."
+    )

@@ -1,0 +1,128 @@
+"""What each decision cost on average, and what was luck.
+
+A quote is judged by the gain that it could expect from a request, against the best quote for the
+same inventory, whether or not that client dealt. Money is in bps·M.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from fxmm_core.conventions.units import BPS, Floats
+from fxmm_core.policy.clients import best_markup, fill_probability
+from fxmm_core.policy.hedging import cost_per_m
+from fxmm_core.policy.policy import Policy
+from fxmm_core.training.book import Book
+
+SKILL = ("spread", "missed", "hedging", "risk")
+LUCK = ("prices", "clients")
+
+
+class Quoting(NamedTuple):
+    """For each of `Book.asked`."""
+
+    best: Floats  # the model's markup
+    best_gain: Floats
+    regret: Floats
+    gain: Floats  # as it turned out
+
+
+class Hedging(NamedTuple):
+    """By tick."""
+
+    regret: Floats
+    too_much: np.ndarray
+    carry: Floats  # what the model could expect to make with this inventory
+    from_clients: Floats  # the part of that which is theirs
+
+
+@dataclass(frozen=True, eq=False)
+class Costs:
+    """`skill` and `luck` add up to `result`: P&L less the charge for risk and the book left."""
+
+    quoting: Quoting
+    hedging: Hedging
+    skill: dict[str, float]
+    luck: dict[str, float]
+    pnl: Floats  # by tick
+    risk_charge: float
+    unwinding: float
+
+    @property
+    def result(self) -> float:
+        return float(self.pnl.sum()) - self.risk_charge - self.unwinding
+
+
+def costs_of(book: Book) -> Costs:
+    setup, trail = book.setup, book.trail
+    spans = [(phase.policy, span) for phase, span in setup.spans()]
+    charge = np.concatenate(
+        [0.5 * BPS * p.market.risk_aversion * trail.variance[s] for p, s in spans]
+    )
+    quoting = Quoting(*np.hstack([_quoting(book, *each) for each in spans]))
+    hedging = Hedging(*np.hstack([_hedging(book, *each, charge) for each in spans]))
+    too_much = hedging.too_much.astype(bool)
+    too_tight = np.array([each.markup for each in book.asked]) < quoting.best
+    skill = {
+        "spread": -quoting.regret[too_tight].sum(),
+        "missed": -quoting.regret[~too_tight].sum(),
+        "hedging": -hedging.regret[too_much].sum(),
+        "risk": hedging.carry.sum() - hedging.regret[~too_much].sum(),
+    }
+    # News changes what the book in hand is worth, and nobody could have known.
+    news = sum(
+        float(new.value.at(y := trail.left[span.start - 1]) - old.value.at(y))
+        for (old, _), (new, span) in pairwise(spans)
+    )
+    clients = (quoting.gain + quoting.regret).sum() - hedging.from_clients.sum() + news
+    first, last = spans[0][0].value, spans[-1][0].value
+    return Costs(
+        quoting,
+        hedging._replace(too_much=too_much),
+        {key: float(amount) for key, amount in skill.items()},
+        {"prices": float(trail.luck.sum()), "clients": float(clients)},
+        trail.fees - trail.hedge_cost + trail.drift + trail.luck,
+        float(charge.sum()),
+        float(first.at(np.array(setup.positions)) - last.at(book.inventory)),
+    )
+
+
+def _expected_gain(alpha: Floats, beta: Floats, markup: Floats, cost: Floats) -> Floats:
+    """For each M asked. No quote gains nothing."""
+    return np.nan_to_num(fill_probability(alpha, beta, markup) * (markup - cost))
+
+
+def _quoting(book: Book, policy: Policy, span: slice) -> Floats:
+    market, asked = policy.market, [a for a in book.asked if span.start <= a.tick < span.stop]
+    if not asked:
+        return np.zeros((4, 0))
+    channels = book.round.channel[[each.request for each in asked]]
+    stream, side, rung = np.unravel_index(channels, market.intensity.shape)
+    y, markup = np.array([a.inventory for a in asked]), np.array([a.markup for a in asked])
+    size, curve = market.sizes[rung], (market.alpha[stream, rung], market.beta[stream, rung])
+    jump = market.stream_legs[stream] * (size * (1 - 2 * side))[:, None]
+    cost = (policy.value.at(y) - policy.value.at(y + jump)) / size
+    best = best_markup(*curve, cost)
+    best_gain = size * _expected_gain(*curve, best, cost)
+    regret = best_gain - size * _expected_gain(*curve, markup, cost)
+    gain = np.where([each.dealt for each in asked], size * (markup - cost), 0)
+    return np.stack([best, best_gain, regret, gain])
+
+
+def _hedging(book: Book, policy: Policy, span: slice, charge: Floats) -> Floats:
+    trail, days, market = book.trail, book.setup.tick_days, policy.market
+    held, left, venue = trail.held[span], trail.left[span], market.has_venue
+    speeds = np.abs(policy.hedge_rates_at(midway := (held + left) / 2))[:, venue]
+    paid = cost_per_m(speeds, market.psi[venue], market.eta[venue], market.phi[venue])
+    best = days * np.vecdot(speeds, np.abs(policy.hedge_signals(midway))[:, venue] - paid)
+    gain = policy.value.at(left) - policy.value.at(held) - trail.hedge_cost[span]
+    too_much = (gain < 0) | (trail.hedged[span].sum(axis=1) > days * speeds.sum(axis=1))
+
+    costs = policy.value.costs(left, market.legs, market.sizes)[:, market.stream_pair]
+    curve = market.alpha[:, None], market.beta[:, None]
+    gains = _expected_gain(*curve, best_markup(*curve, costs), costs)
+    from_clients = days * np.einsum("tksz,ksz->t", gains, market.intensity * market.sizes)
+    carry = from_clients + best + trail.drift[span] - charge[span]
+    return np.stack([best - gain, too_much, carry, from_clients])

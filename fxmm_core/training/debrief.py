@@ -1,0 +1,107 @@
+"""A finished game beside the model and a naive dealer, as plain values to store."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fxmm_core.conventions.units import MONEY_PER_BPS_M, Floats
+from fxmm_core.policy.value import curvature_along
+from fxmm_core.training.book import Book
+from fxmm_core.training.costs import LUCK, SKILL, Costs, costs_of
+from fxmm_core.training.decisions import MISTAKES, decisions_of, first_tick, sentence, slips_of
+from fxmm_core.training.players import coached, naive, played
+from fxmm_core.training.round import Round
+from fxmm_core.training.setup import TICKS_PER_SECOND
+
+_HALVING = 0.4  # the score halves for each such share of par that is given up
+_LEAST_SCALE = 0.25  # of the gain that a book could expect from clients
+
+
+@dataclass(frozen=True, eq=False)
+class Rivals:
+    """Those that every trainee on a tape is compared with."""
+
+    model: Book
+    naive: Book
+    model_costs: Costs
+    naive_costs: Costs
+    par: float  # the skill of following the coach, who is held to whole steps, clips and ticks
+
+    @classmethod
+    def on(cls, round_: Round) -> "Rivals":
+        model, simple = Book(round_, is_model=True), played(round_, naive)
+        model.advance(round_.setup.ticks)
+        par = sum(costs_of(played(round_, coached)).skill.values())
+        return cls(model, simple, costs_of(model), costs_of(simple), par)
+
+    def score(self, costs: Costs) -> float:
+        """From 0 to 100, by skill alone."""
+        from_clients = float(self.model_costs.hedging.from_clients.sum())
+        scale = max(self.par, _LEAST_SCALE * from_clients, 1e-12)
+        given_up = max(self.par - sum(costs.skill.values()), 0)
+        return round(100 * 0.5 ** (given_up / scale / _HALVING), 1)
+
+
+def debrief_of(book: Book, rivals: Rivals) -> dict[str, Any]:
+    setup, costs, model = book.setup, costs_of(book), rivals.model_costs
+    slips, mistakes = slips_of(book, costs), dict.fromkeys(MISTAKES.values(), 0.0)
+    for slip in slips:
+        mistakes[MISTAKES[slip.kind]] += MONEY_PER_BPS_M * slip.cost
+    decisions = [
+        {
+            "tick": (tick := first_tick(book, each)),
+            "seconds": tick / TICKS_PER_SECOND,
+            "mistake": MISTAKES[each.slips[0].kind],
+            "cost": MONEY_PER_BPS_M * each.cost,
+            "sentence": sentence(book, each),
+        }
+        for each in decisions_of(slips)[:3]
+    ]
+    return {
+        "title": setup.title,
+        "goal": setup.goal,
+        "pass_mark": setup.pass_mark,
+        "reference": setup.market.reference,
+        "currencies": list(setup.market.currencies),
+        "score": rivals.score(costs),
+        "naive_score": rivals.score(rivals.naive_costs),
+        "par": MONEY_PER_BPS_M * (rivals.par - sum(model.skill.values())),
+        "gap": MONEY_PER_BPS_M * (costs.result - model.result),
+        "skill": {key: MONEY_PER_BPS_M * (costs.skill[key] - model.skill[key]) for key in SKILL},
+        "luck": {key: MONEY_PER_BPS_M * (costs.luck[key] - model.luck[key]) for key in LUCK},
+        "decisions": decisions,
+        "mistakes": mistakes,
+        "seconds": _by_second(np.arange(1, setup.ticks + 1) / TICKS_PER_SECOND),
+        "players": {
+            "you": _story(book, costs),
+            "model": _story(rivals.model, model),
+            "naive": _story(rivals.naive, rivals.naive_costs),
+        },
+    }
+
+
+def risk_of(book: Book, y: Floats, tick: int) -> Floats:
+    """The standard deviation of a day's P&L on inventories (rows, currencies), in money."""
+    covariance = book.setup.phase_at(tick).policy.market.covariance
+    return MONEY_PER_BPS_M * np.sqrt(np.maximum(curvature_along(y, covariance), 0))
+
+
+def _story(book: Book, costs: Costs) -> dict[str, Any]:
+    left = book.trail.left
+    risk = [risk_of(book, left[span], span.start) for _, span in book.setup.spans()]
+    return {
+        "pnl": MONEY_PER_BPS_M * float(costs.pnl.sum()),
+        "risk_charge": MONEY_PER_BPS_M * costs.risk_charge,
+        "unwinding": MONEY_PER_BPS_M * costs.unwinding,
+        "result": MONEY_PER_BPS_M * costs.result,
+        "trades": sum(each.dealt for each in book.asked),
+        "hedged": float(book.trail.hedged.sum()),
+        "pnl_path": _by_second(MONEY_PER_BPS_M * costs.pnl.cumsum()),
+        "risk_path": _by_second(np.concatenate(risk)),
+        "positions": _by_second(left),
+    }
+
+
+def _by_second(values: Floats) -> list[Any]:
+    return list(values[::-TICKS_PER_SECOND][::-1].round(2).tolist())

@@ -1,0 +1,66 @@
+"""A market cut down to what one person can deal."""
+
+from fxmm_core.conventions.rounding import round_up
+from fxmm_core.errors import InputError
+from fxmm_core.market.document import Document, document_of, market_from
+from fxmm_core.market.market import Market
+
+MOST_PAIRS = 10
+_LIMIT_IN_SIZES = 2  # of the largest
+
+
+def desk_market(
+    market: Market,
+    *,
+    hedging: bool = True,
+    largest_size: float | None = None,
+    position_limit: float | None = None,
+) -> Market:
+    """It has no close, and a position limit as its only desk rule."""
+    document = document_of(market)
+    for key in ("close", "horizon"):
+        document.pop(key, None)
+    if len(market.pairs) > MOST_PAIRS:
+        _keep_pairs(document, _busiest(market))
+    if largest_size is not None:
+        _keep_sizes(document, largest_size)
+    for table in () if hedging else document["pairs"].values():
+        table.pop("hedge", None)
+    usual = market.rules.position_limit or round_up(_LIMIT_IN_SIZES * max(document["sizes"]))
+    document["rules"] = {
+        "position_limit": position_limit or usual,
+        "position_limits": dict(market.rules.position_limits),
+    }
+    return market_from(document)
+
+
+def _busiest(market: Market) -> list[str]:
+    """Each is linked to the reference by those before it."""
+    volumes = dict.fromkeys(market.pairs, 0.0)
+    for (pair, _), rates in zip(market.stream_names, market.intensity, strict=True):
+        volumes[pair] += float(rates.sum(axis=0) @ market.sizes)
+    reached, kept = {market.reference}, list[str]()
+    while len(kept) < MOST_PAIRS:
+        linked = (pair for pair in volumes if {pair[:3], pair[3:]} & reached and pair not in kept)
+        kept.append(pair := max(linked, key=volumes.__getitem__))
+        reached |= {pair[:3], pair[3:]}
+    return kept
+
+
+def _keep_pairs(document: Document, pairs: list[str]) -> None:
+    codes = {code for pair in pairs for code in (pair[:3], pair[3:])}
+    document["pairs"] = {pair: document["pairs"][pair] for pair in pairs}
+    document["currencies"] = {c: each for c, each in document["currencies"].items() if c in codes}
+
+
+def _keep_sizes(document: Document, largest: float) -> None:
+    kept = [rung for rung, size in enumerate(document["sizes"]) if size <= largest]
+    if not kept:
+        raise InputError(f"largest_size: the market has no size up to {largest:g} M. Raise it.")
+    tiers = (
+        tier for table in document["pairs"].values() for tier in table.get("tiers", {}).values()
+    )
+    for table in (document, *tiers):
+        for key in ("sizes", "alpha", "beta", "intensity", "intensity_bid", "intensity_ask"):
+            if isinstance(table.get(key), list):
+                table[key] = [table[key][rung] for rung in kept]

@@ -1,0 +1,168 @@
+"""Games in the database: starting one, moving its clock, and recording its actions."""
+
+import hashlib
+import json
+import secrets
+from collections.abc import Sequence
+from dataclasses import dataclass
+from sqlite3 import Connection, Row
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field
+
+from fxmm_core.errors import InputError
+from fxmm_core.training.actions import ACTION, Action
+from fxmm_core.training.setup import TICKS_PER_SECOND
+
+_AWAY = 5.0  # seconds without a word from the browser, after which its game has paused
+_MOST_ACTIONS = 20_000
+_LEAD_IN = 4  # ticks that a replay starts before its moment
+
+
+class Sent(BaseModel):
+    id: Annotated[str, Field(min_length=1, max_length=64)]  # the same when it is sent again
+    action: Action
+
+
+class Turn(BaseModel):
+    """All that a browser can ask of its game. Each part is safe to repeat."""
+
+    actions: Annotated[list[Sent], Field(max_length=200)] = []
+    running: bool | None = None
+    speed: Literal[0.5, 1, 2, 4] | None = None  # type: ignore[valid-type]
+    coach: bool | None = None
+    step_from: int | None = None  # play this one tick, if the game is paused there
+    finish: bool = False
+
+
+@dataclass(frozen=True)
+class Clock:
+    tick: int
+    running: bool
+    speed: float
+    coach: bool
+    wait: float  # seconds until the next tick
+
+
+def new_token() -> str:
+    return secrets.token_urlsafe(18)
+
+
+def new_seed() -> int:
+    """It stays on the server, since the whole tape follows from it."""
+    return secrets.randbits(62)
+
+
+def stored_setup(database: Connection, text: str) -> str:
+    id_ = hashlib.sha256(text.encode()).hexdigest()
+    database.execute("INSERT OR IGNORE INTO setups VALUES (?, ?)", (id_, text))
+    return id_
+
+
+def setup_text(database: Connection, id_: str) -> str:
+    return str(database.execute("SELECT text FROM setups WHERE id = ?", (id_,)).fetchone()[0])
+
+
+def start(
+    database: Connection, player: int, lesson: str, setup: str, seed: int, *, practice: bool = False
+) -> str:
+    database.execute(
+        "INSERT INTO games (token, player, lesson, setup, seed, practice) "
+        "VALUES (?, ?, ?, ?, ?, ?)",
+        (token := new_token(), player, lesson, setup, seed, practice),
+    )
+    return token
+
+
+def game_of(database: Connection, token: str) -> Row:
+    game: Row | None = database.execute(
+        """SELECT games.id, games.token, player, lesson, setup, seed, practice, tick, clock, speed,
+                  games.coach, score, class, coalesce(classes.coach, 1) AS may_coach
+           FROM games JOIN players ON players.id = player LEFT JOIN classes ON classes.id = class
+           WHERE games.token = ?""",
+        (token,),
+    ).fetchone()
+    if game is None:
+        raise InputError("This server has no such game. Check the link, or start one from Lessons.")
+    return game
+
+
+def replay_from(database: Connection, token: str, tick: int) -> str:
+    """A practice game with the same tape, and the same actions until just before `tick`."""
+    old = game_of(database, token)
+    if old["score"] is None:
+        raise InputError("Only a finished game can be replayed. Finish this one first.")
+    new = start(database, old["player"], old["lesson"], old["setup"], old["seed"], practice=True)
+    id_, tick = game_of(database, new)["id"], max(0, min(tick, old["tick"]) - _LEAD_IN)
+    database.execute("UPDATE games SET tick = ? WHERE id = ?", (tick, id_))
+    database.execute(
+        "INSERT INTO actions SELECT ?, number, id, tick, body FROM actions "
+        "WHERE game = ? AND tick < ?",
+        (id_, old["id"], tick),
+    )
+    return new
+
+
+def record(database: Connection, game: Row, sent: Sequence[Sent]) -> None:
+    """They happen at the tick that the browser last saw."""
+    last = "SELECT coalesce(max(number), 0) FROM actions WHERE game = ?"
+    for each in sent:
+        if (number := database.execute(last, (game["id"],)).fetchone()[0]) >= _MOST_ACTIONS:
+            raise InputError(f"A game takes {_MOST_ACTIONS:,} actions. Play it out as it stands.")
+        database.execute(
+            "INSERT OR IGNORE INTO actions VALUES (?, ?, ?, ?, ?)",
+            (game["id"], number + 1, each.id, game["tick"], each.action.model_dump_json()),
+        )
+
+
+def actions_after(database: Connection, game: Row, count: int) -> list[tuple[int, Action]]:
+    rows = database.execute(
+        "SELECT tick, body FROM actions WHERE game = ? AND number > ? ORDER BY number",
+        (game["id"], count),
+    )
+    return [(tick, ACTION.validate_json(body)) for tick, body in rows]
+
+
+def move_clock(database: Connection, game: Row, turn: Turn, ticks: int, now: float) -> Clock:
+    """`clock` is when the present tick opened, and null in a pause."""
+    tick, clock, speed = game["tick"], game["clock"], turn.speed or game["speed"]
+    if clock is not None and 0 <= now - clock <= _AWAY:
+        passed = int((now - clock) * TICKS_PER_SECOND * game["speed"])
+        tick, clock = tick + passed, clock + passed / (TICKS_PER_SECOND * game["speed"])
+    else:
+        tick, clock = tick + (turn.step_from == tick), None
+    if turn.running is not None:
+        clock = (now if clock is None else clock) if turn.running else None
+    tick = ticks if turn.finish else min(tick, ticks)
+    clock = None if tick == ticks else clock
+    coach = bool((game["coach"] if turn.coach is None else turn.coach) and game["may_coach"])
+    if (tick, clock, speed, coach) != tuple(
+        game[key] for key in ("tick", "clock", "speed", "coach")
+    ):
+        database.execute(
+            """UPDATE games SET tick = ?, clock = ?, speed = ?, coach = ?,
+                                coached_ticks = coached_ticks + ? WHERE id = ?""",
+            (tick, clock, speed, coach, game["coach"] * (tick - game["tick"]), game["id"]),
+        )
+    wait = 0 if clock is None else clock + 1 / (TICKS_PER_SECOND * speed) - now
+    return Clock(tick, clock is not None, speed, coach, max(wait, 0))
+
+
+def finish(database: Connection, game: Row, debrief: dict[str, Any]) -> None:
+    """For good: it is never worked out again."""
+    database.execute(
+        "UPDATE games SET score = ?, mistakes = ?, debrief = ? WHERE id = ? AND score IS NULL",
+        (
+            debrief["score"],
+            json.dumps(debrief["mistakes"]),
+            json.dumps(debrief, allow_nan=False),
+            game["id"],
+        ),
+    )
+
+
+def stored_debrief(database: Connection, game: int) -> dict[str, Any]:
+    text = database.execute("SELECT debrief FROM games WHERE id = ?", (game,)).fetchone()[0]
+    if text is None:
+        raise InputError("This game is not finished, so it has no debrief. Resume it from Lessons.")
+    return dict(json.loads(text))

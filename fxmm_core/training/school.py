@@ -1,0 +1,82 @@
+"""Starting games and classes: what the training pages ask for, apart from playing."""
+
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from cachetools import LRUCache, cached
+
+from fxmm_core.errors import InputError, shown
+from fxmm_core.training import classes, games
+from fxmm_core.training.lesson import Lesson, lessons
+from fxmm_core.training.referee import Referee
+from fxmm_core.training.setup import TICKS_PER_SECOND, prepare
+from fxmm_core.training.store import Store
+
+FREE_PLAY = "free"
+
+_prepared = cached(LRUCache(100), lock=threading.Lock())(prepare)
+
+
+class School:
+    def __init__(self, folder: Path) -> None:
+        self.store, self.lesson_folder = Store(folder), folder / "lessons"
+        self.referee = Referee(self.store)
+
+    def lesson(self, name: str) -> Lesson:
+        found, _ = lessons(self.lesson_folder)
+        if name not in found:
+            raise InputError(f"There is no lesson {shown(name)} any more. Reload the page.")
+        return found[name]
+
+    def catalogue(self) -> dict[str, Any]:
+        found, problems = lessons(self.lesson_folder)
+        cards = [
+            {"lesson": name}
+            | {key: getattr(each, key) for key in ("title", "goal", "pass_mark", "minutes")}
+            for name, each in found.items()
+        ]
+        return {"lessons": cards, "problems": problems}
+
+    def progress(self, token: str) -> dict[str, Any] | None:
+        """A player's games, and the lessons of their class if they are in one."""
+        with self.store.transaction() as database:
+            if (player := classes.player_of(database, token)) is None:
+                return None
+            assigned = [
+                {key: each[key] for key in ("lesson", "title", "goal", "pass_mark")}
+                | {"minutes": each["ticks"] / TICKS_PER_SECOND / 60}
+                for each in classes.assignments(database, player["class"])
+            ]
+            played = [dict(game) for game in classes.games_of(database, player["id"])]
+        return {
+            "name": player["name"],
+            "class": player["class_name"],
+            "lessons": assigned,
+            "games": played,
+        }
+
+    def start_alone(self, token: str, name: str, lesson: Lesson) -> str:
+        text = _prepared(lesson)
+        with self.store.transaction() as database:
+            player, setup = classes.lone_player(database, token), games.stored_setup(database, text)
+            return games.start(database, player, name, setup, games.new_seed())
+
+    def play_again(self, token: str) -> str:
+        """On a new tape, unless the lesson is a class's."""
+        with self.store.transaction() as database:
+            old = games.game_of(database, token)
+            if old["class"] is not None:
+                return classes.start_for(database, old["player"], old["class"], old["lesson"])
+            return games.start(
+                database, old["player"], old["lesson"], old["setup"], games.new_seed()
+            )
+
+    def create_class(self, name: str, chosen: Sequence[Lesson], *, coach: bool) -> str:
+        classes.checked_name(name, "the class")
+        if not 1 <= len(chosen) <= classes.MOST_LESSONS:
+            raise InputError(f"Tick 1 to {classes.MOST_LESSONS} lessons for the class.")
+        setups = [_prepared(lesson) for lesson in chosen]
+        with self.store.transaction() as database:
+            return classes.create(database, name, setups, coach=coach)

@@ -1,0 +1,163 @@
+"""What the desk shows at one tick, as plain values. It holds nothing of the future."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from fxmm_core.analysis.curves import inventory_scale
+from fxmm_core.conventions.rounding import round_up
+from fxmm_core.conventions.units import BPS, MONEY_PER_BPS_M, Floats
+from fxmm_core.market.market import BID
+from fxmm_core.policy.hedging import cost_per_m
+from fxmm_core.policy.policy import Policy
+from fxmm_core.training.book import Asked, Book
+from fxmm_core.training.coach import advise, reasons
+from fxmm_core.training.debrief import risk_of
+from fxmm_core.training.games import Clock
+from fxmm_core.training.round import COUNTDOWN
+from fxmm_core.training.setup import TICKS_PER_SECOND, Setup
+
+_HISTORY = 60  # ticks of prices, P&L and positions
+_BLOTTER = 14
+_RECENT = 40  # requests in a hit ratio
+
+
+class Screens:
+    def __init__(self, setup: Setup) -> None:
+        self._setup = setup
+        self._regions: dict[tuple[int, tuple[int, ...]], dict[str, Any]] = {}
+
+    def of(self, book: Book, clock: Clock, pair: int) -> dict[str, Any]:
+        setup, market, y = self._setup, book.policy.market, book.inventory
+        pair, recent = min(pair, len(market.pairs) - 1), book.asked[-_RECENT:]
+        since = slice(max(0, book.tick - _HISTORY), book.tick + 1)
+        mids = setup.mids * np.exp(BPS * book.trail.levels[since] @ market.legs.T)
+        limits = market.position_limits.tolist()
+        return asdict(clock) | {
+            "title": setup.title,
+            "brief": setup.brief,
+            "goal": setup.goal,
+            "pass_mark": setup.pass_mark,
+            "seconds": book.tick / TICKS_PER_SECOND,
+            "length": setup.ticks / TICKS_PER_SECOND,
+            "reference": market.reference,
+            "tickets": setup.tickets,
+            "clips": setup.clips,
+            "headline": setup.phase_at(book.tick).headline,
+            "pairs": [_pair(book, n, mids[:, n]) for n in range(len(market.pairs))],
+            "positions": [
+                {"currency": code, "position": float(y[i]), "limit": limits[i]}
+                for i, code in enumerate(market.currencies)
+            ],
+            "pnl": MONEY_PER_BPS_M * float(book.pnl),
+            "fees": MONEY_PER_BPS_M * float(book.fees),
+            "risk": float(risk_of(book, y[None], book.tick)[0]),
+            "hit_ratio": sum(each.dealt for each in recent) / len(recent) if recent else None,
+            "blotter": _blotter(book),
+            "ticket": _ticket(book),
+            "region": self._region(book, pair, since),
+            "advice": _advice(book, pair) if clock.coach else None,
+        }
+
+    def _region(self, book: Book, pair: int, since: slice) -> dict[str, Any]:
+        policy, market = book.policy, book.policy.market
+        legs = np.flatnonzero(market.legs[pair]).tolist()
+        plane = tuple(sorted([*dict.fromkeys([*legs, *range(len(market.currencies))])][:2]))
+        if (key := (self._setup.phase_at(book.tick).start, plane)) not in self._regions:
+            self._regions[key] = _shape(policy, plane, self._extent(plane))
+        path = np.vstack([book.trail.left[since][:-1], book.inventory])[:, plane]
+        outside = np.abs(policy.hedge_signals(book.inventory)) > market.psi
+        return self._regions[key] | {"path": path.round(3).tolist(), "outside": bool(outside.any())}
+
+    def _extent(self, plane: tuple[int, ...]) -> float:
+        policy = self._setup.phases[0].policy
+        usual = max(
+            max(3 * inventory_scale(policy, i), 1.4 * abs(self._setup.positions[i])) for i in plane
+        )
+        return round_up(min(usual, policy.market.position_limits[list(plane)].max()))
+
+
+def _shape(policy: Policy, plane: tuple[int, ...], extent: float) -> dict[str, Any]:
+    """With other positions flat. For one currency, the corners are the two ends of a band."""
+    market, flat = policy.market, np.zeros(len(policy.market.currencies))
+    corners: list[Any] = []
+    if len(plane) == 2 and market.has_venue.any():
+        corners = policy.no_hedging.polygon((plane[0], plane[1]), flat, extent).vertices.tolist()
+    elif market.has_venue.any() and (band := policy.no_hedging.band(0, flat)):
+        corners = [[max(band.low, -extent)], [min(band.high, extent)]]
+    axes = [market.currencies[i] for i in plane]
+    return {
+        "axes": axes,
+        "extent": extent,
+        "corners": corners,
+        "hedging": bool(market.has_venue.any()),
+    }
+
+
+def _pair(book: Book, pair: int, mids: Floats) -> dict[str, Any]:
+    setup, market, order = book.setup, book.policy.market, float(book.orders[pair])
+    costs = None
+    if market.has_venue[pair]:  # of one more clip, bought and then sold
+        speeds = np.abs(order + np.outer(setup.clips, [1, -1])) / setup.hedge_days[pair]
+        per_m = cost_per_m(speeds, market.psi[pair], market.eta[pair], market.phi[pair])
+        costs = (per_m * setup.pips_per_bps[pair]).tolist()
+    return {
+        "name": market.pairs[pair],
+        "mids": mids.round(9).tolist(),
+        "pip": float(setup.pips[pair]),
+        "decimals": -math.floor(math.log10(setup.pips[pair]) + 1e-9),
+        "step": float(setup.steps[pair]),
+        "quoted": bool(setup.top_streams[pair] >= 0),
+        "spread": float(book.spread[pair]),
+        "skew": float(book.skew[pair]),
+        "order": order,
+        "hedge_costs": costs,
+    }
+
+
+def _request(book: Book, request: int) -> dict[str, Any]:
+    market, (stream, side, rung) = book.setup.market, book.round.parts(request)
+    return {
+        "pair": int(market.stream_pair[stream]),
+        "who": market.tiers[market.stream_tier[stream]],
+        "buys": side == BID,  # the trainee does
+        "size": float(market.sizes[rung]),
+    }
+
+
+def _ticket(book: Book) -> dict[str, Any] | None:
+    if (request := book.ticket) is None:
+        return None
+    ticket, left = _request(book, request), int(book.round.tick[request]) + COUNTDOWN - book.tick
+    streamed = book.rounded(book.streamed(request) * book.setup.pips_per_bps)[ticket["pair"]]
+    timing = {"left": left / TICKS_PER_SECOND, "share": left / COUNTDOWN}
+    return ticket | timing | {"number": request, "markup": float(streamed)}
+
+
+def _blotter(book: Book) -> list[dict[str, Any]]:
+    def row(asked: Asked) -> dict[str, Any]:
+        request = _request(book, asked.request)
+        pips = float(asked.markup * book.setup.pips_per_bps[request["pair"]])
+        return request | {
+            "seconds": asked.tick / TICKS_PER_SECOND,
+            "markup": None if math.isnan(pips) else pips,
+            "earned": MONEY_PER_BPS_M * request["size"] * float(asked.markup) if asked.dealt else 0,
+            "outcome": "dealt" if asked.dealt else "missed",
+            "by_hand": asked.by_hand,
+        }
+
+    hedges = (
+        {"seconds": tick / TICKS_PER_SECOND, "pair": hedge.pair, "who": "Hedge", "outcome": "hedge"}
+        | {"buys": hedge.amount > 0, "size": abs(hedge.amount)}
+        for tick, hedge in book.hedges[-_BLOTTER:]
+    )
+    rows = sorted([*hedges, *map(row, book.asked[-_BLOTTER:])], key=lambda each: each["seconds"])
+    return rows[::-1][:_BLOTTER]
+
+
+def _advice(book: Book, pair: int) -> dict[str, Any]:
+    advice = advise(book)
+    by_pair = {name: getattr(advice, name).tolist() for name in ("spread", "skew", "hedge")}
+    return by_pair | {"ticket": advice.ticket, "reasons": reasons(book, advice, pair)}

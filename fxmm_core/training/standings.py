@@ -1,0 +1,122 @@
+"""What an instructor sees of a class. It holds no token, so it lets nobody act in a game."""
+
+import json
+from collections import Counter
+from sqlite3 import Connection
+from typing import Any
+
+import pandas as pd
+
+from fxmm_core.errors import InputError
+from fxmm_core.training import classes, games
+
+_COLUMNS = "trainee name lesson attempt started progress score pass_mark passed coach_share"
+
+
+def standings(database: Connection, key: str) -> dict[str, Any]:
+    """The leaderboard adds up first attempts, since a later one has seen the tape."""
+    class_ = classes.class_of(database, key)
+    lessons, attempts = (
+        classes.assignments(database, class_["id"]),
+        _attempts(database, class_["id"]),
+    )
+    trainees: list[dict[str, Any]] = []
+    for player, name in _names(database, class_["id"]).items():
+        cells = [attempts.get((player, lesson["lesson"]), []) for lesson in lessons]
+        total = sum(cell[0]["score"] or 0 for cell in cells if cell)
+        passed = sum(any(each["passed"] for each in cell) for cell in cells)
+        trainees.append(
+            {"name": name, "total": round(total, 1), "passed": passed, "lessons": cells}
+        )
+    trainees.sort(key=lambda each: -each["total"])
+    for each in trainees:
+        each["rank"] = 1 + sum(other["total"] > each["total"] for other in trainees)
+    return {
+        "name": class_["name"],
+        "code": class_["code"],
+        "lessons": [{"title": each["title"], "pass_mark": each["pass_mark"]} for each in lessons],
+        "trainees": trainees,
+        "mistakes": _common_mistakes(attempts),
+    }
+
+
+def results(database: Connection, key: str) -> pd.DataFrame:
+    """A row for each attempt, and one for a trainee who has made none."""
+    class_ = classes.class_of(database, key)["id"]
+    attempts, rows = _attempts(database, class_), []
+    lessons = [each["lesson"] for each in classes.assignments(database, class_)]
+    for number, (player, name) in enumerate(_names(database, class_).items(), 1):
+        own = [each for lesson in lessons for each in attempts.get((player, lesson), [])]
+        rows += [
+            {"trainee": number, "name": name} | each | each.get("mistakes", {})
+            for each in own or [{}]
+        ]
+    mistakes = dict.fromkeys(name for row in rows for name in row.get("mistakes", ()))
+    return pd.DataFrame(rows, columns=[*_COLUMNS.split(), *mistakes])
+
+
+def debrief_in_class(database: Connection, key: str, game: int) -> tuple[str, dict[str, Any]]:
+    """With the trainee's name."""
+    names = _names(database, classes.class_of(database, key)["id"])
+    found = database.execute("SELECT player FROM games WHERE id = ?", (game,)).fetchone()
+    if found is None or found["player"] not in names:
+        raise InputError("This class has no such game. Open one from its leaderboard.")
+    return names[found["player"]], games.stored_debrief(database, game)
+
+
+def _names(database: Connection, class_: int) -> dict[int, str]:
+    """A name that is taken gets a number."""
+    names: dict[int, str] = {}
+    for player, name in database.execute(
+        "SELECT id, name FROM players WHERE class = ? ORDER BY id", (class_,)
+    ):
+        taken, shown, count = set(names.values()), name, 1
+        while shown in taken:
+            shown = f"{name} ({(count := count + 1)})"
+        names[player] = shown
+    return names
+
+
+def _attempts(database: Connection, class_: int) -> dict[tuple[int, str], list[dict[str, Any]]]:
+    lessons = {each["lesson"]: each for each in classes.assignments(database, class_)}
+    attempts: dict[tuple[int, str], list[dict[str, Any]]] = {}
+    for game in database.execute(
+        """SELECT games.id, player, lesson, started, tick, coached_ticks, score, mistakes
+           FROM games JOIN players ON players.id = player WHERE class = ? AND NOT practice
+           ORDER BY games.id""",
+        (class_,),
+    ):
+        lesson, score = lessons[game["lesson"]], game["score"]
+        earlier = attempts.setdefault((game["player"], game["lesson"]), [])
+        mark = lesson["pass_mark"]
+        earlier.append(
+            {
+                "game": game["id"],
+                "lesson": lesson["title"],
+                "attempt": len(earlier) + 1,
+                "started": game["started"],
+                "progress": game["tick"] / lesson["ticks"],
+                "score": score,
+                "pass_mark": mark,
+                "passed": None if score is None or mark is None else score >= mark,
+                "coach_share": game["coached_ticks"] / max(game["tick"], 1),
+                "mistakes": json.loads(game["mistakes"] or "{}"),
+            }
+        )
+    return attempts
+
+
+def _common_mistakes(attempts: dict[tuple[int, str], list[dict[str, Any]]]) -> list[dict[str, Any]]:
+    """Each finished game counts alike, so that one disaster does not hide a common habit."""
+    finished = [each["mistakes"] for cell in attempts.values() for each in cell if each["mistakes"]]
+    shares: dict[str, float] = {}
+    for costs in finished:
+        for name, cost in costs.items():
+            shares[name] = shares.get(name, 0) + cost / (sum(costs.values()) or 1) / len(finished)
+    worst = Counter(max(costs, key=costs.__getitem__) for costs in finished)
+    ranked = sorted(shares.items(), key=lambda item: -item[1])
+    return [
+        {"name": name, "share": share, "games": worst[name]}
+        for name, share in ranked
+        if share >= 0.005
+    ]

@@ -1,0 +1,17 @@
+"""The instructor's page: create a class, and follow it."""
+
+import dash
+
+from fxmm_core.dashboard.training_layout import place, training_page
+
+dash.register_page(__name__, path="/class", name="Run a class", title="Class · fxmm", order=21)
+layout = training_page(
+    "classroom",
+    "Run a class",
+    [],
+    place("create", 7, card=True),
+    place("known", 5, card=True),
+    place("joining", card=True),
+    place("leaderboard", 8, card=True),
+    place("mistakes", 4, card=True),
+)

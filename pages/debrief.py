@@ -1,0 +1,25 @@
+"""A finished game, beside the model and a naive dealer."""
+
+import dash
+from dash import html
+
+from fxmm_core.dashboard import widgets
+from fxmm_core.dashboard.lab_layout import panel
+from fxmm_core.dashboard.training_layout import place, training_page
+
+dash.register_page(__name__, path="/debrief", title="Debrief · fxmm", in_navigation=False)
+layout = training_page(
+    "debrief",
+    "Debrief",
+    [
+        html.A("All lessons", href="/training", id="back", className="tool"),
+        widgets.button("Play again", "play-again", "The same lesson, from the start"),
+    ],
+    html.Div(id="tiles", className="tiles"),
+    place("decisions", 5, card=True),
+    panel("gap", 3),
+    panel("results", 4),
+    panel("position", 4, header=html.Div(id="currency", className="choice")),
+    panel("pnl", 4),
+    panel("risk", 4),
+)
