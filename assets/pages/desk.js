@@ -65,6 +65,7 @@
       if (pair === local.selected || !screen.pairs[pair]) return;
       local.selected = pair;
       redraw();
+      document.querySelector("#prices .selected").scrollIntoView({ block: "nearest" });
       send();
     },
     turn(n, key, steps) {
