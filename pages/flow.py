@@ -32,7 +32,10 @@ def requests(asked: Asked) -> list[OnFiles]:
         tiers = asked.choice("log.tiers", _TIERS, "")
         days = asked.optional("log.open_days", limits.DAYS.parse)
         options = LOG.options(asked) | {"tiers": int(tiers) if tiers else None, "open_days": days}
-        return [OnFiles("flow", partial(LOG.read, calibrate_flow, files, **common | options))]
+        lent = {"market": base, "keep_ladder": not is_bundled(asked)}
+        return [
+            OnFiles("flow", partial(LOG.read, calibrate_flow, files, **common | options | lent))
+        ]
     return (
         [OnFiles("flow", partial(LOG.read, flow_from_summary, summary, **common))]
         if summary
@@ -76,9 +79,9 @@ layout = lab_page(
         select("log.tiers", "Group clients into", {n: n or "as many tiers as fit" for n in _TIERS}),
         box("log.open_days", "Open days", "The trading days that the log covers", "counted"),
     ],
+    proposal_panel("measure rates", "/rates"),
     panel("hit_ratios", 6, header=select("shown_pair", "Pair", {"": "the busiest"})),
     panel("fits", 6),
-    proposal_panel("measure rates", "/rates"),
     panel("rates", 6),
     panel("reading", 6),
     panel("clients", 6),

@@ -118,3 +118,8 @@ def test_each_page_is_sound_and_downloads(browser, name, kinds, link):
     for part, panel in answer["panels"].items():
         assert "sheet" in panel or go.Figure(panel["figure"]).data
         assert browser.ask(f"{name}/download/{part}", link)["text"].count("\n") > 1
+
+
+def test_the_cookie_lasts_as_long_as_the_files(browser):
+    browser.files("rates", "list")
+    assert browser.client.get_cookie("fxmm-browser").max_age == 3600 * KEPT_HOURS

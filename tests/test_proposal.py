@@ -3,6 +3,7 @@
 import json
 import os
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from numpy.testing import assert_allclose
 import fxmm_core as fx
 from fxmm_core.calibration.flow import SAMPLE_LOG
 from fxmm_core.calibration.proposal import propose
+from fxmm_core.figures.proposal import proposal_board
 
 RATES = SAMPLE_LOG.with_name("synthetic-rates.csv")
 TIERS = {"A": {"alpha": -1, "beta": 4, "intensity_bid": [30, 10], "intensity_ask": [20, 5]}}
@@ -106,3 +108,29 @@ def test_bad_flags_are_refused(run, flags, message):
     status, _, errors = run("calibrate", "rates", RATES, *flags)
     assert status == 2
     assert message in errors
+
+
+def test_a_policy_that_hedges_a_flat_book_is_pointed_out():
+    def warnings(bid, ask):
+        tier = TIERS["A"] | {"intensity_bid": bid, "intensity_ask": ask}
+        facts = {"sizes": [2, 25], "pairs": {"USDSEK": {"tiers": {"A": tier}}}}
+        return propose(fx.load_market("eurusd"), fx.Calibration("flow", facts, {})).accepted()[1]
+
+    assert "one-way flow in USDSEK" in warnings([1, 1], [0, 0.1])[-1]
+    assert "flat book" not in " ".join(warnings([1, 1], [1, 1]))
+
+
+def test_spots_are_taken_if_they_are_recent_or_the_market_has_none():
+    def spots(level, day):
+        given = {"EURUSD": level, "GBPUSD": 1.25}
+        found = rates({})
+        return replace(
+            found, facts=found.facts | {"spots": given, "spot_dates": dict.fromkeys(given, day)}
+        )
+
+    market = fx.apply_calibration(fx.load_market("triangle"), spots(1.1, "2020-01-31"))
+    assert market.spots.tolist() == [1.1, 1.25, 0.88]
+    old = propose(market, spots(1.2, "2020-02-28"))
+    assert old.applied().spots[0] == 1.1
+    assert "Spots, as of 2020-02-28" in proposal_board(old).text()
+    assert fx.apply_calibration(market, spots(1.2, str(date.today()))).spots[0] == 1.2

@@ -1,32 +1,39 @@
 """The changes to a market that each kind of calibration suggests."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date, timedelta
 from functools import partial
 from itertools import combinations
 
 import numpy as np
 
 from fxmm_core.calibration import assumptions
+from fxmm_core.calibration.flow.amounts import values_from
 from fxmm_core.calibration.flow.ladder import nearest_rungs
 from fxmm_core.calibration.result import Calibration
 from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.market import limits
 from fxmm_core.market.document import Document
 from fxmm_core.market.market import Market
 
+SPOTS_KEY = "spots.latest"
+
+_RECENT = timedelta(days=7)
 _FLOWS = ("intensity", "intensity_bid", "intensity_ask")
 
 
 @dataclass(frozen=True)
 class Change:
-    """`current` and `proposed` are numbers, or a pair's tiers; None where there is nothing."""
+    """`current` and `proposed` are numbers, spots or a pair's tiers; None for nothing."""
 
-    kind: str  # volatility, correlation, add, flow or remove
+    kind: str  # volatility, correlation, add, spots, flow or remove
     name: str
     current: float | Document | None
     proposed: float | Document | None
     make: Callable[[Document], None]
     usual: bool = True  # whether it is made unless the user says otherwise
+    date: str = ""  # of spots
 
     @property
     def key(self) -> str:
@@ -47,6 +54,7 @@ def rate_changes(market: Market, found: Calibration) -> Iterator[Change]:
         if code not in market.currencies:
             make = partial(_add_currency, code, found)
             yield Change("add", code, None, volatility[code], make, usual=False)
+    yield from _spot_changes(market, found)  # last, so that an added pair gets its spot
 
 
 def flow_changes(current: Document, found: Calibration, *, only: bool) -> Iterator[Change]:
@@ -60,6 +68,34 @@ def flow_changes(current: Document, found: Calibration, *, only: bool) -> Iterat
         yield Change("flow", name, unseen.pop(name, {}).get("tiers"), tiers, make)
     for name, table in unseen.items():
         yield Change("remove", name, table.get("tiers"), None, partial(_remove, name), usual=only)
+
+
+def _spot_changes(market: Market, found: Calibration) -> Iterator[Change]:
+    """A currency whose rates end well before the others would spoil its crosses."""
+    dates = {
+        pair: date.fromisoformat(day) for pair, day in found.facts.get("spot_dates", {}).items()
+    }
+    if not dates:
+        return
+    latest = max(dates.values())
+    fresh = {pair: found.facts["spots"][pair] for pair in dates if latest - dates[pair] <= _RECENT}
+    values = values_from(fresh, {market.reference: 1.0})
+    if proposed := _crossed(market.pairs, values):
+        given = zip(market.pairs, market.spots.tolist(), strict=True)
+        current = {pair: spot for pair, spot in given if np.isfinite(spot)}
+        usual = not current or date.today() - latest <= _RECENT
+        make = partial(_set_spots, values)
+        yield Change("spots", "latest", current or None, proposed, make, usual, str(latest))
+
+
+def _crossed(pairs: Iterable[str], values: Mapping[str, float]) -> dict[str, float]:
+    known = (pair for pair in pairs if pair[:3] in values and pair[3:] in values)
+    spots = {pair: float(f"{values[pair[:3]] / values[pair[3:]]:.7g}") for pair in known}
+    return {pair: spot for pair, spot in spots.items() if limits.SPOT.low < spot < limits.SPOT.high}
+
+
+def _set_spots(values: Mapping[str, float], document: Document) -> None:
+    document["spots"] |= _crossed(document["pairs"], values)
 
 
 def _correlation(found: Calibration, one: str, other: str) -> float | None:

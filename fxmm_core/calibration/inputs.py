@@ -1,7 +1,8 @@
 """A file that a user brings, and the question to ask when it can be read in two ways."""
 
 import os
-from collections.abc import Mapping
+import shlex
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,18 +29,33 @@ class Ambiguity(InputError):
     """`option` is the keyword that settles it, and also names the flag and the page's control.
 
     `choices` maps each value to what it would mean. It is empty where the user must type one, and
-    `example` then shows how.
+    `example` then shows how. `others` are further questions, so that one run shows them all.
     """
 
     def __init__(
-        self, cause: str, option: str, choices: Mapping[str, str] | None = None, example: str = ""
+        self,
+        cause: str,
+        option: str,
+        choices: Mapping[str, str] | None = None,
+        example: str = "",
+        others: Sequence["Ambiguity"] = (),
     ) -> None:
         self.cause, self.option, self.example = cause, option, example
-        self.choices = dict(choices or {})
+        self.choices, self.others = dict(choices or {}), tuple(others)
         flag = "--" + option.replace("_", "-")
-        ways = [f"{flag} {value} ({meaning})" for value, meaning in self.choices.items()]
+        ways = [f"{flag} {shlex.quote(value)} ({means})" for value, means in self.choices.items()]
         remedy = " or ".join(ways) or f"{flag}, such as {flag} {example}"
-        super().__init__(f"{cause} Settle it with {remedy}.")
+        super().__init__("\n".join([f"{cause} Settle it with {remedy}.", *map(str, others)]))
 
     def at(self, place: str) -> "Ambiguity":
-        return Ambiguity(f"{place}: {self.cause}", self.option, self.choices, self.example)
+        cause = f"{place}: {self.cause}"
+        return Ambiguity(cause, self.option, self.choices, self.example, self.others)
+
+    def along_with(self, others: Sequence["Ambiguity"]) -> "Ambiguity":
+        return Ambiguity(self.cause, self.option, self.choices, self.example, others)
+
+    def renamed(self, options: Mapping[str, str]) -> "Ambiguity":
+        """For a command whose flags have other names."""
+        option, others = options.get(self.option, self.option), self.others
+        renamed = [each.renamed(options) for each in others]
+        return Ambiguity(self.cause, option, self.choices, self.example, renamed)

@@ -14,7 +14,11 @@ from fxmm_core.errors import InputError, listed, located, shown
 from fxmm_core.market.correlation import CorrelationError
 from fxmm_core.market.document import Document, document_of, market_from, require_valid_correlations
 from fxmm_core.market.market import Market, require_market
+from fxmm_core.policy.policy import Policy
 from fxmm_core.solvers import solve
+
+_MINUTES_A_DAY = 1440
+_ONE_WAY = 0.02  # net volume, as a share of both sides
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +31,13 @@ class Proposal:
     def applied(self, choices: Mapping[str, bool] | None = None) -> Market:
         return self.accepted(choices)[0]
 
-    def accepted(self, choices: Mapping[str, bool] | None = None) -> tuple[Market, list[str]]:
-        """With warnings. `choices` says by key which changes to make, where that is not usual."""
+    def accepted(
+        self, choices: Mapping[str, bool] | None = None, *, advise: bool = True
+    ) -> tuple[Market, list[str]]:
+        """With warnings. `choices` says by key which changes to make, where that is not usual.
+
+        `advise=False` leaves out the warning about the policy, for a market that is not final.
+        """
         document, choices = document_of(self.market), choices or {}
         if self.illustrative:
             assumptions.mark_illustrative(document)
@@ -37,10 +46,10 @@ class Proposal:
                 change.make(document)
         warnings = [*_link_by_clients(document), *_repair_correlations(document)]
         with located("The calibrated market"):
-            solve(market := market_from(document))
+            policy = solve(market := market_from(document))
         if new := [mark for mark in market.assumed if mark not in self.market.assumed]:
             warnings.append(f"The data does not give these, so they are assumed: {listed(new, 8)}.")
-        return market, warnings
+        return market, warnings + (flat_book_warnings(policy) if advise else [])
 
 
 def propose(
@@ -68,6 +77,34 @@ def apply_calibration(market: Market, calibration: Calibration) -> Market:
             f"{shown(calibration)} is not a calibration. Call calibrate_rates or calibrate_flow."
         )
     return propose(market, calibration).applied()
+
+
+def flat_book_warnings(policy: Policy) -> list[str]:
+    """Riccati extrapolates one-way flow, and may hedge it before any has come."""
+    market = policy.market
+    speeds = np.abs(policy.hedge_rates_at(np.zeros(len(market.currencies))))
+    if policy.method != "riccati" or not speeds.any():
+        return []
+    fastest = int(speeds.argmax())
+    hedged = [market.pairs[at] for at in np.argsort(-speeds) if speeds[at]]
+    fact = (
+        f"In this market, the Riccati policy hedges {listed(hedged, 4)} on a flat book, at up to "
+        f"{speeds[fastest] / _MINUTES_A_DAY:,.3g} M a minute."
+    )
+    volume = market.intensity @ market.sizes
+    net, total = (
+        np.bincount(market.stream_pair, each, len(market.pairs))
+        for each in (volume[:, 0] - volume[:, 1], volume.sum(axis=1))
+    )
+    related = np.abs(market.legs) @ np.abs(market.legs[fastest]) > 0
+    lean = related * np.abs(net) / total.clip(1e-300)
+    if lean.max() < _ONE_WAY:
+        return [f"{fact} Check the drifts and the hedging costs in the editor."]
+    refined = ", or use the refined method" * market.is_long_run
+    return [
+        f"{fact} The likely cause is one-way flow in {market.pairs[lean.argmax()]}. If that is "
+        f"not lasting, untick the pair on the Flow page or even it out in the editor{refined}."
+    ]
 
 
 def _link_by_clients(document: Document) -> list[str]:

@@ -1,6 +1,6 @@
 """Measure a market from your own rate history or request log."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -26,12 +26,18 @@ def add_arguments(parser: ArgumentParser) -> None:
         into.add_argument("--output", metavar="FILE", help="write the changed market there")
         if name == "rates":
             into.add_argument("--add", metavar="AUD,CAD", help="add currencies that it lacks")
+            into.add_argument(
+                "--spots",
+                action=BooleanOptionalAction,
+                help="take the latest spots (default: if they are recent, or the market has none)",
+            )
         else:
             into.add_argument("--only", action="store_true", help="remove pairs not in the data")
-        own.set_defaults(calibrate=kind.calibrate, add=None, only=False)
+        own.set_defaults(calibrate=kind.calibrate, add=None, only=False, spots=None)
 
 
 def run(options: Namespace) -> None:
+    from fxmm_core.calibration.changes import SPOTS_KEY
     from fxmm_core.calibration.proposal import propose
     from fxmm_core.figures.board import Board
     from fxmm_core.figures.proposal import proposal_board
@@ -46,6 +52,7 @@ def run(options: Namespace) -> None:
         bundled = options.into in bundled_names()
         proposal = propose(market, found, only=options.only, illustrative=bundled)
         choices = _additions(options.add, proposal)
+        choices |= {} if options.spots is None else {SPOTS_KEY: options.spots}
         changed, more = proposal.accepted(choices)
         warnings += [*more, *_left_out(proposal, choices)]
         changes = proposal_board(proposal, choices)
@@ -67,7 +74,7 @@ def run(options: Namespace) -> None:
 def _check_destinations(options: Namespace) -> None:
     from fxmm_core.cli.studies import check_destinations, check_writable
 
-    for flag in ("output", "add", "only"):
+    for flag in ("output", "add", "only", "spots"):
         if getattr(options, flag) and not options.into:
             raise InputError(f"--{flag} needs a market to change. Add --into five, or your file.")
     check_destinations(options)
@@ -85,10 +92,19 @@ def _additions(codes: str | None, proposal: "Proposal") -> dict[str, bool]:
 
 
 def _left_out(proposal: "Proposal", choices: dict[str, bool]) -> list[str]:
-    left = [each for each in proposal.changes if not choices.get(each.key, each.usual)]
-    names = listed((each.name for each in left), 6)
-    if not left:
-        return []
-    if left[0].kind == "add":
-        return [f"The market lacks {names}, so that is left out. --add {left[0].name} adds one."]
-    return [f"The data lacks {names}, so that flow is kept as it was. --only removes it."]
+    left = [each for each in proposal.changes if not each.usual and each.key not in choices]
+    warnings = []
+    if codes := [each.name for each in left if each.kind == "add"]:
+        names = listed(codes, 6)
+        warnings.append(
+            f"The market lacks {names}, so that is left out. --add {codes[0]} adds one."
+        )
+    if names := listed((each.name for each in left if each.kind == "remove"), 6):
+        warnings.append(
+            f"The data lacks {names}, so that flow is kept as it was. --only removes it."
+        )
+    return warnings + [
+        f"The history ends on {each.date}, so the market keeps its spots. --spots replaces them."
+        for each in left
+        if each.kind == "spots"
+    ]

@@ -1,7 +1,7 @@
 """Fit fill curves and request rates to a log of client requests, or to a typed summary."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -17,8 +17,16 @@ ROLES = ("time", "pair", "side", "size", "markup", "price", "mid", "filled", "ti
 READING = {
     "side": (("dealer", "client"), "whose side buy and sell are"),
     "size_unit": (("millions", "thousands", "units"), "what a size counts (default: millions)"),
-    "size_currency": (("reference", "base", "quote"), "of which currency (default: reference)"),
-    "date_order": (("dmy", "mdy", "ymd"), "for dates such as 01/02/2026"),
+    "size_currency": (
+        ("reference", "base", "quote"),
+        "of which currency (default: as its header says, or reference)",
+    ),
+    "markup_unit": (
+        ("bps", "pips", "percent"),
+        "what a markup counts (default: as its header says, or bps)",
+    ),
+    "where": ((), "keep only such rows; repeat it for more values or columns"),
+    "date_order": (("dmy", "mdy", "ymd", "mixed"), "for dates such as 01/02/2026"),
     "decimal": (("point", "comma"), "the decimal mark, for numbers such as 1,234"),
 }
 _LOG_OPTIONS = (*READING, *(f"{role}_column" for role in ROLES))
@@ -41,12 +49,20 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--open-days", metavar="DAYS", help="the trading days that the log covers")
     parser.add_argument("--reference", metavar="USD", help="the currency of account")
     parser.add_argument("--pair", help="the pair whose rates to print (default: the busiest)")
-    reading = parser.add_argument_group("reading the log")
-    for option, (choices, meaning) in READING.items():
-        reading.add_argument(flag_of(option), choices=choices, help=meaning)
+    add_reading_arguments(parser, {})
     columns = parser.add_argument_group("columns with other names, by header or by number from 1")
     for role in ROLES:
         columns.add_argument(f"--{role}-column", metavar="NAME")
+
+
+def add_reading_arguments(parser: ArgumentParser, renamed: Mapping[str, str]) -> None:
+    add = parser.add_argument_group("reading the log").add_argument
+    for option, (choices, meaning) in READING.items():
+        flag = flag_of(renamed.get(option, option))
+        if choices:
+            add(flag, choices=choices, help=meaning)
+        else:
+            add(flag, action="append", metavar="COLUMN=VALUE", help=meaning)
 
 
 def calibrate(
@@ -72,6 +88,7 @@ def _from_log(
     options: Namespace, sizes: list[float] | None, market: "Market | None"
 ) -> "Calibration":
     from fxmm_core.calibration.flow import SAMPLE_LOG, calibrate_flow
+    from fxmm_core.market.read import bundled_names
 
     days = options.open_days
     return calibrate_flow(
@@ -81,6 +98,7 @@ def _from_log(
         open_days=None if days is None else limits.DAYS.parse(days, "--open-days"),
         reference=options.reference,
         market=market,
+        keep_ladder=options.into not in bundled_names(),
         **{option: getattr(options, option) for option in _LOG_OPTIONS},
     )
 

@@ -35,10 +35,10 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
         help="the pair, of a file or column if NAME is given; repeat it for several",
     )
     add("--base", metavar="EUR", help="the other currency, where a column names only one")
-    add("--quoted", choices=["per-base", "in-base"], help="the direction of such columns")
+    add("--quoted", choices=["per-base", "in-base", "market"], help="the direction of such columns")
     add("--column", action="append", metavar="NAME", help="the column of rates, or its number")
     add("--where", action="append", metavar="COLUMN=VALUE", help="keep only such rows")
-    add("--date-order", choices=["dmy", "mdy", "ymd"], help="how to read 01/02/03")
+    add("--date-order", choices=["dmy", "mdy", "ymd", "mixed"], help="how to read 01/02/03")
     add("--decimal", choices=["point", "comma"], help="the decimal mark")
 
 

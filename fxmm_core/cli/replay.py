@@ -1,6 +1,7 @@
 """Run the model's policy and the baselines over your own price history."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from fxmm_core.cli import calibrate_flow, calibrate_rates, studies
@@ -35,11 +36,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=1, help="the random seed (default: 1)")
     parser.add_argument("--csv", metavar="FOLDER", help="write every table there as CSV")
     calibrate_rates.add_reading_arguments(parser)
-    add = parser.add_argument_group("reading the log").add_argument
-    for option, (choices, meaning) in calibrate_flow.READING.items():
-        add(calibrate_flow.flag_of(_LOG_NAMES[option]), choices=choices, help=meaning)
+    calibrate_flow.add_reading_arguments(parser, _LOG_NAMES)
+    columns = parser.add_argument_group("the log's columns, by header or by number from 1")
     for role in calibrate_flow.ROLES:
-        add(f"--{role}-column", metavar="NAME")
+        columns.add_argument(f"--{role}-column", metavar="NAME")
     parser.set_defaults(save=None)
 
 
@@ -68,6 +68,11 @@ def run(options: Namespace) -> None:
             seed=options.seed,
             progress=progress,
         )
+    # A warning about the log's rows means the log's flag.
+    warnings = (
+        each.replace("rows with --where", "rows with --log-where") for each in found.warnings
+    )
+    found = replace(found, warnings=tuple(warnings))
     studies.publish(options, [found], lambda: replay_board(found, LIGHT).text())
 
 
@@ -85,5 +90,6 @@ def _log(options: Namespace, market: "Market") -> "Log | None":
     try:
         return read_log(options.log, columns=columns, market=market, **reading)
     except Ambiguity as doubt:
-        option = _LOG_NAMES.get(doubt.option, doubt.option)
-        raise Ambiguity(doubt.cause, option, doubt.choices, doubt.example) from None
+        raise doubt.renamed(_LOG_NAMES) from None
+    except InputError as error:
+        raise InputError(str(error).replace("--where", "--log-where")) from None

@@ -11,6 +11,7 @@ from dash.development.base_component import Component
 from fxmm_core.calibration.flow.amounts import SIZE_CURRENCIES, SIZE_UNITS
 from fxmm_core.calibration.flow.columns import ROLES
 from fxmm_core.calibration.flow.log import read_log
+from fxmm_core.calibration.flow.markups import MARKUP_UNITS
 from fxmm_core.calibration.inputs import MOST_UPLOAD_BYTES, Ambiguity, DataFile
 from fxmm_core.calibration.proposal import Proposal, propose
 from fxmm_core.calibration.rates.choices import QUOTED
@@ -79,15 +80,17 @@ class FileKind:
     def _question(self, doubt: Ambiguity) -> InputError:
         if doubt.option not in self.controls:  # the reference is the market's
             return InputError(f"{doubt.cause} The Editor sets the {doubt.option}.")
-        key, control = f"{LAB}{self.name}.{doubt.option}", self.controls[doubt.option]
-        fixes = [
-            {"label": f"{value} ({meaning})" if meaning else value, "settings": {key: value}}
-            for value, meaning in list(doubt.choices.items())[:_MOST_BUTTONS]
-        ]
-        remedy = "Choose here, or under" if fixes else f"Type such as {doubt.example} under"
-        return SettingError(
-            key, f"{self._without_flags(doubt.cause)} {remedy} “{control.label}”.", fixes
-        )
+        doubts, texts, fixes = [doubt, *doubt.others], [], []
+        for each in doubts:
+            key, label = f"{LAB}{self.name}.{each.option}", self.controls[each.option].label
+            lead = f"{label}: " * (len(doubts) > 1)
+            fixes += [
+                {"label": lead + value + f" ({meaning})" * bool(meaning), "settings": {key: value}}
+                for value, meaning in list(each.choices.items())[:_MOST_BUTTONS]
+            ]
+            how = "Choose here, or under" if each.choices else f"Type such as {each.example} under"
+            texts.append(f"{self._without_flags(each.cause)} {how} “{label}”.")
+        return SettingError(f"{LAB}{self.name}.{doubt.option}", " ".join(texts), fixes)
 
     def uploads(self, columns: int = 12) -> Component:
         terms = (
@@ -153,6 +156,8 @@ LOG = FileKind(
         "side": Control("Buy and sell are", choices={"dealer": "ours", "client": "the client's"}),
         "size_unit": Control("Sizes count", choices={unit: unit for unit in SIZE_UNITS}),
         "size_currency": Control("Sizes are in", choices={c: f"the {c}" for c in SIZE_CURRENCIES}),
+        "markup_unit": Control("Markups count", choices={unit: unit for unit in MARKUP_UNITS}),
+        "where": Control("Where", "Keep only such rows. Put ; between several", example="Tenor=SP"),
         **_EITHER,
         **{
             f"{role}_column": Control(f"{role.title()} column", "Its header, or its number from 1")

@@ -1,9 +1,12 @@
 """Ties an error to the control that it should appear beside."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from fxmm_core.errors import FxmmError, InputError
+
+_STARTS_WITH_A_FILE = re.compile(r"(?:[^:.]|\.(?=\w)){1,150}\.[A-Za-z]")
 
 
 class SettingError(InputError):
@@ -11,7 +14,8 @@ class SettingError(InputError):
 
     def __init__(self, key: str, message: str, fixes: Sequence[Mapping[str, object]] = ()) -> None:
         """Each of `fixes` is a button: a `label`, and the `settings` that it applies."""
-        super().__init__(message[:1].upper() + message[1:])
+        first = message[:1] if _STARTS_WITH_A_FILE.match(message) else message[:1].upper()
+        super().__init__(first + message[1:])
         self.key, self.fixes = key, list(fixes)
 
 

@@ -8,7 +8,7 @@ from flask import Blueprint, Response, current_app, g, request
 from fxmm_core.calibration import inputs
 from fxmm_core.dashboard import answers
 from fxmm_core.dashboard.answers import answer
-from fxmm_core.dashboard.uploads import Uploads, id_of, too_large
+from fxmm_core.dashboard.uploads import KEPT_HOURS, Uploads, id_of, too_large
 from fxmm_core.errors import FxmmError
 
 UPLOADS = "FXMM_UPLOADS"
@@ -27,7 +27,10 @@ def own_files(kind: str) -> tuple[inputs.DataFile, ...]:
 @upload_routes.post("/list")
 def listing(kind: str) -> Response:
     response = answer(files=[{"id": id_of(file), "name": file.name} for file in own_files(kind)])
-    response.set_cookie(_COOKIE, _browser(), httponly=True, samesite="Strict")
+    # Each upload renews it, so it lasts as long as the newest file.
+    response.set_cookie(
+        _COOKIE, _browser(), max_age=3600 * KEPT_HOURS, httponly=True, samesite="Strict"
+    )
     return response
 
 

@@ -50,7 +50,7 @@ def _tiles(calibration: Calibration) -> list[Tile]:
     tiles = [
         Tile("Pairs", str(fits["pair"].nunique())),
         Tile("Tiers", str(fits["tier"].nunique())),
-        Tile("Sizes", ", ".join(map(plain, facts["sizes"])), money),
+        _sizes_tile(facts["sizes"], money),
     ]
     if "requests" not in fits:
         volume = calibration.tables["summary"]["volume"].sum()
@@ -63,6 +63,15 @@ def _tiles(calibration: Calibration) -> list[Tile]:
         Tile("Open days", short(facts["open_days"])),
         *tiles,
     ]
+
+
+def _sizes_tile(sizes: list[float], money: str) -> Tile:
+    """A tile has room for few characters."""
+    ladder = ", ".join(map(plain, sizes))
+    if len(ladder) <= 9:
+        return Tile("Sizes", ladder, money)
+    detail = ladder if len(ladder) <= 24 else f"{len(sizes)} sizes"
+    return Tile("Sizes", f"{plain(min(sizes))}–{plain(max(sizes))}", money, detail)
 
 
 def _names(values: pd.Series) -> list[str]:
@@ -143,6 +152,8 @@ def _rates(table: pd.DataFrame, pair: str, money: str) -> Sheet:
     }
     bid, ask = (rounded(own[f"intensity_{side}"].sum()) for side in ("bid", "ask"))
     caption = f"Each open day, clients ask {bid} times for your bid and {ask} times for your ask."
+    if "sides" in own and (thin := (own["sides"] != "own").sum()):
+        caption += f" In {thin} thin rows, the split between the sides is borrowed."
     return Sheet(columns, f"{caption} The CSV and the JSON have every pair.", lambda: table)
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from fxmm_core.calibration.changes import Change
 from fxmm_core.calibration.proposal import Proposal
+from fxmm_core.errors import listed
 from fxmm_core.figures.board import GAP, Board, Panel, Sheet
 from fxmm_core.figures.text import fixed, rounded, short
 from fxmm_core.market.document import Document
@@ -15,6 +16,7 @@ _LABELS = {
     "volatility": "Volatility of {}, bps/√day",
     "correlation": "Correlation {}",
     "add": "Add {}, with this volatility",
+    "spots": "Spots, as of {}",
     "flow": "Clients in {}",
     "remove": "Remove {}, which the data lacks",
 }
@@ -27,7 +29,7 @@ def proposal_board(proposal: Proposal, choices: Mapping[str, bool] | None = None
         changes = tuple(each for each in changes if choices.get(each.key, each.usual))
     old, new = market.sizes.tolist(), proposal.calibration.facts.get("sizes", [])
     columns = {
-        "Change": [_LABELS[each.kind].format(each.name) for each in changes],
+        "Change": [_LABELS[each.kind].format(each.date or each.name) for each in changes],
         "Current": [_value(each, each.current, old) for each in changes],
         "Proposed": [_value(each, each.proposed, new) for each in changes],
         "Assumed": [_assumed(each, proposal) for each in changes],
@@ -52,6 +54,8 @@ def _value(change: Change, value: float | Document | None, sizes: Sequence[float
         return GAP
     if not isinstance(value, dict):
         return fixed(value, 2 if change.kind == "correlation" else 1)
+    if change.kind == "spots":
+        return listed((f"{pair} {spot:.6g}" for pair, spot in value.items()), 3)
     sides = ("intensity_bid", "intensity_ask")
     rates = np.sum([t.get(s, t.get("intensity")) for t in value.values() for s in sides], axis=0)
     betas = ", ".join(short(float(np.mean(tier["beta"]))) for tier in value.values())

@@ -1,5 +1,6 @@
 """The model's policy beside what desks do, and the cost of each desk rule."""
 
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
@@ -13,12 +14,13 @@ from fxmm_core.lab.runs import Case
 from fxmm_core.market.edit import edit_market
 from fxmm_core.market.market import Market
 from fxmm_core.policy.policy import Policy
-from fxmm_core.simulation.outcome import WITH_MARGIN
+from fxmm_core.simulation.outcome import WITH_MARGIN, Outcome
 from fxmm_core.simulation.work import checked_seed, require_within_limit
 from fxmm_core.solvers import require_method, solve, solving_work
 from fxmm_core.solvers.baselines import NAMES, Baseline, Baselines, settings
 
 OPTIMAL, ALL_RULES = "optimal", "all"
+_LEAST_LEAD = 0.01  # of the objective; a smaller one can show as a tie
 
 
 def compare(
@@ -60,14 +62,14 @@ def compare(
         ],
         columns=["rule", *(f"{m}_cost{end}" for m in WITH_MARGIN for end in ("", "_margin"))],
     )
-    ahead = table["objective_difference"] > table["objective_difference_margin"]
+    leads = beaten_by(dict(zip(policies, results, strict=False)), market, method)
     return Report(
         "compare",
         market,
         {"method": method, "seconds": length, "seed": seed},
         {"policies": table, "rules": rule_costs},
         {"settings": {key: settings(policy, market) for key, policy in policies.items()}},
-        (*optimal.warnings, *left_out, *beaten_by(table["policy"][ahead]), *crew.warnings),
+        (*optimal.warnings, *left_out, *leads, *crew.warnings),
     )
 
 
@@ -114,10 +116,29 @@ def _freed(market: Market) -> dict[str, Market]:
     return {rule: edit_market(market, rules=dict.fromkeys(names)) for rule, names in groups.items()}
 
 
-def beaten_by(ahead: pd.Series) -> list[str]:
-    if ahead.empty:
-        return []
-    return [
-        f"Ahead of the model here: {', '.join(NAMES[key] for key in ahead)}. The model does not "
-        "plan for desk rules, and Riccati suits only heavy two-way flow: try the refined method."
+def beaten_by(
+    outcomes: Mapping[str, Outcome], market: Market, method: str, *, replayed: bool = False
+) -> list[str]:
+    """A warning of any lead that is neither luck nor trifling, with its likely causes."""
+    own = outcomes[OPTIMAL]
+    least = _LEAST_LEAD * abs(own["objective"])
+    ahead = [
+        NAMES[key]
+        for key, outcome in outcomes.items()
+        if (lead := outcome["objective"] - own["objective"]) > least
+        and (margin := outcome.margin("objective", less=own)) is not None
+        and lead > margin
     ]
+    if not ahead:
+        return []
+    remedy = ": try the refined method" if market.is_long_run else ""
+    causes = [
+        text
+        for text, applies in (
+            ("The model does not plan for desk rules.", market.rules.in_force()),
+            (f"Riccati suits only heavy two-way flow{remedy}.", method == "riccati"),
+            ("The replayed days may differ from the market that it plans for.", replayed),
+        )
+        if applies
+    ] or [f"The {method} method has an error of its own, which `fxmm accuracy` measures."]
+    return [f"Ahead of the model here: {', '.join(ahead)}. {' '.join(causes)}"]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from fxmm_core.calibration.changes import SPOTS_KEY
 from fxmm_core.calibration.flow.fit import fit_flow
 from fxmm_core.calibration.flow.log import Log
 from fxmm_core.calibration.proposal import propose
@@ -67,7 +68,7 @@ def _known_at(split: np.datetime64, history: History) -> History:
 
 def _with_flow(market: Market, log: Log) -> Beliefs:
     flow = fit_flow(log)
-    market, warnings = propose(market, flow).accepted()
+    market, warnings = propose(market, flow).accepted(advise=False)
     clients = flow.tables.get("clients")
     tier_of = {} if clients is None else dict(zip(clients["client"], clients["tier"], strict=True))
     return Beliefs(market, tier_of=tier_of, warnings=(*flow.warnings, *warnings))
@@ -77,7 +78,7 @@ def _with_rates(market: Market, history: History) -> tuple[Market, list[str]]:
     if not (priced := [code for code in market.currencies if code in history.paths]):
         raise InputError(f"There are none for {listed(market.currencies)}. Give a longer history.")
     rates, already_said = estimate(history, currencies=priced), history.warnings
-    market, warnings = propose(market, rates).accepted()
+    market, warnings = propose(market, rates).accepted({SPOTS_KEY: False}, advise=False)
     warnings += [each for each in rates.warnings if each not in already_said]
     if kept := [code for code in market.currencies if code not in rates.facts["volatility"]]:
         warnings.append(

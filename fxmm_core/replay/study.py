@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.calibration.flow.log import Log
+from fxmm_core.calibration.proposal import flat_book_warnings
 from fxmm_core.calibration.rates.history import History, Moment
 from fxmm_core.conventions.units import SECONDS_PER_DAY
 from fxmm_core.errors import InputError, listed, shown
@@ -28,6 +29,7 @@ from fxmm_core.replay.record import Record
 from fxmm_core.replay.sources import Files, history_of, log_of, prices_of
 from fxmm_core.replay.tape import ReplayRun, ReplayTape, without_forecasts
 from fxmm_core.replay.timeline import Prices, Timeline, times_of
+from fxmm_core.simulation.outcome import Outcome
 from fxmm_core.simulation.work import LengthError, checked_seed, require_within_limit
 from fxmm_core.solvers import require_method, solve, solving_work
 from fxmm_core.solvers.baselines import settings
@@ -91,7 +93,7 @@ def replay_history(
     prices = prices_of(history, market)  # the log may have added currencies
     scene = _scene(beliefs, prices, log, period, seed)
     policies, left_out = _policies(crew, market, method, seed, scene.tape.timeline.seconds)
-    tables = _tables(crew, policies, scene)
+    tables, outcomes = _tables(crew, policies, scene)
     crew.close()
 
     dates = {name: written(getattr(period, name)) for name in ("split", "end")}
@@ -103,7 +105,6 @@ def replay_history(
         "volatility": dict(zip(market.currencies, market.volatility.tolist(), strict=True)),
         "settings": {key: settings(policy, market) for key, policy in policies.items()},
     }
-    ranked = tables["policies"]
     warnings = (
         *history.warnings,
         *(log.warnings if log else ()),
@@ -112,7 +113,8 @@ def replay_history(
         *scene.warnings,
         *policies[OPTIMAL].warnings,
         *left_out,
-        *beaten_by(ranked["policy"][ranked["objective"] > ranked["objective"].iloc[0]]),
+        *(flat_book_warnings(policies[OPTIMAL]) if calibrate else ()),
+        *beaten_by(outcomes, market, method, replayed=True),
         *crew.warnings,
     )
     arguments = dates | {"calibrate": calibrate, "method": method, "seed": seed}
@@ -161,7 +163,9 @@ def _policies(
     return tuned_policies(crew, own.policy, baselines, method, seed, trial), left_out
 
 
-def _tables(crew: Crew, policies: Mapping[str, Policy], scene: _Scene) -> dict[str, pd.DataFrame]:
+def _tables(
+    crew: Crew, policies: Mapping[str, Policy], scene: _Scene
+) -> tuple[dict[str, pd.DataFrame], dict[str, Outcome]]:
     tape = scene.tape
     started = [
         ReplayRun(policy, tape, [Record(tape.timeline, scene.path.straight, scene.clients)])
@@ -175,7 +179,7 @@ def _tables(crew: Crew, policies: Mapping[str, Policy], scene: _Scene) -> dict[s
         each = dict(zip(policies, map(table, records), strict=True))
         return pd.concat(each, names=["policy"]).reset_index("policy").reset_index(drop=True)
 
-    return {
+    tables = {
         "policies": pd.DataFrame(
             {"policy": key} | record.totals() | {name: outcome[name] for name in _DAILY}
             for key, record, outcome in zip(policies, records, outcomes, strict=True)
@@ -184,6 +188,7 @@ def _tables(crew: Crew, policies: Mapping[str, Policy], scene: _Scene) -> dict[s
         "inventory": stacked(lambda record: record.inventory(tape.market.currencies)),
         "daily": stacked(Record.daily),
     }
+    return tables, dict(zip(policies, outcomes, strict=True))
 
 
 def _period_facts(period: Period, scene: _Scene) -> dict[str, Any]:

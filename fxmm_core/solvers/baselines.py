@@ -58,13 +58,19 @@ class Baselines:
                 Baseline("back_to_back", self._covered, spread | {"margin": 1, "speed": 1})
             )
         else:
-            reasons.append("Back to back is left out: some pair has no chain of hedge venues.")
+            reasons.append(
+                "The baseline “Back to back” is not run, since some pair has no chain of hedge "
+                "venues."
+            )
         if len(market.currencies) > 1:
             found.append(Baseline("pairs_alone", self._alone, {"gamma": 1.0} | hedging))
         if market.is_cross.any():
             flow = np.bincount(market.stream_pair, market.intensity.sum((1, 2)), len(market.pairs))
             if market.cut_off_currencies(~market.is_cross & (flow > 0)):
-                reasons.append("No crosses is left out: some currency has clients only in a cross.")
+                reasons.append(
+                    "The baseline “No crosses”, which ignores cross pairs, is not run, since "
+                    "some currency has clients only in a cross."
+                )
             else:
                 found.append(Baseline("no_crosses", self._without_crosses, {"gamma": 1.0}))
         return found, reasons

@@ -23,6 +23,7 @@ def test_a_log_and_a_history_become_the_dealers_own_skews(visit):
         page.get_by_role("button", name="Add files…").click()
     chooser.value.set_files(SAMPLE_LOG)
     page.get_by_label("Clients in CHFJPY").uncheck(timeout=60_000)
+    expect(page.get_by_role("button", name="Accept, then measure rates")).to_be_in_viewport()
     screen.choose("lab.shown_pair", "GBPUSD")
     expect(screen.caption("hit_ratios")).to_contain_text("GBPUSD")
     page.get_by_role("button", name="Accept, then measure rates").click()
@@ -55,6 +56,12 @@ def test_the_editor_takes_a_paste_marks_faults_undoes_and_reaches_the_dashboard(
     screen.press("Go to the cell")
     page.keyboard.type("4\n")
     expect(screen.ready().page.locator("#progress")).to_have_text("Applied to every page")
+
+    cell(page, "pairs", 0, 0).click()
+    paste(screen, "Pair\tSpot\tDesk\nGBP/USD\t1.2850\tG10")
+    expect(page.locator("#notice")).to_contain_text("no column called “Desk”")
+    expect(cell(page, "pairs", 0, 0)).to_have_text("EURUSD")
+    expect(cell(page, "pairs", 1, 4)).to_have_text("1.2850")
 
     cell(page, "currencies", 1, -1).get_by_role("button").click()
     expect(page.locator(".grid[data-grid=pairs] tbody tr")).to_have_count(2)

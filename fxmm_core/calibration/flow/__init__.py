@@ -1,11 +1,11 @@
 """Fill curves and request rates, from a log of client requests."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from fxmm_core.calibration.flow.columns import ROLES, require_roles
 from fxmm_core.calibration.flow.fit import fit_flow
-from fxmm_core.calibration.flow.ladder import checked_ladder
+from fxmm_core.calibration.flow.ladder import checked_ladder, lie_on
 from fxmm_core.calibration.flow.log import Files, read_log
 from fxmm_core.calibration.flow.tiers import require_tier_count
 from fxmm_core.calibration.result import Calibration
@@ -26,10 +26,13 @@ def calibrate_flow(
     side: str | None = None,
     size_unit: str | None = None,
     size_currency: str | None = None,
+    markup_unit: str | None = None,
+    where: str | Sequence[str] | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
     reference: str | None = None,
     market: Market | None = None,
+    keep_ladder: bool = True,
     columns: Mapping[str, str] | None = None,
     **column_options: str | None,
 ) -> Calibration:
@@ -37,6 +40,7 @@ def calibrate_flow(
 
     The options are the flags of `fxmm calibrate flow`. Map a column as `columns={"size": "Qty"}`
     or as `size_column="Qty"`. `market` lends its reference, ladder, spots and pairs' names.
+    With `keep_ladder=False`, its ladder stays only if the log's sizes all lie on it.
     """
     require_roles({} if columns is None else columns)
     require_tier_count(tiers)
@@ -54,10 +58,14 @@ def calibrate_flow(
         side=side,
         size_unit=size_unit,
         size_currency=size_currency,
+        markup_unit=markup_unit,
+        where=where,
         date_order=date_order,
         decimal=decimal,
         reference=reference,
         market=market,
     )
-    ladder = market.sizes if market and ladder is None else ladder
+    if market and ladder is None:
+        stays = keep_ladder or lie_on(log.requests["size"].to_numpy(), market.sizes)
+        ladder = market.sizes if stays else None
     return fit_flow(log, sizes=ladder, tiers=tiers, open_days=open_days)

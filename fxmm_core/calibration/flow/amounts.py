@@ -1,5 +1,6 @@
 """Sizes as a log gives them, turned to M of the reference currency."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,13 +12,37 @@ from fxmm_core.conventions.amounts import AMOUNT, parse_millions
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import ILLUSTRATIVE_PER_USD
 from fxmm_core.conventions.units import Floats
-from fxmm_core.errors import InputError, listed
+from fxmm_core.errors import InputError, listed, shown
 
 SIZE_UNITS = {"millions": "5 is 5 M", "thousands": "5,000 is 5 M", "units": "5,000,000 is 5 M"}
-SIZE_CURRENCIES = ("reference", "base", "quote")
+SIZE_CURRENCIES = {
+    "reference": "the currency of account",
+    "base": "the first of each pair",
+    "quote": "the second of each pair",
+}
 
 _MILLIONS_IN = {"millions": 1.0, "thousands": 1e-3, "units": 1e-6}
 _LARGEST_USUAL_SIZE = 200  # M
+
+
+def header_words(header: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header).lower()
+
+
+def currency_of(header: str, reference: str) -> str:
+    """What the header of the sizes says that they count: a key of SIZE_CURRENCIES, or a code."""
+    words = header_words(header)
+    codes = [word for word in re.findall("[A-Z]+", words.upper()) if word in ILLUSTRATIVE_PER_USD]
+    if len(codes) == 1:
+        return "reference" if codes[0] == reference else codes[0]
+    if re.search(r"\bbase|ccy ?1", words):
+        return "base"
+    if re.search(r"\b(?:terms?|counter|contra)(?:\b|am|ccy)|quote ?c|ccy ?2", words):
+        return "quote"
+    if re.search(r"\b(?:dealt|quote|local|foreign)", words):
+        cause = f"The sizes in {shown(header)} may not be in {reference}."
+        raise Ambiguity(cause, "size_currency", SIZE_CURRENCIES)
+    return "reference"
 
 
 def have_suffixes(cells: list[str]) -> bool:
@@ -51,7 +76,7 @@ def from_words(cells: pd.Categorical, unit: str | None) -> Floats:
 def in_reference(
     requests: pd.DataFrame, leg: str, reference: str, spots: Mapping[str, float]
 ) -> tuple[Floats, list[str]]:
-    """Sizes that count each pair's base or quote currency, and any warning.
+    """Sizes that count each pair's base or quote currency, or one named by code, and any warning.
 
     A currency is valued by the log's latest mids at the time, or else by `spots`, or else
     illustratively.
@@ -61,8 +86,9 @@ def in_reference(
         mids = requests["mid"].where(requests["mid"] > 0)
         for pair in requests["pair"][mids.notna()].unique():
             rates[pair] = mids.where(requests["pair"] == pair).ffill().bfill().to_numpy()
-    values = _values(rates, {reference: 1.0})
-    counted = [getattr(CurrencyPair.parse(name), leg) for name in requests["pair"].cat.categories]
+    values = values_from(rates, {reference: 1.0})
+    names = requests["pair"].cat.categories
+    counted = [{"base": name[:3], "quote": name[3:]}.get(leg, leg) for name in names]
     guessed = sorted(set(counted) - set(values))
     if unknown := [code for code in guessed if {code, reference} - set(ILLUSTRATIVE_PER_USD)]:
         raise InputError(
@@ -81,7 +107,7 @@ def in_reference(
     return requests["size"].to_numpy() * worth, [warning] * bool(guessed)
 
 
-def _values(rates: Mapping[str, Any], known: dict[str, Any]) -> dict[str, Any]:
+def values_from(rates: Mapping[str, Any], known: dict[str, Any]) -> dict[str, Any]:
     """Of each currency that a chain of rates links to a known one, by the shortest chain."""
     reached = {}
     for name, rate in rates.items():
@@ -90,4 +116,4 @@ def _values(rates: Mapping[str, Any], known: dict[str, Any]) -> dict[str, Any]:
             reached[pair.base] = known[pair.quote] * rate
         elif pair.base in known and pair.quote not in known:
             reached[pair.quote] = known[pair.base] / rate
-    return _values(rates, known | reached) if reached else known
+    return values_from(rates, known | reached) if reached else known

@@ -3,22 +3,29 @@
 import re
 from collections.abc import Mapping
 
+from fxmm_core.calibration.flow import amounts, words
 from fxmm_core.calibration.inputs import Ambiguity
 from fxmm_core.calibration.reading import Table
+from fxmm_core.calibration.reading.dates import dates_among
+from fxmm_core.calibration.reading.numbers import GAPS, is_number
 from fxmm_core.errors import InputError, shown, suggestion
 
 # Headers without case, spaces or marks, the likeliest first.
 _HEADERS = {
-    "time": "time timestamp datetime requesttime timeutc timestamputc",
-    "pair": "pair currencypair ccypair symbol instrument ccys",
-    "side": "side dealerside clientside direction buysell bidask way",
-    "size": "size sizem amount notional quantity qty",
-    "markup": "markup markupbps markupbp markupinbps",
-    "price": "price quotedprice quoteprice quote rate",
-    "mid": "mid midprice midrate",
-    "filled": "filled fill isfilled done dealt traded hit status outcome result",
+    "time": "time timestamp datetime requesttime timeutc timestamputc rfqtime quotetime tradetime",
+    "pair": "pair currencypair ccypair symbol instrument ccys ticker cross",
+    "side": "side dealerside clientside direction clientdirection buysell bidask bs way",
+    "size": "size sizem amount notional quantity qty amt baseamount baseamt basenotional baseqty "
+    "basequantity baseccyamount ccy1amount usdamount amountusd usdnotional notionalusd sizeusd "
+    "requestedamount requestamount orderqty dealtamount termamount counteramount",
+    "markup": "markup markupbps markupbp markupinbps marginbps markuppips markupinpips marginpips",
+    "price": "price quotedprice quoteprice quotedrate quoterate clientprice clientrate allinrate "
+    "allinprice quote rate px",
+    "mid": "mid midprice midrate midpx marketmid spotmid refmid referencemid",
+    "filled": "filled fill isfilled done dealt traded hit status outcome result rfqstatus "
+    "quotestatus dealstatus tradestatus state executed",
     "tier": "tier clienttier segment",
-    "client": "client clientid clientname customer counterparty cpty",
+    "client": "client clientid clientname customer counterparty cpty counterpartyname",
 }
 ROLES = tuple(_HEADERS)
 _MEANINGS = {
@@ -47,57 +54,85 @@ def headers_of(table: Table) -> list[str]:
     return [name if name and names.count(name) == 1 else str(n + 1) for n, name in enumerate(names)]
 
 
-def find_columns(table: Table, mapped: Mapping[str, str]) -> dict[str, int]:
-    """By role. It has either `markup`, or `price` and `mid`."""
-    found = {role: _named(table, role, str(header)) for role, header in mapped.items()}
-    for role in ROLES:
-        if role not in found and (place := _recognised(table, role, found)) is not None:
+def find_columns(table: Table, mapped: Mapping[str, str]) -> tuple[dict[str, int], list[Ambiguity]]:
+    """By role, and a question for each that is missing. It has `markup`, or `price` and `mid`."""
+    found, causes = dict[str, int](), {}
+    for role, header in mapped.items():
+        if (place := place_of(table, str(header))) is None:
+            causes[role] = f"It has no one column named {shown(header)}."
+        else:
             found[role] = place
+    for role in ROLES:
+        if role not in mapped and (places := _recognised(table, role, found)):
+            if len(places) > 1:
+                causes[role] = f"Several columns are named {key_of(table.names[places[0]])}."
+            else:
+                found[role] = places[0]
     if "time" not in found and table.time_columns:
         found["time"] = table.time_columns[0]
-    prices = {"price", "mid"}
-    by_price = prices & set(found if "markup" not in found else mapped) and "markup" not in mapped
-    quoted, unused = (["price", "mid"], ["markup"]) if by_price else (["markup"], ["price"])
+    prices, named = {"price", "mid"}, {*found, *causes}
+    by_price = prices & set(named if "markup" not in named else mapped) and "markup" not in mapped
+    quoted, unused = (["price", "mid"], "markup") if by_price else (["markup"], "price")
     for role in ("time", "pair", "side", "size", *quoted, "filled"):
         if role not in found:
-            raise _question(table, role, f"No column is known to hold {_MEANINGS[role]}.")
-    found = {role: place for role, place in found.items() if role not in unused}
-    _require_distinct(table, found)
-    return found
+            causes.setdefault(role, f"No column is known to hold {_MEANINGS[role]}.")
+    found.pop(unused, None)
+    causes = _shared(table, found) | causes
+    found = {role: place for role, place in found.items() if role not in causes}
+    return found, [_question(table, role, cause, found) for role, cause in causes.items()]
 
 
-def _key(header: str) -> str:
+def key_of(header: str) -> str:
     return re.sub(r"[\W_]", "", header.lower())
 
 
-def _named(table: Table, role: str, header: str) -> int:
+def place_of(table: Table, header: str) -> int | None:
+    """By its header or its number, if just one column has that."""
     numbers = [str(n + 1) for n in range(len(table.names))]
-    keys = [_key(name) or None for name in table.names]
-    for names, wanted in ((table.names, header), (keys, _key(header)), (numbers, header)):
+    keys = [key_of(name) or None for name in table.names]
+    for names, wanted in ((table.names, header), (keys, key_of(header)), (numbers, header)):
         if header and names.count(wanted) == 1:
             return names.index(wanted)
-    raise _question(table, role, f"It has no one column named {shown(header)}.")
-
-
-def _recognised(table: Table, role: str, taken: Mapping[str, int]) -> int | None:
-    for known in _HEADERS[role].split():
-        places = [n for n, name in enumerate(table.names) if _key(name) == known]
-        places = [place for place in places if place not in taken.values()]
-        if len(places) > 1:
-            raise _question(table, role, f"Several columns are named {known}.")
-        if places:
-            return places[0]
     return None
 
 
-def _require_distinct(table: Table, found: Mapping[str, int]) -> None:
-    roles: dict[int, str] = {}
+def _recognised(table: Table, role: str, taken: Mapping[str, int]) -> list[int]:
+    keys = [key_of(name) for name in table.names]
+    for known in _HEADERS[role].split():
+        if places := [n for n, key in enumerate(keys) if key == known and n not in taken.values()]:
+            return places
+    return []
+
+
+def _shared(table: Table, found: Mapping[str, int]) -> dict[str, str]:
+    roles, causes = dict[int, str](), {}
     for role, place in found.items():
         if (first := roles.setdefault(place, role)) != role and {first, role} != {"tier", "client"}:
             header = shown(headers_of(table)[place])
-            raise _question(table, role, f"{header} cannot be both the {first} and the {role}.")
+            causes[role] = f"{header} cannot be both the {first} and the {role}."
+    return causes
 
 
-def _question(table: Table, role: str, cause: str) -> Ambiguity:
-    examples = (f"such as {shown(cell)}" if cell else "empty at first" for cell in table.sample[0])
-    return Ambiguity(cause, f"{role}_column", dict(zip(headers_of(table), examples, strict=True)))
+def _suits(role: str, cells: list[str]) -> bool:
+    if not cells or role in ("tier", "client"):
+        return bool(cells)
+    if role == "time":
+        fitting = int(dates_among(cells).sum())
+    elif role in ("pair", "side", "filled"):
+        fitting = sum(words.can_be(role, cell) for cell in cells)
+    else:
+        sizes = role == "size"
+        fitting = sum(is_number(c) or (sizes and amounts.have_suffixes([c])) for c in cells)
+    return fitting > len(cells) / 2
+
+
+def _question(table: Table, role: str, cause: str, taken: Mapping[str, int]) -> Ambiguity:
+    """It offers the free columns whose cells suit the role, or failing those, any."""
+    headers = headers_of(table)
+    cells = [[c for c in table.cells(at) if c not in GAPS][:40] for at in range(len(headers))]
+    free = [at for at in range(len(headers)) if at not in taken.values()]
+    offered = [at for at in free if _suits(role, cells[at])] or free or range(len(headers))
+    choices = {
+        headers[at]: f"such as {shown(cells[at][0])}" if cells[at] else "empty" for at in offered
+    }
+    return Ambiguity(cause, f"{role}_column", choices)

@@ -10,6 +10,7 @@ from fxmm_core.market import limits
 
 _MOST_KEPT_SIZES = 12
 _MOST_PROPOSED_SIZES = 6
+_FAR, _MOST_FAR = np.log(1.7), 0.2  # from the nearest rung; the share of requests that may be
 _ROUND_SIZES = np.array([float(f"{m}e{power}") for power in range(-6, 5) for m in (1, 2, 5)])
 
 
@@ -36,6 +37,36 @@ def nearest_rungs(sizes: Floats, ladder: Floats) -> Ints:
     order = np.argsort(ladder)
     rungs = ladder[order]
     return order[np.sqrt(rungs[:-1] * rungs[1:]).searchsorted(sizes)]
+
+
+def lie_on(sizes: Floats, ladder: Floats) -> bool:
+    return bool(np.allclose(sizes, ladder[nearest_rungs(sizes, ladder)], rtol=1e-6, atol=0))
+
+
+def ladder_warnings(sizes: Floats, ladder: Floats) -> list[str]:
+    warnings = []
+    for past, where, effect in (
+        (sizes > 1.5 * ladder.max(), "above", "several requests of the largest"),
+        (sizes < ladder.min() / 1.5, "below", "part of a request of the smallest"),
+    ):
+        if (share := sizes[past].sum() / sizes.sum()) > 0.05:
+            warnings.append(
+                f"{share:.0%} of the volume asked for is in sizes well {where} the ladder. Each "
+                f"counts as {effect} size, which keeps the volume. Extend it with --sizes."
+            )
+    some = sizes[:: 1 + len(sizes) // 20_000]
+    if not warnings and (share := _share_far_from(some, ladder)) > _MOST_FAR:
+        better = proposed_ladder(some)
+        if _share_far_from(some, better) < share / 2:
+            warnings.append(
+                f"The ladder fits the log badly: {share:.0%} of the requests are far from any of "
+                f"its sizes. Try --sizes {','.join(f'{size:g}' for size in better)}."
+            )
+    return warnings
+
+
+def _share_far_from(sizes: Floats, ladder: Floats) -> float:
+    return float(np.mean(np.abs(np.log(sizes / ladder[nearest_rungs(sizes, ladder)])) > _FAR))
 
 
 def rung_shares(sizes: Floats, ladder: Floats) -> list[tuple[Ints, Floats]]:

@@ -1,7 +1,7 @@
 """A log of client requests, in the model's units."""
 
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -11,9 +11,11 @@ import pandas as pd
 from fxmm_core.calibration.flow.amounts import SIZE_CURRENCIES, SIZE_UNITS, in_reference
 from fxmm_core.calibration.flow.columns import require_roles
 from fxmm_core.calibration.flow.joining import joined, oriented
+from fxmm_core.calibration.flow.markups import MARKUP_UNITS
 from fxmm_core.calibration.flow.sheet import Options, Sheet, read_sheet
 from fxmm_core.calibration.flow.words import SIDE_OWNERS
 from fxmm_core.calibration.inputs import DataFile
+from fxmm_core.calibration.rates.choices import conditions_of, texts_of
 from fxmm_core.calibration.reading import read_tables
 from fxmm_core.conventions.pairs import parse_currency
 from fxmm_core.errors import InputError, listed, located, shown
@@ -59,6 +61,8 @@ def read_log(
     side: str | None = None,
     size_unit: str | None = None,
     size_currency: str | None = None,
+    markup_unit: str | None = None,
+    where: str | Sequence[str] | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
     reference: str | None = None,
@@ -69,12 +73,25 @@ def read_log(
     _require_choice("side", side, SIDE_OWNERS)
     _require_choice("size_unit", size_unit, SIZE_UNITS)
     _require_choice("size_currency", size_currency, SIZE_CURRENCIES)
-    reference = reference_of(reference, market)
-    options = Options(columns or {}, side, size_unit, date_order, decimal)
+    _require_choice("markup_unit", markup_unit, MARKUP_UNITS)
+    reference, spots = reference_of(reference, market), _spots(market)
+    options = Options(
+        columns=columns or {},
+        side=side,
+        size_unit=size_unit,
+        date_order=date_order,
+        decimal=decimal,
+        size_currency=size_currency,
+        markup_unit=markup_unit,
+        where=conditions_of(";".join(texts_of(where, "--where")).split(";")),
+        reference=reference,
+        spots=spots,
+    )
     sheets = [read_sheet(table, options) for file in _each(files) for table in read_tables(file)]
     requests, warnings = joined(sheets)
-    if size_currency in ("base", "quote"):
-        requests["size"], guesses = in_reference(requests, size_currency, reference, _spots(market))
+    warnings += dict.fromkeys(warning for sheet in sheets for warning in sheet.warnings)
+    if (currency := _size_currency(sheets)) != "reference":
+        requests["size"], guesses = in_reference(requests, currency, reference, spots)
         warnings += guesses
     _require_within_limits(requests)
     requests = requests.drop(columns="mid", errors="ignore")
@@ -84,10 +101,7 @@ def read_log(
         columns=["file", "reason", "rows", "first_line"],
     )
     warnings = [*_dropping(dropped), *warnings, *turns, *_unquoted(requests)]
-    currency = (
-        reference if size_currency in (None, "reference") else f"the {size_currency} currency"
-    )
-    return Log(requests, tuple(warnings), reference, _reading(sheets, requests, currency), dropped)
+    return Log(requests, tuple(warnings), reference, _reading(sheets, requests), dropped)
 
 
 def reference_of(reference: str | None, market: Market | None) -> str:
@@ -113,6 +127,16 @@ def _each(files: Files) -> list[DataFile]:
     if not sources or not all(isinstance(each, str | os.PathLike | DataFile) for each in sources):
         raise InputError(f"files: {shown(files)} names no file. Give a path, or a list of paths.")
     return [DataFile.of(source) for source in sources]  # type: ignore[arg-type]
+
+
+def _size_currency(sheets: list[Sheet]) -> str:
+    for sheet in sheets:
+        if sheet.size_currency != sheets[0].size_currency:
+            raise InputError(
+                f"{sheets[0].name} and {sheet.name} head their sizes with different currencies. "
+                "Export them alike, or if they are alike, give --size-currency."
+            )
+    return sheets[0].size_currency
 
 
 def _spots(market: Market | None) -> dict[str, float]:
@@ -153,12 +177,8 @@ def _unquoted(requests: pd.DataFrame) -> list[str]:
     return [warning] * bool(count)
 
 
-def _reading(sheets: list[Sheet], requests: pd.DataFrame, currency: str) -> pd.DataFrame:
-    rows = [
-        (sheet.name, item, f"{value} of {currency}" if item == "size" else value)
-        for sheet in sheets
-        for item, value in sheet.reading.items()
-    ]
+def _reading(sheets: list[Sheet], requests: pd.DataFrame) -> pd.DataFrame:
+    rows = [(sheet.name, *item) for sheet in sheets for item in sheet.reading.items()]
     first, last = requests["time"].iloc[[0, -1]]
     name = sheets[0].name if len(sheets) == 1 else "All"
     rows.append((name, "period", f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}"))

@@ -1,17 +1,19 @@
 """One table of a file, read as requests."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from fxmm_core.calibration.flow import amounts, words
+from fxmm_core.calibration.flow import amounts, markups, words
 from fxmm_core.calibration.flow.columns import find_columns, headers_of
+from fxmm_core.calibration.flow.selection import Dropped, Selection
+from fxmm_core.calibration.inputs import Ambiguity
 from fxmm_core.calibration.reading import DATE_ORDERS, Rows, Table
-from fxmm_core.conventions.units import BPS, Floats, Ints
+from fxmm_core.calibration.reading.numbers import to_number
+from fxmm_core.conventions.units import BPS, Ints
 from fxmm_core.errors import InputError, located, shown
-from fxmm_core.market.market import SIDE_SIGN
 
 BLANK_NAMES = {"tier": "Untiered", "client": "Unnamed"}
 
@@ -35,6 +37,11 @@ class Options:
     size_unit: str | None
     date_order: str | None
     decimal: str | None
+    size_currency: str | None
+    markup_unit: str | None
+    where: Sequence[tuple[str, str]]
+    reference: str
+    spots: Mapping[str, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,18 +49,26 @@ class Sheet:
     name: str
     requests: pd.DataFrame  # as in a Log, with any `mid`; sizes are in M of their own currency
     reading: dict[str, str]
-    dropped: list[tuple[str, int, int]]  # a reason, how many rows, and the line of the first
+    dropped: list[Dropped]
+    size_currency: str  # a key of SIZE_CURRENCIES, or a code
+    warnings: list[str]
 
 
 def read_sheet(table: Table, options: Options) -> Sheet:
     with located(table.name):
         if not table.sample:
             raise InputError("The log has no rows. Export it again, with a row for each request.")
-        columns = find_columns(table, options.columns)
-    rows = _rows(table, columns, options)
+        columns, currency, unit = _settled(table, options)
+        selection = Selection.of(table, options.where)
+    rows = _rows(table, columns, options, selection.columns)
+    count = len(rows)
     with located(table.name):
+        rows, unwanted, warnings = selection.applied(table, rows)
         side, traded = words.sides(rows.texts[columns["side"]], options.side)
         requests = _requests(rows, columns, side, options.size_unit)
+        if unit != "bps":
+            requests["markup"], guesses = markups.in_bps(requests, unit, options.spots)
+            warnings += guesses
         kept, dropped = _sifted(requests, table, rows, columns)
     if dropped:
         requests = requests[kept].assign(
@@ -61,22 +76,60 @@ def read_sheet(table: Table, options: Options) -> Sheet:
         )
     filled = requests["filled"].astype(bool)
     requests = requests.assign(filled=filled, markup=requests["markup"].fillna(np.inf))
-    reading = _reading(table, rows, columns, options, traded)
-    return Sheet(table.name, requests, reading, dropped)
+    reading = {"rows": f"{count:,}"} | _reading(table, rows, columns, options, traded)
+    names = {"reference": options.reference, "base": "the base currency"}
+    reading["size"] += f" of {(names | {'quote': 'the quote currency'}).get(currency, currency)}"
+    if "markup" in reading:
+        reading["markup"] += f", in {unit}"
+    return Sheet(table.name, requests, reading, unwanted + dropped, currency, warnings)
+
+
+def _settled(table: Table, options: Options) -> tuple[dict[str, int], str, str]:
+    """The columns, the sizes' currency and the markups' unit, or else every question at once."""
+    columns, doubts = find_columns(table, options.columns)
+
+    def ask(role: str, question: Callable[[int], object]) -> str:
+        try:
+            return str(question(columns[role])) if role in columns else ""
+        except Ambiguity as doubt:
+            doubts.append(doubt)
+            return ""
+
+    def sample_sides(at: int) -> None:
+        cells: list[object] = [*table.cells(at)]
+        words.sides(pd.Categorical(cells), options.side)
+
+    def sample_sizes(at: int) -> None:
+        mark = options.decimal or ("comma" if table.body.separator == ";" else "point")
+        sizes = [to_number(cell, mark) for cell in table.cells(at)]
+        amounts.from_numbers(np.array(sizes), options.size_unit)
+
+    names, reference = table.names, options.reference
+    currency = options.size_currency or ask(
+        "size", lambda at: amounts.currency_of(names[at], reference)
+    )
+    unit = options.markup_unit or ask("markup", lambda at: markups.unit_of(names[at]))
+    ask("side", sample_sides)
+    if doubts:
+        if options.decimal in (None, "point", "comma"):
+            ask("size", sample_sizes)  # otherwise the whole column decides
+        raise doubts[0].along_with(doubts[1:])
+    return columns, currency, unit if "markup" in columns else "bps"
 
 
 def _time_columns(table: Table, columns: Mapping[str, int]) -> tuple[int, ...]:
     return table.time_columns if columns["time"] in table.time_columns else (columns["time"],)
 
 
-def _rows(table: Table, columns: Mapping[str, int], options: Options) -> Rows:
+def _rows(table: Table, columns: Mapping[str, int], options: Options, more: list[int]) -> Rows:
     numeric = {"markup", "price", "mid"}
     if not amounts.have_suffixes(table.cells(columns["size"])):
         numeric.add("size")
+    texts = [place for role, place in columns.items() if role not in {*numeric, "time"}]
     return table.read(
         times=_time_columns(table, columns),
         numbers=[place for role, place in columns.items() if role in numeric],
-        texts=[place for role, place in columns.items() if role not in {*numeric, "time"}],
+        texts=list({*texts, *more}),
         date_order=options.date_order,
         decimal=options.decimal,
     )
@@ -89,12 +142,14 @@ def _requests(rows: Rows, columns: Mapping[str, int], side: Ints, unit: str | No
         size = amounts.from_numbers(numbers["size"], unit)
     else:
         size = amounts.from_words(texts["size"], unit)
+    if "markup" not in numbers:
+        numbers["markup"] = markups.from_prices(numbers["price"], numbers["mid"], side)
     requests = {
         "time": rows.times.utc,
         "pair": words.pairs(texts["pair"]),
         "side": side,
         "size": size,
-        "markup": numbers["markup"] if "markup" in numbers else _markups(numbers, side),
+        "markup": numbers["markup"],
         "filled": words.outcomes(texts["filled"]),
     }
     labels = {
@@ -106,15 +161,9 @@ def _requests(rows: Rows, columns: Mapping[str, int], side: Ints, unit: str | No
     return pd.DataFrame(requests | labels | mids, copy=False)
 
 
-def _markups(numbers: Mapping[str, Floats], side: Ints) -> Floats:
-    price, mid = (np.where(numbers[role] > 0, numbers[role], np.nan) for role in ("price", "mid"))
-    with np.errstate(over="ignore"):
-        return SIDE_SIGN[side] * (1 - price / mid) / BPS
-
-
 def _sifted(
     requests: pd.DataFrame, table: Table, rows: Rows, columns: Mapping[str, int]
-) -> tuple[np.ndarray, list[tuple[str, int, int]]]:
+) -> tuple[np.ndarray, list[Dropped]]:
     """A few bad rows are dropped. Many are a column misread, which would bias the rates."""
     quote = "markup" if "markup" in columns else "price"
     markup, size = requests["markup"], requests["size"]
@@ -168,4 +217,4 @@ def _reading(
     reading["time"] += ", turned to UTC" if rows.times.zoned else ", as written"
     reading["side"] += f", {words.SIDE_OWNERS[options.side or ''] if traded else _OWN_SIDE}"
     reading["size"] += f", in {options.size_unit or 'millions'}"
-    return {"rows": f"{len(rows):,}"} | reading
+    return reading

@@ -51,6 +51,13 @@ def outcomes(cells: pd.Categorical) -> Ints:
     return _looked_up(cells, _OUTCOMES)
 
 
+def can_be(role: str, cell: str) -> bool:
+    """`role` is pair, side or filled."""
+    if role == "pair":
+        return pair_name(cell) is not None
+    return _plain(cell) in (_OUTCOMES if role == "filled" else (*_QUOTED_SIDES, *_BUYS, *_SELLS))
+
+
 def pairs(cells: pd.Categorical) -> pd.Categorical:
     """Missing where a cell is no pair."""
     return relabelled(cells, pair_name)

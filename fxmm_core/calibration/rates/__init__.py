@@ -38,10 +38,10 @@ def calibrate_rates(
 
     - `pair`: "EURUSD", one for each file, or a mapping from a file's or a column's name;
     - `base`: the other currency, where a column names only one;
-    - `quoted`: "per-base" or "in-base", the direction of such columns;
+    - `quoted`: "per-base", "in-base" or "market", the direction of such columns;
     - `column`: the column of rates, by name or number, or two to average;
     - `where`: "COLUMN=VALUE", to keep some rows of a long table;
-    - `date_order`: "dmy", "mdy" or "ymd";
+    - `date_order`: "dmy", "mdy", "ymd" or "mixed";
     - `decimal`: "point" or "comma".
     """
     history = read_history(

@@ -12,6 +12,7 @@ Pairs = str | Sequence[str] | Mapping[str, str]
 QUOTED = {
     "per-base": "units of each currency for one of the base",
     "in-base": "the price of each currency in the base",
+    "market": "each as dealers quote it, such as EURUSD but USDJPY",
 }
 
 

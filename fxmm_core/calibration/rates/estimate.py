@@ -59,6 +59,10 @@ def estimate(
         "volatility": _mapping(volatilities, "currency", "volatility"),
         "correlations": _mapping(correlations, "pair", "correlation"),
         "spots": _spots(paths, history.reference),
+        "spot_dates": {
+            market_pair(code, history.reference).name: stamp_text(path.times[-1], DAY)
+            for code, path in paths.items()
+        },
         "window": window,
         "half_life": half_life,
     }

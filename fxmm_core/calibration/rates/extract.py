@@ -36,10 +36,11 @@ class Found:
     values: Floats
     lines: Ints
     halved: bool = False  # its label names one currency, and the base came from elsewhere
+    whole: Level | None = None  # of all its parts, if it goes on in other tables
 
     @cached_property
     def level(self) -> Level:
-        return Level.of(self.times.local, self.values)
+        return self.whole or Level.of(self.times.local, self.values)
 
 
 def extract(table: Table, choices: Choices) -> tuple[list[Found], list[str]]:
@@ -126,7 +127,7 @@ def _unused(
         return []
     return [
         f"{table.name}: no currency is named for {listed(unnamed, 4)}, so that is left out. "
-        f"--pair {shown(unnamed[0] + '=EURUSD')} would name one."
+        f"--pair {shown(unnamed[0] + '=PAIR')}, with its pair for PAIR, would name one."
     ]
 
 

@@ -13,6 +13,7 @@ from fxmm_core.calibration.rates import choices, clock
 from fxmm_core.calibration.rates.cleaning import BAD_TICK, CONFLICT, STALE, Cleaned, clean
 from fxmm_core.calibration.rates.crossing import Path, cross
 from fxmm_core.calibration.rates.quotes import Quotes, Source, data_files, read_quotes
+from fxmm_core.calibration.rates.rounding import rounding_warnings
 from fxmm_core.calibration.reading import DATE_ORDERS
 from fxmm_core.errors import InputError, listed, shown
 
@@ -86,7 +87,8 @@ class History:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*self.notes, *self._crossed[1], *self._drop_warnings(), *self._hole_warnings())
+        doubts = (*self._drop_warnings(), *self._hole_warnings(), *rounding_warnings(self.cleaned))
+        return (*self.notes, *self._crossed[1], *doubts)
 
     @property
     def series(self) -> pd.DataFrame:

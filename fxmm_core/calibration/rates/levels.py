@@ -1,5 +1,6 @@
 """Whether the size of a rate fits a pair. This tells a pair from its inverse, and sets no price."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,12 +42,18 @@ class Level:
         years = 1970 + times[some].astype("M8[D]").astype(float) / 365.25
         return cls(years, np.log(values[some]), float(np.median(values[some])))
 
-    def fits(self, base: str, quote: str, units: int = 1) -> bool | None:
+    @classmethod
+    def joined(cls, parts: Sequence["Level"]) -> "Level":
+        logs = np.concatenate([part.logs for part in parts])
+        years = np.concatenate([part.years for part in parts])
+        return cls(years, logs, float(np.exp(np.median(logs))))
+
+    def fits(self, base: str, quote: str, units: int = 1, slack: float = _SLACK) -> bool | None:
         """None where a currency's range is unknown."""
         if base not in PER_USD_RANGES or quote not in PER_USD_RANGES:
             return None
         (base_low, base_high), (low, high) = PER_USD_RANGES[base], PER_USD_RANGES[quote]
-        return low / base_high / _SLACK <= self.typical / units <= high / base_low * _SLACK
+        return low / base_high / slack <= self.typical / units <= high / base_low * slack
 
     def distance(self, base: str, quote: str, units: int = 1) -> float | None:
         """The mean relative distance from the pair's usual rate in those years."""

@@ -44,6 +44,8 @@ _TWO_LETTERS += "IN INR MX MXN BZ BRL TA TWD TH THB MA MYR SL LKR ZR ZAR"
 _SHORT = dict(zip(_TWO_LETTERS.split()[::2], _TWO_LETTERS.split()[1::2], strict=True))
 _FEDERAL_RESERVE = re.compile(r"\b[DA]?EX([A-Z]{2})([A-Z]{2})\b")
 _BANK_OF_ENGLAND = re.compile(r"\bXU[DM][LA]([A-Z]{2})([SD])\b")
+_NICKNAMES = {"cable": "GBP", "fiber": "EUR", "fibre": "EUR"}  # each against the dollar
+_NICKNAME = re.compile(rf"(?i)(?<![a-z])(?:{'|'.join(_NICKNAMES)})(?![a-z])")
 _AGAINST_DOLLAR = re.compile(
     r"(?<![A-Za-z])([A-Z]{3})(?:=X?(?!\w| ?[\d.…] | ?\d| ?\.\.)| (?:BGN |CMPN )?Curncy)"
 )
@@ -103,6 +105,8 @@ def _coded(text: str) -> list[Claim]:
     elif (match := _AGAINST_DOLLAR.search(text)) and len(codes_in([text])) == 1:
         direct = match[1] in ("EUR", "GBP", "AUD", "NZD") and "=X" not in text
         base, quote = (match[1], "USD") if direct else ("USD", match[1])
+    elif (match := _NICKNAME.search(text)) and len(text) <= 20 and not codes_in([text]):
+        base, quote = _NICKNAMES[match[0].lower()], "USD"
     else:
         return []
     return [Claim((base, quote), Firmness.STATED)] if base and quote and base != quote else []

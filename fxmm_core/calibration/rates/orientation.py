@@ -11,6 +11,8 @@ from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import market_pair
 from fxmm_core.errors import listed
 
+_WILDLY_OFF = 1.15  # times the end of a pair's range
+
 
 @dataclass(frozen=True)
 class Way:
@@ -32,9 +34,14 @@ def orient(place: str, series: Sequence[Found], *, alone: bool) -> tuple[list[Wa
     fitting = [_fitting(each) for each in series]
     fitting = [_in_hundreds(at, series, fitting) or fits for at, fits in enumerate(fitting)]
     habit = _habit(series, fitting)
-    ways, by_level, odd = [], [], []
+    per, dealers = _slash_means_per(series, fitting), _shows_convention(series, fitting)
+    ways, by_level, odd, conventional = [], [], [], []
     for each, fits in zip(series, fitting, strict=True):
-        way = _chosen(each, fits, habit) or _ask(place, each, len(series), alone)
+        way = _as_labelled(each, fits, per)
+        if not way and dealers and len(fits) != 1 and not each.claim.firmness:
+            way = next(way for way in _both(each) if _is_conventional(way))
+            conventional.append(f"{each.name} as {way}")
+        way = way or _chosen(each, fits, habit) or _ask(place, each, len(series), alone)
         ways.append(way)
         label = f"{each.name} as {way}"
         stated = each.claim.units.get(way.base, 1)
@@ -45,7 +52,11 @@ def orient(place: str, series: Sequence[Found], *, alone: bool) -> tuple[list[Wa
             by_level.append(label)
     notes = (
         (by_level, "{}: the size of the rates, and not the label, says to read {}."),
-        (odd, "{}: {} is far from its usual level. Check the pair, or set it with --pair."),
+        (odd, "{}: {} is far from its usual level. Check it, or set it with --pair or --quoted."),
+        (
+            conventional,
+            "{}: its rates follow market convention, so it reads {}. --quoted changes that.",
+        ),
     )
     return ways, [text.format(place, listed(some, 3)) for some, text in notes if some]
 
@@ -91,6 +102,37 @@ def _habit(series: Sequence[Found], fitting: Sequence[list[Way]]) -> tuple[str, 
     code = shared.pop()
     share = sum(way.base == code for way in clear) / len(clear)
     return (code, share > 0.5) if share >= 0.95 or share <= 0.05 else None
+
+
+def _is_conventional(way: Way) -> bool:
+    return way.pair == market_pair(way.base, way.quote)
+
+
+def _shows_convention(series: Sequence[Found], fitting: Sequence[list[Way]]) -> bool:
+    """The clear series go both ways round their shared currency, each as dealers quote it."""
+    clear = [fits[0] for fits in fitting if len(fits) == 1]
+    shared = set.intersection(*(set(each.claim.codes) for each in series))
+    both_ways = len({way.base in shared for way in clear}) == 2
+    return len(shared) == 1 and both_ways and all(map(_is_conventional, clear))
+
+
+def _slash_means_per(series: Sequence[Found], fitting: Sequence[list[Way]]) -> bool:
+    """As where YEN/US$ heads 150, so that EURO/US$ beside it is euros for a dollar."""
+    turned = [
+        fits[0].base != each.claim.codes[0]
+        for each, fits in zip(series, fitting, strict=True)
+        if len(fits) == 1 and each.claim.firmness == Firmness.SLASH
+    ]
+    return sum(turned) > len(turned) / 2
+
+
+def _as_labelled(series: Found, fits: list[Way], per: bool) -> Way | None:
+    """An explicit label stands, unless the level is wildly off."""
+    way, firmness = _both(series)[0], series.claim.firmness
+    slash = firmness == Firmness.SLASH and _is_conventional(way) and not per
+    near = series.level.fits(way.base, way.quote, way.units, _WILDLY_OFF)
+    scaled = any(each.units != way.units for each in fits)
+    return way if (slash or firmness >= Firmness.TICKER) and near and not scaled else None
 
 
 def _chosen(series: Found, fits: list[Way], habit: tuple[str, bool] | None) -> Way | None:

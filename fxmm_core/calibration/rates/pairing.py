@@ -11,6 +11,7 @@ from fxmm_core.calibration.rates.extract import Found
 from fxmm_core.calibration.rates.naming import Claim, Firmness, claim_of, codes_in
 from fxmm_core.calibration.reading import Table
 from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.conventions.quoting import market_pair
 from fxmm_core.errors import listed, shown
 
 Named = tuple[Found, str]  # and where its pair came from
@@ -57,12 +58,12 @@ def name_pairs(
         raise Ambiguity(
             f"{table.name}: Neither its header nor its name says which pair it holds.",
             "pair",
-            example=shown(f"{key}=EURUSD") if key else "EURUSD",
+            example=f"{shown(f'{key}=EURUSD')} if that is its pair" if key else "EURUSD",
         )
     if unnamed:
         warnings.append(
             f"{table.name}: no currency is known for {listed(unnamed, 4)}, so that is left out. "
-            f"--pair {shown(unnamed[0] + '=EURUSD')} would name one."
+            f"--pair {shown(unnamed[0] + '=PAIR')}, with its pair for PAIR, would name one."
         )
     named = [each for each in named if each[0].claim.codes]
     return _with_base(table, named, choices, own or choices.pair, warnings), warnings
@@ -115,7 +116,10 @@ def _with_base(
         code, units = series.claim.codes[0], series.claim.units
         if pair and {code, base} == {pair.base, pair.quote}:
             return _given(series, pair)
-        order = (base, code) if quoted == "per-base" else (code, base)
+        inverse = (
+            market_pair(code, base).base == base if quoted == "market" else quoted == "per-base"
+        )
+        order = (base, code) if inverse else (code, base)
         firmness = Firmness.GIVEN if quoted else Firmness.STATED if units else Firmness.NONE
         return replace(series, claim=Claim(order, firmness, units), halved=True)
 

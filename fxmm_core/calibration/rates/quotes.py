@@ -1,22 +1,27 @@
 """From files to series of known pairs, each as it was written."""
 
 import os
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
 from fxmm_core.calibration.inputs import DataFile
 from fxmm_core.calibration.rates.choices import Choices
 from fxmm_core.calibration.rates.columns import require_columns
-from fxmm_core.calibration.rates.extract import extract
+from fxmm_core.calibration.rates.extract import Found, extract
+from fxmm_core.calibration.rates.levels import Level
 from fxmm_core.calibration.rates.orientation import Way, orient
-from fxmm_core.calibration.rates.pairing import name_pairs, names_of
+from fxmm_core.calibration.rates.pairing import Named, name_pairs, names_of
 from fxmm_core.calibration.reading import Table, Times, read_tables
 from fxmm_core.conventions.units import Floats, Ints
 from fxmm_core.errors import InputError, shown, suggestion
 
 Source = str | os.PathLike[str] | DataFile
+
+_APART = 1.4  # parts whose levels differ by more are not written the same way
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +68,7 @@ def read_quotes(files: Sequence[DataFile], choices: Choices) -> tuple[list[Quote
         list[str](),
         len({table.name for table in tables}) == 1,
     )
+    parts = list[tuple[str, list[Named]]]()
     for table in tables:
         found, notes = extract(table, choices)
         known += [*names_of(table), *(each.name for each in found)]
@@ -75,17 +81,39 @@ def read_quotes(files: Sequence[DataFile], choices: Choices) -> tuple[list[Quote
             warnings.append(f"{empty} It is left out.")
             continue
         named, more = name_pairs(table, found, choices, alone=alone)
-        ways, last = (
-            orient(table.name, [each for each, _ in named], alone=alone) if named else ([], [])
-        )
-        warnings += notes + more + last
-        for (each, source), way in zip(named, ways, strict=True):
+        warnings += notes + more
+        parts += [(table.name, named)] if named else []
+    wholes = _wholes([each for _, named in parts for each, _ in named])
+    settled = dict[Level, Way]()
+    for name, named in parts:
+        series = [replace(each, whole=wholes[each]) for each, _ in named]
+        ways, notes = orient(name, series, alone=alone)
+        warnings += notes
+        for each, (_, source), own in zip(series, named, ways, strict=True):
+            way = settled.setdefault(each.level, own)
             column = each.column if each.name == each.column else f"{each.column} of {each.name}"
             values = each.values / way.units
-            quotes.append(Quotes(table.name, column, way, source, each.times, values, each.lines))
+            quotes.append(Quotes(name, column, way, source, each.times, values, each.lines))
     if not quotes:
         raise InputError("The files hold no rate of one currency in another. Export them again.")
     return quotes, warnings
+
+
+def _wholes(series: Sequence[Found]) -> dict[Found, Level]:
+    """Parts under one label, such as a sheet for each year, are judged by their joint level."""
+    groups = defaultdict[object, list[list[Found]]](list)
+    for each in series:
+        alike = groups[each.name.lower(), each.claim, frozenset(each.claim.units.items())]
+        for parts in alike:
+            if 1 / _APART < each.level.typical / parts[-1].level.typical < _APART:
+                parts.append(each)
+                break
+        else:
+            alike.append([each])
+    wholes = dict[Found, Level]()
+    for parts in chain.from_iterable(groups.values()):
+        wholes |= dict.fromkeys(parts, Level.joined([each.level for each in parts]))
+    return wholes
 
 
 def _require_dates(table: Table) -> None:

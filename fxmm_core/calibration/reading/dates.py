@@ -1,7 +1,7 @@
 """A column of dates in any spelling, read by arithmetic on its digits."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,12 @@ from fxmm_core.errors import shown
 Stamps = NDArray[np.datetime64]
 Counts = NDArray[np.int64]
 
-DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+DATE_ORDERS = {
+    "dmy": "day first",
+    "mdy": "month first",
+    "ymd": "year first",
+    "mixed": "day and month swapped up to the 12th",
+}
 
 _SECOND, _DAY = 10**6, 86_400 * 10**6
 _NONE = np.iinfo(np.int64).min  # NaT
@@ -34,12 +39,19 @@ class Times:
 
 def parse_times(cells: NDArray[np.bytes_], order: str | None = None) -> Times:
     """NaT where a cell is empty or is no date."""
+    if order == "mixed":
+        both = (_read(cells, each) for each in ("dmy", "mdy"))
+        times = min(both, key=lambda each: np.isnat(each.local).sum())
+        local = _swapped(times.local)
+        return replace(times, utc=times.utc + (local - times.local), local=local, order=order)
     tried = order or "dmy"
     times = _read(cells, tried)
     if order or not times.order:
         return times
     readings = {tried: times, "mdy": _read(cells, "mdy"), "ymd": _read(cells, "ymd")}
-    return _settled(readings, cells)
+    times = _settled(readings, cells)
+    _require_one_order(times)
+    return times
 
 
 def dates_among(cells: Sequence[str]) -> NDArray[np.bool_]:
@@ -181,6 +193,39 @@ def _settled(readings: dict[str, Times], cells: NDArray[np.bytes_]) -> Times:
         "date_order",
         {order: DATE_ORDERS[order] for order in left},
     )
+
+
+def _swapped(stamps: Stamps) -> Stamps:
+    """With the day and the month exchanged, wherever that gives a date."""
+    years, months, days = (stamps.astype(f"M8[{unit}]") for unit in "YMD")
+    month, day = (months - years).astype(np.int64), (days - months).astype(np.int64)
+    swaps = ~np.isnat(stamps) & (day < 12)
+    other = (years + (day * swaps).astype("m8[M]")).astype("M8[D]") + (month * swaps).astype(
+        "m8[D]"
+    )
+    return np.where(swaps, other + (stamps - days), stamps)
+
+
+def _require_one_order(times: Times) -> None:
+    """Excel in another locale swaps the dates that it can read, and leaves the rest as text."""
+    days = _days(times.local)
+    written = days[np.diff(days, prepend=-1) != 0][:_BLOCK].astype("M8[D]").astype("M8[us]")
+    mended = _swapped(written)
+    if times.order == "ymd":
+        return
+    weekends = [
+        (~np.is_busday(np.unique(each).astype("M8[D]"))).sum() for each in (written, mended)
+    ]
+    in_order = _turns(written) > 3 * _turns(mended) + 1
+    on_weekdays = weekends[0] >= 8 and weekends[1] == 0
+    if in_order or on_weekdays:
+        sign = "jump back and forth" if in_order else "fall on weekends"
+        raise Ambiguity(
+            f"Its dates {sign}, unless the day and the month are swapped up to the 12th of each "
+            "month. Excel does that to a file from another locale.",
+            "date_order",
+            {"mixed": "swap them back", str(times.order): "as written"},
+        )
 
 
 def _days(stamps: Stamps) -> Counts:

@@ -1,0 +1,67 @@
+"""Requests by size and side. A cell too thin to tell its sides apart borrows their balance."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.calibration.flow.curves import OWN, PAIR, Stream
+from fxmm_core.calibration.flow.faults import CLEAR
+from fxmm_core.calibration.flow.ladder import rung_shares
+from fxmm_core.conventions.units import Floats, Ints
+from fxmm_core.errors import listed
+
+EVEN = "even"
+_ENOUGH = 50  # requests, which give the bid's share to about 7 points
+
+
+def request_rates(
+    rows: Mapping[Stream, Ints], size: Floats, side: Ints, ladder: Floats, days: float
+) -> pd.DataFrame:
+    """Errors are those of Poisson counts, and never less than one request's."""
+    counts, variances = np.zeros((2, len(rows), 2 * len(ladder)))
+    for n, own in enumerate(rows.values()):
+        for rung, share in rung_shares(size[own], ladder):
+            channel = 2 * rung + side[own]
+            counts[n] += np.bincount(channel, share, 2 * len(ladder))
+            variances[n] += np.bincount(channel, share**2, 2 * len(ladder))
+    table = pd.DataFrame(
+        [(*name, size) for name in rows for size in ladder], columns=["pair", "tier", "size"]
+    )
+    pair = pd.factorize(table["pair"])[0]
+    counts, source = _balanced(counts.reshape(-1, 2), variances.reshape(-1, 2), pair)
+    rates, errors = counts / days, np.sqrt(variances.clip(1)).reshape(-1, 2) / days
+    return table.assign(
+        intensity_bid=rates[:, 0],
+        intensity_bid_error=errors[:, 0],
+        intensity_ask=rates[:, 1],
+        intensity_ask_error=errors[:, 1],
+        sides=source,
+    )
+
+
+def side_warnings(rates: pd.DataFrame) -> Iterator[str]:
+    for source, treatment in (
+        (EVEN, "are evened out, since chance would read as one-way flow"),
+        (PAIR, "are split as in the whole pair"),
+    ):
+        if len(pairs := rates["pair"][rates["sides"] == source].unique()):
+            yield (
+                f"{listed(pairs, 6)}: some sizes have too few requests to tell bid from ask. "
+                f"Their sides {treatment}. The totals are as measured."
+            )
+
+
+def _balanced(counts: Floats, variances: Floats, pair: Ints) -> tuple[Floats, np.ndarray]:
+    """Each is (cells, sides). It also gives where each cell's balance comes from."""
+    total, variance = counts.sum(axis=1), variances.sum(axis=1)
+    gap = counts[:, 0] - counts[:, 1]
+    pair_total, pair_variance, pair_gap = (
+        np.bincount(pair, each)[pair] for each in (total, variance, gap)
+    )
+    thin = (total**2 < _ENOUGH * variance) & (gap**2 <= CLEAR**2 * variance)
+    leans = pair_gap**2 > CLEAR**2 * pair_variance
+    lean = np.where(leans, pair_gap / pair_total, 0)
+    shared = total[:, None] * (1 + np.outer(lean, [1, -1])) / 2
+    source = np.where(thin, np.where(leans, PAIR, EVEN), OWN)
+    return np.where(thin[:, None], shared, counts), source

@@ -1,0 +1,44 @@
+"""Rates written with so few decimals that rounding passes for volatility."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fxmm_core.calibration.rates import clock
+from fxmm_core.calibration.rates.cleaning import Cleaned
+from fxmm_core.errors import listed
+
+_TELLING = 0.1  # of the variance, which is 5% of the volatility
+_FEWEST_MOVES, _MOST_MOVES = 20, 5000
+
+
+def rounding_warnings(series: Sequence[Cleaned]) -> list[str]:
+    cases = []
+    for each in series:
+        tick, share = _rounding(each)
+        if share > _TELLING:
+            effect = (
+                f"about {(1 - share) ** -0.5 - 1:.0%} too high" if share < 0.7 else "unreliable"
+            )
+            quotes = each.quotes
+            cases.append(
+                f"{quotes.way.pair.name} in {quotes.file} is rounded to {tick:g}, so its "
+                f"volatility is {effect}"
+            )
+    remedy = "Rounding weakens correlations too. Export the rates with more decimals."
+    return [f"{listed(cases, 3)}. {remedy}"] if cases else []
+
+
+def _rounding(series: Cleaned) -> tuple[float, float]:
+    """The last decimal place in use, and the share of the returns' variance that it explains."""
+    # Returns are taken over five minutes at least.
+    values = series.values[:: max(1, 5 * clock.MINUTE // max(series.step, 1))][-_MOST_MOVES:]
+    moves = np.diff(np.log(values))
+    if np.count_nonzero(moves) < 3 or len(moves) < _FEWEST_MOVES:
+        return 0, 0
+    for decimals in range(9):
+        if np.allclose(values, values.round(decimals), rtol=1e-12, atol=0):
+            tick = 10.0**-decimals
+            # Each end of a return has a uniform error, of variance tick² / 12.
+            return tick, float(np.mean((tick / values) ** 2) / 6 / np.mean(moves**2))
+    return 0, 0
