@@ -107,6 +107,15 @@ def test_any_game_splits_exactly_keeps_its_limit_and_replays_to_the_last_digit(s
     )
 
 
+@pytest.mark.parametrize("name", ["3-hedge", "6-shock"])
+def test_mistakes_add_up_to_about_the_skill_and_a_decision_tells_its_own_moment(name):
+    book = played(round_ := Round.drawn(setup_of(name), 4), HABITS["does nothing"])
+    found = debrief_of(book, Rivals.on(round_))
+    assert sum(found["mistakes"].values()) == pytest.approx(-sum(found["skill"].values()), rel=0.1)
+    decision = next(each for each in found["decisions"] if "Hedged" in each["mistake"])
+    assert f"worth {np.abs(book.trail.held[decision['tick']]).max():.3g} M" in decision["sentence"]
+
+
 def test_a_hedge_pays_the_models_costs_and_a_ticket_deals_once():
     setup = setup_of("3-hedge")
     book, market = Book(Round.drawn(setup, 2)), setup.market

@@ -23,7 +23,7 @@
     const rows = lessons.map(({ title, minutes }, n) => h("label", boxes[n], title, h("span.hint", `${minutes} minutes`)));
     fill("create", h("h2", "A new class"), h("form.stack", { onsubmit }, h("label", "Name of the class", name), rows, h("label.apart", coach, "Allow the coach"), h("div", h("button.tool.primary", "Create the class"))));
     const links = Object.entries(known).reverse().map(([key, title]) => h("li", h("a", { href: addressOf("/class", { class: key }) }, title)));
-    if (links.length) fill("known", h("h2", "Classes opened in this browser"), h("ul", links));
+    if (links.length) fill("known", h("h2", "Your classes"), h("ul", links));
   }
 
   function cell(attempts, key) {

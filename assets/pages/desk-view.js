@@ -46,9 +46,9 @@ fxmm.deskView = (() => {
       return { ...parts, line: h("tr", { onpointerdown: () => controls.select(n) }, cells.map((cell) => h("td", cell))) };
     });
     const hedging = screen.region.hedging;
-    const header = ["Pair", "Mid", "Your bid", "Your ask", "Spread (pips)", "Skew (pips)", hedging ? "Hedge (cost in pips)" : "", hedging ? "Working" : ""];
+    const header = ["Pair", "Last 30 s", "Your bid", "Your ask", "Spread (pips)", "Skew (pips)", hedging ? "Hedge (cost in pips)" : "", hedging ? "Working" : ""];
     const clips = h("span", { id: "clips" }, screen.clips.map((clip, n) => tool(`${clip} M`, `Clip of ${clip} M`, () => controls.clip(n))));
-    fill("prices", h("header", h("h2", "Your prices"), hedging && h("div.tools", explained("Clip"), clips)), h("table", h("thead", h("tr", header.map((text) => h("th", explained(text))))), h("tbody", rows.map(({ line }) => line))));
+    fill("prices", h("header", h("h2", "Your prices"), hedging && h("div.tools", explained(`Clip (${screen.reference})`), clips)), h("table", h("thead", h("tr", header.map((text) => h("th", explained(text))))), h("tbody", rows.map(({ line }) => line))));
 
     const markup = h("input", { id: "markup", ariaLabel: "Markup in pips", inputMode: "decimal", autocomplete: "off" });
     const onsubmit = (event) => (event.preventDefault(), controls.answer(true));
@@ -60,7 +60,7 @@ fxmm.deskView = (() => {
     byId("ticket").hidden = !screen.tickets;
     fill("market", h("div", { id: "mids" }));
     fill("book", h("div", { id: "positions" }), h("div", { id: "region" }), h("p.hint", { id: "region-note" }));
-    fill("blotter", h("header", h("h2", explained("Blotter"))), h("div.sheet", h("table", h("thead", h("tr", ["Time", "Tier", "You", "Markup", "Earned"].map((text, n) => h(n > 2 ? "th.number" : "th", explained(text))))), h("tbody", { id: "trades" }))));
+    fill("blotter", h("header", h("h2", explained("Blotter"))), h("div.sheet", h("table", h("thead", h("tr", ["Time", "Tier", `You (M ${screen.reference})`, "Markup", "Earned"].map((text, n) => h(n > 2 ? "th.number" : "th", explained(text))))), h("tbody", { id: "trades" }))));
     const labels = { "P&L": "price moves included", "Spread earned": "from clients", Risk: "a day, if held", "Hit ratio": "of the last 40 requests" };
     fxmm.boards.showTiles(Object.entries(labels).map(([label, detail]) => ({ label, detail, value: "", unit: label === "Hit ratio" ? "%" : screen.reference })), explained);
 
@@ -96,13 +96,13 @@ fxmm.deskView = (() => {
       if (pair.hedge_costs) fxmm.setText(row[part], `${verb} · ${pips(pair, pair.hedge_costs[clip][side])}`);
   }
 
-  function drawTicket({ ticket, pairs, advice }) {
+  function drawTicket({ ticket, pairs, advice, reference }) {
     byId("ticket").classList.toggle("open", Boolean(ticket));
     if (!ticket) return;
     const pair = pairs[ticket.pair];
     byId("ticket").style.setProperty("--left", `${100 * ticket.share}%`);
     const model = advice ? ` · the model: ${pips(pair, advice.ticket)} pips` : "";
-    fill("request", h("b", `${ticket.who} wants to ${ticket.buys ? "sell" : "buy"} ${ticket.size} M ${pair.name}`), h("small", `${Math.ceil(ticket.left)} s left · you would ${ticket.buys ? "buy" : "sell"}${model}`));
+    fill("request", h("b", `${ticket.who} wants to ${ticket.buys ? "sell" : "buy"} ${pair.name} in ${ticket.size} M ${reference}`), h("small", `${Math.ceil(ticket.left)} s left · you would ${ticket.buys ? "buy" : "sell"}${model}`));
     const markup = fxmm.deskView.typedMarkup();
     fill("offer", markup === null ? "Type a number" : price(pair, ticket.buys ? -markup : markup));
   }
@@ -128,8 +128,8 @@ fxmm.deskView = (() => {
 
   function blotterRow({ pairs }, { seconds, pair, who, buys, size, markup, earned, outcome, by_hand }) {
     const verb = { dealt: ["sold", "bought"], missed: ["missed selling", "missed buying"], hedge: ["sell", "buy"] }[outcome][Number(buys)];
-    const shown = outcome === "hedge" ? "" : markup === null ? "no price" : pips(pairs[pair], markup);
-    const cells = [time(seconds), who, `${verb} ${amount(size)} M ${pairs[pair].name}`, shown, outcome === "dealt" ? signed(earned, 0) : ""];
+    const shown = markup === null ? "no price" : pips(pairs[pair], markup);
+    const cells = [time(seconds), who, `${verb} ${pairs[pair].name} ${amount(size)} M`, shown, outcome === "dealt" ? signed(earned, 0) : ""];
     return h(`tr.${outcome}${by_hand ? ".strong" : ""}`, cells.map((text, n) => h(n > 2 ? "td.number" : "td", text)));
   }
 

@@ -35,10 +35,11 @@
 
   const cards = (player, games, lessons) => lessons.map((lesson, n) => card(player, games, lesson, n + 1));
 
-  function showAlone(catalogue, games) {
+  function showAlone(catalogue, games, inClass) {
     const goal = `Deal the dashboard's market (${catalogue.market}) as it stands. Choose another there, or build your own.`;
     const free = card(kept.alone, games, { lesson: "free", title: "Free play", goal, pass_mark: null });
-    fill("alone", h("h2", "On your own"), h("div.lessons", cards(kept.alone, games, catalogue.lessons), free));
+    const list = h("div.lessons", cards(kept.alone, games, catalogue.lessons), free);
+    fill("alone", inClass ? h("details.reading", h("summary", "Practise on your own. Your instructor does not see these games"), list) : [h("h2", "On your own"), list]);
   }
 
   async function showProgress(catalogue) {
@@ -47,7 +48,7 @@
     const answer = await ask("progress", { players: [kept.alone, ...joined] }, { retry: false });
     if (!answer) return;
     const [alone, ...classes] = answer.players;
-    showAlone(catalogue, alone?.games ?? []);
+    showAlone(catalogue, alone?.games ?? [], classes.some(Boolean));
     const section = (found, n) => {
       const own = h("a", { href: `/training#player=${joined[n]}`, title: "Copy this link to carry on from another computer" }, "your own link");
       return found ? [h("h2", found.class, h("small", ` as ${found.name} · `, own)), h("div.lessons", cards(joined[n], found.games, found.lessons))] : [];

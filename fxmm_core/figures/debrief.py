@@ -70,7 +70,10 @@ def _tiles(found: Debrief, practice: bool) -> list[Tile]:
         Tile("Skill", _signed(skill), money, "against the model"),
         Tile("Luck", _signed(luck), money, "against the model, and not scored"),
         Tile(
-            "Your P&L", fixed(found["players"]["you"]["pnl"], 0), money, "skill and luck together"
+            "Your P&L",
+            fixed(found["players"]["you"]["pnl"], 0),
+            money,
+            "before the charge for risk",
         ),
     ]
 
@@ -83,8 +86,8 @@ def _gap(found: Debrief) -> Sheet:
     names, amounts = zip(*rows, ("Your result less the model's", found["gap"]), strict=True)
     table = pd.DataFrame({"part": [name.strip() for name in names], "amount": amounts})
     caption = (
-        "The score counts skill alone. Following the coach, which scores 100, would have given "
-        f"{_signed(found['par'])}."
+        "The score counts skill alone. Even the coach trails the model a little, so a skill of "
+        f"{_signed(found['par'])} {found['reference']} scores 100."
     )
     columns = {"Part": names, found["reference"]: [_signed(amount) for amount in amounts]}
     totals = [row for row, name in enumerate(names) if name == name.strip()]

@@ -8,6 +8,7 @@ import numpy as np
 
 from fxmm_core.conventions.units import TICK_SECONDS, Floats
 from fxmm_core.market.market import SIDE_SIGN
+from fxmm_core.policy.hedging import cost_per_m
 from fxmm_core.policy.policy import Policy
 from fxmm_core.simulation.state import Dealer, Journal, Ledger, Scratch
 from fxmm_core.simulation.tape import Requests
@@ -60,7 +61,7 @@ class Book:
         market, ticks = setup.market, setup.ticks
         self.tick, self._closed_fees, self._other_pnl = 0, 0.0, 0.0
         self.asked: list[Asked] = []
-        self.hedges: list[tuple[int, Hedge]] = []
+        self.hedges: list[tuple[int, Hedge, float]] = []  # with the tick, and the cost in pips
         self.spread = self.rounded(setup.opening_spread * setup.model_spreads)
         self.skew = np.zeros(len(market.pairs))
         self._ledger = Ledger.flat(market)
@@ -106,6 +107,12 @@ class Book:
         """The markup that the present quotes give it, in bps."""
         return float(self._ladder()[self.round.channel[request]])
 
+    def hedge_cost(self, pair: int, order: Floats) -> Floats:
+        """In pips, for each M of an open order of that size."""
+        market, speed = self.policy.market, np.abs(order) / self.setup.hedge_days[pair]
+        per_m = cost_per_m(speed, market.psi[pair], market.eta[pair], market.phi[pair])
+        return per_m * self.setup.pips_per_bps[pair]
+
     def act(self, action: Action) -> None:
         """An answer to a ticket that is no longer open does nothing."""
         match action:
@@ -117,7 +124,7 @@ class Book:
                 left = np.maximum(order * SIDE_SIGN, 0)
                 self._ledger.order_left[self._venue[pair]] = left
                 self._ledger.order_rate[self._venue[pair]] = left / self.setup.hedge_days[pair]
-                self.hedges.append((self.tick, action))
+                self.hedges.append((self.tick, action, float(self.hedge_cost(pair, order))))
             case Answer(ticket=request) if request == self.ticket:
                 self._answer(request, action.markup)
 

@@ -56,11 +56,24 @@ def join(database: Connection, code: str, name: str, token: str) -> None:
 
 def player_of(database: Connection, token: str) -> Row | None:
     found: Row | None = database.execute(
-        """SELECT players.id, class, players.name, classes.name AS class_name
+        """SELECT players.id, class, classes.name AS class_name
            FROM players LEFT JOIN classes ON classes.id = class WHERE token = ?""",
         (token,),
     ).fetchone()
     return found
+
+
+def names_in(database: Connection, class_: int) -> dict[int, str]:
+    """A name that is taken gets a number."""
+    names: dict[int, str] = {}
+    for player, name in database.execute(
+        "SELECT id, name FROM players WHERE class = ? ORDER BY id", (class_,)
+    ):
+        taken, shown, count = set(names.values()), name, 1
+        while shown in taken:
+            shown = f"{name} ({(count := count + 1)})"
+        names[player] = shown
+    return names
 
 
 def lone_player(database: Connection, token: str) -> int:

@@ -1,5 +1,6 @@
 """What the model would do with the trainee's book, and why."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,9 +50,16 @@ def advise(book: Book) -> Advice:
     return Advice(spread, skew, hedge, markup)
 
 
-def position_text(market: Market, y: Floats, currency: int) -> str:
-    side = "long" if y[currency] > 0 else "short"
-    return f"{side} {short(round(abs(y[currency]), 1))} M of {market.currencies[currency]}"
+def book_text(market: Market, y: Floats, among: Iterable[int] | None = None) -> str:
+    """Such as "long EUR worth 25 M USD". By default, of the two largest that matter."""
+    if among is None:
+        among = [i for i in np.argsort(-np.abs(y))[:2] if abs(y[i]) >= 0.3 * np.abs(y).max()]
+    parts = [
+        f"{'long' if y[i] > 0 else 'short'} {market.currencies[i]} worth {short(size)} M"
+        for i in among
+        if (size := round(abs(y[i]), 1))
+    ]
+    return f"{' and '.join(parts)} {market.reference}" if parts else "flat"
 
 
 def main_position(policy: Policy, y: Floats, pair: int) -> int | None:
@@ -67,7 +75,7 @@ def reasons(book: Book, advice: Advice, pair: int) -> list[str]:
         quotes.append(
             "Your spread is too wide: it loses more in trades than it gains on each."
             if book.spread[pair] > advice.spread[pair]
-            else "Your spread is too tight: you deal often, but for too little."
+            else "Your spread is too tight: each trade pays too little for its risk."
         )
     return [*quotes, _hedge_reason(book, advice)]
 
@@ -77,12 +85,12 @@ def _skew_reason(book: Book, advice: Advice, pair: int) -> str:
     name = market.pairs[pair]
     if not skew:
         return f"No skew in {name}: a client who buys helps you as much as one who sells."
-    way, drawn = ("Lower", "buy") if skew < 0 else ("Raise", "sell")
-    aim = f"{way} {name}, so that more clients {drawn} {name[:3]}."
+    way, drawn = ("down", "buy") if skew < 0 else ("up", "sell")
+    aim = f"Keep {name} skewed {way} by {plain(abs(skew))}, so that more clients {drawn} it."
     if (currency := main_position(book.policy, y, pair)) is None:
         cause = "The price is drifting" if market.drift.any() else "Client flow is one-way"
         return f"{cause}, so lean before you have a position. {aim}"
-    held = position_text(market, y, currency)
+    held = book_text(market, y, [currency])
     if market.legs[pair, currency]:
         return f"You are {held}. {aim}"
     return f"You are {held}, and this pair can offset it through correlation. {aim}"
@@ -96,7 +104,9 @@ def _hedge_reason(book: Book, advice: Advice) -> str:
     pair = int((np.abs(signals) - market.psi).argmax())
     if abs(signals[pair]) <= market.psi[pair]:
         if advice.hedge.any():
-            return "You are back inside the region. Stop the open hedge: it no longer pays."
+            return (
+                "Inside the region no hedge pays. Cancel your open one, by trading the other way."
+            )
         return "Do not hedge. Inside the region, waiting for clients is cheaper."
     worth, cost = (
         each * setup.pips_per_bps[pair] for each in (abs(signals[pair]), market.psi[pair])
@@ -104,10 +114,10 @@ def _hedge_reason(book: Book, advice: Advice) -> str:
     verb = "buying" if signals[pair] > 0 else "selling"
     why = (
         f"Outside the region, {verb} {market.pairs[pair]} sheds risk worth {rounded(worth, 2)} "
-        f"pips and costs {rounded(cost, 2)}."
+        f"pips. Its spread costs {rounded(cost, 2)}."
     )
     if advice.hedge.any():
-        return f"{why} Hedge in clips, since hurrying costs more."
+        return f"{why} Speed adds to that, so hedge in clips."
     return f"{why} " + (
         "Your open hedge is fast enough."
         if book.orders.any()

@@ -45,7 +45,7 @@ class Rivals:
 
 def debrief_of(book: Book, rivals: Rivals) -> dict[str, Any]:
     setup, costs, model = book.setup, costs_of(book), rivals.model_costs
-    slips, mistakes = slips_of(book, costs), dict.fromkeys(MISTAKES.values(), 0.0)
+    slips, mistakes = slips_of(book, costs, model), dict.fromkeys(MISTAKES.values(), 0.0)
     for slip in slips:
         mistakes[MISTAKES[slip.kind]] += MONEY_PER_BPS_M * slip.cost
     decisions = [

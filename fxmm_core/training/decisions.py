@@ -11,7 +11,7 @@ from fxmm_core.figures.text import fixed, plain, short
 from fxmm_core.market.market import BID
 from fxmm_core.policy.policy import Policy
 from fxmm_core.training.book import Asked, Book
-from fxmm_core.training.coach import best_orders, best_quotes, main_position, position_text
+from fxmm_core.training.coach import best_orders, best_quotes, book_text
 from fxmm_core.training.costs import Costs
 from fxmm_core.training.setup import TICKS_PER_SECOND
 
@@ -27,6 +27,7 @@ MISTAKES = {
     "under_hedged": "Hedged too late or too slowly",
 }
 _LULL = 12  # ticks without a mistake, after which the next is a new decision
+_LONGEST = 40  # ticks of a run that count as its decision
 
 
 @dataclass(frozen=True)
@@ -50,20 +51,27 @@ class Decision:
         return sum(slip.cost for slip in self.slips)
 
 
-def slips_of(book: Book, costs: Costs) -> list[Slip]:
-    return [*_in_quotes(book, costs), *_in_hedges(book, costs)]
+def slips_of(book: Book, costs: Costs, model: Costs) -> list[Slip]:
+    return [*_in_quotes(book, costs), *_in_hedges(book, costs, model)]
 
 
 def decisions_of(slips: list[Slip]) -> list[Decision]:
-    """The costliest first. A run of one mistake in one pair is one decision."""
-    decisions = []
+    """The costliest first. A run of one mistake in one pair gives one: its worst stretch."""
+    runs: list[list[Slip]] = []
     for (kind, _), same in groupby(sorted(slips, key=_sort_key), lambda slip: _sort_key(slip)[:2]):
         run: list[Slip] = []
         for slip in same:
             if not run or slip.tick - run[-1].tick > _LULL or kind.startswith("ticket"):
-                decisions.append(Decision(run := []))
+                runs.append(run := [])
             run.append(slip)
-    return sorted(decisions, key=lambda decision: -decision.cost)
+    return sorted(map(_worst_stretch, runs), key=lambda decision: -decision.cost)
+
+
+def _worst_stretch(run: list[Slip]) -> Decision:
+    ticks, so_far = np.array([s.tick for s in run]), np.cumsum([0, *(s.cost for s in run)])
+    ends = ticks.searchsorted(ticks + _LONGEST)
+    start = int((so_far[ends] - so_far[:-1]).argmax())
+    return Decision(run[start : ends[start]])
 
 
 def first_tick(book: Book, decision: Decision) -> int:
@@ -72,21 +80,18 @@ def first_tick(book: Book, decision: Decision) -> int:
 
 
 def sentence(book: Book, decision: Decision) -> str:
-    """Of its costliest moment, or of the start of a hedge."""
-    first = slip = decision.slips[0]
-    if slip.kind != "over_hedged":
-        slip = max(decision.slips, key=lambda slip: slip.cost)
+    """Of the moment at which it starts."""
+    slip = decision.slips[0]
     policy = book.setup.phase_at(slip.tick).policy
     y = slip.asked.inventory if slip.asked else book.trail.held[slip.tick]
-    currency = main_position(policy, y, slip.pair)
-    held = "near flat" if currency is None else position_text(policy.market, y, currency)
+    held = book_text(policy.market, y)
     if not slip.asked:
         done, model = _of_hedging(book, decision, best_orders(book.setup, policy, y)[slip.pair])
     elif slip.asked.by_hand:
         done, model = _of_ticket(book, slip, slip.asked)
     else:
         done, model = _of_quoting(book, policy, slip.pair, slip.asked)
-    seconds = round((decision.slips[-1].tick - first.tick) / TICKS_PER_SECOND)
+    seconds = round((decision.slips[-1].tick - slip.tick) / TICKS_PER_SECOND)
     lasted = f" That went on for {seconds} s." * (seconds > 1)
     return f"{held[0].upper()}{held[1:]}, you {done}; the model would have {model}.{lasted}"
 
@@ -94,7 +99,7 @@ def sentence(book: Book, decision: Decision) -> str:
 def _of_hedging(book: Book, decision: Decision, wanted: float) -> tuple[str, str]:
     pair = decision.slips[0].pair
     amount = round(sum(book.trail.hedged[slip.tick, pair] for slip in decision.slips), 1)
-    done = f"hedged {short(amount)} M of" if amount else "did not hedge"
+    done = f"hedged {short(amount)} M in" if amount else "did not hedge"
     model = "left it to clients"
     if order := round(abs(wanted), 1):
         model = f"been working an order to {'buy' if wanted > 0 else 'sell'} {short(order)} M"
@@ -104,12 +109,13 @@ def _of_hedging(book: Book, decision: Decision, wanted: float) -> tuple[str, str
 def _of_ticket(book: Book, slip: Slip, asked: Asked) -> tuple[str, str]:
     market, per_bps = book.setup.market, book.setup.pips_per_bps[slip.pair]
     _, side, rung = book.round.parts(asked.request)
-    wish = f"{'sell' if side == BID else 'buy'} {plain(market.sizes[rung])} M"
+    wish = "sell" if side == BID else "buy"
     shown = "no price"
     if not np.isnan(asked.markup):
         shown = f"a markup of {_pips(asked.markup * per_bps)} pips"
     return (
-        f"showed {shown} to a client who wanted to {wish} of {market.pairs[slip.pair]}",
+        f"showed {shown} to a client who wanted to {wish} {market.pairs[slip.pair]} in "
+        f"{plain(market.sizes[rung])} M",
         f"shown {_pips(slip.best * per_bps)} pips",
     )
 
@@ -156,8 +162,10 @@ def _kind(asked: Asked, best: float, spread: float, skew: float) -> str:
     return "much_skew" if abs(asked.skew) > abs(skew) and asked.skew * skew >= 0 else "little_skew"
 
 
-def _in_hedges(book: Book, costs: Costs) -> Iterator[Slip]:
-    regret, too_much = costs.hedging.regret, costs.hedging.too_much
+def _in_hedges(book: Book, costs: Costs, model: Costs) -> Iterator[Slip]:
+    # Far out, the fitted value overstates both what a hedge would gain and what the book can earn.
+    overstated = np.maximum(costs.hedging.carry - model.hedging.carry, 0)
+    regret, too_much = costs.hedging.regret - overstated, costs.hedging.too_much
     for phase, span in book.setup.spans():
         wanted: Floats = np.abs(phase.policy.hedge_rates_at(book.trail.held[span]))
         for tick in span.start + np.flatnonzero(regret[span] > 1e-9):

@@ -49,9 +49,10 @@ class School:
                 | {"minutes": each["ticks"] / TICKS_PER_SECOND / 60}
                 for each in classes.assignments(database, player["class"])
             ]
+            name = classes.names_in(database, player["class"]).get(player["id"], "")
             played = [dict(game) for game in classes.games_of(database, player["id"])]
         return {
-            "name": player["name"],
+            "name": name,
             "class": player["class_name"],
             "lessons": assigned,
             "games": played,

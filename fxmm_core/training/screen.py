@@ -10,7 +10,6 @@ from fxmm_core.analysis.curves import inventory_scale
 from fxmm_core.conventions.rounding import round_up
 from fxmm_core.conventions.units import BPS, MONEY_PER_BPS_M, Floats
 from fxmm_core.market.market import BID
-from fxmm_core.policy.hedging import cost_per_m
 from fxmm_core.policy.policy import Policy
 from fxmm_core.training.book import Asked, Book
 from fxmm_core.training.coach import advise, reasons
@@ -100,9 +99,7 @@ def _pair(book: Book, pair: int, mids: Floats) -> dict[str, Any]:
     setup, market, order = book.setup, book.policy.market, float(book.orders[pair])
     costs = None
     if market.has_venue[pair]:  # of one more clip, bought and then sold
-        speeds = np.abs(order + np.outer(setup.clips, [1, -1])) / setup.hedge_days[pair]
-        per_m = cost_per_m(speeds, market.psi[pair], market.eta[pair], market.phi[pair])
-        costs = (per_m * setup.pips_per_bps[pair]).tolist()
+        costs = book.hedge_cost(pair, order + np.outer(setup.clips, [1, -1])).tolist()
     return {
         "name": market.pairs[pair],
         "mids": mids.round(9).tolist(),
@@ -150,8 +147,8 @@ def _blotter(book: Book) -> list[dict[str, Any]]:
 
     hedges = (
         {"seconds": tick / TICKS_PER_SECOND, "pair": hedge.pair, "who": "Hedge", "outcome": "hedge"}
-        | {"buys": hedge.amount > 0, "size": abs(hedge.amount)}
-        for tick, hedge in book.hedges[-_BLOTTER:]
+        | {"buys": hedge.amount > 0, "size": abs(hedge.amount), "markup": -cost}
+        for tick, hedge, cost in book.hedges[-_BLOTTER:]
     )
     rows = sorted([*hedges, *map(row, book.asked[-_BLOTTER:])], key=lambda each: each["seconds"])
     return rows[::-1][:_BLOTTER]

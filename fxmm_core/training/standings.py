@@ -21,7 +21,7 @@ def standings(database: Connection, key: str) -> dict[str, Any]:
         _attempts(database, class_["id"]),
     )
     trainees: list[dict[str, Any]] = []
-    for player, name in _names(database, class_["id"]).items():
+    for player, name in classes.names_in(database, class_["id"]).items():
         cells = [attempts.get((player, lesson["lesson"]), []) for lesson in lessons]
         total = sum(cell[0]["score"] or 0 for cell in cells if cell)
         passed = sum(any(each["passed"] for each in cell) for cell in cells)
@@ -45,7 +45,7 @@ def results(database: Connection, key: str) -> pd.DataFrame:
     class_ = classes.class_of(database, key)["id"]
     attempts, rows = _attempts(database, class_), []
     lessons = [each["lesson"] for each in classes.assignments(database, class_)]
-    for number, (player, name) in enumerate(_names(database, class_).items(), 1):
+    for number, (player, name) in enumerate(classes.names_in(database, class_).items(), 1):
         own = [each for lesson in lessons for each in attempts.get((player, lesson), [])]
         rows += [
             {"trainee": number, "name": name} | each | each.get("mistakes", {})
@@ -57,24 +57,11 @@ def results(database: Connection, key: str) -> pd.DataFrame:
 
 def debrief_in_class(database: Connection, key: str, game: int) -> tuple[str, dict[str, Any]]:
     """With the trainee's name."""
-    names = _names(database, classes.class_of(database, key)["id"])
+    names = classes.names_in(database, classes.class_of(database, key)["id"])
     found = database.execute("SELECT player FROM games WHERE id = ?", (game,)).fetchone()
     if found is None or found["player"] not in names:
         raise InputError("This class has no such game. Open one from its leaderboard.")
     return names[found["player"]], games.stored_debrief(database, game)
-
-
-def _names(database: Connection, class_: int) -> dict[int, str]:
-    """A name that is taken gets a number."""
-    names: dict[int, str] = {}
-    for player, name in database.execute(
-        "SELECT id, name FROM players WHERE class = ? ORDER BY id", (class_,)
-    ):
-        taken, shown, count = set(names.values()), name, 1
-        while shown in taken:
-            shown = f"{name} ({(count := count + 1)})"
-        names[player] = shown
-    return names
 
 
 def _attempts(database: Connection, class_: int) -> dict[tuple[int, str], list[dict[str, Any]]]:
