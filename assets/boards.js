@@ -7,6 +7,19 @@ fxmm.boards = {
     document.getElementById("tiles").replaceChildren(...tiles.map(tile));
   },
 
+  showHints({ hints, offers }, settings) {
+    for (const [key, text] of Object.entries(hints ?? {})) {
+      const box = document.getElementById(`box-${key}`);
+      if (box) box.placeholder = text;
+    }
+    for (const [key, names] of Object.entries(offers ?? {})) {
+      const list = document.getElementById(`choice-${key}`);
+      const chosen = settings.get(key);
+      list?.replaceChildren(list.options[0], ...names.map((name) => new Option(name, name)));
+      if (list) list.value = names.includes(chosen) ? chosen : "";
+    }
+  },
+
   async showPanel(card, panel, link) {
     card.dataset.shows = panel.sheet ? "sheet" : "chart";
     fxmm.setText(card.querySelector("h2"), panel.title);

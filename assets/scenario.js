@@ -129,7 +129,7 @@ fxmm.scenario = (() => {
   }
 
   // A typed book, and how to read their files, are the user's and not the market's, so they come along.
-  const isBook = (key) => /^lab\.(positions|bare|amounts_in|log\.|rates\.)/.test(key);
+  const isBook = (key) => /^lab\.(positions|bare|amounts_in|log\.|rates\.|fx\.)/.test(key);
   const openMarket = (link) => open([link, only(settings, isBook)].filter(Boolean).join("&"), true);
 
   function showNotices(texts, level) {

@@ -16,18 +16,7 @@
     chip.style.setProperty("--done", `${100 * (progress ?? 0)}%`);
   }
 
-  function showHints() {
-    for (const [key, text] of Object.entries(last.hints ?? {})) {
-      const box = document.getElementById(`box-${key}`);
-      if (box) box.placeholder = text;
-    }
-    for (const [key, names] of Object.entries(last.offers ?? {})) {
-      const list = document.getElementById(`choice-${key}`);
-      const chosen = scenario.now().settings.get(key);
-      list?.replaceChildren(list.options[0], ...names.map((name) => new Option(name, name)));
-      if (list) list.value = names.includes(chosen) ? chosen : "";
-    }
-  }
+  const showHints = () => fxmm.boards.showHints(last, scenario.now().settings);
 
   // What the answer lacks stays on screen, dimmed, until the run is done.
   async function show(link, answer) {

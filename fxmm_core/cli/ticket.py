@@ -91,7 +91,7 @@ def run(options: Namespace) -> None:
 
 
 def _lines(source: str | None) -> list[str]:
-    from fxmm_core.market.read import decode_text
+    from fxmm_core.toml_text import decode_text
 
     if source is None:
         return []

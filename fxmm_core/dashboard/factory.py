@@ -9,6 +9,7 @@ from dash import Dash, html
 from flask import Flask, Response, send_file
 
 from fxmm_core.dashboard import workbench
+from fxmm_core.dashboard.calculator import calculator_routes
 from fxmm_core.dashboard.editor_routes import editor_routes
 from fxmm_core.dashboard.estimates import compile_in_background
 from fxmm_core.dashboard.jobs import Jobs
@@ -45,7 +46,8 @@ def create_app(
     server.config[UPLOADS] = uploads = Uploads(data_folder(data_dir) / "uploads")
     server.config[SCHOOL] = School(data_folder(data_dir))
     uploads.sweep_in_background()
-    for blueprint in (routes, lab_routes, upload_routes, editor_routes, training_routes):
+    pages = (lab_routes, upload_routes, editor_routes, training_routes, calculator_routes)
+    for blueprint in (routes, *pages):
         server.register_blueprint(blueprint)
     server.add_url_rule(
         "/_vendor/<any('bootstrap.min.css', 'plotly.min.js'):name>", view_func=_vendored

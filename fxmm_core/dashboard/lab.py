@@ -1,18 +1,17 @@
 """A page of the lab, as data: the studies that it asks for, and how it shows them."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any
 
 import pandas as pd
 
 from fxmm_core.calibration.proposal import Proposal
 from fxmm_core.conventions.units import SECONDS_PER_DAY
+from fxmm_core.dashboard.form import Form
 from fxmm_core.dashboard.jobs import Task
-from fxmm_core.dashboard.link import Link
-from fxmm_core.dashboard.problems import setting
-from fxmm_core.dashboard.scenario import LAB, Scenario
-from fxmm_core.errors import InputError, shown, suggestion
+from fxmm_core.dashboard.scenario import Scenario
+from fxmm_core.errors import InputError, shown
 from fxmm_core.figures.board import Board
 from fxmm_core.figures.chart import Style
 from fxmm_core.lab.report import Report
@@ -20,48 +19,19 @@ from fxmm_core.lab.studies import Request
 from fxmm_core.market import limits
 from fxmm_core.market.market import Market
 
-T = TypeVar("T")
 Reports = Mapping[str, Any]  # by study: each `Report` or `Calibration` that is ready
 
 
 @dataclass(frozen=True)
-class Asked:
-    """A page's link, read. An error in one of its settings appears beside that control."""
+class Asked(Form):
+    """With the scenario that the rest of the link describes."""
 
-    link: Link
     scenario: Scenario
     style: Style
-    hints: dict[str, str] = field(default_factory=dict)  # by key, what an empty box stands for
-    offers: dict[str, list[str]] = field(default_factory=dict)  # by key, options that data adds
 
     @property
     def market(self) -> Market:
         return self.scenario.live.policy.market
-
-    def text(self, name: str, default: str = "") -> str:
-        return self.link.get(LAB + name, default)
-
-    def read(self, name: str, parse: Callable[[str], T], default: str = "") -> T:
-        """An empty box reads as `default`."""
-        with setting(LAB + name):
-            return parse(self.text(name).strip() or default)
-
-    def optional(self, name: str, parse: Callable[[str], T]) -> T | None:
-        return self.read(name, parse) if self.text(name).strip() else None
-
-    def choice(self, name: str, options: Collection[str], default: str) -> str:
-        def known(text: str) -> str:
-            if text not in options:
-                raise InputError(f"{shown(text)} is not a choice here. {suggestion(text, options)}")
-            return text
-
-        return self.read(name, known, default)
-
-    def hint(self, name: str, text: str) -> None:
-        self.hints[LAB + name] = text
-
-    def offer(self, name: str, options: Iterable[str]) -> None:
-        self.offers[LAB + name] = list(options)
 
     @property
     def seed(self) -> int:

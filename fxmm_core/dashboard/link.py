@@ -22,8 +22,8 @@ Link = dict[str, str]
 
 VERSION = "1"
 SOURCE_KEYS = ("v", "market", "file")
-# What is the user's, and not the market's: a typed book, and how to read their files.
-_OWN_KEYS = ("lab.positions", "lab.bare", "lab.amounts_in", "lab.log.", "lab.rates.")
+# What is the user's, and not the market's: a typed book, how to read their files, and options.
+_OWN_KEYS = ("lab.positions", "lab.bare", "lab.amounts_in", "lab.log.", "lab.rates.", "lab.fx.")
 _MAX_SETTINGS = 10_000
 
 

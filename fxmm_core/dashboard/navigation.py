@@ -8,7 +8,12 @@ from dash.development.base_component import Component
 
 from fxmm_core.dashboard import widgets
 
-_GROUPS = {0: "Policy", 1: "Your market", 2: "Training"}  # by the tens of a page's `order`
+_GROUPS = {
+    0: "Policy",
+    1: "Your market",
+    2: "Training",
+    3: "Options",
+}  # by the tens of a page's `order`
 
 
 def navigation() -> Component:

@@ -10,8 +10,8 @@ from fxmm_core.conventions.units import Floats
 from fxmm_core.errors import InputError, listed, shown
 from fxmm_core.market import correlation, limits
 from fxmm_core.market.close import Close
-from fxmm_core.market.limits import Range
 from fxmm_core.market.market import SIDE_SIGN, Market, marks_on, require_market
+from fxmm_core.ranges import Range
 
 ByName = Mapping[str, float] | None
 

@@ -1,17 +1,14 @@
 """Reads a market from a file, from bytes, or by its bundled name."""
 
-import codecs
 import os
-import re
-import tomllib
 from functools import cache
 from pathlib import Path
-from typing import Any
 
-from fxmm_core.errors import InputError, listed, located, shown
+from fxmm_core.errors import InputError, listed, located
 from fxmm_core.market import limits, schema
 from fxmm_core.market.build import build_market
 from fxmm_core.market.market import Market
+from fxmm_core.toml_text import decode_text, parse_toml
 
 _BUNDLED = Path(__file__).with_name("bundled")
 
@@ -47,39 +44,3 @@ def parse_market(content: bytes, name: str) -> Market:
                 "Remove pairs, tiers or sizes."
             )
         return build_market(schema.validate(parse_toml(decode_text(content))))
-
-
-def decode_text(content: bytes) -> str:
-    """Accept what Windows editors save and what e-mail pastes, as well as UTF-8."""
-    utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = content.decode("utf-16" if utf16 else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
-    return re.sub(r"\r\n?", "\n", text).replace("\N{NO-BREAK SPACE}", " ")
-
-
-def parse_toml(text: str) -> dict[str, Any]:
-    if "\0" in text:
-        raise InputError("this is not a text file. Save the market as TOML, in UTF-8.")
-    if not text.strip():
-        raise InputError("the file is empty. Download a market from the dashboard to start from.")
-    try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(_describe_syntax(str(error), text)) from None
-    except (RecursionError, ValueError):
-        raise InputError("a number is too long, or brackets nest too deeply. Correct it.") from None
-
-
-def _describe_syntax(message: str, text: str) -> str:
-    found = re.search(r" \(at line (\d+), column \d+\)", message)
-    number = int(found[1]) if found else text.rstrip("\n").count("\n") + 1
-    place = f"line {number}, {shown(text.split(chr(10))[number - 1].strip())}"
-    cause = re.sub(r" \(at [^()]*\)$", "", message)[:120]
-    if re.search("twice|overwrite|Duplicate|immutable|redefine", cause):
-        return f"{place}: this is given twice. Keep one."
-    return (
-        f"{place}: not valid TOML ({cause}). Write key = value, with text in straight quotes "
-        "and numbers with a decimal point."
-    )

@@ -9,8 +9,8 @@ from pydantic_core import ErrorDetails
 
 from fxmm_core.errors import InputError, shown, suggestion
 from fxmm_core.market import limits
-from fxmm_core.market.limits import Range
 from fxmm_core.market.rules import Rules
+from fxmm_core.ranges import Range
 
 FORMAT = 1
 _MOST_PROBLEMS_SHOWN = 5

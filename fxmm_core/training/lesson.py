@@ -7,10 +7,11 @@ from typing import Any
 
 from fxmm_core.errors import FxmmError, InputError, located, shown, suggestion
 from fxmm_core.market import limits
-from fxmm_core.market.limits import Range
 from fxmm_core.market.market import Market
 from fxmm_core.market.parameters import RULE_FAMILIES, with_parameters
-from fxmm_core.market.read import bundled_names, decode_text, load_market, parse_toml, read_bytes
+from fxmm_core.market.read import bundled_names, load_market, read_bytes
+from fxmm_core.ranges import Range
+from fxmm_core.toml_text import decode_text, parse_toml
 from fxmm_core.training.desk_market import desk_market
 
 FORMAT = 1

@@ -20,6 +20,7 @@ from fxmm_core.conventions.units import Floats
 from fxmm_core.errors import InputError, listed, located, shown
 from fxmm_core.market import limits
 from fxmm_core.market.market import Market
+from fxmm_core.ranges import Range
 
 USUAL_SIZES = (1, 5, 10, 20, 50)
 
@@ -31,9 +32,9 @@ _HEADERS = (
     "spread",
     "hit|fill|ratio",
 )
-_VOLUME = limits.Range(1e-6, 1e7, "M a day")
-_SPREAD = limits.Range(0.01, 5000, "bps")
-_HIT_RATIO = limits.Range(0.1, 98, "percent")
+_VOLUME = Range(1e-6, 1e7, "M a day")
+_SPREAD = Range(0.01, 5000, "bps")
+_HIT_RATIO = Range(0.1, 98, "percent")
 _MOST_LINES = 2000
 
 
@@ -167,7 +168,7 @@ def _line(cells: list[str], named: tuple[str, ...]) -> _Line:
 
 def _hit_ratio(cell: str) -> float:
     """0.35, 35 and 35% agree."""
-    typed = limits.Range(0, 100, "percent").parse(_decimal(cell.rstrip("% ")), "the hit ratio")
+    typed = Range(0, 100, "percent").parse(_decimal(cell.rstrip("% ")), "the hit ratio")
     percent = typed if typed > 1 or "%" in cell else 100 * typed
     return _HIT_RATIO.check(percent, "the hit ratio, in percent") / 100
 

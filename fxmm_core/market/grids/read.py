@@ -12,8 +12,8 @@ from fxmm_core.market.build import tier_name
 from fxmm_core.market.correlation import CorrelationError
 from fxmm_core.market.document import Document, document_of, market_from, require_valid_correlations
 from fxmm_core.market.grids import Grids, Row
-from fxmm_core.market.limits import Range
 from fxmm_core.market.market import Market
+from fxmm_core.ranges import Range
 
 T = TypeVar("T")
 

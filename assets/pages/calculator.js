@@ -1,0 +1,77 @@
+// A page that answers at once from its form. Its settings ride in the link, beside the scenario's.
+(() => {
+  const LARGEST_FILE = 60_000; // bytes, so that the link still opens
+  const { controls, address, boards } = fxmm;
+  const root = () => document.querySelector(".calculator");
+  const route = () => `calculator/${root().id}`;
+  const own = () => new URLSearchParams([...settings].filter(([key]) => key.startsWith("lab.fx.")));
+  let settings;
+
+  const sync = () => controls.sync(({ dataset }) => settings.get(dataset.key));
+  const say = (messages) => controls.showMessages(messages, () => {});
+  const refuse = (text, key = "study") => say([[key, { text, level: "error" }]]);
+
+  async function draw() {
+    const answer = await fxmm.ask(route(), { link: String(own()), dark: fxmm.isDark() });
+    const { problem, hidden, tiles, panels, warnings } = answer;
+    if (hidden) for (const control of root().querySelectorAll("[data-key]")) control.hidden = hidden.includes(control.dataset.key);
+    boards.showHints(answer, settings);
+    root().classList.toggle("refused", Boolean(problem));
+    if (problem?.transient) setTimeout(refresh, 2000);
+    if (problem) return refuse(problem.message, problem.key);
+    say(warnings.map((text) => ["study", { text, level: "warning" }]));
+    boards.showTiles(tiles);
+    for (const card of root().querySelectorAll("[data-chart]")) {
+      if (panels[card.dataset.chart]) await boards.showPanel(card, panels[card.dataset.chart]);
+      else delete card.dataset.shows;
+    }
+  }
+
+  const redraw = fxmm.gate(draw, () => (root().dataset.state = "ready"));
+  function refresh() {
+    history.replaceState(null, "", address.of(String(settings)));
+    root().dataset.state = "drawing";
+    redraw();
+  }
+
+  function change({ dataset }, value) {
+    if (value === (dataset.default ?? "")) settings.delete(dataset.key);
+    else settings.set(dataset.key, value);
+    if (dataset.clears) settings.delete(dataset.clears), sync();
+    refresh();
+  }
+
+  async function readFile(control, file) {
+    if (file.size > LARGEST_FILE) return refuse(`${file.name} is over ${LARGEST_FILE / 1000} KB. Keep only the pairs that you need.`, control.dataset.key);
+    const bytes = new Uint8Array(await file.arrayBuffer());
+    change(control, new TextDecoder({ 255: "utf-16le", 254: "utf-16be" }[bytes[0]] ?? "utf-8").decode(bytes));
+    sync();
+  }
+
+  function open() {
+    settings = new URLSearchParams(address.read());
+    Object.assign(fxmm.actions, {
+      download: ({ dataset }) => fxmm.files.save(`${route()}/download/${dataset.name}`, String(own()), refuse),
+      "copy-form": fxmm.files.copyAddress,
+      "reset-form"() {
+        history.pushState(null, "", location.href);
+        for (const { dataset } of root().querySelectorAll("[data-key]")) settings.delete(dataset.key);
+        sync();
+        refresh();
+      },
+      "read-file"(button) {
+        const input = fxmm.element("input", { type: "file" });
+        input.onchange = () => input.files[0] && readFile(button.parentElement.querySelector("[data-key]"), input.files[0]);
+        input.click();
+      },
+    });
+    addEventListener("fxmm-theme", refresh);
+    addEventListener("popstate", () => location.reload());
+    // Dash may still be building the controls, and they start empty.
+    controls.connect({ change, release() {}, mounted: sync }, [document.getElementById("controls")]);
+    setTimeout(() => (sync(), refresh()));
+    return "";
+  }
+
+  window.dash_clientside = { ...window.dash_clientside, calculator: { open } };
+})();

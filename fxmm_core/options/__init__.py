@@ -1,0 +1,1 @@
+"""Forwards, swaps, options and the smile."""
