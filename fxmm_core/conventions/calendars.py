@@ -1,0 +1,122 @@
+"""Each currency's holidays and day count, and the holidays that a user adds."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+
+from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.conventions.tenors import parse_date
+from fxmm_core.errors import InputError, located, shown
+
+Holidays = Mapping[str, Iterable[date | str]] | Iterable[str] | str
+
+# QuantLib's calendars, as "class" or "class.market", and the days in a deposit's year.
+_CURRENCIES = {
+    "USD": ("UnitedStates.FederalReserve", 360),
+    "EUR": ("TARGET", 360),
+    "JPY": ("Japan", 360),
+    "GBP": ("UnitedKingdom.Settlement", 365),
+    "CHF": ("Switzerland", 360),
+    "CAD": ("Canada.Settlement", 360),
+    "AUD": ("Australia", 360),
+    "NZD": ("NewZealand.Wellington NewZealand.Auckland", 360),
+    "NOK": ("Norway", 360),
+    "SEK": ("Sweden", 360),
+    "MXN": ("Mexico", 360),
+    "CZK": ("CzechRepublic", 360),
+    "DKK": ("Denmark", 360),
+    "HKD": ("HongKong", 365),
+    "PLN": ("Poland", 360),
+    "ZAR": ("SouthAfrica", 365),
+}
+CURRENCIES = tuple(_CURRENCIES)
+
+
+def known_currency(text: str) -> str:
+    code = str(text).strip().upper()
+    if code not in _CURRENCIES:
+        raise InputError(f"{shown(code)} has no calendar. Choose from: {', '.join(CURRENCIES)}.")
+    return code
+
+
+def known_pair(pair: CurrencyPair | str) -> CurrencyPair:
+    found = pair if isinstance(pair, CurrencyPair) else CurrencyPair.parse(str(pair))
+    return CurrencyPair(known_currency(found.base), known_currency(found.quote))
+
+
+def days_in_year(currency: str) -> int:
+    """Deposits earn simple interest on actual days over this."""
+    return _CURRENCIES[known_currency(currency)][1]
+
+
+def parse_holidays(text: Holidays) -> dict[str, frozenset[date]]:
+    """From such as "USD=2026-03-02, 2026-03-03; JPY=2026-05-07", a list of those, or a mapping."""
+    if isinstance(text, Mapping):
+        entries = [
+            (code, day)
+            for code, days in text.items()
+            for day in ([days] if isinstance(days, str | date) else days)
+        ]
+    else:
+        entries = _entries(text if isinstance(text, str) else ";".join(map(str, text)))
+    added: dict[str, set[date]] = {}
+    for code, day in entries:
+        days = added.setdefault(known_currency(code), set())
+        with located(f"the {code} holiday"):
+            days.add(parse_date(day))
+    return {code: frozenset(days) for code, days in added.items()}
+
+
+@dataclass(frozen=True)
+class Calendars:
+    """The user's holidays are kept here, as QuantLib would share them with every thread."""
+
+    added: Mapping[str, frozenset[date]]
+
+    def is_open(self, day: date, *currencies: str) -> bool:
+        return day.weekday() < 5 and not self.closed(day, *currencies)
+
+    def closed(self, day: date, *currencies: str) -> list[str]:
+        """Those of the currencies for which this weekday is a holiday."""
+        return [
+            code
+            for code in dict.fromkeys(currencies)
+            if day in _holidays(code, day.year) or day in self.added.get(code, ())
+        ]
+
+
+def calendar_warnings(pair: CurrencyPair, last: date) -> list[str]:
+    """QuantLib lists Hong Kong's lunar holidays year by year, so they run out."""
+    if "HKD" not in pair or any(
+        date(last.year, 1, 20) < day < date(last.year, 2, 24) for day in _holidays("HKD", last.year)
+    ):
+        return []
+    return [f"The HKD calendar lacks the lunar holidays of {last.year}. Add those that matter."]
+
+
+def _entries(text: str) -> list[tuple[str, date | str]]:
+    entries: list[tuple[str, date | str]] = []
+    code = ""
+    for part in filter(None, map(str.strip, re.split(r"[,;\n]|\s(?=[A-Za-z]{3}\s*[=:])", text))):
+        if found := re.fullmatch(r"([A-Za-z]{3})[\s=:]+(.*)", part):
+            code, part = found[1], found[2]
+        if not code:
+            raise InputError(f"{shown(part)} is not a holiday. Write such as USD=2026-03-02.")
+        entries.append((code, part))
+    return entries
+
+
+@lru_cache(maxsize=1024)
+def _holidays(currency: str, year: int) -> frozenset[date]:
+    import QuantLib  # a fifth of a second, which only those who ask for a date should pay
+
+    days: set[date] = set()
+    for entry in _CURRENCIES[currency][0].split():
+        name, _, market = entry.partition(".")
+        kind = getattr(QuantLib, name)
+        calendar = kind(getattr(kind, market)) if market else kind()
+        listed = calendar.holidayList(QuantLib.Date(1, 1, year), QuantLib.Date(31, 12, year))
+        days.update(day.to_date() for day in listed)
+    return frozenset(days)

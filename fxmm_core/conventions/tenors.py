@@ -1,0 +1,78 @@
+"""Dates and tenors, as people write them."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from fxmm_core.errors import InputError, shown
+
+FIRST_YEAR, LAST_YEAR = 1990, 2150
+MOST_YEARS = 30
+
+_NAMES = {"ON": "1D", "SW": "1W"}
+_UNITS = {
+    "D": "D", "DAY": "D", "W": "W", "WK": "W", "WEEK": "W",
+    "M": "M", "MO": "M", "MTH": "M", "MONTH": "M", "Y": "Y", "YR": "Y", "YEAR": "Y",
+}  # fmt: skip
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.]?(\d\d)[-/.]?(\d\d)|(\d{4})[-/.](\d\d?)[-/.](\d\d?)")
+_NAMED_MONTH = re.compile(rf"(\d\d?)[- ]?({'|'.join(_MONTHS)})[A-Z]*[- ]?(\d{{4}}|\d\d)")
+
+
+@dataclass(frozen=True)
+class Tenor:
+    """A number of calendar days, or of months."""
+
+    days: int = 0
+    months: int = 0
+
+
+def parse_date(text: date | str) -> date:
+    """Forms that could be day-first or month-first are refused."""
+    day = text.date() if isinstance(text, datetime) else text
+    if not isinstance(day, date):
+        day = _read_date(str(text))
+    if not FIRST_YEAR <= day.year <= LAST_YEAR:
+        raise InputError(f"{day} is out of range. Give a date from {FIRST_YEAR} to {LAST_YEAR}.")
+    return day
+
+
+def parse_tenor(text: date | str) -> Tenor | date:
+    """A period such as ON, 1W or 3M, or else a date."""
+    if isinstance(text, date):
+        return parse_date(text)
+    word = tenor_word(str(text))
+    found = re.fullmatch(r"(\d{1,6})([A-Z]+?)S?", _NAMES.get(word, word))
+    if found and found[2] in _UNITS:
+        return _period(int(found[1]), _UNITS[found[2]])
+    if _YEAR_FIRST.fullmatch(word) or _NAMED_MONTH.fullmatch(word):
+        return parse_date(text)
+    raise InputError(
+        f"{shown(text)} is not a tenor. Write such as ON, 1W, 3M or 1Y, or a date as 2026-03-02."
+    )
+
+
+def tenor_word(text: str) -> str:
+    """In capitals, without spaces, and with O/N as ON."""
+    return re.sub(r"\s|(?<=[OTS])/(?=[NW])", "", text.upper())
+
+
+def _period(count: int, unit: str) -> Tenor:
+    tenor = Tenor(count * {"D": 1, "W": 7}.get(unit, 0), count * {"M": 1, "Y": 12}.get(unit, 0))
+    if not count or tenor.days > 366 * MOST_YEARS or tenor.months > 12 * MOST_YEARS:
+        raise InputError(f"{count}{unit} is out of range. Give a tenor from ON to {MOST_YEARS}Y.")
+    return tenor
+
+
+def _read_date(text: str) -> date:
+    word = text.strip().upper()
+    if word == "TODAY":
+        return date.today()
+    with suppress(ValueError):
+        if found := _YEAR_FIRST.fullmatch(word):
+            return date(*(int(part) for part in found.groups() if part))
+        if found := _NAMED_MONTH.fullmatch(word):
+            year = int(found[3]) + 2000 * (len(found[3]) == 2)
+            return date(year, _MONTHS.index(found[2]) + 1, int(found[1]))
+    raise InputError(f"{shown(text)} is not a date. Write such as 2026-03-02 or 2 Mar 2026.")
