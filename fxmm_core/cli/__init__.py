@@ -10,6 +10,7 @@ from fxmm_core.cli import (
     calibrate,
     compare,
     frontier,
+    option,
     quote,
     replay,
     rerun,
@@ -68,6 +69,7 @@ def _parser() -> argparse.ArgumentParser:
         accuracy,
         calibrate,
         replay,
+        option,
         rerun,
     ):
         name = command.__name__.rpartition(".")[2]

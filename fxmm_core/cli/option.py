@@ -1,0 +1,215 @@
+"""Price an option, with its Greeks."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict, replace
+from typing import TYPE_CHECKING, Any
+
+from fxmm_core.cli.common import report
+from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.errors import InputError, located, shown
+from fxmm_core.options.contract import KINDS, LEVEL, REBATE, TOUCHES, Option
+from fxmm_core.ranges import Range
+
+if TYPE_CHECKING:
+    from fxmm_core.options.conditions import Conditions
+
+_FLAGS = {
+    "market": {
+        "--spot": "in the quote currency per unit of the base",
+        "--years": "the time to expiry",
+        "--vol": "in percent: 10 for 10%%",
+        "--premium": "in place of --vol: the price whose implied vol to find",
+        "--domestic-rate": "of the quote currency, continuous, in percent",
+        "--foreign-rate": "of the base currency, continuous, in percent",
+    },
+    "contract": {
+        "--strike": "in the same unit as spot",
+        "--delta": "in place of --strike, in percent: 25 for a 25-delta call or put",
+        "--atm": "in place of --strike: spot, forward or delta-neutral",
+        "--delta-convention": "spot (default), forward, spot-pa or forward-pa",
+        "--barrier": "as up-out=1.5; or up-in, down-out, down-in; or double-out or double-in",
+        "--lower": "the lower level of a touch or a double barrier",
+        "--upper": "the upper level of a touch or a double barrier",
+        "--rebate": "in the quote currency: at the hit for a knock-out, at expiry for a knock-in",
+        "--pays": "quote (default) or base: the currency of a digital's or a touch's one unit",
+    },
+    "quotation": {
+        "--pair": "such as EURUSD, to name the currencies and give pips",
+        "--notional": "units of the base, or a digital's or a touch's payout",
+    },
+}
+_SCREEN = {  # a Greek's scale on the screen, and the unit that results
+    "delta": (1, ""),
+    "forward_delta": (1, ""),
+    "premium_adjusted_delta": (1, ""),
+    "premium_adjusted_forward_delta": (1, ""),
+    "gamma": (1, "per unit of spot"),
+    "vega": (0.01, "per vol point"),
+    "theta": (1 / 365, "per day"),
+    "domestic_rho": (0.01, "per point of rate"),
+    "foreign_rho": (0.01, "per point of rate"),
+    "vanna": (0.01, "delta per vol point"),
+    "volga": (1e-4, "vega per vol point"),
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("kind", metavar="KIND", help=", ".join(KINDS))
+    for title, flags in _FLAGS.items():
+        group = parser.add_argument_group(title)
+        for flag, meaning in flags.items():
+            group.add_argument(flag, help=meaning)
+        if title == "contract":
+            group.add_argument("--american", action="store_true", help="exercise at any time")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def run(options: Namespace) -> None:
+    from fxmm_core.options import implied, pricing, typed
+
+    conditions = _conditions(options)
+    option = _option(options, conditions)
+    warnings = _delta_warnings(options)
+    if options.premium is None:
+        warnings += typed.vol_warnings(100 * float(conditions.vol), "--vol")
+    else:
+        premium = _number(options, "premium", implied.PREMIUM)
+        conditions = replace(conditions, vol=implied.implied_vol(option, premium, conditions))
+    # Adding zero turns −0 into 0.
+    result: dict[str, Any] = {
+        key: float(value) + 0.0 for key, value in pricing.greeks(option, conditions).items()
+    }
+    result |= {
+        "strike": option.strike,
+        "vol": 100 * float(conditions.vol),
+        "forward": float(conditions.forward),
+        "option": asdict(option),
+    }
+    with located("--pair"):
+        pair = None if options.pair is None else CurrencyPair.parse(options.pair)
+    result["premium"] = _premium(options, option, result["price"], float(conditions.spot), pair)
+    warnings += pricing.notes(option, conditions)
+    report(options, result, lambda: _text(option, result, pair), warnings)
+
+
+def _number(options: Namespace, name: str, allowed: Range) -> float:
+    flag = "--" + name.replace("_", "-")
+    if getattr(options, name) is None:
+        raise InputError(f"{flag} is missing. Give it: see fxmm option --help.")
+    return allowed.parse(getattr(options, name), flag)
+
+
+def _conditions(options: Namespace) -> "Conditions":
+    from fxmm_core.options import typed
+
+    if (options.vol is None) == (options.premium is None):
+        raise InputError("--vol, --premium: each sets the other. Give exactly one.")
+    return typed.percent_conditions(
+        spot=_number(options, "spot", LEVEL),
+        years=_number(options, "years", typed.YEARS),
+        vol=0.0 if options.vol is None else _number(options, "vol", typed.VOL),
+        domestic_rate=_number(options, "domestic_rate", typed.RATE),
+        foreign_rate=_number(options, "foreign_rate", typed.RATE),
+    )
+
+
+def _option(options: Namespace, conditions: "Conditions") -> Option:
+    lower, upper = (
+        None if getattr(options, name) is None else _number(options, name, LEVEL)
+        for name in ("lower", "upper")
+    )
+    barrier_type, barrier = None, None
+    if options.barrier is not None:
+        barrier_type, equals, level = options.barrier.strip().lower().partition("=")
+        if not equals and not barrier_type.startswith("double"):
+            raise InputError(
+                f"--barrier: {shown(options.barrier)} is not a type and a level. "
+                "Write it as up-out=1.5."
+            )
+        barrier = LEVEL.parse(level, "--barrier") if equals else None
+    elif (lower or upper) and options.kind.lower() not in TOUCHES:
+        barrier_type = "double-out"
+    return Option(
+        options.kind.lower(),
+        _strike(options, conditions),
+        barrier_type,
+        barrier,
+        lower,
+        upper,
+        rebate=0.0 if options.rebate is None else _number(options, "rebate", REBATE),
+        pays="quote" if options.pays is None else options.pays,
+        american=options.american,
+    )
+
+
+def _strike(options: Namespace, conditions: "Conditions") -> float | None:
+    from fxmm_core.options import deltas, typed
+
+    given = [f"--{x}" for x in ("strike", "delta", "atm") if getattr(options, x) is not None]
+    if len(given) > 1:
+        raise InputError(f"{', '.join(given)}: each sets the strike. Give only one.")
+    if given in ([], ["--strike"]):
+        if options.delta_convention is not None:
+            raise InputError("--delta-convention: it is for --delta or --atm. Leave it out.")
+        return _number(options, "strike", LEVEL) if given else None
+    if options.premium is not None and options.atm not in ("spot", "forward"):
+        raise InputError(f"{given[0]}: that strike depends on the vol. Give --vol or --strike.")
+    convention = options.delta_convention or "spot"
+    if options.atm is not None:
+        return float(deltas.atm_strike(conditions, options.atm, convention))
+    delta = _number(options, "delta", typed.DELTA) / 100
+    if options.kind.lower().endswith("put"):
+        delta = -abs(delta)
+    elif delta < 0:
+        raise InputError("--delta: only a put's is negative. Give a positive one, such as 25.")
+    return float(deltas.strike_from_delta(delta, conditions, convention))
+
+
+def _delta_warnings(options: Namespace) -> list[str]:
+    from fxmm_core.options import typed
+
+    if options.delta is None:
+        return []
+    return typed.vol_warnings(abs(_number(options, "delta", typed.DELTA)), "--delta")
+
+
+def _premium(
+    options: Namespace, option: Option, price: float, spot: float, pair: CurrencyPair | None
+) -> dict[str, Any]:
+    from fxmm_core.options import premium, typed
+
+    quoted = premium.Premium.of(option, price, spot)
+    result: dict[str, Any] = quoted.styles
+    if pair:
+        result |= {"pips": quoted.pips(pair), "usual_style": premium.usual_style(option, pair)}
+    if options.notional is not None:
+        result |= quoted.amounts(_number(options, "notional", typed.NOTIONAL))
+    return result
+
+
+def _text(option: Option, result: dict[str, Any], pair: CurrencyPair | None) -> str:
+    base, quote = (pair.base, pair.quote) if pair else ("base", "quote")
+    terms = [x for x in ("strike", "barrier", "lower", "upper", "rebate") if getattr(option, x)]
+    rows = [(name, f"{getattr(option, name):.7g}", "") for name in terms]
+    rows += [("forward", f"{result['forward']:.7g}", ""), ("vol", f"{result['vol']:.6g}", "%")]
+    rows += [("price", f"{result['price']:.6g}", quote), ("", "", "")]
+    rows += [
+        (key.replace("_", " "), f"{scale * result[key]:.6g}", unit)
+        for key, (scale, unit) in _SCREEN.items()
+    ]
+    units = {
+        "quote_per_base": f"{quote} per {base}",
+        "pips": f"{quote} pips",
+        "quote_percent": f"% of the {quote} notional",
+        "base_per_quote": f"{base} per {quote}",
+        "base_percent": f"% of the {base} notional",
+        "quote_amount": f"{quote} in all",
+        "base_amount": f"{base} in all",
+    }
+    rows.append(("", "", ""))
+    for key, unit in units.items():
+        if key in result["premium"]:
+            figure = format(result["premium"][key], ",.2f" if key.endswith("amount") else ".6g")
+            rows.append(("premium" if key == "quote_per_base" else "", figure, unit))
+    lines = (f"{label:<31}{figure:>15}  {unit}".rstrip() for label, figure, unit in rows)
+    return "\n".join([f"{pair.name + ' ' if pair else ''}{option.name}", "", *lines])

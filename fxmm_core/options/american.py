@@ -1,0 +1,145 @@
+"""American calls and puts: the European price, plus the right to exercise early from a grid.
+
+The grid moves with the forward, so only diffusion is left and a zero vol needs no special case.
+Nothing is assumed of the exercise region, which has two edges when both rates are negative.
+"""
+
+import math
+from dataclasses import astuple, replace
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.linalg.lapack import dptsv
+
+from fxmm_core.conventions.units import Floats
+from fxmm_core.options import vanilla
+from fxmm_core.options.conditions import Conditions, Number
+
+_REACH = 4.5  # stdevs, each side of spot
+_NODES_PER_STDEV = 36
+_MOST_NODES = 1500
+_STEPS = 70
+_VOL_BUMP = 0.04  # of the vol: wide enough to average over the grid
+_RATE_BUMP = 5e-4
+
+
+def price(sign: int, strike: float, conditions: Conditions) -> Number:
+    return _for_each_market(sign, strike, conditions, bumped=False)["price"]
+
+
+def greeks(sign: int, strike: float, conditions: Conditions) -> vanilla.Greeks:
+    return _for_each_market(sign, strike, conditions, bumped=True)
+
+
+def _for_each_market(
+    sign: int, strike: float, conditions: Conditions, bumped: bool
+) -> vanilla.Greeks:
+    """Spots that share the other conditions share a grid."""
+    fields = np.broadcast_arrays(*astuple(conditions))
+    spots, *others = (field.ravel().astype(float) for field in fields)
+    markets, which = np.unique(np.column_stack(others), axis=0, return_inverse=True)
+    result: dict[str, Floats] = {}
+    for i, market in enumerate(markets):
+        chosen = which.ravel() == i
+        found = _greeks(sign, strike, Conditions(spots[chosen], *market), bumped)
+        for key, values in found.items():
+            result.setdefault(key, np.empty(spots.size))[chosen] = values
+    return {key: values.reshape(fields[0].shape)[()] for key, values in result.items()}
+
+
+def _greeks(sign: int, strike: float, c: Conditions, bumped: bool) -> vanilla.Greeks:
+    european = vanilla.greeks(sign, strike, c)
+    earned, forgone = (c.foreign_rate, c.domestic_rate)[::sign]
+    if earned <= 0 and earned <= forgone:  # exercising early never pays
+        return european
+    step = _VOL_BUMP * max(float(c.vol), 1e-4)
+    bumps = (
+        np.kron(np.diag([step, _RATE_BUMP, _RATE_BUMP]), [1, -1]) if bumped else np.empty((3, 0))
+    )
+    vols, domestic, foreign = np.column_stack([np.zeros(3), bumps])[:, :, None]
+    markets = Conditions(
+        c.spot, c.years, np.abs(c.vol + vols), c.domestic_rate + domestic, c.foreign_rate + foreign
+    )
+    x, nodes = np.log(c.spot), _grid(c)
+    rights, exercised = _early_exercise(sign, strike, replace(markets, spot=np.exp(nodes)))
+    spline = CubicSpline(nodes, rights, axis=1)
+    right, slope, bend = spline(x), spline(x, 1) / c.spot, spline(x, 2)[0] / c.spot**2
+    intrinsic = sign * (c.spot - strike)
+    value = european["price"] + np.maximum(right[0], 0.0)
+    held = (np.interp(x, nodes, exercised[0]) < 1) & (value >= intrinsic) | (intrinsic <= 0)
+    value = np.where(held, value, intrinsic)
+    if not bumped:
+        return {"price": value}
+    delta = np.where(held, european["delta"] + slope[0], sign)
+    gamma = np.maximum(european["gamma"] + bend - slope[0] / c.spot, 0.0)
+    extra = {
+        "vega": (right[1] - right[2]) / (2 * step),
+        "domestic_rho": (right[3] - right[4]) / (2 * _RATE_BUMP),
+        "foreign_rho": (right[5] - right[6]) / (2 * _RATE_BUMP),
+        "vanna": (slope[1] - slope[2]) / (2 * step),
+        "volga": (right[1] - 2 * right[0] + right[2]) / step**2,
+    }
+    rest = {key: european[key] + extra[key] for key in extra}
+    rest |= {"gamma": gamma, "theta": np.minimum(vanilla.theta(value, delta, gamma, c), 0.0)}
+    found = vanilla.delta_conventions(value, delta, c)
+    found |= {key: np.where(held, values, 0.0) for key, values in rest.items()}
+    return {key: found[key] for key in european}
+
+
+def _grid(c: Conditions) -> Floats:
+    """Even in log spot."""
+    x, spread = np.log(c.spot), max(float(vanilla.stdev(c)), 5e-4)
+    # Strong carry squeezes the fall of the price, beside the exercise region, into a thin layer.
+    carry = abs(c.domestic_rate - c.foreign_rate) * c.years / spread
+    fineness = _NODES_PER_STDEV * min(max(1.0, carry, math.sqrt(spread / 0.25)), 3.0)
+    gap = max(spread / fineness, (np.ptp(x) + 2 * _REACH * spread) / _MOST_NODES)
+    margin = math.ceil(_REACH * spread / gap) + 2
+    return np.min(x) + gap * np.arange(-margin, math.ceil(np.ptp(x) / gap) + margin + 1)
+
+
+def _early_exercise(sign: int, strike: float, c: Conditions) -> tuple[Floats, Floats]:
+    """By market and node: the value of the right today, and whether it is used at once.
+
+    Steps are second-order backward differences, shortest at expiry and today.
+    """
+    spots = np.asarray(c.spot)
+    diffusion = c.vol**2 * c.years / (2 * math.log(spots[1] / spots[0]) ** 2)
+    drift = (c.domestic_rate - c.foreign_rate - c.vol**2 / 2) * c.years
+    left = (1 - np.cos(np.linspace(0, np.pi, _STEPS + 1))) / 2
+    right = earlier = np.zeros((np.size(drift), spots.size))
+    exercised, last = right > 0, math.inf
+    for share, step in zip(left[1:], np.diff(left), strict=True):
+        then = replace(c, spot=spots * np.exp(drift * (1 - share)), years=c.years * share)
+        gain = sign * (then.spot - strike) - vanilla.price(sign, strike, then)
+        gain = gain * np.exp(-c.domestic_rate * c.years * (1 - share))
+        ratio = step / last
+        known = ((1 + ratio) ** 2 * right - ratio**2 * earlier) / (1 + 2 * ratio)
+        coupling = diffusion * step * (1 + ratio) / (1 + 2 * ratio)
+        earlier, last = right, step
+        right, exercised = _step(known, gain, coupling, exercised)
+    return right, exercised.astype(float)
+
+
+def _step(known: Floats, gain: Floats, coupling: Number, guess: Floats) -> tuple[Floats, Floats]:
+    """An implicit step that stays above `gain`, by improving a guess at where it binds."""
+    links = np.zeros_like(known) + coupling
+    links[:, -1] = 0  # the markets lie end to end in one tridiagonal system
+    link, floor, source, fixed = links.ravel()[:-1], gain.ravel(), known.ravel(), guess.ravel() > 0
+
+    def neighbours(values: Floats) -> Floats:
+        total = np.zeros_like(values)
+        total[:-1] = link * values[1:]
+        total[1:] += link * values[:-1]
+        return total
+
+    diagonal = 1 + neighbours(np.ones_like(source))
+    noise = 1e-13 * np.abs(floor).max()
+    for _ in range(known.shape[1]):
+        right_side = np.where(fixed, diagonal * floor, source + neighbours(floor * fixed))
+        values = dptsv(diagonal, -link * ~(fixed[1:] | fixed[:-1]), right_side)[2]
+        excess = floor - (source + neighbours(values)) / diagonal
+        wrong = np.where(fixed, -excess, excess) > noise
+        if not wrong.any():
+            break
+        fixed = fixed ^ wrong
+    return values.reshape(known.shape), fixed.reshape(known.shape)

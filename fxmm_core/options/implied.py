@@ -1,0 +1,78 @@
+"""The flat vols at which any option has a given premium."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from fxmm_core.conventions.units import Floats
+from fxmm_core.errors import InputError, listed
+from fxmm_core.options import pricing, vanilla
+from fxmm_core.options.conditions import Conditions, Number
+from fxmm_core.options.contract import Option
+from fxmm_core.ranges import Range
+
+PREMIUM = Range(0, 1e12)
+_MOST_VOL = 5.0
+
+
+def implied_vol(option: Option, premium: float, conditions: Conditions) -> float:
+    """An error says so where there is none, or more than one."""
+    vols = implied_vols(option, premium, conditions)
+    if len(vols) > 1:
+        count = "two" if len(vols) == 2 else len(vols)
+        raise InputError(
+            f"premium: {premium:.8g} has {count} implied vols "
+            f"({listed(f'{100 * vol:.6g}%' for vol in vols)}), because the price of this "
+            f"{option.name} both rises and falls with vol. Give the vol that you mean."
+        )
+    return vols[0]
+
+
+def implied_vols(option: Option, premium: float, conditions: Conditions) -> list[float]:
+    """All of them, in order, up to 500% for an exotic. The vol of `conditions` is ignored."""
+    premium = PREMIUM.check(premium, "premium")
+    if option.is_vanilla and option.strike is not None:
+        return [float(vanilla.implied_vol(option.sign, option.strike, premium, conditions))]
+
+    def price(vol: Number) -> Number:
+        return pricing.price(option, replace(conditions, vol=vol))
+
+    if option.american:  # its price only rises with vol
+        vols = np.array([0.0, 0.001, 0.1, 0.4, _MOST_VOL])
+    else:
+        vols = _with_turns(price, np.append(0.0, np.geomspace(1e-4, _MOST_VOL, 400)))
+    prices = np.asarray(price(vols))
+    misses = prices - premium
+    if np.count_nonzero(np.abs(misses) <= 1e-13 * premium) > 1:
+        raise InputError(
+            f"premium: {premium:.8g} has no single implied vol, because this {option.name} has "
+            "that price over a whole range of vols. Give the vol instead."
+        )
+    crossed = np.flatnonzero(np.sign(misses[:-1]) * np.sign(misses[1:]) < 0)
+    roots = [brentq(lambda v: price(v) - premium, *vols[i : i + 2], xtol=1e-11) for i in crossed]
+    roots += vols[misses == 0].tolist()
+    if not roots:
+        raise InputError(
+            f"premium: {premium:.8g} has no implied vol up to {_MOST_VOL:.0%}. Give one from "
+            f"{prices.min():.8g} to {prices.max():.8g}, the prices that this {option.name} takes."
+        )
+    return sorted(roots)
+
+
+def _with_turns(price: Callable[[Number], Number], vols: Floats) -> Floats:
+    """Adds the peaks and troughs, since two roots may lie close on either side of one."""
+    prices = np.asarray(price(vols))
+    moves = np.diff(prices)
+    sides = np.sign(moves) * (np.abs(moves) > 1e-12 * prices.max())
+
+    def turn(i: int) -> float:
+        return minimize_scalar(
+            lambda vol: -sides[i] * price(vol),
+            bounds=(vols[i], vols[i + 2]),
+            method="bounded",
+            options={"xatol": 1e-9},
+        ).x
+
+    return np.union1d(vols, [turn(int(i)) for i in np.flatnonzero(sides[:-1] * sides[1:] < 0)])

@@ -1,0 +1,112 @@
+"""The price and Greeks of any option at a flat vol. Conditions broadcast."""
+
+from dataclasses import astuple, replace
+
+import numpy as np
+
+from fxmm_core.conventions.units import Floats
+from fxmm_core.options import american, barriers, vanilla
+from fxmm_core.options.barriers import survival
+from fxmm_core.options.conditions import Conditions, Number
+from fxmm_core.options.contract import VANILLAS, Option
+from fxmm_core.options.vanilla import Greeks
+
+__all__ = ["greeks", "notes", "payoff", "price", "survival"]
+
+# Weights of the slope and curvature at the first, middle and last of five even points.
+_STENCILS = np.array(
+    [np.linalg.inv(np.vander(np.arange(5.0) - i, increasing=True))[1:3] for i in (0, 2, 4)]
+) * np.array([[1], [2]])
+_RATE_STEP = 1e-6
+
+
+def price(option: Option, conditions: Conditions) -> Number:
+    if option.strike is None or not (option.is_vanilla or option.american):
+        return barriers.price(option, conditions)
+    return (american if option.american else vanilla).price(option.sign, option.strike, conditions)
+
+
+def greeks(option: Option, conditions: Conditions) -> Greeks:
+    """Keys and units are those of `vanilla.greeks`."""
+    if option.strike is None or option.kind not in VANILLAS:
+        return _by_differences(option, conditions)
+    plain = (american if option.american else vanilla).greeks(
+        option.sign, option.strike, conditions
+    )
+    if option.barrier_type is None:
+        return plain
+    born = barriers.touched(option, conditions.spot) & option.knocks_in
+    found = _by_differences(option, conditions)
+    return {key: np.where(born, plain[key], found[key])[()] for key in plain}
+
+
+def payoff(option: Option, spots: Number, *, touched: bool = False) -> Number:
+    """At expiry, in the quote currency. A digital exactly at its strike pays half.
+
+    A level counts as hit only where the final spot is through it, unless `touched` says that it
+    was hit on the way.
+    """
+    expiry = Conditions(np.asarray(spots, dtype=float), 0.0, 0.0, 0.0, 0.0)
+    if not touched or option.levels == (None, None):
+        return price(replace(option, american=False), expiry)
+    if not option.knocks_in:
+        return np.full_like(expiry.spot, option.rebate)
+    if option.strike is None:
+        return expiry.spot if option.pays == "base" else np.ones_like(expiry.spot)
+    return price(Option(option.kind, option.strike, pays=option.pays), expiry)
+
+
+def notes(option: Option, conditions: Conditions) -> list[str]:
+    """What a user should know before trusting the price."""
+    if not barriers.touched(option, conditions.spot).all():
+        return []
+    if option.strike is None:
+        fate = "is sure to pay" if option.knocks_in else "is worth nothing"
+    else:
+        fate = f"is a plain {option.kind}" if option.knocks_in else "is worth only its rebate"
+    return [f"Spot is already at or through a barrier, so the {option.name} {fate}."]
+
+
+def _by_differences(option: Option, conditions: Conditions) -> Greeks:
+    c = Conditions(*np.broadcast_arrays(*astuple(conditions)))
+    spots, weights = _spot_stencil(option, c)
+
+    def along_spot(vol: Number) -> tuple[Number, Number, Number]:
+        values = barriers.price(option, replace(c, spot=spots, vol=vol))
+        slope, curvature = (weights * (values - values[0])).sum(axis=1)
+        return np.where(spots == c.spot, values, 0.0).sum(axis=0), slope, curvature
+
+    def rho(rate: str) -> Number:
+        moved = np.add.outer([_RATE_STEP, -_RATE_STEP], getattr(c, rate))
+        up, down = np.asarray(barriers.price(option, replace(c, **{rate: moved})))
+        return (up - down) / (2 * _RATE_STEP)
+
+    step = 3e-4 * np.maximum(c.vol, 0.01)
+    value, delta, gamma = along_spot(c.vol)
+    (up, delta_up, _), (down, delta_down, _) = (along_spot(abs(c.vol + s)) for s in (step, -step))
+    paid = barriers.touched(option, c.spot) & (not option.knocks_in)
+    return vanilla.delta_conventions(value, delta, c) | {
+        "gamma": gamma,
+        "vega": (up - down) / (2 * step),
+        "theta": vanilla.theta(value, delta, gamma, c) * ~paid,
+        "domestic_rho": rho("domestic_rate"),
+        "foreign_rho": rho("foreign_rate"),
+        "vanna": (delta_up - delta_down) / (2 * step),
+        "volga": (up - 2 * value + down) / step**2,
+    }
+
+
+def _spot_stencil(option: Option, c: Conditions) -> tuple[Floats, Floats]:
+    """Five spots that straddle no barrier, and their weights in delta and in gamma."""
+    lower, upper = option.levels
+    spread = vanilla.stdev(c)
+    carry = np.abs(c.domestic_rate - c.foreign_rate) * c.years
+    step = c.spot * np.clip(0.005 * spread**2 / (spread + carry), 1e-6, 0.002)
+    if lower and upper:
+        step = np.clip((upper - lower) / 10, 1e-12 * c.spot, step)
+    hit = barriers.touched(option, c.spot)
+    below, above = (barriers.touched(option, c.spot + n * step) != hit for n in (-2, 2))
+    place = np.where(below, 0, np.where(above, 2, 1))
+    spots = c.spot + np.add.outer(np.arange(5), -2 * place) * step
+    weights = np.moveaxis(_STENCILS[place], (-2, -1), (0, 1))
+    return spots, weights / np.array([[step], [step**2]])

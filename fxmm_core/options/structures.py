@@ -1,0 +1,167 @@
+"""Lists of options with one expiry, and the structures that are traded by delta.
+
+`vol_at` gives the vol of a strike. Without it, every leg has the vol of the conditions.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import brentq
+
+from fxmm_core.errors import InputError, SolverError
+from fxmm_core.options import deltas, pricing, vanilla
+from fxmm_core.options.conditions import Conditions, Number
+from fxmm_core.options.contract import LEVEL, Option
+from fxmm_core.ranges import Range
+
+VolAt = Callable[[float], Number] | None
+
+QUANTITY = Range(-1e15, 1e15)
+_WING = Range(1e-4, 0.5, "(0.25 for 25 delta)")
+
+
+@dataclass(frozen=True)
+class Leg:
+    """A negative quantity is sold."""
+
+    option: Option
+    quantity: float = 1.0
+
+    def __post_init__(self) -> None:
+        QUANTITY.check(self.quantity, "quantity")
+
+
+def price(legs: Sequence[Leg], conditions: Conditions, vol_at: VolAt = None) -> Number:
+    return sum(
+        leg.quantity * pricing.price(leg.option, _at(leg.option.strike, conditions, vol_at))
+        for leg in _some(legs)
+    )
+
+
+def greeks(legs: Sequence[Leg], conditions: Conditions, vol_at: VolAt = None) -> vanilla.Greeks:
+    """Each strike keeps its vol as spot moves."""
+    total: vanilla.Greeks = {}
+    for leg in _some(legs):
+        found = pricing.greeks(leg.option, _at(leg.option.strike, conditions, vol_at))
+        total = {key: total.get(key, 0.0) + leg.quantity * found[key] for key in found}
+    return total
+
+
+def payoff(legs: Sequence[Leg], spots: Number) -> Number:
+    return sum(leg.quantity * pricing.payoff(leg.option, spots) for leg in _some(legs))
+
+
+def straddle(
+    conditions: Conditions,
+    convention: str = "spot",
+    atm: str = "delta-neutral",
+    vol_at: VolAt = None,
+) -> list[Leg]:
+    strike = _on_smile(lambda c: deltas.atm_strike(c, atm, convention), conditions, vol_at)
+    return [Leg(Option("call", strike)), Leg(Option("put", strike))]
+
+
+def strangle(
+    delta: float, conditions: Conditions, convention: str = "spot", vol_at: VolAt = None
+) -> list[Leg]:
+    size = _WING.check(delta, "delta")
+    return [
+        Leg(Option(kind, strike_at_delta(sign * size, conditions, convention, vol_at)))
+        for kind, sign in (("call", 1), ("put", -1))
+    ]
+
+
+def risk_reversal(
+    delta: float, conditions: Conditions, convention: str = "spot", vol_at: VolAt = None
+) -> list[Leg]:
+    """Buys the call and sells the put."""
+    call, put = strangle(delta, conditions, convention, vol_at)
+    return [call, replace(put, quantity=-1.0)]
+
+
+def butterfly(
+    delta: float,
+    conditions: Conditions,
+    convention: str = "spot",
+    atm: str = "delta-neutral",
+    vol_at: VolAt = None,
+) -> list[Leg]:
+    """Sells one straddle, and buys as many strangles as cancel its vega."""
+    body = straddle(conditions, convention, atm, vol_at)
+    wings = strangle(delta, conditions, convention, vol_at)
+    body_vega, wing_vega = (float(greeks(x, conditions, vol_at)["vega"]) for x in (body, wings))
+    if wing_vega <= 0:
+        raise InputError("butterfly: its wings have no vega. Give a time and a vol above zero.")
+    return [Leg(leg.option, -1.0) for leg in body] + [
+        Leg(leg.option, body_vega / wing_vega) for leg in wings
+    ]
+
+
+def strike_at_delta(
+    delta: float, conditions: Conditions, convention: str = "spot", vol_at: VolAt = None
+) -> float:
+    """The strike that has this signed delta at its own vol."""
+    return _on_smile(lambda c: deltas.strike_from_delta(delta, c, convention), conditions, vol_at)
+
+
+def zero_cost_strike(
+    legs: Sequence[Leg], index: int, conditions: Conditions, vol_at: VolAt = None
+) -> float:
+    """The strike of `legs[index]` at which all cost nothing: if several, nearest the forward."""
+    if not -len(legs) <= index < len(legs) or legs[index].option.strike is None:
+        raise InputError("zero cost: that is not a leg with a strike. Choose one that has one.")
+    leg, others = legs[index], [x for i, x in enumerate(legs) if i != index % len(legs)]
+    rest = price(others, conditions, vol_at) if others else 0.0
+    if rest * leg.quantity >= 0:
+        raise InputError(
+            "zero cost: the other legs must bring in what this one costs, or cost what it brings "
+            "in. Sell a leg that is bought, or buy one that is sold."
+        )
+
+    def cost(strike: float) -> float:
+        moved = Leg(replace(leg.option, strike=strike), leg.quantity)
+        return float(rest + price([moved], conditions, vol_at))
+
+    forward = float(conditions.forward)
+    inner = dict.fromkeys((1, -1), forward)
+    side = np.sign(cost(forward))
+    for reach in np.geomspace(max(float(vanilla.stdev(conditions)), 1e-3) / 4, 12, 24):
+        for way in inner:
+            outer = float(np.clip(forward * np.exp(way * reach), LEVEL.low, LEVEL.high))
+            if side * cost(outer) <= 0:
+                return brentq(cost, inner[way], outer, xtol=1e-13 * forward)
+            inner[way] = outer
+    raise InputError(
+        f"zero cost: at no strike is this {leg.option.name} worth the {abs(rest):.6g} of the other "
+        "legs. Raise its quantity, or change their strikes."
+    )
+
+
+def _some(legs: Sequence[Leg]) -> Sequence[Leg]:
+    if not legs:
+        raise InputError("legs: there are none. Give at least one.")
+    return legs
+
+
+def _at(strike: float | None, conditions: Conditions, vol_at: VolAt) -> Conditions:
+    if vol_at is None or strike is None:
+        return conditions
+    return replace(conditions, vol=float(vol_at(strike)))
+
+
+def _on_smile(rule: Callable[[Conditions], Number], conditions: Conditions, vol_at: VolAt) -> float:
+    """The strike that `rule` gives at that same strike's vol."""
+
+    def miss(strike: float) -> float:
+        return float(rule(_at(strike, conditions, vol_at))) - strike
+
+    strike = float(rule(conditions))
+    for _ in range(200):
+        step = miss(strike)
+        if abs(step) <= 1e-13 * strike:
+            return strike
+        if step * miss(strike + step) < 0:
+            return brentq(miss, strike, strike + step, xtol=1e-14 * strike)
+        strike += step
+    raise SolverError("No strike has that delta on this smile. Give a strike, or a larger delta.")
