@@ -1,0 +1,117 @@
+"""The controls for a pair's spot, rates and volatility quotes, and the surface that they give."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from dash.development.base_component import Component
+
+from fxmm_core.conventions.calendars import known_pair, parse_holidays
+from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.conventions.tenors import parse_date
+from fxmm_core.dashboard.calculator import Calculation, area, group
+from fxmm_core.dashboard.lab_layout import box, messages, select
+from fxmm_core.dashboard.problems import setting
+from fxmm_core.dashboard.scenario import LAB
+from fxmm_core.errors import listed
+from fxmm_core.options.smile import example
+from fxmm_core.options.smile.quotes import RATE, SPOT, Draft, draft_of, read_drafts
+
+if TYPE_CHECKING:
+    from fxmm_core.options.smile.surface import Surface
+
+_USUAL = "usual"
+_CONVENTIONS = {
+    "delta": (
+        "Delta",
+        {
+            "spot": "Spot",
+            "forward": "Forward",
+            "spot-pa": "Spot, premium-adjusted",
+            "forward-pa": "Forward, premium-adjusted",
+        },
+    ),
+    "atm": ("ATM", {"delta-neutral": "Delta-neutral", "forward": "Forward"}),
+    "butterfly": ("Butterfly", {"market": "Market strangle", "smile": "Smile strangle"}),
+}
+_QUOTES = "fx.vol.quotes"
+_RATE = "Flat, continuous and in percent"
+_BOXES = {
+    "fx.pair": ("Pair", "Such as EURUSD or USDJPY", "EURUSD"),
+    "fx.date": ("Trade date", "Such as 2026-03-02 or 2 Mar 2026", "today"),
+    "fx.vol.spot": ("Spot", "The mid rate", ""),
+    "fx.vol.foreign_rate": ("Base currency rate (%)", _RATE, ""),
+    "fx.vol.domestic_rate": ("Quote currency rate (%)", _RATE, ""),
+    "fx.holidays": ("Added holidays", "Days that the calendars lack", "e.g. USD=2026-03-02"),
+}
+
+
+def market_controls() -> list[Component]:
+    boxes = [part for name, words in _BOXES.items() for part in (box(name, *words), messages(name))]
+    selects = [
+        select(f"fx.vol.{name}", label, {_USUAL: "The file's, or the usual"} | options)
+        for name, (label, options) in _CONVENTIONS.items()
+    ]
+    return [
+        group("Market", *boxes),
+        group(
+            "Vol quotes",
+            area(_QUOTES, "Vol quotes", example.QUOTES, takes_file=True),
+            hint="In percent. Type, paste from a spreadsheet, or open a file.",
+        ),
+        group(
+            "Vol conventions",
+            *selects,
+            is_open=False,
+            hint="Usually spot deltas up to 1Y, adjusted where the premium is in the base "
+            "currency; a delta-neutral ATM; and market strangles.",
+        ),
+    ]
+
+
+def surface_of(form: Calculation) -> "Surface":
+    """It adds the surface's warnings to the form's."""
+    from fxmm_core.options.smile.surface import Surface  # SciPy can wait for the first question
+
+    drafts = form.read(_QUOTES, read_drafts, example.QUOTES)
+    usual = "EURUSD" if {"", "EURUSD"} & drafts.keys() else next(iter(drafts))
+    form.hint("fx.pair", usual)
+    pair = form.read("fx.pair", known_pair, usual)
+    with setting(LAB + "fx.pair"):
+        draft = draft_of(drafts, pair)
+    form.hint("fx.date", str(draft.date or "today"))
+    day = form.read("fx.date", parse_date, str(draft.date or "today"))
+    chosen = {
+        name: choice
+        for name, (_, options) in _CONVENTIONS.items()
+        if (choice := form.choice(f"fx.vol.{name}", [_USUAL, *options], _USUAL)) != _USUAL
+    }
+    quoting = replace(draft.quoting, **chosen)
+    quotes = replace(draft, date=day, quoting=quoting, **_market(form, draft, pair)).completed()
+    holidays = form.read("fx.holidays", parse_holidays)
+    with setting(LAB + _QUOTES):
+        surface = Surface(replace(quotes, holidays=holidays))
+    form.warnings.extend(surface.warnings)
+    return surface
+
+
+def _market(form: Calculation, draft: Draft, pair: CurrencyPair) -> dict[str, Any]:
+    """Each number is its box's, or else the file's, or else an illustrative one."""
+    numbers = {
+        "spot": ("spot", SPOT, 1),
+        "foreign_rate": (f"{pair.base} rate", RATE, 100),
+        "domestic_rate": (f"{pair.quote} rate", RATE, 100),
+    }
+    found, invented = {}, []
+    for name, (label, allowed, scale) in numbers.items():
+        filed = getattr(draft, name)
+        default = example.market(pair)[name] if filed is None else filed
+        form.hint(f"fx.vol.{name}", f"{scale * default:.6g}" + f" ({label})" * (name != "spot"))
+        typed = form.optional(f"fx.vol.{name}", allowed.parse)
+        found[name] = default if typed is None else typed / scale
+        if typed is None and filed is None:
+            invented.append(label)
+    if form.text(_QUOTES).strip() in ("", example.QUOTES):
+        invented.append("vol quotes")
+    if invented:
+        form.warnings.append(f"Illustrative until you give your own: {listed(invented)}.")
+    return found

@@ -1,0 +1,1 @@
+"""The volatility smile: quotes, the surface through them, and prices on it."""

@@ -1,0 +1,195 @@
+"""A pair's volatility quotes with its spot and rates, from a file or from pasted text."""
+
+import datetime
+import os
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from fxmm_core.conventions.calendars import Holidays, known_pair
+from fxmm_core.conventions.pairs import CurrencyPair, parse_currency
+from fxmm_core.conventions.tenors import parse_date
+from fxmm_core.errors import InputError, listed, located, shown, suggestion
+from fxmm_core.options.smile.quoting import CHOICES, Quoting
+from fxmm_core.options.smile.table import read_table
+from fxmm_core.options.smile.tenor_quote import TenorQuote, check_count, tenor_quote
+from fxmm_core.ranges import Range
+from fxmm_core.toml_text import decode_text, parse_toml
+
+SPOT = Range(1e-6, 1e6)
+RATE = Range(-20, 100, "%")
+_LARGEST_FILE = 1_000_000  # bytes
+_TOML = re.compile(r"^\s*(\[[\w.\"/ -]+\]|(?!sep=)[\w.]+\s*=)", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class PairQuotes:
+    """Rates are flat, continuous and in decimals. The domestic currency is the pair's second."""
+
+    pair: CurrencyPair
+    date: datetime.date
+    spot: float
+    domestic_rate: float
+    foreign_rate: float
+    tenors: tuple[TenorQuote, ...]
+    quoting: Quoting = field(default_factory=Quoting)
+    holidays: Holidays = ()
+
+
+@dataclass(frozen=True)
+class Draft:
+    """What a text says of one pair, in the units of `PairQuotes`. A table says only `tenors`."""
+
+    tenors: tuple[TenorQuote, ...]
+    pair: CurrencyPair | None = None
+    date: datetime.date | None = None
+    spot: float | None = None
+    domestic_rate: float | None = None
+    foreign_rate: float | None = None
+    quoting: Quoting = field(default_factory=Quoting)
+
+    def completed(self) -> PairQuotes:
+        if self.pair is None:
+            raise InputError("a table does not name its pair. Give the pair, spot and both rates.")
+        remedies = {
+            "date": "the date is missing. Give the trade date, as date = 2026-03-02.",
+            "spot": "the spot is missing. Give it, or the spots of two pairs that it crosses.",
+            "domestic_rate": f"the {self.pair.quote} rate is missing. Give it, as in [rates].",
+            "foreign_rate": f"the {self.pair.base} rate is missing. Give it, as in [rates].",
+        }
+        for name, remedy in remedies.items():
+            if getattr(self, name) is None:
+                raise InputError(f"{self.pair.name}: {remedy}")
+        return PairQuotes(**vars(self))
+
+
+def load_quotes(path: str | os.PathLike[str]) -> dict[str, PairQuotes]:
+    """Every pair of a TOML quotes file, by name and in the file's order."""
+    with located(str(path)):
+        drafts = _file_drafts(parse_toml(read_text(path)))
+        return {name: draft.completed() for name, draft in drafts.items()}
+
+
+def parse_quotes(
+    text: str,
+    pair: CurrencyPair | str | None = None,
+    *,
+    date: datetime.date | str | None = None,
+    spot: float | None = None,
+    domestic_rate: float | None = None,
+    foreign_rate: float | None = None,
+    holidays: Holidays = (),
+) -> PairQuotes:
+    """One pair's quotes, from TOML or a table. Arguments override the text; rates are in percent.
+
+    A table needs the pair, spot and both rates, and is dated today unless `date` is given.
+    """
+    draft = draft_of(read_drafts(text), pair)
+    given: dict[str, Any] = {"date": parse_date(date or draft.date or "today")}
+    if spot is not None:
+        given["spot"] = SPOT.check(spot, "spot")
+    for name, rate in (("domestic_rate", domestic_rate), ("foreign_rate", foreign_rate)):
+        if rate is not None:
+            given[name] = RATE.check(rate, name) / 100
+    return replace(replace(draft, **given).completed(), holidays=holidays)
+
+
+def read_text(path: str | os.PathLike[str]) -> str:
+    try:
+        with Path(path).open("rb") as file:
+            content = file.read(_LARGEST_FILE + 1)
+    except OSError as error:
+        raise InputError(f"it cannot be read ({error.strerror}). Check the path.") from None
+    text = decode_text(content)
+    if len(content) > _LARGEST_FILE or "\0" in text:
+        raise InputError("this is not a small text file. Save the quotes alone, as TOML or CSV.")
+    return text
+
+
+def read_drafts(text: str) -> dict[str, Draft]:
+    """By pair. A table gives one draft, with an empty name."""
+    text = decode_text(text.encode(errors="replace"))
+    if _TOML.search(text):
+        return _file_drafts(parse_toml(text))
+    tenors = read_table(text)
+    check_count(tenors)
+    return {"": Draft(tenors)}
+
+
+def draft_of(drafts: dict[str, Draft], pair: CurrencyPair | str | None) -> Draft:
+    """With no pair, the first."""
+    if pair is None:
+        return next(iter(drafts.values()))
+    wanted = known_pair(pair)
+    if (draft := drafts.get(wanted.name) or drafts.get("")) is None:
+        raise InputError(f"there are no quotes for {wanted.name}. Choose from: {listed(drafts)}.")
+    return replace(draft, pair=wanted)
+
+
+def _file_drafts(file: dict[str, Any]) -> dict[str, Draft]:
+    _check_keys(file, ("format", "date", "name", "rates", "pairs"))
+    if file.get("format", 1) != 1:
+        raise InputError(f"format: {shown(file['format'])} is unknown. Write format = 1.")
+    with located("date"):
+        date = parse_date(file["date"]) if "date" in file else None
+    with located("rates"):
+        given = _table(file.get("rates", {}), "USD = 4.3")
+        rates = {parse_currency(code): RATE.check(rate, code) / 100 for code, rate in given.items()}
+    with located("pairs"):
+        pairs = _table(file.get("pairs") or None, "[pairs.EURUSD]")
+    drafts: dict[str, Draft] = {}
+    for name, entry in pairs.items():
+        with located(f"pairs.{name[:20]}"):
+            pair = known_pair(name)
+            if {pair.name, pair.inverse.name} & drafts.keys():
+                raise InputError("this pair is given twice. Keep one.")
+            drafts[pair.name] = replace(_pair_draft(pair, entry, rates), date=date)
+    return {name: _crossed(draft, drafts.values()) for name, draft in drafts.items()}
+
+
+def _pair_draft(pair: CurrencyPair, entry: object, rates: dict[str, float]) -> Draft:
+    keys = _table(entry, "[pairs.EURUSD]")
+    _check_keys(keys, ("spot", "vols", *CHOICES))
+    example = "vols.1M = { atm = 8.3, rr25 = -0.8, bf25 = 0.2 }"
+    with located("vols"):
+        rows = _table(keys.get("vols"), example)
+        tenors = tuple(tenor_quote(tenor, _table(row, example)) for tenor, row in rows.items())
+        check_count(tenors)
+    return Draft(
+        tenors,
+        pair,
+        spot=SPOT.check(keys["spot"], "spot") if "spot" in keys else None,
+        domestic_rate=rates.get(pair.quote),
+        foreign_rate=rates.get(pair.base),
+        quoting=Quoting(**{name: keys[name] for name in CHOICES if name in keys}),
+    )
+
+
+def _crossed(draft: Draft, others: Collection[Draft]) -> Draft:
+    """With a spot from two other pairs, if it has none."""
+    if draft.spot or draft.pair is None:
+        return draft
+    spots = {}
+    for other in others:
+        if other.pair and other.spot:
+            spots |= {other.pair: other.spot, other.pair.inverse: 1 / other.spot}
+    for first, spot in spots.items():
+        second = spots.get(CurrencyPair(first.quote, draft.pair.quote))
+        if first.base == draft.pair.base and second:
+            return replace(draft, spot=spot * second)
+    return draft
+
+
+def _table(value: object, example: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        cause = "nothing is given" if value is None else f"{shown(value)} is not a table"
+        raise InputError(f"{cause}. Write such as {example}.")
+    return value
+
+
+def _check_keys(table: dict[str, Any], known: tuple[str, ...]) -> None:
+    for key in table:
+        if key not in known:
+            raise InputError(f"{shown(key)} is not a key here. {suggestion(key, known)}")

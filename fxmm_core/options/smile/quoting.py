@@ -1,0 +1,37 @@
+"""What a pair's deltas, ATM and butterflies mean."""
+
+from dataclasses import dataclass
+
+from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.options.contract import check_choice
+from fxmm_core.options.deltas import DELTAS
+
+CHOICES = {
+    "delta": DELTAS,
+    "atm": ("delta-neutral", "forward"),
+    "butterfly": ("market", "smile"),  # a broker's one-vol strangle, or the smile's own
+}
+# Of a pair's two currencies, the premium is paid in the one that comes first here.
+_PREMIUM_ORDER = ("USD", "EUR", "GBP", "AUD", "NZD", "CAD", "CHF", "NOK", "SEK", "MXN", "JPY")
+_LAST_SPOT_DELTA = 1.1  # years, which takes in the 1Y however its dates roll
+
+
+@dataclass(frozen=True)
+class Quoting:
+    """With no `delta`, each tenor has the market's usual one."""
+
+    delta: str | None = None
+    atm: str = "delta-neutral"
+    butterfly: str = "market"
+
+    def __post_init__(self) -> None:
+        for name, choices in CHOICES.items():
+            if getattr(self, name) is not None:
+                check_choice(getattr(self, name), choices, name)
+
+    def delta_at(self, pair: CurrencyPair, years: float) -> str:
+        if self.delta:
+            return self.delta
+        kind = "forward" if years > _LAST_SPOT_DELTA or "MXN" in pair else "spot"
+        premium = next((code for code in _PREMIUM_ORDER if code in pair), pair.base)
+        return kind + "-pa" * (premium == pair.base)

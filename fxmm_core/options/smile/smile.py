@@ -1,0 +1,73 @@
+"""The smile of one expiry."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fxmm_core.conventions.dates import TradeDates
+from fxmm_core.conventions.units import Floats
+from fxmm_core.errors import InputError, shown
+from fxmm_core.options import vanilla
+from fxmm_core.options.conditions import Conditions, Number
+from fxmm_core.options.smile.curve import ATM, Curve
+
+PILLARS = ("10Δ put", "25Δ put", "ATM", "25Δ call", "10Δ call")
+
+
+@dataclass(frozen=True)
+class Smile:
+    """Vols are decimals. `conditions` has the ATM vol, and the exact dates in its rates."""
+
+    name: str  # the tenor, or else the expiry
+    dates: TradeDates
+    conditions: Conditions
+    delta_convention: str
+    curve: Curve
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def forward(self) -> float:
+        return float(self.conditions.forward)
+
+    @property
+    def strikes(self) -> Floats:
+        """Of the five `PILLARS`. The outer two are only near 10 delta where that is not quoted."""
+        return self.forward * np.exp(self.curve.knots)
+
+    @property
+    def atm_strike(self) -> float:
+        return float(self.strikes[ATM])
+
+    def vol(self, strikes: ArrayLike) -> Number:
+        """A number for a number, and an array for an array."""
+        levels = _levels(strikes)
+        return self.curve.vol(np.log(levels.ravel() / self.forward)).reshape(levels.shape)[()]
+
+    def conditions_at(self, strikes: ArrayLike) -> Conditions:
+        return replace(self.conditions, vol=self.vol(strikes))
+
+    def density(self, strikes: ArrayLike) -> Number:
+        """Of spot at expiry, per unit of spot. It is negative where a butterfly is an arbitrage."""
+        levels = _levels(strikes)
+        factor = self.curve.density_factor(np.log(levels.ravel() / self.forward))
+        return factor.reshape(levels.shape) * lognormal_density(levels, self.conditions_at(levels))
+
+    def span(self, stdevs: float, count: int) -> Floats:
+        """Strikes up to that many ATM standard deviations either side of the forward."""
+        return self.forward * np.exp(np.linspace(-stdevs, stdevs, count) * self.curve.stdev)
+
+
+def lognormal_density(strikes: Floats, conditions: Conditions) -> Number:
+    _, d2 = vanilla.d1_d2(strikes, conditions)
+    return np.exp(-d2 * d2 / 2) / (np.sqrt(2 * np.pi) * strikes * vanilla.stdev(conditions))
+
+
+def _levels(strikes: ArrayLike) -> Floats:
+    try:
+        levels = np.asarray(strikes, dtype=float)
+    except (TypeError, ValueError):
+        levels = np.array(np.nan)
+    if not (np.isfinite(levels) & (levels > 0)).all():
+        raise InputError(f"strike: {shown(strikes)} is not a level. Give numbers above zero.")
+    return levels

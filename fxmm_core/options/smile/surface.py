@@ -1,0 +1,129 @@
+"""A pair's smiles at the quoted tenors, and at any date between or beyond them."""
+
+import datetime
+from bisect import bisect_left
+from dataclasses import replace
+from functools import cached_property
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from fxmm_core.conventions.dates import Schedule, TradeDates
+from fxmm_core.errors import InputError, located
+from fxmm_core.options.conditions import Conditions
+from fxmm_core.options.smile.arbitrage import Arbitrage, find_arbitrage
+from fxmm_core.options.smile.curve import ATM, Curve
+from fxmm_core.options.smile.fit import fit_curves
+from fxmm_core.options.smile.quotes import PairQuotes
+from fxmm_core.options.smile.smile import Smile
+from fxmm_core.options.smile.tenor_quote import TenorQuote, doubts
+
+_YEAR = 365
+_MOST_STDEV = 3.0
+_MOST_TOLD = 3
+
+
+class Surface:
+    """Vanna–Volga across strikes, and total variance across time at each pillar's delta."""
+
+    def __init__(self, quotes: PairQuotes) -> None:
+        self.pair, self.date, self.spot = quotes.pair, quotes.date, quotes.spot
+        self._schedule = Schedule.of(quotes.pair, quotes.date, quotes.holidays)
+        rows = sorted(map(self._dated, quotes.tenors), key=lambda row: self._years(row[1]))
+        for (one, dates), (other, later) in pairwise(rows):
+            if dates.expiry == later.expiry:
+                raise InputError(
+                    f"{one.tenor} and {other.tenor} both expire on {dates.expiry}. Keep one."
+                )
+        self.quotes = replace(quotes, tenors=tuple(quote for quote, _ in rows))
+        alike = groupby(rows, lambda row: (self._delta(row[1]), len(row[0].butterflies)))
+        self.smiles = tuple(smile for _, run in alike for smile in self._fitted(list(run)))
+
+    @cached_property
+    def arbitrage(self) -> list[Arbitrage]:
+        return find_arbitrage(self.smiles)
+
+    @property
+    def warnings(self) -> list[str]:
+        found = [each.message for each in self.arbitrage]
+        if len(found) > _MOST_TOLD:
+            rest = len(found) - _MOST_TOLD + 1
+            found[_MOST_TOLD - 1 :] = [f"There is arbitrage in {rest} more places."]
+        return doubts(self.quotes.tenors) + found
+
+    def at(self, expiry: datetime.date | str) -> Smile:
+        """The smile of a tenor such as "3M", or of a date."""
+        dates = self._dates(expiry)
+        if dates.expiry == self.date:
+            raise InputError(f"{self.date} is the trade date, and has no smile. Give a later date.")
+        for smile in self.smiles:
+            if smile.dates.expiry == dates.expiry:
+                return smile
+        curve, last = self.curve_at(self._years(dates)), self.smiles[-1]
+        beyond = f"{dates.expiry} is after the last quote, {last.name}, whose vols are kept."
+        warnings = (beyond,) * (self._years(dates) > float(last.conditions.years))
+        market = self._conditions(dates, float(curve.vols[ATM]))
+        return Smile(
+            str(expiry).strip().upper(), dates, market, self._delta(dates), curve, warnings
+        )
+
+    def curve_at(self, years: float) -> Curve:
+        """Before the first tenor and after the last, each pillar keeps its vol."""
+        times = [float(smile.conditions.years) for smile in self.smiles]
+        after = bisect_left(times, years)
+        if after in (0, len(times)):
+            return _blend([self.smiles[after and -1].curve], [1.0], years)
+        share = (years - times[after - 1]) / (times[after] - times[after - 1])
+        curves = [smile.curve for smile in self.smiles[after - 1 : after + 1]]
+        return _blend(curves, [1 - share, share], years)
+
+    def _fitted(self, rows: list[tuple[TenorQuote, TradeDates]]) -> list[Smile]:
+        quotes, delta = [quote for quote, _ in rows], self._delta(rows[0][1])
+        try:
+            markets = [self._conditions(dates, quote.atm) for quote, dates in rows]
+            curves = fit_curves(quotes, markets, delta, self.quotes.quoting)
+        except InputError as error:
+            if len(rows) == 1:
+                raise error.at(f"{self.pair.name} {quotes[0].tenor}") from None
+            return [smile for row in rows for smile in self._fitted([row])]  # to name the tenor
+        return [
+            Smile(quote.tenor, dates, market, delta, curve)
+            for (quote, dates), market, curve in zip(rows, markets, curves, strict=True)
+        ]
+
+    def _dated(self, quote: TenorQuote) -> tuple[TenorQuote, TradeDates]:
+        with located(quote.tenor):
+            return quote, self._dates(quote.tenor)
+
+    def _dates(self, expiry: datetime.date | str) -> TradeDates:
+        return TradeDates(self.date, self._schedule.spot, *self._schedule.option_dates(expiry))
+
+    def _years(self, dates: TradeDates) -> float:
+        return ((dates.expiry or self.date) - self.date).days / _YEAR
+
+    def _delta(self, dates: TradeDates) -> str:
+        return self.quotes.quoting.delta_at(self.pair, self._years(dates))
+
+    def _conditions(self, dates: TradeDates, vol: float) -> Conditions:
+        years = self._years(dates)
+        if vol * years**0.5 > _MOST_STDEV:
+            raise InputError(
+                f"a vol of {100 * vol:.4g}% is too high for so long an expiry. "
+                f"Keep it under {100 * _MOST_STDEV / years**0.5:.0f}%."
+            )
+        accrual = ((dates.delivery or dates.spot) - dates.spot).days / _YEAR / years
+        rates = self.quotes.domestic_rate * accrual, self.quotes.foreign_rate * accrual
+        return Conditions(self.spot, years, vol, *rates)
+
+
+def _blend(curves: list[Curve], shares: list[float], years: float) -> Curve:
+    """Each knot's total variance is linear in time, and so is its place in standard deviations."""
+    weights = np.array(shares)
+    variances = weights @ np.array([curve.vols**2 * curve.years for curve in curves])
+    vols = np.sqrt(variances / (weights @ np.array([curve.years for curve in curves])))
+    stdev = vols[ATM] * np.sqrt(years)
+    atm = weights @ np.array([curve.knots[ATM] / curve.stdev**2 for curve in curves])
+    places = weights @ np.array(
+        [(curve.knots - curve.knots[ATM]) / curve.stdev for curve in curves]
+    )
+    return Curve(atm * stdev**2 + places * stdev, vols, np.array([years]))
