@@ -9,6 +9,8 @@ from fxmm_core.cli import (
     accuracy,
     calibrate,
     compare,
+    dates,
+    forward,
     frontier,
     option,
     quote,
@@ -16,6 +18,7 @@ from fxmm_core.cli import (
     rerun,
     serve,
     simulate,
+    smile,
     solve,
     stress,
     sweep,
@@ -69,7 +72,10 @@ def _parser() -> argparse.ArgumentParser:
         accuracy,
         calibrate,
         replay,
+        dates,
+        forward,
         option,
+        smile,
         rerun,
     ):
         name = command.__name__.rpartition(".")[2]

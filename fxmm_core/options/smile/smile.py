@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtr
 
 from fxmm_core.conventions.dates import TradeDates
 from fxmm_core.conventions.units import Floats
 from fxmm_core.errors import InputError, shown
 from fxmm_core.options import vanilla
 from fxmm_core.options.conditions import Conditions, Number
-from fxmm_core.options.smile.curve import ATM, Curve
+from fxmm_core.options.smile.curve import ATM, STEP, Curve
 
 PILLARS = ("10Δ put", "25Δ put", "ATM", "25Δ call", "10Δ call")
 
@@ -52,6 +53,14 @@ class Smile:
         levels = _levels(strikes)
         factor = self.curve.density_factor(np.log(levels.ravel() / self.forward))
         return factor.reshape(levels.shape) * lognormal_density(levels, self.conditions_at(levels))
+
+    def chance_above(self, level: float) -> float:
+        """That spot ends above a level: the slope of the calls' price, with the smile's own."""
+        step = level * STEP * float(self.curve.stdev[0]) / 10
+        below, vol, above = np.asarray(self.vol([level - step, level, level + step]))
+        own = replace(self.conditions, vol=vol)
+        skew = vanilla.greeks(1, level, own)["vega"] * (above - below) / (2 * step)
+        return float(ndtr(vanilla.d1_d2(level, own)[1]) - skew / own.domestic_discount)
 
     def span(self, stdevs: float, count: int) -> Floats:
         """Strikes up to that many ATM standard deviations either side of the forward."""

@@ -13,7 +13,6 @@ import numpy as np
 from fxmm_core.conventions.units import Floats
 from fxmm_core.options import pricing, vanilla
 from fxmm_core.options.contract import TOUCHES, VANILLAS, Option
-from fxmm_core.options.smile.curve import STEP
 from fxmm_core.options.smile.smile import PILLARS, Smile
 
 _RISKS = ("vega", "vanna", "volga")
@@ -120,13 +119,9 @@ def _paid_above(level: float, smile: Smile) -> Floats:
         return np.array([market.spot * market.foreign_discount, market.domestic_discount])
     if level == math.inf:
         return np.zeros(2)
-    step = level * STEP * float(smile.curve.stdev[0]) / 10
-    below, vol, above = np.asarray(smile.vol([level - step, level, level + step]))
-    own = replace(market, vol=vol)
-    call = vanilla.greeks(1, level, own)
-    skew = call["vega"] * (above - below) / (2 * step)
-    digital = pricing.price(Option("digital-call", level), own) - skew
-    return np.array([call["price"] + level * digital, digital])
+    digital = market.domestic_discount * smile.chance_above(level)
+    call = vanilla.price(1, level, smile.conditions_at(level))
+    return np.array([call + level * digital, digital])
 
 
 def _hedge(option: Option, smile: Smile) -> Hedge:

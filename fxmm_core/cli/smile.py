@@ -1,0 +1,90 @@
+"""Build a volatility surface from quotes, and print its pillars and any arbitrage."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict, replace
+from typing import TYPE_CHECKING, Any
+
+from fxmm_core.cli.common import report
+from fxmm_core.errors import InputError, located
+
+if TYPE_CHECKING:
+    from fxmm_core.options.smile.quotes import PairQuotes
+    from fxmm_core.options.smile.smile import Smile
+
+_CONVENTIONS = {
+    "delta": "spot, forward, spot-pa or forward-pa",
+    "atm": "delta-neutral or forward",
+    "butterfly": "market or smile",
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="a TOML quotes file, or a table with a row a tenor")
+    add("--pair", help="such as EURUSD (default: the file's first)")
+    add("--trade-date", help="such as 2026-03-02 (default: the file's, or today)")
+    add("--spot", help="in place of the file's")
+    add("--domestic-rate", help="the second currency's, continuous and in percent")
+    add("--foreign-rate", help="the first currency's, continuous and in percent")
+    add("--holiday", action="append", default=[], help="an added one, such as USD=2026-03-02")
+    for name, choices in _CONVENTIONS.items():
+        add(f"--{name}", help=f"{choices} (default: the file's, or the market's usual)")
+    add("--expiry", help="a tenor or a date, whose vols to print as well")
+    add("--strike", action="append", default=[], help="with --expiry (default: its pillars)")
+    add("--json", action="store_true", help="print one JSON object")
+
+
+def run(options: Namespace) -> None:
+    from fxmm_core.figures.volatility_tables import surface_tables, tenor_records
+    from fxmm_core.options.smile.surface import Surface
+
+    if options.strike and not options.expiry:
+        raise InputError("--strike: a strike's vol depends on its expiry. Add --expiry.")
+    surface = Surface(_quotes(options))
+    with located("--expiry"):
+        smile = surface.at(options.expiry) if options.expiry else None
+    vols = _vols(smile, options.strike) if smile else []
+    result = {
+        "pair": surface.pair.name,
+        "date": str(surface.date),
+        "spot": surface.spot,
+        "tenors": tenor_records(surface),
+        "arbitrage": [asdict(found) for found in surface.arbitrage],
+    } | ({"vols": vols} if vols else {})
+
+    def text() -> str:
+        title = f"{surface.pair.name} on {surface.date}, spot {surface.spot:.6g}"
+        asked = ("Vol at {strike:.6g} to {expiry}: {vol:.3f}%".format(**each) for each in vols)
+        return "\n\n".join(filter(None, [title, surface_tables(surface).text(), "\n".join(asked)]))
+
+    report(options, result, text, [*surface.warnings, *(smile.warnings if smile else ())])
+
+
+def _quotes(options: Namespace) -> "PairQuotes":
+    from fxmm_core.conventions.dates import parse_date, parse_holidays
+    from fxmm_core.options.smile.quotes import RATE, SPOT, parse_quotes, read_text
+
+    numbers = {
+        name: allowed.parse(typed, "--" + name.replace("_", "-"))
+        for name, allowed in (("spot", SPOT), ("domestic_rate", RATE), ("foreign_rate", RATE))
+        if (typed := getattr(options, name)) is not None
+    }
+    with located("--trade-date"):
+        date = options.trade_date and parse_date(options.trade_date)
+    with located("--holiday"):
+        holidays = parse_holidays(options.holiday)
+    with located(options.file):
+        text = read_text(options.file)
+        quotes = parse_quotes(text, options.pair, date=date, holidays=holidays, **numbers)
+    chosen = {name: getattr(options, name) for name in _CONVENTIONS if getattr(options, name)}
+    return replace(quotes, quoting=replace(quotes.quoting, **chosen))
+
+
+def _vols(smile: "Smile", typed: list[str]) -> list[dict[str, Any]]:
+    from fxmm_core.options.contract import LEVEL
+
+    strikes = [LEVEL.parse(text, "--strike") for text in typed] or smile.strikes.tolist()
+    return [
+        {"expiry": str(smile.dates.expiry), "strike": strike, "vol": 100 * float(smile.vol(strike))}
+        for strike in strikes
+    ]
