@@ -1,5 +1,7 @@
 """Pips, and round illustrative rates for a market that gives no spots."""
 
+import math
+
 from fxmm_core.conventions.pairs import CurrencyPair
 
 _BASES = ("EUR", "GBP", "AUD", "NZD", "USD", "CAD", "CHF", "NOK", "SEK")  # the earlier comes first
@@ -29,3 +31,13 @@ def market_pair(one: str, other: str) -> CurrencyPair:
         return _BASES.index(code) if code in _BASES else len(_BASES) + (code == "JPY")
 
     return CurrencyPair(*sorted((one, other), key=rank))
+
+
+def pip_decimals(pair: CurrencyPair) -> int:
+    return round(-math.log10(pip_size(pair)))
+
+
+def big_figure(pair: CurrencyPair, rate: float) -> tuple[float, float]:
+    """The rate in whole figures of 100 pips, and the pips left: 1.3597 is 1.35 and 97."""
+    figures, pips = divmod(round(rate / pip_size(pair), 6), 100)
+    return round(100 * figures * pip_size(pair), 10), round(pips, 6)

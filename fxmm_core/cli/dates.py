@@ -1,0 +1,68 @@
+"""Print a pair's spot date, and an option's expiry and delivery."""
+
+from argparse import ArgumentParser, Namespace
+from datetime import date, timedelta
+
+from fxmm_core.cli.common import report
+from fxmm_core.conventions.calendars import calendar_warnings, known_pair, parse_holidays
+from fxmm_core.conventions.dates import Schedule
+from fxmm_core.conventions.tenors import parse_date
+from fxmm_core.errors import located
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_schedule(parser)
+    parser.add_argument("--tenor", help="such as ON, 1W, 3M or 1Y, or an expiry date")
+
+
+def add_schedule(parser: ArgumentParser) -> None:
+    parser.add_argument("pair", metavar="PAIR", help="such as EURUSD")
+    parser.add_argument(
+        "--trade-date", default="today", metavar="DATE", help="as 2026-03-02 (default: today)"
+    )
+    parser.add_argument(
+        "--holiday",
+        action="append",
+        default=[],
+        metavar="CCY=DATE",
+        help="a holiday to add, such as USD=2026-03-02; may be repeated",
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def schedule_of(options: Namespace) -> Schedule:
+    with located("PAIR"):
+        pair = known_pair(options.pair)
+    with located("--trade-date"):
+        trade = parse_date(options.trade_date)
+    with located("--holiday"):
+        return Schedule.of(pair, trade, parse_holidays(options.holiday))
+
+
+def run(options: Namespace) -> None:
+    schedule = schedule_of(options)
+    days = {"trade": schedule.trade, "spot": schedule.spot}
+    if options.tenor is not None:
+        with located("--tenor"):
+            days["expiry"], days["delivery"] = schedule.option_dates(options.tenor)
+
+    def text() -> str:
+        lines = [f"{name.title():<9} {day:%a} {day}" for name, day in days.items()]
+        holidays = _holidays(schedule, schedule.trade, schedule.spot)
+        if "delivery" in days:
+            holidays += _holidays(schedule, days["expiry"], days["delivery"])
+        return "\n".join(
+            [f"{schedule.pair.name}, T+{schedule.lag}", *lines, *dict.fromkeys(holidays)]
+        )
+
+    result = {"pair": schedule.pair.name} | {name: str(day) for name, day in days.items()}
+    report(options, result, text, calendar_warnings(schedule.pair, max(days.values())))
+
+
+def _holidays(schedule: Schedule, start: date, end: date) -> list[str]:
+    days = (start + timedelta(count) for count in range((end - start).days))
+    return [
+        f"{day} is a holiday in {' and '.join(closed)}."
+        for day in days
+        if (closed := schedule.closed(day))
+    ]

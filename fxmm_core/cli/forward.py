@@ -1,0 +1,124 @@
+"""Price outrights, an FX swap or a seasoned forward, from deposit rates or forward points."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fxmm_core.cli.common import report
+from fxmm_core.cli.dates import add_schedule, schedule_of
+from fxmm_core.errors import InputError, located, shown
+
+if TYPE_CHECKING:
+    from fxmm_core.conventions.dates import Schedule
+    from fxmm_core.options.curves import ForwardCurve
+    from fxmm_core.options.two_way import TwoWay
+
+_MOST_BYTES = 100_000
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_schedule(parser)
+    add = parser.add_argument
+    spot = parser.add_mutually_exclusive_group(required=True)
+    spot.add_argument("--spot", help="a mid, or bid/ask such as 1.0998/02")
+    spot.add_argument(
+        "--legs", nargs=2, metavar="PAIR=RATE", help="cross the spot from two other pairs"
+    )
+    add("--tenor", default="3M", help="such as SN, 1W or 3M, or a value date (default: 3M)")
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument(
+        "--base-rate", "--foreign-rate", metavar="PERCENT", help="a simple deposit rate, or bid/ask"
+    )
+    source.add_argument("--deposits", metavar="FILE", help="both currencies' rates by tenor")
+    source.add_argument("--points", metavar="FILE", help="forward points by tenor, in pips")
+    add("--quote-rate", "--domestic-rate", metavar="PERCENT", help="with --base-rate or --points")
+    for side in ("base", "quote"):
+        add(f"--{side}-day-count", type=int, choices=[360, 365], help="in place of the usual one")
+    add("--swap", choices=["par", "uneven"], help="also price an FX swap to the tenor")
+    add("--dealt-at", metavar="RATE", help="also value a forward to the tenor, dealt at this rate")
+    add("--amount", default="1", help="of the base currency, in millions (default: 1)")
+    add("--sell", action="store_true", help="we sell the base currency (in a swap, at spot)")
+
+
+def run(options: Namespace) -> None:
+    from fxmm_core.figures import forwards as figures
+    from fxmm_core.options.forwards import forward_value, fx_swap, parse_size
+    from fxmm_core.options.two_way import RATE
+
+    curve = _curve(options, schedule_of(options))
+    outright = curve.outright(options.tenor)
+    with located("--amount"):
+        amount = parse_size(options.amount) * (-1 if options.sell else 1)
+    board = figures.outrights_board(curve, outright)
+    result = {
+        "pair": curve.pair.name,
+        "spot_date": str(curve.schedule.spot),
+        "spot": vars(curve.spot),
+        **figures.outright_record(curve, outright),
+        "curve": [figures.outright_record(curve, each) for each in curve.outrights],
+    }
+    if options.swap:
+        swap = fx_swap(curve, options.tenor, amount, uneven=options.swap == "uneven")
+        board |= figures.swap_board(curve, swap)
+        result["swap"] = figures.valuation_record(swap)
+    if options.dealt_at is not None:
+        rate = RATE.parse(options.dealt_at, "--dealt-at")
+        deal = forward_value(curve, options.tenor, amount, rate)
+        board |= figures.seasoned_board(curve, deal)
+        result["seasoned"] = figures.valuation_record(deal)
+    report(options, result, board.text, curve.warnings_for(outright))
+
+
+def _curve(options: Namespace, schedule: "Schedule") -> "ForwardCurve":
+    from fxmm_core.options.curve_quotes import CurveBuilder
+
+    with located("--tenor"):
+        schedule.value_date(options.tenor)
+    day_counts = options.base_day_count, options.quote_day_count
+    builder = CurveBuilder(schedule, _spot(options), day_counts)
+    if options.deposits:
+        if options.quote_rate is not None:
+            raise InputError("--quote-rate: --deposits gives that rate already. Leave one out.")
+        with located(options.deposits):
+            return builder.from_deposits(_text(options.deposits))
+    quote = _deposit(options.quote_rate, "--quote-rate")
+    if options.points:
+        with located(options.points):
+            return builder.from_points(_text(options.points), quote)
+    return builder.from_flat_rates(_deposit(options.base_rate, "--base-rate"), quote, options.tenor)
+
+
+def _spot(options: Namespace) -> "TwoWay":
+    from fxmm_core.options.two_way import cross_rate, exchange_rate
+
+    if options.legs:
+        with located("--legs"):
+            return cross_rate(options.legs[0], options.legs[1], options.pair)[1]
+    with located("--spot"):
+        return exchange_rate(options.spot)
+
+
+def _deposit(text: str | None, flag: str) -> "TwoWay":
+    from fxmm_core.options.curve_quotes import DEPOSIT
+    from fxmm_core.options.two_way import two_way
+
+    if text is None:
+        raise InputError(
+            f"{flag} is missing. Give --base-rate and --quote-rate, "
+            "or --deposits, or --points and --quote-rate."
+        )
+    with located(flag):
+        return two_way(text, DEPOSIT)
+
+
+def _text(path: str) -> str:
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(_MOST_BYTES)  # the table's own limit then refuses a longer one
+    except OSError as error:
+        raise InputError(f"{error.strerror}. Give a text file with a tenor a line.") from None
+    is_wide = data[:2] in (b"\xff\xfe", b"\xfe\xff")
+    text = data.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{shown(path)} is not text. Save the sheet as CSV.")
+    return text

@@ -1,0 +1,213 @@
+"""Builds a forward curve from deposit rates or from forward points."""
+
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
+
+from fxmm_core.conventions.calendars import Holidays, calendar_warnings, days_in_year
+from fxmm_core.conventions.dates import Schedule
+from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.conventions.quoting import ILLUSTRATIVE_PER_USD, market_pair, pip_size
+from fxmm_core.conventions.tenors import tenor_word
+from fxmm_core.errors import InputError, located, shown
+from fxmm_core.options.curve_text import Row, read_table
+from fxmm_core.options.curves import ForwardCurve, Pillar
+from fxmm_core.options.two_way import Quoted, TwoWay, exchange_rate, two_way
+from fxmm_core.ranges import Range
+
+DEPOSIT = Range(-20, 200, "%")
+POINTS = Range(-1e7, 1e7, "pips")
+DAY_COUNTS = (360, 365)
+STANDARD_TENORS = ("1W", "1M", "2M", "3M", "6M", "9M", "1Y")
+_UP_TO_SPOT = ("ON", "TN", "SPOT")
+
+Quotes = str | Mapping[str, Quoted | Sequence[Quoted]]
+
+
+def forward_curve(
+    pair: CurrencyPair | str,
+    trade_date: date | str,
+    spot: Quoted,
+    *,
+    deposits: Quotes | None = None,
+    points: Quotes | None = None,
+    quote_rate: Quoted | None = None,
+    day_counts: tuple[int | None, int | None] = (None, None),
+    holidays: Holidays = (),
+) -> ForwardCurve:
+    """From a table's text, or a mapping by tenor, of one of these:
+
+    `deposits`: the base and then the quote currency's simple rates in percent, as two mids or two
+    bids and asks, such as {"3M": ("2.0/2.1", "4.0/4.1")}.
+    `points`: in pips, such as {"3M": "55.1/55.6"}. `quote_rate` then discounts.
+    """
+    schedule = Schedule.of(pair, trade_date, holidays)
+    with located("spot"):
+        rate = exchange_rate(spot)
+    builder = CurveBuilder(schedule, rate, day_counts)
+    if deposits is not None and points is None:
+        with located("deposits"):
+            return builder.from_deposits(deposits)
+    if points is None or deposits is not None or quote_rate is None:
+        raise InputError("the curve needs one source. Give deposits, or points and quote_rate.")
+    with located("quote_rate"):
+        deposit = two_way(quote_rate, DEPOSIT)
+    with located("points"):
+        return builder.from_points(points, deposit)
+
+
+class CurveBuilder:
+    """Builds one curve, and gathers its warnings on the way."""
+
+    def __init__(
+        self, schedule: Schedule, spot: TwoWay, day_counts: tuple[int | None, int | None]
+    ) -> None:
+        self.schedule, self.spot, self.pair = schedule, spot, schedule.pair
+        self.base_year = day_counts[0] or days_in_year(self.pair.base)
+        self.quote_year = day_counts[1] or days_in_year(self.pair.quote)
+        if not {self.base_year, self.quote_year} <= set(DAY_COUNTS):
+            raise InputError(f"day_counts: {shown(day_counts)} is not known. Use 360 or 365.")
+        self.warnings = _spot_warnings(self.pair, spot.mid)
+
+    def from_deposits(self, quotes: Quotes) -> ForwardCurve:
+        """The bid outright borrows the base at its ask, and lends the quote at its bid."""
+        rows, named = self._rows(quotes, (2, 4), "each currency's rate, or its bid and ask")
+        order = -1 if named == [self.pair.quote, self.pair.base] else 1
+        largest = 0.0
+
+        def pillar(row: Row, days: int) -> Pillar:
+            nonlocal largest
+            half = len(row.cells) // 2
+            halves = (row.cells[:half], row.cells[half:])[::order]
+            rates = [two_way("/".join(cells), DEPOSIT) for cells in halves]
+            largest = max(largest, *(abs(rate.mid) for rate in rates))
+            base = _growth(rates[0], days, self.base_year)
+            quote = _growth(rates[1], days, self.quote_year)
+            carry = TwoWay(quote.bid / base.ask, quote.ask / base.bid)
+            return Pillar(row.tenor, days, carry, quote.mid)
+
+        pillars = self._pillars(rows, pillar)
+        if 0 < largest < 0.15:
+            self.warnings.append("Every rate is under 0.15%. Rates are in percent: 4 means 4%.")
+        return self._curve(pillars)
+
+    def from_flat_rates(self, base: TwoWay, quote: TwoWay, *tenors: str) -> ForwardCurve:
+        """The same simple rates at the standard tenors, and at `tenors`."""
+        by_date = {self.schedule.value_date(each): each for each in (*tenors, *STANDARD_TENORS)}
+        by_date.pop(self.schedule.spot, None)
+        # A table's ON row is the swap before spot, so the overnight outright goes by its date.
+        names = [str(day) if tenor_word(name) == "ON" else name for day, name in by_date.items()]
+        return self.from_deposits({name: [base, quote] for name in names})
+
+    def from_points(self, quotes: Quotes, quote_rate: TwoWay) -> ForwardCurve:
+        rows, _ = self._rows(quotes, (1, 2), "the points, or their bid and ask")
+        pip, spot = pip_size(self.pair), self.spot
+
+        def pillar(row: Row, days: int) -> Pillar:
+            points = self._signed_points(row.cells)
+            carry = TwoWay(1 + points.bid * pip / spot.bid, 1 + points.ask * pip / spot.ask)
+            if carry.bid <= 0:
+                raise InputError(f"the outright is not above zero. Give points in pips of {pip:g}.")
+            return Pillar(row.tenor, days, carry, _growth(quote_rate, days, self.quote_year).mid)
+
+        curve = self._curve(self._pillars(rows, pillar))
+        for outright in curve.outrights:
+            if not DEPOSIT.low <= (implied := curve.deposit_rates(outright)[0]) <= DEPOSIT.high:
+                raise InputError(
+                    f"the {outright.tenor} points imply a {self.pair.base} rate of {implied:.0f}%. "
+                    f"Check the spot, and give points in pips of {pip:g}."
+                )
+        return curve
+
+    def _signed_points(self, cells: list[str]) -> TwoWay:
+        """Dealers drop the sign of a discount, and show it by putting the larger first."""
+        first, last = POINTS.parse(cells[0]), POINTS.parse(cells[-1])
+        if first > last and not any(cell[0] in "+-" for cell in cells):
+            self.warnings.append("Unsigned points with the larger first are read as negative.")
+            return TwoWay(-first, -last)
+        return two_way((first, last), POINTS)
+
+    def _rows(
+        self, quotes: Quotes, widths: tuple[int, int], wanted: str
+    ) -> tuple[list[Row], list[str]]:
+        table = read_table(_as_text(quotes), has_thousands=1 in widths)
+        if strangers := [code for code in table.currencies if code not in self.pair]:
+            raise InputError(
+                f"the header names {strangers[0]}, which is not in {self.pair.name}. "
+                "Change the pair or the table."
+            )
+        rows = [row for row in table.rows if tenor_word(row.tenor) not in _UP_TO_SPOT]
+        if not rows:
+            raise InputError("no tenor lies after spot. Add one, such as 1M.")
+        if len(rows) < len(table.rows):
+            self.warnings.append("The curve starts at spot, so ON, TN and spot rows are left out.")
+        for row in rows:
+            if (count := len(row.cells)) not in widths:
+                raise InputError(f"{row.place}: {count} values follow the tenor. Give {wanted}.")
+            if count != len(rows[0].cells) and isinstance(quotes, str):
+                raise InputError(
+                    f"{row.place}: {count} values follow the tenor, and {len(rows[0].cells)} on "
+                    f"{rows[0].place}. Fill every column."
+                )
+        if isinstance(quotes, str):
+            return rows, table.currencies
+        return [Row(row.tenor, row.tenor, row.cells) for row in rows], []
+
+    def _pillars(self, rows: list[Row], pillar: Callable[[Row, int], Pillar]) -> list[Pillar]:
+        found: dict[int, Pillar] = {}
+        for row in rows:
+            with located(row.place):
+                days = (self.schedule.value_date(row.tenor) - self.schedule.spot).days
+                if not days or days in found:
+                    twin = found[days].tenor if days else "spot"
+                    raise InputError(f"{row.tenor} has the value date of {twin}. Remove its row.")
+                found[days] = pillar(row, days)
+        return [found[days] for days in sorted(found)]
+
+    def _curve(self, pillars: list[Pillar]) -> ForwardCurve:
+        last = self.schedule.value_date(pillars[-1].tenor)
+        warnings = tuple(dict.fromkeys(self.warnings + calendar_warnings(self.pair, last)))
+        years = self.base_year, self.quote_year
+        return ForwardCurve(self.schedule, self.spot, tuple(pillars), years, warnings)
+
+
+def illustrative_spot(pair: CurrencyPair) -> float:
+    return ILLUSTRATIVE_PER_USD[pair.quote] / ILLUSTRATIVE_PER_USD[pair.base]
+
+
+def _growth(rate: TwoWay, days: int, year: int) -> TwoWay:
+    bid, ask = (1 + side / 100 * days / year for side in (rate.bid, rate.ask))
+    if bid <= 0:
+        raise InputError(f"{rate.bid:g}% for {days} days loses the whole deposit. Raise the rate.")
+    return TwoWay(bid, ask)
+
+
+def _as_text(quotes: Quotes) -> str:
+    def cells(given: object) -> str:
+        if isinstance(given, TwoWay):
+            return f"{given.bid}\t{given.ask}"
+        return "\t".join(map(cells, given)) if isinstance(given, tuple | list) else str(given)
+
+    def row(given: object) -> str:
+        """A mid beside a bid and an ask stands for both sides."""
+        parts = [cells(each) for each in given] if isinstance(given, tuple | list) else []
+        is_two_way = ["\t" in part or "/" in part for part in parts]
+        if not any(is_two_way):
+            return cells(given)
+        return "\t".join(
+            p if two else f"{p}\t{p}" for p, two in zip(parts, is_two_way, strict=True)
+        )
+
+    if isinstance(quotes, str):
+        return quotes
+    if not isinstance(quotes, Mapping):
+        raise InputError(f"{shown(quotes)} is not a table. Give its text, or a mapping by tenor.")
+    return "\n".join(f"{tenor}\t{row(given)}" for tenor, given in quotes.items())
+
+
+def _spot_warnings(pair: CurrencyPair, spot: float) -> list[str]:
+    warnings = []
+    if (usual := market_pair(pair.base, pair.quote)) != pair:
+        warnings.append(f"The market quotes this pair as {usual.name}.")
+    if not 1 / 3 < spot / illustrative_spot(pair) < 3:
+        warnings.append(f"A spot of {spot:g} is unusual for {pair.name}. Check it, and the pair.")
+    return warnings

@@ -1,0 +1,92 @@
+"""Tables by tenor, typed or pasted from a spreadsheet."""
+
+import csv
+import re
+from dataclasses import dataclass
+
+from fxmm_core.conventions.amounts import tidied
+from fxmm_core.conventions.calendars import CURRENCIES
+from fxmm_core.errors import InputError, located, shown
+
+MOST_ROWS = 100
+_MOST_CHARACTERS = 20_000
+_TENOR = re.compile(
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d{8}\b"
+    r"|\d\d?[- ]?(?!MTH|MON|DAY|WEE|YEA|WKS|YRS)[A-Z]{3,9}[- ]?\d{2,4}"
+    r"|\d+ ?[A-Z]+|[OTS]/?[NW]\b|SPOT\b",
+    re.IGNORECASE,
+)
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?([/.-])\w{1,3}\1\d{2,4}|\d\d? [A-Za-z]{3} \d{2,4}")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
+
+
+@dataclass(frozen=True)
+class Row:
+    place: str
+    tenor: str
+    cells: list[str]  # with a decimal point
+
+
+@dataclass(frozen=True)
+class Table:
+    rows: list[Row]
+    currencies: list[str]  # that the header names, in its order
+
+
+def read_table(text: str, *, has_thousands: bool) -> Table:
+    """`has_thousands` says whether 1,250 might be over a thousand."""
+    if len(text) > _MOST_CHARACTERS:
+        raise InputError(f"the table is too long. Keep to {MOST_ROWS} tenors.")
+    rows: list[Row] = []
+    header = ""
+    for number, line in enumerate(tidied(text).splitlines(), 1):
+        line = line.partition("#")[0].strip(" \t|;,\ufeff")
+        if not line.strip('-|: "'):
+            continue
+        if not rows and not re.search(r"\d", line):
+            header += f" {line.upper()}"
+            continue
+        with located(place := f"line {number}"):
+            rows.append(Row(place, *_split(line)))
+    if not 1 <= len(rows) <= MOST_ROWS:
+        raise InputError(f"the table has {len(rows)} rows. Give 1 to {MOST_ROWS}, a tenor on each.")
+    named = re.findall(r"(?<![A-Z])[A-Z]{3}(?![A-Z])", header)
+    currencies = [code for code in dict.fromkeys(named) if code in CURRENCIES]
+    return Table(_with_points(rows, has_thousands), currencies)
+
+
+def _split(line: str) -> tuple[str, list[str]]:
+    found = _TENOR.match(line := line.removeprefix('"'))
+    if not found:
+        raise InputError(f"{shown(line)} does not start with a tenor. Start with such as 1W or 3M.")
+    rest = line[found.end() :].removeprefix('"').strip(" :")
+    if rest.startswith(","):
+        cells = next(csv.reader([rest[1:]], skipinitialspace=True))
+    elif re.search(r"[\t;|]", rest):
+        cells = re.split(r"[\t;|]", rest)
+    else:
+        cells = re.split(r",? +", rest)
+    kept = " ".join(c for cell in cells if not _DATE.fullmatch(c := cell.strip(' "')))
+    return found[0].upper(), re.findall(r"[^\s/%]+", kept)
+
+
+def _with_points(rows: list[Row], has_thousands: bool) -> list[Row]:
+    """The whole table says what a comma means."""
+    cells = [cell for row in rows for cell in row.cells]
+    is_decimal = any("," in cell and not _GROUPED.fullmatch(cell) for cell in cells)
+    groups = has_thousands and not is_decimal
+
+    def plain(cell: str, place: str) -> str:
+        cell = re.sub(r"^\((.*)\)$", r"-\1", cell)
+        if "," not in cell:
+            return cell
+        if groups and not any("." in each for each in cells):
+            raise InputError(
+                f"{place}: the comma in {cell} could mark thousands or decimals. "
+                f"Write {cell.replace(',', '')} or {cell.replace(',', '.')}."
+            )
+        if groups or cell.rfind(".") > cell.rfind(","):
+            return cell.replace(",", "") if _GROUPED.fullmatch(cell) else cell
+        return cell.replace(".", "").replace(",", ".")
+
+    return [Row(r.place, r.tenor, [plain(cell, r.place) for cell in r.cells]) for r in rows]

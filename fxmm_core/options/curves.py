@@ -1,0 +1,93 @@
+"""A pair's outrights and deposit rates for any value date."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from fxmm_core.conventions.dates import Schedule
+from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.conventions.quoting import pip_size
+from fxmm_core.conventions.tenors import parse_tenor, tenor_word
+from fxmm_core.options.two_way import TwoWay
+
+
+@dataclass(frozen=True)
+class Outright:
+    """One value date. Its discount factors are at mid, and run from the spot date."""
+
+    tenor: str
+    value_date: date
+    days: int
+    rate: TwoWay
+    points: TwoWay  # in pips, each over its own side of spot
+    base_discount: float
+    quote_discount: float
+
+
+@dataclass(frozen=True)
+class Pillar:
+    """A quoted tenor: each side's outright over its spot, and a unit deposit's final worth."""
+
+    tenor: str
+    days: int
+    carry: TwoWay
+    quote_growth: float
+
+
+@dataclass(frozen=True)
+class ForwardCurve:
+    """Forward interest rates are flat between pillars. Past the last, its zero rates hold."""
+
+    schedule: Schedule
+    spot: TwoWay
+    pillars: tuple[Pillar, ...]  # in order of date
+    day_counts: tuple[int, int]  # of the base and the quote currency
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def pair(self) -> CurrencyPair:
+        return self.schedule.pair
+
+    @property
+    def outrights(self) -> list[Outright]:
+        return [self.outright(pillar.tenor) for pillar in self.pillars]
+
+    def outright(self, tenor: str | date) -> Outright:
+        """For a tenor or a value date."""
+        day = self.schedule.value_date(tenor)
+        days = (day - self.schedule.spot).days
+        bid, ask, growth = self._between_pillars(days)
+        rate, pip = TwoWay(self.spot.bid * bid, self.spot.ask * ask), pip_size(self.pair)
+        points = TwoWay((rate.bid - self.spot.bid) / pip, (rate.ask - self.spot.ask) / pip)
+        # Covered interest parity at mid, so that a forward struck there is worth nothing.
+        base_discount = rate.mid / self.spot.mid / growth
+        name = tenor_word(str(tenor))
+        if name != "SN" and isinstance(parse_tenor(tenor), date):
+            name = str(day)
+        return Outright(name, day, days, rate, points, base_discount, 1 / growth)
+
+    def deposit_rates(self, outright: Outright) -> tuple[float, float]:
+        """The simple rates of the base and the quote currency, in percent, that give its mid."""
+        discounts = outright.base_discount, outright.quote_discount
+        base, quote = (
+            100 * (1 / discount - 1) * year / max(outright.days, 1)
+            for discount, year in zip(discounts, self.day_counts, strict=True)
+        )
+        return base, quote
+
+    def warnings_for(self, *outrights: Outright) -> list[str]:
+        last = self.pillars[-1]
+        beyond = [
+            f"{each.tenor} lies past the last tenor, {last.tenor}, whose rates are extended to it."
+            for each in outrights
+            if each.days > last.days
+        ]
+        return list(dict.fromkeys([*self.warnings, *beyond]))
+
+    def _between_pillars(self, days: int) -> list[float]:
+        known = [0, *(pillar.days for pillar in self.pillars)]
+        factors = [(1, 1, 1), *((p.carry.bid, p.carry.ask, p.quote_growth) for p in self.pillars)]
+        stretch = max(1, days / known[-1])
+        logs = [stretch * np.interp(days, known, column) for column in np.log(factors).T]
+        return [float(factor) for factor in np.exp(np.clip(logs, -50, 50))]

@@ -1,0 +1,93 @@
+"""The value and the risk of outrights and FX swaps, at the curve's mid."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from fxmm_core.conventions.amounts import parse_millions
+from fxmm_core.conventions.quoting import pip_size
+from fxmm_core.conventions.units import BPS
+from fxmm_core.options.curves import ForwardCurve, Outright
+from fxmm_core.options.two_way import RATE
+from fxmm_core.ranges import Range
+
+AMOUNT = Range(-1e13, 1e13)
+_SIZE = Range(1e-6, 1e7, "M")
+
+
+@dataclass(frozen=True)
+class Leg:
+    """We receive `base_amount`, or pay it if it is negative, at `rate`."""
+
+    market: Outright
+    base_amount: float
+    rate: float
+
+    @property
+    def quote_amount(self) -> float:
+        return -self.base_amount * self.rate
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """As of the spot date. `value` and the two exposures are in the quote currency."""
+
+    legs: tuple[Leg, ...]
+    base_value: float  # of the base currency's flows, in that currency: the exposure to spot
+    quote_value: float
+    value: float
+    base_rate_exposure: float  # the gain if that currency's deposit rate rises by 1 bp
+    quote_rate_exposure: float
+
+
+def forward_value(
+    curve: ForwardCurve, value_date: date | str, amount: float, rate: float
+) -> Valuation:
+    """A forward dealt earlier, in which we buy `amount` of the base currency (sell if negative)."""
+    leg = Leg(curve.outright(value_date), AMOUNT.check(amount, "amount"), RATE.check(rate, "rate"))
+    return _valued(curve, [leg])
+
+
+def fx_swap(
+    curve: ForwardCurve, tenor: date | str, amount: float, *, uneven: bool = False
+) -> Valuation:
+    """We buy `amount` of the base currency at mid spot, and sell it back on our side of the points.
+
+    A negative amount sells and buys back. An uneven swap's far amount includes the base
+    currency's interest, which leaves no exposure to spot.
+    """
+    amount = AMOUNT.check(amount, "amount")
+    near, far = curve.outright(curve.schedule.spot), curve.outright(tenor)
+    points = far.points.ask if amount > 0 else far.points.bid
+    far_amount = -amount / far.base_discount if uneven else -amount
+    far_rate = curve.spot.mid + points * pip_size(curve.pair)
+    return _valued(curve, [Leg(near, amount, curve.spot.mid), Leg(far, far_amount, far_rate)])
+
+
+def parse_size(text: str) -> float:
+    """In units, from such as 10, 10m or 250k. A bare number under 100,000 counts millions."""
+    millions = parse_millions(text, "millions" if _is_small(text) else None)
+    return 1e6 * _SIZE.check(millions)
+
+
+def _is_small(text: str) -> bool:
+    return sum(map(str.isdigit, text.partition(".")[0])) <= 5 and text.count(".") < 2
+
+
+def _valued(curve: ForwardCurve, legs: Sequence[Leg]) -> Valuation:
+    spot, (base_year, quote_year) = curve.spot.mid, curve.day_counts
+    base = [(leg.base_amount, leg.market.base_discount, leg.market.days) for leg in legs]
+    quote = [(leg.quote_amount, leg.market.quote_discount, leg.market.days) for leg in legs]
+    base_value, base_exposure = _present_value(base, base_year)
+    quote_value, quote_exposure = _present_value(quote, quote_year)
+    value = spot * base_value + quote_value
+    return Valuation(
+        tuple(legs), base_value, quote_value, value, spot * base_exposure, quote_exposure
+    )
+
+
+def _present_value(flows: Sequence[tuple[float, float, int]], year: int) -> tuple[float, float]:
+    """And its change for 1 bp on the simple rate r, as the discount factor is 1 / (1 + rτ)."""
+    value = sum(amount * discount for amount, discount, _ in flows)
+    slope = sum(-amount * discount**2 * days / year for amount, discount, days in flows)
+    return value, slope * BPS

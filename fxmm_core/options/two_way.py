@@ -1,0 +1,110 @@
+"""Two-way prices, and the cross rate that two of them imply."""
+
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+
+from fxmm_core.conventions.amounts import tidied
+from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.conventions.quoting import market_pair
+from fxmm_core.errors import InputError, located, shown
+from fxmm_core.ranges import Range
+
+RATE = Range(1e-6, 1e6)
+_WIDEST = 1.1  # ask over bid; anything wider is a slip of the finger
+
+
+@dataclass(frozen=True)
+class TwoWay:
+    """The dealer buys, or borrows, at `bid`."""
+
+    bid: float
+    ask: float
+
+    @property
+    def mid(self) -> float:
+        return (self.bid + self.ask) / 2
+
+    @property
+    def inverse(self) -> "TwoWay":
+        return TwoWay(1 / self.ask, 1 / self.bid)
+
+
+Quoted = TwoWay | float | str | tuple[float, float]
+
+
+def two_way(given: Quoted, allowed: Range) -> TwoWay:
+    """From one number, a bid and an ask, or a text such as 4.85/4.90."""
+    if isinstance(given, str):
+        sides = [allowed.parse(side.removesuffix("%")) for side in _sides(given)]
+    elif isinstance(given, TwoWay):
+        sides = [allowed.check(given.bid), allowed.check(given.ask)]
+    else:
+        sides = [allowed.check(s) for s in (given if isinstance(given, tuple | list) else [given])]
+    if not 1 <= len(sides) <= 2:
+        raise InputError(f"{shown(given)} is not a price. Give one number, or bid/ask.")
+    if sides[0] > sides[-1]:
+        raise InputError(f"the bid {sides[0]:g} is above the ask {sides[-1]:g}. Put the bid first.")
+    return TwoWay(sides[0], sides[-1])
+
+
+def exchange_rate(given: Quoted) -> TwoWay:
+    """The ask may be its last digits alone: 1.4598/02 asks 1.4602."""
+    if isinstance(given, str):
+        given = _in_full(given)
+    rate = two_way(given, RATE)
+    if rate.ask > _WIDEST * rate.bid:
+        raise InputError(
+            f"the ask {rate.ask:g} is over 10% above the bid {rate.bid:g}. "
+            "Write such as 1.0998/02 or 1.0998/1.1002."
+        )
+    return rate
+
+
+def parse_leg(text: str) -> tuple[CurrencyPair, TwoWay]:
+    """From such as EURUSD 1.0998/02."""
+    found = re.fullmatch(r"([A-Za-z]{3}.?[A-Za-z]{3})[\s=:]*(.+)", str(text).strip())
+    if not found:
+        raise InputError(f"{shown(text)} is not a pair and its rate. Write EURUSD 1.0998/02.")
+    pair = CurrencyPair.parse(found[1])
+    with located(pair.name):
+        return pair, exchange_rate(found[2])
+
+
+def cross_rate(first: str, second: str, pair: str | None = None) -> tuple[CurrencyPair, TwoWay]:
+    """The cross of two legs such as "EURUSD 1.0998/02", in the market's order or as `pair`.
+
+    Its bid is what selling the base through both legs' markets would fetch.
+    """
+    legs = [parse_leg(first), parse_leg(second)]
+    (one, _), (other, _) = legs
+    shared = [code for code in (one.base, one.quote) if code in other]
+    if len(shared) != 1:
+        raise InputError(
+            f"{one.name} and {other.name} make no cross. Give legs that share one currency."
+        )
+    worth = {
+        (leg.base if leg.quote in shared else leg.quote): (
+            rate if leg.quote in shared else rate.inverse
+        )
+        for leg, rate in legs
+    }
+    cross = CurrencyPair.parse(pair) if pair else market_pair(*sorted(worth))
+    if {cross.base, cross.quote} != set(worth):
+        raise InputError(f"these legs do not give {cross.name}. Ask for {''.join(worth)}.")
+    base, quote = worth[cross.base], worth[cross.quote]
+    return cross, TwoWay(base.bid / quote.ask, base.ask / quote.bid)
+
+
+def _sides(text: str) -> list[str]:
+    return re.split(r"\s*/\s*|\s+(?!%)", tidied(text).strip())
+
+
+def _in_full(text: str) -> str:
+    sides = _sides(text)
+    found = re.fullmatch(r"(\d+\.(\d+))/(\d+)", "/".join(sides), re.ASCII)
+    if not found or len(found[3]) > len(found[2]) or len(text) > 40:
+        return text
+    bid, tick = Decimal(found[1]), Decimal(10) ** -len(found[2])
+    figure = tick * 10 ** len(found[3])
+    return f"{bid}/{bid + (int(found[3]) * tick - bid % figure + figure) % figure}"

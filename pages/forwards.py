@@ -1,0 +1,179 @@
+"""Forwards: dates, outrights, swaps, seasoned deals and cross rates."""
+
+import dash
+
+from fxmm_core.conventions.calendars import known_pair, parse_holidays
+from fxmm_core.conventions.dates import Schedule
+from fxmm_core.conventions.tenors import parse_date
+from fxmm_core.dashboard.calculator import Calculation, area, calculator_page, group
+from fxmm_core.dashboard.lab_layout import box, messages, panel, select
+from fxmm_core.dashboard.problems import setting
+from fxmm_core.dashboard.scenario import LAB
+from fxmm_core.figures import forwards as figures
+from fxmm_core.figures.board import Board
+from fxmm_core.options import forward_examples as examples
+from fxmm_core.options.curve_quotes import DEPOSIT, CurveBuilder
+from fxmm_core.options.curves import ForwardCurve
+from fxmm_core.options.forwards import forward_value, fx_swap, parse_size
+from fxmm_core.options.two_way import RATE, TwoWay, cross_rate, exchange_rate, parse_leg, two_way
+
+_SOURCES = {"deposits": "Deposits by tenor", "points": "Points by tenor", "flat": "Flat rates"}
+_USES = {"deposits": ["deposits"], "points": ["points", "quote_rate"]} | {
+    "flat": ["base_rate", "quote_rate"]
+}
+_TABLES = {"deposits": examples.DEPOSITS, "points": examples.POINTS}
+_DAY_COUNTS = {"usual": "The currency's own", "360": "act/360", "365": "act/365"}
+_SWAP_SIDES = {"buy": "Buy and sell back", "sell": "Sell and buy back"}
+_SWAP_KINDS = {"par": "Par: equal amounts", "uneven": "Uneven: with interest"}
+_DEAL_SIDES = {"buy": "Bought the base", "sell": "Sold the base"}
+_TENOR, _SIZE = "3M", "10"
+
+
+def board(form: Calculation) -> Board:
+    source = form.choice("fx.fwd.source", _SOURCES, "deposits")
+    form.hide(*{f"fx.fwd.{n}" for names in _USES.values() for n in names if n not in _USES[source]})
+    schedule = _schedule(form)
+    tenor = _tenor(form, schedule, "fx.tenor", _TENOR)
+    delivery = _tenor(form, schedule, "fx.fwd.deal_date", str(schedule.value_date(tenor)))
+    curve = _curve(form, schedule, source, tenor, delivery)
+    outright = curve.outright(tenor)
+    dealt = [curve.outright(delivery)] if form.text("fx.fwd.deal_date").strip() else []
+    form.warnings.extend(curve.warnings_for(outright, *dealt))
+    return (
+        figures.outrights_board(curve, outright)
+        | figures.points_board(curve, outright, form.theme)
+        | _swap(form, curve, tenor)
+        | _seasoned(form, curve, delivery)
+        | _cross(form)
+    )
+
+
+def _schedule(form: Calculation) -> Schedule:
+    pair = form.read("fx.pair", known_pair, examples.PAIR)
+    trade = form.read("fx.date", parse_date, "today")
+    return Schedule.of(pair, trade, form.read("fx.holidays", parse_holidays))
+
+
+def _tenor(form: Calculation, schedule: Schedule, name: str, default: str) -> str:
+    form.hint(name, default)
+    form.read(name, schedule.value_date, default)
+    return form.read(name, str, default)
+
+
+def _curve(form: Calculation, schedule: Schedule, source: str, *tenors: str) -> ForwardCurve:
+    pair = schedule.pair
+    form.hint("fx.fwd.spot", examples.spot(pair))
+    spot = form.read("fx.fwd.spot", exchange_rate, examples.spot(pair))
+    base_year, quote_year = (
+        None if (year := form.choice(name, _DAY_COUNTS, "usual")) == "usual" else int(year)
+        for name in ("fx.fwd.base_days", "fx.fwd.quote_days")
+    )
+    builder = CurveBuilder(schedule, spot, (base_year, quote_year))
+
+    def deposit(name: str, currency: str) -> TwoWay:
+        form.hint(f"fx.fwd.{name}", example := examples.deposit(currency))
+        if name not in _USES[source]:
+            return two_way(example, DEPOSIT)
+        return form.read(f"fx.fwd.{name}", lambda text: two_way(text, DEPOSIT), example)
+
+    base, quote = deposit("base_rate", pair.base), deposit("quote_rate", pair.quote)
+    if source != "flat":
+        text = form.text(f"fx.fwd.{source}", _TABLES[source])
+        if text != _TABLES[source] or pair.name == examples.PAIR:
+            with setting(f"{LAB}fx.fwd.{source}"):
+                is_points = source == "points"
+                return (
+                    builder.from_points(text, quote) if is_points else builder.from_deposits(text)
+                )
+        form.warnings.append(
+            f"The table is the {examples.PAIR} example, so {pair.name} is priced from "
+            "illustrative flat rates. Paste your own over it."
+        )
+    return builder.from_flat_rates(base, quote, *tenors)
+
+
+def _amount(form: Calculation, deal: str) -> float:
+    size = form.read(f"fx.fwd.{deal}_size", parse_size, _SIZE)
+    return size if form.choice(f"fx.fwd.{deal}_side", _DEAL_SIDES, "buy") == "buy" else -size
+
+
+def _swap(form: Calculation, curve: ForwardCurve, tenor: str) -> Board:
+    uneven = form.choice("fx.fwd.swap_kind", _SWAP_KINDS, "par") == "uneven"
+    return figures.swap_board(curve, fx_swap(curve, tenor, _amount(form, "swap"), uneven=uneven))
+
+
+def _seasoned(form: Calculation, curve: ForwardCurve, delivery: str) -> Board:
+    form.hint("fx.fwd.deal_rate", example := examples.dealt_rate(curve.pair, curve.spot.mid))
+    rate = form.read("fx.fwd.deal_rate", RATE.parse, example)
+    deal = forward_value(curve, delivery, _amount(form, "deal"), rate)
+    return figures.seasoned_board(curve, deal)
+
+
+def _cross(form: Calculation) -> Board:
+    given = list(zip(("fx.fwd.leg1", "fx.fwd.leg2"), examples.LEGS, strict=True))
+    legs = [form.read(name, parse_leg, example) for name, example in given]
+    with setting(f"{LAB}fx.fwd.leg2"):
+        cross = cross_rate(*(form.read(name, str, example) for name, example in given))
+    return figures.cross_board(legs, cross)
+
+
+_TWO_WAY = "A mid, or bid/ask"
+_CONTROLS = [
+    group(
+        "Market",
+        box("fx.pair", "Pair", "G10, MXN, CZK, DKK, HKD, PLN, ZAR and crosses", examples.PAIR),
+        box("fx.fwd.spot", "Spot", f"{_TWO_WAY}, such as 1.0998/02"),
+        box("fx.date", "Trade date", "Such as 2026-03-02 or 2 Mar 2026", "today"),
+        box("fx.tenor", "Tenor or value date", "Such as SN, 1W, 3M or 2026-09-15", _TENOR),
+        box("fx.holidays", "Added holidays", "Such as USD=2026-03-02, JPY=2026-05-07", "none"),
+        messages("fx.pair", "fx.fwd.spot", "fx.date", "fx.tenor", "fx.holidays"),
+        select("fx.fwd.source", "Curve from", _SOURCES),
+        area("fx.fwd.deposits", "Deposit rates in percent", examples.DEPOSITS, takes_file=True),
+        area("fx.fwd.points", "Forward points in pips", examples.POINTS, takes_file=True),
+        box("fx.fwd.base_rate", "Base deposit rate (%)", f"{_TWO_WAY}, in simple interest"),
+        box("fx.fwd.quote_rate", "Quote deposit rate (%)", f"{_TWO_WAY}, in simple interest"),
+        messages("fx.fwd.source", "fx.fwd.base_rate", "fx.fwd.quote_rate"),
+        hint="The opening numbers are illustrative. Type or paste your own.",
+    ),
+    group(
+        "Swap",
+        select("fx.fwd.swap_side", "We", _SWAP_SIDES),
+        box("fx.fwd.swap_size", "Amount (M of base)", "On the near leg", _SIZE),
+        select("fx.fwd.swap_kind", "Far amount", _SWAP_KINDS),
+        messages("fx.fwd.swap_side", "fx.fwd.swap_size", "fx.fwd.swap_kind"),
+    ),
+    group(
+        "Seasoned forward",
+        select("fx.fwd.deal_side", "We", _DEAL_SIDES),
+        box("fx.fwd.deal_size", "Amount (M of base)", "Such as 10 or 250k", _SIZE),
+        box("fx.fwd.deal_rate", "Dealt at", "The outright rate of the deal"),
+        box("fx.fwd.deal_date", "Value date", "Left empty, it is that of the tenor above"),
+        messages("fx.fwd.deal_side", "fx.fwd.deal_size", "fx.fwd.deal_rate", "fx.fwd.deal_date"),
+    ),
+    group(
+        "Cross rate",
+        box("fx.fwd.leg1", "First leg", "A pair and its rate", examples.LEGS[0]),
+        box("fx.fwd.leg2", "Second leg", "A pair that shares one currency", examples.LEGS[1]),
+        messages("fx.fwd.leg1", "fx.fwd.leg2"),
+    ),
+    group(
+        "Day counts",
+        select("fx.fwd.base_days", "Base currency", _DAY_COUNTS),
+        select("fx.fwd.quote_days", "Quote currency", _DAY_COUNTS),
+        messages("fx.fwd.base_days", "fx.fwd.quote_days"),
+        is_open=False,
+    ),
+]
+
+dash.register_page(__name__, path="/forwards", name="Forwards", title="Forwards · fxmm", order=32)
+layout = calculator_page(
+    "forwards",
+    "Where is the outright, and what is a swap or an old deal worth?",
+    board,
+    _CONTROLS,
+    panel("outrights", 7),
+    panel("points", 5),
+    panel("swap", 6),
+    panel("seasoned", 6),
+    panel("cross", 6),
+)
