@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from fxmm_core.cli.common import report
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.errors import InputError, located, shown
-from fxmm_core.options.contract import KINDS, LEVEL, REBATE, TOUCHES, Option
+from fxmm_core.options.contract import KINDS, LEVEL, REBATE, TOUCHES, VANILLAS, Option
 from fxmm_core.ranges import Range
 
 if TYPE_CHECKING:
@@ -128,6 +128,12 @@ def _option(options: Namespace, conditions: "Conditions") -> Option:
             )
         barrier = LEVEL.parse(level, "--barrier") if equals else None
     elif (lower or upper) and options.kind.lower() not in TOUCHES:
+        if not (lower and upper):
+            flag, way = ("--lower", "down") if lower else ("--upper", "up")
+            raise InputError(
+                f"{flag}: a double barrier needs both levels. Give both, or for a single one "
+                f"write --barrier {way}-out={lower or upper:g}."
+            )
         barrier_type = "double-out"
     return Option(
         options.kind.lower(),
@@ -157,6 +163,10 @@ def _strike(options: Namespace, conditions: "Conditions") -> float | None:
     convention = options.delta_convention or "spot"
     if options.atm is not None:
         return float(deltas.atm_strike(conditions, options.atm, convention))
+    if not conditions.vol * conditions.years:
+        raise InputError(
+            "--delta: with no vol or no time, a delta has no one strike. Give --strike."
+        )
     delta = _number(options, "delta", typed.DELTA) / 100
     if options.kind.lower().endswith("put"):
         delta = -abs(delta)
@@ -178,10 +188,12 @@ def _premium(
 ) -> dict[str, Any]:
     from fxmm_core.options import premium, typed
 
-    quoted = premium.Premium.of(option, price, spot)
+    quoted = premium.Premium(option, price, spot)
     result: dict[str, Any] = quoted.styles
     if pair:
-        result |= {"pips": quoted.pips(pair), "usual_style": premium.usual_style(option, pair)}
+        result["usual_style"] = premium.usual_style(option, pair)
+        if option.kind in VANILLAS:
+            result["pips"] = quoted.pips(pair)
     if options.notional is not None:
         result |= quoted.amounts(_number(options, "notional", typed.NOTIONAL))
     return result
@@ -194,7 +206,7 @@ def _text(option: Option, result: dict[str, Any], pair: CurrencyPair | None) -> 
     rows += [("forward", f"{result['forward']:.7g}", ""), ("vol", f"{result['vol']:.6g}", "%")]
     rows += [("price", f"{result['price']:.6g}", quote), ("", "", "")]
     rows += [
-        (key.replace("_", " "), f"{scale * result[key]:.6g}", unit)
+        (key.replace("_", " "), f"{round(scale * result[key], 12) + 0.0:.6g}", unit)
         for key, (scale, unit) in _SCREEN.items()
     ]
     units = {
@@ -210,6 +222,6 @@ def _text(option: Option, result: dict[str, Any], pair: CurrencyPair | None) -> 
     for key, unit in units.items():
         if key in result["premium"]:
             figure = format(result["premium"][key], ",.2f" if key.endswith("amount") else ".6g")
-            rows.append(("premium" if key == "quote_per_base" else "", figure, unit))
+            rows.append(("premium", figure, unit))
     lines = (f"{label:<31}{figure:>15}  {unit}".rstrip() for label, figure, unit in rows)
     return "\n".join([f"{pair.name + ' ' if pair else ''}{option.name}", "", *lines])

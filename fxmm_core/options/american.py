@@ -14,11 +14,12 @@ from scipy.linalg.lapack import dptsv
 from fxmm_core.conventions.units import Floats
 from fxmm_core.options import vanilla
 from fxmm_core.options.conditions import Conditions, Number
+from fxmm_core.options.vanilla import Flags
 
 _REACH = 4.5  # stdevs, each side of spot
 _NODES_PER_STDEV = 36
 _MOST_NODES = 1500
-_STEPS = 70
+_STEPS = 40
 _VOL_BUMP = 0.04  # of the vol: wide enough to average over the grid
 _RATE_BUMP = 5e-4
 
@@ -61,8 +62,12 @@ def _greeks(sign: int, strike: float, c: Conditions, bumped: bool) -> vanilla.Gr
         c.spot, c.years, np.abs(c.vol + vols), c.domestic_rate + domestic, c.foreign_rate + foreign
     )
     x, nodes = np.log(c.spot), _grid(c)
-    rights, exercised = _early_exercise(sign, strike, replace(markets, spot=np.exp(nodes)))
-    spline = CubicSpline(nodes, rights, axis=1)
+    markets = replace(markets, spot=np.exp(nodes))
+    steps = round(_STEPS * min(max(1.0, _carry(c) / 2), 2.0))
+    (coarse, _), (fine, exercised) = (
+        _early_exercise(sign, strike, markets, n * steps) for n in (1, 2)
+    )
+    spline = CubicSpline(nodes, fine + (fine - coarse) / 3 * (1 - exercised), axis=1)  # Richardson
     right, slope, bend = spline(x), spline(x, 1) / c.spot, spline(x, 2)[0] / c.spot**2
     intrinsic = sign * (c.spot - strike)
     value = european["price"] + np.maximum(right[0], 0.0)
@@ -86,18 +91,22 @@ def _greeks(sign: int, strike: float, c: Conditions, bumped: bool) -> vanilla.Gr
     return {key: found[key] for key in european}
 
 
+def _carry(c: Conditions) -> float:
+    """In stdevs. Much of it squeezes the price's bend into a thin layer by the exercise region."""
+    return float(np.abs(c.domestic_rate - c.foreign_rate) * c.years / vanilla.stdev(c))
+
+
 def _grid(c: Conditions) -> Floats:
     """Even in log spot."""
     x, spread = np.log(c.spot), max(float(vanilla.stdev(c)), 5e-4)
-    # Strong carry squeezes the fall of the price, beside the exercise region, into a thin layer.
-    carry = abs(c.domestic_rate - c.foreign_rate) * c.years / spread
-    fineness = _NODES_PER_STDEV * min(max(1.0, carry, math.sqrt(spread / 0.25)), 3.0)
-    gap = max(spread / fineness, (np.ptp(x) + 2 * _REACH * spread) / _MOST_NODES)
+    fineness = _NODES_PER_STDEV * min(max(1.0, _carry(c), math.sqrt(spread / 0.25)), 3.0)
+    span = float(np.ptp(x))
+    gap = max(spread / fineness, (span + 2 * _REACH * spread) / _MOST_NODES)
     margin = math.ceil(_REACH * spread / gap) + 2
-    return np.min(x) + gap * np.arange(-margin, math.ceil(np.ptp(x) / gap) + margin + 1)
+    return np.min(x) + gap * np.arange(-margin, math.ceil(span / gap) + margin + 1)
 
 
-def _early_exercise(sign: int, strike: float, c: Conditions) -> tuple[Floats, Floats]:
+def _early_exercise(sign: int, strike: float, c: Conditions, steps: int) -> tuple[Floats, Floats]:
     """By market and node: the value of the right today, and whether it is used at once.
 
     Steps are second-order backward differences, shortest at expiry and today.
@@ -105,7 +114,7 @@ def _early_exercise(sign: int, strike: float, c: Conditions) -> tuple[Floats, Fl
     spots = np.asarray(c.spot)
     diffusion = c.vol**2 * c.years / (2 * math.log(spots[1] / spots[0]) ** 2)
     drift = (c.domestic_rate - c.foreign_rate - c.vol**2 / 2) * c.years
-    left = (1 - np.cos(np.linspace(0, np.pi, _STEPS + 1))) / 2
+    left = (1 - np.cos(np.linspace(0, np.pi, steps + 1))) / 2
     right = earlier = np.zeros((np.size(drift), spots.size))
     exercised, last = right > 0, math.inf
     for share, step in zip(left[1:], np.diff(left), strict=True):
@@ -120,11 +129,11 @@ def _early_exercise(sign: int, strike: float, c: Conditions) -> tuple[Floats, Fl
     return right, exercised.astype(float)
 
 
-def _step(known: Floats, gain: Floats, coupling: Number, guess: Floats) -> tuple[Floats, Floats]:
+def _step(known: Floats, gain: Floats, coupling: Number, guess: Flags) -> tuple[Floats, Flags]:
     """An implicit step that stays above `gain`, by improving a guess at where it binds."""
     links = np.zeros_like(known) + coupling
     links[:, -1] = 0  # the markets lie end to end in one tridiagonal system
-    link, floor, source, fixed = links.ravel()[:-1], gain.ravel(), known.ravel(), guess.ravel() > 0
+    link, floor, source, fixed = links.ravel()[:-1], gain.ravel(), known.ravel(), guess.ravel()
 
     def neighbours(values: Floats) -> Floats:
         total = np.zeros_like(values)

@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import erfcx
 
-from fxmm_core.conventions.units import Floats
 from fxmm_core.options import vanilla
 from fxmm_core.options.conditions import Conditions, Number
 from fxmm_core.options.contract import DIGITALS, Option
@@ -40,7 +39,7 @@ class _Walk:
         return 2 * _FAR if self.lower is None or self.upper is None else self.upper - self.lower
 
 
-def touched(option: Option, spot: Number) -> Floats:
+def touched(option: Option, spot: Number) -> vanilla.Flags:
     lower, upper = option.levels
     return np.asarray((spot <= (lower or 0.0)) | (spot >= (upper or math.inf)))
 
@@ -48,12 +47,12 @@ def touched(option: Option, spot: Number) -> Floats:
 def survival(option: Option, conditions: Conditions) -> Number:
     """The chance of touching no level, under the domestic risk-neutral measure."""
     chance = _chance(_walk(option, conditions), -_FAR, _FAR)
-    return chance * ~touched(option, conditions.spot)
+    return np.where(touched(option, conditions.spot), 0.0, chance)[()]
 
 
 def price(option: Option, conditions: Conditions) -> Number:
     hit, walk = touched(option, conditions.spot), _walk(option, conditions)
-    value = _payout(option, conditions, walk) * ~hit
+    value = np.where(hit, 0.0, _payout(option, conditions, walk))
     if option.knocks_in:
         value = _payout(option, conditions, _Walk(walk.mean, walk.stdev)) - value
     value = np.maximum(value, 0.0)

@@ -9,6 +9,7 @@ from fxmm_core.errors import InputError
 from fxmm_core.options import vanilla
 from fxmm_core.options.conditions import Conditions, Number
 from fxmm_core.options.contract import check_choice
+from fxmm_core.options.vanilla import Flags
 
 DELTAS = ("spot", "forward", "spot-pa", "forward-pa")  # pa: premium-adjusted
 ATMS = ("spot", "forward", "delta-neutral")
@@ -59,7 +60,7 @@ def _meaning(conditions: Conditions, convention: str) -> tuple[Number, bool]:
     return scale, convention.endswith("-pa")
 
 
-def _adjusted_root(sign: Number, size: Number, spread: Number, low: bool) -> tuple[Number, Number]:
+def _adjusted_root(sign: Number, size: Number, spread: Number, low: bool) -> tuple[Number, Flags]:
     """Solves (K/F)·N(z) = size for z = sign·d2.
 
     The logarithm of the left side is concave in z, so Newton's steps approach a root from one
@@ -87,7 +88,7 @@ def _peak(spread: Number) -> Number:
     return np.exp(log_ndtr(z) - spread * (z + spread / 2)).max(axis=0)
 
 
-def _unreachable(delta: Number, fine: Number, most: Number, convention: str) -> InputError:
+def _unreachable(delta: Number, fine: Flags, most: Number, convention: str) -> InputError:
     deltas, good, limits = (x.ravel() for x in np.broadcast_arrays(delta, fine, most))
     i = good.argmin()
     return InputError(

@@ -51,7 +51,10 @@ def implied_vols(option: Option, premium: float, conditions: Conditions) -> list
             "that price over a whole range of vols. Give the vol instead."
         )
     crossed = np.flatnonzero(np.sign(misses[:-1]) * np.sign(misses[1:]) < 0)
-    roots = [brentq(lambda v: price(v) - premium, *vols[i : i + 2], xtol=1e-11) for i in crossed]
+    roots = [
+        brentq(lambda v: float(price(v)) - premium, vols[i], vols[i + 1], xtol=1e-11)
+        for i in crossed
+    ]
     roots += vols[misses == 0].tolist()
     if not roots:
         raise InputError(

@@ -11,32 +11,29 @@ _IN_PIPS = ("EURUSD", "EURCAD", "EURGBP", "GBPUSD", "AUDUSD", "NZDUSD")
 
 @dataclass(frozen=True)
 class Premium:
-    """`price` is in the quote currency, for an option on `base_notional` and `quote_notional`."""
+    """`price` is in the quote currency, for one unit of the option."""
 
+    option: Option
     price: float
     spot: float
-    base_notional: float
-    quote_notional: float
-
-    @classmethod
-    def of(cls, option: Option, price: float, spot: float) -> "Premium":
-        """A vanilla's two notionals are related by its strike, and a payout's by spot."""
-        if option.kind in VANILLAS and option.strike is not None:
-            return cls(price, spot, 1.0, option.strike)
-        return cls(price, spot, *((1.0, spot) if option.pays == "base" else (1 / spot, 1.0)))
 
     @property
     def styles(self) -> dict[str, float]:
-        in_base = self.price / self.spot
+        """A digital or a touch has only one: a percentage of its payout."""
+        option, in_base = self.option, self.price / self.spot
+        if option.kind not in VANILLAS or option.strike is None:
+            return {
+                f"{option.pays}_percent": 100 * (in_base if option.pays == "base" else self.price)
+            }
         return {
-            "quote_per_base": self.price / self.base_notional,
-            "quote_percent": 100 * self.price / self.quote_notional,
-            "base_per_quote": in_base / self.quote_notional,
-            "base_percent": 100 * in_base / self.base_notional,
+            "quote_per_base": self.price,
+            "quote_percent": 100 * self.price / option.strike,
+            "base_per_quote": in_base / option.strike,
+            "base_percent": 100 * in_base,
         }
 
     def pips(self, pair: CurrencyPair) -> float:
-        return self.styles["quote_per_base"] / pip_size(pair)
+        return self.price / pip_size(pair)
 
     def amounts(self, notional: float) -> dict[str, float]:
         """What is paid, in either currency. The notional of a digital or touch is its payout."""

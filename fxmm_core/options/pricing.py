@@ -72,7 +72,7 @@ def _by_differences(option: Option, conditions: Conditions) -> Greeks:
     spots, weights = _spot_stencil(option, c)
 
     def along_spot(vol: Number) -> tuple[Number, Number, Number]:
-        values = barriers.price(option, replace(c, spot=spots, vol=vol))
+        values = np.asarray(barriers.price(option, replace(c, spot=spots, vol=vol)))
         slope, curvature = (weights * (values - values[0])).sum(axis=1)
         return np.where(spots == c.spot, values, 0.0).sum(axis=0), slope, curvature
 
@@ -83,12 +83,14 @@ def _by_differences(option: Option, conditions: Conditions) -> Greeks:
 
     step = 3e-4 * np.maximum(c.vol, 0.01)
     value, delta, gamma = along_spot(c.vol)
-    (up, delta_up, _), (down, delta_down, _) = (along_spot(abs(c.vol + s)) for s in (step, -step))
+    (up, delta_up, _), (down, delta_down, _) = (
+        along_spot(np.abs(c.vol + s)) for s in (step, -step)
+    )
     paid = barriers.touched(option, c.spot) & (not option.knocks_in)
     return vanilla.delta_conventions(value, delta, c) | {
         "gamma": gamma,
         "vega": (up - down) / (2 * step),
-        "theta": vanilla.theta(value, delta, gamma, c) * ~paid,
+        "theta": np.where(paid, 0.0, vanilla.theta(value, delta, gamma, c))[()],
         "domestic_rho": rho("domestic_rate"),
         "foreign_rho": rho("foreign_rate"),
         "vanna": (delta_up - delta_down) / (2 * step),

@@ -6,12 +6,14 @@ Arguments broadcast. Greeks are per unit of spot, vol or rate, and theta is per 
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from fxmm_core.errors import InputError
 from fxmm_core.options.conditions import Conditions, Number
 
 Greeks = dict[str, Number]
+Flags = NDArray[np.bool_]
 
 LEAST_STDEV = 1e-14  # stands in for zero, so that each formula gives its own limit
 _MOST_STDEV = 40.0  # beyond it a price equals its ceiling in floating point
