@@ -17,7 +17,7 @@ from fxmm_core.options.conditions import Conditions, Number
 from fxmm_core.options.vanilla import Flags
 
 _REACH = 4.5  # stdevs, each side of spot
-_NODES_PER_STDEV = 36
+_NODES_PER_STDEV = 54
 _MOST_NODES = 1500
 _STEPS = 40
 _VOL_BUMP = 0.04  # of the vol: wide enough to average over the grid
@@ -68,7 +68,7 @@ def _greeks(sign: int, strike: float, c: Conditions, bumped: bool) -> vanilla.Gr
         _early_exercise(sign, strike, markets, n * steps) for n in (1, 2)
     )
     spline = CubicSpline(nodes, fine + (fine - coarse) / 3 * (1 - exercised), axis=1)  # Richardson
-    right, slope, bend = spline(x), spline(x, 1) / c.spot, spline(x, 2)[0] / c.spot**2
+    right, slope = spline(x), spline(x, 1) / c.spot
     intrinsic = sign * (c.spot - strike)
     value = european["price"] + np.maximum(right[0], 0.0)
     held = (np.interp(x, nodes, exercised[0]) < 1) & (value >= intrinsic) | (intrinsic <= 0)
@@ -76,6 +76,7 @@ def _greeks(sign: int, strike: float, c: Conditions, bumped: bool) -> vanilla.Gr
     if not bumped:
         return {"price": value}
     delta = np.where(held, european["delta"] + slope[0], sign)
+    bend = _curvature(x, nodes, spline(nodes)[0], exercised[0]) / c.spot**2
     gamma = np.maximum(european["gamma"] + bend - slope[0] / c.spot, 0.0)
     extra = {
         "vega": (right[1] - right[2]) / (2 * step),
@@ -91,6 +92,14 @@ def _greeks(sign: int, strike: float, c: Conditions, bumped: bool) -> vanilla.Gr
     return {key: found[key] for key in european}
 
 
+def _curvature(x: Number, nodes: Floats, values: Floats, exercised: Floats) -> Number:
+    """Gamma jumps at the edge of exercise, where a spline would ring, so this keeps clear of it."""
+    clear = np.convolve(exercised, np.ones(3), "valid") == 0
+    if not clear.any():
+        return 0.0
+    return np.interp(x, nodes[1:-1][clear], np.diff(values, 2)[clear]) / (nodes[1] - nodes[0]) ** 2
+
+
 def _carry(c: Conditions) -> float:
     """In stdevs. Much of it squeezes the price's bend into a thin layer by the exercise region."""
     return float(np.abs(c.domestic_rate - c.foreign_rate) * c.years / vanilla.stdev(c))
@@ -99,7 +108,7 @@ def _carry(c: Conditions) -> float:
 def _grid(c: Conditions) -> Floats:
     """Even in log spot."""
     x, spread = np.log(c.spot), max(float(vanilla.stdev(c)), 5e-4)
-    fineness = _NODES_PER_STDEV * min(max(1.0, _carry(c), math.sqrt(spread / 0.25)), 3.0)
+    fineness = _NODES_PER_STDEV * min(max(1.0, _carry(c) / 1.5, math.sqrt(spread / 0.5)), 2.0)
     span = float(np.ptp(x))
     gap = max(spread / fineness, (span + 2 * _REACH * spread) / _MOST_NODES)
     margin = math.ceil(_REACH * spread / gap) + 2
