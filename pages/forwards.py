@@ -11,6 +11,7 @@ from fxmm_core.dashboard.problems import setting
 from fxmm_core.dashboard.scenario import LAB
 from fxmm_core.figures import forwards as figures
 from fxmm_core.figures.board import Board
+from fxmm_core.figures.dates import dates_board
 from fxmm_core.options import forward_examples as examples
 from fxmm_core.options.curve_quotes import DEPOSIT, CurveBuilder
 from fxmm_core.options.curves import ForwardCurve
@@ -18,8 +19,10 @@ from fxmm_core.options.forwards import forward_value, fx_swap, parse_size
 from fxmm_core.options.two_way import RATE, TwoWay, cross_rate, exchange_rate, parse_leg, two_way
 
 _SOURCES = {"deposits": "Deposits by tenor", "points": "Points by tenor", "flat": "Flat rates"}
-_USES = {"deposits": ["deposits"], "points": ["points", "quote_rate"]} | {
-    "flat": ["base_rate", "quote_rate"]
+_USES = {
+    "deposits": ["deposits"],
+    "points": ["points", "quote_rate"],
+    "flat": ["base_rate", "quote_rate"],
 }
 _TABLES = {"deposits": examples.DEPOSITS, "points": examples.POINTS}
 _DAY_COUNTS = {"usual": "The currency's own", "360": "act/360", "365": "act/365"}
@@ -45,6 +48,7 @@ def board(form: Calculation) -> Board:
         | _swap(form, curve, tenor)
         | _seasoned(form, curve, delivery)
         | _cross(form)
+        | dates_board(schedule, tenor)
     )
 
 
@@ -175,5 +179,6 @@ layout = calculator_page(
     panel("points", 5),
     panel("swap", 6),
     panel("seasoned", 6),
+    panel("dates", 6),
     panel("cross", 6),
 )

@@ -1,7 +1,6 @@
 """Print a pair's spot date, and an option's expiry and delivery."""
 
 from argparse import ArgumentParser, Namespace
-from datetime import date, timedelta
 
 from fxmm_core.cli.common import report
 from fxmm_core.conventions.calendars import calendar_warnings, known_pair, parse_holidays
@@ -48,21 +47,11 @@ def run(options: Namespace) -> None:
 
     def text() -> str:
         lines = [f"{name.title():<9} {day:%a} {day}" for name, day in days.items()]
-        holidays = _holidays(schedule, schedule.trade, schedule.spot)
-        if "delivery" in days:
-            holidays += _holidays(schedule, days["expiry"], days["delivery"])
-        return "\n".join(
-            [f"{schedule.pair.name}, T+{schedule.lag}", *lines, *dict.fromkeys(holidays)]
-        )
+        holidays = [
+            f"{day} is a holiday in {' and '.join(closed)}."
+            for day, closed in schedule.holidays_near(*days.values()).items()
+        ]
+        return "\n".join([f"{schedule.pair.name}, T+{schedule.lag}", *lines, *holidays])
 
     result = {"pair": schedule.pair.name} | {name: str(day) for name, day in days.items()}
     report(options, result, text, calendar_warnings(schedule.pair, max(days.values())))
-
-
-def _holidays(schedule: Schedule, start: date, end: date) -> list[str]:
-    days = (start + timedelta(count) for count in range((end - start).days))
-    return [
-        f"{day} is a holiday in {' and '.join(closed)}."
-        for day in days
-        if (closed := schedule.closed(day))
-    ]

@@ -42,6 +42,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     from fxmm_core.figures import forwards as figures
+    from fxmm_core.figures.forward_records import outright_record, valuation_record
     from fxmm_core.options.forwards import forward_value, fx_swap, parse_size
     from fxmm_core.options.two_way import RATE
 
@@ -54,18 +55,18 @@ def run(options: Namespace) -> None:
         "pair": curve.pair.name,
         "spot_date": str(curve.schedule.spot),
         "spot": vars(curve.spot),
-        **figures.outright_record(curve, outright),
-        "curve": [figures.outright_record(curve, each) for each in curve.outrights],
+        **outright_record(curve, outright),
+        "curve": [outright_record(curve, each) for each in curve.outrights],
     }
     if options.swap:
         swap = fx_swap(curve, options.tenor, amount, uneven=options.swap == "uneven")
         board |= figures.swap_board(curve, swap)
-        result["swap"] = figures.valuation_record(swap)
+        result["swap"] = valuation_record(swap)
     if options.dealt_at is not None:
         rate = RATE.parse(options.dealt_at, "--dealt-at")
         deal = forward_value(curve, options.tenor, amount, rate)
         board |= figures.seasoned_board(curve, deal)
-        result["seasoned"] = figures.valuation_record(deal)
+        result["seasoned"] = valuation_record(deal)
     report(options, result, board.text, curve.warnings_for(outright))
 
 

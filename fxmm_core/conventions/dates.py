@@ -68,6 +68,12 @@ class Schedule:
     def settles(self, day: date) -> bool:
         return day.weekday() < 5 and not self.closed(day)
 
+    def holidays_near(self, *days: date) -> dict[date, list[str]]:
+        """Those since the trade date, on one of `days` or in the four days before it."""
+        near = {day - count * _DAY for day in days for count in range(5)}
+        weekdays = sorted(day for day in near if day >= self.trade and day.weekday() < 5)
+        return {day: closed for day in weekdays if (closed := self.closed(day))}
+
     def spot_of(self, trade: date) -> date:
         """Each currency counts its own business days. USD's count only against MXN."""
         counted = {self.pair.base, self.pair.quote} - {"USD"}

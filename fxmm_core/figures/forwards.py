@@ -2,8 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from datetime import date
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,52 +10,25 @@ from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import big_figure, pip_decimals, pip_size
 from fxmm_core.figures.board import GAP, Board, Panel, Sheet, Tile
 from fxmm_core.figures.chart import Chart, Theme, free_axis, layout, line, margins
+from fxmm_core.figures.dates import day_text
+from fxmm_core.figures.forward_records import Record, outright_record
 from fxmm_core.figures.text import fixed
 from fxmm_core.options.curves import ForwardCurve, Outright
 from fxmm_core.options.forwards import Valuation
 from fxmm_core.options.two_way import TwoWay
 
-Record = dict[str, Any]
-
-
-def outright_record(curve: ForwardCurve, outright: Outright) -> Record:
-    base_rate, quote_rate = curve.deposit_rates(outright)
-    return {
-        "tenor": outright.tenor,
-        "value_date": outright.value_date.isoformat(),
-        "days": outright.days,
-        "bid_points": outright.points.bid,
-        "ask_points": outright.points.ask,
-        "bid": outright.rate.bid,
-        "ask": outright.rate.ask,
-        "base_rate": base_rate,
-        "quote_rate": quote_rate,
-    }
-
-
-def valuation_record(deal: Valuation) -> Record:
-    legs = [
-        {
-            "value_date": leg.market.value_date.isoformat(),
-            "rate": leg.rate,
-            "base_amount": leg.base_amount,
-            "quote_amount": leg.quote_amount,
-        }
-        for leg in deal.legs
-    ]
-    return vars(deal) | {"legs": legs}
-
 
 def outrights_board(curve: ForwardCurve, chosen: Outright) -> Board:
     pair, schedule = curve.pair, curve.schedule
     figure, pips = big_figure(pair, curve.spot.bid)
-    handle = f"Big figure {figure:.{max(pip_decimals(pair) - 2, 0)}f}, bid at {pips:g} pips"
-    name = "Broken-date" if "-" in chosen.tenor else chosen.tenor
-    dealt = f"T+{schedule.lag} from {_day(schedule.trade)}"
+    handle = f"Bid: figure {figure:.{max(pip_decimals(pair) - 2, 0)}f} + {pips:g} pips"
+    name = _name(chosen, "Forward")
+    dealt = f"T+{schedule.lag} from {day_text(schedule.trade)}"
+    day, days = chosen.value_date, f"{chosen.days} day{'s' * (chosen.days != 1)}"
     tiles = [
         Tile(f"{pair.name} spot", _dealt(pair, curve.spot, 0), detail=handle),
-        Tile("Spot date", _day(schedule.spot), detail=dealt),
-        Tile(f"{name} value date", _day(chosen.value_date), detail=f"{chosen.days} days from spot"),
+        Tile("Spot date", day_text(schedule.spot), f"{schedule.spot:%a}", dealt),
+        Tile(f"{name} value date", day_text(day), f"{day:%a}", f"{days} from spot"),
         Tile(f"{name} points", _points(chosen.points), detail=f"In pips of {pip_size(pair):g}"),
         Tile(f"{name} outright", _dealt(pair, chosen.rate, 2), detail=_mid(pair, chosen.rate)),
     ]
@@ -125,7 +96,7 @@ def cross_board(
         "Ask": [_rate(each, price.ask) for each, price in rows],
         "Spread (pips)": [fixed((p.ask - p.bid) / pip_size(each), 2) for each, p in rows],
     }
-    caption = f"Crossing both legs' spreads makes {pair.name} {_dealt(pair, rate, 2)}."
+    caption = f"Crossing both legs' spreads makes {pair.name} {_dealt(pair, rate, 1)}."
     records = [{"pair": each.name, **vars(price)} for each, price in rows]
     sheet = Sheet(columns, caption, _table(records), strong_rows=[len(legs)])
     return Board(panels={"cross": Panel("Cross rate", sheet)})
@@ -140,61 +111,59 @@ def _ladder(curve: ForwardCurve, chosen: Outright) -> Sheet:
     pair, rows = curve.pair, _with_chosen(curve, chosen)
     rates = [curve.deposit_rates(row) for row in rows]
     columns = {
-        "Tenor": ["Broken" if "-" in row.tenor else row.tenor for row in rows],
-        "Value date": [_day(row.value_date) for row in rows],
+        "Tenor": [_name(row, "Date") for row in rows],
+        "Value date": [day_text(row.value_date) for row in rows],
         "Days": [str(row.days) for row in rows],
         "Bid points": [fixed(row.points.bid, 2, signed=True) for row in rows],
         "Ask points": [fixed(row.points.ask, 2, signed=True) for row in rows],
         "Bid": [_rate(pair, row.rate.bid) for row in rows],
         "Ask": [_rate(pair, row.rate.ask) for row in rows],
     } | {
-        f"{code} %": [
+        f"{code}\N{NO-BREAK SPACE}%": [
             fixed(r[n], 3) if row.days else GAP for r, row in zip(rates, rows, strict=True)
         ]
         for n, code in enumerate((pair.base, pair.quote))
     }
     caption = (
-        f"Each outright is its side of spot plus its points. The rates give the mid, by simple "
-        f"interest: {pair.base} act/{curve.day_counts[0]}, {pair.quote} act/{curve.day_counts[1]}."
+        f"Spot plus points, on each side. Deposit rates are at mid: "
+        f"{pair.base} act/{curve.day_counts[0]}, {pair.quote} act/{curve.day_counts[1]}."
     )
     strong = [n for n, row in enumerate(rows) if row.days == chosen.days]
     return Sheet(columns, caption, _table([outright_record(curve, r) for r in rows]), 2, strong)
 
 
 def _flows(curve: ForwardCurve, deal: Valuation, names: list[str], caption: str) -> Sheet:
-    """Each currency's column: its flows, their value, and what its interest rate does to that."""
-    pair, legs = curve.pair, deal.legs
-    base = [*(leg.base_amount for leg in legs), deal.base_value]
-    quote = [*(leg.quote_amount for leg in legs), deal.quote_value]
-    risks = [deal.base_rate_exposure, deal.quote_rate_exposure]
-    rows = [*names, "Present value", f"Its rate +1 bp, in {pair.quote}"]
+    pair, gap = curve.pair, math.nan
+    rows = [
+        (name, str(leg.market.value_date), leg.rate, leg.base_amount, leg.quote_amount)
+        for name, leg in zip(names, deal.legs, strict=True)
+    ] + [
+        ("Present value", "", gap, deal.base_value, deal.quote_value),
+        (f"{pair.base} rate +1 bp", "", gap, gap, deal.base_rate_exposure),
+        (f"{pair.quote} rate +1 bp", "", gap, gap, deal.quote_rate_exposure),
+    ]
     columns = {
-        "Leg": rows,
-        "Value date": [*(_day(leg.market.value_date) for leg in legs), "", ""],
-        "Rate": [*(_rate(pair, leg.rate) for leg in legs), "", ""],
-        pair.base: [_money(amount) for amount in [*base, risks[0]]],
-        pair.quote: [_money(amount) for amount in [*quote, risks[1]]],
-    }
-    exact = {
-        "leg": rows,
-        "value_date": [*(leg.market.value_date.isoformat() for leg in legs), "", ""],
-        "rate": [*(leg.rate for leg in legs), math.nan, math.nan],
-        pair.base: [*base, risks[0]],
-        pair.quote: [*quote, risks[1]],
+        "Leg": [row[0] for row in rows],
+        "Value date": [*(day_text(leg.market.value_date) for leg in deal.legs), "", "", ""],
+        "Rate": [*(_rate(pair, leg.rate) for leg in deal.legs), "", "", ""],
+        pair.base: ["" if row[3] is gap else _money(row[3]) for row in rows],
+        pair.quote: [_money(row[4]) for row in rows],
     }
     held = f"{_money(deal.base_value)} {pair.base}" if round(deal.base_value) else "nil"
     caption += f" Its exposure to spot is {held}."
-    return Sheet(columns, caption, lambda: pd.DataFrame(exact), 2, [len(legs)])
+    header = ["leg", "value_date", "rate", pair.base, pair.quote]
+    return Sheet(columns, caption, lambda: pd.DataFrame(rows, columns=header), 2, [len(names)])
 
 
 def _carry(curve: ForwardCurve, chosen: Outright) -> str:
     pair, (base, quote) = curve.pair, curve.deposit_rates(chosen)
     if abs(points := chosen.points.mid) < 0.005:
-        return f"{pair.base} for {_day(chosen.value_date)} costs the same as at spot."
+        return f"{pair.base} for {day_text(chosen.value_date)} costs the same as at spot."
+    until = _name(chosen, day_text(chosen.value_date))
     return (
-        f"At {chosen.tenor}, {pair.base} earns {fixed(base, 2)}% and {pair.quote} "
-        f"{fixed(quote, 2)}%, and {pair.base} stands at a "
-        f"{'premium' if points > 0 else 'discount'} of {fixed(abs(points), 1)} pips."
+        f"To {until}, {pair.base} earns {fixed(base, 2)}% and {pair.quote} {fixed(quote, 2)}%. "
+        f"{pair.base} is at a {'premium' if points > 0 else 'discount'} "
+        f"of {fixed(abs(points), 1)} pips."
     )
 
 
@@ -202,8 +171,8 @@ def _table(records: list[Record]) -> Callable[[], pd.DataFrame]:
     return lambda: pd.DataFrame(records)
 
 
-def _day(day: date) -> str:
-    return f"{day:%a} {day.day} {day:%b %Y}"
+def _name(outright: Outright, if_dated: str) -> str:
+    return if_dated if outright.tenor == str(outright.value_date) else outright.tenor
 
 
 def _rate(pair: CurrencyPair, rate: float) -> str:
@@ -218,12 +187,12 @@ def _mid(pair: CurrencyPair, rate: TwoWay) -> str:
 def _dealt(pair: CurrencyPair, rate: TwoWay, beyond_pips: int) -> str:
     """The ask without its big figure, where that leaves no doubt."""
     pip = pip_size(pair)
+    if rate.ask - rate.bid >= 99 * pip:
+        return "/".join(f"{side:.{pip_decimals(pair)}f}" for side in (rate.bid, rate.ask))
     if not beyond_pips and any(round(side / pip, 6) % 1 for side in (rate.bid, rate.ask)):
         beyond_pips = 1
     bid, ask = (f"{side:.{pip_decimals(pair) + beyond_pips}f}" for side in (rate.bid, rate.ask))
-    if bid == ask:
-        return bid
-    return f"{bid}/{ask[-2 - beyond_pips :] if rate.ask - rate.bid < 99 * pip else ask}"
+    return bid if bid == ask else f"{bid}/{ask[-2 - beyond_pips :]}"
 
 
 def _points(points: TwoWay) -> str:

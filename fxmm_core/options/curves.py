@@ -78,12 +78,14 @@ class ForwardCurve:
 
     def warnings_for(self, *outrights: Outright) -> list[str]:
         last = self.pillars[-1]
-        beyond = [
+        notes = [
             f"{each.tenor} lies past the last tenor, {last.tenor}, whose rates are extended to it."
             for each in outrights
             if each.days > last.days
         ]
-        return list(dict.fromkeys([*self.warnings, *beyond]))
+        if any(each.tenor == "ON" for each in outrights):
+            notes.append("ON is priced to an overnight option's delivery, and not before spot.")
+        return list(dict.fromkeys([*self.warnings, *notes]))
 
     def _between_pillars(self, days: int) -> list[float]:
         known = [0, *(pillar.days for pillar in self.pillars)]

@@ -2,6 +2,7 @@
 
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import pip_decimals, pip_size
+from fxmm_core.conventions.units import BPS
 from fxmm_core.options.curve_quotes import illustrative_spot
 
 PAIR = "EURUSD"
@@ -31,8 +32,9 @@ _RATES = {
 
 
 def spot(pair: CurrencyPair) -> str:
-    mid, pip, decimals = illustrative_spot(pair), pip_size(pair), pip_decimals(pair)
-    return f"{mid - pip:.{decimals}f}/{mid + pip:.{decimals}f}"
+    mid, decimals = illustrative_spot(pair), pip_decimals(pair)
+    half = max(pip_size(pair), round(mid * BPS, decimals))
+    return f"{mid - half:.{decimals}f}/{mid + half:.{decimals}f}"
 
 
 def deposit(currency: str) -> str:

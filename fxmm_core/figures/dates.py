@@ -1,0 +1,35 @@
+"""A tenor's dates, and the holidays that may have moved them."""
+
+from datetime import date
+
+import pandas as pd
+
+from fxmm_core.conventions.dates import Schedule
+from fxmm_core.conventions.tenors import parse_tenor, tenor_word
+from fxmm_core.errors import listed
+from fxmm_core.figures.board import Board, Panel, Sheet
+
+
+def day_text(day: date) -> str:
+    return f"{day.day} {day:%b %Y}"
+
+
+def dates_board(schedule: Schedule, tenor: str) -> Board:
+    """An option's weeks run from the trade date, so its delivery can differ from the outright's."""
+    days = {"Spot": schedule.spot}
+    if tenor_word(tenor) != "SN" and not isinstance(parse_tenor(tenor), date):
+        days["Option expiry"], days["Option delivery"] = schedule.option_dates(tenor)
+    days["Outright value date"] = schedule.value_date(tenor)
+    columns = {
+        "Event": list(days),
+        "Date": [f"{day:%a} {day_text(day)}" for day in days.values()],
+        "Days from trade": [str((day - schedule.trade).days) for day in days.values()],
+    }
+    holidays = schedule.holidays_near(*days.values())
+    named = [f"{day_text(day)} ({', '.join(codes)})" for day, codes in holidays.items()]
+    caption = (
+        f"Holidays nearby: {listed(named, 5)}." if named else "No holiday is near these dates."
+    )
+    records = [{"event": name, "date": str(day)} for name, day in days.items()]
+    sheet = Sheet(columns, caption, lambda: pd.DataFrame(records), 2)
+    return Board(panels={"dates": Panel("Dates", sheet)})

@@ -1,0 +1,62 @@
+from urllib.parse import urlencode
+
+import pytest
+from plotly.graph_objects import Figure
+
+ROUTE = "/_fxmm/calculator/forwards"
+
+
+def ask(server, settings, part=""):
+    link = urlencode({f"lab.fx.{k}": v for k, v in ({"date": "2007-11-06"} | settings).items()})
+    return server.test_client().post(ROUTE + part, json={"link": link, "dark": False})
+
+
+def test_the_page_opens_on_its_example(server):
+    shown = ask(server, {"date": ""}).json
+    assert set(shown["panels"]) == {"outrights", "points", "swap", "seasoned", "dates", "cross"}
+    assert shown["warnings"] == []
+    assert "lab.fx.fwd.points" in shown["hidden"]
+    chart = shown["panels"]["points"]
+    assert [len(trace.y) for trace in Figure(chart["figure"]).data] == [8, 8]
+
+
+def test_the_page_prices_the_books_swap(server):
+    book = {"fwd.spot": "1.4522", "fwd.deposits": "3M 4.4435 4.875", "fwd.swap_size": "1"}
+    book["fwd.swap_kind"] = "uneven"
+    shown = ask(server, book).json
+    assert [tile["value"] for tile in shown["tiles"][-2:]] == ["+15.83", "1.453783"]
+    assert ["Option expiry", "Wed 6 Feb 2008", "92"] in shown["panels"]["dates"]["sheet"]["rows"]
+    assert "exposure to spot is nil" in shown["panels"]["swap"]["caption"]
+    assert "Far,2008-02-08,1.45378" in ask(server, book, "/download/swap").text
+
+
+@pytest.mark.parametrize("tenor", ["ON", "12M", "30Y", "8 Nov 2007"])
+@pytest.mark.parametrize("source", ["points", "flat"])
+def test_any_tenor_prices_from_any_source(server, source, tenor):
+    shown = ask(server, {"fwd.source": source, "tenor": tenor}).json
+    assert len(shown["panels"]["outrights"]["sheet"]["strongRows"]) == 1
+
+
+def test_another_pair_does_not_use_the_examples_table(server):
+    shown = ask(server, {"pair": "usd/jpy"}).json
+    assert "illustrative flat rates" in shown["warnings"][0]
+    assert "discount" in shown["panels"]["points"]["caption"]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("pair", "EURXYZ"),
+        ("date", "soon"),
+        ("tenor", "TN"),
+        ("holidays", "USD"),
+        ("fwd.spot", "1.2/1.1"),
+        ("fwd.deposits", "3M two four"),
+        ("fwd.swap_size", "-5"),
+        ("fwd.deal_date", "2007-11-07"),
+        ("fwd.deal_rate", "0"),
+        ("fwd.leg2", "GBPJPY 195"),
+    ],
+)
+def test_a_refusal_appears_beside_its_control(server, name, text):
+    assert ask(server, {name: text}).json["problem"]["key"] == f"lab.fx.{name}"
