@@ -21,7 +21,7 @@ from fxmm_core.options.two_way import TwoWay
 def outrights_board(curve: ForwardCurve, chosen: Outright) -> Board:
     pair, schedule = curve.pair, curve.schedule
     figure, pips = big_figure(pair, curve.spot.bid)
-    handle = f"Bid: figure {figure:.{max(pip_decimals(pair) - 2, 0)}f} + {pips:g} pips"
+    handle = f"Bid: figure {figure:.{max(pip_decimals(pair) - 2, 0)}f} + {round(pips, 1):g} pips"
     name = _name(chosen, "Forward")
     dealt = f"T+{schedule.lag} from {day_text(schedule.trade)}"
     day, days = chosen.value_date, f"{chosen.days} day{'s' * (chosen.days != 1)}"
