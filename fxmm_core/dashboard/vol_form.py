@@ -105,7 +105,9 @@ def _market(form: Calculation, draft: Draft, pair: CurrencyPair) -> dict[str, An
     for name, (label, allowed, scale) in numbers.items():
         filed = getattr(draft, name)
         default = example.market(pair)[name] if filed is None else filed
-        form.hint(f"fx.vol.{name}", f"{scale * default:.6g}" + f" ({label})" * (name != "spot"))
+        form.hint(
+            f"fx.vol.{name}", f"{scale * default:.6g}" + f" in {label[:3]}" * (name != "spot")
+        )
         typed = form.optional(f"fx.vol.{name}", allowed.parse)
         found[name] = default if typed is None else typed / scale
         if typed is None and filed is None:

@@ -18,7 +18,7 @@ from fxmm_core.options.smile.smile import PILLARS, Smile, lognormal_density
 from fxmm_core.options.smile.surface import Surface
 
 _PLACES = ndtri([0.10, 0.25, 0.5, 0.75, 0.90])  # of the pillars, across the surface
-_ACROSS = np.linspace(-1.65, 1.65, 45)
+_ACROSS = np.linspace(-1.65, 1.65, 67)
 
 
 def volatility_board(surface: Surface, smile: Smile, theme: Theme) -> Board:
@@ -58,7 +58,7 @@ def surface_chart(surface: Surface, theme: Theme) -> Chart:
     }
     x = chart.free_axis(
         "Delta", tickvals=_PLACES.tolist(), ticktext=list(PILLARS), showgrid=False, zeroline=False
-    )
+    ) | {"range": [_ACROSS[0], _ACROSS[-1]]}
     y = chart.free_axis("Tenor") | chart.categories(names)
     first, last = (percent(float(smiles[n].conditions.vol), 2) for n in (0, -1))
     caption = f"ATM is {first} at {names[0]}" + f" and {last} at {names[-1]}" * (len(names) > 1)
@@ -167,7 +167,11 @@ def _density(
         chart.line(spots, flat, theme.muted, 1.3, "dash", name="Flat ATM vol"),
     ]
     butterflies = [each for each in faults if each.kind == "butterfly"]
-    y = chart.free_axis(f"Probability per {surface.pair.quote}")
+    top = max(density.max(), flat.max())
+    y = chart.free_axis(
+        f"Probability density (per {surface.pair.quote})",
+        range=[1.1 * min(density.min(), 0), 1.15 * top],
+    )
     frame = _frame(surface, smile, "Spot at expiry", y, butterflies, theme)
     frame["legend"] |= {"x": 1, "xanchor": "right", "bgcolor": "rgba(0,0,0,0)"}
     return Chart(

@@ -3,7 +3,7 @@
 Between the knots it is Castagna and Mercurio's second-order Vanna–Volga vol. Their formula takes
 a parabola through three knots; a quartic through five honours the 10-delta quotes as well, and is
 the same parabola when the outer two lie on it. Beyond the knots the variance runs on to a straight
-line, with no break in its slope or curvature.
+line, smoothly enough that the density has no kink.
 """
 
 from dataclasses import dataclass
@@ -17,7 +17,11 @@ from fxmm_core.conventions.units import Floats
 ATM = 2  # the knots are the 10-delta put, the 25-delta put, ATM, and the two calls
 STEP = 2e-3  # of differences, in standard deviations
 _OUTER = float(ndtri(0.10) / ndtri(0.25))  # how much further out 10 delta lies than 25
-_BEND = 0.25  # standard deviations over which a wing's curvature fades
+_BEND = 0.15  # standard deviations over which a wing's curvature fades
+_EDGE_STEP = 0.01
+_DERIVATIVES = (
+    np.linalg.inv(np.vander(_EDGE_STEP * np.arange(-2, 3), increasing=True))[1:4] * np.c_[[1, 2, 6]]
+)
 
 
 @dataclass(frozen=True)
@@ -51,9 +55,13 @@ class Curve:
         beyond = (moneyness - nearest) / self.stdev
         if not beyond.any():
             return self._inside(nearest)
-        slope, curvature = (np.where(beyond < 0, x[..., :1], x[..., 1:]) for x in self._edges)
+        slope, bend, twist = (np.where(beyond < 0, x[..., :1], x[..., 1:]) for x in self._edges)
         far = np.abs(beyond) / _BEND
-        growth = slope * beyond + curvature * _BEND**2 * (far + np.expm1(-far))
+        # The double integral of a curvature that starts as the edge's does, and then fades.
+        fading = bend * (far + np.expm1(-far)) + (bend + np.sign(beyond) * twist * _BEND) * (
+            2 * far + (far + 2) * np.expm1(-far)
+        )
+        growth = slope * beyond + _BEND**2 * fading
         return self._inside(nearest) * np.sqrt(_eased(1 + growth, 1.0, 0.5))
 
     def variance(self, moneyness: Floats) -> Floats:
@@ -69,11 +77,11 @@ class Curve:
         )
 
     @cached_property
-    def _edges(self) -> tuple[Floats, Floats]:
-        """The slope and curvature of variance at both end knots, as shares of it."""
+    def _edges(self) -> Floats:
+        """The first three derivatives of variance at both end knots, as shares of it."""
         ends = self.knots[..., [0, -1]]
-        below, at, above = (self._inside(ends + n * STEP * self.stdev) ** 2 for n in (-1, 0, 1))
-        return (above - below) / (2 * STEP * at), (above - 2 * at + below) / (STEP**2 * at)
+        around = self._inside(ends + np.multiply.outer(np.arange(-2, 3), _EDGE_STEP * self.stdev))
+        return np.tensordot(_DERIVATIVES, (around / around[2]) ** 2 - 1, 1)
 
     @cached_property
     def _coefficients(self) -> Floats:

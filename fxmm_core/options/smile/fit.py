@@ -42,7 +42,8 @@ def strangle_legs(
     count = flies.shape[-1]
     signs = np.repeat([-1.0, 1.0], count)
     flat = replace(market, vol=_positive(market.vol + np.tile(flies, 2)))
-    return signs, deltas.strike_from_delta(signs * np.tile(DELTAS[:count], 2), flat, delta), flat
+    strikes = deltas.strike_from_delta(signs * np.tile(DELTAS[:count], 2), flat, delta)
+    return signs, np.asarray(strikes), flat
 
 
 def by_strangle(legs: Floats) -> Floats:

@@ -171,7 +171,7 @@ def _crossed(draft: Draft, others: Collection[Draft]) -> Draft:
     """With a spot from two other pairs, if it has none."""
     if draft.spot or draft.pair is None:
         return draft
-    spots = {}
+    spots: dict[CurrencyPair, float] = {}
     for other in others:
         if other.pair and other.spot:
             spots |= {other.pair: other.spot, other.pair.inverse: 1 / other.spot}

@@ -117,13 +117,14 @@ class Surface:
 
 
 def _blend(curves: list[Curve], shares: list[float], years: float) -> Curve:
-    """Each knot's total variance is linear in time, and so is its place in standard deviations."""
+    """Each knot's total variance is linear in time, and its d1 (d2 if premium-adjusted) as well."""
     weights = np.array(shares)
-    variances = weights @ np.array([curve.vols**2 * curve.years for curve in curves])
-    vols = np.sqrt(variances / (weights @ np.array([curve.years for curve in curves])))
-    stdev = vols[ATM] * np.sqrt(years)
-    atm = weights @ np.array([curve.knots[ATM] / curve.stdev**2 for curve in curves])
-    places = weights @ np.array(
-        [(curve.knots - curve.knots[ATM]) / curve.stdev for curve in curves]
-    )
-    return Curve(atm * stdev**2 + places * stdev, vols, np.array([years]))
+    knots = np.array([curve.knots for curve in curves])
+    stdevs = np.array([curve.vols * np.sqrt(curve.years) for curve in curves])
+    vols = np.sqrt(weights @ stdevs**2 / (weights @ np.array([curve.years for curve in curves])))
+    drifts = knots[:, ATM, None] / stdevs[:, ATM, None] ** 2  # ±½ if delta-neutral, or else 0
+    own = vols * np.sqrt(years)
+    blended = own * (weights @ (knots / stdevs - drifts * stdevs) + weights @ drifts * own)
+    if not (np.diff(blended) > 0).all():
+        raise InputError("the smile is too steep to carry to this date. Quote a tenor near it.")
+    return Curve(blended, vols, np.array([years]))

@@ -19,15 +19,16 @@ _WORDS = {
 
 def read_table(text: str) -> tuple[TenorQuote, ...]:
     """Titles, notes and empty rows are passed over. A row of numbers never is."""
-    columns, quotes = None, []
+    columns = None
+    quotes: list[TenorQuote] = []
     for number, line in enumerate(text.replace("−", "-").replace("–", "-").split("\n"), 1):
         cells = _cells(line)
         with located(f"line {number}"):
             if any(map(_is_number, cells)):
-                if quotes or columns or any(map(tenor_name, cells)):
+                if quotes or columns or not _is_title(cells):
                     quotes.append(_row(cells, columns))
-            elif "atm" in (names := [_column(cell) for cell in cells]) and not quotes:
-                columns = _header(cells, names) if {*names} & {*_COLUMNS} - {"atm"} else None
+            elif _is_header(names := [_column(cell) for cell in cells]) and not quotes:
+                columns = _header(cells, names)
             elif cells and tenor_name(next(filter(None, cells), "")):
                 quotes.append(_row(cells, columns))
     if not quotes:
@@ -52,6 +53,19 @@ def _cells(line: str) -> list[str]:
     if not re.search(r"(?i)(rr|bf|fly) ?(25|10)[dδ]?\s*$", line):
         line = re.sub(r"(?i)\b((?:25|10)[dδ]?) (?=rr|bf|fly)", r"\1", line)
     return re.sub(r"(?i)\b(rr|bf|fly) (?=(25|10)[dδ]?\b)|\b(atm) vol", r"\1\3", line).split()
+
+
+def _is_title(cells: list[str]) -> bool:
+    """Such as "Vols on 2 March 2026", which has words beside its numbers and no tenor."""
+    first, *rest = filter(None, cells)
+    is_data = bool(rest) and first[0].isdigit() and all(map(_is_number, rest))
+    return not is_data and not any(map(tenor_name, cells))
+
+
+def _is_header(names: list[str | None]) -> bool:
+    """One known word is not enough, as a title may have it."""
+    known = {name for name in names if name}
+    return len(known) > 1 or (known == {"tenor"} and len(names) > 1 and names[0] == "tenor")
 
 
 def _is_number(cell: str) -> bool:

@@ -44,10 +44,10 @@ class SmilePrice:
 
 
 def smile_price(option: Option, smile: Smile) -> SmilePrice:
-    return SmilePrice(_flat(option, smile), _price(option, smile), _hedge(option, smile))
+    return SmilePrice(_flat(option, smile), smile_value(option, smile), _hedge(option, smile))
 
 
-def _price(option: Option, smile: Smile) -> float:
+def smile_value(option: Option, smile: Smile) -> float:
     if option.american or option.is_vanilla:
         return float(pricing.price(option, smile.conditions_at(option.strike or smile.forward)))
     whole = _european(option, smile)
@@ -97,7 +97,7 @@ def _rebate(option: Option, smile: Smile) -> float:
 def _european(
     option: Option, smile: Smile, lower: float | None = None, upper: float | None = None
 ) -> float:
-    """The smile's price of the payoff with no barrier, paid only if spot ends between two levels."""
+    """The price of the payoff with no barrier, paid only if spot ends between two levels."""
     low, high = lower or 0.0, upper or math.inf
     if option.strike and option.sign > 0:
         low = max(low, option.strike)
