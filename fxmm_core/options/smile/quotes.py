@@ -130,7 +130,7 @@ def draft_of(drafts: dict[str, Draft], pair: CurrencyPair | str | None) -> Draft
 
 def _file_drafts(file: dict[str, Any]) -> dict[str, Draft]:
     _check_keys(file, ("format", "date", "name", "rates", "pairs"))
-    if file.get("format", 1) != 1:
+    if file.get("format", 1) not in (1, "1"):
         raise InputError(f"format: {shown(file['format'])} is unknown. Write format = 1.")
     with located("date"):
         date = parse_date(file["date"]) if "date" in file else None

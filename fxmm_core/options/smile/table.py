@@ -11,7 +11,8 @@ _LAYOUT = "tenor, ATM, RR25, BF25 and optionally RR10 and BF10"
 _BLANKS = ("", "-", "n/a", "na", "#n/a")
 _WORDS = {
     "tenor": "tenors?|expiry|expiries|maturity|term|period",
-    "atm": "atm[f]?|atthemoney|vol",
+    "notes": "notes?|remarks?|comments?|source",
+    "atm": "atmf?|atthemoney|vol",
     "rr": "rr?|riskreversals?",
     "bf": "bf?|fly|butterfly|butterflies|str|strangle|ms",
 }
@@ -58,7 +59,7 @@ def _cells(line: str) -> list[str]:
 def _is_title(cells: list[str]) -> bool:
     """Such as "Vols on 2 March 2026", which has words beside its numbers and no tenor."""
     first, *rest = filter(None, cells)
-    is_data = bool(rest) and first[0].isdigit() and all(map(_is_number, rest))
+    is_data = len(rest) > (0 if first[0].isdigit() else 1) and all(map(_is_number, rest))
     return not is_data and not any(map(tenor_name, cells))
 
 
@@ -78,7 +79,7 @@ def _column(cell: str) -> str | None:
     for kind, pattern in _WORDS.items():
         if re.fullmatch(pattern, word.replace(delta, "")):
             name = kind + (delta or "25" * (kind in ("rr", "bf")))
-            return name if name in _COLUMNS else None
+            return name if name in (*_COLUMNS, "notes") else None
     return None
 
 
@@ -108,6 +109,7 @@ def _row(cells: list[str], columns: list[str | None] | None) -> TenorQuote:
             "separate them by tabs or semicolons."
         )
     tenor = named.pop("tenor", "")
+    named.pop("notes", None)
     given = {name: cell for name, cell in named.items() if name and cell.lower() not in _BLANKS}
     return tenor_quote(tenor, {name: _number(name, cell) for name, cell in given.items()})
 
