@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fxmm_core.calibration.proposal import apply_calibration
     from fxmm_core.calibration.rates import calibrate_rates
     from fxmm_core.calibration.result import Calibration
+    from fxmm_core.conventions.dates import trade_dates
     from fxmm_core.lab.accuracy import accuracy
     from fxmm_core.lab.compare import compare
     from fxmm_core.lab.frontier import frontier, gamma_for_limit
@@ -27,6 +28,13 @@ if TYPE_CHECKING:
     from fxmm_core.market.market import Market
     from fxmm_core.market.read import load_market
     from fxmm_core.market.write import save_market
+    from fxmm_core.options.contract import Option
+    from fxmm_core.options.curve_quotes import forward_curve
+    from fxmm_core.options.flat import implied_vol, price_option, strike_from_delta
+    from fxmm_core.options.forwards import forward_value, fx_swap
+    from fxmm_core.options.smile.surface import load_surface
+    from fxmm_core.options.trade import price_trade
+    from fxmm_core.options.two_way import cross_rate
     from fxmm_core.policy.policy import Policy
     from fxmm_core.replay.study import replay_history
     from fxmm_core.simulation.result import SimulationResult
@@ -37,6 +45,7 @@ __all__ = [
     "FxmmError",
     "InputError",
     "Market",
+    "Option",
     "Policy",
     "Report",
     "SimulationResult",
@@ -46,23 +55,44 @@ __all__ = [
     "calibrate_flow",
     "calibrate_rates",
     "compare",
+    "cross_rate",
     "edit_market",
+    "forward_curve",
+    "forward_value",
     "frontier",
+    "fx_swap",
     "gamma_for_limit",
+    "implied_vol",
     "load_market",
+    "load_surface",
+    "price_option",
+    "price_trade",
     "replay_history",
     "save_market",
     "simulate",
     "skew_table",
     "solve",
     "stress",
+    "strike_from_delta",
     "sweep",
     "ticket",
+    "trade_dates",
     "what_if",
 ]
 
 # Imported on first use, so that `fxmm --help` does not wait for pandas and SciPy.
 _HOMES = {
+    "Option": "options.contract",
+    "price_option": "options.flat",
+    "implied_vol": "options.flat",
+    "strike_from_delta": "options.flat",
+    "load_surface": "options.smile.surface",
+    "price_trade": "options.trade",
+    "trade_dates": "conventions.dates",
+    "forward_curve": "options.curve_quotes",
+    "fx_swap": "options.forwards",
+    "forward_value": "options.forwards",
+    "cross_rate": "options.two_way",
     "Calibration": "calibration.result",
     "apply_calibration": "calibration.proposal",
     "calibrate_flow": "calibration.flow",

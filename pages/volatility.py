@@ -7,7 +7,7 @@ from fxmm_core.dashboard.lab_layout import box, messages, panel
 from fxmm_core.dashboard.vol_form import market_controls, surface_of
 from fxmm_core.figures.board import Board
 
-_EXPIRY = "fx.vol.expiry"
+_EXPIRY = "fx.tenor"
 
 
 def board(form: Calculation) -> Board:

@@ -53,7 +53,7 @@ def test_arbitrage_is_pointed_out_in_valid_figures(server):
         ("vol.spot", "0"),
         ("vol.quotes", "1M 8 -40 0"),
         ("vol.delta", "other"),
-        ("vol.expiry", "2001-01-05"),
+        ("tenor", "2001-01-05"),
     ],
 )
 def test_a_bad_setting_is_refused_beside_its_control(server, key, text):

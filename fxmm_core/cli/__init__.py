@@ -13,6 +13,7 @@ from fxmm_core.cli import (
     forward,
     frontier,
     option,
+    price,
     quote,
     replay,
     rerun,
@@ -76,6 +77,7 @@ def _parser() -> argparse.ArgumentParser:
         forward,
         option,
         smile,
+        price,
         rerun,
     ):
         name = command.__name__.rpartition(".")[2]

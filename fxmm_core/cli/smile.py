@@ -18,7 +18,7 @@ _CONVENTIONS = {
 }
 
 
-def add_arguments(parser: ArgumentParser) -> None:
+def add_quote_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="a TOML quotes file, or a table with a row a tenor")
     add("--pair", help="such as EURUSD (default: the file's first)")
@@ -29,6 +29,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--holiday", action="append", default=[], help="an added one, such as USD=2026-03-02")
     for name, choices in _CONVENTIONS.items():
         add(f"--{name}", help=f"{choices} (default: the file's, or the market's usual)")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_quote_arguments(parser)
+    add = parser.add_argument
     add("--expiry", help="a tenor or a date, whose vols to print as well")
     add("--strike", action="append", default=[], help="with --expiry (default: its pillars)")
     add("--json", action="store_true", help="print one JSON object")
@@ -40,7 +45,7 @@ def run(options: Namespace) -> None:
 
     if options.strike and not options.expiry:
         raise InputError("--strike: a strike's vol depends on its expiry. Add --expiry.")
-    surface = Surface(_quotes(options))
+    surface = Surface(quotes_of(options))
     with located("--expiry"):
         smile = surface.at(options.expiry) if options.expiry else None
     vols = _vols(smile, options.strike) if smile else []
@@ -60,7 +65,7 @@ def run(options: Namespace) -> None:
     report(options, result, text, [*surface.warnings, *(smile.warnings if smile else ())])
 
 
-def _quotes(options: Namespace) -> "PairQuotes":
+def quotes_of(options: Namespace) -> "PairQuotes":
     from fxmm_core.conventions.dates import parse_date, parse_holidays
     from fxmm_core.options.smile.quotes import RATE, SPOT, parse_quotes, read_text
 

@@ -1,4 +1,4 @@
-"""Lists of options with one expiry, and the structures that are traded by delta.
+"""The structures that are traded by delta, and the strike at which a trade costs nothing.
 
 `vol_at` gives the vol of a strike. Without it, every leg has the vol of the conditions.
 """
@@ -32,24 +32,13 @@ class Leg:
         QUANTITY.check(self.quantity, "quantity")
 
 
-def price(legs: Sequence[Leg], conditions: Conditions, vol_at: VolAt = None) -> Number:
-    return sum(
-        leg.quantity * pricing.price(leg.option, _at(leg.option.strike, conditions, vol_at))
-        for leg in _some(legs)
-    )
-
-
 def greeks(legs: Sequence[Leg], conditions: Conditions, vol_at: VolAt = None) -> vanilla.Greeks:
     """Each strike keeps its vol as spot moves."""
     total: vanilla.Greeks = {}
-    for leg in _some(legs):
+    for leg in legs:
         found = pricing.greeks(leg.option, _at(leg.option.strike, conditions, vol_at))
         total = {key: total.get(key, 0.0) + leg.quantity * found[key] for key in found}
     return total
-
-
-def payoff(legs: Sequence[Leg], spots: Number) -> Number:
-    return sum(leg.quantity * pricing.payoff(leg.option, spots) for leg in _some(legs))
 
 
 def straddle(
@@ -105,14 +94,10 @@ def strike_at_delta(
     return _on_smile(lambda c: deltas.strike_from_delta(delta, c, convention), conditions, vol_at)
 
 
-def zero_cost_strike(
-    legs: Sequence[Leg], index: int, conditions: Conditions, vol_at: VolAt = None
+def strike_that_cancels(
+    rest: float, leg: Leg, conditions: Conditions, price_of: Callable[[Option], Number]
 ) -> float:
-    """The strike of `legs[index]` at which all cost nothing: if several, nearest the forward."""
-    if not -len(legs) <= index < len(legs) or legs[index].option.strike is None:
-        raise InputError("zero cost: that is not a leg with a strike. Choose one that has one.")
-    leg, others = legs[index], [x for i, x in enumerate(legs) if i != index % len(legs)]
-    rest = price(others, conditions, vol_at) if others else 0.0
+    """The strike at which `leg` is worth minus `rest`: if several, the nearest to the forward."""
     if rest * leg.quantity >= 0:
         raise InputError(
             "zero cost: the other legs must bring in what this one costs, or cost what it brings "
@@ -120,8 +105,7 @@ def zero_cost_strike(
         )
 
     def cost(strike: float) -> float:
-        moved = Leg(replace(leg.option, strike=strike), leg.quantity)
-        return float(rest + price([moved], conditions, vol_at))
+        return float(rest + leg.quantity * price_of(replace(leg.option, strike=strike)))
 
     forward = float(conditions.forward)
     inner = dict.fromkeys((1, -1), forward)
@@ -136,12 +120,6 @@ def zero_cost_strike(
         f"zero cost: at no strike is this {leg.option.name} worth the {abs(rest):.6g} of the other "
         "legs. Raise its quantity, or change their strikes."
     )
-
-
-def _some(legs: Sequence[Leg]) -> Sequence[Leg]:
-    if not legs:
-        raise InputError("legs: there are none. Give at least one.")
-    return legs
 
 
 def _at(strike: float | None, conditions: Conditions, vol_at: VolAt) -> Conditions:

@@ -1,10 +1,12 @@
 """A pair's smiles at the quoted tenors, and at any date between or beyond them."""
 
 import datetime
+import os
 from bisect import bisect_left
 from dataclasses import replace
 from functools import cached_property
 from itertools import groupby, pairwise
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from fxmm_core.options.conditions import Conditions
 from fxmm_core.options.smile.arbitrage import Arbitrage, find_arbitrage
 from fxmm_core.options.smile.curve import ATM, Curve
 from fxmm_core.options.smile.fit import fit_curves
-from fxmm_core.options.smile.quotes import PairQuotes
+from fxmm_core.options.smile.quotes import PairQuotes, parse_quotes, read_text
 from fxmm_core.options.smile.smile import Smile
 from fxmm_core.options.smile.tenor_quote import TenorQuote, doubts
 
@@ -114,6 +116,14 @@ class Surface:
         accrual = ((dates.delivery or dates.spot) - dates.spot).days / _YEAR / years
         rates = self.quotes.domestic_rate * accrual, self.quotes.foreign_rate * accrual
         return Conditions(self.spot, years, vol, *rates)
+
+
+def load_surface(path: str | os.PathLike[str], pair: str | None = None, **market: Any) -> Surface:
+    """From a quotes file or a table. `market` may give the `date`, `spot`, `domestic_rate`,
+    `foreign_rate` and `holidays`, which a table needs and a quotes file has.
+    """
+    with located(str(path)):
+        return Surface(parse_quotes(read_text(path), pair, **market))
 
 
 def _blend(curves: list[Curve], shares: list[float], years: float) -> Curve:

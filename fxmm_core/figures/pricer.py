@@ -1,0 +1,212 @@
+"""A priced trade: its premium and Greeks, flat and on the smile, its hedge, and its profiles."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from fxmm_core.conventions.quoting import pip_size
+from fxmm_core.figures import chart
+from fxmm_core.figures.board import GAP, Board, Panel, Sheet, Tile, cells
+from fxmm_core.figures.chart import Chart, Theme
+from fxmm_core.figures.greeks import GREEKS
+from fxmm_core.figures.text import fixed, rounded
+from fxmm_core.figures.ticket import price_text
+from fxmm_core.options.contract import VANILLAS
+from fxmm_core.options.premium import usual_style
+from fxmm_core.options.trade import Trade
+
+_SIDES = {"flat": "Flat vol", "smile": "Smile"}
+
+
+def trade_board(trade: Trade, theme: Theme, greek: str = "delta") -> Board:
+    panels = {
+        "legs": Panel("Legs", _legs(trade)),
+        "value": Panel("Value and payoff", _value(trade, theme)),
+        "profile": Panel("By spot", _profile(trade, greek, theme)),
+        "premium": Panel("Premium", _premium(trade)),
+        "greeks": Panel("Greeks", _greeks(trade)),
+        "hedge": Panel("Vanna–Volga hedge", _hedge(trade)),
+    }
+    return Board(_tiles(trade), panels)
+
+
+def _amount(value: float) -> str:
+    return fixed(value, 0) if abs(value) >= 100 else rounded(value)
+
+
+def _shown(
+    trade: Trade, greek: str, values: pd.Series, spot: float | pd.Series
+) -> tuple[pd.Series, str]:
+    _, scale, unit = GREEKS[greek]
+    pair = trade.surface.pair
+    return values * scale * (spot if greek == "gamma" else 1), unit.format(
+        base=pair.base, quote=pair.quote
+    )
+
+
+def _styles(trade: Trade, side: str) -> dict[str, tuple[str, str]]:
+    """By style, the figure and its unit."""
+    pair, premium = trade.surface.pair, trade.premium(side)
+    total, styles = float(trade.totals[side]["price"]), premium.styles
+    shown = {
+        "quote_amount": (_amount(total), pair.quote),
+        "base_amount": (_amount(total / trade.surface.spot), pair.base),
+    }
+    if len(styles) == 1:
+        return shown | {key: (fixed(share, 2), "% of the payout") for key, share in styles.items()}
+    return shown | {
+        "quote_per_base": (fixed(premium.pips(pair), 2), f"{pair.quote} pips"),
+        "base_percent": (fixed(styles["base_percent"], 4), f"% of {pair.base}"),
+        "quote_percent": (fixed(styles["quote_percent"], 4), f"% of {pair.quote}"),
+        "base_per_quote": (fixed(styles["base_per_quote"], 8), f"{pair.base} per {pair.quote}"),
+    }
+
+
+def _tiles(trade: Trade) -> list[Tile]:
+    first, pair, totals = trade.parts[0], trade.surface.pair, trade.totals
+    style, dates = usual_style(first.option, pair), first.smile.dates
+    tiles = []
+    for side, label in (("smile", "Premium on the smile"), ("flat", "At a flat vol")):
+        total = float(totals[side]["price"])
+        paid = f"You {'pay' if total >= 0 else 'receive'} {_amount(abs(total))} {pair.quote}"
+        tiles.append(Tile(label, *_styles(trade, side)[style], paid))
+    adjusted = first.smile.delta_convention.endswith("-pa")
+    greek = "premium_adjusted_delta" if adjusted else "delta"
+    delta, vega = float(totals["smile"][greek]), float(totals["smile"]["vega"]) / 100
+    hedge = f"{'Sell' if delta > 0 else 'Buy'} that much spot to hedge" if round(delta) else ""
+    forward = price_text(pair.name, first.smile.forward)
+    return [
+        *tiles,
+        Tile(GREEKS[greek][0], rounded(delta, 4), pair.base, hedge),
+        Tile("Vega", rounded(vega, 4), pair.quote, "for a vol point"),
+        Tile("Forward", forward, "", f"Spot date {dates.spot}"),
+    ]
+
+
+def _legs(trade: Trade) -> Sheet:
+    table, pair, options = trade.legs, trade.surface.pair, [leg.option for leg in trade.parts]
+
+    def rate(level: float) -> str:
+        return price_text(pair.name, level)
+
+    def price(column: str) -> list[str]:
+        """A payout's is in percent of it."""
+        return [
+            f"{fixed(value / pip_size(pair), 2)} pips"
+            if option.kind in VANILLAS
+            else f"{fixed(100 * value / (trade.surface.spot if option.pays == 'base' else 1), 2)}%"
+            for option, value in zip(options, table[column], strict=True)
+        ]
+
+    columns = {
+        "Leg": [
+            f"{'Buy' if leg.notional > 0 else 'Sell'} {_amount(abs(leg.notional))} "
+            f"{pair.base if leg.option.kind in VANILLAS else getattr(pair, leg.option.pays)} "
+            f"{leg.option.name}"
+            for leg in trade.parts
+        ],
+        "Expiry": table["expiry"].tolist(),
+        "Delivery": table["delivery"].tolist(),
+        "Strike": [rate(each.strike) if each.strike else GAP for each in options],
+        "Barrier": [" / ".join(rate(at) for at in each.levels if at) for each in options],
+        "Flat vol (%)": cells(table["flat_vol"], lambda vol: fixed(vol, 3)),
+        "Smile vol (%)": [
+            fixed(vol, 3) if option.is_vanilla or option.american else GAP
+            for option, vol in zip(options, table["smile_vol"], strict=True)
+        ],
+        "Flat price": price("flat_price"),
+        "Smile price": price("smile_price"),
+    }
+    if not any(columns["Barrier"]):
+        del columns["Barrier"]
+    convention = trade.parts[0].smile.delta_convention.replace("-pa", ", premium-adjusted")
+    caption = (
+        f"A strike given as a delta is found on the smile. The delta convention is {convention}."
+    )
+    return Sheet(columns, caption, lambda: table, text_columns=3)
+
+
+def _premium(trade: Trade) -> Sheet:
+    styles = {side: _styles(trade, side) for side in _SIDES}
+    columns = {"In": [unit for _, unit in styles["flat"].values()]}
+    columns |= {
+        label: [text for text, _ in styles[side].values()] for side, label in _SIDES.items()
+    }
+    usual = list(styles["flat"]).index(usual_style(trade.parts[0].option, trade.surface.pair))
+    caption = "Paid on the spot date, or received if below zero. The usual quote is in bold."
+    caption += " Rates are of the first leg's notional." * (len(trade.parts) > 1)
+    exact = pd.DataFrame({side: trade.premium(side).styles for side in _SIDES})
+    return Sheet(columns, caption, lambda: exact.reset_index(names="style"), strong_rows=[usual])
+
+
+def _greeks(trade: Trade) -> Sheet:
+    rows = [_shown(trade, key, trade.totals.T[key], trade.surface.spot) for key in GREEKS]
+    columns = {"Greek": [name for name, _, _ in GREEKS.values()], "In": [unit for _, unit in rows]}
+    columns |= {label: [_amount(row[side]) for row, _ in rows] for side, label in _SIDES.items()}
+    caption = "On the smile, each vanilla keeps its strike's vol, and an exotic has the ATM vol."
+    return Sheet(columns, caption, lambda: trade.totals.reset_index(names="greek"), text_columns=2)
+
+
+def _hedge(trade: Trade) -> Sheet:
+    table, pair = trade.hedge, trade.surface.pair
+    several = table["expiry"].nunique() > 1
+    columns = {
+        "Option": (table["option"] + (" " + table["expiry"] if several else "")).tolist(),
+        "Strike": cells(table["strike"], lambda level: price_text(pair.name, level)),
+        "Vol (%)": cells(table["vol"], lambda vol: fixed(vol, 3)),
+        f"Buy ({pair.base})": cells(table["notional"], lambda amount: fixed(amount, 0)),
+    }
+    caption = (
+        "These cancel the trade's vega, vanna and volga at the ATM vol. Sell a negative amount."
+    )
+    return Sheet(columns, caption, lambda: table)
+
+
+def _by_spot(trade: Trade, data: list[chart.Trace], unit: str, caption: str, theme: Theme) -> Chart:
+    layout = chart.layout(
+        theme,
+        chart.free_axis(f"{trade.surface.pair.name} spot"),
+        chart.free_axis(unit),
+        shapes=[
+            chart.guide("x", trade.surface.spot, "Spot", theme.muted, textangle=0, yanchor="top")
+        ],
+        margin=chart.margins(62, 10) | {"t": 24},
+        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+    )
+    return Chart(data, layout, caption, lambda: trade.profile)
+
+
+def _curve(trade: Trade, values: pd.Series, name: str, colour: str) -> chart.Trace:
+    hover = f"{name}: %{{y:,.4~r}} at %{{x:.5~r}}<extra></extra>"
+    spots = trade.profile["spot"].to_numpy()
+    return chart.line(spots, values.to_numpy(), colour, 2, name=name, hovertemplate=hover)
+
+
+def _ends(trade: Trade, values: pd.Series, form: Callable[[float], str]) -> str:
+    spots, name = trade.profile["spot"], trade.surface.pair.name
+    low, high = (
+        f"{form(values.iloc[at])} at {price_text(name, spots.iloc[at])[:-2]}"
+        for at in (int(values.argmin()), int(values.argmax()))
+    )
+    return f"from {low} to {high}"
+
+
+def _value(trade: Trade, theme: Theme) -> Chart:
+    table, (blue, orange) = trade.profile, theme.series.split()[:2]
+    data = [_curve(trade, table["price"], "Today", blue)]
+    caption = "The legs expire on different days, so there is no one payoff."
+    if "payoff" in table:
+        data.insert(0, _curve(trade, table["payoff"], "At expiry", orange))
+        caption = f"Before the premium, it pays {_ends(trade, table['payoff'], rounded)}."
+        if any(any(leg.option.levels) for leg in trade.parts):
+            caption += " That is if no barrier is hit on the way."
+    return _by_spot(trade, data, f"Value ({trade.surface.pair.quote})", caption, theme)
+
+
+def _profile(trade: Trade, greek: str, theme: Theme) -> Chart:
+    values, unit = _shown(trade, greek, trade.profile[greek], trade.profile["spot"])
+    name = GREEKS[greek][0]
+    caption = f"{name} today runs {_ends(trade, values, rounded)}."
+    return _by_spot(
+        trade, [_curve(trade, values, name, theme.series.split()[0])], unit, caption, theme
+    )

@@ -1,0 +1,79 @@
+"""The public face of flat-vol pricing. Vols, rates and deltas are in percent, as on screen."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fxmm_core.errors import InputError, shown
+from fxmm_core.options import deltas, implied, pricing, typed
+from fxmm_core.options.conditions import Conditions
+from fxmm_core.options.contract import Option
+
+
+def price_option(
+    option: Option,
+    *,
+    spot: ArrayLike,
+    years: float,
+    vol: float,
+    domestic_rate: float,
+    foreign_rate: float,
+) -> dict[str, Any]:
+    """The price, the Greeks and any `warnings`, as `fxmm option` gives them.
+
+    An array of spots gives arrays.
+    """
+    _require_option(option)
+    market = {"years": years, "domestic_rate": domestic_rate, "foreign_rate": foreign_rate}
+    spots = np.asarray(spot)
+    if not spots.size or spots.dtype.kind not in "fiu":
+        raise InputError(f"spot: {shown(spot)} is not a rate. Give a number, or an array of them.")
+    for end in (spots.min(), spots.max()):
+        checked = typed.percent_conditions(spot=float(end), vol=vol, **market)
+    conditions = Conditions(**vars(checked) | {"spot": spots.astype(float)[()]})
+    found = pricing.greeks(option, conditions)
+    warnings = typed.vol_warnings(vol) + pricing.notes(option, conditions)
+    return {
+        key: (np.asarray(v) + 0.0) if spots.ndim else float(v) + 0.0 for key, v in found.items()
+    } | {"warnings": warnings}
+
+
+def implied_vol(
+    option: Option,
+    premium: float,
+    *,
+    spot: float,
+    years: float,
+    domestic_rate: float,
+    foreign_rate: float,
+) -> float:
+    """An error says so where there is none, or more than one."""
+    _require_option(option)
+    conditions = typed.percent_conditions(
+        spot=spot, years=years, vol=0, domestic_rate=domestic_rate, foreign_rate=foreign_rate
+    )
+    return 100 * implied.implied_vol(option, premium, conditions)
+
+
+def strike_from_delta(
+    delta: float,
+    *,
+    spot: float,
+    years: float,
+    vol: float,
+    domestic_rate: float,
+    foreign_rate: float,
+    convention: str = "spot",
+) -> float:
+    """A call's for a positive delta such as 25, and a put's for a negative one."""
+    conditions = typed.percent_conditions(
+        spot=spot, years=years, vol=vol, domestic_rate=domestic_rate, foreign_rate=foreign_rate
+    )
+    share = typed.DELTA.check(delta, "delta") / 100
+    return float(deltas.strike_from_delta(share, conditions, convention))
+
+
+def _require_option(option: object) -> None:
+    if not isinstance(option, Option):
+        raise InputError(f"{shown(option)} is not an option. Write such as Option('call', 1.1).")

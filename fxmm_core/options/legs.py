@@ -1,0 +1,83 @@
+"""The legs of a trade as a dealer types them, such as "sell 10m put 25d down-in=1.02"."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from fxmm_core.errors import InputError, located, shown, suggestion
+from fxmm_core.options.contract import BARRIER_TYPES, KINDS, LEVEL, REBATE, TOUCHES
+from fxmm_core.options.forwards import parse_size
+from fxmm_core.options.typed import NOTIONAL
+
+STRUCTURES = ("straddle", "strangle", "risk-reversal", "butterfly")
+MOST_LEGS = 20
+_NUMBERS = {"lower": LEVEL, "upper": LEVEL, "rebate": REBATE}
+_EXAMPLE = "Write such as: sell 10m put 25d"
+
+
+@dataclass(frozen=True)
+class Terms:
+    """`strike` is still text, since a delta means nothing without a smile."""
+
+    kind: str  # of an option, or a structure
+    notional: float  # negative if sold
+    strike: str = ""
+    expiry: str = ""  # the trade's, if empty
+    features: Mapping[str, Any] = field(default_factory=dict)  # the rest of an `Option`
+
+
+def parse_notional(text: str) -> float:
+    """In units. A small bare number counts millions."""
+    return NOTIONAL.check(parse_size(text))
+
+
+def parse_legs(text: str | Iterable[str]) -> list[Terms]:
+    """One on each line, or between semicolons."""
+    if not isinstance(text, str):
+        text = "\n".join(map(str, text)) if isinstance(text, Iterable) else ""
+    lines = [line for line in re.split(r"[\r\n;]+", text) if line.strip()]
+    if not 1 <= len(lines) <= MOST_LEGS:
+        raise InputError(f"Give 1 to {MOST_LEGS} legs, one on each line. {_EXAMPLE}.")
+    legs = []
+    for number, line in enumerate(lines, 1):
+        with located(f"Leg {number}, {shown(line.strip())}"):
+            legs.append(_leg(re.sub(r"\s*=\s*", "=", line.lower()).split()))
+    return legs
+
+
+def _leg(words: list[str]) -> Terms:
+    at = next((n for n, word in enumerate(words) if word in (*KINDS, *STRUCTURES)), None)
+    if at is None:
+        raise InputError(f"it names no product. Choose from: {', '.join((*KINDS, *STRUCTURES))}.")
+    side, *amount = words[:at] or [""]
+    if side not in ("buy", "sell"):
+        raise InputError(f"it must start with buy or sell. {_EXAMPLE}.")
+    notional = parse_notional("".join(amount) or "1m") * (1 if side == "buy" else -1)
+    found: dict[str, Any] = {}
+    for word in words[at + 1 :]:
+        for key, value in _meaning(word).items():
+            if key in found:
+                raise InputError(
+                    f"{shown(word)} gives the {key.replace('_', ' ')} again. Keep one."
+                )
+            found[key] = value
+    if words[at] not in TOUCHES and {"lower", "upper"} <= set(found):
+        found.setdefault("barrier_type", "double-out")
+    return Terms(words[at], notional, found.pop("strike", ""), found.pop("expiry", ""), found)
+
+
+def _meaning(word: str) -> dict[str, Any]:
+    key, equals, value = word.partition("=")
+    if word == "american":
+        return {"american": True}
+    if key in BARRIER_TYPES:
+        return {"barrier_type": key} | ({"barrier": LEVEL.parse(value, key)} if equals else {})
+    if not equals:
+        return {"strike": word}
+    if key in _NUMBERS:
+        return {key: _NUMBERS[key].parse(value, key)}
+    if key in ("strike", "expiry", "pays"):
+        return {key: value}
+    known = (*BARRIER_TYPES, *_NUMBERS, "strike", "expiry", "pays")
+    raise InputError(f"{shown(key)} is unknown. {suggestion(key, known)}")

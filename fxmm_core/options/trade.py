@@ -1,0 +1,184 @@
+"""A list of options with exact dates, priced at a flat vol and on the smile."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, replace
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.conventions.units import Floats
+from fxmm_core.errors import InputError, shown
+from fxmm_core.options import implied, pricing, typed, vanilla
+from fxmm_core.options.conditions import Conditions
+from fxmm_core.options.contract import VANILLAS, Option
+from fxmm_core.options.legs import Terms, parse_legs
+from fxmm_core.options.premium import Premium
+from fxmm_core.options.smile.surface import Surface
+from fxmm_core.options.smile.vanna_volga import SmilePrice, smile_price
+from fxmm_core.options.strikes import DatedLeg, struck
+
+_POINTS, _AMERICAN_POINTS = 161, 21
+_ODD = 2  # a level this many times spot, or this fraction of it, is probably mistyped
+
+
+@dataclass(frozen=True, eq=False)
+class Trade:
+    """Amounts are in the quote currency, on the spot date. Vols in tables are in percent."""
+
+    surface: Surface
+    parts: Sequence[DatedLeg]
+    flat_vol: float | None  # a decimal; None takes each expiry's ATM vol
+
+    @cached_property
+    def legs(self) -> pd.DataFrame:
+        """Prices are for one unit of the notional."""
+        rows = [
+            asdict(leg.option)
+            | {"notional": leg.notional}
+            | {name: str(getattr(leg.smile.dates, name)) for name in ("expiry", "delivery")}
+            | {"flat_vol": 100 * self.flat(leg).vol, "smile_vol": 100 * self._on_smile(leg).vol}
+            | {"flat_price": float(pricing.price(leg.option, self.flat(leg)))}
+            | {"smile_price": found.price}
+            for leg, found in zip(self.parts, self._smile_prices, strict=True)
+        ]
+        return pd.DataFrame(rows)
+
+    @cached_property
+    def totals(self) -> pd.DataFrame:
+        """The premium and the Greeks, flat and on the smile. There each strike keeps its vol."""
+        sides = {"flat": self.flat, "smile": self._on_smile}
+        table = pd.DataFrame(
+            {
+                side: sum(
+                    leg.notional * pd.Series(pricing.greeks(leg.option, at(leg)), dtype=float)
+                    for leg in self.parts
+                )
+                for side, at in sides.items()
+            }
+        )
+        table.loc["price", "smile"] = self.legs["notional"] @ self.legs["smile_price"]
+        return table + 0.0
+
+    @cached_property
+    def hedge(self) -> pd.DataFrame:
+        """The vanillas to buy, at each expiry, that cancel the trade's vega, vanna and volga."""
+        parts = [
+            pd.DataFrame({"option": hedge.names, "strike": hedge.strikes, "vol": 100 * hedge.vols})
+            .assign(expiry=str(leg.smile.dates.expiry))
+            .assign(notional=-leg.notional * hedge.amounts)
+            for leg, hedge in zip(self.parts, (p.hedge for p in self._smile_prices), strict=True)
+        ]
+        keys = ["expiry", "option", "strike", "vol"]
+        return pd.concat(parts).groupby(keys, sort=False).sum().reset_index()
+
+    @property
+    def warnings(self) -> list[str]:
+        spot, notes = self.surface.spot, list(self.surface.warnings)
+        notes += typed.vol_warnings(100 * (self.flat_vol or 0), "Flat vol")
+        for leg in self.parts:
+            notes += [*leg.smile.warnings, *pricing.notes(leg.option, leg.smile.conditions)]
+            notes += [
+                f"{level:g} is far from spot, {spot:g}. For a delta, write such as 25d."
+                for level in _levels(leg.option)
+                if not 1 / _ODD < level / spot < _ODD
+            ]
+        return list(dict.fromkeys(notes))
+
+    def to_dict(self) -> dict[str, Any]:
+        legs = self.legs.astype(object).where(self.legs.notna(), None)
+        return {
+            "pair": self.surface.pair.name,
+            "spot_date": str(self.parts[0].smile.dates.spot),
+            "legs": legs.to_dict("records"),
+            "hedge": self.hedge.to_dict("records"),
+            "warnings": self.warnings,
+        } | {side: self.totals[side].to_dict() for side in ("flat", "smile")}
+
+    def premium(self, side: str) -> Premium:
+        """Of the whole, for one unit of the first leg's notional. Below zero it is received."""
+        first = self.parts[0]
+        per_unit = float(self.totals[side]["price"]) / abs(first.notional)
+        return Premium(first.option, per_unit, self.surface.spot)
+
+    def implied_vol(self, premium: float, style: str) -> float:
+        """Of the first leg, in percent. `style` is "pips", or one of `Premium.styles`."""
+        leg = self.parts[0]
+        unit = Premium(leg.option, 1.0, self.surface.spot)
+        styles = unit.styles
+        if len(styles) == 1:  # a payout has only its percentage
+            (style,) = styles
+        price = premium / (styles | {"pips": unit.pips(self.surface.pair)})[style]
+        return 100 * implied.implied_vol(leg.option, price, leg.smile.conditions)
+
+    def flat(self, leg: DatedLeg) -> Conditions:
+        market = leg.smile.conditions
+        return market if self.flat_vol is None else replace(market, vol=self.flat_vol)
+
+    @cached_property
+    def profile(self) -> pd.DataFrame:
+        """Today's value and Greeks by spot, with the payoff if all legs expire together."""
+        spots = self._spots()
+        table = sum(
+            leg.notional
+            * pd.DataFrame(pricing.greeks(leg.option, replace(self._on_smile(leg), spot=spots)))
+            for leg in self.parts
+        )
+        assert isinstance(table, pd.DataFrame)
+        if len({leg.smile.dates.expiry for leg in self.parts}) == 1:
+            table["payoff"] = sum(leg.notional * self._payoff(leg, spots) for leg in self.parts)
+        return table.assign(spot=spots)
+
+    def _payoff(self, leg: DatedLeg, spots: Floats) -> Any:
+        lower, upper = leg.option.levels
+        touched = not (lower or 0) < self.surface.spot < (upper or np.inf)
+        return pricing.payoff(leg.option, spots, touched=touched)
+
+    def _spots(self) -> Floats:
+        """Around spot, and either side of each strike and barrier."""
+        levels = np.array([level for leg in self.parts for level in _levels(leg.option)])
+        stdev = max(float(vanilla.stdev(leg.smile.conditions)) for leg in self.parts)
+        away = np.abs(np.log(levels / self.surface.spot)).max()
+        reach = min(np.clip(away + stdev, 2.5 * stdev, 6 * stdev), 1.5)
+        count = _AMERICAN_POINTS if any(leg.option.american for leg in self.parts) else _POINTS
+        even = self.surface.spot * np.exp(np.linspace(-reach, reach, count))
+        edges = np.outer(levels, [1 - 1e-6, 1 + 1e-6]).ravel()
+        return np.unique([*even, *edges[(edges > even[0]) & (edges < even[-1])]])
+
+    @cached_property
+    def _smile_prices(self) -> list[SmilePrice]:
+        return [smile_price(leg.option, leg.smile) for leg in self.parts]
+
+    @staticmethod
+    def _on_smile(leg: DatedLeg) -> Conditions:
+        """An exotic has no one vol, so its Greeks are at the ATM vol."""
+        option = leg.option
+        if option.kind in VANILLAS and option.strike and not option.barrier_type:
+            return leg.smile.conditions_at(option.strike)
+        return leg.smile.conditions
+
+
+def price_trade(
+    surface: Surface,
+    legs: str | Iterable[str],
+    expiry: str | date = "3M",
+    *,
+    flat_vol: float | None = None,
+) -> Trade:
+    """`legs` are such as "buy 10m call 25d; sell 10m put zero". `flat_vol` is in percent."""
+    if not isinstance(surface, Surface):
+        raise InputError(f"{shown(surface)} is not a surface. Call load_surface first.")
+    return trade_of(surface, parse_legs(legs), expiry, flat_vol)
+
+
+def trade_of(
+    surface: Surface, legs: Sequence[Terms], expiry: str | date, flat_vol: float | None
+) -> Trade:
+    vol = None if flat_vol is None else typed.VOL.check(flat_vol, "flat_vol") / 100
+    return Trade(surface, struck(legs, surface, expiry), vol)
+
+
+def _levels(option: Option) -> list[float]:
+    return [level for level in (option.strike, *option.levels) if level]

@@ -1,0 +1,131 @@
+"""Pricer: any option or list of legs, with exact dates, flat and on the smile."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import dash
+
+from fxmm_core.dashboard import vol_form
+from fxmm_core.dashboard.calculator import Calculation, area, calculator_page, group
+from fxmm_core.dashboard.lab_layout import box, messages, panel, select
+from fxmm_core.figures.board import Board, Tile
+from fxmm_core.figures.greeks import GREEKS
+from fxmm_core.options.contract import BARRIER_TYPES, KINDS, LEVEL, REBATE, TOUCHES, VANILLAS
+from fxmm_core.options.legs import STRUCTURES, Terms, parse_legs, parse_notional
+from fxmm_core.options.typed import VOL
+
+if TYPE_CHECKING:
+    from fxmm_core.options.trade import Trade
+
+_PRODUCTS = {kind: kind.capitalize() for kind in (*VANILLAS, *STRUCTURES, *KINDS)}
+_PRODUCTS |= {"legs": "A list of legs"}
+_SIDES = {"buy": "Buy", "sell": "Sell"}
+_EXERCISE = {"european": "European", "american": "American"}
+_BARRIERS = {"": "None"} | {kind: kind.capitalize() for kind in BARRIER_TYPES}
+_PAYS = {"quote": "The quote currency", "base": "The base currency"}
+_STYLES = {"base_percent": "% of base", "quote_percent": "% of quote", "pips": "Pips"}
+_LEGS = "buy 10m call 25d\nsell 10m put zero"
+_TERMS = (
+    "side notional strike exercise barrier_type barrier lower upper rebate pays legs premium style"
+)
+
+
+def _asked_for(form: Calculation, kind: str) -> set[str]:
+    if kind == "legs":
+        return {"legs"}
+    names = {"side", "notional"}
+    if kind in STRUCTURES:
+        return names | {"strike"}
+    names |= {"premium", "style"} if kind in VANILLAS else {"premium"}
+    if kind in TOUCHES:
+        return names | {"pays", "lower", "upper"}
+    barrier = form.choice("fx.barrier_type", _BARRIERS, "")
+    names |= {"strike", "barrier_type"} | ({"pays"} if kind not in VANILLAS else set())
+    if barrier:
+        return names | {"rebate"} | ({"lower", "upper"} if "double" in barrier else {"barrier"})
+    return names | ({"exercise"} if kind in VANILLAS else set())
+
+
+def _terms(form: Calculation) -> tuple[list[Terms], set[str]]:
+    kind = form.choice("fx.product", _PRODUCTS, "call")
+    shown = _asked_for(form, kind)
+    form.hide(*(f"fx.{name}" for name in _TERMS.split() if name not in shown))
+    form.hint("fx.strike", "25d" if kind in STRUCTURES[1:] else "atm, 25d or a rate")
+    form.hint("fx.premium", "for an implied vol" if kind in VANILLAS else "% of payout, for a vol")
+    if kind == "legs":
+        return form.read("fx.legs", parse_legs, _LEGS), shown
+    readers: dict[str, Callable[[], object]] = {
+        "barrier_type": lambda: form.text("fx.barrier_type") or None,
+        "pays": lambda: form.choice("fx.pays", _PAYS, "quote"),
+        "rebate": lambda: form.read("fx.rebate", REBATE.parse, "0"),
+    }
+    features: dict[str, Any] = {name: read() for name, read in readers.items() if name in shown}
+    for name in shown & {"barrier", "lower", "upper"}:
+        read = form.optional if kind in ("one-touch", "no-touch") else form.read
+        features[name] = read(f"fx.{name}", LEVEL.parse)
+    if "exercise" in shown:
+        features["american"] = form.choice("fx.exercise", _EXERCISE, "european") == "american"
+    sign = 1 if form.choice("fx.side", _SIDES, "buy") == "buy" else -1
+    notional = sign * form.read("fx.notional", parse_notional, "10m")
+    strike = form.text("fx.strike") if "strike" in shown else ""
+    return [Terms(kind, notional, strike, features=features)], shown
+
+
+def _implied(form: Calculation, trade: "Trade") -> list[Tile]:
+    from fxmm_core.options.implied import PREMIUM
+
+    style = form.choice("fx.style", _STYLES, "base_percent")
+    vol = form.optional("fx.premium", lambda text: trade.implied_vol(PREMIUM.parse(text), style))
+    return [] if vol is None else [Tile("Implied vol", f"{vol:.3f}", "%", "of the premium given")]
+
+
+def board(form: Calculation) -> Board:
+    # These import SciPy's solvers, which the dashboard's start does not need.
+    from fxmm_core.figures.pricer import trade_board
+    from fxmm_core.options.trade import trade_of
+
+    legs, shown = _terms(form)
+    surface = vol_form.surface_of(form)
+    expiry = form.text("fx.tenor").strip() or "3M"
+    form.read("fx.tenor", surface.at, expiry)
+    trade = trade_of(surface, legs, expiry, form.optional("fx.flat_vol", VOL.parse))
+    form.warnings.extend(trade.warnings)
+    found = trade_board(trade, form.theme, form.choice("fx.greek", GREEKS, "delta"))
+    return found | Board(_implied(form, trade) if "premium" in shown else [])
+
+
+dash.register_page(__name__, path="/pricer", name="Pricer", title="Pricer · fxmm", order=30)
+layout = calculator_page(
+    "pricer",
+    "What is it worth, at a flat vol and on the smile?",
+    board,
+    [
+        group(
+            "Trade",
+            select("fx.product", "Product", _PRODUCTS, clears="fx.strike"),
+            area("fx.legs", "Legs, one on each line", _LEGS),
+            select("fx.side", "You", _SIDES),
+            box("fx.notional", "Notional", "Of the base currency, or the payout", "10m"),
+            box("fx.tenor", "Expiry", "A tenor such as 3M, or a date", "3M"),
+            box("fx.strike", "Strike", "A rate; a delta such as 25d; or atm, atmf or atms"),
+            select("fx.exercise", "Exercise", _EXERCISE),
+            select("fx.barrier_type", "Barrier", _BARRIERS),
+            box("fx.barrier", "Barrier level", "It is watched continuously"),
+            box("fx.lower", "Lower level", "A one-touch or a no-touch takes one of the two"),
+            box("fx.upper", "Upper level", "A one-touch or a no-touch takes one of the two"),
+            box("fx.rebate", "Rebate", "In the quote currency, for a unit of the base", "0"),
+            select("fx.pays", "Pays", _PAYS),
+            box("fx.flat_vol", "Flat vol (%)", "For the flat price alone", "the ATM vol"),
+            box("fx.premium", "Premium", "To find the vol that it implies", "for an implied vol"),
+            select("fx.style", "Premium in", _STYLES),
+            messages("fx.tenor", "fx.notional", "fx.flat_vol", "fx.premium"),
+        ),
+        *vol_form.market_controls(),
+    ],
+    panel("legs", 12),
+    panel("value", 6),
+    panel("profile", 6, header=select("fx.greek", "Greek", {k: v[0] for k, v in GREEKS.items()})),
+    panel("greeks", 6),
+    panel("premium", 3),
+    panel("hedge", 3),
+)

@@ -1,0 +1,32 @@
+"""The pages under Options."""
+
+from playwright.sync_api import expect
+
+from tests.markets import TESTS
+
+
+def test_a_dealer_loads_quotes_prices_a_barrier_and_reads_the_forward(visit):
+    screen = visit("volatility").ready()
+    page = screen.page
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name="Open a file…").click()
+    chooser.value.set_files(TESTS / "data" / "vol-quotes.toml")
+    expect(page.locator(".lab-views")).not_to_contain_text("Illustrative")
+    screen.type("lab.fx.pair", "USDJPY").type("lab.fx.tenor", "6M")
+    expect(screen.plot("smile")).to_contain_text("JPY per USD")
+
+    page.get_by_role("link", name="Pricer").click()
+    expect(screen.sheet("legs")).to_contain_text("10,000,000 USD call")
+    expect(screen.control("lab.fx.barrier")).to_be_hidden()
+    screen.choose("lab.fx.barrier_type", "up-out")
+    expect(page.locator(".error")).to_contain_text("Barrier level")
+    screen.type("lab.fx.barrier", "100")
+    expect(page.locator(".warning").last).to_contain_text("barrier")
+    screen.type("lab.fx.barrier", "170")
+    tiles = page.locator("#tiles").inner_text()
+    page.reload()
+    assert screen.ready().page.locator("#tiles").inner_text() == tiles
+    assert "smile_price" in screen.download("legs").read_text("utf-8")
+
+    page.get_by_role("link", name="Forwards").click()
+    expect(screen.caption("points")).to_contain_text("To 6M, USD earns")

@@ -1,0 +1,64 @@
+"""Strikes from deltas, implied vols, and structures."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from fxmm_core.errors import InputError
+from fxmm_core.options import deltas, implied, pricing, structures
+from fxmm_core.options.contract import Option
+from tests.test_options import MARKET
+
+
+def test_a_premium_adjusted_delta_has_two_strikes_or_none():
+    c = replace(MARKET, vol=0.5, years=4)
+    high, low = (deltas.strike_from_delta(0.25, c, "spot-pa", low=x) for x in (False, True))
+    assert low < 0.5 * high
+    assert deltas.delta(1, np.array([low, high]), c, "spot-pa") == pytest.approx(0.25, abs=1e-13)
+    peak = deltas.delta(1, np.geomspace(10, 1000, 5000), c, "spot-pa").max()
+    assert low < deltas.strike_from_delta(peak, c, "spot-pa") < high
+    with pytest.raises(InputError, match=f"no strike .* below {100 * peak:.4g}%"):
+        deltas.strike_from_delta(peak + 1e-5, c, "spot-pa")
+
+
+def test_implied_vol_says_where_there_is_none_or_two():
+    for option in (
+        Option("put", 103),
+        Option("put", 103, american=True),
+        Option("no-touch", upper=110),
+    ):
+        assert implied.implied_vol(
+            option, float(pricing.price(option, MARKET)), MARKET
+        ) == pytest.approx(0.12)
+        with pytest.raises(InputError, match="no implied vol"):
+            implied.implied_vol(option, 104, MARKET)
+    out = Option("call", 105, "up-out", 125)
+    vols = np.linspace(0.03, 0.2, 2000)
+    for share in 0.5, 1 - 1e-7:
+        given = share * pricing.price(out, replace(MARKET, vol=vols)).max()
+        found = np.array(implied.implied_vols(out, given, MARKET))
+        assert pricing.price(out, replace(MARKET, vol=found)) == pytest.approx([given] * 2)
+    with pytest.raises(InputError, match="two implied vols"):
+        implied.implied_vol(out, given, MARKET)
+    with pytest.raises(InputError, match="whole range"):
+        implied.implied_vol(Option("put", 150, american=True), 50, MARKET)
+
+
+@pytest.mark.parametrize("convention", deltas.DELTAS)
+@pytest.mark.parametrize("smile", [None, lambda k: 0.12 - 0.04 * math.tanh(4 * math.log(k / 100))])
+def test_structures_meet_their_definitions(convention, smile):
+    def delta(leg):
+        c = replace(MARKET, vol=smile(leg.option.strike)) if smile else MARKET
+        return leg.quantity * deltas.delta(leg.option.sign, leg.option.strike, c, convention)
+
+    straddle = structures.straddle(MARKET, convention, vol_at=smile)
+    assert sum(map(delta, straddle)) == pytest.approx(0, abs=1e-10)
+    reversal = structures.risk_reversal(0.25, MARKET, convention, smile)
+    assert list(map(delta, reversal)) == pytest.approx([0.25, 0.25])
+    fly = structures.greeks(
+        structures.butterfly(0.1, MARKET, convention, vol_at=smile), MARKET, smile
+    )
+    assert fly["vega"] == pytest.approx(0, abs=1e-10)
+    assert fly["volga"] > 0
