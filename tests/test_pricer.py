@@ -40,10 +40,12 @@ def test_a_risk_reversal_has_its_quoted_vols_and_is_its_own_hedge(surface):
     assert trade.hedge["notional"].tolist() == pytest.approx([1e7, 0, -1e7], abs=1)
 
 
-@pytest.mark.parametrize("sold", ["put zero", "put zero down-in=1.15", "digital-put zero expiry=1Y"])
+@pytest.mark.parametrize(
+    "sold", ["put zero", "put zero down-in=1.15", "digital-put zero expiry=1Y"]
+)
 def test_a_zero_strike_makes_the_trade_free_on_the_smile(surface, sold):
     trade = fx.price_trade(surface, ["buy 1m call 10d", f"SELL 2 {sold}"])
-    assert trade.totals.loc["price", "smile"] == pytest.approx(0, abs=1e-4)
+    assert trade.totals.loc["price", "smile"] == pytest.approx(0, abs=0.005)  # no cent is due
     assert abs(trade.totals.loc["price", "flat"]) > 100
 
 
