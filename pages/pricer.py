@@ -8,6 +8,7 @@ import dash
 from fxmm_core.dashboard import vol_form
 from fxmm_core.dashboard.calculator import Calculation, area, calculator_page, group
 from fxmm_core.dashboard.lab_layout import box, messages, panel, select
+from fxmm_core.errors import InputError
 from fxmm_core.figures.board import Board, Tile
 from fxmm_core.figures.greeks import GREEKS
 from fxmm_core.options.contract import BARRIER_TYPES, KINDS, LEVEL, REBATE, TOUCHES, VANILLAS
@@ -23,7 +24,12 @@ _SIDES = {"buy": "Buy", "sell": "Sell"}
 _EXERCISE = {"european": "European", "american": "American"}
 _BARRIERS = {"": "None"} | {kind: kind.capitalize() for kind in BARRIER_TYPES}
 _PAYS = {"quote": "The quote currency", "base": "The base currency"}
-_STYLES = {"base_percent": "% of base", "quote_percent": "% of quote", "pips": "Pips"}
+_STYLES = {
+    "": "The usual style",
+    "quote_per_base": "Pips",
+    "base_percent": "% of base",
+    "quote_percent": "% of quote",
+}
 _LEGS = "buy 10m call 25d\nsell 10m put zero"
 _TERMS = (
     "side notional strike exercise barrier_type barrier lower upper rebate pays legs premium style"
@@ -46,6 +52,12 @@ def _asked_for(form: Calculation, kind: str) -> set[str]:
     return names | ({"exercise"} if kind in VANILLAS else set())
 
 
+def _level(text: str) -> float:
+    if not text:
+        raise InputError("type the spot rate at which it is hit.")
+    return LEVEL.parse(text)
+
+
 def _terms(form: Calculation) -> tuple[list[Terms], set[str]]:
     kind = form.choice("fx.product", _PRODUCTS, "call")
     shown = _asked_for(form, kind)
@@ -60,9 +72,9 @@ def _terms(form: Calculation) -> tuple[list[Terms], set[str]]:
         "rebate": lambda: form.read("fx.rebate", REBATE.parse, "0"),
     }
     features: dict[str, Any] = {name: read() for name, read in readers.items() if name in shown}
-    for name in shown & {"barrier", "lower", "upper"}:
+    for name in sorted(shown & {"barrier", "lower", "upper"}):
         read = form.optional if kind in ("one-touch", "no-touch") else form.read
-        features[name] = read(f"fx.{name}", LEVEL.parse)
+        features[name] = read(f"fx.{name}", _level)
     if "exercise" in shown:
         features["american"] = form.choice("fx.exercise", _EXERCISE, "european") == "american"
     sign = 1 if form.choice("fx.side", _SIDES, "buy") == "buy" else -1
@@ -74,7 +86,7 @@ def _terms(form: Calculation) -> tuple[list[Terms], set[str]]:
 def _implied(form: Calculation, trade: "Trade") -> list[Tile]:
     from fxmm_core.options.implied import PREMIUM
 
-    style = form.choice("fx.style", _STYLES, "base_percent")
+    style = form.choice("fx.style", _STYLES, "")
     vol = form.optional("fx.premium", lambda text: trade.implied_vol(PREMIUM.parse(text), style))
     return [] if vol is None else [Tile("Implied vol", f"{vol:.3f}", "%", "of the premium given")]
 

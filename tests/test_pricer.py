@@ -49,12 +49,27 @@ def test_a_zero_strike_makes_the_trade_free_on_the_smile(surface, sold):
     assert abs(trade.totals.loc["price", "flat"]) > 100
 
 
+def test_a_distant_barrier_leaves_the_greeks_and_a_distant_touch_is_two_digitals(surface):
+    plain, barred = (
+        fx.price_trade(surface, f"buy 10m GBP put 1.22 {more}", "6M").totals["smile"]
+        for more in ("", "up-out=1.9")
+    )
+    greeks = ["price", "delta", "gamma", "vega", "theta"]
+    assert barred[greeks].tolist() == pytest.approx(plain[greeks].tolist(), rel=0.06)
+    touch, digital = fx.price_trade(surface, "buy ot lower=1.05; buy digital-put 1.05", "6M").legs[
+        "smile_price"
+    ]
+    assert touch / digital == pytest.approx(2, rel=0.1)
+
+
 @pytest.mark.parametrize(
     ("legs", "message"),
     [
         ("", "Give 1 to 20 legs"),
         ("buy 1m cal", "Leg 1, 'buy 1m cal': it names no product"),
         ("buy call; call 25d", "Leg 2.*must start with buy or sell"),
+        ("buy 5000 call", "units or millions"),
+        ("buy 1m USD rr", "in GBP, not USD"),
         ("buy call 1.1 1.2", "gives the strike again"),
         ("buy call upout=1.2", "Did you mean up-out"),
         ("buy one-touch 1.2", "a touch has no strike"),
@@ -84,6 +99,8 @@ def test_the_flat_functions_take_percent_and_invert_each_other():
     assert fx.implied_vol(put, found["price"], **MARKET) == pytest.approx(10)
     many = fx.price_option(fx.Option("call", 120), vol=10, **MARKET | {"spot": [90, 100]})
     assert many["vanna"][1] == pytest.approx(2.71875, abs=1e-5)
+    with pytest.warns(UserWarning, match="If you meant 10%"):
+        fx.strike_from_delta(25, vol=0.1, **MARKET)
     for spot in ("100", [], [1, float("nan")]):
         with pytest.raises(fx.InputError, match="spot"):
             fx.price_option(put, vol=10, **MARKET | {"spot": spot})

@@ -26,7 +26,7 @@ _FLAGS = {
         "--strike": "in the same unit as spot",
         "--delta": "in place of --strike, in percent: 25 for a 25-delta call or put",
         "--atm": "in place of --strike: spot, forward or delta-neutral",
-        "--delta-convention": "spot (default), forward, spot-pa or forward-pa",
+        "--delta-convention": "spot, forward, spot-pa or forward-pa (default: by --pair, or spot)",
         "--barrier": "as up-out=1.5; or up-in, down-out, down-in; or double-out or double-in",
         "--lower": "the lower level of a touch or a double barrier",
         "--upper": "the upper level of a touch or a double barrier",
@@ -150,6 +150,7 @@ def _option(options: Namespace, conditions: "Conditions") -> Option:
 
 def _strike(options: Namespace, conditions: "Conditions") -> float | None:
     from fxmm_core.options import deltas, typed
+    from fxmm_core.options.smile.quoting import Quoting
 
     given = [f"--{x}" for x in ("strike", "delta", "atm") if getattr(options, x) is not None]
     if len(given) > 1:
@@ -161,6 +162,8 @@ def _strike(options: Namespace, conditions: "Conditions") -> float | None:
     if options.premium is not None and options.atm not in ("spot", "forward"):
         raise InputError(f"{given[0]}: that strike depends on the vol. Give --vol or --strike.")
     convention = options.delta_convention or "spot"
+    if options.pair and not options.delta_convention:
+        convention = Quoting().delta_at(CurrencyPair.parse(options.pair), float(conditions.years))
     if options.atm is not None:
         return float(deltas.atm_strike(conditions, options.atm, convention))
     if not conditions.vol * conditions.years:
@@ -186,6 +189,7 @@ def _delta_warnings(options: Namespace) -> list[str]:
 def _premium(
     options: Namespace, option: Option, price: float, spot: float, pair: CurrencyPair | None
 ) -> dict[str, Any]:
+    from fxmm_core.conventions.amounts import parse_millions
     from fxmm_core.options import premium, typed
 
     quoted = premium.Premium(option, price, spot)
@@ -195,6 +199,8 @@ def _premium(
         if option.kind in VANILLAS:
             result["pips"] = quoted.pips(pair)
     if options.notional is not None:
+        if options.notional.strip()[-1:].isalpha():  # such as 10m
+            options.notional = str(1e6 * parse_millions(options.notional))
         result |= quoted.amounts(_number(options, "notional", typed.NOTIONAL))
     return result
 

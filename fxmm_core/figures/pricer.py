@@ -143,7 +143,7 @@ def _greeks(trade: Trade) -> Sheet:
     rows = [_shown(trade, key, trade.totals.T[key], trade.surface.spot) for key in GREEKS]
     columns = {"Greek": [name for name, _, _ in GREEKS.values()], "In": [unit for _, unit in rows]}
     columns |= {label: [_amount(row[side]) for row, _ in rows] for side, label in _SIDES.items()}
-    caption = "On the smile, each vanilla keeps its strike's vol, and an exotic has the ATM vol."
+    caption = "On the smile, each strike keeps its vol as spot moves, and vega moves them all."
     return Sheet(columns, caption, lambda: trade.totals.reset_index(names="greek"), text_columns=2)
 
 
@@ -199,7 +199,7 @@ def _value(trade: Trade, theme: Theme) -> Chart:
         data.insert(0, _curve(trade, table["payoff"], "At expiry", orange))
         caption = f"Before the premium, it pays {_ends(trade, table['payoff'], rounded)}."
         if any(any(leg.option.levels) for leg in trade.parts):
-            caption += " That is if no barrier is hit on the way."
+            caption += " Only the final spot counts as a hit here."
     return _by_spot(trade, data, f"Value ({trade.surface.pair.quote})", caption, theme)
 
 
@@ -207,6 +207,8 @@ def _profile(trade: Trade, greek: str, theme: Theme) -> Chart:
     values, unit = _shown(trade, greek, trade.profile[greek], trade.profile["spot"])
     name = GREEKS[greek][0]
     caption = f"{name} today runs {_ends(trade, values, rounded)}."
+    if not all(leg.option.is_vanilla or leg.option.american for leg in trade.parts):
+        caption += " These curves have exotics at the ATM vol."
     return _by_spot(
         trade, [_curve(trade, values, name, theme.series.split()[0])], unit, caption, theme
     )

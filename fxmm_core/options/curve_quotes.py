@@ -14,6 +14,7 @@ from fxmm_core.options.curves import ForwardCurve, Pillar
 from fxmm_core.options.two_way import Quoted, TwoWay, exchange_rate, two_way
 from fxmm_core.ranges import Range
 
+_WIDE_SPOT = 0.005
 DEPOSIT = Range(-20, 200, "%")
 POINTS = Range(-1e7, 1e7, "pips")
 DAY_COUNTS = (360, 365)
@@ -66,7 +67,9 @@ class CurveBuilder:
         self.quote_year = day_counts[1] or days_in_year(self.pair.quote)
         if not {self.base_year, self.quote_year} <= set(DAY_COUNTS):
             raise InputError(f"day_counts: {shown(day_counts)} is not known. Use 360 or 365.")
-        self.warnings = _spot_warnings(self.pair, spot.mid)
+        self.warnings = spot_warnings(self.pair, spot.mid)
+        if spot.ask - spot.bid > _WIDE_SPOT * spot.mid:
+            self.warnings.append(f"Spot is read as {spot.bid:g}/{spot.ask:g}, which is very wide.")
 
     def from_deposits(self, quotes: Quotes) -> ForwardCurve:
         """The bid outright borrows the base at its ask, and lends the quote at its bid."""
@@ -204,7 +207,7 @@ def _as_text(quotes: Quotes) -> str:
     return "\n".join(f"{tenor}\t{row(given)}" for tenor, given in quotes.items())
 
 
-def _spot_warnings(pair: CurrencyPair, spot: float) -> list[str]:
+def spot_warnings(pair: CurrencyPair, spot: float) -> list[str]:
     warnings = []
     if (usual := market_pair(pair.base, pair.quote)) != pair:
         warnings.append(f"The market quotes this pair as {usual.name}.")

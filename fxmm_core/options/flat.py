@@ -1,6 +1,7 @@
 """The public face of flat-vol pricing. Vols, rates and deltas are in percent, as on screen."""
 
 from typing import Any
+from warnings import warn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -71,6 +72,8 @@ def strike_from_delta(
         spot=spot, years=years, vol=vol, domestic_rate=domestic_rate, foreign_rate=foreign_rate
     )
     share = typed.DELTA.check(delta, "delta") / 100
+    for doubt in typed.vol_warnings(vol) + typed.vol_warnings(abs(delta), "delta"):
+        warn(doubt, stacklevel=2)
     return float(deltas.strike_from_delta(share, conditions, convention))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from fxmm_core.conventions.amounts import MILLIONS_IN
 from fxmm_core.errors import InputError, located, shown, suggestion
 from fxmm_core.options.contract import BARRIER_TYPES, KINDS, LEVEL, REBATE, TOUCHES
 from fxmm_core.options.forwards import parse_size
@@ -13,6 +14,8 @@ from fxmm_core.options.typed import NOTIONAL
 STRUCTURES = ("straddle", "strangle", "risk-reversal", "butterfly")
 MOST_LEGS = 20
 _NUMBERS = {"lower": LEVEL, "upper": LEVEL, "rebate": REBATE}
+_SHORT = {"rr": "risk-reversal", "fly": "butterfly", "bf": "butterfly"}
+_SHORT |= {"ot": "one-touch", "nt": "no-touch", "dnt": "double-no-touch"}
 _EXAMPLE = "Write such as: sell 10m put 25d"
 
 
@@ -24,11 +27,14 @@ class Terms:
     notional: float  # negative if sold
     strike: str = ""
     expiry: str = ""  # the trade's, if empty
+    currency: str = ""  # of the notional, if it was named
     features: Mapping[str, Any] = field(default_factory=dict)  # the rest of an `Option`
 
 
 def parse_notional(text: str) -> float:
     """In units. A small bare number counts millions."""
+    if re.fullmatch(r"\d{1,2},?\d{3}", text.strip()):
+        raise InputError(f"{shown(text)} may count units or millions. Write such as 5k or 5m.")
     return NOTIONAL.check(parse_size(text))
 
 
@@ -47,12 +53,15 @@ def parse_legs(text: str | Iterable[str]) -> list[Terms]:
 
 
 def _leg(words: list[str]) -> Terms:
+    words = [_SHORT.get(word, word) for word in words]
     at = next((n for n, word in enumerate(words) if word in (*KINDS, *STRUCTURES)), None)
     if at is None:
         raise InputError(f"it names no product. Choose from: {', '.join((*KINDS, *STRUCTURES))}.")
     side, *amount = words[:at] or [""]
     if side not in ("buy", "sell"):
         raise InputError(f"it must start with buy or sell. {_EXAMPLE}.")
+    named = amount and re.fullmatch("[a-z]{3}", amount[-1]) and amount[-1] not in MILLIONS_IN
+    currency = amount.pop().upper() if named else ""
     notional = parse_notional("".join(amount) or "1m") * (1 if side == "buy" else -1)
     found: dict[str, Any] = {}
     for word in words[at + 1 :]:
@@ -64,7 +73,9 @@ def _leg(words: list[str]) -> Terms:
             found[key] = value
     if words[at] not in TOUCHES and {"lower", "upper"} <= set(found):
         found.setdefault("barrier_type", "double-out")
-    return Terms(words[at], notional, found.pop("strike", ""), found.pop("expiry", ""), found)
+    return Terms(
+        words[at], notional, found.pop("strike", ""), found.pop("expiry", ""), currency, found
+    )
 
 
 def _meaning(word: str) -> dict[str, Any]:

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
+from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.errors import InputError, located, shown
 from fxmm_core.options import structures
-from fxmm_core.options.contract import LEVEL, TOUCHES, Option
+from fxmm_core.options.contract import DIGITALS, LEVEL, TOUCHES, Option
 from fxmm_core.options.legs import STRUCTURES, Terms
 from fxmm_core.options.smile.smile import Smile
 from fxmm_core.options.smile.surface import Surface
@@ -33,6 +34,7 @@ def struck(legs: Sequence[Terms], surface: Surface, expiry: str | date) -> list[
     found, free = list[DatedLeg](), []
     for number, terms in enumerate(legs, 1):
         with located(f"Leg {number}" if len(legs) > 1 else terms.kind.capitalize()):
+            _require_currency(terms, surface.pair)
             smile = surface.at(terms.expiry or expiry)
             if terms.strike.strip().lower() == ZERO and terms.kind not in (*STRUCTURES, *TOUCHES):
                 free.append(len(found))
@@ -46,6 +48,13 @@ def struck(legs: Sequence[Terms], surface: Surface, expiry: str | date) -> list[
     for index in free:
         found[index] = _costless(found[index], found[:index] + found[index + 1 :])
     return found
+
+
+def _require_currency(terms: Terms, pair: CurrencyPair) -> None:
+    pays = terms.features.get("pays", "quote") if terms.kind in (*DIGITALS, *TOUCHES) else "base"
+    counted = pair.base if pays == "base" else pair.quote
+    if terms.currency not in ("", counted):
+        raise InputError(f"its notional is in {counted}, not {terms.currency}. Give it in that.")
 
 
 def _single(terms: Terms, smile: Smile) -> Leg:

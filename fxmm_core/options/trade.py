@@ -14,8 +14,10 @@ from fxmm_core.errors import InputError, shown
 from fxmm_core.options import implied, pricing, typed, vanilla
 from fxmm_core.options.conditions import Conditions
 from fxmm_core.options.contract import VANILLAS, Option
+from fxmm_core.options.curve_quotes import spot_warnings
 from fxmm_core.options.legs import Terms, parse_legs
-from fxmm_core.options.premium import Premium
+from fxmm_core.options.premium import Premium, usual_style
+from fxmm_core.options.smile.risk import smile_greeks
 from fxmm_core.options.smile.surface import Surface
 from fxmm_core.options.smile.vanna_volga import SmilePrice, smile_price
 from fxmm_core.options.strikes import DatedLeg, struck
@@ -49,17 +51,14 @@ class Trade:
     @cached_property
     def totals(self) -> pd.DataFrame:
         """The premium and the Greeks, flat and on the smile. There each strike keeps its vol."""
-        sides = {"flat": self.flat, "smile": self._on_smile}
+        sides = {
+            "flat": [pricing.greeks(leg.option, self.flat(leg)) for leg in self.parts],
+            "smile": [smile_greeks(leg.option, leg.smile) for leg in self.parts],
+        }
+        notionals = np.array([leg.notional for leg in self.parts])
         table = pd.DataFrame(
-            {
-                side: sum(
-                    leg.notional * pd.Series(pricing.greeks(leg.option, at(leg)), dtype=float)
-                    for leg in self.parts
-                )
-                for side, at in sides.items()
-            }
+            {side: pd.DataFrame(rows, dtype=float).T @ notionals for side, rows in sides.items()}
         )
-        table.loc["price", "smile"] = self.legs["notional"] @ self.legs["smile_price"]
         return table + 0.0
 
     @cached_property
@@ -77,6 +76,7 @@ class Trade:
     @property
     def warnings(self) -> list[str]:
         spot, notes = self.surface.spot, list(self.surface.warnings)
+        notes += spot_warnings(self.surface.pair, spot)
         notes += typed.vol_warnings(100 * (self.flat_vol or 0), "Flat vol")
         for leg in self.parts:
             notes += [*leg.smile.warnings, *pricing.notes(leg.option, leg.smile.conditions)]
@@ -85,6 +85,10 @@ class Trade:
                 for level in _levels(leg.option)
                 if not 1 / _ODD < level / spot < _ODD
             ]
+            if leg.option.rebate > spot / 5:
+                notes.append(
+                    f"A rebate of {leg.option.rebate:g} is large. It is a price, not pips."
+                )
         return list(dict.fromkeys(notes))
 
     def to_dict(self) -> dict[str, Any]:
@@ -104,14 +108,22 @@ class Trade:
         return Premium(first.option, per_unit, self.surface.spot)
 
     def implied_vol(self, premium: float, style: str) -> float:
-        """Of the first leg, in percent. `style` is "pips", or one of `Premium.styles`."""
+        """Of the first leg, in percent. `style` is of `Premium.styles`, or empty for the usual."""
         leg = self.parts[0]
         unit = Premium(leg.option, 1.0, self.surface.spot)
         styles = unit.styles
         if len(styles) == 1:  # a payout has only its percentage
             (style,) = styles
-        price = premium / (styles | {"pips": unit.pips(self.surface.pair)})[style]
-        return 100 * implied.implied_vol(leg.option, price, leg.smile.conditions)
+        pair, style = self.surface.pair, style or usual_style(leg.option, self.surface.pair)
+        in_pips = style == "quote_per_base"
+        price = premium / (unit.pips(pair) if in_pips else styles[style])
+        try:
+            return 100 * implied.implied_vol(leg.option, price, leg.smile.conditions)
+        except InputError as error:
+            given = (
+                f"{premium:g}{' pips' if in_pips else '%'} is {price:.8g} {pair.quote} for a unit"
+            )
+            raise InputError(f"{given}, and{str(error).removeprefix('premium:')}") from None
 
     def flat(self, leg: DatedLeg) -> Conditions:
         market = leg.smile.conditions
@@ -153,7 +165,7 @@ class Trade:
 
     @staticmethod
     def _on_smile(leg: DatedLeg) -> Conditions:
-        """An exotic has no one vol, so its Greeks are at the ATM vol."""
+        """An exotic has no one vol, so its profiles are at the ATM vol."""
         option = leg.option
         if option.kind in VANILLAS and option.strike and not option.barrier_type:
             return leg.smile.conditions_at(option.strike)

@@ -66,14 +66,21 @@ def _ending(option: Option) -> Option:
 
 def _knock_out(option: Option, smile: Smile) -> float:
     cost = _hedge(option, smile).cost
-    if option.kind not in TOUCHES:
-        # What three pillars miss of the smile, so that a distant barrier leaves the European.
-        plain = Option(option.kind, option.strike, pays=option.pays)
-        cost += _european(plain, smile) - _flat(plain, smile) - _hedge(plain, smile).cost
+    if option.kind not in TOUCHES:  # so that a distant barrier leaves the European
+        cost += _beyond_pillars(Option(option.kind, option.strike, pays=option.pays), smile)
+    else:  # by reflection, spot touches a distant level twice as often as it ends beyond it
+        for kind, level in zip(("digital-put", "digital-call"), option.levels, strict=True):
+            if level:
+                cost -= 2 * _beyond_pillars(Option(kind, level, pays=option.pays), smile)
     price = _flat(option, smile) + float(pricing.survival(option, smile.conditions)) * cost
     # It cannot be worth more than if its barriers were watched at expiry alone.
     ceiling = min(_european(option, smile, *option.levels), _european(option, smile))
     return min(max(price, 0.0), ceiling)
+
+
+def _beyond_pillars(plain: Option, smile: Smile) -> float:
+    """What the hedge in three pillars misses of a European's price on the smile."""
+    return _european(plain, smile) - _flat(plain, smile) - _hedge(plain, smile).cost
 
 
 def _rebate(option: Option, smile: Smile) -> float:

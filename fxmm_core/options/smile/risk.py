@@ -1,0 +1,50 @@
+"""The Greeks of a price on the smile, by repricing. Each pillar keeps its strike and its vol."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from fxmm_core.options import pricing, vanilla
+from fxmm_core.options.contract import Option
+from fxmm_core.options.smile.curve import Curve
+from fxmm_core.options.smile.smile import Smile
+from fxmm_core.options.smile.vanna_volga import smile_value
+
+_SHARE = 0.01  # of a standard deviation, of the vol, and of the time: each bump's size
+_RATE_BUMP = 1e-4
+
+
+def smile_greeks(option: Option, smile: Smile) -> vanilla.Greeks:
+    if option.strike and (option.is_vanilla or option.american):
+        return pricing.greeks(option, smile.conditions_at(option.strike))
+    market = smile.conditions
+    spot, vol, years = float(market.spot), _SHARE * float(market.vol), _SHARE * float(market.years)
+    to_barrier = min((abs(level - spot) for level in option.levels if level), default=math.inf)
+    step = spot * max(min(_SHARE * float(vanilla.stdev(market)), to_barrier / spot / 2), 1e-6)
+
+    def value(**bumps: float) -> float:
+        return smile_value(option, _bumped(smile, bumps))
+
+    def slope(name: str, size: float) -> float:
+        return (value(**{name: size}) - value(**{name: -size})) / (2 * size)
+
+    grid = np.array([[value(spot=i * step, vol=j * vol) for j in (-1, 0, 1)] for i in (-1, 0, 1)])
+    first, second = np.array([-0.5, 0, 0.5]), np.array([1, -2, 1])
+    return vanilla.delta_conventions(grid[1, 1], first @ grid[:, 1] / step, market) | {
+        "gamma": second @ grid[:, 1] / step**2,
+        "vega": grid[1] @ first / vol,
+        "theta": -slope("years", years),
+        "domestic_rho": slope("domestic_rate", _RATE_BUMP),
+        "foreign_rho": slope("foreign_rate", _RATE_BUMP),
+        "vanna": first @ grid @ first / (step * vol),
+        "volga": grid[1] @ second / vol**2,
+    }
+
+
+def _bumped(smile: Smile, bumps: dict[str, float]) -> Smile:
+    old = smile.conditions
+    market = replace(old, **{name: getattr(old, name) + size for name, size in bumps.items()})
+    knots = smile.curve.knots + np.log(old.forward / market.forward)
+    curve = Curve(knots, smile.curve.vols + bumps.get("vol", 0), np.array([market.years]))
+    return replace(smile, conditions=market, curve=curve)
