@@ -1,7 +1,7 @@
 import sys
 from importlib import import_module
 
-_ALL = "solve repaint simulate frontier ladder methods rates flow room options surface"
+_ALL = "start solve repaint simulate frontier ladder methods rates flow room options surface"
 
 for name in sys.argv[1:] or _ALL.split():
     print(f"\n{name}")
