@@ -4,6 +4,9 @@ import re
 
 from playwright.sync_api import expect
 
+# In the page itself, so that a busy machine cannot let the countdown run out first.
+PAUSE_AT_A_TICKET = "document.querySelector('#ticket.open') && (fxmm.actions['desk-run'](), true)"
+
 
 def test_a_trainee_plays_a_lesson_while_the_instructor_watches(visit):
     instructor = visit("class").ready().page
@@ -33,8 +36,7 @@ def test_a_trainee_plays_a_lesson_while_the_instructor_watches(visit):
 
     for key in ("Escape", "f", "f", "Space"):
         page.keyboard.press(key)
-    page.wait_for_selector("#ticket.open", timeout=60_000)
-    page.keyboard.press("Space")
+    page.wait_for_function(PAUSE_AT_A_TICKET, timeout=60_000)
     page.get_by_label("Markup in pips").fill("-1.25")
     page.keyboard.press("Enter")
     expect(page.locator("#trades .strong")).to_contain_text("−1.25")
