@@ -59,3 +59,6 @@ class Ambiguity(InputError):
         option, others = options.get(self.option, self.option), self.others
         renamed = [each.renamed(options) for each in others]
         return Ambiguity(self.cause, option, self.choices, self.example, renamed)
+
+
+File = str | os.PathLike[str] | DataFile

@@ -28,6 +28,9 @@ class Proposal:
     changes: tuple[Change, ...]
     illustrative: bool
 
+    def chosen(self, choices: Mapping[str, bool]) -> tuple[Change, ...]:
+        return tuple(each for each in self.changes if choices.get(each.key, each.usual))
+
     def applied(self, choices: Mapping[str, bool] | None = None) -> Market:
         return self.accepted(choices)[0]
 
@@ -41,9 +44,8 @@ class Proposal:
         document, choices = document_of(self.market), choices or {}
         if self.illustrative:
             assumptions.mark_illustrative(document)
-        for change in self.changes:
-            if choices.get(change.key, change.usual):
-                change.make(document)
+        for change in self.chosen(choices):
+            change.make(document)
         warnings = [*_link_by_clients(document), *_repair_correlations(document)]
         with located("The calibrated market"):
             policy = solve(market := market_from(document))

@@ -1,14 +1,13 @@
 """Measure a market from your own rate history or request log."""
 
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import fxmm_core
 from fxmm_core.cli import calibrate_flow, calibrate_rates
 from fxmm_core.cli.common import MARKET_HELP, report
+from fxmm_core.cli.studies import check_destinations, check_writable, write_tables
 from fxmm_core.errors import InputError, listed, shown
-from fxmm_core.files import write_text
 
 if TYPE_CHECKING:
     from fxmm_core.calibration.proposal import Proposal
@@ -41,7 +40,6 @@ def run(options: Namespace) -> None:
     from fxmm_core.calibration.proposal import propose
     from fxmm_core.figures.board import Board
     from fxmm_core.figures.proposal import proposal_board
-    from fxmm_core.figures.text import to_csv
     from fxmm_core.market.read import bundled_names
 
     _check_destinations(options)
@@ -56,24 +54,21 @@ def run(options: Namespace) -> None:
         changed, more = proposal.accepted(choices)
         warnings += [*more, *_left_out(proposal, choices)]
         changes = proposal_board(proposal, choices)
-        made = [each for each in proposal.changes if choices.get(each.key, each.usual)]
         result["assumed"] = list(changed.assumed)
         result["changes"] = [
             {key: getattr(each, key) for key in ("kind", "name", "current", "proposed")}
-            for each in made
+            for each in proposal.chosen(choices)
         ]
         last_line = "\n\nNothing is written. Add --output FILE to accept these changes."
         if options.output:
             fxmm_core.save_market(changed, options.output)
             last_line = f"\n\nWrote {options.output}. See it with: fxmm serve {options.output}"
-    for name, table in found.tables.items() if options.csv else ():
-        write_text(Path(options.csv, f"{name}.csv"), to_csv(table))
+    if options.csv:
+        write_tables(options.csv, found.tables)
     report(options, result, lambda: (board() | changes).text() + last_line, warnings)
 
 
 def _check_destinations(options: Namespace) -> None:
-    from fxmm_core.cli.studies import check_destinations, check_writable
-
     for flag in ("output", "add", "only", "spots"):
         if getattr(options, flag) and not options.into:
             raise InputError(f"--{flag} needs a market to change. Add --into five, or your file.")

@@ -1,7 +1,7 @@
 """What the commands that run studies share: their flags, progress, and output."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -71,7 +71,6 @@ def publish(
     more_tables: dict[str, Any] | None = None,
 ) -> None:
     """The first report's keys are the JSON's own. Each other report goes under its study's name."""
-    from fxmm_core.figures.text import to_csv
     from fxmm_core.lab.report import saved_text
 
     first, *others = reports
@@ -79,8 +78,7 @@ def publish(
         write_text(options.save, saved_text(reports))
     if options.csv:
         tables = {f"{r.study}_{name}": table for r in others for name, table in r.tables.items()}
-        for name, table in {**first.tables, **tables, **(more_tables or {})}.items():
-            write_text(Path(options.csv, f"{name}.csv"), to_csv(table))
+        write_tables(options.csv, {**first.tables, **tables, **(more_tables or {})})
     result = first.to_dict() | {each.study: each.to_dict() for each in others}
     if more_tables:
         from fxmm_core.simulation.result import plain_tables
@@ -88,6 +86,13 @@ def publish(
         result |= plain_tables(more_tables)
     warnings = dict.fromkeys(warning for each in reports for warning in each.warnings)
     report(options, result, text, warnings)
+
+
+def write_tables(folder: str, tables: Mapping[str, Any]) -> None:
+    from fxmm_core.figures.text import to_csv
+
+    for name, table in tables.items():
+        write_text(Path(folder, f"{name}.csv"), to_csv(table))
 
 
 def style_of(market: "Market") -> "Style":

@@ -26,7 +26,7 @@ def proposal_board(proposal: Proposal, choices: Mapping[str, bool] | None = None
     """With `choices` it says what was done. Without, each row has a box to tick."""
     market, changes = proposal.market, proposal.changes
     if choices is not None:
-        changes = tuple(each for each in changes if choices.get(each.key, each.usual))
+        changes = proposal.chosen(choices)
     old, new = market.sizes.tolist(), proposal.calibration.facts.get("sizes", [])
     columns = {
         "Change": [_LABELS[each.kind].format(each.date or each.name) for each in changes],

@@ -10,7 +10,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from fxmm_core.conventions.pairs import CurrencyPair, parse_currency
-from fxmm_core.conventions.units import Floats, Ints
+from fxmm_core.conventions.units import BPS, Floats, Ints
 from fxmm_core.errors import InputError, listed, shown, suggestion
 from fxmm_core.market import limits
 from fxmm_core.market.close import Close
@@ -98,6 +98,11 @@ class Market:
         """By currency, then the reference; infinite where there is none."""
         own, common = dict(self.rules.position_limits), self.rules.position_limit or np.inf
         return np.array([*(min(own.get(code, np.inf), common) for code in self.currencies), np.inf])
+
+    @property
+    def risk_charge(self) -> float:
+        """What the objective loses for each unit of y′Σy."""
+        return 0.5 * BPS * self.risk_aversion
 
     @property
     def is_long_run(self) -> bool:

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from fxmm_core.calibration.flow.log import Log, read_log
-from fxmm_core.calibration.inputs import DataFile
+from fxmm_core.calibration.inputs import DataFile, File
 from fxmm_core.calibration.rates.history import History, read_history
 from fxmm_core.errors import InputError, listed, shown
 from fxmm_core.market.market import Market
 from fxmm_core.replay.timeline import Prices
 
-File = str | os.PathLike[str] | DataFile
 Files = File | Sequence[File]
 
 

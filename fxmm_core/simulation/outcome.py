@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from fxmm_core.conventions.units import BPS, MONEY_PER_BPS_M, SECONDS_PER_DAY, Floats
+from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY, Floats
 from fxmm_core.market.market import Market
 from fxmm_core.simulation.state import Ledger
 
@@ -65,7 +65,7 @@ class Outcome:
         parts = earnings(ledger, self.informed)
         money = {name: total / self.days for name, total in parts.items()}
         money["risk"] = math.sqrt(variance)
-        money["objective"] = pnl - self._risk_charge * variance
+        money["objective"] = pnl - self.market.risk_charge * variance
         money["price_moves"] = self.luck / self.days
         money["realised_pnl"] = pnl + money["price_moves"]
         counts = {"client_volume": client, "hedge_volume": hedged}
@@ -123,10 +123,6 @@ class Outcome:
         return totals(self.market, self.ledger, self.informed) / self.days
 
     @property
-    def _risk_charge(self) -> float:
-        return 0.5 * BPS * self.market.risk_aversion
-
-    @property
     def _chunks_per_batch(self) -> int:
         return math.ceil(len(self.batch_ends) / _MOST_BATCHES)
 
@@ -136,7 +132,7 @@ class Outcome:
         volume = (client + hedged) ** 2 or 1
         slopes = {
             "expected_pnl": MONEY_PER_BPS_M * np.array([1, 0, 0, 0]),
-            "objective": MONEY_PER_BPS_M * np.array([1, -self._risk_charge, 0, 0]),
+            "objective": MONEY_PER_BPS_M * np.array([1, -self.market.risk_charge, 0, 0]),
             "risk": MONEY_PER_BPS_M * np.array([0, 0.5 / (math.sqrt(variance) or 1), 0, 0]),
             "internalization": np.array([0, 0, hedged, -client]) / volume,
         }

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
-from fxmm_core.conventions.units import BPS, SECONDS_PER_DAY, Floats
+from fxmm_core.conventions.units import SECONDS_PER_DAY, Floats
 from fxmm_core.market import limits
 from fxmm_core.market.edit import edit_market, without_pairs
 from fxmm_core.market.market import Market
@@ -93,12 +93,7 @@ class Baselines:
         quadratic = edit_market(market, phi=1).eta
         eta = (np.abs(routes) @ np.where(market.has_venue, quadratic, 0))[market.stream_pair]
         # The time over which one trade's cost of speed and of risk balance.
-        risk = (
-            0.5
-            * BPS
-            * market.risk_aversion
-            * curvature_along(self._market.stream_legs, market.covariance)
-        )
+        risk = market.risk_charge * curvature_along(self._market.stream_legs, market.covariance)
         weights = market.intensity.sum(axis=1) @ market.sizes**2
         days = min(np.sqrt(weights @ eta / max(weights @ risk, 1e-300)), 1.0) / speed
         days = max(days, 1 / SECONDS_PER_DAY)

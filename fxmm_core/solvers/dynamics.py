@@ -31,7 +31,7 @@ def dynamics(market: Market, y: Floats, markups: Floats, speeds: Floats) -> Dyna
         fills[:, pair] += by_stream[:, stream]
     costs = (each[market.has_venue, None] for each in (market.psi, market.eta, market.phi))
     paid = (speeds * cost_per_m(speeds, *costs)).sum(axis=(1, 2))
-    charge = 0.5 * BPS * market.risk_aversion * np.vecdot(y @ market.covariance, y)
+    charge = market.risk_charge * np.vecdot(y @ market.covariance, y)
     return Dynamics(fills, speeds, fees - paid + y @ market.drift - charge)
 
 

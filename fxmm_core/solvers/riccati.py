@@ -46,7 +46,7 @@ class Equations:
 
     def penalty(self, A: Floats | float) -> Floats:
         """½·1e-4·γΣ + 1e-8·Σ⊙A"""
-        return self.market.covariance * (0.5 * BPS * self.market.risk_aversion + BPS**2 * A)
+        return self.market.covariance * (self.market.risk_charge + BPS**2 * A)
 
     def imbalance(self, A: Floats) -> Floats:
         """V + Ṽ(A)"""

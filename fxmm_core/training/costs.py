@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fxmm_core.conventions.units import BPS, Floats
+from fxmm_core.conventions.units import Floats
+from fxmm_core.market.market import SIDE_SIGN
 from fxmm_core.policy.clients import best_markup, fill_probability
 from fxmm_core.policy.hedging import cost_per_m
 from fxmm_core.policy.policy import Policy
@@ -58,9 +59,7 @@ class Costs:
 def costs_of(book: Book) -> Costs:
     setup, trail = book.setup, book.trail
     spans = [(phase.policy, span) for phase, span in setup.spans()]
-    charge = np.concatenate(
-        [0.5 * BPS * p.market.risk_aversion * trail.variance[s] for p, s in spans]
-    )
+    charge = np.concatenate([p.market.risk_charge * trail.variance[s] for p, s in spans])
     quoting = Quoting(*np.hstack([_quoting(book, *each) for each in spans]))
     hedging = Hedging(*np.hstack([_hedging(book, *each, charge) for each in spans]))
     too_much = hedging.too_much.astype(bool)
@@ -102,7 +101,7 @@ def _quoting(book: Book, policy: Policy, span: slice) -> Floats:
     stream, side, rung = np.unravel_index(channels, market.intensity.shape)
     y, markup = np.array([a.inventory for a in asked]), np.array([a.markup for a in asked])
     size, curve = market.sizes[rung], (market.alpha[stream, rung], market.beta[stream, rung])
-    jump = market.stream_legs[stream] * (size * (1 - 2 * side))[:, None]
+    jump = market.stream_legs[stream] * (size * SIDE_SIGN[side])[:, None]
     cost = (policy.value.at(y) - policy.value.at(y + jump)) / size
     best = best_markup(*curve, cost)
     best_gain = size * _expected_gain(*curve, best, cost)

@@ -14,7 +14,7 @@ from fxmm_core.calibration.flow.joining import joined, oriented
 from fxmm_core.calibration.flow.markups import MARKUP_UNITS
 from fxmm_core.calibration.flow.sheet import Options, Sheet, read_sheet
 from fxmm_core.calibration.flow.words import SIDE_OWNERS
-from fxmm_core.calibration.inputs import DataFile
+from fxmm_core.calibration.inputs import DataFile, File
 from fxmm_core.calibration.rates.choices import conditions_of, texts_of
 from fxmm_core.calibration.reading import read_tables
 from fxmm_core.conventions.pairs import parse_currency
@@ -22,7 +22,6 @@ from fxmm_core.errors import InputError, listed, located, shown
 from fxmm_core.market import limits
 from fxmm_core.market.market import Market, require_market
 
-File = str | os.PathLike[str] | DataFile
 Files = File | Iterable[File]
 Moment = str | date | pd.Timestamp | None
 

@@ -6,15 +6,15 @@ is), `cleaning` and `crossing` (a `History`), and `estimate`.
 
 from collections.abc import Sequence
 
+from fxmm_core.calibration.inputs import File
 from fxmm_core.calibration.rates import estimate as _estimate
 from fxmm_core.calibration.rates.choices import Pairs
 from fxmm_core.calibration.rates.history import Moment, read_history
-from fxmm_core.calibration.rates.quotes import Source
 from fxmm_core.calibration.result import Calibration
 
 
 def calibrate_rates(
-    files: Source | Sequence[Source],
+    files: File | Sequence[File],
     *,
     reference: str = "USD",
     currencies: str | Sequence[str] | None = None,

@@ -9,10 +9,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from fxmm_core.calibration.inputs import File
 from fxmm_core.calibration.rates import choices, clock
 from fxmm_core.calibration.rates.cleaning import BAD_TICK, CONFLICT, STALE, Cleaned, clean
 from fxmm_core.calibration.rates.crossing import Path, cross
-from fxmm_core.calibration.rates.quotes import Quotes, Source, data_files, read_quotes
+from fxmm_core.calibration.rates.quotes import Quotes, data_files, read_quotes
 from fxmm_core.calibration.rates.rounding import rounding_warnings
 from fxmm_core.calibration.reading import DATE_ORDERS
 from fxmm_core.errors import InputError, listed, shown
@@ -129,7 +130,7 @@ class History:
 
 
 def read_history(
-    files: Source | Sequence[Source],
+    files: File | Sequence[File],
     *,
     reference: str = "USD",
     pair: choices.Pairs | None = None,

@@ -8,7 +8,7 @@ from itertools import chain
 
 import numpy as np
 
-from fxmm_core.calibration.inputs import DataFile
+from fxmm_core.calibration.inputs import DataFile, File
 from fxmm_core.calibration.rates.choices import Choices
 from fxmm_core.calibration.rates.columns import require_columns
 from fxmm_core.calibration.rates.extract import Found, extract
@@ -18,8 +18,6 @@ from fxmm_core.calibration.rates.pairing import Named, name_pairs, names_of
 from fxmm_core.calibration.reading import Table, Times, read_tables
 from fxmm_core.conventions.units import Floats, Ints
 from fxmm_core.errors import InputError, shown, suggestion
-
-Source = str | os.PathLike[str] | DataFile
 
 _APART = 1.4  # parts whose levels differ by more are not written the same way
 
@@ -44,7 +42,7 @@ class Quotes:
         return replace(self, times=times, values=self.values[kept], lines=self.lines[kept])
 
 
-def data_files(files: Source | Sequence[Source]) -> list[DataFile]:
+def data_files(files: File | Sequence[File]) -> list[DataFile]:
     sources = list(files) if isinstance(files, list | tuple) else [files]
     if not sources:
         raise InputError("There is no file to read. Give one or more rate files.")
