@@ -1,0 +1,33 @@
+"""Every command and public function still gives what the release gave. Keys may be added."""
+
+import pytest
+
+import fxmm_core as fx
+from fxmm_core.cli import _parser
+from tests.released import calls
+
+RECORDED = calls.recorded()
+
+
+def differences(old, new, place):
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in old:
+            yield from differences(old[key], new.get(key, "missing"), f"{place}.{key}")
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        for row, pair in enumerate(zip(old, new, strict=True)):
+            yield from differences(*pair, f"{place}[{row}]")
+    # Another processor rounds differently, and fits and finite differences magnify that.
+    elif new != (pytest.approx(old, rel=1e-5, abs=1e-7) if isinstance(old, float) else old):
+        yield f"{place} was {old}, and is now {new}"
+
+
+@pytest.mark.parametrize("name", calls.NAMES)
+def test_the_result_holds(name):
+    assert list(differences(RECORDED[name], calls.thinned(calls.result_of(name)), name)) == []
+
+
+def test_every_command_and_function_is_recorded():
+    commands = _parser()._subparsers._group_actions[0].choices
+    assert {line.split()[0] for line in calls.COMMANDS.values()} == set(commands) - {"serve"}
+    source = calls.RECORDED.with_name("calls.py").read_text("utf-8")
+    assert [name for name in fx.__all__ if name.islower() and f"fx.{name}(" not in source] == []
