@@ -4,7 +4,7 @@ import os
 import sys
 
 from fxmm_core.cli import main
-from fxmm_core.dashboard.factory import create_app, parse_prefix
+from fxmm_core.dashboard.app.factory import create_app, parse_prefix
 
 if __name__ == "__main__":
     sys.exit(main(["serve", *sys.argv[1:]]))

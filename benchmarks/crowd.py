@@ -92,8 +92,8 @@ class Browser:
         return bool(saved["result"] == json.loads(json.dumps(want.to_dict())))
 
     def triangle(self) -> bool:
-        from fxmm_core.figures.chart import LIGHT
-        from fxmm_core.figures.triangle_board import fit_board
+        from fxmm_core.figures.common.chart import LIGHT
+        from fxmm_core.figures.options.triangle.board import fit_board
         from fxmm_core.options.triangle.calibration import calibrate_triangle
 
         link = f"lab.fx.triangle.paths={_PATHS}&lab.fx.triangle.tenor=1M"

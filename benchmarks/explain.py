@@ -9,8 +9,8 @@ import pandas as pd
 
 import fxmm_core as fx
 from benchmarks.timing import at_most, median_seconds, show
-from fxmm_core.books import example
-from fxmm_core.options import vanilla
+from fxmm_core.options.books import example
+from fxmm_core.options.pricing import vanilla
 
 _TRADES, _ONE_BY_ONE = 10_000, 300
 _TENORS = "vols.2Y = {atm=8.3, rr25=-0.9, bf25=0.3}\nvols.5Y = {atm=8.6, rr25=-0.9, bf25=0.3}\n"

@@ -8,8 +8,8 @@ from scipy.optimize import minimize_scalar
 from benchmarks.timing import at_least, at_most, median_seconds, show
 from fxmm_core import load_market, solve
 from fxmm_core.conventions.units import Floats
-from fxmm_core.market.spots import complete_spots
-from fxmm_core.policy.policy import price
+from fxmm_core.dealer.market.spots import complete_spots
+from fxmm_core.dealer.policy.policy import price
 
 _REPEATS = 500
 

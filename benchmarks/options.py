@@ -6,9 +6,9 @@ import numpy as np
 import QuantLib as ql
 
 from benchmarks.timing import at_least, median_seconds, show
-from fxmm_core.options import pricing, vanilla
-from fxmm_core.options.conditions import Conditions
-from fxmm_core.options.contract import Option
+from fxmm_core.options.pricing import prices, vanilla
+from fxmm_core.options.pricing.conditions import Conditions
+from fxmm_core.options.pricing.contract import Option
 
 _COUNT = 100_000
 _SPOT, _DOMESTIC, _FOREIGN = 1.1, 0.04, 0.02
@@ -54,7 +54,7 @@ def main() -> None:
 
     put, market = Option("put", 1.12, american=True), Conditions(_SPOT, 1, 0.1, _DOMESTIC, _FOREIGN)
     alone, full = median_seconds(
-        lambda: pricing.price(put, market), lambda: pricing.greeks(put, market), rounds=5
+        lambda: prices.price(put, market), lambda: prices.greeks(put, market), rounds=5
     )
     show("an American put", f"{1e3 * alone:.0f} ms")
     show("with all its Greeks, over its price alone", f"{full / alone:.1f}×")

@@ -10,8 +10,8 @@ import numpy as np
 from benchmarks.timing import PEAK_BYTES, at_most, median_seconds, show
 from fxmm_core import load_market, simulate, solve
 from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY, Floats
-from fxmm_core.simulation.engine import markup, set_gradient, set_hedge_rates
-from fxmm_core.simulation.state import Dealer, Scratch
+from fxmm_core.dealer.simulation.engine import markup, set_gradient, set_hedge_rates
+from fxmm_core.dealer.simulation.state import Dealer, Scratch
 
 _SECONDS = 5e6
 _COMMAND = """

@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.timing import at_least, at_most, median_seconds, show
 from fxmm_core import Market, load_market, solve
 from fxmm_core.conventions.units import Floats
-from fxmm_core.solvers.riccati import Equations
+from fxmm_core.dealer.solvers.riccati import Equations
 
 _REPEATS = 100
 

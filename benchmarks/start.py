@@ -12,7 +12,7 @@ _ROOT = Path(__file__).parents[1]
 _OPTIONS = ("pricer.py", "volatility.py", "forwards.py", "explain.py", "triangle.py")
 _START = """
 import os, pathlib, sys
-from fxmm_core.dashboard import factory
+from fxmm_core.dashboard.app import factory
 factory._SITE, factory.compile_in_background = pathlib.Path(sys.argv[1]), lambda: None
 assert factory.create_app(data_dir=sys.argv[1]).server.test_client().get("/").status_code == 200
 os._exit(0)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 import fxmm_core as fx
-from fxmm_core.figures.text import fixed, percent, rounded, with_margin
-from fxmm_core.policy.region import Band
-from fxmm_core.solvers.exact import on_grid
+from fxmm_core.dealer.policy.region import Band
+from fxmm_core.dealer.solvers.exact import on_grid
+from fxmm_core.figures.common.text import fixed, percent, rounded, with_margin
 
 _ROOT = Path(__file__).parents[1]
 _HEAD = """# The paper, measured

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core import edit_market, load_market, solve
-from fxmm_core.calibration.flow import SAMPLE_LOG
 from fxmm_core.calibration.flow.export import START, simulated_requests, write_log
+from fxmm_core.calibration.samples import SAMPLE_LOG
 from fxmm_core.conventions.units import SECONDS_PER_DAY
 
 DAYS = pd.bdate_range("2026-11-02", "2026-11-30").to_numpy().astype("M8[s]")

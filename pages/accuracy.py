@@ -3,13 +3,13 @@
 import dash
 from dash.development.base_component import Component
 
-from fxmm_core.dashboard.lab import Asked, LabPage, Reports
-from fxmm_core.dashboard.lab_layout import lab_page, panel, run_options, select
-from fxmm_core.dashboard.lab_limit import asked_limit, limit_controls
-from fxmm_core.figures.accuracy import accuracy_board
-from fxmm_core.figures.board import Board
-from fxmm_core.lab.studies import Request
-from fxmm_core.market.market import Market
+from fxmm_core.dashboard.controls.fields import lab_page, panel, run_options, select
+from fxmm_core.dashboard.forms.daily_limit import asked_limit, limit_controls
+from fxmm_core.dashboard.page.page import Asked, LabPage, Reports
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.studies.requests import Request
+from fxmm_core.figures.common.board import Board
+from fxmm_core.figures.studies.accuracy import accuracy_board
 
 
 def requests(asked: Asked) -> list[Request]:

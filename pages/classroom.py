@@ -2,7 +2,7 @@
 
 import dash
 
-from fxmm_core.dashboard.training_layout import place, training_page
+from fxmm_core.dashboard.controls.training_layout import place, training_page
 
 dash.register_page(__name__, path="/class", name="Run a class", title="Class · fxmm", order=21)
 layout = training_page(

@@ -2,9 +2,9 @@
 
 import dash
 
-from fxmm_core.dashboard.lab import LabPage
-from fxmm_core.dashboard.lab_layout import lab_page, panel, run_options
-from fxmm_core.figures.comparison import comparison_board
+from fxmm_core.dashboard.controls.fields import lab_page, panel, run_options
+from fxmm_core.dashboard.page.page import LabPage
+from fxmm_core.figures.studies.comparison import comparison_board
 
 dash.register_page(__name__, path="/compare", name="Compare", title="Compare · fxmm", order=3)
 layout = lab_page(

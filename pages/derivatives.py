@@ -3,9 +3,9 @@
 import dash
 from dash import html
 
-from fxmm_core.dashboard import widgets
-from fxmm_core.dashboard.lab_layout import panel
-from fxmm_core.dashboard.training_layout import place, training_page
+from fxmm_core.dashboard.controls import widgets
+from fxmm_core.dashboard.controls.fields import panel
+from fxmm_core.dashboard.controls.training_layout import place, training_page
 
 dash.register_page(
     __name__, path="/derivatives", title="Derivatives desk · fxmm", in_navigation=False

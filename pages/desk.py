@@ -3,8 +3,8 @@
 import dash
 from dash import html
 
-from fxmm_core.dashboard import widgets
-from fxmm_core.dashboard.training_layout import place, training_page
+from fxmm_core.dashboard.controls import widgets
+from fxmm_core.dashboard.controls.training_layout import place, training_page
 
 dash.register_page(__name__, path="/desk", title="Desk · fxmm", in_navigation=False)
 layout = training_page(

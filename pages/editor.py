@@ -4,7 +4,7 @@ import dash
 from dash import ClientsideFunction, Input, Output, html
 from dash.development.base_component import Component
 
-from fxmm_core.dashboard import widgets
+from fxmm_core.dashboard.controls import widgets
 
 
 def grid(name: str, title: str, hint: str, adds: str = "") -> Component:

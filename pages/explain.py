@@ -4,19 +4,21 @@ from typing import TYPE_CHECKING
 
 import dash
 
-from fxmm_core.books import example
-from fxmm_core.books.values import DATE_ORDERS, NOTIONAL_UNITS, POINTS, SIDES_OF
-from fxmm_core.dashboard import widgets
-from fxmm_core.dashboard.calculator import Calculation, area, calculator_page, group
-from fxmm_core.dashboard.data_files import Control, FileKind
-from fxmm_core.dashboard.lab_layout import panel, select
-from fxmm_core.dashboard.scenario import LAB
-from fxmm_core.errors import shown
-from fxmm_core.figures.board import Board
+from fxmm_core.calibration.samples import SAMPLE_TRADES
+from fxmm_core.dashboard.controls import widgets
+from fxmm_core.dashboard.controls.fields import panel, select
+from fxmm_core.dashboard.forms.data_files import Control, FileKind
+from fxmm_core.dashboard.page.calculator import Calculation, area, calculator_page, group
+from fxmm_core.dashboard.scenario.scenario import LAB
+from fxmm_core.figures.common.board import Board
+from fxmm_core.options.books import example
+from fxmm_core.options.books.blotter.values import DATE_ORDERS, NOTIONAL_UNITS, POINTS, SIDES_OF
 from fxmm_core.options.smile.quotes import parse_market
+from fxmm_core.parsing.sources import DataFile
+from fxmm_core.support.errors import shown
 
 if TYPE_CHECKING:
-    from fxmm_core.books.book import Book
+    from fxmm_core.options.books.book import Book
 
 _MOST_ROWS = 150
 _SNAPSHOTS = {
@@ -46,17 +48,17 @@ def _is_on(form: Calculation, switch: str) -> bool:
 
 def _book(form: Calculation) -> "Book":
     # These import SciPy's solvers, which the dashboard's start does not need.
-    from fxmm_core.books.book import revalue_book
-    from fxmm_core.books.snapshots import Snapshot
+    from fxmm_core.options.books.book import revalue_book
+    from fxmm_core.options.books.snapshots import Snapshot
 
     snapshots = [
         Snapshot(f"“{title}”", form.read(key, parse_market, default))
         for title, (key, default) in _SNAPSHOTS.items()
     ]
-    *older, file = _TRADES.files() or [example.TRADES]
+    *older, file = _TRADES.files() or [DataFile.of(SAMPLE_TRADES)]
     if older:
         form.warnings.append(f"Only the newest file is read, which is {shown(file.name)}.")
-    if file is example.TRADES:
+    if file is DataFile.of(SAMPLE_TRADES):
         form.warnings.append("These trades are synthetic. Add your own file at the side.")
     elif any(form.text(key).strip() in ("", text) for key, text in _SNAPSHOTS.values()):
         form.warnings.append("The markets are illustrative until you give both of your own.")
@@ -65,7 +67,7 @@ def _book(form: Calculation) -> "Book":
 
 
 def board(form: Calculation) -> Board:
-    from fxmm_core.figures.book_board import book_board, columns_board, left_out_board
+    from fxmm_core.figures.options.book_board import book_board, columns_board, left_out_board
 
     book = _book(form)
     form.warnings.extend(book.warnings)

@@ -8,15 +8,15 @@ from dash import html
 from fxmm_core.calibration.flow import calibrate_flow
 from fxmm_core.calibration.flow.summary import flow_from_summary
 from fxmm_core.calibration.proposal import Proposal
-from fxmm_core.dashboard import widgets
-from fxmm_core.dashboard.data_files import LOG, is_bundled, proposal_for, proposal_panel
-from fxmm_core.dashboard.jobs import OnFiles
-from fxmm_core.dashboard.lab import Asked, LabPage, Reports
-from fxmm_core.dashboard.lab_layout import box, lab_page, panel, select
-from fxmm_core.figures.board import Board
-from fxmm_core.figures.flow import flow_board
-from fxmm_core.figures.proposal import proposal_board
-from fxmm_core.market import limits
+from fxmm_core.dashboard.controls import widgets
+from fxmm_core.dashboard.controls.fields import box, lab_page, panel, select
+from fxmm_core.dashboard.forms.data_files import LOG, is_bundled, proposal_for, proposal_panel
+from fxmm_core.dashboard.jobs.runner import OnFiles
+from fxmm_core.dashboard.page.page import Asked, LabPage, Reports
+from fxmm_core.dealer.market import limits
+from fxmm_core.figures.calibration.flow import flow_board
+from fxmm_core.figures.calibration.proposal import proposal_board
+from fxmm_core.figures.common.board import Board
 
 _TIERS = ["", *map(str, range(1, 7))]
 

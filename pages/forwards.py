@@ -5,18 +5,25 @@ import dash
 from fxmm_core.conventions.calendars import known_pair, parse_holidays
 from fxmm_core.conventions.dates import Schedule
 from fxmm_core.conventions.tenors import parse_date
-from fxmm_core.dashboard.calculator import Calculation, area, calculator_page, group
-from fxmm_core.dashboard.lab_layout import box, messages, panel, select
-from fxmm_core.dashboard.problems import setting
-from fxmm_core.dashboard.scenario import LAB
-from fxmm_core.figures import forwards as figures
-from fxmm_core.figures.board import Board
-from fxmm_core.figures.dates import dates_board
-from fxmm_core.options import forward_examples as examples
-from fxmm_core.options.curve_quotes import DEPOSIT, CurveBuilder
-from fxmm_core.options.curves import ForwardCurve
-from fxmm_core.options.forwards import forward_value, fx_swap, parse_size
-from fxmm_core.options.two_way import RATE, TwoWay, cross_rate, exchange_rate, parse_leg, two_way
+from fxmm_core.dashboard.controls.fields import box, messages, panel, select
+from fxmm_core.dashboard.page.calculator import Calculation, area, calculator_page, group
+from fxmm_core.dashboard.scenario.problems import setting
+from fxmm_core.dashboard.scenario.scenario import LAB
+from fxmm_core.figures.common.board import Board
+from fxmm_core.figures.options import forwards as figures
+from fxmm_core.figures.options.dates import dates_board
+from fxmm_core.options.curves import examples as examples
+from fxmm_core.options.curves.curve import ForwardCurve
+from fxmm_core.options.curves.forwards import forward_value, fx_swap, parse_size
+from fxmm_core.options.curves.quotes import DEPOSIT, CurveBuilder
+from fxmm_core.options.curves.two_way import (
+    RATE,
+    TwoWay,
+    cross_rate,
+    exchange_rate,
+    parse_leg,
+    two_way,
+)
 
 _SOURCES = {"deposits": "Deposits by tenor", "points": "Points by tenor", "flat": "Flat rates"}
 _USES = {

@@ -3,7 +3,7 @@
 import dash
 from dash import html
 
-from fxmm_core.dashboard import widgets
+from fxmm_core.dashboard.controls import widgets
 
 dash.register_page(__name__, path="/not-found", title="Not found · fxmm", in_navigation=False)
 

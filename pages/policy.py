@@ -3,9 +3,9 @@
 import dash
 from dash import ClientsideFunction, Input, html
 
-from fxmm_core.dashboard import cards, widgets
-from fxmm_core.dashboard.sidebar import method_choice
-from fxmm_core.dashboard.workbench import tools, workbench
+from fxmm_core.dashboard.controls import cards, widgets
+from fxmm_core.dashboard.controls.sidebar import method_choice
+from fxmm_core.dashboard.controls.workbench import tools, workbench
 
 dash.register_page(__name__, path="/", name="Dashboard", title="Policy · fxmm", order=0)
 

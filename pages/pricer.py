@@ -5,18 +5,25 @@ from typing import TYPE_CHECKING, Any
 
 import dash
 
-from fxmm_core.dashboard import vol_form
-from fxmm_core.dashboard.calculator import Calculation, area, calculator_page, group
-from fxmm_core.dashboard.lab_layout import box, messages, panel, select
-from fxmm_core.errors import InputError
-from fxmm_core.figures.board import Board, Tile
-from fxmm_core.figures.greeks import GREEKS
-from fxmm_core.options.contract import BARRIER_TYPES, KINDS, LEVEL, REBATE, TOUCHES, VANILLAS
-from fxmm_core.options.legs import STRUCTURES, Terms, parse_legs, parse_notional
-from fxmm_core.options.typed import VOL
+from fxmm_core.dashboard.controls.fields import box, messages, panel, select
+from fxmm_core.dashboard.forms import volatility
+from fxmm_core.dashboard.page.calculator import Calculation, area, calculator_page, group
+from fxmm_core.figures.common.board import Board, Tile
+from fxmm_core.options.pricing.contract import (
+    BARRIER_TYPES,
+    KINDS,
+    LEVEL,
+    REBATE,
+    TOUCHES,
+    VANILLAS,
+)
+from fxmm_core.options.pricing.greek_units import GREEKS
+from fxmm_core.options.pricing.typed import VOL
+from fxmm_core.options.trades.legs import STRUCTURES, Terms, parse_legs, parse_notional
+from fxmm_core.support.errors import InputError
 
 if TYPE_CHECKING:
-    from fxmm_core.options.trade import Trade
+    from fxmm_core.options.trades.trade import Trade
 
 _PRODUCTS = {kind: kind.capitalize() for kind in (*VANILLAS, *STRUCTURES, *KINDS)}
 _PRODUCTS |= {"legs": "A list of legs"}
@@ -84,7 +91,7 @@ def _terms(form: Calculation) -> tuple[list[Terms], set[str]]:
 
 
 def _implied(form: Calculation, trade: "Trade") -> list[Tile]:
-    from fxmm_core.options.implied import PREMIUM
+    from fxmm_core.options.pricing.implied import PREMIUM
 
     style = form.choice("fx.style", _STYLES, "")
     vol = form.optional("fx.premium", lambda text: trade.implied_vol(PREMIUM.parse(text), style))
@@ -93,11 +100,11 @@ def _implied(form: Calculation, trade: "Trade") -> list[Tile]:
 
 def board(form: Calculation) -> Board:
     # These import SciPy's solvers, which the dashboard's start does not need.
-    from fxmm_core.figures.pricer import trade_board
-    from fxmm_core.options.trade import trade_of
+    from fxmm_core.figures.options.pricer import trade_board
+    from fxmm_core.options.trades.trade import trade_of
 
     legs, shown = _terms(form)
-    surface = vol_form.surface_of(form)
+    surface = volatility.surface_of(form)
     expiry = form.text("fx.tenor").strip() or "3M"
     form.read("fx.tenor", surface.at, expiry)
     trade = trade_of(surface, legs, expiry, form.optional("fx.flat_vol", VOL.parse))
@@ -132,7 +139,7 @@ layout = calculator_page(
             select("fx.style", "Premium in", _STYLES),
             messages("fx.tenor", "fx.notional", "fx.flat_vol", "fx.premium"),
         ),
-        *vol_form.market_controls(),
+        *volatility.market_controls(),
     ],
     panel("legs", 12),
     panel("value", 6),

@@ -10,14 +10,14 @@ from dash.development.base_component import Component
 from fxmm_core.calibration.proposal import Proposal
 from fxmm_core.calibration.rates import calibrate_rates
 from fxmm_core.calibration.rates.estimate import HALF_LIFE, WINDOW
-from fxmm_core.dashboard.data_files import RATES, proposal_for, proposal_panel
-from fxmm_core.dashboard.jobs import OnFiles
-from fxmm_core.dashboard.lab import Asked, LabPage, Reports
-from fxmm_core.dashboard.lab_layout import box, lab_page, panel
-from fxmm_core.figures.board import Board
-from fxmm_core.figures.proposal import proposal_board
-from fxmm_core.figures.rates import rates_board
-from fxmm_core.market.market import Market
+from fxmm_core.dashboard.controls.fields import box, lab_page, panel
+from fxmm_core.dashboard.forms.data_files import RATES, proposal_for, proposal_panel
+from fxmm_core.dashboard.jobs.runner import OnFiles
+from fxmm_core.dashboard.page.page import Asked, LabPage, Reports
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.figures.calibration.proposal import proposal_board
+from fxmm_core.figures.calibration.rates import rates_board
+from fxmm_core.figures.common.board import Board
 
 
 def requests(asked: Asked) -> list[OnFiles]:

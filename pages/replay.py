@@ -5,13 +5,13 @@ from functools import partial
 import dash
 from dash.development.base_component import Component
 
-from fxmm_core.dashboard.data_files import LOG, RATES, replay_uploads
-from fxmm_core.dashboard.jobs import OnFiles
-from fxmm_core.dashboard.lab import Asked, LabPage, Reports
-from fxmm_core.dashboard.lab_layout import box, lab_page, panel, select
-from fxmm_core.figures.board import Board
-from fxmm_core.figures.replay import replay_board
-from fxmm_core.market.market import Market
+from fxmm_core.dashboard.controls.fields import box, lab_page, panel, select
+from fxmm_core.dashboard.forms.data_files import LOG, RATES, replay_uploads
+from fxmm_core.dashboard.jobs.runner import OnFiles
+from fxmm_core.dashboard.page.page import Asked, LabPage, Reports
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.figures.common.board import Board
+from fxmm_core.figures.studies.replay import replay_board
 
 _MARKET = {"calibrated": "calibrated before the split", "as_is": "as it is"}
 _REQUESTS = {"logged": "logged, if there is a log", "simulated": "simulated"}

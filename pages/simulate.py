@@ -3,15 +3,15 @@
 import dash
 from dash.development.base_component import Component
 
-from fxmm_core.dashboard.lab import Asked, LabPage, Reports
-from fxmm_core.dashboard.lab_layout import lab_page, panel, run_options, select, stream_selects
-from fxmm_core.dashboard.workbench import tools
-from fxmm_core.figures.board import Board
-from fxmm_core.figures.sample_day import sample_day_board
-from fxmm_core.figures.simulation import simulation_board
-from fxmm_core.lab.simulate import telling_seconds
-from fxmm_core.lab.studies import Request
-from fxmm_core.market.market import Market
+from fxmm_core.dashboard.controls.fields import lab_page, panel, run_options, select, stream_selects
+from fxmm_core.dashboard.controls.workbench import tools
+from fxmm_core.dashboard.page.page import Asked, LabPage, Reports
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.studies.requests import Request
+from fxmm_core.dealer.studies.simulate import telling_seconds
+from fxmm_core.figures.common.board import Board
+from fxmm_core.figures.studies.sample_day import sample_day_board
+from fxmm_core.figures.studies.simulation import simulation_board
 
 _WINDOWS = {f"{hour}-{hour + 1}": (hour, hour + 1) for hour in range(24)} | {"0-24": (0, 24)}
 

@@ -5,17 +5,17 @@ from functools import partial
 import dash
 from dash.development.base_component import Component
 
-from fxmm_core.dashboard.lab import Asked, LabPage, Reports
-from fxmm_core.dashboard.lab_layout import box, lab_page, panel, run_options, select
-from fxmm_core.dashboard.problems import SettingError
-from fxmm_core.dashboard.scenario import LAB, market_without
-from fxmm_core.figures.board import Board
-from fxmm_core.figures.metrics import METRICS
-from fxmm_core.figures.sweep import sweep_board
-from fxmm_core.lab.studies import Request
-from fxmm_core.lab.sweep import read_values, usual_span
-from fxmm_core.market.market import Market
-from fxmm_core.market.parameters import parameter, parameters_of
+from fxmm_core.dashboard.controls.fields import box, lab_page, panel, run_options, select
+from fxmm_core.dashboard.page.page import Asked, LabPage, Reports
+from fxmm_core.dashboard.scenario.problems import SettingError
+from fxmm_core.dashboard.scenario.scenario import LAB, market_without
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.parameters import parameter, parameters_of
+from fxmm_core.dealer.studies.requests import Request
+from fxmm_core.dealer.studies.sweep import read_values, usual_span
+from fxmm_core.figures.common.board import Board
+from fxmm_core.figures.studies.metrics import METRICS
+from fxmm_core.figures.studies.sweep import sweep_board
 
 _NONE = "none"
 _VALUES = "A list such as 5, 20, 100, or from:to:steps. They replace the sidebar's value"

@@ -7,23 +7,30 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
-from fxmm_core.conventions.amounts import Doubt, parse_millions
-from fxmm_core.dashboard import widgets
-from fxmm_core.dashboard.lab import Asked, LabPage, Reports
-from fxmm_core.dashboard.lab_layout import box, lab_page, messages, panel, select, stream_selects
-from fxmm_core.dashboard.problems import SettingError, setting
-from fxmm_core.dashboard.scenario import LAB
-from fxmm_core.dashboard.sliders import HELD
-from fxmm_core.dashboard.workbench import tools
-from fxmm_core.figures.board import Board
-from fxmm_core.figures.ticket import UNITS, ticket_board
-from fxmm_core.figures.what_if import what_if_board
-from fxmm_core.lab.report import Report
-from fxmm_core.lab.studies import Request
-from fxmm_core.lab.ticket import held_in, skew_table, ticket
-from fxmm_core.market import limits
-from fxmm_core.market.market import Market
-from fxmm_core.market.positions import AMOUNTS_IN, BARE, example_positions
+from fxmm_core.dashboard.controls import widgets
+from fxmm_core.dashboard.controls.fields import (
+    box,
+    lab_page,
+    messages,
+    panel,
+    select,
+    stream_selects,
+)
+from fxmm_core.dashboard.controls.workbench import tools
+from fxmm_core.dashboard.page.page import Asked, LabPage, Reports
+from fxmm_core.dashboard.scenario.problems import SettingError, setting
+from fxmm_core.dashboard.scenario.scenario import LAB
+from fxmm_core.dashboard.scenario.sliders import HELD
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.positions import AMOUNTS_IN, BARE, example_positions
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.dealer.studies.requests import Request
+from fxmm_core.dealer.studies.ticket import held_in, skew_table, ticket
+from fxmm_core.figures.common.board import Board
+from fxmm_core.figures.studies.ticket import UNITS, ticket_board
+from fxmm_core.figures.studies.what_if import what_if_board
+from fxmm_core.parsing.amounts import Doubt, parse_millions
 
 _ASK, _EVERY = "ask", "all"
 _MOST_SPOTS = 12  # a larger market's crosses follow from its other pairs

@@ -3,8 +3,8 @@
 import dash
 from dash import html
 
-from fxmm_core.dashboard.data_files import RATES
-from fxmm_core.dashboard.training_layout import place, training_page
+from fxmm_core.dashboard.controls.training_layout import place, training_page
+from fxmm_core.dashboard.forms.data_files import RATES
 
 dash.register_page(__name__, path="/training", name="Lessons", title="Lessons · fxmm", order=20)
 layout = training_page(

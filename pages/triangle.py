@@ -5,18 +5,18 @@ from typing import TYPE_CHECKING
 import dash
 from dash import html
 
-from fxmm_core.dashboard import widgets
-from fxmm_core.dashboard.calculator import Calculation, area, calculator_page, group
-from fxmm_core.dashboard.data_files import FileKind
-from fxmm_core.dashboard.jobs import Task
-from fxmm_core.dashboard.lab_layout import box, messages, panel, select
-from fxmm_core.dashboard.link import Link
-from fxmm_core.dashboard.scenario import LAB
-from fxmm_core.errors import FxmmError, listed
-from fxmm_core.figures.board import Board, Panel
+from fxmm_core.dashboard.controls import widgets
+from fxmm_core.dashboard.controls.fields import box, messages, panel, select
+from fxmm_core.dashboard.forms.data_files import FileKind
+from fxmm_core.dashboard.jobs.runner import Task
+from fxmm_core.dashboard.page.calculator import Calculation, area, calculator_page, group
+from fxmm_core.dashboard.scenario.link import Link
+from fxmm_core.dashboard.scenario.scenario import LAB
+from fxmm_core.figures.common.board import Board, Panel
+from fxmm_core.support.errors import FxmmError, listed
 
 if TYPE_CHECKING:  # these import numba and SciPy's solvers, which the app's start does not need
-    from fxmm_core.dashboard.triangle_handover import Handover
+    from fxmm_core.dashboard.forms.triangle_handover import Handover
     from fxmm_core.options.triangle.market import Triangle
 
 _KEY = "fx.triangle."
@@ -49,29 +49,29 @@ _BATCH = FileKind(
 
 
 def _tasks(form: Calculation) -> list[Task]:
-    from fxmm_core.dashboard.triangle_form import asked_for
+    from fxmm_core.dashboard.forms.triangle import asked_for
 
     pricing = asked_for(form)
     return [pricing.calibrating, pricing]
 
 
 def _tenor(form: Calculation, triangle: "Triangle") -> str:
-    from fxmm_core.dashboard.triangle_form import offered
+    from fxmm_core.dashboard.forms.triangle import offered
 
     tenors = list(triangle.implied_correlation)
     return offered(form, "tenor", tenors, tenors[-1])
 
 
 def _handover(form: Calculation, triangle: "Triangle") -> "Handover":
-    from fxmm_core.dashboard.triangle_handover import Handover
+    from fxmm_core.dashboard.forms.triangle_handover import Handover
 
     add = form.choice(_KEY + "add", ("on", "off"), "on") == "on"
     return Handover.of(form.link, triangle, _tenor(form, triangle), add=add)
 
 
 def _handover_board(form: Calculation, triangle: "Triangle") -> Board:
-    from fxmm_core.figures.triangle_board import note
-    from fxmm_core.figures.triangle_handover import handover_sheet
+    from fxmm_core.figures.calibration.implied import handover_sheet
+    from fxmm_core.figures.options.triangle.board import note
 
     title = "Implied values for the dashboard"
     try:
@@ -85,9 +85,9 @@ def _handover_board(form: Calculation, triangle: "Triangle") -> Board:
 
 
 def board(form: Calculation) -> Board:
-    from fxmm_core.dashboard.triangle_form import asked_for
-    from fxmm_core.figures import triangle_board as boards
-    from fxmm_core.figures.triangle_accrual import accrual_board
+    from fxmm_core.dashboard.forms.triangle import asked_for
+    from fxmm_core.figures.options.triangle import board as boards
+    from fxmm_core.figures.options.triangle.accrual import accrual_board
 
     pricing, theme = asked_for(form), form.theme
     triangle, tenor = pricing.triangle, _tenor(form, pricing.triangle)
@@ -111,8 +111,8 @@ def board(form: Calculation) -> Board:
 
 
 def _send(form: Calculation) -> tuple[Link, list[str]]:
-    from fxmm_core.dashboard.triangle_form import asked_for
-    from fxmm_core.figures.triangle_handover import announcement
+    from fxmm_core.dashboard.forms.triangle import asked_for
+    from fxmm_core.figures.calibration.implied import announcement
 
     triangle = asked_for(form).triangle
     found = _handover(form, triangle)

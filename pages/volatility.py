@@ -2,16 +2,16 @@
 
 import dash
 
-from fxmm_core.dashboard.calculator import Calculation, calculator_page, group
-from fxmm_core.dashboard.lab_layout import box, messages, panel
-from fxmm_core.dashboard.vol_form import market_controls, surface_of
-from fxmm_core.figures.board import Board
+from fxmm_core.dashboard.controls.fields import box, messages, panel
+from fxmm_core.dashboard.forms.volatility import market_controls, surface_of
+from fxmm_core.dashboard.page.calculator import Calculation, calculator_page, group
+from fxmm_core.figures.common.board import Board
 
 _EXPIRY = "fx.tenor"
 
 
 def board(form: Calculation) -> Board:
-    from fxmm_core.figures.volatility import volatility_board  # only when first asked for
+    from fxmm_core.figures.options.volatility import volatility_board  # only when first asked for
 
     surface = surface_of(form)
     faulty = [found.tenors[-1] for found in surface.arbitrage]

@@ -18,8 +18,8 @@ def _data_dir(tmp_path_factory):
 @pytest.fixture(scope="session")
 def server(_data_dir):
     """The app, in this process. Dash keeps its pages in a global, so there is one."""
-    from fxmm_core.dashboard import estimates
-    from fxmm_core.dashboard.factory import create_app
+    from fxmm_core.dashboard.app.factory import create_app
+    from fxmm_core.dashboard.jobs import estimates
 
     server = create_app().server
     server.testing = True
@@ -30,7 +30,7 @@ def server(_data_dir):
 @pytest.fixture
 def rough_tuning(monkeypatch):
     """For tests that look at no baseline's figures."""
-    monkeypatch.setattr("fxmm_core.lab.tuning._TRIALS_PER_DIAL", 2)
+    monkeypatch.setattr("fxmm_core.dealer.studies.tuning._TRIALS_PER_DIAL", 2)
 
 
 @pytest.fixture
@@ -62,7 +62,7 @@ def pytest_sessionfinish(session):
 @pytest.fixture
 def app(server, tmp_path, monkeypatch):
     from fxmm_core.training import store
-    from tests.training_app import SCHOOL, App
+    from tests.training.training_app import SCHOOL, App
 
     monkeypatch.setitem(server.config, SCHOOL, None)
     monkeypatch.setattr(store, "_REST", 0)

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 from hypothesis import strategies as st
 
-from fxmm_core.market.build import build_market
-from fxmm_core.market.read import read_bytes
-from fxmm_core.market.schema import validate
+from fxmm_core.dealer.market.build import build_market
+from fxmm_core.dealer.market.read import read_bytes
+from fxmm_core.dealer.market.schema import validate
 
 TESTS = Path(__file__).parent
 SAMPLE = TESTS / "data" / "market-format-1.toml"

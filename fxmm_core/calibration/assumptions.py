@@ -9,9 +9,9 @@ import numpy as np
 
 from fxmm_core.conventions.quoting import market_pair
 from fxmm_core.conventions.units import Floats
-from fxmm_core.errors import listed
-from fxmm_core.market.document import Document
-from fxmm_core.policy.clients import best_markup
+from fxmm_core.dealer.market.document import Document
+from fxmm_core.dealer.policy.clients import best_markup
+from fxmm_core.support.errors import listed
 
 _PSI_PER_MARKUP, _ETA_PER_PSI, _IMPACT_PER_PSI = 0.4, 1e-4, 0.05
 _VOLATILITY = 60.0

@@ -13,9 +13,9 @@ from fxmm_core.calibration.flow.amounts import values_from
 from fxmm_core.calibration.flow.ladder import nearest_rungs
 from fxmm_core.calibration.result import Calibration
 from fxmm_core.conventions.pairs import CurrencyPair
-from fxmm_core.market import limits
-from fxmm_core.market.document import Document
-from fxmm_core.market.market import Market
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.document import Document
+from fxmm_core.dealer.market.market import Market
 
 SPOTS_KEY = "spots.latest"
 

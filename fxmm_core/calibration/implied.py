@@ -9,11 +9,11 @@ import pandas as pd
 from fxmm_core.calibration.proposal import propose
 from fxmm_core.calibration.result import Calibration
 from fxmm_core.conventions.units import BPS, TRADING_DAYS_A_YEAR, Floats
-from fxmm_core.errors import InputError, listed
-from fxmm_core.market.correlation import is_valid, nearest_valid
-from fxmm_core.market.market import Market
-from fxmm_core.market.parameters import correlation_entries
+from fxmm_core.dealer.market.correlation import is_valid, nearest_valid
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.parameters import correlation_entries
 from fxmm_core.options.triangle.market import Triangle, correlation_of
+from fxmm_core.support.errors import InputError, listed
 
 _DECIMALS = 4
 _SHARES = np.linspace(0.99, 0, 100)  # at 0 the two groups are independent, which is always valid

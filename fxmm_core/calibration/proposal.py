@@ -11,12 +11,17 @@ from scipy.sparse.csgraph import connected_components
 from fxmm_core.calibration import assumptions
 from fxmm_core.calibration.changes import Change, flow_changes, rate_changes
 from fxmm_core.calibration.result import Calibration
-from fxmm_core.errors import InputError, listed, located, shown
-from fxmm_core.market.correlation import CorrelationError
-from fxmm_core.market.document import Document, document_of, market_from, require_valid_correlations
-from fxmm_core.market.market import Market, require_market
-from fxmm_core.policy.policy import Policy
-from fxmm_core.solvers import solve
+from fxmm_core.dealer.market.correlation import CorrelationError
+from fxmm_core.dealer.market.document import (
+    Document,
+    document_of,
+    market_from,
+    require_valid_correlations,
+)
+from fxmm_core.dealer.market.market import Market, require_market
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.solvers import solve
+from fxmm_core.support.errors import InputError, listed, located, shown
 
 _MINUTES_A_DAY = 1440
 _FRESH_DAYS = 7

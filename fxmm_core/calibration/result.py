@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from fxmm_core.records import plain_tables
+from fxmm_core.support.records import plain_tables
 from fxmm_core.version import __version__
 
 

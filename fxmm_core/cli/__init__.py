@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from fxmm_core.errors import FxmmError, InputError
+from fxmm_core.support.errors import FxmmError, InputError
 from fxmm_core.version import __version__
 
 # Each is a module here, with `add_arguments` and `run`. Its docstring is its help.

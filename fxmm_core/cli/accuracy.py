@@ -9,7 +9,7 @@ add_arguments = studies.add_study_arguments
 
 
 def run(options: Namespace) -> None:
-    from fxmm_core.figures.accuracy import accuracy_board
+    from fxmm_core.figures.studies.accuracy import accuracy_board
 
     asked = studies.request(options, "accuracy", market_of(options))
     first = asked.market.currencies[0]

@@ -7,7 +7,7 @@ import fxmm_core
 from fxmm_core.cli import calibrate_flow, calibrate_rates
 from fxmm_core.cli.common import MARKET_HELP, report
 from fxmm_core.cli.studies import check_destinations, check_writable, write_tables
-from fxmm_core.errors import InputError, listed, shown
+from fxmm_core.support.errors import InputError, listed, shown
 
 if TYPE_CHECKING:
     from fxmm_core.calibration.proposal import Proposal
@@ -38,9 +38,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     from fxmm_core.calibration.changes import SPOTS_KEY
     from fxmm_core.calibration.proposal import propose
-    from fxmm_core.figures.board import Board
-    from fxmm_core.figures.proposal import proposal_board
-    from fxmm_core.market.read import bundled_names
+    from fxmm_core.dealer.market.read import bundled_names
+    from fxmm_core.figures.calibration.proposal import proposal_board
+    from fxmm_core.figures.common.board import Board
 
     _check_destinations(options)
     market = fxmm_core.load_market(options.into) if options.into else None

@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from fxmm_core.errors import InputError
-from fxmm_core.market import limits
+from fxmm_core.dealer.market import limits
+from fxmm_core.support.errors import InputError
 
 if TYPE_CHECKING:
     from fxmm_core.calibration.result import Calibration
-    from fxmm_core.figures.board import Board
-    from fxmm_core.market.market import Market
+    from fxmm_core.dealer.market.market import Market
+    from fxmm_core.figures.common.board import Board
 
 ROLES = ("time", "pair", "side", "size", "markup", "price", "mid", "filled", "tier", "client")
 READING = {
@@ -69,8 +69,8 @@ def calibrate(
     options: Namespace, market: "Market | None"
 ) -> tuple["Calibration", Callable[[], "Board"]]:
     from fxmm_core.conventions.pairs import CurrencyPair
-    from fxmm_core.figures.chart import LIGHT
-    from fxmm_core.figures.flow import flow_board
+    from fxmm_core.figures.calibration.flow import flow_board
+    from fxmm_core.figures.common.chart import LIGHT
 
     if [bool(options.files), options.sample, bool(options.summary)].count(True) != 1:
         raise InputError(
@@ -87,8 +87,9 @@ def calibrate(
 def _from_log(
     options: Namespace, sizes: list[float] | None, market: "Market | None"
 ) -> "Calibration":
-    from fxmm_core.calibration.flow import SAMPLE_LOG, calibrate_flow
-    from fxmm_core.market.read import bundled_names
+    from fxmm_core.calibration.flow import calibrate_flow
+    from fxmm_core.calibration.samples import SAMPLE_LOG
+    from fxmm_core.dealer.market.read import bundled_names
 
     days = options.open_days
     return calibrate_flow(
@@ -117,8 +118,8 @@ def _from_summary(
 
 def _summary_text(given: str) -> str:
     """The lines of the file that it names, or else itself."""
-    from fxmm_core.calibration.inputs import DataFile
-    from fxmm_core.calibration.reading.unpack import unpack
+    from fxmm_core.parsing.sources import DataFile
+    from fxmm_core.parsing.tables.unpack import unpack
 
     if not given.lower().endswith((".csv", ".tsv", ".txt", ".xlsx")):
         return given

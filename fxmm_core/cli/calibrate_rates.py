@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from fxmm_core.calibration.result import Calibration
-    from fxmm_core.figures.board import Board
-    from fxmm_core.market.market import Market
+    from fxmm_core.dealer.market.market import Market
+    from fxmm_core.figures.common.board import Board
 
 READING = ("pair", "base", "quoted", "column", "where", "date_order", "decimal")
 
@@ -47,8 +47,8 @@ def calibrate(
 ) -> tuple["Calibration", Callable[[], "Board"]]:
     from fxmm_core.calibration.rates import calibrate_rates
     from fxmm_core.calibration.rates.estimate import HALF_LIFE, WINDOW
-    from fxmm_core.figures.chart import LIGHT
-    from fxmm_core.figures.rates import rates_board
+    from fxmm_core.figures.calibration.rates import rates_board
+    from fxmm_core.figures.common.chart import LIGHT
 
     window, half_life = options.window, options.half_life
     found = calibrate_rates(

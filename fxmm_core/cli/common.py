@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from typing import Any
 
 import fxmm_core
-from fxmm_core.errors import located
-from fxmm_core.market import limits
+from fxmm_core.dealer.market import limits
+from fxmm_core.support.errors import located
 
 MARKET_HELP = "a market file, or a bundled name such as five, triangle or eurusd"
 

@@ -9,7 +9,7 @@ add_arguments = studies.add_study_arguments
 
 
 def run(options: Namespace) -> None:
-    from fxmm_core.figures.comparison import comparison_board
+    from fxmm_core.figures.studies.comparison import comparison_board
 
     asked = studies.request(options, "compare", market_of(options))
     studies.run_one(options, asked, lambda found, style: comparison_board(found, style.theme))

@@ -6,7 +6,7 @@ from fxmm_core.cli.common import report
 from fxmm_core.conventions.calendars import calendar_warnings, known_pair, parse_holidays
 from fxmm_core.conventions.dates import Schedule
 from fxmm_core.conventions.tenors import parse_date
-from fxmm_core.errors import located
+from fxmm_core.support.errors import located
 
 
 def add_arguments(parser: ArgumentParser) -> None:

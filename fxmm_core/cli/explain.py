@@ -29,10 +29,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from fxmm_core.figures.book_board import book_board, columns_board
-    from fxmm_core.figures.chart import LIGHT
-    from fxmm_core.figures.text import to_csv
-    from fxmm_core.files import write_text
+    from fxmm_core.figures.common.chart import LIGHT
+    from fxmm_core.figures.common.text import to_csv
+    from fxmm_core.figures.options.book_board import book_board, columns_board
+    from fxmm_core.support.files import write_text
 
     files = options.trades, options.before, options.after
     if options.csv:

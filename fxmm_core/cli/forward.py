@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 from fxmm_core.cli.common import report
 from fxmm_core.cli.dates import add_schedule, schedule_of
-from fxmm_core.errors import InputError, located, shown
+from fxmm_core.support.errors import InputError, located, shown
 
 if TYPE_CHECKING:
     from fxmm_core.conventions.dates import Schedule
-    from fxmm_core.options.curves import ForwardCurve
-    from fxmm_core.options.two_way import TwoWay
+    from fxmm_core.options.curves.curve import ForwardCurve
+    from fxmm_core.options.curves.two_way import TwoWay
 
 _MOST_BYTES = 100_000
 
@@ -41,10 +41,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from fxmm_core.figures import forwards as figures
-    from fxmm_core.figures.forward_records import outright_record, valuation_record
-    from fxmm_core.options.forwards import forward_value, fx_swap, parse_size
-    from fxmm_core.options.two_way import RATE
+    from fxmm_core.figures.options import forwards as figures
+    from fxmm_core.figures.options.forward_records import outright_record, valuation_record
+    from fxmm_core.options.curves.forwards import forward_value, fx_swap, parse_size
+    from fxmm_core.options.curves.two_way import RATE
 
     curve = _curve(options, schedule_of(options))
     outright = curve.outright(options.tenor)
@@ -71,7 +71,7 @@ def run(options: Namespace) -> None:
 
 
 def _curve(options: Namespace, schedule: "Schedule") -> "ForwardCurve":
-    from fxmm_core.options.curve_quotes import CurveBuilder
+    from fxmm_core.options.curves.quotes import CurveBuilder
 
     with located("--tenor"):
         schedule.value_date(options.tenor)
@@ -90,7 +90,7 @@ def _curve(options: Namespace, schedule: "Schedule") -> "ForwardCurve":
 
 
 def _spot(options: Namespace) -> "TwoWay":
-    from fxmm_core.options.two_way import cross_rate, exchange_rate
+    from fxmm_core.options.curves.two_way import cross_rate, exchange_rate
 
     if options.legs:
         with located("--legs"):
@@ -100,8 +100,8 @@ def _spot(options: Namespace) -> "TwoWay":
 
 
 def _deposit(text: str | None, flag: str) -> "TwoWay":
-    from fxmm_core.options.curve_quotes import DEPOSIT
-    from fxmm_core.options.two_way import two_way
+    from fxmm_core.options.curves.quotes import DEPOSIT
+    from fxmm_core.options.curves.two_way import two_way
 
     if text is None:
         raise InputError(

@@ -4,9 +4,9 @@ from argparse import ArgumentParser, Namespace
 
 from fxmm_core.cli import studies
 from fxmm_core.cli.common import market_of
-from fxmm_core.conventions.amounts import parse_money
-from fxmm_core.errors import located
-from fxmm_core.market import limits
+from fxmm_core.dealer.market import limits
+from fxmm_core.parsing.amounts import parse_money
+from fxmm_core.support.errors import located
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -20,9 +20,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from fxmm_core.figures.comparison import comparison_board
-    from fxmm_core.figures.frontier import frontier_board, limit_board
-    from fxmm_core.lab.frontier import USUAL_GAMMAS
+    from fxmm_core.dealer.studies.frontier import USUAL_GAMMAS
+    from fxmm_core.figures.studies.comparison import comparison_board
+    from fxmm_core.figures.studies.frontier import frontier_board, limit_board
 
     market, gammas = market_of(options), list(map(float, USUAL_GAMMAS))
     if options.gammas is not None:

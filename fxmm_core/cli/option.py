@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 from fxmm_core.cli.common import report
 from fxmm_core.conventions.pairs import CurrencyPair
-from fxmm_core.errors import InputError, located, shown
-from fxmm_core.options.contract import KINDS, LEVEL, REBATE, TOUCHES, VANILLAS, Option
-from fxmm_core.ranges import Range
+from fxmm_core.options.pricing.contract import KINDS, LEVEL, REBATE, TOUCHES, VANILLAS, Option
+from fxmm_core.support.errors import InputError, located, shown
+from fxmm_core.support.ranges import Range
 
 if TYPE_CHECKING:
-    from fxmm_core.options.conditions import Conditions
+    from fxmm_core.options.pricing.conditions import Conditions
 
 _FLAGS = {
     "market": {
@@ -65,7 +65,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from fxmm_core.options import implied, pricing, typed
+    from fxmm_core.options.pricing import implied, prices, typed
 
     conditions = _conditions(options)
     option = _option(options, conditions)
@@ -77,7 +77,7 @@ def run(options: Namespace) -> None:
         conditions = replace(conditions, vol=implied.implied_vol(option, premium, conditions))
     # Adding zero turns −0 into 0.
     result: dict[str, Any] = {
-        key: float(value) + 0.0 for key, value in pricing.greeks(option, conditions).items()
+        key: float(value) + 0.0 for key, value in prices.greeks(option, conditions).items()
     }
     result |= {
         "strike": option.strike,
@@ -88,7 +88,7 @@ def run(options: Namespace) -> None:
     with located("--pair"):
         pair = None if options.pair is None else CurrencyPair.parse(options.pair)
     result["premium"] = _premium(options, option, result["price"], float(conditions.spot), pair)
-    warnings += pricing.notes(option, conditions)
+    warnings += prices.notes(option, conditions)
     report(options, result, lambda: _text(option, result, pair), warnings)
 
 
@@ -100,7 +100,7 @@ def _number(options: Namespace, name: str, allowed: Range) -> float:
 
 
 def _conditions(options: Namespace) -> "Conditions":
-    from fxmm_core.options import typed
+    from fxmm_core.options.pricing import typed
 
     if (options.vol is None) == (options.premium is None):
         raise InputError("--vol, --premium: each sets the other. Give exactly one.")
@@ -149,7 +149,7 @@ def _option(options: Namespace, conditions: "Conditions") -> Option:
 
 
 def _strike(options: Namespace, conditions: "Conditions") -> float | None:
-    from fxmm_core.options import deltas, typed
+    from fxmm_core.options.pricing import deltas, typed
     from fxmm_core.options.smile.quoting import Quoting
 
     given = [f"--{x}" for x in ("strike", "delta", "atm") if getattr(options, x) is not None]
@@ -179,7 +179,7 @@ def _strike(options: Namespace, conditions: "Conditions") -> float | None:
 
 
 def _delta_warnings(options: Namespace) -> list[str]:
-    from fxmm_core.options import typed
+    from fxmm_core.options.pricing import typed
 
     if options.delta is None:
         return []
@@ -189,8 +189,8 @@ def _delta_warnings(options: Namespace) -> list[str]:
 def _premium(
     options: Namespace, option: Option, price: float, spot: float, pair: CurrencyPair | None
 ) -> dict[str, Any]:
-    from fxmm_core.conventions.amounts import parse_millions
-    from fxmm_core.options import premium, typed
+    from fxmm_core.options.pricing import premium, typed
+    from fxmm_core.parsing.amounts import parse_millions
 
     quoted = premium.Premium(option, price, spot)
     result: dict[str, Any] = quoted.styles

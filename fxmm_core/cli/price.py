@@ -16,11 +16,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from fxmm_core.figures.chart import LIGHT
-    from fxmm_core.figures.pricer import trade_board
+    from fxmm_core.figures.common.chart import LIGHT
+    from fxmm_core.figures.options.pricer import trade_board
+    from fxmm_core.options.pricing.typed import VOL
     from fxmm_core.options.smile.surface import Surface
-    from fxmm_core.options.trade import price_trade
-    from fxmm_core.options.typed import VOL
+    from fxmm_core.options.trades.trade import price_trade
 
     vol = None if options.flat_vol is None else VOL.parse(options.flat_vol, "--flat-vol")
     trade = price_trade(

@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 
 from fxmm_core.cli.common import add_policy_arguments, add_time, report, solved_policy
 from fxmm_core.conventions.pairs import parse_currency
-from fxmm_core.errors import InputError, located, shown
-from fxmm_core.market import limits
+from fxmm_core.dealer.market import limits
+from fxmm_core.support.errors import InputError, located, shown
 
 
 def add_arguments(parser: ArgumentParser) -> None:

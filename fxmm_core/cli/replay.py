@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 from fxmm_core.cli import calibrate_flow, calibrate_rates, studies
 from fxmm_core.cli.common import add_policy_arguments, market_of, showing_progress
-from fxmm_core.errors import InputError
+from fxmm_core.support.errors import InputError
 
 if TYPE_CHECKING:
     from fxmm_core.calibration.flow.log import Log
-    from fxmm_core.market.market import Market
+    from fxmm_core.dealer.market.market import Market
 
 _DATES = {
     "split": "calibrate before it, and replay from it (default: the last weeks are replayed)",
@@ -45,10 +45,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     from fxmm_core.calibration.rates.history import read_history
-    from fxmm_core.figures.chart import LIGHT
-    from fxmm_core.figures.replay import replay_board
-    from fxmm_core.replay.period import moment
-    from fxmm_core.replay.study import replay_history
+    from fxmm_core.figures.common.chart import LIGHT
+    from fxmm_core.figures.studies.replay import replay_board
+    from fxmm_core.review.replay.period import moment
+    from fxmm_core.review.replay.study import replay_history
 
     market = market_of(options)
     dates = {name: moment(getattr(options, name), f"--{name}") for name in _DATES}
@@ -78,7 +78,7 @@ def run(options: Namespace) -> None:
 
 def _log(options: Namespace, market: "Market") -> "Log | None":
     from fxmm_core.calibration.flow.log import read_log
-    from fxmm_core.calibration.inputs import Ambiguity
+    from fxmm_core.parsing.sources import Ambiguity
 
     reading = {option: getattr(options, name) for option, name in _LOG_NAMES.items()}
     named = {role: getattr(options, f"{role}_column") for role in calibrate_flow.ROLES}

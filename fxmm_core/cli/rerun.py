@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fxmm_core.cli.common import add_scheduler, report
 from fxmm_core.cli.studies import run_requests
-from fxmm_core.errors import FxmmError, InputError, located
+from fxmm_core.support.errors import FxmmError, InputError, located
 from fxmm_core.version import __version__
 
 _NOTES = ("version", "warnings")
@@ -20,7 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from fxmm_core.lab.studies import MOST_SAVED_BYTES, read_saved
+    from fxmm_core.dealer.studies.requests import MOST_SAVED_BYTES, read_saved
 
     try:
         with Path(options.file).expanduser().open("rb") as file:

@@ -11,7 +11,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import nullcontext
 
 from fxmm_core.cli.common import MARKET_HELP, add_common_arguments, add_scheduler, market_of
-from fxmm_core.errors import InputError
+from fxmm_core.support.errors import InputError
 
 _EVERY_INTERFACE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 _CONNECTIONS = 1_500  # each browser in a class of 200 holds up to six
@@ -33,12 +33,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     import waitress
 
-    from fxmm_core.calibration.inputs import MOST_UPLOAD_BYTES
-    from fxmm_core.crew import cluster
-    from fxmm_core.dashboard.factory import create_app, parse_prefix
-    from fxmm_core.dashboard.lab_routes import JOBS
-    from fxmm_core.dashboard.link import link_to_source
-    from fxmm_core.solvers import require_method, solve
+    from fxmm_core.dashboard.app.factory import create_app, parse_prefix
+    from fxmm_core.dashboard.routes.pages import JOBS
+    from fxmm_core.dashboard.scenario.link import link_to_source
+    from fxmm_core.dealer.solvers import require_method, solve
+    from fxmm_core.parsing.sources import MOST_UPLOAD_BYTES
+    from fxmm_core.support.workers import cluster
 
     prefix = parse_prefix(options.prefix, "--prefix")
     warnings = solve(market := market_of(options)).warnings

@@ -9,7 +9,7 @@ from fxmm_core.cli import studies
 from fxmm_core.cli.common import market_of, showing_progress
 
 if TYPE_CHECKING:
-    from fxmm_core.lab.report import Report
+    from fxmm_core.dealer.studies.report import Report
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -20,8 +20,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from fxmm_core.figures.board import Board
-    from fxmm_core.figures.simulation import simulation_board
+    from fxmm_core.figures.common.board import Board
+    from fxmm_core.figures.studies.simulation import simulation_board
 
     asked = studies.request(options, "simulate", market_of(options))
     if options.log is not None:

@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
 from fxmm_core.cli.common import report
-from fxmm_core.errors import InputError, located
+from fxmm_core.support.errors import InputError, located
 
 if TYPE_CHECKING:
     from fxmm_core.options.smile.quotes import PairQuotes
@@ -40,7 +40,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from fxmm_core.figures.volatility_tables import surface_tables, tenor_records
+    from fxmm_core.figures.options.volatility_tables import surface_tables, tenor_records
     from fxmm_core.options.smile.surface import Surface
 
     if options.strike and not options.expiry:
@@ -86,7 +86,7 @@ def quotes_of(options: Namespace) -> "PairQuotes":
 
 
 def _vols(smile: "Smile", typed: list[str]) -> list[dict[str, Any]]:
-    from fxmm_core.options.contract import LEVEL
+    from fxmm_core.options.pricing.contract import LEVEL
 
     strikes = [LEVEL.parse(text, "--strike") for text in typed] or smile.strikes.tolist()
     return [

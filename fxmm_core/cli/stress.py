@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from fxmm_core.cli import studies
 from fxmm_core.cli.common import market_of
-from fxmm_core.errors import located
+from fxmm_core.support.errors import located
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -19,8 +19,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from fxmm_core.figures.stress import stress_board
-    from fxmm_core.lab.stress import read_shock
+    from fxmm_core.dealer.studies.stress import read_shock
+    from fxmm_core.figures.studies.stress import stress_board
 
     market = market_of(options)
     with located("--shock"):

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 from fxmm_core.cli.common import add_policy_arguments, add_scheduler, report, showing_progress
 from fxmm_core.conventions.units import SECONDS_PER_DAY
-from fxmm_core.errors import InputError
-from fxmm_core.files import write_text
-from fxmm_core.market import limits
+from fxmm_core.dealer.market import limits
+from fxmm_core.support.errors import InputError
+from fxmm_core.support.files import write_text
 
 if TYPE_CHECKING:
-    from fxmm_core.figures.board import Board
-    from fxmm_core.figures.chart import Style
-    from fxmm_core.lab.report import Report
-    from fxmm_core.lab.studies import Request
-    from fxmm_core.market.market import Market
+    from fxmm_core.dealer.market.market import Market
+    from fxmm_core.dealer.studies.report import Report
+    from fxmm_core.dealer.studies.requests import Request
+    from fxmm_core.figures.common.board import Board
+    from fxmm_core.figures.common.chart import Style
 
 
 def add_output_arguments(parser: ArgumentParser) -> None:
@@ -36,7 +36,7 @@ def add_study_arguments(parser: ArgumentParser, usual: str = "to suit the market
 
 
 def request(options: Namespace, study: str, market: "Market", **arguments: Any) -> "Request":
-    from fxmm_core.lab.studies import Request
+    from fxmm_core.dealer.studies.requests import Request
 
     if options.days is not None:
         arguments["seconds"] = SECONDS_PER_DAY * limits.DAYS.parse(options.days, "--days")
@@ -46,8 +46,8 @@ def request(options: Namespace, study: str, market: "Market", **arguments: Any) 
 
 
 def run_requests(options: Namespace, requests: Sequence["Request"]) -> list["Report"]:
-    from fxmm_core.crew import cluster
-    from fxmm_core.simulation.work import LengthError
+    from fxmm_core.dealer.simulation.work import LengthError
+    from fxmm_core.support.workers import cluster
 
     check_destinations(options)
     with ExitStack() as stack:
@@ -71,7 +71,7 @@ def publish(
     more_tables: dict[str, Any] | None = None,
 ) -> None:
     """The first report's keys are the JSON's own. Each other report goes under its study's name."""
-    from fxmm_core.lab.report import saved_text
+    from fxmm_core.dealer.studies.report import saved_text
 
     first, *others = reports
     if options.save:
@@ -81,7 +81,7 @@ def publish(
         write_tables(options.csv, {**first.tables, **tables, **(more_tables or {})})
     result = first.to_dict() | {each.study: each.to_dict() for each in others}
     if more_tables:
-        from fxmm_core.records import plain_tables
+        from fxmm_core.support.records import plain_tables
 
         result |= plain_tables(more_tables)
     warnings = dict.fromkeys(warning for each in reports for warning in each.warnings)
@@ -89,14 +89,14 @@ def publish(
 
 
 def write_tables(folder: str, tables: Mapping[str, Any]) -> None:
-    from fxmm_core.figures.text import to_csv
+    from fxmm_core.figures.common.text import to_csv
 
     for name, table in tables.items():
         write_text(Path(folder, f"{name}.csv"), to_csv(table))
 
 
 def style_of(market: "Market") -> "Style":
-    from fxmm_core.figures.chart import LIGHT, Style
+    from fxmm_core.figures.common.chart import LIGHT, Style
 
     return Style.for_pairs(market.pairs, LIGHT)
 

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from fxmm_core.cli import studies
 from fxmm_core.cli.common import market_of
-from fxmm_core.errors import InputError, located, shown, suggestion
+from fxmm_core.support.errors import InputError, located, shown, suggestion
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,10 +21,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from fxmm_core.figures.metrics import METRICS
-    from fxmm_core.figures.sweep import sweep_board
-    from fxmm_core.lab.sweep import read_values
-    from fxmm_core.market.parameters import parameter
+    from fxmm_core.dealer.market.parameters import parameter
+    from fxmm_core.dealer.studies.sweep import read_values
+    from fxmm_core.figures.studies.metrics import METRICS
+    from fxmm_core.figures.studies.sweep import sweep_board
 
     if (metric := options.metric) not in METRICS:
         raise InputError(f"--metric: there is no {shown(metric)}. {suggestion(metric, METRICS)}")

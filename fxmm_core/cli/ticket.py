@@ -7,9 +7,9 @@ from pathlib import Path
 import fxmm_core
 from fxmm_core.cli import studies
 from fxmm_core.cli.common import add_time, solved_policy
-from fxmm_core.conventions.amounts import Doubt, parse_millions
-from fxmm_core.errors import InputError, located, shown
-from fxmm_core.market import limits
+from fxmm_core.dealer.market import limits
+from fxmm_core.parsing.amounts import Doubt, parse_millions
+from fxmm_core.support.errors import InputError, located, shown
 
 _MOST_BYTES = 1_000_000
 
@@ -40,12 +40,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from fxmm_core.analysis.curves import stream_index
-    from fxmm_core.figures.board import Panel
-    from fxmm_core.figures.ticket import UNITS, ladder_sheet, ticket_board
-    from fxmm_core.figures.what_if import what_if_board
-    from fxmm_core.lab.studies import Request
-    from fxmm_core.lab.ticket import held_in
+    from fxmm_core.dealer.analysis.curves import stream_index
+    from fxmm_core.dealer.studies.requests import Request
+    from fxmm_core.dealer.studies.ticket import held_in
+    from fxmm_core.figures.common.board import Panel
+    from fxmm_core.figures.studies.ticket import UNITS, ladder_sheet, ticket_board
+    from fxmm_core.figures.studies.what_if import what_if_board
 
     policy = solved_policy(options)
     market = policy.market
@@ -91,7 +91,7 @@ def run(options: Namespace) -> None:
 
 
 def _lines(source: str | None) -> list[str]:
-    from fxmm_core.toml_text import decode_text
+    from fxmm_core.parsing.toml_text import decode_text
 
     if source is None:
         return []

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from fxmm_core.cli.common import add_scheduler, report, showing_progress
 from fxmm_core.cli.studies import check_destinations, write_tables
-from fxmm_core.errors import InputError, located, shown
+from fxmm_core.support.errors import InputError, located, shown
 
 if TYPE_CHECKING:
     from fxmm_core.options.triangle.market import Triangle
@@ -38,15 +38,15 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from fxmm_core.crew import cluster
-    from fxmm_core.figures.board import Board, Panel
-    from fxmm_core.figures.triangle_accrual import greeks_sheet, prices_sheet
-    from fxmm_core.figures.triangle_board import days_tables, fit_tables
+    from fxmm_core.figures.common.board import Board, Panel
+    from fxmm_core.figures.options.triangle.accrual import greeks_sheet, prices_sheet
+    from fxmm_core.figures.options.triangle.board import days_tables, fit_tables
     from fxmm_core.options.triangle.accrual import price_accrual
     from fxmm_core.options.triangle.blocks import PATHS
     from fxmm_core.options.triangle.calibration import calibrate_triangles
     from fxmm_core.options.triangle.days import require_days
     from fxmm_core.options.triangle.market import load_triangle
+    from fxmm_core.support.workers import cluster
 
     triangles = require_days([load_triangle(file) for file in options.files])
     paths = None if options.paths is None else round(PATHS.parse(options.paths, "--paths"))
@@ -78,7 +78,7 @@ def run(options: Namespace) -> None:
 
 def _terms(options: Namespace, triangle: "Triangle") -> dict[str, Any]:
     """Those that were given, checked before the calibration is waited for."""
-    from fxmm_core.options.accrual_text import NUMBERS, check_terms, parse_range
+    from fxmm_core.options.triangle.accrual_text import NUMBERS, check_terms, parse_range
 
     terms: dict[str, Any] = {
         name: allowed.parse(text, f"--{name}")

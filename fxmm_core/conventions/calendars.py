@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.tenors import parse_date
-from fxmm_core.errors import InputError, located, shown
+from fxmm_core.support.errors import InputError, located, shown
 
 Holidays = Mapping[str, Iterable[date | str]] | Iterable[str] | str
 

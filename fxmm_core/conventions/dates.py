@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from fxmm_core.conventions.calendars import Calendars, Holidays, known_pair, parse_holidays
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.tenors import MOST_YEARS, Tenor, parse_date, parse_tenor, tenor_word
-from fxmm_core.errors import InputError
+from fxmm_core.support.errors import InputError
 
 __all__ = ["Schedule", "TradeDates", "parse_date", "parse_holidays", "trade_dates"]
 

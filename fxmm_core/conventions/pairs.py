@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from fxmm_core.errors import InputError, shown
+from fxmm_core.support.errors import InputError, shown
 
 _CODE = r"[A-Z0-9]{3}"
 

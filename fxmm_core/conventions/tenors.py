@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from fxmm_core.errors import InputError, shown
+from fxmm_core.support.errors import InputError, shown
 
 FIRST_YEAR, LAST_YEAR = 1990, 2150
 MOST_YEARS = 30

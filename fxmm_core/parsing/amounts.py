@@ -2,7 +2,7 @@
 
 import re
 
-from fxmm_core.errors import InputError, shown
+from fxmm_core.support.errors import InputError, shown
 
 MILLIONS_IN = (
     dict.fromkeys(["k", "thousand"], 1e-3)

@@ -4,8 +4,8 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 
-from fxmm_core.conventions.amounts import tidied
-from fxmm_core.errors import InputError, shown
+from fxmm_core.parsing.amounts import tidied
+from fxmm_core.support.errors import InputError, shown
 
 LONGEST_LINE = 2000
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from fxmm_core.errors import InputError
+from fxmm_core.support.errors import InputError
 
 MOST_FILE_BYTES = 2_000_000_000
 MOST_UPLOAD_BYTES = 100_000_000

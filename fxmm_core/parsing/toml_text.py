@@ -5,7 +5,7 @@ import re
 import tomllib
 from typing import Any
 
-from fxmm_core.errors import InputError, shown
+from fxmm_core.support.errors import InputError, shown
 
 # tomllib's time and memory grow with the square of a key's parts.
 _LONG_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){16}""")

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 from uuid import uuid4
 
-from fxmm_core.errors import InputError
+from fxmm_core.support.errors import InputError
 
 
 @contextmanager

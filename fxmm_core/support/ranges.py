@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 from numbers import Integral, Real
 
-from fxmm_core.errors import InputError, shown
+from fxmm_core.support.errors import InputError, shown
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 from weakref import WeakSet
 
-from fxmm_core.errors import FxmmError, InputError, shown
+from fxmm_core.support.errors import FxmmError, InputError, shown
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from fxmm_core.errors import FxmmError, InputError, located, shown
-from fxmm_core.market.limits import MAX_FILE_BYTES
-from fxmm_core.market.read import read_bytes
-from fxmm_core.toml_text import decode_text, parse_toml
+from fxmm_core.dealer.market.limits import MAX_FILE_BYTES
+from fxmm_core.dealer.market.read import read_bytes
+from fxmm_core.parsing.toml_text import decode_text, parse_toml
+from fxmm_core.support.errors import FxmmError, InputError, located, shown
 from fxmm_core.training.derivatives import lesson as derivatives
 from fxmm_core.training.derivatives import lesson_file
 from fxmm_core.training.spot import lesson as spot

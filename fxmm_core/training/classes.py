@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from sqlite3 import Connection, Row
 from typing import Any
 
-from fxmm_core.errors import InputError, shown
+from fxmm_core.support.errors import InputError, shown
 from fxmm_core.training import games
 
 MOST_TRAINEES, MOST_LESSONS, LONGEST_NAME = 200, 20, 60

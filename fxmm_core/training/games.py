@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, TypeAdapter
 
-from fxmm_core.errors import InputError
+from fxmm_core.support.errors import InputError
 
 T = TypeVar("T")
 

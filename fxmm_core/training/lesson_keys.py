@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from fxmm_core.errors import InputError, shown, suggestion
-from fxmm_core.ranges import Range
+from fxmm_core.support.errors import InputError, shown, suggestion
+from fxmm_core.support.ranges import Range
 
 TEXTS = {"title": 60, "brief": 2000, "goal": 300}
 PASS_MARK = Range(1, 100)

@@ -7,7 +7,7 @@ from typing import Any
 
 from cachetools import LRUCache, cached
 
-from fxmm_core.errors import InputError, shown
+from fxmm_core.support.errors import InputError, shown
 from fxmm_core.training import classes, games
 from fxmm_core.training.catalogue import AnyLesson, lessons
 from fxmm_core.training.derivatives import lesson as derivatives

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from fxmm_core.errors import InputError
+from fxmm_core.support.errors import InputError
 from fxmm_core.training import classes, games
 
 _COLUMNS = "trainee name lesson attempt started progress score pass_mark passed coach_share"

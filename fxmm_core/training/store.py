@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from fxmm_core.errors import FxmmError
+from fxmm_core.support.errors import FxmmError
 
 VERSION = 1
 _APPLICATION = int.from_bytes(b"fxmm")

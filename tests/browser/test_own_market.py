@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 import fxmm_core as fx
-from fxmm_core.calibration.flow import SAMPLE_LOG
+from fxmm_core.calibration.samples import SAMPLE_LOG
 
 
 def cell(page, grid, row, column):

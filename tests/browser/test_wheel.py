@@ -31,10 +31,10 @@ def test_the_wheel_works_outside_the_checkout_and_does_not_wait_for_numba(visit,
     assert json.loads(run(fxmm, "solve", "triangle", "--json"))["currencies"] == ["EUR", "GBP"]
 
     # Borrow the compiled engine too, which numba takes for current if its source looks the same.
-    engine = TESTS.parent / "fxmm_core" / "simulation"
-    shutil.copystat(engine / "engine.py", packages / "fxmm_core/simulation/engine.py")
+    engine = TESTS.parent / "fxmm_core" / "dealer" / "simulation"
+    shutil.copystat(engine / "engine.py", packages / "fxmm_core/dealer/simulation/engine.py")
     for compiled in engine.glob("__pycache__/engine.*.nb?"):
-        shutil.copy(compiled, packages / "fxmm_core/simulation/__pycache__")
+        shutil.copy(compiled, packages / "fxmm_core/dealer/simulation/__pycache__")
 
     # A numba that cannot be imported until the test allows it stands for a slow compilation.
     gate = tmp_path / "gate"

@@ -10,9 +10,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fxmm_core as fx
-from fxmm_core.calibration.flow import SAMPLE_LOG
 from fxmm_core.calibration.proposal import propose
-from fxmm_core.figures.proposal import proposal_board
+from fxmm_core.calibration.samples import SAMPLE_LOG
+from fxmm_core.figures.calibration.proposal import proposal_board
 
 RATES = SAMPLE_LOG.with_name("synthetic-rates.csv")
 TIERS = {"A": {"alpha": -1, "beta": 4, "intensity_bid": [30, 10], "intensity_ask": [20, 5]}}

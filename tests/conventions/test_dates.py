@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from fxmm_core.conventions.calendars import CURRENCIES
 from fxmm_core.conventions.dates import Schedule, parse_date, parse_holidays, trade_dates
-from fxmm_core.errors import InputError
+from fxmm_core.support.errors import InputError
 
 DAY = timedelta(1)
 days = st.dates(date(2024, 1, 1), date(2027, 12, 31))

@@ -6,10 +6,10 @@ import re
 import dash
 from dash import html
 
-from fxmm_core.dashboard import workbench
-from fxmm_core.dashboard.lab import LAB_PAGES
-from fxmm_core.dashboard.link import format_link, source_of
-from fxmm_core.dashboard.sidebar import sidebar
+from fxmm_core.dashboard.controls import workbench
+from fxmm_core.dashboard.controls.sidebar import sidebar
+from fxmm_core.dashboard.page.page import LAB_PAGES
+from fxmm_core.dashboard.scenario.link import format_link, source_of
 
 _RANGE = re.compile(r"Give a number from (\S+) to ([-+.\de]*\d)( M\b)?")
 _HUGE = "1e300"

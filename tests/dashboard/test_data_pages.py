@@ -12,11 +12,11 @@ import pandas as pd
 import plotly.graph_objects as go
 import pytest
 
-from fxmm_core.calibration.flow import SAMPLE_LOG
-from fxmm_core.dashboard.cache import job_results
-from fxmm_core.dashboard.link import parse_link, source_of
-from fxmm_core.dashboard.upload_routes import UPLOADS
-from fxmm_core.dashboard.uploads import KEPT_HOURS
+from fxmm_core.calibration.samples import SAMPLE_LOG
+from fxmm_core.dashboard.jobs.cache import job_results
+from fxmm_core.dashboard.jobs.uploads import KEPT_HOURS
+from fxmm_core.dashboard.routes.uploads import UPLOADS
+from fxmm_core.dashboard.scenario.link import parse_link, source_of
 
 
 class Browser:

@@ -17,20 +17,20 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import fxmm_core as fx
-from fxmm_core.dashboard import estimates
-from fxmm_core.dashboard.cache import Cache, solved
-from fxmm_core.dashboard.link import (
+from fxmm_core.dashboard.jobs import estimates
+from fxmm_core.dashboard.jobs.cache import Cache, solved
+from fxmm_core.dashboard.routes.live import routes
+from fxmm_core.dashboard.scenario.link import (
     format_link,
     link_to_file,
     link_to_source,
     parse_link,
     source_of,
 )
-from fxmm_core.dashboard.opening import open_link
-from fxmm_core.dashboard.routes import routes
-from fxmm_core.dashboard.scenario import read_scenario
-from fxmm_core.market.read import bundled_names, parse_market
-from fxmm_core.market.write import market_to_toml
+from fxmm_core.dashboard.scenario.opening import open_link
+from fxmm_core.dashboard.scenario.scenario import read_scenario
+from fxmm_core.dealer.market.read import bundled_names, parse_market
+from fxmm_core.dealer.market.write import market_to_toml
 from tests.markets import SAMPLE, TESTS, document_of, market_of, markets
 
 START = link_to_source("five")

@@ -20,19 +20,19 @@ import pytest
 import fxmm_core as fx
 from benchmarks.crowd import Browser, crowd
 from devtools.server import serving
-from fxmm_core import crew
-from fxmm_core.dashboard import cache, estimates, uploads, warming
-from fxmm_core.dashboard.jobs import Jobs, OnFiles
-from fxmm_core.dashboard.link import format_link, link_to_file, parse_link
-from fxmm_core.dashboard.scenario import read_scenario
-from fxmm_core.errors import InputError
+from fxmm_core.dashboard.jobs import cache, estimates, uploads, warming
+from fxmm_core.dashboard.jobs.runner import Jobs, OnFiles
+from fxmm_core.dashboard.scenario.link import format_link, link_to_file, parse_link
+from fxmm_core.dashboard.scenario.scenario import read_scenario
 from fxmm_core.options.triangle import kernels
 from fxmm_core.options.triangle.calibration import calibrate_triangles
 from fxmm_core.options.triangle.market import parse_triangle
+from fxmm_core.support import workers
+from fxmm_core.support.errors import InputError
 from fxmm_core.training import classes
-from tests import controls
+from tests.dashboard import controls
+from tests.dashboard.test_triangle_page import quotes
 from tests.markets import text_of
-from tests.test_triangle_page import quotes
 
 
 def test_a_crowd_gets_its_own_answers(server):
@@ -147,12 +147,12 @@ def test_a_forked_server_warms_itself(server, monkeypatch):
 def test_a_cluster_that_loses_every_worker_leaves_the_study_to_this_machine(monkeypatch):
     from distributed import LocalCluster
 
-    monkeypatch.setattr(crew, "_ROLL_CALL_SECONDS", 0.05)
+    monkeypatch.setattr(workers, "_ROLL_CALL_SECONDS", 0.05)
     sweep = partial(fx.sweep, fx.load_market("eurusd"), {"gamma": [10, 30]}, seconds=8 * 86400)
     options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
     with (
         LocalCluster(n_workers=1, processes=False, **options) as local,
-        crew.cluster(local.scheduler_address) as executor,
+        workers.cluster(local.scheduler_address) as executor,
     ):
         local.scale(0)
         local.sync(local._correct_state)

@@ -11,7 +11,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import pytest
 
-from fxmm_core.dashboard.link import format_link, link_to_file
+from fxmm_core.dashboard.scenario.link import format_link, link_to_file
 from tests.markets import text_of
 
 pytestmark = [pytest.mark.xdist_group("lab pages"), pytest.mark.usefixtures("rough_tuning")]

@@ -8,11 +8,11 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 
-from fxmm_core.dashboard import triangle_form
-from fxmm_core.dashboard.link import format_link, link_to_file, parse_link, source_of
-from fxmm_core.dashboard.scenario import read_scenario
-from fxmm_core.dashboard.view import read_view
-from fxmm_core.market.read import read_bytes
+from fxmm_core.dashboard.forms import triangle as triangle_form
+from fxmm_core.dashboard.scenario.link import format_link, link_to_file, parse_link, source_of
+from fxmm_core.dashboard.scenario.scenario import read_scenario
+from fxmm_core.dashboard.scenario.view import read_view
+from fxmm_core.dealer.market.read import read_bytes
 from fxmm_core.options.triangle.market import load_triangle, parse_triangle
 
 KEY = "lab.fx.triangle."

@@ -1,13 +1,14 @@
 """The Volatility page's server side, and `fxmm smile`."""
 
 import json
-from pathlib import Path
 from urllib.parse import urlencode
 
 import plotly.graph_objects as go
 import pytest
 
-SAMPLE = Path(__file__).parent / "data" / "vol-quotes.toml"
+from tests.markets import TESTS
+
+SAMPLE = TESTS / "data" / "vol-quotes.toml"
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.testing import assert_allclose
 
-from fxmm_core.simulation import engine, state
+from fxmm_core.dealer.simulation import engine, state
 
 
 def assert_engine_follows(dealer, policy, y):

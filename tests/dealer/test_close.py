@@ -11,14 +11,14 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import minimize_scalar
 
 import fxmm_core as fx
-from fxmm_core.market.write import market_to_toml
-from fxmm_core.simulation import engine
-from fxmm_core.simulation.run import Run
-from fxmm_core.simulation.state import Dealer
-from fxmm_core.solvers.exact import on_grid
-from fxmm_core.solvers.riccati import Equations
-from tests import reference
-from tests.engine_check import assert_engine_follows
+from fxmm_core.dealer.market.write import market_to_toml
+from fxmm_core.dealer.simulation import engine
+from fxmm_core.dealer.simulation.run import Run
+from fxmm_core.dealer.simulation.state import Dealer
+from fxmm_core.dealer.solvers.exact import on_grid
+from fxmm_core.dealer.solvers.riccati import Equations
+from tests.dealer import reference
+from tests.dealer.engine_check import assert_engine_follows
 from tests.markets import document_of, documents, finished, market_of, text_of
 
 FIX = {"penalty": 0.2, "drift": {"EUR": {"15:30": 400, "16:00": 0}}}

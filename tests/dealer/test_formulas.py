@@ -6,12 +6,12 @@ import pytest
 from scipy.stats import chi2, norm
 
 from fxmm_core import edit_market, gamma_for_limit, load_market, solve, what_if
-from fxmm_core.analysis.daily import DailyPnl, tail
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.units import SECONDS_PER_DAY
-from fxmm_core.market.parameters import with_parameters
+from fxmm_core.dealer.analysis.daily import DailyPnl, tail
+from fxmm_core.dealer.market.parameters import with_parameters
+from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.options.smile.quoting import Quoting
-from fxmm_core.simulation.run import Run
 
 
 @pytest.mark.parametrize("rules", [{}, {"max_skew": 0.05}])

@@ -6,9 +6,9 @@ from hypothesis import given
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fxmm_core as fx
-from fxmm_core.market.write import market_to_toml
-from fxmm_core.simulation.run import Run
-from fxmm_core.solvers.baselines import Baselines
+from fxmm_core.dealer.market.write import market_to_toml
+from fxmm_core.dealer.simulation.run import Run
+from fxmm_core.dealer.solvers.baselines import Baselines
 from tests.markets import desk_rules, document_of, finished, market_of, markets, random_inventory
 
 FIVE = fx.load_market("five")

@@ -3,10 +3,10 @@
 import pytest
 
 import fxmm_core as fx
-from fxmm_core.figures.chart import LIGHT
-from fxmm_core.figures.frontier import frontier_board
-from fxmm_core.figures.metrics import against_limit
-from fxmm_core.lab.frontier import Limit
+from fxmm_core.dealer.studies.frontier import Limit
+from fxmm_core.figures.common.chart import LIGHT
+from fxmm_core.figures.studies.frontier import frontier_board
+from fxmm_core.figures.studies.metrics import against_limit
 
 MARKET, SECONDS = fx.load_market("eurusd-thin"), 8 * 86_400
 

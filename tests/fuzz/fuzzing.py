@@ -9,27 +9,28 @@ import re
 import zipfile
 from pathlib import Path
 
-from fxmm_core.books.book import revalue_book
-from fxmm_core.calibration.flow import SAMPLE_LOG
 from fxmm_core.calibration.flow.log import read_log
 from fxmm_core.calibration.flow.summary import flow_from_summary
 from fxmm_core.calibration.rates.history import read_history
-from fxmm_core.conventions.amounts import parse_millions
+from fxmm_core.calibration.samples import SAMPLE_LOG
 from fxmm_core.conventions.tenors import parse_tenor
-from fxmm_core.dashboard.link import parse_link
-from fxmm_core.dashboard.scenario import read_scenario
-from fxmm_core.lab.studies import read_saved
-from fxmm_core.market.positions import read_positions
-from fxmm_core.market.read import load_market, parse_market, read_bytes
-from fxmm_core.market.spots import complete_spots
-from fxmm_core.options.curve_quotes import forward_curve
-from fxmm_core.options.legs import parse_legs
+from fxmm_core.dashboard.scenario.link import parse_link
+from fxmm_core.dashboard.scenario.scenario import read_scenario
+from fxmm_core.dealer.market.positions import read_positions
+from fxmm_core.dealer.market.read import load_market, parse_market, read_bytes
+from fxmm_core.dealer.market.spots import complete_spots
+from fxmm_core.dealer.studies.requests import read_saved
+from fxmm_core.options.books.book import revalue_book
+from fxmm_core.options.curves.quotes import forward_curve
 from fxmm_core.options.smile.quotes import read_drafts
+from fxmm_core.options.trades.legs import parse_legs
 from fxmm_core.options.triangle.market import bundled_triangles, load_triangle
-from fxmm_core.toml_text import decode_text
+from fxmm_core.parsing.amounts import parse_millions
+from fxmm_core.parsing.toml_text import decode_text
 from fxmm_core.training import catalogue
+from tests.markets import TESTS
 
-DATA = Path(__file__).with_name("data")
+DATA = TESTS / "data"
 _LESSONS = Path(catalogue.__file__).with_name("lessons")
 _FIVE = load_market("five")
 _SPOTS = complete_spots(_FIVE)

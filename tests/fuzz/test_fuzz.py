@@ -11,22 +11,22 @@ from contextlib import suppress
 import pandas as pd
 import pytest
 
-from fxmm_core.books import blotter
 from fxmm_core.calibration.flow.log import read_log
-from fxmm_core.calibration.inputs import MOST_FILE_BYTES, MOST_UPLOAD_BYTES, DataFile
 from fxmm_core.calibration.rates.history import read_history
-from fxmm_core.calibration.reading import read_table
-from fxmm_core.conventions.amounts import parse_millions
-from fxmm_core.errors import FxmmError, InputError
-from fxmm_core.lab import studies
-from fxmm_core.market.grids.read import market_of_grids
-from fxmm_core.market.read import load_market
-from fxmm_core.options import curve_text
-from fxmm_core.options.legs import parse_legs
+from fxmm_core.dealer.market.grids.read import market_of_grids
+from fxmm_core.dealer.market.read import load_market
+from fxmm_core.dealer.studies import requests
+from fxmm_core.options.books.blotter import cells as blotter_cells
+from fxmm_core.options.curves import tenor_table
 from fxmm_core.options.smile.quotes import read_text
+from fxmm_core.options.trades.legs import parse_legs
+from fxmm_core.parsing.amounts import parse_millions
+from fxmm_core.parsing.sources import MOST_FILE_BYTES, MOST_UPLOAD_BYTES, DataFile
+from fxmm_core.parsing.tables import read_table
+from fxmm_core.support.errors import FxmmError, InputError
 from fxmm_core.training.catalogue import lessons
-from tests.fuzzing import DATA, LOG, RATES, READERS, spoilt, zipped
-from tests.test_reading import workbook
+from tests.fuzz.fuzzing import DATA, LOG, RATES, READERS, spoilt, zipped
+from tests.parsing.test_tables import workbook
 
 TRADES, SAVED = READERS["trades"][1][0], READERS["saved"][1][0]
 QUOTES, LESSON = READERS["quotes"][1][0], READERS["lesson"][1][1]
@@ -167,7 +167,7 @@ def test_a_long_gap_after_a_clock_is_no_trouble(read):
     ],
 )
 def test_thousands_in_a_curve_are_not_a_bid_and_an_ask(text, cells):
-    assert curve_text.read_table(text, has_thousands=True).rows[0].cells == cells
+    assert tenor_table.read_table(text, has_thousands=True).rows[0].cells == cells
 
 
 def test_amounts_keep_their_size(read):
@@ -233,10 +233,10 @@ def test_a_limit_holds_from_both_sides(read, name, most, make, message):
 @pytest.mark.parametrize(
     ("name", "module", "constant", "content", "size"),
     [
-        ("saved", studies, "MOST_SAVED_BYTES", SAVED, len(SAVED)),
-        ("trades", blotter, "MOST_ROWS", TRADES, 10),
-        ("trades", blotter, "MOST_ROWS", TRADES.rstrip(), 10),
-        ("trades", blotter, "MOST_UPLOAD_BYTES", TRADES, len(TRADES)),
+        ("saved", requests, "MOST_SAVED_BYTES", SAVED, len(SAVED)),
+        ("trades", blotter_cells, "MOST_ROWS", TRADES, 10),
+        ("trades", blotter_cells, "MOST_ROWS", TRADES.rstrip(), 10),
+        ("trades", blotter_cells, "MOST_UPLOAD_BYTES", TRADES, len(TRADES)),
     ],
     ids=["saved", "rows", "rows with no last line end", "bytes"],
 )

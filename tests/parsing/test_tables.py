@@ -9,10 +9,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fxmm_core.calibration.inputs import Ambiguity, DataFile
-from fxmm_core.calibration.reading import read_table, read_tables
-from fxmm_core.calibration.reading.dates import parse_times
-from fxmm_core.errors import InputError
+from fxmm_core.parsing.sources import Ambiguity, DataFile
+from fxmm_core.parsing.tables import read_table, read_tables
+from fxmm_core.parsing.tables.dates import parse_times
+from fxmm_core.support.errors import InputError
 
 PLAIN = "time,client,size\n2026-01-13,Zürich,1234.5\n2026-01-14,NA,2\n2026-01-15,007,0.25\n"
 GERMAN = "time;client;size\n13.01.2026;Zürich;1.234,5\n14.01.2026;NA;2\n15.01.2026;007;0,25\n"

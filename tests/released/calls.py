@@ -126,7 +126,9 @@ FUNCTIONS = {
     "Policy": policy_members,
     "save_market": saved_market,
     "simulate": lambda: fx.simulate(policy(), seconds=2e5, market=fx.load_market("triangle")),
-    "simulate tables": lambda: fx.simulate(fx.solve(fx.edit_market(eurusd(), phi=0.5)), seconds=1e5).tables,
+    "simulate tables": lambda: (
+        fx.simulate(fx.solve(fx.edit_market(eurusd(), phi=0.5)), seconds=1e5).tables
+    ),
     "compare": lambda: fx.compare(fx.load_market("eurusd-thin"), seconds=3e6),
     "frontier": lambda: fx.frontier(eurusd(), [5, 100], seconds=7e5),
     "gamma_for_limit": lambda: fx.gamma_for_limit(eurusd(), var=60_000, seconds=7e5),
@@ -140,7 +142,9 @@ FUNCTIONS = {
     "calibrate_flow": lambda: fx.calibrate_flow(LOG, sizes=[1, 5, 10]),
     "apply_calibration": calibrated_policy,
     "replay_history": lambda: fx.replay_history(fx.load_market("eurusd-thin"), RATES),
-    "trade_dates": lambda: attributes(fx.trade_dates("USDMXN", "2026-03-02", "3M"), "spot expiry delivery"),
+    "trade_dates": lambda: attributes(
+        fx.trade_dates("USDMXN", "2026-03-02", "3M"), "spot expiry delivery"
+    ),
     "forward_curve": lambda: curve().outright("2M"),
     "fx_swap": lambda: valuation(fx.fx_swap(curve(), "3M", 1e7, uneven=True)),
     "forward_value": lambda: valuation(fx.forward_value(curve(), "2026-05-15", -5e6, 1.09)),
@@ -153,7 +157,7 @@ FUNCTIONS = {
     "explain_book": lambda: fx.explain_book(TRADES, "before.toml", "after.toml"),
     "calibrate_triangles": lambda: fx.calibrate_triangles(["eur-usd-mxn"], paths=16384),
     "price_accrual": lambda: fx.price_accrual(triangle_fit(), months=1, fixings=2),
-}  # fmt: skip
+}
 
 NAMES = [*(f"fxmm {name}" for name in COMMANDS), *FUNCTIONS]
 

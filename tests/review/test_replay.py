@@ -12,13 +12,13 @@ import pytest
 from fxmm_core import InputError, edit_market, load_market
 from fxmm_core.calibration.flow.log import read_log
 from fxmm_core.calibration.rates.history import read_history
-from fxmm_core.figures.chart import DARK, Chart
-from fxmm_core.figures.replay import replay_board
-from fxmm_core.lab import runs, tuning
-from fxmm_core.policy.clients import fill_probability
-from fxmm_core.replay.period import choose_period, moment, written
-from fxmm_core.replay.study import replay_history
-from fxmm_core.replay.timeline import Prices
+from fxmm_core.dealer.policy.clients import fill_probability
+from fxmm_core.dealer.studies import runs, tuning
+from fxmm_core.figures.common.chart import DARK, Chart
+from fxmm_core.figures.studies.replay import replay_board
+from fxmm_core.review.replay.period import choose_period, moment, written
+from fxmm_core.review.replay.study import replay_history
+from fxmm_core.review.replay.timeline import Prices
 
 EURUSD = load_market("eurusd")
 SPLIT = "2026-03-12"

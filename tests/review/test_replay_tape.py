@@ -7,12 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fxmm_core import InputError, edit_market, load_market, solve
-from fxmm_core.policy.clients import fill_probability
-from fxmm_core.replay.bridge import bridged
-from fxmm_core.replay.logged import logged_clients, thresholds
-from fxmm_core.replay.record import Record
-from fxmm_core.replay.tape import ReplayRun, ReplayTape, without_forecasts
-from fxmm_core.replay.timeline import Prices, Timeline
+from fxmm_core.dealer.policy.clients import fill_probability
+from fxmm_core.review.replay.bridge import bridged
+from fxmm_core.review.replay.logged import logged_clients, thresholds
+from fxmm_core.review.replay.record import Record
+from fxmm_core.review.replay.tape import ReplayRun, ReplayTape, without_forecasts
+from fxmm_core.review.replay.timeline import Prices, Timeline
 
 TRIANGLE = load_market("triangle")
 MONDAY = pd.Timestamp("2026-03-02")

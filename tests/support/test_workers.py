@@ -13,8 +13,8 @@ import pytest
 from distributed import Client, LocalCluster
 
 import fxmm_core as fx
-from fxmm_core import crew
 from fxmm_core.cli import main
+from fxmm_core.support import workers
 
 TRIANGLE = fx.load_market("triangle")
 GRID = {"gamma": [10, 30, 90], "flow": [0.7, 1]}
@@ -58,7 +58,7 @@ def killer(pid):
 
 
 def test_more_threads_and_other_slices_change_nothing(on_one_thread, monkeypatch):
-    monkeypatch.setattr(crew, "_SLICE_SECONDS", 0.01)
+    monkeypatch.setattr(workers, "_SLICE_SECONDS", 0.01)
     shares = []
     with ThreadPoolExecutor(5) as five:
         assert sweep(executor=five, progress=shares.append).to_dict() == on_one_thread

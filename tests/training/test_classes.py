@@ -15,7 +15,7 @@ import pytest
 
 from fxmm_core.training.spot import referee
 from tests.markets import TESTS
-from tests.training_app import ANN, BOB
+from tests.training.training_app import ANN, BOB
 
 SELL = {"id": "1", "action": {"kind": "hedge", "pair": 0, "amount": -2}}
 
@@ -120,7 +120,7 @@ def test_an_acknowledged_action_survives_kill_9(app):
     script = f"""
 import os, pathlib
 from fxmm_core.training.spot.clock import Turn
-from fxmm_core.training.school import School
+from fxmm_core.training.service import School
 School(pathlib.Path({str(app.folder)!r})).referee.turn({game!r}, Turn(actions=[{SELL}]))
 os.kill(os.getpid(), 9)"""
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == -9

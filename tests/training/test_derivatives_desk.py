@@ -11,12 +11,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from devtools.derivatives_players import CARELESS
-from fxmm_core.calibration import inputs
 from fxmm_core.calibration.rates.history import read_history
+from fxmm_core.calibration.samples import SAMPLE_RATES
 from fxmm_core.conventions.calendars import CURRENCIES
-from fxmm_core.errors import InputError
-from fxmm_core.figures.chart import LIGHT
-from fxmm_core.options.book.explain import without_cross_terms
+from fxmm_core.figures.common.chart import LIGHT
+from fxmm_core.options.books.explain import without_cross_terms
+from fxmm_core.support.errors import InputError
 from fxmm_core.training.catalogue import lessons, read_lesson
 from fxmm_core.training.derivatives import pad_form, words
 from fxmm_core.training.derivatives.actions import Hedge, Quote
@@ -31,7 +31,6 @@ from fxmm_core.training.derivatives.screen import screen_of
 from fxmm_core.training.derivatives.tape import Tape
 
 LESSONS = {name: each for name, each in lessons(Path("none"))[0].items() if name[0] == "d"}
-RATES = Path(inputs.__file__).with_name("samples") / "synthetic-rates.csv"
 HEAD = 'format = 1\ndesk = "derivatives"\ntitle = "T"\nbrief = "B"\ngoal = "G"\npass_mark = 50\n'
 
 
@@ -243,7 +242,7 @@ def test_vanna_and_volga_halve_the_unexplained_of_a_risk_reversal():
 
 def test_a_game_on_a_history_follows_its_spots_either_way_round():
     for pair in ("EURUSD", "USDEUR"):
-        history = read_history(RATES, reference=pair[3:])
+        history = read_history(SAMPLE_RATES, reference=pair[3:])
         days = Tape.drawn(free_play(pair, "hard").with_history(history), 5).days
         spots, prices = np.array([day.spot for day in days]), history.prices[pair[:3]].to_numpy()
         windows = np.lib.stride_tricks.sliding_window_view(prices, len(spots))

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 import pytest
 
 from tests.markets import TESTS
-from tests.training_app import ANN
+from tests.training.training_app import ANN
 
 
 def deal(app, game, after=0.0, *, part="", **move):

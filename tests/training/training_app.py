@@ -1,8 +1,8 @@
 """A client of the training routes."""
 
-from fxmm_core.dashboard.training_routes import SCHOOL
+from fxmm_core.dashboard.routes.training import SCHOOL
 from fxmm_core.training.derivatives.referee import Referee as DerivativesReferee
-from fxmm_core.training.school import School
+from fxmm_core.training.service import School
 from fxmm_core.training.spot.referee import Referee
 
 ANN, BOB = "a" * 32, "b" * 32

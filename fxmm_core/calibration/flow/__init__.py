@@ -1,7 +1,6 @@
 """Fill curves and request rates, from a log of client requests."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 
 from fxmm_core.calibration.flow.columns import ROLES, require_roles
 from fxmm_core.calibration.flow.fit import fit_flow
@@ -9,10 +8,8 @@ from fxmm_core.calibration.flow.ladder import checked_ladder, lie_on
 from fxmm_core.calibration.flow.log import Files, read_log
 from fxmm_core.calibration.flow.tiers import require_tier_count
 from fxmm_core.calibration.result import Calibration
-from fxmm_core.errors import InputError, shown, suggestion
-from fxmm_core.market.market import Market
-
-SAMPLE_LOG = Path(__file__).parents[1] / "samples" / "synthetic-requests.csv.gz"
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.support.errors import InputError, shown, suggestion
 
 _COLUMN_OPTIONS = {f"{role}_column": role for role in ROLES}
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fxmm_core.calibration.inputs import Ambiguity
-from fxmm_core.conventions.amounts import AMOUNT, parse_millions
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import ILLUSTRATIVE_PER_USD
 from fxmm_core.conventions.units import Floats
-from fxmm_core.errors import InputError, listed, shown
+from fxmm_core.parsing.amounts import AMOUNT, parse_millions
+from fxmm_core.parsing.sources import Ambiguity
+from fxmm_core.support.errors import InputError, listed, shown
 
 SIZE_UNITS = {"millions": "5 is 5 M", "thousands": "5,000 is 5 M", "units": "5,000,000 is 5 M"}
 SIZE_CURRENCIES = {

@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping
 
 from fxmm_core.calibration.flow import amounts, words
-from fxmm_core.calibration.inputs import Ambiguity
-from fxmm_core.calibration.reading import Table
-from fxmm_core.calibration.reading.dates import dates_among
-from fxmm_core.calibration.reading.numbers import GAPS, is_number
-from fxmm_core.errors import InputError, shown, suggestion
+from fxmm_core.parsing.sources import Ambiguity
+from fxmm_core.parsing.tables import Table
+from fxmm_core.parsing.tables.dates import dates_among
+from fxmm_core.parsing.tables.numbers import GAPS, is_number
+from fxmm_core.support.errors import InputError, shown, suggestion
 
 # Headers without case, spaces or marks, the likeliest first.
 _HEADERS = {

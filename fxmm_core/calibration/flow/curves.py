@@ -9,8 +9,8 @@ from scipy.optimize import brentq
 
 from fxmm_core.calibration.flow import faults
 from fxmm_core.calibration.flow.likelihood import Estimate, Quotes, estimate
-from fxmm_core.market import limits
-from fxmm_core.policy.clients import fill_probability
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.policy.clients import fill_probability
 
 Stream = tuple[str, str]  # a pair and a tier
 OWN, PAIR, LOG = "own", "pair", "log"

@@ -10,9 +10,9 @@ import pandas as pd
 
 from fxmm_core.calibration.flow.words import escaped
 from fxmm_core.conventions.units import TICKS_PER_DAY
-from fxmm_core.files import writing
-from fxmm_core.policy.policy import Policy
-from fxmm_core.simulation.run import Piece, Run
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.simulation.run import Piece, Run
+from fxmm_core.support.files import writing
 
 START = np.datetime64("2026-01-05T00:00:00", "ms")  # a Monday
 

@@ -5,8 +5,8 @@ from typing import Any
 import pandas as pd
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.errors import InputError
-from fxmm_core.market import limits
+from fxmm_core.dealer.market import limits
+from fxmm_core.support.errors import InputError
 
 
 def flow_facts(

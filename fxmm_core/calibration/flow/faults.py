@@ -7,8 +7,8 @@ from typing import NoReturn
 import numpy as np
 
 from fxmm_core.calibration.flow.likelihood import SAME_MARKUP, Estimate, Quotes
-from fxmm_core.errors import InputError
-from fxmm_core.market import limits
+from fxmm_core.dealer.market import limits
+from fxmm_core.support.errors import InputError
 
 FEWEST_OUTCOMES = 10  # fills, and misses too
 CLEAR, BARELY_CLEAR = 3.0, 2.0  # β in standard errors

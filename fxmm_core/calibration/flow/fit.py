@@ -12,14 +12,14 @@ from fxmm_core.calibration.flow.ladder import checked_ladder, ladder_warnings, p
 from fxmm_core.calibration.flow.likelihood import Quotes
 from fxmm_core.calibration.flow.log import Log
 from fxmm_core.calibration.flow.opening import Opening, opening_of
+from fxmm_core.calibration.flow.outliers import CLUSTER, wild_markups, wild_warnings
 from fxmm_core.calibration.flow.sides import request_rates, side_warnings
 from fxmm_core.calibration.flow.tiers import Tiers, codes_of, require_tier_count, tiers_of
-from fxmm_core.calibration.flow.wild import CLUSTER, wild_markups, wild_warnings
 from fxmm_core.calibration.result import Calibration
 from fxmm_core.conventions.units import Ints
-from fxmm_core.errors import InputError, listed
-from fxmm_core.market import limits
-from fxmm_core.policy.clients import fill_probability
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.policy.clients import fill_probability
+from fxmm_core.support.errors import InputError, listed
 
 _MOST_BINS, _FEWEST_IN_A_BIN = 10, 30
 _LENDERS = {PAIR: "their pair", LOG: "the rest of the log, scaled to their markups"}

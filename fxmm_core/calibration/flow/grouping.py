@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from scipy.special import logsumexp
 
 from fxmm_core.conventions.units import Floats, Ints
-from fxmm_core.policy.clients import fill_probability
+from fxmm_core.dealer.policy.clients import fill_probability
 
 _BINS = 24
 _MOST_PROPOSED_TIERS = 5

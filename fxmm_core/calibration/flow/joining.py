@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pandas as pd
 
-from fxmm_core.calibration.flow.sheet import BLANK_NAMES, Sheet
+from fxmm_core.calibration.flow.request_table import BLANK_NAMES, Sheet
 from fxmm_core.calibration.flow.words import relabelled
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import market_pair

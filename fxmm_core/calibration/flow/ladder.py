@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.units import Floats, Ints
-from fxmm_core.market import limits
+from fxmm_core.dealer.market import limits
 
 _MOST_KEPT_SIZES = 12
 _MOST_PROPOSED_SIZES = 6

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.special import logit
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.policy.clients import fill_probability
+from fxmm_core.dealer.policy.clients import fill_probability
 
 SAME_MARKUP = 1e-6  # bps
 _MOST_STEPS = 80

@@ -12,16 +12,16 @@ from fxmm_core.calibration.flow.amounts import SIZE_CURRENCIES, SIZE_UNITS, in_r
 from fxmm_core.calibration.flow.columns import require_roles
 from fxmm_core.calibration.flow.joining import joined, oriented
 from fxmm_core.calibration.flow.markups import MARKUP_UNITS
-from fxmm_core.calibration.flow.sheet import Options, Sheet, read_sheet
+from fxmm_core.calibration.flow.request_table import Options, Sheet, read_sheet
 from fxmm_core.calibration.flow.words import SIDE_OWNERS
-from fxmm_core.calibration.inputs import DataFile, File
 from fxmm_core.calibration.rates.choices import conditions_of, texts_of
-from fxmm_core.calibration.reading import read_tables
-from fxmm_core.calibration.reading.dates import utc_moment
 from fxmm_core.conventions.pairs import parse_currency
-from fxmm_core.errors import InputError, listed, located, shown
-from fxmm_core.market import limits
-from fxmm_core.market.market import Market, require_market
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.market import Market, require_market
+from fxmm_core.parsing.sources import DataFile, File
+from fxmm_core.parsing.tables import read_tables
+from fxmm_core.parsing.tables.dates import utc_moment
+from fxmm_core.support.errors import InputError, listed, located, shown
 
 Files = File | Iterable[File]
 Moment = str | date | pd.Timestamp | None

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.calibration.flow.amounts import header_words, values_from
-from fxmm_core.calibration.inputs import Ambiguity
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import ILLUSTRATIVE_PER_USD, pip_size
 from fxmm_core.conventions.units import BPS, Floats, Ints
-from fxmm_core.errors import InputError, listed, shown
-from fxmm_core.market.market import SIDE_SIGN
+from fxmm_core.dealer.market.market import SIDE_SIGN
+from fxmm_core.parsing.sources import Ambiguity
+from fxmm_core.support.errors import InputError, listed, shown
 
 MARKUP_UNITS = {
     "bps": "1 is 0.01% of the mid",

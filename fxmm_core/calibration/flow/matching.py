@@ -9,12 +9,12 @@ from scipy.special import expit, logit
 
 from fxmm_core.calibration.flow.tiers import ONLY_TIER
 from fxmm_core.conventions.units import Floats
-from fxmm_core.market.build import build_market
-from fxmm_core.market.market import Market
-from fxmm_core.market.schema import FORMAT, validate
-from fxmm_core.policy.clients import best_markup, fill_probability
-from fxmm_core.policy.value import curvature_along
-from fxmm_core.solvers.riccati import solve_riccati
+from fxmm_core.dealer.market.build import build_market
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.schema import FORMAT, validate
+from fxmm_core.dealer.policy.clients import best_markup, fill_probability
+from fxmm_core.dealer.policy.value import curvature_along
+from fxmm_core.dealer.solvers.riccati import solve_riccati
 
 USUAL_GAMMA, USUAL_VOLATILITY, USUAL_CORRELATION = 20, 70, 0.4
 

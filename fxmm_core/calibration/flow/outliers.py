@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from fxmm_core.calibration.flow.faults import BARELY_CLEAR, CLEAR
 from fxmm_core.calibration.flow.likelihood import Estimate, Quotes, estimate
 from fxmm_core.conventions.units import Floats, Ints
-from fxmm_core.errors import listed
+from fxmm_core.support.errors import listed
 
 Key = TypeVar("Key")
 Mask = NDArray[np.bool_]

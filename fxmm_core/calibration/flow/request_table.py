@@ -9,11 +9,11 @@ import pandas as pd
 from fxmm_core.calibration.flow import amounts, markups, words
 from fxmm_core.calibration.flow.columns import find_columns, headers_of
 from fxmm_core.calibration.flow.selection import Dropped, Selection
-from fxmm_core.calibration.inputs import Ambiguity
-from fxmm_core.calibration.reading import DATE_ORDERS, Rows, Table
-from fxmm_core.calibration.reading.numbers import to_number
 from fxmm_core.conventions.units import BPS, Ints
-from fxmm_core.errors import InputError, located, shown
+from fxmm_core.parsing.sources import Ambiguity
+from fxmm_core.parsing.tables import DATE_ORDERS, Rows, Table
+from fxmm_core.parsing.tables.numbers import to_number
+from fxmm_core.support.errors import InputError, located, shown
 
 BLANK_NAMES = {"tier": "Untiered", "client": "Unnamed"}
 

@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fxmm_core.calibration.flow.columns import headers_of, key_of, place_of
-from fxmm_core.calibration.reading import Rows, Table
-from fxmm_core.errors import InputError, listed, shown, suggestion
+from fxmm_core.parsing.tables import Rows, Table
+from fxmm_core.support.errors import InputError, listed, shown, suggestion
 
 Dropped = tuple[str, int, int]  # a reason, how many rows, and the line of the first
 

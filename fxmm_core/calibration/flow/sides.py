@@ -9,7 +9,7 @@ from fxmm_core.calibration.flow.curves import OWN, PAIR, Stream
 from fxmm_core.calibration.flow.faults import CLEAR
 from fxmm_core.calibration.flow.ladder import rung_shares
 from fxmm_core.conventions.units import Floats, Ints
-from fxmm_core.errors import listed
+from fxmm_core.support.errors import listed
 
 EVEN = "even"
 _ENOUGH = 50  # requests, which give the bid's share to about 7 points

@@ -13,14 +13,14 @@ from fxmm_core.calibration.flow.log import reference_of
 from fxmm_core.calibration.flow.tiers import ONLY_TIER
 from fxmm_core.calibration.flow.words import pair_name
 from fxmm_core.calibration.result import Calibration
-from fxmm_core.conventions import pasted
-from fxmm_core.conventions.amounts import parse_millions
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.units import Floats
-from fxmm_core.errors import InputError, listed, located, shown
-from fxmm_core.market import limits
-from fxmm_core.market.market import Market
-from fxmm_core.ranges import Range
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.parsing import pasted
+from fxmm_core.parsing.amounts import parse_millions
+from fxmm_core.support.errors import InputError, listed, located, shown
+from fxmm_core.support.ranges import Range
 
 USUAL_SIZES = (1, 5, 10, 20, 50)
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from fxmm_core.calibration.flow.grouping import group_clients
 from fxmm_core.conventions.units import Ints
-from fxmm_core.errors import InputError, shown
-from fxmm_core.market import limits
+from fxmm_core.dealer.market import limits
+from fxmm_core.support.errors import InputError, shown
 
 ONLY_TIER = "All"
 _SURE = 0.9

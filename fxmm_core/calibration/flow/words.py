@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fxmm_core.calibration.inputs import Ambiguity
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.units import Ints
-from fxmm_core.errors import InputError
-from fxmm_core.market.market import ASK, BID
+from fxmm_core.dealer.market.market import ASK, BID
+from fxmm_core.parsing.sources import Ambiguity
+from fxmm_core.support.errors import InputError
 
 UNKNOWN = -1
 SIDE_OWNERS = {

@@ -6,11 +6,11 @@ is), `cleaning` and `crossing` (a `History`), and `estimate`.
 
 from collections.abc import Sequence
 
-from fxmm_core.calibration.inputs import File
 from fxmm_core.calibration.rates import estimate as _estimate
 from fxmm_core.calibration.rates.choices import Pairs
 from fxmm_core.calibration.rates.history import Moment, read_history
 from fxmm_core.calibration.result import Calibration
+from fxmm_core.parsing.sources import File
 
 
 def calibrate_rates(

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fxmm_core.calibration.inputs import Ambiguity
 from fxmm_core.calibration.rates.currencies import PER_USD_RANGES
 from fxmm_core.calibration.rates.extract import Found
-from fxmm_core.errors import listed
+from fxmm_core.parsing.sources import Ambiguity
+from fxmm_core.support.errors import listed
 
 _PEGS = {"HKD": ("USD", 7.8), "SAR": ("USD", 3.75), "AED": ("USD", 3.6725), "DKK": ("EUR", 7.45)}
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from fxmm_core.conventions.pairs import CurrencyPair, parse_currency
-from fxmm_core.errors import InputError, listed, located, shown
+from fxmm_core.support.errors import InputError, listed, located, shown
 
 Pairs = str | Sequence[str] | Mapping[str, str]
 

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from fxmm_core.calibration.rates import clock
 from fxmm_core.calibration.rates.clock import DAY, HOUR
 from fxmm_core.calibration.rates.quotes import Quotes
-from fxmm_core.calibration.reading.dates import Counts
 from fxmm_core.conventions.units import Floats, Ints
+from fxmm_core.parsing.tables.dates import Counts
 
 Mask = NDArray[np.bool_]
 

@@ -6,8 +6,8 @@ Times here are whole microseconds since 1970.
 import numpy as np
 from numpy.typing import NDArray
 
-from fxmm_core.calibration.reading.dates import Counts
 from fxmm_core.conventions.units import Floats
+from fxmm_core.parsing.tables.dates import Counts
 
 SECOND = 10**6
 MINUTE, HOUR, DAY = 60 * SECOND, 3600 * SECOND, 86_400 * SECOND

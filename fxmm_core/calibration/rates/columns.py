@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fxmm_core.calibration.inputs import Ambiguity
 from fxmm_core.calibration.rates.currencies import unaccented
 from fxmm_core.calibration.rates.naming import Claim, claim_of
-from fxmm_core.calibration.reading import Table
-from fxmm_core.calibration.reading.layout import cell_at, extent, is_spelt_date
-from fxmm_core.calibration.reading.numbers import GAPS, is_number, to_number
-from fxmm_core.errors import InputError, shown, suggestion
+from fxmm_core.parsing.sources import Ambiguity
+from fxmm_core.parsing.tables import Table
+from fxmm_core.parsing.tables.layout import cell_at, extent, is_spelt_date
+from fxmm_core.parsing.tables.numbers import GAPS, is_number, to_number
+from fxmm_core.support.errors import InputError, shown, suggestion
 
 _ROLE_WORDS = {
     "units": r"^(?:units?|nominal|amount|quantity|mnozstvi|einheit)$",

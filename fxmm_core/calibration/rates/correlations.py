@@ -10,8 +10,8 @@ from fxmm_core.calibration.rates import clock
 from fxmm_core.calibration.rates.crossing import Path
 from fxmm_core.calibration.rates.returns import Returns, has_break
 from fxmm_core.conventions.units import Floats
-from fxmm_core.errors import listed
-from fxmm_core.market.correlation import nearest_valid
+from fxmm_core.dealer.market.correlation import nearest_valid
+from fxmm_core.support.errors import listed
 
 _FEWEST_SHARED = 10
 _NOTABLE_REPAIR = 0.01

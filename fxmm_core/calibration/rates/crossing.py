@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fxmm_core.calibration.inputs import Ambiguity
 from fxmm_core.calibration.rates import clock
 from fxmm_core.calibration.rates.cleaning import Cleaned
 from fxmm_core.calibration.rates.clock import DAY
-from fxmm_core.calibration.reading.dates import Counts
 from fxmm_core.conventions.units import TICK_SECONDS, Floats
-from fxmm_core.errors import InputError, listed
+from fxmm_core.parsing.sources import Ambiguity
+from fxmm_core.parsing.tables.dates import Counts
+from fxmm_core.support.errors import InputError, listed
 
 _MOST_DISAGREEMENT = 0.03
 _STEPS_A_LEG_LASTS = 5

@@ -16,8 +16,8 @@ from fxmm_core.calibration.rates.history import History, stamp_text
 from fxmm_core.calibration.rates.returns import Returns
 from fxmm_core.calibration.result import Calibration
 from fxmm_core.conventions.quoting import market_pair
-from fxmm_core.errors import InputError, listed, suggestion
-from fxmm_core.ranges import Range
+from fxmm_core.support.errors import InputError, listed, suggestion
+from fxmm_core.support.ranges import Range
 
 WINDOW = Range(1, 100_000, "trading days")
 HALF_LIFE = Range(0.1, 100_000, "trading days")

@@ -11,7 +11,7 @@ from fxmm_core.calibration.rates.crossing import Path
 from fxmm_core.calibration.rates.history import stamp_text
 from fxmm_core.calibration.rates.returns import BREAK, Returns
 from fxmm_core.conventions.units import BPS
-from fxmm_core.errors import listed
+from fxmm_core.support.errors import listed
 
 _JUMP_SIGMAS = 8
 _SMALLEST_JUMP = {"intraday": 0.005, "daily": 0.02}

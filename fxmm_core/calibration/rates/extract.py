@@ -9,16 +9,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from fxmm_core.calibration.inputs import Ambiguity
 from fxmm_core.calibration.rates.choices import Choices
 from fxmm_core.calibration.rates.columns import Column, block_dates, numeric_columns, price_columns
 from fxmm_core.calibration.rates.levels import Level
 from fxmm_core.calibration.rates.naming import Claim, Firmness, claim_of, codes_in
-from fxmm_core.calibration.reading import Rows, Table, Times
-from fxmm_core.calibration.reading.layout import is_spelt_date
-from fxmm_core.calibration.reading.numbers import GAPS
 from fxmm_core.conventions.units import Floats, Ints
-from fxmm_core.errors import InputError, listed, shown, suggestion
+from fxmm_core.parsing.sources import Ambiguity
+from fxmm_core.parsing.tables import Rows, Table, Times
+from fxmm_core.parsing.tables.layout import is_spelt_date
+from fxmm_core.parsing.tables.numbers import GAPS
+from fxmm_core.support.errors import InputError, listed, shown, suggestion
 
 _MOST_SERIES = 1000
 _MOST_UNREADABLE = 0.1

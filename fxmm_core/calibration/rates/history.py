@@ -9,15 +9,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from fxmm_core.calibration.inputs import File
 from fxmm_core.calibration.rates import choices, clock
 from fxmm_core.calibration.rates.cleaning import BAD_TICK, CONFLICT, STALE, Cleaned, clean
 from fxmm_core.calibration.rates.crossing import Path, cross
 from fxmm_core.calibration.rates.quotes import Quotes, data_files, read_quotes
 from fxmm_core.calibration.rates.rounding import rounding_warnings
-from fxmm_core.calibration.reading import DATE_ORDERS
-from fxmm_core.calibration.reading.dates import utc_moment
-from fxmm_core.errors import InputError, listed, shown
+from fxmm_core.parsing.sources import File
+from fxmm_core.parsing.tables import DATE_ORDERS
+from fxmm_core.parsing.tables.dates import utc_moment
+from fxmm_core.support.errors import InputError, listed, shown
 
 Moment = str | date | np.datetime64
 

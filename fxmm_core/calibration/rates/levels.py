@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fxmm_core.calibration.rates.currencies import PER_USD_RANGES
-from fxmm_core.calibration.reading.dates import Stamps
 from fxmm_core.conventions.units import Floats
+from fxmm_core.parsing.tables.dates import Stamps
 
 _FIRST_YEAR = 1999
 _SLACK = 1.04

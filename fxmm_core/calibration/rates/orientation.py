@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fxmm_core.calibration.inputs import Ambiguity
 from fxmm_core.calibration.rates.choices import QUOTED
 from fxmm_core.calibration.rates.extract import Found
 from fxmm_core.calibration.rates.naming import Firmness
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import market_pair
-from fxmm_core.errors import listed
+from fxmm_core.parsing.sources import Ambiguity
+from fxmm_core.support.errors import listed
 
 _WILDLY_OFF = 1.15  # times the end of a pair's range
 

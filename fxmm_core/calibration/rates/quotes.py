@@ -8,16 +8,16 @@ from itertools import chain
 
 import numpy as np
 
-from fxmm_core.calibration.inputs import DataFile, File
 from fxmm_core.calibration.rates.choices import Choices
 from fxmm_core.calibration.rates.columns import require_columns
 from fxmm_core.calibration.rates.extract import Found, extract
 from fxmm_core.calibration.rates.levels import Level
 from fxmm_core.calibration.rates.orientation import Way, orient
 from fxmm_core.calibration.rates.pairing import Named, name_pairs, names_of
-from fxmm_core.calibration.reading import Table, Times, read_tables
 from fxmm_core.conventions.units import Floats, Ints
-from fxmm_core.errors import InputError, shown, suggestion
+from fxmm_core.parsing.sources import DataFile, File
+from fxmm_core.parsing.tables import Table, Times, read_tables
+from fxmm_core.support.errors import InputError, shown, suggestion
 
 _APART = 1.4  # parts whose levels differ by more are not written the same way
 

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from scipy.special import chdtri
 
 from fxmm_core.calibration.rates import clock
-from fxmm_core.calibration.reading.dates import Counts
 from fxmm_core.conventions.units import BPS, Floats
+from fxmm_core.parsing.tables.dates import Counts
 
 BREAK = math.log(4)  # a move this large is a change of unit, as when a currency loses its zeros
 

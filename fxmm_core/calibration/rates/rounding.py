@@ -6,7 +6,7 @@ import numpy as np
 
 from fxmm_core.calibration.rates import clock
 from fxmm_core.calibration.rates.cleaning import Cleaned
-from fxmm_core.errors import listed
+from fxmm_core.support.errors import listed
 
 _TELLING = 0.1  # of the variance, which is 5% of the volatility
 _FEWEST_MOVES, _MOST_MOVES = 20, 5000

@@ -10,23 +10,24 @@ import dash
 from dash import Dash, html
 from flask import Flask, Response, send_file
 
-from fxmm_core.dashboard import answers, workbench
-from fxmm_core.dashboard.calculator import calculator_routes
-from fxmm_core.dashboard.editor_routes import editor_routes
-from fxmm_core.dashboard.jobs import Jobs
-from fxmm_core.dashboard.lab_routes import JOBS, lab_routes
-from fxmm_core.dashboard.link import Link, link_to_source
-from fxmm_core.dashboard.navigation import navigation
-from fxmm_core.dashboard.routes import routes
-from fxmm_core.dashboard.training_routes import SCHOOL, training_routes
-from fxmm_core.dashboard.upload_routes import UPLOADS, upload_routes
-from fxmm_core.dashboard.uploads import Uploads
-from fxmm_core.dashboard.warming import compile_in_background
-from fxmm_core.errors import InputError, shown
-from fxmm_core.files import data_folder
-from fxmm_core.training.school import School
+from fxmm_core.dashboard.app.navigation import navigation
+from fxmm_core.dashboard.controls import workbench
+from fxmm_core.dashboard.jobs.runner import Jobs
+from fxmm_core.dashboard.jobs.uploads import Uploads
+from fxmm_core.dashboard.jobs.warming import compile_in_background
+from fxmm_core.dashboard.page.calculator import calculator_routes
+from fxmm_core.dashboard.routes import answers
+from fxmm_core.dashboard.routes.editor import editor_routes
+from fxmm_core.dashboard.routes.live import routes
+from fxmm_core.dashboard.routes.pages import JOBS, lab_routes
+from fxmm_core.dashboard.routes.training import SCHOOL, training_routes
+from fxmm_core.dashboard.routes.uploads import UPLOADS, upload_routes
+from fxmm_core.dashboard.scenario.link import Link, link_to_source
+from fxmm_core.support.errors import InputError, shown
+from fxmm_core.support.files import data_folder
+from fxmm_core.training.service import School
 
-_PACKAGE = Path(__file__).resolve().parents[1]
+_PACKAGE = Path(__file__).resolve().parents[2]
 # A wheel carries `pages` and `assets` inside the package; a checkout has them beside it.
 _SITE = _PACKAGE / "_site" if (_PACKAGE / "_site").is_dir() else _PACKAGE.parent
 _LARGEST_REQUEST = 20_000_000  # a link with the largest market file in it, twice over

@@ -6,7 +6,7 @@ import dash
 from dash import html
 from dash.development.base_component import Component
 
-from fxmm_core.dashboard import widgets
+from fxmm_core.dashboard.controls import widgets
 
 _GROUPS = {
     0: "Policy",

@@ -3,9 +3,9 @@
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from fxmm_core.dashboard import widgets
-from fxmm_core.market.market import Market
-from fxmm_core.market.write import exact_text
+from fxmm_core.dashboard.controls import widgets
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.write import exact_text
 
 _TILES = {
     "expected_pnl": (

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dash import html
 from dash.development.base_component import Component
 
-from fxmm_core.dashboard import cards, widgets
-from fxmm_core.dashboard.lab import LAB_PAGES, LabPage
-from fxmm_core.dashboard.scenario import LAB
-from fxmm_core.dashboard.sidebar import method_choice
-from fxmm_core.dashboard.workbench import Tools, tools, workbench
-from fxmm_core.market.market import Market
+from fxmm_core.dashboard.controls import cards, widgets
+from fxmm_core.dashboard.controls.sidebar import method_choice
+from fxmm_core.dashboard.controls.workbench import Tools, tools, workbench
+from fxmm_core.dashboard.page.page import LAB_PAGES, LabPage
+from fxmm_core.dashboard.scenario.scenario import LAB
+from fxmm_core.dealer.market.market import Market
 
 
 def lab_page(

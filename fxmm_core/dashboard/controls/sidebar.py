@@ -6,18 +6,19 @@ from dash.development.base_component import Component
 
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.units import TICK_SECONDS
-from fxmm_core.dashboard import sliders, widgets
-from fxmm_core.dashboard.link import Source
-from fxmm_core.dashboard.scenario import THROUGH_MID
-from fxmm_core.dashboard.sliders import Kind
-from fxmm_core.figures.accuracy import METHOD_NAMES
-from fxmm_core.market import limits
-from fxmm_core.market.close import Close
-from fxmm_core.market.market import Market
-from fxmm_core.market.parameters import RULE_FAMILIES
-from fxmm_core.market.read import bundled_names
-from fxmm_core.market.write import exact_text
-from fxmm_core.solvers import METHODS, MOST_EXACT_CURRENCIES
+from fxmm_core.dashboard.controls import widgets
+from fxmm_core.dashboard.scenario import sliders
+from fxmm_core.dashboard.scenario.link import Source
+from fxmm_core.dashboard.scenario.scenario import THROUGH_MID
+from fxmm_core.dashboard.scenario.sliders import Kind
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.close import Close
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.parameters import RULE_FAMILIES
+from fxmm_core.dealer.market.read import bundled_names
+from fxmm_core.dealer.market.write import exact_text
+from fxmm_core.dealer.solvers import METHODS, MOST_EXACT_CURRENCIES
+from fxmm_core.figures.studies.accuracy import METHOD_NAMES
 
 _MOST_AT_ONCE = 15  # a longer list of pairs is shown one currency at a time
 

@@ -11,8 +11,8 @@ import dash_bootstrap_components as dbc
 from dash import get_relative_path, html
 from dash.development.base_component import Component
 
-from fxmm_core.dashboard.sliders import CORRELATION, TO_CLOSE, Slider
-from fxmm_core.market.write import exact_text
+from fxmm_core.dashboard.scenario.sliders import CORRELATION, TO_CLOSE, Slider
+from fxmm_core.dealer.market.write import exact_text
 
 
 def data(**values: object) -> dict[str, Any]:

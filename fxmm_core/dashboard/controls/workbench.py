@@ -12,11 +12,11 @@ from dash import ALL, MATCH, ClientsideFunction, Input, Output, State, ctx, dcc,
 from dash.development.base_component import Component
 from flask import current_app
 
-from fxmm_core.dashboard import widgets
-from fxmm_core.dashboard.link import format_link, parse_link, source_of
-from fxmm_core.dashboard.opening import open_link
-from fxmm_core.dashboard.sidebar import sidebar, sliders_with
-from fxmm_core.market.market import Market
+from fxmm_core.dashboard.controls import widgets
+from fxmm_core.dashboard.controls.sidebar import sidebar, sliders_with
+from fxmm_core.dashboard.scenario.link import format_link, parse_link, source_of
+from fxmm_core.dashboard.scenario.opening import open_link
+from fxmm_core.dealer.market.market import Market
 
 START = "FXMM_START"  # in the server's config: the scenario for an address that names no market
 Tools = Callable[[Market], list[Component]]

@@ -2,12 +2,12 @@
 
 from dash.development.base_component import Component
 
-from fxmm_core.conventions.amounts import parse_money
-from fxmm_core.dashboard.lab import Asked
-from fxmm_core.dashboard.lab_layout import box, select
-from fxmm_core.lab.frontier import Limit
-from fxmm_core.market import limits
-from fxmm_core.market.market import Market
+from fxmm_core.dashboard.controls.fields import box, select
+from fxmm_core.dashboard.page.page import Asked
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.studies.frontier import Limit
+from fxmm_core.parsing.amounts import parse_money
 
 _MEASURES = {"risk": "Risk (1 sd)", "var95": "95% VaR", "var99": "99% VaR"}
 _CONFIDENCES = {"var95": 0.95, "var99": 0.99}

@@ -12,24 +12,24 @@ from fxmm_core.calibration.flow.amounts import SIZE_CURRENCIES, SIZE_UNITS
 from fxmm_core.calibration.flow.columns import ROLES
 from fxmm_core.calibration.flow.log import read_log
 from fxmm_core.calibration.flow.markups import MARKUP_UNITS
-from fxmm_core.calibration.inputs import MOST_UPLOAD_BYTES, Ambiguity, DataFile
 from fxmm_core.calibration.proposal import Proposal, propose
 from fxmm_core.calibration.rates.choices import QUOTED
 from fxmm_core.calibration.rates.history import read_history
-from fxmm_core.calibration.reading.dates import DATE_ORDERS
 from fxmm_core.calibration.result import Calibration
-from fxmm_core.dashboard import widgets
-from fxmm_core.dashboard.form import Form
-from fxmm_core.dashboard.lab import Asked
-from fxmm_core.dashboard.lab_layout import box, panel, select
-from fxmm_core.dashboard.problems import SettingError
-from fxmm_core.dashboard.scenario import LAB
-from fxmm_core.dashboard.upload_routes import own_files
-from fxmm_core.dashboard.uploads import KEPT_HOURS
-from fxmm_core.errors import InputError
-from fxmm_core.lab.report import Report
-from fxmm_core.market.market import Market
-from fxmm_core.replay.study import replay_history
+from fxmm_core.dashboard.controls import widgets
+from fxmm_core.dashboard.controls.fields import box, panel, select
+from fxmm_core.dashboard.jobs.uploads import KEPT_HOURS
+from fxmm_core.dashboard.page.inputs import Form
+from fxmm_core.dashboard.page.page import Asked
+from fxmm_core.dashboard.routes.uploads import own_files
+from fxmm_core.dashboard.scenario.problems import SettingError
+from fxmm_core.dashboard.scenario.scenario import LAB
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.parsing.sources import MOST_UPLOAD_BYTES, Ambiguity, DataFile
+from fxmm_core.parsing.tables.dates import DATE_ORDERS
+from fxmm_core.review.replay.study import replay_history
+from fxmm_core.support.errors import InputError
 
 T = TypeVar("T")
 Reading = tuple[Sequence[DataFile], Mapping[str, str]]  # files, and how to read them

@@ -6,21 +6,21 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
-from fxmm_core.crew import Progress
-from fxmm_core.dashboard.cache import Cache, job_results
-from fxmm_core.dashboard.calculator import Calculation
-from fxmm_core.dashboard.problems import setting
-from fxmm_core.dashboard.scenario import LAB
-from fxmm_core.dashboard.upload_routes import own_files
-from fxmm_core.errors import InputError, located, shown
-from fxmm_core.options.accrual_text import NUMBERS, check_terms, parse_range
+from fxmm_core.dashboard.jobs.cache import Cache, job_results
+from fxmm_core.dashboard.page.calculator import Calculation
+from fxmm_core.dashboard.routes.uploads import own_files
+from fxmm_core.dashboard.scenario.problems import setting
+from fxmm_core.dashboard.scenario.scenario import LAB
 from fxmm_core.options.smile.quotes import read_text
 from fxmm_core.options.triangle.accrual import AccrualPrice, price_accrual
 from fxmm_core.options.triangle.accrual_terms import usual_ranges
+from fxmm_core.options.triangle.accrual_text import NUMBERS, check_terms, parse_range
 from fxmm_core.options.triangle.blocks import PATHS
 from fxmm_core.options.triangle.calibration import calibrate_triangles
 from fxmm_core.options.triangle.days import TriangleDays, require_days
 from fxmm_core.options.triangle.market import Triangle, bundled_triangles, parse_triangle
+from fxmm_core.support.errors import InputError, located, shown
+from fxmm_core.support.workers import Progress
 
 KEY = "fx.triangle."
 _USUAL = "eur-usd-gbp"

@@ -4,15 +4,21 @@ from dataclasses import dataclass
 
 from flask import current_app
 
-from fxmm_core.analysis.curves import pairs_quoted_to
 from fxmm_core.calibration.implied import Implied, implied_for, with_currencies
-from fxmm_core.dashboard.link import SOURCE_KEYS, Link, format_link, link_to_edited, source_of
-from fxmm_core.dashboard.opening import open_link
-from fxmm_core.dashboard.scenario import LAB, market_without, read_scenario
-from fxmm_core.dashboard.view import VIEW_KEYS, read_view
-from fxmm_core.dashboard.workbench import START
-from fxmm_core.errors import FxmmError, InputError
+from fxmm_core.dashboard.controls.workbench import START
+from fxmm_core.dashboard.scenario.link import (
+    SOURCE_KEYS,
+    Link,
+    format_link,
+    link_to_edited,
+    source_of,
+)
+from fxmm_core.dashboard.scenario.opening import open_link
+from fxmm_core.dashboard.scenario.scenario import LAB, market_without, read_scenario
+from fxmm_core.dashboard.scenario.view import VIEW_KEYS, read_view
+from fxmm_core.dealer.analysis.curves import pairs_quoted_to
 from fxmm_core.options.triangle.market import Triangle
+from fxmm_core.support.errors import FxmmError, InputError
 
 
 @dataclass(frozen=True)

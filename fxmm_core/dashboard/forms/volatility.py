@@ -8,13 +8,13 @@ from dash.development.base_component import Component
 from fxmm_core.conventions.calendars import known_pair, parse_holidays
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.tenors import parse_date
-from fxmm_core.dashboard.calculator import Calculation, area, group
-from fxmm_core.dashboard.lab_layout import box, messages, select
-from fxmm_core.dashboard.problems import setting
-from fxmm_core.dashboard.scenario import LAB
-from fxmm_core.errors import listed
+from fxmm_core.dashboard.controls.fields import box, messages, select
+from fxmm_core.dashboard.page.calculator import Calculation, area, group
+from fxmm_core.dashboard.scenario.problems import setting
+from fxmm_core.dashboard.scenario.scenario import LAB
 from fxmm_core.options.smile import example
 from fxmm_core.options.smile.quotes import RATE, SPOT, Draft, draft_of, read_drafts
+from fxmm_core.support.errors import listed
 
 if TYPE_CHECKING:
     from fxmm_core.options.smile.surface import Surface

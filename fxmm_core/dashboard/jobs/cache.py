@@ -10,11 +10,11 @@ import pandas as pd
 from cachetools import LRUCache
 
 from fxmm_core.calibration.result import Calibration
-from fxmm_core.errors import FxmmError
-from fxmm_core.lab.report import Report
-from fxmm_core.market.market import Market
-from fxmm_core.policy.policy import Policy
-from fxmm_core.solvers import solve
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.solvers import solve
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.support.errors import FxmmError
 
 T = TypeVar("T")
 Result = Report | Calibration

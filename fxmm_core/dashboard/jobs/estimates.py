@@ -12,13 +12,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.crew import core_count
-from fxmm_core.dashboard.cache import Cache, market_bytes, policy_bytes
-from fxmm_core.dashboard.warming import engine_ready
-from fxmm_core.policy.policy import Policy
-from fxmm_core.simulation.result import SimulationResult, summary
-from fxmm_core.simulation.run import Run
-from fxmm_core.simulation.work import seconds_within, work_per_second
+from fxmm_core.dashboard.jobs.cache import Cache, market_bytes, policy_bytes
+from fxmm_core.dashboard.jobs.warming import engine_ready
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.simulation.result import SimulationResult, summary
+from fxmm_core.dealer.simulation.run import Run
+from fxmm_core.dealer.simulation.work import seconds_within, work_per_second
+from fxmm_core.support.workers import core_count
 
 _SEED = 1
 _FULL_SECONDS = 1e7

@@ -14,13 +14,13 @@ from typing import Any, Protocol
 
 from cachetools import TTLCache
 
-from fxmm_core.crew import Progress
-from fxmm_core.dashboard.cache import Result, Tabled, job_results, solved
-from fxmm_core.dashboard.warming import await_triangle
-from fxmm_core.errors import FxmmError
-from fxmm_core.market.market import Market
-from fxmm_core.policy.policy import Policy
-from fxmm_core.solvers import improve
+from fxmm_core.dashboard.jobs.cache import Result, Tabled, job_results, solved
+from fxmm_core.dashboard.jobs.warming import await_triangle
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.solvers import improve
+from fxmm_core.support.errors import FxmmError
+from fxmm_core.support.workers import Progress
 
 _MOST_RUNNING = 32
 _ON_TRIANGLES = ("triangle", "accrual")

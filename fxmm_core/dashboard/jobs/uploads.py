@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import IO
 from uuid import uuid4
 
-from fxmm_core.calibration.inputs import MOST_UPLOAD_BYTES, DataFile
-from fxmm_core.dashboard.cache import job_results
-from fxmm_core.errors import InputError, shown
+from fxmm_core.dashboard.jobs.cache import job_results
+from fxmm_core.parsing.sources import MOST_UPLOAD_BYTES, DataFile
+from fxmm_core.support.errors import InputError, shown
 
 KEPT_HOURS = 4
 _MOST_FILES, _MOST_BYTES_EACH, _MOST_BYTES_IN_ALL = 60, 1e9, 1e10

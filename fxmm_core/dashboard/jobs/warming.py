@@ -38,9 +38,9 @@ def await_triangle() -> None:
 
 def compile_engine() -> None:
     from fxmm_core.conventions.units import TICK_SECONDS
-    from fxmm_core.market.read import load_market
-    from fxmm_core.simulation.run import Run
-    from fxmm_core.solvers import solve
+    from fxmm_core.dealer.market.read import load_market
+    from fxmm_core.dealer.simulation.run import Run
+    from fxmm_core.dealer.solvers import solve
 
     Run(solve(load_market("eurusd")), 1, TICK_SECONDS).step()
 

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from fxmm_core.dashboard.jobs import Jobs, Solving
-from fxmm_core.dashboard.scenario import Scenario
-from fxmm_core.errors import FxmmError
-from fxmm_core.figures.accuracy import gain_text
-from fxmm_core.figures.text import rounded
-from fxmm_core.policy.policy import Policy
+from fxmm_core.dashboard.jobs.runner import Jobs, Solving
+from fxmm_core.dashboard.scenario.scenario import Scenario
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.figures.common.text import rounded
+from fxmm_core.figures.studies.accuracy import gain_text
+from fxmm_core.support.errors import FxmmError
 
 _MOST_CHECKED = 10  # currencies at risk; refining more takes too long to start unasked
 _WORTH_SAYING = 0.01

@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fxmm_core.analysis.curves import Line, hedge_profile, inventory_scale, skew_curves
-from fxmm_core.dashboard.axes import Axes
-from fxmm_core.dashboard.cache import Cache, solved
-from fxmm_core.dashboard.link import Link
-from fxmm_core.dashboard.overlays import variants
-from fxmm_core.dashboard.scenario import Scenario, Setting
-from fxmm_core.dashboard.sliders import HELD
-from fxmm_core.figures.chart import LIGHT, Chart, Style, Theme
-from fxmm_core.figures.hedging import hedge_chart
-from fxmm_core.figures.held import with_held_line, with_held_point
-from fxmm_core.figures.region import Overlay, band_chart, region_chart
-from fxmm_core.figures.skew import skew_chart
-from fxmm_core.policy.region import Polygon
+from fxmm_core.dashboard.jobs.cache import Cache, solved
+from fxmm_core.dashboard.live.axes import Axes
+from fxmm_core.dashboard.live.overlays import variants
+from fxmm_core.dashboard.scenario.link import Link
+from fxmm_core.dashboard.scenario.scenario import Scenario, Setting
+from fxmm_core.dashboard.scenario.sliders import HELD
+from fxmm_core.dealer.analysis.curves import Line, hedge_profile, inventory_scale, skew_curves
+from fxmm_core.dealer.policy.region import Polygon
+from fxmm_core.figures.common.chart import LIGHT, Chart, Style, Theme
+from fxmm_core.figures.policy.hedging import hedge_chart
+from fxmm_core.figures.policy.held import with_held_line, with_held_point
+from fxmm_core.figures.policy.region import Overlay, band_chart, region_chart
+from fxmm_core.figures.policy.skew import skew_chart
 
 _SCALES_ACROSS = 3  # far enough out for the correlated pairs to start hedging
 

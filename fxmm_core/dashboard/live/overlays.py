@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fxmm_core.dashboard.cache import solved
-from fxmm_core.dashboard.scenario import Scenario
-from fxmm_core.errors import FxmmError, InputError, shown
-from fxmm_core.figures.text import fixed, plain
-from fxmm_core.market import limits
-from fxmm_core.market.correlation import CorrelationError, feasible_ranges
-from fxmm_core.market.edit import edit_market, without_pairs
-from fxmm_core.market.market import Market
-from fxmm_core.policy.policy import Policy
+from fxmm_core.dashboard.jobs.cache import solved
+from fxmm_core.dashboard.scenario.scenario import Scenario
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.correlation import CorrelationError, feasible_ranges
+from fxmm_core.dealer.market.edit import edit_market, without_pairs
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.figures.common.text import fixed, plain
+from fxmm_core.support.errors import FxmmError, InputError, shown
 
 _MOST_CORRELATIONS = 6
 

@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
-from fxmm_core.analysis.occupancy import cell_centres, occupancy, reach
 from fxmm_core.conventions.rounding import round_up
 from fxmm_core.conventions.units import SECONDS_PER_DAY, Floats
-from fxmm_core.dashboard.estimates import Snapshot
-from fxmm_core.dashboard.scenario import Scenario, Setting
-from fxmm_core.figures.chart import Chart, Theme
-from fxmm_core.figures.inventory import heatmap_chart, histogram_chart
-from fxmm_core.figures.text import fixed, rounded
-from fxmm_core.policy.region import Polygon
-from fxmm_core.simulation.result import SimulationResult
+from fxmm_core.dashboard.jobs.estimates import Snapshot
+from fxmm_core.dashboard.scenario.scenario import Scenario, Setting
+from fxmm_core.dealer.analysis.occupancy import cell_centres, occupancy, reach
+from fxmm_core.dealer.policy.region import Polygon
+from fxmm_core.dealer.simulation.result import SimulationResult
+from fxmm_core.figures.common.chart import Chart, Theme
+from fxmm_core.figures.common.text import fixed, rounded
+from fxmm_core.figures.policy.inventory import heatmap_chart, histogram_chart
 
 _FEWEST_CELLS, _MOST_CELLS = 14, 34  # from the middle to the edge
 

@@ -14,19 +14,20 @@ from dash import ClientsideFunction, Input, Output, html
 from dash.development.base_component import Component
 from flask import Blueprint, Response, abort, current_app
 
-from fxmm_core.dashboard import answers, widgets
-from fxmm_core.dashboard.answers import answer, question
-from fxmm_core.dashboard.cache import job_results
-from fxmm_core.dashboard.form import Form
-from fxmm_core.dashboard.jobs import Jobs, Task
-from fxmm_core.dashboard.lab_layout import run_controls
-from fxmm_core.dashboard.lab_routes import JOBS, status_of
-from fxmm_core.dashboard.link import Link, format_link, parse_link
-from fxmm_core.dashboard.problems import SettingError
-from fxmm_core.dashboard.scenario import LAB
-from fxmm_core.errors import FxmmError, InputError
-from fxmm_core.figures.board import Board
-from fxmm_core.figures.chart import Theme
+from fxmm_core.dashboard.controls import widgets
+from fxmm_core.dashboard.controls.fields import run_controls
+from fxmm_core.dashboard.jobs.cache import job_results
+from fxmm_core.dashboard.jobs.runner import Jobs, Task
+from fxmm_core.dashboard.page.inputs import Form
+from fxmm_core.dashboard.routes import answers
+from fxmm_core.dashboard.routes.answers import answer, question
+from fxmm_core.dashboard.routes.pages import JOBS, status_of
+from fxmm_core.dashboard.scenario.link import Link, format_link, parse_link
+from fxmm_core.dashboard.scenario.problems import SettingError
+from fxmm_core.dashboard.scenario.scenario import LAB
+from fxmm_core.figures.common.board import Board
+from fxmm_core.figures.common.chart import Theme
+from fxmm_core.support.errors import FxmmError, InputError
 
 
 @dataclass(frozen=True)

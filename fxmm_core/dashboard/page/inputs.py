@@ -4,10 +4,10 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from fxmm_core.dashboard.link import Link
-from fxmm_core.dashboard.problems import setting
-from fxmm_core.dashboard.scenario import LAB
-from fxmm_core.errors import InputError, shown, suggestion
+from fxmm_core.dashboard.scenario.link import Link
+from fxmm_core.dashboard.scenario.problems import setting
+from fxmm_core.dashboard.scenario.scenario import LAB
+from fxmm_core.support.errors import InputError, shown, suggestion
 
 T = TypeVar("T")
 

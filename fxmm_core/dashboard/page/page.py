@@ -8,16 +8,16 @@ import pandas as pd
 
 from fxmm_core.calibration.proposal import Proposal
 from fxmm_core.conventions.units import SECONDS_PER_DAY
-from fxmm_core.dashboard.form import Form
-from fxmm_core.dashboard.jobs import Task
-from fxmm_core.dashboard.scenario import Scenario
-from fxmm_core.errors import InputError, shown
-from fxmm_core.figures.board import Board
-from fxmm_core.figures.chart import Style
-from fxmm_core.lab.report import Report
-from fxmm_core.lab.studies import Request
-from fxmm_core.market import limits
-from fxmm_core.market.market import Market
+from fxmm_core.dashboard.jobs.runner import Task
+from fxmm_core.dashboard.page.inputs import Form
+from fxmm_core.dashboard.scenario.scenario import Scenario
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.dealer.studies.requests import Request
+from fxmm_core.figures.common.board import Board
+from fxmm_core.figures.common.chart import Style
+from fxmm_core.support.errors import InputError, shown
 
 Reports = Mapping[str, Any]  # by study: each `Report` or `Calibration` that is ready
 

@@ -10,18 +10,18 @@ from flask import Response, request
 from pydantic import BaseModel, Field, ValidationError
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.dashboard.link import parse_link, source_of
-from fxmm_core.dashboard.overlays import range_text
-from fxmm_core.dashboard.problems import SettingError
-from fxmm_core.dashboard.scenario import Scenario, read_scenario
-from fxmm_core.dashboard.sliders import CORRELATION
-from fxmm_core.errors import FxmmError, InputError
-from fxmm_core.figures.board import BREACHED, MOST_ROWS, Board, Panel, Sheet
-from fxmm_core.figures.chart import DARK, LIGHT, Chart, Theme
-from fxmm_core.figures.text import to_csv
-from fxmm_core.market.correlation import CorrelationError, feasible_ranges
-from fxmm_core.market.market import Market
-from fxmm_core.market.parameters import correlation_entries
+from fxmm_core.dashboard.live.overlays import range_text
+from fxmm_core.dashboard.scenario.link import parse_link, source_of
+from fxmm_core.dashboard.scenario.problems import SettingError
+from fxmm_core.dashboard.scenario.scenario import Scenario, read_scenario
+from fxmm_core.dashboard.scenario.sliders import CORRELATION
+from fxmm_core.dealer.market.correlation import CorrelationError, feasible_ranges
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.parameters import correlation_entries
+from fxmm_core.figures.common.board import BREACHED, MOST_ROWS, Board, Panel, Sheet
+from fxmm_core.figures.common.chart import DARK, LIGHT, Chart, Theme
+from fxmm_core.figures.common.text import to_csv
+from fxmm_core.support.errors import FxmmError, InputError
 
 Shape = TypeVar("Shape", bound=BaseModel)
 

@@ -3,17 +3,17 @@
 from flask import Blueprint, Response, current_app
 from pydantic import BaseModel
 
-from fxmm_core.dashboard import answers
-from fxmm_core.dashboard.answers import answer, question
-from fxmm_core.dashboard.link import format_link, link_to_edited, parse_link
-from fxmm_core.dashboard.opening import open_link
-from fxmm_core.dashboard.scenario import market_without
-from fxmm_core.dashboard.workbench import START
-from fxmm_core.errors import FxmmError, InputError
-from fxmm_core.market import limits
-from fxmm_core.market.grids import Grids
-from fxmm_core.market.grids.fill import grids_of
-from fxmm_core.market.grids.read import GridError, market_of_grids
+from fxmm_core.dashboard.controls.workbench import START
+from fxmm_core.dashboard.routes import answers
+from fxmm_core.dashboard.routes.answers import answer, question
+from fxmm_core.dashboard.scenario.link import format_link, link_to_edited, parse_link
+from fxmm_core.dashboard.scenario.opening import open_link
+from fxmm_core.dashboard.scenario.scenario import market_without
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.grids import Grids
+from fxmm_core.dealer.market.grids.fill import grids_of
+from fxmm_core.dealer.market.grids.read import GridError, market_of_grids
+from fxmm_core.support.errors import FxmmError, InputError
 
 _MOST_ROWS = {"currencies": limits.MAX_CURRENCIES - 1, "sizes": limits.MAX_SIZES}
 

@@ -6,20 +6,21 @@ this app's own JavaScript and are not a public API.
 
 from flask import Blueprint, Response, request
 
-from fxmm_core.dashboard import answers, estimates
-from fxmm_core.dashboard.answers import answer, question
-from fxmm_core.dashboard.frame import draw_frame
-from fxmm_core.dashboard.link import format_link, link_to_file
-from fxmm_core.dashboard.scenario import Scenario
-from fxmm_core.dashboard.simulated import day_figures, inventory_chart, progress_text
-from fxmm_core.dashboard.warming import engine_ready
-from fxmm_core.errors import FxmmError, InputError, located
-from fxmm_core.figures.chart import LIGHT
-from fxmm_core.figures.held import holding_text
-from fxmm_core.market import limits
-from fxmm_core.market.read import parse_market
-from fxmm_core.market.write import market_to_toml
-from fxmm_core.policy.policy import Policy
+from fxmm_core.dashboard.jobs import estimates
+from fxmm_core.dashboard.jobs.warming import engine_ready
+from fxmm_core.dashboard.live.frame import draw_frame
+from fxmm_core.dashboard.live.simulated import day_figures, inventory_chart, progress_text
+from fxmm_core.dashboard.routes import answers
+from fxmm_core.dashboard.routes.answers import answer, question
+from fxmm_core.dashboard.scenario.link import format_link, link_to_file
+from fxmm_core.dashboard.scenario.scenario import Scenario
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.read import parse_market
+from fxmm_core.dealer.market.write import market_to_toml
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.figures.common.chart import LIGHT
+from fxmm_core.figures.policy.held import holding_text
+from fxmm_core.support.errors import FxmmError, InputError, located
 
 routes = Blueprint("policy", __name__, url_prefix="/_fxmm")
 routes.register_error_handler(FxmmError, answers.refusal)

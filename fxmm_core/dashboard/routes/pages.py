@@ -9,24 +9,24 @@ from typing import Any
 from flask import Blueprint, Response, abort, current_app
 
 from fxmm_core.conventions.units import SECONDS_PER_DAY
-from fxmm_core.dashboard import answers
-from fxmm_core.dashboard.answers import Question, answer, question
-from fxmm_core.dashboard.badge import badge
-from fxmm_core.dashboard.cache import Result, job_results
-from fxmm_core.dashboard.jobs import Jobs, Task
-from fxmm_core.dashboard.lab import LAB_PAGES, Asked, LabPage
-from fxmm_core.dashboard.link import format_link, link_to_edited, parse_link
-from fxmm_core.dashboard.problems import SettingError
-from fxmm_core.dashboard.scenario import LAB
-from fxmm_core.dashboard.warming import engine_ready
-from fxmm_core.errors import FxmmError, InputError
-from fxmm_core.figures.chart import Style
-from fxmm_core.figures.metrics import run_length
-from fxmm_core.figures.text import short, to_csv
-from fxmm_core.lab.report import Report, saved_text
-from fxmm_core.market.write import market_to_toml
-from fxmm_core.records import plain_tables
-from fxmm_core.simulation.work import LengthError
+from fxmm_core.dashboard.jobs.cache import Result, job_results
+from fxmm_core.dashboard.jobs.runner import Jobs, Task
+from fxmm_core.dashboard.jobs.warming import engine_ready
+from fxmm_core.dashboard.live.badge import badge
+from fxmm_core.dashboard.page.page import LAB_PAGES, Asked, LabPage
+from fxmm_core.dashboard.routes import answers
+from fxmm_core.dashboard.routes.answers import Question, answer, question
+from fxmm_core.dashboard.scenario.link import format_link, link_to_edited, parse_link
+from fxmm_core.dashboard.scenario.problems import SettingError
+from fxmm_core.dashboard.scenario.scenario import LAB
+from fxmm_core.dealer.market.write import market_to_toml
+from fxmm_core.dealer.simulation.work import LengthError
+from fxmm_core.dealer.studies.report import Report, saved_text
+from fxmm_core.figures.common.chart import Style
+from fxmm_core.figures.common.text import short, to_csv
+from fxmm_core.figures.studies.metrics import run_length
+from fxmm_core.support.errors import FxmmError, InputError
+from fxmm_core.support.records import plain_tables
 from fxmm_core.version import __version__
 
 JOBS = "FXMM_JOBS"

@@ -9,18 +9,18 @@ from flask import Blueprint, Response, current_app
 from pydantic import Field
 
 from fxmm_core.calibration.rates.history import read_history
-from fxmm_core.dashboard import answers
-from fxmm_core.dashboard.answers import Question, answer, asked_as
-from fxmm_core.dashboard.data_files import RATES
-from fxmm_core.dashboard.form import Form
-from fxmm_core.dashboard.link import parse_link
-from fxmm_core.dashboard.opening import open_link
-from fxmm_core.dashboard.scenario import market_without
-from fxmm_core.dashboard.warming import engine_ready
-from fxmm_core.dashboard.workbench import START
-from fxmm_core.errors import FxmmError, InputError
-from fxmm_core.figures.debrief import debrief_board
-from fxmm_core.figures.derivatives_debrief import derivatives_debrief_board
+from fxmm_core.dashboard.controls.workbench import START
+from fxmm_core.dashboard.forms.data_files import RATES
+from fxmm_core.dashboard.jobs.warming import engine_ready
+from fxmm_core.dashboard.page.inputs import Form
+from fxmm_core.dashboard.routes import answers
+from fxmm_core.dashboard.routes.answers import Question, answer, asked_as
+from fxmm_core.dashboard.scenario.link import parse_link
+from fxmm_core.dashboard.scenario.opening import open_link
+from fxmm_core.dashboard.scenario.scenario import market_without
+from fxmm_core.figures.training.derivatives_debrief import derivatives_debrief_board
+from fxmm_core.figures.training.spot_debrief import debrief_board
+from fxmm_core.support.errors import FxmmError, InputError
 from fxmm_core.training import classes, games, standings
 from fxmm_core.training.catalogue import AnyLesson
 from fxmm_core.training.derivatives import lesson as derivatives
@@ -31,7 +31,7 @@ from fxmm_core.training.derivatives.referee import Move
 from fxmm_core.training.derivatives.rules import require_terms
 from fxmm_core.training.derivatives.screen import screen_of
 from fxmm_core.training.glossary import glossary
-from fxmm_core.training.school import FREE_DERIVATIVES, FREE_PLAY, School
+from fxmm_core.training.service import FREE_DERIVATIVES, FREE_PLAY, School
 from fxmm_core.training.spot.clock import Turn
 from fxmm_core.training.spot.lesson import free_play
 from fxmm_core.training.store import StoreError

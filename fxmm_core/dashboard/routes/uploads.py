@@ -1,23 +1,19 @@
 """The routes that add, list and remove a browser's own data files."""
 
 import secrets
-from pathlib import Path
 
 from flask import Blueprint, Response, abort, current_app, g, request
 
-from fxmm_core.calibration import inputs
-from fxmm_core.dashboard import answers
-from fxmm_core.dashboard.answers import answer
-from fxmm_core.dashboard.uploads import KEPT_HOURS, Uploads, id_of, too_large
-from fxmm_core.errors import FxmmError
+from fxmm_core.calibration.samples import SAMPLE_LOG, SAMPLE_RATES, SAMPLE_TRADES
+from fxmm_core.dashboard.jobs.uploads import KEPT_HOURS, Uploads, id_of, too_large
+from fxmm_core.dashboard.routes import answers
+from fxmm_core.dashboard.routes.answers import answer
+from fxmm_core.parsing import sources
+from fxmm_core.support.errors import FxmmError
 
 UPLOADS = "FXMM_UPLOADS"
 _COOKIE = "fxmm-browser"
-_SAMPLES = {
-    "rates": "synthetic-rates.csv",
-    "log": "synthetic-requests.csv.gz",
-    "trades": "synthetic-trades.csv",
-}
+_SAMPLES = {"rates": SAMPLE_RATES, "log": SAMPLE_LOG, "trades": SAMPLE_TRADES}
 
 upload_routes = Blueprint(
     "uploads", __name__, url_prefix="/_fxmm/uploads/<any(rates, log, trades, triangles):kind>"
@@ -25,7 +21,7 @@ upload_routes = Blueprint(
 upload_routes.register_error_handler(FxmmError, answers.refusal)
 
 
-def own_files(kind: str) -> tuple[inputs.DataFile, ...]:
+def own_files(kind: str) -> tuple[sources.DataFile, ...]:
     """Those of the browser that is asking."""
     return tuple(_uploads().files(_browser(), kind))
 
@@ -51,10 +47,10 @@ def add(kind: str) -> Response:
     # A page that knows its file to be too large sends only the size.
     if (
         max(request.content_length or 0, request.args.get("size", 0, int))
-        > inputs.MOST_UPLOAD_BYTES
+        > sources.MOST_UPLOAD_BYTES
     ):
         raise too_large(name, kind)
-    request.max_content_length = 2 * inputs.MOST_UPLOAD_BYTES
+    request.max_content_length = 2 * sources.MOST_UPLOAD_BYTES
     _uploads().add(_browser(), kind, name, request.stream)
     return listing(kind)
 
@@ -63,8 +59,8 @@ def add(kind: str) -> Response:
 def sample(kind: str) -> Response:
     if kind not in _SAMPLES:
         abort(404)
-    with (Path(inputs.__file__).with_name("samples") / _SAMPLES[kind]).open("rb") as stream:
-        _uploads().add(_browser(), kind, _SAMPLES[kind], stream)
+    with _SAMPLES[kind].open("rb") as stream:
+        _uploads().add(_browser(), kind, _SAMPLES[kind].name, stream)
     return listing(kind)
 
 

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import parse_qsl, urlencode
 
-from fxmm_core.dashboard.cache import Cache, market_bytes, solved
-from fxmm_core.dashboard.sliders import Slider, sliders_of
-from fxmm_core.errors import InputError, located, shown, suggestion
-from fxmm_core.market import limits
-from fxmm_core.market.market import Market
-from fxmm_core.market.read import bundled_names, parse_market, read_bytes
-from fxmm_core.market.write import market_to_toml
+from fxmm_core.dashboard.jobs.cache import Cache, market_bytes, solved
+from fxmm_core.dashboard.scenario.sliders import Slider, sliders_of
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.read import bundled_names, parse_market, read_bytes
+from fxmm_core.dealer.market.write import market_to_toml
+from fxmm_core.support.errors import InputError, located, shown, suggestion
 
 Link = dict[str, str]
 

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from fxmm_core.dashboard.link import SOURCE_KEYS, VERSION, Link, parse_link
-from fxmm_core.dashboard.problems import SettingError
-from fxmm_core.dashboard.scenario import read_scenario
-from fxmm_core.errors import FxmmError, shown
+from fxmm_core.dashboard.scenario.link import SOURCE_KEYS, VERSION, Link, parse_link
+from fxmm_core.dashboard.scenario.problems import SettingError
+from fxmm_core.dashboard.scenario.scenario import read_scenario
+from fxmm_core.support.errors import FxmmError, shown
 
 _MOST_DROPPED = 20
 _MOST_NOTICES = 5

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from fxmm_core.errors import FxmmError, InputError
+from fxmm_core.support.errors import FxmmError, InputError
 
 _STARTS_WITH_A_FILE = re.compile(r"(?:[^:.]|\.(?=\w)){1,150}\.[A-Za-z]")
 

@@ -3,19 +3,19 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
-from fxmm_core.conventions.amounts import parse_millions
 from fxmm_core.conventions.units import TICK_SECONDS, Floats
-from fxmm_core.dashboard.cache import solved
-from fxmm_core.dashboard.jobs import Solving
-from fxmm_core.dashboard.link import SOURCE_KEYS, Link, Source, parse_link, source_of
-from fxmm_core.dashboard.problems import SettingError, setting
-from fxmm_core.dashboard.sliders import HELD, TO_CLOSE
-from fxmm_core.dashboard.view import VIEW_KEYS, View, read_view
-from fxmm_core.errors import FxmmError, InputError, shown, suggestion
-from fxmm_core.market.market import Market
-from fxmm_core.market.parameters import RULE_FAMILIES, parameter, with_parameters
-from fxmm_core.policy.policy import Policy
-from fxmm_core.solvers import METHODS, require_method
+from fxmm_core.dashboard.jobs.cache import solved
+from fxmm_core.dashboard.jobs.runner import Solving
+from fxmm_core.dashboard.scenario.link import SOURCE_KEYS, Link, Source, parse_link, source_of
+from fxmm_core.dashboard.scenario.problems import SettingError, setting
+from fxmm_core.dashboard.scenario.sliders import HELD, TO_CLOSE
+from fxmm_core.dashboard.scenario.view import VIEW_KEYS, View, read_view
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.parameters import RULE_FAMILIES, parameter, with_parameters
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.solvers import METHODS, require_method
+from fxmm_core.parsing.amounts import parse_millions
+from fxmm_core.support.errors import FxmmError, InputError, shown, suggestion
 
 LAB = "lab."  # starts each key of the lab's pages, which they read themselves
 THROUGH_MID = "never_through_mid"

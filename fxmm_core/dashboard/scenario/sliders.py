@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from fxmm_core.conventions.units import MINUTES_PER_DAY
-from fxmm_core.market import limits
-from fxmm_core.market.close import Close
-from fxmm_core.market.market import Market
-from fxmm_core.market.parameters import FAMILIES, correlation_entries
-from fxmm_core.ranges import Range
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.close import Close
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.parameters import FAMILIES, correlation_entries
+from fxmm_core.support.ranges import Range
 
 
 @dataclass(frozen=True)

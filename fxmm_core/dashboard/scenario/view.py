@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from fxmm_core.analysis.curves import pairs_quoted_to
 from fxmm_core.conventions.pairs import CurrencyPair
-from fxmm_core.dashboard.link import Link
-from fxmm_core.dashboard.problems import setting
-from fxmm_core.errors import InputError, listed, shown
-from fxmm_core.market import limits
-from fxmm_core.market.market import Market
-from fxmm_core.market.write import exact_text
+from fxmm_core.dashboard.scenario.link import Link
+from fxmm_core.dashboard.scenario.problems import setting
+from fxmm_core.dealer.analysis.curves import pairs_quoted_to
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.write import exact_text
+from fxmm_core.support.errors import InputError, listed, shown
 
 VIEW_KEYS = ("currency", "pairs", "tier", "size", "x", "y")
 _MOST_PAIRS = 10

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.units import TICK_SECONDS, Floats
-from fxmm_core.market.market import Market
-from fxmm_core.policy.value import curvature_along
-from fxmm_core.simulation.run import Piece
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.policy.value import curvature_along
+from fxmm_core.dealer.simulation.run import Piece
 
 RISK = "portfolio_risk"
 _LAGS = 40

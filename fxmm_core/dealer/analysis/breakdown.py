@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.units import MONEY_PER_BPS_M, Floats
-from fxmm_core.simulation.outcome import Outcome
+from fxmm_core.dealer.simulation.outcome import Outcome
 
 _FLOW = ["requests", "trades", "client_volume", "fees"]
 

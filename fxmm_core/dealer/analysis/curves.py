@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.units import MINUTES_PER_DAY, Floats
-from fxmm_core.errors import InputError, listed
-from fxmm_core.market.market import ASK, BID, SIDE_SIGN, Market
-from fxmm_core.policy.policy import Policy
-from fxmm_core.policy.region import Band
+from fxmm_core.dealer.market.market import ASK, BID, SIDE_SIGN, Market
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.policy.region import Band
+from fxmm_core.support.errors import InputError, listed
 
 _POINTS = 121
 

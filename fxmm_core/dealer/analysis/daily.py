@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.units import MONEY_PER_BPS_M, TICKS_PER_DAY
-from fxmm_core.simulation.run import Piece
+from fxmm_core.dealer.simulation.run import Piece
 
 _CONFIDENCES = (0.95, 0.99)
 FEWEST_DAYS = 20  # for one day in the 5% tail

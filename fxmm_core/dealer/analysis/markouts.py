@@ -5,9 +5,9 @@ import pandas as pd
 from scipy.special import ndtri
 
 from fxmm_core.conventions.units import TICK_DAYS, TICK_SECONDS
-from fxmm_core.market.market import SIDE_SIGN, Market
-from fxmm_core.simulation.run import Piece
-from fxmm_core.simulation.tape import tick_of
+from fxmm_core.dealer.market.market import SIDE_SIGN, Market
+from fxmm_core.dealer.simulation.run import Piece
+from fxmm_core.dealer.simulation.tape import tick_of
 
 _TICKS = 10
 

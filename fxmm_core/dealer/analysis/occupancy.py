@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.units import MONEY_PER_BPS_M, Floats
-from fxmm_core.market.market import Market
-from fxmm_core.policy.value import curvature_along
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.policy.value import curvature_along
 
 
 @dataclass(frozen=True, eq=False)

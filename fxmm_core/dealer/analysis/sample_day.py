@@ -12,10 +12,10 @@ from fxmm_core.conventions.units import (
     TICKS_PER_DAY,
     Floats,
 )
-from fxmm_core.market.market import ASK, BID, Market
-from fxmm_core.policy.policy import Policy
-from fxmm_core.simulation.run import Piece, Run
-from fxmm_core.simulation.state import HEDGE_COLUMNS
+from fxmm_core.dealer.market.market import ASK, BID, Market
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.simulation.run import Piece, Run
+from fxmm_core.dealer.simulation.state import HEDGE_COLUMNS
 
 _MOST_REQUESTS = 500_000  # a busier market's sample is shorter than a day
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.policy.clients import best_markup, hamiltonian_slopes
-from fxmm_core.policy.policy import Policy
+from fxmm_core.dealer.policy.clients import best_markup, hamiltonian_slopes
+from fxmm_core.dealer.policy.policy import Policy
 
 CAUSES = ("own_position", "correlated_positions", "size_cost", "flow_imbalance")
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from fxmm_core.conventions.pairs import CurrencyPair, parse_currency
 from fxmm_core.conventions.units import Floats
-from fxmm_core.errors import InputError, listed, located, shown
-from fxmm_core.market import correlation, limits
-from fxmm_core.market.close import Close
-from fxmm_core.market.market import Market, marks_on
-from fxmm_core.market.schema import MarketFile, TierTable
+from fxmm_core.dealer.market import correlation, limits
+from fxmm_core.dealer.market.close import Close
+from fxmm_core.dealer.market.market import Market, marks_on
+from fxmm_core.dealer.market.schema import MarketFile, TierTable
+from fxmm_core.support.errors import InputError, listed, located, shown
 
 
 def build_market(file: MarketFile) -> Market:

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fxmm_core.conventions.units import SECONDS_PER_DAY, TICK_SECONDS, TICKS_PER_DAY, Floats
-from fxmm_core.errors import InputError, located, shown, suggestion
-from fxmm_core.market import limits
+from fxmm_core.dealer.market import limits
+from fxmm_core.support.errors import InputError, located, shown, suggestion
 
 _KEYS = ("time", "penalty", "drift")
 _DAY = int(SECONDS_PER_DAY)

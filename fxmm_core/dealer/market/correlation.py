@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.errors import InputError, listed
+from fxmm_core.support.errors import InputError, listed
 
 _ROUNDING = 1e-9  # an eigenvalue this far below zero is rounding, as at ρ = ±1
 _DECIMALS = 4

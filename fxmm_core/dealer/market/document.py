@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from fxmm_core.market import correlation, schema
-from fxmm_core.market.build import build_market
-from fxmm_core.market.market import Market
-from fxmm_core.market.write import market_to_toml
+from fxmm_core.dealer.market import correlation, schema
+from fxmm_core.dealer.market.build import build_market
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.write import market_to_toml
 
 Document = dict[str, Any]
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.units import Floats
-from fxmm_core.errors import InputError, listed, shown
-from fxmm_core.market import correlation, limits
-from fxmm_core.market.close import Close
-from fxmm_core.market.market import SIDE_SIGN, Market, marks_on, require_market
-from fxmm_core.ranges import Range
+from fxmm_core.dealer.market import correlation, limits
+from fxmm_core.dealer.market.close import Close
+from fxmm_core.dealer.market.market import SIDE_SIGN, Market, marks_on, require_market
+from fxmm_core.support.errors import InputError, listed, shown
+from fxmm_core.support.ranges import Range
 
 ByName = Mapping[str, float] | None
 

@@ -1,6 +1,6 @@
 """What a market may hold. The file, the API, the CLI and the dashboard all check against these."""
 
-from fxmm_core.ranges import Range
+from fxmm_core.support.ranges import Range
 
 MAX_CURRENCIES = 60  # the reference currency counts
 MAX_TIERS = 20

@@ -11,10 +11,10 @@ from scipy.sparse.csgraph import connected_components
 
 from fxmm_core.conventions.pairs import CurrencyPair, parse_currency
 from fxmm_core.conventions.units import BPS, Floats, Ints
-from fxmm_core.errors import InputError, listed, shown, suggestion
-from fxmm_core.market import limits
-from fxmm_core.market.close import Close
-from fxmm_core.market.rules import Rules
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.close import Close
+from fxmm_core.dealer.market.rules import Rules
+from fxmm_core.support.errors import InputError, listed, shown, suggestion
 
 BID, ASK = 0, 1
 SIDE_SIGN = np.array([1.0, -1.0])  # of the dealer's trade in the base currency

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from fxmm_core.conventions.pairs import CurrencyPair
-from fxmm_core.errors import InputError, shown, suggestion
-from fxmm_core.market import limits
-from fxmm_core.market.edit import edit_market
-from fxmm_core.market.market import Market
-from fxmm_core.market.rules import NUMERIC_RULES
-from fxmm_core.ranges import Range
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.edit import edit_market
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.rules import NUMERIC_RULES
+from fxmm_core.support.errors import InputError, shown, suggestion
+from fxmm_core.support.ranges import Range
 
 
 @dataclass(frozen=True)

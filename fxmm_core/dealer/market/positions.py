@@ -5,13 +5,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from fxmm_core.conventions import pasted
-from fxmm_core.conventions.amounts import AMOUNT, Doubt, parse_millions
 from fxmm_core.conventions.pairs import CurrencyPair
-from fxmm_core.errors import InputError, listed, located, shown
-from fxmm_core.market import limits
-from fxmm_core.market.market import Market
-from fxmm_core.market.spots import Spots
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.spots import Spots
+from fxmm_core.parsing import pasted
+from fxmm_core.parsing.amounts import AMOUNT, Doubt, parse_millions
+from fxmm_core.support.errors import InputError, listed, located, shown
 
 MOST_CHARACTERS = 50_000
 BARE, AMOUNTS_IN = ("millions", "units"), ("reference", "own")

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from fxmm_core.errors import InputError, located, shown, suggestion
-from fxmm_core.market import limits
+from fxmm_core.dealer.market import limits
+from fxmm_core.support.errors import InputError, located, shown, suggestion
 
 NUMERIC_RULES = {
     "min_spread": limits.SPREAD,

@@ -7,10 +7,10 @@ from typing import Annotated, Any, Self
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
-from fxmm_core.errors import InputError, shown, suggestion
-from fxmm_core.market import limits
-from fxmm_core.market.rules import Rules
-from fxmm_core.ranges import Range
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.rules import Rules
+from fxmm_core.support.errors import InputError, shown, suggestion
+from fxmm_core.support.ranges import Range
 
 FORMAT = 1
 _MOST_PROBLEMS_SHOWN = 5

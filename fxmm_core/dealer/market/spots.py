@@ -7,9 +7,9 @@ import numpy as np
 
 from fxmm_core.conventions.quoting import ILLUSTRATIVE_PER_USD
 from fxmm_core.conventions.units import Floats
-from fxmm_core.errors import InputError, listed, shown
-from fxmm_core.market import limits
-from fxmm_core.market.market import Market
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.support.errors import InputError, listed, shown
 
 GIVEN, CROSSED, ILLUSTRATIVE, UNKNOWN = "given", "crossed", "illustrative", "unknown"
 _TRIANGLE_TOLERANCE = 0.005

@@ -9,10 +9,10 @@ from itertools import combinations
 import numpy as np
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.files import write_text
-from fxmm_core.market.close import clock_text
-from fxmm_core.market.market import ASK, BID, Market, require_market
-from fxmm_core.market.schema import FORMAT
+from fxmm_core.dealer.market.close import clock_text
+from fxmm_core.dealer.market.market import ASK, BID, Market, require_market
+from fxmm_core.dealer.market.schema import FORMAT
+from fxmm_core.support.files import write_text
 
 
 def save_market(market: Market, path: str | os.PathLike[str]) -> None:

@@ -7,7 +7,7 @@ long, to mark it up. A policy therefore believes in the largest share of k that 
 import numpy as np
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.market.market import Market
+from fxmm_core.dealer.market.market import Market
 
 _ALL_BUT_RISKLESS = 1e-3  # of the largest variance; it chooses the warning's words alone
 

@@ -8,18 +8,18 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.units import BPS, TICKS_PER_DAY, Floats, Ints
-from fxmm_core.errors import InputError, shown
-from fxmm_core.market import limits
-from fxmm_core.market.close import parse_clock
-from fxmm_core.market.market import ASK, BID, SIDE_SIGN, Market
-from fxmm_core.market.rules import Rules
-from fxmm_core.policy import rules
-from fxmm_core.policy.clients import best_markup
-from fxmm_core.policy.curved_region import CurvedRegion
-from fxmm_core.policy.habits import BackToBack, LinearQuotes
-from fxmm_core.policy.hedging import best_speed
-from fxmm_core.policy.region import Polytope
-from fxmm_core.policy.value import QuadraticValue, Value
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.close import parse_clock
+from fxmm_core.dealer.market.market import ASK, BID, SIDE_SIGN, Market
+from fxmm_core.dealer.market.rules import Rules
+from fxmm_core.dealer.policy import rules
+from fxmm_core.dealer.policy.baseline_rules import BackToBack, LinearQuotes
+from fxmm_core.dealer.policy.clients import best_markup
+from fxmm_core.dealer.policy.curved_region import CurvedRegion
+from fxmm_core.dealer.policy.hedging import best_speed
+from fxmm_core.dealer.policy.region import Polytope
+from fxmm_core.dealer.policy.value import QuadraticValue, Value
+from fxmm_core.support.errors import InputError, shown
 
 Inventory = Mapping[str, float] | None
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from fxmm_core.conventions.units import Floats, Ints
-from fxmm_core.market.market import Market
-from fxmm_core.market.rules import Rules
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.rules import Rules
 
 AT_LIMIT = 1e-9  # M: this close to a position limit is on it
 

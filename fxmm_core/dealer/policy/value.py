@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.market.market import SIDE_SIGN
-from fxmm_core.policy.bends import Bends
-from fxmm_core.policy.patch import Patch
+from fxmm_core.dealer.market.market import SIDE_SIGN
+from fxmm_core.dealer.policy.basis_terms import Bends
+from fxmm_core.dealer.policy.patch import Patch
 
 _SIGN = SIDE_SIGN[:, None]
 

@@ -6,12 +6,12 @@ kernels share one file because numba's disk cache misses changes to a callee in 
 
 import math
 
-from fxmm_core.compiling import compiled, inlined
 from fxmm_core.conventions.units import BPS, SECONDS_PER_DAY, TICK_SECONDS, Floats
-from fxmm_core.policy.hedging import FASTEST
-from fxmm_core.policy.rules import AT_LIMIT
-from fxmm_core.simulation.state import Curves, Dealer, Journal, Ledger, Scratch
-from fxmm_core.simulation.tape import Requests
+from fxmm_core.dealer.policy.hedging import FASTEST
+from fxmm_core.dealer.policy.rules import AT_LIMIT
+from fxmm_core.dealer.simulation.state import Curves, Dealer, Journal, Ledger, Scratch
+from fxmm_core.dealer.simulation.tape import Requests
+from fxmm_core.support.compiling import compiled, inlined
 
 # Hedging nears the region's edge without ever arriving. This close, in bps, it has arrived.
 _ARRIVED = 1e-7

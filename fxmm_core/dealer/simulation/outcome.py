@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import chdtri, ndtri, stdtrit
 
 from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY, Floats
-from fxmm_core.market.market import Market
-from fxmm_core.simulation.state import Ledger
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.simulation.state import Ledger
 
 FEWEST_BATCHES = 8
 # Past this many chunks they are merged, so that a slow inventory does not tie batches together.

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from fxmm_core.records import plain_tables
-from fxmm_core.simulation.outcome import Outcome
+from fxmm_core.dealer.simulation.outcome import Outcome
+from fxmm_core.support.records import plain_tables
 from fxmm_core.version import __version__
 
 

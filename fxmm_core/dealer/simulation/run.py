@@ -9,13 +9,13 @@ from typing import Any, Protocol
 import numpy as np
 
 from fxmm_core.conventions.units import TICK_SECONDS, TICKS_PER_DAY, Floats
-from fxmm_core.errors import SolverError
-from fxmm_core.market.market import Market
-from fxmm_core.policy.policy import Policy, Schedule
-from fxmm_core.simulation.outcome import Outcome, totals
-from fxmm_core.simulation.state import Dealer, Journal, Ledger, Scratch
-from fxmm_core.simulation.tape import Chunk, Requests, Tape
-from fxmm_core.simulation.work import seconds_within, work_per_second
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.policy.policy import Policy, Schedule
+from fxmm_core.dealer.simulation.outcome import Outcome, totals
+from fxmm_core.dealer.simulation.state import Dealer, Journal, Ledger, Scratch
+from fxmm_core.dealer.simulation.tape import Chunk, Requests, Tape
+from fxmm_core.dealer.simulation.work import seconds_within, work_per_second
+from fxmm_core.support.errors import SolverError
 
 _WORK_PER_PIECE = 3e7
 _WORK_PER_LOGGED_PIECE = 1e6
@@ -84,7 +84,7 @@ class Run:
 
     def step(self, until: float = math.inf) -> Piece:
         """Do a few hundredths of a second's work."""
-        from fxmm_core.simulation.engine import advance  # keeps numba out of other commands
+        from fxmm_core.dealer.simulation.engine import advance  # keeps numba out of other commands
 
         chunk = self._chunk = self._chunk or self.tape.chunk(len(self._batch_ends))
         work = _WORK_PER_LOGGED_PIECE if self.logs_hedges else _WORK_PER_PIECE

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fxmm_core.conventions.units import SECONDS_PER_DAY, Floats, Ints
-from fxmm_core.errors import InputError
-from fxmm_core.market.edit import edit_market
-from fxmm_core.market.market import SIDE_SIGN, Market
-from fxmm_core.policy.patch import Patch
-from fxmm_core.policy.policy import Policy
-from fxmm_core.policy.value import QuadraticValue, Value, curvature_along
-from fxmm_core.simulation.tape import by_channel
+from fxmm_core.dealer.market.edit import edit_market
+from fxmm_core.dealer.market.market import SIDE_SIGN, Market
+from fxmm_core.dealer.policy.patch import Patch
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.policy.value import QuadraticValue, Value, curvature_along
+from fxmm_core.dealer.simulation.tape import by_channel
+from fxmm_core.support.errors import InputError
 
 # The longest hedging step, as a share of the shortest time in which hedging can relax.
 _STEP_SHARE = 0.2

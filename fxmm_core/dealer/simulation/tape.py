@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fxmm_core.conventions.units import SECONDS_PER_DAY, TICK_DAYS, TICK_SECONDS, Floats, Ints
-from fxmm_core.market.market import SIDE_SIGN, Market
+from fxmm_core.dealer.market.market import SIDE_SIGN, Market
 
 _CELLS = 2**13  # a power of two, so that finding a cell rounds nothing
 _REQUESTS_PER_CHUNK = 30_000

@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterable
 
 from fxmm_core.conventions.units import SECONDS_PER_DAY, TICK_SECONDS
-from fxmm_core.errors import InputError
-from fxmm_core.market.market import Market
-from fxmm_core.policy.policy import Policy
-from fxmm_core.policy.value import CurvedValue
-from fxmm_core.simulation.state import step_seconds
-from fxmm_core.simulation.tape import Tape
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.policy.value import CurvedValue
+from fxmm_core.dealer.simulation.state import step_seconds
+from fxmm_core.dealer.simulation.tape import Tape
+from fxmm_core.support.errors import InputError
 
 MAX_WORK = 4e12
 _MAX_WORK_PER_TICK = 1e9

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 
-from fxmm_core.errors import InputError, shown, suggestion
-from fxmm_core.market.edit import edit_market
-from fxmm_core.market.market import Market, require_market
-from fxmm_core.policy.impact import safe_impact, safe_shares
-from fxmm_core.policy.policy import Policy, Schedule
-from fxmm_core.policy.value import QuadraticValue
-from fxmm_core.solvers.horizon import at_horizon, through_the_day
-from fxmm_core.solvers.riccati import solve_riccati
+from fxmm_core.dealer.market.edit import edit_market
+from fxmm_core.dealer.market.market import Market, require_market
+from fxmm_core.dealer.policy.impact import safe_impact, safe_shares
+from fxmm_core.dealer.policy.policy import Policy, Schedule
+from fxmm_core.dealer.policy.value import QuadraticValue
+from fxmm_core.dealer.solvers.horizon import at_horizon, through_the_day
+from fxmm_core.dealer.solvers.riccati import solve_riccati
+from fxmm_core.support.errors import InputError, shown, suggestion
 
 METHODS = ("riccati", "refined", "exact")
 MOST_EXACT_CURRENCIES = 3  # counting the reference
@@ -78,8 +78,8 @@ def improve(riccati: Policy, method: str, progress: Callable[[float], None] | No
     if method == "riccati":
         return riccati
     # These are slow to import, and most commands need neither.
-    from fxmm_core.solvers.exact import solve_exact
-    from fxmm_core.solvers.refined import solve_refined
+    from fxmm_core.dealer.solvers.exact import solve_exact
+    from fxmm_core.dealer.solvers.refined import solve_refined
 
     solver = solve_refined if method == "refined" else solve_exact
     return solver(riccati, progress or (lambda _: None))

@@ -12,16 +12,16 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
 from fxmm_core.conventions.units import SECONDS_PER_DAY, Floats
-from fxmm_core.market import limits
-from fxmm_core.market.edit import edit_market, without_pairs
-from fxmm_core.market.market import Market
-from fxmm_core.policy.clients import best_markup
-from fxmm_core.policy.habits import BackToBack, LinearQuotes
-from fxmm_core.policy.impact import safe_impact
-from fxmm_core.policy.policy import Policy
-from fxmm_core.policy.value import QuadraticValue, curvature_along
-from fxmm_core.solvers import solve
-from fxmm_core.solvers.riccati import solve_each_alone
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.edit import edit_market, without_pairs
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.policy.baseline_rules import BackToBack, LinearQuotes
+from fxmm_core.dealer.policy.clients import best_markup
+from fxmm_core.dealer.policy.impact import safe_impact
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.policy.value import QuadraticValue, curvature_along
+from fxmm_core.dealer.solvers import solve
+from fxmm_core.dealer.solvers.riccati import solve_each_alone
 
 NAMES = {
     "fixed_spread": "Fixed spread",

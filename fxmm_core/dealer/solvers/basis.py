@@ -8,10 +8,10 @@ from scipy.linalg import qr, solve_triangular
 from scipy.optimize import nnls
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.errors import SolverError
-from fxmm_core.policy.bends import Bends
-from fxmm_core.policy.policy import Policy
-from fxmm_core.policy.value import CurvedValue, QuadraticValue
+from fxmm_core.dealer.policy.basis_terms import Bends
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.policy.value import CurvedValue, QuadraticValue
+from fxmm_core.support.errors import SolverError
 
 # Centres and widths, in standard deviations of the inventory: as it usually is, and after trades.
 _USUAL_RIDGES = np.array(

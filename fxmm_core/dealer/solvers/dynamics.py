@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fxmm_core.conventions.units import BPS, Floats
-from fxmm_core.market.market import Market
-from fxmm_core.policy.clients import fill_probability
-from fxmm_core.policy.hedging import cost_per_m
-from fxmm_core.policy.policy import Policy
-from fxmm_core.policy.value import QuadraticValue, curvature_along
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.policy.clients import fill_probability
+from fxmm_core.dealer.policy.hedging import cost_per_m
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.policy.value import QuadraticValue, curvature_along
 
 
 class Dynamics(NamedTuple):

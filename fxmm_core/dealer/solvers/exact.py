@@ -14,15 +14,15 @@ import numpy as np
 from scipy.linalg import solve_continuous_lyapunov
 
 from fxmm_core.conventions.units import MONEY_PER_BPS_M, Floats
-from fxmm_core.errors import InputError
-from fxmm_core.market.market import Market
-from fxmm_core.policy.patch import Patch
-from fxmm_core.policy.policy import Policy
-from fxmm_core.policy.value import CurvedValue, Value, jumps
-from fxmm_core.solvers.basis import Basis
-from fxmm_core.solvers.dynamics import centred, dynamics_of, resting_point
-from fxmm_core.solvers.grid import Chain, Grid
-from fxmm_core.solvers.riccati import Equations
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.policy.patch import Patch
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.policy.value import CurvedValue, Value, jumps
+from fxmm_core.dealer.solvers.basis import Basis
+from fxmm_core.dealer.solvers.dynamics import centred, dynamics_of, resting_point
+from fxmm_core.dealer.solvers.grid import Chain, Grid
+from fxmm_core.dealer.solvers.riccati import Equations
+from fxmm_core.support.errors import InputError
 
 REFINEMENTS = (1, 2, 3)  # the coarsest step is divided by each
 _MOST_BYTES = 7e8

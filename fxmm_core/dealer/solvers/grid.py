@@ -16,13 +16,13 @@ from scipy.sparse import csr_array, diags_array
 from scipy.sparse.linalg import LinearOperator, gmres, splu
 
 from fxmm_core.conventions.units import Floats, Ints
-from fxmm_core.errors import SolverError
-from fxmm_core.market.market import SIDE_SIGN, Market
-from fxmm_core.policy.clients import best_markup, fill_probability
-from fxmm_core.policy.hedging import best_speed
-from fxmm_core.policy.policy import Policy
-from fxmm_core.policy.value import Value, jumps
-from fxmm_core.solvers.dynamics import Dynamics, dynamics, dynamics_of
+from fxmm_core.dealer.market.market import SIDE_SIGN, Market
+from fxmm_core.dealer.policy.clients import best_markup, fill_probability
+from fxmm_core.dealer.policy.hedging import best_speed
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.policy.value import Value, jumps
+from fxmm_core.dealer.solvers.dynamics import Dynamics, dynamics, dynamics_of
+from fxmm_core.support.errors import SolverError
 
 _BLOCK = 2000  # nodes at a time, to keep arrays small
 _STIRRING = 2e-3

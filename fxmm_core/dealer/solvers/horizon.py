@@ -11,11 +11,11 @@ import numpy as np
 from scipy.special import exprel
 
 from fxmm_core.conventions.units import TICK_DAYS, TICKS_PER_DAY, Floats
-from fxmm_core.errors import SolverError
-from fxmm_core.market.close import Close
-from fxmm_core.market.market import Market
-from fxmm_core.policy.value import QuadraticValue
-from fxmm_core.solvers.riccati import Equations, Modes, symmetric
+from fxmm_core.dealer.market.close import Close
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.policy.value import QuadraticValue
+from fxmm_core.dealer.solvers.riccati import Equations, Modes, symmetric
+from fxmm_core.support.errors import SolverError
 
 
 def at_horizon(market: Market, days: float) -> QuadraticValue:

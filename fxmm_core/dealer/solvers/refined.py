@@ -13,18 +13,18 @@ from typing import NamedTuple
 import numpy as np
 
 from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY, Floats
-from fxmm_core.errors import SolverError
-from fxmm_core.market.market import Market
-from fxmm_core.policy.policy import Policy
-from fxmm_core.policy.value import CurvedValue, Value, jumps
-from fxmm_core.simulation.outcome import FEWEST_BATCHES, Outcome
-from fxmm_core.simulation.run import Run
-from fxmm_core.simulation.tape import Tape
-from fxmm_core.simulation.work import seconds_within, work_per_second
-from fxmm_core.solvers.basis import Basis
-from fxmm_core.solvers.dynamics import centred, dynamics_of
-from fxmm_core.solvers.riccati import Equations
-from fxmm_core.solvers.sampling import Sample, after_trades, visited
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.policy.value import CurvedValue, Value, jumps
+from fxmm_core.dealer.simulation.outcome import FEWEST_BATCHES, Outcome
+from fxmm_core.dealer.simulation.run import Run
+from fxmm_core.dealer.simulation.tape import Tape
+from fxmm_core.dealer.simulation.work import seconds_within, work_per_second
+from fxmm_core.dealer.solvers.basis import Basis
+from fxmm_core.dealer.solvers.dynamics import centred, dynamics_of
+from fxmm_core.dealer.solvers.riccati import Equations
+from fxmm_core.dealer.solvers.sampling import Sample, after_trades, visited
+from fxmm_core.support.errors import SolverError
 
 _SEED = 2**65  # apart from the tapes that users choose
 _MOST_ROUNDS, _SETTLED, _FINALISTS = 12, 1e-3, 4

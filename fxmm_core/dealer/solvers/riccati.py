@@ -12,10 +12,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fxmm_core.conventions.units import BPS, Floats
-from fxmm_core.errors import InputError, SolverError, listed
-from fxmm_core.market.market import ASK, BID, Market
-from fxmm_core.policy.clients import hamiltonian_slopes
-from fxmm_core.policy.value import QuadraticValue, Value, curvature_along
+from fxmm_core.dealer.market.market import ASK, BID, Market
+from fxmm_core.dealer.policy.clients import hamiltonian_slopes
+from fxmm_core.dealer.policy.value import QuadraticValue, Value, curvature_along
+from fxmm_core.support.errors import InputError, SolverError, listed
 
 _NEGLIGIBLE = 1e-13  # of the largest eigenvalue
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fxmm_core.conventions.units import SECONDS_PER_DAY, TICK_SECONDS, Floats
-from fxmm_core.market.market import Market
-from fxmm_core.policy.policy import Policy
-from fxmm_core.policy.value import jumps
-from fxmm_core.simulation.run import Run
-from fxmm_core.simulation.work import seconds_within, work_per_second
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.policy.value import jumps
+from fxmm_core.dealer.simulation.run import Run
+from fxmm_core.dealer.simulation.work import seconds_within, work_per_second
 
 _FEWEST, _PER_TERM = 1500, 6
 _REQUESTS_EACH, _MOST_WORK, _MOST_DAYS = 40, 3e8, 300

@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fxmm_core.analysis.curves import Line, inventory_scale
 from fxmm_core.conventions.rounding import round_up
 from fxmm_core.conventions.units import MINUTES_PER_DAY
-from fxmm_core.crew import Crew, Progress
-from fxmm_core.errors import InputError, SolverError
-from fxmm_core.lab import runs
-from fxmm_core.lab.report import Report
-from fxmm_core.lab.runs import Case
-from fxmm_core.market.market import ASK, BID, Market
-from fxmm_core.policy.policy import Policy
-from fxmm_core.ranges import checked_seed
-from fxmm_core.solvers import MOST_EXACT_CURRENCIES, solve, solving_work
-from fxmm_core.solvers.exact import on_grid
+from fxmm_core.dealer.analysis.curves import Line, inventory_scale
+from fxmm_core.dealer.market.market import ASK, BID, Market
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.solvers import MOST_EXACT_CURRENCIES, solve, solving_work
+from fxmm_core.dealer.solvers.exact import on_grid
+from fxmm_core.dealer.studies import runs
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.dealer.studies.runs import Case
+from fxmm_core.support.errors import InputError, SolverError
+from fxmm_core.support.ranges import checked_seed
+from fxmm_core.support.workers import Crew, Progress
 
 _SIMULATED = ["expected_pnl", "expected_pnl_margin", "risk", "risk_margin", "var"]
 

@@ -7,18 +7,18 @@ from functools import partial
 
 import pandas as pd
 
-from fxmm_core.crew import Crew, Progress
-from fxmm_core.lab import runs, tuning
-from fxmm_core.lab.report import Report
-from fxmm_core.lab.runs import Case
-from fxmm_core.market.edit import edit_market
-from fxmm_core.market.market import Market
-from fxmm_core.policy.policy import Policy
-from fxmm_core.ranges import checked_seed
-from fxmm_core.simulation.outcome import WITH_MARGIN, Outcome
-from fxmm_core.simulation.work import require_within_limit
-from fxmm_core.solvers import require_method, solve, solving_work
-from fxmm_core.solvers.baselines import NAMES, Baseline, Baselines, settings
+from fxmm_core.dealer.market.edit import edit_market
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.simulation.outcome import WITH_MARGIN, Outcome
+from fxmm_core.dealer.simulation.work import require_within_limit
+from fxmm_core.dealer.solvers import require_method, solve, solving_work
+from fxmm_core.dealer.solvers.baselines import NAMES, Baseline, Baselines, settings
+from fxmm_core.dealer.studies import runs, tuning
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.dealer.studies.runs import Case
+from fxmm_core.support.ranges import checked_seed
+from fxmm_core.support.workers import Crew, Progress
 
 OPTIMAL, ALL_RULES = "optimal", "all"
 _LEAST_LEAD = 0.01  # of the objective; a smaller one can show as a tie

@@ -9,18 +9,18 @@ import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import ndtri
 
-from fxmm_core.crew import Crew, Progress
-from fxmm_core.errors import InputError
-from fxmm_core.lab import runs
-from fxmm_core.lab.report import Report
-from fxmm_core.lab.runs import Case
-from fxmm_core.market import limits
-from fxmm_core.market.market import Market
-from fxmm_core.policy.policy import Policy
-from fxmm_core.ranges import checked_seed
-from fxmm_core.simulation.outcome import Outcome
-from fxmm_core.simulation.work import require_within_limit
-from fxmm_core.solvers import require_method, solve, solving_work
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.simulation.outcome import Outcome
+from fxmm_core.dealer.simulation.work import require_within_limit
+from fxmm_core.dealer.solvers import require_method, solve, solving_work
+from fxmm_core.dealer.studies import runs
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.dealer.studies.runs import Case
+from fxmm_core.support.errors import InputError
+from fxmm_core.support.ranges import checked_seed
+from fxmm_core.support.workers import Crew, Progress
 
 USUAL_GAMMAS = (5, 7, 10, 15, 20, 30, 50, 70, 100, 200, 500, 1000)
 MOST_GAMMAS = 200

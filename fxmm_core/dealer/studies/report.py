@@ -8,10 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from fxmm_core.files import write_text
-from fxmm_core.market.market import Market
-from fxmm_core.market.write import market_to_toml
-from fxmm_core.records import plain_tables
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.write import market_to_toml
+from fxmm_core.support.files import write_text
+from fxmm_core.support.records import plain_tables
 from fxmm_core.version import __version__
 
 FORMAT = 1  # of a saved file

@@ -7,21 +7,21 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
-from fxmm_core.crew import Progress
-from fxmm_core.errors import InputError, shown, suggestion
-from fxmm_core.lab.accuracy import accuracy
-from fxmm_core.lab.compare import compare
-from fxmm_core.lab.frontier import frontier, gamma_for_limit
-from fxmm_core.lab.report import FORMAT, Report
-from fxmm_core.lab.simulate import simulation
-from fxmm_core.lab.stress import stress
-from fxmm_core.lab.sweep import sweep
-from fxmm_core.lab.ticket import ticket
-from fxmm_core.lab.what_if import what_if
-from fxmm_core.market.market import Market
-from fxmm_core.market.read import parse_market
-from fxmm_core.policy.policy import Policy
-from fxmm_core.solvers import solve
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.read import parse_market
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.solvers import solve
+from fxmm_core.dealer.studies.accuracy import accuracy
+from fxmm_core.dealer.studies.compare import compare
+from fxmm_core.dealer.studies.frontier import frontier, gamma_for_limit
+from fxmm_core.dealer.studies.report import FORMAT, Report
+from fxmm_core.dealer.studies.simulate import simulation
+from fxmm_core.dealer.studies.stress import stress
+from fxmm_core.dealer.studies.sweep import sweep
+from fxmm_core.dealer.studies.ticket import ticket
+from fxmm_core.dealer.studies.what_if import what_if
+from fxmm_core.support.errors import InputError, shown, suggestion
+from fxmm_core.support.workers import Progress
 
 MOST_SAVED_BYTES = 200_000_000
 

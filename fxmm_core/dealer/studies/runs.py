@@ -4,16 +4,21 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from fxmm_core.conventions.units import SECONDS_PER_DAY
-from fxmm_core.crew import Crew
-from fxmm_core.errors import InputError
-from fxmm_core.market import limits
-from fxmm_core.market.market import Market
-from fxmm_core.policy.policy import Policy
-from fxmm_core.simulation.outcome import FEWEST_BATCHES, WITH_MARGIN, Outcome
-from fxmm_core.simulation.run import Run
-from fxmm_core.simulation.tape import Tape
-from fxmm_core.simulation.work import MAX_WORK, LengthError, require_within_limit, work_per_second
-from fxmm_core.solvers import improve, require_method, solving_work
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.simulation.outcome import FEWEST_BATCHES, WITH_MARGIN, Outcome
+from fxmm_core.dealer.simulation.run import Run
+from fxmm_core.dealer.simulation.tape import Tape
+from fxmm_core.dealer.simulation.work import (
+    MAX_WORK,
+    LengthError,
+    require_within_limit,
+    work_per_second,
+)
+from fxmm_core.dealer.solvers import improve, require_method, solving_work
+from fxmm_core.support.errors import InputError
+from fxmm_core.support.workers import Crew
 
 VAR_CONFIDENCE = 0.99
 METRICS = [

@@ -4,22 +4,22 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from typing import cast
 
-from fxmm_core.analysis.autocorrelation import RISK, Autocorrelation, decay_seconds
-from fxmm_core.analysis.breakdown import currency_table, flow_tables
-from fxmm_core.analysis.daily import FEWEST_DAYS, DailyPnl, tail
-from fxmm_core.analysis.sample_day import SampleDay, sample_quotes, sample_run
 from fxmm_core.conventions.units import SECONDS_PER_DAY, TICKS_PER_DAY
-from fxmm_core.crew import Crew, Progress
-from fxmm_core.lab.report import Report
-from fxmm_core.lab.runs import Case, usual_seconds
-from fxmm_core.market import limits
-from fxmm_core.market.market import Market, require_market
-from fxmm_core.policy.policy import Policy, require_policy
-from fxmm_core.ranges import checked_seed
-from fxmm_core.simulation.result import SimulationResult, summary
-from fxmm_core.simulation.run import Run
-from fxmm_core.simulation.work import require_within_limit
-from fxmm_core.solvers.riccati import relaxation_days
+from fxmm_core.dealer.analysis.autocorrelation import RISK, Autocorrelation, decay_seconds
+from fxmm_core.dealer.analysis.breakdown import currency_table, flow_tables
+from fxmm_core.dealer.analysis.daily import FEWEST_DAYS, DailyPnl, tail
+from fxmm_core.dealer.analysis.sample_day import SampleDay, sample_quotes, sample_run
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.market import Market, require_market
+from fxmm_core.dealer.policy.policy import Policy, require_policy
+from fxmm_core.dealer.simulation.result import SimulationResult, summary
+from fxmm_core.dealer.simulation.run import Run
+from fxmm_core.dealer.simulation.work import require_within_limit
+from fxmm_core.dealer.solvers.riccati import relaxation_days
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.dealer.studies.runs import Case, usual_seconds
+from fxmm_core.support.ranges import checked_seed
+from fxmm_core.support.workers import Crew, Progress
 
 _MOST_SAMPLED_STREAMS = 20
 

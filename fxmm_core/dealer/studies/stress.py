@@ -7,18 +7,18 @@ from typing import Any, cast
 
 import pandas as pd
 
-from fxmm_core.analysis.markouts import Markouts
-from fxmm_core.crew import Crew, Progress
-from fxmm_core.errors import InputError, located, shown
-from fxmm_core.lab import runs
-from fxmm_core.lab.report import Report
-from fxmm_core.lab.runs import Case
-from fxmm_core.market.market import Market
-from fxmm_core.market.parameters import parameter, with_parameters
-from fxmm_core.ranges import checked_seed
-from fxmm_core.simulation.outcome import WITH_MARGIN
-from fxmm_core.simulation.run import Run
-from fxmm_core.solvers import solve
+from fxmm_core.dealer.analysis.markouts import Markouts
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.parameters import parameter, with_parameters
+from fxmm_core.dealer.simulation.outcome import WITH_MARGIN
+from fxmm_core.dealer.simulation.run import Run
+from fxmm_core.dealer.solvers import solve
+from fxmm_core.dealer.studies import runs
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.dealer.studies.runs import Case
+from fxmm_core.support.errors import InputError, located, shown
+from fxmm_core.support.ranges import checked_seed
+from fxmm_core.support.workers import Crew, Progress
 
 Shocks = Mapping[str, Mapping[str, float]]
 

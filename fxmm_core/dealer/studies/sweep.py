@@ -8,15 +8,15 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from fxmm_core.crew import Crew, Progress
-from fxmm_core.errors import FxmmError, InputError, listed, shown
-from fxmm_core.lab import runs
-from fxmm_core.lab.report import Report
-from fxmm_core.lab.runs import Case
-from fxmm_core.market.market import Market, require_market
-from fxmm_core.market.parameters import Family, parameter, with_parameters
-from fxmm_core.ranges import checked_seed
-from fxmm_core.solvers import solve
+from fxmm_core.dealer.market.market import Market, require_market
+from fxmm_core.dealer.market.parameters import Family, parameter, with_parameters
+from fxmm_core.dealer.solvers import solve
+from fxmm_core.dealer.studies import runs
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.dealer.studies.runs import Case
+from fxmm_core.support.errors import FxmmError, InputError, listed, shown
+from fxmm_core.support.ranges import checked_seed
+from fxmm_core.support.workers import Crew, Progress
 
 MOST_CELLS = 900
 _USUAL_STEPS = 7

@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fxmm_core.analysis.curves import Line, inventory_scale
-from fxmm_core.analysis.skew_split import skew_split
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import pip_size
 from fxmm_core.conventions.rounding import round_up
 from fxmm_core.conventions.units import BPS, MINUTES_PER_DAY, MONEY_PER_BPS_M, Floats
-from fxmm_core.errors import InputError, listed, shown
-from fxmm_core.lab.report import Report
-from fxmm_core.market.market import Market
-from fxmm_core.market.positions import Position, read_positions
-from fxmm_core.market.spots import Spots, complete_spots
-from fxmm_core.policy.policy import Policy, by_side, price, quote_labels, require_policy
-from fxmm_core.policy.rules import AT_LIMIT
+from fxmm_core.dealer.analysis.curves import Line, inventory_scale
+from fxmm_core.dealer.analysis.skew_split import skew_split
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.positions import Position, read_positions
+from fxmm_core.dealer.market.spots import Spots, complete_spots
+from fxmm_core.dealer.policy.policy import Policy, by_side, price, quote_labels, require_policy
+from fxmm_core.dealer.policy.rules import AT_LIMIT
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.support.errors import InputError, listed, shown
 
 Positions = str | Mapping[str, float] | None
 ByPair = Mapping[str, float] | None

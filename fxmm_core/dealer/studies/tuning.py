@@ -4,11 +4,11 @@ import numpy as np
 from scipy.optimize import minimize
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.crew import Crew
-from fxmm_core.lab.runs import Case, outcomes
-from fxmm_core.market.market import Market
-from fxmm_core.simulation.tape import Tape
-from fxmm_core.solvers.baselines import Baseline
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.simulation.tape import Tape
+from fxmm_core.dealer.solvers.baselines import Baseline
+from fxmm_core.dealer.studies.runs import Case, outcomes
+from fxmm_core.support.workers import Crew
 
 _OTHER_TAPE = 2**64  # added to the seed, so that no baseline is judged on the tape it was fitted to
 _FIRST_STEP, _REACH = np.log(2.5), np.log(100)

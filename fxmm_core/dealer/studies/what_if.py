@@ -8,20 +8,20 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY, TICK_SECONDS, Floats
-from fxmm_core.crew import Crew, Progress
-from fxmm_core.errors import InputError, listed, located, shown
-from fxmm_core.lab.report import Report
-from fxmm_core.lab.ticket import Book, ByPair, Positions
-from fxmm_core.market import limits
-from fxmm_core.market.market import ASK, BID, SIDE_SIGN, Market
-from fxmm_core.policy import rules
-from fxmm_core.policy.clients import best_markup, fill_probability
-from fxmm_core.policy.policy import Policy, price
-from fxmm_core.policy.value import curvature_along
-from fxmm_core.ranges import checked_seed
-from fxmm_core.simulation.run import Run
-from fxmm_core.simulation.work import require_within_limit
-from fxmm_core.solvers.riccati import relaxation_days
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.market import ASK, BID, SIDE_SIGN, Market
+from fxmm_core.dealer.policy import rules
+from fxmm_core.dealer.policy.clients import best_markup, fill_probability
+from fxmm_core.dealer.policy.policy import Policy, price
+from fxmm_core.dealer.policy.value import curvature_along
+from fxmm_core.dealer.simulation.run import Run
+from fxmm_core.dealer.simulation.work import require_within_limit
+from fxmm_core.dealer.solvers.riccati import relaxation_days
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.dealer.studies.ticket import Book, ByPair, Positions
+from fxmm_core.support.errors import InputError, listed, located, shown
+from fxmm_core.support.ranges import checked_seed
+from fxmm_core.support.workers import Crew, Progress
 
 _SIDES = {"bid": BID, "ask": ASK}
 _MOST_PATHS, _FEWEST_PATHS, _WORK = 400, 30, 4e8

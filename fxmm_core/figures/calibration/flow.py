@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.calibration.result import Calibration
-from fxmm_core.errors import InputError, shown, suggestion
-from fxmm_core.figures import chart
-from fxmm_core.figures.board import MOST_ROWS, Board, Panel, Sheet, Tile, cells
-from fxmm_core.figures.chart import Chart, Style, Theme
-from fxmm_core.figures.text import fixed, literal, percent, plain, rounded, short
-from fxmm_core.policy.clients import fill_probability
+from fxmm_core.dealer.policy.clients import fill_probability
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.board import MOST_ROWS, Board, Panel, Sheet, Tile, cells
+from fxmm_core.figures.common.chart import Chart, Style, Theme
+from fxmm_core.figures.common.text import fixed, literal, percent, plain, rounded, short
+from fxmm_core.support.errors import InputError, shown, suggestion
 
 _SOURCES = {"own": "Its own", "pair": "Its pair", "log": "Other pairs"}
 _MOST_CLIENTS, _LONGEST_NAME = 40, 40

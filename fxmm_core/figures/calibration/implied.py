@@ -2,8 +2,8 @@
 
 from fxmm_core.calibration.implied import Implied
 from fxmm_core.conventions.units import TRADING_DAYS_A_YEAR
-from fxmm_core.figures.board import GAP, Sheet
-from fxmm_core.figures.text import fixed
+from fxmm_core.figures.common.board import GAP, Sheet
+from fxmm_core.figures.common.text import fixed
 
 _MOST_LINES = 8
 _COLUMNS = {"historical": "In the market now", "implied": "Implied", "sent": "Sent"}

@@ -7,10 +7,10 @@ import pandas as pd
 
 from fxmm_core.calibration.changes import Change
 from fxmm_core.calibration.proposal import Proposal
-from fxmm_core.errors import listed
-from fxmm_core.figures.board import GAP, Board, Panel, Sheet
-from fxmm_core.figures.text import fixed, rounded, short
-from fxmm_core.market.document import Document
+from fxmm_core.dealer.market.document import Document
+from fxmm_core.figures.common.board import GAP, Board, Panel, Sheet
+from fxmm_core.figures.common.text import fixed, rounded, short
+from fxmm_core.support.errors import listed
 
 _LABELS = {
     "volatility": "Volatility of {}, bps/√day",

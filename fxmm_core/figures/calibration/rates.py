@@ -6,11 +6,11 @@ import pandas as pd
 from fxmm_core.calibration.result import Calibration
 from fxmm_core.conventions.quoting import market_pair
 from fxmm_core.conventions.units import TRADING_DAYS_A_YEAR
-from fxmm_core.errors import listed
-from fxmm_core.figures import chart
-from fxmm_core.figures.board import MOST_ROWS, Board, Panel, Sheet, Tile, cells
-from fxmm_core.figures.chart import Chart, Style, Theme, Trace
-from fxmm_core.figures.text import fixed, percent, plain
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.board import MOST_ROWS, Board, Panel, Sheet, Tile, cells
+from fxmm_core.figures.common.chart import Chart, Style, Theme, Trace
+from fxmm_core.figures.common.text import fixed, percent, plain
+from fxmm_core.support.errors import listed
 
 _FIRST = ("EUR", "GBP", "JPY", "CHF", "USD", "AUD", "CAD", "NZD", "SEK", "NOK")
 _MOST_LINES, _MOST_CORRELATED, _MOST_JUMPS = 8, 10, 12

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from fxmm_core.figures.chart import Chart
+from fxmm_core.figures.common.chart import Chart
 
 GAP = "–"
 BREACHED = "Breached"  # a page shows such a cell as an alarm

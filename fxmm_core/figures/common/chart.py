@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.figures.text import literal
-from fxmm_core.market.market import Market
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.figures.common.text import literal
 
 Trace = dict[str, Any]
 

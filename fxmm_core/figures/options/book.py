@@ -7,11 +7,11 @@ import pandas as pd
 
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.units import Floats
-from fxmm_core.figures.board import Sheet
-from fxmm_core.figures.greeks import GREEKS
-from fxmm_core.figures.text import fixed, money, rounded
-from fxmm_core.options.book.explain import without_cross_terms
-from fxmm_core.options.book.valuation import SPOT_MOVES, VOL_MOVES
+from fxmm_core.figures.common.board import Sheet
+from fxmm_core.figures.common.text import fixed, money, rounded
+from fxmm_core.options.books.explain import without_cross_terms
+from fxmm_core.options.books.risk import scenario_table
+from fxmm_core.options.books.valuation import SPOT_MOVES, VOL_MOVES
 
 _PART_NAMES = {
     "new_trades": "New trades",
@@ -23,15 +23,6 @@ _PART_NAMES = {
 
 def part_name(part: str, pair: CurrencyPair) -> str:
     return _PART_NAMES.get(part, part.title()).format(**vars(pair))
-
-
-def dealers_risk(greeks: Mapping[str, Floats], spot: float) -> dict[str, Floats]:
-    """In the units of the pricer. Delta and gamma are amounts of the base currency."""
-    scales = {name: GREEKS[name][1] for name in ("vega", "domestic_rho", "foreign_rho")}
-    scaled = {name: greeks[name] * scale for name, scale in scales.items()}
-    scaled["gamma"] = greeks["gamma"] * spot * GREEKS["gamma"][1]
-    names = ("value", "delta", "gamma", "vega", "theta", "domestic_rho", "foreign_rho")
-    return {name: scaled.get(name, greeks[name]) for name in names}
 
 
 def risk_sheet(
@@ -74,11 +65,7 @@ def scenario_sheet(pair: CurrencyPair, grid: Floats) -> Sheet:
         caption += f" The worst is {rounded(grid.min())} {pair.quote}, at spot {spots[column]}"
         caption += f" and vol {vols[row]}." if np.ptp(grid[:, column]) >= 1 else "."
 
-    def table() -> pd.DataFrame:
-        moves = pd.MultiIndex.from_product([VOL_MOVES, SPOT_MOVES], names=["vol_move", "spot_move"])
-        return pd.DataFrame({"pnl": grid.ravel()}, moves).reset_index()
-
-    return Sheet(columns, caption, table, strong_rows=[VOL_MOVES.index(0)])
+    return Sheet(columns, caption, lambda: scenario_table(grid), strong_rows=[VOL_MOVES.index(0)])
 
 
 def explain_sheet(

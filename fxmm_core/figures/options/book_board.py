@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fxmm_core.books.revaluation import Revaluation
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.units import Floats
-from fxmm_core.figures import chart
-from fxmm_core.figures.board import Board, Panel, Sheet, Tile
-from fxmm_core.figures.book import explain_sheet, part_name, risk_sheet, scenario_sheet
-from fxmm_core.figures.book_records import parts_of, risk_of, trade_table
-from fxmm_core.figures.chart import Chart, Theme
-from fxmm_core.figures.dates import day_text
-from fxmm_core.figures.text import fixed, money
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.board import Board, Panel, Sheet, Tile
+from fxmm_core.figures.common.chart import Chart, Theme
+from fxmm_core.figures.common.text import fixed, money
+from fxmm_core.figures.options.book import explain_sheet, part_name, risk_sheet, scenario_sheet
+from fxmm_core.figures.options.dates import day_text
+from fxmm_core.options.books.result import parts_of, risk_of, trade_table
+from fxmm_core.options.books.revaluation import Revaluation
 
 
 def book_board(found: Revaluation, theme: Theme, *, vanna_volga: bool, most_rows: int) -> Board:

@@ -6,8 +6,8 @@ import pandas as pd
 
 from fxmm_core.conventions.dates import Schedule
 from fxmm_core.conventions.tenors import parse_tenor, tenor_word
-from fxmm_core.errors import listed
-from fxmm_core.figures.board import Board, Panel, Sheet
+from fxmm_core.figures.common.board import Board, Panel, Sheet
+from fxmm_core.support.errors import listed
 
 
 def day_text(day: date | str) -> str:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from fxmm_core.options.curves import ForwardCurve, Outright
-from fxmm_core.options.forwards import Valuation
+from fxmm_core.options.curves.curve import ForwardCurve, Outright
+from fxmm_core.options.curves.forwards import Valuation
 
 Record = dict[str, Any]
 

@@ -8,14 +8,14 @@ import pandas as pd
 
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import big_figure, pip_decimals, pip_size
-from fxmm_core.figures.board import GAP, Board, Panel, Sheet, Tile
-from fxmm_core.figures.chart import Chart, Theme, free_axis, layout, line, margins
-from fxmm_core.figures.dates import day_text
-from fxmm_core.figures.forward_records import Record, outright_record
-from fxmm_core.figures.text import fixed
-from fxmm_core.options.curves import ForwardCurve, Outright
-from fxmm_core.options.forwards import Valuation
-from fxmm_core.options.two_way import TwoWay
+from fxmm_core.figures.common.board import GAP, Board, Panel, Sheet, Tile
+from fxmm_core.figures.common.chart import Chart, Theme, free_axis, layout, line, margins
+from fxmm_core.figures.common.text import fixed
+from fxmm_core.figures.options.dates import day_text
+from fxmm_core.figures.options.forward_records import Record, outright_record
+from fxmm_core.options.curves.curve import ForwardCurve, Outright
+from fxmm_core.options.curves.forwards import Valuation
+from fxmm_core.options.curves.two_way import TwoWay
 
 
 def outrights_board(curve: ForwardCurve, chosen: Outright) -> Board:

@@ -5,16 +5,16 @@ from collections.abc import Callable
 import pandas as pd
 
 from fxmm_core.conventions.quoting import pip_size
-from fxmm_core.figures import chart
-from fxmm_core.figures.board import GAP, Board, Panel, Sheet, Tile, cells
-from fxmm_core.figures.chart import Chart, Theme
-from fxmm_core.figures.dates import day_text
-from fxmm_core.figures.greeks import GREEKS
-from fxmm_core.figures.text import fixed, rounded
-from fxmm_core.figures.ticket import price_text
-from fxmm_core.options.contract import VANILLAS
-from fxmm_core.options.premium import usual_style
-from fxmm_core.options.trade import Trade
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.board import GAP, Board, Panel, Sheet, Tile, cells
+from fxmm_core.figures.common.chart import Chart, Theme
+from fxmm_core.figures.common.text import fixed, rounded
+from fxmm_core.figures.options.dates import day_text
+from fxmm_core.figures.studies.ticket import price_text
+from fxmm_core.options.pricing.contract import VANILLAS
+from fxmm_core.options.pricing.greek_units import GREEKS
+from fxmm_core.options.pricing.premium import usual_style
+from fxmm_core.options.trades.trade import Trade
 
 _SIDES = {"flat": "Flat vol", "smile": "Smile"}
 

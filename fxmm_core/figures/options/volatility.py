@@ -7,12 +7,12 @@ import pandas as pd
 from scipy.special import ndtri
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.figures import chart
-from fxmm_core.figures.board import Board, Panel, Tile
-from fxmm_core.figures.chart import Chart, Style, Theme
-from fxmm_core.figures.dates import day_text
-from fxmm_core.figures.text import percent
-from fxmm_core.figures.volatility_tables import level, surface_tables, vol_points
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.board import Board, Panel, Tile
+from fxmm_core.figures.common.chart import Chart, Style, Theme
+from fxmm_core.figures.common.text import percent
+from fxmm_core.figures.options.dates import day_text
+from fxmm_core.figures.options.volatility_tables import level, surface_tables, vol_points
 from fxmm_core.options.smile.arbitrage import STDEVS, Arbitrage, find_arbitrage
 from fxmm_core.options.smile.curve import ATM
 from fxmm_core.options.smile.smile import PILLARS, Smile, lognormal_density

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from fxmm_core.figures.board import GAP, Board, Panel, Sheet, Tile, cells
-from fxmm_core.figures.dates import day_text
-from fxmm_core.figures.text import fixed
+from fxmm_core.figures.common.board import GAP, Board, Panel, Sheet, Tile, cells
+from fxmm_core.figures.common.text import fixed
+from fxmm_core.figures.options.dates import day_text
 from fxmm_core.options.smile.arbitrage import STDEVS
 from fxmm_core.options.smile.repricing import Repriced, reprice
 from fxmm_core.options.smile.smile import PILLARS, Smile

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from fxmm_core.analysis.curves import HedgeProfile
-from fxmm_core.figures import chart
-from fxmm_core.figures.chart import Chart, Style, Theme, Trace
-from fxmm_core.figures.text import rounded
-from fxmm_core.market.market import Market
-from fxmm_core.policy.region import Band
+from fxmm_core.dealer.analysis.curves import HedgeProfile
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.policy.region import Band
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.chart import Chart, Style, Theme, Trace
+from fxmm_core.figures.common.text import rounded
 
 NO_VENUE = "No pair has a hedge venue, so every position is left to client flow."
 NO_SPREAD = "With no hedging spread, almost any position is worth hedging a little."

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.figures import chart
-from fxmm_core.figures.chart import Chart, Theme
-from fxmm_core.figures.text import rounded
-from fxmm_core.market.market import Market
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.chart import Chart, Theme
+from fxmm_core.figures.common.text import rounded
 
 _MOST_NAMED = 3
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from fxmm_core.analysis.occupancy import Occupancy
 from fxmm_core.conventions.rounding import round_up
-from fxmm_core.figures import chart
-from fxmm_core.figures.chart import Chart, Theme, Trace
-from fxmm_core.figures.hedging import band_traces
-from fxmm_core.figures.region import outline, region_ghost
-from fxmm_core.figures.text import rounded
-from fxmm_core.policy.region import Band, Polygon
+from fxmm_core.dealer.analysis.occupancy import Occupancy
+from fxmm_core.dealer.policy.region import Band, Polygon
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.chart import Chart, Theme, Trace
+from fxmm_core.figures.common.text import rounded
+from fxmm_core.figures.policy.hedging import band_traces
+from fxmm_core.figures.policy.region import outline, region_ghost
 
 _RISK_STEPS = (1, 2, 2.5, 5, 10)
 

@@ -7,12 +7,18 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.figures import chart
-from fxmm_core.figures.chart import Chart, Style, Theme, Trace
-from fxmm_core.figures.hedging import NO_SPREAD, NO_VENUE, band_caption, band_ghost, band_traces
-from fxmm_core.figures.text import plain, rounded
-from fxmm_core.market.market import Market
-from fxmm_core.policy.region import Band, Polygon
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.policy.region import Band, Polygon
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.chart import Chart, Style, Theme, Trace
+from fxmm_core.figures.common.text import plain, rounded
+from fxmm_core.figures.policy.hedging import (
+    NO_SPREAD,
+    NO_VENUE,
+    band_caption,
+    band_ghost,
+    band_traces,
+)
 
 
 @dataclass(frozen=True, eq=False)

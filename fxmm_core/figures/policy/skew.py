@@ -1,11 +1,11 @@
 """Bid and ask against inventory: the paper's Figure 1, drawn as prices around mid."""
 
-from fxmm_core.analysis.curves import SkewCurves
 from fxmm_core.conventions.rounding import round_up
-from fxmm_core.figures import chart
-from fxmm_core.figures.chart import Chart, Style
-from fxmm_core.figures.text import fixed, literal, plain
-from fxmm_core.market.market import ASK, BID
+from fxmm_core.dealer.analysis.curves import SkewCurves
+from fxmm_core.dealer.market.market import ASK, BID
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.chart import Chart, Style
+from fxmm_core.figures.common.text import fixed, literal, plain
 
 _SIDES = ((ASK, "ask", "solid"), (BID, "bid", "dot"))
 

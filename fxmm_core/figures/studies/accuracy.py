@@ -2,13 +2,21 @@
 
 import pandas as pd
 
-from fxmm_core.figures import chart
-from fxmm_core.figures.board import Board, Panel, Sheet, cells
-from fxmm_core.figures.chart import Chart, Theme
-from fxmm_core.figures.metrics import OBJECTIVE, against_limit, intervals, run_length
-from fxmm_core.figures.text import fixed, literal, percent, plain, rounded, short, with_margin
-from fxmm_core.lab.frontier import Limit
-from fxmm_core.lab.report import Report
+from fxmm_core.dealer.studies.frontier import Limit
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.board import Board, Panel, Sheet, cells
+from fxmm_core.figures.common.chart import Chart, Theme
+from fxmm_core.figures.common.text import (
+    fixed,
+    literal,
+    percent,
+    plain,
+    rounded,
+    short,
+    with_margin,
+)
+from fxmm_core.figures.studies.metrics import OBJECTIVE, against_limit, intervals, run_length
 
 METHOD_NAMES = {"riccati": "Riccati", "refined": "Refined", "exact": "Exact"}
 

@@ -6,15 +6,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fxmm_core.figures import chart
-from fxmm_core.figures.board import GAP, Board, Panel, Sheet
-from fxmm_core.figures.chart import Chart, Theme, Trace
-from fxmm_core.figures.metrics import METRICS, OBJECTIVE, intervals, metric_columns, run_length
-from fxmm_core.figures.text import duration, percent, plain, rounded, short, with_margin
-from fxmm_core.lab.compare import ALL_RULES, OPTIMAL
-from fxmm_core.lab.report import Report
-from fxmm_core.market.parameters import RULE_FAMILIES
-from fxmm_core.solvers.baselines import NAMES
+from fxmm_core.dealer.market.parameters import RULE_FAMILIES
+from fxmm_core.dealer.solvers.baselines import NAMES
+from fxmm_core.dealer.studies.compare import ALL_RULES, OPTIMAL
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.board import GAP, Board, Panel, Sheet
+from fxmm_core.figures.common.chart import Chart, Theme, Trace
+from fxmm_core.figures.common.text import duration, percent, plain, rounded, short, with_margin
+from fxmm_core.figures.studies.metrics import (
+    METRICS,
+    OBJECTIVE,
+    intervals,
+    metric_columns,
+    run_length,
+)
 
 _NAMES = {OPTIMAL: "The model"} | NAMES
 _RULES = {key: family.name for key, family in RULE_FAMILIES.items()} | {

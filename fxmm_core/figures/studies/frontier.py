@@ -3,15 +3,21 @@
 import numpy as np
 import pandas as pd
 
-from fxmm_core.figures import chart
-from fxmm_core.figures.board import Board, Panel, Sheet, Tile
-from fxmm_core.figures.chart import Chart, Theme, Trace
-from fxmm_core.figures.comparison import policy_dots
-from fxmm_core.figures.metrics import METRICS, intervals, limit_name, metric_columns, run_length
-from fxmm_core.figures.text import percent, plain, rounded
-from fxmm_core.lab.frontier import Limit
-from fxmm_core.lab.report import Report
-from fxmm_core.market.write import exact_text
+from fxmm_core.dealer.market.write import exact_text
+from fxmm_core.dealer.studies.frontier import Limit
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.board import Board, Panel, Sheet, Tile
+from fxmm_core.figures.common.chart import Chart, Theme, Trace
+from fxmm_core.figures.common.text import percent, plain, rounded
+from fxmm_core.figures.studies.comparison import policy_dots
+from fxmm_core.figures.studies.metrics import (
+    METRICS,
+    intervals,
+    limit_name,
+    metric_columns,
+    run_length,
+)
 
 _MOST_LABELS = 16
 _LABEL_REACH = 0.05  # of the risk axis

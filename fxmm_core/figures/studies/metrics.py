@@ -6,11 +6,11 @@ from typing import Any
 import pandas as pd
 
 from fxmm_core.conventions.units import SECONDS_PER_DAY, Floats
-from fxmm_core.figures import chart
-from fxmm_core.figures.board import BREACHED, cells
-from fxmm_core.figures.text import fixed, plain, rounded, short, with_margin
-from fxmm_core.lab.frontier import Limit
-from fxmm_core.lab.report import Report
+from fxmm_core.dealer.studies.frontier import Limit
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.board import BREACHED, cells
+from fxmm_core.figures.common.text import fixed, plain, rounded, short, with_margin
 
 OBJECTIVE = "The objective is expected P&L less the charge for risk at this γ."
 

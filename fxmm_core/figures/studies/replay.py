@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fxmm_core.figures import chart
-from fxmm_core.figures.board import Board, Panel, Sheet, Tile, cells
-from fxmm_core.figures.chart import Chart, Theme, Trace
-from fxmm_core.figures.metrics import metric_columns
-from fxmm_core.figures.text import percent, rounded, short
-from fxmm_core.lab.compare import OPTIMAL
-from fxmm_core.lab.report import Report
-from fxmm_core.solvers.baselines import NAMES
+from fxmm_core.dealer.solvers.baselines import NAMES
+from fxmm_core.dealer.studies.compare import OPTIMAL
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.board import Board, Panel, Sheet, Tile, cells
+from fxmm_core.figures.common.chart import Chart, Theme, Trace
+from fxmm_core.figures.common.text import percent, rounded, short
+from fxmm_core.figures.studies.metrics import metric_columns
 
 _NAMES = {OPTIMAL: "The model"} | NAMES
 _TOTALS = {

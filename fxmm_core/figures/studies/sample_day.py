@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from fxmm_core.analysis.sample_day import sample_quotes
-from fxmm_core.figures import chart
-from fxmm_core.figures.board import Board, Panel
-from fxmm_core.figures.chart import Chart, Style
-from fxmm_core.figures.text import plain, rounded
-from fxmm_core.lab.report import Report
-from fxmm_core.policy.policy import Policy
+from fxmm_core.dealer.analysis.sample_day import sample_quotes
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.board import Board, Panel
+from fxmm_core.figures.common.chart import Chart, Style
+from fxmm_core.figures.common.text import plain, rounded
 
 _MOST_NAMED = 10
 _MOST_DOTS = 3000

@@ -5,14 +5,14 @@ import math
 import numpy as np
 import pandas as pd
 
-from fxmm_core.analysis.autocorrelation import RISK
-from fxmm_core.analysis.daily import FEWEST_DAYS
-from fxmm_core.figures import chart
-from fxmm_core.figures.board import Board, Panel, Sheet, Tile, cells
-from fxmm_core.figures.chart import Chart, Style
-from fxmm_core.figures.metrics import metric_columns, run_length
-from fxmm_core.figures.text import duration, literal, percent, plain, rounded
-from fxmm_core.lab.report import Report
+from fxmm_core.dealer.analysis.autocorrelation import RISK
+from fxmm_core.dealer.analysis.daily import FEWEST_DAYS
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.board import Board, Panel, Sheet, Tile, cells
+from fxmm_core.figures.common.chart import Chart, Style
+from fxmm_core.figures.common.text import duration, literal, percent, plain, rounded
+from fxmm_core.figures.studies.metrics import metric_columns, run_length
 
 _MOST_CURRENCIES, _MOST_PAIRS, _MOST_TIERS = 10, 12, 6
 

@@ -1,9 +1,13 @@
 """A policy under shocks that it does not know of, and each tier's markouts."""
 
-from fxmm_core.figures import chart
-from fxmm_core.figures.board import GAP, Board, Panel, Sheet, cells
-from fxmm_core.figures.chart import Chart, Style, Theme
-from fxmm_core.figures.metrics import (
+from fxmm_core.dealer.studies.frontier import Limit
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.dealer.studies.stress import UNSTRESSED
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.board import GAP, Board, Panel, Sheet, cells
+from fxmm_core.figures.common.chart import Chart, Style, Theme
+from fxmm_core.figures.common.text import fixed, literal, rounded, with_margin
+from fxmm_core.figures.studies.metrics import (
     METRICS,
     OBJECTIVE,
     against_limit,
@@ -11,10 +15,6 @@ from fxmm_core.figures.metrics import (
     metric_columns,
     run_length,
 )
-from fxmm_core.figures.text import fixed, literal, rounded, with_margin
-from fxmm_core.lab.frontier import Limit
-from fxmm_core.lab.report import Report
-from fxmm_core.lab.stress import UNSTRESSED
 
 _MARKED_AT = 60.0  # seconds
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from fxmm_core.figures import chart
-from fxmm_core.figures.board import Board, Panel, Sheet, cells
-from fxmm_core.figures.chart import Chart, Theme
-from fxmm_core.figures.metrics import METRICS, Metric, intervals, metric_columns, run_length
-from fxmm_core.figures.text import literal, plain
-from fxmm_core.lab.report import Report
-from fxmm_core.market.parameters import Parameter, parameter
+from fxmm_core.dealer.market.parameters import Parameter, parameter
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.board import Board, Panel, Sheet, cells
+from fxmm_core.figures.common.chart import Chart, Theme
+from fxmm_core.figures.common.text import literal, plain
+from fxmm_core.figures.studies.metrics import METRICS, Metric, intervals, metric_columns, run_length
 
 _MOST_LABELLED = 12  # cells along a side
 

@@ -5,15 +5,15 @@ from collections.abc import Callable, Mapping
 
 import pandas as pd
 
-from fxmm_core.analysis.skew_split import CAUSES
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import pip_size
-from fxmm_core.errors import listed
-from fxmm_core.figures.board import GAP, Board, Panel, Sheet, Tile, cells
-from fxmm_core.figures.text import fixed, percent, plain, rounded, short
-from fxmm_core.lab.report import Report
-from fxmm_core.lab.ticket import ADDS, DIRECT, PROXY, hedge_roles
-from fxmm_core.market.spots import CROSSED, GIVEN, ILLUSTRATIVE
+from fxmm_core.dealer.analysis.skew_split import CAUSES
+from fxmm_core.dealer.market.spots import CROSSED, GIVEN, ILLUSTRATIVE
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.dealer.studies.ticket import ADDS, DIRECT, PROXY, hedge_roles
+from fxmm_core.figures.common.board import GAP, Board, Panel, Sheet, Tile, cells
+from fxmm_core.figures.common.text import fixed, percent, plain, rounded, short
+from fxmm_core.support.errors import listed
 
 UNITS = {"bps": "Markups in bps", "price": "Prices", "pips": "Markups in pips"}
 _NO_QUOTE = "off"

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from fxmm_core.figures import chart
-from fxmm_core.figures.board import Board, Panel, Sheet, cells
-from fxmm_core.figures.chart import Chart, Style
-from fxmm_core.figures.text import duration, fixed, percent, plain, rounded
-from fxmm_core.figures.ticket import price_text
-from fxmm_core.lab.report import Report
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.board import Board, Panel, Sheet, cells
+from fxmm_core.figures.common.chart import Chart, Style
+from fxmm_core.figures.common.text import duration, fixed, percent, plain, rounded
+from fxmm_core.figures.studies.ticket import price_text
 
 _MOST_NAMED = 8
 

@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.figures import chart
-from fxmm_core.figures.board import Sheet, Tile
-from fxmm_core.figures.chart import Theme, Trace
-from fxmm_core.figures.text import fixed, money, plain
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.board import Sheet, Tile
+from fxmm_core.figures.common.chart import Theme, Trace
+from fxmm_core.figures.common.text import fixed, money, plain
 
 Debrief = Mapping[str, Any]
 

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.pairs import CurrencyPair
-from fxmm_core.figures.board import Board, Panel, Sheet, cells
-from fxmm_core.figures.book import explain_sheet
-from fxmm_core.figures.chart import Chart, Theme
-from fxmm_core.figures.debrief_parts import Debrief, gap_sheet, players_plot, score_tiles
-from fxmm_core.figures.text import fixed, rounded
+from fxmm_core.figures.common.board import Board, Panel, Sheet, cells
+from fxmm_core.figures.common.chart import Chart, Theme
+from fxmm_core.figures.common.text import fixed, rounded
+from fxmm_core.figures.options.book import explain_sheet
+from fxmm_core.figures.training.debrief_parts import Debrief, gap_sheet, players_plot, score_tiles
 
 _PLAYERS = {"you": "You", "reference": "Reference dealer"}
 _PARTS = {

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from fxmm_core.figures.board import Board, Panel, Sheet, Tile
-from fxmm_core.figures.chart import Chart, Theme
-from fxmm_core.figures.debrief_parts import Debrief, gap_sheet, players_plot, score_tiles
-from fxmm_core.figures.text import fixed, money, rounded
+from fxmm_core.figures.common.board import Board, Panel, Sheet, Tile
+from fxmm_core.figures.common.chart import Chart, Theme
+from fxmm_core.figures.common.text import fixed, money, rounded
+from fxmm_core.figures.training.debrief_parts import Debrief, gap_sheet, players_plot, score_tiles
 
 _PLAYERS = {"you": "You", "model": "The model", "naive": "Naive dealer"}
 _PARTS = {

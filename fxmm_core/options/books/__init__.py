@@ -1,1 +1,1 @@
-"""A book of forwards and European options in one pair: its value, risk and P&L explain."""
+"""A book of forwards and European options: its value, its risk and its P&L explain."""

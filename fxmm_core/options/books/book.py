@@ -5,19 +5,19 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from fxmm_core.books.blotter import read_blotter
-from fxmm_core.books.inverses import as_quoted
-from fxmm_core.books.reading import columns_read
-from fxmm_core.books.revaluation import Revaluation, revalue
-from fxmm_core.books.screening import screened
-from fxmm_core.books.snapshots import Snapshot
-from fxmm_core.books.trades import read_trades
-from fxmm_core.books.values import DATE_ORDERS, NOTIONAL_UNITS, POINTS, SIDES_OF
-from fxmm_core.calibration.inputs import DataFile, File
-from fxmm_core.calibration.reading import DECIMALS
 from fxmm_core.conventions.calendars import known_pair
-from fxmm_core.errors import InputError, listed, located
-from fxmm_core.options.contract import check_choice
+from fxmm_core.options.books.blotter.cells import read_blotter
+from fxmm_core.options.books.blotter.reading import columns_read
+from fxmm_core.options.books.blotter.trades import read_trades
+from fxmm_core.options.books.blotter.values import DATE_ORDERS, NOTIONAL_UNITS, POINTS, SIDES_OF
+from fxmm_core.options.books.inverses import as_quoted
+from fxmm_core.options.books.revaluation import Revaluation, revalue
+from fxmm_core.options.books.screening import screened
+from fxmm_core.options.books.snapshots import Snapshot
+from fxmm_core.options.pricing.contract import check_choice
+from fxmm_core.parsing.sources import DataFile, File
+from fxmm_core.parsing.tables import DECIMALS
+from fxmm_core.support.errors import InputError, listed, located
 
 Source = str | os.PathLike[str] | Snapshot
 

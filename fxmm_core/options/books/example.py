@@ -1,10 +1,5 @@
-"""A synthetic book and two illustrative markets, for a page to open on."""
+"""Two illustrative markets, a day apart, for the Explain page to open on."""
 
-from pathlib import Path
-
-from fxmm_core.calibration import inputs
-
-TRADES = inputs.DataFile.of(Path(inputs.__file__).with_name("samples") / "synthetic-trades.csv")
 BEFORE = """\
 date = 2026-03-02
 rates = {USD=4.0, EUR=2.0, JPY=0.5}

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.options.book.valuation import Holdings, Marks, greeks, values
+from fxmm_core.options.books.valuation import Holdings, Marks, greeks, values
 
 Amount = TypeVar("Amount", float, Floats)
 

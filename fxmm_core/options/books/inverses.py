@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from fxmm_core.books.blotter import Blotter
-from fxmm_core.books.screening import named
-from fxmm_core.books.snapshots import Snapshot
+from fxmm_core.options.books.blotter.cells import Blotter
+from fxmm_core.options.books.screening import named
+from fxmm_core.options.books.snapshots import Snapshot
 
 
 def as_quoted(blotter: Blotter, trades: pd.DataFrame, snapshot: Snapshot) -> pd.DataFrame:

@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from fxmm_core.books.book import Book, Source, revalue_book
-from fxmm_core.books.revaluation import Revaluation
-from fxmm_core.calibration.inputs import File
 from fxmm_core.conventions.units import Floats
-from fxmm_core.figures.book import dealers_risk, scenario_sheet
-from fxmm_core.options.book.explain import without_cross_terms
+from fxmm_core.options.books.book import Book, Source, revalue_book
+from fxmm_core.options.books.explain import without_cross_terms
+from fxmm_core.options.books.revaluation import Revaluation
+from fxmm_core.options.books.risk import dealers_risk, scenario_table
+from fxmm_core.parsing.sources import File
 
 _AMOUNTS = ("opening_value", "closing_value", "settled", "premium", "pnl")
 
@@ -59,7 +59,7 @@ class BookExplain:
             **{name: float(found.trades[name].sum()) for name in _AMOUNTS},
             "explain": {k: float(v.sum()) for k, v in parts_of(found, self.vanna_volga).items()},
             "risk": {name: float(column.sum()) for name, column in risk_of(found).items()},
-            "scenarios": scenario_sheet(pair, found.scenarios).table().to_dict("records"),
+            "scenarios": scenario_table(found.scenarios).to_dict("records"),
         }
 
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from fxmm_core.books.screening import named
-from fxmm_core.books.snapshots import Snapshot
 from fxmm_core.conventions.units import Floats
-from fxmm_core.options.book import valuation
-from fxmm_core.options.book.explain import PARTS, explain_moves
-from fxmm_core.options.book.valuation import SIGNS, Holdings
+from fxmm_core.options.books import valuation
+from fxmm_core.options.books.explain import PARTS, explain_moves
+from fxmm_core.options.books.screening import named
+from fxmm_core.options.books.snapshots import Snapshot
+from fxmm_core.options.books.valuation import SIGNS, Holdings
 from fxmm_core.options.smile.quotes import PairQuotes
 
 _TERMS = ["line", "id", "pair", "kind", "notional", "strike", "expiry", "delivery"]

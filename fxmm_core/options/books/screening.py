@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from fxmm_core.books.blotter import Blotter
-from fxmm_core.books.snapshots import Snapshot
 from fxmm_core.conventions.tenors import MOST_YEARS
-from fxmm_core.errors import InputError, listed
+from fxmm_core.options.books.blotter.cells import Blotter
+from fxmm_core.options.books.snapshots import Snapshot
+from fxmm_core.support.errors import InputError, listed
 
 _MOST_TOLD = 8
 _ODD = 5  # a strike this many times spot, or this fraction of it, is in other units

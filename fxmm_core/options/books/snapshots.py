@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fxmm_core.books.values import Days
 from fxmm_core.conventions.dates import Schedule
 from fxmm_core.conventions.units import Floats
-from fxmm_core.errors import located
-from fxmm_core.options.book.valuation import DAYS_IN_YEAR, Marks
-from fxmm_core.options.curve_quotes import spot_warnings
+from fxmm_core.options.books.blotter.values import Days
+from fxmm_core.options.books.valuation import DAYS_IN_YEAR, Marks
+from fxmm_core.options.curves.quotes import spot_warnings
 from fxmm_core.options.smile.curve import Curve
 from fxmm_core.options.smile.quotes import PairQuotes, parse_market, read_text
 from fxmm_core.options.smile.surface import Surface
+from fxmm_core.support.errors import located
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.options import vanilla
-from fxmm_core.options.conditions import Conditions
+from fxmm_core.options.pricing import vanilla
+from fxmm_core.options.pricing.conditions import Conditions
 
 SIGNS = {"forward": 0, "call": 1, "put": -1}
 DAYS_IN_YEAR = 365

@@ -9,7 +9,7 @@ from fxmm_core.conventions.dates import Schedule
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import pip_size
 from fxmm_core.conventions.tenors import parse_tenor, tenor_word
-from fxmm_core.options.two_way import TwoWay
+from fxmm_core.options.curves.two_way import TwoWay
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import pip_decimals, pip_size
 from fxmm_core.conventions.units import BPS
-from fxmm_core.options.curve_quotes import illustrative_spot
+from fxmm_core.options.curves.quotes import illustrative_spot
 
 PAIR = "EURUSD"
 DEPOSITS = """\

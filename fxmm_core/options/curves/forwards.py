@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from fxmm_core.conventions.amounts import parse_millions
 from fxmm_core.conventions.quoting import pip_size
 from fxmm_core.conventions.units import BPS
-from fxmm_core.options.curves import ForwardCurve, Outright
-from fxmm_core.options.two_way import RATE
-from fxmm_core.ranges import Range
+from fxmm_core.options.curves.curve import ForwardCurve, Outright
+from fxmm_core.options.curves.two_way import RATE
+from fxmm_core.parsing.amounts import parse_millions
+from fxmm_core.support.ranges import Range
 
 AMOUNT = Range(-1e13, 1e13)
 _SIZE = Range(1e-6, 1e7, "M")

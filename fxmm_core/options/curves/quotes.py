@@ -8,11 +8,11 @@ from fxmm_core.conventions.dates import Schedule
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import ILLUSTRATIVE_PER_USD, market_pair, pip_size
 from fxmm_core.conventions.tenors import tenor_word
-from fxmm_core.errors import InputError, located, shown
-from fxmm_core.options.curve_text import Row, read_table
-from fxmm_core.options.curves import ForwardCurve, Pillar
-from fxmm_core.options.two_way import Quoted, TwoWay, exchange_rate, two_way
-from fxmm_core.ranges import Range
+from fxmm_core.options.curves.curve import ForwardCurve, Pillar
+from fxmm_core.options.curves.tenor_table import Row, read_table
+from fxmm_core.options.curves.two_way import Quoted, TwoWay, exchange_rate, two_way
+from fxmm_core.support.errors import InputError, located, shown
+from fxmm_core.support.ranges import Range
 
 _WIDE_SPOT = 0.005
 DEPOSIT = Range(-20, 200, "%")

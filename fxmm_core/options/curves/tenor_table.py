@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
-from fxmm_core.conventions import pasted
 from fxmm_core.conventions.calendars import CURRENCIES
-from fxmm_core.errors import InputError, located, shown
+from fxmm_core.parsing import pasted
+from fxmm_core.support.errors import InputError, located, shown
 
 MOST_ROWS = 100
 _MOST_CHARACTERS = 20_000

@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 
-from fxmm_core.conventions.amounts import tidied
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import market_pair
-from fxmm_core.errors import InputError, located, shown
-from fxmm_core.ranges import Range
+from fxmm_core.parsing.amounts import tidied
+from fxmm_core.support.errors import InputError, located, shown
+from fxmm_core.support.ranges import Range
 
 RATE = Range(1e-6, 1e6)
 _WIDEST = 1.1  # ask over bid; anything wider is a slip of the finger

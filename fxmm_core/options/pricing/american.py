@@ -12,9 +12,9 @@ from scipy.interpolate import CubicSpline
 from scipy.linalg.lapack import dptsv
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.options import vanilla
-from fxmm_core.options.conditions import Conditions, Number
-from fxmm_core.options.vanilla import Flags
+from fxmm_core.options.pricing import vanilla
+from fxmm_core.options.pricing.conditions import Conditions, Number
+from fxmm_core.options.pricing.vanilla import Flags
 
 _REACH = 4.5  # stdevs, each side of spot
 _NODES_PER_STDEV = 54

@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import erfcx
 
-from fxmm_core.options import vanilla
-from fxmm_core.options.conditions import Conditions, Number
-from fxmm_core.options.contract import DIGITALS, Option
+from fxmm_core.options.pricing import vanilla
+from fxmm_core.options.pricing.conditions import Conditions, Number
+from fxmm_core.options.pricing.contract import DIGITALS, Option
 
 _CERTAIN_EXIT = 3.0  # at this stdev, in corridor widths, the chance of staying inside is 1e-19
 _FAR = 1e4  # in log spot, for a level that is absent

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fxmm_core.errors import InputError, shown, suggestion
-from fxmm_core.ranges import Range
+from fxmm_core.support.errors import InputError, shown, suggestion
+from fxmm_core.support.ranges import Range
 
 VANILLAS = ("call", "put")
 DIGITALS = ("digital-call", "digital-put")

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri
 
-from fxmm_core.errors import InputError
-from fxmm_core.options import vanilla
-from fxmm_core.options.conditions import Conditions, Number
-from fxmm_core.options.contract import check_choice
-from fxmm_core.options.vanilla import Flags
+from fxmm_core.options.pricing import vanilla
+from fxmm_core.options.pricing.conditions import Conditions, Number
+from fxmm_core.options.pricing.contract import check_choice
+from fxmm_core.options.pricing.vanilla import Flags
+from fxmm_core.support.errors import InputError
 
 DELTAS = ("spot", "forward", "spot-pa", "forward-pa")  # pa: premium-adjusted
 ATMS = ("spot", "forward", "delta-neutral")

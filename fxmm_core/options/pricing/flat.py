@@ -6,10 +6,10 @@ from warnings import warn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fxmm_core.errors import InputError, shown
-from fxmm_core.options import deltas, implied, pricing, typed
-from fxmm_core.options.conditions import Conditions
-from fxmm_core.options.contract import Option
+from fxmm_core.options.pricing import deltas, implied, prices, typed
+from fxmm_core.options.pricing.conditions import Conditions
+from fxmm_core.options.pricing.contract import Option
+from fxmm_core.support.errors import InputError, shown
 
 
 def price_option(
@@ -33,8 +33,8 @@ def price_option(
     for end in (spots.min(), spots.max()):
         checked = typed.percent_conditions(spot=float(end), vol=vol, **market)
     conditions = Conditions(**vars(checked) | {"spot": spots.astype(float)[()]})
-    found = pricing.greeks(option, conditions)
-    warnings = typed.vol_warnings(vol) + pricing.notes(option, conditions)
+    found = prices.greeks(option, conditions)
+    warnings = typed.vol_warnings(vol) + prices.notes(option, conditions)
     return {
         key: (np.asarray(v) + 0.0) if spots.ndim else float(v) + 0.0 for key, v in found.items()
     } | {"warnings": warnings}

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.errors import InputError, listed
-from fxmm_core.options import pricing, vanilla
-from fxmm_core.options.conditions import Conditions, Number
-from fxmm_core.options.contract import Option
-from fxmm_core.ranges import Range
+from fxmm_core.options.pricing import prices, vanilla
+from fxmm_core.options.pricing.conditions import Conditions, Number
+from fxmm_core.options.pricing.contract import Option
+from fxmm_core.support.errors import InputError, listed
+from fxmm_core.support.ranges import Range
 
 PREMIUM = Range(0, 1e12)
 _MOST_VOL = 5.0
@@ -37,14 +37,14 @@ def implied_vols(option: Option, premium: float, conditions: Conditions) -> list
         return [float(vanilla.implied_vol(option.sign, option.strike, premium, conditions))]
 
     def price(vol: Number) -> Number:
-        return pricing.price(option, replace(conditions, vol=vol))
+        return prices.price(option, replace(conditions, vol=vol))
 
     if option.american:  # its price only rises with vol
         vols = np.array([0.0, 0.001, 0.1, 0.4, _MOST_VOL])
     else:
         vols = _with_turns(price, np.append(0.0, np.geomspace(1e-4, _MOST_VOL, 400)))
-    prices = np.asarray(price(vols))
-    misses = prices - premium
+    premiums = np.asarray(price(vols))
+    misses = premiums - premium
     if np.count_nonzero(np.abs(misses) <= 1e-13 * premium) > 1:
         raise InputError(
             f"premium: {premium:.8g} has no single implied vol, because this {option.name} has "
@@ -59,16 +59,17 @@ def implied_vols(option: Option, premium: float, conditions: Conditions) -> list
     if not roots:
         raise InputError(
             f"premium: {premium:.8g} has no implied vol up to {_MOST_VOL:.0%}. Give one from "
-            f"{prices.min():.8g} to {prices.max():.8g}, the prices that this {option.name} takes."
+            f"{premiums.min():.8g} to {premiums.max():.8g}, the prices that this "
+            f"{option.name} takes."
         )
     return sorted(roots)
 
 
 def _with_turns(price: Callable[[Number], Number], vols: Floats) -> Floats:
     """Adds the peaks and troughs, since two roots may lie close on either side of one."""
-    prices = np.asarray(price(vols))
-    moves = np.diff(prices)
-    sides = np.sign(moves) * (np.abs(moves) > 1e-12 * prices.max())
+    premiums = np.asarray(price(vols))
+    moves = np.diff(premiums)
+    sides = np.sign(moves) * (np.abs(moves) > 1e-12 * premiums.max())
 
     def turn(i: int) -> float:
         return minimize_scalar(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import pip_size
-from fxmm_core.options.contract import VANILLAS, Option
+from fxmm_core.options.pricing.contract import VANILLAS, Option
 
 _IN_PIPS = ("EURUSD", "EURCAD", "EURGBP", "GBPUSD", "AUDUSD", "NZDUSD")
 

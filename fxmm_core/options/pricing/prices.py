@@ -5,11 +5,11 @@ from dataclasses import astuple, replace
 import numpy as np
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.options import american, barriers, vanilla
-from fxmm_core.options.barriers import survival
-from fxmm_core.options.conditions import Conditions, Number
-from fxmm_core.options.contract import VANILLAS, Option
-from fxmm_core.options.vanilla import Greeks
+from fxmm_core.options.pricing import american, barriers, vanilla
+from fxmm_core.options.pricing.barriers import survival
+from fxmm_core.options.pricing.conditions import Conditions, Number
+from fxmm_core.options.pricing.contract import VANILLAS, Option
+from fxmm_core.options.pricing.vanilla import Greeks
 
 __all__ = ["greeks", "notes", "payoff", "price", "survival"]
 

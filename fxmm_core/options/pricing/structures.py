@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import brentq
 
-from fxmm_core.errors import InputError, SolverError
-from fxmm_core.options import deltas, pricing, vanilla
-from fxmm_core.options.conditions import Conditions, Number
-from fxmm_core.options.contract import LEVEL, Option
-from fxmm_core.ranges import Range
+from fxmm_core.options.pricing import deltas, prices, vanilla
+from fxmm_core.options.pricing.conditions import Conditions, Number
+from fxmm_core.options.pricing.contract import LEVEL, Option
+from fxmm_core.support.errors import InputError, SolverError
+from fxmm_core.support.ranges import Range
 
 VolAt = Callable[[float], Number] | None
 
@@ -36,7 +36,7 @@ def greeks(legs: Sequence[Leg], conditions: Conditions, vol_at: VolAt = None) ->
     """Each strike keeps its vol as spot moves."""
     total: vanilla.Greeks = {}
     for leg in legs:
-        found = pricing.greeks(leg.option, _at(leg.option.strike, conditions, vol_at))
+        found = prices.greeks(leg.option, _at(leg.option.strike, conditions, vol_at))
         total = {key: total.get(key, 0.0) + leg.quantity * found[key] for key in found}
     return total
 

@@ -2,10 +2,10 @@
 
 import math
 
-from fxmm_core.errors import InputError
-from fxmm_core.options.conditions import Conditions
-from fxmm_core.options.contract import LEVEL
-from fxmm_core.ranges import Range
+from fxmm_core.options.pricing.conditions import Conditions
+from fxmm_core.options.pricing.contract import LEVEL
+from fxmm_core.support.errors import InputError
+from fxmm_core.support.ranges import Range
 
 YEARS = Range(0, 50, "years")
 VOL = Range(0, 500, "percent")

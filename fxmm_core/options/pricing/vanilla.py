@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr
 
-from fxmm_core.errors import InputError
-from fxmm_core.options.conditions import Conditions, Number
+from fxmm_core.options.pricing.conditions import Conditions, Number
+from fxmm_core.support.errors import InputError
 
 Greeks = dict[str, Number]
 Flags = NDArray[np.bool_]

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.errors import InputError
-from fxmm_core.options import deltas, vanilla
-from fxmm_core.options.conditions import Conditions
+from fxmm_core.options.pricing import deltas, vanilla
+from fxmm_core.options.pricing.conditions import Conditions
 from fxmm_core.options.smile.curve import Curve
 from fxmm_core.options.smile.quoting import Quoting
 from fxmm_core.options.smile.tenor_quote import TenorQuote
+from fxmm_core.support.errors import InputError
 
 DELTAS = np.array([0.25, 0.10])
 _BUMP = 1e-6  # of the ATM vol

@@ -11,12 +11,12 @@ from typing import Any
 from fxmm_core.conventions.calendars import Holidays, known_pair
 from fxmm_core.conventions.pairs import CurrencyPair, parse_currency
 from fxmm_core.conventions.tenors import parse_date
-from fxmm_core.errors import InputError, listed, located, shown, suggestion
 from fxmm_core.options.smile.quoting import CHOICES, Quoting
 from fxmm_core.options.smile.table import read_table
 from fxmm_core.options.smile.tenor_quote import TenorQuote, check_count, tenor_quote
-from fxmm_core.ranges import Range
-from fxmm_core.toml_text import decode_text, parse_toml
+from fxmm_core.parsing.toml_text import decode_text, parse_toml
+from fxmm_core.support.errors import InputError, listed, located, shown, suggestion
+from fxmm_core.support.ranges import Range
 
 SPOT = Range(1e-6, 1e6)
 RATE = Range(-20, 100, "%")

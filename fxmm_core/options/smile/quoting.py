@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from fxmm_core.conventions.pairs import CurrencyPair
-from fxmm_core.options.contract import check_choice
-from fxmm_core.options.deltas import DELTAS
+from fxmm_core.options.pricing.contract import check_choice
+from fxmm_core.options.pricing.deltas import DELTAS
 
 CHOICES = {
     "delta": DELTAS,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.options import deltas, vanilla
+from fxmm_core.options.pricing import deltas, vanilla
 from fxmm_core.options.smile.fit import DELTAS, by_strangle, strangle_legs
 from fxmm_core.options.smile.smile import Smile
 from fxmm_core.options.smile.surface import Surface

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fxmm_core.options import pricing, vanilla
-from fxmm_core.options.contract import Option
+from fxmm_core.options.pricing import prices, vanilla
+from fxmm_core.options.pricing.contract import Option
 from fxmm_core.options.smile.curve import Curve
 from fxmm_core.options.smile.smile import Smile
 from fxmm_core.options.smile.vanna_volga import smile_value
@@ -17,7 +17,7 @@ _RATE_BUMP = 1e-4
 
 def smile_greeks(option: Option, smile: Smile) -> vanilla.Greeks:
     if option.strike and (option.is_vanilla or option.american):
-        return pricing.greeks(option, smile.conditions_at(option.strike))
+        return prices.greeks(option, smile.conditions_at(option.strike))
     market = smile.conditions
     spot, vol, years = float(market.spot), _SHARE * float(market.vol), _SHARE * float(market.years)
     to_barrier = min((abs(level - spot) for level in option.levels if level), default=math.inf)

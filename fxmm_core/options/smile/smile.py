@@ -8,10 +8,10 @@ from scipy.special import ndtr
 
 from fxmm_core.conventions.dates import TradeDates
 from fxmm_core.conventions.units import Floats
-from fxmm_core.errors import InputError, shown
-from fxmm_core.options import vanilla
-from fxmm_core.options.conditions import Conditions, Number
+from fxmm_core.options.pricing import vanilla
+from fxmm_core.options.pricing.conditions import Conditions, Number
 from fxmm_core.options.smile.curve import ATM, STEP, Curve
+from fxmm_core.support.errors import InputError, shown
 
 PILLARS = ("10Δ put", "25Δ put", "ATM", "25Δ call", "10Δ call")
 

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 
 from fxmm_core.conventions.dates import Schedule, TradeDates
-from fxmm_core.errors import InputError, located
-from fxmm_core.options.conditions import Conditions
+from fxmm_core.options.pricing.conditions import Conditions
 from fxmm_core.options.smile.arbitrage import Arbitrage, find_arbitrage
 from fxmm_core.options.smile.curve import ATM, Curve
 from fxmm_core.options.smile.fit import fit_curves
 from fxmm_core.options.smile.quotes import PairQuotes, parse_quotes, read_text
 from fxmm_core.options.smile.smile import Smile
 from fxmm_core.options.smile.tenor_quote import TenorQuote, doubts
+from fxmm_core.support.errors import InputError, located
 
 _YEAR = 365
 _MOST_STDEV = 3.0

@@ -2,9 +2,9 @@
 
 import re
 
-from fxmm_core.conventions import pasted
-from fxmm_core.errors import InputError, located, shown
 from fxmm_core.options.smile.tenor_quote import FIELDS, TenorQuote, tenor_name, tenor_quote
+from fxmm_core.parsing import pasted
+from fxmm_core.support.errors import InputError, located, shown
 
 _COLUMNS = ["tenor", *FIELDS]
 _LAYOUT = "tenor, ATM, RR25, BF25 and optionally RR10 and BF10"

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from fxmm_core.errors import InputError, located, shown, suggestion
-from fxmm_core.ranges import Range
+from fxmm_core.support.errors import InputError, located, shown, suggestion
+from fxmm_core.support.ranges import Range
 
 FIELDS = {
     "atm": Range(0.001, 200, "%"),

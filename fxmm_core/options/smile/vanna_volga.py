@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.options import pricing, vanilla
-from fxmm_core.options.contract import TOUCHES, VANILLAS, Option
+from fxmm_core.options.pricing import prices, vanilla
+from fxmm_core.options.pricing.contract import TOUCHES, VANILLAS, Option
 from fxmm_core.options.smile.smile import PILLARS, Smile
 
 _RISKS = ("vega", "vanna", "volga")
@@ -49,7 +49,7 @@ def smile_price(option: Option, smile: Smile) -> SmilePrice:
 
 def smile_value(option: Option, smile: Smile) -> float:
     if option.american or option.is_vanilla:
-        return float(pricing.price(option, smile.conditions_at(option.strike or smile.forward)))
+        return float(prices.price(option, smile.conditions_at(option.strike or smile.forward)))
     whole = _european(option, smile)
     if option.levels == (None, None):
         return whole
@@ -72,7 +72,7 @@ def _knock_out(option: Option, smile: Smile) -> float:
         for kind, level in zip(("digital-put", "digital-call"), option.levels, strict=True):
             if level:
                 cost -= 2 * _beyond_pillars(Option(kind, level, pays=option.pays), smile)
-    price = _flat(option, smile) + float(pricing.survival(option, smile.conditions)) * cost
+    price = _flat(option, smile) + float(prices.survival(option, smile.conditions)) * cost
     # It cannot be worth more than if its barriers were watched at expiry alone.
     ceiling = min(_european(option, smile, *option.levels), _european(option, smile))
     return min(max(price, 0.0), ceiling)
@@ -134,7 +134,7 @@ def _paid_above(level: float, smile: Smile) -> Floats:
 def _hedge(option: Option, smile: Smile) -> Hedge:
     strikes, vols = smile.strikes[1:4], smile.curve.vols[1:4]
     pillars = vanilla.greeks(_SIGNS, strikes, smile.conditions)
-    own = pricing.greeks(option, smile.conditions)
+    own = prices.greeks(option, smile.conditions)
     amounts = np.linalg.solve(
         np.array([pillars[risk] for risk in _RISKS]), np.array([own[risk] for risk in _RISKS])
     )
@@ -143,4 +143,4 @@ def _hedge(option: Option, smile: Smile) -> Hedge:
 
 
 def _flat(option: Option, smile: Smile) -> float:
-    return float(pricing.price(option, smile.conditions))
+    return float(prices.price(option, smile.conditions))

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from fxmm_core.conventions.amounts import MILLIONS_IN
-from fxmm_core.errors import InputError, located, shown, suggestion
-from fxmm_core.options.contract import BARRIER_TYPES, KINDS, LEVEL, REBATE, TOUCHES
-from fxmm_core.options.forwards import parse_size
-from fxmm_core.options.typed import NOTIONAL
+from fxmm_core.options.curves.forwards import parse_size
+from fxmm_core.options.pricing.contract import BARRIER_TYPES, KINDS, LEVEL, REBATE, TOUCHES
+from fxmm_core.options.pricing.typed import NOTIONAL
+from fxmm_core.parsing.amounts import MILLIONS_IN
+from fxmm_core.support.errors import InputError, located, shown, suggestion
 
 STRUCTURES = ("straddle", "strangle", "risk-reversal", "butterfly")
 MOST_LEGS = 20

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from fxmm_core.conventions.pairs import CurrencyPair
-from fxmm_core.errors import InputError, located, shown
-from fxmm_core.options import structures
-from fxmm_core.options.contract import DIGITALS, LEVEL, TOUCHES, Option
-from fxmm_core.options.legs import STRUCTURES, Terms
+from fxmm_core.options.pricing import structures
+from fxmm_core.options.pricing.contract import DIGITALS, LEVEL, TOUCHES, Option
+from fxmm_core.options.pricing.structures import Leg
 from fxmm_core.options.smile.smile import Smile
 from fxmm_core.options.smile.surface import Surface
 from fxmm_core.options.smile.vanna_volga import smile_value
-from fxmm_core.options.structures import Leg
-from fxmm_core.ranges import Range
+from fxmm_core.options.trades.legs import STRUCTURES, Terms
+from fxmm_core.support.errors import InputError, located, shown
+from fxmm_core.support.ranges import Range
 
 ZERO = "zero"
 _DELTA = Range(1, 99, "delta")

@@ -10,17 +10,17 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.errors import InputError, shown
-from fxmm_core.options import implied, pricing, typed, vanilla
-from fxmm_core.options.conditions import Conditions
-from fxmm_core.options.contract import VANILLAS, Option
-from fxmm_core.options.curve_quotes import spot_warnings
-from fxmm_core.options.legs import Terms, parse_legs
-from fxmm_core.options.premium import Premium, usual_style
+from fxmm_core.options.curves.quotes import spot_warnings
+from fxmm_core.options.pricing import implied, prices, typed, vanilla
+from fxmm_core.options.pricing.conditions import Conditions
+from fxmm_core.options.pricing.contract import VANILLAS, Option
+from fxmm_core.options.pricing.premium import Premium, usual_style
 from fxmm_core.options.smile.risk import smile_greeks
 from fxmm_core.options.smile.surface import Surface
 from fxmm_core.options.smile.vanna_volga import SmilePrice, smile_price
-from fxmm_core.options.strikes import DatedLeg, struck
+from fxmm_core.options.trades.legs import Terms, parse_legs
+from fxmm_core.options.trades.strikes import DatedLeg, struck
+from fxmm_core.support.errors import InputError, shown
 
 _POINTS, _AMERICAN_POINTS = 161, 21
 _ODD = 2  # a level this many times spot, or this fraction of it, is probably mistyped
@@ -42,7 +42,7 @@ class Trade:
             | {"notional": leg.notional}
             | {name: str(getattr(leg.smile.dates, name)) for name in ("expiry", "delivery")}
             | {"flat_vol": 100 * self.flat(leg).vol, "smile_vol": 100 * self._on_smile(leg).vol}
-            | {"flat_price": float(pricing.price(leg.option, self.flat(leg)))}
+            | {"flat_price": float(prices.price(leg.option, self.flat(leg)))}
             | {"smile_price": found.price}
             for leg, found in zip(self.parts, self._smile_prices, strict=True)
         ]
@@ -52,7 +52,7 @@ class Trade:
     def totals(self) -> pd.DataFrame:
         """The premium and the Greeks, flat and on the smile. There each strike keeps its vol."""
         sides = {
-            "flat": [pricing.greeks(leg.option, self.flat(leg)) for leg in self.parts],
+            "flat": [prices.greeks(leg.option, self.flat(leg)) for leg in self.parts],
             "smile": [smile_greeks(leg.option, leg.smile) for leg in self.parts],
         }
         notionals = np.array([leg.notional for leg in self.parts])
@@ -79,7 +79,7 @@ class Trade:
         notes += spot_warnings(self.surface.pair, spot)
         notes += typed.vol_warnings(100 * (self.flat_vol or 0), "Flat vol")
         for leg in self.parts:
-            notes += [*leg.smile.warnings, *pricing.notes(leg.option, leg.smile.conditions)]
+            notes += [*leg.smile.warnings, *prices.notes(leg.option, leg.smile.conditions)]
             notes += [
                 f"{level:g} is far from spot, {spot:g}. For a delta, write such as 25d."
                 for level in _levels(leg.option)
@@ -135,7 +135,7 @@ class Trade:
         spots = self._spots()
         table = sum(
             leg.notional
-            * pd.DataFrame(pricing.greeks(leg.option, replace(self._on_smile(leg), spot=spots)))
+            * pd.DataFrame(prices.greeks(leg.option, replace(self._on_smile(leg), spot=spots)))
             for leg in self.parts
         )
         assert isinstance(table, pd.DataFrame)
@@ -146,7 +146,7 @@ class Trade:
     def _payoff(self, leg: DatedLeg, spots: Floats) -> Any:
         lower, upper = leg.option.levels
         touched = not (lower or 0) < self.surface.spot < (upper or np.inf)
-        return pricing.payoff(leg.option, spots, touched=touched)
+        return prices.payoff(leg.option, spots, touched=touched)
 
     def _spots(self) -> Floats:
         """Around spot, and either side of each strike and barrier."""

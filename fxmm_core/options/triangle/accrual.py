@@ -9,8 +9,6 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.units import BPS, Floats
-from fxmm_core.crew import Crew, Progress
-from fxmm_core.errors import InputError, shown
 from fxmm_core.options.triangle import accrual_terms as terms
 from fxmm_core.options.triangle.accrual_terms import Accrual, Fixing
 from fxmm_core.options.triangle.blocks import Block, blocks, capping_of, paired
@@ -20,8 +18,10 @@ from fxmm_core.options.triangle.fit import MOST_CAPPED, TriangleFit, judged
 from fxmm_core.options.triangle.model import Model, Particles
 from fxmm_core.options.triangle.repricing import Vanillas
 from fxmm_core.options.triangle.tilts import raising_tilts
-from fxmm_core.ranges import Range
-from fxmm_core.records import plain_tables
+from fxmm_core.support.errors import InputError, shown
+from fxmm_core.support.ranges import Range
+from fxmm_core.support.records import plain_tables
+from fxmm_core.support.workers import Crew, Progress
 
 MODELS = ("constant", "reghai", "up", "down")
 BUMP, USUAL_BUMP = Range(0.01, 5, "%"), 0.25

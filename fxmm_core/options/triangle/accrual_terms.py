@@ -7,9 +7,9 @@ import numpy as np
 
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.units import Floats
-from fxmm_core.errors import InputError, located, shown
 from fxmm_core.options.triangle.market import Triangle
-from fxmm_core.ranges import Range
+from fxmm_core.support.errors import InputError, located, shown
+from fxmm_core.support.ranges import Range
 
 COUPON = Range(0.001, 100, "%")
 MONTHS, FIXINGS = Range(1, 12, "months"), Range(1, 24)

@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from fxmm_core.errors import InputError, shown
 from fxmm_core.options.triangle import accrual_terms as terms
 from fxmm_core.options.triangle.accrual import BUMP, USUAL_BUMP
 from fxmm_core.options.triangle.market import Triangle
+from fxmm_core.support.errors import InputError, shown
 
 NUMBERS = {
     "coupon": (terms.COUPON, terms.USUAL_COUPON),

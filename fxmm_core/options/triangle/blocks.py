@@ -8,7 +8,7 @@ import numpy as np
 
 from fxmm_core.conventions.units import Floats
 from fxmm_core.options.triangle.model import Model, Paths, Shocks
-from fxmm_core.ranges import Range
+from fxmm_core.support.ranges import Range
 
 _USUAL_PATHS, _USUAL_VOL = 131_072, 0.12
 PATHS = Range(16_384, 4_194_304, "paths")

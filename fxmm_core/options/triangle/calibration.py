@@ -6,8 +6,6 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from fxmm_core.crew import Crew, Progress
-from fxmm_core.errors import InputError
 from fxmm_core.options.triangle.blocks import PATHS, Payoff, blocks, capping_of, paths_for
 from fxmm_core.options.triangle.days import TriangleDays, require_days
 from fxmm_core.options.triangle.fit import TriangleFit, smiles_table
@@ -15,7 +13,9 @@ from fxmm_core.options.triangle.local_vol import LocalVol, fit_local_vol
 from fxmm_core.options.triangle.market import Triangle, load_triangle
 from fxmm_core.options.triangle.model import Model, Particles
 from fxmm_core.options.triangle.repricing import Forwards, Vanillas
-from fxmm_core.ranges import checked_seed
+from fxmm_core.support.errors import InputError
+from fxmm_core.support.ranges import checked_seed
+from fxmm_core.support.workers import Crew, Progress
 
 Source = Triangle | str | os.PathLike[str]
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from fxmm_core.errors import InputError
 from fxmm_core.options.triangle.fit import TriangleFit
 from fxmm_core.options.triangle.market import Triangle
-from fxmm_core.records import plain_tables
+from fxmm_core.support.errors import InputError
+from fxmm_core.support.records import plain_tables
 
 MOST_DAYS = 300
 _STACKED = ("atm", "slices")

@@ -15,7 +15,7 @@ from fxmm_core.options.triangle.local_vol import POINTS, LocalVol
 from fxmm_core.options.triangle.market import Triangle
 from fxmm_core.options.triangle.model import Model
 from fxmm_core.options.triangle.repricing import Vanillas
-from fxmm_core.records import plain_tables
+from fxmm_core.support.records import plain_tables
 from fxmm_core.version import __version__
 
 TARGET_BPS = 10

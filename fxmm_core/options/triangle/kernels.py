@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from fxmm_core.compiling import compiled, inlined
 from fxmm_core.conventions.units import Floats
+from fxmm_core.support.compiling import compiled, inlined
 
 VOL_REACH, CROSS_REACH, TILT_REACH = 10.0, 4.0, 4.0  # the ends of each kind of table, in z
 SCRATCH = (5, 256)  # small enough for the nearest cache

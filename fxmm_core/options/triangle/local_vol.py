@@ -13,8 +13,8 @@ from scipy.interpolate import CubicSpline
 from scipy.optimize import least_squares
 
 from fxmm_core.conventions.units import BPS, Floats, Ints
-from fxmm_core.options import vanilla
-from fxmm_core.options.conditions import Conditions
+from fxmm_core.options.pricing import vanilla
+from fxmm_core.options.pricing.conditions import Conditions
 from fxmm_core.options.smile.smile import PILLARS, Smile
 from fxmm_core.options.smile.surface import Surface
 from fxmm_core.options.triangle import dupire

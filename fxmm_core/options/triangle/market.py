@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.pairs import CurrencyPair
-from fxmm_core.errors import InputError, listed, located
-from fxmm_core.options.conditions import Number
+from fxmm_core.options.pricing.conditions import Number
 from fxmm_core.options.smile.quotes import PairQuotes, parse_pairs, read_text
 from fxmm_core.options.smile.surface import Surface
 from fxmm_core.options.smile.tenor_quote import doubts
+from fxmm_core.support.errors import InputError, listed, located
 
 _BUNDLED = Path(__file__).with_name("bundled")
 _LONGEST = 10.1  # years

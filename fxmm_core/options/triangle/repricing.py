@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.options import vanilla
-from fxmm_core.options.conditions import Conditions
+from fxmm_core.options.pricing import vanilla
+from fxmm_core.options.pricing.conditions import Conditions
 from fxmm_core.options.triangle.blocks import paired
 from fxmm_core.options.triangle.local_vol import LocalVol, Slice
 from fxmm_core.options.triangle.market import Triangle, correlation_of

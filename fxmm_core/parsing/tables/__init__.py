@@ -13,9 +13,9 @@
 `read` may raise an Ambiguity, for `date_order` (dmy, mdy) or `decimal` (point, comma).
 """
 
-from fxmm_core.calibration.reading.dates import DATE_ORDERS, Times
-from fxmm_core.calibration.reading.numbers import DECIMALS
-from fxmm_core.calibration.reading.rows import Rows
-from fxmm_core.calibration.reading.table import Table, read_table, read_tables
+from fxmm_core.parsing.tables.dates import DATE_ORDERS, Times
+from fxmm_core.parsing.tables.numbers import DECIMALS
+from fxmm_core.parsing.tables.rows import Rows
+from fxmm_core.parsing.tables.table import Table, read_table, read_tables
 
 __all__ = ["DATE_ORDERS", "DECIMALS", "Rows", "Table", "Times", "read_table", "read_tables"]

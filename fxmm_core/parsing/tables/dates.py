@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fxmm_core.calibration.inputs import Ambiguity
-from fxmm_core.calibration.reading.spellings import Span, Spelling, spelling_of
-from fxmm_core.errors import shown
+from fxmm_core.parsing.sources import Ambiguity
+from fxmm_core.parsing.tables.spellings import Span, Spelling, spelling_of
+from fxmm_core.support.errors import shown
 
 Stamps = NDArray[np.datetime64]
 Counts = NDArray[np.int64]

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fxmm_core.calibration.reading.dates import dates_among
-from fxmm_core.calibration.reading.numbers import GAPS, is_number
-from fxmm_core.calibration.reading.spellings import is_clock, shape_of, spelling_of
-from fxmm_core.errors import InputError
+from fxmm_core.parsing.tables.dates import dates_among
+from fxmm_core.parsing.tables.numbers import GAPS, is_number
+from fxmm_core.parsing.tables.spellings import is_clock, shape_of, spelling_of
+from fxmm_core.support.errors import InputError
 
 Row = tuple[str, ...]
 

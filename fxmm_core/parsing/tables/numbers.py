@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from fxmm_core.calibration.inputs import Ambiguity
-from fxmm_core.errors import shown
+from fxmm_core.parsing.sources import Ambiguity
+from fxmm_core.support.errors import shown
 
 DECIMALS = {"point": "1,234 is over a thousand", "comma": "1,234 is a little over one"}
 

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fxmm_core.calibration.reading.dates import Times, dates_among, parse_times
-from fxmm_core.calibration.reading.numbers import GAPS, to_number
 from fxmm_core.conventions.units import Floats, Ints
-from fxmm_core.errors import InputError, shown
+from fxmm_core.parsing.tables.dates import Times, dates_among, parse_times
+from fxmm_core.parsing.tables.numbers import GAPS, to_number
+from fxmm_core.support.errors import InputError, shown
 
 _MARKS = {"point": ".", "comma": ","}
 # Without a thousands mark, pandas 3.1 makes numbers of categories, and merges 007 with 7.

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
-from fxmm_core.calibration.inputs import DataFile
-from fxmm_core.calibration.reading import layout
-from fxmm_core.calibration.reading.dates import DATE_ORDERS, dates_among
-from fxmm_core.calibration.reading.layout import Row, cell_at
-from fxmm_core.calibration.reading.numbers import DECIMALS, decimal_of, is_number
-from fxmm_core.calibration.reading.rows import Body, Rows, read_rows
-from fxmm_core.calibration.reading.unpack import Text, as_csv, unpack
-from fxmm_core.errors import InputError, listed, located, shown
+from fxmm_core.parsing.sources import DataFile
+from fxmm_core.parsing.tables import layout
+from fxmm_core.parsing.tables.dates import DATE_ORDERS, dates_among
+from fxmm_core.parsing.tables.layout import Row, cell_at
+from fxmm_core.parsing.tables.numbers import DECIMALS, decimal_of, is_number
+from fxmm_core.parsing.tables.rows import Body, Rows, read_rows
+from fxmm_core.parsing.tables.unpack import Text, as_csv, unpack
+from fxmm_core.support.errors import InputError, listed, located, shown
 
 _SAMPLE_LINES, _SAMPLE_BYTES, _TAIL_BYTES = 300, 1 << 22, 1 << 15
 _MOST_COLUMNS, _MOST_SECTIONS = 2000, 200

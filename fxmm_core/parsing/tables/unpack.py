@@ -17,9 +17,9 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import Any
 
-from fxmm_core.calibration.inputs import DataFile
-from fxmm_core.calibration.reading import workbook
-from fxmm_core.errors import InputError, located
+from fxmm_core.parsing.sources import DataFile
+from fxmm_core.parsing.tables import workbook
+from fxmm_core.support.errors import InputError, located
 
 _MOST_MEMBERS = 1000
 _BLOCK = 1 << 22

@@ -1,7 +1,7 @@
 """What a replay assumes, in words that travel with its result."""
 
-from fxmm_core.market.market import Market
-from fxmm_core.replay.timeline import WEEKEND_PACE
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.review.replay.timeline import WEEKEND_PACE
 
 _LOGGED_FILLS = (
     "A client who dealt also deals at any better price, and one who did not deals at no worse one. "

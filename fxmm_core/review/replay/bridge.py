@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fxmm_core.conventions.units import BPS, Floats
-from fxmm_core.replay.timeline import Prices, Timeline, Times, price_clock
-from fxmm_core.simulation.tape import tick_root
+from fxmm_core.dealer.simulation.tape import tick_root
+from fxmm_core.review.replay.timeline import Prices, Timeline, Times, price_clock
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,9 +14,9 @@ from fxmm_core.calibration.proposal import propose
 from fxmm_core.calibration.rates import clock
 from fxmm_core.calibration.rates.estimate import estimate
 from fxmm_core.calibration.rates.history import History
-from fxmm_core.errors import InputError, listed
-from fxmm_core.market.market import Market
-from fxmm_core.replay.period import written
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.review.replay.period import written
+from fxmm_core.support.errors import InputError, listed
 
 _INSTANT = np.timedelta64(1, "us")
 

@@ -9,10 +9,10 @@ import pandas as pd
 from fxmm_core.calibration.flow.ladder import nearest_rungs
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.units import Floats, Ints
-from fxmm_core.errors import InputError, listed
-from fxmm_core.market.market import Market
-from fxmm_core.replay.timeline import Timeline, times_of
-from fxmm_core.simulation.tape import Requests, by_channel
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.simulation.tape import Requests, by_channel
+from fxmm_core.review.replay.timeline import Timeline, times_of
+from fxmm_core.support.errors import InputError, listed
 
 _VOLUME_NOTICED = 0.02
 

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fxmm_core.calibration.reading.dates import utc_moment
 from fxmm_core.conventions.units import SECONDS_PER_DAY, TICKS_PER_DAY
-from fxmm_core.errors import InputError, shown
-from fxmm_core.lab import runs
-from fxmm_core.market.market import Market
-from fxmm_core.replay.timeline import DAY, Prices, Times
-from fxmm_core.solvers import solve
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.solvers import solve
+from fxmm_core.dealer.studies import runs
+from fxmm_core.parsing.tables.dates import utc_moment
+from fxmm_core.review.replay.timeline import DAY, Prices, Times
+from fxmm_core.support.errors import InputError, shown
 
 _FEWEST_USUAL_DAYS, _MOST_USUAL_DAYS = 7, 91
 _MOST_DAYS, _MOST_PRICES = 1830, 1.5e7  # a price for each tick and currency is held in memory

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.units import MONEY_PER_BPS_M, TICK_SECONDS, Floats, Ints
-from fxmm_core.replay.logged import Clients
-from fxmm_core.replay.timeline import Timeline
-from fxmm_core.simulation.run import Piece
+from fxmm_core.dealer.simulation.run import Piece
+from fxmm_core.review.replay.logged import Clients
+from fxmm_core.review.replay.timeline import Timeline
 
 MOST_POINTS = 160
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from fxmm_core.calibration.flow.log import Log, read_log
-from fxmm_core.calibration.inputs import DataFile, File
 from fxmm_core.calibration.rates.history import History, read_history
-from fxmm_core.errors import InputError, listed, shown
-from fxmm_core.market.market import Market
-from fxmm_core.replay.timeline import Prices
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.parsing.sources import DataFile, File
+from fxmm_core.review.replay.timeline import Prices
+from fxmm_core.support.errors import InputError, listed, shown
 
 Files = File | Sequence[File]
 

@@ -13,27 +13,27 @@ from fxmm_core.calibration.flow.log import Log
 from fxmm_core.calibration.proposal import flat_book_warnings
 from fxmm_core.calibration.rates.history import History, Moment
 from fxmm_core.conventions.units import SECONDS_PER_DAY
-from fxmm_core.crew import Crew, Progress
-from fxmm_core.errors import InputError, listed, shown
-from fxmm_core.lab import runs, tuning
-from fxmm_core.lab.compare import OPTIMAL, beaten_by, rivals, rivals_work, tuned_policies
-from fxmm_core.lab.report import Report
-from fxmm_core.market.market import Market, require_market
-from fxmm_core.policy.policy import Policy
-from fxmm_core.ranges import checked_seed
-from fxmm_core.replay.assumptions import assumptions
-from fxmm_core.replay.beforehand import Beliefs, calibrated
-from fxmm_core.replay.bridge import Path, bridged
-from fxmm_core.replay.logged import Clients, logged_clients
-from fxmm_core.replay.period import Period, choose_period, moment, written
-from fxmm_core.replay.record import Record
-from fxmm_core.replay.sources import Files, history_of, log_of, prices_of
-from fxmm_core.replay.tape import ReplayRun, ReplayTape, without_forecasts
-from fxmm_core.replay.timeline import Prices, Timeline, times_of
-from fxmm_core.simulation.outcome import Outcome
-from fxmm_core.simulation.work import LengthError, require_within_limit
-from fxmm_core.solvers import require_method, solve, solving_work
-from fxmm_core.solvers.baselines import settings
+from fxmm_core.dealer.market.market import Market, require_market
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.simulation.outcome import Outcome
+from fxmm_core.dealer.simulation.work import LengthError, require_within_limit
+from fxmm_core.dealer.solvers import require_method, solve, solving_work
+from fxmm_core.dealer.solvers.baselines import settings
+from fxmm_core.dealer.studies import runs, tuning
+from fxmm_core.dealer.studies.compare import OPTIMAL, beaten_by, rivals, rivals_work, tuned_policies
+from fxmm_core.dealer.studies.report import Report
+from fxmm_core.review.replay.assumptions import assumptions
+from fxmm_core.review.replay.bridge import Path, bridged
+from fxmm_core.review.replay.in_sample import Beliefs, calibrated
+from fxmm_core.review.replay.logged import Clients, logged_clients
+from fxmm_core.review.replay.period import Period, choose_period, moment, written
+from fxmm_core.review.replay.record import Record
+from fxmm_core.review.replay.sources import Files, history_of, log_of, prices_of
+from fxmm_core.review.replay.tape import ReplayRun, ReplayTape, without_forecasts
+from fxmm_core.review.replay.timeline import Prices, Timeline, times_of
+from fxmm_core.support.errors import InputError, listed, shown
+from fxmm_core.support.ranges import checked_seed
+from fxmm_core.support.workers import Crew, Progress
 
 _DAILY = ("expected_pnl", "risk", "objective", "client_volume", "internalization", "hit_ratio")
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fxmm_core.conventions.units import TICK_SECONDS, TICKS_PER_DAY, Floats
-from fxmm_core.market.market import Market
-from fxmm_core.policy.policy import Policy
-from fxmm_core.replay.timeline import Timeline
-from fxmm_core.simulation.run import Observer, Piece, Run
-from fxmm_core.simulation.tape import Chunk, Requests, Tape
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.simulation.run import Observer, Piece, Run
+from fxmm_core.dealer.simulation.tape import Chunk, Requests, Tape
+from fxmm_core.review.replay.timeline import Timeline
 
 
 def without_forecasts(market: Market) -> Market:

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fxmm_core.figures import chart
-from fxmm_core.figures.board import GAP, Board, Panel, Sheet, Tile
-from fxmm_core.figures.book import dealers_risk, explain_sheet, risk_sheet, scenario_sheet
-from fxmm_core.figures.chart import Chart, Theme
-from fxmm_core.figures.text import fixed, money, percent
-from fxmm_core.options.book.explain import PARTS
-from fxmm_core.options.book.valuation import DAYS_IN_YEAR, scenario_grid
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.board import GAP, Board, Panel, Sheet, Tile
+from fxmm_core.figures.common.chart import Chart, Theme
+from fxmm_core.figures.common.text import fixed, money, percent
+from fxmm_core.figures.options.book import explain_sheet, risk_sheet, scenario_sheet
+from fxmm_core.options.books.explain import PARTS
+from fxmm_core.options.books.risk import dealers_risk
+from fxmm_core.options.books.valuation import DAYS_IN_YEAR, scenario_grid
 from fxmm_core.options.smile.smile import PILLARS
 from fxmm_core.training.derivatives import words
 from fxmm_core.training.derivatives.book import Book

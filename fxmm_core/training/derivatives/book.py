@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.options.book.explain import PARTS, explain_moves
-from fxmm_core.options.book.valuation import DAYS_IN_YEAR, values
+from fxmm_core.options.books.explain import PARTS, explain_moves
+from fxmm_core.options.books.valuation import DAYS_IN_YEAR, values
 from fxmm_core.training.derivatives.actions import Action, Hedge, Quote
 from fxmm_core.training.derivatives.clients import Outcome, Request, outcome_of
 from fxmm_core.training.derivatives.deals import (

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from fxmm_core.conventions.units import BPS
-from fxmm_core.options.book.valuation import DAYS_IN_YEAR
-from fxmm_core.options.conditions import Number
+from fxmm_core.options.books.valuation import DAYS_IN_YEAR
+from fxmm_core.options.pricing.conditions import Number
 from fxmm_core.training.derivatives.market import RATE_VOL, VOL_OF_VOL, Day
 from fxmm_core.training.derivatives.rules import DELTA_LIMIT
 

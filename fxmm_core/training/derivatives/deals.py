@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fxmm_core.conventions.units import BPS, Floats
-from fxmm_core.options.book.valuation import SIGNS, Holdings, Marks, greeks
+from fxmm_core.options.books.valuation import SIGNS, Holdings, Marks, greeks
 from fxmm_core.training.derivatives.actions import Hedge, Quote
 from fxmm_core.training.derivatives.clients import Request
 from fxmm_core.training.derivatives.market import Day

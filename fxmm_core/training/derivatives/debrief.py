@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.figures.text import fixed, money
-from fxmm_core.options.book.explain import PARTS
+from fxmm_core.figures.common.text import fixed, money
+from fxmm_core.options.books.explain import PARTS
 from fxmm_core.training.derivatives import words
 from fxmm_core.training.derivatives.book import Book
 from fxmm_core.training.derivatives.charges import RISK_PRICE, breach_charge, risk, risk_parts

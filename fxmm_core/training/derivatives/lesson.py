@@ -10,10 +10,10 @@ import numpy as np
 from fxmm_core.calibration.rates.history import History
 from fxmm_core.conventions.calendars import known_pair
 from fxmm_core.conventions.pairs import CurrencyPair
-from fxmm_core.errors import InputError, listed
-from fxmm_core.options.book.valuation import DAYS_IN_YEAR
+from fxmm_core.options.books.valuation import DAYS_IN_YEAR
 from fxmm_core.options.smile import example
-from fxmm_core.ranges import Range
+from fxmm_core.support.errors import InputError, listed
+from fxmm_core.support.ranges import Range
 
 DESK = "derivatives"
 VERSION = 1

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from fxmm_core.calibration.rates.history import read_history
-from fxmm_core.errors import InputError, located, shown, suggestion
 from fxmm_core.options.smile.quotes import RATE, SPOT
-from fxmm_core.ranges import Range
+from fxmm_core.support.errors import InputError, located, shown, suggestion
+from fxmm_core.support.ranges import Range
 from fxmm_core.training import lesson_keys
 from fxmm_core.training.derivatives.lesson import (
     HEDGING,

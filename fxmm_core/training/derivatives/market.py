@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from fxmm_core.conventions.units import BPS, Floats
-from fxmm_core.options.book.valuation import DAYS_IN_YEAR, Holdings, Marks
-from fxmm_core.options.conditions import Conditions
+from fxmm_core.options.books.valuation import DAYS_IN_YEAR, Holdings, Marks
+from fxmm_core.options.curves.two_way import TwoWay
+from fxmm_core.options.pricing.conditions import Conditions
 from fxmm_core.options.smile.curve import Curve
 from fxmm_core.options.smile.fit import fit_curves
 from fxmm_core.options.smile.quoting import Quoting
 from fxmm_core.options.smile.tenor_quote import TenorQuote
-from fxmm_core.options.two_way import TwoWay
 from fxmm_core.training.derivatives.lesson import VOL, Lesson
 from fxmm_core.training.derivatives.pad import Pad, Price, on_tick, rate_tick
 

@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass, replace
 
-from fxmm_core.options import vanilla
-from fxmm_core.options.book.valuation import DAYS_IN_YEAR, SIGNS
-from fxmm_core.options.conditions import Conditions
-from fxmm_core.options.two_way import TwoWay
+from fxmm_core.options.books.valuation import DAYS_IN_YEAR, SIGNS
+from fxmm_core.options.curves.two_way import TwoWay
+from fxmm_core.options.pricing import vanilla
+from fxmm_core.options.pricing.conditions import Conditions
 
 OPTION_TICK = 0.01  # percent of the notional
 _ROUNDING = 1e-6  # of a tick

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from fxmm_core.errors import InputError
-from fxmm_core.figures.text import fixed, plain
-from fxmm_core.options.book.valuation import DAYS_IN_YEAR
+from fxmm_core.figures.common.text import fixed, plain
+from fxmm_core.options.books.valuation import DAYS_IN_YEAR
+from fxmm_core.options.curves.two_way import TwoWay
 from fxmm_core.options.smile.quotes import RATE
-from fxmm_core.options.two_way import TwoWay
-from fxmm_core.ranges import Range
+from fxmm_core.support.errors import InputError
+from fxmm_core.support.ranges import Range
 from fxmm_core.training.derivatives import words
 from fxmm_core.training.derivatives.clients import Request
 from fxmm_core.training.derivatives.lesson import Lesson

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, Field
 
-from fxmm_core.errors import InputError
+from fxmm_core.support.errors import InputError
 from fxmm_core.training import games
 from fxmm_core.training.derivatives.actions import ACTION, Action, Pass
 from fxmm_core.training.derivatives.book import Book
@@ -18,8 +18,8 @@ from fxmm_core.training.derivatives.lesson import STEP_TICKS, read_setup
 from fxmm_core.training.derivatives.reference import next_hedge
 from fxmm_core.training.derivatives.rules import require_allowed
 from fxmm_core.training.derivatives.tape import Tape
+from fxmm_core.training.game_cache import Seat, Seats
 from fxmm_core.training.games import TICKS_PER_SECOND
-from fxmm_core.training.seats import Seat, Seats
 from fxmm_core.training.store import Store
 
 

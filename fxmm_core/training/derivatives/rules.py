@@ -2,8 +2,8 @@
 
 import math
 
-from fxmm_core.errors import InputError
-from fxmm_core.figures.text import fixed, plain
+from fxmm_core.figures.common.text import fixed, plain
+from fxmm_core.support.errors import InputError
 from fxmm_core.training.derivatives.actions import Action, Hedge, Quote
 from fxmm_core.training.derivatives.book import Book
 from fxmm_core.training.derivatives.clients import Request

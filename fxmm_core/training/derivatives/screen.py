@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fxmm_core.figures.text import fixed
+from fxmm_core.figures.common.text import fixed
 from fxmm_core.training.derivatives import pad_form, words
 from fxmm_core.training.derivatives.book import Book
 from fxmm_core.training.derivatives.lesson import TENORS

@@ -5,7 +5,7 @@ from string import ascii_uppercase
 
 import numpy as np
 
-from fxmm_core.options import vanilla
+from fxmm_core.options.pricing import vanilla
 from fxmm_core.training.derivatives.clients import RIVALS, TEMPERS, Request
 from fxmm_core.training.derivatives.lesson import TENORS, Lesson
 from fxmm_core.training.derivatives.market import Day, draw_days

@@ -1,7 +1,7 @@
 """Requests, deals, verdicts and advice, in a dealer's words."""
 
-from fxmm_core.figures.book import dealers_risk
-from fxmm_core.figures.text import fixed, money, plain
+from fxmm_core.figures.common.text import fixed, money, plain
+from fxmm_core.options.books.risk import dealers_risk
 from fxmm_core.training.derivatives.actions import Hedge, Quote
 from fxmm_core.training.derivatives.book import Book, Entry
 from fxmm_core.training.derivatives.clients import Outcome, Request

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 
-from fxmm_core.errors import InputError
+from fxmm_core.support.errors import InputError
 from fxmm_core.training.spot.setup import Setup
 
 _MOST_PIPS = 1e6

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fxmm_core.conventions.units import TICK_SECONDS, Floats
-from fxmm_core.market.market import SIDE_SIGN
-from fxmm_core.policy.hedging import cost_per_m
-from fxmm_core.policy.policy import Policy
-from fxmm_core.simulation.state import Dealer, Journal, Ledger, Scratch
-from fxmm_core.simulation.tape import Requests
+from fxmm_core.dealer.market.market import SIDE_SIGN
+from fxmm_core.dealer.policy.hedging import cost_per_m
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.simulation.state import Dealer, Journal, Ledger, Scratch
+from fxmm_core.dealer.simulation.tape import Requests
 from fxmm_core.training.spot.actions import Action, Answer, Hedge, Quote
 from fxmm_core.training.spot.round import COUNTDOWN, Round
 
@@ -189,7 +189,7 @@ class Book:
 
     def _trade(self, requests: list[int], seconds: float, *, by_hand: bool) -> Floats:
         """Meet the requests, then hedge for a time. Returns the inventory between the two."""
-        from fxmm_core.simulation.engine import advance  # keeps numba out of the app's start
+        from fxmm_core.dealer.simulation.engine import advance  # keeps numba out of the app's start
 
         dealer, y = self._dealer, self._ledger.inventory.copy()
         channels = self.round.channel[requests]

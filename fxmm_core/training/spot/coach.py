@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.figures.text import plain, rounded, short
-from fxmm_core.market.market import ASK, BID, Market
-from fxmm_core.policy.policy import Policy
+from fxmm_core.dealer.market.market import ASK, BID, Market
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.figures.common.text import plain, rounded, short
 from fxmm_core.training.spot.book import Book
 from fxmm_core.training.spot.setup import Setup
 

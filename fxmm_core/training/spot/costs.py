@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.market.market import SIDE_SIGN
-from fxmm_core.policy.clients import best_markup, fill_probability
-from fxmm_core.policy.hedging import cost_per_m
-from fxmm_core.policy.policy import Policy
+from fxmm_core.dealer.market.market import SIDE_SIGN
+from fxmm_core.dealer.policy.clients import best_markup, fill_probability
+from fxmm_core.dealer.policy.hedging import cost_per_m
+from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.training.spot.book import Book
 
 SKILL = ("spread", "missed", "hedging", "risk")

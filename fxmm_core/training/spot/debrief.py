@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fxmm_core.conventions.units import MONEY_PER_BPS_M, Floats
-from fxmm_core.policy.value import curvature_along
+from fxmm_core.dealer.policy.value import curvature_along
 from fxmm_core.training.games import TICKS_PER_SECOND
 from fxmm_core.training.spot.book import Book
 from fxmm_core.training.spot.costs import LUCK, SKILL, Costs, costs_of

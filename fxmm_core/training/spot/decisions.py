@@ -7,9 +7,9 @@ from itertools import groupby
 import numpy as np
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.figures.text import fixed, plain, short
-from fxmm_core.market.market import BID
-from fxmm_core.policy.policy import Policy
+from fxmm_core.dealer.market.market import BID
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.figures.common.text import fixed, plain, short
 from fxmm_core.training.games import TICKS_PER_SECOND
 from fxmm_core.training.spot.book import Asked, Book
 from fxmm_core.training.spot.coach import best_orders, best_quotes, book_text

@@ -1,9 +1,9 @@
 """A market cut down to what one person can deal."""
 
 from fxmm_core.conventions.rounding import round_up
-from fxmm_core.errors import InputError
-from fxmm_core.market.document import Document, document_of, market_from
-from fxmm_core.market.market import Market
+from fxmm_core.dealer.market.document import Document, document_of, market_from
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.support.errors import InputError
 
 MOST_PAIRS = 10
 _LIMIT_IN_SIZES = 2  # of the largest

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from fxmm_core.errors import InputError, located, shown
-from fxmm_core.market import limits
-from fxmm_core.market.market import Market
-from fxmm_core.market.parameters import RULE_FAMILIES, with_parameters
-from fxmm_core.market.read import bundled_names, load_market
-from fxmm_core.ranges import Range
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.parameters import RULE_FAMILIES, with_parameters
+from fxmm_core.dealer.market.read import bundled_names, load_market
+from fxmm_core.support.errors import InputError, located, shown
+from fxmm_core.support.ranges import Range
 from fxmm_core.training import lesson_keys
 from fxmm_core.training.spot.desk_market import desk_market
 

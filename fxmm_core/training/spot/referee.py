@@ -10,7 +10,7 @@ from typing import Any
 from cachetools import LRUCache
 
 from fxmm_core.training import games
-from fxmm_core.training.seats import Seats
+from fxmm_core.training.game_cache import Seats
 from fxmm_core.training.spot.actions import ACTION, require_possible
 from fxmm_core.training.spot.book import Book
 from fxmm_core.training.spot.clock import Turn, move_clock

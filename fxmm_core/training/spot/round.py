@@ -6,8 +6,8 @@ from itertools import count
 import numpy as np
 
 from fxmm_core.conventions.units import TICK_SECONDS, Floats, Ints
-from fxmm_core.market.market import Market
-from fxmm_core.simulation.tape import Requests, Tape, tick_root
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.simulation.tape import Requests, Tape, tick_root
 from fxmm_core.training.spot.setup import Setup
 
 COUNTDOWN = 20  # ticks in which to price a ticket

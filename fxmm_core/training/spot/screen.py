@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from fxmm_core.analysis.curves import inventory_scale
 from fxmm_core.conventions.rounding import round_up
 from fxmm_core.conventions.units import BPS, MONEY_PER_BPS_M, Floats
-from fxmm_core.market.market import BID
-from fxmm_core.policy.policy import Policy
+from fxmm_core.dealer.analysis.curves import inventory_scale
+from fxmm_core.dealer.market.market import BID
+from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.training.games import TICKS_PER_SECOND
 from fxmm_core.training.spot.book import Asked, Book
 from fxmm_core.training.spot.clock import Clock

@@ -14,16 +14,16 @@ from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import pip_size
 from fxmm_core.conventions.rounding import round_up
 from fxmm_core.conventions.units import BPS, SECONDS_PER_DAY, Floats, Ints
-from fxmm_core.errors import InputError
-from fxmm_core.market.market import Market
-from fxmm_core.market.read import parse_market
-from fxmm_core.market.spots import complete_spots
-from fxmm_core.market.write import market_to_toml
-from fxmm_core.policy.bends import Bends
-from fxmm_core.policy.policy import Policy
-from fxmm_core.policy.value import CurvedValue, QuadraticValue, Value, curvature_along
-from fxmm_core.simulation.work import work_per_second
-from fxmm_core.solvers import solve
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.read import parse_market
+from fxmm_core.dealer.market.spots import complete_spots
+from fxmm_core.dealer.market.write import market_to_toml
+from fxmm_core.dealer.policy.basis_terms import Bends
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.policy.value import CurvedValue, QuadraticValue, Value, curvature_along
+from fxmm_core.dealer.simulation.work import work_per_second
+from fxmm_core.dealer.solvers import solve
+from fxmm_core.support.errors import InputError
 from fxmm_core.training.games import TICKS_PER_SECOND
 from fxmm_core.training.spot.lesson import Lesson
 

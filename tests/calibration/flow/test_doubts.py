@@ -10,13 +10,13 @@ import fxmm_core as fx
 from fxmm_core.calibration.flow import calibrate_flow
 from fxmm_core.calibration.flow.fit import fit_flow
 from fxmm_core.calibration.flow.log import read_log
-from fxmm_core.calibration.inputs import Ambiguity
-from fxmm_core.dashboard.data_files import LOG
-from fxmm_core.dashboard.problems import SettingError
-from fxmm_core.figures.chart import LIGHT
-from fxmm_core.figures.flow import flow_board
-from tests.test_flow_files import MIDS, PRICES, ROWS, assert_is_the_log
-from tests.test_flow_fit import fits_of, log_of, stream
+from fxmm_core.dashboard.forms.data_files import LOG
+from fxmm_core.dashboard.scenario.problems import SettingError
+from fxmm_core.figures.calibration.flow import flow_board
+from fxmm_core.figures.common.chart import LIGHT
+from fxmm_core.parsing.sources import Ambiguity
+from tests.calibration.flow.test_files import MIDS, PRICES, ROWS, assert_is_the_log
+from tests.calibration.flow.test_fit import fits_of, log_of, stream
 
 
 @pytest.fixture

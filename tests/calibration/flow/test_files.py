@@ -9,17 +9,18 @@ import pytest
 
 import fxmm_core as fx
 from devtools.sample_log import CLIENTS
-from fxmm_core.calibration.flow import SAMPLE_LOG, calibrate_flow
+from fxmm_core.calibration.flow import calibrate_flow
 from fxmm_core.calibration.flow.export import write_log
 from fxmm_core.calibration.flow.log import read_log
 from fxmm_core.calibration.flow.summary import flow_from_summary
-from fxmm_core.calibration.inputs import Ambiguity
-from fxmm_core.errors import InputError
-from fxmm_core.figures.chart import LIGHT
-from fxmm_core.figures.flow import flow_board
-from fxmm_core.figures.text import to_csv
-from fxmm_core.market.build import build_market
-from fxmm_core.market.schema import validate
+from fxmm_core.calibration.samples import SAMPLE_LOG
+from fxmm_core.dealer.market.build import build_market
+from fxmm_core.dealer.market.schema import validate
+from fxmm_core.figures.calibration.flow import flow_board
+from fxmm_core.figures.common.chart import LIGHT
+from fxmm_core.figures.common.text import to_csv
+from fxmm_core.parsing.sources import Ambiguity
+from fxmm_core.support.errors import InputError
 
 ROWS = pd.DataFrame(
     {

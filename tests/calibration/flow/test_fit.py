@@ -15,8 +15,8 @@ from fxmm_core.calibration.flow.ladder import nearest_rungs, proposed_ladder, ru
 from fxmm_core.calibration.flow.likelihood import Quotes, estimate
 from fxmm_core.calibration.flow.log import Log
 from fxmm_core.calibration.flow.opening import opening_of
-from fxmm_core.errors import InputError
-from fxmm_core.market.schema import PairTable
+from fxmm_core.dealer.market.schema import PairTable
+from fxmm_core.support.errors import InputError
 
 MONDAY = np.datetime64("2026-01-05", "us")
 

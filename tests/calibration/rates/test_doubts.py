@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fxmm_core.calibration.inputs import Ambiguity
 from fxmm_core.calibration.rates import calibrate_rates
 from fxmm_core.calibration.rates.history import read_history
+from fxmm_core.parsing.sources import Ambiguity
 
 DAYS = pd.bdate_range("2025-01-01", periods=120)
 WALK = np.exp(np.random.default_rng(0).normal(0, 0.0045, len(DAYS)).cumsum())

@@ -1,6 +1,5 @@
 import json
 from argparse import ArgumentParser
-from importlib.resources import files
 
 import numpy as np
 import pandas as pd
@@ -14,12 +13,13 @@ from fxmm_core.calibration.rates import calibrate_rates
 from fxmm_core.calibration.rates.clock import DAY
 from fxmm_core.calibration.rates.history import read_history
 from fxmm_core.calibration.rates.returns import Returns
+from fxmm_core.calibration.samples import SAMPLE_RATES
 from fxmm_core.cli import calibrate_rates as command
-from fxmm_core.errors import InputError
-from fxmm_core.figures.chart import DARK
-from fxmm_core.figures.rates import rates_board
+from fxmm_core.figures.calibration.rates import rates_board
+from fxmm_core.figures.common.chart import DARK
+from fxmm_core.support.errors import InputError
 
-SAMPLE = str(files("fxmm_core.calibration") / "samples" / "synthetic-rates.csv")
+SAMPLE = str(SAMPLE_RATES)
 DAYS = pd.bdate_range("2024-01-01", periods=200, name="Date")
 
 

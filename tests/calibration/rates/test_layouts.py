@@ -1,18 +1,18 @@
 """One synthetic history, in the layouts of many publishers, and the real files."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from fxmm_core.calibration.inputs import Ambiguity
 from fxmm_core.calibration.rates import calibrate_rates
 from fxmm_core.calibration.rates.history import read_history
-from fxmm_core.errors import InputError
+from fxmm_core.parsing.sources import Ambiguity
+from fxmm_core.support.errors import InputError
+from tests.markets import TESTS
 
-REAL = Path(__file__).parents[2] / "shared" / "rates"
+REAL = TESTS.parents[1] / "shared" / "rates"
 EXPECTED = json.loads((REAL / "expected.json").read_text())["files"] if REAL.exists() else {}
 
 DAYS = pd.bdate_range("2024-01-08", periods=24)

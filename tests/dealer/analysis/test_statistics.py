@@ -8,9 +8,9 @@ from scipy.special import expit
 from scipy.stats import norm
 
 import fxmm_core as fx
-from fxmm_core.analysis.autocorrelation import Autocorrelation, decay_seconds
-from fxmm_core.analysis.daily import DailyPnl, tail
-from fxmm_core.simulation.run import Run
+from fxmm_core.dealer.analysis.autocorrelation import Autocorrelation, decay_seconds
+from fxmm_core.dealer.analysis.daily import DailyPnl, tail
+from fxmm_core.dealer.simulation.run import Run
 
 FIVE = fx.solve(fx.load_market("five"))
 

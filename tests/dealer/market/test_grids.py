@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 
 import fxmm_core as fx
-from fxmm_core.market.grids.fill import grids_of
-from fxmm_core.market.grids.read import GridError, market_of_grids
+from fxmm_core.dealer.market.grids.fill import grids_of
+from fxmm_core.dealer.market.grids.read import GridError, market_of_grids
 from tests.markets import SAMPLE, markets
 
 FIVE = fx.load_market("five")

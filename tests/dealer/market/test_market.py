@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fxmm_core as fx
-from fxmm_core.market import limits
-from fxmm_core.market.correlation import feasible_ranges, nearest_valid
-from fxmm_core.market.read import bundled_names, parse_market
-from fxmm_core.market.write import market_to_toml
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.correlation import feasible_ranges, nearest_valid
+from fxmm_core.dealer.market.read import bundled_names, parse_market
+from fxmm_core.dealer.market.write import market_to_toml
 from tests.markets import CODES, SAMPLE, document_of, market_of, markets, text_of
 
 TRIANGLE = text_of("triangle")

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import fxmm_core as fx
-from tests import reference
+from tests.dealer import reference
 from tests.markets import SAMPLE, document_of, documents, market_of, markets, random_inventory
 
 

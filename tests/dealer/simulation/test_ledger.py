@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import fxmm_core as fx
-from fxmm_core.market.parameters import with_parameters
-from fxmm_core.simulation.run import Run
-from fxmm_core.solvers.baselines import Baselines
+from fxmm_core.dealer.market.parameters import with_parameters
+from fxmm_core.dealer.simulation.run import Run
+from fxmm_core.dealer.solvers.baselines import Baselines
+from tests.dealer.reference import channels, column, leg
 from tests.markets import document_of, market_of, random_document
-from tests.reference import channels, column, leg
 
 SECONDS = 20_000
 

@@ -10,11 +10,11 @@ from scipy.special import expit, wrightomega
 
 import fxmm_core as fx
 from fxmm_core.conventions.units import TICK_SECONDS
-from fxmm_core.simulation import engine, state
-from fxmm_core.simulation.run import Run
-from fxmm_core.simulation.tape import Tape, by_channel
-from fxmm_core.solvers.baselines import Baselines
-from tests.engine_check import assert_engine_follows
+from fxmm_core.dealer.simulation import engine, state
+from fxmm_core.dealer.simulation.run import Run
+from fxmm_core.dealer.simulation.tape import Tape, by_channel
+from fxmm_core.dealer.solvers.baselines import Baselines
+from tests.dealer.engine_check import assert_engine_follows
 from tests.markets import (
     desk_rules,
     document_of,

@@ -10,14 +10,14 @@ from numpy.testing import assert_allclose
 from scipy.special import wrightomega
 
 import fxmm_core as fx
-from fxmm_core.analysis.skew_split import CAUSES
-from fxmm_core.policy.curved_region import CurvedRegion
-from fxmm_core.simulation.state import Dealer
-from fxmm_core.solvers import refined
-from fxmm_core.solvers.exact import on_grid
-from fxmm_core.solvers.grid import Chain, Grid
-from fxmm_core.solvers.sampling import visited
-from tests.engine_check import assert_engine_follows
+from fxmm_core.dealer.analysis.skew_split import CAUSES
+from fxmm_core.dealer.policy.curved_region import CurvedRegion
+from fxmm_core.dealer.simulation.state import Dealer
+from fxmm_core.dealer.solvers import refined
+from fxmm_core.dealer.solvers.exact import on_grid
+from fxmm_core.dealer.solvers.grid import Chain, Grid
+from fxmm_core.dealer.solvers.sampling import visited
+from tests.dealer.engine_check import assert_engine_follows
 from tests.markets import document_of, expected, market_of, random_document
 
 pytestmark = pytest.mark.xdist_group("methods")

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
 import fxmm_core as fx
-from tests import reference
+from tests.dealer import reference
 from tests.markets import SAMPLE, document_of, documents, expected, market_of, random_inventory
 
 POLICIES = expected("policy")

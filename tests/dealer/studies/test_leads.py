@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pytest
 
 import fxmm_core as fx
-from fxmm_core.lab.compare import beaten_by
+from fxmm_core.dealer.studies.compare import beaten_by
 
 MARKET = fx.load_market("eurusd")
 

@@ -5,13 +5,13 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fxmm_core as fx
-from fxmm_core.crew import Crew
-from fxmm_core.lab import tuning
-from fxmm_core.lab.sweep import read_values
-from fxmm_core.market.parameters import FAMILIES, parameters_of, with_parameters
-from fxmm_core.simulation.outcome import WITH_MARGIN
-from fxmm_core.simulation.run import Run
-from fxmm_core.solvers.baselines import Baselines
+from fxmm_core.dealer.market.parameters import FAMILIES, parameters_of, with_parameters
+from fxmm_core.dealer.simulation.outcome import WITH_MARGIN
+from fxmm_core.dealer.simulation.run import Run
+from fxmm_core.dealer.solvers.baselines import Baselines
+from fxmm_core.dealer.studies import tuning
+from fxmm_core.dealer.studies.sweep import read_values
+from fxmm_core.support.workers import Crew
 from tests.markets import document_of, expected, finished, market_of
 
 DAY = 86400

@@ -10,11 +10,11 @@ from scipy.integrate import solve_ivp
 from scipy.special import expit
 
 import fxmm_core as fx
-from fxmm_core.analysis.skew_split import CAUSES
-from fxmm_core.conventions.amounts import Doubt, parse_millions
-from fxmm_core.figures.ticket import ticket_board
-from fxmm_core.lab.ticket import hedge_roles, held_in
-from tests import reference
+from fxmm_core.dealer.analysis.skew_split import CAUSES
+from fxmm_core.dealer.studies.ticket import hedge_roles, held_in
+from fxmm_core.figures.studies.ticket import ticket_board
+from fxmm_core.parsing.amounts import Doubt, parse_millions
+from tests.dealer import reference
 from tests.markets import desk_rules, markets, random_inventory
 
 FIVE = fx.solve(fx.load_market("five"))

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
-from fxmm_core.options.book.explain import explain_moves, without_cross_terms
-from fxmm_core.options.book.valuation import (
+from fxmm_core.options.books.explain import explain_moves, without_cross_terms
+from fxmm_core.options.books.valuation import (
     SPOT_MOVES,
     VOL_MOVES,
     Holdings,

@@ -4,7 +4,6 @@ import json
 import math
 import subprocess
 import sys
-from pathlib import Path
 from urllib.parse import urlencode
 
 import plotly.graph_objects as go
@@ -14,9 +13,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fxmm_core as fx
-from fxmm_core.books import blotter
+from fxmm_core.options.books.blotter import cells
+from tests.markets import TESTS
 
-DATA = Path(__file__).parent / "data"
+DATA = TESTS / "data"
 TRADES, BEFORE, AFTER = (DATA / f"book-{n}" for n in ("trades.csv", "before.toml", "after.toml"))
 HEADER = "Id,Pair,Kind,Side,Notional,Strike,Expiry,Trade date,Premium"
 HELD = "A,EURUSD,call,buy,10m,1.12,2026-06-15,2026-02-02,"
@@ -270,7 +270,7 @@ def test_too_large_an_upload_of_trades_gets_its_own_remedy(server):
 
 def test_too_many_rows_are_refused(explain):
     with pytest.raises(fx.InputError, match="over 500,000 rows"):
-        explain(*["x"] * (blotter.MOST_ROWS + 2))
+        explain(*["x"] * (cells.MOST_ROWS + 2))
 
 
 def test_the_command_prints_exports_and_refuses(run, tmp_path):

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import big_figure
-from fxmm_core.errors import InputError
-from fxmm_core.options.curve_quotes import forward_curve
-from fxmm_core.options.forwards import forward_value, fx_swap, parse_size
-from fxmm_core.options.two_way import TwoWay, cross_rate, exchange_rate
+from fxmm_core.options.curves.forwards import forward_value, fx_swap, parse_size
+from fxmm_core.options.curves.quotes import forward_curve
+from fxmm_core.options.curves.two_way import TwoWay, cross_rate, exchange_rate
+from fxmm_core.support.errors import InputError
 
 TRADE = "2007-11-06"  # of Castagna's figure 1.2, from which 3M is 92 days
 rates = st.floats(-1, 15)

@@ -5,18 +5,18 @@ import itertools
 import json
 import math
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
 import QuantLib as ql
 
 from fxmm_core.conventions.pairs import CurrencyPair
-from fxmm_core.options import deltas, premium, pricing, vanilla
-from fxmm_core.options.conditions import Conditions
-from fxmm_core.options.contract import Option
+from fxmm_core.options.pricing import deltas, premium, prices, vanilla
+from fxmm_core.options.pricing.conditions import Conditions
+from fxmm_core.options.pricing.contract import Option
+from tests.markets import TESTS
 
-SHARED = Path(__file__).parents[2] / "shared" / "options"
+SHARED = TESTS.parents[1] / "shared" / "options"
 published = pytest.mark.skipif(not SHARED.exists(), reason="../shared/options is missing")
 MARKET = Conditions(100.0, 1.0, 0.12, 0.03, 0.01)
 TODAY = ql.Date(6, 1, 2025)
@@ -75,7 +75,7 @@ def test_haugs_single_barriers():
             row["barrier"],
             rebate=row["rebate"],
         )
-        assert pricing.price(option, market_of(row)) == pytest.approx(
+        assert prices.price(option, market_of(row)) == pytest.approx(
             row["price"], abs=row["tol"]
         ), row
 
@@ -87,7 +87,7 @@ def test_haugs_double_barriers():
         option = Option(
             row["option"].lower(), row["strike"], kind, None, row["lower"], row["upper"]
         )
-        assert pricing.price(option, market_of(row)) == pytest.approx(
+        assert prices.price(option, market_of(row)) == pytest.approx(
             row["price"], abs=row["tol"]
         ), row
 
@@ -166,8 +166,7 @@ def test_values_that_other_libraries_have_got_wrong():
     assert round(vanilla.greeks(1, 120, Conditions(100, 2, 0.1, 0.03, 0.01))["vanna"], 5) == 2.71875
     c = Conditions(100, 30 / 365, 0.2, 0.02, 0)
     found = [
-        pricing.price(Option(k, lower=80, upper=125), c)
-        for k in ("double-no-touch", "double-touch")
+        prices.price(Option(k, lower=80, upper=125), c) for k in ("double-no-touch", "double-touch")
     ]
     assert found == pytest.approx([0.998159, 0.000199], abs=5e-7)
 
@@ -175,7 +174,7 @@ def test_values_that_other_libraries_have_got_wrong():
 @pytest.mark.parametrize("c", [MARKET, Conditions(100.0, 2.0, 0.08, -0.001, -0.03)])
 def test_european_kinds_agree_with_quantlib(c):
     def agree(option, build, engine):
-        assert pricing.price(option, c) == pytest.approx(quantlib(c, build, engine), abs=1e-9), (
+        assert prices.price(option, c) == pytest.approx(quantlib(c, build, engine), abs=1e-9), (
             option
         )
 
@@ -212,10 +211,10 @@ def test_a_rebate_at_the_hit_is_the_integral_of_survival(levels, rates):
     option = Option("call", 200, *terms, rebate=1)
     nodes, weights = np.polynomial.legendre.leggauss(400)
     times = ((nodes + 1) / 2) ** 2
-    alive = pricing.survival(option, replace(c, years=times))
+    alive = prices.survival(option, replace(c, years=times))
     waited = weights * np.sqrt(times) @ (np.exp(-r * times) * alive)
-    expected = 1 - c.domestic_discount * pricing.survival(option, c) - r * waited
-    assert pricing.price(option, c) == pytest.approx(expected, abs=1e-10)
+    expected = 1 - c.domestic_discount * prices.survival(option, c) - r * waited
+    assert prices.price(option, c) == pytest.approx(expected, abs=1e-10)
 
 
 @pytest.mark.parametrize("width", [0.001, 0.05, 0.1, 0.3, 3.0])
@@ -229,7 +228,7 @@ def test_narrow_and_wide_corridors_agree_with_the_sine_series(width):
     option = Option(
         "double-no-touch", lower=100 * math.exp(-below), upper=100 * math.exp(width - below)
     )
-    assert pricing.survival(option, c) == pytest.approx(expected, abs=1e-13)
+    assert prices.survival(option, c) == pytest.approx(expected, abs=1e-13)
 
 
 @pytest.mark.parametrize(
@@ -245,23 +244,23 @@ def test_narrow_and_wide_corridors_agree_with_the_sine_series(width):
 def test_americans_agree_with_quantlib(sign, strike, c):
     expected = quantlib_american(sign, strike, c)
     option = Option("call" if sign > 0 else "put", strike, american=True)
-    assert pricing.price(option, c) == pytest.approx(expected, abs=1e-5)
+    assert prices.price(option, c) == pytest.approx(expected, abs=1e-5)
     assert expected > vanilla.price(sign, strike, c) + 1e-4
 
 
 def test_an_american_profile_is_convex_and_meets_its_payoff():
     option, spots = Option("put", 100, american=True), np.linspace(70, 130, 241)
-    found = pricing.greeks(option, replace(MARKET, spot=spots))
-    assert np.all(found["price"] >= pricing.payoff(option, spots) - 1e-9)
+    found = prices.greeks(option, replace(MARKET, spot=spots))
+    assert np.all(found["price"] >= prices.payoff(option, spots) - 1e-9)
     assert np.all(np.diff(found["delta"]) >= 0)
     assert (found["delta"][0], found["vega"][0], found["theta"][0]) == (-1, 0, 0)
-    assert found["price"][120] == pytest.approx(pricing.price(option, MARKET), abs=1e-3)
+    assert found["price"][120] == pytest.approx(prices.price(option, MARKET), abs=1e-3)
 
 
 def test_at_zero_vol_an_american_is_exercised_at_the_best_time():
     c, t = Conditions(100.0, 10.0, 0.0, 0.05, 0.1), np.linspace(0, 10, 10001)
     best = np.max(140 * np.exp(-0.05 * t) - 100 * np.exp(-0.1 * t))
-    assert pricing.price(Option("put", 140, american=True), c) == pytest.approx(best, abs=1e-3)
+    assert prices.price(Option("put", 140, american=True), c) == pytest.approx(best, abs=1e-3)
 
 
 @pytest.mark.parametrize("spot", [110.0, 130.0])
@@ -271,7 +270,7 @@ def test_spot_at_or_through_a_barrier(spot):
         out, born = (
             Option("call", 100, terms[0].format(x), *terms[1:], rebate=2) for x in ("out", "in")
         )
-        found = pricing.greeks(out, c)
+        found = prices.greeks(out, c)
         assert [found[k] for k in ("price", "delta", "vega", "theta", "domestic_rho")] == [
             2,
             0,
@@ -279,9 +278,9 @@ def test_spot_at_or_through_a_barrier(spot):
             0,
             0,
         ]
-        assert pricing.greeks(born, c) == vanilla.greeks(1, 100, c)
-        assert pricing.price(born, c) == pytest.approx(vanilla.price(1, 100, c))
-    assert pricing.price(Option("one-touch", upper=110), c) == c.domestic_discount
+        assert prices.greeks(born, c) == vanilla.greeks(1, 100, c)
+        assert prices.price(born, c) == pytest.approx(vanilla.price(1, 100, c))
+    assert prices.price(Option("one-touch", upper=110), c) == c.domestic_discount
 
 
 @pytest.mark.parametrize("vol", [0, 1e-300, 1e-9, 1e-4])
@@ -296,7 +295,7 @@ def test_with_no_vol_spot_follows_the_forward(vol):
         (Option("one-touch", upper=105, pays="base"), 100 * c.foreign_discount),
         (Option("digital-put", 105), 0),
     ]:
-        assert pricing.price(option, c) == pytest.approx(expected, abs=1e-8), option
+        assert prices.price(option, c) == pytest.approx(expected, abs=1e-8), option
 
 
 def test_no_extreme_gives_anything_but_a_number():
@@ -316,16 +315,16 @@ def test_no_extreme_gives_anything_but_a_number():
         Option("call", 100, "double-out", None, 90, 110, rebate=1),
         Option("double-touch", lower=100 - 1e-9, upper=100 + 1e-9),
     ]:
-        found = pricing.greeks(option, c)
+        found = prices.greeks(option, c)
         assert np.isfinite(list(found.values())).all(), option
         assert found["price"].min() >= 0
 
 
 def test_payoffs():
     spots = np.array([80.0, 105.0, 120.0])
-    assert pricing.payoff(Option("put", 100, american=True), spots).tolist() == [20, 0, 0]
+    assert prices.payoff(Option("put", 100, american=True), spots).tolist() == [20, 0, 0]
     out, born = (Option("call", 100, x, 110, rebate=1) for x in ("up-out", "up-in"))
-    assert pricing.payoff(out, spots) == pytest.approx([0, 5, 1])
-    assert pricing.payoff(out, spots, touched=True) == pytest.approx([1, 1, 1])
-    assert pricing.payoff(born, spots) == pytest.approx([1, 1, 20])
-    assert pricing.payoff(born, spots, touched=True) == pytest.approx([0, 5, 20])
+    assert prices.payoff(out, spots) == pytest.approx([0, 5, 1])
+    assert prices.payoff(out, spots, touched=True) == pytest.approx([1, 1, 1])
+    assert prices.payoff(born, spots) == pytest.approx([1, 1, 20])
+    assert prices.payoff(born, spots, touched=True) == pytest.approx([0, 5, 20])

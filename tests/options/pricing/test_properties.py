@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fxmm_core.options import deltas, pricing, vanilla
-from fxmm_core.options.conditions import Conditions
-from fxmm_core.options.contract import Option
-from tests.test_options import quantlib_american
+from fxmm_core.options.pricing import deltas, prices, vanilla
+from fxmm_core.options.pricing.conditions import Conditions
+from fxmm_core.options.pricing.contract import Option
+from tests.options.pricing.test_prices import quantlib_american
 
 rates = st.floats(-0.03, 0.1)
 markets = st.builds(
@@ -34,7 +34,7 @@ def bumped(function, c, field, step):
 @given(markets, strikes)
 def test_parities(c, strike):
     def price(*terms, **more):
-        return pricing.price(Option(*terms, **more), c)
+        return prices.price(Option(*terms, **more), c)
 
     def near(value):
         return pytest.approx(value, abs=1e-12)
@@ -64,14 +64,14 @@ def test_inverting_the_pair_changes_no_value(c, k):
         (Option("digital-call", k), Option("digital-put", 1 / k, pays="base"), 1),
         (Option("one-touch", lower=0.8), Option("one-touch", upper=1.25, pays="base"), 1),
     ]:
-        expected = notional * c.spot * pricing.price(mirror, inverted(c))
-        assert pricing.price(option, c) == pytest.approx(expected, abs=1e-12)
+        expected = notional * c.spot * prices.price(mirror, inverted(c))
+        assert prices.price(option, c) == pytest.approx(expected, abs=1e-12)
 
 
 def test_inverting_the_pair_keeps_an_american():
     c = Conditions(1.0, 1.0, 0.1, 0.05, 0.01)
-    mirror = 1.04 * pricing.price(Option("call", 1 / 1.04, american=True), inverted(c))
-    assert pricing.price(Option("put", 1.04, american=True), c) == pytest.approx(mirror, abs=1e-5)
+    mirror = 1.04 * prices.price(Option("call", 1 / 1.04, american=True), inverted(c))
+    assert prices.price(Option("put", 1.04, american=True), c) == pytest.approx(mirror, abs=1e-5)
 
 
 def bumps(price, c, step):
@@ -113,15 +113,15 @@ def bumps(price, c, step):
 @settings(max_examples=8)
 @given(markets)
 def test_every_greek_against_a_bump(option, c):
-    assert pricing.greeks(option, c) == pytest.approx(
-        bumps(partial(pricing.price, option), c, 1e-5), rel=1e-4, abs=1e-4
+    assert prices.greeks(option, c) == pytest.approx(
+        bumps(partial(prices.price, option), c, 1e-5), rel=1e-4, abs=1e-4
     )
 
 
 def test_an_americans_greeks_against_a_bump_of_quantlibs_price():
     option, c = Option("put", 1.03, american=True), Conditions(1.0, 1.0, 0.1, 0.05, 0.01)
     expected = bumps(partial(quantlib_american, -1, 1.03), c, 1 / 365)  # its dates are whole days
-    assert pricing.greeks(option, c) == pytest.approx(expected, rel=0.02)
+    assert prices.greeks(option, c) == pytest.approx(expected, rel=0.02)
 
 
 @given(markets, st.floats(-6, 1.3), st.floats(-4, 4), st.sampled_from([1, -1]))

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fxmm_core.errors import InputError
-from fxmm_core.options import deltas, implied, pricing, structures
-from fxmm_core.options.contract import Option
-from tests.test_options import MARKET
+from fxmm_core.options.pricing import deltas, implied, prices, structures
+from fxmm_core.options.pricing.contract import Option
+from fxmm_core.support.errors import InputError
+from tests.options.pricing.test_prices import MARKET
 
 
 def test_a_premium_adjusted_delta_has_two_strikes_or_none():
@@ -30,16 +30,16 @@ def test_implied_vol_says_where_there_is_none_or_two():
         Option("no-touch", upper=110),
     ):
         assert implied.implied_vol(
-            option, float(pricing.price(option, MARKET)), MARKET
+            option, float(prices.price(option, MARKET)), MARKET
         ) == pytest.approx(0.12)
         with pytest.raises(InputError, match="no implied vol"):
             implied.implied_vol(option, 104, MARKET)
     out = Option("call", 105, "up-out", 125)
     vols = np.linspace(0.03, 0.2, 2000)
     for share in 0.5, 1 - 1e-7:
-        given = share * pricing.price(out, replace(MARKET, vol=vols)).max()
+        given = share * prices.price(out, replace(MARKET, vol=vols)).max()
         found = np.array(implied.implied_vols(out, given, MARKET))
-        assert pricing.price(out, replace(MARKET, vol=found)) == pytest.approx([given] * 2)
+        assert prices.price(out, replace(MARKET, vol=found)) == pytest.approx([given] * 2)
     with pytest.raises(InputError, match="two implied vols"):
         implied.implied_vol(out, given, MARKET)
     with pytest.raises(InputError, match="whole range"):

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fxmm_core.options import pricing, vanilla
-from fxmm_core.options.contract import Option
+from fxmm_core.options.pricing import prices, vanilla
+from fxmm_core.options.pricing.contract import Option
 from fxmm_core.options.smile.quotes import parse_quotes
 from fxmm_core.options.smile.surface import Surface
 from fxmm_core.options.smile.vanna_volga import smile_price
@@ -96,7 +96,7 @@ def test_the_hedge_has_the_options_vega_vanna_and_volga(smile):
     option = Option("call", 1.1, "up-in", 1.2)
     hedge = smile_price(option, smile).hedge
     own, legs = (
-        pricing.greeks(option, smile.conditions),
+        prices.greeks(option, smile.conditions),
         vanilla.greeks(1, hedge.strikes, smile.conditions),
     )
     for risk in ("vega", "vanna", "volga"):
@@ -108,5 +108,5 @@ def test_the_hedge_has_the_options_vega_vanna_and_volga(smile):
 
 def test_an_american_takes_its_strikes_vol(smile):
     option = Option("put", 1.05, american=True)
-    expected = pricing.price(option, replace(smile.conditions, vol=smile.vol(1.05)))
+    expected = prices.price(option, replace(smile.conditions, vol=smile.vol(1.05)))
     assert smile_price(option, smile).price == expected

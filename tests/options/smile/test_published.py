@@ -4,16 +4,15 @@ import csv
 import json
 from dataclasses import dataclass, replace
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 import pytest
 import QuantLib as ql
 
 from fxmm_core.conventions.dates import TradeDates
-from fxmm_core.options import deltas
-from fxmm_core.options.conditions import Conditions
-from fxmm_core.options.contract import Option
+from fxmm_core.options.pricing import deltas
+from fxmm_core.options.pricing.conditions import Conditions
+from fxmm_core.options.pricing.contract import Option
 from fxmm_core.options.smile.curve import Curve
 from fxmm_core.options.smile.fit import fit_curves
 from fxmm_core.options.smile.quotes import parse_pairs, parse_quotes
@@ -23,8 +22,9 @@ from fxmm_core.options.smile.smile import Smile
 from fxmm_core.options.smile.surface import Surface
 from fxmm_core.options.smile.tenor_quote import TenorQuote
 from fxmm_core.options.smile.vanna_volga import smile_price
+from tests.markets import TESTS
 
-SHARED = Path(__file__).parents[2] / "shared" / "options"
+SHARED = TESTS.parents[1] / "shared" / "options"
 pytestmark = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared/options is missing")
 ANY_DATES = TradeDates(date.min, date.min)
 

@@ -1,15 +1,14 @@
 """Reading quotes, however they are written."""
 
-from pathlib import Path
-
 import pytest
 
-from fxmm_core.errors import InputError
 from fxmm_core.options.smile.quotes import parse_pairs, parse_quotes
 from fxmm_core.options.smile.quoting import Quoting
 from fxmm_core.options.smile.surface import Surface
+from fxmm_core.support.errors import InputError
+from tests.markets import TESTS
 
-SAMPLE = Path(__file__).parent / "data" / "vol-quotes.toml"
+SAMPLE = TESTS / "data" / "vol-quotes.toml"
 MARKET = {"date": "2026-03-02", "spot": 1.1, "domestic_rate": 4, "foreign_rate": 2}
 
 

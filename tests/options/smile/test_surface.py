@@ -6,12 +6,12 @@ import QuantLib as ql
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fxmm_core.errors import InputError
-from fxmm_core.options import vanilla
+from fxmm_core.options.pricing import vanilla
 from fxmm_core.options.smile import example
 from fxmm_core.options.smile.quotes import parse_quotes
 from fxmm_core.options.smile.repricing import reprice
 from fxmm_core.options.smile.surface import Surface
+from fxmm_core.support.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

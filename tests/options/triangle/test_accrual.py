@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fxmm_core as fx
-from tests.triangles import QUICK, flat_accrual, triangle
+from tests.options.triangle.triangles import QUICK, flat_accrual, triangle
 
 FIXINGS = ("3M", "6M")
 

@@ -15,12 +15,12 @@ from scipy.special import ndtri
 
 import fxmm_core as fx
 from benchmarks import numpy_kernels
-from fxmm_core.options import vanilla
-from fxmm_core.options.conditions import Conditions
+from fxmm_core.options.pricing import vanilla
+from fxmm_core.options.pricing.conditions import Conditions
 from fxmm_core.options.triangle import dupire, model
 from fxmm_core.options.triangle.local_vol import fit_local_vol, leverage
 from tests.markets import SHARED, needs_shared
-from tests.triangles import QUICK, triangle, triangle_text
+from tests.options.triangle.triangles import QUICK, triangle, triangle_text
 
 SKEWED = "atm = {}, rr25 = {}, bf25 = 0.3"
 

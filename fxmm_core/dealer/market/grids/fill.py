@@ -5,9 +5,9 @@ from itertools import count
 import numpy as np
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.market.grids import Grids, Row
-from fxmm_core.market.market import ASK, BID, Market
-from fxmm_core.market.write import exact_text
+from fxmm_core.dealer.market.grids import Grids, Row
+from fxmm_core.dealer.market.market import ASK, BID, Market
+from fxmm_core.dealer.market.write import exact_text
 
 
 def grids_of(market: Market) -> Grids:

@@ -6,14 +6,19 @@ from itertools import combinations
 from typing import NamedTuple, TypeVar
 
 from fxmm_core.conventions.pairs import CurrencyPair, parse_currency
-from fxmm_core.errors import InputError, listed, shown
-from fxmm_core.market import limits
-from fxmm_core.market.build import tier_name
-from fxmm_core.market.correlation import CorrelationError
-from fxmm_core.market.document import Document, document_of, market_from, require_valid_correlations
-from fxmm_core.market.grids import Grids, Row
-from fxmm_core.market.market import Market
-from fxmm_core.ranges import Range
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.build import tier_name
+from fxmm_core.dealer.market.correlation import CorrelationError
+from fxmm_core.dealer.market.document import (
+    Document,
+    document_of,
+    market_from,
+    require_valid_correlations,
+)
+from fxmm_core.dealer.market.grids import Grids, Row
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.support.errors import InputError, listed, shown
+from fxmm_core.support.ranges import Range
 
 T = TypeVar("T")
 

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from fxmm_core.figures import chart
-from fxmm_core.figures import triangle as parts
-from fxmm_core.figures.board import Board, Panel, Sheet, cells
-from fxmm_core.figures.chart import Chart, Theme
-from fxmm_core.figures.text import fixed, percent, plain, rounded
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.board import Board, Panel, Sheet, cells
+from fxmm_core.figures.common.chart import Chart, Theme
+from fxmm_core.figures.common.text import fixed, percent, plain, rounded
+from fxmm_core.figures.options.triangle import smiles as parts
 from fxmm_core.options.triangle.fit import TriangleFit
 
 if TYPE_CHECKING:  # it imports numba

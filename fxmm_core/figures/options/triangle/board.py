@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from fxmm_core.figures import triangle as smiles
-from fxmm_core.figures import triangle_correlation as correlation
-from fxmm_core.figures.board import Board, Panel, Sheet, Tile, cells
-from fxmm_core.figures.chart import Theme
-from fxmm_core.figures.text import fixed, percent
+from fxmm_core.figures.common.board import Board, Panel, Sheet, Tile, cells
+from fxmm_core.figures.common.chart import Theme
+from fxmm_core.figures.common.text import fixed, percent
+from fxmm_core.figures.options.triangle import correlation as correlation
+from fxmm_core.figures.options.triangle import smiles as smiles
 from fxmm_core.options.triangle.days import TriangleDays
 from fxmm_core.options.triangle.fit import (
     LEAST_REPAIR_BPS,

@@ -4,14 +4,14 @@ from typing import Any
 
 import pandas as pd
 
-from fxmm_core.errors import listed
-from fxmm_core.figures import chart
-from fxmm_core.figures import triangle as parts
-from fxmm_core.figures.chart import Chart, Theme, Trace
-from fxmm_core.figures.text import fixed
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.chart import Chart, Theme, Trace
+from fxmm_core.figures.common.text import fixed
+from fxmm_core.figures.options.triangle import smiles as parts
 from fxmm_core.options.triangle.days import TriangleDays
 from fxmm_core.options.triangle.fit import TriangleFit
 from fxmm_core.options.triangle.market import Triangle
+from fxmm_core.support.errors import listed
 
 _LEAST_SPAN = 0.1  # of an axis, so that a flat correlation looks flat
 _MONEYNESS = "Maturity-adjusted moneyness of the cross, ln(K/F)/√T"

@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from fxmm_core.figures import chart
-from fxmm_core.figures.chart import Chart, Style, Theme, Trace
-from fxmm_core.figures.text import fixed
+from fxmm_core.figures.common import chart
+from fxmm_core.figures.common.chart import Chart, Style, Theme, Trace
+from fxmm_core.figures.common.text import fixed
 from fxmm_core.options.triangle.fit import TARGET_BPS, TriangleFit
 from fxmm_core.options.triangle.market import Triangle
 

@@ -1,1 +1,1 @@
-"""A user's own book: a file of trades and two market snapshots, to its risk and P&L explain."""
+"""Reads a user's file of trades into a table of their terms."""

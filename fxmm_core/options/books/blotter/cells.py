@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fxmm_core.books.columns import READ_TOGETHER, find_columns, require_columns
-from fxmm_core.calibration.inputs import MOST_UPLOAD_BYTES, DataFile
-from fxmm_core.calibration.reading.layout import SEPARATORS, Row, require_compact, split_rows
-from fxmm_core.calibration.reading.numbers import GAPS
-from fxmm_core.calibration.reading.unpack import Text, unpack
 from fxmm_core.conventions.units import Ints
-from fxmm_core.errors import InputError, listed, located, shown
+from fxmm_core.options.books.blotter.columns import READ_TOGETHER, find_columns, require_columns
+from fxmm_core.parsing.sources import MOST_UPLOAD_BYTES, DataFile
+from fxmm_core.parsing.tables.layout import SEPARATORS, Row, require_compact, split_rows
+from fxmm_core.parsing.tables.numbers import GAPS
+from fxmm_core.parsing.tables.unpack import Text, unpack
+from fxmm_core.support.errors import InputError, listed, located, shown
 
 Cells = NDArray[np.object_]
 Flags = NDArray[np.bool_]

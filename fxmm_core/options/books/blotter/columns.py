@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from fxmm_core.conventions.amounts import MILLIONS_IN
 from fxmm_core.conventions.calendars import CURRENCIES
-from fxmm_core.errors import InputError, shown
+from fxmm_core.parsing.amounts import MILLIONS_IN
+from fxmm_core.support.errors import InputError, shown
 
 # Without spaces. Of two columns for one role, the name that comes first here wins.
 _ALL_IN = "allinrate allin allinprice outright outrightrate forwardrate fwdrate"

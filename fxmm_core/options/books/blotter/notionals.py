@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fxmm_core.books import values, words
-from fxmm_core.books.blotter import Blotter, Cells, Flags, each
-from fxmm_core.calibration.inputs import Ambiguity
 from fxmm_core.conventions.units import Floats
-from fxmm_core.errors import shown
+from fxmm_core.options.books.blotter import values, words
+from fxmm_core.options.books.blotter.cells import Blotter, Cells, Flags, each
+from fxmm_core.parsing.sources import Ambiguity
+from fxmm_core.support.errors import shown
 
 
 def read_notionals(

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fxmm_core.books import values, words
-from fxmm_core.books.blotter import Blotter, Cells, Flags, each
-from fxmm_core.books.columns import units_in
-from fxmm_core.books.rates import pip_sizes
 from fxmm_core.conventions.units import Floats
+from fxmm_core.options.books.blotter import values, words
+from fxmm_core.options.books.blotter.cells import Blotter, Cells, Flags, each
+from fxmm_core.options.books.blotter.columns import units_in
+from fxmm_core.options.books.blotter.rates import pip_sizes
 
 _LEAST_PREMIUM = 1e-6  # of the notional's worth; less is a price for one unit
 _REMEDY = "Give the whole amount, in the pair's second currency."

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from fxmm_core.books import values
-from fxmm_core.books.blotter import Blotter, Cells, Flags, each
-from fxmm_core.books.columns import is_all_in
-from fxmm_core.calibration.inputs import Ambiguity
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import pip_size
 from fxmm_core.conventions.units import Floats
-from fxmm_core.errors import shown
+from fxmm_core.options.books.blotter import values
+from fxmm_core.options.books.blotter.cells import Blotter, Cells, Flags, each
+from fxmm_core.options.books.blotter.columns import is_all_in
+from fxmm_core.parsing.sources import Ambiguity
+from fxmm_core.support.errors import shown
 
 _LEAST_PIPS = 0.05  # points that are all smaller may be differences of rates
 

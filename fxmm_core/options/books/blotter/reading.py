@@ -4,10 +4,10 @@ import re
 
 import pandas as pd
 
-from fxmm_core.books import words
-from fxmm_core.books.blotter import Blotter
-from fxmm_core.books.columns import READ_TOGETHER
-from fxmm_core.errors import shown
+from fxmm_core.options.books.blotter import words
+from fxmm_core.options.books.blotter.cells import Blotter
+from fxmm_core.options.books.blotter.columns import READ_TOGETHER
+from fxmm_core.support.errors import shown
 
 IGNORED = "ignored"
 _RATES = {"rate", "strike"}

@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from fxmm_core.books import values, words
-from fxmm_core.books.blotter import Blotter, Cells, Flags, each
-from fxmm_core.books.notionals import in_base, read_notionals
-from fxmm_core.books.premiums import read_premiums
-from fxmm_core.books.rates import read_strikes
-from fxmm_core.books.values import Days
 from fxmm_core.conventions.calendars import CURRENCIES
 from fxmm_core.conventions.dates import Schedule
-from fxmm_core.errors import InputError, listed, shown
+from fxmm_core.options.books.blotter import values, words
+from fxmm_core.options.books.blotter.cells import Blotter, Cells, Flags, each
+from fxmm_core.options.books.blotter.notionals import in_base, read_notionals
+from fxmm_core.options.books.blotter.premiums import read_premiums
+from fxmm_core.options.books.blotter.rates import read_strikes
+from fxmm_core.options.books.blotter.values import Days
+from fxmm_core.support.errors import InputError, listed, shown
 
 
 def read_trades(

@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fxmm_core.books.blotter import Blotter, Cells, Flags, each
-from fxmm_core.books.columns import scale_of, unit_of
-from fxmm_core.calibration.inputs import Ambiguity
-from fxmm_core.calibration.reading import DECIMALS, dates
-from fxmm_core.calibration.reading.numbers import to_number
-from fxmm_core.conventions.amounts import MILLIONS_IN
 from fxmm_core.conventions.calendars import CURRENCIES
 from fxmm_core.conventions.tenors import FIRST_YEAR
 from fxmm_core.conventions.units import Floats
-from fxmm_core.errors import shown
+from fxmm_core.options.books.blotter.cells import Blotter, Cells, Flags, each
+from fxmm_core.options.books.blotter.columns import scale_of, unit_of
+from fxmm_core.parsing.amounts import MILLIONS_IN
+from fxmm_core.parsing.sources import Ambiguity
+from fxmm_core.parsing.tables import DECIMALS, dates
+from fxmm_core.parsing.tables.numbers import to_number
+from fxmm_core.support.errors import shown
 
 Days = NDArray[np.datetime64]
 

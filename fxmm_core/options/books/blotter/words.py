@@ -4,7 +4,7 @@ import math
 import re
 
 from fxmm_core.conventions.calendars import CURRENCIES, known_pair
-from fxmm_core.errors import InputError
+from fxmm_core.support.errors import InputError
 
 _KINDS = {
     word: kind

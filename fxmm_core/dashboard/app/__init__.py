@@ -1,0 +1,1 @@
+"""Puts the pages and the routes together into a Dash app."""

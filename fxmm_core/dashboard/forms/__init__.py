@@ -1,0 +1,1 @@
+"""Groups of inputs that pages share, with the code that reads them."""

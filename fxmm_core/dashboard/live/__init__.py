@@ -1,0 +1,1 @@
+"""What the main dashboard shows while the sliders move and just after."""

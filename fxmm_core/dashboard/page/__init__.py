@@ -1,0 +1,1 @@
+"""What a page declares: its inputs, the jobs that it needs, and its result."""

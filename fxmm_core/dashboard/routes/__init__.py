@@ -1,0 +1,1 @@
+"""The private routes under `/_fxmm` that the app's own scripts call."""

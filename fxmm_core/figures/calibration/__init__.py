@@ -1,0 +1,1 @@
+"""Charts and tables of what was measured from a user's data."""

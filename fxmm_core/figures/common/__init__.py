@@ -1,0 +1,1 @@
+"""What all figures share: charts, tables, tiles and the formatting of numbers."""

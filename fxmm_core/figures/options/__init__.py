@@ -1,0 +1,1 @@
+"""Charts and tables of forwards, options, smiles and books."""

@@ -1,0 +1,1 @@
+"""Charts and tables of a currency triangle's smiles, correlation and accrual."""

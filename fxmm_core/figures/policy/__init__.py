@@ -1,0 +1,1 @@
+"""The dashboard's charts of one policy: skew, hedging, region and inventory."""

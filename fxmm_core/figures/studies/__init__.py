@@ -1,0 +1,1 @@
+"""Charts and tables of each study's report."""

@@ -1,0 +1,1 @@
+"""The price, Greeks and strike of one option at a flat volatility."""

@@ -1,0 +1,1 @@
+"""A trade as a dealer types it: its legs, their strikes and dates, and its price on the smile."""

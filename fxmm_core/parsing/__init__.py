@@ -1,0 +1,1 @@
+"""Turns what users type, paste or upload into text, tables, numbers and dates."""

@@ -1,0 +1,1 @@
+"""Looks back over real data. A replay runs policies over a real price history."""
