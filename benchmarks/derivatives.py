@@ -8,9 +8,9 @@ from benchmarks.timing import show
 from devtools.derivatives_players import CARELESS
 from fxmm_core.training.catalogue import lessons
 from fxmm_core.training.derivatives.debrief import debrief_of
-from fxmm_core.training.derivatives.lesson import Lesson
+from fxmm_core.training.derivatives.lesson import DerivativesLesson
 from fxmm_core.training.derivatives.reference import played
-from fxmm_core.training.derivatives.tape import Tape
+from fxmm_core.training.derivatives.tape import DerivativesTape
 
 _TAPES = 40
 
@@ -18,8 +18,8 @@ _TAPES = 40
 def main() -> None:
     found, _ = lessons(Path(__file__).parent / "none")
     for lesson in (found["d2-hedge-a-forward"], found["d5-whole-desk"]):
-        assert isinstance(lesson, Lesson)
-        tapes = [Tape.drawn(lesson, seed) for seed in range(_TAPES)]
+        assert isinstance(lesson, DerivativesLesson)
+        tapes = [DerivativesTape.drawn(lesson, seed) for seed in range(_TAPES)]
         print(f"  Mean scores in {lesson.title}, over {_TAPES} tapes")
         for name, player in {"The reference dealer": played, **CARELESS}.items():
             scores = [debrief_of(player(tape))["score"] for tape in tapes]

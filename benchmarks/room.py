@@ -21,7 +21,7 @@ from devtools.server import serving
 from fxmm_core.training.catalogue import lessons
 from fxmm_core.training.spot.costs import costs_of
 from fxmm_core.training.spot.debrief import Rivals
-from fxmm_core.training.spot.lesson import Lesson
+from fxmm_core.training.spot.lesson import SpotLesson
 from fxmm_core.training.spot.players import played
 from fxmm_core.training.spot.round import Round
 from fxmm_core.training.spot.setup import prepare, read_setup
@@ -106,7 +106,7 @@ def _room() -> None:
 def _scores() -> None:
     found, _ = lessons(Path(__file__).parent / "none")
     for lesson in (found["3-hedge"], found["6-shock"]):
-        assert isinstance(lesson, Lesson)
+        assert isinstance(lesson, SpotLesson)
         setup, scores = read_setup(prepare(lesson)), []
         for seed in range(_TAPES):
             rivals = Rivals.on(round_ := Round.drawn(setup, seed))

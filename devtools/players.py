@@ -2,33 +2,33 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from fxmm_core.training.spot.actions import Action, Hedge, Quote
-from fxmm_core.training.spot.book import Book
+from fxmm_core.training.spot.actions import Action, SpotHedge, SpotQuote
+from fxmm_core.training.spot.book import SpotBook
 from fxmm_core.training.spot.players import Player, coached
 
 
-def _slow(book: Book) -> Iterable[Action]:
+def _slow(book: SpotBook) -> Iterable[Action]:
     return coached(book) if book.tick % 6 == 0 else []
 
 
-def _quotes_wide(book: Book) -> Iterator[Action]:
+def _quotes_wide(book: SpotBook) -> Iterator[Action]:
     for action in coached(book):
-        if isinstance(action, Quote):
+        if isinstance(action, SpotQuote):
             action = action.model_copy(update={"spread": 3 * action.spread})
         yield action
 
 
-def _never_hedges(book: Book) -> Iterator[Action]:
-    return (action for action in coached(book) if not isinstance(action, Hedge))
+def _never_hedges(book: SpotBook) -> Iterator[Action]:
+    return (action for action in coached(book) if not isinstance(action, SpotHedge))
 
 
-def _holding(target: Callable[[Book], float]) -> Player:
+def _holding(target: Callable[[SpotBook], float]) -> Player:
     """Hedges the first currency to a target, whatever it costs."""
 
-    def player(book: Book) -> Iterator[Action]:
+    def player(book: SpotBook) -> Iterator[Action]:
         yield from _never_hedges(book)
         if excess := book.inventory[0] + book.orders[0] - target(book):
-            yield Hedge(pair=0, amount=-excess)
+            yield SpotHedge(pair=0, amount=-excess)
 
     return player
 

@@ -7,12 +7,12 @@ from fxmm_core.dashboard.controls.fields import lab_page, panel, run_options, se
 from fxmm_core.dashboard.forms.daily_limit import asked_limit, limit_controls
 from fxmm_core.dashboard.page.page import Asked, LabPage, Reports
 from fxmm_core.dealer.market.market import Market
-from fxmm_core.dealer.studies.requests import Request
+from fxmm_core.dealer.studies.requests import StudyRequest
 from fxmm_core.figures.common.board import Board
 from fxmm_core.figures.studies.accuracy import accuracy_board
 
 
-def requests(asked: Asked) -> list[Request]:
+def requests(asked: Asked) -> list[StudyRequest]:
     asked_limit(asked)  # refuse a bad one before the run
     return [asked.request("accuracy")]
 

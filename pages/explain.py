@@ -18,7 +18,7 @@ from fxmm_core.parsing.sources import DataFile
 from fxmm_core.support.errors import shown
 
 if TYPE_CHECKING:
-    from fxmm_core.options.books.book import Book
+    from fxmm_core.options.books.book import RevaluedBook
 
 _MOST_ROWS = 150
 _SNAPSHOTS = {
@@ -46,13 +46,13 @@ def _is_on(form: Calculation, switch: str) -> bool:
     return form.choice(switch, ("on", "off"), "off") == "on"
 
 
-def _book(form: Calculation) -> "Book":
+def _book(form: Calculation) -> "RevaluedBook":
     # These import SciPy's solvers, which the dashboard's start does not need.
     from fxmm_core.options.books.book import revalue_book
-    from fxmm_core.options.books.snapshots import Snapshot
+    from fxmm_core.options.books.snapshots import MarketSnapshot
 
     snapshots = [
-        Snapshot(f"“{title}”", form.read(key, parse_market, default))
+        MarketSnapshot(f"“{title}”", form.read(key, parse_market, default))
         for title, (key, default) in _SNAPSHOTS.items()
     ]
     *older, file = _TRADES.files() or [DataFile.of(SAMPLE_TRADES)]

@@ -3,7 +3,7 @@
 import dash
 
 from fxmm_core.conventions.calendars import known_pair, parse_holidays
-from fxmm_core.conventions.dates import Schedule
+from fxmm_core.conventions.dates import PairCalendar
 from fxmm_core.conventions.tenors import parse_date
 from fxmm_core.dashboard.controls.fields import box, messages, panel, select
 from fxmm_core.dashboard.page.calculator import Calculation, area, calculator_page, group
@@ -59,19 +59,19 @@ def board(form: Calculation) -> Board:
     )
 
 
-def _schedule(form: Calculation) -> Schedule:
+def _schedule(form: Calculation) -> PairCalendar:
     pair = form.read("fx.pair", known_pair, examples.PAIR)
     trade = form.read("fx.date", parse_date, "today")
-    return Schedule.of(pair, trade, form.read("fx.holidays", parse_holidays))
+    return PairCalendar.of(pair, trade, form.read("fx.holidays", parse_holidays))
 
 
-def _tenor(form: Calculation, schedule: Schedule, name: str, default: str) -> str:
+def _tenor(form: Calculation, schedule: PairCalendar, name: str, default: str) -> str:
     form.hint(name, default)
     form.read(name, schedule.value_date, default)
     return form.read(name, str, default)
 
 
-def _curve(form: Calculation, schedule: Schedule, source: str, *tenors: str) -> ForwardCurve:
+def _curve(form: Calculation, schedule: PairCalendar, source: str, *tenors: str) -> ForwardCurve:
     pair = schedule.pair
     form.hint("fx.fwd.spot", examples.spot(pair))
     spot = form.read("fx.fwd.spot", exchange_rate, examples.spot(pair))

@@ -9,7 +9,7 @@ from fxmm_core.dashboard.page.page import Asked, LabPage, Reports
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.studies.frontier import MOST_GAMMAS, USUAL_GAMMAS
-from fxmm_core.dealer.studies.requests import Request
+from fxmm_core.dealer.studies.requests import StudyRequest
 from fxmm_core.figures.common.board import Board
 from fxmm_core.figures.studies.frontier import frontier_board, limit_board
 
@@ -20,7 +20,7 @@ def _gammas(text: str) -> list[float]:
     return limits.RISK_AVERSION.check_each(limits.RISK_AVERSION.parse_each(text), "γ", MOST_GAMMAS)
 
 
-def requests(asked: Asked) -> list[Request]:
+def requests(asked: Asked) -> list[StudyRequest]:
     found = [asked.request("frontier", gammas=asked.read("gammas", _gammas, _USUAL))]
     if limit := asked_limit(asked):
         if limit.confidence is None:

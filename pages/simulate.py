@@ -7,7 +7,7 @@ from fxmm_core.dashboard.controls.fields import lab_page, panel, run_options, se
 from fxmm_core.dashboard.controls.workbench import tools
 from fxmm_core.dashboard.page.page import Asked, LabPage, Reports
 from fxmm_core.dealer.market.market import Market
-from fxmm_core.dealer.studies.requests import Request
+from fxmm_core.dealer.studies.requests import StudyRequest
 from fxmm_core.dealer.studies.simulate import telling_seconds
 from fxmm_core.figures.common.board import Board
 from fxmm_core.figures.studies.sample_day import sample_day_board
@@ -16,7 +16,7 @@ from fxmm_core.figures.studies.simulation import simulation_board
 _WINDOWS = {f"{hour}-{hour + 1}": (hour, hour + 1) for hour in range(24)} | {"0-24": (0, 24)}
 
 
-def requests(asked: Asked) -> list[Request]:
+def requests(asked: Asked) -> list[StudyRequest]:
     return [asked.request("simulate", seconds=telling_seconds(asked.scenario.live.policy))]
 
 

@@ -10,13 +10,13 @@ from fxmm_core.dashboard.forms.daily_limit import asked_limit, limit_controls
 from fxmm_core.dashboard.page.page import Asked, LabPage, Reports
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market
-from fxmm_core.dealer.studies.requests import Request
+from fxmm_core.dealer.studies.requests import StudyRequest
 from fxmm_core.dealer.studies.stress import USUAL_INFORMED_MOVE, read_shock, usual_shocks
 from fxmm_core.figures.common.board import Board
 from fxmm_core.figures.studies.stress import stress_board
 
 
-def requests(asked: Asked) -> list[Request]:
+def requests(asked: Asked) -> list[StudyRequest]:
     market = asked.market
     asked_limit(asked)  # refuse a bad one before the run
     tier = asked.choice("informed", market.tiers, market.tiers[0])

@@ -11,7 +11,7 @@ from fxmm_core.dashboard.scenario.problems import SettingError
 from fxmm_core.dashboard.scenario.scenario import LAB, market_without
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.parameters import parameter, parameters_of
-from fxmm_core.dealer.studies.requests import Request
+from fxmm_core.dealer.studies.requests import StudyRequest
 from fxmm_core.dealer.studies.sweep import read_values, usual_span
 from fxmm_core.figures.common.board import Board
 from fxmm_core.figures.studies.metrics import METRICS
@@ -21,7 +21,7 @@ _NONE = "none"
 _VALUES = "A list such as 5, 20, 100, or from:to:steps. They replace the sidebar's value"
 
 
-def requests(asked: Asked) -> list[Request]:
+def requests(asked: Asked) -> list[StudyRequest]:
     parameters: dict[str, list[float]] = {}
     for axis, default in (("x", "gamma"), ("y", _NONE)):
         if (asked.text(axis) or default) == _NONE and axis == "y":

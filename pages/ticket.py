@@ -25,7 +25,7 @@ from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.positions import AMOUNTS_IN, BARE, example_positions
 from fxmm_core.dealer.studies.report import Report
-from fxmm_core.dealer.studies.requests import Request
+from fxmm_core.dealer.studies.requests import StudyRequest
 from fxmm_core.dealer.studies.ticket import held_in, skew_table, ticket
 from fxmm_core.figures.common.board import Board
 from fxmm_core.figures.studies.ticket import UNITS, ticket_board
@@ -64,7 +64,7 @@ def at_once(asked: Asked) -> list[Report]:
     return [report]
 
 
-def requests(asked: Asked) -> list[Request]:
+def requests(asked: Asked) -> list[StudyRequest]:
     pairs = asked.market.pairs
     trade = {
         "pair": asked.choice("deal_pair", pairs, pairs[0]),
@@ -75,7 +75,7 @@ def requests(asked: Asked) -> list[Request]:
     }
     policy = asked.scenario.live.policy
     trade |= {"seed": asked.seed, "method": policy.method, "time": policy.time}
-    return [Request("what_if", asked.market, _book(asked) | trade, policy)]
+    return [StudyRequest("what_if", asked.market, _book(asked) | trade, policy)]
 
 
 def board(asked: Asked, reports: Reports) -> Board:

@@ -19,7 +19,7 @@ from fxmm_core.cli import _parser
 from fxmm_core.training.catalogue import read_lesson
 from fxmm_core.training.derivatives.debrief import debrief_of
 from fxmm_core.training.derivatives.reference import played
-from fxmm_core.training.derivatives.tape import Tape
+from fxmm_core.training.derivatives.tape import DerivativesTape
 from tests.markets import TESTS
 
 ROOT = TESTS.parent
@@ -107,7 +107,7 @@ def test_the_files_open(text, tmp_path, run):
     (path := tmp_path / "own.toml").write_text(text, "utf-8")
     document = tomllib.loads(text)
     if document.get("desk") == "derivatives":
-        assert debrief_of(played(Tape.drawn(read_lesson(path), 1)))["score"] == 100
+        assert debrief_of(played(DerivativesTape.drawn(read_lesson(path), 1)))["score"] == 100
     elif "title" in document:
         lesson = read_lesson(path)
         assert (lesson.market.correlation[0, 1], lesson.positions[0]) == (0.3, ("EUR", 20))

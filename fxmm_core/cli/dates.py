@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from fxmm_core.cli.common import report
 from fxmm_core.conventions.calendars import calendar_warnings, known_pair, parse_holidays
-from fxmm_core.conventions.dates import Schedule
+from fxmm_core.conventions.dates import PairCalendar
 from fxmm_core.conventions.tenors import parse_date
 from fxmm_core.support.errors import located
 
@@ -29,13 +29,13 @@ def add_schedule(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
-def schedule_of(options: Namespace) -> Schedule:
+def schedule_of(options: Namespace) -> PairCalendar:
     with located("PAIR"):
         pair = known_pair(options.pair)
     with located("--trade-date"):
         trade = parse_date(options.trade_date)
     with located("--holiday"):
-        return Schedule.of(pair, trade, parse_holidays(options.holiday))
+        return PairCalendar.of(pair, trade, parse_holidays(options.holiday))
 
 
 def run(options: Namespace) -> None:

@@ -9,7 +9,7 @@ from fxmm_core.cli.dates import add_schedule, schedule_of
 from fxmm_core.support.errors import InputError, located, shown
 
 if TYPE_CHECKING:
-    from fxmm_core.conventions.dates import Schedule
+    from fxmm_core.conventions.dates import PairCalendar
     from fxmm_core.options.curves.curve import ForwardCurve
     from fxmm_core.options.curves.two_way import TwoWay
 
@@ -70,7 +70,7 @@ def run(options: Namespace) -> None:
     report(options, result, board.text, curve.warnings_for(outright))
 
 
-def _curve(options: Namespace, schedule: "Schedule") -> "ForwardCurve":
+def _curve(options: Namespace, schedule: "PairCalendar") -> "ForwardCurve":
     from fxmm_core.options.curves.quotes import CurveBuilder
 
     with located("--tenor"):

@@ -150,7 +150,7 @@ def _option(options: Namespace, conditions: "Conditions") -> Option:
 
 def _strike(options: Namespace, conditions: "Conditions") -> float | None:
     from fxmm_core.options.pricing import deltas, typed
-    from fxmm_core.options.smile.quoting import Quoting
+    from fxmm_core.options.smile.quoting import QuoteConventions
 
     given = [f"--{x}" for x in ("strike", "delta", "atm") if getattr(options, x) is not None]
     if len(given) > 1:
@@ -163,7 +163,9 @@ def _strike(options: Namespace, conditions: "Conditions") -> float | None:
         raise InputError(f"{given[0]}: that strike depends on the vol. Give --vol or --strike.")
     convention = options.delta_convention or "spot"
     if options.pair and not options.delta_convention:
-        convention = Quoting().delta_at(CurrencyPair.parse(options.pair), float(conditions.years))
+        convention = QuoteConventions().delta_at(
+            CurrencyPair.parse(options.pair), float(conditions.years)
+        )
     if options.atm is not None:
         return float(deltas.atm_strike(conditions, options.atm, convention))
     if not conditions.vol * conditions.years:

@@ -15,7 +15,7 @@ from fxmm_core.support.files import write_text
 if TYPE_CHECKING:
     from fxmm_core.dealer.market.market import Market
     from fxmm_core.dealer.studies.report import Report
-    from fxmm_core.dealer.studies.requests import Request
+    from fxmm_core.dealer.studies.requests import StudyRequest
     from fxmm_core.figures.common.board import Board
     from fxmm_core.figures.common.chart import Style
 
@@ -35,17 +35,17 @@ def add_study_arguments(parser: ArgumentParser, usual: str = "to suit the market
     length.add_argument("--days", help="the same in days")
 
 
-def request(options: Namespace, study: str, market: "Market", **arguments: Any) -> "Request":
-    from fxmm_core.dealer.studies.requests import Request
+def request(options: Namespace, study: str, market: "Market", **arguments: Any) -> "StudyRequest":
+    from fxmm_core.dealer.studies.requests import StudyRequest
 
     if options.days is not None:
         arguments["seconds"] = SECONDS_PER_DAY * limits.DAYS.parse(options.days, "--days")
     elif options.seconds is not None:
         arguments["seconds"] = limits.SECONDS.parse(options.seconds, "--seconds")
-    return Request(study, market, arguments | {"seed": options.seed, "method": options.method})
+    return StudyRequest(study, market, arguments | {"seed": options.seed, "method": options.method})
 
 
-def run_requests(options: Namespace, requests: Sequence["Request"]) -> list["Report"]:
+def run_requests(options: Namespace, requests: Sequence["StudyRequest"]) -> list["Report"]:
     from fxmm_core.dealer.simulation.work import LengthError
     from fxmm_core.support.workers import cluster
 
@@ -102,7 +102,7 @@ def style_of(market: "Market") -> "Style":
 
 
 def run_one(
-    options: Namespace, asked: "Request", draw: Callable[["Report", "Style"], "Board"]
+    options: Namespace, asked: "StudyRequest", draw: Callable[["Report", "Style"], "Board"]
 ) -> None:
     (found,) = run_requests(options, [asked])
     publish(options, [found], lambda: draw(found, style_of(found.market)).text())

@@ -41,7 +41,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     from fxmm_core.dealer.analysis.curves import stream_index
-    from fxmm_core.dealer.studies.requests import Request
+    from fxmm_core.dealer.studies.requests import StudyRequest
     from fxmm_core.dealer.studies.ticket import held_in
     from fxmm_core.figures.common.board import Panel
     from fxmm_core.figures.studies.ticket import UNITS, ladder_sheet, ticket_board
@@ -62,12 +62,14 @@ def run(options: Namespace) -> None:
         ]
     if options.skew_table is not None and not (options.json or options.csv):
         raise InputError("--skew-table is too long to print. Add --json, or --csv FOLDER.")
-    requests = [Request("ticket", market, book, policy)]
+    requests = [StudyRequest("ticket", market, book, policy)]
     if options.what_if:
         pair, side, size = options.what_if
         with located("--what-if"):
             trade = {"pair": pair, "side": side.lower(), "size": parse_millions(size, "millions")}
-        requests.append(Request("what_if", market, book | trade | {"seed": options.seed}, policy))
+        requests.append(
+            StudyRequest("what_if", market, book | trade | {"seed": options.seed}, policy)
+        )
     try:
         reports = studies.run_requests(options, requests)
     except Doubt as doubt:

@@ -10,7 +10,7 @@ from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.tenors import MOST_YEARS, Tenor, parse_date, parse_tenor, tenor_word
 from fxmm_core.support.errors import InputError
 
-__all__ = ["Schedule", "TradeDates", "parse_date", "parse_holidays", "trade_dates"]
+__all__ = ["PairCalendar", "TradeDates", "parse_date", "parse_holidays", "trade_dates"]
 
 _DAY = timedelta(1)
 _NEXT_DAY_PAIRS = ({"USD", "CAD"},)
@@ -36,13 +36,13 @@ def trade_dates(
 
     `holidays` are added to the calendars: {"USD": ["2026-03-02"]} or ["USD=2026-03-02"].
     """
-    schedule = Schedule.of(pair, trade_date, holidays)
+    schedule = PairCalendar.of(pair, trade_date, holidays)
     option = () if tenor is None else schedule.option_dates(tenor)
     return TradeDates(schedule.trade, schedule.spot, *option)
 
 
 @dataclass(frozen=True)
-class Schedule:
+class PairCalendar:
     """The dates of one pair, seen from one trade date."""
 
     pair: CurrencyPair
@@ -50,7 +50,9 @@ class Schedule:
     calendars: Calendars
 
     @classmethod
-    def of(cls, pair: CurrencyPair | str, trade: date | str, holidays: Holidays = ()) -> "Schedule":
+    def of(
+        cls, pair: CurrencyPair | str, trade: date | str, holidays: Holidays = ()
+    ) -> "PairCalendar":
         return cls(known_pair(pair), parse_date(trade), Calendars(parse_holidays(holidays or ())))
 
     @property

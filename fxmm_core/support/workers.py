@@ -70,7 +70,7 @@ def local_cores() -> Executor:
 
 
 class _Cluster(Executor):
-    """Dask keeps a task for ever while it has no workers. This cancels it, so a crew moves on."""
+    """Dask keeps a task for ever while it has no workers. This cancels such a task."""
 
     def __init__(self, client: "Client") -> None:
         self._client, self._executor = client, client.get_executor(pure=False)
@@ -129,7 +129,7 @@ def cluster(address: str) -> Iterator[Executor]:
             yield executor
 
 
-class Crew:
+class Workers:
     """One study's use of an executor. An exception from `progress` cancels the study."""
 
     def __init__(self, executor: Executor | None, progress: Progress) -> None:

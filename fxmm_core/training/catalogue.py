@@ -10,7 +10,7 @@ from fxmm_core.training.derivatives import lesson as derivatives
 from fxmm_core.training.derivatives import lesson_file
 from fxmm_core.training.spot import lesson as spot
 
-AnyLesson = spot.Lesson | derivatives.Lesson
+AnyLesson = spot.SpotLesson | derivatives.DerivativesLesson
 
 FORMAT = 1
 _BUNDLED = Path(__file__).with_name("lessons")

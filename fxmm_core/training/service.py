@@ -11,10 +11,10 @@ from fxmm_core.support.errors import InputError, shown
 from fxmm_core.training import classes, games
 from fxmm_core.training.catalogue import AnyLesson, lessons
 from fxmm_core.training.derivatives import lesson as derivatives
-from fxmm_core.training.derivatives.referee import Referee as DerivativesReferee
+from fxmm_core.training.derivatives.referee import DerivativesReferee
 from fxmm_core.training.games import TICKS_PER_SECOND
 from fxmm_core.training.spot import lesson as spot
-from fxmm_core.training.spot.referee import Referee
+from fxmm_core.training.spot.referee import SpotReferee
 from fxmm_core.training.spot.setup import prepare
 from fxmm_core.training.store import Store
 
@@ -23,20 +23,20 @@ FREE_PLAY, FREE_DERIVATIVES = "free", "free-derivatives"
 
 @cached(LRUCache(100), lock=threading.Lock())
 def _prepared(lesson: AnyLesson) -> str:
-    return prepare(lesson) if isinstance(lesson, spot.Lesson) else derivatives.prepare(lesson)
+    return prepare(lesson) if isinstance(lesson, spot.SpotLesson) else derivatives.prepare(lesson)
 
 
 def _card(lesson: AnyLesson) -> dict[str, Any]:
     card = {key: getattr(lesson, key) for key in ("title", "goal", "pass_mark")}
-    if isinstance(lesson, spot.Lesson):
+    if isinstance(lesson, spot.SpotLesson):
         return card | {"desk": spot.DESK, "minutes": lesson.minutes}
     return card | {"desk": derivatives.DESK, "days": lesson.days}
 
 
-class School:
+class TrainingService:
     def __init__(self, folder: Path) -> None:
         self.store, self.lesson_folder = Store(folder), folder / "lessons"
-        self.referee = Referee(self.store)
+        self.referee = SpotReferee(self.store)
         self.derivatives_referee = DerivativesReferee(self.store)
 
     def lesson(self, name: str) -> AnyLesson:

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fxmm_core.conventions.calendars import CURRENCIES
-from fxmm_core.conventions.dates import Schedule, parse_date, parse_holidays, trade_dates
+from fxmm_core.conventions.dates import PairCalendar, parse_date, parse_holidays, trade_dates
 from fxmm_core.support.errors import InputError
 
 DAY = timedelta(1)
@@ -65,7 +65,7 @@ def test_expiry_and_delivery(trade, tenor, expiry, delivery):
 
 @given(pairs, days, st.sampled_from(["ON", "3D", "1W", "3W", "1M", "6M", "1Y"]))
 def test_dates_are_ordered_settle_and_ignore_the_order_of_the_pair(pair, trade, tenor):
-    found, schedule = trade_dates(pair, trade, tenor), Schedule.of(pair, trade)
+    found, schedule = trade_dates(pair, trade, tenor), PairCalendar.of(pair, trade)
     assert trade < found.spot <= found.delivery
     assert trade < found.expiry < found.delivery
     assert found.expiry.weekday() < 5
@@ -112,7 +112,7 @@ def test_sydney_closes_after_a_weekend_anzac_day_in_2026_and_2027_alone():
 
 
 def test_forward_weeks_run_from_spot():
-    schedule = Schedule.of("EURUSD", "2026-11-18")
+    schedule = PairCalendar.of("EURUSD", "2026-11-18")
     found = [str(schedule.value_date(tenor)) for tenor in ("S/N", "SW", "2W")]
     assert found == ["2026-11-23", "2026-11-27", "2026-12-04"]
     assert str(schedule.option_dates("1W")[1]) == "2026-11-27"

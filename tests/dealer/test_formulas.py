@@ -11,7 +11,7 @@ from fxmm_core.conventions.units import SECONDS_PER_DAY
 from fxmm_core.dealer.analysis.daily import DailyPnl, tail
 from fxmm_core.dealer.market.parameters import with_parameters
 from fxmm_core.dealer.simulation.run import Run
-from fxmm_core.options.smile.quoting import Quoting
+from fxmm_core.options.smile.quoting import QuoteConventions
 
 
 @pytest.mark.parametrize("rules", [{}, {"max_skew": 0.05}])
@@ -49,5 +49,5 @@ def test_expected_shortfall_is_the_mean_of_the_days_beyond_the_var(days):
 
 @pytest.mark.parametrize("code", ["USD", "AUD", "SEK", "DKK", "CZK", "PLN", "HKD", "ZAR"])
 def test_no_premium_is_paid_in_yen(code):
-    assert Quoting().delta_at(CurrencyPair(code, "JPY"), 0.5) == "spot-pa"
-    assert Quoting().delta_at(CurrencyPair("JPY", code), 0.5) == "spot"
+    assert QuoteConventions().delta_at(CurrencyPair(code, "JPY"), 0.5) == "spot-pa"
+    assert QuoteConventions().delta_at(CurrencyPair("JPY", code), 0.5) == "spot"

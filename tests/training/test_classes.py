@@ -116,12 +116,12 @@ def test_a_class_shares_a_tape_and_keeps_its_secrets(app):
 
 def test_an_acknowledged_action_survives_kill_9(app):
     game = app.alone()
-    app.school.store.close()
+    app.service.store.close()
     script = f"""
 import os, pathlib
 from fxmm_core.training.spot.clock import Turn
-from fxmm_core.training.service import School
-School(pathlib.Path({str(app.folder)!r})).referee.turn({game!r}, Turn(actions=[{SELL}]))
+from fxmm_core.training.service import TrainingService
+TrainingService(pathlib.Path({str(app.folder)!r})).referee.turn({game!r}, Turn(actions=[{SELL}]))
 os.kill(os.getpid(), 9)"""
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == -9
     assert app.turn(game)["pairs"][0]["order"] == -2
@@ -133,7 +133,7 @@ def test_a_locked_or_full_database_says_so_and_loses_nothing(app):
         other.execute("BEGIN EXCLUSIVE")
         problem = app.turn(game, actions=[SELL])["problem"]
         assert ("is locked" in problem["message"], problem["transient"]) == (True, True)
-    with app.school.store.transaction() as database:
+    with app.service.store.transaction() as database:
         database.execute("PRAGMA max_page_count = 1")
     many = [SELL | {"id": f"{n:060}"} for n in range(200)]
     assert "disk that is full" in app.turn(game, actions=many)["problem"]["message"]

@@ -19,32 +19,32 @@ from fxmm_core.options.books.explain import without_cross_terms
 from fxmm_core.support.errors import InputError
 from fxmm_core.training.catalogue import lessons, read_lesson
 from fxmm_core.training.derivatives import pad_form, words
-from fxmm_core.training.derivatives.actions import Hedge, Quote
+from fxmm_core.training.derivatives.actions import DerivativesHedge, DerivativesQuote
 from fxmm_core.training.derivatives.board import desk_board
-from fxmm_core.training.derivatives.book import Book
+from fxmm_core.training.derivatives.book import OptionBook
 from fxmm_core.training.derivatives.clients import outcome_of
 from fxmm_core.training.derivatives.debrief import debrief_of
-from fxmm_core.training.derivatives.lesson import Lesson, free_play, prepare, read_setup
+from fxmm_core.training.derivatives.lesson import DerivativesLesson, free_play, prepare, read_setup
 from fxmm_core.training.derivatives.reference import next_hedge, played, quote_for
 from fxmm_core.training.derivatives.rules import require_allowed
 from fxmm_core.training.derivatives.screen import screen_of
-from fxmm_core.training.derivatives.tape import Tape
+from fxmm_core.training.derivatives.tape import DerivativesTape
 
 LESSONS = {name: each for name, each in lessons(Path("none"))[0].items() if name[0] == "d"}
 HEAD = 'format = 1\ndesk = "derivatives"\ntitle = "T"\nbrief = "B"\ngoal = "G"\npass_mark = 50\n'
 
 
 def lesson(pair="USDMXN", **terms):
-    return Lesson.on(pair, title="", brief="", goal="", **terms)
+    return DerivativesLesson.on(pair, title="", brief="", goal="", **terms)
 
 
 def facing(**terms):
     """A book with a client waiting. The market is 18.998/19.002, with rates of 8% and 4%."""
-    tape = Tape.drawn(lesson(), 1)
+    tape = DerivativesTape.drawn(lesson(), 1)
     usual = {"product": "forward", "tenor": "1Y", "expiry": 365, "notional": 3e7, "strike": None}
     usual |= {"side": 1, "two_way": True, "temper": "shops", "patience": 30, "rival": 2.0}
     tape.requests[1] = replace(tape.requests[1], **usual | terms)
-    book = Book(tape)
+    book = OptionBook(tape)
     book.advance(1)
     return book
 
@@ -74,7 +74,7 @@ def test_prices_have_the_right_roles_for_the_rates_and_the_right_weights_for_the
 )
 def test_what_a_client_makes_of_a_quote(terms, quote, seconds, verdict, side):
     book = facing(**terms)
-    book.act(Quote(**dict(zip(("bid", "ask", "strike"), quote, strict=False))), seconds)
+    book.act(DerivativesQuote(**dict(zip(("bid", "ask", "strike"), quote, strict=False))), seconds)
     outcome = book.outcomes[1]
     assert (outcome.verdict, outcome.side) == (verdict, side)
     assert len(book.entries) == outcome.dealt
@@ -83,7 +83,7 @@ def test_what_a_client_makes_of_a_quote(terms, quote, seconds, verdict, side):
 
 def test_the_expected_edge_is_the_mean_over_clients():
     book, random = facing(), np.random.default_rng(0)
-    quote = Quote(bid=19.771, ask=19.782)
+    quote = DerivativesQuote(bid=19.771, ask=19.782)
     clients = [
         replace(book.request, side=side, rival=2.5 * np.exp(0.35 * shock))
         for shock in random.standard_normal(1500)
@@ -96,20 +96,20 @@ def test_the_expected_edge_is_the_mean_over_clients():
 @pytest.mark.parametrize(
     ("terms", "action", "words"),
     [
-        ({}, Hedge(amount=32), "lots of 5 M USD.*Deal 30 or 35 M"),
-        ({}, Hedge(amount=-105), "from 0.0 to −105.0 M USD.*±100 M"),
-        ({}, Hedge(amount=0), "above 0"),
-        ({}, Hedge(amount=5, against=9), "no longer live"),
-        ({}, Hedge(instrument="call", amount=5), "Choose a tenor"),
-        ({}, Quote(bid=19.7735, ask=19.78), "ticks of 0.001.*19.773 or 19.774"),
-        ({}, Quote(bid=19.78, ask=19.77), "bid is above your ask"),
-        ({}, Quote(bid=19.77), "two-way.*Give the ask"),
-        ({}, Quote(bid=197.7, ask=197.8), "not a rate.*decimal point"),
-        ({"product": "put"}, Quote(bid=48, ask=51, strike=19.775), "decimal point"),
-        ({"notional": 2e8}, Quote(bid=19.77, ask=19.78), "Hedge first, or pass"),
-        ({"temper": "any"}, Quote(bid=19.77, ask=20), "off-market"),
-        ({"product": "put"}, Quote(bid=4.805, ask=5.1, strike=19.775), "ticks of 0.01%"),
-        ({"product": "put"}, Quote(bid=4.8, ask=5.1), "at the money"),
+        ({}, DerivativesHedge(amount=32), "lots of 5 M USD.*Deal 30 or 35 M"),
+        ({}, DerivativesHedge(amount=-105), "from 0.0 to −105.0 M USD.*±100 M"),
+        ({}, DerivativesHedge(amount=0), "above 0"),
+        ({}, DerivativesHedge(amount=5, against=9), "no longer live"),
+        ({}, DerivativesHedge(instrument="call", amount=5), "Choose a tenor"),
+        ({}, DerivativesQuote(bid=19.7735, ask=19.78), "ticks of 0.001.*19.773 or 19.774"),
+        ({}, DerivativesQuote(bid=19.78, ask=19.77), "bid is above your ask"),
+        ({}, DerivativesQuote(bid=19.77), "two-way.*Give the ask"),
+        ({}, DerivativesQuote(bid=197.7, ask=197.8), "not a rate.*decimal point"),
+        ({"product": "put"}, DerivativesQuote(bid=48, ask=51, strike=19.775), "decimal point"),
+        ({"notional": 2e8}, DerivativesQuote(bid=19.77, ask=19.78), "Hedge first, or pass"),
+        ({"temper": "any"}, DerivativesQuote(bid=19.77, ask=20), "off-market"),
+        ({"product": "put"}, DerivativesQuote(bid=4.805, ask=5.1, strike=19.775), "ticks of 0.01%"),
+        ({"product": "put"}, DerivativesQuote(bid=4.8, ask=5.1), "at the money"),
     ],
 )
 def test_a_broken_rule_is_explained(terms, action, words):
@@ -119,17 +119,22 @@ def test_a_broken_rule_is_explained(terms, action, words):
 
 def test_the_limit_itself_and_a_forward_of_any_size_are_allowed():
     book = facing()
-    for hedge in (Hedge(amount=100), Hedge(instrument="forward", amount=-31.234, tenor="1Y")):
+    for hedge in (
+        DerivativesHedge(amount=100),
+        DerivativesHedge(instrument="forward", amount=-31.234, tenor="1Y"),
+    ):
         require_allowed(hedge, book)
         book.act(hedge)
     assert book.totals["delta"] == pytest.approx(1e8 - 31.234e6 * np.exp(-0.04))
 
 
 def test_a_forward_hedged_without_lots_has_no_spot_pnl_up_to_its_settlement():
-    book = Book(
-        Tape.drawn(lesson(days=12, clients_a_day=0, trades=(("forward", "2W", -32, 1),)), 4)
+    book = OptionBook(
+        DerivativesTape.drawn(
+            lesson(days=12, clients_a_day=0, trades=(("forward", "2W", -32, 1),)), 4
+        )
     )
-    book.act(Hedge(amount=-book.totals["delta"] / 1e6, against=1))
+    book.act(DerivativesHedge(amount=-book.totals["delta"] / 1e6, against=1))
     book.advance(12)
     assert [each.fate for each in book.entries.values()] == ["Settled"] * 2
     assert max(abs(day[part]) for day in book.explains for part in ("delta", "gamma")) < 1e-6
@@ -140,7 +145,7 @@ def test_a_forward_hedged_without_lots_has_no_spot_pnl_up_to_its_settlement():
 
 def test_an_option_in_the_money_is_delivered_and_cash_earns_interest():
     trades = (("call", "1W", 10, 1), ("put", "1W", 10, 1))
-    book = Book(Tape.drawn(lesson(days=6, clients_a_day=0, trades=trades), 2))
+    book = OptionBook(DerivativesTape.drawn(lesson(days=6, clients_a_day=0, trades=trades), 2))
     book.advance(5)
     rose = book.day.spot > book.entries[1].deal.strike
     assert [each.fate for each in book.entries.values()] == ["Expired", "Exercised"][:: -rose or 1]
@@ -158,7 +163,7 @@ def test_a_delta_hedged_option_earns_the_gap_between_realised_and_implied_varian
     )
     gains, gaps = [], []
     for seed in range(200):
-        book = played(Tape.drawn(terms, seed))
+        book = played(DerivativesTape.drawn(terms, seed))
         gains.append(book.totals["value"] - sum(day["hedging_cost"] for day in book.explains))
         days = book.tape.days
         gaps += [
@@ -179,7 +184,7 @@ def test_a_delta_hedged_option_earns_the_gap_between_realised_and_implied_varian
 @given(st.permutations(CURRENCIES), st.integers(0, 2**62), st.booleans(), st.randoms())
 def test_in_any_pair_each_days_explain_sums_to_the_revaluation(codes, seed, smile, random):
     terms = lesson(codes[0] + codes[1], days=6, smile=smile, tenors=("1W", "5Y"))
-    book = Book(Tape.drawn(terms, seed))
+    book = OptionBook(DerivativesTape.drawn(terms, seed))
     for step in range(terms.steps - 1):
         if request := book.request:
             texts = {x["key"]: x["text"] for x in pad_form.boxes(request, book.day, terms)}
@@ -192,7 +197,11 @@ def test_in_any_pair_each_days_explain_sums_to_the_revaluation(codes, seed, smil
             book.act(quote)
         kind = random.choice(["spot", "forward", "put", "straddle"])
         against = random.choice([None, *book.groups])
-        book.act(Hedge(instrument=kind, amount=random.choice([-5, 5]), against=against, tenor="1W"))
+        book.act(
+            DerivativesHedge(
+                instrument=kind, amount=random.choice([-5, 5]), against=against, tenor="1W"
+            )
+        )
         while hedge := next_hedge(book):
             book.act(hedge)
         book.advance(step + 1)
@@ -207,7 +216,7 @@ def test_in_any_pair_each_days_explain_sums_to_the_revaluation(codes, seed, smil
 
 
 def test_the_reference_dealer_beats_each_careless_one_and_luck_averages_zero():
-    tapes = [Tape.drawn(LESSONS["d3-delta"], seed) for seed in range(16)]
+    tapes = [DerivativesTape.drawn(LESSONS["d3-delta"], seed) for seed in range(16)]
     assert {debrief_of(played(tape))["score"] for tape in tapes[:3]} == {100}
     for name, player in CARELESS.items():
         found = [debrief_of(player(tape)) for tape in tapes]
@@ -221,7 +230,10 @@ def test_the_reference_dealer_beats_each_careless_one_and_luck_averages_zero():
 def test_following_the_coach_by_the_rules_passes_each_lesson_and_doing_nothing_fails(name):
     terms = read_setup(prepare(LESSONS[name]))
     assert terms == LESSONS[name]
-    book = Book(tape := Tape.drawn(terms, 3), next_hedge if terms.hedging == "automatic" else None)
+    book = OptionBook(
+        tape := DerivativesTape.drawn(terms, 3),
+        next_hedge if terms.hedging == "automatic" else None,
+    )
     for step in range(terms.steps):
         book.advance(step)
         while action := quote_for(book.request, book.day) if book.request else next_hedge(book):
@@ -235,7 +247,7 @@ def test_following_the_coach_by_the_rules_passes_each_lesson_and_doing_nothing_f
 
 def test_vanna_and_volga_halve_the_unexplained_of_a_risk_reversal():
     terms = replace(LESSONS["d6-smile"], clients_a_day=0, hedging="spot")
-    days = [day for seed in range(4) for day in played(Tape.drawn(terms, seed)).explains]
+    days = [day for seed in range(4) for day in played(DerivativesTape.drawn(terms, seed)).explains]
     plain = sum(abs(without_cross_terms(day)["unexplained"]) for day in days)
     assert sum(abs(day["unexplained"]) for day in days) < plain / 2
 
@@ -243,7 +255,7 @@ def test_vanna_and_volga_halve_the_unexplained_of_a_risk_reversal():
 def test_a_game_on_a_history_follows_its_spots_either_way_round():
     for pair in ("EURUSD", "USDEUR"):
         history = read_history(SAMPLE_RATES, reference=pair[3:])
-        days = Tape.drawn(free_play(pair, "hard").with_history(history), 5).days
+        days = DerivativesTape.drawn(free_play(pair, "hard").with_history(history), 5).days
         spots, prices = np.array([day.spot for day in days]), history.prices[pair[:3]].to_numpy()
         windows = np.lib.stride_tricks.sliding_window_view(prices, len(spots))
         assert np.abs(windows - spots).max(axis=1).min() <= days[0].tick / 2 + 1e-12
@@ -271,8 +283,8 @@ def test_a_wrong_lesson_file_is_explained(tmp_path, text, words):
 
 @pytest.mark.parametrize("hedger", [None, next_hedge])
 def test_the_reference_dealer_makes_room_under_the_limit_before_it_quotes(hedger):
-    book = Book(facing().tape, hedger)
-    book.act(Hedge(amount=-90))
+    book = OptionBook(facing().tape, hedger)
+    book.act(DerivativesHedge(amount=-90))
     book.advance(1)
     quote = quote_for(book.request, book.day)
     if not hedger:

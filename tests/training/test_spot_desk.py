@@ -14,12 +14,12 @@ from numpy.testing import assert_allclose
 import fxmm_core as fx
 from devtools.players import HABITS
 from fxmm_core.training.catalogue import lessons, read_lesson
-from fxmm_core.training.spot.actions import Answer, Hedge, Quote
-from fxmm_core.training.spot.book import Book
+from fxmm_core.training.spot.actions import Answer, SpotHedge, SpotQuote
+from fxmm_core.training.spot.book import SpotBook
 from fxmm_core.training.spot.clock import Clock
 from fxmm_core.training.spot.costs import costs_of
 from fxmm_core.training.spot.debrief import Rivals, debrief_of
-from fxmm_core.training.spot.lesson import Lesson, free_play
+from fxmm_core.training.spot.lesson import SpotLesson, free_play
 from fxmm_core.training.spot.players import naive, played
 from fxmm_core.training.spot.round import COUNTDOWN, Round
 from fxmm_core.training.spot.screen import Screens
@@ -27,7 +27,7 @@ from fxmm_core.training.spot.setup import prepare, read_setup
 from tests.markets import TESTS, document_of, market_of
 
 BUNDLED, PROBLEMS = lessons(TESTS / "none")
-LESSONS = {name: each for name, each in BUNDLED.items() if isinstance(each, Lesson)}
+LESSONS = {name: each for name, each in BUNDLED.items() if isinstance(each, SpotLesson)}
 SAMPLE = TESTS / "data" / "lesson-format-1.toml"
 
 
@@ -53,7 +53,7 @@ def test_luck_averages_zero_and_the_model_earns_what_the_simulator_says():
     setup = replace(setup_of("2-skew"), positions=[0.0])
     luck, skill = [], []
     for seed in range(40):
-        model = Book(round_ := Round.drawn(setup, seed), is_model=True)
+        model = SpotBook(round_ := Round.drawn(setup, seed), is_model=True)
         model.advance(setup.ticks)
         skill.append(sum(costs_of(model).skill.values()))
         luck.append([*costs_of(played(round_, naive)).luck.values()])
@@ -77,8 +77,8 @@ def test_the_score_ignores_prices_and_the_pnl_is_rebuilt_from_the_trades():
 
 
 ACTIONS = st.one_of(
-    st.builds(Quote, pair=st.just(0), spread=st.floats(0, 3), skew=st.floats(-3, 3)),
-    st.builds(Hedge, pair=st.just(0), amount=st.floats(-100, 100)),
+    st.builds(SpotQuote, pair=st.just(0), spread=st.floats(0, 3), skew=st.floats(-3, 3)),
+    st.builds(SpotHedge, pair=st.just(0), amount=st.floats(-100, 100)),
     st.floats(-2, 2),
 )
 
@@ -87,7 +87,7 @@ ACTIONS = st.one_of(
 @given(st.integers(0, 2**62), st.lists(st.tuples(st.integers(0, 599), ACTIONS), max_size=40))
 def test_any_game_splits_exactly_keeps_its_limit_and_replays_to_the_last_digit(seed, actions):
     def game(stride):
-        book = Book(Round.drawn(setup_of("6-shock"), seed))
+        book = SpotBook(Round.drawn(setup_of("6-shock"), seed))
         for tick, action in sorted(actions, key=lambda each: each[0]):
             for until in (*range(book.tick, tick, stride), tick):
                 book.advance(until)
@@ -120,9 +120,9 @@ def test_mistakes_add_up_to_about_the_skill_and_a_decision_tells_its_own_moment(
 
 def test_a_hedge_pays_the_models_costs_and_a_ticket_deals_once():
     setup = setup_of("3-hedge")
-    book, market = Book(Round.drawn(setup, 2)), setup.market
-    book.act(Quote(pair=0, spread=1e4, skew=0))
-    book.act(Hedge(pair=0, amount=10))
+    book, market = SpotBook(Round.drawn(setup, 2)), setup.market
+    book.act(SpotQuote(pair=0, spread=1e4, skew=0))
+    book.act(SpotHedge(pair=0, amount=10))
     book.advance(40)
     cost = 10 * (0.2 + 1e-5 * 10 / setup.hedge_days[0]) + market.impact[0] * 25 * 10
     assert_allclose([book.inventory[0], book.trail.hedge_cost.sum()], [-20, cost])
@@ -147,7 +147,7 @@ def test_the_screen_holds_nothing_of_the_future():
     )
     screens = []
     for each in (round_, other):
-        (book := Book(each)).advance(now)
+        (book := SpotBook(each)).advance(now)
         screens.append(Screens(each.setup).of(book, Clock(now, True, 1, True, 0), 0))
     assert screens[0] == screens[1]
     assert screens[0]["ticket"]
@@ -178,7 +178,7 @@ def test_any_market_plays(name, changes):
         del document["pairs"]["EURGBP"]["tiers"]
     lesson = free_play(fx.edit_market(market_of(document), **changes), name, 3)
     round_ = Round.drawn(setup := read_setup(prepare(lesson)), 1)
-    (book := Book(round_)).advance(100)
+    (book := SpotBook(round_)).advance(100)
     clock = Clock(100, True, 1, True, 0)
     shown = [Screens(setup).of(book, clock, pair) for pair in range(len(setup.market.pairs))]
     book.advance(setup.ticks)

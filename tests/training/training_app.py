@@ -1,9 +1,9 @@
 """A client of the training routes."""
 
-from fxmm_core.dashboard.routes.training import SCHOOL
-from fxmm_core.training.derivatives.referee import Referee as DerivativesReferee
-from fxmm_core.training.service import School
-from fxmm_core.training.spot.referee import Referee
+from fxmm_core.dashboard.routes.training import TRAINING
+from fxmm_core.training.derivatives.referee import DerivativesReferee
+from fxmm_core.training.service import TrainingService
+from fxmm_core.training.spot.referee import SpotReferee
 
 ANN, BOB = "a" * 32, "b" * 32
 
@@ -17,9 +17,9 @@ class App:
         self.restart()
 
     def restart(self):
-        self.school = self._server.config[SCHOOL] = School(self.folder)
-        self.school.referee = Referee(self.school.store, lambda: self.now)
-        self.school.derivatives_referee = DerivativesReferee(self.school.store, lambda: self.now)
+        self.service = self._server.config[TRAINING] = TrainingService(self.folder)
+        self.service.referee = SpotReferee(self.service.store, lambda: self.now)
+        self.service.derivatives_referee = DerivativesReferee(self.service.store, lambda: self.now)
 
     def __call__(self, route, **body):
         return self._server.test_client().post(f"/_fxmm/training/{route}", json=body).json

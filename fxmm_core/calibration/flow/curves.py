@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from fxmm_core.calibration.flow import faults
-from fxmm_core.calibration.flow.likelihood import Estimate, Quotes, estimate
+from fxmm_core.calibration.flow.likelihood import Estimate, ShownMarkups, estimate
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.policy.clients import fill_probability
 
@@ -21,7 +21,7 @@ _STEEPEST_BORROWED = 20  # β times the typical markup
 
 
 @dataclass(frozen=True)
-class Curve:
+class FillCurve:
     alpha: float
     alpha_error: float
     beta: float
@@ -43,7 +43,7 @@ class _Lender:
         return _Lender(beta, error, self.markup * width, self.hit_ratio)
 
 
-def fit_curves(streams: Mapping[Stream, Quotes]) -> dict[Stream, Curve]:
+def fit_curves(streams: Mapping[Stream, ShownMarkups]) -> dict[Stream, FillCurve]:
     own = {name: estimate([q] * q.shows_a_slope) for name, q in streams.items()}
     fault = {name: faults.fault_of(streams[name], own[name]) for name in streams}
     faults.refuse_hopeless(list(streams.values()), list(fault.values()))
@@ -61,12 +61,12 @@ def fit_curves(streams: Mapping[Stream, Quotes]) -> dict[Stream, Curve]:
     @cache
     def log_lender() -> _Lender:
         """Markups count in units of each stream's typical one, as pairs differ in their spreads."""
-        scaled = [Quotes(q.markup / width[name], q.filled) for name, q in sound.items()]
+        scaled = [ShownMarkups(q.markup / width[name], q.filled) for name, q in sound.items()]
         clear = [quotes for name, quotes in zip(sound, scaled, strict=True) if not fault[name]]
         lender = _lender(scaled, faults.BARELY_CLEAR) or _lender(clear, 0)
         return lender or faults.refuse(streams, fault)
 
-    def curve(name: Stream) -> Curve:
+    def curve(name: Stream) -> FillCurve:
         if (found := own[name]) and not fault[name]:
             return _own_curve(found)
         lender, source = pair_lender(name[0]), PAIR
@@ -80,9 +80,9 @@ def fit_curves(streams: Mapping[Stream, Quotes]) -> dict[Stream, Curve]:
     return {name: curve(name) for name in streams}
 
 
-def _own_curve(found: Estimate) -> Curve:
+def _own_curve(found: Estimate) -> FillCurve:
     beta = max(found.beta, limits.BETA.low)
-    return Curve(float(found.alpha[0]), float(found.alpha_error[0]), beta, found.beta_error)
+    return FillCurve(float(found.alpha[0]), float(found.alpha_error[0]), beta, found.beta_error)
 
 
 def _contradicts(found: Estimate, lender: _Lender) -> bool:
@@ -91,14 +91,14 @@ def _contradicts(found: Estimate, lender: _Lender) -> bool:
     return apart and found.clarity >= faults.BARELY_CLEAR and not faults.is_step(found)
 
 
-def _typical_markups(streams: Mapping[Stream, Quotes]) -> dict[Stream, float]:
+def _typical_markups(streams: Mapping[Stream, ShownMarkups]) -> dict[Stream, float]:
     """Each has one more quote at the log's mean, so that none is zero."""
     totals = {name: float(np.abs(quotes.markup).sum()) for name, quotes in streams.items()}
     overall = sum(totals.values()) / sum(map(len, streams.values()))
     return {name: (totals[name] + overall) / (len(streams[name]) + 1) for name in streams}
 
 
-def _lender(groups: Sequence[Quotes], clarity: float) -> _Lender | None:
+def _lender(groups: Sequence[ShownMarkups], clarity: float) -> _Lender | None:
     """Each group keeps its own α. One curve through tiers that are quoted apart is too flat."""
     found = estimate(groups)
     fills, count = sum(group.fills for group in groups), sum(map(len, groups))
@@ -110,7 +110,7 @@ def _lender(groups: Sequence[Quotes], clarity: float) -> _Lender | None:
     return _Lender(found.beta, found.beta_error, markup, fills / count)
 
 
-def _borrowed(quotes: Quotes, lender: _Lender, source: str, reason: str) -> Curve:
+def _borrowed(quotes: ShownMarkups, lender: _Lender, source: str, reason: str) -> FillCurve:
     """The lender's β, and the α that fits the stream's requests with a few of the lender's."""
     beta = float(np.clip(lender.beta, limits.BETA.low, limits.BETA.high))
     markup = np.append(quotes.markup, [lender.markup] * _LENT_REQUESTS)
@@ -125,4 +125,4 @@ def _borrowed(quotes: Quotes, lender: _Lender, source: str, reason: str) -> Curv
     beta_error = float(np.hypot(lender.beta_error, _BORROWED_ERROR * beta))
     alpha_error = np.hypot(weight.sum() ** -0.5, np.average(markup, weights=weight) * beta_error)
     alpha = float(np.clip(alpha, limits.ALPHA.low, limits.ALPHA.high))
-    return Curve(alpha, float(alpha_error), beta, beta_error, source, reason)
+    return FillCurve(alpha, float(alpha_error), beta, beta_error, source, reason)

@@ -6,7 +6,7 @@ from typing import NoReturn
 
 import numpy as np
 
-from fxmm_core.calibration.flow.likelihood import SAME_MARKUP, Estimate, Quotes
+from fxmm_core.calibration.flow.likelihood import SAME_MARKUP, Estimate, ShownMarkups
 from fxmm_core.dealer.market import limits
 from fxmm_core.support.errors import InputError
 
@@ -41,7 +41,7 @@ _REFUSALS = {
 }
 
 
-def fault_of(quotes: Quotes, found: Estimate | None) -> str:
+def fault_of(quotes: ShownMarkups, found: Estimate | None) -> str:
     """Empty where the estimate can stand."""
     if len(quotes) < 2 * FEWEST_OUTCOMES:
         return FEW
@@ -66,7 +66,7 @@ def is_step(found: Estimate) -> bool:
     return bool(found.beta > limits.BETA.high or np.abs(found.alpha).max() > limits.ALPHA.high)
 
 
-def refuse_hopeless(streams: Sequence[Quotes], faults: Sequence[str]) -> None:
+def refuse_hopeless(streams: Sequence[ShownMarkups], faults: Sequence[str]) -> None:
     """The faults of a whole log, which no borrowing should hide."""
     count, fills = sum(map(len, streams)), sum(quotes.fills for quotes in streams)
     if not count:
@@ -87,7 +87,7 @@ def refuse_hopeless(streams: Sequence[Quotes], faults: Sequence[str]) -> None:
 
 
 def refuse(
-    streams: Mapping[tuple[str, str], Quotes], faults: Mapping[tuple[str, str], str]
+    streams: Mapping[tuple[str, str], ShownMarkups], faults: Mapping[tuple[str, str], str]
 ) -> NoReturn:
     """With the fault that most of the requests have."""
     requests = Counter[str]()

@@ -6,10 +6,10 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from fxmm_core.calibration.flow.curves import LOG, OWN, PAIR, Curve, Stream, fit_curves
+from fxmm_core.calibration.flow.curves import LOG, OWN, PAIR, FillCurve, Stream, fit_curves
 from fxmm_core.calibration.flow.facts import flow_facts
 from fxmm_core.calibration.flow.ladder import checked_ladder, ladder_warnings, proposed_ladder
-from fxmm_core.calibration.flow.likelihood import Quotes
+from fxmm_core.calibration.flow.likelihood import ShownMarkups
 from fxmm_core.calibration.flow.log import Log
 from fxmm_core.calibration.flow.opening import Opening, opening_of
 from fxmm_core.calibration.flow.outliers import CLUSTER, wild_markups, wild_warnings
@@ -53,7 +53,7 @@ def fit_flow(
         wild = wild_markups(rows, markup, filled)
     usable = np.isfinite(markup) & ~wild
     kept = {name: own[usable[own]] for name, own in rows.items()}
-    quotes = {name: Quotes(markup[own], filled[own]) for name, own in kept.items()}
+    quotes = {name: ShownMarkups(markup[own], filled[own]) for name, own in kept.items()}
     curves = fit_curves(quotes)
 
     fits = pd.DataFrame(
@@ -87,7 +87,9 @@ def _rows_by_stream(requests: pd.DataFrame, tiers: Tiers) -> dict[Stream, Ints]:
     return {name: rows for name, rows in zip(names, parts, strict=False) if len(rows)}
 
 
-def _hit_ratios(quotes: Mapping[Stream, Quotes], curves: Mapping[Stream, Curve]) -> pd.DataFrame:
+def _hit_ratios(
+    quotes: Mapping[Stream, ShownMarkups], curves: Mapping[Stream, FillCurve]
+) -> pd.DataFrame:
     rows = (
         (*name, *row)
         for name, own in quotes.items()
@@ -98,7 +100,7 @@ def _hit_ratios(quotes: Mapping[Stream, Quotes], curves: Mapping[Stream, Curve])
     return pd.DataFrame(rows, columns=columns)
 
 
-def _bins(quotes: Quotes, curve: Curve) -> Iterator[tuple[float, ...]]:
+def _bins(quotes: ShownMarkups, curve: FillCurve) -> Iterator[tuple[float, ...]]:
     """Of about equal numbers of requests."""
     count = min(max(len(quotes) // _FEWEST_IN_A_BIN, 1), _MOST_BINS)
     sample = quotes.markup[:: 1 + len(quotes) // 5000]

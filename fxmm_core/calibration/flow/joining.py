@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pandas as pd
 
-from fxmm_core.calibration.flow.request_table import BLANK_NAMES, Sheet
+from fxmm_core.calibration.flow.request_table import BLANK_NAMES, RequestTable
 from fxmm_core.calibration.flow.words import relabelled
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import market_pair
@@ -13,7 +13,7 @@ from fxmm_core.conventions.quoting import market_pair
 _REQUEST = ["time", "pair", "side", "size", "markup", "filled"]
 
 
-def joined(sheets: Sequence[Sheet]) -> tuple[pd.DataFrame, list[str]]:
+def joined(sheets: Sequence[RequestTable]) -> tuple[pd.DataFrame, list[str]]:
     """In time order, with any warning. A request that two files both hold counts once."""
     frames = [sheet.requests for sheet in sheets]
     requests, warnings = frames[0], []

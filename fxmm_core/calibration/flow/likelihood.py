@@ -17,7 +17,7 @@ _SETTLED = 1e-7  # in log odds
 
 
 @dataclass(frozen=True, eq=False)
-class Quotes:
+class ShownMarkups:
     """Markups that were shown, and whether each was dealt on."""
 
     markup: Floats
@@ -67,7 +67,7 @@ class Estimate:
         return self.beta / self.beta_error
 
 
-def estimate(groups: Sequence[Quotes]) -> Estimate | None:
+def estimate(groups: Sequence[ShownMarkups]) -> Estimate | None:
     """By Newton's method, for groups that each show a slope.
 
     None where the likelihood has no maximum, as when one markup parts the fills from the misses.
@@ -75,7 +75,9 @@ def estimate(groups: Sequence[Quotes]) -> Estimate | None:
     if not groups or not np.array([group.overlaps for group in groups]).any(axis=0).all():
         return None
     means = np.array([group.markup.mean() for group in groups])
-    centred = [Quotes(g.markup - mean, g.filled) for g, mean in zip(groups, means, strict=True)]
+    centred = [
+        ShownMarkups(g.markup - mean, g.filled) for g, mean in zip(groups, means, strict=True)
+    ]
     width = max(float(group.markup.std()) for group in centred)
     level, beta = logit([group.misses / len(group) for group in groups]), 0.0
     for _ in range(_MOST_STEPS):
@@ -96,7 +98,7 @@ def estimate(groups: Sequence[Quotes]) -> Estimate | None:
     return None
 
 
-def _sums(quotes: Quotes, level: Floats, beta: float) -> Floats:
+def _sums(quotes: ShownMarkups, level: Floats, beta: float) -> Floats:
     """The log-likelihood's two slopes, and the three terms of its curvature."""
     markup = quotes.markup
     chance = fill_probability(level, np.asarray(beta), markup)

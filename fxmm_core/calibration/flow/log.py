@@ -12,7 +12,7 @@ from fxmm_core.calibration.flow.amounts import SIZE_CURRENCIES, SIZE_UNITS, in_r
 from fxmm_core.calibration.flow.columns import require_roles
 from fxmm_core.calibration.flow.joining import joined, oriented
 from fxmm_core.calibration.flow.markups import MARKUP_UNITS
-from fxmm_core.calibration.flow.request_table import Options, Sheet, read_sheet
+from fxmm_core.calibration.flow.request_table import Options, RequestTable, read_sheet
 from fxmm_core.calibration.flow.words import SIDE_OWNERS
 from fxmm_core.calibration.rates.choices import conditions_of, texts_of
 from fxmm_core.conventions.pairs import parse_currency
@@ -129,7 +129,7 @@ def _each(files: Files) -> list[DataFile]:
     return [DataFile.of(source) for source in sources]  # type: ignore[arg-type]
 
 
-def _size_currency(sheets: list[Sheet]) -> str:
+def _size_currency(sheets: list[RequestTable]) -> str:
     for sheet in sheets:
         if sheet.size_currency != sheets[0].size_currency:
             raise InputError(
@@ -177,7 +177,7 @@ def _unquoted(requests: pd.DataFrame) -> list[str]:
     return [warning] * bool(count)
 
 
-def _reading(sheets: list[Sheet], requests: pd.DataFrame) -> pd.DataFrame:
+def _reading(sheets: list[RequestTable], requests: pd.DataFrame) -> pd.DataFrame:
     rows = [(sheet.name, *item) for sheet in sheets for item in sheet.reading.items()]
     first, last = requests["time"].iloc[[0, -1]]
     name = sheets[0].name if len(sheets) == 1 else "All"

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fxmm_core.calibration.flow.faults import BARELY_CLEAR, CLEAR
-from fxmm_core.calibration.flow.likelihood import Estimate, Quotes, estimate
+from fxmm_core.calibration.flow.likelihood import Estimate, ShownMarkups, estimate
 from fxmm_core.conventions.units import Floats, Ints
 from fxmm_core.support.errors import listed
 
@@ -91,5 +91,5 @@ def _fence(markup: Floats) -> Bounds:
 
 
 def _fitted(markup: Floats, filled: Mask) -> Estimate | None:
-    quotes = Quotes(markup, filled)
+    quotes = ShownMarkups(markup, filled)
     return estimate([quotes] * quotes.shows_a_slope)

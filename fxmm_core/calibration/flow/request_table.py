@@ -45,7 +45,7 @@ class Options:
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class RequestTable:
     name: str
     requests: pd.DataFrame  # as in a Log, with any `mid`; sizes are in M of their own currency
     reading: dict[str, str]
@@ -54,7 +54,7 @@ class Sheet:
     warnings: list[str]
 
 
-def read_sheet(table: Table, options: Options) -> Sheet:
+def read_sheet(table: Table, options: Options) -> RequestTable:
     with located(table.name):
         if not table.sample:
             raise InputError("The log has no rows. Export it again, with a row for each request.")
@@ -83,7 +83,7 @@ def read_sheet(table: Table, options: Options) -> Sheet:
     reading["size"] += f" of {(names | {'quote': 'the quote currency'}).get(currency, currency)}"
     if "markup" in reading:
         reading["markup"] += f", in {unit}"
-    return Sheet(table.name, requests, reading, unwanted + dropped, currency, warnings)
+    return RequestTable(table.name, requests, reading, unwanted + dropped, currency, warnings)
 
 
 def _settled(table: Table, options: Options) -> tuple[dict[str, int], str, str]:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from fxmm_core.calibration.rates import clock
 from fxmm_core.calibration.rates.clock import DAY, HOUR
-from fxmm_core.calibration.rates.quotes import Quotes
+from fxmm_core.calibration.rates.quotes import QuotedSeries
 from fxmm_core.conventions.units import Floats, Ints
 from fxmm_core.parsing.tables.dates import Counts
 
@@ -26,7 +26,7 @@ _MOST_DIGITS = 15
 
 @dataclass(eq=False)
 class Cleaned:
-    quotes: Quotes
+    quotes: QuotedSeries
     times: Counts
     values: Floats
     lines: Ints
@@ -42,7 +42,7 @@ class Cleaned:
             self.take(~rows)
 
 
-def clean(quotes: Quotes) -> Cleaned:
+def clean(quotes: QuotedSeries) -> Cleaned:
     series = Cleaned(quotes, quotes.times.utc.view(np.int64), quotes.values, quotes.lines)
     series.drop(np.isnat(quotes.times.utc), "no date")
     series.drop(np.isnan(series.values), "no rate")

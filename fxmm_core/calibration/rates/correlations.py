@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.calibration.rates import clock
-from fxmm_core.calibration.rates.crossing import Path
+from fxmm_core.calibration.rates.crossing import CrossedSeries
 from fxmm_core.calibration.rates.returns import Returns, has_break
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market.correlation import nearest_valid
@@ -20,7 +20,7 @@ _COLUMNS = ["pair", "correlation", "low", "high", "measured", "returns"]
 
 
 def correlate(
-    paths: Mapping[str, Path], efficiency: Floats, half_life: float | None
+    paths: Mapping[str, CrossedSeries], efficiency: Floats, half_life: float | None
 ) -> tuple[pd.DataFrame, list[str]]:
     """`efficiency` is each currency's degrees of freedom for a return, which fat tails lower."""
     codes = list(paths)
@@ -44,7 +44,9 @@ def correlate(
     return table, _warnings(table)
 
 
-def _pairwise(paths: list[Path], half_life: float | None) -> tuple[Floats, np.ndarray, Floats]:
+def _pairwise(
+    paths: list[CrossedSeries], half_life: float | None
+) -> tuple[Floats, np.ndarray, Floats]:
     shape = (len(paths), len(paths))
     measured, counts, effective = np.full(shape, np.nan), np.zeros(shape, int), np.zeros(shape)
     groups = _on_one_clock(paths)
@@ -77,7 +79,7 @@ def _pairwise(paths: list[Path], half_life: float | None) -> tuple[Floats, np.nd
     )
 
 
-def _on_one_clock(paths: list[Path]) -> list[list[int]]:
+def _on_one_clock(paths: list[CrossedSeries]) -> list[list[int]]:
     """Currencies with the same times are correlated in one product of matrices."""
     groups: dict[object, list[int]] = {}
     for at, path in enumerate(paths):

@@ -19,7 +19,7 @@ _STEPS_A_LEG_LASTS = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Path:
+class CrossedSeries:
     times: Counts
     values: Floats
     step: int
@@ -27,7 +27,7 @@ class Path:
     files: str = ""
 
 
-def cross(series: Sequence[Cleaned], reference: str) -> tuple[dict[str, Path], list[str]]:
+def cross(series: Sequence[Cleaned], reference: str) -> tuple[dict[str, CrossedSeries], list[str]]:
     """Each currency takes its shortest route, and among those the one with the most rows."""
     warnings = list[str]()
     links = _links(series, warnings)
@@ -40,7 +40,7 @@ def cross(series: Sequence[Cleaned], reference: str) -> tuple[dict[str, Path], l
             "reference",
             {code: f"measure against {code}" for code in shared[:2]},
         )
-    paths: dict[str, Path] = {}
+    paths: dict[str, CrossedSeries] = {}
     reached = {reference}
     while layer := _next_layer(links, paths, reached):
         paths |= layer
@@ -53,7 +53,7 @@ def cross(series: Sequence[Cleaned], reference: str) -> tuple[dict[str, Path], l
     return {code: paths[code] for code in codes if code in paths}, warnings
 
 
-def _links(series: Sequence[Cleaned], warnings: list[str]) -> dict[tuple[str, str], Path]:
+def _links(series: Sequence[Cleaned], warnings: list[str]) -> dict[tuple[str, str], CrossedSeries]:
     intraday = [each for each in series if each.step < DAY]
     mixed = 0 < len(intraday) < len(series)
     if mixed:
@@ -67,7 +67,7 @@ def _links(series: Sequence[Cleaned], warnings: list[str]) -> dict[tuple[str, st
     pieces = defaultdict(list)
     for each in series:
         way = each.quotes.way
-        path = Path(each.times, each.values, each.step, (way.pair.name,), each.quotes.file)
+        path = CrossedSeries(each.times, each.values, each.step, (way.pair.name,), each.quotes.file)
         path = _daily(path) if mixed and each.step < DAY else _thinned(path)
         if (way.quote, way.base) in pieces:
             pieces[way.quote, way.base].append(replace(path, values=1 / path.values))
@@ -76,13 +76,13 @@ def _links(series: Sequence[Cleaned], warnings: list[str]) -> dict[tuple[str, st
     return {pair: _merged(some, warnings) for pair, some in pieces.items()}
 
 
-def _daily(path: Path) -> Path:
+def _daily(path: CrossedSeries) -> CrossedSeries:
     ends, last = clock.closes(path.times + 1, DAY)
     last &= clock.weekday(ends - DAY) < clock.SATURDAY
     return replace(path, times=ends[last] - DAY, values=path.values[last], step=DAY)
 
 
-def _thinned(path: Path) -> Path:
+def _thinned(path: CrossedSeries) -> CrossedSeries:
     """Ticks go onto the simulator's clock, so that those of different pairs line up."""
     width = int(TICK_SECONDS) * clock.SECOND
     if path.step >= DAY or not path.step % width:
@@ -93,7 +93,7 @@ def _thinned(path: Path) -> Path:
     return replace(path, times=ends[last], values=path.values[last], step=max(width, path.step))
 
 
-def _merged(pieces: list[Path], warnings: list[str]) -> Path:
+def _merged(pieces: list[CrossedSeries], warnings: list[str]) -> CrossedSeries:
     """Where pieces of one pair share a time, the longest gives the rate."""
     if len(pieces) == 1:
         return pieces[0]
@@ -116,9 +116,9 @@ def _merged(pieces: list[Path], warnings: list[str]) -> Path:
 
 
 def _next_layer(
-    links: dict[tuple[str, str], Path], paths: dict[str, Path], reached: set[str]
-) -> dict[str, Path]:
-    layer: dict[str, Path] = {}
+    links: dict[tuple[str, str], CrossedSeries], paths: dict[str, CrossedSeries], reached: set[str]
+) -> dict[str, CrossedSeries]:
+    layer: dict[str, CrossedSeries] = {}
     for (base, quote), link in links.items():
         if (base in reached) == (quote in reached):
             continue
@@ -130,15 +130,15 @@ def _next_layer(
     return layer
 
 
-def _product(own: Path, leg: Path) -> Path:
+def _product(own: CrossedSeries, leg: CrossedSeries) -> CrossedSeries:
     """At the times of the slower, with the other's last rate if that is fresh."""
     slow, fast = (own, leg) if own.step >= leg.step else (leg, own)
     route = own.route + leg.route
     if np.array_equal(slow.times, fast.times):
-        return Path(slow.times, slow.values * fast.values, slow.step, route)
+        return CrossedSeries(slow.times, slow.values * fast.values, slow.step, route)
     latest = np.searchsorted(fast.times, slow.times, "right") - 1
     lasts = _STEPS_A_LEG_LASTS * fast.step if fast.step < 5 * clock.MINUTE else 0
     lasts = 3 * DAY if slow.step > DAY else lasts
     fresh = (latest >= 0) & (slow.times - fast.times[latest] <= lasts)
     values = slow.values[fresh] * fast.values[latest[fresh]]
-    return Path(slow.times[fresh], values, slow.step, route)
+    return CrossedSeries(slow.times[fresh], values, slow.step, route)

@@ -10,7 +10,7 @@ from fxmm_core.calibration.rates import clock
 from fxmm_core.calibration.rates.choices import currencies_of
 from fxmm_core.calibration.rates.clock import DAY
 from fxmm_core.calibration.rates.correlations import correlate
-from fxmm_core.calibration.rates.crossing import Path
+from fxmm_core.calibration.rates.crossing import CrossedSeries
 from fxmm_core.calibration.rates.events import break_warnings, find_jumps, jump_warnings, outline
 from fxmm_core.calibration.rates.history import History, stamp_text
 from fxmm_core.calibration.rates.returns import Returns
@@ -79,7 +79,7 @@ def estimate(
     return Calibration("rates", facts, tables, (*warnings, *_cautions(paths, returns, thin)))
 
 
-def _chosen(history: History, wanted: list[str]) -> dict[str, Path]:
+def _chosen(history: History, wanted: list[str]) -> dict[str, CrossedSeries]:
     paths = history.paths
     wanted = [code for code in wanted if code != history.reference]
     for code in wanted:
@@ -88,7 +88,7 @@ def _chosen(history: History, wanted: list[str]) -> dict[str, Path]:
     return {code: paths[code] for code in wanted or paths}
 
 
-def _recent(paths: dict[str, Path], window: float | None) -> dict[str, Path]:
+def _recent(paths: dict[str, CrossedSeries], window: float | None) -> dict[str, CrossedSeries]:
     """A currency that ends early keeps only what falls in the others' window."""
     if window is None:
         return paths
@@ -105,7 +105,7 @@ def _recent(paths: dict[str, Path], window: float | None) -> dict[str, Path]:
     }
 
 
-def _sampled(paths: dict[str, Path]) -> dict[str, Path]:
+def _sampled(paths: dict[str, CrossedSeries]) -> dict[str, CrossedSeries]:
     sampled = {}
     for code, path in paths.items():
         if path.step < _SAMPLING:
@@ -117,7 +117,7 @@ def _sampled(paths: dict[str, Path]) -> dict[str, Path]:
 
 
 def _volatilities(
-    paths: Mapping[str, Path], returns: Mapping[str, Returns]
+    paths: Mapping[str, CrossedSeries], returns: Mapping[str, Returns]
 ) -> tuple[pd.DataFrame, np.ndarray]:
     rows, efficiency = [], []
     for code, path in paths.items():
@@ -134,7 +134,7 @@ def _mapping(table: pd.DataFrame, key: str, value: str) -> dict[str, float]:
     return dict(zip(table[key].tolist(), table[value].tolist(), strict=True))
 
 
-def _spots(paths: Mapping[str, Path], reference: str) -> dict[str, float]:
+def _spots(paths: Mapping[str, CrossedSeries], reference: str) -> dict[str, float]:
     spots = {}
     for code, path in paths.items():
         pair, value = market_pair(code, reference), float(path.values[-1])
@@ -143,7 +143,7 @@ def _spots(paths: Mapping[str, Path], reference: str) -> dict[str, float]:
 
 
 def _cautions(
-    paths: Mapping[str, Path], returns: Mapping[str, Returns], thin: list[str]
+    paths: Mapping[str, CrossedSeries], returns: Mapping[str, Returns], thin: list[str]
 ) -> list[str]:
     end = max(path.times[-1] for path in paths.values())
     short = [

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fxmm_core.calibration.rates import clock
 from fxmm_core.calibration.rates.cleaning import robust_sigma
-from fxmm_core.calibration.rates.crossing import Path
+from fxmm_core.calibration.rates.crossing import CrossedSeries
 from fxmm_core.calibration.rates.history import stamp_text
 from fxmm_core.calibration.rates.returns import BREAK, Returns
 from fxmm_core.conventions.units import BPS
@@ -20,7 +20,7 @@ _OUTLINE_POINTS = 600
 _COLUMNS = ["currency", "time", "move", "sigmas", "value", "volatility_without"]
 
 
-def find_jumps(paths: Mapping[str, Path], returns: Mapping[str, Returns]) -> pd.DataFrame:
+def find_jumps(paths: Mapping[str, CrossedSeries], returns: Mapping[str, Returns]) -> pd.DataFrame:
     """The largest first. `move` is the relative change in the currency's value."""
     rows = []
     for code, some in returns.items():
@@ -50,7 +50,7 @@ def jump_warnings(jumps: pd.DataFrame) -> list[str]:
     return [text.format(listed(cases, 4))] if cases else []
 
 
-def break_warnings(paths: Mapping[str, Path]) -> list[str]:
+def break_warnings(paths: Mapping[str, CrossedSeries]) -> list[str]:
     cases = [
         f"{code} on {stamp_text(path.times[at + 1], path.step)}"
         for code, path in paths.items()
@@ -60,7 +60,7 @@ def break_warnings(paths: Mapping[str, Path]) -> list[str]:
     return [text.format(listed(cases, 3))] if cases else []
 
 
-def outline(paths: Mapping[str, Path]) -> pd.DataFrame:
+def outline(paths: Mapping[str, CrossedSeries]) -> pd.DataFrame:
     """Evenly spread rows of each currency. `after_hole` marks where a line should break."""
     parts = []
     for code, path in paths.items():

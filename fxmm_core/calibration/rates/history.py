@@ -11,8 +11,8 @@ import pandas as pd
 
 from fxmm_core.calibration.rates import choices, clock
 from fxmm_core.calibration.rates.cleaning import BAD_TICK, CONFLICT, STALE, Cleaned, clean
-from fxmm_core.calibration.rates.crossing import Path, cross
-from fxmm_core.calibration.rates.quotes import Quotes, data_files, read_quotes
+from fxmm_core.calibration.rates.crossing import CrossedSeries, cross
+from fxmm_core.calibration.rates.quotes import QuotedSeries, data_files, read_quotes
 from fxmm_core.calibration.rates.rounding import rounding_warnings
 from fxmm_core.parsing.sources import File
 from fxmm_core.parsing.tables import DATE_ORDERS
@@ -35,7 +35,7 @@ class History:
     """It keeps the rates as written, and cleans on demand, so a cut knows nothing beyond it."""
 
     reference: str
-    quotes: tuple[Quotes, ...]
+    quotes: tuple[QuotedSeries, ...]
     notes: tuple[str, ...] = ()  # the warnings from reading
 
     def between(self, start: Moment | None = None, end: Moment | None = None) -> "History":
@@ -58,7 +58,7 @@ class History:
         return [clean(each) for each in self.quotes]
 
     @cached_property
-    def _crossed(self) -> tuple[dict[str, Path], list[str]]:
+    def _crossed(self) -> tuple[dict[str, CrossedSeries], list[str]]:
         usable = [each for each in self.cleaned if len(each.times)]
         paths, warnings = cross(usable, self.reference) if usable else ({}, [])
         if not paths:
@@ -66,7 +66,7 @@ class History:
         return paths, warnings
 
     @property
-    def paths(self) -> dict[str, Path]:
+    def paths(self) -> dict[str, CrossedSeries]:
         return self._crossed[0]
 
     @cached_property

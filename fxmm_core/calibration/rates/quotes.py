@@ -23,7 +23,7 @@ _APART = 1.4  # parts whose levels differ by more are not written the same way
 
 
 @dataclass(frozen=True, eq=False)
-class Quotes:
+class QuotedSeries:
     file: str
     column: str
     way: Way
@@ -32,7 +32,7 @@ class Quotes:
     values: Floats  # of one unit of the base
     lines: Ints
 
-    def between(self, start: np.datetime64 | None, end: np.datetime64 | None) -> "Quotes":
+    def between(self, start: np.datetime64 | None, end: np.datetime64 | None) -> "QuotedSeries":
         times = self.times
         whole_days = (times.local[:50] == times.local[:50].astype("M8[D]")).all()
         stamps = times.local if whole_days else times.utc
@@ -54,14 +54,16 @@ def data_files(files: File | Sequence[File]) -> list[DataFile]:
     return found
 
 
-def read_quotes(files: Sequence[DataFile], choices: Choices) -> tuple[list[Quotes], list[str]]:
+def read_quotes(
+    files: Sequence[DataFile], choices: Choices
+) -> tuple[list[QuotedSeries], list[str]]:
     tables = [table for file in files for table in read_tables(file)]
     for table in tables:
         _require_dates(table)
     require_columns(tables, choices.columns)
     _require_named("--where", [name for name, _ in choices.where], _headers(tables))
     quotes, warnings, known, alone = (
-        list[Quotes](),
+        list[QuotedSeries](),
         list[str](),
         list[str](),
         len({table.name for table in tables}) == 1,
@@ -91,7 +93,7 @@ def read_quotes(files: Sequence[DataFile], choices: Choices) -> tuple[list[Quote
             way = settled.setdefault(each.level, own)
             column = each.column if each.name == each.column else f"{each.column} of {each.name}"
             values = each.values / way.units
-            quotes.append(Quotes(name, column, way, source, each.times, values, each.lines))
+            quotes.append(QuotedSeries(name, column, way, source, each.times, values, each.lines))
     if not quotes:
         raise InputError("The files hold no rate of one currency in another. Export them again.")
     return quotes, warnings

@@ -20,12 +20,12 @@ from fxmm_core.dashboard.routes import answers
 from fxmm_core.dashboard.routes.editor import editor_routes
 from fxmm_core.dashboard.routes.live import routes
 from fxmm_core.dashboard.routes.pages import JOBS, lab_routes
-from fxmm_core.dashboard.routes.training import SCHOOL, training_routes
+from fxmm_core.dashboard.routes.training import TRAINING, training_routes
 from fxmm_core.dashboard.routes.uploads import UPLOADS, upload_routes
 from fxmm_core.dashboard.scenario.link import Link, link_to_source
 from fxmm_core.support.errors import InputError, shown
 from fxmm_core.support.files import data_folder
-from fxmm_core.training.service import School
+from fxmm_core.training.service import TrainingService
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 # A wheel carries `pages` and `assets` inside the package; a checkout has them beside it.
@@ -56,7 +56,7 @@ def create_app(
     server.config[workbench.START] = start or link_to_source("five")
     server.config[JOBS] = Jobs(executor)
     server.config[UPLOADS] = uploads = Uploads(data_folder(data_dir) / "uploads")
-    server.config[SCHOOL] = School(data_folder(data_dir))
+    server.config[TRAINING] = TrainingService(data_folder(data_dir))
     server.register_error_handler(413, _too_large)
     server.before_request(compile_in_background)  # for a WSGI host that forks after loading
     uploads.sweep_in_background()

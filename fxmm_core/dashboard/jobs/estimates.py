@@ -30,7 +30,7 @@ _cores = threading.BoundedSemaphore(max(1, core_count() - 1))
 
 
 @dataclass(frozen=True, eq=False)
-class Snapshot:
+class RunningEstimate:
     result: SimulationResult
     pieces: tuple[Floats, ...]
     progress: float
@@ -45,7 +45,7 @@ class _Estimate:
         self._run = Run(policy, _SEED, min(_FULL_SECONDS, affordable))
         self._pieces: list[Floats] = []
         self.lock = threading.Lock()
-        self.latest: Snapshot | None = None
+        self.latest: RunningEstimate | None = None
 
     @property
     def bytes(self) -> int:
@@ -62,13 +62,13 @@ class _Estimate:
             if time.monotonic() > deadline or cancelled():
                 break
         result = summary(run.outcome(), _SEED, run.policy.warnings)
-        self.latest = Snapshot(result, tuple(self._pieces), run.now / run.until)
+        self.latest = RunningEstimate(result, tuple(self._pieces), run.now / run.until)
 
 
 _estimates: Cache[_Estimate] = Cache(300, lambda estimate: estimate.bytes)
 
 
-def sharpened(policy: Policy, cancelled: Callable[[], bool]) -> Snapshot | None:
+def sharpened(policy: Policy, cancelled: Callable[[], bool]) -> RunningEstimate | None:
     """The policy's simulation after one more slice; None if it has yet to get its first."""
     if not engine_ready.is_set():
         return None

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from fxmm_core.conventions.rounding import round_up
 from fxmm_core.conventions.units import SECONDS_PER_DAY, Floats
-from fxmm_core.dashboard.jobs.estimates import Snapshot
+from fxmm_core.dashboard.jobs.estimates import RunningEstimate
 from fxmm_core.dashboard.scenario.scenario import Scenario, Setting
 from fxmm_core.dealer.analysis.occupancy import cell_centres, occupancy, reach
 from fxmm_core.dealer.policy.region import Polygon
@@ -16,14 +16,14 @@ from fxmm_core.figures.policy.inventory import heatmap_chart, histogram_chart
 _FEWEST_CELLS, _MOST_CELLS = 14, 34  # from the middle to the edge
 
 
-def inventory_chart(scenario: Scenario, snapshot: Snapshot, theme: Theme) -> Chart:
+def inventory_chart(scenario: Scenario, snapshot: RunningEstimate, theme: Theme) -> Chart:
     chart, time = _inventory_chart(scenario, snapshot, theme), scenario.live.policy.time
     if not time:
         return chart
     return replace(chart, caption=f"The whole day, under the edge at {time}. {chart.caption}")
 
 
-def _inventory_chart(scenario: Scenario, snapshot: Snapshot, theme: Theme) -> Chart:
+def _inventory_chart(scenario: Scenario, snapshot: RunningEstimate, theme: Theme) -> Chart:
     live, plane = scenario.live, scenario.view.plane
     market = live.policy.market
     samples = snapshot.samples(plane)
@@ -79,7 +79,7 @@ def day_figures(
     return figures | {"internalization": share}
 
 
-def progress_text(snapshot: Snapshot) -> str:
+def progress_text(snapshot: RunningEstimate) -> str:
     if snapshot.progress < 1:
         return f"Sharpening… {snapshot.progress:.0%}"
     return f"{rounded(snapshot.result.seconds / SECONDS_PER_DAY)} days simulated"

@@ -14,7 +14,7 @@ from fxmm_core.dashboard.scenario.scenario import Scenario
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.studies.report import Report
-from fxmm_core.dealer.studies.requests import Request
+from fxmm_core.dealer.studies.requests import StudyRequest
 from fxmm_core.figures.common.board import Board
 from fxmm_core.figures.common.chart import Style
 from fxmm_core.support.errors import InputError, shown
@@ -44,14 +44,14 @@ class Asked(Form):
         tier = self.choice("tier", base.tiers, base.tiers[0])
         return max(range(len(names)), key=lambda n: (names[n][0] == pair, names[n][1] == tier))
 
-    def request(self, study: str, market: Market | None = None, **arguments: Any) -> Request:
+    def request(self, study: str, market: Market | None = None, **arguments: Any) -> StudyRequest:
         """With the page's seed, and its number of days if it gives one."""
         if days := self.optional("days", limits.DAYS.parse):
             arguments["seconds"] = days * SECONDS_PER_DAY
         arguments |= {"seed": self.seed}
         if study != "accuracy":  # which takes every method
             arguments["method"] = self.scenario.method
-        return Request(study, market or self.market, arguments, self.scenario.live.policy)
+        return StudyRequest(study, market or self.market, arguments, self.scenario.live.policy)
 
 
 def _seed(text: str) -> int:

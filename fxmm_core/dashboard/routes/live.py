@@ -91,7 +91,7 @@ def download_chart(name: str) -> Response:
     return answers.csv_answer(name, chart.table())
 
 
-def _sharpened(policy: Policy) -> estimates.Snapshot | None:
+def _sharpened(policy: Policy) -> estimates.RunningEstimate | None:
     return estimates.sharpened(policy, request.environ.get("waitress.client_disconnected", bool))
 
 

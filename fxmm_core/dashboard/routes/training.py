@@ -25,18 +25,18 @@ from fxmm_core.training import classes, games, standings
 from fxmm_core.training.catalogue import AnyLesson
 from fxmm_core.training.derivatives import lesson as derivatives
 from fxmm_core.training.derivatives import pad_form, words
-from fxmm_core.training.derivatives.actions import Hedge
+from fxmm_core.training.derivatives.actions import DerivativesHedge
 from fxmm_core.training.derivatives.board import desk_board
 from fxmm_core.training.derivatives.referee import Move
 from fxmm_core.training.derivatives.rules import require_terms
 from fxmm_core.training.derivatives.screen import screen_of
 from fxmm_core.training.glossary import glossary
-from fxmm_core.training.service import FREE_DERIVATIVES, FREE_PLAY, School
+from fxmm_core.training.service import FREE_DERIVATIVES, FREE_PLAY, TrainingService
 from fxmm_core.training.spot.clock import Turn
 from fxmm_core.training.spot.lesson import free_play
 from fxmm_core.training.store import StoreError
 
-SCHOOL = "FXMM_SCHOOL"
+TRAINING = "FXMM_TRAINING"
 _Text = Annotated[str, Field(max_length=300)]
 _Token = Annotated[str, Field(min_length=20, max_length=64)]
 
@@ -61,7 +61,7 @@ class _Asks(Question):
     turn: Turn = Turn()
     # For the derivatives desk.
     move: Move = Move()
-    hedge: Hedge | None = None  # to be priced, and not dealt
+    hedge: DerivativesHedge | None = None  # to be priced, and not dealt
     pad: dict[_Text, _Text] = Field({}, max_length=20)
     cross_terms: bool = False
     pair: _Text = "USDMXN"
@@ -74,11 +74,11 @@ class _Asks(Question):
         return self.player
 
 
-def _route(view: Callable[[_Asks, School], Response]) -> None:
+def _route(view: Callable[[_Asks, TrainingService], Response]) -> None:
     @training_routes.post(f"/{view.__name__}")
     @wraps(view)
     def routed() -> Response:
-        return view(asked_as(_Asks), current_app.config[SCHOOL])
+        return view(asked_as(_Asks), current_app.config[TRAINING])
 
 
 def _later(message: str) -> Response:
@@ -91,50 +91,50 @@ def _starting() -> Response:
 
 
 @_route
-def terms(_: _Asks, __: School) -> Response:
+def terms(_: _Asks, __: TrainingService) -> Response:
     return answer(terms=glossary())
 
 
 @_route
-def catalogue(asks: _Asks, school: School) -> Response:
+def catalogue(asks: _Asks, service: TrainingService) -> Response:
     opened = open_link(asks.link, dict(current_app.config[START]))
-    return answer(**school.catalogue(), market=opened.drawable["market"], notices=opened.notices)
+    return answer(**service.catalogue(), market=opened.drawable["market"], notices=opened.notices)
 
 
 @_route
-def progress(asks: _Asks, school: School) -> Response:
-    return answer(players=[school.progress(token) for token in asks.players])
+def progress(asks: _Asks, service: TrainingService) -> Response:
+    return answer(players=[service.progress(token) for token in asks.players])
 
 
-def _entering(game: str, school: School) -> Response:
-    with school.store.transaction() as database:
+def _entering(game: str, service: TrainingService) -> Response:
+    with service.store.transaction() as database:
         return answer(game=game, desk=games.desk_of(database, game))
 
 
 @_route
-def start(asks: _Asks, school: School) -> Response:
+def start(asks: _Asks, service: TrainingService) -> Response:
     name = next(iter(asks.lessons), FREE_PLAY)
     if name.startswith("class/"):
-        with school.store.transaction() as database:
+        with service.store.transaction() as database:
             game = classes.start_assigned(database, asks.token(), name)
-        return _entering(game, school)
-    lesson = _lesson(name, asks, school)
-    if not (engine_ready.is_set() or isinstance(lesson, derivatives.Lesson)):
+        return _entering(game, service)
+    lesson = _lesson(name, asks, service)
+    if not (engine_ready.is_set() or isinstance(lesson, derivatives.DerivativesLesson)):
         return _starting()
-    return _entering(school.start_alone(asks.token(), name, lesson), school)
+    return _entering(service.start_alone(asks.token(), name, lesson), service)
 
 
 @_route
-def turn(asks: _Asks, school: School) -> Response:
+def turn(asks: _Asks, service: TrainingService) -> Response:
     if not engine_ready.is_set():
         return _starting()
-    return answer(**school.referee.turn(asks.game, asks.turn, asks.number))
+    return answer(**service.referee.turn(asks.game, asks.turn, asks.number))
 
 
 @_route
-def deal(asks: _Asks, school: School) -> Response:
+def deal(asks: _Asks, service: TrainingService) -> Response:
     """A move at the derivatives desk. `part` asks for the clock and the pad alone, or for a CSV."""
-    with school.derivatives_referee.turn(asks.game, asks.move) as standing:
+    with service.derivatives_referee.turn(asks.game, asks.move) as standing:
         if (book := standing.book) is None:
             return answer(finished=True)
         if asks.hedge:
@@ -155,9 +155,9 @@ def deal(asks: _Asks, school: School) -> Response:
 
 
 @_route
-def debrief(asks: _Asks, school: School) -> Response:
+def debrief(asks: _Asks, service: TrainingService) -> Response:
     practice, name = False, ""
-    with school.store.transaction() as database:
+    with service.store.transaction() as database:
         if asks.key:
             name, found = standings.debrief_in_class(database, asks.key, asks.number)
         else:
@@ -177,50 +177,50 @@ def debrief(asks: _Asks, school: School) -> Response:
 
 
 @_route
-def replay(asks: _Asks, school: School) -> Response:
-    with school.store.transaction() as database:
+def replay(asks: _Asks, service: TrainingService) -> Response:
+    with service.store.transaction() as database:
         game = games.replay_from(database, asks.game, asks.number)
-    return _entering(game, school)
+    return _entering(game, service)
 
 
 @_route
-def again(asks: _Asks, school: School) -> Response:
-    return _entering(school.play_again(asks.game), school)
+def again(asks: _Asks, service: TrainingService) -> Response:
+    return _entering(service.play_again(asks.game), service)
 
 
 @_route
-def join(asks: _Asks, school: School) -> Response:
-    with school.store.transaction() as database:
+def join(asks: _Asks, service: TrainingService) -> Response:
+    with service.store.transaction() as database:
         classes.join(database, asks.code, asks.name, asks.token())
     return answer()
 
 
 @_route
-def create(asks: _Asks, school: School) -> Response:
+def create(asks: _Asks, service: TrainingService) -> Response:
     if not engine_ready.is_set():
         return _starting()
-    chosen = [_lesson(name, asks, school) for name in asks.lessons[: classes.MOST_LESSONS + 1]]
-    return answer(key=school.create_class(asks.name, chosen, coach=asks.coach))
+    chosen = [_lesson(name, asks, service) for name in asks.lessons[: classes.MOST_LESSONS + 1]]
+    return answer(key=service.create_class(asks.name, chosen, coach=asks.coach))
 
 
 @_route
-def room(asks: _Asks, school: School) -> Response:
-    with school.store.transaction() as database:
+def room(asks: _Asks, service: TrainingService) -> Response:
+    with service.store.transaction() as database:
         if asks.part:
             return answers.csv_answer("class", standings.results(database, asks.key))
         return answer(**standings.standings(database, asks.key))
 
 
-def _lesson(name: str, asks: _Asks, school: School) -> AnyLesson:
+def _lesson(name: str, asks: _Asks, service: TrainingService) -> AnyLesson:
     if name == FREE_DERIVATIVES:
         return _free_derivatives(asks)
     if name != FREE_PLAY:
-        return school.lesson(name)
+        return service.lesson(name)
     link = open_link(asks.link, dict(current_app.config[START])).drawable
     return free_play(market_without(link, ()), link["market"], asks.minutes)
 
 
-def _free_derivatives(asks: _Asks) -> derivatives.Lesson:
+def _free_derivatives(asks: _Asks) -> derivatives.DerivativesLesson:
     lesson = derivatives.free_play(asks.pair, asks.level)
     if not asks.own_history:
         return lesson

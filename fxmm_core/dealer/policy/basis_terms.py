@@ -9,7 +9,7 @@ from fxmm_core.conventions.units import Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Bends:
+class BasisTerms:
     """Terms √(width² + r), each a rounded |·|. A value function loses a weighted sum of them.
 
     A *ridge* has r = (direction·y − centre)². A *bowl* has r = (y − centre)′·metric·(y − centre).

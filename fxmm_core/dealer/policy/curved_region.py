@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fxmm_core.conventions.units import Floats, Ints
-from fxmm_core.dealer.policy.region import Band, Hedge, Polygon, Polytope
+from fxmm_core.dealer.policy.region import Band, HedgeDirection, Polygon, Polytope
 
 _FARTHEST = 1e6  # M
 _RAYS, _RAYS_AT_A_CORNER = 96, 16
@@ -76,7 +76,7 @@ class CurvedRegion:
 
         return excess
 
-    def _hedge(self, face: int) -> Hedge | None:
+    def _hedge(self, face: int) -> HedgeDirection | None:
         return self.straight.hedge(face) if face < 2 * len(self.straight.pairs) else None
 
 

@@ -27,7 +27,7 @@ _PRICE_PER_BPS = -BPS * SIDE_SIGN[:, None]
 
 
 @dataclass(frozen=True, eq=False)
-class Schedule:
+class IntradaySchedule:
     """A policy through the day. Row n of each array is for n ticks before the close."""
 
     A: Floats
@@ -49,7 +49,7 @@ class Policy:
     warnings: tuple[str, ...] = ()
     method: str = "riccati"
     details: Mapping[str, float] = field(default_factory=dict)  # what the solver measured
-    schedule: Schedule | None = None
+    schedule: IntradaySchedule | None = None
     linear: LinearQuotes | None = None
     back_to_back: BackToBack | None = None
 

@@ -11,7 +11,7 @@ _TOUCHING = 1e-9  # of the slice's size
 
 
 @dataclass(frozen=True)
-class Hedge:
+class HedgeDirection:
     """The trade that starts beyond a face of the region."""
 
     pair: str
@@ -24,11 +24,11 @@ class Band:
 
     low: float
     high: float
-    below: Hedge | None
-    above: Hedge | None
+    below: HedgeDirection | None
+    above: HedgeDirection | None
 
     @property
-    def edges(self) -> list[tuple[float, Hedge]]:
+    def edges(self) -> list[tuple[float, HedgeDirection]]:
         return [(at, to) for at, to in ((self.low, self.below), (self.high, self.above)) if to]
 
 
@@ -41,17 +41,17 @@ class Polygon:
     """
 
     vertices: Floats
-    hedges: tuple[Hedge | None, ...]
+    hedges: tuple[HedgeDirection | None, ...]
 
     @property
-    def edges(self) -> list[tuple[Floats, Floats, Hedge]]:
+    def edges(self) -> list[tuple[Floats, Floats, HedgeDirection]]:
         """The start, end and hedge of each true edge."""
         ends = np.roll(self.vertices, -1, axis=0)
         sides = zip(self.vertices, ends, self.hedges, strict=True)
         return [(start, end, hedge) for start, end, hedge in sides if hedge]
 
     @property
-    def sides(self) -> list[tuple[Floats, Hedge]]:
+    def sides(self) -> list[tuple[Floats, HedgeDirection]]:
         """The true edges, with those in a row that share a hedge joined into one line of points."""
         starts = [n for n, hedge in enumerate(self.hedges) if hedge != self.hedges[n - 1]]
         count = len(self.hedges)
@@ -117,7 +117,7 @@ class Polytope:
         normals, room = self._faces(list(axes), held)
         length = np.hypot(normals[:, 0], normals[:, 1])
         vertices = within * np.array([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]])
-        hedges: list[Hedge | None] = [None] * 4
+        hedges: list[HedgeDirection | None] = [None] * 4
         # Few of the faces touch a slice, so cut by the most violated one until none is.
         while len(room) and len(vertices) > 2:
             excess = vertices @ normals.T - room
@@ -141,17 +141,17 @@ class Polytope:
             [self.psi - signal, self.psi + signal]
         )
 
-    def hedge(self, face: int) -> Hedge:
+    def hedge(self, face: int) -> HedgeDirection:
         selling, row = divmod(face, len(self.pairs))
-        return Hedge(self.pairs[row], "sell" if selling else "buy")
+        return HedgeDirection(self.pairs[row], "sell" if selling else "buy")
 
 
 def _cut(
-    vertices: Floats, hedges: list[Hedge | None], excess: Floats, hedge: Hedge
-) -> tuple[Floats, list[Hedge | None]]:
+    vertices: Floats, hedges: list[HedgeDirection | None], excess: Floats, hedge: HedgeDirection
+) -> tuple[Floats, list[HedgeDirection | None]]:
     """Keep the part of a convex polygon where `excess`, given at the vertices, is negative."""
     points: list[Floats] = []
-    labels: list[Hedge | None] = []
+    labels: list[HedgeDirection | None] = []
     for here in range(len(vertices)):
         there = (here + 1) % len(vertices)
         inside = excess[here] < 0

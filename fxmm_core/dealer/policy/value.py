@@ -10,7 +10,7 @@ import numpy as np
 
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market.market import SIDE_SIGN
-from fxmm_core.dealer.policy.basis_terms import Bends
+from fxmm_core.dealer.policy.basis_terms import BasisTerms
 from fxmm_core.dealer.policy.patch import Patch
 
 _SIGN = SIDE_SIGN[:, None]
@@ -54,7 +54,7 @@ class CurvedValue:
     """
 
     far: QuadraticValue
-    bends: Bends
+    bends: BasisTerms
     weights: Floats
     A: Floats
     B: Floats

@@ -10,7 +10,7 @@ import numpy as np
 
 from fxmm_core.conventions.units import TICK_SECONDS, TICKS_PER_DAY, Floats
 from fxmm_core.dealer.market.market import Market
-from fxmm_core.dealer.policy.policy import Policy, Schedule
+from fxmm_core.dealer.policy.policy import IntradaySchedule, Policy
 from fxmm_core.dealer.simulation.outcome import Outcome, totals
 from fxmm_core.dealer.simulation.state import Dealer, Journal, Ledger, Scratch
 from fxmm_core.dealer.simulation.tape import Chunk, Requests, Tape
@@ -76,7 +76,7 @@ class Run:
     def work_done(self) -> float:
         return self.now * self.work_per_second
 
-    def restart(self, inventory: Floats, day: Schedule | None) -> None:
+    def restart(self, inventory: Floats, day: IntradaySchedule | None) -> None:
         """Carry on along the tape from another book and time of day, with no hedge order open."""
         self.ledger.clock[0] = TICKS_PER_DAY - max(day.ticks_left, 1) if day else 0
         self.ledger.inventory[:-1] = inventory

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from fxmm_core.dealer.market.edit import edit_market
 from fxmm_core.dealer.market.market import Market, require_market
 from fxmm_core.dealer.policy.impact import safe_impact, safe_shares
-from fxmm_core.dealer.policy.policy import Policy, Schedule
+from fxmm_core.dealer.policy.policy import IntradaySchedule, Policy
 from fxmm_core.dealer.policy.value import QuadraticValue
 from fxmm_core.dealer.solvers.horizon import at_horizon, through_the_day
 from fxmm_core.dealer.solvers.riccati import solve_riccati
@@ -43,7 +43,7 @@ def _riccati_policy(market: Market) -> Policy:
         shares = safe_shares(market.impact, A)
         if shares.min() < 1 and not warnings:
             warnings = (_LOW_PENALTY.format(market.impact.max() / 2),)
-        schedule = Schedule(A, B, shares[:, None] * market.impact, len(A) - 1)
+        schedule = IntradaySchedule(A, B, shares[:, None] * market.impact, len(A) - 1)
         return Policy(market, QuadraticValue(A[-1], B[-1]), impact, warnings, schedule=schedule)
     value = solve_riccati(market) if market.horizon is None else at_horizon(market, market.horizon)
     return Policy(market, value, *safe_impact(market, value.A))

@@ -8,7 +8,7 @@ from scipy.linalg import qr, solve_triangular
 from scipy.optimize import nnls
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.dealer.policy.basis_terms import Bends
+from fxmm_core.dealer.policy.basis_terms import BasisTerms
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.policy.value import CurvedValue, QuadraticValue
 from fxmm_core.support.errors import SolverError
@@ -36,7 +36,7 @@ _MOST_CUTS = 150
 class Basis:
     """yᵢyⱼ, then yᵢ, then the bends. A value function is minus a weighted sum of them."""
 
-    bends: Bends
+    bends: BasisTerms
     floor: Floats  # the least that the far quadratic's A may be
 
     @classmethod
@@ -61,7 +61,7 @@ class Basis:
             bowls.append(bowl_scales * np.sqrt(max((risk * covariance).sum(), 0)) + 1e-9)
         offsets, widths = np.hstack(ridges).transpose(2, 0, 1)
         centres = (directions @ mean)[:, None] + offsets
-        bends = Bends(directions, centres, widths, risk, mean, np.concatenate(bowls))
+        bends = BasisTerms(directions, centres, widths, risk, mean, np.concatenate(bowls))
         impact = np.diag(riccati.hedging_impact) / 2
         return cls(bends, impact + _LEAST_CURVATURE * (riccati.value.A - impact))
 

@@ -33,7 +33,7 @@ _REQUESTS_PER_CHECK, _WORK_PER_CHECK = 2e5, 2e9
 _VALUES_PER_BLOCK = 2e5  # keeps the arrays in the processor's cache
 
 
-class Round(NamedTuple):
+class Iteration(NamedTuple):
     policy: Policy
     value: CurvedValue  # of that policy
     objective: float
@@ -42,7 +42,7 @@ class Round(NamedTuple):
 def solve_refined(riccati: Policy, progress: Callable[[float], None]) -> Policy:
     """It is Riccati's policy again, with a warning, if it does no better on a common tape."""
     start = riccati.without_rules()
-    rounds: list[Round] = []
+    rounds: list[Iteration] = []
     with suppress(SolverError, np.linalg.LinAlgError):  # the rounds before a failure still count
         for each in _iterated(start, lambda share: progress(0.8 * share)):
             rounds.append(each)
@@ -78,7 +78,7 @@ def solve_refined(riccati: Policy, progress: Callable[[float], None]) -> Policy:
     return replace(refined, details=details)
 
 
-def _iterated(start: Policy, progress: Callable[[float], None]) -> Iterator[Round]:
+def _iterated(start: Policy, progress: Callable[[float], None]) -> Iterator[Iteration]:
     """Until the objective settles."""
     policy, previous = start, np.inf
     for number in range(_MOST_ROUNDS):
@@ -127,7 +127,7 @@ def _flows(policy: Policy, y: Floats) -> tuple[Floats, Floats, Floats]:
 
 def _evaluated(
     policy: Policy, basis: Basis, usual: Sample, thrown: Sample, alive: Callable[[], None]
-) -> Round:
+) -> Iteration:
     """The policy's value θ: reward + the expected change of θ is constant, as the basis sees it."""
     market, bends, y = policy.market, basis.bends, np.vstack([usual.y, thrown.y])
     moves = jumps(market.legs, market.sizes).reshape(-1, y.shape[1])
@@ -149,7 +149,9 @@ def _evaluated(
     whiten = _whitening(basis, y[::every], shares[::every], Equations.of(market).M)
     change, reward = np.vstack(changes), np.concatenate(rewards)
     value, weights = basis.fit(whiten @ tests.T @ change, whiten @ tests.T @ reward, usual.y)
-    return Round(policy, value, float(usual.shares @ (reward - change @ weights)[: len(usual.y)]))
+    return Iteration(
+        policy, value, float(usual.shares @ (reward - change @ weights)[: len(usual.y)])
+    )
 
 
 def _whitening(basis: Basis, y: Floats, shares: Floats, flow: Floats) -> Floats:

@@ -18,7 +18,7 @@ from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.runs import Case
 from fxmm_core.support.errors import InputError, SolverError
 from fxmm_core.support.ranges import checked_seed
-from fxmm_core.support.workers import Crew, Progress
+from fxmm_core.support.workers import Progress, Workers
 
 _SIMULATED = ["expected_pnl", "expected_pnl_margin", "risk", "risk_margin", "var"]
 
@@ -40,10 +40,10 @@ def accuracy(
         raise InputError("Accuracy is measured in the long run. Remove the close or the horizon.")
     own, small = Case(riccati, riccati.market), len(market.currencies) < MOST_EXACT_CURRENCIES
     length = runs.checked_seconds(seconds, [own, own])
-    crew = Crew(executor, progress)
-    crew.plan(solving_work(market, "refined"))
-    crew.plan(solving_work(market, "exact") if small else 3 * length * own.work_per_second)
-    policies = {"riccati": riccati, "refined": runs.improved(crew, riccati, "refined")}
+    workers = Workers(executor, progress)
+    workers.plan(solving_work(market, "refined"))
+    workers.plan(solving_work(market, "exact") if small else 3 * length * own.work_per_second)
+    policies = {"riccati": riccati, "refined": runs.improved(workers, riccati, "refined")}
     warnings = list(policies["refined"].warnings)
     if market.rules.in_force():
         warnings.append("Desk rules are left out here. Compare shows what they cost.")
@@ -52,7 +52,7 @@ def accuracy(
     simulated = pd.DataFrame()
     if small:
         try:
-            with crew.part(solving_work(market, "exact")) as report:
+            with workers.part(solving_work(market, "exact")) as report:
                 policies["exact"], best, others = on_grid(riccati, list(policies.values()), report)
         except (InputError, SolverError) as error:
             cause = str(error).removesuffix(" Use the refined method.")
@@ -66,14 +66,14 @@ def accuracy(
             margin = others[0].error + others[1].error
     if not tables:
         cases = [Case(policy, riccati.market) for policy in policies.values()]
-        old, new = results = runs.outcomes(crew, cases, seed, length)
+        old, new = results = runs.outcomes(workers, cases, seed, length)
         levels = {
             method: (each["objective"], each.margin("objective") or 0.0)
             for method, each in zip(policies, results, strict=True)
         }
         margin = new.margin("objective", less=old) or 0.0
         simulated = pd.DataFrame(map(runs.measures, results))[_SIMULATED]
-    crew.close()
+    workers.close()
 
     for method in ("riccati", "refined"):
         facts[f"{method}_objective"], facts[f"{method}_objective_margin"] = levels[method]
@@ -86,7 +86,7 @@ def accuracy(
     methods["loss"] = (optimal - methods["objective"]) / abs(optimal)
     tables = {"methods": methods.join(simulated), "curves": _curves(policies)} | tables
     arguments = {"seconds": length, "seed": seed}
-    return Report("accuracy", market, arguments, tables, facts, (*warnings, *crew.warnings))
+    return Report("accuracy", market, arguments, tables, facts, (*warnings, *workers.warnings))
 
 
 def _curves(policies: dict[str, Policy]) -> pd.DataFrame:

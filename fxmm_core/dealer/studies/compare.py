@@ -18,7 +18,7 @@ from fxmm_core.dealer.studies import runs, tuning
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.runs import Case
 from fxmm_core.support.ranges import checked_seed
-from fxmm_core.support.workers import Crew, Progress
+from fxmm_core.support.workers import Progress, Workers
 
 OPTIMAL, ALL_RULES = "optimal", "all"
 _LEAST_LEAD = 0.01  # of the objective; a smaller one can show as a tie
@@ -43,14 +43,14 @@ def compare(
     cost = own.work_per_second * (1 + len(freed)) + rivals_work(baselines, market, trial / length)
     require_within_limit(length, [cost])
 
-    crew = Crew(executor, progress)
-    crew.plan(length * cost + 2 * solving_work(market, method))
-    policies = tuned_policies(crew, optimal, baselines, method, seed, trial)
+    workers = Workers(executor, progress)
+    workers.plan(length * cost + 2 * solving_work(market, method))
+    policies = tuned_policies(workers, optimal, baselines, method, seed, trial)
     optimal = policies[OPTIMAL]
     unbound = (replace(optimal, market=each) for each in freed.values())
     cases = [Case(policy, market) for policy in (*policies.values(), *unbound)]
-    best, *_ = results = runs.outcomes(crew, cases, seed, length)
-    crew.close()
+    best, *_ = results = runs.outcomes(workers, cases, seed, length)
+    workers.close()
 
     table = pd.DataFrame(
         {"policy": key} | runs.measures(outcome) | runs.differences(outcome, best, "difference")
@@ -70,7 +70,7 @@ def compare(
         {"method": method, "seconds": length, "seed": seed},
         {"policies": table, "rules": rule_costs},
         {"settings": {key: settings(policy, market) for key, policy in policies.items()}},
-        (*optimal.warnings, *left_out, *leads, *crew.warnings),
+        (*optimal.warnings, *left_out, *leads, *workers.warnings),
     )
 
 
@@ -94,15 +94,23 @@ def rivals_work(baselines: list[Baseline], market: Market, trial_share: float) -
 
 
 def tuned_policies(
-    crew: Crew, riccati: Policy, baselines: list[Baseline], method: str, seed: int, trial: float
+    workers: Workers,
+    riccati: Policy,
+    baselines: list[Baseline],
+    method: str,
+    seed: int,
+    trial: float,
 ) -> dict[str, Policy]:
     """The model's policy by the method, then each baseline at its best dials."""
-    optimal = runs.improved(crew, riccati, method)
-    tuned = crew.together(
-        [partial(tuning.best_dials, crew, each, riccati.market, seed, trial) for each in baselines]
+    optimal = runs.improved(workers, riccati, method)
+    tuned = workers.together(
+        [
+            partial(tuning.best_dials, workers, each, riccati.market, seed, trial)
+            for each in baselines
+        ]
     )
     return {OPTIMAL: optimal} | {
-        each.key: runs.improved(crew, each.build(**dials), "riccati" if dials else method)
+        each.key: runs.improved(workers, each.build(**dials), "riccati" if dials else method)
         for each, dials in zip(baselines, tuned, strict=True)
     }
 

@@ -20,7 +20,7 @@ from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.runs import Case
 from fxmm_core.support.errors import InputError
 from fxmm_core.support.ranges import checked_seed
-from fxmm_core.support.workers import Crew, Progress
+from fxmm_core.support.workers import Progress, Workers
 
 USUAL_GAMMAS = (5, 7, 10, 15, 20, 30, 50, 70, 100, 200, 500, 1000)
 MOST_GAMMAS = 200
@@ -55,13 +55,13 @@ def frontier(
     values = limits.RISK_AVERSION.check_each(gammas, "gammas", MOST_GAMMAS)
     cases = [_case(solve(market, gamma=gamma)) for gamma in values]
     seed, length = checked_seed(seed), runs.checked_seconds(seconds, cases)
-    crew = Crew(executor, progress)
-    cases = runs.prepared(crew, cases, method, length)
-    points = pd.DataFrame(map(_point, runs.outcomes(crew, cases, seed, length)))
-    crew.close()
+    workers = Workers(executor, progress)
+    cases = runs.prepared(workers, cases, method, length)
+    points = pd.DataFrame(map(_point, runs.outcomes(workers, cases, seed, length)))
+    workers.close()
     warnings = {f"γ = {case.market.risk_aversion:g}": case.policy.warnings for case in cases}
     arguments = {"gammas": values, "method": method, "seconds": length, "seed": seed}
-    notes = (*runs.gathered(warnings), *crew.warnings)
+    notes = (*runs.gathered(warnings), *workers.warnings)
     return Report("frontier", market, arguments, {"points": points}, warnings=notes)
 
 
@@ -90,16 +90,16 @@ def gamma_for_limit(
     require_method(market, method)
     seed, length = checked_seed(seed), runs.checked_seconds(seconds, [own])
     require_within_limit(length, [_MOST_TRIALS * own.work_per_second])
-    crew = Crew(executor, progress)
-    crew.plan(_USUAL_TRIALS * (length * own.work_per_second + solving_work(market, method)))
+    workers = Workers(executor, progress)
+    workers.plan(_USUAL_TRIALS * (length * own.work_per_second + solving_work(market, method)))
     tried: dict[float, tuple[Outcome, float, float, Policy]] = {}
 
     def excess(log_gamma: float) -> float:
         """The log of the top of the 95% interval, over the limit."""
         gamma = float(f"{math.exp(log_gamma):.3g}")
         if gamma not in tried:
-            policy = runs.improved(crew, solve(market, gamma=gamma), method)
-            (outcome,) = runs.outcomes(crew, [_case(policy)], seed, length)
+            policy = runs.improved(workers, solve(market, gamma=gamma), method)
+            (outcome,) = runs.outcomes(workers, [_case(policy)], seed, length)
             if var is None:
                 level = outcome["risk"]
                 top = level + (outcome.margin("risk") or 0)
@@ -116,7 +116,7 @@ def gamma_for_limit(
             brentq(excess, here, there, xtol=0.01, maxiter=10, disp=False)
             break
         here = there
-    crew.close()
+    workers.close()
 
     trials = pd.DataFrame(
         _point(outcome) | {measure: level, "within_limit": top <= limit}
@@ -127,7 +127,7 @@ def gamma_for_limit(
     warnings += tried[facts["gamma"]][3].warnings if facts["gamma"] else ()
     arguments |= {"seconds": length, "seed": seed}
     return Report(
-        "limit", market, arguments, {"trials": trials}, facts, (*warnings, *crew.warnings)
+        "limit", market, arguments, {"trials": trials}, facts, (*warnings, *workers.warnings)
     )
 
 

@@ -39,7 +39,7 @@ _STUDIES: dict[str, Callable[..., Report]] = {
 
 
 @dataclass(frozen=True)
-class Request:
+class StudyRequest:
     study: str
     market: Market
     arguments: Mapping[str, Any]
@@ -66,7 +66,7 @@ class Request:
 @dataclass(frozen=True)
 class Saved:
     version: str  # of the release that wrote it
-    requests: list[Request]
+    requests: list[StudyRequest]
     results: list[dict[str, Any]]
 
 
@@ -94,11 +94,11 @@ def read_saved(content: bytes) -> Saved:
         raise damaged from None
 
 
-def _request(entry: dict[str, Any]) -> Request:
+def _request(entry: dict[str, Any]) -> StudyRequest:
     study, arguments = entry["study"], dict(entry["arguments"])
     if study not in _STUDIES:
         raise InputError(f"there is no study {shown(study)}. {suggestion(study, _STUDIES)}")
     signature = inspect.signature(_STUDIES[study])
     for_policy = () if "method" in signature.parameters else ("method", "time")
     signature.bind(None, **{key: each for key, each in arguments.items() if key not in for_policy})
-    return Request(study, parse_market(entry["market"].encode(), "market"), arguments)
+    return StudyRequest(study, parse_market(entry["market"].encode(), "market"), arguments)

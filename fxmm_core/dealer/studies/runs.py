@@ -18,7 +18,7 @@ from fxmm_core.dealer.simulation.work import (
 )
 from fxmm_core.dealer.solvers import improve, require_method, solving_work
 from fxmm_core.support.errors import InputError
-from fxmm_core.support.workers import Crew
+from fxmm_core.support.workers import Workers
 
 VAR_CONFIDENCE = 0.99
 METRICS = [
@@ -75,12 +75,12 @@ def checked_seconds(seconds: float | None, cases: Sequence[Case], share: float =
     return seconds
 
 
-def improved(crew: Crew, riccati: Policy, method: str) -> Policy:
-    with crew.part(solving_work(riccati.market, method)) as report:
+def improved(workers: Workers, riccati: Policy, method: str) -> Policy:
+    with workers.part(solving_work(riccati.market, method)) as report:
         return improve(riccati, method, report)
 
 
-def prepared(crew: Crew, cases: Sequence[Case], method: str, seconds: float) -> list[Case]:
+def prepared(workers: Workers, cases: Sequence[Case], method: str, seconds: float) -> list[Case]:
     """Plan the runs, and turn their Riccati policies into the method's."""
     policies = list(dict.fromkeys(case.policy for case in cases))
     for policy in policies:
@@ -91,15 +91,15 @@ def prepared(crew: Crew, cases: Sequence[Case], method: str, seconds: float) -> 
             f"Solving {len(policies)} markets by the {method} method would pass the limit of work, "
             f"about an hour on one core. Ask for {int(len(policies) * MAX_WORK / solving)} at most."
         )
-    crew.plan(solving + seconds * sum(case.work_per_second for case in cases))
-    better = {policy: improved(crew, policy, method) for policy in policies}
+    workers.plan(solving + seconds * sum(case.work_per_second for case in cases))
+    better = {policy: improved(workers, policy, method) for policy in policies}
     return [Case(better[policy], market) for policy, market in cases]
 
 
-def outcomes(crew: Crew, cases: Iterable[Case], seed: int, seconds: float) -> list[Outcome]:
+def outcomes(workers: Workers, cases: Iterable[Case], seed: int, seconds: float) -> list[Outcome]:
     """Runs in the same market share a tape."""
     runs = [Run(policy, seed, seconds, market) for policy, market in cases]
-    return [run.outcome() for run in crew.finish(runs)]
+    return [run.outcome() for run in workers.finish(runs)]
 
 
 def measures(outcome: Outcome) -> dict[str, Any]:

@@ -19,7 +19,7 @@ from fxmm_core.dealer.solvers.riccati import relaxation_days
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.runs import Case, usual_seconds
 from fxmm_core.support.ranges import checked_seed
-from fxmm_core.support.workers import Crew, Progress
+from fxmm_core.support.workers import Progress, Workers
 
 _MOST_SAMPLED_STREAMS = 20
 
@@ -48,11 +48,11 @@ def simulate(
     )
     require_within_limit(seconds, [run.work_per_second])
 
-    crew = Crew(executor, progress)
+    workers = Workers(executor, progress)
     runs = [run, sample_run(policy, seed, seconds, market)]
-    crew.plan(sum(each.until * each.work_per_second for each in runs))
-    run, sample = crew.finish(runs)
-    crew.close()
+    workers.plan(sum(each.until * each.work_per_second for each in runs))
+    run, sample = workers.finish(runs)
+    workers.close()
 
     outcome = run.outcome()
     correlations, days = cast(tuple[Autocorrelation, DailyPnl], run.observers)
@@ -66,7 +66,7 @@ def simulate(
     tables["sample_quotes"] = sample_quotes(policy, tables["sample_day"], streams)
     decay = decay_seconds(lags, RISK)
     return replace(
-        summary(outcome, seed, (*policy.warnings, *crew.warnings)),
+        summary(outcome, seed, (*policy.warnings, *workers.warnings)),
         worst_drawdown=days.worst_drawdown,
         risk_decay_seconds=decay if decay == decay else None,
         tables=tables,

@@ -18,7 +18,7 @@ from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.runs import Case
 from fxmm_core.support.errors import InputError, located, shown
 from fxmm_core.support.ranges import checked_seed
-from fxmm_core.support.workers import Crew, Progress
+from fxmm_core.support.workers import Progress, Workers
 
 Shocks = Mapping[str, Mapping[str, float]]
 
@@ -84,13 +84,13 @@ def stress(
     cases = [*blind.values(), *aware.values()]
     length = runs.checked_seconds(seconds, cases)
 
-    crew = Crew(executor, progress)
-    cases = runs.prepared(crew, cases, method, length)
+    workers = Workers(executor, progress)
+    cases = runs.prepared(workers, cases, method, length)
     jobs = [Run(case.policy, seed, length, case.market) for case in cases]
     for job in jobs[: len(blind)]:
         job.observers = [Markouts(job.market)] if job.market.informed or job is jobs[0] else []
-    jobs = crew.finish(jobs)
-    crew.close()
+    jobs = workers.finish(jobs)
+    workers.close()
 
     unaware = dict(zip(blind, jobs, strict=False))
     knowing = [jobs[0], *jobs[len(blind) :]]
@@ -107,7 +107,7 @@ def stress(
         .reset_index(drop=True),
     }
     arguments = {"shocks": shocks, "method": method, "seconds": length, "seed": seed}
-    warnings = (*cases[0].policy.warnings, *_worse_for_knowing(table, method), *crew.warnings)
+    warnings = (*cases[0].policy.warnings, *_worse_for_knowing(table, method), *workers.warnings)
     return Report("stress", market, arguments, tables, {"shocks": shocks}, warnings)
 
 

@@ -16,7 +16,7 @@ from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.runs import Case
 from fxmm_core.support.errors import FxmmError, InputError, listed, shown
 from fxmm_core.support.ranges import checked_seed
-from fxmm_core.support.workers import Crew, Progress
+from fxmm_core.support.workers import Progress, Workers
 
 MOST_CELLS = 900
 _USUAL_STEPS = 7
@@ -52,10 +52,12 @@ def sweep(
     share = min(1, _CELLS_AT_USUAL_LENGTH / len(cases))
     length = runs.checked_seconds(seconds, list(cases.values()), share)
 
-    crew = Crew(executor, progress)
-    cases = dict(zip(cases, runs.prepared(crew, list(cases.values()), method, length), strict=True))
-    results = dict(zip(cases, runs.outcomes(crew, cases.values(), seed, length), strict=True))
-    crew.close()
+    workers = Workers(executor, progress)
+    cases = dict(
+        zip(cases, runs.prepared(workers, list(cases.values()), method, length), strict=True)
+    )
+    results = dict(zip(cases, runs.outcomes(workers, cases.values(), seed, length), strict=True))
+    workers.close()
     rows = [
         {_column(key): value for key, value in cell.items()} | runs.measures(results[_label(cell)])
         for cell in cells
@@ -67,7 +69,7 @@ def sweep(
     arguments = {"parameters": axes, "method": method, "seconds": length, "seed": seed}
     facts = {"parameters": {key: _column(key) for key in axes}}
     tables = {"points": pd.DataFrame(rows)}
-    return Report("sweep", market, arguments, tables, facts, (*warnings, *crew.warnings))
+    return Report("sweep", market, arguments, tables, facts, (*warnings, *workers.warnings))
 
 
 def usual_span(family: Family) -> str:

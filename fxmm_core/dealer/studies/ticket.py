@@ -32,7 +32,7 @@ _MOST_TABLE_ROWS = 500_000
 
 
 @dataclass(frozen=True, eq=False)
-class Book:
+class TypedPositions:
     """Positions as read, and the arguments that would read them again."""
 
     y: Floats
@@ -49,7 +49,7 @@ class Book:
         spots: ByPair,
         bare: str | None,
         amounts_in: str | None,
-    ) -> "Book":
+    ) -> "TypedPositions":
         require_policy(policy, "A ticket")
         market = policy.market
         mids, money = complete_spots(market, spots), market.reference
@@ -103,7 +103,7 @@ def ticket(
     a number with no suffix is in "millions" or "units", and `amounts_in` whether an amount is in
     the "reference" currency or its "own". Left out, they raise an error where it matters.
     """
-    book = Book.read(policy, positions, spots, bare, amounts_in)
+    book = TypedPositions.read(policy, positions, spots, bare, amounts_in)
     market, y = policy.market, book.y
     risk, total = _risk(market, y)
     hedges = _hedges(policy, y)

@@ -8,7 +8,7 @@ from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.simulation.tape import Tape
 from fxmm_core.dealer.solvers.baselines import Baseline
 from fxmm_core.dealer.studies.runs import Case, outcomes
-from fxmm_core.support.workers import Crew
+from fxmm_core.support.workers import Workers
 
 _OTHER_TAPE = 2**64  # added to the seed, so that no baseline is judged on the tape it was fitted to
 _FIRST_STEP, _REACH = np.log(2.5), np.log(100)
@@ -24,7 +24,7 @@ def trial_seconds(market: Market, seconds: float) -> float:
 
 
 def best_dials(
-    crew: Crew, baseline: Baseline, market: Market, seed: int, seconds: float
+    workers: Workers, baseline: Baseline, market: Market, seed: int, seconds: float
 ) -> dict[str, float]:
     """The dials with the highest objective, by Nelder–Mead on their logarithms and one tape."""
 
@@ -33,7 +33,7 @@ def best_dials(
 
     def loss(logs: Floats) -> float:
         case = Case(baseline.build(**dials(logs)), market)
-        return -outcomes(crew, [case], seed + _OTHER_TAPE, seconds)[0]["objective"]
+        return -outcomes(workers, [case], seed + _OTHER_TAPE, seconds)[0]["objective"]
 
     if not baseline.start:
         return {}

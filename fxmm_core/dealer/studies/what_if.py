@@ -18,10 +18,10 @@ from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.dealer.simulation.work import require_within_limit
 from fxmm_core.dealer.solvers.riccati import relaxation_days
 from fxmm_core.dealer.studies.report import Report
-from fxmm_core.dealer.studies.ticket import Book, ByPair, Positions
+from fxmm_core.dealer.studies.ticket import ByPair, Positions, TypedPositions
 from fxmm_core.support.errors import InputError, listed, located, shown
 from fxmm_core.support.ranges import checked_seed
-from fxmm_core.support.workers import Crew, Progress
+from fxmm_core.support.workers import Progress, Workers
 
 _SIDES = {"bid": BID, "ask": ASK}
 _MOST_PATHS, _FEWEST_PATHS, _WORK = 400, 30, 4e8
@@ -43,7 +43,7 @@ def what_if(
     progress: Progress = None,
 ) -> Report:
     """A client deals `size` M of the reference currency on your "bid" or "ask". See `ticket`."""
-    book = Book.read(policy, positions, spots, bare, amounts_in)
+    book = TypedPositions.read(policy, positions, spots, bare, amounts_in)
     market, seed = policy.market, checked_seed(seed)
     with located("pair"):
         index = market.pair_index(pair)
@@ -59,10 +59,10 @@ def what_if(
     flat_cost = float(_costs(policy, 0 * book.y, index, size).mean())
     quotes = _quotes(market, index, size, costs, flat_cost, way, mid)
 
-    crew, job = Crew(executor, progress), _Unwinding(policy, after, seed)
-    crew.plan(job.run.until * job.run.work_per_second)
-    (job,) = crew.finish([job])
-    crew.close()
+    workers, job = Workers(executor, progress), _Unwinding(policy, after, seed)
+    workers.plan(job.run.until * job.run.work_per_second)
+    (job,) = workers.finish([job])
+    workers.close()
 
     break_even = float(price(mid, costs[None])[0, way, 0])
     facts: dict[str, Any] = {
@@ -73,7 +73,7 @@ def what_if(
         "break_even_price": None if math.isnan(break_even) else break_even,
         "break_even_fee": MONEY_PER_BPS_M * size * float(costs[way, 0]),
     } | job.return_times()
-    warnings = [*book.warnings, *book.spots.warnings, *crew.warnings]
+    warnings = [*book.warnings, *book.spots.warnings, *workers.warnings]
     if size > rules.room(market, book.y)[index, way] + rules.AT_LIMIT:
         warnings.append("This trade would break a position limit, so the desk rules refuse it.")
     if len(losing := quotes["tier"][quotes["gain"] < 0]):

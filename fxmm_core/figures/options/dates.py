@@ -4,7 +4,7 @@ from datetime import date
 
 import pandas as pd
 
-from fxmm_core.conventions.dates import Schedule
+from fxmm_core.conventions.dates import PairCalendar
 from fxmm_core.conventions.tenors import parse_tenor, tenor_word
 from fxmm_core.figures.common.board import Board, Panel, Sheet
 from fxmm_core.support.errors import listed
@@ -16,7 +16,7 @@ def day_text(day: date | str) -> str:
     return f"{day.day} {day:%b %Y}"
 
 
-def dates_board(schedule: Schedule, tenor: str) -> Board:
+def dates_board(schedule: PairCalendar, tenor: str) -> Board:
     """An option's weeks run from the trade date, so its delivery can differ from the outright's."""
     days = {"Spot": schedule.spot}
     if tenor_word(tenor) != "SN" and not isinstance(parse_tenor(tenor), date):

@@ -13,17 +13,17 @@ from fxmm_core.options.books.blotter.values import DATE_ORDERS, NOTIONAL_UNITS, 
 from fxmm_core.options.books.inverses import as_quoted
 from fxmm_core.options.books.revaluation import Revaluation, revalue
 from fxmm_core.options.books.screening import screened
-from fxmm_core.options.books.snapshots import Snapshot
+from fxmm_core.options.books.snapshots import MarketSnapshot
 from fxmm_core.options.pricing.contract import check_choice
 from fxmm_core.parsing.sources import DataFile, File
 from fxmm_core.parsing.tables import DECIMALS
 from fxmm_core.support.errors import InputError, listed, located
 
-Source = str | os.PathLike[str] | Snapshot
+Source = str | os.PathLike[str] | MarketSnapshot
 
 
 @dataclass(frozen=True, eq=False)
-class Book:
+class RevaluedBook:
     pairs: dict[str, Revaluation]
     left_out: pd.DataFrame  # `line`, `id` and `reason`
     warnings: tuple[str, ...]
@@ -42,7 +42,7 @@ def revalue_book(
     notional_unit: str | None = None,
     points: str | None = None,
     side_of: str | None = None,
-) -> Book:
+) -> RevaluedBook:
     reading = {"date_order": date_order, "decimal": decimal, "notional_unit": notional_unit}
     reading |= {"points": points, "side_of": side_of}
     for (name, value), known in zip(
@@ -50,7 +50,7 @@ def revalue_book(
     ):
         if value is not None:
             check_choice(value, tuple(known), name)
-    first, second = Snapshot.load(before), Snapshot.load(after)
+    first, second = MarketSnapshot.load(before), MarketSnapshot.load(after)
     if second.day < first.day:
         raise InputError(
             f"{first.name} is of {first.day}, which is later than {second.name}, of {second.day}. "
@@ -75,4 +75,4 @@ def revalue_book(
         for name, rows in table.groupby("pair", sort=False)
     }
     warnings = [*blotter.warnings, *(text for book in books.values() for text in book.warnings)]
-    return Book(books, left_out, tuple(dict.fromkeys(warnings)), columns)
+    return RevaluedBook(books, left_out, tuple(dict.fromkeys(warnings)), columns)

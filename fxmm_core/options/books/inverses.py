@@ -5,10 +5,10 @@ import pandas as pd
 
 from fxmm_core.options.books.blotter.cells import Blotter
 from fxmm_core.options.books.screening import named
-from fxmm_core.options.books.snapshots import Snapshot
+from fxmm_core.options.books.snapshots import MarketSnapshot
 
 
-def as_quoted(blotter: Blotter, trades: pd.DataFrame, snapshot: Snapshot) -> pd.DataFrame:
+def as_quoted(blotter: Blotter, trades: pd.DataFrame, snapshot: MarketSnapshot) -> pd.DataFrame:
     """One whose rate is nearer to spot as it stands may be misnamed, and is left to be refused."""
     for name, quotes in snapshot.pairs.items():
         if (inverse := quotes.pair.inverse.name) in snapshot.pairs:

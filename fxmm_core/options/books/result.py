@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.options.books.book import Book, Source, revalue_book
+from fxmm_core.options.books.book import RevaluedBook, Source, revalue_book
 from fxmm_core.options.books.explain import without_cross_terms
 from fxmm_core.options.books.revaluation import Revaluation
 from fxmm_core.options.books.risk import dealers_risk, scenario_table
@@ -20,7 +20,7 @@ _AMOUNTS = ("opening_value", "closing_value", "settled", "premium", "pnl")
 class BookExplain:
     """Money is in each pair's quote currency, and risk is in the units of the pricer."""
 
-    book: Book
+    book: RevaluedBook
     vanna_volga: bool
 
     @property

@@ -9,7 +9,7 @@ from fxmm_core.conventions.units import Floats
 from fxmm_core.options.books import valuation
 from fxmm_core.options.books.explain import PARTS, explain_moves
 from fxmm_core.options.books.screening import named
-from fxmm_core.options.books.snapshots import Snapshot
+from fxmm_core.options.books.snapshots import MarketSnapshot
 from fxmm_core.options.books.valuation import SIGNS, Holdings
 from fxmm_core.options.smile.quotes import PairQuotes
 
@@ -30,7 +30,9 @@ class Revaluation:
     warnings: list[str]
 
 
-def revalue(pair: str, trades: pd.DataFrame, before: Snapshot, after: Snapshot) -> Revaluation:
+def revalue(
+    pair: str, trades: pd.DataFrame, before: MarketSnapshot, after: MarketSnapshot
+) -> Revaluation:
     trades = trades.reset_index(drop=True)
     signs = np.array(trades["kind"].map(SIGNS | {"spot": SIGNS["forward"]}), float)
     book = Holdings(signs, trades["notional"].to_numpy(), trades["strike"].to_numpy())

@@ -5,7 +5,7 @@ import pandas as pd
 
 from fxmm_core.conventions.tenors import MOST_YEARS
 from fxmm_core.options.books.blotter.cells import Blotter
-from fxmm_core.options.books.snapshots import Snapshot
+from fxmm_core.options.books.snapshots import MarketSnapshot
 from fxmm_core.support.errors import InputError, listed
 
 _MOST_TOLD = 8
@@ -26,8 +26,8 @@ def named(trades: pd.DataFrame, what: str) -> list[str]:
 def screened(
     blotter: Blotter,
     trades: pd.DataFrame,
-    before: Snapshot,
-    after: Snapshot,
+    before: MarketSnapshot,
+    after: MarketSnapshot,
     *,
     skip_bad_rows: bool,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -62,7 +62,7 @@ def screened(
     return inside, table.sort_values("line", ignore_index=True)
 
 
-def _check_market(blotter: Blotter, trades: pd.DataFrame, snapshot: Snapshot) -> None:
+def _check_market(blotter: Blotter, trades: pd.DataFrame, snapshot: MarketSnapshot) -> None:
     def fault(rows: pd.DataFrame, role: str, problem: str) -> None:
         blotter.fault(np.isin(np.arange(len(blotter.lines)), rows.index), role, problem)
 
@@ -96,7 +96,7 @@ def _told(bad: pd.DataFrame, what: str) -> str:
     return "\n".join(lines)
 
 
-def _doubts(trades: pd.DataFrame, before: Snapshot, after: Snapshot) -> list[str]:
+def _doubts(trades: pd.DataFrame, before: MarketSnapshot, after: MarketSnapshot) -> list[str]:
     settled = trades[trades["expiry"] <= after.day]
     return [
         *named(settled, f"matured between the snapshots, and settled at the spot of {after.day}"),

@@ -7,25 +7,25 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fxmm_core.conventions.dates import Schedule
+from fxmm_core.conventions.dates import PairCalendar
 from fxmm_core.conventions.units import Floats
 from fxmm_core.options.books.blotter.values import Days
 from fxmm_core.options.books.valuation import DAYS_IN_YEAR, Marks
 from fxmm_core.options.curves.quotes import spot_warnings
-from fxmm_core.options.smile.curve import Curve
+from fxmm_core.options.smile.curve import VolCurve
 from fxmm_core.options.smile.quotes import PairQuotes, parse_market, read_text
 from fxmm_core.options.smile.surface import Surface
 from fxmm_core.support.errors import located
 
 
 @dataclass(frozen=True, eq=False)
-class Snapshot:
+class MarketSnapshot:
     name: str
     pairs: Mapping[str, PairQuotes]
 
     @classmethod
-    def load(cls, source: "str | os.PathLike[str] | Snapshot") -> "Snapshot":
-        if isinstance(source, Snapshot):
+    def load(cls, source: "str | os.PathLike[str] | MarketSnapshot") -> "MarketSnapshot":
+        if isinstance(source, MarketSnapshot):
             return source
         with located(str(source)):
             return cls(str(source), parse_market(read_text(source)))
@@ -37,7 +37,7 @@ class Snapshot:
     def marks(self, pair: str, trades: pd.DataFrame) -> tuple[Marks, list[str]]:
         """With warnings. A forward, or an option that has expired, has a vol of 0."""
         quotes = self.pairs[pair]
-        spot_date = np.datetime64(Schedule.of(pair, quotes.date).spot)
+        spot_date = np.datetime64(PairCalendar.of(pair, quotes.date).spot)
         years = _years(self.day, trades["expiry"].to_numpy())
         vols, warnings = np.zeros(len(trades)), spot_warnings(quotes.pair, quotes.spot)
         if (live := trades["kind"].isin(["call", "put"]).to_numpy() & (years > 0)).any():
@@ -65,4 +65,4 @@ def _smile_vols(surface: Surface, years: Floats, moneyness: Floats) -> Floats:
     times, codes = np.unique(years, return_inverse=True)
     curves = [surface.curve_at(time) for time in times.tolist()]
     knots, vols = np.array([c.knots for c in curves]), np.array([c.vols for c in curves])
-    return Curve(knots[codes], vols[codes], years[:, None]).vol(moneyness[:, None])[:, 0]
+    return VolCurve(knots[codes], vols[codes], years[:, None]).vol(moneyness[:, None])[:, 0]

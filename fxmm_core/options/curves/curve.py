@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from fxmm_core.conventions.dates import Schedule
+from fxmm_core.conventions.dates import PairCalendar
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import pip_size
 from fxmm_core.conventions.tenors import parse_tenor, tenor_word
@@ -39,7 +39,7 @@ class Pillar:
 class ForwardCurve:
     """Forward interest rates are flat between pillars. Past the last, its zero rates hold."""
 
-    schedule: Schedule
+    schedule: PairCalendar
     spot: TwoWay
     pillars: tuple[Pillar, ...]  # in order of date
     day_counts: tuple[int, int]  # of the base and the quote currency

@@ -16,7 +16,7 @@ _SIZE = Range(1e-6, 1e7, "M")
 
 
 @dataclass(frozen=True)
-class Leg:
+class ForwardLeg:
     """We receive `base_amount`, or pay it if it is negative, at `rate`."""
 
     market: Outright
@@ -32,7 +32,7 @@ class Leg:
 class Valuation:
     """As of the spot date. `value` and the two exposures are in the quote currency."""
 
-    legs: tuple[Leg, ...]
+    legs: tuple[ForwardLeg, ...]
     base_value: float  # of the base currency's flows, in that currency: the exposure to spot
     quote_value: float
     value: float
@@ -44,7 +44,9 @@ def forward_value(
     curve: ForwardCurve, value_date: date | str, amount: float, rate: float
 ) -> Valuation:
     """A forward dealt earlier, in which we buy `amount` of the base currency (sell if negative)."""
-    leg = Leg(curve.outright(value_date), AMOUNT.check(amount, "amount"), RATE.check(rate, "rate"))
+    leg = ForwardLeg(
+        curve.outright(value_date), AMOUNT.check(amount, "amount"), RATE.check(rate, "rate")
+    )
     return _valued(curve, [leg])
 
 
@@ -61,7 +63,9 @@ def fx_swap(
     points = far.points.ask if amount > 0 else far.points.bid
     far_amount = -amount / far.base_discount if uneven else -amount
     far_rate = curve.spot.mid + points * pip_size(curve.pair)
-    return _valued(curve, [Leg(near, amount, curve.spot.mid), Leg(far, far_amount, far_rate)])
+    return _valued(
+        curve, [ForwardLeg(near, amount, curve.spot.mid), ForwardLeg(far, far_amount, far_rate)]
+    )
 
 
 def parse_size(text: str) -> float:
@@ -74,7 +78,7 @@ def _is_small(text: str) -> bool:
     return sum(map(str.isdigit, text.partition(".")[0])) <= 5 and text.count(".") < 2
 
 
-def _valued(curve: ForwardCurve, legs: Sequence[Leg]) -> Valuation:
+def _valued(curve: ForwardCurve, legs: Sequence[ForwardLeg]) -> Valuation:
     spot, (base_year, quote_year) = curve.spot.mid, curve.day_counts
     base = [(leg.base_amount, leg.market.base_discount, leg.market.days) for leg in legs]
     quote = [(leg.quote_amount, leg.market.quote_discount, leg.market.days) for leg in legs]

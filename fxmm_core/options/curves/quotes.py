@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 
 from fxmm_core.conventions.calendars import Holidays, calendar_warnings, days_in_year
-from fxmm_core.conventions.dates import Schedule
+from fxmm_core.conventions.dates import PairCalendar
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import ILLUSTRATIVE_PER_USD, market_pair, pip_size
 from fxmm_core.conventions.tenors import tenor_word
@@ -41,7 +41,7 @@ def forward_curve(
     bids and asks, such as {"3M": ("2.0/2.1", "4.0/4.1")}.
     `points`: in pips, such as {"3M": "55.1/55.6"}. `quote_rate` then discounts.
     """
-    schedule = Schedule.of(pair, trade_date, holidays)
+    schedule = PairCalendar.of(pair, trade_date, holidays)
     with located("spot"):
         rate = exchange_rate(spot)
     builder = CurveBuilder(schedule, rate, day_counts)
@@ -60,7 +60,7 @@ class CurveBuilder:
     """Builds one curve, and gathers its warnings on the way."""
 
     def __init__(
-        self, schedule: Schedule, spot: TwoWay, day_counts: tuple[int | None, int | None]
+        self, schedule: PairCalendar, spot: TwoWay, day_counts: tuple[int | None, int | None]
     ) -> None:
         self.schedule, self.spot, self.pair = schedule, spot, schedule.pair
         self.base_year = day_counts[0] or days_in_year(self.pair.base)

@@ -27,12 +27,12 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Table:
+class TenorTable:
     rows: list[Row]
     currencies: list[str]  # that the header names, in its order
 
 
-def read_table(text: str, *, has_thousands: bool) -> Table:
+def read_table(text: str, *, has_thousands: bool) -> TenorTable:
     """`has_thousands` says whether 1,250 might be over a thousand."""
     if len(text) > _MOST_CHARACTERS:
         raise InputError(f"the table is too long. Keep to {MOST_ROWS} tenors.")
@@ -51,7 +51,7 @@ def read_table(text: str, *, has_thousands: bool) -> Table:
         raise InputError(f"the table has {len(rows)} rows. Give 1 to {MOST_ROWS}, a tenor on each.")
     named = re.findall(r"(?<![A-Z])[A-Z]{3}(?![A-Z])", header)
     currencies = [code for code in dict.fromkeys(named) if code in CURRENCIES]
-    return Table(_with_points(rows, has_thousands), currencies)
+    return TenorTable(_with_points(rows, has_thousands), currencies)
 
 
 def _split(line: str) -> tuple[str, list[str]]:

@@ -22,7 +22,7 @@ _WING = Range(1e-4, 0.5, "(0.25 for 25 delta)")
 
 
 @dataclass(frozen=True)
-class Leg:
+class OptionLeg:
     """A negative quantity is sold."""
 
     option: Option
@@ -32,7 +32,9 @@ class Leg:
         QUANTITY.check(self.quantity, "quantity")
 
 
-def greeks(legs: Sequence[Leg], conditions: Conditions, vol_at: VolAt = None) -> vanilla.Greeks:
+def greeks(
+    legs: Sequence[OptionLeg], conditions: Conditions, vol_at: VolAt = None
+) -> vanilla.Greeks:
     """Each strike keeps its vol as spot moves."""
     total: vanilla.Greeks = {}
     for leg in legs:
@@ -46,24 +48,24 @@ def straddle(
     convention: str = "spot",
     atm: str = "delta-neutral",
     vol_at: VolAt = None,
-) -> list[Leg]:
+) -> list[OptionLeg]:
     strike = _on_smile(lambda c: deltas.atm_strike(c, atm, convention), conditions, vol_at)
-    return [Leg(Option("call", strike)), Leg(Option("put", strike))]
+    return [OptionLeg(Option("call", strike)), OptionLeg(Option("put", strike))]
 
 
 def strangle(
     delta: float, conditions: Conditions, convention: str = "spot", vol_at: VolAt = None
-) -> list[Leg]:
+) -> list[OptionLeg]:
     size = _WING.check(delta, "delta")
     return [
-        Leg(Option(kind, strike_at_delta(sign * size, conditions, convention, vol_at)))
+        OptionLeg(Option(kind, strike_at_delta(sign * size, conditions, convention, vol_at)))
         for kind, sign in (("call", 1), ("put", -1))
     ]
 
 
 def risk_reversal(
     delta: float, conditions: Conditions, convention: str = "spot", vol_at: VolAt = None
-) -> list[Leg]:
+) -> list[OptionLeg]:
     """Buys the call and sells the put."""
     call, put = strangle(delta, conditions, convention, vol_at)
     return [call, replace(put, quantity=-1.0)]
@@ -75,15 +77,15 @@ def butterfly(
     convention: str = "spot",
     atm: str = "delta-neutral",
     vol_at: VolAt = None,
-) -> list[Leg]:
+) -> list[OptionLeg]:
     """Sells one straddle, and buys as many strangles as cancel its vega."""
     body = straddle(conditions, convention, atm, vol_at)
     wings = strangle(delta, conditions, convention, vol_at)
     body_vega, wing_vega = (float(greeks(x, conditions, vol_at)["vega"]) for x in (body, wings))
     if wing_vega <= 0:
         raise InputError("butterfly: its wings have no vega. Give a time and a vol above zero.")
-    return [Leg(leg.option, -1.0) for leg in body] + [
-        Leg(leg.option, body_vega / wing_vega) for leg in wings
+    return [OptionLeg(leg.option, -1.0) for leg in body] + [
+        OptionLeg(leg.option, body_vega / wing_vega) for leg in wings
     ]
 
 
@@ -95,7 +97,7 @@ def strike_at_delta(
 
 
 def strike_that_cancels(
-    rest: float, leg: Leg, conditions: Conditions, price_of: Callable[[Option], Number]
+    rest: float, leg: OptionLeg, conditions: Conditions, price_of: Callable[[Option], Number]
 ) -> float:
     """The strike at which `leg` is worth minus `rest`: if several, the nearest to the forward."""
     if rest * leg.quantity >= 0:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.options.smile.curve import Curve
+from fxmm_core.options.smile.curve import VolCurve
 from fxmm_core.options.smile.smile import Smile
 
 STDEVS = 4.0  # how far either side of the forward is searched
@@ -38,7 +38,7 @@ class Arbitrage:
 def find_arbitrage(smiles: Sequence[Smile]) -> list[Arbitrage]:
     """In each smile, and between neighbours at the same ratio of strike to forward."""
     parts = zip(*((s.curve.knots, s.curve.vols, s.curve.years) for s in smiles), strict=True)
-    stack = Curve(*map(np.array, parts))
+    stack = VolCurve(*map(np.array, parts))
     grids = _GRID * stack.stdev
     negative = stack.density_factor(grids) < -_NOISE
     earlier = np.roll(grids, 1, axis=0)

@@ -25,7 +25,7 @@ _DERIVATIVES = (
 
 
 @dataclass(frozen=True)
-class Curve:
+class VolCurve:
     """The last axis of each array runs over strikes, and any before it over smiles."""
 
     knots: Floats
@@ -33,7 +33,7 @@ class Curve:
     years: Floats  # its last axis has length 1
 
     @classmethod
-    def through(cls, knots: Floats, vols: Floats, years: Floats) -> "Curve":
+    def through(cls, knots: Floats, vols: Floats, years: Floats) -> "VolCurve":
         """Through five pillars, or through three, which gain two knots near 10 delta."""
         if knots.shape[-1] == 5:
             return cls(knots, vols, years)

@@ -8,8 +8,8 @@ import numpy as np
 from fxmm_core.conventions.units import Floats
 from fxmm_core.options.pricing import deltas, vanilla
 from fxmm_core.options.pricing.conditions import Conditions
-from fxmm_core.options.smile.curve import Curve
-from fxmm_core.options.smile.quoting import Quoting
+from fxmm_core.options.smile.curve import VolCurve
+from fxmm_core.options.smile.quoting import QuoteConventions
 from fxmm_core.options.smile.tenor_quote import TenorQuote
 from fxmm_core.support.errors import InputError
 
@@ -19,8 +19,11 @@ _REMEDY = "Check their signs and columns, and that all are in percent."
 
 
 def fit_curves(
-    quotes: Sequence[TenorQuote], markets: Sequence[Conditions], delta: str, quoting: Quoting
-) -> list[Curve]:
+    quotes: Sequence[TenorQuote],
+    markets: Sequence[Conditions],
+    delta: str,
+    quoting: QuoteConventions,
+) -> list[VolCurve]:
     """A curve for each quote. All must have 10-delta quotes, or none."""
     columns = np.array([list(vars(market).values()) for market in markets]).T[..., None]
     reversals = np.array([quote.risk_reversals for quote in quotes])
@@ -32,7 +35,7 @@ def fit_curves(
         curve = stack.curve(flies)
         if not np.allclose(curve.vol(curve.knots), curve.vols, rtol=1e-8, atol=0):
             raise InputError(f"these quotes are too steep for a Vanna–Volga smile. {_REMEDY}")
-    return [Curve(*each) for each in zip(curve.knots, curve.vols, curve.years, strict=True)]
+    return [VolCurve(*each) for each in zip(curve.knots, curve.vols, curve.years, strict=True)]
 
 
 def strangle_legs(
@@ -60,7 +63,7 @@ class _Stack:
     delta: str
     atm: str
 
-    def curve(self, flies: Floats) -> Curve:
+    def curve(self, flies: Floats) -> VolCurve:
         market, count = self.market, flies.shape[-1]
         puts, calls = flies - self.reversals / 2, flies + self.reversals / 2
         wings = _positive(market.vol + np.concatenate([puts[..., ::-1], calls], axis=-1))
@@ -74,7 +77,7 @@ class _Stack:
                 "long tenors try forward deltas and an ATM at the forward."
             )
         vols = _with_middle(wings, np.asarray(market.vol))
-        return Curve.through(knots, vols, np.asarray(market.years))
+        return VolCurve.through(knots, vols, np.asarray(market.years))
 
     def smile_butterflies(self, quoted: Floats) -> Floats:
         """Those whose smile gives each market strangle its quoted premium, by Newton's method."""

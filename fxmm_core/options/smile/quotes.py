@@ -11,7 +11,7 @@ from typing import Any
 from fxmm_core.conventions.calendars import Holidays, known_pair
 from fxmm_core.conventions.pairs import CurrencyPair, parse_currency
 from fxmm_core.conventions.tenors import parse_date
-from fxmm_core.options.smile.quoting import CHOICES, Quoting
+from fxmm_core.options.smile.quoting import CHOICES, QuoteConventions
 from fxmm_core.options.smile.table import read_table
 from fxmm_core.options.smile.tenor_quote import TenorQuote, check_count, tenor_quote
 from fxmm_core.parsing.toml_text import decode_text, parse_toml
@@ -34,7 +34,7 @@ class PairQuotes:
     domestic_rate: float
     foreign_rate: float
     tenors: tuple[TenorQuote, ...]
-    quoting: Quoting = field(default_factory=Quoting)
+    quoting: QuoteConventions = field(default_factory=QuoteConventions)
     holidays: Holidays = ()
 
 
@@ -48,7 +48,7 @@ class Draft:
     spot: float | None = None
     domestic_rate: float | None = None
     foreign_rate: float | None = None
-    quoting: Quoting = field(default_factory=Quoting)
+    quoting: QuoteConventions = field(default_factory=QuoteConventions)
 
     def completed(self) -> PairQuotes:
         if self.pair is None:
@@ -179,7 +179,7 @@ def _pair_draft(
         spot=SPOT.check(keys["spot"], "spot") if "spot" in keys else None,
         domestic_rate=rates.get(pair.quote),
         foreign_rate=rates.get(pair.base),
-        quoting=Quoting(**{name: keys[name] for name in CHOICES if name in keys}),
+        quoting=QuoteConventions(**{name: keys[name] for name in CHOICES if name in keys}),
     )
 
 

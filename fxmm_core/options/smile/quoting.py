@@ -18,7 +18,7 @@ _LAST_SPOT_DELTA = 1.1  # years, which takes in the 1Y however its dates roll
 
 
 @dataclass(frozen=True)
-class Quoting:
+class QuoteConventions:
     """With no `delta`, each tenor has the market's usual one."""
 
     delta: str | None = None

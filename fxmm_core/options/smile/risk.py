@@ -7,7 +7,7 @@ import numpy as np
 
 from fxmm_core.options.pricing import prices, vanilla
 from fxmm_core.options.pricing.contract import Option
-from fxmm_core.options.smile.curve import Curve
+from fxmm_core.options.smile.curve import VolCurve
 from fxmm_core.options.smile.smile import Smile
 from fxmm_core.options.smile.vanna_volga import smile_value
 
@@ -46,5 +46,5 @@ def _bumped(smile: Smile, bumps: dict[str, float]) -> Smile:
     old = smile.conditions
     market = replace(old, **{name: getattr(old, name) + size for name, size in bumps.items()})
     knots = smile.curve.knots + np.log(old.forward / market.forward)
-    curve = Curve(knots, smile.curve.vols + bumps.get("vol", 0), np.array([market.years]))
+    curve = VolCurve(knots, smile.curve.vols + bumps.get("vol", 0), np.array([market.years]))
     return replace(smile, conditions=market, curve=curve)

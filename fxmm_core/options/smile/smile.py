@@ -10,7 +10,7 @@ from fxmm_core.conventions.dates import TradeDates
 from fxmm_core.conventions.units import Floats
 from fxmm_core.options.pricing import vanilla
 from fxmm_core.options.pricing.conditions import Conditions, Number
-from fxmm_core.options.smile.curve import ATM, STEP, Curve
+from fxmm_core.options.smile.curve import ATM, STEP, VolCurve
 from fxmm_core.support.errors import InputError, shown
 
 PILLARS = ("10Δ put", "25Δ put", "ATM", "25Δ call", "10Δ call")
@@ -24,7 +24,7 @@ class Smile:
     dates: TradeDates
     conditions: Conditions
     delta_convention: str
-    curve: Curve
+    curve: VolCurve
     warnings: tuple[str, ...] = ()
 
     @property

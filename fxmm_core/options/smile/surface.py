@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from fxmm_core.conventions.dates import Schedule, TradeDates
+from fxmm_core.conventions.dates import PairCalendar, TradeDates
 from fxmm_core.options.pricing.conditions import Conditions
 from fxmm_core.options.smile.arbitrage import Arbitrage, find_arbitrage
-from fxmm_core.options.smile.curve import ATM, Curve
+from fxmm_core.options.smile.curve import ATM, VolCurve
 from fxmm_core.options.smile.fit import fit_curves
 from fxmm_core.options.smile.quotes import PairQuotes, parse_quotes, read_text
 from fxmm_core.options.smile.smile import Smile
@@ -30,7 +30,7 @@ class Surface:
 
     def __init__(self, quotes: PairQuotes) -> None:
         self.pair, self.date, self.spot = quotes.pair, quotes.date, quotes.spot
-        self._schedule = Schedule.of(quotes.pair, quotes.date, quotes.holidays)
+        self._schedule = PairCalendar.of(quotes.pair, quotes.date, quotes.holidays)
         rows = sorted(map(self._dated, quotes.tenors), key=lambda row: self._years(row[1]))
         for (one, dates), (other, later) in pairwise(rows):
             if dates.expiry == later.expiry:
@@ -69,7 +69,7 @@ class Surface:
             str(expiry).strip().upper(), dates, market, self._delta(dates), curve, warnings
         )
 
-    def curve_at(self, years: float) -> Curve:
+    def curve_at(self, years: float) -> VolCurve:
         """Before the first tenor and after the last, each pillar keeps its vol."""
         times = [float(smile.conditions.years) for smile in self.smiles]
         after = bisect_left(times, years)
@@ -126,7 +126,7 @@ def load_surface(path: str | os.PathLike[str], pair: str | None = None, **market
         return Surface(parse_quotes(read_text(path), pair, **market))
 
 
-def _blend(curves: list[Curve], shares: list[float], years: float) -> Curve:
+def _blend(curves: list[VolCurve], shares: list[float], years: float) -> VolCurve:
     """Each knot's total variance is linear in time, and its d1 (d2 if premium-adjusted) as well."""
     weights = np.array(shares)
     knots = np.array([curve.knots for curve in curves])
@@ -137,4 +137,4 @@ def _blend(curves: list[Curve], shares: list[float], years: float) -> Curve:
     blended = own * (weights @ (knots / stdevs - drifts * stdevs) + weights @ drifts * own)
     if not (np.diff(blended) > 0).all():
         raise InputError("the smile is too steep to carry to this date. Quote a tenor near it.")
-    return Curve(blended, vols, np.array([years]))
+    return VolCurve(blended, vols, np.array([years]))

@@ -21,7 +21,7 @@ _TOUCH_ENDS = {"one-touch": "no-touch", "double-touch": "double-no-touch"}
 
 
 @dataclass(frozen=True)
-class Hedge:
+class SmileHedge:
     """Vanillas with the option's vega, vanna and volga: its seller buys these amounts.
 
     Amounts are in the base currency, for one option.
@@ -40,7 +40,7 @@ class SmilePrice:
 
     flat: float
     price: float
-    hedge: Hedge
+    hedge: SmileHedge
 
 
 def smile_price(option: Option, smile: Smile) -> SmilePrice:
@@ -131,7 +131,7 @@ def _paid_above(level: float, smile: Smile) -> Floats:
     return np.array([call + level * digital, digital])
 
 
-def _hedge(option: Option, smile: Smile) -> Hedge:
+def _hedge(option: Option, smile: Smile) -> SmileHedge:
     strikes, vols = smile.strikes[1:4], smile.curve.vols[1:4]
     pillars = vanilla.greeks(_SIGNS, strikes, smile.conditions)
     own = prices.greeks(option, smile.conditions)
@@ -139,7 +139,7 @@ def _hedge(option: Option, smile: Smile) -> Hedge:
         np.array([pillars[risk] for risk in _RISKS]), np.array([own[risk] for risk in _RISKS])
     )
     premiums = vanilla.price(_SIGNS, strikes, replace(smile.conditions, vol=vols))
-    return Hedge(strikes, vols, amounts, float(amounts @ (premiums - pillars["price"])))
+    return SmileHedge(strikes, vols, amounts, float(amounts @ (premiums - pillars["price"])))
 
 
 def _flat(option: Option, smile: Smile) -> float:

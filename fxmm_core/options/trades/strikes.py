@@ -8,7 +8,7 @@ from datetime import date
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.options.pricing import structures
 from fxmm_core.options.pricing.contract import DIGITALS, LEVEL, TOUCHES, Option
-from fxmm_core.options.pricing.structures import Leg
+from fxmm_core.options.pricing.structures import OptionLeg
 from fxmm_core.options.smile.smile import Smile
 from fxmm_core.options.smile.surface import Surface
 from fxmm_core.options.smile.vanna_volga import smile_value
@@ -57,13 +57,13 @@ def _require_currency(terms: Terms, pair: CurrencyPair) -> None:
         raise InputError(f"its notional is in {counted}, not {terms.currency}. Give it in that.")
 
 
-def _single(terms: Terms, smile: Smile) -> Leg:
+def _single(terms: Terms, smile: Smile) -> OptionLeg:
     text = terms.strike.strip().lower()
     if terms.kind in TOUCHES and text:
         raise InputError("a touch has no strike. Write its level as upper=1.2 or lower=1.1.")
     sign = -1 if terms.kind.endswith("put") else 1
     strike = None if terms.kind in TOUCHES else _strike(text or "atm", sign, smile)
-    return Leg(Option(terms.kind, strike, **terms.features))
+    return OptionLeg(Option(terms.kind, strike, **terms.features))
 
 
 def _strike(text: str, sign: int, smile: Smile) -> float:
@@ -82,14 +82,16 @@ def _strike(text: str, sign: int, smile: Smile) -> float:
     )
 
 
-def _structure(terms: Terms, smile: Smile) -> list[Leg]:
+def _structure(terms: Terms, smile: Smile) -> list[OptionLeg]:
     if terms.features:
         raise InputError("a structure is made of vanillas. Write any other option as its own leg.")
     text, market = terms.strike.strip().lower(), (smile.conditions, smile.delta_convention)
     if terms.kind == "straddle":
         if _AT_DELTA.fullmatch(text):
             raise InputError("a straddle has one strike. Give a rate or atm, or use a strangle.")
-        return [Leg(Option(kind, _strike(text or "atm", 1, smile))) for kind in ("call", "put")]
+        return [
+            OptionLeg(Option(kind, _strike(text or "atm", 1, smile))) for kind in ("call", "put")
+        ]
     if not (typed := _AT_DELTA.fullmatch(text or "25d")):
         raise InputError(f"{shown(text)} is not a delta. Give that of the wings, such as 25d.")
     delta = _WINGS.parse(typed[1], "strike") / 100
@@ -103,7 +105,7 @@ def _costless(leg: DatedLeg, others: Sequence[DatedLeg]) -> DatedLeg:
     rest = sum(each.notional * smile_value(each.option, each.smile) for each in others)
     strike = structures.strike_that_cancels(
         rest,
-        Leg(leg.option, leg.notional),
+        OptionLeg(leg.option, leg.notional),
         leg.smile.conditions,
         lambda option: smile_value(option, leg.smile),
     )

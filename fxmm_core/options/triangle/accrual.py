@@ -21,7 +21,7 @@ from fxmm_core.options.triangle.tilts import raising_tilts
 from fxmm_core.support.errors import InputError, shown
 from fxmm_core.support.ranges import Range
 from fxmm_core.support.records import plain_tables
-from fxmm_core.support.workers import Crew, Progress
+from fxmm_core.support.workers import Progress, Workers
 
 MODELS = ("constant", "reghai", "up", "down")
 BUMP, USUAL_BUMP = Range(0.01, 5, "%"), 0.25
@@ -91,31 +91,31 @@ def price_accrual(
     """
     if not isinstance(fit, TriangleFit):
         raise InputError(f"fit: {shown(fit)} is not calibrated. Pass it to calibrate_triangle.")
-    triangle, vols, crew = fit.triangle, fit.local_vols, Crew(executor, progress)
+    triangle, vols, workers = fit.triangle, fit.local_vols, Workers(executor, progress)
     accrual, step = Accrual.on(triangle, ranges, coupon, months, fixings), BUMP.check(bump, "bump")
-    crew.plan(2)
-    models = _models(fit, accrual, crew)
+    workers.plan(2)
+    models = _models(fit, accrual, workers)
     first = np.array([accrual.fixings[0].years])
     bumps = [Bumps.around(float(each.stdev(first)[0]), step / 100) for each in vols[:2]]
     signs, smiles = np.array(triangle.orientations[:2]), cross_vanillas(triangle, vols, len(MODELS))
     coupons = [_Coupon(each, signs) for each in accrual.fixings]
     bumped = [_BumpedCoupon(each, signs, bumps) for each in accrual.fixings]
-    done = crew.finish(blocks(models, [*coupons, *bumped, *smiles], fit.paths, fit.seed, 1))
+    done = workers.finish(blocks(models, [*coupons, *bumped, *smiles], fit.paths, fit.seed, 1))
     count = len(coupons)
     grids = np.array([np.sum(block.sums[count : 2 * count], axis=0) for block in done])
     along = _profiles(fit, grids, bumps)
     prices = _prices(accrual, done, smiles)
-    crew.close()
+    workers.close()
     greeks = along[along["move"] == 0].drop(columns="move").reset_index(drop=True)
     given = {"ranges": accrual.ranges, "coupon": accrual.coupon, "months": accrual.months}
     return AccrualPrice(
         given | {"fixings": count, "currency": triangle.shared, "bump": step},
         {"prices": prices, "greeks": greeks, "profiles": along},
-        [*_warnings(fit, accrual, prices), *crew.warnings],
+        [*_warnings(fit, accrual, prices), *workers.warnings],
     )
 
 
-def _models(fit: TriangleFit, accrual: Accrual, crew: Crew) -> list[Model]:
+def _models(fit: TriangleFit, accrual: Accrual, workers: Workers) -> list[Model]:
     """As in `MODELS`. Each is calibrated on steps that end on the fixings."""
     vols, dates = fit.local_vols, [each.years for each in accrual.fixings]
     flat = Model.with_constant_correlation(vols, fit.triangle.orientations, dates)
@@ -123,7 +123,7 @@ def _models(fit: TriangleFit, accrual: Accrual, crew: Crew) -> list[Model]:
     starts = flat, replace(flat, tilts=tilts), replace(flat, tilts=-tilts)
     jobs = [Particles(each, fit.paths // 2, fit.seed, 1 / len(starts)) for each in starts]
     # Jobs may come back as copies. Keeping the one table of vols makes each block smaller.
-    done = zip(starts, crew.finish(jobs), strict=True)
+    done = zip(starts, workers.finish(jobs), strict=True)
     return [flat, *(replace(start, f=job.model.f) for start, job in done)]
 
 

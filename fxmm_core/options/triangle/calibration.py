@@ -15,7 +15,7 @@ from fxmm_core.options.triangle.model import Model, Particles
 from fxmm_core.options.triangle.repricing import Forwards, Vanillas
 from fxmm_core.support.errors import InputError
 from fxmm_core.support.ranges import checked_seed
-from fxmm_core.support.workers import Crew, Progress
+from fxmm_core.support.workers import Progress, Workers
 
 Source = Triangle | str | os.PathLike[str]
 
@@ -35,7 +35,7 @@ def calibrate_triangle(
 
     `paths` price the smiles, and half as many others calibrate. Left out, it suits the vols.
     """
-    return _calibrated([triangle], paths, seed, Crew(executor, progress))[0]
+    return _calibrated([triangle], paths, seed, Workers(executor, progress))[0]
 
 
 def calibrate_triangles(
@@ -50,7 +50,7 @@ def calibrate_triangles(
     if isinstance(triangles, str | os.PathLike | Triangle):
         raise InputError("triangles: give a list of files. For one, call calibrate_triangle.")
     days = require_days([_loaded(each) for each in triangles])
-    return TriangleDays(tuple(_calibrated(days, paths, seed, Crew(executor, progress))))
+    return TriangleDays(tuple(_calibrated(days, paths, seed, Workers(executor, progress))))
 
 
 def cross_vanillas(triangle: Triangle, pairs: Sequence[LocalVol], models: int) -> list[Vanillas]:
@@ -62,25 +62,27 @@ def _loaded(source: Source) -> Triangle:
 
 
 def _calibrated(
-    sources: Sequence[Source], paths: int | None, seed: int, crew: Crew
+    sources: Sequence[Source], paths: int | None, seed: int, workers: Workers
 ) -> list[TriangleFit]:
     triangles = [_loaded(each) for each in sources]
     if paths is None:
         paths = paths_for(max(each.atm[each.pairs[2].name].median() for each in triangles) / 100)
     paths, seed = 16 * round(PATHS.check(paths, "paths") / 16), checked_seed(seed)
-    crew.plan(len(triangles))
+    workers.plan(len(triangles))
     groups = (triangles[first : first + _AT_ONCE] for first in range(0, len(triangles), _AT_ONCE))
-    fits = [fit for group in groups for fit in _together(group, paths, seed, crew)]
-    crew.close()
+    fits = [fit for group in groups for fit in _together(group, paths, seed, workers)]
+    workers.close()
     return fits
 
 
-def _together(triangles: list[Triangle], paths: int, seed: int, crew: Crew) -> list[TriangleFit]:
-    vols = crew.finish([_LocalVols(each) for each in triangles])
+def _together(
+    triangles: list[Triangle], paths: int, seed: int, workers: Workers
+) -> list[TriangleFit]:
+    vols = workers.finish([_LocalVols(each) for each in triangles])
     flat = [
         Model.with_constant_correlation(each.pairs, each.triangle.orientations) for each in vols
     ]
-    particles = crew.finish([Particles(model, paths // 2, seed, _SHARES[1]) for model in flat])
+    particles = workers.finish([Particles(model, paths // 2, seed, _SHARES[1]) for model in flat])
     payoffs, jobs = [], []
     for each, local, constant in zip(vols, particles, flat, strict=True):
         triangle, pairs = each.triangle, each.pairs
@@ -89,7 +91,7 @@ def _together(triangles: list[Triangle], paths: int, seed: int, crew: Crew) -> l
         payoffs.append(options)
         everything: list[Payoff] = [*options, *(Forwards(smile.years) for smile in pairs[2].slices)]
         jobs += blocks([local.model, constant], everything, paths, seed, _SHARES[2])
-    done, fits = crew.finish(jobs), []
+    done, fits = workers.finish(jobs), []
     size = len(done) // len(triangles)
     for n, (each, options) in enumerate(zip(vols, payoffs, strict=True)):
         own = done[n * size : (n + 1) * size]
@@ -104,7 +106,7 @@ def _together(triangles: list[Triangle], paths: int, seed: int, crew: Crew) -> l
                 capping_of(own, 0),
                 paths,
                 seed,
-                tuple(crew.warnings),
+                tuple(workers.warnings),
             )
         )
     return fits

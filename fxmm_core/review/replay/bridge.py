@@ -10,7 +10,7 @@ from fxmm_core.review.replay.timeline import Prices, Timeline, Times, price_cloc
 
 
 @dataclass(frozen=True, eq=False)
-class Path:
+class PricePath:
     """Both arrays are (ticks, currencies), in bps. A closure's move falls in the tick after it."""
 
     moves: Floats
@@ -20,7 +20,7 @@ class Path:
 
 def bridged(
     prices: Prices, timeline: Timeline, covariance: Floats, random: np.random.Generator
-) -> Path:
+) -> PricePath:
     """Draw a free walk, then bend it through the observed prices."""
     clock = price_clock(timeline.marks)
     steps = random.standard_normal((len(clock) - 1, len(covariance))) @ tick_root(covariance)
@@ -40,7 +40,7 @@ def bridged(
     for each in (straight, bends):
         each[:, ~pinned] = each[:, pinned] @ follows
     steps += bends
-    return Path(_returns(steps), _returns(straight), observed)
+    return PricePath(_returns(steps), _returns(straight), observed)
 
 
 def _pins(times: Times, values: Floats, marks: Times, clock: Floats) -> tuple[Floats, Floats]:

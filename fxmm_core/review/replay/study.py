@@ -23,7 +23,7 @@ from fxmm_core.dealer.studies import runs, tuning
 from fxmm_core.dealer.studies.compare import OPTIMAL, beaten_by, rivals, rivals_work, tuned_policies
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.review.replay.assumptions import assumptions
-from fxmm_core.review.replay.bridge import Path, bridged
+from fxmm_core.review.replay.bridge import PricePath, bridged
 from fxmm_core.review.replay.in_sample import Beliefs, calibrated
 from fxmm_core.review.replay.logged import Clients, logged_clients
 from fxmm_core.review.replay.period import Period, choose_period, moment, written
@@ -33,7 +33,7 @@ from fxmm_core.review.replay.tape import ReplayRun, ReplayTape, without_forecast
 from fxmm_core.review.replay.timeline import Prices, Timeline, times_of
 from fxmm_core.support.errors import InputError, listed, shown
 from fxmm_core.support.ranges import checked_seed
-from fxmm_core.support.workers import Crew, Progress
+from fxmm_core.support.workers import Progress, Workers
 
 _DAILY = ("expected_pnl", "risk", "objective", "client_volume", "internalization", "hit_ratio")
 
@@ -51,7 +51,7 @@ class _Scene:
     """All that the policies meet after the split."""
 
     tape: ReplayTape
-    path: Path
+    path: PricePath
     clients: Clients | None
     warnings: tuple[str, ...]
 
@@ -77,7 +77,7 @@ def replay_history(
     """
     require_market(market, "replay")
     require_method(market, method)
-    seed, crew = checked_seed(seed), Crew(executor, progress)
+    seed, workers = checked_seed(seed), Workers(executor, progress)
     since, cut, until = moment(start, "start"), moment(split, "split"), moment(end, "end")
     if not isinstance(calibrate, bool):
         raise InputError(f"calibrate: {shown(calibrate)} cannot be used. Give True or False.")
@@ -93,9 +93,9 @@ def replay_history(
     market = beliefs.market
     prices = prices_of(history, market)  # the log may have added currencies
     scene = _scene(beliefs, prices, log, period, seed)
-    policies, left_out = _policies(crew, market, method, seed, scene.tape.timeline.seconds)
-    tables, outcomes = _tables(crew, policies, scene)
-    crew.close()
+    policies, left_out = _policies(workers, market, method, seed, scene.tape.timeline.seconds)
+    tables, outcomes = _tables(workers, policies, scene)
+    workers.close()
 
     dates = {name: written(getattr(period, name)) for name in ("split", "end")}
     facts = {
@@ -116,7 +116,7 @@ def replay_history(
         *left_out,
         *(flat_book_warnings(policies[OPTIMAL]) if calibrate else ()),
         *beaten_by(outcomes, market, method, replayed=True),
-        *crew.warnings,
+        *workers.warnings,
     )
     arguments = dates | {"calibrate": calibrate, "method": method, "seed": seed}
     return ReplayReport("replay", market, arguments, tables, facts, tuple(dict.fromkeys(warnings)))
@@ -149,7 +149,7 @@ def _scene(beliefs: Beliefs, prices: Prices, log: Log | None, period: Period, se
 
 
 def _policies(
-    crew: Crew, market: Market, method: str, seed: int, seconds: float
+    workers: Workers, market: Market, method: str, seed: int, seconds: float
 ) -> tuple[dict[str, Policy], list[str]]:
     """`seconds` only sizes the work. The tuning is that of `compare`, and sees no later data."""
     own = runs.Case(solve(market), market)
@@ -160,19 +160,19 @@ def _policies(
     except LengthError as error:
         raise InputError(f"end: {error.in_days}") from None
     cost = own.work_per_second + rivals_work(baselines, market, trial / seconds)
-    crew.plan(seconds * cost + 2 * solving_work(market, method))
-    return tuned_policies(crew, own.policy, baselines, method, seed, trial), left_out
+    workers.plan(seconds * cost + 2 * solving_work(market, method))
+    return tuned_policies(workers, own.policy, baselines, method, seed, trial), left_out
 
 
 def _tables(
-    crew: Crew, policies: Mapping[str, Policy], scene: _Scene
+    workers: Workers, policies: Mapping[str, Policy], scene: _Scene
 ) -> tuple[dict[str, pd.DataFrame], dict[str, Outcome]]:
     tape = scene.tape
     started = [
         ReplayRun(policy, tape, [Record(tape.timeline, scene.path.straight, scene.clients)])
         for policy in policies.values()
     ]
-    finished = crew.finish(started)
+    finished = workers.finish(started)
     records = [cast(Record, run.observers[0]) for run in finished]
     outcomes = [run.outcome() for run in finished]
 

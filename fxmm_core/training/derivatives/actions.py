@@ -9,7 +9,7 @@ class _Action(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
-class Quote(_Action):
+class DerivativesQuote(_Action):
     kind: Literal["quote"] = "quote"
     bid: float | None = None
     ask: float | None = None
@@ -24,7 +24,7 @@ class Pass(_Action):
     kind: Literal["pass"] = "pass"
 
 
-class Hedge(_Action):
+class DerivativesHedge(_Action):
     """Spot against a trade is funded to that trade's date, and spot against the book overnight."""
 
     kind: Literal["hedge"] = "hedge"
@@ -34,5 +34,5 @@ class Hedge(_Action):
     tenor: str = ""  # at the money; or else with that trade's date and strike
 
 
-Action = Annotated[Quote | Pass | Hedge, Field(discriminator="kind")]
+Action = Annotated[DerivativesQuote | Pass | DerivativesHedge, Field(discriminator="kind")]
 ACTION: TypeAdapter[Action] = TypeAdapter(Action)

@@ -16,13 +16,13 @@ from fxmm_core.options.books.risk import dealers_risk
 from fxmm_core.options.books.valuation import DAYS_IN_YEAR, scenario_grid
 from fxmm_core.options.smile.smile import PILLARS
 from fxmm_core.training.derivatives import words
-from fxmm_core.training.derivatives.book import Book
+from fxmm_core.training.derivatives.book import OptionBook
 from fxmm_core.training.derivatives.deals import marked
 from fxmm_core.training.derivatives.market import QUOTED_YEARS, around_vol
 from fxmm_core.training.derivatives.rules import DELTA_LIMIT
 
 
-def desk_board(book: Book, theme: Theme, *, cross_terms: bool) -> Board:
+def desk_board(book: OptionBook, theme: Theme, *, cross_terms: bool) -> Board:
     pair = book.lesson.pair
     grid = scenario_grid(*marked(list(book.live.values()), book.day), book.base_cash)
     whole = {part: sum(day[part] for day in book.explains) for part in PARTS}
@@ -43,7 +43,7 @@ def desk_board(book: Book, theme: Theme, *, cross_terms: bool) -> Board:
     return Board(_tiles(book), panels)
 
 
-def _tiles(book: Book) -> list[Tile]:
+def _tiles(book: OptionBook) -> list[Tile]:
     base, quote = book.lesson.pair.base, book.lesson.pair.quote
     risk = {name: x.sum() for name, x in dealers_risk(book.greeks, book.day.spot).items()}
     won, asked = sum(each.dealt for each in book.outcomes.values()), len(book.outcomes)
@@ -76,7 +76,7 @@ def _as_numbers(columns: Mapping[str, Sequence[str]]) -> pd.DataFrame:
     return table
 
 
-def _market(book: Book) -> Sheet:
+def _market(book: OptionBook) -> Sheet:
     day, pair, request = book.day, book.lesson.pair, book.request
     spot = day.two_way_spot
     rows = [
@@ -105,7 +105,7 @@ def _market(book: Book) -> Sheet:
     return _sheet(rows, ("", "Bid / ask"), caption.strip(), 1, strong_rows=[0])
 
 
-def _risk(book: Book) -> Sheet:
+def _risk(book: OptionBook) -> Sheet:
     live, day = book.live, book.day
     groups = dict(reversed(book.groups.items()))
     labels = {
@@ -121,7 +121,7 @@ def _risk(book: Book) -> Sheet:
     return risk_sheet(book.lesson.pair, labels, by_row, lead)
 
 
-def _quotes(book: Book) -> Sheet:
+def _quotes(book: OptionBook) -> Sheet:
     rows = []
     for outcome in reversed(book.outcomes.values()):
         request, quote = outcome.request, outcome.quote
@@ -134,7 +134,7 @@ def _quotes(book: Book) -> Sheet:
     return _sheet(rows, ("Day", "Client", "Request", "Your quote", "Result", "Why"), caption, 6)
 
 
-def _trades(book: Book) -> Sheet:
+def _trades(book: OptionBook) -> Sheet:
     rows = []
     for number, entry in reversed(book.entries.items()):
         deal, day = entry.deal, book.tape.days[entry.day]
@@ -149,7 +149,7 @@ def _trades(book: Book) -> Sheet:
     return _sheet(rows, header, caption if rows else "You have no trades yet.", 5)
 
 
-def _spot(book: Book, theme: Theme) -> Chart:
+def _spot(book: OptionBook, theme: Theme) -> Chart:
     seen = book.tape.days[: book.day_number + 1]
     numbers, spots = np.arange(1.0, len(seen) + 1), np.array([day.spot for day in seen])
     hover = "Day %{x}: %{y}<extra></extra>"

@@ -9,8 +9,8 @@ import numpy as np
 from fxmm_core.conventions.units import Floats
 from fxmm_core.options.books.explain import PARTS, explain_moves
 from fxmm_core.options.books.valuation import DAYS_IN_YEAR, values
-from fxmm_core.training.derivatives.actions import Action, Hedge, Quote
-from fxmm_core.training.derivatives.clients import Outcome, Request, outcome_of
+from fxmm_core.training.derivatives.actions import Action, DerivativesHedge, DerivativesQuote
+from fxmm_core.training.derivatives.clients import ClientRequest, QuoteOutcome, outcome_of
 from fxmm_core.training.derivatives.deals import (
     HEDGE,
     Deal,
@@ -20,10 +20,10 @@ from fxmm_core.training.derivatives.deals import (
     marked,
     opening_deals,
 )
-from fxmm_core.training.derivatives.market import Day
-from fxmm_core.training.derivatives.tape import Tape
+from fxmm_core.training.derivatives.market import MarketDay
+from fxmm_core.training.derivatives.tape import DerivativesTape
 
-Hedger = Callable[["Book"], Hedge | None]
+Hedger = Callable[["OptionBook"], DerivativesHedge | None]
 _MOST_HEDGES = 10  # that a hedger makes at once
 
 
@@ -38,14 +38,14 @@ class Entry:
     fate_day: int = -1
 
 
-class Book:
+class OptionBook:
     """It plays what it is given, and `rules` says what may be. A `hedger` hedges it unasked."""
 
-    def __init__(self, tape: Tape, hedger: Hedger | None = None) -> None:
+    def __init__(self, tape: DerivativesTape, hedger: Hedger | None = None) -> None:
         self.tape, self.lesson, self._hedger = tape, tape.lesson, hedger
         self.step = 0
         self.entries: dict[int, Entry] = {}  # by number, from 1
-        self.outcomes: dict[int, Outcome] = {}  # by step
+        self.outcomes: dict[int, QuoteOutcome] = {}  # by step
         self.base_cash = self.quote_cash = 0.0
         self.explains = [dict.fromkeys(PARTS, 0.0)]  # by day
         self.closes: list[dict[str, float]] = []  # the Greeks carried into each night
@@ -57,7 +57,7 @@ class Book:
         return len(self.closes)
 
     @property
-    def day(self) -> Day:
+    def day(self) -> MarketDay:
         return self.tape.days[self.day_number]
 
     @property
@@ -70,7 +70,7 @@ class Book:
         return self.day_number == self.lesson.days
 
     @property
-    def request(self) -> Request | None:
+    def request(self) -> ClientRequest | None:
         """The one that is waiting."""
         return None if self.step in self.outcomes else self.tape.requests.get(self.step)
 
@@ -104,15 +104,15 @@ class Book:
     def totals(self) -> dict[str, float]:
         return {name: float(each.sum()) for name, each in self.greeks.items()}
 
-    def deals_of(self, hedge: Hedge) -> list[Deal]:
+    def deals_of(self, hedge: DerivativesHedge) -> list[Deal]:
         return hedge_deals(hedge, self.live.get(hedge.against or 0), self.day, self.tape)
 
     def act(self, action: Action | None, seconds: float = 0) -> None:
         """`seconds` is how long the client has waited."""
-        if isinstance(action, Hedge):
+        if isinstance(action, DerivativesHedge):
             self._book(self.deals_of(action), "hedging_cost")
         elif request := self.request:
-            quote = action if isinstance(action, Quote) else None
+            quote = action if isinstance(action, DerivativesQuote) else None
             outcome = self.outcomes[self.step] = outcome_of(request, self.day, quote, seconds)
             if quote and outcome.dealt:
                 self._book([client_deal(request, self.day, quote, outcome.side)], "new_trades")

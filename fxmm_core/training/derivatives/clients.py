@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from scipy.special import ndtr
 
-from fxmm_core.training.derivatives.actions import Quote
-from fxmm_core.training.derivatives.market import Day
+from fxmm_core.training.derivatives.actions import DerivativesQuote
+from fxmm_core.training.derivatives.market import MarketDay
 from fxmm_core.training.derivatives.pad import Price, on_tick
 
 TEMPERS = {"shops": 0.6, "fair": 0.2, "any": 0.2}  # and their shares
@@ -16,7 +16,7 @@ _ROUNDING = 1e-6  # of a tick
 
 
 @dataclass(frozen=True)
-class Request:
+class ClientRequest:
     client: str
     day: int
     product: str
@@ -39,11 +39,11 @@ class Request:
     def is_atm(self) -> bool:
         return self.product != "forward" and self.strike is None
 
-    def strike_for(self, day: Day, quote: Quote | None = None) -> float:
+    def strike_for(self, day: MarketDay, quote: DerivativesQuote | None = None) -> float:
         named = quote.strike if quote and self.is_atm else self.strike
         return named or day.pad(self.expiry).atm_strike
 
-    def money_per_point(self, day: Day) -> float:
+    def money_per_point(self, day: MarketDay) -> float:
         """What a unit of price is worth today, in the quote currency."""
         if self.product == "forward":
             return self.notional * float(day.pad(self.expiry).conditions().domestic_discount)
@@ -51,11 +51,11 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class QuoteOutcome:
     """`verdict` is won, picked off, beaten, unfair, wrong strike, too slow or passed."""
 
-    request: Request
-    quote: Quote | None
+    request: ClientRequest
+    quote: DerivativesQuote | None
     market: Price
     verdict: str
     side: int  # the client's, which a mispricing can change
@@ -78,7 +78,9 @@ class Outcome:
         return on_tick(max(self.side * whole(ticks) * market.tick, 0), market.tick)
 
 
-def outcome_of(request: Request, day: Day, quote: Quote | None, seconds: float = 0) -> Outcome:
+def outcome_of(
+    request: ClientRequest, day: MarketDay, quote: DerivativesQuote | None, seconds: float = 0
+) -> QuoteOutcome:
     strike = request.strike_for(day, quote)
     if request.is_atm and abs(strike / request.strike_for(day) - 1) > ATM_TOLERANCE:
         verdict, strike = "wrong strike", request.strike_for(day)
@@ -88,22 +90,22 @@ def outcome_of(request: Request, day: Day, quote: Quote | None, seconds: float =
     if seconds >= request.patience:
         verdict = "too slow"
     if verdict or not quote:
-        return Outcome(request, quote, market, verdict, request.side)
+        return QuoteOutcome(request, quote, market, verdict, request.side)
     money = request.money_per_point(day)
     markups = {side: side * (quote.on(side) - market.mid) for side in request.sides}
     if markups[worst := min(markups, key=markups.__getitem__)] < -market.tick / 2:
         loss = money * markups[worst]
-        return Outcome(request, quote, market, "picked off", worst, loss, loss)
+        return QuoteOutcome(request, quote, market, "picked off", worst, loss, loss)
     gains = [m * chance(request, market, side, quote.on(side)) for side, m in markups.items()]
     side, expected = request.side, money * sum(gains) / len(gains)
     if request.temper == "shops" and markups[side] > request.rival * market.half_spread:
-        return Outcome(request, quote, market, "beaten", side, expected)
+        return QuoteOutcome(request, quote, market, "beaten", side, expected)
     if request.temper == "fair" and not chance(request, market, side, quote.on(side)):
-        return Outcome(request, quote, market, "unfair", side, expected)
-    return Outcome(request, quote, market, "won", side, expected, money * markups[side])
+        return QuoteOutcome(request, quote, market, "unfair", side, expected)
+    return QuoteOutcome(request, quote, market, "won", side, expected, money * markups[side])
 
 
-def chance(request: Request, market: Price, side: int, price: float) -> float:
+def chance(request: ClientRequest, market: Price, side: int, price: float) -> float:
     """That the client deals at a price, if that is their side."""
     if request.temper == "fair":
         beyond = price - market.ask if side > 0 else market.bid - price

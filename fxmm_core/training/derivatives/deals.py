@@ -7,11 +7,11 @@ import numpy as np
 
 from fxmm_core.conventions.units import BPS, Floats
 from fxmm_core.options.books.valuation import SIGNS, Holdings, Marks, greeks
-from fxmm_core.training.derivatives.actions import Hedge, Quote
-from fxmm_core.training.derivatives.clients import Request
-from fxmm_core.training.derivatives.market import Day
+from fxmm_core.training.derivatives.actions import DerivativesHedge, DerivativesQuote
+from fxmm_core.training.derivatives.clients import ClientRequest
+from fxmm_core.training.derivatives.market import MarketDay
 from fxmm_core.training.derivatives.pad import on_tick
-from fxmm_core.training.derivatives.tape import Tape
+from fxmm_core.training.derivatives.tape import DerivativesTape
 
 SPOT_BROKERAGE, OTHER_BROKERAGE = 0.2 * BPS, 0.5 * BPS
 HEDGE, OPENING = "Hedge", "Opening"
@@ -36,23 +36,23 @@ class Deal:
         return SIGNS.get(self.product, 0)
 
 
-def marked(deals: Sequence[Deal], day: Day) -> tuple[Holdings, Marks]:
+def marked(deals: Sequence[Deal], day: MarketDay) -> tuple[Holdings, Marks]:
     rows = [(deal.sign, deal.notional, deal.strike, deal.expiry) for deal in deals]
     *columns, expiries = np.array(rows, float).reshape(-1, 4).T
     holdings = Holdings(*columns)
     return holdings, day.marks(holdings, expiries)
 
 
-def greeks_of(deals: Sequence[Deal], day: Day) -> dict[str, Floats]:
+def greeks_of(deals: Sequence[Deal], day: MarketDay) -> dict[str, Floats]:
     return greeks(*marked(deals, day))
 
 
-def client_deal(request: Request, day: Day, quote: Quote, side: int) -> Deal:
+def client_deal(request: ClientRequest, day: MarketDay, quote: DerivativesQuote, side: int) -> Deal:
     strike, size = request.strike_for(day, quote), -side * request.notional
     return _deal(request.client, request.product, size, quote.on(side), request.expiry, strike, day)
 
 
-def opening_deals(tape: Tape) -> list[Deal]:
+def opening_deals(tape: DerivativesTape) -> list[Deal]:
     """At mid, so that a book opens with no P&L."""
     day, deals = tape.days[0], []
     for product, tenor, millions, moneyness in tape.lesson.trades:
@@ -63,7 +63,9 @@ def opening_deals(tape: Tape) -> list[Deal]:
     return deals
 
 
-def hedge_deals(hedge: Hedge, target: Deal | None, day: Day, tape: Tape) -> list[Deal]:
+def hedge_deals(
+    hedge: DerivativesHedge, target: Deal | None, day: MarketDay, tape: DerivativesTape
+) -> list[Deal]:
     """At the market's bid or ask, with brokerage."""
     size, buying = 1e6 * hedge.amount, hedge.amount > 0
     if hedge.instrument == "spot":
@@ -87,7 +89,7 @@ def hedge_deals(hedge: Hedge, target: Deal | None, day: Day, tape: Tape) -> list
 
 
 def _deal(
-    who: str, product: str, size: float, price: float, expiry: int, strike: float, day: Day
+    who: str, product: str, size: float, price: float, expiry: int, strike: float, day: MarketDay
 ) -> Deal:
     if product == "forward":
         return Deal(who, product, size, price, expiry, size, price, 0)

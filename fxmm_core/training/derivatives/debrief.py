@@ -9,9 +9,9 @@ from fxmm_core.conventions.units import Floats
 from fxmm_core.figures.common.text import fixed, money
 from fxmm_core.options.books.explain import PARTS
 from fxmm_core.training.derivatives import words
-from fxmm_core.training.derivatives.book import Book
+from fxmm_core.training.derivatives.book import OptionBook
 from fxmm_core.training.derivatives.charges import RISK_PRICE, breach_charge, risk, risk_parts
-from fxmm_core.training.derivatives.clients import Outcome
+from fxmm_core.training.derivatives.clients import QuoteOutcome
 from fxmm_core.training.derivatives.lesson import DESK, STEP_TICKS
 from fxmm_core.training.derivatives.reference import played
 
@@ -33,7 +33,7 @@ class _Slip:
     sentence: str
 
 
-def debrief_of(book: Book) -> dict[str, Any]:
+def debrief_of(book: OptionBook) -> dict[str, Any]:
     """Hedging is judged against what the reference dealer would do with the trainee's trades."""
     lesson, reference = book.lesson, played(book.tape)
     won = {each.request: each.quote for each in book.outcomes.values() if each.dealt}
@@ -73,7 +73,7 @@ def debrief_of(book: Book) -> dict[str, Any]:
     }
 
 
-def nightly_costs(book: Book) -> dict[str, Floats]:
+def nightly_costs(book: OptionBook) -> dict[str, Floats]:
     nights = list(zip(book.closes, book.tape.days, strict=False))
     return {
         "hedging": -np.array([parts["hedging_cost"] for parts in book.explains[:-1]]),
@@ -82,7 +82,7 @@ def nightly_costs(book: Book) -> dict[str, Floats]:
     }
 
 
-def _score(book: Book, reference: Book, own: Floats | int, best: Floats | int) -> float:
+def _score(book: OptionBook, reference: OptionBook, own: Floats | int, best: Floats | int) -> float:
     """Each request counts alike, whatever its size. Nothing is gained by beating the reference."""
     pairs = zip(book.outcomes.values(), reference.outcomes.values(), strict=True)
     shares = [1 - a.expected_edge / b.expected_edge for a, b in pairs if b.expected_edge > 0]
@@ -91,7 +91,7 @@ def _score(book: Book, reference: Book, own: Floats | int, best: Floats | int) -
     return round(float(100 * 0.5 ** (edge / _EDGE_HALVING + costs / _COST_HALVING)), 1)
 
 
-def _story(book: Book) -> dict[str, Any]:
+def _story(book: OptionBook) -> dict[str, Any]:
     outcomes, costs = list(book.outcomes.values()), nightly_costs(book)
     charges = float(costs["risk"].sum() + costs["breaches"].sum())
     return {
@@ -110,7 +110,7 @@ def _story(book: Book) -> dict[str, Any]:
     }
 
 
-def _quoting_slips(book: Book, reference: Book) -> list[_Slip]:
+def _quoting_slips(book: OptionBook, reference: OptionBook) -> list[_Slip]:
     slips = []
     for step, outcome in book.outcomes.items():
         best, request = reference.outcomes[step], outcome.request
@@ -128,7 +128,7 @@ def _quoting_slips(book: Book, reference: Book) -> list[_Slip]:
     return slips
 
 
-def _mistake(outcome: Outcome, best: Outcome) -> str:
+def _mistake(outcome: QuoteOutcome, best: QuoteOutcome) -> str:
     mispriced, wide, tight, absent = _QUOTING
     if outcome.is_error:
         return mispriced
@@ -138,7 +138,9 @@ def _mistake(outcome: Outcome, best: Outcome) -> str:
     return wide if sum(s * (outcome.quote.on(s) - best.quote.on(s)) for s in sides) > 0 else tight
 
 
-def _nightly_slips(book: Book, own: dict[str, Floats], best: dict[str, Floats]) -> list[_Slip]:
+def _nightly_slips(
+    book: OptionBook, own: dict[str, Floats], best: dict[str, Floats]
+) -> list[_Slip]:
     slips, pair = [], book.lesson.pair
     for number, (close, day) in enumerate(zip(book.closes, book.tape.days, strict=False)):
         extra = {key: float(own[key][number] - best[key][number]) for key in _COSTS}

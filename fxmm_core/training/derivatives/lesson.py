@@ -32,7 +32,7 @@ Opening = tuple[str, str, float, float]  # product, tenor, M bought, and strike 
 
 
 @dataclass(frozen=True)
-class Lesson:
+class DerivativesLesson:
     """Rates and vols are decimals. A day has an opening step, and then a step for each client."""
 
     title: str
@@ -57,7 +57,7 @@ class Lesson:
     history: tuple[tuple[int, float], ...] = ()  # day and spot
 
     @classmethod
-    def on(cls, pair: str, **terms: Any) -> "Lesson":
+    def on(cls, pair: str, **terms: Any) -> "DerivativesLesson":
         """It opens on illustrative numbers, unless `terms` gives them."""
         known = known_pair(pair)
         vol = 0.13 if {"MXN", "ZAR"} & {known.base, known.quote} else 0.09
@@ -82,7 +82,7 @@ class Lesson:
     def ticks(self) -> int:
         return self.steps * STEP_TICKS
 
-    def with_history(self, history: History) -> "Lesson":
+    def with_history(self, history: History) -> "DerivativesLesson":
         """The history's reference is the quote currency. Implied vol opens at its realised one."""
         base = self.pair.base
         if base not in history.paths:
@@ -110,7 +110,7 @@ class Lesson:
         )
 
 
-def free_play(pair: str, level: str) -> Lesson:
+def free_play(pair: str, level: str) -> DerivativesLesson:
     levels: dict[str, dict[str, Any]] = {
         "easy": {"pad": "filled"},
         "medium": {"pad": "partial", "patience": 90},
@@ -118,7 +118,7 @@ def free_play(pair: str, level: str) -> Lesson:
     }
     if level not in levels:
         raise InputError(f"There is no such level. Choose from: {listed(levels)}.")
-    return Lesson.on(
+    return DerivativesLesson.on(
         pair,
         title=f"Free play: {known_pair(pair).name} derivatives, {level}",
         brief="Quote and hedge as you see fit. The debrief sets you beside the reference dealer.",
@@ -127,18 +127,18 @@ def free_play(pair: str, level: str) -> Lesson:
     )
 
 
-def prepare(lesson: Lesson) -> str:
+def prepare(lesson: DerivativesLesson) -> str:
     return json.dumps({"desk": DESK, "version": VERSION, "ticks": lesson.ticks} | asdict(lesson))
 
 
-def read_setup(text: str) -> Lesson:
+def read_setup(text: str) -> DerivativesLesson:
     stored = json.loads(text)
     if stored.pop("desk", None) != DESK:
         raise InputError("This game belongs to the spot desk. Resume it from Lessons.")
     if stored.pop("version") > VERSION:
         raise InputError("A later release of fxmm started this game. Upgrade, to play it.")
     del stored["ticks"]
-    return Lesson(**{key: _frozen(value) for key, value in stored.items()})
+    return DerivativesLesson(**{key: _frozen(value) for key, value in stored.items()})
 
 
 def _frozen(value: Any) -> Any:

@@ -16,7 +16,7 @@ from fxmm_core.training.derivatives.lesson import (
     PRODUCTS,
     TENORS,
     VOL,
-    Lesson,
+    DerivativesLesson,
     Opening,
 )
 
@@ -32,7 +32,7 @@ _STRIKE = Range(50, 200, "% of the forward")
 _MOST_TRADES = 10
 
 
-def lesson_of(table: dict[str, Any], folder: Path) -> Lesson:
+def lesson_of(table: dict[str, Any], folder: Path) -> DerivativesLesson:
     lesson_keys.require(table, _KEYS, (*lesson_keys.TEXTS, "pass_mark"))
     terms: dict[str, Any] = {"smile": lesson_keys.switch(table, "smile", default=False)}
     for key, value in table.items():
@@ -54,7 +54,7 @@ def lesson_of(table: dict[str, Any], folder: Path) -> Lesson:
     elif terms.get("clients_a_day") == 0:
         raise InputError("with no clients there is nothing to do. Add clients, or [[trades]].")
     with located("pair"):
-        lesson = Lesson.on(str(table.get("pair", "USDMXN")), **terms)
+        lesson = DerivativesLesson.on(str(table.get("pair", "USDMXN")), **terms)
     if "history" not in table:
         return lesson
     with located("history"):

@@ -8,11 +8,11 @@ from fxmm_core.conventions.units import BPS, Floats
 from fxmm_core.options.books.valuation import DAYS_IN_YEAR, Holdings, Marks
 from fxmm_core.options.curves.two_way import TwoWay
 from fxmm_core.options.pricing.conditions import Conditions
-from fxmm_core.options.smile.curve import Curve
+from fxmm_core.options.smile.curve import VolCurve
 from fxmm_core.options.smile.fit import fit_curves
-from fxmm_core.options.smile.quoting import Quoting
+from fxmm_core.options.smile.quoting import QuoteConventions
 from fxmm_core.options.smile.tenor_quote import TenorQuote
-from fxmm_core.training.derivatives.lesson import VOL, Lesson
+from fxmm_core.training.derivatives.lesson import VOL, DerivativesLesson
 from fxmm_core.training.derivatives.pad import Pad, Price, on_tick, rate_tick
 
 QUOTED_YEARS = (1, 5)
@@ -24,11 +24,11 @@ _LONG_VOL = 1.15  # the 5-year vol over the 1-year one, at the open
 _LONG_VOL_OF_VOL = 0.7 * VOL_OF_VOL
 _SPOT_VOL_CORRELATION, _VOL_VOL_CORRELATION = 0.4, 0.9
 _RISK_REVERSAL, _BUTTERFLY = 0.18, 0.045  # as shares of the ATM vol
-_QUOTING = Quoting("forward", "forward", "smile")
+_QUOTING = QuoteConventions("forward", "forward", "smile")
 
 
 @dataclass(frozen=True)
-class Day:
+class MarketDay:
     """Rates are flat and continuous. They and the vols are decimals, and a deal settles at once."""
 
     date: int  # calendar days since the open
@@ -70,7 +70,7 @@ class Day:
         """Linear in vol between the two quotes, and flat below the first."""
         return np.interp(years, QUOTED_YEARS, self.vols)
 
-    def curves(self, years: Floats) -> Curve:
+    def curves(self, years: Floats) -> VolCurve:
         """The smile of each expiry."""
         reversal, fly = self.smile or (0, 0)
         atm = self.atm_vols(years).tolist()
@@ -78,7 +78,7 @@ class Day:
         markets = [Conditions(1, *each, 0, 0) for each in zip(years.tolist(), atm, strict=True)]
         curves = fit_curves(quotes, markets, "forward", _QUOTING)
         parts = zip(*((each.knots, each.vols, each.years) for each in curves), strict=True)
-        return Curve(*map(np.array, parts))
+        return VolCurve(*map(np.array, parts))
 
     def _vols(self, years: Floats, strikes: Floats) -> Floats:
         if not self.smile:
@@ -91,7 +91,7 @@ def around_vol(vol: float) -> TwoWay:
     return TwoWay(vol - _VOL_HALF_SPREAD, vol + _VOL_HALF_SPREAD)
 
 
-def draw_days(lesson: Lesson, random: np.random.Generator) -> tuple[Day, ...]:
+def draw_days(lesson: DerivativesLesson, random: np.random.Generator) -> tuple[MarketDay, ...]:
     """Spot drifts at the gap between the rates, so no position can expect to gain from it."""
     dates, spots = _calendar(lesson, random)
     spot, tick = spots[0], rate_tick(spots[0])
@@ -99,7 +99,7 @@ def draw_days(lesson: Lesson, random: np.random.Generator) -> tuple[Day, ...]:
     vols = np.array([lesson.vol, lesson.vol * _LONG_VOL])
     # Vol rises as the currency with the higher rate falls, and the smile leans the same way.
     lean, reversal = (1 if rates[0] >= rates[1] else -1), _RISK_REVERSAL
-    days: list[Day] = []
+    days: list[MarketDay] = []
     for number, date in enumerate(dates):
         if days:
             years = (date - days[-1].date) / DAYS_IN_YEAR
@@ -116,11 +116,15 @@ def draw_days(lesson: Lesson, random: np.random.Generator) -> tuple[Day, ...]:
             reversal = float(np.clip(reversal * (1 + shocks[5]), 0, 1.5 * _RISK_REVERSAL))
         smile = (lean * reversal, _BUTTERFLY) if lesson.smile else None
         domestic, foreign, short, long = np.append(rates, vols).round(4).tolist()
-        days.append(Day(date, tick, on_tick(spot, tick), domestic, foreign, (short, long), smile))
+        days.append(
+            MarketDay(date, tick, on_tick(spot, tick), domestic, foreign, (short, long), smile)
+        )
     return tuple(days)
 
 
-def _calendar(lesson: Lesson, random: np.random.Generator) -> tuple[list[int], list[float]]:
+def _calendar(
+    lesson: DerivativesLesson, random: np.random.Generator
+) -> tuple[list[int], list[float]]:
     """Weekdays from a Monday, or a stretch of the history with its spots."""
     if not lesson.history:
         return [day + 2 * (day // 5) for day in range(lesson.days + 1)], [lesson.spot]

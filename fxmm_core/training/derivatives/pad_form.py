@@ -10,9 +10,9 @@ from fxmm_core.options.smile.quotes import RATE
 from fxmm_core.support.errors import InputError
 from fxmm_core.support.ranges import Range
 from fxmm_core.training.derivatives import words
-from fxmm_core.training.derivatives.clients import Request
-from fxmm_core.training.derivatives.lesson import Lesson
-from fxmm_core.training.derivatives.market import Day
+from fxmm_core.training.derivatives.clients import ClientRequest
+from fxmm_core.training.derivatives.lesson import DerivativesLesson
+from fxmm_core.training.derivatives.market import MarketDay
 from fxmm_core.training.derivatives.pad import Pad, Price, decimals
 
 _LEVEL, _VOL = Range(1e-6, 1e7), Range(0.01, 200, "%")
@@ -31,7 +31,9 @@ _GIVEN = {"filled": tuple(_BOXES), "partial": ("spot_bid", "spot_ask", "days", "
 _WIDTHS = {"Fair": 1, "2× spread": 2, "3× spread": 3}
 
 
-def boxes(request: Request, day: Day, lesson: Lesson) -> list[dict[str, str | None]]:
+def boxes(
+    request: ClientRequest, day: MarketDay, lesson: DerivativesLesson
+) -> list[dict[str, str | None]]:
     """One with no `text` is left to the trainee."""
     spot, vol = day.two_way_spot, day.two_way_vol(request.expiry, request.strike_for(day))
     texts = {
@@ -51,7 +53,9 @@ def boxes(request: Request, day: Day, lesson: Lesson) -> list[dict[str, str | No
     ]
 
 
-def worked(typed: Mapping[str, str], request: Request, day: Day, lesson: Lesson) -> dict[str, Any]:
+def worked(
+    typed: Mapping[str, str], request: ClientRequest, day: MarketDay, lesson: DerivativesLesson
+) -> dict[str, Any]:
     """It believes its inputs. An empty strike is the pad's own forward."""
     labels = _labels(request, lesson)
     texts = {key: text.strip().removesuffix("%") for key in labels if (text := typed.get(key, ""))}
@@ -80,7 +84,7 @@ def worked(typed: Mapping[str, str], request: Request, day: Day, lesson: Lesson)
     return {"working": working, "quotes": quotes}
 
 
-def _labels(request: Request, lesson: Lesson) -> dict[str, str]:
+def _labels(request: ClientRequest, lesson: DerivativesLesson) -> dict[str, str]:
     return {
         key: label.format(**vars(lesson.pair))
         for key, (label, _) in _BOXES.items()

@@ -12,13 +12,13 @@ from pydantic import BaseModel, Field
 from fxmm_core.support.errors import InputError
 from fxmm_core.training import games
 from fxmm_core.training.derivatives.actions import ACTION, Action, Pass
-from fxmm_core.training.derivatives.book import Book
+from fxmm_core.training.derivatives.book import OptionBook
 from fxmm_core.training.derivatives.debrief import debrief_of
 from fxmm_core.training.derivatives.lesson import STEP_TICKS, read_setup
 from fxmm_core.training.derivatives.reference import next_hedge
 from fxmm_core.training.derivatives.rules import require_allowed
-from fxmm_core.training.derivatives.tape import Tape
-from fxmm_core.training.game_cache import Seat, Seats
+from fxmm_core.training.derivatives.tape import DerivativesTape
+from fxmm_core.training.game_cache import CachedGame, GameCache
 from fxmm_core.training.games import TICKS_PER_SECOND
 from fxmm_core.training.store import Store
 
@@ -38,14 +38,14 @@ class Move(BaseModel):
 class Standing:
     """A game after a move. With no book, it is finished."""
 
-    book: Book | None = None
+    book: OptionBook | None = None
     state: dict[str, Any] = field(default_factory=dict)
 
 
-class Referee:
+class DerivativesReferee:
     def __init__(self, store: Store, now: Callable[[], float] = time.time) -> None:
         self._store, self._now = store, now
-        self._seats = Seats[Book]()
+        self._seats = GameCache[OptionBook]()
 
     @contextmanager
     def turn(self, token: str, move: Move) -> Iterator[Standing]:
@@ -66,7 +66,7 @@ class Referee:
             flags = {key: bool(game[key]) for key in ("coach", "may_coach", "practice")}
             yield Standing(book, flags | {"waited": _waited(game["tick"]), "refusal": refusal})
 
-    def _caught_up(self, seat: Seat[Book], token: str) -> Row:
+    def _caught_up(self, seat: CachedGame[OptionBook], token: str) -> Row:
         with self._store.transaction() as database:
             game = games.game_of(database, token)
             if seat.book is None or seat.book.step > game["tick"] // STEP_TICKS:
@@ -79,7 +79,7 @@ class Referee:
         seat.book.advance(game["tick"] // STEP_TICKS)
         return game
 
-    def _play(self, book: Book, game: Row, move: Move) -> str:
+    def _play(self, book: OptionBook, game: Row, move: Move) -> str:
         """The clock runs only while a client waits. Returns why the action was refused, if so."""
         now, step = self._now(), book.step
         tick, clock, sent = game["tick"], None, list[tuple[str, Action]]()
@@ -108,10 +108,10 @@ class Referee:
         return refusal
 
 
-def _opened(database: Connection, game: Row) -> Book:
+def _opened(database: Connection, game: Row) -> OptionBook:
     lesson = read_setup(games.setup_text(database, game["setup"]))
     hedger = next_hedge if lesson.hedging == "automatic" else None
-    return Book(Tape.drawn(lesson, game["seed"]), hedger)
+    return OptionBook(DerivativesTape.drawn(lesson, game["seed"]), hedger)
 
 
 def _waited(tick: int) -> float:

@@ -4,9 +4,9 @@ import math
 
 from fxmm_core.figures.common.text import fixed, plain
 from fxmm_core.support.errors import InputError
-from fxmm_core.training.derivatives.actions import Action, Hedge, Quote
-from fxmm_core.training.derivatives.book import Book
-from fxmm_core.training.derivatives.clients import Request
+from fxmm_core.training.derivatives.actions import Action, DerivativesHedge, DerivativesQuote
+from fxmm_core.training.derivatives.book import OptionBook
+from fxmm_core.training.derivatives.clients import ClientRequest
 from fxmm_core.training.derivatives.deals import Deal, client_deal, greeks_of
 from fxmm_core.training.derivatives.lesson import TENORS
 from fxmm_core.training.derivatives.pad import OPTION_TICK, decimals
@@ -17,14 +17,14 @@ _FAT_FINGER = 3
 _MOST_DEALS = 1000
 
 
-def require_allowed(action: Action, book: Book) -> None:
-    if isinstance(action, Hedge):
+def require_allowed(action: Action, book: OptionBook) -> None:
+    if isinstance(action, DerivativesHedge):
         _require_hedge(action, book)
-    elif isinstance(action, Quote) and book.request:
+    elif isinstance(action, DerivativesQuote) and book.request:
         _require_quote(action, book.request, book)
 
 
-def _require_quote(quote: Quote, request: Request, book: Book) -> None:
+def _require_quote(quote: DerivativesQuote, request: ClientRequest, book: OptionBook) -> None:
     day, is_forward = book.day, request.product == "forward"
     for side in request.sides:
         name, price = ("ask", quote.ask) if side > 0 else ("bid", quote.bid)
@@ -65,14 +65,14 @@ def _require_quote(quote: Quote, request: Request, book: Book) -> None:
         _require_limit([deal], book, "If the client dealt, that", "Hedge first, or pass.")
 
 
-def _why_needed(name: str, request: Request) -> str:
+def _why_needed(name: str, request: ClientRequest) -> str:
     if request.two_way:
         return f"A two-way client does not say which way they will deal. Give the {name} too."
     verb = "buys, so you sell" if request.side > 0 else "sells, so you buy"
     return f"The client {verb} at your {name}. Give it."
 
 
-def _require_rate(rate: float, name: str, book: Book) -> None:
+def _require_rate(rate: float, name: str, book: OptionBook) -> None:
     # A slip of the pad goes through, to be learnt from. A slipped decimal point does not.
     forward = book.day.pad(book.request.expiry if book.request else book.day.date).forward.mid
     if not forward / _FAT_FINGER < rate < forward * _FAT_FINGER:
@@ -93,7 +93,7 @@ def _require_tick(price: float, tick: float, name: str, what: str, unit: str = "
         )
 
 
-def _require_hedge(hedge: Hedge, book: Book) -> None:
+def _require_hedge(hedge: DerivativesHedge, book: OptionBook) -> None:
     base, size, lesson = book.lesson.pair.base, abs(hedge.amount), book.lesson
     if lesson.hedging == "automatic" or (lesson.hedging == "spot" and hedge.instrument != "spot"):
         raise InputError("This lesson does not offer that hedge. Reload the page.")
@@ -113,7 +113,7 @@ def _require_hedge(hedge: Hedge, book: Book) -> None:
     _require_limit(book.deals_of(hedge), book, "That", "Check the side and the amount.")
 
 
-def require_terms(hedge: Hedge, book: Book) -> None:
+def require_terms(hedge: DerivativesHedge, book: OptionBook) -> None:
     if hedge.against is not None and hedge.against not in book.groups:
         raise InputError("That trade is no longer live. Book the hedge against the book.")
     matches = hedge.against is not None and not hedge.tenor
@@ -121,14 +121,14 @@ def require_terms(hedge: Hedge, book: Book) -> None:
         raise InputError("A hedge against the book has no trade to match. Choose a tenor.")
 
 
-def delta_past_limit(deals: list[Deal], book: Book) -> float | None:
+def delta_past_limit(deals: list[Deal], book: OptionBook) -> float | None:
     """In M, if they break the limit. A book that the market has pushed past it may deal back."""
     before = book.totals["delta"] / 1e6
     after = before + float(greeks_of(deals, book.day)["delta"].sum()) / 1e6
     return after if abs(after) > max(DELTA_LIMIT, abs(before)) + 1e-9 else None
 
 
-def _require_limit(deals: list[Deal], book: Book, subject: str, remedy: str) -> None:
+def _require_limit(deals: list[Deal], book: OptionBook, subject: str, remedy: str) -> None:
     if after := delta_past_limit(deals, book):
         before = book.totals["delta"] / 1e6
         raise InputError(

@@ -4,13 +4,13 @@ from typing import Any
 
 from fxmm_core.figures.common.text import fixed
 from fxmm_core.training.derivatives import pad_form, words
-from fxmm_core.training.derivatives.book import Book
+from fxmm_core.training.derivatives.book import OptionBook
 from fxmm_core.training.derivatives.lesson import TENORS
 from fxmm_core.training.derivatives.pad import OPTION_TICK
 from fxmm_core.training.derivatives.rules import DELTA_LIMIT, LOT
 
 
-def screen_of(book: Book, *, coach: bool) -> dict[str, Any]:
+def screen_of(book: OptionBook, *, coach: bool) -> dict[str, Any]:
     lesson, is_closed = book.lesson, book.is_last_day
     day = "The close" if is_closed else f"Day {book.day_number + 1} of {lesson.days}"
     return {
@@ -36,7 +36,7 @@ def screen_of(book: Book, *, coach: bool) -> dict[str, Any]:
     }
 
 
-def _rules(book: Book) -> str:
+def _rules(book: OptionBook) -> str:
     base = book.lesson.pair.base
     return (
         f"Rules: spot trades in lots of {LOT} M {base}, and forwards in any size. Rates move in "
@@ -45,7 +45,7 @@ def _rules(book: Book) -> str:
     )
 
 
-def _request(book: Book) -> dict[str, Any] | None:
+def _request(book: OptionBook) -> dict[str, Any] | None:
     if not (request := book.request):
         return None
     sides = ["bid" if side < 0 else "ask" for side in request.sides]
@@ -59,7 +59,7 @@ def _request(book: Book) -> dict[str, Any] | None:
     }
 
 
-def _report(book: Book) -> dict[str, str]:
+def _report(book: OptionBook) -> dict[str, str]:
     """The last answer's result, or else the morning's news."""
     if outcome := book.outcomes.get(book.step):
         request = outcome.request
@@ -72,7 +72,7 @@ def _report(book: Book) -> dict[str, str]:
     return {"title": title, "text": words.news(book) or then, "tone": ""}
 
 
-def _targets(book: Book) -> list[dict[str, Any]]:
+def _targets(book: OptionBook) -> list[dict[str, Any]]:
     """What a hedge can be booked against, the latest trade first."""
     deltas, live, base = book.greeks["delta"] / 1e6, book.live, book.lesson.pair.base
 
@@ -94,7 +94,7 @@ def _targets(book: Book) -> list[dict[str, Any]]:
     ]
 
 
-def _breach(book: Book) -> str:
+def _breach(book: OptionBook) -> str:
     if abs(book.totals["delta"]) <= 1e6 * DELTA_LIMIT or book.is_last_day:
         return ""
     return f"Your delta is beyond ±{DELTA_LIMIT} M. Hedge today, or it counts as a breach."

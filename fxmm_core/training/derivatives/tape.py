@@ -6,9 +6,9 @@ from string import ascii_uppercase
 import numpy as np
 
 from fxmm_core.options.pricing import vanilla
-from fxmm_core.training.derivatives.clients import RIVALS, TEMPERS, Request
-from fxmm_core.training.derivatives.lesson import TENORS, Lesson
-from fxmm_core.training.derivatives.market import Day, draw_days
+from fxmm_core.training.derivatives.clients import RIVALS, TEMPERS, ClientRequest
+from fxmm_core.training.derivatives.lesson import TENORS, DerivativesLesson
+from fxmm_core.training.derivatives.market import MarketDay, draw_days
 from fxmm_core.training.derivatives.pad import on_tick
 
 _SIZES = (12, 60)  # M
@@ -17,13 +17,13 @@ _LEAST_PATIENCE = 0.7  # of the lesson's
 
 
 @dataclass(frozen=True)
-class Tape:
-    lesson: Lesson
-    days: tuple[Day, ...]
-    requests: dict[int, Request]  # by step
+class DerivativesTape:
+    lesson: DerivativesLesson
+    days: tuple[MarketDay, ...]
+    requests: dict[int, ClientRequest]  # by step
 
     @classmethod
-    def drawn(cls, lesson: Lesson, seed: int) -> "Tape":
+    def drawn(cls, lesson: DerivativesLesson, seed: int) -> "DerivativesTape":
         market, clients = np.random.default_rng(seed).spawn(2)
         tape = cls(lesson, draw_days(lesson, market), {})
         for step in range(lesson.steps):
@@ -31,12 +31,12 @@ class Tape:
                 tape.requests[step] = tape._request(step // lesson.steps_a_day, clients)
         return tape
 
-    def expiry(self, day: Day, tenor: str) -> int:
+    def expiry(self, day: MarketDay, tenor: str) -> int:
         """One that falls within the game rolls on to a market day."""
         due = day.date + TENORS[tenor]
         return next((each.date for each in self.days if each.date >= due), due)
 
-    def _request(self, day_number: int, random: np.random.Generator) -> Request:
+    def _request(self, day_number: int, random: np.random.Generator) -> ClientRequest:
         lesson, day = self.lesson, self.days[day_number]
         product, tenor = str(random.choice(lesson.products)), str(random.choice(lesson.tenors))
         expiry, strike = self.expiry(day, tenor), None
@@ -46,7 +46,7 @@ class Tape:
             away = random.uniform(-_FURTHEST_STRIKE, _FURTHEST_STRIKE) * stdev
             strike = on_tick(pad.forward.mid * float(np.exp(away)), 10 * day.tick)
         laps, letter = divmod(len(self.requests), len(ascii_uppercase))
-        return Request(
+        return ClientRequest(
             client=f"Client {ascii_uppercase[letter]}{laps + 1 if laps else ''}",
             day=day_number,
             product=product,

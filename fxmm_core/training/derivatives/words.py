@@ -2,12 +2,12 @@
 
 from fxmm_core.figures.common.text import fixed, money, plain
 from fxmm_core.options.books.risk import dealers_risk
-from fxmm_core.training.derivatives.actions import Hedge, Quote
-from fxmm_core.training.derivatives.book import Book, Entry
-from fxmm_core.training.derivatives.clients import Outcome, Request
+from fxmm_core.training.derivatives.actions import DerivativesHedge, DerivativesQuote
+from fxmm_core.training.derivatives.book import Entry, OptionBook
+from fxmm_core.training.derivatives.clients import ClientRequest, QuoteOutcome
 from fxmm_core.training.derivatives.deals import Deal, greeks_of
-from fxmm_core.training.derivatives.lesson import Lesson
-from fxmm_core.training.derivatives.market import Day
+from fxmm_core.training.derivatives.lesson import DerivativesLesson
+from fxmm_core.training.derivatives.market import MarketDay
 from fxmm_core.training.derivatives.pad import OPTION_TICK, decimals
 from fxmm_core.training.derivatives.reference import WIDTHS, next_hedge, quote_for
 from fxmm_core.training.derivatives.rules import LOT
@@ -20,11 +20,11 @@ TEMPERS = {
 }
 
 
-def rate(value: float, day: Day) -> str:
+def rate(value: float, day: MarketDay) -> str:
     return fixed(value, decimals(day.tick)).replace(",", "")
 
 
-def price(value: float, product: str, day: Day) -> str:
+def price(value: float, product: str, day: MarketDay) -> str:
     if product in ("call", "put"):
         return f"{fixed(value, decimals(OPTION_TICK))}%"
     return rate(value, day)
@@ -34,27 +34,27 @@ def millions(amount: float) -> str:
     return plain(round(abs(amount) / 1e6, 3))
 
 
-def product(request: Request, lesson: Lesson, day: Day) -> str:
+def product(request: ClientRequest, lesson: DerivativesLesson, day: MarketDay) -> str:
     strike = f" at {rate(request.strike, day)}" if request.strike else " at the money"
     size = f"{millions(request.notional)} M {lesson.pair.base}"
     return f"{size} {request.tenor} {request.product}{strike * (request.product != 'forward')}"
 
 
-def asked(request: Request, lesson: Lesson, day: Day) -> str:
+def asked(request: ClientRequest, lesson: DerivativesLesson, day: MarketDay) -> str:
     way = "a two-way price in" if request.two_way else "to buy" if request.side > 0 else "to sell"
     return f"{request.client} wants {way} {product(request, lesson, day)}"
 
 
-def quoted(quote: Quote, request: Request, day: Day) -> str:
+def quoted(quote: DerivativesQuote, request: ClientRequest, day: MarketDay) -> str:
     return " / ".join(price(quote.on(side), request.product, day) for side in request.sides)
 
 
-def deal(each: Deal, day: Day) -> str:
+def deal(each: Deal, day: MarketDay) -> str:
     strike = f" {rate(each.strike, day)}" * bool(each.sign)
     return f"{'Bought' if each.size > 0 else 'Sold'} {millions(each.size)} M {each.product}{strike}"
 
 
-def verdict(outcome: Outcome, lesson: Lesson, day: Day) -> tuple[str, str]:
+def verdict(outcome: QuoteOutcome, lesson: DerivativesLesson, day: MarketDay) -> tuple[str, str]:
     """Won or lost, and why."""
     request, market, side = outcome.request, outcome.market, outcome.side
 
@@ -84,7 +84,7 @@ def verdict(outcome: Outcome, lesson: Lesson, day: Day) -> tuple[str, str]:
     }[outcome.verdict]
 
 
-def news(book: Book) -> str:
+def news(book: OptionBook) -> str:
     """What the night did."""
     if not book.day_number:
         return ""
@@ -101,7 +101,7 @@ def news(book: Book) -> str:
     return " ".join([moved, f"{made} {book.lesson.pair.quote}.", *ended])
 
 
-def _ending(entry: Entry, day: Day, base: str) -> str:
+def _ending(entry: Entry, day: MarketDay, base: str) -> str:
     each = entry.deal
     if entry.fate == "Expired":
         return f"a {each.product}, expired worthless"
@@ -110,7 +110,7 @@ def _ending(entry: Entry, day: Day, base: str) -> str:
     return f"a {each.product}, {'was exercised' if each.sign else 'settled'}: {delivery}"
 
 
-def offer(hedge: Hedge, book: Book) -> str:
+def offer(hedge: DerivativesHedge, book: OptionBook) -> str:
     """The price at which a hedge would deal, either way."""
     sides = [book.deals_of(hedge.model_copy(update={"amount": sign})) for sign in (-1, 1)]
     first, day = sides[0][0], book.day
@@ -132,7 +132,7 @@ def offer(hedge: Hedge, book: Book) -> str:
     )
 
 
-def last_hedge(book: Book) -> str:
+def last_hedge(book: OptionBook) -> str:
     """Empty unless the latest deal is one of today's hedges."""
     entry = book.entries.get(number := len(book.entries))
     if not (entry and book.is_hedge(number) and entry.day == book.day_number):
@@ -143,7 +143,7 @@ def last_hedge(book: Book) -> str:
     )
 
 
-def advice(book: Book) -> str:
+def advice(book: OptionBook) -> str:
     """What the reference dealer would do now, with this book."""
     hedge = None if book.lesson.hedging == "automatic" else next_hedge(book)
     if hedge:
@@ -168,7 +168,7 @@ def advice(book: Book) -> str:
     return "Nothing is worth hedging now. Go on."
 
 
-def _hedge_advice(hedge: Hedge, book: Book) -> str:
+def _hedge_advice(hedge: DerivativesHedge, book: OptionBook) -> str:
     order = f"{'Buy' if hedge.amount > 0 else 'Sell'} {plain(abs(hedge.amount))} M"
     if hedge.instrument == "straddle":
         return (

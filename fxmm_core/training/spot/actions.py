@@ -16,7 +16,7 @@ class _Action(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
-class Quote(_Action):
+class SpotQuote(_Action):
     """In pips. A positive skew raises both prices."""
 
     kind: Literal["quote"] = "quote"
@@ -25,7 +25,7 @@ class Quote(_Action):
     skew: _Pips
 
 
-class Hedge(_Action):
+class SpotHedge(_Action):
     kind: Literal["hedge"] = "hedge"
     pair: _Index
     amount: float  # M; positive buys the base currency
@@ -37,7 +37,7 @@ class Answer(_Action):
     markup: _Pips | None  # None passes
 
 
-Action = Annotated[Quote | Hedge | Answer, Field(discriminator="kind")]
+Action = Annotated[SpotQuote | SpotHedge | Answer, Field(discriminator="kind")]
 ACTION: TypeAdapter[Action] = TypeAdapter(Action)
 
 
@@ -47,9 +47,9 @@ def require_possible(action: Action, setup: Setup) -> None:
         return
     if action.pair >= len(market.pairs):
         raise InputError("This desk has no such pair. Reload the page.")
-    if isinstance(action, Hedge) and not market.has_venue[action.pair]:
+    if isinstance(action, SpotHedge) and not market.has_venue[action.pair]:
         raise InputError(f"{market.pairs[action.pair]} cannot be hedged here. Skew it instead.")
-    if isinstance(action, Hedge) and abs(action.amount) > setup.clips[-1]:
+    if isinstance(action, SpotHedge) and abs(action.amount) > setup.clips[-1]:
         raise InputError(
             f"A hedge is at most {setup.clips[-1]:g} M a click. Choose a smaller clip."
         )

@@ -12,13 +12,13 @@ from fxmm_core.dealer.policy.hedging import cost_per_m
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.simulation.state import Dealer, Journal, Ledger, Scratch
 from fxmm_core.dealer.simulation.tape import Requests
-from fxmm_core.training.spot.actions import Action, Answer, Hedge, Quote
+from fxmm_core.training.spot.actions import Action, Answer, SpotHedge, SpotQuote
 from fxmm_core.training.spot.round import COUNTDOWN, Round
 
 _INSTANT = 1e-9  # seconds
 
 
-class Asked(NamedTuple):
+class AnsweredRequest(NamedTuple):
     """A request, and how it was met."""
 
     request: int
@@ -53,15 +53,15 @@ class Trail:
         return cls(held, left, hedged, fees, cost, drift, variance, luck, levels)
 
 
-class Book:
+class SpotBook:
     """The model's book quotes and hedges by itself. Any other follows actions."""
 
     def __init__(self, round_: Round, *, is_model: bool = False) -> None:
         self.round, self.setup, self._is_model = round_, (setup := round_.setup), is_model
         market, ticks = setup.market, setup.ticks
         self.tick, self._closed_fees, self._other_pnl = 0, 0.0, 0.0
-        self.asked: list[Asked] = []
-        self.hedges: list[tuple[int, Hedge, float]] = []  # with the tick, and the cost in pips
+        self.asked: list[AnsweredRequest] = []
+        self.hedges: list[tuple[int, SpotHedge, float]] = []  # with the tick, and the cost in pips
         self.spread = self.rounded(setup.opening_spread * setup.model_spreads)
         self.skew = np.zeros(len(market.pairs))
         self._ledger = Ledger.flat(market)
@@ -116,9 +116,9 @@ class Book:
     def act(self, action: Action) -> None:
         """An answer to a ticket that is no longer open does nothing."""
         match action:
-            case Quote(pair=pair):
+            case SpotQuote(pair=pair):
                 self.spread[pair], self.skew[pair] = action.spread, action.skew
-            case Hedge(pair=pair):
+            case SpotHedge(pair=pair):
                 # It nets with what is open, and the whole is worked in a set time.
                 order = self.orders[pair] + action.amount
                 left = np.maximum(order * SIDE_SIGN, 0)
@@ -200,7 +200,9 @@ class Book:
             requests, channels, journal.quoted, np.isfinite(journal.dealt).tolist(), strict=True
         ):
             quotes = self.spread[dealer.pair[channel]], self.skew[dealer.pair[channel]]
-            asked = Asked(request, self.tick, by_hand, markup, dealt, y[:-1].copy(), *quotes)
+            asked = AnsweredRequest(
+                request, self.tick, by_hand, markup, dealt, y[:-1].copy(), *quotes
+            )
             self.asked.append(asked)
             y[dealer.bought[channel]] += dealt * dealer.size[channel]
             y[dealer.sold[channel]] -= dealt * dealer.size[channel]

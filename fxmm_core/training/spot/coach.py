@@ -9,7 +9,7 @@ from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market.market import ASK, BID, Market
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.figures.common.text import plain, rounded, short
-from fxmm_core.training.spot.book import Book
+from fxmm_core.training.spot.book import SpotBook
 from fxmm_core.training.spot.setup import Setup
 
 
@@ -36,7 +36,7 @@ def best_orders(setup: Setup, policy: Policy, y: Floats) -> Floats:
     return (policy.hedge_rates_at(y) * setup.hedge_days).clip(-most, most)
 
 
-def advise(book: Book) -> Advice:
+def advise(book: SpotBook) -> Advice:
     setup, policy, y = book.setup, book.policy, book.inventory
     spread, skew = map(book.rounded, best_quotes(setup, policy, y))
     wanted = best_orders(setup, policy, y) - book.orders
@@ -69,7 +69,7 @@ def main_position(policy: Policy, y: Floats, pair: int) -> int | None:
     return int(pulls.argmax()) if pulls.max() > abs(leg @ policy.value.B) + 1e-9 else None
 
 
-def reasons(book: Book, advice: Advice, pair: int) -> list[str]:
+def reasons(book: SpotBook, advice: Advice, pair: int) -> list[str]:
     quotes = [_skew_reason(book, advice, pair)] if book.setup.top_streams[pair] >= 0 else []
     if quotes and abs(book.spread[pair] - advice.spread[pair]) > 1.5 * book.setup.steps[pair]:
         quotes.append(
@@ -80,7 +80,7 @@ def reasons(book: Book, advice: Advice, pair: int) -> list[str]:
     return [*quotes, _hedge_reason(book, advice)]
 
 
-def _skew_reason(book: Book, advice: Advice, pair: int) -> str:
+def _skew_reason(book: SpotBook, advice: Advice, pair: int) -> str:
     market, y, skew = book.policy.market, book.inventory, advice.skew[pair]
     name = market.pairs[pair]
     if not skew:
@@ -96,7 +96,7 @@ def _skew_reason(book: Book, advice: Advice, pair: int) -> str:
     return f"You are {held}, and this pair can offset it through correlation. {aim}"
 
 
-def _hedge_reason(book: Book, advice: Advice) -> str:
+def _hedge_reason(book: SpotBook, advice: Advice) -> str:
     setup, market = book.setup, book.policy.market
     if not market.has_venue.any():
         return "There is nowhere to hedge in this round, so only clients can take your position."

@@ -15,14 +15,14 @@ from fxmm_core.dealer.market.market import SIDE_SIGN
 from fxmm_core.dealer.policy.clients import best_markup, fill_probability
 from fxmm_core.dealer.policy.hedging import cost_per_m
 from fxmm_core.dealer.policy.policy import Policy
-from fxmm_core.training.spot.book import Book
+from fxmm_core.training.spot.book import SpotBook
 
 SKILL = ("spread", "missed", "hedging", "risk")
 LUCK = ("prices", "clients")
 
 
-class Quoting(NamedTuple):
-    """For each of `Book.asked`."""
+class QuoteCosts(NamedTuple):
+    """For each of `SpotBook.asked`."""
 
     best: Floats  # the model's markup
     best_gain: Floats
@@ -43,7 +43,7 @@ class Hedging(NamedTuple):
 class Costs:
     """`skill` and `luck` add up to `result`: P&L less the charge for risk and the book left."""
 
-    quoting: Quoting
+    quoting: QuoteCosts
     hedging: Hedging
     skill: dict[str, float]
     luck: dict[str, float]
@@ -56,11 +56,11 @@ class Costs:
         return float(self.pnl.sum()) - self.risk_charge - self.unwinding
 
 
-def costs_of(book: Book) -> Costs:
+def costs_of(book: SpotBook) -> Costs:
     setup, trail = book.setup, book.trail
     spans = [(phase.policy, span) for phase, span in setup.spans()]
     charge = np.concatenate([p.market.risk_charge * trail.variance[s] for p, s in spans])
-    quoting = Quoting(*np.hstack([_quoting(book, *each) for each in spans]))
+    quoting = QuoteCosts(*np.hstack([_quoting(book, *each) for each in spans]))
     hedging = Hedging(*np.hstack([_hedging(book, *each, charge) for each in spans]))
     too_much = hedging.too_much.astype(bool)
     too_tight = np.array([each.markup for each in book.asked]) < quoting.best
@@ -93,7 +93,7 @@ def _expected_gain(alpha: Floats, beta: Floats, markup: Floats, cost: Floats) ->
     return np.nan_to_num(fill_probability(alpha, beta, markup) * (markup - cost))
 
 
-def _quoting(book: Book, policy: Policy, span: slice) -> Floats:
+def _quoting(book: SpotBook, policy: Policy, span: slice) -> Floats:
     market, asked = policy.market, [a for a in book.asked if span.start <= a.tick < span.stop]
     if not asked:
         return np.zeros((4, 0))
@@ -110,7 +110,7 @@ def _quoting(book: Book, policy: Policy, span: slice) -> Floats:
     return np.stack([best, best_gain, regret, gain])
 
 
-def _hedging(book: Book, policy: Policy, span: slice, charge: Floats) -> Floats:
+def _hedging(book: SpotBook, policy: Policy, span: slice, charge: Floats) -> Floats:
     trail, days, market = book.trail, book.setup.tick_days, policy.market
     held, left, venue = trail.held[span], trail.left[span], market.has_venue
     speeds = np.abs(policy.hedge_rates_at(midway := (held + left) / 2))[:, venue]

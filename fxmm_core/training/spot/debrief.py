@@ -8,7 +8,7 @@ import numpy as np
 from fxmm_core.conventions.units import MONEY_PER_BPS_M, Floats
 from fxmm_core.dealer.policy.value import curvature_along
 from fxmm_core.training.games import TICKS_PER_SECOND
-from fxmm_core.training.spot.book import Book
+from fxmm_core.training.spot.book import SpotBook
 from fxmm_core.training.spot.costs import LUCK, SKILL, Costs, costs_of
 from fxmm_core.training.spot.decisions import MISTAKES, decisions_of, first_tick, sentence, slips_of
 from fxmm_core.training.spot.players import coached, naive, played
@@ -22,15 +22,15 @@ _LEAST_SCALE = 0.25  # of the gain that a book could expect from clients
 class Rivals:
     """Those that every trainee on a tape is compared with."""
 
-    model: Book
-    naive: Book
+    model: SpotBook
+    naive: SpotBook
     model_costs: Costs
     naive_costs: Costs
     par: float  # the skill of following the coach, who is held to whole steps, clips and ticks
 
     @classmethod
     def on(cls, round_: Round) -> "Rivals":
-        model, simple = Book(round_, is_model=True), played(round_, naive)
+        model, simple = SpotBook(round_, is_model=True), played(round_, naive)
         model.advance(round_.setup.ticks)
         par = sum(costs_of(played(round_, coached)).skill.values())
         return cls(model, simple, costs_of(model), costs_of(simple), par)
@@ -43,7 +43,7 @@ class Rivals:
         return round(100 * 0.5 ** (given_up / scale / _HALVING), 1)
 
 
-def debrief_of(book: Book, rivals: Rivals) -> dict[str, Any]:
+def debrief_of(book: SpotBook, rivals: Rivals) -> dict[str, Any]:
     setup, costs, model = book.setup, costs_of(book), rivals.model_costs
     slips, mistakes = slips_of(book, costs, model), dict.fromkeys(MISTAKES.values(), 0.0)
     for slip in slips:
@@ -81,13 +81,13 @@ def debrief_of(book: Book, rivals: Rivals) -> dict[str, Any]:
     }
 
 
-def risk_of(book: Book, y: Floats, tick: int) -> Floats:
+def risk_of(book: SpotBook, y: Floats, tick: int) -> Floats:
     """The standard deviation of a day's P&L on inventories (rows, currencies), in money."""
     covariance = book.setup.phase_at(tick).policy.market.covariance
     return MONEY_PER_BPS_M * np.sqrt(np.maximum(curvature_along(y, covariance), 0))
 
 
-def _story(book: Book, costs: Costs) -> dict[str, Any]:
+def _story(book: SpotBook, costs: Costs) -> dict[str, Any]:
     left = book.trail.left
     risk = [risk_of(book, left[span], span.start) for _, span in book.setup.spans()]
     return {

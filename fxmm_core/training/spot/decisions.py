@@ -11,7 +11,7 @@ from fxmm_core.dealer.market.market import BID
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.figures.common.text import fixed, plain, short
 from fxmm_core.training.games import TICKS_PER_SECOND
-from fxmm_core.training.spot.book import Asked, Book
+from fxmm_core.training.spot.book import AnsweredRequest, SpotBook
 from fxmm_core.training.spot.coach import best_orders, best_quotes, book_text
 from fxmm_core.training.spot.costs import Costs
 
@@ -38,7 +38,7 @@ class Slip:
     pair: int
     tick: int
     cost: float
-    asked: Asked | None = None
+    asked: AnsweredRequest | None = None
     best: float = 0.0  # the model's markup for it
 
 
@@ -51,7 +51,7 @@ class Decision:
         return sum(slip.cost for slip in self.slips)
 
 
-def slips_of(book: Book, costs: Costs, model: Costs) -> list[Slip]:
+def slips_of(book: SpotBook, costs: Costs, model: Costs) -> list[Slip]:
     return [*_in_quotes(book, costs), *_in_hedges(book, costs, model)]
 
 
@@ -74,12 +74,12 @@ def _worst_stretch(run: list[Slip]) -> Decision:
     return Decision(run[start : ends[start]])
 
 
-def first_tick(book: Book, decision: Decision) -> int:
+def first_tick(book: SpotBook, decision: Decision) -> int:
     slip = decision.slips[0]
     return int(book.round.tick[slip.asked.request]) if slip.asked else slip.tick
 
 
-def sentence(book: Book, decision: Decision) -> str:
+def sentence(book: SpotBook, decision: Decision) -> str:
     """Of the moment at which it starts."""
     slip = decision.slips[0]
     policy = book.setup.phase_at(slip.tick).policy
@@ -96,7 +96,7 @@ def sentence(book: Book, decision: Decision) -> str:
     return f"{held[0].upper()}{held[1:]}, you {done}; the model would have {model}.{lasted}"
 
 
-def _of_hedging(book: Book, decision: Decision, wanted: float) -> tuple[str, str]:
+def _of_hedging(book: SpotBook, decision: Decision, wanted: float) -> tuple[str, str]:
     pair = decision.slips[0].pair
     amount = round(sum(book.trail.hedged[slip.tick, pair] for slip in decision.slips), 1)
     done = f"hedged {short(amount)} M in" if amount else "did not hedge"
@@ -106,7 +106,7 @@ def _of_hedging(book: Book, decision: Decision, wanted: float) -> tuple[str, str
     return f"{done} {book.setup.market.pairs[pair]}", model
 
 
-def _of_ticket(book: Book, slip: Slip, asked: Asked) -> tuple[str, str]:
+def _of_ticket(book: SpotBook, slip: Slip, asked: AnsweredRequest) -> tuple[str, str]:
     market, per_bps = book.setup.market, book.setup.pips_per_bps[slip.pair]
     _, side, rung = book.round.parts(asked.request)
     wish = "sell" if side == BID else "buy"
@@ -120,7 +120,9 @@ def _of_ticket(book: Book, slip: Slip, asked: Asked) -> tuple[str, str]:
     )
 
 
-def _of_quoting(book: Book, policy: Policy, pair: int, asked: Asked) -> tuple[str, str]:
+def _of_quoting(
+    book: SpotBook, policy: Policy, pair: int, asked: AnsweredRequest
+) -> tuple[str, str]:
     def quote(spread: float, skew: float) -> str:
         return f"{_pips(spread)} pips wide with a skew of {_pips(skew, signed=True)}"
 
@@ -139,7 +141,7 @@ def _sort_key(slip: Slip) -> tuple[str, int, int]:
     return slip.kind, slip.pair, slip.tick
 
 
-def _in_quotes(book: Book, costs: Costs) -> Iterator[Slip]:
+def _in_quotes(book: SpotBook, costs: Costs) -> Iterator[Slip]:
     setup, quoting = book.setup, costs.quoting
     ticks = np.array([each.tick for each in book.asked])
     for phase, span in setup.spans():
@@ -152,7 +154,7 @@ def _in_quotes(book: Book, costs: Costs) -> Iterator[Slip]:
             yield Slip(kind, pair, asked.tick, float(quoting.regret[n]), asked, best)
 
 
-def _kind(asked: Asked, best: float, spread: float, skew: float) -> str:
+def _kind(asked: AnsweredRequest, best: float, spread: float, skew: float) -> str:
     if asked.by_hand:
         if np.isnan(asked.markup):
             return "ticket_passed"
@@ -162,7 +164,7 @@ def _kind(asked: Asked, best: float, spread: float, skew: float) -> str:
     return "much_skew" if abs(asked.skew) > abs(skew) and asked.skew * skew >= 0 else "little_skew"
 
 
-def _in_hedges(book: Book, costs: Costs, model: Costs) -> Iterator[Slip]:
+def _in_hedges(book: SpotBook, costs: Costs, model: Costs) -> Iterator[Slip]:
     # Far out, the fitted value overstates both what a hedge would gain and what the book can earn.
     overstated = np.maximum(costs.hedging.carry - model.hedging.carry, 0)
     regret, too_much = costs.hedging.regret - overstated, costs.hedging.too_much

@@ -37,7 +37,7 @@ class Event:
 
 
 @dataclass(frozen=True)
-class Lesson:
+class SpotLesson:
     title: str
     brief: str
     goal: str
@@ -50,7 +50,7 @@ class Lesson:
     events: tuple[Event, ...] = ()
 
 
-def free_play(market: Market, name: str, minutes: float) -> Lesson:
+def free_play(market: Market, name: str, minutes: float) -> SpotLesson:
     desk = desk_market(market)
     brief = "Quote and hedge as you see fit. The debrief prices each decision against the model's."
     if len(desk.pairs) < len(market.pairs):
@@ -58,10 +58,10 @@ def free_play(market: Market, name: str, minutes: float) -> Lesson:
     if not market.is_long_run or set(market.rules.in_force()) - set(desk.rules.in_force()):
         brief += " Any close, and any desk rule but a position limit, is left out."
     goal = "Earn as much as the model for the risk that you run."
-    return Lesson(f"Free play: {name[:40]}", brief, goal, desk, None, MINUTES.check(minutes))
+    return SpotLesson(f"Free play: {name[:40]}", brief, goal, desk, None, MINUTES.check(minutes))
 
 
-def lesson_of(table: dict[str, Any], folder: Path) -> Lesson:
+def lesson_of(table: dict[str, Any], folder: Path) -> SpotLesson:
     lesson_keys.require(table, _KEYS, (*_TEXTS, "pass_mark"))
     texts = {key: lesson_keys.text(table, key, most) for key, most in _TEXTS.items()}
     numbers = {key: _NUMBERS[key].check(table[key], key) for key in _NUMBERS if key in table}
@@ -78,7 +78,7 @@ def lesson_of(table: dict[str, Any], folder: Path) -> Lesson:
         book = market.inventory_vector(table.get("positions", {}))
         if (abs(book) > market.position_limits[:-1]).any():
             raise InputError("one is past the position limit. Lower it, or raise position_limit.")
-    lesson = Lesson(
+    lesson = SpotLesson(
         texts["title"],
         texts["brief"],
         texts["goal"],
@@ -90,7 +90,7 @@ def lesson_of(table: dict[str, Any], folder: Path) -> Lesson:
     return replace(lesson, events=_events(table.get("events", []), lesson))
 
 
-def _events(tables: object, lesson: Lesson) -> tuple[Event, ...]:
+def _events(tables: object, lesson: SpotLesson) -> tuple[Event, ...]:
     if not isinstance(tables, list) or len(tables) > _MOST_EVENTS:
         raise InputError(f"events: write up to {_MOST_EVENTS}, each under [[events]].")
     events = [Event(0, "", lesson.market)]

@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from fxmm_core.training.spot.actions import Action, Answer, Hedge, Quote
-from fxmm_core.training.spot.book import Book
+from fxmm_core.training.spot.actions import Action, Answer, SpotHedge, SpotQuote
+from fxmm_core.training.spot.book import SpotBook
 from fxmm_core.training.spot.coach import advise
 from fxmm_core.training.spot.round import Round
 
-Player = Callable[[Book], Iterable[Action]]
+Player = Callable[[SpotBook], Iterable[Action]]
 
 
-def played(round_: Round, player: Player) -> Book:
-    book = Book(round_)
+def played(round_: Round, player: Player) -> SpotBook:
+    book = SpotBook(round_)
     while book.tick < round_.setup.ticks:
         for action in player(book):
             book.act(action)
@@ -21,7 +21,7 @@ def played(round_: Round, player: Player) -> Book:
     return book
 
 
-def coached(book: Book) -> Iterator[Action]:
+def coached(book: SpotBook) -> Iterator[Action]:
     """Does just what the coach says."""
     advice = advise(book)
     if book.ticket is not None:
@@ -30,16 +30,16 @@ def coached(book: Book) -> Iterator[Action]:
     for pair in np.flatnonzero(
         (advice.spread != book.spread) | (advice.skew != book.skew)
     ).tolist():
-        yield Quote(pair=pair, spread=advice.spread[pair], skew=advice.skew[pair])
+        yield SpotQuote(pair=pair, spread=advice.spread[pair], skew=advice.skew[pair])
     for pair in np.flatnonzero(advice.hedge).tolist():
-        yield Hedge(pair=pair, amount=advice.hedge[pair])
+        yield SpotHedge(pair=pair, amount=advice.hedge[pair])
 
 
-def naive(book: Book) -> Iterator[Action]:
+def naive(book: SpotBook) -> Iterator[Action]:
     """Never skews, and hedges a position flat once it passes a quarter of its limit."""
     setup, market = book.setup, book.setup.market
     for pair, spread in enumerate(setup.model_spreads if not book.tick else ()):
-        yield Quote(pair=pair, spread=max(spread, 0), skew=0)
+        yield SpotQuote(pair=pair, spread=max(spread, 0), skew=0)
     if book.ticket is not None:
         pair = market.stream_pair[book.round.parts(book.ticket)[0]]
         yield Answer(
@@ -49,4 +49,4 @@ def naive(book: Book) -> Iterator[Action]:
     for pair in np.flatnonzero(market.has_venue & ~market.is_cross).tolist():
         leg = market.legs[pair]
         if abs(coming @ leg) > market.position_limits[:-1] @ np.abs(leg) / 4:
-            yield Hedge(pair=pair, amount=-coming @ leg)
+            yield SpotHedge(pair=pair, amount=-coming @ leg)

@@ -10,9 +10,9 @@ from typing import Any
 from cachetools import LRUCache
 
 from fxmm_core.training import games
-from fxmm_core.training.game_cache import Seats
+from fxmm_core.training.game_cache import GameCache
 from fxmm_core.training.spot.actions import ACTION, require_possible
-from fxmm_core.training.spot.book import Book
+from fxmm_core.training.spot.book import SpotBook
 from fxmm_core.training.spot.clock import Turn, move_clock
 from fxmm_core.training.spot.debrief import Rivals, debrief_of
 from fxmm_core.training.spot.round import Round
@@ -35,10 +35,10 @@ class _Tape:
         return Rivals.on(self.round)
 
 
-class Referee:
+class SpotReferee:
     def __init__(self, store: Store, now: Callable[[], float] = time.time) -> None:
         self._store, self._now = store, now
-        self._seats = Seats[Book]()
+        self._seats = GameCache[SpotBook]()
         self._tapes: LRUCache[tuple[str, int], _Tape] = LRUCache(_MOST_TAPES)
 
     def turn(self, token: str, turn: Turn, pair: int = 0) -> dict[str, Any]:
@@ -57,7 +57,7 @@ class Referee:
                     games.record(database, game, each.id, each.action, game["tick"])
                 clock = move_clock(database, game, turn, setup.ticks, self._now())
                 if seat.book is None or seat.book.tick > game["tick"]:
-                    seat.book, seat.actions = Book(tape.round), 0
+                    seat.book, seat.actions = SpotBook(tape.round), 0
                 actions = games.actions_after(database, game, seat.actions, ACTION)
             book = seat.book
             for tick, action in actions:

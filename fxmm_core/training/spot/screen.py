@@ -12,7 +12,7 @@ from fxmm_core.dealer.analysis.curves import inventory_scale
 from fxmm_core.dealer.market.market import BID
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.training.games import TICKS_PER_SECOND
-from fxmm_core.training.spot.book import Asked, Book
+from fxmm_core.training.spot.book import AnsweredRequest, SpotBook
 from fxmm_core.training.spot.clock import Clock
 from fxmm_core.training.spot.coach import advise, reasons
 from fxmm_core.training.spot.debrief import risk_of
@@ -29,7 +29,7 @@ class Screens:
         self._setup = setup
         self._regions: dict[tuple[int, tuple[int, ...]], dict[str, Any]] = {}
 
-    def of(self, book: Book, clock: Clock, pair: int) -> dict[str, Any]:
+    def of(self, book: SpotBook, clock: Clock, pair: int) -> dict[str, Any]:
         setup, market, y = self._setup, book.policy.market, book.inventory
         pair, recent = min(pair, len(market.pairs) - 1), book.asked[-_RECENT:]
         since = slice(max(0, book.tick - _HISTORY), book.tick + 1)
@@ -61,7 +61,7 @@ class Screens:
             "advice": _advice(book, pair) if clock.coach else None,
         }
 
-    def _region(self, book: Book, pair: int, since: slice) -> dict[str, Any]:
+    def _region(self, book: SpotBook, pair: int, since: slice) -> dict[str, Any]:
         policy, market = book.policy, book.policy.market
         legs = np.flatnonzero(market.legs[pair]).tolist()
         plane = tuple(sorted([*dict.fromkeys([*legs, *range(len(market.currencies))])][:2]))
@@ -96,7 +96,7 @@ def _shape(policy: Policy, plane: tuple[int, ...], extent: float) -> dict[str, A
     }
 
 
-def _pair(book: Book, pair: int, mids: Floats) -> dict[str, Any]:
+def _pair(book: SpotBook, pair: int, mids: Floats) -> dict[str, Any]:
     setup, market, order = book.setup, book.policy.market, float(book.orders[pair])
     costs = None
     if market.has_venue[pair]:  # of one more clip, bought and then sold
@@ -115,7 +115,7 @@ def _pair(book: Book, pair: int, mids: Floats) -> dict[str, Any]:
     }
 
 
-def _request(book: Book, request: int) -> dict[str, Any]:
+def _request(book: SpotBook, request: int) -> dict[str, Any]:
     market, (stream, side, rung) = book.setup.market, book.round.parts(request)
     return {
         "pair": int(market.stream_pair[stream]),
@@ -125,7 +125,7 @@ def _request(book: Book, request: int) -> dict[str, Any]:
     }
 
 
-def _ticket(book: Book) -> dict[str, Any] | None:
+def _ticket(book: SpotBook) -> dict[str, Any] | None:
     if (request := book.ticket) is None:
         return None
     ticket, left = _request(book, request), int(book.round.tick[request]) + COUNTDOWN - book.tick
@@ -134,8 +134,8 @@ def _ticket(book: Book) -> dict[str, Any] | None:
     return ticket | timing | {"number": request, "markup": float(streamed)}
 
 
-def _blotter(book: Book) -> list[dict[str, Any]]:
-    def row(asked: Asked) -> dict[str, Any]:
+def _blotter(book: SpotBook) -> list[dict[str, Any]]:
+    def row(asked: AnsweredRequest) -> dict[str, Any]:
         request = _request(book, asked.request)
         pips = float(asked.markup * book.setup.pips_per_bps[request["pair"]])
         return request | {
@@ -155,7 +155,7 @@ def _blotter(book: Book) -> list[dict[str, Any]]:
     return rows[::-1][:_BLOTTER]
 
 
-def _advice(book: Book, pair: int) -> dict[str, Any]:
+def _advice(book: SpotBook, pair: int) -> dict[str, Any]:
     advice = advise(book)
     by_pair = {name: getattr(advice, name).tolist() for name in ("spread", "skew", "hedge")}
     return by_pair | {"ticket": advice.ticket, "reasons": reasons(book, advice, pair)}

@@ -18,14 +18,14 @@ from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.read import parse_market
 from fxmm_core.dealer.market.spots import complete_spots
 from fxmm_core.dealer.market.write import market_to_toml
-from fxmm_core.dealer.policy.basis_terms import Bends
+from fxmm_core.dealer.policy.basis_terms import BasisTerms
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.policy.value import CurvedValue, QuadraticValue, Value, curvature_along
 from fxmm_core.dealer.simulation.work import work_per_second
 from fxmm_core.dealer.solvers import solve
 from fxmm_core.support.errors import InputError
 from fxmm_core.training.games import TICKS_PER_SECOND
-from fxmm_core.training.spot.lesson import Lesson
+from fxmm_core.training.spot.lesson import SpotLesson
 
 _REQUESTS_PER_TICK = 0.6  # with one pair. It grows with the root of their number
 _LONGEST_TICK = 3600  # seconds of market time
@@ -124,7 +124,7 @@ class Setup:
         return days.clip(self.tick_days * _QUICKEST_HEDGE, self.tick_days * _SLOWEST_HEDGE)
 
 
-def prepare(lesson: Lesson) -> str:
+def prepare(lesson: SpotLesson) -> str:
     markets = [lesson.market, *(event.market for event in lesson.events)]
     ticks = round(lesson.minutes * 60 * TICKS_PER_SECOND)
     method = "refined" if len(lesson.market.currencies) <= _MOST_REFINED else "riccati"
@@ -179,5 +179,5 @@ def _value(stored: dict[str, Any]) -> Value:
     if "far" not in stored:
         return QuadraticValue(A, B)
     far = QuadraticValue(*(np.array(stored["far"][name]) for name in "AB"))
-    bends = Bends(**{name: np.array(part) for name, part in stored["bends"].items()})
+    bends = BasisTerms(**{name: np.array(part) for name, part in stored["bends"].items()})
     return CurvedValue(far, bends, np.array(stored["weights"]), A, B)

@@ -12,7 +12,7 @@ from scipy.special import expit
 
 from fxmm_core.calibration.flow.fit import fit_flow
 from fxmm_core.calibration.flow.ladder import nearest_rungs, proposed_ladder, rung_shares
-from fxmm_core.calibration.flow.likelihood import Quotes, estimate
+from fxmm_core.calibration.flow.likelihood import ShownMarkups, estimate
 from fxmm_core.calibration.flow.log import Log
 from fxmm_core.calibration.flow.opening import opening_of
 from fxmm_core.dealer.market.schema import PairTable
@@ -91,7 +91,7 @@ def test_tiers_that_are_quoted_apart_lend_their_common_slope():
 
 def test_a_tier_does_not_borrow_a_slope_that_its_own_requests_rule_out():
     flat = stream(4000, 0, 0.55, seed=4, tier="B")
-    own = estimate([Quotes(flat["markup"].to_numpy(), flat["filled"].to_numpy())])
+    own = estimate([ShownMarkups(flat["markup"].to_numpy(), flat["filled"].to_numpy())])
     assert 2 < own.clarity < 3
     fits = fits_of(fit_flow(log_of(stream(9000, tier="A"), flat)))
     assert fits["beta"]["EURUSD", "B"] == pytest.approx(own.beta)

@@ -11,7 +11,7 @@ from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.dealer.solvers.baselines import Baselines
 from fxmm_core.dealer.studies import tuning
 from fxmm_core.dealer.studies.sweep import read_values
-from fxmm_core.support.workers import Crew
+from fxmm_core.support.workers import Workers
 from tests.markets import document_of, expected, finished, market_of
 
 DAY = 86400
@@ -55,7 +55,7 @@ def test_no_baseline_beats_the_true_optimum_but_some_beat_the_approximation():
 @pytest.mark.parametrize("key", baselines(TRIANGLE))
 def test_no_dial_of_a_tuned_baseline_can_be_turned_to_advantage(key):
     baseline = baselines(TRIANGLE)[key]
-    dials = tuning.best_dials(Crew(None, None), baseline, TRIANGLE, 1, 5 * DAY)
+    dials = tuning.best_dials(Workers(None, None), baseline, TRIANGLE, 1, 5 * DAY)
     tuned = outcome(baseline.build(**dials), TRIANGLE, 9)["objective"]
     for name, value in dials.items():
         for factor in (0.6, 1.6):

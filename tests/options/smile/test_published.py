@@ -13,10 +13,10 @@ from fxmm_core.conventions.dates import TradeDates
 from fxmm_core.options.pricing import deltas
 from fxmm_core.options.pricing.conditions import Conditions
 from fxmm_core.options.pricing.contract import Option
-from fxmm_core.options.smile.curve import Curve
+from fxmm_core.options.smile.curve import VolCurve
 from fxmm_core.options.smile.fit import fit_curves
 from fxmm_core.options.smile.quotes import parse_pairs, parse_quotes
-from fxmm_core.options.smile.quoting import Quoting
+from fxmm_core.options.smile.quoting import QuoteConventions
 from fxmm_core.options.smile.repricing import reprice
 from fxmm_core.options.smile.smile import Smile
 from fxmm_core.options.smile.surface import Surface
@@ -38,13 +38,13 @@ def surface_of(entry, pair, day, rows):
     rates = {"domestic_rate": 100 * entry["r_dom"], "foreign_rate": 100 * entry["r_for"]}
     quotes = parse_quotes(text, pair, date=day, spot=entry["spot"], **rates)
     delta = "spot" + "-pa" * ("adjusted" in entry["delta"])
-    return Surface(replace(quotes, quoting=Quoting(delta)))
+    return Surface(replace(quotes, quoting=QuoteConventions(delta)))
 
 
 def smile_of(spot, years, discounts, atm, reversal, fly, delta="spot"):
     market = Conditions(spot, years, atm, *(-np.log(discounts) / years))
     quote = TenorQuote("", atm, (reversal,), (fly,))
-    (curve,) = fit_curves([quote], [market], delta, Quoting(butterfly="smile"))
+    (curve,) = fit_curves([quote], [market], delta, QuoteConventions(butterfly="smile"))
     return Smile("", ANY_DATES, market, delta, curve)
 
 
@@ -96,7 +96,7 @@ def test_clarks_interpolation_in_time():
     quotes = parse_quotes(
         text, "EURUSD", date="2023-01-09", spot=1, domestic_rate=0, foreign_rate=0
     )
-    surface = Surface(replace(quotes, quoting=Quoting("forward", butterfly="smile")))
+    surface = Surface(replace(quotes, quoting=QuoteConventions("forward", butterfly="smile")))
     smile = surface.at(f"{(date(2024, 7, 1) - start).days}D")
     vols = 100 * smile.vol(smile.strikes[1:4])
     assert vols == pytest.approx(entry["expected_2024-07-01_pct"], abs=1e-4)
@@ -188,8 +188,8 @@ def _quantlib_smile(rows):
     market = Conditions(*(first[key] for key in ("spot", "t", "vol_atm", "r_dom", "r_for")))
     put, atm, call = (first[f"vol_{name}"] for name in ("25p", "atm", "25c"))
     quote = TenorQuote("", atm, (call - put,), ((call + put) / 2 - atm,))
-    (curve,) = fit_curves([quote], [market], "forward", Quoting(butterfly="smile"))
+    (curve,) = fit_curves([quote], [market], "forward", QuoteConventions(butterfly="smile"))
     given = np.array(sorted((float(r["strike"]), float(r["vol_at_strike"])) for r in rows))
     knots, vols = curve.knots.copy(), curve.vols.copy()
     knots[[0, -1]], vols[[0, -1]] = np.log(given[[0, -1], 0] / market.forward), given[[0, -1], 1]
-    return Smile("", ANY_DATES, market, "forward", Curve(knots, vols, curve.years))
+    return Smile("", ANY_DATES, market, "forward", VolCurve(knots, vols, curve.years))

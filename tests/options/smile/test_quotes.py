@@ -3,7 +3,7 @@
 import pytest
 
 from fxmm_core.options.smile.quotes import parse_pairs, parse_quotes
-from fxmm_core.options.smile.quoting import Quoting
+from fxmm_core.options.smile.quoting import QuoteConventions
 from fxmm_core.options.smile.surface import Surface
 from fxmm_core.support.errors import InputError
 from tests.markets import TESTS
@@ -19,7 +19,7 @@ def test_a_file_gives_each_pair_its_rates_conventions_and_a_crossed_spot():
     assert (cross.spot, cross.domestic_rate, cross.foreign_rate) == pytest.approx(
         (195, 0.005, 0.0375)
     )
-    assert cross.quoting == Quoting("forward-pa", "forward", "smile")
+    assert cross.quoting == QuoteConventions("forward-pa", "forward", "smile")
     assert cross.tenors[1].risk_reversals == cross.tenors[1].butterflies == (0,)
     assert [s.delta_convention for s in Surface(quotes["GBPUSD"]).smiles] == [
         "spot",

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.calendars import CURRENCIES
-from fxmm_core.conventions.dates import Schedule
+from fxmm_core.conventions.dates import PairCalendar
 from fxmm_core.options.books.blotter import values, words
 from fxmm_core.options.books.blotter.cells import Blotter, Cells, Flags, each
 from fxmm_core.options.books.blotter.notionals import in_base, read_notionals
@@ -120,6 +120,6 @@ def _spot_dates(pairs: Cells, starts: Days, wanted: Flags) -> Days:
     for pair in pd.unique(pairs[wanted]):
         rows = wanted & (pairs == pair)
         days, codes = np.unique(starts[rows], return_inverse=True)
-        schedule = Schedule.of(pair, days[0].item())
+        schedule = PairCalendar.of(pair, days[0].item())
         found[rows] = np.array([schedule.spot_of(day) for day in days.tolist()], "M8[D]")[codes]
     return found
