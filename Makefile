@@ -1,16 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadgroup
 # Python compiles the few modules that are used in far less time than pip compiles them all.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint bench paper chromium engine
+.PHONY: run quick test lint bench paper chromium engine
 
 run: .venv/.run
 	$(BIN)/fxmm serve $(ARGS)
 
+quick: engine
+	$(PYTEST) -m 'not slow' $(ARGS)
+
 test: chromium engine
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadgroup $(ARGS)
+	$(PYTEST) $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check

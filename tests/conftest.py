@@ -50,6 +50,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "visit" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("browser"))
+            item.add_marker(pytest.mark.slow)
 
 
 def pytest_sessionfinish(session):

@@ -21,6 +21,7 @@ def differences(old, new, place):
         yield f"{place} was {old}, and is now {new}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", calls.NAMES)
 def test_the_result_holds(name):
     assert list(differences(RECORDED[name], calls.thinned(calls.result_of(name)), name)) == []
