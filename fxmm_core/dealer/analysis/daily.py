@@ -22,7 +22,7 @@ class DailyPnl:
 
     def observe(self, piece: Piece) -> None:
         expected, realised = MONEY_PER_BPS_M * np.array(
-            [piece.expected, piece.expected + piece.luck]
+            [piece.expected, piece.expected + piece.price_pnl]
         )
         path = realised.cumsum() - self._below_peak
         falls = np.maximum.accumulate(np.maximum(path, 0)) - path

@@ -38,7 +38,7 @@ class SampleDay:
 
     def observe(self, piece: Piece) -> None:
         journal, requests = piece.journal, piece.requests
-        self._ticks.append(np.column_stack([piece.expected, piece.luck, journal.inventory]))
+        self._ticks.append(np.column_stack([piece.expected, piece.price_pnl, journal.inventory]))
         fills = np.column_stack([requests.time, requests.channel, journal.dealt])
         self._fills.append(fills[~np.isnan(journal.dealt)])
         steps = pd.DataFrame(journal.hedges, columns=HEDGE_COLUMNS)
@@ -55,11 +55,11 @@ class SampleDay:
     def _by_tick(self) -> pd.DataFrame:
         """The book, and the P&L so far, as each tick opens."""
         ticks = np.vstack(self._ticks)
-        expected, luck = MONEY_PER_BPS_M * (ticks[:, :2].cumsum(axis=0) - ticks[:, :2]).T
+        expected, price_pnl = MONEY_PER_BPS_M * (ticks[:, :2].cumsum(axis=0) - ticks[:, :2]).T
         books = dict(zip(self._market.currencies, ticks[:, 2:].T, strict=True))
         seconds = TICK_SECONDS * np.arange(len(ticks))
         return pd.DataFrame(
-            {"seconds": seconds, "pnl": expected + luck, "expected_pnl": expected} | books
+            {"seconds": seconds, "pnl": expected + price_pnl, "expected_pnl": expected} | books
         )
 
     def _fill_table(self) -> pd.DataFrame:

@@ -48,13 +48,13 @@ class QuadraticValue:
 
 @dataclass(frozen=True, eq=False)
 class CurvedValue:
-    """A quadratic, less weighted bends, plus any patch. Without the patch it is concave.
+    """A quadratic, less weighted basis terms, plus any patch. Without the patch it is concave.
 
     `A` and `B` are those of the quadratic that is nearest to it where the inventory lives.
     """
 
     far: QuadraticValue
-    bends: BasisTerms
+    basis_terms: BasisTerms
     weights: Floats
     A: Floats
     B: Floats
@@ -64,7 +64,7 @@ class CurvedValue:
         return self.far.at(y) + self._curved_part(y)
 
     def gradient(self, y: Floats) -> Floats:
-        smooth = self.far.gradient(y) - self.bends.gradient(y, self.weights)
+        smooth = self.far.gradient(y) - self.basis_terms.gradient(y, self.weights)
         return smooth + self.patch.gradient(y) if self.patch else smooth
 
     def costs(self, y: Floats, legs: Floats, sizes: Floats) -> Floats:
@@ -78,7 +78,7 @@ class CurvedValue:
         return self.costs(np.zeros(legs.shape[1]), legs, sizes).mean(axis=1)
 
     def _curved_part(self, y: Floats) -> Floats:
-        bent = -(self.bends.terms(y) @ self.weights)
+        bent = -(self.basis_terms.terms(y) @ self.weights)
         return bent + self.patch.at(y) if self.patch else bent
 
 

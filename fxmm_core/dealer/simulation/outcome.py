@@ -48,7 +48,7 @@ class Outcome:
     market: Market
     seconds: float
     ledger: Ledger
-    luck: float
+    price_pnl: float
     informed: float
     batch_ends: Floats  # the `totals` after each whole chunk of the tape
     chunk_seconds: float
@@ -66,7 +66,7 @@ class Outcome:
         money = {name: total / self.days for name, total in parts.items()}
         money["risk"] = math.sqrt(variance)
         money["objective"] = pnl - self.market.risk_charge * variance
-        money["price_moves"] = self.luck / self.days
+        money["price_moves"] = self.price_pnl / self.days
         money["realised_pnl"] = pnl + money["price_moves"]
         counts = {"client_volume": client, "hedge_volume": hedged}
         counts["trades"] = ledger.fills.sum() / self.days

@@ -30,7 +30,7 @@ class Piece:
     journal: Journal
     moves: Floats  # (ticks, currencies): the price move that opens each tick, in bps
     expected: Floats  # by tick: the expected P&L
-    luck: Floats  # by tick: the P&L from price shocks
+    price_pnl: Floats  # by tick: the P&L from price shocks
 
 
 class Observer(Protocol):
@@ -133,8 +133,8 @@ class Run:
         first, count = round((self.now - chunk.start) / TICK_SECONDS), len(journal.earned)
         shocks = chunk.shocks[first : first + count].copy()
         shocks[-1] *= math.sqrt((end - self.now) / TICK_SECONDS - count + 1)  # a part of a tick
-        luck, expected = np.einsum("ti,ti->t", journal.inventory, shocks), journal.earned
-        self._luck += float(luck.sum())
+        price_pnl, expected = np.einsum("ti,ti->t", journal.inventory, shocks), journal.earned
+        self._luck += float(price_pnl.sum())
         if self.market.informed:
             # The price follows an informed request over the next two ticks.
             news = np.vstack([self._news, chunk.news[first : first + count]])
@@ -142,7 +142,7 @@ class Run:
             adverse = np.einsum("ti,ti->t", journal.inventory, followed)
             self._informed += float(adverse.sum())
             shocks, expected = shocks + followed, expected + adverse
-        return Piece(self.now, requests, journal, shocks, expected, luck)
+        return Piece(self.now, requests, journal, shocks, expected, price_pnl)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: part for name, part in vars(self).items() if name != "dealer"} | {

@@ -36,16 +36,18 @@ class Curves(NamedTuple):
         none, table = np.zeros(0), np.zeros((0, 0))
         if isinstance(value, QuadraticValue):
             return cls(table, np.zeros(0, np.intp), table, table, none, table, none, 1.0, table)
-        bends, patch = value.bends, value.patch or Patch(none, 1.0, table)
-        on_ridges, on_bowls = bends.split(value.weights)
+        basis_terms, patch = value.basis_terms, value.patch or Patch(none, 1.0, table)
+        on_ridges, on_bowls = basis_terms.split(value.weights)
         used = on_ridges != 0
         return cls(
-            bends.directions[used.any(axis=1)],
+            basis_terms.directions[used.any(axis=1)],
             used.sum(axis=1).cumsum()[used.any(axis=1)],
-            np.stack([bends.ridge_centres, bends.ridge_widths**2, on_ridges], axis=-1)[used],
-            np.array(bends.metric, order="C"),
-            bends.bowl_centre.copy(),
-            np.column_stack([bends.bowl_widths**2, on_bowls])[on_bowls != 0],
+            np.stack([basis_terms.ridge_centres, basis_terms.ridge_widths**2, on_ridges], axis=-1)[
+                used
+            ],
+            np.array(basis_terms.metric, order="C"),
+            basis_terms.bowl_centre.copy(),
+            np.column_stack([basis_terms.bowl_widths**2, on_bowls])[on_bowls != 0],
             patch.corner.copy(),
             float(patch.step),
             np.array(patch.heights, order="C"),

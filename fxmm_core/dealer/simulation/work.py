@@ -35,7 +35,7 @@ def work_per_second(policy: Policy, market: Market) -> float:
         steps += requests * min(1 / policy.market.phi.min(), 5)
     per_step = 40 + len(market.currencies) ** 2 + 6 * int(market.has_venue.sum())
     if isinstance(policy.value, CurvedValue):
-        per_step += 3 * policy.value.bends.count + 4 * len(market.currencies) ** 2
+        per_step += 3 * policy.value.basis_terms.count + 4 * len(market.currencies) ** 2
     work = requests * (200 + per_step) + steps * per_step
     if work * TICK_SECONDS > _MAX_WORK_PER_TICK:
         cause, remedy = ("Client flow", "Lower the intensities")

@@ -34,9 +34,9 @@ _MOST_CUTS = 150
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """yᵢyⱼ, then yᵢ, then the bends. A value function is minus a weighted sum of them."""
+    """yᵢyⱼ, then yᵢ, then the basis terms. A value function is minus a weighted sum of them."""
 
-    bends: BasisTerms
+    basis_terms: BasisTerms
     floor: Floats  # the least that the far quadratic's A may be
 
     @classmethod
@@ -61,9 +61,9 @@ class Basis:
             bowls.append(bowl_scales * np.sqrt(max((risk * covariance).sum(), 0)) + 1e-9)
         offsets, widths = np.hstack(ridges).transpose(2, 0, 1)
         centres = (directions @ mean)[:, None] + offsets
-        bends = BasisTerms(directions, centres, widths, risk, mean, np.concatenate(bowls))
+        basis_terms = BasisTerms(directions, centres, widths, risk, mean, np.concatenate(bowls))
         impact = np.diag(riccati.hedging_impact) / 2
-        return cls(bends, impact + _LEAST_CURVATURE * (riccati.value.A - impact))
+        return cls(basis_terms, impact + _LEAST_CURVATURE * (riccati.value.A - impact))
 
     @cached_property
     def _entries(self) -> tuple[np.ndarray, ...]:
@@ -74,14 +74,16 @@ class Basis:
         return first[..., i] * second[..., j]
 
     def terms(self, y: Floats) -> Floats:
-        return np.hstack([self.products(y, y), y, self.bends.terms(y)])
+        return np.hstack([self.products(y, y), y, self.basis_terms.terms(y)])
 
     def slopes(self, y: Floats) -> Floats:
         """Shaped (inventories, terms, currencies)."""
         unit = np.eye(y.shape[1])
         squares = self.products(y[:, None], unit) + self.products(unit, y[:, None])
         linear = np.broadcast_to(unit, (len(y), *unit.shape))
-        return np.concatenate([squares.transpose(0, 2, 1), linear, self.bends.slopes(y)], axis=1)
+        return np.concatenate(
+            [squares.transpose(0, 2, 1), linear, self.basis_terms.slopes(y)], axis=1
+        )
 
     def fit(self, matrix: Floats, target: Floats, typical: Floats) -> tuple[CurvedValue, Floats]:
         """The concave value, and its weights w, which make `matrix`·w nearest to `target`.
@@ -95,7 +97,7 @@ class Basis:
         rotation, upper = qr(np.vstack([matrix / scale, _DAMPING * np.eye(count)]), mode="economic")
         inverse = solve_triangular(upper, np.eye(count)) / scale[:, None]
         free = inverse @ (rotation[: len(target)].T @ target)
-        squares, peaks = len(self._entries[0]), self.bends.peaks
+        squares, peaks = len(self._entries[0]), self.basis_terms.peaks
         rows, least, weights = np.empty((0, count)), np.empty(0), free
         for cut in range(_MOST_CUTS + 1):
             B, bent = np.split(weights[squares:], [len(self.floor)])
@@ -110,9 +112,9 @@ class Basis:
             weights = free + inverse @ _least_norm(rows @ inverse, least - rows @ free)
         A = self._matrix(weights) - (vectors * np.minimum(values, 0)) @ vectors.T
         far = QuadraticValue(A, B)
-        slopes = self.bends.gradient(typical, bent) - far.gradient(typical)
+        slopes = self.basis_terms.gradient(typical, bent) - far.gradient(typical)
         near = _nearest_quadratic(typical, slopes)
-        return CurvedValue(far, self.bends, bent, near.A, near.B), weights
+        return CurvedValue(far, self.basis_terms, bent, near.A, near.B), weights
 
     def _matrix(self, weights: Floats) -> Floats:
         upper = np.zeros_like(self.floor)

@@ -129,17 +129,17 @@ def _evaluated(
     policy: Policy, basis: Basis, usual: Sample, thrown: Sample, alive: Callable[[], None]
 ) -> Iteration:
     """The policy's value θ: reward + the expected change of θ is constant, as the basis sees it."""
-    market, bends, y = policy.market, basis.bends, np.vstack([usual.y, thrown.y])
+    market, basis_terms, y = policy.market, basis.basis_terms, np.vstack([usual.y, thrown.y])
     moves = jumps(market.legs, market.sizes).reshape(-1, y.shape[1])
     squares = basis.products(moves, moves)
     changes, rewards = [], []
-    for block in _blocks(y, len(moves) * bends.count, alive):
+    for block in _blocks(y, len(moves) * basis_terms.count, alive):
         fills, velocity, reward = _flows(policy, block)
         mean = fills @ moves + velocity
         quadratic = basis.products(block, mean) + basis.products(mean, block) + fills @ squares
-        bent = (fills[:, None] @ bends.terms(block[:, None] + moves))[:, 0]
-        bent += np.matvec(bends.slopes(block), velocity)
-        bent -= fills.sum(axis=1, keepdims=True) * bends.terms(block)
+        bent = (fills[:, None] @ basis_terms.terms(block[:, None] + moves))[:, 0]
+        bent += np.matvec(basis_terms.slopes(block), velocity)
+        bent -= fills.sum(axis=1, keepdims=True) * basis_terms.terms(block)
         changes.append(np.hstack([quadratic, mean, bent]))
         rewards.append(reward)
     shares = np.append(usual.shares, _THROWN_SHARE * thrown.shares)

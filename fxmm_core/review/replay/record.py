@@ -31,8 +31,8 @@ class Record:
         self._requests = self._assumed = 0
 
     def observe(self, piece: Piece) -> None:
-        ticks = round(piece.start / TICK_SECONDS) + np.arange(len(piece.luck))
-        gains = MONEY_PER_BPS_M * (piece.expected + piece.luck)
+        ticks = round(piece.start / TICK_SECONDS) + np.arange(len(piece.price_pnl))
+        gains = MONEY_PER_BPS_M * (piece.expected + piece.price_pnl)
         self._add_points(ticks, gains, piece.journal.inventory)
         np.add.at(
             self._daily, self._days.searchsorted(self._timeline.starts[ticks], "right") - 1, gains
@@ -40,9 +40,9 @@ class Record:
         self._parts += MONEY_PER_BPS_M * np.array(
             [
                 piece.expected.sum(),
-                piece.luck.sum(),
+                piece.price_pnl.sum(),
                 (piece.journal.inventory * (piece.moves - self._straight[ticks])).sum(),
-                piece.luck[np.isin(ticks, self._timeline.reopenings)].sum(),
+                piece.price_pnl[np.isin(ticks, self._timeline.reopenings)].sum(),
             ]
         )
         if self._clients:

@@ -140,7 +140,7 @@ def prepare(lesson: SpotLesson) -> str:
             "start": round(minute * 60 * TICKS_PER_SECOND),
             "headline": headline,
             "market": market_to_toml(policy.market),
-            "value": asdict(policy.value),
+            "value": _stored_value(policy.value),
             "hedging_impact": policy.hedging_impact,
         }
         for (minute, headline), policy in zip(news, policies, strict=True)
@@ -174,10 +174,15 @@ def read_setup(text: str) -> Setup:
     return Setup(**stored | {"mids": np.array(stored["mids"]), "phases": phases})
 
 
+def _stored_value(value: Value) -> dict[str, Any]:
+    """The database's format calls a curved value function's basis terms `bends`."""
+    return {"bends" if key == "basis_terms" else key: part for key, part in asdict(value).items()}
+
+
 def _value(stored: dict[str, Any]) -> Value:
     A, B = np.array(stored["A"]), np.array(stored["B"])
     if "far" not in stored:
         return QuadraticValue(A, B)
     far = QuadraticValue(*(np.array(stored["far"][name]) for name in "AB"))
-    bends = BasisTerms(**{name: np.array(part) for name, part in stored["bends"].items()})
-    return CurvedValue(far, bends, np.array(stored["weights"]), A, B)
+    terms = BasisTerms(**{name: np.array(part) for name, part in stored["bends"].items()})
+    return CurvedValue(far, terms, np.array(stored["weights"]), A, B)

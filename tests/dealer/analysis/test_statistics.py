@@ -32,7 +32,7 @@ def observed():
     return (
         observers,
         y,
-        100 * np.concatenate([piece.expected + piece.luck for piece in pieces]),
+        100 * np.concatenate([piece.expected + piece.price_pnl for piece in pieces]),
         run,
     )
 

@@ -75,7 +75,7 @@ def reconcile(document, policy, market):
     assert outcome["hedge_volume"] > 0
     assert units == pytest.approx(outcome.ledger.inventory[:-1], abs=1e-8)
     assert 1e6 * value == pytest.approx(outcome["realised_pnl"] * outcome.days, abs=0.01)
-    by_tick = sum((piece.expected + piece.luck).sum() for piece in pieces)
+    by_tick = sum((piece.expected + piece.price_pnl).sum() for piece in pieces)
     assert 100 * by_tick == pytest.approx(1e6 * value, abs=0.01)
 
 

@@ -140,9 +140,11 @@ def test_the_simulator_charges_the_true_impact_at_low_risk_aversion():
 def test_luck_has_the_size_that_risk_says_and_the_interval_covers():
     policy, days = policy_of("triangle-thin"), 12
     results = [finished(Run(policy, seed, days * 86400)).outcome() for seed in range(200)]
-    pnl, luck, risk = ([r[key] for r in results] for key in ("expected_pnl", "price_moves", "risk"))
-    pnl, luck, risk = np.array([pnl, luck, risk])
-    assert luck.std() * np.sqrt(days) == pytest.approx(risk.mean(), rel=0.15)
+    pnl, price_pnl, risk = (
+        [r[key] for r in results] for key in ("expected_pnl", "price_moves", "risk")
+    )
+    pnl, price_pnl, risk = np.array([pnl, price_pnl, risk])
+    assert price_pnl.std() * np.sqrt(days) == pytest.approx(risk.mean(), rel=0.15)
     covered = np.abs(pnl - pnl.mean()) < [result.margin("expected_pnl") for result in results]
     assert 0.91 <= covered.mean() <= 0.99
 
