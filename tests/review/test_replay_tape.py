@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from fxmm_core import InputError, edit_market, load_market, solve
 from fxmm_core.dealer.policy.clients import fill_probability
 from fxmm_core.review.replay.bridge import bridged
-from fxmm_core.review.replay.logged import logged_clients, thresholds
-from fxmm_core.review.replay.record import Record
+from fxmm_core.review.replay.logged_requests import logged_clients, thresholds
+from fxmm_core.review.replay.recorder import Record
 from fxmm_core.review.replay.tape import ReplayRun, ReplayTape, without_forecasts
 from fxmm_core.review.replay.timeline import Prices, Timeline
 

@@ -11,9 +11,9 @@ from fxmm_core.calibration.flow.facts import flow_facts
 from fxmm_core.calibration.flow.ladder import checked_ladder, ladder_warnings, proposed_ladder
 from fxmm_core.calibration.flow.likelihood import ShownMarkups
 from fxmm_core.calibration.flow.log import Log
-from fxmm_core.calibration.flow.opening import Opening, opening_of
+from fxmm_core.calibration.flow.open_days import Opening, opening_of
 from fxmm_core.calibration.flow.outliers import CLUSTER, wild_markups, wild_warnings
-from fxmm_core.calibration.flow.sides import request_rates, side_warnings
+from fxmm_core.calibration.flow.request_rates import request_rates, side_warnings
 from fxmm_core.calibration.flow.tiers import Tiers, codes_of, require_tier_count, tiers_of
 from fxmm_core.calibration.result import Calibration
 from fxmm_core.conventions.units import Ints

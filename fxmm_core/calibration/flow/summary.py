@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 
 import pandas as pd
 
-from fxmm_core.calibration.flow import matching
+from fxmm_core.calibration.flow import summary_fit
 from fxmm_core.calibration.flow.facts import flow_facts
 from fxmm_core.calibration.flow.ladder import checked_ladder
 from fxmm_core.calibration.flow.log import reference_of
@@ -63,7 +63,7 @@ def flow_from_summary(
         raise InputError(f"{shown(text)} is not text. {_FORM}")
     summary = pd.DataFrame(map(asdict, _lines(text, market.pairs if market else ())))
     with located("Summary"):
-        match = matching.matched(summary, ladder, reference, market)
+        match = summary_fit.matched(summary, ladder, reference, market)
     fits = summary[["pair"]].assign(tier=ONLY_TIER, alpha=match.alpha, beta=match.beta)
     if (steep := fits["pair"][match.beta > limits.BETA.high]).size:
         raise InputError(f"{steep.iloc[0]}: the spread is too tight for its hit ratio. Check both.")
@@ -80,8 +80,8 @@ def _assumptions(market: Market | None) -> str:
     risk = "your market's risk aversion and volatilities"
     if market is None:
         risk = (
-            f"γ = {matching.USUAL_GAMMA}, volatilities of {matching.USUAL_VOLATILITY} bps/√day and "
-            f"correlations of {matching.USUAL_CORRELATION}"
+            f"γ = {summary_fit.USUAL_GAMMA}, volatilities of {summary_fit.USUAL_VOLATILITY} bps/√day and "
+            f"correlations of {summary_fit.USUAL_CORRELATION}"
         )
     return (
         "A summary cannot show how clients react to price, so this assumes that your spread is the "

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fxmm_core.calibration.rates.currencies import unaccented
-from fxmm_core.calibration.rates.naming import Claim, claim_of
+from fxmm_core.calibration.rates.labels import Claim, claim_of
 from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.parsing.tables import Table
 from fxmm_core.parsing.tables.layout import cell_at, extent, is_spelt_date

@@ -11,8 +11,8 @@ import pandas as pd
 
 from fxmm_core.calibration.rates.choices import Choices
 from fxmm_core.calibration.rates.columns import Column, block_dates, numeric_columns, price_columns
+from fxmm_core.calibration.rates.labels import Claim, Firmness, claim_of, codes_in
 from fxmm_core.calibration.rates.levels import Level
-from fxmm_core.calibration.rates.naming import Claim, Firmness, claim_of, codes_in
 from fxmm_core.conventions.units import Floats, Ints
 from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.parsing.tables import Rows, Table, Times

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fxmm_core.calibration.rates.choices import QUOTED
 from fxmm_core.calibration.rates.extract import Found
-from fxmm_core.calibration.rates.naming import Firmness
+from fxmm_core.calibration.rates.labels import Firmness
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import market_pair
 from fxmm_core.parsing.sources import Ambiguity

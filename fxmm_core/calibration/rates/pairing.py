@@ -3,11 +3,11 @@
 from dataclasses import replace
 from pathlib import PurePosixPath
 
-from fxmm_core.calibration.rates.base import find_base
+from fxmm_core.calibration.rates.base_currency import find_base
 from fxmm_core.calibration.rates.choices import Choices
 from fxmm_core.calibration.rates.columns import titles
 from fxmm_core.calibration.rates.extract import Found
-from fxmm_core.calibration.rates.naming import Claim, Firmness, claim_of, codes_in
+from fxmm_core.calibration.rates.labels import Claim, Firmness, claim_of, codes_in
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import market_pair
 from fxmm_core.parsing.sources import Ambiguity

@@ -25,9 +25,9 @@ from fxmm_core.dealer.studies.report import Report
 from fxmm_core.review.replay.assumptions import assumptions
 from fxmm_core.review.replay.bridge import PricePath, bridged
 from fxmm_core.review.replay.in_sample import Beliefs, calibrated
-from fxmm_core.review.replay.logged import Clients, logged_clients
+from fxmm_core.review.replay.logged_requests import Clients, logged_clients
 from fxmm_core.review.replay.period import Period, choose_period, moment, written
-from fxmm_core.review.replay.record import Record
+from fxmm_core.review.replay.recorder import Record
 from fxmm_core.review.replay.sources import Files, history_of, log_of, prices_of
 from fxmm_core.review.replay.tape import ReplayRun, ReplayTape, without_forecasts
 from fxmm_core.review.replay.timeline import Prices, Timeline, times_of

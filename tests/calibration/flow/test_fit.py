@@ -14,7 +14,7 @@ from fxmm_core.calibration.flow.fit import fit_flow
 from fxmm_core.calibration.flow.ladder import nearest_rungs, proposed_ladder, rung_shares
 from fxmm_core.calibration.flow.likelihood import ShownMarkups, estimate
 from fxmm_core.calibration.flow.log import Log
-from fxmm_core.calibration.flow.opening import opening_of
+from fxmm_core.calibration.flow.open_days import opening_of
 from fxmm_core.dealer.market.schema import PairTable
 from fxmm_core.support.errors import InputError
 

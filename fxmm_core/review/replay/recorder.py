@@ -7,7 +7,7 @@ import pandas as pd
 
 from fxmm_core.conventions.units import MONEY_PER_BPS_M, TICK_SECONDS, Floats, Ints
 from fxmm_core.dealer.simulation.run import Piece
-from fxmm_core.review.replay.logged import Clients
+from fxmm_core.review.replay.logged_requests import Clients
 from fxmm_core.review.replay.timeline import Timeline
 
 MOST_POINTS = 160
