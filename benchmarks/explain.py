@@ -17,7 +17,7 @@ _TENORS = "vols.2Y = {atm=8.3, rr25=-0.9, bf25=0.3}\nvols.5Y = {atm=8.6, rr25=-0
 
 
 def _book(count: int) -> pd.DataFrame:
-    """Two thirds are options, and every weekday for five years is an expiry."""
+    """Make a book that is two-thirds options, with expiries on weekdays over five years."""
     random = np.random.default_rng(1)
     days = pd.bdate_range("2026-03-04", "2031-02-25").strftime("%Y-%m-%d")
     columns = {
@@ -35,15 +35,15 @@ def _book(count: int) -> pd.DataFrame:
 
 
 def _one_by_one(book: pd.DataFrame, markets: list[Path]) -> None:
-    """The values and Greeks alone, of trades already read."""
+    """Compute only the values and Greeks of trades already read, one trade at a time."""
     for surface in map(fx.load_surface, markets):
         for expiry, strike in zip(book["Expiry"], book["Strike"], strict=True):
             vanilla.greeks(1, strike, surface.at(expiry).conditions_at(strike))
 
 
 def _explain(*files: Path) -> object:
-    found = fx.explain_book(*files, vanna_volga=True)
-    return found.pairs, found.trades
+    explain = fx.explain_book(*files, vanna_volga=True)
+    return explain.pairs, explain.trades
 
 
 def main() -> None:

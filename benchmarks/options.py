@@ -48,8 +48,8 @@ def main() -> None:
     fast, slow = median_seconds(ours, theirs, rounds=5)
     show("100,000 vanillas, price and 11 Greeks", f"{1e3 * fast:.1f} ms")
     at_least("QuantLib's loop, price and 6 Greeks, ÷ ours", slow / fast, 20)
-    found = ours()
-    gap = np.abs(np.array([found[key] for key in _COMPARED]).T - theirs()).max()
+    greeks = ours()
+    gap = np.abs(np.array([greeks[key] for key in _COMPARED]).T - theirs()).max()
     show("largest difference", f"{gap:.0e}")
 
     put, market = Option("put", 1.12, american=True), Conditions(_SPOT, 1, 0.1, _DOMESTIC, _FOREIGN)

@@ -23,7 +23,7 @@ _DRAW = """async () => {
 
 
 def _rebuild(pair: str) -> list[str]:
-    """The warnings take the search for arbitrage."""
+    """Build the surface and its warnings, which include the search for arbitrage."""
     quotes = parse_quotes(example.QUOTES, pair, spot=1.1, domestic_rate=4, foreign_rate=2)
     return Surface(quotes).warnings
 

@@ -10,11 +10,11 @@ from fxmm_core.support.errors import located
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_schedule(parser)
+    add_calendar_arguments(parser)
     parser.add_argument("--tenor", help="such as ON, 1W, 3M or 1Y, or an expiry date")
 
 
-def add_schedule(parser: ArgumentParser) -> None:
+def add_calendar_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("pair", metavar="PAIR", help="such as EURUSD")
     parser.add_argument(
         "--trade-date", default="today", metavar="DATE", help="as 2026-03-02 (default: today)"
@@ -29,7 +29,7 @@ def add_schedule(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
-def schedule_of(options: Namespace) -> PairCalendar:
+def calendar_of(options: Namespace) -> PairCalendar:
     with located("PAIR"):
         pair = known_pair(options.pair)
     with located("--trade-date"):
@@ -39,19 +39,19 @@ def schedule_of(options: Namespace) -> PairCalendar:
 
 
 def run(options: Namespace) -> None:
-    schedule = schedule_of(options)
-    days = {"trade": schedule.trade, "spot": schedule.spot}
+    calendar = calendar_of(options)
+    days = {"trade": calendar.trade, "spot": calendar.spot}
     if options.tenor is not None:
         with located("--tenor"):
-            days["expiry"], days["delivery"] = schedule.option_dates(options.tenor)
+            days["expiry"], days["delivery"] = calendar.option_dates(options.tenor)
 
     def text() -> str:
         lines = [f"{name.title():<9} {day:%a} {day}" for name, day in days.items()]
         holidays = [
             f"{day} is a holiday in {' and '.join(closed)}."
-            for day, closed in schedule.holidays_near(*days.values()).items()
+            for day, closed in calendar.holidays_near(*days.values()).items()
         ]
-        return "\n".join([f"{schedule.pair.name}, T+{schedule.lag}", *lines, *holidays])
+        return "\n".join([f"{calendar.pair.name}, T+{calendar.lag}", *lines, *holidays])
 
-    result = {"pair": schedule.pair.name} | {name: str(day) for name, day in days.items()}
-    report(options, result, text, calendar_warnings(schedule.pair, max(days.values())))
+    result = {"pair": calendar.pair.name} | {name: str(day) for name, day in days.items()}
+    report(options, result, text, calendar_warnings(calendar.pair, max(days.values())))

@@ -37,16 +37,16 @@ def run(options: Namespace) -> None:
     files = options.trades, options.before, options.after
     if options.csv:
         check_writable("--csv", options.csv, files)
-    found = fxmm_core.explain_book(*files, **{name: getattr(options, name) for name in _OPTIONS})
+    explain = fxmm_core.explain_book(*files, **{name: getattr(options, name) for name in _OPTIONS})
     if options.csv:
-        write_text(options.csv, to_csv(found.trades))
+        write_text(options.csv, to_csv(explain.trades))
 
     def text() -> str:
         pairs = "\n\n".join(
             f"{name}\n======\n"
-            + book_board(book, LIGHT, vanna_volga=found.vanna_volga, most_rows=_MOST_ROWS).text()
-            for name, book in found.book.pairs.items()
+            + book_board(book, LIGHT, vanna_volga=explain.vanna_volga, most_rows=_MOST_ROWS).text()
+            for name, book in explain.book.pairs.items()
         )
-        return f"{pairs}\n\n{columns_board(found.book.columns).text()}"
+        return f"{pairs}\n\n{columns_board(explain.book.columns).text()}"
 
-    report(options, found.to_dict() if options.json else {}, text, found.warnings)
+    report(options, explain.to_dict() if options.json else {}, text, explain.warnings)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fxmm_core.cli.common import report
-from fxmm_core.cli.dates import add_schedule, schedule_of
+from fxmm_core.cli.dates import add_calendar_arguments, calendar_of
 from fxmm_core.support.errors import InputError, located, shown
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ _MOST_BYTES = 100_000
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_schedule(parser)
+    add_calendar_arguments(parser)
     add = parser.add_argument
     spot = parser.add_mutually_exclusive_group(required=True)
     spot.add_argument("--spot", help="a mid, or bid/ask such as 1.0998/02")
@@ -42,41 +42,40 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     from fxmm_core.figures.options import forwards as figures
-    from fxmm_core.figures.options.forward_records import outright_record, valuation_record
     from fxmm_core.options.curves.forwards import forward_value, fx_swap, parse_size
     from fxmm_core.options.curves.two_way import RATE
 
-    curve = _curve(options, schedule_of(options))
+    curve = _curve(options, calendar_of(options))
     outright = curve.outright(options.tenor)
     with located("--amount"):
         amount = parse_size(options.amount) * (-1 if options.sell else 1)
     board = figures.outrights_board(curve, outright)
     result = {
         "pair": curve.pair.name,
-        "spot_date": str(curve.schedule.spot),
+        "spot_date": str(curve.calendar.spot),
         "spot": vars(curve.spot),
-        **outright_record(curve, outright),
-        "curve": [outright_record(curve, each) for each in curve.outrights],
+        **figures.outright_record(curve, outright),
+        "curve": [figures.outright_record(curve, each) for each in curve.outrights],
     }
     if options.swap:
         swap = fx_swap(curve, options.tenor, amount, uneven=options.swap == "uneven")
         board |= figures.swap_board(curve, swap)
-        result["swap"] = valuation_record(swap)
+        result["swap"] = figures.valuation_record(swap)
     if options.dealt_at is not None:
         rate = RATE.parse(options.dealt_at, "--dealt-at")
         deal = forward_value(curve, options.tenor, amount, rate)
         board |= figures.seasoned_board(curve, deal)
-        result["seasoned"] = valuation_record(deal)
+        result["seasoned"] = figures.valuation_record(deal)
     report(options, result, board.text, curve.warnings_for(outright))
 
 
-def _curve(options: Namespace, schedule: "PairCalendar") -> "ForwardCurve":
+def _curve(options: Namespace, calendar: "PairCalendar") -> "ForwardCurve":
     from fxmm_core.options.curves.quotes import CurveBuilder
 
     with located("--tenor"):
-        schedule.value_date(options.tenor)
+        calendar.value_date(options.tenor)
     day_counts = options.base_day_count, options.quote_day_count
-    builder = CurveBuilder(schedule, _spot(options), day_counts)
+    builder = CurveBuilder(calendar, _spot(options), day_counts)
     if options.deposits:
         if options.quote_rate is not None:
             raise InputError("--quote-rate: --deposits gives that rate already. Leave one out.")

@@ -38,7 +38,7 @@ _FLAGS = {
         "--notional": "units of the base, or a digital's or a touch's payout",
     },
 }
-_SCREEN = {  # a Greek's scale on the screen, and the unit that results
+_SCREEN_UNITS = {  # a Greek's scale on the screen, and the unit that results
     "delta": (1, ""),
     "forward_delta": (1, ""),
     "premium_adjusted_delta": (1, ""),
@@ -69,7 +69,9 @@ def run(options: Namespace) -> None:
 
     conditions = _conditions(options)
     option = _option(options, conditions)
-    warnings = _delta_warnings(options)
+    warnings = []
+    if options.delta is not None:
+        warnings += typed.vol_warnings(abs(_number(options, "delta", typed.DELTA)), "--delta")
     if options.premium is None:
         warnings += typed.vol_warnings(100 * float(conditions.vol), "--vol")
     else:
@@ -88,7 +90,7 @@ def run(options: Namespace) -> None:
     with located("--pair"):
         pair = None if options.pair is None else CurrencyPair.parse(options.pair)
     result["premium"] = _premium(options, option, result["price"], float(conditions.spot), pair)
-    warnings += prices.notes(option, conditions)
+    warnings += prices.barrier_warnings(option, conditions)
     report(options, result, lambda: _text(option, result, pair), warnings)
 
 
@@ -180,14 +182,6 @@ def _strike(options: Namespace, conditions: "Conditions") -> float | None:
     return float(deltas.strike_from_delta(delta, conditions, convention))
 
 
-def _delta_warnings(options: Namespace) -> list[str]:
-    from fxmm_core.options.pricing import typed
-
-    if options.delta is None:
-        return []
-    return typed.vol_warnings(abs(_number(options, "delta", typed.DELTA)), "--delta")
-
-
 def _premium(
     options: Namespace, option: Option, price: float, spot: float, pair: CurrencyPair | None
 ) -> dict[str, Any]:
@@ -215,7 +209,7 @@ def _text(option: Option, result: dict[str, Any], pair: CurrencyPair | None) -> 
     rows += [("price", f"{result['price']:.6g}", quote), ("", "", "")]
     rows += [
         (key.replace("_", " "), f"{round(scale * result[key], 12) + 0.0:.6g}", unit)
-        for key, (scale, unit) in _SCREEN.items()
+        for key, (scale, unit) in _SCREEN_UNITS.items()
     ]
     units = {
         "quote_per_base": f"{quote} per {base}",

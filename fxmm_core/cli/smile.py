@@ -54,19 +54,20 @@ def run(options: Namespace) -> None:
         "date": str(surface.date),
         "spot": surface.spot,
         "tenors": tenor_records(surface),
-        "arbitrage": [asdict(found) for found in surface.arbitrage],
+        "arbitrage": [asdict(each) for each in surface.arbitrage],
     } | ({"vols": vols} if vols else {})
 
     def text() -> str:
         title = f"{surface.pair.name} on {surface.date}, spot {surface.spot:.6g}"
-        asked = ("Vol at {strike:.6g} to {expiry}: {vol:.3f}%".format(**each) for each in vols)
-        return "\n\n".join(filter(None, [title, surface_tables(surface).text(), "\n".join(asked)]))
+        lines = ("Vol at {strike:.6g} to {expiry}: {vol:.3f}%".format(**each) for each in vols)
+        return "\n\n".join(filter(None, [title, surface_tables(surface).text(), "\n".join(lines)]))
 
     report(options, result, text, [*surface.warnings, *(smile.warnings if smile else ())])
 
 
 def quotes_of(options: Namespace) -> "PairQuotes":
-    from fxmm_core.conventions.dates import parse_date, parse_holidays
+    from fxmm_core.conventions.calendars import parse_holidays
+    from fxmm_core.conventions.tenors import parse_date
     from fxmm_core.options.smile.quotes import RATE, SPOT, parse_quotes, read_text
 
     numbers = {

@@ -62,9 +62,9 @@ def run(options: Namespace) -> None:
         if terms or options.accrual:
             with showing_progress("accrual") as progress:
                 accrual = price_accrual(last, **terms, executor=executor, progress=progress)
-    found = days if len(triangles) > 1 else last
-    board = days_tables(days) if found is days else fit_tables(last)
-    result, tables, warnings = found.to_dict(), dict(found.tables), found.warnings
+    calibrated = days if len(triangles) > 1 else last
+    board = days_tables(days) if calibrated is days else fit_tables(last)
+    result, tables, warnings = calibrated.to_dict(), dict(calibrated.tables), calibrated.warnings
     if accrual:
         result["accrual"] = accrual.to_dict()
         tables |= {f"accrual_{name}": table for name, table in accrual.tables.items()}
@@ -77,7 +77,7 @@ def run(options: Namespace) -> None:
 
 
 def _terms(options: Namespace, triangle: "Triangle") -> dict[str, Any]:
-    """Those that were given, checked before the calibration is waited for."""
+    """Return the accrual's terms that were given, checked before the slow calibration starts."""
     from fxmm_core.options.triangle.accrual_text import NUMBERS, check_terms, parse_range
 
     terms: dict[str, Any] = {

@@ -1,1 +1,1 @@
-"""Units, currency codes and pairs."""
+"""Market conventions: units, currency pairs, pips, calendars, tenors and dates."""

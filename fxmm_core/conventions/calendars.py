@@ -43,17 +43,20 @@ def known_currency(text: str) -> str:
 
 
 def known_pair(pair: CurrencyPair | str) -> CurrencyPair:
-    found = pair if isinstance(pair, CurrencyPair) else CurrencyPair.parse(str(pair))
-    return CurrencyPair(known_currency(found.base), known_currency(found.quote))
+    parsed = pair if isinstance(pair, CurrencyPair) else CurrencyPair.parse(str(pair))
+    return CurrencyPair(known_currency(parsed.base), known_currency(parsed.quote))
 
 
 def days_in_year(currency: str) -> int:
-    """Deposits earn simple interest on actual days over this."""
+    """Return the currency's day count: deposits earn simple interest on actual days over it."""
     return _CURRENCIES[known_currency(currency)][1]
 
 
 def parse_holidays(text: Holidays) -> dict[str, frozenset[date]]:
-    """From such as "USD=2026-03-02, 2026-03-03; JPY=2026-05-07", a list of those, or a mapping."""
+    """Read holidays from text, a list of texts, or a mapping by currency.
+
+    A text looks like "USD=2026-03-02, 2026-03-03; JPY=2026-05-07".
+    """
     if isinstance(text, Mapping):
         entries = [
             (code, day)
@@ -72,15 +75,15 @@ def parse_holidays(text: Holidays) -> dict[str, frozenset[date]]:
 
 @dataclass(frozen=True)
 class Calendars:
-    """The user's holidays are kept here, as QuantLib would share them with every thread."""
+    """Each currency's usual holidays, with those that the user added."""
 
-    added: Mapping[str, frozenset[date]]
+    added: Mapping[str, frozenset[date]]  # kept out of QuantLib, whose calendars are global
 
     def is_open(self, day: date, *currencies: str) -> bool:
         return day.weekday() < 5 and not self.closed(day, *currencies)
 
     def closed(self, day: date, *currencies: str) -> list[str]:
-        """Those of the currencies for which this weekday is a holiday."""
+        """Return those of the currencies for which this weekday is a holiday."""
         return [
             code
             for code in dict.fromkeys(currencies)
@@ -89,7 +92,7 @@ class Calendars:
 
 
 def calendar_warnings(pair: CurrencyPair, last: date) -> list[str]:
-    """QuantLib lists Hong Kong's lunar holidays year by year, so they run out."""
+    """Warn if `last` is beyond the years for which QuantLib lists Hong Kong's lunar holidays."""
     if "HKD" not in pair or any(
         date(last.year, 1, 20) < day < date(last.year, 2, 24) for day in _holidays("HKD", last.year)
     ):
@@ -101,8 +104,8 @@ def _entries(text: str) -> list[tuple[str, date | str]]:
     entries: list[tuple[str, date | str]] = []
     code = ""
     for part in filter(None, map(str.strip, re.split(r"[,;\n]|\s(?=[A-Za-z]{3}\s*[=:])", text))):
-        if found := re.fullmatch(r"([A-Za-z]{3})[\s=:]+(.*)", part):
-            code, part = found[1], found[2]
+        if match := re.fullmatch(r"([A-Za-z]{3})[\s=:]+(.*)", part):
+            code, part = match[1], match[2]
         if not code:
             raise InputError(f"{shown(part)} is not a holiday. Write such as USD=2026-03-02.")
         entries.append((code, part))
@@ -111,7 +114,7 @@ def _entries(text: str) -> list[tuple[str, date | str]]:
 
 @lru_cache(maxsize=1024)
 def _holidays(currency: str, year: int) -> frozenset[date]:
-    import QuantLib  # a fifth of a second, which only those who ask for a date should pay
+    import QuantLib  # imported late, since it takes a fifth of a second
 
     days: set[date] = set()
     for entry in _CURRENCIES[currency][0].split():

@@ -10,8 +10,6 @@ from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.tenors import MOST_YEARS, Tenor, parse_date, parse_tenor, tenor_word
 from fxmm_core.support.errors import InputError
 
-__all__ = ["PairCalendar", "TradeDates", "parse_date", "parse_holidays", "trade_dates"]
-
 _DAY = timedelta(1)
 _NEXT_DAY_PAIRS = ({"USD", "CAD"},)
 _CLOSED_EVERYWHERE = ((1, 1), (12, 25))
@@ -32,13 +30,13 @@ def trade_dates(
     *,
     holidays: Holidays = (),
 ) -> TradeDates:
-    """The spot date and, with a tenor or an expiry date, an option's expiry and delivery.
+    """Return the spot date and, given a tenor or a date, an option's expiry and delivery.
 
     `holidays` are added to the calendars: {"USD": ["2026-03-02"]} or ["USD=2026-03-02"].
     """
-    schedule = PairCalendar.of(pair, trade_date, holidays)
-    option = () if tenor is None else schedule.option_dates(tenor)
-    return TradeDates(schedule.trade, schedule.spot, *option)
+    calendar = PairCalendar.of(pair, trade_date, holidays)
+    option = () if tenor is None else calendar.option_dates(tenor)
+    return TradeDates(calendar.trade, calendar.spot, *option)
 
 
 @dataclass(frozen=True)
@@ -57,6 +55,7 @@ class PairCalendar:
 
     @property
     def lag(self) -> int:
+        """The number of business days from a trade to its spot date."""
         return 1 if {self.pair.base, self.pair.quote} in _NEXT_DAY_PAIRS else 2
 
     @property
@@ -64,27 +63,31 @@ class PairCalendar:
         return self.spot_of(self.trade)
 
     def closed(self, day: date) -> list[str]:
-        """The currencies whose holiday stops settlement. A cross settles through USD."""
+        """Return the currencies whose holiday stops settlement. A cross also needs USD open."""
         return self.calendars.closed(day, self.pair.base, self.pair.quote, "USD")
 
     def settles(self, day: date) -> bool:
         return day.weekday() < 5 and not self.closed(day)
 
     def holidays_near(self, *days: date) -> dict[date, list[str]]:
-        """Those since the trade date, on one of `days` or in the four days before it."""
+        """Return the holidays on `days` or up to four days before, from the trade date on."""
         near = {day - count * _DAY for day in days for count in range(5)}
         weekdays = sorted(day for day in near if day >= self.trade and day.weekday() < 5)
         return {day: closed for day in weekdays if (closed := self.closed(day))}
 
     def spot_of(self, trade: date) -> date:
-        """Each currency counts its own business days. USD's count only against MXN."""
+        """Return the spot date of a trade on this day.
+
+        Each currency counts its own business days. USD holidays count only against MXN, though no
+        pair settles on one.
+        """
         counted = {self.pair.base, self.pair.quote} - {"USD"}
         if "MXN" in counted:
             counted.add("USD")
-        return _first(max(self._after_lag(trade, code) for code in counted), self.settles)
+        return _roll(max(self._after_lag(trade, code) for code in counted), self.settles)
 
     def option_dates(self, tenor: str | date) -> tuple[date, date]:
-        """Expiry and delivery. Days and weeks run from the trade date, and months from spot."""
+        """Return expiry and delivery. Days and weeks run from the trade date, months from spot."""
         period = parse_tenor(tenor)
         if isinstance(period, date):
             expiry = self._given_expiry(period)
@@ -92,11 +95,14 @@ class PairCalendar:
             delivery = self._months_from_spot(period.months)
             return self._expiry_for(delivery), delivery
         else:
-            expiry = _first(self.trade + period.days * _DAY, _trades_somewhere)
+            expiry = _roll(self.trade + period.days * _DAY, _trades_somewhere)
         return expiry, self.spot_of(expiry)
 
     def value_date(self, tenor: str | date) -> date:
-        """Of an outright or a swap's far leg. Periods run from spot, and ON is the option's."""
+        """Return the value date of an outright or of a swap's far leg.
+
+        Periods run from spot, except ON, which ends on an overnight option's delivery.
+        """
         word = tenor_word(str(tenor))
         if word == "ON":
             return self.option_dates(word)[1]
@@ -107,31 +113,31 @@ class PairCalendar:
             return self._given_value_date(period)
         if period.months:
             return self._months_from_spot(period.months)
-        return _first(self.spot + period.days * _DAY, self.settles)
+        return _roll(self.spot + period.days * _DAY, self.settles)
 
     def _after_lag(self, day: date, currency: str) -> date:
         for _ in range(self.lag):
-            day = _first(day + _DAY, lambda each: self.calendars.is_open(each, currency))
+            day = _roll(day + _DAY, lambda each: self.calendars.is_open(each, currency))
         return day
 
     def _months_from_spot(self, months: int) -> date:
-        """It never leaves the month, and a month's last good day leads to another."""
+        """Add months to spot, by the modified-following and end-of-month rules."""
         spot = self.spot
         year, month = divmod(12 * spot.year + spot.month - 1 + months, 12)
         end = date(year, month + 1, monthrange(year, month + 1)[1])
-        last = _first(end, self.settles, -_DAY)
-        if _first(spot + _DAY, self.settles).month != spot.month:
+        last = _roll(end, self.settles, -_DAY)
+        if _roll(spot + _DAY, self.settles).month != spot.month:
             return last
-        return min(last, _first(end.replace(day=min(spot.day, end.day)), self.settles))
+        return min(last, _roll(end.replace(day=min(spot.day, end.day)), self.settles))
 
     def _expiry_for(self, delivery: date) -> date:
-        """The last business day of both currencies whose spot deal settles in time."""
+        """Return the last business day of both currencies whose spot date is by `delivery`."""
 
         def fits(day: date) -> bool:
             is_open = self.calendars.is_open(day, self.pair.base, self.pair.quote)
             return is_open and _trades_somewhere(day) and self.spot_of(day) <= delivery
 
-        expiry = _first(delivery, fits, -_DAY)
+        expiry = _roll(delivery, fits, -_DAY)
         if expiry <= self.trade:
             raise InputError("the added holidays leave no day for the expiry. Remove some.")
         return expiry
@@ -139,7 +145,7 @@ class PairCalendar:
     def _given_expiry(self, day: date) -> date:
         self._check_span(day, self.trade, "trade date")
         if not _trades_somewhere(day):
-            later = _first(day, _trades_somewhere)
+            later = _roll(day, _trades_somewhere)
             raise InputError(f"no market is open on {day:%A} {day}. The next expiry is {later}.")
         return day
 
@@ -147,7 +153,7 @@ class PairCalendar:
         self._check_span(day, self.spot, "spot date")
         if not self.settles(day):
             why = f"a {day:%A}" if day.weekday() > 4 else f"a holiday in {self.closed(day)[0]}"
-            raise InputError(f"{day} is {why}. The next value date is {_first(day, self.settles)}.")
+            raise InputError(f"{day} is {why}. The next value date is {_roll(day, self.settles)}.")
         return day
 
     @staticmethod
@@ -162,7 +168,8 @@ def _trades_somewhere(day: date) -> bool:
     return day.weekday() < 5 and (day.month, day.day) not in _CLOSED_EVERYWHERE
 
 
-def _first(start: date, fits: Callable[[date], bool], step: timedelta = _DAY) -> date:
+def _roll(start: date, fits: Callable[[date], bool], step: timedelta = _DAY) -> date:
+    """Step from `start` to the first day that fits, which may be `start` itself."""
     for count in range(60):
         if fits(day := start + count * step):
             return day

@@ -17,7 +17,7 @@ def parse_currency(text: str) -> str:
 
 @dataclass(frozen=True)
 class CurrencyPair:
-    """On the bid the dealer buys `base` and sells `quote`."""
+    """A currency pair. On the bid the dealer buys `base` and sells `quote`."""
 
     base: str
     quote: str

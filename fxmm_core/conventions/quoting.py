@@ -4,13 +4,13 @@ import math
 
 from fxmm_core.conventions.pairs import CurrencyPair
 
-_BASES = ("EUR", "GBP", "AUD", "NZD", "USD", "CAD", "CHF", "NOK", "SEK")  # the earlier comes first
+_BASES = ("EUR", "GBP", "AUD", "NZD", "USD", "CAD", "CHF", "NOK", "SEK")  # the earlier is the base
 _USUAL_PIP = 1e-4
 _PIPS = dict.fromkeys(["JPY", "HUF", "KRW", "INR", "CLP", "COP", "IDR"], 1e-2) | dict.fromkeys(
     ["CZK", "THB", "TWD", "PHP"], 1e-3
 )
 
-# Units of each currency for one US dollar. They are of the right size, and no more than that.
+# Units of each currency for one US dollar. They are round figures, not market data.
 ILLUSTRATIVE_PER_USD = {
     "USD": 1, "EUR": 1 / 1.1, "GBP": 1 / 1.3, "AUD": 1 / 0.65, "NZD": 1 / 0.6, "JPY": 150,
     "CHF": 0.85, "CAD": 1.35, "SEK": 10, "NOK": 10.5, "DKK": 6.8, "PLN": 3.9, "CZK": 23,
@@ -25,7 +25,7 @@ def pip_size(pair: CurrencyPair) -> float:
 
 
 def market_pair(one: str, other: str) -> CurrencyPair:
-    """The two currencies, in the order in which dealers quote them."""
+    """Return the pair of two currencies, in the order in which dealers quote it."""
 
     def rank(code: str) -> float:
         return _BASES.index(code) if code in _BASES else len(_BASES) + (code == "JPY")
@@ -38,6 +38,6 @@ def pip_decimals(pair: CurrencyPair) -> int:
 
 
 def big_figure(pair: CurrencyPair, rate: float) -> tuple[float, float]:
-    """The rate in whole figures of 100 pips, and the pips left: 1.3597 is 1.35 and 97."""
+    """Split a rate into its big figure and the pips left: 1.3597 is 1.35 and 97."""
     figures, pips = divmod(round(rate / pip_size(pair), 6), 100)
     return round(100 * figures * pip_size(pair), 10), round(pips, 6)

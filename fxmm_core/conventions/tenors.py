@@ -29,7 +29,7 @@ class Tenor:
 
 
 def parse_date(text: date | str) -> date:
-    """Forms that could be day-first or month-first are refused."""
+    """Read a date, refusing forms that could be either day-first or month-first."""
     day = text.date() if isinstance(text, datetime) else text
     if not isinstance(day, date):
         day = _read_date(str(text))
@@ -39,13 +39,13 @@ def parse_date(text: date | str) -> date:
 
 
 def parse_tenor(text: date | str) -> Tenor | date:
-    """A period such as ON, 1W or 3M, or else a date."""
+    """Read a period such as ON, 1W or 3M, or else a date."""
     if isinstance(text, date):
         return parse_date(text)
     word = tenor_word(str(text))
-    found = re.fullmatch(r"(\d{1,6})([A-Z]+?)S?", _NAMES.get(word, word))
-    if found and found[2] in _UNITS:
-        return _period(int(found[1]), _UNITS[found[2]])
+    match = re.fullmatch(r"(\d{1,6})([A-Z]+?)S?", _NAMES.get(word, word))
+    if match and match[2] in _UNITS:
+        return _period(int(match[1]), _UNITS[match[2]])
     if _YEAR_FIRST.fullmatch(word) or _NAMED_MONTH.fullmatch(word):
         return parse_date(text)
     raise InputError(
@@ -54,7 +54,7 @@ def parse_tenor(text: date | str) -> Tenor | date:
 
 
 def tenor_word(text: str) -> str:
-    """In capitals, without spaces, and with O/N as ON."""
+    """Normalize a tenor's spelling: in capitals, without spaces, and with O/N as ON."""
     return re.sub(r"\s|(?<=[OTS])/(?=[NW])", "", text.upper())
 
 
@@ -70,9 +70,9 @@ def _read_date(text: str) -> date:
     if word == "TODAY":
         return date.today()
     with suppress(ValueError):
-        if found := _YEAR_FIRST.fullmatch(word):
-            return date(*(int(part) for part in found.groups() if part))
-        if found := _NAMED_MONTH.fullmatch(word):
-            year = int(found[3]) + 2000 * (len(found[3]) == 2)
-            return date(year, _MONTHS.index(found[2]) + 1, int(found[1]))
+        if match := _YEAR_FIRST.fullmatch(word):
+            return date(*(int(part) for part in match.groups() if part))
+        if match := _NAMED_MONTH.fullmatch(word):
+            year = int(match[3]) + (2000 if len(match[3]) == 2 else 0)
+            return date(year, _MONTHS.index(match[2]) + 1, int(match[1]))
     raise InputError(f"{shown(text)} is not a date. Write such as 2026-03-02 or 2 Mar 2026.")

@@ -6,8 +6,9 @@ import QuantLib
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fxmm_core.conventions.calendars import CURRENCIES
-from fxmm_core.conventions.dates import PairCalendar, parse_date, parse_holidays, trade_dates
+from fxmm_core.conventions.calendars import CURRENCIES, parse_holidays
+from fxmm_core.conventions.dates import PairCalendar, trade_dates
+from fxmm_core.conventions.tenors import parse_date
 from fxmm_core.support.errors import InputError
 
 DAY = timedelta(1)
@@ -65,15 +66,15 @@ def test_expiry_and_delivery(trade, tenor, expiry, delivery):
 
 @given(pairs, days, st.sampled_from(["ON", "3D", "1W", "3W", "1M", "6M", "1Y"]))
 def test_dates_are_ordered_settle_and_ignore_the_order_of_the_pair(pair, trade, tenor):
-    found, schedule = trade_dates(pair, trade, tenor), PairCalendar.of(pair, trade)
+    found, calendar = trade_dates(pair, trade, tenor), PairCalendar.of(pair, trade)
     assert trade < found.spot <= found.delivery
     assert trade < found.expiry < found.delivery
     assert found.expiry.weekday() < 5
     for day in (found.spot, found.delivery):
-        assert schedule.settles(day)
+        assert calendar.settles(day)
         assert FED.isBusinessDay(QuantLib.Date.from_date(day))
-    assert schedule.spot_of(found.expiry) <= found.delivery
-    assert schedule.spot_of(trade + DAY) >= found.spot
+    assert calendar.spot_of(found.expiry) <= found.delivery
+    assert calendar.spot_of(trade + DAY) >= found.spot
     assert trade_dates(pair[3:] + pair[:3], trade, tenor) == found
 
 
@@ -112,10 +113,10 @@ def test_sydney_closes_after_a_weekend_anzac_day_in_2026_and_2027_alone():
 
 
 def test_forward_weeks_run_from_spot():
-    schedule = PairCalendar.of("EURUSD", "2026-11-18")
-    found = [str(schedule.value_date(tenor)) for tenor in ("S/N", "SW", "2W")]
+    calendar = PairCalendar.of("EURUSD", "2026-11-18")
+    found = [str(calendar.value_date(tenor)) for tenor in ("S/N", "SW", "2W")]
     assert found == ["2026-11-23", "2026-11-27", "2026-12-04"]
-    assert str(schedule.option_dates("1W")[1]) == "2026-11-27"
+    assert str(calendar.option_dates("1W")[1]) == "2026-11-27"
 
 
 @pytest.mark.parametrize(

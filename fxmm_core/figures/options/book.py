@@ -31,16 +31,15 @@ def risk_sheet(
     risk: Mapping[str, Floats],
     lead: str = "",
 ) -> Sheet:
-    """The whole book, then each row of `risk`, as `dealers_risk` gives it, after its `labels`."""
+    """Tabulate `risk` from `dealers_risk`: the whole book, then each row after its `labels`."""
     rows = {name: ["" if n else "Book", *texts] for n, (name, texts) in enumerate(labels.items())}
     amounts = {name: np.append(column.sum(), column) for name, column in risk.items()}
     columns = dict(rows)
     for name, column in amounts.items():
         shown = column.tolist()
         if name in ("delta", "gamma"):
-            columns[f"{name.title()} (M\N{NO-BREAK SPACE}{pair.base})"] = [
-                fixed(x / 1e6, 2) for x in shown
-            ]
+            title = f"{name.title()} (M\N{NO-BREAK SPACE}{pair.base})"
+            columns[title] = [fixed(x / 1e6, 2) for x in shown]
         else:
             columns[part_name(name, pair)] = [money(x, signed=False) for x in shown]
     caption = (
@@ -71,9 +70,9 @@ def scenario_sheet(pair: CurrencyPair, grid: Floats) -> Sheet:
 def explain_sheet(
     pair: CurrencyPair, periods: Mapping[str, Mapping[str, float]], *, cross_terms: bool
 ) -> Sheet:
-    """A column for each period, each with all of `PARTS`. The caption speaks of the first."""
+    """Tabulate all of `PARTS`, with a column for each period. The caption is about the first."""
     first = next(iter(periods.values()))
-    rest, finer = without_cross_terms(first)["unexplained"], first["unexplained"]
+    before, after = without_cross_terms(first)["unexplained"], first["unexplained"]
     shown = {
         name: dict(parts) if cross_terms else without_cross_terms(parts)
         for name, parts in periods.items()
@@ -84,7 +83,8 @@ def explain_sheet(
         name: [money(amount) for amount in table[name]] for name in periods
     }
     caption = f"In {pair.quote}. The parts sum to the change in a full revaluation."
-    if cross_terms and money(rest) != money(finer):
-        caption += f" Vanna and volga take the unexplained from {money(rest)} to {money(finer)}."
-        caption += " They had been offsetting terms of higher order." * (abs(finer) > abs(rest))
+    if cross_terms and money(before) != money(after):
+        caption += f" Vanna and volga take the unexplained from {money(before)} to {money(after)}."
+        if abs(after) > abs(before):
+            caption += " They had been offsetting terms of higher order."
     return Sheet(columns, caption, lambda: table.reset_index(names="part"), 1, [len(table) - 1])

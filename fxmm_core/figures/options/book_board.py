@@ -17,19 +17,19 @@ from fxmm_core.options.books.result import parts_of, risk_of, trade_table
 from fxmm_core.options.books.revaluation import Revaluation
 
 
-def book_board(found: Revaluation, theme: Theme, *, vanna_volga: bool, most_rows: int) -> Board:
-    """Past `most_rows`, the smaller trades share a row."""
-    pair = found.after.pair
-    totals = {name: float(part.sum()) for name, part in parts_of(found, vanna_volga).items()}
-    period = {"P&L": {name: float(found.parts[name].sum()) for name in found.parts.columns}}
+def book_board(revalued: Revaluation, theme: Theme, *, vanna_volga: bool, most_rows: int) -> Board:
+    """Show one pair's explain and risk. Past `most_rows`, the smaller trades share a row."""
+    pair = revalued.after.pair
+    totals = {name: float(part.sum()) for name, part in parts_of(revalued, vanna_volga).items()}
+    period = {"P&L": {name: float(revalued.parts[name].sum()) for name in revalued.parts.columns}}
     panels = {
-        "waterfall": Panel(f"Where the {pair.name} P&L came from", _steps(pair, totals, theme)),
+        "waterfall": Panel(f"Where the {pair.name} P&L came from", _waterfall(pair, totals, theme)),
         "parts": Panel("P&L explain", explain_sheet(pair, period, cross_terms=vanna_volga)),
-        "by-trade": Panel("Explain by trade", _by_trade(found, vanna_volga, most_rows)),
-        "risk": Panel("Risk by trade", _risk(found, vanna_volga, most_rows)),
-        "scenarios": Panel("Spot and vol scenarios", scenario_sheet(pair, found.scenarios)),
+        "by-trade": Panel("Explain by trade", _by_trade(revalued, vanna_volga, most_rows)),
+        "risk": Panel("Risk by trade", _risk(revalued, vanna_volga, most_rows)),
+        "scenarios": Panel("Spot and vol scenarios", scenario_sheet(pair, revalued.scenarios)),
     }
-    return Board(_tiles(found, totals), panels)
+    return Board(_tiles(revalued, totals), panels)
 
 
 def left_out_board(left_out: pd.DataFrame) -> Board:
@@ -45,43 +45,31 @@ def columns_board(read: pd.DataFrame) -> Board:
     return Board([], {"columns": Panel("How the file was read", sheet)})
 
 
-def _tiles(found: Revaluation, totals: dict[str, float]) -> list[Tile]:
-    before, after, pair = found.before, found.after, found.after.pair
-    risk = {name: float(column.sum()) for name, column in risk_of(found).items()}
+def _tiles(revalued: Revaluation, totals: dict[str, float]) -> list[Tile]:
+    before, after, pair = revalued.before, revalued.after, revalued.after.pair
+    risk = {name: float(column.sum()) for name, column in risk_of(revalued).items()}
     gross = sum(map(abs, totals.values()))
     share = abs(totals["unexplained"]) / gross if gross else 0
-    counts = found.trades["status"].value_counts()
+    counts = revalued.trades["status"].value_counts()
     move = fixed(100 * (after.spot / before.spot - 1), 2, signed=True)
+    period = f"{day_text(before.date)} to {day_text(after.date)}"
+    delta, vega = fixed(risk["delta"] / 1e6, 2, signed=True), money(risk["vega"])
+    statuses = f"{counts.get('new', 0):,} new, {counts.get('settled', 0):,} settled"
     return [
-        Tile(
-            "P&L",
-            money(sum(totals.values())),
-            pair.quote,
-            f"{day_text(before.date)} to {day_text(after.date)}",
-        ),
+        Tile("P&L", money(sum(totals.values())), pair.quote, period),
         Tile("Unexplained", money(totals["unexplained"]), pair.quote, f"{share:.1%} of all parts"),
         Tile(f"{pair.name} spot", _rate(after.spot), "", f"{move}% from {_rate(before.spot)}"),
-        Tile(
-            "Delta",
-            fixed(risk["delta"] / 1e6, 2, signed=True),
-            f"M {pair.base}",
-            f"vega {money(risk['vega'])} {pair.quote}",
-        ),
-        Tile(
-            "Trades",
-            f"{len(found.trades):,}",
-            "",
-            f"{counts.get('new', 0):,} new, {counts.get('settled', 0):,} settled",
-        ),
+        Tile("Delta", delta, f"M {pair.base}", f"vega {vega} {pair.quote}"),
+        Tile("Trades", f"{len(revalued.trades):,}", "", statuses),
     ]
 
 
 def _rate(level: float) -> str:
-    """Five figures, or six if it has them."""
+    """Format a rate to five figures, or six if it has them."""
     return f"{level:#.6g}".removesuffix("0")
 
 
-def _steps(pair: CurrencyPair, totals: dict[str, float], theme: Theme) -> Chart:
+def _waterfall(pair: CurrencyPair, totals: dict[str, float], theme: Theme) -> Chart:
     names = [*(part_name(part, pair) for part in totals), "Total"]
     amounts = [*totals.values(), sum(totals.values())]
     gain, loss = theme.series.split()[:2]
@@ -118,25 +106,25 @@ def _steps(pair: CurrencyPair, totals: dict[str, float], theme: Theme) -> Chart:
     return Chart([trace], layout, caption, lambda: pd.DataFrame({"part": names, "pnl": amounts}))
 
 
-def _by_trade(found: Revaluation, vanna_volga: bool, most: int) -> Sheet:
-    pair, pnl = found.after.pair, found.trades["pnl"].to_numpy()
-    amounts = {"total": pnl} | parts_of(found, vanna_volga)
-    labels, amounts = _largest(found.trades, amounts, np.abs(pnl), most)
+def _by_trade(revalued: Revaluation, vanna_volga: bool, most: int) -> Sheet:
+    pair, pnl = revalued.after.pair, revalued.trades["pnl"].to_numpy()
+    amounts = {"total": pnl} | parts_of(revalued, vanna_volga)
+    labels, amounts = _largest(revalued.trades, amounts, np.abs(pnl), most)
     columns = {"Trade": ["Book", *labels["Trade"]], "Terms": ["", *labels["Terms"]]} | {
         part_name(part, pair): [money(x) for x in (column.sum(), *column)]
         for part, column in amounts.items()
     }
     caption = f"In {pair.quote}, the largest first. A new trade is its value less what was paid."
-    return Sheet(columns, caption, lambda: trade_table(found, vanna_volga), 2, [0])
+    return Sheet(columns, caption, lambda: trade_table(revalued, vanna_volga), 2, [0])
 
 
-def _risk(found: Revaluation, vanna_volga: bool, most: int) -> Sheet:
-    is_open = (found.trades["status"] != "settled").to_numpy()
-    risk = {name: column[is_open] for name, column in risk_of(found).items()}
-    labels, risk = _largest(found.trades[is_open], risk, np.abs(risk["delta"]), most)
-    lead = f"On {day_text(found.after.date)}, the largest delta first."
-    sheet = risk_sheet(found.after.pair, labels, risk, lead)
-    return replace(sheet, table=lambda: trade_table(found, vanna_volga)[is_open])
+def _risk(revalued: Revaluation, vanna_volga: bool, most: int) -> Sheet:
+    is_open = (revalued.trades["status"] != "settled").to_numpy()
+    risk = {name: column[is_open] for name, column in risk_of(revalued).items()}
+    labels, risk = _largest(revalued.trades[is_open], risk, np.abs(risk["delta"]), most)
+    lead = f"On {day_text(revalued.after.date)}, the largest delta first."
+    sheet = risk_sheet(revalued.after.pair, labels, risk, lead)
+    return replace(sheet, table=lambda: trade_table(revalued, vanna_volga)[is_open])
 
 
 def _largest(

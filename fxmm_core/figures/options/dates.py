@@ -11,23 +11,23 @@ from fxmm_core.support.errors import listed
 
 
 def day_text(day: date | str) -> str:
-    """Records hold their dates as ISO text."""
+    """Format a date, or its ISO text, as 2 Mar 2026."""
     day = date.fromisoformat(day) if isinstance(day, str) else day
     return f"{day.day} {day:%b %Y}"
 
 
-def dates_board(schedule: PairCalendar, tenor: str) -> Board:
-    """An option's weeks run from the trade date, so its delivery can differ from the outright's."""
-    days = {"Spot": schedule.spot}
+def dates_board(calendar: PairCalendar, tenor: str) -> Board:
+    """List a tenor's dates. An option's delivery can differ from the outright's value date."""
+    days = {"Spot": calendar.spot}
     if tenor_word(tenor) != "SN" and not isinstance(parse_tenor(tenor), date):
-        days["Option expiry"], days["Option delivery"] = schedule.option_dates(tenor)
-    days["Outright value date"] = schedule.value_date(tenor)
+        days["Option expiry"], days["Option delivery"] = calendar.option_dates(tenor)
+    days["Outright value date"] = calendar.value_date(tenor)
     columns = {
         "Event": list(days),
         "Date": [f"{day:%a} {day_text(day)}" for day in days.values()],
-        "Days from trade": [str((day - schedule.trade).days) for day in days.values()],
+        "Days from trade": [str((day - calendar.trade).days) for day in days.values()],
     }
-    holidays = schedule.holidays_near(*days.values())
+    holidays = calendar.holidays_near(*days.values())
     named = [f"{day_text(day)} ({', '.join(codes)})" for day, codes in holidays.items()]
     caption = (
         f"Holidays nearby: {listed(named, 5)}." if named else "No holiday is near these dates."

@@ -1,7 +1,8 @@
-"""Dates, outrights, swaps and crosses as a dealer reads them."""
+"""Outrights, swaps and crosses, as a dealer reads them and as exact records for JSON and CSV."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,25 +13,24 @@ from fxmm_core.figures.common.board import GAP, Board, Panel, Sheet, Tile
 from fxmm_core.figures.common.chart import Chart, Theme, free_axis, layout, line, margins
 from fxmm_core.figures.common.text import fixed
 from fxmm_core.figures.options.dates import day_text
-from fxmm_core.figures.options.forward_records import Record, outright_record
 from fxmm_core.options.curves.curve import ForwardCurve, Outright
 from fxmm_core.options.curves.forwards import Valuation
 from fxmm_core.options.curves.two_way import TwoWay
 
 
 def outrights_board(curve: ForwardCurve, chosen: Outright) -> Board:
-    pair, schedule = curve.pair, curve.schedule
+    pair, calendar = curve.pair, curve.calendar
     figure, pips = big_figure(pair, curve.spot.bid)
     handle = f"Bid: figure {figure:.{max(pip_decimals(pair) - 2, 0)}f} + {round(pips, 1):g} pips"
-    name = _name(chosen, "Forward")
-    dealt = f"T+{schedule.lag} from {day_text(schedule.trade)}"
-    day, days = chosen.value_date, f"{chosen.days} day{'s' * (chosen.days != 1)}"
+    name, mid = _name(chosen, "Forward"), f"Mid {_rate(pair, chosen.rate.mid)}"
+    dealt = f"T+{calendar.lag} from {day_text(calendar.trade)}"
+    day, days = chosen.value_date, f"{chosen.days} day{'' if chosen.days == 1 else 's'}"
     tiles = [
-        Tile(f"{pair.name} spot", _dealt(pair, curve.spot, 0), detail=handle),
-        Tile("Spot date", day_text(schedule.spot), f"{schedule.spot:%a}", dealt),
+        Tile(f"{pair.name} spot", _two_way_text(pair, curve.spot, 0), detail=handle),
+        Tile("Spot date", day_text(calendar.spot), f"{calendar.spot:%a}", dealt),
         Tile(f"{name} value date", day_text(day), f"{day:%a}", f"{days} from spot"),
         Tile(f"{name} points", _points(chosen.points), detail=f"In pips of {pip_size(pair):g}"),
-        Tile(f"{name} outright", _dealt(pair, chosen.rate, 2), detail=_mid(pair, chosen.rate)),
+        Tile(f"{name} outright", _two_way_text(pair, chosen.rate, 2), detail=mid),
     ]
     return Board(tiles, {"outrights": Panel("Outrights by tenor", _ladder(curve, chosen))})
 
@@ -57,8 +57,8 @@ def points_board(curve: ForwardCurve, chosen: Outright, theme: Theme) -> Board:
     chart = Chart(
         traces,
         layout(theme, *axes, margin=margins(58, 70), uirevision=curve.pair.name),
-        _carry(curve, chosen),
-        _table([outright_record(curve, row) for row in rows]),
+        _carry_caption(curve, chosen),
+        lambda: _outrights_table(curve, rows),
     )
     return Board(panels={"points": Panel("Forward points", chart)})
 
@@ -96,10 +96,42 @@ def cross_board(
         "Ask": [_rate(each, price.ask) for each, price in rows],
         "Spread (pips)": [fixed((p.ask - p.bid) / pip_size(each), 2) for each, p in rows],
     }
-    caption = f"Crossing both legs' spreads makes {pair.name} {_dealt(pair, rate, 1)}."
+    caption = f"Crossing both legs' spreads makes {pair.name} {_two_way_text(pair, rate, 1)}."
     records = [{"pair": each.name, **vars(price)} for each, price in rows]
-    sheet = Sheet(columns, caption, _table(records), strong_rows=[len(legs)])
+    sheet = Sheet(columns, caption, lambda: pd.DataFrame(records), strong_rows=[len(legs)])
     return Board(panels={"cross": Panel("Cross rate", sheet)})
+
+
+def outright_record(curve: ForwardCurve, outright: Outright) -> dict[str, Any]:
+    base_rate, quote_rate = curve.deposit_rates(outright)
+    return {
+        "tenor": outright.tenor,
+        "value_date": outright.value_date.isoformat(),
+        "days": outright.days,
+        "bid_points": outright.points.bid,
+        "ask_points": outright.points.ask,
+        "bid": outright.rate.bid,
+        "ask": outright.rate.ask,
+        "base_rate": base_rate,
+        "quote_rate": quote_rate,
+    }
+
+
+def valuation_record(deal: Valuation) -> dict[str, Any]:
+    legs = [
+        {
+            "value_date": leg.market.value_date.isoformat(),
+            "rate": leg.rate,
+            "base_amount": leg.base_amount,
+            "quote_amount": leg.quote_amount,
+        }
+        for leg in deal.legs
+    ]
+    return vars(deal) | {"legs": legs}
+
+
+def _outrights_table(curve: ForwardCurve, rows: list[Outright]) -> pd.DataFrame:
+    return pd.DataFrame([outright_record(curve, row) for row in rows])
 
 
 def _with_chosen(curve: ForwardCurve, chosen: Outright) -> list[Outright]:
@@ -129,7 +161,7 @@ def _ladder(curve: ForwardCurve, chosen: Outright) -> Sheet:
         f"{pair.base} act/{curve.day_counts[0]}, {pair.quote} act/{curve.day_counts[1]}."
     )
     strong = [n for n, row in enumerate(rows) if row.days == chosen.days]
-    return Sheet(columns, caption, _table([outright_record(curve, r) for r in rows]), 2, strong)
+    return Sheet(columns, caption, lambda: _outrights_table(curve, rows), 2, strong)
 
 
 def _flows(curve: ForwardCurve, deal: Valuation, names: list[str], caption: str) -> Sheet:
@@ -155,7 +187,7 @@ def _flows(curve: ForwardCurve, deal: Valuation, names: list[str], caption: str)
     return Sheet(columns, caption, lambda: pd.DataFrame(rows, columns=header), 2, [len(names)])
 
 
-def _carry(curve: ForwardCurve, chosen: Outright) -> str:
+def _carry_caption(curve: ForwardCurve, chosen: Outright) -> str:
     pair, (base, quote) = curve.pair, curve.deposit_rates(chosen)
     if abs(points := chosen.points.mid) < 0.005:
         return f"{pair.base} for {day_text(chosen.value_date)} costs the same as at spot."
@@ -167,25 +199,17 @@ def _carry(curve: ForwardCurve, chosen: Outright) -> str:
     )
 
 
-def _table(records: list[Record]) -> Callable[[], pd.DataFrame]:
-    return lambda: pd.DataFrame(records)
-
-
 def _name(outright: Outright, if_dated: str) -> str:
     return if_dated if outright.tenor == str(outright.value_date) else outright.tenor
 
 
 def _rate(pair: CurrencyPair, rate: float) -> str:
-    """To a hundredth of a pip, as points are."""
+    """Format a rate to a hundredth of a pip, like forward points."""
     return f"{rate:.{pip_decimals(pair) + 2}f}"
 
 
-def _mid(pair: CurrencyPair, rate: TwoWay) -> str:
-    return f"Mid {_rate(pair, rate.mid)}"
-
-
-def _dealt(pair: CurrencyPair, rate: TwoWay, beyond_pips: int) -> str:
-    """The ask without its big figure, where that leaves no doubt."""
+def _two_way_text(pair: CurrencyPair, rate: TwoWay, beyond_pips: int) -> str:
+    """Format a two-way rate as 1.0998/02, or in full if the spread is too wide for that."""
     pip = pip_size(pair)
     if rate.ask - rate.bid >= 99 * pip:
         return "/".join(f"{side:.{pip_decimals(pair)}f}" for side in (rate.bid, rate.ask))

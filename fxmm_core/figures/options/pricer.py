@@ -16,7 +16,7 @@ from fxmm_core.options.pricing.greek_units import GREEKS
 from fxmm_core.options.pricing.premium import usual_style
 from fxmm_core.options.trades.trade import Trade
 
-_SIDES = {"flat": "Flat vol", "smile": "Smile"}
+_MODELS = {"flat": "Flat vol", "smile": "Smile"}
 
 
 def trade_board(trade: Trade, theme: Theme, greek: str = "delta") -> Board:
@@ -35,20 +35,18 @@ def _amount(value: float) -> str:
     return fixed(value, 0) if abs(value) >= 100 else rounded(value)
 
 
-def _shown(
+def _in_dealer_units(
     trade: Trade, greek: str, values: pd.Series, spot: float | pd.Series
 ) -> tuple[pd.Series, str]:
     _, scale, unit = GREEKS[greek]
     pair = trade.surface.pair
-    return values * scale * (spot if greek == "gamma" else 1), unit.format(
-        base=pair.base, quote=pair.quote
-    )
+    return values * scale * (spot if greek == "gamma" else 1), unit.format(**vars(pair))
 
 
-def _styles(trade: Trade, side: str) -> dict[str, tuple[str, str]]:
-    """By style, the figure and its unit."""
-    pair, premium = trade.surface.pair, trade.premium(side)
-    total, styles = float(trade.totals[side]["price"]), premium.styles
+def _styles(trade: Trade, model: str) -> dict[str, tuple[str, str]]:
+    """Return the premium's figure and unit in each quotation style."""
+    pair, premium = trade.surface.pair, trade.premium(model)
+    total, styles = float(trade.totals[model]["price"]), premium.styles
     shown = {
         "quote_amount": (_amount(total), pair.quote),
         "base_amount": (_amount(total / trade.surface.spot), pair.base),
@@ -67,10 +65,10 @@ def _tiles(trade: Trade) -> list[Tile]:
     first, pair, totals = trade.parts[0], trade.surface.pair, trade.totals
     style, dates = usual_style(first.option, pair), first.smile.dates
     tiles = []
-    for side, label in (("smile", "Premium on the smile"), ("flat", "At a flat vol")):
-        total = float(totals[side]["price"])
+    for model, label in (("smile", "Premium on the smile"), ("flat", "At a flat vol")):
+        total = float(totals[model]["price"])
         paid = f"You {'pay' if total >= 0 else 'receive'} {_amount(abs(total))} {pair.quote}"
-        tiles.append(Tile(label, *_styles(trade, side)[style], paid))
+        tiles.append(Tile(label, *_styles(trade, model)[style], paid))
     adjusted = first.smile.delta_convention.endswith("-pa")
     greek = "premium_adjusted_delta" if adjusted else "delta"
     delta, vega = float(totals["smile"][greek]), float(totals["smile"]["vega"]) / 100
@@ -91,7 +89,7 @@ def _legs(trade: Trade) -> Sheet:
         return price_text(pair.name, level)
 
     def price(column: str) -> list[str]:
-        """A payout's is in percent of it."""
+        """Format vanillas in pips, and digitals and touches in percent of the payout."""
         return [
             f"{fixed(value / pip_size(pair), 2)} pips"
             if option.kind in VANILLAS
@@ -128,33 +126,32 @@ def _legs(trade: Trade) -> Sheet:
 
 
 def _premium(trade: Trade) -> Sheet:
-    styles = {side: _styles(trade, side) for side in _SIDES}
+    styles = {model: _styles(trade, model) for model in _MODELS}
     columns = {"In": [unit for _, unit in styles["flat"].values()]}
     columns |= {
-        label: [text for text, _ in styles[side].values()] for side, label in _SIDES.items()
+        label: [text for text, _ in styles[model].values()] for model, label in _MODELS.items()
     }
     usual = list(styles["flat"]).index(usual_style(trade.parts[0].option, trade.surface.pair))
     caption = "Paid on the spot date, or received if below zero. The usual quote is in bold."
-    caption += " Rates are of the first leg's notional." * (len(trade.parts) > 1)
-    exact = pd.DataFrame({side: trade.premium(side).styles for side in _SIDES})
+    if len(trade.parts) > 1:
+        caption += " Rates are of the first leg's notional."
+    exact = pd.DataFrame({model: trade.premium(model).styles for model in _MODELS})
     return Sheet(columns, caption, lambda: exact.reset_index(names="style"), strong_rows=[usual])
 
 
 def _greeks(trade: Trade) -> Sheet:
-    rows = [_shown(trade, key, trade.totals.T[key], trade.surface.spot) for key in GREEKS]
+    rows = [_in_dealer_units(trade, key, trade.totals.T[key], trade.surface.spot) for key in GREEKS]
     columns = {"Greek": [name for name, _, _ in GREEKS.values()], "In": [unit for _, unit in rows]}
-    columns |= {label: [_amount(row[side]) for row, _ in rows] for side, label in _SIDES.items()}
+    columns |= {label: [_amount(row[model]) for row, _ in rows] for model, label in _MODELS.items()}
     caption = "On the smile, each strike keeps its vol as spot moves, and vega moves them all."
     return Sheet(columns, caption, lambda: trade.totals.reset_index(names="greek"), text_columns=2)
 
 
 def _hedge(trade: Trade) -> Sheet:
     table, pair = trade.hedge, trade.surface.pair
-    several = table["expiry"].nunique() > 1
+    expiries = " " + table["expiry"].map(day_text) if table["expiry"].nunique() > 1 else ""
     columns = {
-        "Option": (
-            table["option"] + (" " + table["expiry"].map(day_text) if several else "")
-        ).tolist(),
+        "Option": (table["option"] + expiries).tolist(),
         "Strike": cells(table["strike"], lambda level: price_text(pair.name, level)),
         "Vol (%)": cells(table["vol"], lambda vol: fixed(vol, 3)),
         f"Buy ({pair.base})": cells(table["notional"], lambda amount: fixed(amount, 0)),
@@ -185,7 +182,7 @@ def _curve(trade: Trade, values: pd.Series, name: str, colour: str) -> chart.Tra
     return chart.line(spots, values.to_numpy(), colour, 2, name=name, hovertemplate=hover)
 
 
-def _ends(trade: Trade, values: pd.Series, form: Callable[[float], str]) -> str:
+def _range_text(trade: Trade, values: pd.Series, form: Callable[[float], str]) -> str:
     spots, name = trade.profile["spot"], trade.surface.pair.name
     low, high = (
         f"{form(values.iloc[at])} at {price_text(name, spots.iloc[at])[:-2]}"
@@ -200,16 +197,16 @@ def _value(trade: Trade, theme: Theme) -> Chart:
     caption = "The legs expire on different days, so there is no one payoff."
     if "payoff" in table:
         data.insert(0, _curve(trade, table["payoff"], "At expiry", orange))
-        caption = f"Before the premium, it pays {_ends(trade, table['payoff'], rounded)}."
+        caption = f"Before the premium, it pays {_range_text(trade, table['payoff'], rounded)}."
         if any(any(leg.option.levels) for leg in trade.parts):
             caption += " Only the final spot counts as a hit here."
     return _by_spot(trade, data, f"Value ({trade.surface.pair.quote})", caption, theme)
 
 
 def _profile(trade: Trade, greek: str, theme: Theme) -> Chart:
-    values, unit = _shown(trade, greek, trade.profile[greek], trade.profile["spot"])
+    values, unit = _in_dealer_units(trade, greek, trade.profile[greek], trade.profile["spot"])
     name = GREEKS[greek][0]
-    caption = f"{name} today runs {_ends(trade, values, rounded)}."
+    caption = f"{name} today runs {_range_text(trade, values, rounded)}."
     if not all(leg.option.is_vanilla or leg.option.american for leg in trade.parts):
         caption += " These curves have exotics at the ATM vol."
     return _by_spot(

@@ -18,18 +18,18 @@ from fxmm_core.options.smile.curve import ATM
 from fxmm_core.options.smile.smile import PILLARS, Smile, lognormal_density
 from fxmm_core.options.smile.surface import Surface
 
-_PLACES = ndtri([0.10, 0.25, 0.5, 0.75, 0.90])  # of the pillars, across the surface
-_ACROSS = np.linspace(-1.65, 1.65, 67)
+_PILLAR_X = ndtri([0.10, 0.25, 0.5, 0.75, 0.90])  # the pillars' places on the delta axis
+_DELTA_AXIS = np.linspace(-1.65, 1.65, 67)
 
 
 def volatility_board(surface: Surface, smile: Smile, theme: Theme) -> Board:
     colour = Style.for_pairs([surface.pair.name], theme).colours[surface.pair.name]
-    faults = [each for each in surface.arbitrage if each.tenors[-1] == smile.name]
-    faults = faults or find_arbitrage([smile])
+    arbitrages = [each for each in surface.arbitrage if each.tenors[-1] == smile.name]
+    arbitrages = arbitrages or find_arbitrage([smile])
     pictures = {
-        "smile": Panel(f"Smile, {smile.name}", _smile(surface, smile, faults, colour, theme)),
+        "smile": Panel(f"Smile, {smile.name}", _smile(surface, smile, arbitrages, colour, theme)),
         "density": Panel(
-            f"Implied density, {smile.name}", _density(surface, smile, faults, colour, theme)
+            f"Implied density, {smile.name}", _density(surface, smile, arbitrages, colour, theme)
         ),
         "surface": Panel("Surface", surface_chart(surface, theme)),
     }
@@ -43,7 +43,7 @@ def surface_chart(surface: Surface, theme: Theme) -> Chart:
     colours = theme.heat.split()
     heat = {
         "type": "heatmap",
-        "x": chart.points(_ACROSS),
+        "x": chart.points(_DELTA_AXIS),
         "y": list(range(len(names))),
         "z": chart.points(vols),
         "zmin": float(vols.min()) - 0.01,
@@ -58,37 +58,35 @@ def surface_chart(surface: Surface, theme: Theme) -> Chart:
         "hovertemplate": "Strike %{customdata:.5~g}: %{z:.2f}%<extra></extra>",
     }
     x = chart.free_axis(
-        "Delta", tickvals=_PLACES.tolist(), ticktext=list(PILLARS), showgrid=False, zeroline=False
-    ) | {"range": [_ACROSS[0], _ACROSS[-1]]}
+        "Delta", tickvals=_PILLAR_X.tolist(), ticktext=list(PILLARS), showgrid=False, zeroline=False
+    ) | {"range": [_DELTA_AXIS[0], _DELTA_AXIS[-1]]}
     y = chart.free_axis("Tenor") | chart.categories(names)
     first, last = (percent(float(smiles[n].conditions.vol), 2) for n in (0, -1))
-    caption = f"ATM is {first} at {names[0]}" + f" and {last} at {names[-1]}" * (len(names) > 1)
+    caption = f"ATM is {first} at {names[0]}"
+    caption += f" and {last} at {names[-1]}." if len(names) > 1 else "."
+    if surface.arbitrage:
+        caption += " Crosses mark the middle of each arbitrage."
+    tenors = np.repeat(names, len(_DELTA_AXIS))
     return Chart(
-        [heat, _crosses(surface, strikes, theme)],
+        [heat, _arbitrage_marks(surface, strikes, theme)],
         chart.layout(theme, x, y, margin=chart.margins(54, 76), showlegend=False),
-        caption + "." + " Crosses mark the middle of each arbitrage." * bool(surface.arbitrage),
-        lambda: pd.DataFrame(
-            {
-                "tenor": np.repeat(names, len(_ACROSS)),
-                "strike": strikes.ravel(),
-                "vol_pct": vols.ravel(),
-            }
-        ),
+        caption,
+        lambda: pd.DataFrame({"tenor": tenors, "strike": strikes.ravel(), "vol_pct": vols.ravel()}),
     )
 
 
 def _strikes_across(smile: Smile) -> Floats:
     knots = smile.curve.knots
-    ends = knots[[0, -1]] + (knots[[0, -1]] - knots[ATM]) * (_ACROSS[-1] / _PLACES[-1] - 1)
-    places = [_ACROSS[0], *_PLACES, _ACROSS[-1]]
-    return smile.forward * np.exp(np.interp(_ACROSS, places, [ends[0], *knots, ends[1]]))
+    ends = knots[[0, -1]] + (knots[[0, -1]] - knots[ATM]) * (_DELTA_AXIS[-1] / _PILLAR_X[-1] - 1)
+    places = [_DELTA_AXIS[0], *_PILLAR_X, _DELTA_AXIS[-1]]
+    return smile.forward * np.exp(np.interp(_DELTA_AXIS, places, [ends[0], *knots, ends[1]]))
 
 
-def _crosses(surface: Surface, strikes: Floats, theme: Theme) -> chart.Trace:
+def _arbitrage_marks(surface: Surface, strikes: Floats, theme: Theme) -> chart.Trace:
     names = [smile.name for smile in surface.smiles]
     rows = [names.index(each.tenors[-1]) for each in surface.arbitrage]
     places = [
-        np.interp((each.low + each.high) / 2, strikes[row], _ACROSS)
+        np.interp((each.low + each.high) / 2, strikes[row], _DELTA_AXIS)
         for each, row in zip(surface.arbitrage, rows, strict=True)
     ]
     outline = {"color": theme.panel, "width": 1}
@@ -116,12 +114,12 @@ def _tiles(smile: Smile) -> list[Tile]:
 
 
 def _smile(
-    surface: Surface, smile: Smile, faults: list[Arbitrage], colour: str, theme: Theme
+    surface: Surface, smile: Smile, arbitrages: list[Arbitrage], colour: str, theme: Theme
 ) -> Chart:
-    strikes = smile.span(STDEVS if faults else 2.5, 161)
+    strikes = smile.span(STDEVS if arbitrages else 2.5, 161)
     vols = 100 * np.asarray(smile.vol(strikes))
-    tens = any(len(quote.butterflies) > 1 for quote in surface.quotes.tenors)
-    shown = slice(0, 5) if tens else slice(1, 4)
+    has_10_delta = any(len(quote.butterflies) > 1 for quote in surface.quotes.tenors)
+    shown = slice(0, 5) if has_10_delta else slice(1, 4)
     hover = "Strike %{x:.5~g}: %{y:.2f}%<extra></extra>"
     pillars = chart.dots(
         smile.strikes[shown],
@@ -145,20 +143,20 @@ def _smile(
     )
     return Chart(
         [chart.line(strikes, vols, colour, 2, hovertemplate=hover), pillars],
-        _frame(surface, smile, "Strike", y, faults, theme) | {"showlegend": False},
+        _frame(surface, smile, "Strike", y, arbitrages, theme) | {"showlegend": False},
         caption,
         lambda: pd.DataFrame({"strike": strikes, "vol_pct": vols}),
     )
 
 
 def _label_places(smile: Smile) -> list[str]:
-    """Below the curve and on its falling side, where it never runs through them."""
+    """Place each label below the curve and on its falling side, clear of the line."""
     rises = np.asarray(smile.vol(smile.strikes * 1.0001)) > smile.curve.vols
     return ["bottom right" if each else "bottom left" for each in rises]
 
 
 def _density(
-    surface: Surface, smile: Smile, faults: list[Arbitrage], colour: str, theme: Theme
+    surface: Surface, smile: Smile, arbitrages: list[Arbitrage], colour: str, theme: Theme
 ) -> Chart:
     spots = smile.span(STDEVS, 241)
     density = np.asarray(smile.density(spots))
@@ -169,7 +167,7 @@ def _density(
         own | {"fill": "tozeroy", "fillcolor": chart.faded(colour, 0.12)},
         chart.line(spots, flat, theme.muted, 1.3, "dash", name="Flat ATM vol"),
     ]
-    butterflies = [each for each in faults if each.kind == "butterfly"]
+    butterflies = [each for each in arbitrages if each.kind == "butterfly"]
     top = max(density.max(), flat.max())
     y = chart.free_axis(
         f"Probability density (per {surface.pair.quote})",
@@ -199,7 +197,7 @@ def _frame(
     smile: Smile,
     across: str,
     y: dict[str, Any],
-    faults: list[Arbitrage],
+    arbitrages: list[Arbitrage],
     theme: Theme,
 ) -> dict[str, Any]:
     pair = surface.pair
@@ -209,17 +207,17 @@ def _frame(
         chart.free_axis(f"{across} ({pair.quote} per {pair.base})"),
         y,
         margin=chart.margins(54, 16),
-        shapes=[forward, *(_shade(each, theme) for each in faults)],
+        shapes=[forward, *(_shade(each, theme) for each in arbitrages)],
         uirevision=pair.name + smile.name,
     )
 
 
-def _shade(fault: Arbitrage, theme: Theme) -> dict[str, Any]:
+def _shade(arbitrage: Arbitrage, theme: Theme) -> dict[str, Any]:
     colour = theme.series.split()[1]
     return {
         "type": "rect",
-        "x0": fault.low,
-        "x1": fault.high,
+        "x0": arbitrage.low,
+        "x1": arbitrage.high,
         "y0": 0,
         "y1": 1,
         "yref": "paper",
@@ -227,7 +225,7 @@ def _shade(fault: Arbitrage, theme: Theme) -> dict[str, Any]:
         "line": {"width": 0},
         "layer": "below",
         "label": {
-            "text": f"{fault.kind.title()} arbitrage",
+            "text": f"{arbitrage.kind.title()} arbitrage",
             "textposition": "middle center",
             "textangle": -90,
             "font": {"size": 11, "color": colour},

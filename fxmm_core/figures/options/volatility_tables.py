@@ -10,7 +10,7 @@ from fxmm_core.figures.common.board import GAP, Board, Panel, Sheet, Tile, cells
 from fxmm_core.figures.common.text import fixed
 from fxmm_core.figures.options.dates import day_text
 from fxmm_core.options.smile.arbitrage import STDEVS
-from fxmm_core.options.smile.repricing import Repriced, reprice
+from fxmm_core.options.smile.repricing import RepricedQuote, reprice
 from fxmm_core.options.smile.smile import PILLARS, Smile
 from fxmm_core.options.smile.surface import Surface
 
@@ -33,7 +33,7 @@ _REPRICED = {
 
 
 def level(rate: float) -> str:
-    """To five digits, which is a pip for most pairs."""
+    """Format a rate to five digits, which is a pip for most pairs."""
     return fixed(rate, max(0, 4 - max(math.floor(math.log10(rate)), 0) + (rate < 0.1) * 2))
 
 
@@ -42,7 +42,7 @@ def vol_points(vol: float) -> str:
 
 
 def tenor_records(surface: Surface) -> list[dict[str, Any]]:
-    """A record for each quoted tenor, with vols in percent."""
+    """Return a record for each quoted tenor, with vols in percent."""
     return [
         _record(smile, row) for smile, row in zip(surface.smiles, reprice(surface), strict=True)
     ]
@@ -63,8 +63,8 @@ def surface_tables(surface: Surface) -> Board:
     return Board(tiles, panels | ({"arbitrage": _arbitrage(surface)} if count else {}))
 
 
-def _record(smile: Smile, row: Repriced) -> dict[str, Any]:
-    found, count = row.found, len(row.found.butterflies)
+def _record(smile: Smile, row: RepricedQuote) -> dict[str, Any]:
+    quote, count = row.repriced, len(row.repriced.butterflies)
     record = {
         "tenor": smile.name,
         "expiry": str(smile.dates.expiry),
@@ -75,10 +75,10 @@ def _record(smile: Smile, row: Repriced) -> dict[str, Any]:
     for n in range(2 - count, 3 + count):
         record[f"{_KEYS[n]}_strike"] = float(smile.strikes[n])
         record[f"{_KEYS[n]}_vol"] = 100 * float(smile.curve.vols[n])
-    record["atm"] = 100 * found.atm
+    record["atm"] = 100 * quote.atm
     for n, delta in enumerate((25, 10)[:count]):
-        record[f"rr{delta}"] = 100 * found.risk_reversals[n]
-        record[f"bf{delta}"] = 100 * found.butterflies[n]
+        record[f"rr{delta}"] = 100 * quote.risk_reversals[n]
+        record[f"bf{delta}"] = 100 * quote.butterflies[n]
         record[f"smile_bf{delta}"] = 100 * row.smile_butterflies[n]
     return record | {"repricing_error": 100 * row.error}
 
@@ -123,17 +123,17 @@ def _repricing(surface: Surface, table: pd.DataFrame) -> Sheet:
 
 
 def _arbitrage(surface: Surface) -> Panel:
-    found = surface.arbitrage
+    arbitrages = surface.arbitrage
     columns = {
-        "Kind": [each.kind.title() for each in found],
-        "Tenor": [each.tenors[-1] for each in found],
-        "Against": [each.tenors[0] if len(each.tenors) > 1 else GAP for each in found],
-        "From strike": [level(each.low) for each in found],
-        "To strike": [level(each.high) for each in found],
+        "Kind": [each.kind.title() for each in arbitrages],
+        "Tenor": [each.tenors[-1] for each in arbitrages],
+        "Against": [each.tenors[0] if len(each.tenors) > 1 else GAP for each in arbitrages],
+        "From strike": [level(each.low) for each in arbitrages],
+        "To strike": [level(each.high) for each in arbitrages],
     }
     caption = (
         "Here a butterfly, or a calendar spread, has a negative price. The quotes are used as "
         "given, and are not repaired."
     )
-    rows = [asdict(each) | {"tenors": " ".join(each.tenors)} for each in found]
+    rows = [asdict(each) | {"tenors": " ".join(each.tenors)} for each in arbitrages]
     return Panel("Arbitrage", Sheet(columns, caption, lambda: pd.DataFrame(rows), 3))

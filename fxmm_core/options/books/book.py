@@ -1,4 +1,4 @@
-"""From a file of trades and two snapshots to each pair's revaluation."""
+"""Revalues a file of trades between two snapshots, pair by pair."""
 
 import os
 from dataclasses import dataclass
@@ -10,9 +10,9 @@ from fxmm_core.options.books.blotter.cells import read_blotter
 from fxmm_core.options.books.blotter.reading import columns_read
 from fxmm_core.options.books.blotter.trades import read_trades
 from fxmm_core.options.books.blotter.values import DATE_ORDERS, NOTIONAL_UNITS, POINTS, SIDES_OF
-from fxmm_core.options.books.inverses import as_quoted
+from fxmm_core.options.books.inverses import restate_inverses
 from fxmm_core.options.books.revaluation import Revaluation, revalue
-from fxmm_core.options.books.screening import screened
+from fxmm_core.options.books.screening import screen_trades
 from fxmm_core.options.books.snapshots import MarketSnapshot
 from fxmm_core.options.pricing.contract import check_choice
 from fxmm_core.parsing.sources import DataFile, File
@@ -58,18 +58,18 @@ def revalue_book(
         )
     with located("pair"):
         wanted = known_pair(pair) if pair else None
-    only = next(iter(first.pairs)) if len(first.pairs) == 1 else None
+    only_pair = next(iter(first.pairs)) if len(first.pairs) == 1 else None
     blotter = read_blotter(DataFile.of(trades))
     with located(blotter.name):
-        table = read_trades(blotter, first.day, wanted.name if wanted else only, **reading)
-        table, columns = as_quoted(blotter, table, first), columns_read(blotter)
+        table = read_trades(blotter, first.day, wanted.name if wanted else only_pair, **reading)
+        table, columns = restate_inverses(blotter, table, first), columns_read(blotter)
         if wanted:
             pairs = table["pair"]
             if not (pairs == wanted.name).any():
-                found = listed(filter(None, pairs.unique()))
-                raise InputError(f"No trade is in {wanted.name}. Choose from: {found}.")
+                names = listed(filter(None, pairs.unique()))
+                raise InputError(f"No trade is in {wanted.name}. Choose from: {names}.")
             table = table[pairs.isin([wanted.name, wanted.inverse.name, ""])]
-    table, left_out = screened(blotter, table, first, second, skip_bad_rows=skip_bad_rows)
+    table, left_out = screen_trades(blotter, table, first, second, skip_bad_rows=skip_bad_rows)
     books = {
         str(name): revalue(str(name), rows, first, second)
         for name, rows in table.groupby("pair", sort=False)

@@ -25,9 +25,9 @@ PARTS = (
 
 
 def explain_moves(holdings: Holdings, before: Marks, after: Marks) -> dict[str, Floats]:
-    """For trades held throughout, by part and trade. The parts sum to the change in value.
+    """Split each held trade's change in value into parts that sum to it.
 
-    Each is an opening Greek times a move. Theta is a revaluation in which only the dates move.
+    Each part is an opening Greek times a move. Theta is a revaluation in which only the dates move.
     """
     risk = greeks(holdings, before)
     spot, vol = after.spot - before.spot, after.vols - before.vols
@@ -47,6 +47,6 @@ def explain_moves(holdings: Holdings, before: Marks, after: Marks) -> dict[str, 
 
 
 def without_cross_terms(parts: Mapping[str, Amount]) -> dict[str, Amount]:
-    """Vanna and volga go back into what is unexplained."""
+    """Fold vanna and volga back into what is unexplained."""
     kept = {name: amount for name, amount in parts.items() if name not in CROSS_TERMS}
     return kept | {"unexplained": parts["unexplained"] + parts["vanna"] + parts["volga"]}

@@ -4,16 +4,18 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.options.books.blotter.cells import Blotter
-from fxmm_core.options.books.screening import named
+from fxmm_core.options.books.screening import warning_about
 from fxmm_core.options.books.snapshots import MarketSnapshot
 
 
-def as_quoted(blotter: Blotter, trades: pd.DataFrame, snapshot: MarketSnapshot) -> pd.DataFrame:
-    """One whose rate is nearer to spot as it stands may be misnamed, and is left to be refused."""
-    for name, quotes in snapshot.pairs.items():
-        if (inverse := quotes.pair.inverse.name) in snapshot.pairs:
+def restate_inverses(
+    blotter: Blotter, trades: pd.DataFrame, market: MarketSnapshot
+) -> pd.DataFrame:
+    """Restate inverse trades. One whose rate is the wrong way up is left for screening."""
+    for name, quotes in market.pairs.items():
+        if (inverse := quotes.pair.inverse.name) in market.pairs:
             continue
-        rows = trades[(trades["pair"] == inverse) & blotter.sound]
+        rows = trades[(trades["pair"] == inverse) & blotter.valid]
         rows = rows[np.log(rows["strike"]) * np.log(quotes.spot) <= 0]
         if rows.empty:
             continue
@@ -27,5 +29,5 @@ def as_quoted(blotter: Blotter, trades: pd.DataFrame, snapshot: MarketSnapshot) 
             paid_in_quote=rows["paid_in_base"],
         )
         trades = pd.concat([trades.drop(rows.index), restated]).sort_index()
-        blotter.warnings.extend(named(rows, f"in {inverse}, restated in {name}"))
+        blotter.warnings.extend(warning_about(rows, f"in {inverse}, restated in {name}"))
     return trades

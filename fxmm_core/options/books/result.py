@@ -18,7 +18,7 @@ _AMOUNTS = ("opening_value", "closing_value", "settled", "premium", "pnl")
 
 @dataclass(frozen=True, eq=False)
 class BookExplain:
-    """Money is in each pair's quote currency, and risk is in the units of the pricer."""
+    """A book's P&L explain. Money is in each pair's quote currency, risk in the pricer's units."""
 
     book: RevaluedBook
     vanna_volga: bool
@@ -33,18 +33,18 @@ class BookExplain:
 
     @cached_property
     def pairs(self) -> dict[str, dict[str, Any]]:
-        return {name: self._totals(found) for name, found in self.book.pairs.items()}
+        return {name: self._totals(revalued) for name, revalued in self.book.pairs.items()}
 
     @cached_property
     def trades(self) -> pd.DataFrame:
-        tables = [trade_table(found, self.vanna_volga) for found in self.book.pairs.values()]
+        tables = [trade_table(revalued, self.vanna_volga) for revalued in self.book.pairs.values()]
         return pd.concat(tables).sort_values("line", ignore_index=True)
 
     def to_dict(self) -> dict[str, Any]:
-        found = next(iter(self.book.pairs.values()))
+        revalued = next(iter(self.book.pairs.values()))
         return {
-            "before": str(found.before.date),
-            "after": str(found.after.date),
+            "before": str(revalued.before.date),
+            "after": str(revalued.after.date),
             "pairs": self.pairs,
             "trades": self.trades.to_dict("records"),
             "left_out": self.left_out.to_dict("records"),
@@ -52,21 +52,21 @@ class BookExplain:
             "warnings": list(self.warnings),
         }
 
-    def _totals(self, found: Revaluation) -> dict[str, Any]:
-        pair = found.after.pair
+    def _totals(self, revalued: Revaluation) -> dict[str, Any]:
+        pair = revalued.after.pair
         return {
             "currency": pair.quote,
-            **{name: float(found.trades[name].sum()) for name in _AMOUNTS},
-            "explain": {k: float(v.sum()) for k, v in parts_of(found, self.vanna_volga).items()},
-            "risk": {name: float(column.sum()) for name, column in risk_of(found).items()},
-            "scenarios": scenario_table(found.scenarios).to_dict("records"),
+            **{name: float(revalued.trades[name].sum()) for name in _AMOUNTS},
+            "explain": {k: float(v.sum()) for k, v in parts_of(revalued, self.vanna_volga).items()},
+            "risk": {name: float(column.sum()) for name, column in risk_of(revalued).items()},
+            "scenarios": scenario_table(revalued.scenarios).to_dict("records"),
         }
 
 
 def explain_book(
     trades: File, before: Source, after: Source, *, vanna_volga: bool = False, **options: Any
 ) -> BookExplain:
-    """The P&L and risk of a file of trades, between two quotes files.
+    """Explain the P&L and the risk of a file of trades, between two quotes files.
 
     `options` are `pair`, `skip_bad_rows`, `date_order`, `decimal`, `notional_unit`, `points`
     and `side_of`.
@@ -74,20 +74,20 @@ def explain_book(
     return BookExplain(revalue_book(trades, before, after, **options), vanna_volga)
 
 
-def parts_of(found: Revaluation, vanna_volga: bool) -> dict[str, Floats]:
-    parts = _arrays(found.parts)
+def parts_of(revalued: Revaluation, vanna_volga: bool) -> dict[str, Floats]:
+    parts = _arrays(revalued.parts)
     return parts if vanna_volga else without_cross_terms(parts)
 
 
-def risk_of(found: Revaluation) -> dict[str, Floats]:
-    return dealers_risk(_arrays(found.greeks), found.after.spot)
+def risk_of(revalued: Revaluation) -> dict[str, Floats]:
+    return dealers_risk(_arrays(revalued.greeks), revalued.after.spot)
 
 
-def trade_table(found: Revaluation, vanna_volga: bool) -> pd.DataFrame:
-    days = {name: found.trades[name].dt.strftime("%Y-%m-%d") for name in ("expiry", "delivery")}
-    parts = {f"pnl_{name}": column for name, column in parts_of(found, vanna_volga).items()}
-    risk = {name: column for name, column in risk_of(found).items() if name != "value"}
-    return found.trades.assign(**days, **parts, **risk)
+def trade_table(revalued: Revaluation, vanna_volga: bool) -> pd.DataFrame:
+    days = {name: revalued.trades[name].dt.strftime("%Y-%m-%d") for name in ("expiry", "delivery")}
+    parts = {f"pnl_{name}": column for name, column in parts_of(revalued, vanna_volga).items()}
+    risk = {name: column for name, column in risk_of(revalued).items() if name != "value"}
+    return revalued.trades.assign(**days, **parts, **risk)
 
 
 def _arrays(table: pd.DataFrame) -> dict[str, Floats]:

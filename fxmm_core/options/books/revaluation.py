@@ -8,18 +8,20 @@ import pandas as pd
 from fxmm_core.conventions.units import Floats
 from fxmm_core.options.books import valuation
 from fxmm_core.options.books.explain import PARTS, explain_moves
-from fxmm_core.options.books.screening import named
+from fxmm_core.options.books.screening import warning_about
 from fxmm_core.options.books.snapshots import MarketSnapshot
 from fxmm_core.options.books.valuation import SIGNS, Holdings
 from fxmm_core.options.smile.quotes import PairQuotes
 
 _TERMS = ["line", "id", "pair", "kind", "notional", "strike", "expiry", "delivery"]
-_ODD, _WORTH_ASKING = 10, 1e-3  # a ratio of premium to value; a gap as a share of the notional
+# A premium gets a warning if it is this many times the value, or this fraction of it,
+_FAR_RATIO = 10
+_LEAST_SHARE = 1e-3  # and the larger of the two is over this share of the notional
 
 
 @dataclass(frozen=True, eq=False)
 class Revaluation:
-    """The tables have a row for each trade. One that has settled has no risk."""
+    """One pair's P&L and risk, with a row for each trade. A settled trade has no risk."""
 
     before: PairQuotes
     after: PairQuotes
@@ -36,12 +38,13 @@ def revalue(
     trades = trades.reset_index(drop=True)
     signs = np.array(trades["kind"].map(SIGNS | {"spot": SIGNS["forward"]}), float)
     book = Holdings(signs, trades["notional"].to_numpy(), trades["strike"].to_numpy())
-    (first, early), (second, late) = before.marks(pair, trades), after.marks(pair, trades)
+    first, opening_warnings = before.marks(pair, trades)
+    second, closing_warnings = after.marks(pair, trades)
     is_new, is_open = (trades["trade_date"] > before.day).to_numpy(), second.years > 0
     # An option that has expired has no vol to move.
     second = replace(second, vols=np.where(is_open, second.vols, first.vols))
     held = replace(book, notionals=book.notionals * ~is_new)
-    left = replace(book, notionals=book.notionals * is_open)
+    remaining = replace(book, notionals=book.notionals * is_open)
 
     opening, closing = valuation.values(held, first), valuation.values(book, second)
     paid = (trades["paid_in_quote"] + second.spot * trades["paid_in_base"]).to_numpy()
@@ -60,15 +63,15 @@ def revalue(
         **{name: column + 0.0 for name, column in amounts.items()},
     )
     small, large = np.sort(np.abs([paid, closing]), axis=0)
-    odd = is_new & is_open & (signs != 0) & (large > _ODD * small)
-    odd &= large > _WORTH_ASKING * second.spot * np.abs(book.notionals)
-    doubts = named(trades[odd], "with a premium far from the value, as if in other units")
+    suspect = is_new & is_open & (signs != 0) & (large > _FAR_RATIO * small)
+    suspect &= large > _LEAST_SHARE * second.spot * np.abs(book.notionals)
+    problem = "with a premium far from the value, as if in other units"
     return Revaluation(
         before.pairs[pair],
         after.pairs[pair],
         table,
         pd.DataFrame(parts)[list(PARTS)] + 0.0,
-        pd.DataFrame(valuation.greeks(left, second)) + 0.0,
-        valuation.scenario_grid(left, second),
-        [*early, *late, *doubts],
+        pd.DataFrame(valuation.greeks(remaining, second)) + 0.0,
+        valuation.scenario_grid(remaining, second),
+        [*opening_warnings, *closing_warnings, *warning_about(trades[suspect], problem)],
     )

@@ -1,4 +1,4 @@
-"""A day's market, from a quotes file, and how each trade sees it."""
+"""A day's market from a quotes file, and each trade's marks in it."""
 
 import os
 from collections.abc import Mapping
@@ -35,7 +35,7 @@ class MarketSnapshot:
         return np.datetime64(next(iter(self.pairs.values())).date)
 
     def marks(self, pair: str, trades: pd.DataFrame) -> tuple[Marks, list[str]]:
-        """With warnings. A forward, or an option that has expired, has a vol of 0."""
+        """Return the trades' marks and any warnings. A forward or expired option has vol 0."""
         quotes = self.pairs[pair]
         spot_date = np.datetime64(PairCalendar.of(pair, quotes.date).spot)
         years = _years(self.day, trades["expiry"].to_numpy())
@@ -61,7 +61,7 @@ def _years(start: np.datetime64, ends: Days) -> Floats:
 
 
 def _smile_vols(surface: Surface, years: Floats, moneyness: Floats) -> Floats:
-    """The smiles are stacked, one for each option, so that no expiry costs a call of its own."""
+    """Return each option's vol, from one stack of smiles so as to avoid a call per expiry."""
     times, codes = np.unique(years, return_inverse=True)
     curves = [surface.curve_at(time) for time in times.tolist()]
     knots, vols = np.array([c.knots for c in curves]), np.array([c.vols for c in curves])

@@ -12,12 +12,12 @@ SIGNS = {"forward": 0, "call": 1, "put": -1}
 DAYS_IN_YEAR = 365
 SPOT_MOVES = (-0.05, -0.02, -0.01, 0.0, 0.01, 0.02, 0.05)
 VOL_MOVES = (0.02, 0.01, 0.0, -0.01, -0.02)
-_CURVED = ("gamma", "vega", "vanna", "volga")
+_OPTION_GREEKS = ("gamma", "vega", "vanna", "volga")
 
 
 @dataclass(frozen=True, eq=False)
 class Holdings:
-    """An entry for each trade."""
+    """The terms of many trades, as arrays with an entry for each."""
 
     signs: Floats  # as in `SIGNS`
     notionals: Floats  # of the base currency; positive if bought
@@ -47,20 +47,20 @@ def values(holdings: Holdings, marks: Marks) -> Floats:
 
 
 def greeks(holdings: Holdings, marks: Marks) -> dict[str, Floats]:
-    """With `value`. They are per unit of spot, vol or rate, and each trade keeps its own vol.
+    """Return `value` and the Greeks per unit of spot, vol or rate. Each trade keeps its vol.
 
     Theta is a calendar day's change in value, so it stays finite up to expiry.
     """
     strikes, market, discount = _discounted(holdings, marks)
     unit, is_option = vanilla.greeks(holdings.signs, strikes, market), holdings.signs != 0
-    found = {name: holdings.notionals * is_option * unit[name] for name in _CURVED}
+    scaled = {name: holdings.notionals * is_option * unit[name] for name in _OPTION_GREEKS}
     value = values(holdings, marks)
     delta = holdings.notionals * discount * np.where(is_option, unit["delta"], 1)
-    return found | {
+    return scaled | {
         "value": value,
         "delta": delta,
-        "gamma": found["gamma"] * discount**2,
-        "vanna": found["vanna"] * discount,
+        "gamma": scaled["gamma"] * discount**2,
+        "vanna": scaled["vanna"] * discount,
         "theta": values(holdings, marks.a_day_later()) - value,
         "domestic_rho": marks.accrual * (marks.spot * delta - value),
         "foreign_rho": -marks.accrual * marks.spot * delta,
@@ -68,7 +68,7 @@ def greeks(holdings: Holdings, marks: Marks) -> dict[str, Floats]:
 
 
 def scenario_grid(holdings: Holdings, marks: Marks, base_cash: float = 0) -> Floats:
-    """The book's P&L by full revaluation, with a row for each of `VOL_MOVES`."""
+    """Return the book's P&L by full revaluation, by `VOL_MOVES` and then `SPOT_MOVES`."""
 
     def worth(spot_move: float, vol_move: float) -> float:
         spot, vols = marks.spot * (1 + spot_move), np.maximum(marks.vols + vol_move, 0)
@@ -79,7 +79,7 @@ def scenario_grid(holdings: Holdings, marks: Marks, base_cash: float = 0) -> Flo
 
 
 def _discounted(holdings: Holdings, marks: Marks) -> tuple[Floats, Conditions, Floats]:
-    """With both legs discounted no rate is left, so expiry and delivery may differ freely."""
+    """Fold the rates into discounted strikes and spot, so that expiry and delivery may differ."""
     discount = np.exp(-marks.foreign_rate * marks.accrual)
     strikes = holdings.strikes * np.exp(-marks.domestic_rate * marks.accrual)
     return strikes, Conditions(marks.spot * discount, marks.years, marks.vols, 0, 0), discount

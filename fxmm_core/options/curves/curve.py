@@ -14,7 +14,7 @@ from fxmm_core.options.curves.two_way import TwoWay
 
 @dataclass(frozen=True)
 class Outright:
-    """One value date. Its discount factors are at mid, and run from the spot date."""
+    """The forward for one value date. Its discount factors are at mid, and run from spot."""
 
     tenor: str
     value_date: date
@@ -27,19 +27,22 @@ class Outright:
 
 @dataclass(frozen=True)
 class Pillar:
-    """A quoted tenor: each side's outright over its spot, and a unit deposit's final worth."""
+    """One quoted tenor of a forward curve."""
 
     tenor: str
     days: int
-    carry: TwoWay
-    quote_growth: float
+    carry: TwoWay  # each side's outright over its spot
+    quote_growth: float  # what a unit deposit of the quote currency repays, at mid
 
 
 @dataclass(frozen=True)
 class ForwardCurve:
-    """Forward interest rates are flat between pillars. Past the last, its zero rates hold."""
+    """A pair's forward curve.
 
-    schedule: PairCalendar
+    Forward interest rates are flat between pillars. Past the last pillar, its zero rates hold.
+    """
+
+    calendar: PairCalendar
     spot: TwoWay
     pillars: tuple[Pillar, ...]  # in order of date
     day_counts: tuple[int, int]  # of the base and the quote currency
@@ -47,16 +50,16 @@ class ForwardCurve:
 
     @property
     def pair(self) -> CurrencyPair:
-        return self.schedule.pair
+        return self.calendar.pair
 
     @property
     def outrights(self) -> list[Outright]:
         return [self.outright(pillar.tenor) for pillar in self.pillars]
 
     def outright(self, tenor: str | date) -> Outright:
-        """For a tenor or a value date."""
-        day = self.schedule.value_date(tenor)
-        days = (day - self.schedule.spot).days
+        """Return the outright for a tenor or a value date."""
+        day = self.calendar.value_date(tenor)
+        days = (day - self.calendar.spot).days
         bid, ask, growth = self._between_pillars(days)
         rate, pip = TwoWay(self.spot.bid * bid, self.spot.ask * ask), pip_size(self.pair)
         points = TwoWay((rate.bid - self.spot.bid) / pip, (rate.ask - self.spot.ask) / pip)
@@ -68,7 +71,7 @@ class ForwardCurve:
         return Outright(name, day, days, rate, points, base_discount, 1 / growth)
 
     def deposit_rates(self, outright: Outright) -> tuple[float, float]:
-        """The simple rates of the base and the quote currency, in percent, that give its mid."""
+        """Return the simple base and quote rates, in percent, that give the outright's mid."""
         discounts = outright.base_discount, outright.quote_discount
         base, quote = (
             100 * (1 / discount - 1) * year / max(outright.days, 1)
@@ -88,8 +91,8 @@ class ForwardCurve:
         return list(dict.fromkeys([*self.warnings, *notes]))
 
     def _between_pillars(self, days: int) -> list[float]:
-        known = [0, *(pillar.days for pillar in self.pillars)]
+        pillar_days = [0, *(pillar.days for pillar in self.pillars)]
         factors = [(1, 1, 1), *((p.carry.bid, p.carry.ask, p.quote_growth) for p in self.pillars)]
-        stretch = max(1, days / known[-1])
-        logs = [stretch * np.interp(days, known, column) for column in np.log(factors).T]
+        stretch = max(1, days / pillar_days[-1])
+        logs = [stretch * np.interp(days, pillar_days, column) for column in np.log(factors).T]
         return [float(factor) for factor in np.exp(np.clip(logs, -50, 50))]

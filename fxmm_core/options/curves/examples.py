@@ -1,4 +1,4 @@
-"""What the Forwards page opens on. The numbers are of the right size, and no more than that."""
+"""Illustrative inputs for the Forwards page to open on. They are not market data."""
 
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import pip_decimals, pip_size

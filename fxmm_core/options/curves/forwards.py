@@ -17,7 +17,7 @@ _SIZE = Range(1e-6, 1e7, "M")
 
 @dataclass(frozen=True)
 class ForwardLeg:
-    """We receive `base_amount`, or pay it if it is negative, at `rate`."""
+    """An exchange in which we receive `base_amount` at `rate`, or pay it if it is negative."""
 
     market: Outright
     base_amount: float
@@ -30,7 +30,7 @@ class ForwardLeg:
 
 @dataclass(frozen=True)
 class Valuation:
-    """As of the spot date. `value` and the two exposures are in the quote currency."""
+    """A deal's value on the spot date. `value` and the exposures are in the quote currency."""
 
     legs: tuple[ForwardLeg, ...]
     base_value: float  # of the base currency's flows, in that currency: the exposure to spot
@@ -43,42 +43,38 @@ class Valuation:
 def forward_value(
     curve: ForwardCurve, value_date: date | str, amount: float, rate: float
 ) -> Valuation:
-    """A forward dealt earlier, in which we buy `amount` of the base currency (sell if negative)."""
+    """Value an earlier forward that buys `amount` of the base currency, or sells if negative."""
     leg = ForwardLeg(
         curve.outright(value_date), AMOUNT.check(amount, "amount"), RATE.check(rate, "rate")
     )
-    return _valued(curve, [leg])
+    return _value_legs(curve, [leg])
 
 
 def fx_swap(
     curve: ForwardCurve, tenor: date | str, amount: float, *, uneven: bool = False
 ) -> Valuation:
-    """We buy `amount` of the base currency at mid spot, and sell it back on our side of the points.
+    """Value a swap that buys `amount` of the base at mid spot and sells it back forward.
 
-    A negative amount sells and buys back. An uneven swap's far amount includes the base
-    currency's interest, which leaves no exposure to spot.
+    We deal on our side of the points. A negative amount sells and buys back. An uneven swap's far
+    amount includes the base currency's interest, which leaves no exposure to spot.
     """
     amount = AMOUNT.check(amount, "amount")
-    near, far = curve.outright(curve.schedule.spot), curve.outright(tenor)
+    near, far = curve.outright(curve.calendar.spot), curve.outright(tenor)
     points = far.points.ask if amount > 0 else far.points.bid
     far_amount = -amount / far.base_discount if uneven else -amount
     far_rate = curve.spot.mid + points * pip_size(curve.pair)
-    return _valued(
+    return _value_legs(
         curve, [ForwardLeg(near, amount, curve.spot.mid), ForwardLeg(far, far_amount, far_rate)]
     )
 
 
 def parse_size(text: str) -> float:
-    """In units, from such as 10, 10m or 250k. A bare number under 100,000 counts millions."""
-    millions = parse_millions(text, "millions" if _is_small(text) else None)
-    return 1e6 * _SIZE.check(millions)
+    """Read a size such as 10, 10m or 250k, in units. A bare number under 100,000 is millions."""
+    is_small = sum(map(str.isdigit, text.partition(".")[0])) <= 5 and text.count(".") < 2
+    return 1e6 * _SIZE.check(parse_millions(text, "millions" if is_small else None))
 
 
-def _is_small(text: str) -> bool:
-    return sum(map(str.isdigit, text.partition(".")[0])) <= 5 and text.count(".") < 2
-
-
-def _valued(curve: ForwardCurve, legs: Sequence[ForwardLeg]) -> Valuation:
+def _value_legs(curve: ForwardCurve, legs: Sequence[ForwardLeg]) -> Valuation:
     spot, (base_year, quote_year) = curve.spot.mid, curve.day_counts
     base = [(leg.base_amount, leg.market.base_discount, leg.market.days) for leg in legs]
     quote = [(leg.quote_amount, leg.market.quote_discount, leg.market.days) for leg in legs]
@@ -91,7 +87,7 @@ def _valued(curve: ForwardCurve, legs: Sequence[ForwardLeg]) -> Valuation:
 
 
 def _present_value(flows: Sequence[tuple[float, float, int]], year: int) -> tuple[float, float]:
-    """And its change for 1 bp on the simple rate r, as the discount factor is 1 / (1 + rτ)."""
+    """Return the flows' value, and its change for 1 bp on r in the discount 1 / (1 + rτ)."""
     value = sum(amount * discount for amount, discount, _ in flows)
     slope = sum(-amount * discount**2 * days / year for amount, discount, days in flows)
     return value, slope * BPS

@@ -9,7 +9,7 @@ from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import ILLUSTRATIVE_PER_USD, market_pair, pip_size
 from fxmm_core.conventions.tenors import tenor_word
 from fxmm_core.options.curves.curve import ForwardCurve, Pillar
-from fxmm_core.options.curves.tenor_table import Row, read_table
+from fxmm_core.options.curves.tenor_table import TenorRow, read_table
 from fxmm_core.options.curves.two_way import Quoted, TwoWay, exchange_rate, two_way
 from fxmm_core.support.errors import InputError, located, shown
 from fxmm_core.support.ranges import Range
@@ -35,16 +35,16 @@ def forward_curve(
     day_counts: tuple[int | None, int | None] = (None, None),
     holidays: Holidays = (),
 ) -> ForwardCurve:
-    """From a table's text, or a mapping by tenor, of one of these:
+    """Build a curve from `deposits` or `points`, each a table's text or a mapping by tenor.
 
     `deposits`: the base and then the quote currency's simple rates in percent, as two mids or two
     bids and asks, such as {"3M": ("2.0/2.1", "4.0/4.1")}.
     `points`: in pips, such as {"3M": "55.1/55.6"}. `quote_rate` then discounts.
     """
-    schedule = PairCalendar.of(pair, trade_date, holidays)
+    calendar = PairCalendar.of(pair, trade_date, holidays)
     with located("spot"):
         rate = exchange_rate(spot)
-    builder = CurveBuilder(schedule, rate, day_counts)
+    builder = CurveBuilder(calendar, rate, day_counts)
     if deposits is not None and points is None:
         with located("deposits"):
             return builder.from_deposits(deposits)
@@ -57,12 +57,12 @@ def forward_curve(
 
 
 class CurveBuilder:
-    """Builds one curve, and gathers its warnings on the way."""
+    """A builder of one curve, which gathers the curve's warnings on the way."""
 
     def __init__(
-        self, schedule: PairCalendar, spot: TwoWay, day_counts: tuple[int | None, int | None]
+        self, calendar: PairCalendar, spot: TwoWay, day_counts: tuple[int | None, int | None]
     ) -> None:
-        self.schedule, self.spot, self.pair = schedule, spot, schedule.pair
+        self.calendar, self.spot, self.pair = calendar, spot, calendar.pair
         self.base_year = day_counts[0] or days_in_year(self.pair.base)
         self.quote_year = day_counts[1] or days_in_year(self.pair.quote)
         if not {self.base_year, self.quote_year} <= set(DAY_COUNTS):
@@ -72,12 +72,15 @@ class CurveBuilder:
             self.warnings.append(f"Spot is read as {spot.bid:g}/{spot.ask:g}, which is very wide.")
 
     def from_deposits(self, quotes: Quotes) -> ForwardCurve:
-        """The bid outright borrows the base at its ask, and lends the quote at its bid."""
-        rows, named = self._rows(quotes, (2, 4), "each currency's rate, or its bid and ask")
-        order = -1 if named == [self.pair.quote, self.pair.base] else 1
+        """Build the curve from both currencies' deposit rates, by covered interest parity.
+
+        The bid outright borrows the base currency at its ask, and lends the quote at its bid.
+        """
+        rows, currencies = self._rows(quotes, (2, 4), "each currency's rate, or its bid and ask")
+        order = -1 if currencies == [self.pair.quote, self.pair.base] else 1
         largest = 0.0
 
-        def pillar(row: Row, days: int) -> Pillar:
+        def pillar(row: TenorRow, days: int) -> Pillar:
             nonlocal largest
             half = len(row.cells) // 2
             halves = (row.cells[:half], row.cells[half:])[::order]
@@ -94,9 +97,9 @@ class CurveBuilder:
         return self._curve(pillars)
 
     def from_flat_rates(self, base: TwoWay, quote: TwoWay, *tenors: str) -> ForwardCurve:
-        """The same simple rates at the standard tenors, and at `tenors`."""
-        by_date = {self.schedule.value_date(each): each for each in (*tenors, *STANDARD_TENORS)}
-        by_date.pop(self.schedule.spot, None)
+        """Build a curve with the same simple rates at the standard tenors and at `tenors`."""
+        by_date = {self.calendar.value_date(each): each for each in (*tenors, *STANDARD_TENORS)}
+        by_date.pop(self.calendar.spot, None)
         # A table's ON row is the swap before spot, so the overnight outright goes by its date.
         names = [str(day) if tenor_word(name) == "ON" else name for day, name in by_date.items()]
         return self.from_deposits({name: [base, quote] for name in names})
@@ -105,7 +108,7 @@ class CurveBuilder:
         rows, _ = self._rows(quotes, (1, 2), "the points, or their bid and ask")
         pip, spot = pip_size(self.pair), self.spot
 
-        def pillar(row: Row, days: int) -> Pillar:
+        def pillar(row: TenorRow, days: int) -> Pillar:
             points = self._signed_points(row.cells)
             carry = TwoWay(1 + points.bid * pip / spot.bid, 1 + points.ask * pip / spot.ask)
             if carry.bid <= 0:
@@ -122,7 +125,7 @@ class CurveBuilder:
         return curve
 
     def _signed_points(self, cells: list[str]) -> TwoWay:
-        """Dealers drop the sign of a discount, and show it by putting the larger first."""
+        """Read points. Dealers drop a discount's sign, and show it by putting the larger first."""
         first, last = POINTS.parse(cells[0]), POINTS.parse(cells[-1])
         if first > last and not any(cell[0] in "+-" for cell in cells):
             self.warnings.append("Unsigned points with the larger first are read as negative.")
@@ -130,12 +133,12 @@ class CurveBuilder:
         return two_way((first, last), POINTS)
 
     def _rows(
-        self, quotes: Quotes, widths: tuple[int, int], wanted: str
-    ) -> tuple[list[Row], list[str]]:
+        self, quotes: Quotes, widths: tuple[int, int], expected: str
+    ) -> tuple[list[TenorRow], list[str]]:
         table = read_table(_as_text(quotes), has_thousands=1 in widths)
-        if strangers := [code for code in table.currencies if code not in self.pair]:
+        if unknown := [code for code in table.currencies if code not in self.pair]:
             raise InputError(
-                f"the header names {strangers[0]}, which is not in {self.pair.name}. "
+                f"the header names {unknown[0]}, which is not in {self.pair.name}. "
                 "Change the pair or the table."
             )
         rows = [row for row in table.rows if tenor_word(row.tenor) not in _UP_TO_SPOT]
@@ -145,7 +148,7 @@ class CurveBuilder:
             self.warnings.append("The curve starts at spot, so ON, TN and spot rows are left out.")
         for row in rows:
             if (count := len(row.cells)) not in widths:
-                raise InputError(f"{row.place}: {count} values follow the tenor. Give {wanted}.")
+                raise InputError(f"{row.place}: {count} values follow the tenor. Give {expected}.")
             if count != len(rows[0].cells) and isinstance(quotes, str):
                 raise InputError(
                     f"{row.place}: {count} values follow the tenor, and {len(rows[0].cells)} on "
@@ -153,24 +156,26 @@ class CurveBuilder:
                 )
         if isinstance(quotes, str):
             return rows, table.currencies
-        return [Row(row.tenor, row.tenor, row.cells) for row in rows], []
+        return [TenorRow(row.tenor, row.tenor, row.cells) for row in rows], []
 
-    def _pillars(self, rows: list[Row], pillar: Callable[[Row, int], Pillar]) -> list[Pillar]:
-        found: dict[int, Pillar] = {}
+    def _pillars(
+        self, rows: list[TenorRow], build: Callable[[TenorRow, int], Pillar]
+    ) -> list[Pillar]:
+        by_days: dict[int, Pillar] = {}
         for row in rows:
             with located(row.place):
-                days = (self.schedule.value_date(row.tenor) - self.schedule.spot).days
-                if not days or days in found:
-                    twin = found[days].tenor if days else "spot"
+                days = (self.calendar.value_date(row.tenor) - self.calendar.spot).days
+                if not days or days in by_days:
+                    twin = by_days[days].tenor if days else "spot"
                     raise InputError(f"{row.tenor} has the value date of {twin}. Remove its row.")
-                found[days] = pillar(row, days)
-        return [found[days] for days in sorted(found)]
+                by_days[days] = build(row, days)
+        return [by_days[days] for days in sorted(by_days)]
 
     def _curve(self, pillars: list[Pillar]) -> ForwardCurve:
-        last = self.schedule.value_date(pillars[-1].tenor)
+        last = self.calendar.value_date(pillars[-1].tenor)
         warnings = tuple(dict.fromkeys(self.warnings + calendar_warnings(self.pair, last)))
         years = self.base_year, self.quote_year
-        return ForwardCurve(self.schedule, self.spot, tuple(pillars), years, warnings)
+        return ForwardCurve(self.calendar, self.spot, tuple(pillars), years, warnings)
 
 
 def illustrative_spot(pair: CurrencyPair) -> float:
@@ -191,7 +196,7 @@ def _as_text(quotes: Quotes) -> str:
         return "\t".join(map(cells, given)) if isinstance(given, tuple | list) else str(given)
 
     def row(given: object) -> str:
-        """A mid beside a bid and an ask stands for both sides."""
+        """Write a tenor's cells. A mid beside a bid and an ask is repeated for both sides."""
         parts = [cells(each) for each in given] if isinstance(given, tuple | list) else []
         is_two_way = ["\t" in part or "/" in part for part in parts]
         if not any(is_two_way):

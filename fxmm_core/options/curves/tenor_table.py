@@ -20,7 +20,7 @@ _SPACED_THOUSANDS = re.compile(r"^([-+(]?[1-9]) (?=\d{3}([.,]\d+)?\)?$)")  # not
 
 
 @dataclass(frozen=True)
-class Row:
+class TenorRow:
     place: str
     tenor: str
     cells: list[str]  # with a decimal point
@@ -28,15 +28,15 @@ class Row:
 
 @dataclass(frozen=True)
 class TenorTable:
-    rows: list[Row]
+    rows: list[TenorRow]
     currencies: list[str]  # that the header names, in its order
 
 
 def read_table(text: str, *, has_thousands: bool) -> TenorTable:
-    """`has_thousands` says whether 1,250 might be over a thousand."""
+    """Read a row for each tenor. `has_thousands` says whether 1,250 might be over a thousand."""
     if len(text) > _MOST_CHARACTERS:
         raise InputError(f"the table is too long. Keep to {MOST_ROWS} tenors.")
-    rows: list[Row] = []
+    rows: list[TenorRow] = []
     header = ""
     for number, line in pasted.numbered_lines(text, _MOST_CHARACTERS):
         line = line.partition("#")[0].strip(" \t|;,")
@@ -46,19 +46,19 @@ def read_table(text: str, *, has_thousands: bool) -> TenorTable:
             header += f" {line.upper()}"
             continue
         with located(place := f"line {number}"):
-            rows.append(Row(place, *_split(line)))
+            rows.append(TenorRow(place, *_split(line)))
     if not 1 <= len(rows) <= MOST_ROWS:
         raise InputError(f"the table has {len(rows)} rows. Give 1 to {MOST_ROWS}, a tenor on each.")
     named = re.findall(r"(?<![A-Z])[A-Z]{3}(?![A-Z])", header)
     currencies = [code for code in dict.fromkeys(named) if code in CURRENCIES]
-    return TenorTable(_with_points(rows, has_thousands), currencies)
+    return TenorTable(_with_decimal_points(rows, has_thousands), currencies)
 
 
 def _split(line: str) -> tuple[str, list[str]]:
-    found = _TENOR.match(line := line.removeprefix('"'))
-    if not found:
+    match = _TENOR.match(line := line.removeprefix('"'))
+    if not match:
         raise InputError(f"{shown(line)} does not start with a tenor. Start with such as 1W or 3M.")
-    rest = line[found.end() :].removeprefix('"').strip(" :")
+    rest = line[match.end() :].removeprefix('"').strip(" :")
     if rest.startswith(","):
         cells = pasted.split_cells(rest[1:], ",")
     elif pasted.separator_in(rest):
@@ -67,11 +67,11 @@ def _split(line: str) -> tuple[str, list[str]]:
         cells = re.split(r",? +", rest)
     cells = [_SPACED_THOUSANDS.sub(r"\1", cell.strip(' "')) for cell in cells]
     kept = " ".join(cell for cell in cells if not _DATE.fullmatch(cell))
-    return found[0].upper(), re.findall(r"[^\s/%]+", kept)
+    return match[0].upper(), re.findall(r"[^\s/%]+", kept)
 
 
-def _with_points(rows: list[Row], has_thousands: bool) -> list[Row]:
-    """The whole table says what a comma means."""
+def _with_decimal_points(rows: list[TenorRow], has_thousands: bool) -> list[TenorRow]:
+    """Rewrite the numbers with decimal points, judging what a comma means from the whole table."""
     cells = [cell for row in rows for cell in row.cells]
     is_decimal = pasted.has_decimal_comma(cells)
     groups = has_thousands and not is_decimal
@@ -83,4 +83,4 @@ def _with_points(rows: list[Row], has_thousands: bool) -> list[Row]:
                 pasted.require_one_reading(cell, "." if is_decimal else ",")
         return pasted.plain_number(cell, comma_groups=groups)
 
-    return [Row(r.place, r.tenor, [plain(cell, r.place) for cell in r.cells]) for r in rows]
+    return [TenorRow(r.place, r.tenor, [plain(cell, r.place) for cell in r.cells]) for r in rows]

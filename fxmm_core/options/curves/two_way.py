@@ -11,12 +11,12 @@ from fxmm_core.support.errors import InputError, located, shown
 from fxmm_core.support.ranges import Range
 
 RATE = Range(1e-6, 1e6)
-_WIDEST = 1.1  # ask over bid; anything wider is a slip of the finger
+_WIDEST = 1.1  # ask over bid; anything wider is a typing mistake
 
 
 @dataclass(frozen=True)
 class TwoWay:
-    """The dealer buys, or borrows, at `bid`."""
+    """A two-way price. The dealer buys, or borrows, at `bid`."""
 
     bid: float
     ask: float
@@ -34,7 +34,7 @@ Quoted = TwoWay | float | str | tuple[float, float]
 
 
 def two_way(given: Quoted, allowed: Range) -> TwoWay:
-    """From one number, a bid and an ask, or a text such as 4.85/4.90."""
+    """Read one number, a bid and an ask, or a text such as 4.85/4.90."""
     if isinstance(given, str):
         sides = [allowed.parse(side.removesuffix("%")) for side in _sides(given)]
     elif isinstance(given, TwoWay):
@@ -49,9 +49,9 @@ def two_way(given: Quoted, allowed: Range) -> TwoWay:
 
 
 def exchange_rate(given: Quoted) -> TwoWay:
-    """The ask may be its last digits alone: 1.4598/02 asks 1.4602."""
+    """Read a rate whose ask may be its last digits alone: 1.4598/02 asks 1.4602."""
     if isinstance(given, str):
-        given = _in_full(given)
+        given = _with_full_ask(given)
     rate = two_way(given, RATE)
     if rate.ask > _WIDEST * rate.bid:
         raise InputError(
@@ -62,17 +62,17 @@ def exchange_rate(given: Quoted) -> TwoWay:
 
 
 def parse_leg(text: str) -> tuple[CurrencyPair, TwoWay]:
-    """From such as EURUSD 1.0998/02."""
-    found = re.fullmatch(r"([A-Za-z]{3}.?[A-Za-z]{3})[\s=:]*(.+)", str(text).strip())
-    if not found:
+    """Read a pair and its rate from a text such as EURUSD 1.0998/02."""
+    match = re.fullmatch(r"([A-Za-z]{3}.?[A-Za-z]{3})[\s=:]*(.+)", str(text).strip())
+    if not match:
         raise InputError(f"{shown(text)} is not a pair and its rate. Write EURUSD 1.0998/02.")
-    pair = CurrencyPair.parse(found[1])
+    pair = CurrencyPair.parse(match[1])
     with located(pair.name):
-        return pair, exchange_rate(found[2])
+        return pair, exchange_rate(match[2])
 
 
 def cross_rate(first: str, second: str, pair: str | None = None) -> tuple[CurrencyPair, TwoWay]:
-    """The cross of two legs such as "EURUSD 1.0998/02", in the market's order or as `pair`.
+    """Cross two legs such as "EURUSD 1.0998/02", in the market's order or as `pair`.
 
     Its bid is what selling the base through both legs' markets would fetch.
     """
@@ -83,16 +83,13 @@ def cross_rate(first: str, second: str, pair: str | None = None) -> tuple[Curren
         raise InputError(
             f"{one.name} and {other.name} make no cross. Give legs that share one currency."
         )
-    worth = {
-        (leg.base if leg.quote in shared else leg.quote): (
-            rate if leg.quote in shared else rate.inverse
-        )
-        for leg, rate in legs
-    }
-    cross = CurrencyPair.parse(pair) if pair else market_pair(*sorted(worth))
-    if {cross.base, cross.quote} != set(worth):
-        raise InputError(f"these legs do not give {cross.name}. Ask for {''.join(worth)}.")
-    base, quote = worth[cross.base], worth[cross.quote]
+    in_shared = dict(  # each other currency's price in the shared one
+        (leg.base, rate) if leg.quote in shared else (leg.quote, rate.inverse) for leg, rate in legs
+    )
+    cross = CurrencyPair.parse(pair) if pair else market_pair(*sorted(in_shared))
+    if {cross.base, cross.quote} != set(in_shared):
+        raise InputError(f"these legs do not give {cross.name}. Ask for {''.join(in_shared)}.")
+    base, quote = in_shared[cross.base], in_shared[cross.quote]
     return cross, TwoWay(base.bid / quote.ask, base.ask / quote.bid)
 
 
@@ -100,11 +97,11 @@ def _sides(text: str) -> list[str]:
     return re.split(r"\s*/\s*|\s+(?!%)", tidied(text).strip())
 
 
-def _in_full(text: str) -> str:
+def _with_full_ask(text: str) -> str:
     sides = _sides(text)
-    found = re.fullmatch(r"(\d+\.(\d+))/(\d+)", "/".join(sides), re.ASCII)
-    if not found or len(found[3]) > len(found[2]) or len(text) > 40:
+    match = re.fullmatch(r"(\d+\.(\d+))/(\d+)", "/".join(sides), re.ASCII)
+    if not match or len(match[3]) > len(match[2]) or len(text) > 40:
         return text
-    bid, tick = Decimal(found[1]), Decimal(10) ** -len(found[2])
-    figure = tick * 10 ** len(found[3])
-    return f"{bid}/{bid + (int(found[3]) * tick - bid % figure + figure) % figure}"
+    bid, tick = Decimal(match[1]), Decimal(10) ** -len(match[2])
+    figure = tick * 10 ** len(match[3])
+    return f"{bid}/{bid + (int(match[3]) * tick - bid % figure + figure) % figure}"

@@ -1,7 +1,7 @@
-"""Digitals, barriers and touches, from the law of log spot between absorbing levels.
+"""Digitals, barriers and touches, priced by the method of images.
 
-That law is a sum of reflected normal densities. Each reflection's weight overflows at a small vol
-just as its tail underflows, so the two are joined in one exponent, which is never positive.
+The density of log spot between absorbing levels is a sum of reflected normals. At a small vol each
+one's weight overflows as its tail underflows, so the two share one exponent, never above zero.
 """
 
 import math
@@ -19,8 +19,8 @@ _FAR = 1e4  # in log spot, for a level that is absent
 
 
 @dataclass(frozen=True)
-class _Walk:
-    """The logarithm of spot over its value today. Its levels may be absent."""
+class _LogSpot:
+    """The Brownian motion ln(S/S₀): its mean and stdev at expiry, and any absorbing levels."""
 
     mean: Number
     stdev: Number
@@ -28,7 +28,7 @@ class _Walk:
     upper: Number | None = None
 
     def reflections(self) -> int:
-        """How many round trips of the corridor matter."""
+        """Return how many round trips of the corridor the series needs."""
         if self.lower is None or self.upper is None:
             return 0
         widths = np.max(self.stdev / (self.upper - self.lower), initial=0.0)
@@ -45,7 +45,7 @@ def touched(option: Option, spot: Number) -> vanilla.Flags:
 
 
 def survival(option: Option, conditions: Conditions) -> Number:
-    """The chance of touching no level, under the domestic risk-neutral measure."""
+    """Return the chance of touching no level, under the domestic risk-neutral measure."""
     chance = _chance(_walk(option, conditions), -_FAR, _FAR)
     return np.where(touched(option, conditions.spot), 0.0, chance)[()]
 
@@ -54,7 +54,7 @@ def price(option: Option, conditions: Conditions) -> Number:
     hit, walk = touched(option, conditions.spot), _walk(option, conditions)
     value = np.where(hit, 0.0, _payout(option, conditions, walk))
     if option.knocks_in:
-        value = _payout(option, conditions, _Walk(walk.mean, walk.stdev)) - value
+        value = _payout(option, conditions, _LogSpot(walk.mean, walk.stdev)) - value
     value = np.maximum(value, 0.0)
     if not option.rebate:
         return value
@@ -64,16 +64,16 @@ def price(option: Option, conditions: Conditions) -> Number:
     return value + option.rebate * np.where(hit, 1.0, _paid_at_hit(walk, interest))
 
 
-def _walk(option: Option, conditions: Conditions) -> _Walk:
+def _walk(option: Option, conditions: Conditions) -> _LogSpot:
     c, (lower, upper) = conditions, option.levels
     spot = np.clip(c.spot, lower or 0.0, upper or math.inf)  # callers discard what is beyond
-    spread = vanilla.stdev(c)
-    mean = (c.domestic_rate - c.foreign_rate) * c.years - spread**2 / 2
-    return _Walk(mean, spread, *(None if x is None else np.log(x / spot) for x in (lower, upper)))
+    stdev = vanilla.stdev(c)
+    mean = (c.domestic_rate - c.foreign_rate) * c.years - stdev**2 / 2
+    return _LogSpot(mean, stdev, *(None if x is None else np.log(x / spot) for x in (lower, upper)))
 
 
-def _payout(option: Option, conditions: Conditions, walk: _Walk) -> Number:
-    """The present value of the payoff, on the paths that survive."""
+def _payout(option: Option, conditions: Conditions, walk: _LogSpot) -> Number:
+    """Return the present value of the payoff, on the paths that touch no level."""
     c = conditions
     start: Number = -_FAR
     end: Number = _FAR
@@ -93,8 +93,8 @@ def _payout(option: Option, conditions: Conditions, walk: _Walk) -> Number:
     return option.sign * (base() - option.strike * quote())
 
 
-def _chance(walk: _Walk, start: Number, end: Number) -> Number:
-    """Of surviving, and ending between `start` and `end`."""
+def _chance(walk: _LogSpot, start: Number, end: Number) -> Number:
+    """Return the chance of touching no level and ending between `start` and `end`."""
     low = -_FAR if walk.lower is None else walk.lower
     high = _FAR if walk.upper is None else walk.upper
     start, end = np.clip(start, low, high), np.clip(end, low, high)
@@ -109,8 +109,8 @@ def _chance(walk: _Walk, start: Number, end: Number) -> Number:
     return np.clip(total, 0.0, 1.0) * (walk.stdev < _CERTAIN_EXIT * walk.width)
 
 
-def _image(walk: _Walk, origin: Number, start: Number, end: Number) -> Number:
-    """The mass between two points of a walk from `origin`, times exp(mean·origin/variance)."""
+def _image(walk: _LogSpot, origin: Number, start: Number, end: Number) -> Number:
+    """Return one image's mass from `start` to `end`, weighted by exp(mean·origin/variance)."""
     mean, variance = walk.mean, walk.stdev**2
 
     def side_and_tail(x: Number) -> tuple[Number, Number]:
@@ -124,8 +124,9 @@ def _image(walk: _Walk, origin: Number, start: Number, end: Number) -> Number:
     return weight * (side1 - side0) / 2 + (tail0 - tail1)
 
 
-def _paid_at_hit(walk: _Walk, interest: Number) -> Number:
-    """The value of one unit paid at the first hit. `interest` is the rate times the years."""
+def _paid_at_hit(walk: _LogSpot, interest: Number) -> Number:
+    """Value one unit paid at the first hit. `interest` is the domestic rate times the years."""
+    # Stop the clock once an exit is certain, which keeps the series short.
     share = np.minimum((_CERTAIN_EXIT * walk.width / walk.stdev) ** 2, 1.0)
     walk = replace(walk, mean=walk.mean * share, stdev=walk.stdev * np.sqrt(share))
     total: Number = 0.0
@@ -137,8 +138,8 @@ def _paid_at_hit(walk: _Walk, interest: Number) -> Number:
     return total
 
 
-def _passage(walk: _Walk, level: Number, distance: Number, interest: Number) -> Number:
-    """One reflection's part. Under a negative rate `speed` may be imaginary; the sum is real."""
+def _passage(walk: _LogSpot, level: Number, distance: Number, interest: Number) -> Number:
+    """Return one image's term of `_paid_at_hit`. Negative rates can make `speed` imaginary."""
     mean, variance = walk.mean, walk.stdev**2
     speed = np.sqrt(mean**2 + 2 * interest * variance + 0j)
     tail = np.exp(-((mean - level) ** 2 + (distance**2 - level**2)) / (2 * variance) - interest)
@@ -152,5 +153,5 @@ def _passage(walk: _Walk, level: Number, distance: Number, interest: Number) -> 
 
 
 def _scaled_tail(z: Number) -> Number:
-    """N(−z)·exp(z²/2)."""
+    """Return N(−z)·exp(z²/2), which does not underflow for a large z."""
     return erfcx(z / math.sqrt(2)) / 2

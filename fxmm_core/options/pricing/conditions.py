@@ -11,7 +11,7 @@ Number = float | Floats
 
 @dataclass(frozen=True)
 class Conditions:
-    """Vol and the continuous rates are decimals. Any field may be an array, and they broadcast.
+    """Black–Scholes inputs, with decimal vol and continuous rates. Arrays broadcast.
 
     The domestic currency is the pair's second. Money changes hands from spot to delivery, so with
     exact dates each rate is the one that gives that period's discount factor over `years`.

@@ -67,7 +67,7 @@ class Option:
 
     @property
     def knocks_in(self) -> bool:
-        """Whether a hit starts the option, and does not end it."""
+        """Whether a hit activates the option, rather than cancelling it."""
         return self.kind in ("one-touch", "double-touch") or str(self.barrier_type).endswith("-in")
 
     @property
@@ -97,22 +97,22 @@ class Option:
             raise InputError("pays: only a digital or a touch has this choice. Leave it out.")
 
     def _check_levels(self) -> None:
-        wanted = [] if self.kind in TOUCHES else ["strike"]
+        needed = [] if self.kind in TOUCHES else ["strike"]
         if self.name.startswith("double"):
-            wanted += ["lower", "upper"]
+            needed += ["lower", "upper"]
         elif self.barrier_type:
-            wanted += ["barrier"]
+            needed += ["barrier"]
         elif self.kind in TOUCHES:
             if (self.lower is None) == (self.upper is None):
                 raise InputError(
                     f"lower, upper: a {self.kind} has exactly one level. Give one of them, or "
                     "both with double-touch or double-no-touch."
                 )
-            wanted += ["lower" if self.upper is None else "upper"]
+            needed += ["lower" if self.upper is None else "upper"]
         for name in ("strike", "barrier", "lower", "upper"):
-            if (getattr(self, name) is None) == (name in wanted):
-                fault = "needs one" if name in wanted else "takes none"
-                raise InputError(f"{name}: this {self.name} {fault}. Give {' and '.join(wanted)}.")
+            if (getattr(self, name) is None) == (name in needed):
+                fault = "needs one" if name in needed else "takes none"
+                raise InputError(f"{name}: this {self.name} {fault}. Give {' and '.join(needed)}.")
         if self.lower and self.upper and self.lower >= self.upper:
             raise InputError(
                 f"lower: {self.lower:g} is not below upper, {self.upper:g}. Swap or widen them."

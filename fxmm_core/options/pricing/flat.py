@@ -1,4 +1,4 @@
-"""The public face of flat-vol pricing. Vols, rates and deltas are in percent, as on screen."""
+"""The public functions of flat-vol pricing. Vols, rates and deltas are in percent."""
 
 from typing import Any
 from warnings import warn
@@ -21,10 +21,7 @@ def price_option(
     domestic_rate: float,
     foreign_rate: float,
 ) -> dict[str, Any]:
-    """The price, the Greeks and any `warnings`, as `fxmm option` gives them.
-
-    An array of spots gives arrays.
-    """
+    """Return the price, the Greeks and any `warnings`. An array of spots gives arrays."""
     _require_option(option)
     market = {"years": years, "domestic_rate": domestic_rate, "foreign_rate": foreign_rate}
     spots = np.asarray(spot)
@@ -33,10 +30,10 @@ def price_option(
     for end in (spots.min(), spots.max()):
         checked = typed.percent_conditions(spot=float(end), vol=vol, **market)
     conditions = Conditions(**vars(checked) | {"spot": spots.astype(float)[()]})
-    found = prices.greeks(option, conditions)
-    warnings = typed.vol_warnings(vol) + prices.notes(option, conditions)
+    greeks = prices.greeks(option, conditions)
+    warnings = typed.vol_warnings(vol) + prices.barrier_warnings(option, conditions)
     return {
-        key: (np.asarray(v) + 0.0) if spots.ndim else float(v) + 0.0 for key, v in found.items()
+        key: (np.asarray(v) + 0.0) if spots.ndim else float(v) + 0.0 for key, v in greeks.items()
     } | {"warnings": warnings}
 
 
@@ -49,7 +46,7 @@ def implied_vol(
     domestic_rate: float,
     foreign_rate: float,
 ) -> float:
-    """An error says so where there is none, or more than one."""
+    """Return the vol in percent, or raise `InputError` if there is none or more than one."""
     _require_option(option)
     conditions = typed.percent_conditions(
         spot=spot, years=years, vol=0, domestic_rate=domestic_rate, foreign_rate=foreign_rate
@@ -67,13 +64,13 @@ def strike_from_delta(
     foreign_rate: float,
     convention: str = "spot",
 ) -> float:
-    """A call's for a positive delta such as 25, and a put's for a negative one."""
+    """Return a call's strike for a positive delta such as 25, and a put's for a negative one."""
     conditions = typed.percent_conditions(
         spot=spot, years=years, vol=vol, domestic_rate=domestic_rate, foreign_rate=foreign_rate
     )
     share = typed.DELTA.check(delta, "delta") / 100
-    for doubt in typed.vol_warnings(vol) + typed.vol_warnings(abs(delta), "delta"):
-        warn(doubt, stacklevel=2)
+    for warning in typed.vol_warnings(vol) + typed.vol_warnings(abs(delta), "delta"):
+        warn(warning, stacklevel=2)
     return float(deltas.strike_from_delta(share, conditions, convention))
 
 

@@ -18,7 +18,7 @@ _MOST_VOL = 5.0
 
 
 def implied_vol(option: Option, premium: float, conditions: Conditions) -> float:
-    """An error says so where there is none, or more than one."""
+    """Return the decimal vol, or raise `InputError` if there is none or more than one."""
     vols = implied_vols(option, premium, conditions)
     if len(vols) > 1:
         count = "two" if len(vols) == 2 else len(vols)
@@ -31,7 +31,7 @@ def implied_vol(option: Option, premium: float, conditions: Conditions) -> float
 
 
 def implied_vols(option: Option, premium: float, conditions: Conditions) -> list[float]:
-    """All of them, in order, up to 500% for an exotic. The vol of `conditions` is ignored."""
+    """Return every implied vol in order, up to 500% for an exotic. `conditions.vol` is unused."""
     premium = PREMIUM.check(premium, "premium")
     if option.is_vanilla and option.strike is not None:
         return [float(vanilla.implied_vol(option.sign, option.strike, premium, conditions))]
@@ -42,20 +42,20 @@ def implied_vols(option: Option, premium: float, conditions: Conditions) -> list
     if option.american:  # its price only rises with vol
         vols = np.array([0.0, 0.001, 0.1, 0.4, _MOST_VOL])
     else:
-        vols = _with_turns(price, np.append(0.0, np.geomspace(1e-4, _MOST_VOL, 400)))
+        vols = _with_extrema(price, np.append(0.0, np.geomspace(1e-4, _MOST_VOL, 400)))
     premiums = np.asarray(price(vols))
-    misses = premiums - premium
-    if np.count_nonzero(np.abs(misses) <= 1e-13 * premium) > 1:
+    residuals = premiums - premium
+    if np.count_nonzero(np.abs(residuals) <= 1e-13 * premium) > 1:
         raise InputError(
             f"premium: {premium:.8g} has no single implied vol, because this {option.name} has "
             "that price over a whole range of vols. Give the vol instead."
         )
-    crossed = np.flatnonzero(np.sign(misses[:-1]) * np.sign(misses[1:]) < 0)
+    crossed = np.flatnonzero(np.sign(residuals[:-1]) * np.sign(residuals[1:]) < 0)
     roots = [
         brentq(lambda v: float(price(v)) - premium, vols[i], vols[i + 1], xtol=1e-11)
         for i in crossed
     ]
-    roots += vols[misses == 0].tolist()
+    roots += vols[residuals == 0].tolist()
     if not roots:
         raise InputError(
             f"premium: {premium:.8g} has no implied vol up to {_MOST_VOL:.0%}. Give one from "
@@ -65,8 +65,8 @@ def implied_vols(option: Option, premium: float, conditions: Conditions) -> list
     return sorted(roots)
 
 
-def _with_turns(price: Callable[[Number], Number], vols: Floats) -> Floats:
-    """Adds the peaks and troughs, since two roots may lie close on either side of one."""
+def _with_extrema(price: Callable[[Number], Number], vols: Floats) -> Floats:
+    """Add the vols of the price's peaks and troughs, as two roots may lie close around one."""
     premiums = np.asarray(price(vols))
     moves = np.diff(premiums)
     sides = np.sign(moves) * (np.abs(moves) > 1e-12 * premiums.max())

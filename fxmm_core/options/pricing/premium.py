@@ -11,7 +11,7 @@ _IN_PIPS = ("EURUSD", "EURCAD", "EURGBP", "GBPUSD", "AUDUSD", "NZDUSD")
 
 @dataclass(frozen=True)
 class Premium:
-    """`price` is in the quote currency, for one unit of the option."""
+    """An option's premium. `price` is in the quote currency, for one unit of the option."""
 
     option: Option
     price: float
@@ -19,7 +19,7 @@ class Premium:
 
     @property
     def styles(self) -> dict[str, float]:
-        """A digital or a touch has only one: a percentage of its payout."""
+        """The premium in each style. A digital or a touch has only a percentage of its payout."""
         option, in_base = self.option, self.price / self.spot
         if option.kind not in VANILLAS or option.strike is None:
             return {
@@ -36,13 +36,13 @@ class Premium:
         return self.price / pip_size(pair)
 
     def amounts(self, notional: float) -> dict[str, float]:
-        """What is paid, in either currency. The notional of a digital or touch is its payout."""
+        """Return the total paid in each currency. A digital's or touch's notional is its payout."""
         cost = notional * self.price
         return {"quote_amount": cost, "base_amount": cost / self.spot}
 
 
 def usual_style(option: Option, pair: CurrencyPair) -> str:
-    """The style in which dealers quote it. They give `quote_per_base` in pips."""
+    """Return the style in which dealers quote the option. They give `quote_per_base` in pips."""
     if option.kind not in VANILLAS:
         return f"{option.pays}_percent"
     in_pips = option.barrier_type is None and pair.name in _IN_PIPS

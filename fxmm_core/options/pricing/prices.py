@@ -6,12 +6,9 @@ import numpy as np
 
 from fxmm_core.conventions.units import Floats
 from fxmm_core.options.pricing import american, barriers, vanilla
-from fxmm_core.options.pricing.barriers import survival
 from fxmm_core.options.pricing.conditions import Conditions, Number
 from fxmm_core.options.pricing.contract import VANILLAS, Option
 from fxmm_core.options.pricing.vanilla import Greeks
-
-__all__ = ["greeks", "notes", "payoff", "price", "survival"]
 
 # Weights of the slope and curvature at the first, middle and last of five even points.
 _STENCILS = np.array(
@@ -27,7 +24,7 @@ def price(option: Option, conditions: Conditions) -> Number:
 
 
 def greeks(option: Option, conditions: Conditions) -> Greeks:
-    """Keys and units are those of `vanilla.greeks`."""
+    """Return the price and the Greeks, with the keys and units of `vanilla.greeks`."""
     if option.strike is None or option.kind not in VANILLAS:
         return _by_differences(option, conditions)
     plain = (american if option.american else vanilla).greeks(
@@ -35,13 +32,13 @@ def greeks(option: Option, conditions: Conditions) -> Greeks:
     )
     if option.barrier_type is None:
         return plain
-    born = barriers.touched(option, conditions.spot) & option.knocks_in
-    found = _by_differences(option, conditions)
-    return {key: np.where(born, plain[key], found[key])[()] for key in plain}
+    knocked_in = barriers.touched(option, conditions.spot) & option.knocks_in
+    exotic = _by_differences(option, conditions)
+    return {key: np.where(knocked_in, plain[key], exotic[key])[()] for key in plain}
 
 
 def payoff(option: Option, spots: Number, *, touched: bool = False) -> Number:
-    """At expiry, in the quote currency. A digital exactly at its strike pays half.
+    """Return the payoff at expiry in the quote currency. A digital at its strike pays half.
 
     A level counts as hit only where the final spot is through it, unless `touched` says that it
     was hit on the way.
@@ -56,18 +53,19 @@ def payoff(option: Option, spots: Number, *, touched: bool = False) -> Number:
     return price(Option(option.kind, option.strike, pays=option.pays), expiry)
 
 
-def notes(option: Option, conditions: Conditions) -> list[str]:
-    """What a user should know before trusting the price."""
+def barrier_warnings(option: Option, conditions: Conditions) -> list[str]:
+    """Warn if spot is already at or through a barrier."""
     if not barriers.touched(option, conditions.spot).all():
         return []
     if option.strike is None:
-        fate = "is sure to pay" if option.knocks_in else "is worth nothing"
+        outcome = "is sure to pay" if option.knocks_in else "is worth nothing"
     else:
-        fate = f"is a plain {option.kind}" if option.knocks_in else "is worth only its rebate"
-    return [f"Spot is already at or through a barrier, so the {option.name} {fate}."]
+        outcome = f"is a plain {option.kind}" if option.knocks_in else "is worth only its rebate"
+    return [f"Spot is already at or through a barrier, so the {option.name} {outcome}."]
 
 
 def _by_differences(option: Option, conditions: Conditions) -> Greeks:
+    """Return an exotic's Greeks, by finite differences of its closed-form price."""
     c = Conditions(*np.broadcast_arrays(*astuple(conditions)))
     spots, weights = _spot_stencil(option, c)
 
@@ -86,11 +84,11 @@ def _by_differences(option: Option, conditions: Conditions) -> Greeks:
     (up, delta_up, _), (down, delta_down, _) = (
         along_spot(np.abs(c.vol + s)) for s in (step, -step)
     )
-    paid = barriers.touched(option, c.spot) & (not option.knocks_in)
+    knocked_out = barriers.touched(option, c.spot) & (not option.knocks_in)
     return vanilla.delta_conventions(value, delta, c) | {
         "gamma": gamma,
         "vega": (up - down) / (2 * step),
-        "theta": np.where(paid, 0.0, vanilla.theta(value, delta, gamma, c))[()],
+        "theta": np.where(knocked_out, 0.0, vanilla.theta(value, delta, gamma, c))[()],
         "domestic_rho": rho("domestic_rate"),
         "foreign_rho": rho("foreign_rate"),
         "vanna": (delta_up - delta_down) / (2 * step),
@@ -99,16 +97,16 @@ def _by_differences(option: Option, conditions: Conditions) -> Greeks:
 
 
 def _spot_stencil(option: Option, c: Conditions) -> tuple[Floats, Floats]:
-    """Five spots that straddle no barrier, and their weights in delta and in gamma."""
+    """Return five spots that straddle no barrier, and their weights in delta and in gamma."""
     lower, upper = option.levels
-    spread = vanilla.stdev(c)
+    stdev = vanilla.stdev(c)
     carry = np.abs(c.domestic_rate - c.foreign_rate) * c.years
-    step = c.spot * np.clip(0.005 * spread**2 / (spread + carry), 1e-6, 0.002)
+    step = c.spot * np.clip(0.005 * stdev**2 / (stdev + carry), 1e-6, 0.002)
     if lower and upper:
         step = np.clip((upper - lower) / 10, 1e-12 * c.spot, step)
     hit = barriers.touched(option, c.spot)
     below, above = (barriers.touched(option, c.spot + n * step) != hit for n in (-2, 2))
-    place = np.where(below, 0, np.where(above, 2, 1))
-    spots = c.spot + np.add.outer(np.arange(5), -2 * place) * step
-    weights = np.moveaxis(_STENCILS[place], (-2, -1), (0, 1))
+    stencil = np.where(below, 0, np.where(above, 2, 1))
+    spots = c.spot + np.add.outer(np.arange(5), -2 * stencil) * step
+    weights = np.moveaxis(_STENCILS[stencil], (-2, -1), (0, 1))
     return spots, weights / np.array([[step], [step**2]])

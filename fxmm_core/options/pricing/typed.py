@@ -1,4 +1,4 @@
-"""The market that a person types, with vol and rates in percent."""
+"""Checks on the market inputs that a person types, with vol and rates in percent."""
 
 import math
 
@@ -18,7 +18,7 @@ _MOST_STDEV = 10
 def percent_conditions(
     *, spot: float, years: float, vol: float, domestic_rate: float, foreign_rate: float
 ) -> Conditions:
-    """Checked conditions, from a vol and continuous rates in percent."""
+    """Check a vol and continuous rates in percent, and return them as decimal conditions."""
     conditions = Conditions(
         LEVEL.check(spot, "spot"),
         YEARS.check(years, "years"),
@@ -35,7 +35,7 @@ def percent_conditions(
 
 
 def vol_warnings(percent: float, place: str = "vol") -> list[str]:
-    """For a vol that looks like a decimal. A pegged pair's can be this low, so it is priced."""
+    """Warn of a percentage that looks like a decimal. A pegged pair's vol can be that low."""
     if not 0 < percent < 1:
         return []
     return [

@@ -1,4 +1,4 @@
-"""European calls (sign +1) and puts (sign −1), in the quote currency per unit of the base.
+"""Garman–Kohlhagen calls (sign +1) and puts (sign −1), in quote currency per unit of base.
 
 Arguments broadcast. Greeks are per unit of spot, vol or rate, and theta is per year gone by.
 """
@@ -20,7 +20,7 @@ _MOST_STDEV = 40.0  # beyond it a price equals its ceiling in floating point
 
 
 def stdev(conditions: Conditions) -> Number:
-    """Of the logarithm of spot at expiry."""
+    """Return σ√T, the standard deviation of log spot at expiry."""
     return np.maximum(conditions.vol * np.sqrt(conditions.years), LEAST_STDEV)
 
 
@@ -34,30 +34,30 @@ def price(sign: Number, strike: Number, conditions: Conditions) -> Number:
 
 
 def greeks(sign: Number, strike: Number, conditions: Conditions) -> Greeks:
-    """With no variance left, gamma is reported as 0 even at the strike, where it has no limit."""
-    c, spread = conditions, stdev(conditions)
+    """Return the price and the Greeks. With no variance left gamma is 0, even at the strike."""
+    c, sd = conditions, stdev(conditions)
     d1, d2 = d1_d2(strike, c)
     delta = sign * c.foreign_discount * ndtr(sign * d1)
     cash = sign * strike * c.domestic_discount * ndtr(sign * d2)
     value = np.maximum(c.spot * delta - cash, 0.0)
     density = c.foreign_discount * np.exp(-d1 * d1 / 2) / math.sqrt(2 * math.pi)
-    per_stdev = (spread > LEAST_STDEV) / spread
+    per_stdev = (sd > LEAST_STDEV) / sd
     gamma = density * per_stdev / c.spot
-    root = np.sqrt(c.years)
-    vega = c.spot * density * root
+    sqrt_years = np.sqrt(c.years)
+    vega = c.spot * density * sqrt_years
     return delta_conventions(value, delta, c) | {
         "gamma": gamma,
         "vega": vega,
         "theta": theta(value, delta, gamma, c),
         "domestic_rho": c.years * cash,
         "foreign_rho": -c.years * c.spot * delta,
-        "vanna": -density * root * d2 / spread,
-        "volga": vega * root * d1 * d2 * per_stdev,
+        "vanna": -density * sqrt_years * d2 / sd,
+        "volga": vega * sqrt_years * d1 * d2 * per_stdev,
     }
 
 
 def delta_conventions(value: Number, delta: Number, conditions: Conditions) -> Greeks:
-    """Any option's price and its four deltas. A premium paid in the base is itself a hedge."""
+    """Return any option's price and four deltas. A premium in the base is itself a hedge."""
     adjusted = delta - value / conditions.spot
     return {
         "price": value,
@@ -69,14 +69,14 @@ def delta_conventions(value: Number, delta: Number, conditions: Conditions) -> G
 
 
 def theta(value: Number, delta: Number, gamma: Number, conditions: Conditions) -> Number:
-    """From the pricing equation, which holds for any option that is still alive."""
+    """Return theta from the Black–Scholes equation, which any live option obeys."""
     c = conditions
     carry = (c.domestic_rate - c.foreign_rate) * c.spot * delta
     return c.domestic_rate * value - carry - (c.vol * c.spot) ** 2 * gamma / 2
 
 
 def implied_vol(sign: Number, strike: Number, premium: Number, conditions: Conditions) -> Number:
-    """The vol of `conditions` is ignored. A premium at the intrinsic value gives 0."""
+    """Find the vol by bisection, ignoring `conditions.vol`. The intrinsic value gives 0."""
     if np.any(conditions.years <= 0):
         raise InputError(
             "premium: there is no implied vol at expiry, where no price depends on vol. "
@@ -91,8 +91,8 @@ def implied_vol(sign: Number, strike: Number, premium: Number, conditions: Condi
     low, high = np.zeros_like(target), np.full_like(target, _MOST_STDEV)
     for _ in range(60):
         middle = (low + high) / 2
-        dear = _black(side, forward, strike, middle) >= target
-        low, high = np.where(dear, low, middle), np.where(dear, middle, high)
+        too_high = _black(side, forward, strike, middle) >= target
+        low, high = np.where(too_high, low, middle), np.where(too_high, middle, high)
     return low / np.sqrt(conditions.years)
 
 
@@ -107,11 +107,11 @@ def _check_premium(premium: Number, floor: Number, ceiling: Number) -> None:
         )
 
 
-def _d1_d2(forward: Number, strike: Number, spread: Number) -> tuple[Number, Number]:
-    d1 = np.log(forward / strike) / spread + spread / 2
-    return d1, d1 - spread
+def _d1_d2(forward: Number, strike: Number, sd: Number) -> tuple[Number, Number]:
+    d1 = np.log(forward / strike) / sd + sd / 2
+    return d1, d1 - sd
 
 
-def _black(sign: Number, forward: Number, strike: Number, spread: Number) -> Number:
-    d1, d2 = _d1_d2(forward, strike, spread)
+def _black(sign: Number, forward: Number, strike: Number, sd: Number) -> Number:
+    d1, d2 = _d1_d2(forward, strike, sd)
     return np.maximum(sign * (forward * ndtr(sign * d1) - strike * ndtr(sign * d2)), 0.0)

@@ -1,4 +1,4 @@
-"""Finds the strikes at which a surface gives something for nothing."""
+"""Finds butterfly and calendar arbitrage in a surface."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from fxmm_core.options.smile.smile import Smile
 
 STDEVS = 4.0  # how far either side of the forward is searched
 _GRID = np.linspace(-STDEVS, STDEVS, 321)
-_NOISE = 1e-6
+_TOLERANCE = 1e-6
 _CAUSES = {
     "butterfly": "the implied density is negative. Check that tenor's risk reversals and "
     "butterflies",
@@ -24,7 +24,7 @@ _CAUSES = {
 class Arbitrage:
     kind: str  # butterfly or calendar
     tenors: tuple[str, ...]
-    low: float  # strikes, of the last of the tenors
+    low: float  # `low` and `high` are strikes of the last tenor
     high: float
 
     @property
@@ -36,27 +36,27 @@ class Arbitrage:
 
 
 def find_arbitrage(smiles: Sequence[Smile]) -> list[Arbitrage]:
-    """In each smile, and between neighbours at the same ratio of strike to forward."""
+    """Search each smile for a negative density, and neighbours for falling variance at one K/F."""
     parts = zip(*((s.curve.knots, s.curve.vols, s.curve.years) for s in smiles), strict=True)
     stack = VolCurve(*map(np.array, parts))
     grids = _GRID * stack.stdev
-    negative = stack.density_factor(grids) < -_NOISE
+    negative = stack.density_factor(grids) < -_TOLERANCE
     earlier = np.roll(grids, 1, axis=0)
-    falls = stack.variance(earlier) < np.roll(stack.variance(grids), 1, axis=0) * (1 - _NOISE)
-    found = []
+    falls = stack.variance(earlier) < np.roll(stack.variance(grids), 1, axis=0) * (1 - _TOLERANCE)
+    arbitrages = []
     for n, smile in enumerate(smiles):
-        found += _stretches("butterfly", [smile], grids[n], negative[n])
+        arbitrages += _strike_ranges("butterfly", [smile], grids[n], negative[n])
         if n:
-            found += _stretches("calendar", smiles[n - 1 : n + 1], earlier[n], falls[n])
-    return found
+            arbitrages += _strike_ranges("calendar", smiles[n - 1 : n + 1], earlier[n], falls[n])
+    return arbitrages
 
 
-def _stretches(
-    kind: str, smiles: Sequence[Smile], moneyness: Floats, wrong: NDArray[np.bool_]
+def _strike_ranges(
+    kind: str, smiles: Sequence[Smile], moneyness: Floats, violated: NDArray[np.bool_]
 ) -> list[Arbitrage]:
-    if not wrong.any():
+    if not violated.any():
         return []
     strikes = (smiles[-1].forward * np.exp(moneyness)).tolist()
-    edges = np.flatnonzero(np.diff(wrong, prepend=False, append=False)).reshape(-1, 2)
+    edges = np.flatnonzero(np.diff(violated, prepend=False, append=False)).reshape(-1, 2)
     tenors = tuple(smile.name for smile in smiles)
     return [Arbitrage(kind, tenors, strikes[start], strikes[end - 1]) for start, end in edges]

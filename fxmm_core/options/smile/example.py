@@ -1,4 +1,4 @@
-"""Illustrative numbers, for a page to open on. They are no day's market."""
+"""Illustrative quotes and markets for a page to open on. They are not market data."""
 
 from fxmm_core.conventions.pairs import CurrencyPair
 
@@ -29,7 +29,7 @@ _CURRENCIES = {
 
 
 def market(pair: CurrencyPair) -> dict[str, float]:
-    """The spot and the decimal rates, named as in `PairQuotes`."""
+    """Return the spot and the decimal rates, named as in `PairQuotes`."""
     base, quote = (_CURRENCIES.get(code, (1.0, 2.0)) for code in (pair.base, pair.quote))
     spot = float(f"{base[0] / quote[0]:.4g}")
     return {"spot": spot, "foreign_rate": base[1] / 100, "domestic_rate": quote[1] / 100}

@@ -1,4 +1,4 @@
-"""From quotes to curves. Tenors with the same conventions are solved together, for speed."""
+"""Fits vol curves to quotes. Tenors with the same conventions are solved together, for speed."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -24,12 +24,12 @@ def fit_curves(
     delta: str,
     quoting: QuoteConventions,
 ) -> list[VolCurve]:
-    """A curve for each quote. All must have 10-delta quotes, or none."""
+    """Fit a curve to each tenor's quotes. Either all of them have 10-delta quotes, or none."""
     columns = np.array([list(vars(market).values()) for market in markets]).T[..., None]
     reversals = np.array([quote.risk_reversals for quote in quotes])
     flies = np.array([quote.butterflies for quote in quotes])
-    stack = _Stack(Conditions(*columns), reversals, delta, quoting.atm)
-    with np.errstate(all="ignore"):  # wild quotes fail the checks that follow
+    stack = _TenorStack(Conditions(*columns), reversals, delta, quoting.atm)
+    with np.errstate(all="ignore"):  # extreme quotes fail the checks that follow
         if quoting.butterfly == "market":
             flies = stack.smile_butterflies(flies)
         curve = stack.curve(flies)
@@ -41,22 +41,26 @@ def fit_curves(
 def strangle_legs(
     flies: Floats, market: Conditions, delta: str
 ) -> tuple[Floats, Floats, Conditions]:
-    """The signs, strikes and conditions of market strangles: one vol for both legs, puts first."""
+    """Return the signs, strikes and conditions of market strangles, with the puts first.
+
+    Both legs of a market strangle have one vol: ATM plus the butterfly.
+    """
     count = flies.shape[-1]
     signs = np.repeat([-1.0, 1.0], count)
-    flat = replace(market, vol=_positive(market.vol + np.tile(flies, 2)))
+    flat = replace(market, vol=_require_positive(market.vol + np.tile(flies, 2)))
     strikes = deltas.strike_from_delta(signs * np.tile(DELTAS[:count], 2), flat, delta)
     return signs, np.asarray(strikes), flat
 
 
 def by_strangle(legs: Floats) -> Floats:
+    """Add each put's value to its call's, given in the order of `strangle_legs`."""
     count = legs.shape[-1] // 2
     return legs[..., :count] + legs[..., count:]
 
 
 @dataclass(frozen=True)
-class _Stack:
-    """A row for each tenor, and a column for each delta."""
+class _TenorStack:
+    """The quotes of several tenors, with a row for each tenor and a column for each delta."""
 
     market: Conditions
     reversals: Floats
@@ -66,7 +70,7 @@ class _Stack:
     def curve(self, flies: Floats) -> VolCurve:
         market, count = self.market, flies.shape[-1]
         puts, calls = flies - self.reversals / 2, flies + self.reversals / 2
-        wings = _positive(market.vol + np.concatenate([puts[..., ::-1], calls], axis=-1))
+        wings = _require_positive(market.vol + np.concatenate([puts[..., ::-1], calls], axis=-1))
         sizes = np.concatenate([-DELTAS[:count][::-1], DELTAS[:count]])
         strikes = deltas.strike_from_delta(sizes, replace(market, vol=wings), self.delta)
         atm = deltas.atm_strike(market, self.atm, self.delta)
@@ -80,7 +84,7 @@ class _Stack:
         return VolCurve.through(knots, vols, np.asarray(market.years))
 
     def smile_butterflies(self, quoted: Floats) -> Floats:
-        """Those whose smile gives each market strangle its quoted premium, by Newton's method."""
+        """Find by Newton's method the butterflies whose smile reprices each market strangle."""
         signs, strikes, flat = strangle_legs(quoted, self.market, self.delta)
         premiums = by_strangle(np.asarray(vanilla.price(signs, strikes, flat)))
         moneyness = np.log(strikes / flat.forward)
@@ -89,14 +93,14 @@ class _Stack:
         # A steep skew needs a larger butterfly, and the low wing must start above zero.
         flies = np.maximum(quoted, np.abs(self.reversals) / 2 - 0.4 * scale)
         for _ in range(40):
-            smiled = replace(flat, vol=self.curve(flies + bumps).vol(moneyness))
-            miss = by_strangle(np.asarray(vanilla.price(signs, strikes, smiled))) / premiums - 1
-            if np.abs(miss[0]).max() < 1e-9:
+            on_smile = replace(flat, vol=self.curve(flies + bumps).vol(moneyness))
+            errors = by_strangle(np.asarray(vanilla.price(signs, strikes, on_smile))) / premiums - 1
+            if np.abs(errors[0]).max() < 1e-9:
                 return flies
-            slopes = np.moveaxis(miss[1:] - miss[0], 0, -1) / _BUMP
-            if not (np.abs(np.linalg.det(slopes)) > 0).all():
+            jacobian = np.moveaxis(errors[1:] - errors[0], 0, -1) / _BUMP
+            if not (np.abs(np.linalg.det(jacobian)) > 0).all():
                 break
-            step = np.linalg.solve(slopes, miss[0][..., None])[..., 0]
+            step = np.linalg.solve(jacobian, errors[0][..., None])[..., 0]
             flies = flies - scale * np.clip(step, -0.1, 0.1)
         raise InputError(f"no smile gives the market strangle its quoted premium. {_REMEDY}")
 
@@ -107,7 +111,7 @@ def _with_middle(wings: Floats, middle: Floats) -> Floats:
     return np.concatenate([wings[..., :half], middle, wings[..., half:]], axis=-1)
 
 
-def _positive(vols: Floats) -> Floats:
+def _require_positive(vols: Floats) -> Floats:
     if not (vols > 0).all():
         raise InputError(f"these quotes give a wing a vol of zero or less. {_REMEDY}")
     return vols

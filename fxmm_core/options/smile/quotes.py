@@ -26,7 +26,7 @@ _TOML = re.compile(r"^[^\S\n]*+(\[[\w.\"/ -]+\]|(?!sep=)[\w.]++\s*+=)", re.MULTI
 
 @dataclass(frozen=True)
 class PairQuotes:
-    """Rates are flat, continuous and in decimals. The domestic currency is the pair's second."""
+    """A pair's market. Rates are flat, continuous decimals, and domestic is the quote currency."""
 
     pair: CurrencyPair
     date: datetime.date
@@ -40,7 +40,7 @@ class PairQuotes:
 
 @dataclass(frozen=True)
 class Draft:
-    """What a text says of one pair, in the units of `PairQuotes`. A table says only `tenors`."""
+    """Quotes that may be incomplete, in the units of `PairQuotes`. A table gives only `tenors`."""
 
     tenors: tuple[TenorQuote, ...]
     pair: CurrencyPair | None = None
@@ -66,13 +66,13 @@ class Draft:
 
 
 def parse_pairs(text: str, *, need_vols: bool = True) -> dict[str, PairQuotes]:
-    """Every pair of a TOML quotes file, by name and in the file's order."""
-    drafts = _file_drafts(parse_toml(_plain(text)), need_vols=need_vols)
+    """Read every pair of a TOML quotes file, by name and in the file's order."""
+    drafts = _file_drafts(parse_toml(_clean_text(text)), need_vols=need_vols)
     return {name: draft.completed() for name, draft in drafts.items()}
 
 
 def parse_market(text: str) -> dict[str, PairQuotes]:
-    """A pair may have no vols, which forwards do not need."""
+    """Read a quotes file in which a pair may have no vols, since forwards need none."""
     return parse_pairs(text, need_vols=False)
 
 
@@ -86,9 +86,9 @@ def parse_quotes(
     foreign_rate: float | None = None,
     holidays: Holidays = (),
 ) -> PairQuotes:
-    """One pair's quotes, from TOML or a table. Arguments override the text; rates are in percent.
+    """Read one pair's quotes from TOML or a table. Arguments override the text.
 
-    A table needs the pair, spot and both rates, and is dated today unless `date` is given.
+    Rates are in percent. A table needs the pair, spot and both rates, and by default is of today.
     """
     draft = draft_of(read_drafts(text), pair)
     given: dict[str, Any] = {"date": parse_date(date or draft.date or "today")}
@@ -114,8 +114,8 @@ def read_text(path: str | os.PathLike[str]) -> str:
 
 
 def read_drafts(text: str) -> dict[str, Draft]:
-    """By pair. A table gives one draft, with an empty name."""
-    text = _plain(text)
+    """Read a draft for each pair. A table gives one draft, with an empty name."""
+    text = _clean_text(text)
     if _TOML.search(text):
         return _file_drafts(parse_toml(text))
     tenors = read_table(text)
@@ -124,7 +124,7 @@ def read_drafts(text: str) -> dict[str, Draft]:
 
 
 def draft_of(drafts: dict[str, Draft], pair: CurrencyPair | str | None) -> Draft:
-    """With no pair, the first."""
+    """Return the draft of `pair`, or the first if it is None."""
     if pair is None:
         return next(iter(drafts.values()))
     wanted = known_pair(pair)
@@ -133,7 +133,7 @@ def draft_of(drafts: dict[str, Draft], pair: CurrencyPair | str | None) -> Draft
     return replace(draft, pair=wanted)
 
 
-def _plain(text: str) -> str:
+def _clean_text(text: str) -> str:
     if len(text) > _LARGEST_FILE:
         raise InputError(f"the quotes take over {_LARGEST_FILE / 1e6:g} MB. Give the quotes alone.")
     return decode_text(text.encode(errors="replace"))
@@ -159,7 +159,7 @@ def _file_drafts(file: dict[str, Any], *, need_vols: bool = True) -> dict[str, D
             if {pair.name, pair.inverse.name} & drafts.keys():
                 raise InputError("this pair is given twice. Keep one.")
             drafts[pair.name] = replace(_pair_draft(pair, entry, rates, need_vols), date=date)
-    return {name: _crossed(draft, drafts.values()) for name, draft in drafts.items()}
+    return {name: _with_crossed_spot(draft, drafts.values()) for name, draft in drafts.items()}
 
 
 def _pair_draft(
@@ -183,8 +183,8 @@ def _pair_draft(
     )
 
 
-def _crossed(draft: Draft, others: Collection[Draft]) -> Draft:
-    """With a spot from two other pairs, if it has none."""
+def _with_crossed_spot(draft: Draft, others: Collection[Draft]) -> Draft:
+    """Fill in a missing spot by crossing two other pairs."""
     if draft.spot or draft.pair is None:
         return draft
     spots: dict[CurrencyPair, float] = {}

@@ -19,7 +19,7 @@ _LAST_SPOT_DELTA = 1.1  # years, which takes in the 1Y however its dates roll
 
 @dataclass(frozen=True)
 class QuoteConventions:
-    """With no `delta`, each tenor has the market's usual one."""
+    """A pair's quoting conventions. With no `delta`, each tenor has the market's usual one."""
 
     delta: str | None = None
     atm: str = "delta-neutral"
@@ -36,4 +36,4 @@ class QuoteConventions:
         kind = "forward" if years > _LAST_SPOT_DELTA or "MXN" in pair else "spot"
         fallback = pair.quote if pair.base == "JPY" else pair.base
         premium = next((code for code in _PREMIUM_ORDER if code in pair), fallback)
-        return kind + "-pa" * (premium == pair.base)
+        return f"{kind}-pa" if premium == pair.base else kind

@@ -11,7 +11,7 @@ from fxmm_core.options.smile.curve import VolCurve
 from fxmm_core.options.smile.smile import Smile
 from fxmm_core.options.smile.vanna_volga import smile_value
 
-_SHARE = 0.01  # of a standard deviation, of the vol, and of the time: each bump's size
+_BUMP = 0.01  # a bump's size, as a share of spot's standard deviation, the vol or the time
 _RATE_BUMP = 1e-4
 
 
@@ -19,9 +19,9 @@ def smile_greeks(option: Option, smile: Smile) -> vanilla.Greeks:
     if option.strike and (option.is_vanilla or option.american):
         return prices.greeks(option, smile.conditions_at(option.strike))
     market = smile.conditions
-    spot, vol, years = float(market.spot), _SHARE * float(market.vol), _SHARE * float(market.years)
+    spot, vol_step = float(market.spot), _BUMP * float(market.vol)
     to_barrier = min((abs(level - spot) for level in option.levels if level), default=math.inf)
-    step = spot * max(min(_SHARE * float(vanilla.stdev(market)), to_barrier / spot / 2), 1e-6)
+    spot_step = spot * max(min(_BUMP * float(vanilla.stdev(market)), to_barrier / spot / 2), 1e-6)
 
     def value(**bumps: float) -> float:
         return smile_value(option, _bumped(smile, bumps))
@@ -29,16 +29,17 @@ def smile_greeks(option: Option, smile: Smile) -> vanilla.Greeks:
     def slope(name: str, size: float) -> float:
         return (value(**{name: size}) - value(**{name: -size})) / (2 * size)
 
-    grid = np.array([[value(spot=i * step, vol=j * vol) for j in (-1, 0, 1)] for i in (-1, 0, 1)])
+    moves = (-1, 0, 1)
+    grid = np.array([[value(spot=i * spot_step, vol=j * vol_step) for j in moves] for i in moves])
     first, second = np.array([-0.5, 0, 0.5]), np.array([1, -2, 1])
-    return vanilla.delta_conventions(grid[1, 1], first @ grid[:, 1] / step, market) | {
-        "gamma": second @ grid[:, 1] / step**2,
-        "vega": grid[1] @ first / vol,
-        "theta": -slope("years", years),
+    return vanilla.delta_conventions(grid[1, 1], first @ grid[:, 1] / spot_step, market) | {
+        "gamma": second @ grid[:, 1] / spot_step**2,
+        "vega": grid[1] @ first / vol_step,
+        "theta": -slope("years", _BUMP * float(market.years)),
         "domestic_rho": slope("domestic_rate", _RATE_BUMP),
         "foreign_rho": slope("foreign_rate", _RATE_BUMP),
-        "vanna": first @ grid @ first / (step * vol),
-        "volga": grid[1] @ second / vol**2,
+        "vanna": first @ grid @ first / (spot_step * vol_step),
+        "volga": grid[1] @ second / vol_step**2,
     }
 
 

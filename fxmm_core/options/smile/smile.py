@@ -18,7 +18,7 @@ PILLARS = ("10Δ put", "25Δ put", "ATM", "25Δ call", "10Δ call")
 
 @dataclass(frozen=True)
 class Smile:
-    """Vols are decimals. `conditions` has the ATM vol, and the exact dates in its rates."""
+    """One expiry's decimal vols. `conditions` has the ATM vol, and rates for the exact dates."""
 
     name: str  # the tenor, or else the expiry
     dates: TradeDates
@@ -33,7 +33,7 @@ class Smile:
 
     @property
     def strikes(self) -> Floats:
-        """Of the five `PILLARS`. The outer two are only near 10 delta where that is not quoted."""
+        """The strikes of the five `PILLARS`. The outer two are near 10 delta if not quoted."""
         return self.forward * np.exp(self.curve.knots)
 
     @property
@@ -41,7 +41,7 @@ class Smile:
         return float(self.strikes[ATM])
 
     def vol(self, strikes: ArrayLike) -> Number:
-        """A number for a number, and an array for an array."""
+        """Return the vol of one strike, or an array of vols for an array of strikes."""
         levels = _levels(strikes)
         return self.curve.vol(np.log(levels.ravel() / self.forward)).reshape(levels.shape)[()]
 
@@ -49,21 +49,21 @@ class Smile:
         return replace(self.conditions, vol=self.vol(strikes))
 
     def density(self, strikes: ArrayLike) -> Number:
-        """Of spot at expiry, per unit of spot. It is negative where a butterfly is an arbitrage."""
+        """Return the density of spot at expiry, which a butterfly arbitrage makes negative."""
         levels = _levels(strikes)
         factor = self.curve.density_factor(np.log(levels.ravel() / self.forward))
         return factor.reshape(levels.shape) * lognormal_density(levels, self.conditions_at(levels))
 
     def chance_above(self, level: float) -> float:
-        """That spot ends above a level: the slope of the calls' price, with the smile's own."""
+        """Return the risk-neutral chance that spot ends above a level: N(d2) less a skew term."""
         step = level * STEP * float(self.curve.stdev[0]) / 10
         below, vol, above = np.asarray(self.vol([level - step, level, level + step]))
-        own = replace(self.conditions, vol=vol)
-        skew = vanilla.greeks(1, level, own)["vega"] * (above - below) / (2 * step)
-        return float(ndtr(vanilla.d1_d2(level, own)[1]) - skew / own.domestic_discount)
+        market = replace(self.conditions, vol=vol)
+        skew = vanilla.greeks(1, level, market)["vega"] * (above - below) / (2 * step)
+        return float(ndtr(vanilla.d1_d2(level, market)[1]) - skew / market.domestic_discount)
 
     def span(self, stdevs: float, count: int) -> Floats:
-        """Strikes up to that many ATM standard deviations either side of the forward."""
+        """Return strikes up to `stdevs` ATM standard deviations either side of the forward."""
         return self.forward * np.exp(np.linspace(-stdevs, stdevs, count) * self.curve.stdev)
 
 

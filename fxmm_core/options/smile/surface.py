@@ -17,20 +17,20 @@ from fxmm_core.options.smile.curve import ATM, VolCurve
 from fxmm_core.options.smile.fit import fit_curves
 from fxmm_core.options.smile.quotes import PairQuotes, parse_quotes, read_text
 from fxmm_core.options.smile.smile import Smile
-from fxmm_core.options.smile.tenor_quote import TenorQuote, doubts
+from fxmm_core.options.smile.tenor_quote import TenorQuote, quote_warnings
 from fxmm_core.support.errors import InputError, located
 
-_YEAR = 365
+_DAYS_IN_YEAR = 365
 _MOST_STDEV = 3.0
-_MOST_TOLD = 3
+_MOST_LISTED = 3
 
 
 class Surface:
-    """Vanna–Volga across strikes, and total variance across time at each pillar's delta."""
+    """A vol surface: Vanna–Volga across strikes, and linear in total variance at each pillar."""
 
     def __init__(self, quotes: PairQuotes) -> None:
         self.pair, self.date, self.spot = quotes.pair, quotes.date, quotes.spot
-        self._schedule = PairCalendar.of(quotes.pair, quotes.date, quotes.holidays)
+        self._calendar = PairCalendar.of(quotes.pair, quotes.date, quotes.holidays)
         rows = sorted(map(self._dated, quotes.tenors), key=lambda row: self._years(row[1]))
         for (one, dates), (other, later) in pairwise(rows):
             if dates.expiry == later.expiry:
@@ -47,14 +47,14 @@ class Surface:
 
     @property
     def warnings(self) -> list[str]:
-        found = [each.message for each in self.arbitrage]
-        if len(found) > _MOST_TOLD:
-            rest = len(found) - _MOST_TOLD + 1
-            found[_MOST_TOLD - 1 :] = [f"There is arbitrage in {rest} more places."]
-        return doubts(self.quotes.tenors) + found
+        messages = [each.message for each in self.arbitrage]
+        if len(messages) > _MOST_LISTED:
+            rest = len(messages) - _MOST_LISTED + 1
+            messages[_MOST_LISTED - 1 :] = [f"There is arbitrage in {rest} more places."]
+        return quote_warnings(self.quotes.tenors) + messages
 
     def at(self, expiry: datetime.date | str) -> Smile:
-        """The smile of a tenor such as "3M", or of a date."""
+        """Return the smile of a tenor such as "3M", or of a date."""
         dates = self._dates(expiry)
         if dates.expiry == self.date:
             raise InputError(f"{self.date} is the trade date, and has no smile. Give a later date.")
@@ -63,18 +63,18 @@ class Surface:
                 return smile
         curve, last = self.curve_at(self._years(dates)), self.smiles[-1]
         beyond = f"{dates.expiry} is after the last quote, {last.name}, whose vols are kept."
-        warnings = (beyond,) * (self._years(dates) > float(last.conditions.years))
+        warnings = (beyond,) if self._years(dates) > float(last.conditions.years) else ()
         market = self._conditions(dates, float(curve.vols[ATM]))
         return Smile(
             str(expiry).strip().upper(), dates, market, self._delta(dates), curve, warnings
         )
 
     def curve_at(self, years: float) -> VolCurve:
-        """Before the first tenor and after the last, each pillar keeps its vol."""
+        """Interpolate the curve in time. Outside the quoted tenors, each pillar keeps its vol."""
         times = [float(smile.conditions.years) for smile in self.smiles]
         after = bisect_left(times, years)
         if after in (0, len(times)):
-            return _blend([self.smiles[after and -1].curve], [1.0], years)
+            return _blend([self.smiles[-1 if after else 0].curve], [1.0], years)
         share = (years - times[after - 1]) / (times[after] - times[after - 1])
         curves = [smile.curve for smile in self.smiles[after - 1 : after + 1]]
         return _blend(curves, [1 - share, share], years)
@@ -98,10 +98,10 @@ class Surface:
             return quote, self._dates(quote.tenor)
 
     def _dates(self, expiry: datetime.date | str) -> TradeDates:
-        return TradeDates(self.date, self._schedule.spot, *self._schedule.option_dates(expiry))
+        return TradeDates(self.date, self._calendar.spot, *self._calendar.option_dates(expiry))
 
     def _years(self, dates: TradeDates) -> float:
-        return ((dates.expiry or self.date) - self.date).days / _YEAR
+        return ((dates.expiry or self.date) - self.date).days / _DAYS_IN_YEAR
 
     def _delta(self, dates: TradeDates) -> str:
         return self.quotes.quoting.delta_at(self.pair, self._years(dates))
@@ -113,28 +113,29 @@ class Surface:
                 f"a vol of {100 * vol:.4g}% is too high for so long an expiry. "
                 f"Keep it under {100 * _MOST_STDEV / years**0.5:.0f}%."
             )
-        accrual = ((dates.delivery or dates.spot) - dates.spot).days / _YEAR / years
+        accrual = ((dates.delivery or dates.spot) - dates.spot).days / _DAYS_IN_YEAR / years
         rates = self.quotes.domestic_rate * accrual, self.quotes.foreign_rate * accrual
         return Conditions(self.spot, years, vol, *rates)
 
 
 def load_surface(path: str | os.PathLike[str], pair: str | None = None, **market: Any) -> Surface:
-    """From a quotes file or a table. `market` may give the `date`, `spot`, `domestic_rate`,
-    `foreign_rate` and `holidays`, which a table needs and a quotes file has.
+    """Read a surface from a quotes file or a table.
+
+    `market` may give `date`, `spot`, `domestic_rate`, `foreign_rate` and `holidays`.
     """
     with located(str(path)):
         return Surface(parse_quotes(read_text(path), pair, **market))
 
 
 def _blend(curves: list[VolCurve], shares: list[float], years: float) -> VolCurve:
-    """Each knot's total variance is linear in time, and its d1 (d2 if premium-adjusted) as well."""
+    """Interpolate linearly in each knot's total variance and its d1 (d2 if premium-adjusted)."""
     weights = np.array(shares)
     knots = np.array([curve.knots for curve in curves])
     stdevs = np.array([curve.vols * np.sqrt(curve.years) for curve in curves])
     vols = np.sqrt(weights @ stdevs**2 / (weights @ np.array([curve.years for curve in curves])))
     drifts = knots[:, ATM, None] / stdevs[:, ATM, None] ** 2  # ±½ if delta-neutral, or else 0
-    own = vols * np.sqrt(years)
-    blended = own * (weights @ (knots / stdevs - drifts * stdevs) + weights @ drifts * own)
+    stdev = vols * np.sqrt(years)
+    blended = stdev * (weights @ (knots / stdevs - drifts * stdevs) + weights @ drifts * stdev)
     if not (np.diff(blended) > 0).all():
         raise InputError("the smile is too steep to carry to this date. Quote a tenor near it.")
     return VolCurve(blended, vols, np.array([years]))

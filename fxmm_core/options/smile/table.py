@@ -1,4 +1,4 @@
-"""Reads quotes that were typed, or pasted from a spreadsheet: a row a tenor."""
+"""Reads vol quotes that were typed or pasted from a spreadsheet, with a row for each tenor."""
 
 import re
 
@@ -19,7 +19,7 @@ _WORDS = {
 
 
 def read_table(text: str) -> tuple[TenorQuote, ...]:
-    """Titles, notes and empty rows are passed over. A row of numbers never is."""
+    """Read the quotes, skipping titles, notes and empty rows, but never a row of numbers."""
     columns = None
     quotes: list[TenorQuote] = []
     for number, line in pasted.numbered_lines(text):
@@ -52,14 +52,14 @@ def _cells(line: str) -> list[str]:
 
 
 def _is_title(cells: list[str]) -> bool:
-    """Such as "Vols on 2 March 2026", which has words beside its numbers and no tenor."""
+    """Recognize a line such as "Vols on 2 March 2026", with words, numbers and no tenor."""
     first, *rest = filter(None, cells)
     is_data = len(rest) > (0 if first[0].isdigit() else 1) and all(map(pasted.is_number, rest))
     return not is_data and not any(map(tenor_name, cells))
 
 
 def _is_header(names: list[str | None]) -> bool:
-    """One known word is not enough, as a title may have it."""
+    """Recognize a header. One known word is not enough, since a title may contain it."""
     known = {name for name in names if name}
     return len(known) > 1 or (known == {"tenor"} and len(names) > 1 and names[0] == "tenor")
 
@@ -69,7 +69,7 @@ def _column(cell: str) -> str | None:
     delta = "".join(re.findall(r"\d", word))
     for kind, pattern in _WORDS.items():
         if re.fullmatch(pattern, word.replace(delta, "")):
-            name = kind + (delta or "25" * (kind in ("rr", "bf")))
+            name = kind + (delta or ("25" if kind in ("rr", "bf") else ""))
             return name if name in (*_COLUMNS, "notes") else None
     return None
 

@@ -20,7 +20,7 @@ _UNITS = r"(D(?:AYS?)?|W(?:KS?|EEKS?)?|M(?:OS?|THS?|ONTHS?)?|Y(?:RS?|EARS?)?)"
 
 @dataclass(frozen=True)
 class TenorQuote:
-    """In decimals. A risk reversal is the call's vol less the put's."""
+    """One tenor's quotes, in decimals. A risk reversal is the call's vol less the put's."""
 
     tenor: str
     atm: float
@@ -29,15 +29,15 @@ class TenorQuote:
 
 
 def tenor_name(text: str) -> str | None:
-    """The usual spelling, or None if the text is no tenor."""
+    """Return a tenor's usual spelling, or None if the text is no tenor."""
     word = re.sub(r"[\s/]", "", text.upper())
-    if found := re.fullmatch(rf"(\d{{1,4}}){_UNITS}", word):
-        return f"{int(found[1])}{found[2][0]}"
+    if match := re.fullmatch(rf"(\d{{1,4}}){_UNITS}", word):
+        return f"{int(match[1])}{match[2][0]}"
     return {"ON": "ON", "OVERNIGHT": "ON", "SW": "1W"}.get(word)
 
 
 def tenor_quote(tenor: str, percents: Mapping[str, object]) -> TenorQuote:
-    """A risk reversal or butterfly that is left out is zero."""
+    """Check quotes in percent. A risk reversal or butterfly that is left out is zero."""
     if (name := tenor_name(tenor)) is None:
         raise InputError(f"{shown(tenor)} is not a tenor. Write it as ON, 1W, 3M or 1Y.")
     with located(name):
@@ -60,23 +60,23 @@ def check_count(quotes: tuple[TenorQuote, ...]) -> None:
         raise InputError(f"{cause}. Give 1 to {MOST_TENORS} tenors, each with its ATM vol.")
 
 
-def doubts(quotes: tuple[TenorQuote, ...]) -> list[str]:
-    """Quotes that can be priced, and were probably not meant."""
-    found = []
+def quote_warnings(quotes: tuple[TenorQuote, ...]) -> list[str]:
+    """Warn of quotes that can be priced, but were probably not meant."""
+    warnings = []
     if low := [quote for quote in quotes if quote.atm < 0.01]:
         typed = 100 * low[0].atm
-        found.append(
+        warnings.append(
             f"{', '.join(quote.tenor for quote in low)}: the ATM vol is under 1%. Vols are in "
             f"percent, so {typed:g} means {typed:g}%. If you meant {100 * typed:g}%, write that."
         )
     if flat := [q.tenor for q in quotes if q.butterflies[-1] < q.butterflies[0]]:
-        found.append(
+        warnings.append(
             f"{', '.join(flat)}: the 10-delta butterfly is below the 25-delta one, which is rare. "
             "Check that it is given, and in the right column."
         )
     if negative := [quote.tenor for quote in quotes if quote.butterflies[0] < 0]:
-        found.append(
+        warnings.append(
             f"{', '.join(negative)}: the 25-delta butterfly is negative, which is rare. Check that "
             "it has not changed places with the risk reversal."
         )
-    return found
+    return warnings

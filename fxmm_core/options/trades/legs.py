@@ -14,14 +14,14 @@ from fxmm_core.support.errors import InputError, located, shown, suggestion
 STRUCTURES = ("straddle", "strangle", "risk-reversal", "butterfly")
 MOST_LEGS = 20
 _NUMBERS = {"lower": LEVEL, "upper": LEVEL, "rebate": REBATE}
-_SHORT = {"rr": "risk-reversal", "fly": "butterfly", "bf": "butterfly"}
-_SHORT |= {"ot": "one-touch", "nt": "no-touch", "dnt": "double-no-touch"}
+_ABBREVIATIONS = {"rr": "risk-reversal", "fly": "butterfly", "bf": "butterfly"}
+_ABBREVIATIONS |= {"ot": "one-touch", "nt": "no-touch", "dnt": "double-no-touch"}
 _EXAMPLE = "Write such as: sell 10m put 25d"
 
 
 @dataclass(frozen=True)
 class Terms:
-    """`strike` is still text, since a delta means nothing without a smile."""
+    """One leg as typed. `strike` stays text, since a delta means nothing without a smile."""
 
     kind: str  # of an option, or a structure
     notional: float  # negative if sold
@@ -32,14 +32,14 @@ class Terms:
 
 
 def parse_notional(text: str) -> float:
-    """In units. A small bare number counts millions."""
+    """Read a notional, in units. A small bare number counts millions."""
     if re.fullmatch(r"\d{1,2}[, ]?\d{3}", text.strip()):
         raise InputError(f"{shown(text)} may count units or millions. Write such as 5k or 5m.")
     return NOTIONAL.check(parse_size(text))
 
 
 def parse_legs(text: str | Iterable[str]) -> list[Terms]:
-    """One on each line, or between semicolons."""
+    """Read legs that are each on a line, or between semicolons."""
     if not isinstance(text, str):
         text = "\n".join(map(str, text)) if isinstance(text, Iterable) else ""
     lines = [line for line in re.split(r"[\r\n;]+", text) if line.strip()]
@@ -48,37 +48,36 @@ def parse_legs(text: str | Iterable[str]) -> list[Terms]:
     legs = []
     for number, line in enumerate(lines, 1):
         with located(f"Leg {number}, {shown(line.strip())}"):
-            legs.append(_leg("=".join(map(str.strip, line.lower().split("="))).split()))
+            legs.append(_parse_leg("=".join(map(str.strip, line.lower().split("="))).split()))
     return legs
 
 
-def _leg(words: list[str]) -> Terms:
-    words = [_SHORT.get(word, word) for word in words]
-    at = next((n for n, word in enumerate(words) if word in (*KINDS, *STRUCTURES)), None)
-    if at is None:
+def _parse_leg(words: list[str]) -> Terms:
+    words = [_ABBREVIATIONS.get(word, word) for word in words]
+    kind_at = next((n for n, word in enumerate(words) if word in (*KINDS, *STRUCTURES)), None)
+    if kind_at is None:
         raise InputError(f"it names no product. Choose from: {', '.join((*KINDS, *STRUCTURES))}.")
-    side, *amount = words[:at] or [""]
+    side, *amount = words[:kind_at] or [""]
     if side not in ("buy", "sell"):
         raise InputError(f"it must start with buy or sell. {_EXAMPLE}.")
-    named = amount and re.fullmatch("[a-z]{3}", amount[-1]) and amount[-1] not in MILLIONS_IN
-    currency = amount.pop().upper() if named else ""
+    has_code = amount and re.fullmatch("[a-z]{3}", amount[-1]) and amount[-1] not in MILLIONS_IN
+    currency = amount.pop().upper() if has_code else ""
     notional = parse_notional(" ".join(amount) or "1m") * (1 if side == "buy" else -1)
-    found: dict[str, Any] = {}
-    for word in words[at + 1 :]:
-        for key, value in _meaning(word).items():
-            if key in found:
+    fields: dict[str, Any] = {}
+    for word in words[kind_at + 1 :]:
+        for key, value in _parse_word(word).items():
+            if key in fields:
                 raise InputError(
                     f"{shown(word)} gives the {key.replace('_', ' ')} again. Keep one."
                 )
-            found[key] = value
-    if words[at] not in TOUCHES and {"lower", "upper"} <= set(found):
-        found.setdefault("barrier_type", "double-out")
-    return Terms(
-        words[at], notional, found.pop("strike", ""), found.pop("expiry", ""), currency, found
-    )
+            fields[key] = value
+    if words[kind_at] not in TOUCHES and {"lower", "upper"} <= set(fields):
+        fields.setdefault("barrier_type", "double-out")
+    strike, expiry = fields.pop("strike", ""), fields.pop("expiry", "")
+    return Terms(words[kind_at], notional, strike, expiry, currency, fields)
 
 
-def _meaning(word: str) -> dict[str, Any]:
+def _parse_word(word: str) -> dict[str, Any]:
     key, equals, value = word.partition("=")
     if word == "american":
         return {"american": True}

@@ -1,4 +1,4 @@
-"""From typed legs to options with strikes, on a surface."""
+"""Turns typed legs into options with strikes, on a surface."""
 
 import re
 from collections.abc import Sequence
@@ -20,6 +20,11 @@ ZERO = "zero"
 _DELTA = Range(1, 99, "delta")
 _WINGS = Range(1, 50, "delta")
 _AT_DELTA = re.compile(r"-?([\d.]+)\s*(?:d|δ|delta)")
+_BY_DELTA = {
+    "strangle": structures.strangle,
+    "risk-reversal": structures.risk_reversal,
+    "butterfly": structures.butterfly,
+}
 
 
 @dataclass(frozen=True)
@@ -29,32 +34,32 @@ class DatedLeg:
     smile: Smile
 
 
-def struck(legs: Sequence[Terms], surface: Surface, expiry: str | date) -> list[DatedLeg]:
-    """A structure becomes its options. One strike may be `zero`, to make the whole cost nothing."""
-    found, free = list[DatedLeg](), []
+def resolve_strikes(legs: Sequence[Terms], surface: Surface, expiry: str | date) -> list[DatedLeg]:
+    """Expand structures and find each strike. One `zero` strike makes the trade cost nothing."""
+    dated, zero_cost = list[DatedLeg](), []
     for number, terms in enumerate(legs, 1):
         with located(f"Leg {number}" if len(legs) > 1 else terms.kind.capitalize()):
             _require_currency(terms, surface.pair)
             smile = surface.at(terms.expiry or expiry)
             if terms.strike.strip().lower() == ZERO and terms.kind not in (*STRUCTURES, *TOUCHES):
-                free.append(len(found))
+                zero_cost.append(len(dated))
                 terms = replace(terms, strike="atmf")
             parts = (
                 _structure(terms, smile) if terms.kind in STRUCTURES else [_single(terms, smile)]
             )
-            found += [DatedLeg(leg.option, terms.notional * leg.quantity, smile) for leg in parts]
-    if len(free) > 1:
+            dated += [DatedLeg(leg.option, terms.notional * leg.quantity, smile) for leg in parts]
+    if len(zero_cost) > 1:
         raise InputError("Only one strike can be zero, the one to solve for. Give the others.")
-    for index in free:
-        found[index] = _costless(found[index], found[:index] + found[index + 1 :])
-    return found
+    for index in zero_cost:
+        dated[index] = _at_zero_cost(dated[index], dated[:index] + dated[index + 1 :])
+    return dated
 
 
 def _require_currency(terms: Terms, pair: CurrencyPair) -> None:
     pays = terms.features.get("pays", "quote") if terms.kind in (*DIGITALS, *TOUCHES) else "base"
-    counted = pair.base if pays == "base" else pair.quote
-    if terms.currency not in ("", counted):
-        raise InputError(f"its notional is in {counted}, not {terms.currency}. Give it in that.")
+    currency = pair.base if pays == "base" else pair.quote
+    if terms.currency not in ("", currency):
+        raise InputError(f"its notional is in {currency}, not {terms.currency}. Give it in that.")
 
 
 def _single(terms: Terms, smile: Smile) -> OptionLeg:
@@ -85,7 +90,7 @@ def _strike(text: str, sign: int, smile: Smile) -> float:
 def _structure(terms: Terms, smile: Smile) -> list[OptionLeg]:
     if terms.features:
         raise InputError("a structure is made of vanillas. Write any other option as its own leg.")
-    text, market = terms.strike.strip().lower(), (smile.conditions, smile.delta_convention)
+    text = terms.strike.strip().lower()
     if terms.kind == "straddle":
         if _AT_DELTA.fullmatch(text):
             raise InputError("a straddle has one strike. Give a rate or atm, or use a strangle.")
@@ -95,15 +100,12 @@ def _structure(terms: Terms, smile: Smile) -> list[OptionLeg]:
     if not (typed := _AT_DELTA.fullmatch(text or "25d")):
         raise InputError(f"{shown(text)} is not a delta. Give that of the wings, such as 25d.")
     delta = _WINGS.parse(typed[1], "strike") / 100
-    if terms.kind == "butterfly":
-        return structures.butterfly(delta, *market, vol_at=smile.vol)
-    build = structures.strangle if terms.kind == "strangle" else structures.risk_reversal
-    return build(delta, *market, smile.vol)
+    return _BY_DELTA[terms.kind](delta, smile.conditions, smile.delta_convention, smile.vol)
 
 
-def _costless(leg: DatedLeg, others: Sequence[DatedLeg]) -> DatedLeg:
+def _at_zero_cost(leg: DatedLeg, others: Sequence[DatedLeg]) -> DatedLeg:
     rest = sum(each.notional * smile_value(each.option, each.smile) for each in others)
-    strike = structures.strike_that_cancels(
+    strike = structures.zero_cost_strike(
         rest,
         OptionLeg(leg.option, leg.notional),
         leg.smile.conditions,

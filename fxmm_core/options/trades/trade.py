@@ -17,18 +17,18 @@ from fxmm_core.options.pricing.contract import VANILLAS, Option
 from fxmm_core.options.pricing.premium import Premium, usual_style
 from fxmm_core.options.smile.risk import smile_greeks
 from fxmm_core.options.smile.surface import Surface
-from fxmm_core.options.smile.vanna_volga import SmilePrice, smile_price
+from fxmm_core.options.smile.vanna_volga import smile_hedge, smile_value
 from fxmm_core.options.trades.legs import Terms, parse_legs
-from fxmm_core.options.trades.strikes import DatedLeg, struck
+from fxmm_core.options.trades.strikes import DatedLeg, resolve_strikes
 from fxmm_core.support.errors import InputError, shown
 
 _POINTS, _AMERICAN_POINTS = 161, 21
-_ODD = 2  # a level this many times spot, or this fraction of it, is probably mistyped
+_FAR_RATIO = 2  # a level this many times spot, or this fraction of it, is probably mistyped
 
 
 @dataclass(frozen=True, eq=False)
 class Trade:
-    """Amounts are in the quote currency, on the spot date. Vols in tables are in percent."""
+    """A priced trade. Amounts are in the quote currency on the spot date, and vols in percent."""
 
     surface: Surface
     parts: Sequence[DatedLeg]
@@ -36,60 +36,62 @@ class Trade:
 
     @cached_property
     def legs(self) -> pd.DataFrame:
-        """Prices are for one unit of the notional."""
+        """A row for each option. Prices are for one unit of the notional."""
         rows = [
             asdict(leg.option)
             | {"notional": leg.notional}
             | {name: str(getattr(leg.smile.dates, name)) for name in ("expiry", "delivery")}
-            | {"flat_vol": 100 * self.flat(leg).vol, "smile_vol": 100 * self._on_smile(leg).vol}
-            | {"flat_price": float(prices.price(leg.option, self.flat(leg)))}
-            | {"smile_price": found.price}
-            for leg, found in zip(self.parts, self._smile_prices, strict=True)
+            | {"flat_vol": 100 * self._flat(leg).vol, "smile_vol": 100 * self._on_smile(leg).vol}
+            | {"flat_price": float(prices.price(leg.option, self._flat(leg)))}
+            | {"smile_price": smile_value(leg.option, leg.smile)}
+            for leg in self.parts
         ]
         return pd.DataFrame(rows)
 
     @cached_property
     def totals(self) -> pd.DataFrame:
-        """The premium and the Greeks, flat and on the smile. There each strike keeps its vol."""
-        sides = {
-            "flat": [prices.greeks(leg.option, self.flat(leg)) for leg in self.parts],
+        """The premium and the Greeks, flat and on the smile, where each strike keeps its vol."""
+        models = {
+            "flat": [prices.greeks(leg.option, self._flat(leg)) for leg in self.parts],
             "smile": [smile_greeks(leg.option, leg.smile) for leg in self.parts],
         }
         notionals = np.array([leg.notional for leg in self.parts])
         table = pd.DataFrame(
-            {side: pd.DataFrame(rows, dtype=float).T @ notionals for side, rows in sides.items()}
+            {model: pd.DataFrame(rows, dtype=float).T @ notionals for model, rows in models.items()}
         )
         return table + 0.0
 
     @cached_property
     def hedge(self) -> pd.DataFrame:
         """The vanillas to buy, at each expiry, that cancel the trade's vega, vanna and volga."""
+        hedges = [smile_hedge(leg.option, leg.smile) for leg in self.parts]
         parts = [
             pd.DataFrame({"option": hedge.names, "strike": hedge.strikes, "vol": 100 * hedge.vols})
             .assign(expiry=str(leg.smile.dates.expiry))
             .assign(notional=-leg.notional * hedge.amounts)
-            for leg, hedge in zip(self.parts, (p.hedge for p in self._smile_prices), strict=True)
+            for leg, hedge in zip(self.parts, hedges, strict=True)
         ]
         keys = ["expiry", "option", "strike", "vol"]
         return pd.concat(parts).groupby(keys, sort=False).sum().reset_index()
 
     @property
     def warnings(self) -> list[str]:
-        spot, notes = self.surface.spot, list(self.surface.warnings)
-        notes += spot_warnings(self.surface.pair, spot)
-        notes += typed.vol_warnings(100 * (self.flat_vol or 0), "Flat vol")
+        spot, warnings = self.surface.spot, list(self.surface.warnings)
+        warnings += spot_warnings(self.surface.pair, spot)
+        warnings += typed.vol_warnings(100 * (self.flat_vol or 0), "Flat vol")
         for leg in self.parts:
-            notes += [*leg.smile.warnings, *prices.notes(leg.option, leg.smile.conditions)]
-            notes += [
+            warnings += leg.smile.warnings
+            warnings += prices.barrier_warnings(leg.option, leg.smile.conditions)
+            warnings += [
                 f"{level:g} is far from spot, {spot:g}. For a delta, write such as 25d."
                 for level in _levels(leg.option)
-                if not 1 / _ODD < level / spot < _ODD
+                if not 1 / _FAR_RATIO < level / spot < _FAR_RATIO
             ]
             if leg.option.rebate > spot / 5:
-                notes.append(
+                warnings.append(
                     f"A rebate of {leg.option.rebate:g} is large. It is a price, not pips."
                 )
-        return list(dict.fromkeys(notes))
+        return list(dict.fromkeys(warnings))
 
     def to_dict(self) -> dict[str, Any]:
         legs = self.legs.astype(object).where(self.legs.notna(), None)
@@ -99,16 +101,16 @@ class Trade:
             "legs": legs.to_dict("records"),
             "hedge": self.hedge.to_dict("records"),
             "warnings": self.warnings,
-        } | {side: self.totals[side].to_dict() for side in ("flat", "smile")}
+        } | {model: self.totals[model].to_dict() for model in ("flat", "smile")}
 
-    def premium(self, side: str) -> Premium:
-        """Of the whole, for one unit of the first leg's notional. Below zero it is received."""
+    def premium(self, model: str) -> Premium:
+        """Return the net premium per unit of the first leg's notional, negative if received."""
         first = self.parts[0]
-        per_unit = float(self.totals[side]["price"]) / abs(first.notional)
+        per_unit = float(self.totals[model]["price"]) / abs(first.notional)
         return Premium(first.option, per_unit, self.surface.spot)
 
     def implied_vol(self, premium: float, style: str) -> float:
-        """Of the first leg, in percent. `style` is of `Premium.styles`, or empty for the usual."""
+        """Return the first leg's implied vol in percent. An empty `style` means the usual one."""
         leg = self.parts[0]
         unit = Premium(leg.option, 1.0, self.surface.spot)
         styles = unit.styles
@@ -125,7 +127,7 @@ class Trade:
             )
             raise InputError(f"{given}, and{str(error).removeprefix('premium:')}") from None
 
-    def flat(self, leg: DatedLeg) -> Conditions:
+    def _flat(self, leg: DatedLeg) -> Conditions:
         market = leg.smile.conditions
         return market if self.flat_vol is None else replace(market, vol=self.flat_vol)
 
@@ -149,7 +151,7 @@ class Trade:
         return prices.payoff(leg.option, spots, touched=touched)
 
     def _spots(self) -> Floats:
-        """Around spot, and either side of each strike and barrier."""
+        """Return an even grid around spot, with points either side of each strike and barrier."""
         levels = np.array([level for leg in self.parts for level in _levels(leg.option)])
         stdev = max(float(vanilla.stdev(leg.smile.conditions)) for leg in self.parts)
         away = np.abs(np.log(levels / self.surface.spot)).max()
@@ -159,13 +161,9 @@ class Trade:
         edges = np.outer(levels, [1 - 1e-6, 1 + 1e-6]).ravel()
         return np.unique([*even, *edges[(edges > even[0]) & (edges < even[-1])]])
 
-    @cached_property
-    def _smile_prices(self) -> list[SmilePrice]:
-        return [smile_price(leg.option, leg.smile) for leg in self.parts]
-
     @staticmethod
     def _on_smile(leg: DatedLeg) -> Conditions:
-        """An exotic has no one vol, so its profiles are at the ATM vol."""
+        """Return the conditions at the strike's vol, or at the ATM vol for an exotic."""
         option = leg.option
         if option.kind in VANILLAS and option.strike and not option.barrier_type:
             return leg.smile.conditions_at(option.strike)
@@ -179,7 +177,7 @@ def price_trade(
     *,
     flat_vol: float | None = None,
 ) -> Trade:
-    """`legs` are such as "buy 10m call 25d; sell 10m put zero". `flat_vol` is in percent."""
+    """Price legs such as "buy 10m call 25d; sell 10m put zero". `flat_vol` is in percent."""
     if not isinstance(surface, Surface):
         raise InputError(f"{shown(surface)} is not a surface. Call load_surface first.")
     return trade_of(surface, parse_legs(legs), expiry, flat_vol)
@@ -189,7 +187,7 @@ def trade_of(
     surface: Surface, legs: Sequence[Terms], expiry: str | date, flat_vol: float | None
 ) -> Trade:
     vol = None if flat_vol is None else typed.VOL.check(flat_vol, "flat_vol") / 100
-    return Trade(surface, struck(legs, surface, expiry), vol)
+    return Trade(surface, resolve_strikes(legs, surface, expiry), vol)
 
 
 def _levels(option: Option) -> list[float]:

@@ -11,12 +11,12 @@ import pandas as pd
 from fxmm_core.conventions.units import BPS, Floats
 from fxmm_core.options.triangle import accrual_terms as terms
 from fxmm_core.options.triangle.accrual_terms import Accrual, Fixing
-from fxmm_core.options.triangle.blocks import Block, blocks, capping_of, paired
+from fxmm_core.options.triangle.blocks import PathBlock, blocks, capping_of, pair_means
 from fxmm_core.options.triangle.calibration import cross_vanillas
-from fxmm_core.options.triangle.chebyshev import CENTRE, Bumps, profiles
-from fxmm_core.options.triangle.fit import MOST_CAPPED, TriangleFit, judged
-from fxmm_core.options.triangle.model import Model, Particles
-from fxmm_core.options.triangle.repricing import Vanillas
+from fxmm_core.options.triangle.chebyshev import CENTRE, SpotBumps, profiles
+from fxmm_core.options.triangle.fit import MOST_CAPPED, TriangleFit, judged_rows
+from fxmm_core.options.triangle.model import CorrelationModel, ParticleJob
+from fxmm_core.options.triangle.repricing import SmilePayoff
 from fxmm_core.options.triangle.tilts import raising_tilts
 from fxmm_core.support.errors import InputError, shown
 from fxmm_core.support.ranges import Range
@@ -31,7 +31,7 @@ _METHODS = ("chebyshev", "differences")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class AccrualPrice:
-    """Prices are in percent of the notional, and Greeks are for moves of 1% in spot."""
+    """An accrual's prices in percent of the notional, and its Greeks for moves of 1% in spot."""
 
     terms: dict[str, Any]
     tables: dict[str, pd.DataFrame]  # prices, greeks, profiles
@@ -54,24 +54,27 @@ class _Coupon:
         return self.fixing.years
 
     def sums(self, x: Floats, brownian: Floats) -> Floats:
-        """By model, what each pair of paths is paid. The fixings of a path are not independent."""
+        """Return the share of each antithetic pair that earns the coupon, by model.
+
+        Pairs are kept apart for the standard error, since one path's fixings are not independent.
+        """
         quoted, (low, high) = x * self.orientations[:, None], self.fixing.bounds.T[..., None]
         inside = ((quoted >= low) & (quoted <= high)).all(axis=1)
-        return paired(inside.astype(np.float16))
+        return pair_means(inside.astype(np.float16))
 
 
 @dataclass(frozen=True, eq=False)
 class _BumpedCoupon(_Coupon):
-    bumps: Sequence[Bumps]
+    bumps: Sequence[SpotBumps]
 
     def sums(self, x: Floats, brownian: Floats) -> Floats:
-        """Its price at every two moves of the majors."""
+        """Return the coupon's price under Reghaï's model, on a grid of both majors' bumps."""
         inside = []
         legs = zip(x[_REGHAI], self.orientations, self.fixing.bounds, self.bumps, strict=True)
         for leg, orientation, (low, high), bumps in legs:
             moved = np.add.outer(np.log1p(bumps.moves), orientation * leg)
             inside.append(((moved >= low) & (moved <= high)).astype(np.float32))
-        return self.fixing.worth * (inside[0] @ inside[1].T).astype(float) / x.shape[-1]
+        return self.fixing.present_value * (inside[0] @ inside[1].T).astype(float) / x.shape[-1]
 
 
 def price_accrual(
@@ -85,9 +88,10 @@ def price_accrual(
     executor: Executor | None = None,
     progress: Progress = None,
 ) -> AccrualPrice:
-    """`coupon` percent is paid at each fixing, `months` apart, if both majors are in `ranges`.
+    """Price `coupon` percent, paid at each fixing on which both majors are in `ranges`.
 
-    `bump` is the step of the finite differences, in percent. The paths and seed are the fit's.
+    Fixings are `months` apart. `bump` is the step of the finite differences, in percent of spot.
+    The paths and the seed are the fit's.
     """
     if not isinstance(fit, TriangleFit):
         raise InputError(f"fit: {shown(fit)} is not calibrated. Pass it to calibrate_triangle.")
@@ -95,61 +99,63 @@ def price_accrual(
     accrual, step = Accrual.on(triangle, ranges, coupon, months, fixings), BUMP.check(bump, "bump")
     workers.plan(2)
     models = _models(fit, accrual, workers)
-    first = np.array([accrual.fixings[0].years])
-    bumps = [Bumps.around(float(each.stdev(first)[0]), step / 100) for each in vols[:2]]
+    first_fixing = np.array([accrual.fixings[0].years])
+    bumps = [SpotBumps.around(float(each.stdev(first_fixing)[0]), step / 100) for each in vols[:2]]
     signs, smiles = np.array(triangle.orientations[:2]), cross_vanillas(triangle, vols, len(MODELS))
     coupons = [_Coupon(each, signs) for each in accrual.fixings]
     bumped = [_BumpedCoupon(each, signs, bumps) for each in accrual.fixings]
     done = workers.finish(blocks(models, [*coupons, *bumped, *smiles], fit.paths, fit.seed, 1))
     count = len(coupons)
     grids = np.array([np.sum(block.sums[count : 2 * count], axis=0) for block in done])
-    along = _profiles(fit, grids, bumps)
+    profile_table = _profiles(fit, grids, bumps)
     prices = _prices(accrual, done, smiles)
     workers.close()
-    greeks = along[along["move"] == 0].drop(columns="move").reset_index(drop=True)
+    greeks = profile_table[profile_table["move"] == 0].drop(columns="move").reset_index(drop=True)
     given = {"ranges": accrual.ranges, "coupon": accrual.coupon, "months": accrual.months}
     return AccrualPrice(
         given | {"fixings": count, "currency": triangle.shared, "bump": step},
-        {"prices": prices, "greeks": greeks, "profiles": along},
+        {"prices": prices, "greeks": greeks, "profiles": profile_table},
         [*_warnings(fit, accrual, prices), *workers.warnings],
     )
 
 
-def _models(fit: TriangleFit, accrual: Accrual, workers: Workers) -> list[Model]:
-    """As in `MODELS`. Each is calibrated on steps that end on the fixings."""
+def _models(fit: TriangleFit, accrual: Accrual, workers: Workers) -> list[CorrelationModel]:
+    """Calibrate each of `MODELS`, on time steps that end on the fixings."""
     vols, dates = fit.local_vols, [each.years for each in accrual.fixings]
-    flat = Model.with_constant_correlation(vols, fit.triangle.orientations, dates)
-    tilts = raising_tilts(flat, vols, accrual, fit.triangle.sign)
-    starts = flat, replace(flat, tilts=tilts), replace(flat, tilts=-tilts)
-    jobs = [Particles(each, fit.paths // 2, fit.seed, 1 / len(starts)) for each in starts]
+    constant = CorrelationModel.with_constant_correlation(vols, fit.triangle.orientations, dates)
+    tilts = raising_tilts(constant, vols, accrual, fit.triangle.sign)
+    starts = constant, replace(constant, tilts=tilts), replace(constant, tilts=-tilts)
+    jobs = [ParticleJob(each, fit.paths // 2, fit.seed, 1 / len(starts)) for each in starts]
     # Jobs may come back as copies. Keeping the one table of vols makes each block smaller.
     done = zip(starts, workers.finish(jobs), strict=True)
-    return [flat, *(replace(start, f=job.model.f) for start, job in done)]
+    return [constant, *(replace(start, f=job.model.f) for start, job in done)]
 
 
-def _prices(accrual: Accrual, done: Sequence[Block], smiles: Sequence[Vanillas]) -> pd.DataFrame:
-    worths = np.array([each.worth for each in accrual.fixings])
-    paid = np.hstack([np.tensordot(worths, block.sums[: len(worths)], 1) for block in done])
-    gaps, root = paid - paid[_REGHAI], paid.shape[1] ** 0.5
+def _prices(
+    accrual: Accrual, done: Sequence[PathBlock], smiles: Sequence[SmilePayoff]
+) -> pd.DataFrame:
+    values = np.array([each.present_value for each in accrual.fixings])
+    paid = np.hstack([np.tensordot(values, block.sums[: len(values)], 1) for block in done])
+    over_reghai, sqrt_count = paid - paid[_REGHAI], paid.shape[1] ** 0.5
     sums = np.sum([block.sums[-len(smiles) :] for block in done], axis=0)
-    misses = pd.DataFrame(
-        [np.abs(each.implied(model)[0] - each.smile.market.vol).max() / BPS for model in own]
-        for each, own in zip(smiles, sums, strict=True)
+    errors = pd.DataFrame(
+        [np.abs(each.implied(model)[0] - each.smile.market.vol).max() / BPS for model in by_model]
+        for each, by_model in zip(smiles, sums, strict=True)
     ).assign(years=[each.years for each in smiles])
     columns = {
         "model": MODELS,
         "price": paid.mean(axis=1),
-        "standard_error": paid.std(axis=1) / root,
-        "over_reghai": gaps.mean(axis=1),
-        "over_reghai_error": gaps.std(axis=1) / root,
-        "max_cross_error_bps": judged(misses).drop(columns="years").max().to_numpy(),
+        "standard_error": paid.std(axis=1) / sqrt_count,
+        "over_reghai": over_reghai.mean(axis=1),
+        "over_reghai_error": over_reghai.std(axis=1) / sqrt_count,
+        "max_cross_error_bps": judged_rows(errors).drop(columns="years").max().to_numpy(),
         "capped_share": [capping_of(done, n).peak for n in range(len(MODELS))],
     }
     return pd.DataFrame(columns)
 
 
-def _profiles(fit: TriangleFit, grids: Floats, bumps: Sequence[Bumps]) -> pd.DataFrame:
-    """Standard errors come from the scatter between blocks."""
+def _profiles(fit: TriangleFit, grids: Floats, bumps: Sequence[SpotBumps]) -> pd.DataFrame:
+    """Tabulate the Greeks along each major's spot, with errors from the scatter between blocks."""
     tables = []
     for surface, prices, (own, other) in zip(
         fit.triangle.surfaces, (grids, grids.mT), (bumps, bumps[::-1]), strict=False
@@ -166,18 +172,18 @@ def _profiles(fit: TriangleFit, grids: Floats, bumps: Sequence[Bumps]) -> pd.Dat
 
 
 def _warnings(fit: TriangleFit, accrual: Accrual, prices: pd.DataFrame) -> list[str]:
-    found, last = [], min(each.times[-1] for each in fit.local_vols)
+    warnings, last = [], min(each.times[-1] for each in fit.local_vols)
     if accrual.fixings[-1].years > last + 0.02:
-        found.append(
+        warnings.append(
             "The last fixing is after a pair's last quote, so its last local vols are kept."
         )
     if not prices["price"].any():
-        found.append("No path ever earns a coupon. Check that the ranges are near the spots.")
+        warnings.append("No path ever earns a coupon. Check that the ranges are near the spots.")
     if not fit.admissible:
-        found.append("The model is not admissible, so these prices do not respect the quotes.")
+        warnings.append("The model is not admissible, so these prices do not respect the quotes.")
     elif pushed := list(prices["model"][prices["capped_share"] > MOST_CAPPED]):
-        found.append(
+        warnings.append(
             f"Pushing the price {' and '.join(pushed)} caps ρ on over {MOST_CAPPED:.0%} of paths. "
             "Check how far that misses the cross."
         )
-    return found
+    return warnings

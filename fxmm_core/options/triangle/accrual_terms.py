@@ -15,8 +15,8 @@ COUPON = Range(0.001, 100, "%")
 MONTHS, FIXINGS = Range(1, 12, "months"), Range(1, 24)
 LEVEL = Range(1e-6, 1e7)
 USUAL_COUPON, USUAL_MONTHS, USUAL_FIXINGS = 5.9, 3, 4
-_THESIS = {"EURUSD": (1.10, 1.20), "GBPUSD": (1.15, 1.30)}
-_LONGEST = 120  # months
+_THESIS_RANGES = {"EURUSD": (1.10, 1.20), "GBPUSD": (1.15, 1.30)}
+_MOST_MONTHS = 120
 
 Ranges = Mapping[str, tuple[float, float]]
 
@@ -24,13 +24,13 @@ Ranges = Mapping[str, tuple[float, float]]
 @dataclass(frozen=True, eq=False)
 class Fixing:
     years: float
-    bounds: Floats  # by major, of its ln(S/F): low and high
-    worth: float  # of the coupon today, in percent of the notional
+    bounds: Floats  # the low and high ends of each major's range, as ln(S/F)
+    present_value: float  # of the coupon, in percent of the notional
 
 
 @dataclass(frozen=True, eq=False)
 class Accrual:
-    """The coupon is paid in the currency that the majors share, on each fixing's spot date."""
+    """An accrual's terms. It pays in the majors' shared currency, on each fixing's spot date."""
 
     ranges: dict[str, tuple[float, float]]
     coupon: float
@@ -44,7 +44,7 @@ class Accrual:
         levels = usual_ranges(triangle) | _checked(triangle, {} if ranges is None else ranges)
         coupon = COUPON.check(coupon, "coupon")
         months, fixings = _whole(MONTHS, months, "months"), _whole(FIXINGS, fixings, "fixings")
-        if months * fixings > _LONGEST:
+        if months * fixings > _MOST_MONTHS:
             raise InputError("fixings: the last is over 10 years away. Give fewer, or closer ones.")
         first, second, _ = triangle.surfaces
         dated = []
@@ -59,23 +59,29 @@ class Accrual:
 
 
 def usual_ranges(triangle: Triangle) -> dict[str, tuple[float, float]]:
-    """The thesis's for its own majors. Others get two thirds of a year's vol either side."""
+    """Return Pascuzzi's ranges for EURUSD and GBPUSD, or else spot ± two thirds of a year's vol."""
     majors = {surface.pair.name: surface for surface in triangle.surfaces[:2]}
-    if majors.keys() == _THESIS.keys():
-        return {name: _THESIS[name] for name in majors}
-    found = {}
+    if majors.keys() == _THESIS_RANGES.keys():
+        return {name: _THESIS_RANGES[name] for name in majors}
+    ranges = {}
     for name, surface in majors.items():
         half = surface.spot * float(surface.smiles[-1].conditions.vol) * 2 / 3
         digits = 1 - int(np.floor(np.log10(2 * half)))
         low = max(surface.spot - half, surface.spot / 2)
-        found[name] = round(low, digits), round(surface.spot + half, digits)
-    return found
+        ranges[name] = round(low, digits), round(surface.spot + half, digits)
+    return ranges
+
+
+def ordered_range(low: float, high: float) -> tuple[float, float]:
+    if low >= high:
+        raise InputError(f"{low:g} is not below {high:g}. Give the low level first.")
+    return low, high
 
 
 def _checked(triangle: Triangle, ranges: Ranges) -> dict[str, tuple[float, float]]:
     if not isinstance(ranges, Mapping):
         raise InputError('ranges: give them by pair, as {"EURUSD": (1.1, 1.2)}.')
-    found, majors = {}, triangle.pairs[:2]
+    checked, majors = {}, triangle.pairs[:2]
     for name, bounds in ranges.items():
         with located(f"the range of {shown(name)}"):
             if (pair := CurrencyPair.parse(str(name))) not in majors:
@@ -85,11 +91,8 @@ def _checked(triangle: Triangle, ranges: Ranges) -> dict[str, tuple[float, float
                 )
             if np.shape(bounds) != (2,):
                 raise InputError("give two levels, the low one and the high one.")
-            low, high = (LEVEL.check(level) for level in bounds)
-            if low >= high:
-                raise InputError(f"{low:g} is not below {high:g}. Give the low level first.")
-            found[pair.name] = low, high
-    return found
+            checked[pair.name] = ordered_range(*map(LEVEL.check, bounds))
+    return checked
 
 
 def _whole(allowed: Range, value: int, name: str) -> int:

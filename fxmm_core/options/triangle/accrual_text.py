@@ -21,14 +21,11 @@ def parse_range(text: str) -> tuple[float, float]:
     words = [word for word in re.findall(r"[^\s,;\[\]]+", text) if word != "to"]
     if len(words) != 2:
         raise InputError(f"{shown(text)} is not two levels. Write such as 1.10, 1.20.")
-    low, high = map(terms.LEVEL.parse, words)
-    if low >= high:
-        raise InputError(f"{low:g} is not below {high:g}. Give the low level first.")
-    return low, high
+    return terms.ordered_range(*map(terms.LEVEL.parse, words))
 
 
 def check_terms(triangle: Triangle, given: Mapping[str, Any]) -> None:
-    """Refuse what `price_accrual` would, without a calibration."""
+    """Raise the errors that `price_accrual` would, without waiting for a calibration."""
     numbers: dict[str, Any] = {name: given.get(name, usual) for name, (_, usual) in NUMBERS.items()}
     del numbers["bump"]
     terms.Accrual.on(triangle, given.get("ranges"), **numbers)

@@ -13,19 +13,20 @@ from fxmm_core.conventions.units import Floats
 
 _NODES = chebyshev.chebpts2(17)  # fewer blur closely correlated majors, and more add noise
 _SHOWN = np.linspace(-0.6, 0.6, 21)  # of the interval; its ends are noisier
-_REACH, _WIDEST = 3.3, 0.5  # standard deviations to the first fixing, and a share of spot
+_REACH = 3.3  # the interval's half-width, in standard deviations to the first fixing
+_WIDEST = 0.5  # the cap on that, as a share of spot
 CENTRE = len(_SHOWN) // 2
 
 
 @dataclass(frozen=True)
-class Bumps:
-    """One major's moves, as shares of its spot."""
+class SpotBumps:
+    """The relative moves of one major's spot at which the accrual is priced."""
 
-    reach: float
+    reach: float  # the half-width of the Chebyshev interval
     step: float  # of the finite differences
 
     @classmethod
-    def around(cls, stdev: float, step: float) -> "Bumps":
+    def around(cls, stdev: float, step: float) -> "SpotBumps":
         return cls(min(_REACH * stdev, _WIDEST), step)
 
     @property
@@ -39,7 +40,7 @@ class Bumps:
         return np.concatenate([self.reach * _NODES, steps.ravel()])
 
     def weights(self, method: str, order: int) -> Floats:
-        """What turns the prices at `moves` into a derivative at each of `shown`."""
+        """Return the matrix that turns prices at `moves` into a derivative at each of `shown`."""
         weights = np.zeros((len(_SHOWN), len(self.moves)))
         if method == "chebyshev":
             series = chebyshev.chebfit(_NODES, np.eye(len(_NODES)), len(_NODES) - 1)
@@ -51,8 +52,11 @@ class Bumps:
         return weights
 
 
-def profiles(prices: Floats, own: Bumps, other: Bumps, method: str) -> dict[str, Floats]:
-    """Along `own.shown`, for moves of 1%. The last two axes of `prices` are by each's `moves`."""
+def profiles(prices: Floats, own: SpotBumps, other: SpotBumps, method: str) -> dict[str, Floats]:
+    """Return the price and Greeks along `own.shown`, for moves of 1%.
+
+    The last two axes of `prices` are by `own.moves` and `other.moves`.
+    """
     orders = {"price": (0, 0), "delta": (1, 0), "gamma": (2, 0), "cross_gamma": (1, 1)}
     return {
         name: 0.01 ** (m + n)

@@ -23,7 +23,7 @@ class TriangleDays:
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """`days` has a row a date. The others are each fit's own, stacked."""
+        """The table `days`, with a row for each date, and the fits' own tables stacked by date."""
         crosses = [
             fit.smiles[fit.smiles["pair"] == fit.triangle.pairs[2].name] for fit in self.fits
         ]
@@ -49,20 +49,20 @@ class TriangleDays:
         return [f"{fit.triangle.date}: {text}" for fit in self.fits for text in fit.warnings]
 
     def to_dict(self) -> dict[str, Any]:
-        """The implied correlation is the last date's, and the error is the worst date's."""
-        found = {
+        """Return plain values, with the last date's correlation and the worst date's error."""
+        summary = {
             "implied_correlation": self.fits[-1].implied_correlation,
             "max_cross_error_bps": self.max_cross_error_bps,
             "admissible": self.admissible,
         }
-        return found | plain_tables(self.tables) | {"warnings": self.warnings}
+        return summary | plain_tables(self.tables) | {"warnings": self.warnings}
 
     def __repr__(self) -> str:
         return f"<TriangleDays; tables: {', '.join(self.tables)}>\n{self.tables['days']!r}"
 
 
 def require_days(triangles: Sequence[Triangle]) -> list[Triangle]:
-    """In order of date."""
+    """Check that the triangles make one batch, and sort them by date."""
     if not 1 <= len(triangles) <= MOST_DAYS:
         raise InputError(f"A batch has {len(triangles)} files. Give 1 to {MOST_DAYS}.")
     for each in triangles:

@@ -13,8 +13,8 @@ from fxmm_core.options.triangle import views
 from fxmm_core.options.triangle.blocks import Capping
 from fxmm_core.options.triangle.local_vol import POINTS, LocalVol
 from fxmm_core.options.triangle.market import Triangle
-from fxmm_core.options.triangle.model import Model
-from fxmm_core.options.triangle.repricing import Vanillas
+from fxmm_core.options.triangle.model import CorrelationModel
+from fxmm_core.options.triangle.repricing import SmilePayoff
 from fxmm_core.support.records import plain_tables
 from fxmm_core.version import __version__
 
@@ -27,11 +27,11 @@ _JUDGED_YEARS = (0.07, 1.05)  # 1M to 1Y, however their dates roll
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TriangleFit:
-    """Vols in `tables` are in percent, and correlations are the majors' as they are quoted."""
+    """A calibrated triangle. Vols are in percent, and correlations are of the majors as quoted."""
 
     triangle: Triangle
     local_vols: tuple[LocalVol, ...]
-    model: Model
+    model: CorrelationModel
     smiles: pd.DataFrame
     forward_sums: Floats
     capping: Capping
@@ -45,8 +45,8 @@ class TriangleFit:
 
     @property
     def max_cross_error_bps(self) -> float:
-        """Against the quoted smile, from the 10-delta put to the 10-delta call, 1M to 1Y."""
-        return float(self._judged(2)["error_bps"].abs().max())
+        """The largest error in the cross's vols, from the 10Δ put to the 10Δ call and 1M to 1Y."""
+        return float(self._judged_rows(2)["error_bps"].abs().max())
 
     @property
     def admissible(self) -> bool:
@@ -54,38 +54,37 @@ class TriangleFit:
 
     @property
     def faults(self) -> list[str]:
-        """Why it is not admissible."""
-        found = []
+        """The reasons why the model is not admissible, if any."""
+        reasons = []
         if self.triangle.breaches:
-            found.append("the ATM vols break the triangle inequality")
+            reasons.append("the ATM vols break the triangle inequality")
         if (peak := self.capping.peak) > MOST_CAPPED:
             worst = self.tables["capping"].nlargest(1, "share").iloc[0]
-            found.append(
+            reasons.append(
                 f"ρ is capped on {peak:.1%} of paths at once, over {MOST_CAPPED:.0%}, most in the "
                 f"period up to {worst['tenor']} with {self.triangle.pairs[2].name} from "
                 f"{worst['low_strike']:#.5g} to {worst['high_strike']:#.5g}"
             )
         for n, pair in enumerate(self.triangle.pairs):
-            if (repair := self._judged(n)["repair_bps"].abs().max()) > MOST_REPAIR_BPS:
-                found.append(
+            if (repair := self._judged_rows(n)["repair_bps"].abs().max()) > MOST_REPAIR_BPS:
+                reasons.append(
                     f"{pair.name}'s own quotes need a repair of {repair:.0f} bps, "
                     f"over {MOST_REPAIR_BPS}"
                 )
-        return found
+        return reasons
 
     @property
     def facts(self) -> dict[str, Any]:
-        cross, rho = self._judged(2), self.tables["slices"]["correlation"]
+        cross, rho = self._judged_rows(2), self.tables["slices"]["correlation"]
         constant = (cross["constant_vol"] - cross["market_vol"]).abs().max() / 100 / BPS
+        majors = max(self._judged_rows(n)["error_bps"].abs().max() for n in (0, 1))
         return {
             "triangle": self.triangle.name,
             "date": self.triangle.date,
             "max_cross_error_bps": self.max_cross_error_bps,
             "admissible": self.admissible,
             "max_constant_error_bps": float(constant),
-            "max_major_error_bps": float(
-                max(self._judged(n)["error_bps"].abs().max() for n in (0, 1))
-            ),
+            "max_major_error_bps": float(majors),
             "capped_share": self.capping.peak,
             "ever_capped_share": self.capping.ever,
             "lowest_correlation": float(rho.min()),
@@ -95,20 +94,13 @@ class TriangleFit:
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
         triangle, vols = self.triangle, self.local_vols
-        worst = (
-            self.smiles["repair_bps"]
-            .abs()
-            .groupby([self.smiles["pair"], self.smiles["tenor"]], sort=False)
-        )
-        repairs = self.smiles.loc[
-            worst.idxmax(), ["pair", "tenor", "strike", "market_vol", "repair_bps"]
-        ]
+        sizes = self.smiles.assign(size=self.smiles["repair_bps"].abs())
+        worst = sizes.loc[sizes.groupby(["pair", "tenor"], sort=False)["size"].idxmax()]
+        repairs = worst[worst["size"] > LEAST_REPAIR_BPS].reset_index(drop=True)
         return {
             "atm": triangle.atm,
             "smiles": self.smiles,
-            "repairs": repairs[repairs["repair_bps"].abs() > LEAST_REPAIR_BPS].reset_index(
-                drop=True
-            ),
+            "repairs": repairs[["pair", "tenor", "strike", "market_vol", "repair_bps"]],
             "local_vols": views.local_vols(triangle, vols),
             "surface": views.surface(triangle, vols[2], self.model),
             "slices": views.slices(triangle, vols[2], self.model),
@@ -118,43 +110,43 @@ class TriangleFit:
 
     @property
     def warnings(self) -> list[str]:
-        found = [*self.triangle.warnings, *self.notes]
+        warnings = [*self.triangle.warnings, *self.notes]
         for pair, rows in self.tables["repairs"].groupby("pair", sort=False):
-            found.append(
+            warnings.append(
                 f"{pair} {', '.join(rows['tenor'])}: no smooth surface free of arbitrage meets "
                 f"these quotes, so they were moved by up to {rows['repair_bps'].abs().max():.0f} "
                 "bps of vol. Check them, and the tenor before."
             )
         if self.faults:
-            found.append(
+            warnings.append(
                 f"The model is not admissible: {'; '.join(self.faults)}. It does not reprice all "
                 "three smiles, so do not rely on its prices."
             )
         elif self.max_cross_error_bps > TARGET_BPS:
-            found.append(
+            warnings.append(
                 f"The cross is missed by {self.max_cross_error_bps:.0f} bps, and the target is "
                 f"{TARGET_BPS}. If the standard errors are as large, use more paths."
             )
-        return found
+        return warnings
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values, as the command prints them with `--json`."""
+        """Return plain values, as the command prints them with `--json`."""
         head = {"pairs": [pair.name for pair in self.triangle.pairs]}
         run = {"paths": self.paths, "seed": self.seed, "version": __version__}
-        found = {"implied_correlation": self.implied_correlation, **self.facts, **head, **run}
-        return found | plain_tables(self.tables) | {"warnings": self.warnings}
+        summary = {"implied_correlation": self.implied_correlation, **self.facts, **head, **run}
+        return summary | plain_tables(self.tables) | {"warnings": self.warnings}
 
     def __repr__(self) -> str:
         facts = (f"{name}: {value}" for name, value in self.facts.items())
         warnings = (f"Warning: {warning}" for warning in self.warnings)
         return "\n".join([f"<TriangleFit; tables: {', '.join(self.tables)}>", *facts, *warnings])
 
-    def _judged(self, pair: int) -> pd.DataFrame:
-        return judged(self.smiles[self.smiles["pair"] == self.triangle.pairs[pair].name])
+    def _judged_rows(self, pair: int) -> pd.DataFrame:
+        return judged_rows(self.smiles[self.smiles["pair"] == self.triangle.pairs[pair].name])
 
 
-def judged(rows: pd.DataFrame) -> pd.DataFrame:
-    """Those from 1M to 1Y, or all if there are none."""
+def judged_rows(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows on which a fit is judged: from 1M to 1Y, or all if none lies there."""
     inside = rows["years"].between(*_JUDGED_YEARS)
     return rows[inside] if inside.any() else rows
 
@@ -162,14 +154,14 @@ def judged(rows: pd.DataFrame) -> pd.DataFrame:
 def smiles_table(
     triangle: Triangle,
     vols: Sequence[LocalVol],
-    options: Sequence[Vanillas],
+    options: Sequence[SmilePayoff],
     sums: Sequence[Floats],
 ) -> pd.DataFrame:
-    """The constant correlation prices only the cross, as the majors do not depend on it."""
+    """Tabulate quoted and simulated vols. The constant correlation prices only the cross."""
     fitted = [(p.name, row) for p, v in zip(triangle.pairs, vols, strict=True) for row in v.fitted]
     tables = []
-    for (pair, repaired), each, own in zip(fitted, options, sums, strict=True):
-        smile, (vol, error), *others = each.smile, *map(each.implied, own)
+    for (pair, repaired), vanillas, by_model in zip(fitted, options, sums, strict=True):
+        smile, (vol, error), *others = vanillas.smile, *map(vanillas.implied, by_model)
         constant, constant_error = others[0] if others else (np.nan, np.nan)
         columns = {
             "pair": pair,

@@ -13,17 +13,17 @@ from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.options.pricing.conditions import Number
 from fxmm_core.options.smile.quotes import PairQuotes, parse_pairs, read_text
 from fxmm_core.options.smile.surface import Surface
-from fxmm_core.options.smile.tenor_quote import doubts
+from fxmm_core.options.smile.tenor_quote import quote_warnings
 from fxmm_core.support.errors import InputError, listed, located
 
 _BUNDLED = Path(__file__).with_name("bundled")
-_LONGEST = 10.1  # years
+_MOST_YEARS = 10.1
 _SPOT_GAP = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
 class Triangle:
-    """Correlations are those of the two majors as they are quoted."""
+    """The surfaces of two majors and their cross. Correlations are of the majors as quoted."""
 
     surfaces: tuple[Surface, ...]
 
@@ -37,7 +37,7 @@ class Triangle:
             )
         surfaces = tuple(map(Surface, quotes.values()))
         for surface in surfaces:
-            if (last := surface.smiles[-1]).conditions.years > _LONGEST:
+            if (last := surface.smiles[-1]).conditions.years > _MOST_YEARS:
                 raise InputError(
                     f"{surface.pair.name} {last.name}: a triangle reaches 10 years. Remove it."
                 )
@@ -68,14 +68,14 @@ class Triangle:
 
     @property
     def orientations(self) -> list[int]:
-        """+1 for a major that prices its leg, and for a cross that prices the first leg."""
+        """For each pair, +1 if its base is its leg and −1 if not. The cross's leg is the first."""
         return [
             1 if p.base == leg else -1 for p, leg in zip(self.pairs, self.legs * 2, strict=False)
         ]
 
     @property
     def sign(self) -> int:
-        """The correlation of the legs, over that of the majors as quoted."""
+        """+1 if the legs' correlation is that of the majors as quoted, and −1 if its negative."""
         return self.orientations[0] * self.orientations[1]
 
     @cached_property
@@ -94,49 +94,49 @@ class Triangle:
 
     @property
     def implied_correlation(self) -> dict[str, float]:
-        """By tenor. It lies outside [−1, 1] where the vols break the triangle inequality."""
+        """The correlation by tenor, beyond ±1 where the vols break the triangle inequality."""
         return dict(zip(self.atm["tenor"], self.atm["correlation"].tolist(), strict=True))
 
     @property
     def breaches(self) -> dict[str, str]:
-        """By tenor, a sentence on vols that no correlation can give."""
-        found = {}
+        """A message for each tenor whose three vols no correlation can give."""
+        messages = {}
         for row in self.atm[self.atm["correlation"].abs() > 1 + 1e-9].to_dict("records"):
             *small, large = sorted((pair.name for pair in self.pairs), key=row.__getitem__)
             parts = " and ".join(f"{name}'s {row[name]:.4g}%" for name in small)
-            found[row["tenor"]] = (
+            messages[row["tenor"]] = (
                 f"{row['tenor']}: {large}'s ATM vol of {row[large]:.4g}% is more than the sum of "
                 f"{parts}, so no correlation gives it. Check the three quotes."
             )
-        return found
+        return messages
 
     @property
     def warnings(self) -> list[str]:
-        found = list(self.breaches.values())
+        warnings = list(self.breaches.values())
         for surface in self.surfaces:
             name, quoted = surface.pair.name, {smile.name for smile in surface.smiles}
-            found += [f"{name} {doubt}" for doubt in doubts(surface.quotes.tenors)]
+            warnings += [f"{name} {text}" for text in quote_warnings(surface.quotes.tenors)]
             if missing := [tenor for tenor in self.atm["tenor"] if tenor not in quoted]:
-                found.append(f"{name} has no {listed(missing)}, so its other tenors stand in.")
+                warnings.append(f"{name} has no {listed(missing)}, so its other tenors stand in.")
         first, second, cross = (
             s.spot**o for s, o in zip(self.surfaces, self.orientations, strict=True)
         )
         if abs(cross * second / first - 1) > _SPOT_GAP:
             implied = (first / second) ** self.orientations[2]
-            found.append(
+            warnings.append(
                 f"The majors' spots make {self.pairs[2].name} {implied:.5g}, and not "
                 f"{self.surfaces[2].spot:.5g}. Check all three, or leave the cross's out."
             )
-        return found
+        return warnings
 
 
 def correlation_of(first: Number, second: Number, cross: Number) -> Number:
-    """Of two currencies against a third, from their vols and that of their cross."""
+    """Return the correlation of two currencies against a third, from the three pairs' vols."""
     return (first**2 + second**2 - cross**2) / (2 * first * second)
 
 
 def bundled_triangles() -> dict[str, str]:
-    """The text of each illustrative triangle, by name."""
+    """Return the text of each illustrative triangle, by name."""
     return {path.stem: path.read_text("utf-8") for path in sorted(_BUNDLED.glob("*.toml"))}
 
 
@@ -145,7 +145,7 @@ def parse_triangle(text: str) -> Triangle:
 
 
 def load_triangle(source: str | os.PathLike[str]) -> Triangle:
-    """From a quotes file with three pairs, or a bundled name such as "eur-usd-gbp"."""
+    """Read a quotes file with three pairs, or a bundled triangle such as "eur-usd-gbp"."""
     bundled, name = bundled_triangles(), str(source).lower()
     if name in bundled and not Path(source).is_file():
         return parse_triangle(bundled[name])

@@ -15,16 +15,20 @@ from fxmm_core.options.triangle.market import correlation_of
 
 CROSS_Z = np.linspace(-kernels.CROSS_REACH, kernels.CROSS_REACH, 41)
 _VOL_Z = np.linspace(-kernels.VOL_REACH, kernels.VOL_REACH, 201)
-_STEPS = 360  # in the first year. They are even in √t, since the smile's scale is
+_STEPS = 360  # in the first year. They are even in √t, as the smile's width grows with √t
 _FEWEST_STEPS = 40  # to the first date
-_DRAWN_AT_ONCE = 32_768  # pairs, since handing numba a generator is slow
+_DRAWN_AT_ONCE = 32_768  # pairs of shocks, since passing a generator to numba is slow
 _FEWEST_PATHS = 25  # near a node, for it to have an f of its own
 _MOST_CORRELATION = 1 + 1e-9  # rounding alone is no reason to cap
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
-    """The legs' correlation is a + b·f, with a from `tilts` and b = 1 − |a|."""
+class CorrelationModel:
+    """Local vols and correlation by time step. The legs' correlation is Guyon's a + b·f.
+
+    a comes from `tilts`, b = 1 − |a|, and f is a function of the cross. Reghaï's model has a = 0.
+    Throughout, z is a pair's ln(S/F) over its ATM standard deviation.
+    """
 
     times: Floats  # the ends of the steps, from 0
     scales: Floats  # by step and pair: its orientation over its ATM standard deviation
@@ -35,14 +39,14 @@ class Model:
     @classmethod
     def with_constant_correlation(
         cls, pairs: Sequence[LocalVol], orientations: Sequence[int], dates: Iterable[float] = ()
-    ) -> "Model":
-        """It follows the ATM forward vols from one tenor to the next, and not spot."""
+    ) -> "CorrelationModel":
+        """Build the model whose correlation follows from the ATM forward vols, whatever spot is."""
         times = _times({*dates, *(year for each in pairs for year in each.times.tolist())})
         middles, starts = (times[:-1] + times[1:]) / 2, np.maximum(times[:-1], times[1])
         scales = np.array([each.stdev(starts) for each in pairs]).T ** -1 * orientations
         vols = np.stack([each.vol(middles, _VOL_Z) for each in pairs], axis=1)
         rho = np.asarray(correlation_of(*(each.forward_vol(middles) for each in pairs)))
-        f = np.repeat(_without_rounding(rho)[:, None], len(CROSS_Z), axis=1)
+        f = np.repeat(_clip_rounding_error(rho)[:, None], len(CROSS_Z), axis=1)
         return cls(times, np.ascontiguousarray(scales), vols, np.zeros((len(f), 1, 1)), f)
 
     @property
@@ -50,12 +54,12 @@ class Model:
         return len(self.f)
 
     def step_of(self, years: float) -> int:
-        """How many steps reach a date."""
+        """Return the number of steps that reach a time."""
         return int(np.abs(self.times - years).argmin())
 
 
 class Shocks:
-    """Two normals a step, for half of the paths. SFC64 is the quickest of NumPy's sources."""
+    """A source of two normals a step for half of the paths, from SFC64, which is fast."""
 
     def __init__(self, seed: Sequence[int], count: int) -> None:
         self._random, self._half = np.random.Generator(np.random.SFC64(seed)), count // 2
@@ -72,7 +76,7 @@ class Shocks:
 class Paths:
     """Antithetic paths of one model, at one step."""
 
-    def __init__(self, model: Model, count: int) -> None:
+    def __init__(self, model: CorrelationModel, count: int) -> None:
         self.model, self.step = model, 0
         self.x, self.ever_capped = np.zeros((2, count)), np.zeros(count)
         self.capped, self._scratch = np.zeros_like(model.f), np.empty(SCRATCH)
@@ -86,13 +90,14 @@ class Paths:
         self.step += 1
 
 
-class Particles:
-    """A job that finds f by Guyon's particle method, a step at a time.
+class ParticleJob:
+    """A job that finds f by Guyon's particle method, one time step at a time.
 
-    At each step, f makes the cross's variance, given the cross, equal to its local variance.
+    With the legs' local vols σ₁ and σ₂ and the cross's σ, the cross's smile is repriced if
+    f = E[σ₁² + σ₂² − 2aσ₁σ₂ − σ² | cross] / E[2bσ₁σ₂ | cross].
     """
 
-    def __init__(self, start: Model, count: int, seed: int, work: float) -> None:
+    def __init__(self, start: CorrelationModel, count: int, seed: int, work: float) -> None:
         self.model = replace(start, f=start.f.copy())
         self._paths, self._shocks = Paths(self.model, count), Shocks((seed, 0), count)
         self.work = work
@@ -110,20 +115,21 @@ class Particles:
         tables = model.scales[n], model.vols[n], model.tilts[n]
         # Weighting by the second leg moves the expectation to the cross's own measure.
         kernels.gather(paths.x, np.exp(paths.x[1]), *tables, sums := np.zeros((len(CROSS_Z), 3)))
-        wanted, given, near = sums.T
-        if (known := near >= _FEWEST_PATHS).any():
-            f = np.interp(CROSS_Z, CROSS_Z[known], wanted[known] / given[known])
-            model.f[n] = _without_rounding(f)
+        numerator, denominator, path_counts = sums.T
+        if (enough := path_counts >= _FEWEST_PATHS).any():
+            f = np.interp(CROSS_Z, CROSS_Z[enough], numerator[enough] / denominator[enough])
+            model.f[n] = _clip_rounding_error(f)
         paths.advance(self._shocks.next())
         if self.finished:
-            paths.x, paths.ever_capped = np.empty((2, 0)), np.empty(0)  # so as not to travel back
+            paths.x, paths.ever_capped = np.empty((2, 0)), np.empty(0)  # less to send back
 
 
-def _without_rounding(rho: Floats) -> Floats:
+def _clip_rounding_error(rho: Floats) -> Floats:
     return np.where(np.abs(rho) > _MOST_CORRELATION, rho, rho.clip(-1, 1))
 
 
 def _times(dates: set[float]) -> Floats:
+    """Return the ends of the time steps, which are even in √t and land on every date."""
     pieces = [np.zeros(1)]
     for start, end in pairwise(sorted(dates)):
         count = max(math.ceil(_STEPS * (end**0.5 - start**0.5)), 1 if start else _FEWEST_STEPS)

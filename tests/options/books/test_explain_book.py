@@ -88,6 +88,7 @@ def test_forwards_need_no_vols_and_options_say_that_they_do(explain, tmp_path):
     ),
     st.booleans(),
 )
+@pytest.mark.slow
 def test_the_parts_sum_to_the_change_in_value_and_cash(explain, trades, vanna_volga):
     rows = [f"{kind},{size}m,{k:.4f},{end},{dealt},9000" for kind, size, k, end, dealt in trades]
     header = "kind,notional,strike,expiry,trade date,premium"
@@ -285,6 +286,7 @@ def test_the_command_prints_exports_and_refuses(run, tmp_path):
     assert (status, "earlier snapshot first" in errors) == (2, True)
 
 
+@pytest.mark.slow
 def test_the_command_imports_neither_dash_nor_numba():
     code = (
         "import sys; from fxmm_core.cli import main;"
@@ -299,6 +301,7 @@ def ask(client, settings=(), route=""):
     return client.post(f"/_fxmm/calculator/explain{route}", json={"link": link}).get_json()
 
 
+@pytest.mark.slow
 def test_the_page_reads_an_upload_that_no_other_browser_sees(server):
     mine, other = server.test_client(), server.test_client()
     rows = [f"{n},EURUSD,call,buy,1m,1.12,06/07/2026,02/02/2026," for n in range(300)]

@@ -24,7 +24,7 @@ def test_the_books_spot_deals():
     assert big_figure(CurrencyPair("EUR", "USD"), 1.3597) == (1.35, 97)
     assert big_figure(CurrencyPair("USD", "JPY"), 114.0) == (114, 0)
     curve = book_curve(spot=1.3597)
-    (leg,) = forward_value(curve, curve.schedule.spot, 2e6, 1.3597).legs
+    (leg,) = forward_value(curve, curve.calendar.spot, 2e6, 1.3597).legs
     assert leg.quote_amount == pytest.approx(-2_719_400)
     assert round(1e6 * curve.spot.inverse.mid) == 735_456
 
@@ -69,7 +69,7 @@ def test_two_way_outrights_are_the_cost_of_replication(gbp, usd, tenor):
     deposits = {tenor: ((gbp, gbp + 0.1), (usd, usd + 0.2))}
     curve = forward_curve("GBPUSD", TRADE, "1.2998/02", deposits=deposits)
     found = curve.outright(tenor)
-    ends = [QuantLib.Date.from_date(day) for day in (curve.schedule.spot, found.value_date)]
+    ends = [QuantLib.Date.from_date(day) for day in (curve.calendar.spot, found.value_date)]
 
     def grown(rate, count):
         simple = QuantLib.InterestRate(rate / 100, count, QuantLib.Simple, QuantLib.Annual)
@@ -93,7 +93,7 @@ def test_points_rebuild_the_curve_and_broken_dates_match_quantlib():
     points = {each.tenor: each.points for each in curve.outrights}
     again = forward_curve("EURUSD", TRADE, curve.spot, points=points, quote_rate=4)
     assert vars(again.outright("5M").rate) == pytest.approx(vars(curve.outright("5M").rate), 1e-12)
-    knots = [curve.outright(curve.schedule.spot), *curve.outrights]
+    knots = [curve.outright(curve.calendar.spot), *curve.outrights]
     second = QuantLib.DiscountCurve(
         [QuantLib.Date.from_date(each.value_date) for each in knots],
         [each.quote_discount for each in knots],

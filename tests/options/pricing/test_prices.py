@@ -11,7 +11,7 @@ import pytest
 import QuantLib as ql
 
 from fxmm_core.conventions.pairs import CurrencyPair
-from fxmm_core.options.pricing import deltas, premium, prices, vanilla
+from fxmm_core.options.pricing import barriers, deltas, premium, prices, vanilla
 from fxmm_core.options.pricing.conditions import Conditions
 from fxmm_core.options.pricing.contract import Option
 from tests.markets import TESTS
@@ -32,6 +32,12 @@ def rows(name):
 
 def market_of(row):
     return Conditions(row["spot"], row["t"], row["vol"], row["r"], row["q"])
+
+
+def delta_of(sign, strike, c, convention):
+    kind = "forward_delta" if convention.startswith("forward") else "delta"
+    key = f"premium_adjusted_{kind}" if convention.endswith("-pa") else kind
+    return vanilla.greeks(sign, strike, c)[key]
 
 
 def quantlib(c, build, engine, exercise=ql.EuropeanExercise):
@@ -211,9 +217,9 @@ def test_a_rebate_at_the_hit_is_the_integral_of_survival(levels, rates):
     option = Option("call", 200, *terms, rebate=1)
     nodes, weights = np.polynomial.legendre.leggauss(400)
     times = ((nodes + 1) / 2) ** 2
-    alive = prices.survival(option, replace(c, years=times))
-    waited = weights * np.sqrt(times) @ (np.exp(-r * times) * alive)
-    expected = 1 - c.domestic_discount * prices.survival(option, c) - r * waited
+    surviving = barriers.survival(option, replace(c, years=times))
+    waited = weights * np.sqrt(times) @ (np.exp(-r * times) * surviving)
+    expected = 1 - c.domestic_discount * barriers.survival(option, c) - r * waited
     assert prices.price(option, c) == pytest.approx(expected, abs=1e-10)
 
 
@@ -228,7 +234,7 @@ def test_narrow_and_wide_corridors_agree_with_the_sine_series(width):
     option = Option(
         "double-no-touch", lower=100 * math.exp(-below), upper=100 * math.exp(width - below)
     )
-    assert prices.survival(option, c) == pytest.approx(expected, abs=1e-13)
+    assert barriers.survival(option, c) == pytest.approx(expected, abs=1e-13)
 
 
 @pytest.mark.parametrize(
@@ -298,6 +304,7 @@ def test_with_no_vol_spot_follows_the_forward(vol):
         assert prices.price(option, c) == pytest.approx(expected, abs=1e-8), option
 
 
+@pytest.mark.slow
 def test_no_extreme_gives_anything_but_a_number():
     axes = (
         [1e-9, 90, 100, 110 - 1e-9, 1e9],

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from fxmm_core.options.pricing import deltas, prices, vanilla
 from fxmm_core.options.pricing.conditions import Conditions
 from fxmm_core.options.pricing.contract import Option
-from tests.options.pricing.test_prices import quantlib_american
+from tests.options.pricing.test_prices import delta_of, quantlib_american
 
 rates = st.floats(-0.03, 0.1)
 markets = st.builds(
@@ -118,6 +118,7 @@ def test_every_greek_against_a_bump(option, c):
     )
 
 
+@pytest.mark.slow
 def test_an_americans_greeks_against_a_bump_of_quantlibs_price():
     option, c = Option("put", 1.03, american=True), Conditions(1.0, 1.0, 0.1, 0.05, 0.01)
     expected = bumps(partial(quantlib_american, -1, 1.03), c, 1 / 365)  # its dates are whole days
@@ -129,11 +130,13 @@ def test_strike_to_delta_and_price_to_vol_come_back(c, log_years, stdevs, sign):
     c = replace(c, years=10**log_years)
     strike = c.forward * math.exp(stdevs * vanilla.stdev(c))
     for convention in deltas.DELTAS:
-        delta, nudged = (
-            deltas.delta(sign, k, c, convention) for k in (strike, strike * (1 + 1e-7))
-        )
-        back = deltas.strike_from_delta(delta, c, convention, low=bool(nudged > delta))
-        assert back == pytest.approx(strike, rel=1e-8)
+        delta, nudged = (delta_of(sign, k, c, convention) for k in (strike, strike * (1 + 1e-7)))
+        back = deltas.strike_from_delta(delta, c, convention)
+        if nudged > delta:  # the lower of two strikes with this delta, and the higher is returned
+            assert back > strike
+            assert delta_of(sign, back, c, convention) == pytest.approx(delta, rel=1e-8)
+        else:
+            assert back == pytest.approx(strike, rel=1e-8)
     assert vanilla.implied_vol(sign, strike, vanilla.price(sign, strike, c), c) == pytest.approx(
         c.vol
     )

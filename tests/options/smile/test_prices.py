@@ -11,7 +11,7 @@ from fxmm_core.options.pricing import prices, vanilla
 from fxmm_core.options.pricing.contract import Option
 from fxmm_core.options.smile.quotes import parse_quotes
 from fxmm_core.options.smile.surface import Surface
-from fxmm_core.options.smile.vanna_volga import smile_price
+from fxmm_core.options.smile.vanna_volga import smile_hedge, smile_value
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -38,11 +38,10 @@ def test_in_and_out_make_the_european_and_neither_is_negative(smile, kind, side,
         {"lower": level - 0.1, "upper": level + 0.1} if side == "double" else {"barrier": level}
     )
     prices = [
-        smile_price(Option(kind, strike, f"{side}-{way}", **levels), smile).price
-        for way in ("in", "out")
+        smile_value(Option(kind, strike, f"{side}-{way}", **levels), smile) for way in ("in", "out")
     ]
     assert min(prices) >= 0
-    assert sum(prices) == pytest.approx(smile_price(Option(kind, strike), smile).price, abs=1e-12)
+    assert sum(prices) == pytest.approx(smile_value(Option(kind, strike), smile), abs=1e-12)
 
 
 @pytest.mark.parametrize("pays", ["quote", "base"])
@@ -50,23 +49,22 @@ def test_in_and_out_make_the_european_and_neither_is_negative(smile, kind, side,
 def test_touch_and_no_touch_make_a_sure_payment(smile, upper, pays):
     c = smile.conditions
     sure = c.domestic_discount if pays == "quote" else c.spot * c.foreign_discount
-    digital = smile_price(Option("digital-call", upper, pays=pays), smile).price
+    digital = smile_value(Option("digital-call", upper, pays=pays), smile)
     for kinds, lower in (
         (("one-touch", "no-touch"), None),
         (("double-touch", "double-no-touch"), 1),
     ):
         touch, none = (
-            smile_price(Option(kind, lower=lower, upper=upper, pays=pays), smile).price
-            for kind in kinds
+            smile_value(Option(kind, lower=lower, upper=upper, pays=pays), smile) for kind in kinds
         )
         assert touch + none == pytest.approx(sure, abs=1e-12)
         assert digital - 1e-12 <= touch <= sure
 
 
 def test_a_digital_is_a_tight_spread_of_vanillas(smile):
-    low, high = (smile_price(Option("put", 1.05 + h), smile).price for h in (-1e-5, 1e-5))
-    digital = smile_price(Option("digital-put", 1.05), smile)
-    assert digital.price == pytest.approx((high - low) / 2e-5, abs=1e-7)
+    low, high = (smile_value(Option("put", 1.05 + h), smile) for h in (-1e-5, 1e-5))
+    digital = smile_value(Option("digital-put", 1.05), smile)
+    assert digital == pytest.approx((high - low) / 2e-5, abs=1e-7)
 
 
 @pytest.mark.parametrize(
@@ -80,33 +78,36 @@ def test_a_digital_is_a_tight_spread_of_vanillas(smile):
     ids=lambda option: option.name,
 )
 def test_a_flat_smile_gives_the_flat_price(option):
-    result = smile_price(option, smile_of("6M 10"))
-    assert result.price == pytest.approx(result.flat, abs=1e-10)
+    smile = smile_of("6M 10")
+    flat = prices.price(option, smile.conditions)
+    assert smile_value(option, smile) == pytest.approx(flat, abs=1e-10)
 
 
 def test_barriers_far_away_or_already_hit(smile):
-    plain = smile_price(Option("call", 1.25), smile).price
-    assert smile_price(Option("call", 1.25, "down-out", 0.3), smile).price == pytest.approx(plain)
+    plain = smile_value(Option("call", 1.25), smile)
+    assert smile_value(Option("call", 1.25, "down-out", 0.3), smile) == pytest.approx(plain)
     hit = Option("call", 1.25, "down-in", 1.15, rebate=0.01)
-    assert smile_price(hit, smile).price == pytest.approx(plain)
-    assert smile_price(replace(hit, barrier_type="down-out"), smile).price == pytest.approx(0.01)
+    assert smile_value(hit, smile) == pytest.approx(plain)
+    assert smile_value(replace(hit, barrier_type="down-out"), smile) == pytest.approx(0.01)
 
 
 def test_the_hedge_has_the_options_vega_vanna_and_volga(smile):
     option = Option("call", 1.1, "up-in", 1.2)
-    hedge = smile_price(option, smile).hedge
+    hedge = smile_hedge(option, smile)
     own, legs = (
         prices.greeks(option, smile.conditions),
         vanilla.greeks(1, hedge.strikes, smile.conditions),
     )
     for risk in ("vega", "vanna", "volga"):
         assert hedge.amounts @ legs[risk] == pytest.approx(own[risk])
-    pillar = smile_price(Option("put", hedge.strikes[0]), smile)
-    assert pillar.hedge.amounts == pytest.approx(np.array([1, 0, 0]), abs=1e-10)
-    assert pillar.price - pillar.flat == pytest.approx(pillar.hedge.cost)
+    pillar = Option("put", hedge.strikes[0])
+    hedge = smile_hedge(pillar, smile)
+    assert hedge.amounts == pytest.approx(np.array([1, 0, 0]), abs=1e-10)
+    over_flat = smile_value(pillar, smile) - prices.price(pillar, smile.conditions)
+    assert over_flat == pytest.approx(hedge.cost)
 
 
 def test_an_american_takes_its_strikes_vol(smile):
     option = Option("put", 1.05, american=True)
     expected = prices.price(option, replace(smile.conditions, vol=smile.vol(1.05)))
-    assert smile_price(option, smile).price == expected
+    assert smile_value(option, smile) == expected

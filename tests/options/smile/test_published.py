@@ -21,8 +21,9 @@ from fxmm_core.options.smile.repricing import reprice
 from fxmm_core.options.smile.smile import Smile
 from fxmm_core.options.smile.surface import Surface
 from fxmm_core.options.smile.tenor_quote import TenorQuote
-from fxmm_core.options.smile.vanna_volga import smile_price
+from fxmm_core.options.smile.vanna_volga import smile_value
 from tests.markets import TESTS
+from tests.options.pricing.test_prices import delta_of
 
 SHARED = TESTS.parents[1] / "shared" / "options"
 pytestmark = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared/options is missing")
@@ -100,7 +101,7 @@ def test_clarks_interpolation_in_time():
     smile = surface.at(f"{(date(2024, 7, 1) - start).days}D")
     vols = 100 * smile.vol(smile.strikes[1:4])
     assert vols == pytest.approx(entry["expected_2024-07-01_pct"], abs=1e-4)
-    own = deltas.delta(
+    own = delta_of(
         np.array([-1, 1]), smile.strikes[1::2], smile.conditions_at(smile.strikes[1::2]), "forward"
     )
     assert own == pytest.approx([-0.25, 0.25], abs=1e-4)
@@ -136,6 +137,7 @@ class Shifted(Smile):
         return super().vol(strikes) + self.shift
 
 
+@pytest.mark.slow
 def test_quantlibs_vanna_volga_barriers():
     """At 2 years the table has two ATM vols: 9.525% for the hedge and 9.444% for the vanilla."""
     with (SHARED / "quantlib_vanna_volga_barrier.csv").open(encoding="utf-8") as file:
@@ -155,7 +157,7 @@ def test_quantlibs_vanna_volga_barriers():
             live = _quantlib_price(row, option, smile)
             assert abs(live - expected) > 6e-5
             expected = live
-        price = smile_price(option, smile).price
+        price = smile_value(option, smile)
         assert price == pytest.approx(expected, abs=float(row["tol"])), row
 
 
@@ -172,7 +174,7 @@ def _quantlib_price(row, option, smile):
         ql.makeQuoteHandle(c.spot),
         *map(ql.YieldTermStructureHandle, curves),
         True,
-        smile_price(Option(option.kind, option.strike), smile).price,
+        smile_value(Option(option.kind, option.strike), smile),
     )
     payoff = ql.PlainVanillaPayoff(option.sign, option.strike)
     expiry = ql.EuropeanExercise(today + round(365 * c.years))

@@ -117,6 +117,7 @@ def test_the_flat_functions_take_percent_and_invert_each_other():
         {"product": "legs", "legs": "buy straddle\nsell straddle expiry=1M\nbuy call 150"},
     ],
 )
+@pytest.mark.slow
 def test_the_page_is_sound_and_downloads(server, settings):
     def ask(route=""):
         link = urlencode({f"lab.fx.{key}": text for key, text in settings.items()})

@@ -18,6 +18,7 @@ FIXINGS = ("3M", "6M")
         ({"USDJPY": 25, "EURUSD": 9, "EURJPY": 23}, {"USDJPY": (150, 200), "EURUSD": (1.0, 1.13)}),
     ],
 )
+@pytest.mark.slow
 def test_with_flat_vols_the_price_and_greeks_match_the_bivariate_normal(quotes, ranges):
     found = triangle(quotes, tenors=["6M"])
     priced = fx.price_accrual(fx.calibrate_triangle(found, paths=65_536), ranges, fixings=2)
@@ -59,11 +60,13 @@ def test_with_flat_vols_the_price_and_greeks_match_the_bivariate_normal(quotes, 
 
 @pytest.fixture(scope="module")
 def fit():
-    return fx.calibrate_triangle("eur-usd-gbp", **QUICK)
+    quotes = {"EURUSD": 8, "GBPUSD": 9, "EURGBP": 6}
+    return fx.calibrate_triangle(triangle(quotes, tenors=["1W"]), **QUICK)
 
 
-def test_the_usual_terms_are_the_thesiss_and_each_local_model_keeps_the_cross(fit):
-    priced = fx.price_accrual(fit)
+@pytest.mark.slow
+def test_the_usual_terms_are_the_thesiss_and_each_local_model_keeps_the_cross():
+    priced = fx.price_accrual(fx.calibrate_triangle("eur-usd-gbp", **QUICK))
     assert priced.terms["ranges"] == {"EURUSD": (1.1, 1.2), "GBPUSD": (1.15, 1.3)}
     assert [priced.terms[key] for key in ("coupon", "months", "fixings")] == [5.9, 3, 4]
     prices = priced.tables["prices"].set_index("model")
@@ -88,6 +91,7 @@ def test_wrong_terms_are_explained(fit, terms, words):
         fx.price_accrual(fit, **terms)
 
 
+@pytest.mark.slow
 def test_a_constant_correlation_past_one_counts_as_capped():
     found = triangle({"EURUSD": 8, "GBPUSD": 9, "EURGBP": 18}, tenors=["1M"])
     priced = fx.price_accrual(fx.calibrate_triangle(found, **QUICK), months=1, fixings=1)

@@ -26,6 +26,7 @@ SKEWED = "atm = {}, rr25 = {}, bf25 = 0.3"
 
 
 @needs_shared
+@pytest.mark.slow
 def test_the_published_triangle_is_repriced_within_10_bps():
     fit = fx.calibrate_triangle(SHARED / "options" / "triangle-eur-usd-jpy.toml")
     assert [fit.implied_correlation[t] for t in ("1M", "1Y")] == pytest.approx(
@@ -40,6 +41,7 @@ def test_the_published_triangle_is_repriced_within_10_bps():
 
 
 @pytest.mark.parametrize(("name", "skew"), [("gbp", 0), ("jpy", -1), ("mxn", 1)])
+@pytest.mark.slow
 def test_each_bundled_triangle_has_its_character_and_is_admissible(name, skew):
     fit = fx.calibrate_triangle(f"eur-usd-{name}", **QUICK)
     cross = fit.triangle.surfaces[2].quotes.tenors[-1]
@@ -69,7 +71,8 @@ def test_implied_correlation_is_that_of_the_majors_as_quoted(codes, turned, rho)
 @pytest.mark.parametrize(
     "pairs", ["EURUSD GBPUSD EURGBP", "USDJPY EURUSD EURJPY", "EURJPY EURUSD JPYUSD"]
 )
-def test_wild_smiles_are_repriced_in_any_orientation(pairs):
+@pytest.mark.slow
+def test_high_vol_smiles_are_repriced_in_any_orientation(pairs):
     """At such vols, leaving out the change of measure misses by far more."""
     lines = [SKEWED.format(*each) for each in ((30, -3), (36, 3), (44, -1))]
     fit = fx.calibrate_triangle(
@@ -88,6 +91,7 @@ def test_with_flat_vols_the_local_correlation_is_the_implied_one():
     assert fit.max_cross_error_bps < 1e-3
 
 
+@pytest.mark.slow
 def test_a_known_local_correlation_is_recovered():
     """With flat majors the cross is a local-vol model, which a plain implicit scheme prices."""
 
@@ -128,6 +132,7 @@ def test_a_known_local_correlation_is_recovered():
         ({"1M": 12, "3M": 5}, "EURGBP's own quotes need a repair"),
     ],
 )
+@pytest.mark.slow
 def test_a_cross_that_no_correlation_reaches_is_inadmissible(cross, words):
     fit = fx.calibrate_triangle(triangle({"EURUSD": 10, "GBPUSD": 10, "EURGBP": cross}), **QUICK)
     assert not fit.admissible
@@ -162,15 +167,16 @@ def test_the_compiled_kernels_agree_with_numpy(monkeypatch):
         {"EURUSD": SKEWED.format(9, -1), "USDJPY": SKEWED.format(9, -2), "EURJPY": 17},
         tenors=["1W"],
     )
-    flat = model.Model.with_constant_correlation(
+    flat = model.CorrelationModel.with_constant_correlation(
         list(map(fit_local_vol, found.surfaces)), found.orientations
     )
     tilted = replace(flat, tilts=np.random.default_rng(0).uniform(-0.3, 0.3, (flat.steps, 5, 5)))
 
     def calibrated():
-        job = model.Particles(tilted, 4000, 1, 1)
-        while not job.finished:
+        job = model.ParticleJob(tilted, 4000, 1, 1)
+        for _ in range(tilted.steps):
             job.step()
+        assert job.finished
         return job.model.f
 
     compiled = calibrated()
@@ -187,6 +193,7 @@ class Copying(ThreadPoolExecutor):
         )
 
 
+@pytest.mark.slow
 def test_a_batch_is_in_order_of_date_and_the_same_on_any_executor(tmp_path):
     files = []
     for date, cross in (("2026-03-03", "atm = 9, rr25 = 0.5, bf25 = 0.1"), ("2026-03-02", 25)):

@@ -7,8 +7,7 @@ import pandas as pd
 from fxmm_core.figures.common.board import Board, Panel, Sheet, Tile, cells
 from fxmm_core.figures.common.chart import Theme
 from fxmm_core.figures.common.text import fixed, percent
-from fxmm_core.figures.options.triangle import correlation as correlation
-from fxmm_core.figures.options.triangle import smiles as smiles
+from fxmm_core.figures.options.triangle import correlation, smiles
 from fxmm_core.options.triangle.days import TriangleDays
 from fxmm_core.options.triangle.fit import (
     LEAST_REPAIR_BPS,
@@ -23,7 +22,7 @@ _LOCAL, _CONSTANT = "Cross miss, local ρ", "Cross miss, constant ρ"
 
 
 def implied_board(triangle: Triangle, tenor: str, theme: Theme) -> Board:
-    """What needs no calibration."""
+    """Show the implied correlation, which needs no calibration."""
     value, detail = triangle.implied_correlation[tenor], f"{correlation.majors(triangle)} as quoted"
     if tenor in triangle.breaches:
         detail = "Impossible: beyond ±1"
@@ -34,12 +33,12 @@ def implied_board(triangle: Triangle, tenor: str, theme: Theme) -> Board:
 
 
 def note(name: str, title: str, text: str) -> Board:
-    """A card with only a sentence."""
+    """Return a card that holds only a sentence."""
     return Board(panels={name: Panel(title, Sheet({}, text, pd.DataFrame))})
 
 
 def waiting_board(triangle: Triangle) -> Board:
-    """It holds the place of `fit_board`'s first row, so that nothing moves under the pointer."""
+    """Hold the place of `fit_board`'s first row, so that the page does not shift when it comes."""
     text = "It appears once the calibration has run."
     tiles = Board([Tile(label, "…") for label in ("Model", _LOCAL, _CONSTANT)])
     smile = note("cross-smile", f"{triangle.pairs[2].name} smile", text)
@@ -56,10 +55,8 @@ def fit_board(fit: TriangleFit, tenor: str, theme: Theme) -> Board:
         "slices": Panel("Local correlation by tenor", correlation.slices_chart(fit, theme)),
     }
     for n, name in enumerate(names[:2]):
-        local, repriced = (
-            smiles.local_vol_chart(fit, n, theme),
-            smiles.smile_chart(fit, n, years, theme),
-        )
+        local = smiles.local_vol_chart(fit, n, theme)
+        repriced = smiles.smile_chart(fit, n, years, theme)
         panels[f"local-vol-{n + 1}"] = Panel(f"{name} local vol", local)
         panels[f"repricing-{n + 1}"] = Panel(f"{name} smile, repriced", repriced)
     return Board(_verdict(fit), panels) | _faults(fit)
@@ -87,14 +84,12 @@ def fit_tables(fit: TriangleFit) -> Board:
         "Constant": cells(errors["constant_error_bps"], _places(1)),
     }
     about = (
-        f"{smiles.doubt(fit)}The largest miss from the 10-delta put to the 10-delta call, in bps "
+        f"{smiles.caveat(fit)}The largest miss from the 10-delta put to the 10-delta call, in bps "
         f"of vol. The majors are missed by up to {fit.facts['max_major_error_bps']:.1f}."
     )
+    implied_sheet = Sheet(implied, correlation.implied_caption(triangle), lambda: atm)
     panels = {
-        "implied": Panel(
-            f"Implied correlation, {triangle.date}",
-            Sheet(implied, correlation.implied_caption(triangle), lambda: atm),
-        ),
+        "implied": Panel(f"Implied correlation, {triangle.date}", implied_sheet),
         "errors": Panel(f"{cross} smile", Sheet(misses, about, lambda: errors)),
     }
     return Board(_verdict(fit), panels) | _faults(fit)

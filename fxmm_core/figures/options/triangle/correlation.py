@@ -7,7 +7,7 @@ import pandas as pd
 from fxmm_core.figures.common import chart
 from fxmm_core.figures.common.chart import Chart, Theme, Trace
 from fxmm_core.figures.common.text import fixed
-from fxmm_core.figures.options.triangle import smiles as parts
+from fxmm_core.figures.options.triangle import smiles
 from fxmm_core.options.triangle.days import TriangleDays
 from fxmm_core.options.triangle.fit import TriangleFit
 from fxmm_core.options.triangle.market import Triangle
@@ -36,12 +36,12 @@ def implied_caption(triangle: Triangle) -> str:
 
 
 def implied_chart(triangle: Triangle, theme: Theme) -> Chart:
-    rows, colour = triangle.atm, parts.pair_colour(triangle, 2, theme)
+    rows, colour = triangle.atm, smiles.pair_colour(triangle, 2, theme)
     rows = rows.assign(place=range(len(rows)))
-    data = [parts.curve(rows, "place", "correlation", colour, "Implied", mode="lines+markers")]
+    data = [smiles.curve(rows, "place", "correlation", colour, "Implied", mode="lines+markers")]
     if len(broken := rows[rows["tenor"].isin(list(triangle.breaches))]):
         marks = {"mode": "markers", "marker": {"symbol": "x", "size": 12, "color": theme.ink}}
-        data.append(parts.curve(broken, "place", "correlation", theme.ink, "Impossible", **marks))
+        data.append(smiles.curve(broken, "place", "correlation", theme.ink, "Impossible", **marks))
     x = chart.free_axis(
         "Tenor", tickvals=rows["place"].tolist(), ticktext=rows["tenor"].tolist(), zeroline=False
     )
@@ -70,8 +70,8 @@ def surface_chart(fit: TriangleFit, theme: Theme) -> Chart:
     x = chart.free_axis(f"{cross} from its forward (standard deviations)", zeroline=False)
     layout = chart.layout(theme, x, chart.free_axis("Time (years)"), margin=chart.margins(54, 70))
     caption = (
-        f"{parts.doubt(fit)}To reprice {cross}, the correlation of {majors(fit.triangle)} "
-        f"{_between(rows['correlation'])}."
+        f"{smiles.caveat(fit)}To reprice {cross}, the correlation of {majors(fit.triangle)} "
+        f"{_range_text(rows['correlation'])}."
     )
     return Chart([heat], layout, caption, lambda: rows)
 
@@ -79,26 +79,26 @@ def surface_chart(fit: TriangleFit, theme: Theme) -> Chart:
 def slices_chart(fit: TriangleFit, theme: Theme) -> Chart:
     rows = fit.tables["slices"]
     data = [
-        parts.curve(rows[rows["tenor"] == tenor], "moneyness", "correlation", colour, tenor)
-        for tenor, colour in parts.ordered_colours(rows["tenor"], theme).items()
+        smiles.curve(rows[rows["tenor"] == tenor], "moneyness", "correlation", colour, tenor)
+        for tenor, colour in smiles.ordered_colours(rows["tenor"], theme).items()
     ]
     layout = _layout(theme, chart.free_axis(_MONEYNESS), "Local correlation", rows["correlation"])
     caption = (
-        f"{parts.doubt(fit)}At the quoted tenors it {_between(rows['correlation'])}. Lines that "
-        "overlap keep one shape across maturities."
+        f"{smiles.caveat(fit)}At the quoted tenors it {_range_text(rows['correlation'])}. "
+        "Lines that overlap keep one shape across maturities."
     )
     return Chart(data, layout, caption, lambda: rows)
 
 
 def day_slices_chart(days: TriangleDays, theme: Theme) -> Chart:
-    """A colour for each date, and a line of it for each tenor."""
+    """Draw a line for each date and tenor, coloured by date."""
     rows, gap = days.tables["slices"], pd.DataFrame({"moneyness": [float("nan")], "tenor": [""]})
-    colours = parts.ordered_colours(rows["date"], theme)
+    colours = smiles.ordered_colours(rows["date"], theme)
     data: list[Trace] = []
     for fit in days.fits:
         date, tenors = fit.triangle.date, fit.tables["slices"].groupby("tenor", sort=False)
         own = pd.concat([part for _, line in tenors for part in (line, gap)])
-        trace = parts.curve(own, "moneyness", "correlation", colours[date], date)
+        trace = smiles.curve(own, "moneyness", "correlation", colours[date], date)
         trace["line"] |= {"width": 1.5, "dash": "solid" if fit.admissible else "dot"}
         hover = f"%{{text}}: %{{y:.3f}}<extra>{date}</extra>"
         data.append(trace | {"text": own["tenor"].tolist(), "hovertemplate": hover})
@@ -107,44 +107,40 @@ def day_slices_chart(days: TriangleDays, theme: Theme) -> Chart:
     layout["margin"] = chart.margins(58, 130)
     caption = (
         f"{'' if days.admissible else 'Not admissible on the dotted dates. '}At the quoted tenors "
-        f"it {_between(rows['correlation'])}. Each date has a line for each tenor."
+        f"it {_range_text(rows['correlation'])}. Each date has a line for each tenor."
     )
     return Chart(data, layout, caption, lambda: rows)
 
 
 def day_errors_chart(days: TriangleDays, theme: Theme) -> Chart:
-    rows, colour = days.tables["days"], parts.pair_colour(days.fits[0].triangle, 2, theme)
+    rows, colour = days.tables["days"], smiles.pair_colour(days.fits[0].triangle, 2, theme)
     dates, local, constant = (
         rows[name] for name in ("date", "max_cross_error_bps", "max_constant_error_bps")
     )
     bad = ~rows["admissible"]
     data = [
-        parts.error_bars(dates, local, colour, "Local"),
-        parts.error_bars(dates, constant, chart.faded(theme.muted, 0.5), "Constant"),
+        smiles.error_bars(dates, local, colour, "Local"),
+        smiles.error_bars(dates, constant, chart.faded(theme.muted, 0.5), "Constant"),
     ]
     # The admissible dates set the scale, since another may miss by a hundred times as much.
     misses = pd.concat([local, constant], axis="columns").max(axis="columns")
-    y = parts.error_axis((misses if bad.all() else misses[~bad]).max())
+    y = smiles.error_axis((misses if bad.all() else misses[~bad]).max())
     top = y["range"][1]
     if bad.any():
         marks = {"symbol": "x", "size": 11, "color": theme.ink}
-        at = {
-            "x": dates[bad].tolist(),
-            "y": local[bad].clip(upper=0.95 * top).tolist(),
-            "marker": marks,
-        }
-        at |= {"hoverinfo": "skip"}
-        data.append({"type": "scatter", "mode": "markers", "name": "Not admissible"} | at)
-    caption = parts.worst_miss(dates, local, "on", "date") + " "
+        at = {"x": dates[bad].tolist(), "y": local[bad].clip(upper=0.95 * top).tolist()}
+        trace = {"type": "scatter", "mode": "markers", "name": "Not admissible"}
+        data.append(trace | at | {"marker": marks, "hoverinfo": "skip"})
+    caption = smiles.worst_miss(dates, local, "on", "date") + " "
     caption += f"Not admissible: {listed(dates[bad], 4)}." if bad.any() else "All are admissible."
     if misses.max() > top:
         caption += " Bars at the top run off the scale."
-    layout = parts.frame(theme, _dates_axis(), y, shapes=[parts.target_guide(theme)])
+    layout = smiles.frame(theme, _dates_axis(), y, shapes=[smiles.target_guide(theme)])
     return Chart(data, layout, caption, lambda: rows)
 
 
 def day_ranges_chart(days: TriangleDays, theme: Theme) -> Chart:
-    rows, colour = days.tables["days"], parts.pair_colour(days.fits[0].triangle, 2, theme)
+    rows, colour = days.tables["days"], smiles.pair_colour(days.fits[0].triangle, 2, theme)
     low, high = rows["lowest_correlation"], rows["highest_correlation"]
     spans = chart.bars(
         rows["date"].tolist(),
@@ -168,7 +164,7 @@ def day_ranges_chart(days: TriangleDays, theme: Theme) -> Chart:
         for name, values in (("Lowest", low), ("Highest", high))
     ]
     both = pd.concat([low, high])
-    caption = f"Across the dates, the local correlation {_between(both)}."
+    caption = f"Across the dates, the local correlation {_range_text(both)}."
     layout = _layout(theme, _dates_axis(), "Local correlation", both.clip(-1, 1)) | _NO_LEGEND
     return Chart([spans, *ends], layout, caption, lambda: rows)
 
@@ -177,9 +173,9 @@ def _dates_axis() -> dict[str, Any]:
     return chart.free_axis("Date", type="category", nticks=5, tickangle=0)
 
 
-def _between(values: pd.Series) -> str:
+def _range_text(values: pd.Series) -> str:
     if values.abs().max() <= 1:
-        return parts.extent(values, 2)
+        return smiles.extent(values, 2)
     return f"would have to reach {fixed(max(values, key=abs), 2)}, and is capped at ±1"
 
 

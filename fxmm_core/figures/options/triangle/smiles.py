@@ -16,7 +16,7 @@ _SHOWN_STDEVS = 3
 
 
 def frame(theme: Theme, x: dict[str, Any], y: dict[str, Any], **extra: Any) -> dict[str, Any]:
-    """With the legend on top, where long names have room."""
+    """Return a layout with the legend on top, where long names have room."""
     legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"color": theme.ink}}
     margin = chart.margins(58, 14) | {"t": 28}
     return chart.layout(theme, x, y, legend=legend, margin=margin) | extra
@@ -28,7 +28,7 @@ def pair_colour(triangle: Triangle, n: int, theme: Theme) -> str:
 
 
 def ordered_colours(labels: pd.Series, theme: Theme) -> dict[str, str]:
-    """For tenors or dates."""
+    """Give tenors or dates evenly spaced colours along the theme's ramp."""
     names, stops = list(labels.unique()), [bytes.fromhex(c[1:]) for c in theme.ramp.split()]
     colours = {}
     for n, name in enumerate(names):
@@ -46,8 +46,8 @@ def curve(rows: pd.DataFrame, x: str, y: str, colour: str, name: str, **extra: A
     )
 
 
-def doubt(fit: TriangleFit) -> str:
-    """Starts the caption of anything that an inadmissible model gives."""
+def caveat(fit: TriangleFit) -> str:
+    """Return the words that start a caption if the model is not admissible."""
     return "" if fit.admissible else "Not admissible. "
 
 
@@ -58,7 +58,7 @@ def smiles_of(fit: TriangleFit, n: int) -> pd.DataFrame:
 
 
 def errors_by_tenor(fit: TriangleFit, n: int) -> pd.DataFrame:
-    """The largest over each smile, in bps of vol."""
+    """Return the largest errors over each smile, in bps of vol."""
     rows = smiles_of(fit, n)
     rows = rows.assign(standard_error_bps=_BPS_PER_PERCENT * rows["model_error"])
     sizes = rows[["error_bps", "standard_error_bps", "constant_error_bps"]].abs()
@@ -66,12 +66,13 @@ def errors_by_tenor(fit: TriangleFit, n: int) -> pd.DataFrame:
 
 
 def smile_chart(fit: TriangleFit, n: int, years: float, theme: Theme) -> Chart:
-    """Of the pair's quoted tenor that is nearest to `years`."""
+    """Draw pair `n`'s smile at the quoted tenor that is nearest to `years`."""
     pair, every, is_cross = fit.triangle.pairs[n], smiles_of(fit, n), n == 2
     tenor = every["tenor"].iloc[(every["years"] - years).abs().argmin()]
     rows = every[every["tenor"] == tenor]
     name = "Local correlation" if is_cross else "Local vol"
-    name += " (not admissible)" * (is_cross and not fit.admissible)
+    if is_cross and not fit.admissible:
+        name += " (not admissible)"
     data = [
         curve(rows, "strike", "market_vol", theme.ink, "Market"),
         _simulated(rows, "model", name, pair_colour(fit.triangle, n, theme), "circle"),
@@ -81,7 +82,7 @@ def smile_chart(fit: TriangleFit, n: int, years: float, theme: Theme) -> Chart:
         data.append(_simulated(rows, "constant", "Constant correlation", theme.muted, "x-thin"))
         data[-1] |= {"mode": "lines+markers", "line": {"color": theme.muted, "dash": "dot"}}
         caption = (
-            f"{doubt(fit)}At {tenor}, local correlation misses the market by up to {miss:.1f} bps "
+            f"{caveat(fit)}At {tenor}, local correlation misses the market by up to {miss:.1f} bps "
             f"of vol, and a constant one by {rows['constant_error_bps'].abs().max():.1f}. {bars}"
         )
     else:
@@ -107,7 +108,7 @@ def _simulated(rows: pd.DataFrame, model: str, name: str, colour: str, symbol: s
 
 
 def target_guide(theme: Theme) -> dict[str, Any]:
-    """Named in the legend, as a label would lie on the bars."""
+    """Return the target's line. It is named in the legend, as a label would lie on the bars."""
     return chart.guide("y", TARGET_BPS, "", theme.ink) | {"name": "Target", "showlegend": True}
 
 
@@ -141,7 +142,7 @@ def errors_chart(fit: TriangleFit, theme: Theme) -> Chart:
         error_bars(tenors, constant, chart.faded(theme.muted, 0.5), "Constant"),
     ]
     noise = rows["standard_error_bps"].max()
-    caption = doubt(fit) + worst_miss(tenors, local, "at", "tenor")
+    caption = caveat(fit) + worst_miss(tenors, local, "at", "tenor")
     if round(noise, 1):
         caption += f" Standard errors reach {noise:.1f} bps."
     x, y = chart.free_axis("Tenor", type="category"), error_axis(max(local.max(), constant.max()))

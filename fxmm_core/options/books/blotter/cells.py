@@ -36,17 +36,17 @@ class Blotter:
     columns: dict[str, list[int]]
     grid: Cells
     lines: Ints
-    faults: dict[int, str]  # by row, its first
+    faults: dict[int, str]  # the first fault of each faulty row
     warnings: list[str]
 
     def title(self, role: str) -> str:
         return self.header[self.columns[role][0]] if role in self.columns else ""
 
     def column(self, at: int) -> Cells:
-        return each(self.grid[:, at], lambda cell: "" if cell in GAPS else cell)
+        return map_cells(self.grid[:, at], lambda cell: "" if cell in GAPS else cell)
 
     def cells(self, role: str) -> Cells:
-        """Empty for a gap, or where there is no such column. Some roles join several columns."""
+        """Return a role's cells, empty for a gap or a missing column. Some roles join columns."""
         if role not in self.columns:
             return np.full(len(self.lines), "", object)
         chosen = self.columns[role][: None if role in READ_TOGETHER else 1]
@@ -54,11 +54,11 @@ class Blotter:
             return self.grid[:, chosen[0]]
         first, *rest = map(self.column, chosen)
         for more in rest:
-            first = each(first + " " + more, str.strip)
+            first = map_cells(first + " " + more, str.strip)
         return first
 
-    def fault(self, rows: Flags, role: str, problem: str) -> None:
-        """`problem` follows the cell in a sentence, and ends with the remedy."""
+    def add_fault(self, rows: Flags, role: str, problem: str) -> None:
+        """Record a fault in these rows. `problem` goes on from the cell, in one sentence."""
         if not rows.any():
             return
         cells = self.cells(role)
@@ -69,36 +69,38 @@ class Blotter:
             self.faults.setdefault(row, f"{what} {problem}")
 
     @property
-    def sound(self) -> Flags:
+    def valid(self) -> Flags:
         flags = np.ones(len(self.lines), bool)
         flags[list(self.faults)] = False
         return flags
 
 
-def each(cells: NDArray[Any], read: Callable[[Any], object], kind: Any = object) -> NDArray[Any]:
-    """A cell that repeats is read once."""
+def map_cells(
+    cells: NDArray[Any], read: Callable[[Any], object], dtype: Any = object
+) -> NDArray[Any]:
+    """Apply `read` to every cell, calling it once for each distinct value."""
     codes, distinct = pd.factorize(cells)
-    return np.array([read(cell) for cell in distinct], kind)[codes]
+    return np.array([read(cell) for cell in distinct], dtype)[codes]
 
 
 def read_blotter(file: DataFile) -> Blotter:
     texts = unpack(replace(file, most_bytes=min(file.most_bytes, MOST_UPLOAD_BYTES)))
-    found = [(text, head) for text in texts if (head := _header(text))]
-    if not found:
+    tables = [(text, head) for text in texts if (head := _header(text))]
+    if not tables:
         raise InputError(
             f"{file.name}: No row is a header of trades. Start with one such as "
             "Id, Pair, Kind, Side, Notional, Strike, Expiry, Trade date, Premium."
         )
-    if len(found) > 1:
-        names = listed((text.name.removeprefix(f"{file.name}/") for text, _ in found), 4)
+    if len(tables) > 1:
+        names = listed((text.name.removeprefix(f"{file.name}/") for text, _ in tables), 4)
         raise InputError(f"{file.name}: It holds several tables ({names}). Give one alone.")
-    ((text, (separator, start)),) = found
+    ((text, (separator, start)),) = tables
     with located(text.name):
         return _blotter(text, separator, start)
 
 
 def _header(text: Text) -> tuple[str, int] | None:
-    """The separator and the line that name the most columns."""
+    """Return the separator and the line that name the most columns."""
     lines = text.data[:_HEAD_BYTES].decode(errors="ignore").split("\n")[:_HEAD_LINES]
     count, back, separator = max(
         (len(find_columns(line.split(separator)[:300])), -at, separator)
@@ -139,11 +141,9 @@ def _blotter(text: Text, separator: str, start: int) -> Blotter:
             faults[n] = f"a quote runs on to line {before[at + 1]}. Close it, or remove it."
     skipped = [at + 1 for at, line in enumerate(above) if _is_full(line, separator, width)]
     skipped += [before[at] + 1 for at in sorted(remarks)]
-    warnings = [f"Read as notes or totals, not as trades: line {listed(map(str, skipped))}."]
-    lines = np.array(before)[kept] + 1
-    return Blotter(
-        text.name, separator, header, columns, grid, lines, faults, warnings * bool(skipped)
-    )
+    warning = f"Read as notes or totals, not as trades: line {listed(map(str, skipped))}."
+    lines, warnings = np.array(before)[kept] + 1, [warning] if skipped else []
+    return Blotter(text.name, separator, header, columns, grid, lines, faults, warnings)
 
 
 def _is_remark(row: Row, at_end: bool) -> bool:

@@ -56,10 +56,10 @@ _QUALIFIERS = {*_SCALES, *_PRICES, *map(str.lower, CURRENCIES), "in", "of", "bas
 
 
 def find_columns(header: Sequence[str]) -> dict[str, list[int]]:
-    """By role, the best first."""
-    named = sorted((found, at) for at, name in enumerate(header) if (found := _role(name)))
+    """Return the positions of each role's columns, the best match first."""
+    warning_about = sorted((match, at) for at, name in enumerate(header) if (match := _role(name)))
     columns: dict[str, list[int]] = {}
-    for (role, _), at in named:
+    for (role, _), at in warning_about:
         columns.setdefault(role, []).append(at)
     if "side" in columns:
         columns.pop("client_side", None)
@@ -90,19 +90,19 @@ def require_columns(header: Sequence[str], columns: dict[str, list[int]]) -> Non
 
 
 def scale_of(name: str) -> float | None:
-    """As in Notional (M)."""
+    """Return the multiplier that a header gives, as in Notional (M)."""
     return next((_SCALES[word] for word in _words(name) if word in _SCALES), None)
 
 
 def unit_of(name: str) -> str:
-    """A currency, BASE, QUOTE, or a word such as PIPS that makes it a price. Or else empty."""
+    """Return a header's unit: a currency, BASE, QUOTE, a word such as PIPS, or else ""."""
     words = [word for word in _words(name) if word in _QUALIFIERS - {*_SCALES, "in", "of"}]
     word = min(words, key=lambda word: word not in _PRICES, default="")
     return word.upper().replace("TERM", "QUOTE")
 
 
 def units_in(name: str) -> str:
-    """All the words of a header that give a unit, as in Premium (% EUR)."""
+    """Return all the words of a header that give a unit, as in Premium (% EUR)."""
     return " ".join(word for word in _words(name) if word in _QUALIFIERS - set(_SCALES))
 
 
@@ -116,8 +116,8 @@ def _words(name: str) -> list[str]:
 
 def _role(name: str) -> tuple[str, int] | None:
     words = _words(name)
-    if found := _ROLES.get("".join(words)):
-        return found
+    if match := _ROLES.get("".join(words)):
+        return match
     if _CLIENT_SIDE.fullmatch("".join(words)):
         return "client_side", 0
     if {"strike", "rate"} == set(words):

@@ -4,7 +4,7 @@ import numpy as np
 
 from fxmm_core.conventions.units import Floats
 from fxmm_core.options.books.blotter import values, words
-from fxmm_core.options.books.blotter.cells import Blotter, Cells, Flags, each
+from fxmm_core.options.books.blotter.cells import Blotter, Cells, Flags, map_cells
 from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.support.errors import shown
 
@@ -12,17 +12,17 @@ from fxmm_core.support.errors import shown
 def read_notionals(
     blotter: Blotter, pairs: Cells, decimal: str, unit: str | None
 ) -> tuple[Floats, Flags]:
-    """As they are written, and which of them are in the second currency."""
-    found = values.read_amounts(blotter, "notional", decimal)
+    """Return the signed notionals as written, and which of them are in the quote currency."""
+    amounts = values.read_amounts(blotter, "notional", decimal)
     remedy = "Write such as 5m or 5,000,000."
-    blotter.fault(~(np.abs(found.values) > 0), "notional", f"is not a notional. {remedy}")
-    in_quote = values.is_in(found.units, pairs, "QUOTE")
-    known = in_quote | values.is_in(found.units, pairs, "BASE") | (found.units == "")
+    blotter.add_fault(~(np.abs(amounts.values) > 0), "notional", f"is not a notional. {remedy}")
+    in_quote = values.is_in(amounts.units, pairs, "QUOTE")
+    known = in_quote | values.is_in(amounts.units, pairs, "BASE") | (amounts.units == "")
     stated = blotter.cells("notional_currency") != ""
     for role, rows in (("notional_currency", stated), ("notional", ~stated)):
         problem = "does not put the notional in a currency of the pair. Restate it in one."
-        blotter.fault(rows & ~known, role, problem)
-    return _signed(blotter, values.in_units(blotter, found, unit)), in_quote
+        blotter.add_fault(rows & ~known, role, problem)
+    return _signed(blotter, values.in_units(blotter, amounts, unit)), in_quote
 
 
 def in_base(
@@ -33,11 +33,11 @@ def in_base(
     is_option: Flags,
     side_of: str | None,
 ) -> Floats:
-    """To buy a forward's second currency is to sell its first. An option is bought either way."""
-    unnamed = in_quote & is_option & ~each(blotter.cells("kind"), words.names_currency, bool)
+    """Restate notionals in the base currency. A forward that buys the quote sells the base."""
+    unnamed = in_quote & is_option & ~map_cells(blotter.cells("kind"), words.names_currency, bool)
     problem = "may be on either currency, as the notional is in the second. Write such as EUR Call."
-    blotter.fault(unnamed, "kind", problem)
-    deals = in_quote & ~is_option & blotter.sound
+    blotter.add_fault(unnamed, "kind", problem)
+    deals = in_quote & ~is_option & blotter.valid
     if deals.any():
         title = blotter.title("notional_currency")
         # A column that names the first currency for some rows names the one that was dealt.
@@ -64,11 +64,11 @@ def _signed(blotter: Blotter, amounts: Floats) -> Floats:
             blotter.warnings.append("No column says buy or sell, so every trade is bought.")
         return amounts
     cells, is_own = blotter.cells(role), role == "side"
-    sides = each(cells, words.side if is_own else words.clients_side, float)
+    sides = map_cells(cells, words.side if is_own else words.clients_side, float)
     unclear = np.isnan(sides) | (sides == 0) & (amounts > 0)
     whose = "your own" if is_own else "the client's"
-    blotter.fault(unclear, role, f"is not a side. Write buy or sell, for {whose} side.")
-    blotter.fault((sides > 0) & (amounts < 0), "notional", "is negative, on a buy. Mend one.")
+    blotter.add_fault(unclear, role, f"is not a side. Write buy or sell, for {whose} side.")
+    blotter.add_fault((sides > 0) & (amounts < 0), "notional", "is negative, on a buy. Mend one.")
     signed = np.where(sides < 0, -np.abs(amounts), amounts)
     if is_own:
         return signed

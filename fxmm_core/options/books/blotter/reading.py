@@ -11,22 +11,22 @@ from fxmm_core.support.errors import shown
 
 IGNORED = "ignored"
 _RATES = {"rate", "strike"}
-_TELLING_HEADER = re.compile(
+_RELEVANT_HEADER = re.compile(
     r"barrier|knock|trigger|touch|rebate|style|exercis|points|status|cancel|leverage|gearing|prem"
     r"|payout|payoff|digital|averag|fixing|strike|multipl|margin|all ?in|outright|outstanding"
     r"|remaining|\b(ratio|state|ko|ki|pts|pips|far|leg|ndf|fees?|call|put|cap|floor|units?)\b"
     r"|\b(buy|sell|bought|sold|side)\b"
 )
-_TELLING_CELL = re.compile(r"(?i)\b(american|bermudan|asian|barrier|digital|knock|ndf)")
+_RELEVANT_CELL = re.compile(r"(?i)\b(american|bermudan|asian|barrier|digital|knock|ndf)")
 _MOST_SCANNED = 200  # distinct cells; a column of categories has fewer
 
 
 def columns_read(blotter: Blotter) -> pd.DataFrame:
-    """`column` and `read_as`, in the file's order. Warnings go to the blotter's."""
+    """List each `column` and what it was `read_as`, and add any warnings to the blotter."""
     roles = {
         at: role
-        for role, found in blotter.columns.items()
-        for at in found[: None if role in READ_TOGETHER else 1]
+        for role, positions in blotter.columns.items()
+        for at in positions[: None if role in READ_TOGETHER else 1]
         if role != "spot" or "points" in blotter.columns or not blotter.columns.keys() & _RATES
     }
     rows = []
@@ -45,5 +45,5 @@ def columns_read(blotter: Blotter) -> pd.DataFrame:
 def _may_matter(blotter: Blotter, at: int) -> bool:
     cells = list(filter(words.is_set, pd.unique(blotter.column(at))[:_MOST_SCANNED]))
     title = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", blotter.header[at][:80]).lower()
-    by_cell = any(words.is_void(cell) or _TELLING_CELL.search(cell) for cell in cells)
-    return by_cell or bool(cells and _TELLING_HEADER.search(title))
+    by_cell = any(words.is_void(cell) or _RELEVANT_CELL.search(cell) for cell in cells)
+    return by_cell or bool(cells and _RELEVANT_HEADER.search(title))

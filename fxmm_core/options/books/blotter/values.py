@@ -1,4 +1,4 @@
-"""The dates and numbers in a file of trades. What reads two ways is asked, and never guessed."""
+"""The dates and numbers in a file of trades. One that reads two ways raises `Ambiguity`."""
 
 import math
 import re
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from fxmm_core.conventions.calendars import CURRENCIES
 from fxmm_core.conventions.tenors import FIRST_YEAR
 from fxmm_core.conventions.units import Floats
-from fxmm_core.options.books.blotter.cells import Blotter, Cells, Flags, each
+from fxmm_core.options.books.blotter.cells import Blotter, Cells, Flags, map_cells
 from fxmm_core.options.books.blotter.columns import scale_of, unit_of
 from fxmm_core.parsing.amounts import MILLIONS_IN
 from fxmm_core.parsing.sources import Ambiguity
@@ -38,7 +38,7 @@ _PLAIN = re.compile(r"-?\d+(\.\d+)?", re.ASCII)
 
 @dataclass(frozen=True, eq=False)
 class Amounts:
-    """NaN where a cell is empty or is no amount."""
+    """A column of amounts, with NaN where a cell is empty or is no amount."""
 
     values: Floats
     scales: Floats  # from a suffix or the header, and NaN where neither gives one
@@ -47,39 +47,39 @@ class Amounts:
 
 
 def read_dates(blotter: Blotter, order: str | None) -> dict[str, Days]:
-    """The columns share one order of day and month."""
+    """Read the date columns, which share one order of day and month."""
     columns = [blotter.cells(role) for role in _DATES]
     codes, distinct = pd.factorize(np.concatenate(columns))
     raw = np.array([cell.encode()[:64] for cell in distinct], "S64")
     days = _days(raw, order) if order else _days_in_evident_order(raw)
     days[days < np.datetime64(str(FIRST_YEAR))] = np.datetime64("NaT")
-    found = dict(zip(_DATES, np.split(days[codes], len(_DATES)), strict=True))
+    by_role = dict(zip(_DATES, np.split(days[codes], len(_DATES)), strict=True))
     for role, cells in zip(_DATES, columns, strict=True):
-        unread = np.isnat(found[role]) & (cells != "")
-        blotter.fault(unread, role, "is not a date. Write such as 2026-03-31.")
-    return found
+        unread = np.isnat(by_role[role]) & (cells != "")
+        blotter.add_fault(unread, role, "is not a date. Write such as 2026-03-31.")
+    return by_role
 
 
 def find_decimal(blotter: Blotter) -> str:
-    """No rate runs to thousands, so a mark in one is decimal."""
+    """Infer the decimal mark. No rate runs to thousands, so a mark in a rate is decimal."""
     rates = "".join([*blotter.cells("strike"), *blotter.cells("rate"), *blotter.cells("spot")])
     if rates.count(".") != rates.count(","):
         return "point" if rates.count(".") > rates.count(",") else "comma"
-    doubtful = None
+    ambiguous = None
     for cell in pd.unique(np.concatenate([blotter.cells("notional"), blotter.cells("premium")])):
         point, comma = (_amount(cell, mark)[0] for mark in DECIMALS)
         if math.isnan(point) != math.isnan(comma):
             return "comma" if math.isnan(point) else "point"
         if point != comma and not math.isnan(point) and ("," in cell or blotter.separator != ","):
-            doubtful = doubtful or cell
-    if doubtful:
-        cause = f"The mark in {shown(doubtful)} may be for decimals or for thousands."
+            ambiguous = ambiguous or cell
+    if ambiguous:
+        cause = f"The mark in {shown(ambiguous)} may be for decimals or for thousands."
         raise Ambiguity(cause, "decimal", DECIMALS)
     return "point"
 
 
 def read_rates(blotter: Blotter, role: str, decimal: str) -> Floats:
-    return each(blotter.cells(role), lambda cell: _number(cell, decimal), float)
+    return map_cells(blotter.cells(role), lambda cell: _number(cell, decimal), float)
 
 
 def read_amounts(blotter: Blotter, role: str, decimal: str, rows: Flags | bool = True) -> Amounts:
@@ -90,7 +90,7 @@ def read_amounts(blotter: Blotter, role: str, decimal: str, rows: Flags | bool =
         for part, kind in zip(parts, (float, float, object), strict=True)
     )
     title, own = blotter.title(role), units
-    for stated in (each(blotter.cells(f"{role}_currency"), str.upper), unit_of(title)):
+    for stated in (map_cells(blotter.cells(f"{role}_currency"), str.upper), unit_of(title)):
         vague = (units == "") | (units == "$")
         is_price = isinstance(stated, str) and stated not in ("", "BASE", "QUOTE", *CURRENCIES)
         units = np.where(vague & (stated != "") | is_price, np.asarray(stated, object), units)
@@ -99,8 +99,8 @@ def read_amounts(blotter: Blotter, role: str, decimal: str, rows: Flags | bool =
 
 
 def is_in(units: Cells, pairs: Cells, leg: str) -> Flags:
-    codes = each(pairs, lambda name: name[:3] if leg == "BASE" else name[3:])
-    one_dollar = each(pairs, lambda name: not {name[:3], name[3:]} & _OTHER_DOLLARS, bool)
+    codes = map_cells(pairs, lambda name: name[:3] if leg == "BASE" else name[3:])
+    one_dollar = map_cells(pairs, lambda name: not {name[:3], name[3:]} & _OTHER_DOLLARS, bool)
     return (units == leg) | (units == codes) | (units == "$") & (codes == "USD") & one_dollar
 
 
@@ -111,7 +111,7 @@ def in_units(blotter: Blotter, notionals: Amounts, unit: str | None) -> Floats:
         if usual < _SURELY_UNITS:
             cause = f"A usual notional is {usual:g}, which may count units, thousands or millions."
             raise Ambiguity(cause, "notional_unit", NOTIONAL_UNITS)
-        blotter.fault(
+        blotter.add_fault(
             bare & (np.abs(notionals.values) < _ODDLY_SMALL),
             "notional",
             "is tiny beside the others. Write such as 5m, or give --notional-unit.",
@@ -154,10 +154,10 @@ def _number(cell: str, decimal: str) -> float:
 def _amount(cell: str, decimal: str) -> tuple[float, float, str]:
     scale, unit = math.nan, ""
     if not _PLAIN.fullmatch(cell):
-        if found := _UNIT.search(cell):
-            unit = _SYMBOLS.get(found[0], found[0].upper())
-            cell = cell.replace(found[0], "", 1).strip()
-        if found := _SUFFIX.search(cell):
-            scale = 1e6 * MILLIONS_IN[found[0].lower()]
-            cell = cell[: found.start()] + cell[found.end() :]
+        if match := _UNIT.search(cell):
+            unit = _SYMBOLS.get(match[0], match[0].upper())
+            cell = cell.replace(match[0], "", 1).strip()
+        if match := _SUFFIX.search(cell):
+            scale = 1e6 * MILLIONS_IN[match[0].lower()]
+            cell = cell[: match.start()] + cell[match.end() :]
     return _number(cell, decimal), scale, unit

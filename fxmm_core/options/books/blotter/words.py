@@ -1,4 +1,4 @@
-"""The words in a file of trades. Each reader gives a mark of its own for what it cannot read."""
+"""The words in a file of trades. Readers return "", "?" or NaN for what they cannot read."""
 
 import math
 import re
@@ -39,13 +39,13 @@ def pair_name(cell: str) -> str:
 
 
 def kind(cell: str, pair: str) -> str:
-    """On the pair's first currency, so a JPY call in USDJPY is a put.
+    """Return the kind on the pair's base currency, so a JPY call in USDJPY is a put.
 
     A word such as barrier or American makes it unknown, so that it is not priced as plain.
     """
-    said = _kind_words(cell)
-    codes = [word.upper() for word in said if word.upper() in CURRENCIES]
-    kinds = [_KINDS.get(word, "") for word in said if word.upper() not in CURRENCIES]
+    words = _kind_words(cell)
+    codes = [word.upper() for word in words if word.upper() in CURRENCIES]
+    kinds = [_KINDS.get(word, "") for word in words if word.upper() not in CURRENCIES]
     if codes:
         codes *= len(kinds) if len(codes) == 1 else 1
         if len(codes) != len(kinds):
@@ -66,30 +66,30 @@ def _kind_words(cell: str) -> list[str]:
 
 
 def premium_unit(text: str) -> tuple[str, str, str]:
-    """From texts joined by bars: the form, the currency, and that again if one text gives both.
+    """Read texts joined by bars as a form, a currency, and that again if one text gave both.
 
     The form is %, PIPS, empty for an amount, or ? if the texts disagree.
     """
     parts = [set(re.findall(r"\w+|[%$]", part.upper())) - _FILLERS for part in text.split("|")]
-    said = set().union(*parts)
-    forms = {_FORMS[word] for word in said if word in _FORMS}
-    units = {"QUOTE" if word == "TERM" else word for word in said - set(_FORMS)}
+    words = set().union(*parts)
+    forms = {_FORMS[word] for word in words if word in _FORMS}
+    units = {"QUOTE" if word == "TERM" else word for word in words - set(_FORMS)}
     if units & {"USD", "AUD", "CAD", "HKD", "MXN", "NZD"}:
         units.discard("$")
     if len(forms) > 1 or len(units) > 1:
         return "?", "", ""
     unit = "".join(units)
     is_joint = any(part & set(_FORMS) and part - set(_FORMS) for part in parts)
-    return "".join(forms), unit, unit * is_joint
+    return "".join(forms), unit, unit if is_joint else ""
 
 
 def side(cell: str) -> float:
-    """0 if it is empty."""
+    """Return +1 for a buy, −1 for a sale, and 0 for an empty cell."""
     return _SIDES.get(cell.lower().removeprefix("we "), math.nan) if cell else 0.0
 
 
 def clients_side(cell: str) -> float:
-    """Neither an empty cell nor "we buy" says whose side it is."""
+    """Return the client's side. An empty cell or "we buy" does not give it, and is NaN."""
     return _SIDES.get(cell.lower().removeprefix("client "), math.nan)
 
 
