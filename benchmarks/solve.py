@@ -1,4 +1,4 @@
-"""An uncached solve, against the paper's method: Euler steps of the same ODE."""
+"""Times an uncached solve against the paper's method, which is Euler steps of the same ODE."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -14,11 +14,11 @@ _REPEATS = 100
 
 
 def euler(market: Market, steps: int = 2000, horizon: float = 0.05) -> tuple[Floats, Floats]:
-    """The sums over channels are taken once, outside the loop, as a careful quant would."""
+    """Step A and B back from the horizon. The sums over channels are taken once, to be fair."""
     terms, dt = Equations.of(market), horizon / steps
     A, B = np.zeros_like(terms.M), np.zeros_like(market.drift)
     for _ in range(steps):
-        dA = 2 * A @ terms.M @ A - terms.penalty(A)
+        dA = 2 * A @ terms.M @ A - terms.risk_term(A)
         dB = market.drift + 2 * A @ (terms.imbalance(A) + terms.M @ B)
         A, B = A - dt * dA, B - dt * dB
     return A, B

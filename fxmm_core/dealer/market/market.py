@@ -45,7 +45,7 @@ class Market:
     quote: Ints
     psi: Floats  # infinite where there is no hedge venue
     eta: Floats  # likewise
-    phi: Floats  # 1 there
+    phi: Floats  # 1 where there is no hedge venue
     spots: Floats  # NaN where not given
     # By stream.
     stream_pair: Ints
@@ -78,24 +78,24 @@ class Market:
 
     @cached_property
     def drift_by_tick(self) -> Floats:
-        """(ticks from the open, currencies), or a single row for a day with no close."""
+        """μ, shaped (ticks from the open, currencies). With no close there is a single row."""
         return self.drift + (self.close.drift_by_tick(self.currencies) if self.close else [[0]])
 
     @cached_property
     def adverse_move(self) -> Floats:
-        """By stream, the bps by which the pair moves against the dealer after a request."""
+        """The bps by which the pair moves against the dealer after a request, by stream."""
         by_tier = dict(self.informed)
         return np.array([by_tier.get(tier, 0.0) for tier in self.tiers])[self.stream_tier]
 
     @cached_property
     def informed_moves(self) -> Floats:
-        """(streams, currencies): the move after a request on the bid. A cross's legs share it."""
+        """The bps moves after a bid request, (streams, currencies). A cross's legs share a move."""
         legs = self.stream_legs
         return -legs * (self.adverse_move / np.abs(legs).sum(axis=1))[:, None]
 
     @cached_property
     def position_limits(self) -> Floats:
-        """By currency, then the reference; infinite where there is none."""
+        """The limit in M of each currency and then the reference, infinite where there is none."""
         own, common = dict(self.rules.position_limits), self.rules.position_limit or np.inf
         return np.array([*(min(own.get(code, np.inf), common) for code in self.currencies), np.inf])
 
@@ -132,13 +132,18 @@ class Market:
     def has_venue(self) -> np.ndarray:
         return np.isfinite(self.psi)
 
+    @property
+    def has_flow(self) -> np.ndarray:
+        """Whether any client asks for a price, by pair."""
+        return np.bincount(self.stream_pair, self.intensity.sum(axis=(1, 2)), len(self.pairs)) > 0
+
     @cached_property
     def has_quadratic_costs(self) -> bool:
         return bool((self.phi == 1).all())
 
     @property
     def hedges_everything(self) -> bool:
-        """With a free venue and no minimum clip, the internalization region has no width."""
+        """Whether the internalization region has no width: a venue has ψ = 0, and no clip."""
         return bool((self.psi == 0).any()) and not self.rules.min_clip
 
     @property
@@ -167,7 +172,7 @@ class Market:
         return _index(self.tiers, name, "tier")
 
     def inventory_vector(self, inventory: Mapping[str, float] | None) -> Floats:
-        """Positions by name, as `y`. The reference currency carries no risk and drops out."""
+        """Turn positions by name into `y`. The reference carries no risk, and drops out."""
         if inventory is not None and not hasattr(inventory, "items"):
             raise InputError(f"{shown(inventory)} is not an inventory. Write it as {{'EUR': -10}}.")
         y = np.zeros(len(self.currencies))
@@ -178,7 +183,7 @@ class Market:
         return y
 
     def cut_off_currencies(self, usable_pairs: np.ndarray) -> list[str]:
-        """The currencies that no chain of the usable pairs links to the reference currency."""
+        """List the currencies that no chain of the usable pairs links to the reference."""
         nodes = len(self.currencies) + 1
         links = (self.base[usable_pairs], self.quote[usable_pairs])
         graph = coo_array((np.ones(len(links[0])), links), shape=(nodes, nodes))
@@ -209,7 +214,7 @@ class Market:
 
 
 def marks_on(assumed: Iterable[str], names: Iterable[str]) -> tuple[str, ...]:
-    """A mark goes when its currency or pair does."""
+    """Keep the marks of assumed values whose currency or pair is among `names`."""
     present = set(names)
     return tuple(sorted({mark for mark in assumed if mark.partition(".")[0] in present}))
 

@@ -1,4 +1,4 @@
-"""From a market to its policy."""
+"""The solvers, which turn a market into a policy. Start reading at `solve`, then riccati.py."""
 
 from collections.abc import Callable
 
@@ -26,9 +26,9 @@ def solve(
     method: str = "riccati",
     progress: Callable[[float], None] | None = None,
 ) -> Policy:
-    """The dealer's policy for a market, at the market's own risk aversion or at `gamma`.
+    """Return the dealer's policy for a market, at its own risk aversion or at `gamma`.
 
-    "refined" and "exact" take seconds, and call `progress` with the share done.
+    The methods "refined" and "exact" take seconds, and call `progress` with the share done.
     """
     require_market(market, "solve")
     if gamma is not None:
@@ -65,7 +65,7 @@ def require_method(market: Market, method: str) -> None:
 
 
 def solving_work(market: Market, method: str) -> float:
-    """Roughly, in the units of `simulation.work`."""
+    """Estimate the work of solving by a method, in the units of `simulation.work`."""
     n = len(market.currencies)
     trades = len(market.pairs) * len(market.sizes)
     refined = 1e9 + 1e7 * n * trades * max(1, n / 20) ** 2
@@ -73,13 +73,15 @@ def solving_work(market: Market, method: str) -> float:
 
 
 def improve(riccati: Policy, method: str, progress: Callable[[float], None] | None) -> Policy:
-    """The policy of any method, starting from Riccati's."""
+    """Return the policy of a method. The refined and exact methods start from Riccati's policy."""
     require_method(riccati.market, method)
     if method == "riccati":
         return riccati
     # These are slow to import, and most commands need neither.
-    from fxmm_core.dealer.solvers.exact import solve_exact
+    from fxmm_core.dealer.solvers.exact import on_grid
     from fxmm_core.dealer.solvers.refined import solve_refined
 
-    solver = solve_refined if method == "refined" else solve_exact
-    return solver(riccati, progress or (lambda _: None))
+    progress = progress or (lambda _: None)
+    if method == "refined":
+        return solve_refined(riccati, progress)
+    return on_grid(riccati, [], progress)[0]

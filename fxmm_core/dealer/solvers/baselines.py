@@ -1,6 +1,14 @@
-"""What desks do today, as ordinary policies with a few dials to tune.
+"""The baselines: simple policies that desks use, to compare with the model's.
 
-Each dial multiplies a natural scale that comes from the market, so one dial serves every pair.
+They are not from the paper. Each has a few *dials*, which `studies.tuning` sets by simulation. A
+dial multiplies a natural scale that comes from the market, so that one dial serves every pair:
+
+    margin  the hedging spread ψ, as a cost that quotes pass on to clients
+    size    the extra cost of a larger trade
+    skew    the skew 2Ay of each currency solved alone
+    band    ψ as the hedging rule sees it, and so the position at which hedging starts
+    speed   the speed of hedging
+    gamma   the risk aversion γ
 """
 
 from collections.abc import Callable
@@ -40,60 +48,60 @@ class Baseline:
 
 
 class Baselines:
-    """The baselines of one market. They follow its desk rules too."""
+    """The builder of one market's baselines, which follow its desk rules as the model does."""
 
     def __init__(self, market: Market) -> None:
         self._market = market
 
     def available(self) -> tuple[list[Baseline], list[str]]:
-        """Those that this market allows, and why any that would apply is left out."""
+        """Return the baselines that this market allows, and the reasons for any left out."""
         market, reasons = self._market, []
         spread, hedging = {"margin": 0.5, "size": 1.0}, {"band": 1.0, "speed": 1.0}
-        found = [
-            Baseline("fixed_spread", self._set_quotes, spread | hedging),
-            Baseline("linear_skew", self._set_quotes, spread | hedging | {"skew": 0.5}),
+        baselines = [
+            Baseline("fixed_spread", self._linear, spread | hedging),
+            Baseline("linear_skew", self._linear, spread | hedging | {"skew": 0.5}),
         ]
         if self._routes is not None:
-            found.append(
-                Baseline("back_to_back", self._covered, spread | {"margin": 1, "speed": 1})
-            )
+            dials = spread | {"margin": 1, "speed": 1}
+            baselines.append(Baseline("back_to_back", self._back_to_back, dials))
         else:
             reasons.append(
                 "The baseline “Back to back” is not run, since some pair has no chain of hedge "
                 "venues."
             )
         if len(market.currencies) > 1:
-            found.append(Baseline("pairs_alone", self._alone, {"gamma": 1.0} | hedging))
+            baselines.append(Baseline("pairs_alone", self._pairs_alone, {"gamma": 1.0} | hedging))
         if market.is_cross.any():
-            flow = np.bincount(market.stream_pair, market.intensity.sum((1, 2)), len(market.pairs))
-            if market.cut_off_currencies(~market.is_cross & (flow > 0)):
+            if market.cut_off_currencies(~market.is_cross & market.has_flow):
                 reasons.append(
                     "The baseline “No crosses”, which ignores cross pairs, is not run, since "
                     "some currency has clients only in a cross."
                 )
             else:
-                found.append(Baseline("no_crosses", self._without_crosses, {"gamma": 1.0}))
-        return found, reasons
+                baselines.append(Baseline("no_crosses", self._no_crosses, {"gamma": 1.0}))
+        return baselines, reasons
 
-    def _set_quotes(
+    def _linear(
         self, margin: float, size: float, band: float, speed: float, skew: float = 0.0
     ) -> Policy:
-        """Hedges each currency's excess over a threshold, in its own pair."""
-        value = self._stiffness
-        markups = self._markups(
-            margin, size * value.size_cost(self._market.stream_legs, self._market.sizes)
-        )
-        believed = self._own_venues(self._market, band, speed)
+        """Quote a fixed spread with a linear skew, and hedge each currency beyond a threshold."""
+        market, value = self._market, self._value_alone
+        markups = self._markups(margin, size * value.size_cost(market.stream_legs, market.sizes))
+        believed = self._own_venues(market, band, speed)
         return Policy(believed, value, 0 * value.B, linear=LinearQuotes(markups, skew))
 
-    def _covered(self, margin: float, size: float, speed: float) -> Policy:
+    def _back_to_back(self, margin: float, size: float, speed: float) -> Policy:
+        """Quote a fixed spread, and hedge every trade in full.
+
+        Hedging z M over t days costs η·z²/t for speed and ½·1e-4·γ·e′Σe·z²·t for risk, roughly. The
+        natural time t is the one at which these are equal over all the client flow.
+        """
         market, routes = self._market, self._routes
         assert routes is not None
-        # As a quadratic cost, which is only to set the scale of the dials.
+        # Treating the cost as quadratic is enough to set the scale of the dials.
         quadratic = edit_market(market, phi=1).eta
         eta = (np.abs(routes) @ np.where(market.has_venue, quadratic, 0))[market.stream_pair]
-        # The time over which one trade's cost of speed and of risk balance.
-        risk = market.risk_charge * curvature_along(self._market.stream_legs, market.covariance)
+        risk = market.risk_charge * curvature_along(market.stream_legs, market.covariance)
         weights = market.intensity.sum(axis=1) @ market.sizes**2
         days = min(np.sqrt(weights @ eta / max(weights @ risk, 1e-300)), 1.0) / speed
         days = max(days, 1 / SECONDS_PER_DAY)
@@ -101,20 +109,20 @@ class Baselines:
         closed = np.full_like(market.psi, np.inf)
         return Policy(
             replace(market, psi=closed, eta=closed),
-            self._stiffness,
+            self._value_alone,
             0 * market.impact,
             linear=LinearQuotes(markups, 0.0),
             back_to_back=BackToBack(routes, float(days * SECONDS_PER_DAY)),
         )
 
-    def _alone(self, gamma: float, band: float, speed: float) -> Policy:
+    def _pairs_alone(self, gamma: float, band: float, speed: float) -> Policy:
+        """Run the model on each currency alone, blind to correlations."""
         believed = self._own_venues(self._with_gamma(gamma), band, speed)
         value = solve_each_alone(believed)
         return Policy(believed, value, safe_impact(believed, value.A)[0])
 
-    def _without_crosses(self, gamma: float = 1.0) -> Policy:
-        market = without_pairs(self._with_gamma(gamma), self._market.is_cross)
-        return solve(market)
+    def _no_crosses(self, gamma: float = 1.0) -> Policy:
+        return solve(without_pairs(self._with_gamma(gamma), self._market.is_cross))
 
     def _with_gamma(self, multiple: float) -> Market:
         allowed = limits.RISK_AVERSION
@@ -122,13 +130,13 @@ class Baselines:
         return replace(self._market, risk_aversion=gamma)
 
     def _markups(self, margin: float, size_cost: Floats) -> Floats:
-        """Each tier's best markup for a cost that no inventory changes."""
+        """Return the best markups (streams, sizes), in bps, at a cost that ignores inventory."""
         market = self._market
         cost = margin * self._unit_cost[market.stream_pair] + market.adverse_move
         return best_markup(market.alpha, market.beta, cost[:, None] + size_cost)
 
     def _own_venues(self, market: Market, band: float, speed: float) -> Market:
-        """Hedging only against the reference, or in crosses for a currency that cannot."""
+        """Close the venues of crosses that no currency needs, and scale the others' ψ and η."""
         direct = market.has_venue & ~market.is_cross
         stranded = ~market.legs[direct].any(axis=0)
         used = direct | (market.has_venue & market.legs[:, stranded].any(axis=1))
@@ -139,16 +147,16 @@ class Baselines:
         )
 
     @cached_property
-    def _stiffness(self) -> QuadraticValue:
-        """How hard each currency alone would be leant against, with no view on flow or drift."""
+    def _value_alone(self) -> QuadraticValue:
+        """θ(y) = −y′Ay with each currency solved alone, and no view on flow or drift."""
         alone = solve_each_alone(self._market)
         return QuadraticValue(alone.A, 0 * alone.B)
 
     @cached_property
     def _unit_cost(self) -> Floats:
-        """By pair: the hedging spread, or where there is none, the skew for the smallest trade."""
+        """The bps to hedge each pair, or where that is zero, the skew after the smallest trade."""
         market = self._market
-        fallback = 2 * market.sizes.min() * curvature_along(market.legs, self._stiffness.A)
+        fallback = 2 * market.sizes.min() * curvature_along(market.legs, self._value_alone.A)
         cost = np.where(market.has_venue, market.psi, 0)
         if self._routes is not None:
             cost = np.abs(self._routes) @ cost
@@ -156,7 +164,10 @@ class Baselines:
 
     @cached_property
     def _routes(self) -> Floats | None:
-        """Each pair is hedged in itself, or else along the cheapest chain of venues."""
+        """The hedges that buy 1 M of each pair, a row for each; None if some pair has no route.
+
+        A pair is hedged in its own venue, or else along the chain of venues with the least total ψ.
+        """
         market = self._market
         if market.cut_off_currencies(market.has_venue):
             return None
@@ -177,25 +188,25 @@ class Baselines:
 
 
 def settings(policy: Policy, market: Market) -> dict[str, Any]:
-    """A tuned baseline in a desk's units. Spreads are for the smallest size of each first tier."""
+    """Describe a policy in a desk's units. Spreads are of each first tier's smallest size."""
     believed, n = policy.market, len(market.currencies)
-    found: dict[str, Any] = {}
+    described: dict[str, Any] = {}
     if policy.linear:
         spreads = 2 * policy.linear.flat_markups[:, market.sizes.argmin()]
-        found["spread_bps"] = {}
+        described["spread_bps"] = {}
         for (pair, _), spread in zip(market.stream_names, spreads.tolist(), strict=True):
-            found["spread_bps"].setdefault(pair, spread)
+            described["spread_bps"].setdefault(pair, spread)
         if policy.linear.skew_share:
             slopes = 2 * policy.linear.skew_share * np.diag(policy.value.A)
-            found["skew_bps_per_m"] = dict(zip(market.currencies, slopes.tolist(), strict=True))
+            described["skew_bps_per_m"] = dict(zip(market.currencies, slopes.tolist(), strict=True))
     else:
-        found["gamma"] = believed.risk_aversion
+        described["gamma"] = believed.risk_aversion
     if policy.back_to_back:
-        return found | {"hedge_seconds": policy.back_to_back.seconds}
+        return described | {"hedge_seconds": policy.back_to_back.seconds}
     bands = (policy.no_hedging.band(axis, np.zeros(n)) for axis in range(n))
-    found["threshold_m"] = {
+    described["threshold_m"] = {
         code: (band.high - band.low) / 2
         for code, band in zip(market.currencies, bands, strict=True)
         if band and band.above and band.below
     }
-    return found
+    return described

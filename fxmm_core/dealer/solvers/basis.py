@@ -33,14 +33,14 @@ _MOST_CUTS = 150
 
 
 @dataclass(frozen=True, eq=False)
-class Basis:
+class ValueBasis:
     """yᵢyⱼ, then yᵢ, then the basis terms. A value function is minus a weighted sum of them."""
 
     basis_terms: BasisTerms
     floor: Floats  # the least that the far quadratic's A may be
 
     @classmethod
-    def around(cls, riccati: Policy, mean: Floats, usual: Floats, wide: Floats) -> "Basis":
+    def around(cls, riccati: Policy, mean: Floats, usual: Floats, wide: Floats) -> "ValueBasis":
         """For an inventory with this mean and `usual` covariance, that trades can throw `wide`."""
         risk = riccati.market.covariance / (riccati.market.covariance.max() or 1)
         # Each position, and each currency's marginal risk where that is something else.
@@ -88,8 +88,8 @@ class Basis:
     def fit(self, matrix: Floats, target: Floats, typical: Floats) -> tuple[CurvedValue, Floats]:
         """The concave value, and its weights w, which make `matrix`·w nearest to `target`.
 
-        A must stay above the floor even where every bend of negative weight is at its peak. That
-        is imposed one direction at a time.
+        A must stay above the floor even where every basis term of negative weight is at its peak.
+        That is imposed one direction at a time.
         `typical` are inventories at which to take the nearest quadratic.
         """
         scale = np.linalg.norm(matrix, axis=0) + 1e-100
@@ -100,21 +100,21 @@ class Basis:
         squares, peaks = len(self._entries[0]), self.basis_terms.peaks
         rows, least, weights = np.empty((0, count)), np.empty(0), free
         for cut in range(_MOST_CUTS + 1):
-            B, bent = np.split(weights[squares:], [len(self.floor)])
-            least_curved = self._matrix(weights) + np.tensordot(np.minimum(bent, 0), peaks, 1)
+            B, curved = np.split(weights[squares:], [len(self.floor)])
+            least_curved = self._matrix(weights) + np.tensordot(np.minimum(curved, 0), peaks, 1)
             values, vectors = np.linalg.eigh(least_curved - self.floor)
             if values[0] >= -0.02 * np.abs(self.floor).max() or cut == _MOST_CUTS:
                 break
             cuts = vectors.T[values < 0]
-            on_bends = (bent < 0) * np.einsum("ci,kij,cj->ck", cuts, peaks, cuts, optimize=True)
-            rows = np.vstack([rows, np.hstack([self.products(cuts, cuts), 0 * cuts, on_bends])])
+            on_terms = (curved < 0) * np.einsum("ci,kij,cj->ck", cuts, peaks, cuts, optimize=True)
+            rows = np.vstack([rows, np.hstack([self.products(cuts, cuts), 0 * cuts, on_terms])])
             least = np.append(least, np.vecdot(cuts @ self.floor, cuts))
             weights = free + inverse @ _least_norm(rows @ inverse, least - rows @ free)
         A = self._matrix(weights) - (vectors * np.minimum(values, 0)) @ vectors.T
         far = QuadraticValue(A, B)
-        slopes = self.basis_terms.gradient(typical, bent) - far.gradient(typical)
+        slopes = self.basis_terms.gradient(typical, curved) - far.gradient(typical)
         near = _nearest_quadratic(typical, slopes)
-        return CurvedValue(far, self.basis_terms, bent, near.A, near.B), weights
+        return CurvedValue(far, self.basis_terms, curved, near.A, near.B), weights
 
     def _matrix(self, weights: Floats) -> Floats:
         upper = np.zeros_like(self.floor)

@@ -12,43 +12,48 @@ from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.policy.value import QuadraticValue, curvature_along
 
 
-class Dynamics(NamedTuple):
-    """Each has a row for each inventory. Rates are per day."""
+class PolicyDynamics(NamedTuple):
+    """A policy's daily rates. Each array has a first axis of inventories before the shape given."""
 
-    fills: Floats  # (pairs, sides, sizes)
-    speeds: Floats  # (venues, sides): of hedging, in M
-    reward: Floats  # the objective's rate but for market impact, in bps·M
+    fills: Floats  # (pairs, sides, sizes): trades a day, λ·f(δ) summed over tiers
+    speeds: Floats  # (venues, sides): M a day bought, and sold, in each hedge venue
+    reward: Floats  # (): bps·M a day
 
 
-def dynamics(market: Market, y: Floats, markups: Floats, speeds: Floats) -> Dynamics:
+def dynamics(market: Market, y: Floats, markups: Floats, speeds: Floats) -> PolicyDynamics:
+    """Return the dynamics of markups δ (inventories, streams, sides, sizes) and hedge speeds ξ.
+
+    The reward is the integrand of the paper's objective, just before Eq. 1, without market impact:
+    z·δ·λ·f(δ) summed over channels, less ψξ + ηξ^(1+φ) over venues, plus y′μ − ½·1e-4·γ·y′Σy.
+    """
     by_stream = market.intensity * fill_probability(
         market.alpha[:, None], market.beta[:, None], markups
     )
-    kept = markups - market.adverse_move[:, None, None]
-    fees = np.einsum("nkst,nkst,t->n", by_stream, kept, market.sizes)
+    net_markups = markups - market.adverse_move[:, None, None]
+    fees = np.einsum("nkst,nkst,t->n", by_stream, net_markups, market.sizes)
     fills = np.zeros((len(y), len(market.pairs), *markups.shape[2:]))
     for stream, pair in enumerate(market.stream_pair):
         fills[:, pair] += by_stream[:, stream]
     costs = (each[market.has_venue, None] for each in (market.psi, market.eta, market.phi))
-    paid = (speeds * cost_per_m(speeds, *costs)).sum(axis=(1, 2))
+    hedge_cost = (speeds * cost_per_m(speeds, *costs)).sum(axis=(1, 2))
     charge = market.risk_charge * curvature_along(y, market.covariance)
-    return Dynamics(fills, speeds, fees - paid + y @ market.drift - charge)
+    return PolicyDynamics(fills, speeds, fees - hedge_cost + y @ market.drift - charge)
 
 
-def dynamics_of(policy: Policy, y: Floats) -> Dynamics:
-    """For a policy with no desk rules."""
+def dynamics_of(policy: Policy, y: Floats) -> PolicyDynamics:
+    """Return a policy's dynamics at the inventories `y`. It must have no desk rules."""
     rates = policy.hedge_rates_at(y)[:, policy.market.has_venue]
     speeds = np.maximum(np.stack([rates, -rates], axis=-1), 0)
     return dynamics(policy.market, y, policy.markups_at(y), speeds)
 
 
 def resting_point(market: Market) -> Floats:
-    """The inventory whose drift less its charge for risk is greatest."""
+    """Return (1e-4·γΣ)⁻¹μ, the inventory whose drift less its charge for risk is greatest."""
     charge = BPS * market.risk_aversion * market.covariance
     return np.linalg.lstsq(charge, market.drift)[0].astype(float)
 
 
 def centred(riccati: Policy) -> QuadraticValue:
-    """Riccati's value, moved to peak at the resting point. One-way flow can put its own far off."""
+    """Return Riccati's θ, moved to peak at the resting point. One-way flow can put it far off."""
     A = riccati.value.A
     return QuadraticValue(A, -2 * A @ resting_point(riccati.market))

@@ -1,6 +1,11 @@
-"""The long-run Hamilton–Jacobi equation on a grid, for one or two currencies at risk.
+"""The exact method, which solves the paper's Eq. 1 in the long run on grids of inventories.
 
-It is solved with three steps, and the objective is extrapolated to a step of zero.
+It serves one or two currencies at risk. grid.py solves one grid, and this module chooses the grids:
+
+1. A coarse grid is widened until hardly any client volume leaves it.
+2. That grid is solved at its own step, at a half of it and at a third.
+3. The three objectives are extrapolated to a step of zero.
+4. The finest grid's values become a value function θ that goes on past the grid's edge.
 """
 
 import math
@@ -9,6 +14,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 from scipy.linalg import solve_continuous_lyapunov
@@ -18,9 +24,9 @@ from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.patch import Patch
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.policy.value import CurvedValue, Value, jumps
-from fxmm_core.dealer.solvers.basis import Basis
+from fxmm_core.dealer.solvers.basis import ValueBasis
 from fxmm_core.dealer.solvers.dynamics import centred, dynamics_of, resting_point
-from fxmm_core.dealer.solvers.grid import Chain, Grid
+from fxmm_core.dealer.solvers.grid import InventoryChain, InventoryGrid
 from fxmm_core.dealer.solvers.riccati import Equations
 from fxmm_core.support.errors import InputError
 
@@ -28,106 +34,96 @@ REFINEMENTS = (1, 2, 3)  # the coarsest step is divided by each
 _MOST_BYTES = 7e8
 _BYTES_PER_NODE, _BYTES_PER_LANDING = 1200, 60
 _STEPS_PER_SD = {1: 40, 2: 5}  # of the coarsest grid, by currencies at risk
-_FEWEST_STEPS_PER_SD = 1.0
-_LEAVING = 2e-3  # the share of volume that may jump off the grid
+_MOST_LEAVING = 2e-3  # the share of volume that may jump off the grid
 _TAPER = 0.4  # the outer part of the grid, over which its detail fades into the smooth fit
 
 _large_grid = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Extrapolated:
-    """Money a day."""
+class ExtrapolatedObjective:
+    """A policy's objective at a grid step of zero, in the reference currency a day."""
 
     objective: float
     error: float
-    by_step: dict[float, float]
-
-
-def solve_exact(riccati: Policy, progress: Callable[[float], None]) -> Policy:
-    return on_grid(riccati, [], progress)[0]
+    by_step: dict[float, float]  # the objective on each grid, by its step in M
 
 
 def on_grid(
     riccati: Policy, others: Sequence[Policy], progress: Callable[[float], None]
-) -> tuple[Policy, Extrapolated, list[Extrapolated]]:
-    """The optimal policy, its objective, and that of each other policy. Desk rules are left out."""
-    with (
-        _one_at_a_time(lambda: progress(0)) if len(riccati.market.currencies) > 1 else nullcontext()
-    ):
-        return _on_grid(riccati, others, progress)
+) -> tuple[Policy, ExtrapolatedObjective, list[ExtrapolatedObjective]]:
+    """Return the optimal policy, its objective, and those of `others`, all without desk rules."""
+    start, market = riccati.without_rules(), riccati.market
+    others = [each.without_rules() for each in others]
+    check_cancelled = partial(progress, 0)
+    with _one_at_a_time(check_cancelled) if len(market.currencies) > 1 else nullcontext():
+        coarse, value = _coarse_solution(start, others, check_cancelled)
+        work = np.cumsum([0, *(times ** len(coarse.reach) for times in REFINEMENTS)])
+        steps, objectives = [], []
+        for times, done in zip(REFINEMENTS, work / work[-1], strict=False):
+            grid = coarse.finer(times)
+            chain = InventoryChain(market, grid, value, partial(progress, done))
+            optimum, greedy = chain.optimum(value, start.hedging_impact)
+            value = _as_value(start, grid, optimum.values)
+            # A policy may believe in less impact than it pays, so each is valued at the market's.
+            policies = [greedy, *map(chain.following, others)]
+            steps.append(grid.step)
+            objectives.append(
+                [chain.evaluate(each, market.impact, optimum.values).objective for each in policies]
+            )
+    best, *rest = (_extrapolated(np.array(steps), each) for each in np.transpose(objectives))
+    details = {"objective": best.objective, "error": best.error, "step": grid.step}
+    details["extent"] = float(grid.step * grid.reach.max())
+    return replace(riccati, value=value, method="exact", details=details), best, rest
 
 
 @contextmanager
-def _one_at_a_time(alive: Callable[[], None]) -> Iterator[None]:
-    """So that a server's memory holds one large grid, however many users ask."""
+def _one_at_a_time(check_cancelled: Callable[[], None]) -> Iterator[None]:
+    """Wait for any other large grid to finish, so that a server's memory holds only one."""
     while not _large_grid.acquire(timeout=0.2):
-        alive()
+        check_cancelled()
     try:
         yield
     finally:
         _large_grid.release()
 
 
-def _on_grid(
-    riccati: Policy, others: Sequence[Policy], progress: Callable[[float], None]
-) -> tuple[Policy, Extrapolated, list[Extrapolated]]:
-    start, market = riccati.without_rules(), riccati.market
-    others = [each.without_rules() for each in others]
-    coarse, value = _coarse_solution(start, others, lambda: progress(0))
-    costs = np.cumsum([0, *(times ** len(coarse.reach) for times in REFINEMENTS)])
-    objectives = {}
-    for times, done in zip(REFINEMENTS, costs / costs[-1], strict=False):
-        grid = coarse.finer(times)
-        chain = Chain(market, grid, value, lambda done=done: progress(done))  # type: ignore[misc]
-        found, greedy = chain.optimum(value, start.hedging_impact)
-        value = _as_value(start, grid, found.values)
-        # The policy may believe in less impact than it pays.
-        runs = [greedy, *map(chain.following, others)]
-        objectives[grid.step] = [
-            chain.evaluate(each, market.impact, found.values).objective for each in runs
-        ]
-    best, *rest = (
-        _extrapolated(dict(zip(objectives, each, strict=True)))
-        for each in zip(*objectives.values(), strict=True)
-    )
-    details = {"objective": best.objective, "error": best.error, "step": grid.step}
-    details["extent"] = float(grid.step * grid.reach.max())
-    return replace(riccati, value=value, method="exact", details=details), best, rest
+def _extrapolated(steps: Floats, objectives: Floats) -> ExtrapolatedObjective:
+    """Extrapolate three objectives, in bps·M a day, to a step of zero along their parabola.
 
-
-def _extrapolated(objectives: dict[float, float]) -> Extrapolated:
-    """By the parabola through all three. Its error is its gap from the finest two's line."""
-    steps, values = (
-        np.array(list(objectives)),
-        MONEY_PER_BPS_M * np.array(list(objectives.values())),
-    )
+    The error is the gap from the straight line through the finest two.
+    """
+    values = MONEY_PER_BPS_M * objectives
     parabola, line = (np.polyfit(steps[-n:] / steps[0], values[-n:], n - 1)[-1] for n in (3, 2))
     by_step = dict(zip(steps.tolist(), values.tolist(), strict=True))
-    return Extrapolated(float(parabola), float(abs(parabola - line)), by_step)
+    return ExtrapolatedObjective(float(parabola), float(abs(parabola - line)), by_step)
 
 
 def _coarse_solution(
-    start: Policy, others: Sequence[Policy], alive: Callable[[], None]
-) -> tuple[Grid, Value]:
-    """The coarsest grid, widened until the inventory stays on it, and the value found there."""
+    start: Policy, others: Sequence[Policy], check_cancelled: Callable[[], None]
+) -> tuple[InventoryGrid, Value]:
+    """Widen the coarsest grid until every policy's inventory stays on it. Return it with its θ."""
     market = start.market
-    mean, covariance = _rough_spread(start)
+    mean, covariance = _inventory_moments(start)
     sd = np.sqrt(np.diag(covariance))
-    extents = np.abs(mean) + np.maximum(5 * sd, _largest_trade(start) + 1.5 * sd)
+    extents = np.abs(mean) + np.maximum(5 * sd, _largest_trade(market) + 1.5 * sd)
     value: Value = centred(start)
     while True:
         grid = _grid(market, extents, float(sd.min()))
-        chain = Chain(market, grid, value, alive)
-        found, greedy = chain.optimum(value, start.hedging_impact)
-        value = _as_value(start, grid, found.values)
-        if max(map(chain.share_leaving, [greedy, *map(chain.following, others)])) < _LEAVING:
+        chain = InventoryChain(market, grid, value, check_cancelled)
+        optimum, greedy = chain.optimum(value, start.hedging_impact)
+        value = _as_value(start, grid, optimum.values)
+        if max(map(chain.share_leaving, [greedy, *map(chain.following, others)])) < _MOST_LEAVING:
             return grid, value
         extents *= 1.4
 
 
-def _rough_spread(riccati: Policy) -> tuple[Floats, Floats]:
-    """The inventory's mean and covariance, were skew linear and the only way to shed it."""
+def _inventory_moments(riccati: Policy) -> tuple[Floats, Floats]:
+    """Estimate the inventory's mean and covariance C, as if linear skew alone shed it.
+
+    Skew pulls it back at the rate 2MA while trades scatter it, so 2MA·C + C·(2MA)′ is the sum over
+    channels of z²·λ·f·ee′, with the fill probabilities f of a flat book.
+    """
     market, value = riccati.market, riccati.value
     pull = 2 * Equations.of(market).M @ value.A
     rates = np.linalg.eigvals(pull).real
@@ -139,19 +135,22 @@ def _rough_spread(riccati: Policy) -> tuple[Floats, Floats]:
     return resting_point(market), covariance + 1e-2 * market.sizes.min() ** 2 * np.eye(len(pull))
 
 
-def _largest_trade(riccati: Policy) -> float:
-    """Leaving out sizes that clients hardly ask for."""
-    market = riccati.market
-    asked = market.intensity.sum(axis=(0, 1)) * market.sizes
-    return float(market.sizes[asked >= 1e-3 * asked.sum()].max())
+def _largest_trade(market: Market) -> float:
+    """Return the largest size that makes up at least 0.1% of the requested volume."""
+    volume = market.intensity.sum(axis=(0, 1)) * market.sizes
+    return float(market.sizes[volume >= 1e-3 * volume.sum()].max())
 
 
-def _grid(market: Market, extents: Floats, sd: float) -> Grid:
-    """As fine as is useful and fits in memory, with trades landing on nodes if they can."""
+def _grid(market: Market, extents: Floats, sd: float) -> InventoryGrid:
+    """Choose a grid over ±`extents` M, for an inventory whose standard deviation is `sd` M.
+
+    It takes the first step that fits in memory. Steps that divide every size come first, since each
+    trade then has one landing node and not several.
+    """
     fractions = [Fraction(size).limit_denominator(1000) for size in market.sizes.tolist()]
-    common = math.lcm(*(each.denominator for each in fractions))
-    unit = math.gcd(*(int(each * common) for each in fractions)) / common
-    wanted = sd / _STEPS_PER_SD[len(extents)]
+    denominator = math.lcm(*(each.denominator for each in fractions))
+    common_size = math.gcd(*(int(each * denominator) for each in fractions)) / denominator
+    ideal_step = sd / _STEPS_PER_SD[len(extents)]
 
     def fits(step: float, landings: int) -> bool:
         nodes = np.prod(2 * REFINEMENTS[-1] * np.ceil(extents / step) + 1)
@@ -160,14 +159,13 @@ def _grid(market: Market, extents: Floats, sd: float) -> Grid:
             nodes * (_BYTES_PER_NODE + _BYTES_PER_LANDING * trades * landings) <= _MOST_BYTES
         )
 
-    aligned = [(unit / parts, 1) for parts in range(min(math.ceil(unit / wanted), 1000), 0, -1)]
-    free = [(wanted * 1.1**n, 2 ** len(extents)) for n in range(60)]
-    for step, landings in (aligned if unit >= wanted / 3 else []) + free:
-        if step * _FEWEST_STEPS_PER_SD <= sd and fits(step, landings):
-            return Grid(step, np.ceil(extents / step).astype(np.intp))
-    raise _too_large(
-        f"It must span ±{extents.max():.3g} M in steps of under {sd / _FEWEST_STEPS_PER_SD:.2g} M"
-    )
+    most_parts = min(math.ceil(common_size / ideal_step), 1000)
+    aligned = [(common_size / parts, 1) for parts in range(most_parts, 0, -1)]
+    unaligned = [(ideal_step * 1.1**n, 2 ** len(extents)) for n in range(60)]
+    for step, landings in (aligned if common_size >= ideal_step / 3 else []) + unaligned:
+        if step <= sd and fits(step, landings):
+            return InventoryGrid(step, np.ceil(extents / step).astype(np.intp))
+    raise _too_large(f"It must span ±{extents.max():.3g} M in steps of under {sd:.2g} M")
 
 
 def _too_large(cause: str) -> InputError:
@@ -177,21 +175,26 @@ def _too_large(cause: str) -> InputError:
     )
 
 
-def _as_value(start: Policy, grid: Grid, values: Floats) -> CurvedValue:
-    """A concave fit that goes on past the grid, and a patch that makes it exact near flat."""
-    mean, covariance = _rough_spread(start)
+def _as_value(start: Policy, grid: InventoryGrid, values: Floats) -> CurvedValue:
+    """Turn θ at the nodes into a function of any inventory.
+
+    It is a concave fit, which goes on past the grid, plus a patch that interpolates the fit's gaps
+    from the nodes. The patch fades out towards the edge, so that quotes stay monotone beyond it.
+    """
+    mean, covariance = _inventory_moments(start)
     edge = grid.step * grid.reach
     # The terms must reach over the whole grid, and not only where the inventory lives.
-    basis = Basis.around(start, mean, covariance, np.diag((edge / 4) ** 2))
-    among = np.random.default_rng(0).permutation(len(values))[:4000]
-    terms = basis.terms(grid.books[among])
+    basis = ValueBasis.around(start, mean, covariance, np.diag((edge / 4) ** 2))
+    sample = np.random.default_rng(0).permutation(len(values))[:4000]
+    terms = basis.terms(grid.books[sample])
     typical = np.random.default_rng(0).multivariate_normal(mean, covariance, 2000)
-    smooth, _ = basis.fit(terms - terms.mean(axis=0), values[among].mean() - values[among], typical)
+    targets = values[sample].mean() - values[sample]
+    smooth, _ = basis.fit(terms - terms.mean(axis=0), targets, typical)
 
     gaps = values - smooth.at(grid.books)
-    inside = np.clip((grid.reach - 3 - np.abs(grid.places)) / (_TAPER * grid.reach), 0, 1)
+    inside = np.clip((grid.reach - 3 - np.abs(grid.indices)) / (_TAPER * grid.reach), 0, 1)
     fade = (inside**2 * (3 - 2 * inside)).prod(axis=1)
     heights = ((gaps - gaps.mean()) * fade).reshape(grid.shape[0], -1)
-    if len(edge) == 1:
+    if len(edge) == 1:  # a patch always has two axes
         heights, edge = heights.repeat(3, axis=1), np.append(edge, grid.step)
     return replace(smooth, patch=Patch(-edge.astype(float), grid.step, heights))

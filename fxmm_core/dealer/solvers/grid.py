@@ -1,8 +1,15 @@
-"""The dealer's problem as a Markov chain on a grid of inventories.
+"""The paper's Eq. 1 in the long run, as a Markov chain on a grid of inventories.
 
-Trades jump between nodes, sharing a jump among neighbours where it lands between them. Hedging
-steps to the next node upwind. Every rate is positive, so the scheme is monotone, and its error is
-of first order in the step.
+In the long run θ grows everywhere at one rate, the objective. For a fixed policy, at each node y,
+
+    objective = reward(y) + the sum over moves of rate·(θ(y + move) − θ(y))
+
+A trade moves y by z·e at the rate λ·f(δ), shared among neighbours if it lands between nodes. A
+hedge at speed ξ moves y one step at the rate ξ / step. No rate is negative, so the scheme is
+monotone, and its error is of first order in the step. Policy iteration solves this linear system
+for θ, takes the best markups and speeds for that θ (Eqs. 2 and 3), and repeats.
+
+The tiny terms of Eq. 1 in which prices revalue y are left out. θ is in bps·M, and rates are daily.
 """
 
 from collections.abc import Callable
@@ -21,19 +28,19 @@ from fxmm_core.dealer.policy.clients import best_markup, fill_probability
 from fxmm_core.dealer.policy.hedging import best_speed
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.policy.value import Value, jumps
-from fxmm_core.dealer.solvers.dynamics import Dynamics, dynamics, dynamics_of
+from fxmm_core.dealer.solvers.dynamics import PolicyDynamics, dynamics, dynamics_of
 from fxmm_core.support.errors import SolverError
 
 _BLOCK = 2000  # nodes at a time, to keep arrays small
-_STIRRING = 2e-3
+_DIFFUSION = 2e-3  # its speed, as a share of the requests a day times the smallest size
 _MOST_ITERATIONS = 200
 _STALLED = 0.999  # share of the residual that a restart leaves
 _SETTLED = 1e-6  # change in the objective, as a share of the fees of a flat book
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
-    step: float
+class InventoryGrid:
+    step: float  # M
     reach: Ints  # nodes on each side of flat, by currency
 
     @property
@@ -41,188 +48,205 @@ class Grid:
         return tuple((2 * self.reach + 1).tolist())
 
     @cached_property
-    def places(self) -> Ints:
-        """(nodes, currencies), in steps from flat."""
+    def indices(self) -> Ints:
+        """Each node's steps from the flat book, shaped (nodes, currencies)."""
         return np.indices(self.shape).reshape(len(self.reach), -1).T - self.reach
 
     @cached_property
     def books(self) -> Floats:
-        return self.step * self.places.astype(float)
+        return self.step * self.indices.astype(float)
 
-    def node_at(self, places: Ints) -> Ints:
-        """The nearest node to each place."""
-        return np.ravel_multi_index(tuple((places + self.reach).T), self.shape, mode="clip")
+    def node_at(self, indices: Ints) -> Ints:
+        """Return the number of the node at each row of indices, or of the nearest on the edge."""
+        return np.ravel_multi_index(tuple((indices + self.reach).T), self.shape, mode="clip")
 
-    def finer(self, times: int) -> "Grid":
-        return Grid(self.step / times, self.reach * times)
+    def finer(self, times: int) -> "InventoryGrid":
+        return InventoryGrid(self.step / times, self.reach * times)
 
 
-class Evaluation(NamedTuple):
+class GridSolution(NamedTuple):
     objective: float  # bps·M a day
-    values: Floats  # by node
+    values: Floats  # θ by node, zero at the flat book
 
 
-class Chain:
-    """A trade that would leave the grid stops at its edge, and `beyond` values the rest of it."""
+class InventoryChain:
+    """The moves between a grid's nodes, which can value any policy and find the best one.
+
+    A trade that would leave the grid stops at its edge, and the value function `beyond` prices the
+    overshoot. A hedge that would leave it is not made.
+    """
 
     def __init__(
-        self, market: Market, grid: Grid, beyond: Value, alive: Callable[[], None]
+        self,
+        market: Market,
+        grid: InventoryGrid,
+        beyond: Value,
+        check_cancelled: Callable[[], None],
     ) -> None:
-        self._market, self._grid, self._alive = market, grid, alive
+        self._market, self._grid, self._check_cancelled = market, grid, check_cancelled
         moves = jumps(market.legs, market.sizes).reshape(-1, len(grid.reach)) / grid.step
-        self._beyond = beyond.at(grid.books)
+        beyond_at_nodes = beyond.at(grid.books)
+        # These two are shaped (nodes, trades), with a trade for each pair, side and size.
         self._overshoot = np.zeros((len(grid.books), len(moves)))
         self._leaves = np.zeros(self._overshoot.shape, bool)
-        landings, self._move, shares = [], [], []
+        landings, self._trade_of_landing, shares = [], [], []
         for number, move in enumerate(moves):
-            alive()
+            check_cancelled()
             for offset, share in _corners(move):
-                places = grid.places + offset
-                landings.append(nodes := grid.node_at(places).astype(np.int32))
-                off = (np.abs(places) > grid.reach).any(axis=1)
-                rest = beyond.at(grid.step * places[off]) - self._beyond[nodes[off]]
+                indices = grid.indices + offset
+                landings.append(nodes := grid.node_at(indices).astype(np.int32))
+                off = (np.abs(indices) > grid.reach).any(axis=1)
+                rest = beyond.at(grid.step * indices[off]) - beyond_at_nodes[nodes[off]]
                 self._overshoot[off, number] += share * rest
                 self._leaves[off, number] = True
-                self._move.append(number)
+                self._trade_of_landing.append(number)
                 shares.append(share)
         self._landings, self._shares = np.stack(landings, axis=1), np.array(shares)
-        self._firsts = np.flatnonzero(np.diff(self._move, prepend=-1))
+        self._first_landings = np.flatnonzero(np.diff(self._trade_of_landing, prepend=-1))
         self._hedges = market.legs[market.has_venue, None] * SIDE_SIGN[:, None]
-        places = grid.places[:, None, None] + self._hedges.astype(np.intp)
-        self._can_hedge = (np.abs(places) <= grid.reach).all(axis=-1)
-        self._next = grid.node_at(places.reshape(-1, len(grid.reach))).reshape(places.shape[:-1])
+        hedged = grid.indices[:, None, None] + self._hedges.astype(np.intp)
+        self._can_hedge = (np.abs(hedged) <= grid.reach).all(axis=-1)  # (nodes, venues, sides)
+        hedge_nodes = grid.node_at(hedged.reshape(-1, len(grid.reach)))
+        self._hedge_nodes = hedge_nodes.reshape(self._can_hedge.shape)
 
-    def optimum(self, start: Value, impact: Floats) -> tuple[Evaluation, Dynamics]:
-        """By policy iteration, from the policy that is greedy for `start`."""
-        found = Evaluation(-np.inf, start.at(self._grid.books))
+    def optimum(self, start: Value, impact: Floats) -> tuple[GridSolution, PolicyDynamics]:
+        """Return the best policy's solution and dynamics, by policy iteration from θ = `start`."""
+        solution = GridSolution(-np.inf, start.at(self._grid.books))
         for _ in range(_MOST_ITERATIONS):
-            greedy = self._greedy(found.values, impact)
-            previous, found = found, self.evaluate(greedy, impact, found.values)
-            if abs(found.objective - previous.objective) <= _SETTLED * self._flat_fees:
-                return found, greedy
+            greedy = self._greedy(solution.values, impact)
+            previous, solution = solution, self.evaluate(greedy, impact, solution.values)
+            if abs(solution.objective - previous.objective) <= _SETTLED * self._flat_fees:
+                return solution, greedy
         raise SolverError("Policy iteration on the grid did not settle. Use the refined method.")
 
-    def following(self, policy: Policy) -> Dynamics:
+    def following(self, policy: Policy) -> PolicyDynamics:
         return self._in_blocks(lambda rows: dynamics_of(policy, self._grid.books[rows]))
 
-    def evaluate(self, moving: Dynamics, impact: Floats, guess: Floats) -> Evaluation:
-        fills, speeds = moving.fills.reshape(len(guess), -1), moving.speeds * self._can_hedge
-        reward = moving.reward + np.vecdot(fills, self._overshoot)
-        return self._solve(moving, reward + (speeds * self._pushes(impact)).sum(axis=(1, 2)), guess)
+    def evaluate(self, rates: PolicyDynamics, impact: Floats, guess: Floats) -> GridSolution:
+        """Return a policy's objective and θ under the market impact k, from a `guess` of θ."""
+        fills, speeds = rates.fills.reshape(len(guess), -1), rates.speeds * self._can_hedge
+        reward = rates.reward + np.vecdot(fills, self._overshoot)
+        reward += (speeds * self._impact_gains(impact)).sum(axis=(1, 2))
+        return self._solve(rates, reward, guess)
 
-    def share_leaving(self, moving: Dynamics) -> float:
-        """Of the volume that clients deal, in the long run."""
-        volume = (moving.fills * self._market.sizes).reshape(self._leaves.shape)
-        rates = np.vecdot(volume, self._leaves), volume.sum(axis=1)
-        leaving, all_ = (self._solve(moving, each, np.zeros(len(each))).objective for each in rates)
-        return leaving / all_
+    def share_leaving(self, rates: PolicyDynamics) -> float:
+        """Return the long-run share of client volume that would jump off the grid."""
+        volume = (rates.fills * self._market.sizes).reshape(self._leaves.shape)
+        leaving, total = (
+            self._solve(rates, each, np.zeros(len(each))).objective
+            for each in (np.vecdot(volume, self._leaves), volume.sum(axis=1))
+        )
+        return leaving / total
 
     @cached_property
-    def _stirring(self) -> csr_array:
-        """A faint diffusion, which vanishes with the step.
+    def _diffusion(self) -> csr_array:
+        """The rates of a faint diffusion between neighbours, which vanishes with the step.
 
-        Trades alone keep a book on one lattice of their sizes, so where hedging is rare the chain
-        would else fall apart into many.
+        Trades alone keep a book on one lattice of their sizes. Where hedging is rare, the chain
+        would otherwise fall apart into many.
         """
         grid, market = self._grid, self._market
         unit = np.eye(len(grid.reach), dtype=np.intp)
-        neighbours = np.stack([grid.node_at(grid.places + way) for way in (*unit, *-unit)], axis=1)
-        rate = _STIRRING * market.intensity.sum() * market.sizes.min() / grid.step
-        return _rows(np.full(neighbours.shape, rate), neighbours)
+        neighbours = np.stack([grid.node_at(grid.indices + way) for way in (*unit, *-unit)], axis=1)
+        rate = _DIFFUSION * market.intensity.sum() * market.sizes.min() / grid.step
+        return _sparse_rows(np.full(neighbours.shape, rate), neighbours)
 
     @cached_property
     def _flat_fees(self) -> float:
-        """Were inventory free."""
+        """The fees a day at a reservation cost of zero, which set the scale of the tolerances."""
         market = self._market
         markups = best_markup(market.alpha, market.beta, np.zeros_like(market.alpha))
         fees = markups * fill_probability(market.alpha, market.beta, markups) * market.sizes
         return float((market.intensity.sum(axis=1) * fees).sum())
 
-    def _pushes(self, impact: Floats, rows: slice = slice(None)) -> Floats:
-        """What each M of each hedge does to the book's worth, midway to the next node."""
+    def _impact_gains(self, impact: Floats, rows: slice = slice(None)) -> Floats:
+        """Return e·(k∘y), the bps that a hedge's impact adds to the book, midway to its node."""
         per_m = self._hedges * impact
         midway = self._grid.step / 2 * (per_m * self._hedges).sum(axis=-1)
         return np.einsum("ni,vsi->nvs", self._grid.books[rows], per_m) + midway
 
-    def _greedy(self, values: Floats, impact: Floats) -> Dynamics:
-        market, venue = self._market, self._market.has_venue
+    def _greedy(self, values: Floats, impact: Floats) -> PolicyDynamics:
+        """Return the dynamics of the best markups (Eq. 2) and speeds (Eq. 3) for θ = `values`."""
+        market, venue, sizes = self._market, self._market.has_venue, self._market.sizes
 
-        def block(rows: slice) -> Dynamics:
+        def block(rows: slice) -> PolicyDynamics:
             here = values[rows, None]
-            landed = np.add.reduceat(values[self._landings[rows]] * self._shares, self._firsts, 1)
-            costs = (here - landed - self._overshoot[rows]).reshape(
-                len(here), -1, 2, len(market.sizes)
-            )
-            costs = costs[:, market.stream_pair] / market.sizes + market.adverse_move[:, None, None]
+            landings = values[self._landings[rows]] * self._shares
+            landed = np.add.reduceat(landings, self._first_landings, 1)
+            loss = (here - landed - self._overshoot[rows]).reshape(len(here), -1, 2, len(sizes))
+            costs = loss[:, market.stream_pair] / sizes + market.adverse_move[:, None, None]
             markups = best_markup(market.alpha[:, None], market.beta[:, None], costs)
-            gain = (values[self._next[rows]] - here[..., None]) / self._grid.step
-            excess = np.maximum(gain + self._pushes(impact, rows) - market.psi[venue, None], 0)
+            gain = (values[self._hedge_nodes[rows]] - here[..., None]) / self._grid.step
+            gain += self._impact_gains(impact, rows)
+            excess = np.maximum(gain - market.psi[venue, None], 0)
             speeds = best_speed(excess, market.eta[venue, None], market.phi[venue, None])
             return dynamics(market, self._grid.books[rows], markups, speeds * self._can_hedge[rows])
 
         return self._in_blocks(block)
 
-    def _in_blocks(self, block: Callable[[slice], Dynamics]) -> Dynamics:
+    def _in_blocks(self, block: Callable[[slice], PolicyDynamics]) -> PolicyDynamics:
         parts = []
         for first in range(0, len(self._landings), _BLOCK):
-            self._alive()
+            self._check_cancelled()
             parts.append(block(slice(first, first + _BLOCK)))
-        return Dynamics(*map(np.concatenate, zip(*parts, strict=True)))
+        return PolicyDynamics(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def _solve(self, moving: Dynamics, reward: Floats, guess: Floats) -> Evaluation:
-        """reward + L·θ = objective, with each row divided by its total rate.
+    def _solve(self, rates: PolicyDynamics, reward: Floats, guess: Floats) -> GridSolution:
+        """Solve the module's equation for θ and the objective, by preconditioned GMRES.
 
-        Hedging only moves inwards, so its part factorises with little fill, and it preconditions
-        the rest. The flat book's entry of the unknown carries the objective.
+        Each row is divided by its node's total rate. θ is only fixed up to a constant, so the flat
+        book's entry of the unknown carries the objective, scaled. Hedging only moves inwards, so
+        its part factorises with little fill, and is the preconditioner.
         """
         count, flat = len(reward), len(reward) // 2
-        fills = moving.fills.reshape(count, -1)[:, self._move] * self._shares
-        steps = (moving.speeds * self._can_hedge).reshape(count, -1) / self._grid.step
+        fills = rates.fills.reshape(count, -1)[:, self._trade_of_landing] * self._shares
+        steps = (rates.speeds * self._can_hedge).reshape(count, -1) / self._grid.step
         trading = fills.sum(axis=1)
-        usual = trading[flat] or 1
-        total = trading + steps.sum(axis=1) + self._stirring.sum(axis=1)
-        trades = _rows(fills / total[:, None], self._landings)
-        hedges = _rows(steps / total[:, None], self._next.reshape(count, -1))
-        stirred = diags_array(1 / total) @ self._stirring
-        # On a line the stirring is cheap to factorise too.
-        near = hedges + stirred if len(self._grid.reach) == 1 else hedges
-        inverse = splu((diags_array(1 + 0.01 * usual / total) - near).tocsc())
-        local = hedges + stirred
-        carry = 0.1 * usual / total
+        flat_rate = trading[flat] or 1
+        total = trading + steps.sum(axis=1) + self._diffusion.sum(axis=1)
+        trades = _sparse_rows(fills / total[:, None], self._landings)
+        hedges = _sparse_rows(steps / total[:, None], self._hedge_nodes.reshape(count, -1))
+        diffusion = diags_array(1 / total) @ self._diffusion
+        # With one currency, the diffusion is cheap to factorise too.
+        factorised = hedges + diffusion if len(self._grid.reach) == 1 else hedges
+        inverse = splu((diags_array(1 + 0.01 * flat_rate / total) - factorised).tocsc()).solve
+        local = hedges + diffusion
+        objective_column = 0.1 * flat_rate / total
 
         def apply(x: Floats) -> Floats:
-            self._alive()
-            return x - trades @ x - local @ x + carry * x[flat]
+            self._check_cancelled()
+            return x - trades @ x - local @ x + objective_column * x[flat]
 
         # Preconditioned on the right, so that the tolerance is on the true residual.
-        system = LinearOperator((count, count), lambda x: apply(inverse.solve(x)), dtype=float)
+        system = LinearOperator((count, count), lambda x: apply(inverse(x)), dtype=float)
         start = guess - guess[flat]
         residual = reward / total - apply(start)
-        floor = 1e-8 * np.linalg.norm(self._flat_fees / total)
-        floor += 1e-13 * np.linalg.norm(start) + 1e-11 * np.linalg.norm(residual)
-        values = start + inverse.solve(_converged(system, residual, floor))
-        return Evaluation(float(0.1 * usual * values[flat]), values - values[flat])
+        tolerance = 1e-8 * np.linalg.norm(self._flat_fees / total)
+        tolerance += 1e-13 * np.linalg.norm(start) + 1e-11 * np.linalg.norm(residual)
+        values = start + inverse(_solve_by_gmres(system, residual, tolerance))
+        return GridSolution(float(0.1 * flat_rate * values[flat]), values - values[flat])
 
 
-def _converged(system: LinearOperator, right: Floats, floor: float) -> Floats:
-    """By GMRES. It gives up once a restart gains nothing, since the next would do the same."""
+def _solve_by_gmres(system: LinearOperator, right: Floats, atol: float) -> Floats:
+    """Solve system·x = right. Give up once a restart gains nothing, as the next would too."""
     refusal = SolverError("The grid's equations did not converge. Use the refined method.")
-    misses = [float(np.linalg.norm(right))]
+    residuals = [float(np.linalg.norm(right))]
 
     def watch(x: Floats) -> None:
-        misses.append(float(np.linalg.norm(right - system @ x)))
-        if misses[-1] > max(floor, _STALLED * misses[-2]):
+        residuals.append(float(np.linalg.norm(right - system @ x)))
+        if residuals[-1] > max(atol, _STALLED * residuals[-2]):
             raise refusal
 
-    found, failed = gmres(
-        system, right, rtol=0, atol=floor, restart=80, maxiter=40, callback=watch, callback_type="x"
+    x, failed = gmres(
+        system, right, rtol=0, atol=atol, restart=80, maxiter=40, callback=watch, callback_type="x"
     )
     if failed:
         raise refusal
-    return found
+    return x
 
 
-def _rows(entries: Floats, columns: np.ndarray) -> csr_array:
+def _sparse_rows(entries: Floats, columns: np.ndarray) -> csr_array:
+    """Return the square matrix whose row i holds `entries[i]` in `columns[i]`."""
     count, each = entries.shape
     matrix = csr_array(
         (entries.ravel(), columns.flatten(), each * np.arange(count + 1)), (count, count)
@@ -232,7 +256,7 @@ def _rows(entries: Floats, columns: np.ndarray) -> csr_array:
 
 
 def _corners(move: Floats) -> list[tuple[Ints, float]]:
-    """The nodes around a move, in steps, with the shares that interpolate it."""
+    """Return the nodes around a move, in steps, each with its weight in linear interpolation."""
     low = np.floor(move + 1e-9).astype(np.intp)
     part = np.clip(move - low, 0, 1)
     corners = (np.array(ups) for ups in product((0, 1), repeat=len(move)))

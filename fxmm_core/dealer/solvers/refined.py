@@ -20,29 +20,29 @@ from fxmm_core.dealer.simulation.outcome import FEWEST_BATCHES, Outcome
 from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.dealer.simulation.tape import Tape
 from fxmm_core.dealer.simulation.work import seconds_within, work_per_second
-from fxmm_core.dealer.solvers.basis import Basis
+from fxmm_core.dealer.solvers.basis import ValueBasis
 from fxmm_core.dealer.solvers.dynamics import centred, dynamics_of
 from fxmm_core.dealer.solvers.riccati import Equations
-from fxmm_core.dealer.solvers.sampling import Sample, after_trades, visited
+from fxmm_core.dealer.solvers.sampling import InventorySample, after_trades, visited
 from fxmm_core.support.errors import SolverError
 
 _SEED = 2**65  # apart from the tapes that users choose
 _MOST_ROUNDS, _SETTLED, _FINALISTS = 12, 1e-3, 4
-_THROWN_SHARE = 5e-4  # of the weight. More would spoil the fit where the inventory lives
+_AFTER_TRADE_SHARE = 5e-4  # of the weight. More would spoil the fit where the inventory lives
 _REQUESTS_PER_CHECK, _WORK_PER_CHECK = 2e5, 2e9
 _VALUES_PER_BLOCK = 2e5  # keeps the arrays in the processor's cache
 
 
-class Iteration(NamedTuple):
+class RefinementRound(NamedTuple):
     policy: Policy
     value: CurvedValue  # of that policy
     objective: float
 
 
 def solve_refined(riccati: Policy, progress: Callable[[float], None]) -> Policy:
-    """It is Riccati's policy again, with a warning, if it does no better on a common tape."""
+    """Return the refined policy, or Riccati's with a warning if refining does not beat it."""
     start = riccati.without_rules()
-    rounds: list[Iteration] = []
+    rounds: list[RefinementRound] = []
     with suppress(SolverError, np.linalg.LinAlgError):  # the rounds before a failure still count
         for each in _iterated(start, lambda share: progress(0.8 * share)):
             rounds.append(each)
@@ -51,23 +51,18 @@ def solve_refined(riccati: Policy, progress: Callable[[float], None]) -> Policy:
     # Rounds that never settle differ by little more than their noise, so a few get a second look.
     ranked = sorted(rounds[1:], key=lambda each: -each.objective)
     finalists = ranked[: _FINALISTS if len(rounds) == _MOST_ROUNDS else 1]
-
-    def alive() -> None:
-        progress(0.9)
-
+    check_cancelled = partial(progress, 0.9)
     candidates = [riccati, *(replace(each.policy, market=riccati.market) for each in finalists)]
     seconds = _check_seconds(candidates)
-    traded = cache(lambda n: _traded(candidates[n], seconds, alive))
+    traded = cache(lambda n: _traded(candidates[n], seconds, check_cancelled))
     # Only the simulator follows rules, and sees the brief bursts in which a low power hedges.
     if riccati.market.rules.in_force() or not riccati.market.has_quadratic_costs:
         scores = [traded(n)["objective"] for n in range(len(candidates))]
     else:  # on a fresh tape, where a policy's own value takes nearly all the noise out of its mean
-        scores = [
-            _objective(
-                each.policy, each.value, visited(each.policy, _SEED + _MOST_ROUNDS, alive), alive
-            )
-            for each in (rounds[0], *finalists)
-        ]
+        scores = []
+        for each in (rounds[0], *finalists):
+            sample = visited(each.policy, _SEED + _MOST_ROUNDS, check_cancelled)
+            scores.append(_objective(each.policy, each.value, sample, check_cancelled))
     best = 1 + int(np.argmax(scores[1:]))
     refined, before, after = candidates[best], scores[0], scores[best]
     old, new = traded(0), traded(best)
@@ -78,24 +73,24 @@ def solve_refined(riccati: Policy, progress: Callable[[float], None]) -> Policy:
     return replace(refined, details=details)
 
 
-def _iterated(start: Policy, progress: Callable[[float], None]) -> Iterator[Iteration]:
-    """Until the objective settles."""
+def _iterated(start: Policy, progress: Callable[[float], None]) -> Iterator[RefinementRound]:
+    """Yield rounds of policy iteration until the objective stops changing."""
     policy, previous = start, np.inf
     for number in range(_MOST_ROUNDS):
-        alive = partial(progress, 1 - 0.7**number)
-        usual = visited(policy, _SEED + number, alive)
-        thrown = after_trades(start.market, usual)
+        check_cancelled = partial(progress, 1 - 0.7**number)
+        usual = visited(policy, _SEED + number, check_cancelled)
+        after_trade = after_trades(start.market, usual)
         if _is_two_way(start.market):  # so that noise cannot skew a flat book
-            usual, thrown = usual.mirrored(), thrown.mirrored()
-        basis = Basis.around(start, usual.mean, usual.covariance, thrown.covariance)
-        yield (found := _evaluated(policy, basis, usual, thrown, alive))
-        if abs(found.objective - previous) < _SETTLED * abs(found.objective):
+            usual, after_trade = usual.mirrored(), after_trade.mirrored()
+        basis = ValueBasis.around(start, usual.mean, usual.covariance, after_trade.covariance)
+        yield (evaluated := _evaluated(policy, basis, usual, after_trade, check_cancelled))
+        if abs(evaluated.objective - previous) < _SETTLED * abs(evaluated.objective):
             return
-        value: Value = found.value
-        if number == 0 and found.objective < 0 and not _is_two_way(start.market):
+        value: Value = evaluated.value
+        if number == 0 and evaluated.objective < 0 and not _is_two_way(start.market):
             # Riccati holds a position so far off that its value says little about the right one.
             value = centred(start)
-        policy, previous = replace(start, value=value, method="refined"), found.objective
+        policy, previous = replace(start, value=value, method="refined"), evaluated.objective
 
 
 def _is_two_way(market: Market) -> bool:
@@ -109,10 +104,10 @@ def _fallen_back(riccati: Policy, details: dict[str, float]) -> Policy:
     )
 
 
-def _blocks(y: Floats, values_each: int, alive: Callable[[], None]) -> Iterator[Floats]:
+def _blocks(y: Floats, values_each: int, check_cancelled: Callable[[], None]) -> Iterator[Floats]:
     size = max(1, int(_VALUES_PER_BLOCK / values_each))
     for first in range(0, len(y), size):
-        alive()
+        check_cancelled()
         yield y[first : first + size]
 
 
@@ -126,35 +121,38 @@ def _flows(policy: Policy, y: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def _evaluated(
-    policy: Policy, basis: Basis, usual: Sample, thrown: Sample, alive: Callable[[], None]
-) -> Iteration:
+    policy: Policy,
+    basis: ValueBasis,
+    usual: InventorySample,
+    after_trade: InventorySample,
+    check_cancelled: Callable[[], None],
+) -> RefinementRound:
     """The policy's value θ: reward + the expected change of θ is constant, as the basis sees it."""
-    market, basis_terms, y = policy.market, basis.basis_terms, np.vstack([usual.y, thrown.y])
+    market, basis_terms, y = policy.market, basis.basis_terms, np.vstack([usual.y, after_trade.y])
     moves = jumps(market.legs, market.sizes).reshape(-1, y.shape[1])
     squares = basis.products(moves, moves)
     changes, rewards = [], []
-    for block in _blocks(y, len(moves) * basis_terms.count, alive):
+    for block in _blocks(y, len(moves) * basis_terms.count, check_cancelled):
         fills, velocity, reward = _flows(policy, block)
         mean = fills @ moves + velocity
         quadratic = basis.products(block, mean) + basis.products(mean, block) + fills @ squares
-        bent = (fills[:, None] @ basis_terms.terms(block[:, None] + moves))[:, 0]
-        bent += np.matvec(basis_terms.slopes(block), velocity)
-        bent -= fills.sum(axis=1, keepdims=True) * basis_terms.terms(block)
-        changes.append(np.hstack([quadratic, mean, bent]))
+        curved = (fills[:, None] @ basis_terms.terms(block[:, None] + moves))[:, 0]
+        curved += np.matvec(basis_terms.slopes(block), velocity)
+        curved -= fills.sum(axis=1, keepdims=True) * basis_terms.terms(block)
+        changes.append(np.hstack([quadratic, mean, curved]))
         rewards.append(reward)
-    shares = np.append(usual.shares, _THROWN_SHARE * thrown.shares)
+    shares = np.append(usual.shares, _AFTER_TRADE_SHARE * after_trade.shares)
     tests = basis.terms(y)
     tests = (tests - np.average(tests, axis=0, weights=shares)) * shares[:, None]
     every = max(1, len(y) // (10 * tests.shape[1]))
     whiten = _whitening(basis, y[::every], shares[::every], Equations.of(market).M)
     change, reward = np.vstack(changes), np.concatenate(rewards)
     value, weights = basis.fit(whiten @ tests.T @ change, whiten @ tests.T @ reward, usual.y)
-    return Iteration(
-        policy, value, float(usual.shares @ (reward - change @ weights)[: len(usual.y)])
-    )
+    objective = float(usual.shares @ (reward - change @ weights)[: len(usual.y)])
+    return RefinementRound(policy, value, objective)
 
 
-def _whitening(basis: Basis, y: Floats, shares: Floats, flow: Floats) -> Floats:
+def _whitening(basis: ValueBasis, y: Floats, shares: Floats, flow: Floats) -> Floats:
     """Weighs the equations so that a misfit counts by the error it would make in the skews."""
     root = np.linalg.cholesky(flow)
     gram = np.zeros(())
@@ -166,10 +164,12 @@ def _whitening(basis: Basis, y: Floats, shares: Floats, flow: Floats) -> Floats:
     return (vectors / np.sqrt(np.maximum(values, 0) + 1e-6)).T / scale
 
 
-def _objective(policy: Policy, value: Value, sample: Sample, alive: Callable[[], None]) -> float:
+def _objective(
+    policy: Policy, value: Value, sample: InventorySample, check_cancelled: Callable[[], None]
+) -> float:
     """The mean reward. The expected change of any `value` has mean zero, so it may be added."""
     market, rates = policy.market, []
-    for block in _blocks(sample.y, 20 * market.intensity.size, alive):
+    for block in _blocks(sample.y, 20 * market.intensity.size, check_cancelled):
         fills, velocity, reward = _flows(policy, block)
         costs = (value.costs(block, market.legs, market.sizes) * market.sizes).reshape(fills.shape)
         rates.append(reward - np.vecdot(fills, costs) + np.vecdot(value.gradient(block), velocity))
@@ -184,9 +184,9 @@ def _check_seconds(policies: list[Policy]) -> float:
     return max(affordable, FEWEST_BATCHES * tape.chunk_seconds)
 
 
-def _traded(policy: Policy, seconds: float, alive: Callable[[], None]) -> Outcome:
+def _traded(policy: Policy, seconds: float, check_cancelled: Callable[[], None]) -> Outcome:
     run = Run(policy, _SEED + _MOST_ROUNDS + 1, seconds)
     while not run.finished:
         run.step()
-        alive()
+        check_cancelled()
     return run.outcome()

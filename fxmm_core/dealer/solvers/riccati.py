@@ -1,12 +1,24 @@
-"""The quadratic approximation θ(y) = −y′Ay − y′B of Barzykin, Bergault and Guéant.
+"""The long-run solution of the Riccati equations, which is the paper's approximate method.
 
-    dA/dt = 2AMA − 1e-8·Σ⊙A − ½·1e-4·γΣ
+The paper is Barzykin, Bergault and Guéant, "Dealing with multi-currency inventory risk in FX cash
+markets". Quotes and hedges follow from θ(y), the value of holding the inventory y (its Eqs. 2 and
+3), but the equation for θ (Eq. 1) needs a grid in as many dimensions as there are currencies. So
+the paper drops hedging from that equation, and expands H(p), the best expected gain on a request
+at reservation cost p, to second order about p = 0 (Eq. 4). Then θ(y) = −y′Ay − y′B, where (Eq. 6)
+
+    dA/dt = 2AMA − R(A)        R(A) = ½·1e-4·γΣ + 1e-8·Σ⊙A
     dB/dt = μ + 2A(V + Ṽ(A)) + 2AMB
 
-It is solved in *modes*: a basis T with TT′ = M in which T′AT is diagonal or nearly so.
-There 2AMA is a plain square, and each mode relaxes on its own.
+A sets the skew for each M of inventory, and B the skew of a flat book. γ is the risk aversion, Σ
+the covariance of prices, μ their drift, and ⊙ the elementwise product. The powers of 1e-4 are ours:
+prices move in bps, y is in M, θ in bps·M and t in days. With n currencies besides the reference,
+each matrix is (n, n) and each vector (n,).
+
+The paper takes Euler steps back from a horizon. Here both derivatives are set to zero, and the
+equations are solved directly: `RiccatiModes.of` gives A, and then `_long_run` gives B.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,12 +34,17 @@ _NEGLIGIBLE = 1e-13  # of the largest eigenvalue
 
 @dataclass(frozen=True, eq=False)
 class Equations:
-    """The terms of the two equations, with each sum over channels gathered by pair."""
+    """The coefficients of Eq. 6, which are sums over channels.
+
+    A channel is one pair, side, tier and size z. Its requests come at the rate λ, and a fill adds
+    z·e to the inventory. H′ and H″ are the paper's α₁ and α₂, taken at an informed tier's adverse
+    move in place of 0. The bid and the ask of a pair have opposite e, so V and Ṽ net them.
+    """
 
     market: Market
-    M: Floats
-    net_fills: Floats  # Σ H′·z·(λ_bid − λ_ask)
-    net_response: Floats  # Σ H″·z²·(λ_bid − λ_ask)
+    M: Floats  # the sum of H″·z·λ·ee′: how strongly client flow answers to skew
+    net_fills: Floats  # by pair, the sum of H′·z·(λ_bid − λ_ask)
+    net_response: Floats  # by pair, the sum of H″·z²·(λ_bid − λ_ask)
 
     @classmethod
     def of(cls, market: Market) -> "Equations":
@@ -44,12 +61,12 @@ class Equations:
         M = (market.legs.T * by_pair(curvature * (bid + ask), z)) @ market.legs
         return cls(market, M, by_pair(slope * net, z), by_pair(curvature * net, z * z))
 
-    def penalty(self, A: Floats | float) -> Floats:
-        """½·1e-4·γΣ + 1e-8·Σ⊙A"""
+    def risk_term(self, A: Floats | float) -> Floats:
+        """Return R(A). Its part in Σ⊙A is tiny, and comes from prices revaluing the inventory."""
         return self.market.covariance * (self.market.risk_charge + BPS**2 * A)
 
     def imbalance(self, A: Floats) -> Floats:
-        """V + Ṽ(A)"""
+        """Return V + Ṽ(A), the sum of (H′·z + H″·z²·e′Ae)·λ·e. It is zero for even two-way flow."""
         legs = self.market.legs
         return (self.net_fills + self.net_response * curvature_along(legs, A)) @ legs
 
@@ -59,7 +76,7 @@ def solve_riccati(market: Market) -> QuadraticValue:
 
 
 def solve_each_alone(market: Market) -> QuadraticValue:
-    """Each currency as if it stood alone, with all the flow that touches it: A is diagonal."""
+    """Solve each currency as if it stood alone with all the flow that touches it: A is diagonal."""
     alone = replace(market, correlation=np.eye(len(market.currencies)))
     # With a finite horizon a peg may drift, which in the long run has no answer.
     equations = Equations.of(replace(alone, drift=market.drift * (market.volatility > 0)))
@@ -67,23 +84,72 @@ def solve_each_alone(market: Market) -> QuadraticValue:
 
 
 def relaxation_days(market: Market, value: Value) -> float:
-    """The longest time in which skewing alone works a risky position down by a factor e."""
+    """Return the longest time that skewing alone takes to cut a risky position to 1/e of itself.
+
+    Under the approximation, the inventory's mean gap from its resting level decays at the rate 2MA.
+    """
     rates = np.linalg.eigvals(2 * Equations.of(market).M @ value.A).real
     risky = rates[rates > 1e-3 * rates.max()]
     return float(1 / risky.min()) if len(risky) else np.inf
 
 
-def _root_of_flow(equations: Equations) -> Floats:
-    """L with LL′ = M, which exists when client flow links every currency to the reference."""
-    try:
-        root = np.linalg.cholesky(equations.M)
-        if np.diag(root).min() ** 2 > _NEGLIGIBLE * equations.M.max():
-            return np.asarray(root, dtype=float)
-    except np.linalg.LinAlgError:
-        pass
+@dataclass(frozen=True, eq=False)
+class RiccatiModes:
+    """The long-run A, and a change of basis Q such that QQ′ = M and Q′AQ = diag(a).
+
+    Each column of Q is a *mode*: a portfolio that skewing works off on its own, at the rate 2a.
+    """
+
+    a: Floats  # (n,), per day. It is zero for a mode that carries no risk
+    basis: Floats  # Q
+    to_modes: Floats  # Q⁻¹
+    A: Floats
+
+    @classmethod
+    def of(cls, equations: Equations) -> "RiccatiModes":
+        """Solve 2AMA = R(A) for the positive semi-definite A.
+
+        With M = LL′ it reads 2(L′AL)² = L′RL, so L′AL is a matrix square root. If L′RL has the
+        eigenvectors U, its eigenvalues are 2a² and Q = LU. R hardly depends on A, so starting from
+        R(0) and substituting each A back settles in a few rounds.
+        """
+        L = _cholesky_of_flow(equations)
+        inverse_L, R = np.linalg.inv(L), equations.risk_term(0.0)
+        for _ in range(100):
+            eigenvalues, U = np.linalg.eigh(L.T @ R @ L)
+            eigenvalues[eigenvalues < _NEGLIGIBLE * eigenvalues[-1]] = 0
+            a, to_modes = np.sqrt(eigenvalues / 2), U.T @ inverse_L
+            A = symmetric((to_modes.T * a) @ to_modes)
+            previous, R = R, equations.risk_term(A)
+            if np.abs(R - previous).max() <= 1e-11 * R.max():
+                return cls(a, L @ U, to_modes, A)
+        raise SolverError("The Riccati equation did not settle. Raise the client flow or γ.")
+
+
+def _long_run(equations: Equations) -> QuadraticValue:
+    """Return the A and B at which both derivatives are zero.
+
+    In modes, dB/dt = 0 is one division for each entry of b = Q′B:  b = −Q⁻¹(V + Ṽ(A)) − Q′μ / 2a.
+    """
+    modes, market = RiccatiModes.of(equations), equations.market
+    if market.drift.any():
+        _refuse_riskless_drift(market)
+    risky = modes.a > 0
+    from_flow = modes.to_modes @ equations.imbalance(modes.A)
+    from_drift = market.drift @ modes.basis / np.where(risky, 2 * modes.a, 1)
+    # A mode with no risk has no reason to skew: its b stays at the terminal value, zero.
+    b = np.where(risky, -(from_flow + from_drift), 0)
+    return QuadraticValue(modes.A, modes.to_modes.T @ b + 0.0)  # adding 0 turns −0 into 0
+
+
+def _cholesky_of_flow(equations: Equations) -> Floats:
+    """Return L with LL′ = M. It exists when client flow links every currency to the reference."""
+    with suppress(np.linalg.LinAlgError):
+        L = np.linalg.cholesky(equations.M)
+        if np.diag(L).min() ** 2 > _NEGLIGIBLE * equations.M.max():
+            return np.asarray(L, dtype=float)
     market = equations.market
-    flow = np.bincount(market.stream_pair, market.intensity.sum(axis=(1, 2)), len(market.pairs))
-    if idle := market.cut_off_currencies(flow > 0):
+    if idle := market.cut_off_currencies(market.has_flow):
         raise InputError(
             f"No client flow links {listed(idle)} to {market.reference}, so no skew could work off "
             f"a position there. Raise the flow of a pair that does."
@@ -93,45 +159,6 @@ def _root_of_flow(equations: Equations) -> Floats:
         f"Client flow in {thinnest} is too thin beside the rest to solve for. Raise its "
         "intensities, check its alpha, or remove the currency."
     )
-
-
-@dataclass(frozen=True, eq=False)
-class Modes:
-    """The basis T in which the long-run T′AT is the diagonal `a`."""
-
-    a: Floats
-    basis: Floats
-    to_modes: Floats  # its inverse
-    A: Floats
-
-    @classmethod
-    def of(cls, equations: Equations) -> "Modes":
-        """Solves 2AMA = the penalty. Σ⊙A is tiny, so iterating on it settles in a few rounds."""
-        root = _root_of_flow(equations)
-        inverse_root, penalty = np.linalg.inv(root), equations.penalty(0.0)
-        for _ in range(100):
-            values, rotation = np.linalg.eigh(root.T @ penalty @ root)
-            values[values < _NEGLIGIBLE * values[-1]] = 0
-            a, to_modes = np.sqrt(values / 2), rotation.T @ inverse_root
-            A = symmetric((to_modes.T * a) @ to_modes)
-            previous, penalty = penalty, equations.penalty(A)
-            if np.abs(penalty - previous).max() <= 1e-11 * penalty.max():
-                return cls(a, root @ rotation, to_modes, A)
-        raise SolverError("The Riccati equation did not settle. Raise the client flow or γ.")
-
-
-def _long_run(equations: Equations) -> QuadraticValue:
-    """Both derivatives zero."""
-    modes = Modes.of(equations)
-    a, to_modes, A = modes.a, modes.to_modes, modes.A
-    market = equations.market
-    if market.drift.any():
-        _refuse_riskless_drift(market)
-    # A mode with no risk has no reason to skew: its B stays at the terminal value, zero.
-    risky = a > 0
-    drift = market.drift @ modes.basis
-    b = to_modes @ equations.imbalance(A) + drift / np.where(risky, 2 * a, 1)
-    return QuadraticValue(A, to_modes.T @ np.where(risky, -b, 0) + 0.0)
 
 
 def _refuse_riskless_drift(market: Market) -> None:

@@ -17,7 +17,7 @@ _REQUESTS_EACH, _MOST_WORK, _MOST_DAYS = 40, 3e8, 300
 _MOST_KEPT = 100_000
 
 
-class Sample(NamedTuple):
+class InventorySample(NamedTuple):
     y: Floats
     shares: Floats  # they add up to 1
 
@@ -29,12 +29,12 @@ class Sample(NamedTuple):
     def covariance(self) -> Floats:
         return np.atleast_2d(np.cov(self.y.T, aweights=self.shares))
 
-    def mirrored(self) -> "Sample":
+    def mirrored(self) -> "InventorySample":
         y, shares = self.y[::2], self.shares[::2]
-        return Sample(np.vstack([y, -y]), np.tile(shares, 2) / (2 * shares.sum()))
+        return InventorySample(np.vstack([y, -y]), np.tile(shares, 2) / (2 * shares.sum()))
 
 
-def visited(policy: Policy, seed: int, alive: Callable[[], None]) -> Sample:
+def visited(policy: Policy, seed: int, check_cancelled: Callable[[], None]) -> InventorySample:
     """From a simulation. Large positions are rare and tell the most, so they are oversampled."""
     market, n = policy.market, len(policy.market.currencies)
     count = max(_FEWEST, _PER_TERM * n * (n + 27) // 2)
@@ -45,22 +45,22 @@ def visited(policy: Policy, seed: int, alive: Callable[[], None]) -> Sample:
     stride = int(seconds / TICK_SECONDS / _MOST_KEPT) + 1
     while not run.finished:
         books.append(run.step().journal.inventory[::stride].copy())
-        alive()
+        check_cancelled()
     y = np.vstack(books)
     away = y - y.mean(axis=0)
     distance = np.vecdot(away @ np.linalg.pinv(np.atleast_2d(np.cov(y.T))), away) / n
     odds = 0.5 + distance
     chosen = odds.cumsum().searchsorted((np.arange(count) + 0.5) / count * odds.sum())
-    return Sample(y[chosen], 1 / odds[chosen] / (1 / odds[chosen]).sum())
+    return InventorySample(y[chosen], 1 / odds[chosen] / (1 / odds[chosen]).sum())
 
 
-def after_trades(market: Market, sample: Sample) -> Sample:
+def after_trades(market: Market, sample: InventorySample) -> InventorySample:
     """Inventories on the way back from any trade that clients ask for.
 
     A cautious policy never takes the large ones, so its own path would never show their true cost.
     """
     random, y = np.random.default_rng(0), sample.y[::5]
-    asked = (market.intensity * market.sizes).ravel()
-    moves = jumps(market.stream_legs, market.sizes).reshape(len(asked), -1)
-    thrown = random.random((len(y), 1)) * random.choice(moves, len(y), p=asked / asked.sum())
-    return Sample(y + thrown, np.full(len(y), 1 / len(y)))
+    volume = (market.intensity * market.sizes).ravel()
+    moves = jumps(market.stream_legs, market.sizes).reshape(len(volume), -1)
+    remainder = random.random((len(y), 1)) * random.choice(moves, len(y), p=volume / volume.sum())
+    return InventorySample(y + remainder, np.full(len(y), 1 / len(y)))

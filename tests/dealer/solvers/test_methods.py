@@ -15,7 +15,7 @@ from fxmm_core.dealer.policy.curved_region import CurvedRegion
 from fxmm_core.dealer.simulation.state import Dealer
 from fxmm_core.dealer.solvers import refined
 from fxmm_core.dealer.solvers.exact import on_grid
-from fxmm_core.dealer.solvers.grid import Chain, Grid
+from fxmm_core.dealer.solvers.grid import InventoryChain, InventoryGrid
 from fxmm_core.dealer.solvers.sampling import visited
 from tests.dealer.engine_check import assert_engine_follows
 from tests.markets import document_of, expected, market_of, random_document
@@ -45,6 +45,12 @@ def policy_of(name, method):
     )
 
 
+def test_the_exact_method_finds_the_best_objective_for_one_pair():
+    objective = fx.solve(fx.load_market("eurusd"), method="exact").details["objective"]
+    assert objective == pytest.approx(EXACT["eurusd"]["optimal_objective"], rel=5e-4)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXACT)
 def test_the_grid_matches_the_independent_one_and_refined_is_within_a_percent(name):
     _, best, riccati, better = bundled(name)
@@ -54,12 +60,14 @@ def test_the_grid_matches_the_independent_one_and_refined_is_within_a_percent(na
     assert better.objective >= riccati.objective
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(set(EXACT) - {"triangle-thin"}))
 def test_the_grid_values_riccati_as_the_independent_one_does(name):
     riccati = bundled(name)[2]
     assert riccati.objective == pytest.approx(EXACT[name]["riccati_objective"], rel=0.003)
 
 
+@pytest.mark.slow
 def test_two_grids_overstate_riccati_on_the_thin_triangle():
     """A line through steps of 1 and ½ M gives the independent figure. Simulation gives ours."""
     riccati, policy = bundled("triangle-thin")[2], fx.solve(fx.load_market("triangle-thin"))
@@ -71,6 +79,7 @@ def test_two_grids_overstate_riccati_on_the_thin_triangle():
     assert riccati.objective == pytest.approx(simulated, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "drift"),
     [
@@ -89,10 +98,13 @@ def test_refined_is_within_a_percent_on_other_markets(changes, drift):
     assert riccati.objective < 0.99 * best.objective < better.objective
 
 
+@pytest.mark.slow
 def test_the_scheme_converges_at_first_order():
     policy = fx.solve(fx.load_market("eurusd-cautious"))
     objectives = [
-        Chain(policy.market, Grid(1 / n, np.array([55 * n])), policy.value, lambda: None)
+        InventoryChain(
+            policy.market, InventoryGrid(1 / n, np.array([55 * n])), policy.value, lambda: None
+        )
         .optimum(policy.value, policy.hedging_impact)[0]
         .objective
         for n in (8, 16, 32, 64)
@@ -101,6 +113,7 @@ def test_the_scheme_converges_at_first_order():
     assert_allclose(np.log2(gains[:-1] / gains[1:]), 1, atol=0.06)
 
 
+@pytest.mark.slow
 def test_with_one_size_and_no_venue_the_grid_agrees_with_value_iteration():
     tier = {"alpha": -0.5, "beta": 3.5, "intensity_bid": [300], "intensity_ask": [200]}
     document = document_of("eurusd") | {"sizes": [2], "pairs": {"EURUSD": {"tiers": {"T": tier}}}}
@@ -118,6 +131,7 @@ def test_with_one_size_and_no_venue_the_grid_agrees_with_value_iteration():
     assert found == pytest.approx(np.mean(best), rel=0.003)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "method"), [*CURVED[:2], ("triangle-thin", "refined")])
 def test_the_simulator_earns_what_the_grid_says(name, method):
     _, best, _, better = bundled(name)
@@ -126,12 +140,14 @@ def test_the_simulator_earns_what_the_grid_says(name, method):
     assert abs(result.per_day["objective"] - want) < 0.003 * want + result.expected_pnl_margin
 
 
+@pytest.mark.slow
 def test_refining_five_thin_earns_15_percent_more():
     policy = policy_of("five-thin", "refined")
-    assert fx.simulate(policy, seconds=3e7).per_day["objective"] > 1.15 * 53_986
+    assert fx.simulate(policy, seconds=6e7).per_day["objective"] > 1.15 * 53_986
     assert policy.details["riccati_objective"] == pytest.approx(53_986, rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [4, 10])
 def test_refined_is_no_worse_on_random_markets(seed):
     market = fx.edit_market(market_of(random_document(seed)), flow=0.3)
@@ -140,6 +156,7 @@ def test_refined_is_no_worse_on_random_markets(seed):
     assert found.facts["gain"] >= -found.facts["gain_margin"]
 
 
+@pytest.mark.slow
 def test_a_worse_policy_falls_back_with_a_warning(monkeypatch):
     evaluated = refined._evaluated
 
@@ -154,6 +171,7 @@ def test_a_worse_policy_falls_back_with_a_warning(monkeypatch):
     assert policy.quotes({"EUR": 9}).equals(fx.solve(market).quotes({"EUR": 9}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "method"), CURVED)
 def test_quotes_stay_monotone_and_hedges_sane_far_out(name, method):
     policy = policy_of(name, method)
@@ -170,6 +188,7 @@ def test_quotes_stay_monotone_and_hedges_sane_far_out(name, method):
     assert (np.vecdot(policy.value.gradient(books), velocity) > 0).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "method"), CURVED)
 def test_the_engine_and_the_ticket_follow_a_curved_value(name, method):
     policy = policy_of(name, method)
@@ -189,6 +208,7 @@ def test_the_engine_and_the_ticket_follow_a_curved_value(name, method):
     assert_allclose(split[["base", *CAUSES]].sum(axis=1), split["markup"], atol=1e-10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "method"), CURVED[1:])
 def test_hedging_starts_at_the_curved_edge(name, method):
     policy = policy_of(name, method)
@@ -212,6 +232,7 @@ def test_rays_find_the_polytope_of_a_quadratic():
     assert rays.band(1, held + 500) is None
 
 
+@pytest.mark.slow
 def test_the_accuracy_command_prints_its_fixed_keys(run):
     found = json.loads(run("accuracy", "eurusd-one-way", "--json")[1])
     want = EXACT["eurusd-one-way"]
@@ -235,6 +256,7 @@ def test_what_the_grid_cannot_do_is_refused(name, changes, message):
         fx.solve(fx.edit_market(fx.load_market(name), **changes), method="exact")
 
 
+@pytest.mark.slow
 def test_with_a_low_power_refined_reports_what_the_grid_finds():
     policies, _, riccati, better = graded(fx.edit_market(fx.load_market("eurusd-thin"), phi=0.3))
     want = {"riccati_objective": riccati.objective, "objective": better.objective}
