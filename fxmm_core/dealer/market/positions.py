@@ -23,7 +23,7 @@ _LATER_SIDE = _SIDE.replace("side", "later")
 _LAST_SIDE = rf"{_GAP}(?:(?P<last>long|short){_GAP}$)?"
 _AMOUNT = rf"(?P<amount>{AMOUNT.pattern})"
 # A code after the amount is its unit, unless an amount of its own follows it.
-_UNIT = rf"(?:{_GAP}(?P<money>[A-Z]{{3}})(?![A-Z\d]|{_GAP}(?:long|short|buy|sell|[-+(.\d])))?"
+_UNIT = rf"(?:{_GAP}(?P<code>[A-Z]{{3}})(?![A-Z\d]|{_GAP}(?:long|short|buy|sell|[-+(.\d])))?"
 _ENTRIES = [
     re.compile(pattern, re.IGNORECASE | re.ASCII)
     for pattern in (
@@ -37,19 +37,19 @@ _FAR_FROM_PAR = 2  # a currency worth this many times more or less than the refe
 
 
 @dataclass(frozen=True)
-class Position:
+class BookPosition:
     text: str  # as it was written
     currency: str
-    amount: float  # M of `money`
-    money: str
+    amount: float  # M of `unit`
+    unit: str
     worth: float  # M of the reference currency
-    assumed: bool = False  # that `money` is the reference currency, as nothing said so
+    assumed: bool = False  # whether nothing gave the unit, so that it is taken as the reference
 
 
 def read_positions(
     text: str, market: Market, spots: Spots, bare: str | None, amounts_in: str | None
-) -> list[Position]:
-    """Raises `Doubt` where a unit is in doubt and `bare` or `amounts_in` does not settle it."""
+) -> list[BookPosition]:
+    """Read positions from text. Raise `Doubt` for an unclear unit that no option settles."""
     for name, value, choices in (("bare", bare, BARE), ("amounts_in", amounts_in, AMOUNTS_IN)):
         if value is not None and value not in choices:
             raise InputError(f"{name}: {shown(value)} is not a choice. Use {' or '.join(choices)}.")
@@ -57,14 +57,14 @@ def read_positions(
         raise InputError(
             f"The positions take over {MOST_CHARACTERS:,} characters. Net them by currency."
         )
-    positions: list[Position] = []
+    positions: list[BookPosition] = []
     scale = ""
     for number, line in pasted.numbered_lines(text, MOST_CHARACTERS):
         words = re.findall(r"[A-Za-z]+", line := line.partition("#")[0].strip())
         heading = not positions and not re.search(r"\d", line)
         if words[:1] and words[0].lower() in ("total", "sum"):
             continue
-        if not line.strip(",;|\"' \t") or (heading and not _names_one(words, market)):
+        if not line.strip(",;|\"' \t") or (heading and not _starts_with_currency(words, market)):
             scale = pasted.scale_in(line) or scale
             continue
         with located(f"Line {number}"):
@@ -87,7 +87,7 @@ def _far_from_par(value: float) -> bool:
     return abs(math.log(value)) > math.log(_FAR_FROM_PAR)
 
 
-def _names_one(words: list[str], market: Market) -> bool:
+def _starts_with_currency(words: list[str], market: Market) -> bool:
     return any(word.upper() in market.currencies for word in words[:1])
 
 
@@ -102,24 +102,24 @@ def _entries(line: str) -> Iterator[re.Match[str]]:
             )
         at = entry.end()
         if at < len(line) and not any(form.match(line, at) for form in _ENTRIES):
-            continue  # to the refusal, before any doubt about this part
+            continue  # refuse the rest of the line before asking about this entry's unit
         yield entry
 
 
 def _positions(
     entry: re.Match[str], market: Market, spots: Spots, bare: str | None, amounts_in: str | None
-) -> list[Position]:
-    """One for a currency. A pair gives two: long its base, and short its quote."""
+) -> list[BookPosition]:
+    """Return one position for a currency, or two for a pair: long its base, short its quote."""
     parts, codes = entry.groupdict(), (*market.currencies, market.reference)
     text, name = " ".join(entry[0].strip(" \t,;|").split()), parts["name"].upper()
     legs = [name] if len(name) == 3 else [(pair := CurrencyPair.parse(name)).base, pair.quote]
-    money = (parts.get("money") or "").upper()
+    unit = (parts.get("code") or "").upper()
     for code in legs:
         if code not in codes:
             raise InputError(f"this market has no {code}. Choose from: {listed(codes)}.")
-    if money and money not in (*legs, market.reference):
+    if unit and unit not in (*legs, market.reference):
         raise InputError(
-            f"{shown(text)} ends in {money}, which is no unit for it. Give {money} its own "
+            f"{shown(text)} ends in {unit}, which is no unit for it. Give {unit} its own "
             f"amount, or end in {legs[0]} or {market.reference}."
         )
     amount = parse_millions(parts["amount"], bare)
@@ -128,9 +128,9 @@ def _positions(
             raise InputError(f"{shown(text)} gives its side twice, in words or signs. Keep one.")
         amount *= -1 if sides[0] in ("short", "sell") else 1
     if parts.get("gap") in ("", " ") and amounts_in is None:  # as in 25m EUR, but not two columns
-        money = legs[0]
-    assumed = not money and amounts_in is None and bool(amount) and legs[0] != market.reference
-    if not money:
+        unit = legs[0]
+    assumed = not unit and amounts_in is None and bool(amount) and legs[0] != market.reference
+    if not unit:
         value = spots.values[codes.index(legs[0])]
         if assumed and _far_from_par(value):
             raise Doubt(
@@ -138,14 +138,12 @@ def _positions(
                 "amounts_in",
                 {"own": "Each in its own currency", "reference": f"All in {market.reference}"},
             )
-        money = legs[0] if amounts_in == "own" else market.reference
-    worth = amount * float(spots.values[codes.index(money)])
+        unit = legs[0] if amounts_in == "own" else market.reference
+    worth = amount * float(spots.values[codes.index(unit)])
     if math.isnan(worth):
-        raise InputError(
-            f"no spot gives the worth of {money}. Give one, or use {market.reference}."
-        )
+        raise InputError(f"no spot gives the worth of {unit}. Give one, or use {market.reference}.")
     limits.INVENTORY.check(worth, shown(text))
-    signed = zip(legs, (1, -1), strict=False)
     return [
-        Position(text, code, sign * amount, money, sign * worth, assumed) for code, sign in signed
+        BookPosition(text, code, sign * amount, unit, sign * worth, assumed)
+        for code, sign in zip(legs, (1, -1), strict=False)
     ]

@@ -31,18 +31,18 @@ def accuracy(
     executor: Executor | None = None,
     progress: Progress = None,
 ) -> Report:
-    """Each method's long-run objective: on a grid if the market is small enough, else simulated.
+    """Measure each method's long-run objective, on a grid or else by simulation.
 
     `seconds` and `seed` are those of the simulation. Desk rules are left out.
     """
     riccati, seed = solve(market).without_rules(), checked_seed(seed)
     if not market.is_long_run:
         raise InputError("Accuracy is measured in the long run. Remove the close or the horizon.")
-    own, small = Case(riccati, riccati.market), len(market.currencies) < MOST_EXACT_CURRENCIES
-    length = runs.checked_seconds(seconds, [own, own])
+    case, fits_grid = Case(riccati, riccati.market), len(market.currencies) < MOST_EXACT_CURRENCIES
+    length = runs.checked_seconds(seconds, [case, case])
     workers = Workers(executor, progress)
     workers.plan(solving_work(market, "refined"))
-    workers.plan(solving_work(market, "exact") if small else 3 * length * own.work_per_second)
+    workers.plan(solving_work(market, "exact") if fits_grid else 3 * length * case.work_per_second)
     policies = {"riccati": riccati, "refined": runs.improved(workers, riccati, "refined")}
     warnings = list(policies["refined"].warnings)
     if market.rules.in_force():
@@ -50,7 +50,7 @@ def accuracy(
     facts: dict[str, Any] = {"optimal_objective": None, "optimal_objective_margin": None}
     tables: dict[str, pd.DataFrame] = {}
     simulated = pd.DataFrame()
-    if small:
+    if fits_grid:
         try:
             with workers.part(solving_work(market, "exact")) as report:
                 policies["exact"], best, others = on_grid(riccati, list(policies.values()), report)
@@ -58,28 +58,29 @@ def accuracy(
             cause = str(error).removesuffix(" Use the refined method.")
             warnings.append(f"{cause} So the objectives are simulated.")
         else:
-            found = dict(zip(policies, [*others, best], strict=True))
-            levels = {method: (each.objective, each.error) for method, each in found.items()}
-            tables["grids"] = pd.DataFrame({m: each.by_step for m, each in found.items()})
+            on_grids = dict(zip(policies, [*others, best], strict=True))
+            objectives = {method: (each.objective, each.error) for method, each in on_grids.items()}
+            tables["grids"] = pd.DataFrame({m: each.by_step for m, each in on_grids.items()})
             tables["grids"] = tables["grids"].rename_axis("step").reset_index()
             facts = {"optimal_objective": best.objective, "optimal_objective_margin": best.error}
-            margin = others[0].error + others[1].error
+            gain_margin = others[0].error + others[1].error
     if not tables:
         cases = [Case(policy, riccati.market) for policy in policies.values()]
-        old, new = results = runs.outcomes(workers, cases, seed, length)
-        levels = {
+        results = runs.outcomes(workers, cases, seed, length)
+        objectives = {
             method: (each["objective"], each.margin("objective") or 0.0)
             for method, each in zip(policies, results, strict=True)
         }
-        margin = new.margin("objective", less=old) or 0.0
+        gain_margin = results[1].margin("objective", less=results[0]) or 0.0
         simulated = pd.DataFrame(map(runs.measures, results))[_SIMULATED]
     workers.close()
 
     for method in ("riccati", "refined"):
-        facts[f"{method}_objective"], facts[f"{method}_objective_margin"] = levels[method]
-    facts |= {"gain": levels["refined"][0] - levels["riccati"][0], "gain_margin": margin}
+        facts[f"{method}_objective"], facts[f"{method}_objective_margin"] = objectives[method]
+    facts["gain"] = objectives["refined"][0] - objectives["riccati"][0]
+    facts["gain_margin"] = gain_margin
     methods = pd.DataFrame(
-        [(method, *level) for method, level in levels.items()],
+        [(method, *objective) for method, objective in objectives.items()],
         columns=["method", "objective", "objective_margin"],
     )
     optimal = facts["optimal_objective"] or np.nan
@@ -90,9 +91,9 @@ def accuracy(
 
 
 def _curves(policies: dict[str, Policy]) -> pd.DataFrame:
-    """Along each currency, the smallest quote in its busiest stream, and its net hedging."""
+    """Tabulate, along each currency, its net hedging and its busiest stream's smallest quote."""
     market, parts = policies["riccati"].market, []
-    rung, volumes = int(market.sizes.argmin()), market.intensity.sum(axis=1) @ market.sizes
+    smallest, volumes = int(market.sizes.argmin()), market.intensity.sum(axis=1) @ market.sizes
     for axis, currency in enumerate(market.currencies):
         stream = int(np.argmax((1 + volumes) * np.abs(market.stream_legs[:, axis])))
         pair, tier = market.stream_names[stream]
@@ -100,15 +101,14 @@ def _curves(policies: dict[str, Policy]) -> pd.DataFrame:
         line = Line(axis, extent, np.zeros(len(market.currencies)))
         books = line.books(line.grid[::2])
         for method, policy in policies.items():
-            markups = policy.markups_at(books, np.array([stream]))[:, 0, :, rung]
+            markups = policy.markups_at(books, np.array([stream]))[:, 0, :, smallest]
+            net_hedging = policy.hedge_rates_at(books) @ market.legs[:, axis]
             labels = {"method": method, "currency": currency, "pair": pair, "tier": tier}
             values = {
                 "inventory": books[:, axis],
                 "bid_markup": markups[:, BID],
                 "ask_markup": markups[:, ASK],
-                "hedge_m_per_minute": policy.hedge_rates_at(books)
-                @ market.legs[:, axis]
-                / MINUTES_PER_DAY,
+                "hedge_m_per_minute": net_hedging / MINUTES_PER_DAY,
             }
             parts.append(pd.DataFrame(labels | values))
     return pd.concat(parts, ignore_index=True)

@@ -36,19 +36,20 @@ def compare(
     """Run the model's policy and each baseline, tuned to the same objective, on one tape."""
     optimal, seed = solve(market), checked_seed(seed)
     require_method(market, method)
-    own, freed = Case(optimal, market), _freed(market)
+    model, relaxed = Case(optimal, market), _without_each_rule(market)
     baselines, left_out = rivals(market, method)
-    length = runs.checked_seconds(seconds, [own])
+    length = runs.checked_seconds(seconds, [model])
     trial = tuning.trial_seconds(market, length)
-    cost = own.work_per_second * (1 + len(freed)) + rivals_work(baselines, market, trial / length)
+    cost = model.work_per_second * (1 + len(relaxed))
+    cost += rivals_work(baselines, market, trial / length)
     require_within_limit(length, [cost])
 
     workers = Workers(executor, progress)
     workers.plan(length * cost + 2 * solving_work(market, method))
     policies = tuned_policies(workers, optimal, baselines, method, seed, trial)
     optimal = policies[OPTIMAL]
-    unbound = (replace(optimal, market=each) for each in freed.values())
-    cases = [Case(policy, market) for policy in (*policies.values(), *unbound)]
+    without_rules = (replace(optimal, market=each) for each in relaxed.values())
+    cases = [Case(policy, market) for policy in (*policies.values(), *without_rules)]
     best, *_ = results = runs.outcomes(workers, cases, seed, length)
     workers.close()
 
@@ -59,7 +60,7 @@ def compare(
     rule_costs = pd.DataFrame(
         [
             {"rule": rule} | runs.differences(outcome, best, "cost")
-            for rule, outcome in zip(freed, results[len(policies) :], strict=True)
+            for rule, outcome in zip(relaxed, results[len(policies) :], strict=True)
         ],
         columns=["rule", *(f"{m}_cost{end}" for m in WITH_MARGIN for end in ("", "_margin"))],
     )
@@ -75,9 +76,9 @@ def compare(
 
 
 def rivals(market: Market, method: str) -> tuple[list[Baseline], list[str]]:
-    """The baselines to run beside the model, and why any is left out."""
+    """Return the baselines to run beside the model, and the reasons for any left out."""
     baselines, left_out = Baselines(market).available()
-    if method != "riccati":  # it gets the same method as the model, which leaves it nothing to tune
+    if method != "riccati":  # "No crosses" is then solved by that method too, and is not tuned
         baselines = [
             replace(each, start={}) if each.key == "no_crosses" else each for each in baselines
         ]
@@ -85,7 +86,7 @@ def rivals(market: Market, method: str) -> tuple[list[Baseline], list[str]]:
 
 
 def rivals_work(baselines: list[Baseline], market: Market, trial_share: float) -> float:
-    """For each second that they run, with tuning on trials of that share of the run."""
+    """Return the baselines' work for each simulated second, counting the trials that tune them."""
     return sum(
         Case(each.build(**each.start), market).work_per_second
         * (1 + tuning.trials(each) * trial_share)
@@ -99,24 +100,20 @@ def tuned_policies(
     baselines: list[Baseline],
     method: str,
     seed: int,
-    trial: float,
+    trial: float,  # the seconds of each tuning run
 ) -> dict[str, Policy]:
-    """The model's policy by the method, then each baseline at its best dials."""
+    """Return the model's policy by the method, and then each baseline at its best dials."""
     optimal = runs.improved(workers, riccati, method)
-    tuned = workers.together(
-        [
-            partial(tuning.best_dials, workers, each, riccati.market, seed, trial)
-            for each in baselines
-        ]
-    )
+    tune = partial(tuning.best_dials, workers, market=riccati.market, seed=seed, seconds=trial)
+    tuned = workers.together([partial(tune, each) for each in baselines])
     return {OPTIMAL: optimal} | {
         each.key: runs.improved(workers, each.build(**dials), "riccati" if dials else method)
         for each, dials in zip(baselines, tuned, strict=True)
     }
 
 
-def _freed(market: Market) -> dict[str, Market]:
-    """The market without each of its desk rules in turn, and then without any."""
+def _without_each_rule(market: Market) -> dict[str, Market]:
+    """Return the market without each of its desk rules in turn, and then without any."""
     groups: dict[str, list[str]] = {}
     for name in market.rules.in_force():
         groups.setdefault(name.replace("position_limits", "position_limit"), []).append(name)
@@ -128,26 +125,26 @@ def _freed(market: Market) -> dict[str, Market]:
 def beaten_by(
     outcomes: Mapping[str, Outcome], market: Market, method: str, *, replayed: bool = False
 ) -> list[str]:
-    """A warning of any lead that is neither luck nor trifling, with its likely causes."""
-    own = outcomes[OPTIMAL]
-    least = _LEAST_LEAD * abs(own["objective"])
+    """Warn of baselines that beat the model by over 1% and over the margin, with likely causes."""
+    model = outcomes[OPTIMAL]
+    least = _LEAST_LEAD * abs(model["objective"])
     ahead = [
         NAMES[key]
         for key, outcome in outcomes.items()
-        if (lead := outcome["objective"] - own["objective"]) > least
-        and (margin := outcome.margin("objective", less=own)) is not None
+        if (lead := outcome["objective"] - model["objective"]) > least
+        and (margin := outcome.margin("objective", less=model)) is not None
         and lead > margin
     ]
     if not ahead:
         return []
     remedy = ": try the refined method" if market.is_long_run else ""
-    causes = [
-        text
-        for text, applies in (
-            ("The model does not plan for desk rules.", market.rules.in_force()),
-            (f"Riccati suits only heavy two-way flow{remedy}.", method == "riccati"),
-            ("The replayed days may differ from the market that it plans for.", replayed),
-        )
-        if applies
-    ] or [f"The {method} method has an error of its own, which `fxmm accuracy` measures."]
+    causes = []
+    if market.rules.in_force():
+        causes.append("The model does not plan for desk rules.")
+    if method == "riccati":
+        causes.append(f"Riccati suits only heavy two-way flow{remedy}.")
+    if replayed:
+        causes.append("The replayed days may differ from the market that it plans for.")
+    if not causes:
+        causes = [f"The {method} method has an error of its own, which `fxmm accuracy` measures."]
     return [f"Ahead of the model here: {', '.join(ahead)}. {' '.join(causes)}"]

@@ -29,16 +29,22 @@ _USUAL_TRIALS, _MOST_TRIALS = 7, 20
 
 
 class Limit(NamedTuple):
-    """On a day's risk or, given a confidence, on its VaR."""
+    """A limit on a day's risk or, given a confidence, on its VaR."""
 
     amount: float
     confidence: float | None = None
 
     def levels(self, table: pd.DataFrame) -> pd.Series:
-        """What it limits, in each row of `runs.measures`."""
+        """Return the limited measure for each row of a table of `runs.measures`."""
         if self.confidence is None:
             return table["risk"]
         return table["var"] * float(ndtri(self.confidence) / ndtri(runs.VAR_CONFIDENCE))
+
+
+class _GammaTrial(NamedTuple):
+    row: dict[str, Any]
+    top: float  # of the 95% interval of the limited measure
+    warnings: tuple[str, ...]
 
 
 def frontier(
@@ -61,7 +67,7 @@ def frontier(
     workers.close()
     warnings = {f"γ = {case.market.risk_aversion:g}": case.policy.warnings for case in cases}
     arguments = {"gammas": values, "method": method, "seconds": length, "seed": seed}
-    notes = (*runs.gathered(warnings), *workers.warnings)
+    notes = (*runs.merged_warnings(warnings), *workers.warnings)
     return Report("frontier", market, arguments, {"points": points}, warnings=notes)
 
 
@@ -77,7 +83,7 @@ def gamma_for_limit(
     executor: Executor | None = None,
     progress: Progress = None,
 ) -> Report:
-    """The lowest γ, and so the most P&L, whose daily risk or VaR is within a limit.
+    """Find the lowest γ, and so the most P&L, whose daily risk or VaR is within a limit.
 
     `facts["gamma"]` is None if no γ will do, and `facts["reason"]` then says why.
     """
@@ -86,16 +92,16 @@ def gamma_for_limit(
     measure = "risk" if var is None else "var"
     limit = limits.MONEY.check(risk if var is None else var, measure)
     confidence = limits.CONFIDENCE.check(confidence, "confidence")
-    own = _case(solve(market))
+    case = _case(solve(market))
     require_method(market, method)
-    seed, length = checked_seed(seed), runs.checked_seconds(seconds, [own])
-    require_within_limit(length, [_MOST_TRIALS * own.work_per_second])
+    seed, length = checked_seed(seed), runs.checked_seconds(seconds, [case])
+    require_within_limit(length, [_MOST_TRIALS * case.work_per_second])
     workers = Workers(executor, progress)
-    workers.plan(_USUAL_TRIALS * (length * own.work_per_second + solving_work(market, method)))
-    tried: dict[float, tuple[Outcome, float, float, Policy]] = {}
+    workers.plan(_USUAL_TRIALS * (length * case.work_per_second + solving_work(market, method)))
+    tried: dict[float, _GammaTrial] = {}
 
     def excess(log_gamma: float) -> float:
-        """The log of the top of the 95% interval, over the limit."""
+        """Simulate at a γ, and return the log of the top of the 95% interval over the limit."""
         gamma = float(f"{math.exp(log_gamma):.3g}")
         if gamma not in tried:
             policy = runs.improved(workers, solve(market, gamma=gamma), method)
@@ -106,38 +112,37 @@ def gamma_for_limit(
             else:
                 level = outcome.value_at_risk(confidence)
                 top = outcome.value_at_risk_top(confidence)
-            tried[gamma] = outcome, level, top, policy
-        return math.log(max(tried[gamma][2], 1e-9) / limit)
+            row = _point(outcome) | {measure: level, "within_limit": top <= limit}
+            tried[gamma] = _GammaTrial(row, top, policy.warnings)
+        return math.log(max(tried[gamma].top, 1e-9) / limit)
 
+    # Step from the market's γ until the limit is bracketed, and then close in on it.
     ends = math.log(LOWEST_GAMMA), math.log(HIGHEST_GAMMA)
     here = min(max(math.log(market.risk_aversion), ends[0]), ends[1])
-    while here != (there := _further(here, excess(here), ends)):
+    while here != (there := _next_log_gamma(here, excess(here), ends)):
         if excess(here) * excess(there) <= 0:
             brentq(excess, here, there, xtol=0.01, maxiter=10, disp=False)
             break
         here = there
     workers.close()
 
-    trials = pd.DataFrame(
-        _point(outcome) | {measure: level, "within_limit": top <= limit}
-        for _, (outcome, level, top, _) in sorted(tried.items())
-    )
+    trials = pd.DataFrame(tried[gamma].row for gamma in sorted(tried))
     arguments = {measure: limit, "confidence": confidence, "method": method}
     facts, warnings = _verdict(trials, measure, limit, market.reference)
-    warnings += tried[facts["gamma"]][3].warnings if facts["gamma"] else ()
+    warnings += tried[facts["gamma"]].warnings if facts["gamma"] else ()
     arguments |= {"seconds": length, "seed": seed}
     return Report(
         "limit", market, arguments, {"trials": trials}, facts, (*warnings, *workers.warnings)
     )
 
 
-def _further(log_gamma: float, excess: float, ends: tuple[float, float]) -> float:
-    """A step that should pass the limit, since risk falls at least as the fourth root of γ."""
+def _next_log_gamma(log_gamma: float, excess: float, ends: tuple[float, float]) -> float:
+    """Take a step in log γ that should pass the limit: risk falls at least as γ's fourth root."""
     return min(max(log_gamma + math.copysign(max(4 * abs(excess), 0.5), excess), ends[0]), ends[1])
 
 
 def _verdict(
-    trials: pd.DataFrame, measure: str, limit: float, money: str
+    trials: pd.DataFrame, measure: str, limit: float, reference: str
 ) -> tuple[dict[str, Any], list[str]]:
     name = "risk" if measure == "risk" else "VaR"
     facts: dict[str, Any] = {"measure": measure, "limit": limit, "gamma": None, "reason": None}
@@ -151,7 +156,7 @@ def _verdict(
         if not dealing.empty:
             least = dealing.iloc[int(dealing[measure].argmin())]
             facts["reason"] += (
-                f" The least {name} found is {least[measure]:,.0f} {money}, at γ = "
+                f" The least {name} found is {least[measure]:,.0f} {reference}, at γ = "
                 f"{least['gamma']:,g}: each trade is carried for a while before it is hedged or "
                 "offset. Raise the limit, or cut the largest sizes or the cost of hedging fast."
             )
@@ -162,7 +167,7 @@ def _verdict(
     if best["gamma"] == LOWEST_GAMMA:
         warnings.append(
             f"The limit does not bind: even at γ = {LOWEST_GAMMA:g}, the lowest searched, {name} "
-            f"is only {best[measure]:,.0f} {money}. Choose γ from the frontier."
+            f"is only {best[measure]:,.0f} {reference}. Choose γ from the frontier."
         )
     if best["expected_pnl"] <= 0:
         warnings.append("The book loses money at this γ. Raise the limit.")

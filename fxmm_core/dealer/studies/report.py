@@ -19,7 +19,7 @@ FORMAT = 1  # of a saved file
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    """`tables` are DataFrames by name, and `table` is the main one. `facts` are single values.
+    """A study's result. `tables` are DataFrames, `table` is the first, and `facts` are the rest.
 
     `market` and `arguments` reproduce it, in the same release.
     """
@@ -36,7 +36,7 @@ class Report:
         return next(iter(self.tables.values()))
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values, as the command prints them with `--json`."""
+        """Return plain values, as the command prints them with `--json`."""
         run = {name: self.arguments[name] for name in ("seconds", "seed") if name in self.arguments}
         notes = {"version": __version__, "warnings": list(self.warnings)}
         return plain_tables(self.tables) | dict(self.facts) | run | notes

@@ -44,8 +44,10 @@ _USUAL_REQUESTS, _USUAL_WORK, _MOST_USUAL_DAYS = 1.5e6, 2e9, 400
 
 
 class Case(NamedTuple):
+    """A policy, and the market that it is to trade in."""
+
     policy: Policy
-    market: Market  # the one that it trades in
+    market: Market
 
     @property
     def work_per_second(self) -> float:
@@ -53,7 +55,7 @@ class Case(NamedTuple):
 
 
 def usual_seconds(case: Case, share: float = 1.0) -> float:
-    """A round number of days that suits a market, or a share of that."""
+    """Return a run length of a round number of days that suits the market, or a share of that."""
     days = share * min(
         _USUAL_REQUESTS / case.market.intensity.sum(),
         _USUAL_WORK / case.work_per_second / SECONDS_PER_DAY,
@@ -63,7 +65,7 @@ def usual_seconds(case: Case, share: float = 1.0) -> float:
 
 
 def checked_seconds(seconds: float | None, cases: Sequence[Case], share: float = 1.0) -> float:
-    """The length of each run: long enough for an interval, and within the limit of work."""
+    """Return the run length given, or a usual one. Refuse one that is too short or too costly."""
     shortest = FEWEST_BATCHES * max(Tape(case.market, 0).chunk_seconds for case in cases)
     if seconds is None:
         seconds = max(usual_seconds(cases[len(cases) // 2], share), shortest)
@@ -92,35 +94,35 @@ def prepared(workers: Workers, cases: Sequence[Case], method: str, seconds: floa
             f"about an hour on one core. Ask for {int(len(policies) * MAX_WORK / solving)} at most."
         )
     workers.plan(solving + seconds * sum(case.work_per_second for case in cases))
-    better = {policy: improved(workers, policy, method) for policy in policies}
-    return [Case(better[policy], market) for policy, market in cases]
+    solved = {policy: improved(workers, policy, method) for policy in policies}
+    return [Case(solved[policy], market) for policy, market in cases]
 
 
 def outcomes(workers: Workers, cases: Iterable[Case], seed: int, seconds: float) -> list[Outcome]:
-    """Runs in the same market share a tape."""
+    """Simulate each case. Those in the same market see the same requests and prices."""
     runs = [Run(policy, seed, seconds, market) for policy, market in cases]
     return [run.outcome() for run in workers.finish(runs)]
 
 
 def measures(outcome: Outcome) -> dict[str, Any]:
-    """Every metric, with half the width of a 95% interval for the main ones."""
+    """Return every metric, with half the width of a 95% interval for the main ones."""
     values = outcome.per_day | outcome.shares | {"var": outcome.value_at_risk(VAR_CONFIDENCE)}
     margins = {f"{metric}_margin": outcome.margin(metric) for metric in WITH_MARGIN}
     return {metric: values[metric] for metric in METRICS} | margins
 
 
 def differences(first: Outcome, second: Outcome, suffix: str) -> dict[str, Any]:
-    """The first less the second, from one tape, with margins."""
-    found: dict[str, Any] = {}
+    """Return each main metric of `first` less that of `second`, with margins. They share a tape."""
+    columns: dict[str, Any] = {}
     for metric in WITH_MARGIN:
-        found[f"{metric}_{suffix}"] = first[metric] - second[metric]
-        found[f"{metric}_{suffix}_margin"] = first.margin(metric, less=second)
-    return found
+        columns[f"{metric}_{suffix}"] = first[metric] - second[metric]
+        columns[f"{metric}_{suffix}_margin"] = first.margin(metric, less=second)
+    return columns
 
 
-def gathered(warnings: dict[str, tuple[str, ...]]) -> list[str]:
-    """The policies' warnings, by the label of each, as one: they differ only in their numbers."""
-    warned = [label for label, own in warnings.items() if own]
+def merged_warnings(warnings: dict[str, tuple[str, ...]]) -> list[str]:
+    """Merge labelled policies' warnings into one, since they differ only in their numbers."""
+    warned = [label for label, each in warnings.items() if each]
     if not warned:
         return []
     others = f", and likewise at {len(warned) - 1} more" if len(warned) > 1 else ""

@@ -1,8 +1,9 @@
 """One policy's run, in detail."""
 
+import math
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import cast
+from typing import Any, cast
 
 from fxmm_core.conventions.units import SECONDS_PER_DAY, TICKS_PER_DAY
 from fxmm_core.dealer.analysis.autocorrelation import RISK, Autocorrelation, decay_seconds
@@ -42,10 +43,9 @@ def simulate(
     require_market(market, "simulate")
     policy = policy.before_close(TICKS_PER_DAY) if policy.schedule else policy
     seed, seconds = checked_seed(seed), limits.SECONDS.check(seconds, "seconds")
-    memory = SECONDS_PER_DAY * min(3 * relaxation_days(policy.market, policy.value), 1)
-    run = Run(
-        policy, seed, seconds, market, [Autocorrelation(market, max(memory, 300)), DailyPnl()]
-    )
+    longest_lag = SECONDS_PER_DAY * min(3 * relaxation_days(policy.market, policy.value), 1)
+    autocorrelation = Autocorrelation(market, max(longest_lag, 300))
+    run = Run(policy, seed, seconds, market, [autocorrelation, DailyPnl()])
     require_within_limit(seconds, [run.work_per_second])
 
     workers = Workers(executor, progress)
@@ -68,27 +68,20 @@ def simulate(
     return replace(
         summary(outcome, seed, (*policy.warnings, *workers.warnings)),
         worst_drawdown=days.worst_drawdown,
-        risk_decay_seconds=decay if decay == decay else None,
+        risk_decay_seconds=None if math.isnan(decay) else decay,
         tables=tables,
     )
 
 
 def telling_seconds(policy: Policy) -> float:
-    """A length that shows the tail of daily P&L, if that takes no more than some seconds."""
+    """Return a run length that shows the tail of daily P&L, unless that would be slow."""
     seconds = usual_seconds(Case(policy, policy.market), 5)
     return max(seconds, FEWEST_DAYS * SECONDS_PER_DAY) if seconds > 4 * SECONDS_PER_DAY else seconds
 
 
-def simulation(
-    policy: Policy,
-    *,
-    seconds: float = 5e6,
-    seed: int = 1,
-    executor: Executor | None = None,
-    progress: Progress = None,
-) -> Report:
-    """`simulate` as a study, for the page, the command and saved files."""
-    result = simulate(policy, seconds=seconds, seed=seed, executor=executor, progress=progress)
+def simulation_report(policy: Policy, **options: Any) -> Report:
+    """Run `simulate` and return it as a `Report`, for the page, the command and saved files."""
+    result = simulate(policy, **options)
     arguments = {"method": policy.method, "seconds": result.seconds, "seed": result.seed}
     facts = replace(result, tables={}).to_dict()
     return Report("simulate", policy.market, arguments, result.tables, facts, result.warnings)

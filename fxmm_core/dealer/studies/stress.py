@@ -1,4 +1,4 @@
-"""A policy in markets that it does not believe in, against the policies that knew."""
+"""Stress tests: a policy in shocked markets, beside policies solved for those markets."""
 
 import re
 from collections.abc import Mapping
@@ -30,7 +30,7 @@ USUAL_INFORMED_MOVE = 0.2
 def usual_shocks(
     market: Market, tier: str | None = None, move: float = USUAL_INFORMED_MOVE
 ) -> dict[str, dict[str, float]]:
-    """Those that apply to the market. `tier`, by default the first, is the one to turn informed."""
+    """Return the usual shocks that change this market. `tier`, or the first, turns informed."""
     tier = market.tiers[0] if tier is None else tier
     shocks: dict[str, dict[str, float]] = {
         "Volatility doubles": {"vol_scale": 2},
@@ -44,7 +44,7 @@ def usual_shocks(
 
 
 def read_shock(market: Market, text: str) -> dict[str, float]:
-    """From `vol.EUR=160, flow=0.5`."""
+    """Read a shock from text such as `vol.EUR=160, flow=0.5`."""
     shock = {}
     for entry in re.split("[,;]", text.strip(" ,;")):
         key, equals, value = entry.rpartition("=")
@@ -52,8 +52,8 @@ def read_shock(market: Market, text: str) -> dict[str, float]:
             raise InputError(
                 f"{shown(entry)} is not a change. Write such as vol_scale=2, flow=0.5."
             )
-        found = parameter(market, key)
-        shock[found.key] = found.family.allowed.parse(value, found.key)
+        changed = parameter(market, key)
+        shock[changed.key] = changed.family.allowed.parse(value, changed.key)
     return shock
 
 
@@ -73,6 +73,7 @@ def stress(
     """
     policy, seed = solve(market), checked_seed(seed)
     shocks = _checked(usual_shocks(market) if shocks is None else shocks)
+    # A blind policy is the unshocked market's, and an aware one is solved for the shock.
     blind, aware = {UNSTRESSED: Case(policy, market)}, {}
     for name, changes in shocks.items():
         with located(name):
@@ -92,22 +93,18 @@ def stress(
     jobs = workers.finish(jobs)
     workers.close()
 
-    unaware = dict(zip(blind, jobs, strict=False))
-    knowing = [jobs[0], *jobs[len(blind) :]]
-    table = pd.DataFrame(map(_row, unaware, unaware.values(), knowing))
+    blind_runs = dict(zip(blind, jobs, strict=False))
+    aware_runs = [jobs[0], *jobs[len(blind) :]]
+    table = pd.DataFrame(map(_row, blind_runs, blind_runs.values(), aware_runs))
     markouts = {
         name: cast(Markouts, job.observers[0]).table()
-        for name, job in unaware.items()
+        for name, job in blind_runs.items()
         if job.observers
     }
-    tables = {
-        "stresses": table,
-        "markouts": pd.concat(markouts, names=["stress"])
-        .reset_index("stress")
-        .reset_index(drop=True),
-    }
+    by_stress = pd.concat(markouts, names=["stress"]).reset_index("stress")
+    tables = {"stresses": table, "markouts": by_stress.reset_index(drop=True)}
     arguments = {"shocks": shocks, "method": method, "seconds": length, "seed": seed}
-    warnings = (*cases[0].policy.warnings, *_worse_for_knowing(table, method), *workers.warnings)
+    warnings = (*cases[0].policy.warnings, *_negative_losses(table, method), *workers.warnings)
     return Report("stress", market, arguments, tables, {"shocks": shocks}, warnings)
 
 
@@ -119,17 +116,18 @@ def _checked(shocks: Shocks) -> dict[str, dict[str, float]]:
     return {str(name): dict(changes) for name, changes in shocks.items()}
 
 
-def _row(name: str, unaware: Run, knowing: Run) -> dict[str, Any]:
-    own, known = unaware.outcome(), knowing.outcome()
+def _row(name: str, blind_run: Run, aware_run: Run) -> dict[str, Any]:
+    blind, aware = blind_run.outcome(), aware_run.outcome()
     return (
         {"stress": name}
-        | runs.measures(own)
-        | {f"known_{metric}": known[metric] for metric in WITH_MARGIN}
-        | runs.differences(known, own, "loss")
+        | runs.measures(blind)
+        | {f"known_{metric}": aware[metric] for metric in WITH_MARGIN}
+        | runs.differences(aware, blind, "loss")
     )
 
 
-def _worse_for_knowing(table: pd.DataFrame, method: str) -> list[str]:
+def _negative_losses(table: pd.DataFrame, method: str) -> list[str]:
+    """Warn of the shocks under which the blind policy clearly beats the aware one."""
     names = table["stress"][table["objective_loss"] < -table["objective_loss_margin"]]
     if names.empty:
         return []

@@ -1,4 +1,4 @@
-"""Every metric over a line or a grid of parameters. The policy knows each market."""
+"""Every metric over a line or a grid of parameters, with the policy solved at each point."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -53,17 +53,16 @@ def sweep(
     length = runs.checked_seconds(seconds, list(cases.values()), share)
 
     workers = Workers(executor, progress)
-    cases = dict(
-        zip(cases, runs.prepared(workers, list(cases.values()), method, length), strict=True)
-    )
-    results = dict(zip(cases, runs.outcomes(workers, cases.values(), seed, length), strict=True))
+    prepared = runs.prepared(workers, list(cases.values()), method, length)
+    cases = dict(zip(cases, prepared, strict=True))
+    results = dict(zip(cases, runs.outcomes(workers, prepared, seed, length), strict=True))
     workers.close()
     rows = [
         {_column(key): value for key, value in cell.items()} | runs.measures(results[_label(cell)])
         for cell in cells
         if _label(cell) in results
     ]
-    warnings = runs.gathered({label: case.policy.warnings for label, case in cases.items()})
+    warnings = runs.merged_warnings({label: case.policy.warnings for label, case in cases.items()})
     if refusals:
         warnings.append(f"Left out {listed((f'({label})' for label in refusals), 3)}. {reason}")
     arguments = {"parameters": axes, "method": method, "seconds": length, "seed": seed}
@@ -77,7 +76,7 @@ def usual_span(family: Family) -> str:
 
 
 def read_values(family: Family, text: str) -> list[float]:
-    """From a list, `5, 20, 100`, or a span and its steps, `5:500:7`. Empty gives the usual span."""
+    """Read a list, `5, 20, 100`, or a span and its steps, `5:500:7`. Empty gives the usual span."""
     text = text.strip() or usual_span(family)
     if ":" not in text:
         return family.allowed.check_each(family.allowed.parse_each(text), "values", MOST_CELLS)
@@ -89,7 +88,7 @@ def read_values(family: Family, text: str) -> list[float]:
         raise InputError(f"{steps} steps is out of range. Give 2 to {MOST_CELLS}.")
     spaced = np.geomspace if family.log and min(low, high) > 0 else np.linspace
     values = spaced(low, high, steps).round(12)
-    for digits in range(2, 16):  # as round as keeps them apart
+    for digits in range(2, 16):  # the fewest digits that keep the values evenly spaced
         inner = [float(f"{value:.{digits}g}") + 0.0 for value in values[1:-1]]
         if (np.abs(inner - values[1:-1]) <= 0.1 * np.abs(np.diff(values))[:-1]).all():
             break
@@ -101,10 +100,10 @@ def _axes(market: Market, parameters: Mapping[str, Iterable[float]]) -> dict[str
         raise InputError("A sweep takes one or two parameters, such as {'gamma': [5, 20, 100]}.")
     axes = {}
     for key, values in parameters.items():
-        found = parameter(market, key)
-        if found.key in axes:
-            raise InputError(f"{found.key} is given twice. Choose two different parameters.")
-        axes[found.key] = sorted(found.family.allowed.check_each(values, found.key, MOST_CELLS))
+        swept = parameter(market, key)
+        if swept.key in axes:
+            raise InputError(f"{swept.key} is given twice. Choose two different parameters.")
+        axes[swept.key] = sorted(swept.family.allowed.check_each(values, swept.key, MOST_CELLS))
     if (cells := math.prod(map(len, axes.values()))) > MOST_CELLS:
         side = math.isqrt(MOST_CELLS)
         raise InputError(
@@ -114,7 +113,7 @@ def _axes(market: Market, parameters: Mapping[str, Iterable[float]]) -> dict[str
 
 
 def _column(key: str) -> str:
-    """`impact` names both a parameter and a metric."""
+    """Name a parameter's column apart from the metrics, since `impact` is both."""
     return f"{key}_multiple" if key in runs.METRICS else key
 
 

@@ -14,7 +14,7 @@ from fxmm_core.conventions.units import BPS, MINUTES_PER_DAY, MONEY_PER_BPS_M, F
 from fxmm_core.dealer.analysis.curves import Line, inventory_scale
 from fxmm_core.dealer.analysis.skew_split import skew_split
 from fxmm_core.dealer.market.market import Market
-from fxmm_core.dealer.market.positions import Position, read_positions
+from fxmm_core.dealer.market.positions import BookPosition, read_positions
 from fxmm_core.dealer.market.spots import Spots, complete_spots
 from fxmm_core.dealer.policy.policy import Policy, by_side, price, quote_labels, require_policy
 from fxmm_core.dealer.policy.rules import AT_LIMIT
@@ -33,11 +33,11 @@ _MOST_TABLE_ROWS = 500_000
 
 @dataclass(frozen=True, eq=False)
 class TypedPositions:
-    """Positions as read, and the arguments that would read them again."""
+    """A book's positions as read from the user, with the arguments that would read them again."""
 
     y: Floats
     spots: Spots
-    entries: list[Position]
+    entries: list[BookPosition]
     arguments: dict[str, Any]
     warnings: list[str]
 
@@ -52,13 +52,13 @@ class TypedPositions:
     ) -> "TypedPositions":
         require_policy(policy, "A ticket")
         market = policy.market
-        mids, money = complete_spots(market, spots), market.reference
+        mids, reference = complete_spots(market, spots), market.reference
         if isinstance(positions, str):
             entries = read_positions(positions, market, mids, bare, amounts_in)
         else:
             market.inventory_vector(positions)
             positions = {str(code).upper(): float(m) for code, m in dict(positions or {}).items()}
-            entries = [Position(f"{c}={m:g}", c, m, money, m) for c, m in positions.items()]
+            entries = [BookPosition(f"{c}={m:g}", c, m, reference, m) for c, m in positions.items()]
         net: dict[str, float] = {}
         for entry in entries:
             net[entry.currency] = net.get(entry.currency, 0) + entry.worth
@@ -67,15 +67,15 @@ class TypedPositions:
         if assumed := [entry for entry in entries if entry.assumed]:
             first = assumed[0]
             warnings.append(
-                f"{shown(first.text)} is read as worth {abs(first.worth):g} M {money}, and not as "
-                f"{abs(first.amount):g} M {first.currency}. Say which currency amounts are in, "
-                "with “Amounts in” or after each amount."
+                f"{shown(first.text)} is read as worth {abs(first.worth):g} M {reference}, and "
+                f"not as {abs(first.amount):g} M {first.currency}. Say which currency amounts are "
+                "in, with “Amounts in” or after each amount."
             )
         reach = [_UNUSUAL * inventory_scale(policy, axis) for axis in range(len(y))]
         if (huge := np.abs(y) > np.maximum(reach, _UNUSUAL * market.sizes.max())).any():
             axis = int(huge.argmax())
             warnings.append(
-                f"{market.currencies[axis]} is worth {y[axis]:,.0f} M {money}, far past what "
+                f"{market.currencies[axis]} is worth {y[axis]:,.0f} M {reference}, far past what "
                 "this market's clients leave. Check its unit; the model is a poor guide there."
             )
         if (over := np.abs(y) > market.position_limits[:-1] + AT_LIMIT).any():
@@ -97,7 +97,7 @@ def ticket(
     bare: str | None = None,
     amounts_in: str | None = None,
 ) -> Report:
-    """The ladder, the hedges and the risk of a book.
+    """Return the price ladder, the hedges and the risk of a book.
 
     `positions` is an inventory, or text such as "EUR 25m, GBP -3.5M". In text, `bare` says whether
     a number with no suffix is in "millions" or "units", and `amounts_in` whether an amount is in
@@ -131,7 +131,7 @@ def held_in(ticket: Report) -> dict[str, float]:
 
 
 def hedge_roles(ticket: Report) -> list[str]:
-    """For each hedge. A proxy adds to or opens a position, and yet lowers the book's risk."""
+    """Say whether each hedge is direct, a proxy (it grows a position but cuts risk), or neither."""
     market, hedges = ticket.market, ticket.tables["hedges"]
     y, roles = market.inventory_vector(held_in(ticket)), []
     for pair, side in zip(hedges["pair"], hedges["side"], strict=True):
@@ -146,7 +146,7 @@ def hedge_roles(ticket: Report) -> list[str]:
 def skew_table(
     policy: Policy, held: Mapping[str, float] | None = None, *, currency: str | None = None
 ) -> pd.DataFrame:
-    """Markups at 21 round positions in each currency in turn, or in one, with the others `held`."""
+    """Tabulate markups at 21 positions in one currency or each in turn, with the others `held`."""
     require_policy(policy, "skew_table")
     market, y = policy.market, policy.market.inventory_vector(held)
     axes = range(len(y)) if currency is None else [market.currency_index(currency)]
@@ -184,7 +184,7 @@ def _ladder(policy: Policy, y: Floats, spots: Spots) -> pd.DataFrame:
 
 
 def _hedges(policy: Policy, y: Floats) -> pd.DataFrame:
-    """The fastest first. `side` is of the pair's base currency."""
+    """List the hedges, fastest first. `side` is what is done to the pair's base currency."""
     market, rates = policy.market, policy.hedge_rates_at(y)
     pairs = np.argsort(-np.abs(rates), kind="stable")[: np.count_nonzero(rates)]
     return pd.DataFrame(
@@ -197,7 +197,7 @@ def _hedges(policy: Policy, y: Floats) -> pd.DataFrame:
 
 
 def _risk(market: Market, y: Floats) -> tuple[pd.DataFrame, float]:
-    """If the book were held for a day. The contributions add up to its risk."""
+    """Return each currency's part in the risk of holding the book for a day, and that risk."""
     terms = y * (market.covariance @ y)
     risk = float(np.sqrt(max(terms.sum(), 0)))
     table = pd.DataFrame(

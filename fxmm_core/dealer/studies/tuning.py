@@ -1,4 +1,4 @@
-"""Gives a baseline its best dials, by simulation."""
+"""The search for a baseline's best dials, by simulation."""
 
 import numpy as np
 from scipy.optimize import minimize
@@ -11,7 +11,7 @@ from fxmm_core.dealer.studies.runs import Case, outcomes
 from fxmm_core.support.workers import Workers
 
 _OTHER_TAPE = 2**64  # added to the seed, so that no baseline is judged on the tape it was fitted to
-_FIRST_STEP, _REACH = np.log(2.5), np.log(100)
+_FIRST_STEP, _LOG_RANGE = np.log(2.5), np.log(100)
 _TRIALS_PER_DIAL = 18
 
 
@@ -26,7 +26,7 @@ def trial_seconds(market: Market, seconds: float) -> float:
 def best_dials(
     workers: Workers, baseline: Baseline, market: Market, seed: int, seconds: float
 ) -> dict[str, float]:
-    """The dials with the highest objective, by Nelder–Mead on their logarithms and one tape."""
+    """Maximise the objective over the dials, by Nelder–Mead on their logarithms and one tape."""
 
     def dials(logs: Floats) -> dict[str, float]:
         return dict(zip(baseline.start, np.exp(logs).tolist(), strict=True))
@@ -39,16 +39,13 @@ def best_dials(
         return {}
     start = np.log(list(baseline.start.values()))
     simplex = np.vstack([start, start + _FIRST_STEP * np.eye(len(start))])
-    found = minimize(
+    bounds = [(each - _LOG_RANGE, each + _LOG_RANGE) for each in start]
+    budget = trials(baseline)
+    result = minimize(
         loss,
         start,
         method="Nelder-Mead",
-        bounds=[(each - _REACH, each + _REACH) for each in start],
-        options={
-            "initial_simplex": simplex,
-            "maxfev": trials(baseline),
-            "xatol": 0.05,
-            "fatol": np.inf,
-        },
+        bounds=bounds,
+        options={"initial_simplex": simplex, "maxfev": budget, "xatol": 0.05, "fatol": np.inf},
     )
-    return dials(found.x)
+    return dials(result.x)

@@ -25,7 +25,7 @@ from fxmm_core.support.workers import Progress, Workers
 
 _SIDES = {"bid": BID, "ask": ASK}
 _MOST_PATHS, _FEWEST_PATHS, _WORK = 400, 30, 4e8
-_RELAXATIONS = 10  # the length of a path
+_RELAXATION_TIMES = 10  # in the length of a path
 
 
 def what_if(
@@ -42,7 +42,10 @@ def what_if(
     executor: Executor | None = None,
     progress: Progress = None,
 ) -> Report:
-    """A client deals `size` M of the reference currency on your "bid" or "ask". See `ticket`."""
+    """Price a trade of `size` M of the reference currency on your "bid" or "ask", and unwind it.
+
+    The positions and their options are as for `ticket`.
+    """
     book = TypedPositions.read(policy, positions, spots, bare, amounts_in)
     market, seed = policy.market, checked_seed(seed)
     with located("pair"):
@@ -52,29 +55,29 @@ def what_if(
             f"side: {shown(side)} is not your side. Say bid if you buy {market.pairs[index][:3]} "
             "from the client, or ask if you sell it."
         )
-    size, way = limits.SIZE.check(size, "size"), _SIDES[side]
-    after = book.y + SIDE_SIGN[way] * size * market.legs[index]
+    size, side_index = limits.SIZE.check(size, "size"), _SIDES[side]
+    after = book.y + SIDE_SIGN[side_index] * size * market.legs[index]
     costs = _costs(policy, book.y, index, size)
     mid = book.spots.mids[[index]]
     flat_cost = float(_costs(policy, 0 * book.y, index, size).mean())
-    quotes = _quotes(market, index, size, costs, flat_cost, way, mid)
+    quotes = _quotes(market, index, size, costs, flat_cost, side_index, mid)
 
     workers, job = Workers(executor, progress), _Unwinding(policy, after, seed)
     workers.plan(job.run.until * job.run.work_per_second)
     (job,) = workers.finish([job])
     workers.close()
 
-    break_even = float(price(mid, costs[None])[0, way, 0])
+    break_even = float(price(mid, costs[None])[0, side_index, 0])
     facts: dict[str, Any] = {
         "pair": market.pairs[index],
         "side": side,
         "size": size,
-        "break_even_markup": float(costs[way, 0]),
+        "break_even_markup": float(costs[side_index, 0]),
         "break_even_price": None if math.isnan(break_even) else break_even,
-        "break_even_fee": MONEY_PER_BPS_M * size * float(costs[way, 0]),
+        "break_even_fee": MONEY_PER_BPS_M * size * float(costs[side_index, 0]),
     } | job.return_times()
     warnings = [*book.warnings, *book.spots.warnings, *workers.warnings]
-    if size > rules.room(market, book.y)[index, way] + rules.AT_LIMIT:
+    if size > rules.room(market, book.y)[index, side_index] + rules.AT_LIMIT:
         warnings.append("This trade would break a position limit, so the desk rules refuse it.")
     if len(losing := quotes["tier"][quotes["gain"] < 0]):
         warnings.append(
@@ -87,39 +90,39 @@ def what_if(
 
 
 def _costs(policy: Policy, y: Floats, pair: int, size: float) -> Floats:
-    """The reservation cost on each side, shaped (sides, 1)."""
+    """Return the reservation cost on each side, in bps, shaped (sides, 1)."""
     return policy.value.costs(y, policy.market.legs[[pair]], np.array([size]))[0]
 
 
 def _quotes(
-    market: Market, pair: int, size: float, costs: Floats, flat_cost: float, way: int, mid: Floats
+    market: Market, pair: int, size: float, costs: Floats, flat_cost: float, side: int, mid: Floats
 ) -> pd.DataFrame:
-    """Each tier's best price, on the fill curve of the nearest size of the ladder."""
+    """Tabulate each tier's best price, on the fill curve of the nearest size of the ladder."""
     streams = np.flatnonzero(market.stream_pair == pair)
-    rung = int(np.abs(np.log(market.sizes / size)).argmin())
-    alpha, beta = (curve[streams, rung, None, None] for curve in (market.alpha, market.beta))
+    nearest = int(np.abs(np.log(market.sizes / size)).argmin())
+    alpha, beta = (curve[streams, nearest, None, None] for curve in (market.alpha, market.beta))
     adverse = market.adverse_move[streams, None, None]  # what an informed tier costs besides
     costs = costs + adverse
     unskewed = best_markup(alpha, beta, flat_cost + adverse)
-    free = best_markup(alpha, beta, costs)
-    markups = rules.shaped(free, unskewed, market.rules)
+    without_rules = best_markup(alpha, beta, costs)
+    markups = rules.shaped(without_rules, unskewed, market.rules)
     return pd.DataFrame(
         {
             "tier": np.array(market.tiers)[market.stream_tier[streams]],
-            "markup": markups[:, way, 0],
-            "price": price(mid, markups)[:, way, 0],
-            "desk_rules": (markups - free)[:, way, 0],
-            "gain": MONEY_PER_BPS_M * size * (markups - costs)[:, way, 0],
-            "fill_probability": fill_probability(alpha, beta, markups)[:, way, 0],
+            "markup": markups[:, side, 0],
+            "price": price(mid, markups)[:, side, 0],
+            "desk_rules": (markups - without_rules)[:, side, 0],
+            "gain": MONEY_PER_BPS_M * size * (markups - costs)[:, side, 0],
+            "fill_probability": fill_probability(alpha, beta, markups)[:, side, 0],
         }
     )
 
 
 class _Unwinding:
-    """Many runs from one book, each on the next stretch of one tape."""
+    """Many runs from one starting book, each on the next stretch of one tape."""
 
     def __init__(self, policy: Policy, start: Floats, seed: int) -> None:
-        days = min(_RELAXATIONS * relaxation_days(policy.market, policy.value), 1)
+        days = min(_RELAXATION_TIMES * relaxation_days(policy.market, policy.value), 1)
         self._ticks = max(60, math.ceil(days * SECONDS_PER_DAY / TICK_SECONDS))
         self._seconds, self._start = self._ticks * TICK_SECONDS, start
         self.run = Run(policy, seed, 0)
@@ -146,7 +149,7 @@ class _Unwinding:
         self._inside.append(journal.first_inside - began)
 
     def path(self) -> pd.DataFrame:
-        """The mean inventory and the mean risk through time, and the share of runs back inside."""
+        """Tabulate the mean inventory and risk through time, and the share of runs back inside."""
         market = self.run.market
         books = np.concatenate(self._books).reshape(-1, self._ticks, len(self._start))
         seconds = TICK_SECONDS * np.arange(self._ticks)
@@ -161,7 +164,7 @@ class _Unwinding:
         )
 
     def return_times(self) -> dict[str, Any]:
-        """Seconds until the book is first inside the region; None if the paths end first."""
+        """Return the seconds until the book is first inside the region, or None if it never is."""
         first = self._first_inside()
         median, late = np.quantile(first, [0.5, 0.9], method="inverted_cdf")
         times = {"mean_seconds": first.mean(), "median_seconds": median, "p90_seconds": late}
