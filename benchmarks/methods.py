@@ -3,12 +3,10 @@
 import subprocess
 import sys
 import time
-from dataclasses import replace
-
-import numpy as np
 
 from benchmarks.timing import PEAK_BYTES, at_least, at_most, median_seconds, show
 from fxmm_core import Market, Policy, accuracy, load_market, simulate, solve
+from fxmm_core.dealer.market.document import document_of, market_from
 
 _MARKETS = (
     "eurusd eurusd-thin eurusd-one-way eurusd-cautious triangle triangle-thin triangle-one-way"
@@ -22,25 +20,14 @@ def _timed(market: Market, method: str) -> tuple[Policy, float]:
 
 
 def _first_currencies(market: Market, count: int) -> Market:
-    """A smaller market, of the reference and `count` − 1 others."""
-    n, last = count - 1, len(market.currencies)
-    outside = [(ends >= n) & (ends != last) for ends in (market.base, market.quote)]
-    kept, streams = ~(outside[0] | outside[1]), ~(outside[0] | outside[1])[market.stream_pair]
-    by_pair = {name: getattr(market, name)[kept] for name in ("psi", "eta", "phi", "spots")}
-    by_pair |= {name: np.minimum(getattr(market, name)[kept], n) for name in ("base", "quote")}
-    by_stream = {
-        k: getattr(market, k)[streams] for k in ("stream_tier", "alpha", "beta", "intensity")
+    """Cut a market down to the reference and its first `count` − 1 other currencies."""
+    document = document_of(market)
+    currencies = dict(list(document["currencies"].items())[: count - 1])
+    codes = {*currencies, market.reference}
+    pairs = {
+        name: table for name, table in document["pairs"].items() if {name[:3], name[3:]} <= codes
     }
-    by_currency = {
-        name: getattr(market, name)[:n] for name in ("currencies", "volatility", "impact", "drift")
-    }
-    return replace(
-        market,
-        pairs=tuple(np.array(market.pairs)[kept].tolist()),
-        stream_pair=(kept.cumsum() - 1)[market.stream_pair[streams]],
-        correlation=market.correlation[:n, :n],
-        **by_pair | by_stream | by_currency,
-    )
+    return market_from(document | {"currencies": currencies, "pairs": pairs})
 
 
 def main() -> None:
@@ -50,11 +37,11 @@ def main() -> None:
     for name in _MARKETS.split():
         market = load_market(name)
         methods = accuracy(market).table.set_index("method")
-        best, (riccati, better, _) = methods.loc["exact"], methods["loss"]
+        best, (riccati, refined, _) = methods.loc["exact"], methods["loss"]
         refining, exact_seconds[name] = (_timed(market, each)[1] for each in ("refined", "exact"))
         print(
             f"  {name}: {best['objective']:,.0f} ± {best['objective_margin']:.0f}; {riccati:.2%}, "
-            f"{better:.2%}; {refining:.1f} s, {exact_seconds[name]:.1f} s",
+            f"{refined:.2%}; {refining:.1f} s, {exact_seconds[name]:.1f} s",
             flush=True,
         )
     pair, triangle = exact_seconds["eurusd"], exact_seconds["triangle"]

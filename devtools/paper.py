@@ -116,31 +116,32 @@ def _policy_figures() -> Iterator[Claim]:
         policy = _policy("triangle", correlations={"EURGBP": rho}, crosses=crosses)
         return _band(policy, "GBP").high - _band(policy, "GBP", EUR=1).high
 
-    both, bare, cross_alone, neither = (
+    both, rho_only, cross_only, neither = (
         slant(*each) for each in ((0.6, True), (0.6, False), (0, True), (0, False))
     )
     yield Claim(
         "Figure 3",
         "Correlation slants the region, and the cross slants it more",
-        f"1 M of EUR lowers the GBP threshold by {bare:.2f} M, and by {both:.2f} M with the cross",
-        both > bare > 0,
+        f"1 M of EUR lowers the GBP threshold by {rho_only:.2f} M, "
+        f"and by {both:.2f} M with the cross",
+        both > rho_only > 0,
     )
     yield Claim(
         "Figure 3",
         "The cross slants it even at ρ = 0",
-        f"By {fixed(cross_alone, 2)} M with the cross, and {fixed(neither, 2)} M without",
-        cross_alone > 0.01 > abs(neither),
+        f"By {fixed(cross_only, 2)} M with the cross, and {fixed(neither, 2)} M without",
+        cross_only > 0.01 > abs(neither),
     )
 
 
 def _simulated_figures() -> Iterator[Claim]:
     day = fx.simulate(_policy("triangle"), seconds=86_400).tables["sample_day"]
-    together = float(day["EUR"].corr(day["GBP"]))
+    correlation = float(day["EUR"].corr(day["GBP"]))
     yield Claim(
         "Figure 4",
         "Inventory spreads along the contours of risk, with EUR and GBP offsetting",
-        f"The two positions have a correlation of {fixed(together, 1)} over a day",
-        together < -0.2,
+        f"The two positions have a correlation of {fixed(correlation, 1)} over a day",
+        correlation < -0.2,
     )
     result = fx.simulate(_policy("five"), seconds=2e7)
     currencies, risk = result.tables["by_currency"], result.risk_decay_seconds or np.inf

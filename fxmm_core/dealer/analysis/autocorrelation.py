@@ -15,7 +15,7 @@ _LAGS = 40
 
 
 class Autocorrelation:
-    """Of each inventory and of y′Σy, sampled each tick, in constant memory."""
+    """A run's observer for the autocorrelation of each position and of y′Σy, in constant memory."""
 
     def __init__(self, market: Market, longest_seconds: float) -> None:
         self._market = market
@@ -28,35 +28,38 @@ class Autocorrelation:
 
     def observe(self, piece: Piece) -> None:
         y = piece.journal.inventory
-        fresh = np.vstack([y.T, curvature_along(y, self._market.covariance)])
-        known = np.hstack([self._recent, fresh])
-        total = known.shape[1]
+        new = np.vstack([y.T, curvature_along(y, self._market.covariance)])
+        history = np.hstack([self._recent, new])
+        total = history.shape[1]
         for row, lag in enumerate(self._lags[self._lags < total]):
             first = max(total - len(y), lag)
-            self._products[row] += np.vecdot(known[:, first:], known[:, first - lag : total - lag])
-        self._sum += fresh.sum(axis=1)
+            self._products[row] += np.vecdot(
+                history[:, first:], history[:, first - lag : total - lag]
+            )
+        self._sum += new.sum(axis=1)
         self._count += len(y)
-        self._recent = known[:, -self._lags[-1] :].copy()
+        self._recent = history[:, -self._lags[-1] :].copy()
 
     def table(self) -> pd.DataFrame:
-        """A series that never varies has no column."""
-        seen = self._lags < max(self._count / 4, 1)
-        mean_products = self._products[seen] / (self._count - self._lags[seen, None])
+        """Tabulate the autocorrelations by lag. A series that never varies has no column."""
+        usable = self._lags < max(self._count / 4, 1)
+        mean_products = self._products[usable] / (self._count - self._lags[usable, None])
         covariance = mean_products - (self._sum / self._count) ** 2
         varies = covariance[0] > 1e-12 * mean_products[0]
         names = np.array([*self._market.currencies, RISK])[varies]
         table = pd.DataFrame(covariance[:, varies] / covariance[0, varies], columns=names)
-        table.insert(0, "lag_seconds", TICK_SECONDS * self._lags[seen])
+        table.insert(0, "lag_seconds", TICK_SECONDS * self._lags[usable])
         return table
 
 
 def decay_seconds(table: pd.DataFrame, series: str) -> float:
-    """When a series' autocorrelation first falls to 1/e, or NaN if it has not by the last lag."""
+    """Return the lag at which a series' autocorrelation first falls to 1/e, or NaN if none does."""
     if series not in table:
         return math.nan
     lags: Floats = table["lag_seconds"].to_numpy()
-    folds = -np.log(np.maximum(table[series].to_numpy(), 1e-3))
-    if not (folds >= 1).any():
+    decay = -np.log(np.maximum(table[series].to_numpy(), 1e-3))
+    if not (decay >= 1).any():
         return math.nan
-    around = slice((first := int(np.argmax(folds >= 1))) - 1, first + 1)
-    return float(np.interp(1, folds[around], lags[around]))
+    first = int(np.argmax(decay >= 1))
+    around = slice(first - 1, first + 1)
+    return float(np.interp(1, decay[around], lags[around]))

@@ -40,7 +40,7 @@ def flow_tables(outcome: Outcome) -> dict[str, pd.DataFrame]:
 
 
 def currency_table(outcome: Outcome, by_pair: pd.DataFrame) -> pd.DataFrame:
-    """A cross's fees and hedge costs go half to each of its currencies."""
+    """Tabulate positions and P&L by currency. A cross's fees and costs go half to each leg."""
     market, ledger, days = outcome.market, outcome.ledger, outcome.days
     shares = np.abs(market.legs) / np.abs(market.legs).sum(axis=1, keepdims=True)
     return pd.DataFrame(

@@ -16,13 +16,13 @@ _POINTS = 121
 
 
 def inventory_scale(policy: Policy, axis: int) -> float:
-    """The position whose skew matches a typical markup, plus the position the policy rests at."""
+    """Return a natural size of position, in M: where skew equals a typical markup, plus |B|/2A."""
     market, value = policy.market, policy.value
-    stiffness = 2 * value.A[axis, axis]
-    if stiffness <= 1e-6 * value.A.max():  # a peg: no position is skewed against
+    skew_per_m = 2 * value.A[axis, axis]
+    if skew_per_m <= 1e-6 * value.A.max():  # a peg: no position is skewed against
         return float(market.sizes.max())
     typical_markup = np.average(1 / market.beta, weights=market.intensity.sum(axis=1))
-    return float((typical_markup + abs(value.B[axis])) / stiffness)
+    return float((typical_markup + abs(value.B[axis])) / skew_per_m)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,7 @@ class SkewCurves:
         return float(np.nanmax(np.abs(self.markups), initial=0))
 
     def shifts(self, position: float) -> dict[str, float]:
-        """How far a position moves the middle of each pair's quote from where it is when flat.
+        """Return the bps by which a position moves the middle of each pair's quote from flat.
 
         A pair with a side past a position limit is left out.
         """
@@ -87,7 +87,7 @@ class SkewCurves:
 
 
 def pairs_quoted_to(market: Market, tier: str) -> dict[str, int]:
-    """The stream of each pair that the tier trades."""
+    """Return the stream of each pair that the tier trades."""
     if tier not in market.tiers:
         return {}
     streams = np.flatnonzero(market.stream_tier == market.tiers.index(tier))
@@ -105,7 +105,7 @@ def stream_index(market: Market, pair: str, tier: str) -> int:
 def skew_curves(
     policy: Policy, line: Line, pairs: Sequence[str], tier: str, rung: int
 ) -> SkewCurves:
-    """Curves at the ladder's `rung`, for those of the pairs that the tier trades."""
+    """Return the markups along a line at the size of index `rung`, in the pairs the tier trades."""
     market = policy.market
     quoted = pairs_quoted_to(market, tier)
     names = tuple(pair for pair in pairs if pair in quoted)

@@ -11,7 +11,7 @@ FEWEST_DAYS = 20  # for one day in the 5% tail
 
 
 class DailyPnl:
-    """Drawdowns are falls from a peak of the P&L, marked at every tick."""
+    """A run's observer for each day's P&L and drawdown, a fall from a peak marked at every tick."""
 
     def __init__(self) -> None:
         self._days: list[tuple[float, float, float]] = []
@@ -21,9 +21,8 @@ class DailyPnl:
         self.worst_drawdown = 0.0
 
     def observe(self, piece: Piece) -> None:
-        expected, realised = MONEY_PER_BPS_M * np.array(
-            [piece.expected, piece.expected + piece.price_pnl]
-        )
+        expected = MONEY_PER_BPS_M * piece.expected
+        realised = MONEY_PER_BPS_M * (piece.expected + piece.price_pnl)
         path = realised.cumsum() - self._below_peak
         falls = np.maximum.accumulate(np.maximum(path, 0)) - path
         self._below_peak = float(falls[-1])
@@ -42,14 +41,14 @@ class DailyPnl:
                 self._today[:] = 0
 
     def table(self) -> pd.DataFrame:
-        """Whole days only."""
+        """Tabulate the whole days, leaving out an unfinished one."""
         table = pd.DataFrame(self._days, columns=["pnl", "expected_pnl", "drawdown"], dtype=float)
         table.insert(0, "day", np.arange(1, len(table) + 1))
         return table
 
 
 def tail(daily: pd.DataFrame) -> pd.DataFrame:
-    """VaR and expected shortfall, as amounts below the mean day.
+    """Tabulate VaR and expected shortfall, as amounts below the mean day.
 
     A confidence is left out where the run has no whole day beyond it.
     """

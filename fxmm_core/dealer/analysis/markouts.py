@@ -13,7 +13,7 @@ _TICKS = 10
 
 
 class Markouts:
-    """The mid here moves with the tape alone, and not with the dealer's own hedges."""
+    """A run's observer for markouts by tier. Its mid ignores the impact of the dealer's hedges."""
 
     def __init__(self, market: Market) -> None:
         self._market = market
@@ -25,28 +25,25 @@ class Markouts:
     def observe(self, piece: Piece) -> None:
         market, dealt = self._market, piece.journal.dealt
         filled, ticks = ~np.isnan(dealt), len(piece.moves)
-        stream, side, rung = np.unravel_index(
-            piece.requests.channel[filled], market.intensity.shape
-        )
+        channel = piece.requests.channel[filled]
+        stream, side, rung = np.unravel_index(channel, market.intensity.shape)
         tier, size = market.stream_tier[stream], market.sizes[rung]
         bought = np.zeros((ticks, *self._recent.shape[1:]))
         legs = market.stream_legs[stream] * (SIDE_SIGN[side] * size)[:, None]
         np.add.at(bought, (tick_of(piece.requests.time[filled], piece.start, ticks), tier), legs)
-        known = np.concatenate([self._recent, bought])
+        history = np.concatenate([self._recent, bought])
         first = round(piece.start / TICK_SECONDS) % len(market.drift_by_tick)
-        moves = (
-            piece.moves
-            + market.drift_by_tick.take(first + np.arange(ticks), axis=0, mode="wrap") * TICK_DAYS
-        )
+        drift = market.drift_by_tick.take(first + np.arange(ticks), axis=0, mode="wrap")
+        moves = piece.moves + drift * TICK_DAYS
         for lag in range(1, _TICKS + 1):
-            self._gains[lag] += np.einsum("tki,ti->k", known[_TICKS - lag : -lag], moves)
+            self._gains[lag] += np.einsum("tki,ti->k", history[_TICKS - lag : -lag], moves)
         self._gains[0] += np.bincount(tier, size * dealt[filled], len(market.tiers))
         self._volume += np.bincount(tier, size, len(market.tiers))
         self._variance += np.einsum("tki,tki->k", bought @ market.covariance, bought) * TICK_DAYS
-        self._recent = known[-_TICKS:].copy()
+        self._recent = history[-_TICKS:].copy()
 
     def table(self) -> pd.DataFrame:
-        """bps per M dealt. The margin treats the ticks' trades as independent, so it errs wide."""
+        """Tabulate markouts in bps. The margin takes ticks as independent, so it errs wide."""
         dealing, lags = self._volume > 0, np.arange(_TICKS + 1)
         volume = self._volume[dealing]
         error = np.sqrt(np.outer(lags, self._variance[dealing])) / volume

@@ -34,12 +34,12 @@ class Occupancy:
 
 
 def reach(positions: Floats) -> float:
-    """The size of position that is rarely passed."""
+    """Return the size of position that is passed only 1% of the time."""
     return float(np.quantile(np.abs(positions), 0.99))
 
 
 def cell_centres(extent: float, cell: float) -> Floats:
-    """Cells that cover ±`extent`, with one centred on the flat book."""
+    """Return the centres of cells that cover ±`extent`, with one on the flat book."""
     half = np.ceil(extent / cell - 0.5)
     return cell * np.arange(-half, half + 1)
 

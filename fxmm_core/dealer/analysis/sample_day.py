@@ -21,15 +21,17 @@ _MOST_REQUESTS = 500_000  # a busier market's sample is shorter than a day
 
 
 def sample_run(policy: Policy, seed: int, seconds: float, market: Market) -> Run:
-    """A run that keeps its trades. `SampleDay.tables` of its only observer reads them."""
-    busy = _MOST_REQUESTS / market.intensity.sum() * SECONDS_PER_DAY
-    until = min(seconds, SECONDS_PER_DAY, TICK_SECONDS * max(1, busy // TICK_SECONDS))
+    """Return a run of up to a day, whose only observer is a `SampleDay`."""
+    seconds_to_limit = _MOST_REQUESTS / market.intensity.sum() * SECONDS_PER_DAY
+    until = min(seconds, SECONDS_PER_DAY, TICK_SECONDS * max(1, seconds_to_limit // TICK_SECONDS))
     run = Run(policy, seed, until, market, [SampleDay(market)])
     run.logs_hedges = True
     return run
 
 
 class SampleDay:
+    """A run's observer that keeps every tick, fill and hedge."""
+
     def __init__(self, market: Market) -> None:
         self._market = market
         self._ticks: list[Floats] = []
@@ -53,7 +55,7 @@ class SampleDay:
         }
 
     def _by_tick(self) -> pd.DataFrame:
-        """The book, and the P&L so far, as each tick opens."""
+        """Tabulate the book and the P&L so far, as each tick opens."""
         ticks = np.vstack(self._ticks)
         expected, price_pnl = MONEY_PER_BPS_M * (ticks[:, :2].cumsum(axis=0) - ticks[:, :2]).T
         books = dict(zip(self._market.currencies, ticks[:, 2:].T, strict=True))
@@ -66,15 +68,12 @@ class SampleDay:
         market = self._market
         seconds, channel, markup = np.vstack(self._fills).T
         stream, side, rung = np.unravel_index(channel.astype(int), market.intensity.shape)
+        pair, tier = market.stream_pair[stream], market.stream_tier[stream]
         return pd.DataFrame(
             {
                 "seconds": seconds,
-                "pair": pd.Categorical.from_codes(
-                    market.stream_pair[stream], pd.Index(market.pairs)
-                ),
-                "tier": pd.Categorical.from_codes(
-                    market.stream_tier[stream], pd.Index(market.tiers)
-                ),
+                "pair": pd.Categorical.from_codes(pair, pd.Index(market.pairs)),
+                "tier": pd.Categorical.from_codes(tier, pd.Index(market.tiers)),
                 "side": pd.Categorical.from_codes(side, pd.Index(["bid", "ask"])),
                 "size": market.sizes[rung],
                 "markup": markup,
@@ -82,7 +81,7 @@ class SampleDay:
         )
 
     def _hedge_table(self) -> pd.DataFrame:
-        """M bought in each minute; a sale is negative."""
+        """Tabulate the M bought in each minute. A sale is negative."""
         keys = ["seconds", "venue", "side"]
         rows = pd.DataFrame(np.vstack(self._hedges), columns=[*keys, "amount"])
         rows = rows.groupby(keys, as_index=False).sum()
@@ -91,7 +90,7 @@ class SampleDay:
 
 
 def sample_quotes(policy: Policy, day: pd.DataFrame, streams: Sequence[int]) -> pd.DataFrame:
-    """The markups of the smallest size through the day."""
+    """Tabulate the markups of the smallest size through the day."""
     market = policy.market
     books = day[list(market.currencies)].to_numpy()
     rung = int(market.sizes.argmin())

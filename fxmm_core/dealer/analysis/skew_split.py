@@ -11,7 +11,7 @@ CAUSES = ("own_position", "correlated_positions", "size_cost", "flow_imbalance")
 
 
 def skew_split(policy: Policy, y: Floats) -> pd.DataFrame:
-    """markup = base + the four causes + desk_rules, in bps, for each side of each quote.
+    """Split each markup, in bps, into a base, the four `CAUSES` and the effect of desk rules.
 
     The causes add up to the reservation cost, and the markup is a curve in that sum. Each gets its
     share of the curve's rise from the base, at zero cost, so the order of causes plays no part.
@@ -20,17 +20,17 @@ def skew_split(policy: Policy, y: Floats) -> pd.DataFrame:
     costs = _causes_of_cost(policy, y)[:, market.stream_pair]
     total = costs.sum(axis=0)
     curve = market.alpha[:, None], market.beta[:, None], market.adverse_move[:, None, None]
-    base, free = np.broadcast_to(best_markup(*curve), shape), policy.free_markups_at(y)
+    base, without_rules = np.broadcast_to(best_markup(*curve), shape), policy.free_markups_at(y)
     tiny = np.abs(total) < 1e-7
     slope_at_base = 1 + hamiltonian_slopes(*curve)[0]
-    slope = np.where(tiny, slope_at_base, (free - base) / np.where(tiny, 1, total))
+    slope = np.where(tiny, slope_at_base, (without_rules - base) / np.where(tiny, 1, total))
     markup = policy.markups_at(y)
 
     stream, side, rung = np.indices(shape).reshape(3, -1)
     pairs, tiers = np.array(market.stream_names)[stream].T
     labels = {"pair": pairs, "tier": tiers, "size": market.sizes[rung]}
     parts = {"base": base} | dict(zip(CAUSES, slope * costs, strict=True))
-    parts |= {"desk_rules": markup - free, "markup": markup}
+    parts |= {"desk_rules": markup - without_rules, "markup": markup}
     return pd.DataFrame(
         labels
         | {"side": np.array(["bid", "ask"])[side]}
@@ -39,7 +39,7 @@ def skew_split(policy: Policy, y: Floats) -> pd.DataFrame:
 
 
 def _causes_of_cost(policy: Policy, y: Floats) -> Floats:
-    """Shaped (causes, pairs, sides, sizes).
+    """Split the reservation cost by cause, shaped (causes, pairs, sides, sizes).
 
     Where the value function is not quadratic, the own and the other positions interact. Each then
     gets the mean of its effect with and without the other.

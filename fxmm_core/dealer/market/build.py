@@ -108,7 +108,7 @@ def tier_name(name: str) -> str:
 
 
 def _ladder(pair: CurrencyPair, name: str, tier: TierTable, sizes: list[float]) -> Floats:
-    """α, β, and the bid and ask intensities, as four rows by size."""
+    """Return a tier's α, β, and bid and ask intensities, as four rows by size."""
     with located(f"pairs.{pair.name}.tiers"):
         tier_name(name)
     for key, value in tier:

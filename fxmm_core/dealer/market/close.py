@@ -18,29 +18,30 @@ Steps = tuple[tuple[int, float], ...]  # a clock time in seconds, and the drift 
 
 
 def parse_clock(value: object) -> int:
-    """Seconds after midnight, from "16:55" or "16:55:30"."""
+    """Read "16:55" or "16:55:30" as seconds after midnight."""
     text = value.isoformat() if isinstance(value, datetime.time) else value
-    found = isinstance(text, str) and re.fullmatch(
+    match = isinstance(text, str) and re.fullmatch(
         r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([03]0))?", text.strip()
     )
-    if not found:
+    if not match:
         raise InputError(
             f'{shown(value)} is not a time of day. Write such as "16:55" or "16:55:30", from 00:00 '
             "to 23:59:30."
         )
-    return 3600 * int(found[1]) + 60 * int(found[2]) + int(found[3] or 0)
+    return 3600 * int(match[1]) + 60 * int(match[2]) + int(match[3] or 0)
 
 
 def clock_text(seconds: int) -> str:
     minutes, rest = divmod(seconds % _DAY, 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}" + f":{rest:02}" * bool(rest)
+    text = f"{minutes // 60:02}:{minutes % 60:02}"
+    return f"{text}:{rest:02}" if rest else text
 
 
 @dataclass(frozen=True)
 class Close:
-    """The day runs for 24 hours up to `time`. Each position y left then costs `penalty`·y²."""
+    """The end of a 24-hour day, at `time`. Each position y left then costs `penalty`·y²."""
 
-    time: int = 17 * 3600
+    time: int = 17 * 3600  # seconds after midnight
     penalty: float = 0.1
     drift: tuple[tuple[str, Steps], ...] = ()  # by currency, on top of its constant drift
 
@@ -51,7 +52,7 @@ class Close:
         return clock_text(self.time - round(ticks_left * TICK_SECONDS))
 
     def drift_by_tick(self, currencies: tuple[str, ...]) -> Floats:
-        """(ticks from the open, currencies). A day's last step holds until the next day's first."""
+        """Return drifts shaped (ticks from the open, currencies). The last step wraps round."""
         clocks = (self.time + TICK_SECONDS * np.arange(TICKS_PER_DAY)) % _DAY
         drift = np.zeros((TICKS_PER_DAY, len(currencies)))
         for code, steps in self.drift:

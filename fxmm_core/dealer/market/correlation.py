@@ -13,7 +13,7 @@ _DECIMALS = 4
 
 
 class CorrelationError(InputError):
-    """The correlations are not jointly possible. `nearest` is the closest matrix that is."""
+    """A refusal of correlations that are not jointly possible, with the `nearest` that are."""
 
     def __init__(self, currencies: Sequence[str], matrix: Floats) -> None:
         self.matrix = matrix
@@ -41,7 +41,7 @@ def require_valid(currencies: Sequence[str], matrix: Floats) -> None:
 
 
 def feasible_ranges(matrix: Floats) -> tuple[Floats, Floats]:
-    """The lowest and highest value of each entry with the others fixed; NaN where none is valid.
+    """Return each entry's lowest and highest valid value with the others fixed, or NaN if none.
 
     Given the other currencies, i and j have a 2×2 conditional covariance S, the inverse of their
     block of the inverse matrix. Moving ρᵢⱼ moves Sᵢⱼ alone, which must stay within ±√(Sᵢᵢ·Sⱼⱼ).
@@ -63,10 +63,10 @@ def feasible_ranges(matrix: Floats) -> tuple[Floats, Floats]:
 
 
 def nearest_valid(matrix: Floats) -> Floats:
-    """The closest correlation matrix in the least-squares sense, to four decimals.
+    """Return the closest correlation matrix in the least-squares sense, to four decimals.
 
-    Higham's alternating projections (2002), kept far enough inside the valid set to survive
-    the rounding.
+    It uses Higham's alternating projections (2002), kept far enough inside the valid set to
+    survive the rounding.
     """
     margin = len(matrix) * 10.0**-_DECIMALS
     nearest, correction = matrix, np.zeros_like(matrix)

@@ -19,22 +19,17 @@ def document_of(market: Market) -> Document:
 
 
 def market_from(document: Document) -> Market:
-    """Whatever only describes a removed currency or pair goes with it."""
+    """Build a market, dropping whatever describes only a removed currency or pair."""
     codes = set(document["currencies"])
 
     def pruned(table: Document, key: str) -> Document:
         kept = {code: value for code, value in table.get(key, {}).items() if code in codes}
         return {name: part for name, part in (table | {key: kept}).items() if part != {}}
 
+    correlations, spots = document["correlations"], document["spots"]
     tidy = document | {
-        "correlations": {
-            name: value
-            for name, value in document["correlations"].items()
-            if {name[:3], name[3:]} <= codes
-        },
-        "spots": {
-            name: mid for name, mid in document["spots"].items() if name in document["pairs"]
-        },
+        "correlations": {k: rho for k, rho in correlations.items() if {k[:3], k[3:]} <= codes},
+        "spots": {pair: mid for pair, mid in spots.items() if pair in document["pairs"]},
         "rules": pruned(document.get("rules", {}), "position_limits"),
     }
     if "close" in document:
@@ -43,7 +38,7 @@ def market_from(document: Document) -> Market:
 
 
 def require_valid_correlations(document: Document) -> None:
-    """Each is keyed by its two currencies in the document's order. One left out is zero."""
+    """Refuse impossible correlations. Keys must follow the order of the currencies."""
     codes = list(document["currencies"])
     matrix = np.eye(len(codes))
     for (i, one), (j, other) in combinations(enumerate(codes), 2):

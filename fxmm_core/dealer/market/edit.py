@@ -15,7 +15,7 @@ from fxmm_core.support.ranges import Range
 
 ByName = Mapping[str, float] | None
 
-_PIVOT_COST = 0.1  # bps
+_PIVOT_COST = 0.1  # bps: a change of φ keeps the speed of hedging that costs this much
 
 
 def edit_market(
@@ -37,7 +37,7 @@ def edit_market(
     phi: float | None = None,
     close: Mapping[str, object] | bool | None = None,
 ) -> Market:
-    """A copy of `market` with some changes.
+    """Return a copy of `market` with some changes.
 
     `gamma`, `volatility` and `correlations` replace values. The flows, `psi`, `eta` and `impact`
     multiply them. An imbalance b in [−1, 1] multiplies requests on the dealer's bid by 1 + b and
@@ -54,9 +54,8 @@ def edit_market(
         * _flow_multiples(market, flow, flow_by_pair, flow_by_tier)[:, None, None]
         * _side_multiples(market, imbalance, imbalance_by_pair)[:, :, None]
     )
-    spread = np.multiply(
-        market.psi, limits.MULTIPLE.check(psi, "psi"), out=market.psi.copy(), where=market.has_venue
-    )
+    spread = market.psi.copy()
+    spread[market.has_venue] *= limits.MULTIPLE.check(psi, "psi")
     if phi is not None:
         market = _with_phi(market, limits.PHI.check(phi, "phi"))
     edited = replace(
@@ -77,7 +76,7 @@ def edit_market(
 
 
 def without_pairs(market: Market, removed: np.ndarray) -> Market:
-    """The market without the pairs in a mask: neither their clients nor their hedge venues."""
+    """Return the market without the pairs in a mask, their clients and their hedge venues."""
     kept = ~removed
     if unreached := market.cut_off_currencies(kept):
         raise InputError(
@@ -115,13 +114,13 @@ def _with_phi(market: Market, phi: float) -> Market:
 
 
 def _close(market: Market, changes: Mapping[str, object] | bool | None) -> Close | None:
-    if changes is None or changes is False:
-        return market.close if changes is None else None
-    if changes is not True and not isinstance(changes, Mapping):
+    if changes is None:
+        return market.close
+    if isinstance(changes, bool):
+        return (market.close or Close()) if changes else None
+    if not isinstance(changes, Mapping):
         raise InputError(f"close: {shown(changes)} is not a close. Write {{'penalty': 0.1}}.")
-    return (market.close or Close()).edited(
-        {} if changes is True else changes, market.currency_code
-    )
+    return (market.close or Close()).edited(changes, market.currency_code)
 
 
 def _assigned(start: Floats, values: ByName, index: Callable[[str], int], allowed: Range) -> Floats:

@@ -105,7 +105,7 @@ def parameters_of(market: Market) -> list[Parameter]:
 
 
 def parameter(market: Market, key: str) -> Parameter:
-    """The parameter that a key names. A currency or a correlation may be spelled freely."""
+    """Return the parameter that a key names. A currency or a correlation may be spelled freely."""
     name, _, member = str(key).strip().partition(".")
     family = FAMILIES.get(name)
     if not family or bool(member) != bool(family.members):
@@ -113,7 +113,7 @@ def parameter(market: Market, key: str) -> Parameter:
             example = next(
                 (each.key for each in parameters_of(market) if each.family is family), "rho.EURGBP"
             )
-            scale = f", or {name}_scale for all of them" * (f"{name}_scale" in FAMILIES)
+            scale = f", or {name}_scale for all of them" if f"{name}_scale" in FAMILIES else ""
             raise InputError(f"{name} needs to say which. Write such as {example}{scale}.")
         known = (each.key for each in parameters_of(market))
         raise InputError(f"There is no parameter {shown(key)}. {suggestion(str(key), known)}")
@@ -132,16 +132,16 @@ def parameter(market: Market, key: str) -> Parameter:
 
 
 def with_parameters(market: Market, values: Mapping[str, float | None], **changes: Any) -> Market:
-    """An edited copy. None drops a desk rule, and `changes` go to `edit_market` as they are."""
+    """Return the market with these values. None drops a rule, and `changes` go to `edit_market`."""
     rules, stresses = dict(changes.pop("rules", {})), dict[str, Any]()
     for key, value in values.items():
-        found = parameter(market, key)
-        family = found.family
+        changed = parameter(market, key)
+        family = changed.family
         if value is not None or family not in _RULES:
-            value = family.allowed.check(value, found.key)
+            value = family.allowed.check(value, changed.key)
         into = rules if family in _RULES else stresses if family in _STRESSES else changes
-        if found.member:
-            into.setdefault(family.argument, {})[found.member] = value
+        if changed.member:
+            into.setdefault(family.argument, {})[changed.member] = value
         else:
             into[family.argument] = value
     if (penalty := changes.pop("penalty", None)) is not None and changes.get("close") is not False:

@@ -24,7 +24,7 @@ def bundled_names() -> tuple[str, ...]:
 
 
 def read_bytes(source: str | os.PathLike[str]) -> bytes:
-    """The file's bytes, or just enough of them to show that it is too large."""
+    """Return the file's bytes, or just enough of them to show that it is too large."""
     path = _BUNDLED / f"{source}.toml" if source in bundled_names() else Path(source)
     try:
         with path.expanduser().open("rb") as file:

@@ -17,7 +17,7 @@ NUMERIC_RULES = {
 
 @dataclass(frozen=True)
 class Rules:
-    """None leaves a rule out. Where a currency has both kinds of limit, the tighter one binds."""
+    """A desk's rules, with None for one not set. Of a currency's two limits, the tighter binds."""
 
     min_spread: float | None = None  # bps from bid to ask
     max_skew: float | None = None  # bps that a bid or an ask may move from its unskewed level
@@ -27,12 +27,12 @@ class Rules:
     min_clip: float | None = None  # M, the smallest hedge order
 
     def in_force(self) -> dict[str, Any]:
-        """The rules that are set, as a market file names them."""
+        """Return the rules that are set, as a market file names them."""
         values = vars(self) | {"position_limits": dict(self.position_limits)}
         return {name: value for name, value in values.items() if value or type(value) is float}
 
     def edited(self, changes: Mapping[str, object], code_of: Callable[[str], str]) -> "Rules":
-        """`code_of` checks a currency's name, and gives its code."""
+        """Return the rules with changes. `code_of` checks a currency's name and gives its code."""
         if not isinstance(changes, Mapping):
             raise InputError(f"{shown(changes)} is not a set of rules. Write {{'max_skew': 0.2}}.")
         checked: dict[str, Any] = {}

@@ -112,7 +112,7 @@ class MarketFile(_Table):
     pairs: dict[str, PairTable]
     spots: dict[str, Annotated[float, _number(limits.SPOT)]] = {}
     rules: dict[str, Any] = {}  # `Rules` checks them
-    close: dict[str, Any] | None = None  # and `Close` this
+    close: dict[str, Any] | None = None  # `Close` checks it
 
 
 def validate(document: dict[str, Any]) -> MarketFile:
@@ -128,7 +128,7 @@ def validate(document: dict[str, Any]) -> MarketFile:
 
 
 def _require_known_format(document: dict[str, Any]) -> None:
-    """Checked first, since a newer file's other keys would only mislead."""
+    """Refuse a newer format before all else, since its other keys would only mislead."""
     version = document.get("format", FORMAT)
     if type(version) is not int or version < 1:
         raise InputError(f"format: {shown(version)} is not a version. Write format = {FORMAT}.")
@@ -141,8 +141,8 @@ def _require_known_format(document: dict[str, Any]) -> None:
 
 def _refuse_oversize(document: dict[str, Any]) -> None:
     def entries(table: object, key: str) -> Any:
-        found = table.get(key) if isinstance(table, dict) else None
-        return found if isinstance(found, dict | list) else {}
+        value = table.get(key) if isinstance(table, dict) else None
+        return value if isinstance(value, dict | list) else {}
 
     pairs = entries(document, "pairs")
     tables = pairs.values() if isinstance(pairs, dict) else ()

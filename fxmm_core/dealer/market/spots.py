@@ -25,7 +25,7 @@ class Spots:
 
 
 def complete_spots(market: Market, changes: Mapping[str, float] | None = None) -> Spots:
-    """`changes` replace the market's own spots, and its crosses of a changed leg follow."""
+    """Return a mid for every pair. `changes` replace the market's spots, and crosses follow."""
     if changes is not None and not isinstance(changes, Mapping):
         raise InputError(f"{shown(changes)} is not a set of spots. Write {{'EURUSD': 1.08}}.")
     given, typed = market.spots.copy(), np.zeros(len(market.pairs), bool)
@@ -44,7 +44,7 @@ def complete_spots(market: Market, changes: Mapping[str, float] | None = None) -
     for anchor in (len(codes) - 1, *range(len(codes) - 1)):
         if np.isnan(values[anchor]) and np.isfinite(typical[anchor]):
             values[anchor] = typical[anchor]
-            _spread_from(anchor, market, given, links, values, group)
+            _value_linked(anchor, market, given, links, values, group)
     crossed = values[market.base] / values[market.quote]
     moved = market.legs[typed & ~market.is_cross].any(axis=0)
     follows = market.is_cross & ~typed & market.legs[:, moved].any(axis=1)
@@ -57,9 +57,8 @@ def complete_spots(market: Market, changes: Mapping[str, float] | None = None) -
         ILLUSTRATIVE,
     )
     off_triangle = np.abs(given / crossed - 1) > _TRIANGLE_TOLERANCE
-    odd = np.abs(np.log(given * typical[market.quote] / typical[market.base])) > np.log(
-        _IMPLAUSIBLE
-    )
+    over_typical = given * typical[market.quote] / typical[market.base]
+    odd = np.abs(np.log(over_typical)) > np.log(_IMPLAUSIBLE)
     warnings = [
         text.format(listed(np.array(market.pairs)[mask].tolist(), 4))
         for mask, text in (
@@ -73,9 +72,10 @@ def complete_spots(market: Market, changes: Mapping[str, float] | None = None) -
     return Spots(mids, tuple(sources.tolist()), values, tuple(warnings))
 
 
-def _spread_from(
+def _value_linked(
     anchor: int, market: Market, given: Floats, links: np.ndarray, values: Floats, group: np.ndarray
 ) -> None:
+    """Fill in `values` and `group` for every currency that given spots link to the anchor."""
     reached = [anchor]
     for node in reached:
         for pair in links[(market.base[links] == node) | (market.quote[links] == node)]:

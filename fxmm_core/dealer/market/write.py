@@ -22,7 +22,7 @@ def save_market(market: Market, path: str | os.PathLike[str]) -> None:
 
 
 def market_to_toml(market: Market) -> str:
-    """The market file, laid out for a person to edit: one line for each currency and tier."""
+    """Return the market file, laid out for editing: one line for each currency and tier."""
     codes = market.currencies
     lines = [
         f"format = {FORMAT}",
@@ -43,11 +43,8 @@ def market_to_toml(market: Market) -> str:
     for i, j in combinations(range(len(codes)), 2):
         lines.append(f"{codes[i]}{codes[j]} = {_value(market.correlation[i, j])}")
     if len(priced := np.flatnonzero(np.isfinite(market.spots))):
-        lines += [
-            "",
-            "[spots]",
-            *(f"{market.pairs[p]} = {_value(market.spots[p])}" for p in priced),
-        ]
+        lines += ["", "[spots]"]
+        lines += [f"{market.pairs[p]} = {_value(market.spots[p])}" for p in priced]
     if rules := market.rules.in_force():
         lines += ["", "[rules]", *(f"{name} = {_rule(value)}" for name, value in rules.items())]
     if close := market.close:
@@ -96,5 +93,5 @@ def _value(value: float | Floats) -> str:
 
 
 def exact_text(number: float) -> str:
-    """The shortest text that reads back as the same number, for a file or a link."""
+    """Return the shortest text that reads back as the same number, for a file or a link."""
     return repr(float(number)).removesuffix(".0")

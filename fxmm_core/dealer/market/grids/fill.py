@@ -1,4 +1,4 @@
-"""From a market to its grids."""
+"""Fills the editor's grids from a market."""
 
 from itertools import count
 

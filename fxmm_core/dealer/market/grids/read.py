@@ -1,4 +1,4 @@
-"""From grids to a market, with each fault tied to its cell."""
+"""Reads a market from the editor's grids, with each fault tied to its cell."""
 
 import re
 from collections.abc import Callable, Collection
@@ -25,23 +25,23 @@ T = TypeVar("T")
 _DECIMAL_COMMA = re.compile(r"[-−+]?(0,\d+|\d+,(\d{1,2}|\d{4,}))([eE][-+]?\d+)?")
 
 
-class Cell(NamedTuple):
+class GridCell(NamedTuple):
     row: str
     column: str
     text: str  # what is wrong with it, or what it should hold
 
 
 class GridError(InputError):
-    """`repairs` are new contents that would settle it."""
+    """A refusal that names the faulty cells, with `repairs` that would mend them."""
 
-    def __init__(self, message: str, faults: list[Cell], repairs: list[Cell]) -> None:
+    def __init__(self, message: str, faults: list[GridCell], repairs: list[GridCell]) -> None:
         super().__init__(message)
         self.faults, self.repairs = faults, repairs
 
 
 def market_of_grids(grids: Grids, start: Market) -> Market:
-    """`start` gives what the grids do not show: desk rules, a close or a horizon."""
-    reader = _Reader(grids)
+    """Read the grids. `start` gives what they do not show: desk rules, a close or a horizon."""
+    reader = _GridReader(grids)
     for grid, most in (("currencies", limits.MAX_CURRENCIES), ("sizes", limits.MAX_SIZES)):
         if len(reader.rows(grid)) > 2 * most:  # the work grows with their square
             raise InputError(f"There are too many {grid}, as the limit is {most}. Remove some.")
@@ -53,24 +53,26 @@ def market_of_grids(grids: Grids, start: Market) -> Market:
     except CorrelationError as error:
         rows = list(enumerate(reader.rows("currencies")))
         repairs = [
-            Cell(one["id"], f"rho:{other['id']}", f"{error.nearest[i, j]:zg}")
+            GridCell(one["id"], f"rho:{other['id']}", f"{error.nearest[i, j]:zg}")
             for i, one in rows
             for j, other in rows
             if error.nearest[i, j] != error.matrix[i, j]
         ]
-        faults = [Cell(*cell[:2], f"The nearest valid set has {cell.text}.") for cell in repairs]
+        faults = [
+            GridCell(*cell[:2], f"The nearest valid set has {cell.text}.") for cell in repairs
+        ]
         raise GridError(str(error), faults, repairs) from None
     return market_from(document)
 
 
-class _Reader:
+class _GridReader:
     def __init__(self, grids: Grids) -> None:
         self._grids = grids
-        self.faults: list[Cell] = []
+        self.faults: list[GridCell] = []
         self._assumed: list[str] = []
 
     def rows(self, grid: str) -> list[Row]:
-        """Leaving out the blank ones."""
+        """Return a grid's rows, leaving out the blank ones."""
         return [
             row
             for row in self._grids.get(grid, [])
@@ -82,7 +84,7 @@ class _Reader:
         reference = self._cell(book, "reference", parse_currency)
         sizes: list[float | None] = []
         for row in self.rows("sizes"):
-            sizes.append(self._new(row, "size", self._number(row, "size", limits.SIZE), sizes))
+            sizes.append(self._unique(row, "size", self._number(row, "size", limits.SIZE), sizes))
         currencies, correlations = self._currencies(reference)
         pairs, spots = self._pairs([*currencies, reference or ""])
         self._clients(pairs)
@@ -101,7 +103,7 @@ class _Reader:
         currencies: Document = {}
         named = []
         for row in self.rows("currencies"):
-            code = self._new(
+            code = self._unique(
                 row, "currency", self._cell(row, "currency", parse_currency), currencies
             )
             values = {
@@ -134,7 +136,7 @@ class _Reader:
             return pair.name
 
         for row in self.rows("pairs"):
-            name, table = self._new(row, "pair", self._cell(row, "pair", known), pairs), {}
+            name, table = self._unique(row, "pair", self._cell(row, "pair", known), pairs), {}
             if (row.get("psi", "") + row.get("eta", "")).strip():
                 table["hedge"] = {
                     "psi": self._number(row, "psi", limits.PSI),
@@ -159,7 +161,7 @@ class _Reader:
         for row in self.rows("clients"):
             pair = self._cell(row, "pair", known)
             tiers = pairs[pair].setdefault("tiers", {}) if pair else {}
-            tiers[self._new(row, "tier", self._cell(row, "tier", tier_name), tiers)] = {
+            tiers[self._unique(row, "tier", self._cell(row, "tier", tier_name), tiers)] = {
                 "alpha": self._cell(row, "alpha", lambda t: _curve(t, limits.ALPHA, len(sizes))),
                 "beta": self._cell(row, "beta", lambda t: _curve(t, limits.BETA, len(sizes))),
             } | {
@@ -180,21 +182,21 @@ class _Reader:
     def _number(self, row: Row, column: str, allowed: Range, blank: str = "") -> float | None:
         return self._cell(row, column, lambda text: _parse(text or blank, allowed))
 
-    def _new(self, row: Row, column: str, value: T | None, seen: Collection[object]) -> T | None:
+    def _unique(self, row: Row, column: str, value: T | None, seen: Collection[object]) -> T | None:
         if value is not None and value in seen:
             self._fault(row, column, f"{shown(row[column])} is here twice. Keep one row.")
             return None
         return value
 
     def _fault(self, row: Row, column: str, message: str) -> None:
-        self.faults.append(Cell(row["id"], column, message[:1].upper() + message[1:]))
+        self.faults.append(GridCell(row["id"], column, message[:1].upper() + message[1:]))
 
     def _mark(self, row: Row, name: str) -> None:
         self._assumed += [f"{name}.{kind}" for kind in row.get("assumed", "").split()]
 
 
 def _parse(text: str, allowed: Range) -> float:
-    """A spreadsheet's decimal comma is read where it cannot mark thousands."""
+    """Read a number, allowing a decimal comma where it cannot mark thousands."""
     return allowed.parse(text.replace(",", ".") if _DECIMAL_COMMA.fullmatch(text) else text)
 
 
