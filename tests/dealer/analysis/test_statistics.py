@@ -37,6 +37,7 @@ def observed():
     )
 
 
+@pytest.mark.slow
 def test_decay_times_are_those_of_the_independent_simulation(result):
     """It gives the first multiples of 10 s past 1/e: 170 to 430 s, and 70 s for risk."""
     times = result.tables["by_currency"]["decay_seconds"]
@@ -95,6 +96,7 @@ def test_the_tail_of_normal_days_has_its_closed_form():
     assert tail(pd.DataFrame({"pnl": pnl[:99], "drawdown": 0.0}))["confidence"].tolist() == [0.95]
 
 
+@pytest.mark.slow
 def test_the_normal_var_of_the_frontier_is_the_simulated_one():
     market = fx.edit_market(fx.load_market("eurusd"), gamma=10_000)
     days = fx.simulate(fx.solve(market), seconds=1000 * 86400).tables["tail"]
@@ -103,6 +105,7 @@ def test_the_normal_var_of_the_frontier_is_the_simulated_one():
     assert point["var"] == pytest.approx(days["var"][1], rel=0.1)
 
 
+@pytest.mark.slow
 def test_every_split_adds_up(result):
     day, tables = result.per_day, result.tables
     for name in ("by_pair", "by_tier", "by_pair_and_tier", "by_tier_and_size"):
@@ -112,6 +115,7 @@ def test_every_split_adds_up(result):
         assert_allclose(tables[name][[*keys, "hedge_cost"]].sum(), day[[*keys, "hedge_cost"]])
 
 
+@pytest.mark.slow
 def test_the_sample_day_is_the_runs_first_day(result):
     tables, market = result.tables, FIVE.market
     day, fills, hedges = (tables[f"sample_{name}"] for name in ("day", "fills", "hedges"))

@@ -136,6 +136,7 @@ def test_a_bad_file_names_the_place_and_the_cause(old, new, message):
         parse(TRIANGLE.replace(old, new, 1))
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(st.data())
 def test_a_damaged_file_is_solved_or_refused_with_a_message(data):

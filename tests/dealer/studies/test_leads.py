@@ -13,13 +13,13 @@ MARKET = fx.load_market("eurusd")
 @dataclass
 class Scored:
     objective: float
-    doubt: float | None = 1
+    half_width: float | None = 1
 
     def __getitem__(self, metric):
         return getattr(self, metric)
 
     def margin(self, metric, less):
-        return self.doubt
+        return self.half_width
 
 
 def warnings(rival, market=MARKET, method="riccati", **options):

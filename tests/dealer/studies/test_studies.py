@@ -31,6 +31,7 @@ def comparison():
     return fx.compare(TRIANGLE, seconds=40 * DAY)
 
 
+@pytest.mark.slow
 def test_the_model_beats_every_baseline_on_the_papers_triangle(comparison):
     table = comparison.table.set_index("policy")
     assert len(table) == 6
@@ -44,6 +45,7 @@ def test_the_model_beats_every_baseline_on_the_papers_triangle(comparison):
     assert table["objective"]["optimal"] == pytest.approx(alone, rel=1e-12)
 
 
+@pytest.mark.slow
 def test_no_baseline_beats_the_true_optimum_but_some_beat_the_approximation():
     found = fx.compare(fx.load_market("eurusd-thin"))
     exact, best = expected("exact")["eurusd-thin"], found.table.nlargest(1, "objective").iloc[0]
@@ -52,6 +54,7 @@ def test_no_baseline_beats_the_true_optimum_but_some_beat_the_approximation():
     assert "Ahead of the model here" in found.warnings[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", baselines(TRIANGLE))
 def test_no_dial_of_a_tuned_baseline_can_be_turned_to_advantage(key):
     baseline = baselines(TRIANGLE)[key]
@@ -90,8 +93,9 @@ def test_a_pair_with_no_venue_is_covered_through_its_legs():
     assert_allclose(routes @ market.legs, market.legs)
 
 
+@pytest.mark.slow
 def test_the_intervals_of_differences_cover_95_percent():
-    market = fx.load_market("eurusd-thin")
+    market = fx.load_market("triangle-thin")
     rival = baselines(market)["linear_skew"]
     policies = fx.solve(market), rival.build(**rival.start)
     pairs = [[outcome(policy, market, seed, 10) for policy in policies] for seed in range(400)]
@@ -101,6 +105,7 @@ def test_the_intervals_of_differences_cover_95_percent():
         assert 0.92 <= (np.abs(gaps - gaps.mean()) < margins).mean() <= 0.98, metric
 
 
+@pytest.mark.slow
 def test_each_rule_is_priced_against_the_policy_without_it():
     rules = {"min_clip": 15, "position_limits": {"EUR": 30}, "max_skew": 50}
     market = fx.edit_market(EURUSD, rules=rules)
@@ -110,6 +115,7 @@ def test_each_rule_is_priced_against_the_policy_without_it():
     assert costs["max_skew"] == 0 < min(costs["min_clip"], costs["position_limit"])
 
 
+@pytest.mark.slow
 def test_the_frontier_trades_pnl_for_risk():
     points = fx.frontier(TRIANGLE, [5, 20, 100], seconds=2e7).table.set_index("gamma")
     assert (points[["expected_pnl", "risk", "internalization"]].diff().dropna() < 0).all(axis=None)
@@ -118,6 +124,7 @@ def test_the_frontier_trades_pnl_for_risk():
         assert points[key][20] == pytest.approx(want[key], rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("measure", "limit"), [("risk", 30_000), ("var", 200_000)])
 def test_the_gamma_for_a_limit_just_meets_it_on_other_days(measure, limit):
     gamma = fx.gamma_for_limit(EURUSD, **{measure: limit}).facts["gamma"]
@@ -156,6 +163,7 @@ def test_spans_are_round_and_keep_their_ends():
     assert read_values(FAMILIES["rho"], "0.9991:0.9993:3") == [0.9991, 0.9992, 0.9993]
 
 
+@pytest.mark.slow
 def test_stresses_have_their_exact_effects_on_a_policy_that_is_not_told():
     found = fx.stress(TRIANGLE, seconds=40 * DAY)
     base, vol, rho, thin, _, dear, informed = (row for _, row in found.table.iterrows())

@@ -96,6 +96,7 @@ def test_any_grouping_of_an_amount_reads_back(cents, marks, negative):
     assert amount == pytest.approx((-1 if negative else 1) * cents / 1e8, rel=1e-14)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     st.lists(
