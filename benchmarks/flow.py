@@ -42,7 +42,7 @@ def _write(path: Path, requests: int, *, by_client: bool = False) -> Path:
 
 
 def _cost(*paths: Path) -> np.ndarray:
-    """Processor seconds and peak bytes, in a fresh process."""
+    """Measure processor seconds and peak bytes in a fresh process."""
     command = [sys.executable, "-c", _CHILD + PEAK_BYTES, *map(str, paths)]
     return np.array(subprocess.check_output(command).split(), float)
 

@@ -37,8 +37,8 @@ def main() -> None:
         for name, write in layouts.items():
             write(path)
             bare = partial(pd.read_csv, path, sep=";" if write is _ticks else ",")
-            own, read = median_seconds(partial(calibrate_rates, path), bare, rounds=3)
-            at_most(f"{name} ({own:.2f} s) ÷ read_csv", own / read, 3)
+            whole, read = median_seconds(partial(calibrate_rates, path), bare, rounds=3)
+            at_most(f"{name} ({whole:.2f} s) ÷ read_csv", whole / read, 3)
         small, large = (_cost(path, rows) for rows in (_ROWS, 10 * _ROWS))
     for name, before, after in zip(("time", "peak memory"), small, large, strict=True):
         ratio = after / before
@@ -81,7 +81,7 @@ def _long(path: Path) -> None:
 
 
 def _cost(path: Path, rows: int) -> list[float]:
-    """Seconds and peak bytes, in a process of its own."""
+    """Measure seconds and peak bytes in a process of its own."""
     _closes(path, rows)
     command = [sys.executable, "-c", _ONE_RUN + PEAK_BYTES, str(path)]
     return [float(word) for word in subprocess.check_output(command, text=True).split()]

@@ -22,8 +22,8 @@ def sample_requests() -> pd.DataFrame:
     day, clock = np.divmod((log["time"].to_numpy() - START).astype("m8[s]"), np.timedelta64(1, "D"))
     random, client = np.random.default_rng(1), np.empty(len(log), object)
     for tier, names in CLIENTS.items():
-        busyness, own = 1 / np.arange(2, len(names) + 2), log["tier"] == tier
-        client[own] = random.choice(names, own.sum(), p=busyness / busyness.sum())
+        activity, in_tier = 1 / np.arange(2, len(names) + 2), log["tier"] == tier
+        client[in_tier] = random.choice(names, in_tier.sum(), p=activity / activity.sum())
     return log.drop(columns="tier").assign(
         time=DAYS[day] + clock,
         size=log["size"].astype(int),

@@ -1,1 +1,1 @@
-"""From a user's own files to the numbers of a market."""
+"""Estimates a market's parameters from a user's own files."""

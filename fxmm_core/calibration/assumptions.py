@@ -8,7 +8,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from fxmm_core.conventions.quoting import market_pair
-from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market.document import Document
 from fxmm_core.dealer.policy.clients import best_markup
 from fxmm_core.support.errors import listed
@@ -20,8 +19,8 @@ _WORDS = {"hedge": "hedging cost", "flow": "client flow"}
 
 
 def add_pair(document: Document, name: str, tiers: Document) -> None:
-    """With any currency that the market lacks."""
-    markups = [best_markup(_mean(t["alpha"]), _mean(t["beta"]), 0.0) for t in tiers.values()]
+    """Add a pair with an assumed hedging cost, and any of its currencies that the market lacks."""
+    markups = [best_markup(np.mean(t["alpha"]), np.mean(t["beta"]), 0.0) for t in tiers.values()]
     psi = float(f"{_PSI_PER_MARKUP * np.mean(markups):.2g}")
     hedge = {"psi": psi, "eta": float(f"{_ETA_PER_PSI * psi:.2g}")}
     document["pairs"][name] = {"hedge": hedge, "tiers": tiers}
@@ -34,7 +33,7 @@ def add_pair(document: Document, name: str, tiers: Document) -> None:
 
 
 def add_light_flow(document: Document, code: str) -> None:
-    """Against the reference. Without some clients, no skew could work off a position."""
+    """Give a currency a few clients against the reference, so that a skew can shed a position."""
     pair, sizes = market_pair(code, document["reference"]), document["sizes"]
     rates = [float(f"{_REQUESTS * (min(sizes) / size) ** 1.2:.2g}") for size in sizes]
     known = (tier for table in document["pairs"].values() for tier in table.get("tiers", {}))
@@ -48,15 +47,17 @@ def add_light_flow(document: Document, code: str) -> None:
 
 
 def mark_illustrative(document: Document) -> None:
-    """For a bundled market, none of whose numbers are the user's."""
+    """Mark every number of a bundled market as assumed, since none is the user's."""
     for code in document["currencies"]:
         document["assumed"] += [f"{code}.volatility", f"{code}.impact"]
     for name, table in document["pairs"].items():
-        document["assumed"] += [f"{name}.hedge"] * ("hedge" in table)
-        document["assumed"] += [f"{name}.flow"] * ("tiers" in table)
+        if "hedge" in table:
+            document["assumed"].append(f"{name}.hedge")
+        if "tiers" in table:
+            document["assumed"].append(f"{name}.flow")
 
 
-def measured(document: Document, mark: str) -> None:
+def mark_measured(document: Document, mark: str) -> None:
     document["assumed"] = [each for each in document["assumed"] if each != mark]
 
 
@@ -66,7 +67,3 @@ def in_words(marks: Sequence[str]) -> str:
         name, _, kind = mark.partition(".")
         names.setdefault(_WORDS.get(kind, kind), []).append(name)
     return "; ".join(f"the {kind} of {listed(own, 6)}" for kind, own in names.items())
-
-
-def _mean(values: float | Sequence[float]) -> Floats:
-    return np.asarray(np.mean(values))

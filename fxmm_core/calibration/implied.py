@@ -16,53 +16,53 @@ from fxmm_core.options.triangle.market import Triangle, correlation_of
 from fxmm_core.support.errors import InputError, listed
 
 _DECIMALS = 4
-_SHARES = np.linspace(0.99, 0, 100)  # at 0 the two groups are independent, which is always valid
+_FACTORS = np.linspace(0.99, 0, 100)  # at 0 the two groups are independent, which is always valid
 
 
 @dataclass(frozen=True, eq=False)
 class Implied:
-    """`table` has each parameter's `key`, and its `historical`, `implied` and `sent` value."""
+    """A triangle's vols and correlations, ready to send to the dealer's market."""
 
     tenor: str
     reference: str
-    table: pd.DataFrame
+    table: pd.DataFrame  # each parameter's key, and its historical, implied and sent value
     added: dict[str, float]  # the vols of currencies that the market lacks
     notes: list[str]
 
 
 def implied_for(market: Market, triangle: Triangle, tenor: str, *, add: bool = True) -> Implied:
-    """`add` brings in the currencies that the market lacks. Otherwise they are left out."""
+    """Convert one tenor's ATM vols. Currencies that the market lacks are left out unless `add`."""
     if tenor in triangle.breaches:
         raise InputError(
             f"No correlation gives the {tenor} vols. Choose another tenor, or correct the quotes."
         )
     row = triangle.atm.set_index("tenor").loc[tenor]
-    pairs = {
+    pair_vols = {
         frozenset((pair.base, pair.quote)): row[pair.name] / 100 / BPS / TRADING_DAYS_A_YEAR**0.5
         for pair in triangle.pairs
     }
     reference, codes = market.reference, triangle.name.split("-")
-    vols, notes = _vols(market, codes, pairs, add)
+    vols, notes = _vols(market, codes, pair_vols, add)
     added = {code: vol for code, vol in vols.items() if code not in market.currencies}
-    wider = with_currencies(market, added)
+    extended = with_currencies(market, added)
     before = dict(zip(market.currencies, market.volatility.tolist(), strict=True))
     rows = [
         (f"vol.{code}", before.get(code, np.nan), vol, round(vol, 3))
         for code, vol in vols.items()
         if reference in codes
     ]
-    entries = correlation_entries(wider)
-    wanted = {
-        entries[one + other]: float(correlation_of(vols[one], vols[other], pairs[both]))
-        for one, other in combinations(wider.currencies, 2)
+    entries = correlation_entries(extended)
+    implied = {
+        entries[one + other]: float(correlation_of(vols[one], vols[other], pair_vols[both]))
+        for one, other in combinations(extended.currencies, 2)
         if (both := frozenset((one, other))) <= vols.keys()
     }
-    matrix = _valid_with(wider, wanted)
+    matrix = _valid_correlations(extended, implied)
     for name, at in entries.items():
-        if at in wanted or abs(matrix[at] - wider.correlation[at]) > 1e-9:
-            known = np.nan if {name[:3], name[3:]} & added.keys() else wider.correlation[at]
-            rows.append((f"rho.{name}", known, wanted.get(at, np.nan), matrix[at]))
-    rows.sort(key=lambda row: np.isnan(row[2]))  # those that only gave way come last
+        if at in implied or abs(matrix[at] - extended.correlation[at]) > 1e-9:
+            known = np.nan if {name[:3], name[3:]} & added.keys() else extended.correlation[at]
+            rows.append((f"rho.{name}", known, implied.get(at, np.nan), matrix[at]))
+    rows.sort(key=lambda row: np.isnan(row[2]))  # those moved only for validity come last
     table = pd.DataFrame(rows, columns=["key", "historical", "implied", "sent"])
     if not ((table["sent"] - table["implied"]).abs() < 1e-3).all():
         notes.append(
@@ -73,7 +73,7 @@ def implied_for(market: Market, triangle: Triangle, tenor: str, *, add: bool = T
 
 
 def with_currencies(market: Market, vols: dict[str, float]) -> Market:
-    """Each new one has assumed clients and hedging costs, and no correlations."""
+    """Add currencies with these vols, assumed clients and hedging costs, and no correlations."""
     if not vols:
         return market
     proposal = propose(market, Calibration("rates", {"volatility": vols, "correlations": {}}, {}))
@@ -81,9 +81,9 @@ def with_currencies(market: Market, vols: dict[str, float]) -> Market:
 
 
 def _vols(
-    market: Market, codes: list[str], pairs: dict[frozenset[str], float], add: bool
+    market: Market, codes: list[str], pair_vols: dict[frozenset[str], float], add: bool
 ) -> tuple[dict[str, float], list[str]]:
-    """Against the reference. A triangle without it gives none, so the market's own stand."""
+    """Return vols against the reference, and notes. A triangle without it keeps the market's."""
     reference, own = market.reference, dict(zip(market.currencies, market.volatility, strict=True))
     if reference not in codes:
         vols = {code: float(own[code]) for code in codes if own.get(code)}
@@ -96,7 +96,7 @@ def _vols(
             f"The triangle has no vols against {reference}, so the market keeps its own, and the "
             "correlations are set to give each pair its implied vol."
         ]
-    vols = {code: pairs[frozenset((code, reference))] for code in codes if code != reference}
+    vols = {code: pair_vols[frozenset((code, reference))] for code in codes if code != reference}
     if not (missing := listed(code for code in vols if code not in own)):
         return vols, []
     if add:
@@ -109,15 +109,15 @@ def _vols(
     return kept, [f"The market lacks {missing}, which is left out."]
 
 
-def _valid_with(market: Market, wanted: dict[tuple[int, int], float]) -> Floats:
-    """Correlations between the triangle's currencies and the rest shrink until all are possible."""
+def _valid_correlations(market: Market, implied: dict[tuple[int, int], float]) -> Floats:
+    """Set the implied correlations, and shrink those with other currencies until all are valid."""
     matrix = market.correlation.copy()
-    for (i, j), value in wanted.items():
+    for (i, j), value in implied.items():
         matrix[i, j] = matrix[j, i] = round(min(max(value, -1), 1), _DECIMALS)
-    inside = np.isin(range(len(matrix)), [*wanted])
+    inside = np.isin(range(len(matrix)), [*implied])
     own = np.ix_(inside, inside)
-    if wanted and not is_valid(matrix[own]):  # only on the market's own vols
+    if implied and not is_valid(matrix[own]):  # possible only with the market's own vols
         matrix[own] = nearest_valid(matrix[own])
     between = inside[:, None] != inside
-    trials = (np.where(between, (share * matrix).round(_DECIMALS), matrix) for share in _SHARES)
+    trials = (np.where(between, (factor * matrix).round(_DECIMALS), matrix) for factor in _FACTORS)
     return matrix if is_valid(matrix) else next(filter(is_valid, trials))

@@ -1,4 +1,4 @@
-"""What a calibration would change in a market, and the market that results."""
+"""A calibration's proposed changes to a market, and the market that results."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,8 +9,9 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from fxmm_core.calibration import assumptions
-from fxmm_core.calibration.changes import Change, flow_changes, rate_changes
+from fxmm_core.calibration.changes import RECENT_DAYS, MarketChange, flow_changes, rate_changes
 from fxmm_core.calibration.result import Calibration
+from fxmm_core.conventions.units import MINUTES_PER_DAY
 from fxmm_core.dealer.market.correlation import CorrelationError
 from fxmm_core.dealer.market.document import (
     Document,
@@ -23,8 +24,6 @@ from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.solvers import solve
 from fxmm_core.support.errors import InputError, listed, located, shown
 
-_MINUTES_A_DAY = 1440
-_FRESH_DAYS = 7
 _ONE_WAY = 0.02  # net volume, as a share of both sides
 
 
@@ -32,29 +31,26 @@ _ONE_WAY = 0.02  # net volume, as a share of both sides
 class Proposal:
     market: Market
     calibration: Calibration
-    changes: tuple[Change, ...]
-    illustrative: bool
+    changes: tuple[MarketChange, ...]
+    illustrative: bool  # whether to mark all that is kept as assumed
 
-    def chosen(self, choices: Mapping[str, bool]) -> tuple[Change, ...]:
-        return tuple(each for each in self.changes if choices.get(each.key, each.usual))
+    def chosen(self, choices: Mapping[str, bool]) -> tuple[MarketChange, ...]:
+        return tuple(each for each in self.changes if choices.get(each.key, each.by_default))
 
     def age_warning(self, today: date) -> str:
-        """Empty unless the history is too old for its last spots to be quoted around."""
+        """Warn if the history is too old to quote around its last spots, or else return ""."""
         last = max(self.calibration.facts.get("spot_dates", {}).values(), default=str(today))
-        if (days := (today - date.fromisoformat(last)).days) <= _FRESH_DAYS:
+        if (days := (today - date.fromisoformat(last)).days) <= RECENT_DAYS:
             return ""
         return (
             f"The history ends on {last}, {days:,} days ago, so its spots are stale. "
             "Type today's on Ticket before you quote."
         )
 
-    def applied(self, choices: Mapping[str, bool] | None = None) -> Market:
-        return self.accepted(choices)[0]
-
     def accepted(
         self, choices: Mapping[str, bool] | None = None, *, advise: bool = True
     ) -> tuple[Market, list[str]]:
-        """With warnings. `choices` says by key which changes to make, where that is not usual.
+        """Return the changed market and warnings. `choices` overrides the changes' defaults by key.
 
         `advise=False` leaves out the warning about the policy, for a market that is not final.
         """
@@ -62,7 +58,7 @@ class Proposal:
         if self.illustrative:
             assumptions.mark_illustrative(document)
         for change in self.chosen(choices):
-            change.make(document)
+            change.apply(document)
         warnings = [*_link_by_clients(document), *_repair_correlations(document)]
         with located("The calibrated market"):
             policy = solve(market := market_from(document))
@@ -76,7 +72,7 @@ class Proposal:
 def propose(
     market: Market, calibration: Calibration, *, only: bool = False, illustrative: bool = False
 ) -> Proposal:
-    """`only` removes the pairs that a log lacks. `illustrative` marks what is kept as assumed."""
+    """List a calibration's changes to a market. `only` removes the pairs that a log lacks."""
     reference = calibration.facts.get("reference", market.reference)
     if reference != market.reference:
         raise InputError(
@@ -91,17 +87,17 @@ def propose(
 
 
 def apply_calibration(market: Market, calibration: Calibration) -> Market:
-    """The market with the values that were measured. `Market.assumed` lists any stand-ins."""
+    """Return the market with the measured values. `Market.assumed` lists any stand-ins."""
     require_market(market, "apply_calibration")
     if not isinstance(calibration, Calibration):
         raise InputError(
             f"{shown(calibration)} is not a calibration. Call calibrate_rates or calibrate_flow."
         )
-    return propose(market, calibration).applied()
+    return propose(market, calibration).accepted()[0]
 
 
 def flat_book_warnings(policy: Policy) -> list[str]:
-    """Riccati extrapolates one-way flow, and may hedge it before any has come."""
+    """Warn if the Riccati policy hedges a flat book, as it does when it expects one-way flow."""
     market = policy.market
     speeds = np.abs(policy.hedge_rates_at(np.zeros(len(market.currencies))))
     if policy.method != "riccati" or not speeds.any():
@@ -110,7 +106,7 @@ def flat_book_warnings(policy: Policy) -> list[str]:
     hedged = [market.pairs[at] for at in np.argsort(-speeds) if speeds[at]]
     fact = (
         f"In this market, the Riccati policy hedges {listed(hedged, 4)} on a flat book, at up to "
-        f"{speeds[fastest] / _MINUTES_A_DAY:,.3g} M a minute."
+        f"{speeds[fastest] / MINUTES_PER_DAY:,.3g} M a minute."
     )
     volume = market.intensity @ market.sizes
     net, total = (
@@ -118,17 +114,18 @@ def flat_book_warnings(policy: Policy) -> list[str]:
         for each in (volume[:, 0] - volume[:, 1], volume.sum(axis=1))
     )
     related = np.abs(market.legs) @ np.abs(market.legs[fastest]) > 0
-    lean = related * np.abs(net) / total.clip(1e-300)
-    if lean.max() < _ONE_WAY:
+    imbalance = related * np.abs(net) / total.clip(1e-300)
+    if imbalance.max() < _ONE_WAY:
         return [f"{fact} Check the drifts and the hedging costs in the editor."]
-    refined = ", or use the refined method" * market.is_long_run
+    refined = ", or use the refined method" if market.is_long_run else ""
     return [
-        f"{fact} The likely cause is one-way flow in {market.pairs[lean.argmax()]}. If that is "
-        f"not lasting, untick the pair on the Flow page or even it out in the editor{refined}."
+        f"{fact} The likely cause is one-way flow in {market.pairs[imbalance.argmax()]}. If that "
+        f"is not lasting, untick the pair on the Flow page or even it out in the editor{refined}."
     ]
 
 
 def _link_by_clients(document: Document) -> list[str]:
+    """Assume a light flow wherever no chain of clients links a currency to the reference."""
     codes, warnings = [document["reference"], *document["currencies"]], []
     links = np.zeros((len(codes), len(codes)))
     for name, table in document["pairs"].items():

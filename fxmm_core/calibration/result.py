@@ -12,7 +12,7 @@ from fxmm_core.version import __version__
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """`facts` are plain values, shaped as in a market file. `tables` are DataFrames by name."""
+    """Measured values: `facts` shaped as in a market file, and `tables` as DataFrames by name."""
 
     kind: str  # "rates" or "flow"
     facts: Mapping[str, Any]
@@ -20,6 +20,6 @@ class Calibration:
     warnings: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values, as the command prints them with `--json`."""
+        """Return plain values, as the command prints them with `--json`."""
         notes = {"version": __version__, "warnings": list(self.warnings)}
         return plain_tables(self.tables) | dict(self.facts) | notes

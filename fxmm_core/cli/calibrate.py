@@ -16,11 +16,11 @@ if TYPE_CHECKING:
 def add_arguments(parser: ArgumentParser) -> None:
     kinds = parser.add_subparsers(title="what to measure", metavar="KIND", required=True)
     for name, kind in (("rates", calibrate_rates), ("flow", calibrate_flow)):
-        own = kinds.add_parser(name, help=kind.__doc__, description=kind.__doc__)
-        kind.add_arguments(own)
-        own.add_argument("--json", action="store_true", help="print one JSON object")
-        own.add_argument("--csv", metavar="FOLDER", help="write every table there as CSV")
-        into = own.add_argument_group("changing a market")
+        subparser = kinds.add_parser(name, help=kind.__doc__, description=kind.__doc__)
+        kind.add_arguments(subparser)
+        subparser.add_argument("--json", action="store_true", help="print one JSON object")
+        subparser.add_argument("--csv", metavar="FOLDER", help="write every table there as CSV")
+        into = subparser.add_argument_group("changing a market")
         into.add_argument("--into", metavar="MARKET", help=f"show the changes to {MARKET_HELP}")
         into.add_argument("--output", metavar="FILE", help="write the changed market there")
         if name == "rates":
@@ -32,7 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
             )
         else:
             into.add_argument("--only", action="store_true", help="remove pairs not in the data")
-        own.set_defaults(calibrate=kind.calibrate, add=None, only=False, spots=None)
+        subparser.set_defaults(calibrate=kind.calibrate, add=None, only=False, spots=None)
 
 
 def run(options: Namespace) -> None:
@@ -44,15 +44,16 @@ def run(options: Namespace) -> None:
 
     _check_destinations(options)
     market = fxmm_core.load_market(options.into) if options.into else None
-    found, board = options.calibrate(options, market)
-    result, warnings, changes, last_line = found.to_dict(), list(found.warnings), Board(), ""
+    calibration, board = options.calibrate(options, market)
+    result, warnings = calibration.to_dict(), list(calibration.warnings)
+    changes, last_line = Board(), ""
     if market:
         bundled = options.into in bundled_names()
-        proposal = propose(market, found, only=options.only, illustrative=bundled)
+        proposal = propose(market, calibration, only=options.only, illustrative=bundled)
         choices = _additions(options.add, proposal)
         choices |= {} if options.spots is None else {SPOTS_KEY: options.spots}
         changed, more = proposal.accepted(choices)
-        warnings += [*more, *_left_out(proposal, choices)]
+        warnings += [*more, *_skipped_change_warnings(proposal, choices)]
         changes = proposal_board(proposal, choices)
         result["assumed"] = list(changed.assumed)
         result["changes"] = [
@@ -64,7 +65,7 @@ def run(options: Namespace) -> None:
             fxmm_core.save_market(changed, options.output)
             last_line = f"\n\nWrote {options.output}. See it with: fxmm serve {options.output}"
     if options.csv:
-        write_tables(options.csv, found.tables)
+        write_tables(options.csv, calibration.tables)
     report(options, result, lambda: (board() | changes).text() + last_line, warnings)
 
 
@@ -86,20 +87,18 @@ def _additions(codes: str | None, proposal: "Proposal") -> dict[str, bool]:
     return {f"add.{code}": True for code in wanted}
 
 
-def _left_out(proposal: "Proposal", choices: dict[str, bool]) -> list[str]:
-    left = [each for each in proposal.changes if not each.usual and each.key not in choices]
+def _skipped_change_warnings(proposal: "Proposal", choices: dict[str, bool]) -> list[str]:
+    skipped = [each for each in proposal.changes if not each.by_default and each.key not in choices]
     warnings = []
-    if codes := [each.name for each in left if each.kind == "add"]:
-        names = listed(codes, 6)
-        warnings.append(
-            f"The market lacks {names}, so that is left out. --add {codes[0]} adds one."
-        )
-    if names := listed((each.name for each in left if each.kind == "remove"), 6):
+    if codes := [each.name for each in skipped if each.kind == "add"]:
+        remedy = f"--add {codes[0]} adds one."
+        warnings.append(f"The market lacks {listed(codes, 6)}, so that is left out. {remedy}")
+    if names := listed((each.name for each in skipped if each.kind == "remove"), 6):
         warnings.append(
             f"The data lacks {names}, so that flow is kept as it was. --only removes it."
         )
     return warnings + [
         f"The history ends on {each.date}, so the market keeps its spots. --spots replaces them."
-        for each in left
+        for each in skipped
         if each.kind == "spots"
     ]

@@ -50,7 +50,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--reference", metavar="USD", help="the currency of account")
     parser.add_argument("--pair", help="the pair whose rates to print (default: the busiest)")
     add_reading_arguments(parser, {})
-    columns = parser.add_argument_group("columns with other names, by header or by number from 1")
+    add_column_arguments(parser, "columns with other names, by header or by number from 1")
+
+
+def add_column_arguments(parser: ArgumentParser, title: str) -> None:
+    columns = parser.add_argument_group(title)
     for role in ROLES:
         columns.add_argument(f"--{role}-column", metavar="NAME")
 
@@ -79,9 +83,9 @@ def calibrate(
         )
     sizes = None if options.sizes is None else limits.SIZE.parse_each(options.sizes, "--sizes")
     pair = options.pair and CurrencyPair.parse(options.pair).name
-    found = (_from_summary if options.summary else _from_log)(options, sizes, market)
-    board = flow_board(found, LIGHT, pair)  # now, so that a wrong --pair writes no file
-    return found, lambda: board
+    calibration = (_from_summary if options.summary else _from_log)(options, sizes, market)
+    board = flow_board(calibration, LIGHT, pair)  # first, so a wrong --pair writes no file
+    return calibration, lambda: board
 
 
 def _from_log(
@@ -117,7 +121,7 @@ def _from_summary(
 
 
 def _summary_text(given: str) -> str:
-    """The lines of the file that it names, or else itself."""
+    """Return the text of the file that `given` names, or else `given` itself."""
     from fxmm_core.parsing.sources import DataFile
     from fxmm_core.parsing.tables.unpack import unpack
 

@@ -51,7 +51,7 @@ def calibrate(
     from fxmm_core.figures.common.chart import LIGHT
 
     window, half_life = options.window, options.half_life
-    found = calibrate_rates(
+    calibration = calibrate_rates(
         options.files,
         reference=options.reference or (market.reference if market else "USD"),
         currencies=options.currencies,
@@ -61,4 +61,4 @@ def calibrate(
         half_life=None if half_life is None else HALF_LIFE.parse(half_life, "--half-life"),
         **{name: getattr(options, name) for name in READING},
     )
-    return found, lambda: rates_board(found, LIGHT)
+    return calibration, lambda: rates_board(calibration, LIGHT)

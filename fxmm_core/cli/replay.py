@@ -9,7 +9,7 @@ from fxmm_core.cli.common import add_policy_arguments, market_of, showing_progre
 from fxmm_core.support.errors import InputError
 
 if TYPE_CHECKING:
-    from fxmm_core.calibration.flow.log import Log
+    from fxmm_core.calibration.flow.log import RequestLog
     from fxmm_core.dealer.market.market import Market
 
 _DATES = {
@@ -37,9 +37,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--csv", metavar="FOLDER", help="write every table there as CSV")
     calibrate_rates.add_reading_arguments(parser)
     calibrate_flow.add_reading_arguments(parser, _LOG_NAMES)
-    columns = parser.add_argument_group("the log's columns, by header or by number from 1")
-    for role in calibrate_flow.ROLES:
-        columns.add_argument(f"--{role}-column", metavar="NAME")
+    calibrate_flow.add_column_arguments(parser, "the log's columns, by header or by number from 1")
     parser.set_defaults(save=None)
 
 
@@ -47,16 +45,16 @@ def run(options: Namespace) -> None:
     from fxmm_core.calibration.rates.history import read_history
     from fxmm_core.figures.common.chart import LIGHT
     from fxmm_core.figures.studies.replay import replay_board
-    from fxmm_core.review.replay.period import moment
+    from fxmm_core.review.replay.period import parse_time
     from fxmm_core.review.replay.study import replay_history
 
     market = market_of(options)
-    dates = {name: moment(getattr(options, name), f"--{name}") for name in _DATES}
+    dates = {name: parse_time(getattr(options, name), f"--{name}") for name in _DATES}
     studies.check_destinations(options)
     with showing_progress("replay") as progress:
         log = _log(options, market)
         reading = {name: getattr(options, name) for name in calibrate_rates.READING}
-        found = replay_history(
+        report = replay_history(
             market,
             read_history(options.files, reference=market.reference, **reading),
             log=log,
@@ -69,14 +67,12 @@ def run(options: Namespace) -> None:
             progress=progress,
         )
     # A warning about the log's rows means the log's flag.
-    warnings = (
-        each.replace("rows with --where", "rows with --log-where") for each in found.warnings
-    )
-    found = replace(found, warnings=tuple(warnings))
-    studies.publish(options, [found], lambda: replay_board(found, LIGHT).text())
+    warnings = (w.replace("rows with --where", "rows with --log-where") for w in report.warnings)
+    report = replace(report, warnings=tuple(warnings))
+    studies.publish(options, [report], lambda: replay_board(report, LIGHT).text())
 
 
-def _log(options: Namespace, market: "Market") -> "Log | None":
+def _log(options: Namespace, market: "Market") -> "RequestLog | None":
     from fxmm_core.calibration.flow.log import read_log
     from fxmm_core.parsing.sources import Ambiguity
 
@@ -89,7 +85,7 @@ def _log(options: Namespace, market: "Market") -> "Log | None":
         return None
     try:
         return read_log(options.log, columns=columns, market=market, **reading)
-    except Ambiguity as doubt:
-        raise doubt.renamed(_LOG_NAMES) from None
+    except Ambiguity as ambiguity:
+        raise ambiguity.renamed(_LOG_NAMES) from None
     except InputError as error:
         raise InputError(str(error).replace("--where", "--log-where")) from None

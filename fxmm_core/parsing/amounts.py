@@ -33,19 +33,19 @@ class Doubt(InputError):
 
 
 def tidied(text: str) -> str:
-    """With plain minus signs and spaces."""
+    """Replace typographic minus signs and spaces with plain ones."""
     return text.translate(_LOOKALIKES)
 
 
 def parse_millions(text: str, bare: str | None = None) -> float:
-    """`bare`, "millions" or "units", says what a number without a suffix counts."""
-    found = AMOUNT.fullmatch(tidied(text).strip())
-    if not found:
+    """Read an amount in millions. `bare`, "millions" or "units", is for one with no suffix."""
+    match = AMOUNT.fullmatch(tidied(text).strip())
+    if not match:
         raise InputError(f"{shown(text)} is not an amount. Write such as 25m, -3.5M or 1,250,000.")
-    signs = [found["open"], found["sign"], found["trailing"]]
+    signs = [match["open"], match["sign"], match["trailing"]]
     if len([sign for sign in signs if sign]) > 1:
         raise InputError(f"{shown(text)} has two signs. Keep one.")
-    digits, unit = found["digits"], found["unit"]
+    digits, unit = match["digits"], match["unit"]
     value = _number(digits, "millions" if unit else bare)
     if unit:
         value *= MILLIONS_IN[unit.lower()]
@@ -61,12 +61,12 @@ def parse_millions(text: str, bare: str | None = None) -> float:
 
 
 def parse_money(text: str) -> float:
-    """In units, from such as 80000, 80,000 or 80k."""
+    """Read an amount in units, from such as 80000, 80,000 or 80k."""
     return round(1e6 * parse_millions(text, "units"), 6)
 
 
 def _number(digits: str, counts: str | None) -> float:
-    """A mark that repeats, or comes before the other kind, groups thousands."""
+    """Read digits, where a mark that repeats or comes before the other kind groups thousands."""
     text, _, exponent = re.sub(r"[ '’]", "", digits.lower()).partition("e")
     marks = re.findall(r"[.,]", text)
     decimal = marks[-1] if marks and marks.count(marks[-1]) == 1 else None

@@ -1,4 +1,4 @@
-"""What small tables share, typed or pasted from a spreadsheet: lines, cells and numbers."""
+"""Lines, cells and numbers of small tables that are typed or pasted from a spreadsheet."""
 
 import csv
 import re
@@ -20,7 +20,7 @@ _SCALE = re.compile(r"\b(?:thousands?|billions?|bn|yards?)\b|(?<=\()k(?=\))", re
 
 
 def numbered_lines(text: str, longest: int = LONGEST_LINE) -> Iterator[tuple[int, str]]:
-    """With plain signs and spaces, and without comments, rules and empty rows."""
+    """Yield numbered lines with plain signs and spaces, skipping comments, rules and blanks."""
     for number, line in enumerate(text.splitlines(), 1):
         if _NOT_A_ROW.match(line := line.lstrip("\ufeff").rstrip("\x1a").replace("\0", "")):
             continue
@@ -44,7 +44,7 @@ def is_number(cell: str) -> bool:
 
 
 def plain_number(cell: str, *, comma_groups: bool = False) -> str:
-    """With a decimal point and a minus sign. Marks out of place stay, for the caller to refuse."""
+    """Rewrite with a decimal point and a minus sign. Stray marks stay, to be refused later."""
     cell = re.sub(r"^\((.*)\)$", r"-\1", cell)
     if comma_groups or cell.rfind(".") > cell.rfind(","):
         return cell.replace(",", "") if _COMMAS_GROUP.fullmatch(cell) else cell
@@ -59,8 +59,8 @@ def has_decimal_comma(cells: Iterable[str]) -> bool:
 
 
 def require_one_reading(cell: str, mark: str) -> None:
-    """For a table in which `mark` may group thousands."""
-    if (found := _MAY_GROUP.fullmatch(cell)) and found[1] == mark:
+    """Refuse a number in which `mark` could either group thousands or start decimals."""
+    if (match := _MAY_GROUP.fullmatch(cell)) and match[1] == mark:
         name, other = ("comma", ".") if mark == "," else ("point", ",")
         decimal = cell.replace(mark, other) + "0" * (other == ",")  # or it would read two ways too
         raise InputError(
@@ -70,12 +70,12 @@ def require_one_reading(cell: str, mark: str) -> None:
 
 
 def scale_in(heading: str) -> str:
-    """A word by which it counts amounts in neither millions nor units."""
-    return found[0] if (found := _SCALE.search(heading)) else ""
+    """Return any word in a heading, such as "bn", that scales its amounts."""
+    return match[0] if (match := _SCALE.search(heading)) else ""
 
 
 def require_own_unit(amount: str, scale: str) -> None:
-    """`scale` may come from a title, so it is too weak to apply, and too strong to ignore."""
+    """Refuse a bare amount under a `scale`, which may come from a title and so is not applied."""
     if scale and re.search("[1-9]", amount) and not re.search("(?i)[a-df-z]", amount):
         raise InputError(
             f"{shown(amount)} has no unit, under a heading that says {shown(scale)}. "

@@ -2,11 +2,11 @@
 
 import os
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from fxmm_core.support.errors import InputError
+from fxmm_core.support.errors import InputError, listed, shown
 
 MOST_FILE_BYTES = 2_000_000_000
 MOST_UPLOAD_BYTES = 100_000_000
@@ -27,10 +27,10 @@ class DataFile:
 
 
 class Ambiguity(InputError):
-    """`option` is the keyword that settles it, and also names the flag and the page's control.
+    """A question about a file that can be read in several ways.
 
-    `choices` maps each value to what it would mean. It is empty where the user must type one, and
-    `example` then shows how. `others` are further questions, so that one run shows them all.
+    `option` is the keyword, flag and control that settles it. `choices` gives each value's meaning,
+    or is empty if the user must type one like `example`. `others` are further questions.
     """
 
     def __init__(
@@ -56,10 +56,15 @@ class Ambiguity(InputError):
         return Ambiguity(self.cause, self.option, self.choices, self.example, others)
 
     def renamed(self, options: Mapping[str, str]) -> "Ambiguity":
-        """For a command whose flags have other names."""
+        """Restate the question for a command whose flags have other names."""
         option, others = options.get(self.option, self.option), self.others
         renamed = [each.renamed(options) for each in others]
         return Ambiguity(self.cause, option, self.choices, self.example, renamed)
 
 
 File = str | os.PathLike[str] | DataFile
+
+
+def require_choice(option: str, value: object, choices: Collection[str]) -> None:
+    if value not in (None, *choices):
+        raise InputError(f"{option}: {shown(value)} is unknown. Choose from: {listed(choices)}.")

@@ -18,9 +18,8 @@ def decode_text(content: bytes) -> str:
         text = content.decode("utf-16" if utf16 else "utf-8-sig")
     except UnicodeDecodeError:
         text = content.decode("cp1252", errors="replace")
-    return re.sub(r"\r\r\n|\r\n?", "\n", text.removesuffix("\x1a")).replace(
-        "\N{NO-BREAK SPACE}", " "
-    )
+    text = re.sub(r"\r\r\n|\r\n?", "\n", text.removesuffix("\x1a"))
+    return text.replace("\N{NO-BREAK SPACE}", " ")
 
 
 def parse_toml(text: str) -> dict[str, Any]:
@@ -28,8 +27,8 @@ def parse_toml(text: str) -> dict[str, Any]:
         raise InputError("this is not a text file. Save it as TOML, in UTF-8.")
     if not text.strip():
         raise InputError("the file is empty. Start from an example in the docs.")
-    if found := _LONG_KEY.search(text):
-        number = text.count("\n", 0, found.start()) + 1
+    if match := _LONG_KEY.search(text):
+        number = text.count("\n", 0, match.start()) + 1
         raise InputError(f"line {number}: a name has over 16 parts between dots. Shorten it.")
     try:
         return tomllib.loads(text)
@@ -40,8 +39,8 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 
 def _describe_syntax(message: str, text: str) -> str:
-    found = re.search(r" \(at line (\d+), column \d+\)", message)
-    number = int(found[1]) if found else text.rstrip("\n").count("\n") + 1
+    match = re.search(r" \(at line (\d+), column \d+\)", message)
+    number = int(match[1]) if match else text.rstrip("\n").count("\n") + 1
     place = f"line {number}, {shown(text.split(chr(10))[number - 1].strip())}"
     cause = re.sub(r" \(at [^()]*\)$", "", message)[:120]
     if re.search("twice|overwrite|Duplicate|immutable|redefine", cause):

@@ -72,6 +72,7 @@ def test_a_calibration_in_another_reference_is_refused():
         propose(fx.load_market("five"), replace(found, facts=found.facts | {"reference": "EUR"}))
 
 
+@pytest.mark.slow
 def test_two_commands_lead_from_files_to_quotes(run, tmp_path):
     book = tmp_path / "book.toml"
     assert "Nothing is written" in run("calibrate", "flow", SAMPLE_LOG, "--into", "g10")[1]
@@ -83,7 +84,9 @@ def test_two_commands_lead_from_files_to_quotes(run, tmp_path):
     assert sorted(market.currencies) == sorted(found["volatility"])
     assert_allclose(market.volatility, [found["volatility"][c] for c in market.currencies], 1e-4)
     assert {mark.partition(".")[2] for mark in market.assumed} == {"hedge", "impact"}
-    assert run("quote", book)[0] == 0
+    status, quotes, _ = run("quote", book)
+    assert status == 0
+    assert all(pair in quotes for pair in market.pairs)
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_draft(run, tmp_path, monkeypatch):
@@ -132,7 +135,7 @@ def test_spots_are_taken_if_they_are_recent_or_the_market_has_none():
     market = fx.apply_calibration(fx.load_market("triangle"), spots(1.1, "2020-01-31"))
     assert market.spots.tolist() == [1.1, 1.25, 0.88]
     old = propose(market, spots(1.2, "2020-02-28"))
-    assert old.applied().spots[0] == 1.1
+    assert old.accepted()[0].spots[0] == 1.1
     assert "ends on 2020-02-28, 8 days ago" in old.age_warning(date(2020, 3, 7))
     assert not old.age_warning(date(2020, 3, 6))
     assert "Spots, as of 2020-02-28" in proposal_board(old).text()

@@ -22,7 +22,7 @@ from fxmm_core.options.smile.quotes import read_text
 from fxmm_core.options.trades.legs import parse_legs
 from fxmm_core.parsing.amounts import parse_millions
 from fxmm_core.parsing.sources import MOST_FILE_BYTES, MOST_UPLOAD_BYTES, DataFile
-from fxmm_core.parsing.tables import read_table
+from fxmm_core.parsing.tables import read_tables
 from fxmm_core.support.errors import FxmmError, InputError
 from fxmm_core.training.catalogue import lessons
 from tests.fuzz.fuzzing import DATA, LOG, RATES, READERS, spoilt, zipped
@@ -48,11 +48,16 @@ def read(file):
 
 
 @pytest.mark.parametrize("name", READERS)
+def test_every_sample_is_accepted(read, name):
+    for sample in READERS[name][1]:
+        assert read(name, sample) is not None
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", READERS)
 def test_only_our_own_errors_escape(read, name):
     samples = READERS[name][1]
-    for sample in samples:
-        read(name, sample)
-    for seed in range(25 if name in ("rates", "log", "trades") else 80):
+    for seed in range(80):
         chance = random.Random(seed)
         with suppress(FxmmError):
             read(name, spoilt(chance.choice(samples), chance))
@@ -120,12 +125,14 @@ def test_what_cannot_be_read_is_refused(read, case):
         read(name, content)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("column", ["CQ", "XFD"])
 def test_a_stray_cell_in_a_workbook_cannot_take_the_memory(file, column):
     with pytest.raises(InputError, match="stray cell"):
-        read_table(DataFile("a.xlsx", file(with_stray_cell(1_000_000, column)), 10**7))
+        read_tables(DataFile("a.xlsx", file(with_stray_cell(1_000_000, column)), 10**7))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["xls", "ods"])
 def test_other_workbooks_give_the_rates_of_the_csv(read, kind):
     found = read_history(DATA / f"synthetic-rates.{kind}").prices
@@ -137,7 +144,9 @@ def test_bzip2_is_read_at_any_level(read):
 
 
 def test_a_zero_byte_does_not_cut_a_number_short(file):
-    table = read_table(DataFile.of(file(b"a,b\n" + b"1,1.5\n" * 1000 + b"1,1.0\x0085\n2,1.5\n")))
+    (table,) = read_tables(
+        DataFile.of(file(b"a,b\n" + b"1,1.5\n" * 1000 + b"1,1.0\x0085\n2,1.5\n"))
+    )
     assert table.read(numbers=[1]).unreadable[1].line == 1002
 
 
@@ -208,6 +217,7 @@ def rows_of(row):
     return lambda count: "\n".join(row.format(n + 1) for n in range(count))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "most", "make", "message"),
     [
@@ -253,9 +263,9 @@ def test_a_lowered_limit_holds_from_both_sides(
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, zipped])
 def test_the_limit_on_a_table_counts_its_unpacked_bytes(file, pack):
     path = file(pack(RATES))
-    assert read_table(DataFile("a", path, len(RATES))).sample
+    assert len(read_tables(DataFile("a", path, len(RATES)))[0].sample) == 28
     with pytest.raises(InputError, match="which is the limit"):
-        read_table(DataFile("a", path, len(RATES) - 1))
+        read_tables(DataFile("a", path, len(RATES) - 1))
 
 
 @pytest.mark.parametrize(("most", "said"), [(MOST_UPLOAD_BYTES, "100"), (MOST_FILE_BYTES, "2,000")])
@@ -263,4 +273,4 @@ def test_a_file_over_the_limit_is_refused_unread(file, most, said):
     with (path := file(RATES)).open("r+b") as stream:
         stream.truncate(most + 1)
     with pytest.raises(InputError, match=f"more than {said} MB"):
-        read_table(DataFile("a", path, most))
+        read_tables(DataFile("a", path, most))

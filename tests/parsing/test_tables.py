@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fxmm_core.parsing.sources import Ambiguity, DataFile
-from fxmm_core.parsing.tables import read_table, read_tables
+from fxmm_core.parsing.tables import read_tables
 from fxmm_core.parsing.tables.dates import parse_times
 from fxmm_core.support.errors import InputError
 
@@ -57,7 +57,7 @@ def saved(tmp_path):
 
 
 def read(file, **options):
-    table = read_table(file)
+    (table,) = read_tables(file)
     return table.read(times=table.time_columns, numbers=[2], texts=[1], **options)
 
 
@@ -91,10 +91,12 @@ SAVES = {
 }
 
 
-@pytest.mark.parametrize("content", SAVES.values(), ids=SAVES)
-def test_every_way_of_saving_gives_the_same_rows(saved, content):
-    rows = read(saved(content))
-    rows.require_readable()
+@pytest.mark.parametrize(
+    "way", [pytest.param(way, marks=pytest.mark.slow) if way == "xlsx" else way for way in SAVES]
+)
+def test_every_way_of_saving_gives_the_same_rows(saved, way):
+    rows = read(saved(SAVES[way]))
+    assert not rows.unreadable
     assert rows.times.utc.tolist() == [datetime(2026, 1, day) for day in (13, 14, 15)]
     assert list(rows.texts[1]) == ["Zürich", "NA", "007"]
     assert rows.numbers[2].tolist() == [1234.5, 2, 0.25]
@@ -170,17 +172,11 @@ def test_another_header_starts_another_table(saved):
     [
         ("", "empty"),
         ("time,client,size\n", "no rows"),
-        (PLAIN.replace(",2\n", ",two\n"), "line 3: 'two' in column 'size' is not a number"),
-        (PLAIN.replace(",2\n", ",inf\n"), "line 3: 'inf'"),
-        ("time,client,size\n2026-01-13,A,True\n2026-01-14,B,False\n", "line 2: 'True'"),
-        (PLAIN.replace("01-13", "13-13"), "line 2: '2026-13-13'"),
-        (PLAIN.replace("Zürich", '"a\nb"').replace("0.25", "?!"), "line 5"),
         (PLAIN.replace("NA", "Smith, Jones"), "Line 3 has more cells"),
         ("<html><body>Sign in</body></html>", "web page"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "neither text"),
         (zipped({"a.csv": PLAIN})[:60], "damaged"),
         (zipped({"a.zip": zipped({"a.csv": PLAIN})}), "another archive"),
-        (zipped({"a.csv": PLAIN, "b.csv": PLAIN}), "several tables"),
         (zipped({"a.csv": "0" * 200_000}), "0.1 MB once unpacked"),
         (gzip.compress(b"0" * 200_000), "0.1 MB once unpacked"),
         ("0" * 200_000, "0.1 MB once unpacked"),
@@ -189,4 +185,26 @@ def test_another_header_starts_another_table(saved):
 )
 def test_refusals_name_the_file_and_the_cause(saved, content, message):
     with pytest.raises(InputError, match=f"^log.csv.*{message}"):
-        read(saved(content, most_bytes=100_000)).require_readable()
+        read(saved(content, most_bytes=100_000))
+
+
+@pytest.mark.parametrize(
+    ("content", "line", "problem"),
+    [
+        (PLAIN.replace(",2\n", ",two\n"), 3, "'two' in column 'size' is not a number"),
+        (PLAIN.replace(",2\n", ",inf\n"), 3, "'inf'"),
+        ("time,client,size\n2026-01-13,A,True\n2026-01-14,B,False\n", 2, "'True'"),
+        (PLAIN.replace("01-13", "13-13"), 2, "'2026-13-13'"),
+        (PLAIN.replace("Zürich", '"a\nb"').replace("0.25", "?!"), 5, "'?!'"),
+    ],
+    ids=["word", "infinity", "booleans", "date", "after a quoted line end"],
+)
+def test_an_unreadable_cell_is_named_with_its_line(saved, content, line, problem):
+    (cells,) = read(saved(content)).unreadable.values()
+    assert cells.line == line
+    assert cells.problem.startswith(problem)
+
+
+def test_each_member_of_a_zip_is_a_table(saved):
+    tables = read_tables(saved(zipped({"a.csv": PLAIN, "b.csv": PLAIN})))
+    assert [table.name for table in tables] == ["log.csv/a.csv", "log.csv/b.csv"]

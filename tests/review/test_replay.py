@@ -16,9 +16,9 @@ from fxmm_core.dealer.policy.clients import fill_probability
 from fxmm_core.dealer.studies import runs, tuning
 from fxmm_core.figures.common.chart import DARK, Chart
 from fxmm_core.figures.studies.replay import replay_board
-from fxmm_core.review.replay.period import choose_period, moment, written
+from fxmm_core.review.replay.period import choose_period, format_time, parse_time
 from fxmm_core.review.replay.study import replay_history
-from fxmm_core.review.replay.timeline import Prices
+from fxmm_core.review.replay.timeline import ObservedPrices
 
 EURUSD = load_market("eurusd")
 SPLIT = "2026-03-12"
@@ -89,6 +89,7 @@ def rewritten_from(date, folder):
     return replay_history(EURUSD, history, log=log, split=SPLIT)
 
 
+@pytest.mark.slow
 def test_nothing_after_the_split_shapes_a_policy(report, tmp_path):
     other = rewritten_from(SPLIT, tmp_path)
     assert other.market == report.market != EURUSD
@@ -96,6 +97,7 @@ def test_nothing_after_the_split_shapes_a_policy(report, tmp_path):
     assert (other.table["pnl"] != report.table["pnl"]).all()
 
 
+@pytest.mark.slow
 def test_a_later_day_changes_no_earlier_pnl(report, tmp_path):
     other = rewritten_from("2026-03-16", tmp_path)
     before, after = (each.tables["daily"].query("date < '2026-03-16'") for each in (report, other))
@@ -103,6 +105,7 @@ def test_a_later_day_changes_no_earlier_pnl(report, tmp_path):
     assert after["pnl"].tolist() == pytest.approx(before["pnl"].tolist())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("split", [SPLIT, f"{SPLIT}T14:00"])
 def test_a_leap_just_before_the_split_is_not_judged_by_what_follows(tmp_path, split):
     markets = []
@@ -137,17 +140,19 @@ def test_the_tables_agree(report):
     assert table["assumed_share"].between(0.1, 0.9).all()
 
 
+@pytest.mark.slow
 def test_an_uncalibrated_replay_keeps_the_rules_on_any_executor(data):
     class Copying(ThreadPoolExecutor):
         def submit(self, function, job):
             return super().submit(function, loads(dumps(job)))
 
     market, shares = edit_market(load_market("triangle"), rules={"position_limit": 7}), []
-    asked = {"calibrate": False, "split": "2026-03-17"}
-    found = replay_history(market, data[0], **asked, progress=shares.append)
+    options = {"calibrate": False, "split": "2026-03-17"}
+    found = replay_history(market, data[0], **options, progress=shares.append)
     with Copying(1) as executor:
         assert (
-            replay_history(market, data[0], **asked, executor=executor).to_dict() == found.to_dict()
+            replay_history(market, data[0], **options, executor=executor).to_dict()
+            == found.to_dict()
         )
     assert found.market == market
     assert found.table["largest_position"].between(5, 7 + 1e-6).all()
@@ -158,12 +163,12 @@ def test_an_uncalibrated_replay_keeps_the_rules_on_any_executor(data):
 
 def test_the_default_period_is_bounded_and_leaves_half_to_calibrate_on():
     dates = pd.bdate_range("1990-01-01", "2026-03-17")
-    prices = Prices.of(pd.DataFrame({"EUR": 1.0}, dates), ("EUR",))
+    prices = ObservedPrices.of(pd.DataFrame({"EUR": 1.0}, dates), ("EUR",))
     logged = np.array(["2026-03-10T00:10", "2026-04-01"], "datetime64[us]")
     splits = (
         choose_period(EURUSD, prices, each, None, None, True).split for each in (None, logged)
     )
-    assert list(map(written, splits)) == ["2026-03-11", "2026-03-14"]
+    assert list(map(format_time, splits)) == ["2026-03-11", "2026-03-14"]
     early = np.datetime64("2000-01-01", "us")
     assert (
         "ends on 2005-01-04" in choose_period(EURUSD, prices, None, early, None, True).warnings[0]
@@ -220,6 +225,7 @@ def test_the_board_draws_every_policy_and_states_the_assumptions(report):
     assert "deals at any better price" in " ".join(board.text().split())
 
 
+@pytest.mark.slow
 def test_the_command_gives_the_same_numbers(run, files, report, tmp_path):
     words = "replay", "eurusd", files[0], "--log", files[1], "--split", SPLIT
     status, out, _ = run(*words, "--json", "--csv", tmp_path)
@@ -233,4 +239,4 @@ def test_the_command_gives_the_same_numbers(run, files, report, tmp_path):
 
 def test_a_zone_ahead_of_utc_makes_an_earlier_split():
     for zone in ("+02:00", " UTC+2", " GMT+02:00"):
-        assert moment(f"2026-09-01 10:00{zone}", "split") == np.datetime64("2026-09-01T08:00")
+        assert parse_time(f"2026-09-01 10:00{zone}", "split") == np.datetime64("2026-09-01T08:00")

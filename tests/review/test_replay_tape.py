@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 
 from fxmm_core import InputError, edit_market, load_market, solve
 from fxmm_core.dealer.policy.clients import fill_probability
-from fxmm_core.review.replay.bridge import bridged
-from fxmm_core.review.replay.logged_requests import logged_clients, thresholds
-from fxmm_core.review.replay.recorder import Record
+from fxmm_core.review.replay.bridge import draw_bridge
+from fxmm_core.review.replay.logged_requests import draw_thresholds, map_logged_requests
+from fxmm_core.review.replay.recorder import ReplayRecorder
 from fxmm_core.review.replay.tape import ReplayRun, ReplayTape, without_forecasts
-from fxmm_core.review.replay.timeline import Prices, Timeline
+from fxmm_core.review.replay.timeline import ObservedPrices, Timeline
 
 TRIANGLE = load_market("triangle")
 MONDAY = pd.Timestamp("2026-03-02")
@@ -29,9 +29,9 @@ def weekdays(frequency, days=9):
 
 
 def laid_out(table, seed=0, logged=None):
-    prices = Prices.of(table, TRIANGLE.currencies)
+    prices = ObservedPrices.of(table, TRIANGLE.currencies)
     timeline = Timeline.of(prices, prices.times[0], prices.times[-1], logged)
-    return timeline, bridged(prices, timeline, TRIANGLE.covariance, np.random.default_rng(seed))
+    return timeline, draw_bridge(prices, timeline, TRIANGLE.covariance, np.random.default_rng(seed))
 
 
 def levels(path):
@@ -84,7 +84,7 @@ def test_fine_ticks_leave_nothing_to_invent():
     table = walk(pd.date_range(MONDAY, periods=601, freq="3s"))
     _, path = laid_out(table)
     assert path.moves == pytest.approx(1e4 * table[::10].pct_change()[1:].to_numpy(), abs=1e-8)
-    assert path.moves == pytest.approx(path.straight, abs=1e-8)
+    assert path.moves == pytest.approx(path.interpolated, abs=1e-8)
 
 
 def test_the_desk_is_open_when_the_data_says():
@@ -103,7 +103,7 @@ def test_pnl_is_the_inventory_times_the_real_moves_and_takes_the_gap():
     table.iloc[121:] *= 0.85
     table = table.drop(table.index[122])  # the reopening price stands for the first 30 s
     timeline, path = laid_out(table)
-    record = Record(timeline, path.straight, None)
+    record = ReplayRecorder(timeline, path.interpolated, None)
     tape = ReplayTape(TRIANGLE, 1, timeline, path.moves, None)
     run, pieces = finished(solve(TRIANGLE), tape, record)
 
@@ -141,7 +141,7 @@ def test_the_close_keeps_its_clock_time_and_drift_is_not_earned():
 @given(st.floats(-50, 50), st.floats(0.01, 100), st.floats(-1e3, 1e3))
 def test_quoting_the_logged_price_gives_the_logged_answer(alpha, beta, markup):
     filled, markups = np.arange(20) % 2 == 1, np.append(np.inf, np.full(19, markup))
-    drawn = thresholds(alpha, beta, markups, filled, np.random.default_rng(0))
+    drawn = draw_thresholds(alpha, beta, markups, filled, np.random.default_rng(0))
     assert np.isfinite(drawn).all()
     assert ((markups <= drawn) == filled).all()
 
@@ -150,7 +150,7 @@ def test_thresholds_follow_the_fill_curve_at_prices_never_quoted():
     random = np.random.default_rng(1)
     markup = random.uniform(0, 0.5, 100_000)
     filled = random.random(len(markup)) < fill_probability(-1.9, 11, markup)
-    drawn = thresholds(-1.9, 11, markup, filled, random)
+    drawn = draw_thresholds(-1.9, 11, markup, filled, random)
     for quote in (-0.1, 0.1, 0.3, 0.6):
         assert (quote <= drawn).mean() == pytest.approx(fill_probability(-1.9, 11, quote), abs=5e-3)
 
@@ -169,7 +169,7 @@ def test_logged_requests_find_their_channels():
         }
     )
     arguments = TRIANGLE, {"a": "T2", "b": "T1"}, timeline, np.random.default_rng(0)
-    clients = logged_clients(log, *arguments)
+    clients = map_logged_requests(log, *arguments)
     stream, side, rung = np.unravel_index(clients.requests.channel, TRIANGLE.intensity.shape)
     names = [" ".join(TRIANGLE.stream_names[each]) for each in stream]
     assert names == ["EURUSD T2", "GBPUSD T1", "EURGBP T1"]
@@ -180,4 +180,4 @@ def test_logged_requests_find_their_channels():
     assert clients.count_unknown(0, np.array([0.2, 0.2, np.nan])) == 0
     assert clients.count_unknown(0, np.array([0.3, 0.1, 0.1])) == 2
     with pytest.raises(InputError, match="The log has AUDUSD in this period"):
-        logged_clients(log[2:3], *arguments)
+        map_logged_requests(log[2:3], *arguments)

@@ -36,7 +36,7 @@ def calibrate_flow(
     """Fit α, β and request rates for each pair and tier, from a log with a row for each request.
 
     The options are the flags of `fxmm calibrate flow`. Map a column as `columns={"size": "Qty"}`
-    or as `size_column="Qty"`. `market` lends its reference, ladder, spots and pairs' names.
+    or as `size_column="Qty"`. `market` supplies the reference, ladder, spots and pairs' names.
     With `keep_ladder=False`, its ladder stays only if the log's sizes all lie on it.
     """
     require_roles({} if columns is None else columns)

@@ -10,6 +10,7 @@ import pandas as pd
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import ILLUSTRATIVE_PER_USD
 from fxmm_core.conventions.units import Floats
+from fxmm_core.dealer.market.market import Market
 from fxmm_core.parsing.amounts import AMOUNT, parse_millions
 from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.support.errors import InputError, listed, shown
@@ -30,7 +31,7 @@ def header_words(header: str) -> str:
 
 
 def currency_of(header: str, reference: str) -> str:
-    """What the header of the sizes says that they count: a key of SIZE_CURRENCIES, or a code."""
+    """Read the sizes' currency from their header: a key of SIZE_CURRENCIES, or a code."""
     words = header_words(header)
     codes = [word for word in re.findall("[A-Z]+", words.upper()) if word in ILLUSTRATIVE_PER_USD]
     if len(codes) == 1:
@@ -46,12 +47,12 @@ def currency_of(header: str, reference: str) -> str:
 
 
 def have_suffixes(cells: list[str]) -> bool:
-    """As in 5M or 500k."""
-    return any((found := AMOUNT.fullmatch(cell)) and found["unit"] for cell in cells)
+    """Say whether any cell has a unit, as in 5M or 500k."""
+    return any((match := AMOUNT.fullmatch(cell)) and match["unit"] for cell in cells)
 
 
 def from_numbers(sizes: Floats, unit: str | None) -> Floats:
-    """In millions. A sign is dropped, since the side tells the direction."""
+    """Convert sizes to millions. A sign is dropped, since the side tells the direction."""
     sizes = np.abs(sizes)
     if unit is None and (sizes > _LARGEST_USUAL_SIZE).sum() > np.isfinite(sizes).sum() / 2:
         cause = f"A usual size is {np.nanmedian(sizes):,.0f}, which is large for millions."
@@ -64,9 +65,8 @@ def from_words(cells: pd.Categorical, unit: str | None) -> Floats:
         try:
             if have_suffixes([cell]):
                 return abs(parse_millions(cell))
-            return abs(parse_millions(cell, "units" if unit == "units" else "millions")) * (
-                _MILLIONS_IN["thousands"] if unit == "thousands" else 1
-            )
+            size = abs(parse_millions(cell, "units" if unit == "units" else "millions"))
+            return size * _MILLIONS_IN["thousands"] if unit == "thousands" else size
         except InputError:
             return np.nan
 
@@ -76,10 +76,10 @@ def from_words(cells: pd.Categorical, unit: str | None) -> Floats:
 def in_reference(
     requests: pd.DataFrame, leg: str, reference: str, spots: Mapping[str, float]
 ) -> tuple[Floats, list[str]]:
-    """Sizes that count each pair's base or quote currency, or one named by code, and any warning.
+    """Convert sizes in `leg` ("base", "quote" or a code) to the reference, with any warning.
 
-    A currency is valued by the log's latest mids at the time, or else by `spots`, or else
-    illustratively.
+    A currency is valued at the log's latest mids, or else at `spots`, or else at an illustrative
+    rate.
     """
     rates: dict[str, Any] = dict(spots)
     if "mid" in requests:
@@ -104,11 +104,16 @@ def in_reference(
     worth, pairs = np.empty(len(requests)), requests["pair"].cat.codes.to_numpy()
     for pair, code in enumerate(counted):
         np.copyto(worth, values[code], where=pairs == pair)
-    return requests["size"].to_numpy() * worth, [warning] * bool(guessed)
+    return requests["size"].to_numpy() * worth, [warning] if guessed else []
+
+
+def spots_of(market: Market | None) -> dict[str, float]:
+    given = zip(market.pairs, market.spots.tolist(), strict=True) if market else ()
+    return {pair: spot for pair, spot in given if np.isfinite(spot)}
 
 
 def values_from(rates: Mapping[str, Any], known: dict[str, Any]) -> dict[str, Any]:
-    """Of each currency that a chain of rates links to a known one, by the shortest chain."""
+    """Value every currency that `rates` link to a known one, along the shortest chain."""
     reached = {}
     for name, rate in rates.items():
         pair = CurrencyPair.parse(name)

@@ -49,37 +49,39 @@ def require_roles(columns: object) -> None:
 
 
 def headers_of(table: Table) -> list[str]:
-    """A column with no name of its own goes by its number, from 1."""
+    """Name each column by its header, or by its number from 1 if that is blank or repeated."""
     names = table.names
     return [name if name and names.count(name) == 1 else str(n + 1) for n, name in enumerate(names)]
 
 
 def find_columns(table: Table, mapped: Mapping[str, str]) -> tuple[dict[str, int], list[Ambiguity]]:
-    """By role, and a question for each that is missing. It has `markup`, or `price` and `mid`."""
-    found, causes = dict[str, int](), {}
+    """Return each role's column, and a question for each needed role that has none."""
+    columns, causes = dict[str, int](), {}
     for role, header in mapped.items():
         if (place := place_of(table, str(header))) is None:
             causes[role] = f"It has no one column named {shown(header)}."
         else:
-            found[role] = place
+            columns[role] = place
     for role in ROLES:
-        if role not in mapped and (places := _recognised(table, role, found)):
+        if role not in mapped and (places := _recognised(table, role, columns)):
             if len(places) > 1:
                 causes[role] = f"Several columns are named {key_of(table.names[places[0]])}."
             else:
-                found[role] = places[0]
-    if "time" not in found and table.time_columns:
-        found["time"] = table.time_columns[0]
-    prices, named = {"price", "mid"}, {*found, *causes}
-    by_price = prices & set(named if "markup" not in named else mapped) and "markup" not in mapped
+                columns[role] = places[0]
+    if "time" not in columns and table.time_columns:
+        columns["time"] = table.time_columns[0]
+    # A markup column wins over a price and a mid, unless the user mapped only those.
+    named = {*columns, *causes}
+    candidates = set(mapped) if "markup" in named else named
+    by_price = {"price", "mid"} & candidates and "markup" not in mapped
     quoted, unused = (["price", "mid"], "markup") if by_price else (["markup"], "price")
     for role in ("time", "pair", "side", "size", *quoted, "filled"):
-        if role not in found:
+        if role not in columns:
             causes.setdefault(role, f"No column is known to hold {_MEANINGS[role]}.")
-    found.pop(unused, None)
-    causes = _shared(table, found) | causes
-    found = {role: place for role, place in found.items() if role not in causes}
-    return found, [_question(table, role, cause, found) for role, cause in causes.items()]
+    columns.pop(unused, None)
+    causes = _double_uses(table, columns) | causes
+    columns = {role: place for role, place in columns.items() if role not in causes}
+    return columns, [_question(table, role, cause, columns) for role, cause in causes.items()]
 
 
 def key_of(header: str) -> str:
@@ -87,7 +89,7 @@ def key_of(header: str) -> str:
 
 
 def place_of(table: Table, header: str) -> int | None:
-    """By its header or its number, if just one column has that."""
+    """Find the one column with this header or number."""
     numbers = [str(n + 1) for n in range(len(table.names))]
     keys = [key_of(name) or None for name in table.names]
     for names, wanted in ((table.names, header), (keys, key_of(header)), (numbers, header)):
@@ -104,9 +106,9 @@ def _recognised(table: Table, role: str, taken: Mapping[str, int]) -> list[int]:
     return []
 
 
-def _shared(table: Table, found: Mapping[str, int]) -> dict[str, str]:
+def _double_uses(table: Table, columns: Mapping[str, int]) -> dict[str, str]:
     roles, causes = dict[int, str](), {}
-    for role, place in found.items():
+    for role, place in columns.items():
         if (first := roles.setdefault(place, role)) != role and {first, role} != {"tier", "client"}:
             header = shown(headers_of(table)[place])
             causes[role] = f"{header} cannot be both the {first} and the {role}."
@@ -127,7 +129,7 @@ def _suits(role: str, cells: list[str]) -> bool:
 
 
 def _question(table: Table, role: str, cause: str, taken: Mapping[str, int]) -> Ambiguity:
-    """It offers the free columns whose cells suit the role, or failing those, any."""
+    """Ask for a role's column, offering the free columns whose cells suit it, or else any."""
     headers = headers_of(table)
     cells = [[c for c in table.cells(at) if c not in GAPS][:40] for at in range(len(headers))]
     free = [at for at in range(len(headers)) if at not in taken.values()]

@@ -7,15 +7,14 @@ from functools import cache
 import numpy as np
 from scipy.optimize import brentq
 
-from fxmm_core.calibration.flow import faults
-from fxmm_core.calibration.flow.likelihood import Estimate, ShownMarkups, estimate
+from fxmm_core.calibration.flow import faults, likelihood
+from fxmm_core.calibration.flow.likelihood import CurveEstimate, ShownMarkups, Stream
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.policy.clients import fill_probability
 
-Stream = tuple[str, str]  # a pair and a tier
-OWN, PAIR, LOG = "own", "pair", "log"
+OWN, PAIR, LOG = "own", "pair", "log"  # where a stream's β comes from
 
-_LENT_REQUESTS = 10
+_PRIOR_REQUESTS = 10  # the weight of the pooled streams in a borrower's α
 _BORROWED_ERROR = 0.5  # of β: about how far one tier's is from another's
 _STEEPEST_BORROWED = 20  # β times the typical markup
 
@@ -27,102 +26,111 @@ class FillCurve:
     beta: float
     beta_error: float
     source: str = OWN
-    reason: str = ""  # for borrowing
+    reason: str = ""  # why β is borrowed
 
 
 @dataclass(frozen=True)
-class _Lender:
+class _PooledFit:
     beta: float
     beta_error: float
-    markup: float
+    markup: float  # the mean over the pooled streams
     hit_ratio: float
 
-    def scaled(self, width: float) -> "_Lender":
-        """For markups that are `width` times as wide."""
+    def scaled(self, width: float) -> "_PooledFit":
+        """Return the same fit for markups that are `width` times as wide."""
         beta, error = self.beta / width, self.beta_error / width
-        return _Lender(beta, error, self.markup * width, self.hit_ratio)
+        return _PooledFit(beta, error, self.markup * width, self.hit_ratio)
 
 
 def fit_curves(streams: Mapping[Stream, ShownMarkups]) -> dict[Stream, FillCurve]:
-    own = {name: estimate([q] * q.shows_a_slope) for name, q in streams.items()}
-    fault = {name: faults.fault_of(streams[name], own[name]) for name in streams}
+    """Fit a fill curve to each stream.
+
+    A tier with too few requests, or no clear slope, takes β from the tiers of its pair. Failing
+    that it takes β from the whole log, scaled to its own markups.
+    """
+    fits = {name: likelihood.fit_curve(quotes) for name, quotes in streams.items()}
+    fault = {name: faults.fault_of(streams[name], fits[name]) for name in streams}
     faults.refuse_hopeless(list(streams.values()), list(fault.values()))
-    sound = {
+    poolable = {
         name: quotes
         for name, quotes in streams.items()
-        if quotes.shows_a_slope and fault[name] not in (faults.RISING, faults.STEP)
+        if quotes.can_fit_slope and fault[name] not in (faults.RISING, faults.STEP)
     }
     width = _typical_markups(streams)
 
     @cache
-    def pair_lender(pair: str) -> _Lender | None:
-        return _lender([quotes for name, quotes in sound.items() if name[0] == pair], faults.CLEAR)
+    def pair_pool(pair: str) -> _PooledFit | None:
+        tiers = [quotes for name, quotes in poolable.items() if name[0] == pair]
+        return _pooled_fit(tiers, faults.SIGNIFICANT)
 
     @cache
-    def log_lender() -> _Lender:
-        """Markups count in units of each stream's typical one, as pairs differ in their spreads."""
-        scaled = [ShownMarkups(q.markup / width[name], q.filled) for name, q in sound.items()]
-        clear = [quotes for name, quotes in zip(sound, scaled, strict=True) if not fault[name]]
-        lender = _lender(scaled, faults.BARELY_CLEAR) or _lender(clear, 0)
-        return lender or faults.refuse(streams, fault)
+    def log_pool() -> _PooledFit:
+        # Pairs differ in their spreads, so markups count in units of each stream's typical one.
+        scaled = [ShownMarkups(q.markup / width[name], q.filled) for name, q in poolable.items()]
+        faultless = [q for name, q in zip(poolable, scaled, strict=True) if not fault[name]]
+        pool = _pooled_fit(scaled, faults.BARELY_SIGNIFICANT) or _pooled_fit(faultless, 0)
+        return pool or faults.refuse_for_commonest(streams, fault)
 
     def curve(name: Stream) -> FillCurve:
-        if (found := own[name]) and not fault[name]:
-            return _own_curve(found)
-        lender, source = pair_lender(name[0]), PAIR
-        if lender is None:
-            lender, source = log_lender().scaled(width[name]), LOG
-        if found and name in sound and (len(sound) == 1 or _contradicts(found, lender)):
-            return _own_curve(found)
-        lender = lender.scaled(max(1, lender.beta * width[name] / _STEEPEST_BORROWED))
-        return _borrowed(streams[name], lender, source, fault[name])
+        if (fit := fits[name]) and not fault[name]:
+            return _own_curve(fit)
+        pool, source = pair_pool(name[0]), PAIR
+        if pool is None:
+            pool, source = log_pool().scaled(width[name]), LOG
+        if fit and name in poolable and (len(poolable) == 1 or _contradicts(fit, pool)):
+            return _own_curve(fit)
+        pool = pool.scaled(max(1, pool.beta * width[name] / _STEEPEST_BORROWED))
+        return _borrowed_curve(streams[name], pool, source, fault[name])
 
     return {name: curve(name) for name in streams}
 
 
-def _own_curve(found: Estimate) -> FillCurve:
-    beta = max(found.beta, limits.BETA.low)
-    return FillCurve(float(found.alpha[0]), float(found.alpha_error[0]), beta, found.beta_error)
+def _own_curve(fit: CurveEstimate) -> FillCurve:
+    beta = max(fit.beta, limits.BETA.low)
+    return FillCurve(float(fit.alpha[0]), float(fit.alpha_error[0]), beta, fit.beta_error)
 
 
-def _contradicts(found: Estimate, lender: _Lender) -> bool:
-    """An imprecise β is still better than one that the stream's own requests rule out."""
-    apart = abs(lender.beta - found.beta) > faults.CLEAR * found.beta_error
-    return apart and found.clarity >= faults.BARELY_CLEAR and not faults.is_step(found)
+def _contradicts(fit: CurveEstimate, pool: _PooledFit) -> bool:
+    """Say whether the stream's own requests, though imprecise, rule out the pooled β."""
+    apart = abs(pool.beta - fit.beta) > faults.SIGNIFICANT * fit.beta_error
+    return apart and fit.t_statistic >= faults.BARELY_SIGNIFICANT and not faults.is_step(fit)
 
 
 def _typical_markups(streams: Mapping[Stream, ShownMarkups]) -> dict[Stream, float]:
-    """Each has one more quote at the log's mean, so that none is zero."""
+    """Return each stream's mean absolute markup, nudged to the log's so that none is zero."""
     totals = {name: float(np.abs(quotes.markup).sum()) for name, quotes in streams.items()}
     overall = sum(totals.values()) / sum(map(len, streams.values()))
     return {name: (totals[name] + overall) / (len(streams[name]) + 1) for name in streams}
 
 
-def _lender(groups: Sequence[ShownMarkups], clarity: float) -> _Lender | None:
-    """Each group keeps its own α. One curve through tiers that are quoted apart is too flat."""
-    found = estimate(groups)
+def _pooled_fit(groups: Sequence[ShownMarkups], least_t: float) -> _PooledFit | None:
+    """Fit one β to the groups, or return None if it is not significant enough to borrow.
+
+    Each group keeps its own α, since one curve through tiers with different markups is too flat.
+    """
+    fit = likelihood.fit_common_slope(groups)
     fills, count = sum(group.fills for group in groups), sum(map(len, groups))
-    if not found or found.clarity < clarity or faults.is_step(found):
+    if not fit or fit.t_statistic < least_t or faults.is_step(fit):
         return None
     if min(fills, count - fills) < faults.FEWEST_OUTCOMES:
         return None
     markup = sum(float(group.markup.sum()) for group in groups) / count
-    return _Lender(found.beta, found.beta_error, markup, fills / count)
+    return _PooledFit(fit.beta, fit.beta_error, markup, fills / count)
 
 
-def _borrowed(quotes: ShownMarkups, lender: _Lender, source: str, reason: str) -> FillCurve:
-    """The lender's β, and the α that fits the stream's requests with a few of the lender's."""
-    beta = float(np.clip(lender.beta, limits.BETA.low, limits.BETA.high))
-    markup = np.append(quotes.markup, [lender.markup] * _LENT_REQUESTS)
-    fills = quotes.fills + _LENT_REQUESTS * lender.hit_ratio
+def _borrowed_curve(quotes: ShownMarkups, pool: _PooledFit, source: str, reason: str) -> FillCurve:
+    """Take the pooled β, and fit α to the stream's own fills, pulled slightly to the pool's."""
+    beta = float(np.clip(pool.beta, limits.BETA.low, limits.BETA.high))
+    markup = np.append(quotes.markup, [pool.markup] * _PRIOR_REQUESTS)
+    fills = quotes.fills + _PRIOR_REQUESTS * pool.hit_ratio
 
-    def chances(alpha: float) -> np.ndarray:
+    def probabilities(alpha: float) -> np.ndarray:
         return fill_probability(np.asarray(alpha), np.asarray(beta), markup)
 
-    reach = 50 + beta * float(np.abs(markup).max())
-    alpha = brentq(lambda trial: chances(trial).sum() - fills, -reach, reach)
-    weight = (chances(alpha) * (1 - chances(alpha))).clip(1e-6)
-    beta_error = float(np.hypot(lender.beta_error, _BORROWED_ERROR * beta))
+    bound = 50 + beta * float(np.abs(markup).max())
+    alpha = brentq(lambda trial: probabilities(trial).sum() - fills, -bound, bound)
+    weight = (probabilities(alpha) * (1 - probabilities(alpha))).clip(1e-6)
+    beta_error = float(np.hypot(pool.beta_error, _BORROWED_ERROR * beta))
     alpha_error = np.hypot(weight.sum() ** -0.5, np.average(markup, weights=weight) * beta_error)
     alpha = float(np.clip(alpha, limits.ALPHA.low, limits.ALPHA.high))
     return FillCurve(alpha, float(alpha_error), beta, beta_error, source, reason)

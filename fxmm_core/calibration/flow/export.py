@@ -20,7 +20,7 @@ START = np.datetime64("2026-01-05T00:00:00", "ms")  # a Monday
 def simulated_requests(
     policy: Policy, seconds: float, seed: int, progress: Callable[[float], None] | None = None
 ) -> Iterator[pd.DataFrame]:
-    """The same run as `simulate`, piece by piece. The markup is NaN where nothing was quoted."""
+    """Yield the requests of `simulate`'s run in pieces. The markup is NaN where none was quoted."""
     run = Run(policy.before_close(TICKS_PER_DAY) if policy.schedule else policy, seed, seconds)
     while not run.finished:
         yield _rows(run, run.step())
@@ -29,7 +29,7 @@ def simulated_requests(
 
 
 def write_log(path: str | os.PathLike[str], pieces: Iterable[pd.DataFrame]) -> None:
-    """As CSV, compressed if the name ends in .gz. The file appears only once it is whole."""
+    """Write a CSV, compressed if the name ends in .gz. The file appears only once it is whole."""
     with writing(path) as file:
         for number, piece in enumerate(pieces):
             text = _csv(piece, header=number == 0).encode()

@@ -6,12 +6,12 @@ from typing import NoReturn
 
 import numpy as np
 
-from fxmm_core.calibration.flow.likelihood import SAME_MARKUP, Estimate, ShownMarkups
+from fxmm_core.calibration.flow.likelihood import SAME_MARKUP, CurveEstimate, ShownMarkups, Stream
 from fxmm_core.dealer.market import limits
 from fxmm_core.support.errors import InputError
 
 FEWEST_OUTCOMES = 10  # fills, and misses too
-CLEAR, BARELY_CLEAR = 3.0, 2.0  # β in standard errors
+SIGNIFICANT, BARELY_SIGNIFICANT = 3.0, 2.0  # standard errors
 _LEAST_BPS = 0.005
 
 FEW = "too few fills or misses"
@@ -41,8 +41,8 @@ _REFUSALS = {
 }
 
 
-def fault_of(quotes: ShownMarkups, found: Estimate | None) -> str:
-    """Empty where the estimate can stand."""
+def fault_of(quotes: ShownMarkups, fit: CurveEstimate | None) -> str:
+    """Say why a stream's own estimate cannot be used, or return "" if it can."""
     if len(quotes) < 2 * FEWEST_OUTCOMES:
         return FEW
     if not quotes.fills or not quotes.misses:
@@ -51,23 +51,23 @@ def fault_of(quotes: ShownMarkups, found: Estimate | None) -> str:
         return ONE_MARKUP
     if min(quotes.fills, quotes.misses) < FEWEST_OUTCOMES:
         return FEW
-    if found is None:
+    if fit is None:
         wider_fills = quotes.markup[quotes.filled].mean() > quotes.markup.mean()
         return RISING if wider_fills else STEP
-    if found.clarity < -CLEAR:
+    if fit.t_statistic < -SIGNIFICANT:
         return RISING
-    if found.beta > 0 and is_step(found):
+    if fit.beta > 0 and is_step(fit):
         return STEP
-    return FLAT if found.clarity < CLEAR or found.beta < limits.BETA.low else ""
+    return FLAT if fit.t_statistic < SIGNIFICANT or fit.beta < limits.BETA.low else ""
 
 
-def is_step(found: Estimate) -> bool:
-    """Too steep for a market file."""
-    return bool(found.beta > limits.BETA.high or np.abs(found.alpha).max() > limits.ALPHA.high)
+def is_step(fit: CurveEstimate) -> bool:
+    """Say whether the curve is too steep for a market file."""
+    return bool(fit.beta > limits.BETA.high or np.abs(fit.alpha).max() > limits.ALPHA.high)
 
 
 def refuse_hopeless(streams: Sequence[ShownMarkups], faults: Sequence[str]) -> None:
-    """The faults of a whole log, which no borrowing should hide."""
+    """Refuse a log with a fault throughout, which borrowing a slope would only hide."""
     count, fills = sum(map(len, streams)), sum(quotes.fills for quotes in streams)
     if not count:
         raise InputError("No request has a quote. Check the column of markups (--markup-column).")
@@ -86,10 +86,9 @@ def refuse_hopeless(streams: Sequence[ShownMarkups], faults: Sequence[str]) -> N
         raise InputError(_REFUSALS[RISING])
 
 
-def refuse(
-    streams: Mapping[tuple[str, str], ShownMarkups], faults: Mapping[tuple[str, str], str]
+def refuse_for_commonest(
+    streams: Mapping[Stream, ShownMarkups], faults: Mapping[Stream, str]
 ) -> NoReturn:
-    """With the fault that most of the requests have."""
     requests = Counter[str]()
     for name, fault in faults.items():
         requests[FEW if fault in (NO_FILLS, NO_MISSES) else fault or FLAT] += len(streams[name])

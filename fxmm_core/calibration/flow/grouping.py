@@ -7,29 +7,29 @@ is fitted by expectation-maximization, on counts in bins of markup, so that long
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.special import logsumexp
 
+from fxmm_core.calibration.flow.likelihood import Mask
 from fxmm_core.conventions.units import Floats, Ints
 from fxmm_core.dealer.policy.clients import fill_probability
 
 _BINS = 24
 _MOST_PROPOSED_TIERS = 5
 _TRIAL_ROUNDS, _MOST_ROUNDS = 6, 40
-_SETTLED = 0.05  # in log-likelihood
+_TOLERANCE = 0.05  # in log-likelihood
 _RIDGE = 0.1  # keeps a tier's curve finite in a pair that it hardly trades
 _CERTAIN = 0.99
 _TINY = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
-class Grouping:
+class ClientGrouping:
     tier: Ints  # by client; 0 is the most sensitive to price
     certainty: Floats  # by client: the probability of that tier
-    # By client: a tier drawn by those probabilities, to fit curves on. The likeliest tier would
-    # sort small clients by their luck, and make each curve too steep.
-    drawn: Ints
+    # By client: a tier sampled by those probabilities, to fit curves on. The likeliest tier would
+    # sort small clients by their chance outcomes, and make each curve too steep.
+    sampled: Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +41,9 @@ class _Counts:
 @dataclass(frozen=True, eq=False)
 class _Mixture:
     membership: Floats  # (clients, tiers)
-    level: Floats  # (tiers, pairs, 1)
+    intercept: Floats  # (tiers, pairs, 1)
     slope: Floats  # likewise
-    likelihood: float = -np.inf
+    log_likelihood: float = -np.inf
 
     @classmethod
     def of(cls, counts: _Counts, tier: Ints, tiers: int) -> "_Mixture":
@@ -52,27 +52,31 @@ class _Mixture:
 
 
 def group_clients(
-    client: Ints, pair: Ints, markup: Floats, filled: NDArray[np.bool_], clients: int, tiers: int
-) -> Grouping:
-    """With `tiers` 0, as many as the Bayesian information criterion supports."""
-    counts = _counted(client, pair, markup, filled, clients)
-    best = _improved(counts, _Mixture.of(counts, np.zeros(clients, np.intp), 1), _MOST_ROUNDS)
-    traits = _traits(counts, best)
-    price_of_a_tier = (len(counts.markup) + 0.5) * np.log(len(markup))
+    client: Ints, pair: Ints, markup: Floats, filled: Mask, clients: int, tiers: int | None
+) -> ClientGrouping:
+    """Assign clients to `tiers` tiers, or to as many as the Bayesian information criterion allows.
+
+    The arrays are by request: `client` and `pair` are codes from 0, and `markup` is finite, in bps.
+    Several starts are tried briefly for each number of tiers, and the best is run to convergence.
+    """
+    counts = _count_outcomes(client, pair, markup, filled, clients)
+    best = _run_em(counts, _Mixture.of(counts, np.zeros(clients, np.intp), 1), _MOST_ROUNDS)
+    scores = _starting_scores(counts, best)
+    tier_penalty = (len(counts.markup) + 0.5) * np.log(len(markup))
     for count in [tiers] if tiers else range(2, _MOST_PROPOSED_TIERS + 1):
-        starts = [_Mixture.of(counts, _ranked(trait, count), count) for trait in traits]
-        if len(best.level) == count - 1 > 1:
-            starts += [_split(counts, best, tier, traits[0]) for tier in range(count - 1)]
-        trials = (_improved(counts, start, _TRIAL_ROUNDS) for start in starts)
-        found = _improved(counts, max(trials, key=lambda trial: trial.likelihood), _MOST_ROUNDS)
-        if not tiers and found.likelihood < best.likelihood + price_of_a_tier:
+        starts = [_Mixture.of(counts, _quantile_groups(score, count), count) for score in scores]
+        if len(best.intercept) == count - 1 > 1:
+            starts += [_split_tier(counts, best, tier, scores[0]) for tier in range(count - 1)]
+        trials = (_run_em(counts, start, _TRIAL_ROUNDS) for start in starts)
+        fitted = _run_em(counts, max(trials, key=lambda trial: trial.log_likelihood), _MOST_ROUNDS)
+        if not tiers and fitted.log_likelihood < best.log_likelihood + tier_penalty:
             break
-        best = found
-    return _numbered(counts, best)
+        best = fitted
+    return _to_grouping(counts, best)
 
 
-def _counted(
-    client: Ints, pair: Ints, markup: Floats, filled: NDArray[np.bool_], clients: int
+def _count_outcomes(
+    client: Ints, pair: Ints, markup: Floats, filled: Mask, clients: int
 ) -> _Counts:
     pairs = int(pair.max()) + 1
     order = np.argsort(pair.astype(np.int16), kind="stable")
@@ -91,77 +95,77 @@ def _counted(
 def _binned(markup: Floats) -> tuple[Ints, Floats]:
     sample = markup[:: 1 + len(markup) // 5000]
     low, *edges, high = np.quantile(sample, np.linspace(0.002, 0.998, _BINS + 1))
-    tame = markup.clip(low, high)
-    bins = np.searchsorted(edges, tame)
-    standard = (tame - tame.mean()) / max(float(tame.std()), 1e-6)
+    clipped = markup.clip(low, high)
+    bins = np.searchsorted(edges, clipped)
+    standard = (clipped - clipped.mean()) / max(float(clipped.std()), 1e-6)
     return bins, np.bincount(bins, standard, _BINS) / np.bincount(bins, None, _BINS).clip(1)
 
 
-def _traits(counts: _Counts, pooled: _Mixture) -> list[Floats]:
-    """Ways to rank clients for a start: how readily they deal, how wide they are quoted, and how
-    much they mind it."""
-    chance = fill_probability(pooled.level[0], pooled.slope[0], counts.markup)
-    surprise = np.stack([-chance, 1 - chance])
+def _starting_scores(counts: _Counts, pooled: _Mixture) -> list[Floats]:
+    """Score each client's readiness to deal, markups and price sensitivity, to seed the tiers."""
+    probability = fill_probability(pooled.intercept[0], pooled.slope[0], counts.markup)
+    residual = np.stack([-probability, 1 - probability])
     markup = np.stack([counts.markup] * 2)
     requests = counts.outcomes.sum(axis=1) + 1
-    traits = (surprise, markup, surprise * markup)
-    return [counts.outcomes @ trait.ravel() / requests for trait in traits]
+    scores = (residual, markup, residual * markup)
+    return [counts.outcomes @ score.ravel() / requests for score in scores]
 
 
-def _ranked(trait: Floats, tiers: int) -> Ints:
-    return np.argsort(np.argsort(trait, kind="stable")) * tiers // len(trait)
+def _quantile_groups(score: Floats, tiers: int) -> Ints:
+    return np.argsort(np.argsort(score, kind="stable")) * tiers // len(score)
 
 
-def _split(counts: _Counts, mixture: _Mixture, parent: int, trait: Floats) -> _Mixture:
-    tier, count = mixture.membership.argmax(axis=1), len(mixture.level)
+def _split_tier(counts: _Counts, mixture: _Mixture, parent: int, score: Floats) -> _Mixture:
+    tier, count = mixture.membership.argmax(axis=1), len(mixture.intercept)
     members = np.flatnonzero(tier == parent)
     if len(members):
-        tier[members[_ranked(trait[members], 2) == 1]] = count
+        tier[members[_quantile_groups(score[members], 2) == 1]] = count
     return _Mixture.of(counts, tier, count + 1)
 
 
-def _improved(counts: _Counts, mixture: _Mixture, rounds: int) -> _Mixture:
+def _run_em(counts: _Counts, mixture: _Mixture, rounds: int) -> _Mixture:
+    """Run rounds of expectation-maximization until the log-likelihood stops changing."""
     for _ in range(rounds):
-        level, slope = _refitted(counts, mixture)
-        chance = fill_probability(level, slope, counts.markup).clip(_TINY, 1 - _TINY)
-        logs = np.log(np.stack([1 - chance, chance], axis=1)).reshape(len(level), -1)
+        intercept, slope = _refit_curves(counts, mixture)
+        probability = fill_probability(intercept, slope, counts.markup).clip(_TINY, 1 - _TINY)
+        logs = np.log(np.stack([1 - probability, probability], axis=1)).reshape(len(intercept), -1)
         joint = counts.outcomes @ logs.T + np.log(mixture.membership.mean(axis=0) + _TINY)
         total = logsumexp(joint, axis=1, keepdims=True)
-        gain = float(total.sum()) - mixture.likelihood
-        mixture = _Mixture(np.exp(joint - total), level, slope, float(total.sum()))
-        if abs(gain) < _SETTLED:
+        gain = float(total.sum()) - mixture.log_likelihood
+        mixture = _Mixture(np.exp(joint - total), intercept, slope, float(total.sum()))
+        if abs(gain) < _TOLERANCE:
             break
     return mixture
 
 
-def _by_tier(counts: _Counts, mixture: _Mixture) -> tuple[Floats, Floats]:
-    """Requests and fills, each as (tiers, pairs, bins)."""
+def _expected_counts(counts: _Counts, mixture: _Mixture) -> tuple[Floats, Floats]:
+    """Return the expected requests and fills, each as (tiers, pairs, bins)."""
     shared = (counts.outcomes.T @ mixture.membership).T.reshape(-1, 2, *counts.markup.shape)
     return shared.sum(axis=1), shared[:, 1]
 
 
-def _refitted(counts: _Counts, mixture: _Mixture) -> tuple[Floats, Floats]:
-    """Two bounded Newton steps for every curve at once."""
-    requests, fills = _by_tier(counts, mixture)
+def _refit_curves(counts: _Counts, mixture: _Mixture) -> tuple[Floats, Floats]:
+    """Take two bounded Newton steps on the intercept and slope of every curve: the M step."""
+    requests, fills = _expected_counts(counts, mixture)
     terms = np.stack([np.ones_like(counts.markup), counts.markup], axis=-1)
-    curve = np.concatenate([mixture.level, mixture.slope], axis=-1)
+    curve = np.concatenate([mixture.intercept, mixture.slope], axis=-1)
     for _ in range(2):
-        chance = fill_probability(curve[..., :1], curve[..., 1:], counts.markup)
-        score = np.einsum("tpb,pbi->tpi", requests * chance - fills, terms) - _RIDGE * curve
-        weight = requests * chance * (1 - chance)
+        probability = fill_probability(curve[..., :1], curve[..., 1:], counts.markup)
+        score = np.einsum("tpb,pbi->tpi", requests * probability - fills, terms) - _RIDGE * curve
+        weight = requests * probability * (1 - probability)
         curvature = np.einsum("tpb,pbi,pbj->tpij", weight, terms, terms) + _RIDGE * np.eye(2)
         step = np.linalg.solve(curvature, score[..., None])[..., 0]
         curve = curve + step / np.abs(step).max(axis=-1, keepdims=True).clip(1)
     return curve[..., :1], curve[..., 1:]
 
 
-def _numbered(counts: _Counts, mixture: _Mixture) -> Grouping:
-    """Tiers that no client falls in are left out."""
-    by_pair = _by_tier(counts, mixture)[0].sum(axis=2)
+def _to_grouping(counts: _Counts, mixture: _Mixture) -> ClientGrouping:
+    """Number the tiers from the most price-sensitive, leaving out those with no client."""
+    by_pair = _expected_counts(counts, mixture)[0].sum(axis=2)
     sensitivity = (mixture.slope[..., 0] * by_pair).sum(axis=1) / (by_pair.sum(axis=1) + _TINY)
     order = np.argsort(-sensitivity)
     membership = mixture.membership[:, order[np.isin(order, mixture.membership.argmax(axis=1))]]
     tier, certainty = membership.argmax(axis=1), membership.max(axis=1)
-    lots = np.random.default_rng(0).random((len(tier), 1)) * membership.sum(axis=1, keepdims=True)
-    drawn = (membership.cumsum(axis=1)[:, :-1] < lots).sum(axis=1)
-    return Grouping(tier, certainty, np.where(certainty > _CERTAIN, tier, drawn))
+    draws = np.random.default_rng(0).random((len(tier), 1)) * membership.sum(axis=1, keepdims=True)
+    sampled = (membership.cumsum(axis=1)[:, :-1] < draws).sum(axis=1)
+    return ClientGrouping(tier, certainty, np.where(certainty > _CERTAIN, tier, sampled))

@@ -13,43 +13,48 @@ from fxmm_core.conventions.quoting import market_pair
 _REQUEST = ["time", "pair", "side", "size", "markup", "filled"]
 
 
-def joined(sheets: Sequence[RequestTable]) -> tuple[pd.DataFrame, list[str]]:
-    """In time order, with any warning. A request that two files both hold counts once."""
-    frames = [sheet.requests for sheet in sheets]
+def join_tables(tables: Sequence[RequestTable]) -> tuple[pd.DataFrame, list[str]]:
+    """Join tables in time order, with any warnings. A request that two files hold counts once."""
+    frames = [table.requests for table in tables]
     requests, warnings = frames[0], []
     if len(frames) > 1:
         requests = _stacked(frames)
         if _overlap(frames):
             repeat = np.concatenate([_repeats(frame) for frame in frames])
-            again = requests[_REQUEST].assign(repeat=repeat).duplicated()
-            requests = requests[~again]
-            if again.any():
-                warnings.append(f"Requests in two files, which count once: {again.sum():,}.")
+            duplicate = requests[_REQUEST].assign(repeat=repeat).duplicated()
+            requests = requests[~duplicate]
+            if duplicate.any():
+                warnings.append(f"Requests in two files, which count once: {duplicate.sum():,}.")
     if not requests["time"].is_monotonic_increasing:
         requests = requests.take(np.argsort(requests["time"].to_numpy(), kind="stable"))
-    return requests.reset_index(drop=True), warnings + _doubles(requests)
+    return requests.reset_index(drop=True), warnings + _doubled_row_warnings(requests)
 
 
-def oriented(requests: pd.DataFrame, named: Collection[str]) -> tuple[pd.DataFrame, list[str]]:
-    """`named` pairs keep their names. A bid in JPYUSD is an ask in USDJPY, at the same markup."""
+def orient_pairs(
+    requests: pd.DataFrame, market_pairs: Collection[str]
+) -> tuple[pd.DataFrame, list[str]]:
+    """Write each pair one way round, as in `market_pairs` where it is there, with any warnings.
+
+    A bid in JPYUSD is an ask in USDJPY, at the same markup.
+    """
     written = requests["pair"].cat.categories
-    turned = {}
+    inverted = {}
     for name in written:
         pair = CurrencyPair.parse(name)
         other = pair.inverse.name
-        yields = other in written and market_pair(*sorted((pair.base, pair.quote))) != pair
-        if name not in named and (other in named or yields):
-            turned[name] = other
-    if not turned:
+        unconventional = other in written and market_pair(*sorted((pair.base, pair.quote))) != pair
+        if name not in market_pairs and (other in market_pairs or unconventional):
+            inverted[name] = other
+    if not inverted:
         return requests, []
-    flipped = written.isin(turned)[requests["pair"].cat.codes]
-    pair_column = relabelled(pd.Categorical(requests["pair"]), lambda name: turned.get(name, name))
-    notes = [f"{old} is read as {new}, with bid and ask swapped." for old, new in turned.items()]
-    return requests.assign(pair=pair_column, side=requests["side"] ^ flipped), notes
+    flipped = written.isin(inverted)[requests["pair"].cat.codes]
+    pairs = relabelled(pd.Categorical(requests["pair"]), lambda name: inverted.get(name, name))
+    notes = [f"{old} is read as {new}, with bid and ask swapped." for old, new in inverted.items()]
+    return requests.assign(pair=pairs, side=requests["side"] ^ flipped), notes
 
 
 def _stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """Categories survive `concat` only if every frame has the same ones."""
+    """Concatenate frames, first giving all the same categories so that those survive."""
     for role in ("pair", *BLANK_NAMES):
         if any(role in frame for frame in frames):
             blank = pd.Categorical([BLANK_NAMES.get(role, "")])
@@ -69,11 +74,11 @@ def _overlap(frames: Sequence[pd.DataFrame]) -> bool:
 
 
 def _repeats(frame: pd.DataFrame) -> np.ndarray:
-    """How many rows like each came before it, since one file's own repeats may be real."""
+    """Count the identical rows before each row, since one file's own repeats may be real."""
     return frame.groupby(_REQUEST, observed=True).cumcount().to_numpy()
 
 
-def _doubles(requests: pd.DataFrame) -> list[str]:
+def _doubled_row_warnings(requests: pd.DataFrame) -> list[str]:
     times = requests["time"].to_numpy()
     ties = np.flatnonzero(times[1:] == times[:-1])
     for column in requests:
@@ -84,4 +89,4 @@ def _doubles(requests: pd.DataFrame) -> list[str]:
         f"{len(ties):,} rows repeat the row before. They count as requests, so remove them if the "
         "export doubled them."
     )
-    return [warning] * (len(ties) > 0.01 * len(requests))
+    return [warning] if len(ties) > 0.01 * len(requests) else []

@@ -10,17 +10,18 @@ from fxmm_core.dealer.market import limits
 
 _MOST_KEPT_SIZES = 12
 _MOST_PROPOSED_SIZES = 6
-_FAR, _MOST_FAR = np.log(1.7), 0.2  # from the nearest rung; the share of requests that may be
+_FAR = np.log(1.7)  # from the nearest rung, by ratio
+_MOST_FAR_SHARE = 0.2
 _ROUND_SIZES = np.array([float(f"{m}e{power}") for power in range(-6, 5) for m in (1, 2, 5)])
 
 
 def checked_ladder(sizes: Iterable[float]) -> Floats:
-    """In the order given, since a market's lists follow its own ladder."""
+    """Check the sizes and keep their order, since a market's lists follow its own ladder."""
     return np.array(limits.SIZE.check_each(sizes, "sizes", limits.MAX_SIZES))
 
 
 def proposed_ladder(sizes: Floats) -> Floats:
-    """The sizes themselves if they are few, or else round ones from the small to the large."""
+    """Return the distinct sizes if they are few, or else round sizes that span them."""
     distinct = pd.unique(sizes)
     if len(distinct) <= _MOST_KEPT_SIZES:
         return np.unique([float(f"{size:.6g}") for size in distinct.clip(limits.SIZE.low)])
@@ -33,7 +34,7 @@ def proposed_ladder(sizes: Floats) -> Floats:
 
 
 def nearest_rungs(sizes: Floats, ladder: Floats) -> Ints:
-    """For each size, the place in `ladder` of the nearest rung by ratio."""
+    """Return the index in `ladder` of the rung nearest to each size, by ratio."""
     order = np.argsort(ladder)
     rungs = ladder[order]
     return order[np.sqrt(rungs[:-1] * rungs[1:]).searchsorted(sizes)]
@@ -45,19 +46,19 @@ def lie_on(sizes: Floats, ladder: Floats) -> bool:
 
 def ladder_warnings(sizes: Floats, ladder: Floats) -> list[str]:
     warnings = []
-    for past, where, effect in (
+    for outside, where, effect in (
         (sizes > 1.5 * ladder.max(), "above", "several requests of the largest"),
         (sizes < ladder.min() / 1.5, "below", "part of a request of the smallest"),
     ):
-        if (share := sizes[past].sum() / sizes.sum()) > 0.05:
+        if (share := sizes[outside].sum() / sizes.sum()) > 0.05:
             warnings.append(
                 f"{share:.0%} of the volume asked for is in sizes well {where} the ladder. Each "
                 f"counts as {effect} size, which keeps the volume. Extend it with --sizes."
             )
-    some = sizes[:: 1 + len(sizes) // 20_000]
-    if not warnings and (share := _share_far_from(some, ladder)) > _MOST_FAR:
-        better = proposed_ladder(some)
-        if _share_far_from(some, better) < share / 2:
+    sample = sizes[:: 1 + len(sizes) // 20_000]
+    if not warnings and (share := _share_far_from(sample, ladder)) > _MOST_FAR_SHARE:
+        better = proposed_ladder(sample)
+        if _share_far_from(sample, better) < share / 2:
             warnings.append(
                 f"The ladder fits the log badly: {share:.0%} of the requests are far from any of "
                 f"its sizes. Try --sizes {','.join(f'{size:g}' for size in better)}."
@@ -70,7 +71,7 @@ def _share_far_from(sizes: Floats, ladder: Floats) -> float:
 
 
 def rung_shares(sizes: Floats, ladder: Floats) -> list[tuple[Ints, Floats]]:
-    """The rung below each request and its share of the request, and then the rung above.
+    """Split each request between two rungs: return (rungs, shares) below it, and then above it.
 
     Between rungs, the shares keep both the count and the volume. Past an end, they keep the volume.
     """

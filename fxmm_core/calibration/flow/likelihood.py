@@ -11,9 +11,12 @@ from scipy.special import logit
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.policy.clients import fill_probability
 
+Mask = NDArray[np.bool_]
+Stream = tuple[str, str]  # a pair and a tier
+
 SAME_MARKUP = 1e-6  # bps
 _MOST_STEPS = 80
-_SETTLED = 1e-7  # in log odds
+_TOLERANCE = 1e-7  # in log odds
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +24,7 @@ class ShownMarkups:
     """Markups that were shown, and whether each was dealt on."""
 
     markup: Floats
-    filled: NDArray[np.bool_]
+    filled: Mask
 
     def __len__(self) -> int:
         return len(self.markup)
@@ -39,21 +42,20 @@ class ShownMarkups:
         return bool(len(self) and np.ptp(self.markup) > SAME_MARKUP)
 
     @property
-    def shows_a_slope(self) -> bool:
+    def can_fit_slope(self) -> bool:
         return bool(self.fills and self.misses and self.varies)
 
     @cached_property
     def overlaps(self) -> tuple[bool, bool]:
         """Whether some fill is wider than a miss, and whether some miss is wider than a fill."""
         dealt, missed = self.markup[self.filled], self.markup[~self.filled]
-        return (
-            bool(dealt.max() > missed.min() + SAME_MARKUP),
-            bool(missed.max() > dealt.min() + SAME_MARKUP),
-        )
+        wider_fill = dealt.max() > missed.min() + SAME_MARKUP
+        wider_miss = missed.max() > dealt.min() + SAME_MARKUP
+        return bool(wider_fill), bool(wider_miss)
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class CurveEstimate:
     """One β, and an α for each group, with their standard errors."""
 
     alpha: Floats
@@ -62,15 +64,16 @@ class Estimate:
     beta_error: float
 
     @property
-    def clarity(self) -> float:
+    def t_statistic(self) -> float:
         """How many standard errors β is above zero."""
         return self.beta / self.beta_error
 
 
-def estimate(groups: Sequence[ShownMarkups]) -> Estimate | None:
-    """By Newton's method, for groups that each show a slope.
+def fit_common_slope(groups: Sequence[ShownMarkups]) -> CurveEstimate | None:
+    """Fit P(fill) = 1 / (1 + exp(α + β·markup)) with one β per bps, and an α for each group.
 
-    None where the likelihood has no maximum, as when one markup parts the fills from the misses.
+    It maximizes the likelihood by Newton's method. Every group must pass `can_fit_slope`. The
+    result is None where there is no maximum, as when one markup separates fills from misses.
     """
     if not groups or not np.array([group.overlaps for group in groups]).any(axis=0).all():
         return None
@@ -79,30 +82,34 @@ def estimate(groups: Sequence[ShownMarkups]) -> Estimate | None:
         ShownMarkups(g.markup - mean, g.filled) for g, mean in zip(groups, means, strict=True)
     ]
     width = max(float(group.markup.std()) for group in centred)
-    level, beta = logit([group.misses / len(group) for group in groups]), 0.0
+    intercept, beta = logit([group.misses / len(group) for group in groups]), 0.0
     for _ in range(_MOST_STEPS):
-        sums = [_sums(group, own, beta) for group, own in zip(centred, level, strict=True)]
-        level_score, beta_score, weight, first, second = np.transpose(sums)
-        pivot = first / weight
-        information = float((second - pivot * first).sum())
+        sums = [_derivatives(g, each, beta) for g, each in zip(centred, intercept, strict=True)]
+        intercept_score, beta_score, weight, cross, square = np.transpose(sums)
+        pivot = cross / weight  # eliminates each group's intercept from Newton's equations
+        information = float((square - pivot * cross).sum())
         if not information > 0:
             return None
-        beta_step = float((beta_score - pivot * level_score).sum()) / information
-        level_step = level_score / weight - pivot * beta_step
-        stride = np.abs(level_step).max() + abs(beta_step) * width
-        if stride < _SETTLED:
+        beta_step = float((beta_score - pivot * intercept_score).sum()) / information
+        intercept_step = intercept_score / weight - pivot * beta_step
+        step_size = np.abs(intercept_step).max() + abs(beta_step) * width
+        if step_size < _TOLERANCE:
             alpha_error = np.sqrt(1 / weight + (means + pivot) ** 2 / information)
-            return Estimate(level - beta * means, alpha_error, beta, information**-0.5)
-        share = min(1.0, float((3 + abs(beta) * width / 2) / stride))  # a long step can overshoot
-        level, beta = level + share * level_step, beta + share * beta_step
+            return CurveEstimate(intercept - beta * means, alpha_error, beta, information**-0.5)
+        damping = min(1.0, float((3 + abs(beta) * width / 2) / step_size))  # against overshoot
+        intercept, beta = intercept + damping * intercept_step, beta + damping * beta_step
     return None
 
 
-def _sums(quotes: ShownMarkups, level: Floats, beta: float) -> Floats:
-    """The log-likelihood's two slopes, and the three terms of its curvature."""
+def fit_curve(quotes: ShownMarkups) -> CurveEstimate | None:
+    return fit_common_slope([quotes]) if quotes.can_fit_slope else None
+
+
+def _derivatives(quotes: ShownMarkups, intercept: Floats, beta: float) -> Floats:
+    """Return the log-likelihood's gradient in (α, β), and its information for αα, αβ and ββ."""
     markup = quotes.markup
-    chance = fill_probability(level, np.asarray(beta), markup)
-    surplus, weight = chance - quotes.filled, chance * (1 - chance)
+    probability = fill_probability(intercept, np.asarray(beta), markup)
+    residual, weight = probability - quotes.filled, probability * (1 - probability)
     moment = weight * markup
-    slopes = [surplus.sum(), surplus @ markup]
-    return np.array([*slopes, weight.sum() + 1e-300, moment.sum(), moment @ markup])
+    gradient = [residual.sum(), residual @ markup]
+    return np.array([*gradient, weight.sum() + 1e-300, moment.sum(), moment @ markup])

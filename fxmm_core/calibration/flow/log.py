@@ -1,35 +1,35 @@
 """A log of client requests, in the model's units."""
 
 import os
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from fxmm_core.calibration.flow.amounts import SIZE_CURRENCIES, SIZE_UNITS, in_reference
+from fxmm_core.calibration.flow.amounts import SIZE_CURRENCIES, SIZE_UNITS, in_reference, spots_of
 from fxmm_core.calibration.flow.columns import require_roles
-from fxmm_core.calibration.flow.joining import joined, oriented
+from fxmm_core.calibration.flow.joining import join_tables, orient_pairs
 from fxmm_core.calibration.flow.markups import MARKUP_UNITS
-from fxmm_core.calibration.flow.request_table import Options, RequestTable, read_sheet
+from fxmm_core.calibration.flow.request_table import LogOptions, RequestTable, read_requests
 from fxmm_core.calibration.flow.words import SIDE_OWNERS
 from fxmm_core.calibration.rates.choices import conditions_of, texts_of
 from fxmm_core.conventions.pairs import parse_currency
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market, require_market
-from fxmm_core.parsing.sources import DataFile, File
+from fxmm_core.parsing.sources import DataFile, File, require_choice
 from fxmm_core.parsing.tables import read_tables
 from fxmm_core.parsing.tables.dates import utc_moment
-from fxmm_core.support.errors import InputError, listed, located, shown
+from fxmm_core.support.errors import InputError, located, shown
 
 Files = File | Iterable[File]
 Moment = str | date | pd.Timestamp | None
 
 
 @dataclass(frozen=True, eq=False)
-class Log:
-    """`requests` is in time order, with these columns:
+class RequestLog:
+    """A log of client requests. `requests` is in time order, with these columns:
 
     time: naive, and in UTC where the zone is known
     pair: a category, such as "EURUSD"
@@ -46,8 +46,8 @@ class Log:
     reading: pd.DataFrame = field(default_factory=pd.DataFrame)  # file, item, value
     dropped: pd.DataFrame = field(default_factory=pd.DataFrame)  # file, reason, rows, first_line
 
-    def between(self, start: Moment = None, end: Moment = None) -> "Log":
-        """The requests from `start` up to, but not at, `end`."""
+    def between(self, start: Moment = None, end: Moment = None) -> "RequestLog":
+        """Keep the requests from `start` up to, but not at, `end`."""
         times = self.requests["time"]
         first = 0 if start is None else int((times < utc_moment(start)).sum())
         last = len(times) if end is None else int((times < utc_moment(end)).sum())
@@ -67,15 +67,15 @@ def read_log(
     decimal: str | None = None,
     reference: str | None = None,
     market: Market | None = None,
-) -> Log:
-    """`market` says which way round its pairs go, and lends its spots and its reference."""
+) -> RequestLog:
+    """Read request logs. `market` supplies the reference, the spots and each pair's direction."""
     require_roles({} if columns is None else columns)
-    _require_choice("side", side, SIDE_OWNERS)
-    _require_choice("size_unit", size_unit, SIZE_UNITS)
-    _require_choice("size_currency", size_currency, SIZE_CURRENCIES)
-    _require_choice("markup_unit", markup_unit, MARKUP_UNITS)
-    reference, spots = reference_of(reference, market), _spots(market)
-    options = Options(
+    require_choice("side", side, SIDE_OWNERS)
+    require_choice("size_unit", size_unit, SIZE_UNITS)
+    require_choice("size_currency", size_currency, SIZE_CURRENCIES)
+    require_choice("markup_unit", markup_unit, MARKUP_UNITS)
+    reference, spots = reference_of(reference, market), spots_of(market)
+    options = LogOptions(
         columns=columns or {},
         side=side,
         size_unit=size_unit,
@@ -87,21 +87,21 @@ def read_log(
         reference=reference,
         spots=spots,
     )
-    sheets = [read_sheet(table, options) for file in _each(files) for table in read_tables(file)]
-    requests, warnings = joined(sheets)
-    warnings += dict.fromkeys(warning for sheet in sheets for warning in sheet.warnings)
-    if (currency := _size_currency(sheets)) != "reference":
+    tables = [read_requests(t, options) for file in _data_files(files) for t in read_tables(file)]
+    requests, warnings = join_tables(tables)
+    warnings += dict.fromkeys(warning for table in tables for warning in table.warnings)
+    if (currency := _size_currency(tables)) != "reference":
         requests["size"], guesses = in_reference(requests, currency, reference, spots)
         warnings += guesses
     _require_within_limits(requests)
     requests = requests.drop(columns="mid", errors="ignore")
-    requests, turns = oriented(requests, market.pairs if market else ())
+    requests, inversions = orient_pairs(requests, market.pairs if market else ())
     dropped = pd.DataFrame(
-        [(sheet.name, *row) for sheet in sheets for row in sheet.dropped],
+        [(table.name, *row) for table in tables for row in table.dropped],
         columns=["file", "reason", "rows", "first_line"],
     )
-    warnings = [*_dropping(dropped), *warnings, *turns, *_unquoted(requests)]
-    return Log(requests, tuple(warnings), reference, _reading(sheets, requests), dropped)
+    warnings = [*_dropped_warnings(dropped), *warnings, *inversions, *_unquoted_warnings(requests)]
+    return RequestLog(requests, tuple(warnings), reference, _how_read(tables, requests), dropped)
 
 
 def reference_of(reference: str | None, market: Market | None) -> str:
@@ -116,12 +116,7 @@ def reference_of(reference: str | None, market: Market | None) -> str:
     return code
 
 
-def _require_choice(option: str, value: object, choices: Collection[str]) -> None:
-    if value not in (None, *choices):
-        raise InputError(f"{option}: {shown(value)} is unknown. Choose from: {listed(choices)}.")
-
-
-def _each(files: Files) -> list[DataFile]:
+def _data_files(files: Files) -> list[DataFile]:
     several = isinstance(files, Iterable) and not isinstance(files, str | pd.DataFrame)
     sources = list(files) if several else [files]  # type: ignore[arg-type]
     if not sources or not all(isinstance(each, str | os.PathLike | DataFile) for each in sources):
@@ -129,19 +124,14 @@ def _each(files: Files) -> list[DataFile]:
     return [DataFile.of(source) for source in sources]  # type: ignore[arg-type]
 
 
-def _size_currency(sheets: list[RequestTable]) -> str:
-    for sheet in sheets:
-        if sheet.size_currency != sheets[0].size_currency:
+def _size_currency(tables: list[RequestTable]) -> str:
+    for table in tables:
+        if table.size_currency != tables[0].size_currency:
             raise InputError(
-                f"{sheets[0].name} and {sheet.name} head their sizes with different currencies. "
+                f"{tables[0].name} and {table.name} head their sizes with different currencies. "
                 "Export them alike, or if they are alike, give --size-currency."
             )
-    return sheets[0].size_currency
-
-
-def _spots(market: Market | None) -> dict[str, float]:
-    given = zip(market.pairs, market.spots.tolist(), strict=True) if market else ()
-    return {pair: spot for pair, spot in given if np.isfinite(spot)}
+    return tables[0].size_currency
 
 
 def _require_within_limits(requests: pd.DataFrame) -> None:
@@ -161,7 +151,7 @@ def _require_within_limits(requests: pd.DataFrame) -> None:
         )
 
 
-def _dropping(dropped: pd.DataFrame) -> list[str]:
+def _dropped_warnings(dropped: pd.DataFrame) -> list[str]:
     if dropped.empty:
         return []
     first = dropped.iloc[0]
@@ -171,15 +161,15 @@ def _dropping(dropped: pd.DataFrame) -> list[str]:
     ]
 
 
-def _unquoted(requests: pd.DataFrame) -> list[str]:
+def _unquoted_warnings(requests: pd.DataFrame) -> list[str]:
     count = int(np.isinf(requests["markup"]).sum())
     warning = f"Misses with no quote: {count:,}. They count toward the request rates alone."
-    return [warning] * bool(count)
+    return [warning] if count else []
 
 
-def _reading(sheets: list[RequestTable], requests: pd.DataFrame) -> pd.DataFrame:
-    rows = [(sheet.name, *item) for sheet in sheets for item in sheet.reading.items()]
+def _how_read(tables: list[RequestTable], requests: pd.DataFrame) -> pd.DataFrame:
+    rows = [(table.name, *item) for table in tables for item in table.reading.items()]
     first, last = requests["time"].iloc[[0, -1]]
-    name = sheets[0].name if len(sheets) == 1 else "All"
+    name = tables[0].name if len(tables) == 1 else "All"
     rows.append((name, "period", f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}"))
     return pd.DataFrame(rows, columns=["file", "item", "value"])

@@ -44,7 +44,7 @@ def from_prices(price: Floats, mid: Floats, side: Ints) -> Floats:
 def in_bps(
     requests: pd.DataFrame, unit: str, spots: Mapping[str, float]
 ) -> tuple[Floats, list[str]]:
-    """With any warning. A pip is valued at the row's mid, or else at its pair's usual one."""
+    """Convert markups to bps, with any warning. A pip is valued at the row's or the pair's mid."""
     markup = requests["markup"].to_numpy()
     if unit != "pips":
         return markup * (100 if unit == "percent" else 1), []
@@ -67,7 +67,7 @@ def in_bps(
         f"Pips in {listed(guessed, 6)} are turned to bps at illustrative rates. For true ones, "
         "add a column of mids, or give --into a market that has spots."
     )
-    return markup * pips / mid_of_row / BPS, [warning] * bool(guessed)
+    return markup * pips / mid_of_row / BPS, [warning] if guessed else []
 
 
 def _illustrative(pair: CurrencyPair) -> float:

@@ -1,28 +1,29 @@
-"""Requests by size and side. A cell too thin to tell its sides apart borrows their balance."""
+"""Requests a day, by stream, size and side."""
 
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
-from fxmm_core.calibration.flow.curves import OWN, PAIR, Stream
-from fxmm_core.calibration.flow.faults import CLEAR
+from fxmm_core.calibration.flow.curves import OWN, PAIR
+from fxmm_core.calibration.flow.faults import SIGNIFICANT
 from fxmm_core.calibration.flow.ladder import rung_shares
+from fxmm_core.calibration.flow.likelihood import Stream
 from fxmm_core.conventions.units import Floats, Ints
 from fxmm_core.support.errors import listed
 
 EVEN = "even"
-_ENOUGH = 50  # requests, which give the bid's share to about 7 points
+_ENOUGH_REQUESTS = 50  # requests, which give the bid's share to about 7 points
 
 
 def request_rates(
     rows: Mapping[Stream, Ints], size: Floats, side: Ints, ladder: Floats, days: float
 ) -> pd.DataFrame:
-    """Errors are those of Poisson counts, and never less than one request's."""
+    """Tabulate each stream's rates by size. Errors are Poisson, and at least one request's."""
     counts, variances = np.zeros((2, len(rows), 2 * len(ladder)))
-    for n, own in enumerate(rows.values()):
-        for rung, share in rung_shares(size[own], ladder):
-            channel = 2 * rung + side[own]
+    for n, stream_rows in enumerate(rows.values()):
+        for rung, share in rung_shares(size[stream_rows], ladder):
+            channel = 2 * rung + side[stream_rows]
             counts[n] += np.bincount(channel, share, 2 * len(ladder))
             variances[n] += np.bincount(channel, share**2, 2 * len(ladder))
     table = pd.DataFrame(
@@ -53,15 +54,19 @@ def side_warnings(rates: pd.DataFrame) -> Iterator[str]:
 
 
 def _balanced(counts: Floats, variances: Floats, pair: Ints) -> tuple[Floats, np.ndarray]:
-    """Each is (cells, sides). It also gives where each cell's balance comes from."""
+    """Even out the bids and asks of thin cells, or split them as in their pair if that leans.
+
+    A cell is one size of one stream. `counts` and `variances` are (cells, sides). The second result
+    names where each cell's split comes from.
+    """
     total, variance = counts.sum(axis=1), variances.sum(axis=1)
-    gap = counts[:, 0] - counts[:, 1]
-    pair_total, pair_variance, pair_gap = (
-        np.bincount(pair, each)[pair] for each in (total, variance, gap)
+    imbalance = counts[:, 0] - counts[:, 1]
+    pair_total, pair_variance, pair_imbalance = (
+        np.bincount(pair, each)[pair] for each in (total, variance, imbalance)
     )
-    thin = (total**2 < _ENOUGH * variance) & (gap**2 <= CLEAR**2 * variance)
-    leans = pair_gap**2 > CLEAR**2 * pair_variance
-    lean = np.where(leans, pair_gap / pair_total, 0)
+    thin = (total**2 < _ENOUGH_REQUESTS * variance) & (imbalance**2 <= SIGNIFICANT**2 * variance)
+    leans = pair_imbalance**2 > SIGNIFICANT**2 * pair_variance
+    lean = np.where(leans, pair_imbalance / pair_total, 0)
     shared = total[:, None] * (1 + np.outer(lean, [1, -1])) / 2
     source = np.where(thin, np.where(leans, PAIR, EVEN), OWN)
     return np.where(thin[:, None], shared, counts), source

@@ -25,12 +25,12 @@ _NOT_SPOT = re.compile(
 
 
 @dataclass(frozen=True)
-class Selection:
-    wanted: dict[int, list[str]]  # by column, any of which will do
-    products: list[int]
+class RowFilter:
+    wanted: dict[int, list[str]]  # by column: the values to keep
+    products: list[int]  # the columns that may name a tenor or a product
 
     @classmethod
-    def of(cls, table: Table, where: Sequence[tuple[str, str]]) -> "Selection":
+    def of(cls, table: Table, where: Sequence[tuple[str, str]]) -> "RowFilter":
         wanted: dict[int, list[str]] = {}
         for header, value in where:
             if (place := place_of(table, header)) is None:
@@ -44,8 +44,8 @@ class Selection:
     def columns(self) -> list[int]:
         return [*self.wanted, *self.products]
 
-    def applied(self, table: Table, rows: Rows) -> tuple[Rows, list[Dropped], list[str]]:
-        """With what it leaves out, and warnings."""
+    def apply(self, table: Table, rows: Rows) -> tuple[Rows, list[Dropped], list[str]]:
+        """Return the rows that count, those that were dropped, and warnings."""
         kept, dropped, warnings = np.ones(len(rows), bool), list[Dropped](), []
         headers = headers_of(table)
 
@@ -71,7 +71,7 @@ class Selection:
                     f"{table.name}: {header} shows no spot request, so all are read as spot. "
                     "Check that each mid is for the same value date as its price."
                 )
-        return (_taken(rows, kept) if dropped else rows), dropped, warnings
+        return (_subset(rows, kept) if dropped else rows), dropped, warnings
 
 
 def _among(cells: pd.Categorical, values: list[str]) -> NDArray[np.bool_]:
@@ -83,7 +83,7 @@ def _among(cells: pd.Categorical, values: list[str]) -> NDArray[np.bool_]:
     return np.isin(known, [value.casefold() for value in values])[cells.codes]
 
 
-def _taken(rows: Rows, kept: NDArray[np.bool_]) -> Rows:
+def _subset(rows: Rows, kept: NDArray[np.bool_]) -> Rows:
     numbers = {at: values[kept] for at, values in rows.numbers.items()}
     unreadable = dict(rows.unreadable)
     for at in unreadable.keys() & numbers.keys():  # those in other rows no longer matter

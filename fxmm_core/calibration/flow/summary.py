@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass
 
 import pandas as pd
 
 from fxmm_core.calibration.flow import summary_fit
-from fxmm_core.calibration.flow.facts import flow_facts
+from fxmm_core.calibration.flow.fit import flow_facts
 from fxmm_core.calibration.flow.ladder import checked_ladder
 from fxmm_core.calibration.flow.log import reference_of
 from fxmm_core.calibration.flow.tiers import ONLY_TIER
@@ -21,6 +20,8 @@ from fxmm_core.parsing import pasted
 from fxmm_core.parsing.amounts import parse_millions
 from fxmm_core.support.errors import InputError, listed, located, shown
 from fxmm_core.support.ranges import Range
+
+_Line = tuple[str, float, float, float]  # pair, M dealt a day, spread in bps, hit ratio
 
 USUAL_SIZES = (1, 5, 10, 20, 50)
 
@@ -38,14 +39,6 @@ _HIT_RATIO = Range(0.1, 98, "percent")
 _MOST_LINES = 2000
 
 
-@dataclass(frozen=True)
-class _Line:
-    pair: str
-    volume: float  # dealt, in M a day
-    spread: float
-    hit_ratio: float
-
-
 def flow_from_summary(
     text: str,
     *,
@@ -53,26 +46,27 @@ def flow_from_summary(
     reference: str | None = None,
     market: Market | None = None,
 ) -> Calibration:
-    """Each line has a pair, its daily volume dealt, its spread from bid to ask, and its hit ratio.
+    """Fit flow to lines that each give a pair, its daily volume, its spread and its hit ratio.
 
-    `market` lends its reference, ladder, risk and pairs' names.
+    `market` supplies the reference currency, the ladder, the risk and the direction of each pair.
     """
     reference = reference_of(reference, market)
     ladder = checked_ladder((market.sizes if market else USUAL_SIZES) if sizes is None else sizes)
     if not isinstance(text, str):
         raise InputError(f"{shown(text)} is not text. {_FORM}")
-    summary = pd.DataFrame(map(asdict, _lines(text, market.pairs if market else ())))
+    lines = _lines(text, market.pairs if market else ())
+    summary = pd.DataFrame(lines, columns=["pair", "volume", "spread", "hit_ratio"])
     with located("Summary"):
-        match = summary_fit.matched(summary, ladder, reference, market)
-    fits = summary[["pair"]].assign(tier=ONLY_TIER, alpha=match.alpha, beta=match.beta)
-    if (steep := fits["pair"][match.beta > limits.BETA.high]).size:
+        fit = summary_fit.fit_summary(summary, ladder, reference, market)
+    fits = summary[["pair"]].assign(tier=ONLY_TIER, alpha=fit.alpha, beta=fit.beta)
+    if (steep := fits["pair"][fit.beta > limits.BETA.high]).size:
         raise InputError(f"{steep.iloc[0]}: the spread is too tight for its hit ratio. Check both.")
     channels = [(pair, ONLY_TIER, size) for pair in summary["pair"] for size in ladder]
     rates = pd.DataFrame(channels, columns=["pair", "tier", "size"])
-    rates["intensity_bid"] = rates["intensity_ask"] = match.intensity.ravel()
+    rates["intensity_bid"] = rates["intensity_ask"] = fit.intensity.ravel()
     facts = flow_facts(reference, ladder, fits, rates) | {"open_days": None}
     tables = {"summary": summary, "fits": fits, "rates": rates}
-    warnings = (_assumptions(market), *_too_tight(summary, match.spread))
+    warnings = (_assumptions(market), *_tight_spread_warnings(summary, fit.spread))
     return Calibration("flow", facts, tables, warnings)
 
 
@@ -80,8 +74,8 @@ def _assumptions(market: Market | None) -> str:
     risk = "your market's risk aversion and volatilities"
     if market is None:
         risk = (
-            f"γ = {summary_fit.USUAL_GAMMA}, volatilities of {summary_fit.USUAL_VOLATILITY} bps/√day and "
-            f"correlations of {summary_fit.USUAL_CORRELATION}"
+            f"γ = {summary_fit.USUAL_GAMMA}, volatilities of {summary_fit.USUAL_VOLATILITY} "
+            f"bps/√day and correlations of {summary_fit.USUAL_CORRELATION}"
         )
     return (
         "A summary cannot show how clients react to price, so this assumes that your spread is the "
@@ -90,33 +84,34 @@ def _assumptions(market: Market | None) -> str:
     )
 
 
-def _too_tight(summary: pd.DataFrame, quoted: Floats) -> list[str]:
+def _tight_spread_warnings(summary: pd.DataFrame, quoted: Floats) -> list[str]:
     pairs = summary["pair"][quoted > 1.1 * summary["spread"]].tolist()
     warning = (
         f"{listed(pairs, 6)}: at so little volume, the spread hardly pays for the risk, so the "
         "model will quote wider. Use smaller sizes, or a lower γ."
     )
-    return [warning] * bool(pairs)
+    return [warning] if pairs else []
 
 
-def _lines(text: str, named: tuple[str, ...]) -> list[_Line]:
-    found: dict[frozenset[str], _Line] = {}
+def _lines(text: str, market_pairs: tuple[str, ...]) -> list[_Line]:
+    by_pair: dict[frozenset[str], _Line] = {}
     rows = list(_rows(text))
     points_group = pasted.has_decimal_comma(cell for _, cells, _ in rows for cell in cells)
     for number, cells, scale in rows:
         with located(f"Summary, line {number}"):
             if points_group and len(cells) > 1:
                 pasted.require_one_reading(cells[1], ".")
-            line = _line(cells, scale, named)
-            if found.setdefault(frozenset([line.pair[:3], line.pair[3:]]), line) is not line:
-                raise InputError(f"{line.pair} is given twice. Keep one line.")
-    if not found:
+            line = _line(cells, scale, market_pairs)
+            pair = line[0]
+            if by_pair.setdefault(frozenset([pair[:3], pair[3:]]), line) is not line:
+                raise InputError(f"{pair} is given twice. Keep one line.")
+    if not by_pair:
         raise InputError(f"The summary has no lines. {_FORM}")
-    return list(found.values())
+    return list(by_pair.values())
 
 
 def _rows(text: str) -> Iterator[tuple[int, list[str], str]]:
-    """Cells in the usual order, whatever order a header gives, and any scale that it names."""
+    """Yield each line's number, its cells in the usual order, and any scale in the header."""
     if len(text.splitlines()) > _MOST_LINES:
         raise InputError(f"The summary has over {_MOST_LINES:,} lines. Give one for each pair.")
     with located("Summary"):
@@ -149,7 +144,7 @@ def _cells(line: str) -> list[str]:
 
 
 def _header_order(line: str, cells: list[str]) -> list[int] | None:
-    """Headers typed with spaces between them may hold spaces too, so only their order counts."""
+    """Find each field's column. Headers parted by spaces may hold spaces, so give only an order."""
     places = [
         next((n for n, cell in enumerate(cells) if re.search(header, cell, re.IGNORECASE)), -1)
         for header in _HEADERS
@@ -159,7 +154,7 @@ def _header_order(line: str, cells: list[str]) -> list[int] | None:
     return places if re.search(r"[\t;|,]", line) else [sorted(places).index(n) for n in places]
 
 
-def _line(cells: list[str], scale: str, named: tuple[str, ...]) -> _Line:
+def _line(cells: list[str], scale: str, market_pairs: tuple[str, ...]) -> _Line:
     if len(cells) != len(_HEADERS):
         raise InputError(f"{shown(' '.join(cells))} is not four values. {_FORM}")
     pair = CurrencyPair.parse(pair_name(cells[0]) or cells[0])
@@ -167,12 +162,12 @@ def _line(cells: list[str], scale: str, named: tuple[str, ...]) -> _Line:
         pasted.require_own_unit(cells[1], scale)
         volume = _VOLUME.check(parse_millions(cells[1], "millions"))
     spread = _SPREAD.parse(pasted.plain_number(re.sub(r"(?i)bps?$", "", cells[2])), "the spread")
-    name = pair.inverse.name if pair.inverse.name in named else pair.name
-    return _Line(name, volume, spread, _hit_ratio(cells[3]))
+    name = pair.inverse.name if pair.inverse.name in market_pairs else pair.name
+    return name, volume, spread, _hit_ratio(cells[3])
 
 
 def _hit_ratio(cell: str) -> float:
-    """0.35, 35 and 35% agree."""
+    """Read 0.35, 35 and 35% as the same share."""
     typed = Range(0, 100, "percent").parse(pasted.plain_number(cell.rstrip("% ")), "the hit ratio")
     percent = typed if typed > 1 or "%" in cell else 100 * typed
     return _HIT_RATIO.check(percent, "the hit ratio, in percent") / 100

@@ -20,55 +20,60 @@ USUAL_GAMMA, USUAL_VOLATILITY, USUAL_CORRELATION = 20, 70, 0.4
 
 _ROUNDS = 40
 _LEAST_MARGIN = 0.25  # of the markup; the charge for risk may take the rest
-_HIGHEST_ODDS = logit(0.98)
-_TRICKLE = 1e-3  # requests a day, which link a currency to the reference and no more
+_HIGHEST_LOG_ODDS = logit(0.98)
+_TRICKLE = 1e-3  # requests a day, just enough to link a currency to the reference
 
 
 @dataclass(frozen=True, eq=False)
-class Match:
-    """By pair."""
+class SummaryFit:
+    """The fitted flow of each pair."""
 
     alpha: Floats
     beta: Floats
     intensity: Floats  # (pairs, sizes), on each side
-    spread: Floats  # that the model quotes, weighted by the volume dealt
+    spread: Floats  # bps, as the model quotes it, weighted by the volume dealt
 
 
-def matched(summary: pd.DataFrame, ladder: Floats, reference: str, market: Market | None) -> Match:
-    """From a flat book. Each size is asked for in the same volume.
+def fit_summary(
+    summary: pd.DataFrame, ladder: Floats, reference: str, market: Market | None
+) -> SummaryFit:
+    """Find the flow at which the model, on a flat book, gives each pair's three numbers.
 
-    A curve is set by its best markup and hit ratio before risk. Those are corrected in rounds for
-    the charge for risk, which itself depends on the flow.
+    Those are its daily volume, spread and hit ratio. Each size is requested in equal volume. A
+    curve is set by its best markup and hit ratio before risk. Damped rounds then correct both for
+    the risk charge, which itself depends on the flow.
     """
     volume, spread, hit_ratio = summary[["volume", "spread", "hit_ratio"]].to_numpy().T[..., None]
-    book = _book(summary["pair"].tolist(), ladder, reference, market)
+    trial = _trial_market(summary["pair"].tolist(), ladder, reference, market)
     margin, cost = spread / 2, np.zeros((len(summary), len(ladder)))
-    odds: Floats = np.asarray(logit(hit_ratio))
+    log_odds: Floats = np.asarray(logit(hit_ratio))
     for _ in range(_ROUNDS):
-        beta = 1 / (margin * expit(-odds))  # with no cost, the best markup is 1 / (β·(1 − f))
-        alpha = -odds - beta * margin
+        beta = 1 / (margin * expit(-log_odds))  # with no cost, the best markup is 1 / (β·(1 − f))
+        alpha = -log_odds - beta * margin
         markup = best_markup(alpha, beta, cost)
-        chance = fill_probability(alpha, beta, markup).clip(1e-3 * hit_ratio)
-        intensity = volume / (2 * ladder * chance.sum(axis=1, keepdims=True))
-        quoted = 2 * np.average(markup, axis=1, weights=chance, keepdims=True)
-        dealt = np.average(chance, axis=1, weights=intensity, keepdims=True)
+        probability = fill_probability(alpha, beta, markup).clip(1e-3 * hit_ratio)
+        intensity = volume / (2 * ladder * probability.sum(axis=1, keepdims=True))
+        quoted = 2 * np.average(markup, axis=1, weights=probability, keepdims=True)
+        dealt = np.average(probability, axis=1, weights=intensity, keepdims=True)
         margin = np.maximum(margin * np.sqrt(spread / quoted), _LEAST_MARGIN * spread / 2)
-        odds = np.minimum(odds + (logit(hit_ratio) - logit(dealt)) / 2, _HIGHEST_ODDS)
-        cost = (cost + _risk_charge(book, alpha, beta, intensity)) / 2
-    return Match(alpha[:, 0], beta[:, 0], intensity, quoted[:, 0])
+        log_odds = np.minimum(log_odds + (logit(hit_ratio) - logit(dealt)) / 2, _HIGHEST_LOG_ODDS)
+        cost = (cost + _risk_charge(trial, alpha, beta, intensity)) / 2
+    return SummaryFit(alpha[:, 0], beta[:, 0], intensity, quoted[:, 0])
 
 
-def _risk_charge(book: Market, alpha: Floats, beta: Floats, intensity: Floats) -> Floats:
-    """(pairs, sizes), in bps."""
+def _risk_charge(trial: Market, alpha: Floats, beta: Floats, intensity: Floats) -> Floats:
+    """Return the Riccati policy's charge for risk on a flat book, as (pairs, sizes) in bps."""
     own = slice(len(alpha))
-    alphas, betas, intensities = book.alpha.copy(), book.beta.copy(), book.intensity.copy()
+    alphas, betas, intensities = trial.alpha.copy(), trial.beta.copy(), trial.intensity.copy()
     alphas[own], betas[own], intensities[own] = alpha, beta, intensity[:, None]
-    A = solve_riccati(replace(book, alpha=alphas, beta=betas, intensity=intensities)).A
-    return np.outer(curvature_along(book.stream_legs[own], A), book.sizes)
+    A = solve_riccati(replace(trial, alpha=alphas, beta=betas, intensity=intensities)).A
+    return np.outer(curvature_along(trial.stream_legs[own], A), trial.sizes)
 
 
-def _book(pairs: list[str], ladder: Floats, reference: str, market: Market | None) -> Market:
-    """Its first streams are those of `pairs`. Its risk is the market's, where that knows it."""
+def _trial_market(
+    pairs: list[str], ladder: Floats, reference: str, market: Market | None
+) -> Market:
+    """Build a market whose first streams are `pairs`, with the risk of `market` where known."""
     codes = sorted({code for pair in pairs for code in (pair[:3], pair[3:])} - {reference})
     links = [c + reference for c in codes if not {c + reference, reference + c} & set(pairs)]
     place = {code: n for n, code in enumerate(market.currencies if market else ())}

@@ -12,11 +12,11 @@ from fxmm_core.dealer.market import limits
 from fxmm_core.support.errors import InputError, shown
 
 ONLY_TIER = "All"
-_SURE = 0.9
+_CERTAIN = 0.9
 
 
 @dataclass(frozen=True, eq=False)
-class Tiers:
+class Tiering:
     names: list[str]
     of_request: Ints
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
@@ -24,7 +24,7 @@ class Tiers:
 
 
 def codes_of(column: pd.Series) -> tuple[Ints, list[str]]:
-    """Of a column of categories, without those that no row has."""
+    """Return a categorical column's codes and names, without the categories that no row has."""
     codes = column.cat.codes.to_numpy().astype(np.intp)
     used = np.bincount(codes, minlength=len(column.cat.categories)) > 0
     return (used.cumsum() - 1)[codes], list(column.cat.categories[used])
@@ -38,20 +38,20 @@ def require_tier_count(count: object) -> None:
         )
 
 
-def tiers_of(requests: pd.DataFrame, count: int | None) -> Tiers:
-    """A `count` groups the clients afresh, even where the log has tiers."""
+def assign_tiers(requests: pd.DataFrame, count: int | None) -> Tiering:
+    """Assign each request a tier. A `count` regroups the clients, even if the log has tiers."""
     if "tier" in requests and count is None:
         codes, names = codes_of(requests["tier"])
         _require_tier_names(names)
-        return Tiers(names, codes)
+        return Tiering(names, codes)
     if "client" in requests and np.isfinite(requests["markup"]).any():
-        return _grouped(requests, count)
+        return _from_clients(requests, count)
     if count not in (None, 1) and "client" not in requests:
         raise InputError(
             f"tiers: the log names no clients to group into {count} tiers. "
             "Name their column with --client-column, or leave out --tiers."
         )
-    return Tiers([ONLY_TIER], np.zeros(len(requests), np.intp))
+    return Tiering([ONLY_TIER], np.zeros(len(requests), np.intp))
 
 
 def _require_tier_names(names: list[str]) -> None:
@@ -68,33 +68,34 @@ def _require_tier_names(names: list[str]) -> None:
             )
 
 
-def _grouped(requests: pd.DataFrame, count: int | None) -> Tiers:
+def _from_clients(requests: pd.DataFrame, count: int | None) -> Tiering:
     client, clients = codes_of(requests["client"])
     pair, _ = codes_of(requests["pair"])
     markup, filled = requests["markup"].to_numpy(), requests["filled"].to_numpy()
     quoted = np.isfinite(markup)
-    found = group_clients(
-        client[quoted], pair[quoted], markup[quoted], filled[quoted], len(clients), count or 0
+    grouping = group_clients(
+        client[quoted], pair[quoted], markup[quoted], filled[quoted], len(clients), count
     )
-    names = [f"T{n + 1}" for n in range(found.tier.max() + 1)]
-    asked = np.bincount(client)
+    names = [f"T{n + 1}" for n in range(grouping.tier.max() + 1)]
+    counts = np.bincount(client)
     table = pd.DataFrame(
         {
             "client": clients,
-            "tier": np.array(names)[found.tier],
-            "requests": asked,
-            "hit_ratio": np.bincount(client, filled) / asked,
-            "certainty": found.certainty,
+            "tier": np.array(names)[grouping.tier],
+            "requests": counts,
+            "hit_ratio": np.bincount(client, filled) / counts,
+            "certainty": grouping.certainty,
         }
     )
     warnings = []
     if count and len(names) < count:
         warnings.append(f"The clients fall into {len(names)} of the {count} tiers asked for.")
-    if asked[found.certainty < _SURE].sum() > 0.1 * len(client):
+    uncertain = grouping.certainty < _CERTAIN
+    if counts[uncertain].sum() > 0.1 * len(client):
         warnings.append(
-            f"The tier of {(found.certainty < _SURE).sum():,} of {len(clients):,} clients is less "
-            f"than {_SURE:.0%} certain, so their flow is shared among the tiers by lot. The curves "
+            f"The tier of {uncertain.sum():,} of {len(clients):,} clients is less than "
+            f"{_CERTAIN:.0%} certain, so their flow is shared among the tiers by lot. The curves "
             "may be too steep, by more than their errors. Use a longer log, or fewer tiers."
         )
     table = table.sort_values(["tier", "requests"], ascending=[True, False], ignore_index=True)
-    return Tiers(names, found.drawn[client], {"clients": table}, tuple(warnings))
+    return Tiering(names, grouping.sampled[client], {"clients": table}, tuple(warnings))

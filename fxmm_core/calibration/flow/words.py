@@ -1,4 +1,4 @@
-"""The words of a log: sides, outcomes, pairs and names. Each distinct one is read once."""
+"""Reads a log's text columns: sides, outcomes, pairs and names, each distinct word once."""
 
 import re
 from collections.abc import Callable
@@ -34,15 +34,15 @@ _OUTCOMES = dict.fromkeys([*_FILLS.split(), *_LOCAL_TRUTHS], 1) | dict.fromkeys(
 
 
 def side_owner(header: str) -> str | None:
-    """Whose side a column holds, if its whole header says so, as "Client Side" does."""
-    found = _OWNED_SIDE.fullmatch(re.sub("[^a-z]", "", header.lower()))
-    return found and ("dealer" if found[1] == "dealer" else "client")
+    """Say whose side a column holds, if its header tells, as "Client Side" does."""
+    match = _OWNED_SIDE.fullmatch(re.sub("[^a-z]", "", header.lower()))
+    return match and ("dealer" if match[1] == "dealer" else "client")
 
 
 def sides(cells: pd.Categorical, owner: str | None) -> tuple[Ints, bool]:
-    """The dealer's sides, and whether any was written as a buy or a sell."""
-    traded = any(_plain(word) in (*_BUYS, *_SELLS) for word in cells.categories)
-    if traded and owner is None:
+    """Return the dealer's sides, and whether any was written as a buy or a sell."""
+    buy_sell = any(_plain(word) in (*_BUYS, *_SELLS) for word in cells.categories)
+    if buy_sell and owner is None:
         raise Ambiguity(
             "Sides are written as buy and sell, which may be the dealer's or the client's.",
             "side",
@@ -50,24 +50,19 @@ def sides(cells: pd.Categorical, owner: str | None) -> tuple[Ints, bool]:
         )
     buy, sell = (BID, ASK) if owner == "dealer" else (ASK, BID)
     known = _QUOTED_SIDES | dict.fromkeys(_BUYS, buy) | dict.fromkeys(_SELLS, sell)
-    return _looked_up(cells, known), traded
+    return _looked_up(cells, known), buy_sell
 
 
 def outcomes(cells: pd.Categorical) -> Ints:
-    """1 for a fill and 0 for a miss."""
+    """Return 1 for a fill, 0 for a miss, and UNKNOWN for any other word."""
     return _looked_up(cells, _OUTCOMES)
 
 
 def can_be(role: str, cell: str) -> bool:
-    """`role` is pair, side or filled."""
+    """Say whether a cell suits `role`, which is "pair", "side" or "filled"."""
     if role == "pair":
         return pair_name(cell) is not None
     return _plain(cell) in (_OUTCOMES if role == "filled" else (*_QUOTED_SIDES, *_BUYS, *_SELLS))
-
-
-def pairs(cells: pd.Categorical) -> pd.Categorical:
-    """Missing where a cell is no pair."""
-    return relabelled(cells, pair_name)
 
 
 def pair_name(text: str) -> str | None:
@@ -87,12 +82,12 @@ def names(cells: pd.Categorical, blank: str) -> pd.Categorical:
 
 
 def escaped(name: str) -> str:
-    """After an apostrophe if a spreadsheet could run it, or if `names` would take one off."""
+    """Put an apostrophe before a name that a spreadsheet could run, or that `names` would strip."""
     return f"'{name}" if _FORMULA.match(name) else name
 
 
 def relabelled(cells: pd.Categorical, label: Callable[[str], str | None]) -> pd.Categorical:
-    """Categories that get one label merge. They come out sorted."""
+    """Rename the categories, merging those that get one label, and sort them."""
     labels = np.array([*map(label, cells.categories), None], object)
     codes, distinct = pd.factorize(labels, sort=True)
     categories: pd.Index[Any] = pd.Index(distinct, dtype="str")

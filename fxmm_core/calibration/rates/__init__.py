@@ -1,13 +1,13 @@
 """Volatilities and correlations from rate files.
 
-A file goes through `columns` and `extract` (its series), `pairing` and `orientation` (what each
-is), `cleaning` and `crossing` (a `History`), and `estimate`.
+`columns` and `extract` find a file's series, and `pairing` and `orientation` decide their pairs.
+`cleaning` and `crossing` make a `History` of them, which `estimate` measures.
 """
 
 from collections.abc import Sequence
 
-from fxmm_core.calibration.rates import estimate as _estimate
 from fxmm_core.calibration.rates.choices import Pairs
+from fxmm_core.calibration.rates.estimate import estimate_rates
 from fxmm_core.calibration.rates.history import Moment, read_history
 from fxmm_core.calibration.result import Calibration
 from fxmm_core.parsing.sources import File
@@ -30,11 +30,11 @@ def calibrate_rates(
     date_order: str | None = None,
     decimal: str | None = None,
 ) -> Calibration:
-    """Each currency's volatility against `reference`, and their correlations, with 95% intervals.
+    """Estimate volatilities against `reference`, and correlations, with 95% intervals.
 
-    `window` keeps the last so many trading days, and `half_life` halves a return's weight for
-    each so many. The keywords after them settle what a file leaves open, and an `Ambiguity` names
-    the one that is needed:
+    `window` keeps the last so many trading days, and `half_life` halves a return's weight for each
+    so many. The keywords after them settle what a file leaves open, and an `Ambiguity` names the
+    one that is needed:
 
     - `pair`: "EURUSD", one for each file, or a mapping from a file's or a column's name;
     - `base`: the other currency, where a column names only one;
@@ -55,6 +55,5 @@ def calibrate_rates(
         date_order=date_order,
         decimal=decimal,
     )
-    return _estimate.estimate(
-        history.between(start, end), window=window, half_life=half_life, currencies=currencies
-    )
+    history = history.between(start, end)
+    return estimate_rates(history, window=window, half_life=half_life, currencies=currencies)

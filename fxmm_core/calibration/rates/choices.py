@@ -17,7 +17,7 @@ QUOTED = {
 
 
 @dataclass(frozen=True)
-class Choices:
+class RateOptions:
     pair: CurrencyPair | None = None
     pairs: Mapping[str, CurrencyPair] = field(default_factory=dict)  # by file or column, lowercase
     base: str | None = None
@@ -71,7 +71,7 @@ def conditions_of(value: object) -> tuple[tuple[str, str], ...]:
 def pairs_of(
     value: Pairs | None, files: Sequence[str]
 ) -> tuple[CurrencyPair | None, dict[str, CurrencyPair]]:
-    """One pair for whatever is unnamed, and those for a file or a column by name."""
+    """Parse `--pair` into one pair for whatever is unnamed, and pairs by file or column name."""
     if isinstance(value, Mapping):
         value = [f"{name}={text_of(pair, '--pair')}" for name, pair in value.items()]
     split = r"(?:(?<=^\w{6})|(?<=[=,; ]\w{6})|(?<=\w{3}[/_-]\w{3}))[,;] *"

@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fxmm_core.calibration.rates import clock
-from fxmm_core.calibration.rates.clock import DAY, HOUR
+from fxmm_core.calibration.rates.clock import DAY, HOUR, Microseconds
 from fxmm_core.calibration.rates.quotes import QuotedSeries
 from fxmm_core.conventions.units import Floats, Ints
-from fxmm_core.parsing.tables.dates import Counts
 
 Mask = NDArray[np.bool_]
 
@@ -19,15 +18,15 @@ CONFLICT, STALE, BAD_TICK = "same time, other rate", "stale", "bad tick"
 _SPIKE_SIGMAS = 10
 _LONGEST_SPIKE = 3  # rows
 _SMALLEST_SPIKE = {"intraday": 0.002, "daily": 0.015}
-_ABSURD = math.log(1.5)
+_ABSURD = math.log(1.5)  # a move that counts as a leap in any market
 _STALE_CHANCE = 1e-4
 _MOST_DIGITS = 15
 
 
 @dataclass(eq=False)
-class Cleaned:
+class CleanedSeries:
     quotes: QuotedSeries
-    times: Counts
+    times: Microseconds
     values: Floats
     lines: Ints
     step: int = DAY
@@ -42,8 +41,8 @@ class Cleaned:
             self.take(~rows)
 
 
-def clean(quotes: QuotedSeries) -> Cleaned:
-    series = Cleaned(quotes, quotes.times.utc.view(np.int64), quotes.values, quotes.lines)
+def clean(quotes: QuotedSeries) -> CleanedSeries:
+    series = CleanedSeries(quotes, quotes.times.utc.view(np.int64), quotes.values, quotes.lines)
     series.drop(np.isnat(quotes.times.utc), "no date")
     series.drop(np.isnan(series.values), "no rate")
     series.drop(series.values <= 0, "not positive")
@@ -52,7 +51,7 @@ def clean(quotes: QuotedSeries) -> Cleaned:
     series.step = clock.usual_step(series.times)
     if series.step >= DAY:
         local = quotes.times.local.view(np.int64)[np.searchsorted(quotes.lines, series.lines)]
-        series.times = _dates(local, series.step)
+        series.times = _trading_dates(local, series.step)
         _sort(series)
     _drop_repeats(series)
     if len(series.times) > 2:
@@ -63,12 +62,13 @@ def clean(quotes: QuotedSeries) -> Cleaned:
 
 
 def robust_sigma(moves: Floats) -> float:
+    """Estimate a standard deviation from the median size of the moves that are not zero."""
     sizes = np.abs(moves[:: len(moves) // 20_001 + 1])
     sizes = sizes[sizes > 0]
     return 1.4826 * float(np.median(sizes)) if len(sizes) else 0.0
 
 
-def _sort(series: Cleaned) -> None:
+def _sort(series: CleanedSeries) -> None:
     steps = np.diff(series.times)
     if (steps < 0).any():
         if (steps < 0).sum() > (steps > 0).sum():  # newest first, so the last of a time is on top
@@ -76,8 +76,8 @@ def _sort(series: Cleaned) -> None:
         series.take(np.argsort(series.times, kind="stable"))
 
 
-def _dates(local: Counts, step: int) -> Counts:
-    """A daily bar may be stamped with the evening on which it opens, or the midnight it closes."""
+def _trading_dates(local: Microseconds, step: int) -> Microseconds:
+    """Date daily bars, which may be stamped the evening before or the midnight after."""
     if step == DAY:
         late = local % DAY >= 17 * HOUR
         days = np.bincount(clock.weekday(local[late]), minlength=7)
@@ -89,8 +89,8 @@ def _dates(local: Counts, step: int) -> Counts:
     return local // DAY * DAY
 
 
-def _drop_repeats(series: Cleaned) -> None:
-    """The last row of a time is kept."""
+def _drop_repeats(series: CleanedSeries) -> None:
+    """Keep only the last row of each time."""
 
     def as_next(values: NDArray[np.generic]) -> Mask:
         return np.append(values[1:] == values[:-1], False)[: len(values)]
@@ -100,7 +100,7 @@ def _drop_repeats(series: Cleaned) -> None:
     series.drop(as_next(series.times), "same time as the next" if ticks else CONFLICT)
 
 
-def _weekend(series: Cleaned) -> Mask:
+def _weekend(series: CleanedSeries) -> Mask:
     if series.step >= DAY:
         return (clock.weekday(series.times) >= clock.SATURDAY) & (series.step == DAY)
     # Without a zone, only the hours that are the weekend everywhere are known to be.
@@ -115,16 +115,16 @@ def _weekend(series: Cleaned) -> Mask:
     return closed
 
 
-def _bad_ticks(series: Cleaned) -> Mask:
-    """A leap out of a quiet market that is undone at once. A real jump stays where it lands."""
+def _bad_ticks(series: CleanedSeries) -> Mask:
+    """Flag leaps out of a quiet market that are undone at once, unlike a real jump."""
     logs, bad = np.log(series.values), np.zeros(len(series.values), bool)
     if len(logs) < 5:
         return bad
     moves = np.diff(logs)
     sigma = robust_sigma(moves)
     floor = _SMALLEST_SPIKE["daily" if series.step >= DAY else "intraday"]
-    bar = min(_ABSURD, max(floor, _SPIKE_SIGMAS * sigma))
-    leaps = np.flatnonzero(np.abs(moves) > bar)
+    threshold = min(_ABSURD, max(floor, _SPIKE_SIGMAS * sigma))
+    leaps = np.flatnonzero(np.abs(moves) > threshold)
     if len(leaps):
         around = np.clip(leaps[:, None] + np.arange(-10, 11), 0, len(moves) - 1)
         sizes = np.abs(moves[leaps])
@@ -133,7 +133,7 @@ def _bad_ticks(series: Cleaned) -> Mask:
         starts = leaps[leaps + length < len(moves)]
         out, back = moves[starts], moves[starts + length]
         net = np.abs(logs[starts + length + 1] - logs[starts])
-        undone = (out * back < 0) & (np.abs(back) > 0.7 * bar) & (net < 0.3 * np.abs(out))
+        undone = (out * back < 0) & (np.abs(back) > 0.7 * threshold) & (net < 0.3 * np.abs(out))
         for start in starts[undone]:
             if not bad[start : start + length + 2].any():
                 bad[start + 1 : start + length + 1] = True
@@ -144,8 +144,8 @@ def _bad_ticks(series: Cleaned) -> Mask:
     return bad
 
 
-def _stale(series: Cleaned) -> Mask:
-    """Runs of one price that chance cannot explain, in a series that otherwise moves."""
+def _stale(series: CleanedSeries) -> Mask:
+    """Flag runs of one price that are too long for chance, in a series that otherwise moves."""
     flat = np.append(False, series.values[1:] == series.values[:-1])[: len(series.values)]
     firsts = np.flatnonzero(~flat)
     if len(firsts) < 10 or len(firsts) == len(flat):

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.parsing.tables.dates import Counts
+
+Microseconds = NDArray[np.int64]
 
 SECOND = 10**6
 MINUTE, HOUR, DAY = 60 * SECOND, 3600 * SECOND, 86_400 * SECOND
@@ -19,17 +20,17 @@ _MOST_HOLIDAYS = 0.08
 _LONGEST_CLOSURE = 6  # weekdays
 
 
-def weekday(times: Counts) -> Counts:
+def weekday(times: Microseconds) -> Microseconds:
     return (times // DAY + 3) % 7
 
 
-def into_week(times: Counts) -> Counts:
-    """Since Monday began."""
+def into_week(times: Microseconds) -> Microseconds:
+    """Return the time since Monday began."""
     return (times + 3 * DAY) % WEEK
 
 
-def usual_step(times: Counts) -> int:
-    """Of ascending times. Anything from a day to a long weekend is a day."""
+def usual_step(times: Microseconds) -> int:
+    """Return the usual gap between ascending times. A day to a long weekend counts as a day."""
     steps = np.diff(times)
     steps = steps[steps > 0]
     step = int(np.quantile(steps[:: len(steps) // 5001 + 1], 0.4)) if len(steps) else DAY
@@ -48,8 +49,8 @@ def frequency_name(step: int) -> str:
     return "hourly" if step == HOUR else f"{step // HOUR}-hour"
 
 
-def trading_days(times: Counts, step: int) -> Floats:
-    """From each row to the next. A weekend takes no time, nor does a holiday of daily rates."""
+def trading_days(times: Microseconds, step: int) -> Floats:
+    """Count trading days between rows, leaving out weekends, and holidays of daily rates."""
     if step >= DAY:
         days = times // DAY + 3
         spans = np.maximum(np.diff(days // 7 * 5 + np.minimum(days % 7, 4)), 1).astype(float)
@@ -69,7 +70,7 @@ def is_hole(spans: Floats, step: int) -> NDArray[np.bool_]:
     return spans > (2 if step < DAY else max(_LONGEST_CLOSURE, 2.5 * step / DAY * 5 / 7))
 
 
-def closes(times: Counts, width: int) -> tuple[Counts, NDArray[np.bool_]]:
-    """The end of each row's interval, and which rows are the last in theirs."""
+def closes(times: Microseconds, width: int) -> tuple[Microseconds, NDArray[np.bool_]]:
+    """Return the end of each row's interval, and which rows are the last in theirs."""
     ends = -(-times // width) * width
     return ends, np.append(ends[1:] != ends[:-1], True)[: len(ends)]

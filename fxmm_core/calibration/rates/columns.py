@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fxmm_core.calibration.rates.currencies import unaccented
-from fxmm_core.calibration.rates.labels import Claim, claim_of
+from fxmm_core.calibration.rates.labels import PairClaim, claim_of
 from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.parsing.tables import Table
 from fxmm_core.parsing.tables.layout import cell_at, extent, is_spelt_date
@@ -40,15 +40,15 @@ _NOT_A_RATE = re.compile(r"(?i)\bindex\b|trade.weighted|effective|\bforward\b|\b
 
 
 @dataclass(frozen=True)
-class Column:
+class RateColumn:
     at: int
     name: str  # its header, or else its number
     labels: tuple[str, ...]
     role: str
-    claim: Claim
+    claim: PairClaim
 
 
-def numeric_columns(table: Table) -> list[Column]:
+def rate_columns(table: Table) -> list[RateColumn]:
     dates = {*table.time_columns, *block_dates(table)}
     places = [at for at in range(len(table.names)) if at not in dates and _is_numeric(table, at)]
     columns = []
@@ -60,12 +60,13 @@ def numeric_columns(table: Table) -> list[Column]:
             claim = _shared_claim(table, at, places[-1])
         if not labels and at < min(table.time_columns):
             role = "other"  # the row's number
-        columns.append(Column(at, table.names[at] or f"column {at + 1}", labels, role, claim))
+        name = table.names[at] or f"column {at + 1}"
+        columns.append(RateColumn(at, name, labels, role, claim))
     return columns
 
 
 def block_dates(table: Table) -> list[int]:
-    """Further date columns, where each series is pasted beside its own dates."""
+    """Find further date columns, for tables in which each series has its own dates."""
     main = table.time_columns[0]
     return [
         at
@@ -75,8 +76,10 @@ def block_dates(table: Table) -> list[int]:
     ]
 
 
-def price_columns(table: Table, columns: list[Column], wanted: Sequence[str]) -> list[list[Column]]:
-    """For each series, its one column, or the two whose mean it is."""
+def price_columns(
+    table: Table, columns: list[RateColumn], wanted: Sequence[str]
+) -> list[list[RateColumn]]:
+    """Return each series' one column, or the two whose mean it is."""
     if wanted:
         columns = [each for each in columns if any(_is_called(each, name) for name in wanted)]
     else:
@@ -91,11 +94,11 @@ def price_columns(table: Table, columns: list[Column], wanted: Sequence[str]) ->
     priced = any(each.role == "close" for key in groups if not key[1] for each in groups[key])
     if named and not wanted and not (only_one_code and priced):
         groups = defaultdict(list, named)
-    return [_best(table, group, chosen=bool(wanted)) for group in groups.values()]
+    return [_best_columns(table, group, chosen=bool(wanted)) for group in groups.values()]
 
 
 def require_columns(tables: Sequence[Table], wanted: Sequence[str]) -> None:
-    columns = [each for table in tables for each in numeric_columns(table)] if wanted else []
+    columns = [each for table in tables for each in rate_columns(table)] if wanted else []
     for name in wanted:
         if not any(_is_called(each, name) for each in columns):
             remedy = suggestion(name, (each.name for each in columns))
@@ -103,31 +106,30 @@ def require_columns(tables: Sequence[Table], wanted: Sequence[str]) -> None:
 
 
 def titles(table: Table) -> list[str]:
-    """The text around the table that belongs to no column."""
+    """Return the text above the table that belongs to no column."""
     dates_first = table.time_columns[0] == 0
     notes = [" ".join(filter(None, row)) for row in table.preamble[:60] if 0 < extent(row) <= 3]
     return notes + [row[0] for row in table.preamble[-12:] if extent(row) > 3 and dates_first]
 
 
-def _is_called(column: Column, name: str) -> bool:
+def _is_called(column: RateColumn, name: str) -> bool:
     known = (column.name, column.name.strip("<>"), str(column.at + 1), *column.labels)
     return name.lower() in {each.lower() for each in known}
 
 
 def _is_numeric(table: Table, at: int) -> bool:
-    """A column that the sample shows empty may still hold a few rates."""
+    """Say whether a column holds numbers. One that is empty in the sample may still hold a few."""
     cells = [cell for cell in table.cells(at) if cell not in GAPS]
     if not cells:
-        return bool(table.scattered and claim_of([table.names[at]]).codes) and not _role(
-            table.names[at], ()
-        )
+        name = table.names[at]
+        return bool(table.scattered and claim_of([name]).codes) and not _role(name, ())
     cells = cells[:: len(cells) // 30 + 1]
     numbers = [cell for cell in cells if is_number(cell)]
     return len(numbers) > 0.4 * len(cells) and any(cell.strip("0.,") for cell in numbers)
 
 
 def _labels(table: Table, at: int, last: int) -> tuple[str, ...]:
-    """Its cells in the header rows, and the line of a legend that explains its name."""
+    """Return a column's header cells, and the line of a legend that explains its name."""
     name = table.names[at]
     shifted = not any(cell_at(row, at) == name for row in table.preamble)
     rows = [] if shifted else table.preamble[-40:]
@@ -142,14 +144,14 @@ def _labels(table: Table, at: int, last: int) -> tuple[str, ...]:
     return tuple(dict.fromkeys(label for label in labels if label and not is_number(label)))
 
 
-def _shared_claim(table: Table, at: int, last: int) -> Claim:
-    """A header that spans several columns is written over the first."""
+def _shared_claim(table: Table, at: int, last: int) -> PairClaim:
+    """Read the currencies from a header that spans several columns, written over the first."""
     for row in reversed(table.preamble[-8:]):
         spanning = next((cell for cell in reversed(row[: at + 1]) if cell), "")
         several = sum(bool(claim_of([cell]).codes) for cell in row[: last + 1]) > 1
         if several and not cell_at(row, at) and (claim := claim_of([spanning])).codes:
             return claim
-    return Claim()
+    return PairClaim()
 
 
 def _role(name: str, labels: Sequence[str]) -> str:
@@ -164,15 +166,15 @@ def _role(name: str, labels: Sequence[str]) -> str:
     return ""
 
 
-def _best(table: Table, group: list[Column], *, chosen: bool) -> list[Column]:
+def _best_columns(table: Table, group: list[RateColumn], *, chosen: bool) -> list[RateColumn]:
     if len(group) == 1 or (chosen and len(group) == 2):
         return group
     for roles in _PREFERRED + _LAST_RESORT:
-        found = [[each for each in group if each.role == role] for role in roles]
-        if all(len(some) == 1 for some in found):
-            return [some[0] for some in found]
-        if all(found):
-            group = [each for some in found for each in some]
+        by_role = [[each for each in group if each.role == role] for role in roles]
+        if all(len(some) == 1 for some in by_role):
+            return [some[0] for some in by_role]
+        if all(by_role):
+            group = [each for some in by_role for each in some]
             break
     if shaped := _by_shape(table, group):
         return shaped
@@ -186,8 +188,8 @@ def _best(table: Table, group: list[Column], *, chosen: bool) -> list[Column]:
     raise Ambiguity(f"{table.name}: Several columns could hold the rate.", "column", choices)
 
 
-def _by_shape(table: Table, group: list[Column]) -> list[Column]:
-    """Without headers, a bar shows by its high and low, and a quote by its narrow spread."""
+def _by_shape(table: Table, group: list[RateColumn]) -> list[RateColumn]:
+    """Pick among columns with no headers: a bar's close, or a bid and an ask that lie close."""
     if any(table.names[each.at] for each in group):
         return []
     cells = [[row[each.at].replace(",", ".") for each in group] for row in table.sample]

@@ -15,27 +15,30 @@ from fxmm_core.support.errors import listed
 
 _FEWEST_SHARED = 10
 _NOTABLE_REPAIR = 0.01
-_Z = 1.959964
+_Z95 = 1.959964
 _COLUMNS = ["pair", "correlation", "low", "high", "measured", "returns"]
 
 
 def correlate(
     paths: Mapping[str, CrossedSeries], efficiency: Floats, half_life: float | None
 ) -> tuple[pd.DataFrame, list[str]]:
-    """`efficiency` is each currency's degrees of freedom for a return, which fat tails lower."""
+    """Tabulate every correlation with its 95% interval, and return any warnings.
+
+    If the pairwise values are not jointly possible, the nearest valid matrix is given. Intervals
+    use Fisher's z. `efficiency` is each currency's degrees of freedom per return, which fat tails
+    lower.
+    """
     codes = list(paths)
     measured, counts, effective = _pairwise(list(paths.values()), half_life)
     known = np.nan_to_num(measured).round(4)
     np.fill_diagonal(known, 1)
     valid = known if np.linalg.eigvalsh(known)[0] >= 0 else nearest_valid(known)
     freedom = effective * np.minimum.outer(efficiency, efficiency)
-    margin = _Z / np.sqrt(np.maximum(freedom - 3, 1e-6))
+    margin = _Z95 / np.sqrt(np.maximum(freedom - 3, 1e-6))
     centre = np.arctanh(np.clip(known, -0.999999, 0.999999))
     margin[np.isnan(measured)] = np.inf
-    low, high = (
-        np.minimum(np.tanh(centre - margin), valid),
-        np.maximum(np.tanh(centre + margin), valid),
-    )
+    low = np.minimum(np.tanh(centre - margin), valid)
+    high = np.maximum(np.tanh(centre + margin), valid)
     rows = [
         (codes[i] + codes[j], *(each[i, j] for each in (valid, low, high, measured, counts)))
         for i, j in combinations(range(len(codes)), 2)
@@ -47,9 +50,10 @@ def correlate(
 def _pairwise(
     paths: list[CrossedSeries], half_life: float | None
 ) -> tuple[Floats, np.ndarray, Floats]:
+    """Return matrices of correlations (NaN if unmeasured), shared returns and effective counts."""
     shape = (len(paths), len(paths))
     measured, counts, effective = np.full(shape, np.nan), np.zeros(shape, int), np.zeros(shape)
-    groups = _on_one_clock(paths)
+    groups = _group_by_times(paths)
     logs = [np.log(np.column_stack([paths[at].values for at in group])) for group in groups]
     for one, other in combinations_with_replacement(range(len(groups)), 2):
         first, second = paths[groups[one][0]], paths[groups[other][0]]
@@ -67,20 +71,16 @@ def _pairwise(
         returns = Returns.of(times, both, step, half_life)
         block = np.ix_(groups[one], groups[other])
         counts[block], effective[block] = len(returns), returns.effective
-        if len(returns) >= min(_FEWEST_SHARED, len(first.times) - 1, len(second.times) - 1) and (
-            returns.effective > 2
-        ):
-            matrix = _normalised(returns.covariance())
+        fewest = min(_FEWEST_SHARED, len(first.times) - 1, len(second.times) - 1)
+        if len(returns) >= fewest and returns.effective > 2:
+            matrix = _to_correlation(returns.covariance())
             measured[block] = matrix[: len(groups[one]), -len(groups[other]) :]
-    return (
-        np.fmax(measured, measured.T),
-        np.maximum(counts, counts.T),
-        np.fmax(effective, effective.T),
-    )
+    counts, effective = np.maximum(counts, counts.T), np.fmax(effective, effective.T)
+    return np.fmax(measured, measured.T), counts, effective
 
 
-def _on_one_clock(paths: list[CrossedSeries]) -> list[list[int]]:
-    """Currencies with the same times are correlated in one product of matrices."""
+def _group_by_times(paths: list[CrossedSeries]) -> list[list[int]]:
+    """Group currencies that have the same times, so that one matrix product correlates them."""
     groups: dict[object, list[int]] = {}
     for at, path in enumerate(paths):
         broken = has_break(np.diff(np.log(path.values))[:, None]).any()
@@ -88,8 +88,8 @@ def _on_one_clock(paths: list[CrossedSeries]) -> list[list[int]]:
     return list(groups.values())
 
 
-def _normalised(covariance: Floats) -> Floats:
-    """A currency that never moves is correlated with nothing."""
+def _to_correlation(covariance: Floats) -> Floats:
+    """Turn a covariance into correlations, which are 0 for a currency that never moves."""
     scale = np.sqrt(np.diag(covariance))
     scale = np.where(scale > 1e-12, scale, np.inf)
     return np.clip(covariance / np.outer(scale, scale), -1, 1)

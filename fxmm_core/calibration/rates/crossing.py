@@ -7,28 +7,29 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fxmm_core.calibration.rates import clock
-from fxmm_core.calibration.rates.cleaning import Cleaned
-from fxmm_core.calibration.rates.clock import DAY
+from fxmm_core.calibration.rates.cleaning import CleanedSeries
+from fxmm_core.calibration.rates.clock import DAY, Microseconds
 from fxmm_core.conventions.units import TICK_SECONDS, Floats
 from fxmm_core.parsing.sources import Ambiguity
-from fxmm_core.parsing.tables.dates import Counts
 from fxmm_core.support.errors import InputError, listed
 
 _MOST_DISAGREEMENT = 0.03
-_STEPS_A_LEG_LASTS = 5
+_FRESH_STEPS = 5
 
 
 @dataclass(frozen=True, eq=False)
 class CrossedSeries:
-    times: Counts
+    times: Microseconds
     values: Floats
     step: int
     route: tuple[str, ...]  # the pairs that it came through
     files: str = ""
 
 
-def cross(series: Sequence[Cleaned], reference: str) -> tuple[dict[str, CrossedSeries], list[str]]:
-    """Each currency takes its shortest route, and among those the one with the most rows."""
+def cross(
+    series: Sequence[CleanedSeries], reference: str
+) -> tuple[dict[str, CrossedSeries], list[str]]:
+    """Value each currency in the reference by its shortest route, with most rows breaking ties."""
     warnings = list[str]()
     links = _links(series, warnings)
     codes = list(dict.fromkeys(code for pair in links for code in pair))
@@ -53,7 +54,9 @@ def cross(series: Sequence[Cleaned], reference: str) -> tuple[dict[str, CrossedS
     return {code: paths[code] for code in codes if code in paths}, warnings
 
 
-def _links(series: Sequence[Cleaned], warnings: list[str]) -> dict[tuple[str, str], CrossedSeries]:
+def _links(
+    series: Sequence[CleanedSeries], warnings: list[str]
+) -> dict[tuple[str, str], CrossedSeries]:
     intraday = [each for each in series if each.step < DAY]
     mixed = 0 < len(intraday) < len(series)
     if mixed:
@@ -66,14 +69,14 @@ def _links(series: Sequence[Cleaned], warnings: list[str]) -> dict[tuple[str, st
         )
     pieces = defaultdict(list)
     for each in series:
-        way = each.quotes.way
-        path = CrossedSeries(each.times, each.values, each.step, (way.pair.name,), each.quotes.file)
+        pair = each.quotes.orientation.pair
+        path = CrossedSeries(each.times, each.values, each.step, (pair.name,), each.quotes.file)
         path = _daily(path) if mixed and each.step < DAY else _thinned(path)
-        if (way.quote, way.base) in pieces:
-            pieces[way.quote, way.base].append(replace(path, values=1 / path.values))
+        if (pair.quote, pair.base) in pieces:
+            pieces[pair.quote, pair.base].append(replace(path, values=1 / path.values))
         elif len(path.times):
-            pieces[way.base, way.quote].append(path)
-    return {pair: _merged(some, warnings) for pair, some in pieces.items()}
+            pieces[pair.base, pair.quote].append(path)
+    return {codes: _merged(parts, warnings) for codes, parts in pieces.items()}
 
 
 def _daily(path: CrossedSeries) -> CrossedSeries:
@@ -83,7 +86,7 @@ def _daily(path: CrossedSeries) -> CrossedSeries:
 
 
 def _thinned(path: CrossedSeries) -> CrossedSeries:
-    """Ticks go onto the simulator's clock, so that those of different pairs line up."""
+    """Put ticks on the simulator's clock, so that those of different pairs line up."""
     width = int(TICK_SECONDS) * clock.SECOND
     if path.step >= DAY or not path.step % width:
         return path
@@ -94,7 +97,7 @@ def _thinned(path: CrossedSeries) -> CrossedSeries:
 
 
 def _merged(pieces: list[CrossedSeries], warnings: list[str]) -> CrossedSeries:
-    """Where pieces of one pair share a time, the longest gives the rate."""
+    """Join the pieces of one pair. Where they share a time, the longest gives the rate."""
     if len(pieces) == 1:
         return pieces[0]
     pieces = sorted(pieces, key=lambda piece: -len(piece.times))
@@ -131,14 +134,14 @@ def _next_layer(
 
 
 def _product(own: CrossedSeries, leg: CrossedSeries) -> CrossedSeries:
-    """At the times of the slower, with the other's last rate if that is fresh."""
+    """Multiply two legs at the slower one's times, using the faster one's last rate if fresh."""
     slow, fast = (own, leg) if own.step >= leg.step else (leg, own)
     route = own.route + leg.route
     if np.array_equal(slow.times, fast.times):
         return CrossedSeries(slow.times, slow.values * fast.values, slow.step, route)
     latest = np.searchsorted(fast.times, slow.times, "right") - 1
-    lasts = _STEPS_A_LEG_LASTS * fast.step if fast.step < 5 * clock.MINUTE else 0
-    lasts = 3 * DAY if slow.step > DAY else lasts
-    fresh = (latest >= 0) & (slow.times - fast.times[latest] <= lasts)
+    max_age = _FRESH_STEPS * fast.step if fast.step < 5 * clock.MINUTE else 0
+    max_age = 3 * DAY if slow.step > DAY else max_age
+    fresh = (latest >= 0) & (slow.times - fast.times[latest] <= max_age)
     values = slow.values[fresh] * fast.values[latest[fresh]]
     return CrossedSeries(slow.times[fresh], values, slow.step, route)

@@ -39,7 +39,7 @@ _UNITS_AFTER = re.compile(r"(?: ?\(| ?\*)?(10{0,4})(?![\d.,/-])")
 
 
 @dataclass(frozen=True)
-class Mention:
+class CurrencyMention:
     code: str
     start: int
     end: int
@@ -51,18 +51,19 @@ def unaccented(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
-def mentions(text: str) -> list[Mention]:
-    """`text` is unaccented."""
+def mentions(text: str) -> list[CurrencyMention]:
+    """Find the currencies that an unaccented text names, in order."""
     found = []
     for match in _MENTION.finditer(text):
         start, end = match.span()
         if both := (match["joined"] or match["inner"] or "").upper():
-            found += [Mention(both[:3], start, start + 3), Mention(both[3:], start + 3, end)]
+            found.append(CurrencyMention(both[:3], start, start + 3))
+            found.append(CurrencyMention(both[3:], start + 3, end))
             continue
         word = re.sub(r"[ ._-]+", " ", (match["word"] or "").lower())
         code = _NAMES.get(word) or (match["code"] or "").upper()
         if not code or (code in ("ALL", "TOP") and len(text) > 8 and "/" not in text):
             continue
         units = _UNITS_BEFORE.search(text[:start]) or _UNITS_AFTER.match(text, end)
-        found.append(Mention(code, start, end, int(units[1]) if units else None))
+        found.append(CurrencyMention(code, start, end, int(units[1]) if units else None))
     return found

@@ -27,14 +27,17 @@ _SAMPLING = 5 * clock.MINUTE  # finer returns are mostly the bounce between bid 
 _FEWEST_SAMPLES = 100
 
 
-def estimate(
+def estimate_rates(
     history: History,
     *,
     window: float | None = None,
     half_life: float | None = None,
     currencies: str | Sequence[str] | None = None,
 ) -> Calibration:
-    """`window` and `half_life` are in trading days, counted back from the last rate."""
+    """Estimate volatilities in bps/√day, correlations and the latest spots.
+
+    `window` and `half_life` are in trading days, counted back from the last rate.
+    """
     window = None if window is None else WINDOW.check(window, "--window")
     half_life = None if half_life is None else HALF_LIFE.check(half_life, "--half-life")
     paths = _sampled(_recent(_chosen(history, currencies_of(currencies)), window))
@@ -42,7 +45,7 @@ def estimate(
         code: Returns.of(path.times, np.log(path.values)[:, None], path.step, half_life)
         for code, path in paths.items()
     }
-    thin = [code for code, some in returns.items() if some.effective < _FEWEST_RETURNS - 0.5]
+    thin = [code for code, own in returns.items() if own.effective < _FEWEST_RETURNS - 0.5]
     if len(thin) == len(returns):
         remedy = "Lengthen --window or --half-life" if window or half_life else "Give more rows"
         raise InputError(
@@ -56,8 +59,8 @@ def estimate(
     jumps = find_jumps(paths, returns)
     facts = {
         "reference": history.reference,
-        "volatility": _mapping(volatilities, "currency", "volatility"),
-        "correlations": _mapping(correlations, "pair", "correlation"),
+        "volatility": volatilities.set_index("currency")["volatility"].to_dict(),
+        "correlations": correlations.set_index("pair")["correlation"].to_dict(),
         "spots": _spots(paths, history.reference),
         "spot_dates": {
             market_pair(code, history.reference).name: stamp_text(path.times[-1], DAY)
@@ -76,7 +79,7 @@ def estimate(
         "sample_history": outline(paths),
     }
     warnings = [*history.warnings, *break_warnings(paths), *jump_warnings(jumps), *repairs]
-    return Calibration("rates", facts, tables, (*warnings, *_cautions(paths, returns, thin)))
+    return Calibration("rates", facts, tables, (*warnings, *_sample_warnings(paths, returns, thin)))
 
 
 def _chosen(history: History, wanted: list[str]) -> dict[str, CrossedSeries]:
@@ -89,7 +92,7 @@ def _chosen(history: History, wanted: list[str]) -> dict[str, CrossedSeries]:
 
 
 def _recent(paths: dict[str, CrossedSeries], window: float | None) -> dict[str, CrossedSeries]:
-    """A currency that ends early keeps only what falls in the others' window."""
+    """Keep the last `window` trading days, counted back from the latest rate of any currency."""
     if window is None:
         return paths
     latest = max(paths.values(), key=lambda path: (path.times[-1], len(path.times)))
@@ -130,10 +133,6 @@ def _volatilities(
     return pd.DataFrame(rows, columns=names), np.array(efficiency)
 
 
-def _mapping(table: pd.DataFrame, key: str, value: str) -> dict[str, float]:
-    return dict(zip(table[key].tolist(), table[value].tolist(), strict=True))
-
-
 def _spots(paths: Mapping[str, CrossedSeries], reference: str) -> dict[str, float]:
     spots = {}
     for code, path in paths.items():
@@ -142,14 +141,14 @@ def _spots(paths: Mapping[str, CrossedSeries], reference: str) -> dict[str, floa
     return spots
 
 
-def _cautions(
+def _sample_warnings(
     paths: Mapping[str, CrossedSeries], returns: Mapping[str, Returns], thin: list[str]
 ) -> list[str]:
     end = max(path.times[-1] for path in paths.values())
     short = [
         code
-        for code, some in returns.items()
-        if some.effective < _FEW_RETURNS or some.spans.sum() < _FEW_DAYS
+        for code, own in returns.items()
+        if own.effective < _FEW_RETURNS or own.spans.sum() < _FEW_DAYS
     ]
     early = [
         f"{code} ({stamp_text(path.times[-1], DAY)})"
@@ -157,7 +156,7 @@ def _cautions(
         if end - path.times[-1] > max(14 * DAY, 2 * path.step)
     ]
     slow = [code for code, path in paths.items() if path.step > DAY]
-    still = [code for code, some in returns.items() if np.abs(some.moves).max() < 1e-12]
+    still = [code for code, own in returns.items() if np.abs(own.moves).max() < 1e-12]
     notes = (
         (thin, "There are too few rates of {} to measure, so that is left out."),
         (short, "The history of {} is short, and may not be typical. A longer one is safer."),
@@ -169,4 +168,4 @@ def _cautions(
             "volatility is about a fifth higher.",
         ),
     )
-    return [text.format(listed(some, 4)) for some, text in notes if some]
+    return [text.format(listed(own, 4)) for own, text in notes if own]

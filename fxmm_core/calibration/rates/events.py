@@ -21,22 +21,22 @@ _COLUMNS = ["currency", "time", "move", "sigmas", "value", "volatility_without"]
 
 
 def find_jumps(paths: Mapping[str, CrossedSeries], returns: Mapping[str, Returns]) -> pd.DataFrame:
-    """The largest first. `move` is the relative change in the currency's value."""
+    """Tabulate jumps, the largest first. `move` is the relative change in the currency's value."""
     rows = []
-    for code, some in returns.items():
-        path, moves = paths[code], some.moves[:, 0]
-        scaled = np.abs(moves) / np.sqrt(np.maximum(some.spans, np.median(some.spans)))
+    for code, own in returns.items():
+        path, moves = paths[code], own.moves[:, 0]
+        scaled = np.abs(moves) / np.sqrt(np.maximum(own.spans, np.median(own.spans)))
         sigma = robust_sigma(scaled)
         floor = _SMALLEST_JUMP["daily" if path.step >= clock.DAY else "intraday"]
         large = np.flatnonzero((scaled > _JUMP_SIGMAS * sigma) & (np.abs(moves) > floor))
         for at in large[np.argsort(-scaled[large])][:_MOST_JUMPS]:
-            others = np.arange(len(some)) != at
+            others = np.arange(len(own)) != at
             rest = Returns(
-                *(each[others] for each in (some.ends, some.moves, some.spans, some.weights))
+                own.ends[others], own.moves[others], own.spans[others], own.weights[others]
             )
             without = float(np.sqrt(rest.covariance()[0, 0])) / BPS
-            value = path.values[np.searchsorted(path.times, some.ends[at])]
-            time = stamp_text(some.ends[at], path.step)
+            value = path.values[np.searchsorted(path.times, own.ends[at])]
+            time = stamp_text(own.ends[at], path.step)
             rows.append((code, time, np.expm1(moves[at]), scaled[at] / sigma, value, without))
     return pd.DataFrame(sorted(rows, key=lambda row: -row[3]), columns=_COLUMNS)
 
@@ -61,7 +61,7 @@ def break_warnings(paths: Mapping[str, CrossedSeries]) -> list[str]:
 
 
 def outline(paths: Mapping[str, CrossedSeries]) -> pd.DataFrame:
-    """Evenly spread rows of each currency. `after_hole` marks where a line should break."""
+    """Sample each currency evenly for a chart. `after_hole` marks where a line should break."""
     parts = []
     for code, path in paths.items():
         count = len(path.times)

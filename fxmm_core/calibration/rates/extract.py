@@ -9,10 +9,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from fxmm_core.calibration.rates.choices import Choices
-from fxmm_core.calibration.rates.columns import Column, block_dates, numeric_columns, price_columns
-from fxmm_core.calibration.rates.labels import Claim, Firmness, claim_of, codes_in
-from fxmm_core.calibration.rates.levels import Level
+from fxmm_core.calibration.rates.choices import RateOptions
+from fxmm_core.calibration.rates.columns import RateColumn, block_dates, price_columns, rate_columns
+from fxmm_core.calibration.rates.labels import Certainty, PairClaim, claim_of, codes_in
+from fxmm_core.calibration.rates.levels import RateLevel
 from fxmm_core.conventions.units import Floats, Ints
 from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.parsing.tables import Rows, Table, Times
@@ -28,73 +28,75 @@ _QUOTE_NAME = re.compile(r"(?i)quote|counter|target|^to(?![a-z])|^term|^currency
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class RawSeries:
     name: str  # of its column, or its key in a long table
     column: str
-    claim: Claim
+    claim: PairClaim
     times: Times
     values: Floats
     lines: Ints
-    halved: bool = False  # its label names one currency, and the base came from elsewhere
-    whole: Level | None = None  # of all its parts, if it goes on in other tables
+    base_added: bool = False  # its label names only one currency
+    joint_level: RateLevel | None = None  # of all its parts, if it goes on in other tables
 
     @cached_property
-    def level(self) -> Level:
-        return self.whole or Level.of(self.times.local, self.values)
+    def level(self) -> RateLevel:
+        return self.joint_level or RateLevel.of(self.times.local, self.values)
 
 
-def extract(table: Table, choices: Choices) -> tuple[list[Found], list[str]]:
-    """The series that have rates, and warnings."""
-    numeric = [_as_given(each, choices) for each in numeric_columns(table)]
-    prices = price_columns(table, numeric, choices.columns)
+def extract(table: Table, options: RateOptions) -> tuple[list[RawSeries], list[str]]:
+    """Return a table's series that have rates, and warnings."""
+    numeric = [_as_given(each, options) for each in rate_columns(table)]
+    prices = price_columns(table, numeric, options.columns)
     keys = _key_columns(table, numeric) if len(prices) <= 1 or _is_grid(prices) else []
     units = [each.at for each in numeric if each.role == "units"][:1]
-    found, warnings = list[Found](), _unused(table, numeric, prices, choices)
+    extracted, warnings = [], _unused_column_warnings(table, numeric, prices, options)
     for times, block in _by_dates(table, prices).items():
         rows = table.read(
             times=times,
             numbers=[each.at for group in block for each in group] + units,
-            texts=list({*keys, *(at for at, _ in _conditions(table, choices))}),
-            date_order=choices.date_order,
-            decimal=choices.decimal,
+            texts=list({*keys, *(at for at, _ in _conditions(table, options))}),
+            date_order=options.date_order,
+            decimal=options.decimal,
         )
-        warnings += _unreadable(rows)
-        for texts, some in _groups(table, rows, keys, choices):
+        warnings += _unreadable_warnings(rows)
+        for texts, subset in _groups(table, rows, keys, options):
             stamps = rows.times
-            stamps = Times(stamps.utc[some], stamps.local[some], stamps.zoned, stamps.order)
+            stamps = Times(stamps.utc[subset], stamps.local[subset], stamps.zoned, stamps.order)
             for group in block:
-                values = _mean([rows.numbers[each.at][some] for each in group])
-                values = values / _positive(rows.numbers[units[0]][some]) if units else values
+                values = _mean([rows.numbers[each.at][subset] for each in group])
+                if units:
+                    amounts = rows.numbers[units[0]][subset]
+                    values = values / np.where(amounts > 0, amounts, np.nan)
                 column = " and ".join(each.name for each in group)
                 claim = _claim(table, texts, group[0]) if keys else group[0].claim
                 name = min(filter(None, texts.values()), key=len, default=column)
-                series = Found(name, column, claim, stamps, values, rows.lines[some])
+                series = RawSeries(name, column, claim, stamps, values, rows.lines[subset])
                 if ((values > 0) & ~np.isnat(stamps.utc)).any():
-                    found.append(series)
-    for series in found:
-        _require_one_kind(table, series, numeric, choices)
-    return found, warnings
+                    extracted.append(series)
+    for series in extracted:
+        _require_one_kind(table, series, numeric, options)
+    return extracted, warnings
 
 
-def _as_given(column: Column, choices: Choices) -> Column:
-    if not (pair := choices.pairs.get(column.name.lower())):
+def _as_given(column: RateColumn, options: RateOptions) -> RateColumn:
+    if not (pair := options.pairs.get(column.name.lower())):
         return column
-    claim = Claim((pair.base, pair.quote), Firmness.GIVEN, column.claim.units)
+    claim = PairClaim((pair.base, pair.quote), Certainty.GIVEN, column.claim.units)
     return replace(column, claim=claim, role="price")
 
 
-def _is_grid(prices: list[list[Column]]) -> bool:
-    """Columns of single currencies may have their base in a column of text."""
+def _is_grid(prices: list[list[RateColumn]]) -> bool:
+    """Say whether each column names one currency, so that a text column may hold the base."""
     return all(len(group[0].claim.codes) == 1 for group in prices)
 
 
-def _text_columns(table: Table, numeric: list[Column]) -> list[int]:
+def _text_columns(table: Table, numeric: list[RateColumn]) -> list[int]:
     taken = {*table.time_columns, *(each.at for each in numeric)}
     rest = (at for at in range(len(table.names)) if at not in taken)
     return [at for at in rest if not is_spelt_date(table.sample[0][at])]
 
 
-def _key_columns(table: Table, numeric: list[Column]) -> list[int]:
+def _key_columns(table: Table, numeric: list[RateColumn]) -> list[int]:
     keys = []
     for at in _text_columns(table, numeric):
         cells = table.cells(at)
@@ -107,8 +109,8 @@ def _key_columns(table: Table, numeric: list[Column]) -> list[int]:
 
 
 def _by_dates(
-    table: Table, prices: list[list[Column]]
-) -> dict[tuple[int, ...], list[list[Column]]]:
+    table: Table, prices: list[list[RateColumn]]
+) -> dict[tuple[int, ...], list[list[RateColumn]]]:
     blocks, starts = defaultdict(list), block_dates(table)
     for group in prices:
         own = [at for at in starts if at < group[0].at][-1:]
@@ -116,14 +118,14 @@ def _by_dates(
     return blocks
 
 
-def _unused(
-    table: Table, numeric: list[Column], prices: list[list[Column]], choices: Choices
+def _unused_column_warnings(
+    table: Table, numeric: list[RateColumn], prices: list[list[RateColumn]], options: RateOptions
 ) -> list[str]:
     used = {each.at for group in prices for each in group}
     unnamed = [
         each.name for each in numeric if not (each.at in used or each.claim.codes or each.role)
     ]
-    if choices.columns or not unnamed or not any(group[0].claim.codes for group in prices):
+    if options.columns or not unnamed or not any(group[0].claim.codes for group in prices):
         return []
     return [
         f"{table.name}: no currency is named for {listed(unnamed, 4)}, so that is left out. "
@@ -131,7 +133,7 @@ def _unused(
     ]
 
 
-def _unreadable(rows: Rows) -> list[str]:
+def _unreadable_warnings(rows: Rows) -> list[str]:
     if not rows.unreadable:
         return []
     count = sum(cells.count for cells in rows.unreadable.values())
@@ -145,17 +147,17 @@ def _unreadable(rows: Rows) -> list[str]:
     return [f"{rows.name}, line {worst.line}: {cause} Unreadable cells left out: {count:,}."]
 
 
-def _conditions(table: Table, choices: Choices) -> list[tuple[int, str]]:
+def _conditions(table: Table, options: RateOptions) -> list[tuple[int, str]]:
     places = {name.lower(): at for at, name in enumerate(table.names)}
     places |= {str(at + 1): at for at in range(len(table.names))}
-    return [(places[name.lower()], text) for name, text in choices.where if name.lower() in places]
+    return [(places[name.lower()], text) for name, text in options.where if name.lower() in places]
 
 
 def _groups(
-    table: Table, rows: Rows, keys: list[int], choices: Choices
+    table: Table, rows: Rows, keys: list[int], options: RateOptions
 ) -> Iterator[tuple[dict[int, str], slice | Ints]]:
-    """The rows of each series, with the text of its key columns."""
-    conditions = _conditions(table, choices)
+    """Yield the text of each series' key columns, and its rows."""
+    conditions = _conditions(table, options)
     varying = [at for at in keys if len(rows.texts[at].categories) > 1]
     if not len(rows):
         return
@@ -176,12 +178,12 @@ def _groups(
         raise InputError(f"{table.name}: It has over {_MOST_SERIES:,} series. Export fewer.")
     places, codes = np.flatnonzero(kept), codes[kept].astype(np.uint16)
     ordered = places[np.argsort(codes, kind="stable")]
-    for some in np.split(ordered, np.cumsum(np.bincount(codes))[:-1]):
-        if len(some):
-            yield {at: str(rows.texts[at][some[0]]) for at in keys}, some
+    for subset in np.split(ordered, np.cumsum(np.bincount(codes))[:-1]):
+        if len(subset):
+            yield {at: str(rows.texts[at][subset[0]]) for at in keys}, subset
 
 
-def _claim(table: Table, texts: dict[int, str], column: Column) -> Claim:
+def _claim(table: Table, texts: dict[int, str], column: RateColumn) -> PairClaim:
     def named_under(header: re.Pattern[str]) -> list[str]:
         return codes_in(text for at, text in texts.items() if header.search(table.names[at]))
 
@@ -189,14 +191,14 @@ def _claim(table: Table, texts: dict[int, str], column: Column) -> Claim:
     bases = named_under(_BASE_NAME)
     quotes = [code for code in named_under(_QUOTE_NAME) if code not in bases]
     if len(bases) == len(quotes) == 1:
-        return Claim((bases[0], quotes[0]), Firmness.STATED, own.units)
+        return PairClaim((bases[0], quotes[0]), Certainty.STATED, own.units)
     if len(own.codes) == 1:
         return claim_of([*texts.values(), *column.labels])
     return own if own.codes or len(set(table.cells(min(texts)))) > 1 else column.claim
 
 
 def _mean(sides: list[Floats]) -> Floats:
-    """Tick files may leave a side blank while it is unchanged."""
+    """Average bid and ask, carrying forward a side that a tick file leaves blank if unchanged."""
     if len(sides) == 1:
         return sides[0]
     bid, ask = sides
@@ -205,12 +207,10 @@ def _mean(sides: list[Floats]) -> Floats:
     return np.where(np.minimum(bid, ask) <= 0, 0, (bid + ask) / 2)
 
 
-def _positive(values: Floats) -> Floats:
-    return np.where(values > 0, values, np.nan)
-
-
-def _require_one_kind(table: Table, series: Found, numeric: list[Column], choices: Choices) -> None:
-    """Rows with one date may differ in kind, as bids and asks do, or means and closes."""
+def _require_one_kind(
+    table: Table, series: RawSeries, numeric: list[RateColumn], options: RateOptions
+) -> None:
+    """Ask which rows to keep if those of one date differ in kind, as bids and asks do."""
     stamps = series.times.utc.view(np.int64)
     if (np.diff(stamps) > 0).all() or not (texts := _text_columns(table, numeric)):
         return

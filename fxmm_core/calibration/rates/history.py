@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.calibration.rates import choices, clock
-from fxmm_core.calibration.rates.cleaning import BAD_TICK, CONFLICT, STALE, Cleaned, clean
+from fxmm_core.calibration.rates.cleaning import BAD_TICK, CONFLICT, STALE, CleanedSeries, clean
 from fxmm_core.calibration.rates.crossing import CrossedSeries, cross
 from fxmm_core.calibration.rates.quotes import QuotedSeries, data_files, read_quotes
 from fxmm_core.calibration.rates.rounding import rounding_warnings
@@ -22,7 +22,7 @@ from fxmm_core.support.errors import InputError, listed, shown
 Moment = str | date | np.datetime64
 
 _NAMED_MONTH = re.compile(r"\d{4}-[a-z]+(-\d\d?)?", re.IGNORECASE)
-_DOUBTS = {
+_DROP_WARNINGS = {
     BAD_TICK: "Rates that leap far and come straight back are left out as bad ticks",
     STALE: "Long runs of one rate are left out as stale",
     CONFLICT: "Where one time has several rates, the last is kept. Rows left out",
@@ -32,15 +32,15 @@ _DOUBTS = {
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """It keeps the rates as written, and cleans on demand, so a cut knows nothing beyond it."""
+    """Rates as written. They are cleaned on demand, so later rates cannot affect an earlier cut."""
 
     reference: str
     quotes: tuple[QuotedSeries, ...]
     notes: tuple[str, ...] = ()  # the warnings from reading
 
     def between(self, start: Moment | None = None, end: Moment | None = None) -> "History":
-        """Both ends count. An `end` written without a time takes in its whole day."""
-        first, last = _moment(start, "--start"), _moment(end, "--end", whole=True)
+        """Keep the rates from `start` through `end`. An `end` with no time includes its day."""
+        first, last = _parse_time(start, "--start"), _parse_time(end, "--end", whole=True)
         if first is None and last is None:
             return self
         quotes = [each.between(first, last) for each in self.quotes]
@@ -54,7 +54,7 @@ class History:
         return History(self.reference, tuple(quotes), self.notes)
 
     @cached_property
-    def cleaned(self) -> list[Cleaned]:
+    def cleaned(self) -> list[CleanedSeries]:
         return [clean(each) for each in self.quotes]
 
     @cached_property
@@ -71,7 +71,7 @@ class History:
 
     @cached_property
     def prices(self) -> pd.DataFrame:
-        """Daily rates are stamped with their date. Ticks are thinned to one in 30 seconds."""
+        """Each currency's value, by date for daily rates. Ticks are thinned to one in 30 s."""
         columns = {
             code: pd.Series(path.values, pd.DatetimeIndex(path.times.view("M8[us]"), name="time"))
             for code, path in self.paths.items()
@@ -80,18 +80,18 @@ class History:
 
     @cached_property
     def holes(self) -> pd.DataFrame:
-        """`start` and `end` are the rates on either side. Weekends and holidays are not holes."""
+        """The gaps other than weekends and holidays, with the times of the rates on either side."""
         rows = []
         for code, path in self.paths.items():
             spans, times = clock.trading_days(path.times, path.step), path.times.view("M8[us]")
-            found = np.flatnonzero(clock.is_hole(spans, path.step))
-            rows += [(code, times[at], times[at + 1], spans[at]) for at in found]
+            starts = np.flatnonzero(clock.is_hole(spans, path.step))
+            rows += [(code, times[at], times[at + 1], spans[at]) for at in starts]
         return pd.DataFrame(rows, columns=["currency", "start", "end", "trading_days"])
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        doubts = (*self._drop_warnings(), *self._hole_warnings(), *rounding_warnings(self.cleaned))
-        return (*self.notes, *self._crossed[1], *doubts)
+        cleaning = self._drop_warnings() + self._hole_warnings() + rounding_warnings(self.cleaned)
+        return (*self.notes, *self._crossed[1], *cleaning)
 
     @property
     def series(self) -> pd.DataFrame:
@@ -101,7 +101,7 @@ class History:
     @property
     def dropped(self) -> pd.DataFrame:
         rows = [
-            (each.quotes.file, each.quotes.way.pair.name, reason, count, line)
+            (each.quotes.file, each.quotes.orientation.pair.name, reason, count, line)
             for each in self.cleaned
             for reason, (count, line) in each.dropped.items()
         ]
@@ -109,9 +109,9 @@ class History:
 
     def _drop_warnings(self) -> list[str]:
         warnings = []
-        for reason, text in _DOUBTS.items():
+        for reason, text in _DROP_WARNINGS.items():
             cases = [
-                f"{count:,} of {each.quotes.way.pair.name} (from line {line:,})"
+                f"{count:,} of {each.quotes.orientation.pair.name} (from line {line:,})"
                 for each in self.cleaned
                 for why, (count, line) in each.dropped.items()
                 if why == reason
@@ -121,12 +121,8 @@ class History:
 
     def _hole_warnings(self) -> list[str]:
         holes = self.holes.sort_values("trading_days", ascending=False, kind="stable").head(4)
-        cases = [
-            f"{code} from {start:%Y-%m-%d} to {end:%Y-%m-%d}"
-            for code, start, end in zip(
-                holes["currency"], holes["start"], holes["end"], strict=True
-            )
-        ]
+        rows = zip(holes["currency"], holes["start"], holes["end"], strict=True)
+        cases = [f"{code} from {start:%Y-%m-%d} to {end:%Y-%m-%d}" for code, start, end in rows]
         text = f"There is a hole in {listed(cases, 3)}. The move across a hole is not a return."
         return [text] if cases else []
 
@@ -143,9 +139,9 @@ def read_history(
     date_order: str | None = None,
     decimal: str | None = None,
 ) -> History:
-    """The keywords settle what a file leaves open, as in `calibrate_rates`."""
+    """Read rate files. The keywords settle what a file leaves open, as in `calibrate_rates`."""
     sources, reference = data_files(files), choices.currency_of(reference, "--reference")
-    answers = choices.Choices(
+    options = choices.RateOptions(
         *choices.pairs_of(pair, [file.name for file in sources]),
         base=None if base is None else choices.currency_of(base, "--base"),
         quoted=choices.checked_quoted(quoted),
@@ -154,7 +150,7 @@ def read_history(
         date_order=date_order,
         decimal=decimal,
     )
-    quotes, warnings = read_quotes(sources, answers)
+    quotes, warnings = read_quotes(sources, options)
     return History(reference, tuple(quotes), tuple(warnings))
 
 
@@ -162,15 +158,15 @@ def stamp_text(time: int, step: int) -> str:
     return f"{pd.Timestamp(time, unit='us'):%Y-%m-%d{'' if step >= clock.DAY else ' %H:%M'}}"
 
 
-def _described(series: Cleaned) -> dict[str, object]:
+def _described(series: CleanedSeries) -> dict[str, object]:
     quotes, times = series.quotes, series.times
     zone = "UTC" if quotes.times.zoned else "no zone"
     dates = [DATE_ORDERS.get(quotes.times.order or ""), zone if series.step < clock.DAY else ""]
     return {
         "file": quotes.file,
         "column": quotes.column,
-        "pair": quotes.way.pair.name,
-        "orientation": str(quotes.way),
+        "pair": quotes.orientation.pair.name,
+        "orientation": str(quotes.orientation),
         "named_by": quotes.named_by,
         "frequency": clock.frequency_name(series.step),
         "dates": ", ".join(filter(None, dates)),
@@ -181,7 +177,7 @@ def _described(series: Cleaned) -> dict[str, object]:
     }
 
 
-def _moment(value: Moment | None, flag: str, *, whole: bool = False) -> np.datetime64 | None:
+def _parse_time(value: Moment | None, flag: str, *, whole: bool = False) -> np.datetime64 | None:
     if value is None:
         return None
     text = value.strip() if isinstance(value, str) else None

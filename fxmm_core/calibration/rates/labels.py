@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from itertools import pairwise
 
-from fxmm_core.calibration.rates.currencies import Mention, mentions, unaccented
+from fxmm_core.calibration.rates.currencies import CurrencyMention, mentions, unaccented
 
 
-class Firmness(IntEnum):
-    """Of the order of two currencies."""
+class Certainty(IntEnum):
+    """How surely a label tells which of two currencies is the base."""
 
     NONE = 0  # both are named, apart
     SLASH = 1  # EUR/USD, which some publishers use for "euros per dollar"
@@ -20,9 +20,9 @@ class Firmness(IntEnum):
 
 
 @dataclass(frozen=True)
-class Claim:
+class PairClaim:
     codes: tuple[str, ...] = ()  # none, one, or the base and the quote
-    firmness: Firmness = Firmness.NONE
+    certainty: Certainty = Certainty.NONE
     units: dict[str, int] = field(default_factory=dict, compare=False)
 
 
@@ -33,14 +33,12 @@ _PER_BEFORE = re.compile(rf"(?<![a-z])per[\W_]+{_ONE}$", re.IGNORECASE)
 _EQUALS_BETWEEN = re.compile(r"[ \d)]*(?:=[ .…x?]*| in | to )", re.IGNORECASE)
 _SLASH_BETWEEN = re.compile(r"[A-Za-z ]{0,12}/ ?\d* ?|[_\-. :]")
 
-# Series codes that hold a pair in letters of their own: the units, then what they buy.
+# Central banks' series codes, such as DEXUSEU, give the quote currency first, in two letters.
 _TWO_LETTERS = (
     "US USD EU EUR ER EUR UK GBP GB GBP JP JPY JY JPY SZ CHF CA CAD CD CAD AL AUD AD AUD "
-)
-_TWO_LETTERS += (
     "NZ NZD ND NZD SD SEK SK SEK NO NOK NK NOK DN DKK DK DKK CH CNY HK HKD SI SGD KO KRW "
+    "IN INR MX MXN BZ BRL TA TWD TH THB MA MYR SL LKR ZR ZAR"
 )
-_TWO_LETTERS += "IN INR MX MXN BZ BRL TA TWD TH THB MA MYR SL LKR ZR ZAR"
 _SHORT = dict(zip(_TWO_LETTERS.split()[::2], _TWO_LETTERS.split()[1::2], strict=True))
 _FEDERAL_RESERVE = re.compile(r"\b[DA]?EX([A-Z]{2})([A-Z]{2})\b")
 _BANK_OF_ENGLAND = re.compile(r"\bXU[DM][LA]([A-Z]{2})([SD])\b")
@@ -51,53 +49,53 @@ _AGAINST_DOLLAR = re.compile(
 )
 
 
-def claim_of(labels: Iterable[str]) -> Claim:
+def claim_of(labels: Iterable[str]) -> PairClaim:
     texts = [unaccented(label) for label in labels if label]
-    found = [_mentions(text) for text in texts]
-    units = {each.code: each.units for some in found for each in some if each.units}
-    codes = tuple(dict.fromkeys(each.code for some in found for each in some))
-    pairs = [pair for text, some in zip(texts, found, strict=True) for pair in _pairs(text, some)]
+    by_text = [(text, _mentions(text)) for text in texts]
+    mentioned = [(text, each) for text, in_text in by_text for each in in_text]
+    units = {each.code: each.units for _, each in mentioned if each.units}
+    codes = tuple(dict.fromkeys(each.code for _, each in mentioned))
+    pairs = [pair for text, in_text in by_text for pair in _pairs(text, in_text)]
     if len(codes) == 2:
         pairs += [
-            Claim((each.code, *set(codes) - {each.code}), Firmness.STATED)
-            for text, some in zip(texts, found, strict=True)
-            for each in some
+            PairClaim((each.code, *set(codes) - {each.code}), Certainty.STATED)
+            for text, each in mentioned
             if _PER_BEFORE.search(text[: each.start])
         ]
     if pairs:
-        firmest = max(pairs, key=lambda pair: pair.firmness)
-        return Claim(firmest.codes, firmest.firmness, units)
-    return Claim(codes if len(codes) <= 2 else (), Firmness.NONE, units)
+        surest = max(pairs, key=lambda pair: pair.certainty)
+        return PairClaim(surest.codes, surest.certainty, units)
+    return PairClaim(codes if len(codes) <= 2 else (), Certainty.NONE, units)
 
 
 def codes_in(texts: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(each.code for text in texts for each in _mentions(unaccented(text))))
 
 
-def _mentions(text: str) -> list[Mention]:
+def _mentions(text: str) -> list[CurrencyMention]:
     return mentions(text.replace(" BGN Curncy", " Curncy"))  # a price source, and not the lev
 
 
-def _pairs(text: str, found: Sequence[Mention]) -> list[Claim]:
-    pairs = _coded(text)
-    for one, other in pairwise(found):
+def _pairs(text: str, mentioned: Sequence[CurrencyMention]) -> list[PairClaim]:
+    pairs = _pair_in_series_code(text)
+    for one, other in pairwise(mentioned):
         between, codes = text[one.end : other.start], (one.code, other.code)
         if one.code == other.code:
             continue
         if not between:
-            pairs.append(Claim(codes, Firmness.TICKER))
+            pairs.append(PairClaim(codes, Certainty.TICKER))
         elif _EQUALS_BETWEEN.fullmatch(between):
-            pairs.append(Claim(codes, Firmness.STATED if "=" in between else Firmness.SLASH))
+            pairs.append(PairClaim(codes, Certainty.STATED if "=" in between else Certainty.SLASH))
         elif _PER_BETWEEN.fullmatch(between):
             loose = re.search("against|into", between, re.IGNORECASE)
-            pairs.append(Claim(codes[::-1], Firmness.NONE if loose else Firmness.STATED))
+            pairs.append(PairClaim(codes[::-1], Certainty.NONE if loose else Certainty.STATED))
         elif _SLASH_BETWEEN.fullmatch(between):
             codes = codes[::-1] if other.units and not one.units else codes
-            pairs.append(Claim(codes, Firmness.SLASH))
+            pairs.append(PairClaim(codes, Certainty.SLASH))
     return pairs
 
 
-def _coded(text: str) -> list[Claim]:
+def _pair_in_series_code(text: str) -> list[PairClaim]:
     if match := _FEDERAL_RESERVE.search(text):
         quote, base = (({"SF": "ZAR"} | _SHORT).get(letters) for letters in match.groups())
     elif match := _BANK_OF_ENGLAND.search(text):
@@ -109,4 +107,4 @@ def _coded(text: str) -> list[Claim]:
         base, quote = _NICKNAMES[match[0].lower()], "USD"
     else:
         return []
-    return [Claim((base, quote), Firmness.STATED)] if base and quote and base != quote else []
+    return [PairClaim((base, quote), Certainty.STATED)] if base and quote and base != quote else []

@@ -28,35 +28,35 @@ _PATHS = {code: np.log(np.array(path.split(), float) / 100) for code, path in _U
 
 
 @dataclass(frozen=True, eq=False)
-class Level:
-    """Some points from all over a series."""
+class RateLevel:
+    """A sample of a series' rates from its whole span, to compare with a pair's usual level."""
 
     years: Floats
     logs: Floats
     typical: float
 
     @classmethod
-    def of(cls, times: Stamps, values: Floats) -> "Level":
+    def of(cls, times: Stamps, values: Floats) -> "RateLevel":
         usable = np.flatnonzero((values > 0) & ~np.isnat(times))
-        some = usable[:: len(usable) // 200 + 1]
-        years = 1970 + times[some].astype("M8[D]").astype(float) / 365.25
-        return cls(years, np.log(values[some]), float(np.median(values[some])))
+        sample = usable[:: len(usable) // 200 + 1]
+        years = 1970 + times[sample].astype("M8[D]").astype(float) / 365.25
+        return cls(years, np.log(values[sample]), float(np.median(values[sample])))
 
     @classmethod
-    def joined(cls, parts: Sequence["Level"]) -> "Level":
+    def joined(cls, parts: Sequence["RateLevel"]) -> "RateLevel":
         logs = np.concatenate([part.logs for part in parts])
         years = np.concatenate([part.years for part in parts])
         return cls(years, logs, float(np.exp(np.median(logs))))
 
     def fits(self, base: str, quote: str, units: int = 1, slack: float = _SLACK) -> bool | None:
-        """None where a currency's range is unknown."""
+        """Say whether the typical rate is in the pair's range, or None if that is unknown."""
         if base not in PER_USD_RANGES or quote not in PER_USD_RANGES:
             return None
         (base_low, base_high), (low, high) = PER_USD_RANGES[base], PER_USD_RANGES[quote]
         return low / base_high / slack <= self.typical / units <= high / base_low * slack
 
     def distance(self, base: str, quote: str, units: int = 1) -> float | None:
-        """The mean relative distance from the pair's usual rate in those years."""
+        """Return the mean relative distance from the pair's usual rate in those years."""
         known = (self.years >= _FIRST_YEAR) & (self.years < _FIRST_YEAR + len(_PATHS["USD"]) + 1)
         if base not in _PATHS or quote not in _PATHS or not known.any():
             return None

@@ -1,32 +1,33 @@
-"""From files to series of known pairs, each as it was written."""
+"""Reads rate files into series of known pairs, with their rates as written."""
 
 import os
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
-from fxmm_core.calibration.rates.choices import Choices
+from fxmm_core.calibration.rates.choices import RateOptions
 from fxmm_core.calibration.rates.columns import require_columns
-from fxmm_core.calibration.rates.extract import Found, extract
-from fxmm_core.calibration.rates.levels import Level
-from fxmm_core.calibration.rates.orientation import Way, orient
-from fxmm_core.calibration.rates.pairing import Named, name_pairs, names_of
+from fxmm_core.calibration.rates.extract import RawSeries, extract
+from fxmm_core.calibration.rates.levels import RateLevel
+from fxmm_core.calibration.rates.orientation import Orientation, orient
+from fxmm_core.calibration.rates.pairing import NamedSeries, name_pairs, names_of
 from fxmm_core.conventions.units import Floats, Ints
 from fxmm_core.parsing.sources import DataFile, File
 from fxmm_core.parsing.tables import Table, Times, read_tables
 from fxmm_core.support.errors import InputError, shown, suggestion
 
-_APART = 1.4  # parts whose levels differ by more are not written the same way
+_MOST_RATIO = 1.4  # parts whose levels differ by more are not written the same way
 
 
 @dataclass(frozen=True, eq=False)
 class QuotedSeries:
     file: str
     column: str
-    way: Way
+    orientation: Orientation
     named_by: str
     times: Times
     values: Floats  # of one unit of the base
@@ -37,56 +38,51 @@ class QuotedSeries:
         whole_days = (times.local[:50] == times.local[:50].astype("M8[D]")).all()
         stamps = times.local if whole_days else times.utc
         kept = np.ones(len(stamps), bool) if start is None else stamps >= start
-        kept &= True if end is None else stamps <= end
+        if end is not None:
+            kept &= stamps <= end
         times = replace(times, utc=times.utc[kept], local=times.local[kept])
         return replace(self, times=times, values=self.values[kept], lines=self.lines[kept])
 
 
 def data_files(files: File | Sequence[File]) -> list[DataFile]:
-    sources = list(files) if isinstance(files, list | tuple) else [files]
+    sources: list[Any] = list(files) if isinstance(files, list | tuple) else [files]
     if not sources:
         raise InputError("There is no file to read. Give one or more rate files.")
-    found = []
     for source in sources:
         if not isinstance(source, str | os.PathLike | DataFile):
             raise InputError(f"{shown(source)} is not a file. Give a path, or a list of paths.")
-        found.append(DataFile.of(source))
-    return found
+    return [DataFile.of(source) for source in sources]
 
 
 def read_quotes(
-    files: Sequence[DataFile], choices: Choices
+    files: Sequence[DataFile], options: RateOptions
 ) -> tuple[list[QuotedSeries], list[str]]:
     tables = [table for file in files for table in read_tables(file)]
     for table in tables:
         _require_dates(table)
-    require_columns(tables, choices.columns)
-    _require_named("--where", [name for name, _ in choices.where], _headers(tables))
-    quotes, warnings, known, alone = (
-        list[QuotedSeries](),
-        list[str](),
-        list[str](),
-        len({table.name for table in tables}) == 1,
-    )
-    parts = list[tuple[str, list[Named]]]()
+    require_columns(tables, options.columns)
+    _require_named("--where", [name for name, _ in options.where], _headers(tables))
+    alone = len({table.name for table in tables}) == 1
+    quotes, warnings, known = [], [], []
+    parts = list[tuple[str, list[NamedSeries]]]()
     for table in tables:
-        found, notes = extract(table, choices)
-        known += [*names_of(table), *(each.name for each in found)]
+        extracted, notes = extract(table, options)
+        known += [*names_of(table), *(each.name for each in extracted)]
         if table is tables[-1]:
-            _require_named("--pair", list(choices.pairs), known)
-        if not found:
+            _require_named("--pair", list(options.pairs), known)
+        if not extracted:
             empty = f"{table.name}: It has no column of positive rates beside its dates."
             if alone:
                 raise InputError(f"{empty} Export it with its rates, or name them with --column.")
             warnings.append(f"{empty} It is left out.")
             continue
-        named, more = name_pairs(table, found, choices, alone=alone)
+        named, more = name_pairs(table, extracted, options, alone=alone)
         warnings += notes + more
         parts += [(table.name, named)] if named else []
-    wholes = _wholes([each for _, named in parts for each, _ in named])
-    settled = dict[Level, Way]()
+    levels = _joint_levels([each for _, named in parts for each, _ in named])
+    settled = dict[RateLevel, Orientation]()
     for name, named in parts:
-        series = [replace(each, whole=wholes[each]) for each, _ in named]
+        series = [replace(each, joint_level=levels[each]) for each, _ in named]
         ways, notes = orient(name, series, alone=alone)
         warnings += notes
         for each, (_, source), own in zip(series, named, ways, strict=True):
@@ -99,21 +95,21 @@ def read_quotes(
     return quotes, warnings
 
 
-def _wholes(series: Sequence[Found]) -> dict[Found, Level]:
-    """Parts under one label, such as a sheet for each year, are judged by their joint level."""
-    groups = defaultdict[object, list[list[Found]]](list)
+def _joint_levels(series: Sequence[RawSeries]) -> dict[RawSeries, RateLevel]:
+    """Give parts under one label, such as a sheet for each year, one joint level."""
+    groups = defaultdict[object, list[list[RawSeries]]](list)
     for each in series:
         alike = groups[each.name.lower(), each.claim, frozenset(each.claim.units.items())]
         for parts in alike:
-            if 1 / _APART < each.level.typical / parts[-1].level.typical < _APART:
+            if 1 / _MOST_RATIO < each.level.typical / parts[-1].level.typical < _MOST_RATIO:
                 parts.append(each)
                 break
         else:
             alike.append([each])
-    wholes = dict[Found, Level]()
+    levels = dict[RawSeries, RateLevel]()
     for parts in chain.from_iterable(groups.values()):
-        wholes |= dict.fromkeys(parts, Level.joined([each.level for each in parts]))
-    return wholes
+        levels |= dict.fromkeys(parts, RateLevel.joined([each.level for each in parts]))
+    return levels
 
 
 def _require_dates(table: Table) -> None:

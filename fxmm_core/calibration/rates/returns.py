@@ -8,22 +8,22 @@ from numpy.typing import NDArray
 from scipy.special import chdtri
 
 from fxmm_core.calibration.rates import clock
+from fxmm_core.calibration.rates.clock import Microseconds
 from fxmm_core.conventions.units import BPS, Floats
-from fxmm_core.parsing.tables.dates import Counts
 
 BREAK = math.log(4)  # a move this large is a change of unit, as when a currency loses its zeros
 
 
 @dataclass(frozen=True, eq=False)
 class Returns:
-    ends: Counts
-    moves: Floats  # return by currency
+    ends: Microseconds
+    moves: Floats  # (returns, currencies), as logs
     spans: Floats  # trading days
     weights: Floats
 
     @classmethod
-    def of(cls, times: Counts, logs: Floats, step: int, half_life: float | None) -> "Returns":
-        """`logs` has a column for each currency. Moves across holes and breaks are left out."""
+    def of(cls, times: Microseconds, logs: Floats, step: int, half_life: float | None) -> "Returns":
+        """Difference log prices, a column for each currency, leaving out holes and breaks."""
         moves, spans = np.diff(logs, axis=0), clock.trading_days(times, step)
         kept = ~clock.is_hole(spans, step) & ~has_break(moves)
         weights = np.ones(kept.sum())
@@ -37,7 +37,7 @@ class Returns:
 
     @property
     def effective(self) -> float:
-        """The number of equal returns that would say as much."""
+        """The number of equally weighted returns that would be as informative."""
         exposure = self.weights * self.spans
         return float(exposure.sum() ** 2 / (exposure @ exposure)) if len(self) else 0.0
 
@@ -46,22 +46,22 @@ class Returns:
         return self.moves - self.spans[:, None] * drift
 
     def covariance(self) -> Floats:
-        """For a trading day. With equal spans and weights, it is the sample covariance."""
+        """Return a trading day's covariance. Equal spans and weights give the sample one."""
         centred, exposure = self.centred(), self.weights * self.spans
         days = exposure.sum() - self.weights @ (exposure * self.spans) / exposure.sum()
         return (centred.T * self.weights) @ centred / days
 
     def volatility(self) -> tuple[float, float, float, float]:
-        """Of the first currency: the estimate, its 95% interval, and the degrees of freedom.
+        """Return the first currency's volatility, its 95% bounds, and the degrees of freedom.
 
-        Fat tails make squared returns vary more, which costs degrees of freedom.
+        It is in bps/√day. Fat tails lower the degrees of freedom, and so widen the bounds.
         """
-        variance, freedom = float(self.covariance()[0, 0]), self.effective - 1
+        variance, degrees = float(self.covariance()[0, 0]), self.effective - 1
         errors = self.weights * (self.centred()[:, 0] ** 2 - variance * self.spans)
         if noise := float(errors @ errors) / float(self.weights @ self.spans) ** 2:
-            freedom = max(1.0, min(freedom, 2 * variance**2 / noise))
-        low, high = (math.sqrt(variance * freedom / chdtri(freedom, p)) for p in (0.025, 0.975))
-        return math.sqrt(variance) / BPS, low / BPS, high / BPS, freedom
+            degrees = max(1.0, min(degrees, 2 * variance**2 / noise))
+        low, high = (math.sqrt(variance * degrees / chdtri(degrees, p)) for p in (0.025, 0.975))
+        return math.sqrt(variance) / BPS, low / BPS, high / BPS, degrees
 
 
 def has_break(moves: Floats) -> NDArray[np.bool_]:

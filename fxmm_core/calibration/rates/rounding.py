@@ -5,32 +5,29 @@ from collections.abc import Sequence
 import numpy as np
 
 from fxmm_core.calibration.rates import clock
-from fxmm_core.calibration.rates.cleaning import Cleaned
+from fxmm_core.calibration.rates.cleaning import CleanedSeries
 from fxmm_core.support.errors import listed
 
-_TELLING = 0.1  # of the variance, which is 5% of the volatility
+_NOTABLE_SHARE = 0.1  # of the variance, which is 5% of the volatility
 _FEWEST_MOVES, _MOST_MOVES = 20, 5000
 
 
-def rounding_warnings(series: Sequence[Cleaned]) -> list[str]:
+def rounding_warnings(series: Sequence[CleanedSeries]) -> list[str]:
     cases = []
     for each in series:
         tick, share = _rounding(each)
-        if share > _TELLING:
-            effect = (
-                f"about {(1 - share) ** -0.5 - 1:.0%} too high" if share < 0.7 else "unreliable"
-            )
-            quotes = each.quotes
-            cases.append(
-                f"{quotes.way.pair.name} in {quotes.file} is rounded to {tick:g}, so its "
-                f"volatility is {effect}"
-            )
+        if share > _NOTABLE_SHARE:
+            effect = "unreliable"
+            if share < 0.7:
+                effect = f"about {(1 - share) ** -0.5 - 1:.0%} too high"
+            name = f"{each.quotes.orientation.pair.name} in {each.quotes.file}"
+            cases.append(f"{name} is rounded to {tick:g}, so its volatility is {effect}")
     remedy = "Rounding weakens correlations too. Export the rates with more decimals."
     return [f"{listed(cases, 3)}. {remedy}"] if cases else []
 
 
-def _rounding(series: Cleaned) -> tuple[float, float]:
-    """The last decimal place in use, and the share of the returns' variance that it explains."""
+def _rounding(series: CleanedSeries) -> tuple[float, float]:
+    """Return the last decimal place in use, and the share of the variance that it explains."""
     # Returns are taken over five minutes at least.
     values = series.values[:: max(1, 5 * clock.MINUTE // max(series.step, 1))][-_MOST_MOVES:]
     moves = np.diff(np.log(values))

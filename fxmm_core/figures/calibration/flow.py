@@ -19,9 +19,9 @@ _Z95 = 1.96
 
 
 def flow_board(calibration: Calibration, theme: Theme, pair: str | None = None) -> Board:
-    """The chart and the rates are those of `pair`, or else of the busiest."""
+    """Draw calibrated flow. The chart and the rates are for `pair`, or else for the busiest."""
     tables, money = calibration.tables, calibration.facts["reference"]
-    pair = _chosen(tables["rates"], pair)
+    pair = _chosen_pair(tables["rates"], pair)
     panels = {}
     if "summary" in tables:
         panels["reading"] = Panel("How it was read", _summary(tables["summary"], money))
@@ -37,7 +37,7 @@ def flow_board(calibration: Calibration, theme: Theme, pair: str | None = None) 
     return Board(_tiles(calibration), panels)
 
 
-def _chosen(rates: pd.DataFrame, pair: str | None) -> str:
+def _chosen_pair(rates: pd.DataFrame, pair: str | None) -> str:
     busy = (rates["intensity_bid"] + rates["intensity_ask"]).groupby(rates["pair"]).sum()
     if pair is not None and pair not in busy.index:
         raise InputError(f"The data has no pair {shown(pair)}. {suggestion(pair, busy.index)}")
@@ -56,17 +56,13 @@ def _tiles(calibration: Calibration) -> list[Tile]:
         volume = calibration.tables["summary"]["volume"].sum()
         return [Tile("Volume", rounded(volume), f"{money} a day"), *tiles]
     requests = fits["requests"].sum()
-    return [
-        Tile(
-            "Requests", fixed(requests, 0), "", f"{percent(fits['fills'].sum() / requests)} dealt"
-        ),
-        Tile("Open days", short(facts["open_days"])),
-        *tiles,
-    ]
+    dealt = f"{percent(fits['fills'].sum() / requests)} dealt"
+    open_days = Tile("Open days", short(facts["open_days"]))
+    return [Tile("Requests", fixed(requests, 0), "", dealt), open_days, *tiles]
 
 
 def _sizes_tile(sizes: list[float], money: str) -> Tile:
-    """A tile has room for few characters."""
+    """Show the ladder, as a range if it is too long for a tile."""
     ladder = ", ".join(map(plain, sizes))
     if len(ladder) <= 9:
         return Tile("Sizes", ladder, money)
@@ -75,7 +71,7 @@ def _sizes_tile(sizes: list[float], money: str) -> Tile:
 
 
 def _names(values: pd.Series) -> list[str]:
-    """Control characters would reach a terminal."""
+    """Shorten users' names, and replace control characters, which would reach a terminal."""
     names = ("".join(c if c.isprintable() else "?" for c in name) for name in values)
     return [
         name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…" for name in names
@@ -89,8 +85,8 @@ def _with_errors(rows: pd.DataFrame, column: str, form: Callable[[float], str]) 
     return [f"{form(value)} ± {rounded(error, 2)}" for value, error in both]
 
 
-def _cut(table: pd.DataFrame, most: int = MOST_ROWS) -> str:
-    return f" The CSV has all {len(table):,} rows." * (len(table) > most)
+def _overflow_note(table: pd.DataFrame, most: int = MOST_ROWS) -> str:
+    return f" The CSV has all {len(table):,} rows." if len(table) > most else ""
 
 
 def _reading(table: pd.DataFrame) -> Sheet:
@@ -98,7 +94,7 @@ def _reading(table: pd.DataFrame) -> Sheet:
     columns = {"File": _names(rows["file"])} if several else {}
     columns |= {"Item": rows["item"].str.capitalize().tolist(), "Read as": rows["value"].tolist()}
     caption = f"What was taken from {'each file' if several else _names(rows['file'])[0]}."
-    return Sheet(columns, caption + _cut(table), lambda: table, len(columns))
+    return Sheet(columns, caption + _overflow_note(table), lambda: table, len(columns))
 
 
 def _summary(table: pd.DataFrame, money: str) -> Sheet:
@@ -110,7 +106,7 @@ def _summary(table: pd.DataFrame, money: str) -> Sheet:
         "Hit ratio": cells(rows["hit_ratio"], lambda share: percent(share, 1)),
     }
     caption = "The volume is what clients dealt, and the spread runs from bid to ask."
-    return Sheet(columns, caption + _cut(table), lambda: table)
+    return Sheet(columns, caption + _overflow_note(table), lambda: table)
 
 
 def _dropped(table: pd.DataFrame) -> Sheet:
@@ -122,7 +118,7 @@ def _dropped(table: pd.DataFrame) -> Sheet:
         "First at line": cells(rows["first_line"], str),
     }
     caption = "These rows count neither as requests nor toward the fill curves."
-    return Sheet(columns, caption + _cut(table), lambda: table, 2)
+    return Sheet(columns, caption + _overflow_note(table), lambda: table, 2)
 
 
 def _fits(table: pd.DataFrame) -> Sheet:
@@ -138,7 +134,7 @@ def _fits(table: pd.DataFrame) -> Sheet:
             caption += f" β is borrowed in {borrowed} of {len(table)} rows."
     columns["α"] = _with_errors(rows, "alpha", lambda alpha: fixed(alpha, 2))
     columns["β (per bps)"] = _with_errors(rows, "beta", rounded)
-    return Sheet(columns, caption + _cut(table), lambda: table, 2 + ("source" in table))
+    return Sheet(columns, caption + _overflow_note(table), lambda: table, 2 + ("source" in table))
 
 
 def _rates(table: pd.DataFrame, pair: str, money: str) -> Sheet:
@@ -168,29 +164,28 @@ def _clients(table: pd.DataFrame) -> Sheet:
     }
     sizes = ", ".join(f"{n:,} in {tier}" for tier, n in table.groupby("tier").size().items())
     caption = f"Clients by their fill curves: {sizes}. T1 is the most sensitive to price."
-    caption += " These are the busiest." * (len(table) > len(rows)) + _cut(table, _MOST_CLIENTS)
+    if len(table) > len(rows):
+        caption += " These are the busiest." + _overflow_note(table, _MOST_CLIENTS)
     return Sheet(columns, caption, lambda: table, 2)
 
 
 def _hit_ratios(calibration: Calibration, pair: str, theme: Theme) -> Chart:
     fits, table = calibration.tables["fits"], _observations(calibration)
-    seen = table[table["pair"] == pair]
+    observed = table[table["pair"] == pair]
     colours = Style(theme, {}).of_tiers(sorted(set(fits["tier"])))
     data = []
     for fit in fits[fits["pair"] == pair].to_dict("records"):
         tier, alpha, beta = fit["tier"], fit["alpha"], fit["beta"]
-        own = seen[seen["tier"] == tier]
+        own = observed[observed["tier"] == tier]
         reach = [*own["markup"]] or [-alpha / beta]
         markup = np.linspace(min(reach) - 1 / beta, max(reach) + 1 / beta, 60)
         curve = 100 * fill_probability(alpha, beta, markup)
         label = {"name": literal(tier), "legendgroup": literal(tier)}
-        data += [
-            chart.line(markup, curve, colours[tier], 2, **label),
-            _dots(own, tier, colours[tier]),
-        ]
+        data.append(chart.line(markup, curve, colours[tier], 2, **label))
+        data.append(_dots(own, tier, colours[tier]))
     x_axis = chart.free_axis("Markup (bps)")
     layout = chart.layout(theme, x_axis, chart.free_axis("Hit ratio (%)", range=[0, 100]))
-    return Chart(data, layout, _agreement(seen, pair), lambda: table)
+    return Chart(data, layout, _fit_caption(observed, pair), lambda: table)
 
 
 def _observations(calibration: Calibration) -> pd.DataFrame:
@@ -215,12 +210,12 @@ def _dots(rows: pd.DataFrame, tier: str, colour: str) -> chart.Trace:
     return trace
 
 
-def _agreement(seen: pd.DataFrame, pair: str) -> str:
-    if "fitted" not in seen:
+def _fit_caption(observed: pd.DataFrame, pair: str) -> str:
+    if "fitted" not in observed:
         return f"The dot is half your spread and your hit ratio in {pair}. The slope is assumed."
-    gaps = (seen["observed"] - seen["fitted"]).abs()
-    within = (gaps <= _Z95 * seen["observed_error"]).sum()
+    gaps = (observed["observed"] - observed["fitted"]).abs()
+    within = (gaps <= _Z95 * observed["observed_error"]).sum()
     return (
         f"Dots are the hit ratios observed in {pair}, and lines are the fitted curves. "
-        f"The fit is within the 95% bars of {within} of {len(seen)} dots."
+        f"The fit is within the 95% bars of {within} of {len(observed)} dots."
     )

@@ -1,5 +1,7 @@
 """Implied vols and correlations beside those of the dealer's market."""
 
+from math import isnan
+
 from fxmm_core.calibration.implied import Implied
 from fxmm_core.conventions.units import TRADING_DAYS_A_YEAR
 from fxmm_core.figures.common.board import GAP, Sheet
@@ -9,29 +11,27 @@ _MOST_LINES = 8
 _COLUMNS = {"historical": "In the market now", "implied": "Implied", "sent": "Sent"}
 
 
-def handover_sheet(found: Implied, market: str) -> Sheet:
+def handover_sheet(implied: Implied, market: str) -> Sheet:
     caption = (
-        f"The {found.tenor} ATM vols, beside the values in the dashboard's market “{market}”. "
-        f"Each currency is valued in {found.reference}, so a sign may differ from the majors' as "
+        f"The {implied.tenor} ATM vols, beside the values in the dashboard's market “{market}”. "
+        f"Each currency is valued in {implied.reference}, so a sign may differ from the majors' as "
         f"quoted. A year has {TRADING_DAYS_A_YEAR} trading days."
     )
-    columns = {"Parameter": [_name(key) for key in found.table["key"]]}
-    columns |= {label: _values(found, name) for name, label in _COLUMNS.items()}
+    columns = {"Parameter": [_name(key) for key in implied.table["key"]]}
+    columns |= {label: _values(implied, name) for name, label in _COLUMNS.items()}
     if columns["Sent"] == columns["Implied"]:
         del columns["Sent"]
-    return Sheet(columns, " ".join([caption, *found.notes]), lambda: found.table)
+    return Sheet(columns, " ".join([caption, *implied.notes]), lambda: implied.table)
 
 
-def announcement(found: Implied, triangle: str) -> str:
-    changes = zip(
-        found.table["key"], _values(found, "sent"), _values(found, "historical"), strict=True
-    )
-    lines = [
-        f"{_name(k)}: {new}" + f", was {old}" * (old not in (GAP, new)) for k, new, old in changes
-    ]
+def announcement(implied: Implied, triangle: str) -> str:
+    lines, sent, historical = [], _values(implied, "sent"), _values(implied, "historical")
+    for key, new, old in zip(implied.table["key"], sent, historical, strict=True):
+        was = "" if old in (GAP, new) else f", was {old}"
+        lines.append(f"{_name(key)}: {new}{was}")
     if len(lines) > _MOST_LINES:
         lines[_MOST_LINES:] = ["More correlations moved: see their sliders."]
-    return "\n".join([f"Implied by the {found.tenor} options on {triangle}.", *lines])
+    return "\n".join([f"Implied by the {implied.tenor} options on {triangle}.", *lines])
 
 
 def _name(key: str) -> str:
@@ -39,8 +39,8 @@ def _name(key: str) -> str:
     return f"{codes} vol (bps/√day)" if family == "vol" else f"{codes[:3]}–{codes[3:]} correlation"
 
 
-def _values(found: Implied, column: str) -> list[str]:
+def _values(implied: Implied, column: str) -> list[str]:
     return [
-        GAP if value != value else fixed(value, 1 if key.startswith("vol") else 3)
-        for key, value in zip(found.table["key"], found.table[column], strict=True)
+        GAP if isnan(value) else fixed(value, 1 if key.startswith("vol") else 3)
+        for key, value in zip(implied.table["key"], implied.table[column], strict=True)
     ]

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from fxmm_core.calibration.changes import Change
+from fxmm_core.calibration.changes import MarketChange
 from fxmm_core.calibration.proposal import Proposal
 from fxmm_core.dealer.market.document import Document
 from fxmm_core.figures.common.board import GAP, Board, Panel, Sheet
@@ -23,7 +23,7 @@ _LABELS = {
 
 
 def proposal_board(proposal: Proposal, choices: Mapping[str, bool] | None = None) -> Board:
-    """With `choices` it says what was done. Without, each row has a box to tick."""
+    """Tabulate the changes that `choices` make, or without choices, all with boxes to tick."""
     market, changes = proposal.market, proposal.changes
     if choices is not None:
         changes = proposal.chosen(choices)
@@ -36,7 +36,7 @@ def proposal_board(proposal: Proposal, choices: Mapping[str, bool] | None = None
     }
     if not any(columns["Assumed"]):
         del columns["Assumed"]
-    caption = "Untick what you do not want, then accept. " * (choices is None)
+    caption = "Untick what you do not want, then accept. " if choices is None else ""
     if new and list(new) != old:
         caption += (
             f"The sizes become {', '.join(map(short, new))} M. Pairs that are kept move onto them "
@@ -44,12 +44,12 @@ def proposal_board(proposal: Proposal, choices: Mapping[str, bool] | None = None
         )
     if not changes:
         caption = "Nothing in the data applies to this market."
-    ticks = [(each.key, each.usual) for each in changes if choices is None]
+    ticks = [(each.key, each.by_default) for each in changes if choices is None]
     sheet = Sheet(columns, caption, lambda: pd.DataFrame(columns), len(columns), ticks=ticks)
     return Board([], {"proposal": Panel("Changes to the market", sheet)})
 
 
-def _value(change: Change, value: float | Document | None, sizes: Sequence[float]) -> str:
+def _value(change: MarketChange, value: float | Document | None, sizes: Sequence[float]) -> str:
     if value is None:
         return GAP
     if not isinstance(value, dict):
@@ -62,7 +62,7 @@ def _value(change: Change, value: float | Document | None, sizes: Sequence[float
     return f"{rounded(rates.sum())} requests a day for {rounded(rates @ sizes)} M; β {betas}"
 
 
-def _assumed(change: Change, proposal: Proposal) -> str:
+def _assumed(change: MarketChange, proposal: Proposal) -> str:
     market = proposal.market
     if change.kind == "add":
         return "Light client flow, hedging cost and impact"

@@ -12,7 +12,7 @@ from fxmm_core.figures.common.chart import Chart, Style, Theme, Trace
 from fxmm_core.figures.common.text import fixed, percent, plain
 from fxmm_core.support.errors import listed
 
-_FIRST = ("EUR", "GBP", "JPY", "CHF", "USD", "AUD", "CAD", "NZD", "SEK", "NOK")
+_MAJORS = ("EUR", "GBP", "JPY", "CHF", "USD", "AUD", "CAD", "NZD", "SEK", "NOK")
 _MOST_LINES, _MOST_CORRELATED, _MOST_JUMPS = 8, 10, 12
 
 
@@ -40,14 +40,11 @@ def _tiles(calibration: Calibration) -> list[Tile]:
         if calibration.facts.get(key)
     ]
     period = f"{measured['start'].min()[:10]} to {measured['end'].max()[:10]}"
+    left_out = f"{series['dropped'].sum():,} left out"
     return [
         Tile("Currencies", str(len(measured)), detail=f"against {calibration.facts['reference']}"),
         Tile("Period", period, detail=", ".join([*series["frequency"].unique()[:3], *weighting])),
-        Tile(
-            "Rates read",
-            f"{series['rows'].sum():,}",
-            detail=f"{series['dropped'].sum():,} left out",
-        ),
+        Tile("Rates read", f"{series['rows'].sum():,}", detail=left_out),
     ]
 
 
@@ -55,50 +52,50 @@ def _count(value: float) -> str:
     return fixed(value, 0)
 
 
-def _leading(calibration: Calibration, most: int) -> list[str]:
+def _intervals(table: pd.DataFrame, decimals: int) -> list[str]:
+    ends = zip(table["low"], table["high"], strict=True)
+    return [f"{fixed(low, decimals)} to {fixed(high, decimals)}" for low, high in ends]
+
+
+def _main_currencies(calibration: Calibration, most: int) -> list[str]:
     codes = list(calibration.facts["volatility"])
-    ranked = sorted(codes, key=lambda code: _FIRST.index(code) if code in _FIRST else len(_FIRST))
+    ranked = [code for code in _MAJORS if code in codes] + [c for c in codes if c not in _MAJORS]
     return codes if len(codes) <= most else ranked[:most]
 
 
 def _volatilities(calibration: Calibration) -> Sheet:
     table, reference = calibration.tables["volatilities"], calibration.facts["reference"]
-    ends = zip(table["low"], table["high"], strict=True)
+    annual = table["volatility"] * TRADING_DAYS_A_YEAR**0.5 / 1e4
     columns = {
         "Currency": table["currency"].tolist(),
         "From": table["from"].tolist(),
         "bps/√day": cells(table["volatility"], lambda value: fixed(value, 1)),
-        "95% interval": [f"{fixed(low, 1)} to {fixed(high, 1)}" for low, high in ends],
-        "A year": cells(
-            table["volatility"] * TRADING_DAYS_A_YEAR**0.5 / 1e4, lambda v: percent(v, 1)
-        ),
+        "95% interval": _intervals(table, 1),
+        "A year": cells(annual, lambda value: percent(value, 1)),
         "Returns": cells(table["returns"], _count),
     }
     top = table.iloc[int(table["volatility"].argmax())]
+    moves = f"moves most against {reference}," if len(table) > 1 else f"moves against {reference}"
     caption = (
-        f"{top['currency']} moves{' most' * (len(table) > 1)} against {reference}"
-        f"{',' * (len(table) > 1)} by about {fixed(top['volatility'], 0)} bps in a trading day."
+        f"{top['currency']} {moves} by about {fixed(top['volatility'], 0)} bps in a trading day."
     )
     return Sheet(columns, caption, lambda: table, text_columns=2)
 
 
 def _correlations(calibration: Calibration) -> Sheet:
-    """A few as a list with their intervals, and many as a matrix."""
-    table, codes = (
-        calibration.tables["correlation_intervals"],
-        _leading(calibration, _MOST_CORRELATED),
-    )
+    """List a few correlations with their intervals, or show many as a matrix."""
+    table = calibration.tables["correlation_intervals"]
     caption = f"Of the currencies' values in {calibration.facts['reference']}."
     if len(table) <= 15:
-        ends = zip(table["low"], table["high"], strict=True)
         columns = {
             "Currencies": [f"{pair[:3]}, {pair[3:]}" for pair in table["pair"]],
             "Correlation": cells(table["correlation"], lambda value: fixed(value, 2)),
-            "95% interval": [f"{fixed(low, 2)} to {fixed(high, 2)}" for low, high in ends],
+            "95% interval": _intervals(table, 2),
             "Returns": cells(table["returns"], _count),
         }
         return Sheet(columns, caption, lambda: table)
     known = calibration.facts["correlations"]
+    codes = _main_currencies(calibration, _MOST_CORRELATED)
     columns = {"Currency": codes} | {
         one: [fixed(known.get(one + other, known.get(other + one, 1)), 2) for other in codes]
         for one in codes
@@ -119,7 +116,7 @@ def _series(table: pd.DataFrame) -> Sheet:
         "Rows": cells(rows["rows"], _count),
         "Left out": cells(rows["dropped"], _count),
     }
-    caption = f"{table['file'][0]}. " * one_file
+    caption = f"{table['file'][0]}. " if one_file else ""
     caption += f"The pair comes from {listed(table['named_by'].unique(), 4)}."
     if dates := [text for text in table["dates"].unique() if text]:
         caption += f" Dates: {'; '.join(dates)}."
@@ -153,7 +150,7 @@ def _jumps(table: pd.DataFrame) -> Sheet:
 
 def _history(calibration: Calibration, theme: Theme) -> Chart:
     outline, jumps = calibration.tables["sample_history"], calibration.tables["jumps"]
-    codes, reference = _leading(calibration, _MOST_LINES), calibration.facts["reference"]
+    codes, reference = _main_currencies(calibration, _MOST_LINES), calibration.facts["reference"]
     pairs = [market_pair(code, reference).name for code in codes]
     colours = Style.for_pairs(pairs, theme).of_currencies(codes, reference)
     data, changes = [], {}
@@ -168,7 +165,8 @@ def _history(calibration: Calibration, theme: Theme) -> Chart:
         f"{furthest} {'gained' if changes[furthest] >= 0 else 'lost'} "
         f"{percent(abs(changes[furthest]), 1)} against {reference} over the period."
     )
-    caption += " Rings mark jumps." * (len(data) > len(codes))
+    if len(data) > len(codes):
+        caption += " Rings mark jumps."
     x_axis = chart.free_axis("Date", type="date")
     y_axis = chart.free_axis(f"Value in {reference} (first = 100)")
     return Chart(data, chart.layout(theme, x_axis, y_axis), caption, lambda: outline)

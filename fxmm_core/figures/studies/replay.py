@@ -26,7 +26,7 @@ _TOTALS = {
 
 
 def replay_board(report: Report, theme: Theme, currency: str | None = None) -> Board:
-    """`currency` is the one whose inventory is drawn; the market's first by default."""
+    """Draw a replay, with the position in `currency`, or else in the market's first."""
     market = report.market
     code = market.currency_code(currency) if currency else market.currencies[0]
     return Board(
@@ -42,28 +42,24 @@ def replay_board(report: Report, theme: Theme, currency: str | None = None) -> B
 
 
 def _tiles(report: Report) -> list[Tile]:
-    own, money, period = report.table.iloc[0], report.market.reference, report.facts["period"]
+    model, reference, period = report.table.iloc[0], report.market.reference, report.facts["period"]
     logged = report.facts["requests"] == "logged"
+    dates = f"{period['start']} to {period['end']}"
+    position = f"Largest position {rounded(model['largest_position'])} M"
+    answers = "The log settles the rest" if logged else "The requests are simulated"
     return [
+        Tile("Replayed", short(period["open_days"]), "open days", dates),
         Tile(
-            "Replayed",
-            short(period["open_days"]),
-            "open days",
-            f"{period['start']} to {period['end']}",
+            "P&L",
+            rounded(model["pnl"]),
+            reference,
+            f"{_signed(model['price_pnl'])} from price moves",
         ),
-        Tile("P&L", rounded(own["pnl"]), money, f"{_signed(own['price_pnl'])} from price moves"),
+        Tile("Worst drawdown", rounded(model["worst_drawdown"]), reference, position),
         Tile(
-            "Worst drawdown",
-            rounded(own["worst_drawdown"]),
-            money,
-            f"Largest position {rounded(own['largest_position'])} M",
+            "From invented prices", _signed(model["bridge_pnl"]), reference, "Between observed ones"
         ),
-        Tile("From invented prices", _signed(own["bridge_pnl"]), money, "Between observed ones"),
-        Tile(
-            "Answers assumed",
-            percent(own["assumed_share"]),
-            detail="The log settles the rest" if logged else "The requests are simulated",
-        ),
+        Tile("Answers assumed", percent(model["assumed_share"]), detail=answers),
     ]
 
 
@@ -72,7 +68,7 @@ def _signed(value: float) -> str:
 
 
 def _by_policy(table: pd.DataFrame, theme: Theme) -> Iterator[tuple[str, str, pd.DataFrame]]:
-    """With its colour. The model comes last, to be drawn on top."""
+    """Yield each policy's key, colour and rows. The model comes last, to be drawn on top."""
     colours = dict(zip(_NAMES, [theme.ink, *theme.overlays.split()], strict=False))
     for key in table["policy"].unique()[::-1]:
         yield key, colours[key], table[table["policy"] == key]
@@ -93,23 +89,21 @@ def _line(key: str, colour: str, times: list[str], values: Any, unit: str) -> Tr
 
 
 def _stepped(trace: Trace) -> Trace:
-    """For extremes, where a slope would suggest trading through a closure."""
+    """Draw a line of extremes as steps, since a slope would suggest trading through a closure."""
     return trace | {"line": trace["line"] | {"shape": "hv"}}
 
 
 def _from_zero(report: Report, theme: Theme, column: str, sign: int) -> list[Trace]:
-    start, money = report.facts["period"]["start"], report.market.reference
+    start, reference = report.facts["period"]["start"], report.market.reference
     return [
-        _line(key, colour, [start, *rows["time"]], np.append(0, sign * rows[column]), money)
+        _line(key, colour, [start, *rows["time"]], np.append(0, sign * rows[column]), reference)
         for key, colour, rows in _by_policy(report.tables["path"], theme)
     ]
 
 
 def _layout(theme: Theme, title: str, **y_axis: Any) -> dict[str, Any]:
-    x_axis = chart.free_axis("Date", type="date")
-    return chart.layout(
-        theme, x_axis, chart.free_axis(title, **y_axis), margin=chart.margins(62, 136)
-    )
+    axes = chart.free_axis("Date", type="date"), chart.free_axis(title, **y_axis)
+    return chart.layout(theme, *axes, margin=chart.margins(62, 136))
 
 
 def _best_baseline(report: Report, column: str, sign: int) -> tuple[str, float]:
@@ -119,29 +113,29 @@ def _best_baseline(report: Report, column: str, sign: int) -> tuple[str, float]:
 
 
 def _pnl(report: Report, theme: Theme) -> Chart:
-    own, money = report.table.iloc[0], report.market.reference
+    model, reference = report.table.iloc[0], report.market.reference
     name, pnl = _best_baseline(report, "pnl", 1)
+    verb = "makes" if model["pnl"] >= 0 else "loses"
     caption = (
-        f"The model {'makes' if own['pnl'] >= 0 else 'loses'} {rounded(abs(own['pnl']))} {money}, "
-        f"with {_signed(own['gap_pnl'])} from gaps over closures. The baseline with the most, "
+        f"The model {verb} {rounded(abs(model['pnl']))} {reference}, "
+        f"with {_signed(model['gap_pnl'])} from gaps over closures. The baseline with the most, "
         f"{name}, ends at {rounded(pnl)}."
     )
-    layout = _layout(theme, f"P&L so far ({money})", tickformat="~s")
-    return Chart(
-        _from_zero(report, theme, "pnl", 1), layout, caption, lambda: report.tables["path"]
-    )
+    layout = _layout(theme, f"P&L so far ({reference})", tickformat="~s")
+    data = _from_zero(report, theme, "pnl", 1)
+    return Chart(data, layout, caption, lambda: report.tables["path"])
 
 
 def _drawdown(report: Report, theme: Theme) -> Chart:
-    path, money = report.tables["path"], report.market.reference
-    own = path[path["policy"] == OPTIMAL]
-    worst = own.iloc[int(own["drawdown"].argmax())]
+    path, reference = report.tables["path"], report.market.reference
+    model = path[path["policy"] == OPTIMAL]
+    worst = model.iloc[int(model["drawdown"].argmax())]
     name, least = _best_baseline(report, "worst_drawdown", -1)
     caption = (
-        f"The model's worst fall from a peak is {rounded(worst['drawdown'])} {money}, near "
+        f"The model's worst fall from a peak is {rounded(worst['drawdown'])} {reference}, near "
         f"{worst['time'][:10]}. The steadiest baseline, {name}, falls {rounded(least)}."
     )
-    layout = _layout(theme, f"Below the peak ({money})", tickformat="~s")
+    layout = _layout(theme, f"Below the peak ({reference})", tickformat="~s")
     data = [_stepped(trace) for trace in _from_zero(report, theme, "drawdown", -1)]
     return Chart(data, layout, caption, lambda: path)
 
@@ -154,11 +148,11 @@ def _inventory(report: Report, theme: Theme, code: str) -> Chart:
         low, high = (_line(key, stroke, [*rows["time"]], rows[end], "M") for end in ("low", "high"))
         band = {"fill": "tonexty", "fillcolor": chart.faded(colour, 0.12)} if key == OPTIMAL else {}
         data += [_stepped(low) | {"showlegend": False}, _stepped(high) | band]
-    own = table[table["policy"] == OPTIMAL]
+    model = table[table["policy"] == OPTIMAL]
     caption = (
-        f"The model's {code} stays between {_signed(own['low'].min())} and "
-        f"{_signed(own['high'].max())} M. Each policy's two lines are its shortest and its longest "
-        "position since the point before."
+        f"The model's {code} stays between {_signed(model['low'].min())} and "
+        f"{_signed(model['high'].max())} M. Each policy's two lines are its shortest and its "
+        "longest position since the point before."
     )
     layout = _layout(theme, f"{code} position (M {report.market.reference})")
     return Chart(data, layout, caption, lambda: table)

@@ -40,7 +40,7 @@ class Times:
 
 
 def parse_times(cells: NDArray[np.bytes_], order: str | None = None) -> Times:
-    """NaT where a cell is empty or is no date."""
+    """Read a column of times, with NaT where a cell is empty or is no date."""
     if order == "mixed":
         both = (_read(cells, each) for each in ("dmy", "mdy"))
         times = min(both, key=lambda each: np.isnat(each.local).sum())
@@ -51,19 +51,19 @@ def parse_times(cells: NDArray[np.bytes_], order: str | None = None) -> Times:
     if order or not times.order:
         return times
     readings = {tried: times, "mdy": _read(cells, "mdy"), "ymd": _read(cells, "ymd")}
-    times = _settled(readings, cells)
+    times = _best_reading(readings, cells)
     _require_one_order(times)
     return times
 
 
 def dates_among(cells: Sequence[str]) -> NDArray[np.bool_]:
-    """Which cells are dates, in any order of day and month."""
+    """Say which cells are dates, in any order of day and month."""
     raw = np.array([cell.encode()[:64] for cell in cells], dtype="S64")
     return ~(np.isnat(_read(raw, "dmy").utc) & np.isnat(_read(raw, "mdy").utc))
 
 
 def utc_moment(value: str | date | np.datetime64) -> pd.Timestamp:
-    """One that a user gives, made naive as a file's times are."""
+    """Convert a time that a user gives to naive UTC, as a file's times are."""
     if isinstance(value, str):  # pandas follows POSIX, where UTC+2 is two hours behind
         value = re.sub(r"(?:UTC|GMT) *(?=[+-]\d)", "", value)
     stamp = pd.Timestamp(value)
@@ -126,7 +126,7 @@ def _fraction(digits: NDArray[np.uint8], span: Span | None, places: int = 6) -> 
 def _microseconds(digits: NDArray[np.uint8], spelling: Spelling, order: str) -> Counts:
     spans = dict(spelling.spans)
     if "count" in spans:
-        return _counted(digits, spelling)
+        return _from_count(digits, spelling)
     if "first" in spans:
         written = (spans["first"], spans["next"], spans["year"])
         names = {"d": "day", "m": "month", "y": "year"}
@@ -153,8 +153,8 @@ def _is_epoch(spelling: Spelling) -> bool:
     return end - start > 6
 
 
-def _counted(digits: NDArray[np.uint8], spelling: Spelling) -> Counts:
-    """A spreadsheet's serial day, a packed date, or a count from 1970 in a unit its size tells."""
+def _from_count(digits: NDArray[np.uint8], spelling: Spelling) -> Counts:
+    """Read a bare number as a spreadsheet's serial day, a packed date, or a count from 1970."""
     start, end = spelling.spans["count"]
     length, fraction = end - start, spelling.spans.get("fraction")
     count = _number(digits, (start, min(end, start + length - 3 * (length > 16))))
@@ -180,13 +180,13 @@ def _offset(digits: NDArray[np.uint8], spelling: Spelling) -> Counts:
     return total * 60 * _SECOND
 
 
-def _settled(readings: dict[str, Times], cells: NDArray[np.bytes_]) -> Times:
-    """The reading with the most dates that exist; then the one in order; then the even one."""
+def _best_reading(readings: dict[str, Times], cells: NDArray[np.bytes_]) -> Times:
+    """Choose the reading with the most valid dates, then the one in order, then the evenest."""
     failures = {order: np.isnat(times.local).sum() for order, times in readings.items()}
     left = [order for order in readings if failures[order] == min(failures.values())]
     if len(left) > 1:
-        turns = {order: _turns(readings[order].local) for order in left}
-        left = [order for order in left if turns[order] <= 3 * min(turns.values()) + 1]
+        reversals = {order: _reversals(readings[order].local) for order in left}
+        left = [order for order in left if reversals[order] <= 3 * min(reversals.values()) + 1]
     left = [order for order in left if order != "ymd"] or left
     if len(left) == 1:
         return readings[left[0]]
@@ -206,18 +206,17 @@ def _settled(readings: dict[str, Times], cells: NDArray[np.bytes_]) -> Times:
 
 
 def _swapped(stamps: Stamps) -> Stamps:
-    """With the day and the month exchanged, wherever that gives a date."""
+    """Exchange the day and the month, wherever that gives a date."""
     years, months, days = (stamps.astype(f"M8[{unit}]") for unit in "YMD")
     month, day = (months - years).astype(np.int64), (days - months).astype(np.int64)
     swaps = ~np.isnat(stamps) & (day < 12)
-    other = (years + (day * swaps).astype("m8[M]")).astype("M8[D]") + (month * swaps).astype(
-        "m8[D]"
-    )
+    other_month = (years + (day * swaps).astype("m8[M]")).astype("M8[D]")
+    other = other_month + (month * swaps).astype("m8[D]")
     return np.where(swaps, other + (stamps - days), stamps)
 
 
 def _require_one_order(times: Times) -> None:
-    """Excel in another locale swaps the dates that it can read, and leaves the rest as text."""
+    """Ask about dates that look half swapped, as Excel leaves a file from another locale."""
     days = _days(times.local)
     written = days[np.diff(days, prepend=-1) != 0][:_BLOCK].astype("M8[D]").astype("M8[us]")
     mended = _swapped(written)
@@ -226,7 +225,7 @@ def _require_one_order(times: Times) -> None:
     weekends = [
         (~np.is_busday(np.unique(each).astype("M8[D]"))).sum() for each in (written, mended)
     ]
-    in_order = _turns(written) > 3 * _turns(mended) + 1
+    in_order = _reversals(written) > 3 * _reversals(mended) + 1
     on_weekdays = weekends[0] >= 8 and weekends[1] == 0
     if in_order or on_weekdays:
         sign = "jump back and forth" if in_order else "fall on weekends"
@@ -242,7 +241,7 @@ def _days(stamps: Stamps) -> Counts:
     return stamps[~np.isnat(stamps)].view(np.int64) // _DAY
 
 
-def _turns(stamps: Stamps) -> int:
+def _reversals(stamps: Stamps) -> int:
     steps = np.diff(_days(stamps))
     return int(min((steps > 0).sum(), (steps < 0).sum()))
 

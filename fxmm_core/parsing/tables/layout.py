@@ -33,7 +33,7 @@ class Layout:
 
 
 def split_rows(text: str, separator: str) -> tuple[list[Row], list[int]]:
-    """The rows, and the number of lines before each and after the last."""
+    """Return the rows, and the number of lines before each and after the last."""
     reader = csv.reader(io.StringIO(text, newline="\n"), delimiter=separator, skipinitialspace=True)
     rows, lines = [], [0]
     try:
@@ -49,7 +49,7 @@ def split_rows(text: str, separator: str) -> tuple[list[Row], list[int]]:
 
 
 def require_compact(rows: int, columns: int, size: int) -> None:
-    """Short rows are padded, so a small file can stand for a huge table. `size` is in bytes."""
+    """Refuse a small file, of `size` bytes, whose short rows would be padded to a huge table."""
     if rows * columns > max(_FEW_CELLS, _MOST_CELLS_A_BYTE * size):
         raise InputError(
             f"It spans {rows:,} rows and {columns:,} columns, nearly all empty. "
@@ -58,7 +58,7 @@ def require_compact(rows: int, columns: int, size: int) -> None:
 
 
 def find_separator(text: str) -> str | None:
-    """The one that most often leaves a clean date or number. A comma may be decimal, so is last."""
+    """Pick the separator that most often leaves a clean date or number, trying the comma last."""
     lines = [line for line in text.splitlines() if line.strip()]
     lines = [line[:2000] for line in lines[:: len(lines) // 60 + 1]]
     scores = {}
@@ -89,7 +89,7 @@ def find_layout(rows: list[Row]) -> Layout:
 
 
 def runs_across(rows: list[Row]) -> bool:
-    """Whether the dates head the columns, with a row for each series."""
+    """Say whether the dates head the columns, with a row for each series."""
     across = max((sum(map(is_spelt_date, row)) for row in rows[:40]), default=0)
     down = max(sum(is_spelt_date(cell_at(row, at)) for row in rows) for at in range(12))
     valued = sum(any(map(is_number, row[-20:])) for row in rows)
@@ -114,7 +114,7 @@ def _is_value(cell: str) -> bool:
 
 
 def _date_column(rows: list[Row]) -> tuple[int | None, list[bool]]:
-    """Spelt dates beat bare numbers, which need a header that says so or a steady order."""
+    """Find the dates' column. Bare numbers count only under a date's header or in steady order."""
     best: tuple[tuple[bool, ...], int | None, list[bool]] = ((), None, [])
     valued = sum(len(row) > 1 and any(map(_is_value, row)) for row in rows)
     for column in range(min(max(map(len, rows), default=0), 60)):
@@ -141,7 +141,7 @@ def _is_ordered(cells: list[str]) -> bool:
 
 
 def _first_dated(rows: list[Row], column: int, dated: list[bool]) -> int:
-    """A dated title is followed by a header. A first row with a spoilt date is still data."""
+    """Find the first row of data, skipping a dated title but not a row with a bad date."""
     filled = [at for at, row in enumerate(rows) if any(row)]
     usual = Counter(extent(rows[at]) for at in filled if dated[at]).most_common(1)[0][0]
     start = dated.index(True)
@@ -176,7 +176,7 @@ def _first_valued(rows: list[Row]) -> int:
 
 
 def _names(above: list[Row], data: list[Row], column: int | None) -> Row:
-    """The nearest row that names the dates and the rest, or else the nearest with two cells."""
+    """Pick the header: the nearest row that names the dates, or else the nearest with two cells."""
     above = [row for row in above if not any(map(is_spelt_date, row))]
     headers = [row for row in above if sum(map(bool, row)) > 1 or (extent(row) > 1 and not row[0])]
     if not headers:

@@ -36,7 +36,7 @@ def is_number(cell: str) -> bool:
 
 
 def to_number(cell: str, decimal: str) -> float:
-    """NaN if it is none."""
+    """Read a number with the given decimal mark, or return NaN."""
     if decimal not in _marks_that_fit(cell):
         return np.nan
     bare = _bare(cell)
@@ -46,16 +46,16 @@ def to_number(cell: str, decimal: str) -> float:
 
 
 def decimal_of(column: Sequence[str], others: Iterable[str], separator: str) -> str:
-    """From the column's own cells, or else from the rest of the table."""
+    """Infer the decimal mark from the column's own cells, or else from the rest of the table."""
     if decided := _vote(column) or _vote(others):
         return decided
-    doubtful = next((cell for cell in column if "," in cell and is_number(cell)), None)
-    if doubtful is None:
+    ambiguous = next((cell for cell in column if "," in cell and is_number(cell)), None)
+    if ambiguous is None:
         return "point"
     if separator == ";":
         return "comma"
     raise Ambiguity(
-        f"The comma in {shown(doubtful)} may mark decimals or thousands.", "decimal", DECIMALS
+        f"The comma in {shown(ambiguous)} may mark decimals or thousands.", "decimal", DECIMALS
     )
 
 

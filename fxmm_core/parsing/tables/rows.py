@@ -38,7 +38,7 @@ class Unreadable:
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Without blank lines, repeated headers and the footer."""
+    """The parsed columns of a table, without blank lines, repeated headers and the footer."""
 
     name: str
     lines: Ints
@@ -49,11 +49,6 @@ class Rows:
 
     def __len__(self) -> int:
         return len(self.lines)
-
-    def require_readable(self) -> None:
-        if self.unreadable:
-            first = min(self.unreadable.values(), key=lambda cells: cells.line)
-            raise InputError(f"{self.name}, line {first.line}: {first.problem}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +62,7 @@ class Body:
     names: Sequence[str]
 
     def parse(self, types: Mapping[int, Any], decimal: str) -> pd.DataFrame:
-        """Other columns are cut to a byte, and one more catches cells beyond the header."""
+        """Parse the typed columns. Others are cut to a byte, and one more catches surplus cells."""
         columns = range(len(self.names) + 1)
         gaps: Any = {at: list(GAPS) for at, kind in types.items() if kind is float}
         stream = io.BytesIO(self.data)
@@ -90,14 +85,14 @@ class Body:
             raise self._explained(str(error)) from None
 
     def _explained(self, message: str) -> InputError:
-        if found := re.search(r"fields in line (\d+)", message):
-            return InputError(f"Line {self.first_line + int(found[1]) - 1} {_SURPLUS}")
-        found = re.search(r"row (\d+)", message)
-        place = f"Line {self.first_line + int(found[1])}" if found else "A line"
+        if match := re.search(r"fields in line (\d+)", message):
+            return InputError(f"Line {self.first_line + int(match[1]) - 1} {_SURPLUS}")
+        match = re.search(r"row (\d+)", message)
+        place = f"Line {self.first_line + int(match[1])}" if match else "A line"
         return InputError(f"{place} has a quote that never closes. Mend it, or export it again.")
 
     def lines(self, count: int) -> Ints:
-        """Of each of `count` rows. A quoted cell may span several."""
+        """Return the line on which each of `count` rows starts. A quoted cell may span several."""
         lines = np.arange(self.first_line, self.first_line + count)
         if self.data.find(b'"', self.offset) < 0:
             return lines
@@ -132,7 +127,7 @@ def read_rows(
     texts: Sequence[int],
     date_order: str | None,
 ) -> Rows:
-    """`times` gives the widest cell of each column, and `numbers` its decimal mark."""
+    """Read columns in full. `times` maps to the widest cell, and `numbers` to the decimal mark."""
     frame = _frame(body, times, numbers, texts)
     lines, kept = body.lines(len(frame)), _data_rows(frame, body.names, times)
     if not kept.all():
@@ -164,7 +159,7 @@ def read_rows(
 def _frame(
     body: Body, times: Mapping[int, int], numbers: Mapping[int, str], texts: Sequence[int]
 ) -> pd.DataFrame:
-    """Numbers are read as text only when the fast way fails."""
+    """Parse the body, reading numbers as text only if pandas cannot read them itself."""
     types: dict[int, Any] = {at: f"S{width}" for at, width in times.items()}
     types |= dict.fromkeys(texts, "category")
     decimal = next(iter(numbers.values()), "point")
@@ -229,7 +224,7 @@ def _joined(parts: list[NDArray[np.bytes_]], count: int) -> NDArray[np.bytes_]:
 
 
 def _floats(column: pd.Series, decimal: str) -> tuple[Floats, NDArray[np.bool_]]:
-    """The values, and which cells are unreadable."""
+    """Return the values, and which cells are unreadable."""
     if column.dtype.kind == "f":
         values, bad = column.to_numpy(), np.zeros(len(column), bool)
     else:

@@ -89,7 +89,7 @@ def spelling_of(shape: bytes) -> Spelling | None:
     # One character a byte, so that spans count bytes.
     spaced = shape.replace(b"\xc2\xa0", b"  ").replace(b"\xe2\x80\xaf", b"   ")
     text = spaced.decode("ascii", "replace").replace("\ufffd", "?").lower()
-    text = re.sub(_WEEKDAY, lambda found: " " * len(found[0]), text)
+    text = re.sub(_WEEKDAY, lambda weekday: " " * len(weekday[0]), text)
     for pattern in _PATTERNS if "0" in text else ():
         if not (match := pattern.fullmatch(text)):
             continue

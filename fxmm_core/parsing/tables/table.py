@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
-from fxmm_core.parsing.sources import DataFile
+from fxmm_core.parsing.sources import DataFile, require_choice
 from fxmm_core.parsing.tables import layout
 from fxmm_core.parsing.tables.dates import DATE_ORDERS, dates_among
 from fxmm_core.parsing.tables.layout import Row, cell_at
 from fxmm_core.parsing.tables.numbers import DECIMALS, decimal_of, is_number
 from fxmm_core.parsing.tables.rows import Body, Rows, read_rows
 from fxmm_core.parsing.tables.unpack import Text, as_csv, unpack
-from fxmm_core.support.errors import InputError, listed, located, shown
+from fxmm_core.support.errors import InputError, located
 
 _SAMPLE_LINES, _SAMPLE_BYTES, _TAIL_BYTES = 300, 1 << 22, 1 << 15
 _MOST_COLUMNS, _MOST_SECTIONS = 2000, 200
@@ -30,7 +30,7 @@ class Table:
     body: Body
 
     def cells(self, column: int) -> list[str]:
-        """Some of a column's cells, from all over the table."""
+        """Return some of a column's cells, from all over the table."""
         return [row[column] for row in (*self.sample, *self.scattered)]
 
     def read(
@@ -42,28 +42,22 @@ class Table:
         date_order: str | None = None,
         decimal: str | None = None,
     ) -> Rows:
-        for flag, value, known in (
-            ("--date-order", date_order, DATE_ORDERS),
-            ("--decimal", decimal, DECIMALS),
-        ):
-            if value not in (None, *known):
-                raise InputError(
-                    f"{flag}: {shown(value)} is unknown. Choose from: {listed(known)}."
-                )
+        require_choice("--date-order", date_order, DATE_ORDERS)
+        require_choice("--decimal", decimal, DECIMALS)
         with located(self.name):
             if not self.sample:
                 raise InputError("It has no rows of data. Export it again, with its rows.")
             widths = {at: self._widest(at) for at in times}
             marks = {at: decimal or self._decimal(at) for at in numbers}
-            worded = [*texts, *filter(self._has_truths, numbers)]
+            worded = [*texts, *filter(self._has_booleans, numbers)]
             return read_rows(self.name, self.body, widths, marks, worded, date_order)
 
-    def _has_truths(self, column: int) -> bool:
-        """Asked for floats, pandas turns a whole column of TRUE and FALSE into 1 and 0."""
+    def _has_booleans(self, column: int) -> bool:
+        """Say whether a column has TRUE or FALSE, which pandas would turn into 1 or 0."""
         return any(cell.lower() in ("true", "false") for cell in self.cells(column))
 
     def _widest(self, column: int) -> int:
-        """With room for a clock or decimals that the sample did not show."""
+        """Return a column's width in bytes, with room for a clock that the sample did not show."""
         longest = max(len(cell.encode()) for cell in self.cells(column))
         return min(72, max(32, (longest + 15) // 8 * 8))
 
@@ -74,7 +68,7 @@ class Table:
 
 
 def read_tables(file: DataFile) -> list[Table]:
-    """Where an archive or a workbook has dated tables, its other parts are notes."""
+    """Find the tables in a file. If some have dates, the others are left out as notes."""
     tables, failures = [], []
     for text in unpack(file):
         try:
@@ -88,30 +82,22 @@ def read_tables(file: DataFile) -> list[Table]:
     return dated or [table for table in tables if table.sample] or tables
 
 
-def read_table(file: DataFile) -> Table:
-    tables = read_tables(file)
-    if len(tables) > 1:
-        names = listed((table.name.removeprefix(f"{file.name}/") for table in tables), 4)
-        raise InputError(f"{file.name}: It holds several tables ({names}). Give one alone.")
-    return tables[0]
-
-
 class _NoTable(Exception):
     pass
 
 
 def _sections(text: Text) -> list[Table]:
-    """A header that comes again with other columns starts another table."""
+    """Split a text into tables wherever the header comes again with other columns."""
     table = _sniffed(text)
     body, names = table.body, table.names
     if not table.sample or not names[0] or table.time_columns[:1] != (0,):
         return [table]
     starts, start = [0], re.compile(b'\n"?' + re.escape(names[0].encode()) + rb'"?[\t;|,]')
-    for found in start.finditer(body.data, body.offset):
-        line = body.data[found.start() + 1 : found.end() + _TAIL_BYTES].partition(b"\n")[0]
+    for match in start.finditer(body.data, body.offset):
+        line = body.data[match.start() + 1 : match.end() + _TAIL_BYTES].partition(b"\n")[0]
         row = _line_cells(line, body.separator)
         if row[: layout.extent(row)] != names[: layout.extent(names)]:
-            starts.append(found.start() + 1)
+            starts.append(match.start() + 1)
             names = row
         if len(starts) > _MOST_SECTIONS:
             raise InputError(f"Its header changes over {_MOST_SECTIONS} times. Export one table.")
@@ -123,33 +109,33 @@ def _sections(text: Text) -> list[Table]:
     ]
 
 
-def _sniffed(text: Text, *, turned: bool = False) -> Table:
+def _sniffed(text: Text, *, transposed: bool = False) -> Table:
     data, separator = _separated(text.data)
     head = _head(data)
     rows, lines = layout.split_rows(head.decode(), separator)
-    if not turned and layout.runs_across(rows):
-        return _sniffed(Text(text.name, _turned(data, separator)), turned=True)
+    if not transposed and layout.runs_across(rows):
+        return _sniffed(Text(text.name, _transposed(data, separator)), transposed=True)
     if max(map(layout.extent, rows)) > _MOST_COLUMNS:
         raise InputError(f"It has over {_MOST_COLUMNS:,} columns. Export those that you need.")
-    found = layout.find_layout(rows)
-    offset = sum(len(line) + 1 for line in head.split(b"\n")[: lines[found.start]])
-    end, footer = _footer(data, offset, separator, found)
+    shape = layout.find_layout(rows)
+    offset = sum(len(line) + 1 for line in head.split(b"\n")[: lines[shape.start]])
+    end, footer = _footer(data, offset, separator, shape)
     if end < len(head):
         rows = layout.split_rows(data[:end].decode(), separator)[0]
-        found = layout.find_layout(rows) if found.start < len(rows) else found
-    width = len(found.names)
+        shape = layout.find_layout(rows) if shape.start < len(rows) else shape
+    width = len(shape.names)
     layout.require_compact(data.count(b"\n", offset, end), width, len(data))
 
     def padded(some: list[Row]) -> tuple[Row, ...]:
         return tuple((row + ("",) * width)[:width] for row in some if any(row))
 
-    sample, preamble = padded(rows[found.start :]), tuple(rows[: found.start])
+    sample, preamble = padded(rows[shape.start :]), tuple(rows[: shape.start])
     scattered = padded(_scattered(data, len(head), end, separator))
     body = Body(
-        data[:end], offset, text.lines_before + lines[found.start] + 1, separator, found.names
+        data[:end], offset, text.lines_before + lines[shape.start] + 1, separator, shape.names
     )
     return Table(
-        text.name, found.names, preamble, footer, sample, scattered, found.time_columns, body
+        text.name, shape.names, preamble, footer, sample, scattered, shape.time_columns, body
     )
 
 
@@ -181,7 +167,7 @@ def _separated(data: bytes) -> tuple[bytes, str]:
     return re.sub(gap, b"\t", re.sub(rb"(?m)^ +", b"", data)), "\t"
 
 
-def _turned(data: bytes, separator: str) -> bytes:
+def _transposed(data: bytes, separator: str) -> bytes:
     rows = [row for row in layout.split_rows(data.decode(), separator)[0] if any(row)]
     dated = max(range(min(40, len(rows))), key=lambda at: sum(map(layout.is_spelt_date, rows[at])))
     series = [row for row in rows[dated + 1 :] if layout.extent(row) > 1]
@@ -196,30 +182,30 @@ def _line_cells(line: bytes, separator: str) -> Row:
 
 
 def _footer(
-    data: bytes, offset: int, separator: str, found: layout.Layout
+    data: bytes, offset: int, separator: str, shape: layout.Layout
 ) -> tuple[int, tuple[Row, ...]]:
-    """Where the data ends, and the notes and totals after it."""
+    """Return where the data ends, and the notes and totals after it."""
     end, notes = len(data), list[Row]()
     while end > offset and len(notes) < _TAIL_BYTES:
         start = max(offset, data.rfind(b"\n", offset, end - 1) + 1)
         row = _line_cells(data[start:end].strip(b"\r\n\x1a\0"), separator)
-        if any(row) and _is_data(row, found):
+        if any(row) and _is_data(row, shape):
             return end, tuple(row for row in reversed(notes) if any(row))
         notes.append(row)
         end = start
     return len(data), ()
 
 
-def _is_data(row: Row, found: layout.Layout) -> bool:
-    """A full row with a spoilt date is data, so that the date is reported."""
-    if len(found.time_columns) not in (1, 2):
+def _is_data(row: Row, shape: layout.Layout) -> bool:
+    """Say whether a row is data. A full row with a bad date is, so that the date is reported."""
+    if len(shape.time_columns) not in (1, 2):
         return sum(map(bool, row)) > 1
-    date = cell_at(row, found.time_columns[0])
+    date = cell_at(row, shape.time_columns[0])
     if dates_among([date])[0]:
         return len(row) > 1
-    full = sum(map(bool, row)) >= max(2, len(found.names) - 1) and any(map(is_number, row))
+    full = sum(map(bool, row)) >= max(2, len(shape.names) - 1) and any(map(is_number, row))
     summary = re.search(r"(?i)total|sum|av[eg]|mean|high|low|m[ai][xn]|count|unit|liczba", row[0])
-    return full and not summary and (len(found.names) > 4 or not re.search(r"[^\W\d]{3}", date))
+    return full and not summary and (len(shape.names) > 4 or not re.search(r"[^\W\d]{3}", date))
 
 
 def _scattered(data: bytes, start: int, end: int, separator: str) -> list[Row]:

@@ -1,4 +1,4 @@
-"""Archives, workbooks and encodings, undone: what is left is UTF-8 text."""
+"""Unpacks archives and workbooks, and decodes the result to UTF-8 text."""
 
 import bz2
 import codecs
@@ -44,7 +44,7 @@ class Text:
 
 
 class _Allowance:
-    """One for a file and all that it holds."""
+    """The bytes that a file, and all that it holds, may still unpack to."""
 
     def __init__(self, most: int) -> None:
         self.most = self.left = most
@@ -125,7 +125,7 @@ def _drained(stream: Any, allowance: _Allowance) -> bytes:
 
 
 def _verify_sizes(archive: zipfile.ZipFile) -> None:
-    """zipfile stops at the size that a part declares, and the workbook's reader might not."""
+    """Check each part's declared size, which the workbook's reader might not respect."""
     if archive.testzip():
         raise zipfile.BadZipFile
 

@@ -22,12 +22,14 @@ _SIMULATED_REQUESTS = (
 )
 
 
-def assumptions(market: Market, beforehand: str, *, logged: bool, dated: bool) -> dict[str, str]:
-    """By topic. `beforehand` says where the market came from."""
+def assumptions(market: Market, origin: str, *, logged: bool, dated: bool) -> dict[str, str]:
+    """Describe each assumption by topic. `origin` says where the market came from."""
     prices = (
         "Every 30 s, on a Brownian bridge through the observed prices at the market's covariance. "
         "Between them the path is invented, so a sudden jump is spread over its bar."
     )
+    if dated:
+        prices += " A price with only a date is that day's last."
     closures = (
         "No clients and no hedging at weekends or in holes of the data, but the position takes the "
         f"gap. Where no price shows the gap, a weekend day has {WEEKEND_PACE:.0%} of a weekday's "
@@ -36,10 +38,10 @@ def assumptions(market: Market, beforehand: str, *, logged: bool, dated: bool) -
     if market.close:
         closures += " A daily close that falls in a closure is skipped."
     return {
-        "beforehand": f"{beforehand} The baselines are tuned on simulated days of that market.",
+        "beforehand": f"{origin} The baselines are tuned on simulated days of that market.",
         "requests": _LOGGED_REQUESTS if logged else _SIMULATED_REQUESTS,
         "fills": _LOGGED_FILLS if logged else _SIMULATED_FILLS,
-        "prices": prices + " A price with only a date is that day's last." * dated,
+        "prices": prices,
         "closures": closures,
         "hedging": "At the market's costs and impact, however wild the day. The book starts flat, "
         "and what is left at the end is valued at mid.",

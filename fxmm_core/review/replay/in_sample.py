@@ -1,4 +1,4 @@
-"""What the desk believes at the split. This is the only place where data shapes a policy."""
+"""The market as calibrated on the data before the split. No other data shapes a policy."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -9,56 +9,58 @@ import pandas as pd
 
 from fxmm_core.calibration.changes import SPOTS_KEY
 from fxmm_core.calibration.flow.fit import fit_flow
-from fxmm_core.calibration.flow.log import Log
+from fxmm_core.calibration.flow.log import RequestLog
 from fxmm_core.calibration.proposal import propose
 from fxmm_core.calibration.rates import clock
-from fxmm_core.calibration.rates.estimate import estimate
+from fxmm_core.calibration.rates.estimate import estimate_rates
 from fxmm_core.calibration.rates.history import History
 from fxmm_core.dealer.market.market import Market
-from fxmm_core.review.replay.period import written
+from fxmm_core.review.replay.period import format_time
+from fxmm_core.review.replay.timeline import Datetime
 from fxmm_core.support.errors import InputError, listed
 
 _INSTANT = np.timedelta64(1, "us")
 
 
 @dataclass(frozen=True, eq=False)
-class Beliefs:
+class InSample:
     market: Market
     origin: str = "The market is as given. If it was calibrated on these days, it has seen them."
     tier_of: Mapping[str, str] = field(default_factory=dict)  # by client
     warnings: tuple[str, ...] = ()
 
 
-def calibrated(
+def calibrate_in_sample(
     market: Market,
     history: History,
-    log: Log | None,
-    start: np.datetime64 | None,
-    split: np.datetime64,
-) -> Beliefs:
-    """The flow goes first, since it can add currencies, which then get their volatilities."""
+    log: RequestLog | None,
+    start: Datetime | None,
+    split: Datetime,
+) -> InSample:
+    """Calibrate on data from `start` up to `split`: flow first, since it can add currencies."""
+    date = format_time(split)
     if start is not None and start >= split:
         raise InputError(
-            f"start: {written(start)} is not before the split, {written(split)}. Start earlier."
+            f"start: {format_time(start)} is not before the split, {date}. Start earlier."
         )
-    beliefs, measured = Beliefs(market), "Volatilities and correlations"
+    in_sample, measured = InSample(market), "Volatilities and correlations"
     if log:
         earlier = log.between(None if start is None else pd.Timestamp(start), pd.Timestamp(split))
         if earlier.requests.empty:
-            warning = f"The log has nothing before {written(split)}, so the flow is as given."
-            beliefs = Beliefs(market, warnings=(warning,))
+            warning = f"The log has nothing before {date}, so the flow is as given."
+            in_sample = InSample(market, warnings=(warning,))
         else:
             measured = "Volatilities, correlations and client flow"
-            with _before(split, "requests"):
-                beliefs = _with_flow(market, earlier)
-    with _before(split, "prices"):
-        market, warnings = _with_rates(beliefs.market, _known_at(split, history.between(start)))
-    origin = f"{measured} come from the data before {written(split)} alone."
-    return Beliefs(market, origin, beliefs.tier_of, (*beliefs.warnings, *warnings))
+            with _explaining_errors(split, "requests"):
+                in_sample = _with_flow(market, earlier)
+    with _explaining_errors(split, "prices"):
+        market, warnings = _with_rates(in_sample.market, _known_at(split, history.between(start)))
+    origin = f"{measured} come from the data before {date} alone."
+    return InSample(market, origin, in_sample.tier_of, (*in_sample.warnings, *warnings))
 
 
-def _known_at(split: np.datetime64, history: History) -> History:
-    """A history keeps both ends of a cut, and cleans its prices only after it."""
+def _known_at(split: Datetime, history: History) -> History:
+    """Keep only the rates that were known before the split."""
     earlier = history.between(None, split - _INSTANT)
     if any(path.step >= clock.DAY for path in earlier.paths.values()):
         # A daily price is stamped with the start of its day, but known only at the end.
@@ -66,20 +68,20 @@ def _known_at(split: np.datetime64, history: History) -> History:
     return earlier
 
 
-def _with_flow(market: Market, log: Log) -> Beliefs:
+def _with_flow(market: Market, log: RequestLog) -> InSample:
     flow = fit_flow(log)
     market, warnings = propose(market, flow).accepted(advise=False)
     clients = flow.tables.get("clients")
     tier_of = {} if clients is None else dict(zip(clients["client"], clients["tier"], strict=True))
-    return Beliefs(market, tier_of=tier_of, warnings=(*flow.warnings, *warnings))
+    return InSample(market, tier_of=tier_of, warnings=(*flow.warnings, *warnings))
 
 
 def _with_rates(market: Market, history: History) -> tuple[Market, list[str]]:
     if not (priced := [code for code in market.currencies if code in history.paths]):
         raise InputError(f"There are none for {listed(market.currencies)}. Give a longer history.")
-    rates, already_said = estimate(history, currencies=priced), history.warnings
+    rates, reading_warnings = estimate_rates(history, currencies=priced), history.warnings
     market, warnings = propose(market, rates).accepted({SPOTS_KEY: False}, advise=False)
-    warnings += [each for each in rates.warnings if each not in already_said]
+    warnings += [each for each in rates.warnings if each not in reading_warnings]
     if kept := [code for code in market.currencies if code not in rates.facts["volatility"]]:
         warnings.append(
             f"Too few prices of {listed(kept)} come before the split, so the market's own "
@@ -89,11 +91,11 @@ def _with_rates(market: Market, history: History) -> tuple[Market, list[str]]:
 
 
 @contextmanager
-def _before(split: np.datetime64, data: str) -> Iterator[None]:
+def _explaining_errors(split: Datetime, data: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
         raise InputError(
-            f"Calibrating on the {data} before {written(split)}: {error} Or split later, or "
+            f"Calibrating on the {data} before {format_time(split)}: {error} Or split later, or "
             "replay the market as it is (--no-calibrate)."
         ) from None

@@ -1,4 +1,4 @@
-"""A log's requests as the engine takes them: a channel, and a threshold that fits what happened."""
+"""A log's requests as the engine takes them: a channel, and the highest markup that would deal."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,31 +14,31 @@ from fxmm_core.dealer.simulation.tape import Requests, by_channel
 from fxmm_core.review.replay.timeline import Timeline, times_of
 from fxmm_core.support.errors import InputError, listed
 
-_VOLUME_NOTICED = 0.02
+_NOTABLE_VOLUME_CHANGE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
-class Clients:
+class LoggedRequests:
     requests: Requests
     markup: Floats  # as logged
     filled: np.ndarray
     warnings: tuple[str, ...]
 
     def count_unknown(self, first: int, quoted: Floats) -> int:
-        """Of the requests from `first` on, those whose answer to a new quote the log lacks."""
-        among = slice(first, first + len(quoted))
-        markup = self.markup[among]
-        return int(np.where(self.filled[among], quoted > markup, quoted < markup).sum())
+        """Count the new quotes, from request `first` on, whose answer the log does not imply."""
+        rows = slice(first, first + len(quoted))
+        markup = self.markup[rows]
+        return int(np.where(self.filled[rows], quoted > markup, quoted < markup).sum())
 
 
-def logged_clients(
+def map_logged_requests(
     log: pd.DataFrame,
     market: Market,
     tier_of: Mapping[str, str],
     timeline: Timeline,
     random: np.random.Generator,
-) -> Clients:
-    """`tier_of` gives each known client's tier, for a log with no tiers of its own."""
+) -> LoggedRequests:
+    """Map a log to the market's channels. `tier_of` is by client, for a log with no tiers."""
     pair, flipped = _pairs(log, market)
     if (pair < 0).all():
         raise InputError(
@@ -53,42 +53,47 @@ def logged_clients(
     side = log["side"].to_numpy(np.intp) ^ flipped
     channel = np.ravel_multi_index((stream, side, rung), market.intensity.shape)
     alpha, beta = by_channel(market.alpha)[channel], by_channel(market.beta)[channel]
-    threshold = thresholds(alpha, beta, markup, filled, random)
+    threshold = draw_thresholds(alpha, beta, markup, filled, random)
     requests = Requests(timeline.engine_seconds(times_of(log["time"])), channel, threshold)
     if guessed:
         warnings.append(
             f"{guessed:,} of {len(log):,} requests have no tier that the market knows, so each "
             "counts as its pair's busiest tier."
         )
-    if abs(change := market.sizes[rung].sum() / sizes.sum() - 1) > _VOLUME_NOTICED:
+    if abs(change := market.sizes[rung].sum() / sizes.sum() - 1) > _NOTABLE_VOLUME_CHANGE:
         warnings.append(
             f"Moving each logged size to the nearest on the ladder changes the volume asked for by "
             f"{change:+.0%}. The P&L is for the moved sizes."
         )
-    return Clients(requests, markup, filled, tuple(warnings))
+    return LoggedRequests(requests, markup, filled, tuple(warnings))
 
 
-def thresholds(
+def draw_thresholds(
     alpha: Floats, beta: Floats, markup: Floats, filled: np.ndarray, random: np.random.Generator
 ) -> Floats:
-    """The highest markup that each client takes, drawn from the fill curve given their answer."""
-    way = np.where(filled, 1.0, -1.0)  # the logistic is symmetric, so a miss mirrors a fill
-    # The log of the chance of lying further out, which stays exact far into the tails.
-    beyond = -random.standard_exponential(len(way)) - np.logaddexp(0, way * (alpha + beta * markup))
-    drawn = (way * (np.log(-np.expm1(beyond)) - beyond) - alpha) / beta
+    """Draw the highest markup that each client would take, in bps, given their logged answer.
+
+    The fill curve makes that threshold logistic. It is drawn by inversion, truncated to lie at or
+    above the logged markup for a fill, and below it for a miss.
+    """
+    sign = np.where(filled, 1.0, -1.0)  # the logistic is symmetric, so a miss mirrors a fill
+    # Probabilities are kept as logs, which stay exact far into the tails.
+    log_answer = -np.logaddexp(0, sign * (alpha + beta * markup))
+    log_tail = log_answer - random.standard_exponential(len(sign))
+    drawn = (sign * (np.log(-np.expm1(log_tail)) - log_tail) - alpha) / beta
     just_below = np.nextafter(markup, -np.inf)
     return np.where(filled, np.maximum(drawn, markup), np.minimum(drawn, just_below))
 
 
 def _pairs(log: pd.DataFrame, market: Market) -> tuple[Ints, Ints]:
-    """Each request's pair, or −1, and 1 where the market names it the other way round."""
+    """Return each request's pair, or −1, and 1 where the market names it the other way round."""
     places = {}
     for n in np.unique(market.stream_pair).tolist():
         places[CurrencyPair.parse(market.pairs[n]).inverse.name] = (n, 1)
         places[market.pairs[n]] = (n, 0)
     codes, names = pd.factorize(log["pair"])
-    found = np.array([places.get(name, (-1, 0)) for name in names], np.intp)[codes]
-    return found[:, 0], found[:, 1]
+    located = np.array([places.get(name, (-1, 0)) for name in names], np.intp)[codes]
+    return located[:, 0], located[:, 1]
 
 
 def _pair_warnings(log: pd.DataFrame, pair: Ints, market: Market) -> list[str]:
@@ -110,14 +115,14 @@ def _pair_warnings(log: pd.DataFrame, pair: Ints, market: Market) -> list[str]:
 def _streams(
     log: pd.DataFrame, pair: Ints, market: Market, tier_of: Mapping[str, str]
 ) -> tuple[Ints, int]:
-    """With how many had to be guessed among several."""
+    """Return each request's stream, and how many were guessed as the busiest of several tiers."""
     streams = np.full((len(market.pairs), len(market.tiers) + 1), -1)  # the last is for no tier
     streams[market.stream_pair, market.stream_tier] = np.arange(len(market.stream_pair))
     flow = np.where(streams < 0, -1, market.intensity.sum(axis=(1, 2))[streams])
     busiest = streams[np.arange(len(streams)), flow.argmax(axis=1)]
-    found = streams[pair, _tiers(log, market, tier_of)]
+    stream = streams[pair, _tiers(log, market, tier_of)]
     several = (streams >= 0).sum(axis=1)[pair] > 1
-    return np.where(found < 0, busiest[pair], found), int((several & (found < 0)).sum())
+    return np.where(stream < 0, busiest[pair], stream), int((several & (stream < 0)).sum())
 
 
 def _tiers(log: pd.DataFrame, market: Market, tier_of: Mapping[str, str]) -> Ints:

@@ -13,40 +13,39 @@ from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.solvers import solve
 from fxmm_core.dealer.studies import runs
 from fxmm_core.parsing.tables.dates import utc_moment
-from fxmm_core.review.replay.timeline import DAY, Prices, Times
+from fxmm_core.review.replay.timeline import DAY, HOUR, Datetime, Datetimes, ObservedPrices
 from fxmm_core.support.errors import InputError, shown
 
 _FEWEST_USUAL_DAYS, _MOST_USUAL_DAYS = 7, 91
 _MOST_DAYS, _MOST_PRICES = 1830, 1.5e7  # a price for each tick and currency is held in memory
-_HOUR = np.timedelta64(1, "h")
 
 
 @dataclass(frozen=True)
-class Period:
+class ReplayPeriod:
     """The replay runs from `start` up to `end`. Only data before `split` may calibrate."""
 
-    split: np.datetime64
-    start: np.datetime64
-    end: np.datetime64
+    split: Datetime
+    start: Datetime
+    end: Datetime
     warnings: tuple[str, ...] = ()
 
 
-def moment(value: object, name: str) -> np.datetime64 | None:
-    """To the minute, and in UTC if it has a zone. Text must start with the year."""
+def parse_time(value: object, name: str) -> Datetime | None:
+    """Read a time to the minute, in UTC if it has a zone. Text must start with the year."""
     if value is None:
         return None
     if isinstance(value, datetime.date | np.datetime64) or (
         isinstance(value, str) and re.match(r"\s*\d{4}-\d\d", value)
     ):
         with suppress(ValueError):
-            if not pd.isna(found := utc_moment(value)):
-                return _floor(found.to_datetime64(), "m")
+            if not pd.isna(stamp := utc_moment(value)):
+                return _floor(stamp.to_datetime64(), "m")
     raise InputError(
         f"{name}: {shown(value)} is not a date. Write such as 2026-09-01 or 2026-09-01T14:00."
     )
 
 
-def written(time: np.datetime64) -> str:
+def format_time(time: Datetime) -> str:
     return str(np.datetime_as_string(time, "m")).replace("T", " ").removesuffix(" 00:00")
 
 
@@ -56,40 +55,41 @@ def most_days(market: Market) -> int:
 
 def choose_period(
     market: Market,
-    prices: Prices,
-    logged: Times | None,
-    split: np.datetime64 | None,
-    end: np.datetime64 | None,
+    prices: ObservedPrices,
+    logged: Datetimes | None,
+    split: Datetime | None,
+    end: Datetime | None,
     calibrate: bool,
-) -> Period:
+) -> ReplayPeriod:
     first, last = _shared_span(prices, logged)
-    having = "prices" if logged is None else "prices and requests"
-    span = f"There are {having} from {written(first)} to {written(last)}"
+    kinds = "prices" if logged is None else "prices and requests"
+    span = f"There are {kinds} from {format_time(first)} to {format_time(last)}"
     if end is not None and end <= first:
-        raise InputError(f"end: {written(end)} is too early. {span}. Give a later date.")
+        raise InputError(f"end: {format_time(end)} is too early. {span}. Give a later date.")
     last = last if end is None else min(last, end)
     if split is None:
-        split = _usual_split(market, prices, first, last, calibrate)
+        split = _default_split(market, prices, first, last, calibrate)
     if split >= last:
         raise InputError(
-            f"split: {written(split)} leaves nothing to replay before {written(last)}. {span}. "
-            "Give an earlier date."
+            f"split: {format_time(split)} leaves nothing to replay before {format_time(last)}. "
+            f"{span}. Give an earlier date."
         )
     if calibrate and split <= prices.times[0]:
         raise InputError(
-            f"split: there are no prices before {written(split)} to calibrate on. {span}. Give a "
-            "later date, or replay the market as it is (--no-calibrate)."
+            f"split: there are no prices before {format_time(split)} to calibrate on. {span}. "
+            "Give a later date, or replay the market as it is (--no-calibrate)."
         )
     start, most = max(split, first), most_days(market)
     if last <= (latest := start + most * DAY):
-        return Period(split, start, last)
+        return ReplayPeriod(split, start, last)
     limit = f"A replay of this market covers at most {most:,} days"
     if end is not None:
-        raise InputError(f"end: {limit}. End by {written(latest)}, or split later.")
-    return Period(split, start, latest, (f"{limit}, so this one ends on {written(latest)}.",))
+        raise InputError(f"end: {limit}. End by {format_time(latest)}, or split later.")
+    warning = f"{limit}, so this one ends on {format_time(latest)}."
+    return ReplayPeriod(split, start, latest, (warning,))
 
 
-def _shared_span(prices: Prices, logged: Times | None) -> tuple[np.datetime64, np.datetime64]:
+def _shared_span(prices: ObservedPrices, logged: Datetimes | None) -> tuple[Datetime, Datetime]:
     first, last = _floor(prices.times[0], "m"), _floor(prices.times[-1], "m")
     if last <= first:
         raise InputError("The history has prices for one moment alone. Give a longer one.")
@@ -97,19 +97,20 @@ def _shared_span(prices: Prices, logged: Times | None) -> tuple[np.datetime64, n
         return first, last
     if not len(logged):
         raise InputError("The log has no requests. Give another, or replay without one.")
-    opens, closes = _floor(logged[0], "h"), _floor(logged[-1], "h") + _HOUR
+    opens, closes = _floor(logged[0], "h"), _floor(logged[-1], "h") + HOUR
     if opens >= last or closes <= first:
         raise InputError(
-            f"The prices run from {written(first)} to {written(last)}, and the log from "
-            f"{written(opens)} to {written(closes)}. Give files that overlap, or leave out the log."
+            f"The prices run from {format_time(first)} to {format_time(last)}, and the log from "
+            f"{format_time(opens)} to {format_time(closes)}. "
+            "Give files that overlap, or leave out the log."
         )
     return max(first, opens), min(last, closes)
 
 
-def _usual_split(
-    market: Market, prices: Prices, first: np.datetime64, last: np.datetime64, calibrate: bool
-) -> np.datetime64:
-    """The last weeks, as many as take a few seconds. At least half is left to calibrate on."""
+def _default_split(
+    market: Market, prices: ObservedPrices, first: Datetime, last: Datetime, calibrate: bool
+) -> Datetime:
+    """Leave as many last weeks as replay in a few seconds, and at least half to calibrate on."""
     days = runs.usual_seconds(runs.Case(solve(market), market)) / SECONDS_PER_DAY
     fewest = max(_FEWEST_USUAL_DAYS, 2 * int(prices.spacing(first, last) / DAY))
     usual = min(max(min(int(days), _MOST_USUAL_DAYS), fewest), most_days(market) - 1) * DAY
@@ -117,5 +118,5 @@ def _usual_split(
     return _floor(last - length, "D" if length >= 2 * DAY else "m")
 
 
-def _floor(time: np.datetime64, unit: str) -> np.datetime64:
+def _floor(time: Datetime, unit: str) -> Datetime:
     return time.astype(f"datetime64[{unit}]").astype("datetime64[us]")

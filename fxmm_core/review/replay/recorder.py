@@ -7,18 +7,20 @@ import pandas as pd
 
 from fxmm_core.conventions.units import MONEY_PER_BPS_M, TICK_SECONDS, Floats, Ints
 from fxmm_core.dealer.simulation.run import Piece
-from fxmm_core.review.replay.logged_requests import Clients
+from fxmm_core.review.replay.logged_requests import LoggedRequests
 from fxmm_core.review.replay.timeline import Timeline
 
 MOST_POINTS = 160
 
 
-class Record:
-    """Each point sums up a stretch of ticks, and keeps its extremes."""
+class ReplayRecorder:
+    """An observer that sums each stretch of ticks into one point, and keeps its extremes."""
 
-    def __init__(self, timeline: Timeline, straight: Floats, clients: Clients | None) -> None:
-        self._timeline, self._straight, self._clients = timeline, straight, clients
-        ticks, currencies = straight.shape
+    def __init__(
+        self, timeline: Timeline, interpolated: Floats, clients: LoggedRequests | None
+    ) -> None:
+        self._timeline, self._interpolated, self._clients = timeline, interpolated, clients
+        ticks, currencies = interpolated.shape
         self._ticks_per_point = math.ceil(ticks / MOST_POINTS)
         points = math.ceil(ticks / self._ticks_per_point)
         self._gains, self._drawdown = np.zeros(points), np.zeros(points)
@@ -26,7 +28,7 @@ class Record:
         self._high = -self._low
         self._days = np.unique(timeline.starts.astype("datetime64[D]"))
         self._daily = np.zeros(len(self._days))
-        self._parts = np.zeros(4)
+        self._parts = dict.fromkeys(("trading_pnl", "price_pnl", "bridge_pnl", "gap_pnl"), 0.0)
         self._pnl = self._peak = 0.0
         self._requests = self._assumed = 0
 
@@ -34,17 +36,16 @@ class Record:
         ticks = round(piece.start / TICK_SECONDS) + np.arange(len(piece.price_pnl))
         gains = MONEY_PER_BPS_M * (piece.expected + piece.price_pnl)
         self._add_points(ticks, gains, piece.journal.inventory)
-        np.add.at(
-            self._daily, self._days.searchsorted(self._timeline.starts[ticks], "right") - 1, gains
-        )
-        self._parts += MONEY_PER_BPS_M * np.array(
-            [
-                piece.expected.sum(),
-                piece.price_pnl.sum(),
-                (piece.journal.inventory * (piece.moves - self._straight[ticks])).sum(),
-                piece.price_pnl[np.isin(ticks, self._timeline.reopenings)].sum(),
-            ]
-        )
+        days = self._days.searchsorted(self._timeline.starts[ticks], "right") - 1
+        np.add.at(self._daily, days, gains)
+        parts = {
+            "trading_pnl": piece.expected,
+            "price_pnl": piece.price_pnl,
+            "bridge_pnl": piece.journal.inventory * (piece.moves - self._interpolated[ticks]),
+            "gap_pnl": piece.price_pnl[np.isin(ticks, self._timeline.reopenings)],
+        }
+        for name, values in parts.items():
+            self._parts[name] += MONEY_PER_BPS_M * float(values.sum())
         if self._clients:
             self._assumed += self._clients.count_unknown(self._requests, piece.journal.quoted)
         self._requests += len(piece.requests.time)
@@ -63,11 +64,10 @@ class Record:
             kept[points] = combine(kept[points], combine.reduceat(values, firsts))
 
     def totals(self) -> dict[str, float]:
-        """Over the whole replay. The bridge's P&L and the gaps' are parts of the prices'."""
-        names = ("trading_pnl", "price_pnl", "bridge_pnl", "gap_pnl")
+        """Sum up the whole replay. `bridge_pnl` and `gap_pnl` are parts of `price_pnl`."""
         return {
             "pnl": self._pnl,
-            **dict(zip(names, self._parts.tolist(), strict=True)),
+            **self._parts,
             "worst_drawdown": float(self._drawdown.max()),
             "worst_day": float(self._daily.min()),
             "largest_position": float(max(self._high.max(), -self._low.min())),
@@ -79,20 +79,15 @@ class Record:
         return pd.DataFrame(columns)
 
     def inventory(self, currencies: tuple[str, ...]) -> pd.DataFrame:
-        return pd.DataFrame(
-            {
-                "time": self._times().repeat(len(currencies)),
-                "currency": list(currencies) * len(self._low),
-                "low": self._low.ravel(),
-                "high": self._high.ravel(),
-            }
-        )
+        times, codes = self._times().repeat(len(currencies)), list(currencies) * len(self._low)
+        low, high = self._low.ravel(), self._high.ravel()
+        return pd.DataFrame({"time": times, "currency": codes, "low": low, "high": high})
 
     def daily(self) -> pd.DataFrame:
         return pd.DataFrame({"date": np.datetime_as_string(self._days), "pnl": self._daily})
 
     def _times(self) -> np.ndarray:
-        """Of each point's end, as text, which JSON and Plotly both take."""
+        """Return the end of each point as text, which JSON and Plotly both take."""
         marks = self._timeline.marks
         ends = self._ticks_per_point * np.arange(1, len(self._gains) + 1)
         return np.datetime_as_string(marks[np.minimum(ends, len(marks) - 1)], "s")

@@ -4,11 +4,11 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from fxmm_core.calibration.flow.log import Log, read_log
+from fxmm_core.calibration.flow.log import RequestLog, read_log
 from fxmm_core.calibration.rates.history import History, read_history
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.parsing.sources import DataFile, File
-from fxmm_core.review.replay.timeline import Prices
+from fxmm_core.review.replay.timeline import ObservedPrices
 from fxmm_core.support.errors import InputError, listed, shown
 
 Files = File | Sequence[File]
@@ -21,23 +21,23 @@ def history_of(source: History | Files, market: Market) -> History:
     return source
 
 
-def log_of(source: Log | Files | None, market: Market) -> Log | None:
+def log_of(source: RequestLog | Files | None, market: Market) -> RequestLog | None:
     if source is None:
         return None
-    if not isinstance(source, Log):
+    if not isinstance(source, RequestLog):
         source = read_log(_files(source, "log"), market=market)
     _require_reference("log", source.reference, market)
     return source
 
 
-def prices_of(history: History, market: Market) -> Prices:
+def prices_of(history: History, market: Market) -> ObservedPrices:
     priced = history.prices.dropna(axis="columns", how="all").columns
     if not set(priced) & set(market.currencies):
         raise InputError(
             f"The history has {listed(priced) or 'no prices'}, and the market trades "
             f"{listed(market.currencies)}. Give prices for one of those, or use another market."
         )
-    return Prices.of(history.prices, market.currencies)
+    return ObservedPrices.of(history.prices, market.currencies)
 
 
 def _files(source: Any, name: str) -> list[File]:

@@ -4,12 +4,12 @@ import os
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Any, NoReturn, cast
+from typing import NoReturn, cast
 
 import numpy as np
 import pandas as pd
 
-from fxmm_core.calibration.flow.log import Log
+from fxmm_core.calibration.flow.log import RequestLog
 from fxmm_core.calibration.proposal import flat_book_warnings
 from fxmm_core.calibration.rates.history import History, Moment
 from fxmm_core.conventions.units import SECONDS_PER_DAY
@@ -23,19 +23,19 @@ from fxmm_core.dealer.studies import runs, tuning
 from fxmm_core.dealer.studies.compare import OPTIMAL, beaten_by, rivals, rivals_work, tuned_policies
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.review.replay.assumptions import assumptions
-from fxmm_core.review.replay.bridge import PricePath, bridged
-from fxmm_core.review.replay.in_sample import Beliefs, calibrated
-from fxmm_core.review.replay.logged_requests import Clients, logged_clients
-from fxmm_core.review.replay.period import Period, choose_period, moment, written
-from fxmm_core.review.replay.recorder import Record
+from fxmm_core.review.replay.bridge import PricePath, draw_bridge
+from fxmm_core.review.replay.in_sample import InSample, calibrate_in_sample
+from fxmm_core.review.replay.logged_requests import LoggedRequests, map_logged_requests
+from fxmm_core.review.replay.period import ReplayPeriod, choose_period, format_time, parse_time
+from fxmm_core.review.replay.recorder import ReplayRecorder
 from fxmm_core.review.replay.sources import Files, history_of, log_of, prices_of
 from fxmm_core.review.replay.tape import ReplayRun, ReplayTape, without_forecasts
-from fxmm_core.review.replay.timeline import Prices, Timeline, times_of
+from fxmm_core.review.replay.timeline import ObservedPrices, Timeline, times_of
 from fxmm_core.support.errors import InputError, listed, shown
 from fxmm_core.support.ranges import checked_seed
 from fxmm_core.support.workers import Progress, Workers
 
-_DAILY = ("expected_pnl", "risk", "objective", "client_volume", "internalization", "hit_ratio")
+_PER_DAY = ("expected_pnl", "risk", "objective", "client_volume", "internalization", "hit_ratio")
 
 
 class ReplayReport(Report):
@@ -47,12 +47,12 @@ class ReplayReport(Report):
 
 
 @dataclass(frozen=True, eq=False)
-class _Scene:
-    """All that the policies meet after the split."""
+class _OutOfSample:
+    """The prices and requests that the policies meet after the split."""
 
     tape: ReplayTape
     path: PricePath
-    clients: Clients | None
+    clients: LoggedRequests | None
     warnings: tuple[str, ...]
 
 
@@ -60,7 +60,7 @@ def replay_history(
     market: Market,
     history: History | Files,
     *,
-    log: Log | Files | None = None,
+    log: RequestLog | Files | None = None,
     split: Moment | None = None,
     start: Moment | None = None,
     end: Moment | None = None,
@@ -78,7 +78,7 @@ def replay_history(
     require_market(market, "replay")
     require_method(market, method)
     seed, workers = checked_seed(seed), Workers(executor, progress)
-    since, cut, until = moment(start, "start"), moment(split, "split"), moment(end, "end")
+    since, cut, until = map(parse_time, (start, split, end), ("start", "split", "end"))
     if not isinstance(calibrate, bool):
         raise InputError(f"calibrate: {shown(calibrate)} cannot be used. Give True or False.")
     if since is not None and not calibrate:
@@ -87,22 +87,24 @@ def replay_history(
     logged = times_of(log.requests["time"]) if log else None
     period = choose_period(market, prices_of(history, market), logged, cut, until, calibrate)
 
-    beliefs = (
-        calibrated(market, history, log, since, period.split) if calibrate else Beliefs(market)
-    )
-    market = beliefs.market
+    in_sample = InSample(market)
+    if calibrate:
+        in_sample = calibrate_in_sample(market, history, log, since, period.split)
+    market = in_sample.market
     prices = prices_of(history, market)  # the log may have added currencies
-    scene = _scene(beliefs, prices, log, period, seed)
-    policies, left_out = _policies(workers, market, method, seed, scene.tape.timeline.seconds)
-    tables, outcomes = _tables(workers, policies, scene)
+    out_of_sample = _out_of_sample(in_sample, prices, log, period, seed)
+    timeline = out_of_sample.tape.timeline
+    policies, left_out = _policies(workers, market, method, seed, timeline.seconds)
+    tables, outcomes = _run_policies(workers, policies, out_of_sample)
     workers.close()
 
-    dates = {name: written(getattr(period, name)) for name in ("split", "end")}
+    dates = {name: format_time(getattr(period, name)) for name in ("split", "start", "end")}
+    open_days, closures = timeline.seconds / SECONDS_PER_DAY, len(timeline.reopenings)
     facts = {
-        "period": _period_facts(period, scene),
+        "period": dates | {"open_days": open_days, "closures": closures},
         "calibrated": calibrate,
         "requests": "logged" if log else "simulated",
-        "assumptions": assumptions(market, beliefs.origin, logged=bool(log), dated=prices.dated),
+        "assumptions": assumptions(market, in_sample.origin, logged=bool(log), dated=prices.dated),
         "volatility": dict(zip(market.currencies, market.volatility.tolist(), strict=True)),
         "settings": {key: settings(policy, market) for key, policy in policies.items()},
     }
@@ -110,20 +112,28 @@ def replay_history(
         *history.warnings,
         *(log.warnings if log else ()),
         *period.warnings,
-        *beliefs.warnings,
-        *scene.warnings,
+        *in_sample.warnings,
+        *out_of_sample.warnings,
         *policies[OPTIMAL].warnings,
         *left_out,
         *(flat_book_warnings(policies[OPTIMAL]) if calibrate else ()),
         *beaten_by(outcomes, market, method, replayed=True),
         *workers.warnings,
     )
-    arguments = dates | {"calibrate": calibrate, "method": method, "seed": seed}
+    options = {"calibrate": calibrate, "method": method, "seed": seed}
+    arguments = {"split": dates["split"], "end": dates["end"], **options}
     return ReplayReport("replay", market, arguments, tables, facts, tuple(dict.fromkeys(warnings)))
 
 
-def _scene(beliefs: Beliefs, prices: Prices, log: Log | None, period: Period, seed: int) -> _Scene:
-    market, dates = beliefs.market, f"from {written(period.start)} to {written(period.end)}"
+def _out_of_sample(
+    in_sample: InSample,
+    prices: ObservedPrices,
+    log: RequestLog | None,
+    period: ReplayPeriod,
+    seed: int,
+) -> _OutOfSample:
+    market = in_sample.market
+    dates = f"from {format_time(period.start)} to {format_time(period.end)}"
     ends = pd.Timestamp(period.start), pd.Timestamp(period.end)
     requests = log.between(*ends).requests if log else None
     logged = None if requests is None else times_of(requests["time"])
@@ -133,10 +143,10 @@ def _scene(beliefs: Beliefs, prices: Prices, log: Log | None, period: Period, se
         raise InputError(f"{lack} {dates}. Choose another split or end.")
     # Spawned, so that neither is the stream of one of the tape's chunks.
     for_prices, for_clients = np.random.default_rng(seed).spawn(2)
-    path = bridged(prices, timeline, market.covariance, for_prices)
+    path = draw_bridge(prices, timeline, market.covariance, for_prices)
     clients, warnings = None, list[str]()
     if requests is not None:
-        clients = logged_clients(requests, market, beliefs.tier_of, timeline, for_clients)
+        clients = map_logged_requests(requests, market, in_sample.tier_of, timeline, for_clients)
         warnings += clients.warnings
     if partial := np.array(market.currencies)[path.observed_share < 0.95].tolist():
         warnings.append(
@@ -145,56 +155,48 @@ def _scene(beliefs: Beliefs, prices: Prices, log: Log | None, period: Period, se
         )
     traded = without_forecasts(market)
     tape = ReplayTape(traded, seed, timeline, path.moves, clients.requests if clients else None)
-    return _Scene(tape, path, clients, tuple(warnings))
+    return _OutOfSample(tape, path, clients, tuple(warnings))
 
 
 def _policies(
     workers: Workers, market: Market, method: str, seed: int, seconds: float
 ) -> tuple[dict[str, Policy], list[str]]:
-    """`seconds` only sizes the work. The tuning is that of `compare`, and sees no later data."""
-    own = runs.Case(solve(market), market)
+    """Solve the model and tune the baselines as `compare` does. `seconds` only sizes the work."""
+    optimal = runs.Case(solve(market), market)
     baselines, left_out = rivals(market, method)
-    trial = tuning.trial_seconds(market, runs.checked_seconds(None, [own]))
+    trial = tuning.trial_seconds(market, runs.checked_seconds(None, [optimal]))
     try:
-        require_within_limit(seconds, [own.work_per_second + rivals_work(baselines, market, 0)])
+        require_within_limit(seconds, [optimal.work_per_second + rivals_work(baselines, market, 0)])
     except LengthError as error:
         raise InputError(f"end: {error.in_days}") from None
-    cost = own.work_per_second + rivals_work(baselines, market, trial / seconds)
+    cost = optimal.work_per_second + rivals_work(baselines, market, trial / seconds)
     workers.plan(seconds * cost + 2 * solving_work(market, method))
-    return tuned_policies(workers, own.policy, baselines, method, seed, trial), left_out
+    return tuned_policies(workers, optimal.policy, baselines, method, seed, trial), left_out
 
 
-def _tables(
-    workers: Workers, policies: Mapping[str, Policy], scene: _Scene
+def _run_policies(
+    workers: Workers, policies: Mapping[str, Policy], out_of_sample: _OutOfSample
 ) -> tuple[dict[str, pd.DataFrame], dict[str, Outcome]]:
-    tape = scene.tape
+    tape, path, clients = out_of_sample.tape, out_of_sample.path, out_of_sample.clients
     started = [
-        ReplayRun(policy, tape, [Record(tape.timeline, scene.path.straight, scene.clients)])
+        ReplayRun(policy, tape, [ReplayRecorder(tape.timeline, path.interpolated, clients)])
         for policy in policies.values()
     ]
     finished = workers.finish(started)
-    records = [cast(Record, run.observers[0]) for run in finished]
+    recorders = [cast(ReplayRecorder, run.observers[0]) for run in finished]
     outcomes = [run.outcome() for run in finished]
 
-    def stacked(table: Callable[[Record], pd.DataFrame]) -> pd.DataFrame:
-        each = dict(zip(policies, map(table, records), strict=True))
+    def stacked(table: Callable[[ReplayRecorder], pd.DataFrame]) -> pd.DataFrame:
+        each = dict(zip(policies, map(table, recorders), strict=True))
         return pd.concat(each, names=["policy"]).reset_index("policy").reset_index(drop=True)
 
     tables = {
         "policies": pd.DataFrame(
-            {"policy": key} | record.totals() | {name: outcome[name] for name in _DAILY}
-            for key, record, outcome in zip(policies, records, outcomes, strict=True)
+            {"policy": key} | recorder.totals() | {name: outcome[name] for name in _PER_DAY}
+            for key, recorder, outcome in zip(policies, recorders, outcomes, strict=True)
         ),
-        "path": stacked(Record.path),
-        "inventory": stacked(lambda record: record.inventory(tape.market.currencies)),
-        "daily": stacked(Record.daily),
+        "path": stacked(ReplayRecorder.path),
+        "inventory": stacked(lambda recorder: recorder.inventory(tape.market.currencies)),
+        "daily": stacked(ReplayRecorder.daily),
     }
     return tables, dict(zip(policies, outcomes, strict=True))
-
-
-def _period_facts(period: Period, scene: _Scene) -> dict[str, Any]:
-    timeline = scene.tape.timeline
-    return {name: written(getattr(period, name)) for name in ("split", "start", "end")} | {
-        "open_days": timeline.seconds / SECONDS_PER_DAY,
-        "closures": len(timeline.reopenings),
-    }

@@ -84,9 +84,9 @@ def test_every_question_comes_at_once_with_columns_that_could_answer(saved):
     path = saved(ROWS.assign(side="buy", size=5e6, filled="done", desk="G10").rename(columns=names))
     with pytest.raises(Ambiguity, match="--markup-column 'Our edge' ") as raised:
         read_log(path)
-    doubts = {each.option: [*each.choices] for each in (raised.value, *raised.value.others)}
-    assert [*doubts] == ["markup_column", "filled_column", "size_currency", "side", "size_unit"]
-    assert (doubts["markup_column"], doubts["filled_column"]) == (["Our edge"], ["How"])
+    questions = {each.option: [*each.choices] for each in (raised.value, *raised.value.others)}
+    assert [*questions] == ["markup_column", "filled_column", "size_currency", "side", "size_unit"]
+    assert (questions["markup_column"], questions["filled_column"]) == (["Our edge"], ["How"])
     with pytest.raises(SettingError, match=r"^log\.csv: No column") as shown:
         LOG.read(read_log, path)
     assert {"lab.log.side": "client"} in [fix["settings"] for fix in shown.value.fixes]

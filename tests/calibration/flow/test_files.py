@@ -94,7 +94,7 @@ def test_a_european_spreadsheet_and_overlapping_exports_give_them_too(saved):
         (ROWS.assign(time="01/02/2026 09:30"), "date_order", "dmy"),
     ],
 )
-def test_a_doubt_names_the_option_that_settles_it(saved, rows, option, choice):
+def test_an_ambiguity_names_the_option_that_settles_it(saved, rows, option, choice):
     with pytest.raises(Ambiguity, match=r"log\.csv") as raised:
         calibrate_flow(saved(rows))
     assert raised.value.option == option
@@ -133,6 +133,7 @@ def test_a_bad_row_is_dropped_and_a_miss_with_no_quote_is_kept(saved):
     assert len(log.warnings) == 2
 
 
+@pytest.mark.slow
 def test_the_simulators_log_gives_its_market_back(run, tmp_path):
     path, market = tmp_path / "log.csv.gz", fx.load_market("triangle-one-way")
     status, out, _ = run("simulate", "triangle-one-way", "--days", 2.5, "--log", path, "--json")
@@ -179,6 +180,7 @@ def test_names_stay_text_on_the_board(saved):
     assert ",'=cmd()," in to_csv(board.panels["fits"].content.table())
 
 
+@pytest.mark.slow
 def test_the_command_groups_the_samples_clients(run):
     found = json.loads(run("calibrate", "flow", SAMPLE_LOG, "--sizes", "1,5,10", "--json")[1])
     tiers = {row["client"]: row["tier"] for row in found["clients"]}
@@ -223,6 +225,7 @@ def test_a_bad_summary_names_its_line(text, message):
         flow_from_summary(text)
 
 
+@pytest.mark.slow
 def test_a_summarys_market_gives_its_numbers_back():
     facts = flow_from_summary("EURUSD 10000 0.8 35%", sizes=[1, 5, 10]).facts
     facts["pairs"]["EURUSD"]["hedge"] = {"psi": 0.1, "eta": 1e-5}

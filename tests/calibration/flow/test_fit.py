@@ -12,9 +12,9 @@ from scipy.special import expit
 
 from fxmm_core.calibration.flow.fit import fit_flow
 from fxmm_core.calibration.flow.ladder import nearest_rungs, proposed_ladder, rung_shares
-from fxmm_core.calibration.flow.likelihood import ShownMarkups, estimate
-from fxmm_core.calibration.flow.log import Log
-from fxmm_core.calibration.flow.open_days import opening_of
+from fxmm_core.calibration.flow.likelihood import ShownMarkups, fit_curve
+from fxmm_core.calibration.flow.log import RequestLog
+from fxmm_core.calibration.flow.open_days import count_open_days
 from fxmm_core.dealer.market.schema import PairTable
 from fxmm_core.support.errors import InputError
 
@@ -40,7 +40,7 @@ def stream(count, alpha=-1.9, beta=11.0, *, seed=0, markup=(0.0, 0.4), days=5, *
 def log_of(*streams):
     requests = pd.concat(streams).sort_values("time", ignore_index=True)
     labels = {"pair", "tier", "client"} & set(requests)
-    return Log(requests.astype(dict.fromkeys(labels, "category")))
+    return RequestLog(requests.astype(dict.fromkeys(labels, "category")))
 
 
 def fits_of(found):
@@ -64,6 +64,7 @@ def test_the_fit_and_its_errors_match_a_general_optimiser():
     assert [fit["alpha_error"], fit["beta_error"]] == pytest.approx(errors, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_95_times_in_100():
     random, streams = np.random.default_rng(1), 600
     counts = random.poisson(800, streams)
@@ -91,8 +92,8 @@ def test_tiers_that_are_quoted_apart_lend_their_common_slope():
 
 def test_a_tier_does_not_borrow_a_slope_that_its_own_requests_rule_out():
     flat = stream(4000, 0, 0.55, seed=4, tier="B")
-    own = estimate([ShownMarkups(flat["markup"].to_numpy(), flat["filled"].to_numpy())])
-    assert 2 < own.clarity < 3
+    own = fit_curve(ShownMarkups(flat["markup"].to_numpy(), flat["filled"].to_numpy()))
+    assert 2 < own.t_statistic < 3
     fits = fits_of(fit_flow(log_of(stream(9000, tier="A"), flat)))
     assert fits["beta"]["EURUSD", "B"] == pytest.approx(own.beta)
 
@@ -128,6 +129,7 @@ def test_one_fill_at_a_bad_price_leaves_the_curve_alone():
     assert "far from all the others: 1" in found.warnings[0]
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(
     st.lists(
@@ -197,12 +199,14 @@ def after_hours(day):
 def test_days_count_while_the_market_is_open(start, end, per_day, closed, days):
     day = np.sort(np.random.default_rng(0).uniform(start, end, int(per_day * (end - start))))
     day = day[~closed(day)] if closed else day
-    assert opening_of(MONDAY + (day * 86_400e6).astype("m8[us]")).days == pytest.approx(days, 0.02)
+    assert count_open_days(MONDAY + (day * 86_400e6).astype("m8[us]")).days == pytest.approx(
+        days, 0.02
+    )
 
 
 def test_dates_with_no_clock_count_as_whole_days():
     dates = pd.bdate_range("2026-01-05", periods=8).repeat(40).to_numpy()
-    assert opening_of(dates).days == 8
+    assert count_open_days(dates).days == 8
 
 
 @pytest.mark.parametrize("curves", [[(-1, 6)], [(-2.5, 14), (-1.5, 5), (1, 2.5)]])
@@ -219,7 +223,7 @@ def test_clients_fall_into_the_tiers_that_made_them(curves):
     assert list(fit_flow(log_of(*streams), tiers=1).facts["pairs"]["EURUSD"]["tiers"]) == ["T1"]
 
 
-def test_small_clients_are_not_sorted_by_their_luck():
+def test_small_clients_are_not_sorted_by_their_chance_outcomes():
     curves, names = [(-1.9, 11), (-0.3, 3.5)], np.arange(3000).astype(str).reshape(2, -1)
     streams = [
         stream(18_000, *curve, seed=n, markup=(0, 0.6), client=names[n].repeat(12))

@@ -175,6 +175,7 @@ def test_whatever_the_levels_decide_is_said(saved):
     assert "levels fit USD" in inferred.warnings[0]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not EXPECTED, reason="../shared/rates is missing")
 @pytest.mark.parametrize("name", EXPECTED or [""])
 def test_real_files(name):
