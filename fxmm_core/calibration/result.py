@@ -1,4 +1,4 @@
-"""What a calibration found."""
+"""The result of a calibration."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -21,7 +21,7 @@ _SURELY_UNITS = 1e5  # nobody holds this many millions
 
 
 class Doubt(InputError):
-    """The input reads two ways. `option` settles it, and `choices` labels that option's values."""
+    """An amount that reads two ways. `option` settles it, and `choices` labels its values."""
 
     def __init__(self, question: str, option: str, choices: dict[str, str]) -> None:
         self.question, self.option, self.choices = question, option, choices

@@ -71,8 +71,9 @@ _TO_SHAPE = bytes.maketrans(b"123456789", b"0" * 9)
 
 @dataclass(frozen=True)
 class Spelling:
-    """`first` and `next` are the day and month in an unknown order. `count` is a bare number."""
+    """Where each part of a date lies in its text."""
 
+    # "first" and "next" are the day and month in an unknown order. "count" is a bare number.
     spans: dict[str, Span] = field(default_factory=dict)
     month: int = 0  # if it is named
     half: str = ""  # "a" or "p", on a twelve-hour clock

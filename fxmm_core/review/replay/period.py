@@ -22,7 +22,7 @@ _MOST_DAYS, _MOST_PRICES = 1830, 1.5e7  # a price for each tick and currency is 
 
 @dataclass(frozen=True)
 class ReplayPeriod:
-    """The replay runs from `start` up to `end`. Only data before `split` may calibrate."""
+    """A replay's span, from `start` up to `end`. Only data before `split` may calibrate."""
 
     split: Datetime
     start: Datetime
