@@ -16,8 +16,8 @@ _TAPES = 40
 
 
 def main() -> None:
-    found, _ = lessons(Path(__file__).parent / "none")
-    for lesson in (found["d2-hedge-a-forward"], found["d5-whole-desk"]):
+    by_name, _ = lessons(Path(__file__).parent / "none")
+    for lesson in (by_name["d2-hedge-a-forward"], by_name["d5-whole-desk"]):
         assert isinstance(lesson, DerivativesLesson)
         tapes = [DerivativesTape.drawn(lesson, seed) for seed in range(_TAPES)]
         print(f"  Mean scores in {lesson.title}, over {_TAPES} tapes")

@@ -1,4 +1,4 @@
-"""A class of 30 against a lone player, a late tick against an early one, and scripted scores."""
+"""The tick times of a class of 30 and of a lone player, and the scores of scripted spot dealers."""
 
 import json
 import sqlite3
@@ -34,42 +34,43 @@ class _Trainee:
         self._connection = HTTPConnection(urlsplit(address).netloc)
         self.game, self.actions = "", 0
 
-    def ask(self, route: str, **body: Any) -> dict[str, Any]:
-        while True:
+    def post(self, route: str, **body: Any) -> dict[str, Any]:
+        for _ in range(240):  # up to two minutes, while the server compiles
             self._connection.request("POST", f"/_fxmm/training/{route}", json.dumps(body))
             answer: dict[str, Any] = json.load(self._connection.getresponse())
             if "problem" not in answer:
                 return answer
             assert "Starting" in answer["problem"]["message"], answer
             time.sleep(0.5)
+        raise TimeoutError("The simulator did not start.")
 
     def joined(self, code: str) -> "_Trainee":
-        self.ask("join", player=(player := uuid4().hex), code=code, name="Sam")
-        lesson = self.ask("progress", players=[player])["players"][0]["lessons"][0]["lesson"]
-        self.game = self.ask("start", player=player, lessons=[lesson])["game"]
-        self.ask("turn", game=self.game, turn={"coach": True})
+        self.post("join", player=(player := uuid4().hex), code=code, name="Sam")
+        lesson = self.post("progress", players=[player])["players"][0]["lessons"][0]["lesson"]
+        self.game = self.post("start", player=player, lessons=[lesson])["game"]
+        self.post("turn", game=self.game, turn={"coach": True})
         return self
 
     def tick(self, number: int, **turn: Any) -> tuple[float, dict[str, Any]]:
         quote = {"kind": "quote", "pair": number % 3, "spread": 0.6, "skew": number % 5 / 20 - 0.1}
         actions = [{"id": uuid4().hex, "action": quote}] * (number % 2)
         start = time.perf_counter()
-        screen = self.ask("turn", game=self.game, turn=turn | {"actions": actions})
+        screen = self.post("turn", game=self.game, turn=turn | {"actions": actions})
         self.actions += len(actions)
         return 1e3 * (time.perf_counter() - start), screen
 
     def play(self) -> list[float]:
-        taken = []
+        times = []
         for number in range(2 * _SECONDS):
             milliseconds, screen = self.tick(number, running=True)
-            taken.append(milliseconds)
+            times.append(milliseconds)
             time.sleep(screen["wait"] + 0.015)
         assert screen["tick"] >= 2 * _SECONDS - 2
-        return taken
+        return times
 
 
-def _in_turn(starter: _Trainee, finisher: _Trainee) -> tuple[list[float], list[float]]:
-    """Early and late ticks, alternating so that both meet the same load."""
+def _early_and_late_ticks(starter: _Trainee, finisher: _Trainee) -> tuple[list[float], list[float]]:
+    """Time early and late ticks, alternating them so that both meet the same load."""
 
     def step(trainee: _Trainee, number: int) -> float:
         return trainee.tick(number, step_from=number)[0]
@@ -84,15 +85,15 @@ def _in_turn(starter: _Trainee, finisher: _Trainee) -> tuple[list[float], list[f
 def _room() -> None:
     with TemporaryDirectory() as folder, serving("--data-dir", folder) as address:
         instructor = _Trainee(address)
-        key = instructor.ask("create", name="Room", lessons=["5-crosses"])["key"]
-        code = instructor.ask("room", key=key)["code"]
+        key = instructor.post("create", name="Room", lessons=["5-crosses"])["key"]
+        code = instructor.post("room", key=key)["code"]
         lone, starter, finisher, *room = everyone = [
             _Trainee(address).joined(code) for _ in range(_TRAINEES + 3)
         ]
         alone = median(lone.play())
         with ThreadPoolExecutor(_TRAINEES) as pool:  # they start at once, which is the worst case
             busy = float(np.percentile([*pool.map(_Trainee.play, room)], 95))
-        early, late = _in_turn(starter, finisher)
+        early, late = _early_and_late_ticks(starter, finisher)
         with closing(sqlite3.connect(Path(folder, "training.sqlite"))) as database:
             stored = database.execute("SELECT count(*) FROM actions").fetchone()[0]
     lost = sum(each.actions for each in everyone) - stored
@@ -104,8 +105,8 @@ def _room() -> None:
 
 
 def _scores() -> None:
-    found, _ = lessons(Path(__file__).parent / "none")
-    for lesson in (found["3-hedge"], found["6-shock"]):
+    by_name, _ = lessons(Path(__file__).parent / "none")
+    for lesson in (by_name["3-hedge"], by_name["6-shock"]):
         assert isinstance(lesson, SpotLesson)
         setup, scores = read_setup(prepare(lesson)), []
         for seed in range(_TAPES):

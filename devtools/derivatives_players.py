@@ -14,10 +14,10 @@ from fxmm_core.training.derivatives.tape import DerivativesTape
 
 def _swaps_the_rates(request: ClientRequest, day: MarketDay) -> DerivativesQuote | None:
     swapped = replace(day, domestic_rate=day.foreign_rate, foreign_rate=day.domestic_rate)
-    return quote_for(request, swapped, 1 if request.temper == "any" else None)
+    return quote_for(request, swapped, 1 if request.client_type == "any" else None)
 
 
-def _hedges_once(book: OptionBook) -> DerivativesHedge | None:
+def _never_rehedges(book: OptionBook) -> DerivativesHedge | None:
     hedge = next_hedge(book)
     return hedge if hedge and hedge.against else None
 
@@ -28,5 +28,5 @@ CARELESS: dict[str, Callable[[DerivativesTape], OptionBook]] = {
     "Always quotes four times as wide": partial(played, quoter=partial(quote_for, width=4)),
     "Swaps the two rates": partial(played, quoter=_swaps_the_rates),
     "Never hedges": partial(played, hedger=None),
-    "Never re-hedges": partial(played, hedger=_hedges_once),
+    "Never re-hedges": partial(played, hedger=_never_rehedges),
 }

@@ -17,20 +17,20 @@ _BUNDLED = Path(__file__).with_name("lessons")
 
 
 def lessons(own_folder: Path) -> tuple[dict[str, AnyLesson], list[str]]:
-    """By name, and what is wrong with any file that cannot be used."""
-    found, problems = {}, []
+    """Return the usable lessons by name, and a message for each file that cannot be used."""
+    by_name, problems = {}, []
     for prefix, folder in (("", _BUNDLED), ("own/", own_folder)):
         paths = sorted(folder.glob("*.[tT][oO][mM][lL]"))
         for path in (each for each in paths if _is_lesson(each)):
             try:
-                found[prefix + path.stem] = read_lesson(path)
+                by_name[prefix + path.stem] = read_lesson(path)
             except FxmmError as error:
                 problems.append(str(error))
-    return found, problems
+    return by_name, problems
 
 
 def _is_lesson(path: Path) -> bool:
-    """Editors and macOS leave hidden copies beside a file."""
+    """Return False for a lesson's market file, and for the hidden copies that editors leave."""
     return not (path.name.startswith(".") or path.stem.lower().endswith(".market"))
 
 

@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import Sequence
+from itertools import chain, count
 from sqlite3 import Connection, Row
 from typing import Any
 
@@ -14,69 +15,69 @@ _CODE_LENGTH = 6
 
 
 def create(database: Connection, name: str, setups: Sequence[str], *, coach: bool) -> str:
-    """Returns the instructor's key. Each lesson gets one seed, so all face the same tape."""
+    """Create a class and return the instructor's key. Its trainees share each lesson's seed."""
     code, key = "", games.new_token()
     while not code or database.execute("SELECT 1 FROM classes WHERE code = ?", (code,)).fetchone():
         code = "".join(secrets.choice(_CODE_LETTERS) for _ in range(_CODE_LENGTH))
-    class_ = database.execute(
+    class_id = database.execute(
         "INSERT INTO classes (key, code, name, coach) VALUES (?, ?, ?, ?)",
         (key, code, checked_name(name, "the class"), coach),
     ).lastrowid
     for text in setups:
         database.execute(
             "INSERT INTO assignments (class, setup, seed) VALUES (?, ?, ?)",
-            (class_, games.stored_setup(database, text), games.new_seed()),
+            (class_id, games.store_setup(database, text), games.new_seed()),
         )
     return key
 
 
 def class_of(database: Connection, key: str) -> Row:
-    found: Row | None = database.execute("SELECT * FROM classes WHERE key = ?", (key,)).fetchone()
-    if found is None:
+    row: Row | None = database.execute("SELECT * FROM classes WHERE key = ?", (key,)).fetchone()
+    if row is None:
         raise InputError("This server has no such class. Use the whole of the instructor's link.")
-    return found
+    return row
 
 
 def join(database: Connection, code: str, name: str, token: str) -> None:
-    """The browser chooses its token, so a repeated request joins once."""
+    """Add a trainee to a class. The browser chooses the token, so a repeated request joins once."""
     typed = "".join(code.upper().replace("-", "").split())
-    found = database.execute("SELECT id FROM classes WHERE code = ?", (typed,)).fetchone()
-    if found is None:
+    row = database.execute("SELECT id FROM classes WHERE code = ?", (typed,)).fetchone()
+    if row is None:
         raise InputError(f"No class has the code {shown(code)}. Ask your instructor for it.")
     others = "SELECT count(*) FROM players WHERE class = ? AND token != ?"
-    if database.execute(others, (found["id"], token)).fetchone()[0] >= MOST_TRAINEES:
+    if database.execute(others, (row["id"], token)).fetchone()[0] >= MOST_TRAINEES:
         raise InputError(
             f"This class is full, at {MOST_TRAINEES}. Ask your instructor for another."
         )
     database.execute(
         "INSERT OR IGNORE INTO players (token, class, name) VALUES (?, ?, ?)",
-        (token, found["id"], checked_name(name, "yourself")),
+        (token, row["id"], checked_name(name, "yourself")),
     )
 
 
 def player_of(database: Connection, token: str) -> Row | None:
-    found: Row | None = database.execute(
+    row: Row | None = database.execute(
         """SELECT players.id, class, classes.name AS class_name
            FROM players LEFT JOIN classes ON classes.id = class WHERE token = ?""",
         (token,),
     ).fetchone()
-    return found
+    return row
 
 
-def names_in(database: Connection, class_: int) -> dict[int, str]:
-    """A name that is taken gets a number."""
+def names_in(database: Connection, class_id: int) -> dict[int, str]:
+    """Return the trainees' names by player id, with a number added to any that is repeated."""
     names: dict[int, str] = {}
     for player, name in database.execute(
-        "SELECT id, name FROM players WHERE class = ? ORDER BY id", (class_,)
+        "SELECT id, name FROM players WHERE class = ? ORDER BY id", (class_id,)
     ):
-        taken, shown, count = {each.casefold() for each in names.values()}, name, 1
-        while shown.casefold() in taken:
-            shown = f"{name} ({(count := count + 1)})"
-        names[player] = shown
+        taken = {each.casefold() for each in names.values()}
+        candidates = chain([name], (f"{name} ({number})" for number in count(2)))
+        names[player] = next(each for each in candidates if each.casefold() not in taken)
     return names
 
 
 def lone_player(database: Connection, token: str) -> int:
+    """Return the id of a player who is in no class, adding them if they are new."""
     database.execute("INSERT OR IGNORE INTO players (token, name) VALUES (?, '')", (token,))
     player = player_of(database, token)
     if player is None or player["class"] is not None:
@@ -84,8 +85,8 @@ def lone_player(database: Connection, token: str) -> int:
     return int(player["id"])
 
 
-def assignments(database: Connection, class_: int) -> list[dict[str, Any]]:
-    """A game of one has its `lesson`."""
+def assignments(database: Connection, class_id: int) -> list[dict[str, Any]]:
+    """List a class's lessons. Each one's `lesson` is the name under which its games are stored."""
     rows = database.execute(
         f"""SELECT 'class/' || assignments.id AS lesson, setup, seed, {games.DESK_OF_SETUP} AS desk,
                   json_extract(text, '$.title') AS title, json_extract(text, '$.goal') AS goal,
@@ -93,7 +94,7 @@ def assignments(database: Connection, class_: int) -> list[dict[str, Any]]:
                   json_extract(text, '$.ticks') AS ticks, json_extract(text, '$.days') AS days
            FROM assignments JOIN setups ON setups.id = setup WHERE class = ?
            ORDER BY assignments.id""",
-        (class_,),
+        (class_id,),
     )
     return [dict(row) for row in rows]
 
@@ -104,19 +105,19 @@ def start_assigned(database: Connection, token: str, lesson: str) -> str:
     return start_for(database, player["id"], player["class"], lesson)
 
 
-def start_for(database: Connection, player: int, class_: int, lesson: str) -> str:
-    """An unfinished game is resumed, so that nobody can look at the tape and start again."""
+def start_for(database: Connection, player: int, class_id: int, lesson: str) -> str:
+    """Start a class's lesson, or resume it, so that nobody can look at the tape and start again."""
     for game in games_of(database, player):
         if game["lesson"] == lesson and game["score"] is None:
             return str(game["token"])
-    for each in assignments(database, class_):
+    for each in assignments(database, class_id):
         if each["lesson"] == lesson:
             return games.start(database, player, lesson, each["setup"], each["seed"])
     raise InputError("Your class has no such lesson. Reload the page.")
 
 
 def games_of(database: Connection, player: int) -> list[Row]:
-    """The earliest first, leaving out practice."""
+    """List a player's games, earliest first, leaving out practice."""
     return database.execute(
         "SELECT token, lesson, tick, score FROM games "
         "WHERE player = ? AND NOT practice ORDER BY id",

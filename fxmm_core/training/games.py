@@ -14,9 +14,9 @@ T = TypeVar("T")
 
 TICKS_PER_SECOND = 2
 DESK_OF_SETUP = "coalesce(json_extract(text, '$.desk'), 'spot')"
-_AWAY = 5.0  # seconds without a word from the browser, after which its game has paused
+_AWAY_SECONDS = 5.0  # a game pauses when its browser has been silent for this long
 _MOST_ACTIONS = 20_000
-_LEAD_IN = 4  # ticks that a replay starts before its moment
+_LEAD_IN_TICKS = 4  # a replay starts this long before the tick that was chosen
 
 
 def new_token() -> str:
@@ -24,11 +24,12 @@ def new_token() -> str:
 
 
 def new_seed() -> int:
-    """It stays on the server, since the whole tape follows from it."""
+    """Draw a tape's seed. It must stay on the server, since the whole tape follows from it."""
     return secrets.randbits(62)
 
 
-def stored_setup(database: Connection, text: str) -> str:
+def store_setup(database: Connection, text: str) -> str:
+    """Store a lesson's text once, and return its hash as its id."""
     id_ = hashlib.sha256(text.encode()).hexdigest()
     database.execute("INSERT OR IGNORE INTO setups VALUES (?, ?)", (id_, text))
     return id_
@@ -39,10 +40,8 @@ def setup_text(database: Connection, id_: str) -> str:
 
 
 def desk_of(database: Connection, token: str) -> str:
-    found = database.execute(
-        f"SELECT {DESK_OF_SETUP} FROM setups WHERE id = ?", (game_of(database, token)["setup"],)
-    )
-    return str(found.fetchone()[0])
+    query = f"SELECT {DESK_OF_SETUP} FROM setups WHERE id = ?"
+    return str(database.execute(query, (game_of(database, token)["setup"],)).fetchone()[0])
 
 
 def start(
@@ -70,12 +69,12 @@ def game_of(database: Connection, token: str) -> Row:
 
 
 def replay_from(database: Connection, token: str, tick: int) -> str:
-    """A practice game with the same tape, and the same actions until just before `tick`."""
+    """Start a practice game on the same tape, with the same actions until just before `tick`."""
     old = game_of(database, token)
     if old["score"] is None:
         raise InputError("Only a finished game can be replayed. Finish this one first.")
     new = start(database, old["player"], old["lesson"], old["setup"], old["seed"], practice=True)
-    id_, tick = game_of(database, new)["id"], max(0, min(tick, old["tick"]) - _LEAD_IN)
+    id_, tick = game_of(database, new)["id"], max(0, min(tick, old["tick"]) - _LEAD_IN_TICKS)
     database.execute("UPDATE games SET tick = ? WHERE id = ?", (tick, id_))
     database.execute(
         "INSERT INTO actions SELECT ?, number, id, tick, body FROM actions "
@@ -86,7 +85,7 @@ def replay_from(database: Connection, token: str, tick: int) -> str:
 
 
 def record(database: Connection, game: Row, id_: str, action: BaseModel, tick: int) -> None:
-    """An id that the game already has is ignored."""
+    """Store an action, unless the game already has one with this id."""
     last = "SELECT coalesce(max(number), 0) FROM actions WHERE game = ?"
     if (number := database.execute(last, (game["id"],)).fetchone()[0]) >= _MOST_ACTIONS:
         raise InputError(f"A game takes {_MOST_ACTIONS:,} actions. Play it out as it stands.")
@@ -97,8 +96,8 @@ def record(database: Connection, game: Row, id_: str, action: BaseModel, tick: i
 
 
 def is_recorded(database: Connection, game: Row, id_: str) -> bool:
-    found = database.execute("SELECT 1 FROM actions WHERE game = ? AND id = ?", (game["id"], id_))
-    return found.fetchone() is not None
+    rows = database.execute("SELECT 1 FROM actions WHERE game = ? AND id = ?", (game["id"], id_))
+    return rows.fetchone() is not None
 
 
 def actions_after(
@@ -112,9 +111,9 @@ def actions_after(
 
 
 def run_clock(game: Row, now: float) -> tuple[int, float | None]:
-    """The present tick and when it opened, which is null in a pause."""
+    """Return the present tick, and the time at which it began, which is None during a pause."""
     tick, clock, rate = game["tick"], game["clock"], TICKS_PER_SECOND * game["speed"]
-    if clock is None or not 0 <= now - clock <= _AWAY:
+    if clock is None or not 0 <= now - clock <= _AWAY_SECONDS:
         return tick, None
     passed = int((now - clock) * rate)
     return tick + passed, clock + passed / rate
@@ -128,11 +127,9 @@ def set_clock(
     speed: float,
     coach: bool | None,
 ) -> bool:
-    """Returns whether the coach is now on."""
+    """Store the clock, the speed and the coach's switch, and return whether the coach is on."""
     coach = bool((game["coach"] if coach is None else coach) and game["may_coach"])
-    if (tick, clock, speed, coach) != tuple(
-        game[key] for key in ("tick", "clock", "speed", "coach")
-    ):
+    if (tick, clock, speed, coach) != (game["tick"], game["clock"], game["speed"], game["coach"]):
         database.execute(
             """UPDATE games SET tick = ?, clock = ?, speed = ?, coach = ?,
                                 coached_ticks = coached_ticks + ? WHERE id = ?""",
@@ -142,15 +139,11 @@ def set_clock(
 
 
 def finish(database: Connection, game: Row, debrief: dict[str, Any]) -> None:
-    """For good: it is never worked out again."""
+    """Store a game's score and debrief. They are final: a second call changes nothing."""
+    mistakes, text = json.dumps(debrief["mistakes"]), json.dumps(debrief, allow_nan=False)
     database.execute(
         "UPDATE games SET score = ?, mistakes = ?, debrief = ? WHERE id = ? AND score IS NULL",
-        (
-            debrief["score"],
-            json.dumps(debrief["mistakes"]),
-            json.dumps(debrief, allow_nan=False),
-            game["id"],
-        ),
+        (debrief["score"], mistakes, text, game["id"]),
     )
 
 

@@ -22,7 +22,7 @@ FREE_PLAY, FREE_DERIVATIVES = "free", "free-derivatives"
 
 
 @cached(LRUCache(100), lock=threading.Lock())
-def _prepared(lesson: AnyLesson) -> str:
+def _setup_text(lesson: AnyLesson) -> str:
     return prepare(lesson) if isinstance(lesson, spot.SpotLesson) else derivatives.prepare(lesson)
 
 
@@ -40,18 +40,18 @@ class TrainingService:
         self.derivatives_referee = DerivativesReferee(self.store)
 
     def lesson(self, name: str) -> AnyLesson:
-        found, _ = lessons(self.lesson_folder)
-        if name not in found:
+        by_name, _ = lessons(self.lesson_folder)
+        if name not in by_name:
             raise InputError(f"There is no lesson {shown(name)} any more. Reload the page.")
-        return found[name]
+        return by_name[name]
 
     def catalogue(self) -> dict[str, Any]:
-        found, problems = lessons(self.lesson_folder)
-        cards = [{"lesson": name} | _card(each) for name, each in found.items()]
+        by_name, problems = lessons(self.lesson_folder)
+        cards = [{"lesson": name} | _card(each) for name, each in by_name.items()]
         return {"lessons": cards, "problems": problems}
 
     def progress(self, token: str) -> dict[str, Any] | None:
-        """A player's games, and the lessons of their class if they are in one."""
+        """Return a player's games, and the lessons of their class if they are in one."""
         with self.store.transaction() as database:
             if (player := classes.player_of(database, token)) is None:
                 return None
@@ -62,33 +62,27 @@ class TrainingService:
             ]
             name = classes.names_in(database, player["class"]).get(player["id"], "")
             played = [dict(game) for game in classes.games_of(database, player["id"])]
-        return {
-            "name": name,
-            "class": player["class_name"],
-            "lessons": assigned,
-            "games": played,
-        }
+        return {"name": name, "class": player["class_name"], "lessons": assigned, "games": played}
 
     def start_alone(self, token: str, name: str, lesson: AnyLesson) -> str:
-        text = _prepared(lesson)
+        text = _setup_text(lesson)
         with self.store.transaction() as database:
-            player, setup = classes.lone_player(database, token), games.stored_setup(database, text)
+            player, setup = classes.lone_player(database, token), games.store_setup(database, text)
             return games.start(database, player, name, setup, games.new_seed())
 
     def play_again(self, token: str) -> str:
-        """On a new tape, unless the lesson is a class's."""
+        """Start a game's lesson again. It gets a new tape, unless the lesson belongs to a class."""
         with self.store.transaction() as database:
             old = games.game_of(database, token)
             if old["class"] is not None:
                 return classes.start_for(database, old["player"], old["class"], old["lesson"])
-            return games.start(
-                database, old["player"], old["lesson"], old["setup"], games.new_seed()
-            )
+            seed = games.new_seed()
+            return games.start(database, old["player"], old["lesson"], old["setup"], seed)
 
     def create_class(self, name: str, chosen: Sequence[AnyLesson], *, coach: bool) -> str:
         classes.checked_name(name, "the class")
         if not 1 <= len(chosen) <= classes.MOST_LESSONS:
             raise InputError(f"Tick 1 to {classes.MOST_LESSONS} lessons for the class.")
-        setups = [_prepared(lesson) for lesson in chosen]
+        setups = [_setup_text(lesson) for lesson in chosen]
         with self.store.transaction() as database:
             return classes.create(database, name, setups, coach=coach)

@@ -15,12 +15,10 @@ _TOTALS = "skill luck pnl currency"
 
 
 def standings(database: Connection, key: str) -> dict[str, Any]:
-    """The leaderboard adds up first attempts, since a later one has seen the tape."""
+    """Return a class's leaderboard. It adds up first attempts, as later ones have seen the tape."""
     class_ = classes.class_of(database, key)
-    lessons, attempts = (
-        classes.assignments(database, class_["id"]),
-        _attempts(database, class_["id"]),
-    )
+    lessons = classes.assignments(database, class_["id"])
+    attempts = _attempts(database, class_["id"])
     trainees: list[dict[str, Any]] = []
     for player, name in classes.names_in(database, class_["id"]).items():
         cells = [attempts.get((player, lesson["lesson"]), []) for lesson in lessons]
@@ -42,12 +40,12 @@ def standings(database: Connection, key: str) -> dict[str, Any]:
 
 
 def results(database: Connection, key: str) -> pd.DataFrame:
-    """A row for each attempt, and one for a trainee who has made none."""
-    class_ = classes.class_of(database, key)["id"]
-    attempts = _attempts(database, class_)
-    lessons = [each["lesson"] for each in classes.assignments(database, class_)]
+    """Return a table with a row for each attempt, and one for each trainee who has made none."""
+    class_id = classes.class_of(database, key)["id"]
+    attempts = _attempts(database, class_id)
+    lessons = [each["lesson"] for each in classes.assignments(database, class_id)]
     rows: list[dict[str, Any]] = []
-    for number, (player, name) in enumerate(classes.names_in(database, class_).items(), 1):
+    for number, (player, name) in enumerate(classes.names_in(database, class_id).items(), 1):
         own = [each for lesson in lessons for each in attempts.get((player, lesson), [])]
         rows += [
             {"trainee": number, "name": name} | each | _amounts(database, each)
@@ -60,29 +58,29 @@ def results(database: Connection, key: str) -> pd.DataFrame:
 def _amounts(database: Connection, attempt: dict[str, Any]) -> dict[str, Any]:
     if attempt.get("score") is None:
         return {}
-    found = games.stored_debrief(database, attempt["game"])
-    amounts = {kind: sum(found[kind].values()) for kind in ("skill", "luck")}
-    amounts |= {"pnl": found["players"]["you"]["pnl"], **attempt["mistakes"]}
-    return {"currency": found["reference"]} | {key: round(x) for key, x in amounts.items()}
+    debrief = games.stored_debrief(database, attempt["game"])
+    amounts = {kind: sum(debrief[kind].values()) for kind in ("skill", "luck")}
+    amounts |= {"pnl": debrief["players"]["you"]["pnl"], **attempt["mistakes"]}
+    return {"currency": debrief["reference"]} | {key: round(x) for key, x in amounts.items()}
 
 
 def debrief_in_class(database: Connection, key: str, game: int) -> tuple[str, dict[str, Any]]:
-    """With the trainee's name."""
+    """Return the trainee's name and the debrief, for a game of the instructor's class."""
     names = classes.names_in(database, classes.class_of(database, key)["id"])
-    found = database.execute("SELECT player FROM games WHERE id = ?", (game,)).fetchone()
-    if found is None or found["player"] not in names:
+    row = database.execute("SELECT player FROM games WHERE id = ?", (game,)).fetchone()
+    if row is None or row["player"] not in names:
         raise InputError("This class has no such game. Open one from its leaderboard.")
-    return names[found["player"]], games.stored_debrief(database, game)
+    return names[row["player"]], games.stored_debrief(database, game)
 
 
-def _attempts(database: Connection, class_: int) -> dict[tuple[int, str], list[dict[str, Any]]]:
-    lessons = {each["lesson"]: each for each in classes.assignments(database, class_)}
+def _attempts(database: Connection, class_id: int) -> dict[tuple[int, str], list[dict[str, Any]]]:
+    lessons = {each["lesson"]: each for each in classes.assignments(database, class_id)}
     attempts: dict[tuple[int, str], list[dict[str, Any]]] = {}
     for game in database.execute(
         """SELECT games.id, player, lesson, started, tick, coached_ticks, score, mistakes
            FROM games JOIN players ON players.id = player WHERE class = ? AND NOT practice
            ORDER BY games.id""",
-        (class_,),
+        (class_id,),
     ):
         lesson, score = lessons[game["lesson"]], game["score"]
         earlier = attempts.setdefault((game["player"], game["lesson"]), [])
@@ -105,7 +103,7 @@ def _attempts(database: Connection, class_: int) -> dict[tuple[int, str], list[d
 
 
 def _common_mistakes(attempts: dict[tuple[int, str], list[dict[str, Any]]]) -> list[dict[str, Any]]:
-    """Each finished game counts alike, so that one disaster does not hide a common habit."""
+    """Rank mistakes by their mean share of a game's costs, so that one disaster cannot dominate."""
     finished = [each["mistakes"] for cell in attempts.values() for each in cell if each["mistakes"]]
     shares: dict[str, float] = {}
     for costs in finished:

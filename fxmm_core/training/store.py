@@ -70,18 +70,18 @@ class Store:
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
-        """Once it has ended, its changes survive the death of the process."""
+        """Yield the database in a transaction, which survives a crash once the block has ended."""
         with self._lock:
             if self._failure and time.monotonic() < self._failed_at + _REST:
                 raise StoreError(self._failure)
             try:
-                self._connection = self._connection or self._opened()
+                self._connection = self._connection or self._open()
                 with self._connection as database:
                     database.execute("BEGIN IMMEDIATE")
                     yield database
             except (sqlite3.Error, OSError, JSONDecodeError, ValidationError) as error:
                 self.close()
-                self._failure, self._failed_at = self._explained(error), time.monotonic()
+                self._failure, self._failed_at = self._explain(error), time.monotonic()
                 raise StoreError(self._failure) from None
 
     def close(self) -> None:
@@ -89,7 +89,7 @@ class Store:
             self._connection.close()
         self._connection = None
 
-    def _opened(self) -> sqlite3.Connection:
+    def _open(self) -> sqlite3.Connection:
         self.path.parent.mkdir(parents=True, exist_ok=True)
         if not self.path.exists():
             self.path.touch(0o600)  # it holds the keys to classes
@@ -122,7 +122,7 @@ class Store:
             if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION:
                 raise StoreError(f"The training database {self.path} {_DAMAGED}.")
 
-    def _explained(self, error: Exception) -> str:
+    def _explain(self, error: Exception) -> str:
         other = (
             f"cannot be used: {getattr(error, 'strerror', error)}. Check the disk's space and the "
             "folder's permissions, or start fxmm with another --data-dir"

@@ -35,14 +35,20 @@ HEAD = 'format = 1\ndesk = "derivatives"\ntitle = "T"\nbrief = "B"\ngoal = "G"\n
 
 
 def lesson(pair="USDMXN", **terms):
-    return DerivativesLesson.on(pair, title="", brief="", goal="", **terms)
+    return DerivativesLesson.for_pair(pair, title="", brief="", goal="", **terms)
 
 
 def facing(**terms):
     """A book with a client waiting. The market is 18.998/19.002, with rates of 8% and 4%."""
     tape = DerivativesTape.drawn(lesson(), 1)
     usual = {"product": "forward", "tenor": "1Y", "expiry": 365, "notional": 3e7, "strike": None}
-    usual |= {"side": 1, "two_way": True, "temper": "shops", "patience": 30, "rival": 2.0}
+    usual |= {
+        "side": 1,
+        "two_way": True,
+        "client_type": "shops",
+        "patience": 30,
+        "rival_markup": 2.0,
+    }
     tape.requests[1] = replace(tape.requests[1], **usual | terms)
     book = OptionBook(tape)
     book.advance(1)
@@ -65,9 +71,9 @@ def test_prices_have_the_right_roles_for_the_rates_and_the_right_weights_for_the
         ({}, (19.771, 19.780), 30, "too slow", 1),
         ({}, (19.771, 19.781), 0, "beaten", 1),
         ({}, (19.777, 19.779), 0, "picked off", -1),
-        ({"temper": "fair"}, (19.773, 19.778), 0, "won", 1),
-        ({"temper": "fair"}, (19.773, 19.779), 0, "unfair", 1),
-        ({"temper": "any", "side": -1}, (19.765, 19.79), 0, "won", -1),
+        ({"client_type": "fair"}, (19.773, 19.778), 0, "won", 1),
+        ({"client_type": "fair"}, (19.773, 19.779), 0, "unfair", 1),
+        ({"client_type": "any", "side": -1}, (19.765, 19.79), 0, "won", -1),
         ({"product": "call"}, (4.8, 5.1, 19.0), 0, "wrong strike", 1),
         ({"product": "call"}, (4.8, 5.1, 19.775), 0, "won", 1),
     ],
@@ -85,7 +91,7 @@ def test_the_expected_edge_is_the_mean_over_clients():
     book, random = facing(), np.random.default_rng(0)
     quote = DerivativesQuote(bid=19.771, ask=19.782)
     clients = [
-        replace(book.request, side=side, rival=2.5 * np.exp(0.35 * shock))
+        replace(book.request, side=side, rival_markup=2.5 * np.exp(0.35 * shock))
         for shock in random.standard_normal(1500)
         for side in (-1, 1)
     ]
@@ -107,7 +113,7 @@ def test_the_expected_edge_is_the_mean_over_clients():
         ({}, DerivativesQuote(bid=197.7, ask=197.8), "not a rate.*decimal point"),
         ({"product": "put"}, DerivativesQuote(bid=48, ask=51, strike=19.775), "decimal point"),
         ({"notional": 2e8}, DerivativesQuote(bid=19.77, ask=19.78), "Hedge first, or pass"),
-        ({"temper": "any"}, DerivativesQuote(bid=19.77, ask=20), "off-market"),
+        ({"client_type": "any"}, DerivativesQuote(bid=19.77, ask=20), "off-market"),
         ({"product": "put"}, DerivativesQuote(bid=4.805, ask=5.1, strike=19.775), "ticks of 0.01%"),
         ({"product": "put"}, DerivativesQuote(bid=4.8, ask=5.1), "at the money"),
     ],
@@ -136,7 +142,7 @@ def test_a_forward_hedged_without_lots_has_no_spot_pnl_up_to_its_settlement():
     )
     book.act(DerivativesHedge(amount=-book.totals["delta"] / 1e6, against=1))
     book.advance(12)
-    assert [each.fate for each in book.entries.values()] == ["Settled"] * 2
+    assert [each.status for each in book.entries.values()] == ["Settled"] * 2
     assert max(abs(day[part]) for day in book.explains for part in ("delta", "gamma")) < 1e-6
     assert book.base_cash == pytest.approx(0, abs=1e-6)
     cost = 32e6 * np.exp(-0.04 * 14 / 365) * (0.002 + 0.2e-4 * 19)
@@ -148,7 +154,9 @@ def test_an_option_in_the_money_is_delivered_and_cash_earns_interest():
     book = OptionBook(DerivativesTape.drawn(lesson(days=6, clients_a_day=0, trades=trades), 2))
     book.advance(5)
     rose = book.day.spot > book.entries[1].deal.strike
-    assert [each.fate for each in book.entries.values()] == ["Expired", "Exercised"][:: -rose or 1]
+    assert [each.status for each in book.entries.values()] == ["Expired", "Exercised"][
+        :: -rose or 1
+    ]
     assert book.base_cash == (1e7 if rose else -1e7)
     assert f"was exercised: you {'bought' if rose else 'sold'} 10 M USD" in words.news(book)
     before, rate = book.quote_cash, book.day.domestic_rate
@@ -189,7 +197,7 @@ def test_in_any_pair_each_days_explain_sums_to_the_revaluation(codes, seed, smil
         if request := book.request:
             texts = {x["key"]: x["text"] for x in pad_form.boxes(request, book.day, terms)}
             fair, own = (
-                pad_form.worked(texts, request, book.day, terms),
+                pad_form.calculate(texts, request, book.day, terms),
                 quote_for(request, book.day, 1),
             )
             assert float(fair["quotes"][0]["ask"]) == own.ask

@@ -41,7 +41,7 @@ def test_the_clock_runs_only_while_a_client_waits_and_a_slow_quote_loses(app, ga
 
 def test_a_game_resumes_after_a_restart_and_nothing_is_dealt_twice(app, game):
     screen = deal(app, game, step=0, go_on=True)
-    assert not {"side", "rival", "seed"} & {*screen, *screen["request"]}
+    assert not {"side", "rival", "rival_markup", "seed"} & {*screen, *screen["request"]}
     quote, hedge = fair_quote(app, game, screen), {"kind": "hedge", "amount": 5}
     assert "lots of 5 M" in deal(app, game, step=1, id="0", action=hedge | {"amount": 7})["refusal"]
     for _ in range(2):

@@ -27,7 +27,7 @@ from fxmm_core.training.derivatives import lesson as derivatives
 from fxmm_core.training.derivatives import pad_form, words
 from fxmm_core.training.derivatives.actions import DerivativesHedge
 from fxmm_core.training.derivatives.board import desk_board
-from fxmm_core.training.derivatives.referee import Move
+from fxmm_core.training.derivatives.referee import DerivativesMove
 from fxmm_core.training.derivatives.rules import require_terms
 from fxmm_core.training.derivatives.screen import screen_of
 from fxmm_core.training.glossary import glossary
@@ -42,10 +42,12 @@ _Token = Annotated[str, Field(min_length=20, max_length=64)]
 
 training_routes = Blueprint("training", __name__, url_prefix="/_fxmm/training")
 training_routes.register_error_handler(FxmmError, answers.refusal)
-training_routes.register_error_handler(StoreError, lambda error: _later(str(error)))
+training_routes.register_error_handler(StoreError, lambda error: _retry_later(str(error)))
 
 
-class _Asks(Question):
+class _Inputs(Question):
+    """The JSON body of a request. Each route reads only the fields that it needs."""
+
     link: str = ""
     players: Annotated[tuple[_Token, ...], Field(max_length=50)] = ()
     player: _Token | None = None
@@ -57,10 +59,10 @@ class _Asks(Question):
     code: _Text = ""
     coach: bool = True
     minutes: float = 4
-    part: _Text = ""
+    part: _Text = ""  # a panel to download as CSV, or "clock"
     turn: Turn = Turn()
     # For the derivatives desk.
-    move: Move = Move()
+    move: DerivativesMove = DerivativesMove()
     hedge: DerivativesHedge | None = None  # to be priced, and not dealt
     pad: dict[_Text, _Text] = Field({}, max_length=20)
     cross_terms: bool = False
@@ -74,80 +76,82 @@ class _Asks(Question):
         return self.player
 
 
-def _route(view: Callable[[_Asks, TrainingService], Response]) -> None:
+def _route(view: Callable[[_Inputs, TrainingService], Response]) -> None:
+    """Serve a view at the path of its own name, with the parsed body and the service."""
+
     @training_routes.post(f"/{view.__name__}")
     @wraps(view)
     def routed() -> Response:
-        return view(asked_as(_Asks), current_app.config[TRAINING])
+        return view(asked_as(_Inputs), current_app.config[TRAINING])
 
 
-def _later(message: str) -> Response:
-    """The page shows it, and asks again."""
+def _retry_later(message: str) -> Response:
+    """Answer with a message that the page shows while it keeps trying."""
     return answer(problem={"message": message, "transient": True})
 
 
 def _starting() -> Response:
-    return _later("Starting the simulator. The first time takes about half a minute.")
+    return _retry_later("Starting the simulator. The first time takes about half a minute.")
 
 
 @_route
-def terms(_: _Asks, __: TrainingService) -> Response:
+def terms(_: _Inputs, __: TrainingService) -> Response:
     return answer(terms=glossary())
 
 
 @_route
-def catalogue(asks: _Asks, service: TrainingService) -> Response:
-    opened = open_link(asks.link, dict(current_app.config[START]))
+def catalogue(inputs: _Inputs, service: TrainingService) -> Response:
+    opened = open_link(inputs.link, dict(current_app.config[START]))
     return answer(**service.catalogue(), market=opened.drawable["market"], notices=opened.notices)
 
 
 @_route
-def progress(asks: _Asks, service: TrainingService) -> Response:
-    return answer(players=[service.progress(token) for token in asks.players])
+def progress(inputs: _Inputs, service: TrainingService) -> Response:
+    return answer(players=[service.progress(token) for token in inputs.players])
 
 
-def _entering(game: str, service: TrainingService) -> Response:
+def _game_answer(game: str, service: TrainingService) -> Response:
     with service.store.transaction() as database:
         return answer(game=game, desk=games.desk_of(database, game))
 
 
 @_route
-def start(asks: _Asks, service: TrainingService) -> Response:
-    name = next(iter(asks.lessons), FREE_PLAY)
+def start(inputs: _Inputs, service: TrainingService) -> Response:
+    name = next(iter(inputs.lessons), FREE_PLAY)
     if name.startswith("class/"):
         with service.store.transaction() as database:
-            game = classes.start_assigned(database, asks.token(), name)
-        return _entering(game, service)
-    lesson = _lesson(name, asks, service)
+            game = classes.start_assigned(database, inputs.token(), name)
+        return _game_answer(game, service)
+    lesson = _lesson(name, inputs, service)
     if not (engine_ready.is_set() or isinstance(lesson, derivatives.DerivativesLesson)):
         return _starting()
-    return _entering(service.start_alone(asks.token(), name, lesson), service)
+    return _game_answer(service.start_alone(inputs.token(), name, lesson), service)
 
 
 @_route
-def turn(asks: _Asks, service: TrainingService) -> Response:
+def turn(inputs: _Inputs, service: TrainingService) -> Response:
     if not engine_ready.is_set():
         return _starting()
-    return answer(**service.referee.turn(asks.game, asks.turn, asks.number))
+    return answer(**service.referee.turn(inputs.game, inputs.turn, inputs.number))
 
 
 @_route
-def deal(asks: _Asks, service: TrainingService) -> Response:
-    """A move at the derivatives desk. `part` asks for the clock and the pad alone, or for a CSV."""
-    with service.derivatives_referee.turn(asks.game, asks.move) as standing:
-        if (book := standing.book) is None:
+def deal(inputs: _Inputs, service: TrainingService) -> Response:
+    """Play a move at the derivatives desk, and answer with its screen or one `part` of it."""
+    with service.derivatives_referee.turn(inputs.game, inputs.move) as game:
+        if (book := game.book) is None:
             return answer(finished=True)
-        if asks.hedge:
-            require_terms(asks.hedge, book)
-            return answer(offer=words.offer(asks.hedge, book))
-        state, request = standing.state, book.request
-        if request and book.step == asks.move.step:
-            state = state | {"pad": pad_form.worked(asks.pad, request, book.day, book.lesson)}
-            if asks.part == "clock":
+        if inputs.hedge:
+            require_terms(inputs.hedge, book)
+            return answer(offer=words.offer(inputs.hedge, book))
+        state, request = game.status, book.request
+        if request and book.step == inputs.move.step:
+            state = state | {"pad": pad_form.calculate(inputs.pad, request, book.day, book.lesson)}
+            if inputs.part == "clock":
                 return answer(**state)
-        board = desk_board(book, asks.theme, cross_terms=asks.cross_terms)
-        if asks.part in board.panels:
-            panel = board.panels[asks.part]
+        board = desk_board(book, inputs.theme, cross_terms=inputs.cross_terms)
+        if inputs.part in board.panels:
+            panel = board.panels[inputs.part]
             name = re.sub(r"\W+", "-", panel.title.lower().replace("&", "n"))
             return answers.csv_answer(name, panel.content.table())
         screen = screen_of(book, coach=state["coach"])
@@ -155,78 +159,80 @@ def deal(asks: _Asks, service: TrainingService) -> Response:
 
 
 @_route
-def debrief(asks: _Asks, service: TrainingService) -> Response:
+def debrief(inputs: _Inputs, service: TrainingService) -> Response:
     practice, name = False, ""
     with service.store.transaction() as database:
-        if asks.key:
-            name, found = standings.debrief_in_class(database, asks.key, asks.number)
+        if inputs.key:
+            name, stored = standings.debrief_in_class(database, inputs.key, inputs.number)
         else:
-            game = games.game_of(database, asks.game)
-            found, practice = games.stored_debrief(database, game["id"]), bool(game["practice"])
-    if found.get("desk") == derivatives.DESK:
-        board = derivatives_debrief_board(found, asks.theme, practice=practice)
+            game = games.game_of(database, inputs.game)
+            stored, practice = games.stored_debrief(database, game["id"]), bool(game["practice"])
+    if stored.get("desk") == derivatives.DESK:
+        board = derivatives_debrief_board(stored, inputs.theme, practice=practice)
     else:
-        board = debrief_board(found, asks.theme, asks.name, practice=practice)
-    if asks.part in board.panels:
-        return answers.csv_answer(f"debrief-{asks.part}", board.panels[asks.part].content.table())
+        board = debrief_board(stored, inputs.theme, inputs.name, practice=practice)
+    if inputs.part in board.panels:
+        return answers.csv_answer(
+            f"debrief-{inputs.part}", board.panels[inputs.part].content.table()
+        )
     return answer(
-        **{key: found[key] for key in ("title", "goal", "decisions", "currencies", "reference")},
+        **{key: stored[key] for key in ("title", "goal", "decisions", "currencies", "reference")},
         trainee=name,
         **answers.drawn_board(board),
     )
 
 
 @_route
-def replay(asks: _Asks, service: TrainingService) -> Response:
+def replay(inputs: _Inputs, service: TrainingService) -> Response:
     with service.store.transaction() as database:
-        game = games.replay_from(database, asks.game, asks.number)
-    return _entering(game, service)
+        game = games.replay_from(database, inputs.game, inputs.number)
+    return _game_answer(game, service)
 
 
 @_route
-def again(asks: _Asks, service: TrainingService) -> Response:
-    return _entering(service.play_again(asks.game), service)
+def again(inputs: _Inputs, service: TrainingService) -> Response:
+    return _game_answer(service.play_again(inputs.game), service)
 
 
 @_route
-def join(asks: _Asks, service: TrainingService) -> Response:
+def join(inputs: _Inputs, service: TrainingService) -> Response:
     with service.store.transaction() as database:
-        classes.join(database, asks.code, asks.name, asks.token())
+        classes.join(database, inputs.code, inputs.name, inputs.token())
     return answer()
 
 
 @_route
-def create(asks: _Asks, service: TrainingService) -> Response:
+def create(inputs: _Inputs, service: TrainingService) -> Response:
     if not engine_ready.is_set():
         return _starting()
-    chosen = [_lesson(name, asks, service) for name in asks.lessons[: classes.MOST_LESSONS + 1]]
-    return answer(key=service.create_class(asks.name, chosen, coach=asks.coach))
+    chosen = [_lesson(name, inputs, service) for name in inputs.lessons[: classes.MOST_LESSONS + 1]]
+    return answer(key=service.create_class(inputs.name, chosen, coach=inputs.coach))
 
 
 @_route
-def room(asks: _Asks, service: TrainingService) -> Response:
+def room(inputs: _Inputs, service: TrainingService) -> Response:
     with service.store.transaction() as database:
-        if asks.part:
-            return answers.csv_answer("class", standings.results(database, asks.key))
-        return answer(**standings.standings(database, asks.key))
+        if inputs.part:
+            return answers.csv_answer("class", standings.results(database, inputs.key))
+        return answer(**standings.standings(database, inputs.key))
 
 
-def _lesson(name: str, asks: _Asks, service: TrainingService) -> AnyLesson:
+def _lesson(name: str, inputs: _Inputs, service: TrainingService) -> AnyLesson:
     if name == FREE_DERIVATIVES:
-        return _free_derivatives(asks)
+        return _free_derivatives(inputs)
     if name != FREE_PLAY:
         return service.lesson(name)
-    link = open_link(asks.link, dict(current_app.config[START])).drawable
-    return free_play(market_without(link, ()), link["market"], asks.minutes)
+    link = open_link(inputs.link, dict(current_app.config[START])).drawable
+    return free_play(market_without(link, ()), link["market"], inputs.minutes)
 
 
-def _free_derivatives(asks: _Asks) -> derivatives.DerivativesLesson:
-    lesson = derivatives.free_play(asks.pair, asks.level)
-    if not asks.own_history:
+def _free_derivatives(inputs: _Inputs) -> derivatives.DerivativesLesson:
+    lesson = derivatives.free_play(inputs.pair, inputs.level)
+    if not inputs.own_history:
         return lesson
     if not (files := RATES.files()):
         raise InputError("This browser has no rate history. Add one, or play synthetic prices.")
-    options = {"reference": lesson.pair.quote, **RATES.options(Form(parse_link(asks.link)))}
+    options = {"reference": lesson.pair.quote, **RATES.options(Form(parse_link(inputs.link)))}
     try:
         history = RATES.read(read_history, files, **options)
     except InputError as error:

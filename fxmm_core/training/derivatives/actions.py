@@ -15,8 +15,8 @@ class DerivativesQuote(_Action):
     ask: float | None = None
     strike: float | None = None  # for a client who wants it at the money
 
-    def on(self, side: int) -> float:
-        """The price for a client who buys (+1) or sells (−1)."""
+    def price(self, side: int) -> float:
+        """Return the price for a client who buys (+1) or sells (−1)."""
         return (self.ask if side > 0 else self.bid) or 0
 
 
@@ -25,13 +25,13 @@ class Pass(_Action):
 
 
 class DerivativesHedge(_Action):
-    """Spot against a trade is funded to that trade's date, and spot against the book overnight."""
+    """A market deal. Spot against a trade is funded to that trade's date, or else overnight."""
 
     kind: Literal["hedge"] = "hedge"
     instrument: Literal["spot", "forward", "call", "put", "straddle"] = "spot"
     amount: float  # M of the base currency; positive buys
     against: int | None = None  # a trade's number
-    tenor: str = ""  # at the money; or else with that trade's date and strike
+    tenor: str = ""  # deals at the money; if empty, the hedge takes that trade's date and strike
 
 
 Action = Annotated[DerivativesQuote | Pass | DerivativesHedge, Field(discriminator="kind")]

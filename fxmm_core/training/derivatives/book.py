@@ -17,7 +17,7 @@ from fxmm_core.training.derivatives.deals import (
     client_deal,
     greeks_of,
     hedge_deals,
-    marked,
+    holdings_and_marks,
     opening_deals,
 )
 from fxmm_core.training.derivatives.market import MarketDay
@@ -28,23 +28,23 @@ _MOST_HEDGES = 10  # that a hedger makes at once
 
 
 @dataclass
-class Entry:
+class BlotterEntry:
     """A line of the trades blotter."""
 
     deal: Deal
     day: int
-    gain: float  # against mid, when it was dealt
-    fate: str = ""  # Settled, Exercised or Expired
-    fate_day: int = -1
+    edge: float  # against mid, when it was dealt
+    status: str = ""  # Settled, Exercised or Expired; empty while the deal is live
+    end_day: int | None = None
 
 
 class OptionBook:
-    """It plays what it is given, and `rules` says what may be. A `hedger` hedges it unasked."""
+    """A dealer's deals and cash. `rules` checks actions, and a `hedger` hedges automatically."""
 
     def __init__(self, tape: DerivativesTape, hedger: Hedger | None = None) -> None:
         self.tape, self.lesson, self._hedger = tape, tape.lesson, hedger
         self.step = 0
-        self.entries: dict[int, Entry] = {}  # by number, from 1
+        self.entries: dict[int, BlotterEntry] = {}  # by number, from 1
         self.outcomes: dict[int, QuoteOutcome] = {}  # by step
         self.base_cash = self.quote_cash = 0.0
         self.explains = [dict.fromkeys(PARTS, 0.0)]  # by day
@@ -62,7 +62,7 @@ class OptionBook:
 
     @property
     def is_closing(self) -> bool:
-        """The next step is another day."""
+        """Whether this is the last step before a night."""
         return (self.step + 1) % self.lesson.steps_a_day == 0 and not self.is_last_day
 
     @property
@@ -71,33 +71,33 @@ class OptionBook:
 
     @property
     def request(self) -> ClientRequest | None:
-        """The one that is waiting."""
+        """The request that is waiting for a quote, if any."""
         return None if self.step in self.outcomes else self.tape.requests.get(self.step)
 
     @property
     def live(self) -> dict[int, Deal]:
-        return {number: each.deal for number, each in self.entries.items() if not each.fate}
+        return {number: each.deal for number, each in self.entries.items() if not each.status}
 
     @property
     def groups(self) -> dict[int, list[int]]:
-        """By a trade's number, its place and its hedges' in `live`."""
+        """For each trade's number, the indices in `live` of the trade and its hedges."""
         live, groups = self.live, dict[int, list[int]]()
-        for place, (number, deal) in enumerate(live.items()):
+        for index, (number, deal) in enumerate(live.items()):
             head = deal.against if deal.against in groups else number
-            groups.setdefault(head or number, []).append(place)
+            groups.setdefault(head or number, []).append(index)
         return groups
 
     @property
     def greeks(self) -> dict[str, Floats]:
-        """For each of `live`, and last for the cash."""
+        """The value and each Greek, with an element for each live deal and a last one for cash."""
         if self._greeks is None:
             cash = {
                 "value": self.base_cash * self.day.spot + self.quote_cash,
                 "delta": self.base_cash,
                 "theta": np.dot(self._interest(1), (self.day.spot, 1)),
             }
-            found = greeks_of(list(self.live.values()), self.day)
-            self._greeks = {name: np.append(x, cash.get(name, 0)) for name, x in found.items()}
+            by_deal = greeks_of(list(self.live.values()), self.day)
+            self._greeks = {name: np.append(x, cash.get(name, 0)) for name, x in by_deal.items()}
         return self._greeks
 
     @property
@@ -108,7 +108,7 @@ class OptionBook:
         return hedge_deals(hedge, self.live.get(hedge.against or 0), self.day, self.tape)
 
     def act(self, action: Action | None, seconds: float = 0) -> None:
-        """`seconds` is how long the client has waited."""
+        """Book a hedge, or answer the client, who has waited `seconds`. None declines to quote."""
         if isinstance(action, DerivativesHedge):
             self._book(self.deals_of(action), "hedging_cost")
         elif request := self.request:
@@ -116,35 +116,44 @@ class OptionBook:
             outcome = self.outcomes[self.step] = outcome_of(request, self.day, quote, seconds)
             if quote and outcome.dealt:
                 self._book([client_deal(request, self.day, quote, outcome.side)], "new_trades")
-                self._hedge_unasked()
+                self._auto_hedge()
 
     def advance(self, step: int) -> None:
+        """Move on to `step`, declining any request that is left unanswered on the way."""
         while self.step < min(step, self.lesson.steps - 1):
             self.act(None)
             if self.is_closing:
-                self._hedge_unasked()
-                self._pass_the_night()
+                self._auto_hedge()
+                self._roll_to_next_day()
             self.step += 1
             if self.request:
-                self._hedge_unasked()
+                self._auto_hedge()
 
-    def _hedge_unasked(self) -> None:
+    def _auto_hedge(self) -> None:
         for _ in range(_MOST_HEDGES):
             if not (self._hedger and (hedge := self._hedger(self))):
                 return
             self.act(hedge)
 
     def _book(self, deals: list[Deal], part: str) -> None:
-        for deal, value in zip(deals, values(*marked(deals, self.day)).tolist(), strict=True):
-            self.entries[len(self.entries) + 1] = Entry(deal, self.day_number, value - deal.paid)
+        """Add deals to the blotter, and their edge against mid to `part` of today's explain."""
+        for deal, value in zip(
+            deals, values(*holdings_and_marks(deals, self.day)).tolist(), strict=True
+        ):
+            self.entries[len(self.entries) + 1] = BlotterEntry(
+                deal, self.day_number, value - deal.paid
+            )
             self.explains[-1][part] += value - deal.paid
             self.quote_cash -= deal.paid
         self._settle()
 
-    def _pass_the_night(self) -> None:
+    def _roll_to_next_day(self) -> None:
+        """Explain the overnight P&L, accrue interest on cash, and settle what falls due."""
         before, after = self.tape.days[self.day_number : self.day_number + 2]
         deals, move = list(self.live.values()), after.spot - before.spot
-        moves = explain_moves(*marked(deals, before), marked(deals, after)[1])
+        moves = explain_moves(
+            *holdings_and_marks(deals, before), holdings_and_marks(deals, after)[1]
+        )
         parts = dict.fromkeys(PARTS, 0.0) | {name: float(x.sum()) for name, x in moves.items()}
         base_interest, quote_interest = self._interest(after.date - before.date)
         parts["delta"] += self.base_cash * move
@@ -164,18 +173,18 @@ class OptionBook:
         )
 
     def _settle(self) -> None:
-        """What is due is delivered, and an option only if it is in the money."""
+        """Deliver each deal that is due. An option out of the money expires instead."""
         self._greeks = None
         for entry in self.entries.values():
-            if entry.fate or (deal := entry.deal).expiry > self.day.date:
+            if entry.status or (deal := entry.deal).expiry > self.day.date:
                 continue
-            entry.fate_day = self.day_number
+            entry.end_day = self.day_number
             if deal.sign and deal.sign * (self.day.spot - deal.strike) <= 0:
-                entry.fate = "Expired"
+                entry.status = "Expired"
                 continue
-            entry.fate = "Exercised" if deal.sign else "Settled"
+            entry.status = "Exercised" if deal.sign else "Settled"
             self.base_cash += (deal.sign or 1) * deal.notional
             self.quote_cash -= (deal.sign or 1) * deal.notional * deal.strike
 
     def is_hedge(self, number: int) -> bool:
-        return self.entries[number].deal.who == HEDGE
+        return self.entries[number].deal.counterparty == HEDGE

@@ -19,9 +19,9 @@ HEDGE, OPENING = "Hedge", "Opening"
 
 @dataclass(frozen=True)
 class Deal:
-    """Spot with its deposit and loan is valued as the forward that they make."""
+    """A booked deal. A spot hedge, with its deposit and loan, is valued as the equal forward."""
 
-    who: str  # a client, `HEDGE` or `OPENING`
+    counterparty: str  # a client, `HEDGE` or `OPENING`
     product: str
     size: float  # of the base currency as dealt; positive if bought
     price: float
@@ -36,7 +36,7 @@ class Deal:
         return SIGNS.get(self.product, 0)
 
 
-def marked(deals: Sequence[Deal], day: MarketDay) -> tuple[Holdings, Marks]:
+def holdings_and_marks(deals: Sequence[Deal], day: MarketDay) -> tuple[Holdings, Marks]:
     rows = [(deal.sign, deal.notional, deal.strike, deal.expiry) for deal in deals]
     *columns, expiries = np.array(rows, float).reshape(-1, 4).T
     holdings = Holdings(*columns)
@@ -44,16 +44,18 @@ def marked(deals: Sequence[Deal], day: MarketDay) -> tuple[Holdings, Marks]:
 
 
 def greeks_of(deals: Sequence[Deal], day: MarketDay) -> dict[str, Floats]:
-    return greeks(*marked(deals, day))
+    return greeks(*holdings_and_marks(deals, day))
 
 
 def client_deal(request: ClientRequest, day: MarketDay, quote: DerivativesQuote, side: int) -> Deal:
     strike, size = request.strike_for(day, quote), -side * request.notional
-    return _deal(request.client, request.product, size, quote.on(side), request.expiry, strike, day)
+    return _deal(
+        request.client, request.product, size, quote.price(side), request.expiry, strike, day
+    )
 
 
 def opening_deals(tape: DerivativesTape) -> list[Deal]:
-    """At mid, so that a book opens with no P&L."""
+    """Return the lesson's opening trades, dealt at mid so that the book starts with no P&L."""
     day, deals = tape.days[0], []
     for product, tenor, millions, moneyness in tape.lesson.trades:
         expiry = tape.expiry(day, tenor)
@@ -66,7 +68,7 @@ def opening_deals(tape: DerivativesTape) -> list[Deal]:
 def hedge_deals(
     hedge: DerivativesHedge, target: Deal | None, day: MarketDay, tape: DerivativesTape
 ) -> list[Deal]:
-    """At the market's bid or ask, with brokerage."""
+    """Return a hedge's deals at the market's bid or ask, with brokerage. A straddle has two."""
     size, buying = 1e6 * hedge.amount, hedge.amount > 0
     if hedge.instrument == "spot":
         expiry = target.expiry if target else day.date
@@ -81,16 +83,23 @@ def hedge_deals(
     deals, fee = [], OTHER_BROKERAGE * abs(size) * day.spot
     for product in ("call", "put") if hedge.instrument == "straddle" else (hedge.instrument,):
         market = day.price(product, expiry, strike)
-        deal = _deal(
-            HEDGE, product, size, market.ask if buying else market.bid, expiry, strike, day
-        )
+        price = market.ask if buying else market.bid
+        deal = _deal(HEDGE, product, size, price, expiry, strike, day)
         deals.append(replace(deal, paid=deal.paid + fee, against=hedge.against))
     return deals
 
 
 def _deal(
-    who: str, product: str, size: float, price: float, expiry: int, strike: float, day: MarketDay
+    counterparty: str,
+    product: str,
+    size: float,
+    price: float,
+    expiry: int,
+    strike: float,
+    day: MarketDay,
 ) -> Deal:
     if product == "forward":
-        return Deal(who, product, size, price, expiry, size, price, 0)
-    return Deal(who, product, size, price, expiry, size, strike, size * day.spot * price / 100)
+        return Deal(counterparty, product, size, price, expiry, size, price, 0)
+    return Deal(
+        counterparty, product, size, price, expiry, size, strike, size * day.spot * price / 100
+    )

@@ -18,6 +18,7 @@ from fxmm_core.training.derivatives.reference import played
 _EDGE_HALVING = 0.3  # the score halves for each such share of the edge that is given up
 _COST_HALVING = 0.6  # and for each such share by which hedging and risk cost more
 _WORST_QUOTE = 3  # a quote gives up at most this many times its edge, in the score
+_NEEDLESS_COST = 9  # the share that any cost counts as, where the reference dealer has none
 _COSTS = {"hedging": "Hedging cost", "risk": "Risk carried", "breaches": "Limit breaches"}
 _QUOTING = ("Mispriced", "Spread too wide", "Spread too tight", "Too slow, or no price")
 _MOVES = {"spot": ("delta",), "gamma": ("gamma", "theta")}
@@ -25,7 +26,9 @@ _MOVES |= {"rest": ("vega", "domestic_rho", "foreign_rho", "vanna", "volga", "un
 
 
 @dataclass(frozen=True)
-class _Slip:
+class _Decision:
+    """A decision that cost money, compared with the reference dealer's."""
+
     mistake: str
     cost: float
     step: int  # at which it could still be put right
@@ -34,22 +37,26 @@ class _Slip:
 
 
 def debrief_of(book: OptionBook) -> dict[str, Any]:
-    """Hedging is judged against what the reference dealer would do with the trainee's trades."""
+    """Score a finished game, and split its gap to the reference dealer into skill and luck.
+
+    Hedging is judged against what the reference dealer would do with the trainee's own trades.
+    """
     lesson, reference = book.lesson, played(book.tape)
     won = {each.request: each.quote for each in book.outcomes.values() if each.dealt}
-    shadow = played(book.tape, lambda request, _: won.get(request))
-    own, best, usual = (nightly_costs(each) for each in (book, shadow, reference))
-    you, them = _story(book), _story(reference)
+    same_trades = played(book.tape, lambda request, _: won.get(request))
+    own, best, usual = (_nightly_costs(each) for each in (book, same_trades, reference))
+    you, them = _summary(book), _summary(reference)
 
-    def ahead(*parts: str) -> float:
+    def gap_in(*parts: str) -> float:
         return float(sum(you["explain"][part] - them["explain"][part] for part in parts))
 
     pricing = you["expected_edge"] - them["expected_edge"]
     skill = {"pricing": pricing} | {key: float((best[key] - own[key]).sum()) for key in _COSTS}
-    luck = {"clients": ahead("new_trades") - pricing}
-    slips = _quoting_slips(book, reference)
-    mistakes = {name: sum(s.cost for s in slips if s.mistake == name) for name in _QUOTING}
-    slips = sorted(slips + _nightly_slips(book, own, best), key=lambda slip: -slip.cost)
+    luck = {"clients": gap_in("new_trades") - pricing}
+    decisions = _quoting_decisions(book, reference)
+    mistakes = {name: sum(d.cost for d in decisions if d.mistake == name) for name in _QUOTING}
+    decisions += _nightly_decisions(book, own, best)
+    decisions.sort(key=lambda decision: -decision.cost)
     return {
         "desk": DESK,
         "title": lesson.title,
@@ -61,19 +68,19 @@ def debrief_of(book: OptionBook) -> dict[str, Any]:
         "score": _score(book, reference, sum(own.values()), sum(best.values())),
         "gap": you["result"] - them["result"],
         "skill": skill,
-        "luck": luck | {name: ahead(*parts) for name, parts in _MOVES.items()},
+        "luck": luck | {name: gap_in(*parts) for name, parts in _MOVES.items()},
         "other_book": float(sum((usual[key] - best[key]).sum() for key in _COSTS)),
         "mistakes": mistakes | {name: max(0, -skill[key]) for key, name in _COSTS.items()},
         "decisions": [
-            {"tick": (slip.step + 1) * STEP_TICKS, "when": f"Day {slip.day + 1}"}
-            | {key: getattr(slip, key) for key in ("mistake", "cost", "sentence")}
-            for slip in slips[:3]
+            {"tick": (decision.step + 1) * STEP_TICKS, "when": f"Day {decision.day + 1}"}
+            | {key: getattr(decision, key) for key in ("mistake", "cost", "sentence")}
+            for decision in decisions[:3]
         ],
         "players": {"you": you, "reference": them},
     }
 
 
-def nightly_costs(book: OptionBook) -> dict[str, Floats]:
+def _nightly_costs(book: OptionBook) -> dict[str, Floats]:
     nights = list(zip(book.closes, book.tape.days, strict=False))
     return {
         "hedging": -np.array([parts["hedging_cost"] for parts in book.explains[:-1]]),
@@ -83,16 +90,18 @@ def nightly_costs(book: OptionBook) -> dict[str, Floats]:
 
 
 def _score(book: OptionBook, reference: OptionBook, own: Floats | int, best: Floats | int) -> float:
-    """Each request counts alike, whatever its size. Nothing is gained by beating the reference."""
+    """Return a score out of 100, in which requests count equally and the reference is the cap."""
     pairs = zip(book.outcomes.values(), reference.outcomes.values(), strict=True)
     shares = [1 - a.expected_edge / b.expected_edge for a, b in pairs if b.expected_edge > 0]
     edge = float(np.clip(shares or [0], 0, _WORST_QUOTE).mean())
-    costs = max(float(np.sum(own) / np.sum(best)) - 1, 0) if np.sum(best) else 9 * np.any(own)
+    costs = _NEEDLESS_COST if np.any(own) else 0.0
+    if np.sum(best):
+        costs = max(float(np.sum(own) / np.sum(best)) - 1, 0)
     return round(float(100 * 0.5 ** (edge / _EDGE_HALVING + costs / _COST_HALVING)), 1)
 
 
-def _story(book: OptionBook) -> dict[str, Any]:
-    outcomes, costs = list(book.outcomes.values()), nightly_costs(book)
+def _summary(book: OptionBook) -> dict[str, Any]:
+    outcomes, costs = list(book.outcomes.values()), _nightly_costs(book)
     charges = float(costs["risk"].sum() + costs["breaches"].sum())
     return {
         "requests": len(outcomes),
@@ -110,22 +119,19 @@ def _story(book: OptionBook) -> dict[str, Any]:
     }
 
 
-def _quoting_slips(book: OptionBook, reference: OptionBook) -> list[_Slip]:
-    slips = []
+def _quoting_decisions(book: OptionBook, reference: OptionBook) -> list[_Decision]:
+    decisions = []
     for step, outcome in book.outcomes.items():
         best, request = reference.outcomes[step], outcome.request
         if (cost := best.expected_edge - outcome.expected_edge) >= 1 and best.quote:
             day = book.tape.days[request.day]
-            own = (
-                f"You quoted {words.quoted(outcome.quote, request, day)}. " if outcome.quote else ""
-            )
-            sentence = (
-                f"{words.asked(request, book.lesson, day).replace('wants', 'wanted')}. {own}"
-                f"{words.verdict(outcome, book.lesson, day)[1]} The reference dealer quoted "
-                f"{words.quoted(best.quote, request, day)}."
-            )
-            slips.append(_Slip(_mistake(outcome, best), cost, step - 1, request.day, sentence))
-    return slips
+            text = words.client_request(request, book.lesson, day).replace("wants", "wanted") + ". "
+            if outcome.quote:
+                text += f"You quoted {words.quoted(outcome.quote, request, day)}. "
+            text += words.verdict(outcome, book.lesson, day)[1]
+            text += f" The reference dealer quoted {words.quoted(best.quote, request, day)}."
+            decisions.append(_Decision(_mistake(outcome, best), cost, step - 1, request.day, text))
+    return decisions
 
 
 def _mistake(outcome: QuoteOutcome, best: QuoteOutcome) -> str:
@@ -134,14 +140,14 @@ def _mistake(outcome: QuoteOutcome, best: QuoteOutcome) -> str:
         return mispriced
     if outcome.verdict == "too slow" or not (outcome.quote and best.quote):
         return absent
-    sides = outcome.request.sides
-    return wide if sum(s * (outcome.quote.on(s) - best.quote.on(s)) for s in sides) > 0 else tight
+    gaps = (s * (outcome.quote.price(s) - best.quote.price(s)) for s in outcome.request.sides)
+    return wide if sum(gaps) > 0 else tight
 
 
-def _nightly_slips(
+def _nightly_decisions(
     book: OptionBook, own: dict[str, Floats], best: dict[str, Floats]
-) -> list[_Slip]:
-    slips, pair = [], book.lesson.pair
+) -> list[_Decision]:
+    decisions, pair = [], book.lesson.pair
     for number, (close, day) in enumerate(zip(book.closes, book.tape.days, strict=False)):
         extra = {key: float(own[key][number] - best[key][number]) for key in _COSTS}
         if (cost := sum(extra.values())) < 1:
@@ -161,5 +167,5 @@ def _nightly_slips(
             "breaches": f"You closed with {delta}, beyond the limit.",
         }[worst]
         step = (number + 1) * book.lesson.steps_a_day - 1
-        slips.append(_Slip(_COSTS[worst], cost, step, number, sentence))
-    return slips
+        decisions.append(_Decision(_COSTS[worst], cost, step, number, sentence))
+    return decisions

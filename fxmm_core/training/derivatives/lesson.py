@@ -28,12 +28,14 @@ STEP_TICKS = 250  # a step's share of a game's clock: more than any client waits
 _MOST_HISTORY = 1000  # days
 _LONGEST_GAP = 7  # days
 
-Opening = tuple[str, str, float, float]  # product, tenor, M bought, and strike over the forward
+OpeningTrade = tuple[
+    str, str, float, float
+]  # product, tenor, M bought, and strike over the forward
 
 
 @dataclass(frozen=True)
 class DerivativesLesson:
-    """Rates and vols are decimals. A day has an opening step, and then a step for each client."""
+    """A lesson's terms, with rates and vols as decimals. Field names are stored with each game."""
 
     title: str
     brief: str
@@ -53,12 +55,12 @@ class DerivativesLesson:
     hedging: str = "all"
     smile: bool = False
     realised_vol: float | None = None  # or else each day's 1-year vol
-    trades: tuple[Opening, ...] = ()
+    trades: tuple[OpeningTrade, ...] = ()
     history: tuple[tuple[int, float], ...] = ()  # day and spot
 
     @classmethod
-    def on(cls, pair: str, **terms: Any) -> "DerivativesLesson":
-        """It opens on illustrative numbers, unless `terms` gives them."""
+    def for_pair(cls, pair: str, **terms: Any) -> "DerivativesLesson":
+        """Build a lesson on the pair's illustrative spot, rates and vol, or those in `terms`."""
         known = known_pair(pair)
         vol = 0.13 if {"MXN", "ZAR"} & {known.base, known.quote} else 0.09
         opening: dict[str, Any] = {"pair_name": known.name, "vol": vol}
@@ -71,11 +73,12 @@ class DerivativesLesson:
 
     @property
     def steps_a_day(self) -> int:
+        """One step for the opening, and one for each client."""
         return 1 + self.clients_a_day
 
     @property
     def steps(self) -> int:
-        """The last is a morning with no clients, which shows the last night's P&L."""
+        """The steps of a game. The last is a morning with no clients, to show the final P&L."""
         return self.days * self.steps_a_day + 1
 
     @property
@@ -83,7 +86,10 @@ class DerivativesLesson:
         return self.steps * STEP_TICKS
 
     def with_history(self, history: History) -> "DerivativesLesson":
-        """The history's reference is the quote currency. Implied vol opens at its realised one."""
+        """Return the lesson on the longest unbroken run of a history's weekday spots.
+
+        The history's reference must be the quote currency. Implied vol opens at the realised vol.
+        """
         base = self.pair.base
         if base not in history.paths:
             raise InputError(
@@ -93,8 +99,8 @@ class DerivativesLesson:
         prices = history.prices[base].dropna()
         daily = prices.groupby(prices.index.to_numpy().astype("M8[D]")).last()
         dates = daily.index.to_numpy().astype("M8[D]")
-        open_ = np.is_busday(dates)
-        days, spots = dates[open_].astype(int), daily.to_numpy()[open_]
+        weekdays = np.is_busday(dates)
+        days, spots = dates[weekdays].astype(int), daily.to_numpy()[weekdays]
         runs = np.split(np.arange(len(days)), np.flatnonzero(np.diff(days) > _LONGEST_GAP) + 1)
         run = max(reversed(runs), key=len)[-_MOST_HISTORY:]
         if len(run) <= self.days:
@@ -105,9 +111,8 @@ class DerivativesLesson:
         days, spots = days[run], spots[run]
         variance = (np.diff(np.log(spots)) ** 2).sum() * DAYS_IN_YEAR / (days[-1] - days[0])
         vol = float(np.clip(np.sqrt(variance), VOL.low / 100, VOL.high / 100))
-        return replace(
-            self, vol=vol, history=tuple(zip(days.tolist(), spots.tolist(), strict=True))
-        )
+        path = tuple(zip(days.tolist(), spots.tolist(), strict=True))
+        return replace(self, vol=vol, history=path)
 
 
 def free_play(pair: str, level: str) -> DerivativesLesson:
@@ -118,7 +123,7 @@ def free_play(pair: str, level: str) -> DerivativesLesson:
     }
     if level not in levels:
         raise InputError(f"There is no such level. Choose from: {listed(levels)}.")
-    return DerivativesLesson.on(
+    return DerivativesLesson.for_pair(
         pair,
         title=f"Free play: {known_pair(pair).name} derivatives, {level}",
         brief="Quote and hedge as you see fit. The debrief sets you beside the reference dealer.",
@@ -128,6 +133,7 @@ def free_play(pair: str, level: str) -> DerivativesLesson:
 
 
 def prepare(lesson: DerivativesLesson) -> str:
+    """Return the lesson as the JSON that is stored with a game, which `read_setup` reads."""
     return json.dumps({"desk": DESK, "version": VERSION, "ticks": lesson.ticks} | asdict(lesson))
 
 

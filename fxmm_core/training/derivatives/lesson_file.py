@@ -17,7 +17,7 @@ from fxmm_core.training.derivatives.lesson import (
     TENORS,
     VOL,
     DerivativesLesson,
-    Opening,
+    OpeningTrade,
 )
 
 _NUMBERS = {"pass_mark": lesson_keys.PASS_MARK, "patience": PATIENCE, "spot": SPOT}
@@ -54,7 +54,7 @@ def lesson_of(table: dict[str, Any], folder: Path) -> DerivativesLesson:
     elif terms.get("clients_a_day") == 0:
         raise InputError("with no clients there is nothing to do. Add clients, or [[trades]].")
     with located("pair"):
-        lesson = DerivativesLesson.on(str(table.get("pair", "USDMXN")), **terms)
+        lesson = DerivativesLesson.for_pair(str(table.get("pair", "USDMXN")), **terms)
     if "history" not in table:
         return lesson
     with located("history"):
@@ -62,7 +62,7 @@ def lesson_of(table: dict[str, Any], folder: Path) -> DerivativesLesson:
         return lesson.with_history(read_history(path, reference=lesson.pair.quote))
 
 
-def _trade(table: Any, number: int) -> Opening:
+def _trade(table: Any, number: int) -> OpeningTrade:
     with located(f"trade {number}"):
         keys = ("product", "tenor", "size")
         lesson_keys.require(table, (*keys, "strike"), keys)

@@ -13,7 +13,7 @@ from fxmm_core.options.smile.fit import fit_curves
 from fxmm_core.options.smile.quoting import QuoteConventions
 from fxmm_core.options.smile.tenor_quote import TenorQuote
 from fxmm_core.training.derivatives.lesson import VOL, DerivativesLesson
-from fxmm_core.training.derivatives.pad import Pad, Price, on_tick, rate_tick
+from fxmm_core.training.derivatives.pad import Pad, TwoWayPrice, on_tick, rate_tick
 
 QUOTED_YEARS = (1, 5)
 VOL_OF_VOL = 0.45  # a year, as a share of the 1-year vol
@@ -29,7 +29,7 @@ _QUOTING = QuoteConventions("forward", "forward", "smile")
 
 @dataclass(frozen=True)
 class MarketDay:
-    """Rates are flat and continuous. They and the vols are decimals, and a deal settles at once."""
+    """One day's market. Rates are flat and continuous, and rates and vols are decimals."""
 
     date: int  # calendar days since the open
     tick: float
@@ -48,7 +48,7 @@ class MarketDay:
         rates = self.domestic_rate, self.foreign_rate
         return Pad(self.tick, self.two_way_spot, *rates, expiry - self.date)
 
-    def price(self, product: str, expiry: int, strike: float) -> Price:
+    def price(self, product: str, expiry: int, strike: float) -> TwoWayPrice:
         if product == "forward":
             return self.pad(expiry).forward
         return self.pad(expiry).option(product, strike, self.two_way_vol(expiry, strike))
@@ -62,16 +62,16 @@ class MarketDay:
         vols, options = np.zeros_like(years), holdings.signs != 0
         if options.any():
             # An option that expires today has no use for a vol, but its vega needs yesterday's.
-            alive = np.maximum(years[options], 1 / DAYS_IN_YEAR)
-            vols[options] = self._vols(alive, holdings.strikes[options])
+            at_least_a_day = np.maximum(years[options], 1 / DAYS_IN_YEAR)
+            vols[options] = self._vols(at_least_a_day, holdings.strikes[options])
         return Marks(self.spot, self.domestic_rate, self.foreign_rate, years, years, vols)
 
     def atm_vols(self, years: Floats) -> Floats:
-        """Linear in vol between the two quotes, and flat below the first."""
+        """Interpolate the ATM vol linearly between the two quotes, and flat outside them."""
         return np.interp(years, QUOTED_YEARS, self.vols)
 
     def curves(self, years: Floats) -> VolCurve:
-        """The smile of each expiry."""
+        """Fit a smile for each time to expiry, in log-moneyness against the forward."""
         reversal, fly = self.smile or (0, 0)
         atm = self.atm_vols(years).tolist()
         quotes = [TenorQuote("", vol, (reversal * vol,), (fly * vol,)) for vol in atm]
@@ -92,13 +92,13 @@ def around_vol(vol: float) -> TwoWay:
 
 
 def draw_days(lesson: DerivativesLesson, random: np.random.Generator) -> tuple[MarketDay, ...]:
-    """Spot drifts at the gap between the rates, so no position can expect to gain from it."""
+    """Draw a game's market days. Spot drifts with the forward, so no position expects a gain."""
     dates, spots = _calendar(lesson, random)
     spot, tick = spots[0], rate_tick(spots[0])
     rates = np.array([lesson.domestic_rate, lesson.foreign_rate])
     vols = np.array([lesson.vol, lesson.vol * _LONG_VOL])
     # Vol rises as the currency with the higher rate falls, and the smile leans the same way.
-    lean, reversal = (1 if rates[0] >= rates[1] else -1), _RISK_REVERSAL
+    skew_sign, reversal = (1 if rates[0] >= rates[1] else -1), _RISK_REVERSAL
     days: list[MarketDay] = []
     for number, date in enumerate(dates):
         if days:
@@ -108,13 +108,13 @@ def draw_days(lesson: DerivativesLesson, random: np.random.Generator) -> tuple[M
             drift = days[-1].domestic_rate - days[-1].foreign_rate - vol**2 / 2
             moved = spot * np.exp(drift * years + vol * shocks[0])
             spot = spots[number] if lesson.history else moved
-            near = _mixed(lean * shocks[0], shocks[1], _SPOT_VOL_CORRELATION)
-            far = _mixed(near, shocks[2], _VOL_VOL_CORRELATION)
+            near = _correlated(skew_sign * shocks[0], shocks[1], _SPOT_VOL_CORRELATION)
+            far = _correlated(near, shocks[2], _VOL_VOL_CORRELATION)
             vols = vols * (1 + np.array([VOL_OF_VOL * near, _LONG_VOL_OF_VOL * far]))
             vols = vols.clip(VOL.low / 100, VOL.high / 100)
             rates = rates + RATE_VOL * shocks[3:5]
             reversal = float(np.clip(reversal * (1 + shocks[5]), 0, 1.5 * _RISK_REVERSAL))
-        smile = (lean * reversal, _BUTTERFLY) if lesson.smile else None
+        smile = (skew_sign * reversal, _BUTTERFLY) if lesson.smile else None
         domestic, foreign, short, long = np.append(rates, vols).round(4).tolist()
         days.append(
             MarketDay(date, tick, on_tick(spot, tick), domestic, foreign, (short, long), smile)
@@ -125,7 +125,7 @@ def draw_days(lesson: DerivativesLesson, random: np.random.Generator) -> tuple[M
 def _calendar(
     lesson: DerivativesLesson, random: np.random.Generator
 ) -> tuple[list[int], list[float]]:
-    """Weekdays from a Monday, or a stretch of the history with its spots."""
+    """Return the dates and known spots: weekdays from a Monday, or a stretch of the history."""
     if not lesson.history:
         return [day + 2 * (day // 5) for day in range(lesson.days + 1)], [lesson.spot]
     first = random.integers(len(lesson.history) - lesson.days)
@@ -133,5 +133,5 @@ def _calendar(
     return [date - dates[0] for date in dates], list(spots)
 
 
-def _mixed(common: float, own: float, correlation: float) -> float:
+def _correlated(common: float, own: float, correlation: float) -> float:
     return correlation * common + (1 - correlation**2) ** 0.5 * own

@@ -1,4 +1,4 @@
-"""The pricing pad: two-way prices from two-way inputs. The market's own come from it too."""
+"""The pricing pad, which makes two-way prices for the trainee and for the market itself."""
 
 import math
 from dataclasses import dataclass, replace
@@ -13,7 +13,7 @@ _ROUNDING = 1e-6  # of a tick
 
 
 def rate_tick(spot: float) -> float:
-    """Five significant digits, which is 0.001 for USDMXN."""
+    """Return the tick of a rate's fifth significant digit, which is 0.001 for USDMXN."""
     return float(f"1e{math.floor(math.log10(spot)) - 4}")
 
 
@@ -26,8 +26,8 @@ def on_tick(price: float, tick: float) -> float:
 
 
 @dataclass(frozen=True)
-class Price:
-    """A rate for a forward, and percent of the notional for an option. Bid and ask are on ticks."""
+class TwoWayPrice:
+    """A forward rate, or an option's price in percent of notional. Bid and ask lie on ticks."""
 
     bid: float
     mid: float
@@ -35,8 +35,8 @@ class Price:
     tick: float
 
     @classmethod
-    def around(cls, bid: float, mid: float, ask: float, tick: float) -> "Price":
-        """Rounded outwards, as a dealer would."""
+    def around(cls, bid: float, mid: float, ask: float, tick: float) -> "TwoWayPrice":
+        """Round the bid down and the ask up to ticks, keeping them on either side of mid."""
         low = max(min(math.floor(bid / tick + _ROUNDING), math.ceil(mid / tick) - 1), 0)
         high = max(math.ceil(ask / tick - _ROUNDING), math.floor(mid / tick) + 1)
         return cls(on_tick(low * tick, tick), mid, on_tick(high * tick, tick), tick)
@@ -45,7 +45,7 @@ class Price:
     def half_spread(self) -> float:
         return (self.ask - self.bid) / 2
 
-    def widened(self, times: float) -> "Price":
+    def widened(self, times: float) -> "TwoWayPrice":
         if times == 1:
             return self
         bid, ask = (self.mid + side * times * self.half_spread for side in (-1, 1))
@@ -54,7 +54,7 @@ class Price:
 
 @dataclass(frozen=True)
 class Pad:
-    """Rates are continuous, and they and the vols are decimals."""
+    """The inputs that price one expiry. Rates are continuous, and rates and vols are decimals."""
 
     tick: float  # of rates
     spot: TwoWay
@@ -67,18 +67,18 @@ class Pad:
         return Conditions(self.spot.mid, years, vol, self.domestic_rate, self.foreign_rate)
 
     @property
-    def forward(self) -> Price:
+    def forward(self) -> TwoWayPrice:
         mid = float(self.conditions().forward)
         carry = mid / self.spot.mid
-        return Price.around(self.spot.bid * carry, mid, self.spot.ask * carry, self.tick)
+        return TwoWayPrice.around(self.spot.bid * carry, mid, self.spot.ask * carry, self.tick)
 
     @property
     def atm_strike(self) -> float:
         return on_tick(self.forward.mid, self.tick)
 
-    def option(self, product: str, strike: float, vol: TwoWay) -> Price:
+    def option(self, product: str, strike: float, vol: TwoWay) -> TwoWayPrice:
         bid, mid, ask = (
             100 * float(vanilla.price(SIGNS[product], strike, self.conditions(v))) / self.spot.mid
             for v in (vol.bid, vol.mid, vol.ask)
         )
-        return Price.around(bid, mid, ask, OPTION_TICK)
+        return TwoWayPrice.around(bid, mid, ask, OPTION_TICK)

@@ -13,7 +13,7 @@ from fxmm_core.training.derivatives import words
 from fxmm_core.training.derivatives.clients import ClientRequest
 from fxmm_core.training.derivatives.lesson import DerivativesLesson
 from fxmm_core.training.derivatives.market import MarketDay
-from fxmm_core.training.derivatives.pad import Pad, Price, decimals
+from fxmm_core.training.derivatives.pad import Pad, TwoWayPrice, decimals
 
 _LEVEL, _VOL = Range(1e-6, 1e7), Range(0.01, 200, "%")
 _BOXES = {
@@ -34,7 +34,7 @@ _WIDTHS = {"Fair": 1, "2× spread": 2, "3× spread": 3}
 def boxes(
     request: ClientRequest, day: MarketDay, lesson: DerivativesLesson
 ) -> list[dict[str, str | None]]:
-    """One with no `text` is left to the trainee."""
+    """Return the pad's boxes. One whose `text` is None is for the trainee to fill in."""
     spot, vol = day.two_way_spot, day.two_way_vol(request.expiry, request.strike_for(day))
     texts = {
         "spot_bid": words.rate(spot.bid, day),
@@ -53,26 +53,26 @@ def boxes(
     ]
 
 
-def worked(
+def calculate(
     typed: Mapping[str, str], request: ClientRequest, day: MarketDay, lesson: DerivativesLesson
 ) -> dict[str, Any]:
-    """It believes its inputs. An empty strike is the pad's own forward."""
+    """Price a request from the typed boxes, right or wrong. An empty strike means the forward."""
     labels = _labels(request, lesson)
     texts = {key: text.strip().removesuffix("%") for key in labels if (text := typed.get(key, ""))}
     try:
-        read = {key: _BOXES[key][1].parse(text, labels[key]) for key, text in texts.items()}
-        if empty := [labels[key] for key in labels if key not in read and key != "strike"]:
+        numbers = {key: _BOXES[key][1].parse(text, labels[key]) for key, text in texts.items()}
+        if empty := [labels[key] for key in labels if key not in numbers and key != "strike"]:
             return {"working": f"Fill in {', '.join(empty)}.", "quotes": []}
-        spot = _two_way(read["spot_bid"], read["spot_ask"], "spot")
-        rates = read["domestic_rate"], read["foreign_rate"]
-        pad = Pad(day.tick, spot, rates[0] / 100, rates[1] / 100, read["days"])
-        price, strike = pad.forward, read.get("strike") or pad.atm_strike or day.tick
+        spot = _two_way(numbers["spot_bid"], numbers["spot_ask"], "spot")
+        rates = numbers["domestic_rate"], numbers["foreign_rate"]
+        pad = Pad(day.tick, spot, rates[0] / 100, rates[1] / 100, numbers["days"])
+        price, strike = pad.forward, numbers.get("strike") or pad.atm_strike or day.tick
         working = (
             f"Forward = {words.rate(spot.mid, day)} × exp(({plain(rates[0])}% − {plain(rates[1])}%)"
             f" × {plain(pad.days)} / {DAYS_IN_YEAR}) = {words.rate(price.mid, day)}."
         )
         if request.product != "forward":
-            vol = _two_way(read["vol_bid"] / 100, read["vol_ask"] / 100, "vol")
+            vol = _two_way(numbers["vol_bid"] / 100, numbers["vol_ask"] / 100, "vol")
             price = pad.option(request.product, strike, vol)
             working += f" The {request.product}'s mid is {fixed(price.mid, 3)}% of the notional."
     except InputError as error:
@@ -98,6 +98,6 @@ def _two_way(bid: float, ask: float, name: str) -> TwoWay:
     return TwoWay(bid, ask)
 
 
-def _texts(price: Price) -> dict[str, str]:
+def _texts(price: TwoWayPrice) -> dict[str, str]:
     places = decimals(price.tick)
     return {"bid": f"{price.bid:.{places}f}", "ask": f"{price.ask:.{places}f}"}

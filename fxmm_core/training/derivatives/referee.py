@@ -1,4 +1,4 @@
-"""Plays each turn of a derivatives game, and stores it."""
+"""The referee, which plays each turn of a derivatives game and stores it."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -23,10 +23,10 @@ from fxmm_core.training.games import TICKS_PER_SECOND
 from fxmm_core.training.store import Store
 
 
-class Move(BaseModel):
+class DerivativesMove(BaseModel):
     """All that a browser can ask of its game. Each part is safe to repeat."""
 
-    step: int = -1  # that the browser shows. A move made on another is ignored
+    step: int = -1  # the step on the browser's screen; a move made on any other is ignored
     id: Annotated[str, Field(max_length=64)] = ""  # the same when the action is sent again
     action: Action | None = None
     go_on: bool = False
@@ -35,69 +35,72 @@ class Move(BaseModel):
 
 
 @dataclass(frozen=True)
-class Standing:
-    """A game after a move. With no book, it is finished."""
+class GameState:
+    """A game after a move. A finished game has no book."""
 
     book: OptionBook | None = None
-    state: dict[str, Any] = field(default_factory=dict)
+    status: dict[str, Any] = field(default_factory=dict)
 
 
 class DerivativesReferee:
     def __init__(self, store: Store, now: Callable[[], float] = time.time) -> None:
         self._store, self._now = store, now
-        self._seats = GameCache[OptionBook]()
+        self._cache = GameCache[OptionBook]()
 
     @contextmanager
-    def turn(self, token: str, move: Move) -> Iterator[Standing]:
-        """Stores the move. The book is the caller's to read until the block ends."""
-        with self._seats.taken(token) as seat:
-            game = self._caught_up(seat, token)
-            if not seat.book or game["score"] is not None:
-                yield Standing()
+    def turn(self, token: str, move: DerivativesMove) -> Iterator[GameState]:
+        """Play and store a move, and yield the game, which stays locked until the block ends."""
+        with self._cache.taken(token) as cached:
+            game = self._catch_up(cached, token)
+            if not cached.book or game["score"] is not None:
+                yield GameState()
                 return
-            refusal = self._play(seat.book, game, move)
-            game, book = self._caught_up(seat, token), seat.book
+            refusal = self._play(cached.book, game, move)
+            game, book = self._catch_up(cached, token), cached.book
             if game["tick"] >= book.lesson.ticks:
                 debrief = debrief_of(book)
                 with self._store.transaction() as database:
                     games.finish(database, game, debrief)
-                yield Standing()
+                yield GameState()
                 return
-            flags = {key: bool(game[key]) for key in ("coach", "may_coach", "practice")}
-            yield Standing(book, flags | {"waited": _waited(game["tick"]), "refusal": refusal})
+            status = {key: bool(game[key]) for key in ("coach", "may_coach", "practice")}
+            waited = _seconds_waited(game["tick"])
+            yield GameState(book, status | {"waited": waited, "refusal": refusal})
 
-    def _caught_up(self, seat: CachedGame[OptionBook], token: str) -> Row:
+    def _catch_up(self, cached: CachedGame[OptionBook], token: str) -> Row:
+        """Bring the cached book up to date with the stored actions, and return the game's row."""
         with self._store.transaction() as database:
             game = games.game_of(database, token)
-            if seat.book is None or seat.book.step > game["tick"] // STEP_TICKS:
-                seat.book, seat.actions = _opened(database, game), 0
-            actions = games.actions_after(database, game, seat.actions, ACTION)
+            if cached.book is None or cached.book.step > game["tick"] // STEP_TICKS:
+                cached.book, cached.actions = _open_book(database, game), 0
+            actions = games.actions_after(database, game, cached.actions, ACTION)
         for tick, action in actions:
-            seat.book.advance(tick // STEP_TICKS)
-            seat.book.act(action, _waited(tick))
-            seat.actions += 1
-        seat.book.advance(game["tick"] // STEP_TICKS)
+            cached.book.advance(tick // STEP_TICKS)
+            cached.book.act(action, _seconds_waited(tick))
+            cached.actions += 1
+        cached.book.advance(game["tick"] // STEP_TICKS)
         return game
 
-    def _play(self, book: OptionBook, game: Row, move: Move) -> str:
-        """The clock runs only while a client waits. Returns why the action was refused, if so."""
+    def _play(self, book: OptionBook, game: Row, move: DerivativesMove) -> str:
+        """Store a move, and return why its action was refused, or "" if it was not."""
         now, step = self._now(), book.step
-        tick, clock, sent = game["tick"], None, list[tuple[str, Action]]()
-        if book.request and tick < book.lesson.ticks:
+        tick, clock, to_record = game["tick"], None, list[tuple[str, Action]]()
+        if book.request and tick < book.lesson.ticks:  # the clock runs only while a client waits
             deadline = step * STEP_TICKS + book.request.patience * TICKS_PER_SECOND
             tick, clock = games.run_clock(game, now)
             if tick >= deadline:
-                tick, sent = deadline, [(f"late-{step}", Pass())]
-        action, refusal = move.action if move.step == step and move.id else None, ""
+                tick, to_record = deadline, [(f"late-{step}", Pass())]
+        action = move.action if move.step == step and move.id else None
+        refusal = ""
         with self._store.transaction() as database:
             if action and not games.is_recorded(database, game, move.id):
                 try:
                     require_allowed(action, book)
                     if book.request or action.kind == "hedge":
-                        sent.insert(0, (move.id, action))
+                        to_record.insert(0, (move.id, action))
                 except InputError as error:
                     refusal = str(error)
-            for id_, each in sent:
+            for id_, each in to_record:
                 games.record(database, game, id_, each, tick)
             if move.go_on and move.step == step:
                 tick, clock = (step + 1) * STEP_TICKS, None
@@ -108,11 +111,11 @@ class DerivativesReferee:
         return refusal
 
 
-def _opened(database: Connection, game: Row) -> OptionBook:
+def _open_book(database: Connection, game: Row) -> OptionBook:
     lesson = read_setup(games.setup_text(database, game["setup"]))
     hedger = next_hedge if lesson.hedging == "automatic" else None
     return OptionBook(DerivativesTape.drawn(lesson, game["seed"]), hedger)
 
 
-def _waited(tick: int) -> float:
+def _seconds_waited(tick: int) -> float:
     return tick % STEP_TICKS / TICKS_PER_SECOND

@@ -1,4 +1,4 @@
-"""The disciplined dealer. It sees what a trainee sees, and nothing of the days to come."""
+"""The reference dealer, who sets the score and coaches. It sees only what a trainee sees."""
 
 from collections.abc import Callable
 
@@ -13,7 +13,7 @@ from fxmm_core.training.derivatives.market import MarketDay
 from fxmm_core.training.derivatives.rules import LARGEST_HEDGE, LOT, delta_past_limit
 from fxmm_core.training.derivatives.tape import DerivativesTape
 
-WIDTHS = {"fair": 1, "shops": 2, "any": 3}  # in the market's spreads, by the client's temper
+WIDTHS = {"fair": 1, "shops": 2, "any": 3}  # in the market's spreads, by the client's type
 _HEDGE_TENORS = ("1W", "2W", "1M", "1Y")
 _NIGHTS_AHEAD = 5
 _MARGIN = 2  # a straddle drifts off the money, so it must promise this many times its cost
@@ -24,12 +24,16 @@ def quote_for(
 ) -> DerivativesQuote:
     strike = request.strike_for(day)
     market = day.price(request.product, request.expiry, strike)
-    own = market.widened(WIDTHS[request.temper] if width is None else width)
+    own = market.widened(WIDTHS[request.client_type] if width is None else width)
     return DerivativesQuote(bid=own.bid, ask=own.ask, strike=strike if request.is_atm else None)
 
 
 def next_hedge(book: OptionBook) -> DerivativesHedge | None:
-    """Each new trade at once. At the close, gamma and vega if that pays, and then the book."""
+    """Return the reference dealer's next hedge, or None if it has nothing to do.
+
+    It hedges each new trade's delta at once. At the close it trades a straddle if that pays, and
+    then flattens the book's delta.
+    """
     if book.is_last_day:
         return None
     if book.request:
@@ -40,7 +44,7 @@ def next_hedge(book: OptionBook) -> DerivativesHedge | None:
         return None
     if book.lesson.hedging == "all" and (hedge := _straddle(book)):
         return hedge
-    return _flattening(book)
+    return _flatten(book)
 
 
 def played(
@@ -48,6 +52,7 @@ def played(
     quoter: Callable[[ClientRequest, MarketDay], DerivativesQuote | None] = quote_for,
     hedger: Hedger | None = next_hedge,
 ) -> OptionBook:
+    """Play a whole game with a quoter and a hedger, by default the reference dealer's."""
     book = OptionBook(tape, hedger)
     for step, request in tape.requests.items():
         book.advance(step)
@@ -56,35 +61,36 @@ def played(
     return book
 
 
-def _in_lots(delta: float) -> float:
+def _offsetting_amount(delta: float) -> float:
+    """Return the spot hedge for a delta, in M and rounded to whole lots."""
     return float(np.clip(-LOT * round(delta / 1e6 / LOT), -LARGEST_HEDGE, LARGEST_HEDGE))
 
 
-def _flattening(book: OptionBook) -> DerivativesHedge | None:
-    amount = _in_lots(book.totals["delta"])
+def _flatten(book: OptionBook) -> DerivativesHedge | None:
+    amount = _offsetting_amount(book.totals["delta"])
     return DerivativesHedge(amount=amount) if amount else None
 
 
 def _room_for(request: ClientRequest, book: OptionBook) -> DerivativesHedge | None:
-    """The desk refuses a quote that could take delta past the limit."""
+    """Flatten the book if this request could take delta past the limit, which bars a quote."""
     quote = quote_for(request, book.day)
     deals = (client_deal(request, book.day, quote, side) for side in request.sides)
-    return _flattening(book) if any(delta_past_limit([deal], book) for deal in deals) else None
+    return _flatten(book) if any(delta_past_limit([deal], book) for deal in deals) else None
 
 
 def _trade_hedge(book: OptionBook) -> DerivativesHedge | None:
     deltas = book.greeks["delta"]
-    for number, places in book.groups.items():
-        if len(places) == 1 and book.entries[number].day == book.day_number:
-            amount = _in_lots(deltas[places[0]]) * (not book.is_hedge(number))
+    for number, indices in book.groups.items():
+        if len(indices) == 1 and book.entries[number].day == book.day_number:
+            amount = 0 if book.is_hedge(number) else _offsetting_amount(deltas[indices[0]])
             if abs(deltas.sum() + 1e6 * amount) < abs(deltas.sum()):
                 return DerivativesHedge(amount=amount, against=number)
     return None
 
 
 def _straddle(book: OptionBook) -> DerivativesHedge | None:
-    """The one that saves most in risk charges, with delta taken as hedged."""
-    totals, best, most = book.totals, None, 0.0
+    """Return the straddle that saves most in risk charges net of cost, taking delta as hedged."""
+    totals, best, best_gain = book.totals, None, 0.0
     if not totals["vega"]:
         return None
     nights = min(book.lesson.days - book.day_number, _NIGHTS_AHEAD)
@@ -96,7 +102,7 @@ def _straddle(book: OptionBook) -> DerivativesHedge | None:
         after = {name: totals[name] + sizes * unit[name] for name in totals} | {"delta": 0}
         saved = risk(totals | {"delta": 0}, book.day) - np.asarray(risk(after, book.day))
         gains = RISK_PRICE * nights * saved - _MARGIN * cost * np.abs(sizes)
-        if gains.max() > most:
-            amount, most = float(sizes[gains.argmax()]), gains.max()
+        if gains.max() > best_gain:
+            amount, best_gain = float(sizes[gains.argmax()]), gains.max()
             best = DerivativesHedge(instrument="straddle", amount=amount, tenor=tenor)
     return best

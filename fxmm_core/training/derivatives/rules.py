@@ -13,7 +13,7 @@ from fxmm_core.training.derivatives.pad import OPTION_TICK, decimals
 
 LOT, DELTA_LIMIT, LARGEST_HEDGE = 5, 100, 500  # M of the base currency
 MOST_MARKUP = 5  # half-spreads, for a client who does not look at the price
-_FAT_FINGER = 3
+_FAT_FINGER = 3  # a price that is out by this factor is taken for a typing mistake
 _MOST_DEALS = 1000
 
 
@@ -39,7 +39,7 @@ def _require_quote(quote: DerivativesQuote, request: ClientRequest, book: Option
             )
         else:
             _require_tick(price, OPTION_TICK, name, "Options", "%")
-    if request.two_way and quote.on(-1) > quote.on(1):
+    if request.two_way and quote.price(-1) > quote.price(1):
         raise InputError(
             "Your bid is above your ask, so the client could buy from you and sell straight back "
             "at a profit. The bid is the lower price."
@@ -50,15 +50,15 @@ def _require_quote(quote: DerivativesQuote, request: ClientRequest, book: Option
         _require_rate(quote.strike, "strike", book)
     market = day.price(request.product, request.expiry, request.strike_for(day, quote))
     for side in request.sides:
-        markup = side * (quote.on(side) - market.mid)
-        if request.temper == "any" and markup > MOST_MARKUP * market.half_spread:
+        markup = side * (quote.price(side) - market.mid)
+        if request.client_type == "any" and markup > MOST_MARKUP * market.half_spread:
             raise InputError(
                 "This client would deal at any price, but the desk does not deal off-market. Stay "
                 f"within {MOST_MARKUP} times the market's spread, and check the pad's inputs."
             )
-        if not is_forward and quote.on(side) > _FAT_FINGER * market.ask + 1:
+        if not is_forward and quote.price(side) > _FAT_FINGER * market.ask + 1:
             raise InputError(
-                f"{plain(quote.on(side))}% of the notional is many times this option's worth. "
+                f"{plain(quote.price(side))}% of the notional is many times this option's worth. "
                 "Check the decimal point, and that it is a price and not a vol."
             )
         deal = client_deal(request, day, quote, side)
@@ -73,7 +73,7 @@ def _why_needed(name: str, request: ClientRequest) -> str:
 
 
 def _require_rate(rate: float, name: str, book: OptionBook) -> None:
-    # A slip of the pad goes through, to be learnt from. A slipped decimal point does not.
+    # A pricing mistake goes through, to be learnt from. A misplaced decimal point does not.
     forward = book.day.pad(book.request.expiry if book.request else book.day.date).forward.mid
     if not forward / _FAT_FINGER < rate < forward * _FAT_FINGER:
         raise InputError(
@@ -86,7 +86,8 @@ def _require_rate(rate: float, name: str, book: OptionBook) -> None:
 def _require_tick(price: float, tick: float, name: str, what: str, unit: str = "") -> None:
     if abs(price / tick - round(price / tick)) > 1e-6:
         places = decimals(tick)
-        below, above = (fixed(way(price / tick) * tick, places) for way in (math.floor, math.ceil))
+        below = fixed(math.floor(price / tick) * tick, places)
+        above = fixed(math.ceil(price / tick) * tick, places)
         raise InputError(
             f"{what} move in ticks of {fixed(tick, places)}{unit}, and your {name} of {price} is "
             f"between two. Give {below} or {above}: a dealer rounds a bid down and an ask up."
@@ -122,7 +123,7 @@ def require_terms(hedge: DerivativesHedge, book: OptionBook) -> None:
 
 
 def delta_past_limit(deals: list[Deal], book: OptionBook) -> float | None:
-    """In M, if they break the limit. A book that the market has pushed past it may deal back."""
+    """Return the delta in M after the deals, if it is past the limit and larger than before."""
     before = book.totals["delta"] / 1e6
     after = before + float(greeks_of(deals, book.day)["delta"].sum()) / 1e6
     return after if abs(after) > max(DELTA_LIMIT, abs(before)) + 1e-9 else None

@@ -1,4 +1,4 @@
-"""What the desk shows of a book. Nothing in it tells of a later day, a rival or a hidden side."""
+"""The desk's screen. It hides later days, rivals' prices and a two-way client's side."""
 
 from typing import Any
 
@@ -13,6 +13,7 @@ from fxmm_core.training.derivatives.rules import DELTA_LIMIT, LOT
 def screen_of(book: OptionBook, *, coach: bool) -> dict[str, Any]:
     lesson, is_closed = book.lesson, book.is_last_day
     day = "The close" if is_closed else f"Day {book.day_number + 1} of {lesson.days}"
+    next_step = "Next day" if book.is_closing else "Next client"
     return {
         **{key: getattr(lesson, key) for key in ("title", "brief", "goal", "pass_mark", "hedging")},
         "base": lesson.pair.base,
@@ -20,11 +21,7 @@ def screen_of(book: OptionBook, *, coach: bool) -> dict[str, Any]:
         "tenors": list(TENORS),
         "step": book.step,
         "day": day,
-        "next": "See the debrief"
-        if is_closed
-        else "Next day"
-        if book.is_closing
-        else "Next client",
+        "next": "See the debrief" if is_closed else next_step,
         "may_hedge": not is_closed,
         "request": _request(book),
         "report": _report(book),
@@ -48,50 +45,49 @@ def _rules(book: OptionBook) -> str:
 def _request(book: OptionBook) -> dict[str, Any] | None:
     if not (request := book.request):
         return None
+    days = request.expiry - book.day.date
     sides = ["bid" if side < 0 else "ask" for side in request.sides]
     return {
-        "text": words.asked(request, book.lesson, book.day),
-        "detail": f"{request.expiry - book.day.date} days. {words.TEMPERS[request.temper]}",
+        "text": words.client_request(request, book.lesson, book.day),
+        "detail": f"{days} days. {words.CLIENT_TYPES[request.client_type]}",
         "patience": request.patience,
-        "needs": ["strike"] * request.is_atm + sides,
+        "needs": ["strike", *sides] if request.is_atm else sides,
         "unit": "" if request.product == "forward" else " %",
         "pad": pad_form.boxes(request, book.day, book.lesson),
     }
 
 
 def _report(book: OptionBook) -> dict[str, str]:
-    """The last answer's result, or else the morning's news."""
+    """Return the result of the last answer, or else the morning's news."""
     if outcome := book.outcomes.get(book.step):
         request = outcome.request
         result, why = words.verdict(outcome, book.lesson, book.day)
         title = f"{result}: {request.client}, {words.product(request, book.lesson, book.day)}"
         return {"title": title, "text": why, "tone": "good" if result == "Won" else "bad"}
     title = "The game is over" if book.is_last_day else "The market is open"
-    then = "Take your time: the clock runs only while a client waits."
-    then = "Look over your book before the first client." if book.lesson.trades else then
-    return {"title": title, "text": words.news(book) or then, "tone": ""}
+    hint = "Take your time: the clock runs only while a client waits."
+    hint = "Look over your book before the first client." if book.lesson.trades else hint
+    return {"title": title, "text": words.news(book) or hint, "tone": ""}
 
 
 def _targets(book: OptionBook) -> list[dict[str, Any]]:
-    """What a hedge can be booked against, the latest trade first."""
+    """List what a hedge can be booked against: the book, and then the trades, latest first."""
     deltas, live, base = book.greeks["delta"] / 1e6, book.live, book.lesson.pair.base
 
-    def left(delta: float) -> str:
+    def in_millions(delta: float) -> str:
         return f"{fixed(delta, 2, signed=True)} M {base}"
 
-    whole = f"The book's delta is {left(deltas.sum())}."
-    return [{"number": None, "label": "The book", "note": whole}] + [
-        {
-            "number": number,
-            "label": f"{number}. {live[number].who}: {words.deal(live[number], book.day)}",
-            "note": f"Its {'residual ' * (len(places) > 1)}delta is {left(deltas[places].sum())}.",
-            "is_new": len(places) == 1
-            and number == len(book.entries)
-            and (number > len(book.lesson.trades) or number == 1)
-            and not book.is_hedge(number),
-        }
-        for number, places in reversed(book.groups.items())
-    ]
+    note = f"The book's delta is {in_millions(deltas.sum())}."
+    targets: list[dict[str, Any]] = [{"number": None, "label": "The book", "note": note}]
+    for number, indices in reversed(book.groups.items()):
+        deal, is_hedged = live[number], len(indices) > 1
+        label = f"{number}. {deal.counterparty}: {words.deal(deal, book.day)}"
+        kind = "residual delta" if is_hedged else "delta"
+        note = f"Its {kind} is {in_millions(deltas[indices].sum())}."
+        is_latest = number == len(book.entries) and not book.is_hedge(number)
+        is_new = is_latest and not is_hedged and (number > len(book.lesson.trades) or number == 1)
+        targets.append({"number": number, "label": label, "note": note, "is_new": is_new})
+    return targets
 
 
 def _breach(book: OptionBook) -> str:

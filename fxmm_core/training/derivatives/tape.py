@@ -6,7 +6,12 @@ from string import ascii_uppercase
 import numpy as np
 
 from fxmm_core.options.pricing import vanilla
-from fxmm_core.training.derivatives.clients import RIVALS, TEMPERS, ClientRequest
+from fxmm_core.training.derivatives.clients import (
+    CLIENT_SHARES,
+    RIVAL_MEDIAN,
+    RIVAL_SIGMA,
+    ClientRequest,
+)
 from fxmm_core.training.derivatives.lesson import TENORS, DerivativesLesson
 from fxmm_core.training.derivatives.market import MarketDay, draw_days
 from fxmm_core.training.derivatives.pad import on_tick
@@ -32,7 +37,7 @@ class DerivativesTape:
         return tape
 
     def expiry(self, day: MarketDay, tenor: str) -> int:
-        """One that falls within the game rolls on to a market day."""
+        """Return a tenor's expiry date. One within the game rolls forward to a market day."""
         due = day.date + TENORS[tenor]
         return next((each.date for each in self.days if each.date >= due), due)
 
@@ -43,8 +48,8 @@ class DerivativesTape:
         if product != "forward" and random.random() < 0.6:
             pad = day.pad(expiry)
             stdev = vanilla.stdev(pad.conditions(day.vols[0]))
-            away = random.uniform(-_FURTHEST_STRIKE, _FURTHEST_STRIKE) * stdev
-            strike = on_tick(pad.forward.mid * float(np.exp(away)), 10 * day.tick)
+            log_moneyness = random.uniform(-_FURTHEST_STRIKE, _FURTHEST_STRIKE) * stdev
+            strike = on_tick(pad.forward.mid * float(np.exp(log_moneyness)), 10 * day.tick)
         laps, letter = divmod(len(self.requests), len(ascii_uppercase))
         return ClientRequest(
             client=f"Client {ascii_uppercase[letter]}{laps + 1 if laps else ''}",
@@ -56,7 +61,7 @@ class DerivativesTape:
             strike=strike,
             side=int(random.choice([-1, 1])),
             two_way=bool(random.random() < 0.5),
-            temper=str(random.choice(list(TEMPERS), p=list(TEMPERS.values()))),
+            client_type=str(random.choice(list(CLIENT_SHARES), p=list(CLIENT_SHARES.values()))),
             patience=round(lesson.patience * random.uniform(_LEAST_PATIENCE, 1)),
-            rival=float(RIVALS[0] * np.exp(RIVALS[1] * random.standard_normal())),
+            rival_markup=float(RIVAL_MEDIAN * np.exp(RIVAL_SIGMA * random.standard_normal())),
         )

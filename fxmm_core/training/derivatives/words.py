@@ -3,7 +3,7 @@
 from fxmm_core.figures.common.text import fixed, money, plain
 from fxmm_core.options.books.risk import dealers_risk
 from fxmm_core.training.derivatives.actions import DerivativesHedge, DerivativesQuote
-from fxmm_core.training.derivatives.book import Entry, OptionBook
+from fxmm_core.training.derivatives.book import BlotterEntry, OptionBook
 from fxmm_core.training.derivatives.clients import ClientRequest, QuoteOutcome
 from fxmm_core.training.derivatives.deals import Deal, greeks_of
 from fxmm_core.training.derivatives.lesson import DerivativesLesson
@@ -13,7 +13,7 @@ from fxmm_core.training.derivatives.reference import WIDTHS, next_hedge, quote_f
 from fxmm_core.training.derivatives.rules import LOT
 
 _SHOWN_SIZE = 10  # M, of an option whose Greeks are shown before it is dealt
-TEMPERS = {
+CLIENT_TYPES = {
     "shops": "Is asking rival dealers too, who tend to quote over twice the market's spread.",
     "fair": "Insists on a fair price: nothing wider than the market's own.",
     "any": "Must deal now, at any price. Three times the spread is usual.",
@@ -37,35 +37,39 @@ def millions(amount: float) -> str:
 def product(request: ClientRequest, lesson: DerivativesLesson, day: MarketDay) -> str:
     strike = f" at {rate(request.strike, day)}" if request.strike else " at the money"
     size = f"{millions(request.notional)} M {lesson.pair.base}"
-    return f"{size} {request.tenor} {request.product}{strike * (request.product != 'forward')}"
+    text = f"{size} {request.tenor} {request.product}"
+    return text if request.product == "forward" else text + strike
 
 
-def asked(request: ClientRequest, lesson: DerivativesLesson, day: MarketDay) -> str:
+def client_request(request: ClientRequest, lesson: DerivativesLesson, day: MarketDay) -> str:
     way = "a two-way price in" if request.two_way else "to buy" if request.side > 0 else "to sell"
     return f"{request.client} wants {way} {product(request, lesson, day)}"
 
 
 def quoted(quote: DerivativesQuote, request: ClientRequest, day: MarketDay) -> str:
-    return " / ".join(price(quote.on(side), request.product, day) for side in request.sides)
+    return " / ".join(price(quote.price(side), request.product, day) for side in request.sides)
 
 
-def deal(each: Deal, day: MarketDay) -> str:
-    strike = f" {rate(each.strike, day)}" * bool(each.sign)
-    return f"{'Bought' if each.size > 0 else 'Sold'} {millions(each.size)} M {each.product}{strike}"
+def deal(booked: Deal, day: MarketDay) -> str:
+    strike = f" {rate(booked.strike, day)}" if booked.sign else ""
+    verb = "Bought" if booked.size > 0 else "Sold"
+    return f"{verb} {millions(booked.size)} M {booked.product}{strike}"
 
 
 def verdict(outcome: QuoteOutcome, lesson: DerivativesLesson, day: MarketDay) -> tuple[str, str]:
-    """Won or lost, and why."""
+    """Return a quote's result in a word or two, and a sentence that explains it."""
     request, market, side = outcome.request, outcome.market, outcome.side
 
     def shown(value: float) -> str:
         return price(value, request.product, day)
 
     name, verb = ("ask", "bought") if side > 0 else ("bid", "sold")
-    own = f"your {name} of {shown(outcome.quote.on(side))}" if outcome.quote else ""
+    own = f"your {name} of {shown(outcome.quote.price(side))}" if outcome.quote else ""
     mid, edge = f"Mid was {shown(market.mid)}.", f"{money(outcome.edge)} {lesson.pair.quote}"
-    cover = f" The best rival quoted {shown(outcome.rival_price)}." * (request.temper == "shops")
+    rival = shown(outcome.rival_price)
+    cover = f" The best rival quoted {rival}." if request.client_type == "shops" else ""
     fair = shown(market.ask if side > 0 else market.bid)
+    forward = rate(request.strike_for(day), day)
     return {
         "won": ("Won", f"The client {verb} at {own}. {mid} Your edge is {edge}.{cover}"),
         "picked off": (
@@ -73,19 +77,16 @@ def verdict(outcome: QuoteOutcome, lesson: DerivativesLesson, day: MarketDay) ->
             f"The client {verb} at {own}, which was on the wrong side of mid. {mid} That is "
             f"{edge}: check the pad and your quote.",
         ),
-        "beaten": ("Lost", f"Too wide: a rival's {shown(outcome.rival_price)} beat {own}. {mid}"),
+        "beaten": ("Lost", f"Too wide: a rival's {rival} beat {own}. {mid}"),
         "unfair": ("Lost", f"Not a fair price: the market's {name} was {fair}, against {own}."),
-        "wrong strike": (
-            "Lost",
-            f"Not at the money: the forward was {rate(request.strike_for(day), day)}.",
-        ),
+        "wrong strike": ("Lost", f"Not at the money: the forward was {forward}."),
         "too slow": ("Lost", f"Too slow: after {request.patience} s the client went to a rival."),
         "passed": ("Declined", "You gave no price."),
     }[outcome.verdict]
 
 
 def news(book: OptionBook) -> str:
-    """What the night did."""
+    """Describe the night: the move in spot, the P&L, and the trades that ended."""
     if not book.day_number:
         return ""
     before, base = book.tape.days[book.day_number - 1], book.lesson.pair.base
@@ -93,7 +94,7 @@ def news(book: OptionBook) -> str:
     ended = [
         f"Trade {number}, {_ending(each, book.day, base)}."
         for number, each in book.entries.items()
-        if each.fate_day == book.day_number > each.day and each.deal.product != "spot"
+        if each.end_day == book.day_number > each.day and each.deal.product != "spot"
     ]
     days = f" over {gap} days" if (gap := book.day.date - before.date) > 1 else ""
     moved = f"Spot moved {fixed(100 * (book.day.spot / before.spot - 1), 2, signed=True)}%{days}."
@@ -101,17 +102,17 @@ def news(book: OptionBook) -> str:
     return " ".join([moved, f"{made} {book.lesson.pair.quote}.", *ended])
 
 
-def _ending(entry: Entry, day: MarketDay, base: str) -> str:
-    each = entry.deal
-    if entry.fate == "Expired":
-        return f"a {each.product}, expired worthless"
-    verb = "bought" if (each.sign or 1) * each.notional > 0 else "sold"
-    delivery = f"you {verb} {millions(each.notional)} M {base} at {rate(each.strike, day)}"
-    return f"a {each.product}, {'was exercised' if each.sign else 'settled'}: {delivery}"
+def _ending(entry: BlotterEntry, day: MarketDay, base: str) -> str:
+    ended = entry.deal
+    if entry.status == "Expired":
+        return f"a {ended.product}, expired worthless"
+    verb = "bought" if (ended.sign or 1) * ended.notional > 0 else "sold"
+    delivery = f"you {verb} {millions(ended.notional)} M {base} at {rate(ended.strike, day)}"
+    return f"a {ended.product}, {'was exercised' if ended.sign else 'settled'}: {delivery}"
 
 
 def offer(hedge: DerivativesHedge, book: OptionBook) -> str:
-    """The price at which a hedge would deal, either way."""
+    """Describe the prices at which a hedge would deal, and the Greeks that an option adds."""
     sides = [book.deals_of(hedge.model_copy(update={"amount": sign})) for sign in (-1, 1)]
     first, day = sides[0][0], book.day
     sell, buy = (price(sum(each.price for each in side), first.product, day) for side in sides)
@@ -119,7 +120,7 @@ def offer(hedge: DerivativesHedge, book: OptionBook) -> str:
     if first.product == "spot":
         terms = "It is funded " + (f"for {days}" if hedge.against else "overnight")
     else:
-        terms = f"It runs {days}" + f", struck at {rate(first.strike, day)}" * bool(first.sign)
+        terms = f"It runs {days}" + (f", struck at {rate(first.strike, day)}" if first.sign else "")
     text = f"You sell at {sell} or buy at {buy}, before brokerage. {terms}."
     if not first.sign:
         return text
@@ -133,28 +134,26 @@ def offer(hedge: DerivativesHedge, book: OptionBook) -> str:
 
 
 def last_hedge(book: OptionBook) -> str:
-    """Empty unless the latest deal is one of today's hedges."""
+    """Confirm the latest deal if it is one of today's hedges, or else return ""."""
     entry = book.entries.get(number := len(book.entries))
     if not (entry and book.is_hedge(number) and entry.day == book.day_number):
         return ""
-    cost = money(-book.explains[-1]["hedging_cost"], signed=False)
-    return (
-        f"Booked, up to trade {number}. Today's hedges have cost {cost} {book.lesson.pair.quote}."
-    )
+    cost = f"{money(-book.explains[-1]['hedging_cost'], signed=False)} {book.lesson.pair.quote}"
+    return f"Booked, up to trade {number}. Today's hedges have cost {cost}."
 
 
 def advice(book: OptionBook) -> str:
-    """What the reference dealer would do now, with this book."""
+    """Say what the reference dealer would do next with this book."""
     hedge = None if book.lesson.hedging == "automatic" else next_hedge(book)
     if hedge:
         return _hedge_advice(hedge, book)
     if request := book.request:
-        width = WIDTHS[request.temper]
+        width = WIDTHS[request.client_type]
         why = {
             "fair": "the market's own price, since this client takes no other",
             "shops": f"{width} times the market's spread: wider, and rivals win too often",
             "any": f"{width} times the market's spread, since this client has no other price",
-        }[request.temper]
+        }[request.client_type]
         quote = quote_for(request, book.day)
         strike = f" with a strike of {rate(quote.strike, book.day)}" if quote.strike else ""
         return f"Quote {quoted(quote, request, book.day)}{strike}. That is {why}."
