@@ -15,10 +15,16 @@ MOST_ROWS = 200
 
 @dataclass(frozen=True)
 class Tile:
+    """A headline number, with its unit and a line of detail."""
+
     label: str
     value: str
     unit: str = ""
     detail: str = ""
+
+    def text(self) -> str:
+        text = f"{self.label}: {self.value} {self.unit}".strip()
+        return f"{text} ({self.detail})" if self.detail else text
 
 
 @dataclass(frozen=True)
@@ -28,7 +34,7 @@ class Sheet:
     columns: Mapping[str, Sequence[str]]
     caption: str
     table: Callable[[], pd.DataFrame]
-    text_columns: int = 1  # those before the numbers
+    text_columns: int = 1  # how many columns of text come before the numbers
     strong_rows: Sequence[int] = ()
     opens: Sequence[Mapping[str, str]] = ()  # by row, the dashboard settings that it links to
     ticks: Sequence[tuple[str, bool]] = ()  # by row, the key and the state of a box to tick
@@ -56,6 +62,8 @@ class Panel:
 
 @dataclass(frozen=True)
 class Board:
+    """What a page or a command shows of a result. `|` joins two boards."""
+
     tiles: list[Tile] = field(default_factory=list)
     panels: dict[str, Panel] = field(default_factory=dict)
 
@@ -63,21 +71,16 @@ class Board:
         return Board(self.tiles + other.tiles, self.panels | other.panels)
 
     def text(self) -> str:
-        """A chart leaves only its caption."""
-        lines = (
-            f"{tile.label}: {tile.value} {tile.unit}".strip()
-            + f" ({tile.detail})" * bool(tile.detail)
-            for tile in self.tiles
-        )
-        parts = ["\n".join(lines)]
+        """Return the board for a terminal, where a chart shows only its caption."""
+        parts = ["\n".join(tile.text() for tile in self.tiles)]
         for panel in self.panels.values():
             body = panel.content.text() if isinstance(panel.content, Sheet) else ""
             caption = textwrap.fill(panel.content.caption, 100)
-            parts.append(
-                "\n".join(filter(None, [panel.title, "-" * len(panel.title), caption, body]))
-            )
+            lines = [panel.title, "-" * len(panel.title), caption, body]
+            parts.append("\n".join(filter(None, lines)))
         return "\n\n".join(filter(None, parts))
 
 
 def cells(values: pd.Series, form: Callable[[float], str]) -> list[str]:
+    """Format a column for a `Sheet`, with a dash for each missing value."""
     return [GAP if value != value else form(value) for value in values.tolist()]

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market.market import Market
@@ -60,6 +61,8 @@ DARK = Theme(
 
 @dataclass(frozen=True)
 class Style:
+    """A theme, with the colour of each pair in a market."""
+
     theme: Theme
     colours: Mapping[str, str]  # by pair
 
@@ -71,7 +74,7 @@ class Style:
         return cls(theme, {pair: fixed.get(pair) or next(spare) for pair in pairs})
 
     def of_currencies(self, currencies: Sequence[str], reference: str) -> dict[str, str]:
-        """Each takes the colour of its pair with the reference currency."""
+        """Give each currency the colour of its pair with the reference currency."""
         names = {
             code: code + reference if code + reference in self.colours else reference + code
             for code in currencies
@@ -86,7 +89,7 @@ class Style:
         return dict(zip(tiers, cycle(colours[::2] + colours[1::2]), strict=False))
 
     def distinct(self, pairs: Sequence[str]) -> dict[str, str]:
-        """Colours for one chart. Where two pairs of a large market share one, one yields."""
+        """Return the pairs' colours for one chart, with a spare colour for any that is repeated."""
         own = [self.colours[pair] for pair in pairs]
         spare = cycle([colour for colour in self.theme.series.split() if colour not in own] + own)
         return {pair: next(spare) if own[n] in own[:n] else own[n] for n, pair in enumerate(pairs)}
@@ -107,7 +110,7 @@ class Chart:
 
 
 def layout(theme: Theme, x: dict[str, Any], y: dict[str, Any], **extra: Any) -> dict[str, Any]:
-    """Margins are fixed and the legend sits inside one, so that the axes never shift."""
+    """Return a Plotly layout with fixed margins, so that the axes never shift."""
     lines = {
         "gridcolor": theme.grid,
         "zerolinecolor": faded(theme.muted, 0.45),
@@ -130,11 +133,12 @@ def layout(theme: Theme, x: dict[str, Any], y: dict[str, Any], **extra: Any) -> 
 
 
 def axis(title: str, extent: float) -> dict[str, Any]:
+    """Return an axis that runs from −extent to extent."""
     return free_axis(title, range=[-extent, extent])
 
 
 def free_axis(title: str, **extra: Any) -> dict[str, Any]:
-    """It fits its data."""
+    """Return an axis that fits its data, unless `extra` gives a range."""
     return {"title": {"text": title, "standoff": 6, "font": {"size": 12}}} | extra
 
 
@@ -142,12 +146,12 @@ def margins(left: int = 62, right: int = 108) -> dict[str, Any]:
     return {"l": left, "r": right, "t": 8, "b": 42, "autoexpand": False}
 
 
-def error_bars(half_widths: Floats, colour: str) -> dict[str, Any]:
+def error_bars(half_widths: ArrayLike, colour: str) -> dict[str, Any]:
     return {"array": points(half_widths), "color": colour, "thickness": 1.2, "width": 3}
 
 
 def guide(along: str, at: float, text: str, colour: str, **label: Any) -> dict[str, Any]:
-    """A labelled line across the plot, where the axis `along` has the value `at`."""
+    """Return a labelled line across the plot, where the axis `along` has the value `at`."""
     across = "y" if along == "x" else "x"
     ends = {f"{along}0": at, f"{along}1": at, f"{across}0": 0, f"{across}1": 1}
     font = {"size": 11, "color": colour}
@@ -167,7 +171,7 @@ def inventory_axis(currency: str, reference: str, extent: float) -> dict[str, An
 def limit_guides(
     market: Market, along: str, currency: str, extent: float, theme: Theme
 ) -> list[dict[str, Any]]:
-    """The currency's position limits, if they are in view."""
+    """Return lines at the currency's position limits, if they are in view."""
     limit = float(market.position_limits[market.currencies.index(currency)])
     place = {"textposition": "start", "xanchor": "left"}
     guides = (guide(along, at, "Limit", theme.muted, **place) for at in (-limit, limit))
@@ -175,9 +179,9 @@ def limit_guides(
 
 
 def line(
-    x: Floats, y: Floats, colour: str, width: float, dash: str = "solid", **extra: Any
+    x: ArrayLike, y: ArrayLike, colour: str, width: float, dash: str = "solid", **extra: Any
 ) -> Trace:
-    """Silent and out of the legend, unless `extra` names it or gives it a hover text."""
+    """Return a line trace. It has a legend entry or a hover text only if `extra` gives one."""
     return {
         "type": "scatter",
         "mode": "lines",
@@ -194,13 +198,18 @@ def bars(x: Sequence[Any], y: Sequence[Any], colour: str | list[str], **extra: A
     return trace | {"showlegend": "name" in extra} | extra
 
 
-def dots(x: Floats, y: Floats, marker: dict[str, Any], **extra: Any) -> Trace:
+def row_bars(values: Floats | pd.Series, colour: str | list[str], **extra: Any) -> Trace:
+    """Return a horizontal bar for each row of a `categories` axis."""
+    return bars(points(values), range(len(values)), colour, orientation="h", **extra)
+
+
+def dots(x: ArrayLike, y: ArrayLike, marker: dict[str, Any], **extra: Any) -> Trace:
     trace = {"type": "scatter", "mode": "markers", "x": points(x), "y": points(y), "marker": marker}
     return trace | {"showlegend": "name" in extra} | extra
 
 
 def categories(names: Sequence[str]) -> dict[str, Any]:
-    """A vertical axis of rows 0, 1, … from the top, so that no name is read as a number."""
+    """Return a vertical axis of named rows 0, 1, … from the top, so no name reads as a number."""
     return {
         "tickvals": list(range(len(names))),
         "ticktext": [literal(name if len(name) <= 26 else name[:25] + "…") for name in names],
@@ -212,35 +221,36 @@ def categories(names: Sequence[str]) -> dict[str, Any]:
     }
 
 
-def ghost(x: Floats, y: Floats, colour: str) -> Trace:
-    """Part of the pinned setting, drawn beneath the live one."""
+def pinned_line(x: ArrayLike, y: ArrayLike, colour: str) -> Trace:
+    """Return a wide, pale line for the pinned setting, to be drawn beneath the live one."""
     return line(x, y, faded(colour, 0.28), 4.5, legendgroup="pinned")
 
 
-def ghost_key(theme: Theme) -> Trace:
-    nothing = np.array([np.nan])
-    return ghost(nothing, nothing, theme.muted) | {
-        "name": "Pinned",
-        "showlegend": True,
-        "legendrank": 2000,
-    }
+def pinned_key(theme: Theme) -> Trace:
+    entry = {"name": "Pinned", "showlegend": True, "legendrank": 2000}
+    return pinned_line([np.nan], [np.nan], theme.muted) | entry
 
 
 def key(name: str, colour: str, dash: str) -> Trace:
-    """A legend entry that explains a line style."""
-    nothing = np.array([np.nan])
-    return line(nothing, nothing, colour, 1.5, dash, name=name, legendrank=1500)
+    """Return a legend entry that explains a line style."""
+    return line([np.nan], [np.nan], colour, 1.5, dash, name=name, legendrank=1500)
 
 
 def joined(x: Floats, columns: Floats) -> tuple[Floats, Floats]:
-    """Many curves as one broken line, which draws much faster than many traces."""
+    """Join many curves into one broken line, which draws much faster than many traces."""
     broken = np.vstack([columns, np.full(columns.shape[1], np.nan)])
     return np.tile(np.append(x, np.nan), columns.shape[1]), broken.T.ravel()
 
 
-def points(values: Floats) -> list[Any]:
-    """NaN is sent as null, which breaks a line."""
-    return list(np.round(values, 7).tolist())
+def points(values: ArrayLike) -> list[Any]:
+    """Round values for JSON. NaN is sent as null, which breaks a line."""
+    return list(np.asarray(values).round(7).tolist())
+
+
+def heat_scale(theme: Theme, start: float = 0) -> list[list[Any]]:
+    colours = theme.heat.split()
+    stops = np.linspace(start, 1, len(colours)).tolist()
+    return [[stop, colour] for stop, colour in zip(stops, colours, strict=True)]
 
 
 def faded(colour: str, opacity: float) -> str:

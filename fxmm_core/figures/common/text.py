@@ -9,7 +9,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def rounded(value: float, digits: int = 3, *, signed: bool = False) -> str:
-    """To a few significant digits, with separators and a true minus sign."""
+    """Format to a few significant digits, with separators and a true minus sign."""
     value = float(f"{value:.{digits}g}")
     if abs(value) < 5e-5:
         return "0"
@@ -18,7 +18,7 @@ def rounded(value: float, digits: int = 3, *, signed: bool = False) -> str:
 
 
 def fixed(value: float, decimals: int, *, signed: bool = False) -> str:
-    """What rounds to zero has no sign."""
+    """Format to a fixed number of decimals. A value that rounds to zero has no sign."""
     sign = "+" if signed and round(value, decimals) else ""
     return f"{value:{sign}z,.{decimals}f}".replace("-", "−")
 
@@ -28,7 +28,7 @@ def money(amount: float, *, signed: bool = True) -> str:
 
 
 def short(value: float) -> str:
-    """Three significant digits at most, with no padding zeros."""
+    """Format to at most three significant digits, with no padding zeros."""
     return f"{float(f'{value:.3g}'):z,g}".replace("-", "−")
 
 
@@ -43,27 +43,24 @@ def duration(seconds: float) -> str:
 
 
 def with_margin(value: float, margin: float, *, signed: bool = False) -> str:
-    """To as many digits as the margin allows."""
-    known = (
-        math.floor(math.log10(abs(value) or 1))
-        - math.floor(math.log10(margin or abs(value) or 1))
-        + 1
-    )
-    return f"{rounded(value, max(3, known), signed=signed)} ± {rounded(margin, 2)}"
+    """Format as "value ± margin", to at least the first digit of the margin."""
+    size = abs(value) or 1
+    digits = math.floor(math.log10(size)) - math.floor(math.log10(margin or size)) + 1
+    return f"{rounded(value, max(3, digits), signed=signed)} ± {rounded(margin, 2)}"
 
 
 def plain(value: float) -> str:
-    """A number that the user chose, in full."""
+    """Format a number that the user chose, to six significant digits and with no padding."""
     return f"{value:zg}".replace("-", "−")
 
 
 def literal(text: str) -> str:
-    """Text that Plotly shows as it is, and reads neither as markup nor as a template."""
+    """Escape text, so that Plotly reads it neither as markup nor as a template."""
     return html.escape(text, quote=False).replace("%", "&#37;")
 
 
 def to_csv(table: pd.DataFrame) -> str:
-    """CSV in which no text cell can run as a spreadsheet formula."""
+    """Return a table as CSV, in which no text cell can run as a spreadsheet formula."""
 
     def defused(cell: object) -> object:
         risky = isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)

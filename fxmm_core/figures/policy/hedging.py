@@ -1,7 +1,5 @@
 """Hedge rates against inventory, and the band in which there are none: the paper's Figure 2."""
 
-from typing import Any
-
 import numpy as np
 
 from fxmm_core.dealer.analysis.curves import HedgeProfile
@@ -20,14 +18,14 @@ def hedge_chart(
     profile: HedgeProfile, pinned: HedgeProfile | None, extent: float, style: Style
 ) -> Chart:
     theme, market, x = style.theme, profile.market, profile.inventory
-    width = float(x[-1])
+    width, reference = float(x[-1]), market.reference
     data = band_traces(profile.band, width, (-extent, extent), theme)
     peaks = np.abs(profile.rates).max(axis=0)
     by_speed = np.argsort(-peaks, kind="stable")
     named = np.sort(by_speed[:_MOST_NAMED])
     colours = style.distinct([profile.pairs[n] for n in named])
     if pinned:
-        data += [band_ghost(pinned.band, extent, theme), *_ghosts(pinned, colours, theme)]
+        data += [pinned_band(pinned.band, extent, theme), *_pinned_rates(pinned, colours, theme)]
     if len(rest := by_speed[_MOST_NAMED:]):
         # Idle pairs all lie along zero, so the fastest of the rest stands in when none trades.
         shown = profile.rates[:, rest[: max(1, np.count_nonzero(peaks[rest]))]]
@@ -36,15 +34,13 @@ def hedge_chart(
     for n in named:
         pair = profile.pairs[n]
         cross = market.is_cross[market.pairs.index(pair)]
-        hover = (
-            f"{pair}: %{{y:+.3~r}} M a minute at %{{x:.3~r}} M {market.reference}<extra></extra>"
-        )
+        hover = f"{pair}: %{{y:+.3~r}} M a minute at %{{x:.3~r}} M {reference}<extra></extra>"
         stroke = (1.5, "dash") if cross else (2, "solid")
         rates, colour = profile.rates[:, n], colours[pair]
         data.append(chart.line(x, rates, colour, *stroke, name=pair, hovertemplate=hover))
     layout = chart.layout(
         theme,
-        chart.inventory_axis(profile.currency, market.reference, width),
+        chart.inventory_axis(profile.currency, reference, width),
         chart.axis("Hedge rate (M a minute)", extent),
         shapes=chart.limit_guides(market, "x", profile.currency, width, theme),
     )
@@ -56,31 +52,31 @@ def hedge_chart(
     )
 
 
-def _ghosts(pinned: HedgeProfile, colours: dict[str, str], theme: Theme) -> list[Trace]:
-    """One for each colour, of the pairs that trade at all."""
+def _pinned_rates(pinned: HedgeProfile, colours: dict[str, str], theme: Theme) -> list[Trace]:
+    """Draw the pinned setting's hedge rates, with one trace for each colour and no idle pairs."""
     by_colour: dict[str, list[int]] = {}
     for n in np.flatnonzero(pinned.rates.any(axis=0)).tolist():
         by_colour.setdefault(colours.get(pinned.pairs[n], theme.muted), []).append(n)
-    ghosts = [
-        chart.ghost(*chart.joined(pinned.inventory, pinned.rates[:, columns]), colour)
+    lines = [
+        chart.pinned_line(*chart.joined(pinned.inventory, pinned.rates[:, columns]), colour)
         for colour, columns in by_colour.items()
     ]
-    return [*ghosts, chart.ghost_key(theme)]
+    return [*lines, chart.pinned_key(theme)]
 
 
 def band_traces(
     band: Band | None, width: float, height: tuple[float, float], theme: Theme
 ) -> list[Trace]:
-    """The band as a shaded column, with each visible edge labelled by its inventory."""
+    """Draw the no-hedging band as a shaded column, with each visible edge labelled."""
     if band is None:
         return []
     left, right = np.clip([band.low, band.high], -2 * width, 2 * width)
     bottom, top = height
     margin = top - bottom
-    x = np.array([left, left, right, right])
-    y = np.array([bottom - margin, top + margin, top + margin, bottom - margin])
-    fill: dict[str, Any] = {"fill": "toself", "fillcolor": chart.faded(theme.shade, 0.16)}
-    shade = chart.line(x, y, chart.faded(theme.shade, 0.7), 1, **fill)
+    x = [left, left, right, right]
+    y = [bottom - margin, top + margin, top + margin, bottom - margin]
+    fill = {"fill": "toself", "fillcolor": chart.faded(theme.shade, 0.16)}
+    shade = chart.line(x, y, chart.faded(theme.shade, 0.7), 1) | fill
     edges = [at for at, _ in band.edges if abs(at) <= width]
     labels = {
         "type": "scatter",
@@ -99,9 +95,9 @@ def band_traces(
     return [shade, labels]
 
 
-def band_ghost(band: Band | None, extent: float, theme: Theme) -> Trace:
+def pinned_band(band: Band | None, extent: float, theme: Theme) -> Trace:
     x = np.array([[at, at, np.nan] for at, _ in (band.edges if band else [])]).ravel()
-    return chart.ghost(x, np.resize([-extent, extent, np.nan], len(x)), theme.muted)
+    return chart.pinned_line(x, np.resize([-extent, extent, np.nan], len(x)), theme.muted)
 
 
 def band_caption(market: Market, currency: str, band: Band | None, width: float) -> str:

@@ -12,12 +12,12 @@ _MOST_NAMED = 3
 
 
 def holding_text(market: Market, held: Floats) -> str:
-    """The largest positions first. Empty for a flat book."""
+    """Name the largest positions held, or return "" for a flat book."""
     positions = sorted(zip(market.currencies, held, strict=True), key=lambda each: -abs(each[1]))
     named = [f"{code} {rounded(m, signed=True)}" for code, m in positions if m]
     if not named:
         return ""
-    rest = f", and {len(named) - _MOST_NAMED} more" * (len(named) > _MOST_NAMED)
+    rest = f", and {len(named) - _MOST_NAMED} more" if len(named) > _MOST_NAMED else ""
     return f"Holding {', '.join(named[:_MOST_NAMED])} M {market.reference}{rest}"
 
 

@@ -16,8 +16,8 @@ from fxmm_core.figures.policy.hedging import (
     NO_SPREAD,
     NO_VENUE,
     band_caption,
-    band_ghost,
     band_traces,
+    pinned_band,
 )
 
 
@@ -51,7 +51,7 @@ def region_chart(
     x, y = polygon.vertices.T
     data = [chart.line(x, y, theme.shade, 0, **shade)]
     if pinned:
-        data += region_ghost(pinned, theme)
+        data += pinned_region(pinned, theme)
     data += _overlay_traces(overlays, theme)
     data += _edge_traces(polygon, names, extent, style)
     x_axis, y_axis = (chart.inventory_axis(name, market.reference, extent) for name in names)
@@ -76,17 +76,17 @@ def region_chart(
 def band_chart(
     market: Market, band: Band | None, pinned: Band | None, extent: float, style: Style
 ) -> Chart:
-    """With one currency at risk, the region is an interval."""
+    """Draw the region for one currency at risk, where it is an interval."""
     theme, currency = style.theme, market.currencies[0]
     data = band_traces(band, extent, (-1, 1), theme)
     if pinned:
-        data += [band_ghost(pinned, 1, theme), chart.ghost_key(theme)]
+        data += [pinned_band(pinned, 1, theme), chart.pinned_key(theme)]
     notes = []
     if band:
         data[0] |= {"name": "No hedging", "showlegend": True}
         for n, (at, hedge) in enumerate(band.edges):
             colour = style.colours[hedge.pair]
-            data.append(chart.line(np.array([at, at]), np.array([-1.0, 1.0]), colour, 2.5))
+            data.append(chart.line([at, at], [-1.0, 1.0], colour, 2.5))
             left = n == 0 and at == band.low
             place = {"x": at, "xref": "x", "y": 0.25, "xanchor": "right" if left else "left"}
             label = _message(f"{hedge.side} {hedge.pair}", theme)
@@ -104,22 +104,20 @@ def band_chart(
     x_axis = chart.inventory_axis(currency, market.reference, extent)
     y_axis = {"visible": False, "range": [-1, 1], "fixedrange": True}
     layout = chart.layout(theme, x_axis, y_axis, annotations=notes)
-    caption = (
-        f"For one currency the region is a band. {band_caption(market, currency, band, extent)}"
-    )
-    return Chart(data, layout, caption, table)
+    caption = band_caption(market, currency, band, extent)
+    return Chart(data, layout, f"For one currency the region is a band. {caption}", table)
 
 
 def outline(polygon: Polygon) -> tuple[Floats, Floats]:
-    """The true edges as one broken line, without those that only cut the region off."""
+    """Return the region's edges as one broken line, leaving out where the chart cuts it off."""
     gap = np.full(2, np.nan)
     rows = [point for points, _ in polygon.sides for point in (*points, gap)]
     x, y = np.array(rows or [gap]).T
     return x, y
 
 
-def region_ghost(pinned: Polygon, theme: Theme) -> list[Trace]:
-    return [chart.ghost(*outline(pinned), theme.muted), chart.ghost_key(theme)]
+def pinned_region(pinned: Polygon, theme: Theme) -> list[Trace]:
+    return [chart.pinned_line(*outline(pinned), theme.muted), chart.pinned_key(theme)]
 
 
 def _overlay_traces(overlays: Sequence[Overlay], theme: Theme) -> list[Trace]:
@@ -155,7 +153,7 @@ def _edge_traces(
         sliver = np.hypot(*(end - start)) < 0.02 * extent
         text: Trace = {
             "mode": "lines+text",
-            "text": [f" {label} " * bool(n == middle and not sliver) for n in range(len(x))],
+            "text": [f" {label} " if n == middle and not sliver else "" for n in range(len(x))],
             "textposition": _outward(end - start),
             "textfont": {"color": colour},
             "cliponaxis": False,
@@ -165,7 +163,7 @@ def _edge_traces(
 
 
 def _outward(direction: Floats) -> str:
-    """Where text clears an edge of an anticlockwise polygon."""
+    """Return the text position that lies outside an edge of an anticlockwise polygon."""
     right, up = np.array([direction[1], -direction[0]]) / (np.hypot(*direction) or 1)
     vertical = "middle" if abs(up) < 0.3 else "top" if up > 0 else "bottom"
     horizontal = "center" if abs(right) < 0.05 else "right" if right > 0 else "left"

@@ -12,28 +12,26 @@ _SIDES = ((ASK, "ask", "solid"), (BID, "bid", "dot"))
 
 def skew_chart(curves: SkewCurves, pinned: SkewCurves | None, extent: float, style: Style) -> Chart:
     theme, x, prices = style.theme, curves.inventory, curves.prices
-    money = curves.market.reference
+    reference = curves.market.reference
     colours = style.distinct(curves.pairs)
     data = []
     if pinned:
         for n, pair in enumerate(pinned.pairs):
-            data.append(chart.ghost(*chart.joined(x, pinned.prices[:, n]), colours[pair]))
-        data.append(chart.ghost_key(theme))
+            data.append(chart.pinned_line(*chart.joined(x, pinned.prices[:, n]), colours[pair]))
+        data.append(chart.pinned_key(theme))
     for n, pair in enumerate(curves.pairs):
         for side, word, dash in _SIDES:
             hover = (
                 f"{pair} {word}, {literal(curves.tier)}, {plain(curves.size)} M<br>"
-                f"%{{y:+.3f}} bps from mid at %{{x:.3~r}} M {money}<extra></extra>"
+                f"%{{y:+.3f}} bps from mid at %{{x:.3~r}} M {reference}<extra></extra>"
             )
             extra = {"name": pair, "showlegend": side == ASK, "legendgroup": pair}
-            colour = colours[pair]
-            data.append(
-                chart.line(x, prices[:, n, side], colour, 2, dash, hovertemplate=hover, **extra)
-            )
+            curve = prices[:, n, side]
+            data.append(chart.line(x, curve, colours[pair], 2, dash, hovertemplate=hover, **extra))
     data += [chart.key(word.title(), theme.muted, dash) for _, word, dash in _SIDES]
     layout = chart.layout(
         theme,
-        chart.inventory_axis(curves.currency, money, float(x[-1])),
+        chart.inventory_axis(curves.currency, reference, float(x[-1])),
         chart.axis("Price − mid (bps)", extent),
         shapes=chart.limit_guides(curves.market, "x", curves.currency, float(x[-1]), theme),
     )

@@ -36,9 +36,9 @@ def accuracy_board(
     return Board(panels=panels)
 
 
-def gain_text(riccati: float, better: float, money: str) -> str:
-    """As a share of Riccati's objective, unless that is too small to measure by."""
-    return _gain_share(riccati, better) or f"{rounded(better - riccati, 2)} {money}"
+def gain_text(riccati: float, better: float, reference: str) -> str:
+    """Format a gain as a share of Riccati's objective, or as money if that is too small a base."""
+    return _gain_share(riccati, better) or f"{rounded(better - riccati, 2)} {reference}"
 
 
 def _gain_share(riccati: float, better: float) -> str | None:
@@ -49,29 +49,29 @@ def _gain_share(riccati: float, better: float) -> str | None:
 
 
 def _methods(report: Report, limit: Limit | None) -> Sheet:
-    table, facts, money = report.table, report.facts, report.market.reference
+    table, facts, reference = report.table, report.facts, report.market.reference
     floored = table.assign(objective_margin=table["objective_margin"].clip(lower=1))
     columns = {
         "Method": [METHOD_NAMES[method] for method in table["method"]],
-        f"Objective ({money} a day)": intervals(floored, "objective"),
+        f"Objective ({reference} a day)": intervals(floored, "objective"),
     }
     verdict = ""
     if facts["optimal_objective"] is None:
-        gain = f"{with_margin(facts['gain'], facts['gain_margin'], signed=True)} {money} a day"
+        gain = f"{with_margin(facts['gain'], facts['gain_margin'], signed=True)} {reference} a day"
         if share := _gain_share(facts["riccati_objective"], facts["refined_objective"]):
             gain += f" ({share})"
         columns["Expected P&L"] = intervals(table, "expected_pnl")
         columns["Risk"] = intervals(table, "risk")
         if limit:
-            judged, verdict = against_limit(limit, table, columns["Method"], money)
-            columns |= judged
+            limit_columns, verdict = against_limit(limit, table, columns["Method"], reference)
+            columns |= limit_columns
         caption = (
             f"There is no exact answer for this market. Over the same {run_length(report)} of "
             f"clients, refining adds {gain} to the objective. ± is a 95% interval."
         )
     else:
         given_up = facts["optimal_objective"] - table["objective"]
-        columns[f"Given up ({money} a day)"] = cells(given_up, lambda amount: fixed(amount, 0))
+        columns[f"Given up ({reference} a day)"] = cells(given_up, lambda amount: fixed(amount, 0))
         columns["Share given up"] = cells(table["loss"], lambda loss: percent(loss, 2))
         caption = (
             f"Riccati gives up {percent(table['loss'][0], 1)} of the best objective here, and the "
@@ -92,15 +92,14 @@ def _methods(report: Report, limit: Limit | None) -> Sheet:
 def _grids(report: Report) -> Sheet:
     table = report.tables["grids"]
     columns = {"Step (M)": cells(table["step"], short)}
-    columns |= {
-        name: cells(table[key], lambda v: fixed(v, 0)) for key, name in METHOD_NAMES.items()
-    }
+    for method, name in METHOD_NAMES.items():
+        columns[name] = cells(table[method], lambda objective: fixed(objective, 0))
     caption = "Each policy's objective on three grids. Those above are extrapolated to a step of 0."
     return Sheet(columns, caption, lambda: table)
 
 
 def _strokes(theme: Theme) -> dict[str, tuple[str, float]]:
-    """Exact lies beneath, wide and pale, since refined nearly covers it."""
+    """Return each method's colour and width. Exact is wide and pale, as refined nearly hides it."""
     blue, orange = theme.series.split()[:2]
     return {
         "exact": (chart.faded(theme.muted, 0.4), 7),
@@ -117,6 +116,7 @@ def _inventory_axis(report: Report, curves: pd.DataFrame) -> chart.Trace:
 def _at_far_end(
     report: Report, curves: pd.DataFrame, values: pd.Series
 ) -> tuple[str, dict[str, float]]:
+    """Describe the largest position drawn, and return each method's value there."""
     far = curves["inventory"] == curves["inventory"].max()
     worth = f"{plain(curves['inventory'].max())} M {report.market.reference}"
     position = f"Long {curves['currency'].iloc[0]} worth {worth}"
@@ -127,46 +127,34 @@ def _skews(report: Report, curves: pd.DataFrame, theme: Theme) -> Chart:
     data = []
     for method, (colour, width) in _strokes(theme).items():
         rows, name = curves[curves["method"] == method], METHOD_NAMES[method]
-        for side, sign in (("ask", 1), ("bid", -1)) if len(rows) else ():
-            data.append(
-                chart.line(
-                    rows["inventory"].to_numpy(),
-                    sign * rows[f"{side}_markup"].to_numpy(),
-                    colour,
-                    width,
-                    "dot" if side == "bid" and method != "exact" else "solid",
-                    name=name,
-                    legendgroup=name,
-                    showlegend=side == "ask",
-                    hovertemplate=f"{name} {side}: %{{y:+.3f}} bps<extra></extra>",
-                )
-            )
+        if rows.empty:
+            continue
+        for side, sign in (("ask", 1), ("bid", -1)):
+            x, y = rows["inventory"], sign * rows[f"{side}_markup"]
+            dash = "dot" if side == "bid" and method != "exact" else "solid"
+            legend = {"name": name, "legendgroup": name, "showlegend": side == "ask"}
+            hover = f"{name} {side}: %{{y:+.3f}} bps<extra></extra>"
+            data.append(chart.line(x, y, colour, width, dash, hovertemplate=hover, **legend))
     data += [chart.key("Ask", theme.muted, "solid"), chart.key("Bid", theme.muted, "dot")]
     pair, tier = curves[["pair", "tier"]].iloc[0]
     y_axis = chart.free_axis(literal(f"{pair} price − mid (bps)"))
-    position, shifts = _at_far_end(
-        report, curves, (curves["ask_markup"] - curves["bid_markup"]) / 2
-    )
+    skews = (curves["ask_markup"] - curves["bid_markup"]) / 2
+    position, shifts = _at_far_end(report, curves, skews)
     moves = ", ".join(f"{name} {fixed(by, 2, signed=True)}" for name, by in shifts.items())
-    caption = (
-        f"{position}, the {plain(report.market.sizes.min())} M quote to {tier} shifts: {moves} bps."
-    )
+    size = plain(report.market.sizes.min())
+    caption = f"{position}, the {size} M quote to {tier} shifts: {moves} bps."
     layout = chart.layout(theme, _inventory_axis(report, curves), y_axis)
     return Chart(data, layout, caption, lambda: curves)
 
 
 def _hedges(report: Report, curves: pd.DataFrame, theme: Theme) -> Chart:
-    data = [
-        chart.line(
-            rows["inventory"].to_numpy(),
-            rows["hedge_m_per_minute"].to_numpy(),
-            *stroke,
-            name=METHOD_NAMES[method],
-            hovertemplate=f"{METHOD_NAMES[method]}: %{{y:+.3~r}} M a minute<extra></extra>",
-        )
-        for method, stroke in _strokes(theme).items()
-        if len(rows := curves[curves["method"] == method])
-    ]
+    data = []
+    for method, stroke in _strokes(theme).items():
+        rows, name = curves[curves["method"] == method], METHOD_NAMES[method]
+        if not rows.empty:
+            x, y = rows["inventory"], rows["hedge_m_per_minute"]
+            hover = f"{name}: %{{y:+.3~r}} M a minute<extra></extra>"
+            data.append(chart.line(x, y, *stroke, name=name, hovertemplate=hover))
     y_axis = chart.free_axis(f"{curves['currency'].iloc[0]} bought (M a minute)")
     position, rates = _at_far_end(report, curves, -curves["hedge_m_per_minute"])
     sold = ", ".join(f"{name} {rounded(rate)}" for name, rate in rates.items())

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from fxmm_core.dealer.market.parameters import RULE_FAMILIES
@@ -30,7 +29,7 @@ _RULES = {key: family.name for key, family in RULE_FAMILIES.items()} | {
 _SYMBOLS = dict(
     zip(_NAMES, ["circle", "square", "diamond", "x", "triangle-up", "triangle-down"], strict=True)
 )
-_HABITS = {
+_DESCRIPTIONS = {
     OPTIMAL: "Skews and hedges the book as one",
     "fixed_spread": "Never skews; hedges past a threshold",
     "linear_skew": "Skews in step with the position; hedges past a threshold",
@@ -41,52 +40,48 @@ _HABITS = {
 
 
 def comparison_board(report: Report, theme: Theme) -> Board:
-    return Board(
-        panels={
-            "gaps": Panel("Against the model", _gaps(report, theme)),
-            "map": Panel("P&L and risk", _map(report, theme)),
-            "policies": Panel("Policies", _policies(report)),
-            "settings": Panel("What each does, at its best", _settings(report)),
-            "rules": Panel("What desk rules cost", _rules(report)),
-        }
-    )
+    panels = {
+        "gaps": Panel("Against the model", _gaps(report, theme)),
+        "map": Panel("P&L and risk", _pnl_and_risk(report, theme)),
+        "policies": Panel("Policies", _policies(report)),
+        "settings": Panel("What each does, at its best", _settings(report)),
+        "rules": Panel("What desk rules cost", _rules(report)),
+    }
+    return Board(panels=panels)
 
 
-def policy_dots(table: pd.DataFrame, theme: Theme, money: str) -> list[Trace]:
-    """Expected P&L against risk."""
+def policy_dots(table: pd.DataFrame, theme: Theme, reference: str) -> list[Trace]:
+    """Return a dot for each policy, at its risk and its expected P&L."""
     colours = dict(zip(_NAMES, [theme.ink, *theme.overlays.split()], strict=False))
-    return [
-        chart.dots(
-            np.array([row["risk"]]),
-            np.array([row["expected_pnl"]]),
-            {"color": colours[key], "symbol": _SYMBOLS[key], "size": 11},
-            name=_NAMES[key],
-            hovertemplate=f"{_NAMES[key]}: %{{y:,.0f}} {money} a day at a risk of %{{x:,.0f}}<br>"
-            f"Internalization {percent(row['internalization'], 1)}<extra></extra>",
+    dots = []
+    for row in table.to_dict("records"):
+        key, x, y = row["policy"], [row["risk"]], [row["expected_pnl"]]
+        marker = {"color": colours[key], "symbol": _SYMBOLS[key], "size": 11}
+        hover = (
+            f"{_NAMES[key]}: %{{y:,.0f}} {reference} a day at a risk of %{{x:,.0f}}<br>"
+            f"Internalization {percent(row['internalization'], 1)}<extra></extra>"
         )
-        for key, row in zip(table["policy"], table.to_dict("records"), strict=True)
-    ]
+        dots.append(chart.dots(x, y, marker, name=_NAMES[key], hovertemplate=hover))
+    return dots
 
 
 def _gaps(report: Report, theme: Theme) -> Chart:
-    money, others = report.market.reference, report.table.iloc[1:]
+    reference, others = report.market.reference, report.table.iloc[1:]
     others = others.sort_values("objective_difference", ascending=False)
     gaps, margins = (others[f"objective_difference{end}"].to_numpy() for end in ("", "_margin"))
     names = [_NAMES[key] for key in others["policy"]]
     ahead, behind = theme.series.split()[:2]
-    bars = chart.bars(
-        chart.points(gaps),
-        range(len(names)),
+    bars = chart.row_bars(
+        gaps,
         [ahead if gap > 0 else behind for gap in gaps],
-        orientation="h",
         error_x=chart.error_bars(margins, theme.ink),
         customdata=intervals(others, "objective_difference", signed=True),
-        hovertemplate=f"%{{customdata}} {money} a day<extra></extra>",
+        hovertemplate=f"%{{customdata}} {reference} a day<extra></extra>",
         width=0.55,
     )
-    x_axis = chart.free_axis(f"Objective less the model's ({money} a day)", tickformat="~s")
+    x_axis = chart.free_axis(f"Objective less the model's ({reference} a day)", tickformat="~s")
     layout = chart.layout(theme, x_axis, chart.categories(names), margin=chart.margins(104, 20))
-    gap = f"{with_margin(abs(gaps[0]), margins[0])} {money} a day"
+    gap = f"{with_margin(abs(gaps[0]), margins[0])} {reference} a day"
     verdict = f"{'beats' if gaps[0] > 0 else 'trails'} the model by {gap}"
     if abs(gaps[0]) <= margins[0]:
         verdict = f"cannot be told from the model: the gap is {gap}"
@@ -94,20 +89,20 @@ def _gaps(report: Report, theme: Theme) -> Chart:
     return Chart([bars], layout, caption, lambda: report.table)
 
 
-def _map(report: Report, theme: Theme) -> Chart:
-    money, table = report.market.reference, report.table
+def _pnl_and_risk(report: Report, theme: Theme) -> Chart:
+    reference, table = report.market.reference, report.table
     layout = chart.layout(
         theme,
-        METRICS["risk"].axis(money, rangemode="tozero"),
-        METRICS["expected_pnl"].axis(money, rangemode="tozero"),
+        METRICS["risk"].axis(reference, rangemode="tozero"),
+        METRICS["expected_pnl"].axis(reference, rangemode="tozero"),
         margin=chart.margins(62, 136),
     )
     own = table.iloc[0]
     caption = (
-        f"The model expects {rounded(own['expected_pnl'])} {money} a day at a risk of "
+        f"The model expects {rounded(own['expected_pnl'])} {reference} a day at a risk of "
         f"{rounded(own['risk'])}. Higher and further left is better."
     )
-    return Chart(policy_dots(table, theme, money), layout, caption, lambda: table)
+    return Chart(policy_dots(table, theme, reference), layout, caption, lambda: table)
 
 
 def _policies(report: Report) -> Sheet:
@@ -129,7 +124,7 @@ def _settings(report: Report) -> Sheet:
     tuned: Mapping[str, Mapping[str, Any]] = report.facts["settings"]
     columns = {
         "Policy": [_NAMES[key] for key in tuned],
-        "Habit": [_HABITS[key] for key in tuned],
+        "Habit": [_DESCRIPTIONS[key] for key in tuned],
         "Settings": [_described(each) for each in tuned.values()],
     }
     rows = [
@@ -162,7 +157,7 @@ def _described(settings: Mapping[str, Any]) -> str:
 
 
 def _rules(report: Report) -> Sheet:
-    table, money = report.tables["rules"], report.market.reference
+    table, reference = report.tables["rules"], report.market.reference
     columns = {
         "Rule": [_RULES[key] for key in table["rule"]],
         "Objective given up": intervals(table, "objective_cost"),
@@ -173,7 +168,7 @@ def _rules(report: Report) -> Sheet:
     if len(single := table[table["rule"] != ALL_RULES]):
         worst = single.iloc[int(single["objective_cost"].argmax())]
         caption = (
-            f"{_RULES[worst['rule']]} costs {rounded(worst['objective_cost'])} {money} a day. "
+            f"{_RULES[worst['rule']]} costs {rounded(worst['objective_cost'])} {reference} a day. "
             "Each row is against the model without that rule, on the same clients, at 95%."
         )
     return Sheet(columns, caption, lambda: table)

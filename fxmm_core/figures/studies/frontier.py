@@ -35,7 +35,7 @@ def frontier_board(
         f"Money in {report.market.reference} a day and volume in M, over the same "
         f"{run_length(report)} of clients. ± is a 95% interval."
     )
-    sheet = Sheet(columns, caption, lambda: points, opens=_openings(points))
+    sheet = Sheet(columns, caption, lambda: points, opens=_gamma_links(points))
     panels = {
         "frontier": Panel("The frontier", _frontier(report, limit, baselines, theme)),
         "points": Panel("Its points", sheet),
@@ -44,7 +44,7 @@ def frontier_board(
 
 
 def limit_board(report: Report) -> Board:
-    facts, money, trials = report.facts, report.market.reference, report.table
+    facts, reference, trials = report.facts, report.market.reference, report.table
     is_var = facts["measure"] == "var"
     measure = limit_name(Limit(facts["limit"], report.arguments["confidence"] if is_var else None))
     limit = f"{facts['limit']:,.0f}"
@@ -54,43 +54,40 @@ def limit_board(report: Report) -> Board:
     columns[measure] = METRICS["var"].cells(chosen) if is_var else intervals(chosen, "risk")
     caption = facts["reason"] or (
         f"γ = {plain(facts['gamma'])} is the lowest found that keeps "
-        f"{measure if is_var else 'risk'} within {limit} {money} a day, with room for the "
+        f"{measure if is_var else 'risk'} within {limit} {reference} a day, with room for the "
         "simulation's error."
     )
-    sheet = Sheet(columns, caption, lambda: trials, strong_rows=[0], opens=_openings(chosen))
+    sheet = Sheet(columns, caption, lambda: trials, strong_rows=[0], opens=_gamma_links(chosen))
     gamma = plain(facts["gamma"]) if facts["gamma"] else "none"
-    tile = Tile("γ for the limit", gamma, "", f"{measure} up to {limit} {money} a day")
+    tile = Tile("γ for the limit", gamma, "", f"{measure} up to {limit} {reference} a day")
     return Board([tile], {"limit": Panel("The γ for your limit", sheet)})
 
 
-def _openings(table: pd.DataFrame) -> list[dict[str, str]]:
+def _gamma_links(table: pd.DataFrame) -> list[dict[str, str]]:
     return [{"gamma": exact_text(gamma)} for gamma in table["gamma"]]
 
 
 def _frontier(
     report: Report, limit: Report | None, baselines: Report | None, theme: Theme
 ) -> Chart:
-    points, money = report.table.sort_values("gamma"), report.market.reference
+    points, reference = report.table.sort_values("gamma"), report.market.reference
     colour, second = theme.series.split()[0], theme.series.split()[2]
     risk, pnl = points["risk"].to_numpy(), points["expected_pnl"].to_numpy()
     every = len(points) // _MOST_LABELS + 1
-    curve = _clickable(points, {"color": colour, "size": 9}, "The model, by γ", money) | {
+    curve = _clickable(points, {"color": colour, "size": 9}, "The model, by γ", reference) | {
         "mode": "lines+markers+text",
         "line": {"color": colour, "width": 2},
         "text": [plain(g) if n % every == 0 else "" for n, g in enumerate(points["gamma"])],
         "textposition": "top left",
         "cliponaxis": False,
         "textfont": {"color": colour},
-        "error_y": chart.error_bars(points["expected_pnl_margin"].to_numpy(), colour),
+        "error_y": chart.error_bars(points["expected_pnl_margin"], colour),
     }
     shares = METRICS["internalization"].values(points)
-    data = [
-        chart.line(
-            risk, shares, second, 1.5, "dot", name="Internalization", yaxis="y2", legendrank=2000
-        )
-    ]
+    dotted = chart.line(risk, shares, second, 1.5, "dot", name="Internalization")
+    data = [dotted | {"yaxis": "y2", "legendrank": 2000}]
     if baselines:
-        own, *others = policy_dots(baselines.table, theme, money)
+        own, *others = policy_dots(baselines.table, theme, reference)
         ring = {"color": theme.ink, "symbol": "circle-open", "size": 17, "line": {"width": 2}}
         name = f"Now: γ = {plain(report.market.risk_aversion)}"
         data += [own | {"marker": ring, "name": name, "hoverinfo": "skip", "hovertemplate": None}]
@@ -99,7 +96,9 @@ def _frontier(
     if limit and limit.facts["gamma"]:
         chosen = limit.table[limit.table["gamma"] == limit.facts["gamma"]]
         star = {"color": theme.series.split()[1], "symbol": "star", "size": 15}
-        data.append(_clickable(chosen, star, f"Limit: γ = {plain(limit.facts['gamma'])}", money))
+        data.append(
+            _clickable(chosen, star, f"Limit: γ = {plain(limit.facts['gamma'])}", reference)
+        )
         # A label leans left, so those just right of the star would cover it.
         beyond = (risk - limit.facts["risk"]) / (risk.max() or 1)
         covers = (beyond >= 0) & (beyond < _LABEL_REACH)
@@ -107,36 +106,40 @@ def _frontier(
     right = {"overlaying": "y", "side": "right", "showgrid": False, "zeroline": False}
     layout = chart.layout(
         theme,
-        METRICS["risk"].axis(money, rangemode="tozero"),
+        METRICS["risk"].axis(reference, rangemode="tozero"),
         METRICS["expected_pnl"].axis(
-            money, rangemode="tozero", autorangeoptions={"include": 1.2 * float(pnl.max())}
+            reference, rangemode="tozero", autorangeoptions={"include": 1.2 * float(pnl.max())}
         ),
-        yaxis2=METRICS["internalization"].axis(money, range=[0, 101], fixedrange=True, **right)
+        yaxis2=METRICS["internalization"].axis(reference, range=[0, 101], fixedrange=True, **right)
         | {"tickmode": "linear", "dtick": 20, "color": second},
         shapes=_limit_line(limit, float(risk.max()), theme) if limit else [],
         margin=chart.margins(62, 200),
     )
     layout["legend"] |= {"x": 1, "xref": "container", "xanchor": "right"}
-    caption = "Give two or more values of γ to see what less risk costs."
-    if len(points) > 1:
-        here = int(np.abs(np.log(points["gamma"] / report.market.risk_aversion)).argmin())
-        low = min(here, len(points) - 2)
-        gammas = points["gamma"].tolist()[low : low + 2]
-        caption = (
-            f"From γ = {plain(gammas[0])} to {plain(gammas[1])}, risk falls by "
-            f"{percent(1 - risk[low + 1] / (risk[low] or 1))}, and that costs "
-            f"{rounded(pnl[low] - pnl[low + 1])} {money} a day."
-        )
 
     def table() -> pd.DataFrame:
         rows = [points.assign(policy="optimal"), *([baselines.table.iloc[1:]] if baselines else [])]
         return pd.concat(rows)[["policy", *points.columns.drop("time_outside_region")]]
 
-    return Chart(data, layout, caption, table)
+    return Chart(data, layout, _trade_off(report, points), table)
+
+
+def _trade_off(report: Report, points: pd.DataFrame) -> str:
+    """Say what the next step up in γ costs, from the point nearest to the market's own γ."""
+    if len(points) < 2:
+        return "Give two or more values of γ to see what less risk costs."
+    nearest = int(np.abs(np.log(points["gamma"] / report.market.risk_aversion)).argmin())
+    first = min(nearest, len(points) - 2)
+    low, high = points.iloc[first], points.iloc[first + 1]
+    return (
+        f"From γ = {plain(low['gamma'])} to {plain(high['gamma'])}, risk falls by "
+        f"{percent(1 - high['risk'] / (low['risk'] or 1))}, and that costs "
+        f"{rounded(low['expected_pnl'] - high['expected_pnl'])} {report.market.reference} a day."
+    )
 
 
 def _limit_line(limit: Report, most_risk: float, theme: Theme) -> list[Trace]:
-    """A VaR has no place on the axis of risk. A far limit would squash the curve."""
+    """Mark a limit on risk, unless it would squash the curve. A VaR has no place on this axis."""
     amount = limit.facts["limit"]
     if limit.facts["measure"] != "risk" or amount > 2 * most_risk:
         return []
@@ -144,17 +147,18 @@ def _limit_line(limit: Report, most_risk: float, theme: Theme) -> list[Trace]:
     return [chart.guide("x", amount, f"Limit: {amount:,.0f}", theme.muted, **label)]
 
 
-def _clickable(points: pd.DataFrame, marker: Trace, name: str, money: str) -> Trace:
-    """The page opens the dashboard at the setting `meta`, with a point's `customdata`."""
+def _clickable(points: pd.DataFrame, marker: Trace, name: str, reference: str) -> Trace:
+    """Return dots whose click opens the dashboard, with the setting `meta` at `customdata`."""
     return chart.dots(
-        points["risk"].to_numpy(),
-        points["expected_pnl"].to_numpy(),
+        points["risk"],
+        points["expected_pnl"],
         marker,
         name=name,
         meta="gamma",
         legendrank=1,
         customdata=[exact_text(gamma) for gamma in points["gamma"]],
         hovertext=METRICS["internalization"].cells(points),
-        hovertemplate=f"γ = %{{customdata}}: %{{y:,.0f}} {money} a day at a risk of %{{x:,.0f}}<br>"
-        "Internalization %{hovertext}<br>Click to open it in the dashboard<extra></extra>",
+        hovertemplate=f"γ = %{{customdata}}: %{{y:,.0f}} {reference} a day at a risk of "
+        "%{x:,.0f}<br>Internalization %{hovertext}<br>"
+        "Click to open it in the dashboard<extra></extra>",
     )

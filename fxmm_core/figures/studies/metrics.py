@@ -17,6 +17,8 @@ OBJECTIVE = "The objective is expected P&L less the charge for risk at this γ."
 
 @dataclass(frozen=True)
 class Metric:
+    """A column of a study's table, with its name and unit for display."""
+
     key: str
     name: str
     unit: str  # with {} for the reference currency
@@ -25,13 +27,12 @@ class Metric:
     def scale(self) -> float:
         return 100 if self.unit == "%" else 1
 
-    def title(self, money: str) -> str:
-        return f"{self.name} ({self.unit.format(money)})"
+    def title(self, reference: str) -> str:
+        return f"{self.name} ({self.unit.format(reference)})"
 
-    def axis(self, money: str, **extra: Any) -> dict[str, Any]:
-        return chart.free_axis(
-            self.title(money), tickformat="~s" if self.scale == 1 else "", **extra
-        )
+    def axis(self, reference: str, **extra: Any) -> dict[str, Any]:
+        ticks = "" if self.unit == "%" else "~s"
+        return chart.free_axis(self.title(reference), tickformat=ticks, **extra)
 
     def values(self, table: pd.DataFrame, suffix: str = "") -> Floats:
         return self.scale * table[self.key + suffix].to_numpy(float)
@@ -71,6 +72,7 @@ def metric_columns(table: pd.DataFrame, *keys: str) -> dict[str, list[str]]:
 
 
 def intervals(table: pd.DataFrame, column: str, *, signed: bool = False) -> list[str]:
+    """Format a column as "value ± margin", taking the margins from `<column>_margin`."""
     pairs = zip(table[column], table[f"{column}_margin"], strict=True)
     return [with_margin(value, margin, signed=signed) for value, margin in pairs]
 
@@ -80,15 +82,15 @@ def limit_name(limit: Limit) -> str:
 
 
 def against_limit(
-    limit: Limit, table: pd.DataFrame, names: list[str], money: str
+    limit: Limit, table: pd.DataFrame, names: list[str], reference: str
 ) -> tuple[dict[str, list[str]], str]:
-    """Columns that set each named row against the limit, and a sentence on which breach it."""
+    """Return columns that set each row against the limit, and a sentence on which breach it."""
     levels, measure = limit.levels(table), limit_name(limit)
     breaches = (levels > limit.amount).tolist()
     columns = {} if limit.confidence is None else {measure: cells(levels, rounded)}
     columns["Limit"] = [BREACHED if breach else "Within" for breach in breaches]
     over = [f"“{name}”" for name, breach in zip(names, breaches, strict=True) if breach]
-    yours = f"your limit of {fixed(limit.amount, 0)} {money} a day"
+    yours = f"your limit of {fixed(limit.amount, 0)} {reference} a day"
     if not over:
         return columns, f"{measure} is within {yours} in every row."
     where = "in every row" if all(breaches) else f"under {', '.join(over)}"
@@ -97,4 +99,4 @@ def against_limit(
 
 def run_length(report: Report) -> str:
     days = report.arguments["seconds"] / SECONDS_PER_DAY
-    return f"{short(days)} day{'s' * (days != 1)}"
+    return f"{short(days)} {'day' if days == 1 else 'days'}"

@@ -21,7 +21,7 @@ def simulation_board(report: Report, style: Style) -> Board:
     panels = {
         "autocorrelation": Panel("How fast risk is shed", _autocorrelation(report, style)),
         "volume": Panel("Volume by pair and tier", _volume(report, style)),
-        "split": Panel("Where the P&L comes from", _split(report, style)),
+        "split": Panel("Where the P&L comes from", _pnl_parts(report, style)),
         "days": Panel("Daily P&L", _days(report, style)),
         "tail": Panel("Bad days", _tail(report)),
         "hits": Panel("Hit ratios", _hits(report)),
@@ -32,13 +32,13 @@ def simulation_board(report: Report, style: Style) -> Board:
 
 
 def _tiles(report: Report) -> list[Tile]:
-    facts, money = report.facts, report.market.reference
+    facts, reference = report.facts, report.market.reference
     day, margin = facts["per_day"], facts["expected_pnl_margin"]
     error = f"± {rounded(margin, 2)} at 95%" if margin else "a rough estimate"
     hedged, trades = f"{rounded(day['hedge_volume'])} M hedged a day", rounded(day["trades"])
     return [
-        Tile("Expected P&L a day", rounded(day["expected_pnl"]), money, error),
-        Tile("Risk a day", rounded(day["risk"]), money, "one standard deviation"),
+        Tile("Expected P&L a day", rounded(day["expected_pnl"]), reference, error),
+        Tile("Risk a day", rounded(day["risk"]), reference, "one standard deviation"),
         Tile("Internalization", percent(facts["internalization"], 1), "", hedged),
         Tile("Hit ratio", percent(facts["hit_ratio"], 1), "", f"{trades} trades a day"),
         Tile("Outside the region", percent(facts["time_outside_region"]), "", "of the time"),
@@ -55,18 +55,12 @@ def _autocorrelation(report: Report, style: Style) -> Chart:
         curves = chart.joined(lags, table[rest].to_numpy())
         data.append(chart.line(*curves, chart.faded(theme.muted, 0.4), 1, name=f"{len(rest)} more"))
     strokes = {code: (code, colour, 1.8) for code, colour in colours.items()}
-    for column, (name, colour, width) in (
-        strokes | {RISK: ("Portfolio risk", theme.ink, 3)}
-    ).items():
-        if column in table:
-            hover = f"{name}: %{{y:.2f}} after %{{x}} s<extra></extra>"
-            curve = table[column].to_numpy()
-            extra: chart.Trace = {
-                "name": name,
-                "hovertemplate": hover,
-                "legendrank": 1 + (column != RISK),
-            }
-            data.append(chart.line(lags, curve, colour, width, **extra))
+    if RISK in table:
+        strokes[RISK] = ("Portfolio risk", theme.ink, 3)
+    for column, (name, colour, width) in strokes.items():
+        hover = f"{name}: %{{y:.2f}} after %{{x}} s<extra></extra>"
+        line = chart.line(lags, table[column], colour, width, name=name, hovertemplate=hover)
+        data.append(line | {"legendrank": 1 if column == RISK else 2})
     layout = chart.layout(
         theme,
         chart.free_axis("Lag (seconds)"),
@@ -79,7 +73,7 @@ def _autocorrelation(report: Report, style: Style) -> Chart:
     if times.notna().any():
         ends = dict.fromkeys([duration(times.min()), duration(times.max())])
         caption = f"A position fades to 37% in {' to '.join(ends)}"
-        caption += " or more" * bool(times.isna().any())
+        caption += " or more" if times.isna().any() else ""
         caption += f", and portfolio risk in {duration(risk)}." if risk else "."
     return Chart(data, layout, caption, lambda: table)
 
@@ -93,17 +87,10 @@ def _volume(report: Report, style: Style) -> Chart:
     order = np.argsort(-volumes.sum(axis=1), kind="stable")
     names, shown = list(pairs.index[order[:_MOST_PAIRS]]), volumes[order[:_MOST_PAIRS]]
     series = [*style.of_tiers(market.tiers).items(), ("Hedging", style.theme.muted)]
-    data = [
-        chart.bars(
-            chart.points(column),
-            range(len(names)),
-            colour,
-            name=literal(name),
-            orientation="h",
-            hovertemplate=f"{literal(name)}: %{{x:,.0f}} M a day<extra></extra>",
-        )
-        for (name, colour), column in zip(series, shown.T, strict=True)
-    ]
+    data = []
+    for (name, colour), column in zip(series, shown.T, strict=True):
+        hover = f"{literal(name)}: %{{x:,.0f}} M a day<extra></extra>"
+        data.append(chart.row_bars(column, colour, name=literal(name), hovertemplate=hover))
     layout = chart.layout(
         style.theme,
         chart.free_axis(f"Volume (M {market.reference} a day)", tickformat=",~r"),
@@ -121,8 +108,8 @@ def _volume(report: Report, style: Style) -> Chart:
     return Chart(data, layout, caption, lambda: flows.set_index(pairs.index).reset_index())
 
 
-def _split(report: Report, style: Style) -> Chart:
-    day, money, theme = report.facts["per_day"], report.market.reference, style.theme
+def _pnl_parts(report: Report, style: Style) -> Chart:
+    day, reference, theme = report.facts["per_day"], report.market.reference, style.theme
     tiers = report.tables["by_tier"]
     spread = [(f"Spread: {t}", fee) for t, fee in zip(tiers["tier"], tiers["fees"], strict=True)]
     parts = [
@@ -136,15 +123,14 @@ def _split(report: Report, style: Style) -> Chart:
         ("Realised P&L", day["realised_pnl"]),
     ]
     names, amounts = map(list, zip(*parts, strict=True))
+    totals = ("Expected P&L", "Realised P&L")
     gain, loss = theme.series.split()[:2]
     steps = {
         "type": "waterfall",
         "orientation": "h",
         "y": list(range(len(parts))),
         "x": amounts,
-        "measure": [
-            "total" if name.endswith(" P&L") and ":" not in name else "relative" for name in names
-        ],
+        "measure": ["total" if name in totals else "relative" for name in names],
         "text": [rounded(amount) for amount in amounts],
         "textposition": "outside",
         "textfont": {"color": theme.ink},
@@ -155,14 +141,14 @@ def _split(report: Report, style: Style) -> Chart:
         "connector": {"line": {"color": theme.grid}},
         "hoverinfo": "skip",
     }
-    x_axis = chart.free_axis(f"P&L ({money} a day)", tickformat="~s")
+    x_axis = chart.free_axis(f"P&L ({reference} a day)", tickformat="~s")
     layout = chart.layout(
         theme, x_axis, chart.categories(names), margin=chart.margins(122, 40), showlegend=False
     )
     costs = day["hedge_cost"] - day["impact"]
     caption = (
-        f"Clients pay {rounded(day['fees'])} {money} a day in spread. Hedging and its impact take "
-        f"{rounded(costs)}. Price moves average out over a long run."
+        f"Clients pay {rounded(day['fees'])} {reference} a day in spread. Hedging and its impact "
+        f"take {rounded(costs)}. Price moves average out over a long run."
     )
     return Chart([steps], layout, caption, lambda: pd.DataFrame(parts, columns=["part", "per_day"]))
 
@@ -173,21 +159,19 @@ def _days(report: Report, style: Style) -> Chart | Sheet:
         columns = {"Day": cells(daily["day"], plain), "P&L": cells(daily["pnl"], rounded)}
         caption = f"A distribution needs {FEWEST_DAYS} whole days, and this run has {len(daily)}."
         return Sheet(columns, caption, lambda: daily)
-    theme, money = style.theme, report.market.reference
+    theme, reference = style.theme, report.market.reference
     counts, edges = np.histogram(daily["pnl"], min(60, round(2 * len(daily) ** 0.5)))
-    centres, bad = chart.points((edges[1:] + edges[:-1]) / 2), tail.iloc[0]
-    hover = f"%{{y}} days near %{{x:,.0f}} {money}<extra></extra>"
+    centres, at_95 = chart.points((edges[1:] + edges[:-1]) / 2), tail.iloc[0]
+    hover = f"%{{y}} days near %{{x:,.0f}} {reference}<extra></extra>"
     data = [chart.bars(centres, counts.tolist(), theme.shade, hovertemplate=hover)]
-    mean, span = (
-        daily["pnl"].mean(),
-        (edges[[0, -1]] + np.ptp(edges) * np.array([-0.06, 0.02])).tolist(),
-    )
-    marks = {"Mean": mean, "VaR 95%": bad["pnl"]}
-    if bad["days_beyond"] > 2:  # or its label would sit on the VaR's
-        marks["Shortfall"] = mean - bad["expected_shortfall"]
+    mean = daily["pnl"].mean()
+    span = (edges[[0, -1]] + np.ptp(edges) * np.array([-0.06, 0.02])).tolist()
+    marks = {"Mean": mean, "VaR 95%": at_95["pnl"]}
+    if at_95["days_beyond"] > 2:  # or its label would sit on the VaR's
+        marks["Shortfall"] = mean - at_95["expected_shortfall"]
     layout = chart.layout(
         theme,
-        chart.free_axis(f"P&L of a day ({money})", tickformat="~s", range=span),
+        chart.free_axis(f"P&L of a day ({reference})", tickformat="~s", range=span),
         chart.free_axis("Days"),
         shapes=[chart.guide("x", float(at), name, theme.ink) for name, at in marks.items()],
         margin=chart.margins(54, 16),
@@ -195,22 +179,22 @@ def _days(report: Report, style: Style) -> Chart | Sheet:
     )
     losing = int((daily["pnl"] < 0).sum())
     caption = (
-        f"One day in 20 ends below {rounded(bad['pnl'])} {money}, which is {rounded(bad['var'])} "
-        f"under the mean. {losing or 'None'} of {len(daily):,} days lost money."
+        f"One day in 20 ends below {rounded(at_95['pnl'])} {reference}, which is "
+        f"{rounded(at_95['var'])} under the mean. "
+        f"{losing or 'None'} of {len(daily):,} days lost money."
     )
     return Chart(data, layout, caption, lambda: daily)
 
 
 def _tail(report: Report) -> Sheet:
-    tail, money = report.tables["tail"], report.market.reference
-    names = {"pnl": "P&L", "var": "VaR", "expected_shortfall": "Shortfall"}
+    tail, reference = report.tables["tail"], report.market.reference
+    names = {"pnl": "P&L", "var": "VaR", "expected_shortfall": "Shortfall", "drawdown": "Drawdown"}
     columns = {"Confidence": cells(tail["confidence"], percent)}
     columns |= {name: cells(tail[key], rounded) for key, name in names.items()}
-    columns |= {"Drawdown": cells(tail["drawdown"], rounded)}
-    columns |= {"Days beyond": cells(tail["days_beyond"], plain)}
+    columns["Days beyond"] = cells(tail["days_beyond"], plain)
     caption = (
         f"The worst drawdown in {run_length(report)} was {rounded(report.facts['worst_drawdown'])} "
-        f"{money}. VaR and expected shortfall count down from the mean day. They come "
+        f"{reference}. VaR and expected shortfall count down from the mean day. They come "
         "from the days beyond, so they are rough where those are few."
         + (" 95% needs 20 days, and 99% needs 100." if len(tail) < 2 else "")
     )
@@ -230,7 +214,7 @@ def _hits(report: Report) -> Sheet:
 
 def _pairs(report: Report) -> Sheet:
     pairs, streams = report.tables["by_pair"], report.tables["by_pair_and_tier"]
-    money, tiers = report.market.reference, report.market.tiers
+    reference, tiers = report.market.reference, report.market.tiers
     fees = streams.pivot(index="pair", columns="tier", values="fees").reindex(pairs["pair"])
     columns = {"Pair": pairs["pair"].tolist()}
     columns |= metric_columns(pairs, "client_volume", "hedge_volume", "hit_ratio")
@@ -238,15 +222,15 @@ def _pairs(report: Report) -> Sheet:
     columns |= metric_columns(pairs, "fees", "hedge_cost")
     best = pairs.iloc[int(pairs["fees"].argmax())]
     caption = (
-        f"{best['pair']} earns the most spread, {rounded(best['fees'])} {money} a day. Volumes are "
-        f"in M {money} a day, and money in {money} a day."
+        f"{best['pair']} earns the most spread, {rounded(best['fees'])} {reference} a day. "
+        f"Volumes are in M {reference} a day, and money in {reference} a day."
     )
     by_tier = fees.add_prefix("fees_").reset_index(drop=True)
     return Sheet(columns, caption, lambda: pd.concat([pairs, by_tier], axis=1))
 
 
 def _currencies(report: Report) -> Sheet:
-    table, money = report.tables["by_currency"], report.market.reference
+    table, reference = report.tables["by_currency"], report.market.reference
     columns = {
         "Currency": table["currency"].tolist(),
         "Mean position (M)": cells(table["inventory_mean"], lambda m: rounded(round(m, 2), 2)),
@@ -257,6 +241,6 @@ def _currencies(report: Report) -> Sheet:
     best = table.iloc[int(table["fees"].argmax())]
     caption = (
         f"{best['currency']} brings {percent(best['fees'] / (table['fees'].sum() or 1))} of the "
-        f"spread, with each cross shared between its currencies. Money is in {money} a day."
+        f"spread, with each cross shared between its currencies. Money is in {reference} a day."
     )
     return Sheet(columns, caption, lambda: table)

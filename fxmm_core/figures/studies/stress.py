@@ -25,8 +25,10 @@ def stress_board(report: Report, style: Style, limit: Limit | None = None) -> Bo
     columns |= metric_columns(table, "expected_pnl", "risk")
     verdict = ""
     if limit:
-        judged, verdict = against_limit(limit, table, columns["Market"], report.market.reference)
-        columns |= judged
+        limit_columns, verdict = against_limit(
+            limit, table, columns["Market"], report.market.reference
+        )
+        columns |= limit_columns
     columns |= metric_columns(table, "internalization", "objective")
     columns["Had it known"] = [GAP, *cells(table["known_objective"], rounded)[1:]]
     columns["Loss"] = [GAP, *intervals(table, "objective_loss")[1:]]
@@ -34,65 +36,51 @@ def stress_board(report: Report, style: Style, limit: Limit | None = None) -> Bo
         f"{verdict} In {report.market.reference} a day, over {run_length(report)}. The loss is "
         "in the objective, against a policy that knew, on the same clients, with its 95% interval."
     ).lstrip()
-    return Board(
-        panels={
-            "losses": Panel("The cost of not knowing", _losses(report, style.theme)),
-            "markouts": Panel("Markouts by tier", _markouts(report, style)),
-            "stresses": Panel("Stresses", Sheet(columns, caption, lambda: table, strong_rows=[0])),
-        }
-    )
+    panels = {
+        "losses": Panel("The cost of not knowing", _losses(report, style.theme)),
+        "markouts": Panel("Markouts by tier", _markouts(report, style)),
+        "stresses": Panel("Stresses", Sheet(columns, caption, lambda: table, strong_rows=[0])),
+    }
+    return Board(panels=panels)
 
 
 def _losses(report: Report, theme: Theme) -> Chart:
-    table, money = report.table, report.market.reference
+    table, reference = report.table, report.market.reference
     knew, unaware = theme.series.split()[:2]
     series = {"Unaware": ("objective", unaware), "Had it known": ("known_objective", knew)}
-    data = [
-        chart.bars(
-            chart.points(table[column].to_numpy()),
-            range(len(table)),
-            colour,
-            name=name,
-            orientation="h",
-            hovertemplate=f"{name}: %{{x:,.0f}} {money} a day<extra></extra>",
-        )
-        for name, (column, colour) in series.items()
-    ]
+    data = []
+    for name, (column, colour) in series.items():
+        hover = f"{name}: %{{x:,.0f}} {reference} a day<extra></extra>"
+        data.append(chart.row_bars(table[column], colour, name=name, hovertemplate=hover))
     layout = chart.layout(
         theme,
-        METRICS["objective"].axis(money),
+        METRICS["objective"].axis(reference),
         chart.categories(table["stress"].tolist()),
         margin=chart.margins(140, 112),
         bargap=0.3,
     )
     worst = table.iloc[1 + int(table["objective_loss"].iloc[1:].argmax())]
     loss = with_margin(worst["objective_loss"], worst["objective_loss_margin"])
-    caption = f"The costliest surprise is “{worst['stress']}”, at {loss} {money} a day. {OBJECTIVE}"
+    caption = (
+        f"The costliest surprise is “{worst['stress']}”, at {loss} {reference} a day. {OBJECTIVE}"
+    )
     return Chart(data, layout, caption, lambda: table)
 
 
 def _markouts(report: Report, style: Style) -> Chart:
-    """Under the first stress with an informed tier, over the unstressed market's."""
+    """Draw each tier's markouts, unstressed and under the first stress with an informed tier."""
     table, colours = report.tables["markouts"], style.of_tiers(report.market.tiers)
     shown = list(dict.fromkeys([UNSTRESSED, *table["stress"]]))[:2]
     data = []
-    for (stress, tier), rows in table[table["stress"].isin(shown)].groupby(
-        ["stress", "tier"], sort=False
-    ):
-        live, colour = stress == shown[-1], colours[str(tier)]
-        data.append(
-            chart.line(
-                rows["seconds"].to_numpy(),
-                rows["markout"].to_numpy(),
-                colour,
-                *((2, "solid") if live else (1.2, "dot")),
-                name=literal(str(tier)),
-                showlegend=live,
-                legendgroup=literal(str(tier)),
-                error_y=chart.error_bars(rows["margin"].to_numpy(), colour) | {"visible": live},
-                hovertemplate=f"{literal(f'{tier}, {stress}')}: %{{y:.3f}} bps<extra></extra>",
-            )
-        )
+    curves = table[table["stress"].isin(shown)].groupby(["stress", "tier"], sort=False)
+    for (stress, tier), rows in curves:
+        is_main, colour, name = stress == shown[-1], colours[str(tier)], literal(str(tier))
+        stroke = (2, "solid") if is_main else (1.2, "dot")
+        legend = {"name": name, "showlegend": is_main, "legendgroup": name}
+        errors = chart.error_bars(rows["margin"], colour) | {"visible": is_main}
+        hover = f"{literal(f'{tier}, {stress}')}: %{{y:.3f}} bps<extra></extra>"
+        line = chart.line(rows["seconds"], rows["markout"], colour, *stroke, hovertemplate=hover)
+        data.append(line | legend | {"error_y": errors})
     if len(shown) > 1 and data:
         data.append(chart.key(UNSTRESSED, style.theme.muted, "dot"))
     layout = chart.layout(
@@ -101,9 +89,8 @@ def _markouts(report: Report, style: Style) -> Chart:
         chart.free_axis("Your gain (bps of volume)", rangemode="tozero"),
         margin=chart.margins(54, 116),
     )
-    marks = table[table["stress"] == shown[-1]].pivot(
-        index="tier", columns="seconds", values="markout"
-    )
+    main = table[table["stress"] == shown[-1]]
+    marks = main.pivot(index="tier", columns="seconds", values="markout")
     caption = "No client dealt, so there are no markouts."
     if len(marks):
         tier = str((marks[_MARKED_AT] - marks[0.0]).idxmin())

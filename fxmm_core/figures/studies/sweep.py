@@ -1,7 +1,5 @@
 """A metric over one parameter as a line, or over two as a heatmap."""
 
-import numpy as np
-
 from fxmm_core.dealer.market.parameters import Parameter, parameter
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.figures.common import chart
@@ -26,9 +24,9 @@ def sweep_board(report: Report, metric_key: str, theme: Theme) -> Board:
     caption = (
         f"Money in {report.market.reference} a day, from {run_length(report)} at each point, with "
         "95% intervals. The CSV has every metric."
-        + " Objectives at different γ do not compare."
-        * ("gamma" in swept)
     )
+    if "gamma" in swept:
+        caption += " Objectives at different γ do not compare."
     draw = _line if len(swept) == 1 else _heatmap
     data, layout = draw(report, swept, metric, theme)
     figure = Chart(data, layout, _caption(report, swept, metric), lambda: table)
@@ -46,9 +44,8 @@ def _line(
     table, ((column, along),) = report.table, swept.items()
     x, colour = table[column].to_numpy(), theme.series.split()[0]
     hover = "%{x}: %{y:,.4~r}<extra></extra>"
-    curve = chart.line(
-        x, metric.values(table), colour, 2, hovertemplate=hover, mode="lines+markers"
-    )
+    y = metric.values(table)
+    curve = chart.line(x, y, colour, 2, hovertemplate=hover, mode="lines+markers")
     if f"{metric.key}_margin" in table:
         curve["error_y"] = chart.error_bars(metric.values(table, "_margin"), colour)
     x_axis = chart.free_axis(_title(along))
@@ -61,28 +58,23 @@ def _line(
 def _heatmap(
     report: Report, swept: dict[str, Parameter], metric: Metric, theme: Theme
 ) -> tuple[list[chart.Trace], chart.Trace]:
-    """Cells are evenly spaced, whatever their values."""
+    """Draw the metric over two parameters, in evenly spaced cells whatever their values."""
     (across, up), (xs, ys) = swept, report.arguments["parameters"].values()
-    grid = report.table.pivot(index=up, columns=across, values=metric.key)
-    grid = grid.reindex(index=ys, columns=xs)
-    colours = theme.heat.split()
+    pivot = report.table.pivot(index=up, columns=across, values=metric.key)
+    grid = pivot.reindex(index=ys, columns=xs).to_numpy()
     title = {"text": metric.title(report.market.reference), "side": "right", "font": {"size": 12}}
     heat = {
         "type": "heatmap",
         "x": list(range(len(xs))),
         "y": list(range(len(ys))),
-        "z": chart.points(metric.scale * grid.to_numpy()),
-        "text": [
-            ["" if v != v else metric.text(v) for v in row] for row in grid.to_numpy().tolist()
-        ],
+        "z": chart.points(metric.scale * grid),
+        "text": [["" if v != v else metric.text(v) for v in row] for row in grid.tolist()],
         "texttemplate": "%{text}" if max(len(xs), len(ys)) <= _MOST_LABELLED else "",
         "textfont": {"size": 11},
         "customdata": [[f"{plain(x)}, {plain(y)}" for x in xs] for y in ys],
         "hovertemplate": "At %{customdata}: %{text}<extra></extra>",
         "hoverongaps": False,
-        "colorscale": list(
-            map(list, zip(np.linspace(0, 1, len(colours)).tolist(), colours, strict=True))
-        ),
+        "colorscale": chart.heat_scale(theme),
         "colorbar": {"title": title, "thickness": 10, "outlinewidth": 0},
         "xgap": 1,
         "ygap": 1,

@@ -37,16 +37,17 @@ _MID_SOURCES = {
 def ticket_board(
     report: Report, unit: str, stream: tuple[str, str], opens: Mapping[str, str] | None = None
 ) -> Board:
-    """The skews of the pair and tier `stream` are explained. Positions link to `opens`."""
-    hedges, money = report.tables["hedges"], report.market.reference
+    """Show a book, and explain the skews of one pair and tier. Each position links to `opens`."""
+    hedges, reference = report.tables["hedges"], report.market.reference
     now = f"Hedge at {report.arguments['time']}" if "time" in report.arguments else "Hedge now"
     hedge = Tile(now, "Nothing", "", "the book is inside the region")
     if len(hedges):
         first, others = hedges.iloc[0], len(hedges) - 1
-        detail = f"{rounded(first['m_per_minute'])} M {money} a minute"
-        detail += f", and {others} other pair{'s' * (others > 1)}" * bool(others)
+        detail = f"{rounded(first['m_per_minute'])} M {reference} a minute"
+        if others:
+            detail += f", and {others} other {'pairs' if others > 1 else 'pair'}"
         hedge = Tile(now, f"{first['side'].title()} {first['pair']}", "", detail)
-    risk = Tile("Risk of the book", rounded(report.facts["risk"]), money, "if held for a day")
+    risk = Tile("Risk of the book", rounded(report.facts["risk"]), reference, "if held for a day")
     panels = {
         "positions": Panel("Positions", _positions(report, opens)),
         "hedges": Panel("Hedges", _hedges(report)),
@@ -58,30 +59,26 @@ def ticket_board(
 
 
 def price_text(pair: str, price: float) -> str:
-    """To a hundredth of a pip, since the model's spreads are fractions of one."""
+    """Format a price to a hundredth of a pip, since the model's spreads are fractions of one."""
     decimals = 2 - round(math.log10(pip_size(CurrencyPair.parse(pair))))
     return f"{price:.{max(decimals, 5 - math.floor(math.log10(abs(price) or 1)))}f}"
 
 
-def _signed(value: float) -> str:
-    return rounded(value, signed=True)
-
-
 def _positions(report: Report, opens: Mapping[str, str] | None) -> Sheet:
-    table, money = report.tables["positions"], report.market.reference
+    table, reference = report.tables["positions"], report.market.reference
     amounts = zip(table["amount"], table["unit"], strict=True)
     columns = {
         "Currency": table["currency"].tolist(),
         "Read as": [f"{amount:z,.9g} M {unit}".replace("-", "−") for amount, unit in amounts],
-        f"Worth (M {money})": cells(table["worth"], _signed),
+        f"Worth (M {reference})": cells(table["worth"], lambda v: rounded(v, signed=True)),
     }
     caption = "The book is flat. Give a position, such as EUR 25m."
     if len(table):
         caption = "Each amount is in the currency shown."
-        if (table["unit"] == money).all():
-            caption = f"Each amount is read as its worth in {money}."
-        if (table["currency"] == money).any():
-            caption += f" {money} itself carries no risk."
+        if (table["unit"] == reference).all():
+            caption = f"Each amount is read as its worth in {reference}."
+        if (table["currency"] == reference).any():
+            caption += f" {reference} itself carries no risk."
         if table["currency"].duplicated().any():
             caption += " Repeats are netted."
         if opens:
@@ -96,12 +93,12 @@ def _positions(report: Report, opens: Mapping[str, str] | None) -> Sheet:
 
 
 def _hedges(report: Report) -> Sheet:
-    table, money = report.tables["hedges"], report.market.reference
+    table, reference = report.tables["hedges"], report.market.reference
     roles = hedge_roles(report)
     hedges = zip(table["side"], table["pair"], roles, strict=True)
     columns = {
         "Hedge": [f"{side.title()} {pair}{_ROLE_MARKS[role]}" for side, pair, role in hedges],
-        f"M {money} a minute": cells(table["m_per_minute"], rounded),
+        f"M {reference} a minute": cells(table["m_per_minute"], rounded),
     }
     caption = "Nothing to hedge: leave this book to client flow."
     if len(table):
@@ -117,11 +114,8 @@ def _hedges(report: Report) -> Sheet:
 
 
 def _risk(report: Report) -> Sheet:
-    table, total, money = (
-        report.tables["risk_by_currency"],
-        report.facts["risk"],
-        report.market.reference,
-    )
+    table, total = report.tables["risk_by_currency"], report.facts["risk"]
+    reference = report.market.reference
     held = table[table["position"] != 0]
     columns = {
         "Currency": held["currency"].tolist(),
@@ -131,15 +125,15 @@ def _risk(report: Report) -> Sheet:
     }
     caption = "This book carries no risk."
     if total and len(held) == 1:
-        caption = f"One position carries all the risk: {rounded(total)} {money} a day."
+        caption = f"One position carries all the risk: {rounded(total)} {reference} a day."
     elif total:
         alone = rounded(table["alone"].sum())
-        caption = f"Alone they add to {alone} {money} a day; together, {rounded(total)}."
+        caption = f"Alone they add to {alone} {reference} a day; together, {rounded(total)}."
     return Sheet(columns, caption, lambda: table)
 
 
 def ladder_sheet(report: Report, unit: str) -> Sheet:
-    """A row for each pair and tier, and a column for each size."""
+    """Tabulate bid and ask, with a row for each pair and tier and a column for each size."""
     table, sizes = report.tables["ladder"], report.market.sizes
     suffix = {"bps": "_markup", "price": "", "pips": "_pips"}[unit]
     form: Callable[[str, float], str] = price_text if unit == "price" else lambda _, v: fixed(v, 2)
@@ -149,13 +143,13 @@ def ladder_sheet(report: Report, unit: str) -> Sheet:
             return GAP
         return " / ".join(_NO_QUOTE if math.isnan(v) else form(pair, v) for v in (bid, ask))
 
-    quotes = list(
-        map(quote, *(table[key] for key in ("pair", "mid", f"bid{suffix}", f"ask{suffix}")))
-    )
+    bids, asks = table[f"bid{suffix}"], table[f"ask{suffix}"]
+    quotes = list(map(quote, table["pair"], table["mid"], bids, asks))
     heads = table.iloc[:: len(sizes)]
     columns = {"Pair": heads["pair"].tolist(), "Tier": heads["tier"].tolist()}
-    money = report.market.reference
-    columns |= {f"{plain(size)} M {money}": quotes[n :: len(sizes)] for n, size in enumerate(sizes)}
+    reference = report.market.reference
+    for n, size in enumerate(sizes):
+        columns[f"{plain(size)} M {reference}"] = quotes[n :: len(sizes)]
     skews = (table["ask_markup"] - table["bid_markup"]).dropna() / 2
     caption = "No quote is skewed."
     if len(skews) and skews.abs().max() >= 0.005:
@@ -163,11 +157,10 @@ def ladder_sheet(report: Report, unit: str) -> Sheet:
         way = "up" if skews[most] > 0 else "down"
         caption = (
             f"{table['pair'][most]} is skewed most: {way} by {fixed(abs(skews[most]), 2)} bps, "
-            f"for {table['tier'][most]} at {plain(table['size'][most])} M {money}."
+            f"for {table['tier'][most]} at {plain(table['size'][most])} M {reference}."
         )
-    caption += " Bid / ask" + (
-        "." if unit == "price" else f", in {unit} from mid; below 0 is through it."
-    )
+    caption += " Bid / ask"
+    caption += "." if unit == "price" else f", in {unit} from mid; below 0 is through it."
     if table[["bid_markup", "ask_markup"]].isna().any(axis=None):
         caption += f" A side is {_NO_QUOTE} where a fill would break a position limit."
     return Sheet(columns, caption + _mid_sources(report), lambda: table, text_columns=2)
@@ -188,13 +181,9 @@ def _mid_sources(report: Report) -> str:
 def _skews(report: Report, pair: str, tier: str) -> Sheet:
     table = report.tables["skew_split"]
     rows: pd.DataFrame = table[(table["pair"] == pair) & (table["tier"] == tier)]
-    columns = {
-        "Quote": [
-            f"{side.title()}, {short(size)} M"
-            for side, size in zip(rows["side"], rows["size"], strict=True)
-        ],
-        "Base": cells(rows["base"], lambda v: fixed(v, 3)),
-    }
+    quotes = zip(rows["side"], rows["size"], strict=True)
+    columns = {"Quote": [f"{side.title()}, {short(size)} M" for side, size in quotes]}
+    columns["Base"] = cells(rows["base"], lambda v: fixed(v, 3))
     names = _CAUSE_NAMES | ({"desk_rules": "Desk rules"} if report.market.rules.in_force() else {})
     for key, name in names.items():
         columns[name] = cells(rows[key], lambda v: fixed(v, 3, signed=True) if round(v, 3) else "0")
@@ -204,6 +193,8 @@ def _skews(report: Report, pair: str, tier: str) -> Sheet:
     caption = (
         f"{pair} for {tier}: what moves the {plain(top['size'])} M bid most is "
         f"{_CAUSE_NAMES[cause].lower()}, {fixed(top[cause], 3, signed=True)} bps. Each row adds up "
-        "to its markup." + " Flow imbalance includes drift." * bool(report.market.drift.any())
+        "to its markup."
     )
+    if report.market.drift.any():
+        caption += " Flow imbalance includes drift."
     return Sheet(columns, caption, lambda: table)

@@ -14,32 +14,39 @@ from fxmm_core.figures.common.text import fixed, money, plain
 Debrief = Mapping[str, Any]
 
 
-def score_tiles(found: Debrief, rival: str, unmarked: str, *, practice: bool) -> list[Tile]:
-    unit, mark, score, verdict = found["reference"], found["pass_mark"], found["score"], unmarked
+def score_tiles(debrief: Debrief, benchmark: str, unmarked: str, *, practice: bool) -> list[Tile]:
+    """Return the headline tiles. `unmarked` is the score's detail when there is no pass mark."""
+    unit, mark, score, verdict = (
+        debrief["reference"],
+        debrief["pass_mark"],
+        debrief["score"],
+        unmarked,
+    )
     if practice:
         verdict = "Practice on a known tape: it does not count"
     elif mark is not None:
         verdict = f"{'Passed' if score >= mark else 'Not passed yet'}: the mark is {plain(mark)}"
-    skill, luck = (sum(found[kind].values()) for kind in ("skill", "luck"))
-    pnl = fixed(found["players"]["you"]["pnl"], 0)
+    skill, luck = (sum(debrief[kind].values()) for kind in ("skill", "luck"))
+    pnl = fixed(debrief["players"]["you"]["pnl"], 0)
     return [
         Tile("Score", plain(score), "of 100", verdict),
-        Tile("Skill", money(skill), unit, f"against {rival}"),
-        Tile("Luck", money(luck), unit, f"against {rival}, and not scored"),
+        Tile("Skill", money(skill), unit, f"against {benchmark}"),
+        Tile("Luck", money(luck), unit, f"against {benchmark}, and not scored"),
         Tile("P&L", pnl, unit, "before the charge for risk"),
     ]
 
 
 def gap_sheet(
-    found: Debrief, labels: Mapping[str, str], last: Mapping[str, float], caption: str
+    debrief: Debrief, labels: Mapping[str, str], footer: Mapping[str, float], caption: str
 ) -> Sheet:
+    """Tabulate skill and luck with their parts, followed by the rows of `footer`."""
     rows = []
     for kind in ("skill", "luck"):
-        rows += [(kind.title(), sum(found[kind].values()))]
-        rows += [(f"\N{EM SPACE}{labels[key]}", amount) for key, amount in found[kind].items()]
-    names, amounts = zip(*rows, *last.items(), strict=True)
+        rows += [(kind.title(), sum(debrief[kind].values()))]
+        rows += [(f"\N{EM SPACE}{labels[key]}", amount) for key, amount in debrief[kind].items()]
+    names, amounts = zip(*rows, *footer.items(), strict=True)
     table = pd.DataFrame({"part": [name.strip() for name in names], "amount": amounts})
-    columns = {"Part": names, found["reference"]: [money(amount) for amount in amounts]}
+    columns = {"Part": names, debrief["reference"]: [money(amount) for amount in amounts]}
     totals = [row for row, name in enumerate(names) if name == name.strip()]
     return Sheet(columns, caption, lambda: table, strong_rows=totals)
 
@@ -51,22 +58,20 @@ def players_plot(
     decisions: Sequence[float],
     theme: Theme,
 ) -> tuple[list[Trace], dict[str, Any]]:
-    """The trainee's path comes first, and is drawn on top."""
+    """Plot each player's path, with the first on top and a numbered line at each decision."""
     blue, orange = theme.series.split()[:2]
     strokes = [(blue, 2.2), (orange, 1.5), (chart.faded(theme.muted, 0.55), 1.2)]
-    data = [
-        chart.line(
-            times[1], path, *stroke, name=name, hovertemplate=f"{name}: %{{y:,.4~r}}<extra></extra>"
-        )
-        for (name, path), stroke in zip(paths.items(), strokes, strict=False)
-    ]
+    (time_title, x), data = times, []
+    for (name, path), stroke in zip(paths.items(), strokes, strict=False):
+        hover = f"{name}: %{{y:,.4~r}}<extra></extra>"
+        data.append(chart.line(x, path, *stroke, name=name, hovertemplate=hover))
     marks = [
         chart.guide("x", at, str(number), theme.muted, textangle=0, yanchor="top")
         for number, at in enumerate(decisions, 1)
     ]
     layout = chart.layout(
         theme,
-        chart.free_axis(times[0]),
+        chart.free_axis(time_title),
         chart.free_axis(title),
         shapes=marks,
         margin=chart.margins(56, 8) | {"t": 24},

@@ -23,16 +23,16 @@ _PARTS = {
 }
 
 
-def derivatives_debrief_board(found: Debrief, theme: Theme, *, practice: bool) -> Board:
-    pair, players = CurrencyPair.parse(found["pair"]), found["players"]
+def derivatives_debrief_board(debrief: Debrief, theme: Theme, *, practice: bool) -> Board:
+    pair, players = CurrencyPair.parse(debrief["pair"]), debrief["players"]
 
     def by_day(title: str, key: str, caption: str) -> Chart:
         paths = {label: np.array(players[name][key]) for name, label in _PLAYERS.items()}
         days = np.arange(1.0, len(players["you"][key]) + 1)
         sizes = [rounded(np.abs(path).mean(), 2) for path in paths.values()]
         ends = [fixed(path[-1], 0) for path in paths.values()]
-        name_of_days = "Day" + f" ({len(days)} is the close)" * (key == "pnl_path")
-        data, layout = players_plot((name_of_days, days), title, paths, [], theme)
+        x_title = f"Day ({len(days)} is the close)" if key == "pnl_path" else "Day"
+        data, layout = players_plot((x_title, days), title, paths, [], theme)
         layout["xaxis"]["dtick"] = 1 + len(days) // 12
         data = [trace | {"mode": "lines+markers"} for trace in data]
         caption = caption.format(mean=sizes, end=ends)
@@ -41,9 +41,9 @@ def derivatives_debrief_board(found: Debrief, theme: Theme, *, practice: bool) -
     delta = "At the close you were {mean[0]} M from flat on average, and the reference {mean[1]} M."
     pnl = "Your P&L is {end[0]}, and the reference dealer's is {end[1]}."
     risk = "The risk that you carried overnight averaged {mean[0]}, and the reference's {mean[1]}."
-    last = {
-        "Carrying a different book": found["other_book"],
-        "Your result less theirs": found["gap"],
+    footer = {
+        "Carrying a different book": debrief["other_book"],
+        "Your result less theirs": debrief["gap"],
     }
     caption = (
         "Your hedging is set beside what the reference dealer would do with your trades. Its own "
@@ -51,18 +51,18 @@ def derivatives_debrief_board(found: Debrief, theme: Theme, *, practice: bool) -
     )
     explains = {label: players[name]["explain"] for name, label in _PLAYERS.items()}
     panels = {
-        "gap": Panel("Skill and luck", gap_sheet(found, _PARTS, last, caption)),
-        "results": Panel("On the same market and clients", _results(found)),
+        "gap": Panel("Skill and luck", gap_sheet(debrief, _PARTS, footer, caption)),
+        "results": Panel("On the same market and clients", _results(debrief)),
         "position": Panel("Delta", by_day(f"Delta (M {pair.base})", "delta_path", delta)),
         "pnl": Panel("P&L", by_day(f"P&L ({pair.quote})", "pnl_path", pnl)),
         "risk": Panel("Risk", by_day(f"Risk ({pair.quote} a day)", "risk_path", risk)),
         "explained": Panel("P&L explain", explain_sheet(pair, explains, cross_terms=False)),
     }
     unmarked = "The reference dealer scores 100"
-    return Board(score_tiles(found, "the reference dealer", unmarked, practice=practice), panels)
+    return Board(score_tiles(debrief, "the reference dealer", unmarked, practice=practice), panels)
 
 
-def _results(found: Debrief) -> Sheet:
+def _results(debrief: Debrief) -> Sheet:
     table = pd.DataFrame(
         {
             name: {
@@ -76,7 +76,7 @@ def _results(found: Debrief) -> Sheet:
                 "Risk charge, with breaches": -each["charges"],
                 "Result": each["result"],
             }
-            for name, each in found["players"].items()
+            for name, each in debrief["players"].items()
         }
     )
     columns = {"": list(table.index)} | {
@@ -84,7 +84,7 @@ def _results(found: Debrief) -> Sheet:
         for name, label in _PLAYERS.items()
     }
     caption = (
-        f"Money is in {found['reference']}. The result is P&L, less a charge for the risk that was "
-        "carried each night."
+        f"Money is in {debrief['reference']}. The result is P&L, less a charge for the risk that "
+        "was carried each night."
     )
     return Sheet(columns, caption, lambda: table.reset_index(names="line"), 1, [len(table) - 1])
