@@ -11,6 +11,8 @@ add_arguments = studies.add_study_arguments
 def run(options: Namespace) -> None:
     from fxmm_core.figures.studies.accuracy import accuracy_board
 
-    asked = studies.request(options, "accuracy", market_of(options))
-    first = asked.market.currencies[0]
-    studies.run_one(options, asked, lambda found, style: accuracy_board(found, first, style.theme))
+    request = studies.request(options, "accuracy", market_of(options))
+    code = request.market.currencies[0]
+    studies.run_one(
+        options, request, lambda report, style: accuracy_board(report, code, style.theme)
+    )

@@ -54,20 +54,20 @@ def solved_policy(options: Namespace) -> "fxmm_core.Policy":
 
 @contextmanager
 def showing_progress(doing: str) -> Iterator[Callable[[float], None] | None]:
-    """On a terminal alone."""
+    """Yield a callback that shows progress on standard error, or None if that is no terminal."""
     shown = ""
 
     def show(line: str) -> None:
         nonlocal shown
         if line != shown:
-            print(f"\r{(shown := line):<40}\r", end="", file=sys.stderr, flush=True)
+            shown = line
+            print(f"\r{line:<40}\r", end="", file=sys.stderr, flush=True)
+
+    def progress(share: float) -> None:
+        show(f"{doing}: {share:4.0%} (Ctrl+C cancels)")
 
     try:
-        yield (
-            (lambda share: show(f"{doing}: {share:4.0%} (Ctrl+C cancels)"))
-            if sys.stderr.isatty()
-            else None
-        )
+        yield progress if sys.stderr.isatty() else None
     finally:
         show("")
 
@@ -75,6 +75,7 @@ def showing_progress(doing: str) -> Iterator[Callable[[float], None] | None]:
 def report(
     options: Namespace, result: dict[str, Any], text: Callable[[], str], warnings: Iterable[str]
 ) -> None:
+    """Print the warnings to standard error, and then the result as JSON or as text."""
     warnings = list(warnings)
     for warning in warnings:
         print(f"fxmm: warning: {warning}", file=sys.stderr)

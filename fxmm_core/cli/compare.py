@@ -11,5 +11,5 @@ add_arguments = studies.add_study_arguments
 def run(options: Namespace) -> None:
     from fxmm_core.figures.studies.comparison import comparison_board
 
-    asked = studies.request(options, "compare", market_of(options))
-    studies.run_one(options, asked, lambda found, style: comparison_board(found, style.theme))
+    request = studies.request(options, "compare", market_of(options))
+    studies.run_one(options, request, lambda report, style: comparison_board(report, style.theme))

@@ -21,6 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     from fxmm_core.dealer.studies.frontier import USUAL_GAMMAS
+    from fxmm_core.figures.common.chart import LIGHT
     from fxmm_core.figures.studies.comparison import comparison_board
     from fxmm_core.figures.studies.frontier import frontier_board, limit_board
 
@@ -33,18 +34,19 @@ def run(options: Namespace) -> None:
             with located(f"--{measure}-limit"):
                 limit = {measure: limits.MONEY.check(parse_money(typed))}
             confidence = limits.CONFIDENCE.parse(options.confidence, "--confidence")
-            requests.append(
-                studies.request(options, "limit", market, confidence=confidence, **limit)
-            )
+            search = studies.request(options, "limit", market, confidence=confidence, **limit)
+            requests.append(search)
     if options.baselines:
         requests.append(studies.request(options, "compare", market))
     reports = studies.run_requests(options, requests)
 
     def text() -> str:
-        theme, found = studies.style_of(market).theme, {each.study: each for each in reports}
-        board = frontier_board(reports[0], None, None, theme)
-        if "compare" in found:
-            board.panels["policies"] = comparison_board(found["compare"], theme).panels["policies"]
-        return (board | limit_board(found["limit"]) if "limit" in found else board).text()
+        by_study = {each.study: each for each in reports}
+        board = frontier_board(reports[0], None, None, LIGHT)
+        if baselines := by_study.get("compare"):
+            board.panels["policies"] = comparison_board(baselines, LIGHT).panels["policies"]
+        if "limit" in by_study:
+            board |= limit_board(by_study["limit"])
+        return board.text()
 
     studies.publish(options, reports, text)

@@ -10,7 +10,7 @@ from fxmm_core.cli.studies import run_requests
 from fxmm_core.support.errors import FxmmError, InputError, located
 from fxmm_core.version import __version__
 
-_NOTES = ("version", "warnings")
+_IGNORED_KEYS = ("version", "warnings")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -37,11 +37,11 @@ def run(options: Namespace) -> None:
         for old, new, each in zip(saved.results, results, reports, strict=True)
     )
     difference = next(filter(None, places), None)
-    found = {"reproduced": not difference, "saved_version": saved.version, "version": __version__}
+    summary = {"reproduced": not difference, "saved_version": saved.version, "version": __version__}
     verdict = "differs" if difference else "is reproduced"
     text = f"{options.file}, saved by fxmm {saved.version}, {verdict} in fxmm {__version__}."
     warnings = dict.fromkeys(warning for each in reports for warning in each.warnings)
-    report(options, found | {"results": results}, lambda: text, warnings)
+    report(options, summary | {"results": results}, lambda: text, warnings)
     if difference:
         raise FxmmError(
             f"{difference}. Use the release that saved it, and an unedited file. The refined "
@@ -50,13 +50,12 @@ def run(options: Namespace) -> None:
 
 
 def _first_difference(old: object, new: object, place: str) -> str | None:
-    """Keys that a later release adds, and the last digits of another processor, do not count."""
+    """Describe where two results first differ, ignoring new keys and the last digits of floats."""
     if isinstance(old, dict) and isinstance(new, dict):
-        parts = [(old[key], new.get(key), f"{place}.{key}") for key in old if key not in _NOTES]
+        keys = (key for key in old if key not in _IGNORED_KEYS)
+        parts = [(old[key], new.get(key), f"{place}.{key}") for key in keys]
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
-        parts = [
-            (was, now, f"{place}[{n}]") for n, (was, now) in enumerate(zip(old, new, strict=True))
-        ]
+        parts = [(old[n], new[n], f"{place}[{n}]") for n in range(len(old))]
     else:
         numbers = isinstance(old, float) and isinstance(new, float)
         same = math.isclose(old, new, rel_tol=1e-6, abs_tol=1e-9) if numbers else old == new  # type: ignore[arg-type]

@@ -78,7 +78,7 @@ def run(options: Namespace) -> None:
 
 
 def _most_connections() -> int:
-    """As many as there are files for, since each may also open two buffers on disk."""
+    """Raise the limit on open files, and return the connections it allows, at three files each."""
     if sys.platform == "win32":
         return 500  # it has only select(), for 512 sockets
     import resource
@@ -113,6 +113,6 @@ def _address(listener: socket.socket) -> str:
 
 
 def _has_screen() -> bool:
-    """Without one, `webbrowser` would start a text browser in this terminal."""
+    """Return whether there is a display. Without one, `webbrowser` takes over the terminal."""
     hints = ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")
     return sys.platform in ("darwin", "win32") or any(os.environ.get(name) for name in hints)

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from fxmm_core.cli.common import add_policy_arguments, add_time, report, solved_policy
 
-_FOUND = {
+_DETAILS = {
     "refined": "Its objective is about {objective:,.0f} {money} a day, and Riccati's "
     "{riccati_objective:,.0f}.",
     "exact": "Its objective is {objective:,.1f} ± {error:.1f} {money} a day, on a grid of "
@@ -24,8 +24,8 @@ def run(options: Namespace) -> None:
     def text() -> str:
         table = policy.A.assign(B=policy.B).to_string(float_format="{:.6g}".format)
         if policy.details:
-            found = _FOUND[policy.method].format(money=market.reference, **policy.details)
-            table += f"\n\nThat is the quadratic nearest to the {policy.method} solution.\n{found}"
+            note = _DETAILS[policy.method].format(money=market.reference, **policy.details)
+            table += f"\n\nThat is the quadratic nearest to the {policy.method} solution.\n{note}"
         return (
             f"Value function θ(y) = −y′Ay − y′B at γ = {market.risk_aversion:g}, with y in "
             f"M {market.reference}.\nA is in bps per M, and B in bps.\n\n{table}"

@@ -25,5 +25,5 @@ def run(options: Namespace) -> None:
     market = market_of(options)
     with located("--shock"):
         shocks = {text: read_shock(market, text) for text in options.shock or ()}
-    asked = studies.request(options, "stress", market, shocks=shocks or None)
-    studies.run_one(options, asked, stress_board)
+    request = studies.request(options, "stress", market, shocks=shocks or None)
+    studies.run_one(options, request, stress_board)

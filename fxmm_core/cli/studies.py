@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -28,14 +28,15 @@ def add_output_arguments(parser: ArgumentParser) -> None:
     add_scheduler(parser)
 
 
-def add_study_arguments(parser: ArgumentParser, usual: str = "to suit the market") -> None:
+def add_study_arguments(parser: ArgumentParser, default: str = "to suit the market") -> None:
     add_output_arguments(parser)
     length = parser.add_mutually_exclusive_group()
-    length.add_argument("--seconds", help=f"market time for each run (default: {usual})")
+    length.add_argument("--seconds", help=f"market time for each run (default: {default})")
     length.add_argument("--days", help="the same in days")
 
 
 def request(options: Namespace, study: str, market: "Market", **arguments: Any) -> "StudyRequest":
+    """Describe a study to run, with the length, seed and method that the flags give."""
     from fxmm_core.dealer.studies.requests import StudyRequest
 
     if options.days is not None:
@@ -50,8 +51,7 @@ def run_requests(options: Namespace, requests: Sequence["StudyRequest"]) -> list
     from fxmm_core.support.workers import cluster
 
     check_destinations(options)
-    with ExitStack() as stack:
-        executor = stack.enter_context(cluster(options.scheduler)) if options.scheduler else None
+    with cluster(options.scheduler) if options.scheduler else nullcontext() as executor:
         reports = []
         try:
             for each in requests:
@@ -70,8 +70,9 @@ def publish(
     text: Callable[[], str],
     more_tables: dict[str, Any] | None = None,
 ) -> None:
-    """The first report's keys are the JSON's own. Each other report goes under its study's name."""
+    """Save, export and print reports. In JSON, all but the first go under their study's name."""
     from fxmm_core.dealer.studies.report import saved_text
+    from fxmm_core.support.records import plain_tables
 
     first, *others = reports
     if options.save:
@@ -80,10 +81,7 @@ def publish(
         tables = {f"{r.study}_{name}": table for r in others for name, table in r.tables.items()}
         write_tables(options.csv, {**first.tables, **tables, **(more_tables or {})})
     result = first.to_dict() | {each.study: each.to_dict() for each in others}
-    if more_tables:
-        from fxmm_core.support.records import plain_tables
-
-        result |= plain_tables(more_tables)
+    result |= plain_tables(more_tables or {})
     warnings = dict.fromkeys(warning for each in reports for warning in each.warnings)
     report(options, result, text, warnings)
 
@@ -102,14 +100,14 @@ def style_of(market: "Market") -> "Style":
 
 
 def run_one(
-    options: Namespace, asked: "StudyRequest", draw: Callable[["Report", "Style"], "Board"]
+    options: Namespace, study: "StudyRequest", draw: Callable[["Report", "Style"], "Board"]
 ) -> None:
-    (found,) = run_requests(options, [asked])
-    publish(options, [found], lambda: draw(found, style_of(found.market)).text())
+    (result,) = run_requests(options, [study])
+    publish(options, [result], lambda: draw(result, style_of(result.market)).text())
 
 
 def check_destinations(options: Namespace) -> None:
-    """Before the work, so that none of it is lost to a mistyped path."""
+    """Check --csv and --save before the work starts, so that none is lost to a mistyped path."""
     try:
         if folder := getattr(options, "csv", None):
             Path(folder).expanduser().mkdir(parents=True, exist_ok=True)

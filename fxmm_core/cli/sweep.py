@@ -32,9 +32,11 @@ def run(options: Namespace) -> None:
     for entry in options.vary:
         key, _, values = entry.rpartition("=") if "=" in entry else (entry, "", "")
         with located(f"--vary {key}"):
-            found = parameter(market, key)
-            if found.key in parameters:
+            swept = parameter(market, key)
+            if swept.key in parameters:
                 raise InputError("it is given twice. Choose two different parameters.")
-            parameters[found.key] = read_values(found.family, values)
-    asked = studies.request(options, "sweep", market, parameters=parameters)
-    studies.run_one(options, asked, lambda found, style: sweep_board(found, metric, style.theme))
+            parameters[swept.key] = read_values(swept.family, values)
+    request = studies.request(options, "sweep", market, parameters=parameters)
+    studies.run_one(
+        options, request, lambda report, style: sweep_board(report, metric, style.theme)
+    )

@@ -50,16 +50,14 @@ def run(options: Namespace) -> None:
     policy = solved_policy(options)
     market = policy.market
     book = {
-        "positions": "\n".join([*_lines(options.positions), *options.position]),
+        "positions": "\n".join([*_read_positions(options.positions), *options.position]),
         "spots": dict(map(_spot, options.spot)),
         "bare": options.bare,
         "amounts_in": options.amounts_in,
         "method": options.method,
     }
     with located("--explain"):
-        stream = market.stream_names[
-            stream_index(market, *options.explain) if options.explain else 0
-        ]
+        stream = stream_index(market, *options.explain) if options.explain else 0
     if options.skew_table is not None and not (options.json or options.csv):
         raise InputError("--skew-table is too long to print. Add --json, or --csv FOLDER.")
     requests = [StudyRequest("ticket", market, book, policy)]
@@ -67,32 +65,33 @@ def run(options: Namespace) -> None:
         pair, side, size = options.what_if
         with located("--what-if"):
             trade = {"pair": pair, "side": side.lower(), "size": parse_millions(size, "millions")}
-        requests.append(
-            StudyRequest("what_if", market, book | trade | {"seed": options.seed}, policy)
-        )
+        trade["seed"] = options.seed
+        requests.append(StudyRequest("what_if", market, book | trade, policy))
     try:
         reports = studies.run_requests(options, requests)
-    except Doubt as doubt:
-        flags = " or ".join(f"--{doubt.option.replace('_', '-')} {each}" for each in doubt.choices)
-        raise InputError(f"{doubt.question} Write the unit, or add {flags}.") from None
-    more = {}
+    except Doubt as error:
+        flags = " or ".join(f"--{error.option.replace('_', '-')} {each}" for each in error.choices)
+        raise InputError(f"{error.question} Write the unit, or add {flags}.") from None
+    more_tables = {}
     if options.skew_table is not None:
         with located("--skew-table"):
             along = options.skew_table or None
-            more["skew_table"] = fxmm_core.skew_table(policy, held_in(reports[0]), currency=along)
+            table = fxmm_core.skew_table(policy, held_in(reports[0]), currency=along)
+        more_tables["skew_table"] = table
 
     def text() -> str:
-        board = ticket_board(reports[0], "bps", stream)
-        for unit in ("price", "pips") if reports[0].table["mid"].notna().any() else ():
-            board.panels[unit] = Panel(UNITS[unit], ladder_sheet(reports[0], unit))
+        board = ticket_board(reports[0], "bps", market.stream_names[stream])
+        if reports[0].table["mid"].notna().any():
+            for unit in ("price", "pips"):
+                board.panels[unit] = Panel(UNITS[unit], ladder_sheet(reports[0], unit))
         for deal in reports[1:]:
             board |= what_if_board(deal, studies.style_of(market))
         return board.text()
 
-    studies.publish(options, reports, text, more)
+    studies.publish(options, reports, text, more_tables)
 
 
-def _lines(source: str | None) -> list[str]:
+def _read_positions(source: str | None) -> list[str]:
     from fxmm_core.parsing.toml_text import decode_text
 
     if source is None:

@@ -23,7 +23,7 @@ class SolverError(FxmmError):
 
 @contextmanager
 def located(place: str) -> Iterator[None]:
-    """Say where in the input an error arose."""
+    """Prefix any `InputError` from the block with the place in the input where it arose."""
     try:
         yield
     except InputError as error:
@@ -31,7 +31,7 @@ def located(place: str) -> Iterator[None]:
 
 
 def shown(value: object) -> str:
-    """A user's value, quoted and cut short enough for a message."""
+    """Quote a user's value, and cut it short enough for a message."""
     text = repr(value)
     return text if len(text) <= 48 else text[:47] + "…"
 
@@ -42,7 +42,7 @@ def listed(names: Iterable[str], most: int = 12) -> str:
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    """The remedy for an unknown name: the nearest known one, or else the choices."""
+    """Return the remedy for an unknown name: the nearest known one, or else the choices."""
     choices = {choice.lower(): choice for choice in known}
     nearest = get_close_matches(name[:80].lower(), choices, n=1)
     if nearest:

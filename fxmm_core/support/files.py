@@ -1,4 +1,4 @@
-"""Writes a file whole or not at all, and knows where the user's data lives."""
+"""Atomic writing of files, and the folder for the user's data."""
 
 import os
 import shutil
@@ -13,7 +13,7 @@ from fxmm_core.support.errors import InputError
 
 @contextmanager
 def writing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    """The bytes go to a draft, which takes the file's place once it is complete."""
+    """Yield a stream to a temporary file, which replaces the file at `path` once it is complete."""
     try:
         target = Path(path).expanduser()
         if target.exists() and not target.is_file():  # such as a pipe
@@ -51,7 +51,7 @@ def write_text(path: str | os.PathLike[str], text: str) -> None:
 
 
 def data_folder(chosen: str | None = None) -> Path:
-    """It need not exist yet."""
+    """Return the chosen folder, or $FXMM_DATA_DIR, or the platform's. It need not exist yet."""
     from platformdirs import user_data_path
 
     named = chosen or os.environ.get("FXMM_DATA_DIR")

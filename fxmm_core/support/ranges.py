@@ -45,7 +45,7 @@ class Range:
         return self.check(value, place)
 
     def check_each(self, values: object, place: str, most: int) -> list[float]:
-        """The distinct numbers of a list, in its order."""
+        """Check a list of 1 to `most` numbers, and return them in order without repeats."""
         if isinstance(values, str) or not isinstance(values, Iterable):
             raise InputError(f"{place}: {shown(values)} is not a list. Write it as [5, 20, 100].")
         head = list(islice(values, most + 1))

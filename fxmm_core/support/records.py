@@ -8,7 +8,7 @@ import pandas as pd
 
 
 def plain_tables(tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
-    """Each as a list of rows, with None for a gap. The sample day is too long to include."""
+    """Return each table as a list of rows, with None for NaN, leaving out the long sample day."""
     return {
         name: table.astype(object).replace({np.nan: None}).to_dict("records")
         for name, table in tables.items()

@@ -1,4 +1,4 @@
-"""Shares long work among an executor's workers.
+"""The sharing of long work among an executor's workers.
 
 A job goes to a worker for a fraction of a second, and comes back advanced. So the result does not
 depend on who ran which slice, a lost worker loses one slice, and others get their turn between
@@ -38,6 +38,8 @@ _ASSUMED_WORKERS = 32  # of an executor that does not say
 
 
 class Job(Protocol):
+    """Resumable work, done in small steps. `work_done` is in the units of `Workers.plan`."""
+
     @property
     def finished(self) -> bool: ...
 
@@ -59,18 +61,18 @@ def advance_slice(job: AnyJob) -> AnyJob:
 
 
 def core_count() -> int:
-    """Those that this process may use, which in a container are fewer than the machine's."""
+    """Count the cores that this process may use, which in a container are not all of them."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @cache
 def local_cores() -> Executor:
-    """Threads suffice, as the engine releases the GIL."""
+    """Return the shared thread pool. Threads suffice, as the engine releases the GIL."""
     return ThreadPoolExecutor(core_count(), thread_name_prefix="fxmm-worker")
 
 
 class _Cluster(Executor):
-    """Dask keeps a task for ever while it has no workers. This cancels such a task."""
+    """A Dask executor that cancels its tasks if it loses all workers, where Dask waits for ever."""
 
     def __init__(self, client: "Client") -> None:
         self._client, self._executor = client, client.get_executor(pure=False)
@@ -88,10 +90,12 @@ class _Cluster(Executor):
         self._closed.set()
 
     def _watch(self) -> None:
-        staffed = True
+        has_workers = True
         while not self._closed.wait(_ROLL_CALL_SECONDS):
-            before, staffed = staffed, self._has_workers()
-            if not (before or staffed):  # a worker that restarts misses only one roll call
+            had_workers, has_workers = has_workers, self._has_workers()
+            if not (
+                had_workers or has_workers
+            ):  # a worker that restarts is absent from only one check
                 with self._lock:
                     futures = list(self._futures)
                 for future in futures:
@@ -106,7 +110,7 @@ class _Cluster(Executor):
 
 @contextmanager
 def cluster(address: str) -> Iterator[Executor]:
-    """The executor of a Dask cluster."""
+    """Connect to a Dask scheduler, and yield an executor on its workers."""
     try:
         from distributed import Client
     except ImportError:
@@ -142,36 +146,37 @@ class Workers:
         self.warnings: list[str] = []
 
     def plan(self, work: float) -> None:
+        """Add to the total work that progress is measured against."""
         self._planned += work
 
     def finish(self, jobs: Sequence[AnyJob]) -> list[AnyJob]:
-        """The jobs, run to their ends. From another process they come back as copies."""
+        """Run the jobs to their ends and return them, as copies if another process ran them."""
         latest, waiting = list(jobs), deque(range(len(jobs)))
-        flying: dict[Future[AnyJob], tuple[int, float, Executor]] = {}
+        running: dict[Future[AnyJob], tuple[int, float, Executor]] = {}
         try:
-            while waiting or flying:
+            while waiting or running:
                 # A short queue keeps the workers fed, and lets other studies in.
-                room = 2 * getattr(self._executor, "_max_workers", _ASSUMED_WORKERS)
-                while waiting and len(flying) < room:
+                capacity = 2 * getattr(self._executor, "_max_workers", _ASSUMED_WORKERS)
+                while waiting and len(running) < capacity:
                     n, executor = waiting.popleft(), self._executor
                     place = n, latest[n].work_done, executor
-                    flying[_submitted(executor, latest[n])] = place
+                    running[_submit(executor, latest[n])] = place
                 gained = 0.0
-                for future in wait(flying, _WAKE_SECONDS, FIRST_COMPLETED).done:
-                    n, before, executor = flying.pop(future)
-                    latest[n] = self._collected(future, executor) or latest[n]
+                for future in wait(running, _WAKE_SECONDS, FIRST_COMPLETED).done:
+                    n, before, executor = running.pop(future)
+                    latest[n] = self._collect(future, executor) or latest[n]
                     gained += latest[n].work_done - before
                     if not latest[n].finished:
                         waiting.appendleft(n)
                 self._report(gained)
         finally:
-            for future in flying:
+            for future in running:
                 future.cancel()
         return latest
 
     @contextmanager
     def part(self, work: float) -> Iterator[Callable[[float], None]]:
-        """For work done in this thread, which reports its own share done."""
+        """Yield a progress callback for planned `work` that is done in this thread."""
         counted = 0.0
 
         def report(share: float) -> None:
@@ -198,8 +203,8 @@ class Workers:
         if self._progress:
             self._progress(1.0)
 
-    def _collected(self, future: Future[AnyJob], executor: Executor) -> AnyJob | None:
-        """None if the slice has to be run again."""
+    def _collect(self, future: Future[AnyJob], executor: Executor) -> AnyJob | None:
+        """Return a slice's job, or None if a remote executor failed and the slice must be rerun."""
         try:
             return future.result()
         except FxmmError:
@@ -226,7 +231,7 @@ class Workers:
                 self._progress(min(self._done / (self._planned or 1), 0.99))
 
 
-def _submitted(executor: Executor, job: AnyJob) -> Future[AnyJob]:
+def _submit(executor: Executor, job: AnyJob) -> Future[AnyJob]:
     try:
         return executor.submit(advance_slice, job)
     except Exception as error:  # a broken pool, or a cluster that has gone
