@@ -139,13 +139,13 @@ def turn(inputs: _Inputs, service: TrainingService) -> Response:
 def deal(inputs: _Inputs, service: TrainingService) -> Response:
     """Play a move at the derivatives desk, and answer with its screen or one `part` of it."""
     with service.derivatives_referee.turn(inputs.game, inputs.move) as game:
-        if (book := game.book) is None:
+        if game is None:
             return answer(finished=True)
+        book, state = game
         if inputs.hedge:
             require_terms(inputs.hedge, book)
             return answer(offer=words.offer(inputs.hedge, book))
-        state, request = game.status, book.request
-        if request and book.step == inputs.move.step:
+        if (request := book.request) and book.step == inputs.move.step:
             state = state | {"pad": pad_form.calculate(inputs.pad, request, book.day, book.lesson)}
             if inputs.part == "clock":
                 return answer(**state)

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from sqlite3 import Connection, Row
 from typing import Annotated, Any
 
@@ -34,26 +33,20 @@ class DerivativesMove(BaseModel):
     coach: bool | None = None
 
 
-@dataclass(frozen=True)
-class GameState:
-    """A game after a move. A finished game has no book."""
-
-    book: OptionBook | None = None
-    status: dict[str, Any] = field(default_factory=dict)
-
-
 class DerivativesReferee:
     def __init__(self, store: Store, now: Callable[[], float] = time.time) -> None:
         self._store, self._now = store, now
         self._cache = GameCache[OptionBook]()
 
     @contextmanager
-    def turn(self, token: str, move: DerivativesMove) -> Iterator[GameState]:
-        """Play and store a move, and yield the game, which stays locked until the block ends."""
+    def turn(
+        self, token: str, move: DerivativesMove
+    ) -> Iterator[tuple[OptionBook, dict[str, Any]] | None]:
+        """Play and store a move. Yield the locked book and its status, or None once finished."""
         with self._cache.taken(token) as cached:
             game = self._catch_up(cached, token)
             if not cached.book or game["score"] is not None:
-                yield GameState()
+                yield None
                 return
             refusal = self._play(cached.book, game, move)
             game, book = self._catch_up(cached, token), cached.book
@@ -61,11 +54,11 @@ class DerivativesReferee:
                 debrief = debrief_of(book)
                 with self._store.transaction() as database:
                     games.finish(database, game, debrief)
-                yield GameState()
+                yield None
                 return
             status = {key: bool(game[key]) for key in ("coach", "may_coach", "practice")}
             waited = _seconds_waited(game["tick"])
-            yield GameState(book, status | {"waited": waited, "refusal": refusal})
+            yield book, status | {"waited": waited, "refusal": refusal}
 
     def _catch_up(self, cached: CachedGame[OptionBook], token: str) -> Row:
         """Bring the cached book up to date with the stored actions, and return the game's row."""
