@@ -36,7 +36,11 @@ def test_simulate_prints_what_the_api_returns(run):
 
 @pytest.mark.parametrize(
     ("command", "shows"),
-    [("solve", "bps per M"), ("quote", "1.2499"), ("simulate", "Expected P&L")],
+    [
+        ("solve", "bps per M"),
+        ("quote", "1.2499"),
+        pytest.param("simulate", "Expected P&L", marks=pytest.mark.slow),
+    ],
 )
 def test_tables_and_json_have_no_nan(run, command, shows):
     status, table, _ = run(command, SAMPLE)
@@ -97,6 +101,7 @@ def test_a_port_in_use_is_explained(run):
     assert "Choose another --port" in err
 
 
+@pytest.mark.slow
 def test_help_imports_nothing_heavy():
     python, *module = FXMM
     done = subprocess.run(
@@ -106,6 +111,7 @@ def test_help_imports_nothing_heavy():
     assert not re.search(r"\| +(dash|numba|pandas)$", done.stderr, re.MULTILINE)
 
 
+@pytest.mark.slow
 def test_solving_and_quoting_import_neither_dash_nor_numba():
     code = (
         "import sys; from fxmm_core.cli import main;"

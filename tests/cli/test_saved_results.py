@@ -1,4 +1,4 @@
-"""The lab's commands: what they print, and that what they save runs again."""
+"""The study commands: what they print, and that what they save runs again."""
 
 import json
 import re
@@ -17,8 +17,10 @@ SAVED_1 = TESTS / "data" / "result-format-1.json"
     "words",
     [
         "simulate --days 9",
-        "compare --days 8",
-        "frontier --days 8 --gammas 5,20 --var-limit 90k --baselines",
+        pytest.param("compare --days 8", marks=pytest.mark.slow),
+        pytest.param(
+            "frontier --days 8 --gammas 5,20 --var-limit 90k --baselines", marks=pytest.mark.slow
+        ),
         "sweep --days 8 --vary impact=0,1 --vary min_clip=0:4:2 --metric hit_ratio",
         "stress --days 8 --shock vol_scale=2,flow=0.5",
         "ticket --position EUR=25m --spot EURUSD=1.08 --what-if EURUSD ask 1bn",
@@ -33,7 +35,7 @@ def test_a_saved_result_is_reproduced_without_its_market_file(run, tmp_path, wor
     )
     assert status == 0
     assert not re.search(r"\b(nan|inf|None)\b(?! of)", text)
-    assert all(len(pd.read_csv(table).columns) > 1 for table in tmp_path.glob("*.csv"))
+    assert min(len(pd.read_csv(table).columns) for table in tmp_path.glob("*.csv")) > 1
     market.unlink()
     status, out, _ = run("rerun", saved, "--json")
     again, first = json.loads(out), json.loads(saved.read_text())
@@ -91,6 +93,7 @@ def test_an_edited_result_is_found_out(run, tmp_path, old, new, status, message)
     assert message in err
 
 
+@pytest.mark.slow
 def test_the_papers_table_has_todays_verdicts():
     def verdicts(text):
         return [

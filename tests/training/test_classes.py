@@ -58,6 +58,7 @@ def test_an_impossible_action_is_refused_and_not_stored(app, change):
     assert app.turn(game)["blotter"] == []
 
 
+@pytest.mark.slow
 def test_a_debrief_is_kept_as_it_was_and_a_replay_starts_from_its_moment(app, monkeypatch):
     game = app.alone()
     assert "not finished" in app("debrief", game=game)["problem"]["message"]
@@ -76,6 +77,7 @@ def test_a_debrief_is_kept_as_it_was_and_a_replay_starts_from_its_moment(app, mo
     assert app.turn(practice) == then | {"practice": True}
 
 
+@pytest.mark.slow
 def test_a_class_shares_a_tape_and_keeps_its_secrets(app):
     key = app("create", name="<b>A</b>", lessons=["3-hedge"], coach=False)["key"]
     one, two = app.joined(key, ANN, "=Sam"), app.joined(key, BOB, "=Sam")
@@ -114,6 +116,7 @@ def test_a_class_shares_a_tape_and_keeps_its_secrets(app):
         assert [*app(route, **body)] == ["problem"]
 
 
+@pytest.mark.slow
 def test_an_acknowledged_action_survives_kill_9(app):
     game = app.alone()
     app.service.store.close()

@@ -154,9 +154,8 @@ def test_an_option_in_the_money_is_delivered_and_cash_earns_interest():
     book = OptionBook(DerivativesTape.drawn(lesson(days=6, clients_a_day=0, trades=trades), 2))
     book.advance(5)
     rose = book.day.spot > book.entries[1].deal.strike
-    assert [each.status for each in book.entries.values()] == ["Expired", "Exercised"][
-        :: -rose or 1
-    ]
+    want = ["Exercised", "Expired"] if rose else ["Expired", "Exercised"]
+    assert [each.status for each in book.entries.values()] == want
     assert book.base_cash == (1e7 if rose else -1e7)
     assert f"was exercised: you {'bought' if rose else 'sold'} 10 M USD" in words.news(book)
     before, rate = book.quote_cash, book.day.domestic_rate
@@ -164,6 +163,7 @@ def test_an_option_in_the_money_is_delivered_and_cash_earns_interest():
     assert book.quote_cash == pytest.approx(before * np.exp(rate / 365))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("realised", [0.08, 0.18])
 def test_a_delta_hedged_option_earns_the_gap_between_realised_and_implied_variance(realised):
     terms = lesson(
@@ -188,6 +188,7 @@ def test_a_delta_hedged_option_earns_the_gap_between_realised_and_implied_varian
         assert abs(np.mean(gains) - want) < 3 * error < 0.25 * abs(want)
 
 
+@pytest.mark.slow
 @settings(max_examples=12, deadline=None, derandomize=True)
 @given(st.permutations(CURRENCIES), st.integers(0, 2**62), st.booleans(), st.randoms())
 def test_in_any_pair_each_days_explain_sums_to_the_revaluation(codes, seed, smile, random):
@@ -223,6 +224,7 @@ def test_in_any_pair_each_days_explain_sums_to_the_revaluation(codes, seed, smil
     assert "nan" not in desk_board(book, LIGHT, cross_terms=True).text().split()
 
 
+@pytest.mark.slow
 def test_the_reference_dealer_beats_each_careless_one_and_luck_averages_zero():
     tapes = [DerivativesTape.drawn(LESSONS["d3-delta"], seed) for seed in range(16)]
     assert {debrief_of(played(tape))["score"] for tape in tapes[:3]} == {100}
@@ -234,7 +236,10 @@ def test_the_reference_dealer_beats_each_careless_one_and_luck_averages_zero():
         assert abs(np.mean(luck)) <= 3 * np.std(luck) / np.sqrt(len(luck)), name
 
 
-@pytest.mark.parametrize("name", LESSONS)
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(name, marks=[pytest.mark.slow] if name >= "d5" else []) for name in LESSONS],
+)
 def test_following_the_coach_by_the_rules_passes_each_lesson_and_doing_nothing_fails(name):
     terms = read_setup(prepare(LESSONS[name]))
     assert terms == LESSONS[name]

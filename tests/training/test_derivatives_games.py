@@ -6,6 +6,7 @@ import shutil
 import plotly.graph_objects as go
 import pytest
 
+from fxmm_core.figures.common.text import money
 from tests.markets import TESTS
 from tests.training.training_app import ANN
 
@@ -52,7 +53,8 @@ def test_a_game_resumes_after_a_restart_and_nothing_is_dealt_twice(app, game):
     )
     app.restart()
     assert deal(app, game) == before
-    go.Figure(before["panels"]["path"]["figure"])
+    (spots,) = go.Figure(before["panels"]["path"]["figure"]).data
+    assert spots.y == (19,)  # the opening spot, and nothing of the days to come
     assert ",Hedge of the book,Bought 5 M spot," in deal(app, game, part="dealt")["text"]
     assert "derivatives desk" in app.turn(game)["problem"]["message"]
     assert "spot desk" in deal(app, app.alone())["problem"]["message"]
@@ -68,8 +70,11 @@ def test_a_class_has_lessons_on_both_desks(app):
     assert deal(app, started["game"], coach=True)["advice"] == ""
     assert deal(app, started["game"], finish=True) == {"finished": True}
     debrief = app("debrief", game=started["game"])
-    for name in ("position", "pnl", "risk"):
-        go.Figure(debrief["panels"][name]["figure"])
+    for name, days in (("position", 10), ("pnl", 11), ("risk", 10)):
+        paths = {trace.name: trace.y for trace in go.Figure(debrief["panels"][name]["figure"]).data}
+        assert {who: len(y) for who, y in paths.items()} == {"You": days, "Reference dealer": days}
+        if name == "pnl":
+            assert money(paths["You"][-1], signed=False) == debrief["tiles"][3]["value"]
     row = app("room", key=key, part="csv")["text"].splitlines()[1]
     assert "Ann,Gamma against theta,1," in row
     assert row.endswith(f",{debrief['tiles'][3]['value'].replace(',', '').replace('−', '-')},MXN")
