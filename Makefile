@@ -13,14 +13,16 @@ run: .venv/.run
 quick: engine
 	$(PYTEST) -m 'not slow' $(ARGS)
 
-test: chromium engine
+test: chromium engine node_modules
 	$(PYTEST) $(ARGS)
 
-lint: .venv/.dev
+lint: .venv/.dev node_modules
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	node_modules/.bin/biome check --error-on-warnings
+	node_modules/.bin/tsc
 
 bench: chromium
 	$(BIN)/python -m benchmarks $(ARGS)
@@ -30,11 +32,15 @@ paper: .venv/.run
 
 chromium: .venv/.dev
 	$(BIN)/python -m devtools.chromium
-	$(BIN)/python -m devtools.axe
 
 # Compiled once here, and not by each process of the tests.
 engine: .venv/.dev
 	$(BIN)/fxmm simulate eurusd --seconds 30 > /dev/null 2>&1
+
+# Only the checks and the accessibility tests need Node.
+node_modules: package.json
+	npm install --no-package-lock --no-audit --no-fund --loglevel=error
+	@touch $@
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fxmm needs Python 3.11 or later. Name one with: make PYTHON=python3.11")'

@@ -102,7 +102,7 @@ window.fxmm = { actions: {}, pages: {} };
 
   // Names this page to the server, which stops slow work that no page waits for.
   fxmm.watcher = Math.random().toString(36).slice(2);
-  fxmm.leave = () => navigator.sendBeacon(fxmm.at("/_fxmm/lab/leave"), JSON.stringify({ link: "", watcher: fxmm.watcher }));
+  fxmm.leave = () => navigator.sendBeacon(fxmm.at("/_fxmm/leave"), JSON.stringify({ link: "", watcher: fxmm.watcher }));
 
   // Runs `work` one at a time. Calls made meanwhile collapse into one more run, so the last wins.
   fxmm.gate = (work, whenIdle) => {

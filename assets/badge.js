@@ -23,7 +23,7 @@ fxmm.badge = (() => {
     if (finished || polling) return;
     const { signal } = (polling = new AbortController());
     while (!finished) {
-      const answer = await fxmm.ask("lab/badge", { link, watcher: fxmm.watcher }, signal);
+      const answer = await fxmm.ask("badge", { link, watcher: fxmm.watcher }, signal);
       if (signal.aborted) return;
       if (answer.problem) break;
       show(answer);

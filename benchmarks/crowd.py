@@ -25,14 +25,14 @@ from devtools.server import serving
 Post = Callable[[str, bytes], dict[str, Any]]  # one browser's, with its cookies
 
 _BROWSERS, _MOVES, _ROUNDS = 30, 10, 4
-_PAUSE = 5.0  # seconds
+_PAUSE, _PATIENCE = 5.0, 600.0  # seconds
 _SWEPT, _SWEEP_DAYS, _PATHS = [10.0, 20.0, 40.0, 80.0], 50, 16_384
 _MOST_GROWTH = 0.02
 _SMALL_CACHES = """
 import os, sys
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 from fxmm_core.cli import main
-from fxmm_core.dashboard import cache, estimates
+from fxmm_core.dashboard.jobs import cache, estimates
 cache._policies = cache.Cache(15, cache.policy_bytes)
 estimates._estimates = cache.Cache(15, lambda estimate: estimate.bytes)
 sys.exit(main(sys.argv[1:]))
@@ -55,8 +55,9 @@ class Browser:
         return answer
 
     def finished(self, route: str, link: str) -> dict[str, Any]:
-        drawn = ""
+        drawn, deadline = "", time.monotonic() + _PATIENCE
         while not (answer := self.ask(route, link, drawn=drawn))["done"]:
+            assert time.monotonic() < deadline, f"{route} did not finish"
             drawn = answer["drawn"]
             time.sleep(0.15)
         return self.ask(route, link) if "panels" not in answer else answer
@@ -80,14 +81,14 @@ class Browser:
         days = pd.bdate_range("2025-01-06", periods=len(returns), name="Date")
         text = pd.DataFrame({"EURUSD": 1.1 * np.exp(returns.cumsum())}, days).to_csv()
         files = self._post("uploads/rates/add?name=rates.csv", text.encode())["files"]
-        sheet = self.finished("lab/rates", "market=five")["panels"]["volatilities"]["sheet"]
+        sheet = self.finished("page/rates", "market=five")["panels"]["volatilities"]["sheet"]
         measured = float(sheet["rows"][0][sheet["header"].index("bps/√day")])
         return len(files) == 1 and abs(measured - 1e4 * returns[1:].std(ddof=1)) < 1
 
     def sweep(self, days: int) -> bool:
         link = f"market=five&lab.days={days}&lab.x_values={','.join(map(str, _SWEPT))}"
-        self.finished("lab/sweep", link)
-        (saved,) = json.loads(self.ask("lab/sweep/download/result", link)["text"])["studies"]
+        self.finished("page/sweep", link)
+        (saved,) = json.loads(self.ask("page/sweep/download/result", link)["text"])["studies"]
         want = fx.sweep(self._market, {"gamma": _SWEPT}, seconds=days * 86_400.0, seed=1)
         return bool(saved["result"] == json.loads(json.dumps(want.to_dict())))
 
@@ -97,7 +98,7 @@ class Browser:
         from fxmm_core.options.triangle.calibration import calibrate_triangle
 
         link = f"lab.fx.triangle.paths={_PATHS}&lab.fx.triangle.tenor=1M"
-        found = self.finished("calculator/triangle", link)["panels"]["cross-errors"]
+        found = self.finished("page/triangle", link)["panels"]["cross-errors"]
         board = fit_board(calibrate_triangle("eur-usd-gbp", paths=_PATHS), "1M", LIGHT)
         return bool(found["caption"] == board.panels["cross-errors"].content.caption)
 

@@ -13,7 +13,7 @@ _OPTIONS = ("pricer.py", "volatility.py", "forwards.py", "explain.py", "triangle
 _START = """
 import os, pathlib, sys
 from fxmm_core.dashboard.app import factory
-factory._SITE, factory.compile_in_background = pathlib.Path(sys.argv[1]), lambda: None
+factory.SITE, factory.compile_in_background = pathlib.Path(sys.argv[1]), lambda: None
 assert factory.create_app(data_dir=sys.argv[1]).server.test_client().get("/").status_code == 200
 os._exit(0)
 """

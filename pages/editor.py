@@ -38,7 +38,7 @@ layout = html.Main(
                 html.Span("Assumed, not measured", className="key assumed"),
                 html.Span(id="progress", className="chip", role="status"),
                 html.Div(_actions, className="tools"),
-                html.Div(id="notice", className="message", role="alert"),
+                widgets.notice(),
             ]
         ),
         grid("book", "Book", "Amounts are in M of the reference."),

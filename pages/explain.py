@@ -2,14 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-import dash
-
 from fxmm_core.calibration.samples import SAMPLE_TRADES
-from fxmm_core.dashboard.controls import widgets
-from fxmm_core.dashboard.controls.fields import panel, select
-from fxmm_core.dashboard.forms.data_files import Control, FileKind
-from fxmm_core.dashboard.page.calculator import Calculation, area, calculator_page, group
-from fxmm_core.dashboard.scenario.scenario import LAB
+from fxmm_core.dashboard.controls.fields import area, group, panel, select, switch
+from fxmm_core.dashboard.forms.data_files import FileKind, ReadingOption
+from fxmm_core.dashboard.page.inputs import Inputs
+from fxmm_core.dashboard.page.page import Page, register_page
 from fxmm_core.figures.common.board import Board
 from fxmm_core.options.books import example
 from fxmm_core.options.books.blotter.values import DATE_ORDERS, NOTIONAL_UNITS, POINTS, SIDES_OF
@@ -32,78 +29,77 @@ _TRADES = FileKind(
     "CSV or Excel, with a row a trade: pair, kind, side, notional, strike, expiry or value date, "
     "trade date and premium.",
     {
-        "pair": Control("Only this pair", "For a file that does not name it, or to read one alone"),
-        "date_order": Control("Dates", choices=DATE_ORDERS),
-        "decimal": Control("Decimal mark", choices={"point": "point", "comma": "comma"}),
-        "notional_unit": Control("Notionals count", choices={u: u for u in NOTIONAL_UNITS}),
-        "points": Control("Forward points", choices={way: way for way in POINTS}),
-        "side_of": Control("Buy or sell of", choices={leg: leg for leg in SIDES_OF}),
+        "pair": ReadingOption(
+            "Only this pair", "For a file that does not name it, or to read one alone"
+        ),
+        "date_order": ReadingOption("Dates", choices=DATE_ORDERS),
+        "decimal": ReadingOption("Decimal mark", choices={"point": "point", "comma": "comma"}),
+        "notional_unit": ReadingOption("Notionals count", choices={u: u for u in NOTIONAL_UNITS}),
+        "points": ReadingOption("Forward points", choices={way: way for way in POINTS}),
+        "side_of": ReadingOption("Buy or sell of", choices={leg: leg for leg in SIDES_OF}),
     },
 )
 
 
-def _is_on(form: Calculation, switch: str) -> bool:
-    return form.choice(switch, ("on", "off"), "off") == "on"
-
-
-def _book(form: Calculation) -> "RevaluedBook":
+def _book(inputs: Inputs) -> "RevaluedBook":
     # These import SciPy's solvers, which the dashboard's start does not need.
     from fxmm_core.options.books.book import revalue_book
     from fxmm_core.options.books.snapshots import MarketSnapshot
 
     snapshots = [
-        MarketSnapshot(f"“{title}”", form.read(key, parse_market, default))
+        MarketSnapshot(f"“{title}”", inputs.read(key, parse_market, default))
         for title, (key, default) in _SNAPSHOTS.items()
     ]
-    *older, file = _TRADES.files() or [DataFile.of(SAMPLE_TRADES)]
+    uploaded = _TRADES.files()
+    *older, file = uploaded or [DataFile.of(SAMPLE_TRADES)]
     if older:
-        form.warnings.append(f"Only the newest file is read, which is {shown(file.name)}.")
-    if file is DataFile.of(SAMPLE_TRADES):
-        form.warnings.append("These trades are synthetic. Add your own file at the side.")
-    elif any(form.text(key).strip() in ("", text) for key, text in _SNAPSHOTS.values()):
-        form.warnings.append("The markets are illustrative until you give both of your own.")
-    options, skip = _TRADES.options(form), _is_on(form, _SKIP)
+        inputs.warnings.append(f"Only the newest file is read, which is {shown(file.name)}.")
+    if not uploaded:
+        inputs.warnings.append("These trades are synthetic. Add your own file at the side.")
+    elif any(inputs.text(key).strip() in ("", text) for key, text in _SNAPSHOTS.values()):
+        inputs.warnings.append("The markets are illustrative until you give both of your own.")
+    options, skip = _TRADES.options(inputs), inputs.is_on(_SKIP)
     return _TRADES.read(revalue_book, file, *snapshots, skip_bad_rows=skip, **options)
 
 
-def board(form: Calculation) -> Board:
+def result(inputs: Inputs) -> Board:
     from fxmm_core.figures.options.book_board import book_board, columns_board, left_out_board
 
-    book = _book(form)
-    form.warnings.extend(book.warnings)
-    form.offer(_PAIR, book.pairs)
-    found = book.pairs.get(form.text(_PAIR)) or next(iter(book.pairs.values()))
-    vanna_volga = _is_on(form, _CROSS_TERMS)
-    shown_pair = book_board(found, form.theme, vanna_volga=vanna_volga, most_rows=_MOST_ROWS)
+    book = _book(inputs)
+    inputs.warnings.extend(book.warnings)
+    inputs.offer(_PAIR, book.pairs)
+    found = book.pairs.get(inputs.text(_PAIR)) or next(iter(book.pairs.values()))
+    vanna_volga = inputs.is_on(_CROSS_TERMS)
+    shown_pair = book_board(found, inputs.theme, vanna_volga=vanna_volga, most_rows=_MOST_ROWS)
     return shown_pair | left_out_board(book.left_out) | columns_board(book.columns)
 
 
-dash.register_page(__name__, path="/explain", name="Explain", title="Explain · fxmm", order=33)
-layout = calculator_page(
-    "explain",
-    "Why did your book's value change between two markets?",
-    board,
-    [
+page = Page(
+    name="explain",
+    lead="Why did your book's value change between two markets?",
+    result=result,
+    form=[
         _TRADES.uploads(),
         _TRADES.reading(),
         group(
             "Show",
             select(_PAIR, "Pair", {"": "The first in the file"}),
-            widgets.switch(
-                LAB + _CROSS_TERMS, "Vanna and volga", "off", "Take them out of the unexplained"
-            ),
-            widgets.switch(LAB + _SKIP, "Skip bad rows", "off", "List them, and go on without"),
+            switch(_CROSS_TERMS, "Vanna and volga", "Take them out of the unexplained"),
+            switch(_SKIP, "Skip bad rows", "List them, and go on without"),
         ),
         *(
             group(title, area(key, f"The market {title.lower()}", default, takes_file=True))
             for title, (key, default) in _SNAPSHOTS.items()
         ),
     ],
-    panel("waterfall", 8),
-    panel("parts", 4),
-    panel("by-trade", 12),
-    panel("risk", 12),
-    panel("scenarios", 12),
-    panel("left-out", 12),
-    panel("columns", 12),
+    panels=[
+        panel("waterfall", 8),
+        panel("parts", 4),
+        panel("by-trade", 12),
+        panel("risk", 12),
+        panel("scenarios", 12),
+        panel("left-out", 12),
+        panel("columns", 12),
+    ],
 )
+register_page(__name__, page, order=33)

@@ -1,14 +1,18 @@
 """Forwards: dates, outrights, swaps, seasoned deals and cross rates."""
 
-import dash
-
 from fxmm_core.conventions.calendars import known_pair, parse_holidays
 from fxmm_core.conventions.dates import PairCalendar
 from fxmm_core.conventions.tenors import parse_date
-from fxmm_core.dashboard.controls.fields import box, messages, panel, select
-from fxmm_core.dashboard.page.calculator import Calculation, area, calculator_page, group
-from fxmm_core.dashboard.scenario.problems import setting
-from fxmm_core.dashboard.scenario.scenario import LAB
+from fxmm_core.dashboard.controls.fields import (
+    area,
+    box,
+    group,
+    messages,
+    panel,
+    select,
+)
+from fxmm_core.dashboard.page.inputs import Inputs
+from fxmm_core.dashboard.page.page import Page, register_page
 from fxmm_core.figures.common.board import Board
 from fxmm_core.figures.options import forwards as figures
 from fxmm_core.figures.options.dates import dates_board
@@ -39,92 +43,94 @@ _DEAL_SIDES = {"buy": "Bought the base", "sell": "Sold the base"}
 _TENOR, _SIZE = "3M", "10"
 
 
-def board(form: Calculation) -> Board:
-    source = form.choice("fx.fwd.source", _SOURCES, "deposits")
-    form.hide(*{f"fx.fwd.{n}" for names in _USES.values() for n in names if n not in _USES[source]})
-    schedule = _schedule(form)
-    tenor = _tenor(form, schedule, "fx.tenor", _TENOR)
-    delivery = _tenor(form, schedule, "fx.fwd.deal_date", str(schedule.value_date(tenor)))
-    curve = _curve(form, schedule, source, tenor, delivery)
+def result(inputs: Inputs) -> Board:
+    source = inputs.choice("fx.fwd.source", _SOURCES, "deposits")
+    inputs.hide(
+        *{f"fx.fwd.{n}" for names in _USES.values() for n in names if n not in _USES[source]}
+    )
+    schedule = _schedule(inputs)
+    tenor = _tenor(inputs, schedule, "fx.tenor", _TENOR)
+    delivery = _tenor(inputs, schedule, "fx.fwd.deal_date", str(schedule.value_date(tenor)))
+    curve = _curve(inputs, schedule, source, tenor, delivery)
     outright = curve.outright(tenor)
-    dealt = [curve.outright(delivery)] if form.text("fx.fwd.deal_date").strip() else []
-    form.warnings.extend(curve.warnings_for(outright, *dealt))
+    dealt = [curve.outright(delivery)] if inputs.text("fx.fwd.deal_date").strip() else []
+    inputs.warnings.extend(curve.warnings_for(outright, *dealt))
     return (
         figures.outrights_board(curve, outright)
-        | figures.points_board(curve, outright, form.theme)
-        | _swap(form, curve, tenor)
-        | _seasoned(form, curve, delivery)
-        | _cross(form)
+        | figures.points_board(curve, outright, inputs.theme)
+        | _swap(inputs, curve, tenor)
+        | _seasoned(inputs, curve, delivery)
+        | _cross(inputs)
         | dates_board(schedule, tenor)
     )
 
 
-def _schedule(form: Calculation) -> PairCalendar:
-    pair = form.read("fx.pair", known_pair, examples.PAIR)
-    trade = form.read("fx.date", parse_date, "today")
-    return PairCalendar.of(pair, trade, form.read("fx.holidays", parse_holidays))
+def _schedule(inputs: Inputs) -> PairCalendar:
+    pair = inputs.read("fx.pair", known_pair, examples.PAIR)
+    trade = inputs.read("fx.date", parse_date, "today")
+    return PairCalendar.of(pair, trade, inputs.read("fx.holidays", parse_holidays))
 
 
-def _tenor(form: Calculation, schedule: PairCalendar, name: str, default: str) -> str:
-    form.hint(name, default)
-    form.read(name, schedule.value_date, default)
-    return form.read(name, str, default)
+def _tenor(inputs: Inputs, schedule: PairCalendar, name: str, default: str) -> str:
+    inputs.hint(name, default)
+    inputs.read(name, schedule.value_date, default)
+    return inputs.read(name, str, default)
 
 
-def _curve(form: Calculation, schedule: PairCalendar, source: str, *tenors: str) -> ForwardCurve:
+def _curve(inputs: Inputs, schedule: PairCalendar, source: str, *tenors: str) -> ForwardCurve:
     pair = schedule.pair
-    form.hint("fx.fwd.spot", examples.spot(pair))
-    spot = form.read("fx.fwd.spot", exchange_rate, examples.spot(pair))
+    inputs.hint("fx.fwd.spot", examples.spot(pair))
+    spot = inputs.read("fx.fwd.spot", exchange_rate, examples.spot(pair))
     base_year, quote_year = (
-        None if (year := form.choice(name, _DAY_COUNTS, "usual")) == "usual" else int(year)
+        None if (year := inputs.choice(name, _DAY_COUNTS, "usual")) == "usual" else int(year)
         for name in ("fx.fwd.base_days", "fx.fwd.quote_days")
     )
     builder = CurveBuilder(schedule, spot, (base_year, quote_year))
 
     def deposit(name: str, currency: str) -> TwoWay:
-        form.hint(f"fx.fwd.{name}", example := examples.deposit(currency))
+        inputs.hint(f"fx.fwd.{name}", example := examples.deposit(currency))
         if name not in _USES[source]:
             return two_way(example, DEPOSIT)
-        return form.read(f"fx.fwd.{name}", lambda text: two_way(text, DEPOSIT), example)
+        return inputs.read(f"fx.fwd.{name}", lambda text: two_way(text, DEPOSIT), example)
 
     base, quote = deposit("base_rate", pair.base), deposit("quote_rate", pair.quote)
     if source != "flat":
-        text = form.text(f"fx.fwd.{source}", _TABLES[source])
+        text = inputs.text(f"fx.fwd.{source}", _TABLES[source])
         if text != _TABLES[source] or pair.name == examples.PAIR:
-            with setting(f"{LAB}fx.fwd.{source}"):
+            with inputs.errors_beside(f"fx.fwd.{source}"):
                 is_points = source == "points"
                 return (
                     builder.from_points(text, quote) if is_points else builder.from_deposits(text)
                 )
-        form.warnings.append(
+        inputs.warnings.append(
             f"The table is the {examples.PAIR} example, so {pair.name} is priced from "
             "illustrative flat rates. Paste your own over it."
         )
     return builder.from_flat_rates(base, quote, *tenors)
 
 
-def _amount(form: Calculation, deal: str) -> float:
-    size = form.read(f"fx.fwd.{deal}_size", parse_size, _SIZE)
-    return size if form.choice(f"fx.fwd.{deal}_side", _DEAL_SIDES, "buy") == "buy" else -size
+def _amount(inputs: Inputs, deal: str) -> float:
+    size = inputs.read(f"fx.fwd.{deal}_size", parse_size, _SIZE)
+    return size if inputs.choice(f"fx.fwd.{deal}_side", _DEAL_SIDES, "buy") == "buy" else -size
 
 
-def _swap(form: Calculation, curve: ForwardCurve, tenor: str) -> Board:
-    uneven = form.choice("fx.fwd.swap_kind", _SWAP_KINDS, "par") == "uneven"
-    return figures.swap_board(curve, fx_swap(curve, tenor, _amount(form, "swap"), uneven=uneven))
+def _swap(inputs: Inputs, curve: ForwardCurve, tenor: str) -> Board:
+    uneven = inputs.choice("fx.fwd.swap_kind", _SWAP_KINDS, "par") == "uneven"
+    return figures.swap_board(curve, fx_swap(curve, tenor, _amount(inputs, "swap"), uneven=uneven))
 
 
-def _seasoned(form: Calculation, curve: ForwardCurve, delivery: str) -> Board:
-    form.hint("fx.fwd.deal_rate", example := examples.dealt_rate(curve.pair, curve.spot.mid))
-    rate = form.read("fx.fwd.deal_rate", RATE.parse, example)
-    deal = forward_value(curve, delivery, _amount(form, "deal"), rate)
+def _seasoned(inputs: Inputs, curve: ForwardCurve, delivery: str) -> Board:
+    inputs.hint("fx.fwd.deal_rate", example := examples.dealt_rate(curve.pair, curve.spot.mid))
+    rate = inputs.read("fx.fwd.deal_rate", RATE.parse, example)
+    deal = forward_value(curve, delivery, _amount(inputs, "deal"), rate)
     return figures.seasoned_board(curve, deal)
 
 
-def _cross(form: Calculation) -> Board:
+def _cross(inputs: Inputs) -> Board:
     given = list(zip(("fx.fwd.leg1", "fx.fwd.leg2"), examples.LEGS, strict=True))
-    legs = [form.read(name, parse_leg, example) for name, example in given]
-    with setting(f"{LAB}fx.fwd.leg2"):
-        cross = cross_rate(*(form.read(name, str, example) for name, example in given))
+    legs = [inputs.read(name, parse_leg, example) for name, example in given]
+    with inputs.errors_beside("fx.fwd.leg2"):
+        cross = cross_rate(*(inputs.read(name, str, example) for name, example in given))
     return figures.cross_board(legs, cross)
 
 
@@ -176,16 +182,18 @@ _CONTROLS = [
     ),
 ]
 
-dash.register_page(__name__, path="/forwards", name="Forwards", title="Forwards · fxmm", order=32)
-layout = calculator_page(
-    "forwards",
-    "Where is the outright, and what is a swap or an old deal worth?",
-    board,
-    _CONTROLS,
-    panel("outrights", 7),
-    panel("points", 5),
-    panel("swap", 6),
-    panel("seasoned", 6),
-    panel("dates", 6),
-    panel("cross", 6),
+page = Page(
+    name="forwards",
+    lead="Where is the outright, and what is a swap or an old deal worth?",
+    result=result,
+    form=_CONTROLS,
+    panels=[
+        panel("outrights", 7),
+        panel("points", 5),
+        panel("swap", 6),
+        panel("seasoned", 6),
+        panel("dates", 6),
+        panel("cross", 6),
+    ],
 )
+register_page(__name__, page, order=32)

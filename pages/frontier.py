@@ -1,11 +1,15 @@
 """Frontier: expected P&L against risk over γ, and the γ for a limit."""
 
-import dash
 from dash.development.base_component import Component
 
-from fxmm_core.dashboard.controls.fields import box, lab_page, panel, run_options
-from fxmm_core.dashboard.forms.daily_limit import asked_limit, limit_controls
-from fxmm_core.dashboard.page.page import Asked, LabPage, Reports
+from fxmm_core.dashboard.controls.fields import (
+    box,
+    panel,
+    run_options,
+)
+from fxmm_core.dashboard.forms.daily_limit import limit_controls, read_limit
+from fxmm_core.dashboard.page.inputs import Inputs
+from fxmm_core.dashboard.page.page import Page, register_page
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.studies.frontier import MOST_GAMMAS, USUAL_GAMMAS
@@ -20,21 +24,19 @@ def _gammas(text: str) -> list[float]:
     return limits.RISK_AVERSION.check_each(limits.RISK_AVERSION.parse_each(text), "γ", MOST_GAMMAS)
 
 
-def requests(asked: Asked) -> list[StudyRequest]:
-    found = [asked.request("frontier", gammas=asked.read("gammas", _gammas, _USUAL))]
-    if limit := asked_limit(asked):
+def tasks(inputs: Inputs) -> list[StudyRequest]:
+    found = [inputs.study("frontier", gammas=inputs.read("gammas", _gammas, _USUAL))]
+    if limit := read_limit(inputs):
         if limit.confidence is None:
-            found.append(asked.request("limit", risk=limit.amount))
+            found.append(inputs.study("limit", risk=limit.amount))
         else:
-            found.append(asked.request("limit", var=limit.amount, confidence=limit.confidence))
-    return [*found, asked.request("compare")]
+            found.append(inputs.study("limit", var=limit.amount, confidence=limit.confidence))
+    return [*found, inputs.study("compare")]
 
 
-def board(asked: Asked, reports: Reports) -> Board:
-    if "frontier" not in reports:
-        return Board()
-    limit, baselines = reports.get("limit"), reports.get("compare")
-    shown = frontier_board(reports["frontier"], limit, baselines, asked.style.theme)
+def result(inputs: Inputs) -> Board:
+    limit, baselines = inputs.results.get("limit"), inputs.results.get("compare")
+    shown = frontier_board(inputs.results["frontier"], limit, baselines, inputs.theme)
     return shown | Board(panels=limit_board(limit).panels) if limit else shown
 
 
@@ -46,11 +48,13 @@ def options(market: Market) -> list[Component]:
     ]
 
 
-dash.register_page(__name__, path="/frontier", name="Frontier", title="Frontier · fxmm", order=4)
-layout = lab_page(
-    "frontier",
-    "Which γ should I run? Click a point to open it in the dashboard.",
-    LabPage(requests, board),
-    options,
-    *(panel(name, 12) for name in ("limit", "frontier", "points")),
+page = Page(
+    name="frontier",
+    lead="Which γ should I run? Click a point to open it in the dashboard.",
+    tasks=tasks,
+    result=result,
+    options=options,
+    panels=[*(panel(name, 12) for name in ("limit", "frontier", "points"))],
+    saves_result=True,
 )
+register_page(__name__, page, order=4)

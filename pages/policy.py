@@ -5,9 +5,12 @@ from dash import ClientsideFunction, Input, html
 
 from fxmm_core.dashboard.controls import cards, widgets
 from fxmm_core.dashboard.controls.sidebar import method_choice
-from fxmm_core.dashboard.controls.workbench import tools, workbench
+from fxmm_core.dashboard.controls.workbench import slot, workbench
 
-dash.register_page(__name__, path="/", name="Dashboard", title="Policy · fxmm", order=0)
+_slots = {"method": method_choice, "skew": cards.skew_tools, "region": cards.region_tools}
+dash.register_page(
+    __name__, path="/", name="Dashboard", title="Policy · fxmm", order=0, slots=_slots
+)
 
 _actions = [
     widgets.button("Pin", "pin", "Keep this setting as a ghost beneath the live curves"),
@@ -20,7 +23,7 @@ _summary = [
     html.Div([html.Div(_actions, className="tools"), _status], className="actions"),
 ]
 _method = [
-    tools("method", method_choice),
+    slot("method"),
     html.Div(
         [html.Span(), widgets.button("", "refine", "Switch every page to the refined policy")],
         id="badge",
@@ -37,12 +40,12 @@ _views = [
     html.H1("Dealer policy", className="visually-hidden"),
     html.Div(_summary, className="summary"),
     html.Div(_method, className="method"),
-    cards.card("skew", "Skew", tools("skew", cards.skew_tools), "pairs"),
+    cards.card("skew", "Skew", slot("skew"), "pairs"),
     cards.card("hedge", "Hedge rates and the no-hedge band", html.Div(className="tools")),
     cards.card(
         "region",
         "Internalization region",
-        tools("region", cards.region_tools),
+        slot("region"),
         "overlay",
         "overlay_no_cross",
     ),

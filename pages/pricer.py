@@ -3,11 +3,17 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-import dash
-
-from fxmm_core.dashboard.controls.fields import box, messages, panel, select
+from fxmm_core.dashboard.controls.fields import (
+    area,
+    box,
+    group,
+    messages,
+    panel,
+    select,
+)
 from fxmm_core.dashboard.forms import volatility
-from fxmm_core.dashboard.page.calculator import Calculation, area, calculator_page, group
+from fxmm_core.dashboard.page.inputs import Inputs
+from fxmm_core.dashboard.page.page import Page, register_page
 from fxmm_core.figures.common.board import Board, Tile
 from fxmm_core.options.pricing.contract import (
     BARRIER_TYPES,
@@ -43,7 +49,7 @@ _TERMS = (
 )
 
 
-def _asked_for(form: Calculation, kind: str) -> set[str]:
+def _asked_for(inputs: Inputs, kind: str) -> set[str]:
     if kind == "legs":
         return {"legs"}
     names = {"side", "notional"}
@@ -52,7 +58,7 @@ def _asked_for(form: Calculation, kind: str) -> set[str]:
     names |= {"premium", "style"} if kind in VANILLAS else {"premium"}
     if kind in TOUCHES:
         return names | {"pays", "lower", "upper"}
-    barrier = form.choice("fx.barrier_type", _BARRIERS, "")
+    barrier = inputs.choice("fx.barrier_type", _BARRIERS, "")
     names |= {"strike", "barrier_type"} | ({"pays"} if kind not in VANILLAS else set())
     if barrier:
         return names | {"rebate"} | ({"lower", "upper"} if "double" in barrier else {"barrier"})
@@ -65,60 +71,61 @@ def _level(text: str) -> float:
     return LEVEL.parse(text)
 
 
-def _terms(form: Calculation) -> tuple[list[Terms], set[str]]:
-    kind = form.choice("fx.product", _PRODUCTS, "call")
-    shown = _asked_for(form, kind)
-    form.hide(*(f"fx.{name}" for name in _TERMS.split() if name not in shown))
-    form.hint("fx.strike", "25d" if kind in STRUCTURES[1:] else "atm, 25d or a rate")
-    form.hint("fx.premium", "for an implied vol" if kind in VANILLAS else "% of payout, for a vol")
+def _terms(inputs: Inputs) -> tuple[list[Terms], set[str]]:
+    kind = inputs.choice("fx.product", _PRODUCTS, "call")
+    shown = _asked_for(inputs, kind)
+    inputs.hide(*(f"fx.{name}" for name in _TERMS.split() if name not in shown))
+    inputs.hint("fx.strike", "25d" if kind in STRUCTURES[1:] else "atm, 25d or a rate")
+    inputs.hint(
+        "fx.premium", "for an implied vol" if kind in VANILLAS else "% of payout, for a vol"
+    )
     if kind == "legs":
-        return form.read("fx.legs", parse_legs, _LEGS), shown
+        return inputs.read("fx.legs", parse_legs, _LEGS), shown
     readers: dict[str, Callable[[], object]] = {
-        "barrier_type": lambda: form.text("fx.barrier_type") or None,
-        "pays": lambda: form.choice("fx.pays", _PAYS, "quote"),
-        "rebate": lambda: form.read("fx.rebate", REBATE.parse, "0"),
+        "barrier_type": lambda: inputs.text("fx.barrier_type") or None,
+        "pays": lambda: inputs.choice("fx.pays", _PAYS, "quote"),
+        "rebate": lambda: inputs.read("fx.rebate", REBATE.parse, "0"),
     }
     features: dict[str, Any] = {name: read() for name, read in readers.items() if name in shown}
     for name in sorted(shown & {"barrier", "lower", "upper"}):
-        read = form.optional if kind in ("one-touch", "no-touch") else form.read
+        read = inputs.optional if kind in ("one-touch", "no-touch") else inputs.read
         features[name] = read(f"fx.{name}", _level)
     if "exercise" in shown:
-        features["american"] = form.choice("fx.exercise", _EXERCISE, "european") == "american"
-    sign = 1 if form.choice("fx.side", _SIDES, "buy") == "buy" else -1
-    notional = sign * form.read("fx.notional", parse_notional, "10m")
-    strike = form.text("fx.strike") if "strike" in shown else ""
+        features["american"] = inputs.choice("fx.exercise", _EXERCISE, "european") == "american"
+    sign = 1 if inputs.choice("fx.side", _SIDES, "buy") == "buy" else -1
+    notional = sign * inputs.read("fx.notional", parse_notional, "10m")
+    strike = inputs.text("fx.strike") if "strike" in shown else ""
     return [Terms(kind, notional, strike, features=features)], shown
 
 
-def _implied(form: Calculation, trade: "Trade") -> list[Tile]:
+def _implied(inputs: Inputs, trade: "Trade") -> list[Tile]:
     from fxmm_core.options.pricing.implied import PREMIUM
 
-    style = form.choice("fx.style", _STYLES, "")
-    vol = form.optional("fx.premium", lambda text: trade.implied_vol(PREMIUM.parse(text), style))
+    style = inputs.choice("fx.style", _STYLES, "")
+    vol = inputs.optional("fx.premium", lambda text: trade.implied_vol(PREMIUM.parse(text), style))
     return [] if vol is None else [Tile("Implied vol", f"{vol:.3f}", "%", "of the premium given")]
 
 
-def board(form: Calculation) -> Board:
+def result(inputs: Inputs) -> Board:
     # These import SciPy's solvers, which the dashboard's start does not need.
     from fxmm_core.figures.options.pricer import trade_board
     from fxmm_core.options.trades.trade import trade_of
 
-    legs, shown = _terms(form)
-    surface = volatility.surface_of(form)
-    expiry = form.text("fx.tenor").strip() or "3M"
-    form.read("fx.tenor", surface.at, expiry)
-    trade = trade_of(surface, legs, expiry, form.optional("fx.flat_vol", VOL.parse))
-    form.warnings.extend(trade.warnings)
-    found = trade_board(trade, form.theme, form.choice("fx.greek", GREEKS, "delta"))
-    return found | Board(_implied(form, trade) if "premium" in shown else [])
+    legs, shown = _terms(inputs)
+    surface = volatility.surface_of(inputs)
+    expiry = inputs.text("fx.tenor").strip() or "3M"
+    inputs.read("fx.tenor", surface.at, expiry)
+    trade = trade_of(surface, legs, expiry, inputs.optional("fx.flat_vol", VOL.parse))
+    inputs.warnings.extend(trade.warnings)
+    found = trade_board(trade, inputs.theme, inputs.choice("fx.greek", GREEKS, "delta"))
+    return found | Board(_implied(inputs, trade) if "premium" in shown else [])
 
 
-dash.register_page(__name__, path="/pricer", name="Pricer", title="Pricer · fxmm", order=30)
-layout = calculator_page(
-    "pricer",
-    "What is it worth, at a flat vol and on the smile?",
-    board,
-    [
+page = Page(
+    name="pricer",
+    lead="What is it worth, at a flat vol and on the smile?",
+    result=result,
+    form=[
         group(
             "Trade",
             select("fx.product", "Product", _PRODUCTS, clears="fx.strike"),
@@ -141,10 +148,15 @@ layout = calculator_page(
         ),
         *volatility.market_controls(),
     ],
-    panel("legs", 12),
-    panel("value", 6),
-    panel("profile", 6, header=select("fx.greek", "Greek", {k: v[0] for k, v in GREEKS.items()})),
-    panel("greeks", 6),
-    panel("premium", 3),
-    panel("hedge", 3),
+    panels=[
+        panel("legs", 12),
+        panel("value", 6),
+        panel(
+            "profile", 6, header=select("fx.greek", "Greek", {k: v[0] for k, v in GREEKS.items()})
+        ),
+        panel("greeks", 6),
+        panel("premium", 3),
+        panel("hedge", 3),
+    ],
 )
+register_page(__name__, page, order=30)

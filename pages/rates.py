@@ -4,25 +4,29 @@ from dataclasses import replace
 from datetime import date
 from functools import partial
 
-import dash
 from dash.development.base_component import Component
 
-from fxmm_core.calibration.proposal import Proposal
 from fxmm_core.calibration.rates import calibrate_rates
 from fxmm_core.calibration.rates.estimate import HALF_LIFE, WINDOW
-from fxmm_core.dashboard.controls.fields import box, lab_page, panel
-from fxmm_core.dashboard.forms.data_files import RATES, proposal_for, proposal_panel
-from fxmm_core.dashboard.jobs.runner import OnFiles
-from fxmm_core.dashboard.page.page import Asked, LabPage, Reports
+from fxmm_core.dashboard.controls.fields import box, panel
+from fxmm_core.dashboard.forms.data_files import (
+    RATES,
+    accept_proposal,
+    proposal_for,
+    proposal_panel,
+)
+from fxmm_core.dashboard.jobs.runner import FileTask
+from fxmm_core.dashboard.page.inputs import Inputs
+from fxmm_core.dashboard.page.page import Page, register_page
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.figures.calibration.proposal import proposal_board
 from fxmm_core.figures.calibration.rates import rates_board
 from fxmm_core.figures.common.board import Board
 
 
-def requests(asked: Asked) -> list[OnFiles]:
+def tasks(inputs: Inputs) -> list[FileTask]:
     options = {
-        name: asked.optional(f"rates.{name}", parse)
+        name: inputs.optional(f"rates.{name}", parse)
         for name, parse in (
             ("start", str),
             ("end", str),
@@ -31,20 +35,16 @@ def requests(asked: Asked) -> list[OnFiles]:
             ("half_life", HALF_LIFE.parse),
         )
     }
-    files, reference = RATES.files(), asked.market.reference
+    files, reference = RATES.files(), inputs.market.reference
     call = partial(
-        RATES.read, calibrate_rates, files, reference=reference, **options | RATES.options(asked)
+        RATES.read, calibrate_rates, files, reference=reference, **options | RATES.options(inputs)
     )
-    return [OnFiles("rates", call)] if files else []
+    return [FileTask("rates", call)] if files else []
 
 
-def proposal(asked: Asked, reports: Reports) -> Proposal:
-    return proposal_for(asked, reports["rates"])
-
-
-def board(asked: Asked, reports: Reports) -> Board:
-    shown = rates_board(reports["rates"], asked.style.theme)
-    proposed = proposal(asked, reports)
+def result(inputs: Inputs) -> Board:
+    shown = rates_board(inputs.results["rates"], inputs.theme)
+    proposed = proposal_for(inputs, inputs.results["rates"])
     changes = proposal_board(proposed).panels["proposal"]
     caption = f"{proposed.age_warning(date.today())} {changes.content.caption}".strip()
     sheet = replace(changes.content, caption=caption)
@@ -61,18 +61,23 @@ def controls(_: Market) -> list[Component]:
     ]
 
 
-dash.register_page(__name__, path="/rates", name="Rates", title="Rates · fxmm", order=11)
-layout = lab_page(
-    "rates",
-    "How much do your currencies move, and how much together?",
-    LabPage(requests, board, saves=False, proposal=proposal),
-    controls,
-    proposal_panel("edit", "/editor"),
-    panel("history", 6),
-    panel("volatilities", 6),
-    panel("series", 12),
-    panel("correlations", 6),
-    panel("jumps", 6),
-    panel("dropped", 12),
-    inputs=[RATES.uploads(), RATES.reading()],
+page = Page(
+    name="rates",
+    lead="How much do your currencies move, and how much together?",
+    tasks=tasks,
+    result=result,
+    files=[RATES.uploads(), RATES.reading()],
+    options=controls,
+    panels=[
+        proposal_panel("edit", "/editor"),
+        panel("history", 6),
+        panel("volatilities", 6),
+        panel("series", 12),
+        panel("correlations", 6),
+        panel("jumps", 6),
+        panel("dropped", 12),
+    ],
+    chooses_method=False,
+    send=lambda inputs: accept_proposal(inputs, inputs.results["rates"]),
 )
+register_page(__name__, page, order=11)

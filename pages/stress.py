@@ -2,12 +2,17 @@
 
 from functools import partial
 
-import dash
 from dash.development.base_component import Component
 
-from fxmm_core.dashboard.controls.fields import box, lab_page, panel, run_options, select
-from fxmm_core.dashboard.forms.daily_limit import asked_limit, limit_controls
-from fxmm_core.dashboard.page.page import Asked, LabPage, Reports
+from fxmm_core.dashboard.controls.fields import (
+    box,
+    panel,
+    run_options,
+    select,
+)
+from fxmm_core.dashboard.forms.daily_limit import limit_controls, read_limit
+from fxmm_core.dashboard.page.inputs import Inputs
+from fxmm_core.dashboard.page.page import Page, register_page
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.studies.requests import StudyRequest
@@ -16,19 +21,19 @@ from fxmm_core.figures.common.board import Board
 from fxmm_core.figures.studies.stress import stress_board
 
 
-def requests(asked: Asked) -> list[StudyRequest]:
-    market = asked.market
-    asked_limit(asked)  # refuse a bad one before the run
-    tier = asked.choice("informed", market.tiers, market.tiers[0])
-    move = asked.read("move", limits.INFORMED.parse, str(USUAL_INFORMED_MOVE))
+def tasks(inputs: Inputs) -> list[StudyRequest]:
+    market = inputs.market
+    read_limit(inputs)  # refuse a bad one before the run
+    tier = inputs.choice("informed", market.tiers, market.tiers[0])
+    move = inputs.read("move", limits.INFORMED.parse, str(USUAL_INFORMED_MOVE))
     shocks = usual_shocks(market, tier, move)
-    if own := asked.optional("shock", partial(read_shock, market)):
+    if own := inputs.optional("shock", partial(read_shock, market)):
         shocks["Your shock"] = own
-    return [asked.request("stress", shocks=shocks)]
+    return [inputs.study("stress", shocks=shocks)]
 
 
-def board(asked: Asked, reports: Reports) -> Board:
-    return stress_board(reports["stress"], asked.style, asked_limit(asked))
+def result(inputs: Inputs) -> Board:
+    return stress_board(inputs.results["stress"], inputs.style, read_limit(inputs))
 
 
 def options(market: Market) -> list[Component]:
@@ -55,13 +60,13 @@ def options(market: Market) -> list[Component]:
     ]
 
 
-dash.register_page(__name__, path="/stress", name="Stress", title="Stress · fxmm", order=6)
-layout = lab_page(
-    "stress",
-    "What breaks the policy, if the market changes and it is not told?",
-    LabPage(requests, board),
-    options,
-    panel("stresses", 12),
-    panel("losses", 6),
-    panel("markouts", 6),
+page = Page(
+    name="stress",
+    lead="What breaks the policy, if the market changes and it is not told?",
+    tasks=tasks,
+    result=result,
+    options=options,
+    panels=[panel("stresses", 12), panel("losses", 6), panel("markouts", 6)],
+    saves_result=True,
 )
+register_page(__name__, page, order=6)

@@ -2,13 +2,18 @@
 
 from functools import partial
 
-import dash
 from dash.development.base_component import Component
 
-from fxmm_core.dashboard.controls.fields import box, lab_page, panel, run_options, select
-from fxmm_core.dashboard.page.page import Asked, LabPage, Reports
+from fxmm_core.dashboard.controls.fields import (
+    box,
+    panel,
+    run_options,
+    select,
+)
+from fxmm_core.dashboard.page.inputs import Inputs
+from fxmm_core.dashboard.page.page import Page, register_page
 from fxmm_core.dashboard.scenario.problems import SettingError
-from fxmm_core.dashboard.scenario.scenario import LAB, market_without
+from fxmm_core.dashboard.scenario.scenario import PAGE_PREFIX, market_without
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.parameters import parameter, parameters_of
 from fxmm_core.dealer.studies.requests import StudyRequest
@@ -21,23 +26,25 @@ _NONE = "none"
 _VALUES = "A list such as 5, 20, 100, or from:to:steps. They replace the sidebar's value"
 
 
-def requests(asked: Asked) -> list[StudyRequest]:
+def tasks(inputs: Inputs) -> list[StudyRequest]:
     parameters: dict[str, list[float]] = {}
     for axis, default in (("x", "gamma"), ("y", _NONE)):
-        if (asked.text(axis) or default) == _NONE and axis == "y":
-            asked.hint("y_values", "")
+        if (inputs.text(axis) or default) == _NONE and axis == "y":
+            inputs.hint("y_values", "")
             continue
-        swept = asked.read(axis, partial(parameter, asked.market), default)
+        swept = inputs.read(axis, partial(parameter, inputs.market), default)
         if swept.key in parameters:
-            raise SettingError(LAB + axis, "Both axes have the same parameter. Choose another.")
-        asked.hint(f"{axis}_values", usual_span(swept.family))
-        parameters[swept.key] = asked.read(f"{axis}_values", partial(read_values, swept.family))
-    return [asked.request("sweep", market_without(asked.link, parameters), parameters=parameters)]
+            raise SettingError(
+                PAGE_PREFIX + axis, "Both axes have the same parameter. Choose another."
+            )
+        inputs.hint(f"{axis}_values", usual_span(swept.family))
+        parameters[swept.key] = inputs.read(f"{axis}_values", partial(read_values, swept.family))
+    return [inputs.study("sweep", market_without(inputs.link, parameters), parameters=parameters)]
 
 
-def board(asked: Asked, reports: Reports) -> Board:
-    metric = asked.choice("metric", METRICS, "expected_pnl")
-    return sweep_board(reports["sweep"], metric, asked.style.theme)
+def result(inputs: Inputs) -> Board:
+    metric = inputs.choice("metric", METRICS, "expected_pnl")
+    return sweep_board(inputs.results["sweep"], metric, inputs.theme)
 
 
 def options(market: Market) -> list[Component]:
@@ -52,12 +59,13 @@ def options(market: Market) -> list[Component]:
     ]
 
 
-dash.register_page(__name__, path="/sweep", name="Sweep", title="Sweep · fxmm", order=5)
-layout = lab_page(
-    "sweep",
-    "What does a parameter change, if the policy knows of it?",
-    LabPage(requests, board),
-    options,
-    panel("sweep", 12),
-    panel("points", 12),
+page = Page(
+    name="sweep",
+    lead="What does a parameter change, if the policy knows of it?",
+    tasks=tasks,
+    result=result,
+    options=options,
+    panels=[panel("sweep", 12), panel("points", 12)],
+    saves_result=True,
 )
+register_page(__name__, page, order=5)

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import dash
 import pandas as pd
 from dash import html
 from dash.development.base_component import Component
@@ -10,16 +9,16 @@ from dash.development.base_component import Component
 from fxmm_core.dashboard.controls import widgets
 from fxmm_core.dashboard.controls.fields import (
     box,
-    lab_page,
     messages,
     panel,
     select,
     stream_selects,
 )
-from fxmm_core.dashboard.controls.workbench import tools
-from fxmm_core.dashboard.page.page import Asked, LabPage, Reports
-from fxmm_core.dashboard.scenario.problems import SettingError, setting
-from fxmm_core.dashboard.scenario.scenario import LAB
+from fxmm_core.dashboard.controls.workbench import slot
+from fxmm_core.dashboard.page.inputs import Inputs
+from fxmm_core.dashboard.page.page import Page, register_page
+from fxmm_core.dashboard.scenario.problems import SettingError
+from fxmm_core.dashboard.scenario.scenario import PAGE_PREFIX
 from fxmm_core.dashboard.scenario.sliders import HELD
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market
@@ -36,58 +35,68 @@ _ASK, _EVERY = "ask", "all"
 _MOST_SPOTS = 12  # a larger market's crosses follow from its other pairs
 
 
-def _book(asked: Asked) -> dict[str, Any]:
-    spots = {pair: asked.optional(f"spot.{pair}", limits.SPOT.parse) for pair in asked.market.pairs}
+def _book(inputs: Inputs) -> dict[str, Any]:
+    spots = {
+        pair: inputs.optional(f"spot.{pair}", limits.SPOT.parse) for pair in inputs.market.pairs
+    }
     units = {
-        name: asked.choice(name, (_ASK, *choices), _ASK)
+        name: inputs.choice(name, (_ASK, *choices), _ASK)
         for name, choices in (("bare", BARE), ("amounts_in", AMOUNTS_IN))
     }
     return {
-        "positions": asked.text("positions", example_positions(asked.scenario.base)),
+        "positions": inputs.text("positions", example_positions(inputs.scenario.base)),
         "spots": {pair: spot for pair, spot in spots.items() if spot},
     } | {name: None if unit == _ASK else unit for name, unit in units.items()}
 
 
-def at_once(asked: Asked) -> list[Report]:
-    book = _book(asked)
-    with setting(f"{LAB}positions"):
+def _ticket(inputs: Inputs) -> Report:
+    policy, book = inputs.policy, _book(inputs)
+    with inputs.errors_beside("positions"):
         try:
-            report = ticket(asked.scenario.live.policy, **book)
+            report = ticket(policy, **book)
         except Doubt as doubt:
             fixes = [
-                {"label": label, "settings": {LAB + doubt.option: value}}
+                {"label": label, "settings": {PAGE_PREFIX + doubt.option: value}}
                 for value, label in doubt.choices.items()
             ]
-            raise SettingError(f"{LAB}positions", doubt.question, fixes) from None
+            raise SettingError(f"{PAGE_PREFIX}positions", doubt.question, fixes) from None
     for pair, mid in report.tables["spots"].set_index("pair")["mid"].dropna().items():
-        asked.hint(f"spot.{pair}", f"{mid:.6g}")
-    return [report]
+        inputs.hint(f"spot.{pair}", f"{mid:.6g}")
+    return report
 
 
-def requests(asked: Asked) -> list[StudyRequest]:
-    pairs = asked.market.pairs
+def _what_if(inputs: Inputs) -> StudyRequest:
+    pairs = inputs.market.pairs
     trade = {
-        "pair": asked.choice("deal_pair", pairs, pairs[0]),
-        "side": asked.choice("deal_side", ("bid", "ask"), "bid"),
-        "size": asked.read(
+        "pair": inputs.choice("deal_pair", pairs, pairs[0]),
+        "side": inputs.choice("deal_side", ("bid", "ask"), "bid"),
+        "size": inputs.read(
             "deal_size", lambda text: limits.SIZE.check(parse_millions(text, "millions")), "100"
         ),
     }
-    policy = asked.scenario.live.policy
-    trade |= {"seed": asked.seed, "method": policy.method, "time": policy.time}
-    return [StudyRequest("what_if", asked.market, _book(asked) | trade, policy)]
+    policy = inputs.policy
+    trade |= {"seed": inputs.seed(), "method": policy.method, "time": policy.time}
+    return StudyRequest("what_if", inputs.market, _book(inputs) | trade, policy)
 
 
-def board(asked: Asked, reports: Reports) -> Board:
-    stream = asked.market.stream_names[asked.stream()]
-    held = {f"{HELD.key}.{code}": f"{m:z.9g}" for code, m in held_in(reports["ticket"]).items()}
-    shown = ticket_board(reports["ticket"], asked.choice("unit", UNITS, "bps"), stream, held)
-    return shown | what_if_board(reports["what_if"], asked.style) if "what_if" in reports else shown
+def result(inputs: Inputs) -> Board:
+    stream = inputs.market.stream_names[inputs.stream()]
+    held = {
+        f"{HELD.key}.{code}": f"{m:z.9g}" for code, m in held_in(inputs.results["ticket"]).items()
+    }
+    shown = ticket_board(
+        inputs.results["ticket"], inputs.choice("unit", UNITS, "bps"), stream, held
+    )
+    return (
+        shown | what_if_board(inputs.results["what_if"], inputs.style)
+        if "what_if" in inputs.results
+        else shown
+    )
 
 
-def export_skews(asked: Asked, reports: Reports) -> pd.DataFrame:
-    along = asked.choice("along", (_EVERY, *asked.market.currencies), _EVERY)
-    policy, held = asked.scenario.live.policy, held_in(reports["ticket"])
+def export_skews(inputs: Inputs) -> pd.DataFrame:
+    along = inputs.choice("along", (_EVERY, *inputs.market.currencies), _EVERY)
+    policy, held = inputs.policy, held_in(inputs.results["ticket"])
     return skew_table(policy, held, currency=None if along == _EVERY else along)
 
 
@@ -99,7 +108,9 @@ def book_form(market: Market) -> list[Component]:
         select("bare", "Bare numbers", {_ASK: "ask if in doubt"} | {unit: unit for unit in BARE}),
     ]
     return [
-        widgets.text_area(f"{LAB}positions", "Positions, one a line", example_positions(market)),
+        widgets.text_area(
+            f"{PAGE_PREFIX}positions", "Positions, one a line", example_positions(market)
+        ),
         html.Div(units, className="stack"),
         messages("positions", "amounts_in", "bare"),
     ]
@@ -137,25 +148,28 @@ def deal_form(market: Market) -> list[Component]:
     ]
 
 
-dash.register_page(__name__, path="/ticket", name="Ticket", title="Ticket · fxmm", order=1)
-layout = lab_page(
-    "ticket",
-    "What do I quote and hedge right now?",
-    LabPage(
-        requests,
-        board,
-        at_once,
-        {"ladder": lambda _, reports: reports["ticket"].table, "skew_table": export_skews},
-        on_policy=True,
-    ),
-    None,
-    panel("positions", 5, form=tools("book", book_form, "form")),
-    panel("hedges", 3),
-    panel("risk", 4),
-    panel(
-        "ladder", 12, header=tools("ladder", ladder_tools), form=tools("spots", spot_form, "form")
-    ),
-    panel("skews", 12, header=tools("stream", stream_selects)),
-    panel("deal", 6, form=tools("deal", deal_form, "form")),
-    panel("path", 6),
+page = Page(
+    name="ticket",
+    lead="What do I quote and hedge right now?",
+    tasks=lambda inputs: [_ticket(inputs), _what_if(inputs)],
+    result=result,
+    panels=[
+        panel("positions", 5, form=slot("book", "form")),
+        panel("hedges", 3),
+        panel("risk", 4),
+        panel("ladder", 12, header=slot("ladder"), form=slot("spots", "form")),
+        panel("skews", 12, header=slot("stream")),
+        panel("deal", 6, form=slot("deal", "form")),
+        panel("path", 6),
+    ],
+    slots={
+        "book": book_form,
+        "ladder": ladder_tools,
+        "spots": spot_form,
+        "stream": stream_selects,
+        "deal": deal_form,
+    },
+    saves_result=True,
+    exports={"ladder": lambda inputs: inputs.results["ticket"].table, "skew_table": export_skews},
 )
+register_page(__name__, page, order=1)

@@ -1,111 +1,138 @@
-// The dashboard: three charts that follow the sliders, and the simulation once they rest.
-(() => {
-  const { controls, simulation, badge, scenario } = fxmm;
-  const byId = (id) => document.getElementById(id);
+// Draws the dashboard: three charts that follow the sliders, and the simulation once they rest.
+import * as scenario from "./scenario.mjs";
+import { all, badge, byId, charts, controls, shell, simulation } from "./shell.mjs";
 
-  let frame = {}; // the server's answer for the last link that was drawn
-  let warned = null; // the control that the warning stands beside
-  let simulationProblem;
-  let pairsShown = null;
-  let turn = 0; // counts the rests and the moves between them
+/**
+ * The server's answer for one position of the sliders.
+ * @typedef {object} Frame
+ * @property {Record<string, object>} charts
+ * @property {Record<string, number>} extents Of each axis, to be held during a drag.
+ * @property {Record<string, string>} notes By the key of their control.
+ * @property {Record<string, string>} view The currency, pairs, tier, size and plane that are drawn.
+ * @property {Changes | null} recentre The positions that would bring the band into view.
+ * @property {string} warning
+ * @property {string} holding
+ * @property {string} simulation Changes whenever the heatmap would.
+ * @property {string} policies Changes whenever the badge would.
+ * @property {boolean} unsolved Whether Riccati's policy stands in for a slow method's.
+ */
 
-  function messages() {
-    const { settings, problem } = scenario.now();
-    const found = Object.entries(frame.notes ?? {}).map(([key, text]) => [key, { text, level: "warning" }]);
-    if (frame.warning && !problem) found.push([warned, { text: frame.warning, level: "warning" }]);
-    if (frame.recentre) {
-      const fixes = [{ label: "Move to the band", settings: frame.recentre }];
-      found.push(["hedge", { text: "The band lies at other positions in the other currencies.", level: "warning", fixes }]);
-    }
-    if (simulationProblem) found.push(["inventory", { text: simulationProblem, level: "error" }]);
-    const status = byId("status");
-    fxmm.setText(status, (status.title = problem ? "Showing the last valid setting" : pinSummary(settings)));
-    fxmm.setText(byId("holding").firstChild, frame.holding ?? "");
-    byId("policy").classList.toggle("pinned", settings.has("pin"));
-    return found;
+/** @type {Partial<Frame> & {frozen?: boolean, dark?: boolean}} The last one that was drawn. */
+let frame = {};
+/** @type {string | null} The key of the control that the warning stands beside. */
+let warned = null;
+/** @type {string | undefined} */
+let simulationProblem;
+/** @type {string | null} */
+let pairsShown = null;
+let turn = 0; // counts the rests and the moves between them
+
+/** @param {string} key */
+const isPinnable = (key) => !(scenario.namesTheMarket(key) || key in (frame.view ?? {}) || /^(pin$|overlay|lab\.)/.test(key));
+
+function messages() {
+  const { settings, problem } = scenario;
+  /** @type {KeyedMessage[]} */
+  const found = Object.entries(frame.notes ?? {}).map(([key, text]) => [key, { text, level: "warning" }]);
+  if (frame.warning && !problem) found.push([warned, { text: frame.warning, level: "warning" }]);
+  if (frame.recentre) {
+    const fixes = [{ label: "Move to the band", settings: frame.recentre }];
+    found.push(["hedge", { text: "The band lies at other positions in the other currencies.", level: "warning", fixes }]);
   }
+  if (simulationProblem) found.push(["inventory", { text: simulationProblem, level: "error" }]);
+  const status = byId("status");
+  status.title = problem ? "Showing the last valid setting" : pinSummary(settings);
+  shell.setText(status, status.title);
+  shell.setText(byId("holding").firstChild, frame.holding ?? "");
+  byId("policy").classList.toggle("pinned", settings.has("pin"));
+  return found;
+}
 
-  function pinSummary(settings) {
-    if (!settings.has("pin")) return "";
-    const pin = new URLSearchParams(settings.get("pin"));
-    const keys = [...new Set([...pin.keys(), ...settings.keys()])];
-    const changed = keys.filter((key) => frame.view && isPinnable(key) && pin.get(key) !== settings.get(key));
-    return `Pinned: ${changed.map((key) => controls.describe(key, pin.get(key))).join(", ") || "this setting"}`;
-  }
+/** @param {URLSearchParams} settings */
+function pinSummary(settings) {
+  if (!settings.has("pin")) return "";
+  const pin = new URLSearchParams(settings.get("pin") ?? "");
+  const keys = [...new Set([...pin.keys(), ...settings.keys()])];
+  const changed = keys.filter((key) => frame.view && isPinnable(key) && pin.get(key) !== settings.get(key));
+  return `Pinned: ${changed.map((key) => controls.describe(key, pin.get(key))).join(", ") || "this setting"}`;
+}
 
-  function showView() {
-    controls.sync(scenario.valueOf, document.querySelectorAll("[data-key]:has(select)"));
-    const pairs = scenario.now().settings.get("pairs") ?? frame.view?.pairs;
-    byId("pairs")?.setAttribute("tabindex", "0");
-    if (pairs === undefined || pairs === pairsShown || !byId("pairs")) return;
-    pairsShown = pairs;
-    dash_clientside.set_props("pairs", { value: pairs.split(",").filter(Boolean) });
-  }
+function showView() {
+  controls.sync(scenario.controlValue, all("[data-key]:has(select)"));
+  const pairs = scenario.settings.get("pairs") ?? frame.view?.pairs;
+  const list = document.getElementById("pairs");
+  list?.setAttribute("tabindex", "0");
+  if (pairs === undefined || pairs === pairsShown || !list) return;
+  pairsShown = pairs;
+  window.dash_clientside.set_props("pairs", { value: pairs.split(",").filter(Boolean) });
+}
 
-  async function ask(link) {
-    const frozen = controls.isDragging();
-    const answer = await fxmm.ask("frame", { link, dark: fxmm.isDark(), frozen: frozen ? frame.extents : {} });
-    if (answer.problem) return answer;
-    frame = { ...answer, frozen, dark: fxmm.isDark() };
-    warned = frame.warning ? (warned ?? scenario.now().touched) : null;
-    simulation.expect(frame.simulation);
-    badge.expect(frame.policies + frame.unsolved);
-    await Promise.all(Object.entries(frame.charts).map((entry) => fxmm.charts.draw(...entry)));
-    showView();
-    return answer;
-  }
+/** @param {string} link */
+async function draw(link) {
+  const frozen = controls.isDragging();
+  /** @type {Answer<Frame>} */
+  const answer = await shell.ask("frame", { link, dark: shell.isDark(), frozen: frozen ? frame.extents : {} });
+  if (answer.problem) return answer;
+  frame = { ...answer, frozen, dark: shell.isDark() };
+  warned = frame.warning ? (warned ?? scenario.touched) : null;
+  simulation.expect(`${frame.simulation}`);
+  badge.expect(`${frame.policies}${frame.unsolved}`);
+  await Promise.all(Object.entries(frame.charts ?? {}).map(([name, chart]) => charts.draw(name, chart)));
+  showView();
+  return answer;
+}
 
-  // A method that the user chose is solved first. Otherwise the check waits for the heatmap.
-  async function resume(link) {
-    if (!link) return;
-    const mine = ++turn;
-    const check = () => badge.resume(link, () => frame.unsolved && scenario.refresh());
-    if (frame.unsolved) await check();
-    if (mine !== turn) return;
-    await simulation.resume(link, (message) => {
-      simulationProblem = message;
-      scenario.showMessages();
-    });
-    if (mine === turn) check();
-  }
+/**
+ * Runs the slow work. A method that the user chose is solved first; otherwise the heatmap comes first.
+ * @param {string | null} link
+ */
+async function resume(link) {
+  if (!link) return;
+  const mine = ++turn;
+  const check = () => badge.resume(link, () => frame.unsolved && scenario.refresh());
+  if (frame.unsolved) await check();
+  if (mine !== turn) return;
+  await simulation.resume(link, (message) => {
+    simulationProblem = message;
+    scenario.showMessages();
+  });
+  if (mine === turn) check();
+}
 
-  function interrupt() {
+/**
+ * Takes the choice of Dash's list of pairs into the settings.
+ * @param {string[] | null} value
+ */
+export function choosePairs(value) {
+  const pairs = (value ?? []).join(",");
+  if (pairsShown === null || pairs === pairsShown) return;
+  pairsShown = pairs;
+  scenario.settings.set("pairs", pairs);
+  scenario.refresh();
+}
+
+/** @type {import("./scenario.mjs").Page} */
+export const policyPage = {
+  draw,
+  messages,
+  resume,
+  interrupt() {
     turn++;
     simulation.stop();
     badge.stop();
-  }
-
-  fxmm.pages.policy = {
-    ask,
-    messages,
-    resume,
-    interrupt,
-    mounted: showView,
-    opened: () => ([frame, warned, pairsShown, simulationProblem] = [{}, null, null, undefined]),
-    defaultOf: (key) => frame.view?.[key],
-    downloads: (name) => `download/${name}`,
-    // The last good picture still follows the theme, and refits once a drag ends.
-    isOutdated: () => frame.charts && (frame.dark !== fxmm.isDark() || (frame.frozen && !controls.isDragging())),
-  };
-
-  const isPinnable = (key) => !(scenario.isSource(key) || key in frame.view || /^(pin$|overlay|lab\.)/.test(key));
-  Object.assign(fxmm.actions, {
-    pin: () => frame.view && scenario.apply({ pin: scenario.only(scenario.now().good, isPinnable) }),
-    flatten() {
-      const held = [...scenario.now().settings.keys()].filter((key) => key.startsWith("hold."));
-      scenario.apply(Object.fromEntries(held.map((key) => [key, null])));
-    },
+  },
+  mounted: showView,
+  opened() {
+    [frame, warned, pairsShown, simulationProblem] = [{}, null, null, undefined];
+  },
+  defaultOf: (key) => frame.view?.[key],
+  // The last good picture still follows the theme, and refits once a drag ends.
+  isOutdated: () => Boolean(frame.charts && (frame.dark !== shell.isDark() || (frame.frozen && !controls.isDragging()))),
+  actions: {
+    pin: () => frame.view && scenario.apply({ pin: scenario.only(scenario.goodLink ?? "", isPinnable) }),
+    unpin: () => scenario.reset(["pin"]),
+    flatten: () => scenario.reset([...scenario.settings.keys()].filter((key) => key.startsWith("hold."))),
     refine: () => scenario.apply({ method: "refined" }),
-    unpin: () => scenario.apply({ pin: null }),
-  });
-
-  dash_clientside.policy = {
-    choosePairs(value) {
-      const pairs = (value ?? []).join(",");
-      if (pairsShown === null || pairs === pairsShown) return;
-      pairsShown = pairs;
-      scenario.now().settings.set("pairs", pairs);
-      scenario.refresh();
-    },
-  };
-})();
+    download: ({ dataset }) => scenario.download(`download/${dataset.name}`),
+  },
+};

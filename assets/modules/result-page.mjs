@@ -1,96 +1,199 @@
-// The lab's pages. Each asks for its studies once the controls rest, and polls until they are ready.
-(() => {
-  const POLL = 150; // ms between an answer and the next question
-  const { scenario, watcher, leave } = fxmm;
-  const { showTiles, showPanel, showRun: mark } = fxmm.boards;
-  const route = () => `lab/${scenario.root().id}`;
+// Draws every `Page`. It asks for the result as the controls move, and once they rest it starts the
+// page's slow tasks and polls until they have ended.
+import * as scenario from "./scenario.mjs";
+import { address, all, boards, byId, controls, handover, sheets, shell, uploads } from "./shell.mjs";
 
-  let last = {}; // the server's last answer, with the theme that it was for
-  let warnings = [];
-  let polling = null;
+/**
+ * The server's answer to a poll. It has only the first four if the result on screen is still right.
+ * @typedef {object} Poll
+ * @property {boolean} done
+ * @property {string} status
+ * @property {number} progress
+ * @property {string | null} drawn The signature of the result.
+ * @property {object[]} tiles
+ * @property {Record<string, object>} panels
+ * @property {string[]} warnings
+ * @property {string[]} hidden The keys of the controls that do not apply.
+ * @property {Record<string, string>} defaults
+ */
 
-  const showHints = () => fxmm.boards.showHints(last, scenario.now().settings);
+const POLL = 150; // ms between an answer and the next question
+const LARGEST_FILE = 60_000; // bytes of text for a box, so that the link still opens
 
-  // What the answer lacks stays on screen, dimmed, until the run is done.
-  async function show(link, answer) {
-    const changed = answer.drawn !== last.drawn;
-    last = { ...answer, dark: fxmm.isDark() };
-    showHints();
-    if (!changed) return;
-    const panels = answer.panels ?? {};
-    if (answer.panels || answer.done) warnings = answer.warnings ?? [];
-    if (answer.panels || answer.done) showTiles(answer.tiles ?? []);
-    document.getElementById("tiles").classList.toggle("stale", !answer.panels);
-    for (const card of document.querySelectorAll("[data-chart]")) {
-      const panel = panels[card.dataset.chart];
-      card.classList.toggle("stale", !panel);
-      if (panel) await showPanel(card, panel, link);
-      else if (answer.done) delete card.dataset.shows;
-    }
+/** @type {Answer<Poll> & {dark?: boolean}} The last answer that was drawn, and its theme. */
+let last = {};
+/** @type {Answer<Poll>} The last answer that said how the controls should look. */
+let controlState = {};
+/** @type {string[]} */
+let warnings = [];
+/** @type {AbortController | undefined} */
+let polling;
+/** @type {string | null} The link whose run the user cancelled. */
+let cancelledLink = null;
+
+const route = () => `page/${scenario.root().id}`;
+const interrupt = () => polling?.abort();
+
+/**
+ * @param {string} link
+ * @param {boolean} run
+ * @param {AbortSignal} [signal]
+ * @returns {Promise<Answer<Poll>>}
+ */
+function ask(link, run, signal) {
+  // A refusal may have changed the controls, so the next answer has to be a full one.
+  const drawn = (!scenario.problem && last.drawn) || "";
+  return shell.ask(route(), { link, run, drawn, watcher: shell.watcher, dark: shell.isDark() }, signal);
+}
+
+function showControlState() {
+  const { hidden = [], defaults = {} } = controlState;
+  boards.showHints(controlState, scenario.settings);
+  for (const control of all("[data-key]")) {
+    const { key = "" } = control.dataset;
+    control.hidden = hidden.includes(key);
+    if (!(key in defaults) || defaults[key] === control.dataset.default) continue;
+    control.dataset.default = defaults[key];
+    controls.sync(scenario.controlValue, [control]);
   }
+}
 
-  const question = (link, run) => ({ link, run, watcher, dark: fxmm.isDark(), drawn: last.drawn ?? "" });
-  const markAnswer = ({ done, status, progress }) => mark(done ? "done" : "running", status, done ? 0 : progress);
+/** @param {Answer<Poll>} answer */
+const showProgress = ({ done, status = "", progress }) => boards.showRun(done ? "done" : "running", status, done ? 0 : progress);
 
-  async function ask(link) {
-    const answer = await fxmm.ask(route(), question(link, false));
-    if (answer.problem) return answer;
-    markAnswer(answer);
+/**
+ * Draws an answer. What it lacks stays on screen, dimmed, until the run is done.
+ * @param {string} link
+ * @param {Answer<Poll>} answer
+ */
+async function show(link, answer) {
+  if (answer.hidden && link === String(scenario.settings)) {
+    controlState = answer;
+    showControlState();
+  }
+  if (answer.problem) return;
+  last = { ...answer, dark: shell.isDark() };
+  if (!answer.hidden) return;
+  const { panels, done } = answer;
+  if (panels || done) {
+    warnings = answer.warnings ?? [];
+    boards.showTiles(answer.tiles ?? []);
+  }
+  byId("tiles").classList.toggle("stale", !panels);
+  for (const card of all("[data-chart]")) {
+    const panel = panels?.[card.dataset.chart ?? ""];
+    card.classList.toggle("stale", !panel);
+    if (panel) await boards.showPanel(card, panel, link);
+    else if (done) delete card.dataset.shows;
+  }
+}
+
+/** @param {string} link */
+async function draw(link) {
+  const answer = await ask(link, false);
+  if (link !== cancelledLink) cancelledLink = null;
+  if (!answer.problem && (answer.done || cancelledLink === null)) showProgress(answer);
+  await show(link, answer);
+  return answer;
+}
+
+/**
+ * @param {"refused" | "cancelled"} state
+ * @param {string} text
+ */
+function stop(state, text) {
+  interrupt();
+  if (!last.done) shell.leave();
+  boards.showRun(state, text);
+}
+
+/** @param {string | null} link */
+async function resume(link) {
+  if (scenario.problem || link === null) return stop("refused", link === null ? "" : "Showing the last valid setting");
+  if (last.done) return showProgress(last);
+  if (link === cancelledLink) return stop("cancelled", "Cancelled");
+  interrupt();
+  polling = new AbortController();
+  const { signal } = polling;
+  while (!signal.aborted) {
+    const answer = await ask(link, true, signal);
+    if (signal.aborted) return;
+    scenario.setProblem(answer.problem);
     await show(link, answer);
-    return answer;
+    if (signal.aborted) return;
+    scenario.showMessages();
+    if (!answer.problem) showProgress(answer);
+    else if (!answer.problem.transient) return stop("refused", "");
+    if (answer.done) return;
+    await shell.pause(answer.problem ? 2000 : POLL);
   }
+}
 
-  async function resume(link) {
-    if (scenario.now().problem) return stop("refused", last.drawn ? "Showing the last valid setting" : "");
-    if (last.done) return markAnswer(last);
-    interrupt();
-    const { signal } = (polling = new AbortController());
-    for (;;) {
-      const answer = await fxmm.ask(route(), question(link, true), signal);
-      if (signal.aborted) return;
-      scenario.refuse(answer.problem);
-      if (answer.problem && !answer.problem.transient) return stop("refused", "");
-      if (!answer.problem) {
-        await show(link, answer);
-        if (signal.aborted) return;
-        markAnswer(answer);
-        scenario.showMessages();
-      }
-      if (answer.done) return;
-      await fxmm.pause(answer.problem ? 2000 : POLL);
-      if (signal.aborted) return;
-    }
-  }
+function runAgain() {
+  cancelledLink = null;
+  scenario.refresh();
+}
 
-  const interrupt = () => polling?.abort();
+/**
+ * Opens the button's next page on the link that the server makes, such as a calibrated market's.
+ * @param {HTMLElement} button
+ */
+async function send(button) {
+  if (scenario.problem) return scenario.showError(scenario.problem.message);
+  const ticks = sheets.ticked(button.closest("[data-chart]"));
+  /** @type {Answer<{link: string, warnings: string[]}>} */
+  const answer = await shell.ask(`${route()}/send`, { link: String(scenario.settings), ticks });
+  if (answer.problem) return scenario.showError(answer.problem.message);
+  handover.leave(answer.warnings ?? []);
+  location.assign(shell.at(button.dataset.next ?? "/") + address.of(answer.link ?? ""));
+}
 
-  function stop(state, text) {
-    interrupt();
-    if (!last.done) leave();
-    mark(state, text);
-  }
-
-  // Makes the ticked changes, then shows the new market on the page `next`.
-  async function accept(button) {
-    const { problem, good } = scenario.now();
-    const ticks = fxmm.sheets.ticked(button.closest("[data-chart]"));
-    const answer = problem ? { problem } : await fxmm.ask(`${route()}/accept`, { link: good, ticks });
-    if (answer.problem) return scenario.showNotices([answer.problem.message], "error");
-    fxmm.handover.leave(answer.warnings);
-    location.assign(fxmm.at(button.dataset.next) + fxmm.address.of(answer.link));
-  }
-
-  fxmm.pages.lab = {
-    ask,
-    interrupt,
-    resume,
-    messages: () => warnings.map((text) => ["study", { text, level: "warning" }]),
-    mounted: showHints,
-    opened: () => ((last = {}), fxmm.uploads.show()),
-    defaultOf: () => undefined,
-    downloads: (name) => `${route()}/download/${name}`,
-    isOutdated: () => last.dark !== fxmm.isDark(),
+/**
+ * Lets the user choose a file, and puts its text in the box beside the button.
+ * @param {HTMLElement} button
+ */
+function readFile(button) {
+  const key = button.parentElement?.querySelector("[data-key]")?.getAttribute("data-key") ?? "";
+  const input = Object.assign(document.createElement("input"), { type: "file" });
+  input.onchange = async () => {
+    const file = input.files?.[0];
+    if (!file) return;
+    if (file.size > LARGEST_FILE)
+      return scenario.showError(`${file.name} is over ${LARGEST_FILE / 1000} KB. Keep only the pairs that you need.`);
+    const bytes = new Uint8Array(await file.arrayBuffer());
+    const encoding = { 255: "utf-16le", 254: "utf-16be" }[bytes[0]] ?? "utf-8";
+    scenario.apply({ [key]: new TextDecoder(encoding).decode(bytes) });
   };
-  Object.assign(fxmm.actions, { accept, cancel: () => stop("cancelled", "Cancelled"), run: scenario.refresh });
-  addEventListener("pagehide", () => scenario.root()?.dataset.run === "running" && leave());
-})();
+  input.click();
+}
+
+addEventListener("pagehide", () => all("[data-sidebar][data-run=running]").length && shell.leave());
+
+/** @type {import("./scenario.mjs").Page} */
+export const resultPage = {
+  draw,
+  interrupt,
+  resume,
+  messages: () => warnings.map((text) => ["study", { text, level: "warning" }]),
+  mounted: showControlState,
+  opened() {
+    last = {};
+    uploads.show(runAgain);
+  },
+  defaultOf: () => undefined,
+  isOutdated: () => last.dark !== shell.isDark(),
+  actions: {
+    send,
+    run: runAgain,
+    "read-file": readFile,
+    cancel() {
+      cancelledLink = String(scenario.settings);
+      stop("cancelled", "Cancelled");
+    },
+    download({ dataset: { name } }) {
+      if (name === "market") scenario.download("download/market");
+      else if (scenario.problem) scenario.showError("Correct the setting in error first, or this would be an older result.");
+      else scenario.download(`${route()}/download/${name}`);
+    },
+  },
+};

@@ -1,207 +1,307 @@
-// A page's state: the settings on the controls, and the last ones that could be drawn.
-//
-// The page's own script, in `fxmm.pages`, draws. It has:
-//   ask(link)          draws a link, and resolves to the server's answer
-//   interrupt()        the controls are moving
-//   resume(link)       they have come to rest
-//   messages()         what else to say beside the controls
-//   downloads(name)    the route of a download
-//   opened()           a link has been opened afresh
-//   mounted()          Dash has built some controls
-//   defaultOf(key)     the value of a control that the link leaves out, if the server chooses it
-//   isOutdated()       whether the last good picture must be drawn again, as for a new theme
-fxmm.scenario = (() => {
-  const REST = 120; // ms of quiet before the address is written and slow work resumes
-  const UPLOADED = "(uploaded)";
-  const isSource = (key) => ["v", "market", "file"].includes(key);
-  const { controls, address, lastMarket } = fxmm;
-  const byId = (id) => document.getElementById(id);
-  const root = () => document.querySelector(".workbench");
-  const page = () => fxmm.pages[root().dataset.kind];
+// Holds a page's state: the settings on its controls, and the last link that could be drawn.
+// A change is drawn at once, with one request in flight. When the controls rest, the link goes to
+// the address bar and to the `scenario` store, and slow work resumes.
+import { actions, address, all, byId, controls, files, handover, lastMarket, shell } from "./shell.mjs";
 
-  let settings = null;
-  let good = null; // the last link that was drawn
-  let drawFirst = null; // what to draw of a link whose settings clash
-  let ranges = {};
-  let problem = null;
-  let touched = "gamma";
-  let newEntry = false;
-  let focused; // the id of the control to go back to once Dash has rebuilt it
-  let resting;
+/**
+ * What draws a page.
+ * @typedef {object} Page
+ * @property {(link: string) => Promise<Answer>} draw Draws a link, and resolves to the server's answer.
+ * @property {() => void} interrupt The controls are moving, so slow work should pause.
+ * @property {(link: string | null) => unknown} resume The controls have come to rest.
+ * @property {() => KeyedMessage[]} messages Returns what else to say beside the controls.
+ * @property {() => void} opened A link has been opened afresh.
+ * @property {() => void} mounted Dash has built some controls.
+ * @property {(key: string) => string | undefined} defaultOf Returns the server's choice for a setting that the link leaves out.
+ * @property {() => boolean} isOutdated Says whether the last good picture must be drawn again, as for a new theme.
+ * @property {typeof actions} actions What its buttons do, by their `data-action`.
+ */
 
-  function valueOf({ dataset }) {
-    if (dataset.key === "market" && settings.has("file")) return UPLOADED;
-    return settings.get(dataset.key) ?? page().defaultOf(dataset.key);
+/**
+ * A link that is ready for the controls. If its settings clash, `drawable` leaves some out.
+ * @typedef {{link: string, drawable?: string, clashingKey?: string | null, notices: string[]}} OpenedLink
+ */
+
+const REST = 120; // ms of quiet before the controls count as resting
+const UPLOADED = "(uploaded)";
+
+export let settings = new URLSearchParams();
+/** @type {string | null} The last link that was drawn. */
+export let goodLink = null;
+/** @type {Problem | null} */
+export let problem = null;
+/** The key of the control that takes the blame when settings clash. */
+export let touched = "gamma";
+
+/** @type {Page} */
+let page;
+let isOpen = false;
+/** @type {string | null} What to draw first of a link whose settings clash. */
+let drawFirst = null;
+let ranges = {};
+let addsHistoryEntry = false;
+/** @type {string | undefined} The id of the control to go back to once Dash has rebuilt it. */
+let focused;
+/** @type {string[]} Notices that wait for Dash to build their place. */
+let notices = [];
+let restTimer = 0;
+let published = "";
+
+export const root = () => all("main[data-sidebar]")[0];
+const hasOwnForm = () => root().dataset.sidebar === "form";
+/** @param {string} key */
+export const namesTheMarket = (key) => ["v", "market", "file"].includes(key);
+
+/**
+ * Returns a link with only the settings whose keys pass a test.
+ * @param {string | URLSearchParams} link
+ * @param {(key: string) => boolean} keeps
+ */
+export const only = (link, keeps) => String(new URLSearchParams([...new URLSearchParams(link)].filter(([key]) => keeps(key))));
+
+/** @param {HTMLElement} control */
+export function controlValue({ dataset: { key = "" } }) {
+  if (key === "market" && settings.has("file")) return UPLOADED;
+  return settings.get(key) ?? page.defaultOf(key);
+}
+
+export function showMessages() {
+  const messages = page.messages();
+  if (problem) messages.unshift([problem.key, { text: problem.message, level: "error", fixes: problem.fixes }]);
+  controls.showMessages(messages, (fix) => apply(fix.settings ?? {}));
+  controls.showRanges(ranges);
+  root().classList.toggle("refused", Boolean(problem));
+}
+
+/**
+ * Records the server's refusal, or that there is none.
+ * @param {Problem} [refusal]
+ */
+export function setProblem(refusal) {
+  // Settings that clash have no one control: the message stays by the one that made them clash.
+  const key = problem && problem.message === refusal?.message ? problem.key : touched;
+  problem = refusal ? { ...refusal, key: refusal.key ?? key } : null;
+}
+
+/**
+ * @param {string[]} texts
+ * @param {"warning" | "error"} level
+ */
+function showNotices(texts, level) {
+  const notice = byId("notice");
+  const message = { text: texts.join("\n"), level, fixes: [{ label: "Dismiss" }] };
+  notice.replaceChildren(controls.note(message, () => notice.replaceChildren()));
+  notice.scrollIntoView({ block: "nearest" });
+}
+
+/** @param {string} message */
+export const showError = (message) => showNotices([message], "error");
+
+/** @param {string} link */
+async function draw(link) {
+  const answer = await page.draw(link);
+  if (!answer.problem) goodLink = link;
+  ranges = answer.ranges ?? ranges;
+  setProblem(answer.problem);
+  if (problem && goodLink !== null && page.isOutdated()) await page.draw(goodLink);
+  showMessages();
+}
+
+const redraw = shell.gate(
+  async () => {
+    const link = drawFirst ?? String(settings);
+    if (drawFirst) redraw();
+    drawFirst = null;
+    await draw(link);
+    await shell.painted();
+  },
+  () => {
+    restTimer = setTimeout(rest, REST);
+  },
+);
+
+export function refresh() {
+  if (!isOpen) return;
+  clearTimeout(restTimer);
+  page.interrupt();
+  root().dataset.state = "drawing";
+  redraw();
+}
+
+function rest() {
+  if (problem?.transient) restTimer = setTimeout(refresh, 2000);
+  if (goodLink === null && problem?.transient) return;
+  writeAddress();
+  publish();
+  root().dataset.state = "ready";
+  page.resume(goodLink);
+}
+
+function writeAddress() {
+  // A form keeps even a refused entry, so that a reload loses nothing that was typed or pasted.
+  const link = isOpen && hasOwnForm() ? String(settings) : goodLink;
+  if (link === null) return;
+  history[addsHistoryEntry ? "pushState" : "replaceState"](null, "", address.of(link));
+  addsHistoryEntry = false;
+}
+
+/** Puts the last good link in the `scenario` store, where ordinary Dash callbacks can see it. */
+function publish() {
+  const data = { link: goodLink, dark: shell.isDark() };
+  if (hasOwnForm() || goodLink === null || JSON.stringify(data) === published) return;
+  published = JSON.stringify(data);
+  window.dash_clientside.set_props("scenario", { data });
+}
+
+/**
+ * Takes a control's new value into the settings.
+ * @param {HTMLElement} control
+ * @param {string} value
+ */
+function change({ dataset }, value) {
+  const { key = "", differsFrom = "", clears, turnsOn } = dataset;
+  if (key === "market") return openMarket(value === UPLOADED && lastMarket.own ? lastMarket.own.link : `market=${value}`);
+  if (value === dataset.default) settings.delete(key);
+  else settings.set(key, value);
+  if (settings.get(differsFrom) === value) settings.delete(differsFrom);
+  if (dataset.scale || key === "crosses") touched = key;
+  if (clears) reset(clears.split(" "));
+  else if (turnsOn && value !== dataset.default && !settings.has(turnsOn)) apply({ [turnsOn]: "on" });
+  else refresh();
+}
+
+/** @param {Changes} changes */
+export function apply(changes) {
+  for (const [key, value] of Object.entries(changes)) {
+    if (value === null) settings.delete(key);
+    else settings.set(key, value);
   }
+  controls.sync(controlValue);
+  refresh();
+}
 
-  function showMessages() {
-    const messages = page().messages();
-    if (problem) messages.unshift([problem.key, { text: problem.message, level: "error", fixes: problem.fixes }]);
-    controls.showMessages(messages, (fix) => apply(fix.settings));
-    controls.showRanges(ranges);
-    root().classList.toggle("refused", Boolean(problem));
+/** @param {string[]} keys */
+export const reset = (keys) => apply(Object.fromEntries(keys.map((key) => [key, null])));
+
+/**
+ * Starts to open a link, and returns the request for Dash to build its controls. A form needs none.
+ * @param {string} link
+ */
+function requestControls(link) {
+  // The time makes Dash act on a repeated request.
+  if (!hasOwnForm()) return { link, page: root().id, at: performance.now() };
+  setTimeout(() => adopt({ link, notices: [] }));
+  return null;
+}
+
+/**
+ * @param {string} link
+ * @param {boolean} remember Whether Back should return to the present scenario.
+ */
+function open(link, remember) {
+  clearTimeout(restTimer);
+  page.interrupt();
+  if (remember) writeAddress();
+  else goodLink = null;
+  addsHistoryEntry = remember;
+  focused = document.activeElement?.id;
+  root().dataset.state = "opening";
+  const data = requestControls(link);
+  if (data) window.dash_clientside.set_props("requested-link", { data });
+}
+
+/**
+ * Opens another market. Typed positions and the ways to read files are the user's, so they stay.
+ * @param {string} link
+ */
+function openMarket(link) {
+  const own = only(settings, (key) => /^lab\.(positions|bare|amounts_in|log\.|rates\.|fx\.)/.test(key));
+  open([link, own].filter(Boolean).join("&"), true);
+}
+
+/** Fills in the controls. Dash builds them when it pleases, and they start empty. */
+function mounted() {
+  const list = /** @type {HTMLSelectElement | null} */ (document.getElementById("choice-market"));
+  if (lastMarket.own && list && list.options[0].value !== UPLOADED) list.prepend(new Option(lastMarket.own.name, UPLOADED));
+  controls.sync(controlValue);
+  page.mounted();
+  showMessages();
+  if (focused && document.activeElement === document.body) document.getElementById(focused)?.focus();
+  if (notices.length && document.getElementById("notice")) showNotices(notices.splice(0), "warning");
+}
+
+/** Returns the key of a zero volatility or a perfect correlation, the likeliest cause of a warning. */
+const risklessKey = () => [...settings].find((setting) => /^(vol\..*,0|rho\..*,-?1)$/.test(String(setting)))?.[0];
+
+/**
+ * Takes an opened link as the page's settings, and draws it.
+ * @param {OpenedLink | null} opened
+ */
+export function adopt(opened) {
+  if (!opened) return;
+  controls.connect({ change, release: refresh, mounted }, all(".built"));
+  address.pending = writeAddress;
+  settings = new URLSearchParams(opened.link);
+  isOpen = true;
+  drawFirst = opened.clashingKey ? (opened.drawable ?? null) : null;
+  touched = hasOwnForm() ? "study" : (opened.clashingKey ?? risklessKey() ?? "gamma");
+  problem = null;
+  page.opened();
+  if (!hasOwnForm()) {
+    if (settings.has("file")) lastMarket.keep(settings);
+    notices = [...opened.notices, ...handover.take()];
+    if (!address.fits(opened.link)) notices.push("This market is too large for a link or a reload. Share the file.");
   }
+  setTimeout(mounted);
+  refresh();
+}
 
-  function refuse(refusal) {
-    // Settings that clash have no one control: the message stays by the one that made them clash.
-    const same = problem?.message === refusal?.message;
-    problem = refusal ? { ...refusal, key: refusal.key ?? (same ? problem.key : touched) } : null;
-  }
+/**
+ * Downloads from a route, for the last link that was drawn.
+ * @param {string} route
+ */
+export function download(route) {
+  if (isOpen) files.save(route, problem ? (goodLink ?? String(settings)) : String(settings), showError);
+}
 
-  async function draw(link) {
-    const answer = await page().ask(link);
-    if (!answer.problem) good = link;
-    ranges = answer.ranges ?? ranges;
-    refuse(answer.problem);
-    if (problem && good && page().isOutdated()) await page().ask(good);
-    showMessages();
-  }
+/**
+ * Returns the dashboard's address for a link with some settings changed.
+ * @param {Record<string, string>} changes
+ * @param {string | null} from
+ */
+export function dashboardAt(changes, from = goodLink) {
+  const link = new URLSearchParams(from ?? "");
+  for (const [key, value] of Object.entries(changes)) link.set(key, value);
+  return shell.at(`/${address.of(String(link))}`);
+}
 
-  const redraw = fxmm.gate(
-    async () => {
-      const link = drawFirst ?? String(settings);
-      if (drawFirst) redraw();
-      drawFirst = null;
-      await draw(link);
-      await fxmm.painted();
-    },
-    () => (resting = setTimeout(rest, REST)),
-  );
-
-  function refresh() {
-    if (!settings) return;
-    clearTimeout(resting);
-    page().interrupt();
-    root().dataset.state = "drawing";
-    redraw();
-  }
-
-  function rest() {
-    if (problem?.transient) resting = setTimeout(refresh, 2000);
-    if (!good && problem?.transient) return;
+/** @type {typeof actions} */
+const sharedActions = {
+  "reset-all": () =>
+    open(
+      only(settings, (key) => namesTheMarket(key) || key.startsWith("lab.")),
+      true,
+    ),
+  "reset-form"() {
     writeAddress();
-    root().dataset.state = "ready";
-    page().resume(good);
-  }
+    addsHistoryEntry = true;
+    reset(all("[data-key]").map(({ dataset }) => dataset.key ?? ""));
+  },
+  upload: (button) => files.choose(Number(button.dataset.limit), openMarket, showError),
+  copy(button) {
+    writeAddress();
+    files.copyAddress(button);
+  },
+};
 
-  function writeAddress() {
-    if (!good) return;
-    history[newEntry ? "pushState" : "replaceState"](null, "", address.of(good));
-    newEntry = false;
-  }
-
-  function change({ dataset }, value) {
-    if (!settings) return;
-    if (dataset.key === "market") return openMarket(value === UPLOADED ? lastMarket.own.link : `market=${value}`);
-    if (value === dataset.default) settings.delete(dataset.key);
-    else settings.set(dataset.key, value);
-    if (settings.get(dataset.differsFrom) === value) settings.delete(dataset.differsFrom);
-    if (dataset.scale || dataset.key === "crosses") touched = dataset.key;
-    if (dataset.clears) apply({ [dataset.clears]: null });
-    else if (dataset.turnsOn && value !== dataset.default && !settings.has(dataset.turnsOn)) apply({ [dataset.turnsOn]: "on" });
-    else refresh();
-  }
-
-  function apply(changes) {
-    for (const [key, value] of Object.entries(changes)) {
-      if (value === null) settings.delete(key);
-      else settings.set(key, value);
-    }
-    controls.sync(valueOf);
-    refresh();
-  }
-
-  // The setting in a link that a warning is most likely about, if it is not γ.
-  const riskless = (link) => [...link].find((setting) => /^(vol\..*,0|rho\..*,-?1)$/.test(setting))?.[0];
-  // The time makes a repeat count.
-  const request = (link) => ({ link, kind: root().dataset.kind, at: performance.now() });
-
-  // Asks Dash for the controls of a link. With `remember`, Back returns to the present scenario.
-  function open(link, remember) {
-    clearTimeout(resting);
-    page().interrupt();
-    if (remember) writeAddress();
-    else good = null;
-    newEntry = remember;
-    focused = document.activeElement?.id;
-    root().dataset.state = "opening";
-    dash_clientside.set_props("asked-link", { data: request(link) });
-  }
-
-  // A typed book, and how to read their files, are the user's and not the market's, so they come along.
-  const isBook = (key) => /^lab\.(positions|bare|amounts_in|log\.|rates\.|fx\.)/.test(key);
-  const openMarket = (link) => open([link, only(settings, isBook)].filter(Boolean).join("&"), true);
-
-  function showNotices(texts, level) {
-    const notice = byId("notice");
-    const message = { text: texts.join("\n"), level, fixes: [{ label: "Dismiss" }] };
-    notice.replaceChildren(...(texts.length ? [controls.note(message, () => notice.replaceChildren())] : []));
-    notice.scrollIntoView({ block: "nearest" });
-  }
-
-  let notices = [];
-  function mounted() {
-    if (!settings) return;
-    const list = byId("choice-market");
-    if (lastMarket.own && list && list.options[0].value !== UPLOADED) list.prepend(new Option(lastMarket.own.name, UPLOADED));
-    controls.sync(valueOf);
-    page().mounted();
-    showMessages();
-    if (focused && document.activeElement === document.body) byId(focused)?.focus();
-    if (notices.length && byId("notice")) showNotices(notices.splice(0), "warning");
-  }
-
-  const only = (link, keep) => String(new URLSearchParams([...new URLSearchParams(link)].filter(([key]) => keep(key))));
-  const showError = (message) => showNotices([message], "error");
-  Object.assign(fxmm.actions, {
-    "reset-all": () => open(only(settings, (key) => isSource(key) || key.startsWith("lab.")), true),
-    upload: (button) => fxmm.files.choose(Number(button.dataset.limit), openMarket, showError),
-    download({ dataset: { name } }) {
-      const route = name === "market" ? "download/market" : page().downloads(name);
-      if (problem && route.startsWith("lab/")) return showError("Correct the setting in error first, or this would be an older result.");
-      if (settings) fxmm.files.save(route, problem ? (good ?? String(settings)) : String(settings), showError);
-    },
-    copy: (button) => (writeAddress(), fxmm.files.copyAddress(button)),
-  });
-
+/**
+ * Starts a page on the link in its address, and returns the data for the `requested-link` store.
+ * @param {Page} pageToDraw
+ */
+export function start(pageToDraw) {
+  page = pageToDraw;
+  Object.assign(actions, sharedActions, page.actions);
   addEventListener("fxmm-theme", refresh);
-  addEventListener("popstate", () => root() && open(address.read(), false));
-
-  window.dash_clientside = window.dash_clientside ?? {};
-  dash_clientside.scenario = {
-    start: () => request(address.read()),
-    adopt(opened) {
-      if (!opened) return;
-      controls.connect({ change, release: refresh, mounted }, document.querySelectorAll(".built"));
-      address.pending = writeAddress;
-      settings = new URLSearchParams(opened.link);
-      if (settings.has("file")) lastMarket.keep(settings);
-      drawFirst = opened.clashingKey ? opened.drawable : null;
-      touched = opened.clashingKey ?? riskless(settings) ?? "gamma";
-      problem = null;
-      page().opened();
-      notices = [...opened.notices, ...fxmm.handover.take()];
-      if (!address.fits(opened.link)) notices.push("This market is too large for a link or a reload. Share the file.");
-      setTimeout(mounted);
-      refresh();
-    },
-  };
-
-  return {
-    now: () => ({ settings, good, problem, touched }),
-    dashboardAt(changes, from = good) {
-      const link = new URLSearchParams(from);
-      for (const [key, value] of Object.entries(changes)) link.set(key, value);
-      return fxmm.at(`/${address.of(String(link))}`);
-    },
-    refuse: (refusal) => (refuse(refusal), showMessages()),
-    apply,
-    isSource,
-    only,
-    showNotices,
-    refresh,
-    root,
-    showMessages,
-    valueOf,
-  };
-})();
+  addEventListener("popstate", () => open(address.read(), false));
+  return requestControls(address.read()) ?? window.dash_clientside.no_update;
+}

@@ -34,7 +34,7 @@ def run(options: Namespace) -> None:
     import waitress
 
     from fxmm_core.dashboard.app.factory import create_app, parse_prefix
-    from fxmm_core.dashboard.routes.pages import JOBS
+    from fxmm_core.dashboard.jobs.runner import JOBS
     from fxmm_core.dashboard.scenario.link import link_to_source
     from fxmm_core.dealer.solvers import require_method, solve
     from fxmm_core.parsing.sources import MOST_UPLOAD_BYTES

@@ -7,10 +7,12 @@ import dash
 import pytest
 from playwright.sync_api import expect
 
-from devtools import axe
+from tests.markets import TESTS
+
+AXE = TESTS.parent / "node_modules" / "axe-core" / "axe.min.js"
 
 pytestmark = pytest.mark.skipif(
-    not axe.SCRIPT.exists(), reason="axe-core is missing. Install npm, then run: make chromium"
+    not AXE.exists(), reason="axe-core is missing. Install npm, then run: make test"
 )
 
 SMALL = {"width": 1280, "height": 720}
@@ -35,7 +37,7 @@ def faults_of(page):
     """What is wrong with the page as it stands, in this theme and then in the other."""
     page.evaluate(f"() => {{ {AUDIT.read_text()} }}")
     if not page.evaluate("'axe' in window"):
-        page.add_script_tag(path=axe.SCRIPT)
+        page.add_script_tag(path=AXE)
     faults = page.evaluate("audit.rules()") + page.evaluate("audit.width()")
     for _ in range(page.evaluate("audit.watchFocus()")):
         page.keyboard.press("Tab")

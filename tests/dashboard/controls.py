@@ -6,22 +6,20 @@ import re
 import dash
 from dash import html
 
-from fxmm_core.dashboard.controls import workbench
 from fxmm_core.dashboard.controls.sidebar import sidebar
-from fxmm_core.dashboard.page.page import LAB_PAGES
 from fxmm_core.dashboard.scenario.link import format_link, source_of
 
 _RANGE = re.compile(r"Give a number from (\S+) to ([-+.\de]*\d)( M\b)?")
 _HUGE = "1e300"
 
 
-def controls_in(*components, market=None):
+def controls_in(components, slots=None, market=None):
     """By key: a list's first and last choice, a switch's states, or None for a box."""
     found = {}
     for top in filter(None, components):
         for part in (top, *top._traverse()):
-            if isinstance(place := getattr(part, "id", None), dict) and "tools" in place:
-                found |= controls_in(*workbench._TOOLS[place["tools"]](market))
+            if isinstance(place := getattr(part, "id", None), dict) and "slot" in place:
+                found |= controls_in(slots[place["slot"]](market))
             elif key := getattr(part, "data-key", None):
                 options = [each.value for each in part._traverse() if isinstance(each, html.Option)]
                 states = ["on", "off"] if part.className == "switch" else None
@@ -34,14 +32,11 @@ def pages(server, market):
     source, found = source_of({"market": market}), {}
     with server.test_request_context():
         for page in dash.page_registry.values():
-            name = getattr(layout := page["layout"], "id", None)
-            if name == "policy":
-                side = sidebar(source, with_held=True)
-                found["frame"] = controls_in(layout, *side, market=source.market)
-            elif name in LAB_PAGES:
-                found[f"lab/{name}"] = controls_in(layout, market=source.market)
-            elif "calculator" in (getattr(layout, "className", None) or ""):
-                found[f"calculator/{name}"] = controls_in(layout)
+            if "slots" in page:
+                layout, is_dashboard = page["layout"], page["path"] == "/"
+                parts = [layout, *sidebar(source, with_held=True)] if is_dashboard else [layout]
+                route = "frame" if is_dashboard else f"page/{layout.id}"
+                found[route] = controls_in(parts, page["slots"], source.market)
     return found
 
 

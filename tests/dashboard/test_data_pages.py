@@ -14,9 +14,9 @@ import pytest
 
 from fxmm_core.calibration.samples import SAMPLE_LOG
 from fxmm_core.dashboard.jobs.cache import job_results
-from fxmm_core.dashboard.jobs.uploads import KEPT_HOURS
-from fxmm_core.dashboard.routes.uploads import UPLOADS
+from fxmm_core.dashboard.jobs.uploads import KEPT_HOURS, UPLOADS
 from fxmm_core.dashboard.scenario.link import parse_link, source_of
+from tests.waiting import polls
 
 
 class Browser:
@@ -30,12 +30,12 @@ class Browser:
 
     def ask(self, route, link="", **more):
         question = {"link": f"market=triangle&{link}", "run": True, "watcher": route, **more}
-        return self.client.post(f"/_fxmm/lab/{route}", json=question).json
+        return self.client.post(f"/_fxmm/page/{route}", json=question).json
 
     def page(self, name, link=""):
-        while not ((answer := self.ask(name, link)).get("done") or "problem" in answer):
-            pass
-        return answer
+        for _ in polls(name):
+            if (answer := self.ask(name, link)).get("done") or "problem" in answer:
+                return answer
 
 
 @pytest.fixture
@@ -96,7 +96,7 @@ def test_questions_are_put_beside_their_controls_and_names_stay_text(browser):
     names = [row[0] for row in browser.page("flow", link)["panels"]["clients"]["sheet"]["rows"]]
     assert {"=cmd()", "<script>"} < set(names)
     assert "'=cmd()" in browser.ask("flow/download/clients", link)["text"]
-    accepted = parse_link(browser.ask("flow/accept", link, ticks={"remove.GBPUSD": False})["link"])
+    accepted = parse_link(browser.ask("flow/send", link, ticks={"remove.GBPUSD": False})["link"])
     assert source_of(accepted).market.pairs == ("EURUSD", "GBPUSD")
     assert accepted["lab.log.side"] == "client"
 

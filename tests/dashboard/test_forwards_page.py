@@ -3,7 +3,7 @@ from urllib.parse import urlencode
 import pytest
 from plotly.graph_objects import Figure
 
-ROUTE = "/_fxmm/calculator/forwards"
+ROUTE = "/_fxmm/page/forwards"
 
 
 def ask(server, settings, part=""):

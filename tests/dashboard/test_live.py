@@ -32,6 +32,7 @@ from fxmm_core.dashboard.scenario.scenario import read_scenario
 from fxmm_core.dealer.market.read import bundled_names, parse_market
 from fxmm_core.dealer.market.write import market_to_toml
 from tests.markets import SAMPLE, TESTS, document_of, market_of, markets
+from tests.waiting import polls
 
 START = link_to_source("five")
 LINK_1 = (TESTS / "data" / "link-version-1.txt").read_text().strip()
@@ -173,9 +174,11 @@ def test_the_first_tier_shown_trades_the_currency_shown(ask):
 
 def test_the_heatmap_sharpens_to_the_simulation_that_the_api_gives(ask):
     link = "market=triangle&gamma=21&x=GBP&y=EUR"
-    answers = [ask("simulation", link)]
-    while not answers[-1]["done"]:
+    answers = []
+    for _ in polls("the heatmap"):
         answers.append(ask("simulation", link))
+        if answers[-1]["done"]:
+            break
     assert "Sharpening" in answers[0]["status"]
     policy = fx.solve(fx.load_market("triangle"), gamma=21)
     result = fx.simulate(policy, seconds=1e7, seed=1)

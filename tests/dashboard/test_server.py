@@ -6,7 +6,6 @@ import os
 import socket
 import sys
 import threading
-import time
 import weakref
 from contextlib import ExitStack
 from functools import partial
@@ -21,7 +20,7 @@ import fxmm_core as fx
 from benchmarks.crowd import Browser, crowd
 from devtools.server import serving
 from fxmm_core.dashboard.jobs import cache, estimates, uploads, warming
-from fxmm_core.dashboard.jobs.runner import Jobs, OnFiles
+from fxmm_core.dashboard.jobs.runner import FileTask, JobRunner
 from fxmm_core.dashboard.scenario.link import format_link, link_to_file, parse_link
 from fxmm_core.dashboard.scenario.scenario import read_scenario
 from fxmm_core.options.triangle import kernels
@@ -33,6 +32,7 @@ from fxmm_core.training import classes
 from tests.dashboard import controls
 from tests.dashboard.test_triangle_page import quotes
 from tests.markets import text_of
+from tests.waiting import polls
 
 
 def test_a_crowd_gets_its_own_answers(server):
@@ -47,7 +47,7 @@ def test_a_crowd_gets_its_own_answers(server):
 def test_every_control_at_its_ends_gives_a_picture_or_a_message(server):
     """Slow studies are checked and not run."""
     client, pages = server.test_client(), controls.pages(server, "triangle")
-    assert {"frame", "lab/sweep", "calculator/triangle"} < pages.keys()
+    assert {"frame", "page/sweep", "page/triangle"} < pages.keys()
 
     def ask(route, key, text):
         return controls.answer_to(client, route, {"market": "triangle", key: text})
@@ -105,26 +105,28 @@ def test_a_kept_refusal_does_not_keep_what_was_read():
         except ValueError:
             raise InputError("Bad file. Mend it.") from None
 
-    jobs, task = Jobs(None), OnFiles("refused", partial(read))
+    jobs, task = JobRunner(None), FileTask("refused", partial(read))
     jobs.watch("page", [task])
-    while jobs.push(task) != 1:
-        pass
+    for _ in polls("the job"):
+        if jobs.push(task) == 1:
+            break
     gc.collect()
     assert isinstance(cache.job_results.peek(task.key), InputError)
     assert ended.is_set()
 
 
 def test_a_study_cut_short_by_the_servers_stop_logs_no_traceback(caplog):
-    jobs = Jobs(None)
+    jobs = JobRunner(None)
 
     def interrupted():
         jobs.stop()
         raise RuntimeError("cannot schedule new futures after interpreter shutdown")
 
-    jobs.watch("page", [task := OnFiles("interrupted", partial(interrupted))])
+    jobs.watch("page", [task := FileTask("interrupted", partial(interrupted))])
     jobs.push(task)
-    while jobs._running:
-        time.sleep(0.01)
+    for _ in polls("the job", pause=0.01):
+        if not jobs._running:
+            break
     assert jobs._stopped
     assert not caplog.records
 
@@ -139,8 +141,8 @@ def test_warming_compiles_all_that_a_triangle_runs_and_its_models_are_counted():
 def test_a_forked_server_warms_itself(server, monkeypatch):
     monkeypatch.setattr(warming, "_compile_all", (started := threading.Event()).set)
     monkeypatch.setattr(warming, "_threads", {os.getpid() + 1: None})
-    server.test_client().post("/_fxmm/lab/leave", json={"link": ""})
-    warming._threads[os.getpid()].join()
+    server.test_client().post("/_fxmm/leave", json={"link": ""})
+    warming._threads[os.getpid()].join(60)
     assert started.is_set()
 
 

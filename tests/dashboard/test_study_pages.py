@@ -13,6 +13,7 @@ import pytest
 
 from fxmm_core.dashboard.scenario.link import format_link, link_to_file
 from tests.markets import text_of
+from tests.waiting import polls
 
 pytestmark = [pytest.mark.xdist_group("lab pages"), pytest.mark.usefixtures("rough_tuning")]
 
@@ -28,13 +29,14 @@ def uploaded(text):
 @pytest.fixture(scope="module")
 def post(server):
     def call(route, link, **more):
-        return server.test_client().post(f"/_fxmm/lab/{route}", json={"link": link, **more}).json
+        route = route if route in ("badge", "leave") else f"page/{route}"
+        return server.test_client().post(f"/_fxmm/{route}", json={"link": link, **more}).json
 
     return call
 
 
 def finished(post, page, link):
-    while True:
+    for _ in polls(page):
         answer = post(page, link, run=True, watcher=page, drawn="")
         if "problem" in answer or answer["done"]:
             return answer
@@ -80,9 +82,9 @@ def test_every_page_takes_another_method_or_a_close(post, page, settings):
 
 def test_the_badge_tells_the_truth(post):
     def said(link):
-        while not (answer := post("badge", link, watcher="badge"))["done"]:
-            pass
-        return answer["text"]
+        for _ in polls("the badge"):
+            if (answer := post("badge", link, watcher="badge"))["done"]:
+                return answer["text"]
 
     # Riccati gives up 7.06% of the best here, which is 7.6% of what it makes.
     gain = re.fullmatch(

@@ -2,7 +2,6 @@
 
 import json
 import re
-import time
 
 import numpy as np
 import plotly.graph_objects as go
@@ -14,6 +13,7 @@ from fxmm_core.dashboard.scenario.scenario import read_scenario
 from fxmm_core.dashboard.scenario.view import read_view
 from fxmm_core.dealer.market.read import read_bytes
 from fxmm_core.options.triangle.market import load_triangle, parse_triangle
+from tests.waiting import polls
 
 KEY = "lab.fx.triangle."
 QUICK = {"paths": "16384", "fixings": "1", "months": "1"}
@@ -45,13 +45,14 @@ def client(server):
 def ask(client, route="", link=None, body=None, **own):
     settings = (link or {}) | {KEY + name: text for name, text in (QUICK | own).items()}
     question = {"link": format_link(settings), "watcher": "test"} | (body or {})
-    return client.post(f"/_fxmm/calculator/triangle{route}", json=question).json
+    return client.post(f"/_fxmm/page/triangle{route}", json=question).json
 
 
 def finished(client, **own):
-    deadline, body = time.monotonic() + 120, {"run": True}
-    while not (found := ask(client, body=body, **own))["done"]:
-        assert time.monotonic() < deadline
+    body = {"run": True}
+    for _ in polls("the triangle"):
+        if (found := ask(client, body=body, **own))["done"]:
+            break
         body["drawn"] = found["drawn"]
     for panel in found["panels"].values():
         assert not re.search(r"\bnan\b", json.dumps(panel), re.IGNORECASE)

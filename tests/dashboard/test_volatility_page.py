@@ -14,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 def ask(server, settings, route=""):
     link = urlencode({f"lab.fx.{key}": value for key, value in settings.items()})
-    reply = server.test_client().post(f"/_fxmm/calculator/volatility{route}", json={"link": link})
+    reply = server.test_client().post(f"/_fxmm/page/volatility{route}", json={"link": link})
     assert reply.status_code == 200
     return reply.get_json()
 

@@ -3,40 +3,30 @@
 import re
 from concurrent.futures import Executor
 from datetime import timedelta
-from importlib.util import find_spec
-from pathlib import Path
 
 import dash
-from dash import Dash, html
-from flask import Flask, Response, send_file
+from dash import Dash, dcc, html
+from flask import Flask, Response
 
 from fxmm_core.dashboard.app.navigation import navigation
+from fxmm_core.dashboard.app.static import SITE, add_static_routes
 from fxmm_core.dashboard.controls import workbench
-from fxmm_core.dashboard.jobs.runner import Jobs
-from fxmm_core.dashboard.jobs.uploads import Uploads
+from fxmm_core.dashboard.jobs.runner import JOBS, JobRunner
+from fxmm_core.dashboard.jobs.uploads import UPLOADS, Uploads
 from fxmm_core.dashboard.jobs.warming import compile_in_background
-from fxmm_core.dashboard.page.calculator import calculator_routes
 from fxmm_core.dashboard.routes import answers
 from fxmm_core.dashboard.routes.editor import editor_routes
 from fxmm_core.dashboard.routes.live import routes
-from fxmm_core.dashboard.routes.pages import JOBS, lab_routes
+from fxmm_core.dashboard.routes.pages import PAGES, page_routes
 from fxmm_core.dashboard.routes.training import TRAINING, training_routes
-from fxmm_core.dashboard.routes.uploads import UPLOADS, upload_routes
+from fxmm_core.dashboard.routes.uploads import upload_routes
 from fxmm_core.dashboard.scenario.link import Link, link_to_source
+from fxmm_core.dashboard.scenario.opening import START
 from fxmm_core.support.errors import InputError, shown
 from fxmm_core.support.files import data_folder
 from fxmm_core.training.service import TrainingService
 
-_PACKAGE = Path(__file__).resolve().parents[2]
-# A wheel carries `pages` and `assets` inside the package; a checkout has them beside it.
-_SITE = _PACKAGE / "_site" if (_PACKAGE / "_site").is_dir() else _PACKAGE.parent
 _LARGEST_REQUEST = 20_000_000  # a link with the largest market file in it, twice over
-
-# Served from the packages that ship them, so that the app needs no network.
-_VENDORED = {
-    "bootstrap.min.css": ("flask_bootstrap", "static/bootstrap5/css/bootstrap.min.css"),
-    "plotly.min.js": ("plotly", "package_data/plotly.min.js"),
-}
 
 
 def create_app(
@@ -45,38 +35,37 @@ def create_app(
     data_dir: str | None = None,
     prefix: str = "",
 ) -> Dash:
-    """`start` is the scenario for an address that names no market. Studies run on `executor`.
+    """Build the app.
 
-    `prefix` is the path that browsers reach it under. The WSGI host strips that from requests.
+    `start` is the link for an address that names no market, and studies run on `executor`.
+    `prefix` is the path that browsers reach the app under, which the WSGI host strips.
     """
     server = Flask(__name__, static_folder=None)
     server.config["MAX_CONTENT_LENGTH"] = _LARGEST_REQUEST
     # Each script's address changes with the script, so a browser need not ask again on every page.
     server.config["SEND_FILE_MAX_AGE_DEFAULT"] = timedelta(days=30)
-    server.config[workbench.START] = start or link_to_source("five")
-    server.config[JOBS] = Jobs(executor)
+    server.config[START] = start or link_to_source("five")
+    server.config[JOBS] = JobRunner(executor)
     server.config[UPLOADS] = uploads = Uploads(data_folder(data_dir) / "uploads")
     server.config[TRAINING] = TrainingService(data_folder(data_dir))
     server.register_error_handler(413, _too_large)
     server.before_request(compile_in_background)  # for a WSGI host that forks after loading
     uploads.sweep_in_background()
-    pages = (lab_routes, upload_routes, editor_routes, training_routes, calculator_routes)
-    for blueprint in (routes, *pages):
+    for blueprint in (routes, page_routes, upload_routes, editor_routes, training_routes):
         server.register_blueprint(blueprint)
-    server.add_url_rule(
-        "/_vendor/<any('bootstrap.min.css', 'plotly.min.js'):name>", view_func=_vendored
-    )
+    stylesheets, scripts = add_static_routes(server, prefix)
     app = Dash(
         __name__,
         server=server,  # type: ignore[arg-type]
         title="fxmm",
         update_title="",
         use_pages=True,
-        pages_folder=str(_SITE / "pages"),
-        assets_folder=str(_SITE / "assets"),
+        pages_folder=str(SITE / "pages"),
+        assets_folder=str(SITE / "assets"),
+        assets_path_ignore=["modules"],  # `main.mjs` imports these
         include_pages_meta=False,
-        external_stylesheets=[_vendored_address(prefix, "bootstrap.min.css")],
-        external_scripts=[_vendored_address(prefix, "plotly.min.js")],
+        external_stylesheets=stylesheets,
+        external_scripts=scripts,
         requests_pathname_prefix=f"{prefix}/",
         routes_pathname_prefix="/",
         suppress_callback_exceptions=True,
@@ -85,14 +74,20 @@ def create_app(
     app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
         "{%favicon%}", f'<link rel="icon" href="{prefix}/assets/icon.svg">'
     )
-    app.layout = html.Div([navigation(), dash.page_container], id="shell")
-    workbench.register_callbacks(app)
+    # Modules run after the page is parsed, and Dash must not call into them before that.
+    app.renderer = 'addEventListener("DOMContentLoaded", () => new DashRenderer());'
+    app.layout = html.Div([navigation(), dash.page_container, dcc.Store(id="scenario")], id="shell")
+    entries = dash.page_registry.values()
+    pages = (each["result_page"] for each in entries if "result_page" in each)
+    server.config[PAGES] = {page.name: page for page in pages}
+    slots = {each["layout"].id: each["slots"] for each in entries if "slots" in each}
+    workbench.register_callbacks(app, slots)
     compile_in_background()
     return app
 
 
 def parse_prefix(text: str, place: str) -> str:
-    """With a slash before it and none after, or else empty."""
+    """Return a path prefix with a slash before it and none after, or an empty one."""
     prefix = f"/{text.strip().strip('/')}".rstrip("/")
     if not re.fullmatch(r"(/[\w~-][\w.~-]*)*", prefix, re.ASCII):
         raise InputError(f"{place}: {shown(text)} is not a path. Write such as /tools/fxmm.")
@@ -105,18 +100,3 @@ def _too_large(_: Exception) -> Response:
         "you pasted, or add it as a file."
     )
     return answers.refusal(InputError(message))
-
-
-def _vendored_path(name: str) -> Path:
-    package, inside = _VENDORED[name]
-    spec = find_spec(package)
-    assert spec is not None
-    return Path(str(spec.origin)).parent / inside
-
-
-def _vendored_address(prefix: str, name: str) -> str:
-    return f"{prefix}/_vendor/{name}?m={_vendored_path(name).stat().st_mtime:.0f}"
-
-
-def _vendored(name: str) -> Response:
-    return send_file(_vendored_path(name))

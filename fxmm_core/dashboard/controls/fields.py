@@ -1,73 +1,26 @@
-"""The frame of a page of the lab, and its controls."""
+"""The panels and controls that a `Page` is laid out from. `Inputs` reads a control by its name."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 
 from dash import html
 from dash.development.base_component import Component
 
 from fxmm_core.dashboard.controls import cards, widgets
-from fxmm_core.dashboard.controls.sidebar import method_choice
-from fxmm_core.dashboard.controls.workbench import Tools, tools, workbench
-from fxmm_core.dashboard.page.page import LAB_PAGES, LabPage
-from fxmm_core.dashboard.scenario.scenario import LAB
+from fxmm_core.dashboard.scenario.scenario import PAGE_PREFIX
 from fxmm_core.dealer.market.market import Market
-
-
-def lab_page(
-    name: str,
-    lead: str,
-    page: LabPage,
-    options: Tools | None,
-    *panels: Component,
-    inputs: Sequence[Component] = (),
-) -> Component:
-    """Add the page to the lab, and return its layout. `lead` is the question that it answers."""
-    LAB_PAGES[name] = page
-    actions = [
-        *run_controls(),
-        None if name == "accuracy" or page.proposal else tools("method", method_choice),
-        widgets.button(
-            "Save result",
-            "download",
-            "With the market, seed and version that reproduce it",
-            name="result",
-        )
-        if page.saves
-        else None,
-        widgets.button(
-            "Copy link", "copy", "A link with these settings, and none of your data files"
-        ),
-    ]
-    views = [
-        html.Header([html.H1(name.title()), html.P(lead), html.Div(actions, className="tools")]),
-        *inputs,
-        tools(name, options, "options") if options else None,
-        widgets.message("study"),
-        html.Div(id="tiles", className="tiles"),
-        *panels,
-    ]
-    return workbench(name, "lab", html.Div(views, className="lab-views"))
-
-
-def run_controls() -> list[Component]:
-    return [
-        html.Span(id="progress", className="chip", role="status"),
-        widgets.button("Cancel", "cancel", "Stop this run"),
-        widgets.button("Run", "run", "Start the run again"),
-    ]
 
 
 def panel(
     name: str, columns: int, *, header: Component | None = None, form: Component | None = None
 ) -> Component:
-    """A card across some of twelve columns. The server gives it a title, and a chart or a table."""
+    """Return a card, `columns` twelfths wide, for the chart or table of that name in a result."""
     card = cards.card(name, "", html.Div() if header is None else header, form=form)
     card.style = {"--columns": columns}  # type: ignore[attr-defined]
     return card
 
 
 def box(name: str, label: str, title: str, example: str = "", width: int = 70) -> Component:
-    control = widgets.text_box(LAB + name, label, example, title)
+    control = widgets.text_box(PAGE_PREFIX + name, label, example, title)
     control.style = {"--width": f"{width}px"}  # type: ignore[attr-defined]
     return control
 
@@ -75,15 +28,39 @@ def box(name: str, label: str, title: str, example: str = "", width: int = 70) -
 def select(
     name: str, label: str, options: Mapping[str, str] | Iterable[str], clears: str = ""
 ) -> Component:
-    """The first option is the default. A new choice empties the box that `clears` names."""
+    """Return a list whose default is its first option. A choice resets the controls in `clears`."""
     labels = options if isinstance(options, Mapping) else {each: each for each in options}
-    return widgets.choice(
-        LAB + name, label, labels, default=next(iter(labels)), clears=clears and LAB + clears
-    )
+    cleared = " ".join(PAGE_PREFIX + each for each in clears.split())
+    default = next(iter(labels))
+    return widgets.choice(PAGE_PREFIX + name, label, labels, default=default, clears=cleared)
+
+
+def switch(name: str, label: str, title: str, default: str = "off") -> Component:
+    return widgets.switch(PAGE_PREFIX + name, label, default, title)
+
+
+def area(name: str, label: str, default: str = "", *, takes_file: bool = False) -> Component:
+    """Return a place to type or paste several lines. Read it with the same `default`."""
+    parts = [widgets.text_area(PAGE_PREFIX + name, label, default), messages(name)]
+    if takes_file:
+        parts.append(widgets.button("Open a file…", "read-file", "Its text goes in the box"))
+    return html.Div(parts, className="text-place")
+
+
+def group(title: str, *controls: Component, is_open: bool = True, hint: str = "") -> Component:
+    return widgets.fold(title, hint, html.Div(controls, className="stack"), is_open=is_open)
+
+
+def send_button(label: str, title: str, path: str = "/", *, primary: bool = True) -> Component:
+    """Return a button that opens the page at `path` on the link that `Page.send` gives."""
+    button = widgets.button(label, "send", title, next=path)
+    button.className = "tool primary" if primary else "tool"  # type: ignore[attr-defined]
+    return button
 
 
 def messages(*names: str) -> Component:
-    return widgets.message(*(LAB + name for name in names))
+    """Return the place where errors in these controls appear."""
+    return widgets.message(*(PAGE_PREFIX + name for name in names))
 
 
 def run_options(_: Market | None = None) -> list[Component]:

@@ -8,9 +8,9 @@ from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.units import TICK_SECONDS
 from fxmm_core.dashboard.controls import widgets
 from fxmm_core.dashboard.scenario import sliders
-from fxmm_core.dashboard.scenario.link import Source
+from fxmm_core.dashboard.scenario.link import MarketSource
 from fxmm_core.dashboard.scenario.scenario import THROUGH_MID
-from fxmm_core.dashboard.scenario.sliders import Kind
+from fxmm_core.dashboard.scenario.sliders import SliderKind
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.close import Close
 from fxmm_core.dealer.market.market import Market
@@ -49,16 +49,16 @@ _BY_PAIR = {
 }
 
 
-def sidebar(source: Source, *, with_held: bool) -> list[Component]:
+def sidebar(source: MarketSource, *, with_held: bool) -> list[Component]:
     market, money = source.market, source.market.reference
     several = len(market.currencies) > 1
 
     def whole(
-        kind: Kind, label: str, name: str, marks: dict[float, str] | None = None
+        kind: SliderKind, label: str, name: str, marks: dict[float, str] | None = None
     ) -> Component:
         return widgets.slider(source.sliders[kind.key], label, name, marks=marks)
 
-    def group(title: str, hint: str, kind: Kind, *, is_open: bool = False) -> Component:
+    def group(title: str, hint: str, kind: SliderKind, *, is_open: bool = False) -> Component:
         return widgets.fold(title, hint, *_members(source, kind), is_open=is_open)
 
     crosses = widgets.switch(
@@ -126,7 +126,7 @@ def sidebar(source: Source, *, with_held: bool) -> list[Component]:
     return [part for part in parts if part is not None]
 
 
-def _close(source: Source) -> Component:
+def _close(source: MarketSource) -> Component:
     close, state = source.market.close or Close(), "on" if source.market.close else "off"
     on = {} if source.market.close else {"turns_on": "close"}
     marks = {
@@ -207,8 +207,8 @@ def _desk_rules(market: Market) -> Component:
     )
 
 
-def sliders_with(source: Source, kind_key: str, currency: str) -> list[Component]:
-    """The sliders of the pairs that involve one currency."""
+def sliders_with(source: MarketSource, kind_key: str, currency: str) -> list[Component]:
+    """Return the sliders of the pairs that involve one currency."""
     kind = _BY_PAIR[kind_key]
     return [
         _member(spec)
@@ -217,7 +217,7 @@ def sliders_with(source: Source, kind_key: str, currency: str) -> list[Component
     ]
 
 
-def _members(source: Source, kind: Kind) -> list[Component]:
+def _members(source: MarketSource, kind: SliderKind) -> list[Component]:
     specs = _specs(source, kind)
     if kind.key not in _BY_PAIR or len(specs) <= _MOST_AT_ONCE:
         return [_member(spec) for spec in specs]
@@ -229,7 +229,7 @@ def _members(source: Source, kind: Kind) -> list[Component]:
     ]
 
 
-def _specs(source: Source, kind: Kind) -> list[sliders.Slider]:
+def _specs(source: MarketSource, kind: SliderKind) -> list[sliders.Slider]:
     return [spec for spec in source.sliders.values() if spec.kind is kind]
 
 
@@ -266,7 +266,7 @@ def _market_chooser(market: Market) -> Component:
             ),
             _assumed(len(market.assumed)) if market.assumed else None,
             widgets.message("market"),
-            html.Div(id="notice", className="message", role="alert"),
+            widgets.notice(),
         ],
         className="market",
     )

@@ -4,15 +4,16 @@ import dash
 from dash import ClientsideFunction, Input, Output, html
 from dash.development.base_component import Component
 
+from fxmm_core.dashboard.controls import widgets
+
 
 def training_page(name: str, title: str, tools: list[Component], *parts: Component) -> Component:
     dash.clientside_callback(
         ClientsideFunction("training", "open"), Output(name, "title"), Input(name, "id")
     )
     header = [html.H1(title), html.P(id="lead"), html.Div(tools, className="tools")]
-    notice = html.Div(id="notice", className="message", role="alert")
     return html.Main(
-        html.Div([html.Header(header), notice, *parts], className="lab-views"),
+        html.Div([html.Header(header), widgets.notice(), *parts], className="lab-views"),
         id=name,
         className="training lab",
     )

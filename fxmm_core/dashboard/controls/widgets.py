@@ -24,13 +24,18 @@ def aria(**values: object) -> dict[str, Any]:
 
 
 def link(label: str, path: str, **values: Any) -> Component:
-    """To a page of the app, under any path prefix."""
+    """Return a link to a page of the app, which works under any path prefix."""
     return html.A(label, href=get_relative_path(path), **values)
 
 
 def message(*keys: str) -> Component:
-    """The place for what is wrong with some settings."""
+    """Return the place where errors and warnings about these settings appear."""
     return html.Div(className="message", role="alert", **data(message="\n".join(keys)))
+
+
+def notice() -> Component:
+    """Return the place for a page's own notices, which stay until the user dismisses them."""
+    return html.Div(id="notice", className="message", role="alert")
 
 
 def button(label: str, action: str, title: str, **values: object) -> Component:
@@ -47,7 +52,7 @@ def slider(
     marks: Mapping[float, str] | None = None,
     **values: object,
 ) -> Component:
-    """A slider, its box and its reset. `name` says in full what it sets; `marks` make it large."""
+    """Return a slider with its box and reset. `name` is its full name; `marks` make it large."""
     kind, key = spec.kind, spec.key
     log = kind.step is None
     position = math.log10 if log else float

@@ -3,7 +3,7 @@
 from dash.development.base_component import Component
 
 from fxmm_core.dashboard.controls.fields import box, select
-from fxmm_core.dashboard.page.page import Asked
+from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.studies.frontier import Limit
@@ -20,7 +20,7 @@ def limit_controls(market: Market, title: str) -> list[Component]:
     ]
 
 
-def asked_limit(asked: Asked) -> Limit | None:
-    measure = asked.choice("measure", _MEASURES, "risk")
-    amount = asked.optional("limit", lambda text: limits.MONEY.check(parse_money(text)))
+def read_limit(inputs: Inputs) -> Limit | None:
+    measure = inputs.choice("measure", _MEASURES, "risk")
+    amount = inputs.optional("limit", lambda text: limits.MONEY.check(parse_money(text)))
     return Limit(amount, _CONFIDENCES.get(measure)) if amount else None

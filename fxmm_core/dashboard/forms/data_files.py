@@ -17,13 +17,12 @@ from fxmm_core.calibration.rates.choices import QUOTED
 from fxmm_core.calibration.rates.history import read_history
 from fxmm_core.calibration.result import Calibration
 from fxmm_core.dashboard.controls import widgets
-from fxmm_core.dashboard.controls.fields import box, panel, select
-from fxmm_core.dashboard.jobs.uploads import KEPT_HOURS
-from fxmm_core.dashboard.page.inputs import Form
-from fxmm_core.dashboard.page.page import Asked
-from fxmm_core.dashboard.routes.uploads import own_files
+from fxmm_core.dashboard.controls.fields import box, panel, select, send_button
+from fxmm_core.dashboard.jobs.uploads import KEPT_HOURS, own_files
+from fxmm_core.dashboard.page.inputs import Inputs
+from fxmm_core.dashboard.scenario.link import Link, link_to_edited
 from fxmm_core.dashboard.scenario.problems import SettingError
-from fxmm_core.dashboard.scenario.scenario import LAB
+from fxmm_core.dashboard.scenario.scenario import PAGE_PREFIX
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.parsing.sources import MOST_UPLOAD_BYTES, Ambiguity, DataFile
@@ -38,7 +37,7 @@ _MOST_BUTTONS = 30
 
 
 @dataclass(frozen=True)
-class Control:
+class ReadingOption:
     label: str
     help: str = ""
     choices: Mapping[str, str] | None = None  # a box to type in has none
@@ -47,25 +46,27 @@ class Control:
 
 @dataclass(frozen=True)
 class FileKind:
+    """A kind of file that users upload, with the controls that say how to read it."""
+
     name: str  # of its uploads, and the start of its keys in a link
     title: str
     hint: str
-    controls: Mapping[str, Control]  # by the reader's keyword
+    controls: Mapping[str, ReadingOption]  # by the reader's keyword
     has_sample: bool = True
 
     def files(self) -> tuple[DataFile, ...]:
         return own_files(self.name)
 
-    def options(self, asked: Form) -> dict[str, str]:
-        texts = {option: asked.text(f"{self.name}.{option}").strip() for option in self.controls}
+    def options(self, inputs: Inputs) -> dict[str, str]:
+        texts = {option: inputs.text(f"{self.name}.{option}").strip() for option in self.controls}
         return {option: text for option, text in texts.items() if text}
 
     def read(self, reader: Callable[..., T], *files: object, **options: object) -> T:
-        """A question that the files raise goes beside the control that settles it."""
+        """Call a reader, and put any question that it raises beside the control that settles it."""
         try:
             found = reader(*files, **options)
-        except Ambiguity as doubt:
-            raise self._question(doubt) from None
+        except Ambiguity as ambiguity:
+            raise self._question(ambiguity) from None
         except InputError as error:
             raise InputError(self._without_flags(str(error))) from None
         if isinstance(found, Calibration | Report):
@@ -79,20 +80,20 @@ class FileKind:
 
         return re.sub(r"(?<![\w'-])--([a-z][a-z-]+)", label, message)
 
-    def _question(self, doubt: Ambiguity) -> InputError:
-        if doubt.option not in self.controls:  # the reference is the market's
-            return InputError(f"{doubt.cause} The Editor sets the {doubt.option}.")
-        doubts, texts, fixes = [doubt, *doubt.others], [], []
-        for each in doubts:
-            key, label = f"{LAB}{self.name}.{each.option}", self.controls[each.option].label
-            lead = f"{label}: " * (len(doubts) > 1)
+    def _question(self, ambiguity: Ambiguity) -> InputError:
+        if ambiguity.option not in self.controls:  # the reference is the market's
+            return InputError(f"{ambiguity.cause} The Editor sets the {ambiguity.option}.")
+        ambiguities, texts, fixes = [ambiguity, *ambiguity.others], [], []
+        for each in ambiguities:
+            key, label = f"{PAGE_PREFIX}{self.name}.{each.option}", self.controls[each.option].label
+            lead = f"{label}: " * (len(ambiguities) > 1)
             fixes += [
                 {"label": lead + value + f" ({meaning})" * bool(meaning), "settings": {key: value}}
                 for value, meaning in list(each.choices.items())[:_MOST_BUTTONS]
             ]
             how = "Choose here, or under" if each.choices else f"Type such as {each.example} under"
             texts.append(f"{self._without_flags(each.cause)} {how} “{label}”.")
-        return SettingError(f"{LAB}{self.name}.{doubt.option}", " ".join(texts), fixes)
+        return SettingError(f"{PAGE_PREFIX}{self.name}.{ambiguity.option}", " ".join(texts), fixes)
 
     def uploads(self, columns: int = 12) -> Component:
         terms = (
@@ -126,28 +127,32 @@ class FileKind:
             [
                 html.Summary(f"How to read the {self.title.lower()}"),
                 html.Div(controls, className="form"),
-                widgets.message(*(f"{LAB}{self.name}.{option}" for option in self.controls)),
+                widgets.message(
+                    *(f"{PAGE_PREFIX}{self.name}.{option}" for option in self.controls)
+                ),
             ],
             className="reading",
         )
 
 
 _EITHER = {
-    "date_order": Control("Dates", choices=DATE_ORDERS),
-    "decimal": Control("Decimal mark", choices={"point": "point", "comma": "comma"}),
+    "date_order": ReadingOption("Dates", choices=DATE_ORDERS),
+    "decimal": ReadingOption("Decimal mark", choices={"point": "point", "comma": "comma"}),
 }
 RATES = FileKind(
     "rates",
     "Rate history",
     "From any source, as it came: CSV, text, Excel or zip, from ticks to monthly bars.",
     {
-        "pair": Control(
+        "pair": ReadingOption(
             "Pair", "For a file that does not name it. For several: NAME=EURUSD, NAME=…"
         ),
-        "base": Control("Base", "The currency that a wide file prices the others against"),
-        "quoted": Control("Quoted", choices=QUOTED),
-        "where": Control("Where", "Keep only such rows of a long table", example="COLUMN=VALUE"),
-        "column": Control("Price column", "Its header, or its number from 1"),
+        "base": ReadingOption("Base", "The currency that a wide file prices the others against"),
+        "quoted": ReadingOption("Quoted", choices=QUOTED),
+        "where": ReadingOption(
+            "Where", "Keep only such rows of a long table", example="COLUMN=VALUE"
+        ),
+        "column": ReadingOption("Price column", "Its header, or its number from 1"),
         **_EITHER,
     },
 )
@@ -157,14 +162,24 @@ LOG = FileKind(
     "A row for each request: time, pair, side, size, markup (or price and mid), filled, and "
     "perhaps tier or client.",
     {
-        "side": Control("Buy and sell are", choices={"dealer": "ours", "client": "the client's"}),
-        "size_unit": Control("Sizes count", choices={unit: unit for unit in SIZE_UNITS}),
-        "size_currency": Control("Sizes are in", choices={c: f"the {c}" for c in SIZE_CURRENCIES}),
-        "markup_unit": Control("Markups count", choices={unit: unit for unit in MARKUP_UNITS}),
-        "where": Control("Where", "Keep only such rows. Put ; between several", example="Tenor=SP"),
+        "side": ReadingOption(
+            "Buy and sell are", choices={"dealer": "ours", "client": "the client's"}
+        ),
+        "size_unit": ReadingOption("Sizes count", choices={unit: unit for unit in SIZE_UNITS}),
+        "size_currency": ReadingOption(
+            "Sizes are in", choices={c: f"the {c}" for c in SIZE_CURRENCIES}
+        ),
+        "markup_unit": ReadingOption(
+            "Markups count", choices={unit: unit for unit in MARKUP_UNITS}
+        ),
+        "where": ReadingOption(
+            "Where", "Keep only such rows. Put ; between several", example="Tenor=SP"
+        ),
         **_EITHER,
         **{
-            f"{role}_column": Control(f"{role.title()} column", "Its header, or its number from 1")
+            f"{role}_column": ReadingOption(
+                f"{role.title()} column", "Its header, or its number from 1"
+            )
             for role in ROLES
         },
     },
@@ -181,17 +196,24 @@ def replay_uploads(rates: Reading, log: Reading, *, market: Market, **options: A
     return RATES.read(replay_history, market, history, log=requests, **options)
 
 
-def is_bundled(asked: Asked) -> bool:
-    return "file" not in asked.link
+def is_bundled(inputs: Inputs) -> bool:
+    return "file" not in inputs.link
 
 
-def proposal_for(asked: Asked, found: Calibration) -> Proposal:
-    """A bundled market's other pairs are not the user's, so the usual choice is to remove them."""
-    return propose(asked.market, found, only=is_bundled(asked), illustrative=is_bundled(asked))
+def proposal_for(inputs: Inputs, found: Calibration) -> Proposal:
+    """Propose a calibration's changes. For a bundled market they include removing other pairs."""
+    return propose(inputs.market, found, only=is_bundled(inputs), illustrative=is_bundled(inputs))
+
+
+def accept_proposal(inputs: Inputs, found: Calibration) -> tuple[Link, Sequence[str]]:
+    """Return the link to the market with the ticked changes made, and any warnings."""
+    market, warnings = proposal_for(inputs, found).accepted(inputs.ticks)
+    return link_to_edited(market, inputs.link), warnings
 
 
 def proposal_panel(then: str, path: str) -> Component:
-    onward = widgets.button(f"Accept, then {then}", "accept", "Make the ticked changes", next=path)
-    see = widgets.button("Accept and see the skews", "accept", "Make the ticked changes", next="/")
-    see.className = "tool primary"  # type: ignore[attr-defined]
-    return panel("proposal", 12, header=html.Div([onward, see], className="tools"))
+    buttons = [
+        send_button(f"Accept, then {then}", "Make the ticked changes", path, primary=False),
+        send_button("Accept and see the skews", "Make the ticked changes"),
+    ]
+    return panel("proposal", 12, header=html.Div(buttons, className="tools"))

@@ -2,10 +2,7 @@
 
 from dataclasses import dataclass
 
-from flask import current_app
-
 from fxmm_core.calibration.implied import Implied, implied_for, with_currencies
-from fxmm_core.dashboard.controls.workbench import START
 from fxmm_core.dashboard.scenario.link import (
     SOURCE_KEYS,
     Link,
@@ -13,8 +10,8 @@ from fxmm_core.dashboard.scenario.link import (
     link_to_edited,
     source_of,
 )
-from fxmm_core.dashboard.scenario.opening import open_link
-from fxmm_core.dashboard.scenario.scenario import LAB, market_without, read_scenario
+from fxmm_core.dashboard.scenario.opening import open_in_app
+from fxmm_core.dashboard.scenario.scenario import PAGE_PREFIX, market_without, read_scenario
 from fxmm_core.dashboard.scenario.view import VIEW_KEYS, read_view
 from fxmm_core.dealer.analysis.curves import pairs_quoted_to
 from fxmm_core.options.triangle.market import Triangle
@@ -29,19 +26,21 @@ class Handover:
 
     @classmethod
     def of(cls, link: Link, triangle: Triangle, tenor: str, *, add: bool) -> "Handover":
-        before = open_link(format_link(link), dict(current_app.config[START])).drawable
+        before = open_in_app(format_link(link)).drawable
         implied = implied_for(market_without(before, ()), triangle, tenor, add=add)
         return cls(before, implied, tuple(triangle.name.split("-")))
 
     def link(self) -> Link:
-        """The earlier setting is pinned beneath the new one, unless the user has a pin already."""
+        """Return the new link, with the earlier setting pinned unless there is a pin already."""
         before, table = self.before, self.implied.table
         link = before | {k: f"{v:z.10g}" for k, v in zip(table["key"], table["sent"], strict=True)}
         if self.implied.added:
             wider = with_currencies(source_of(before).market, self.implied.added)
             link |= link_to_edited(wider, before)
         unpinned = (*SOURCE_KEYS, *VIEW_KEYS)
-        pin = {k: v for k, v in before.items() if k not in unpinned and not k.startswith(LAB)}
+        pin = {
+            k: v for k, v in before.items() if k not in unpinned and not k.startswith(PAGE_PREFIX)
+        }
         link.setdefault("pin", format_link(pin))
         try:
             link = self._facing_the_triangle(link)
@@ -51,7 +50,7 @@ class Handover:
         return link
 
     def _facing_the_triangle(self, link: Link) -> Link:
-        """The charts look along its currencies, so that what was sent can be seen."""
+        """Turn the charts to the triangle's currencies, so that what was sent can be seen."""
         market = source_of(link).market
         held = [code for code in self.codes if code in market.currencies]
         if not held:

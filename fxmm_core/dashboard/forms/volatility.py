@@ -8,10 +8,14 @@ from dash.development.base_component import Component
 from fxmm_core.conventions.calendars import known_pair, parse_holidays
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.tenors import parse_date
-from fxmm_core.dashboard.controls.fields import box, messages, select
-from fxmm_core.dashboard.page.calculator import Calculation, area, group
-from fxmm_core.dashboard.scenario.problems import setting
-from fxmm_core.dashboard.scenario.scenario import LAB
+from fxmm_core.dashboard.controls.fields import (
+    area,
+    box,
+    group,
+    messages,
+    select,
+)
+from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.options.smile import example
 from fxmm_core.options.smile.quotes import RATE, SPOT, Draft, draft_of, read_drafts
 from fxmm_core.support.errors import listed
@@ -68,34 +72,34 @@ def market_controls() -> list[Component]:
     ]
 
 
-def surface_of(form: Calculation) -> "Surface":
-    """It adds the surface's warnings to the form's."""
+def surface_of(inputs: Inputs) -> "Surface":
+    """Return the surface that the controls describe, and add its warnings to the page's."""
     from fxmm_core.options.smile.surface import Surface  # SciPy can wait for the first question
 
-    drafts = form.read(_QUOTES, read_drafts, example.QUOTES)
+    drafts = inputs.read(_QUOTES, read_drafts, example.QUOTES)
     usual = "EURUSD" if {"", "EURUSD"} & drafts.keys() else next(iter(drafts))
-    form.hint("fx.pair", usual)
-    pair = form.read("fx.pair", known_pair, usual)
-    with setting(LAB + "fx.pair"):
+    inputs.hint("fx.pair", usual)
+    pair = inputs.read("fx.pair", known_pair, usual)
+    with inputs.errors_beside("fx.pair"):
         draft = draft_of(drafts, pair)
-    form.hint("fx.date", str(draft.date or "today"))
-    day = form.read("fx.date", parse_date, str(draft.date or "today"))
+    inputs.hint("fx.date", str(draft.date or "today"))
+    day = inputs.read("fx.date", parse_date, str(draft.date or "today"))
     chosen = {
         name: choice
         for name, (_, options) in _CONVENTIONS.items()
-        if (choice := form.choice(f"fx.vol.{name}", [_USUAL, *options], _USUAL)) != _USUAL
+        if (choice := inputs.choice(f"fx.vol.{name}", [_USUAL, *options], _USUAL)) != _USUAL
     }
     quoting = replace(draft.quoting, **chosen)
-    quotes = replace(draft, date=day, quoting=quoting, **_market(form, draft, pair)).completed()
-    holidays = form.read("fx.holidays", parse_holidays)
-    with setting(LAB + _QUOTES):
+    quotes = replace(draft, date=day, quoting=quoting, **_market(inputs, draft, pair)).completed()
+    holidays = inputs.read("fx.holidays", parse_holidays)
+    with inputs.errors_beside(_QUOTES):
         surface = Surface(replace(quotes, holidays=holidays))
-    form.warnings.extend(surface.warnings)
+    inputs.warnings.extend(surface.warnings)
     return surface
 
 
-def _market(form: Calculation, draft: Draft, pair: CurrencyPair) -> dict[str, Any]:
-    """Each number is its box's, or else the file's, or else an illustrative one."""
+def _market(inputs: Inputs, draft: Draft, pair: CurrencyPair) -> dict[str, Any]:
+    """Return the spot and both rates, each from its box, else the file, else the example."""
     numbers = {
         "spot": ("spot", SPOT, 1),
         "foreign_rate": (f"{pair.base} rate", RATE, 100),
@@ -105,15 +109,15 @@ def _market(form: Calculation, draft: Draft, pair: CurrencyPair) -> dict[str, An
     for name, (label, allowed, scale) in numbers.items():
         filed = getattr(draft, name)
         default = example.market(pair)[name] if filed is None else filed
-        form.hint(
+        inputs.hint(
             f"fx.vol.{name}", f"{scale * default:.6g}" + f" in {label[:3]}" * (name != "spot")
         )
-        typed = form.optional(f"fx.vol.{name}", allowed.parse)
+        typed = inputs.optional(f"fx.vol.{name}", allowed.parse)
         found[name] = default if typed is None else typed / scale
         if typed is None and filed is None:
             invented.append(label)
-    if form.text(_QUOTES).strip() in ("", example.QUOTES):
+    if inputs.text(_QUOTES).strip() in ("", example.QUOTES):
         invented.append("vol quotes")
     if invented:
-        form.warnings.append(f"Illustrative until you give your own: {listed(invented)}.")
+        inputs.warnings.append(f"Illustrative until you give your own: {listed(invented)}.")
     return found

@@ -23,17 +23,17 @@ _MB = 1_000_000
 
 
 class Tabled(Protocol):
-    """What a job gives, unless that is a policy."""
+    """A job's result that has tables, as all do but a policy."""
 
     @property
     def tables(self) -> Mapping[str, pd.DataFrame]: ...
 
 
 class Cache(Generic[T]):
-    """Least recently used, within a budget of bytes.
+    """A cache that drops the least recently used values to stay within a budget of bytes.
 
-    A value larger than the budget counts as half of it. A page that polls for one would else have
-    it made again for ever.
+    A value larger than the budget counts as half of it. Otherwise it would never be kept, and a
+    page that polls for it would have it made again for ever.
     """
 
     def __init__(self, megabytes: int, size_of: Callable[[T], int]) -> None:
@@ -58,7 +58,7 @@ class Cache(Generic[T]):
             return self._entries.setdefault(key, value)
 
     def put(self, key: Hashable, value: T) -> None:
-        """Also for a value that has grown, since its size is taken only as it goes in."""
+        """Store a value. Store it again after it grows, since its size is measured only here."""
         with self._lock:
             self._entries.pop(key, None)
             self._entries[key] = value
@@ -70,7 +70,7 @@ class Cache(Generic[T]):
 
 
 def market_bytes(market: Market) -> int:
-    """Its arrays, with an allowance for names and for what is derived from it."""
+    """Estimate a market's size from its arrays, with an allowance for names and derived data."""
     arrays = sum(value.nbytes for value in vars(market).values() if isinstance(value, np.ndarray))
     return 50_000 + arrays + 3_000 * len(market.pairs)
 

@@ -49,7 +49,7 @@ class _Estimate:
 
     @property
     def bytes(self) -> int:
-        """So far. Counted at their full size, a crowd's runs would evict each other in turn."""
+        """The size so far. Counted at their final size, many users' runs would evict each other."""
         policy = self._run.policy
         own = policy_bytes(policy) + 2 * market_bytes(policy.market) + 1_000_000
         return own + sum(piece.nbytes for piece in self._pieces)
@@ -69,7 +69,7 @@ _estimates: Cache[_Estimate] = Cache(300, lambda estimate: estimate.bytes)
 
 
 def sharpened(policy: Policy, cancelled: Callable[[], bool]) -> RunningEstimate | None:
-    """The policy's simulation after one more slice; None if it has yet to get its first."""
+    """Advance the policy's simulation by a slice, and return it, or None if it has not begun."""
     if not engine_ready.is_set():
         return None
     estimate = _estimates.peek(key := (policy.market, policy.method))

@@ -1,7 +1,7 @@
-"""Studies that run for as long as some page is waiting for them.
+"""Runs slow tasks in the background, for as long as some page is waiting for them.
 
-A job is keyed by what it asks, so pages that ask the same share it. It stops once no page wants
-it. Only its result is kept, in a cache.
+A task describes the work, and a job is a task being run. Pages whose tasks have the same key share
+one job, which stops once none of them wants it. Its result or its error is kept in a cache.
 """
 
 import logging
@@ -13,17 +13,31 @@ from functools import partial
 from typing import Any, Protocol
 
 from cachetools import TTLCache
+from flask import current_app
 
 from fxmm_core.dashboard.jobs.cache import Result, Tabled, job_results, solved
-from fxmm_core.dashboard.jobs.warming import await_triangle
+from fxmm_core.dashboard.jobs.warming import await_triangle, engine_ready
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.solvers import improve
 from fxmm_core.support.errors import FxmmError
 from fxmm_core.support.workers import Progress
 
+JOBS = "FXMM_JOBS"  # in the server's config: its `JobRunner`
+
 _MOST_RUNNING = 32
 _ON_TRIANGLES = ("triangle", "accrual")
+_ON_FILES = ("rates", "flow")
+_ACTIVITIES = {
+    "accuracy": "Solving each way",
+    "solve": "Solving",
+    "compare": "Tuning the baselines",
+    "limit": "Searching for γ",
+    "sweep": "Sweeping",
+    "replay": "Replaying",
+    "triangle": "Calibrating",
+    "accrual": "Pricing the accrual",
+}
 _PATIENCE = 90  # seconds; a browser lets a hidden tab ask once a minute
 _QUICK = 0.1  # seconds that a poll waits for its job
 
@@ -34,8 +48,8 @@ _waiters = threading.BoundedSemaphore(4)
 
 
 @dataclass(frozen=True)
-class Solving:
-    """A slow method's policy, asked for like a study."""
+class SolveTask:
+    """The task of solving a market by the refined or the exact method."""
 
     market: Market
     method: str
@@ -54,8 +68,8 @@ class Solving:
 
 
 @dataclass(frozen=True)
-class OnFiles:
-    """A call on a browser's uploads. Their paths are in its key, so no other browser can ask it."""
+class FileTask:
+    """A call on a browser's uploads. Their paths are in its key, which no other browser knows."""
 
     study: str
     call: "partial[Any]"
@@ -67,7 +81,7 @@ class OnFiles:
         return self.study, keywords.pop("market", None), repr((self.call.args, keywords))
 
     def run(self, _: Executor | None, progress: Progress) -> Result:
-        """Never on a cluster, since uploads stay on this machine."""
+        """Make the call here and never on a cluster, since uploads stay on this machine."""
         if self.simulates:
             return self.call(progress=progress)
         with _readers:
@@ -77,7 +91,7 @@ class OnFiles:
 
 
 class Task(Protocol):
-    """Such as a study's `Request`, or one of the above."""
+    """Slow work for a page, such as a `StudyRequest`. `key` identifies its result."""
 
     @property
     def study(self) -> str: ...
@@ -94,7 +108,7 @@ class _Job:
     ended: threading.Event = field(default_factory=threading.Event)
 
 
-class Jobs:
+class JobRunner:
     def __init__(self, executor: Executor | None) -> None:
         self._executor = executor
         self._running: dict[Hashable, _Job] = {}
@@ -108,49 +122,60 @@ class Jobs:
             self._stopped = True
             self._wanted.clear()
 
-    def watch(self, watcher: str, requests: Iterable[Task]) -> None:
-        """Say all that one page now waits for."""
-        keys: set[Hashable] = {request.key for request in requests}
+    def watch(self, watcher: str, tasks: Iterable[Task]) -> None:
+        """Record the tasks that one page waits for, in place of those that it wanted before."""
+        keys: set[Hashable] = {task.key for task in tasks}
         with self._lock:
             self._wanted[watcher] = keys
 
-    def push(self, request: Task) -> float | None:
-        """Start the job if need be. Returns its progress, or None if it has to wait its turn."""
+    def status(self, task: Task, *, start: bool) -> tuple[str, float | None]:
+        """Return what to tell the user of an unfinished task, and the share of it that is done."""
+        if not (engine_ready.is_set() or task.study in (*_ON_FILES, *_ON_TRIANGLES)):
+            return "Starting the simulator…", None
+        share = self.push(task) if start else 0.0
+        if share is None:
+            return "Waiting for a free core…", None
+        if task.study in _ON_FILES:
+            return "Reading…", share
+        return f"{_ACTIVITIES.get(task.study, 'Simulating')}… {share:.0%}", share
+
+    def push(self, task: Task) -> float | None:
+        """Start the task if need be. Return its share done, or None if it has to wait its turn."""
         with self._lock:
-            job = self._running.get(request.key)
+            job = self._running.get(task.key)
             if job is None:
-                if job_results.peek(request.key) is not None:
+                if job_results.peek(task.key) is not None:
                     return 1.0
                 if len(self._running) >= _MOST_RUNNING:
                     return None
-                job = self._running[request.key] = _Job()
+                job = self._running[task.key] = _Job()
                 threading.Thread(
-                    target=self._run, args=(request, job), name="fxmm-job", daemon=True
+                    target=self._run, args=(task, job), name="fxmm-job", daemon=True
                 ).start()
         if _waiters.acquire(blocking=False):
             job.ended.wait(_QUICK)
             _waiters.release()
         return job.progress
 
-    def _run(self, request: Task, job: _Job) -> None:
+    def _run(self, task: Task, job: _Job) -> None:
         def progress(share: float) -> None:
             job.progress = share
             with self._lock:
                 if share < 1 and not any(key in keys for keys in self._wanted.values()):
                     raise CancelledError
 
-        key = request.key
+        key = task.key
         try:
-            if request.study in _ON_TRIANGLES:
+            if task.study in _ON_TRIANGLES:
                 await_triangle()
-            job_results.get(key, lambda: request.run(self._executor, progress))
+            job_results.get(key, lambda: task.run(self._executor, progress))
         except CancelledError:
             pass
         except Exception as error:
             if self._stopped:  # its workers have gone, which is no fault of the study
                 return
             if not isinstance(error, FxmmError):
-                logging.getLogger(__name__).exception("A %s study failed", request.study)
+                logging.getLogger(__name__).exception("A %s study failed", task.study)
                 error = FxmmError("The server failed on this setting. Try another, or reset it.")
             # A traceback holds its frames, and with them all that the job had read.
             refusal = error.with_traceback(None)
@@ -160,3 +185,8 @@ class Jobs:
             with self._lock:
                 del self._running[key]
             job.ended.set()
+
+
+def current_runner() -> JobRunner:
+    """Return the runner of the app that is serving this request."""
+    return current_app.config[JOBS]

@@ -4,6 +4,7 @@ A browser is known by a random cookie. No link names an upload, so sharing one s
 """
 
 import hashlib
+import secrets
 import shutil
 import threading
 import time
@@ -12,10 +13,14 @@ from pathlib import Path
 from typing import IO
 from uuid import uuid4
 
+from flask import current_app, g, request
+
 from fxmm_core.dashboard.jobs.cache import job_results
 from fxmm_core.parsing.sources import MOST_UPLOAD_BYTES, DataFile
 from fxmm_core.support.errors import InputError, shown
 
+UPLOADS = "FXMM_UPLOADS"  # in the server's config: its `Uploads`
+BROWSER_COOKIE = "fxmm-browser"
 KEPT_HOURS = 4
 _MOST_FILES, _MOST_BYTES_EACH, _MOST_BYTES_IN_ALL = 60, 1e9, 1e10
 _SWEEP_SECONDS = 60
@@ -29,7 +34,11 @@ def too_large(name: str, kind: str) -> InputError:
 
 
 class Uploads:
-    """Each is a folder, `browser/kind/id`, that holds `data` and then, once whole, `name`."""
+    """The uploads on disk.
+
+    Each is a folder, `browser/kind/id`, with the files `data` and `name`. `name` is written last,
+    so an upload without it is incomplete.
+    """
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -43,7 +52,7 @@ class Uploads:
         return found
 
     def add(self, browser: str, kind: str, name: str, stream: IO[bytes]) -> None:
-        """It replaces a file of the same name."""
+        """Store a file, in place of any of the same name."""
         before = self.files(browser, kind)
         place = self._home(browser) / kind / f"{time.time_ns():x}{uuid4().hex}"
         try:
@@ -100,6 +109,21 @@ class Uploads:
             raise InputError(f"The server holds too many uploads. Try later, or use {command}.")
 
 
+def current_uploads() -> Uploads:
+    return current_app.config[UPLOADS]
+
+
+def current_browser() -> str:
+    """Return the secret of the browser that is asking, or a new one if it has none."""
+    known = request.cookies.get(BROWSER_COOKIE, "")
+    return g.setdefault("browser", known if len(known) == 64 else secrets.token_hex(32))
+
+
+def own_files(kind: str) -> tuple[DataFile, ...]:
+    """Return the uploads of one kind that belong to the browser that is asking."""
+    return tuple(current_uploads().files(current_browser(), kind))
+
+
 def id_of(file: DataFile) -> str:
     return file.path.parent.name
 
@@ -113,7 +137,7 @@ def _bytes_in(folder: Path) -> int:
 
 
 def _delete(place: Path) -> None:
-    """With whatever was computed from it."""
+    """Delete an upload, and the cached results that were computed from it."""
     shutil.rmtree(place, ignore_errors=True)
     job_results.drop(lambda key: place.name in repr(key))
     with suppress(OSError):

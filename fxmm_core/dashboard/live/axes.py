@@ -25,9 +25,10 @@ class Axes:
         spare: float = 1.0,
         mark: float = 0,
     ) -> float:
-        """The axis grows once `needed` is `overflow` times it; a new one has room to `spare`.
+        """Choose and return an axis's extent, for content that reaches `needed`.
 
-        It takes in a `mark` too, unless that is so far out as to squash the rest.
+        The home extent stays until the content is `overflow` times as large. A new extent is
+        `spare` times the content. It also takes in `mark`, unless that would squash the rest.
         """
         home = self._home.get(name)
         if 0 < (reach := 1.1 * abs(mark)) < 4 * needed:

@@ -1,8 +1,8 @@
-"""What the dashboard says of the approximation, once the controls rest."""
+"""The badge that says how much the Riccati approximation gives up, once the controls rest."""
 
 from typing import Any
 
-from fxmm_core.dashboard.jobs.runner import Jobs, Solving
+from fxmm_core.dashboard.jobs.runner import JobRunner, SolveTask
 from fxmm_core.dashboard.scenario.scenario import Scenario
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.figures.common.text import rounded
@@ -13,14 +13,16 @@ _MOST_CHECKED = 10  # currencies at risk; refining more takes too long to start 
 _WORTH_SAYING = 0.01
 
 
-def badge(scenario: Scenario, jobs: Jobs, watcher: str) -> dict[str, Any]:
-    """`done` ends the polling, and `offer` is the label of a button that switches to refined."""
+def badge(scenario: Scenario, jobs: JobRunner, watcher: str) -> dict[str, Any]:
+    """Return the badge's `text`, whether it is `done`, and the button to `offer`, if any."""
     market, chosen = scenario.live.policy.market, scenario.method
     if not market.is_long_run:
-        return _said("With a close or a horizon there is only Riccati, which suits heavy flow.")
+        return _final("With a close or a horizon there is only Riccati, which suits heavy flow.")
     if chosen == "riccati" and len(market.currencies) > _MOST_CHECKED:
-        return _said("Not checked: refining this many currencies takes a minute or more.", "Refine")
-    wanted = Solving(market, "refined" if chosen == "riccati" else chosen)
+        return _final(
+            "Not checked: refining this many currencies takes a minute or more.", "Refine"
+        )
+    wanted = SolveTask(market, "refined" if chosen == "riccati" else chosen)
     jobs.watch(watcher, tasks := [wanted, *scenario.unsolved])
     for task in tasks:
         if (found := task.result()) is None:
@@ -33,7 +35,7 @@ def badge(scenario: Scenario, jobs: Jobs, watcher: str) -> dict[str, Any]:
                 "level": "busy",
             }
         if isinstance(found, FxmmError):
-            return _said(f"{found} The charts show Riccati.", level="warning")
+            return _final(f"{found} The charts show Riccati.", level="warning")
     policy = wanted.result()
     assert isinstance(policy, Policy)
     return _verdict(policy, chosen)
@@ -42,22 +44,22 @@ def badge(scenario: Scenario, jobs: Jobs, watcher: str) -> dict[str, Any]:
 def _verdict(policy: Policy, chosen: str) -> dict[str, Any]:
     details, money = policy.details, policy.market.reference
     if chosen == "exact":
-        return _said(
+        return _final(
             f"The best objective, before any desk rules, is {rounded(details['objective'], 4)} "
             f"± {rounded(details['error'], 1)} {money} a day."
         )
     before, after = details.get("riccati_objective", 0), details.get("objective", 0)
     if after <= before:
-        return _said("Refining does no better than Riccati here.")
+        return _final("Refining does no better than Riccati here.")
     gain = gain_text(before, after, money)
     if chosen == "refined":
-        return _said(f"This policy adds {gain} a day to Riccati's objective.")
+        return _final(f"This policy adds {gain} a day to Riccati's objective.")
     if after - before < _WORTH_SAYING * abs(before):
-        return _said(
+        return _final(
             "Riccati holds up here: refining adds under 1% to the objective.", "Use refined"
         )
-    return _said(f"Refining adds {gain} to a day's objective here.", "Use refined", "warning")
+    return _final(f"Refining adds {gain} to a day's objective here.", "Use refined", "warning")
 
 
-def _said(text: str, offer: str = "", level: str = "") -> dict[str, Any]:
+def _final(text: str, offer: str = "", level: str = "") -> dict[str, Any]:
     return {"text": text, "done": True, "offer": offer, "level": level}

@@ -7,9 +7,9 @@ import numpy as np
 
 from fxmm_core.dashboard.jobs.cache import Cache, solved
 from fxmm_core.dashboard.live.axes import Axes
-from fxmm_core.dashboard.live.overlays import variants
+from fxmm_core.dashboard.live.overlays import overlay_policies
 from fxmm_core.dashboard.scenario.link import Link
-from fxmm_core.dashboard.scenario.scenario import Scenario, Setting
+from fxmm_core.dashboard.scenario.scenario import Scenario, SliderState
 from fxmm_core.dashboard.scenario.sliders import HELD
 from fxmm_core.dealer.analysis.curves import Line, hedge_profile, inventory_scale, skew_curves
 from fxmm_core.dealer.policy.region import Polygon
@@ -39,7 +39,7 @@ def draw_frame(scenario: Scenario, theme: Theme, frozen: Mapping[str, float]) ->
 
 
 def _unedited(scenario: Scenario) -> Scenario:
-    flat = Setting(solved(scenario.base), np.zeros_like(scenario.live.held))
+    flat = SliderState(solved(scenario.base), np.zeros_like(scenario.live.held))
     return replace(scenario, live=flat, pinned=None, overlay="", overlay_no_cross=False)
 
 
@@ -80,7 +80,7 @@ def _draw(scenario: Scenario, theme: Theme, axes: Axes) -> Frame:
     return Frame(charts, axes.extents, notes, None if hedges[0].band else _recentre(scenario.live))
 
 
-def _recentre(setting: Setting) -> Link | None:
+def _recentre(setting: SliderState) -> Link | None:
     market = setting.policy.market
     centre = setting.policy.no_hedging.centre
     if market.hedges_everything or np.abs(centre).max() > HELD.allowed.high:
@@ -89,8 +89,8 @@ def _recentre(setting: Setting) -> Link | None:
     return {f"{HELD.key}.{code}": f"{position:z.4g}" for code, position in positions}
 
 
-def _width(setting: Setting, axis: int) -> float:
-    """Wide enough to show the band's edges, unless they are far beyond any likely position."""
+def _width(setting: SliderState, axis: int) -> float:
+    """Return a half-width that shows the band's edges, unless they are beyond likely positions."""
     width = _SCALES_ACROSS * inventory_scale(setting.policy, axis)
     band = setting.policy.no_hedging.band(axis, setting.held)
     edges = [1.5 * abs(at) for at, _ in (band.edges if band else []) if abs(at) < 4 * width]
@@ -98,21 +98,21 @@ def _width(setting: Setting, axis: int) -> float:
 
 
 def _size(polygon: Polygon) -> float:
-    """All of a closed region, and enough of an open one to show its width."""
+    """Return a radius that shows all of a closed region, or the width of an open one."""
     if None in polygon.hedges and polygon.edges:
         return min(polygon.radius, 5 * polygon.farthest_edge)
     return polygon.radius
 
 
 def _region(
-    scenario: Scenario, settings: list[Setting], axes: Axes, style: Style
+    scenario: Scenario, settings: list[SliderState], axes: Axes, style: Style
 ) -> tuple[Chart, dict[str, str]]:
     live = scenario.live
     i, j = scenario.view.plane
-    others, notes = variants(scenario)
+    others, notes = overlay_policies(scenario)
     if others and live.policy.method != "riccati":
         notes.setdefault("overlay", "The overlays are Riccati's regions.")
-    shown = settings + [Setting(variant.policy, live.held) for variant in others]
+    shown = settings + [SliderState(variant.policy, live.held) for variant in others]
 
     def slices(within: float) -> list[Polygon]:
         return [each.policy.no_hedging.polygon((i, j), each.held, within) for each in shown]

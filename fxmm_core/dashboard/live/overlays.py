@@ -19,22 +19,22 @@ _MOST_CORRELATIONS = 6
 
 
 @dataclass(frozen=True, eq=False)
-class Variant:
+class OverlayPolicy:
     policy: Policy
     correlation: float | None
     has_cross: bool
 
 
-def variants(scenario: Scenario) -> tuple[list[Variant], dict[str, str]]:
-    """The overlays that can be drawn, and by control, why any other cannot."""
+def overlay_policies(scenario: Scenario) -> tuple[list[OverlayPolicy], dict[str, str]]:
+    """Return the overlays that can be drawn, and for each control why any other cannot."""
     market = scenario.live.policy.market
     i, j = scenario.view.plane
-    found: list[Variant] = []
+    found: list[OverlayPolicy] = []
     notes: dict[str, str] = {}
     try:
         for value in _correlations(scenario.overlay):
             try:
-                found.append(Variant(_at_correlation(market, i, j, value), value, True))
+                found.append(OverlayPolicy(_at_correlation(market, i, j, value), value, True))
             except FxmmError as error:
                 notes["overlay"] = str(error)
     except InputError as error:
@@ -42,8 +42,10 @@ def variants(scenario: Scenario) -> tuple[list[Variant], dict[str, str]]:
     if scenario.overlay_no_cross:
         try:
             found += [
-                Variant(_without_cross(variant.policy.market, i, j), variant.correlation, False)
-                for variant in [Variant(scenario.live.policy, None, True), *found]
+                OverlayPolicy(
+                    _without_cross(variant.policy.market, i, j), variant.correlation, False
+                )
+                for variant in [OverlayPolicy(scenario.live.policy, None, True), *found]
             ]
         except FxmmError as error:
             notes["overlay_no_cross"] = str(error)
@@ -74,7 +76,7 @@ def _at_correlation(market: Market, i: int, j: int, value: float) -> Policy:
 
 
 def range_text(low: float, high: float) -> str:
-    """Rounded inwards, so that both ends can be typed."""
+    """Write a range, rounded inwards so that both of its ends can be typed."""
     inner = np.ceil(100 * low - 1e-4) / 100, np.floor(100 * high + 1e-4) / 100
     if inner[0] > inner[1]:
         return f"{fixed(low, 4)} to {fixed(high, 4)}"

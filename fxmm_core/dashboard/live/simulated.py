@@ -5,7 +5,7 @@ from dataclasses import replace
 from fxmm_core.conventions.rounding import round_up
 from fxmm_core.conventions.units import SECONDS_PER_DAY, Floats
 from fxmm_core.dashboard.jobs.estimates import RunningEstimate
-from fxmm_core.dashboard.scenario.scenario import Scenario, Setting
+from fxmm_core.dashboard.scenario.scenario import Scenario, SliderState
 from fxmm_core.dealer.analysis.occupancy import cell_centres, occupancy, reach
 from fxmm_core.dealer.policy.region import Polygon
 from fxmm_core.dealer.simulation.result import SimulationResult
@@ -16,18 +16,18 @@ from fxmm_core.figures.policy.inventory import heatmap_chart, histogram_chart
 _FEWEST_CELLS, _MOST_CELLS = 14, 34  # from the middle to the edge
 
 
-def inventory_chart(scenario: Scenario, snapshot: RunningEstimate, theme: Theme) -> Chart:
-    chart, time = _inventory_chart(scenario, snapshot, theme), scenario.live.policy.time
+def inventory_chart(scenario: Scenario, estimate: RunningEstimate, theme: Theme) -> Chart:
+    chart, time = _inventory_chart(scenario, estimate, theme), scenario.live.policy.time
     if not time:
         return chart
     return replace(chart, caption=f"The whole day, under the edge at {time}. {chart.caption}")
 
 
-def _inventory_chart(scenario: Scenario, snapshot: RunningEstimate, theme: Theme) -> Chart:
+def _inventory_chart(scenario: Scenario, estimate: RunningEstimate, theme: Theme) -> Chart:
     live, plane = scenario.live, scenario.view.plane
     market = live.policy.market
-    samples = snapshot.samples(plane)
-    extents = _extents(snapshot.pieces[0][:, list(plane)], samples)
+    samples = estimate.samples(plane)
+    extents = _extents(estimate.pieces[0][:, list(plane)], samples)
     # Few samples get coarse cells. Round sizes line up with round trades, which would else band.
     cells = min(max(len(samples) ** 0.5 / 8, _FEWEST_CELLS), _MOST_CELLS)
     centres = tuple(cell_centres(each, round_up(each / cells, (1, 2, 5, 10))) for each in extents)
@@ -35,7 +35,7 @@ def _inventory_chart(scenario: Scenario, snapshot: RunningEstimate, theme: Theme
     if len(plane) == 1:
         return histogram_chart(found, live.policy.no_hedging.band(0, live.held), extents[0], theme)
 
-    def region(setting: Setting) -> Polygon:
+    def region(setting: SliderState) -> Polygon:
         return setting.policy.no_hedging.polygon(
             (plane[0], plane[1]), setting.held, 2 * max(extents)
         )
@@ -45,7 +45,7 @@ def _inventory_chart(scenario: Scenario, snapshot: RunningEstimate, theme: Theme
 
 
 def _extents(first_piece: Floats, samples: Floats) -> list[float]:
-    """The first piece sets the axes, so that they hold while the estimate sharpens."""
+    """Return the axes' extents from the run's first piece, so that they hold as it goes on."""
     sizes = []
     for early, needed in zip(map(reach, first_piece.T), map(reach, samples.T), strict=True):
         sizes.append(max(early if 0.6 * needed < early < 1.5 * needed else needed, 1e-3))
@@ -57,7 +57,7 @@ def _extents(first_piece: Floats, samples: Floats) -> list[float]:
 def day_figures(
     live: SimulationResult, pinned: SimulationResult | None, money: str
 ) -> dict[str, dict[str, str]]:
-    """The text of each tile. With a pinned setting, the small print gives the change from it."""
+    """Return each tile's text. With a pinned setting, the small print is the change from it."""
     day, margin = live.per_day, live.expected_pnl_margin
     error = f"± {rounded(margin, 2)}" if margin else "rough"
     tiles = {
@@ -79,7 +79,7 @@ def day_figures(
     return figures | {"internalization": share}
 
 
-def progress_text(snapshot: RunningEstimate) -> str:
-    if snapshot.progress < 1:
-        return f"Sharpening… {snapshot.progress:.0%}"
-    return f"{rounded(snapshot.result.seconds / SECONDS_PER_DAY)} days simulated"
+def progress_text(estimate: RunningEstimate) -> str:
+    if estimate.progress < 1:
+        return f"Sharpening… {estimate.progress:.0%}"
+    return f"{rounded(estimate.result.seconds / SECONDS_PER_DAY)} days simulated"

@@ -1,31 +1,72 @@
-"""A page's own settings in its link. An error in one appears beside its control."""
+"""What a page's functions are given: the values of its controls, and the finished tasks."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from typing import TypeVar
+from functools import cached_property
+from typing import Any, NoReturn, TypeVar
 
+from fxmm_core.conventions.units import SECONDS_PER_DAY
+from fxmm_core.dashboard.jobs.runner import SolveTask
 from fxmm_core.dashboard.scenario.link import Link
-from fxmm_core.dashboard.scenario.problems import setting
-from fxmm_core.dashboard.scenario.scenario import LAB
+from fxmm_core.dashboard.scenario.problems import errors_beside
+from fxmm_core.dashboard.scenario.scenario import PAGE_PREFIX, Scenario, read_scenario
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.studies.requests import StudyRequest
+from fxmm_core.figures.common.chart import LIGHT, Style, Theme
 from fxmm_core.support.errors import InputError, shown, suggestion
 
 T = TypeVar("T")
 
 
+class NotReady(Exception):
+    """The page read something that is still being computed."""
+
+
+class ResultNotReady(NotReady):
+    """The page read the result of a task that has not finished."""
+
+
+class PolicyNotSolved(NotReady):
+    """The page read a refined or exact policy that `task` has yet to solve."""
+
+    def __init__(self, task: SolveTask) -> None:
+        self.task = task
+
+
+class Results(dict[str, Any]):
+    """The results of a page's finished tasks, by the name of their study."""
+
+    def __missing__(self, study: str) -> NoReturn:
+        raise ResultNotReady(study)
+
+
 @dataclass(frozen=True)
-class Form:
-    """`hints` say by key what an empty box stands for, and `offers` add options to a list."""
+class Inputs:
+    """One reading of a page's link.
+
+    Controls go by the name that the page gave them, without the link's prefix. An error in reading
+    one is shown beside it. The fields from `warnings` on collect what to tell the browser.
+    """
 
     link: Link
-    hints: dict[str, str] = field(default_factory=dict, kw_only=True)
-    offers: dict[str, list[str]] = field(default_factory=dict, kw_only=True)
+    theme: Theme = LIGHT
+    ticks: Mapping[str, bool] = field(default_factory=dict)  # the boxes changed in a table
+    results: Results = field(default_factory=Results)
+    warnings: list[str] = field(default_factory=list)
+    hidden: list[str] = field(default_factory=list)
+    hints: dict[str, str] = field(default_factory=dict)
+    offers: dict[str, list[str]] = field(default_factory=dict)
+    defaults: dict[str, str] = field(default_factory=dict)
 
     def text(self, name: str, default: str = "") -> str:
-        return self.link.get(LAB + name, default)
+        return self.link.get(PAGE_PREFIX + name, default)
 
     def read(self, name: str, parse: Callable[[str], T], default: str = "") -> T:
-        """An empty box reads as `default`."""
-        with setting(LAB + name):
+        """Parse a control's text, or `default` if it is empty."""
+        with self.errors_beside(name):
             return parse(self.text(name).strip() or default)
 
     def optional(self, name: str, parse: Callable[[str], T]) -> T | None:
@@ -39,8 +80,69 @@ class Form:
 
         return self.read(name, known, default)
 
+    def is_on(self, name: str, default: str = "off") -> bool:
+        return self.choice(name, ("on", "off"), default) == "on"
+
+    def seed(self, name: str = "seed") -> int:
+        return self.read(name, _parse_seed, "1")
+
+    def errors_beside(self, name: str) -> AbstractContextManager[None]:
+        return errors_beside(PAGE_PREFIX + name)
+
+    def hide(self, *names: str) -> None:
+        """Hide controls that do not apply. Call it before reading anything that may be refused."""
+        self.hidden.extend(PAGE_PREFIX + name for name in names)
+
     def hint(self, name: str, text: str) -> None:
-        self.hints[LAB + name] = text
+        """Show in an empty box what it stands for."""
+        self.hints[PAGE_PREFIX + name] = text
 
     def offer(self, name: str, options: Iterable[str]) -> None:
-        self.offers[LAB + name] = list(options)
+        """Replace the options of a list, apart from its first."""
+        self.offers[PAGE_PREFIX + name] = list(options)
+
+    def set_default(self, name: str, text: str) -> None:
+        """Fill a control that the user has not edited."""
+        self.defaults[PAGE_PREFIX + name] = text
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        return read_scenario(self.link)
+
+    @property
+    def market(self) -> Market:
+        """The market as the sidebar has edited it."""
+        return self.scenario.live.policy.market
+
+    @property
+    def policy(self) -> Policy:
+        """The policy by the chosen method. The page waits while a slow method solves it."""
+        if task := self.scenario.live.unsolved:
+            raise PolicyNotSolved(task)
+        return self.scenario.live.policy
+
+    @property
+    def style(self) -> Style:
+        return Style.for_pairs(self.scenario.base.pairs, self.theme)
+
+    def stream(self) -> int:
+        """Return the index of the chosen pair and tier, or of the pair's first tier."""
+        base, names = self.scenario.base, self.market.stream_names
+        pair = self.choice("pair", base.pairs, base.stream_names[0][0])
+        tier = self.choice("tier", base.tiers, base.tiers[0])
+        return max(range(len(names)), key=lambda n: (names[n][0] == pair, names[n][1] == tier))
+
+    def study(self, name: str, market: Market | None = None, **arguments: Any) -> StudyRequest:
+        """Return the task that runs a study with the page's method, seed and number of days."""
+        if days := self.optional("days", limits.DAYS.parse):
+            arguments["seconds"] = days * SECONDS_PER_DAY
+        arguments["seed"] = self.seed()
+        if name != "accuracy":  # which runs every method
+            arguments["method"] = self.scenario.method
+        return StudyRequest(name, market or self.market, arguments, self.scenario.live.policy)
+
+
+def _parse_seed(text: str) -> int:
+    if not (text.isascii() and text.isdecimal() and len(text) < 19):
+        raise InputError(f"{shown(text)} cannot be a seed. Give a whole number, 0 or more.")
+    return int(text)

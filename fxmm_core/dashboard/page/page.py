@@ -1,74 +1,97 @@
-"""A page of the lab, as data: the studies that it asks for, and how it shows them."""
+"""A page as data: its controls, the slow tasks that they ask for, and the result to show."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
+import dash
 import pandas as pd
+from dash import html
+from dash.development.base_component import Component
 
-from fxmm_core.calibration.proposal import Proposal
-from fxmm_core.conventions.units import SECONDS_PER_DAY
+from fxmm_core.dashboard.controls import widgets
+from fxmm_core.dashboard.controls.sidebar import method_choice
+from fxmm_core.dashboard.controls.workbench import MarketControls, slot, workbench
 from fxmm_core.dashboard.jobs.runner import Task
-from fxmm_core.dashboard.page.inputs import Form
-from fxmm_core.dashboard.scenario.scenario import Scenario
-from fxmm_core.dealer.market import limits
-from fxmm_core.dealer.market.market import Market
+from fxmm_core.dashboard.page.inputs import Inputs
+from fxmm_core.dashboard.scenario.link import Link
 from fxmm_core.dealer.studies.report import Report
-from fxmm_core.dealer.studies.requests import StudyRequest
 from fxmm_core.figures.common.board import Board
-from fxmm_core.figures.common.chart import Style
-from fxmm_core.support.errors import InputError, shown
-
-Reports = Mapping[str, Any]  # by study: each `Report` or `Calibration` that is ready
 
 
-@dataclass(frozen=True)
-class Asked(Form):
-    """With the scenario that the rest of the link describes."""
+@dataclass(frozen=True, kw_only=True)
+class Page:
+    """A page that turns the values of its controls into tiles, charts and tables.
 
-    scenario: Scenario
-    style: Style
+    A quick page needs only `result`. A long one also lists `tasks`, which run in turn in the
+    background, and `result` is called again as each one ends. It finds them in `inputs.results`.
+    If it reads one that is not there yet, the page keeps its last picture, dimmed.
+    """
 
-    @property
-    def market(self) -> Market:
-        return self.scenario.live.policy.market
+    name: str  # the address, and the heading
+    lead: str  # the question that the page answers
+    panels: Sequence[Component]  # a `panel` for each key of the result, or any Dash components
+    result: Callable[[Inputs], Board] = lambda _: Board()
+    tasks: Callable[[Inputs], Sequence[Task | Report]] = lambda _: ()  # a report is already done
 
-    @property
-    def seed(self) -> int:
-        return self.read("seed", _seed, "1")
+    form: Sequence[Component] | None = None  # controls that take the place of the market's sidebar
+    files: Sequence[Component] = ()  # the lists of uploads, under the heading
+    options: MarketControls | None = None  # the row of controls above the panels
+    slots: Mapping[str, MarketControls] = field(default_factory=dict)  # for each `slot` in a panel
 
-    def stream(self) -> int:
-        """The pair and the tier chosen. Where that tier does not trade the pair, its first."""
-        base, names = self.scenario.base, self.market.stream_names
-        pair = self.choice("pair", base.pairs, base.stream_names[0][0])
-        tier = self.choice("tier", base.tiers, base.tiers[0])
-        return max(range(len(names)), key=lambda n: (names[n][0] == pair, names[n][1] == tier))
-
-    def request(self, study: str, market: Market | None = None, **arguments: Any) -> StudyRequest:
-        """With the page's seed, and its number of days if it gives one."""
-        if days := self.optional("days", limits.DAYS.parse):
-            arguments["seconds"] = days * SECONDS_PER_DAY
-        arguments |= {"seed": self.seed}
-        if study != "accuracy":  # which takes every method
-            arguments["method"] = self.scenario.method
-        return StudyRequest(study, market or self.market, arguments, self.scenario.live.policy)
+    chooses_method: bool = True
+    saves_result: bool = False  # whether it offers a file that `fxmm rerun` can reproduce
+    exports: Mapping[str, Callable[[Inputs], pd.DataFrame]] = field(default_factory=dict)
+    # For a `send_button`: returns the link to go on with, and the notices to show there.
+    send: Callable[[Inputs], tuple[Link, Sequence[str]]] | None = None
 
 
-def _seed(text: str) -> int:
-    if not (text.isascii() and text.isdecimal() and len(text) < 19):
-        raise InputError(f"{shown(text)} cannot be a seed. Give a whole number, 0 or more.")
-    return int(text)
+def register_page(module: str, page: Page, *, order: int) -> None:
+    """Add a page to the app. The tens of `order` choose its group in the top bar."""
+    title = page.name.replace("-", " ").capitalize()
+    options = {"options": page.options} if page.options else {}
+    dash.register_page(
+        module,
+        path=f"/{page.name}",
+        name=title,
+        title=f"{title} · fxmm",
+        order=order,
+        layout=_layout(page, title),
+        # Dash keeps these two with the page, and `create_app` reads them from there.
+        result_page=page,
+        slots={"method": method_choice, **options, **page.slots},
+    )
 
 
-@dataclass(frozen=True)
-class LabPage:
-    requests: Callable[[Asked], Sequence[Task]]  # the slow studies, in the order to run them
-    board: Callable[[Asked, Reports], Board]  # called once any report is ready
-    at_once: Callable[[Asked], list[Report]] = lambda _: []
-    exports: Mapping[str, Callable[[Asked, Reports], pd.DataFrame]] = field(default_factory=dict)
-    on_policy: bool = False  # whether it needs the sidebar's policy solved first
-    saves: bool = True  # whether a file can reproduce its result
-    proposal: Callable[[Asked, Reports], Proposal] | None = None  # of changes to the market
+def _layout(page: Page, title: str) -> Component:
+    header = [html.H1(title), html.P(page.lead), html.Div(_actions(page), className="tools")]
+    views = [
+        html.Header(header),
+        widgets.notice() if page.form else None,  # the market's sidebar has its own
+        *page.files,
+        slot("options", "options") if page.options else None,
+        widgets.message("study"),
+        html.Div(id="tiles", className="tiles"),
+        *page.panels,
+    ]
+    return workbench(page.name, "lab", html.Div(views, className="lab-views"), page.form)
 
 
-LAB_PAGES: dict[str, LabPage] = {}
+def _actions(page: Page) -> list[Component]:
+    actions = [
+        html.Span(id="progress", className="chip", role="status"),
+        widgets.button("Cancel", "cancel", "Stop this run"),
+        widgets.button("Run", "run", "Start the run again"),
+    ]
+    if page.form:
+        return [
+            *actions,
+            widgets.button("Reset", "reset-form", "Go back to the example"),
+            widgets.button("Copy link", "copy", "A link that reproduces this screen"),
+        ]
+    if page.chooses_method:
+        actions.append(slot("method"))
+    if page.saves_result:
+        title = "With the market, seed and version that reproduce it"
+        actions.append(widgets.button("Save result", "download", title, name="result"))
+    title = "A link with these settings, and none of your data files"
+    return [*actions, widgets.button("Copy link", "copy", title)]

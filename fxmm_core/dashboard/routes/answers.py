@@ -1,4 +1,4 @@
-"""What the routes share: the page's question, and the shape of an answer or a refusal."""
+"""What the routes share: reading the browser's question, and answering it as JSON."""
 
 import math
 from dataclasses import asdict
@@ -27,14 +27,15 @@ Shape = TypeVar("Shape", bound=BaseModel)
 
 
 class Question(BaseModel):
+    """The body of a request from one of the app's pages."""
+
     link: str
     dark: bool = False
-    frozen: dict[str, Annotated[float, Field(ge=1e-9, le=1e30)]] = {}
-    # From the pages of the lab.
-    watcher: Annotated[str, Field(max_length=64)] = ""
-    run: bool = False
-    drawn: str = ""
-    ticks: dict[str, bool] = {}
+    frozen: dict[str, Annotated[float, Field(ge=1e-9, le=1e30)]] = {}  # axes to hold in a drag
+    watcher: Annotated[str, Field(max_length=64)] = ""  # names the browser's tab to the job runner
+    run: bool = False  # whether to start slow tasks, which is so once the controls rest
+    drawn: str = ""  # the signature of the result on screen
+    ticks: dict[str, bool] = {}  # the boxes that the user changed in a table
 
     @property
     def theme(self) -> Theme:
@@ -96,11 +97,16 @@ def csv_answer(name: str, table: pd.DataFrame) -> Response:
     return answer(name=f"{name}.csv", text="\ufeff" + to_csv(table))
 
 
-def refusal(error: FxmmError) -> Response:
-    """A refused setting is an ordinary answer, so its status is 200."""
-    problem = {"key": None, "message": str(error)}
+def problem_of(error: FxmmError) -> dict[str, Any]:
+    """Describe an error for the browser, with the key of the control that it belongs beside."""
     if isinstance(error, SettingError):
-        return answer(problem=problem | {"key": error.key, "fixes": error.fixes})
+        return {"key": error.key, "message": str(error), "fixes": error.fixes}
+    return {"key": None, "message": str(error)}
+
+
+def refusal(error: FxmmError) -> Response:
+    """Answer with an error's message. A refused setting is ordinary, so the status is 200."""
+    problem = problem_of(error)
     if not isinstance(error, CorrelationError):
         return answer(problem=problem)
     market = source_of(parse_link(question().link)).market
@@ -109,11 +115,13 @@ def refusal(error: FxmmError) -> Response:
         for name, at in correlation_entries(market).items()
     }
     fix = {"label": "Use the nearest valid set", "settings": nearest}
-    return answer(problem=problem | {"fixes": [fix]}, ranges=ranges(market, error.matrix))
+    return answer(
+        problem=problem | {"fixes": [fix]}, ranges=correlation_ranges(market, error.matrix)
+    )
 
 
-def ranges(market: Market, matrix: Floats) -> dict[str, Any]:
-    """What each correlation's slider may be, given the others."""
+def correlation_ranges(market: Market, matrix: Floats) -> dict[str, Any]:
+    """Return the values that each correlation's slider may take, given the others."""
     low, high = (bound.tolist() for bound in feasible_ranges(matrix))
     return {
         f"{CORRELATION.key}.{name}": (

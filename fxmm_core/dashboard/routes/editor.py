@@ -1,13 +1,12 @@
 """The routes behind the market editor. The page holds the grids, and a valid edit is a new link."""
 
-from flask import Blueprint, Response, current_app
+from flask import Blueprint, Response
 from pydantic import BaseModel
 
-from fxmm_core.dashboard.controls.workbench import START
 from fxmm_core.dashboard.routes import answers
 from fxmm_core.dashboard.routes.answers import answer, question
 from fxmm_core.dashboard.scenario.link import format_link, link_to_edited, parse_link
-from fxmm_core.dashboard.scenario.opening import open_link
+from fxmm_core.dashboard.scenario.opening import open_in_app
 from fxmm_core.dashboard.scenario.scenario import market_without
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.grids import Grids
@@ -28,8 +27,8 @@ class _Edit(BaseModel):
 
 @editor_routes.post("/open")
 def opened() -> Response:
-    """Any sliders in the link become part of the market."""
-    found = open_link(question().link, dict(current_app.config[START]))
+    """Return the grids of the link's market, with its sliders' changes made part of it."""
+    found = open_in_app(question().link)
     grids = grids_of(market_without(found.drawable, ()))
     return answer(link=format_link(found.drawable), grids=grids, notices=found.notices)
 

@@ -7,7 +7,9 @@ this app's own JavaScript and are not a public API.
 from flask import Blueprint, Response, request
 
 from fxmm_core.dashboard.jobs import estimates
+from fxmm_core.dashboard.jobs.runner import current_runner
 from fxmm_core.dashboard.jobs.warming import engine_ready
+from fxmm_core.dashboard.live.badge import badge
 from fxmm_core.dashboard.live.frame import draw_frame
 from fxmm_core.dashboard.live.simulated import day_figures, inventory_chart, progress_text
 from fxmm_core.dashboard.routes import answers
@@ -28,9 +30,9 @@ routes.register_error_handler(FxmmError, answers.refusal)
 
 @routes.post("/frame")
 def frame() -> Response:
-    asks = question()
-    scenario = asks.scenario()
-    drawn = draw_frame(scenario, asks.theme, asks.frozen)
+    query = question()
+    scenario = query.scenario()
+    drawn = draw_frame(scenario, query.theme, query.frozen)
     policy = scenario.live.policy
     return answer(
         charts={name: answers.drawn(chart) for name, chart in drawn.charts.items()},
@@ -40,17 +42,17 @@ def frame() -> Response:
         holding=holding_text(policy.market, scenario.live.held),
         warning=" ".join(policy.warnings),
         view=scenario.view.as_settings(scenario.base),
-        ranges=answers.ranges(policy.market, policy.market.correlation),
+        ranges=answers.correlation_ranges(policy.market, policy.market.correlation),
         policies=_policies_key(scenario),
         unsolved=bool(scenario.unsolved),
-        simulation=_simulation_key(scenario, asks.dark),
+        simulation=_simulation_key(scenario, query.dark),
     )
 
 
 @routes.post("/simulation")
 def simulation() -> Response:
-    asks = question()
-    scenario = asks.scenario()
+    query = question()
+    scenario = query.scenario()
     live = _sharpened(scenario.live.policy)
     if live is None:
         ready = engine_ready.is_set()
@@ -60,9 +62,24 @@ def simulation() -> Response:
     return answer(
         status=progress_text(live),
         done=live.progress == 1 and (compared is not None or scenario.pinned is None),
-        chart=answers.drawn(inventory_chart(scenario, live, asks.theme)),
+        chart=answers.drawn(inventory_chart(scenario, live, query.theme)),
         figures=day_figures(live.result, compared, scenario.base.reference),
     )
+
+
+@routes.post("/badge")
+def poll_badge() -> Response:
+    query = question()
+    if not engine_ready.is_set():
+        return answer(text="", done=False)
+    return answer(**badge(query.scenario(), current_runner(), query.watcher))
+
+
+@routes.post("/leave")
+def leave() -> Response:
+    """Note that a page has closed or cancelled, so that its jobs can stop."""
+    current_runner().watch(question().watcher, [])
+    return answer()
 
 
 @routes.post("/upload")
@@ -84,8 +101,8 @@ def download_chart(name: str) -> Response:
     scenario = question().scenario()
     if name != "inventory":
         chart = draw_frame(scenario, LIGHT, {}).charts[name]
-    elif snapshot := _sharpened(scenario.live.policy):
-        chart = inventory_chart(scenario, snapshot, LIGHT)
+    elif estimate := _sharpened(scenario.live.policy):
+        chart = inventory_chart(scenario, estimate, LIGHT)
     else:
         raise InputError("The simulation has not started yet. Try again when the heatmap appears.")
     return answers.csv_answer(name, chart.table())
@@ -96,7 +113,7 @@ def _sharpened(policy: Policy) -> estimates.RunningEstimate | None:
 
 
 def _policies_key(scenario: Scenario) -> str:
-    """Changes whenever the badge would."""
+    """Return a text that changes whenever the badge would."""
     return repr(
         [
             (each.policy.market.fingerprint.hex(), (each.unsolved or each.policy).method)
@@ -106,7 +123,7 @@ def _policies_key(scenario: Scenario) -> str:
 
 
 def _simulation_key(scenario: Scenario, dark: bool) -> str:
-    """Changes whenever the heatmap or the day's figures would."""
+    """Return a text that changes whenever the heatmap or the day's figures would."""
     moments = [
         (each.policy.method, each.policy.time, each.held.tolist()) for each in scenario.settings
     ]

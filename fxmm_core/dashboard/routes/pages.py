@@ -1,175 +1,168 @@
-"""The routes behind the lab's pages. A page polls with its link until its studies are ready."""
+"""The routes behind every `Page`. A page posts its link, and polls until its tasks have ended."""
 
 import hashlib
 import json
 from collections.abc import Sequence
-from dataclasses import asdict
+from contextlib import suppress
 from typing import Any
 
 from flask import Blueprint, Response, abort, current_app
 
+from fxmm_core.calibration.result import Calibration
 from fxmm_core.conventions.units import SECONDS_PER_DAY
-from fxmm_core.dashboard.jobs.cache import Result, job_results
-from fxmm_core.dashboard.jobs.runner import Jobs, Task
-from fxmm_core.dashboard.jobs.warming import engine_ready
-from fxmm_core.dashboard.live.badge import badge
-from fxmm_core.dashboard.page.page import LAB_PAGES, Asked, LabPage
+from fxmm_core.dashboard.jobs.cache import job_results
+from fxmm_core.dashboard.jobs.runner import Task, current_runner
+from fxmm_core.dashboard.page.inputs import Inputs, NotReady, PolicyNotSolved, ResultNotReady
+from fxmm_core.dashboard.page.page import Page
 from fxmm_core.dashboard.routes import answers
 from fxmm_core.dashboard.routes.answers import Question, answer, question
-from fxmm_core.dashboard.scenario.link import format_link, link_to_edited, parse_link
+from fxmm_core.dashboard.scenario.link import format_link, parse_link
 from fxmm_core.dashboard.scenario.problems import SettingError
-from fxmm_core.dashboard.scenario.scenario import LAB
+from fxmm_core.dashboard.scenario.scenario import PAGE_PREFIX
 from fxmm_core.dealer.market.write import market_to_toml
 from fxmm_core.dealer.simulation.work import LengthError
 from fxmm_core.dealer.studies.report import Report, saved_text
-from fxmm_core.figures.common.chart import Style
 from fxmm_core.figures.common.text import short, to_csv
 from fxmm_core.figures.studies.metrics import run_length
 from fxmm_core.support.errors import FxmmError, InputError
 from fxmm_core.support.records import plain_tables
 from fxmm_core.version import __version__
 
-JOBS = "FXMM_JOBS"
-_DOING = {
-    "accuracy": "Solving each way",
-    "solve": "Solving",
-    "compare": "Tuning the baselines",
-    "limit": "Searching for γ",
-    "sweep": "Sweeping",
-    "replay": "Replaying",
-    "triangle": "Calibrating",
-    "accrual": "Pricing the accrual",
-}
-_WITHOUT_ENGINE = ("rates", "flow")
+PAGES = "FXMM_PAGES"  # in the server's config: each `Page`, by name
 
-lab_routes = Blueprint("lab", __name__, url_prefix="/_fxmm/lab")
-lab_routes.register_error_handler(FxmmError, answers.refusal)
+page_routes = Blueprint("pages", __name__, url_prefix="/_fxmm/page")
+page_routes.register_error_handler(FxmmError, answers.refusal)
 
 
-@lab_routes.post("/<name>")
+@page_routes.post("/<name>")
 def poll(name: str) -> Response:
-    asks, jobs = question(), _jobs()
-    page, asked = _opened(name, asks)
-    reports, requests = _work(page, asked)
-    jobs.watch(asks.watcher, requests)
-    status, progress = "", None
-    if waiting := [each for each in requests if not _ready(each)]:
-        status = "Starting the simulator…"
-        if engine_ready.is_set() or waiting[0].study in _WITHOUT_ENGINE:
-            progress = jobs.push(waiting[0]) if asks.run else 0.0
-            status = status_of(waiting[0].study, progress)
-    finished = _finished(requests)
-    reports |= finished
-    studies = (each for each in finished.values() if isinstance(each, Report))
-    if first := next((each for each in studies if "seconds" in each.arguments), None):
-        asked.hint("days", short(first.arguments["seconds"] / SECONDS_PER_DAY))
-    if done := len(finished) == len(requests):
-        simulated = first and "grids" not in first.tables
-        status = f"{run_length(first)} a run, seed {asked.seed}" if first and simulated else ""
-    drawn_from = asks.link, asks.dark, [*reports], [each.key for each in requests]
-    signature = hashlib.sha256(repr(drawn_from).encode()).hexdigest()
-    shown = {}
-    if reports and signature != asks.drawn:
-        board = page.board(asked, reports)
-        shown = {
-            "tiles": [asdict(tile) for tile in board.tiles],
-            "panels": {key: answers.drawn_panel(panel) for key, panel in board.panels.items()},
-            "warnings": [*dict.fromkeys(w for each in reports.values() for w in each.warnings)],
-        }
-    return answer(
-        done=done,
-        status=status,
-        progress=progress,
-        drawn=signature,
-        hints=asked.hints,
-        offers=asked.offers,
-        ranges=answers.ranges(asked.market, asked.market.correlation),
-        **shown,
-    )
+    """Advance the page's tasks, and send its result if that differs from what is on screen."""
+    page, inputs = _open(name, query := question())
+    try:
+        try:
+            content = _advanced(page, inputs, query)
+        except PolicyNotSolved as unsolved:
+            _result_of(unsolved.task)  # raises its error; a later poll finds its policy
+            content = _progress([unsolved.task], inputs, query)
+    except FxmmError as error:
+        content = {"problem": answers.problem_of(error)}
+    if content.get("drawn") == query.drawn:
+        return answer(**content)
+    if not page.form:
+        content["ranges"] = answers.correlation_ranges(inputs.market, inputs.market.correlation)
+    controls = {"hints": inputs.hints, "offers": inputs.offers, "defaults": inputs.defaults}
+    return answer(**content, **controls, hidden=inputs.hidden)
 
 
-@lab_routes.post("/badge")
-def poll_badge() -> Response:
-    asks = question()
-    if not engine_ready.is_set():
-        return answer(text="", done=False)
-    return answer(**badge(asks.scenario(), _jobs(), asks.watcher))
-
-
-@lab_routes.post("/leave")
-def leave() -> Response:
-    _jobs().watch(question().watcher, [])
-    return answer()
-
-
-@lab_routes.post("/<name>/download/<part>")
+@page_routes.post("/<name>/download/<part>")
 def download(name: str, part: str) -> Response:
-    page, asked = _opened(name, question())
-    reports, requests = _work(page, asked)
-    reports |= _finished(requests)
-    export, _, form = part.partition(".")
-    if reports and export in page.exports:
-        table = page.exports[export](asked, reports)
-        if form == "csv":
-            return answer(name=part, text=to_csv(table))
-        book = {"version": __version__, "market": market_to_toml(asked.market)}
-        book |= next(iter(reports.values())).arguments
-        return answer(name=part, text=json.dumps(book | plain_tables({export: table})))
-    if part == "result" and page.saves and all(each.study in reports for each in requests):
-        return answer(name=f"{name}.json", text=saved_text(reports.values()))
-    if reports and (panel := page.board(asked, reports).panels.get(part)):
-        return answers.csv_answer(f"{name}-{part}", panel.content.table())
+    page, inputs = _open(name, question())
+    table_name, _, extension = part.partition(".")
+    with suppress(NotReady):
+        tasks = _tasks(page, inputs)
+        if table_name in page.exports:
+            table = page.exports[table_name](inputs)
+            if extension == "csv":
+                return answer(name=part, text=to_csv(table))
+            export = {"version": __version__, "market": market_to_toml(inputs.market)}
+            export |= _reports(inputs)[0].arguments
+            return answer(name=part, text=json.dumps(export | plain_tables({table_name: table})))
+        if part == "result" and page.saves_result:
+            if not _waiting(tasks, inputs):
+                return answer(name=f"{name}.json", text=saved_text(_reports(inputs)))
+        elif panel := page.result(inputs).panels.get(part):
+            return answers.csv_answer(f"{name}-{part}", panel.content.table())
+        elif not _waiting(tasks, inputs):
+            raise InputError("These settings give no such table. Reload the page.")
     raise InputError("This result is not ready. Let the run finish, or press Run, and try again.")
 
 
-@lab_routes.post("/<name>/accept")
-def accept(name: str) -> Response:
-    page, asked = _opened(name, asks := question())
-    reports = _finished(page.requests(asked))
-    if not (page.proposal and reports):
-        raise InputError("There is nothing to accept yet. Add a file, and let it be read.")
-    market, warnings = page.proposal(asked, reports).accepted(asks.ticks)
-    return answer(link=format_link(link_to_edited(market, asked.link)), warnings=warnings)
+@page_routes.post("/<name>/send")
+def send(name: str) -> Response:
+    page, inputs = _open(name, question())
+    try:
+        _tasks(page, inputs)
+        link, notices = (page.send or abort(404))(inputs)
+    except NotReady:
+        raise InputError(
+            "There is nothing to accept yet. Add a file, and let it be read."
+        ) from None
+    return answer(link=format_link(link), warnings=notices)
 
 
-def status_of(study: str, progress: float | None) -> str:
-    if progress is None:
-        return "Waiting for a free core…"
-    if study in _WITHOUT_ENGINE:
-        return "Reading…"
-    return f"{_DOING.get(study, 'Simulating')}… {progress:.0%}"
+def _open(name: str, query: Question) -> tuple[Page, Inputs]:
+    page = current_app.config[PAGES].get(name) or abort(404)
+    inputs = Inputs(parse_link(query.link), query.theme, query.ticks)
+    if not page.form:
+        _ = inputs.scenario  # an error in the sidebar comes before any in the page's own controls
+    return page, inputs
 
 
-def _jobs() -> Jobs:
-    return current_app.config[JOBS]
+def _advanced(page: Page, inputs: Inputs, query: Question) -> dict[str, Any]:
+    """Return the progress of the page's tasks, with its result unless that is already drawn."""
+    tasks = _tasks(page, inputs)
+    progress = _progress(tasks, inputs, query)
+    # Without tasks there is no polling, so every request is for a fresh result.
+    drawn = _signature(tasks, inputs) if tasks else None
+    return progress | {"drawn": drawn} | ({} if drawn == query.drawn else _result(page, inputs))
 
 
-def _opened(name: str, asks: Question) -> tuple[LabPage, Asked]:
-    if name not in LAB_PAGES:
-        abort(404)
-    scenario = asks.scenario()
-    style = Style.for_pairs(scenario.base.pairs, asks.theme)
-    return LAB_PAGES[name], Asked(parse_link(asks.link), scenario, style)
+def _tasks(page: Page, inputs: Inputs) -> list[Task]:
+    """Return the page's tasks, and put the results of the finished ones in `inputs.results`."""
+    wanted = page.tasks(inputs)
+    for each in wanted:
+        if (result := each if isinstance(each, Report) else _result_of(each)) is not None:
+            inputs.results[each.study] = result
+    return [each for each in wanted if not isinstance(each, Report)]
 
 
-def _work(page: LabPage, asked: Asked) -> tuple[dict[str, Any], Sequence[Task]]:
-    """The reports that take no time, and what has to run."""
-    if page.on_policy and (unsolved := asked.scenario.live.unsolved):
-        return {}, [unsolved]
-    return {each.study: each for each in page.at_once(asked)}, page.requests(asked)
+def _result_of(task: Task) -> object | None:
+    """Return a task's result, or None if it has not ended. Raise the error of one that failed."""
+    match result := job_results.peek(task.key):
+        case LengthError():
+            raise SettingError(f"{PAGE_PREFIX}days", result.in_days)
+        case SettingError():
+            raise SettingError(result.key, str(result), result.fixes)
+        case FxmmError():
+            raise SettingError("study", str(result))
+    return result
 
 
-def _finished(tasks: Sequence[Task]) -> dict[str, Result]:
-    return {each.study: result for each in tasks if (result := _ready(each))}
+def _waiting(tasks: Sequence[Task], inputs: Inputs) -> list[Task]:
+    return [task for task in tasks if task.study not in inputs.results]
 
 
-def _ready(task: Task) -> Result | None:
-    """A solved policy is no report: the next poll finds it in the scenario."""
-    result = job_results.peek(task.key)
-    if isinstance(result, LengthError):
-        raise SettingError(f"{LAB}days", result.in_days)
-    if isinstance(result, SettingError):
-        raise SettingError(result.key, str(result), result.fixes)
-    if isinstance(result, FxmmError):
-        raise SettingError("study", str(result))
-    return result if isinstance(result, Result) else None
+def _reports(inputs: Inputs) -> list[Report]:
+    return [each for each in inputs.results.values() if isinstance(each, Report)]
+
+
+def _progress(tasks: Sequence[Task], inputs: Inputs, query: Question) -> dict[str, Any]:
+    """Start the first unfinished task if the page asks to, and describe how far it has come."""
+    runner = current_runner()
+    runner.watch(query.watcher, tasks)
+    run = next((each for each in _reports(inputs) if "seconds" in each.arguments), None)
+    if run:
+        inputs.hint("days", short(run.arguments["seconds"] / SECONDS_PER_DAY))
+    if waiting := _waiting(tasks, inputs):
+        status, share = runner.status(waiting[0], start=query.run)
+        return {"done": False, "status": status, "progress": share}
+    if run and "grids" not in run.tables:  # an exact solution simulates nothing
+        return {"done": True, "status": f"{run_length(run)} a run, seed {inputs.seed()}"}
+    return {"done": True, "status": ""}
+
+
+def _signature(tasks: Sequence[Task], inputs: Inputs) -> str:
+    """Return a text that changes whenever the page's result would."""
+    sources = inputs.link, inputs.theme, [task.key for task in tasks], list(inputs.results)
+    return hashlib.sha256(repr(sources).encode()).hexdigest()
+
+
+def _result(page: Page, inputs: Inputs) -> dict[str, Any]:
+    try:
+        board = page.result(inputs)
+    except ResultNotReady:
+        return {}
+    for result in inputs.results.values():
+        if isinstance(result, Report | Calibration):
+            inputs.warnings.extend(result.warnings)
+    return answers.drawn_board(board) | {"warnings": list(dict.fromkeys(inputs.warnings))}

@@ -9,14 +9,13 @@ from flask import Blueprint, Response, current_app
 from pydantic import Field
 
 from fxmm_core.calibration.rates.history import read_history
-from fxmm_core.dashboard.controls.workbench import START
 from fxmm_core.dashboard.forms.data_files import RATES
 from fxmm_core.dashboard.jobs.warming import engine_ready
-from fxmm_core.dashboard.page.inputs import Form
+from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.dashboard.routes import answers
 from fxmm_core.dashboard.routes.answers import Question, answer, asked_as
 from fxmm_core.dashboard.scenario.link import parse_link
-from fxmm_core.dashboard.scenario.opening import open_link
+from fxmm_core.dashboard.scenario.opening import open_in_app
 from fxmm_core.dashboard.scenario.scenario import market_without
 from fxmm_core.figures.training.derivatives_debrief import derivatives_debrief_board
 from fxmm_core.figures.training.spot_debrief import debrief_board
@@ -45,7 +44,7 @@ training_routes.register_error_handler(FxmmError, answers.refusal)
 training_routes.register_error_handler(StoreError, lambda error: _retry_later(str(error)))
 
 
-class _Inputs(Question):
+class _TrainingQuestion(Question):
     """The JSON body of a request. Each route reads only the fields that it needs."""
 
     link: str = ""
@@ -76,13 +75,13 @@ class _Inputs(Question):
         return self.player
 
 
-def _route(view: Callable[[_Inputs, TrainingService], Response]) -> None:
+def _route(view: Callable[[_TrainingQuestion, TrainingService], Response]) -> None:
     """Serve a view at the path of its own name, with the parsed body and the service."""
 
     @training_routes.post(f"/{view.__name__}")
     @wraps(view)
     def routed() -> Response:
-        return view(asked_as(_Inputs), current_app.config[TRAINING])
+        return view(asked_as(_TrainingQuestion), current_app.config[TRAINING])
 
 
 def _retry_later(message: str) -> Response:
@@ -95,19 +94,19 @@ def _starting() -> Response:
 
 
 @_route
-def terms(_: _Inputs, __: TrainingService) -> Response:
+def terms(_: _TrainingQuestion, __: TrainingService) -> Response:
     return answer(terms=glossary())
 
 
 @_route
-def catalogue(inputs: _Inputs, service: TrainingService) -> Response:
-    opened = open_link(inputs.link, dict(current_app.config[START]))
+def catalogue(query: _TrainingQuestion, service: TrainingService) -> Response:
+    opened = open_in_app(query.link)
     return answer(**service.catalogue(), market=opened.drawable["market"], notices=opened.notices)
 
 
 @_route
-def progress(inputs: _Inputs, service: TrainingService) -> Response:
-    return answer(players=[service.progress(token) for token in inputs.players])
+def progress(query: _TrainingQuestion, service: TrainingService) -> Response:
+    return answer(players=[service.progress(token) for token in query.players])
 
 
 def _game_answer(game: str, service: TrainingService) -> Response:
@@ -116,42 +115,42 @@ def _game_answer(game: str, service: TrainingService) -> Response:
 
 
 @_route
-def start(inputs: _Inputs, service: TrainingService) -> Response:
-    name = next(iter(inputs.lessons), FREE_PLAY)
+def start(query: _TrainingQuestion, service: TrainingService) -> Response:
+    name = next(iter(query.lessons), FREE_PLAY)
     if name.startswith("class/"):
         with service.store.transaction() as database:
-            game = classes.start_assigned(database, inputs.token(), name)
+            game = classes.start_assigned(database, query.token(), name)
         return _game_answer(game, service)
-    lesson = _lesson(name, inputs, service)
+    lesson = _lesson(name, query, service)
     if not (engine_ready.is_set() or isinstance(lesson, derivatives.DerivativesLesson)):
         return _starting()
-    return _game_answer(service.start_alone(inputs.token(), name, lesson), service)
+    return _game_answer(service.start_alone(query.token(), name, lesson), service)
 
 
 @_route
-def turn(inputs: _Inputs, service: TrainingService) -> Response:
+def turn(query: _TrainingQuestion, service: TrainingService) -> Response:
     if not engine_ready.is_set():
         return _starting()
-    return answer(**service.referee.turn(inputs.game, inputs.turn, inputs.number))
+    return answer(**service.referee.turn(query.game, query.turn, query.number))
 
 
 @_route
-def deal(inputs: _Inputs, service: TrainingService) -> Response:
+def deal(query: _TrainingQuestion, service: TrainingService) -> Response:
     """Play a move at the derivatives desk, and answer with its screen or one `part` of it."""
-    with service.derivatives_referee.turn(inputs.game, inputs.move) as game:
+    with service.derivatives_referee.turn(query.game, query.move) as game:
         if game is None:
             return answer(finished=True)
         book, state = game
-        if inputs.hedge:
-            require_terms(inputs.hedge, book)
-            return answer(offer=words.offer(inputs.hedge, book))
-        if (request := book.request) and book.step == inputs.move.step:
-            state = state | {"pad": pad_form.calculate(inputs.pad, request, book.day, book.lesson)}
-            if inputs.part == "clock":
+        if query.hedge:
+            require_terms(query.hedge, book)
+            return answer(offer=words.offer(query.hedge, book))
+        if (request := book.request) and book.step == query.move.step:
+            state = state | {"pad": pad_form.calculate(query.pad, request, book.day, book.lesson)}
+            if query.part == "clock":
                 return answer(**state)
-        board = desk_board(book, inputs.theme, cross_terms=inputs.cross_terms)
-        if inputs.part in board.panels:
-            panel = board.panels[inputs.part]
+        board = desk_board(book, query.theme, cross_terms=query.cross_terms)
+        if query.part in board.panels:
+            panel = board.panels[query.part]
             name = re.sub(r"\W+", "-", panel.title.lower().replace("&", "n"))
             return answers.csv_answer(name, panel.content.table())
         screen = screen_of(book, coach=state["coach"])
@@ -159,21 +158,21 @@ def deal(inputs: _Inputs, service: TrainingService) -> Response:
 
 
 @_route
-def debrief(inputs: _Inputs, service: TrainingService) -> Response:
+def debrief(query: _TrainingQuestion, service: TrainingService) -> Response:
     practice, name = False, ""
     with service.store.transaction() as database:
-        if inputs.key:
-            name, stored = standings.debrief_in_class(database, inputs.key, inputs.number)
+        if query.key:
+            name, stored = standings.debrief_in_class(database, query.key, query.number)
         else:
-            game = games.game_of(database, inputs.game)
+            game = games.game_of(database, query.game)
             stored, practice = games.stored_debrief(database, game["id"]), bool(game["practice"])
     if stored.get("desk") == derivatives.DESK:
-        board = derivatives_debrief_board(stored, inputs.theme, practice=practice)
+        board = derivatives_debrief_board(stored, query.theme, practice=practice)
     else:
-        board = debrief_board(stored, inputs.theme, inputs.name, practice=practice)
-    if inputs.part in board.panels:
+        board = debrief_board(stored, query.theme, query.name, practice=practice)
+    if query.part in board.panels:
         return answers.csv_answer(
-            f"debrief-{inputs.part}", board.panels[inputs.part].content.table()
+            f"debrief-{query.part}", board.panels[query.part].content.table()
         )
     return answer(
         **{key: stored[key] for key in ("title", "goal", "decisions", "currencies", "reference")},
@@ -183,56 +182,56 @@ def debrief(inputs: _Inputs, service: TrainingService) -> Response:
 
 
 @_route
-def replay(inputs: _Inputs, service: TrainingService) -> Response:
+def replay(query: _TrainingQuestion, service: TrainingService) -> Response:
     with service.store.transaction() as database:
-        game = games.replay_from(database, inputs.game, inputs.number)
+        game = games.replay_from(database, query.game, query.number)
     return _game_answer(game, service)
 
 
 @_route
-def again(inputs: _Inputs, service: TrainingService) -> Response:
-    return _game_answer(service.play_again(inputs.game), service)
+def again(query: _TrainingQuestion, service: TrainingService) -> Response:
+    return _game_answer(service.play_again(query.game), service)
 
 
 @_route
-def join(inputs: _Inputs, service: TrainingService) -> Response:
+def join(query: _TrainingQuestion, service: TrainingService) -> Response:
     with service.store.transaction() as database:
-        classes.join(database, inputs.code, inputs.name, inputs.token())
+        classes.join(database, query.code, query.name, query.token())
     return answer()
 
 
 @_route
-def create(inputs: _Inputs, service: TrainingService) -> Response:
+def create(query: _TrainingQuestion, service: TrainingService) -> Response:
     if not engine_ready.is_set():
         return _starting()
-    chosen = [_lesson(name, inputs, service) for name in inputs.lessons[: classes.MOST_LESSONS + 1]]
-    return answer(key=service.create_class(inputs.name, chosen, coach=inputs.coach))
+    chosen = [_lesson(name, query, service) for name in query.lessons[: classes.MOST_LESSONS + 1]]
+    return answer(key=service.create_class(query.name, chosen, coach=query.coach))
 
 
 @_route
-def room(inputs: _Inputs, service: TrainingService) -> Response:
+def room(query: _TrainingQuestion, service: TrainingService) -> Response:
     with service.store.transaction() as database:
-        if inputs.part:
-            return answers.csv_answer("class", standings.results(database, inputs.key))
-        return answer(**standings.standings(database, inputs.key))
+        if query.part:
+            return answers.csv_answer("class", standings.results(database, query.key))
+        return answer(**standings.standings(database, query.key))
 
 
-def _lesson(name: str, inputs: _Inputs, service: TrainingService) -> AnyLesson:
+def _lesson(name: str, query: _TrainingQuestion, service: TrainingService) -> AnyLesson:
     if name == FREE_DERIVATIVES:
-        return _free_derivatives(inputs)
+        return _free_derivatives(query)
     if name != FREE_PLAY:
         return service.lesson(name)
-    link = open_link(inputs.link, dict(current_app.config[START])).drawable
-    return free_play(market_without(link, ()), link["market"], inputs.minutes)
+    link = open_in_app(query.link).drawable
+    return free_play(market_without(link, ()), link["market"], query.minutes)
 
 
-def _free_derivatives(inputs: _Inputs) -> derivatives.DerivativesLesson:
-    lesson = derivatives.free_play(inputs.pair, inputs.level)
-    if not inputs.own_history:
+def _free_derivatives(query: _TrainingQuestion) -> derivatives.DerivativesLesson:
+    lesson = derivatives.free_play(query.pair, query.level)
+    if not query.own_history:
         return lesson
     if not (files := RATES.files()):
         raise InputError("This browser has no rate history. Add one, or play synthetic prices.")
-    options = {"reference": lesson.pair.quote, **RATES.options(Form(parse_link(inputs.link)))}
+    options = {"reference": lesson.pair.quote, **RATES.options(Inputs(parse_link(query.link)))}
     try:
         history = RATES.read(read_history, files, **options)
     except InputError as error:

@@ -1,18 +1,22 @@
 """The routes that add, list and remove a browser's own data files."""
 
-import secrets
-
-from flask import Blueprint, Response, abort, current_app, g, request
+from flask import Blueprint, Response, abort, request
 
 from fxmm_core.calibration.samples import SAMPLE_LOG, SAMPLE_RATES, SAMPLE_TRADES
-from fxmm_core.dashboard.jobs.uploads import KEPT_HOURS, Uploads, id_of, too_large
+from fxmm_core.dashboard.jobs.uploads import (
+    BROWSER_COOKIE,
+    KEPT_HOURS,
+    current_browser,
+    current_uploads,
+    id_of,
+    own_files,
+    too_large,
+)
 from fxmm_core.dashboard.routes import answers
 from fxmm_core.dashboard.routes.answers import answer
 from fxmm_core.parsing import sources
 from fxmm_core.support.errors import FxmmError
 
-UPLOADS = "FXMM_UPLOADS"
-_COOKIE = "fxmm-browser"
 _SAMPLES = {"rates": SAMPLE_RATES, "log": SAMPLE_LOG, "trades": SAMPLE_TRADES}
 
 upload_routes = Blueprint(
@@ -21,18 +25,13 @@ upload_routes = Blueprint(
 upload_routes.register_error_handler(FxmmError, answers.refusal)
 
 
-def own_files(kind: str) -> tuple[sources.DataFile, ...]:
-    """Those of the browser that is asking."""
-    return tuple(_uploads().files(_browser(), kind))
-
-
 @upload_routes.post("/list")
 def listing(kind: str) -> Response:
     response = answer(files=[{"id": id_of(file), "name": file.name} for file in own_files(kind)])
     # Each upload renews it, so it lasts as long as the newest file.
     response.set_cookie(
-        _COOKIE,
-        _browser(),
+        BROWSER_COOKIE,
+        current_browser(),
         max_age=3600 * KEPT_HOURS,
         path=request.script_root or "/",
         httponly=True,
@@ -51,7 +50,7 @@ def add(kind: str) -> Response:
     ):
         raise too_large(name, kind)
     request.max_content_length = 2 * sources.MOST_UPLOAD_BYTES
-    _uploads().add(_browser(), kind, name, request.stream)
+    current_uploads().add(current_browser(), kind, name, request.stream)
     return listing(kind)
 
 
@@ -60,20 +59,11 @@ def sample(kind: str) -> Response:
     if kind not in _SAMPLES:
         abort(404)
     with _SAMPLES[kind].open("rb") as stream:
-        _uploads().add(_browser(), kind, _SAMPLES[kind].name, stream)
+        current_uploads().add(current_browser(), kind, _SAMPLES[kind].name, stream)
     return listing(kind)
 
 
 @upload_routes.post("/remove")
 def remove(kind: str) -> Response:
-    _uploads().remove(_browser(), kind, request.args.getlist("id"))
+    current_uploads().remove(current_browser(), kind, request.args.getlist("id"))
     return listing(kind)
-
-
-def _uploads() -> Uploads:
-    return current_app.config[UPLOADS]
-
-
-def _browser() -> str:
-    known = request.cookies.get(_COOKIE, "")
-    return g.setdefault("browser", known if len(known) == 64 else secrets.token_hex(32))

@@ -22,20 +22,20 @@ Link = dict[str, str]
 
 VERSION = "1"
 SOURCE_KEYS = ("v", "market", "file")
-# What is the user's, and not the market's: a typed book, how to read their files, and options.
+# These stay when the market changes: typed positions, how to read files, and the options pages.
 _OWN_KEYS = ("lab.positions", "lab.bare", "lab.amounts_in", "lab.log.", "lab.rates.", "lab.fx.")
 _MAX_SETTINGS = 10_000
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class MarketSource:
     """A market as its file has it, and the sliders that edit it."""
 
     market: Market
     sliders: dict[str, Slider]
 
 
-_sources: Cache[Source] = Cache(200, lambda source: market_bytes(source.market))
+_sources: Cache[MarketSource] = Cache(200, lambda source: market_bytes(source.market))
 
 
 def parse_link(text: str) -> Link:
@@ -52,14 +52,14 @@ def format_link(link: Link) -> str:
 
 
 def link_to_source(source: str) -> Link:
-    """The link to a bundled market or a file."""
+    """Return the link to a bundled market or a file."""
     if source in bundled_names():
         return {"v": VERSION, "market": source}
     return link_to_file(read_bytes(source), Path(source).name)
 
 
 def link_to_file(content: bytes, name: str) -> Link:
-    """The link that carries a market file. It refuses a market that the model cannot solve."""
+    """Return a link that carries a market file, or refuse a market that cannot be solved."""
     market = _source(content, name).market
     with located(name):
         solved(market)
@@ -68,13 +68,13 @@ def link_to_file(content: bytes, name: str) -> Link:
 
 
 def link_to_edited(market: Market, before: Link) -> Link:
-    """It keeps the name of the user's own file."""
+    """Return a link that carries `market`, with the file name and own settings of `before`."""
     name = before["market"] if "file" in before else "my-market.toml"
     own = {key: text for key, text in before.items() if key.startswith(_OWN_KEYS)}
     return link_to_file(market_to_toml(market).encode(), name) | own
 
 
-def source_of(link: Link) -> Source:
+def source_of(link: Link) -> MarketSource:
     if link.get("v", VERSION) != VERSION:
         raise InputError(
             f"The link has version {shown(link['v'])}, and this release reads version {VERSION}. "
@@ -93,13 +93,13 @@ def source_of(link: Link) -> Source:
     return _sources.get(name, lambda: _parse(read_bytes(name), name))
 
 
-def _source(content: bytes, name: str) -> Source:
+def _source(content: bytes, name: str) -> MarketSource:
     return _sources.get(hashlib.sha256(content).digest(), lambda: _parse(content, name))
 
 
-def _parse(content: bytes, name: str) -> Source:
+def _parse(content: bytes, name: str) -> MarketSource:
     market = parse_market(content, name[:100])
-    return Source(market, sliders_of(market))
+    return MarketSource(market, sliders_of(market))
 
 
 def _unpack(packed: str) -> bytes:

@@ -1,28 +1,34 @@
-"""Makes the best of a link that may have been mangled on its way."""
+"""Opens a link that may be damaged or out of date, leaving out the settings that cannot be used."""
 
 from dataclasses import dataclass
+
+from flask import current_app
 
 from fxmm_core.dashboard.scenario.link import SOURCE_KEYS, VERSION, Link, parse_link
 from fxmm_core.dashboard.scenario.problems import SettingError
 from fxmm_core.dashboard.scenario.scenario import read_scenario
 from fxmm_core.support.errors import FxmmError, shown
 
+START = "FXMM_START"  # in the server's config: the link to use when an address names no market
+
 _MOST_DROPPED = 20
 _MOST_NOTICES = 5
 
 
 @dataclass(frozen=True)
-class Opened:
-    """`link` is what the controls show. If its settings clash, `drawable` leaves some out."""
-
-    link: Link
-    drawable: Link
-    clashing_key: str | None
+class OpenedLink:
+    link: Link  # what the controls show
+    drawable: Link  # the same, less any settings that clash with the others
+    clashing_key: str | None  # the control to blame for such a clash
     notices: list[str]
 
 
-def open_link(text: str, start: Link) -> Opened:
-    """`start` is the scenario that the server was started on."""
+def open_in_app(text: str) -> OpenedLink:
+    return open_link(text, dict(current_app.config[START]))
+
+
+def open_link(text: str, start: Link) -> OpenedLink:
+    """Open a link, falling back on the link `start` where it has no usable market."""
     try:
         link = parse_link(text)
         if "market" not in link and "file" not in link:
@@ -31,7 +37,7 @@ def open_link(text: str, start: Link) -> Opened:
         drawable = {key: link[key] for key in SOURCE_KEYS if key in link}
         read_scenario(drawable)
     except FxmmError as error:
-        return Opened(start, start, None, [f"{error} Showing {start['market']} instead."])
+        return OpenedLink(start, start, None, [f"{error} Showing {start['market']} instead."])
 
     notices: list[str] = []
     clashing_key = None
@@ -50,11 +56,11 @@ def open_link(text: str, start: Link) -> Opened:
         notices[_MOST_NOTICES:] = [
             "More settings were left out. Check the controls, or ask for a new link."
         ]
-    return Opened(link, drawable, clashing_key, notices)
+    return OpenedLink(link, drawable, clashing_key, notices)
 
 
 def _is_drawable(link: Link, notices: list[str]) -> bool:
-    """Whether the settings agree, once those wrong in themselves are taken out of `link`."""
+    """Remove from `link` each setting that is wrong in itself, and say whether the rest agree."""
     while True:
         try:
             read_scenario(link)

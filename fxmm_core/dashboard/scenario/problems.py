@@ -13,14 +13,15 @@ class SettingError(InputError):
     """One setting is wrong in itself, whatever the others are."""
 
     def __init__(self, key: str, message: str, fixes: Sequence[Mapping[str, object]] = ()) -> None:
-        """Each of `fixes` is a button: a `label`, and the `settings` that it applies."""
+        """Each of `fixes` becomes a button, with a `label` and the `settings` that it applies."""
         first = message[:1] if _STARTS_WITH_A_FILE.match(message) else message[:1].upper()
         super().__init__(first + message[1:])
         self.key, self.fixes = key, list(fixes)
 
 
 @contextmanager
-def setting(key: str) -> Iterator[None]:
+def errors_beside(key: str) -> Iterator[None]:
+    """Show any error that the block raises beside the control with this key."""
     try:
         yield
     except SettingError:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 from fxmm_core.conventions.units import TICK_SECONDS, Floats
 from fxmm_core.dashboard.jobs.cache import solved
-from fxmm_core.dashboard.jobs.runner import Solving
-from fxmm_core.dashboard.scenario.link import SOURCE_KEYS, Link, Source, parse_link, source_of
-from fxmm_core.dashboard.scenario.problems import SettingError, setting
+from fxmm_core.dashboard.jobs.runner import SolveTask
+from fxmm_core.dashboard.scenario.link import SOURCE_KEYS, Link, MarketSource, parse_link, source_of
+from fxmm_core.dashboard.scenario.problems import SettingError, errors_beside
 from fxmm_core.dashboard.scenario.sliders import HELD, TO_CLOSE
 from fxmm_core.dashboard.scenario.view import VIEW_KEYS, View, read_view
 from fxmm_core.dealer.market.market import Market
@@ -17,7 +17,7 @@ from fxmm_core.dealer.solvers import METHODS, require_method
 from fxmm_core.parsing.amounts import parse_millions
 from fxmm_core.support.errors import FxmmError, InputError, shown, suggestion
 
-LAB = "lab."  # starts each key of the lab's pages, which they read themselves
+PAGE_PREFIX = "lab."  # starts the key of each control that a page reads for itself
 THROUGH_MID = "never_through_mid"
 _OTHER_KEYS = (
     *SOURCE_KEYS,
@@ -32,19 +32,21 @@ _OTHER_KEYS = (
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
-    """Where the sliders stand: the policy that results, and the inventory held."""
+class SliderState:
+    """The policy and the inventory held at one position of the sliders."""
 
     policy: Policy
     held: Floats
-    unsolved: Solving | None = None  # the method chosen, while Riccati's policy stands in for it
+    unsolved: SolveTask | None = None  # set while Riccati's policy stands in for a slow method's
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    base: Market
-    live: Setting
-    pinned: Setting | None
+    """Everything that a link says about the dealer's market."""
+
+    base: Market  # as its file has it, before any slider
+    live: SliderState
+    pinned: SliderState | None
     view: View
     overlay: str  # other correlations to draw, as typed
     overlay_no_cross: bool
@@ -54,17 +56,17 @@ class Scenario:
         return (self.live.unsolved or self.live.policy).method
 
     @property
-    def settings(self) -> list[Setting]:
+    def settings(self) -> list[SliderState]:
         return [self.live, self.pinned] if self.pinned else [self.live]
 
     @property
-    def unsolved(self) -> list[Solving]:
+    def unsolved(self) -> list[SolveTask]:
         return [each.unsolved for each in self.settings if each.unsolved]
 
 
 def read_scenario(link: Link) -> Scenario:
-    """Raises `SettingError` for one bad setting, and `InputError` for settings that clash."""
-    with setting("market"):
+    """Read a link. One bad setting raises `SettingError`, and a clash raises `InputError`."""
+    with errors_beside("market"):
         source = source_of(link)
     live = _read_setting(link, source)
     try:
@@ -77,35 +79,39 @@ def read_scenario(link: Link) -> Scenario:
 
 
 def market_without(link: Link, keys: Collection[str]) -> Market:
-    """The link's market, with some settings left as the file has them."""
+    """Return the link's market, with the settings in `keys` left as its file has them."""
     kept = {key: text for key, text in link.items() if key not in keys}
     return _edited(kept, source_of(link))[0]
 
 
-def _read_setting(link: Link, source: Source) -> Setting:
+def _read_setting(link: Link, source: MarketSource) -> SliderState:
     market, held = _edited(link, source)
     policy = solved(market)
     if policy.schedule and TO_CLOSE.key in link:
         seconds = 60 * TO_CLOSE.allowed.parse(link[TO_CLOSE.key])
         policy = policy.before_close(round(seconds / TICK_SECONDS))
     if (method := link.get("method", "riccati")) == "riccati":
-        return Setting(policy, held)
+        return SliderState(policy, held)
     if method in METHODS and not market.is_long_run:
         warning = f"The {method} method solves only the long run, so this is Riccati's policy."
-        return Setting(replace(policy, warnings=(*policy.warnings, warning)), held)
-    with setting("method"):
+        return SliderState(replace(policy, warnings=(*policy.warnings, warning)), held)
+    with errors_beside("method"):
         require_method(market, method)
-    found = (solving := Solving(market, method)).result()
-    return Setting(found, held) if isinstance(found, Policy) else Setting(policy, held, solving)
+    found = (solving := SolveTask(market, method)).result()
+    return (
+        SliderState(found, held)
+        if isinstance(found, Policy)
+        else SliderState(policy, held, solving)
+    )
 
 
-def _edited(link: Link, source: Source) -> tuple[Market, Floats]:
+def _edited(link: Link, source: MarketSource) -> tuple[Market, Floats]:
     values: dict[str, float | None] = {}
     held, rules = {}, {}
     for key, text in link.items():
-        if key in _OTHER_KEYS or key.startswith(LAB):
+        if key in _OTHER_KEYS or key.startswith(PAGE_PREFIX):
             continue
-        with setting(key):
+        with errors_beside(key):
             if key == THROUGH_MID:
                 rules[key] = _switch(link, key, "off")
             elif key.partition(".")[0] in RULE_FAMILIES:  # an empty box drops the file's rule
@@ -132,7 +138,7 @@ def _edited(link: Link, source: Source) -> tuple[Market, Floats]:
 
 def _switch(link: Link, key: str, default: str) -> bool:
     state = link.get(key, default)
-    with setting(key):
+    with errors_beside(key):
         if state not in ("on", "off"):
             raise InputError(f"{shown(state)} is neither on nor off. Use one of those.")
     return state == "on"

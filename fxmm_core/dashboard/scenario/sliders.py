@@ -11,7 +11,7 @@ from fxmm_core.support.ranges import Range
 
 
 @dataclass(frozen=True)
-class Kind:
+class SliderKind:
     """A family of sliders. The box beside one takes any `allowed` value."""
 
     key: str
@@ -25,26 +25,26 @@ class Kind:
         return views.get(self) or FAMILIES[self.key].allowed
 
 
-GAMMA = Kind("gamma", 0.1, 1000)
-FLOW = Kind("flow", 0.01, 10)
-IMBALANCE = Kind("imbalance", -1, 1, 0.01)
-CORRELATION = Kind("rho", -1, 1, 0.01)
-VOLATILITY = Kind("vol", 0, 250, 1)
-PAIR_FLOW = Kind("pair_flow", 0, 3, 0.05)
-TIER_FLOW = Kind("tier_flow", 0, 3, 0.05)
-PAIR_IMBALANCE = Kind("pair_imbalance", -1, 1, 0.01)
-PSI = Kind("psi", 0, 5, 0.05)
-ETA = Kind("eta", 0.1, 10)
-IMPACT = Kind("impact", 0, 5, 0.05)
-PHI = Kind("phi", 0.1, 1, 0.05)
-PENALTY = Kind("penalty", 0.01, 1)
-TO_CLOSE = Kind("to_close", 0.5, 1440)
-HELD = Kind("hold", -100, 100, 1)
+GAMMA = SliderKind("gamma", 0.1, 1000)
+FLOW = SliderKind("flow", 0.01, 10)
+IMBALANCE = SliderKind("imbalance", -1, 1, 0.01)
+CORRELATION = SliderKind("rho", -1, 1, 0.01)
+VOLATILITY = SliderKind("vol", 0, 250, 1)
+PAIR_FLOW = SliderKind("pair_flow", 0, 3, 0.05)
+TIER_FLOW = SliderKind("tier_flow", 0, 3, 0.05)
+PAIR_IMBALANCE = SliderKind("pair_imbalance", -1, 1, 0.01)
+PSI = SliderKind("psi", 0, 5, 0.05)
+ETA = SliderKind("eta", 0.1, 10)
+IMPACT = SliderKind("impact", 0, 5, 0.05)
+PHI = SliderKind("phi", 0.1, 1, 0.05)
+PENALTY = SliderKind("penalty", 0.01, 1)
+TO_CLOSE = SliderKind("to_close", 0.5, 1440)
+HELD = SliderKind("hold", -100, 100, 1)
 
 
 @dataclass(frozen=True)
 class Slider:
-    kind: Kind
+    kind: SliderKind
     member: str  # the currency, pair or tier; empty for a setting of the whole market
     default: float
 
@@ -54,7 +54,7 @@ class Slider:
 
 
 def sliders_of(market: Market) -> dict[str, Slider]:
-    defaults: dict[Kind, dict[str, float]] = {
+    defaults: dict[SliderKind, dict[str, float]] = {
         GAMMA: {"": market.risk_aversion},
         FLOW: {"": 1},
         IMBALANCE: {"": 0},

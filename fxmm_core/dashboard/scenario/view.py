@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.dashboard.scenario.link import Link
-from fxmm_core.dashboard.scenario.problems import setting
+from fxmm_core.dashboard.scenario.problems import errors_beside
 from fxmm_core.dealer.analysis.curves import pairs_quoted_to
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market
@@ -35,17 +35,17 @@ class View:
 
 
 def read_view(link: Link, base: Market, market: Market) -> View:
-    """Names are those of `base`, the file's market. `market` may have lost its crosses."""
-    with setting("currency"):
+    """Read the view. Names are checked against `base`, since `market` may lack its crosses."""
+    with errors_beside("currency"):
         # The paper's Figure 1 looks along GBP, the second currency.
         axis = base.currency_index(link.get("currency", base.currencies[:2][-1]))
     trades_it = market.stream_legs[:, axis] != 0
     usual_tier = market.tiers[market.stream_tier[trades_it].min()]
-    with setting("tier"):
+    with errors_beside("tier"):
         tier = base.tiers[base.tier_index(link.get("tier", usual_tier))]
-    with setting("size"):
+    with errors_beside("size"):
         rung = _rung(link.get("size"), base)
-    with setting("pairs"):
+    with errors_beside("pairs"):
         chosen = [base.pairs[base.pair_index(p)] for p in link.get("pairs", "").split(",") if p]
     notes = []
     if tier not in market.tiers:
@@ -75,7 +75,7 @@ def _rung(text: str | None, market: Market) -> int:
 
 
 def _default_pairs(market: Market, axis: int, quoted: list[str]) -> list[str]:
-    """The triangle of the currency, its neighbour and the reference."""
+    """Return the pairs among the currency on the axis, one other currency and the reference."""
     currency = market.currencies[axis]
     corners = {currency, market.reference, *market.currencies[: 2 if axis == 0 else 1]}
     pairs = [CurrencyPair.parse(name) for name in quoted]
@@ -89,7 +89,7 @@ def _plane(link: Link, market: Market) -> tuple[int, ...]:
     chosen: dict[str, int] = {}
     for key in "xy":
         if key in link:
-            with setting(key):
+            with errors_beside(key):
                 index = market.currency_index(link[key])
                 if index in chosen.values():
                     raise InputError("The two axes have the same currency. Choose another.")

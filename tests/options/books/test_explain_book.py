@@ -298,7 +298,7 @@ def test_the_command_imports_neither_dash_nor_numba():
 
 def ask(client, settings=(), route=""):
     link = urlencode({f"lab.{key}": value for key, value in dict(settings).items()})
-    return client.post(f"/_fxmm/calculator/explain{route}", json={"link": link}).get_json()
+    return client.post(f"/_fxmm/page/explain{route}", json={"link": link}).get_json()
 
 
 @pytest.mark.slow

@@ -121,9 +121,7 @@ def test_the_flat_functions_take_percent_and_invert_each_other():
 def test_the_page_is_sound_and_downloads(server, settings):
     def ask(route=""):
         link = urlencode({f"lab.fx.{key}": text for key, text in settings.items()})
-        return (
-            server.test_client().post(f"/_fxmm/calculator/pricer{route}", json={"link": link}).json
-        )
+        return server.test_client().post(f"/_fxmm/page/pricer{route}", json={"link": link}).json
 
     answer = ask()
     assert not re.search(r"\b(nan|inf|None)\b", json.dumps(answer))

@@ -1,0 +1,13 @@
+// The entry point of the modules. It gives Dash's clientside callbacks their functions.
+import { choosePairs, policyPage } from "./policy-page.mjs";
+import { resultPage } from "./result-page.mjs";
+import { adopt, dashboardAt, root, start } from "./scenario.mjs";
+import { shell } from "./shell.mjs";
+
+window.dash_clientside = {
+  ...window.dash_clientside,
+  scenario: { start: () => start(root().id === "policy" ? policyPage : resultPage), adopt },
+  policy: { choosePairs },
+};
+// The classic scripts that draw charts and tables link their points and rows to the dashboard.
+shell.scenario = { dashboardAt };

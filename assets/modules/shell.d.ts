@@ -1,0 +1,65 @@
+// The types of what the classic scripts and Dash provide, as far as the modules use it.
+
+/** New values by key. `null` removes a setting from the link. */
+type Changes = Record<string, string | null>;
+type Fix = { label: string; settings?: Changes };
+type Problem = { key: string | null; message: string; fixes?: Fix[]; transient?: boolean };
+type Message = { text: string; level: string; fixes?: Fix[] };
+/** A message, after the key of the control that it goes beside. */
+type KeyedMessage = [string | null, Message];
+/** The server's answer: what was asked for, or a problem. */
+type Answer<Content = object> = Partial<Content> & { problem?: Problem; ranges?: object };
+
+interface Window {
+  dash_clientside: {
+    no_update: object;
+    set_props(id: string, properties: object): void;
+    scenario: object;
+    policy: object;
+  };
+  fxmm: {
+    ask<Content>(route: string, body: object, signal?: AbortSignal): Promise<Answer<Content>>;
+    at(path: string): string;
+    gate(work: () => Promise<void>, whenIdle: () => void): () => Promise<void>;
+    isDark(): boolean;
+    leave(): void;
+    painted(): Promise<void>;
+    pause(milliseconds: number): Promise<void>;
+    setText(element: Node | null, text: string): void;
+    watcher: string;
+    scenario: { dashboardAt(changes: Record<string, string>, from?: string): string };
+
+    actions: Record<string, (button: HTMLElement) => unknown>;
+    address: { read(): string; fits(link: string): boolean; of(link: string): string; pending(): void };
+    badge: { expect(key: string): void; resume(link: string, solved: () => void): Promise<void>; stop(): void };
+    boards: {
+      showHints(answer: object, settings: URLSearchParams): void;
+      showPanel(card: HTMLElement, panel: object, link: string): Promise<void>;
+      showRun(state: string, text: string, progress?: number): void;
+      showTiles(tiles: object[]): void;
+    };
+    charts: { draw(name: string, chart: object): Promise<void> };
+    controls: {
+      connect(
+        handlers: { change(control: HTMLElement, value: string): void; release(): void; mounted(): void },
+        containers: HTMLElement[],
+      ): void;
+      describe(key: string, value: string | null): string;
+      isDragging(): boolean;
+      note(message: Message, applyFix: () => void): HTMLElement;
+      showMessages(messages: KeyedMessage[], applyFix: (fix: Fix) => void): void;
+      showRanges(ranges: object): void;
+      sync(value: (control: HTMLElement) => string | undefined, controls?: HTMLElement[]): void;
+    };
+    files: {
+      choose(limit: number, opened: (link: string) => void, failed: (message: string) => void): void;
+      copyAddress(button: HTMLElement): Promise<void>;
+      save(route: string, link: string, failed: (message: string) => void): Promise<void>;
+    };
+    handover: { leave(notices: string[]): void; take(): string[] };
+    lastMarket: { own: { name: string; link: string } | null; keep(link: URLSearchParams): void };
+    sheets: { ticked(card: Element | null): Record<string, boolean> };
+    simulation: { expect(key: string): void; resume(link: string, report: (message?: string) => void): Promise<void>; stop(): void };
+    uploads: { show(onChange: () => void): Promise<void> };
+  };
+}
