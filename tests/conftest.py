@@ -28,12 +28,6 @@ def server(_data_dir):
 
 
 @pytest.fixture
-def rough_tuning(monkeypatch):
-    """For tests that look at no baseline's figures."""
-    monkeypatch.setattr("fxmm_core.dealer.studies.tuning._TRIALS_PER_DIAL", 2)
-
-
-@pytest.fixture
 def run(capsys):
     """Runs a command. Returns its exit status, output and errors."""
 

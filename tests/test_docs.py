@@ -27,6 +27,32 @@ DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
 NOTEBOOK = ROOT / "examples" / "quant.ipynb"
 MARKDOWN = MarkdownIt().enable("table")
+# A part of each example command, and a pattern for the answer that it prints. Forwards start from
+# today, so their patterns allow for any count of days.
+ANSWERS = {
+    "calibrate flow fxmm_core": r"Requests: 41,038 \(22% dealt\)\nOpen days: 21\nPairs: 10",
+    "--into mine.toml": "EUR moves most against USD, by about 80 bps",
+    "ticket mine.toml": r"Sell EURUSD \(45.0 M USD a minute.*\nRisk of the book: 186,000 USD",
+    "fxmm explain": r"P&L: \+28,057 USD",
+    "--log requests.csv": r"Client trades +2,348\nClient volume +9,636 M",
+    "flow requests.csv": r"Requests: 14,361 \(33% dealt\)\nOpen days: 2\n",
+    "--summary": r"EURUSD +All +−1.25 +7.16",
+    "fxmm dates": "Expiry +Wed 2007-11-21\nDelivery +Mon 2007-11-26",
+    "--tenor 6M": r"6M points: \+(9\d|10\d)\.\d+/\+1[01]\d\.",
+    "--deposits": r"3M points: \+5[0-6]\.",
+    "--points": "3M outright: 148.7500/7900",
+    "--legs": "EURJPY spot: 164.948/052",
+    "fxmm option": r"strike +1.155599\n(.*\n)+delta +0.25\n",
+    "fxmm frontier": "γ for the limit: 77 ",
+    "fxmm accuracy": r"refining adds \+[\d,]+ ± [\d,]+ USD a day \(1\.\d%\)",
+    "fxmm stress": "“vol_scale=2”, at 176,000 ± 14,000 USD a day",
+    "fxmm rerun": "is reproduced",
+    "--half-life": "EUR moves most against USD, by about 86 bps",
+    "fxmm replay": r"Replayed: 6 open days .*\nP&L: 339,000 USD",
+    "fxmm smile": r"1M +2 Apr 2026 +10.28 +9.50 +9.18",
+    "fxmm price": r"Premium on the smile: 0.00 USD pips(.*\n)+Delta: 4,694,000 EUR",
+    "fxmm triangle": "Admissible",
+}
 
 
 @cache
@@ -38,16 +64,18 @@ def tokens(page):
 
 
 def blocks(language):
+    """The example pages of architecture.md are left to tests/browser/test_extension.py."""
     return [
         pytest.param(token.content, id=f"{page.name}:{token.map[0] + 1}")
         for page in PAGES
         for token in tokens(page)
         if token.type == "fence" and token.info == language
+        if not token.content.startswith("# pages/")
     ]
 
 
 @pytest.fixture
-def checkout(tmp_path, monkeypatch, rough_tuning):
+def checkout(tmp_path, monkeypatch):
     """A folder to write in, with the files that the examples read."""
     for name in ("examples", "fxmm_core"):
         (tmp_path / name).symlink_to(ROOT / name)
@@ -80,8 +108,9 @@ def check_unrun(words):
             pytest.fail(f"Teach this test to check: {shlex.join(words)}")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("script", blocks("sh"))
-def test_the_commands_run(script, checkout, run):
+def test_the_commands_give_their_answers(script, checkout, run):
     variables = {}
     for line in script.replace("\\\n", " ").splitlines():
         words = shlex.split(Template(line).substitute(variables), comments=True)
@@ -92,14 +121,19 @@ def test_the_commands_run(script, checkout, run):
         else:
             status, output, errors = run(*words[1:])
             assert status == 0, f"{line}\n{errors}"
-            assert output, line
+            (answer,) = (each for part, each in ANSWERS.items() if part in " ".join(words))
+            assert re.search(answer, output), f"{line}\n{output}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", blocks("python"))
-def test_the_python_runs(code, checkout):
+def test_the_python_gives_the_policy_that_the_command_does(code, checkout, run):
     names = {}
     exec(code, names)
-    assert isinstance(names["policy"], fx.Policy)
+    fx.save_market(names["thin"], "thin.toml")
+    printed = json.loads(run("solve", "thin.toml", "--gamma", 50, "--json")[1])
+    assert names["policy"].A.to_numpy().tolist() == printed["A"]
+    assert names["thin"].intensity.sum() == pytest.approx(names["market"].intensity.sum() / 2)
 
 
 @pytest.mark.parametrize("text", blocks("toml"))
@@ -112,15 +146,22 @@ def test_the_files_open(text, tmp_path, run):
         lesson = read_lesson(path)
         assert (lesson.market.correlation[0, 1], lesson.positions[0]) == (0.3, ("EUR", 20))
         assert lesson.events[0].market.volatility.tolist() == [160, 140]
+    elif "rates" in document:
+        smile = fx.load_surface(path).at("1M")
+        assert 100 * smile.vol(smile.forward) == pytest.approx(9.5, abs=0.05)
     else:
-        assert run("smile" if "rates" in document else "solve", path)[::2] == (0, "")
+        market = fx.load_market(path)
+        assert (market.volatility.tolist(), market.correlation[0, 1]) == ([80, 60], 0.3)
+        assert fx.solve(market).warnings == ()
 
 
 @pytest.mark.parametrize("text", blocks("csv"))
 def test_the_trades_are_explained(text, checkout):
     (checkout / "trades.csv").write_text(text, "utf-8")
     book = fx.explain_book("trades.csv", "examples/before.toml", "examples/after.toml")
-    assert len(book.trades) == len(text.splitlines()) - 1
+    assert book.trades["notional"].tolist() == [-10e6, 15e6]
+    # The forward gains the 90 pips that spot rose by, less a little for rates and discounting.
+    assert book.trades["pnl"].iloc[1] == pytest.approx(15e6 * 0.009, rel=0.06)
 
 
 def test_no_example_escapes_these_tests():
@@ -132,6 +173,7 @@ def test_no_example_escapes_these_tests():
                 assert not re.search(r"^(fxmm|make|import) ", token.content, re.M), page.name
 
 
+@pytest.mark.slow
 def test_the_notebook_gives_the_numbers_of_the_guide_and_the_commands(checkout, run, capsys):
     notebook = nbformat.read(NOTEBOOK, 4)
     nbformat.validate(notebook)
@@ -176,6 +218,21 @@ def test_every_link_resolves():
         if not target.exists() or (anchor and anchor not in anchors(target))
     ]
     assert broken == []
+
+
+def test_the_files_and_functions_that_the_architecture_names_exist():
+    text = (DOCS / "architecture.md").read_text("utf-8")
+    folders = ("fxmm_core", "pages", "assets", "tests", "benchmarks", "devtools")
+    paths = [ROOT / "app.py", *(ROOT / each for each in folders)]
+    paths += [path for each in folders for path in (ROOT / each).rglob("*")]
+
+    def named(name):
+        return [path for path in paths if path.match(name.rstrip("/"))]
+
+    for name in re.findall(r"`([\w/]+(?:/|\.pyi?|\.mjs))`", text):
+        assert named(name), name
+    for function, name in re.findall(r"`(?:\w+\.)?(\w+)` in `([\w/]+\.py)`", text):
+        assert any(f"def {function}(" in path.read_text("utf-8") for path in named(name)), function
 
 
 def test_the_readme_lists_every_page():

@@ -4,6 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.waiting import polls
+
 
 def test_a_trainee_hedges_forwards_to_the_debrief(visit):
     page = visit("training", width=1280, height=720).ready().page
@@ -28,9 +30,10 @@ def test_a_trainee_hedges_forwards_to_the_debrief(visit):
         client.get_by_role("button", name=f"{width[1]}× spread" if width else "Fair").click()
         page.keyboard.press("Enter")
         expect(client.locator("h2")).to_contain_text(re.compile("Won|Lost"))
-        while order := re.search(
-            r"(Buy|Sell) (\d+) M spot against (\w+)", text := coach.inner_text()
-        ):
+        for _ in polls("the coach to stop advising hedges"):
+            text = coach.inner_text()
+            if not (order := re.search(r"(Buy|Sell) (\d+) M spot against (\w+)", text)):
+                break
             if order[3] == "the":
                 page.get_by_label("Against").select_option("")
             page.get_by_label("Amount").fill(order[2])

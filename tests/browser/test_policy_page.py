@@ -29,7 +29,7 @@ def test_the_first_screen_works_and_fits(visit, address, width, height, scheme):
 
 
 def test_a_drag_repaints_on_still_axes_and_the_last_value_wins(visit):
-    screen = visit().ready()
+    screen = visit().simulated()
     ranges, picture = screen.ranges(), screen.picture()
     screen.drag("gamma", 0.58, 0.95)
     screen.ready()
@@ -137,7 +137,7 @@ def test_a_pin_stays_while_the_curves_move(visit):
 
 
 def test_a_zoom_survives_an_update(visit):
-    screen = visit().ready()
+    screen = visit().simulated()
     box, mouse, whole = screen.plot("skew").bounding_box(), screen.page.mouse, screen.ranges()[0]
     mouse.move(box["x"] + 150, box["y"] + 60)
     mouse.down()
@@ -284,7 +284,7 @@ def test_how_it_works_has_its_formulas_and_keeps_the_scenario(visit):
 
 
 def test_the_page_says_when_the_server_is_gone_and_carries_on_when_it_is_back(visit):
-    screen = visit().ready()
+    screen = visit().simulated()
     picture = screen.picture()
     screen.page.route("**/_fxmm/*", lambda route: route.abort("aborted"))
     expect(screen.type("gamma", "70").message("gamma")).to_contain_text("does not answer")

@@ -49,7 +49,7 @@ def stored(id_):
 
 def test_an_upload_is_for_its_browser_alone_and_expires(server, browser):
     (file,) = browser.files("rates", "sample")["files"]
-    assert browser.page("rates")["panels"]
+    assert "about 80 bps" in browser.page("rates")["panels"]["volatilities"]["caption"]
     other = Browser(server)
     assert other.files("rates", "remove", id=file["id"]) == {"files": []}
     assert "panels" not in other.page("rates")
@@ -102,17 +102,25 @@ def test_questions_are_put_beside_their_controls_and_names_stay_text(browser):
 
 
 @pytest.mark.parametrize(
-    ("name", "kinds", "link"),
+    ("name", "kinds", "link", "tile", "value"),
     [
-        ("rates", ["rates"], "lab.rates.half_life=60"),
-        ("flow", [], "lab.log.summary=USDMXN 300 4 25%25"),
-        ("replay", ["rates"], "lab.split=2026-11-25&flow=0.05"),
+        ("rates", ["rates"], "lab.rates.half_life=60", "Rates read", "2,084"),
+        ("flow", [], "lab.log.summary=USDMXN 300 4 25%25", "Volume", "300"),
+        pytest.param(
+            "replay",
+            ["rates"],
+            "lab.split=2026-11-25&flow=0.05",
+            "Replayed",
+            "3",
+            marks=pytest.mark.slow,
+        ),
     ],
 )
-def test_each_page_is_sound_and_downloads(browser, rough_tuning, name, kinds, link):
+def test_each_page_is_sound_and_downloads(browser, name, kinds, link, tile, value):
     for kind in kinds:
         browser.files(kind, "sample")
     answer = browser.page(name, link)
+    assert {each["label"]: each["value"] for each in answer["tiles"]}[tile] == value
     assert len(answer["panels"]) > 3
     assert not re.search(r"\b(nan|inf|None)\b(?! of)", json.dumps(answer))
     for part, panel in answer["panels"].items():

@@ -82,6 +82,7 @@ def assert_sound(chart, *, schema=True):
     ],
     ids=lambda link: link[:60],
 )
+@pytest.mark.slow
 def test_every_chart_fits_plotlys_schema_and_downloads(ask, link):
     charts = ask("frame", link, dark=True)["charts"] | {
         "inventory": ask("simulation", link)["chart"]
@@ -95,6 +96,7 @@ def test_every_chart_fits_plotlys_schema_and_downloads(ask, link):
 @patch.multiple(estimates, _FIRST_SLICE=0, _SLICE=0)  # the shortest run is the hardest to draw
 @settings(max_examples=150)
 @given(st.sampled_from(["eurusd", "triangle", "five", "lopsided"]), st.data())
+@pytest.mark.slow
 def test_sliders_and_boxes_at_their_ends_give_a_picture_or_a_message(ask, name, data):
     link = {"market": name}
     sliders = list(source_of(link).sliders.values())
@@ -172,6 +174,7 @@ def test_the_first_tier_shown_trades_the_currency_shown(ask):
     assert "EURNOK" in view["pairs"]
 
 
+@pytest.mark.slow
 def test_the_heatmap_sharpens_to_the_simulation_that_the_api_gives(ask):
     link = "market=triangle&gamma=21&x=GBP&y=EUR"
     answers = []
@@ -291,6 +294,7 @@ def test_a_link_whose_settings_clash_keeps_them_on_the_controls():
 
 @settings(max_examples=150)
 @given(st.integers(0, len(LINK_1)), st.integers(0, 30), st.text(max_size=5))
+@pytest.mark.slow
 def test_however_a_link_is_damaged_something_is_drawn(ask, start, length, junk):
     opened = open_link(LINK_1[:start] + junk + LINK_1[start + length :], START)
     assert "charts" in ask("frame", format_link(opened.drawable))

@@ -35,6 +35,7 @@ from tests.markets import text_of
 from tests.waiting import polls
 
 
+@pytest.mark.slow
 def test_a_crowd_gets_its_own_answers(server):
     def browser(number):
         client = server.test_client()
@@ -44,6 +45,7 @@ def test_a_crowd_gets_its_own_answers(server):
     assert all(crowd([browser(number) for number in range(4)], 3, studies))
 
 
+@pytest.mark.slow
 def test_every_control_at_its_ends_gives_a_picture_or_a_message(server):
     """Slow studies are checked and not run."""
     client, pages = server.test_client(), controls.pages(server, "triangle")
@@ -78,6 +80,7 @@ def test_a_cached_setting_takes_no_more_memory_than_it_counts_as(server, link):
     assert bytes_under(estimate) < estimate.bytes
 
 
+@pytest.mark.slow
 def test_thirty_heatmaps_sharpen_side_by_side(server):
     market = fx.load_market("five")
     policies = [fx.solve(market, gamma=200 + number) for number in range(30)]
@@ -131,6 +134,7 @@ def test_a_study_cut_short_by_the_servers_stop_logs_no_traceback(caplog):
     assert not caplog.records
 
 
+@pytest.mark.slow
 def test_warming_compiles_all_that_a_triangle_runs_and_its_models_are_counted():
     warming.compile_triangle()
     days = calibrate_triangles([parse_triangle(quotes())], paths=16384)
@@ -146,6 +150,7 @@ def test_a_forked_server_warms_itself(server, monkeypatch):
     assert started.is_set()
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_every_worker_leaves_the_study_to_this_machine(monkeypatch):
     from distributed import LocalCluster
 
@@ -163,6 +168,7 @@ def test_a_cluster_that_loses_every_worker_leaves_the_study_to_this_machine(monk
     assert report.table.equals(sweep().table)
 
 
+@pytest.mark.slow
 def test_waitress_takes_the_longest_address_and_a_full_class_of_connections():
     with serving() as address, ExitStack() as stack:
         place = urlsplit(address)

@@ -1,4 +1,4 @@
-"""The server side of the lab's pages."""
+"""The server side of the pages that run studies."""
 
 import io
 import json
@@ -12,10 +12,11 @@ import plotly.graph_objects as go
 import pytest
 
 from fxmm_core.dashboard.scenario.link import format_link, link_to_file
+from fxmm_core.figures.common.text import rounded
 from tests.markets import text_of
 from tests.waiting import polls
 
-pytestmark = [pytest.mark.xdist_group("lab pages"), pytest.mark.usefixtures("rough_tuning")]
+pytestmark = pytest.mark.xdist_group("study pages")
 
 PAGES = ("ticket", "simulate", "compare", "frontier", "sweep", "stress", "accuracy")
 QUICK = "lab.days=8&lab.gammas=10,40&lab.x_values=10,40"
@@ -42,6 +43,7 @@ def finished(post, page, link):
             return answer
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES)
 @pytest.mark.parametrize(
     "link",
@@ -71,6 +73,34 @@ def test_every_page_is_sound_and_downloads(post, page, link):
     assert all("format = 1" in study["market"] for study in saved["studies"])
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("page", "settings", "flags"),
+    [
+        ("ticket", "lab.positions=EUR 12m", "--position EUR=12m"),
+        ("simulate", "", "--days 8"),
+        ("compare", "", "--days 8"),
+        ("frontier", "", "--days 8 --gammas 10,40"),
+        ("sweep", "lab.x=psi", "--days 8 --vary psi=10,40"),
+        ("stress", "", "--days 8"),
+        ("accuracy", "", "--days 8"),
+    ],
+)
+def test_every_page_shows_what_its_command_prints(post, run, page, settings, flags):
+    link = f"market=eurusd-thin&gamma=35&lab.seed=3&{QUICK}&{settings}"
+    shown = finished(post, page, link)
+    words = [page, "eurusd-thin", "--gamma", 35, "--seed", 3, *flags.split()]
+    printed = json.loads(run(*words, "--json")[1])
+    saved = json.loads(post(f"{page}/download/result", link)["text"])["studies"][0]["result"]
+    assert saved == {key: printed[key] for key in saved}
+    if page == "simulate":
+        assert rounded(printed["per_day"]["risk"]) in json.dumps(shown["tiles"])
+    else:
+        first = next(each["sheet"] for each in shown["panels"].values() if "sheet" in each)
+        assert re.search(" +".join(map(re.escape, first["rows"][0])), run(*words)[1])
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES[:-1])
 @pytest.mark.parametrize("settings", ["method=exact", "close=on&to_close=2&phi=0.5"])
 def test_every_page_takes_another_method_or_a_close(post, page, settings):
@@ -80,6 +110,7 @@ def test_every_page_takes_another_method_or_a_close(post, page, settings):
     assert other["panels"] != plain["panels"]
 
 
+@pytest.mark.slow
 def test_the_badge_tells_the_truth(post):
     def said(link):
         for _ in polls("the badge"):
@@ -135,6 +166,7 @@ def test_a_bad_setting_is_refused_beside_its_control(post, page, settings, key, 
     assert re.search(message, problem["message"])
 
 
+@pytest.mark.slow
 def test_a_shared_run_stops_only_when_its_last_page_leaves(post):
     link = "market=five&lab.days=2000"
 

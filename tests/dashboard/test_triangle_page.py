@@ -69,6 +69,7 @@ def test_the_page_opens_with_the_implied_correlation_before_any_job(client):
     assert "panels" not in ask(client, body={"drawn": found["drawn"]}, seed="99")
 
 
+@pytest.mark.slow
 def test_the_tenor_and_the_theme_reuse_the_result(client, monkeypatch):
     found = finished(client, quotes=quotes())
     assert found["tiles"][0]["value"] == "Admissible"
@@ -81,6 +82,7 @@ def test_the_tenor_and_the_theme_reuse_the_result(client, monkeypatch):
         assert ask(client, f"/download/{name}", quotes=quotes())["text"].count("\n") > 2
 
 
+@pytest.mark.slow
 def test_a_batch_never_shows_an_inadmissible_date_as_a_fit(client):
     client.post("/_fxmm/uploads/triangles/list")
     for name, text in {"b": quotes(19, "2026-03-03"), "a": quotes()}.items():
@@ -151,6 +153,7 @@ def test_the_dashboard_opens_on_the_triangles_currencies(client):
     assert all(now == implied for _, now, implied in sheet["rows"])
 
 
+@pytest.mark.slow
 def test_flat_vols_are_described_and_drawn_as_flat(client):
     client.post("/_fxmm/uploads/triangles/list")
     for day in "23":
@@ -179,6 +182,7 @@ def test_a_missing_currency_can_be_left_out(client):
     assert "MXN, which is left out" in " ".join(found["warnings"])
 
 
+@pytest.mark.slow
 def test_the_command_prints_json_tables_and_a_batch(run, tmp_path):
     good, bad = tmp_path / "good.toml", tmp_path / "bad.toml"
     good.write_text(quotes())
