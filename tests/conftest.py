@@ -57,9 +57,9 @@ def pytest_sessionfinish(session):
 @pytest.fixture
 def app(server, tmp_path, monkeypatch):
     from fxmm_core.training import store
-    from tests.training.training_app import SCHOOL, App
+    from tests.training.training_app import TRAINING, App
 
-    monkeypatch.setitem(server.config, SCHOOL, None)
+    monkeypatch.setitem(server.config, TRAINING, None)
     monkeypatch.setattr(store, "_REST", 0)
     monkeypatch.setattr(store, "_PATIENCE", 0.01)
     return App(server, tmp_path)

@@ -111,7 +111,7 @@ def test_questions_are_put_beside_their_controls_and_names_stay_text(browser):
             ["rates"],
             "lab.split=2026-11-25&flow=0.05",
             "Replayed",
-            "3",
+            "4",
             marks=pytest.mark.slow,
         ),
     ],

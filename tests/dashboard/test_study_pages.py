@@ -77,7 +77,7 @@ def test_every_page_is_sound_and_downloads(post, page, link):
 @pytest.mark.parametrize(
     ("page", "settings", "flags"),
     [
-        ("ticket", "lab.positions=EUR 12m", "--position EUR=12m"),
+        ("ticket", "lab.positions=EUR%3D12m", "--position EUR=12m"),
         ("simulate", "", "--days 8"),
         ("compare", "", "--days 8"),
         ("frontier", "", "--days 8 --gammas 10,40"),
