@@ -46,10 +46,10 @@ class Question(BaseModel):
 
 
 def question() -> Question:
-    return asked_as(Question)
+    return read_body(Question)
 
 
-def asked_as(shape: type[Shape]) -> Shape:
+def read_body(shape: type[Shape]) -> Shape:
     try:
         return shape.model_validate_json(request.get_data())
     except ValidationError:
@@ -62,15 +62,15 @@ def answer(**content: Any) -> Response:
     )
 
 
-def drawn(chart: Chart) -> dict[str, Any]:
+def chart_json(chart: Chart) -> dict[str, Any]:
     return {"figure": chart.figure, "caption": chart.caption}
 
 
-def drawn_panel(panel: Panel) -> dict[str, Any]:
+def panel_json(panel: Panel) -> dict[str, Any]:
     content = panel.content
     if not isinstance(content, Sheet):
         if content.data:
-            return {"title": panel.title} | drawn(content)
+            return {"title": panel.title} | chart_json(content)
         content = Sheet({}, content.caption, content.table)  # its caption says why it is empty
     rows = content.rows
     more = f" These are the first {MOST_ROWS} of {len(rows):,} rows; the CSV has all."
@@ -87,8 +87,8 @@ def drawn_panel(panel: Panel) -> dict[str, Any]:
     return {"title": panel.title, "caption": caption, "sheet": sheet}
 
 
-def drawn_board(board: Board) -> dict[str, Any]:
-    panels = {key: drawn_panel(panel) for key, panel in board.panels.items()}
+def board_json(board: Board) -> dict[str, Any]:
+    panels = {key: panel_json(panel) for key, panel in board.panels.items()}
     return {"tiles": [asdict(tile) for tile in board.tiles], "panels": panels}
 
 

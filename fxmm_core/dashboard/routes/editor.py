@@ -46,7 +46,7 @@ def check() -> Response:
 
 
 def _edit() -> _Edit:
-    edit = answers.asked_as(_Edit)
+    edit = answers.read_body(_Edit)
     if any("id" not in row for rows in edit.grids.values() for row in rows):
         raise InputError("The server did not understand the page. Reload it.")
     for name, most in _MOST_ROWS.items():

@@ -35,7 +35,7 @@ def frame() -> Response:
     drawn = draw_frame(scenario, query.theme, query.frozen)
     policy = scenario.live.policy
     return answer(
-        charts={name: answers.drawn(chart) for name, chart in drawn.charts.items()},
+        charts={name: answers.chart_json(chart) for name, chart in drawn.charts.items()},
         extents=drawn.extents,
         notes=drawn.notes,
         recentre=drawn.recentre,
@@ -62,7 +62,7 @@ def simulation() -> Response:
     return answer(
         status=progress_text(live),
         done=live.progress == 1 and (compared is not None or scenario.pinned is None),
-        chart=answers.drawn(inventory_chart(scenario, live, query.theme)),
+        chart=answers.chart_json(inventory_chart(scenario, live, query.theme)),
         figures=day_figures(live.result, compared, scenario.base.reference),
     )
 

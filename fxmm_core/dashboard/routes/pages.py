@@ -165,4 +165,4 @@ def _result(page: Page, inputs: Inputs) -> dict[str, Any]:
     for result in inputs.results.values():
         if isinstance(result, Report | Calibration):
             inputs.warnings.extend(result.warnings)
-    return answers.drawn_board(board) | {"warnings": list(dict.fromkeys(inputs.warnings))}
+    return answers.board_json(board) | {"warnings": list(dict.fromkeys(inputs.warnings))}

@@ -13,7 +13,7 @@ from fxmm_core.dashboard.forms.data_files import RATES
 from fxmm_core.dashboard.jobs.warming import engine_ready
 from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.dashboard.routes import answers
-from fxmm_core.dashboard.routes.answers import Question, answer, asked_as
+from fxmm_core.dashboard.routes.answers import Question, answer, read_body
 from fxmm_core.dashboard.scenario.link import parse_link
 from fxmm_core.dashboard.scenario.opening import open_in_app
 from fxmm_core.dashboard.scenario.scenario import market_without
@@ -81,7 +81,7 @@ def _route(view: Callable[[_TrainingQuestion, TrainingService], Response]) -> No
     @training_routes.post(f"/{view.__name__}")
     @wraps(view)
     def routed() -> Response:
-        return view(asked_as(_TrainingQuestion), current_app.config[TRAINING])
+        return view(read_body(_TrainingQuestion), current_app.config[TRAINING])
 
 
 def _retry_later(message: str) -> Response:
@@ -154,7 +154,7 @@ def deal(query: _TrainingQuestion, service: TrainingService) -> Response:
             name = re.sub(r"\W+", "-", panel.title.lower().replace("&", "n"))
             return answers.csv_answer(name, panel.content.table())
         screen = screen_of(book, coach=state["coach"])
-        return answer(**state | screen | answers.drawn_board(board))
+        return answer(**state | screen | answers.board_json(board))
 
 
 @_route
@@ -171,13 +171,11 @@ def debrief(query: _TrainingQuestion, service: TrainingService) -> Response:
     else:
         board = debrief_board(stored, query.theme, query.name, practice=practice)
     if query.part in board.panels:
-        return answers.csv_answer(
-            f"debrief-{query.part}", board.panels[query.part].content.table()
-        )
+        return answers.csv_answer(f"debrief-{query.part}", board.panels[query.part].content.table())
     return answer(
         **{key: stored[key] for key in ("title", "goal", "decisions", "currencies", "reference")},
         trainee=name,
-        **answers.drawn_board(board),
+        **answers.board_json(board),
     )
 
 
