@@ -1,21 +1,130 @@
-"""How kernels are compiled: free of the GIL, and kept on disk."""
+"""Compiles kernels with numba, and keeps their machine code on disk.
 
-from collections.abc import Callable
+numba's own cache watches only the file that defines a kernel, although the machine code also holds
+the kernel's callees, its imported constants and the field order of its named tuples. It also trusts
+whatever it reads back. `_KernelCache` takes its place, for fxmm's kernels alone.
+"""
+
+import hashlib
+import pickle
+import re
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from importlib.util import resolve_name
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+from numba.core.caching import CompileResultCacheImpl, NullCache
+
+from fxmm_core.support.files import writing
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
+_FOLDERS_KEPT = 12  # each module of kernels has one for each version of its sources
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+# Parsing the modules in full would slow every start.
+_IMPORT = re.compile(r"\n *(?:from ([\w.]+) )?import (\([^)]*\)|.*)")
+
 
 def compiled(function: Kernel) -> Kernel:
+    """Compile a kernel on its first call, or load it from disk. It runs without the GIL."""
     # Kernels allocate nothing, so they do without reference counts, which take a fifth of the time.
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
-    try:
-        return cast(Kernel, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # nowhere to write the cache
-        return cast(Kernel, numba.njit(**options)(function))
+    kernel = numba.njit(**options)(function)
+    with suppress(RuntimeError, OSError):  # nowhere to write, or no source to read
+        kernel._cache = _KernelCache(function)
+    return cast(Kernel, kernel)
 
 
 def inlined(function: Kernel) -> Kernel:
+    """Compile a function into each kernel that calls it."""
     return cast(Kernel, numba.njit(inline="always", error_model="numpy")(function))
+
+
+class _KernelCache(NullCache):
+    """One file for each signature of a kernel, in a folder named by a hash of its sources.
+
+    The folder lies where numba would cache: under NUMBA_CACHE_DIR, else in `__pycache__`, else in
+    the user's cache folder. A file is a checksum and then a pickle. There is no index for processes
+    to race over. Any failure to load or save is a miss, after which numba compiles.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._numba = CompileResultCacheImpl(function)
+        home = Path(self._numba.locator.get_cache_path())
+        self._folder = home / f"fxmm-{_hash_of_sources(function.__module__)}"
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        target_context.refresh()
+        with suppress(Exception):
+            stored = self._file(sig, target_context.codegen()).read_bytes()
+            checksum, payload = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+            if hashlib.sha256(payload).digest() == checksum:
+                return self._numba.rebuild(target_context, pickle.loads(payload))
+        return None
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        with suppress(Exception):
+            if self._numba.check_cachable(cres):
+                payload = numba.core.serialize.dumps(self._numba.reduce(cres))
+                self._folder.mkdir(parents=True, exist_ok=True)
+                with writing(self._file(sig, cres.codegen)) as stream:
+                    stream.write(hashlib.sha256(payload).digest() + payload)
+                self._delete_old_folders()
+
+    def _file(self, signature: Any, codegen: Any) -> Path:
+        processor = codegen.magic_tuple()
+        return self._folder / f"{self._numba.filename_base}.{_short_hash((signature, processor))}"
+
+    def _delete_old_folders(self) -> None:
+        folders = sorted(self._folder.parent.glob("fxmm-*"), key=lambda path: path.stat().st_mtime)
+        for folder in folders[:-_FOLDERS_KEPT]:
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def _hash_of_sources(module: str) -> str:
+    """Hash a module, all that it imports from its package at any depth, and the compiler."""
+    package = module.partition(".")[0]
+    root = Path(str(sys.modules[package].__file__)).parents[1]
+    sources: dict[str, str] = {}
+    pending = [module]
+    while pending:
+        name = pending.pop()
+        stem = root / name.replace(".", "/")
+        for path, parent in (f"{stem}.py", name.rpartition(".")[0]), (f"{stem}/__init__.py", name):
+            if name not in sources and Path(path).is_file():
+                sources[name] = Path(path).read_text("utf-8")
+                imported = _imported_names(sources[name], parent)
+                pending += (each for each in imported if each.partition(".")[0] == package)
+    if module not in sources:
+        raise FileNotFoundError(module)
+    # A module imported before its file changed, as by a `git pull`, still has its old values.
+    in_memory = [_constants_and_layouts(name) for name in sources if name != module]
+    compiler = Path(__file__).read_text("utf-8"), numba.__version__, np.__version__
+    return _short_hash((sources, in_memory, compiler))
+
+
+def _imported_names(source: str, parent: str) -> Iterator[str]:
+    """Yield every dotted name in a module's imports that could be a module."""
+    for origin, names in _IMPORT.findall("\n" + source):
+        if origin:
+            yield (origin := resolve_name(origin, parent))
+        for name in re.findall(r"[\w.]+", names):
+            yield f"{origin}.{name}" if origin else name
+
+
+def _constants_and_layouts(module: str) -> list[object]:
+    values = vars(sys.modules[module]).values() if module in sys.modules else ()
+    return [
+        getattr(value, "_fields", value)
+        for value in values
+        if isinstance(value, int | float) or (isinstance(value, type) and issubclass(value, tuple))
+    ]
+
+
+def _short_hash(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]

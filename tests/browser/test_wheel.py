@@ -30,11 +30,9 @@ def test_the_wheel_works_outside_the_checkout_and_does_not_wait_for_numba(visit,
     assert str(home) in run(python, "-c", "import fxmm_core; print(fxmm_core.__file__)")
     assert json.loads(run(fxmm, "solve", "triangle", "--json"))["currencies"] == ["EUR", "GBP"]
 
-    # Borrow the compiled engine too, which numba takes for current if its source looks the same.
-    engine = TESTS.parent / "fxmm_core" / "dealer" / "simulation"
-    shutil.copystat(engine / "engine.py", packages / "fxmm_core/dealer/simulation/engine.py")
-    for compiled in engine.glob("__pycache__/engine.*.nb?"):
-        shutil.copy(compiled, packages / "fxmm_core/dealer/simulation/__pycache__")
+    # Borrow the compiled engine too. Its folders are named by their sources, which are the same.
+    for folder in TESTS.parent.glob("fxmm_core/**/__pycache__/fxmm-*"):
+        shutil.copytree(folder, packages / folder.relative_to(TESTS.parent))
 
     # A numba that cannot be imported until the test allows it stands for a slow compilation.
     gate = tmp_path / "gate"
