@@ -10,8 +10,11 @@ import numpy as np
 from benchmarks.timing import PEAK_BYTES, at_most, median_seconds, show
 from fxmm_core import load_market, simulate, solve
 from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY, Floats
-from fxmm_core.dealer.simulation.engine import markup, set_gradient, set_hedge_rates
-from fxmm_core.dealer.simulation.state import Dealer, Scratch
+from fxmm_core.dealer.simulation.dealer import Dealer
+from fxmm_core.dealer.simulation.engine.hedging import set_hedge_rates
+from fxmm_core.dealer.simulation.engine.quoting import markup
+from fxmm_core.dealer.simulation.engine.value import set_gradient
+from fxmm_core.dealer.simulation.state import Scratch
 
 _SECONDS = 5e6
 _COMMAND = """
@@ -24,27 +27,24 @@ with contextlib.redirect_stdout(io.StringIO()):
 
 # Counting references to the dealer's many arrays would slow this eightfold, and flatter the ratio.
 @numba.njit(error_model="numpy", _nrt=False)  # type: ignore[call-overload, untyped-decorator]
-def _plain_loop(dealer: Dealer, rates_so_far: Floats, seconds: int, scratch: Scratch) -> float:
-    """Total fees. It keeps no ledger, tape or samples."""
-    gradient, pull, y, _, rates, _ = scratch
+def _plain_loop(dealer: Dealer, cumulative_rates: Floats, seconds: int, scratch: Scratch) -> float:
+    """Return the total fees in bps·M, keeping no ledger, tape or samples."""
+    gradient, gain, y, _, rates, _ = scratch
     dt, random = 1 / SECONDS_PER_DAY, np.random
     random.seed(1)
-    fees, arrival = 0.0, random.exponential(1 / rates_so_far[-1])
+    fees, arrival = 0.0, random.exponential(1 / cumulative_rates[-1])
     for second in range(seconds):
         set_gradient(dealer, y, gradient)
-        if set_hedge_rates(dealer, y, gradient, pull, rates, False):
+        if set_hedge_rates(dealer, y, gradient, gain, rates, False):
             for venue in range(len(rates)):
                 y[dealer.base[venue]] += rates[venue] * dt
                 y[dealer.quote[venue]] -= rates[venue] * dt
         while arrival < (second + 1) * dt:
-            arrival += random.exponential(1 / rates_so_far[-1])
-            channel = int(np.searchsorted(rates_so_far, random.random() * rates_so_far[-1]))
-            quoted = markup(dealer, channel, y, 0.0, pull)
-            if (
-                random.random()
-                * (1 + math.exp(dealer.alpha[channel] + dealer.beta[channel] * quoted))
-                < 1
-            ):
+            arrival += random.exponential(1 / cumulative_rates[-1])
+            channel = int(np.searchsorted(cumulative_rates, random.random() * cumulative_rates[-1]))
+            quoted = markup(dealer, channel, y, 0.0, gain)
+            odds_against = math.exp(dealer.alpha[channel] + dealer.beta[channel] * quoted)
+            if random.random() * (1 + odds_against) < 1:
                 y[dealer.bought[channel]] += dealer.size[channel]
                 y[dealer.sold[channel]] -= dealer.size[channel]
                 fees += dealer.size[channel] * quoted
@@ -52,10 +52,8 @@ def _plain_loop(dealer: Dealer, rates_so_far: Floats, seconds: int, scratch: Scr
 
 
 def _peak_megabytes(seconds: float) -> float:
-    return (
-        int(subprocess.check_output([sys.executable, "-c", _COMMAND + PEAK_BYTES, str(seconds)]))
-        / 1e6
-    )
+    command = [sys.executable, "-c", _COMMAND + PEAK_BYTES, str(seconds)]
+    return int(subprocess.check_output(command)) / 1e6
 
 
 def main() -> None:

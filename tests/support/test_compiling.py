@@ -1,4 +1,4 @@
-"""The cache of compiled kernels, tried on a toy package in fresh processes, and on the real ones."""
+"""The cache of compiled kernels, tried in fresh processes on a toy package and on fxmm."""
 
 import json
 import os

@@ -1,4 +1,4 @@
-"""The plain arrays that the compiled engine reads and writes."""
+"""A policy and its market, flattened into the plain arrays that the compiled engine reads."""
 
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
@@ -27,27 +27,25 @@ class Curves(NamedTuple):
     metric: Floats
     bowl_centre: Floats
     bowls: Floats  # rows of a squared width and a weight
-    corner: Floats
+    corner: Floats  # these three are the patch's
     step: float
-    heights: Floats  # of the patch; empty if there is none
+    heights: Floats  # empty if there is no patch
 
     @classmethod
     def of(cls, value: Value) -> "Curves":
         none, table = np.zeros(0), np.zeros((0, 0))
         if isinstance(value, QuadraticValue):
             return cls(table, np.zeros(0, np.intp), table, table, none, table, none, 1.0, table)
-        basis_terms, patch = value.basis_terms, value.patch or Patch(none, 1.0, table)
-        on_ridges, on_bowls = basis_terms.split(value.weights)
+        terms, patch = value.basis_terms, value.patch or Patch(none, 1.0, table)
+        on_ridges, on_bowls = terms.split(value.weights)
         used = on_ridges != 0
         return cls(
-            basis_terms.directions[used.any(axis=1)],
+            terms.directions[used.any(axis=1)],
             used.sum(axis=1).cumsum()[used.any(axis=1)],
-            np.stack([basis_terms.ridge_centres, basis_terms.ridge_widths**2, on_ridges], axis=-1)[
-                used
-            ],
-            np.array(basis_terms.metric, order="C"),
-            basis_terms.bowl_centre.copy(),
-            np.column_stack([basis_terms.bowl_widths**2, on_bowls])[on_bowls != 0],
+            np.stack([terms.ridge_centres, terms.ridge_widths**2, on_ridges], axis=-1)[used],
+            np.array(terms.metric, order="C"),
+            terms.bowl_centre.copy(),
+            np.column_stack([terms.bowl_widths**2, on_bowls])[on_bowls != 0],
             patch.corner.copy(),
             float(patch.step),
             np.array(patch.heights, order="C"),
@@ -55,24 +53,30 @@ class Curves(NamedTuple):
 
 
 class Day(NamedTuple):
-    """What changes with the clock, with a row for each tick from the open. It may have no rows."""
+    """What changes with the clock, with a row for each tick from the open."""
 
+    has_close: bool  # without one, no array has any rows
+    closing_penalty: float  # κ
+    true_drift: Floats
+    has_schedule: bool  # whether the policy follows the clock. If not, the rest have no rows
     A: Floats
     B: Floats
     hedging_impact: Floats
-    true_drift: Floats
-    closing_penalty: float
 
     @classmethod
     def of(cls, policy: Policy, market: Market) -> "Day":
-        """A tick follows the policy of its end, so that the last one sees the penalty."""
-        n, day = len(market.currencies), policy.schedule
-        A, B, impact = _zeros((0, n, n), (0, n), (0, n))
-        if day and market.close:
-            A, B, impact = (rows[-2::-1].copy() for rows in (day.A, day.B, day.hedging_impact))
+        n, schedule = len(market.currencies), policy.schedule
+        no_rows = np.zeros((0, n))
+        steady = np.zeros((0, n, n)), no_rows, no_rows
         if not market.close:
-            return cls(A, B, impact, np.zeros((0, n)), 0.0)
-        return cls(A, B, impact, market.drift_by_tick.copy(), market.close.penalty)
+            return cls(False, 0.0, no_rows, False, *steady)
+        penalty, drift = market.close.penalty, market.drift_by_tick.copy()
+        if not schedule:
+            return cls(True, penalty, drift, False, *steady)
+        # A schedule counts back from the close. A tick follows the policy of its end, so that the
+        # last one sees the penalty.
+        parts = schedule.A, schedule.B, schedule.hedging_impact
+        return cls(True, penalty, drift, True, *(rows[-2::-1].copy() for rows in parts))
 
 
 class Dealer(NamedTuple):
@@ -82,42 +86,47 @@ class Dealer(NamedTuple):
     others are what the policy believes.
     """
 
+    # Modes. They are booleans because numba is slow to pass an enum.
+    curved: bool  # θ has `curves` as well as its quadratic
+    linear_quotes: bool  # quotes follow `LinearQuotes`, and not equation (2)
+    back_to_back: bool  # each client trade orders its own hedges
+    hedges_by_order: bool  # hedging works orders, and does not follow the rates continuously
+    adaptive_steps: bool  # a hedging step shortens as hedging speeds up
+    # The value function, and what is by currency.
     A: Floats
     B: Floats
-    curved: bool
     curves: Curves
     day: Day  # the engine copies each tick's rows into the fields of the same names
-    hedging_impact: Floats
+    hedging_impact: Floats  # k
     true_impact: Floats
-    true_drift: Floats
+    true_drift: Floats  # μ
     # By channel.
     pair: Ints
-    sign: Floats  # of the trade in the base currency
+    sign: Floats  # +1 where the dealer buys the base currency, else −1
     bought: Ints
     sold: Ints
-    size: Floats
-    adverse_move: Floats
-    unskewed: Floats  # NaN for a channel that the policy never quotes
+    size: Floats  # z
+    adverse_move: Floats  # in bps, after an informed tier's request
+    unskewed: Floats  # the markup before any skew; NaN for a channel that is never quoted
     alpha: Floats
     beta: Floats
-    skew_share: float  # of linear quotes; negative for the model's
     # By pair with a hedge venue.
     base: Ints
     quote: Ints
-    threshold: Floats
+    threshold: Floats  # the signal |q| at which hedging starts; infinite where it never does
     psi: Floats
     eta: Floats
     true_psi: Floats
     true_eta: Floats
     phi: Floats
     true_phi: Floats
-    stiffness: Floats  # how far the signal falls for each M hedged
-    step_seconds: float
-    adapts: bool  # whether a step must shorten as hedging speeds up
-    # Back-to-back hedging.
+    stiffness: Floats  # e′(2A − diag(k))e: how far the signal falls for each M hedged
+    step_seconds: float  # the longest hedging step
+    # Read only in the modes `linear_quotes` and `back_to_back`.
+    skew_share: float
     routes: Floats  # (pairs, venues): the hedges that buy 1 M of a pair
-    cover_days: float  # zero if it is not used
-    # Desk rules.
+    cover_days: float  # the time over which those are worked
+    # Desk rules. One that is not set has a value that never binds.
     min_spread: float
     max_skew: float
     min_markup: float
@@ -127,6 +136,7 @@ class Dealer(NamedTuple):
 
     @classmethod
     def following(cls, policy: Policy, market: Market) -> "Dealer":
+        """Flatten `policy` to trade in `market`, which need not be the one that it believes in."""
         believed, rules, cover = policy.market, policy.market.rules, policy.back_to_back
         _require_same_book(believed, market)
         venue = market.has_venue
@@ -144,11 +154,16 @@ class Dealer(NamedTuple):
         linear, value = policy.linear, policy.value
         quadratic = value if isinstance(value, QuadraticValue) else value.far
         slope = 2 * value.A - np.diag(policy.hedging_impact)
+        speed_varies = policy.schedule is not None or not believed.has_quadratic_costs
         return cls(
+            curved=quadratic is not value,
+            linear_quotes=linear is not None,
+            back_to_back=cover is not None,
+            hedges_by_order=bool(rules.min_clip or cover),
+            adaptive_steps=speed_varies and not cover,
             A=quadratic.A.copy(),
             B=quadratic.B.copy(),
             day=Day.of(policy, market),
-            curved=quadratic is not value,
             curves=Curves.of(value),
             hedging_impact=policy.hedging_impact.copy(),
             true_impact=market.impact.copy(),
@@ -162,7 +177,6 @@ class Dealer(NamedTuple):
             unskewed=per_channel(policy.unskewed_markups),
             alpha=per_channel(believed.alpha),
             beta=per_channel(believed.beta),
-            skew_share=float(linear.skew_share) if linear else -1.0,
             base=market.base[venue],
             quote=market.quote[venue],
             threshold=per_venue(policy.hedge_thresholds),
@@ -174,7 +188,7 @@ class Dealer(NamedTuple):
             true_phi=market.phi[venue],
             stiffness=np.maximum(curvature_along(market.legs[venue], slope), 0),
             step_seconds=step_seconds(policy),
-            adapts=not cover and (policy.schedule is not None or not believed.has_quadratic_costs),
+            skew_share=float(linear.skew_share) if linear else 0.0,
             routes=np.ascontiguousarray(cover.routes[:, venue]) if cover else np.zeros((0, 0)),
             cover_days=cover.seconds / SECONDS_PER_DAY if cover else 0.0,
             min_spread=rules.min_spread or 0.0,
@@ -198,13 +212,17 @@ def _require_same_book(believed: Market, market: Market) -> None:
 
 
 def _places(names: Sequence[Hashable], known: Sequence[Hashable]) -> Ints:
-    """Where each name stands among the known ones, or −1."""
+    """Return each name's index among the known ones, or −1 if it is not there."""
     place = {name: n for n, name in enumerate(known)}
     return np.array([place.get(name, -1) for name in names], dtype=np.intp)
 
 
 def step_seconds(policy: Policy) -> float:
-    """The longest hedging step."""
+    """Return the longest hedging step, a share of the shortest time in which hedging relaxes.
+
+    With every venue trading at quadratic costs, dy/dt = Σ e·q(y) / 2η is linear in y but for a
+    constant. The largest eigenvalue of that map is the fastest rate of relaxation.
+    """
     if policy.back_to_back:
         return _STEP_SHARE * policy.back_to_back.seconds
     if policy.schedule:
@@ -216,69 +234,3 @@ def step_seconds(policy: Policy) -> float:
     # Orders hold their rate through a step, which is less accurate than a midpoint step.
     share = _STEP_SHARE / 2 if market.rules.min_clip else _STEP_SHARE
     return SECONDS_PER_DAY * share / max(fastest_per_day, 1.0)
-
-
-def _zeros(*shapes: int | tuple[int, ...]) -> list[Floats]:
-    return [np.zeros(shape) for shape in shapes]
-
-
-class Ledger(NamedTuple):
-    """The inventory, the open hedge orders, and running totals in bps·M, M and days."""
-
-    inventory: Floats  # by currency, then a slot for the reference, which nothing reads
-    order_left: Floats  # (venues, sides)
-    order_rate: Floats  # likewise, in M a day
-    requests: Floats  # by channel
-    fills: Floats  # by channel
-    fees: Floats  # by channel
-    hedge_volume: Floats  # by venue
-    hedge_cost: Floats  # by venue
-    impact: Floats  # by currency
-    first_moment: Floats  # ∫ y dt
-    second_moment: Floats  # ∫ y y′ dt
-    outside: Floats  # one total: the time outside the internalization region
-    drift: Floats  # one total
-    close_cost: Floats  # one total
-    clock: Floats  # one count: the ticks since the day opened
-
-    @classmethod
-    def flat(cls, market: Market) -> "Ledger":
-        n, channels = len(market.currencies), market.intensity.size
-        venues = int(market.has_venue.sum())
-        orders, flow = [(venues, 2)] * 2, [channels] * 3
-        return cls(*_zeros(n + 1, *orders, *flow, venues, venues, n, n, (n, n), 1, 1, 1, 1))
-
-
-class Journal(NamedTuple):
-    """What happened in one call of the engine, for statistics to be taken afterwards."""
-
-    inventory: Floats  # (ticks, currencies), as each tick opens
-    earned: Floats  # by tick: fees, less hedge costs, plus impact and drift
-    first_inside: Floats  # by tick: the first time in it inside the region, or infinity
-    quoted: Floats  # by request: the markup shown, or NaN where there was no quote
-    dealt: Floats  # by request: the markup at which the client dealt, or NaN
-    hedges: Floats  # a row of `HEDGE_COLUMNS` for each step's trade. No rows asks for none
-
-    @classmethod
-    def blank(cls, ticks: int, currencies: int, requests: int, hedges: int) -> "Journal":
-        rows = (hedges, len(HEDGE_COLUMNS))
-        return cls(*_zeros((ticks, currencies), ticks, ticks, requests, requests, rows))
-
-
-HEDGE_COLUMNS = ("time", "seconds", "venue", "rate", "amount")
-
-
-class Scratch(NamedTuple):
-    """The engine's working space."""
-
-    gradient: Floats  # these four are shaped like `Ledger.inventory`
-    pull: Floats
-    middle: Floats
-    trial: Floats
-    rates: Floats  # by venue
-    trades: Floats  # one step's hedges: rows of a venue, a rate and an amount
-
-    @classmethod
-    def of(cls, dealer: Dealer) -> "Scratch":
-        slots, venues = len(dealer.limit), len(dealer.psi)
-        return cls(*_zeros(*[slots] * 4, venues, (2 * venues, 3)))

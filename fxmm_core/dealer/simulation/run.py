@@ -11,8 +11,9 @@ import numpy as np
 from fxmm_core.conventions.units import TICK_SECONDS, TICKS_PER_DAY, Floats
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.policy import IntradaySchedule, Policy
+from fxmm_core.dealer.simulation.dealer import Dealer
 from fxmm_core.dealer.simulation.outcome import Outcome, totals
-from fxmm_core.dealer.simulation.state import Dealer, Journal, Ledger, Scratch
+from fxmm_core.dealer.simulation.state import Journal, Ledger, Scratch
 from fxmm_core.dealer.simulation.tape import Chunk, Requests, Tape
 from fxmm_core.dealer.simulation.work import seconds_within, work_per_second
 from fxmm_core.support.errors import SolverError
@@ -59,7 +60,7 @@ class Run:
         self.observers = observers
         self.logs_hedges = False
         self.work_per_second = work_per_second(policy, self.market)
-        self._luck = self._informed = 0.0
+        self._price_pnl = self._informed = 0.0
         self._news = np.zeros((2, len(self.market.currencies)))  # of the last two ticks
         self._batch_ends: list[Floats] = []  # the totals after each whole chunk
         self._chunk: Chunk | None = None
@@ -84,7 +85,8 @@ class Run:
 
     def step(self, until: float = math.inf) -> Piece:
         """Do a few hundredths of a second's work."""
-        from fxmm_core.dealer.simulation.engine import advance  # keeps numba out of other commands
+        # Imported here to keep numba out of the commands that do not simulate.
+        from fxmm_core.dealer.simulation.engine.loop import advance
 
         chunk = self._chunk = self._chunk or self.tape.chunk(len(self._batch_ends))
         work = _WORK_PER_LOGGED_PIECE if self.logs_hedges else _WORK_PER_PIECE
@@ -113,7 +115,7 @@ class Run:
             self.market,
             self.now,
             Ledger(*(part.copy() for part in self.ledger)),
-            self._luck,
+            self._price_pnl,
             self._informed,
             np.array(self._batch_ends),
             self.tape.chunk_seconds,
@@ -123,7 +125,7 @@ class Run:
         seconds = end - self.now
         ticks = math.ceil(seconds / TICK_SECONDS)
         steps = requests + ticks + math.ceil(seconds / self.dealer.step_seconds)
-        if self.dealer.adapts:
+        if self.dealer.adaptive_steps:
             steps += 100 * (requests + ticks)
         hedges = steps * self.ledger.order_left.size if self.logs_hedges else 0
         return Journal.blank(ticks, len(self.dealer.B), requests, hedges)
@@ -134,7 +136,7 @@ class Run:
         shocks = chunk.shocks[first : first + count].copy()
         shocks[-1] *= math.sqrt((end - self.now) / TICK_SECONDS - count + 1)  # a part of a tick
         price_pnl, expected = np.einsum("ti,ti->t", journal.inventory, shocks), journal.earned
-        self._luck += float(price_pnl.sum())
+        self._price_pnl += float(price_pnl.sum())
         if self.market.informed:
             # The price follows an informed request over the next two ticks.
             news = np.vstack([self._news, chunk.news[first : first + count]])

@@ -7,7 +7,7 @@ from fxmm_core.conventions.units import SECONDS_PER_DAY, TICK_SECONDS
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.policy.value import CurvedValue
-from fxmm_core.dealer.simulation.state import step_seconds
+from fxmm_core.dealer.simulation.dealer import step_seconds
 from fxmm_core.dealer.simulation.tape import Tape
 from fxmm_core.support.errors import InputError
 

@@ -10,7 +10,8 @@ from fxmm_core.conventions.units import TICK_SECONDS, Floats
 from fxmm_core.dealer.market.market import SIDE_SIGN
 from fxmm_core.dealer.policy.hedging import cost_per_m
 from fxmm_core.dealer.policy.policy import Policy
-from fxmm_core.dealer.simulation.state import Dealer, Journal, Ledger, Scratch
+from fxmm_core.dealer.simulation.dealer import Dealer
+from fxmm_core.dealer.simulation.state import Journal, Ledger, Scratch
 from fxmm_core.dealer.simulation.tape import Requests
 from fxmm_core.training.spot.actions import Action, Answer, SpotHedge, SpotQuote
 from fxmm_core.training.spot.round import COUNTDOWN, Round
@@ -140,12 +141,14 @@ class SpotBook:
         self._dealer = dealer = Dealer.following(self.policy, self.policy.market)
         self._scratch = Scratch.of(dealer)
         if not self._is_model:
+            # The engine shows the player's quotes as they are, and works only the player's orders.
             self._dealer = dealer._replace(
-                skew_share=0.0,
                 curved=False,
+                linear_quotes=True,
+                skew_share=0.0,
+                hedges_by_order=True,
                 threshold=np.full_like(dealer.threshold, np.inf),
-                min_clip=_INSTANT,  # any clip makes the engine work orders
-                adapts=False,
+                adaptive_steps=False,
                 step_seconds=self.setup.tick_seconds / 4,
             )
 
@@ -189,7 +192,8 @@ class SpotBook:
 
     def _trade(self, requests: list[int], seconds: float, *, by_hand: bool) -> Floats:
         """Meet the requests, then hedge for a time. Returns the inventory between the two."""
-        from fxmm_core.dealer.simulation.engine import advance  # keeps numba out of the app's start
+        # Imported here to keep numba out of the app's start.
+        from fxmm_core.dealer.simulation.engine.loop import advance
 
         dealer, y = self._dealer, self._ledger.inventory.copy()
         channels = self.round.channel[requests]

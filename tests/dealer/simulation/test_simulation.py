@@ -10,7 +10,8 @@ from scipy.special import expit, wrightomega
 
 import fxmm_core as fx
 from fxmm_core.conventions.units import TICK_SECONDS
-from fxmm_core.dealer.simulation import engine, state
+from fxmm_core.dealer.simulation.dealer import Dealer
+from fxmm_core.dealer.simulation.engine.quoting import wright_omega
 from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.dealer.simulation.tape import Tape, by_channel
 from fxmm_core.dealer.solvers.baselines import Baselines
@@ -52,7 +53,7 @@ def test_the_objective_matches_the_policy_evaluated_on_a_grid(name):
 
 def test_the_compiled_omega_is_scipys():
     x = np.concatenate([np.linspace(-60, 60, 2001), [-700, 1e3, 1e8, 1e14]])
-    assert_allclose([engine.wright_omega(value) for value in x], wrightomega(x), rtol=1e-13)
+    assert_allclose([wright_omega(value) for value in x], wrightomega(x), rtol=1e-13)
 
 
 @given(markets, desk_rules, st.sampled_from([1, 0.6]))
@@ -61,7 +62,7 @@ def test_the_engine_quotes_and_hedges_as_the_policy_does(market, rules, phi):
     baselines = [each.build(**each.start) for each in Baselines(market).available()[0]]
     y = market.inventory_vector(random_inventory(market))
     for policy in (fx.solve(market), *baselines):
-        dealer = state.Dealer.following(policy, policy.market)
+        dealer = Dealer.following(policy, policy.market)
         assert_engine_follows(dealer, policy, y)
 
 
@@ -106,14 +107,14 @@ def test_pieces_give_the_same_trades_as_one_run():
 def test_a_much_finer_hedging_step_changes_little(monkeypatch):
     policy = policy_of("five-thin")
     usual = fx.simulate(policy).per_day
-    monkeypatch.setattr(state, "_STEP_SHARE", 0.02)
+    monkeypatch.setattr("fxmm_core.dealer.simulation.dealer._STEP_SHARE", 0.02)
     assert_allclose(usual[:"objective"], fx.simulate(policy).per_day[:"objective"], rtol=0.003)
 
 
 def test_very_cheap_speed_leaves_only_the_spread_to_pay():
     document = document_of("eurusd")
     document["pairs"]["EURUSD"]["hedge"]["eta"] = 1e-9
-    result = fx.simulate(fx.solve(market_of(document)), seconds=3e4)
+    result = fx.simulate(fx.solve(market_of(document)), seconds=2e5)
     assert result.inventory_sd["EUR"] < 7.27  # the band's edge
     assert result.per_day["hedge_cost"] > 100 * 0.1 * result.per_day["hedge_volume"]
 

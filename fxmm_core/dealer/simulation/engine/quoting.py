@@ -1,0 +1,80 @@
+"""The markup δ for one request: equation (2), and then the desk's rules."""
+
+import math
+
+from fxmm_core.conventions.units import Floats
+from fxmm_core.dealer.policy.rules import AT_LIMIT
+from fxmm_core.dealer.simulation.dealer import Dealer
+from fxmm_core.dealer.simulation.engine.value import curved_part, pair_curvature, quadratic_slope
+from fxmm_core.support.compiling import compiled, inlined
+
+
+@inlined
+def markup(dealer: Dealer, channel: int, y: Floats, curved: float, after_trade: Floats) -> float:
+    """Return a channel's markup in bps, or NaN where the dealer does not quote.
+
+    `curved` is what `set_gradient` returned at `y`, and `after_trade` is scratch space.
+    """
+    bought, sold = dealer.bought[channel], dealer.sold[channel]
+    quoted = _skewed_markup(dealer, channel, 1.0, y, curved, after_trade)
+    if dealer.min_spread > 0:
+        spread = quoted + _skewed_markup(dealer, channel, -1.0, y, curved, after_trade)
+        quoted += max(dealer.min_spread - spread, 0.0) / 2
+    quoted = max(quoted, dealer.min_markup)
+    too_large = dealer.size[channel] > room(dealer.limit, y, bought, sold) + AT_LIMIT
+    return math.nan if too_large or math.isnan(dealer.unskewed[channel]) else quoted
+
+
+@inlined
+def room(limit: Floats, y: Floats, bought: int, sold: int) -> float:
+    """Return the largest trade, in M, that keeps both currencies within their position limits."""
+    return float(min(limit[bought] - y[bought], limit[sold] + y[sold]))
+
+
+@inlined
+def _skewed_markup(
+    dealer: Dealer, channel: int, sign: float, y: Floats, curved: float, after_trade: Floats
+) -> float:
+    """Return the markup with its skew capped. A `sign` of −1 gives the channel's other side.
+
+    The reservation cost p = (θ(y) − θ(y + z·e)) / z has two parts. The inventory sets (2Ay + B)·e
+    and the change in θ's curved part. The rest is z·e′Ae. An informed tier's move is added to it.
+    """
+    bought, sold, size = dealer.bought[channel], dealer.sold[channel], dealer.size[channel]
+    inventory_cost = sign * (quadratic_slope(dealer, y, sold) - quadratic_slope(dealer, y, bought))
+    if dealer.curved:
+        for i in range(len(y)):
+            after_trade[i] = y[i]
+        after_trade[bought] += sign * size
+        after_trade[sold] -= sign * size
+        curved_after = curved_part(dealer.curves, after_trade, after_trade, False)
+        inventory_cost += (curved - curved_after) / size
+    unskewed = dealer.unskewed[channel]
+    if dealer.linear_quotes:
+        free = unskewed + dealer.skew_share * inventory_cost
+    else:
+        alpha, beta = dealer.alpha[channel], dealer.beta[channel]
+        flat_cost = size * pair_curvature(dealer.A, bought, sold) + dealer.adverse_move[channel]
+        free = _best_markup(alpha, beta, inventory_cost + flat_cost)
+        if dealer.day.has_schedule and dealer.max_skew < math.inf:  # A changes through the day
+            unskewed = _best_markup(alpha, beta, flat_cost)
+    return float(min(max(free, unskewed - dealer.max_skew), unskewed + dealer.max_skew))
+
+
+@compiled
+def _best_markup(alpha: float, beta: float, cost: float) -> float:
+    """Return δ = p + (1 + ω)/β, with ω taken at −α − βp − 1. `policy.clients` derives it."""
+    return cost + (1 + wright_omega(-alpha - beta * cost - 1)) / beta
+
+
+@inlined
+def wright_omega(x: float) -> float:
+    """Solve ω + ln ω = x by a rough guess and two of Fritsch's fourth-order steps."""
+    if x < -36:
+        return math.exp(x)
+    omega = x - math.log(x) + 0.3 if x > 2 else math.log1p(math.exp(x))
+    for _ in range(2):
+        gap = x - omega - math.log(omega)
+        q = 2 * (1 + omega) * (1 + omega + 2 * gap / 3)
+        omega *= 1 + gap / (1 + omega) * (q - gap) / (q - 2 * gap)
+    return omega
