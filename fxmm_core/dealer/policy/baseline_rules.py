@@ -7,15 +7,15 @@ from fxmm_core.conventions.units import Floats
 
 @dataclass(frozen=True, eq=False)
 class LinearQuotes:
-    """A set spread, moved bodily by a share of the value function's slope."""
+    """A fixed spread, with both prices skewed: δ = flat markup + skew_share·(2Ay + B)·e."""
 
-    flat_markups: Floats  # (streams, sizes)
+    flat_markups: Floats  # (streams, sizes), in bps
     skew_share: float
 
 
 @dataclass(frozen=True, eq=False)
 class BackToBack:
-    """Every client trade is hedged in full, and opposite hedges are not netted."""
+    """Hedging of every client trade in full, without netting opposite hedges."""
 
     routes: Floats  # (pairs, pairs): row p is the hedges that buy 1 M of pair p
     seconds: float  # over which the open orders are worked

@@ -15,23 +15,22 @@ _HALVINGS = 30
 
 @dataclass(frozen=True, eq=False)
 class CurvedRegion:
-    """Found along rays from a point inside it, which a nearly convex region allows."""
+    """A nearly convex region, whose edges are found along rays from a point inside it."""
 
-    straight: Polytope  # that of the nearest quadratic
+    polytope: Polytope  # the region of the nearest quadratic
     signals: Callable[[Floats], Floats]  # by venue, at inventories (…, currencies)
 
     @property
     def centre(self) -> Floats:
-        centre = self.straight.centre
+        centre = self.polytope.centre
         for _ in range(20):
-            centre = (
-                centre - 0.5 * np.linalg.lstsq(self.straight.slope, self.signals(centre), 1e-9)[0]
-            )
+            newton_step = np.linalg.lstsq(self.polytope.slope, self.signals(centre), 1e-9)[0]
+            centre = centre - 0.5 * newton_step
         return centre
 
     def band(self, axis: int, held: Floats) -> Band | None:
-        if not self.straight.pairs:
-            return self.straight.band(axis, held)
+        if not self.polytope.pairs:
+            return self.polytope.band(axis, held)
         excess = self._in_slice([axis], held, _FARTHEST)
         if (inside := _deepest(excess, 1, _FARTHEST)) is None:
             return None
@@ -42,13 +41,13 @@ class CurvedRegion:
         )
 
     def polygon(self, axes: tuple[int, int], held: Floats, within: float) -> Polygon:
-        if not self.straight.pairs:
-            return self.straight.polygon(axes, held, within)
+        if not self.polytope.pairs:
+            return self.polytope.polygon(axes, held, within)
         excess = self._in_slice(list(axes), held, within)
         if (inside := _deepest(excess, 2, within)) is None:
             return Polygon(np.empty((0, 2)), ())
         # Rays spread evenly around the region, so that a slanted sliver gets its share.
-        normals = self.straight.slope[:, axes] / self.straight.psi[:, None]
+        normals = self.polytope.slope[:, axes] / self.polytope.thresholds[:, None]
         stretch = np.linalg.inv(np.linalg.cholesky(normals.T @ normals + np.eye(2) / within**2))
 
         def cast(angles: Floats) -> tuple[Floats, Ints]:
@@ -66,22 +65,22 @@ class CurvedRegion:
         return Polygon(points[:-1][kept], tuple(map(self._hedge, faces[:-1][kept])))
 
     def _in_slice(self, axes: list[int], held: Floats, within: float) -> Callable[[Floats], Floats]:
-        """How far past each face a point of the slice is: buying, selling, then the cut-off."""
+        """Return a function for how far points lie past each face: buying, selling, cut-off."""
 
         def excess(points: Floats) -> Floats:
             books = np.tile(held, (len(points), 1))
             books[:, axes] = points
-            signals, psi = self.signals(books), self.straight.psi
-            return np.hstack([signals - psi, -signals - psi, points - within, -points - within])
+            q, threshold = self.signals(books), self.polytope.thresholds
+            return np.hstack([q - threshold, -q - threshold, points - within, -points - within])
 
         return excess
 
     def _hedge(self, face: int) -> HedgeDirection | None:
-        return self.straight.hedge(face) if face < 2 * len(self.straight.pairs) else None
+        return self.polytope.hedge(face) if face < 2 * len(self.polytope.pairs) else None
 
 
 def _deepest(excess: Callable[[Floats], Floats], dimensions: int, reach: float) -> Floats | None:
-    """A point well inside, by zooming in on the best of a grid."""
+    """Find a point well inside by zooming in on the best of a grid, or None if there is none."""
     best = np.zeros(dimensions)
     grid = np.indices((15,) * dimensions).reshape(dimensions, -1).T / 7 - 1
     grid = grid[np.argsort(np.abs(grid).sum(axis=1), kind="stable")]  # a tie goes to the middle
@@ -95,7 +94,7 @@ def _deepest(excess: Callable[[Floats], Floats], dimensions: int, reach: float) 
 def _edges(
     excess: Callable[[Floats], Floats], inside: Floats, rays: Floats, within: float
 ) -> tuple[Floats, Ints]:
-    """Where each ray leaves, and by which face. The search is logarithmic far out."""
+    """Find where each ray leaves, and by which face, by bisection that is logarithmic far out."""
     low, high = np.zeros((len(rays), 1)), np.full((len(rays), 1), np.arcsinh(2.1 * within))
     for _ in range(_HALVINGS):
         middle = (low + high) / 2

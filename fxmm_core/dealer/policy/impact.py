@@ -9,17 +9,17 @@ import numpy as np
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market.market import Market
 
-_ALL_BUT_RISKLESS = 1e-3  # of the largest variance; it chooses the warning's words alone
+_ALMOST_RISKLESS = 1e-3  # of the largest variance; it only chooses the warning's words
 
 
 def safe_impact(market: Market, A: Floats) -> tuple[Floats, tuple[str, ...]]:
-    """The impact `k` for the hedging rule, and a warning if it is not the market's own."""
+    """Return the impact k for the hedging rule, and a warning if it is not the market's own."""
     share = float(safe_shares(market.impact, A))
     if share == 1:
         return market.impact, ()
     position = _most_exposed(market, A)
     variances = np.linalg.eigvalsh(market.covariance)
-    if variances[0] > _ALL_BUT_RISKLESS * variances[-1]:
+    if variances[0] > _ALMOST_RISKLESS * variances[-1]:
         cause = f"Risk aversion γ = {market.risk_aversion:g} is low for the risk in {position}"
         remedy = "Raise γ or that risk, or lower the impact."
     else:
@@ -35,7 +35,7 @@ def safe_impact(market: Market, A: Floats) -> tuple[Floats, tuple[str, ...]]:
 
 
 def _most_exposed(market: Market, A: Floats) -> str:
-    """The position on which impact most outweighs the cost of holding it."""
+    """Name the position on which impact most outweighs the cost of holding it."""
     mix = np.linalg.eigh(2 * A - np.diag(market.impact))[1][:, 0]
     first, *others = (i for i in np.argsort(-np.abs(mix)) if abs(mix[i]) > 0.4 * np.abs(mix).max())
     name = market.currencies[first]
@@ -46,11 +46,14 @@ def _most_exposed(market: Market, A: Floats) -> str:
 
 
 def safe_shares(impact: Floats, A: Floats) -> Floats:
-    """The largest share of the impact that is safe, for each of a stack of matrices."""
+    """Return the largest s ≤ 1 for which 2A − s·diag(k) is positive semi-definite.
+
+    It is one over the largest eigenvalue of √k·(2A)⁻¹·√k. `A` may be a stack of matrices.
+    """
     if not impact.any():
         return np.ones(A.shape[:-2])
     values, vectors = np.linalg.eigh(2 * A)
     floor = np.maximum(values[..., -1:], impact.max()) * 1e-15
     scaled = np.sqrt(impact)[:, None] * vectors / np.sqrt(np.maximum(values, floor))[..., None, :]
-    excess = np.linalg.eigvalsh(scaled.mT @ scaled)[..., -1]
-    return np.where(excess > 1e9, 0.0, 1 / np.maximum(excess, 1.0))
+    largest = np.linalg.eigvalsh(scaled.mT @ scaled)[..., -1]
+    return np.where(largest > 1e9, 0.0, 1 / np.maximum(largest, 1.0))

@@ -37,6 +37,7 @@ class Patch:
         return near, (across[0], across[1]), (up[0], up[1])
 
     def _weights(self, position: Floats, axis: int) -> tuple[Ints, Floats, Floats]:
+        """Return the three nearest nodes along an axis, their weights, and the weights' slopes."""
         place = np.clip((position - self.corner[axis]) / self.step, 1, self.heights.shape[axis] - 2)
         node = np.rint(place)
         t = place - node

@@ -1,4 +1,4 @@
-"""A policy is data: a value function and the market it believes in. Decisions follow here."""
+"""A policy: a value function and the market it believes in, from which all decisions follow."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -68,7 +68,7 @@ class Policy:
         return pd.Series(self.value.B, index=list(self.market.currencies), name="B")
 
     def at(self, time: str) -> "Policy":
-        """The policy at a time of day, such as "16:55", in a market with a close."""
+        """Return the policy at a time of day, such as "16:55", in a market with a close."""
         if not (self.schedule and self.market.close):
             raise InputError("This policy is the same all day. Give its market a close first.")
         return self.before_close(self.market.close.ticks_left(parse_clock(time)))
@@ -81,7 +81,7 @@ class Policy:
 
     @property
     def time(self) -> str | None:
-        """None as the day opens, or where there is no close."""
+        """The time of day of this policy, or None at the open or in a market with no close."""
         day, close = self.schedule, self.market.close
         return (
             close.clock(day.ticks_left)
@@ -90,7 +90,7 @@ class Policy:
         )
 
     def quotes(self, inventory: Inventory = None) -> pd.DataFrame:
-        """Markups in bps by pair, tier and size, with prices if the market has spots.
+        """Return markups in bps by pair, tier and size, with prices if the market has spots.
 
         A side that would break a position limit is not quoted, and is NaN.
         """
@@ -103,14 +103,14 @@ class Policy:
         return table.set_index(["pair", "tier", "size"])
 
     def hedge_rates(self, inventory: Inventory = None) -> pd.Series:
-        """M a day by pair; positive buys the base currency. Zero for a pair with no venue."""
+        """Return M a day by pair. Positive buys the base currency; a pair with no venue has 0."""
         rates = self.hedge_rates_at(self.market.inventory_vector(inventory))
         return pd.Series(rates, index=pd.Index(self.market.pairs, name="pair"), name="hedge_rate")
 
     def region(
         self, x: str, y: str, held: Inventory = None, *, within: float = 1e4
     ) -> pd.DataFrame:
-        """The corners of the no-hedge region in the plane of two currencies, anticlockwise.
+        """Return the corners of the no-hedge region in two currencies' plane, anticlockwise.
 
         `pair` and `side` name the hedge that starts beyond the edge to the next corner. They are
         empty where the region goes on past ±`within` M. Other currencies stay as in `held`.
@@ -125,17 +125,25 @@ class Policy:
         return polygon.table([market.currencies[axis] for axis in axes])
 
     def markups_at(self, y: Floats, streams: Ints | slice = slice(None)) -> Floats:
-        """Markups at inventories (…, currencies), shaped (…, streams, sides, sizes)."""
+        """Return markups in bps at inventories (…, currencies): (…, streams, sides, sizes).
+
+        They obey the desk rules, and are NaN where a trade would break a position limit.
+        """
         market = self.market
         free = self.free_markups_at(y, streams)
-        markups = rules.shaped(free, self.unskewed_markups[streams, None], market.rules)
+        markups = rules.constrained(free, self.unskewed_markups[streams, None], market.rules)
         if not market.has_limits:
             return markups
         room = rules.room(market, y, market.stream_pair[streams])
         return np.where(market.sizes <= room[..., None] + rules.AT_LIMIT, markups, np.nan)
 
     def free_markups_at(self, y: Floats, streams: Ints | slice = slice(None)) -> Floats:
-        """The same before desk rules."""
+        """Return the markups before desk rules: equation (2), unless quotes are `linear`.
+
+            p = (θ(y) − θ(y + z·e)) / z        δ = best_markup(α, β, p)
+
+        For an informed tier, p also holds the adverse move that follows its request.
+        """
         market, value = self.market, self.value
         alpha, beta, flat_cost = self._by_channel
         if not isinstance(value, QuadraticValue):
@@ -143,32 +151,37 @@ class Policy:
             costs = value.costs(y, market.legs[pairs], market.sizes)[..., place, :, :]
             costs += market.adverse_move[streams, None, None]
             return best_markup(alpha[streams], beta[streams], costs)
-        lean = value.lean(y, market.stream_legs[streams])
+        inventory_cost = value.inventory_cost(y, market.stream_legs[streams])
         if self.linear:
-            return self.unskewed_markups[streams, None] + self.linear.skew_share * lean
-        return best_markup(alpha[streams], beta[streams], lean + flat_cost[streams])
+            return self.unskewed_markups[streams, None] + self.linear.skew_share * inventory_cost
+        return best_markup(alpha[streams], beta[streams], inventory_cost + flat_cost[streams])
 
     @cached_property
     def _by_channel(self) -> tuple[Floats, ...]:
-        """α, β and the flat cost on both sides, since broadcasting costs more than a small sum."""
+        """α, β and the flat cost, repeated for both sides because broadcasting is slower."""
         parts = self.market.alpha, self.market.beta, self.flat_cost
         return tuple(np.stack([part, part], axis=1) for part in parts)
 
     @cached_property
     def flat_cost(self) -> Floats:
-        """(streams, sizes): the part of the reservation cost that no inventory changes."""
+        """The part of p that no inventory changes, z·e′Ae + adverse move: (streams, sizes)."""
         market = self.market
         return self.value.size_cost(market.stream_legs, market.sizes) + market.adverse_move[:, None]
 
     @cached_property
     def unskewed_markups(self) -> Floats:
-        """(streams, sizes): the markup on either side when the policy leans neither way."""
+        """The markup on either side before any skew, shaped (streams, sizes)."""
         if self.linear:
             return self.linear.flat_markups
         return best_markup(self.market.alpha, self.market.beta, self.flat_cost)
 
     def hedge_rates_at(self, y: Floats) -> Floats:
-        """Hedge rates at inventories (…, currencies), shaped (…, pairs)."""
+        """Return the hedge rates of equation (3) at inventories (…, currencies): (…, pairs).
+
+            ξ = sign(q)·((|q| − ψ) / ((1 + φ)·η))^(1/φ)        in M a day
+
+        A rate is zero until the signal q passes its threshold, and at a position limit.
+        """
         market, signal = self.market, self.hedge_signals(y)
         starts = np.abs(signal) > self.hedge_thresholds
         if market.has_limits:
@@ -180,7 +193,13 @@ class Policy:
         return np.sign(excess) * best_speed(np.abs(excess), market.eta, market.phi)
 
     def hedge_signals(self, y: Floats) -> Floats:
-        """What buying 1 M of each pair would gain before its costs, in bps."""
+        """Return q, the bps that buying each pair would gain before costs, shaped (…, pairs).
+
+            q = e·(g + k∘y∘(1 + 1e-4·g))        with g = ∇θ(y)
+
+        It is the argument of ℋ′ in equation (3). A quadratic θ has g = −(2Ay + B), where the
+        paper's formula for the approximate rates prints Ay + B.
+        """
         gradient = self.value.gradient(y)
         return (gradient + self.hedging_impact * y * (1 + BPS * gradient)) @ self.market.legs.T
 
@@ -189,9 +208,9 @@ class Policy:
 
     @cached_property
     def hedge_thresholds(self) -> Floats:
-        """By pair, the signal at which hedging starts: ψ, or more with a minimum clip."""
+        """The signal |q| at which each pair starts hedging: ψ, or more with a minimum clip."""
         thresholds = self.market.psi.copy()
-        thresholds[self.market.has_venue] = self.polytope.psi
+        thresholds[self.market.has_venue] = self.polytope.thresholds
         return thresholds
 
     @cached_property
@@ -206,12 +225,19 @@ class Policy:
 
     @cached_property
     def polytope(self) -> Polytope:
-        """The region that A and B give. Their signal is linear but for 1e-4·k∘y∘2Ay, left out."""
+        """The internalization region of the quadratic with this policy's A and B.
+
+        Without the tiny term 1e-4·k∘y∘2Ay, the signal is linear in y:
+
+            q = e·((diag(k∘(1 − 1e-4·B)) − 2A)·y − B)
+        """
         market, value = self.market, self.value
         venues = np.flatnonzero(market.has_venue)
         legs = market.legs[venues]
         slope = np.diag(self.hedging_impact * (1 - BPS * value.B)) - 2 * value.A
-        slope[np.abs(slope) < 1e-12 * np.abs(value.A).max()] = 0  # what scaled impact cancels
+        slope[np.abs(slope) < 1e-12 * np.abs(value.A).max()] = (
+            0  # scaled impact cancels to rounding
+        )
         pairs = tuple(market.pairs[p] for p in venues)
         signals = legs @ slope
         # No hedge starts until a whole clip would be needed to bring its signal back to ψ.
@@ -225,19 +251,19 @@ class Policy:
 
 
 def price(spots: Floats, markups: Floats) -> Floats:
-    """Bids and asks from a mid for each row of `markups`, which is shaped (rows, sides, sizes)."""
+    """Return bids and asks from a mid for each row of `markups`, shaped (rows, sides, sizes)."""
     return spots[:, None, None] * (1 + _PRICE_PER_BPS * markups)
 
 
 def quote_labels(market: Market) -> pd.DataFrame:
-    """A row for each stream and size."""
+    """Return the pair, tier and size of each row of a table of quotes."""
     pairs, tiers = np.array(market.stream_names).repeat(len(market.sizes), axis=0).T
     sizes = np.tile(market.sizes, len(market.stream_pair))
     return pd.DataFrame({"pair": pairs, "tier": tiers, "size": sizes})
 
 
 def by_side(name: str, values: Floats) -> dict[str, Floats]:
-    """Columns for those rows, with "bid" and "ask" put into `name`."""
+    """Return a column of such a table for each side, with "bid" or "ask" put into `name`."""
     sides = {"bid": BID, "ask": ASK}
     return {name.format(word): values[..., side, :].ravel() for word, side in sides.items()}
 

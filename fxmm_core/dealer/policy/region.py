@@ -45,14 +45,14 @@ class Polygon:
 
     @property
     def edges(self) -> list[tuple[Floats, Floats, HedgeDirection]]:
-        """The start, end and hedge of each true edge."""
+        """The start, end and hedge of each edge that is not a mere cut-off."""
         ends = np.roll(self.vertices, -1, axis=0)
         sides = zip(self.vertices, ends, self.hedges, strict=True)
         return [(start, end, hedge) for start, end, hedge in sides if hedge]
 
     @property
     def sides(self) -> list[tuple[Floats, HedgeDirection]]:
-        """The true edges, with those in a row that share a hedge joined into one line of points."""
+        """The `edges`, with neighbours that share a hedge joined into one line of points."""
         starts = [n for n, hedge in enumerate(self.hedges) if hedge != self.hedges[n - 1]]
         count = len(self.hedges)
         runs = zip(starts, [*starts[1:], *(first + count for first in starts[:1])], strict=True)
@@ -69,7 +69,7 @@ class Polygon:
 
     @property
     def farthest_edge(self) -> float:
-        """How far from the flat book the most distant edge passes."""
+        """The distance from the flat book to the line of the farthest edge."""
         return max(
             float(abs(start[0] * end[1] - start[1] * end[0]) / (np.hypot(*(end - start)) or 1))
             for start, end, _ in self.edges
@@ -84,20 +84,20 @@ class Polygon:
 
 @dataclass(frozen=True, eq=False)
 class Polytope:
-    """The inventories with |slope·y + offset| ≤ ψ in every row, one row for each hedge venue."""
+    """The inventories with |slope·y + offset| ≤ threshold in every row, one for each venue."""
 
     pairs: tuple[str, ...]
     slope: Floats
     offset: Floats
-    psi: Floats
+    thresholds: Floats  # ψ, or more with a minimum clip
 
     @property
     def centre(self) -> Floats:
-        """Where every hedge signal is zero. Drift and one-way flow move it off the flat book."""
+        """The inventory where every signal is zero. Drift and one-way flow move it off flat."""
         return np.linalg.lstsq(self.slope, -self.offset, rcond=1e-9)[0].astype(float)
 
     def band(self, axis: int, held: Floats) -> Band | None:
-        """The slice along one currency, or None if something is hedged all along it."""
+        """Return the slice along one currency, or None if something is hedged all along it."""
         normals, room = self._faces([axis], held)
         slope = normals[:, 0]
         if (room[slope == 0] < 0).any():
@@ -113,7 +113,7 @@ class Polytope:
         return Band(low, high, below, above)
 
     def polygon(self, axes: tuple[int, int], held: Floats, within: float) -> Polygon:
-        """The slice in the plane of two currencies, cut off at ±`within` M."""
+        """Return the slice in the plane of two currencies, cut off at ±`within` M."""
         normals, room = self._faces(list(axes), held)
         length = np.hypot(normals[:, 0], normals[:, 1])
         vertices = within * np.array([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]])
@@ -132,14 +132,13 @@ class Polytope:
         return Polygon(vertices, tuple(hedges))
 
     def _faces(self, axes: list[int], held: Floats) -> tuple[Floats, Floats]:
-        """The half-spaces normal·x ≤ room: first every pair's buying face, then its selling one."""
+        """Return the half-spaces normal·x ≤ room: all the buying faces, then the selling ones."""
         fixed = held.copy()
         fixed[axes] = 0
         signal = self.slope @ fixed + self.offset
         normals = self.slope[:, axes]
-        return np.vstack([normals, -normals]), np.concatenate(
-            [self.psi - signal, self.psi + signal]
-        )
+        room = np.concatenate([self.thresholds - signal, self.thresholds + signal])
+        return np.vstack([normals, -normals]), room
 
     def hedge(self, face: int) -> HedgeDirection:
         selling, row = divmod(face, len(self.pairs))
@@ -166,7 +165,7 @@ def _cut(
 
 
 def _is_flat(vertices: Floats) -> bool:
-    """With ψ = 0 the region shrinks to a line or a point."""
+    """Return whether a polygon has shrunk to a line or a point, as it does with ψ = 0."""
     x, y = (vertices - vertices[0]).T
     twice_area = x[:-1] @ y[1:] - y[:-1] @ x[1:]
     return bool(twice_area <= _TOUCHING * max(np.abs(x).max(), np.abs(y).max(), 1e-3) ** 2)

@@ -1,4 +1,4 @@
-"""How desk rules bend quotes and hedges."""
+"""How desk rules constrain quotes and hedges."""
 
 import numpy as np
 
@@ -9,8 +9,8 @@ from fxmm_core.dealer.market.rules import Rules
 AT_LIMIT = 1e-9  # M: this close to a position limit is on it
 
 
-def shaped(markups: Floats, unskewed: Floats, rules: Rules) -> Floats:
-    """Markups (…, sides, sizes) with the skew capped, the spread widened, and none through mid.
+def constrained(markups: Floats, unskewed: Floats, rules: Rules) -> Floats:
+    """Apply max_skew, min_spread and never_through_mid, in turn, to markups (…, sides, sizes).
 
     Each side is capped on its own. Capping the middle of the quote would let the spread's growth
     push the attractive side away again as the position grows.
@@ -24,7 +24,7 @@ def shaped(markups: Floats, unskewed: Floats, rules: Rules) -> Floats:
 
 
 def room(market: Market, y: Floats, pairs: Ints | slice = slice(None)) -> Floats:
-    """The most that may be bought, then sold, within the position limits: (…, pairs, sides)."""
+    """Return the M that the position limits allow to be bought and sold: (…, pairs, sides)."""
     held = np.concatenate([y, np.zeros((*y.shape[:-1], 1))], axis=-1)
     up, down = market.position_limits - held, market.position_limits + held
     base, quote = market.base[pairs], market.quote[pairs]

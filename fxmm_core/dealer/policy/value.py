@@ -1,6 +1,7 @@
-"""Value functions: what an inventory is worth to the dealer, in bps·M.
+"""Value functions θ(y): what an inventory is worth to the dealer, in bps·M, up to a constant.
 
-Inventories `y` have the shape (…, currencies).
+θ solves equation (1). Inventories `y` are in M, shaped (…, currencies). A row e of `legs` is the
+change in inventory from buying 1 M of a pair, the paper's eⁱ − eʲ. Sizes z are in M.
 """
 
 from dataclasses import dataclass
@@ -18,7 +19,7 @@ _SIGN = SIDE_SIGN[:, None]
 
 @dataclass(frozen=True, eq=False)
 class QuadraticValue:
-    """θ(y) = −y′Ay − y′B"""
+    """θ(y) = −y′Ay − y′B, the form that solves equation (5). Equation (6) gives A and B."""
 
     A: Floats
     B: Floats
@@ -30,15 +31,18 @@ class QuadraticValue:
         return y @ self._hessian - self.B
 
     def costs(self, y: Floats, legs: Floats, sizes: Floats) -> Floats:
-        """The reservation cost (θ(y) − θ(y ± z·e)) / z, shaped (…, `legs` e, sides, sizes)."""
-        return self.lean(y, legs) + self.size_cost(legs, sizes)[:, None]
+        """Return the reservation cost p = (θ(y) − θ(y ± z·e)) / z of equation (2), in bps.
 
-    def lean(self, y: Floats, legs: Floats) -> Floats:
-        """The part of the cost that the inventory sets, which is the same for every size."""
+        The bid takes the plus sign. The shape is (…, legs, sides, sizes).
+        """
+        return self.inventory_cost(y, legs) + self.size_cost(legs, sizes)[:, None]
+
+    def inventory_cost(self, y: Floats, legs: Floats) -> Floats:
+        """Return ±(2Ay + B)·e, the part of p that the inventory sets: (…, legs, sides, 1)."""
         return (self.gradient(y) @ legs.T)[..., None, None] * -_SIGN
 
     def size_cost(self, legs: Floats, sizes: Floats) -> Floats:
-        """The rest, z·e′Ae, shaped (rows, sizes)."""
+        """Return z·e′Ae, the rest of p, shaped (legs, sizes)."""
         return curvature_along(legs, self.A)[:, None] * sizes
 
     @cached_property
@@ -48,9 +52,9 @@ class QuadraticValue:
 
 @dataclass(frozen=True, eq=False)
 class CurvedValue:
-    """A quadratic, less weighted basis terms, plus any patch. Without the patch it is concave.
+    """θ(y) = far(y) − weights·terms(y) + patch(y). Without the patch it is concave.
 
-    `A` and `B` are those of the quadratic that is nearest to it where the inventory lives.
+    `A` and `B` are those of the quadratic that fits it best over the usual inventories.
     """
 
     far: QuadraticValue
@@ -68,28 +72,29 @@ class CurvedValue:
         return smooth + self.patch.gradient(y) if self.patch else smooth
 
     def costs(self, y: Floats, legs: Floats, sizes: Floats) -> Floats:
-        """As for `QuadraticValue`, whose closed form keeps the digits of a small trade far out."""
+        """Return the reservation cost p, as `QuadraticValue.costs` does."""
+        # The quadratic's closed form keeps the digits of a small trade on a large inventory.
         here = y[..., None, None, None, :]
         change = self._curved_part(here) - self._curved_part(here + jumps(legs, sizes))
         return self.far.costs(y, legs, sizes) + change / sizes
 
     def size_cost(self, legs: Floats, sizes: Floats) -> Floats:
-        """The mean of the two sides' costs for a flat book."""
+        """Return the mean of the two sides' reservation costs for a flat book."""
         return self.costs(np.zeros(legs.shape[1]), legs, sizes).mean(axis=1)
 
     def _curved_part(self, y: Floats) -> Floats:
-        bent = -(self.basis_terms.terms(y) @ self.weights)
-        return bent + self.patch.at(y) if self.patch else bent
+        terms = -(self.basis_terms.terms(y) @ self.weights)
+        return terms + self.patch.at(y) if self.patch else terms
 
 
 Value = QuadraticValue | CurvedValue
 
 
 def jumps(legs: Floats, sizes: Floats) -> Floats:
-    """The change in inventory from each trade, shaped (`legs`, sides, sizes, currencies)."""
+    """Return each trade's change in inventory, ±z·e, shaped (legs, sides, sizes, currencies)."""
     return legs[:, None, None, :] * (_SIGN * sizes)[..., None]
 
 
 def curvature_along(rows: Floats, matrix: Floats) -> Floats:
-    """e′·matrix·e for each row e, be it a pair's legs or an inventory."""
+    """Return e′·matrix·e for each row e, which may be a pair's legs or an inventory."""
     return np.vecdot(rows @ matrix, rows)

@@ -18,7 +18,7 @@ WITH_MARGIN = ("expected_pnl", "risk", "objective", "internalization")
 
 
 def earnings(ledger: Ledger, informed: float) -> dict[str, float]:
-    """Totals in bps·M. The moves after informed requests count as drift."""
+    """Return expected P&L and its parts in bps·M. Informed clients' moves count as drift."""
     fees, cost, impact = ledger.fees.sum(), ledger.hedge_cost.sum(), ledger.impact.sum()
     drift, closing = ledger.drift[0] + informed, ledger.close_cost[0]
     return {
@@ -32,7 +32,7 @@ def earnings(ledger: Ledger, informed: float) -> dict[str, float]:
 
 
 def totals(market: Market, ledger: Ledger, informed: float) -> Floats:
-    """Expected P&L, ∫ y′Σy dt, client volume and hedge volume."""
+    """Return expected P&L, ∫ y′Σy dt, client volume and hedge volume."""
     return np.array(
         [
             earnings(ledger, informed)["expected_pnl"],
@@ -45,11 +45,13 @@ def totals(market: Market, ledger: Ledger, informed: float) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
+    """What a run has measured so far. Index it by a key of `per_day` or `shares`."""
+
     market: Market
     seconds: float
     ledger: Ledger
-    price_pnl: float
-    informed: float
+    price_pnl: float  # bps·M, from price shocks
+    informed: float  # bps·M, from the moves after informed requests
     batch_ends: Floats  # the `totals` after each whole chunk of the tape
     chunk_seconds: float
 
@@ -59,7 +61,7 @@ class Outcome:
 
     @cached_property
     def per_day(self) -> dict[str, float]:
-        """Volumes in M, then money."""
+        """Daily means: volumes in M, the count of trades, and money in the reference currency."""
         ledger = self.ledger
         pnl, variance, client, hedged = self._daily_totals
         parts = earnings(ledger, self.informed)
@@ -95,9 +97,9 @@ class Outcome:
         return (self.per_day | self.shares)[metric]
 
     def margin(self, metric: str, less: "Outcome | None" = None) -> float | None:
-        """Half of a 95% interval for a metric, or for its excess over a run on the same tape.
+        """Return the half-width of a metric's 95% interval, or None if the run is too short.
 
-        None for a run too short to tell.
+        With `less`, a run on the same tape, it is the interval of the difference between the two.
         """
         if len(self.batch_ends) < FEWEST_BATCHES:
             return None
@@ -108,14 +110,14 @@ class Outcome:
         return float(stdtrit(count - 1, 0.975) * error)
 
     def value_at_risk(self, confidence: float) -> float:
-        """How far below its mean a bad day's P&L falls, if it is normal. It needs two chunks.
+        """Return how far below its mean a bad day's P&L falls, taking it as normal.
 
-        The day varies with client flow as well as with prices.
+        The day varies with client flow as well as with prices. The run needs two whole chunks.
         """
         return float(ndtri(confidence) * math.hypot(self["risk"], self._flow_sd))
 
     def value_at_risk_top(self, confidence: float) -> float:
-        """With both of its parts at the top of their 95% intervals. Flow's is far the wider."""
+        """Return the value at risk with both of its parts at the top of their 95% intervals."""
         freedom = len(self.batch_ends) - 1
         flow = self._flow_sd * math.sqrt(freedom / chdtri(freedom, 0.975))
         risk = self["risk"] + (self.margin("risk") or 0)
@@ -123,7 +125,7 @@ class Outcome:
 
     @property
     def _flow_sd(self) -> float:
-        """Of a day's expected P&L."""
+        """The standard deviation of a day's expected P&L, which varies with client flow."""
         chunks = np.diff(self.batch_ends[:, 0], prepend=0)
         days = self.chunk_seconds / SECONDS_PER_DAY
         return float(MONEY_PER_BPS_M * chunks.std(ddof=1) / math.sqrt(days))
@@ -137,7 +139,7 @@ class Outcome:
         return math.ceil(len(self.batch_ends) / _MOST_BATCHES)
 
     def _batches(self, metric: str) -> Floats:
-        """The metric in each batch, up to a constant, and to first order where it is a ratio."""
+        """Return the metric in each batch, up to a constant, and linearised in the `totals`."""
         _, variance, client, hedged = self._daily_totals
         volume = (client + hedged) ** 2 or 1
         slopes = {

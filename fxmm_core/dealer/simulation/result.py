@@ -55,7 +55,7 @@ class SimulationResult:
 
 
 def summary(outcome: Outcome, seed: int, warnings: tuple[str, ...]) -> SimulationResult:
-    """The daily means alone."""
+    """Return a result with the daily means and no tables."""
     if not outcome["trades"]:
         warnings += ("No client dealt in this run, so it says little. Simulate for longer.",)
     currencies = list(outcome.market.currencies)

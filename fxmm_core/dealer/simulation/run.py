@@ -52,7 +52,7 @@ class Run:
         market: Market | None = None,
         observers: Sequence[Observer] = (),
     ) -> None:
-        """`market` is the one traded in, where that is not the one that the policy believes in."""
+        """Prepare to trade for `until` seconds in `market`, by default the policy's own."""
         self.policy, self.market = policy, market or policy.market
         self.now, self.until = 0.0, until
         self.tape = Tape(self.market, seed)
@@ -84,7 +84,7 @@ class Run:
         self.ledger.order_left[:] = self.ledger.order_rate[:] = 0
 
     def step(self, until: float = math.inf) -> Piece:
-        """Do a few hundredths of a second's work."""
+        """Simulate the next piece, which takes a few hundredths of a second."""
         # Imported here to keep numba out of the commands that do not simulate.
         from fxmm_core.dealer.simulation.engine.loop import advance
 
@@ -147,6 +147,5 @@ class Run:
         return Piece(self.now, requests, journal, shocks, expected, price_pnl)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: part for name, part in vars(self).items() if name != "dealer"} | {
-            "_chunk": None
-        }
+        kept = {name: part for name, part in vars(self).items() if name != "dealer"}
+        return kept | {"_chunk": None}

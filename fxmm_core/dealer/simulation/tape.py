@@ -57,7 +57,7 @@ class Tape:
         return self.ticks_per_chunk * TICK_SECONDS
 
     def chunk(self, number: int) -> Chunk:
-        """Each chunk has its own random stream, so it can be drawn without those before it."""
+        """Draw a chunk. Each has its own random stream, so it needs none of those before it."""
         random = np.random.default_rng([self.seed, number])
         seconds = self.chunk_seconds
         start = number * seconds
@@ -74,14 +74,15 @@ class Tape:
         )
 
     def channels_at(self, shares: Floats) -> Ints:
-        """A table settles most at once. Searching for each took a tenth of a simulation's time."""
+        """Map uniform draws to channels, in proportion to the channels' request rates."""
+        # A table settles most draws. A search for each would take a tenth of a simulation's time.
         channels = self._channel_by_cell[(shares * _CELLS).astype(np.intp)].astype(np.intp)
         unsure = np.flatnonzero(channels < 0)
         channels[unsure] = self._cumulative_share.searchsorted(shares[unsure], side="right")
         return channels
 
     def _news(self, requests: Requests, start: float) -> Floats:
-        """Less its mean, so that one-way informed flow does not become a trend."""
+        """Sum the informed moves by tick, less their mean so that one-way flow is no trend."""
         market = self.market
         news = np.zeros((self.ticks_per_chunk, len(market.currencies)))
         if market.informed:
@@ -99,7 +100,7 @@ class Tape:
 
     @cached_property
     def _channel_by_cell(self) -> NDArray[np.int32]:
-        """−1 where a cell spans several."""
+        """The channel of each equal cell of [0, 1), or −1 where a cell spans several."""
         edges = self._cumulative_share.searchsorted(np.arange(_CELLS + 1) / _CELLS, side="right")
         return np.where(edges[:-1] == edges[1:], edges[:-1], -1).astype(np.int32)
 
@@ -113,7 +114,7 @@ class Tape:
 
 
 def tick_root(covariance: Floats) -> Floats:
-    """R with R′R the covariance of a tick. Not Cholesky, which fails on a peg."""
+    """Return the symmetric root of a tick's covariance. Cholesky's would fail on a peg."""
     values, vectors = np.linalg.eigh(covariance * TICK_DAYS)
     return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
 
@@ -123,4 +124,5 @@ def tick_of(times: Floats, start: float, ticks: int) -> Ints:
 
 
 def by_channel(by_stream_and_size: Floats) -> Floats:
+    """Repeat values for the bid and the ask, and flatten them as `Market.intensity` flattens."""
     return np.stack([by_stream_and_size] * 2, axis=1).ravel()

@@ -16,19 +16,19 @@ _MAX_WORK_PER_TICK = 1e9
 
 
 class LengthError(InputError):
-    """A run is too long or too short. `template` takes the length asked, then one that would do."""
+    """A run of the wrong length. `template` takes the requested length, then one that fits."""
 
-    def __init__(self, template: str, asked: float, fitting: float) -> None:
+    def __init__(self, template: str, requested: float, fitting: float) -> None:
         days = fitting / SECONDS_PER_DAY
         scale = 10 ** (2 - math.floor(math.log10(days)))
-        days = (math.floor if fitting < asked else math.ceil)(days * scale) / scale
-        self.in_days = template.format(f"{asked / SECONDS_PER_DAY:g} days", f"{days:g} days")
-        in_seconds = template.format(f"{asked:g} seconds", f"{fitting:.0f}")
+        days = (math.floor if fitting < requested else math.ceil)(days * scale) / scale
+        self.in_days = template.format(f"{requested / SECONDS_PER_DAY:g} days", f"{days:g} days")
+        in_seconds = template.format(f"{requested:g} seconds", f"{fitting:.0f}")
         super().__init__(f"seconds: {in_seconds} That is {days:g} days.")
 
 
 def work_per_second(policy: Policy, market: Market) -> float:
-    """For each second of market time. It assumes that the policy is always hedging."""
+    """Estimate the work in a second of market time, assuming that the policy always hedges."""
     requests = Tape(market, 0).requests_per_second
     steps = 1 / step_seconds(policy) + 1 / TICK_SECONDS
     if not policy.market.has_quadratic_costs:  # hedging starts fast, and steps adapt to that
@@ -46,7 +46,7 @@ def work_per_second(policy: Policy, market: Market) -> float:
 
 
 def seconds_within(work: float, per_second: float) -> float:
-    """How much market time, in whole ticks, an amount of work buys."""
+    """Return the seconds of market time, in whole ticks, that an amount of work buys."""
     return max(1, math.floor(work / per_second / TICK_SECONDS)) * TICK_SECONDS
 
 
@@ -56,10 +56,7 @@ def require_within_limit(seconds: float, per_second: Iterable[float]) -> None:
     most = seconds_within(MAX_WORK, sum(costs))
     if seconds > most:
         runs = int(len(costs) * most / seconds)
-        raise LengthError(
-            f"{len(costs)} runs of " * (len(costs) > 1) + "{} of this market would pass the limit "
-            "of work, about an hour on one core. Ask for {} or fewer"
-            + (f", or for at most {runs} runs." if runs else "."),
-            seconds,
-            most,
-        )
+        several = f"{len(costs)} runs of " if len(costs) > 1 else ""
+        fewer_runs = f", or for at most {runs} runs" if runs else ""
+        template = "{} of this market would pass the limit of work, about an hour on one core."
+        raise LengthError(f"{several}{template} Ask for {{}} or fewer{fewer_runs}.", seconds, most)
