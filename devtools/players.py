@@ -23,7 +23,7 @@ def _never_hedges(book: SpotBook) -> Iterator[Action]:
 
 
 def _holding(target: Callable[[SpotBook], float]) -> Player:
-    """Hedges the first currency to a target, whatever it costs."""
+    """Return a player who hedges the first currency to a target, whatever it costs."""
 
     def player(book: SpotBook) -> Iterator[Action]:
         yield from _never_hedges(book)
@@ -40,5 +40,7 @@ HABITS: dict[str, Player] = {
     "quotes 3× as wide": _quotes_wide,
     "never hedges": _never_hedges,
     "always hedges": _holding(lambda _: 0),
-    "bets on the trend": _holding(lambda book: 30 if book.trail.levels[book.tick, 0] >= 0 else -30),
+    "bets on the trend": _holding(
+        lambda book: 30 if book.history.levels[book.tick, 0] >= 0 else -30
+    ),
 }

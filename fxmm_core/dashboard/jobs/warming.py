@@ -1,6 +1,6 @@
 """Compiles numba's kernels before a page needs them.
 
-Compiling holds the GIL for seconds, so a child process fills numba's disk cache first, and this
+Compiling holds the GIL for seconds, so a child process fills the disk cache first, and this
 process only loads it.
 """
 
@@ -13,7 +13,7 @@ from contextlib import suppress
 
 import numpy as np
 
-_PATIENCE = 120  # seconds for a child, after which this process compiles for itself
+_CHILD_TIMEOUT = 120  # seconds for a child, after which this process compiles for itself
 
 engine_ready = threading.Event()
 _triangle_ready, _triangle_lock = threading.Event(), threading.Lock()
@@ -21,7 +21,7 @@ _threads: dict[int, threading.Thread] = {}  # by process, since a fork leaves it
 
 
 def compile_in_background() -> None:
-    """Once in each process."""
+    """Start compiling all the kernels on a thread, once in each process."""
     if (process := os.getpid()) not in _threads:
         thread = threading.Thread(target=_compile_all, name="compile", daemon=True)
         if _threads.setdefault(process, thread) is thread:
@@ -29,10 +29,10 @@ def compile_in_background() -> None:
 
 
 def await_triangle() -> None:
-    """It does not wait for the engine, which a triangle does not use."""
+    """Block until the triangle's kernels are ready, without waiting for the engine's."""
     with _triangle_lock:
         if not _triangle_ready.is_set():
-            _warm(compile_triangle)
+            _compile_in_child_then_load(compile_triangle)
             _triangle_ready.set()
 
 
@@ -46,7 +46,7 @@ def compile_engine() -> None:
 
 
 def compile_triangle() -> None:
-    """On no paths. Only the types of the arguments matter."""
+    """Compile the triangle's kernels by calling them with the right types and no paths."""
     from fxmm_core.options.triangle import kernels
 
     row, table = np.zeros(0), np.zeros((2, 0))
@@ -58,15 +58,15 @@ def compile_triangle() -> None:
 
 def _compile_all() -> None:
     try:
-        _warm(compile_engine)
+        _compile_in_child_then_load(compile_engine)
     finally:
         engine_ready.set()
     await_triangle()
 
 
-def _warm(compile_: Callable[[], None]) -> None:
+def _compile_in_child_then_load(compile_: Callable[[], None]) -> None:
     script = f"import {__name__} as warming; warming.{compile_.__name__}()"
     with suppress(OSError, subprocess.TimeoutExpired):
         command = [sys.executable, "-P", "-c", script]
-        subprocess.run(command, capture_output=True, timeout=_PATIENCE, check=False)
+        subprocess.run(command, capture_output=True, timeout=_CHILD_TIMEOUT, check=False)
     compile_()

@@ -15,13 +15,15 @@ from fxmm_core.review.replay.timeline import Timeline
 
 
 def without_forecasts(market: Market) -> Market:
-    """Real prices hold whatever drift there was, so the engine must not add the market's."""
+    """Remove the market's drift and informed moves, which real prices already contain."""
     close = market.close and replace(market.close, drift=())
     return replace(market, drift=0 * market.drift, informed=(), close=close)
 
 
 @dataclass(frozen=True, eq=False)
 class ReplayTape(Tape):
+    """A tape of real price moves, with logged or drawn requests."""
+
     timeline: Timeline
     moves: Floats
     logged: Requests | None  # None draws the requests, as a simulation does
@@ -37,7 +39,7 @@ class ReplayTape(Tape):
 
 
 class ReplayRun(Run):
-    """It keeps the day's close at its time on the calendar, whatever the closures."""
+    """A run that keeps the day's close at its calendar time across the market's closures."""
 
     def __init__(self, policy: Policy, tape: ReplayTape, observers: Sequence[Observer]) -> None:
         super().__init__(policy, tape.seed, tape.timeline.seconds, tape.market, observers)

@@ -12,12 +12,12 @@ _Pips = Annotated[float, Field(ge=-_MOST_PIPS, le=_MOST_PIPS)]
 _Index = Annotated[int, Field(ge=0)]
 
 
-class _Action(BaseModel):
+class _SpotAction(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
-class SpotQuote(_Action):
-    """In pips. A positive skew raises both prices."""
+class SpotQuote(_SpotAction):
+    """A pair's spread and skew, in pips. A positive skew raises both prices."""
 
     kind: Literal["quote"] = "quote"
     pair: _Index
@@ -25,13 +25,13 @@ class SpotQuote(_Action):
     skew: _Pips
 
 
-class SpotHedge(_Action):
+class SpotHedge(_SpotAction):
     kind: Literal["hedge"] = "hedge"
     pair: _Index
     amount: float  # M; positive buys the base currency
 
 
-class Answer(_Action):
+class Answer(_SpotAction):
     kind: Literal["answer"] = "answer"
     ticket: _Index
     markup: _Pips | None  # None passes

@@ -1,4 +1,4 @@
-"""One player's way through a round, on the simulator's engine."""
+"""One player's book during a round, traded by the simulator's engine."""
 
 import math
 from dataclasses import dataclass
@@ -16,60 +16,60 @@ from fxmm_core.dealer.simulation.tape import Requests
 from fxmm_core.training.spot.actions import Action, Answer, SpotHedge, SpotQuote
 from fxmm_core.training.spot.round import COUNTDOWN, Round
 
-_INSTANT = 1e-9  # seconds
+_INSTANT = 1e-9  # seconds in which a ticket deals: the engine needs some time to pass
 
 
 class AnsweredRequest(NamedTuple):
-    """A request, and how it was met."""
+    """A client's request, the price shown for it, and whether it dealt."""
 
     request: int
     tick: int
     by_hand: bool
     markup: float  # bps; NaN if no price was shown
     dealt: bool
-    inventory: Floats  # just before
+    inventory: Floats  # just before the request
     spread: float  # the pair's, in pips
     skew: float
 
 
 @dataclass(frozen=True)
-class Trail:
-    """By tick. Money is in bps·M."""
+class TickHistory:
+    """What happened to a book in each tick. Money is in bps·M."""
 
-    held: Floats  # the inventory once the tick's clients have dealt
-    left: Floats  # and once its hedging is done
+    before_hedging: Floats  # the inventory once the tick's clients have dealt
+    after_hedging: Floats
     hedged: Floats  # (ticks, pairs): the volume
     fees: Floats
     hedge_cost: Floats  # less the gain from impact
     drift: Floats
     variance: Floats  # ∫ y′Σy dt
-    luck: Floats
+    price_pnl: Floats
     levels: Floats  # (ticks + 1, currencies): prices as each tick opens, in bps from the open
 
     @classmethod
-    def blank(cls, ticks: int, currencies: int, pairs: int) -> "Trail":
-        held, left = np.zeros((2, ticks, currencies))
-        fees, cost, drift, variance, luck = np.zeros((5, ticks))
+    def blank(cls, ticks: int, currencies: int, pairs: int) -> "TickHistory":
+        before, after = np.zeros((2, ticks, currencies))
+        fees, cost, drift, variance, price_pnl = np.zeros((5, ticks))
         hedged, levels = np.zeros((ticks, pairs)), np.zeros((ticks + 1, currencies))
-        return cls(held, left, hedged, fees, cost, drift, variance, luck, levels)
+        return cls(before, after, hedged, fees, cost, drift, variance, price_pnl, levels)
 
 
 class SpotBook:
-    """The model's book quotes and hedges by itself. Any other follows actions."""
+    """A player's positions, quotes and orders. The model's book needs no actions to trade."""
 
     def __init__(self, round_: Round, *, is_model: bool = False) -> None:
         self.round, self.setup, self._is_model = round_, (setup := round_.setup), is_model
         market, ticks = setup.market, setup.ticks
         self.tick, self._closed_fees, self._other_pnl = 0, 0.0, 0.0
-        self.asked: list[AnsweredRequest] = []
+        self.requests: list[AnsweredRequest] = []
         self.hedges: list[tuple[int, SpotHedge, float]] = []  # with the tick, and the cost in pips
         self.spread = self.rounded(setup.opening_spread * setup.model_spreads)
         self.skew = np.zeros(len(market.pairs))
         self._ledger = Ledger.flat(market)
         self._ledger.inventory[:-1] = setup.positions
-        self._answered = -1
+        self._last_ticket: int | None = None  # the last one answered
         self._venue = market.has_venue.cumsum() - 1
-        self.trail = Trail.blank(ticks, len(market.currencies), len(market.pairs))
+        self.history = TickHistory.blank(ticks, len(market.currencies), len(market.pairs))
         self._open_phase()
 
     @property
@@ -90,7 +90,7 @@ class SpotBook:
 
     @property
     def orders(self) -> Floats:
-        """By pair, the M still to buy."""
+        """The M that open orders have still to buy, by pair."""
         orders = np.zeros(len(self.skew))
         orders[self.setup.market.has_venue] = self._ledger.order_left @ SIDE_SIGN
         return orders
@@ -99,23 +99,23 @@ class SpotBook:
     def ticket(self) -> int | None:
         """The request that waits for a price."""
         request = self.round.ticket_at(self.tick)
-        return None if request == self._answered else request
+        return None if request == self._last_ticket else request
 
     def rounded(self, pips: Floats) -> Floats:
         return (np.round(pips / self.setup.steps) * self.setup.steps).round(9) + 0.0
 
     def streamed(self, request: int) -> float:
-        """The markup that the present quotes give it, in bps."""
+        """Return the markup, in bps, that the present quotes give a request."""
         return float(self._ladder()[self.round.channel[request]])
 
     def hedge_cost(self, pair: int, order: Floats) -> Floats:
-        """In pips, for each M of an open order of that size."""
+        """Return the cost in pips of each M of an open order of that size."""
         market, speed = self.policy.market, np.abs(order) / self.setup.hedge_days[pair]
         per_m = cost_per_m(speed, market.psi[pair], market.eta[pair], market.phi[pair])
         return per_m * self.setup.pips_per_bps[pair]
 
     def act(self, action: Action) -> None:
-        """An answer to a ticket that is no longer open does nothing."""
+        """Apply an action. An answer to a ticket that is not open does nothing."""
         match action:
             case SpotQuote(pair=pair):
                 self.spread[pair], self.skew[pair] = action.spread, action.skew
@@ -153,7 +153,7 @@ class SpotBook:
             )
 
     def _ladder(self) -> Floats:
-        """By channel. Other tiers and sizes keep the model's distance from the tightest quote."""
+        """Return markups by channel, at the model's distances from the player's tightest quote."""
         setup, flat = self.setup, self.policy.unskewed_markups
         pair = setup.market.stream_pair
         beyond = flat - flat[setup.top_streams[pair], setup.rung, None]
@@ -161,37 +161,37 @@ class SpotBook:
         return (beyond[:, None] + (pips / setup.pips_per_bps[:, None])[pair, :, None]).ravel()
 
     def _answer(self, request: int, pips: float | None) -> None:
-        channel, self._answered = self.round.channel[request], request
+        channel, self._last_ticket = self.round.channel[request], request
         per_bps = self.setup.pips_per_bps[self._dealer.pair[channel]]
         self._dealer.unskewed[channel] = math.nan if pips is None else pips / per_bps
         self._trade([request], _INSTANT, by_hand=True)
 
     def _play_tick(self) -> None:
-        tick, trail, ledger, market = self.tick, self.trail, self._ledger, self.policy.market
+        tick, history, ledger, market = self.tick, self.history, self._ledger, self.policy.market
         ticket = None if self._is_model else self.round.ticket_at(tick)
         if self.ticket is not None and ticket and tick + 1 == self.round.tick[ticket] + COUNTDOWN:
             self._answer(ticket, None)
         streamed = [request for request in self.round.requests_in(tick) if request != ticket]
         if streamed and not self._is_model:
             self._dealer.unskewed[:] = self._ladder()
-        trail.held[tick] = self._trade(streamed, self.setup.tick_seconds, by_hand=False)
-        trail.left[tick] = self.inventory
-        trail.hedged[tick, market.has_venue] = ledger.hedge_volume
-        trail.fees[tick] = ledger.fees.sum()
-        trail.hedge_cost[tick] = ledger.hedge_cost.sum() - ledger.impact.sum()
-        trail.drift[tick] = ledger.drift[0]
-        trail.variance[tick] = (market.covariance * ledger.second_moment).sum()
-        trail.luck[tick] = self.inventory @ self.round.moves[tick]
-        pushed = market.impact * (trail.left[tick] - trail.held[tick])
-        moved = self.round.moves[tick] + market.drift * self.setup.tick_days + pushed
-        trail.levels[tick + 1] = trail.levels[tick] + moved
-        self._closed_fees += trail.fees[tick]
-        self._other_pnl += trail.drift[tick] + trail.luck[tick] - trail.hedge_cost[tick]
+        history.before_hedging[tick] = self._trade(streamed, self.setup.tick_seconds, by_hand=False)
+        history.after_hedging[tick] = self.inventory
+        history.hedged[tick, market.has_venue] = ledger.hedge_volume
+        history.fees[tick] = ledger.fees.sum()
+        history.hedge_cost[tick] = ledger.hedge_cost.sum() - ledger.impact.sum()
+        history.drift[tick] = ledger.drift[0]
+        history.variance[tick] = (market.covariance * ledger.second_moment).sum()
+        history.price_pnl[tick] = self.inventory @ self.round.moves[tick]
+        impact = market.impact * (history.after_hedging[tick] - history.before_hedging[tick])
+        moved = self.round.moves[tick] + market.drift * self.setup.tick_days + impact
+        history.levels[tick + 1] = history.levels[tick] + moved
+        self._closed_fees += history.fees[tick]
+        self._other_pnl += history.drift[tick] + history.price_pnl[tick] - history.hedge_cost[tick]
         for total in ledger[Ledger._fields.index("requests") :]:
             total[:] = 0
 
     def _trade(self, requests: list[int], seconds: float, *, by_hand: bool) -> Floats:
-        """Meet the requests, then hedge for a time. Returns the inventory between the two."""
+        """Quote the requests, then hedge for a time. Return the inventory between the two."""
         # Imported here to keep numba out of the app's start.
         from fxmm_core.dealer.simulation.engine.loop import advance
 
@@ -204,10 +204,9 @@ class SpotBook:
             requests, channels, journal.quoted, np.isfinite(journal.dealt).tolist(), strict=True
         ):
             quotes = self.spread[dealer.pair[channel]], self.skew[dealer.pair[channel]]
-            asked = AnsweredRequest(
-                request, self.tick, by_hand, markup, dealt, y[:-1].copy(), *quotes
+            self.requests.append(
+                AnsweredRequest(request, self.tick, by_hand, markup, dealt, y[:-1].copy(), *quotes)
             )
-            self.asked.append(asked)
             y[dealer.bought[channel]] += dealt * dealer.size[channel]
             y[dealer.sold[channel]] -= dealt * dealer.size[channel]
         return y[:-1]

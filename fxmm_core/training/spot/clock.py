@@ -10,7 +10,7 @@ from fxmm_core.training.games import TICKS_PER_SECOND, run_clock, set_clock
 from fxmm_core.training.spot.actions import Action
 
 
-class Sent(BaseModel):
+class SentAction(BaseModel):
     id: Annotated[str, Field(min_length=1, max_length=64)]  # the same when it is sent again
     action: Action
 
@@ -18,7 +18,7 @@ class Sent(BaseModel):
 class Turn(BaseModel):
     """All that a browser can ask of its game. Each part is safe to repeat."""
 
-    actions: Annotated[list[Sent], Field(max_length=200)] = []
+    actions: Annotated[list[SentAction], Field(max_length=200)] = []
     running: bool | None = None
     speed: Literal[0.5, 1, 2, 4] | None = None  # type: ignore[valid-type]
     coach: bool | None = None

@@ -15,23 +15,23 @@ from fxmm_core.training.spot.setup import Setup
 
 @dataclass(frozen=True)
 class Advice:
-    """By pair, in pips and M."""
+    """The model's quotes in pips and its hedges in M, by pair."""
 
     spread: Floats
     skew: Floats
     hedge: Floats  # to add to the open order
-    ticket: float | None  # the markup for the one that is open
+    ticket: float | None  # the markup for the open ticket
 
 
 def best_quotes(setup: Setup, policy: Policy, y: Floats) -> tuple[Floats, Floats]:
-    """The model's spreads and skews at inventories (…, currencies), shaped (…, pairs)."""
+    """Return the model's spreads and skews in pips at inventories (…, currencies): (…, pairs)."""
     top = policy.free_markups_at(y, setup.top_streams)[..., setup.rung]
     bid, ask = top[..., BID] * setup.pips_per_bps, top[..., ASK] * setup.pips_per_bps
     return np.maximum(bid + ask, 0), (ask - bid) / 2
 
 
 def best_orders(setup: Setup, policy: Policy, y: Floats) -> Floats:
-    """The open orders that would hedge at the model's speed, but none past the largest position."""
+    """Return the orders that would hedge at the model's speed, up to the largest position."""
     most = max(np.abs(y).max(), setup.clips[-1])
     return (policy.hedge_rates_at(y) * setup.hedge_days).clip(-most, most)
 
@@ -43,7 +43,7 @@ def advise(book: SpotBook) -> Advice:
     hedge = np.round(wanted / setup.clips[0]) * setup.clips[0] + 0.0
     markup = None
     if book.ticket is not None:
-        stream, side, rung = book.round.parts(book.ticket)
+        stream, side, rung = book.round.channel_of(book.ticket)
         best = policy.free_markups_at(y, np.array([stream]))[0, side, rung]
         pair = policy.market.stream_pair[stream]
         markup = float(book.rounded(best * setup.pips_per_bps)[pair])
@@ -51,7 +51,7 @@ def advise(book: SpotBook) -> Advice:
 
 
 def book_text(market: Market, y: Floats, among: Iterable[int] | None = None) -> str:
-    """Such as "long EUR worth 25 M USD". By default, of the two largest that matter."""
+    """Describe positions, such as "long EUR worth 25 M USD". By default, the two largest."""
     if among is None:
         among = [i for i in np.argsort(-np.abs(y))[:2] if abs(y[i]) >= 0.3 * np.abs(y).max()]
     parts = [
@@ -63,14 +63,14 @@ def book_text(market: Market, y: Floats, among: Iterable[int] | None = None) -> 
 
 
 def main_position(policy: Policy, y: Floats, pair: int) -> int | None:
-    """The currency that does most to lean a pair, or None if flow or drift does more."""
+    """Return the currency that does most to skew a pair, or None if flow or drift does more."""
     leg = policy.market.legs[pair]
-    pulls = np.abs(2 * (leg @ policy.value.A) * y)
-    return int(pulls.argmax()) if pulls.max() > abs(leg @ policy.value.B) + 1e-9 else None
+    skews = np.abs(2 * (leg @ policy.value.A) * y)
+    return int(skews.argmax()) if skews.max() > abs(leg @ policy.value.B) + 1e-9 else None
 
 
 def reasons(book: SpotBook, advice: Advice, pair: int) -> list[str]:
-    quotes = [_skew_reason(book, advice, pair)] if book.setup.top_streams[pair] >= 0 else []
+    quotes = [_skew_reason(book, advice, pair)] if book.setup.is_quoted(pair) else []
     if quotes and abs(book.spread[pair] - advice.spread[pair]) > 1.5 * book.setup.steps[pair]:
         quotes.append(
             "Your spread is too wide: it loses more in trades than it gains on each."

@@ -22,29 +22,29 @@ LUCK = ("prices", "clients")
 
 
 class QuoteCosts(NamedTuple):
-    """For each of `SpotBook.asked`."""
+    """How each of `SpotBook.requests` was quoted, against the model."""
 
     best: Floats  # the model's markup
-    best_gain: Floats
-    regret: Floats
+    best_gain: Floats  # expected at that markup
+    regret: Floats  # the expected gain given up
     gain: Floats  # as it turned out
 
 
-class Hedging(NamedTuple):
-    """By tick."""
+class HedgeCosts(NamedTuple):
+    """How each tick was hedged, against the model."""
 
     regret: Floats
     too_much: np.ndarray
     carry: Floats  # what the model could expect to make with this inventory
-    from_clients: Floats  # the part of that which is theirs
+    from_clients: Floats  # the part of that which comes from clients
 
 
 @dataclass(frozen=True, eq=False)
 class Costs:
-    """`skill` and `luck` add up to `result`: P&L less the charge for risk and the book left."""
+    """A game's `result`, split into `skill` and `luck`, which add up to it."""
 
     quoting: QuoteCosts
-    hedging: Hedging
+    hedging: HedgeCosts
     skill: dict[str, float]
     luck: dict[str, float]
     pnl: Floats  # by tick
@@ -53,17 +53,18 @@ class Costs:
 
     @property
     def result(self) -> float:
+        """The P&L, less the charges for risk and for the book left at the end."""
         return float(self.pnl.sum()) - self.risk_charge - self.unwinding
 
 
 def costs_of(book: SpotBook) -> Costs:
-    setup, trail = book.setup, book.trail
+    setup, history = book.setup, book.history
     spans = [(phase.policy, span) for phase, span in setup.spans()]
-    charge = np.concatenate([p.market.risk_charge * trail.variance[s] for p, s in spans])
+    charge = np.concatenate([p.market.risk_charge * history.variance[s] for p, s in spans])
     quoting = QuoteCosts(*np.hstack([_quoting(book, *each) for each in spans]))
-    hedging = Hedging(*np.hstack([_hedging(book, *each, charge) for each in spans]))
+    hedging = HedgeCosts(*np.hstack([_hedging(book, *each, charge) for each in spans]))
     too_much = hedging.too_much.astype(bool)
-    too_tight = np.array([each.markup for each in book.asked]) < quoting.best
+    too_tight = np.array([each.markup for each in book.requests]) < quoting.best
     skill = {
         "spread": -quoting.regret[too_tight].sum(),
         "missed": -quoting.regret[~too_tight].sum(),
@@ -72,7 +73,7 @@ def costs_of(book: SpotBook) -> Costs:
     }
     # News changes what the book in hand is worth, and nobody could have known.
     news = sum(
-        float(new.value.at(y := trail.left[span.start - 1]) - old.value.at(y))
+        float(new.value.at(y := history.after_hedging[span.start - 1]) - old.value.at(y))
         for (old, _), (new, span) in pairwise(spans)
     )
     clients = (quoting.gain + quoting.regret).sum() - hedging.from_clients.sum() + news
@@ -81,47 +82,52 @@ def costs_of(book: SpotBook) -> Costs:
         quoting,
         hedging._replace(too_much=too_much),
         {key: float(amount) for key, amount in skill.items()},
-        {"prices": float(trail.luck.sum()), "clients": float(clients)},
-        trail.fees - trail.hedge_cost + trail.drift + trail.luck,
+        {"prices": float(history.price_pnl.sum()), "clients": float(clients)},
+        history.fees - history.hedge_cost + history.drift + history.price_pnl,
         float(charge.sum()),
         float(first.at(np.array(setup.positions)) - last.at(book.inventory)),
     )
 
 
 def _expected_gain(alpha: Floats, beta: Floats, markup: Floats, cost: Floats) -> Floats:
-    """For each M asked. No quote gains nothing."""
+    """Return f(δ)·(δ − p) for each M requested, or zero where there was no quote."""
     return np.nan_to_num(fill_probability(alpha, beta, markup) * (markup - cost))
 
 
 def _quoting(book: SpotBook, policy: Policy, span: slice) -> Floats:
-    market, asked = policy.market, [a for a in book.asked if span.start <= a.tick < span.stop]
-    if not asked:
+    market = policy.market
+    requests = [each for each in book.requests if span.start <= each.tick < span.stop]
+    if not requests:
         return np.zeros((4, 0))
-    channels = book.round.channel[[each.request for each in asked]]
+    channels = book.round.channel[[each.request for each in requests]]
     stream, side, rung = np.unravel_index(channels, market.intensity.shape)
-    y, markup = np.array([a.inventory for a in asked]), np.array([a.markup for a in asked])
+    y, markup = np.array([a.inventory for a in requests]), np.array([a.markup for a in requests])
     size, curve = market.sizes[rung], (market.alpha[stream, rung], market.beta[stream, rung])
     jump = market.stream_legs[stream] * (size * SIDE_SIGN[side])[:, None]
     cost = (policy.value.at(y) - policy.value.at(y + jump)) / size
     best = best_markup(*curve, cost)
     best_gain = size * _expected_gain(*curve, best, cost)
     regret = best_gain - size * _expected_gain(*curve, markup, cost)
-    gain = np.where([each.dealt for each in asked], size * (markup - cost), 0)
+    gain = np.where([each.dealt for each in requests], size * (markup - cost), 0)
     return np.stack([best, best_gain, regret, gain])
 
 
 def _hedging(book: SpotBook, policy: Policy, span: slice, charge: Floats) -> Floats:
-    trail, days, market = book.trail, book.setup.tick_days, policy.market
-    held, left, venue = trail.held[span], trail.left[span], market.has_venue
-    speeds = np.abs(policy.hedge_rates_at(midway := (held + left) / 2))[:, venue]
+    history, days, market = book.history, book.setup.tick_days, policy.market
+    before, after, venue = (
+        history.before_hedging[span],
+        history.after_hedging[span],
+        market.has_venue,
+    )
+    speeds = np.abs(policy.hedge_rates_at(midway := (before + after) / 2))[:, venue]
     paid = cost_per_m(speeds, market.psi[venue], market.eta[venue], market.phi[venue])
     best = days * np.vecdot(speeds, np.abs(policy.hedge_signals(midway))[:, venue] - paid)
-    gain = policy.value.at(left) - policy.value.at(held) - trail.hedge_cost[span]
-    too_much = (gain < 0) | (trail.hedged[span].sum(axis=1) > days * speeds.sum(axis=1))
+    gain = policy.value.at(after) - policy.value.at(before) - history.hedge_cost[span]
+    too_much = (gain < 0) | (history.hedged[span].sum(axis=1) > days * speeds.sum(axis=1))
 
-    costs = policy.value.costs(left, market.legs, market.sizes)[:, market.stream_pair]
+    costs = policy.value.costs(after, market.legs, market.sizes)[:, market.stream_pair]
     curve = market.alpha[:, None], market.beta[:, None]
     gains = _expected_gain(*curve, best_markup(*curve, costs), costs)
     from_clients = days * np.einsum("tksz,ksz->t", gains, market.intensity * market.sizes)
-    carry = from_clients + best + trail.drift[span] - charge[span]
+    carry = from_clients + best + history.drift[span] - charge[span]
     return np.stack([best - gain, too_much, carry, from_clients])

@@ -10,7 +10,13 @@ from fxmm_core.dealer.policy.value import curvature_along
 from fxmm_core.training.games import TICKS_PER_SECOND
 from fxmm_core.training.spot.book import SpotBook
 from fxmm_core.training.spot.costs import LUCK, SKILL, Costs, costs_of
-from fxmm_core.training.spot.decisions import MISTAKES, decisions_of, first_tick, sentence, slips_of
+from fxmm_core.training.spot.decisions import (
+    MISTAKE_LABELS,
+    decisions_of,
+    first_tick,
+    mistakes_of,
+    sentence,
+)
 from fxmm_core.training.spot.players import coached, naive, played
 from fxmm_core.training.spot.round import Round
 
@@ -20,7 +26,7 @@ _LEAST_SCALE = 0.25  # of the gain that a book could expect from clients
 
 @dataclass(frozen=True, eq=False)
 class Rivals:
-    """Those that every trainee on a tape is compared with."""
+    """The model and the naive dealer, with whom every trainee on a tape is compared."""
 
     model: SpotBook
     naive: SpotBook
@@ -36,7 +42,7 @@ class Rivals:
         return cls(model, simple, costs_of(model), costs_of(simple), par)
 
     def score(self, costs: Costs) -> float:
-        """From 0 to 100, by skill alone."""
+        """Score a game from 0 to 100, by skill alone."""
         from_clients = float(self.model_costs.hedging.from_clients.sum())
         scale = max(self.par, _LEAST_SCALE * from_clients, 1e-12)
         given_up = max(self.par - sum(costs.skill.values()), 0)
@@ -45,18 +51,21 @@ class Rivals:
 
 def debrief_of(book: SpotBook, rivals: Rivals) -> dict[str, Any]:
     setup, costs, model = book.setup, costs_of(book), rivals.model_costs
-    slips, mistakes = slips_of(book, costs, model), dict.fromkeys(MISTAKES.values(), 0.0)
-    for slip in slips:
-        mistakes[MISTAKES[slip.kind]] += MONEY_PER_BPS_M * slip.cost
+    mistakes, cost_by_kind = (
+        mistakes_of(book, costs, model),
+        dict.fromkeys(MISTAKE_LABELS.values(), 0.0),
+    )
+    for mistake in mistakes:
+        cost_by_kind[MISTAKE_LABELS[mistake.kind]] += MONEY_PER_BPS_M * mistake.cost
     decisions = [
         {
             "tick": (tick := first_tick(book, each)),
             "seconds": tick / TICKS_PER_SECOND,
-            "mistake": MISTAKES[each.slips[0].kind],
+            "mistake": MISTAKE_LABELS[each.mistakes[0].kind],
             "cost": MONEY_PER_BPS_M * each.cost,
             "sentence": sentence(book, each),
         }
-        for each in decisions_of(slips)[:3]
+        for each in decisions_of(mistakes)[:3]
     ]
     return {
         "title": setup.title,
@@ -71,35 +80,35 @@ def debrief_of(book: SpotBook, rivals: Rivals) -> dict[str, Any]:
         "skill": {key: MONEY_PER_BPS_M * (costs.skill[key] - model.skill[key]) for key in SKILL},
         "luck": {key: MONEY_PER_BPS_M * (costs.luck[key] - model.luck[key]) for key in LUCK},
         "decisions": decisions,
-        "mistakes": mistakes,
+        "mistakes": cost_by_kind,
         "seconds": _by_second(np.arange(1, setup.ticks + 1) / TICKS_PER_SECOND),
         "players": {
-            "you": _story(book, costs),
-            "model": _story(rivals.model, model),
-            "naive": _story(rivals.naive, rivals.naive_costs),
+            "you": _player_summary(book, costs),
+            "model": _player_summary(rivals.model, model),
+            "naive": _player_summary(rivals.naive, rivals.naive_costs),
         },
     }
 
 
 def risk_of(book: SpotBook, y: Floats, tick: int) -> Floats:
-    """The standard deviation of a day's P&L on inventories (rows, currencies), in money."""
+    """Return the standard deviation of a day's P&L, in money, for each row of inventories."""
     covariance = book.setup.phase_at(tick).policy.market.covariance
     return MONEY_PER_BPS_M * np.sqrt(np.maximum(curvature_along(y, covariance), 0))
 
 
-def _story(book: SpotBook, costs: Costs) -> dict[str, Any]:
-    left = book.trail.left
-    risk = [risk_of(book, left[span], span.start) for _, span in book.setup.spans()]
+def _player_summary(book: SpotBook, costs: Costs) -> dict[str, Any]:
+    positions = book.history.after_hedging
+    risk = [risk_of(book, positions[span], span.start) for _, span in book.setup.spans()]
     return {
         "pnl": MONEY_PER_BPS_M * float(costs.pnl.sum()),
         "risk_charge": MONEY_PER_BPS_M * costs.risk_charge,
         "unwinding": MONEY_PER_BPS_M * costs.unwinding,
         "result": MONEY_PER_BPS_M * costs.result,
-        "trades": sum(each.dealt for each in book.asked),
-        "hedged": float(book.trail.hedged.sum()),
+        "trades": sum(each.dealt for each in book.requests),
+        "hedged": float(book.history.hedged.sum()),
         "pnl_path": _by_second(MONEY_PER_BPS_M * costs.pnl.cumsum()),
         "risk_path": _by_second(np.concatenate(risk)),
-        "positions": _by_second(left),
+        "positions": _by_second(positions),
     }
 
 

@@ -15,7 +15,7 @@ from fxmm_core.training.spot.book import AnsweredRequest, SpotBook
 from fxmm_core.training.spot.coach import best_orders, best_quotes, book_text
 from fxmm_core.training.spot.costs import Costs
 
-MISTAKES = {
+MISTAKE_LABELS = {
     "tight": "Spread too tight",
     "wide": "Spread too wide",
     "little_skew": "Too little skew, or the wrong way",
@@ -26,48 +26,50 @@ MISTAKES = {
     "over_hedged": "Hedged too soon or too fast",
     "under_hedged": "Hedged too late or too slowly",
 }
-_LULL = 12  # ticks without a mistake, after which the next is a new decision
+_LONGEST_GAP = 12  # ticks without a mistake, after which the next is a new decision
 _LONGEST = 40  # ticks of a run that count as its decision
 
 
 @dataclass(frozen=True)
-class Slip:
-    """One request, or one tick of hedging."""
+class Mistake:
+    """What one request, or one tick of hedging, cost against the model."""
 
     kind: str
     pair: int
     tick: int
     cost: float
-    asked: AnsweredRequest | None = None
+    answered: AnsweredRequest | None = None  # None for hedging
     best: float = 0.0  # the model's markup for it
 
 
 @dataclass(frozen=True)
 class Decision:
-    slips: list[Slip]
+    mistakes: list[Mistake]
 
     @property
     def cost(self) -> float:
-        return sum(slip.cost for slip in self.slips)
+        return sum(mistake.cost for mistake in self.mistakes)
 
 
-def slips_of(book: SpotBook, costs: Costs, model: Costs) -> list[Slip]:
-    return [*_in_quotes(book, costs), *_in_hedges(book, costs, model)]
+def mistakes_of(book: SpotBook, costs: Costs, model: Costs) -> list[Mistake]:
+    return [*_quoting_mistakes(book, costs), *_hedging_mistakes(book, costs, model)]
 
 
-def decisions_of(slips: list[Slip]) -> list[Decision]:
-    """The costliest first. A run of one mistake in one pair gives one: its worst stretch."""
-    runs: list[list[Slip]] = []
-    for (kind, _), same in groupby(sorted(slips, key=_sort_key), lambda slip: _sort_key(slip)[:2]):
-        run: list[Slip] = []
-        for slip in same:
-            if not run or slip.tick - run[-1].tick > _LULL or kind.startswith("ticket"):
+def decisions_of(mistakes: list[Mistake]) -> list[Decision]:
+    """Reduce each run of one mistake in one pair to its worst stretch, and sort by cost."""
+    runs: list[list[Mistake]] = []
+    for (kind, _), same in groupby(
+        sorted(mistakes, key=_sort_key), lambda mistake: _sort_key(mistake)[:2]
+    ):
+        run: list[Mistake] = []
+        for mistake in same:
+            if not run or mistake.tick - run[-1].tick > _LONGEST_GAP or kind.startswith("ticket"):
                 runs.append(run := [])
-            run.append(slip)
+            run.append(mistake)
     return sorted(map(_worst_stretch, runs), key=lambda decision: -decision.cost)
 
 
-def _worst_stretch(run: list[Slip]) -> Decision:
+def _worst_stretch(run: list[Mistake]) -> Decision:
     ticks, so_far = np.array([s.tick for s in run]), np.cumsum([0, *(s.cost for s in run)])
     ends = ticks.searchsorted(ticks + _LONGEST)
     start = int((so_far[ends] - so_far[:-1]).argmax())
@@ -75,30 +77,36 @@ def _worst_stretch(run: list[Slip]) -> Decision:
 
 
 def first_tick(book: SpotBook, decision: Decision) -> int:
-    slip = decision.slips[0]
-    return int(book.round.tick[slip.asked.request]) if slip.asked else slip.tick
+    mistake = decision.mistakes[0]
+    return int(book.round.tick[mistake.answered.request]) if mistake.answered else mistake.tick
 
 
 def sentence(book: SpotBook, decision: Decision) -> str:
-    """Of the moment at which it starts."""
-    slip = decision.slips[0]
-    policy = book.setup.phase_at(slip.tick).policy
-    y = slip.asked.inventory if slip.asked else book.trail.held[slip.tick]
+    """Say what the trainee did as a decision began, and what the model would have done."""
+    mistake = decision.mistakes[0]
+    policy = book.setup.phase_at(mistake.tick).policy
+    y = (
+        mistake.answered.inventory
+        if mistake.answered
+        else book.history.before_hedging[mistake.tick]
+    )
     held = book_text(policy.market, y)
-    if not slip.asked:
-        done, model = _of_hedging(book, decision, best_orders(book.setup, policy, y)[slip.pair])
-    elif slip.asked.by_hand:
-        done, model = _of_ticket(book, slip, slip.asked)
+    if not mistake.answered:
+        done, model = _hedging_words(
+            book, decision, best_orders(book.setup, policy, y)[mistake.pair]
+        )
+    elif mistake.answered.by_hand:
+        done, model = _ticket_words(book, mistake, mistake.answered)
     else:
-        done, model = _of_quoting(book, policy, slip.pair, slip.asked)
-    seconds = round((decision.slips[-1].tick - slip.tick) / TICKS_PER_SECOND)
-    lasted = f" That went on for {seconds} s." * (seconds > 1)
+        done, model = _quoting_words(book, policy, mistake.pair, mistake.answered)
+    seconds = round((decision.mistakes[-1].tick - mistake.tick) / TICKS_PER_SECOND)
+    lasted = f" That went on for {seconds} s." if seconds > 1 else ""
     return f"{held[0].upper()}{held[1:]}, you {done}; the model would have {model}.{lasted}"
 
 
-def _of_hedging(book: SpotBook, decision: Decision, wanted: float) -> tuple[str, str]:
-    pair = decision.slips[0].pair
-    amount = round(sum(book.trail.hedged[slip.tick, pair] for slip in decision.slips), 1)
+def _hedging_words(book: SpotBook, decision: Decision, wanted: float) -> tuple[str, str]:
+    pair = decision.mistakes[0].pair
+    amount = round(sum(book.history.hedged[mistake.tick, pair] for mistake in decision.mistakes), 1)
     done = f"hedged {short(amount)} M in" if amount else "did not hedge"
     model = "left it to clients"
     if order := round(abs(wanted), 1):
@@ -106,29 +114,29 @@ def _of_hedging(book: SpotBook, decision: Decision, wanted: float) -> tuple[str,
     return f"{done} {book.setup.market.pairs[pair]}", model
 
 
-def _of_ticket(book: SpotBook, slip: Slip, asked: AnsweredRequest) -> tuple[str, str]:
-    market, per_bps = book.setup.market, book.setup.pips_per_bps[slip.pair]
-    _, side, rung = book.round.parts(asked.request)
+def _ticket_words(book: SpotBook, mistake: Mistake, answered: AnsweredRequest) -> tuple[str, str]:
+    market, per_bps = book.setup.market, book.setup.pips_per_bps[mistake.pair]
+    _, side, rung = book.round.channel_of(answered.request)
     wish = "sell" if side == BID else "buy"
     shown = "no price"
-    if not np.isnan(asked.markup):
-        shown = f"a markup of {_pips(asked.markup * per_bps)} pips"
+    if not np.isnan(answered.markup):
+        shown = f"a markup of {_pips(answered.markup * per_bps)} pips"
     return (
-        f"showed {shown} to a client who wanted to {wish} {market.pairs[slip.pair]} in "
+        f"showed {shown} to a client who wanted to {wish} {market.pairs[mistake.pair]} in "
         f"{plain(market.sizes[rung])} M",
-        f"shown {_pips(slip.best * per_bps)} pips",
+        f"shown {_pips(mistake.best * per_bps)} pips",
     )
 
 
-def _of_quoting(
-    book: SpotBook, policy: Policy, pair: int, asked: AnsweredRequest
+def _quoting_words(
+    book: SpotBook, policy: Policy, pair: int, answered: AnsweredRequest
 ) -> tuple[str, str]:
     def quote(spread: float, skew: float) -> str:
         return f"{_pips(spread)} pips wide with a skew of {_pips(skew, signed=True)}"
 
-    spreads, skews = best_quotes(book.setup, policy, asked.inventory)
+    spreads, skews = best_quotes(book.setup, policy, answered.inventory)
     return (
-        f"quoted {policy.market.pairs[pair]} {quote(asked.spread, asked.skew)}",
+        f"quoted {policy.market.pairs[pair]} {quote(answered.spread, answered.skew)}",
         f"been {quote(spreads[pair], skews[pair])}",
     )
 
@@ -137,40 +145,44 @@ def _pips(value: float, *, signed: bool = False) -> str:
     return fixed(value, 2, signed=signed and abs(value) >= 0.005)
 
 
-def _sort_key(slip: Slip) -> tuple[str, int, int]:
-    return slip.kind, slip.pair, slip.tick
+def _sort_key(mistake: Mistake) -> tuple[str, int, int]:
+    return mistake.kind, mistake.pair, mistake.tick
 
 
-def _in_quotes(book: SpotBook, costs: Costs) -> Iterator[Slip]:
+def _quoting_mistakes(book: SpotBook, costs: Costs) -> Iterator[Mistake]:
     setup, quoting = book.setup, costs.quoting
-    ticks = np.array([each.tick for each in book.asked])
+    ticks = np.array([each.tick for each in book.requests])
     for phase, span in setup.spans():
         among = range(*ticks.searchsorted([span.start, span.stop]))
-        y = np.array([book.asked[n].inventory for n in among]).reshape(-1, len(setup.positions))
+        y = np.array([book.requests[n].inventory for n in among]).reshape(-1, len(setup.positions))
         for n, spreads, skews in zip(among, *best_quotes(setup, phase.policy, y), strict=True):
-            asked, best = book.asked[n], float(quoting.best[n])
-            pair = int(setup.market.stream_pair[book.round.parts(asked.request)[0]])
-            kind = _kind(asked, best, spreads[pair], skews[pair])
-            yield Slip(kind, pair, asked.tick, float(quoting.regret[n]), asked, best)
+            answered, best = book.requests[n], float(quoting.best[n])
+            pair = int(setup.market.stream_pair[book.round.channel_of(answered.request)[0]])
+            kind = _kind(answered, best, spreads[pair], skews[pair])
+            yield Mistake(kind, pair, answered.tick, float(quoting.regret[n]), answered, best)
 
 
-def _kind(asked: AnsweredRequest, best: float, spread: float, skew: float) -> str:
-    if asked.by_hand:
-        if np.isnan(asked.markup):
+def _kind(answered: AnsweredRequest, best: float, spread: float, skew: float) -> str:
+    if answered.by_hand:
+        if np.isnan(answered.markup):
             return "ticket_passed"
-        return "ticket_tight" if asked.markup < best else "ticket_wide"
-    if abs(asked.spread - spread) / 2 > abs(asked.skew - skew):
-        return "tight" if asked.spread < spread else "wide"
-    return "much_skew" if abs(asked.skew) > abs(skew) and asked.skew * skew >= 0 else "little_skew"
+        return "ticket_tight" if answered.markup < best else "ticket_wide"
+    if abs(answered.spread - spread) / 2 > abs(answered.skew - skew):
+        return "tight" if answered.spread < spread else "wide"
+    return (
+        "much_skew"
+        if abs(answered.skew) > abs(skew) and answered.skew * skew >= 0
+        else "little_skew"
+    )
 
 
-def _in_hedges(book: SpotBook, costs: Costs, model: Costs) -> Iterator[Slip]:
+def _hedging_mistakes(book: SpotBook, costs: Costs, model: Costs) -> Iterator[Mistake]:
     # Far out, the fitted value overstates both what a hedge would gain and what the book can earn.
     overstated = np.maximum(costs.hedging.carry - model.hedging.carry, 0)
     regret, too_much = costs.hedging.regret - overstated, costs.hedging.too_much
     for phase, span in book.setup.spans():
-        wanted: Floats = np.abs(phase.policy.hedge_rates_at(book.trail.held[span]))
+        wanted: Floats = np.abs(phase.policy.hedge_rates_at(book.history.before_hedging[span]))
         for tick in span.start + np.flatnonzero(regret[span] > 1e-9):
-            by_pair = book.trail.hedged[tick] if too_much[tick] else wanted[tick - span.start]
+            by_pair = book.history.hedged[tick] if too_much[tick] else wanted[tick - span.start]
             kind = "over_hedged" if too_much[tick] else "under_hedged"
-            yield Slip(kind, int(by_pair.argmax()), int(tick), float(regret[tick]))
+            yield Mistake(kind, int(by_pair.argmax()), int(tick), float(regret[tick]))

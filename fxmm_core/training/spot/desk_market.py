@@ -6,7 +6,7 @@ from fxmm_core.dealer.market.market import Market
 from fxmm_core.support.errors import InputError
 
 MOST_PAIRS = 10
-_LIMIT_IN_SIZES = 2  # of the largest
+_LIMIT_IN_SIZES = 2  # the default position limit, in multiples of the largest size
 
 
 def desk_market(
@@ -16,7 +16,7 @@ def desk_market(
     largest_size: float | None = None,
     position_limit: float | None = None,
 ) -> Market:
-    """It has no close, and a position limit as its only desk rule."""
+    """Return the market for a round, with no close and a position limit as its only rule."""
     document = document_of(market)
     for key in ("close", "horizon"):
         document.pop(key, None)
@@ -24,8 +24,9 @@ def desk_market(
         _keep_pairs(document, _busiest(market))
     if largest_size is not None:
         _keep_sizes(document, largest_size)
-    for table in () if hedging else document["pairs"].values():
-        table.pop("hedge", None)
+    if not hedging:
+        for table in document["pairs"].values():
+            table.pop("hedge", None)
     usual = market.rules.position_limit or round_up(_LIMIT_IN_SIZES * max(document["sizes"]))
     document["rules"] = {
         "position_limit": position_limit or usual,
@@ -35,7 +36,7 @@ def desk_market(
 
 
 def _busiest(market: Market) -> list[str]:
-    """Each is linked to the reference by those before it."""
+    """Pick the busiest pairs, each linked to the reference currency by those before it."""
     volumes = dict.fromkeys(market.pairs, 0.0)
     for (pair, _), rates in zip(market.stream_names, market.intensity, strict=True):
         volumes[pair] += float(rates.sum(axis=0) @ market.sizes)

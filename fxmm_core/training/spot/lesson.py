@@ -106,7 +106,7 @@ def _events(tables: object, lesson: SpotLesson) -> tuple[Event, ...]:
 
 
 def _changed(market: Market, changes: object) -> Market:
-    """TOML reads `rho.EURGBP = 0.9` as a table within a table."""
+    """Apply a lesson's changes, flattening the nested table that TOML makes of `rho.EURGBP`."""
     with located("changes"):
         if not isinstance(changes, Mapping):
             raise InputError(f"{shown(changes)} is not a table. Write such as {{ gamma = 50 }}.")

@@ -22,31 +22,30 @@ def played(round_: Round, player: Player) -> SpotBook:
 
 
 def coached(book: SpotBook) -> Iterator[Action]:
-    """Does just what the coach says."""
+    """Do just what the coach says."""
     advice = advise(book)
     if book.ticket is not None:
         yield Answer(ticket=book.ticket, markup=advice.ticket)
         advice = advise(book)
-    for pair in np.flatnonzero(
-        (advice.spread != book.spread) | (advice.skew != book.skew)
-    ).tolist():
+    changed = (advice.spread != book.spread) | (advice.skew != book.skew)
+    for pair in np.flatnonzero(changed).tolist():
         yield SpotQuote(pair=pair, spread=advice.spread[pair], skew=advice.skew[pair])
     for pair in np.flatnonzero(advice.hedge).tolist():
         yield SpotHedge(pair=pair, amount=advice.hedge[pair])
 
 
 def naive(book: SpotBook) -> Iterator[Action]:
-    """Never skews, and hedges a position flat once it passes a quarter of its limit."""
+    """Never skew, and hedge a position flat once it passes a quarter of its limit."""
     setup, market = book.setup, book.setup.market
-    for pair, spread in enumerate(setup.model_spreads if not book.tick else ()):
-        yield SpotQuote(pair=pair, spread=max(spread, 0), skew=0)
+    if book.tick == 0:
+        for pair, spread in enumerate(setup.model_spreads):
+            yield SpotQuote(pair=pair, spread=max(spread, 0), skew=0)
     if book.ticket is not None:
-        pair = market.stream_pair[book.round.parts(book.ticket)[0]]
-        yield Answer(
-            ticket=book.ticket, markup=book.streamed(book.ticket) * setup.pips_per_bps[pair]
-        )
-    coming = book.inventory + book.orders @ market.legs
+        pair = market.stream_pair[book.round.channel_of(book.ticket)[0]]
+        pips = book.streamed(book.ticket) * setup.pips_per_bps[pair]
+        yield Answer(ticket=book.ticket, markup=pips)
+    after_orders = book.inventory + book.orders @ market.legs
     for pair in np.flatnonzero(market.has_venue & ~market.is_cross).tolist():
         leg = market.legs[pair]
-        if abs(coming @ leg) > market.position_limits[:-1] @ np.abs(leg) / 4:
-            yield SpotHedge(pair=pair, amount=-coming @ leg)
+        if abs(after_orders @ leg) > market.position_limits[:-1] @ np.abs(leg) / 4:
+            yield SpotHedge(pair=pair, amount=-after_orders @ leg)

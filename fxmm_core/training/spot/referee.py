@@ -23,7 +23,7 @@ from fxmm_core.training.store import Store
 _MOST_TAPES = 100  # each takes up to about 4 MB
 
 
-class _Tape:
+class _SharedRound:
     """What the games on one tape share."""
 
     def __init__(self, round_: Round) -> None:
@@ -38,12 +38,12 @@ class _Tape:
 class SpotReferee:
     def __init__(self, store: Store, now: Callable[[], float] = time.time) -> None:
         self._store, self._now = store, now
-        self._seats = GameCache[SpotBook]()
-        self._tapes: LRUCache[tuple[str, int], _Tape] = LRUCache(_MOST_TAPES)
+        self._games = GameCache[SpotBook]()
+        self._tapes: LRUCache[tuple[str, int], _SharedRound] = LRUCache(_MOST_TAPES)
 
     def turn(self, token: str, turn: Turn, pair: int = 0) -> dict[str, Any]:
-        """Stores the actions, and returns what the desk now shows with `pair` selected."""
-        with self._seats.taken(token) as seat:
+        """Store the actions, and return what the desk now shows with `pair` selected."""
+        with self._games.taken(token) as cached:
             with self._store.transaction() as database:
                 game = games.game_of(database, token)
                 if game["score"] is not None:
@@ -52,18 +52,18 @@ class SpotReferee:
                 setup = tape.round.setup
                 for each in turn.actions:
                     require_possible(each.action, setup)
-                for each in turn.actions * (game["tick"] < setup.ticks):
-                    # They happen at the tick that the browser last saw.
-                    games.record(database, game, each.id, each.action, game["tick"])
+                if game["tick"] < setup.ticks:
+                    for each in turn.actions:  # they happen at the tick that the browser last saw
+                        games.record(database, game, each.id, each.action, game["tick"])
                 clock = move_clock(database, game, turn, setup.ticks, self._now())
-                if seat.book is None or seat.book.tick > game["tick"]:
-                    seat.book, seat.actions = SpotBook(tape.round), 0
-                actions = games.actions_after(database, game, seat.actions, ACTION)
-            book = seat.book
+                if cached.book is None or cached.book.tick > game["tick"]:
+                    cached.book, cached.actions = SpotBook(tape.round), 0
+                actions = games.actions_after(database, game, cached.actions, ACTION)
+            book = cached.book
             for tick, action in actions:
                 book.advance(tick)
                 book.act(action)
-                seat.actions += 1
+                cached.actions += 1
             book.advance(clock.tick)
             if clock.tick < setup.ticks:
                 extra = {"may_coach": bool(game["may_coach"]), "practice": bool(game["practice"])}
@@ -75,9 +75,9 @@ class SpotReferee:
                 games.finish(database, game, debrief)
             return {"finished": True}
 
-    def _tape(self, database: Connection, game: Row) -> _Tape:
-        """The store's lock guards this cache too."""
+    def _tape(self, database: Connection, game: Row) -> _SharedRound:
+        """Return what a game shares with others on its tape. The store's lock guards the cache."""
         if (key := (game["setup"], game["seed"])) not in self._tapes:
             setup = read_setup(games.setup_text(database, game["setup"]))
-            self._tapes[key] = _Tape(Round.drawn(setup, game["seed"]))
+            self._tapes[key] = _SharedRound(Round.drawn(setup, game["seed"]))
         return self._tapes[key]

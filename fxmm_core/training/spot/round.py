@@ -17,7 +17,7 @@ _TICKETS_PER_TICK = 1 / 35  # at most, before they are spaced out
 
 @dataclass(frozen=True, eq=False)
 class Round:
-    """Requests are numbered in time order, and each arrives as its tick opens."""
+    """A round's requests and price moves. Requests are in time order, and each opens its tick."""
 
     setup: Setup
     tick: Ints
@@ -37,24 +37,22 @@ class Round:
             moves.append(random.standard_normal((ticks, len(root))) @ root)
         tick, channel, threshold = map(np.concatenate, zip(*parts, strict=True))
         tick = tick.astype(np.intp)
-        return cls(
-            setup, tick, channel, threshold, _tickets(setup, tick, channel), np.vstack(moves)
-        )
+        tickets = _tickets(setup, tick, channel)
+        return cls(setup, tick, channel, threshold, tickets, np.vstack(moves))
 
     def requests_in(self, tick: int) -> range:
         return range(*self.tick.searchsorted([tick, tick + 1]))
 
     def ticket_at(self, tick: int) -> int | None:
-        """The one whose countdown is running, answered or not."""
+        """Return the ticket whose countdown is running, answered or not."""
         latest = int(self.tick[self.tickets].searchsorted(tick, "right")) - 1
         running = latest >= 0 and tick < self.tick[self.tickets[latest]] + COUNTDOWN
         return int(self.tickets[latest]) if running else None
 
-    def parts(self, request: int) -> tuple[int, int, int]:
-        """Its stream, side and rung."""
-        stream, side, rung = np.unravel_index(
-            self.channel[request], self.setup.market.intensity.shape
-        )
+    def channel_of(self, request: int) -> tuple[int, int, int]:
+        """Return a request's stream, side and rung of the size ladder."""
+        shape = self.setup.market.intensity.shape
+        stream, side, rung = np.unravel_index(self.channel[request], shape)
         return int(stream), int(side), int(rung)
 
 
@@ -68,12 +66,12 @@ def _requests(market: Market, seed: int, seconds: float) -> list[np.ndarray]:
 
 
 def _tickets(setup: Setup, tick: Ints, channel: Ints) -> Ints:
-    """Requests in the largest sizes, with time between them. Any others get the streamed price."""
+    """Choose the requests to price by hand: the largest sizes, with time between them."""
     market, chosen = setup.market, list[int]()
     per_tick = market.intensity.sum(axis=(0, 1)) * setup.tick_days
-    asked = market.sizes[per_tick > 0]
-    rare = [size for size in asked if per_tick[market.sizes >= size].sum() <= 2 * _TICKETS_PER_TICK]
-    large = market.sizes[channel % len(market.sizes)] >= min(rare, default=asked.max())
+    sizes = market.sizes[per_tick > 0]
+    rare = [size for size in sizes if per_tick[market.sizes >= size].sum() <= 2 * _TICKETS_PER_TICK]
+    large = market.sizes[channel % len(market.sizes)] >= min(rare, default=sizes.max())
     in_time = (tick >= COUNTDOWN) & (tick < setup.ticks - COUNTDOWN)
     for request in np.flatnonzero(large & in_time & setup.tickets).tolist():
         if not chosen or tick[request] >= tick[chosen[-1]] + _TICKS_BETWEEN_TICKETS:

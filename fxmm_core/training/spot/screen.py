@@ -31,9 +31,9 @@ class Screens:
 
     def of(self, book: SpotBook, clock: Clock, pair: int) -> dict[str, Any]:
         setup, market, y = self._setup, book.policy.market, book.inventory
-        pair, recent = min(pair, len(market.pairs) - 1), book.asked[-_RECENT:]
+        pair, recent = min(pair, len(market.pairs) - 1), book.requests[-_RECENT:]
         since = slice(max(0, book.tick - _HISTORY), book.tick + 1)
-        mids = setup.mids * np.exp(BPS * book.trail.levels[since] @ market.legs.T)
+        mids = setup.mids * np.exp(BPS * book.history.levels[since] @ market.legs.T)
         limits = market.position_limits.tolist()
         return asdict(clock) | {
             "title": setup.title,
@@ -67,7 +67,7 @@ class Screens:
         plane = tuple(sorted([*dict.fromkeys([*legs, *range(len(market.currencies))])][:2]))
         if (key := (self._setup.phase_at(book.tick).start, plane)) not in self._regions:
             self._regions[key] = _shape(policy, plane, self._extent(plane))
-        path = np.vstack([book.trail.left[since][:-1], book.inventory])[:, plane]
+        path = np.vstack([book.history.after_hedging[since][:-1], book.inventory])[:, plane]
         outside = np.abs(policy.hedge_signals(book.inventory)) > market.psi
         return self._regions[key] | {"path": path.round(3).tolist(), "outside": bool(outside.any())}
 
@@ -80,7 +80,7 @@ class Screens:
 
 
 def _shape(policy: Policy, plane: tuple[int, ...], extent: float) -> dict[str, Any]:
-    """With other positions flat. For one currency, the corners are the two ends of a band."""
+    """Slice the region with other positions flat. One currency's corners are a band's ends."""
     market, flat = policy.market, np.zeros(len(policy.market.currencies))
     corners: list[Any] = []
     if len(plane) == 2 and market.has_venue.any():
@@ -107,7 +107,7 @@ def _pair(book: SpotBook, pair: int, mids: Floats) -> dict[str, Any]:
         "pip": float(setup.pips[pair]),
         "decimals": -math.floor(math.log10(setup.pips[pair]) + 1e-9),
         "step": float(setup.steps[pair]),
-        "quoted": bool(setup.top_streams[pair] >= 0),
+        "quoted": setup.is_quoted(pair),
         "spread": float(book.spread[pair]),
         "skew": float(book.skew[pair]),
         "order": order,
@@ -116,7 +116,7 @@ def _pair(book: SpotBook, pair: int, mids: Floats) -> dict[str, Any]:
 
 
 def _request(book: SpotBook, request: int) -> dict[str, Any]:
-    market, (stream, side, rung) = book.setup.market, book.round.parts(request)
+    market, (stream, side, rung) = book.setup.market, book.round.channel_of(request)
     return {
         "pair": int(market.stream_pair[stream]),
         "who": market.tiers[market.stream_tier[stream]],
@@ -135,15 +135,17 @@ def _ticket(book: SpotBook) -> dict[str, Any] | None:
 
 
 def _blotter(book: SpotBook) -> list[dict[str, Any]]:
-    def row(asked: AnsweredRequest) -> dict[str, Any]:
-        request = _request(book, asked.request)
-        pips = float(asked.markup * book.setup.pips_per_bps[request["pair"]])
+    def row(answered: AnsweredRequest) -> dict[str, Any]:
+        request = _request(book, answered.request)
+        pips = float(answered.markup * book.setup.pips_per_bps[request["pair"]])
         return request | {
-            "seconds": asked.tick / TICKS_PER_SECOND,
+            "seconds": answered.tick / TICKS_PER_SECOND,
             "markup": None if math.isnan(pips) else pips,
-            "earned": MONEY_PER_BPS_M * request["size"] * float(asked.markup) if asked.dealt else 0,
-            "outcome": "dealt" if asked.dealt else "missed",
-            "by_hand": asked.by_hand,
+            "earned": MONEY_PER_BPS_M * request["size"] * float(answered.markup)
+            if answered.dealt
+            else 0,
+            "outcome": "dealt" if answered.dealt else "missed",
+            "by_hand": answered.by_hand,
         }
 
     hedges = (
@@ -151,7 +153,7 @@ def _blotter(book: SpotBook) -> list[dict[str, Any]]:
         | {"buys": hedge.amount > 0, "size": abs(hedge.amount), "markup": -cost}
         for tick, hedge, cost in book.hedges[-_BLOTTER:]
     )
-    rows = sorted([*hedges, *map(row, book.asked[-_BLOTTER:])], key=lambda each: each["seconds"])
+    rows = sorted([*hedges, *map(row, book.requests[-_BLOTTER:])], key=lambda each: each["seconds"])
     return rows[::-1][:_BLOTTER]
 
 

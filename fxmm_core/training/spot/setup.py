@@ -36,6 +36,8 @@ _QUICKEST_HEDGE, _SLOWEST_HEDGE = 2, 24  # ticks
 
 @dataclass(frozen=True, eq=False)
 class Phase:
+    """The part of a round from one piece of news to the next."""
+
     start: int  # a tick
     headline: str
     policy: Policy
@@ -57,7 +59,7 @@ class Setup:
 
     @property
     def market(self) -> Market:
-        """As it opens. Later phases have the same pairs, tiers and sizes."""
+        """The market at the open. Later phases have the same pairs, tiers and sizes."""
         return self.phases[0].policy.market
 
     @property
@@ -77,30 +79,34 @@ class Setup:
 
     @cached_property
     def pips_per_bps(self) -> Floats:
-        """By pair, at the opening mid."""
+        """The pips in a basis point of each pair's opening mid."""
         return BPS * self.mids / self.pips
 
     @cached_property
     def rung(self) -> int:
+        """The index of the smallest size, whose quote the desk shows."""
         return int(self.market.sizes.argmin())
 
     @cached_property
     def top_streams(self) -> Ints:
-        """By pair, the stream with the tightest quote, which the desk shows. −1 with no clients."""
+        """Each pair's stream with the tightest quote, or −1 for a pair with no clients."""
         market, top = self.market, np.full(len(self.market.pairs), -1)
         for stream in np.argsort(-self.phases[0].policy.unskewed_markups[:, self.rung]):
             top[market.stream_pair[stream]] = stream
         return top
 
+    def is_quoted(self, pair: int) -> bool:
+        return bool(self.top_streams[pair] >= 0)
+
     @cached_property
     def model_spreads(self) -> Floats:
-        """In pips, as the round opens."""
+        """The model's unskewed spread of each pair at the open, in pips."""
         markups = self.phases[0].policy.unskewed_markups[self.top_streams, self.rung]
         return 2 * markups * self.pips_per_bps
 
     @cached_property
     def steps(self) -> Floats:
-        """In pips: what one key press adds to a spread or a skew."""
+        """The pips that one key press adds to each pair's spread or skew."""
         return np.array([round_up(each / 10, (1, 2, 5, 10)) for each in self.model_spreads])
 
     @cached_property
@@ -115,7 +121,7 @@ class Setup:
 
     @cached_property
     def hedge_days(self) -> Floats:
-        """By pair, the time over which an order is worked: that in which the model's would be."""
+        """The time over which each pair works an order, about as long as the model would take."""
         policy = self.phases[0].policy
         market, slope = policy.market, 2 * policy.value.A - np.diag(policy.hedging_impact)
         phi, psi = market.phi, np.where(market.has_venue, np.maximum(market.psi, 0.1), 1)
@@ -125,6 +131,7 @@ class Setup:
 
 
 def prepare(lesson: SpotLesson) -> str:
+    """Solve a lesson's markets, and return the JSON that `read_setup` reads."""
     markets = [lesson.market, *(event.market for event in lesson.events)]
     ticks = round(lesson.minutes * 60 * TICKS_PER_SECOND)
     method = "refined" if len(lesson.market.currencies) <= _MOST_REFINED else "riccati"
@@ -175,7 +182,7 @@ def read_setup(text: str) -> Setup:
 
 
 def _stored_value(value: Value) -> dict[str, Any]:
-    """The database's format calls a curved value function's basis terms `bends`."""
+    """Return a value function's fields. The stored format calls the basis terms `bends`."""
     return {"bends" if key == "basis_terms" else key: part for key, part in asdict(value).items()}
 
 
