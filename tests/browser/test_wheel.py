@@ -41,7 +41,9 @@ def test_the_wheel_works_outside_the_checkout_and_does_not_wait_for_numba(visit,
         "import os, sys, time\n"
         "def wait(event, arguments):\n"
         "    if event == 'import' and arguments[0] == 'numba':\n"
+        "        deadline = time.monotonic() + 300\n"
         f"        while not os.path.exists({str(gate / 'open')!r}):\n"
+        "            assert time.monotonic() < deadline, 'The gate never opened.'\n"
         "            time.sleep(0.1)\n"
         "sys.addaudithook(wait)\n"
     )

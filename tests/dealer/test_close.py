@@ -39,6 +39,7 @@ def test_one_pair_follows_the_closed_form_and_reaches_the_long_run(penalty):
     assert_allclose(policy.A, long_run.A, rtol=1e-10)
 
 
+@pytest.mark.slow
 @settings(max_examples=5)
 @given(documents)
 def test_the_day_is_that_of_the_equations_integrated_plainly(document):
@@ -71,6 +72,7 @@ def test_skews_tighten_into_the_close_and_lean_into_the_drift():
     assert policy.at("15:45").hedge_rates().item() > 0 == policy.at("12:00").hedge_rates().item()
 
 
+@pytest.mark.slow
 def test_the_engine_follows_the_clock():
     policy = closing("triangle", rules={"max_skew": 0.5, "min_clip": 2}, imbalance=0.1)
     dealer = Dealer.following(policy, policy.market)
@@ -79,6 +81,7 @@ def test_the_engine_follows_the_clock():
         assert_engine_follows(dealer, policy.at(time), np.array([14.0, -30]))
 
 
+@pytest.mark.slow
 def test_following_the_clock_ends_flat_earns_the_drift_and_beats_ignoring_it():
     policy, days = closing("eurusd-thin"), 150
     static = fx.solve(fx.load_market("eurusd-thin"))
@@ -136,6 +139,7 @@ def test_the_hedge_rate_maximises_gain_less_cost(phi):
     assert eta * 1e4**phi == pytest.approx(0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("phi", [0.01, 0.5])
 def test_the_simulator_with_another_power_earns_what_the_grid_says(phi):
     market = fx.edit_market(fx.load_market("eurusd-thin"), phi=phi)

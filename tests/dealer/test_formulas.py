@@ -12,6 +12,7 @@ from fxmm_core.dealer.analysis.daily import DailyPnl, tail
 from fxmm_core.dealer.market.parameters import with_parameters
 from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.options.smile.quoting import QuoteConventions
+from tests.markets import finished
 
 
 @pytest.mark.parametrize("rules", [{}, {"max_skew": 0.05}])
@@ -26,15 +27,15 @@ def test_a_what_if_on_the_ladder_quotes_an_informed_tier_as_the_ladder_does(rule
     assert quotes["gain"].to_numpy() == pytest.approx(100 * 10 * kept)
 
 
+@pytest.mark.slow
 def test_a_var_limit_allows_for_the_error_in_the_variance_of_flow():
     market, days, limit = load_market("eurusd"), 12, 10_000
-    found = gamma_for_limit(market, var=limit, seconds=days * SECONDS_PER_DAY)
+    report = gamma_for_limit(market, var=limit, seconds=days * SECONDS_PER_DAY)
     daily = DailyPnl()
-    run = Run(solve(market, gamma=found.facts["gamma"]), 1, days * SECONDS_PER_DAY, None, [daily])
-    while not run.finished:
-        run.step()
+    run = Run(solve(market, gamma=report.facts["gamma"]), 1, days * SECONDS_PER_DAY, None, [daily])
+    finished(run)
     flow = daily.table()["expected_pnl"].var() * (days - 1) / chi2.ppf(0.025, days - 1)
-    risk = found.facts["risk"] + run.outcome().margin("risk")
+    risk = report.facts["risk"] + run.outcome().margin("risk")
     assert 0.95 * limit < norm.ppf(0.99) * np.sqrt(risk**2 + flow) <= limit
 
 

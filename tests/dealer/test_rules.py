@@ -59,6 +59,7 @@ def test_rules_too_loose_to_bind_change_no_trade():
     assert_array_equal(free, bound)
 
 
+@pytest.mark.slow
 def test_the_simulator_deals_only_within_the_rules():
     rules = {"min_spread": 0.7, "never_through_mid": True, "position_limit": 22}
     market = fx.edit_market(FIVE, rules=rules | {"position_limits": {"GBP": 8}})
@@ -94,6 +95,7 @@ def test_no_hedge_order_is_smaller_than_the_clip():
         assert sizes.min() == pytest.approx(5)
 
 
+@pytest.mark.slow
 def test_a_tiny_clip_is_continuous_hedging():
     free, clipped = (
         finished(Run(policy, 1, 2e6)).outcome() for policy in (fx.solve(FIVE), ruled(min_clip=1e-3))

@@ -36,9 +36,10 @@ def setup_of(name):
     return read_setup(prepare(LESSONS[name]))
 
 
+@pytest.mark.slow
 def test_following_the_coach_comes_first_and_bad_habits_score_clearly_lower():
     skills, scores = [], []
-    for seed in range(4):
+    for seed in range(8):
         rivals = Rivals.on(round_ := Round.drawn(setup_of("3-hedge"), seed))
         costs = [costs_of(played(round_, player)) for player in HABITS.values()]
         skills.append([sum(each.skill.values()) for each in costs])
@@ -49,6 +50,7 @@ def test_following_the_coach_comes_first_and_bad_habits_score_clearly_lower():
     assert means.pop("looks every 3 s") > LESSONS["3-hedge"].pass_mark > max(means.values())
 
 
+@pytest.mark.slow
 def test_luck_averages_zero_and_the_model_earns_what_the_simulator_says():
     setup = replace(setup_of("2-skew"), positions=[0.0])
     luck, skill = [], []
@@ -67,12 +69,12 @@ def test_the_score_ignores_prices_and_the_pnl_is_rebuilt_from_the_trades():
     books = [played(each, naive) for each in (round_, replace(round_, moves=-5 * round_.moves))]
     assert costs_of(books[0]).skill == costs_of(books[1]).skill
     book, market = books[1], round_.setup.market
-    levels, position, cash = book.trail.levels[:, 0], 25.0, 0.0
-    for asked in (each for each in book.asked if each.dealt):
-        _, side, rung = round_.parts(asked.request)
+    levels, position, cash = book.history.levels[:, 0], 25.0, 0.0
+    for answered in (each for each in book.requests if each.dealt):
+        _, side, rung = round_.channel_of(answered.request)
         bought = market.sizes[rung] * (1 - 2 * side)
         position += bought
-        cash += abs(bought) * asked.markup - bought * levels[asked.tick]
+        cash += abs(bought) * answered.markup - bought * levels[answered.tick]
     assert book.pnl == pytest.approx(cash + position * levels[-1])
 
 
@@ -83,6 +85,7 @@ ACTIONS = st.one_of(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(st.integers(0, 2**62), st.lists(st.tuples(st.integers(0, 599), ACTIONS), max_size=40))
 def test_any_game_splits_exactly_keeps_its_limit_and_replays_to_the_last_digit(seed, actions):
@@ -103,19 +106,23 @@ def test_any_game_splits_exactly_keeps_its_limit_and_replays_to_the_last_digit(s
     results = {name: each["result"] for name, each in found["players"].items()}
     parts = sum(found["skill"].values()) + sum(found["luck"].values())
     assert parts == pytest.approx(results["you"] - results["model"], abs=1e-5)
-    assert np.abs(book.trail.held).max() <= 60 + 1e-6
+    assert np.abs(book.history.before_hedging).max() <= 60 + 1e-6
     assert [each["cost"] for each in found["decisions"]] == sorted(
         (each["cost"] for each in found["decisions"]), reverse=True
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["3-hedge", "6-shock"])
 def test_mistakes_add_up_to_about_the_skill_and_a_decision_tells_its_own_moment(name):
     book = played(round_ := Round.drawn(setup_of(name), 4), HABITS["does nothing"])
     found = debrief_of(book, Rivals.on(round_))
     assert sum(found["mistakes"].values()) == pytest.approx(-sum(found["skill"].values()), rel=0.1)
     decision = next(each for each in found["decisions"] if "Hedged" in each["mistake"])
-    assert f"worth {np.abs(book.trail.held[decision['tick']]).max():.3g} M" in decision["sentence"]
+    assert (
+        f"worth {np.abs(book.history.before_hedging[decision['tick']]).max():.3g} M"
+        in decision["sentence"]
+    )
 
 
 def test_a_hedge_pays_the_models_costs_and_a_ticket_deals_once():
@@ -125,14 +132,14 @@ def test_a_hedge_pays_the_models_costs_and_a_ticket_deals_once():
     book.act(SpotHedge(pair=0, amount=10))
     book.advance(40)
     cost = 10 * (0.2 + 1e-5 * 10 / setup.hedge_days[0]) + market.impact[0] * 25 * 10
-    assert_allclose([book.inventory[0], book.trail.hedge_cost.sum()], [-20, cost])
+    assert_allclose([book.inventory[0], book.history.hedge_cost.sum()], [-20, cost])
     first, second = book.round.tickets[-2:]
     book.advance(book.round.tick[first] + COUNTDOWN - 1)
     for ticket in (first, first, second):
         book.act(Answer(ticket=ticket, markup=-50))
     book.advance(setup.ticks)
-    assert [each.request for each in book.asked if each.dealt] == [first]
-    assert sorted(each.request for each in book.asked) == list(range(len(book.round.tick)))
+    assert [each.request for each in book.requests if each.dealt] == [first]
+    assert sorted(each.request for each in book.requests) == list(range(len(book.round.tick)))
 
 
 def test_the_screen_holds_nothing_of_the_future():
@@ -154,6 +161,7 @@ def test_the_screen_holds_nothing_of_the_future():
     assert "doubled" not in json.dumps(screens)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LESSONS)
 def test_each_lesson_can_be_passed_slowly_but_not_idly(name):
     assert (len(LESSONS), PROBLEMS) == (6, [])
@@ -162,6 +170,7 @@ def test_each_lesson_can_be_passed_slowly_but_not_idly(name):
     assert rivals.score(costs_of(slow)) > LESSONS[name].pass_mark > rivals.score(costs_of(idle))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "changes"),
     [
@@ -185,6 +194,18 @@ def test_any_market_plays(name, changes):
     text = json.dumps([shown, debrief_of(book, Rivals.on(round_))], allow_nan=False)
     assert not re.search(r"\b(nan|inf)\b", text)
     assert len(shown) <= 10
+
+
+def test_a_stored_game_with_a_refined_policy_opens_and_new_ones_keep_its_keys():
+    """The sample is a setup as the first release stored it, with that release's answers."""
+    sample = json.loads((TESTS / "data" / "spot-setup-version-1.json").read_text())
+    policy, y = read_setup(json.dumps(sample["setup"])).phases[0].policy, sample["inventory"]
+    assert_allclose(policy.value.at(np.array(y)), sample["value"], rtol=1e-10)
+    assert_allclose(policy.markups_at(np.array(y))[0], sample["markups"], rtol=1e-10)
+    assert_allclose(policy.hedge_rates_at(np.array(y)), sample["hedge_rates"], rtol=1e-10)
+    setups = sample["setup"], json.loads(prepare(LESSONS["3-hedge"]))
+    old, new = (setup["phases"][0]["value"] for setup in setups)
+    assert (new.keys(), new["bends"].keys()) == (old.keys(), old["bends"].keys())
 
 
 def test_the_first_format_opens(tmp_path):

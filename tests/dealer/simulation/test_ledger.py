@@ -87,6 +87,7 @@ def test_cash_and_positions_are_worth_the_reported_pnl(name, rules):
     reconcile(document, fx.solve(market), market)
 
 
+@pytest.mark.slow
 def test_so_are_those_of_a_refined_policy_with_another_power_of_speed():
     document = document_of("triangle-thin")
     for table in document["pairs"].values():
@@ -95,6 +96,7 @@ def test_so_are_those_of_a_refined_policy_with_another_power_of_speed():
     reconcile(document, fx.solve(market, method="refined"), market)
 
 
+@pytest.mark.slow
 def test_so_are_those_of_every_baseline():
     document = random_document(2)
     market = market_of(document)

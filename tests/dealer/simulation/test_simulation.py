@@ -33,6 +33,7 @@ def policy_of(name, **changes):
     return fx.solve(fx.edit_market(fx.load_market(name), **changes))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SIMULATIONS)
 def test_matches_the_independent_simulation(name):
     want = SIMULATIONS[name]
@@ -44,6 +45,7 @@ def test_matches_the_independent_simulation(name):
     assert got["inventory_sd"] == pytest.approx(want["inventory_sd"], rel=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["eurusd", "eurusd-one-way", "triangle-thin"])
 def test_the_objective_matches_the_policy_evaluated_on_a_grid(name):
     result = fx.simulate(policy_of(name), seconds=5e7)
@@ -56,6 +58,7 @@ def test_the_compiled_omega_is_scipys():
     assert_allclose([wright_omega(value) for value in x], wrightomega(x), rtol=1e-13)
 
 
+@pytest.mark.slow
 @given(markets, desk_rules, st.sampled_from([1, 0.6]))
 def test_the_engine_quotes_and_hedges_as_the_policy_does(market, rules, phi):
     market = fx.edit_market(market, rules=rules, phi=phi)
@@ -66,6 +69,7 @@ def test_the_engine_quotes_and_hedges_as_the_policy_does(market, rules, phi):
         assert_engine_follows(dealer, policy, y)
 
 
+@pytest.mark.slow
 def test_a_dealer_who_never_skews_or_hedges_earns_the_closed_form():
     policy = policy_of("eurusd-one-way", volatility={"EUR": 0})
     market, markups = policy.market, policy.markups_at(np.zeros(1))
@@ -104,6 +108,7 @@ def test_pieces_give_the_same_trades_as_one_run():
     assert fx.simulate(policy, seconds=run.now, seed=6).per_day["fees"] != whole["fees"]
 
 
+@pytest.mark.slow
 def test_a_much_finer_hedging_step_changes_little(monkeypatch):
     policy = policy_of("five-thin")
     usual = fx.simulate(policy).per_day
@@ -111,6 +116,7 @@ def test_a_much_finer_hedging_step_changes_little(monkeypatch):
     assert_allclose(usual[:"objective"], fx.simulate(policy).per_day[:"objective"], rtol=0.003)
 
 
+@pytest.mark.slow
 def test_very_cheap_speed_leaves_only_the_spread_to_pay():
     document = document_of("eurusd")
     document["pairs"]["EURUSD"]["hedge"]["eta"] = 1e-9
@@ -130,6 +136,7 @@ def test_drift_is_earned_on_the_mean_inventory():
     )
 
 
+@pytest.mark.slow
 def test_the_simulator_charges_the_true_impact_at_low_risk_aversion():
     policy = policy_of("five", volatility={"CHF": 0})
     assert not policy.hedging_impact.any()
@@ -138,7 +145,8 @@ def test_the_simulator_charges_the_true_impact_at_low_risk_aversion():
     assert result.warnings == policy.warnings
 
 
-def test_luck_has_the_size_that_risk_says_and_the_interval_covers():
+@pytest.mark.slow
+def test_price_pnl_has_the_size_that_risk_says_and_the_interval_covers():
     policy, days = policy_of("triangle-thin"), 12
     results = [finished(Run(policy, seed, days * 86400)).outcome() for seed in range(200)]
     pnl, price_pnl, risk = (
