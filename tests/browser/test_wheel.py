@@ -11,10 +11,19 @@ from playwright.sync_api import expect
 from devtools.server import serving
 from tests.markets import TESTS
 
+ENGINE_CACHE_HITS = """
+from fxmm_core.dashboard.jobs.warming import compile_engine
+from fxmm_core.dealer.simulation.engine.loop import advance
+compile_engine()
+print(len(advance.stats.cache_hits))
+"""
+
 
 def test_the_wheel_works_outside_the_checkout_and_does_not_wait_for_numba(visit, tmp_path):
+    outside = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+
     def run(*words):
-        return subprocess.check_output(words, cwd=tmp_path, text=True)
+        return subprocess.check_output(words, cwd=tmp_path, env=outside, text=True)
 
     run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, TESTS.parent)
     home = tmp_path / "venv"
@@ -47,7 +56,7 @@ def test_the_wheel_works_outside_the_checkout_and_does_not_wait_for_numba(visit,
         "            time.sleep(0.1)\n"
         "sys.addaudithook(wait)\n"
     )
-    environment = os.environ | {"PYTHONPATH": str(gate)}
+    environment = outside | {"PYTHONPATH": str(gate)}
     with serving(
         "triangle", "--gamma", "30", command=[fxmm], cwd=tmp_path, env=environment
     ) as address:
@@ -63,3 +72,4 @@ def test_the_wheel_works_outside_the_checkout_and_does_not_wait_for_numba(visit,
         screen.page.get_by_role("link", name="How it works").click()
         expect(screen.page.get_by_role("heading", name="The formulas")).to_be_visible()
         screen.page.close()
+    assert run(python, "-c", ENGINE_CACHE_HITS) == "1\n"

@@ -114,11 +114,8 @@ def _quoting(book: SpotBook, policy: Policy, span: slice) -> Floats:
 
 def _hedging(book: SpotBook, policy: Policy, span: slice, charge: Floats) -> Floats:
     history, days, market = book.history, book.setup.tick_days, policy.market
-    before, after, venue = (
-        history.before_hedging[span],
-        history.after_hedging[span],
-        market.has_venue,
-    )
+    before, after = history.before_hedging[span], history.after_hedging[span]
+    venue = market.has_venue
     speeds = np.abs(policy.hedge_rates_at(midway := (before + after) / 2))[:, venue]
     paid = cost_per_m(speeds, market.psi[venue], market.eta[venue], market.phi[venue])
     best = days * np.vecdot(speeds, np.abs(policy.hedge_signals(midway))[:, venue] - paid)

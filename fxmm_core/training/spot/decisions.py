@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
+from operator import attrgetter
 
 import numpy as np
 
@@ -58,9 +59,8 @@ def mistakes_of(book: SpotBook, costs: Costs, model: Costs) -> list[Mistake]:
 def decisions_of(mistakes: list[Mistake]) -> list[Decision]:
     """Reduce each run of one mistake in one pair to its worst stretch, and sort by cost."""
     runs: list[list[Mistake]] = []
-    for (kind, _), same in groupby(
-        sorted(mistakes, key=_sort_key), lambda mistake: _sort_key(mistake)[:2]
-    ):
+    in_order = sorted(mistakes, key=attrgetter("kind", "pair", "tick"))
+    for (kind, _), same in groupby(in_order, attrgetter("kind", "pair")):
         run: list[Mistake] = []
         for mistake in same:
             if not run or mistake.tick - run[-1].tick > _LONGEST_GAP or kind.startswith("ticket"):
@@ -84,21 +84,16 @@ def first_tick(book: SpotBook, decision: Decision) -> int:
 def sentence(book: SpotBook, decision: Decision) -> str:
     """Say what the trainee did as a decision began, and what the model would have done."""
     mistake = decision.mistakes[0]
-    policy = book.setup.phase_at(mistake.tick).policy
-    y = (
-        mistake.answered.inventory
-        if mistake.answered
-        else book.history.before_hedging[mistake.tick]
-    )
+    policy, answered = book.setup.phase_at(mistake.tick).policy, mistake.answered
+    y = answered.inventory if answered else book.history.before_hedging[mistake.tick]
     held = book_text(policy.market, y)
-    if not mistake.answered:
-        done, model = _hedging_words(
-            book, decision, best_orders(book.setup, policy, y)[mistake.pair]
-        )
-    elif mistake.answered.by_hand:
-        done, model = _ticket_words(book, mistake, mistake.answered)
+    if not answered:
+        wanted = best_orders(book.setup, policy, y)[mistake.pair]
+        done, model = _hedging_words(book, decision, wanted)
+    elif answered.by_hand:
+        done, model = _ticket_words(book, mistake, answered)
     else:
-        done, model = _quoting_words(book, policy, mistake.pair, mistake.answered)
+        done, model = _quoting_words(book, policy, mistake.pair, answered)
     seconds = round((decision.mistakes[-1].tick - mistake.tick) / TICKS_PER_SECOND)
     lasted = f" That went on for {seconds} s." if seconds > 1 else ""
     return f"{held[0].upper()}{held[1:]}, you {done}; the model would have {model}.{lasted}"
@@ -145,10 +140,6 @@ def _pips(value: float, *, signed: bool = False) -> str:
     return fixed(value, 2, signed=signed and abs(value) >= 0.005)
 
 
-def _sort_key(mistake: Mistake) -> tuple[str, int, int]:
-    return mistake.kind, mistake.pair, mistake.tick
-
-
 def _quoting_mistakes(book: SpotBook, costs: Costs) -> Iterator[Mistake]:
     setup, quoting = book.setup, costs.quoting
     ticks = np.array([each.tick for each in book.requests])
@@ -169,11 +160,8 @@ def _kind(answered: AnsweredRequest, best: float, spread: float, skew: float) ->
         return "ticket_tight" if answered.markup < best else "ticket_wide"
     if abs(answered.spread - spread) / 2 > abs(answered.skew - skew):
         return "tight" if answered.spread < spread else "wide"
-    return (
-        "much_skew"
-        if abs(answered.skew) > abs(skew) and answered.skew * skew >= 0
-        else "little_skew"
-    )
+    overdone = abs(answered.skew) > abs(skew) and answered.skew * skew >= 0
+    return "much_skew" if overdone else "little_skew"
 
 
 def _hedging_mistakes(book: SpotBook, costs: Costs, model: Costs) -> Iterator[Mistake]:
