@@ -8,14 +8,14 @@ import numpy as np
 from benchmarks.timing import at_least, at_most, median_seconds, show
 from fxmm_core import Market, load_market, solve
 from fxmm_core.conventions.units import Floats
-from fxmm_core.dealer.solvers.riccati import Equations
+from fxmm_core.dealer.solvers.riccati import RiccatiEquations
 
 _REPEATS = 100
 
 
 def euler(market: Market, steps: int = 2000, horizon: float = 0.05) -> tuple[Floats, Floats]:
     """Step A and B back from the horizon. The sums over channels are taken once, to be fair."""
-    terms, dt = Equations.of(market), horizon / steps
+    terms, dt = RiccatiEquations.of(market), horizon / steps
     A, B = np.zeros_like(terms.M), np.zeros_like(market.drift)
     for _ in range(steps):
         dA = 2 * A @ terms.M @ A - terms.risk_term(A)

@@ -25,7 +25,7 @@ from fxmm_core.options.pricing.contract import (
 )
 from fxmm_core.options.pricing.greek_units import GREEKS
 from fxmm_core.options.pricing.typed import VOL
-from fxmm_core.options.trades.legs import STRUCTURES, Terms, parse_legs, parse_notional
+from fxmm_core.options.trades.legs import STRUCTURES, LegTerms, parse_legs, parse_notional
 from fxmm_core.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ def _level(text: str) -> float:
     return LEVEL.parse(text)
 
 
-def _terms(inputs: Inputs) -> tuple[list[Terms], set[str]]:
+def _terms(inputs: Inputs) -> tuple[list[LegTerms], set[str]]:
     kind = inputs.choice("fx.product", _PRODUCTS, "call")
     shown = _asked_for(inputs, kind)
     inputs.hide(*(f"fx.{name}" for name in _TERMS.split() if name not in shown))
@@ -95,7 +95,7 @@ def _terms(inputs: Inputs) -> tuple[list[Terms], set[str]]:
     sign = 1 if inputs.choice("fx.side", _SIDES, "buy") == "buy" else -1
     notional = sign * inputs.read("fx.notional", parse_notional, "10m")
     strike = inputs.text("fx.strike") if "strike" in shown else ""
-    return [Terms(kind, notional, strike, features=features)], shown
+    return [LegTerms(kind, notional, strike, features=features)], shown
 
 
 def _implied(inputs: Inputs, trade: "Trade") -> list[Tile]:
@@ -109,13 +109,13 @@ def _implied(inputs: Inputs, trade: "Trade") -> list[Tile]:
 def result(inputs: Inputs) -> Board:
     # These import SciPy's solvers, which the dashboard's start does not need.
     from fxmm_core.figures.options.pricer import trade_board
-    from fxmm_core.options.trades.trade import trade_of
+    from fxmm_core.options.trades.trade import price_legs
 
     legs, shown = _terms(inputs)
     surface = volatility.surface_of(inputs)
     expiry = inputs.text("fx.tenor").strip() or "3M"
     inputs.read("fx.tenor", surface.at, expiry)
-    trade = trade_of(surface, legs, expiry, inputs.optional("fx.flat_vol", VOL.parse))
+    trade = price_legs(surface, legs, expiry, inputs.optional("fx.flat_vol", VOL.parse))
     inputs.warnings.extend(trade.warnings)
     found = trade_board(trade, inputs.theme, inputs.choice("fx.greek", GREEKS, "delta"))
     return found | Board(_implied(inputs, trade) if "premium" in shown else [])

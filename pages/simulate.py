@@ -13,7 +13,7 @@ from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.dashboard.page.page import Page, register_page
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.studies.requests import StudyRequest
-from fxmm_core.dealer.studies.simulate import telling_seconds
+from fxmm_core.dealer.studies.simulate import seconds_for_tail
 from fxmm_core.figures.common.board import Board
 from fxmm_core.figures.studies.sample_day import sample_day_board
 from fxmm_core.figures.studies.simulation import simulation_board
@@ -22,7 +22,7 @@ _WINDOWS = {f"{hour}-{hour + 1}": (hour, hour + 1) for hour in range(24)} | {"0-
 
 
 def tasks(inputs: Inputs) -> list[StudyRequest]:
-    return [inputs.study("simulate", seconds=telling_seconds(inputs.policy))]
+    return [inputs.study("simulate", seconds=seconds_for_tail(inputs.policy))]
 
 
 def result(inputs: Inputs) -> Board:

@@ -25,7 +25,7 @@ from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.positions import AMOUNTS_IN, BARE, example_positions
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.requests import StudyRequest
-from fxmm_core.dealer.studies.ticket import held_in, skew_table, ticket
+from fxmm_core.dealer.studies.ticket import positions_of, skew_table, ticket
 from fxmm_core.figures.common.board import Board
 from fxmm_core.figures.studies.ticket import UNITS, ticket_board
 from fxmm_core.figures.studies.what_if import what_if_board
@@ -82,7 +82,8 @@ def _what_if(inputs: Inputs) -> StudyRequest:
 def result(inputs: Inputs) -> Board:
     stream = inputs.market.stream_names[inputs.stream()]
     held = {
-        f"{HELD.key}.{code}": f"{m:z.9g}" for code, m in held_in(inputs.results["ticket"]).items()
+        f"{HELD.key}.{code}": f"{m:z.9g}"
+        for code, m in positions_of(inputs.results["ticket"]).items()
     }
     shown = ticket_board(
         inputs.results["ticket"], inputs.choice("unit", UNITS, "bps"), stream, held
@@ -96,7 +97,7 @@ def result(inputs: Inputs) -> Board:
 
 def export_skews(inputs: Inputs) -> pd.DataFrame:
     along = inputs.choice("along", (_EVERY, *inputs.market.currencies), _EVERY)
-    policy, held = inputs.policy, held_in(inputs.results["ticket"])
+    policy, held = inputs.policy, positions_of(inputs.results["ticket"])
     return skew_table(policy, held, currency=None if along == _EVERY else along)
 
 

@@ -20,7 +20,7 @@ _FACTORS = np.linspace(0.99, 0, 100)  # at 0 the two groups are independent, whi
 
 
 @dataclass(frozen=True, eq=False)
-class Implied:
+class ImpliedValues:
     """A triangle's vols and correlations, ready to send to the dealer's market."""
 
     tenor: str
@@ -30,7 +30,9 @@ class Implied:
     notes: list[str]
 
 
-def implied_for(market: Market, triangle: Triangle, tenor: str, *, add: bool = True) -> Implied:
+def implied_for(
+    market: Market, triangle: Triangle, tenor: str, *, add: bool = True
+) -> ImpliedValues:
     """Convert one tenor's ATM vols. Currencies that the market lacks are left out unless `add`."""
     if tenor in triangle.breaches:
         raise InputError(
@@ -69,7 +71,7 @@ def implied_for(market: Market, triangle: Triangle, tenor: str, *, add: bool = T
             "The implied correlation is not possible together with the market's other values, so "
             "some correlations are moved to make a valid set."
         )
-    return Implied(tenor, reference, table, added, notes)
+    return ImpliedValues(tenor, reference, table, added, notes)
 
 
 def with_currencies(market: Market, vols: dict[str, float]) -> Market:

@@ -20,7 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from fxmm_core.dealer.studies.requests import MOST_SAVED_BYTES, read_saved
+    from fxmm_core.dealer.studies.saved import MOST_SAVED_BYTES, read_saved
 
     try:
         with Path(options.file).expanduser().open("rb") as file:

@@ -42,7 +42,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     from fxmm_core.dealer.analysis.curves import stream_index
     from fxmm_core.dealer.studies.requests import StudyRequest
-    from fxmm_core.dealer.studies.ticket import held_in
+    from fxmm_core.dealer.studies.ticket import positions_of
     from fxmm_core.figures.common.board import Panel
     from fxmm_core.figures.studies.ticket import UNITS, ladder_sheet, ticket_board
     from fxmm_core.figures.studies.what_if import what_if_board
@@ -76,7 +76,7 @@ def run(options: Namespace) -> None:
     if options.skew_table is not None:
         with located("--skew-table"):
             along = options.skew_table or None
-            table = fxmm_core.skew_table(policy, held_in(reports[0]), currency=along)
+            table = fxmm_core.skew_table(policy, positions_of(reports[0]), currency=along)
         more_tables["skew_table"] = table
 
     def text() -> str:

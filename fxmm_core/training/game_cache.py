@@ -16,7 +16,7 @@ _MOST_BOOKS = 400  # each takes up to about 1 MB
 @dataclass
 class CachedGame(Generic[AnyBook]):
     book: AnyBook | None = None
-    actions: int = 0  # how many of the stored actions the book has played
+    actions_played: int = 0
     lock: threading.Lock = field(default_factory=threading.Lock)
 
 
@@ -26,7 +26,7 @@ class GameCache(Generic[AnyBook]):
         self._lock = threading.Lock()
 
     @contextmanager
-    def taken(self, token: str) -> Iterator[CachedGame[AnyBook]]:
+    def locked(self, token: str) -> Iterator[CachedGame[AnyBook]]:
         """Yield a game's entry under its lock, so that the game has one turn at a time."""
         with self._lock:
             cached = self._games.setdefault(token, CachedGame())

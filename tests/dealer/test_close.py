@@ -16,7 +16,7 @@ from fxmm_core.dealer.simulation.dealer import Dealer
 from fxmm_core.dealer.simulation.engine.loop import follow_clock
 from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.dealer.solvers.exact import on_grid
-from fxmm_core.dealer.solvers.riccati import Equations
+from fxmm_core.dealer.solvers.riccati import RiccatiEquations
 from tests.dealer import reference
 from tests.dealer.engine_check import assert_engine_follows
 from tests.markets import document_of, documents, finished, market_of, text_of
@@ -31,7 +31,7 @@ def closing(name="eurusd", close=FIX, **changes):
 @pytest.mark.parametrize("penalty", [0, 0.004, 0.5])
 def test_one_pair_follows_the_closed_form_and_reaches_the_long_run(penalty):
     policy, long_run = closing(close={"penalty": penalty}), fx.solve(fx.load_market("eurusd"))
-    a, flow = long_run.A.to_numpy().item(), Equations.of(policy.market).M.item()
+    a, flow = long_run.A.to_numpy().item(), RiccatiEquations.of(policy.market).M.item()
     for minutes in (0, 1, 5, 30):
         tanh = np.tanh(2 * flow * a * minutes / 1440)
         A = policy.at(f"{17 - bool(minutes)}:{-minutes % 60:02}").A.to_numpy().item()

@@ -3,7 +3,7 @@
 import pytest
 
 import fxmm_core as fx
-from fxmm_core.dealer.studies.frontier import Limit
+from fxmm_core.dealer.studies.frontier import DailyLimit
 from fxmm_core.figures.common.chart import LIGHT
 from fxmm_core.figures.studies.frontier import frontier_board
 from fxmm_core.figures.studies.metrics import against_limit
@@ -15,13 +15,15 @@ def test_a_breach_is_judged_by_the_limits_own_measure():
     found = fx.gamma_for_limit(MARKET, var=60_000, confidence=0.95, seconds=SECONDS)
     chosen = fx.edit_market(MARKET, gamma=found.facts["gamma"])
     table = fx.stress(chosen, {"Wild": {"vol_scale": 1.5}}, seconds=SECONDS).table
-    assert Limit(60_000, 0.95).levels(table)[0] == pytest.approx(found.facts["var"])
+    assert DailyLimit(60_000, 0.95).levels(table)[0] == pytest.approx(found.facts["var"])
     for confidence, want in (
         (None, "Risk is within your limit of 60,000 USD a day in every row."),
         (0.95, "95% VaR breaches your limit of 60,000 USD a day under “Wild”."),
         (0.99, "99% VaR breaches your limit of 60,000 USD a day in every row."),
     ):
-        assert against_limit(Limit(60_000, confidence), table, ["Calm", "Wild"], "USD")[1] == want
+        assert (
+            against_limit(DailyLimit(60_000, confidence), table, ["Calm", "Wild"], "USD")[1] == want
+        )
 
 
 @pytest.mark.parametrize(("limit", "lines"), [({"risk": 25_000}, [25_000]), ({"var": 60_000}, [])])

@@ -19,7 +19,7 @@ from fxmm_core.dashboard.scenario.scenario import read_scenario
 from fxmm_core.dealer.market.positions import read_positions
 from fxmm_core.dealer.market.read import load_market, parse_market, read_bytes
 from fxmm_core.dealer.market.spots import complete_spots
-from fxmm_core.dealer.studies.requests import read_saved
+from fxmm_core.dealer.studies.saved import read_saved
 from fxmm_core.options.books.book import revalue_book
 from fxmm_core.options.curves.quotes import forward_curve
 from fxmm_core.options.smile.quotes import read_drafts

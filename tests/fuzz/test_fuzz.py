@@ -15,7 +15,7 @@ from fxmm_core.calibration.flow.log import read_log
 from fxmm_core.calibration.rates.history import read_history
 from fxmm_core.dealer.market.grids.read import market_of_grids
 from fxmm_core.dealer.market.read import load_market
-from fxmm_core.dealer.studies import requests
+from fxmm_core.dealer.studies import saved as saved_results
 from fxmm_core.options.books.blotter import cells as blotter_cells
 from fxmm_core.options.curves import tenor_table
 from fxmm_core.options.smile.quotes import read_text
@@ -243,7 +243,7 @@ def test_a_limit_holds_from_both_sides(read, name, most, make, message):
 @pytest.mark.parametrize(
     ("name", "module", "constant", "content", "size"),
     [
-        ("saved", requests, "MOST_SAVED_BYTES", SAVED, len(SAVED)),
+        ("saved", saved_results, "MOST_SAVED_BYTES", SAVED, len(SAVED)),
         ("trades", blotter_cells, "MOST_ROWS", TRADES, 10),
         ("trades", blotter_cells, "MOST_ROWS", TRADES.rstrip(), 10),
         ("trades", blotter_cells, "MOST_UPLOAD_BYTES", TRADES, len(TRADES)),

@@ -12,7 +12,7 @@ from fxmm_core.calibration.rates.clock import DAY
 from fxmm_core.calibration.rates.correlations import correlate
 from fxmm_core.calibration.rates.crossing import CrossedSeries
 from fxmm_core.calibration.rates.events import break_warnings, find_jumps, jump_warnings, outline
-from fxmm_core.calibration.rates.history import History, stamp_text
+from fxmm_core.calibration.rates.history import RateHistory, stamp_text
 from fxmm_core.calibration.rates.returns import Returns
 from fxmm_core.calibration.result import Calibration
 from fxmm_core.conventions.quoting import market_pair
@@ -28,7 +28,7 @@ _FEWEST_SAMPLES = 100
 
 
 def estimate_rates(
-    history: History,
+    history: RateHistory,
     *,
     window: float | None = None,
     half_life: float | None = None,
@@ -82,7 +82,7 @@ def estimate_rates(
     return Calibration("rates", facts, tables, (*warnings, *_sample_warnings(paths, returns, thin)))
 
 
-def _chosen(history: History, wanted: list[str]) -> dict[str, CrossedSeries]:
+def _chosen(history: RateHistory, wanted: list[str]) -> dict[str, CrossedSeries]:
     paths = history.paths
     wanted = [code for code in wanted if code != history.reference]
     for code in wanted:

@@ -31,14 +31,14 @@ _DROP_WARNINGS = {
 
 
 @dataclass(frozen=True, eq=False)
-class History:
+class RateHistory:
     """Rates as written. They are cleaned on demand, so later rates cannot affect an earlier cut."""
 
     reference: str
     quotes: tuple[QuotedSeries, ...]
     notes: tuple[str, ...] = ()  # the warnings from reading
 
-    def between(self, start: Moment | None = None, end: Moment | None = None) -> "History":
+    def between(self, start: Moment | None = None, end: Moment | None = None) -> "RateHistory":
         """Keep the rates from `start` through `end`. An `end` with no time includes its day."""
         first, last = _parse_time(start, "--start"), _parse_time(end, "--end", whole=True)
         if first is None and last is None:
@@ -51,7 +51,7 @@ class History:
                 f"No rates lie between {start or 'the start'} and {end or 'the end'}. Choose dates "
                 f"from {index[0]:%Y-%m-%d} to {index[-1]:%Y-%m-%d}."
             )
-        return History(self.reference, tuple(quotes), self.notes)
+        return RateHistory(self.reference, tuple(quotes), self.notes)
 
     @cached_property
     def cleaned(self) -> list[CleanedSeries]:
@@ -138,7 +138,7 @@ def read_history(
     where: str | Sequence[str] | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
-) -> History:
+) -> RateHistory:
     """Read rate files. The keywords settle what a file leaves open, as in `calibrate_rates`."""
     sources, reference = data_files(files), choices.currency_of(reference, "--reference")
     options = choices.RateOptions(
@@ -151,7 +151,7 @@ def read_history(
         decimal=decimal,
     )
     quotes, warnings = read_quotes(sources, options)
-    return History(reference, tuple(quotes), tuple(warnings))
+    return RateHistory(reference, tuple(quotes), tuple(warnings))
 
 
 def stamp_text(time: int, step: int) -> str:

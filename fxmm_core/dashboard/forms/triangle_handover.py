@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fxmm_core.calibration.implied import Implied, implied_for, with_currencies
+from fxmm_core.calibration.implied import ImpliedValues, implied_for, with_currencies
 from fxmm_core.dashboard.scenario.link import (
     SOURCE_KEYS,
     Link,
@@ -21,7 +21,7 @@ from fxmm_core.support.errors import FxmmError, InputError
 @dataclass(frozen=True)
 class Handover:
     before: Link  # as the dashboard would open it
-    implied: Implied
+    implied: ImpliedValues
     codes: tuple[str, ...]  # the triangle's currencies
 
     @classmethod

@@ -17,7 +17,7 @@ from fxmm_core.dashboard.controls.fields import (
 )
 from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.options.smile import example
-from fxmm_core.options.smile.quotes import RATE, SPOT, Draft, draft_of, read_drafts
+from fxmm_core.options.smile.quotes import RATE, SPOT, DraftQuotes, draft_of, read_drafts
 from fxmm_core.support.errors import listed
 
 if TYPE_CHECKING:
@@ -98,7 +98,7 @@ def surface_of(inputs: Inputs) -> "Surface":
     return surface
 
 
-def _market(inputs: Inputs, draft: Draft, pair: CurrencyPair) -> dict[str, Any]:
+def _market(inputs: Inputs, draft: DraftQuotes, pair: CurrencyPair) -> dict[str, Any]:
     """Return the spot and both rates, each from its box, else the file, else the example."""
     numbers = {
         "spot": ("spot", SPOT, 1),

@@ -11,7 +11,12 @@ from fxmm_core.dashboard.live.overlays import overlay_policies
 from fxmm_core.dashboard.scenario.link import Link
 from fxmm_core.dashboard.scenario.scenario import Scenario, SliderState
 from fxmm_core.dashboard.scenario.sliders import HELD
-from fxmm_core.dealer.analysis.curves import Line, hedge_profile, inventory_scale, skew_curves
+from fxmm_core.dealer.analysis.curves import (
+    InventoryLine,
+    hedge_profile,
+    inventory_scale,
+    skew_curves,
+)
 from fxmm_core.dealer.policy.region import Polygon
 from fxmm_core.figures.common.chart import LIGHT, Chart, Style, Theme
 from fxmm_core.figures.policy.hedging import hedge_chart
@@ -49,7 +54,7 @@ def _draw(scenario: Scenario, theme: Theme, axes: Axes) -> Frame:
     position = float(scenario.live.held[view.axis])
     needed = max(_width(each, view.axis) for each in settings)
     width = axes.fit("inventory", needed, overflow=2.5, mark=position)
-    lines = [(each.policy, Line(view.axis, width, each.held)) for each in settings]
+    lines = [(each.policy, InventoryLine(view.axis, width, each.held)) for each in settings]
 
     skews = [skew_curves(*line, view.pairs, view.tier, view.rung) for line in lines]
     height = axes.fit("skew", max(each.reach for each in skews), spare=1.2)

@@ -26,7 +26,7 @@ def inventory_scale(policy: Policy, axis: int) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
+class InventoryLine:
     """Inventories from −`extent` to `extent` in one currency."""
 
     axis: int
@@ -103,7 +103,7 @@ def stream_index(market: Market, pair: str, tier: str) -> int:
 
 
 def skew_curves(
-    policy: Policy, line: Line, pairs: Sequence[str], tier: str, rung: int
+    policy: Policy, line: InventoryLine, pairs: Sequence[str], tier: str, rung: int
 ) -> SkewCurves:
     """Return the markups along a line at the size of index `rung`, in the pairs the tier trades."""
     market = policy.market
@@ -130,7 +130,7 @@ class HedgeProfile:
         return table
 
 
-def hedge_profile(policy: Policy, line: Line) -> HedgeProfile:
+def hedge_profile(policy: Policy, line: InventoryLine) -> HedgeProfile:
     market = policy.market
     band = policy.no_hedging.band(line.axis, line.held)
     kinks = [at for at, _ in (band.edges if band else []) if abs(at) < line.extent]

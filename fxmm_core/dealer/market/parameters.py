@@ -17,7 +17,7 @@ from fxmm_core.support.ranges import Range
 
 
 @dataclass(frozen=True)
-class Family:
+class ParameterFamily:
     """Parameters of one kind. `members` says what follows the dot in a key, if anything does."""
 
     key: str
@@ -30,43 +30,51 @@ class Family:
     log: bool = False
 
 
-def _rule(key: str, name: str, usual: tuple[float, float]) -> Family:
-    return Family(key, name, NUMERIC_RULES[key].unit, NUMERIC_RULES[key], usual, key)
+def _rule(key: str, name: str, usual: tuple[float, float]) -> ParameterFamily:
+    return ParameterFamily(key, name, NUMERIC_RULES[key].unit, NUMERIC_RULES[key], usual, key)
 
 
 _TIMES, _MULTIPLE, _POSITIVE = "multiple", limits.MULTIPLE, limits.POSITIVE_MULTIPLE
 _LEAN, _RHO, _VOL = limits.IMBALANCE, limits.CORRELATION, limits.VOLATILITY
 _MARKET = (
-    Family("gamma", "Risk aversion γ", "per M", limits.RISK_AVERSION, (5, 320), "gamma", log=True),
-    Family("flow", "Client flow", _TIMES, _MULTIPLE, (0.25, 2), "flow", log=True),
-    Family("imbalance", "Bid/ask imbalance", "−1 to 1", _LEAN, (0, 0.6), "imbalance"),
-    Family("psi", "Hedging spread ψ", _TIMES, _MULTIPLE, (0.25, 4), "psi", log=True),
-    Family("eta", "Cost of speed η", _TIMES, _POSITIVE, (0.1, 10), "eta", log=True),
-    Family("impact", "Market impact k", _TIMES, _MULTIPLE, (0, 3), "impact"),
-    Family("phi", "Power of speed φ", "0 to 1", limits.PHI, (0.4, 1), "phi"),
-    Family(
+    ParameterFamily(
+        "gamma", "Risk aversion γ", "per M", limits.RISK_AVERSION, (5, 320), "gamma", log=True
+    ),
+    ParameterFamily("flow", "Client flow", _TIMES, _MULTIPLE, (0.25, 2), "flow", log=True),
+    ParameterFamily("imbalance", "Bid/ask imbalance", "−1 to 1", _LEAN, (0, 0.6), "imbalance"),
+    ParameterFamily("psi", "Hedging spread ψ", _TIMES, _MULTIPLE, (0.25, 4), "psi", log=True),
+    ParameterFamily("eta", "Cost of speed η", _TIMES, _POSITIVE, (0.1, 10), "eta", log=True),
+    ParameterFamily("impact", "Market impact k", _TIMES, _MULTIPLE, (0, 3), "impact"),
+    ParameterFamily("phi", "Power of speed φ", "0 to 1", limits.PHI, (0.4, 1), "phi"),
+    ParameterFamily(
         "penalty", "Closing penalty κ", "bps per M", limits.PENALTY, (0.01, 1), "penalty", log=True
     ),
-    Family("rho", "Correlation", "−1 to 1", _RHO, (-0.3, 0.9), "correlations", "correlations"),
-    Family("vol", "Volatility", _VOL.unit, _VOL, (30, 150), "volatility", "currencies"),
-    Family("pair_flow", "Flow", _TIMES, _MULTIPLE, (0, 3), "flow_by_pair", "pairs"),
-    Family("tier_flow", "Flow", _TIMES, _MULTIPLE, (0, 3), "flow_by_tier", "tiers"),
-    Family("pair_imbalance", "Imbalance", "−1 to 1", _LEAN, (0, 0.6), "imbalance_by_pair", "pairs"),
+    ParameterFamily(
+        "rho", "Correlation", "−1 to 1", _RHO, (-0.3, 0.9), "correlations", "correlations"
+    ),
+    ParameterFamily("vol", "Volatility", _VOL.unit, _VOL, (30, 150), "volatility", "currencies"),
+    ParameterFamily("pair_flow", "Flow", _TIMES, _MULTIPLE, (0, 3), "flow_by_pair", "pairs"),
+    ParameterFamily("tier_flow", "Flow", _TIMES, _MULTIPLE, (0, 3), "flow_by_tier", "tiers"),
+    ParameterFamily(
+        "pair_imbalance", "Imbalance", "−1 to 1", _LEAN, (0, 0.6), "imbalance_by_pair", "pairs"
+    ),
 )
 _RULES = (
     _rule("min_spread", "Minimum spread", (0, 1.2)),
     _rule("max_skew", "Maximum skew", (0, 0.6)),
     _rule("position_limit", "Position limit", (10, 70)),
     _rule("min_clip", "Minimum hedge clip", (0, 24)),
-    Family(
+    ParameterFamily(
         "position_limits", "Position limit", "M", limits.POSITION_LIMIT, (10, 70),
         "position_limits", "currencies",
     ),
 )  # fmt: skip
 _STRESSES = (
-    Family("vol_scale", "Every volatility", _TIMES, _MULTIPLE, (0.5, 2), "vol_scale"),
-    Family("rho_scale", "Every correlation", _TIMES, Range(0, 1), (0, 1), "rho_scale"),
-    Family("informed", "Informed move", "bps", limits.INFORMED, (0, 0.6), "informed", "tiers"),
+    ParameterFamily("vol_scale", "Every volatility", _TIMES, _MULTIPLE, (0.5, 2), "vol_scale"),
+    ParameterFamily("rho_scale", "Every correlation", _TIMES, Range(0, 1), (0, 1), "rho_scale"),
+    ParameterFamily(
+        "informed", "Informed move", "bps", limits.INFORMED, (0, 0.6), "informed", "tiers"
+    ),
 )
 FAMILIES = {family.key: family for family in (*_MARKET, *_RULES, *_STRESSES)}
 RULE_FAMILIES = {family.key: family for family in _RULES}
@@ -74,7 +82,7 @@ RULE_FAMILIES = {family.key: family for family in _RULES}
 
 @dataclass(frozen=True)
 class Parameter:
-    family: Family
+    family: ParameterFamily
     member: str = ""  # the currency, pair or tier
 
     @property

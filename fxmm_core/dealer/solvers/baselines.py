@@ -187,7 +187,7 @@ class Baselines:
         return routes
 
 
-def settings(policy: Policy, market: Market) -> dict[str, Any]:
+def describe_policy(policy: Policy, market: Market) -> dict[str, Any]:
     """Describe a policy in a desk's units. Spreads are of each first tier's smallest size."""
     believed, n = policy.market, len(market.currencies)
     described: dict[str, Any] = {}

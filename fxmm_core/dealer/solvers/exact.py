@@ -27,7 +27,7 @@ from fxmm_core.dealer.policy.value import CurvedValue, Value, jumps
 from fxmm_core.dealer.solvers.basis import ValueBasis
 from fxmm_core.dealer.solvers.dynamics import centred, dynamics_of, resting_point
 from fxmm_core.dealer.solvers.grid import InventoryChain, InventoryGrid
-from fxmm_core.dealer.solvers.riccati import Equations
+from fxmm_core.dealer.solvers.riccati import RiccatiEquations
 from fxmm_core.support.errors import InputError
 
 REFINEMENTS = (1, 2, 3)  # the coarsest step is divided by each
@@ -125,7 +125,7 @@ def _inventory_moments(riccati: Policy) -> tuple[Floats, Floats]:
     channels of z²·λ·f·ee′, with the fill probabilities f of a flat book.
     """
     market, value = riccati.market, riccati.value
-    pull = 2 * Equations.of(market).M @ value.A
+    pull = 2 * RiccatiEquations.of(market).M @ value.A
     rates = np.linalg.eigvals(pull).real
     if rates.min() <= 1e-4 * rates.max():
         raise _too_large("Some position carries almost no risk, so it wanders without limit")

@@ -19,7 +19,7 @@ from fxmm_core.conventions.units import TICK_DAYS, TICKS_PER_DAY, Floats
 from fxmm_core.dealer.market.close import Close
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.value import QuadraticValue
-from fxmm_core.dealer.solvers.riccati import Equations, RiccatiModes, symmetric
+from fxmm_core.dealer.solvers.riccati import RiccatiEquations, RiccatiModes, symmetric
 from fxmm_core.support.errors import SolverError
 
 
@@ -41,7 +41,7 @@ def _backwards(
 
     `penalty` is κ, in bps per M. `drifts` holds μ for each step between two times.
     """
-    equations = Equations.of(market)
+    equations = RiccatiEquations.of(market)
     modes = RiccatiModes.of(equations)
     a, identity = modes.a, np.eye(len(modes.a))
     D = penalty * modes.basis.T @ modes.basis - np.diag(a)

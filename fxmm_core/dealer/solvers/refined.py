@@ -22,7 +22,7 @@ from fxmm_core.dealer.simulation.tape import Tape
 from fxmm_core.dealer.simulation.work import seconds_within, work_per_second
 from fxmm_core.dealer.solvers.basis import ValueBasis
 from fxmm_core.dealer.solvers.dynamics import centred, dynamics_of
-from fxmm_core.dealer.solvers.riccati import Equations
+from fxmm_core.dealer.solvers.riccati import RiccatiEquations
 from fxmm_core.dealer.solvers.sampling import InventorySample, after_trades, visited
 from fxmm_core.support.errors import SolverError
 
@@ -145,7 +145,7 @@ def _evaluated(
     tests = basis.terms(y)
     tests = (tests - np.average(tests, axis=0, weights=shares)) * shares[:, None]
     every = max(1, len(y) // (10 * tests.shape[1]))
-    whiten = _whitening(basis, y[::every], shares[::every], Equations.of(market).M)
+    whiten = _whitening(basis, y[::every], shares[::every], RiccatiEquations.of(market).M)
     change, reward = np.vstack(changes), np.concatenate(rewards)
     value, weights = basis.fit(whiten @ tests.T @ change, whiten @ tests.T @ reward, usual.y)
     objective = float(usual.shares @ (reward - change @ weights)[: len(usual.y)])

@@ -33,7 +33,7 @@ _NEGLIGIBLE = 1e-13  # of the largest eigenvalue
 
 
 @dataclass(frozen=True, eq=False)
-class Equations:
+class RiccatiEquations:
     """The coefficients of Eq. 6, which are sums over channels.
 
     A channel is one pair, side, tier and size z. Its requests come at the rate λ, and a fill adds
@@ -47,7 +47,7 @@ class Equations:
     net_response: Floats  # by pair, the sum of H″·z²·(λ_bid − λ_ask)
 
     @classmethod
-    def of(cls, market: Market) -> "Equations":
+    def of(cls, market: Market) -> "RiccatiEquations":
         slope, curvature = hamiltonian_slopes(
             market.alpha, market.beta, market.adverse_move[:, None]
         )
@@ -72,14 +72,14 @@ class Equations:
 
 
 def solve_riccati(market: Market) -> QuadraticValue:
-    return _long_run(Equations.of(market))
+    return _long_run(RiccatiEquations.of(market))
 
 
 def solve_each_alone(market: Market) -> QuadraticValue:
     """Solve each currency as if it stood alone with all the flow that touches it: A is diagonal."""
     alone = replace(market, correlation=np.eye(len(market.currencies)))
     # With a finite horizon a peg may drift, which in the long run has no answer.
-    equations = Equations.of(replace(alone, drift=market.drift * (market.volatility > 0)))
+    equations = RiccatiEquations.of(replace(alone, drift=market.drift * (market.volatility > 0)))
     return _long_run(replace(equations, M=np.diag(np.diag(equations.M))))
 
 
@@ -88,7 +88,7 @@ def relaxation_days(market: Market, value: Value) -> float:
 
     Under the approximation, the inventory's mean gap from its resting level decays at the rate 2MA.
     """
-    rates = np.linalg.eigvals(2 * Equations.of(market).M @ value.A).real
+    rates = np.linalg.eigvals(2 * RiccatiEquations.of(market).M @ value.A).real
     risky = rates[rates > 1e-3 * rates.max()]
     return float(1 / risky.min()) if len(risky) else np.inf
 
@@ -106,7 +106,7 @@ class RiccatiModes:
     A: Floats
 
     @classmethod
-    def of(cls, equations: Equations) -> "RiccatiModes":
+    def of(cls, equations: RiccatiEquations) -> "RiccatiModes":
         """Solve 2AMA = R(A) for the positive semi-definite A.
 
         With M = LL′ it reads 2(L′AL)² = L′RL, so L′AL is a matrix square root. If L′RL has the
@@ -126,7 +126,7 @@ class RiccatiModes:
         raise SolverError("The Riccati equation did not settle. Raise the client flow or γ.")
 
 
-def _long_run(equations: Equations) -> QuadraticValue:
+def _long_run(equations: RiccatiEquations) -> QuadraticValue:
     """Return the A and B at which both derivatives are zero.
 
     In modes, dB/dt = 0 is one division for each entry of b = Q′B:  b = −Q⁻¹(V + Ṽ(A)) − Q′μ / 2a.
@@ -142,7 +142,7 @@ def _long_run(equations: Equations) -> QuadraticValue:
     return QuadraticValue(modes.A, modes.to_modes.T @ b + 0.0)  # adding 0 turns −0 into 0
 
 
-def _cholesky_of_flow(equations: Equations) -> Floats:
+def _cholesky_of_flow(equations: RiccatiEquations) -> Floats:
     """Return L with LL′ = M. It exists when client flow links every currency to the reference."""
     with suppress(np.linalg.LinAlgError):
         L = np.linalg.cholesky(equations.M)

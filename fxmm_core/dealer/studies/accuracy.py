@@ -8,14 +8,14 @@ import pandas as pd
 
 from fxmm_core.conventions.rounding import round_up
 from fxmm_core.conventions.units import MINUTES_PER_DAY
-from fxmm_core.dealer.analysis.curves import Line, inventory_scale
+from fxmm_core.dealer.analysis.curves import InventoryLine, inventory_scale
 from fxmm_core.dealer.market.market import ASK, BID, Market
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.solvers import MOST_EXACT_CURRENCIES, solve, solving_work
 from fxmm_core.dealer.solvers.exact import on_grid
 from fxmm_core.dealer.studies import runs
 from fxmm_core.dealer.studies.report import Report
-from fxmm_core.dealer.studies.runs import Case
+from fxmm_core.dealer.studies.runs import SimulationCase
 from fxmm_core.support.errors import InputError, SolverError
 from fxmm_core.support.ranges import checked_seed
 from fxmm_core.support.workers import Progress, Workers
@@ -38,7 +38,10 @@ def accuracy(
     riccati, seed = solve(market).without_rules(), checked_seed(seed)
     if not market.is_long_run:
         raise InputError("Accuracy is measured in the long run. Remove the close or the horizon.")
-    case, fits_grid = Case(riccati, riccati.market), len(market.currencies) < MOST_EXACT_CURRENCIES
+    case, fits_grid = (
+        SimulationCase(riccati, riccati.market),
+        len(market.currencies) < MOST_EXACT_CURRENCIES,
+    )
     length = runs.checked_seconds(seconds, [case, case])
     workers = Workers(executor, progress)
     workers.plan(solving_work(market, "refined"))
@@ -65,7 +68,7 @@ def accuracy(
             facts = {"optimal_objective": best.objective, "optimal_objective_margin": best.error}
             gain_margin = others[0].error + others[1].error
     if not tables:
-        cases = [Case(policy, riccati.market) for policy in policies.values()]
+        cases = [SimulationCase(policy, riccati.market) for policy in policies.values()]
         results = runs.outcomes(workers, cases, seed, length)
         objectives = {
             method: (each["objective"], each.margin("objective") or 0.0)
@@ -98,7 +101,7 @@ def _curves(policies: dict[str, Policy]) -> pd.DataFrame:
         stream = int(np.argmax((1 + volumes) * np.abs(market.stream_legs[:, axis])))
         pair, tier = market.stream_names[stream]
         extent = round_up(3 * max(inventory_scale(policy, axis) for policy in policies.values()))
-        line = Line(axis, extent, np.zeros(len(market.currencies)))
+        line = InventoryLine(axis, extent, np.zeros(len(market.currencies)))
         books = line.books(line.grid[::2])
         for method, policy in policies.items():
             markups = policy.markups_at(books, np.array([stream]))[:, 0, :, smallest]

@@ -13,10 +13,10 @@ from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.simulation.outcome import WITH_MARGIN, Outcome
 from fxmm_core.dealer.simulation.work import require_within_limit
 from fxmm_core.dealer.solvers import require_method, solve, solving_work
-from fxmm_core.dealer.solvers.baselines import NAMES, Baseline, Baselines, settings
+from fxmm_core.dealer.solvers.baselines import NAMES, Baseline, Baselines, describe_policy
 from fxmm_core.dealer.studies import runs, tuning
 from fxmm_core.dealer.studies.report import Report
-from fxmm_core.dealer.studies.runs import Case
+from fxmm_core.dealer.studies.runs import SimulationCase
 from fxmm_core.support.ranges import checked_seed
 from fxmm_core.support.workers import Progress, Workers
 
@@ -36,12 +36,12 @@ def compare(
     """Run the model's policy and each baseline, tuned to the same objective, on one tape."""
     optimal, seed = solve(market), checked_seed(seed)
     require_method(market, method)
-    model, relaxed = Case(optimal, market), _without_each_rule(market)
-    baselines, left_out = rivals(market, method)
+    model, relaxed = SimulationCase(optimal, market), _without_each_rule(market)
+    baselines, left_out = baselines_for(market, method)
     length = runs.checked_seconds(seconds, [model])
     trial = tuning.trial_seconds(market, length)
     cost = model.work_per_second * (1 + len(relaxed))
-    cost += rivals_work(baselines, market, trial / length)
+    cost += baselines_work(baselines, market, trial / length)
     require_within_limit(length, [cost])
 
     workers = Workers(executor, progress)
@@ -49,7 +49,7 @@ def compare(
     policies = tuned_policies(workers, optimal, baselines, method, seed, trial)
     optimal = policies[OPTIMAL]
     without_rules = (replace(optimal, market=each) for each in relaxed.values())
-    cases = [Case(policy, market) for policy in (*policies.values(), *without_rules)]
+    cases = [SimulationCase(policy, market) for policy in (*policies.values(), *without_rules)]
     best, *_ = results = runs.outcomes(workers, cases, seed, length)
     workers.close()
 
@@ -64,18 +64,18 @@ def compare(
         ],
         columns=["rule", *(f"{m}_cost{end}" for m in WITH_MARGIN for end in ("", "_margin"))],
     )
-    leads = beaten_by(dict(zip(policies, results, strict=False)), market, method)
+    leads = lead_warnings(dict(zip(policies, results, strict=False)), market, method)
     return Report(
         "compare",
         market,
         {"method": method, "seconds": length, "seed": seed},
         {"policies": table, "rules": rule_costs},
-        {"settings": {key: settings(policy, market) for key, policy in policies.items()}},
+        {"settings": {key: describe_policy(policy, market) for key, policy in policies.items()}},
         (*optimal.warnings, *left_out, *leads, *workers.warnings),
     )
 
 
-def rivals(market: Market, method: str) -> tuple[list[Baseline], list[str]]:
+def baselines_for(market: Market, method: str) -> tuple[list[Baseline], list[str]]:
     """Return the baselines to run beside the model, and the reasons for any left out."""
     baselines, left_out = Baselines(market).available()
     if method != "riccati":  # "No crosses" is then solved by that method too, and is not tuned
@@ -85,10 +85,10 @@ def rivals(market: Market, method: str) -> tuple[list[Baseline], list[str]]:
     return baselines, left_out
 
 
-def rivals_work(baselines: list[Baseline], market: Market, trial_share: float) -> float:
+def baselines_work(baselines: list[Baseline], market: Market, trial_share: float) -> float:
     """Return the baselines' work for each simulated second, counting the trials that tune them."""
     return sum(
-        Case(each.build(**each.start), market).work_per_second
+        SimulationCase(each.build(**each.start), market).work_per_second
         * (1 + tuning.trials(each) * trial_share)
         for each in baselines
     )
@@ -122,7 +122,7 @@ def _without_each_rule(market: Market) -> dict[str, Market]:
     return {rule: edit_market(market, rules=dict.fromkeys(names)) for rule, names in groups.items()}
 
 
-def beaten_by(
+def lead_warnings(
     outcomes: Mapping[str, Outcome], market: Market, method: str, *, replayed: bool = False
 ) -> list[str]:
     """Warn of baselines that beat the model by over 1% and over the margin, with likely causes."""

@@ -17,7 +17,7 @@ from fxmm_core.dealer.simulation.work import require_within_limit
 from fxmm_core.dealer.solvers import require_method, solve, solving_work
 from fxmm_core.dealer.studies import runs
 from fxmm_core.dealer.studies.report import Report
-from fxmm_core.dealer.studies.runs import Case
+from fxmm_core.dealer.studies.runs import SimulationCase
 from fxmm_core.support.errors import InputError
 from fxmm_core.support.ranges import checked_seed
 from fxmm_core.support.workers import Progress, Workers
@@ -28,7 +28,7 @@ LOWEST_GAMMA, HIGHEST_GAMMA = 0.01, 1e5  # of the search for a limit
 _USUAL_TRIALS, _MOST_TRIALS = 7, 20
 
 
-class Limit(NamedTuple):
+class DailyLimit(NamedTuple):
     """A limit on a day's risk or, given a confidence, on its VaR."""
 
     amount: float
@@ -174,8 +174,8 @@ def _verdict(
     return facts, warnings
 
 
-def _case(policy: Policy) -> Case:
-    return Case(policy, policy.market)
+def _case(policy: Policy) -> SimulationCase:
+    return SimulationCase(policy, policy.market)
 
 
 def _point(outcome: Outcome) -> dict[str, Any]:

@@ -43,7 +43,7 @@ METRICS = [
 _USUAL_REQUESTS, _USUAL_WORK, _MOST_USUAL_DAYS = 1.5e6, 2e9, 400
 
 
-class Case(NamedTuple):
+class SimulationCase(NamedTuple):
     """A policy, and the market that it is to trade in."""
 
     policy: Policy
@@ -54,7 +54,7 @@ class Case(NamedTuple):
         return work_per_second(*self)
 
 
-def usual_seconds(case: Case, share: float = 1.0) -> float:
+def usual_seconds(case: SimulationCase, share: float = 1.0) -> float:
     """Return a run length of a round number of days that suits the market, or a share of that."""
     days = share * min(
         _USUAL_REQUESTS / case.market.intensity.sum(),
@@ -64,7 +64,9 @@ def usual_seconds(case: Case, share: float = 1.0) -> float:
     return SECONDS_PER_DAY * float(f"{days:.1g}")
 
 
-def checked_seconds(seconds: float | None, cases: Sequence[Case], share: float = 1.0) -> float:
+def checked_seconds(
+    seconds: float | None, cases: Sequence[SimulationCase], share: float = 1.0
+) -> float:
     """Return the run length given, or a usual one. Refuse one that is too short or too costly."""
     shortest = FEWEST_BATCHES * max(Tape(case.market, 0).chunk_seconds for case in cases)
     if seconds is None:
@@ -82,7 +84,9 @@ def improved(workers: Workers, riccati: Policy, method: str) -> Policy:
         return improve(riccati, method, report)
 
 
-def prepared(workers: Workers, cases: Sequence[Case], method: str, seconds: float) -> list[Case]:
+def prepared(
+    workers: Workers, cases: Sequence[SimulationCase], method: str, seconds: float
+) -> list[SimulationCase]:
     """Plan the runs, and turn their Riccati policies into the method's."""
     policies = list(dict.fromkeys(case.policy for case in cases))
     for policy in policies:
@@ -95,10 +99,12 @@ def prepared(workers: Workers, cases: Sequence[Case], method: str, seconds: floa
         )
     workers.plan(solving + seconds * sum(case.work_per_second for case in cases))
     solved = {policy: improved(workers, policy, method) for policy in policies}
-    return [Case(solved[policy], market) for policy, market in cases]
+    return [SimulationCase(solved[policy], market) for policy, market in cases]
 
 
-def outcomes(workers: Workers, cases: Iterable[Case], seed: int, seconds: float) -> list[Outcome]:
+def outcomes(
+    workers: Workers, cases: Iterable[SimulationCase], seed: int, seconds: float
+) -> list[Outcome]:
     """Simulate each case. Those in the same market see the same requests and prices."""
     runs = [Run(policy, seed, seconds, market) for policy, market in cases]
     return [run.outcome() for run in workers.finish(runs)]

@@ -18,7 +18,7 @@ from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.dealer.simulation.work import require_within_limit
 from fxmm_core.dealer.solvers.riccati import relaxation_days
 from fxmm_core.dealer.studies.report import Report
-from fxmm_core.dealer.studies.runs import Case, usual_seconds
+from fxmm_core.dealer.studies.runs import SimulationCase, usual_seconds
 from fxmm_core.support.ranges import checked_seed
 from fxmm_core.support.workers import Progress, Workers
 
@@ -73,9 +73,9 @@ def simulate(
     )
 
 
-def telling_seconds(policy: Policy) -> float:
+def seconds_for_tail(policy: Policy) -> float:
     """Return a run length that shows the tail of daily P&L, unless that would be slow."""
-    seconds = usual_seconds(Case(policy, policy.market), 5)
+    seconds = usual_seconds(SimulationCase(policy, policy.market), 5)
     return max(seconds, FEWEST_DAYS * SECONDS_PER_DAY) if seconds > 4 * SECONDS_PER_DAY else seconds
 
 

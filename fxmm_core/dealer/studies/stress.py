@@ -15,7 +15,7 @@ from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.dealer.solvers import solve
 from fxmm_core.dealer.studies import runs
 from fxmm_core.dealer.studies.report import Report
-from fxmm_core.dealer.studies.runs import Case
+from fxmm_core.dealer.studies.runs import SimulationCase
 from fxmm_core.support.errors import InputError, located, shown
 from fxmm_core.support.ranges import checked_seed
 from fxmm_core.support.workers import Progress, Workers
@@ -74,14 +74,14 @@ def stress(
     policy, seed = solve(market), checked_seed(seed)
     shocks = _checked(usual_shocks(market) if shocks is None else shocks)
     # A blind policy is the unshocked market's, and an aware one is solved for the shock.
-    blind, aware = {UNSTRESSED: Case(policy, market)}, {}
+    blind, aware = {UNSTRESSED: SimulationCase(policy, market)}, {}
     for name, changes in shocks.items():
         with located(name):
             shocked = with_parameters(market, changes)
             if shocked.rules != market.rules or shocked.risk_aversion != market.risk_aversion:
                 raise InputError("γ and desk rules are your choices, not shocks. Sweep them.")
-            blind[name] = Case(policy, shocked)
-            aware[name] = Case(solve(shocked), shocked)
+            blind[name] = SimulationCase(policy, shocked)
+            aware[name] = SimulationCase(solve(shocked), shocked)
     cases = [*blind.values(), *aware.values()]
     length = runs.checked_seconds(seconds, cases)
 

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.dealer.market.market import Market, require_market
-from fxmm_core.dealer.market.parameters import Family, parameter, with_parameters
+from fxmm_core.dealer.market.parameters import ParameterFamily, parameter, with_parameters
 from fxmm_core.dealer.solvers import solve
 from fxmm_core.dealer.studies import runs
 from fxmm_core.dealer.studies.report import Report
-from fxmm_core.dealer.studies.runs import Case
+from fxmm_core.dealer.studies.runs import SimulationCase
 from fxmm_core.support.errors import FxmmError, InputError, listed, shown
 from fxmm_core.support.ranges import checked_seed
 from fxmm_core.support.workers import Progress, Workers
@@ -41,7 +41,7 @@ def sweep(
     for cell in cells:
         try:
             edited = with_parameters(market, cell)
-            case = Case(solve(edited), edited)
+            case = SimulationCase(solve(edited), edited)
             if case.work_per_second:
                 cases[_label(cell)] = case
         except FxmmError as error:
@@ -71,11 +71,11 @@ def sweep(
     return Report("sweep", market, arguments, tables, facts, (*warnings, *workers.warnings))
 
 
-def usual_span(family: Family) -> str:
+def usual_span(family: ParameterFamily) -> str:
     return "{:g}:{:g}:{}".format(*family.usual, _USUAL_STEPS)
 
 
-def read_values(family: Family, text: str) -> list[float]:
+def read_values(family: ParameterFamily, text: str) -> list[float]:
     """Read a list, `5, 20, 100`, or a span and its steps, `5:500:7`. Empty gives the usual span."""
     text = text.strip() or usual_span(family)
     if ":" not in text:

@@ -11,7 +11,7 @@ from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import pip_size
 from fxmm_core.conventions.rounding import round_up
 from fxmm_core.conventions.units import BPS, MINUTES_PER_DAY, MONEY_PER_BPS_M, Floats
-from fxmm_core.dealer.analysis.curves import Line, inventory_scale
+from fxmm_core.dealer.analysis.curves import InventoryLine, inventory_scale
 from fxmm_core.dealer.analysis.skew_split import skew_split
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.positions import BookPosition, read_positions
@@ -125,7 +125,7 @@ def ticket(
     return Report("ticket", market, book.arguments, tables, facts, warnings)
 
 
-def held_in(ticket: Report) -> dict[str, float]:
+def positions_of(ticket: Report) -> dict[str, float]:
     table = ticket.tables["risk_by_currency"]
     return dict(zip(table["currency"], table["position"], strict=True))
 
@@ -133,7 +133,7 @@ def held_in(ticket: Report) -> dict[str, float]:
 def hedge_roles(ticket: Report) -> list[str]:
     """Say whether each hedge is direct, a proxy (it grows a position but cuts risk), or neither."""
     market, hedges = ticket.market, ticket.tables["hedges"]
-    y, roles = market.inventory_vector(held_in(ticket)), []
+    y, roles = market.inventory_vector(positions_of(ticket)), []
     for pair, side in zip(hedges["pair"], hedges["side"], strict=True):
         trade = market.legs[market.pair_index(pair)] * (1 if side == "buy" else -1)
         if (trade * y < 0)[trade != 0].all():
@@ -161,7 +161,7 @@ def skew_table(
         reach = min(3 * inventory_scale(policy, axis), market.position_limits[axis])
         step = round_up(reach / _TABLE_STEPS, (1, 2, 2.5, 5, 10))
         grid = (step * np.arange(-_TABLE_STEPS, _TABLE_STEPS + 1)).round(9).astype(float)
-        markups = policy.markups_at(Line(axis, reach, y).books(grid))
+        markups = policy.markups_at(InventoryLine(axis, reach, y).books(grid))
         part = pd.concat([quotes] * len(grid), ignore_index=True)
         part.insert(0, "inventory", grid.repeat(len(quotes)))
         part.insert(0, "currency", market.currencies[axis])

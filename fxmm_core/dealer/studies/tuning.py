@@ -7,7 +7,7 @@ from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.simulation.tape import Tape
 from fxmm_core.dealer.solvers.baselines import Baseline
-from fxmm_core.dealer.studies.runs import Case, outcomes
+from fxmm_core.dealer.studies.runs import SimulationCase, outcomes
 from fxmm_core.support.workers import Workers
 
 _OTHER_TAPE = 2**64  # added to the seed, so that no baseline is judged on the tape it was fitted to
@@ -32,7 +32,7 @@ def best_dials(
         return dict(zip(baseline.start, np.exp(logs).tolist(), strict=True))
 
     def loss(logs: Floats) -> float:
-        case = Case(baseline.build(**dials(logs)), market)
+        case = SimulationCase(baseline.build(**dials(logs)), market)
         return -outcomes(workers, [case], seed + _OTHER_TAPE, seconds)[0]["objective"]
 
     if not baseline.start:

@@ -2,16 +2,16 @@
 
 from math import isnan
 
-from fxmm_core.calibration.implied import Implied
+from fxmm_core.calibration.implied import ImpliedValues
 from fxmm_core.conventions.units import TRADING_DAYS_A_YEAR
 from fxmm_core.figures.common.board import GAP, Sheet
 from fxmm_core.figures.common.text import fixed
 
 _MOST_LINES = 8
-_COLUMNS = {"historical": "In the market now", "implied": "Implied", "sent": "Sent"}
+_COLUMNS = {"historical": "In the market now", "implied": "ImpliedValues", "sent": "Sent"}
 
 
-def handover_sheet(implied: Implied, market: str) -> Sheet:
+def handover_sheet(implied: ImpliedValues, market: str) -> Sheet:
     caption = (
         f"The {implied.tenor} ATM vols, beside the values in the dashboard's market “{market}”. "
         f"Each currency is valued in {implied.reference}, so a sign may differ from the majors' as "
@@ -19,12 +19,12 @@ def handover_sheet(implied: Implied, market: str) -> Sheet:
     )
     columns = {"Parameter": [_name(key) for key in implied.table["key"]]}
     columns |= {label: _values(implied, name) for name, label in _COLUMNS.items()}
-    if columns["Sent"] == columns["Implied"]:
+    if columns["Sent"] == columns["ImpliedValues"]:
         del columns["Sent"]
     return Sheet(columns, " ".join([caption, *implied.notes]), lambda: implied.table)
 
 
-def announcement(implied: Implied, triangle: str) -> str:
+def announcement(implied: ImpliedValues, triangle: str) -> str:
     lines, sent, historical = [], _values(implied, "sent"), _values(implied, "historical")
     for key, new, old in zip(implied.table["key"], sent, historical, strict=True):
         was = "" if old in (GAP, new) else f", was {old}"
@@ -39,7 +39,7 @@ def _name(key: str) -> str:
     return f"{codes} vol (bps/√day)" if family == "vol" else f"{codes[:3]}–{codes[3:]} correlation"
 
 
-def _values(implied: Implied, column: str) -> list[str]:
+def _values(implied: ImpliedValues, column: str) -> list[str]:
     return [
         GAP if isnan(value) else fixed(value, 1 if key.startswith("vol") else 3)
         for key, value in zip(implied.table["key"], implied.table[column], strict=True)

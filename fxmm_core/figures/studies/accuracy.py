@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from fxmm_core.dealer.studies.frontier import Limit
+from fxmm_core.dealer.studies.frontier import DailyLimit
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.figures.common import chart
 from fxmm_core.figures.common.board import Board, Panel, Sheet, cells
@@ -22,7 +22,7 @@ METHOD_NAMES = {"riccati": "Riccati", "refined": "Refined", "exact": "Exact"}
 
 
 def accuracy_board(
-    report: Report, currency: str, theme: Theme, limit: Limit | None = None
+    report: Report, currency: str, theme: Theme, limit: DailyLimit | None = None
 ) -> Board:
     curves = report.tables["curves"]
     curves = curves[curves["currency"] == currency]
@@ -48,7 +48,7 @@ def _gain_share(riccati: float, better: float) -> str | None:
     return percent(gain / riccati, int(gain < 0.1 * riccati))
 
 
-def _methods(report: Report, limit: Limit | None) -> Sheet:
+def _methods(report: Report, limit: DailyLimit | None) -> Sheet:
     table, facts, reference = report.table, report.facts, report.market.reference
     floored = table.assign(objective_margin=table["objective_margin"].clip(lower=1))
     columns = {

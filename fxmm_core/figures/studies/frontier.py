@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.dealer.market.write import exact_text
-from fxmm_core.dealer.studies.frontier import Limit
+from fxmm_core.dealer.studies.frontier import DailyLimit
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.figures.common import chart
 from fxmm_core.figures.common.board import Board, Panel, Sheet, Tile
@@ -46,7 +46,9 @@ def frontier_board(
 def limit_board(report: Report) -> Board:
     facts, reference, trials = report.facts, report.market.reference, report.table
     is_var = facts["measure"] == "var"
-    measure = limit_name(Limit(facts["limit"], report.arguments["confidence"] if is_var else None))
+    measure = limit_name(
+        DailyLimit(facts["limit"], report.arguments["confidence"] if is_var else None)
+    )
     limit = f"{facts['limit']:,.0f}"
     chosen = trials[trials["gamma"] == facts["gamma"]]
     columns = {"γ": [plain(gamma) for gamma in chosen["gamma"]]}

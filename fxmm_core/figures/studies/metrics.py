@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from fxmm_core.conventions.units import SECONDS_PER_DAY, Floats
-from fxmm_core.dealer.studies.frontier import Limit
+from fxmm_core.dealer.studies.frontier import DailyLimit
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.figures.common import chart
 from fxmm_core.figures.common.board import BREACHED, cells
@@ -77,18 +77,18 @@ def intervals(table: pd.DataFrame, column: str, *, signed: bool = False) -> list
     return [with_margin(value, margin, signed=signed) for value, margin in pairs]
 
 
-def limit_name(limit: Limit) -> str:
+def limit_name(limit: DailyLimit) -> str:
     return "Risk" if limit.confidence is None else f"{plain(100 * limit.confidence)}% VaR"
 
 
 def against_limit(
-    limit: Limit, table: pd.DataFrame, names: list[str], reference: str
+    limit: DailyLimit, table: pd.DataFrame, names: list[str], reference: str
 ) -> tuple[dict[str, list[str]], str]:
     """Return columns that set each row against the limit, and a sentence on which breach it."""
     levels, measure = limit.levels(table), limit_name(limit)
     breaches = (levels > limit.amount).tolist()
     columns = {} if limit.confidence is None else {measure: cells(levels, rounded)}
-    columns["Limit"] = [BREACHED if breach else "Within" for breach in breaches]
+    columns["DailyLimit"] = [BREACHED if breach else "Within" for breach in breaches]
     over = [f"“{name}”" for name, breach in zip(names, breaches, strict=True) if breach]
     yours = f"your limit of {fixed(limit.amount, 0)} {reference} a day"
     if not over:

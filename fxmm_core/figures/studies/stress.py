@@ -1,6 +1,6 @@
 """A policy under shocks that it does not know of, and each tier's markouts."""
 
-from fxmm_core.dealer.studies.frontier import Limit
+from fxmm_core.dealer.studies.frontier import DailyLimit
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.stress import UNSTRESSED
 from fxmm_core.figures.common import chart
@@ -19,7 +19,7 @@ from fxmm_core.figures.studies.metrics import (
 _MARKED_AT = 60.0  # seconds
 
 
-def stress_board(report: Report, style: Style, limit: Limit | None = None) -> Board:
+def stress_board(report: Report, style: Style, limit: DailyLimit | None = None) -> Board:
     table = report.table
     columns = {"Market": table["stress"].tolist()}
     columns |= metric_columns(table, "expected_pnl", "risk")

@@ -10,7 +10,7 @@ from fxmm_core.conventions.units import Floats
 from fxmm_core.options.books.book import RevaluedBook, Source, revalue_book
 from fxmm_core.options.books.explain import without_cross_terms
 from fxmm_core.options.books.revaluation import Revaluation
-from fxmm_core.options.books.risk import dealers_risk, scenario_table
+from fxmm_core.options.books.risk import in_dealer_units, scenario_table
 from fxmm_core.parsing.sources import File
 
 _AMOUNTS = ("opening_value", "closing_value", "settled", "premium", "pnl")
@@ -80,7 +80,7 @@ def parts_of(revalued: Revaluation, vanna_volga: bool) -> dict[str, Floats]:
 
 
 def risk_of(revalued: Revaluation) -> dict[str, Floats]:
-    return dealers_risk(_arrays(revalued.greeks), revalued.after.spot)
+    return in_dealer_units(_arrays(revalued.greeks), revalued.after.spot)
 
 
 def trade_table(revalued: Revaluation, vanna_volga: bool) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from fxmm_core.options.books.valuation import SPOT_MOVES, VOL_MOVES
 from fxmm_core.options.pricing.greek_units import GREEKS
 
 
-def dealers_risk(greeks: Mapping[str, Floats], spot: float) -> dict[str, Floats]:
+def in_dealer_units(greeks: Mapping[str, Floats], spot: float) -> dict[str, Floats]:
     """Scale Greeks to the pricer's units. Delta and gamma are amounts of the base currency."""
     scales = {name: GREEKS[name][1] for name in ("vega", "domestic_rho", "foreign_rho")}
     scaled = {name: greeks[name] * scale for name, scale in scales.items()}

@@ -39,7 +39,7 @@ class PairQuotes:
 
 
 @dataclass(frozen=True)
-class Draft:
+class DraftQuotes:
     """Quotes that may be incomplete, in the units of `PairQuotes`. A table gives only `tenors`."""
 
     tenors: tuple[TenorQuote, ...]
@@ -113,17 +113,17 @@ def read_text(path: str | os.PathLike[str]) -> str:
     return text
 
 
-def read_drafts(text: str) -> dict[str, Draft]:
+def read_drafts(text: str) -> dict[str, DraftQuotes]:
     """Read a draft for each pair. A table gives one draft, with an empty name."""
     text = _clean_text(text)
     if _TOML.search(text):
         return _file_drafts(parse_toml(text))
     tenors = read_table(text)
     check_count(tenors)
-    return {"": Draft(tenors)}
+    return {"": DraftQuotes(tenors)}
 
 
-def draft_of(drafts: dict[str, Draft], pair: CurrencyPair | str | None) -> Draft:
+def draft_of(drafts: dict[str, DraftQuotes], pair: CurrencyPair | str | None) -> DraftQuotes:
     """Return the draft of `pair`, or the first if it is None."""
     if pair is None:
         return next(iter(drafts.values()))
@@ -139,7 +139,7 @@ def _clean_text(text: str) -> str:
     return decode_text(text.encode(errors="replace"))
 
 
-def _file_drafts(file: dict[str, Any], *, need_vols: bool = True) -> dict[str, Draft]:
+def _file_drafts(file: dict[str, Any], *, need_vols: bool = True) -> dict[str, DraftQuotes]:
     _check_keys(file, ("format", "date", "name", "rates", "pairs"))
     if file.get("format", 1) not in (1, "1"):
         raise InputError(f"format: {shown(file['format'])} is unknown. Write format = 1.")
@@ -152,7 +152,7 @@ def _file_drafts(file: dict[str, Any], *, need_vols: bool = True) -> dict[str, D
             raise InputError("a currency is given twice, in capitals and not. Keep one.")
     with located("pairs"):
         pairs = _table(file.get("pairs") or None, "[pairs.EURUSD]")
-    drafts: dict[str, Draft] = {}
+    drafts: dict[str, DraftQuotes] = {}
     for name, entry in pairs.items():
         with located(f"pairs.{name[:20]}"):
             pair = known_pair(name)
@@ -164,7 +164,7 @@ def _file_drafts(file: dict[str, Any], *, need_vols: bool = True) -> dict[str, D
 
 def _pair_draft(
     pair: CurrencyPair, entry: object, rates: dict[str, float], need_vols: bool
-) -> Draft:
+) -> DraftQuotes:
     keys = _table(entry, "[pairs.EURUSD]")
     _check_keys(keys, ("spot", "vols", *CHOICES))
     example = "vols.1M = { atm = 8.3, rr25 = -0.8, bf25 = 0.2 }"
@@ -173,7 +173,7 @@ def _pair_draft(
         tenors = tuple(tenor_quote(tenor, _table(row, example)) for tenor, row in rows.items())
         if tenors or need_vols:
             check_count(tenors)
-    return Draft(
+    return DraftQuotes(
         tenors,
         pair,
         spot=SPOT.check(keys["spot"], "spot") if "spot" in keys else None,
@@ -183,7 +183,7 @@ def _pair_draft(
     )
 
 
-def _with_crossed_spot(draft: Draft, others: Collection[Draft]) -> Draft:
+def _with_crossed_spot(draft: DraftQuotes, others: Collection[DraftQuotes]) -> DraftQuotes:
     """Fill in a missing spot by crossing two other pairs."""
     if draft.spot or draft.pair is None:
         return draft

@@ -20,7 +20,7 @@ _EXAMPLE = "Write such as: sell 10m put 25d"
 
 
 @dataclass(frozen=True)
-class Terms:
+class LegTerms:
     """One leg as typed. `strike` stays text, since a delta means nothing without a smile."""
 
     kind: str  # of an option, or a structure
@@ -38,7 +38,7 @@ def parse_notional(text: str) -> float:
     return NOTIONAL.check(parse_size(text))
 
 
-def parse_legs(text: str | Iterable[str]) -> list[Terms]:
+def parse_legs(text: str | Iterable[str]) -> list[LegTerms]:
     """Read legs that are each on a line, or between semicolons."""
     if not isinstance(text, str):
         text = "\n".join(map(str, text)) if isinstance(text, Iterable) else ""
@@ -52,7 +52,7 @@ def parse_legs(text: str | Iterable[str]) -> list[Terms]:
     return legs
 
 
-def _parse_leg(words: list[str]) -> Terms:
+def _parse_leg(words: list[str]) -> LegTerms:
     words = [_ABBREVIATIONS.get(word, word) for word in words]
     kind_at = next((n for n, word in enumerate(words) if word in (*KINDS, *STRUCTURES)), None)
     if kind_at is None:
@@ -74,7 +74,7 @@ def _parse_leg(words: list[str]) -> Terms:
     if words[kind_at] not in TOUCHES and {"lower", "upper"} <= set(fields):
         fields.setdefault("barrier_type", "double-out")
     strike, expiry = fields.pop("strike", ""), fields.pop("expiry", "")
-    return Terms(words[kind_at], notional, strike, expiry, currency, fields)
+    return LegTerms(words[kind_at], notional, strike, expiry, currency, fields)
 
 
 def _parse_word(word: str) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from fxmm_core.options.pricing.structures import OptionLeg
 from fxmm_core.options.smile.smile import Smile
 from fxmm_core.options.smile.surface import Surface
 from fxmm_core.options.smile.vanna_volga import smile_value
-from fxmm_core.options.trades.legs import STRUCTURES, Terms
+from fxmm_core.options.trades.legs import STRUCTURES, LegTerms
 from fxmm_core.support.errors import InputError, located, shown
 from fxmm_core.support.ranges import Range
 
@@ -34,7 +34,9 @@ class DatedLeg:
     smile: Smile
 
 
-def resolve_strikes(legs: Sequence[Terms], surface: Surface, expiry: str | date) -> list[DatedLeg]:
+def resolve_strikes(
+    legs: Sequence[LegTerms], surface: Surface, expiry: str | date
+) -> list[DatedLeg]:
     """Expand structures and find each strike. One `zero` strike makes the trade cost nothing."""
     dated, zero_cost = list[DatedLeg](), []
     for number, terms in enumerate(legs, 1):
@@ -55,14 +57,14 @@ def resolve_strikes(legs: Sequence[Terms], surface: Surface, expiry: str | date)
     return dated
 
 
-def _require_currency(terms: Terms, pair: CurrencyPair) -> None:
+def _require_currency(terms: LegTerms, pair: CurrencyPair) -> None:
     pays = terms.features.get("pays", "quote") if terms.kind in (*DIGITALS, *TOUCHES) else "base"
     currency = pair.base if pays == "base" else pair.quote
     if terms.currency not in ("", currency):
         raise InputError(f"its notional is in {currency}, not {terms.currency}. Give it in that.")
 
 
-def _single(terms: Terms, smile: Smile) -> OptionLeg:
+def _single(terms: LegTerms, smile: Smile) -> OptionLeg:
     text = terms.strike.strip().lower()
     if terms.kind in TOUCHES and text:
         raise InputError("a touch has no strike. Write its level as upper=1.2 or lower=1.1.")
@@ -87,7 +89,7 @@ def _strike(text: str, sign: int, smile: Smile) -> float:
     )
 
 
-def _structure(terms: Terms, smile: Smile) -> list[OptionLeg]:
+def _structure(terms: LegTerms, smile: Smile) -> list[OptionLeg]:
     if terms.features:
         raise InputError("a structure is made of vanillas. Write any other option as its own leg.")
     text = terms.strike.strip().lower()

@@ -18,7 +18,7 @@ from fxmm_core.options.pricing.premium import Premium, usual_style
 from fxmm_core.options.smile.risk import smile_greeks
 from fxmm_core.options.smile.surface import Surface
 from fxmm_core.options.smile.vanna_volga import smile_hedge, smile_value
-from fxmm_core.options.trades.legs import Terms, parse_legs
+from fxmm_core.options.trades.legs import LegTerms, parse_legs
 from fxmm_core.options.trades.strikes import DatedLeg, resolve_strikes
 from fxmm_core.support.errors import InputError, shown
 
@@ -180,11 +180,11 @@ def price_trade(
     """Price legs such as "buy 10m call 25d; sell 10m put zero". `flat_vol` is in percent."""
     if not isinstance(surface, Surface):
         raise InputError(f"{shown(surface)} is not a surface. Call load_surface first.")
-    return trade_of(surface, parse_legs(legs), expiry, flat_vol)
+    return price_legs(surface, parse_legs(legs), expiry, flat_vol)
 
 
-def trade_of(
-    surface: Surface, legs: Sequence[Terms], expiry: str | date, flat_vol: float | None
+def price_legs(
+    surface: Surface, legs: Sequence[LegTerms], expiry: str | date, flat_vol: float | None
 ) -> Trade:
     vol = None if flat_vol is None else typed.VOL.check(flat_vol, "flat_vol") / 100
     return Trade(surface, resolve_strikes(legs, surface, expiry), vol)

@@ -13,7 +13,7 @@ from fxmm_core.calibration.flow.log import RequestLog
 from fxmm_core.calibration.proposal import propose
 from fxmm_core.calibration.rates import clock
 from fxmm_core.calibration.rates.estimate import estimate_rates
-from fxmm_core.calibration.rates.history import History
+from fxmm_core.calibration.rates.history import RateHistory
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.review.replay.period import format_time
 from fxmm_core.review.replay.timeline import Datetime
@@ -32,7 +32,7 @@ class InSample:
 
 def calibrate_in_sample(
     market: Market,
-    history: History,
+    history: RateHistory,
     log: RequestLog | None,
     start: Datetime | None,
     split: Datetime,
@@ -59,7 +59,7 @@ def calibrate_in_sample(
     return InSample(market, origin, in_sample.tier_of, (*in_sample.warnings, *warnings))
 
 
-def _known_at(split: Datetime, history: History) -> History:
+def _known_at(split: Datetime, history: RateHistory) -> RateHistory:
     """Keep only the rates that were known before the split."""
     earlier = history.between(None, split - _INSTANT)
     if any(path.step >= clock.DAY for path in earlier.paths.values()):
@@ -76,7 +76,7 @@ def _with_flow(market: Market, log: RequestLog) -> InSample:
     return InSample(market, tier_of=tier_of, warnings=(*flow.warnings, *warnings))
 
 
-def _with_rates(market: Market, history: History) -> tuple[Market, list[str]]:
+def _with_rates(market: Market, history: RateHistory) -> tuple[Market, list[str]]:
     if not (priced := [code for code in market.currencies if code in history.paths]):
         raise InputError(f"There are none for {listed(market.currencies)}. Give a longer history.")
     rates, reading_warnings = estimate_rates(history, currencies=priced), history.warnings

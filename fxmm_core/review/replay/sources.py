@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from fxmm_core.calibration.flow.log import RequestLog, read_log
-from fxmm_core.calibration.rates.history import History, read_history
+from fxmm_core.calibration.rates.history import RateHistory, read_history
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.parsing.sources import DataFile, File
 from fxmm_core.review.replay.timeline import ObservedPrices
@@ -14,8 +14,8 @@ from fxmm_core.support.errors import InputError, listed, shown
 Files = File | Sequence[File]
 
 
-def history_of(source: History | Files, market: Market) -> History:
-    if not isinstance(source, History):
+def history_of(source: RateHistory | Files, market: Market) -> RateHistory:
+    if not isinstance(source, RateHistory):
         source = read_history(_files(source, "history"), reference=market.reference)
     _require_reference("history", source.reference, market)
     return source
@@ -30,7 +30,7 @@ def log_of(source: RequestLog | Files | None, market: Market) -> RequestLog | No
     return source
 
 
-def prices_of(history: History, market: Market) -> ObservedPrices:
+def prices_of(history: RateHistory, market: Market) -> ObservedPrices:
     priced = history.prices.dropna(axis="columns", how="all").columns
     if not set(priced) & set(market.currencies):
         raise InputError(

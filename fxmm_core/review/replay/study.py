@@ -11,16 +11,22 @@ import pandas as pd
 
 from fxmm_core.calibration.flow.log import RequestLog
 from fxmm_core.calibration.proposal import flat_book_warnings
-from fxmm_core.calibration.rates.history import History, Moment
+from fxmm_core.calibration.rates.history import Moment, RateHistory
 from fxmm_core.conventions.units import SECONDS_PER_DAY
 from fxmm_core.dealer.market.market import Market, require_market
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.simulation.outcome import Outcome
 from fxmm_core.dealer.simulation.work import LengthError, require_within_limit
 from fxmm_core.dealer.solvers import require_method, solve, solving_work
-from fxmm_core.dealer.solvers.baselines import settings
+from fxmm_core.dealer.solvers.baselines import describe_policy
 from fxmm_core.dealer.studies import runs, tuning
-from fxmm_core.dealer.studies.compare import OPTIMAL, beaten_by, rivals, rivals_work, tuned_policies
+from fxmm_core.dealer.studies.compare import (
+    OPTIMAL,
+    baselines_for,
+    baselines_work,
+    lead_warnings,
+    tuned_policies,
+)
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.review.replay.assumptions import assumptions
 from fxmm_core.review.replay.bridge import PricePath, draw_bridge
@@ -58,7 +64,7 @@ class _OutOfSample:
 
 def replay_history(
     market: Market,
-    history: History | Files,
+    history: RateHistory | Files,
     *,
     log: RequestLog | Files | None = None,
     split: Moment | None = None,
@@ -106,7 +112,7 @@ def replay_history(
         "requests": "logged" if log else "simulated",
         "assumptions": assumptions(market, in_sample.origin, logged=bool(log), dated=prices.dated),
         "volatility": dict(zip(market.currencies, market.volatility.tolist(), strict=True)),
-        "settings": {key: settings(policy, market) for key, policy in policies.items()},
+        "settings": {key: describe_policy(policy, market) for key, policy in policies.items()},
     }
     warnings = (
         *history.warnings,
@@ -117,7 +123,7 @@ def replay_history(
         *policies[OPTIMAL].warnings,
         *left_out,
         *(flat_book_warnings(policies[OPTIMAL]) if calibrate else ()),
-        *beaten_by(outcomes, market, method, replayed=True),
+        *lead_warnings(outcomes, market, method, replayed=True),
         *workers.warnings,
     )
     options = {"calibrate": calibrate, "method": method, "seed": seed}
@@ -162,14 +168,16 @@ def _policies(
     workers: Workers, market: Market, method: str, seed: int, seconds: float
 ) -> tuple[dict[str, Policy], list[str]]:
     """Solve the model and tune the baselines as `compare` does. `seconds` only sizes the work."""
-    optimal = runs.Case(solve(market), market)
-    baselines, left_out = rivals(market, method)
+    optimal = runs.SimulationCase(solve(market), market)
+    baselines, left_out = baselines_for(market, method)
     trial = tuning.trial_seconds(market, runs.checked_seconds(None, [optimal]))
     try:
-        require_within_limit(seconds, [optimal.work_per_second + rivals_work(baselines, market, 0)])
+        require_within_limit(
+            seconds, [optimal.work_per_second + baselines_work(baselines, market, 0)]
+        )
     except LengthError as error:
         raise InputError(f"end: {error.in_days}") from None
-    cost = optimal.work_per_second + rivals_work(baselines, market, trial / seconds)
+    cost = optimal.work_per_second + baselines_work(baselines, market, trial / seconds)
     workers.plan(seconds * cost + 2 * solving_work(market, method))
     return tuned_policies(workers, optimal.policy, baselines, method, seed, trial), left_out
 

@@ -12,7 +12,7 @@ from fxmm_core.figures.common.chart import Chart, Theme
 from fxmm_core.figures.common.text import fixed, money, percent
 from fxmm_core.figures.options.book import explain_sheet, risk_sheet, scenario_sheet
 from fxmm_core.options.books.explain import PARTS
-from fxmm_core.options.books.risk import dealers_risk
+from fxmm_core.options.books.risk import in_dealer_units
 from fxmm_core.options.books.valuation import DAYS_IN_YEAR, scenario_grid
 from fxmm_core.options.smile.smile import PILLARS
 from fxmm_core.training.derivatives import words
@@ -45,7 +45,7 @@ def desk_board(book: OptionBook, theme: Theme, *, cross_terms: bool) -> Board:
 
 def _tiles(book: OptionBook) -> list[Tile]:
     base, quote = book.lesson.pair.base, book.lesson.pair.quote
-    risk = {name: x.sum() for name, x in dealers_risk(book.greeks, book.day.spot).items()}
+    risk = {name: x.sum() for name, x in in_dealer_units(book.greeks, book.day.spot).items()}
     won, answered = sum(each.dealt for each in book.outcomes.values()), len(book.outcomes)
     delta, gamma = (fixed(risk[name] / 1e6, 1, signed=True) for name in ("delta", "gamma"))
     tiles = [
@@ -120,7 +120,7 @@ def _risk(book: OptionBook) -> Sheet:
         "Hedges": [str(len(indices) - 1 or "") for indices in groups.values()] + [""],
     }
     rows = [*groups.values(), [len(live)]]
-    risk = dealers_risk(book.greeks, day.spot)
+    risk = in_dealer_units(book.greeks, day.spot)
     by_row = {name: np.array([each[row].sum() for row in rows]) for name, each in risk.items()}
     lead = "Each trade includes its hedges, so its delta is the residual."
     return risk_sheet(book.lesson.pair, labels, by_row, lead)

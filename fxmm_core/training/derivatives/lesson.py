@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fxmm_core.calibration.rates.history import History
+from fxmm_core.calibration.rates.history import RateHistory
 from fxmm_core.conventions.calendars import known_pair
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.options.books.valuation import DAYS_IN_YEAR
@@ -85,7 +85,7 @@ class DerivativesLesson:
     def ticks(self) -> int:
         return self.steps * STEP_TICKS
 
-    def with_history(self, history: History) -> "DerivativesLesson":
+    def with_history(self, history: RateHistory) -> "DerivativesLesson":
         """Return the lesson on the longest unbroken run of a history's weekday spots.
 
         The history's reference must be the quote currency. Implied vol opens at the realised vol.

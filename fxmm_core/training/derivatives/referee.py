@@ -43,7 +43,7 @@ class DerivativesReferee:
         self, token: str, move: DerivativesMove
     ) -> Iterator[tuple[OptionBook, dict[str, Any]] | None]:
         """Play and store a move. Yield the locked book and its status, or None once finished."""
-        with self._cache.taken(token) as cached:
+        with self._cache.locked(token) as cached:
             game = self._catch_up(cached, token)
             if not cached.book or game["score"] is not None:
                 yield None
@@ -65,12 +65,12 @@ class DerivativesReferee:
         with self._store.transaction() as database:
             game = games.game_of(database, token)
             if cached.book is None or cached.book.step > game["tick"] // STEP_TICKS:
-                cached.book, cached.actions = _open_book(database, game), 0
-            actions = games.actions_after(database, game, cached.actions, ACTION)
+                cached.book, cached.actions_played = _open_book(database, game), 0
+            actions = games.actions_after(database, game, cached.actions_played, ACTION)
         for tick, action in actions:
             cached.book.advance(tick // STEP_TICKS)
             cached.book.act(action, _seconds_waited(tick))
-            cached.actions += 1
+            cached.actions_played += 1
         cached.book.advance(game["tick"] // STEP_TICKS)
         return game
 

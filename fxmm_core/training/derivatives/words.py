@@ -1,7 +1,7 @@
 """Requests, deals, verdicts and advice, in a dealer's words."""
 
 from fxmm_core.figures.common.text import fixed, money, plain
-from fxmm_core.options.books.risk import dealers_risk
+from fxmm_core.options.books.risk import in_dealer_units
 from fxmm_core.training.derivatives.actions import DerivativesHedge, DerivativesQuote
 from fxmm_core.training.derivatives.book import BlotterEntry, OptionBook
 from fxmm_core.training.derivatives.clients import ClientRequest, QuoteOutcome
@@ -124,7 +124,7 @@ def offer(hedge: DerivativesHedge, book: OptionBook) -> str:
     text = f"You sell at {sell} or buy at {buy}, before brokerage. {terms}."
     if not first.sign:
         return text
-    per_million = dealers_risk(greeks_of(sides[1], day), day.spot)
+    per_million = in_dealer_units(greeks_of(sides[1], day), day.spot)
     risk = {name: _SHOWN_SIZE * float(each.sum()) for name, each in per_million.items()}
     delta, gamma = (fixed(risk[name] / 1e6, 2, signed=True) for name in ("delta", "gamma"))
     return (

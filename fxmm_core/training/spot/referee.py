@@ -43,7 +43,7 @@ class SpotReferee:
 
     def turn(self, token: str, turn: Turn, pair: int = 0) -> dict[str, Any]:
         """Store the actions, and return what the desk now shows with `pair` selected."""
-        with self._games.taken(token) as cached:
+        with self._games.locked(token) as cached:
             with self._store.transaction() as database:
                 game = games.game_of(database, token)
                 if game["score"] is not None:
@@ -57,13 +57,13 @@ class SpotReferee:
                         games.record(database, game, each.id, each.action, game["tick"])
                 clock = move_clock(database, game, turn, setup.ticks, self._now())
                 if cached.book is None or cached.book.tick > game["tick"]:
-                    cached.book, cached.actions = SpotBook(tape.round), 0
-                actions = games.actions_after(database, game, cached.actions, ACTION)
+                    cached.book, cached.actions_played = SpotBook(tape.round), 0
+                actions = games.actions_after(database, game, cached.actions_played, ACTION)
             book = cached.book
             for tick, action in actions:
                 book.advance(tick)
                 book.act(action)
-                cached.actions += 1
+                cached.actions_played += 1
             book.advance(clock.tick)
             if clock.tick < setup.ticks:
                 extra = {"may_coach": bool(game["may_coach"]), "practice": bool(game["practice"])}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pytest
 
 import fxmm_core as fx
-from fxmm_core.dealer.studies.compare import beaten_by
+from fxmm_core.dealer.studies.compare import lead_warnings
 
 MARKET = fx.load_market("eurusd")
 
@@ -23,7 +23,7 @@ class Scored:
 
 
 def warnings(rival, market=MARKET, method="riccati", **options):
-    return beaten_by({"optimal": Scored(1000), "linear_skew": rival}, market, method, **options)
+    return lead_warnings({"optimal": Scored(1000), "linear_skew": rival}, market, method, **options)
 
 
 @pytest.mark.parametrize("rival", [Scored(1004), Scored(1100, 150), Scored(1100, None)])

@@ -6,7 +6,8 @@ import json
 import pytest
 
 import fxmm_core as fx
-from fxmm_core.dealer.studies.requests import StudyRequest, read_saved
+from fxmm_core.dealer.studies.requests import StudyRequest
+from fxmm_core.dealer.studies.saved import read_saved
 from tests.markets import text_of
 
 STUDIES = {

@@ -11,7 +11,7 @@ from scipy.special import expit
 
 import fxmm_core as fx
 from fxmm_core.dealer.analysis.skew_split import CAUSES
-from fxmm_core.dealer.studies.ticket import hedge_roles, held_in
+from fxmm_core.dealer.studies.ticket import hedge_roles, positions_of
 from fxmm_core.figures.studies.ticket import ticket_board
 from fxmm_core.parsing.amounts import Doubt, parse_millions
 from tests.dealer import reference
@@ -22,7 +22,7 @@ SPOTS = {"EURUSD": 1.25, "USDJPY": 100}
 
 
 def read(text, **options):
-    book = held_in(fx.ticket(FIVE, text, spots=SPOTS, **options))
+    book = positions_of(fx.ticket(FIVE, text, spots=SPOTS, **options))
     return pytest.approx({code: amount for code, amount in book.items() if amount})
 
 
@@ -105,7 +105,9 @@ def test_any_grouping_of_an_amount_reads_back(cents, marks, negative):
 )
 def test_any_text_is_read_or_refused_cleanly(words):
     with contextlib.suppress(fx.InputError):
-        assert np.isfinite(list(held_in(fx.ticket(FIVE, "EUR " + "".join(words))).values())).all()
+        assert np.isfinite(
+            list(positions_of(fx.ticket(FIVE, "EUR " + "".join(words))).values())
+        ).all()
 
 
 def test_the_ladder_is_the_policys_in_prices_and_pips():
