@@ -92,7 +92,7 @@ def run(options: Namespace) -> None:
 
 
 def _read_positions(source: str | None) -> list[str]:
-    from fxmm_core.parsing.toml_text import decode_text
+    from fxmm_core.parsing.text import decode_text
 
     if source is None:
         return []

@@ -1,10 +1,10 @@
 """Dates and tenors, as people write them."""
 
 import re
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
 
+from fxmm_core.conventions.date_text import has_day, read_moment
 from fxmm_core.support.errors import InputError, shown
 
 FIRST_YEAR, LAST_YEAR = 1990, 2150
@@ -15,9 +15,6 @@ _UNITS = {
     "D": "D", "DAY": "D", "W": "W", "WK": "W", "WEEK": "W",
     "M": "M", "MO": "M", "MTH": "M", "MONTH": "M", "Y": "Y", "YR": "Y", "YEAR": "Y",
 }  # fmt: skip
-_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.]?(\d\d)[-/.]?(\d\d)|(\d{4})[-/.](\d\d?)[-/.](\d\d?)")
-_NAMED_MONTH = re.compile(rf"(\d\d?)[- ]?({'|'.join(_MONTHS)})[A-Z]*[- ]?(\d{{4}}|\d\d)")
 
 
 @dataclass(frozen=True)
@@ -29,7 +26,7 @@ class Tenor:
 
 
 def parse_date(text: date | str) -> date:
-    """Read a date, refusing forms that could be either day-first or month-first."""
+    """Read a date, refusing one that could be either day-first or month-first."""
     day = text.date() if isinstance(text, datetime) else text
     if not isinstance(day, date):
         day = _read_date(str(text))
@@ -46,7 +43,7 @@ def parse_tenor(text: date | str) -> Tenor | date:
     match = re.fullmatch(r"(\d{1,6})([A-Z]+?)S?", _NAMES.get(word, word))
     if match and match[2] in _UNITS:
         return _period(int(match[1]), _UNITS[match[2]])
-    if _YEAR_FIRST.fullmatch(word) or _NAMED_MONTH.fullmatch(word):
+    if has_day(str(text)):
         return parse_date(text)
     raise InputError(
         f"{shown(text)} is not a tenor. Write such as ON, 1W, 3M or 1Y, or a date as 2026-03-02."
@@ -66,13 +63,12 @@ def _period(count: int, unit: str) -> Tenor:
 
 
 def _read_date(text: str) -> date:
-    word = text.strip().upper()
-    if word == "TODAY":
+    if text.strip().upper() == "TODAY":
         return date.today()
-    with suppress(ValueError):
-        if match := _YEAR_FIRST.fullmatch(word):
-            return date(*(int(part) for part in match.groups() if part))
-        if match := _NAMED_MONTH.fullmatch(word):
-            year = int(match[3]) + (2000 if len(match[3]) == 2 else 0)
-            return date(year, _MONTHS.index(match[2]) + 1, int(match[1]))
-    raise InputError(f"{shown(text)} is not a date. Write such as 2026-03-02 or 2 Mar 2026.")
+    days = {moment.date() for order in ("dmy", "mdy") if (moment := read_moment(text, order))}
+    if not days or not has_day(text):
+        raise InputError(f"{shown(text)} is not a date. Write such as 2026-03-02 or 2 Mar 2026.")
+    if len(days) > 1:
+        ways = " or ".join(map(str, sorted(days)))
+        raise InputError(f"{shown(text)} may have the day or the month first. Write {ways}.")
+    return days.pop()

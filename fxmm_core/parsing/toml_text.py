@@ -1,6 +1,5 @@
 """Reads TOML however it was saved, and says where it is wrong."""
 
-import codecs
 import re
 import tomllib
 from typing import Any
@@ -11,20 +10,8 @@ from fxmm_core.support.errors import InputError, shown
 _LONG_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){16}""")
 
 
-def decode_text(content: bytes) -> str:
-    """Accept what Windows editors save and what e-mail pastes, as well as UTF-8."""
-    utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = content.decode("utf-16" if utf16 else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
-    text = re.sub(r"\r\r\n|\r\n?", "\n", text.removesuffix("\x1a"))
-    return text.replace("\N{NO-BREAK SPACE}", " ")
-
-
 def parse_toml(text: str) -> dict[str, Any]:
-    if "\0" in text:
-        raise InputError("this is not a text file. Save it as TOML, in UTF-8.")
+    text = text.replace("\N{NO-BREAK SPACE}", " ")  # as an e-mail pastes it
     if not text.strip():
         raise InputError("the file is empty. Start from an example in the docs.")
     if match := _LONG_KEY.search(text):

@@ -27,7 +27,7 @@ def located(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise error.at(place) from None
+        raise (error.at(place) if place else error) from None
 
 
 def shown(value: object) -> str:

@@ -4,7 +4,8 @@ from pathlib import Path
 
 from fxmm_core.dealer.market.limits import MAX_FILE_BYTES
 from fxmm_core.dealer.market.read import read_bytes
-from fxmm_core.parsing.toml_text import decode_text, parse_toml
+from fxmm_core.parsing.text import decode_text
+from fxmm_core.parsing.toml_text import parse_toml
 from fxmm_core.support.errors import FxmmError, InputError, located, shown
 from fxmm_core.training.derivatives import lesson as derivatives
 from fxmm_core.training.derivatives import lesson_file

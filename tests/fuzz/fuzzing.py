@@ -26,7 +26,7 @@ from fxmm_core.options.smile.quotes import read_drafts
 from fxmm_core.options.trades.legs import parse_legs
 from fxmm_core.options.triangle.market import bundled_triangles, load_triangle
 from fxmm_core.parsing.amounts import parse_millions
-from fxmm_core.parsing.toml_text import decode_text
+from fxmm_core.parsing.text import decode_text
 from fxmm_core.training import catalogue
 from tests.markets import TESTS
 

@@ -3,18 +3,18 @@
 import re
 import unicodedata
 from dataclasses import dataclass
-from importlib.resources import files
+
+from fxmm_core.conventions.pairs import CURRENCY_TABLE
 
 
 def _load() -> tuple[set[str], dict[str, tuple[float, float]], dict[str, str]]:
     codes, ranges, names = set[str](), {}, dict[str, str]()
-    for line in files(__package__).joinpath("currencies.txt").read_text("utf-8").splitlines():
-        if not line.startswith("#"):
-            code, ends, words = (part.strip() for part in line.split("|"))
-            codes.update(code.split())
-            names |= {word: code for word in words.split(", ") if word}
-            if ends:
-                ranges[code] = (float(ends.split()[0]), float(ends.split()[1]))
+    for row in CURRENCY_TABLE:
+        code, ends, words = map(str.strip, row)
+        codes.update(code.split())
+        names |= {word: code for word in words.split(", ") if word}
+        if ends:
+            ranges[code] = (float(ends.split()[0]), float(ends.split()[1]))
     return codes, ranges, names
 
 

@@ -7,7 +7,8 @@ from pathlib import Path
 from fxmm_core.dealer.market import limits, schema
 from fxmm_core.dealer.market.build import build_market
 from fxmm_core.dealer.market.market import Market
-from fxmm_core.parsing.toml_text import decode_text, parse_toml
+from fxmm_core.parsing.text import decode_text
+from fxmm_core.parsing.toml_text import parse_toml
 from fxmm_core.support.errors import InputError, listed, located
 
 _BUNDLED = Path(__file__).with_name("bundled")

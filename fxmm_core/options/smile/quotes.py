@@ -14,7 +14,8 @@ from fxmm_core.conventions.tenors import parse_date
 from fxmm_core.options.smile.quoting import CHOICES, QuoteConventions
 from fxmm_core.options.smile.table import read_table
 from fxmm_core.options.smile.tenor_quote import TenorQuote, check_count, tenor_quote
-from fxmm_core.parsing.toml_text import decode_text, parse_toml
+from fxmm_core.parsing.text import decode_text
+from fxmm_core.parsing.toml_text import parse_toml
 from fxmm_core.support.errors import InputError, listed, located, shown, suggestion
 from fxmm_core.support.ranges import Range
 

@@ -1,0 +1,317 @@
+"""A table's cells as typed values. A cell that cannot be read becomes a fault of its row."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fxmm_core.conventions.units import Floats, Ints
+from fxmm_core.parsing import numbers
+from fxmm_core.parsing.body import SURPLUS
+from fxmm_core.parsing.dates import Times, parse_times
+from fxmm_core.parsing.numbers import ERROR_CELL, GAPS, NOT_AVAILABLE, Quantity, read_quantity
+from fxmm_core.parsing.reading import Field, Reading
+from fxmm_core.parsing.words import read_side
+from fxmm_core.support.errors import InputError, located, shown
+
+Flags = NDArray[np.bool_]
+
+_NOTHING = Quantity(math.nan, math.nan, "")
+_TITLE_SCALE = re.compile(r"\b(thousands?|billions?|bn|yards?)\b|\(k\)", re.IGNORECASE)
+
+
+class Quantities(NamedTuple):
+    """A column of numbers as written. What a cell says wins over what its header says."""
+
+    values: Floats  # NaN for an empty or faulty cell
+    scales: Floats  # 1e6 for millions, and NaN where neither gives one
+    units: pd.Categorical  # "%", "bps", "pips", a currency, or empty
+
+
+@dataclass(frozen=True, eq=False)
+class Fault:
+    rows: Flags
+    field: Field | None
+    problem: str  # goes on from the cell, such as "is not a number. Mend it."
+
+
+class Cells:
+    """Every row of a table's matched columns, and of any `extra` fields that a reader makes."""
+
+    def __init__(self, reading: Reading, extra: Sequence[Field] = ()) -> None:
+        self.reading, table = reading, reading.table
+        self.faults: list[Fault] = []
+        self._marks: dict[int, str] = {}
+        fields = [*reading.fields, *extra]
+        with reading.file.asked_about(), located(table.name):
+            if not table.rows:
+                raise InputError(f"It has no rows of {reading.format.name}. Add some.")
+            reading.require_no_questions()
+            self._columns, self.lines = self._long(fields) if table.body else self._short(fields)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def texts(self, field: Field | None) -> pd.Categorical:
+        """Return a column as written. A spreadsheet's error, such as #REF!, is a fault."""
+        if field is None:
+            return pd.Categorical.from_codes(np.zeros(len(self), np.int8), pd.Index([""], object))
+        cells = self._written(field.position)
+        missing = NOT_AVAILABLE if field.column.may_be_missing else ()
+        errors = mapped(cells, lambda c: bool(ERROR_CELL.fullmatch(c)) and c not in missing, bool)
+        self.add_fault(errors, field, "is a spreadsheet's error. Mend it, or empty the cell.")
+        return cells
+
+    def words(self, field: Field | None) -> pd.Categorical:
+        """Return a column with its gaps, such as n/a, as empty texts."""
+        return relabelled(self.texts(field), lambda c: "" if c in GAPS or c in NOT_AVAILABLE else c)
+
+    def quantities(self, field: Field | None) -> Quantities:
+        if field and (fast := self._columns[field.position]).dtype.kind == "f":
+            values, units = np.asarray(fast), self.texts(None)
+            scales = np.broadcast_to(field.heading.scale or math.nan, len(values))
+            self.add_fault(endless := np.isinf(values), field, "is not a number. Mend it.")
+            values = np.where(endless, math.nan, values) if endless.any() else values
+        else:
+            cells = self.words(field)
+            found = [self._quantity(cell, field) for cell in cells.categories]
+            values, scales = (np.array([q[n] for q in found])[cells.codes] for n in (0, 1))
+            scales = np.where(np.isnan(scales), (field and field.heading.scale) or math.nan, scales)
+            units = relabelled(
+                cells, dict(zip(cells.categories, [q.unit for q in found], strict=True)).get
+            )
+            self.add_fault(np.isnan(values) & (cells != ""), field, "is not a number. Mend it.")
+        said = field and (
+            field.heading.unit or field.heading.currency * (field.column.kind == "amount")
+        )
+        return Quantities(
+            values, scales, relabelled(units, lambda own: own or said or "") if said else units
+        )
+
+    def numbers(self, field: Field | None) -> Floats:
+        """Return a column of numbers in its first unit, with NaN for an empty or faulty cell."""
+        values, scales, units = self.quantities(field)
+        known = field.column.units if field else {}
+        # A price may carry its currency's sign.
+        factors = mapped(
+            units, lambda u: known.get(u, math.nan if u in numbers.UNITS.values() else 1.0), float
+        )
+        wrong = ~np.isnan(values) & (np.isnan(factors) | ~np.isnan(scales))
+        wanted = f"a number in {' or '.join(known)}" if known else "a plain number"
+        self.add_fault(wrong, field, f"is not {wanted}. Mend it.")
+        return (
+            np.where(wrong, math.nan, values * factors)
+            if (factors != 1).any() or wrong.any()
+            else values
+        )
+
+    def amounts(self, field: Field | None, option: str, usual: str | None = None) -> Quantities:
+        """Return a column of amounts, with a scale for each.
+
+        An amount that states no scale takes the file's answer to `option`, a key of `BARE_SCALES`.
+        Without one it is in units if such amounts are large, and else in `usual`, or this asks.
+        """
+        found, file = self.quantities(field), self.reading.file
+        bare = np.isnan(found.scales) & (np.abs(found.values) > 0)
+        self.add_fault(
+            mapped(found.units, numbers.UNITS.__contains__, bool),
+            field,
+            "is not an amount. Mend it.",
+        )
+        scale = numbers.BARE_SCALES.get(file.answers.get(option, ""))
+        if scale is None and bare.any():
+            titles = " ".join(cell for row in self.reading.table.preamble[:-1] for cell in row)
+            with file.asked_about(), located(self.reading.table.name):
+                typical = float(np.median(np.abs(found.values[bare])))
+                said = _TITLE_SCALE.search(titles)
+                scale = numbers.bare_scale(typical, option, usual, said[0] if said else "")
+        return found._replace(scales=np.where(np.isnan(found.scales), scale or 1.0, found.scales))
+
+    def two_way(self, field: Field | None) -> tuple[Floats, Floats]:
+        """Return both sides of a column of quotes such as 50/53. A lone number is both sides."""
+        cells = self.words(field)
+        if field is None or not any("/" in cell for cell in cells.categories):
+            return (values := self.numbers(field)), values
+        sides = []
+        for side in (0, -1):
+            split = {c: c.split("/", 1)[side].strip() or c for c in cells.categories}
+            self._columns[field.position] = relabelled(cells, split.get)
+            sides.append(self.numbers(field))
+        self._columns[field.position] = cells
+        return sides[0], sides[1]
+
+    def sides(self, field: Field | None) -> tuple[Ints, pd.Categorical]:
+        """Return +1 for a buy, −1 for a sale or 0 for an empty cell, and the party, if said."""
+        cells = self.words(field)
+        signs = mapped(cells, lambda cell: read_side(cell)[0], np.int8)
+        self.add_fault((signs == 0) & (cells != ""), field, "is not a side. Write buy or sell.")
+        party = field.heading.party if field else ""
+        return signs, relabelled(cells, lambda cell: read_side(cell)[1] or party)
+
+    def times(self, *fields: Field | None) -> list[Times]:
+        """Return columns of times. They share one order of day and month."""
+        table, file = self.reading.table, self.reading.file
+        written = [self._time_texts(field) for field in fields]
+        with file.asked_about(), located(table.name):
+            joined = written[0] if len(written) == 1 else np.concatenate(written)
+            times = parse_times(joined, file.answers.get("date_order"), is_series=bool(table.body))
+        parts = zip(
+            *(np.split(each, len(fields)) for each in (times.utc, times.local)), strict=True
+        )
+        found = [Times(utc, local, times.zoned, times.order) for utc, local in parts]
+        for field, texts, each in zip(fields, written, found, strict=True):
+            if (failed := np.isnat(each.utc)).any():
+                failed[failed] = ~np.isin(texts[failed], [gap.encode() for gap in GAPS])
+                self.add_fault(failed, field, "is not a date. Write such as 2026-01-31.")
+        return found
+
+    def add_fault(self, rows: Flags, field: Field | None, problem: str) -> None:
+        if rows.any():
+            self.faults.append(Fault(np.asarray(rows), field, problem))
+
+    @property
+    def sound(self) -> Flags:
+        """Which rows have no fault so far."""
+        return ~np.any([np.zeros(len(self), bool), *(each.rows for each in self.faults)], axis=0)
+
+    def problem(self, row: int) -> str:
+        """Describe a row's first fault, without its line."""
+        fault = next(each for each in self.faults if each.rows[row])
+        if fault.field is None:
+            return fault.problem
+        cell = self._columns[fault.field.position][row]
+        cell = cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
+        subject = shown(cell) if cell not in ("", "nan") else "an empty cell"
+        return f"column {shown(fault.field.title)}: {subject} {fault.problem}"
+
+    def require_sound(self) -> None:
+        if self.faults:
+            row = int(self.sound.argmin())
+            with located(self.reading.table.name):
+                raise InputError(f"line {self.lines[row]}, {self.problem(row)}")
+
+    def _short(self, fields: Sequence[Field]) -> tuple[dict[int, Any], Ints]:
+        table = self.reading.table
+        width = len(table.names)
+        surplus = np.array([any(row[width:]) for row in table.rows])
+        self.add_fault(surplus, None, f"it {SURPLUS}")
+        columns = {each.position: _categories(table.cells(each.position)) for each in fields}
+        return columns, np.array(table.lines)
+
+    def _long(self, fields: Sequence[Field]) -> tuple[dict[int, Any], Ints]:
+        table = self.reading.table
+        assert table.body
+        numeric = [each for each in fields if each.column.kind in ("number", "amount")]
+        decimal = self._mark(numeric[0]) if numeric and table.separator != "," else "point"
+        types: dict[int, Any] = {
+            each.position: float
+            for each in numeric
+            if self._mark(each) == decimal
+            # pandas would turn TRUE into 1.
+            if not any(cell.lower() in ("true", "false") for cell in table.cells(each.position))
+        }
+        dated = [*table.time_columns, *(e.position for e in fields if e.column.kind == "date")]
+        for at in dated:  # with room for a clock that the sample did not show
+            longest = max(len(cell.encode()) for cell in table.cells(at))
+            types[at] = f"S{min(72, max(32, longest + 8))}"
+        types |= {
+            e.position: "category"
+            for e in fields
+            if e.column.kind == "text" and e.position not in dated
+        }
+        types = {each.position: "category" for each in fields} | types
+        frame, lines = table.body.read(types, decimal, next(iter(dated), None))
+        return {
+            at: relabelled(frame[at].array, str.strip)
+            if frame[at].dtype == "category"
+            else frame[at].to_numpy()
+            for at in types
+        }, lines
+
+    def _written(self, position: int) -> pd.Categorical:
+        column = self._columns[position]
+        if isinstance(column, pd.Categorical):
+            return column
+        return _categories(
+            np.strings.decode(column, errors="replace")
+            if column.dtype.kind == "S"
+            else column.astype(str)
+        )
+
+    def _mark(self, field: Field) -> str:
+        """Return a column's decimal mark, from the user's answer or the table's evidence."""
+        table, file, column = self.reading.table, self.reading.file, field.column
+        if field.position not in self._marks:
+
+            def is_plausible(found: Quantity) -> bool:
+                if column.plausible:
+                    return column.plausible.low <= found.value <= column.plausible.high
+                return not in_units or numbers.is_money(found)
+
+            def sample(at: int) -> list[str]:
+                return [
+                    side for cell in table.cells(at)[::-1][:500] for side in cell.split("/")[:2]
+                ]
+
+            is_amount = column.kind == "amount"
+            in_units = is_amount and (field.heading.scale == 1 or "units" in file.answers.values())
+            undated = (at for at in range(len(table.names)) if at not in table.time_columns)
+            with file.asked_about(), located(table.name):
+                self._marks[field.position] = file.answers.get("decimal") or numbers.decimal_mark(
+                    sample(field.position),
+                    (cell for at in undated for cell in sample(at)[:100]),
+                    is_plausible,
+                    usual="comma" if table.separator == ";" and not is_amount else None,
+                    asks_about_points=is_amount and table.separator == ";",
+                )
+        return self._marks[field.position]
+
+    def _quantity(self, cell: str, field: Field | None) -> Quantity:
+        if not (cell and field):
+            return _NOTHING
+        found = read_quantity(cell, mark := self._mark(field))
+        if not found and "decimal" not in self.reading.file.answers:  # typed rows may mix marks
+            found = read_quantity(cell, "comma" if mark == "point" else "point")
+        return found or _NOTHING
+
+    def _time_texts(self, field: Field | None) -> NDArray[np.bytes_]:
+        table = self.reading.table
+        if not (field and table.body):
+            return mapped(self.words(field), lambda cell: cell.encode()[:64], "S64")
+        positions = table.time_columns if field.position in table.time_columns else [field.position]
+        first, *rest = (self._columns[at] for at in positions)
+        in_parts = bool(rest) and all(len(cell) <= 4 for cell in table.cells(positions[0])[:50])
+        for part in rest:
+            if not in_parts and np.strings.isdigit(part[:50]).all():  # 93000 is 09:30:00
+                part = np.strings.zfill(part, 4 if np.strings.str_len(part).max() <= 4 else 6)
+            first = first + (b"-" if in_parts else b" ") + part
+        return first
+
+
+def mapped(
+    cells: pd.Categorical, read: Callable[[str], object], dtype: Any = object
+) -> NDArray[Any]:
+    """Apply `read` to every cell, calling it once for each distinct text."""
+    return np.array([read(cell) for cell in cells.categories], dtype)[cells.codes]
+
+
+def relabelled(cells: Any, label: Callable[[str], str | None]) -> pd.Categorical:
+    """Rename a column's distinct texts, merging those that get one label. None makes a gap."""
+    labels = [label(str(cell)) for cell in cells.categories]
+    labels += [label("")] if (cells.codes < 0).any() else []
+    codes, distinct = pd.factorize(np.array(labels, object), sort=True)
+    narrow = codes.astype(
+        np.min_scalar_type(-len(labels) - 1)
+    )  # wide copies of a long file are slow
+    categories: pd.Index[Any] = pd.Index(distinct, dtype=object)
+    return pd.Categorical.from_codes(narrow[cells.codes], categories, validate=False)
+
+
+def _categories(cells: Any) -> pd.Categorical:
+    codes, distinct = pd.factorize(np.array(cells, object))
+    return pd.Categorical.from_codes(codes, pd.Index(distinct, dtype=object), validate=False)

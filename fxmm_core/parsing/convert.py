@@ -1,0 +1,99 @@
+"""A program that turns a workbook or a Parquet file on its input into pickled CSV on its output.
+
+The libraries can take gigabytes for a small file, or abort on a damaged one, so they run in a
+process of their own under a cap on memory. This file imports nothing of fxmm's, to start fast.
+"""
+
+import csv
+import io
+import pickle
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import Any
+
+TOO_LARGE = 3  # an exit status
+_BASE_MEMORY, _MEMORY_PER_BYTE = 2_000_000_000, 15
+
+Sheets = Iterator[tuple[str, bool, Iterable[Iterable[str]]]]  # title, whether it is visible, rows
+
+
+def _xlsx(data: bytes) -> Sheets:
+    import openpyxl
+
+    for sheet in openpyxl.load_workbook(io.BytesIO(data), True, data_only=True).worksheets:
+        sheet.reset_dimensions()  # some programs state them wrongly
+        rows = ((_shown(cell.value, cell.number_format) for cell in row) for row in sheet.rows)
+        yield sheet.title, sheet.sheet_state == "visible", rows
+
+
+def _xls(data: bytes) -> Sheets:
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=sys.stderr)
+
+    def shown(cell: Any) -> str:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return _shown(moment.time() if cell.value < 1 else moment)
+        value = bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+        return _shown(value, book.format_map[book.xf_list[cell.xf_index].format_key].format_str)
+
+    for sheet in book.sheets():
+        yield sheet.name, not sheet.visibility, (map(shown, row) for row in sheet.get_rows())
+
+
+def _other_workbook(data: bytes) -> Sheets:
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    for sheet in book.sheets_metadata:
+        rows = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
+        yield sheet.name, sheet.visible == SheetVisibleEnum.Visible, (map(_shown, r) for r in rows)
+
+
+def _parquet(data: bytes) -> Sheets:
+    import pandas as pd
+
+    frame = pd.read_parquet(io.BytesIO(data), engine="fastparquet")
+    frame = frame.reset_index(drop=frame.index.dtype.kind == "i" and not frame.index.name)
+    frame.columns = [str(name).rpartition(".")[2] for name in frame.columns]
+    yield "", True, csv.reader(io.StringIO(frame.to_csv(index=False)))
+
+
+def _shown(value: object, number_format: str | None = None) -> str:
+    """Write a cell as it looks, but with all its digits."""
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return " ".join(str("" if value is None else value).removesuffix(" 00:00:00").splitlines())
+    if "%" in re.sub(r'"[^"]*"|\\.', "", number_format or ""):
+        return f"{100 * value:.15g}%"
+    return repr(value).removesuffix(".0")
+
+
+def _main(kind: str, most_bytes: int) -> None:
+    with suppress(ImportError, ValueError, OSError):  # not every system has such limits
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(
+            resource.RLIMIT_DATA, (_BASE_MEMORY + _MEMORY_PER_BYTE * most_bytes,) * 2
+        )
+    reader = {"xlsx": _xlsx, "xls": _xls, "parquet": _parquet}.get(kind, _other_workbook)
+    sheets = []
+    try:
+        for title, is_visible, rows in reader(sys.stdin.buffer.read()):
+            writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+            for row in rows if is_visible else ():
+                if (most_bytes := most_bytes - writer.writerow(row)) < 0:
+                    raise MemoryError
+            sheets.append((title, is_visible, text.getvalue().encode(errors="replace")))
+    except MemoryError:
+        sys.exit(TOO_LARGE)
+    pickle.dump(sheets, sys.stdout.buffer)
+
+
+if __name__ == "__main__":
+    _main(sys.argv[1], int(sys.argv[2]))
