@@ -4,16 +4,18 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from fxmm_core.cli.tables import add_table_arguments
+
 if TYPE_CHECKING:
     from fxmm_core.calibration.result import Calibration
     from fxmm_core.dealer.market.market import Market
     from fxmm_core.figures.common.board import Board
 
-READING = ("pair", "base", "quoted", "column", "where", "date_order", "decimal")
+READING = ("pair", "base", "quoted", "column", "where", "date_order", "decimal", "units", "read_as")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="CSV, text, xlsx, zip or gz")
+    parser.add_argument("files", nargs="+", metavar="FILE", help="CSV, a workbook, JSON, Parquet or zip")
     parser.add_argument(
         "--reference", metavar="USD", help="measure against it (default: USD, or the market's)"
     )
@@ -39,7 +41,13 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
     add("--column", action="append", metavar="NAME", help="the column of rates, or its number")
     add("--where", action="append", metavar="COLUMN=VALUE", help="keep only such rows")
     add("--date-order", choices=["dmy", "mdy", "ymd", "mixed"], help="how to read 01/02/03")
-    add("--decimal", choices=["point", "comma"], help="the decimal mark")
+    add(
+        "--units",
+        action="append",
+        metavar="[NAME=]100",
+        help="how many units of the base each rate is for; 1 takes an implausible rate as written",
+    )
+    add_table_arguments(parser)
 
 
 def calibrate(
@@ -49,6 +57,7 @@ def calibrate(
     from fxmm_core.calibration.rates.estimate import HALF_LIFE, WINDOW
     from fxmm_core.figures.calibration.rates import rates_board
     from fxmm_core.figures.common.chart import LIGHT
+    from fxmm_core.figures.common.columns import columns_board
 
     window, half_life = options.window, options.half_life
     calibration = calibrate_rates(
@@ -61,4 +70,5 @@ def calibrate(
         half_life=None if half_life is None else HALF_LIFE.parse(half_life, "--half-life"),
         **{name: getattr(options, name) for name in READING},
     )
-    return calibration, lambda: rates_board(calibration, LIGHT)
+    columns = calibration.tables["columns"]
+    return calibration, lambda: rates_board(calibration, LIGHT) | columns_board(columns)

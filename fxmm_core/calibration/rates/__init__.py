@@ -6,11 +6,11 @@
 
 from collections.abc import Sequence
 
-from fxmm_core.calibration.rates.choices import Pairs
+from fxmm_core.calibration.rates.choices import Pairs, Units
 from fxmm_core.calibration.rates.estimate import estimate_rates
 from fxmm_core.calibration.rates.history import Moment, read_history
 from fxmm_core.calibration.result import Calibration
-from fxmm_core.parsing.sources import File
+from fxmm_core.parsing.sources import File, ReadAs
 
 
 def calibrate_rates(
@@ -29,6 +29,8 @@ def calibrate_rates(
     where: str | Sequence[str] | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
+    units: Units | None = None,
+    read_as: ReadAs = None,
 ) -> Calibration:
     """Estimate volatilities against `reference`, and correlations, with 95% intervals.
 
@@ -42,7 +44,9 @@ def calibrate_rates(
     - `column`: the column of rates, by name or number, or two to average;
     - `where`: "COLUMN=VALUE", to keep some rows of a long table;
     - `date_order`: "dmy", "mdy", "ymd" or "mixed";
-    - `decimal`: "point" or "comma".
+    - `decimal`: "point" or "comma";
+    - `units`: how many units of the base each rate is for, such as 100000 for prices in points;
+    - `read_as`: a column's meaning by its header or number, such as {"Px": "EURUSD price"}.
     """
     history = read_history(
         files,
@@ -54,6 +58,8 @@ def calibrate_rates(
         where=where,
         date_order=date_order,
         decimal=decimal,
+        units=units,
+        read_as=read_as,
     )
     history = history.between(start, end)
     return estimate_rates(history, window=window, half_life=half_life, currencies=currencies)

@@ -2,18 +2,23 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from fxmm_core.conventions.pairs import CurrencyPair, parse_currency
+from fxmm_core.parsing.numbers import read_quantity
+from fxmm_core.parsing.sources import DataFile
 from fxmm_core.support.errors import InputError, listed, located, shown
 
 Pairs = str | Sequence[str] | Mapping[str, str]
+Units = int | str | Sequence[str] | Mapping[str, int]
 
 QUOTED = {
     "per-base": "units of each currency for one of the base",
     "in-base": "the price of each currency in the base",
     "market": "each as dealers quote it, such as EURUSD but USDJPY",
 }
+_REPEATABLE = ("pair", "column", "where", "units")
 
 
 @dataclass(frozen=True)
@@ -24,8 +29,34 @@ class RateOptions:
     quoted: str | None = None
     columns: tuple[str, ...] = ()
     where: tuple[tuple[str, str], ...] = ()
-    date_order: str | None = None
-    decimal: str | None = None
+    units: Mapping[str, int] = field(default_factory=dict)  # by file or column, or "" for all
+
+    def updated(self, answers: Mapping[str, Any], files: Sequence[str]) -> "RateOptions":
+        """Return these options, overridden by answers that are keyed by the reader's keywords."""
+        pair, pairs = pairs_of(answers.get("pair"), files)
+        base = answers.get("base")
+        return RateOptions(
+            pair or self.pair,
+            {**self.pairs, **pairs},
+            self.base if base is None else currency_of(base, "--base"),
+            checked_quoted(answers.get("quoted")) or self.quoted,
+            tuple(texts_of(answers.get("column"), "--column")) or self.columns,
+            conditions_of(answers.get("where")) or self.where,
+            {**self.units, **units_of(answers.get("units"))},
+        )
+
+    def for_file(self, file: DataFile, *, has_one_table: bool) -> "RateOptions":
+        """Add a file's own answers, each of which may hold several values, one to a line."""
+        answers = {
+            option: text.splitlines() if option in _REPEATABLE and isinstance(text, str) else text
+            for option, text in file.answers.items()
+            if text
+        }
+        options = self.updated(answers, [file.name])
+        own, _ = pairs_of(answers.get("pair"), [file.name])
+        if own and has_one_table:
+            return replace(options, pairs={**options.pairs, file.name.lower(): own})
+        return options
 
 
 def text_of(value: object, flag: str) -> str:
@@ -66,6 +97,20 @@ def conditions_of(value: object) -> tuple[tuple[str, str], ...]:
             raise InputError(f"--where: {shown(text)} has no =. Write COLUMN=VALUE.")
         conditions.append((column.strip(), wanted.strip()))
     return tuple(conditions)
+
+
+def units_of(value: Units | None) -> dict[str, int]:
+    """Parse `--units` into counts by file or column name. The empty name stands for all."""
+    if isinstance(value, Mapping):
+        value = [f"{name}={count}" for name, count in value.items()]
+    units = {}
+    for text in texts_of(str(value) if isinstance(value, int | float) else value, "--units"):
+        name, _, count = text.rpartition("=")
+        found = read_quantity(count, "point")
+        if not found or found.value not in [10**power for power in range(10)] or found.scale > 0:
+            raise InputError(f"--units: {shown(count)} is not a power of ten. Write such as 100.")
+        units[name.strip().lower()] = int(found.value)
+    return units
 
 
 def pairs_of(

@@ -2,17 +2,18 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from fxmm_core.calibration.rates.currencies import unaccented
 from fxmm_core.calibration.rates.labels import PairClaim, claim_of
+from fxmm_core.parsing.dates import is_spelt_date
+from fxmm_core.parsing.layout import cell_at, extent
+from fxmm_core.parsing.numbers import ERROR_CELL, GAPS, is_number, read_quantity
 from fxmm_core.parsing.sources import Ambiguity
-from fxmm_core.parsing.tables import Table
-from fxmm_core.parsing.tables.layout import cell_at, extent, is_spelt_date
-from fxmm_core.parsing.tables.numbers import GAPS, is_number, to_number
+from fxmm_core.parsing.table import Table
 from fxmm_core.support.errors import InputError, shown, suggestion
 
 _ROLE_WORDS = {
@@ -36,6 +37,7 @@ _ROLES = {
 }
 _PREFERRED = (("mid",), ("close",), ("bid", "ask"), ("price",), ("adjusted",), ("",), ("bid",))
 _LAST_RESORT = (("ask",), ("open",), ("high", "low"))
+_NOT_PLAIN = re.compile(r"(?i)\d ?(%|[kmb]|bps?)$")
 _NOT_A_RATE = re.compile(r"(?i)\bindex\b|trade.weighted|effective|\bforward\b|\bvolume\b")
 
 
@@ -46,11 +48,15 @@ class RateColumn:
     labels: tuple[str, ...]
     role: str
     claim: PairClaim
+    is_chosen: bool = False  # whether the user has said that it is a price
 
 
-def rate_columns(table: Table) -> list[RateColumn]:
+def rate_columns(table: Table, also: Collection[int] = ()) -> list[RateColumn]:
+    """Return the columns of numbers, and those at the positions `also`."""
     dates = {*table.time_columns, *block_dates(table)}
-    places = [at for at in range(len(table.names)) if at not in dates and _is_numeric(table, at)]
+    places = [
+        at for at in range(len(table.names)) if at in also or (at not in dates and _is_numeric(table, at))
+    ]
     columns = []
     for at in places:
         labels = _labels(table, at, places[-1])
@@ -72,7 +78,7 @@ def block_dates(table: Table) -> list[int]:
         at
         for at in range(main + 2, len(table.names) - 1)
         if table.names[at].lower() == table.names[main].lower()
-        and (table.names[at] or is_spelt_date(table.sample[0][at]))
+        and (table.names[at] or is_spelt_date(table.rows[0][at]))
     ]
 
 
@@ -81,7 +87,9 @@ def price_columns(
 ) -> list[list[RateColumn]]:
     """Return each series' one column, or the two whose mean it is."""
     if wanted:
-        columns = [each for each in columns if any(_is_called(each, name) for name in wanted)]
+        columns = [
+            each for each in columns if each.is_chosen or any(_is_called(each, n) for n in wanted)
+        ]
     else:
         columns = [each for each in columns if each.role not in ("other", "units")]
     groups = defaultdict(list)
@@ -92,8 +100,9 @@ def price_columns(
     named = {key: group for key, group in groups.items() if key[1]}
     only_one_code = len(named) == 1 and all(len(key[1]) == 1 for key in named)
     priced = any(each.role == "close" for key in groups if not key[1] for each in groups[key])
+    chosen = {key: group for key, group in groups.items() if any(e.is_chosen for e in group)}
     if named and not wanted and not (only_one_code and priced):
-        groups = defaultdict(list, named)
+        groups = defaultdict(list, named | chosen)
     return [_best_columns(table, group, chosen=bool(wanted)) for group in groups.values()]
 
 
@@ -119,12 +128,12 @@ def _is_called(column: RateColumn, name: str) -> bool:
 
 def _is_numeric(table: Table, at: int) -> bool:
     """Say whether a column holds numbers. One that is empty in the sample may still hold a few."""
-    cells = [cell for cell in table.cells(at) if cell not in GAPS]
+    cells = [c for c in table.cells(at) if c not in GAPS and not ERROR_CELL.fullmatch(c)]
     if not cells:
         name = table.names[at]
-        return bool(table.scattered and claim_of([name]).codes) and not _role(name, ())
+        return len(table.rows) > 100 and bool(claim_of([name]).codes) and not _role(name, ())
     cells = cells[:: len(cells) // 30 + 1]
-    numbers = [cell for cell in cells if is_number(cell)]
+    numbers = [cell for cell in cells if is_number(cell) and not _NOT_PLAIN.search(cell)]
     return len(numbers) > 0.4 * len(cells) and any(cell.strip("0.,") for cell in numbers)
 
 
@@ -167,6 +176,10 @@ def _role(name: str, labels: Sequence[str]) -> str:
 
 
 def _best_columns(table: Table, group: list[RateColumn], *, chosen: bool) -> list[RateColumn]:
+    if picked := [each for each in group if each.is_chosen]:
+        is_one_side = len(picked) == 1 and picked[0].role in ("bid", "ask")
+        others = [e for e in group if is_one_side and {e.role, picked[0].role} == {"bid", "ask"}]
+        group, chosen = picked + others, True
     if len(group) == 1 or (chosen and len(group) == 2):
         return group
     for roles in _PREFERRED + _LAST_RESORT:
@@ -181,7 +194,7 @@ def _best_columns(table: Table, group: list[RateColumn], *, chosen: bool) -> lis
     distinct = len({each.name for each in group}) == len(group)
     choices = {
         each.name if distinct and table.names[each.at] else str(each.at + 1): (
-            f"starts at {table.sample[0][each.at] or 'a gap'}"
+            f"starts at {table.rows[0][each.at] or 'a gap'}"
         )
         for each in group[:8]
     }
@@ -192,8 +205,9 @@ def _by_shape(table: Table, group: list[RateColumn]) -> list[RateColumn]:
     """Pick among columns with no headers: a bar's close, or a bid and an ask that lie close."""
     if any(table.names[each.at] for each in group):
         return []
-    cells = [[row[each.at].replace(",", ".") for each in group] for row in table.sample]
-    values = np.array([[to_number(cell, "point") for cell in row] for row in cells])
+    cells = [row[each.at].replace(",", ".") for row in table.rows[:300] for each in group]
+    numbers = [found.value if (found := read_quantity(c, "point")) else np.nan for c in cells]
+    values = np.reshape(numbers, (-1, len(group)))
     values = values[((values[:, :2] > 1e-12) & (values[:, :2] < 1e15)).all(axis=1)]
     if not len(values):
         return []

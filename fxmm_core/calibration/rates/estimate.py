@@ -73,6 +73,7 @@ def estimate_rates(
         "volatilities": volatilities,
         "correlation_intervals": correlations,
         "series": history.series,
+        "columns": history.columns,
         "dropped": history.dropped,
         "holes": history.holes.astype({"start": str, "end": str}),
         "jumps": jumps,

@@ -2,22 +2,27 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from fxmm_core.calibration.rates.answers import answered_columns, meanings_given, unused_positions
 from fxmm_core.calibration.rates.choices import RateOptions
-from fxmm_core.calibration.rates.columns import RateColumn, block_dates, price_columns, rate_columns
+from fxmm_core.calibration.rates.columns import RateColumn, block_dates, price_columns
 from fxmm_core.calibration.rates.labels import Certainty, PairClaim, claim_of, codes_in
 from fxmm_core.calibration.rates.levels import RateLevel
+from fxmm_core.calibration.rates.sides import mid_of, usable_sides
 from fxmm_core.conventions.units import Floats, Ints
+from fxmm_core.parsing.cells import Cells
+from fxmm_core.parsing.dates import Times, is_spelt_date
+from fxmm_core.parsing.formats import Column, Heading
+from fxmm_core.parsing.numbers import ERROR_CELL, GAPS
+from fxmm_core.parsing.reading import Field, Reading
 from fxmm_core.parsing.sources import Ambiguity
-from fxmm_core.parsing.tables import Rows, Table, Times
-from fxmm_core.parsing.tables.layout import is_spelt_date
-from fxmm_core.parsing.tables.numbers import GAPS
+from fxmm_core.parsing.table import Table
 from fxmm_core.support.errors import InputError, listed, shown, suggestion
 
 _MOST_SERIES = 1000
@@ -25,6 +30,8 @@ _MOST_UNREADABLE = 0.1
 _KEY_NAME = re.compile(r"(?i)pair|symbol|ticker|instrument|currenc|ccy|country|series")
 _BASE_NAME = re.compile(r"(?i)base|denom|^from|^source.?c")
 _QUOTE_NAME = re.compile(r"(?i)quote|counter|target|^to(?![a-z])|^term|^currency$")
+_TIME, _LABEL = Column("time", "", "date"), Column("label", "", may_be_missing=True)
+_NUMBER = Column("number", "", "number", may_be_missing=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +42,8 @@ class RawSeries:
     times: Times
     values: Floats
     lines: Ints
+    uses: Mapping[int, str]  # what each column that it comes from gives, such as its price
+    has_given_units: bool = False  # the user has vouched for its level
     base_added: bool = False  # its label names only one currency
     joint_level: RateLevel | None = None  # of all its parts, if it goes on in other tables
 
@@ -43,46 +52,52 @@ class RawSeries:
         return self.joint_level or RateLevel.of(self.times.local, self.values)
 
 
-def extract(table: Table, options: RateOptions) -> tuple[list[RawSeries], list[str]]:
+def extract(reading: Reading, options: RateOptions) -> tuple[list[RawSeries], list[str]]:
     """Return a table's series that have rates, and warnings."""
-    numeric = [_as_given(each, options) for each in rate_columns(table)]
+    table, numeric = reading.table, answered_columns(reading, options)
     prices = price_columns(table, numeric, options.columns)
-    keys = _key_columns(table, numeric) if len(prices) <= 1 or _is_grid(prices) else []
+    texts = _text_columns(reading, numeric)
+    keys = _key_columns(reading, texts) if len(prices) <= 1 or _is_grid(prices) else []
     units = [each.at for each in numeric if each.role == "units"][:1]
+    conditions = _conditions(table, options)
     extracted, warnings = [], _unused_column_warnings(table, numeric, prices, options)
-    for times, block in _by_dates(table, prices).items():
-        rows = table.read(
-            times=times,
-            numbers=[each.at for group in block for each in group] + units,
-            texts=list({*keys, *(at for at, _ in _conditions(table, options))}),
-            date_order=options.date_order,
-            decimal=options.decimal,
-        )
-        warnings += _unreadable_warnings(rows)
-        for texts, subset in _groups(table, rows, keys, options):
-            stamps = rows.times
-            stamps = Times(stamps.utc[subset], stamps.local[subset], stamps.zoned, stamps.order)
+    for dates, block in _by_dates(table, prices).items():
+        time = _fields(reading, _TIME, dates[:1])
+        numbers = _fields(reading, _NUMBER, [e.at for group in block for e in group] + units)
+        labels = _fields(reading, _LABEL, [*keys, *(at for at, _ in conditions)])
+        cells = _cells(reading, labels | numbers | time)
+        (times,) = cells.times(time[dates[0]])
+        values = {at: cells.numbers(field) for at, field in numbers.items()}
+        warnings += _unreadable_warnings(cells)
+        words = {at: cells.texts(field) for at, field in labels.items()}
+        uses = dict.fromkeys(dates, "time") | dict.fromkeys(units, "units")
+        uses |= {at: "filter" for at, _ in conditions} | dict.fromkeys(keys, "pair")
+        for key, rows in _groups(table, words, keys, conditions) if len(cells) else ():
+            stamps = replace(times, utc=times.utc[rows], local=times.local[rows])
             for group in block:
-                values = _mean([rows.numbers[each.at][subset] for each in group])
-                if units:
-                    amounts = rows.numbers[units[0]][subset]
-                    values = values / np.where(amounts > 0, amounts, np.nan)
-                column = " and ".join(each.name for each in group)
-                claim = _claim(table, texts, group[0]) if keys else group[0].claim
-                name = min(filter(None, texts.values()), key=len, default=column)
-                series = RawSeries(name, column, claim, stamps, values, rows.lines[subset])
-                if ((values > 0) & ~np.isnat(stamps.utc)).any():
-                    extracted.append(series)
+                sides, notes = usable_sides(table.name, {e: values[e.at][rows] for e in group})
+                warnings += [note for note in notes if note not in warnings]
+                rates, first = mid_of(list(sides.values())), next(iter(sides))
+                for amounts in (values[at][rows] for at in units):
+                    rates = rates / np.where(amounts > 0, amounts, np.nan)
+                column = " and ".join(each.name for each in sides)
+                claim = _claim(table, key, first) if keys else first.claim
+                name = min(filter(None, key.values()), key=len, default=column)
+                own = {e.at: e.role if e.role in ("bid", "ask") else "price" for e in sides}
+                if ((rates > 0) & ~np.isnat(stamps.utc)).any():
+                    lines = cells.lines[rows]
+                    extracted.append(RawSeries(name, column, claim, stamps, rates, lines, uses | own))
     for series in extracted:
-        _require_one_kind(table, series, numeric, options)
+        _require_one_kind(reading, series, texts)
     return extracted, warnings
 
 
-def _as_given(column: RateColumn, options: RateOptions) -> RateColumn:
-    if not (pair := options.pairs.get(column.name.lower())):
-        return column
-    claim = PairClaim((pair.base, pair.quote), Certainty.GIVEN, column.claim.units)
-    return replace(column, claim=claim, role="price")
+def _fields(reading: Reading, column: Column, positions: Iterable[int]) -> dict[int, Field]:
+    return {at: Field(at, reading.titles[at], column, Heading()) for at in positions}
+
+
+def _cells(reading: Reading, fields: Mapping[int, Field]) -> Cells:
+    return Cells(replace(reading, fields=tuple(fields.values()), questions=()))
 
 
 def _is_grid(prices: list[list[RateColumn]]) -> bool:
@@ -90,15 +105,18 @@ def _is_grid(prices: list[list[RateColumn]]) -> bool:
     return all(len(group[0].claim.codes) == 1 for group in prices)
 
 
-def _text_columns(table: Table, numeric: list[RateColumn]) -> list[int]:
-    taken = {*table.time_columns, *(each.at for each in numeric)}
+def _text_columns(reading: Reading, numeric: list[RateColumn]) -> list[int]:
+    table = reading.table
+    taken = {*table.time_columns, *(each.at for each in numeric), *unused_positions(reading)}
     rest = (at for at in range(len(table.names)) if at not in taken)
-    return [at for at in rest if not is_spelt_date(table.sample[0][at])]
+    return [at for at in rest if not is_spelt_date(table.rows[0][at])]
 
 
-def _key_columns(table: Table, numeric: list[RateColumn]) -> list[int]:
-    keys = []
-    for at in _text_columns(table, numeric):
+def _key_columns(reading: Reading, texts: list[int]) -> list[int]:
+    table, keys = reading.table, []
+    if answered := [at for at in texts if meanings_given(reading).get(at) == "pair"]:
+        return answered
+    for at in texts:
         cells = table.cells(at)
         distinct = [cell for cell in dict.fromkeys(cells) if cell not in GAPS][:40]
         named = sum(bool(claim_of([cell]).codes) for cell in distinct)
@@ -133,18 +151,20 @@ def _unused_column_warnings(
     ]
 
 
-def _unreadable_warnings(rows: Rows) -> list[str]:
-    if not rows.unreadable:
+def _unreadable_warnings(cells: Cells) -> list[str]:
+    """Name the first unreadable cell of the worst column, or refuse a column that has many."""
+    if not cells.faults:
         return []
-    count = sum(cells.count for cells in rows.unreadable.values())
-    worst = max(rows.unreadable.values(), key=lambda cells: cells.count)
-    has_digits = any(map(str.isdigit, worst.cell))  # a word is more likely a marker of no rate
-    if worst.count > max(2, _MOST_UNREADABLE * len(rows)) and has_digits:
-        raise InputError(
-            f"{rows.name}, line {worst.line}: {worst.problem} The column has {worst.count:,} such."
-        )
-    cause = worst.problem.removesuffix(" Mend or remove it.")
-    return [f"{rows.name}, line {worst.line}: {cause} Unreadable cells left out: {count:,}."]
+    worst = max(cells.faults, key=lambda fault: fault.rows.sum())
+    count, row = int(worst.rows.sum()), int(worst.rows.argmax())
+    place = f"{cells.reading.table.name}, line {cells.lines[row]}"
+    if count > max(2, _MOST_UNREADABLE * len(cells)):
+        cell = str(cells.texts(worst.field)[row])
+        # A word or a spreadsheet's error is more likely a marker of no rate.
+        if any(map(str.isdigit, cell)) and not ERROR_CELL.fullmatch(cell):
+            raise InputError(f"{place}, {cells.problem(row)} The column has {count:,} such.")
+    cause = cells.problem(row).rpartition(". ")[0]
+    return [f"{place}, {cause}. Rows with unreadable cells: {(~cells.sound).sum():,}."]
 
 
 def _conditions(table: Table, options: RateOptions) -> list[tuple[int, str]]:
@@ -154,33 +174,34 @@ def _conditions(table: Table, options: RateOptions) -> list[tuple[int, str]]:
 
 
 def _groups(
-    table: Table, rows: Rows, keys: list[int], options: RateOptions
+    table: Table,
+    words: Mapping[int, pd.Categorical],
+    keys: list[int],
+    conditions: list[tuple[int, str]],
 ) -> Iterator[tuple[dict[int, str], slice | Ints]]:
     """Yield the text of each series' key columns, and its rows."""
-    conditions = _conditions(table, options)
-    varying = [at for at in keys if len(rows.texts[at].categories) > 1]
-    if not len(rows):
-        return
+    varying = [at for at in keys if len(words[at].categories) > 1]
     if not varying and not conditions:
-        yield {at: str(rows.texts[at][0]) for at in keys}, slice(None)
+        yield {at: str(words[at][0]) for at in keys}, slice(None)
         return
-    kept, codes = np.ones(len(rows), bool), np.zeros(len(rows), np.intp)
+    count = len(next(iter(words.values())))
+    kept, codes = np.ones(count, bool), np.zeros(count, np.intp)
     for at, wanted in conditions:
-        known = list(rows.texts[at].categories)
+        known = list(words[at].categories)
         if wanted.title() in known and set(known) <= {"True", "False"}:
             wanted = wanted.title()  # pandas 3.1 respells a whole column of TRUE and FALSE
         if wanted not in known:
             raise InputError(f"--where: no row has {shown(wanted)}. {suggestion(wanted, known)}")
-        kept &= rows.texts[at] == wanted
+        kept &= words[at] == wanted
     for at in varying:
-        codes = pd.factorize(codes * len(rows.texts[at].categories) + rows.texts[at].codes)[0]
+        codes = pd.factorize(codes * len(words[at].categories) + words[at].codes)[0]
     if codes.max() >= _MOST_SERIES:
         raise InputError(f"{table.name}: It has over {_MOST_SERIES:,} series. Export fewer.")
     places, codes = np.flatnonzero(kept), codes[kept].astype(np.uint16)
     ordered = places[np.argsort(codes, kind="stable")]
     for subset in np.split(ordered, np.cumsum(np.bincount(codes))[:-1]):
         if len(subset):
-            yield {at: str(rows.texts[at][subset[0]]) for at in keys}, subset
+            yield {at: str(words[at][subset[0]]) for at in keys}, subset
 
 
 def _claim(table: Table, texts: dict[int, str], column: RateColumn) -> PairClaim:
@@ -197,34 +218,23 @@ def _claim(table: Table, texts: dict[int, str], column: RateColumn) -> PairClaim
     return own if own.codes or len(set(table.cells(min(texts)))) > 1 else column.claim
 
 
-def _mean(sides: list[Floats]) -> Floats:
-    """Average bid and ask, carrying forward a side that a tick file leaves blank if unchanged."""
-    if len(sides) == 1:
-        return sides[0]
-    bid, ask = sides
-    if (lone := np.isnan(bid) != np.isnan(ask)).mean() > 0.05:
-        bid, ask = (np.where(lone, pd.Series(side).ffill(limit=50), side) for side in sides)
-    return np.where(np.minimum(bid, ask) <= 0, 0, (bid + ask) / 2)
-
-
-def _require_one_kind(
-    table: Table, series: RawSeries, numeric: list[RateColumn], options: RateOptions
-) -> None:
+def _require_one_kind(reading: Reading, series: RawSeries, texts: list[int]) -> None:
     """Ask which rows to keep if those of one date differ in kind, as bids and asks do."""
     stamps = series.times.utc.view(np.int64)
-    if (np.diff(stamps) > 0).all() or not (texts := _text_columns(table, numeric)):
+    if (np.diff(stamps) > 0).all() or not texts:
         return
     dated = ~np.isnat(series.times.utc) & (series.values > 0)
     repeats = dated.sum() - len(pd.unique(stamps[dated]))
     if repeats < max(3, 0.02 * len(stamps)):
         return
-    rows = table.read(times=table.time_columns, texts=texts, date_order=series.times.order)
-    places = np.searchsorted(rows.lines, series.lines[dated])
-    for at in texts:
-        kinds = rows.texts[at][places]
+    table, fields = reading.table, _fields(reading, _LABEL, texts)
+    cells = _cells(reading, fields)
+    places = np.searchsorted(cells.lines, series.lines[dated])
+    for at, field in fields.items():
+        kinds = cells.texts(field)[places]
         pairs = pd.DataFrame({"time": stamps[dated], "kind": kinds.codes})
         if len(values := kinds.unique()) <= 8 and pairs.duplicated().sum() < 0.1 * repeats:
-            name = table.names[at] or str(at + 1)
+            name = field.title
             raise Ambiguity(
                 f"{table.name}: {series.name} has several rates for one date, which differ in "
                 f"column {shown(name)}.",

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
 
@@ -12,11 +12,12 @@ import pandas as pd
 from fxmm_core.calibration.rates import choices, clock
 from fxmm_core.calibration.rates.cleaning import BAD_TICK, CONFLICT, STALE, CleanedSeries, clean
 from fxmm_core.calibration.rates.crossing import CrossedSeries, cross
-from fxmm_core.calibration.rates.quotes import QuotedSeries, data_files, read_quotes
+from fxmm_core.calibration.rates.format import RATES_FORMAT, summary_of
+from fxmm_core.calibration.rates.quotes import QuotedSeries, read_quotes
 from fxmm_core.calibration.rates.rounding import rounding_warnings
-from fxmm_core.parsing.sources import File
-from fxmm_core.parsing.tables import DATE_ORDERS
-from fxmm_core.parsing.tables.dates import utc_moment
+from fxmm_core.parsing.dates import DATE_ORDERS, utc_moment
+from fxmm_core.parsing.reading import read_tables
+from fxmm_core.parsing.sources import File, ReadAs, data_files
 from fxmm_core.support.errors import InputError, listed, shown
 
 Moment = str | date | np.datetime64
@@ -37,6 +38,7 @@ class RateHistory:
     reference: str
     quotes: tuple[QuotedSeries, ...]
     notes: tuple[str, ...] = ()  # the warnings from reading
+    columns: pd.DataFrame = field(default_factory=pd.DataFrame)  # what each was read as
 
     def between(self, start: Moment | None = None, end: Moment | None = None) -> "RateHistory":
         """Keep the rates from `start` through `end`. An `end` with no time includes its day."""
@@ -51,7 +53,7 @@ class RateHistory:
                 f"No rates lie between {start or 'the start'} and {end or 'the end'}. Choose dates "
                 f"from {index[0]:%Y-%m-%d} to {index[-1]:%Y-%m-%d}."
             )
-        return RateHistory(self.reference, tuple(quotes), self.notes)
+        return replace(self, quotes=tuple(quotes))
 
     @cached_property
     def cleaned(self) -> list[CleanedSeries]:
@@ -138,20 +140,22 @@ def read_history(
     where: str | Sequence[str] | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
+    units: choices.Units | None = None,
+    read_as: ReadAs = None,
 ) -> RateHistory:
     """Read rate files. The keywords settle what a file leaves open, as in `calibrate_rates`."""
-    sources, reference = data_files(files), choices.currency_of(reference, "--reference")
-    options = choices.RateOptions(
-        *choices.pairs_of(pair, [file.name for file in sources]),
-        base=None if base is None else choices.currency_of(base, "--base"),
-        quoted=choices.checked_quoted(quoted),
-        columns=tuple(choices.texts_of(column, "--column")),
-        where=choices.conditions_of(where),
-        date_order=date_order,
-        decimal=decimal,
-    )
-    quotes, warnings = read_quotes(sources, options)
-    return RateHistory(reference, tuple(quotes), tuple(warnings))
+    sources, reference = data_files(files, "rates"), choices.currency_of(reference, "--reference")
+    answers = {"pair": pair, "base": base, "quoted": quoted, "column": column, "where": where}
+    options = choices.RateOptions().updated(answers | {"units": units}, [f.name for f in sources])
+    readings = [
+        reading
+        for file in sources
+        for reading in read_tables(
+            file.given(read_as, date_order=date_order, decimal=decimal), RATES_FORMAT
+        )
+    ]
+    quotes, warnings = read_quotes(readings, options)
+    return RateHistory(reference, tuple(quotes), tuple(warnings), summary_of(readings, quotes))
 
 
 def stamp_text(time: int, step: int) -> str:

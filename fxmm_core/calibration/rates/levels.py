@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from fxmm_core.calibration.rates.currencies import PER_USD_RANGES
-from fxmm_core.conventions.units import Floats
-from fxmm_core.parsing.tables.dates import Stamps
+from fxmm_core.conventions.units import TRADING_DAYS_A_YEAR, Floats
+from fxmm_core.parsing.dates import Stamps
 
 _FIRST_YEAR = 1999
 _SLACK = 1.04
+_MOST_VOLATILITY = 150  # bps/√day, or 24% a year
 # Rough yearly means, in hundredths, for the currencies that are too near parity to tell by range.
 _USD_FOR_ONE = {
     "EUR": "107 92 90 95 113 124 124 126 137 147 139 133 139 129 133 133 111 111 113 118 112 114 "
@@ -47,6 +49,23 @@ class RateLevel:
         logs = np.concatenate([part.logs for part in parts])
         years = np.concatenate([part.years for part in parts])
         return cls(years, logs, float(np.exp(np.median(logs))))
+
+    @cached_property
+    def volatility(self) -> float:
+        """A robust estimate in bps/√day, or 0 if the sample has too few days for one."""
+        years, first = np.unique(self.years, return_index=True)
+        moves = np.diff(self.logs[first]) / np.sqrt(np.diff(years) * TRADING_DAYS_A_YEAR)
+        return 1.4826e4 * float(np.median(np.abs(moves))) if len(moves) >= 4 else 0.0
+
+    @property
+    def is_recent(self) -> bool:
+        """Whether most of the rates are from the years that the known levels cover."""
+        return bool(np.median(self.years) >= _FIRST_YEAR)
+
+    def moves_like(self, base: str, quote: str) -> bool:
+        """Say whether the volatility is believable for the pair."""
+        is_metal = "XAU" in (base, quote) or "XAG" in (base, quote)
+        return self.volatility <= _MOST_VOLATILITY * (3 if is_metal else 1)
 
     def fits(self, base: str, quote: str, units: int = 1, slack: float = _SLACK) -> bool | None:
         """Say whether the typical rate is in the pair's range, or None if that is unknown."""

@@ -1,5 +1,6 @@
 """Which way round each series is quoted, and for how many units."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,6 +13,11 @@ from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.support.errors import listed
 
 _LABEL_SLACK = 1.15  # times the end of a pair's range
+_DRIFT_SLACK = 1.5  # a rate this near its range has drifted, and is not in other units
+_FAR_SLACK = 2  # beyond it, a series is something else than the pair's rate
+_MOST_DISTANCE = 0.2  # of a rescaled series from the pair's usual rate in those years
+_POWERS = (100, 1000, 10, 10_000, 100_000, 1_000_000)  # the likeliest first
+_STEADY = ("USD", "EUR", "GBP", "JPY", "CHF", "CAD", "AUD", "NZD", "SEK", "NOK", "DKK")
 
 
 @dataclass(frozen=True)
@@ -33,20 +39,29 @@ class Orientation:
 
 def orient(
     place: str, series: Sequence[RawSeries], *, alone: bool
-) -> tuple[list[Orientation], list[str]]:
-    """Orient each series of a table by its label, level and neighbours, with any warnings."""
-    fitting = [_fitting(each) for each in series]
+) -> tuple[list[Orientation | None], list[str]]:
+    """Orient each series of a table by its label, level and neighbours, with any warnings.
+
+    A series that cannot be its pair's rate gets None. If no other is left, this asks about it.
+    """
+    prefixes = [f"{e.name}=" if len(series) > 1 else "" if alone else f"{place}=" for e in series]
+    fitting = [_fitting(place, *each) for each in zip(series, prefixes, strict=True)]
     fitting = [_in_hundreds(at, series, fitting) or fits for at, fits in enumerate(fitting)]
     side = _shared_side(series, fitting)
     slash_is_per = _slash_means_per(series, fitting)
     by_convention = _shows_convention(series, fitting)
-    ways, by_level, odd, conventional = [], [], [], []
-    for each, fits in zip(series, fitting, strict=True):
+    ways: list[Orientation | None] = []
+    by_level, odd, volatile, conventional, refusals = [], [], [], [], []
+    for each, fits, prefix in zip(series, fitting, prefixes, strict=True):
+        if not fits and _is_implausible(each):
+            refusals.append(_refusal(place, each, prefix))
+            ways.append(None)
+            continue
         way = _as_labelled(each, fits, slash_is_per)
         if not way and by_convention and len(fits) != 1 and not each.claim.certainty:
             way = next(way for way in _both_ways(each) if _is_conventional(way))
             conventional.append(f"{each.name} as {way}")
-        way = way or _best_guess(each, fits, side) or _ask(place, each, len(series), alone)
+        way = way or _best_guess(each, fits, side) or _ask(place, each, len(series), prefix)
         ways.append(way)
         label = f"{each.name} as {way}"
         stated = each.claim.units.get(way.base, 1)
@@ -55,13 +70,19 @@ def orient(
             odd.append(label)
         elif inverted or way.units != stated or (len(series) == 1 and not each.claim.certainty):
             by_level.append(label)
+        if fits and way.base in _STEADY and way.quote in _STEADY and not _is_believable(each):
+            volatile.append(label)
+    if len(refusals) == len(series):
+        raise refusals[0]
     convention = "{}: its rates follow market convention, so it reads {}. --quoted changes that."
     notes = (
         (by_level, "{}: the size of the rates, and not the label, says to read {}."),
         (odd, "{}: {} is far from its usual level. Check it, or set it with --pair or --quoted."),
+        (volatile, "{}: {} moves far more than such a rate does. Check that it is the rate."),
         (conventional, convention),
     )
-    return ways, [text.format(place, listed(some, 3)) for some, text in notes if some]
+    warnings = [text.format(place, listed(some, 3)) for some, text in notes if some]
+    return ways, warnings + [f"A series is left out. {each}" for each in refusals[:3]]
 
 
 def _both_ways(series: RawSeries, units: int = 1) -> tuple[Orientation, Orientation]:
@@ -71,15 +92,65 @@ def _both_ways(series: RawSeries, units: int = 1) -> tuple[Orientation, Orientat
     return written, Orientation(other, one, series.claim.units.get(other, units))
 
 
-def _fitting(series: RawSeries) -> list[Orientation]:
+def _fitting(place: str, series: RawSeries, prefix: str) -> list[Orientation]:
     """Return the orientations that the level allows, for the likeliest units that allow any."""
-    for units in (1, 100, 1000, 10, 10_000):
-        ways = _both_ways(series, units)[: 1 if series.claim.certainty == Certainty.GIVEN else 2]
-        if units > 1 and series.level.fits(ways[0].quote, ways[0].base):
-            break  # the user's pair is upside down, which no number of units should hide
-        if fits := [way for way in ways if series.level.fits(way.base, way.quote, way.units)]:
-            return fits
-    return []
+    level, certainty = series.level, series.claim.certainty
+    written, inverted = _both_ways(series)
+
+    def in_range(units: int) -> list[Orientation]:
+        ways = _both_ways(series, units)[: 1 if certainty == Certainty.GIVEN else 2]
+        return [way for way in ways if level.fits(way.base, way.quote, way.units)]
+
+    if (fits := in_range(1)) or series.has_given_units or not _is_believable(series):
+        return fits
+    has_drifted = certainty and level.fits(written.base, written.quote, written.units, _DRIFT_SLACK)
+    if has_drifted or level.fits(inverted.base, inverted.quote):
+        return []  # the user's pair may be upside down, which no number of units should hide
+    scaled = [way for units in _POWERS for way in in_range(units)]
+    if certainty >= Certainty.TICKER:
+        scaled = [way for way in scaled if way.base == written.base] or scaled
+    scaled = [
+        way
+        for way in dict.fromkeys(scaled)
+        if (level.distance(way.base, way.quote, way.units) or 0) < _MOST_DISTANCE
+    ]
+    rivals = [way for way in scaled if way.base == scaled[0].base]
+    if len(rivals) > 1 and (level.typical > 10_000 or not (series.values % 1 > 0).any()):
+        cause = f"{place}: {series.name} seems to be in points, and the size of a point is unclear."
+        choices = {
+            f"{prefix}{way.units}": f"{way.pair.name} is about {level.typical / way.units:.5g}"
+            for way in rivals
+        }
+        raise Ambiguity(cause, "units", choices)
+    return [way for way in scaled if way.units == scaled[0].units]
+
+
+def _is_believable(series: RawSeries) -> bool:
+    return series.level.moves_like(*series.claim.codes)
+
+
+def _is_implausible(series: RawSeries) -> bool:
+    """Say whether a series that is outside its pair's range is too far out to be its rate."""
+    level = series.level
+    if series.has_given_units or level.fits(*series.claim.codes) is None:
+        return False
+    ways = _both_ways(series)[: 1 if series.claim.certainty >= Certainty.TICKER else 2]
+    slack = _FAR_SLACK if _is_believable(series) else _LABEL_SLACK
+    if not level.is_recent:  # currencies have since been redenominated
+        slack = 5 if set(series.claim.codes) <= set(_STEADY) else math.inf
+    return not any(level.fits(way.base, way.quote, way.units, slack) for way in ways)
+
+
+def _refusal(place: str, series: RawSeries, prefix: str) -> Ambiguity:
+    level, way = series.level, _both_ways(series)[0]
+    cause = f"{place}: {series.name} is about {level.typical:,.6g}"
+    cause += "" if _is_believable(series) else f" and moves by {level.volatility:,.0f} bps a day"
+    cause += f", so it does not look like {way.pair.name} rates. Check the column and the pair."
+    choices = {f"{prefix}{way.units}": "measure it as written"}
+    for units in _POWERS:
+        if level.fits(way.base, way.quote, units):
+            choices[f"{prefix}{units}"] = f"it is {Orientation(way.base, way.quote, units)}"
+    return Ambiguity(cause, "units", choices)
 
 
 def _in_hundreds(
@@ -168,10 +239,9 @@ def _by_year(series: RawSeries, ways: Sequence[Orientation]) -> Orientation | No
     return None
 
 
-def _ask(place: str, series: RawSeries, count: int, alone: bool) -> Orientation:
+def _ask(place: str, series: RawSeries, count: int, prefix: str) -> Orientation:
     ways = _both_ways(series)
     cause = f"{place}: {series.name} may be {ways[0]} or {ways[1]}."
     if count > 1 and series.claim.certainty == Certainty.NONE and series.base_added:
         raise Ambiguity(cause, "quoted", QUOTED)
-    key = f"{series.name}=" if count > 1 else "" if alone else f"{place}="
-    raise Ambiguity(cause, "pair", {key + way.pair.name: str(way) for way in ways})
+    raise Ambiguity(cause, "pair", {prefix + way.pair.name: str(way) for way in ways})

@@ -11,7 +11,7 @@ from fxmm_core.calibration.rates.labels import Certainty, PairClaim, claim_of, c
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import market_pair
 from fxmm_core.parsing.sources import Ambiguity
-from fxmm_core.parsing.tables import Table
+from fxmm_core.parsing.table import Table
 from fxmm_core.support.errors import listed, shown
 
 NamedSeries = tuple[RawSeries, str]  # and where its pair came from

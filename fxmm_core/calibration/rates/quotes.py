@@ -1,14 +1,13 @@
 """Reads rate files into series of known pairs, with their rates as written."""
 
-import os
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import chain
-from typing import Any
 
 import numpy as np
 
+from fxmm_core.calibration.rates.answers import with_answered_times
 from fxmm_core.calibration.rates.choices import RateOptions
 from fxmm_core.calibration.rates.columns import require_columns
 from fxmm_core.calibration.rates.extract import RawSeries, extract
@@ -16,8 +15,9 @@ from fxmm_core.calibration.rates.levels import RateLevel
 from fxmm_core.calibration.rates.orientation import Orientation, orient
 from fxmm_core.calibration.rates.pairing import NamedSeries, name_pairs, names_of
 from fxmm_core.conventions.units import Floats, Ints
-from fxmm_core.parsing.sources import DataFile, File
-from fxmm_core.parsing.tables import Table, Times, read_tables
+from fxmm_core.parsing.dates import Times
+from fxmm_core.parsing.reading import Reading
+from fxmm_core.parsing.table import Table
 from fxmm_core.support.errors import InputError, shown, suggestion
 
 _MOST_RATIO = 1.4  # parts whose levels differ by more are not written the same way
@@ -32,6 +32,8 @@ class QuotedSeries:
     times: Times
     values: Floats  # of one unit of the base
     lines: Ints
+    table: int = 0  # which of those that were read it is from
+    uses: Mapping[int, str] = field(default_factory=dict)  # of that table's columns, by position
 
     def between(self, start: np.datetime64 | None, end: np.datetime64 | None) -> "QuotedSeries":
         times = self.times
@@ -44,55 +46,71 @@ class QuotedSeries:
         return replace(self, times=times, values=self.values[kept], lines=self.lines[kept])
 
 
-def data_files(files: File | Sequence[File]) -> list[DataFile]:
-    sources: list[Any] = list(files) if isinstance(files, list | tuple) else [files]
-    if not sources:
-        raise InputError("There is no file to read. Give one or more rate files.")
-    for source in sources:
-        if not isinstance(source, str | os.PathLike | DataFile):
-            raise InputError(f"{shown(source)} is not a file. Give a path, or a list of paths.")
-    return [DataFile.of(source) for source in sources]
-
-
 def read_quotes(
-    files: Sequence[DataFile], options: RateOptions
+    readings: Sequence[Reading], options: RateOptions
 ) -> tuple[list[QuotedSeries], list[str]]:
-    tables = [table for file in files for table in read_tables(file)]
-    for table in tables:
-        _require_dates(table)
-    require_columns(tables, options.columns)
-    _require_named("--where", [name for name, _ in options.where], _headers(tables))
-    alone = len({table.name for table in tables}) == 1
-    quotes, warnings, known = [], [], []
-    parts = list[tuple[str, list[NamedSeries]]]()
-    for table in tables:
-        extracted, notes = extract(table, options)
-        known += [*names_of(table), *(each.name for each in extracted)]
-        if table is tables[-1]:
-            _require_named("--pair", list(options.pairs), known)
-        if not extracted:
-            empty = f"{table.name}: It has no column of positive rates beside its dates."
-            if alone:
-                raise InputError(f"{empty} Export it with its rates, or name them with --column.")
-            warnings.append(f"{empty} It is left out.")
-            continue
-        named, more = name_pairs(table, extracted, options, alone=alone)
-        warnings += notes + more
-        parts += [(table.name, named)] if named else []
-    levels = _joint_levels([each for _, named in parts for each, _ in named])
-    settled = dict[RateLevel, Orientation]()
-    for name, named in parts:
+    """Return the series of all tables, and warnings. Each file's answers win over `options`."""
+    readings = [with_answered_times(each) for each in readings]
+    alone = len({(id(each.file), each.table.name) for each in readings}) == 1
+    warnings = list(dict.fromkeys(note for each in readings for note in each.warnings))
+    parts = _named_series(readings, options, warnings, alone=alone)
+    levels = _joint_levels([each for named in parts.values() for each, _ in named])
+    quotes, settled = [], dict[RateLevel, Orientation]()
+    for at, named in parts.items():
+        name = readings[at].table.name
         series = [replace(each, joint_level=levels[each]) for each, _ in named]
-        ways, notes = orient(name, series, alone=alone)
+        with readings[at].file.asked_about():
+            ways, notes = orient(name, series, alone=alone)
         warnings += notes
         for each, (_, source), own in zip(series, named, ways, strict=True):
-            way = settled.setdefault(each.level, own)
-            column = each.column if each.name == each.column else f"{each.column} of {each.name}"
-            values = each.values / way.units
-            quotes.append(QuotedSeries(name, column, way, source, each.times, values, each.lines))
+            if own:
+                way = settled.setdefault(each.level, own)
+                column = each.column + (f" of {each.name}" if each.name != each.column else "")
+                rates = each.times, each.values / way.units, each.lines
+                quotes.append(QuotedSeries(name, column, way, source, *rates, at, each.uses))
     if not quotes:
         raise InputError("The files hold no rate of one currency in another. Export them again.")
     return quotes, warnings
+
+
+def _named_series(
+    readings: Sequence[Reading], shared: RateOptions, warnings: list[str], *, alone: bool
+) -> dict[int, list[NamedSeries]]:
+    """Return each table's series with their two currencies, by its place among the readings."""
+    _require_known_columns([each.table for each in readings], shared)
+    parts, known = {}, list[str]()
+    for at, reading in enumerate(readings):
+        file, table = reading.file, reading.table
+        siblings = [each.table for each in readings if each.file is file]
+        options = shared.for_file(file, has_one_table=len({t.name for t in siblings}) == 1)
+        with file.asked_about():
+            if table is siblings[0]:
+                _require_known_columns(siblings, RateOptions().for_file(file, has_one_table=True))
+            extracted, notes = extract(reading, options)
+            known += [*names_of(table), *(each.name for each in extracted)]
+            if reading is readings[-1]:
+                _require_named("--pair", list(shared.pairs), known)
+                _require_named("--units", list(filter(None, shared.units)), known)
+            if not extracted:
+                empty = f"{table.name}: It has no column of positive rates beside its dates."
+                if alone:
+                    raise InputError(f"{empty} Export it with its rates, or name them with --column.")
+                warnings.append(f"{empty} It is left out.")
+                continue
+            named, more = name_pairs(table, extracted, options, alone=alone)
+        warnings += notes + more
+        if named:
+            parts[at] = [(_in_given_units(table, each, options), why) for each, why in named]
+    return parts
+
+
+def _in_given_units(table: Table, series: RawSeries, options: RateOptions) -> RawSeries:
+    names = [series.name.lower(), *names_of(table), ""]
+    units = next((options.units[name] for name in names if name in options.units), None)
+    if units is None:
+        return series
+    claim = replace(series.claim, units=dict.fromkeys(series.claim.codes, units))
+    return replace(series, claim=claim, has_given_units=True)
 
 
 def _joint_levels(series: Sequence[RawSeries]) -> dict[RawSeries, RateLevel]:
@@ -112,22 +130,11 @@ def _joint_levels(series: Sequence[RawSeries]) -> dict[RawSeries, RateLevel]:
     return levels
 
 
-def _require_dates(table: Table) -> None:
-    if not table.sample:
-        raise InputError(f"{table.name}: It has no rows of rates. Export it again, with its rows.")
-    if not table.time_columns:
-        raise InputError(
-            f"{table.name}: No column holds dates; line {table.body.first_line} starts with "
-            f"{shown(table.sample[0][0])}. Write dates such as 2026-01-31 beside the rates."
-        )
-
-
-def _headers(tables: Sequence[Table]) -> list[str]:
-    return [
-        name
-        for table in tables
-        for name in (*filter(None, table.names), *map(str, range(1, len(table.names) + 1)))
-    ]
+def _require_known_columns(tables: Sequence[Table], options: RateOptions) -> None:
+    require_columns(tables, options.columns)
+    headers = [name for table in tables for name in table.names if name]
+    numbers = [str(at + 1) for table in tables for at in range(len(table.names))]
+    _require_named("--where", [name for name, _ in options.where], headers + numbers)
 
 
 def _require_named(flag: str, names: Sequence[str], known: Sequence[str]) -> None:

@@ -12,7 +12,7 @@ from fxmm_core.conventions.units import SECONDS_PER_DAY, TICKS_PER_DAY
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.solvers import solve
 from fxmm_core.dealer.studies import runs
-from fxmm_core.parsing.tables.dates import utc_moment
+from fxmm_core.parsing.dates import utc_moment
 from fxmm_core.review.replay.timeline import DAY, HOUR, Datetime, Datetimes, ObservedPrices
 from fxmm_core.support.errors import InputError, shown
 

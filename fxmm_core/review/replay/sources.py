@@ -1,22 +1,20 @@
 """The history and the log of a replay, from files or as already read."""
 
-import os
 from collections.abc import Sequence
-from typing import Any
 
 from fxmm_core.calibration.flow.log import RequestLog, read_log
 from fxmm_core.calibration.rates.history import RateHistory, read_history
 from fxmm_core.dealer.market.market import Market
-from fxmm_core.parsing.sources import DataFile, File
+from fxmm_core.parsing.sources import File, data_files
 from fxmm_core.review.replay.timeline import ObservedPrices
-from fxmm_core.support.errors import InputError, listed, shown
+from fxmm_core.support.errors import InputError, listed
 
 Files = File | Sequence[File]
 
 
 def history_of(source: RateHistory | Files, market: Market) -> RateHistory:
     if not isinstance(source, RateHistory):
-        source = read_history(_files(source, "history"), reference=market.reference)
+        source = read_history(data_files(source, "rates"), reference=market.reference)
     _require_reference("history", source.reference, market)
     return source
 
@@ -25,7 +23,7 @@ def log_of(source: RequestLog | Files | None, market: Market) -> RequestLog | No
     if source is None:
         return None
     if not isinstance(source, RequestLog):
-        source = read_log(_files(source, "log"), market=market)
+        source = read_log(data_files(source, "requests"), market=market)
     _require_reference("log", source.reference, market)
     return source
 
@@ -38,13 +36,6 @@ def prices_of(history: RateHistory, market: Market) -> ObservedPrices:
             f"{listed(market.currencies)}. Give prices for one of those, or use another market."
         )
     return ObservedPrices.of(history.prices, market.currencies)
-
-
-def _files(source: Any, name: str) -> list[File]:
-    files = list(source) if isinstance(source, list | tuple) else [source]
-    if not files or not all(isinstance(each, str | os.PathLike | DataFile) for each in files):
-        raise InputError(f"{name}: {shown(source)} is not a file. Give a path, or a list of them.")
-    return files
 
 
 def _require_reference(name: str, reference: str, market: Market) -> None:
