@@ -55,7 +55,9 @@ def rate_columns(table: Table, also: Collection[int] = ()) -> list[RateColumn]:
     """Return the columns of numbers, and those at the positions `also`."""
     dates = {*table.time_columns, *block_dates(table)}
     places = [
-        at for at in range(len(table.names)) if at in also or (at not in dates and _is_numeric(table, at))
+        at
+        for at in range(len(table.names))
+        if at in also or (at not in dates and _is_numeric(table, at))
     ]
     columns = []
     for at in places:
@@ -150,7 +152,8 @@ def _labels(table: Table, at: int, last: int) -> tuple[str, ...]:
     ]
     legend = [cell for row in legends for cell in row[1:4]]
     labels = (name, *reversed(cells), *legend)
-    return tuple(dict.fromkeys(label for label in labels if label and not is_number(label)))
+    worded = (each for each in labels if re.search("[A-Za-z]{3}", each) or not is_number(each))
+    return tuple(dict.fromkeys(filter(None, worded)))
 
 
 def _shared_claim(table: Table, at: int, last: int) -> PairClaim:

@@ -86,7 +86,9 @@ def extract(reading: Reading, options: RateOptions) -> tuple[list[RawSeries], li
                 own = {e.at: e.role if e.role in ("bid", "ask") else "price" for e in sides}
                 if ((rates > 0) & ~np.isnat(stamps.utc)).any():
                     lines = cells.lines[rows]
-                    extracted.append(RawSeries(name, column, claim, stamps, rates, lines, uses | own))
+                    extracted.append(
+                        RawSeries(name, column, claim, stamps, rates, lines, uses | own)
+                    )
     for series in extracted:
         _require_one_kind(reading, series, texts)
     return extracted, warnings

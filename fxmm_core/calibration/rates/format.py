@@ -1,8 +1,8 @@
 """The columns of a rate history, and what each of a table's was read as."""
 
 from collections import defaultdict
-from contextlib import suppress
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import pandas as pd
@@ -23,7 +23,9 @@ def summary_of(readings: Sequence[Reading], quotes: Sequence[QuotedSeries]) -> p
 
     def summary(at: int, reading: Reading) -> pd.DataFrame:
         meanings = _meanings(reading, [each for each in quotes if each.table == at])
-        return replace(reading, format=replace(reading.format, describe=lambda _: meanings)).summary()
+        return replace(
+            reading, format=replace(reading.format, describe=lambda _: meanings)
+        ).summary()
 
     return pd.concat([summary(*each) for each in enumerate(readings)], ignore_index=True)
 

@@ -94,7 +94,9 @@ def _named_series(
             if not extracted:
                 empty = f"{table.name}: It has no column of positive rates beside its dates."
                 if alone:
-                    raise InputError(f"{empty} Export it with its rates, or name them with --column.")
+                    raise InputError(
+                        f"{empty} Export it with its rates, or name them with --column."
+                    )
                 warnings.append(f"{empty} It is left out.")
                 continue
             named, more = name_pairs(table, extracted, options, alone=alone)
