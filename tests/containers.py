@@ -7,7 +7,8 @@ import json
 import zipfile
 
 import openpyxl
-import pandas as pd
+from arro3.core import Array, DataType, Table
+from arro3.io import write_parquet
 
 # The last two start a process to be read, so a test of them is slow.
 CONTAINERS = ("csv", "tabs", "utf-16", "gzip", "zip", "json", "nested json", "xlsx", "parquet")
@@ -55,8 +56,8 @@ def packed(rows, container):
                 book.active.append(list(row))
             book.save(stream)
         case "parquet":
-            frame = pd.DataFrame(data, columns=header, dtype=object)
-            frame.to_parquet(stream, engine="fastparquet", index=False)
+            columns = (Array(list(each), DataType.string()) for each in zip(*data, strict=True))
+            write_parquet(Table.from_arrays(list(columns), names=list(header)), stream)
     return stream.getvalue()
 
 

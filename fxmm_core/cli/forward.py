@@ -1,19 +1,16 @@
 """Price outrights, an FX swap or a seasoned forward, from deposit rates or forward points."""
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fxmm_core.cli.common import report
 from fxmm_core.cli.dates import add_calendar_arguments, calendar_of
-from fxmm_core.support.errors import InputError, located, shown
+from fxmm_core.cli.tables import add_table_arguments, report_with_columns, table_file
+from fxmm_core.support.errors import InputError, located
 
 if TYPE_CHECKING:
-    from fxmm_core.conventions.dates import PairCalendar
     from fxmm_core.options.curves.curve import ForwardCurve
+    from fxmm_core.options.curves.quotes import CurveBuilder
     from fxmm_core.options.curves.two_way import TwoWay
-
-_MOST_BYTES = 100_000
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,7 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--base-rate", "--foreign-rate", metavar="PERCENT", help="a simple deposit rate, or bid/ask"
     )
     source.add_argument("--deposits", metavar="FILE", help="both currencies' rates by tenor")
-    source.add_argument("--points", metavar="FILE", help="forward points by tenor, in pips")
+    source.add_argument("--points", metavar="FILE", help="forward points in pips, or outrights")
     add("--quote-rate", "--domestic-rate", metavar="PERCENT", help="with --base-rate or --points")
     for side in ("base", "quote"):
         add(f"--{side}-day-count", type=int, choices=[360, 365], help="in place of the usual one")
@@ -38,14 +35,20 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--dealt-at", metavar="RATE", help="also value a forward to the tenor, dealt at this rate")
     add("--amount", default="1", help="of the base currency, in millions (default: 1)")
     add("--sell", action="store_true", help="we sell the base currency (in a swap, at spot)")
+    add_table_arguments(parser)
 
 
 def run(options: Namespace) -> None:
     from fxmm_core.figures.options import forwards as figures
     from fxmm_core.options.curves.forwards import forward_value, fx_swap, parse_size
+    from fxmm_core.options.curves.quotes import CurveBuilder
     from fxmm_core.options.curves.two_way import RATE
 
-    curve = _curve(options, calendar_of(options))
+    calendar = calendar_of(options)
+    with located("--tenor"):
+        calendar.value_date(options.tenor)
+    day_counts = options.base_day_count, options.quote_day_count
+    curve = _curve(options, builder := CurveBuilder(calendar, _spot(options), day_counts))
     outright = curve.outright(options.tenor)
     with located("--amount"):
         amount = parse_size(options.amount) * (-1 if options.sell else 1)
@@ -66,25 +69,18 @@ def run(options: Namespace) -> None:
         deal = forward_value(curve, options.tenor, amount, rate)
         board |= figures.seasoned_board(curve, deal)
         result["seasoned"] = figures.valuation_record(deal)
-    report(options, result, board.text, curve.warnings_for(outright))
+    reading = builder.reading if options.deposits or options.points else None
+    report_with_columns(options, result, board.text, curve.warnings_for(outright), reading)
 
 
-def _curve(options: Namespace, calendar: "PairCalendar") -> "ForwardCurve":
-    from fxmm_core.options.curves.quotes import CurveBuilder
-
-    with located("--tenor"):
-        calendar.value_date(options.tenor)
-    day_counts = options.base_day_count, options.quote_day_count
-    builder = CurveBuilder(calendar, _spot(options), day_counts)
+def _curve(options: Namespace, builder: "CurveBuilder") -> "ForwardCurve":
     if options.deposits:
         if options.quote_rate is not None:
             raise InputError("--quote-rate: --deposits gives that rate already. Leave one out.")
-        with located(options.deposits):
-            return builder.from_deposits(_text(options.deposits))
+        return builder.from_deposits(table_file(options.deposits, options))
     quote = _deposit(options.quote_rate, "--quote-rate")
     if options.points:
-        with located(options.points):
-            return builder.from_points(_text(options.points), quote)
+        return builder.from_points(table_file(options.points, options), quote)
     return builder.from_flat_rates(_deposit(options.base_rate, "--base-rate"), quote, options.tenor)
 
 
@@ -99,7 +95,7 @@ def _spot(options: Namespace) -> "TwoWay":
 
 
 def _deposit(text: str | None, flag: str) -> "TwoWay":
-    from fxmm_core.options.curves.quotes import DEPOSIT
+    from fxmm_core.options.curves.tables import DEPOSIT
     from fxmm_core.options.curves.two_way import two_way
 
     if text is None:
@@ -109,16 +105,3 @@ def _deposit(text: str | None, flag: str) -> "TwoWay":
         )
     with located(flag):
         return two_way(text, DEPOSIT)
-
-
-def _text(path: str) -> str:
-    try:
-        with Path(path).open("rb") as file:
-            data = file.read(_MOST_BYTES)  # the table's own limit then refuses a longer one
-    except OSError as error:
-        raise InputError(f"{error.strerror}. Give a text file with a tenor a line.") from None
-    is_wide = data[:2] in (b"\xff\xfe", b"\xfe\xff")
-    text = data.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
-    if "\0" in text:
-        raise InputError(f"{shown(path)} is not text. Save the sheet as CSV.")
-    return text

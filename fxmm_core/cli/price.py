@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from fxmm_core.cli import smile
-from fxmm_core.cli.common import report
+from fxmm_core.cli.tables import report_with_columns
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -23,7 +23,7 @@ def run(options: Namespace) -> None:
     from fxmm_core.options.trades.trade import price_trade
 
     vol = None if options.flat_vol is None else VOL.parse(options.flat_vol, "--flat-vol")
-    trade = price_trade(
-        Surface(smile.quotes_of(options)), options.leg, options.expiry, flat_vol=vol
-    )
-    report(options, trade.to_dict(), lambda: trade_board(trade, LIGHT).text(), trade.warnings)
+    quotes = smile.quotes_of(options)
+    trade = price_trade(Surface(quotes), options.leg, options.expiry, flat_vol=vol)
+    text = trade_board(trade, LIGHT).text
+    report_with_columns(options, trade.to_dict(), text, trade.warnings, quotes.reading)

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
-from fxmm_core.cli.common import report
+from fxmm_core.cli.tables import add_table_arguments, report_with_columns, table_file
 from fxmm_core.support.errors import InputError, located
 
 if TYPE_CHECKING:
@@ -29,6 +29,7 @@ def add_quote_arguments(parser: ArgumentParser) -> None:
     add("--holiday", action="append", default=[], help="an added one, such as USD=2026-03-02")
     for name, choices in _CONVENTIONS.items():
         add(f"--{name}", help=f"{choices} (default: the file's, or the market's usual)")
+    add_table_arguments(parser)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -62,13 +63,14 @@ def run(options: Namespace) -> None:
         lines = ("Vol at {strike:.6g} to {expiry}: {vol:.3f}%".format(**each) for each in vols)
         return "\n\n".join(filter(None, [title, surface_tables(surface).text(), "\n".join(lines)]))
 
-    report(options, result, text, [*surface.warnings, *(smile.warnings if smile else ())])
+    warnings = [*surface.warnings, *(smile.warnings if smile else ())]
+    report_with_columns(options, result, text, warnings, surface.quotes.reading)
 
 
 def quotes_of(options: Namespace) -> "PairQuotes":
     from fxmm_core.conventions.calendars import parse_holidays
     from fxmm_core.conventions.tenors import parse_date
-    from fxmm_core.options.smile.quotes import RATE, SPOT, parse_quotes, read_text
+    from fxmm_core.options.smile.quotes import RATE, SPOT, parse_quotes
 
     numbers = {
         name: allowed.parse(typed, "--" + name.replace("_", "-"))
@@ -79,9 +81,8 @@ def quotes_of(options: Namespace) -> "PairQuotes":
         date = options.trade_date and parse_date(options.trade_date)
     with located("--holiday"):
         holidays = parse_holidays(options.holiday)
-    with located(options.file):
-        text = read_text(options.file)
-        quotes = parse_quotes(text, options.pair, date=date, holidays=holidays, **numbers)
+    file = table_file(options.file, options)
+    quotes = parse_quotes(file, options.pair, date=date, holidays=holidays, **numbers)
     chosen = {name: getattr(options, name) for name in _CONVENTIONS if getattr(options, name)}
     return replace(quotes, quoting=replace(quotes.quoting, **chosen))
 

@@ -2,9 +2,15 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
 
+from fxmm_core.cli.common import report
 from fxmm_core.parsing.numbers import DECIMALS
 from fxmm_core.parsing.sources import MOST_UPLOAD_BYTES, DataFile
+
+if TYPE_CHECKING:
+    from fxmm_core.parsing.reading import Reading
 
 
 def add_table_arguments(parser: ArgumentParser, prefix: str = "") -> None:
@@ -25,3 +31,20 @@ def table_file(path: str, options: Namespace) -> DataFile:
     if path == "-":
         file = DataFile.pasted(decode_text(sys.stdin.buffer.read(MOST_UPLOAD_BYTES)))
     return file.given(options.read_as, decimal=options.decimal)
+
+
+def report_with_columns(
+    options: Namespace,
+    result: dict[str, Any],
+    text: Callable[[], str],
+    warnings: Iterable[str],
+    reading: "Reading | None",
+) -> None:
+    """Report a result, followed by what each column was read as if it came from a table."""
+    from fxmm_core.figures.common.columns import columns_board
+
+    if reading is None:
+        return report(options, result, text, warnings)
+    summary = reading.summary()
+    result = result | {"columns": summary.to_dict("records")}
+    return report(options, result, lambda: f"{text()}\n\n{columns_board(summary).text()}", warnings)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
 
-from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.conventions.pairs import CURRENCY_CODES, CurrencyPair
 from fxmm_core.conventions.tenors import parse_date
-from fxmm_core.support.errors import InputError, located, shown
+from fxmm_core.support.errors import InputError, located, shown, suggestion
 
 Holidays = Mapping[str, Iterable[date | str]] | Iterable[str] | str
 
@@ -31,14 +31,16 @@ _CURRENCIES = {
     "PLN": ("Poland", 360),
     "ZAR": ("SouthAfrica", 365),
 }
-CURRENCIES = tuple(_CURRENCIES)
+_NO_CALENDAR = ("", 360)
+CURRENCIES = tuple(_CURRENCIES)  # those with a calendar
 _ANZAC_MONDAYS = {2026: 27, 2027: 26}  # of April: Sydney's two-year trial, which QuantLib lacks
 
 
 def known_currency(text: str) -> str:
     code = str(text).strip().upper()
-    if code not in _CURRENCIES:
-        raise InputError(f"{shown(code)} has no calendar. Choose from: {', '.join(CURRENCIES)}.")
+    if code not in CURRENCY_CODES:
+        known = [*CURRENCIES, *sorted(CURRENCY_CODES - {*CURRENCIES})]
+        raise InputError(f"{shown(code)} is not a known currency. {suggestion(code, known)}")
     return code
 
 
@@ -49,7 +51,7 @@ def known_pair(pair: CurrencyPair | str) -> CurrencyPair:
 
 def days_in_year(currency: str) -> int:
     """Return the currency's day count: deposits earn simple interest on actual days over it."""
-    return _CURRENCIES[known_currency(currency)][1]
+    return _CURRENCIES.get(known_currency(currency), _NO_CALENDAR)[1]
 
 
 def parse_holidays(text: Holidays) -> dict[str, frozenset[date]]:
@@ -92,12 +94,20 @@ class Calendars:
 
 
 def calendar_warnings(pair: CurrencyPair, last: date) -> list[str]:
-    """Warn if `last` is beyond the years for which QuantLib lists Hong Kong's lunar holidays."""
-    if "HKD" not in pair or any(
+    """Warn of a currency with no calendar, or of a year that lacks Hong Kong's lunar holidays."""
+    warnings = [
+        f"The holidays of {code} are unknown, so only weekends count, with spot at T+2 and "
+        "interest at act/360. Add the holidays that matter."
+        for code in (pair.base, pair.quote)
+        if code not in _CURRENCIES
+    ]
+    if "HKD" in pair and not any(
         date(last.year, 1, 20) < day < date(last.year, 2, 24) for day in _holidays("HKD", last.year)
     ):
-        return []
-    return [f"The HKD calendar lacks the lunar holidays of {last.year}. Add those that matter."]
+        warnings.append(
+            f"The HKD calendar lacks the lunar holidays of {last.year}. Add those that matter."
+        )
+    return warnings
 
 
 def _entries(text: str) -> list[tuple[str, date | str]]:
@@ -117,7 +127,7 @@ def _holidays(currency: str, year: int) -> frozenset[date]:
     import QuantLib  # imported late, since it takes a fifth of a second
 
     days: set[date] = set()
-    for entry in _CURRENCIES[currency][0].split():
+    for entry in _CURRENCIES.get(currency, _NO_CALENDAR)[0].split():
         name, _, market = entry.partition(".")
         kind = getattr(QuantLib, name)
         calendar = kind(getattr(kind, market)) if market else kind()

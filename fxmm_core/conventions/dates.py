@@ -2,10 +2,16 @@
 
 from calendar import monthrange
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
-from fxmm_core.conventions.calendars import Calendars, Holidays, known_pair, parse_holidays
+from fxmm_core.conventions.calendars import (
+    Calendars,
+    Holidays,
+    calendar_warnings,
+    known_pair,
+    parse_holidays,
+)
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.tenors import MOST_YEARS, Tenor, parse_date, parse_tenor, tenor_word
 from fxmm_core.support.errors import InputError
@@ -21,6 +27,7 @@ class TradeDates:
     spot: date
     expiry: date | None = None
     delivery: date | None = None
+    warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)  # about the calendars
 
 
 def trade_dates(
@@ -36,7 +43,8 @@ def trade_dates(
     """
     calendar = PairCalendar.of(pair, trade_date, holidays)
     option = () if tenor is None else calendar.option_dates(tenor)
-    return TradeDates(calendar.trade, calendar.spot, *option)
+    warnings = calendar_warnings(calendar.pair, max([calendar.spot, *option]))
+    return replace(TradeDates(calendar.trade, calendar.spot, *option), warnings=tuple(warnings))
 
 
 @dataclass(frozen=True)

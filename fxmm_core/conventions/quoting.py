@@ -2,7 +2,7 @@
 
 import math
 
-from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.conventions.pairs import CURRENCY_TABLE, CurrencyPair
 
 _BASES = ("EUR", "GBP", "AUD", "NZD", "USD", "CAD", "CHF", "NOK", "SEK")  # the earlier is the base
 _USUAL_PIP = 1e-4
@@ -18,6 +18,12 @@ ILLUSTRATIVE_PER_USD = {
     "CLP": 950, "COP": 4000, "CNH": 7.2, "CNY": 7.2, "HKD": 7.8, "SGD": 1.3, "TWD": 32,
     "KRW": 1400, "INR": 85, "THB": 34, "PHP": 57, "IDR": 16000,
 }  # fmt: skip
+
+
+def rough_per_usd(code: str) -> float:
+    """Return a currency's illustrative rate, or else the middle of its range in recent decades."""
+    ends = next(rates.split() for codes, rates, _ in CURRENCY_TABLE if codes.strip() == code)
+    return ILLUSTRATIVE_PER_USD.get(code) or math.sqrt(float(ends[0]) * float(ends[1]))
 
 
 def pip_size(pair: CurrencyPair) -> float:

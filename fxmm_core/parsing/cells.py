@@ -132,18 +132,22 @@ class Cells:
                 scale = numbers.bare_scale(typical, option, usual, said[0] if said else "")
         return found._replace(scales=np.where(np.isnan(found.scales), scale or 1.0, found.scales))
 
-    def two_way(self, field: Field | None) -> tuple[Floats, Floats]:
-        """Return both sides of a column of quotes such as 50/53. A lone number is both sides."""
-        cells = self.words(field)
-        if field is None or not any("/" in cell for cell in cells.categories):
-            return (values := self.numbers(field)), values
-        sides = []
-        for side in (0, -1):
-            split = {c: c.split("/", 1)[side].strip() or c for c in cells.categories}
-            self._columns[field.position] = relabelled(cells, split.get)
-            sides.append(self.numbers(field))
-        self._columns[field.position] = cells
-        return sides[0], sides[1]
+    def bid_and_ask(self, fields: Sequence[Field]) -> tuple[Floats, Floats]:
+        """Return both sides of a quote, from bid and ask columns, cells such as 50/53, or mids."""
+        sides = {each.heading.side: each for each in reversed(fields)}
+        lone = sides.get("") or sides.get("mid")
+        mids = self._split(lone)
+        if not sides.keys() >= {"bid", "ask"}:
+            if not lone:
+                with located(self.reading.table.name):
+                    cause = f"{shown(fields[0].title)} is one side of a quote."
+                    raise InputError(f"{cause} Add the other side, or give mids.")
+            return mids
+        bids, asks = self.numbers(sides["bid"]), self.numbers(sides["ask"])
+        missing = np.isnan(bids) | np.isnan(asks)
+        one_sided = (np.isnan(bids) != np.isnan(asks)) & np.isnan(mids[0])
+        self.add_fault(one_sided, None, "a quote has only one side. Fill every column.")
+        return np.where(missing, mids[0], bids), np.where(missing, mids[1], asks)
 
     def sides(self, field: Field | None) -> tuple[Ints, pd.Categorical]:
         """Return +1 for a buy, −1 for a sale or 0 for an empty cell, and the party, if said."""
@@ -189,11 +193,24 @@ class Cells:
         subject = shown(cell) if cell not in ("", "nan") else "an empty cell"
         return f"column {shown(fault.field.title)}: {subject} {fault.problem}"
 
-    def require_sound(self) -> None:
-        if self.faults:
-            row = int(self.sound.argmin())
+    def require_sound(self, rows: Sequence[int] | None = None) -> None:
+        """Raise the first fault, among all rows or only these."""
+        faulty = np.flatnonzero(~self.sound)
+        for row in (faulty if rows is None else np.intersect1d(faulty, rows))[:1].astype(int):
             with located(self.reading.table.name):
                 raise InputError(f"line {self.lines[row]}, {self.problem(row)}")
+
+    def _split(self, field: Field | None) -> tuple[Floats, Floats]:
+        cells = self.words(field)
+        if field is None or not any("/" in cell for cell in cells.categories):
+            return (values := self.numbers(field)), values
+        sides = []
+        for side in (0, -1):
+            texts = {cell: cell.split("/", 1)[side].strip() or cell for cell in cells.categories}
+            self._columns[field.position] = relabelled(cells, texts.get)
+            sides.append(self.numbers(field))
+        self._columns[field.position] = cells
+        return sides[0], sides[1]
 
     def _short(self, fields: Sequence[Field]) -> tuple[dict[int, Any], Ints]:
         table = self.reading.table

@@ -43,6 +43,9 @@ _QUALIFIERS = {
     ),
     **_words("side", dict.fromkeys(["ask", "asks", "offer", "offers", "brief"], "ask")),
     **_words("currency", {code.lower(): code for code in CURRENCY_CODES} | SYMBOLS),
+    "bidask": ("side", ""),  # both sides in one cell
+    **_words("currency", {"sofr": "USD", "estr": "EUR", "euribor": "EUR", "sonia": "GBP"}),
+    **_words("currency", {"tona": "JPY", "tibor": "JPY", "saron": "CHF", "corra": "CAD"}),
     **_words("currency", dict.fromkeys(["base", "foreign", "ccy1"], "base")),
     **_words("currency", dict.fromkeys(["quote", "term", "terms", "counter", "domestic"], "quote")),
     **_words("scale", SCALES | {"000": 1e3, "000s": 1e3, "units": 1.0}),
@@ -79,6 +82,7 @@ class Column:
     units: Mapping[str, float] = field(default_factory=dict, hash=False)
     plausible: Range | None = None  # settles whether 1,250 is over a thousand
     may_be_missing: bool = False  # whether #N/A is a gap, and not an error
+    labels_rows: bool = False  # whether a first column with no header is this one
     choices: Sequence[str] = ()  # headers to offer for it, by default its name
 
     @property
@@ -176,6 +180,7 @@ def _readings(form: Format, header: str) -> Iterator[tuple[int, str, Heading]]:
 def _split(form: Format, header: str) -> list[str]:
     """Split a header into lower-case words, including those run together as in `amountusd`."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower().replace("p.a", "pa")
+    spaced = re.sub(r"bid ?[-/] ?(ask|offer)", "bidask", spaced)
     return [part for word in _WORD.findall(spaced.replace("δ", "d")) for part in _parts(form, word)]
 
 

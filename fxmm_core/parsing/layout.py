@@ -74,6 +74,8 @@ def find_separator(text: str, form: Format) -> str:
         with_digits = [cell for row in rows for cell in row[:20] if re.search(r"\d", cell)]
         clean = sum(map(is_value, with_digits))
         headers[mark] = header.score if header else 0
+        if mark in "\t;|" and 0 < clean == len(with_digits):
+            return mark
         scores[mark] = max(clean - (len(with_digits) - clean) / 4, 0) + 0.01 * len(rows)
     if max(headers[mark] for mark in headers if mark != SPACES or len(headers) == 1) > 1:
         return max(headers, key=lambda mark: (mark != SPACES) * headers[mark])

@@ -109,7 +109,12 @@ class Reading:
             for title, cells in list((suited or samples).items())[:12]
         }
         cause = cause or f"No column is known to hold the {column.label}."
-        if not choices:
+        if not any(self.table.names):
+            cause += (
+                f" Add a header such as {self.format.example}. With decimal commas, separate the "
+                "columns by tabs or semicolons."
+            )
+        elif not choices:
             cause += f" Add one, under a header such as {self.format.example}."
         return Ambiguity(cause, "read_as", choices, f"'2={meaning}'", file=self.file)
 
@@ -160,6 +165,11 @@ def match_columns(file: DataFile, table: Table, form: Format) -> Reading:
         name if name and names.count(name) == 1 else str(n + 1) for n, name in enumerate(names)
     ]
     matches = {at: form.match(name) for at, name in enumerate(names) if name}
+    labels = next((at for at in range(len(names)) if any(table.cells(at))), None)
+    for column in (each for each in form.columns if each.labels_rows):
+        is_named = any(match and match.column == column for match in matches.values())
+        if labels is not None and not names[labels] and not is_named:
+            matches[labels] = Match(column, Heading(), 0)
     for key, meaning in file.read_as.items():
         if (at := _position(table, key)) is not None:
             matches[at] = None if meaning == UNUSED else form.confirmed(names[at], meaning)

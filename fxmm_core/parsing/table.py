@@ -60,10 +60,12 @@ def find_table(text: Text, form: Format) -> Table:
     if header := layout.find_header(rows, form, separator):
         start, names = header.end, header.names
     else:
-        start, names = _unknown_header(rows, filled, separator)
+        start, names = _unknown_header(rows, filled, separator, form)
     below = [at for at in filled if at >= start and (not header or rows[at] != rows[start - 1])]
     notes = {at for at in below if _is_note(rows[at], separator)}
     kept = [at for at in below if at not in notes]
+    if header and kept and _lacks_first_name(names, rows[kept[0]], form):
+        names = ("", *names)
     if len(kept) > form.most_rows:
         raise _too_long(form)
     for at in kept:
@@ -139,6 +141,13 @@ def _too_long(form: Format) -> InputError:
     return InputError(f"It has over {form.most_rows:,} rows, which is the limit. Give fewer.")
 
 
+def _lacks_first_name(names: Row, row: Row, form: Format) -> bool:
+    """Say whether the rows start with a label, such as a tenor, that the header does not name."""
+    named = {match.column.name for name in names if (match := form.match(name))}
+    is_missing = any(each.labels_rows and each.name not in named for each in form.columns)
+    return is_missing and bool(names[0]) and extent(row) == extent(names) + 1
+
+
 def _is_blank(row: Row) -> bool:
     first = next(filter(None, row), "")
     return bool(_NOT_A_ROW.match(first)) or (first in GAPS and all(cell in GAPS for cell in row))
@@ -159,7 +168,9 @@ def _is_title(words: Row) -> bool:
     return not is_value(words[0]) and sum(map(is_value, words)) < len(words) / 2
 
 
-def _unknown_header(rows: Sequence[Row], filled: list[int], separator: str) -> tuple[int, Row]:
+def _unknown_header(
+    rows: Sequence[Row], filled: list[int], separator: str, form: Format
+) -> tuple[int, Row]:
     """Find the first row of data, and any row above it that is a header in words we do not know."""
 
     def is_data(row: Row) -> bool:
@@ -170,6 +181,6 @@ def _unknown_header(rows: Sequence[Row], filled: list[int], separator: str) -> t
     above = [rows[at] for at in filled if at < start]
     if above and start < len(rows) and sum(map(bool, above[-1])) > 1:
         is_as_wide = extent(above[-1]) == extent(rows[start])
-        if is_as_wide and separator != SPACES:
+        if is_as_wide and (separator != SPACES or form.match(above[-1][0])):
             return start, above[-1]
     return start, ()

@@ -151,10 +151,13 @@ def test_the_command(run):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ("EURXYZ", "PAIR: 'XYZ' has no calendar. Choose from"),
-        ("EURUSD --trade-date 03/02/2026", "--trade-date: '03/02/2026' is not a date"),
+        ("EURXYZ", "PAIR: 'XYZ' is not a known currency. Choose from"),
+        (
+            "EURUSD --trade-date 03/02/2026",
+            "--trade-date: '03/02/2026' may have the day or the month first",
+        ),
         ("EURUSD --trade-date 2026-02-30", "is not a date"),
-        ("EURUSD --trade-date 9999-01-01", "out of range"),
+        ("EURUSD --trade-date 2160-01-01", "out of range"),
         ("EURUSD --tenor 3Q", "--tenor: '3Q' is not a tenor"),
         ("EURUSD --tenor 0M", "out of range"),
         ("EURUSD --tenor 99Y", "to 30Y"),

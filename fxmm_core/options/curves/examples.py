@@ -38,7 +38,8 @@ def spot(pair: CurrencyPair) -> str:
 
 
 def deposit(currency: str) -> str:
-    return f"{_RATES[currency]:.2f}/{_RATES[currency] + 0.05:.2f}"
+    rate = _RATES.get(currency, _RATES["USD"])
+    return f"{rate:.2f}/{rate + 0.05:.2f}"
 
 
 def dealt_rate(pair: CurrencyPair, spot: float) -> str:

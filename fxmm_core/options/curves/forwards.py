@@ -8,7 +8,7 @@ from fxmm_core.conventions.quoting import pip_size
 from fxmm_core.conventions.units import BPS
 from fxmm_core.options.curves.curve import ForwardCurve, Outright
 from fxmm_core.options.curves.two_way import RATE
-from fxmm_core.parsing.amounts import parse_millions
+from fxmm_core.parsing.numbers import parse_millions
 from fxmm_core.support.ranges import Range
 
 AMOUNT = Range(-1e13, 1e13)
@@ -71,7 +71,7 @@ def fx_swap(
 def parse_size(text: str) -> float:
     """Read a size such as 10, 10m or 250k, in units. A bare number under 100,000 is millions."""
     is_small = sum(map(str.isdigit, text.partition(".")[0])) <= 5 and text.count(".") < 2
-    return 1e6 * _SIZE.check(parse_millions(text, "millions" if is_small else None))
+    return 1e6 * _SIZE.check(parse_millions(text, "millions" if is_small else "units"))
 
 
 def _value_legs(curve: ForwardCurve, legs: Sequence[ForwardLeg]) -> Valuation:

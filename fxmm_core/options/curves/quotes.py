@@ -1,27 +1,36 @@
 """Builds a forward curve from deposit rates or from forward points."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 from fxmm_core.conventions.calendars import Holidays, calendar_warnings, days_in_year
 from fxmm_core.conventions.dates import PairCalendar
 from fxmm_core.conventions.pairs import CurrencyPair
-from fxmm_core.conventions.quoting import ILLUSTRATIVE_PER_USD, market_pair, pip_size
+from fxmm_core.conventions.quoting import market_pair, pip_size, rough_per_usd
 from fxmm_core.conventions.tenors import tenor_word
 from fxmm_core.options.curves.curve import ForwardCurve, Pillar
-from fxmm_core.options.curves.tenor_table import TenorRow, read_table
+from fxmm_core.options.curves.tables import (
+    DEPOSIT,
+    DEPOSITS_FORMAT,
+    POINTS_FORMAT,
+    TenorRow,
+    deposit_rows,
+    points_rows,
+)
 from fxmm_core.options.curves.two_way import Quoted, TwoWay, exchange_rate, two_way
+from fxmm_core.parsing.formats import Format
+from fxmm_core.parsing.reading import Reading, read_table
+from fxmm_core.parsing.sources import DataFile, ReadAs
 from fxmm_core.support.errors import InputError, located, shown
-from fxmm_core.support.ranges import Range
 
 _WIDE_SPOT = 0.005
-DEPOSIT = Range(-20, 200, "%")
-POINTS = Range(-1e7, 1e7, "pips")
+_MOST_BYTES = 5_000_000
 DAY_COUNTS = (360, 365)
 STANDARD_TENORS = ("1W", "1M", "2M", "3M", "6M", "9M", "1Y")
-_UP_TO_SPOT = ("ON", "TN", "SPOT")
 
-Quotes = str | Mapping[str, Quoted | Sequence[Quoted]]
+Quotes = str | DataFile | Mapping[str, Quoted | Sequence[Quoted]]
 
 
 def forward_curve(
@@ -29,13 +38,15 @@ def forward_curve(
     trade_date: date | str,
     spot: Quoted,
     *,
-    deposits: Quotes | None = None,
-    points: Quotes | None = None,
+    deposits: Quotes | Path | None = None,
+    points: Quotes | Path | None = None,
     quote_rate: Quoted | None = None,
     day_counts: tuple[int | None, int | None] = (None, None),
     holidays: Holidays = (),
+    read_as: ReadAs = None,
+    decimal: str | None = None,
 ) -> ForwardCurve:
-    """Build a curve from `deposits` or `points`, each a table's text or a mapping by tenor.
+    """Build a curve from `deposits` or `points`, each a table's text, a `Path` or a mapping.
 
     `deposits`: the base and then the quote currency's simple rates in percent, as two mids or two
     bids and asks, such as {"3M": ("2.0/2.1", "4.0/4.1")}.
@@ -47,13 +58,13 @@ def forward_curve(
     builder = CurveBuilder(calendar, rate, day_counts)
     if deposits is not None and points is None:
         with located("deposits"):
-            return builder.from_deposits(deposits)
+            return builder.from_deposits(_file(deposits).given(read_as, decimal=decimal))
     if points is None or deposits is not None or quote_rate is None:
         raise InputError("the curve needs one source. Give deposits, or points and quote_rate.")
     with located("quote_rate"):
         deposit = two_way(quote_rate, DEPOSIT)
     with located("points"):
-        return builder.from_points(points, deposit)
+        return builder.from_points(_file(points).given(read_as, decimal=decimal), deposit)
 
 
 class CurveBuilder:
@@ -67,6 +78,7 @@ class CurveBuilder:
         self.quote_year = day_counts[1] or days_in_year(self.pair.quote)
         if not {self.base_year, self.quote_year} <= set(DAY_COUNTS):
             raise InputError(f"day_counts: {shown(day_counts)} is not known. Use 360 or 365.")
+        self.reading: Reading | None = None  # of the table, once there is one
         self.warnings = spot_warnings(self.pair, spot.mid)
         if spot.ask - spot.bid > _WIDE_SPOT * spot.mid:
             self.warnings.append(f"Spot is read as {spot.bid:g}/{spot.ask:g}, which is very wide.")
@@ -76,16 +88,11 @@ class CurveBuilder:
 
         The bid outright borrows the base currency at its ask, and lends the quote at its bid.
         """
-        rows, currencies = self._rows(quotes, (2, 4), "each currency's rate, or its bid and ask")
-        order = -1 if currencies == [self.pair.quote, self.pair.base] else 1
-        largest = 0.0
+        rows = deposit_rows(self._reading(quotes, DEPOSITS_FORMAT), self.pair, self.warnings)
+        largest = max(abs(rate.mid) for row in rows for rate in row.quotes)
 
         def pillar(row: TenorRow, days: int) -> Pillar:
-            nonlocal largest
-            half = len(row.cells) // 2
-            halves = (row.cells[:half], row.cells[half:])[::order]
-            rates = [two_way("/".join(cells), DEPOSIT) for cells in halves]
-            largest = max(largest, *(abs(rate.mid) for rate in rates))
+            rates = row.quotes
             base = _growth(rates[0], days, self.base_year)
             quote = _growth(rates[1], days, self.quote_year)
             carry = TwoWay(quote.bid / base.ask, quote.ask / base.bid)
@@ -105,11 +112,11 @@ class CurveBuilder:
         return self.from_deposits({name: [base, quote] for name in names})
 
     def from_points(self, quotes: Quotes, quote_rate: TwoWay) -> ForwardCurve:
-        rows, _ = self._rows(quotes, (1, 2), "the points, or their bid and ask")
         pip, spot = pip_size(self.pair), self.spot
+        rows = points_rows(self._reading(quotes, POINTS_FORMAT), self.calendar, spot, self.warnings)
 
         def pillar(row: TenorRow, days: int) -> Pillar:
-            points = self._signed_points(row.cells)
+            (points,) = row.quotes
             carry = TwoWay(1 + points.bid * pip / spot.bid, 1 + points.ask * pip / spot.ask)
             if carry.bid <= 0:
                 raise InputError(f"the outright is not above zero. Give points in pips of {pip:g}.")
@@ -124,39 +131,9 @@ class CurveBuilder:
                 )
         return curve
 
-    def _signed_points(self, cells: list[str]) -> TwoWay:
-        """Read points. Dealers drop a discount's sign, and show it by putting the larger first."""
-        first, last = POINTS.parse(cells[0]), POINTS.parse(cells[-1])
-        if first > last and not any(cell[0] in "+-" for cell in cells):
-            self.warnings.append("Unsigned points with the larger first are read as negative.")
-            return TwoWay(-first, -last)
-        return two_way((first, last), POINTS)
-
-    def _rows(
-        self, quotes: Quotes, widths: tuple[int, int], expected: str
-    ) -> tuple[list[TenorRow], list[str]]:
-        table = read_table(_as_text(quotes), has_thousands=1 in widths)
-        if unknown := [code for code in table.currencies if code not in self.pair]:
-            raise InputError(
-                f"the header names {unknown[0]}, which is not in {self.pair.name}. "
-                "Change the pair or the table."
-            )
-        rows = [row for row in table.rows if tenor_word(row.tenor) not in _UP_TO_SPOT]
-        if not rows:
-            raise InputError("no tenor lies after spot. Add one, such as 1M.")
-        if len(rows) < len(table.rows):
-            self.warnings.append("The curve starts at spot, so ON, TN and spot rows are left out.")
-        for row in rows:
-            if (count := len(row.cells)) not in widths:
-                raise InputError(f"{row.place}: {count} values follow the tenor. Give {expected}.")
-            if count != len(rows[0].cells) and isinstance(quotes, str):
-                raise InputError(
-                    f"{row.place}: {count} values follow the tenor, and {len(rows[0].cells)} on "
-                    f"{rows[0].place}. Fill every column."
-                )
-        if isinstance(quotes, str):
-            return rows, table.currencies
-        return [TenorRow(row.tenor, row.tenor, row.cells) for row in rows], []
+    def _reading(self, quotes: Quotes, form: Format) -> Reading:
+        self.reading = read_table(replace(_file(quotes), most_bytes=_MOST_BYTES), form)
+        return self.reading
 
     def _pillars(
         self, rows: list[TenorRow], build: Callable[[TenorRow, int], Pillar]
@@ -179,7 +156,7 @@ class CurveBuilder:
 
 
 def illustrative_spot(pair: CurrencyPair) -> float:
-    return ILLUSTRATIVE_PER_USD[pair.quote] / ILLUSTRATIVE_PER_USD[pair.base]
+    return rough_per_usd(pair.quote) / rough_per_usd(pair.base)
 
 
 def _growth(rate: TwoWay, days: int, year: int) -> TwoWay:
@@ -189,7 +166,9 @@ def _growth(rate: TwoWay, days: int, year: int) -> TwoWay:
     return TwoWay(bid, ask)
 
 
-def _as_text(quotes: Quotes) -> str:
+def _file(quotes: Quotes | Path) -> DataFile:
+    """Return the source of a table. A mapping by tenor becomes typed rows."""
+
     def cells(given: object) -> str:
         if isinstance(given, TwoWay):
             return f"{given.bid}\t{given.ask}"
@@ -205,11 +184,11 @@ def _as_text(quotes: Quotes) -> str:
             p if two else f"{p}\t{p}" for p, two in zip(parts, is_two_way, strict=True)
         )
 
-    if isinstance(quotes, str):
-        return quotes
+    if isinstance(quotes, str | Path | DataFile):
+        return DataFile.of(quotes) if isinstance(quotes, Path) else DataFile.pasted(quotes)
     if not isinstance(quotes, Mapping):
         raise InputError(f"{shown(quotes)} is not a table. Give its text, or a mapping by tenor.")
-    return "\n".join(f"{tenor}\t{row(given)}" for tenor, given in quotes.items())
+    return DataFile.pasted("\n".join(f"{tenor}\t{row(given)}" for tenor, given in quotes.items()))
 
 
 def spot_warnings(pair: CurrencyPair, spot: float) -> list[str]:

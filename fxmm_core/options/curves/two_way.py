@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import market_pair
-from fxmm_core.parsing.amounts import tidied
+from fxmm_core.parsing.numbers import with_plain_signs
 from fxmm_core.support.errors import InputError, located, shown
 from fxmm_core.support.ranges import Range
 
@@ -94,7 +94,7 @@ def cross_rate(first: str, second: str, pair: str | None = None) -> tuple[Curren
 
 
 def _sides(text: str) -> list[str]:
-    return re.split(r"\s*/\s*|\s+(?!%)", tidied(text).strip())
+    return re.split(r"\s*/\s*|\s+(?!%)", with_plain_signs(text).strip())
 
 
 def _with_full_ask(text: str) -> str:

@@ -12,9 +12,12 @@ from fxmm_core.conventions.calendars import Holidays, known_pair
 from fxmm_core.conventions.pairs import CurrencyPair, parse_currency
 from fxmm_core.conventions.tenors import parse_date
 from fxmm_core.options.smile.quoting import CHOICES, QuoteConventions
-from fxmm_core.options.smile.table import read_table
+from fxmm_core.options.smile.table import VOLS_FORMAT, quotes_by_pair
 from fxmm_core.options.smile.tenor_quote import TenorQuote, check_count, tenor_quote
-from fxmm_core.parsing.text import decode_text
+from fxmm_core.parsing.containers import unpack
+from fxmm_core.parsing.reading import Reading, read_table
+from fxmm_core.parsing.sources import DataFile
+from fxmm_core.parsing.text import decode_text, plain_lines
 from fxmm_core.parsing.toml_text import parse_toml
 from fxmm_core.support.errors import InputError, listed, located, shown, suggestion
 from fxmm_core.support.ranges import Range
@@ -37,6 +40,8 @@ class PairQuotes:
     tenors: tuple[TenorQuote, ...]
     quoting: QuoteConventions = field(default_factory=QuoteConventions)
     holidays: Holidays = ()
+    warnings: tuple[str, ...] = ()
+    reading: Reading | None = field(default=None, compare=False)  # if they came from a table
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,8 @@ class DraftQuotes:
     domestic_rate: float | None = None
     foreign_rate: float | None = None
     quoting: QuoteConventions = field(default_factory=QuoteConventions)
+    warnings: tuple[str, ...] = ()
+    reading: Reading | None = field(default=None, compare=False)
 
     def completed(self) -> PairQuotes:
         if self.pair is None:
@@ -78,7 +85,7 @@ def parse_market(text: str) -> dict[str, PairQuotes]:
 
 
 def parse_quotes(
-    text: str,
+    text: str | DataFile,
     pair: CurrencyPair | str | None = None,
     *,
     date: datetime.date | str | None = None,
@@ -91,7 +98,9 @@ def parse_quotes(
 
     Rates are in percent. A table needs the pair, spot and both rates, and by default is of today.
     """
-    draft = draft_of(read_drafts(text), pair)
+    drafts = read_drafts(text)
+    with located(DataFile.pasted(text).name):
+        draft = draft_of(drafts, pair)
     given: dict[str, Any] = {"date": parse_date(date or draft.date or "today")}
     if spot is not None:
         given["spot"] = SPOT.check(spot, "spot")
@@ -108,20 +117,30 @@ def read_text(path: str | os.PathLike[str]) -> str:
     except (OSError, ValueError, RuntimeError) as error:
         cause = getattr(error, "strerror", error)
         raise InputError(f"it cannot be read ({cause}). Check the path.") from None
-    text = decode_text(content)
-    if len(content) > _LARGEST_FILE or "\0" in text:
+    if len(content) > _LARGEST_FILE:
         raise InputError("this is not a small text file. Save the quotes alone, as TOML or CSV.")
-    return text
+    return decode_text(content)
 
 
-def read_drafts(text: str) -> dict[str, DraftQuotes]:
-    """Read a draft for each pair. A table gives one draft, with an empty name."""
-    text = _clean_text(text)
-    if _TOML.search(text):
-        return _file_drafts(parse_toml(text))
-    tenors = read_table(text)
-    check_count(tenors)
-    return {"": DraftQuotes(tenors)}
+def read_drafts(source: str | DataFile) -> dict[str, DraftQuotes]:
+    """Read a draft for each pair, from TOML or a table. A table may name no pair: ""."""
+    file = replace(DataFile.pasted(source), most_bytes=_LARGEST_FILE)
+    if is_toml(text := unpack(file)[0].data.decode()):
+        with located(file.name):
+            return _file_drafts(parse_toml(text))
+    reading = read_table(file, VOLS_FORMAT)
+    by_pair, warnings = quotes_by_pair(reading)
+    drafts = {}
+    for name, tenors in by_pair.items():
+        with located(file.name):
+            check_count(tenors)
+        pair = CurrencyPair.parse(name) if name else None
+        drafts[name] = DraftQuotes(tenors, pair, warnings=tuple(warnings), reading=reading)
+    return drafts
+
+
+def is_toml(text: str) -> bool:
+    return bool(_TOML.search(text))
 
 
 def draft_of(drafts: dict[str, DraftQuotes], pair: CurrencyPair | str | None) -> DraftQuotes:
@@ -137,7 +156,7 @@ def draft_of(drafts: dict[str, DraftQuotes], pair: CurrencyPair | str | None) ->
 def _clean_text(text: str) -> str:
     if len(text) > _LARGEST_FILE:
         raise InputError(f"the quotes take over {_LARGEST_FILE / 1e6:g} MB. Give the quotes alone.")
-    return decode_text(text.encode(errors="replace"))
+    return plain_lines(text)
 
 
 def _file_drafts(file: dict[str, Any], *, need_vols: bool = True) -> dict[str, DraftQuotes]:

@@ -10,14 +10,16 @@ from typing import Any
 
 import numpy as np
 
+from fxmm_core.conventions.calendars import calendar_warnings
 from fxmm_core.conventions.dates import PairCalendar, TradeDates
 from fxmm_core.options.pricing.conditions import Conditions
 from fxmm_core.options.smile.arbitrage import Arbitrage, find_arbitrage
 from fxmm_core.options.smile.curve import ATM, VolCurve
 from fxmm_core.options.smile.fit import fit_curves
-from fxmm_core.options.smile.quotes import PairQuotes, parse_quotes, read_text
+from fxmm_core.options.smile.quotes import PairQuotes, parse_quotes
 from fxmm_core.options.smile.smile import Smile
 from fxmm_core.options.smile.tenor_quote import TenorQuote, quote_warnings
+from fxmm_core.parsing.sources import DataFile
 from fxmm_core.support.errors import InputError, located
 
 _DAYS_IN_YEAR = 365
@@ -51,7 +53,8 @@ class Surface:
         if len(messages) > _MOST_LISTED:
             rest = len(messages) - _MOST_LISTED + 1
             messages[_MOST_LISTED - 1 :] = [f"There is arbitrage in {rest} more places."]
-        return quote_warnings(self.quotes.tenors) + messages
+        calendars = calendar_warnings(self.pair, self.smiles[-1].dates.expiry or self.date)
+        return [*self.quotes.warnings, *calendars, *quote_warnings(self.quotes.tenors), *messages]
 
     def at(self, expiry: datetime.date | str) -> Smile:
         """Return the smile of a tenor such as "3M", or of a date."""
@@ -121,10 +124,13 @@ class Surface:
 def load_surface(path: str | os.PathLike[str], pair: str | None = None, **market: Any) -> Surface:
     """Read a surface from a quotes file or a table.
 
-    `market` may give `date`, `spot`, `domestic_rate`, `foreign_rate` and `holidays`.
+    `market` may give `date`, `spot`, `domestic_rate`, `foreign_rate` and `holidays`, and for a
+    table `read_as` and `decimal`.
     """
+    file = DataFile.of(path).given(market.pop("read_as", None), decimal=market.pop("decimal", None))
+    quotes = parse_quotes(file, pair, **market)
     with located(str(path)):
-        return Surface(parse_quotes(read_text(path), pair, **market))
+        return Surface(quotes)
 
 
 def _blend(curves: list[VolCurve], shares: list[float], years: float) -> VolCurve:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fxmm_core.calibration.rates.history import RateHistory
-from fxmm_core.conventions.calendars import known_pair
+from fxmm_core.conventions.calendars import CURRENCIES, known_pair
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.options.books.valuation import DAYS_IN_YEAR
 from fxmm_core.options.smile import example
@@ -62,6 +62,10 @@ class DerivativesLesson:
     def for_pair(cls, pair: str, **terms: Any) -> "DerivativesLesson":
         """Build a lesson on the pair's illustrative spot, rates and vol, or those in `terms`."""
         known = known_pair(pair)
+        if lacking := [code for code in (known.base, known.quote) if code not in CURRENCIES]:
+            raise InputError(
+                f"{lacking[0]!r} has no calendar. Choose from: {', '.join(CURRENCIES)}."
+            )
         vol = 0.13 if {"MXN", "ZAR"} & {known.base, known.quote} else 0.09
         opening: dict[str, Any] = {"pair_name": known.name, "vol": vol}
         opening |= example.market(known)

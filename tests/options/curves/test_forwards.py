@@ -176,16 +176,16 @@ def test_pasted_points(text):
     ("given", "message"),
     [
         ({}, "needs one source"),
-        ({"deposits": ""}, "deposits: the table has 0 rows"),
-        ({"deposits": "1M 2 4\n3M 2 nan"}, "line 2: 'nan' is not a number"),
+        ({"deposits": ""}, "deposits: It is empty"),
+        ({"deposits": "1M 2 4\n3M 2 nan"}, "line 2: a quote is missing"),
         ({"deposits": "1M 2 4 5"}, "line 1: 3 values"),
         ({"deposits": "1M 2 2 4 4\n3M 2 4"}, "Fill every column"),
         ({"deposits": "12M 2 4\n1Y 2 4"}, "1Y has the value date of 12M"),
         ({"deposits": "1M 2.1/2 4/4.1"}, "Put the bid first"),
         ({"deposits": "30Y -5 4"}, "loses the whole deposit"),
-        ({"deposits": "Tenor GBP USD\n1M 2 4"}, "names GBP"),
+        ({"deposits": "Tenor GBP USD\n1M 2 4"}, "EUR are missing, among GBP, USD"),
         ({"deposits": "2007-11-22 2 4"}, "holiday in USD. The next value date is 2007-11-23"),
-        ({"points": "1Y 1,250", "quote_rate": 4}, "thousands or decimals"),
+        ({"points": "1Y 1,250", "quote_rate": 4}, "decimals or thousands"),
         ({"points": "1Y -20000", "quote_rate": 4}, "not above zero"),
         ({"points": "1W 900", "quote_rate": 4}, "imply a EUR rate"),
     ],
@@ -210,6 +210,9 @@ def test_the_command(run, tmp_path):
     (file := tmp_path / "points.txt").write_text("3M\t15,8\t16,2", "utf-16")
     found = json.loads(run(*start, "--legs", "EURJPY=165", "USDJPY=110", "--points", file)[1])
     assert (found["bid"], found["ask"]) == pytest.approx((1.50158, 1.50162))
-    for words, message in [([], "--base-rate is missing"), (["--points", tmp_path], "text file")]:
+    for words, message in [
+        ([], "--base-rate is missing"),
+        (["--points", tmp_path], "cannot be opened"),
+    ]:
         status, _, error = run(*start, "--spot", 1.1, *words)
         assert (status, message in error) == (2, True)
