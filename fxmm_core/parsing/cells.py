@@ -110,11 +110,14 @@ class Cells:
             else values
         )
 
-    def amounts(self, field: Field | None, option: str, usual: str | None = None) -> Quantities:
+    def amounts(
+        self, field: Field | None, option: str, usual: str | None = None, up_to: float | None = None
+    ) -> Quantities:
         """Return a column of amounts, with a scale for each.
 
         An amount that states no scale takes the file's answer to `option`, a key of `BARE_SCALES`.
         Without one it is in units if such amounts are large, and else in `usual`, or this asks.
+        `usual` holds only while a typical amount is at most `up_to`, if that is given.
         """
         found, file = self.quantities(field), self.reading.file
         bare = np.isnan(found.scales) & (np.abs(found.values) > 0)
@@ -129,7 +132,7 @@ class Cells:
             with file.asked_about(), located(self.reading.table.name):
                 typical = float(np.median(np.abs(found.values[bare])))
                 said = _TITLE_SCALE.search(titles)
-                scale = numbers.bare_scale(typical, option, usual, said[0] if said else "")
+                scale = numbers.bare_scale(typical, option, usual, said[0] if said else "", up_to)
         return found._replace(scales=np.where(np.isnan(found.scales), scale or 1.0, found.scales))
 
     def bid_and_ask(self, fields: Sequence[Field]) -> tuple[Floats, Floats]:

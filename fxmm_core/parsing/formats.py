@@ -48,6 +48,7 @@ _QUALIFIERS = {
     **_words("currency", {"tona": "JPY", "tibor": "JPY", "saron": "CHF", "corra": "CAD"}),
     **_words("currency", dict.fromkeys(["base", "foreign", "ccy1"], "base")),
     **_words("currency", dict.fromkeys(["quote", "term", "terms", "counter", "domestic"], "quote")),
+    **_words("currency", dict.fromkeys(["contra", "ccy2"], "quote")),
     **_words("scale", SCALES | {"000": 1e3, "000s": 1e3, "units": 1.0}),
     **_words("unit", UNITS),
     **_words("period", dict.fromkeys(["day", "daily", "perday"], "day")),

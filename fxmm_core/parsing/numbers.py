@@ -112,15 +112,19 @@ def decimal_mark(
 
 
 def bare_scale(
-    typical: float, option: str, usual: str | None = None, title_says: str = ""
+    typical: float,
+    option: str,
+    usual: str | None = None,
+    title_says: str = "",
+    up_to: float | None = None,
 ) -> float:
     """Return the scale of amounts that state none: units if they are large, else `usual`, or ask.
 
     A scale in a title, such as "in thousands", may be about something else, so it only prompts.
     """
-    if typical >= _SURELY_UNITS and not title_says:
+    if typical >= max(_SURELY_UNITS, 10 * (up_to or 0)) and not title_says:
         return 1.0
-    if usual and not title_says:
+    if usual and typical <= (up_to or math.inf) and not title_says:
         return BARE_SCALES[usual]
     cause = f"Is an amount such as {typical:,.10g} in millions, thousands or units?"
     cause += f" A title says {shown(title_says)}." if title_says else ""

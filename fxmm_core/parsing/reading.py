@@ -144,8 +144,10 @@ def read_tables(file: DataFile, form: Format) -> list[Reading]:
     ]
     for is_preferred in preferences:
         readings = list(filter(is_preferred, readings)) or readings
-    if unknown := [k for k in file.read_as if all(_position(e.table, k) is None for e in readings)]:
-        cause = f"--read-as: no one column is headed {shown(unknown[0])}."
+    if unknown := [
+        k for k in file.read_as if all(position_of(e.table, k) is None for e in readings)
+    ]:
+        cause = f"{file.name}: No one column is headed {shown(unknown[0])}.".lstrip(": ")
         raise InputError(f"{cause} {suggestion(unknown[0], readings[0].titles)}")
     return readings
 
@@ -171,7 +173,7 @@ def match_columns(file: DataFile, table: Table, form: Format) -> Reading:
         if labels is not None and not names[labels] and not is_named:
             matches[labels] = Match(column, Heading(), 0)
     for key, meaning in file.read_as.items():
-        if (at := _position(table, key)) is not None:
+        if (at := position_of(table, key)) is not None:
             matches[at] = None if meaning == UNUSED else form.confirmed(names[at], meaning)
             if meaning != UNUSED and not matches[at] and not form.describe:
                 known = [UNUSED, *(column.label for column in form.columns)]
@@ -210,7 +212,7 @@ def _best_fields(
     return tuple(fields), questions
 
 
-def _position(table: Table, key: str) -> int | None:
+def position_of(table: Table, key: str) -> int | None:
     """Find the one column with this header, in any case and spacing, or with this number."""
 
     def plain(text: str) -> str:

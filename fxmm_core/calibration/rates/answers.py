@@ -7,7 +7,7 @@ from fxmm_core.calibration.rates.choices import RateOptions
 from fxmm_core.calibration.rates.columns import RateColumn, block_dates, rate_columns
 from fxmm_core.calibration.rates.labels import Certainty, PairClaim
 from fxmm_core.conventions.pairs import CURRENCY_CODES, CurrencyPair
-from fxmm_core.parsing.reading import UNUSED, Reading, _position
+from fxmm_core.parsing.reading import UNUSED, Reading, position_of
 from fxmm_core.parsing.words import read_pair
 from fxmm_core.support.errors import InputError, shown
 
@@ -19,7 +19,7 @@ _OTHERS = (UNUSED, "time", "pair", "units", "filter")
 
 def meanings_given(reading: Reading) -> dict[int, str]:
     """Return the meanings that `read_as` gives, by position, in words such as "EURUSD bid"."""
-    places = ((_position(reading.table, key), text) for key, text in reading.file.read_as.items())
+    places = ((position_of(reading.table, key), text) for key, text in reading.file.read_as.items())
     return {at: _checked(text) for at, text in places if at is not None}
 
 
