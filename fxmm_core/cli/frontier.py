@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from fxmm_core.cli import studies
 from fxmm_core.cli.common import market_of
 from fxmm_core.dealer.market import limits
-from fxmm_core.parsing.amounts import parse_money
+from fxmm_core.parsing.numbers import parse_money
 from fxmm_core.support.errors import located
 
 
@@ -32,7 +32,7 @@ def run(options: Namespace) -> None:
     for measure, typed in (("risk", options.risk_limit), ("var", options.var_limit)):
         if typed is not None:
             with located(f"--{measure}-limit"):
-                limit = {measure: limits.MONEY.check(parse_money(typed))}
+                limit = {measure: limits.MONEY.check(parse_money(typed, market.reference))}
             confidence = limits.CONFIDENCE.parse(options.confidence, "--confidence")
             search = studies.request(options, "limit", market, confidence=confidence, **limit)
             requests.append(search)

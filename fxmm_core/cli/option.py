@@ -186,7 +186,7 @@ def _premium(
     options: Namespace, option: Option, price: float, spot: float, pair: CurrencyPair | None
 ) -> dict[str, Any]:
     from fxmm_core.options.pricing import premium, typed
-    from fxmm_core.parsing.amounts import parse_millions
+    from fxmm_core.parsing.numbers import parse_money
 
     quoted = premium.Premium(option, price, spot)
     result: dict[str, Any] = quoted.styles
@@ -196,7 +196,8 @@ def _premium(
             result["pips"] = quoted.pips(pair)
     if options.notional is not None:
         if options.notional.strip()[-1:].isalpha():  # such as 10m
-            options.notional = str(1e6 * parse_millions(options.notional))
+            with located("--notional"):
+                options.notional = str(parse_money(options.notional, pair.base if pair else None))
         result |= quoted.amounts(_number(options, "notional", typed.NOTIONAL))
     return result
 

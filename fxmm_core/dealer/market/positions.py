@@ -1,39 +1,29 @@
-"""Reads a book's positions, typed or pasted: `EUR 25m`, `GBP=-3.5M`, `JPY<tab>1,250,000`."""
+"""Reads a book's positions from a table or from typed lines, and values them at spot."""
 
 import math
-import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 
-from fxmm_core.conventions.pairs import CurrencyPair
+import numpy as np
+
+from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.position_columns import positions_format, read_positions_table
 from fxmm_core.dealer.market.spots import Spots
-from fxmm_core.parsing import pasted
-from fxmm_core.parsing.amounts import AMOUNT, Doubt, parse_millions
+from fxmm_core.dealer.market.typed_positions import TYPED_NAMES
+from fxmm_core.parsing.cells import Cells, Quantities
+from fxmm_core.parsing.numbers import bare_scale, names_currency
+from fxmm_core.parsing.reading import Field, Reading
+from fxmm_core.parsing.sources import Ambiguity, DataFile, require_choice
+from fxmm_core.parsing.words import read_pair
 from fxmm_core.support.errors import InputError, listed, located, shown
 
-MOST_CHARACTERS = 50_000
-BARE, AMOUNTS_IN = ("millions", "units"), ("reference", "own")
+__all__ = ["positions_format", "read_positions_table"]
 
-_NAME = r"[A-Z][A-Z0-9]{2}(?:/?[A-Z]{3})?(?![A-Z])"
-_GAP = r"[\s:=,;|\"']*+"
-_SIDE = rf"(?:(?P<side>long|short|buy|sell)(?![A-Z]){_GAP})?"
-_LATER_SIDE = _SIDE.replace("side", "later")
-_LAST_SIDE = rf"{_GAP}(?:(?P<last>long|short){_GAP}$)?"
-_AMOUNT = rf"(?P<amount>{AMOUNT.pattern})"
-# A code after the amount is its unit, unless an amount of its own follows it.
-_UNIT = rf"(?:{_GAP}(?P<code>[A-Z]{{3}})(?![A-Z\d]|{_GAP}(?:long|short|buy|sell|[-+(.\d])))?"
-_ENTRIES = [
-    re.compile(pattern, re.IGNORECASE | re.ASCII)
-    for pattern in (
-        rf"{_GAP}{_SIDE}(?P<name>{_NAME}){_GAP}{_LATER_SIDE}{_AMOUNT}{_UNIT}{_LAST_SIDE}",
-        rf"{_GAP}{_SIDE}{_AMOUNT}(?P<gap>{_GAP})(?P<name>{_NAME}){_LAST_SIDE}",
-    )
-]
-_SYMBOLS = {"$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY"}
-_WITH_SYMBOL = re.compile(rf"([-+(]?)([$€£¥]) ?({AMOUNT.pattern}\)?)", re.IGNORECASE | re.ASCII)
+BARE, AMOUNTS_IN = ("millions", "thousands", "units"), ("reference", "own")
+
 _FAR_FROM_PAR = 2  # a currency worth this many times more or less than the reference
+_ODDLY_SMALL = 1e3  # such a bare amount may be in millions, even beside others in units
 
 
 @dataclass(frozen=True)
@@ -47,33 +37,53 @@ class BookPosition:
 
 
 def read_positions(
-    text: str, market: Market, spots: Spots, bare: str | None, amounts_in: str | None
+    source: str | DataFile,
+    market: Market,
+    spots: Spots,
+    bare: str | None = None,
+    amounts_in: str | None = None,
 ) -> list[BookPosition]:
-    """Read positions from text. Raise `Doubt` for an unclear unit that no option settles."""
-    for name, value, choices in (("bare", bare, BARE), ("amounts_in", amounts_in, AMOUNTS_IN)):
-        if value is not None and value not in choices:
-            raise InputError(f"{name}: {shown(value)} is not a choice. Use {' or '.join(choices)}.")
-    if len(text) > MOST_CHARACTERS:
-        raise InputError(
-            f"The positions take over {MOST_CHARACTERS:,} characters. Net them by currency."
-        )
-    positions: list[BookPosition] = []
-    scale = ""
-    for number, line in pasted.numbered_lines(text, MOST_CHARACTERS):
-        words = re.findall(r"[A-Za-z]+", line := line.partition("#")[0].strip())
-        heading = not positions and not re.search(r"\d", line)
-        if words[:1] and words[0].lower() in ("total", "sum"):
-            continue
-        if not line.strip(",;|\"' \t") or (heading and not _starts_with_currency(words, market)):
-            scale = pasted.scale_in(line) or scale
-            continue
-        with located(f"Line {number}"):
-            line = _WITH_SYMBOL.sub(lambda at: f"{at[1]}{at[3]} {_SYMBOLS[at[2]]}", line)
-            for entry in _entries(line):
-                pasted.require_own_unit(entry["amount"], scale)
-                positions += _positions(entry, market, spots, bare, amounts_in)
-    if not positions and re.search(r"^[^#\n]*[A-Za-z]", text, re.MULTILINE):
-        raise InputError("No position was found. Write one a line, such as EUR 25m.")
+    """Read positions from a text or a file. Raise `Ambiguity` for what no option settles."""
+    file = DataFile.pasted(source).given(bare=bare, amounts_in=amounts_in)
+    return positions_in(read_positions_table(file, market), market, spots)
+
+
+def positions_in(reading: Reading, market: Market, spots: Spots) -> list[BookPosition]:
+    """Return one position for a currency, or two for a pair: long its base, short its quote."""
+    table, answers = reading.table, reading.file.answers
+    require_choice("--bare", answers.get("bare"), BARE)
+    require_choice("--amounts-in", answers.get("amounts_in"), AMOUNTS_IN)
+    is_typed = table.names == TYPED_NAMES
+    if is_typed and not table.rows:
+        return []
+    cells = Cells(reading)
+    names = cells.words(reading.find("pair") or reading.find("currency"))
+    # Beside a pair, a column of currencies gives that of the amount.
+    beside_pair = reading.find("pair") and reading.find("currency")
+    stated = cells.words(reading.find("amount_currency") or beside_pair)
+    fields = [each for each in reading.fields if each.column.kind == "amount"]
+    amounts = [_signed(cells, field, is_typed) for field in fields]
+    cells.require_sound()
+
+    used = [0] if is_typed else sorted(each.position for each in reading.fields)
+    separator = " " if table.text.separator else table.separator
+    positions = []
+    for n, row in enumerate(table.rows):
+        text = " ".join(separator.join(row[at] for at in used if at < len(row)).split())
+        for field, found in zip(fields, amounts, strict=True):
+            if math.isnan(amount := float(found.values[n] * (found.scales[n] / 1e6))):
+                continue
+            with reading.file.asked_about(), located(table.name), located(f"Line {table.lines[n]}"):
+                legs = _legs(names[n], market)
+                is_own = field.column.name == "own_amount" or answers.get("amounts_in") == "own"
+                unit = _unit(found.units[n], stated[n].upper(), legs, is_own)
+                if is_typed and unit not in ("", *legs, market.reference):
+                    raise InputError(
+                        f"{shown(text)} ends in {unit}, which is no unit for it. Give {unit} its "
+                        f"own amount, or end in {legs[0]} or {market.reference}."
+                    )
+                is_open = not unit and "amounts_in" not in answers
+                positions += _valued(text, legs, amount, unit, is_open, market, spots)
     return positions
 
 
@@ -83,65 +93,84 @@ def example_positions(market: Market) -> str:
     return "\n".join(["# An example. Paste yours", *lines])
 
 
-def _far_from_par(value: float) -> bool:
-    return abs(math.log(value)) > math.log(_FAR_FROM_PAR)
+def _signed(cells: Cells, field: Field, is_typed: bool) -> Quantities:
+    """Return a column's amounts, negative where short, and each with any unit that it states."""
+    reading, name = cells.reading, field.column.name
+    found = cells.amounts(field, "bare")
+    values = found.values
+    bare = np.abs(values[np.isnan(cells.quantities(field).scales) & (np.abs(values) > 0)])
+    if "bare" not in reading.file.answers and (bare < _ODDLY_SMALL).any():
+        with reading.file.asked_about(), located(reading.table.name):
+            bare_scale(bare.min(), "bare")
+    if name in ("long", "short"):
+        mixed = (values < 0) & (name == "long" or (values > 0).any())
+        cells.add_fault(mixed, field, f"is negative, so it may not be {name}. Remove its sign.")
+        values = np.abs(values) * (1 if name == "long" else -1)
+    else:
+        is_dash = np.isin(cells.texts(field), ["-", "–", "—"])
+        cells.add_fault(np.isnan(values) & ~is_dash, field, "gives no amount. Write one, or 0.")
+        values = _with_sides(cells, field, values, is_typed)
+    return found._replace(values=values)
 
 
-def _starts_with_currency(words: list[str], market: Market) -> bool:
-    return any(word.upper() in market.currencies for word in words[:1])
+def _with_sides(cells: Cells, field: Field, values: Floats, is_typed: bool) -> Floats:
+    if not (side := cells.reading.find("side")):
+        return values
+    signs, parties = cells.sides(side)
+    twice = (values < 0) & ((signs != 0) if is_typed else (signs > 0))
+    cells.add_fault(twice, field, "gives its side twice, in a word and a sign. Keep one.")
+    if not is_typed:
+        cells.add_fault((signs == 0) & (values > 0), side, "is not a side. Write long or short.")
+    return np.where(signs < 0, -np.abs(values), values) * np.where(parties == "client", -1, 1)
 
 
-def _entries(line: str) -> Iterator[re.Match[str]]:
-    at = 0
-    while at < len(line):
-        entry = _ENTRIES[0].match(line, at) or _ENTRIES[1].match(line, at)
-        if not entry:
-            raise InputError(
-                f"{shown(line)} is not a currency and one amount. Write such as EUR 25m, "
-                "GBP -3.5M or CHF 1,250,000."
-            )
-        at = entry.end()
-        if at < len(line) and not any(form.match(line, at) for form in _ENTRIES):
-            continue  # refuse the rest of the line before asking about this entry's unit
-        yield entry
+def _legs(name: str, market: Market) -> list[str]:
+    legs = [pair.base, pair.quote] if (pair := read_pair(name)) else [name.upper()]
+    return [_known(code, market) for code in legs]
 
 
-def _positions(
-    entry: re.Match[str], market: Market, spots: Spots, bare: str | None, amounts_in: str | None
+def _known(code: str, market: Market) -> str:
+    if code not in (codes := (*market.currencies, market.reference)):
+        cause = f"this market has no {code[:20]}" if code else "it names no currency"
+        raise InputError(f"{cause}. Choose from: {listed(codes)}.")
+    return code
+
+
+def _unit(written: str, stated: str, legs: list[str], is_own: bool) -> str:
+    """Return the currency that an amount is said to be in, or an empty text if nothing says.
+
+    `written` is from its cell or its header, and `stated` from a column of its own.
+    """
+    if written in ("base", "quote"):  # of a lone currency, either may mean the reporting one
+        written = legs[written == "quote"] if len(legs) > 1 else ""
+    otherwise = stated or (legs[0] if is_own else "")
+    if written == "$":
+        return otherwise if names_currency("$", otherwise) else "USD"
+    return written or otherwise
+
+
+def _valued(
+    text: str,
+    legs: list[str],
+    amount: float,
+    unit: str,
+    is_open: bool,
+    market: Market,
+    spots: Spots,
 ) -> list[BookPosition]:
-    """Return one position for a currency, or two for a pair: long its base, short its quote."""
-    parts, codes = entry.groupdict(), (*market.currencies, market.reference)
-    text, name = " ".join(entry[0].strip(" \t,;|").split()), parts["name"].upper()
-    legs = [name] if len(name) == 3 else [(pair := CurrencyPair.parse(name)).base, pair.quote]
-    unit = (parts.get("code") or "").upper()
-    for code in legs:
-        if code not in codes:
-            raise InputError(f"this market has no {code}. Choose from: {listed(codes)}.")
-    if unit and unit not in (*legs, market.reference):
-        raise InputError(
-            f"{shown(text)} ends in {unit}, which is no unit for it. Give {unit} its own "
-            f"amount, or end in {legs[0]} or {market.reference}."
+    """Value an amount of `unit`, or else of the reference. `is_open` means that nothing says so."""
+    reference = market.reference
+    values = dict(zip((*market.currencies, reference), spots.values, strict=True))
+    assumed = is_open and bool(amount) and legs[0] != reference
+    if assumed and abs(math.log(values[legs[0]])) > math.log(_FAR_FROM_PAR):
+        raise Ambiguity(
+            f"Is {shown(text)} an amount of {legs[0]}, or its worth in {reference}?",
+            "amounts_in",
+            {"own": "Each in its own currency", "reference": f"All in {reference}"},
         )
-    amount = parse_millions(parts["amount"], bare)
-    if sides := [parts[key].lower() for key in ("side", "later", "last") if parts.get(key)]:
-        if amount < 0 or len(sides) > 1:
-            raise InputError(f"{shown(text)} gives its side twice, in words or signs. Keep one.")
-        amount *= -1 if sides[0] in ("short", "sell") else 1
-    if parts.get("gap") in ("", " ") and amounts_in is None:  # as in 25m EUR, but not two columns
-        unit = legs[0]
-    assumed = not unit and amounts_in is None and bool(amount) and legs[0] != market.reference
-    if not unit:
-        value = spots.values[codes.index(legs[0])]
-        if assumed and _far_from_par(value):
-            raise Doubt(
-                f"Is {shown(text)} an amount of {legs[0]}, or its worth in {market.reference}?",
-                "amounts_in",
-                {"own": "Each in its own currency", "reference": f"All in {market.reference}"},
-            )
-        unit = legs[0] if amounts_in == "own" else market.reference
-    worth = amount * float(spots.values[codes.index(unit)])
-    if math.isnan(worth):
-        raise InputError(f"no spot gives the worth of {unit}. Give one, or use {market.reference}.")
+    unit = _known(unit or reference, market)
+    if math.isnan(worth := amount * float(values[unit])):
+        raise InputError(f"no spot gives the worth of {unit}. Give one, or use {reference}.")
     limits.INVENTORY.check(worth, shown(text))
     return [
         BookPosition(text, code, sign * amount, unit, sign * worth, assumed)

@@ -12,7 +12,7 @@ from fxmm_core.support.errors import InputError, shown, suggestion
 MOST_SAVED_BYTES = 200_000_000
 
 _RUN = {"method", "seconds", "seed"}
-_TICKET = {"method", "time", "positions", "spots", "bare", "amounts_in"}
+_TICKET = {"method", "time", "positions", "spots", "bare", "amounts_in", "read_as", "decimal"}
 # Every study, with the arguments that a saved result may give it, and those that it must.
 _ALLOWED_ARGUMENTS = {
     "simulate": {*_RUN, "time"},

@@ -1,6 +1,7 @@
 """What to quote and hedge for a real book."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass
 from typing import Any
 
@@ -14,14 +15,17 @@ from fxmm_core.conventions.units import BPS, MINUTES_PER_DAY, MONEY_PER_BPS_M, F
 from fxmm_core.dealer.analysis.curves import InventoryLine, inventory_scale
 from fxmm_core.dealer.analysis.skew_split import skew_split
 from fxmm_core.dealer.market.market import Market
-from fxmm_core.dealer.market.positions import BookPosition, read_positions
+from fxmm_core.dealer.market.positions import BookPosition, positions_in, read_positions_table
 from fxmm_core.dealer.market.spots import Spots, complete_spots
+from fxmm_core.dealer.market.typed_positions import table_text
 from fxmm_core.dealer.policy.policy import Policy, by_side, price, quote_labels, require_policy
 from fxmm_core.dealer.policy.rules import AT_LIMIT
 from fxmm_core.dealer.studies.report import Report
+from fxmm_core.parsing.reading import Reading
+from fxmm_core.parsing.sources import DataFile, File, ReadAs
 from fxmm_core.support.errors import InputError, listed, shown
 
-Positions = str | Mapping[str, float] | None
+Positions = File | Sequence[File] | Mapping[str, float] | None  # a str is a text, and not a path
 ByPair = Mapping[str, float] | None
 
 DIRECT, PROXY, ADDS = "direct", "proxy", "adds"
@@ -40,6 +44,7 @@ class TypedPositions:
     entries: list[BookPosition]
     arguments: dict[str, Any]
     warnings: list[str]
+    readings: list[Reading]
 
     @classmethod
     def read(
@@ -47,23 +52,27 @@ class TypedPositions:
         policy: Policy,
         positions: Positions,
         spots: ByPair,
-        bare: str | None,
-        amounts_in: str | None,
+        read_as: ReadAs,
+        **options: str | None,
     ) -> "TypedPositions":
         require_policy(policy, "A ticket")
         market = policy.market
         mids, reference = complete_spots(market, spots), market.reference
-        if isinstance(positions, str):
-            entries = read_positions(positions, market, mids, bare, amounts_in)
+        readings = [read_positions_table(each, market) for each in _files(positions, read_as, options)]
+        if readings:
+            entries = [entry for each in readings for entry in positions_in(each, market, mids)]
+            source = _arguments(readings)
         else:
-            market.inventory_vector(positions)
-            positions = {str(code).upper(): float(m) for code, m in dict(positions or {}).items()}
-            entries = [BookPosition(f"{c}={m:g}", c, m, reference, m) for c, m in positions.items()]
+            held: Any = positions
+            market.inventory_vector(held)
+            held = {str(code).upper(): float(m) for code, m in dict(held or {}).items()}
+            entries = [BookPosition(f"{c}={m:g}", c, m, reference, m) for c, m in held.items()]
+            source = {"positions": held}
         net: dict[str, float] = {}
         for entry in entries:
             net[entry.currency] = net.get(entry.currency, 0) + entry.worth
         y = market.inventory_vector(net)
-        warnings = list(policy.warnings)
+        warnings = [*policy.warnings, *(text for each in readings for text in each.warnings)]
         if assumed := [entry for entry in entries if entry.assumed]:
             first = assumed[0]
             warnings.append(
@@ -84,9 +93,28 @@ class TypedPositions:
                 "limit, so nothing that adds to it is quoted or hedged."
             )
         given = {name: float(spot) for name, spot in (spots or {}).items()}
-        arguments = {"method": policy.method, "positions": positions, "spots": given}
+        arguments = {"method": policy.method, "spots": given}
+        arguments |= {name: options[name] for name in ("bare", "amounts_in")} | source
         arguments |= {"time": policy.time} if policy.time else {}
-        return cls(y, mids, entries, arguments | {"bare": bare, "amounts_in": amounts_in}, warnings)
+        return cls(y, mids, entries, arguments, warnings, readings)
+
+
+def _files(positions: Positions, read_as: ReadAs, options: dict[str, Any]) -> list[DataFile]:
+    """Return the texts and files that positions come in. `read_as` is for the first."""
+    sources = positions if isinstance(positions, list | tuple) else [positions]
+    if not all(isinstance(each, str | os.PathLike | DataFile) for each in sources):
+        return []
+    files = [DataFile.pasted(e) if isinstance(e, str) else DataFile.of(e) for e in sources]
+    return [file.given(None if n else read_as, **options) for n, file in enumerate(files)]
+
+
+def _arguments(readings: list[Reading]) -> dict[str, Any]:
+    """Return plain arguments that read the same positions again, without their files."""
+    texts = [table_text(e.table) if e.file.text is None else e.file.text for e in readings]
+    file = readings[0].file
+    answers = {k: v for k, v in file.answers.items() if k in ("bare", "amounts_in", "decimal")}
+    columns = {"read_as": dict(file.read_as)} if file.read_as else {}
+    return {"positions": texts if len(texts) > 1 else texts[0], **answers, **columns}
 
 
 def ticket(
@@ -96,14 +124,18 @@ def ticket(
     spots: ByPair = None,
     bare: str | None = None,
     amounts_in: str | None = None,
+    read_as: ReadAs = None,
+    decimal: str | None = None,
 ) -> Report:
     """Return the price ladder, the hedges and the risk of a book.
 
-    `positions` is an inventory, or text such as "EUR 25m, GBP -3.5M". In text, `bare` says whether
-    a number with no suffix is in "millions" or "units", and `amounts_in` whether an amount is in
-    the "reference" currency or its "own". Left out, they raise an error where it matters.
+    `positions` is an inventory, a text such as "EUR 25m, GBP -3.5M", the `Path` of a table, or a
+    list of texts and paths. `bare` says whether a number with no suffix is in "millions",
+    "thousands" or "units", and `amounts_in` whether an amount that names no currency is in the
+    "reference" currency or its "own". `read_as` gives columns other meanings, and `decimal` is
+    "point" or "comma". Left out, these raise an error where they matter.
     """
-    book = TypedPositions.read(policy, positions, spots, bare, amounts_in)
+    book = TypedPositions.read(policy, positions, spots, read_as, bare=bare, amounts_in=amounts_in, decimal=decimal)
     market, y = policy.market, book.y
     risk, total = _risk(market, y)
     hedges = _hedges(policy, y)
@@ -120,6 +152,8 @@ def ticket(
             {"pair": market.pairs, "mid": book.spots.mids, "source": book.spots.sources}
         ),
     }
+    if book.readings:
+        tables["columns"] = book.readings[0].summary().assign(file="")  # a rerun has no file
     facts = {"risk": total, "inside_region": hedges.empty}
     warnings = (*book.warnings, *book.spots.warnings)
     return Report("ticket", market, book.arguments, tables, facts, warnings)

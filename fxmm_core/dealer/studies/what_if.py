@@ -19,6 +19,7 @@ from fxmm_core.dealer.simulation.work import require_within_limit
 from fxmm_core.dealer.solvers.riccati import relaxation_days
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.ticket import ByPair, Positions, TypedPositions
+from fxmm_core.parsing.sources import ReadAs
 from fxmm_core.support.errors import InputError, listed, located, shown
 from fxmm_core.support.ranges import checked_seed
 from fxmm_core.support.workers import Progress, Workers
@@ -38,6 +39,8 @@ def what_if(
     spots: ByPair = None,
     bare: str | None = None,
     amounts_in: str | None = None,
+    read_as: ReadAs = None,
+    decimal: str | None = None,
     seed: int = 1,
     executor: Executor | None = None,
     progress: Progress = None,
@@ -46,7 +49,7 @@ def what_if(
 
     The positions and their options are as for `ticket`.
     """
-    book = TypedPositions.read(policy, positions, spots, bare, amounts_in)
+    book = TypedPositions.read(policy, positions, spots, read_as, bare=bare, amounts_in=amounts_in, decimal=decimal)
     market, seed = policy.market, checked_seed(seed)
     with located("pair"):
         index = market.pair_index(pair)

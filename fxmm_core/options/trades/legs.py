@@ -8,7 +8,7 @@ from typing import Any
 from fxmm_core.options.curves.forwards import parse_size
 from fxmm_core.options.pricing.contract import BARRIER_TYPES, KINDS, LEVEL, REBATE, TOUCHES
 from fxmm_core.options.pricing.typed import NOTIONAL
-from fxmm_core.parsing.amounts import MILLIONS_IN
+from fxmm_core.parsing.numbers import SCALES
 from fxmm_core.support.errors import InputError, located, shown, suggestion
 
 STRUCTURES = ("straddle", "strangle", "risk-reversal", "butterfly")
@@ -60,7 +60,7 @@ def _parse_leg(words: list[str]) -> LegTerms:
     side, *amount = words[:kind_at] or [""]
     if side not in ("buy", "sell"):
         raise InputError(f"it must start with buy or sell. {_EXAMPLE}.")
-    has_code = amount and re.fullmatch("[a-z]{3}", amount[-1]) and amount[-1] not in MILLIONS_IN
+    has_code = amount and re.fullmatch("[a-z]{3}", amount[-1]) and amount[-1] not in SCALES
     currency = amount.pop().upper() if has_code else ""
     notional = parse_notional(" ".join(amount) or "1m") * (1 if side == "buy" else -1)
     fields: dict[str, Any] = {}

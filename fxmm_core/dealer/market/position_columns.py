@@ -1,0 +1,135 @@
+"""The columns of a table of positions."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.typed_positions import typed_table
+from fxmm_core.parsing.formats import Column, Format
+from fxmm_core.parsing.layout import SPACES
+from fxmm_core.parsing.reading import UNUSED, Field, Reading, match_columns, read_table
+from fxmm_core.parsing.sources import Ambiguity, DataFile
+from fxmm_core.parsing.table import Table
+from fxmm_core.support.errors import InputError, shown
+
+_MOST_BYTES, _MOST_ROWS = 20_000_000, 50_000
+_AMOUNT = "(?:position|pos|amount|amt|exposure|notional|nominal|balance|quantity|qty|inventory)"
+_WORTH = "(?:equivalent|equiv|eq|eqv|worth|value|marketvalue)"
+_OWN = "(?:local|own|native|original|lcy|fcy)(?:ccy|currency)?"
+
+
+def positions_format(market: Market) -> Format:
+    return _format((*market.currencies, market.reference))
+
+
+def read_positions_table(file: DataFile, market: Market) -> Reading:
+    """Find and match a table of positions, which may be typed lines."""
+    form = positions_format(market)
+    if file.text is not None and not file.text.strip():
+        file = replace(file, text=f"#{file.text}")  # an empty text is a flat book
+    reading = read_table(replace(file, most_bytes=min(file.most_bytes, _MOST_BYTES)), form)
+    table = reading.table
+    is_plain = all(
+        (match := form.match(name))
+        and match.column.name in ("currency", "pair", "amount", "side")
+        and not match.heading.stated()
+        for name in table.names
+    )
+    is_ragged = table.skipped_lines or any(len(row) != len(table.names) for row in table.rows)
+    if is_plain and not file.read_as and (is_ragged or table.separator == SPACES):
+        with suppress(InputError):  # a header such as "Currency Amount" may stand over typed lines
+            return match_columns(file, typed_table(table, form.currencies), form)
+    return _with_one_amount(reading, market.reference)
+
+
+def _with_one_amount(reading: Reading, reference: str) -> Reading:
+    """Keep one column of net amounts, or one each of long and short, and ask for what is missing."""
+
+    def demerit(field: Field) -> tuple[bool, bool, int]:
+        unit = "own" if field.column.name == "own_amount" else field.heading.currency
+        units = [reference, "$", "own", "base", "", unit]
+        is_vague = bool(re.search("(?i)value|delta|size", field.title))
+        return field.title not in reading.file.read_as, is_vague, units.index(unit)
+
+    net, long, short = (
+        min((each for each in reading.fields if each.column.name in names), key=demerit, default=None)
+        for names in (("amount", "own_amount"), ("long",), ("short",))
+    )
+    questions, columns = [*reading.questions], {c.name: c for c in reading.format.columns}
+    if not (reading.find("currency") or reading.find("pair")):
+        questions.append(reading.ask_for(columns["currency"]))
+    if not (net or long or short or reading.questions):
+        questions.append(reading.ask_for(columns["amount"]))
+    if net and (leg := short or long) and not re.search("(?i)net|nop", net.title):
+        cause = f"Either {shown(net.title)} or {shown(leg.title)} could give the position."
+        choices = {f"{each.title}={UNUSED}": "" for each in (net, leg)}
+        questions.append(Ambiguity(cause, "read_as", choices, file=reading.file))
+    kept = [net] if net else [long, short]
+    fields = [each for each in reading.fields if each.column.kind != "amount" or each in kept]
+    return replace(reading, fields=tuple(fields), questions=tuple(questions))
+
+
+@lru_cache(maxsize=16)
+def _format(codes: tuple[str, ...]) -> Format:
+    def amounts(name: str, headers: str, choices: list[str]) -> Column:
+        return Column(name, headers, "amount", varies_by="currency", choices=choices)
+
+    def in_units(name: str) -> list[str]:
+        return [name, f"{name} (millions)", f"{name} ({codes[-1]})", f"{name} ({codes[-1]} m)"]
+
+    columns = [
+        Column("currency", "currency ccy cur curr (?:currency|ccy|iso)code devise w[äa]hrung"),
+        Column("pair", "pair (?:currency|ccy)pair cross symbol instrument ticker"),
+        Column(
+            "side",
+            "side longshort ls buysell bs direction",
+            varies_by="party",
+            choices=["side", "client side"],
+        ),
+        amounts(
+            "amount",
+            f"net(?:open)?{_AMOUNT}? nop (?:open|closing)?{_AMOUNT} size delta "
+            f"(?:net)?{_AMOUNT}?{_WORTH} montant betrag",
+            in_units("amount"),
+        ),
+        amounts(
+            "own_amount",
+            f"(?:net)?{_AMOUNT}{_OWN} {_OWN}{_AMOUNT}",
+            ["own amount", "own amount (millions)"],
+        ),
+        amounts("long", f"(?:gross)?longs?{_AMOUNT}? {_AMOUNT}long bought buys?", in_units("long")),
+        amounts(
+            "short", f"(?:gross)?shorts?{_AMOUNT}? {_AMOUNT}short sold sells?", in_units("short")
+        ),
+        Column("amount_currency", "(?:amount|notional|dealt)(?:currency|ccy) unit"),
+    ]
+    form: Format = Format(
+        "positions",
+        columns,
+        example="Currency, Amount",
+        most_rows=_MOST_ROWS,
+        currencies=codes,
+        untitled=lambda table: _titled(table, form),
+    )
+    return form
+
+
+def _titled(table: Table, form: Format) -> Table:
+    """Give headers to typed lines, to a row under currencies, or to a column headed "USD m"."""
+    if len(table.rows) == 1 and {*table.names} <= {*form.currencies}:
+        rows = list(zip(table.names, table.rows[0], strict=False))
+        return replace(table, names=("Currency", "Amount"), rows=rows, lines=[*table.lines] * len(rows))
+    names = tuple(
+        f"Amount {name}" if name and form.match(f"Amount {name}") and not form.match(name) else name
+        for name in table.names
+    )
+    if any((match := form.match(name)) and match.column.kind == "amount" for name in names):
+        return replace(table, names=names)
+    try:
+        return typed_table(table, form.currencies)
+    except InputError:
+        if len(names) > 2 and all(names):
+            return table  # so that its columns can be asked about
+        raise
