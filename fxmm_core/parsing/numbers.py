@@ -42,6 +42,7 @@ _QUANTITY = re.compile(
     r"(?P<last>[-)]?)",
     re.IGNORECASE | re.ASCII,
 )
+_PLAIN = re.compile(r"-?\d{1,20}(\.\d{1,20})?", re.ASCII)  # most cells, and quicker to match
 _FORMS = {
     "point": re.compile(r"(\d*|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d*)?(e.*)?"),  # also 1,25,000
     "comma": re.compile(r"(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?(e.*)?"),
@@ -64,6 +65,8 @@ def with_plain_signs(text: str) -> str:
 
 def read_quantity(cell: str, decimal: str) -> Quantity | None:
     """Read a number with the decimal mark "point" or "comma", or return None."""
+    if _PLAIN.fullmatch(cell) and (decimal == "point" or "." not in cell):
+        return Quantity(float(cell), math.nan, "")
     text = with_plain_signs(cell).strip().removeprefix("'")
     if len(text) > _LONGEST or not (match := _QUANTITY.fullmatch(text)):
         return None
@@ -91,18 +94,23 @@ def decimal_mark(
     is_plausible: Callable[[Quantity], bool] = lambda _: True,
     usual: str | None = None,
     asks_about_points: bool = False,
+    may_be_units: bool = False,
 ) -> str:
     """Decide a column's decimal mark, or ask. Only numbers such as 1,250 and 1.250 need this.
 
     The evidence is, in turn: cells of the column that are plausible in one reading only, the rest
-    of the table, and `usual`. Without any, a point is decimal unless `asks_about_points`.
+    of the table, and `usual`. Without any, a point is decimal unless `asks_about_points`,
+    and the comma in an amount such as 250,000 groups thousands if it `may_be_units`.
     """
     if decided := _vote(cells, is_plausible) or _vote(other_cells, lambda _: True):
         return decided
     for cell in cells:
         point, comma = (read_quantity(cell, mark) for mark in DECIMALS)
-        is_open = point and comma and point.value != comma.value
-        if point and is_open and ("," in cell or (asks_about_points and math.isnan(point.scale))):
+        if not (point and comma) or point.value == comma.value:
+            continue
+        if may_be_units and math.isnan(point.scale) and abs(point.value) >= _SURELY_UNITS:
+            return "point"
+        if "," in cell or (asks_about_points and not point.scale >= 1e6):
             if usual:
                 return usual
             mark = "comma" if "," in cell else "point"
@@ -133,8 +141,8 @@ def bare_scale(
 
 
 def is_money(found: Quantity) -> bool:
-    """Say whether a number could be an amount in units, which has two decimals at most."""
-    return not math.isnan(found.scale) or round(found.value, 2) == found.value
+    """Say whether this reading of such as 1.250 suits an amount in units: cents have two digits."""
+    return not math.isnan(found.scale) or abs(found.value) >= 1000
 
 
 def parse_millions(text: str, bare: str, currency: str | None = None) -> float:

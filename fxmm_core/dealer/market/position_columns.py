@@ -54,7 +54,11 @@ def _with_one_amount(reading: Reading, reference: str) -> Reading:
         return field.title not in reading.file.read_as, is_vague, units.index(unit)
 
     net, long, short = (
-        min((each for each in reading.fields if each.column.name in names), key=demerit, default=None)
+        min(
+            (each for each in reading.fields if each.column.name in names),
+            key=demerit,
+            default=None,
+        )
         for names in (("amount", "own_amount"), ("long",), ("short",))
     )
     questions, columns = [*reading.questions], {c.name: c for c in reading.format.columns}
@@ -120,7 +124,9 @@ def _titled(table: Table, form: Format) -> Table:
     """Give headers to typed lines, to a row under currencies, or to a column headed "USD m"."""
     if len(table.rows) == 1 and {*table.names} <= {*form.currencies}:
         rows = list(zip(table.names, table.rows[0], strict=False))
-        return replace(table, names=("Currency", "Amount"), rows=rows, lines=[*table.lines] * len(rows))
+        return replace(
+            table, names=("Currency", "Amount"), rows=rows, lines=[*table.lines] * len(rows)
+        )
     names = tuple(
         f"Amount {name}" if name and form.match(f"Amount {name}") and not form.match(name) else name
         for name in table.names

@@ -58,7 +58,9 @@ class TypedPositions:
         require_policy(policy, "A ticket")
         market = policy.market
         mids, reference = complete_spots(market, spots), market.reference
-        readings = [read_positions_table(each, market) for each in _files(positions, read_as, options)]
+        readings = [
+            read_positions_table(each, market) for each in _files(positions, read_as, options)
+        ]
         if readings:
             entries = [entry for each in readings for entry in positions_in(each, market, mids)]
             source = _arguments(readings)
@@ -135,7 +137,9 @@ def ticket(
     "reference" currency or its "own". `read_as` gives columns other meanings, and `decimal` is
     "point" or "comma". Left out, these raise an error where they matter.
     """
-    book = TypedPositions.read(policy, positions, spots, read_as, bare=bare, amounts_in=amounts_in, decimal=decimal)
+    book = TypedPositions.read(
+        policy, positions, spots, read_as, bare=bare, amounts_in=amounts_in, decimal=decimal
+    )
     market, y = policy.market, book.y
     risk, total = _risk(market, y)
     hedges = _hedges(policy, y)

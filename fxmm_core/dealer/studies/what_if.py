@@ -49,7 +49,9 @@ def what_if(
 
     The positions and their options are as for `ticket`.
     """
-    book = TypedPositions.read(policy, positions, spots, read_as, bare=bare, amounts_in=amounts_in, decimal=decimal)
+    book = TypedPositions.read(
+        policy, positions, spots, read_as, bare=bare, amounts_in=amounts_in, decimal=decimal
+    )
     market, seed = policy.market, checked_seed(seed)
     with located("pair"):
         index = market.pair_index(pair)
