@@ -288,6 +288,9 @@ class Cells:
                     is_plausible,
                     usual="comma" if table.separator == ";" and not is_amount else None,
                     asks_about_points=is_amount and table.separator == ";",
+                    may_be_units=is_amount
+                    and not field.heading.scale
+                    and not numbers.BARE_SCALES.keys() & file.answers.values(),
                 )
         return self._marks[field.position]
 

@@ -129,6 +129,7 @@ class Format:
     example: str  # a header to suggest
     is_series: bool = False  # whether it is long, with a time in every row
     most_rows: int = 500_000  # unless it is a series
+    has_ids: bool = False  # whether a full row that starts such as #1001 is data, and no comment
     currencies: Sequence[str] = ()  # codes that headers may name, besides the known ones
     # Gives headers to a table that has none. Without it, such a table raises questions.
     untitled: "Callable[[Table], Table] | None" = None

@@ -56,7 +56,7 @@ def find_table(text: Text, form: Format) -> Table:
     text, separator = separated(text, form)
     rows, before = layout.split_rows(text.data.decode(), separator)
     require_size(rows, len(rows), len(text.data))
-    filled = [at for at, row in enumerate(rows) if not _is_blank(row)]
+    filled = [at for at, row in enumerate(rows) if not _is_blank(row, form)]
     if header := layout.find_header(rows, form, separator):
         start, names = header.end, header.names
     else:
@@ -148,8 +148,10 @@ def _lacks_first_name(names: Row, row: Row, form: Format) -> bool:
     return is_missing and bool(names[0]) and extent(row) == extent(names) + 1
 
 
-def _is_blank(row: Row) -> bool:
+def _is_blank(row: Row, form: Format) -> bool:
     first = next(filter(None, row), "")
+    if form.has_ids and first.startswith("#") and sum(map(bool, row)) > 4:
+        return False
     return bool(_NOT_A_ROW.match(first)) or (first in GAPS and all(cell in GAPS for cell in row))
 
 
