@@ -130,7 +130,7 @@ class Cells:
         if scale is None and bare.any():
             titles = " ".join(cell for row in self.reading.table.preamble[:-1] for cell in row)
             with file.asked_about(), located(self.reading.table.name):
-                typical = float(np.median(np.abs(found.values[bare])))
+                typical = float(np.quantile(np.abs(found.values[bare]), 0.5, method="lower"))
                 said = _TITLE_SCALE.search(titles)
                 scale = numbers.bare_scale(typical, option, usual, said[0] if said else "", up_to)
         return found._replace(scales=np.where(np.isnan(found.scales), scale or 1.0, found.scales))

@@ -85,6 +85,7 @@ class Column:
     may_be_missing: bool = False  # whether #N/A is a gap, and not an error
     labels_rows: bool = False  # whether a first column with no header is this one
     choices: Sequence[str] = ()  # headers to offer for it, by default its name
+    suits: Callable[[str], object] | None = None  # whether a cell could be its, for a question
 
     @property
     def label(self) -> str:

@@ -43,6 +43,8 @@ class Field:
     def meaning(self) -> str:
         """What it is read as, in words that would be matched the same way as a header."""
         said = self.heading
+        if (offered := f"{self.column.label} ({said.remark})") in self.column.choices:
+            return offered
         units = [_SCALE_NAMES.get(said.scale), said.unit or next(iter(self.column.units), "")]
         units.append(said.period and f"a {said.period}")
         unit = " ".join(filter(None, units))
@@ -227,6 +229,8 @@ def position_of(table: Table, key: str) -> int | None:
 
 
 def _suits(column: Column, cells: list[str]) -> bool:
+    if column.suits:
+        return sum(map(bool, map(column.suits, cells))) > len(cells) / 2
     if not cells or column.kind == "text":
         return bool(cells)
     fitting = dates_among(cells).sum() if column.kind == "date" else sum(map(is_value, cells))
