@@ -29,13 +29,18 @@ _ZONE_HOURS = {
 }  # fmt: skip
 _CENTURY_TURN = 60  # two-digit years from here on are in the 1900s
 _ISO = re.compile(r"(19|20|21)\d\d-\d\d-\d\d($|[ T]\d\d:)")
+_PACKED = re.compile(r"^(\d{4})(\d\d)(\d\d)[ T_-]?(\d\d)(\d\d)(?:(\d\d)\.?(\d*))?(?![\d:])")
+_USUAL = re.compile(
+    r"(\d{4}|\d\d?|[a-z]{3,9})([-/. ])(\d\d?|[a-z]{3,9})(?:\2|, )(\d{4}|\d\d?)([ T]\d\d?:.*|)",
+    re.ASCII | re.IGNORECASE,
+)
 _CLOCK = re.compile(r"\d\d?:\d[\d:.,]*(?: *[AP]\.?M\.?)?(?: *[+-]\d\d?:?(?:\d\d)?)?")
 _REWRITES = {
     r"^'|\(.*\)$|\[.*\]$|(?<=\d{4}) UTC$": "",
     r"(?:UTC|GMT) *(?=[+-]\d)": "",  # dateutil follows POSIX, where UTC+2 is two hours behind
     r"(?<=\d)[年月년월] *(?=\d)|(?<=^\d{4})[- ]?M(?=\d)": "-",
     r"[日月일월_@]|(?<=\d{4}):(?=\d\d:)|\b(?:DE|UHR|(?:TUES|WEDNES|THUR?S?)(?:DAY)?)\b": " ",
-    r"^(\d{4})(\d\d)(\d\d)(?!\d)": r"\1-\2-\3",
+    r"^(\d{4})(\d\d)(\d\d)(?:\.0$)?(?!\d)": r"\1-\2-\3",
     r"(?<=-\d\d)[T ](\d\d)(\d\d)(\d\d)(?!\d)": r" \1:\2:\3",
     r"^(\d{4})(\d\d)$": r"\1-\2",
     r"(?<=\d{4} )(\d\d?)[.H](\d\d)(?![\d.])": r"\1:\2",
@@ -44,10 +49,15 @@ _REWRITES = {
 }
 
 
+@lru_cache(maxsize=1000)
+def _month(name: str) -> int | None:
+    starts = [any(n.startswith(name.lower()) for n in names.split()) for names in _MONTHS]
+    return starts.index(True) + 1 if len(name) >= 3 and sum(starts) == 1 else None
+
+
 class _Words(parser.parserinfo):
     def month(self, name: str) -> int | None:
-        starts = [any(n.startswith(name.lower()) for n in names.split()) for names in _MONTHS]
-        return starts.index(True) + 1 if len(name) >= 3 and sum(starts) == 1 else None
+        return _month(name)
 
     def convertyear(self, year: int, century_specified: bool = False) -> int:
         return year if year >= 100 else year + (2000 if year < _CENTURY_TURN else 1900)
@@ -62,9 +72,34 @@ def read_moment(text: str, order: str = "dmy") -> datetime | None:
 
     `order` is dmy, mdy or ymd, and matters only where `is_order_open`.
     """
+    text = _PACKED.sub(lambda m: "{}-{}-{} {}:{}:{:0>2}.{}0".format(*m.groups("")), text)
     if _ISO.match(text):
         with suppress(ValueError):
-            return datetime.fromisoformat(text)  # a hundred times as fast
+            return datetime.fromisoformat(text)
+    if (usual := _USUAL.fullmatch(text)) and sum(map(str.isdigit, usual.group(1, 3))) >= 1:
+        first, _, second, third, clock = usual.groups()
+        if all(each.isdigit() or _month(each) for each in (first, second)):
+            return _usual_moment((first, second, third), clock, order)
+    return _any_moment(text, order)
+
+
+def _usual_moment(parts: tuple[str, str, str], clock: str, order: str) -> datetime | None:
+    """Read a date such as 13/08/2025 or 13 Aug 25. dateutil takes fifty times as long for it."""
+    if parts[0].isalpha() or len(parts[0]) == 4:
+        order = "mdy" if parts[0].isalpha() else "ymd"
+    elif parts[1].isalpha():
+        order = "dmy"
+    day, month, year = (parts[order.index(letter)] for letter in "dmy")
+    whole_year = _PARSER.info.convertyear(int(year))
+    time = _any_moment(f"2000-01-01{clock}", "ymd")
+    with suppress(ValueError):
+        if time and len(year) > 1 and 1900 <= whole_year < 2200:
+            return time.replace(whole_year, _month(month) or int(month), int(day))
+    return None
+
+
+@lru_cache(maxsize=5000)
+def _any_moment(text: str, order: str) -> datetime | None:
     text, numbers, named = _parts(text)
     if len(numbers) + named == 2 and (named or 4 in map(len, numbers)):
         month = [each for each in numbers if len(each) < 4 and not named]

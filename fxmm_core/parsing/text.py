@@ -9,7 +9,8 @@ _ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be",
 
 def decode_text(content: bytes) -> str:
     padless = content.rstrip(b"\0\x1a")  # old Windows programs end a file with these
-    found = chardet.detect(padless, include_encodings=_ENCODINGS, max_bytes=len(content) + 1)
+    enough = 1 << 16 if content.isascii() else len(content)  # one accent may come at the very end
+    found = chardet.detect(padless, include_encodings=_ENCODINGS, max_bytes=enough)
     if not found["encoding"]:
         raise InputError("this is not a text file. Save it as text, in UTF-8.")
     return plain_lines(content.decode(found["encoding"], errors="replace"))

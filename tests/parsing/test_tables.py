@@ -1,19 +1,27 @@
 import gzip
 import io
+import re
 import zipfile
+from dataclasses import replace
 from datetime import datetime
+from types import SimpleNamespace
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from fxmm_core.parsing import reading
+from fxmm_core.parsing.cells import Cells
+from fxmm_core.parsing.dates import parse_times
+from fxmm_core.parsing.formats import Column, Format, Heading
 from fxmm_core.parsing.sources import Ambiguity, DataFile
-from fxmm_core.parsing.tables import read_tables
-from fxmm_core.parsing.tables.dates import parse_times
 from fxmm_core.support.errors import InputError
 
+COLUMNS = [Column("time", "", "date"), Column("client", ""), Column("size", "", "number")]
+LOG = Format("requests", COLUMNS, "time,client,size", is_series=True)
 PLAIN = "time,client,size\n2026-01-13,Zürich,1234.5\n2026-01-14,NA,2\n2026-01-15,007,0.25\n"
 GERMAN = "time;client;size\n13.01.2026;Zürich;1.234,5\n14.01.2026;NA;2\n15.01.2026;007;0,25\n"
 
@@ -27,23 +35,11 @@ def zipped(members):
 
 
 def workbook(rows):
-    def cell(value):
-        if isinstance(value, str):
-            return f'<c t="inlineStr"><is><t>{value}</t></is></c>'
-        return f"<c><v>{value}</v></c>"
-
-    sheet = "".join(f"<row>{''.join(map(cell, row))}</row>" for row in rows)
-    kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
-    link = '<Relationships><Relationship Id="r1" Type="{}/{}" Target="{}"/></Relationships>'
-    return zipped(
-        {
-            "_rels/.rels": link.format(kind, "officeDocument", "xl/workbook.xml"),
-            "xl/workbook.xml": f'<workbook xmlns:r="{kind}"><sheets>'
-            '<sheet name="A" sheetId="1" r:id="r1"/></sheets></workbook>',
-            "xl/_rels/workbook.xml.rels": link.format(kind, "worksheet", "worksheets/a.xml"),
-            "xl/worksheets/a.xml": f"<worksheet><sheetData>{sheet}</sheetData></worksheet>",
-        }
-    )
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+    book.save(stream)
+    return stream.getvalue()
 
 
 @pytest.fixture
@@ -56,9 +52,19 @@ def saved(tmp_path):
     return save
 
 
+def read_tables(file):
+    return reading.read_tables(file, LOG)
+
+
 def read(file, **options):
-    (table,) = read_tables(file)
-    return table.read(times=table.time_columns, numbers=[2], texts=[1], **options)
+    """Read the three columns by position, as a table may have no header."""
+    (found,) = read_tables(file.given(**options))
+    fields = [reading.Field(at, each.name, each, Heading()) for at, each in enumerate(COLUMNS)]
+    cells = Cells(replace(found, fields=tuple(fields)))
+    time, client, size = fields
+    (stamps,), clients, sizes = cells.times(time), cells.texts(client), cells.numbers(size)
+    cells.require_sound()
+    return SimpleNamespace(times=stamps, clients=list(clients), sizes=sizes.tolist())
 
 
 def times(*cells, order=None):
@@ -96,10 +102,9 @@ SAVES = {
 )
 def test_every_way_of_saving_gives_the_same_rows(saved, way):
     rows = read(saved(SAVES[way]))
-    assert not rows.unreadable
     assert rows.times.utc.tolist() == [datetime(2026, 1, day) for day in (13, 14, 15)]
-    assert list(rows.texts[1]) == ["Zürich", "NA", "007"]
-    assert rows.numbers[2].tolist() == [1234.5, 2, 0.25]
+    assert rows.clients == ["Zürich", "NA", "007"]
+    assert rows.sizes == [1234.5, 2, 0.25]
 
 
 @pytest.mark.parametrize(
@@ -151,20 +156,20 @@ def test_a_comma_before_three_digits_is_asked(saved):
     file = saved('time,client,size\n2026-01-13,a,"1,250"\n2026-01-14,b,"2,500"\n')
     with pytest.raises(Ambiguity, match="--decimal"):
         read(file)
-    assert read(file, decimal="point").numbers[2].tolist() == [1250, 2500]
-    assert read(file, decimal="comma").numbers[2].tolist() == [1.25, 2.5]
+    assert read(file, decimal="point").sizes == [1250, 2500]
+    assert read(file, decimal="comma").sizes == [1.25, 2.5]
 
 
 def test_names_that_all_look_like_numbers_stay_as_written(saved):
     names = ["007", "7", "1.10", "1.1", "1e3"]
     rows = "".join(f"2026-01-13,{name},2.5\n" for name in names)
-    assert list(read(saved(f"time,client,size\n{rows}")).texts[1]) == names
+    assert read(saved(f"time,client,size\n{rows}")).clients == names
 
 
 def test_another_header_starts_another_table(saved):
     tables = read_tables(saved(PLAIN + "time,size,client\n2026-01-16,3,b\n"))
-    assert [table.names[1] for table in tables] == ["client", "size"]
-    assert tables[1].read(numbers=[1]).lines.tolist() == [6]
+    assert [each.table.names[1] for each in tables] == ["client", "size"]
+    assert Cells(tables[1]).lines.tolist() == [6]
 
 
 @pytest.mark.parametrize(
@@ -174,7 +179,7 @@ def test_another_header_starts_another_table(saved):
         ("time,client,size\n", "no rows"),
         (PLAIN.replace("NA", "Smith, Jones"), "Line 3 has more cells"),
         ("<html><body>Sign in</body></html>", "web page"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "neither text"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
         (zipped({"a.csv": PLAIN})[:60], "damaged"),
         (zipped({"a.zip": zipped({"a.csv": PLAIN})}), "another archive"),
         (zipped({"a.csv": "0" * 200_000}), "0.1 MB once unpacked"),
@@ -191,7 +196,7 @@ def test_refusals_name_the_file_and_the_cause(saved, content, message):
 @pytest.mark.parametrize(
     ("content", "line", "problem"),
     [
-        (PLAIN.replace(",2\n", ",two\n"), 3, "'two' in column 'size' is not a number"),
+        (PLAIN.replace(",2\n", ",two\n"), 3, "'two' is not a number"),
         (PLAIN.replace(",2\n", ",inf\n"), 3, "'inf'"),
         ("time,client,size\n2026-01-13,A,True\n2026-01-14,B,False\n", 2, "'True'"),
         (PLAIN.replace("01-13", "13-13"), 2, "'2026-13-13'"),
@@ -200,11 +205,12 @@ def test_refusals_name_the_file_and_the_cause(saved, content, message):
     ids=["word", "infinity", "booleans", "date", "after a quoted line end"],
 )
 def test_an_unreadable_cell_is_named_with_its_line(saved, content, line, problem):
-    (cells,) = read(saved(content)).unreadable.values()
-    assert cells.line == line
-    assert cells.problem.startswith(problem)
+    with pytest.raises(
+        InputError, match=f"line {line}, column '(size|time)': {re.escape(problem)}"
+    ):
+        read(saved(content))
 
 
 def test_each_member_of_a_zip_is_a_table(saved):
     tables = read_tables(saved(zipped({"a.csv": PLAIN, "b.csv": PLAIN})))
-    assert [table.name for table in tables] == ["log.csv/a.csv", "log.csv/b.csv"]
+    assert [each.table.name for each in tables] == ["log.csv/a.csv", "log.csv/b.csv"]

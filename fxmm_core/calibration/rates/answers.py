@@ -28,7 +28,7 @@ def unused_positions(reading: Reading) -> list[int]:
 
 
 def with_answered_times(reading: Reading) -> Reading:
-    """Return the reading with the time columns that the user chose, or else those that were found."""
+    """Return the reading with the time columns that the user chose, if any."""
     table, given = reading.table, meanings_given(reading)
     if not table.rows:
         raise InputError(f"{table.name}: It has no rows of rates. Export it again, with its rows.")

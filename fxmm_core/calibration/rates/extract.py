@@ -232,7 +232,7 @@ def _require_one_kind(reading: Reading, series: RawSeries, texts: list[int]) -> 
     table, fields = reading.table, _fields(reading, _LABEL, texts)
     cells = _cells(reading, fields)
     places = np.searchsorted(cells.lines, series.lines[dated])
-    for at, field in fields.items():
+    for field in fields.values():
         kinds = cells.texts(field)[places]
         pairs = pd.DataFrame({"time": stamps[dated], "kind": kinds.codes})
         if len(values := kinds.unique()) <= 8 and pairs.duplicated().sum() < 0.1 * repeats:
