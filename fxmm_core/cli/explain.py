@@ -5,9 +5,10 @@ from argparse import ArgumentParser, Namespace
 import fxmm_core
 from fxmm_core.cli.common import report
 from fxmm_core.cli.studies import check_writable
+from fxmm_core.cli.tables import add_table_arguments
 
 _MOST_ROWS = 20
-_READING = ("date_order", "decimal", "notional_unit", "points", "side_of")
+_READING = ("date_order", "decimal", "notional_unit", "points", "side_of", "read_as")
 _OPTIONS = ("vanna_volga", "pair", "skip_bad_rows", *_READING)
 
 
@@ -20,7 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--pair", help="explain only this pair, or name that of a file without one")
     add("--skip-bad-rows", action="store_true", help="name the bad rows, and go on without them")
     add("--date-order", choices=["dmy", "mdy", "ymd"], help="for dates such as 02/03/2026")
-    add("--decimal", choices=["point", "comma"], help="the decimal mark")
+    add_table_arguments(parser)
     add("--notional-unit", choices=["units", "thousands", "millions"], help="of a bare notional")
     add("--points", choices=["add", "included"], help="whether a rate lacks its forward points")
     add("--side-of", choices=["notional", "base"], help="the currency that a forward buys or sells")
@@ -30,8 +31,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     from fxmm_core.figures.common.chart import LIGHT
+    from fxmm_core.figures.common.columns import columns_board
     from fxmm_core.figures.common.text import to_csv
-    from fxmm_core.figures.options.book_board import book_board, columns_board
+    from fxmm_core.figures.options.book_board import book_board
     from fxmm_core.support.files import write_text
 
     files = options.trades, options.before, options.after
@@ -47,6 +49,6 @@ def run(options: Namespace) -> None:
             + book_board(book, LIGHT, vanna_volga=explain.vanna_volga, most_rows=_MOST_ROWS).text()
             for name, book in explain.book.pairs.items()
         )
-        return f"{pairs}\n\n{columns_board(explain.book.columns).text()}"
+        return f"{pairs}\n\n{columns_board(explain.book.reading.summary()).text()}"
 
     report(options, explain.to_dict() if options.json else {}, text, explain.warnings)

@@ -6,20 +6,23 @@ from dataclasses import dataclass
 import pandas as pd
 
 from fxmm_core.conventions.calendars import known_pair
-from fxmm_core.options.books.blotter.cells import read_blotter
-from fxmm_core.options.books.blotter.reading import columns_read
-from fxmm_core.options.books.blotter.trades import read_trades
-from fxmm_core.options.books.blotter.values import DATE_ORDERS, NOTIONAL_UNITS, POINTS, SIDES_OF
+from fxmm_core.options.books.blotter.columns import column_roles, unused_column_warnings
+from fxmm_core.options.books.blotter.format import DATE_ORDERS, NOTIONAL_UNITS, POINTS, SIDES_OF
+from fxmm_core.options.books.blotter.trades import read_blotter, read_trades
 from fxmm_core.options.books.inverses import restate_inverses
 from fxmm_core.options.books.revaluation import Revaluation, revalue
 from fxmm_core.options.books.screening import screen_trades
 from fxmm_core.options.books.snapshots import MarketSnapshot
 from fxmm_core.options.pricing.contract import check_choice
-from fxmm_core.parsing.sources import DataFile, File
-from fxmm_core.parsing.tables import DECIMALS
+from fxmm_core.parsing.numbers import DECIMALS
+from fxmm_core.parsing.reading import Reading
+from fxmm_core.parsing.sources import DataFile, File, ReadAs
 from fxmm_core.support.errors import InputError, listed, located
 
 Source = str | os.PathLike[str] | MarketSnapshot
+
+_CHOICES = {"date_order": DATE_ORDERS, "decimal": DECIMALS, "notional_unit": NOTIONAL_UNITS}
+_CHOICES |= {"points": POINTS, "side_of": SIDES_OF}
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +30,11 @@ class RevaluedBook:
     pairs: dict[str, Revaluation]
     left_out: pd.DataFrame  # `line`, `id` and `reason`
     warnings: tuple[str, ...]
-    columns: pd.DataFrame  # `column` and `read_as`
+    reading: Reading
+
+    @property
+    def columns(self) -> pd.DataFrame:
+        return column_roles(self.reading)
 
 
 def revalue_book(
@@ -42,14 +49,20 @@ def revalue_book(
     notional_unit: str | None = None,
     points: str | None = None,
     side_of: str | None = None,
+    read_as: ReadAs = None,
 ) -> RevaluedBook:
-    reading = {"date_order": date_order, "decimal": decimal, "notional_unit": notional_unit}
-    reading |= {"points": points, "side_of": side_of}
-    for (name, value), known in zip(
-        reading.items(), (DATE_ORDERS, DECIMALS, NOTIONAL_UNITS, POINTS, SIDES_OF), strict=True
-    ):
-        if value is not None:
-            check_choice(value, tuple(known), name)
+    file = DataFile.of(trades).given(
+        read_as,
+        pair=pair,
+        date_order=date_order,
+        decimal=decimal,
+        notional_unit=notional_unit,
+        points=points,
+        side_of=side_of,
+    )
+    for name, known in _CHOICES.items():
+        if name in file.answers:
+            check_choice(file.answers[name], tuple(known), name)
     first, second = MarketSnapshot.load(before), MarketSnapshot.load(after)
     if second.day < first.day:
         raise InputError(
@@ -57,12 +70,14 @@ def revalue_book(
             "Give the earlier snapshot first."
         )
     with located("pair"):
-        wanted = known_pair(pair) if pair else None
+        wanted = known_pair(pair) if (pair := file.answers.get("pair")) else None
     only_pair = next(iter(first.pairs)) if len(first.pairs) == 1 else None
-    blotter = read_blotter(DataFile.of(trades))
+    blotter = read_blotter(file)
+    with file.asked_about():
+        table = read_trades(blotter, first.day, wanted.name if wanted else only_pair)
+    table = restate_inverses(blotter, table, first)
+    blotter.warnings += unused_column_warnings(blotter.reading)
     with located(blotter.name):
-        table = read_trades(blotter, first.day, wanted.name if wanted else only_pair, **reading)
-        table, columns = restate_inverses(blotter, table, first), columns_read(blotter)
         if wanted:
             pairs = table["pair"]
             if not (pairs == wanted.name).any():
@@ -75,4 +90,4 @@ def revalue_book(
         for name, rows in table.groupby("pair", sort=False)
     }
     warnings = [*blotter.warnings, *(text for book in books.values() for text in book.warnings)]
-    return RevaluedBook(books, left_out, tuple(dict.fromkeys(warnings)), columns)
+    return RevaluedBook(books, left_out, tuple(dict.fromkeys(warnings)), blotter.reading)

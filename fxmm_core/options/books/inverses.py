@@ -15,7 +15,7 @@ def restate_inverses(
     for name, quotes in market.pairs.items():
         if (inverse := quotes.pair.inverse.name) in market.pairs:
             continue
-        rows = trades[(trades["pair"] == inverse) & blotter.valid]
+        rows = trades[(trades["pair"] == inverse) & blotter.sound]
         rows = rows[np.log(rows["strike"]) * np.log(quotes.spot) <= 0]
         if rows.empty:
             continue

@@ -68,8 +68,8 @@ def explain_book(
 ) -> BookExplain:
     """Explain the P&L and the risk of a file of trades, between two quotes files.
 
-    `options` are `pair`, `skip_bad_rows`, `date_order`, `decimal`, `notional_unit`, `points`
-    and `side_of`.
+    `options` are `pair`, `skip_bad_rows`, `date_order`, `decimal`, `notional_unit`, `points`,
+    `side_of` and `read_as`.
     """
     return BookExplain(revalue_book(trades, before, after, **options), vanna_volga)
 

@@ -34,7 +34,8 @@ def screen_trades(
     skip_bad_rows: bool,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the trades to explain and those left out, and add any warnings to the blotter."""
-    valid = blotter.valid[trades.index]
+    name = f"{blotter.name}: " if blotter.name else ""
+    valid = blotter.sound[trades.index]
     outside = {
         f"matured by {before.day}": valid & (trades["expiry"] <= before.day),
         f"dealt after {after.day}": valid & (trades["trade_date"] > after.day),
@@ -42,12 +43,12 @@ def screen_trades(
     inside = trades[valid & ~np.logical_or(*outside.values())]
     for snapshot in (before, after):
         _check_market(blotter, inside, snapshot)
-    bad = trades[~blotter.valid[trades.index]]
-    bad = bad.assign(reason=[blotter.faults[row] for row in bad.index])
-    inside = inside[blotter.valid[inside.index]]
+    bad = trades[~blotter.sound[trades.index]]
+    bad = bad.assign(reason=[blotter.problem(row) for row in bad.index])
+    inside = inside[blotter.sound[inside.index]]
     if len(bad) and (not skip_bad_rows or inside.empty):
         remedy = "" if inside.empty else "Mend them, or leave them out with --skip-bad-rows."
-        raise InputError(f"{blotter.name}: {_list_faults(bad, 'cannot be used')}\n{remedy}".strip())
+        raise InputError(f"{name}{_list_faults(bad, 'cannot be used')}\n{remedy}".strip())
     if len(bad):
         blotter.warnings.append(_list_faults(bad, "left out as unusable"))
     left_out = [bad]
@@ -56,7 +57,7 @@ def screen_trades(
         left_out.append(trades[rows].assign(reason=reason))
     if inside.empty:
         raise InputError(
-            f"{blotter.name}: No trade is open between {before.day} and {after.day}. "
+            f"{name}No trade is open between {before.day} and {after.day}. "
             "Check the dates of the trades and of the snapshots."
         )
     blotter.warnings.extend(_warnings(inside, before, after))
@@ -66,10 +67,10 @@ def screen_trades(
 
 def _check_market(blotter: Blotter, trades: pd.DataFrame, snapshot: MarketSnapshot) -> None:
     def add_fault(rows: pd.DataFrame, role: str, problem: str) -> None:
-        blotter.add_fault(np.isin(np.arange(len(blotter.lines)), rows.index), role, problem)
+        blotter.reject(np.isin(np.arange(len(blotter.lines)), rows.index), role, problem)
 
     far = trades["expiry"] > snapshot.day + np.timedelta64(366 * MOST_YEARS, "D")
-    ends = "expiry" if "expiry" in blotter.columns else "delivery"
+    ends = "expiry" if blotter.find("expiry") else "delivery"
     add_fault(trades[far], ends, f"leaves it over {MOST_YEARS} years to run. Mend the date.")
     for pair, rows in trades.groupby("pair"):
         name, inverse = str(pair), str(pair)[3:] + str(pair)[:3]
@@ -80,7 +81,7 @@ def _check_market(blotter: Blotter, trades: pd.DataFrame, snapshot: MarketSnapsh
             add_fault(rows, "pair", f"has no quotes in {snapshot.name}. Add [pairs.{name}] there.")
         else:
             far_strikes = rows[~(rows["strike"] / quotes.spot).between(1 / _FAR_RATIO, _FAR_RATIO)]
-            role = "strike" if "strike" in blotter.columns else "rate"
+            role = next(filter(blotter.find, ("strike", "all_in_rate", "rate")), "spot")
             problem = f"puts the rate far from spot, {quotes.spot:g}. Check it and the pair."
             add_fault(far_strikes, role, problem)
             if not quotes.tenors:

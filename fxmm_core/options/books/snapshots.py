@@ -6,16 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from fxmm_core.conventions.calendars import calendar_warnings
 from fxmm_core.conventions.dates import PairCalendar
 from fxmm_core.conventions.units import Floats
-from fxmm_core.options.books.blotter.values import Days
 from fxmm_core.options.books.valuation import DAYS_IN_YEAR, Marks
 from fxmm_core.options.curves.quotes import spot_warnings
 from fxmm_core.options.smile.curve import VolCurve
 from fxmm_core.options.smile.quotes import PairQuotes, parse_market, read_text
 from fxmm_core.options.smile.surface import Surface
 from fxmm_core.support.errors import located
+
+Days = NDArray[np.datetime64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +54,7 @@ class MarketSnapshot:
             last = surface.smiles[-1]
             if years[live].max() > last.conditions.years:
                 warnings.append(f"Options after the last quote, {last.name}, keep its vols.")
+        warnings += calendar_warnings(quotes.pair, quotes.date)
         accrual = _years(spot_date, trades["delivery"].to_numpy())
         marks = Marks(quotes.spot, quotes.domestic_rate, quotes.foreign_rate, years, accrual, vols)
         return marks, [f"{self.name}, {pair}: {warning}" for warning in warnings]

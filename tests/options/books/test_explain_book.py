@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fxmm_core as fx
-from fxmm_core.options.books.blotter import cells
+from fxmm_core.options.books.blotter.format import TRADES_FORMAT
 from tests.markets import TESTS
 
 DATA = TESTS / "data"
@@ -271,7 +271,7 @@ def test_too_large_an_upload_of_trades_gets_its_own_remedy(server):
 
 def test_too_many_rows_are_refused(explain):
     with pytest.raises(fx.InputError, match="over 500,000 rows"):
-        explain(*["x"] * (cells.MOST_ROWS + 2))
+        explain(*["x"] * (TRADES_FORMAT.most_rows + 2))
 
 
 def test_the_command_prints_exports_and_refuses(run, tmp_path):

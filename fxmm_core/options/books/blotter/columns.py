@@ -1,131 +1,127 @@
-"""What the headers of a file of trades mean."""
+"""Settles what the headers of a file of trades leave open, and reports how each was read."""
 
 import re
-from collections.abc import Sequence
+from dataclasses import replace
 
-from fxmm_core.conventions.calendars import CURRENCIES
-from fxmm_core.parsing.amounts import MILLIONS_IN
-from fxmm_core.support.errors import InputError, shown
+import pandas as pd
 
-# Without spaces. Of two columns for one role, the name that comes first here wins.
-_ALL_IN = "allinrate allin allinprice outright outrightrate forwardrate fwdrate"
-_NAMES = {
-    "id": "tradeid dealid id ticketid tradeno dealno tradenumber dealnumber traderef dealref "
-    "ticket ticketno reference ref trade deal no",
-    "pair": "pair currencypair ccypair ccys currencies cross underlying symbol ticker",
-    "kind": "kind type product producttype tradetype dealtype instrument instrumenttype "
-    "optiontype option callput putcall cp pc style optionstyle exercise exercisestyle",
-    "side": "buysell bs side direction dir longshort boughtsold action way",
-    "notional": "notional notionalamount basenotional notionalbase baseamount amountbase nominal "
-    "ccy1amount amount1 amount amt quantity qty size principal faceamount face position volume",
-    "notional_currency": "notionalcurrency notionalccy amountcurrency amountccy dealtcurrency "
-    "dealtccy currency ccy",
-    "strike": "strike strikeprice strikerate strikeorrate ratestrike k",
-    "rate": f"{_ALL_IN} dealrate dealtrate contractrate "
-    "traderate rate fxrate price tradeprice dealprice",
-    "spot": "spotrate spot spotprice",
-    "points": "forwardpoints fwdpoints forwardpts fwdpts swappoints swappts fwdpips points pts",
-    "expiry": "expiry expirydate expiration expirationdate expires exp expdate exercisedate "
-    "maturity maturitydate enddate",
-    "delivery": "delivery deliverydate valuedate valuedt valdate settlementdate settledate "
-    "settlement settle",
-    "trade_date": "tradedate dealdate tradedt tradeday dealt traded tradedon executiondate "
-    "transactiondate bookingdate tradetime executed executedon executedat execdate "
-    "executiontime date",
-    "premium": "premium premiumamount premiumamt totalpremium optionpremium premiumpaid prem "
-    "premiumnotional",
-    "premium_currency": "premiumcurrency premiumccy premccy premiumunit premiumunits premunit "
-    "premiumtype premiumstyle",
-    "purpose": "purpose clienthedge hedgeclient hedge ishedge",
-    "barrier": "barrier barrierlevel barriertype knockout knockin trigger",
-    "status": "status tradestatus dealstatus state tradestate dealstate lifecycle lifecyclestatus "
-    "lifecyclestate",
-    "cancelled": "cancelled canceled iscancelled iscanceled cxl void voided deleted isdeleted",
-}
-READ_TOGETHER = {"kind", "status", "cancelled", "barrier", "premium_currency"}
-_ROLES = {
-    name: (role, rank) for role, names in _NAMES.items() for rank, name in enumerate(names.split())
-}
-_SCALES = {word: 1e6 * size for word, size in MILLIONS_IN.items()}
-_SCALES |= {"thousands": 1e3, "000": 1e3, "000s": 1e3, "units": 1.0}
-_PRICES = {"%", "pct", "percent", "pips", "pip", "bp", "bps", "points", "pts", "per", "unit"}
-_THEIRS = re.compile(r"^(?=.*(client|customer|counterparty|cpty))(?=.*(side|buysell|direction))")
-_PARTY, _WAY = "(client|customer|counterparty|cpty)s?", "(side|buysell|bs|direction|dir|way)"
-_CLIENT_SIDE = re.compile(f"{_PARTY}{_WAY}|{_WAY}{_PARTY}")
-_QUALIFIERS = {*_SCALES, *_PRICES, *map(str.lower, CURRENCIES), "in", "of", "base", "quote", "term"}
+from fxmm_core.options.books.blotter import words
+from fxmm_core.options.books.blotter.format import TRADES_FORMAT
+from fxmm_core.parsing.formats import Column
+from fxmm_core.parsing.numbers import GAPS
+from fxmm_core.parsing.reading import UNUSED, Field, Reading, match_columns, read_table
+from fxmm_core.parsing.sources import MOST_UPLOAD_BYTES, DataFile
+from fxmm_core.parsing.table import Table
+from fxmm_core.support.errors import shown
+
+_COLUMNS = {column.name: column for column in TRADES_FORMAT.columns}
+_RATES = ("strike", "all_in_rate", "rate", "spot")
+_DATES = ("expiry", "delivery", "trade_date")
+_THEIR_SIDE = re.compile(r"(?=.*(client|customer|counterparty|cpty))(?=.*(side|buy.?sell|direction))")
+_RELEVANT_HEADER = re.compile(
+    r"barrier|knock|trigger|touch|rebate|style|exercis|points|status|cancel|leverage|gearing|prem"
+    r"|payout|payoff|digital|averag|fixing|strike|multipl|margin|all ?in|outright|outstanding"
+    r"|remaining|\b(ratio|state|ko|ki|pts|pips|far|leg|ndf|fees?|call|put|cap|floor|units?)\b"
+    r"|\b(buy|sell|bought|sold|side)\b"
+)
+_RELEVANT_CELL = re.compile(r"(?i)\b(american|bermudan|asian|barrier|digital|knock|ndf)")
+_MOST_SCANNED = 200  # distinct cells; a column of categories has fewer
 
 
-def find_columns(header: Sequence[str]) -> dict[str, list[int]]:
-    """Return the positions of each role's columns, the best match first."""
-    warning_about = sorted((match, at) for at, name in enumerate(header) if (match := _role(name)))
-    columns: dict[str, list[int]] = {}
-    for (role, _), at in warning_about:
-        columns.setdefault(role, []).append(at)
-    if "side" in columns:
-        columns.pop("client_side", None)
-    if "delivery" not in columns and len(columns.get("expiry", ())) > 1:  # Expiry and Maturity
-        columns["delivery"] = [columns["expiry"].pop()]
-    return columns
+def read_trades_table(file: DataFile) -> Reading:
+    """Find and match a table of trades, and add a question for any column that it lacks."""
+    file = replace(file, most_bytes=min(file.most_bytes, MOST_UPLOAD_BYTES))
+    first = read_table(file, TRADES_FORMAT)
+    table = _without_footer(first.table)
+    reading = match_columns(file.given(_implied_meanings(first)), table, TRADES_FORMAT)
+    lacking = [names[0] for names in (_RATES, _DATES) if not any(map(reading.find, names))]
+    for title, meaning in zip(reading.titles, reading.meanings, strict=True):
+        match = TRADES_FORMAT.match(title)
+        is_side = _THEIR_SIDE.match(title.lower()) or (match and match.column.name == "side")
+        if is_side and meaning == UNUSED and not (reading.find("side") or title in file.read_as):
+            lacking.append("side")
+    questions = [reading.ask_for(_COLUMNS[name]) for name in dict.fromkeys(lacking)]
+    fields = _plainest(reading.fields, file)
+    return replace(reading, file=file, fields=fields, questions=(*reading.questions, *questions))
 
 
-def require_columns(header: Sequence[str], columns: dict[str, list[int]]) -> None:
-    for roles, example in (
-        (["kind"], "Kind, with spot, forward, call or put"),
-        (["notional"], "Notional"),
-        (["strike", "rate", "spot"], "Strike or Rate"),
-        (["expiry", "delivery", "trade_date"], "Expiry or Value date"),
-    ):
-        if not columns.keys() & roles:
-            raise InputError(f"No column gives the {roles[0]}. Head one {example}.")
-    for name in [header[columns["side"][0]]] if "side" in columns else header:
-        if "client_side" not in columns and _THEIRS.search("".join(_words(name))):
-            raise InputError(f"{shown(name)} is the other party's side. Give yours, headed Side.")
-    for role, (first, *others) in columns.items():
-        if (
-            role not in READ_TOGETHER
-            and others
-            and _words(header[first]) == _words(header[others[0]])
-        ):
-            raise InputError(f"Two columns are headed {shown(header[first])}. Rename one.")
+def column_roles(reading: Reading) -> pd.DataFrame:
+    """Return the reading's summary, with each `read_as` as a role and its words as `meaning`."""
+    roles = {each.position: each.column.name.removeprefix("all_in_") for each in reading.fields}
+    if side := reading.find("side", party="client"):
+        roles[side.position] = "client_side"
+    if (spot := reading.find("spot")) and not reading.find("points"):
+        roles[spot.position] = "ignored" if {"strike", "rate"} & {*roles.values()} else "spot"
+    names = reading.table.names
+    table = reading.summary().assign(
+        meaning=reading.meanings,
+        column=[name[:80] or f"column {at + 1}" for at, name in enumerate(names)],
+        read_as=[roles.get(at, "ignored") for at in range(len(names))],
+    )
+    return table[[bool(name) or any(reading.table.cells(at)) for at, name in enumerate(names)]]
 
 
-def scale_of(name: str) -> float | None:
-    """Return the multiplier that a header gives, as in Notional (M)."""
-    return next((_SCALES[word] for word in _words(name) if word in _SCALES), None)
+def unused_column_warnings(reading: Reading) -> list[str]:
+    return [
+        f"The column {shown(title)} is ignored, but looks as if it changes a value. Check the "
+        "trades that fill it."
+        for at, (title, meaning) in enumerate(zip(reading.titles, reading.meanings, strict=True))
+        if meaning == UNUSED and title not in reading.file.read_as
+        if _may_matter(reading.table.names[at], reading.table.cells(at))
+    ]
 
 
-def unit_of(name: str) -> str:
-    """Return a header's unit: a currency, BASE, QUOTE, a word such as PIPS, or else ""."""
-    words = [word for word in _words(name) if word in _QUALIFIERS - {*_SCALES, "in", "of"}]
-    word = min(words, key=lambda word: word not in _PRICES, default="")
-    return word.upper().replace("TERM", "QUOTE")
+def _implied_meanings(reading: Reading) -> dict[str, str]:
+    """Return the meanings that follow from the other columns, or from a column's cells."""
+    meanings, given = {}, reading.file.read_as
+    matches = {
+        title: match
+        for title, name in zip(reading.titles, reading.table.names, strict=True)
+        if title not in given and (match := TRADES_FORMAT.match(name))
+    }
+    if not reading.find("pair"):  # many blotters head their pairs Instrument or Currency
+        for field in (*reading.all("kind"), *reading.all("notional_currency")):
+            if any(map(words.pair_name, reading.table.cells(field.position)[:20])):
+                meanings[field.title] = "pair"
+    ends = sorted((m.rank, title) for title, m in matches.items() if m.column.name == "expiry")
+    if len({rank for rank, _ in ends}) > 1 and not reading.find("delivery"):
+        meanings[ends[-1][1]] = "delivery"  # as in Expiry and Maturity
+    for title, match in matches.items():
+        name = match.column.name
+        # Beside the deal's own rate, a Mid price or a USD rate is market data.
+        is_other = name in _RATES[1:] and match.column.ignored(match.heading)
+        is_beaten = name == "rate" and reading.find("all_in_rate")
+        if is_beaten or (is_other and any(map(reading.find, _RATES))):
+            meanings[title] = UNUSED
+    return meanings
 
 
-def units_in(name: str) -> str:
-    """Return all the words of a header that give a unit, as in Premium (% EUR)."""
-    return " ".join(word for word in _words(name) if word in _QUALIFIERS - set(_SCALES))
+def _plainest(fields: tuple[Field, ...], file: DataFile) -> tuple[Field, ...]:
+    """Keep one of such rivals as Side and Client side, or Notional and USD notional."""
+
+    def demerit(field: Field) -> tuple[bool, ...]:
+        said, is_chosen = field.heading, field.title in file.read_as
+        is_base = said.currency in ("", "base")
+        return not is_chosen, said.party == "client", bool(said.unit), not is_base
+
+    def best(column: Column) -> Field:
+        return min((each for each in fields if each.column == column), key=demerit)
+
+    return tuple(each for each in fields if not each.column.varies_by or each == best(each.column))
 
 
-def is_all_in(name: str) -> bool:
-    return "".join(_words(name)) in _ALL_IN.split()
+def _without_footer(table: Table) -> Table:
+    """Leave out the last rows that have too few cells to be trades, such as "Count,12"."""
+    end = len(table.rows)
+    while end and sum(map(bool, table.rows[end - 1])) <= 2:
+        end -= 1
+    skipped = sorted([*table.skipped_lines, *table.lines[end:]])
+    return replace(table, rows=table.rows[:end], lines=table.lines[:end], skipped_lines=skipped)
 
 
-def _words(name: str) -> list[str]:
-    return re.findall(r"[^\W_]+|%", name[:80].lower())
-
-
-def _role(name: str) -> tuple[str, int] | None:
-    words = _words(name)
-    if match := _ROLES.get("".join(words)):
-        return match
-    if _CLIENT_SIDE.fullmatch("".join(words)):
-        return "client_side", 0
-    if {"strike", "rate"} == set(words):
-        return _ROLES["strike"]
-    bare = [word for word in words if word not in _QUALIFIERS]
-    if {"base", "quote", "term"} & set(words):
-        bare = [word for word in bare if word not in ("ccy", "currency")]
-    role, rank = _ROLES.get("".join(bare), ("", 0))
-    if role in ("notional", "premium"):
-        return role, rank + len(_ROLES) * (1 if "base" in words else 2)
-    return _ROLES.get("".join(_words(re.sub(r"[(\[].*", "", name[:80]))))
+def _may_matter(header: str, column: list[str]) -> bool:
+    distinct = [cell for cell in dict.fromkeys(column) if cell not in GAPS][:_MOST_SCANNED]
+    cells = list(filter(words.is_set, distinct))
+    title = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", header[:80]).lower()
+    by_cell = any(words.is_void(cell) or _RELEVANT_CELL.search(cell) for cell in cells)
+    return by_cell or bool(cells and _RELEVANT_HEADER.search(title))

@@ -111,5 +111,6 @@ TRADES_FORMAT = Format(
         Column("status", "(?:trade|deal|lifecycle)?(?:status|state) lifecycle", keeps_all=True),
         Column("cancelled", "(?:is)?cancell?ed cxl void voided (?:is)?deleted", keeps_all=True),
     ],
+    has_ids=True,
     example="Id, Pair, Kind, Side, Notional, Strike, Expiry, Trade date, Premium",
 )

@@ -3,8 +3,9 @@
 import math
 import re
 
-from fxmm_core.conventions.calendars import CURRENCIES, known_pair
-from fxmm_core.support.errors import InputError
+from fxmm_core.conventions.pairs import CURRENCY_CODES
+from fxmm_core.parsing.numbers import UNITS, names_currency
+from fxmm_core.parsing.words import YES_OR_NO, read_pair
 
 _KINDS = {
     word: kind
@@ -17,25 +18,21 @@ _KINDS = {
     for word in words.split()
 }
 _PLAIN = {"fx", "option", "options", "opt", "fxo", "fxoption", "vanilla", "european", "e", "otc"}
-_SIDES = dict.fromkeys(["buy", "b", "buys", "bought", "long", "l", "purchase", "1", "+1"], 1.0)
-_SIDES |= dict.fromkeys(["sell", "s", "sells", "sold", "short", "sale", "write", "-1"], -1.0)
-_HEDGES = {"hedge", "hedges", "hedging", "h", "yes", "y", "true", "1"}
-_CLIENTS = {"", "client", "clients", "customer", "c", "no", "n", "false", "0"}
+_HEDGES = dict.fromkeys(["hedge", "hedges", "hedging", "h"], True) | YES_OR_NO
+_HEDGES |= dict.fromkeys(["", "client", "clients", "customer", "c"], False)
 _VOID = re.compile(
     r"(?i)cancel|void|delet|reject|terminat|unwound|\b(cxl\w*|canc|cncl\w*|cnl|rej|dead|reversed"
     r"|replaced|superseded|torn up|withdrawn|busted|inactive|novated)\b"
 )
 _LIVE = {"live", "open", "active", "new", "done", "booked", "confirmed", "verified", "validated"}
 _LIVE |= {"matched", "executed", "filled", "approved", "amended", "valid", "ok"}
-_FORMS = dict.fromkeys(["%", "PCT", "PERCENT"], "%") | dict.fromkeys(["PIP", "PIPS"], "PIPS")
+_FORMS = {word.upper(): unit.upper() for word, unit in UNITS.items() if unit != "bps"}
 _FILLERS = {"OF", "IN", "NOTIONAL", "AMOUNT", "AMT", "CASH", "TOTAL", "UPFRONT", "SPOT", "CCY"}
 
 
 def pair_name(cell: str) -> str:
-    try:
-        return known_pair(re.sub(r"(?i)\s+curncy$|=x?$|[\s.]", "", cell)).name
-    except InputError:
-        return ""
+    pair = read_pair(cell)
+    return pair.name if pair and {pair.base, pair.quote} <= CURRENCY_CODES else ""
 
 
 def kind(cell: str, pair: str) -> str:
@@ -44,8 +41,8 @@ def kind(cell: str, pair: str) -> str:
     A word such as barrier or American makes it unknown, so that it is not priced as plain.
     """
     words = _kind_words(cell)
-    codes = [word.upper() for word in words if word.upper() in CURRENCIES]
-    kinds = [_KINDS.get(word, "") for word in words if word.upper() not in CURRENCIES]
+    codes = [word.upper() for word in words if word.upper() in CURRENCY_CODES]
+    kinds = [_KINDS.get(word, "") for word in words if word.upper() not in CURRENCY_CODES]
     if codes:
         codes *= len(kinds) if len(codes) == 1 else 1
         if len(codes) != len(kinds):
@@ -56,8 +53,8 @@ def kind(cell: str, pair: str) -> str:
     return kinds[0] if len(set(kinds)) == 1 else ""
 
 
-def names_currency(cell: str) -> bool:
-    return any(word.upper() in CURRENCIES for word in _kind_words(cell))
+def has_currency(cell: str) -> bool:
+    return any(word.upper() in CURRENCY_CODES for word in _kind_words(cell))
 
 
 def _kind_words(cell: str) -> list[str]:
@@ -74,7 +71,7 @@ def premium_unit(text: str) -> tuple[str, str, str]:
     words = set().union(*parts)
     forms = {_FORMS[word] for word in words if word in _FORMS}
     units = {"QUOTE" if word == "TERM" else word for word in words - set(_FORMS)}
-    if units & {"USD", "AUD", "CAD", "HKD", "MXN", "NZD"}:
+    if any(names_currency("$", unit) for unit in units - {"$"}):
         units.discard("$")
     if len(forms) > 1 or len(units) > 1:
         return "?", "", ""
@@ -83,21 +80,8 @@ def premium_unit(text: str) -> tuple[str, str, str]:
     return "".join(forms), unit, unit if is_joint else ""
 
 
-def side(cell: str) -> float:
-    """Return +1 for a buy, −1 for a sale, and 0 for an empty cell."""
-    return _SIDES.get(cell.lower().removeprefix("we "), math.nan) if cell else 0.0
-
-
-def clients_side(cell: str) -> float:
-    """Return the client's side. An empty cell or "we buy" does not give it, and is NaN."""
-    return _SIDES.get(cell.lower().removeprefix("client "), math.nan)
-
-
 def is_hedge(cell: str) -> float:
-    word = cell.lower()
-    if word in _HEDGES or word.endswith(" hedge"):
-        return 1.0
-    return 0.0 if word in _CLIENTS else math.nan
+    return 1.0 if cell.lower().endswith(" hedge") else _HEDGES.get(cell.lower(), math.nan)
 
 
 def is_void(cell: str) -> bool:
@@ -109,4 +93,4 @@ def is_live(cell: str) -> bool:
 
 
 def is_set(cell: str) -> bool:
-    return not set(cell.lower().split()) <= {"0", "0.0", "0.00", "no", "n", "false", "none"}
+    return any(YES_OR_NO.get(word, word != "none") for word in cell.lower().split())
