@@ -123,7 +123,7 @@ def test_other_spellings_give_the_same_book(explain, text):
         ("put", "american put", "column 'Kind': 'american put' is not a kind"),
         ("sell", "", "column 'Side': an empty cell is not a side"),
         ("sell,5m", "buy,-5m", "is negative, on a buy"),
-        ("5m", "five", "'five' is not a notional"),
+        ("5m", "five", "'five' is not a number"),
         ("5m", "GBP 5m", "a currency of the pair"),
         ("5m", "USD 5m", "may be on either currency"),
         ("put", "GBP put", "is not a kind"),
@@ -184,7 +184,7 @@ def test_trades_outside_the_period_and_those_that_settle_are_named(explain):
     book, said = found.pairs["EURUSD"], "\n".join(found.warnings)
     assert (book["settled"], book["risk"]["delta"]) == (pytest.approx(9000), 0)
     assert found.left_out["id"].tolist() == ["gone", "later"]
-    assert all(name in said for name in ("gone (line 2)", "due (line 3)", "later (", ": line 5, 6"))
+    assert all(name in said for name in ("gone (line 2)", "due (line 3)", "later (", ": line 5."))
 
 
 def test_a_dollar_sign_yields_to_the_stated_currency_and_an_unclear_side_is_refused(explain):
@@ -192,8 +192,10 @@ def test_a_dollar_sign_yields_to_the_stated_currency_and_an_unclear_side_is_refu
     assert explain(row, header=header).pairs["EURUSD"]["premium"] == 70000
     with pytest.raises(fx.InputError, match="not clearly an amount"):
         explain(row + ",CAD", header=header)
-    with pytest.raises(fx.InputError, match="the other party's side"):
-        explain(HELD, header=HEADER.replace("Side", "Side (client view)"))
+    flipped = explain(HELD, header=HEADER.replace("Side", "Side (client view)"))
+    assert flipped.trades["notional"].tolist() == [-1e7]
+    with pytest.raises(fx.InputError, match="--read-as 'Cpty Buy/Sell flag=client side'"):
+        explain(HELD, header=HEADER.replace("Side", "Cpty Buy/Sell flag"))
 
 
 DEAL = "Pair,Kind,Value date,Executed,"
@@ -271,7 +273,7 @@ def test_too_large_an_upload_of_trades_gets_its_own_remedy(server):
 
 def test_too_many_rows_are_refused(explain):
     with pytest.raises(fx.InputError, match="over 500,000 rows"):
-        explain(*["x"] * (TRADES_FORMAT.most_rows + 2))
+        explain(*["y"] * (TRADES_FORMAT.most_rows + 2))
 
 
 def test_the_command_prints_exports_and_refuses(run, tmp_path):

@@ -10,7 +10,7 @@ from fxmm_core.options.books.blotter.format import TRADES_FORMAT
 from fxmm_core.parsing.formats import Column
 from fxmm_core.parsing.numbers import GAPS
 from fxmm_core.parsing.reading import UNUSED, Field, Reading, match_columns, read_table
-from fxmm_core.parsing.sources import MOST_UPLOAD_BYTES, DataFile
+from fxmm_core.parsing.sources import MOST_UPLOAD_BYTES, Ambiguity, DataFile
 from fxmm_core.parsing.table import Table
 from fxmm_core.support.errors import shown
 
@@ -35,12 +35,7 @@ def read_trades_table(file: DataFile) -> Reading:
     table = _without_footer(first.table)
     reading = match_columns(file.given(_implied_meanings(first)), table, TRADES_FORMAT)
     lacking = [names[0] for names in (_RATES, _DATES) if not any(map(reading.find, names))]
-    for title, meaning in zip(reading.titles, reading.meanings, strict=True):
-        match = TRADES_FORMAT.match(title)
-        is_side = _THEIR_SIDE.match(title.lower()) or (match and match.column.name == "side")
-        if is_side and meaning == UNUSED and not (reading.find("side") or title in file.read_as):
-            lacking.append("side")
-    questions = [reading.ask_for(_COLUMNS[name]) for name in dict.fromkeys(lacking)]
+    questions = [reading.ask_for(_COLUMNS[name]) for name in lacking] + _side_questions(reading)
     fields = _plainest(reading.fields, file)
     return replace(reading, file=file, fields=fields, questions=(*reading.questions, *questions))
 
@@ -94,6 +89,19 @@ def _implied_meanings(reading: Reading) -> dict[str, str]:
         if is_beaten or (is_other and any(map(reading.find, _RATES))):
             meanings[title] = UNUSED
     return meanings
+
+
+def _side_questions(reading: Reading) -> list[Ambiguity]:
+    """Ask about a column that may be the only side, so that no sale is taken for a buy."""
+    questions = []
+    for title in [] if reading.find("side") else reading.titles:
+        match = TRADES_FORMAT.match(title)
+        is_side = _THEIR_SIDE.match(title.lower()) or (match and match.column.name == "side")
+        if is_side and title not in reading.file.read_as:
+            choices = {f"{title}={text}": "" for text in [*_COLUMNS["side"].choices, UNUSED]}
+            cause = f"{shown(title)} may not be your own side, in the pair's first currency."
+            questions.append(Ambiguity(cause, "read_as", choices, file=reading.file))
+    return questions
 
 
 def _plainest(fields: tuple[Field, ...], file: DataFile) -> tuple[Field, ...]:
