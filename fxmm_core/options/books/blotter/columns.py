@@ -17,7 +17,9 @@ from fxmm_core.support.errors import shown
 _COLUMNS = {column.name: column for column in TRADES_FORMAT.columns}
 _RATES = ("strike", "all_in_rate", "rate", "spot")
 _DATES = ("expiry", "delivery", "trade_date")
-_THEIR_SIDE = re.compile(r"(?=.*(client|customer|counterparty|cpty))(?=.*(side|buy.?sell|direction))")
+_THEIR_SIDE = re.compile(
+    r"(?=.*(client|customer|counterparty|cpty))(?=.*(side|buy.?sell|direction))"
+)
 _RELEVANT_HEADER = re.compile(
     r"barrier|knock|trigger|touch|rebate|style|exercis|points|status|cancel|leverage|gearing|prem"
     r"|payout|payoff|digital|averag|fixing|strike|multipl|margin|all ?in|outright|outstanding"

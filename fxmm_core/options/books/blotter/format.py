@@ -16,9 +16,7 @@ TRADES_FORMAT = Format(
             "tradeid dealid id ticketid tradeno dealno tradenumber dealnumber traderef dealref "
             "ticket ticketno reference ref trade deal no",
         ),
-        Column(
-            "pair", "pair currencypair ccypair ccys currencies cross underlying symbol ticker"
-        ),
+        Column("pair", "pair currencypair ccypair ccys currencies cross underlying symbol ticker"),
         Column(
             "kind",
             "kind type product producttype tradetype dealtype instrument instrumenttype optiontype "

@@ -18,7 +18,9 @@ _LEAST_PIPS = 0.05  # points that are all smaller may be differences of rates
 
 def pip_sizes(pairs: Texts) -> Floats:
     return mapped(
-        pd.Categorical(pairs), lambda name: pip_size(CurrencyPair.parse(name)) if name else np.nan, float
+        pd.Categorical(pairs),
+        lambda name: pip_size(CurrencyPair.parse(name)) if name else np.nan,
+        float,
     )
 
 

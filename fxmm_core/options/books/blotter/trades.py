@@ -44,7 +44,9 @@ def read_trades(blotter: Blotter, opening: np.datetime64, usual_pair: str | None
         hedges = mapped(blotter.joined("purpose"), words.is_hedge, float)
     blotter.reject(is_new & np.isnan(hedges), "purpose", "is no purpose. Write client or hedge.")
     field = blotter.find("id")
-    ids = np.array(blotter.reading.table.cells(field.position) if field else [""] * len(pairs), object)
+    ids = np.array(
+        blotter.reading.table.cells(field.position) if field else [""] * len(pairs), object
+    )
     ids[ids == ""] = [f"line {line}" for line in blotter.lines[ids == ""]]
     terms = {"line": blotter.lines, "id": ids, "pair": pairs, "kind": kinds}
     table = pd.DataFrame(terms | {"notional": notionals, "strike": strikes} | days)
@@ -86,9 +88,7 @@ def _check_status(blotter: Blotter) -> None:
         blotter.warnings.append(f"Trades with the status {names} are taken to stand. Check them.")
 
 
-def _dates(
-    blotter: Blotter, pairs: Texts, kinds: Texts, is_option: Flags
-) -> dict[str, Days]:
+def _dates(blotter: Blotter, pairs: Texts, kinds: Texts, is_option: Flags) -> dict[str, Days]:
     """Read the dates. A forward expires on delivery; `usual_delivery` is an expiry's spot date."""
     names = ("trade_date", "expiry", "delivery")
     days = [each.local.astype("M8[D]") for each in blotter.times(*map(blotter.find, names))]
