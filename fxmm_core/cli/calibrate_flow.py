@@ -1,8 +1,10 @@
 """Fit fill curves and request rates to a log of client requests, or to a typed summary."""
 
+import os
+import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fxmm_core.dealer.market import limits
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
 
 ROLES = ("time", "pair", "side", "size", "markup", "price", "mid", "filled", "tier", "client")
 READING = {
+    "read_as": ((), "read a column, by its header or number, as another or as unused"),
     "side": (("dealer", "client"), "whose side buy and sell are"),
     "size_unit": (("millions", "thousands", "units"), "what a size counts (default: millions)"),
     "size_currency": (
@@ -29,6 +32,7 @@ READING = {
     "date_order": (("dmy", "mdy", "ymd", "mixed"), "for dates such as 01/02/2026"),
     "decimal": (("point", "comma"), "the decimal mark, for numbers such as 1,234"),
 }
+_SUMMARY_OPTIONS = ("read_as", "decimal", "size_unit")
 _LOG_OPTIONS = (*READING, *(f"{role}_column" for role in ROLES))
 
 
@@ -42,7 +46,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="append",
         metavar="LINE",
         help="with no log: a pair, its daily volume in M, its spread in bps and its hit ratio, as "
-        "in 'EURUSD 2500 0.6 35%%'. Repeat it for each pair, or name a CSV of such lines",
+        "in 'EURUSD 2500 0.6 35%%'. Repeat it for each pair, or name a file of such lines",
     )
     parser.add_argument("--sizes", metavar="1,5,10", help="the ladder in M (default: proposed)")
     parser.add_argument("--tiers", type=int, metavar="N", help="group the clients into N tiers")
@@ -66,7 +70,8 @@ def add_reading_arguments(parser: ArgumentParser, renamed: Mapping[str, str]) ->
         if choices:
             add(flag, choices=choices, help=meaning)
         else:
-            add(flag, action="append", metavar="COLUMN=VALUE", help=meaning)
+            form = "COLUMN=VALUE" if option == "where" else "COLUMN=MEANING"
+            add(flag, action="append", metavar=form, help=meaning)
 
 
 def calibrate(
@@ -75,6 +80,7 @@ def calibrate(
     from fxmm_core.conventions.pairs import CurrencyPair
     from fxmm_core.figures.calibration.flow import flow_board
     from fxmm_core.figures.common.chart import LIGHT
+    from fxmm_core.figures.common.columns import columns_board
 
     if [bool(options.files), options.sample, bool(options.summary)].count(True) != 1:
         raise InputError(
@@ -85,7 +91,7 @@ def calibrate(
     pair = options.pair and CurrencyPair.parse(options.pair).name
     calibration = (_from_summary if options.summary else _from_log)(options, sizes, market)
     board = flow_board(calibration, LIGHT, pair)  # first, so a wrong --pair writes no file
-    return calibration, lambda: board
+    return calibration, lambda: board | columns_board(calibration.tables["columns"])
 
 
 def _from_log(
@@ -114,20 +120,19 @@ def _from_summary(
     from fxmm_core.calibration.flow.summary import flow_from_summary
 
     for option in (*_LOG_OPTIONS, "tiers", "open_days"):
-        if getattr(options, option) is not None:
+        if option not in _SUMMARY_OPTIONS and getattr(options, option) is not None:
             raise InputError(f"{flag_of(option)} is for a log, not a summary. Leave it out.")
-    text = "\n".join(map(_summary_text, options.summary))
-    return flow_from_summary(text, sizes=sizes, reference=options.reference, market=market)
+    return flow_from_summary(
+        [Path(each) if _names_a_file(each) else each for each in options.summary],
+        sizes=sizes,
+        reference=options.reference,
+        market=market,
+        **{option: getattr(options, option) for option in _SUMMARY_OPTIONS},
+    )
 
 
-def _summary_text(given: str) -> str:
-    """Return the text of the file that `given` names, or else `given` itself."""
-    from fxmm_core.parsing.sources import DataFile
-    from fxmm_core.parsing.tables.unpack import unpack
-
-    if not given.lower().endswith((".csv", ".tsv", ".txt", ".xlsx")):
-        return given
-    return unpack(replace(DataFile.of(given), most_bytes=limits.MAX_FILE_BYTES))[0].data.decode()
+def _names_a_file(given: str) -> bool:
+    return os.path.exists(given) or bool(re.search(r"\.[A-Za-z]\w+$", given))  # noqa: PTH110
 
 
 def flag_of(option: str) -> str:

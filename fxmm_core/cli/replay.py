@@ -11,6 +11,7 @@ from fxmm_core.support.errors import InputError
 if TYPE_CHECKING:
     from fxmm_core.calibration.flow.log import RequestLog
     from fxmm_core.dealer.market.market import Market
+    from fxmm_core.dealer.studies.report import Report
 
 _DATES = {
     "split": "calibrate before it, and replay from it (default: the last weeks are replayed)",
@@ -43,8 +44,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     from fxmm_core.calibration.rates.history import read_history
-    from fxmm_core.figures.common.chart import LIGHT
-    from fxmm_core.figures.studies.replay import replay_board
     from fxmm_core.review.replay.period import parse_time
     from fxmm_core.review.replay.study import replay_history
 
@@ -69,7 +68,20 @@ def run(options: Namespace) -> None:
     # A warning about the log's rows means the log's flag.
     warnings = (w.replace("rows with --where", "rows with --log-where") for w in report.warnings)
     report = replace(report, warnings=tuple(warnings))
-    studies.publish(options, [report], lambda: replay_board(report, LIGHT).text())
+    studies.publish(options, [report], lambda: _text(report))
+
+
+def _text(report: "Report") -> str:
+    import pandas as pd
+
+    from fxmm_core.figures.common.chart import LIGHT
+    from fxmm_core.figures.common.columns import columns_board
+    from fxmm_core.figures.studies.replay import replay_board
+
+    names = [name for name in ("columns", "log_columns") if name in report.tables]
+    columns = columns_board(pd.concat([report.tables[name] for name in names])).text()
+    remark = "\nFor the log, the flag is --log-read-as." if "log_columns" in names else ""
+    return f"{replay_board(report, LIGHT).text()}\n\n{columns}{remark}"
 
 
 def _log(options: Namespace, market: "Market") -> "RequestLog | None":
@@ -84,8 +96,13 @@ def _log(options: Namespace, market: "Market") -> "RequestLog | None":
             raise InputError("Some flags say how to read a log, and there is none. Add --log FILE.")
         return None
     try:
-        return read_log(options.log, columns=columns, market=market, **reading)
+        log = read_log(options.log, columns=columns, market=market, **reading)
     except Ambiguity as ambiguity:
         raise ambiguity.renamed(_LOG_NAMES) from None
     except InputError as error:
-        raise InputError(str(error).replace("--where", "--log-where")) from None
+        raise InputError(_with_log_flags(str(error))) from None
+    return replace(log, warnings=tuple(map(_with_log_flags, log.warnings)))
+
+
+def _with_log_flags(message: str) -> str:
+    return message.replace("--where", "--log-where").replace("--read-as", "--log-read-as")

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from fxmm_core.calibration.flow.columns import ROLES, require_roles
+from fxmm_core.calibration.flow.columns import ROLES
 from fxmm_core.calibration.flow.fit import fit_flow
 from fxmm_core.calibration.flow.ladder import checked_ladder, lie_on
-from fxmm_core.calibration.flow.log import Files, read_log
+from fxmm_core.calibration.flow.log import Files, read_log, require_roles
 from fxmm_core.calibration.flow.tiers import require_tier_count
 from fxmm_core.calibration.result import Calibration
 from fxmm_core.dealer.market.market import Market
+from fxmm_core.parsing.sources import ReadAs
 from fxmm_core.support.errors import InputError, shown, suggestion
 
 _COLUMN_OPTIONS = {f"{role}_column": role for role in ROLES}
@@ -30,14 +31,16 @@ def calibrate_flow(
     reference: str | None = None,
     market: Market | None = None,
     keep_ladder: bool = True,
+    read_as: ReadAs = None,
     columns: Mapping[str, str] | None = None,
     **column_options: str | None,
 ) -> Calibration:
     """Fit α, β and request rates for each pair and tier, from a log with a row for each request.
 
-    The options are the flags of `fxmm calibrate flow`. Map a column as `columns={"size": "Qty"}`
-    or as `size_column="Qty"`. `market` supplies the reference, ladder, spots and pairs' names.
-    With `keep_ladder=False`, its ladder stays only if the log's sizes all lie on it.
+    The options are the flags of `fxmm calibrate flow`. Name a column as `read_as={"Qty": "size"}`,
+    `columns={"size": "Qty"}` or `size_column="Qty"`. `market` supplies the reference, ladder, spots
+    and pairs' names. With `keep_ladder=False`, its ladder stays only if the log's sizes all lie
+    on it.
     """
     require_roles({} if columns is None else columns)
     require_tier_count(tiers)
@@ -51,6 +54,7 @@ def calibrate_flow(
     ladder = None if sizes is None else checked_ladder(sizes)
     log = read_log(
         files,
+        read_as=read_as,
         columns=mapped,
         side=side,
         size_unit=size_unit,

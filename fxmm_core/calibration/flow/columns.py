@@ -1,140 +1,141 @@
-"""Which column of a file holds which part of a request."""
+"""Which of a log's columns are used, where it has more than one way to give a request."""
 
 import re
-from collections.abc import Mapping
+from dataclasses import replace
 
-from fxmm_core.calibration.flow import amounts, words
-from fxmm_core.parsing.sources import Ambiguity
-from fxmm_core.parsing.tables import Table
-from fxmm_core.parsing.tables.dates import dates_among
-from fxmm_core.parsing.tables.numbers import GAPS, is_number
-from fxmm_core.support.errors import InputError, shown, suggestion
+from fxmm_core.calibration.flow.formats import LOG_FORMAT
+from fxmm_core.conventions.pairs import CURRENCY_CODES
+from fxmm_core.parsing.formats import Format, Heading
+from fxmm_core.parsing.numbers import GAPS
+from fxmm_core.parsing.reading import UNUSED, Field, Reading, match_columns, read_tables
+from fxmm_core.parsing.sources import Ambiguity, DataFile
+from fxmm_core.support.errors import InputError, shown
 
-# Headers without case, spaces or marks, the likeliest first.
-_HEADERS = {
-    "time": "time timestamp datetime requesttime timeutc timestamputc rfqtime quotetime tradetime",
-    "pair": "pair currencypair ccypair symbol instrument ccys ticker cross",
-    "side": "side dealerside clientside direction clientdirection buysell bidask bs way",
-    "size": "size sizem amount notional quantity qty amt baseamount baseamt basenotional baseqty "
-    "basequantity baseccyamount ccy1amount usdamount amountusd usdnotional notionalusd sizeusd "
-    "requestedamount requestamount orderqty dealtamount termamount counteramount",
-    "markup": "markup markupbps markupbp markupinbps marginbps markuppips markupinpips marginpips",
-    "price": "price quotedprice quoteprice quotedrate quoterate clientprice clientrate allinrate "
-    "allinprice quote rate px",
-    "mid": "mid midprice midrate midpx marketmid spotmid refmid referencemid",
-    "filled": "filled fill isfilled done dealt traded hit status outcome result rfqstatus "
-    "quotestatus dealstatus tradestatus state executed",
-    "tier": "tier clienttier segment",
-    "client": "client clientid clientname customer counterparty cpty counterpartyname",
-}
-ROLES = tuple(_HEADERS)
-_MEANINGS = {
-    "time": "the time of each request",
-    "pair": "the currency pair",
-    "side": "the side, bid or ask",
-    "size": "the size",
-    "markup": "the markup in bps (or else a price and a mid)",
-    "price": "the price quoted, to go with the mid (or else a markup in bps)",
-    "mid": "the mid, to go with the price (or else a markup in bps)",
-    "filled": "whether the client dealt",
-}
+ROLES = ("time", "pair", "side", "size", "markup", "price", "mid", "filled", "tier", "client")
+
+# A "Quote Size" may be the size of the quote, and not an amount of the quote currency.
+UNCLEAR_CURRENCY = re.compile(r"dealt|quote(?![ _]?c)|local|foreign|domestic", re.IGNORECASE)
+
+_COLUMNS = {column.name: column for column in LOG_FORMAT.columns}
 
 
-def require_roles(columns: object) -> None:
-    if not isinstance(columns, Mapping):
-        raise InputError(f"columns: {shown(columns)} is not a mapping. Write {{'size': 'Amount'}}.")
-    for role in columns:
-        if role not in ROLES:
-            raise InputError(f"columns: a log has no {shown(role)}. {suggestion(str(role), ROLES)}")
-
-
-def headers_of(table: Table) -> list[str]:
-    """Name each column by its header, or by its number from 1 if that is blank or repeated."""
-    names = table.names
-    return [name if name and names.count(name) == 1 else str(n + 1) for n, name in enumerate(names)]
-
-
-def find_columns(table: Table, mapped: Mapping[str, str]) -> tuple[dict[str, int], list[Ambiguity]]:
-    """Return each role's column, and a question for each needed role that has none."""
-    columns, causes = dict[str, int](), {}
-    for role, header in mapped.items():
-        if (place := place_of(table, str(header))) is None:
-            causes[role] = f"It has no one column named {shown(header)}."
-        else:
-            columns[role] = place
+def read_log_tables(file: DataFile) -> list[Reading]:
+    """Find a log's tables, each with only the columns that will be used."""
+    named: dict[str, str] = {}
     for role in ROLES:
-        if role not in mapped and (places := _recognised(table, role, columns)):
-            if len(places) > 1:
-                causes[role] = f"Several columns are named {key_of(table.names[places[0]])}."
-            else:
-                columns[role] = places[0]
-    if "time" not in columns and table.time_columns:
-        columns["time"] = table.time_columns[0]
-    # A markup column wins over a price and a mid, unless the user mapped only those.
-    named = {*columns, *causes}
-    candidates = set(mapped) if "markup" in named else named
-    by_price = {"price", "mid"} & candidates and "markup" not in mapped
-    quoted, unused = (["price", "mid"], "markup") if by_price else (["markup"], "price")
-    for role in ("time", "pair", "side", "size", *quoted, "filled"):
-        if role not in columns:
-            causes.setdefault(role, f"No column is known to hold {_MEANINGS[role]}.")
-    columns.pop(unused, None)
-    causes = _double_uses(table, columns) | causes
-    columns = {role: place for role, place in columns.items() if role not in causes}
-    return columns, [_question(table, role, cause, columns) for role, cause in causes.items()]
+        header = file.answers.get(f"{role}_column")
+        if header and role not in confirmed_headings(file):
+            first = named.setdefault(header, role)
+            if first != role and (first, role) != ("tier", "client"):
+                raise InputError(f"{shown(header)} cannot be both the {first} and the {role}.")
+    return [_settled(reading) for reading in read_tables(file.given(named), LOG_FORMAT)]
 
 
-def key_of(header: str) -> str:
-    return re.sub(r"[\W_]", "", header.lower())
+def confirmed_headings(file: DataFile, form: Format = LOG_FORMAT) -> dict[str, Heading]:
+    """Return what the user said, by the name of each column that they picked."""
+    matches = filter(None, map(form.match, file.read_as.values()))
+    return {match.column.name: match.heading for match in matches}
 
 
-def place_of(table: Table, header: str) -> int | None:
-    """Find the one column with this header or number."""
-    numbers = [str(n + 1) for n in range(len(table.names))]
-    keys = [key_of(name) or None for name in table.names]
-    for names, wanted in ((table.names, header), (keys, key_of(header)), (numbers, header)):
-        if header and names.count(wanted) == 1:
-            return names.index(wanted)
-    return None
+def _settled(reading: Reading) -> Reading:
+    """Leave out the columns that others make needless, and ask for any that are lacking."""
+    file, table, quote = reading.file, reading.table, _quote_columns(reading)
+    needless = {"markup", "price"} - set(quote)
+    chosen = {"side": reading.find("side"), "size": _size_field(reading)}
+    if not _holds_currencies(reading):
+        needless.add("size_currency")
 
+    def is_needless(at: int, role: str) -> bool:
+        rival = chosen.get(role)
+        return role in needless or bool(rival and table.names[rival.position] != table.names[at])
 
-def _recognised(table: Table, role: str, taken: Mapping[str, int]) -> list[int]:
-    keys = [key_of(name) for name in table.names]
-    for known in _HEADERS[role].split():
-        if places := [n for n, key in enumerate(keys) if key == known and n not in taken.values()]:
-            return places
-    return []
-
-
-def _double_uses(table: Table, columns: Mapping[str, int]) -> dict[str, str]:
-    roles, causes = dict[int, str](), {}
-    for role, place in columns.items():
-        if (first := roles.setdefault(place, role)) != role and {first, role} != {"tier", "client"}:
-            header = shown(headers_of(table)[place])
-            causes[role] = f"{header} cannot be both the {first} and the {role}."
-    return causes
-
-
-def _suits(role: str, cells: list[str]) -> bool:
-    if not cells or role in ("tier", "client"):
-        return bool(cells)
-    if role == "time":
-        fitting = int(dates_among(cells).sum())
-    elif role in ("pair", "side", "filled"):
-        fitting = sum(words.can_be(role, cell) for cell in cells)
-    else:
-        sizes = role == "size"
-        fitting = sum(is_number(c) or (sizes and amounts.have_suffixes([c])) for c in cells)
-    return fitting > len(cells) / 2
-
-
-def _question(table: Table, role: str, cause: str, taken: Mapping[str, int]) -> Ambiguity:
-    """Ask for a role's column, offering the free columns whose cells suit it, or else any."""
-    headers = headers_of(table)
-    cells = [[c for c in table.cells(at) if c not in GAPS][:40] for at in range(len(headers))]
-    free = [at for at in range(len(headers)) if at not in taken.values()]
-    offered = [at for at in free if _suits(role, cells[at])] or free or range(len(headers))
-    choices = {
-        headers[at]: f"such as {shown(cells[at][0])}" if cells[at] else "empty" for at in offered
+    found = {
+        at: match.column.name for at, n in enumerate(table.names) if (match := LOG_FORMAT.match(n))
     }
-    return Ambiguity(cause, f"{role}_column", choices)
+    found |= {field.position: field.column.name for field in reading.fields}
+    unused = {reading.titles[at]: UNUSED for at, role in found.items() if is_needless(at, role)}
+    narrowed = replace(file, read_as={**file.read_as, **unused})
+    reading = _with_times(replace(match_columns(narrowed, table, LOG_FORMAT), file=file))
+    questions = [
+        reading.ask_for(_COLUMNS[role]) if role == "time" else _quote_question(reading, role)
+        for role in ("time", *quote)
+        if not reading.find(role)
+    ]
+    fields = [_answered(field, file) for field in reading.fields]
+    if (tier := reading.find("tier")) and file.answers.get("client_column", "") == file.answers.get(
+        "tier_column"
+    ):
+        fields = [replace(tier, column=_COLUMNS["client"]), *fields]
+    return replace(reading, fields=tuple(fields), questions=(*reading.questions, *questions))
+
+
+def _answered(field: Field, file: DataFile) -> Field:
+    """Add what the file's answers say of a column. A size's own header wins over them."""
+    said, name = field.heading, field.column.name
+    confirmed = confirmed_headings(file).get(name, Heading())
+    if name == "side":
+        said = replace(said, party=confirmed.party or file.answers.get("side") or said.party)
+    elif name == "markup":
+        answer = file.answers.get("markup_unit", "").replace("percent", "%")
+        said = replace(said, unit=confirmed.unit or answer or said.unit)
+    elif name == "size":
+        is_clear = said.currency in CURRENCY_CODES or not UNCLEAR_CURRENCY.search(field.title)
+        said = replace(said, currency=said.currency if is_clear else confirmed.currency)
+    return replace(field, heading=said)
+
+
+def _quote_columns(reading: Reading) -> tuple[str, ...]:
+    """Choose between a markup, and a price with a mid. What the user picked wins."""
+    confirmed = confirmed_headings(reading.file)
+    price, mid, markup = map(reading.find, ("price", "mid", "markup"))
+    if "markup" in confirmed:
+        by_price = False
+    elif markup and price and mid:
+        by_price = bool({"price", "mid"} & set(confirmed)) or not states_markup_unit(markup)
+    else:
+        by_price = "price" in confirmed or bool(not markup and (price or mid))
+    return ("price", "mid") if by_price else ("markup",)
+
+
+def states_markup_unit(field: Field) -> bool:
+    """Say whether a header leaves no doubt of its unit. A bare "Margin" may be money."""
+    said = field.heading
+    return bool(said.unit) or not (said.remark or "margin" in field.title.lower())
+
+
+def _size_field(reading: Reading) -> Field | None:
+    """Choose among sizes. Beside "USD Amount", a plain "Amount" is in some other currency."""
+    if "size" in confirmed_headings(reading.file):
+        return reading.find("size")
+    sizes = reading.all("size")
+    is_coded = any(field.heading.currency in CURRENCY_CODES for field in sizes)
+    is_doubted = is_coded and "size_currency" not in reading.file.answers
+    order = {"": 3 if is_doubted else 0, "base": 1, "quote": 4}
+    return min(sizes, key=lambda field: order.get(field.heading.currency, 2), default=None)
+
+
+def _holds_currencies(reading: Reading) -> bool:
+    field = reading.find("size_currency")
+    cells = (
+        [cell for cell in reading.table.cells(field.position) if cell not in GAPS] if field else []
+    )
+    return any(cell.upper() in CURRENCY_CODES for cell in cells)
+
+
+def _with_times(reading: Reading) -> Reading:
+    """Add the columns that hold the time, whatever their headers, such as a date and its clock."""
+    time, positions = reading.find("time"), reading.table.time_columns
+    if time and time.position not in positions:
+        return reading
+    times = [Field(at, reading.titles[at], _COLUMNS["time"], Heading()) for at in positions]
+    others = [field for field in reading.fields if field.position not in positions]
+    return replace(reading, fields=(*times, *others))
+
+
+def _quote_question(reading: Reading, role: str) -> Ambiguity:
+    """Ask for a markup, a price or a mid, and offer each column of numbers as the others too."""
+    cause = f"No column is known to hold the {role}. A log needs a markup, or a price and a mid."
+    lacking = [each for each in (role, "markup", "price", "mid") if not reading.find(each)]
+    offers = [reading.ask_for(_COLUMNS[each], cause) for each in lacking]
+    choices = {value: means for offer in offers for value, means in offer.choices.items()}
+    return Ambiguity(offers[0].cause, "read_as", choices, offers[0].example, file=reading.file)

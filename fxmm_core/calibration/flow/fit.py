@@ -67,7 +67,7 @@ def fit_flow(
     )
     rates = request_rates(rows, size, requests["side"].to_numpy(), ladder, period.days)
     tables = {"reading": log.reading, "dropped": log.dropped, "fits": fits, "rates": rates}
-    tables |= {"hit_ratios": _hit_ratios(quotes, curves), **tiering.tables}
+    tables |= {"hit_ratios": _hit_ratios(quotes, curves), **tiering.tables, "columns": log.columns}
     warnings = (
         *log.warnings,
         *period.warnings,

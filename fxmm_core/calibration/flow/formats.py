@@ -1,7 +1,9 @@
 """The columns of a request log, and of a summary of flow."""
 
+from fxmm_core.calibration.flow.words import read_outcome
 from fxmm_core.parsing.formats import Column, Format
 from fxmm_core.parsing.table import titled_by_width
+from fxmm_core.parsing.words import read_pair, read_side
 
 _PAIRS = "pair currencypair ccypair symbol instrument ccys ticker cross"
 _SIZES = "size amount notional quantity qty amt"
@@ -30,13 +32,14 @@ LOG_FORMAT = Format(
             "time timestamp datetime requesttime timeutc timestamputc rfqtime quotetime tradetime",
             "date",
         ),
-        Column("pair", _PAIRS, required=True),
+        Column("pair", _PAIRS, required=True, suits=read_pair),
         Column(
             "side",
             "side direction buysell bidask bs way",
             required=True,
             varies_by="party",
             choices=["side", "dealer side", "client side"],
+            suits=lambda cell: read_side(cell)[0],
         ),
         Column(
             "size",
@@ -75,6 +78,7 @@ LOG_FORMAT = Format(
             "filled fill isfilled done dealt traded hit status outcome result rfqstatus "
             "quotestatus dealstatus tradestatus state executed",
             required=True,
+            suits=lambda cell: read_outcome(cell) >= 0,
         ),
         Column("tier", "tier clienttier segment", may_be_missing=True),
         Column(

@@ -5,10 +5,11 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pandas as pd
 
-from fxmm_core.calibration.flow.request_table import BLANK_NAMES, RequestTable
-from fxmm_core.calibration.flow.words import relabelled
+from fxmm_core.calibration.flow.request_table import RequestTable
+from fxmm_core.calibration.flow.request_values import BLANK_NAMES
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import market_pair
+from fxmm_core.parsing.cells import relabelled
 
 _REQUEST = ["time", "pair", "side", "size", "markup", "filled"]
 
@@ -55,7 +56,7 @@ def orient_pairs(
 
 def _stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """Concatenate frames, first giving all the same categories so that those survive."""
-    for role in ("pair", *BLANK_NAMES):
+    for role in ("pair", "currency", *BLANK_NAMES):
         if any(role in frame for frame in frames):
             blank = pd.Categorical([BLANK_NAMES.get(role, "")])
             frames = [

@@ -1,6 +1,5 @@
 """A log of client requests, in the model's units."""
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -9,22 +8,28 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.calibration.flow.amounts import SIZE_CURRENCIES, SIZE_UNITS, in_reference, spots_of
-from fxmm_core.calibration.flow.columns import require_roles
+from fxmm_core.calibration.flow.columns import ROLES, read_log_tables
 from fxmm_core.calibration.flow.joining import join_tables, orient_pairs
 from fxmm_core.calibration.flow.markups import MARKUP_UNITS
-from fxmm_core.calibration.flow.request_table import LogOptions, RequestTable, read_requests
-from fxmm_core.calibration.flow.words import SIDE_OWNERS
-from fxmm_core.calibration.rates.choices import conditions_of, texts_of
+from fxmm_core.calibration.flow.request_table import RequestTable, read_requests
+from fxmm_core.calibration.flow.request_values import SIDE_OWNERS
+from fxmm_core.calibration.rates.choices import texts_of
 from fxmm_core.conventions.pairs import parse_currency
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market, require_market
-from fxmm_core.parsing.sources import DataFile, File, require_choice
-from fxmm_core.parsing.tables import read_tables
-from fxmm_core.parsing.tables.dates import utc_moment
-from fxmm_core.support.errors import InputError, located, shown
+from fxmm_core.parsing.dates import utc_moment
+from fxmm_core.parsing.sources import File, ReadAs, data_files, require_choice
+from fxmm_core.support.errors import InputError, located, shown, suggestion
 
 Files = File | Iterable[File]
 Moment = str | date | pd.Timestamp | None
+
+_CHOICES = {
+    "side": SIDE_OWNERS,
+    "size_unit": SIZE_UNITS,
+    "size_currency": SIZE_CURRENCIES,
+    "markup_unit": MARKUP_UNITS,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +50,7 @@ class RequestLog:
     reference: str = "USD"
     reading: pd.DataFrame = field(default_factory=pd.DataFrame)  # file, item, value
     dropped: pd.DataFrame = field(default_factory=pd.DataFrame)  # file, reason, rows, first_line
+    columns: pd.DataFrame = field(default_factory=pd.DataFrame)  # what each was read as
 
     def between(self, start: Moment = None, end: Moment = None) -> "RequestLog":
         """Keep the requests from `start` up to, but not at, `end`."""
@@ -57,6 +63,7 @@ class RequestLog:
 def read_log(
     files: Files,
     *,
+    read_as: ReadAs = None,
     columns: Mapping[str, str] | None = None,
     side: str | None = None,
     size_unit: str | None = None,
@@ -70,38 +77,48 @@ def read_log(
 ) -> RequestLog:
     """Read request logs. `market` supplies the reference, the spots and each pair's direction."""
     require_roles({} if columns is None else columns)
-    require_choice("side", side, SIDE_OWNERS)
-    require_choice("size_unit", size_unit, SIZE_UNITS)
-    require_choice("size_currency", size_currency, SIZE_CURRENCIES)
-    require_choice("markup_unit", markup_unit, MARKUP_UNITS)
     reference, spots = reference_of(reference, market), spots_of(market)
-    options = LogOptions(
-        columns=columns or {},
-        side=side,
-        size_unit=size_unit,
-        date_order=date_order,
-        decimal=decimal,
-        size_currency=size_currency,
-        markup_unit=markup_unit,
-        where=conditions_of(";".join(texts_of(where, "--where")).split(";")),
-        reference=reference,
-        spots=spots,
-    )
-    tables = [read_requests(t, options) for file in _data_files(files) for t in read_tables(file)]
+    options = {
+        "side": side,
+        "size_unit": size_unit,
+        "size_currency": size_currency,
+        "markup_unit": markup_unit,
+        "where": ";".join(texts_of(where, "--where")),
+        "date_order": date_order,
+        "decimal": decimal,
+    } | {f"{role}_column": str(header) for role, header in (columns or {}).items()}
+    is_several = isinstance(files, Iterable) and not isinstance(files, str | pd.DataFrame)
+    readings = []
+    for file in data_files([*files] if is_several else files, "requests"):  # type: ignore[misc]
+        given = file.given(read_as, **options)
+        for option, choices in _CHOICES.items():
+            require_choice(option, given.answers.get(option), choices)
+        readings += read_log_tables(given)
+    tables = [read_requests(reading, reference, spots) for reading in readings]
     requests, warnings = join_tables(tables)
     warnings += dict.fromkeys(warning for table in tables for warning in table.warnings)
-    if (currency := _size_currency(tables)) != "reference":
-        requests["size"], guesses = in_reference(requests, currency, reference, spots)
+    if (requests["currency"] != "reference").any():
+        requests["size"], guesses = in_reference(requests, reference, spots)
         warnings += guesses
     _require_within_limits(requests)
-    requests = requests.drop(columns="mid", errors="ignore")
+    requests = requests.drop(columns=["mid", "currency"], errors="ignore")
     requests, inversions = orient_pairs(requests, market.pairs if market else ())
     dropped = pd.DataFrame(
         [(table.name, *row) for table in tables for row in table.dropped],
         columns=["file", "reason", "rows", "first_line"],
     )
     warnings = [*_dropped_warnings(dropped), *warnings, *inversions, *_unquoted_warnings(requests)]
-    return RequestLog(requests, tuple(warnings), reference, _how_read(tables, requests), dropped)
+    described = _how_read(tables, requests)
+    summary = pd.concat([reading.summary() for reading in readings], ignore_index=True)
+    return RequestLog(requests, tuple(warnings), reference, described, dropped, summary)
+
+
+def require_roles(columns: object) -> None:
+    if not isinstance(columns, Mapping):
+        raise InputError(f"columns: {shown(columns)} is not a mapping. Write {{'size': 'Amount'}}.")
+    for role in columns:
+        if role not in ROLES:
+            raise InputError(f"columns: a log has no {shown(role)}. {suggestion(str(role), ROLES)}")
 
 
 def reference_of(reference: str | None, market: Market | None) -> str:
@@ -114,24 +131,6 @@ def reference_of(reference: str | None, market: Market | None) -> str:
         if market and code != market.reference:
             raise InputError(f"the market's is {market.reference}, not {code}. Leave it out.")
     return code
-
-
-def _data_files(files: Files) -> list[DataFile]:
-    several = isinstance(files, Iterable) and not isinstance(files, str | pd.DataFrame)
-    sources = list(files) if several else [files]  # type: ignore[arg-type]
-    if not sources or not all(isinstance(each, str | os.PathLike | DataFile) for each in sources):
-        raise InputError(f"files: {shown(files)} names no file. Give a path, or a list of paths.")
-    return [DataFile.of(source) for source in sources]  # type: ignore[arg-type]
-
-
-def _size_currency(tables: list[RequestTable]) -> str:
-    for table in tables:
-        if table.size_currency != tables[0].size_currency:
-            raise InputError(
-                f"{tables[0].name} and {table.name} head their sizes with different currencies. "
-                "Export them alike, or if they are alike, give --size-currency."
-            )
-    return tables[0].size_currency
 
 
 def _require_within_limits(requests: pd.DataFrame) -> None:

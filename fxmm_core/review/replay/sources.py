@@ -5,25 +5,36 @@ from collections.abc import Sequence
 from fxmm_core.calibration.flow.log import RequestLog, read_log
 from fxmm_core.calibration.rates.history import RateHistory, read_history
 from fxmm_core.dealer.market.market import Market
-from fxmm_core.parsing.sources import File, data_files
+from fxmm_core.parsing.sources import File, ReadAs, data_files
 from fxmm_core.review.replay.timeline import ObservedPrices
 from fxmm_core.support.errors import InputError, listed
 
 Files = File | Sequence[File]
 
 
-def history_of(source: RateHistory | Files, market: Market) -> RateHistory:
+def history_of(
+    source: RateHistory | Files, market: Market, read_as: ReadAs, decimal: str | None
+) -> RateHistory:
     if not isinstance(source, RateHistory):
-        source = read_history(data_files(source, "rates"), reference=market.reference)
+        source = read_history(
+            data_files(source, "rates"),
+            reference=market.reference,
+            read_as=read_as,
+            decimal=decimal,
+        )
     _require_reference("history", source.reference, market)
     return source
 
 
-def log_of(source: RequestLog | Files | None, market: Market) -> RequestLog | None:
+def log_of(
+    source: RequestLog | Files | None, market: Market, read_as: ReadAs, decimal: str | None
+) -> RequestLog | None:
     if source is None:
         return None
     if not isinstance(source, RequestLog):
-        source = read_log(data_files(source, "requests"), market=market)
+        source = read_log(
+            data_files(source, "requests"), market=market, read_as=read_as, decimal=decimal
+        )
     _require_reference("log", source.reference, market)
     return source
 

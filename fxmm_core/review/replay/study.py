@@ -28,6 +28,7 @@ from fxmm_core.dealer.studies.compare import (
     tuned_policies,
 )
 from fxmm_core.dealer.studies.report import Report
+from fxmm_core.parsing.sources import ReadAs
 from fxmm_core.review.replay.assumptions import assumptions
 from fxmm_core.review.replay.bridge import PricePath, draw_bridge
 from fxmm_core.review.replay.in_sample import InSample, calibrate_in_sample
@@ -73,13 +74,18 @@ def replay_history(
     calibrate: bool = True,
     method: str = "riccati",
     seed: int = 1,
+    read_as: ReadAs = None,
+    decimal: str | None = None,
+    log_read_as: ReadAs = None,
+    log_decimal: str | None = None,
     executor: Executor | None = None,
     progress: Progress = None,
 ) -> Report:
     """Calibrate on the data from `start` up to `split`, then trade from there up to `end`.
 
     The model's policy and each tuned baseline meet the same prices and requests: those of `log`,
-    or else simulated ones. `calibrate=False` takes the market as it is.
+    or else simulated ones. `calibrate=False` takes the market as it is. `read_as` and `decimal`
+    say how to read the history's files, and `log_read_as` and `log_decimal` the log's.
     """
     require_market(market, "replay")
     require_method(market, method)
@@ -89,7 +95,8 @@ def replay_history(
         raise InputError(f"calibrate: {shown(calibrate)} cannot be used. Give True or False.")
     if since is not None and not calibrate:
         raise InputError("start is where calibration starts, and there is none. Give split alone.")
-    history, log = history_of(history, market), log_of(log, market)
+    history = history_of(history, market, read_as, decimal)
+    log = log_of(log, market, log_read_as, log_decimal)
     logged = times_of(log.requests["time"]) if log else None
     period = choose_period(market, prices_of(history, market), logged, cut, until, calibrate)
 
@@ -103,6 +110,7 @@ def replay_history(
     policies, left_out = _policies(workers, market, method, seed, timeline.seconds)
     tables, outcomes = _run_policies(workers, policies, out_of_sample)
     workers.close()
+    tables |= {"columns": history.columns} | ({"log_columns": log.columns} if log else {})
 
     dates = {name: format_time(getattr(period, name)) for name in ("split", "start", "end")}
     open_days, closures = timeline.seconds / SECONDS_PER_DAY, len(timeline.reopenings)

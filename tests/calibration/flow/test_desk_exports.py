@@ -10,8 +10,6 @@ import fxmm_core as fx
 from fxmm_core.calibration.flow import calibrate_flow
 from fxmm_core.calibration.flow.fit import fit_flow
 from fxmm_core.calibration.flow.log import read_log
-from fxmm_core.dashboard.forms.data_files import LOG
-from fxmm_core.dashboard.scenario.problems import SettingError
 from fxmm_core.figures.calibration.flow import flow_board
 from fxmm_core.figures.common.chart import LIGHT
 from fxmm_core.parsing.sources import Ambiguity
@@ -81,15 +79,15 @@ def test_a_wrong_condition_is_refused(saved, where, message):
 
 def test_every_question_comes_at_once_with_columns_that_could_answer(saved):
     names = {"markup": "Our edge", "filled": "How", "size": "Dealt amount"}
-    path = saved(ROWS.assign(side="buy", size=5e6, filled="done", desk="G10").rename(columns=names))
-    with pytest.raises(Ambiguity, match="--markup-column 'Our edge' ") as raised:
+    path = saved(ROWS.assign(side="buy", size=5e3, filled="done", desk="G10").rename(columns=names))
+    with pytest.raises(Ambiguity, match=r"^log\.csv: No column") as raised:
         read_log(path)
-    questions = {each.option: [*each.choices] for each in (raised.value, *raised.value.others)}
-    assert [*questions] == ["markup_column", "filled_column", "size_currency", "side", "size_unit"]
-    assert (questions["markup_column"], questions["filled_column"]) == (["Our edge"], ["How"])
-    with pytest.raises(SettingError, match=r"^log\.csv: No column") as shown:
-        LOG.read(read_log, path)
-    assert {"lab.log.side": "client"} in [fix["settings"] for fix in shown.value.fixes]
+    questions = [raised.value, *raised.value.others]
+    options = ["read_as", "read_as", "side", "size_unit", "size_currency"]
+    assert [each.option for each in questions] == options
+    assert {each.file.path for each in questions} == {path}
+    assert [*questions[0].choices] == ["How=filled"]
+    assert [*questions[1].choices] == ["Our edge=markup (bps)", "Our edge=price", "Our edge=mid"]
 
 
 def test_only_thin_cells_borrow_the_balance_of_their_sides():

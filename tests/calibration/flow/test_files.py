@@ -60,6 +60,8 @@ def assert_is_the_log(log):
         (ROWS.assign(side=["Buy", "SELL", "S", "b"]), {"side": "dealer"}),
         (ROWS.assign(side=["sell", "buy", "offer", "sell"]), {"side": "client"}),
         (ROWS.assign(size=ROWS["size"] * 1e6), {"size_unit": "units"}),
+        (ROWS.assign(size=ROWS["size"] * 1e6), {}),
+        (ROWS.rename(columns={"markup": "Edge"}), {"columns": {"markup": "Edge"}}),
         (ROWS.assign(size=["1M", "5 mio", "2500k", "10"]), {}),
         (ROWS.drop(columns="markup").assign(price=PRICES, mid=MIDS), {}),
         (ROWS.assign(size=[0.8, 5, 2, 10], mid=MIDS), {"size_currency": "base"}),
@@ -88,9 +90,9 @@ def test_a_european_spreadsheet_and_overlapping_exports_give_them_too(saved):
     ("rows", "option", "choice"),
     [
         (ROWS.assign(side="buy"), "side", "client"),
-        (ROWS.assign(size=5e6), "size_unit", "units"),
-        (ROWS.rename(columns={"markup": "Edge"}), "markup_column", "Edge"),
-        (ROWS.rename(columns={"markup": "price"}).assign(ref=1), "mid_column", "ref"),
+        (ROWS.assign(size=5e3), "size_unit", "thousands"),
+        (ROWS.rename(columns={"markup": "Edge"}), "read_as", "Edge=markup (bps)"),
+        (ROWS.rename(columns={"markup": "price"}).assign(ref=1), "read_as", "ref=mid"),
         (ROWS.assign(time="01/02/2026 09:30"), "date_order", "dmy"),
     ],
 )
@@ -98,7 +100,7 @@ def test_an_ambiguity_names_the_option_that_settles_it(saved, rows, option, choi
     with pytest.raises(Ambiguity, match=r"log\.csv") as raised:
         calibrate_flow(saved(rows))
     assert raised.value.option == option
-    with pytest.raises(InputError, match=r"too few requests|price is not"):
+    with pytest.raises(InputError, match=r"too few requests|is not a price"):
         calibrate_flow(saved(rows), **{option: choice})
     assert choice in raised.value.choices
 
@@ -107,8 +109,8 @@ def test_an_ambiguity_names_the_option_that_settles_it(saved, rows, option, choi
     ("rows", "options", "message"),
     [
         (ROWS[:0], {}, "no rows"),
-        (ROWS.assign(filled="maybe"), {}, "line 2: the filled 'maybe'.*--filled-column"),
-        (ROWS.assign(markup="wide"), {}, "line 2: 'wide'"),
+        (ROWS.assign(filled="maybe"), {}, "line 2, column 'filled': 'maybe'.*--filled-column"),
+        (ROWS.assign(markup="wide"), {}, "line 2, column 'markup': 'wide'"),
         (ROWS.assign(size=0), {}, "above zero"),
         (ROWS.assign(size=5e6), {"size_unit": "millions"}, "--size-unit"),
         (ROWS.assign(pair="XAUXAG"), {"size_currency": "base"}, "No rate turns sizes in XAU"),
@@ -211,13 +213,13 @@ def test_a_summary_reads_as_typed_or_pasted(text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (" ", "no lines"),
+        (" ", "empty"),
         ("EURUSD 2500 0.6", "line 1: .* not four values"),
         ("EURUSD 2500 0 35", "the spread"),
         ("EURUSD 2500 0.6 100%", "the hit ratio"),
         ("EURUSD -5 0.6 35", "the volume"),
         ("EURUSD 9 1 30\nUSDEUR 9 1 30", "line 2: USDEUR is given twice"),
-        ("pair,volume,spread (pips),hit\nEURUSD,9,1,30", "pips"),
+        ("pair,volume,spread (pips),hit\nXAUXAG,9,1,30", "No rate turns pips"),
     ],
 )
 def test_a_bad_summary_names_its_line(text, message):

@@ -1,0 +1,109 @@
+"""A summary's rows: a pair, its daily volume, its spread and its hit ratio."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.calibration.flow import amounts, markups
+from fxmm_core.calibration.flow.columns import confirmed_headings
+from fxmm_core.calibration.flow.formats import SUMMARY_FORMAT
+from fxmm_core.calibration.flow.words import pair_name
+from fxmm_core.conventions.units import TRADING_DAYS_A_YEAR, Floats
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.parsing.cells import Cells, relabelled
+from fxmm_core.parsing.reading import Field, Reading, read_table
+from fxmm_core.parsing.sources import Ambiguity, DataFile
+from fxmm_core.support.errors import InputError, located, shown
+from fxmm_core.support.ranges import Range
+
+_RANGES = {
+    "volume": Range(1e-6, 1e7, "M a day"),
+    "spread": Range(0.01, 5000, "bps"),
+    "hit_ratio": Range(0.1, 98, "percent"),
+}
+_LARGEST_USUAL_VOLUME = 999_999  # M a day
+
+
+def read_summary(
+    files: Sequence[DataFile], reference: str, market: Market | None
+) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
+    """Return a row for each pair in the model's units, how the columns were read, and warnings."""
+    readings = [read_table(file, SUMMARY_FORMAT) for file in files]
+    by_pair, warnings = dict[frozenset[str], tuple[str, float, float, float]](), []
+    for reading in readings:
+        rows, guesses = _rows(reading, reference, amounts.spots_of(market))
+        warnings += [*reading.warnings, *guesses]
+        for row in rows.to_dict("records"):
+            pair, inverse = row["pair"], row["pair"][3:] + row["pair"][:3]
+            with located(f"{reading.table.name}, line {row['line']}"):
+                if (key := frozenset([pair, inverse])) in by_pair:
+                    raise InputError(f"{pair} is given twice. Keep one line.")
+                volume, spread, percent = (
+                    limits.check(row[name], f"the {name.replace('_', ' ')}")
+                    for name, limits in _RANGES.items()
+                )
+            name = inverse if market and inverse in market.pairs else pair
+            by_pair[key] = name, volume, spread, percent / 100
+    columns = pd.concat([reading.summary() for reading in readings], ignore_index=True)
+    return pd.DataFrame(by_pair.values(), columns=["pair", *_RANGES]), columns, warnings
+
+
+def _rows(
+    reading: Reading, reference: str, spots: dict[str, float]
+) -> tuple[pd.DataFrame, list[str]]:
+    _require_four_values(reading)
+    cells = Cells(reading)
+    pair, volume, spread, hit_ratio = (reading.all(name)[0] for name in ("pair", *_RANGES))
+    values, scales, units = cells.amounts(volume, "size_unit", "millions", _LARGEST_USUAL_VOLUME)
+    days = TRADING_DAYS_A_YEAR if volume.heading.period == "year" else 1
+    rows = pd.DataFrame(
+        {
+            "line": cells.lines,
+            "pair": relabelled(cells.texts(pair), pair_name),
+            "size": values * (scales / 1e6) / days,
+            "currency": relabelled(units, lambda unit: amounts.currency_named(unit, reference)),
+            "spread": cells.numbers(spread),
+            "hit_ratio": _percents(cells, hit_ratio),
+            "mid": cells.numbers(reading.find("mid")),
+        }
+    )
+    cells.add_fault(rows["pair"].isna().to_numpy(), pair, "is not a pair. Write such as EURUSD.")
+    for field in (volume, spread, hit_ratio):
+        cells.add_fault(cells.words(field) == "", field, "gives no number. Fill it in.")
+    cells.require_sound()
+    with located(reading.table.name):
+        rows["volume"], warnings = amounts.in_reference(rows, reference, spots)
+        if (in_pips := cells.quantities(spread).units == "pips").any():
+            factors, guesses = markups.pips_in_bps(rows[in_pips], spots)
+            rows.loc[in_pips, "spread"] = rows["spread"][in_pips] * factors
+            warnings += guesses
+    return rows, warnings
+
+
+def _require_four_values(reading: Reading) -> None:
+    """Refuse short typed lines, for which a question about columns would have no answer."""
+    table = reading.table
+    if table.rows and len(table.names) < 4:
+        raise InputError(
+            f"{table.name}, line {table.lines[0]}: {shown(' '.join(table.rows[0]))} is not four "
+            "values. Give a pair, its daily volume in M, its spread in bps and its hit ratio: "
+            "EURUSD 2500 0.6 35%."
+        )
+
+
+def _percents(cells: Cells, field: Field) -> Floats:
+    """Read 0.35, 35 and 35% as the same hit ratio, unless the header says which is meant."""
+    file, values = cells.reading.file, cells.numbers(field)
+    is_bare = ~np.asarray(cells.words(field).map(lambda cell: "%" in cell), bool)
+    confirmed = confirmed_headings(file, SUMMARY_FORMAT).get("hit_ratio")
+    if field.heading.remark == "fraction":
+        return np.where(is_bare, 100 * values, values)
+    if not field.heading.unit:
+        return np.where(is_bare & (values <= 1), 100 * values, values)
+    if is_bare.any() and (values[is_bare] <= 1).all() and not (confirmed and confirmed.unit):
+        first = values[is_bare][0]
+        cause = f"Under {shown(field.title)}, {first:g} may mean {first:g}% or {100 * first:g}%."
+        choices = {f"{field.title}={meaning}": "" for meaning in field.column.choices}
+        raise Ambiguity(cause, "read_as", choices, file=file).at(cells.reading.table.name)
+    return values
