@@ -32,7 +32,6 @@ _COMPRESSED: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\xfd7zXZ": lzma.open,
 }
 _WORKBOOKS = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
-_LOST_FROM_ODS = re.compile(rb'value-type="(percentage|error)"')
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)
 # zipfile inflates the other methods with no bound, whatever size a member declares.
 _ZIP_METHODS = {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}
@@ -136,8 +135,6 @@ def _binary_kind(data: bytes, archive: zipfile.ZipFile | None) -> str | None:
     kind = next((kind for part, kind in _WORKBOOKS.items() if part in archive.namelist()), None)
     if kind and archive.testzip():  # a workbook's reader might not respect the declared sizes
         raise zipfile.BadZipFile
-    if kind == "ods" and _LOST_FROM_ODS.search(archive.read("content.xml")):
-        raise InputError("Its percent or error cells cannot be read from ods. Save it as xlsx.")
     return kind
 
 

@@ -9,6 +9,7 @@ import io
 import pickle
 import re
 import sys
+import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
@@ -46,6 +47,27 @@ def _xls(data: bytes) -> Sheets:
         yield sheet.name, not sheet.visibility, (map(shown, row) for row in sheet.get_rows())
 
 
+def _ods(data: bytes) -> Sheets:
+    """Turn percent and error cells into text first, since calamine drops their kinds."""
+
+    def as_text(cell: re.Match[bytes]) -> bytes:
+        value = re.search(rb'office:value="([^"]+)"', cell[0])
+        text = _shown(float(value[1]), "%") if value and b'"error"' not in cell[0] else ""
+        kind = b' office:value-type="string"' + (text and f' office:string-value="{text}"').encode()
+        rest = re.sub(rb' office:(value-type|value|string-value)="[^"]*"', b"", cell[1])
+        return b"<table:table-cell" + kind + rest
+
+    lost = rb'<table:table-cell( [^<>]*value-type="(?:percentage|error)"[^<>]*)'
+    with (
+        zipfile.ZipFile(io.BytesIO(data)) as old,
+        zipfile.ZipFile(copy := io.BytesIO(), "w") as new,
+    ):
+        for name in old.namelist():
+            part = old.read(name)
+            new.writestr(name, re.sub(lost, as_text, part) if name == "content.xml" else part)
+    return _other_workbook(copy.getvalue())
+
+
 def _other_workbook(data: bytes) -> Sheets:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
@@ -55,13 +77,24 @@ def _other_workbook(data: bytes) -> Sheets:
         yield sheet.name, sheet.visible == SheetVisibleEnum.Visible, (map(_shown, r) for r in rows)
 
 
-def _parquet(data: bytes) -> Sheets:
-    import pandas as pd
+def _parquet(data: bytes) -> Iterator[bytes]:
+    from arro3.core import DataType, RecordBatch, struct_field
+    from arro3.io import read_parquet, write_csv
 
-    frame = pd.read_parquet(io.BytesIO(data), engine="fastparquet")
-    frame = frame.reset_index(drop=frame.index.dtype.kind == "i" and not frame.index.name)
-    frame.columns = [str(name).rpartition(".")[2] for name in frame.columns]
-    yield "", True, csv.reader(io.StringIO(frame.to_csv(index=False)))
+    def flat(name: str, column: Any) -> Iterator[tuple[str, Any]]:
+        if DataType.is_struct(column.type):
+            for at, field in enumerate(column.type.fields):
+                yield from flat(f"{name} {field.name}", struct_field(column, at))
+        elif not DataType.is_nested(column.type):
+            yield name, column
+
+    for at, batch in enumerate(read_parquet(io.BytesIO(data))):
+        named = zip(batch.column_names, batch.columns, strict=True)
+        # pandas saves an index with no name last, under a name of its own.
+        columns = sorted(named, key=lambda each: not each[0].startswith("__index_level_"))
+        leaves = dict(leaf for each in columns for leaf in flat(*each))
+        write_csv(RecordBatch.from_pydict(leaves), text := io.BytesIO(), header=not at)
+        yield text.getvalue() if at else re.sub(rb"^__index_level_0__", b"", text.getvalue())
 
 
 def _shown(value: object, number_format: str | None = None) -> str:
@@ -73,6 +106,19 @@ def _shown(value: object, number_format: str | None = None) -> str:
     return repr(value).removesuffix(".0")
 
 
+def _as_text(kind: str, data: bytes) -> Iterator[tuple[str, bool, Iterator[bytes]]]:
+    def line(row: Iterable[str]) -> bytes:
+        csv.writer(text := io.StringIO(), lineterminator="\n").writerow(row)
+        return text.getvalue().encode(errors="replace")
+
+    if kind == "parquet":
+        yield "", True, _parquet(data)
+        return
+    reader = {"xlsx": _xlsx, "xls": _xls, "ods": _ods}.get(kind, _other_workbook)
+    for title, is_visible, rows in reader(data):
+        yield title, is_visible, map(line, rows)
+
+
 def _main(kind: str, most_bytes: int) -> None:
     with suppress(ImportError, ValueError, OSError):  # not every system has such limits
         import resource
@@ -81,15 +127,14 @@ def _main(kind: str, most_bytes: int) -> None:
         resource.setrlimit(
             resource.RLIMIT_DATA, (_BASE_MEMORY + _MEMORY_PER_BYTE * most_bytes,) * 2
         )
-    reader = {"xlsx": _xlsx, "xls": _xls, "parquet": _parquet}.get(kind, _other_workbook)
-    sheets = []
+    data, sheets = sys.stdin.buffer.read(), []
     try:
-        for title, is_visible, rows in reader(sys.stdin.buffer.read()):
-            writer = csv.writer(text := io.StringIO(), lineterminator="\n")
-            for row in rows if is_visible else ():
-                if (most_bytes := most_bytes - writer.writerow(row)) < 0:
+        for title, is_visible, blocks in _as_text(kind, data):
+            text = io.BytesIO()
+            for block in blocks if is_visible else ():
+                if (most_bytes := most_bytes - text.write(block)) < 0:
                     raise MemoryError
-            sheets.append((title, is_visible, text.getvalue().encode(errors="replace")))
+            sheets.append((title, is_visible, text.getvalue()))
     except MemoryError:
         sys.exit(TOO_LARGE)
     pickle.dump(sheets, sys.stdout.buffer)

@@ -59,6 +59,22 @@ def parse_times(cells: Texts, order: str | None = None, *, is_series: bool = Tru
     return times
 
 
+def joined_times(first: Texts, *rest: Texts) -> Texts:
+    """Join a date and its clock, or a year, its month and perhaps its day."""
+    if not rest or not all(re.fullmatch(rb"(\d{2,4}(\.0)?)?\s*", cell) for cell in first[:50]):
+        for clock in rest:
+            if np.strings.isdigit(clock[:50]).all():  # 93000 is 09:30:00
+                clock = np.strings.zfill(clock, 4 if np.strings.str_len(clock).max() <= 4 else 6)
+            first = first + b" " + clock
+        return first
+    years, *parts = (np.strings.strip(np.strings.replace(e, b".0", b"")) for e in (first, *rest))
+    # A year may be written only beside its first month.
+    joined = years[np.maximum.accumulate(np.arange(len(years)) * (years != b""))]
+    for part in parts:
+        joined = joined + b"-" + part
+    return joined
+
+
 @lru_cache(maxsize=20_000)
 def is_spelt_date(cell: str) -> bool:
     """Say whether a cell is a date that could not be taken for a number."""

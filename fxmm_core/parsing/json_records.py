@@ -1,64 +1,176 @@
-"""Finds the table in a JSON document."""
+"""Finds the table in a JSON document, such as an API's answer or a frame that pandas saved."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 import orjson
 
+from fxmm_core.parsing.numbers import is_number
 from fxmm_core.support.errors import InputError
 
-_DEEPEST = 12
+Keys = tuple[str, ...]  # that lead to a value
+Record = dict[Keys, str]
+
+_DEEPEST, _MOST_TITLES = 12, 20
+_LABEL: Keys = ("",)  # of a record that is stored under a key, such as its date
 _REMEDY = 'Give a list of records, such as [{"date": "2026-03-02", "EURUSD": 1.1}].'
 
 
 def json_rows(text: str) -> list[list[str]]:
     """Return the document's largest table, under a header. Its lone values go above as titles."""
-    try:
-        document = orjson.loads(text)
-    except orjson.JSONDecodeError as error:
-        try:
-            document = [orjson.loads(line) for line in text.splitlines() if line.strip()]
-        except orjson.JSONDecodeError:
-            raise InputError(f"Line {error.lineno} is not valid JSON. {_REMEDY}") from None
-    tables = [[dict(_leaves(each)) for each in found] for found in _lists_of_records(document)]
-    records = max(tables, key=lambda table: sum(map(len, table)), default=[])
+    document = _document(text)
+    records = _largest_table(document, 0)
     if not (paths := list(dict.fromkeys(path for record in records for path in record))):
         raise InputError(f"This JSON holds no table. {_REMEDY}")
     if len(paths) * len(records) > max(10**6, 2 * len(text)):
         raise InputError(f"This JSON's records have few keys in common. {_REMEDY}")
     # A nested key needs its parents' names only where its own is not enough to tell it apart.
-    ends = [path[-1] for path in paths]
-    header = [p[-1] if ends.count(p[-1]) == 1 and len(p[-1]) > 1 else " ".join(p) for p in paths]
-    lone = document.items() if isinstance(document, dict) else ()
-    titles = [[f"{key}: {value}"] for key, value in lone if isinstance(value, str)]
-    return [*titles[:20], header, *([each.get(path, "") for path in paths] for each in records)]
+    ends = Counter(path[-1] for path in paths)
+    header = [p[-1] if ends[p[-1]] == 1 and len(p[-1]) > 1 else " ".join(p) for p in paths]
+    rows = [[record.get(path, "") for path in paths] for record in records]
+    if all(path[-1].isdigit() for path in paths):  # the rows were lists
+        return [*_titles(document), *rows]
+    return [*_titles(document), header, *rows]
 
 
-def _lists_of_records(value: Any, depth: int = 0) -> Iterator[list[dict[str, Any]]]:
+def _document(text: str) -> Any:
+    try:
+        return orjson.loads(text)
+    except orjson.JSONDecodeError as error:
+        line = error.lineno
+    records = []
+    for number, each in enumerate(text.split("\n"), 1):  # JSON Lines
+        try:
+            records += [orjson.loads(each)] if each.strip() else []
+        except orjson.JSONDecodeError:
+            line = number if records else line
+            raise InputError(f"Line {line} is not valid JSON. {_REMEDY}") from None
+    return records
+
+
+def _largest_table(value: Any, depth: int) -> list[Record]:
+    return max(_tables(value, depth), key=lambda table: sum(map(len, table)), default=[])
+
+
+def _tables(value: Any, depth: int) -> Iterator[list[Record]]:
     """Yield each way of reading a value, or a part of it, as records."""
     if depth > _DEEPEST or not isinstance(value, dict | list) or not value:
         return
-    parts = list(value.values() if isinstance(value, dict) else value)
-    if isinstance(value, list) and all(isinstance(each, dict) for each in parts):
-        yield parts
-    elif isinstance(value, list) and all(isinstance(each, list) for each in parts):
-        yield [{str(n + 1): cell for n, cell in enumerate(row)} for row in parts]
-    elif isinstance(value, dict) and all(key[:1].isdigit() for key in value):  # by date or tenor
-        yield [{"key": k, **(v if isinstance(v, dict) else {"value": v})} for k, v in value.items()]
-        return
-    elif isinstance(value, dict) and isinstance(names := value.get("columns"), list):
-        rows = [row for row in value.get("data") or () if isinstance(row, list)]
-        yield [dict(zip(map(str, names), row, strict=False)) for row in rows]
-        return
-    elif all(isinstance(each, list) and len(each) == len(parts[0]) for each in parts):
-        yield [dict(zip(value, row, strict=True)) for row in zip(*parts, strict=True)]
-    for part in parts[:200]:
-        yield from _lists_of_records(part, depth + 1)
+    if isinstance(value, list):
+        if len(value) == 1:
+            yield from _tables(value[0], depth + 1)
+        yield [record for each in value for record in _records(each, depth)]
+    elif isinstance(names := value.get("columns"), list) and isinstance(value.get("data"), list):
+        rows = [row for row in value["data"] if isinstance(row, list)]
+        index = value["index"] if isinstance(value.get("index"), list) else []
+        labels = [{"": label} for label in index] + [{}] * len(rows)
+        yield [
+            dict(_leaves(label | dict(zip(map(str, names), row, strict=False))))
+            for label, row in zip(labels, rows, strict=False)
+        ]
+    elif _is_keyed(value) or _holds_like_parts(value):
+        yield [
+            {_LABEL: key} | record
+            for key, each in value.items()
+            for record in _records(
+                each if isinstance(each, dict | list) else {"value": each}, depth
+            )
+        ]
+    else:
+        columns = dict(_columns(value))
+        longest = max(columns.values(), key=len, default={})
+        columns = {path: each for path, each in columns.items() if _line_up(each, longest)}
+        keys = dict.fromkeys(key for column in columns.values() for key in column)
+        if len(columns) * len(keys) <= 20 * sum(map(len, columns.values())):
+            yield [
+                ({_LABEL: key} if isinstance(key, str) else {})
+                | {path: _text(column.get(key)) for path, column in columns.items()}
+                for key in keys
+            ]
+        for part in value.values():
+            if not _is_column(part):
+                yield from _tables(part, depth + 1)
 
 
-def _leaves(record: dict[str, Any], *above: str) -> Iterator[tuple[tuple[str, ...], str]]:
+def _records(value: Any, depth: int) -> list[Record]:
+    """Return an item as a record. One that only heads others, as a day its rates, gives those."""
+    if isinstance(value, list):
+        if _is_column(value):
+            return [{(str(at),): _text(cell) for at, cell in enumerate(value)}]
+        return _largest_table(value, depth + 1)
+    if not isinstance(value, dict):
+        return []
+    own = dict(_leaves(value))
+    inner = [each for each in value.values() if isinstance(each, list) and not _is_column(each)]
+    if len(inner) == 1 and not any(map(is_number, own.values())):
+        return [own | record for record in _largest_table(inner[0], depth + 1)]
+    return [own]
+
+
+def _is_keyed(value: dict[str, Any]) -> bool:
+    """Say whether an object's keys are dates, tenors or row numbers."""
+    return all(key[:1].isdigit() for key in value)
+
+
+def _holds_like_parts(value: dict[str, Any]) -> bool:
+    """Say whether an object has the same fields under each key, such as under each pair."""
+    parts = [each[0] if isinstance(each, list) and each else each for each in value.values()]
+    return len(parts) > 1 and all(
+        isinstance(each, dict) and not _is_column(each) and each.keys() == parts[0].keys()
+        for each in parts
+    )
+
+
+def _is_column(value: Any) -> bool:
+    if not (isinstance(value, list) or (isinstance(value, dict) and _is_keyed(value))):
+        return False
+    cells = value.values() if isinstance(value, dict) else value
+    return not any(isinstance(cell, dict | list) for cell in cells)
+
+
+def _columns(value: Any, *above: str) -> Iterator[tuple[Keys, dict[Any, Any]]]:
+    """Yield each list of plain values by position, and each object of them by key."""
+    if _is_column(value):
+        yield above, value if isinstance(value, dict) else dict(enumerate(value))
+    elif len(above) < _DEEPEST:
+        for key, part in _parts(value):
+            yield from _columns(part, *above, key)
+
+
+def _line_up(column: dict[Any, Any], longest: dict[Any, Any]) -> bool:
+    """Say whether two columns are of one table: lists of one length, or objects that share keys."""
+    return len(column) == len(longest) if 0 in column else not longest.keys().isdisjoint(column)
+
+
+def _parts(value: Any) -> list[tuple[str, Any]]:
+    """Return the items of an object, which may be wrapped in a list of one."""
+    value = value[0] if isinstance(value, list) and len(value) == 1 else value
+    return list(value.items()) if isinstance(value, dict) else []
+
+
+def _titles(value: Any, depth: int = 0) -> list[list[str]]:
+    """Return the texts outside any table, such as "base: EUR"."""
+    titles: list[list[str]] = []
+    if isinstance(value, list) and depth == 0:
+        return titles
+    for key, part in _parts(value):
+        if len(titles) > _MOST_TITLES or (key[:1].isdigit() and ". " not in key):
+            break
+        if isinstance(part, str):
+            titles.append([f"{key}: {_text(part)[:200]}"])
+        elif depth < 3 and not (depth == 0 and _holds_like_parts(value)):
+            titles += _titles(part, depth + 1)
+    return titles[:_MOST_TITLES]
+
+
+def _leaves(record: dict[str, Any], *above: str) -> Iterator[tuple[Keys, str]]:
     for key, value in record.items():
         if isinstance(value, dict) and len(above) < _DEEPEST:
             yield from _leaves(value, *above, key)
         elif not isinstance(value, dict | list):
-            yield (*above, key), " ".join(str("" if value is None else value).splitlines())
+            yield (*above, key), _text(value)
+
+
+def _text(value: object) -> str:
+    return "" if value is None else " ".join(str(value).splitlines())

@@ -19,7 +19,11 @@ _TIME_NAME = re.compile(
 _SIDE_DATE = re.compile(r"settle|value|matur|publi|updat|expir|realtime", re.IGNORECASE)
 _CLOCK_NAME = re.compile(r"\W*(time|zeit|uhrzeit|heure|hora)\W*", re.IGNORECASE)
 _CLOCK = re.compile(r"\d\d?:\d\d?[\d:.,]*( *[a-z.]{1,4})*( *[+-][\d:]+)?", re.IGNORECASE)
-_DATE_PARTS = ("year|yr|yyyy|jahr|année|año", "month|mon|mm|monat|mois|mes", "day|dd|tag|jour|día")
+_DATE_PARTS = (
+    "year|yr|yyyy|jahr|année|año",
+    "month|mon|mm|monat|mois|mes|period",
+    "day|dd|tag|jour|día",
+)
 
 
 @dataclass(frozen=True)

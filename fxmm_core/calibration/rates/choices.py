@@ -36,7 +36,7 @@ class RateOptions:
         pair, pairs = pairs_of(answers.get("pair"), files)
         base = answers.get("base")
         return RateOptions(
-            pair or self.pair,
+            pair or (None if base else self.pair),
             {**self.pairs, **pairs},
             self.base if base is None else currency_of(base, "--base"),
             checked_quoted(answers.get("quoted")) or self.quoted,

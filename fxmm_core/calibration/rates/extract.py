@@ -12,7 +12,7 @@ import pandas as pd
 from fxmm_core.calibration.rates.answers import answered_columns, meanings_given, unused_positions
 from fxmm_core.calibration.rates.choices import RateOptions
 from fxmm_core.calibration.rates.columns import RateColumn, block_dates, price_columns
-from fxmm_core.calibration.rates.labels import Certainty, PairClaim, claim_of, codes_in
+from fxmm_core.calibration.rates.labels import PairClaim, claim_of, claim_of_fields
 from fxmm_core.calibration.rates.levels import RateLevel
 from fxmm_core.calibration.rates.sides import mid_of, usable_sides
 from fxmm_core.conventions.units import Floats, Ints
@@ -28,8 +28,6 @@ from fxmm_core.support.errors import InputError, listed, shown, suggestion
 _MOST_SERIES = 1000
 _MOST_UNREADABLE = 0.1
 _KEY_NAME = re.compile(r"(?i)pair|symbol|ticker|instrument|currenc|ccy|country|series")
-_BASE_NAME = re.compile(r"(?i)base|denom|^from|^source.?c")
-_QUOTE_NAME = re.compile(r"(?i)quote|counter|target|^to(?![a-z])|^term|^currency$")
 _TIME, _LABEL = Column("time", "", "date"), Column("label", "", may_be_missing=True)
 _NUMBER = Column("number", "", "number", may_be_missing=True)
 
@@ -207,14 +205,9 @@ def _groups(
 
 
 def _claim(table: Table, texts: dict[int, str], column: RateColumn) -> PairClaim:
-    def named_under(header: re.Pattern[str]) -> list[str]:
-        return codes_in(text for at, text in texts.items() if header.search(table.names[at]))
-
     own = claim_of(texts.values())
-    bases = named_under(_BASE_NAME)
-    quotes = [code for code in named_under(_QUOTE_NAME) if code not in bases]
-    if len(bases) == len(quotes) == 1:
-        return PairClaim((bases[0], quotes[0]), Certainty.STATED, own.units)
+    if (stated := claim_of_fields((table.names[at], text) for at, text in texts.items())).codes:
+        return replace(stated, units=own.units)
     if len(own.codes) == 1:
         return claim_of([*texts.values(), *column.labels])
     return own if own.codes or len(set(table.cells(min(texts)))) > 1 else column.claim

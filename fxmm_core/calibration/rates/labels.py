@@ -32,6 +32,8 @@ _PER_BETWEEN = re.compile(rf"[^/=]{{0,24}}?(?<![a-z]){_PER}[\W_]+{_ONE}", re.IGN
 _PER_BEFORE = re.compile(rf"(?<![a-z])per[\W_]+{_ONE}$", re.IGNORECASE)
 _EQUALS_BETWEEN = re.compile(r"[ \d)]*(?:=[ .…x?]*| in | to )", re.IGNORECASE)
 _SLASH_BETWEEN = re.compile(r"[A-Za-z ]{0,12}/ ?\d* ?|[_\-. :]")
+_BASE_NAME = re.compile(r"(?i)base|denom|^from|^source.?c")
+_QUOTE_NAME = re.compile(r"(?i)quote|counter|target|^to(?![a-z])|^term|^currency$")
 
 # Central banks' series codes, such as DEXUSEU, give the quote currency first, in two letters.
 _TWO_LETTERS = (
@@ -66,6 +68,16 @@ def claim_of(labels: Iterable[str]) -> PairClaim:
         surest = max(pairs, key=lambda pair: pair.certainty)
         return PairClaim(surest.codes, surest.certainty, units)
     return PairClaim(codes if len(codes) <= 2 else (), Certainty.NONE, units)
+
+
+def claim_of_fields(fields: Iterable[tuple[str, str]]) -> PairClaim:
+    """Read a pair from values under names such as "From" and "To", or "Base" and "Quote"."""
+    fields = [(name.lstrip("0123456789. "), text) for name, text in fields]
+    bases = codes_in(text for name, text in fields if _BASE_NAME.search(name))
+    quotes = codes_in(text for name, text in fields if _QUOTE_NAME.search(name))
+    quotes = [code for code in quotes if code not in bases]
+    is_stated = len(bases) == len(quotes) == 1
+    return PairClaim((*bases, *quotes), Certainty.STATED) if is_stated else PairClaim()
 
 
 def codes_in(texts: Iterable[str]) -> list[str]:

@@ -7,7 +7,13 @@ from fxmm_core.calibration.rates.base_currency import find_base
 from fxmm_core.calibration.rates.choices import RateOptions
 from fxmm_core.calibration.rates.columns import titles
 from fxmm_core.calibration.rates.extract import RawSeries
-from fxmm_core.calibration.rates.labels import Certainty, PairClaim, claim_of, codes_in
+from fxmm_core.calibration.rates.labels import (
+    Certainty,
+    PairClaim,
+    claim_of,
+    claim_of_fields,
+    codes_in,
+)
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import market_pair
 from fxmm_core.parsing.sources import Ambiguity
@@ -80,6 +86,8 @@ def _from_context(table: Table, series: RawSeries) -> NamedSeries:
     file_names = [("the file's name", [part]) for part in reversed(table.name.split("/"))]
     contexts = [("the title", titles(table)), *file_names]
     claims = [(source, claim_of(texts)) for source, texts in contexts]
+    fields = (title.partition(": ")[::2] for title in titles(table))
+    claims.insert(1, ("the title", claim_of_fields(fields)))
     for source, claim in sorted(claims, key=lambda each: not each[1].certainty):
         if len(claim.codes) == 2 and set(series.claim.codes) <= set(claim.codes):
             units = claim.units | series.claim.units

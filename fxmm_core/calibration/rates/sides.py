@@ -28,7 +28,8 @@ def usable_sides(
     error = np.median(np.abs(product - np.log(10) * np.round(product / np.log(10))))
     names = f"{place}: Columns {one.at + 1} and {other.at + 1}"
     if error < min(_RECIPROCAL_ERROR, np.median(np.abs(ratio))) and product.std() <= ratio.std():
-        kept = one if np.median(ratio) > 0 else other  # the larger has the more digits
+        is_plain = abs(np.median(product)) < 1
+        kept = other if is_plain and np.median(ratio) < 0 else one  # the larger has more digits
         warning = f"{names} are one rate both ways round, so only {shown(kept.name)} is used."
         return {kept: sides[kept]}, [warning]
     if np.median(np.abs(ratio)) > _WIDEST_SPREAD:
