@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from fxmm_core.conventions.units import Floats, Ints
 from fxmm_core.parsing import numbers
 from fxmm_core.parsing.body import SURPLUS
-from fxmm_core.parsing.dates import Times, parse_times
+from fxmm_core.parsing.dates import Times, joined_times, parse_times
 from fxmm_core.parsing.numbers import ERROR_CELL, GAPS, NOT_AVAILABLE, Quantity, read_quantity
 from fxmm_core.parsing.reading import Field, Reading
 from fxmm_core.parsing.words import read_side
@@ -307,13 +307,7 @@ class Cells:
         if not (field and table.body):
             return mapped(self.words(field), lambda cell: cell.encode()[:64], "S64")
         positions = table.time_columns if field.position in table.time_columns else [field.position]
-        first, *rest = (self._columns[at] for at in positions)
-        in_parts = bool(rest) and all(len(cell) <= 4 for cell in table.cells(positions[0])[:50])
-        for part in rest:
-            if not in_parts and np.strings.isdigit(part[:50]).all():  # 93000 is 09:30:00
-                part = np.strings.zfill(part, 4 if np.strings.str_len(part).max() <= 4 else 6)
-            first = first + (b"-" if in_parts else b" ") + part
-        return first
+        return joined_times(*(self._columns[at] for at in positions))
 
 
 def mapped(
