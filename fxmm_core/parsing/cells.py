@@ -128,8 +128,12 @@ class Cells:
         )
         scale = numbers.BARE_SCALES.get(file.answers.get(option, ""))
         if scale is None and bare.any():
-            titles = " ".join(cell for row in self.reading.table.preamble[:-1] for cell in row)
-            with file.asked_about(), located(self.reading.table.name):
+            table = self.reading.table
+            is_headed = any(
+                cell in table.names for row in table.preamble[-1:] for cell in row if cell
+            )
+            titles = " ".join(map(" ".join, table.preamble[: -1 if is_headed else None]))
+            with file.asked_about(), located(table.name):
                 typical = float(np.quantile(np.abs(found.values[bare]), 0.5, method="lower"))
                 said = _TITLE_SCALE.search(titles)
                 scale = numbers.bare_scale(typical, option, usual, said[0] if said else "", up_to)

@@ -152,7 +152,8 @@ def _phrases(words: Row, form: Format) -> Row:
         for start in range(max(end - 4, 0), end):
             match = form.match(name := " ".join(words[start:end]))
             is_known = match is not None and not match.column.ignored(match.heading)
-            if is_known or (match and name.endswith(")")) or start == end - 1:
+            is_phrase = is_known or (match and name.endswith(")"))
+            if start == end - 1 or (is_phrase and not name.startswith("(")):
                 score, names = readings[start]
                 options.append((score + (end - start) * (match is not None), (*names, name)))
         readings.append(max(options, key=lambda each: each[0]))

@@ -10,7 +10,7 @@ from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.support.errors import InputError, shown
 
 DECIMALS = {"point": "1,234 is over a thousand", "comma": "1,234 is a little over one"}
-BARE_SCALES = {"units": 1.0, "thousands": 1e3, "millions": 1e6}
+BARE_SCALES = {"units": 1.0, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
 SCALES = (
     dict.fromkeys(["k", "thousand", "thousands"], 1e3)
     | dict.fromkeys(["m", "mm", "mn", "mio", "mil", "mln", "million", "millions"], 1e6)
@@ -136,7 +136,12 @@ def bare_scale(
         return BARE_SCALES[usual]
     cause = f"Is an amount such as {typical:,.10g} in millions, thousands or units?"
     cause += f" A title says {shown(title_says)}." if title_says else ""
-    meanings = {unit: f"{typical * scale:,.15g}" for unit, scale in reversed(BARE_SCALES.items())}
+    units = ["billions"] * (SCALES.get(title_says.lower()) == 1e9) + [
+        "millions",
+        "thousands",
+        "units",
+    ]
+    meanings = {unit: f"{typical * BARE_SCALES[unit]:,.15g}" for unit in units}
     raise Ambiguity(cause, option, meanings)
 
 
