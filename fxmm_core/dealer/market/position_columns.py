@@ -17,6 +17,7 @@ from fxmm_core.support.errors import InputError, shown
 _MOST_BYTES, _MOST_ROWS = 20_000_000, 50_000
 _AMOUNT = "(?:position|pos|amount|amt|exposure|notional|nominal|balance|quantity|qty|inventory)"
 _WORTH = "(?:equivalent|equiv|eq|eqv|worth|value|marketvalue)"
+_AS_OF = re.compile(r"(?i)(as.?of|report|position|business|cob)?.?(date)?(?<=\w)")
 _OWN = "(?:local|own|native|original|lcy|fcy)(?:ccy|currency)?"
 
 
@@ -38,14 +39,23 @@ def read_positions_table(file: DataFile, market: Market) -> Reading:
         for name in table.names
     )
     is_ragged = table.skipped_lines or any(len(row) != len(table.names) for row in table.rows)
-    if is_plain and not file.read_as and (is_ragged or table.separator == SPACES):
-        with suppress(InputError):  # a header such as "Currency Amount" may stand over typed lines
+    # "Currency Amount" may stand over typed lines, and "long EUR=5m short GBP=3m" is no header.
+    may_be_typed = is_plain and (is_ragged or table.separator == SPACES)
+    if not file.read_as and (may_be_typed or re.search(r"\d", "".join(table.names))):
+        with suppress(InputError):
             return match_columns(file, typed_table(table, form.currencies), form)
+    if table.separator == SPACES and is_ragged:  # "Long Short" then heads two columns
+        names = re.sub(r"(?i)(long) (short)", r"\1\t\2", "\t".join(table.names)).split("\t")
+        reading = match_columns(file, replace(table, names=tuple(names)), form)
+    dated = [at for at, name in enumerate(table.names) if _AS_OF.fullmatch(name)]
+    if any(len({*table.cells(at)}) > 1 for at in dated):
+        warning = "The rows have several dates, and all are added up. Keep only those that you hold."
+        reading = replace(reading, warnings=(*reading.warnings, warning))
     return _with_one_amount(reading, market.reference)
 
 
 def _with_one_amount(reading: Reading, reference: str) -> Reading:
-    """Keep one column of net amounts, or one each of long and short, and ask for what is missing."""
+    """Keep one column of net amounts, or one each of long and short. Ask for any that lacks."""
 
     def demerit(field: Field) -> tuple[bool, bool, int]:
         unit = "own" if field.column.name == "own_amount" else field.heading.currency
@@ -84,7 +94,7 @@ def _format(codes: tuple[str, ...]) -> Format:
         return [name, f"{name} (millions)", f"{name} ({codes[-1]})", f"{name} ({codes[-1]} m)"]
 
     columns = [
-        Column("currency", "currency ccy cur curr (?:currency|ccy|iso)code devise w[äa]hrung"),
+        Column("currency", "currency ccy cur curr (?:currency|ccy|iso)code devise w[äa]hrung", suits=lambda cell: cell.upper() in codes),
         Column("pair", "pair (?:currency|ccy)pair cross symbol instrument ticker"),
         Column(
             "side",

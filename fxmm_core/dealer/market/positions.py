@@ -12,6 +12,7 @@ from fxmm_core.dealer.market.position_columns import positions_format, read_posi
 from fxmm_core.dealer.market.spots import Spots
 from fxmm_core.dealer.market.typed_positions import TYPED_NAMES
 from fxmm_core.parsing.cells import Cells, Quantities
+from fxmm_core.parsing.layout import cell_at
 from fxmm_core.parsing.numbers import bare_scale, names_currency
 from fxmm_core.parsing.reading import Field, Reading
 from fxmm_core.parsing.sources import Ambiguity, DataFile, require_choice
@@ -69,7 +70,7 @@ def positions_in(reading: Reading, market: Market, spots: Spots) -> list[BookPos
     separator = " " if table.text.separator else table.separator
     positions = []
     for n, row in enumerate(table.rows):
-        text = " ".join(separator.join(row[at] for at in used if at < len(row)).split())
+        text = " ".join(separator.join(filter(None, (cell_at(row, at) for at in used))).split())
         for field, found in zip(fields, amounts, strict=True):
             if math.isnan(amount := float(found.values[n] * (found.scales[n] / 1e6))):
                 continue
@@ -81,6 +82,12 @@ def positions_in(reading: Reading, market: Market, spots: Spots) -> list[BookPos
                     raise InputError(
                         f"{shown(text)} ends in {unit}, which is no unit for it. Give {unit} its "
                         f"own amount, or end in {legs[0]} or {market.reference}."
+                    )
+                is_dealt = found.units[n] == "quote" or (stated[n] and reading.find("side"))
+                if is_dealt and not is_typed and legs[1:] == [unit]:
+                    raise InputError(
+                        f"{shown(text)} is in {unit}, so its side may be of either currency. Give "
+                        f"the amount of {legs[0]}, or a row for each currency."
                     )
                 is_open = not unit and "amounts_in" not in answers
                 positions += _valued(text, legs, amount, unit, is_open, market, spots)

@@ -51,7 +51,7 @@ class Blotter(Cells):
 
 
 def is_in(units: Texts, pairs: Texts, leg: str) -> Flags:
-    """Say which units name their pair's "base" or "quote". $ is USD, if no other dollar is in it."""
+    """Say which units name their pair's "base" or "quote". $ is USD, in a pair of one dollar."""
 
     def names_leg(text: str) -> bool:
         pair, _, unit = text.partition("|")

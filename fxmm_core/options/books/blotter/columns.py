@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from fxmm_core.conventions.pairs import CURRENCY_CODES
 from fxmm_core.options.books.blotter import words
 from fxmm_core.options.books.blotter.format import TRADES_FORMAT
 from fxmm_core.parsing.formats import Column
@@ -20,6 +21,8 @@ _DATES = ("expiry", "delivery", "trade_date")
 _THEIR_SIDE = re.compile(
     r"(?=.*(client|customer|counterparty|cpty))(?=.*(side|buy.?sell|direction))"
 )
+# The currencies in Strike (USD per EUR) only repeat the pair.
+_IN_CURRENCIES = re.compile(rf"(?i)(strike|rate) ?\((({'|'.join(CURRENCY_CODES)})( per |/)?)+\)")
 _RELEVANT_HEADER = re.compile(
     r"barrier|knock|trigger|touch|rebate|style|exercis|points|status|cancel|leverage|gearing|prem"
     r"|payout|payoff|digital|averag|fixing|strike|multipl|margin|all ?in|outright|outstanding"
@@ -90,6 +93,10 @@ def _implied_meanings(reading: Reading) -> dict[str, str]:
         is_beaten = name == "rate" and reading.find("all_in_rate")
         if is_beaten or (is_other and any(map(reading.find, _RATES))):
             meanings[title] = UNUSED
+    for title in filter(_IN_CURRENCIES.fullmatch, reading.titles):
+        name = title.split("(")[0].strip().lower()
+        if title not in given and not reading.find(name):
+            meanings[title] = name
     return meanings
 
 

@@ -26,14 +26,16 @@ TRADES_FORMAT = Format(
         ),
         Column(
             "side",
-            "buysell bs side direction dir longshort boughtsold action way",
+            "buysell bs side direction dir longshort boughtsold action way "
+            "(?:buysell|side|direction)(?:bs|buysell|base|ccy1)",
             varies_by="party",
             choices=["side", "client side"],
         ),
         Column(
             "notional",
             "notional notionalamount nominal amount1 amount amt quantity qty size principal "
-            "faceamount face position volume ccyamount currencyamount ccynotional "
+            "faceamount face position volume signednotional notionalsigned "
+            "ccyamount currencyamount ccynotional "
             "currencynotional amountccy amountcurrency notionalccy notionalcurrency",
             "amount",
             required=True,
@@ -92,7 +94,7 @@ TRADES_FORMAT = Format(
         Column(
             "premium",
             "premium premiumamount premiumamt totalpremium optionpremium premiumpaid prem "
-            "premiumnotional premiumccy premiumcurrency",
+            "premiumnotional premiumtotal premiumccy premiumcurrency",
             "amount",
             varies_by="currency unit",
             choices=["premium", "base premium", "premium (%)", "premium (pips)"],
