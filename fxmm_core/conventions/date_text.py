@@ -29,7 +29,6 @@ _ZONE_HOURS = {
 }  # fmt: skip
 _CENTURY_TURN = 60  # two-digit years from here on are in the 1900s
 _ISO = re.compile(r"(19|20|21)\d\d-\d\d-\d\d($|[ T]\d\d:)")
-_PACKED = re.compile(r"^(\d{4})(\d\d)(\d\d)[ T_-]?(\d\d)(\d\d)(?:(\d\d)\.?(\d*))?(?![\d:])")
 _USUAL = re.compile(
     r"(\d{4}|\d\d?|[a-z]{3,9})([-/. ])(\d\d?|[a-z]{3,9})(?:\2|, )(\d{4}|\d\d?)([ T]\d\d?:.*|)",
     re.ASCII | re.IGNORECASE,
@@ -39,12 +38,9 @@ _REWRITES = {
     r"^'|\(.*\)$|\[.*\]$|(?<=\d{4}) UTC$": "",
     r"(?:UTC|GMT) *(?=[+-]\d)": "",  # dateutil follows POSIX, where UTC+2 is two hours behind
     r"(?<=\d)[年月년월] *(?=\d)|(?<=^\d{4})[- ]?M(?=\d)": "-",
-    r"[日月일월_@]|(?<=\d{4}):(?=\d\d:)|\b(?:DE|UHR|(?:TUES|WEDNES|THUR?S?)(?:DAY)?)\b": " ",
+    r"[日月일월_@]|\b(?:DE|UHR|(?:TUES|WEDNES|THUR?S?)(?:DAY)?)\b": " ",
     r"^(\d{4})(\d\d)(\d\d)(?:\.0$)?(?!\d)": r"\1-\2-\3",
-    r"(?<=-\d\d)[T ](\d\d)(\d\d)(\d\d)(?!\d)": r" \1:\2:\3",
     r"^(\d{4})(\d\d)$": r"\1-\2",
-    r"(?<=\d{4} )(\d\d?)[.H](\d\d)(?![\d.])": r"\1:\2",
-    r"(?<=\d{4} )(\d\d?)\.(\d\d)\.(\d\d)": r"\1:\2:\3",
     r"^(\d+)\. *(\d+(?=\.)|[A-Z]+)\.? *(\d+)\.?(?= |$|,|T)": r"\1-\2-\3",
 }
 
@@ -72,7 +68,6 @@ def read_moment(text: str, order: str = "dmy") -> datetime | None:
 
     `order` is dmy, mdy or ymd, and matters only where `is_order_open`.
     """
-    text = _PACKED.sub(lambda m: "{}-{}-{} {}:{}:{:0>2}.{}0".format(*m.groups("")), text)
     if _ISO.match(text):
         with suppress(ValueError):
             return datetime.fromisoformat(text)

@@ -17,12 +17,17 @@ Digits = NDArray[np.uint8]
 
 SECOND, DAY = 10**6, 86_400 * 10**6  # in microseconds
 NEVER = np.iinfo(np.int64).min  # NaT
-EPOCH = "1970-01-01"
 
+_ZEROS = bytes.maketrans(b"123456789", b"000000000")
 _BLOCK = 1 << 15  # rows that stay in the processor's cache
 _SERIAL_OF_1970 = 25_569
 _CLOCK = re.compile(rb"(?<![0+])(00?):(00)(?::(00)(?:(?:[.,]|:(?=000))(0+))?)?(?![0:])")
-_PACKED = re.compile(rb"0{8}(?:[ T_-]|(?=0{4}$|0{6}$|0{9}$))(00)(00)(?:(00)\.?(0*))?(?![0:])")
+# A clock without colons, such as 143000 or 14.30, counts only after a whole date.
+_WHOLE_DATE = rb"(?:0{8}|(?:[A-Za-z]{3,}[^0]+0+|0+[^0]+0+|0+[^0]*[A-Za-z]{3})[^0]*(?<!0)0+)"
+_BARE_CLOCK = re.compile(
+    rb"[^0]*?" + _WHOLE_DATE + rb"(?:\.?[ T_]+|-(?=0{6})|(?<=^0{8})(?=(?:0{4}|0{6}|0{9})$))"
+    rb"(00|0(?=[.hH]))[.hH-]?(00)(?:[.-]?(00)[.,]?(0*))?(?![0:])"
+)
 _COUNT = re.compile(rb"['\s]*(0+)(?:[.,](0*))?\s*")
 _HALF_DAY = re.compile(rb"(?i) *[ap]\.?m")
 
@@ -42,19 +47,43 @@ def split_times(cells: Texts) -> SplitTimes:
     for start in range(0, len(cells), _BLOCK):
         block = slice(start, start + _BLOCK)
         for rows, shape, texts, digits in _by_shape(cells[block]):
-            packed = _PACKED.match(shape) if digits[0, 0] in (1, 2) else None
-            if clock := packed or _CLOCK.search(shape):
+            if clock := _find_clock(shape, digits[0, 0]):
                 shifts[block][rows] = _taken_clocks(texts, digits, clock)
             elif (count := _COUNT.fullmatch(shape)) and len(count[1]) not in (6, 8):  # 20260315
                 shifts[block][rows] = counted = _counted(digits, count)
                 has_epochs |= len(count[1]) > 8 and bool((counted != NEVER).any())
-                codes[block][rows] = known.setdefault(EPOCH.encode(), len(known))
+                codes[block][rows] = known.setdefault(b"1970-01-01", len(known))
                 continue
             firsts = np.flatnonzero(np.append(True, texts[1:] != texts[:-1]))
-            found = [known.setdefault(text, len(known)) for text in texts[firsts].tolist()]
+            days = (_at_one_o_clock(text, clock) for text in texts[firsts].tolist())
+            found = [known.setdefault(day, len(known)) for day in days]
             codes[block][rows] = np.repeat(found, np.diff(firsts, append=len(texts)))
-    days = [text.decode(errors="replace").strip() for text in known]
-    return SplitTimes(days, codes, shifts, has_epochs)
+    distinct = [text.decode(errors="replace").strip() for text in known]
+    return SplitTimes(distinct, codes, shifts, has_epochs)
+
+
+def day_text(cell: str) -> str:
+    """Return one cell as `split_times` would give it, with any clock at one o'clock."""
+    text = cell.encode(errors="replace")
+    return _at_one_o_clock(text, _find_clock(shape_of(text), 2)).decode(errors="replace")
+
+
+def shape_of(text: bytes) -> bytes:
+    return text.translate(_ZEROS)
+
+
+def _find_clock(shape: bytes, first_digit: int) -> re.Match[bytes] | None:
+    if shape.isdigit() and first_digit > 2:  # twelve digits may also count milliseconds
+        return None
+    return _CLOCK.search(shape) or _BARE_CLOCK.match(shape)
+
+
+def _at_one_o_clock(text: bytes, clock: re.Match[bytes] | None) -> bytes:
+    if not clock:
+        return text
+    before = text[: clock.start(1)].rstrip(b" _:-")
+    before = before[:-1] if before.endswith(b"T") and not before[-2:].isalpha() else before
+    return before + b" 01:00" + text[clock.end() :]
 
 
 def _by_shape(cells: Texts) -> Iterator[tuple[slice | Counts, bytes, Texts, Digits]]:
@@ -76,14 +105,13 @@ def _by_shape(cells: Texts) -> Iterator[tuple[slice | Counts, bytes, Texts, Digi
 
 
 def _taken_clocks(texts: Texts, digits: Digits, clock: re.Match[bytes]) -> Counts:
-    """Set the clock in each text to one o'clock, and return how much later it was."""
+    """Blank the clock in each text, and return how long after one o'clock it was."""
     hour, minute, second = (_number(digits, *clock.span(part)) for part in (1, 2, 3))
     is_possible = (hour <= 24) & (minute < 60) & (second <= 60)
     if _HALF_DAY.match(clock.string, clock.end()):
         hour %= 12
     letters = texts.view(np.uint8).reshape(len(texts), -1)
-    letters[:, clock.start(1) : clock.end()] = list(clock.string[clock.start(1) : clock.end()])
-    letters[:, clock.end(1) - 1] = ord("1")
+    letters[:, clock.start(1) : clock.end()] = ord("0")
     seconds = ((hour - 1) * 60 + minute) * 60 + second
     return np.where(is_possible, seconds * SECOND + _fraction(digits, *clock.span(4), 6), NEVER)
 

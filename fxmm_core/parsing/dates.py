@@ -11,7 +11,16 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fxmm_core.conventions.date_text import is_order_open, read_moment
-from fxmm_core.parsing.clocks import DAY, NEVER, Counts, SplitTimes, Texts, split_times
+from fxmm_core.parsing.clocks import (
+    DAY,
+    NEVER,
+    Counts,
+    SplitTimes,
+    Texts,
+    day_text,
+    shape_of,
+    split_times,
+)
 from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.support.errors import InputError, shown
 
@@ -24,7 +33,6 @@ DATE_ORDERS = {
     "mixed": "day and month swapped up to the 12th",
 }
 
-_ZEROS = str.maketrans("123456789", "000000000")
 _SPELT = re.compile(
     r"\d[-/. ]+\d+[-/. ]+\d|\d{4}[-/ M]+\d|\d[-/]\d{4}|[^\W\d]{3}|\d[年년]|\d{8}[ T_]"
 )
@@ -79,25 +87,29 @@ def joined_times(first: Texts, *rest: Texts) -> Texts:
 def is_spelt_date(cell: str) -> bool:
     """Say whether a cell is a date that could not be taken for a number."""
     is_candidate = 6 <= len(cell) <= 64 and _SPELT.search(cell) and re.search(r"\d", cell)
-    return bool(is_candidate and (read_moment(cell, "dmy") or read_moment(cell, "mdy")))
+    return bool(is_candidate) and _is_date(day_text(cell))
 
 
 def dates_among(cells: Sequence[str]) -> NDArray[np.bool_]:
     """Say which cells are dates, in any order of day and month."""
     split = split_times(np.array([cell.encode()[:64] for cell in cells], dtype="S64"))
-    dated = [bool(read_moment(text, "dmy") or read_moment(text, "mdy")) for text in split.texts]
+    dated = list(map(_is_date, split.texts))
     return np.array(dated, bool)[split.codes] & (split.shifts != NEVER)
 
 
 def utc_moment(value: str | date | np.datetime64) -> pd.Timestamp:
     """Convert a time that a user gives to naive UTC, as a file's times are."""
-    if isinstance(value, str):
+    if isinstance(value, str) and not re.fullmatch(r"\d{4}(-?Q\d|-\d\d-\d\d[ T]\d{2,6}Z?)?", value):
         readings = {read_moment(value, order) for order in ("dmy", "mdy")} - {None}
         if len(readings) != 1:
             raise InputError(f"{shown(value)} is not one date. Write such as 2026-01-31.")
         value = next(filter(None, readings))
     stamp = pd.Timestamp(value)
     return stamp.tz_convert(None) if stamp.tz else stamp
+
+
+def _is_date(text: str) -> bool:
+    return bool(read_moment(text, "dmy") or read_moment(text, "mdy"))
 
 
 def _read(split: SplitTimes, order: str) -> Times:
@@ -112,7 +124,7 @@ def _read(split: SplitTimes, order: str) -> Times:
     if any(offsets):
         utc = local - np.array([each or timedelta() for each in offsets], "m8[us]")[split.codes]
     zoned = split.has_epochs or any(each is not None for each in offsets)
-    shapes = {text.translate(_ZEROS): text for text in split.texts}
+    shapes = {shape_of(text.encode()): text for text in split.texts}
     return Times(utc, local, zoned, order if any(map(is_order_open, shapes.values())) else None)
 
 

@@ -85,9 +85,11 @@ def _with_tabs(data: bytes) -> bytes:
 def _runs_across(rows: list[Row]) -> bool:
     """Say whether the dates head the columns, with a row for each series."""
     across = max((sum(map(is_spelt_date, row)) for row in rows[:40]), default=0)
+    if across < 5:
+        return False
     down = max(sum(is_spelt_date(cell_at(row, at)) for row in rows) for at in range(12))
     valued = sum(any(map(is_number, row[-20:])) for row in rows)
-    return across >= 5 and down < across and (down < 2 or down < valued / 2)
+    return down < across and (down < 2 or down < valued / 2)
 
 
 def _transposed(data: bytes, separator: str) -> bytes:
