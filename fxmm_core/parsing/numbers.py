@@ -49,6 +49,7 @@ _FORMS = {
 }
 _LOOKALIKES = str.maketrans("−–‑\u00a0\u202f\u2009￥", "---   ¥")
 _LONGEST = 60
+_CLEAR_LEAD = 25  # in cells that show the decimal mark
 _SURELY_UNITS = 1e5  # nobody deals this many millions
 
 
@@ -190,4 +191,6 @@ def _vote(cells: Iterable[str], is_plausible: Callable[[Quantity], bool]) -> str
             fitting = [mark for mark in read if len(read) == 1 or is_plausible(read[mark])]
             if len(fitting) == 1:
                 votes[fitting[0]] += 1
+                if abs(votes["point"] - votes["comma"]) >= _CLEAR_LEAD:
+                    break
     return max(votes, key=votes.__getitem__) if votes["point"] != votes["comma"] else None
