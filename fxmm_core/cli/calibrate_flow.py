@@ -19,7 +19,10 @@ ROLES = ("time", "pair", "side", "size", "markup", "price", "mid", "filled", "ti
 READING = {
     "read_as": ((), "read a column, by its header or number, as another or as unused"),
     "side": (("dealer", "client"), "whose side buy and sell are"),
-    "size_unit": (("millions", "thousands", "units"), "what a size counts (default: millions)"),
+    "size_unit": (
+        ("millions", "thousands", "units", "billions"),
+        "what a size counts (default: millions)",
+    ),
     "size_currency": (
         ("reference", "base", "quote"),
         "of which currency (default: as its header says, or reference)",

@@ -237,6 +237,18 @@ def test_the_command_gives_the_same_numbers(run, files, report, tmp_path):
     assert (status, "--end: 'soon' is not a date" in errors) == (2, True)
 
 
+@pytest.mark.slow
+def test_the_history_and_the_log_each_take_their_own_answers(run, tmp_path):
+    prices, log = rates().assign(GBPUSD=1.3), requests().rename(columns={"size": "Clip"})
+    history, logged = saved(tmp_path, prices, log)
+    words = "replay", "eurusd", history, "--log", logged, "--no-calibrate", "--end", "2026-03-13"
+    assert "--log-read-as Clip=size" in run(*words)[2]
+    answers = "--read-as", "GBPUSD=unused", "--log-read-as", "Clip=size"
+    found = json.loads(run(*words, *answers, "--json")[1])
+    assert found["columns"][-1]["read_as"] == "unused"
+    assert {row["column"]: row["read_as"] for row in found["log_columns"]}["Clip"] == "size"
+
+
 def test_a_zone_ahead_of_utc_makes_an_earlier_split():
     for zone in ("+02:00", " UTC+2", " GMT+02:00"):
         assert parse_time(f"2026-09-01 10:00{zone}", "split") == np.datetime64("2026-09-01T08:00")

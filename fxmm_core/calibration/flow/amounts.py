@@ -13,7 +13,7 @@ from fxmm_core.dealer.market.market import Market
 from fxmm_core.parsing.numbers import names_currency
 from fxmm_core.support.errors import InputError, listed
 
-SIZE_UNITS = {"millions": "5 is 5 M", "thousands": "5,000 is 5 M", "units": "5,000,000 is 5 M"}
+SIZE_UNITS = ("millions", "thousands", "units", "billions")
 SIZE_CURRENCIES = {
     "reference": "the currency of account",
     "base": "the first of each pair",

@@ -39,23 +39,9 @@ def confirmed_headings(file: DataFile, form: Format = LOG_FORMAT) -> dict[str, H
 
 def _settled(reading: Reading) -> Reading:
     """Leave out the columns that others make needless, and ask for any that are lacking."""
-    file, table, quote = reading.file, reading.table, _quote_columns(reading)
-    needless = {"markup", "price"} - set(quote)
-    chosen = {"side": reading.find("side"), "size": _size_field(reading)}
-    if not _holds_currencies(reading):
-        needless.add("size_currency")
-
-    def is_needless(at: int, role: str) -> bool:
-        rival = chosen.get(role)
-        return role in needless or bool(rival and table.names[rival.position] != table.names[at])
-
-    found = {
-        at: match.column.name for at, n in enumerate(table.names) if (match := LOG_FORMAT.match(n))
-    }
-    found |= {field.position: field.column.name for field in reading.fields}
-    unused = {reading.titles[at]: UNUSED for at, role in found.items() if is_needless(at, role)}
-    narrowed = replace(file, read_as={**file.read_as, **unused})
-    reading = _with_times(replace(match_columns(narrowed, table, LOG_FORMAT), file=file))
+    file, quote = reading.file, _quote_columns(reading)
+    narrowed = replace(file, read_as={**file.read_as, **_needless_columns(reading, quote)})
+    reading = _with_times(replace(match_columns(narrowed, reading.table, LOG_FORMAT), file=file))
     questions = [
         reading.ask_for(_COLUMNS[role]) if role == "time" else _quote_question(reading, role)
         for role in ("time", *quote)
@@ -67,6 +53,27 @@ def _settled(reading: Reading) -> Reading:
     ):
         fields = [replace(tier, column=_COLUMNS["client"]), *fields]
     return replace(reading, fields=tuple(fields), questions=(*reading.questions, *questions))
+
+
+def _needless_columns(reading: Reading, quote: tuple[str, ...]) -> dict[str, str]:
+    names, unused = reading.table.names, {}
+    roles = {"markup", "price"} - set(quote)
+    roles |= set() if _holds_currencies(reading) else {"size_currency"}
+    chosen = {"side": reading.find("side"), "markup": _markup(reading), "size": _size(reading)}
+    fields = {field.position: field for field in reading.fields}
+    for at, name in enumerate(names):
+        if match := fields.get(at) or LOG_FORMAT.match(name):
+            role, rival = match.column.name, chosen.get(match.column.name)
+            # A remark may change an optional column's meaning, as in "Time (ms)".
+            is_doubtful = match.heading.remark and role in (
+                "time",
+                "tier",
+                "client",
+                "size_currency",
+            )
+            if role in roles or is_doubtful or (rival and names[rival.position] != name):
+                unused[reading.titles[at]] = UNUSED
+    return unused
 
 
 def _answered(field: Field, file: DataFile) -> Field:
@@ -87,7 +94,7 @@ def _answered(field: Field, file: DataFile) -> Field:
 def _quote_columns(reading: Reading) -> tuple[str, ...]:
     """Choose between a markup, and a price with a mid. What the user picked wins."""
     confirmed = confirmed_headings(reading.file)
-    price, mid, markup = map(reading.find, ("price", "mid", "markup"))
+    price, mid, markup = reading.find("price"), reading.find("mid"), _markup(reading)
     if "markup" in confirmed:
         by_price = False
     elif markup and price and mid:
@@ -100,10 +107,16 @@ def _quote_columns(reading: Reading) -> tuple[str, ...]:
 def states_markup_unit(field: Field) -> bool:
     """Say whether a header leaves no doubt of its unit. A bare "Margin" may be money."""
     said = field.heading
-    return bool(said.unit) or not (said.remark or "margin" in field.title.lower())
+    is_bare = not said.remark and "margin" not in field.title.lower()
+    return bool(said.unit) or said.remark == "basis points" or is_bare
 
 
-def _size_field(reading: Reading) -> Field | None:
+def _markup(reading: Reading) -> Field | None:
+    is_picked = "markup" in confirmed_headings(reading.file)
+    return (None if is_picked else reading.find("markup", unit="bps")) or reading.find("markup")
+
+
+def _size(reading: Reading) -> Field | None:
     """Choose among sizes. Beside "USD Amount", a plain "Amount" is in some other currency."""
     if "size" in confirmed_headings(reading.file):
         return reading.find("size")

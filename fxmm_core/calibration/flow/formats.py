@@ -1,8 +1,10 @@
 """The columns of a request log, and of a summary of flow."""
 
+from dataclasses import replace
+
 from fxmm_core.calibration.flow.words import read_outcome
 from fxmm_core.parsing.formats import Column, Format
-from fxmm_core.parsing.table import titled_by_width
+from fxmm_core.parsing.table import Table
 from fxmm_core.parsing.words import read_pair, read_side
 
 _PAIRS = "pair currencypair ccypair symbol instrument ccys ticker cross"
@@ -24,8 +26,17 @@ def _amount_choices(name: str) -> list[str]:
     return [f"{leg}{name}{scale}" for leg in ("", "base ", "quote ") for scale in scales]
 
 
+def _in_usual_order(table: Table) -> Table:
+    """Name the columns of a summary that has no header, if four are filled."""
+    filled = [at for at in range(len(table.names)) if any(table.cells(at))]
+    if any(table.names) or len(filled) != 4:
+        return table
+    names = dict(zip(filled, ["Pair", "Volume", "Spread", "Hit ratio"], strict=True))
+    return replace(table, names=tuple(names.get(at, "") for at in range(len(table.names))))
+
+
 LOG_FORMAT = Format(
-    "request logs",
+    "requests",
     [
         Column(
             "time",
@@ -57,9 +68,10 @@ LOG_FORMAT = Format(
         ),
         Column(
             "markup",
-            "markup margin",
+            "markup(?:in)? margin(?:in)?",
             "number",
             takes="party remark",
+            varies_by="unit",
             units=_MARKUP_UNITS,
             may_be_missing=True,
             choices=[f"markup ({unit})" for unit in _MARKUP_UNITS],
@@ -102,7 +114,10 @@ SUMMARY_FORMAT = Format(
     "summaries",
     [
         Column(
-            "pair", f"{_PAIRS} (?:fx|currency|ccy)?pairs? ccy currency currencies", required=True
+            "pair",
+            f"{_PAIRS} (?:fx|currency|ccy)?pairs? ccy currency currencies",
+            required=True,
+            suits=read_pair,
         ),
         Column(
             "volume",
@@ -124,7 +139,7 @@ SUMMARY_FORMAT = Format(
         ),
         Column(
             "hit_ratio",
-            f"{_AVERAGE}(?:hit|fill|win)(?:ratio|rate) hits? fill(?:ed)? ratio",
+            f"{_AVERAGE}(?:hit|fill|win)(?:ratio|rate)(?:bycount)? hits? fill(?:ed)? ratio",
             "number",
             required=True,
             takes="party remark",
@@ -135,5 +150,5 @@ SUMMARY_FORMAT = Format(
     ],
     example="Pair, Volume, Spread, Hit ratio",
     most_rows=2000,
-    untitled=titled_by_width({4: ["Pair", "Volume", "Spread", "Hit ratio"]}),
+    untitled=_in_usual_order,
 )

@@ -10,6 +10,7 @@ from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import pip_size
 from fxmm_core.conventions.units import BPS, Floats, Ints
 from fxmm_core.dealer.market.market import SIDE_SIGN
+from fxmm_core.parsing.cells import Flags
 from fxmm_core.support.errors import listed
 
 MARKUP_UNITS = {
@@ -25,8 +26,11 @@ def from_prices(price: Floats, mid: Floats, side: Ints) -> Floats:
         return SIDE_SIGN[side] * (1 - price / mid) / BPS
 
 
-def pips_in_bps(rows: pd.DataFrame, spots: Mapping[str, float]) -> tuple[Floats, list[str]]:
-    """Return the bps in a pip of each row's `pair`, at its `mid` if it has one, and any warning."""
+def in_bps(
+    table: pd.DataFrame, column: str, in_pips: Flags, spots: Mapping[str, float]
+) -> tuple[Floats, list[str]]:
+    """Turn a column's pips to bps, with any warning. A pip is valued at the row's or pair's mid."""
+    values, rows = table[column].to_numpy(copy=True), table[in_pips]
     mids = rows["mid"].where(rows["mid"] > 0) if "mid" in rows else pd.Series(np.nan, rows.index)
     logged = mids.groupby(rows["pair"], observed=True).median().dropna()
     rates = dict(spots) | {str(name): mid for name, mid in logged.items()}
@@ -42,4 +46,5 @@ def pips_in_bps(rows: pd.DataFrame, spots: Mapping[str, float]) -> tuple[Floats,
     pips = np.array([*map(pip_size, pairs)])[names.codes]
     mid_of_row = np.where(mids.notna(), mids, np.array(usual)[names.codes])
     warnings = guess_warnings(f"Pips in {listed(guessed, 6)} are turned to bps")
-    return pips / mid_of_row / BPS, warnings if guessed else []
+    values[in_pips] *= pips / mid_of_row / BPS
+    return values, warnings if guessed else []

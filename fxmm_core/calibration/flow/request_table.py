@@ -55,17 +55,15 @@ def read_requests(reading: Reading, reference: str, spots: Mapping[str, float]) 
             requests = requests[selection.kept]
             for column in requests.select_dtypes("category"):
                 requests[column] = requests[column].cat.remove_unused_categories()
-        if "in_pips" in values and (in_pips := values["in_pips"][selection.kept]).any():
-            factors = np.ones(len(requests))
-            factors[in_pips], guesses = markups.pips_in_bps(requests[in_pips], spots)
-            requests["markup"] = requests["markup"] * factors
-            warnings += guesses
+        in_pips = values.get("in_pips", np.zeros(len(cells), bool))[selection.kept]
+        requests["markup"], guesses = markups.in_bps(requests, "markup", in_pips, spots)
+    warnings += selection.warnings + guesses
     if (faulty := selection.kept & ~cells.sound).any():
         warnings.append(f"{name}, {_fault_at(cells, int(faulty.argmax()))} Its row still counts.")
     filled, markup = requests["filled"] == 1, requests["markup"].fillna(np.inf)
     requests = requests.assign(filled=filled, markup=markup)
     described = {"rows": f"{len(cells):,}"} | _how_read(reading, found)
-    return RequestTable(name, requests, described, selection.dropped, warnings + selection.warnings)
+    return RequestTable(name, requests, described, selection.dropped, warnings)
 
 
 def _drop_bad_rows(requests: pd.DataFrame, selection: Selection) -> None:

@@ -32,7 +32,7 @@ SIDE_OWNERS = {
 
 _LARGEST_USUAL_SIZE = 200  # M
 _POINTS = re.compile(r"(?<!basis )points?|pts|ticks?", re.IGNORECASE)
-_SCALE_NAMES = {scale: name for name, scale in BARE_SCALES.items()} | {1e9: "billions"}
+_SCALE_NAMES = {scale: name for name, scale in BARE_SCALES.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +122,12 @@ def _currencies(cells: Cells, size: Field, reference: str) -> ColumnValues:
     answer = reading.file.answers.get("size_currency")
     said, column = size.heading.currency, reading.find("size_currency")
     units = cells.quantities(replace(size, heading=replace(size.heading, currency=""))).units
+    warnings = []
     if column and not said:
+        warnings.append(
+            f"Sizes are read in the currency under {shown(column.title)}, and sides as of each "
+            "pair's first currency. If it is not the sizes' currency, read that column as unused."
+        )
         codes = relabelled(cells.words(column), str.upper)
         own = np.where(units == "", np.asarray(codes), np.asarray(units))
         units = codes if (units == "").all() else pd.Categorical(own)
@@ -138,7 +143,7 @@ def _currencies(cells: Cells, size: Field, reference: str) -> ColumnValues:
     names = {"reference": reference, "base": "the base currency", "quote": "the quote currency"}
     note = f" of {names.get(usual, usual)}"
     note += ", unless a row names another" if (units != "").any() else ""
-    warnings = _overruled(size, "--size-currency", answer, usual)
+    warnings += _overruled(size, "--size-currency", answer, usual)
     return ColumnValues({"currency": relabelled(units, currency)}, note, warnings)
 
 

@@ -1,6 +1,8 @@
 """A summary's rows: a pair, its daily volume, its spread and its hit ratio."""
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -23,13 +25,17 @@ _RANGES = {
     "hit_ratio": Range(0.1, 98, "percent"),
 }
 _LARGEST_USUAL_VOLUME = 999_999  # M a day
+_TYPED_LINE = re.compile(r"\s*[A-Za-z]{3}\W{0,3}[A-Za-z]{3}\W+\d.*[\s,;|].*\d")
+_FORM = (
+    "Give a pair, its daily volume in M, its spread in bps and its hit ratio: EURUSD 2500 0.6 35%."
+)
 
 
 def read_summary(
     files: Sequence[DataFile], reference: str, market: Market | None
 ) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
     """Return a row for each pair in the model's units, how the columns were read, and warnings."""
-    readings = [read_table(file, SUMMARY_FORMAT) for file in files]
+    readings = [reading for file in files for reading in _readings(file)]
     by_pair, warnings = dict[frozenset[str], tuple[str, float, float, float]](), []
     for reading in readings:
         rows, guesses = _rows(reading, reference, amounts.spots_of(market))
@@ -49,10 +55,33 @@ def read_summary(
     return pd.DataFrame(by_pair.values(), columns=["pair", *_RANGES]), columns, warnings
 
 
+def _readings(file: DataFile) -> list[Reading]:
+    """Read a summary as one table, or line by line if it has no header and its lines differ."""
+    table = (whole := read_table(file, SUMMARY_FORMAT)).table
+    if not table.rows:
+        raise InputError(f"{table.name}: It has no lines of numbers. {_FORM}")
+    lines = table.text.data.decode().split("\n")
+    numbers = sorted(
+        {*table.lines} | {n + 1 for n, line in enumerate(lines[:100]) if _TYPED_LINE.match(line)}
+    )
+    is_even = numbers == [*table.lines] and all(sum(map(bool, row)) == 4 for row in table.rows)
+    is_headed = any(cell in table.names for row in table.preamble for cell in row if cell)
+    if is_even or is_headed or file.read_as:
+        return [whole]
+    readings = []
+    for number in numbers:
+        titles = "\n".join(lines[: numbers[0] - 1] + [""] * (number - numbers[0] + 1))
+        text = titles + lines[number - 1].replace(", ", " ")
+        readings.append(read_table(replace(file, text=text), SUMMARY_FORMAT))
+        if readings[-1].questions:
+            cause = f"{shown(lines[number - 1])} is not four values."
+            raise InputError(f"{table.name}, line {number}: {cause} {_FORM}")
+    return readings
+
+
 def _rows(
     reading: Reading, reference: str, spots: dict[str, float]
 ) -> tuple[pd.DataFrame, list[str]]:
-    _require_four_values(reading)
     cells = Cells(reading)
     pair, volume, spread, hit_ratio = (reading.all(name)[0] for name in ("pair", *_RANGES))
     values, scales, units = cells.amounts(volume, "size_unit", "millions", _LARGEST_USUAL_VOLUME)
@@ -74,22 +103,9 @@ def _rows(
     cells.require_sound()
     with located(reading.table.name):
         rows["volume"], warnings = amounts.in_reference(rows, reference, spots)
-        if (in_pips := cells.quantities(spread).units == "pips").any():
-            factors, guesses = markups.pips_in_bps(rows[in_pips], spots)
-            rows.loc[in_pips, "spread"] = rows["spread"][in_pips] * factors
-            warnings += guesses
-    return rows, warnings
-
-
-def _require_four_values(reading: Reading) -> None:
-    """Refuse short typed lines, for which a question about columns would have no answer."""
-    table = reading.table
-    if table.rows and len(table.names) < 4:
-        raise InputError(
-            f"{table.name}, line {table.lines[0]}: {shown(' '.join(table.rows[0]))} is not four "
-            "values. Give a pair, its daily volume in M, its spread in bps and its hit ratio: "
-            "EURUSD 2500 0.6 35%."
-        )
+        in_pips = cells.quantities(spread).units == "pips"
+        rows["spread"], guesses = markups.in_bps(rows, "spread", in_pips, spots)
+    return rows, warnings + guesses
 
 
 def _percents(cells: Cells, field: Field) -> Floats:

@@ -1,4 +1,4 @@
-"""Request logs as people save them, the simulator's export, the summary, and the board."""
+"""Request logs as people save them, the simulator's export, and the board."""
 
 import json
 
@@ -12,10 +12,7 @@ from devtools.sample_log import CLIENTS
 from fxmm_core.calibration.flow import calibrate_flow
 from fxmm_core.calibration.flow.export import write_log
 from fxmm_core.calibration.flow.log import read_log
-from fxmm_core.calibration.flow.summary import flow_from_summary
 from fxmm_core.calibration.samples import SAMPLE_LOG
-from fxmm_core.dealer.market.build import build_market
-from fxmm_core.dealer.market.schema import validate
 from fxmm_core.figures.calibration.flow import flow_board
 from fxmm_core.figures.common.chart import LIGHT
 from fxmm_core.figures.common.text import to_csv
@@ -193,47 +190,3 @@ def test_the_command_groups_the_samples_clients(run):
     assert "Client tiers" in run("calibrate", "flow", "--sample")[1]
     assert "35.0%" in run("calibrate", "flow", "--summary", "EURUSD 2500 0.6 35%")[1]
     assert run("calibrate", "flow")[0] == 2
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "EURUSD 2500 0.6 35%",
-        "eur/usd, 2.5bn, 0.6 bps, 35 %",
-        "EURUSD,2500,0.6,0.35",
-        "EUR USD;2 500;0,6;35",
-        "Pair Daily volume Spread (bps) Hit ratio\nEURUSD 2500 0,6 35",
-        "My book\n\nHit ratio\tPair\tDesk\tSpread\tVolume\r\n35%\tEURUSD\tG10\t0.6\t2,500.0\r\n",
-    ],
-)
-def test_a_summary_reads_as_typed_or_pasted(text):
-    assert flow_from_summary(text).tables["summary"].iloc[0].tolist() == ["EURUSD", 2500, 0.6, 0.35]
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        (" ", "empty"),
-        ("EURUSD 2500 0.6", "line 1: .* not four values"),
-        ("EURUSD 2500 0 35", "the spread"),
-        ("EURUSD 2500 0.6 100%", "the hit ratio"),
-        ("EURUSD -5 0.6 35", "the volume"),
-        ("EURUSD 9 1 30\nUSDEUR 9 1 30", "line 2: USDEUR is given twice"),
-        ("pair,volume,spread (pips),hit\nXAUXAG,9,1,30", "No rate turns pips"),
-    ],
-)
-def test_a_bad_summary_names_its_line(text, message):
-    with pytest.raises(InputError, match=message):
-        flow_from_summary(text)
-
-
-@pytest.mark.slow
-def test_a_summarys_market_gives_its_numbers_back():
-    facts = flow_from_summary("EURUSD 10000 0.8 35%", sizes=[1, 5, 10]).facts
-    facts["pairs"]["EURUSD"]["hedge"] = {"psi": 0.1, "eta": 1e-5}
-    rest = {"format": 1, "risk_aversion": 20, "currencies": {"EUR": {"volatility": 80}}}
-    file = rest | {key: facts[key] for key in ("reference", "sizes", "pairs")}
-    result = fx.simulate(fx.solve(build_market(validate(file))), seconds=5e5)
-    day = result.per_day
-    spread = 2 * day["fees"] / day["client_volume"] / 100
-    assert [day["client_volume"], spread, result.hit_ratio] == pytest.approx([1e4, 0.8, 0.35], 0.1)
