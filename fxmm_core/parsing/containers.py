@@ -159,13 +159,18 @@ def _converted(name: str, kind: str, data: bytes, allowance: _Allowance) -> Iter
             "Its sheets are too large, counting empty cells. Clear any stray cell far from the "
             "table, or export it as CSV."
         )
+    if done.returncode and kind == "xlsx":  # openpyxl is strict, as about styles and Strict XML
+        yield from _converted(name, "xlsb", data, allowance)
+        return
     if done.returncode:
         raise InputError(f"The file is damaged or has a password. {_EXPORT}")
     sheets = pickle.loads(done.stdout)
     hidden = [shown(title) for title, is_visible, _ in sheets if not is_visible]
     notes = [f"{name}: A hidden sheet was left out: {listed(hidden)}."] if hidden else []
     if kind == "xlsb":
-        notes.append(f"{name}: Percents in this format read as fractions. Save it as xlsx.")
+        notes.append(
+            f"{name}: Its percent and error cells cannot be told from others. Save it again as xlsx."
+        )
     for title, is_visible, text in sheets:
         allowance.for_sheets -= len(text)
         if is_visible:

@@ -12,10 +12,12 @@ import sys
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import starmap, zip_longest
 from typing import Any
 
 TOO_LARGE = 3  # an exit status
 _BASE_MEMORY, _MEMORY_PER_BYTE = 2_000_000_000, 15
+_NO_RESULT = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 
 Sheets = Iterator[tuple[str, bool, Iterable[Iterable[str]]]]  # title, whether it is visible, rows
 
@@ -23,10 +25,25 @@ Sheets = Iterator[tuple[str, bool, Iterable[Iterable[str]]]]  # title, whether i
 def _xlsx(data: bytes) -> Sheets:
     import openpyxl
 
-    for sheet in openpyxl.load_workbook(io.BytesIO(data), True, data_only=True).worksheets:
+    def shown(cell: Any, source: Any) -> str:
+        if cell.value is None and cell.data_type == "n" and source and source.data_type == "f":
+            return "#UNCALCULATED!"  # a program wrote the formula, and no spreadsheet has run it
+        return _shown(cell.value, cell.number_format)
+
+    def rows(sheet: Any) -> Any:
         sheet.reset_dimensions()  # some programs state them wrongly
-        rows = ((_shown(cell.value, cell.number_format) for cell in row) for row in sheet.rows)
-        yield sheet.title, sheet.sheet_state == "visible", rows
+        return sheet.rows
+
+    with zipfile.ZipFile(io.BytesIO(data)) as parts:
+        is_stale = any(_NO_RESULT.search(parts.read(name)) for name in parts.namelist())
+    sheets = openpyxl.load_workbook(io.BytesIO(data), True, data_only=True).worksheets
+    formulas = openpyxl.load_workbook(io.BytesIO(data), True).worksheets if is_stale else []
+    if not sheets:
+        raise ValueError("no sheets")
+    for sheet, twin in zip_longest(sheets, formulas):
+        both = zip_longest(rows(sheet), rows(twin) if twin else (), fillvalue=())
+        cells = (starmap(shown, zip_longest(*row)) for row in both)
+        yield sheet.title, sheet.sheet_state == "visible", cells
 
 
 def _xls(data: bytes) -> Sheets:
@@ -54,7 +71,7 @@ def _ods(data: bytes) -> Sheets:
         value = re.search(rb'office:value="([^"]+)"', cell[0])
         text = _shown(float(value[1]), "%") if value and b'"error"' not in cell[0] else ""
         kind = b' office:value-type="string"' + (text and f' office:string-value="{text}"').encode()
-        rest = re.sub(rb' office:(value-type|value|string-value)="[^"]*"', b"", cell[1])
+        rest = re.sub(rb' \w+:(value-type|value|string-value)="[^"]*"', b"", cell[1])
         return b"<table:table-cell" + kind + rest
 
     lost = rb'<table:table-cell( [^<>]*value-type="(?:percentage|error)"[^<>]*)'

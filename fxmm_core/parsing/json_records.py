@@ -58,8 +58,10 @@ def _tables(value: Any, depth: int) -> Iterator[list[Record]]:
     if depth > _DEEPEST or not isinstance(value, dict | list) or not value:
         return
     if isinstance(value, list):
-        if len(value) == 1:
-            yield from _tables(value[0], depth + 1)
+        if len(value) == 1:  # a wrapper, unless it is a record with a short list in it
+            is_record = any(isinstance(cell, int | float) for _, cell in _parts(value))
+            inner = _tables(value[0], depth + 1)
+            yield from (table for table in inner if len(table) > 20 or not is_record)
         yield [record for each in value for record in _records(each, depth)]
     elif isinstance(names := value.get("columns"), list) and isinstance(value.get("data"), list):
         rows = [row for row in value["data"] if isinstance(row, list)]

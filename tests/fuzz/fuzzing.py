@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import io
+import json
 import lzma
 import random
 import re
@@ -25,7 +26,7 @@ from fxmm_core.options.curves.quotes import forward_curve
 from fxmm_core.options.smile.quotes import read_drafts
 from fxmm_core.options.trades.legs import parse_legs
 from fxmm_core.options.triangle.market import bundled_triangles, load_triangle
-from fxmm_core.parsing.amounts import parse_millions
+from fxmm_core.parsing.numbers import parse_millions
 from fxmm_core.parsing.text import decode_text
 from fxmm_core.training import catalogue
 from tests.markets import TESTS
@@ -55,6 +56,17 @@ _TICKS = b"Symbol;Date;Time;Bid;Ask\n" + b"".join(
 _ACROSS = b"Pair," + b",".join(b"2026-01-%02d" % n for n in range(5, 10))
 _ACROSS += b"\nEURUSD,1.1,1.11,1.12,1.1,1.09\nGBPUSD,1.3,1.31,1.3,1.29,1.28\n"
 _SERIALS = b"".join(b"%d 1.0%d\n" % (46027 + n, 80 + n) for n in range(10))
+_DAYS = {f"2026-01-{n:02d}": n / 1000 + 1.1 for n in range(5, 10)}
+_JSON = [
+    {"base": "EUR", "rates": {day: {"USD": rate} for day, rate in _DAYS.items()}},
+    {"pair": "EUR_USD", "candles": [{"time": day, "mid": {"c": c}} for day, c in _DAYS.items()]},
+    {"columns": ["EURUSD"], "index": list(_DAYS), "data": [[rate] for rate in _DAYS.values()]},
+    [{"symbol": "EURUSD", "t": list(_DAYS), "quote": [{"close": list(_DAYS.values())}]}],
+]
+_POINTS = b"EURUSD\n" + b"".join(b"202601%02d 170000;1170%d0\n" % (5 + n, n) for n in range(5))
+_MONTHS = b"Year,Month,USDJPY bid,USDJPY ask\n" + b"".join(
+    b"2025,%d,15%d.1,15%d.3\n" % (n, n, n) for n in range(1, 9)
+)
 _LINK = (
     b"v=1&market=triangle&gamma=50&flow=2&rho.EURGBP=0.3&hold.EUR=7&position_limit=50m&close=on"
     b"&currency=EUR&pairs=GBPUSD%2CEURUSD&tier=T1&size=5&x=EUR&y=GBP&overlay=0&pin=gamma%3D5"
@@ -79,7 +91,8 @@ READERS = {
         lambda path: parse_market(path.read_bytes(), "market"),
         [(DATA / "market-format-1.toml").read_bytes(), read_bytes("triangle")],
     ),
-    "rates": (_history, [RATES, _TICKS, _ACROSS, b"Date EURUSD\n" + _SERIALS]),
+    "rates": (_history, [RATES, _TICKS, _ACROSS, b"Date EURUSD\n" + _SERIALS, _POINTS, _MONTHS]),
+    "json": (_history, [json.dumps(each).encode() for each in _JSON]),
     "archive": (
         _history,
         [gzip.compress(RATES, mtime=0), bz2.compress(RATES), lzma.compress(RATES), zipped(RATES)],
@@ -90,7 +103,7 @@ READERS = {
         [b"Pair,Volume,Spread,Hit ratio\nEURUSD,2500,0.6,35%\n", b"GBP / USD 1.5 bn 0,9 bps 0.3"],
     ),
     "amount": (
-        _text(parse_millions),
+        _text(lambda text: parse_millions(text, "millions")),
         [b"(1,250,000.50)", b"-3.5e1 mio", b"1'250'000-", b"1.250.000,5"],
     ),
     "tenor": (_text(parse_tenor), [b"18 months", b"2 Mar 2026", b"2026-03-02", b"O/N"]),

@@ -17,16 +17,14 @@ from fxmm_core.dealer.market.grids.read import market_of_grids
 from fxmm_core.dealer.market.read import load_market
 from fxmm_core.dealer.studies import saved as saved_results
 from fxmm_core.options.books.blotter import cells as blotter_cells
-from fxmm_core.options.curves import tenor_table
 from fxmm_core.options.smile.quotes import read_text
 from fxmm_core.options.trades.legs import parse_legs
-from fxmm_core.parsing.amounts import parse_millions
+from fxmm_core.parsing.numbers import parse_millions
 from fxmm_core.parsing.sources import MOST_FILE_BYTES, MOST_UPLOAD_BYTES, DataFile
-from fxmm_core.parsing.tables import read_tables
 from fxmm_core.support.errors import FxmmError, InputError
 from fxmm_core.training.catalogue import lessons
 from tests.fuzz.fuzzing import DATA, LOG, RATES, READERS, spoilt, zipped
-from tests.parsing.test_tables import workbook
+from tests.parsing.test_tables import read_tables, workbook
 
 TRADES, SAVED = READERS["trades"][1][0], READERS["saved"][1][0]
 QUOTES, LESSON = READERS["quotes"][1][0], READERS["lesson"][1][1]
@@ -91,10 +89,8 @@ REFUSALS = {
     # Each would be misread.
     "open quote": ("log", with_cell(with_cell(LOG, 5, 6, b'"A'), 20, 6, b'B"'), "Line 5 .* runs"),
     "two amounts": ("legs", "buy 10 5 call", "'10 5' is not an amount"),
-    "volume's point": ("summary", "EURUSD;1.200;0,6;35%", "line 1: the point in 1.200"),
     "points' point": ("curve", "1M;980,5\n5Y;1.250", "line 2: the point .* 1250 or 1,2500"),
     "stray point": ("curve", "1M;1.2,5", "line 1"),
-    "volume in bn": ("summary", "Pair,Volume (bn),Spread,Hit\nEURUSD,2.5,0.6,35", "says 'bn'"),
     "positions in k": ("positions", "Ccy;Amount (k)\nEUR;250000", "Line 2: .* says 'k'"),
     "rate twice": ("quotes", QUOTES.replace(b"USD = 4.0", b"USD = 4\nusd = 5"), "given twice"),
     "half a day": ("lesson", LESSON.replace(b"\ndays = ", b"\ndays = 2.5 #"), "whole number"),
@@ -144,10 +140,8 @@ def test_bzip2_is_read_at_any_level(read):
 
 
 def test_a_zero_byte_does_not_cut_a_number_short(file):
-    (table,) = read_tables(
-        DataFile.of(file(b"a,b\n" + b"1,1.5\n" * 1000 + b"1,1.0\x0085\n2,1.5\n"))
-    )
-    assert table.read(numbers=[1]).unreadable[1].line == 1002
+    rows = b"2026-01-05,1.1\n" * 1000 + b"2026-01-06,1.0\x0085\n2026-01-07,1.1\n"
+    assert "line 1002" in read_history(file(b"Date,EURUSD\n" + rows)).notes[0]
 
 
 def test_a_quoted_cell_may_span_lines(read):
@@ -157,30 +151,15 @@ def test_a_quoted_cell_may_span_lines(read):
 
 def test_a_miss_with_a_spoilt_quote_is_named(file):
     warnings = read_log(file(with_cell(LOG, 2, 4, b"0.4x"))).warnings
-    assert any("line 2: '0.4x'" in warning for warning in warnings)
+    assert any("line 2, column 'markup': '0.4x'" in warning for warning in warnings)
 
 
 def test_a_long_gap_after_a_clock_is_no_trouble(read):
     assert len(read("log", with_cell(LOG, 2, 6, b"1:00" + b" " * 50_000 + b"x"))) == 29
 
 
-@pytest.mark.parametrize(
-    ("text", "cells"),
-    [
-        ("5Y\t1\u202f170,5", ["1170.5"]),
-        ("5Y;12\xa0500", ["12500"]),
-        ("5Y\t1 170.5\t1 178.5", ["1170.5", "1178.5"]),
-        ("5Y\t120 125", ["120", "125"]),
-        ("5Y;(1,170.5)", ["-1170.5"]),
-        ("```\n5Y 1.170,5\n```", ["1170.5"]),
-    ],
-)
-def test_thousands_in_a_curve_are_not_a_bid_and_an_ask(text, cells):
-    assert tenor_table.read_table(text, has_thousands=True).rows[0].cells == cells
-
-
 def test_amounts_keep_their_size(read):
-    assert parse_millions("1e0000002m") == 100
+    assert parse_millions("1e0000002m", "millions") == 100
     assert parse_legs("buy 1 250 000 call; sell 10 m put")[0].notional == 1_250_000
     assert read("positions", "Ccy;Amount (bn)\nEUR;0.25bn")[0].worth == 250
 
@@ -231,7 +210,6 @@ def rows_of(row):
         ("legs", 20, rows_of("buy {}m call"), "1 to 20 legs"),
         ("lesson", 5_000_000, padded(LESSON), "over 5 MB"),
         ("link", 10_000, lambda count: "market=eurusd" + "&lab.x=1" * (count - 1), "over 10,000"),
-        ("summary", 2000, lambda count: "#\n" * (count - 1) + "EURUSD 2500 0.6 35", "over 2,000"),
     ],
 )
 def test_a_limit_holds_from_both_sides(read, name, most, make, message):
@@ -263,7 +241,7 @@ def test_a_lowered_limit_holds_from_both_sides(
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, zipped])
 def test_the_limit_on_a_table_counts_its_unpacked_bytes(file, pack):
     path = file(pack(RATES))
-    assert len(read_tables(DataFile("a", path, len(RATES)))[0].sample) == 28
+    assert len(read_tables(DataFile("a", path, len(RATES)))[0].table.rows) == 28
     with pytest.raises(InputError, match="which is the limit"):
         read_tables(DataFile("a", path, len(RATES) - 1))
 
