@@ -22,6 +22,7 @@ UNITS = (
     | dict.fromkeys(["pip", "pips"], "pips")
 )
 SYMBOLS = {"$": "$", "us$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY"}  # "$" is any dollar
+SYMBOLS |= {"a$": "AUD", "c$": "CAD", "hk$": "HKD", "nz$": "NZD", "s$": "SGD"}
 
 _GAP_WORDS = "na n/a n.a. n.a nan nd n.d. nc null none nil nat x"
 _GAP_MARKS = ". .. ... - -- --- ---- ----- – — … : * ? \\N"
@@ -33,7 +34,7 @@ GAPS = frozenset(
 NOT_AVAILABLE = frozenset({"#N/A", "#n/a", "#NA", "#NV", "#N/A N/A"})
 ERROR_CELL = re.compile(r"#(N/A.*|NA|NV|[A-ZÄ/0_]+[!?]|##+)|Err:\d+", re.IGNORECASE)
 
-_CURRENCY = r"us\$|[$€£¥]|[a-z]{3}(?![a-z])"
+_CURRENCY = r"(?:us|a|c|hk|nz|s)\$|[$€£¥]|[a-z]{3}(?![a-z])"
 DIGITS = r"(?:\d{1,3}(?:[ '’]\d{3}(?!\d))+(?:[.,]\d+)?|\d+(?:[.,]\d+)*[.,]?|[.,]\d+)(?:e[+-]?\d+)?"
 SCALE = rf"(?:{'|'.join(sorted(SCALES, key=len, reverse=True))})(?![a-z])"
 _QUANTITY = re.compile(
@@ -42,13 +43,13 @@ _QUANTITY = re.compile(
     r"(?P<last>[-)]?)",
     re.IGNORECASE | re.ASCII,
 )
-_PLAIN = re.compile(r"-?\d{1,20}(\.\d{1,20})?", re.ASCII)  # most cells, and quicker to match
 _FORMS = {
     "point": re.compile(r"(\d*|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d*)?(e.*)?"),  # also 1,25,000
     "comma": re.compile(r"(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?(e.*)?"),
 }
 _LOOKALIKES = str.maketrans("−–‑\u00a0\u202f\u2009￥", "---   ¥")
 _LONGEST = 60
+_LARGEST = 1e290  # so that a scale cannot make a number infinite
 _CLEAR_LEAD = 25  # in cells that show the decimal mark
 _SURELY_UNITS = 1e5  # nobody deals this many millions
 
@@ -66,8 +67,6 @@ def with_plain_signs(text: str) -> str:
 
 def read_quantity(cell: str, decimal: str) -> Quantity | None:
     """Read a number with the decimal mark "point" or "comma", or return None."""
-    if _PLAIN.fullmatch(cell) and (decimal == "point" or "." not in cell):
-        return Quantity(float(cell), math.nan, "")
     text = with_plain_signs(cell).strip().removeprefix("'")
     if len(text) > _LONGEST or not (match := _QUANTITY.fullmatch(text)):
         return None
@@ -81,7 +80,7 @@ def read_quantity(cell: str, decimal: str) -> Quantity | None:
     plain = digits.replace(".", "").replace(",", ".") if decimal == "comma" else digits
     value = float(plain.replace(",", "")) * (-1 if signs in ("-", "()") else 1)
     scale = SCALES.get((match["scale"] or "").lower(), math.nan)
-    return Quantity(value, scale, "".join(units)) if math.isfinite(value) else None
+    return Quantity(value, scale, "".join(units)) if abs(value) < _LARGEST else None
 
 
 def is_number(cell: str) -> bool:

@@ -25,7 +25,7 @@ _NAME_FIRST = re.compile(
     rf"{_GAP}{_SIDE}{_NAME}{_GAP}{_LATER_SIDE}{_AMOUNT}{_UNIT}{_LAST_SIDE}", _FLAGS
 )
 _AMOUNT_FIRST = re.compile(rf"{_GAP}{_SIDE}{_AMOUNT}(?P<gap>{_GAP}){_NAME}{_LAST_SIDE}", _FLAGS)
-_WITH_SYMBOL = re.compile(rf"([-+(]?)([$€£¥]) ?{_AMOUNT}", _FLAGS)
+_WITH_SYMBOL = re.compile(rf"([-+(]?)((?:\b(?:us|a|c|hk|nz|s))?\$|[€£¥]) ?{_AMOUNT}", _FLAGS)
 _CODES = SYMBOLS | {"$": "USD"}
 _NOT_A_POSITION = re.compile(r"\W*$|\W*(total|sum|sep)\b", re.IGNORECASE)
 
@@ -75,7 +75,7 @@ def typed_table(table: Table, currencies: Collection[str]) -> Table:
 
 
 def _positions_in(line: str) -> Iterator[Row]:
-    rest = _WITH_SYMBOL.sub(lambda at: f"{at[1]}{at[3]} {_CODES[at[2]]}", line)
+    rest = _WITH_SYMBOL.sub(lambda at: f"{at[1]}{at[3]} {_CODES[at[2].lower()]}", line)
     while rest:
         if not (entry := _NAME_FIRST.match(rest) or _AMOUNT_FIRST.match(rest)):
             raise InputError(

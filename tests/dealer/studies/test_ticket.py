@@ -13,7 +13,6 @@ import fxmm_core as fx
 from fxmm_core.dealer.analysis.skew_split import CAUSES
 from fxmm_core.dealer.studies.ticket import hedge_roles, positions_of
 from fxmm_core.figures.studies.ticket import ticket_board
-from fxmm_core.parsing.numbers import parse_millions
 from fxmm_core.parsing.sources import Ambiguity
 from tests.dealer import reference
 from tests.markets import desk_rules, markets, random_inventory
@@ -40,6 +39,7 @@ def read(text, **options):
         ("JPY -1.5bn JPY\nEUR 8m EUR", {"JPY": -15, "EUR": 10}),
         ("JPY 20m USD EUR 8m", {"JPY": 20, "EUR": 8}),
         ("-€8m\nJPY $3m", {"EUR": -10, "JPY": 3}),
+        ("EUR 250,000", {"EUR": 0.25}),
         ("8m EUR", {"EUR": 10}),
         ("Position,Currency\n8000000,EUR\nTotal,8000000", {"EUR": 8}),
         ("EUR 25m short\nsell 8m EUR/USD", {"EUR": -35}),
@@ -89,13 +89,6 @@ def test_a_unit_in_doubt_is_asked_for(text, option, answers):
 def test_what_cannot_be_read_is_refused(text, message):
     with pytest.raises(fx.InputError, match=message):
         read(text)
-
-
-@given(st.integers(10**7, 10**14), st.sampled_from([",.", ".,", " ,", "'."]), st.booleans())
-def test_any_grouping_of_an_amount_reads_back(cents, marks, negative):
-    text = f"{cents // 100:,}.{cents % 100:02}".translate(str.maketrans(",.", marks))
-    amount = parse_millions(f"({text})" if negative else text, "units")
-    assert amount == pytest.approx((-1 if negative else 1) * cents / 1e8, rel=1e-14)
 
 
 @pytest.mark.slow

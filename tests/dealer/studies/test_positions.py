@@ -1,0 +1,140 @@
+"""Tables of positions: their headers, units and containers."""
+
+import json
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import fxmm_core as fx
+from fxmm_core.dealer.studies.ticket import positions_of
+from fxmm_core.parsing.sources import Ambiguity, DataFile
+from tests.containers import CONTAINERS, QUICK_CONTAINERS, saved
+from tests.markets import TESTS
+
+INPUTS = TESTS / "data" / "inputs"
+FIVE = fx.solve(fx.load_market("five"))
+SPOTS = {"EURUSD": 1.25, "USDJPY": 100}
+ROWS = [
+    ["Ccy", "Long (USD m)", "Short (USD m)", "Trader", "Limit"],
+    ["EUR", "25.5", "3", "Ann Lee", "50"],
+    ["JPY", "", "10", "Bo", "40"],
+]
+BOOK = {"EUR": 22.5, "JPY": -10}
+
+
+def read(source, **options):
+    book = positions_of(fx.ticket(FIVE, source, **{"spots": SPOTS} | options))
+    return pytest.approx({code: amount for code, amount in book.items() if amount})
+
+
+def test_a_short_column_is_short():
+    book = read(INPUTS / "positions_long_short.csv", amounts_in="reference")
+    assert book == {"EUR": 25, "GBP": -10}
+
+
+def test_positions_are_found_among_other_columns():
+    book = read(INPUTS / "positions_wide.csv", amounts_in="own", spots={"EURUSD": 1.1})
+    assert book == {"EUR": 0.66, "GBP": -0.22}
+
+
+@pytest.mark.parametrize("amounts_in", [None, "reference", "own"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "¥300m",
+        "300m JPY",
+        "JPY ¥300m",
+        "JPY $3m",
+        "Currency,Amount\nJPY,¥300m",
+        "Currency,Amount,Amount ccy\nJPY,300m,JPY",
+        "Currency,Amount (local)\nJPY,300m",
+        "Currency,Amount JPY\nJPY,300m",
+        "Currency,Amount EUR\nJPY,2.4m",
+        "Ccy\tPosition (USD m)\nJPY\t3",
+        "Ccy,USD k\nJPY,3000",
+        "Currency,Position,USD equivalent\nJPY,450000000,3000000",
+        "Pair,Base amount,Quote amount\nUSDJPY,-3m,450m",
+    ],
+)
+def test_a_currency_that_is_written_wins_over_the_option(text, amounts_in):
+    assert read(text, amounts_in=amounts_in) == {"JPY": 3}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Currency Long Short\nEUR 25m 0\nGBP 0 10m",
+        "Book A\n\nCcy;Short;Long\nEUR;5m;30m\nGBP;10m;-\nTotal;15m;30m",
+        "Ccy,Long,Short\nEUR,25m,\nGBP,,(10m)",
+        "Ccy,Bought,Sold,Net\nEUR,1m,0,25m\nGBP,0,2m,-10m",
+        "Ccy,Long/Short,Amount\nEUR,L,25m\nGBP,S,-10m",
+        "Ccy,Client side,Amount\nEUR,sell,25m\nGBP,buy,10m",
+        "EUR,GBP\n25m,-10m",
+        "Currency,Amount\nEUR,25,000,000\nGBP=-10m",
+        "long EUR=25m short GBP=10m",
+    ],
+)
+def test_sides_follow_the_headers(text):
+    assert read(text) == {"EUR": 25, "GBP": -10}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("EUR,0,25m", "one amount or two"),
+        ("0,25m,EUR", "one amount or two"),
+        ("Short\nGBP 10m", "may make the positions under it short"),
+        ("Ccy,Short\nEUR,5m\nGBP,-10m", "line 3, column 'Short': '-10m' is negative"),
+        ("Ccy,Side,Amount\nEUR,,5m", "an empty cell is not a side"),
+        ("Ccy,Amount,Book\nEUR,#REF!,A", "'#REF!' is a spreadsheet's error"),
+        ("Ccy,Amount,Book\nEUR,,A", "gives no amount"),
+        ("Pair,Side,Amount,Ccy\nEURUSD,buy,11m,USD", "its side may be of either currency"),
+        ("EUR 25\nGBP 3,000,000", "--bare millions"),
+        ("Positions in thousands\nEUR 250000", "A title says 'thousands'"),
+    ],
+)
+def test_what_reads_two_ways_is_not_guessed(text, message):
+    with pytest.raises(fx.InputError, match=message):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "answer"),
+    [
+        ("Currency,Open,Trades\nGBP,-10m,3", "Open=amount"),
+        ("Currency,Amount,Short\nGBP,50m,10m", "Amount=unused"),
+        ("Moneda,Amount,Libro\nGBP,-10m,A", "Moneda=currency"),
+    ],
+)
+def test_a_column_in_doubt_is_asked_about(text, answer):
+    with pytest.raises(Ambiguity) as asked:
+        read(DataFile.pasted(text, "mine.csv"))
+    assert (asked.value.file.name, answer in asked.value.choices) == ("mine.csv", True)
+    assert read(text, read_as=answer) == {"GBP": -10}
+
+
+def test_rows_of_several_dates_are_pointed_out():
+    text = "As of,Ccy,Net USD\n2026-03-02,EUR,25m\n2026-03-03,EUR,26m"
+    assert "several dates" in fx.ticket(FIVE, text).warnings[0]
+
+
+@pytest.mark.slow
+@settings(max_examples=20)
+@given(st.permutations(range(5)), st.sampled_from(QUICK_CONTAINERS))
+def test_the_order_of_columns_changes_nothing(tmp_path_factory, order, container):
+    rows = [[row[at] for at in order] for row in ROWS]
+    assert read(saved(tmp_path_factory.mktemp("positions"), rows, container)) == BOOK
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("container", CONTAINERS)
+def test_a_saved_ticket_reruns_without_its_file(run, tmp_path, container):
+    path = saved(tmp_path, [["Divisa", *ROWS[0][1:]], *ROWS[1:]], container)
+    flags = ["--read-as", "Divisa=currency", "--position", "GBP=2m", "--save", tmp_path / "saved"]
+    found = json.loads(run("ticket", "five", "--positions", path, *flags, "--json")[1])
+    book = {row["currency"]: row["position"] for row in found["risk_by_currency"]}
+    assert book == BOOK | {"GBP": 2, "CHF": 0}
+    assert found["columns"][2]["read_as"] == "USD short (millions)"
+    path.unlink()
+    assert "is reproduced" in run("rerun", tmp_path / "saved")[1]
