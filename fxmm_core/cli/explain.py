@@ -6,6 +6,7 @@ import fxmm_core
 from fxmm_core.cli.common import report
 from fxmm_core.cli.studies import check_writable
 from fxmm_core.cli.tables import add_table_arguments
+from fxmm_core.parsing.numbers import BARE_SCALES
 
 _MOST_ROWS = 20
 _READING = ("date_order", "decimal", "notional_unit", "points", "side_of", "read_as")
@@ -22,7 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--skip-bad-rows", action="store_true", help="name the bad rows, and go on without them")
     add("--date-order", choices=["dmy", "mdy", "ymd"], help="for dates such as 02/03/2026")
     add_table_arguments(parser)
-    add("--notional-unit", choices=["units", "thousands", "millions"], help="of a bare notional")
+    add("--notional-unit", choices=BARE_SCALES, help="of a bare notional")
     add("--points", choices=["add", "included"], help="whether a rate lacks its forward points")
     add("--side-of", choices=["notional", "base"], help="the currency that a forward buys or sells")
     add("--csv", metavar="FILE", help="write every trade's explain and risk")

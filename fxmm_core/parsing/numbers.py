@@ -136,11 +136,8 @@ def bare_scale(
         return BARE_SCALES[usual]
     cause = f"Is an amount such as {typical:,.10g} in millions, thousands or units?"
     cause += f" A title says {shown(title_says)}." if title_says else ""
-    units = ["billions"] * (SCALES.get(title_says.lower()) == 1e9) + [
-        "millions",
-        "thousands",
-        "units",
-    ]
+    largest = max(SCALES.get(title_says.lower(), 0), 1e6)
+    units = [unit for unit in reversed(BARE_SCALES) if BARE_SCALES[unit] <= largest]
     meanings = {unit: f"{typical * BARE_SCALES[unit]:,.15g}" for unit in units}
     raise Ambiguity(cause, option, meanings)
 

@@ -21,7 +21,7 @@ from fxmm_core.support.errors import InputError, listed, located, shown
 
 __all__ = ["positions_format", "read_positions_table"]
 
-BARE, AMOUNTS_IN = ("millions", "thousands", "units"), ("reference", "own")
+BARE, AMOUNTS_IN = ("millions", "units", "thousands", "billions"), ("reference", "own")
 
 _FAR_FROM_PAR = 2  # a currency worth this many times more or less than the reference
 _ODDLY_SMALL = 1e3  # such a bare amount may be in millions, even beside others in units

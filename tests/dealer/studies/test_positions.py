@@ -66,7 +66,7 @@ def test_a_currency_that_is_written_wins_over_the_option(text, amounts_in):
     [
         "Currency Long Short\nEUR 25m 0\nGBP 0 10m",
         "Book A\n\nCcy;Short;Long\nEUR;5m;30m\nGBP;10m;-\nTotal;15m;30m",
-        "Ccy,Long,Short\nEUR,25m,\nGBP,,(10m)",
+        "Ccy,Long,Short\nCHF,-,-\nEUR,25m,\nGBP,,(10m)",
         "Ccy,Bought,Sold,Net\nEUR,1m,0,25m\nGBP,0,2m,-10m",
         "Ccy,Long/Short,Amount\nEUR,L,25m\nGBP,S,-10m",
         "Ccy,Client side,Amount\nEUR,sell,25m\nGBP,buy,10m",

@@ -2,9 +2,10 @@
 
 from fxmm_core.parsing import dates
 from fxmm_core.parsing.formats import Column, Format
+from fxmm_core.parsing.numbers import BARE_SCALES
 
 DATE_ORDERS = {order: dates.DATE_ORDERS[order] for order in ("dmy", "mdy", "ymd")}
-NOTIONAL_UNITS = {"units": "5 is 5", "thousands": "5 is 5,000", "millions": "5 is 5,000,000"}
+NOTIONAL_UNITS = {unit: f"5 is {5 * scale:,.0f}" for unit, scale in BARE_SCALES.items()}
 POINTS = {"add": "add the points, as pips", "included": "the rate is all-in"}
 SIDES_OF = {"notional": "the notional's currency", "base": "the pair's first currency"}
 
