@@ -22,6 +22,7 @@ from fxmm_core.support.errors import InputError, located, shown
 Flags = NDArray[np.bool_]
 
 _NOTHING = Quantity(math.nan, math.nan, "")
+_PLAIN = re.compile(r"(-?\d{1,20}(\.\d{1,20})?)?", re.ASCII)
 _TITLE_SCALE = re.compile(r"\b(thousands?|billions?|bn|yards?)\b|\(k\)", re.IGNORECASE)
 
 
@@ -72,8 +73,8 @@ class Cells:
         return relabelled(self.texts(field), lambda c: "" if c in GAPS or c in NOT_AVAILABLE else c)
 
     def quantities(self, field: Field | None) -> Quantities:
-        if field and (fast := self._columns[field.position]).dtype.kind == "f":
-            values, units = np.asarray(fast), self.texts(None)
+        if field and (fast := self._plain_numbers(field)) is not None:
+            values, units = fast, self.texts(None)
             scales = np.broadcast_to(field.heading.scale or math.nan, len(values))
             self.add_fault(endless := np.isinf(values), field, "is not a number. Mend it.")
             values = np.where(endless, math.nan, values) if endless.any() else values
@@ -257,6 +258,16 @@ class Cells:
             for at in types
         }, lines
 
+    def _plain_numbers(self, field: Field) -> Floats | None:
+        """Return a column at once if it holds only numbers such as -1.25, which is much quicker."""
+        column = self._columns[field.position]
+        if not isinstance(column, pd.Categorical):
+            return np.asarray(column) if column.dtype.kind == "f" else None
+        cells = column.categories.tolist()
+        if all(map(_PLAIN.fullmatch, cells)) and self._mark(field) == "point":
+            return np.array([cell or "nan" for cell in cells], float)[column.codes]
+        return None
+
     def _written(self, position: int) -> pd.Categorical:
         column = self._columns[position]
         if isinstance(column, pd.Categorical):
@@ -318,12 +329,12 @@ def mapped(
     cells: pd.Categorical, read: Callable[[str], object], dtype: Any = object
 ) -> NDArray[Any]:
     """Apply `read` to every cell, calling it once for each distinct text."""
-    return np.array([read(cell) for cell in cells.categories], dtype)[cells.codes]
+    return np.array([read(cell) for cell in cells.categories.tolist()], dtype)[cells.codes]
 
 
 def relabelled(cells: Any, label: Callable[[str], str | None]) -> pd.Categorical:
     """Rename a column's distinct texts, merging those that get one label. None makes a gap."""
-    labels = [label(str(cell)) for cell in cells.categories]
+    labels = [label(str(cell)) for cell in cells.categories.tolist()]
     labels += [label("")] if (cells.codes < 0).any() else []
     codes, distinct = pd.factorize(np.array(labels, object), sort=True)
     narrow = codes.astype(

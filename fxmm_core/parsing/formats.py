@@ -159,7 +159,15 @@ def _match(form: Format, header: str) -> Match | None:
         if (found := column.pattern.fullmatch(subject))
         if (match := Match(column, heading, found.lastindex or 0))
     )
-    return min(matches, key=lambda each: each[:4], default=(None,))[-1]
+    best = min(matches, key=lambda each: each[:4], default=(None,))[-1]
+    subject, *remark = re.split(r"[(\[]", header, maxsplit=1)
+    if remark and (not best or best.column.ignored(best.heading)):
+        # A date or a text has no unit, so the mm in Expiry (dd/mm/yyyy) is not millions.
+        plain = _match(form, subject)
+        is_text = plain and plain.column.kind in ("text", "date")
+        if plain and is_text and not (plain.column.takes or plain.column.varies_by):
+            return replace(plain, heading=replace(plain.heading, remark=remark[0].strip(")]")))
+    return best
 
 
 def _readings(form: Format, header: str) -> Iterator[tuple[int, str, Heading]]:

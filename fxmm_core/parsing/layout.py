@@ -129,7 +129,11 @@ def _spaced_cells(line: str) -> Row:
 
 
 def _score(names: Row, form: Format) -> int:
-    return len({match.slot for name in names if name and (match := form.match(name))})
+    matches = filter(None, map(form.match, filter(None, names)))
+    # "Currency EUR" is no header, but a header joined to the first row.
+    return len(
+        {m.slot for m in matches if m.column.kind != "text" or not m.column.ignored(m.heading)}
+    )
 
 
 def _stacked(above: Row, below: Row, form: Format) -> Row:

@@ -42,7 +42,7 @@ class Table:
         return self.text.name
 
     def cells(self, column: int) -> list[str]:
-        return [layout.cell_at(row, column) for row in self.rows]
+        return [row[column] if column < len(row) else "" for row in self.rows]
 
 
 class NoTable(InputError):
