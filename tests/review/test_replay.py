@@ -190,7 +190,7 @@ def test_the_default_period_is_bounded_and_leaves_half_to_calibrate_on():
         ({"split": SPLIT, "start": SPLIT}, "not before the split"),
         ({"start": SPLIT, "calibrate": False}, "Give split alone"),
         ({"calibrate": "no"}, "True or False"),
-        ({"log": 3}, "log: 3 is not a file"),
+        ({"log": 3}, "3 is not a file of requests"),
         ({"seed": -1}, "seed"),
         ({"method": "best"}, "no method"),
     ],

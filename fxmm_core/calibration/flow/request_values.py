@@ -129,7 +129,7 @@ def _currencies(cells: Cells, size: Field, reference: str) -> ColumnValues:
             "pair's first currency. If it is not the sizes' currency, read that column as unused."
         )
         codes = relabelled(cells.words(column), str.upper)
-        own = np.where(units == "", np.asarray(codes), np.asarray(units))
+        own: Any = np.where(units == "", np.asarray(codes), np.asarray(units))
         units = codes if (units == "").all() else pd.Categorical(own)
     if not (said or answer) and (units == "").mean() > 0.5 and UNCLEAR_CURRENCY.search(size.title):
         cause = f"The sizes in {shown(size.title)} may not be in {reference}."

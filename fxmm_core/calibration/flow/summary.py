@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -80,7 +81,7 @@ def _tight_spread_warnings(summary: pd.DataFrame, quoted: Floats) -> list[str]:
 
 
 def _files(given: object) -> list[DataFile]:
-    sources = given if isinstance(given, list | tuple) and given else [given]
+    sources: Sequence[Any] = given if isinstance(given, list | tuple) and given else [given]
     if not all(isinstance(each, str | os.PathLike | DataFile) for each in sources):
         raise InputError(f"{shown(given)} is not text. Write such as 'EURUSD 2500 0.6 35%'.")
     lines = [each for each in sources if isinstance(each, str)]
