@@ -48,6 +48,7 @@ _FORMS = {
     "comma": re.compile(r"(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?(e.*)?"),
 }
 _LOOKALIKES = str.maketrans("−–‑\u00a0\u202f\u2009￥", "---   ¥")
+_LOOKALIKES |= {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # full-width characters
 _LONGEST = 60
 _LARGEST = 1e290  # so that a scale cannot make a number infinite
 _CLEAR_LEAD = 25  # in cells that show the decimal mark
@@ -61,7 +62,7 @@ class Quantity(NamedTuple):
 
 
 def with_plain_signs(text: str) -> str:
-    """Replace typographic minus signs and spaces with plain ones."""
+    """Replace typographic minus signs, spaces and full-width digits with plain ones."""
     return text.translate(_LOOKALIKES)
 
 

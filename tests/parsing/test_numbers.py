@@ -28,6 +28,7 @@ from fxmm_core.support.errors import InputError
         ("$5m CAD", "point", 5, 1e6, "CAD"),
         ("A$5m", "point", 5, 1e6, "AUD"),
         ("EUR 1.5bn", "point", 1.5, 1e9, "EUR"),
+        ("１．１２", "point", 1.12, None, ""),
         ("35 %", "point", 35, None, "%"),
         ("0.6bp", "point", 0.6, None, "bps"),
         ("1.25E+06", "point", 1_250_000, None, ""),

@@ -19,7 +19,7 @@ from fxmm_core.parsing.sources import Ambiguity, DataFile, require_choice
 from fxmm_core.parsing.words import read_pair
 from fxmm_core.support.errors import InputError, listed, located, shown
 
-__all__ = ["positions_format", "read_positions_table"]
+__all__ = ["AMOUNTS_IN", "BARE", "BookPosition", "example_positions", "positions_format", "positions_in", "read_positions", "read_positions_table"]
 
 BARE, AMOUNTS_IN = ("millions", "units", "thousands", "billions"), ("reference", "own")
 
@@ -109,13 +109,14 @@ def _signed(cells: Cells, field: Field, is_typed: bool) -> Quantities:
     if "bare" not in reading.file.answers and (bare < _ODDLY_SMALL).any():
         with reading.file.asked_about(), located(reading.table.name):
             bare_scale(bare.min(), "bare")
-    if name in ("long", "short"):
+    is_leg = name in ("long", "short")
+    is_flat = np.isin(cells.texts(field), ["-", "–", "—", *[""] * is_leg])
+    cells.add_fault(np.isnan(values) & ~is_flat, field, "gives no amount. Write one, or 0.")
+    if is_leg:
         mixed = (values < 0) & (name == "long" or (values > 0).any())
         cells.add_fault(mixed, field, f"is negative, so it may not be {name}. Remove its sign.")
         values = np.abs(values) * (1 if name == "long" else -1)
     else:
-        is_dash = np.isin(cells.texts(field), ["-", "–", "—"])
-        cells.add_fault(np.isnan(values) & ~is_dash, field, "gives no amount. Write one, or 0.")
         values = _with_sides(cells, field, values, is_typed)
     return found._replace(values=values)
 
@@ -138,7 +139,7 @@ def _legs(name: str, market: Market) -> list[str]:
 
 def _known(code: str, market: Market) -> str:
     if code not in (codes := (*market.currencies, market.reference)):
-        cause = f"this market has no {code[:20]}" if code else "it names no currency"
+        cause = f"this market has no {code}" if len(code) == 3 else f"{shown(code)} is no currency"
         raise InputError(f"{cause}. Choose from: {listed(codes)}.")
     return code
 

@@ -86,6 +86,7 @@ def test_sides_follow_the_headers(text):
         ("0,25m,EUR", "one amount or two"),
         ("Short\nGBP 10m", "may make the positions under it short"),
         ("Ccy,Short\nEUR,5m\nGBP,-10m", "line 3, column 'Short': '-10m' is negative"),
+        ("Ccy,Long,Short\nEUR,n/a,3m", "'n/a' gives no amount"),
         ("Ccy,Side,Amount\nEUR,,5m", "an empty cell is not a side"),
         ("Ccy,Amount,Book\nEUR,#REF!,A", "'#REF!' is a spreadsheet's error"),
         ("Ccy,Amount,Book\nEUR,,A", "gives no amount"),
