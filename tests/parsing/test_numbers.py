@@ -56,7 +56,9 @@ def test_the_decimal_mark_follows_the_evidence_or_is_asked_for():
             decimal_mark([cell], **options)
 
 
-@pytest.mark.parametrize("text", ["60000", "60,000", "60.000", "60k", "$60k", "60k USD", "US$0.06m"])
+@pytest.mark.parametrize(
+    "text", ["60000", "60,000", "60.000", "60k", "$60k", "60k USD", "US$0.06m"]
+)
 def test_a_limit_may_name_its_own_currency(text):
     assert parse_money(text, "USD") == 60_000
 

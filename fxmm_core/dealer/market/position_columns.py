@@ -1,6 +1,7 @@
 """The columns of a table of positions."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
@@ -18,6 +19,7 @@ _MOST_BYTES, _MOST_ROWS = 20_000_000, 50_000
 _AMOUNT = "(?:position|pos|amount|amt|exposure|notional|nominal|balance|quantity|qty|inventory)"
 _WORTH = "(?:equivalent|equiv|eq|eqv|worth|value|marketvalue)"
 _AS_OF = re.compile(r"(?i)(as.?of|report|position|business|cob)?.?(date)?(?<=\w)")
+_SHORT = re.compile("(?i)short|sell|sold")
 _OWN = "(?:local|own|native|original|lcy|fcy)(?:ccy|currency)?"
 
 
@@ -49,7 +51,9 @@ def read_positions_table(file: DataFile, market: Market) -> Reading:
         reading = match_columns(file, replace(table, names=tuple(names)), form)
     dated = [at for at, name in enumerate(table.names) if _AS_OF.fullmatch(name)]
     if any(len({*table.cells(at)}) > 1 for at in dated):
-        warning = "The rows have several dates, and all are added up. Keep only those that you hold."
+        warning = (
+            "The rows have several dates, and all are added up. Keep only those that you hold."
+        )
         reading = replace(reading, warnings=(*reading.warnings, warning))
     return _with_one_amount(reading, market.reference)
 
@@ -76,13 +80,27 @@ def _with_one_amount(reading: Reading, reference: str) -> Reading:
         questions.append(reading.ask_for(columns["currency"]))
     if not (net or long or short or reading.questions):
         questions.append(reading.ask_for(columns["amount"]))
-    if net and (leg := short or long) and not re.search("(?i)net|nop", net.title):
-        cause = f"Either {shown(net.title)} or {shown(leg.title)} could give the position."
-        choices = {f"{each.title}={UNUSED}": "" for each in (net, leg)}
-        questions.append(Ambiguity(cause, "read_as", choices, file=reading.file))
+    if not (net and re.search("(?i)net|nop", net.title)):
+        questions += _sign_questions(reading, net, short or long)
     kept = [net] if net else [long, short]
     fields = [each for each in reading.fields if each.column.kind != "amount" or each in kept]
     return replace(reading, fields=tuple(fields), questions=tuple(questions))
+
+
+def _sign_questions(reading: Reading, net: Field | None, leg: Field | None) -> Iterator[Ambiguity]:
+    """Ask about any other column that may make an amount short."""
+    if net and leg:
+        cause = f"Either {shown(net.title)} or {shown(leg.title)} could give the position."
+        choices = {f"{each.title}={UNUSED}": "" for each in (net, leg)}
+        yield Ambiguity(cause, "read_as", choices, file=reading.file)
+    if reading.find("side") or reading.find("short"):
+        return
+    for at, (title, meaning) in enumerate(zip(reading.titles, reading.meanings, strict=True)):
+        says_short = "short" in title.lower() or any(map(_SHORT.fullmatch, reading.table.cells(at)))
+        if says_short and meaning == UNUSED and title not in reading.file.read_as:
+            choices = {f"{title}={each}": "" for each in ("side", "short", UNUSED)}
+            cause = f"{shown(title)} may make some positions short."
+            yield Ambiguity(cause, "read_as", choices, file=reading.file)
 
 
 @lru_cache(maxsize=16)
@@ -94,7 +112,11 @@ def _format(codes: tuple[str, ...]) -> Format:
         return [name, f"{name} (millions)", f"{name} ({codes[-1]})", f"{name} ({codes[-1]} m)"]
 
     columns = [
-        Column("currency", "currency ccy cur curr (?:currency|ccy|iso)code devise w[äa]hrung", suits=lambda cell: cell.upper() in codes),
+        Column(
+            "currency",
+            "currency ccy cur curr (?:currency|ccy|iso)code devise w[äa]hrung",
+            suits=lambda cell: cell.upper() in codes,
+        ),
         Column("pair", "pair (?:currency|ccy)pair cross symbol instrument ticker"),
         Column(
             "side",
@@ -113,9 +135,15 @@ def _format(codes: tuple[str, ...]) -> Format:
             f"(?:net)?{_AMOUNT}{_OWN} {_OWN}{_AMOUNT}",
             ["own amount", "own amount (millions)"],
         ),
-        amounts("long", f"(?:gross)?longs?{_AMOUNT}? {_AMOUNT}long bought buys?", in_units("long")),
         amounts(
-            "short", f"(?:gross)?shorts?{_AMOUNT}? {_AMOUNT}short sold sells?", in_units("short")
+            "long",
+            f"(?:gross)?longs?{_AMOUNT}? {_AMOUNT}long bought buys? assets",
+            in_units("long"),
+        ),
+        amounts(
+            "short",
+            f"(?:gross)?shorts?{_AMOUNT}? {_AMOUNT}short sold sells? liabilities",
+            in_units("short"),
         ),
         Column("amount_currency", "(?:amount|notional|dealt)(?:currency|ccy) unit"),
     ]

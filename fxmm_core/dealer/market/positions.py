@@ -19,7 +19,16 @@ from fxmm_core.parsing.sources import Ambiguity, DataFile, require_choice
 from fxmm_core.parsing.words import read_pair
 from fxmm_core.support.errors import InputError, listed, located, shown
 
-__all__ = ["AMOUNTS_IN", "BARE", "BookPosition", "example_positions", "positions_format", "positions_in", "read_positions", "read_positions_table"]
+__all__ = [
+    "AMOUNTS_IN",
+    "BARE",
+    "BookPosition",
+    "example_positions",
+    "positions_format",
+    "positions_in",
+    "read_positions",
+    "read_positions_table",
+]
 
 BARE, AMOUNTS_IN = ("millions", "units", "thousands", "billions"), ("reference", "own")
 
@@ -75,9 +84,9 @@ def positions_in(reading: Reading, market: Market, spots: Spots) -> list[BookPos
             if math.isnan(amount := float(found.values[n] * (found.scales[n] / 1e6))):
                 continue
             with reading.file.asked_about(), located(table.name), located(f"Line {table.lines[n]}"):
-                legs = _legs(names[n], market)
+                legs = _legs(str(names[n]), market)
                 is_own = field.column.name == "own_amount" or answers.get("amounts_in") == "own"
-                unit = _unit(found.units[n], stated[n].upper(), legs, is_own)
+                unit = _unit(str(found.units[n]), str(stated[n]).upper(), legs, is_own)
                 if is_typed and unit not in ("", *legs, market.reference):
                     raise InputError(
                         f"{shown(text)} ends in {unit}, which is no unit for it. Give {unit} its "

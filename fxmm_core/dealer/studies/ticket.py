@@ -95,7 +95,7 @@ class TypedPositions:
                 "limit, so nothing that adds to it is quoted or hedged."
             )
         given = {name: float(spot) for name, spot in (spots or {}).items()}
-        arguments = {"method": policy.method, "spots": given}
+        arguments: dict[str, Any] = {"method": policy.method, "spots": given}
         arguments |= {name: options[name] for name in ("bare", "amounts_in")} | source
         arguments |= {"time": policy.time} if policy.time else {}
         return cls(y, mids, entries, arguments, warnings, readings)
@@ -103,7 +103,7 @@ class TypedPositions:
 
 def _files(positions: Positions, read_as: ReadAs, options: dict[str, Any]) -> list[DataFile]:
     """Return the texts and files that positions come in. `read_as` is for the first."""
-    sources = positions if isinstance(positions, list | tuple) else [positions]
+    sources: Sequence[Any] = positions if isinstance(positions, list | tuple) else [positions]
     if not all(isinstance(each, str | os.PathLike | DataFile) for each in sources):
         return []
     files = [DataFile.pasted(e) if isinstance(e, str) else DataFile.of(e) for e in sources]

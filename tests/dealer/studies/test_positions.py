@@ -105,6 +105,8 @@ def test_what_reads_two_ways_is_not_guessed(text, message):
     [
         ("Currency,Open,Trades\nGBP,-10m,3", "Open=amount"),
         ("Currency,Amount,Short\nGBP,50m,10m", "Amount=unused"),
+        ("Currency,Amount,Type\nGBP,10m,Short", "Type=side"),
+        ("Ccy,Long,Short side\nGBP,1m,11m", "Short side=short"),
         ("Moneda,Amount,Libro\nGBP,-10m,A", "Moneda=currency"),
     ],
 )

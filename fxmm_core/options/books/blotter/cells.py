@@ -30,11 +30,11 @@ class Blotter(Cells):
 
     def joined(self, name: str, separator: str = " ") -> pd.Categorical:
         """Return the words of all the columns with this name, as Option and Put make one kind."""
-        first, *rest = map(self.words, self.reading.all(name) or [None])
+        first, *rest = [self.words(each) for each in self.reading.all(name)] or [self.words(None)]
         if not rest:
             return first
         rows = zip(first, *rest, strict=True)
-        return pd.Categorical([separator.join(filter(None, row)) for row in rows])
+        return pd.Categorical(np.array([separator.join(filter(None, row)) for row in rows], object))
 
     def reject(self, rows: Flags, name: str, problem: str) -> None:
         """Record a fault in the named column. `problem` goes on from the cell."""
