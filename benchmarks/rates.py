@@ -31,12 +31,13 @@ def main() -> None:
         "one close a minute": partial(_closes, rows=_ROWS),
         "ticks, day first, decimal commas": _ticks,
         "four pairs, long": _long,
+        "packed times, no header": _packed,
     }
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "EURUSD.csv")
         for name, write in layouts.items():
             write(path)
-            bare = partial(pd.read_csv, path, sep=";" if write is _ticks else ",")
+            bare = partial(pd.read_csv, path, sep=";" if write in (_ticks, _packed) else ",")
             whole, read = median_seconds(partial(calibrate_rates, path), bare, rounds=3)
             at_most(f"{name} ({whole:.2f} s) ÷ read_csv", whole / read, 3)
         small, large = (_cost(path, rows) for rows in (_ROWS, 10 * _ROWS))
@@ -71,6 +72,12 @@ def _ticks(path: Path) -> None:
     mid = _walk(_ROWS)
     table = pd.DataFrame({"time": times.strftime("%d.%m.%Y %H:%M:%S.%f"), "bid": mid})
     table.assign(ask=(mid + 2e-5).round(5)).to_csv(path, sep=";", decimal=",", index=False)
+
+
+def _packed(path: Path) -> None:
+    close, times = _walk(_ROWS), _minutes(_ROWS).strftime("%Y%m%d %H%M%S")
+    bars = pd.DataFrame(np.column_stack([close, close + 1e-4, close - 1e-4, close]), times)
+    bars.round(5).assign(volume=0).to_csv(path, sep=";", header=False)
 
 
 def _long(path: Path) -> None:

@@ -94,7 +94,7 @@ def unpack(file: DataFile) -> list[Text]:
 def as_csv(rows: Iterable[Iterable[object]]) -> bytes:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(rows)
-    return text.getvalue().encode()
+    return text.getvalue().encode(errors="replace")
 
 
 def _texts(name: str, data: bytes, allowance: _Allowance, *, nested: bool) -> Iterator[Text]:

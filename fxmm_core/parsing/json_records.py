@@ -1,10 +1,9 @@
 """Finds the table in a JSON document, such as an API's answer or a frame that pandas saved."""
 
+import json
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
-
-import orjson
 
 from fxmm_core.parsing.numbers import is_number
 from fxmm_core.support.errors import InputError
@@ -19,7 +18,12 @@ _REMEDY = 'Give a list of records, such as [{"date": "2026-03-02", "EURUSD": 1.1
 
 def json_rows(text: str) -> list[list[str]]:
     """Return the document's largest table, under a header. Its lone values go above as titles."""
-    document = _document(text)
+    try:
+        document = _document(text)
+    except InputError:
+        raise
+    except (RecursionError, ValueError):  # nested too deeply, or a number of thousands of digits
+        raise InputError(f"It is not valid JSON. {_REMEDY}") from None
     records = _largest_table(document, 0)
     if not (paths := list(dict.fromkeys(path for record in records for path in record))):
         raise InputError(f"This JSON holds no table. {_REMEDY}")
@@ -36,14 +40,14 @@ def json_rows(text: str) -> list[list[str]]:
 
 def _document(text: str) -> Any:
     try:
-        return orjson.loads(text)
-    except orjson.JSONDecodeError as error:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
         line = error.lineno
     records = []
     for number, each in enumerate(text.split("\n"), 1):  # JSON Lines
         try:
-            records += [orjson.loads(each)] if each.strip() else []
-        except orjson.JSONDecodeError:
+            records += [json.loads(each)] if each.strip() else []
+        except json.JSONDecodeError:
             line = number if records else line
             raise InputError(f"Line {line} is not valid JSON. {_REMEDY}") from None
     return records
@@ -154,14 +158,16 @@ def _parts(value: Any) -> list[tuple[str, Any]]:
 def _titles(value: Any, depth: int = 0) -> list[list[str]]:
     """Return the texts outside any table, such as "base: EUR"."""
     titles: list[list[str]] = []
-    if isinstance(value, list) and depth == 0:
+    if isinstance(value, list) and not depth and not any(_columns(value)):  # a lone record
+        return titles
+    if isinstance(value, dict) and not depth and _holds_like_parts(value):
         return titles
     for key, part in _parts(value):
         if len(titles) > _MOST_TITLES or (key[:1].isdigit() and ". " not in key):
             break
         if isinstance(part, str):
             titles.append([f"{key}: {_text(part)[:200]}"])
-        elif depth < 3 and not (depth == 0 and _holds_like_parts(value)):
+        elif depth < 3:
             titles += _titles(part, depth + 1)
     return titles[:_MOST_TITLES]
 

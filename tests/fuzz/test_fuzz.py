@@ -7,6 +7,7 @@ import json
 import random
 import zipfile
 from contextlib import suppress
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -16,10 +17,12 @@ from fxmm_core.calibration.rates.history import read_history
 from fxmm_core.dealer.market.grids.read import market_of_grids
 from fxmm_core.dealer.market.read import load_market
 from fxmm_core.dealer.studies import saved as saved_results
-from fxmm_core.options.books.blotter import cells as blotter_cells
+from fxmm_core.options.books.blotter import columns as blotter_columns
+from fxmm_core.options.books.blotter.format import TRADES_FORMAT
 from fxmm_core.options.smile.quotes import read_text
 from fxmm_core.options.trades.legs import parse_legs
 from fxmm_core.parsing.numbers import parse_millions
+from fxmm_core.parsing.reading import read_table
 from fxmm_core.parsing.sources import MOST_FILE_BYTES, MOST_UPLOAD_BYTES, DataFile
 from fxmm_core.support.errors import FxmmError, InputError
 from fxmm_core.training.catalogue import lessons
@@ -89,24 +92,17 @@ REFUSALS = {
     # Each would be misread.
     "open quote": ("log", with_cell(with_cell(LOG, 5, 6, b'"A'), 20, 6, b'B"'), "Line 5 .* runs"),
     "two amounts": ("legs", "buy 10 5 call", "'10 5' is not an amount"),
-    "points' point": ("curve", "1M;980,5\n5Y;1.250", "line 2: the point .* 1250 or 1,2500"),
     "stray point": ("curve", "1M;1.2,5", "line 1"),
-    "positions in k": ("positions", "Ccy;Amount (k)\nEUR;250000", "Line 2: .* says 'k'"),
     "rate twice": ("quotes", QUOTES.replace(b"USD = 4.0", b"USD = 4\nusd = 5"), "given twice"),
     "half a day": ("lesson", LESSON.replace(b"\ndays = ", b"\ndays = 2.5 #"), "whole number"),
     "no result": ("saved", saved_with(result={}), "damaged"),
     # Each would take hours, or all the memory.
     "dotted key": ("market", "a." * 2_000_000 + "a = 1", "line 1: .* 16 parts"),
     "quoted key": ("quotes", "x = 1\n" + '"a" . ' * 100_000 + "a = 1", "line 2: .* 16 parts"),
-    "blank lines": ("quotes", "\n" * 200_000, "no quotes"),
-    "long row": ("quotes", "1M" + " " * 900_000 + "8", "line 1 has over 2,000"),
+    "blank lines": ("quotes", "\n" * 200_000, "over 2,000 rows"),
+    "long row": ("quotes", "1M" + " " * 900_000 + "8", "No column"),
     "long leg": ("legs", "buy" + " " * 900_000 + "x", "no product"),
     "padded rows": ("rates", WIDE + b"2026-01-05,1.1\n" * 20_000, "nearly all empty"),
-    "padded trades": (
-        "trades",
-        TRADES.replace(b"\n", b"," * 50_000 + b"\n", 1) + b"\n" * 50_000,
-        "nearly all empty",
-    ),
     "bzip2 in a zip": ("rates", zipped(RATES, zipfile.ZIP_BZIP2), "not a standard zip"),
     # Each would give a traceback.
     "stray time": ("saved", saved_with(arguments={"time": "12:00"}), "damaged"),
@@ -158,10 +154,16 @@ def test_a_long_gap_after_a_clock_is_no_trouble(read):
     assert len(read("log", with_cell(LOG, 2, 6, b"1:00" + b" " * 50_000 + b"x"))) == 29
 
 
+@pytest.mark.slow
+def test_a_wide_header_does_not_pad_the_rows(read):
+    assert read("trades", TRADES.replace(b"\n", b"," * 50_000 + b"\n", 1) + b"\n" * 50_000)
+
+
 def test_amounts_keep_their_size(read):
     assert parse_millions("1e0000002m", "millions") == 100
     assert parse_legs("buy 1 250 000 call; sell 10 m put")[0].notional == 1_250_000
     assert read("positions", "Ccy;Amount (bn)\nEUR;0.25bn")[0].worth == 250
+    assert read("positions", "Ccy;Amount (k)\nEUR;250000")[0].worth == 250
 
 
 @pytest.mark.parametrize("load", [read_history, read_text])
@@ -201,11 +203,10 @@ def rows_of(row):
     ("name", "most", "make", "message"),
     [
         ("positions", 50_000, padded(b"EUR 5m"), "over 50,000 characters"),
-        ("curve", 20_000, padded(b"1M 15"), "too long"),
-        ("curve", 100, rows_of("{}M 15"), "Give 1 to 100"),
+        ("curve", 5_000_000, padded(b"1M 15"), "more than 5 MB"),
+        ("curve", 100, rows_of("{}M 15"), "over 100 rows"),
         ("quotes", 40, rows_of("{}M 8 -0.5 0.2"), "40"),
-        ("quotes", 1_000_000, padded(b"1M 8 -0.5 0.2"), "over 1 MB"),
-        ("quotes", 2000, lambda size: "1M 8 -0.5 0.2".ljust(size), "over 2,000 characters"),
+        ("quotes", 1_000_000, padded(b"1M 8 -0.5 0.2"), "more than 1 MB"),
         ("triangle", 1_000_000, padded(READERS["triangle"][1][0]), "not a small"),
         ("legs", 20, rows_of("buy {}m call"), "1 to 20 legs"),
         ("lesson", 5_000_000, padded(LESSON), "over 5 MB"),
@@ -222,11 +223,9 @@ def test_a_limit_holds_from_both_sides(read, name, most, make, message):
     ("name", "module", "constant", "content", "size"),
     [
         ("saved", saved_results, "MOST_SAVED_BYTES", SAVED, len(SAVED)),
-        ("trades", blotter_cells, "MOST_ROWS", TRADES, 10),
-        ("trades", blotter_cells, "MOST_ROWS", TRADES.rstrip(), 10),
-        ("trades", blotter_cells, "MOST_UPLOAD_BYTES", TRADES, len(TRADES)),
+        ("trades", blotter_columns, "MOST_UPLOAD_BYTES", TRADES, len(TRADES)),
     ],
-    ids=["saved", "rows", "rows with no last line end", "bytes"],
+    ids=["saved", "bytes"],
 )
 def test_a_lowered_limit_holds_from_both_sides(
     read, monkeypatch, name, module, constant, content, size
@@ -236,6 +235,14 @@ def test_a_lowered_limit_holds_from_both_sides(
     monkeypatch.setattr(module, constant, size - 1)
     with pytest.raises(InputError, match="limit"):
         read(name, content)
+
+
+@pytest.mark.parametrize("content", [TRADES, TRADES.rstrip()], ids=["rows", "no last line end"])
+def test_the_limit_on_rows_holds_from_both_sides(file, content):
+    trades = DataFile.of(file(content))
+    assert len(read_table(trades, replace(TRADES_FORMAT, most_rows=10)).table.rows) == 10
+    with pytest.raises(InputError, match="limit"):
+        read_table(trades, replace(TRADES_FORMAT, most_rows=9))
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, zipped])

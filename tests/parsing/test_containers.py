@@ -90,6 +90,7 @@ def test_dates_and_clocks_in_a_workbook(texts):
     [
         ({"1M": {"atm": 8}, "3M": {"atm": 9}}, ",atm\n1M,8\n3M,9\n"),
         ({"EUR": {"amount": 25}, "GBP": {"amount": -10}}, ",amount\nEUR,25\nGBP,-10\n"),
+        ([{"a": float("nan"), "b": 1}], "a,b\nnan,1\n"),
         ({"tenor": ["1M", "3M"], "atm": [8, 9], "tags": ["a"]}, "tenor,atm\n1M,8\n3M,9\n"),
         ([{"size": 5, "fills": [{"size": 2}, {"size": 3}]}] * 2, "size\n5\n5\n"),
         ({"trades": [{"size": 5, "fills": [{"size": 2}, {"size": 3}]}]}, "size\n5\n"),
