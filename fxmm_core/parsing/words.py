@@ -1,16 +1,17 @@
 """The words that tables hold: sides, yes and no, and pairs."""
 
+import math
 import re
 
 from fxmm_core.conventions.pairs import CurrencyPair
-from fxmm_core.parsing.numbers import with_plain_signs
+from fxmm_core.parsing.numbers import read_quantity, with_plain_signs
 from fxmm_core.support.errors import InputError
 
 PARTIES = dict.fromkeys(["dealer", "dealers", "bank", "our", "we", "desk"], "dealer")
 PARTIES |= dict.fromkeys(["client", "clients", "customer", "counterparty", "cpty"], "client")
 
-_BUYS = "buy b buys bought long l purchase kauf achat 1 +1 1.0"
-_SELLS = "sell s sells sold short sale write verkauf vente -1 -1.0"
+_BUYS = "buy b buys bought long l purchase kauf achat"
+_SELLS = "sell s sells sold short sale write verkauf vente"
 _SIDES = dict.fromkeys(_BUYS.split(), 1) | dict.fromkeys(_SELLS.split(), -1)
 _QUOTED_SIDES = {"bid": 1, "ask": -1, "offer": -1}
 _YES = "1 1.0 1,0 1.00 true t yes y wahr vrai verdadero ja oui"
@@ -20,7 +21,7 @@ YES_OR_NO = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False
 
 def plain_word(cell: str) -> str:
     """Reduce a cell to lower case, without spaces or the marks that join words."""
-    return re.sub(r"[\s_']|(?<=\w)-", "", with_plain_signs(cell).lower())
+    return re.sub(r"[\s_']|(?<=\w)-(?=\w)", "", with_plain_signs(cell).lower())
 
 
 def read_side(cell: str) -> tuple[int, str]:
@@ -28,6 +29,9 @@ def read_side(cell: str) -> tuple[int, str]:
 
     The dealer buys on the bid, so "bid" is (+1, "dealer"), and "client sells" is (−1, "client").
     """
+    if number := read_quantity(cell, "point") or read_quantity(cell, "comma"):
+        is_sign = abs(number.value) == 1 and math.isnan(number.scale) and not number.unit
+        return int(number.value) if is_sign else 0, ""
     word = plain_word(cell)
     if word in _QUOTED_SIDES:
         return _QUOTED_SIDES[word], "dealer"

@@ -6,7 +6,6 @@ from dataclasses import replace
 from fxmm_core.calibration.flow.formats import LOG_FORMAT
 from fxmm_core.conventions.pairs import CURRENCY_CODES
 from fxmm_core.parsing.formats import Format, Heading
-from fxmm_core.parsing.numbers import GAPS
 from fxmm_core.parsing.reading import UNUSED, Field, Reading, match_columns, read_tables
 from fxmm_core.parsing.sources import Ambiguity, DataFile
 from fxmm_core.support.errors import InputError, shown
@@ -48,9 +47,8 @@ def _settled(reading: Reading) -> Reading:
         if not reading.find(role)
     ]
     fields = [_answered(field, file) for field in reading.fields]
-    if (tier := reading.find("tier")) and file.answers.get("client_column", "") == file.answers.get(
-        "tier_column"
-    ):
+    tier, client = reading.find("tier"), file.answers.get("client_column")
+    if tier and client and client == file.answers.get("tier_column"):
         fields = [replace(tier, column=_COLUMNS["client"]), *fields]
     return replace(reading, fields=tuple(fields), questions=(*reading.questions, *questions))
 
@@ -60,17 +58,13 @@ def _needless_columns(reading: Reading, quote: tuple[str, ...]) -> dict[str, str
     roles = {"markup", "price"} - set(quote)
     roles |= set() if _holds_currencies(reading) else {"size_currency"}
     chosen = {"side": reading.find("side"), "markup": _markup(reading), "size": _size(reading)}
+    optional = {"time", "tier", "client", "size_currency", "mid"} - set(quote)
     fields = {field.position: field for field in reading.fields}
     for at, name in enumerate(names):
         if match := fields.get(at) or LOG_FORMAT.match(name):
             role, rival = match.column.name, chosen.get(match.column.name)
-            # A remark may change an optional column's meaning, as in "Time (ms)".
-            is_doubtful = match.heading.remark and role in (
-                "time",
-                "tier",
-                "client",
-                "size_currency",
-            )
+            # An optional column with more in its header may hold something else: "Time (ms)".
+            is_doubtful = role in optional and match.heading.stated()
             if role in roles or is_doubtful or (rival and names[rival.position] != name):
                 unused[reading.titles[at]] = UNUSED
     return unused
@@ -129,9 +123,7 @@ def _size(reading: Reading) -> Field | None:
 
 def _holds_currencies(reading: Reading) -> bool:
     field = reading.find("size_currency")
-    cells = (
-        [cell for cell in reading.table.cells(field.position) if cell not in GAPS] if field else []
-    )
+    cells = reading.table.cells(field.position) if field else []
     return any(cell.upper() in CURRENCY_CODES for cell in cells)
 
 

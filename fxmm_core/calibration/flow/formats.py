@@ -16,7 +16,7 @@ _MID = Column(
     "mid",
     "mid midprice midrate midpx marketmid spotmid refmid referencemid (?:mkt|price|rate|px)mid",
     "number",
-    takes="party currency remark",
+    takes="remark",
     may_be_missing=True,
 )
 

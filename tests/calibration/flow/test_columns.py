@@ -45,6 +45,8 @@ def test_signed_sides_read_as_buys_and_sells(run):
     ("rows", "options"),
     [
         (ROWS.assign(side=[1, -1, -1, 1]), {"side": "dealer"}),
+        (ROWS.assign(side=["+1", "1-", "(1)", "1,0"]), {"side": "dealer"}),
+        (ROWS.assign(**{"USD Mid": 7, "Client (old)": "A"}), {}),
         (ROWS.assign(side=["client sells", "We sell", "buy", "bid"]), {"side": "client"}),
         (ROWS.assign(size=["€800k", "750m JPY", "$2.5m", "10"], mid=MIDS), {}),
         (
