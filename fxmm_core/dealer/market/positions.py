@@ -124,7 +124,7 @@ def _signed(cells: Cells, field: Field, is_typed: bool) -> Quantities:
     if is_leg:
         mixed = (values < 0) & (name == "long" or (values > 0).any())
         cells.add_fault(mixed, field, f"is negative, so it may not be {name}. Remove its sign.")
-        values = np.abs(values) * (1 if name == "long" else -1)
+        values = np.where(values == 0, np.nan, np.abs(values)) * (1 if name == "long" else -1)
     else:
         values = _with_sides(cells, field, values, is_typed)
     return found._replace(values=values)
