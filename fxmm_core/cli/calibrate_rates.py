@@ -15,7 +15,7 @@ READING = ("pair", "base", "quoted", "column", "where", "date_order", "decimal",
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="CSV, a workbook, JSON, Parquet or zip")
+    parser.add_argument("files", nargs="+", metavar="FILE", help="CSV, xlsx, JSON, Parquet or zip")
     parser.add_argument(
         "--reference", metavar="USD", help="measure against it (default: USD, or the market's)"
     )

@@ -56,7 +56,8 @@ class _Words(parser.parserinfo):
         return _month(name)
 
     def convertyear(self, year: int, century_specified: bool = False) -> int:
-        return year if year >= 100 else year + (2000 if year < _CENTURY_TURN else 1900)
+        is_whole = century_specified or year >= 100
+        return year if is_whole else year + (2000 if year < _CENTURY_TURN else 1900)
 
 
 _PARSER = parser.parser(_Words())
@@ -85,7 +86,7 @@ def _usual_moment(parts: tuple[str, str, str], clock: str, order: str) -> dateti
     elif parts[1].isalpha():
         order = "dmy"
     day, month, year = (parts[order.index(letter)] for letter in "dmy")
-    whole_year = _PARSER.info.convertyear(int(year))
+    whole_year = _PARSER.info.convertyear(int(year), len(year) == 4)
     time = _any_moment(f"2000-01-01{clock}", "ymd")
     with suppress(ValueError):
         if time and len(year) > 1 and 1900 <= whole_year < 2200:

@@ -169,7 +169,7 @@ def _converted(name: str, kind: str, data: bytes, allowance: _Allowance) -> Iter
     notes = [f"{name}: A hidden sheet was left out: {listed(hidden)}."] if hidden else []
     if kind == "xlsb":
         notes.append(
-            f"{name}: Its percent and error cells cannot be told from others. Save it again as xlsx."
+            f"{name}: Its percents read as fractions, and errors as blanks. Save it anew as xlsx."
         )
     for title, is_visible, text in sheets:
         allowance.for_sheets -= len(text)

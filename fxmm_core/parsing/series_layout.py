@@ -21,7 +21,7 @@ _CLOCK_NAME = re.compile(r"\W*(time|zeit|uhrzeit|heure|hora)\W*", re.IGNORECASE)
 _CLOCK = re.compile(r"\d\d?:\d\d?[\d:.,]*( *[a-z.]{1,4})*( *[+-][\d:]+)?", re.IGNORECASE)
 _DATE_PARTS = (
     "year|yr|yyyy|jahr|année|año",
-    "month|mon|mm|monat|mois|mes|period",
+    "month|mon|mm|monat|mois|mes",
     "day|dd|tag|jour|día",
 )
 
@@ -48,7 +48,7 @@ def find_layout(rows: list[Row], form: Format) -> Layout:
         width = min(width, max(map(len, above)))
     names += ("",) * (width - len(names))
     if column is None:
-        return Layout(start, names, _date_parts(names), in_parts=True)
+        return Layout(start, names, _date_parts(names, rows[start:]), in_parts=True)
     clocks = [at for at in range(len(names)) if _is_clock_column(rows[start:], at, names[at])]
     clocks = sorted((at for at in clocks if at != column), key=lambda at: abs(at - column - 0.5))
     has_clock = any(":" in cell_at(row, column) for row in rows[start : start + 20])
@@ -155,9 +155,11 @@ def _is_clock_column(data: list[Row], column: int, name: str) -> bool:
     return sum(map(bool, map(_CLOCK.fullmatch, cells))) > 0.7 * len(cells)
 
 
-def _date_parts(names: Row) -> tuple[int, ...]:
+def _date_parts(names: Row, data: list[Row]) -> tuple[int, ...]:
     year, month, day = (
         [at for at, name in enumerate(names) if re.fullmatch(part, name.lower())][:1]
         for part in _DATE_PARTS
     )
+    first = data[0] if data else ()
+    month = month or [at for at, cell in enumerate(first) if re.fullmatch(r"M[01]\d", cell)][:1]
     return (*year, *month, *day) if year and month else ()

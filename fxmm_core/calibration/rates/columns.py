@@ -135,8 +135,14 @@ def _is_numeric(table: Table, at: int) -> bool:
         name = table.names[at]
         return len(table.rows) > 100 and bool(claim_of([name]).codes) and not _role(name, ())
     cells = cells[:: len(cells) // 30 + 1]
-    numbers = [cell for cell in cells if is_number(cell) and not _NOT_PLAIN.search(cell)]
+    numbers = [cell for cell in cells if _is_price(cell)]
     return len(numbers) > 0.4 * len(cells) and any(cell.strip("0.,") for cell in numbers)
+
+
+def _is_price(cell: str) -> bool:
+    """Say whether a cell is a plain number, or a bid and an ask such as 1.1012/1.1014."""
+    is_two_way = re.fullmatch(r"\d+[.,]\d+ ?/ ?\d+[.,]\d+", cell)
+    return bool(is_two_way) or (is_number(cell) and not _NOT_PLAIN.search(cell))
 
 
 def _labels(table: Table, at: int, last: int) -> tuple[str, ...]:

@@ -65,7 +65,7 @@ def extract(reading: Reading, options: RateOptions) -> tuple[list[RawSeries], li
         labels = _fields(reading, _LABEL, [*keys, *(at for at, _ in conditions)])
         cells = _cells(reading, labels | numbers | time)
         (times,) = cells.times(time[dates[0]])
-        values = {at: cells.numbers(field) for at, field in numbers.items()}
+        values = {at: _rates(cells, field) for at, field in numbers.items()}
         warnings += _unreadable_warnings(cells)
         words = {at: cells.texts(field) for at, field in labels.items()}
         uses = dict.fromkeys(dates, "time") | dict.fromkeys(units, "units")
@@ -90,6 +90,12 @@ def extract(reading: Reading, options: RateOptions) -> tuple[list[RawSeries], li
     for series in extracted:
         _require_one_kind(reading, series, texts)
     return extracted, warnings
+
+
+def _rates(cells: Cells, field: Field) -> Floats:
+    if any("/" in cell and cell[0].isdigit() for cell in cells.reading.table.cells(field.position)):
+        return mid_of(list(cells.bid_and_ask([field])))
+    return cells.numbers(field)
 
 
 def _fields(reading: Reading, column: Column, positions: Iterable[int]) -> dict[int, Field]:

@@ -42,7 +42,8 @@ class RateLevel:
         usable = np.flatnonzero((values > 0) & ~np.isnat(times))
         sample = usable[:: len(usable) // 200 + 1]
         years = 1970 + times[sample].astype("M8[D]").astype(float) / 365.25
-        return cls(years, np.log(values[sample]), float(np.median(values[sample])))
+        logs = np.log(values[sample]).clip(-100, 100)
+        return cls(years, logs, float(np.exp(np.median(logs))))
 
     @classmethod
     def joined(cls, parts: Sequence["RateLevel"]) -> "RateLevel":

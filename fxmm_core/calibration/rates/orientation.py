@@ -70,7 +70,7 @@ def orient(
             odd.append(label)
         elif inverted or way.units != stated or (len(series) == 1 and not each.claim.certainty):
             by_level.append(label)
-        if fits and way.base in _STEADY and way.quote in _STEADY and not _is_believable(each):
+        if fits and not _is_believable(each):
             volatile.append(label)
     if len(refusals) == len(series):
         raise refusals[0]
@@ -107,6 +107,8 @@ def _fitting(place: str, series: RawSeries, prefix: str) -> list[Orientation]:
     if has_drifted or level.fits(inverted.base, inverted.quote):
         return []  # the user's pair may be upside down, which no number of units should hide
     scaled = [way for units in _POWERS for way in in_range(units)]
+    # Only a weak currency is quoted for ten units, and no point is that large.
+    scaled = [way for way in scaled if way.units != 10 or level.typical < 5]
     if certainty >= Certainty.TICKER:
         scaled = [way for way in scaled if way.base == written.base] or scaled
     scaled = [
@@ -131,13 +133,13 @@ def _is_believable(series: RawSeries) -> bool:
 
 def _is_implausible(series: RawSeries) -> bool:
     """Say whether a series that is outside its pair's range is too far out to be its rate."""
-    level = series.level
-    if series.has_given_units or level.fits(*series.claim.codes) is None:
+    level, (one, other) = series.level, series.claim.codes
+    if series.has_given_units or level.fits(one, other) is None:
         return False
     ways = _both_ways(series)[: 1 if series.claim.certainty >= Certainty.TICKER else 2]
     slack = _FAR_SLACK if _is_believable(series) else _LABEL_SLACK
     if not level.is_recent:  # currencies have since been redenominated
-        slack = 5 if set(series.claim.codes) <= set(_STEADY) else math.inf
+        slack = 5 if one in _STEADY and other in _STEADY else math.inf
     return not any(level.fits(way.base, way.quote, way.units, slack) for way in ways)
 
 

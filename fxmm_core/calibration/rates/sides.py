@@ -45,4 +45,4 @@ def mid_of(sides: list[Floats]) -> Floats:
     bid, ask = sides
     if (lone := np.isnan(bid) != np.isnan(ask)).mean() > 0.05:
         bid, ask = (np.where(lone, pd.Series(side).ffill(limit=50), side) for side in sides)
-    return np.where(np.minimum(bid, ask) <= 0, 0, (bid + ask) / 2)
+    return np.where(np.minimum(bid, ask) <= 0, 0, bid / 2 + ask / 2)

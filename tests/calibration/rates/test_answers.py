@@ -71,6 +71,7 @@ def test_implied_volatilities_are_not_rates(pair):
     [
         {"USDJPY": 9.5 * WALK**6},
         {"EURUSD": 35 * WALK},
+        {"EURUSD": 11 * WALK},
         {"GBPUSD": 0.013 * WALK},
         {"USDCAD": 5 * WALK},
     ],
@@ -105,6 +106,11 @@ def test_nor_under_the_headers_bid_and_ask(level, units):
     assert found.facts["volatility"]["EUR"] == pytest.approx(
         1e4 * np.diff(np.log(WALK)).std(ddof=1)
     )
+
+
+def test_both_sides_in_one_cell():
+    quotes = [f"{rate - 0.01}/{rate + 0.01}" for rate in 1.1 * WALK]
+    assert last_rates(pasted({"EURUSD": quotes})) == {"EURUSD": 1.1}
 
 
 def test_columns_that_are_far_apart_are_not_averaged():
