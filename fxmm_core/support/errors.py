@@ -27,7 +27,8 @@ def located(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise (error.at(place) if place else error) from None
+        is_located = not place or str(error).startswith(f"{place}: ")
+        raise (error if is_located else error.at(place)) from None
 
 
 def shown(value: object) -> str:
