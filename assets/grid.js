@@ -3,7 +3,8 @@
 // Its owner holds the data, and gives:
 //   rows(), columns()        a column has a `key` and a `label`, and may have a `group` and `isText`
 //   look(row, column)        {text, fault, assumed, fixed}
-//   write(top, left, block)  set a block of cells, adding rows if need be
+//   write(top, left, block)  set a block of cells
+//   paste(top, left, text)   take a pasted block of several cells
 //   remove(row)              absent where rows cannot go
 fxmm.grid = (container, owner) => {
   const { element } = fxmm;
@@ -127,10 +128,10 @@ fxmm.grid = (container, owner) => {
     if (!hasFocus() || (input && !/[\t\n]/.test(text))) return;
     event.preventDefault();
     finish(false);
-    const unquoted = (cell) => cell.trim().replace(/^"(.*)"$/, (_, inner) => inner.replaceAll('""', '"'));
-    const block = text.replace(/[\r\n]+$/, "").split(/\r\n?|\n/).map((line) => line.split("\t").map(unquoted));
+    const value = text.replace(/[\r\n]+$/, "");
     // One value fills the selection.
-    owner.write(span(0)[0], span(1)[0], block.flat().length === 1 ? selected(() => block[0][0]) : block);
+    if (/[\t\r\n]/.test(value)) owner.paste(span(0)[0], span(1)[0], text);
+    else owner.write(span(0)[0], span(1)[0], selected(() => value.trim()));
     mark(true);
   });
 

@@ -38,7 +38,14 @@ layout = html.Main(
                 html.Span("Assumed, not measured", className="key assumed"),
                 html.Span(id="progress", className="chip", role="status"),
                 html.Div(_actions, className="tools"),
-                widgets.notice(),
+                html.Div(
+                    [
+                        html.Div(className="message", role="alert", id="paste-message"),
+                        html.Div(id="pasted"),
+                        widgets.notice(),
+                    ],
+                    className="foot",
+                ),
             ]
         ),
         grid("book", "Book", "Amounts are in M of the reference."),

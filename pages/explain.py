@@ -4,12 +4,16 @@ from typing import TYPE_CHECKING
 
 from fxmm_core.calibration.samples import SAMPLE_TRADES
 from fxmm_core.dashboard.controls.fields import area, group, panel, select, switch
-from fxmm_core.dashboard.forms.data_files import FileKind, ReadingOption
+from fxmm_core.dashboard.forms.data_files import upload_list
+from fxmm_core.dashboard.jobs.uploads import own_files
 from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.dashboard.page.page import Page, register_page
+from fxmm_core.dashboard.page.table_answers import DECIMAL, ReadingOption
+from fxmm_core.dashboard.page.tables import TableUploads
 from fxmm_core.figures.common.board import Board
 from fxmm_core.options.books import example
-from fxmm_core.options.books.blotter.values import DATE_ORDERS, NOTIONAL_UNITS, POINTS, SIDES_OF
+from fxmm_core.options.books.blotter.columns import read_trades_table
+from fxmm_core.options.books.blotter.format import DATE_ORDERS, NOTIONAL_UNITS, POINTS, SIDES_OF
 from fxmm_core.options.smile.quotes import parse_market
 from fxmm_core.parsing.sources import DataFile
 from fxmm_core.support.errors import shown
@@ -23,17 +27,22 @@ _SNAPSHOTS = {
     "After": ("fx.book.after", example.AFTER),
 }
 _PAIR, _CROSS_TERMS, _SKIP = "fx.book.pair", "fx.book.vanna_volga", "trades.skip_bad_rows"
-_TRADES = FileKind(
-    "trades",
-    "Trades",
+_HINT = (
     "CSV or Excel, with a row a trade: pair, kind, side, notional, strike, expiry or value date, "
-    "trade date and premium.",
-    {
+    "trade date and premium."
+)
+_TRADES = TableUploads(
+    name="trades",
+    title="Trades",
+    read=lambda file, _: [read_trades_table(file)],
+    stand_in=DataFile.of(SAMPLE_TRADES),
+    reads_newest_only=True,
+    options={
         "pair": ReadingOption(
             "Only this pair", "For a file that does not name it, or to read one alone"
         ),
         "date_order": ReadingOption("Dates", choices=DATE_ORDERS),
-        "decimal": ReadingOption("Decimal mark", choices={"point": "point", "comma": "comma"}),
+        **DECIMAL,
         "notional_unit": ReadingOption("Notionals count", choices={u: u for u in NOTIONAL_UNITS}),
         "points": ReadingOption("Forward points", choices={way: way for way in POINTS}),
         "side_of": ReadingOption("Buy or sell of", choices={leg: leg for leg in SIDES_OF}),
@@ -50,20 +59,19 @@ def _book(inputs: Inputs) -> "RevaluedBook":
         MarketSnapshot(f"“{title}”", inputs.read(key, parse_market, default))
         for title, (key, default) in _SNAPSHOTS.items()
     ]
-    uploaded = _TRADES.files()
-    *older, file = uploaded or [DataFile.of(SAMPLE_TRADES)]
-    if older:
+    uploaded, (file,) = own_files(_TRADES.name), _TRADES.files(inputs)
+    if len(uploaded) > 1:
         inputs.warnings.append(f"Only the newest file is read, which is {shown(file.name)}.")
     if not uploaded:
         inputs.warnings.append("These trades are synthetic. Add your own file at the side.")
     elif any(inputs.text(key).strip() in ("", text) for key, text in _SNAPSHOTS.values()):
         inputs.warnings.append("The markets are illustrative until you give both of your own.")
-    options, skip = _TRADES.options(inputs), inputs.is_on(_SKIP)
-    return _TRADES.read(revalue_book, file, *snapshots, skip_bad_rows=skip, **options)
+    file = file.given(**_TRADES.shared_options(inputs))
+    return revalue_book(file, *snapshots, skip_bad_rows=inputs.is_on(_SKIP))
 
 
 def result(inputs: Inputs) -> Board:
-    from fxmm_core.figures.options.book_board import book_board, columns_board, left_out_board
+    from fxmm_core.figures.options.book_board import book_board, left_out_board
 
     book = _book(inputs)
     inputs.warnings.extend(book.warnings)
@@ -71,16 +79,16 @@ def result(inputs: Inputs) -> Board:
     found = book.pairs.get(inputs.text(_PAIR)) or next(iter(book.pairs.values()))
     vanna_volga = inputs.is_on(_CROSS_TERMS)
     shown_pair = book_board(found, inputs.theme, vanna_volga=vanna_volga, most_rows=_MOST_ROWS)
-    return shown_pair | left_out_board(book.left_out) | columns_board(book.columns)
+    return shown_pair | left_out_board(book.left_out)
 
 
 page = Page(
     name="explain",
     lead="Why did your book's value change between two markets?",
     result=result,
+    tables=[_TRADES],
     form=[
-        _TRADES.uploads(),
-        _TRADES.reading(),
+        upload_list(_TRADES.name, _TRADES.title, _HINT),
         group(
             "Show",
             select(_PAIR, "Pair", {"": "The first in the file"}),
@@ -99,7 +107,6 @@ page = Page(
         panel("risk", 12),
         panel("scenarios", 12),
         panel("left-out", 12),
-        panel("columns", 12),
     ],
 )
 register_page(__name__, page, order=33)

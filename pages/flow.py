@@ -1,51 +1,66 @@
 """Flow: fill curves and request rates, from a request log or three numbers for each pair."""
 
 from functools import partial
+from typing import Any
 
 from dash import html
 
 from fxmm_core.calibration.flow import calibrate_flow
+from fxmm_core.calibration.flow.amounts import SIZE_UNITS
+from fxmm_core.calibration.flow.formats import SUMMARY_FORMAT
 from fxmm_core.calibration.flow.summary import flow_from_summary
 from fxmm_core.dashboard.controls import widgets
-from fxmm_core.dashboard.controls.fields import box, panel, select
+from fxmm_core.dashboard.controls.fields import box, file_button, messages, panel, select
 from fxmm_core.dashboard.forms.data_files import (
     LOG,
     accept_proposal,
     is_bundled,
+    log_uploads,
     proposal_for,
     proposal_panel,
 )
 from fxmm_core.dashboard.jobs.runner import FileTask
 from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.dashboard.page.page import Page, register_page
+from fxmm_core.dashboard.page.table_answers import DECIMAL, ReadingOption
+from fxmm_core.dashboard.page.tables import TableBox
 from fxmm_core.dealer.market import limits
 from fxmm_core.figures.calibration.flow import flow_board
 from fxmm_core.figures.calibration.proposal import proposal_board
 from fxmm_core.figures.common.board import Board
+from fxmm_core.parsing.reading import read_tables
 
 _TIERS = ["", *map(str, range(1, 7))]
+_SUMMARY = TableBox(
+    name="log.summary",
+    title="Summary",
+    file_name="Summary",
+    read=lambda file, _: read_tables(file, SUMMARY_FORMAT),
+    options={
+        "size_unit": ReadingOption("Volumes count", choices={u: u for u in SIZE_UNITS}),
+        **DECIMAL,
+    },
+    is_used=lambda inputs: not LOG.sources(inputs),
+)
 
 
 def tasks(inputs: Inputs) -> list[FileTask]:
-    base, summary = inputs.scenario.base, inputs.text("log.summary").strip()
-    common = {
+    base = inputs.scenario.base
+    common: dict[str, Any] = {
         "sizes": inputs.optional("log.sizes", limits.SIZE.parse_each),
         "reference": base.reference,
         "market": None if is_bundled(inputs) else base,  # the user's own ladder is kept
     }
-    if files := LOG.files():
+    if files := LOG.files(inputs):
         tiers = inputs.choice("log.tiers", _TIERS, "")
         days = inputs.optional("log.open_days", limits.DAYS.parse)
-        options = LOG.options(inputs) | {"tiers": int(tiers) if tiers else None, "open_days": days}
+        options = {"tiers": int(tiers) if tiers else None, "open_days": days}
         lent = {"market": base, "keep_ladder": not is_bundled(inputs)}
-        return [
-            FileTask("flow", partial(LOG.read, calibrate_flow, files, **common | options | lent))
-        ]
-    return (
-        [FileTask("flow", partial(LOG.read, flow_from_summary, summary, **common))]
-        if summary
-        else []
-    )
+        logs = [file.given(**LOG.shared_options(inputs)) for file in files]
+        return [FileTask("flow", partial(calibrate_flow, logs, **common | options | lent))]
+    if not inputs.text(_SUMMARY.name).strip():
+        return []
+    return [FileTask("flow", partial(flow_from_summary, _SUMMARY.file(inputs), **common))]
 
 
 def result(inputs: Inputs) -> Board:
@@ -65,7 +80,14 @@ _no_log = html.Details(
             "such as EURUSD 2500 0.6 35%. A paste from a spreadsheet works. A log takes its place.",
             className="hint",
         ),
-        html.Div(widgets.text_area("lab.log.summary", "Flow by pair", ""), className="form"),
+        html.Div(
+            [
+                widgets.text_area(_SUMMARY.key, "Flow by pair", ""),
+                file_button(_SUMMARY.name),
+                messages(_SUMMARY.name),
+            ],
+            className="form",
+        ),
     ],
     className="reading",
 )
@@ -75,7 +97,8 @@ page = Page(
     lead="How often do your clients ask, and at what price do they deal?",
     tasks=tasks,
     result=result,
-    files=[LOG.uploads(), LOG.reading(), _no_log],
+    files=[log_uploads(), _no_log],
+    tables=[LOG, _SUMMARY],
     options=lambda _: [
         box("log.sizes", "Sizes (M)", "The ladder, such as 1, 5, 10", "proposed", 150),
         select("log.tiers", "Group clients into", {n: n or "as many tiers as fit" for n in _TIERS}),

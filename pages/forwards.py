@@ -13,6 +13,7 @@ from fxmm_core.dashboard.controls.fields import (
 )
 from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.dashboard.page.page import Page, register_page
+from fxmm_core.dashboard.page.tables import TableBox
 from fxmm_core.figures.common.board import Board
 from fxmm_core.figures.options import forwards as figures
 from fxmm_core.figures.options.dates import dates_board
@@ -20,6 +21,7 @@ from fxmm_core.options.curves import examples as examples
 from fxmm_core.options.curves.curve import ForwardCurve
 from fxmm_core.options.curves.forwards import forward_value, fx_swap, parse_size
 from fxmm_core.options.curves.quotes import DEPOSIT, CurveBuilder
+from fxmm_core.options.curves.tables import DEPOSITS_FORMAT, POINTS_FORMAT
 from fxmm_core.options.curves.two_way import (
     RATE,
     TwoWay,
@@ -28,6 +30,8 @@ from fxmm_core.options.curves.two_way import (
     parse_leg,
     two_way,
 )
+from fxmm_core.parsing.formats import Format
+from fxmm_core.parsing.reading import read_tables
 
 _SOURCES = {"deposits": "Deposits by tenor", "points": "Points by tenor", "flat": "Flat rates"}
 _USES = {
@@ -35,12 +39,27 @@ _USES = {
     "points": ["points", "quote_rate"],
     "flat": ["base_rate", "quote_rate"],
 }
-_TABLES = {"deposits": examples.DEPOSITS, "points": examples.POINTS}
 _DAY_COUNTS = {"usual": "The currency's own", "360": "act/360", "365": "act/365"}
 _SWAP_SIDES = {"buy": "Buy and sell back", "sell": "Sell and buy back"}
 _SWAP_KINDS = {"par": "Par: equal amounts", "uneven": "Uneven: with interest"}
 _DEAL_SIDES = {"buy": "Bought the base", "sell": "Sold the base"}
 _TENOR, _SIZE = "3M", "10"
+
+
+def _table_box(source: str, title: str, form: Format, example: str) -> TableBox:
+    return TableBox(
+        name=f"fx.fwd.{source}",
+        title=title,
+        read=lambda file, _: read_tables(file, form),
+        default=lambda _: example,
+        is_used=lambda inputs: (inputs.text("fx.fwd.source") or "deposits") == source,
+    )
+
+
+_TABLES = {
+    "deposits": _table_box("deposits", "Deposit rates", DEPOSITS_FORMAT, examples.DEPOSITS),
+    "points": _table_box("points", "Forward points", POINTS_FORMAT, examples.POINTS),
+}
 
 
 def result(inputs: Inputs) -> Board:
@@ -95,12 +114,12 @@ def _curve(inputs: Inputs, schedule: PairCalendar, source: str, *tenors: str) ->
 
     base, quote = deposit("base_rate", pair.base), deposit("quote_rate", pair.quote)
     if source != "flat":
-        text = inputs.text(f"fx.fwd.{source}", _TABLES[source])
-        if text != _TABLES[source] or pair.name == examples.PAIR:
+        file = _TABLES[source].file(inputs)
+        if file.text != _TABLES[source].default(inputs) or pair.name == examples.PAIR:
             with inputs.errors_beside(f"fx.fwd.{source}"):
                 is_points = source == "points"
                 return (
-                    builder.from_points(text, quote) if is_points else builder.from_deposits(text)
+                    builder.from_points(file, quote) if is_points else builder.from_deposits(file)
                 )
         inputs.warnings.append(
             f"The table is the {examples.PAIR} example, so {pair.name} is priced from "
@@ -138,7 +157,9 @@ _TWO_WAY = "A mid, or bid/ask"
 _CONTROLS = [
     group(
         "Market",
-        box("fx.pair", "Pair", "G10, MXN, CZK, DKK, HKD, PLN, ZAR and crosses", examples.PAIR),
+        box(
+            "fx.pair", "Pair", "Any pair. A warning says if its holidays are unknown", examples.PAIR
+        ),
         box("fx.fwd.spot", "Spot", f"{_TWO_WAY}, such as 1.0998/02"),
         box("fx.date", "Trade date", "Such as 2026-03-02 or 2 Mar 2026", "today"),
         box("fx.tenor", "Tenor or value date", "Such as SN, 1W, 3M or 2026-09-15", _TENOR),
@@ -187,6 +208,7 @@ page = Page(
     lead="Where is the outright, and what is a swap or an old deal worth?",
     result=result,
     form=_CONTROLS,
+    tables=list(_TABLES.values()),
     panels=[
         panel("outrights", 7),
         panel("points", 5),

@@ -125,6 +125,7 @@ page = Page(
     name="pricer",
     lead="What is it worth, at a flat vol and on the smile?",
     result=result,
+    tables=[volatility.VOL_QUOTES],
     form=[
         group(
             "Trade",

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import date
 from functools import partial
+from typing import Any
 
 from dash.development.base_component import Component
 
@@ -14,6 +15,7 @@ from fxmm_core.dashboard.forms.data_files import (
     accept_proposal,
     proposal_for,
     proposal_panel,
+    rates_uploads,
 )
 from fxmm_core.dashboard.jobs.runner import FileTask
 from fxmm_core.dashboard.page.inputs import Inputs
@@ -25,7 +27,7 @@ from fxmm_core.figures.common.board import Board
 
 
 def tasks(inputs: Inputs) -> list[FileTask]:
-    options = {
+    options: dict[str, Any] = {
         name: inputs.optional(f"rates.{name}", parse)
         for name, parse in (
             ("start", str),
@@ -35,10 +37,8 @@ def tasks(inputs: Inputs) -> list[FileTask]:
             ("half_life", HALF_LIFE.parse),
         )
     }
-    files, reference = RATES.files(), inputs.market.reference
-    call = partial(
-        RATES.read, calibrate_rates, files, reference=reference, **options | RATES.options(inputs)
-    )
+    files, shared = RATES.files(inputs), RATES.shared_options(inputs)
+    call = partial(calibrate_rates, files, reference=inputs.market.reference, **options | shared)
     return [FileTask("rates", call)] if files else []
 
 
@@ -66,7 +66,8 @@ page = Page(
     lead="How much do your currencies move, and how much together?",
     tasks=tasks,
     result=result,
-    files=[RATES.uploads(), RATES.reading()],
+    files=[rates_uploads()],
+    tables=[RATES],
     options=controls,
     panels=[
         proposal_panel("edit", "/editor"),

@@ -5,7 +5,13 @@ from functools import partial
 from dash.development.base_component import Component
 
 from fxmm_core.dashboard.controls.fields import box, panel, select
-from fxmm_core.dashboard.forms.data_files import LOG, RATES, replay_uploads
+from fxmm_core.dashboard.forms.data_files import (
+    LOG,
+    RATES,
+    log_uploads,
+    rates_uploads,
+    replay_uploads,
+)
 from fxmm_core.dashboard.jobs.runner import FileTask
 from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.dashboard.page.page import Page, register_page
@@ -21,8 +27,8 @@ def tasks(inputs: Inputs) -> list[FileTask]:
     logged = inputs.choice("requests", _REQUESTS, "logged") == "logged"
     call = partial(
         replay_uploads,
-        (history := RATES.files(), RATES.options(inputs)),
-        (LOG.files() if logged else (), LOG.options(inputs)),
+        (history := RATES.files(inputs), RATES.shared_options(inputs)),
+        (LOG.files(inputs) if logged else (), LOG.shared_options(inputs)),
         market=inputs.market,
         calibrate=inputs.choice("believes", _MARKET, "calibrated") == "calibrated",
         method=inputs.scenario.method,
@@ -56,7 +62,8 @@ page = Page(
     lead="How would the policy have done on your own prices?",
     tasks=tasks,
     result=result,
-    files=[RATES.uploads(6), LOG.uploads(6), RATES.reading(), LOG.reading()],
+    files=[rates_uploads(6), log_uploads(6)],
+    tables=[RATES, LOG],
     options=controls,
     panels=[
         panel("pnl", 12),

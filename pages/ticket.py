@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 from fxmm_core.dashboard.controls import widgets
 from fxmm_core.dashboard.controls.fields import (
     box,
+    file_button,
     messages,
     panel,
     select,
@@ -17,22 +18,55 @@ from fxmm_core.dashboard.controls.fields import (
 from fxmm_core.dashboard.controls.workbench import slot
 from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.dashboard.page.page import Page, register_page
-from fxmm_core.dashboard.scenario.problems import SettingError
+from fxmm_core.dashboard.page.table_answers import DECIMAL, ReadingOption
+from fxmm_core.dashboard.page.tables import TableBox
 from fxmm_core.dashboard.scenario.scenario import PAGE_PREFIX
 from fxmm_core.dashboard.scenario.sliders import HELD
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market
-from fxmm_core.dealer.market.positions import AMOUNTS_IN, BARE, example_positions
+from fxmm_core.dealer.market.positions import (
+    AMOUNTS_IN,
+    BARE,
+    example_positions,
+    read_positions_table,
+)
+from fxmm_core.dealer.market.typed_positions import TYPED_NAMES
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.requests import StudyRequest
 from fxmm_core.dealer.studies.ticket import positions_of, skew_table, ticket
 from fxmm_core.figures.common.board import Board
 from fxmm_core.figures.studies.ticket import UNITS, ticket_board
 from fxmm_core.figures.studies.what_if import what_if_board
-from fxmm_core.parsing.amounts import Doubt, parse_millions
+from fxmm_core.parsing.numbers import parse_millions
+from fxmm_core.parsing.reading import Reading
+from fxmm_core.parsing.sources import DataFile
 
 _ASK, _EVERY = "ask", "all"
 _MOST_SPOTS = 12  # a larger market's crosses follow from its other pairs
+
+
+def _position_tables(file: DataFile, inputs: Inputs) -> list[Reading]:
+    reading = read_positions_table(file, inputs.market)
+    return [] if reading.table.names == TYPED_NAMES else [reading]
+
+
+_POSITIONS = TableBox(
+    name="positions",
+    title="Positions",
+    read=_position_tables,
+    default=lambda inputs: example_positions(inputs.scenario.base),
+    depends_on=lambda inputs: (*inputs.market.currencies, inputs.market.reference),
+    options={
+        "amounts_in": ReadingOption(
+            "Amounts in",
+            choices={"reference": "the reference", "own": "own currency"},
+            is_rare=True,
+        ),
+        "bare": ReadingOption("Bare numbers", choices={unit: unit for unit in BARE}, is_rare=True),
+        **DECIMAL,
+    },
+    page_options=("amounts_in", "bare"),
+)
 
 
 def _book(inputs: Inputs) -> dict[str, Any]:
@@ -43,35 +77,33 @@ def _book(inputs: Inputs) -> dict[str, Any]:
         name: inputs.choice(name, (_ASK, *choices), _ASK)
         for name, choices in (("bare", BARE), ("amounts_in", AMOUNTS_IN))
     }
-    return {
-        "positions": inputs.text("positions", example_positions(inputs.scenario.base)),
-        "spots": {pair: spot for pair, spot in spots.items() if spot},
-    } | {name: None if unit == _ASK else unit for name, unit in units.items()}
+    file = _POSITIONS.file(inputs)
+    return (
+        {"positions": file.text, "spots": {pair: spot for pair, spot in spots.items() if spot}}
+        | {name: None if unit == _ASK else unit for name, unit in units.items()}
+        | dict(file.answers)
+        | ({"read_as": dict(file.read_as)} if file.read_as else {})
+    )
 
 
 def _ticket(inputs: Inputs) -> Report:
     policy, book = inputs.policy, _book(inputs)
     with inputs.errors_beside("positions"):
-        try:
-            report = ticket(policy, **book)
-        except Doubt as doubt:
-            fixes = [
-                {"label": label, "settings": {PAGE_PREFIX + doubt.option: value}}
-                for value, label in doubt.choices.items()
-            ]
-            raise SettingError(f"{PAGE_PREFIX}positions", doubt.question, fixes) from None
+        report = ticket(policy, **book)
     for pair, mid in report.tables["spots"].set_index("pair")["mid"].dropna().items():
         inputs.hint(f"spot.{pair}", f"{mid:.6g}")
     return report
 
 
 def _what_if(inputs: Inputs) -> StudyRequest:
-    pairs = inputs.market.pairs
+    pairs, money = inputs.market.pairs, inputs.market.reference
     trade = {
         "pair": inputs.choice("deal_pair", pairs, pairs[0]),
         "side": inputs.choice("deal_side", ("bid", "ask"), "bid"),
         "size": inputs.read(
-            "deal_size", lambda text: limits.SIZE.check(parse_millions(text, "millions")), "100"
+            "deal_size",
+            lambda text: limits.SIZE.check(parse_millions(text, "millions", money)),
+            "100",
         ),
     }
     policy = inputs.policy
@@ -107,6 +139,7 @@ def book_form(market: Market) -> list[Component]:
     units = [
         select("amounts_in", "Amounts in", currencies),
         select("bare", "Bare numbers", {_ASK: "ask if in doubt"} | {unit: unit for unit in BARE}),
+        file_button("positions"),
     ]
     return [
         widgets.text_area(
@@ -154,6 +187,7 @@ page = Page(
     lead="What do I quote and hedge right now?",
     tasks=lambda inputs: [_ticket(inputs), _what_if(inputs)],
     result=result,
+    tables=[_POSITIONS],
     panels=[
         panel("positions", 5, form=slot("book", "form")),
         panel("hedges", 3),

@@ -4,7 +4,7 @@ import dash
 from dash import html
 
 from fxmm_core.dashboard.controls.training_layout import place, training_page
-from fxmm_core.dashboard.forms.data_files import RATES
+from fxmm_core.dashboard.forms.data_files import rates_uploads
 
 dash.register_page(__name__, path="/training", name="Lessons", title="Lessons · fxmm", order=20)
 layout = training_page(
@@ -14,6 +14,6 @@ layout = training_page(
     place("joined"),
     place("join", card=True),
     place("alone"),
-    html.Div(RATES.uploads(), id="history", hidden=True),
+    html.Div(rates_uploads(), id="history", hidden=True),
     place("terms"),
 )

@@ -14,7 +14,7 @@ from fxmm_core.dashboard.controls.fields import (
     send_button,
     switch,
 )
-from fxmm_core.dashboard.forms.data_files import FileKind
+from fxmm_core.dashboard.forms.data_files import upload_list
 from fxmm_core.dashboard.jobs.runner import Task
 from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.dashboard.page.page import Page, register_page
@@ -45,12 +45,11 @@ _RUN = {
     "paths": ("Paths", "16384 or more. Four times as many halve the noise"),
     "seed": ("Seed", "Another seed draws other paths"),
 }
-_BATCH = FileKind(
+_BATCH = upload_list(
     "triangles",
     "Dated files",
     "One triangle, with a quotes file for each date. While any is listed, they stand in for "
     "typed quotes. They are calibrated on the server's cluster if it has one.",
-    {},
     has_sample=False,
 )
 
@@ -157,7 +156,7 @@ page = Page(
         ),
         group("Dual range accrual", *_boxes(_TERMS)),
         group("Monte Carlo", *_boxes(_RUN), is_open=False),
-        _BATCH.uploads(),
+        _BATCH,
     ],
     panels=[
         panel("cross-smile", 7),

@@ -6,7 +6,7 @@ from fxmm_core.dashboard.controls.fields import (
     messages,
     panel,
 )
-from fxmm_core.dashboard.forms.volatility import market_controls, surface_of
+from fxmm_core.dashboard.forms.volatility import VOL_QUOTES, market_controls, surface_of
 from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.dashboard.page.page import Page, register_page
 from fxmm_core.figures.common.board import Board
@@ -30,6 +30,7 @@ page = Page(
     name="volatility",
     lead="What vol do these quotes give each strike and date?",
     result=result,
+    tables=[VOL_QUOTES],
     form=[
         group(
             "Smile to draw",

@@ -1,4 +1,5 @@
 // The entry point of the modules. It gives Dash's clientside callbacks their functions.
+import { pastes } from "./editor-paste.mjs";
 import { choosePairs, policyPage } from "./policy-page.mjs";
 import { resultPage } from "./result-page.mjs";
 import { adopt, dashboardAt, root, start } from "./scenario.mjs";
@@ -11,3 +12,4 @@ window.dash_clientside = {
 };
 // The classic scripts that draw charts and tables link their points and rows to the dashboard.
 shell.scenario = { dashboardAt };
+shell.pastes = pastes;

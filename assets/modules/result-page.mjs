@@ -1,5 +1,7 @@
 // Draws every `Page`. It asks for the result as the controls move, and once they rest it starts the
 // page's slow tasks and polls until they have ended.
+import { openIntoBox } from "./box-file.mjs";
+import { showReading } from "./reading.mjs";
 import * as scenario from "./scenario.mjs";
 import { address, all, boards, byId, controls, handover, sheets, shell, uploads } from "./shell.mjs";
 
@@ -15,10 +17,11 @@ import { address, all, boards, byId, controls, handover, sheets, shell, uploads 
  * @property {string[]} warnings
  * @property {string[]} hidden The keys of the controls that do not apply.
  * @property {Record<string, string>} defaults
+ * @property {Record<string, import("./reading.mjs").Reading | null>} readings How each table is read, by its key.
+ * @property {Changes} linkChanges These drop the answers about files that have gone.
  */
 
 const POLL = 150; // ms between an answer and the next question
-const LARGEST_FILE = 60_000; // bytes of text for a box, so that the link still opens
 
 /** @type {Answer<Poll> & {dark?: boolean}} The last answer that was drawn, and its theme. */
 let last = {};
@@ -47,8 +50,9 @@ function ask(link, run, signal) {
 }
 
 function showControlState() {
-  const { hidden = [], defaults = {} } = controlState;
+  const { hidden = [], defaults = {}, readings = {} } = controlState;
   boards.showHints(controlState, scenario.settings);
+  for (const place of all("[data-reading]")) showReading(place, readings[place.dataset.reading ?? ""], scenario.apply);
   for (const control of all("[data-key]")) {
     const { key = "" } = control.dataset;
     control.hidden = hidden.includes(key);
@@ -70,6 +74,7 @@ async function show(link, answer) {
   if (answer.hidden && link === String(scenario.settings)) {
     controlState = answer;
     showControlState();
+    if (Object.keys(answer.linkChanges ?? {}).length) scenario.apply(answer.linkChanges ?? {});
   }
   if (answer.problem) return;
   last = { ...answer, dark: shell.isDark() };
@@ -148,25 +153,6 @@ async function send(button) {
   location.assign(shell.at(button.dataset.next ?? "/") + address.of(answer.link ?? ""));
 }
 
-/**
- * Lets the user choose a file, and puts its text in the box beside the button.
- * @param {HTMLElement} button
- */
-function readFile(button) {
-  const key = button.parentElement?.querySelector("[data-key]")?.getAttribute("data-key") ?? "";
-  const input = Object.assign(document.createElement("input"), { type: "file" });
-  input.onchange = async () => {
-    const file = input.files?.[0];
-    if (!file) return;
-    if (file.size > LARGEST_FILE)
-      return scenario.showError(`${file.name} is over ${LARGEST_FILE / 1000} KB. Keep only the pairs that you need.`);
-    const bytes = new Uint8Array(await file.arrayBuffer());
-    const encoding = { 255: "utf-16le", 254: "utf-16be" }[bytes[0]] ?? "utf-8";
-    scenario.apply({ [key]: new TextDecoder(encoding).decode(bytes) });
-  };
-  input.click();
-}
-
 addEventListener("pagehide", () => all("[data-sidebar][data-run=running]").length && shell.leave());
 
 /** @type {import("./scenario.mjs").Page} */
@@ -185,7 +171,7 @@ export const resultPage = {
   actions: {
     send,
     run: runAgain,
-    "read-file": readFile,
+    "read-file": openIntoBox,
     cancel() {
       cancelledLink = String(scenario.settings);
       stop("cancelled", "Cancelled");

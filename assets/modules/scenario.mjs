@@ -285,7 +285,9 @@ const sharedActions = {
   "reset-form"() {
     writeAddress();
     addsHistoryEntry = true;
-    reset(all("[data-key]").map(({ dataset }) => dataset.key ?? ""));
+    const keys = all("[data-key]").map(({ dataset }) => dataset.key ?? "");
+    const answers = [...settings.keys()].filter((key) => keys.includes(key.split(".of.")[0]));
+    reset([...keys, ...answers]);
   },
   upload: (button) => files.choose(Number(button.dataset.limit), openMarket, showError),
   copy(button) {

@@ -27,6 +27,12 @@ interface Window {
     pause(milliseconds: number): Promise<void>;
     setText(element: Node | null, text: string): void;
     watcher: string;
+    element<Tag extends keyof HTMLElementTagNameMap>(
+      tag: Tag,
+      properties: Partial<HTMLElementTagNameMap[Tag]>,
+      ...children: (Node | string)[]
+    ): HTMLElementTagNameMap[Tag];
+    pastes: object;
     scenario: { dashboardAt(changes: Record<string, string>, from?: string): string };
 
     actions: Record<string, (button: HTMLElement) => unknown>;
@@ -46,7 +52,7 @@ interface Window {
       ): void;
       describe(key: string, value: string | null): string;
       isDragging(): boolean;
-      note(message: Message, applyFix: () => void): HTMLElement;
+      note(message: Message, applyFix: (fix: Fix) => void): HTMLElement;
       showMessages(messages: KeyedMessage[], applyFix: (fix: Fix) => void): void;
       showRanges(ranges: object): void;
       sync(value: (control: HTMLElement) => string | undefined, controls?: HTMLElement[]): void;

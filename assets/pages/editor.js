@@ -61,25 +61,43 @@
     () => mark("ready", answer.problem ? "Not valid yet" : "Applied to every page"),
   );
 
-  function changed(remark) {
-    remarks = [remark];
+  function changed() {
+    remarks = [];
     mark("checking", "Checking…");
     draw();
     check();
   }
 
-  function change(edit) {
+  function change(edit, isPaste) {
+    if (!isPaste) fxmm.pastes.close();
     past.push(JSON.stringify(grids));
     past.splice(0, past.length - MOST_UNDONE);
     future.length = 0;
-    changed(edit());
+    edit();
+    changed();
   }
 
   function travel(from, to) {
     if (!from.length) return;
+    fxmm.pastes.close();
     to.push(JSON.stringify(grids));
     grids = JSON.parse(from.pop());
     changed();
+  }
+
+  // The server reads a paste. Each new answer about it puts it into the same grids again.
+  function paste(grid, top, left, text) {
+    const before = structuredClone(grids);
+    let isIn = false;
+    fxmm.pastes.open({ link: start, grids: before, grid, top, left, text }, {
+      waiting: () => mark("checking", "Reading the paste…"),
+      take(pasted) {
+        if (isIn) grids = JSON.parse(past.pop());
+        isIn = Boolean(pasted);
+        if (pasted) change(() => void (grids = pasted), true);
+        else changed();
+      },
+    });
   }
 
   async function open() {
@@ -95,6 +113,7 @@
         columns: () => model.columns(grids, name),
         look: (row, column) => ({ ...model.look(row, column), fault: faultAt.get(`${row.id} ${column.key}`) }),
         write: (...where) => change(() => model.write(grids, name, ...where)),
+        paste: (...where) => paste(name, ...where),
         remove: name === "book" ? null : (id) => change(() => model.remove(grids, name, id)),
       });
     }

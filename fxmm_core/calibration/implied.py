@@ -8,7 +8,7 @@ import pandas as pd
 
 from fxmm_core.calibration.proposal import propose
 from fxmm_core.calibration.result import Calibration
-from fxmm_core.conventions.units import BPS, TRADING_DAYS_A_YEAR, Floats
+from fxmm_core.conventions.units import Floats, daily_volatility
 from fxmm_core.dealer.market.correlation import is_valid, nearest_valid
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.parameters import correlation_entries
@@ -40,7 +40,7 @@ def implied_for(
         )
     row = triangle.atm.set_index("tenor").loc[tenor]
     pair_vols = {
-        frozenset((pair.base, pair.quote)): row[pair.name] / 100 / BPS / TRADING_DAYS_A_YEAR**0.5
+        frozenset((pair.base, pair.quote)): daily_volatility(row[pair.name] / 100)
         for pair in triangle.pairs
     }
     reference, codes = market.reference, triangle.name.split("-")

@@ -16,3 +16,8 @@ TRADING_DAYS_A_YEAR = 252  # between an annual vol and the dealer's daily one
 TICK_SECONDS = 30.0
 TICK_DAYS = TICK_SECONDS / SECONDS_PER_DAY
 TICKS_PER_DAY = round(SECONDS_PER_DAY / TICK_SECONDS)
+
+
+def daily_volatility(annual: float) -> float:
+    """Return the volatility in bps/√day of an annual one, given as a fraction such as 0.071."""
+    return annual / BPS / TRADING_DAYS_A_YEAR**0.5

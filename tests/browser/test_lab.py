@@ -14,7 +14,8 @@ def test_a_dealer_quotes_a_pasted_book_under_desk_rules(visit):
     expect(screen.sheet("ladder")).to_have_css("font-style", "italic")
     page.click("[data-name='ladder.csv']")
     expect(page.locator("#notice")).to_contain_text("Correct the setting in error first")
-    screen.press("Millions").done()
+    page.get_by_role("button", name="millions").click()
+    screen.done()
     policy = fx.solve(fx.load_market("triangle"))
     bid, ask = policy.quotes({"EUR": -10, "GBP": 25}).loc["GBPUSD"].iloc[0]
     row = screen.sheet("ladder").get_by_role("row").filter(has_text="GBPUSD").first

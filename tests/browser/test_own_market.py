@@ -58,9 +58,13 @@ def test_the_editor_takes_a_paste_marks_faults_undoes_and_reaches_the_dashboard(
 
     cell(page, "pairs", 0, 0).click()
     paste(screen, "Pair\tSpot\tDesk\nGBP/USD\t1.2850\tG10")
-    expect(page.locator("#notice")).to_contain_text("no column called “Desk”")
+    expect(page.locator("#paste-message")).to_contain_text("no column for 'Desk'")
     expect(cell(page, "pairs", 0, 0)).to_have_text("EURUSD")
     expect(cell(page, "pairs", 1, 4)).to_have_text("1.2850")
+
+    paste(screen, "Pair\tCost\nEURUSD\t0.6")
+    page.get_by_label("Read Cost as").select_option("full spread (bps)")
+    expect(cell(page, "pairs", 0, 1)).to_have_text("0.3")
 
     cell(page, "currencies", 1, -1).get_by_role("button").click()
     expect(page.locator(".grid[data-grid=pairs] tbody tr")).to_have_count(2)

@@ -16,26 +16,7 @@ from fxmm_core.calibration.samples import SAMPLE_LOG
 from fxmm_core.dashboard.jobs.cache import job_results
 from fxmm_core.dashboard.jobs.uploads import KEPT_HOURS, UPLOADS
 from fxmm_core.dashboard.scenario.link import parse_link, source_of
-from tests.waiting import polls
-
-
-class Browser:
-    def __init__(self, server):
-        self.client = server.test_client()
-
-    def files(self, kind, action, data=b"", **query):
-        return self.client.post(
-            f"/_fxmm/uploads/{kind}/{action}", data=data, query_string=query
-        ).json
-
-    def ask(self, route, link="", **more):
-        question = {"link": f"market=triangle&{link}", "run": True, "watcher": route, **more}
-        return self.client.post(f"/_fxmm/page/{route}", json=question).json
-
-    def page(self, name, link=""):
-        for _ in polls(name):
-            if (answer := self.ask(name, link)).get("done") or "problem" in answer:
-                return answer
+from tests.dashboard.browser import Browser
 
 
 @pytest.fixture
@@ -88,17 +69,14 @@ def test_questions_are_put_beside_their_controls_and_names_stay_text(browser):
     )
     browser.files("log", "add", log.rename(columns={"markup": "mg"}).to_csv(index=False), name="l")
     link = ""
-    for key, value in (("lab.log.markup_column", "mg"), ("lab.log.side", "client")):
-        problem = browser.page("flow", link)["problem"]
-        assert {key: value} in [fix["settings"] for fix in problem["fixes"]]
-        assert "--" not in problem["message"]
-        link += f"&{key}={value}"
+    for label in ("Read 'mg' as markup (bps)", "client"):
+        link = browser.pressed("flow", link, label)
     names = [row[0] for row in browser.page("flow", link)["panels"]["clients"]["sheet"]["rows"]]
     assert {"=cmd()", "<script>"} < set(names)
     assert "'=cmd()" in browser.ask("flow/download/clients", link)["text"]
     accepted = parse_link(browser.ask("flow/send", link, ticks={"remove.GBPUSD": False})["link"])
     assert source_of(accepted).market.pairs == ("EURUSD", "GBPUSD")
-    assert accepted["lab.log.side"] == "client"
+    assert parse_link(link).items() <= accepted.items()
 
 
 @pytest.mark.parametrize(

@@ -74,7 +74,7 @@ def test_the_command_prints_pillars_and_a_strikes_vol(run):
 
 def test_the_command_says_what_a_table_lacks(run, tmp_path):
     path = tmp_path / "quotes.csv"
-    assert "cannot be read" in run("smile", path)[2]
+    assert "cannot be opened" in run("smile", path)[2]
     path.write_text("1M;8,3", encoding="utf-16")
     status, _, error = run("smile", path, "--pair", "EURUSD", "--spot", 1.1)
     assert status == 2

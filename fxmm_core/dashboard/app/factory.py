@@ -15,6 +15,7 @@ from fxmm_core.dashboard.jobs.runner import JOBS, JobRunner
 from fxmm_core.dashboard.jobs.uploads import UPLOADS, Uploads
 from fxmm_core.dashboard.jobs.warming import compile_in_background
 from fxmm_core.dashboard.routes import answers
+from fxmm_core.dashboard.routes.box_files import box_file_routes
 from fxmm_core.dashboard.routes.editor import editor_routes
 from fxmm_core.dashboard.routes.live import routes
 from fxmm_core.dashboard.routes.pages import PAGES, page_routes
@@ -51,7 +52,14 @@ def create_app(
     server.register_error_handler(413, _too_large)
     server.before_request(compile_in_background)  # for a WSGI host that forks after loading
     uploads.sweep_in_background()
-    for blueprint in (routes, page_routes, upload_routes, editor_routes, training_routes):
+    for blueprint in (
+        routes,
+        page_routes,
+        upload_routes,
+        box_file_routes,
+        editor_routes,
+        training_routes,
+    ):
         server.register_blueprint(blueprint)
     stylesheets, scripts = add_static_routes(server, prefix)
     app = Dash(

@@ -43,8 +43,14 @@ def area(name: str, label: str, default: str = "", *, takes_file: bool = False) 
     """Return a place to type or paste several lines. Read it with the same `default`."""
     parts = [widgets.text_area(PAGE_PREFIX + name, label, default), messages(name)]
     if takes_file:
-        parts.append(widgets.button("Open a file…", "read-file", "Its text goes in the box"))
+        parts.append(file_button(name))
     return html.Div(parts, className="text-place")
+
+
+def file_button(name: str) -> Component:
+    """Return a button that opens a file into the box of this name."""
+    title = "Text, a workbook, JSON, Parquet or a zip. Its text goes in the box"
+    return widgets.button("Open a file…", "read-file", title, box=PAGE_PREFIX + name)
 
 
 def group(title: str, *controls: Component, is_open: bool = True, hint: str = "") -> Component:

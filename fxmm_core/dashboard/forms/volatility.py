@@ -16,8 +16,11 @@ from fxmm_core.dashboard.controls.fields import (
     select,
 )
 from fxmm_core.dashboard.page.inputs import Inputs
+from fxmm_core.dashboard.page.tables import TableBox
 from fxmm_core.options.smile import example
-from fxmm_core.options.smile.quotes import RATE, SPOT, DraftQuotes, draft_of, read_drafts
+from fxmm_core.options.smile.quotes import RATE, SPOT, DraftQuotes, draft_of, is_toml, read_drafts
+from fxmm_core.options.smile.table import VOLS_FORMAT
+from fxmm_core.parsing.reading import read_tables
 from fxmm_core.support.errors import listed
 
 if TYPE_CHECKING:
@@ -47,6 +50,12 @@ _BOXES = {
     "fx.vol.domestic_rate": ("Quote currency rate (%)", _RATE, ""),
     "fx.holidays": ("Added holidays", "Days that the calendars lack", "e.g. USD=2026-03-02"),
 }
+VOL_QUOTES = TableBox(
+    name=_QUOTES,
+    title="Vol quotes",
+    read=lambda file, _: [] if is_toml(file.text or "") else read_tables(file, VOLS_FORMAT),
+    default=lambda _: example.QUOTES,
+)
 
 
 def market_controls() -> list[Component]:
@@ -76,7 +85,9 @@ def surface_of(inputs: Inputs) -> "Surface":
     """Return the surface that the controls describe, and add its warnings to the page's."""
     from fxmm_core.options.smile.surface import Surface  # SciPy can wait for the first question
 
-    drafts = inputs.read(_QUOTES, read_drafts, example.QUOTES)
+    file = VOL_QUOTES.file(inputs)
+    with inputs.errors_beside(_QUOTES):
+        drafts = read_drafts(file if inputs.text(_QUOTES, "-").strip() else example.QUOTES)
     usual = "EURUSD" if {"", "EURUSD"} & drafts.keys() else next(iter(drafts))
     inputs.hint("fx.pair", usual)
     pair = inputs.read("fx.pair", known_pair, usual)

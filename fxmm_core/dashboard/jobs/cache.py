@@ -3,7 +3,7 @@
 import pickle
 import threading
 from collections.abc import Callable, Hashable, Mapping
-from typing import Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -103,6 +103,8 @@ def _pickled_bytes(value: object) -> int:
 
 
 job_results: Cache[Tabled | Policy | FxmmError] = Cache(300, _bytes_of_result)
+# The first rows of users' tables, as `page/previews.py` gives them.
+previews: Cache[list[dict[str, Any]]] = Cache(30, lambda found: 1_000 + 8 * len(repr(found)))
 
 
 def solved(market: Market) -> Policy:

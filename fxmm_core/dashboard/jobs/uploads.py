@@ -15,7 +15,7 @@ from uuid import uuid4
 
 from flask import current_app, g, request
 
-from fxmm_core.dashboard.jobs.cache import job_results
+from fxmm_core.dashboard.jobs.cache import job_results, previews
 from fxmm_core.parsing.sources import MOST_UPLOAD_BYTES, DataFile
 from fxmm_core.support.errors import InputError, shown
 
@@ -139,7 +139,8 @@ def _bytes_in(folder: Path) -> int:
 def _delete(place: Path) -> None:
     """Delete an upload, and the cached results that were computed from it."""
     shutil.rmtree(place, ignore_errors=True)
-    job_results.drop(lambda key: place.name in repr(key))
+    for cache in (job_results, previews):
+        cache.drop(lambda key: place.name in repr(key))
     with suppress(OSError):
         place.parent.rmdir()
         place.parent.parent.rmdir()

@@ -13,6 +13,7 @@ from fxmm_core.dashboard.controls.sidebar import method_choice
 from fxmm_core.dashboard.controls.workbench import MarketControls, slot, workbench
 from fxmm_core.dashboard.jobs.runner import Task
 from fxmm_core.dashboard.page.inputs import Inputs
+from fxmm_core.dashboard.page.tables import TableInput, TableUploads
 from fxmm_core.dashboard.scenario.link import Link
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.figures.common.board import Board
@@ -35,6 +36,7 @@ class Page:
 
     form: Sequence[Component] | None = None  # controls that take the place of the market's sidebar
     files: Sequence[Component] = ()  # the lists of uploads, under the heading
+    tables: Sequence[TableInput] = ()  # where it takes tables, each shown with how it is read
     options: MarketControls | None = None  # the row of controls above the panels
     slots: Mapping[str, MarketControls] = field(default_factory=dict)  # for each `slot` in a panel
 
@@ -68,12 +70,20 @@ def _layout(page: Page, title: str) -> Component:
         html.Header(header),
         widgets.notice() if page.form else None,  # the market's sidebar has its own
         *page.files,
+        *map(_reading_place, page.tables),
         slot("options", "options") if page.options else None,
         widgets.message("study"),
         html.Div(id="tiles", className="tiles"),
         *page.panels,
     ]
     return workbench(page.name, "lab", html.Div(views, className="lab-views"), page.form)
+
+
+def _reading_place(table: TableInput) -> Component:
+    """Return the place for a table's first rows. A box has its messages beside it instead."""
+    message = widgets.message(table.key) if isinstance(table, TableUploads) else None
+    place = html.Div(**widgets.data(reading=table.key))
+    return html.Div([message, place], className="reading-place")
 
 
 def _actions(page: Page) -> list[Component]:

@@ -1,8 +1,17 @@
 """The routes behind the market editor. The page holds the grids, and a valid edit is a new link."""
 
-from flask import Blueprint, Response
-from pydantic import BaseModel
+from typing import Annotated, Any, Literal, TypeVar
 
+from flask import Blueprint, Response
+from pydantic import BaseModel, Field
+
+from fxmm_core.dashboard.page.previews import preview_of
+from fxmm_core.dashboard.page.table_answers import (
+    DECIMAL,
+    ReadingOption,
+    TableAnswers,
+    without_flags,
+)
 from fxmm_core.dashboard.routes import answers
 from fxmm_core.dashboard.routes.answers import answer, question
 from fxmm_core.dashboard.scenario.link import format_link, link_to_edited, parse_link
@@ -11,10 +20,18 @@ from fxmm_core.dashboard.scenario.scenario import market_without
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.grids import Grids
 from fxmm_core.dealer.market.grids.fill import grids_of
+from fxmm_core.dealer.market.grids.paste import GridPaste
+from fxmm_core.dealer.market.grids.paste_formats import GRID_COLUMNS
 from fxmm_core.dealer.market.grids.read import GridError, market_of_grids
+from fxmm_core.parsing.numbers import BARE_SCALES
+from fxmm_core.parsing.sources import Ambiguity, DataFile
 from fxmm_core.support.errors import FxmmError, InputError
 
 _MOST_ROWS = {"currencies": limits.MAX_CURRENCIES - 1, "sizes": limits.MAX_SIZES}
+_PASTE_OPTIONS = DECIMAL | {
+    "bare": ReadingOption("Sizes count", choices={unit: unit for unit in BARE_SCALES}, is_rare=True)
+}
+_LARGEST_PASTE = 5_000_000  # characters
 
 editor_routes = Blueprint("editor", __name__, url_prefix="/_fxmm/editor")
 editor_routes.register_error_handler(FxmmError, answers.refusal)
@@ -23,6 +40,17 @@ editor_routes.register_error_handler(FxmmError, answers.refusal)
 class _Edit(BaseModel):
     link: str  # of the market that the grids began as
     grids: Grids
+
+
+class _Paste(_Edit):
+    grid: Literal["book", "sizes", "currencies", "pairs", "clients"]
+    top: Annotated[int, Field(ge=0)]  # the selected cell
+    left: Annotated[int, Field(ge=0)]
+    text: str
+    settings: dict[str, str] = {}  # the user's answers about this paste
+
+
+_Body = TypeVar("_Body", bound=_Edit)
 
 
 @editor_routes.post("/open")
@@ -35,7 +63,7 @@ def opened() -> Response:
 
 @editor_routes.post("/check")
 def check() -> Response:
-    edit = _edit()
+    edit = _edit(_Edit)
     link = parse_link(edit.link)
     try:
         market = market_of_grids(edit.grids, market_without(link, ()))
@@ -45,11 +73,45 @@ def check() -> Response:
     return answer(link=format_link(link_to_edited(market, link)))
 
 
-def _edit() -> _Edit:
-    edit = answers.read_body(_Edit)
+@editor_routes.post("/paste")
+def paste() -> Response:
+    """Return the grids with a paste in them, or a problem, and in any case how it is read."""
+    edit = _edit(_Paste)
+    if GRID_COLUMNS.keys() - edit.grids.keys() or edit.top > len(edit.grids[edit.grid]):
+        raise InputError("The server did not understand the page. Reload it.")
+    given = TableAnswers("", edit.settings, _PASTE_OPTIONS)
+    if len(edit.text) > _LARGEST_PASTE:
+        raise InputError(f"The paste is over {_LARGEST_PASTE / 1e6:g} MB. Paste fewer rows.")
+    pasted = GridPaste(
+        edit.grids, edit.grid, edit.top, edit.left, given.applied_to(DataFile.pasted(edit.text))
+    )
+    content: dict[str, Any]
+    try:
+        grids, remarks = pasted.apply()
+        _require_room(grids)
+        content = {"grids": grids, "remarks": remarks}
+    except Ambiguity as asked:
+        message, fixes = given.asked(asked)
+        content = {"problem": {"message": message, "fixes": fixes}}
+    except InputError as error:
+        content = {"problem": {"message": without_flags(str(error), _PASTE_OPTIONS)}}
+    view = given.controls() | {
+        "title": "The paste",
+        "tables": [preview_of(pasted.table.reading)],
+        "isNeeded": "problem" in content or bool(content["remarks"]),
+    }
+    return answer(**content, reading=view)
+
+
+def _edit(shape: type[_Body]) -> _Body:
+    edit = answers.read_body(shape)
     if any("id" not in row for rows in edit.grids.values() for row in rows):
         raise InputError("The server did not understand the page. Reload it.")
-    for name, most in _MOST_ROWS.items():
-        if len(edit.grids.get(name, [])) > most:
-            raise InputError(f"The grid of {name} may have {most} rows. Remove some, or undo.")
+    _require_room(edit.grids)
     return edit
+
+
+def _require_room(grids: Grids) -> None:
+    for name, most in _MOST_ROWS.items():
+        if len(grids.get(name, [])) > most:
+            raise InputError(f"The grid of {name} may have {most} rows. Remove some, or undo.")

@@ -14,6 +14,7 @@ from fxmm_core.dashboard.jobs.cache import job_results
 from fxmm_core.dashboard.jobs.runner import Task, current_runner
 from fxmm_core.dashboard.page.inputs import Inputs, NotReady, PolicyNotSolved, ResultNotReady
 from fxmm_core.dashboard.page.page import Page
+from fxmm_core.dashboard.page.tables import fault_of, in_page_words, restated, tables_json
 from fxmm_core.dashboard.routes import answers
 from fxmm_core.dashboard.routes.answers import Question, answer, question
 from fxmm_core.dashboard.scenario.link import format_link, parse_link
@@ -38,6 +39,7 @@ page_routes.register_error_handler(FxmmError, answers.refusal)
 def poll(name: str) -> Response:
     """Advance the page's tasks, and send its result if that differs from what is on screen."""
     page, inputs = _open(name, query := question())
+    fault = None
     try:
         try:
             content = _advanced(page, inputs, query)
@@ -45,9 +47,11 @@ def poll(name: str) -> Response:
             _result_of(unsolved.task)  # raises its error; a later poll finds its policy
             content = _progress([unsolved.task], inputs, query)
     except FxmmError as error:
-        content = {"problem": answers.problem_of(error)}
+        fault = fault_of(error, page.tables, inputs)
+        content = {"problem": answers.problem_of(restated(error, fault, page.tables, inputs))}
     if content.get("drawn") == query.drawn:
         return answer(**content)
+    content |= tables_json(page.tables, inputs, fault)
     if not page.form:
         content["ranges"] = answers.correlation_ranges(inputs.market, inputs.market.correlation)
     controls = {"hints": inputs.hints, "offers": inputs.offers, "defaults": inputs.defaults}
@@ -87,7 +91,8 @@ def send(name: str) -> Response:
         raise InputError(
             "There is nothing to accept yet. Add a file, and let it be read."
         ) from None
-    return answer(link=format_link(link), warnings=notices)
+    warnings = [in_page_words(text, page.tables) for text in notices]
+    return answer(link=format_link(link), warnings=warnings)
 
 
 def _open(name: str, query: Question) -> tuple[Page, Inputs]:
@@ -122,9 +127,9 @@ def _result_of(task: Task) -> object | None:
         case LengthError():
             raise SettingError(f"{PAGE_PREFIX}days", result.in_days)
         case SettingError():
-            raise SettingError(result.key, str(result), result.fixes)
+            raise SettingError(result.key, str(result), result.fixes, result.question)
         case FxmmError():
-            raise SettingError("study", str(result))
+            raise SettingError.of("study", result)
     return result
 
 
@@ -165,4 +170,5 @@ def _result(page: Page, inputs: Inputs) -> dict[str, Any]:
     for result in inputs.results.values():
         if isinstance(result, Report | Calibration):
             inputs.warnings.extend(result.warnings)
-    return answers.board_json(board) | {"warnings": list(dict.fromkeys(inputs.warnings))}
+    warnings = [in_page_words(text, page.tables) for text in dict.fromkeys(inputs.warnings)]
+    return answers.board_json(board) | {"warnings": warnings}

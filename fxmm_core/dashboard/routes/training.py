@@ -227,11 +227,12 @@ def _free_derivatives(query: _TrainingQuestion) -> derivatives.DerivativesLesson
     lesson = derivatives.free_play(query.pair, query.level)
     if not query.own_history:
         return lesson
-    if not (files := RATES.files()):
+    inputs = Inputs(parse_link(query.link))
+    if not (files := RATES.files(inputs)):
         raise InputError("This browser has no rate history. Add one, or play synthetic prices.")
-    options = {"reference": lesson.pair.quote, **RATES.options(Inputs(parse_link(query.link)))}
+    options = {"reference": lesson.pair.quote, **RATES.shared_options(inputs)}
     try:
-        history = RATES.read(read_history, files, **options)
+        history = read_history(files, **options)
     except InputError as error:
         raise InputError(f"{error} The Rates page holds these files and their settings.") from None
     return lesson.with_history(history)

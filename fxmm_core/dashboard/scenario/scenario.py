@@ -14,7 +14,7 @@ from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.parameters import RULE_FAMILIES, parameter, with_parameters
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.solvers import METHODS, require_method
-from fxmm_core.parsing.amounts import parse_millions
+from fxmm_core.parsing.numbers import is_number, parse_millions
 from fxmm_core.support.errors import FxmmError, InputError, shown, suggestion
 
 PAGE_PREFIX = "lab."  # starts the key of each control that a page reads for itself
@@ -116,8 +116,8 @@ def _edited(link: Link, source: MarketSource) -> tuple[Market, Floats]:
                 rules[key] = _switch(link, key, "off")
             elif key.partition(".")[0] in RULE_FAMILIES:  # an empty box drops the file's rule
                 allowed = parameter(source.market, key).family.allowed
-                if allowed.unit == "M" and text.strip()[-1:].isalpha():
-                    text = str(parse_millions(text))
+                if allowed.unit == "M" and is_number(text):
+                    text = str(parse_millions(text, "millions", source.market.reference))
                 values[key] = allowed.parse(text) if text.strip() else None
             elif key not in source.sliders:
                 remedy = suggestion(

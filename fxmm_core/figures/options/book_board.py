@@ -38,13 +38,6 @@ def left_out_board(left_out: pd.DataFrame) -> Board:
     return Board([], {"left-out": Panel("Left out", sheet)} if len(left_out) else {})
 
 
-def columns_board(read: pd.DataFrame) -> Board:
-    roles = [role.replace("_", " ") for role in read["read_as"]]
-    columns = {"Column": [" ".join(name.split()) for name in read["column"]], "Read as": roles}
-    sheet = Sheet(columns, "An ignored column is in none of the figures.", lambda: read, 2)
-    return Board([], {"columns": Panel("How the file was read", sheet)})
-
-
 def _tiles(revalued: Revaluation, totals: dict[str, float]) -> list[Tile]:
     before, after, pair = revalued.before, revalued.after, revalued.after.pair
     risk = {name: float(column.sum()) for name, column in risk_of(revalued).items()}

@@ -1,6 +1,6 @@
 """Reads a market from the editor's grids, with each fault tied to its cell."""
 
-import re
+import math
 from collections.abc import Callable, Collection
 from itertools import combinations
 from typing import NamedTuple, TypeVar
@@ -17,12 +17,11 @@ from fxmm_core.dealer.market.document import (
 )
 from fxmm_core.dealer.market.grids import Grids, Row
 from fxmm_core.dealer.market.market import Market
+from fxmm_core.parsing.numbers import DECIMALS, read_quantity
 from fxmm_core.support.errors import InputError, listed, shown
 from fxmm_core.support.ranges import Range
 
 T = TypeVar("T")
-
-_DECIMAL_COMMA = re.compile(r"[-−+]?(0,\d+|\d+,(\d{1,2}|\d{4,}))([eE][-+]?\d+)?")
 
 
 class GridCell(NamedTuple):
@@ -196,8 +195,16 @@ class _GridReader:
 
 
 def _parse(text: str, allowed: Range) -> float:
-    """Read a number, allowing a decimal comma where it cannot mark thousands."""
-    return allowed.parse(text.replace(",", ".") if _DECIMAL_COMMA.fullmatch(text) else text)
+    """Read a number with either decimal mark. It may name its column's own unit, as in 5m."""
+    point, comma = (read_quantity(text, mark) for mark in DECIMALS)
+    found = point or comma
+    if not found or (point and comma and "," in text and point.value != comma.value):
+        return allowed.parse(text)  # which says what is wrong
+    is_scaled = not math.isnan(found.scale)
+    if not allowed.unit.startswith(found.unit) or (is_scaled and allowed.unit != "M"):
+        wanted = f"in {allowed.unit}" if allowed.unit else "with no unit"
+        raise InputError(f"{shown(text)} is in another unit than this column. Give it {wanted}.")
+    return allowed.check(found.value * (found.scale / 1e6 if is_scaled else 1))
 
 
 def _curve(text: str, allowed: Range, sizes: int) -> float | list[float]:

@@ -1,0 +1,124 @@
+"""What the user has said about one table, as settings, and the buttons that ask for more.
+
+Under the table's own prefix, `decimal=comma` answers an option, and `as.Our Px=price` gives a
+column its meaning.
+"""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from fxmm_core.dashboard.scenario.link import Link
+from fxmm_core.parsing.reading import UNUSED
+from fxmm_core.parsing.sources import Ambiguity, DataFile
+from fxmm_core.support.errors import shown
+
+_READ_AS, _MOST_BUTTONS = "as.", 30
+_LIST = "the list above the column"
+
+
+@dataclass(frozen=True)
+class ReadingOption:
+    label: str
+    help: str = ""
+    choices: Mapping[str, str] | None = None  # a box to type in has none
+    example: str = ""
+    joiner: str = ""  # what the reader wants between several values, which are typed with ;
+    is_rare: bool = False  # whether its control shows only once it is asked about or answered
+
+
+ReadingOptions = Mapping[str, ReadingOption]  # by the reader's keyword
+
+DECIMAL = {"decimal": ReadingOption("Decimal mark", choices={"point": "point", "comma": "comma"})}
+
+
+@dataclass(frozen=True)
+class TableAnswers:
+    prefix: str
+    settings: Link
+    options: ReadingOptions
+
+    @property
+    def given(self) -> dict[str, str]:
+        return {
+            key.removeprefix(self.prefix): text.strip()
+            for key, text in self.settings.items()
+            if key.startswith(self.prefix) and text.strip()
+        }
+
+    def applied_to(self, file: DataFile) -> DataFile:
+        answers, read_as = {}, {}
+        for name, text in sorted(self.given.items()):
+            if name.startswith(_READ_AS):
+                read_as[name.removeprefix(_READ_AS)] = text
+            elif option := self.options.get(name):
+                answers[name] = re.sub(r"\s*;\s*", option.joiner, text) if option.joiner else text
+        return replace(file, answers=answers, read_as=read_as)
+
+    def controls(self, question: Ambiguity | None = None) -> dict[str, Any]:
+        """Describe for the browser the controls that change these answers."""
+        given = self.given
+        wanted = {
+            *given,
+            *(each.option for each in ([question, *question.others] if question else ())),
+        }
+        options = [
+            {"key": self.prefix + name, "value": given.get(name, "")}
+            | {"label": each.label, "help": each.help, "example": each.example}
+            | {"choices": each.choices and list(each.choices.items())}
+            for name, each in self.options.items()
+            if name in wanted or not each.is_rare
+        ]
+        return {
+            "columnPrefix": self.prefix + _READ_AS,
+            "options": options,
+            "answered": [self.prefix + name for name in given],
+        }
+
+    def asked(self, question: Ambiguity) -> tuple[str, list[dict[str, Any]]]:
+        """Return a question in a page's words, and a button for each way to answer it."""
+        texts, buttons = [], {}
+        for each in (question, *question.others):
+            option = self.options.get(each.option)
+            if each.option == "read_as":
+                how = "Choose here, or in the lists above the columns."
+                how = how if each.choices else "Or choose it in the lists above the columns."
+            elif option:
+                how = "" if each.choices else f"Type such as {each.example} under “{option.label}”."
+            else:  # the reference is the market's
+                texts.append(f"{each.cause} The Editor sets the {each.option}.")
+                continue
+            texts += [each.cause, how]
+            lead = f"{option.label}: " if option and question.others else ""
+            for value, meaning in list(each.choices.items())[:_MOST_BUTTONS]:
+                label, settings = self._button(each.option, value, meaning)
+                buttons[lead + label] = settings
+        if len(texts) > 2:  # the way to answer is said once, at the end
+            texts = list(dict.fromkeys(texts[::-1]))[::-1]
+        text = without_flags(" ".join(filter(None, texts)), self.options)
+        return text, [{"label": label, "settings": each} for label, each in buttons.items()]
+
+    def _button(self, option: str, value: str, meaning: str) -> tuple[str, dict[str, str]]:
+        if option == "read_as":
+            title, _, chosen = value.rpartition("=")
+            name = f"column {title}" if title.isdecimal() else shown(title)
+            label = f"Leave out {name}" if chosen == UNUSED else f"Read {name} as {chosen}"
+            return label, {self.prefix + _READ_AS + title: chosen}
+        earlier = self.given.get(option) if self.options[option].joiner else None
+        settings = {self.prefix + option: f"{earlier}; {value}" if earlier else value}
+        return value + f" ({meaning})" * bool(meaning), settings
+
+
+def without_flags(message: str, options: ReadingOptions) -> str:
+    """Name a page's controls where a reader's message names the command line's flags."""
+
+    def label(flag: re.Match[str]) -> str:
+        option = options.get(flag[1].replace("-", "_"))
+        return f"“{option.label if option else flag[1].replace('-', ' ').capitalize()}”"
+
+    message = re.sub(r"--(?:log-)?read-as: ", "", message)
+    message = re.sub(
+        r"--(?:log-)?(?:read-as(?: '[^']*'| \S+=\w+)?|[a-z]+-column\b)", _LIST, message
+    )
+    return re.sub(r"(?<![\w'-])--([a-z][a-z-]+)", label, message)

@@ -1,0 +1,69 @@
+"""The route that turns a file of any container into text for a box."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from flask import Blueprint, Response, request
+
+from fxmm_core.dashboard.routes import answers
+from fxmm_core.parsing.containers import Text, unpack
+from fxmm_core.parsing.layout import extent, split_rows
+from fxmm_core.parsing.sources import DataFile
+from fxmm_core.support.errors import FxmmError, InputError, shown
+
+_LARGEST_FILE = 10_000_000  # bytes, packed or unpacked
+_LARGEST_TEXT = 60_000  # bytes, so that the link still opens
+_MOST_TEXTS = 30
+
+box_file_routes = Blueprint("box_files", __name__, url_prefix="/_fxmm")
+box_file_routes.register_error_handler(FxmmError, answers.refusal)
+
+
+@box_file_routes.post("/text")
+def text_of_file() -> Response:
+    """Return the text of each sheet or member that fits a box, with any notes about the file."""
+    name = request.args.get("name", "")[-150:] or "The file"
+    content = request.stream.read(_LARGEST_FILE + 1)
+    if len(content) > _LARGEST_FILE:
+        raise _too_large(name)
+    try:
+        with TemporaryDirectory() as folder:
+            (path := Path(folder, "data")).write_bytes(content)
+            parts = [
+                each for each in unpack(DataFile(name, path, _LARGEST_FILE)) if each.data.strip()
+            ]
+    except OSError as error:
+        cause = f"The server cannot store {shown(name)}: {error.strerror}."
+        raise InputError(f"{cause} Free some space, or paste its text.") from None
+    if not parts:
+        raise InputError(f"{shown(name)} is empty. Open a file that holds a table.")
+    texts, notes = [], [note for each in parts for note in each.notes]
+    for part in parts[:_MOST_TEXTS]:
+        if len(text := _box_text(part)) > _LARGEST_TEXT:
+            notes.append(str(_too_large(part.name)))
+        else:
+            texts.append({"name": part.name.removeprefix(f"{name}/"), "text": text})
+    if not texts:
+        raise _too_large(name)
+    if len(parts) > _MOST_TEXTS:
+        notes.append(f"Only the first {_MOST_TEXTS} of its {len(parts)} tables are offered.")
+    return answers.answer(texts=texts, notes=list(dict.fromkeys(notes)))
+
+
+def _box_text(part: Text) -> str:
+    """Return a text as it is, and a sheet's cells between tabs, as a paste of them would be."""
+    text = part.data.decode()
+    if not part.separator:
+        return text
+    rows, _ = split_rows(text, part.separator)
+    width = max(map(extent, rows))
+    return "\n".join("\t".join(map(_quoted, row[:width])) for row in rows).rstrip()
+
+
+def _quoted(cell: str) -> str:
+    return '"' + cell.replace('"', '""') + '"' if {*cell} & {*'\t\n"'} else cell
+
+
+def _too_large(name: str) -> InputError:
+    limit = f"{_LARGEST_TEXT / 1000:g} KB of text"
+    return InputError(f"{shown(name)} holds over {limit}. Keep only the rows that you need.")

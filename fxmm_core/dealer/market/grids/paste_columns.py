@@ -1,0 +1,162 @@
+"""Finds the table in a paste, and the column of the grid that each of its columns goes to."""
+
+import re
+from dataclasses import dataclass, replace
+
+from fxmm_core.dealer.market.grids import Grids
+from fxmm_core.dealer.market.grids.paste_formats import (
+    CORRELATION,
+    FULL_SPREAD,
+    GRID_COLUMNS,
+    REQUESTS,
+    paste_format,
+)
+from fxmm_core.parsing import layout
+from fxmm_core.parsing.containers import Text, unpack
+from fxmm_core.parsing.formats import Column, Format, Heading
+from fxmm_core.parsing.numbers import is_number, read_quantity
+from fxmm_core.parsing.reading import UNUSED, Field, Reading, match_columns
+from fxmm_core.parsing.sources import DataFile
+from fxmm_core.parsing.table import Table, find_table, require_size
+from fxmm_core.support.errors import InputError
+
+_SIZE_HEADER = re.compile(
+    r"(?:on your )?(bid|ask|offer|)\W*?([\d.]+) ?m?\W*(bid|ask|offer|)\W*", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True, eq=False)
+class PastedTable:
+    reading: Reading
+    keys: dict[int, str]  # of the grid's columns, by position. `rho:EUR` may name a new currency
+    by_name: bool  # whether its header places its columns, and not the selected cell
+
+
+def read_paste(file: DataFile, grids: Grids, grid: str, left: int) -> PastedTable:
+    """Match a paste's columns by its header, or else in order from the grid's column `left`."""
+    codes = [row.get("currency", "").strip().upper() for row in grids["currencies"]]
+    codes += re.findall(r"(?m)^[A-Z0-9]{3}(?=\t)", file.text or "")[:200]
+    form = paste_format(grid, tuple(sorted({code for code in codes if code[:1].isalpha()})))
+    table = _table(unpack(file)[0], form)
+    matches = {name: match for name in table.names if (match := form.match(name))}
+    # A bare currency heads its correlations. Other bare qualifiers, such as "Desk", head nothing.
+    strays = {n: UNUSED for n, m in matches.items() if m.column is CORRELATION and not m.heading.currency}
+    by_name = len(matches) > len(strays)
+    sizes = _request_columns(grids) if grid == "clients" else {}
+    of_sizes = {title for title, meaning in file.read_as.items() if meaning in sizes}
+    others = {title: UNUSED if title in of_sizes else text for title, text in file.read_as.items()}
+    reading = match_columns(replace(file, read_as=strays | others), table, form)
+    fields = {each.position: each for each in reading.fields if _key(each)}
+    keys = {at: _key(each) for at, each in fields.items()}
+
+    def place(at: int, key: str, column: Column, heading: Heading) -> None:
+        if key not in keys.values():
+            fields[at], keys[at] = Field(at, reading.titles[at], column, heading), key
+
+    in_order = [] if by_name else _in_grid_order(grids, grid)[left:]
+    for at, title in sorted(enumerate(reading.titles), key=lambda e: e[1] not in of_sizes):
+        if title in of_sizes:
+            place(at, sizes[file.read_as[title]], REQUESTS, Heading())
+        elif title in file.read_as:
+            continue
+        elif at < len(in_order):
+            place(at, *in_order[at])
+        elif by_name:
+            for meaning in _requests_named(table.names[at]):
+                if meaning in sizes and at not in keys:
+                    place(at, sizes[meaning], REQUESTS, Heading())
+    meanings = {key: meaning for meaning, key in sizes.items()}
+    described = {at: meanings[key] for at, key in keys.items() if key in meanings}
+    offered = {
+        REQUESTS.name: [*sizes],
+        CORRELATION.name: [f"{c} correlation" for c in form.currencies],
+    }
+    columns = [replace(c, choices=offered.get(c.name, c.choices)) for c in form.columns]
+    shown = replace(form, columns=columns, describe=lambda _: described)
+    reading = replace(reading, file=file, format=shown, fields=tuple(fields.values()))
+    return PastedTable(reading, keys, by_name)
+
+
+def _table(text: Text, form: Format) -> Table:
+    """Find a table under a header. A block without one keeps every row and cell in its place."""
+    content = text.data.decode().rstrip("\n")
+    separator = text.separator or _separator(content, form)
+    rows, _ = layout.split_rows(content, separator)
+    if not any(map(any, rows)) and len(rows) < 2:
+        rows = [rows[0] if rows and rows[0] else ("",)]
+    if len(rows) > form.most_rows:
+        raise InputError(f"The paste has over {form.most_rows:,} rows. Paste fewer.")
+    require_size(rows, len(rows), len(content))
+    if len(rows) > 1 and layout.find_header(rows, form, separator):
+        return find_table(replace(text, separator=separator), form)
+    first = int(len(rows) > 1 and _is_header(rows[0], rows[1], form))
+    width = max(map(len, rows))
+    names = (*(rows[0] if first else ()), *[""] * width)[:width]
+    return Table(text, separator, names, rows[first:], range(first + 1, len(rows) + 1))
+
+
+def _separator(content: str, form: Format) -> str:
+    """Return a tab, as a spreadsheet copies, unless the lines are plainly parted by another mark.
+
+    One column of such as 0,5 or "Real money" must stay whole.
+    """
+    if "\t" in content or not content.strip():
+        return "\t"
+    separator = layout.find_separator(content[:100_000], form)
+    rows = [row for row in layout.split_rows(content, separator)[0] if row]
+    if len(rows[-1]) < 2:
+        return "\t"
+    header = layout.find_header(rows, form, separator)
+    if separator == layout.SPACES:
+        return separator if header and not any(map(is_number, header.names)) else "\t"
+    is_named = all(len(row) > 1 and not is_number(row[0]) for row in rows)
+    return separator if header or is_named else "\t"
+
+
+def _is_header(row: layout.Row, below: layout.Row, form: Format) -> bool:
+    """Say whether a first row that names one column, or none, is a header all the same."""
+    if any(map(is_number, row)):
+        return False
+    matches = filter(None, map(form.match, row))
+    if any(match.column not in (CORRELATION, REQUESTS) for match in matches):
+        return True
+    over_numbers = [cell for cell, lower in zip(row, below, strict=False) if is_number(lower)]
+    is_worded = all(re.search(r"[^\W\d]{2}", cell) and cell[0] != "#" for cell in over_numbers)
+    return bool(over_numbers) and is_worded
+
+
+def _key(field: Field) -> str:
+    if field.column is CORRELATION:
+        return f"rho:{field.heading.currency}" if field.heading.currency else ""
+    return {REQUESTS.name: "", FULL_SPREAD.name: "psi"}.get(field.column.name, field.column.name)
+
+
+def _in_grid_order(grids: Grids, grid: str) -> list[tuple[str, Column, Heading]]:
+    columns = [(column.name, column, Heading()) for column in GRID_COLUMNS[grid]]
+    for row in grids[grid] if grid == "currencies" else ():
+        columns.append((f"rho:{row['id']}", CORRELATION, Heading(currency=row.get("currency", ""))))
+    for side in ("bid", "ask") if grid == "clients" else ():
+        columns += [(f"{side}:{row['id']}", REQUESTS, Heading()) for row in grids["sizes"]]
+    return columns
+
+
+def _request_columns(grids: Grids) -> dict[str, str]:
+    """Return the keys of the columns of requests, by meanings such as "bid 5 M"."""
+    return {
+        f"{side} {_size_name(row.get('size', ''))} M": f"{side}:{row['id']}"
+        for side in ("bid", "ask")
+        for row in grids["sizes"]
+    }
+
+
+def _requests_named(header: str) -> list[str]:
+    """Return what a header such as "5 M" may mean. Without a side, the first is the bid's."""
+    if not (match := _SIZE_HEADER.fullmatch(" ".join(header.split()))):
+        return []
+    side = (match[1] or match[3]).lower().replace("offer", "ask")
+    return [f"{each} {_size_name(match[2])} M" for each in ([side] if side else ["bid", "ask"])]
+
+
+def _size_name(text: str) -> str:
+    found = read_quantity(text, "point") or read_quantity(text, "comma")
+    return f"{found.value * (found.scale / 1e6 if found.scale > 0 else 1):g}" if found else "?"
