@@ -12,6 +12,7 @@ from fxmm_core.calibration.rates.history import read_history
 from fxmm_core.dashboard.forms.data_files import RATES
 from fxmm_core.dashboard.jobs.warming import engine_ready
 from fxmm_core.dashboard.page.inputs import Inputs
+from fxmm_core.dashboard.page.tables import in_page_words
 from fxmm_core.dashboard.routes import answers
 from fxmm_core.dashboard.routes.answers import Question, answer, read_body
 from fxmm_core.dashboard.scenario.link import parse_link
@@ -19,6 +20,7 @@ from fxmm_core.dashboard.scenario.opening import open_in_app
 from fxmm_core.dashboard.scenario.scenario import market_without
 from fxmm_core.figures.training.derivatives_debrief import derivatives_debrief_board
 from fxmm_core.figures.training.spot_debrief import debrief_board
+from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.support.errors import FxmmError, InputError
 from fxmm_core.training import classes, games, standings
 from fxmm_core.training.catalogue import AnyLesson
@@ -234,5 +236,6 @@ def _free_derivatives(query: _TrainingQuestion) -> derivatives.DerivativesLesson
     try:
         history = read_history(files, **options)
     except InputError as error:
-        raise InputError(f"{error} The Rates page holds these files and their settings.") from None
+        cause = in_page_words(error.cause if isinstance(error, Ambiguity) else str(error), [RATES])
+        raise InputError(f"{cause} The Rates page holds these files and their settings.") from None
     return lesson.with_history(history)

@@ -40,7 +40,9 @@ def read_paste(file: DataFile, grids: Grids, grid: str, left: int) -> PastedTabl
     table = _table(unpack(file)[0], form)
     matches = {name: match for name in table.names if (match := form.match(name))}
     # A bare currency heads its correlations. Other bare qualifiers, such as "Desk", head nothing.
-    strays = {n: UNUSED for n, m in matches.items() if m.column is CORRELATION and not m.heading.currency}
+    strays = {
+        n: UNUSED for n, m in matches.items() if m.column is CORRELATION and not m.heading.currency
+    }
     by_name = len(matches) > len(strays)
     sizes = _request_columns(grids) if grid == "clients" else {}
     of_sizes = {title for title, meaning in file.read_as.items() if meaning in sizes}
