@@ -88,7 +88,7 @@ def test_our_price_and_a_reference_price_lead_to_a_result(browser):
 @pytest.mark.parametrize(
     ("page", "key", "text", "button", "meaning"),
     [
-        ("ticket", "lab.positions", "Ccy\tDesk\tHeld\nEUR\tG10\t25m", "Read 'Held' as", "amount"),
+        ("ticket", "lab.positions", "Ccy\tRegion\tHeld\nEUR\tG10\t25m", "Read 'Held' as", "amount"),
         (
             "flow",
             "lab.log.summary",
