@@ -42,7 +42,8 @@ def read_positions_table(file: DataFile, market: Market) -> Reading:
     )
     is_ragged = table.skipped_lines or any(len(row) != len(table.names) for row in table.rows)
     # "Currency Amount" may stand over typed lines, and "long EUR=5m short GBP=3m" is no header.
-    may_be_typed = is_plain and (is_ragged or table.separator == SPACES)
+    has_words = any(" " in cell for cell in table.cells(0))  # such as "EUR short"
+    may_be_typed = is_plain and (is_ragged or has_words or table.separator == SPACES)
     if not file.read_as and (may_be_typed or re.search(r"\d", "".join(table.names))):
         with suppress(InputError):
             return match_columns(file, typed_table(table, form.currencies), form)
