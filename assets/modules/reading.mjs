@@ -7,7 +7,7 @@ const { element } = shell;
  * @typedef {{title: string, header: string, meaning: string, cells: string[]}} Column
  * @typedef {{name: string, columns: Column[], choices: string[]}} Table
  * @typedef {[value: string, label: string][]} Choices
- * @typedef {{key: string, value: string, label: string, help: string, example: string, choices: Choices | null}} ReadingOption
+ * @typedef {{key: string, value: string, label: string, help: string, example: string, isAsked: boolean, choices: Choices | null}} ReadingOption
  * @typedef {(changes: Changes) => void} Apply
  */
 
@@ -26,7 +26,7 @@ const { element } = shell;
 
 const UNUSED = "unused";
 
-/** @type {WeakMap<HTMLElement, {signature: string, isNeeded: boolean}>} What each place shows. */
+/** @type {WeakMap<HTMLElement, string>} What each place shows, as JSON. */
 const shown = new WeakMap();
 
 /**
@@ -68,11 +68,12 @@ function firstRows({ columns, choices }, prefix, apply) {
  * @param {ReadingOption} option
  * @param {Apply} apply
  */
-function optionControl({ key, value, label, help, example, choices }, apply) {
-  if (choices) return element("label", {}, label, list(key, value, [["", "as found"], ...choices], apply));
+function optionControl({ key, value, label, help, example, isAsked, choices }, apply) {
+  const className = isAsked ? "asked" : "";
+  if (choices) return element("label", { className }, label, list(key, value, [["", "as found"], ...choices], apply));
   const box = element("input", { type: "text", name: key, value, placeholder: example, autocomplete: "off", spellcheck: false });
   box.onchange = () => apply({ [key]: box.value.trim() || null });
-  return element("label", { title: help }, label, box);
+  return element("label", { className, title: help }, label, box);
 }
 
 /**
@@ -81,16 +82,17 @@ function optionControl({ key, value, label, help, example, choices }, apply) {
  */
 function body({ tables, options, columnPrefix, answered, file, shared = [] }, apply) {
   const controls = options.map((option) => optionControl(option, apply));
-  if (file && file.choices.length > 1) controls.unshift(element("label", {}, "File", list(file.key, file.value, file.choices, apply)));
+  const picker = file && file.choices.length > 1 && element("label", {}, "File", list(file.key, file.value, file.choices, apply));
   const forget = element("button", { type: "button", className: "tool" }, "Forget my answers");
   forget.onclick = () => apply(Object.fromEntries(answered.map((key) => [key, null])));
   return [
-    element("div", { className: "answers" }, ...controls, ...(answered.length ? [forget] : [])),
-    ...(shared.length ? [element("p", { className: "hint" }, `From the link, until the files change. ${shared.join(". ")}.`)] : []),
+    ...(picker ? [element("div", { className: "answers" }, picker)] : []),
     ...tables.flatMap((table) => [
       ...(tables.length > 1 ? [element("p", { className: "hint" }, table.name)] : []),
       firstRows(table, columnPrefix, apply),
     ]),
+    element("div", { className: "answers" }, ...controls, ...(answered.length ? [forget] : [])),
+    ...(shared.length ? [element("p", { className: "hint" }, `From the link, until the files change. ${shared.join(". ")}.`)] : []),
   ];
 }
 
@@ -112,17 +114,16 @@ function summary({ title, tables, file, options, shared = [] }) {
 }
 
 /**
- * Draws a reading in its place, or empties the place. It opens when the reader starts to refuse or
- * ask, and then stays as the user leaves it.
+ * Draws a reading in its place, or empties the place. It opens when the reader refuses or asks,
+ * and otherwise stays as the user left it.
  * @param {HTMLElement} place
  * @param {Reading | null | undefined} reading
  * @param {Apply} apply
  */
 export function showReading(place, reading, apply) {
-  const before = shown.get(place);
   const signature = JSON.stringify(reading ?? null);
-  if (before?.signature === signature) return;
-  shown.set(place, { signature, isNeeded: Boolean(reading?.isNeeded) });
+  if (shown.get(place) === signature) return;
+  shown.set(place, signature);
   if (!reading) return place.replaceChildren();
   const open = reading.isNeeded || Boolean(place.querySelector("details")?.open);
   const focused = place.contains(document.activeElement) ? /** @type {HTMLInputElement} */ (document.activeElement) : null;

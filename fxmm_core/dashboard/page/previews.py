@@ -1,7 +1,9 @@
 """A table's first rows and what each column is read as, kept without the table itself."""
 
 import hashlib
+import threading
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +17,8 @@ Preview = dict[str, Any]
 TableReader = Callable[[DataFile], Sequence[Reading]]
 
 _ROWS, _MOST_COLUMNS, _MOST_TABLES, _LONGEST_CELL = 3, 200, 4, 40
+# Each holds a whole file in memory, so few are open at once.
+_opening = threading.BoundedSemaphore(2)
 
 
 def preview_of(reading: Reading) -> Preview:
@@ -40,7 +44,8 @@ def previews_of(file: DataFile, read: TableReader, reader_key: Hashable) -> list
 
     def make() -> list[Preview]:
         try:
-            readings = read(file)
+            with _opening if file.text is None else nullcontext():
+                readings = read(file)
         except InputError:
             unanswered = replace(file, answers={}, read_as={})
             return previews_of(unanswered, read, reader_key) if file != unanswered else []

@@ -59,16 +59,13 @@ class TableAnswers:
     def controls(self, question: Ambiguity | None = None) -> dict[str, Any]:
         """Describe for the browser the controls that change these answers."""
         given = self.given
-        wanted = {
-            *given,
-            *(each.option for each in ([question, *question.others] if question else ())),
-        }
+        asked = {each.option for each in ([question, *question.others] if question else ())}
         options = [
             {"key": self.prefix + name, "value": given.get(name, "")}
             | {"label": each.label, "help": each.help, "example": each.example}
-            | {"choices": each.choices and list(each.choices.items())}
+            | {"choices": each.choices and list(each.choices.items()), "isAsked": name in asked}
             for name, each in self.options.items()
-            if name in wanted or not each.is_rare
+            if name in {*given, *asked} or not each.is_rare
         ]
         return {
             "columnPrefix": self.prefix + _READ_AS,
@@ -85,7 +82,11 @@ class TableAnswers:
                 how = "Choose here, or in the lists above the columns."
                 how = how if each.choices else "Or choose it in the lists above the columns."
             elif option:
-                how = "" if each.choices else f"Type such as {each.example} under “{option.label}”."
+                how = (
+                    ""
+                    if each.choices
+                    else f"Under “{option.label}”, type such as {_own_example(each)}."
+                )
             else:  # the reference is the market's
                 texts.append(f"{each.cause} The Editor sets the {each.option}.")
                 continue
@@ -108,6 +109,12 @@ class TableAnswers:
         earlier = self.given.get(option) if self.options[option].joiner else None
         settings = {self.prefix + option: f"{earlier}; {value}" if earlier else value}
         return value + f" ({meaning})" * bool(meaning), settings
+
+
+def _own_example(question: Ambiguity) -> str:
+    """Drop the file's name from an example such as 'a.csv=EURUSD', as the box is that file's."""
+    name = re.escape(question.file.name) if question.file else ""
+    return re.sub(rf"^'?{name}=([^\s']+)'?", r"\1", question.example)
 
 
 def without_flags(message: str, options: ReadingOptions) -> str:

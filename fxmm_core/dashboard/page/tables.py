@@ -4,6 +4,7 @@ An upload's answers go by a digest of its id, and a pasted text's by a digest of
 answer never reaches another table.
 """
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -172,13 +173,14 @@ class TableFault:
 def fault_of(error: FxmmError, tables: Sequence[TableInput], inputs: Inputs) -> TableFault | None:
     key, question = (error.key, error.question) if isinstance(error, SettingError) else ("", error)
     asked = question if isinstance(question, Ambiguity) else None
+    is_loose = key in ("", "study")  # it is beside no control yet
     places = [(table, file) for table in tables for file in table.sources(inputs)]
     clues: list[Callable[[TableInput, DataFile], object]] = [
         lambda table, _: table.key == key,
         lambda _, file: asked and asked.file and _is_same(asked.file, file),
-        lambda _, file: file.name and str(error).lower().startswith(file.name.lower()),
-        lambda _, file: file.name and file.name in str(error),
-        lambda table, _: asked and asked.option in table.options and key in ("", "study"),
+        lambda _, file: is_loose and _names(str(error), file, "^"),
+        lambda _, file: is_loose and _names(str(error), file, r"(?<![\w.-])"),
+        lambda table, _: is_loose and asked and asked.option in table.options,
     ]
     found = (TableFault(*place, asked) for clue in clues for place in places if clue(*place))
     return next(found, None)
@@ -216,6 +218,10 @@ def tables_json(
         changes |= table.link_changes(inputs) if isinstance(table, TableUploads) else {}
     views = {t.key: t.view(inputs, fault if fault and fault.table is t else None) for t in tables}
     return {"readings": views, "linkChanges": changes} if tables else {}
+
+
+def _names(message: str, file: DataFile, before: str) -> bool:
+    return bool(file.name and re.search(rf"{before}{re.escape(file.name)}[:/,']", message, re.I))
 
 
 def _is_same(one: DataFile, other: DataFile) -> bool:

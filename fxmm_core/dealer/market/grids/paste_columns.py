@@ -69,6 +69,12 @@ def read_paste(file: DataFile, grids: Grids, grid: str, left: int) -> PastedTabl
                     place(at, sizes[meaning], REQUESTS, Heading())
     meanings = {key: meaning for meaning, key in sizes.items()}
     described = {at: meanings[key] for at, key in keys.items() if key in meanings}
+    described |= {
+        at: f"{each.column.label} (bps a day)"
+        for at, each in fields.items()
+        if "period" in each.column.takes and each.column.choices
+        if each.heading.unit in ("", "bps") and not each.heading.period
+    }
     offered = {
         REQUESTS.name: [*sizes],
         CORRELATION.name: [f"{c} correlation" for c in form.currencies],

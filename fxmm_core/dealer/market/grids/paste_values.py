@@ -75,8 +75,10 @@ def _factor(cells: Cells, field: Field, unit: str, row: Row) -> float:
     factor = column.units.get(unit, math.nan) if unit in UNITS.values() else 1.0
     if column.name in ("volatility", "drift"):
         if (unit == "%" and not period) or (period == "year" and not unit):
-            cause = f"The {column.label} could be in bps or in %, and for a day or for a year."
-            raise _question(cells, field, cause, column.choices)
+            doubt = "for a year or for a day" if unit else "in % or in bps"
+            cause = f"Is the {column.label} under {shown(field.title)} {doubt}?"
+            fitting = [each for each in column.choices if (unit or period) in each]
+            raise _question(cells, field, cause, fitting)
         if period == "year" and column.name == "volatility":
             return float(daily_volatility(factor * BPS))
         return factor / TRADING_DAYS_A_YEAR if period == "year" else factor
