@@ -168,6 +168,7 @@ def table_of(order):
     return [[str(row[at]) for at in order] for row in columns]
 
 
+@pytest.mark.slow
 @settings(max_examples=20, derandomize=True, deadline=None)
 @given(
     st.sampled_from([3, 4, 5]).flatmap(lambda width: st.permutations(range(width))),
