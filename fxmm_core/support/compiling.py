@@ -10,8 +10,9 @@ import pickle
 import re
 import shutil
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -88,33 +89,40 @@ class _KernelCache(NullCache):
 
 def _hash_of_sources(module: str) -> str:
     """Hash a module, all that it imports from its package at any depth, and the compiler."""
-    package = module.partition(".")[0]
-    root = Path(str(sys.modules[package].__file__)).parents[1]
-    sources: dict[str, str] = {}
+    if not _source_file(module):
+        raise FileNotFoundError(module)
+    digests: dict[str, str] = {}
     pending = [module]
     while pending:
-        name = pending.pop()
-        stem = root / name.replace(".", "/")
-        for path, parent in (f"{stem}.py", name.rpartition(".")[0]), (f"{stem}/__init__.py", name):
-            if name not in sources and Path(path).is_file():
-                sources[name] = Path(path).read_text("utf-8")
-                imported = _imported_names(sources[name], parent)
-                pending += (each for each in imported if each.partition(".")[0] == package)
-    if module not in sources:
-        raise FileNotFoundError(module)
+        if (name := pending.pop()) not in digests and (file := _source_file(name)):
+            digests[name], imported = _digest_and_imports(name, file.read_bytes())
+            pending += imported
     # A module imported before its file changed, as by a `git pull`, still has its old values.
-    in_memory = [_constants_and_layouts(name) for name in sources if name != module]
+    in_memory = [_constants_and_layouts(name) for name in digests if name != module]
     compiler = Path(__file__).read_text("utf-8"), numba.__version__, np.__version__
-    return _short_hash((sources, in_memory, compiler))
+    return _short_hash((digests, in_memory, compiler))
 
 
-def _imported_names(source: str, parent: str) -> Iterator[str]:
-    """Yield every dotted name in a module's imports that could be a module."""
-    for origin, names in _IMPORT.findall("\n" + source):
-        if origin:
-            yield (origin := resolve_name(origin, parent))
-        for name in re.findall(r"[\w.]+", names):
-            yield f"{origin}.{name}" if origin else name
+@cache
+def _source_file(module: str) -> Path | None:
+    """Find a module's file without importing it. Only its top package need be imported."""
+    package, *parts = module.split(".")
+    stem = Path(str(sys.modules[package].__file__)).parent.joinpath(*parts)
+    return next(filter(Path.is_file, [stem / "__init__.py", stem.with_suffix(".py")]), None)
+
+
+@cache
+def _digest_and_imports(module: str, source: bytes) -> tuple[str, list[str]]:
+    """Return a source's hash, and the names it imports that could be its package's modules."""
+    is_package = str(_source_file(module)).endswith("__init__.py")
+    parent = module if is_package else module.rpartition(".")[0]
+    imported = []
+    for origin, names in _IMPORT.findall("\n" + source.decode()):
+        prefix = [resolve_name(origin, parent)] if origin else []
+        imported += prefix + [".".join([*prefix, name]) for name in re.findall(r"[\w.]+", names)]
+    package = module.partition(".")[0]
+    own = [name for name in imported if name.partition(".")[0] == package]
+    return hashlib.sha256(source).hexdigest(), own
 
 
 def _constants_and_layouts(module: str) -> list[object]:

@@ -86,6 +86,7 @@ def toy(tmp_path):
 
 
 def test_a_change_to_any_source_that_a_kernel_uses_recompiles_it_and_no_other_does(toy):
+    (toy.root / "toy/layout").mkdir()  # as a former package of that name leaves behind
     assert toy.run() == COMPILED
     toy.edit("toy/unrelated.py", "", "x = 1")
     assert toy.run() == LOADED
