@@ -131,7 +131,7 @@ class Policy:
         """
         market = self.market
         free = self.free_markups_at(y, streams)
-        markups = rules.shaped(free, self.unskewed_markups[streams, None], market.rules)
+        markups = rules.constrained(free, self.unskewed_markups[streams, None], market.rules)
         if not market.has_limits:
             return markups
         room = rules.room(market, y, market.stream_pair[streams])

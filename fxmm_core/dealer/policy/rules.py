@@ -9,7 +9,7 @@ from fxmm_core.dealer.market.rules import Rules
 AT_LIMIT = 1e-9  # M: this close to a position limit is on it
 
 
-def shaped(markups: Floats, unskewed: Floats, rules: Rules) -> Floats:
+def constrained(markups: Floats, unskewed: Floats, rules: Rules) -> Floats:
     """Apply max_skew, min_spread and never_through_mid, in turn, to markups (…, sides, sizes).
 
     Each side is capped on its own. Capping the middle of the quote would let the spread's growth

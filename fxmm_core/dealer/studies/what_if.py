@@ -105,7 +105,7 @@ def _quotes(
     costs = costs + adverse
     unskewed = best_markup(alpha, beta, flat_cost + adverse)
     without_rules = best_markup(alpha, beta, costs)
-    markups = rules.shaped(without_rules, unskewed, market.rules)
+    markups = rules.constrained(without_rules, unskewed, market.rules)
     return pd.DataFrame(
         {
             "tier": np.array(market.tiers)[market.stream_tier[streams]],

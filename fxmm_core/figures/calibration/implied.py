@@ -8,7 +8,7 @@ from fxmm_core.figures.common.board import GAP, Sheet
 from fxmm_core.figures.common.text import fixed
 
 _MOST_LINES = 8
-_COLUMNS = {"historical": "In the market now", "implied": "ImpliedValues", "sent": "Sent"}
+_COLUMNS = {"historical": "In the market now", "implied": "Implied", "sent": "Sent"}
 
 
 def handover_sheet(implied: ImpliedValues, market: str) -> Sheet:
@@ -19,7 +19,7 @@ def handover_sheet(implied: ImpliedValues, market: str) -> Sheet:
     )
     columns = {"Parameter": [_name(key) for key in implied.table["key"]]}
     columns |= {label: _values(implied, name) for name, label in _COLUMNS.items()}
-    if columns["Sent"] == columns["ImpliedValues"]:
+    if columns["Sent"] == columns["Implied"]:
         del columns["Sent"]
     return Sheet(columns, " ".join([caption, *implied.notes]), lambda: implied.table)
 

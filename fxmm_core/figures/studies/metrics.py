@@ -88,7 +88,7 @@ def against_limit(
     levels, measure = limit.levels(table), limit_name(limit)
     breaches = (levels > limit.amount).tolist()
     columns = {} if limit.confidence is None else {measure: cells(levels, rounded)}
-    columns["DailyLimit"] = [BREACHED if breach else "Within" for breach in breaches]
+    columns["Limit"] = [BREACHED if breach else "Within" for breach in breaches]
     over = [f"“{name}”" for name, breach in zip(names, breaches, strict=True) if breach]
     yours = f"your limit of {fixed(limit.amount, 0)} {reference} a day"
     if not over:

@@ -12,7 +12,7 @@ from scipy.special import wrightomega
 import fxmm_core as fx
 from fxmm_core.dealer.analysis.skew_split import CAUSES
 from fxmm_core.dealer.policy.curved_region import CurvedRegion
-from fxmm_core.dealer.simulation.state import Dealer
+from fxmm_core.dealer.simulation.dealer import Dealer
 from fxmm_core.dealer.solvers import refined
 from fxmm_core.dealer.solvers.exact import on_grid
 from fxmm_core.dealer.solvers.grid import InventoryChain, InventoryGrid
