@@ -109,7 +109,7 @@ function stop(state, text) {
 
 /** @param {string | null} link */
 async function resume(link) {
-  if (scenario.problem || link === null) return stop("refused", link === null ? "" : "Showing the last valid setting");
+  if (scenario.problem || link === null) return stop("refused", all("[data-shows]").length ? "Showing the last valid setting" : "");
   if (last.done) return showProgress(last);
   if (link === cancelledLink) return stop("cancelled", "Cancelled");
   interrupt();

@@ -78,3 +78,17 @@ def test_a_declared_page_runs_its_study(visit, extended):
     day = fx.simulate(fx.solve(fx.load_market("eurusd")), seconds=864_000, seed=4).per_day
     margin = day["expected_pnl"] / day["client_volume"]
     expect(screen.page.locator("#tiles")).to_have_text(f"Margin{margin:.1f}USD per M")
+
+
+def test_a_form_shows_a_table_and_marks_it_when_it_is_out_of_date(visit, extended):
+    screen = visit("inverse", at=extended).ready()
+    expect(screen.sheet("rates")).to_contain_text("0.8000")
+    expect(screen.type("lab.inverse.rate", "abc").page.locator(".error")).to_contain_text("'abc'")
+    screen.press("Reset").page.go_back()
+    expect(screen.box("lab.inverse.rate")).to_have_value("abc")
+    expect(screen.page.locator("#progress")).to_have_text("Showing the last valid setting")
+
+
+def test_the_top_bar_has_room_for_added_pages(visit, extended):
+    page = visit(at=extended).ready().page
+    assert page.locator(".top nav").evaluate("nav => nav.scrollWidth - nav.clientWidth") == 0

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from fxmm_core.conventions.units import Floats
 
-# A stretch with no request was closed if it usually holds this many: by chance, 1 in 150.
+# An empty stretch counts as closed if it would usually hold this many requests. An open market
+# leaves such a stretch empty once in 150 times.
 _CLOSURE_EVIDENCE = 5
 _QUIET_SHARE = 0.1  # of a usual day's requests
 _OPEN_WEEKEND_SHARE = 0.15
@@ -33,7 +34,7 @@ def count_open_days(times: NDArray[np.datetime64]) -> OpenDays:
     bounds = clock.searchsorted(np.arange(int(clock[-1]) + 2))
     counts = np.diff(bounds)
     ordered = np.sort(counts)
-    usual = ordered[ordered.cumsum().searchsorted(len(clock) / 2)]  # the median request's day
+    usual = ordered[ordered.cumsum().searchsorted(len(clock) / 2)]  # requests on a typical day
     if usual < 2 * _CLOSURE_EVIDENCE:
         weekday = np.is_busday(midnight + np.arange(len(counts)))
         if counts[~weekday].sum() > _OPEN_WEEKEND_SHARE * len(clock):

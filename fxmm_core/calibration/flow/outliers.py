@@ -14,7 +14,9 @@ Bounds = tuple[float, float]
 CLUSTER_SHARE = 0.02  # outliers above this share of the quotes are systematic
 _FAR = 10  # times the usual range of markups
 _FENCE = 4  # median deviations
-_FLATTENED, _UNHARMED = 2 / 3, 0.9  # β with the outer markups, as a share of β without
+# Markups far from the rest lower the fitted β. Below these shares of the β without them, they are
+# outliers, or else suspects.
+_FLATTENED, _UNHARMED = 2 / 3, 0.9
 _SAMPLE = 5000
 
 
@@ -46,7 +48,7 @@ def find_outliers(rows: Mapping[Stream, Ints], markup: Floats, filled: Mask) -> 
             has_cluster |= outer.mean() > CLUSTER_SHARE
         elif beta < _UNHARMED * core.beta:
             suspects.append((stream_rows, fence))
-    # A thin stream cannot prove a cluster, but it comes from the same export as one that does.
+    # One stream with clear outliers shows that the export has them, so drop the suspects too.
     if has_cluster or outliers.mean() > CLUSTER_SHARE:
         for stream_rows, fence in suspects:
             outliers[stream_rows[_outside(markup[stream_rows], fence)]] = True
@@ -83,7 +85,7 @@ def _extreme_bounds(markup: Floats) -> Bounds:
 
 def _fence(markup: Floats) -> Bounds:
     """Return bounds a few median deviations either side of the median markup."""
-    # Forward points put one side far through the mid. That shows even where most rows have them.
+    # A low quantile gives the size of spot markups, even if most rows include forward points.
     reach = 2 * _FENCE * float(np.quantile(np.abs(markup), 0.2))
     if reach and np.mean(markup < -reach) > 0.15:
         markup = markup[np.abs(markup) <= reach]

@@ -13,13 +13,13 @@ from fxmm_core.conventions.units import Floats, Ints
 from fxmm_core.support.errors import listed
 
 EVEN = "even"
-_ENOUGH_REQUESTS = 50  # requests, which give the bid's share to about 7 points
+_ENOUGH_REQUESTS = 50  # they measure the bid's share to about ±7%
 
 
 def request_rates(
     rows: Mapping[Stream, Ints], size: Floats, side: Ints, ladder: Floats, days: float
 ) -> pd.DataFrame:
-    """Tabulate each stream's rates by size. Errors are Poisson, and at least one request's."""
+    """Tabulate each stream's rates by size, with Poisson errors of one request at least."""
     counts, variances = np.zeros((2, len(rows), 2 * len(ladder)))
     for n, stream_rows in enumerate(rows.values()):
         for rung, share in rung_shares(size[stream_rows], ladder):
@@ -54,7 +54,7 @@ def side_warnings(rates: pd.DataFrame) -> Iterator[str]:
 
 
 def _balanced(counts: Floats, variances: Floats, pair: Ints) -> tuple[Floats, np.ndarray]:
-    """Even out the bids and asks of thin cells, or split them as in their pair if that leans.
+    """Even out the bids and asks of thin cells, or use their pair's split if it is uneven.
 
     A cell is one size of one stream. `counts` and `variances` are (cells, sides). The second result
     names where each cell's split comes from.

@@ -20,4 +20,7 @@ def training_page(name: str, title: str, tools: list[Component], *parts: Compone
 
 
 def place(name: str, columns: int = 12, *, card: bool = False) -> Component:
-    return html.Section(id=name, className="card-like" * card, style={"--columns": columns})
+    """Return an empty section for the page's script to fill, with a card's frame if asked."""
+    return html.Section(
+        id=name, className="card-like" if card else "", style={"--columns": columns}
+    )

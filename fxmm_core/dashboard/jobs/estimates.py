@@ -49,7 +49,7 @@ class _Estimate:
 
     @property
     def bytes(self) -> int:
-        """The size so far. Counted at their final size, many users' runs would evict each other."""
+        """The memory that the run takes so far. The cache is told again after each slice."""
         policy = self._run.policy
         own = policy_bytes(policy) + 2 * market_bytes(policy.market) + 1_000_000
         return own + sum(piece.nbytes for piece in self._pieces)

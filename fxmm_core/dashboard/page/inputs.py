@@ -55,7 +55,8 @@ class Inputs:
     theme: Theme = LIGHT
     ticks: Mapping[str, bool] = field(default_factory=dict)  # the boxes changed in a table
     results: Results = field(default_factory=Results)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # shown above the result
+    # The methods `hide`, `hint`, `offer` and `set_default` fill these four.
     hidden: list[str] = field(default_factory=list)
     hints: dict[str, str] = field(default_factory=dict)
     offers: dict[str, list[str]] = field(default_factory=dict)
@@ -66,8 +67,14 @@ class Inputs:
 
     def read(self, name: str, parse: Callable[[str], T], default: str = "") -> T:
         """Parse a control's text, or `default` if it is empty."""
+        text = self.text(name).strip() or default
         with self.errors_beside(name):
-            return parse(self.text(name).strip() or default)
+            try:
+                return parse(text)
+            except InputError:
+                raise
+            except ValueError:  # from such as `float`, whose message is not for users
+                raise InputError(f"{shown(text)} cannot be read here. Correct it.") from None
 
     def optional(self, name: str, parse: Callable[[str], T]) -> T | None:
         return self.read(name, parse) if self.text(name).strip() else None

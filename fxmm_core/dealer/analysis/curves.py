@@ -16,7 +16,7 @@ _POINTS = 121
 
 
 def inventory_scale(policy: Policy, axis: int) -> float:
-    """Return a natural size of position, in M: where skew equals a typical markup, plus |B|/2A."""
+    """Return the position, in M, whose skew equals a typical markup, plus the resting one."""
     market, value = policy.market, policy.value
     skew_per_m = 2 * value.A[axis, axis]
     if skew_per_m <= 1e-6 * value.A.max():  # a peg: no position is skewed against
@@ -38,6 +38,7 @@ class InventoryLine:
         return np.linspace(-self.extent, self.extent, _POINTS)
 
     def books(self, positions: Floats) -> Floats:
+        """Return the whole inventory at each of these positions along the line."""
         books = np.tile(self.held, (len(positions), 1))
         books[:, self.axis] = positions
         return books
@@ -60,6 +61,7 @@ class SkewCurves:
 
     @property
     def reach(self) -> float:
+        """The largest markup, in bps and of either sign."""
         return float(np.nanmax(np.abs(self.markups), initial=0))
 
     def shifts(self, position: float) -> dict[str, float]:
@@ -96,7 +98,7 @@ def pairs_quoted_to(market: Market, tier: str) -> dict[str, int]:
 
 def stream_index(market: Market, pair: str, tier: str) -> int:
     pair, quoted = market.pairs[market.pair_index(pair)], pairs_quoted_to(market, tier)
-    market.tier_index(tier)
+    market.tier_index(tier)  # refuses an unknown tier
     if pair not in quoted:
         raise InputError(f"{tier} does not trade {pair}. Choose from: {listed(quoted)}.")
     return quoted[pair]

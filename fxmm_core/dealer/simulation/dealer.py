@@ -82,8 +82,8 @@ class Day(NamedTuple):
 class Dealer(NamedTuple):
     """A policy, flattened onto the market that it trades in.
 
-    Currency indices are those of `Market.base`. Only the `true_` values are the market's own; the
-    others are what the policy believes.
+    Currency indices are those of `Market.base`. Where the policy's belief may differ from the
+    market that it trades in, the plain name is the belief and the `true_` name is the market's.
     """
 
     # Modes. They are booleans because numba is slow to pass an enum.
@@ -173,7 +173,9 @@ class Dealer(NamedTuple):
             bought=np.where(buys_base, market.base[pair], market.quote[pair]),
             sold=np.where(buys_base, market.quote[pair], market.base[pair]),
             size=np.tile(market.sizes, 2 * len(market.stream_pair)),
-            adverse_move=per_channel(believed.adverse_move[:, None] + 0 * believed.alpha),
+            adverse_move=per_channel(
+                np.broadcast_to(believed.adverse_move[:, None], believed.alpha.shape)
+            ),
             unskewed=per_channel(policy.unskewed_markups),
             alpha=per_channel(believed.alpha),
             beta=per_channel(believed.beta),

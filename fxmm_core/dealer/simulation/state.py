@@ -14,7 +14,7 @@ HEDGE_COLUMNS = ("time", "seconds", "venue", "rate", "amount")
 class Ledger(NamedTuple):
     """The inventory, the open hedge orders, and running totals in bps·M, M and days."""
 
-    inventory: Floats  # by currency, then a slot for the reference, which nothing reads
+    inventory: Floats  # by currency, then a slot for the reference, which carries no risk
     order_left: Floats  # (venues, sides)
     order_rate: Floats  # likewise, in M a day
     requests: Floats  # by channel
@@ -34,8 +34,16 @@ class Ledger(NamedTuple):
     def flat(cls, market: Market) -> "Ledger":
         n, channels = len(market.currencies), market.intensity.size
         venues = int(market.has_venue.sum())
-        orders, flow = [(venues, 2)] * 2, [channels] * 3
-        return cls(*_zeros(n + 1, *orders, *flow, venues, venues, n, n, (n, n), 1, 1, 1, 1))
+        shapes = {
+            "inventory": n + 1,
+            "second_moment": (n, n),
+            **dict.fromkeys(["order_left", "order_rate"], (venues, 2)),
+            **dict.fromkeys(["requests", "fills", "fees"], channels),
+            **dict.fromkeys(["hedge_volume", "hedge_cost"], venues),
+            **dict.fromkeys(["impact", "first_moment"], n),
+            **dict.fromkeys(["outside", "drift", "close_cost", "clock"], 1),
+        }
+        return cls(**dict(zip(shapes, _zeros(*shapes.values()), strict=True)))
 
 
 class Journal(NamedTuple):

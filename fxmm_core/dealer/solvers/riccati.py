@@ -9,10 +9,11 @@ at reservation cost p, to second order about p = 0 (Eq. 4). Then θ(y) = −y′
     dA/dt = 2AMA − R(A)        R(A) = ½·1e-4·γΣ + 1e-8·Σ⊙A
     dB/dt = μ + 2A(V + Ṽ(A)) + 2AMB
 
-A sets the skew for each M of inventory, and B the skew of a flat book. γ is the risk aversion, Σ
-the covariance of prices, μ their drift, and ⊙ the elementwise product. The powers of 1e-4 are ours:
-prices move in bps, y is in M, θ in bps·M and t in days. With n currencies besides the reference,
-each matrix is (n, n) and each vector (n,).
+A sets the skew for each million of inventory, and B the skew of a flat book. The paper's last term,
+−C(t), changes no decision, and is left out. γ is the risk aversion, Σ the covariance of prices, μ
+their drift, and ⊙ the elementwise product. A prime is a transpose, except on H, where it is a
+derivative. The powers of 1e-4 are ours: prices move in bps, y is in millions, θ in bps·millions and
+t in days. With n currencies besides the reference, each matrix is (n, n) and each vector (n,).
 
 The paper takes Euler steps back from a horizon. Here both derivatives are set to zero, and the
 equations are solved directly: `RiccatiModes.of` gives A, and then `_long_run` gives B.
@@ -37,8 +38,12 @@ class RiccatiEquations:
     """The coefficients of Eq. 6, which are sums over channels.
 
     A channel is one pair, side, tier and size z. Its requests come at the rate λ, and a fill adds
-    z·e to the inventory. H′ and H″ are the paper's α₁ and α₂, taken at an informed tier's adverse
-    move in place of 0. The bid and the ask of a pair have opposite e, so V and Ṽ net them.
+    z·e to the inventory. H′ and H″ are the paper's α₁ and α₂. They are taken at 0, or at the
+    adverse move of an informed tier, which the paper does not have.
+
+    The paper first sums the channels that buy currency i and sell j into the entry (i, j) of a
+    matrix, and then combines its rows and columns. With e = eⁱ − eʲ that equals one sum of ee′ for
+    M, and of e for V and Ṽ. The bid and the ask of a pair have opposite e, so V and Ṽ net them.
     """
 
     market: Market
@@ -72,6 +77,7 @@ class RiccatiEquations:
 
 
 def solve_riccati(market: Market) -> QuadraticValue:
+    """Return the long-run A and B of a market, as the value function θ(y) = −y′Ay − y′B."""
     return _long_run(RiccatiEquations.of(market))
 
 
@@ -111,7 +117,7 @@ class RiccatiModes:
 
         With M = LL′ it reads 2(L′AL)² = L′RL, so L′AL is a matrix square root. If L′RL has the
         eigenvectors U, its eigenvalues are 2a² and Q = LU. R hardly depends on A, so starting from
-        R(0) and substituting each A back settles in a few rounds.
+        R(0) and substituting each A back settles in a few rounds. L and U are not the paper's.
         """
         L = _cholesky_of_flow(equations)
         inverse_L, R = np.linalg.inv(L), equations.risk_term(0.0)

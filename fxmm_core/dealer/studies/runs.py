@@ -80,6 +80,7 @@ def checked_seconds(
 
 
 def improved(workers: Workers, riccati: Policy, method: str) -> Policy:
+    """Return the policy that `method` makes of Riccati's, counting that work as progress."""
     with workers.part(solving_work(riccati.market, method)) as report:
         return improve(riccati, method, report)
 
@@ -87,7 +88,7 @@ def improved(workers: Workers, riccati: Policy, method: str) -> Policy:
 def prepared(
     workers: Workers, cases: Sequence[SimulationCase], method: str, seconds: float
 ) -> list[SimulationCase]:
-    """Plan the runs, and turn their Riccati policies into the method's."""
+    """Tell the workers how much work is to come, and solve each case's policy by `method`."""
     policies = list(dict.fromkeys(case.policy for case in cases))
     for policy in policies:
         require_method(policy.market, method)

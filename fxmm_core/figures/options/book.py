@@ -31,7 +31,7 @@ def risk_sheet(
     risk: Mapping[str, Floats],
     lead: str = "",
 ) -> Sheet:
-    """Tabulate `risk` from `dealers_risk`: the whole book, then each row after its `labels`."""
+    """Tabulate `risk` from `in_dealer_units`: the whole book, then each row after its `labels`."""
     rows = {name: ["" if n else "Book", *texts] for n, (name, texts) in enumerate(labels.items())}
     amounts = {name: np.append(column.sum(), column) for name, column in risk.items()}
     columns = dict(rows)

@@ -57,7 +57,10 @@ def greeks(sign: Number, strike: Number, conditions: Conditions) -> Greeks:
 
 
 def delta_conventions(value: Number, delta: Number, conditions: Conditions) -> Greeks:
-    """Return any option's price and four deltas. A premium in the base is itself a hedge."""
+    """Return any option's price and its delta in four conventions.
+
+    A premium paid in the base currency is a position in it, so an adjusted delta subtracts that.
+    """
     adjusted = delta - value / conditions.spot
     return {
         "price": value,

@@ -18,7 +18,7 @@ PILLARS = ("10Δ put", "25Δ put", "ATM", "25Δ call", "10Δ call")
 
 @dataclass(frozen=True)
 class Smile:
-    """One expiry's decimal vols. `conditions` has the ATM vol, and rates for the exact dates."""
+    """One expiry's vols, with 0.08 for 8%. `conditions` has its ATM vol and its rates."""
 
     name: str  # the tenor, or else the expiry
     dates: TradeDates
@@ -33,7 +33,7 @@ class Smile:
 
     @property
     def strikes(self) -> Floats:
-        """The strikes of the five `PILLARS`. The outer two are near 10 delta if not quoted."""
+        """The strikes of the five `PILLARS`. Unquoted 10-delta ones are approximate."""
         return self.forward * np.exp(self.curve.knots)
 
     @property

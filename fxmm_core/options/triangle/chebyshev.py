@@ -1,4 +1,4 @@
-"""Spot Greeks from one grid of prices, by Chebyshev interpolation and by finite differences.
+"""A range accrual's spot Greeks from a grid of prices, by Chebyshev and by finite differences.
 
 Smiles and the local correlation move with spot (sticky delta). A bump then shifts every path alike,
 so one set of paths prices all the bumps.
@@ -11,7 +11,7 @@ from numpy.polynomial import chebyshev
 
 from fxmm_core.conventions.units import Floats
 
-_NODES = chebyshev.chebpts2(17)  # fewer blur closely correlated majors, and more add noise
+_NODES = chebyshev.chebpts2(17)  # fewer lose the price's detail, and more add noise
 _SHOWN = np.linspace(-0.6, 0.6, 21)  # of the interval; its ends are noisier
 _REACH = 3.3  # the interval's half-width, in standard deviations to the first fixing
 _WIDEST = 0.5  # the cap on that, as a share of spot

@@ -32,7 +32,7 @@ class Rivals:
     naive: SpotBook
     model_costs: Costs
     naive_costs: Costs
-    par: float  # the skill of following the coach, who is held to whole steps, clips and ticks
+    par: float  # what following the coach's advice earns by skill, which scores 100
 
     @classmethod
     def on(cls, round_: Round) -> "Rivals":

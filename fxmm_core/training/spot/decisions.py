@@ -28,7 +28,7 @@ MISTAKE_LABELS = {
     "under_hedged": "Hedged too late or too slowly",
 }
 _LONGEST_GAP = 12  # ticks without a mistake, after which the next is a new decision
-_LONGEST = 40  # ticks of a run that count as its decision
+_LONGEST = 40  # the most ticks of consecutive mistakes that count as one decision
 
 
 @dataclass(frozen=True)
@@ -165,7 +165,7 @@ def _kind(answered: AnsweredRequest, best: float, spread: float, skew: float) ->
 
 
 def _hedging_mistakes(book: SpotBook, costs: Costs, model: Costs) -> Iterator[Mistake]:
-    # Far out, the fitted value overstates both what a hedge would gain and what the book can earn.
+    # At large positions the value function overstates a hedge's gain, so take that excess off.
     overstated = np.maximum(costs.hedging.carry - model.hedging.carry, 0)
     regret, too_much = costs.hedging.regret - overstated, costs.hedging.too_much
     for phase, span in book.setup.spans():

@@ -43,7 +43,7 @@ def advance(
     y = ledger.inventory
     gradient, gain, midpoint, after_trade, rates, trades = scratch
     request = logged = 0
-    curved = 0.0  # the curved part of θ(y)
+    curved_value = 0.0  # the curved part of θ(y)
     outside = working = False  # outside the internalization region; working an order
     for venue in range(len(rates)):
         working |= ledger.order_rate[venue, 0] + ledger.order_rate[venue, 1] > 0
@@ -54,7 +54,7 @@ def advance(
         if dealer.day.has_close:
             follow_clock(dealer, int(ledger.clock[0]))
         if dealer.day.has_close or tick == 0:
-            curved = set_gradient(dealer, y, gradient)
+            curved_value = set_gradient(dealer, y, gradient)
             outside = set_hedge_rates(dealer, y, gradient, gain, rates, dealer.has_limits)
         earned, drift, first_inside = 0.0, -drift_so_far(dealer, ledger), math.inf
         whole_tick, tick_end = now + TICK_SECONDS <= until, min(now + TICK_SECONDS, until)
@@ -85,13 +85,14 @@ def advance(
                     for i in range(len(y)):
                         midpoint[i] = y[i]
                     count = trade_at_rates(dealer, y, rates, days, trades)
+                # `midpoint` holds the step's opening inventory again, and comes back as its mean.
                 earned += book_hedges(dealer, ledger, trades, count, midpoint, days)
                 for n in range(min(count, len(journal.hedges) - logged)):
                     journal.hedges[logged, 0], journal.hedges[logged, 1] = event - wait, step
                     for column in range(3):
                         journal.hedges[logged, 2 + column] = trades[n, column]
                     logged += 1
-                curved = set_gradient(dealer, y, gradient)
+                curved_value = set_gradient(dealer, y, gradient)
                 outside = set_hedge_rates(dealer, y, gradient, gain, rates, dealer.has_limits)
                 wait -= step
             if wait > 0:
@@ -102,7 +103,7 @@ def advance(
                 break
 
             channel = requests.channel[request]
-            quoted = markup(dealer, channel, y, curved, after_trade)
+            quoted = markup(dealer, channel, y, curved_value, after_trade)
             ledger.requests[channel] += 1
             journal.quoted[request], journal.dealt[request] = quoted, math.nan
             if quoted <= requests.threshold[request]:
@@ -116,7 +117,7 @@ def advance(
                 if dealer.back_to_back:
                     order_cover(dealer, ledger, channel)
                     working = True
-                curved = set_gradient(dealer, y, gradient)
+                curved_value = set_gradient(dealer, y, gradient)
                 outside = set_hedge_rates(dealer, y, gradient, gain, rates, dealer.has_limits)
             request += 1
         drift += drift_so_far(dealer, ledger)

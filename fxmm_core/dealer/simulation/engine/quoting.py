@@ -10,15 +10,17 @@ from fxmm_core.support.compiling import compiled, inlined
 
 
 @inlined
-def markup(dealer: Dealer, channel: int, y: Floats, curved: float, after_trade: Floats) -> float:
+def markup(
+    dealer: Dealer, channel: int, y: Floats, curved_value: float, after_trade: Floats
+) -> float:
     """Return a channel's markup in bps, or NaN where the dealer does not quote.
 
-    `curved` is what `set_gradient` returned at `y`, and `after_trade` is scratch space.
+    `curved_value` is what `set_gradient` returned at `y`, and `after_trade` is scratch space.
     """
     bought, sold = dealer.bought[channel], dealer.sold[channel]
-    quoted = _skewed_markup(dealer, channel, 1.0, y, curved, after_trade)
+    quoted = _skewed_markup(dealer, channel, 1.0, y, curved_value, after_trade)
     if dealer.min_spread > 0:
-        spread = quoted + _skewed_markup(dealer, channel, -1.0, y, curved, after_trade)
+        spread = quoted + _skewed_markup(dealer, channel, -1.0, y, curved_value, after_trade)
         quoted += max(dealer.min_spread - spread, 0.0) / 2
     quoted = max(quoted, dealer.min_markup)
     too_large = dealer.size[channel] > room(dealer.limit, y, bought, sold) + AT_LIMIT
@@ -33,7 +35,7 @@ def room(limit: Floats, y: Floats, bought: int, sold: int) -> float:
 
 @inlined
 def _skewed_markup(
-    dealer: Dealer, channel: int, sign: float, y: Floats, curved: float, after_trade: Floats
+    dealer: Dealer, channel: int, sign: float, y: Floats, curved_value: float, after_trade: Floats
 ) -> float:
     """Return the markup with its skew capped. A `sign` of −1 gives the channel's other side.
 
@@ -48,7 +50,7 @@ def _skewed_markup(
         after_trade[bought] += sign * size
         after_trade[sold] -= sign * size
         curved_after = curved_part(dealer.curves, after_trade, after_trade, False)
-        inventory_cost += (curved - curved_after) / size
+        inventory_cost += (curved_value - curved_after) / size
     unskewed = dealer.unskewed[channel]
     if dealer.linear_quotes:
         free = unskewed + dealer.skew_share * inventory_cost

@@ -37,7 +37,8 @@ def pair_curvature(A: Floats, i: int, j: int) -> float:
 def curved_part(curves: Curves, y: Floats, gradient: Floats, with_gradient: bool) -> float:
     """Return θ(y) less its quadratic, in bps·M, and optionally add its gradient to `gradient`.
 
-    That is the `Patch`, less the weighted ridges and bowls of `BasisTerms`.
+    Only refined and exact policies have such a part: a weighted sum of smooth cones, which
+    `policy/basis_terms.py` defines, and for an exact one also a correction on a grid.
     """
     n, total, first = len(curves.bowl_centre), 0.0, 0
     for d in range(len(curves.directions)):
