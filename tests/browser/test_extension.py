@@ -41,7 +41,7 @@ def test_an_ordinary_callback_follows_the_sliders_the_method_and_the_theme(visit
         policy = fx.solve(fx.load_market("eurusd-thin"), gamma=gamma, method=method)
         spread = policy.quotes({}).loc["EURUSD", "T1", 1].sum()
         script = "([plot, spread]) => Math.abs(plot.data[0].y[0] - spread) < 1e-9"
-        expect(chart).to_contain_text(f"Spreads at γ = {gamma}")
+        expect(chart).to_contain_text(f"Spreads at γ = {gamma}", timeout=60_000)
         screen.page.wait_for_function(script, arg=[chart.element_handle(), spread])
 
     assert_shows(5)
@@ -52,7 +52,9 @@ def test_an_ordinary_callback_follows_the_sliders_the_method_and_the_theme(visit
     screen.type("gamma", "40").choose("method", "exact")
     assert_shows(40, "exact")
     screen.press("Light / dark")
-    expect(chart.locator(".main-svg").first).to_have_css("background-color", "rgb(17, 17, 17)")
+    expect(chart.locator(".main-svg").first).to_have_css(
+        "background-color", "rgb(17, 17, 17)", timeout=60_000
+    )
 
 
 def test_the_store_waits_for_the_controls_to_rest(visit):

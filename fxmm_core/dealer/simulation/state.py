@@ -34,7 +34,7 @@ class Ledger(NamedTuple):
     def flat(cls, market: Market) -> "Ledger":
         n, channels = len(market.currencies), market.intensity.size
         venues = int(market.has_venue.sum())
-        shapes = {
+        shapes: dict[str, int | tuple[int, int]] = {
             "inventory": n + 1,
             "second_moment": (n, n),
             **dict.fromkeys(["order_left", "order_rate"], (venues, 2)),
