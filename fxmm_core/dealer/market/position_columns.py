@@ -166,10 +166,12 @@ def _titled(table: Table, form: Format) -> Table:
         return replace(
             table, names=("Currency", "Amount"), rows=rows, lines=[*table.lines] * len(rows)
         )
-    names = tuple(
-        f"Amount {name}" if name and form.match(f"Amount {name}") and not form.match(name) else name
-        for name in table.names
-    )
+
+    def is_unit(name: str) -> bool:
+        match = form.match(f"Amount {name}") if name and not form.match(name) else None
+        return match is not None and not match.column.ignored(match.heading)
+
+    names = tuple(f"Amount {name}" if is_unit(name) else name for name in table.names)
     if any((match := form.match(name)) and match.column.kind == "amount" for name in names):
         return replace(table, names=names)
     try:

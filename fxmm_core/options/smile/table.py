@@ -62,7 +62,9 @@ def quotes_by_pair(reading: Reading) -> tuple[dict[str, tuple[TenorQuote, ...]],
     cells = Cells(reading)
     warnings = [*reading.warnings, *_unused_wings(reading)]
     mids = {
-        name: np.divide(cells.bid_and_ask(own), 2).sum(axis=0) for name in FIELDS if (own := reading.all(name))
+        name: np.divide(cells.bid_and_ask(own), 2).sum(axis=0)
+        for name in FIELDS
+        if (own := reading.all(name))
     }
     pairs, tenors = (cells.words(reading.find(name)) for name in ("pair", "tenor"))
     for field in reading.fields:  # a wing that is left out counts as zero, so it must be plainly so
