@@ -61,7 +61,7 @@ class Cells:
     def texts(self, field: Field | None) -> pd.Categorical:
         """Return a column as written. A spreadsheet's error, such as #REF!, is a fault."""
         if field is None:
-            return pd.Categorical.from_codes(np.zeros(len(self), np.int8), pd.Index([""], object))
+            return _categories([""])[np.zeros(len(self), np.int8)]
         cells = self._written(field.position)
         missing = NOT_AVAILABLE if field.column.may_be_missing else ()
         errors = mapped(cells, lambda c: bool(ERROR_CELL.fullmatch(c)) and c not in missing, bool)
@@ -71,6 +71,10 @@ class Cells:
     def words(self, field: Field | None) -> pd.Categorical:
         """Return a column with its gaps, such as n/a, as empty texts."""
         return relabelled(self.texts(field), lambda c: "" if c in GAPS or c in NOT_AVAILABLE else c)
+
+    def strings(self, field: Field | None) -> list[str]:
+        """Return `words` as a list, for a short table that is read row by row."""
+        return [str(cell) for cell in self.words(field)]
 
     def quantities(self, field: Field | None) -> Quantities:
         if field and (fast := self._plain_numbers(field)) is not None:

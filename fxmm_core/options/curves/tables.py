@@ -238,7 +238,7 @@ def _rows_after_spot(
             and named != pair
         ):
             raise InputError(f"the header names {named.name}. Change the pair or the table.")
-    pairs, tenors = (cells.words(reading.find(name)) for name in ("pair", "tenor"))
+    pairs, tenors = (cells.strings(reading.find(name)) for name in ("pair", "tenor"))
     rows, spot_row, early, left_out = [], None, False, []
     for at in (at for at in range(len(cells)) if not pairs[at] or read_pair(pairs[at]) == pair):
         word = tenor_word(tenors[at])
@@ -264,7 +264,7 @@ def _rows_after_spot(
 
 def _place(cells: Cells, at: int) -> tuple[str, str]:
     name = cells.reading.table.name
-    tenor = cells.words(cells.reading.find("tenor"))[at].upper()
+    tenor = cells.strings(cells.reading.find("tenor"))[at].upper()
     return f"{name}: line {cells.lines[at]}" if name else f"line {cells.lines[at]}", tenor
 
 

@@ -66,7 +66,7 @@ def quotes_by_pair(reading: Reading) -> tuple[dict[str, tuple[TenorQuote, ...]],
         for name in FIELDS
         if (own := reading.all(name))
     }
-    pairs, tenors = (cells.words(reading.find(name)) for name in ("pair", "tenor"))
+    pairs, tenors = (cells.strings(reading.find(name)) for name in ("pair", "tenor"))
     for field in reading.fields:  # a wing that is left out counts as zero, so it must be plainly so
         cells.add_fault(
             cells.texts(field).isin(["x", "X", "?", "*"]), field, "is no quote. Mend it."
