@@ -286,7 +286,9 @@ const sharedActions = {
     writeAddress();
     addsHistoryEntry = true;
     const keys = all("[data-key]").map(({ dataset }) => dataset.key ?? "");
-    const answers = [...settings.keys()].filter((key) => keys.includes(key.split(".of.")[0]));
+    const answers = [...settings.keys()].filter((key) =>
+      all("[data-reading]").some(({ dataset }) => key.startsWith(`${dataset.reading}.`)),
+    );
     reset([...keys, ...answers]);
   },
   upload: (button) => files.choose(Number(button.dataset.limit), openMarket, showError),

@@ -113,7 +113,7 @@ def test_a_box_asks_and_keeps_the_answer_for_that_header(browser, page, key, tex
     assert meanings(answer, key)[-1].lower().startswith(meaning)
     assert not answer["readings"][key]["isNeeded"]
     assert "problem" not in browser.page(page, changed(link, {key: text + "\n" + "# A note"}))
-    other_header = text.replace("\n", "\tNote\n")
+    other_header = text.replace("\n", "\tNote\n") + "\tx"
     assert browser.page(page, changed(link, {key: other_header}))["problem"]["fixes"]
 
 

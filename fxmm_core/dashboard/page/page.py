@@ -13,7 +13,7 @@ from fxmm_core.dashboard.controls.sidebar import method_choice
 from fxmm_core.dashboard.controls.workbench import MarketControls, slot, workbench
 from fxmm_core.dashboard.jobs.runner import Task
 from fxmm_core.dashboard.page.inputs import Inputs
-from fxmm_core.dashboard.page.tables import TableInput, TableUploads
+from fxmm_core.dashboard.page.tables import TableInput
 from fxmm_core.dashboard.scenario.link import Link
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.figures.common.board import Board
@@ -81,10 +81,8 @@ def _layout(page: Page, title: str) -> Component:
 
 
 def _reading_place(table: TableInput) -> Component:
-    """Return the place for a table's first rows. A box has its messages beside it instead."""
-    message = widgets.message(table.key) if isinstance(table, TableUploads) else None
     place = html.Div(**widgets.data(reading=table.key))
-    return html.Div([message, place], className="reading-place")
+    return html.Div([widgets.message(table.reading_key), place], className="reading-place")
 
 
 def _actions(page: Page) -> list[Component]:

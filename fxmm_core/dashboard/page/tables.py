@@ -40,6 +40,11 @@ class TableInput:
     def key(self) -> str:
         return PAGE_PREFIX + self.name
 
+    @property
+    def reading_key(self) -> str:
+        """The key of the place for messages above the table's first rows."""
+        return f"{self.key}.reading"
+
     def files(self, inputs: Inputs) -> tuple[DataFile, ...]:
         """Return the tables, each with its own answers."""
         return tuple(self.answers(each, inputs).applied_to(each) for each in self.sources(inputs))
@@ -195,13 +200,16 @@ def restated(
             return SettingError(error.key, in_page_words(str(error), tables), error.fixes)
         return error
     table, question = fault.table, fault.question
+    # A box keeps its messages beside it, unless they ask about the first rows that are shown.
+    box = table if isinstance(table, TableBox) else None
+    is_by_box = box and not (question and table.previews(fault.file, inputs))
+    key = table.key if is_by_box else table.reading_key
     if not question:
-        return SettingError(table.key, without_flags(str(error), table.options))
+        return SettingError(key, without_flags(str(error), table.options))
     answers = table.answers(fault.file, inputs)
-    is_for_page = isinstance(table, TableBox) and question.option in table.page_options
-    if is_for_page and not table.previews(fault.file, inputs):
+    if box and is_by_box and question.option in box.page_options:
         answers = TableAnswers(PAGE_PREFIX, inputs.link, table.options)
-    return SettingError(table.key, *answers.asked(question))
+    return SettingError(key, *answers.asked(question))
 
 
 def in_page_words(message: str, tables: Sequence[TableInput]) -> str:

@@ -109,6 +109,7 @@ def test_a_pasted_volatility_is_converted(header, cell, volatility):
         ("currencies", "Ccy\tImpact (bps per bn)\nEUR\t5"),
         ("currencies", "Ccy\tImpact (pips)\nEUR\t5"),
         ("clients", "Pair\tTier\tBeta (per pip)\nEURUSD\tT1\t5"),
+        ("pairs", "Pair\tEta p.a.\nEURUSD\t5"),
         ("sizes", "Size (EUR)\n1\n2"),
     ],
 )
@@ -135,6 +136,8 @@ def test_a_spread_in_pips_is_converted_at_its_pairs_spot():
         ("currencies", "0.1\t\n\t\n0.3\t1", 0, 2, "impact", ["0.1", "", "0.3"]),
         ("currencies", "AUD\nNZD", 4, 0, "currency", ["AUD", "NZD"]),
         ("currencies", "#REF!\n50", 0, 1, "volatility", ["#REF!", "50"]),
+        ("currencies", "NA\n50", 0, 1, "volatility", ["NA", "50"]),
+        ("currencies", "```\nCcy,Vol\nEUR,50\n```", 0, 0, "volatility", ["50"]),
         ("clients", "Real money\nTier 2", 0, 1, "tier", ["Real money", "Tier 2"]),
         ("clients", "1; 2; 3\n4", 0, 3, "beta", ["1; 2; 3", "4"]),
         ("pairs", "AUD/USD\t0.20\t2e-5", 10, 0, "psi", ["0.20"]),

@@ -40,11 +40,14 @@ class GridPaste:
             reading = replace(reading, table=first)
         table, cells = reading.table, Cells(reading)
         names = {at: key for at, key in keys.items() if key in _ROW_NAMES.get(self._grid, ())}
+        remarks = []
         if self.table.by_name and names:
             targets = self._named(
                 sorted(names.values()), {k: table.cells(at) for at, k in names.items()}
             )
             keys = {at: key for at, key in keys.items() if at not in names}
+            if len({rows[0]["id"] for rows in targets}) < len(targets):
+                remarks.append("Some lines name the same row, so the last of them counts.")
         else:
             targets = [[row] for row in self._in_order(len(table.rows))]
         keys = self._with_currency_ids(keys)
@@ -61,7 +64,7 @@ class GridPaste:
         for row, key, text in changes:
             if text and key.startswith("rho:"):
                 self._set(row, key, text)
-        remarks = [unit_remark(cells, field) for field in fields]
+        remarks += [unit_remark(cells, field) for field in fields]
         return self._grids, [*filter(None, [*self._left_out({*keys, *names}), *remarks])]
 
     def _in_order(self, count: int) -> list[Row]:

@@ -14,7 +14,7 @@ from fxmm_core.dealer.market.grids.paste_formats import (
 from fxmm_core.parsing import layout
 from fxmm_core.parsing.containers import Text, unpack
 from fxmm_core.parsing.formats import Column, Format, Heading
-from fxmm_core.parsing.numbers import is_number, read_quantity
+from fxmm_core.parsing.numbers import GAPS, is_number, read_quantity
 from fxmm_core.parsing.reading import UNUSED, Field, Reading, match_columns
 from fxmm_core.parsing.sources import DataFile
 from fxmm_core.parsing.table import Table, find_table, require_size
@@ -112,7 +112,7 @@ def _separator(content: str, form: Format) -> str:
         return "\t"
     separator = layout.find_separator(content[:100_000], form)
     rows = [row for row in layout.split_rows(content, separator)[0] if row]
-    if len(rows[-1]) < 2:
+    if all(len(row) < 2 for row in rows[1:] or rows):
         return "\t"
     header = layout.find_header(rows, form, separator)
     if separator == layout.SPACES:
@@ -129,7 +129,10 @@ def _is_header(row: layout.Row, below: layout.Row, form: Format) -> bool:
     if any(match.column not in (CORRELATION, REQUESTS) for match in matches):
         return True
     over_numbers = [cell for cell, lower in zip(row, below, strict=False) if is_number(lower)]
-    is_worded = all(re.search(r"[^\W\d]{2}", cell) and cell[0] != "#" for cell in over_numbers)
+    is_worded = all(
+        re.search(r"[^\W\d]{2}", cell) and cell[0] != "#" and cell not in GAPS
+        for cell in over_numbers
+    )
     return bool(over_numbers) and is_worded
 
 

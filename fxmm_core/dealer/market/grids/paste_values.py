@@ -84,7 +84,10 @@ def _factor(cells: Cells, field: Field, unit: str, row: Row) -> float:
         return factor / TRADING_DAYS_A_YEAR if period == "year" else factor
     if unit == "pips" and unit in column.units:
         factor = _pip_in_bps(row)
-    if period == "year" or (unit and unit not in UNITS.values() and column.name != "spot"):
+    if period == "year":
+        cause = f"The header {shown(field.title)} is for a year, and the grid's column for a day."
+        raise _question(cells, field, cause, [column.label])
+    if unit and unit not in UNITS.values() and column.name != "spot":
         return math.nan
     return factor / 2 if column is FULL_SPREAD else factor
 
@@ -92,10 +95,12 @@ def _factor(cells: Cells, field: Field, unit: str, row: Row) -> float:
 def _pip_in_bps(row: Row) -> float:
     pair, text = read_pair(row.get("pair", "")), row.get("spot", "")
     spot = read_quantity(text, "point") or read_quantity(text, "comma")
-    if not (pair and spot and spot.value > 0):
-        name = pair.name if pair else "its row"
+    if not pair:
+        name = shown(row.get("pair", ""))
+        raise InputError(f"A spread in pips needs its pair, and {name} is none. Mend it.")
+    if not (spot and spot.value > 0):
         raise InputError(
-            f"A spread in pips needs a spot, and {name} has none. Paste a Spot column with it, or "
+            f"A spread in pips needs a spot, and {pair.name} has none. Paste a Spot column with it, or "
             "fill the spots in first."
         )
     return pip_size(pair) / spot.value / BPS
