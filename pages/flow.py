@@ -54,10 +54,10 @@ def tasks(inputs: Inputs) -> list[FileTask]:
     if files := LOG.files(inputs):
         tiers = inputs.choice("log.tiers", _TIERS, "")
         days = inputs.optional("log.open_days", limits.DAYS.parse)
-        options = {"tiers": int(tiers) if tiers else None, "open_days": days}
-        lent = {"market": base, "keep_ladder": not is_bundled(inputs)}
+        common |= {"tiers": int(tiers) if tiers else None, "open_days": days}
+        common |= {"market": base, "keep_ladder": not is_bundled(inputs)}
         logs = [file.given(**LOG.shared_options(inputs)) for file in files]
-        return [FileTask("flow", partial(calibrate_flow, logs, **common | options | lent))]
+        return [FileTask("flow", partial(calibrate_flow, logs, **common))]
     if not inputs.text(_SUMMARY.name).strip():
         return []
     return [FileTask("flow", partial(flow_from_summary, _SUMMARY.file(inputs), **common))]

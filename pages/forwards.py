@@ -20,8 +20,8 @@ from fxmm_core.figures.options.dates import dates_board
 from fxmm_core.options.curves import examples as examples
 from fxmm_core.options.curves.curve import ForwardCurve
 from fxmm_core.options.curves.forwards import forward_value, fx_swap, parse_size
-from fxmm_core.options.curves.quotes import DEPOSIT, CurveBuilder
-from fxmm_core.options.curves.tables import DEPOSITS_FORMAT, POINTS_FORMAT
+from fxmm_core.options.curves.quotes import CurveBuilder
+from fxmm_core.options.curves.tables import DEPOSIT, DEPOSITS_FORMAT, POINTS_FORMAT
 from fxmm_core.options.curves.two_way import (
     RATE,
     TwoWay,

@@ -37,8 +37,9 @@ def tasks(inputs: Inputs) -> list[FileTask]:
             ("half_life", HALF_LIFE.parse),
         )
     }
-    files, shared = RATES.files(inputs), RATES.shared_options(inputs)
-    call = partial(calibrate_rates, files, reference=inputs.market.reference, **options | shared)
+    options |= RATES.shared_options(inputs)
+    files = RATES.files(inputs)
+    call = partial(calibrate_rates, files, reference=inputs.market.reference, **options)
     return [FileTask("rates", call)] if files else []
 
 

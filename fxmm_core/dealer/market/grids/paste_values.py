@@ -60,8 +60,8 @@ def unit_remark(cells: Cells, field: Field) -> str:
             f"{shown(field.title)} is read as ψ, the cost from mid. If it is from bid to ask, read "
             "it as the full spread."
         )
-    values = cells.quantities(field).values if name == "volatility" and not said.stated() else []
-    if len(values) and np.all(np.less(values, _LIKE_A_PERCENT)):
+    is_bare = name == "volatility" and not said.stated()
+    if is_bare and (cells.quantities(field).values < _LIKE_A_PERCENT).all():
         return (
             "The volatilities are read as bps/√day, and look small for that. If they are in % a "
             "year, say so in the list above their column."
@@ -100,8 +100,8 @@ def _pip_in_bps(row: Row) -> float:
         raise InputError(f"A spread in pips needs its pair, and {name} is none. Mend it.")
     if not (spot and spot.value > 0):
         raise InputError(
-            f"A spread in pips needs a spot, and {pair.name} has none. Paste a Spot column with it, or "
-            "fill the spots in first."
+            f"A spread in pips needs a spot, and {pair.name} has none. Paste a Spot column with "
+            "it, or fill the spots in first."
         )
     return pip_size(pair) / spot.value / BPS
 
