@@ -38,7 +38,7 @@ def implied_for(
         raise InputError(
             f"No correlation gives the {tenor} vols. Choose another tenor, or correct the quotes."
         )
-    row = triangle.atm.set_index("tenor").loc[tenor]
+    row = triangle.atm.set_index("tenor").loc[tenor].to_dict()
     pair_vols = {
         frozenset((pair.base, pair.quote)): daily_volatility(row[pair.name] / 100)
         for pair in triangle.pairs

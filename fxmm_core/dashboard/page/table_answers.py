@@ -15,7 +15,7 @@ from fxmm_core.parsing.sources import Ambiguity, DataFile
 from fxmm_core.support.errors import shown
 
 _READ_AS, _MOST_BUTTONS = "as.", 30
-_LIST = "the list above the column"
+_LIST = "the lists above the columns"
 
 
 @dataclass(frozen=True)
@@ -75,29 +75,22 @@ class TableAnswers:
 
     def asked(self, question: Ambiguity) -> tuple[str, list[dict[str, Any]]]:
         """Return a question in a page's words, and a button for each way to answer it."""
-        texts, buttons = [], {}
+        causes, ways, buttons = [], [], {}
         for each in (question, *question.others):
+            causes.append(each.cause)
             option = self.options.get(each.option)
             if each.option == "read_as":
-                how = "Choose here, or in the lists above the columns."
-                how = how if each.choices else "Or choose it in the lists above the columns."
-            elif option:
-                how = (
-                    ""
-                    if each.choices
-                    else f"Under “{option.label}”, type such as {_own_example(each)}."
-                )
-            else:  # the reference is the market's
-                texts.append(f"{each.cause} The Editor sets the {each.option}.")
+                ways.append(f"Choose here, or in {_LIST}." if each.choices else f"Or use {_LIST}.")
+            elif not option:  # the reference is the market's
+                ways.append(f"The Editor sets the {each.option}.")
                 continue
-            texts += [each.cause, how]
+            elif not each.choices:
+                ways.append(f"Under “{option.label}”, type such as {_own_example(each)}.")
             lead = f"{option.label}: " if option and question.others else ""
             for value, meaning in list(each.choices.items())[:_MOST_BUTTONS]:
                 label, settings = self._button(each.option, value, meaning)
                 buttons[lead + label] = settings
-        if len(texts) > 2:  # the way to answer is said once, at the end
-            texts = list(dict.fromkeys(texts[::-1]))[::-1]
-        text = without_flags(" ".join(filter(None, texts)), self.options)
+        text = without_flags(" ".join(dict.fromkeys([*causes, *ways])), self.options)
         return text, [{"label": label, "settings": each} for label, each in buttons.items()]
 
     def _button(self, option: str, value: str, meaning: str) -> tuple[str, dict[str, str]]:
@@ -126,6 +119,6 @@ def without_flags(message: str, options: ReadingOptions) -> str:
 
     message = re.sub(r"--(?:log-)?read-as: ", "", message)
     message = re.sub(
-        r"--(?:log-)?(?:read-as(?: '[^']*'| \S+=\w+)?|[a-z]+-column\b)", _LIST, message
+        r"--(?:log-)?(?:read-as(?: '[^']*'| \S+=\w+)?|(?:[a-z]+-)?column\b)", _LIST, message
     )
     return re.sub(r"(?<![\w'-])--([a-z][a-z-]+)", label, message)
