@@ -115,7 +115,7 @@ function summary({ title, tables, file, options, shared = [] }) {
 
 /**
  * Draws a reading in its place, or empties the place. It opens when the reader refuses or asks,
- * and otherwise stays as the user left it.
+ * and closes again if that passes without an answer, as a slip in typing does.
  * @param {HTMLElement} place
  * @param {Reading | null | undefined} reading
  * @param {Apply} apply
@@ -125,12 +125,15 @@ export function showReading(place, reading, apply) {
   if (shown.get(place) === signature) return;
   shown.set(place, signature);
   if (!reading) return place.replaceChildren();
-  const open = reading.isNeeded || Boolean(place.querySelector("details")?.open);
+  const before = place.querySelector("details");
+  const isKept = Boolean(before?.open) && (before?.dataset.opened !== "itself" || reading.answered.length > 0);
   const focused = place.contains(document.activeElement) ? /** @type {HTMLInputElement} */ (document.activeElement) : null;
   const scrolled = [...place.querySelectorAll(".first-rows")].map(({ scrollLeft }) => scrollLeft);
   // A box that loses the focus as it goes would report what is half typed in it.
   const typed = focused?.type === "text" ? Object.assign(focused, { onchange: null }).value : null;
-  place.replaceChildren(element("details", { className: "reading", open }, summary(reading), ...body(reading, apply)));
+  const details = element("details", { className: "reading", open: isKept || reading.isNeeded }, summary(reading), ...body(reading, apply));
+  if (reading.isNeeded && !isKept) details.dataset.opened = "itself";
+  place.replaceChildren(details);
   for (const [n, rows] of place.querySelectorAll(".first-rows").entries()) rows.scrollLeft = scrolled[n] ?? 0;
   const again = [...place.querySelectorAll("input, select")].find((each) => each.getAttribute("name") === focused?.name);
   if (again instanceof HTMLInputElement && typed !== null) again.value = typed;
