@@ -16,6 +16,7 @@ from fxmm_core.parsing.body import SURPLUS
 from fxmm_core.parsing.dates import Times, joined_times, parse_times
 from fxmm_core.parsing.numbers import ERROR_CELL, GAPS, NOT_AVAILABLE, Quantity, read_quantity
 from fxmm_core.parsing.reading import Field, Reading
+from fxmm_core.parsing.two_way import split_two_way, two_way_sides
 from fxmm_core.parsing.words import read_side
 from fxmm_core.support.errors import InputError, located, shown
 
@@ -134,13 +135,9 @@ class Cells:
         scale = numbers.BARE_SCALES.get(file.answers.get(option, ""))
         if scale is None and bare.any():
             table = self.reading.table
-            is_headed = any(
-                cell in table.names for row in table.preamble[-1:] for cell in row if cell
-            )
-            titles = " ".join(map(" ".join, table.preamble[: -1 if is_headed else None]))
             with file.asked_about(), located(table.name):
                 typical = float(np.quantile(np.abs(found.values[bare]), 0.5, method="lower"))
-                said = _TITLE_SCALE.search(titles)
+                said = _TITLE_SCALE.search(" ".join(table.titles))
                 scale = numbers.bare_scale(typical, option, usual, said[0] if said else "", up_to)
         return found._replace(scales=np.where(np.isnan(found.scales), scale or 1.0, found.scales))
 
@@ -214,12 +211,16 @@ class Cells:
 
     def _split(self, field: Field | None) -> tuple[Floats, Floats]:
         cells = self.words(field)
-        if field is None or not any("/" in cell for cell in cells.categories):
+        texts = cells.categories.tolist()
+        if field is None or not any("/" in cell or "-" in cell[1:] for cell in texts):
             return (values := self.numbers(field)), values
+        found = dict(zip(texts, two_way_sides(texts), strict=True))
+        unclear = mapped(cells, lambda cell: not found[cell], bool)
+        self.add_fault(unclear, field, "can be read in two ways. Write both sides in full.")
         sides = []
-        for side in (0, -1):
-            texts = {cell: cell.split("/", 1)[side].strip() or cell for cell in cells.categories}
-            self._columns[field.position] = relabelled(cells, texts.get)
+        for side in (0, 1):
+            one_side = {cell: both[side] if both else "" for cell, both in found.items()}
+            self._columns[field.position] = relabelled(cells, one_side.get)
             sides.append(self.numbers(field))
         self._columns[field.position] = cells
         return sides[0], sides[1]
@@ -294,7 +295,7 @@ class Cells:
 
             def sample(at: int) -> list[str]:
                 return [
-                    side for cell in table.cells(at)[::-1][:500] for side in cell.split("/")[:2]
+                    side for cell in table.cells(at)[::-1][:500] for side in split_two_way(cell)[:2]
                 ]
 
             is_amount = column.kind == "amount"

@@ -180,7 +180,7 @@ def _converted(name: str, kind: str, data: bytes, allowance: _Allowance) -> Iter
 
 def _plain(name: str, text: str) -> Text:
     start = text[:4096].lstrip().lower()
-    if start.startswith(("<!doctype", "<html", "<?xml", "%pdf")):
+    if start.startswith(("<!doctype", "<html", "<table", "<head", "<meta", "<?xml", "%pdf")):
         raise InputError(f"It is a web page, XML or PDF, and not a table. {_EXPORT}")
     if re.match(r'\{\s*["}]|\[\s*[{\[]', start):
         return Text(name, as_csv(json_rows(text)), separator=",")

@@ -12,12 +12,17 @@ import sys
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import cache
 from itertools import starmap, zip_longest
 from typing import Any
 
 TOO_LARGE = 3  # an exit status
 _BASE_MEMORY, _MEMORY_PER_BYTE = 2_000_000_000, 15
 _NO_RESULT = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
+_CURRENCY = r"[A-Z]{0,2}\$|[€£¥￥]|[A-Z]{3}"
+_LABEL = re.compile(
+    rf"(?P<before>{_CURRENCY})?(?P<scale>(?i:k|m[mn]?|bn))?(?P<after>{_CURRENCY}|%|bps?|pips?)?"
+)
 
 Sheets = Iterator[tuple[str, bool, Iterable[Iterable[str]]]]  # title, whether it is visible, rows
 
@@ -65,16 +70,18 @@ def _xls(data: bytes) -> Sheets:
 
 
 def _ods(data: bytes) -> Sheets:
-    """Turn percent and error cells into text first, since calamine drops their kinds."""
+    """Turn percent, currency and error cells into text first, since calamine drops their kinds."""
 
     def as_text(cell: re.Match[bytes]) -> bytes:
         value = re.search(rb'office:value="([^"]+)"', cell[0])
-        text = _shown(float(value[1]), "%") if value and b'"error"' not in cell[0] else ""
+        currency = re.search(rb'office:currency="([A-Z]{3})"', cell[0])
+        shown_as = currency[1].decode() if currency else "%" * (b'"percentage"' in cell[0])
+        text = _shown(float(value[1]), shown_as) if value and b'"error"' not in cell[0] else ""
         kind = b' office:value-type="string"' + (text and f' office:string-value="{text}"').encode()
         rest = re.sub(rb' \w+:(value-type|value|string-value)="[^"]*"', b"", cell[1])
         return b"<table:table-cell" + kind + rest
 
-    lost = rb'<table:table-cell( [^<>]*value-type="(?:percentage|error)"[^<>]*)'
+    lost = rb'<table:table-cell( [^<>]*value-type="(?:percentage|currency|error)"[^<>]*)'
     with (
         zipfile.ZipFile(io.BytesIO(data)) as old,
         zipfile.ZipFile(copy := io.BytesIO(), "w") as new,
@@ -120,7 +127,20 @@ def _shown(value: object, number_format: str | None = None) -> str:
         return " ".join(str("" if value is None else value).removesuffix(" 00:00:00").splitlines())
     if "%" in re.sub(r'"[^"]*"|\\.', "", number_format or ""):
         return f"{100 * value:.15g}%"
-    return repr(value).removesuffix(".0")
+    return repr(value).removesuffix(".0") + _label(number_format or "")
+
+
+@cache
+def _label(number_format: str) -> str:
+    """Return the scale, and the currency or unit, that a number's format shows beside it."""
+    positive = number_format.split(";")[0]
+    literals = re.sub(r'\[\$([^]-]*)[^]]*]|\[[^]]*]|[_*].|General|E[-+]|["\\]', r"\1", positive)
+    found = _LABEL.fullmatch(re.sub(r"[\s\d#?.,+()-]", "", literals))
+    if not found:
+        return ""
+    # In #,##0,,"m" the commas divide what is shown, so the value itself is in units.
+    scale = "" if re.search(r"[0#],+(?![,0#])", positive) else found["scale"] or ""
+    return f"{scale} {found['before'] or found['after'] or ''}".rstrip()
 
 
 def _as_text(kind: str, data: bytes) -> Iterator[tuple[str, bool, Iterator[bytes]]]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from fxmm_core.parsing.dates import is_spelt_date
 from fxmm_core.parsing.formats import Format
 from fxmm_core.parsing.numbers import SCALE, is_number
+from fxmm_core.parsing.two_way import split_two_way
 from fxmm_core.support.errors import InputError
 
 Row = tuple[str, ...]
@@ -103,11 +104,30 @@ def find_header(rows: Sequence[Row], form: Format, separator: str) -> Header | N
 
 def is_value(cell: str) -> bool:
     """Say whether a cell is a number, a two-way quote, a tenor or a date."""
-    sides = cell.split("/")
+    sides = split_two_way(cell)
     is_quote = len(sides) <= 2 and all(map(is_number, sides))
     return (
         is_quote or bool(_TENOR.fullmatch(cell) and cell.lower() != "spot") or is_spelt_date(cell)
     )
+
+
+def with_tenors_down(rows: Sequence[Row]) -> tuple[int, list[Row]] | None:
+    """Turn a table whose columns are tenors. Return where it starts, and its new rows."""
+    if any(_TENOR.fullmatch(cell_at(row, 0)) for row in rows[1:] if any(map(is_number, row[1:]))):
+        return None
+    for at, row in enumerate(rows[:_HEADER_LINES]):
+        cells = [cell for cell in row[1:] if cell]
+        # Above RR and BF, 25D is a delta.
+        if (
+            len(cells) > 1
+            and all(map(_TENOR.fullmatch, cells))
+            and "25D" not in map(str.upper, row)
+        ):
+            below = [each for each in rows[at + 1 :] if extent(each) > 1]
+            tenors = row if _TENOR.fullmatch(row[0]) else row[1:]
+            turned = list(zip_longest(("Tenor", *tenors), *below, fillvalue=""))
+            return (at, turned) if below and not any(is_value(each[0]) for each in below) else None
+    return None
 
 
 def cell_at(row: Row, column: int) -> str:

@@ -16,11 +16,13 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.parsing.containers import unpack
 from fxmm_core.parsing.dates import DATE_ORDERS, dates_among
 from fxmm_core.parsing.formats import Column, Format, Heading, Match
 from fxmm_core.parsing.layout import is_value
 from fxmm_core.parsing.numbers import DECIMALS, GAPS
+from fxmm_core.parsing.remarks import Doubt, with_remarks
 from fxmm_core.parsing.series import find_series
 from fxmm_core.parsing.sources import Ambiguity, DataFile, require_choice
 from fxmm_core.parsing.table import NoTable, Table, find_table
@@ -154,9 +156,17 @@ def read_tables(file: DataFile, form: Format) -> list[Reading]:
     return readings
 
 
-def read_table(file: DataFile, form: Format) -> Reading:
-    """Find and match the one table that a file should hold."""
-    first, *others = readings = read_tables(file, form)
+def read_table(file: DataFile, form: Format, pair: CurrencyPair | None = None) -> Reading:
+    """Find and match the one table that a file should hold, or the one that is about `pair`."""
+    readings = read_tables(file, form)
+    if pair:
+        named = [each.table.named_pair for each in readings]
+        if all(named) and pair not in named:
+            about = listed(dict.fromkeys(each.name for each in named if each))
+            with located(file.name):
+                raise InputError(f"It is about {about}, not {pair.name}. Change the pair or it.")
+        readings = [each for each in readings if each.table.named_pair == pair] or readings
+    first, *others = readings
     if others:
         names = listed((each.table.name.removeprefix(f"{file.name}/") for each in readings), 4)
         raise InputError(f"{file.name}: It holds several tables ({names}). Give one alone.")
@@ -181,7 +191,14 @@ def match_columns(file: DataFile, table: Table, form: Format) -> Reading:
                 known = [UNUSED, *(column.label for column in form.columns)]
                 cause = f"--read-as: {form.name} have no column {shown(meaning)}."
                 raise InputError(f"{cause} {suggestion(meaning, known)}")
+    with located(table.name):
+        remarked = {at: with_remarks(m, at, table, form) for at, m in matches.items() if m}
+    matches |= {at: each for at, each in remarked.items() if isinstance(each, Match)}
     fields, questions = _best_fields({at: m for at, m in matches.items() if m}, titles, file)
+    for field in fields:
+        if isinstance(doubt := remarked[field.position], Doubt):
+            choices = {f"{field.title}={meaning}": "" for meaning in doubt.meanings}
+            questions.append(Ambiguity(doubt.cause, "read_as", choices, file=file))
     reading = Reading(file, table, form, tuple(titles), fields, (), table.text.notes)
     matched = {match.column.name for match in matches.values() if match}
     questions += [reading.ask_for(c) for c in form.columns if c.required and c.name not in matched]

@@ -4,7 +4,9 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from fxmm_core.conventions.pairs import CURRENCY_CODES, CurrencyPair
 from fxmm_core.parsing import layout
+from fxmm_core.parsing.aligned import with_blanks_marked
 from fxmm_core.parsing.body import Body
 from fxmm_core.parsing.containers import Text
 from fxmm_core.parsing.formats import Format
@@ -13,6 +15,7 @@ from fxmm_core.parsing.numbers import GAPS, is_number
 from fxmm_core.support.errors import InputError
 
 _HEAD_LINES, _HEAD_BYTES, _MOST_COLUMNS = 300, 1 << 22, 2000
+_MOST_TITLES, _LONGEST_TITLE = 60, 300
 _NOT_A_ROW = re.compile(r"#(?![A-Z/]+[!?]?\Z)|```|[-:=]{3,}\Z")  # a comment, a fence or a rule
 _TOTAL = re.compile(r"(grand |sub-?)?totals?\b|sum\b", re.IGNORECASE)
 _PROSE = re.compile(r"[^\W\d]{2}\W*:|[^\W\d]{2}\W* [^\W\d]{2}")
@@ -41,6 +44,23 @@ class Table:
     def name(self) -> str:
         return self.text.name
 
+    @property
+    def titles(self) -> list[str]:
+        """The lines above the header."""
+        is_headed = any(cell in self.names for row in self.preamble[-1:] for cell in row if cell)
+        rows = self.preamble[: -1 if is_headed else None]
+        return [" ".join(filter(None, row))[:_LONGEST_TITLE] for row in rows[:_MOST_TITLES]]
+
+    @property
+    def named_pair(self) -> CurrencyPair | None:
+        """The one pair that the titles name, or else the sheet's name."""
+        for text in (" ".join(self.titles), self.name.partition("/")[2]):
+            found = re.findall(r"\b([A-Z]{3})[/ -]?([A-Z]{3})\b", text.upper().replace("_", " "))
+            pairs = {codes for codes in found if len(CURRENCY_CODES & {*codes}) == 2}
+            if len(pairs) == 1:
+                return CurrencyPair(*pairs.pop())
+        return None
+
     def cells(self, column: int) -> list[str]:
         return [row[column] if column < len(row) else "" for row in self.rows]
 
@@ -56,13 +76,16 @@ def find_table(text: Text, form: Format) -> Table:
     text, separator = separated(text, form)
     rows, before = layout.split_rows(text.data.decode(), separator)
     require_size(rows, len(rows), len(text.data))
+    if any(each.labels_rows for each in form.columns) and (across := layout.with_tenors_down(rows)):
+        at, turned = across
+        rows, before = [*rows[:at], *turned], [*before[:at], *[before[at]] * (len(turned) + 1)]
     filled = [at for at, row in enumerate(rows) if not _is_blank(row, form)]
     if header := layout.find_header(rows, form, separator):
         start, names = header.end, header.names
     else:
         start, names = _unknown_header(rows, filled, separator, form)
     below = [at for at in filled if at >= start and (not header or rows[at] != rows[start - 1])]
-    notes = {at for at in below if _is_note(rows[at], separator)}
+    notes = {at for at in below if _is_note(rows[at], separator, len(names))}
     kept = [at for at in below if at not in notes]
     if header and kept and _lacks_first_name(names, rows[kept[0]], form):
         names = ("", *names)
@@ -115,7 +138,10 @@ def separated(text: Text, form: Format) -> tuple[Text, str]:
         rb'"([^\n\t;|,"]|"")*[\t;|,]([^\n"]|"")*"\n"', head_of(text.data)
     ):  # each row is one cell
         text = replace(text, data=re.sub(rb'(?m)^"|"$', b"", text.data).replace(b'""', b'"'))
-    return text, text.separator or layout.find_separator(head_of(text.data).decode(), form)
+    separator = text.separator or layout.find_separator(head_of(text.data).decode(), form)
+    if separator == SPACES:
+        text = replace(text, data=with_blanks_marked(text.data.decode()).encode())
+    return text, separator
 
 
 def head_of(data: bytes) -> bytes:
@@ -155,13 +181,13 @@ def _is_blank(row: Row, form: Format) -> bool:
     return bool(_NOT_A_ROW.match(first)) or (first in GAPS and all(cell in GAPS for cell in row))
 
 
-def _is_note(row: Row, separator: str) -> bool:
-    """Say whether a row is a total, or a remark in words."""
+def _is_note(row: Row, separator: str, width: int = 0) -> bool:
+    """Say whether a row is a total, or a remark in words, under a header of `width` names."""
     first, *rest = filter(None, row)
     if _TOTAL.match(first) and len(rest) < 4:
         return True
     if separator == SPACES:
-        return _is_title(row) and len(row) > 1
+        return _is_title(row) and len(row) > 1 and not (len(row) == width and is_value(row[-1]))
     return len(rest) < 2 and bool(_PROSE.search(first)) and not any(map(is_number, rest))
 
 

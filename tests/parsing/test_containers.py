@@ -15,7 +15,6 @@ from tests.markets import TESTS
 from tests.parsing.test_tables import zipped
 
 DATA = TESTS / "data"
-SHOWN = "1.45%,#REF!,0.0145\n"
 
 
 def xlsx():
@@ -65,7 +64,8 @@ def texts(tmp_path):
 )
 def test_a_workbook_reads_as_it_looks(texts, make):
     (text,) = texts(make())
-    assert text.data.decode() == SHOWN
+    # A percent sign in quotes is shown beside the number, and does not multiply it.
+    assert text.data.decode() == "1.45%,#REF!,0.0145" + ("\n" if make is ods else " %\n")
     assert text.notes == ("book: A hidden sheet was left out: 'Old'.",)
 
 
@@ -113,3 +113,24 @@ def test_the_table_in_json(texts, document, table):
 def test_json_without_a_table(texts, content, message):
     with pytest.raises(InputError, match=message):
         texts(content)
+
+
+@pytest.mark.slow
+def test_a_workbooks_cell_keeps_the_currency_scale_and_unit_that_it_shows(texts):
+    shown = {
+        '"¥"#,##0': "25 ¥",
+        "[$€-407]#,##0;[Red]-[$€-407]#,##0": "25 €",
+        "#,##0.00\\ [$CHF]": "25 CHF",
+        '_($* #,##0.00_);_($* (#,##0.00);_($* "-"??_);_(@_)': "25 $",
+        '"£"0.0"m"': "25m £",
+        '#,##0.0,,"m"': "25",
+        '0.0" bps"': "25 bps",
+        '0.0"%"': "25 %",
+        "0.00E+00": "25",
+        '0" days"': "25",
+    }
+    book = openpyxl.Workbook()
+    for row, number_format in enumerate(shown, 1):
+        book.active.cell(row, 1, 25).number_format = number_format
+    book.save(stream := io.BytesIO())
+    assert texts(stream.getvalue())[0].data.decode().splitlines() == [*shown.values()]

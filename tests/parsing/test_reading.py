@@ -140,3 +140,33 @@ def test_any_text_gives_amounts_or_a_message(parts):
     except InputError as error:
         found = str(error)
     assert found
+
+
+@pytest.mark.parametrize(
+    ("text", "meanings"),
+    [
+        ("Spreads in %\nPair,Amount,Spread\nEURUSD,1m,2", ["amount", "spread (%)"]),
+        ("All amounts in EUR millions\nPair,Amount\nEURUSD,1m", ["EUR amount"]),
+        ("Notionals (GBP m)\nPair,Amount USD\nEURUSD,1m", ["USD amount"]),
+        ("Amounts in EUR/USD, up 5%\nPair,Amount,Spread\nEURUSD,1m,2", ["amount", "spread (bps)"]),
+        ("Pair,Amount,Spread,Spread unit\nEURUSD,1m,2,pct", ["amount", "spread (%)", "unused"]),
+        ("Pair,Amount,Units\nEURUSD,1,bn", ["amount (billions)", "unused"]),
+    ],
+)
+def test_a_title_or_a_column_of_units_adds_to_a_header(text, meanings):
+    reading = read(text)
+    assert (reading.meanings[1:], reading.questions) == (meanings, ())
+
+
+def test_a_unit_that_cannot_be_applied_is_not_passed_over():
+    with pytest.raises(Ambiguity, match="says 'pips'"):
+        millions("Spreads in pips\nPair,Amount,Spread\nEURUSD,1m,2")
+    with pytest.raises(InputError, match="'Spread unit' mixes %"):
+        read("Pair,Amount,Spread,Spread unit\nEURUSD,1m,2,bps\nGBPUSD,1m,2,%")
+
+
+@pytest.mark.parametrize("pad", [str.ljust, str.rjust])
+def test_a_blank_cell_in_text_that_is_lined_up_shifts_nothing(pad):
+    rows = [["Pair", "Spread", "Amount"], ["EURUSD", "0.5", "25m"], ["GBPUSD", "", "3m"]]
+    text = "\n".join("".join(pad(cell, 9) for cell in row) for row in rows)
+    assert millions(f"Our deals\n{text}") == [25, 3]

@@ -263,7 +263,8 @@ def test_columns_are_listed_and_doubtful_ones_are_warned_of(explain, run, server
     status, ratio = found.warnings
     assert ("'Pending'" in status, "'Ratio' is ignored" in ratio) == (True, True)
     assert "Read as" in run("explain", TRADES, BEFORE, AFTER)[1]
-    assert ["Pair", "pair"] in ask(server.test_client())["panels"]["columns"]["sheet"]["rows"]
+    (table,) = ask(server.test_client())["readings"]["lab.trades"]["tables"]
+    assert "pair" in [column["meaning"] for column in table["columns"]]
 
 
 def test_too_large_an_upload_of_trades_gets_its_own_remedy(server):
@@ -309,8 +310,9 @@ def test_the_page_reads_an_upload_that_no_other_browser_sees(server):
     rows = [f"{n},EURUSD,call,buy,1m,1.12,06/07/2026,02/02/2026," for n in range(300)]
     mine.post("/_fxmm/uploads/trades/add?name=mine.csv", data="\n".join([HEADER, *rows]))
     (fix, _) = ask(mine)["problem"]["fixes"]
-    assert fix["settings"] == {"lab.trades.date_order": "dmy"}
-    settled = {"trades.date_order": "dmy"}
+    ((key, order),) = fix["settings"].items()
+    assert (key.endswith(".date_order"), order) == (True, "dmy")
+    settled = {key.removeprefix("lab."): order}
     shown = ask(mine, settled)["panels"]["by-trade"]["sheet"]["rows"]
     assert (shown[0][0], shown[-1][:2]) == ("Book", ["Others", "150 more, each in the CSV"])
     assert len(ask(mine, settled, "/download/risk")["text"].splitlines()) == 301
