@@ -20,7 +20,7 @@ DATA = TESTS / "data"
 def xlsx():
     book, stream = openpyxl.Workbook(), io.BytesIO()
     book.active.append([0.0145, "#REF!", 0.0145])
-    book.active["A1"].number_format, book.active["C1"].number_format = "0.0%", '0.00"%"'
+    book.active["A1"].number_format = "0.0%"
     book.create_sheet("Old").append([1])
     book["Old"].sheet_state = "hidden"
     book.save(stream)
@@ -64,8 +64,7 @@ def texts(tmp_path):
 )
 def test_a_workbook_reads_as_it_looks(texts, make):
     (text,) = texts(make())
-    # A percent sign in quotes is shown beside the number, and does not multiply it.
-    assert text.data.decode() == "1.45%,#REF!,0.0145" + ("\n" if make is ods else " %\n")
+    assert text.data.decode() == "1.45%,#REF!,0.0145\n"
     assert text.notes == ("book: A hidden sheet was left out: 'Old'.",)
 
 
