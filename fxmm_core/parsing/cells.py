@@ -164,7 +164,7 @@ class Cells:
         signs = mapped(cells, lambda cell: read_side(cell)[0], np.int8)
         self.add_fault((signs == 0) & (cells != ""), field, "is not a side. Write buy or sell.")
         party = field.heading.party if field else ""
-        return signs, relabelled(cells, lambda cell: read_side(cell)[1] or party)
+        return signs, relabelled(cells, lambda cell: read_side(cell, party or "dealer")[1] or party)
 
     def times(self, *fields: Field | None) -> list[Times]:
         """Return columns of times. They share one order of day and month."""

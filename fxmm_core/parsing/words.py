@@ -10,10 +10,10 @@ from fxmm_core.support.errors import InputError
 PARTIES = dict.fromkeys(["dealer", "dealers", "bank", "our", "we", "desk"], "dealer")
 PARTIES |= dict.fromkeys(["client", "clients", "customer", "counterparty", "cpty"], "client")
 
-_BUYS = "buy b buys bought long l purchase kauf achat"
-_SELLS = "sell s sells sold short sale write verkauf vente"
+_BUYS = "buy b buys bought bot long l purchase kauf achat"
+_SELLS = "sell s sells sold sld short sale write verkauf vente"
 _SIDES = dict.fromkeys(_BUYS.split(), 1) | dict.fromkeys(_SELLS.split(), -1)
-_QUOTED_SIDES = {"bid": 1, "ask": -1, "offer": -1}
+QUOTED_SIDES = {"bid": 1, "ask": -1, "offer": -1}
 _YES = "1 1.0 1,0 1.00 true t yes y wahr vrai verdadero ja oui"
 _NO = "0 0.0 0,0 0.00 false f no n falsch faux falso nein non"
 YES_OR_NO = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
@@ -24,17 +24,17 @@ def plain_word(cell: str) -> str:
     return re.sub(r"[\s_']|(?<=\w)-(?=\w)", "", with_plain_signs(cell).lower())
 
 
-def read_side(cell: str) -> tuple[int, str]:
+def read_side(cell: str, quoter: str = "dealer") -> tuple[int, str]:
     """Return +1 for a buy, −1 for a sale or 0 for neither, and the party, if the cell names one.
 
-    The dealer buys on the bid, so "bid" is (+1, "dealer"), and "client sells" is (−1, "client").
+    Whoever bids buys, so "bid" is (+1, `quoter`), and "client sells" is (−1, "client").
     """
     if number := read_quantity(cell, "point") or read_quantity(cell, "comma"):
         is_sign = abs(number.value) == 1 and math.isnan(number.scale) and not number.unit
         return int(number.value) if is_sign else 0, ""
     word = plain_word(cell)
-    if word in _QUOTED_SIDES:
-        return _QUOTED_SIDES[word], "dealer"
+    if word in QUOTED_SIDES:
+        return QUOTED_SIDES[word], quoter
     for name, party in {"": "", **PARTIES}.items():
         if word.startswith(name) and (side := _SIDES.get(word.removeprefix(name))):
             return side, party

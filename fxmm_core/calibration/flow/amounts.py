@@ -28,6 +28,14 @@ def currency_named(unit: str, reference: str) -> str:
     return "USD" if unit == "$" else unit
 
 
+def own_or(units: pd.Categorical, codes: pd.Categorical) -> pd.Categorical:
+    """Return each amount's own currency, or else the one beside it in a column of `codes`."""
+    if (units == "").all():
+        return codes
+    own: Any = np.where(units == "", np.asarray(codes), np.asarray(units))
+    return pd.Categorical(own)
+
+
 def in_reference(
     rows: pd.DataFrame, reference: str, spots: Mapping[str, float]
 ) -> tuple[Floats, list[str]]:
@@ -58,16 +66,16 @@ def in_reference(
 def illustrative_rate(base: str, quote: str, conversion: str) -> float:
     if {base, quote} - set(ILLUSTRATIVE_PER_USD):
         raise InputError(
-            f"No rate turns {conversion}. Add a column of mids, or give --into a market that has "
-            "the spots."
+            f"No rate turns {conversion}. Add a column of mids, or calibrate into a market that "
+            "has the spots."
         )
     return ILLUSTRATIVE_PER_USD[quote] / ILLUSTRATIVE_PER_USD[base]
 
 
 def guess_warnings(conversion: str) -> list[str]:
     return [
-        f"{conversion} at illustrative rates. For true ones, add a column of mids, or give --into "
-        "a market that has spots."
+        f"{conversion} at illustrative rates. For true ones, add a column of mids, or calibrate "
+        "into a market that has spots."
     ]
 
 

@@ -1,11 +1,15 @@
 """Which of a log's columns are used, where it has more than one way to give a request."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 
-from fxmm_core.calibration.flow.formats import LOG_FORMAT
+from fxmm_core.calibration.flow.formats import LOG_FORMAT, SUMMARY_FORMAT
+from fxmm_core.calibration.flow.questions import ask_for_any, unused_cells
+from fxmm_core.calibration.flow.sides import side_in
 from fxmm_core.conventions.pairs import CURRENCY_CODES
 from fxmm_core.parsing.formats import Format, Heading
+from fxmm_core.parsing.numbers import read_quantity
 from fxmm_core.parsing.reading import UNUSED, Field, Reading, match_columns, read_tables
 from fxmm_core.parsing.sources import Ambiguity, DataFile
 from fxmm_core.support.errors import InputError, shown
@@ -13,8 +17,22 @@ from fxmm_core.support.errors import InputError, shown
 ROLES = ("time", "pair", "side", "size", "markup", "price", "mid", "filled", "tier", "client")
 
 # A "Quote Size" may be the size of the quote, and not an amount of the quote currency.
-UNCLEAR_CURRENCY = re.compile(r"dealt|quote(?![ _]?c)|local|foreign|domestic", re.IGNORECASE)
+UNCLEAR_CURRENCY = re.compile(
+    r"dealt|quote(?![ _]?c)|local|foreign|domestic|buy|bought|sell|sold", re.IGNORECASE
+)
 
+# The sets of columns that can give each role, the best first.
+_WAYS = {
+    "pair": ["pair", "base_currency quote_currency", "buy_currency sell_currency"],
+    "side": ["side", "buy_currency sell_currency"],
+    "markup": ["markup", "markup_per_million", "full_spread"],
+    "price": ["price", "quoted_bid quoted_ask"],
+    "mid": ["mid", "market_bid market_ask", "quoted_bid quoted_ask"],
+    "filled": ["filled", "filled_size", "missed"],
+    "size_currency": ["size_and_side_currency", "size_currency"],
+}
+_QUOTES = ("markup", "full_spread", "price", "mid")
+_TWO_WAY = ("quoted_bid", "quoted_ask", "market_bid", "market_ask")
 _COLUMNS = {column.name: column for column in LOG_FORMAT.columns}
 
 
@@ -27,7 +45,24 @@ def read_log_tables(file: DataFile) -> list[Reading]:
             first = named.setdefault(header, role)
             if first != role and (first, role) != ("tier", "client"):
                 raise InputError(f"{shown(header)} cannot be both the {first} and the {role}.")
-    return [_settled(reading) for reading in read_tables(file.given(named), LOG_FORMAT)]
+    readings = [_settled(reading) for reading in read_tables(file.given(named), LOG_FORMAT)]
+    if not any(reading.find("time") for reading in readings) and _is_summary(file):
+        raise InputError(
+            f"{file.name}: It is a summary with a row for each pair, and not a log of requests. "
+            "Give it as --summary, which on the Flow page is the box under “No log?”."
+        )
+    return readings
+
+
+def fields_for(reading: Reading, role: str) -> list[Field]:
+    """Return the columns that give a role, such as a bid and an ask for the mid. Picks win."""
+    # The user's own quote, picked for the price, is still the last resort for a mid.
+    picked = confirmed_headings(reading.file).keys() - ({"quoted_bid"} if role == "mid" else set())
+    ways = [way.split() for way in _WAYS.get(role, [role])]
+    for names in sorted(ways, key=lambda names: names[0] not in picked):
+        if all(map(reading.find, names)):
+            return [reading.all(name)[0] for name in names]
+    return _signed_size(reading) if role == "side" else []
 
 
 def confirmed_headings(file: DataFile, form: Format = LOG_FORMAT) -> dict[str, Heading]:
@@ -36,27 +71,50 @@ def confirmed_headings(file: DataFile, form: Format = LOG_FORMAT) -> dict[str, H
     return {match.column.name: match.heading for match in matches}
 
 
+def _is_summary(file: DataFile) -> bool:
+    with suppress(InputError):
+        readings = read_tables(replace(file, read_as={}), SUMMARY_FORMAT)
+        return any(each.find("hit_ratio") and each.find("volume") for each in readings)
+    return False
+
+
+def _signed_size(reading: Reading) -> list[Field]:
+    """Return the size if its signs give the sides, and no other column may."""
+    size, others = _size(reading), unused_cells(reading).values()
+    if not size or any(cells and all(side_in(c).sign for c in cells) for cells in others):
+        return []
+    cells = reading.table.cells(size.position)
+    found = (read_quantity(cell, "point") or read_quantity(cell, "comma") for cell in cells)
+    return [size] if len({each.value > 0 for each in found if each and each.value}) == 2 else []
+
+
 def _settled(reading: Reading) -> Reading:
     """Leave out the columns that others make needless, and ask for any that are lacking."""
     file, quote = reading.file, _quote_columns(reading)
     narrowed = replace(file, read_as={**file.read_as, **_needless_columns(reading, quote)})
     reading = _with_times(replace(match_columns(narrowed, reading.table, LOG_FORMAT), file=file))
-    questions = [
-        reading.ask_for(_COLUMNS[role]) if role == "time" else _quote_question(reading, role)
-        for role in ("time", *quote)
-        if not reading.find(role)
-    ]
+    roles = ("pair", "side", "size", "filled", "time", *quote)
+    plain = {reading.ask_for(_COLUMNS[role]).cause for role in roles}
+    questions = [each for each in reading.questions if each.cause not in plain]
+    questions += [_question(reading, role) for role in roles if not fields_for(reading, role)]
     fields = [_answered(field, file) for field in reading.fields]
     tier, client = reading.find("tier"), file.answers.get("client_column")
     if tier and client and client == file.answers.get("tier_column"):
         fields = [replace(tier, column=_COLUMNS["client"]), *fields]
-    return replace(reading, fields=tuple(fields), questions=(*reading.questions, *questions))
+    return replace(reading, fields=tuple(fields), questions=tuple(questions))
 
 
 def _needless_columns(reading: Reading, quote: tuple[str, ...]) -> dict[str, str]:
     names, unused = reading.table.names, {}
-    roles = {"markup", "price"} - set(quote)
-    roles |= set() if _holds_currencies(reading) else {"size_currency"}
+    used = {"pair", "side", "filled", "mid", *quote}
+    used |= {"size_currency"} if _holds_currencies(reading) else set()
+    roles = {name for ways in _WAYS.values() for way in ways for name in way.split()}
+    roles -= {field.column.name for role in used for field in fields_for(reading, role)}
+    # A pick may be the first of two columns, and a header may yet be asked about.
+    roles -= {*confirmed_headings(reading.file)} & {*_TWO_WAY}
+    roles -= {role for role in used - {"size_currency"} if not fields_for(reading, role)}
+    if "price" in quote and not fields_for(reading, "price"):
+        roles -= {*_TWO_WAY[:2]}
     chosen = {"side": reading.find("side"), "markup": _markup(reading), "size": _size(reading)}
     optional = {"time", "tier", "client", "size_currency", "mid"} - set(quote)
     fields = {field.position: field for field in reading.fields}
@@ -74,9 +132,9 @@ def _answered(field: Field, file: DataFile) -> Field:
     """Add what the file's answers say of a column. A size's own header wins over them."""
     said, name = field.heading, field.column.name
     confirmed = confirmed_headings(file).get(name, Heading())
-    if name == "side":
+    if name in ("side", "buy_currency", "sell_currency"):
         said = replace(said, party=confirmed.party or file.answers.get("side") or said.party)
-    elif name == "markup":
+    elif name in ("markup", "full_spread"):
         answer = file.answers.get("markup_unit", "").replace("percent", "%")
         said = replace(said, unit=confirmed.unit or answer or said.unit)
     elif name == "size":
@@ -88,11 +146,15 @@ def _answered(field: Field, file: DataFile) -> Field:
 def _quote_columns(reading: Reading) -> tuple[str, ...]:
     """Choose between a markup, and a price with a mid. What the user picked wins."""
     confirmed = confirmed_headings(reading.file)
-    price, mid, markup = reading.find("price"), reading.find("mid"), _markup(reading)
-    if "markup" in confirmed:
+    price, mid = fields_for(reading, "price"), fields_for(reading, "mid")
+    markup = _markup(reading) or next(iter(fields_for(reading, "markup")), None)
+    if confirmed.keys() & _WAYS["markup"]:
         by_price = False
     elif markup and price and mid:
-        by_price = bool({"price", "mid"} & set(confirmed)) or not states_markup_unit(markup)
+        # Beside prices, a spread may be the market's.
+        is_clear = states_markup_unit(markup) and "spread" not in markup.title.lower()
+        is_clear &= markup.column.name == "markup"
+        by_price = bool({"price", "mid", *_TWO_WAY} & set(confirmed)) or not is_clear
     else:
         by_price = "price" in confirmed or bool(not markup and (price or mid))
     return ("price", "mid") if by_price else ("markup",)
@@ -122,7 +184,7 @@ def _size(reading: Reading) -> Field | None:
 
 
 def _holds_currencies(reading: Reading) -> bool:
-    field = reading.find("size_currency")
+    field = next(iter(fields_for(reading, "size_currency")), None)
     cells = reading.table.cells(field.position) if field else []
     return any(cell.upper() in CURRENCY_CODES for cell in cells)
 
@@ -137,10 +199,11 @@ def _with_times(reading: Reading) -> Reading:
     return replace(reading, fields=(*times, *others))
 
 
-def _quote_question(reading: Reading, role: str) -> Ambiguity:
-    """Ask for a markup, a price or a mid, and offer each column of numbers as the others too."""
-    cause = f"No column is known to hold the {role}. A log needs a markup, or a price and a mid."
-    lacking = [each for each in (role, "markup", "price", "mid") if not reading.find(each)]
-    offers = [reading.ask_for(_COLUMNS[each], cause) for each in lacking]
-    choices = {value: means for offer in offers for value, means in offer.choices.items()}
-    return Ambiguity(offers[0].cause, "read_as", choices, offers[0].example, file=reading.file)
+def _question(reading: Reading, role: str) -> Ambiguity:
+    """Ask for a role's column, and offer those that could stand in for it."""
+    if role in _QUOTES:
+        cause = (
+            f"No column is known to hold the {role}. A log needs a markup, or a price and a mid."
+        )
+        return ask_for_any(reading, [role, *_QUOTES, *_TWO_WAY], cause)
+    return ask_for_any(reading, _WAYS[role] if role == "filled" else [role])

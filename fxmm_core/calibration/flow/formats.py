@@ -2,13 +2,16 @@
 
 from dataclasses import replace
 
-from fxmm_core.calibration.flow.words import read_outcome
+from fxmm_core.calibration.flow.outcomes import read_outcome
+from fxmm_core.calibration.flow.sides import side_in
 from fxmm_core.parsing.formats import Column, Format
 from fxmm_core.parsing.table import Table
-from fxmm_core.parsing.words import read_pair, read_side
+from fxmm_core.parsing.words import read_pair
 
 _PAIRS = "pair currencypair ccypair symbol instrument ccys ticker cross"
 _SIZES = "size amount notional quantity qty amt"
+_CCY = "(?:ccy|currency)"
+_QTY = "(?:amount|amt|qty|quantity|size|notional)"
 _MARKUP_UNITS = {"bps": 1.0, "pips": 1.0, "%": 100.0}  # a pip's worth depends on the pair
 _AVERAGE = "(?:avg|average|mean|typical|usual|total)?"
 
@@ -24,6 +27,20 @@ _MID = Column(
 def _amount_choices(name: str) -> list[str]:
     scales = ("", " (millions)", " (billions)", " (thousands)", " (units)")
     return [f"{leg}{name}{scale}" for leg in ("", "base ", "quote ") for scale in scales]
+
+
+def _width(name: str, headers: str, takes: str = "party") -> Column:
+    """Declare a column of markups or spreads."""
+    choices = [f"{name.replace('_', ' ')} ({unit})" for unit in _MARKUP_UNITS]
+    return Column(name, headers, "number", takes=takes, units=_MARKUP_UNITS, choices=choices)
+
+
+def _two_way(name: str, whose: str) -> list[Column]:
+    price = "(?:price|px|rate)?"
+    return [
+        Column(f"{name}_{side}", f"(?:{whose}){words}{price}", "number", may_be_missing=True)
+        for side, words in (("bid", "bid"), ("ask", "(?:ask|offer)"))
+    ]
 
 
 def _in_usual_order(table: Table) -> Table:
@@ -44,18 +61,22 @@ LOG_FORMAT = Format(
             "date",
         ),
         Column("pair", _PAIRS, required=True, suits=read_pair),
+        Column("base_currency", f"{_CCY}1 base{_CCY}"),
+        Column("quote_currency", f"{_CCY}2 (?:quote|terms?){_CCY}"),
+        Column("buy_currency", f"(?:buys?|bought){_CCY} {_CCY}bought", takes="party"),
+        Column("sell_currency", f"(?:sells?|sold){_CCY} {_CCY}sold", takes="party"),
         Column(
             "side",
-            "side direction buysell bidask bs way",
+            "side direction buysell bidask bs way hitlift",
             required=True,
             varies_by="party",
             choices=["side", "dealer side", "client side"],
-            suits=lambda cell: read_side(cell)[0],
+            suits=lambda cell: side_in(cell).sign,
         ),
         Column(
             "size",
             f"{_SIZES} (?:ccy|currency)(?:amount|amt) requestedamount requestamount orderqty "
-            "dealt(?:amount|amt|qty|notional)",
+            f"(?:request|requested|rfq|order){_QTY} dealt(?:amount|amt|qty|notional)",
             "amount",
             required=True,
             takes="party",
@@ -64,17 +85,22 @@ LOG_FORMAT = Format(
         ),
         Column(
             "size_currency",
-            "(?:dealt|amount|notional|size|traded|deal|order)(?:ccy|currency) ccy currency",
+            f"(?:dealt|traded?|deal|order|specified|{_QTY}){_CCY} ccy currency",
         ),
-        Column(
-            "markup",
-            "markup(?:in)? margin(?:in)?",
-            "number",
-            takes="party remark",
+        Column("size_and_side_currency", ""),
+        replace(
+            _width("markup", "markup(?:in)? margin(?:in)? halfspread", "party remark"),
             varies_by="unit",
-            units=_MARKUP_UNITS,
             may_be_missing=True,
-            choices=[f"markup ({unit})" for unit in _MARKUP_UNITS],
+        ),
+        replace(_width("full_spread", "(?:bidask|twoway)spread"), may_be_missing=True),
+        Column(
+            "markup_per_million",
+            r"(?:markup|margin)(?:(?:\$|usd)?per|\$|usd)(?:m|mm|mio|million) "
+            "(?:markup|margin)[dp]pm",
+            "number",
+            takes="party",
+            may_be_missing=True,
         ),
         Column(
             "price",
@@ -85,12 +111,21 @@ LOG_FORMAT = Format(
             may_be_missing=True,
         ),
         _MID,
+        *_two_way("quoted", "quoted?|our|dealer|bank|client|shown"),
+        *_two_way("market", "market|mkt|ref|reference|interbank"),
         Column(
             "filled",
             "filled fill isfilled done dealt traded hit status outcome result rfqstatus "
-            "quotestatus dealstatus tradestatus state executed",
+            "quotestatus dealstatus tradestatus state executed ord(?:er)?status",
             required=True,
             suits=lambda cell: read_outcome(cell) >= 0,
+        ),
+        Column("missed", "(?:is)?(?:missed|rejected|lost|declined)"),
+        Column(
+            "filled_size",
+            f"(?:filled|fill|executed|exec|done|cum){_QTY}",
+            "amount",
+            takes="currency party",
         ),
         Column("tier", "tier clienttier segment", may_be_missing=True),
         Column(
@@ -122,24 +157,19 @@ SUMMARY_FORMAT = Format(
         Column(
             "volume",
             f"{_AVERAGE}(?:traded|dealt)?(?:volumes?|turnover)(?:traded|dealt)? adv {_AVERAGE}vol "
-            "amount notional",
+            f"amount notional {_AVERAGE}flows?",
             "amount",
             required=True,
             takes="currency period party",
             choices=_amount_choices("volume"),
         ),
-        Column(
-            "spread",
-            f"{_AVERAGE}(?:quoted|bidask|bidoffer|full)?spreads?",
-            "number",
-            required=True,
-            takes="party",
-            units=_MARKUP_UNITS,
-            choices=[f"spread ({unit})" for unit in _MARKUP_UNITS],
-        ),
+        Column("volume_currency", f"(?:volume|amount|notional){_CCY}"),
+        _width("spread", f"{_AVERAGE}(?:quoted|bidask|bidoffer|full)?spreads? {_AVERAGE}bidask"),
+        _width("half_spread", f"{_AVERAGE}(?:quoted)?halfspreads?"),
         Column(
             "hit_ratio",
-            f"{_AVERAGE}(?:hit|fill|win)(?:ratio|rate)(?:bycount)? hits? fill(?:ed)? ratio",
+            f"{_AVERAGE}(?:hit|fill|win)(?:ratio|rate)(?:bycount)? hits? fill(?:ed)? ratio "
+            f"{_AVERAGE}(?:conversion|success)(?:ratio|rate)? (?:deal|trade|done|dealt)ratio",
             "number",
             required=True,
             takes="party remark",

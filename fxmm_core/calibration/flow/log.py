@@ -12,14 +12,14 @@ from fxmm_core.calibration.flow.columns import ROLES, read_log_tables
 from fxmm_core.calibration.flow.joining import join_tables, orient_pairs
 from fxmm_core.calibration.flow.markups import MARKUP_UNITS
 from fxmm_core.calibration.flow.request_table import RequestTable, read_requests
-from fxmm_core.calibration.flow.request_values import SIDE_OWNERS
+from fxmm_core.calibration.flow.sides import SIDE_OWNERS
 from fxmm_core.calibration.rates.choices import texts_of
 from fxmm_core.conventions.pairs import parse_currency
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market, require_market
 from fxmm_core.parsing.dates import utc_moment
 from fxmm_core.parsing.sources import File, ReadAs, data_files, require_choice
-from fxmm_core.support.errors import InputError, located, shown, suggestion
+from fxmm_core.support.errors import InputError, listed, located, shown, suggestion
 
 Files = File | Iterable[File]
 Moment = str | date | pd.Timestamp | None
@@ -102,6 +102,7 @@ def read_log(
         warnings += guesses
     _require_within_limits(requests)
     requests = requests.drop(columns=["mid", "currency"], errors="ignore")
+    warnings += _wrong_side_warnings(requests)
     requests, inversions = orient_pairs(requests, market.pairs if market else ())
     dropped = pd.DataFrame(
         [(table.name, *row) for table in tables for row in table.dropped],
@@ -164,6 +165,19 @@ def _unquoted_warnings(requests: pd.DataFrame) -> list[str]:
     count = int(np.isinf(requests["markup"]).sum())
     warning = f"Misses with no quote: {count:,}. They count toward the request rates alone."
     return [warning] if count else []
+
+
+def _wrong_side_warnings(requests: pd.DataFrame) -> list[str]:
+    """Point out pairs that seem to be quoted through the mid, as when their sides are misread."""
+    through = (
+        (requests["markup"] < 0).groupby(requests["pair"], observed=True).agg(["mean", "size"])
+    )
+    pairs = through.index[(through["mean"] > 0.75) & (through["size"] >= 20)].tolist()
+    warning = (
+        f"{listed(pairs, 6)}: most quotes are better for the client than the mid. Check whose side "
+        "buy and sell are, and that the prices are for the pair as it is written."
+    )
+    return [warning] if pairs else []
 
 
 def _how_read(tables: list[RequestTable], requests: pd.DataFrame) -> pd.DataFrame:

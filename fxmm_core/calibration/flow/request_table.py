@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.calibration.flow import markups
-from fxmm_core.calibration.flow.columns import ROLES
+from fxmm_core.calibration.flow.columns import ROLES, fields_for
 from fxmm_core.calibration.flow.request_values import ColumnValues, read_values
 from fxmm_core.calibration.flow.selection import Selection, wanted_values
 from fxmm_core.conventions.units import BPS
+from fxmm_core.dealer.market.market import BID
 from fxmm_core.parsing.cells import Cells
 from fxmm_core.parsing.reading import Reading
 from fxmm_core.support.errors import InputError, located, shown
@@ -20,9 +21,9 @@ _MOST_DROPPED_SHARE = 0.1
 _EXPECTED = {
     "time": "a date such as 2026-01-31 14:05",
     "pair": "a pair such as EURUSD",
-    "side": "bid, ask, buy or sell",
+    "side": "bid, ask, or a buy or sell of one of the pair's currencies",
     "size": "a size above zero",
-    "filled": "1 or 0, true or false, yes or no, done or missed",
+    "filled": "a known outcome, such as done or missed, yes or no, 1 or 0",
     "markup": "a number of bps",
     "price": "a price and a mid above zero",
 }
@@ -43,6 +44,8 @@ def read_requests(reading: Reading, reference: str, spots: Mapping[str, float]) 
         wanted = wanted_values(reading)
     cells, found = read_values(reading, reference, list(wanted))
     values = {key: column for _, each in found for key, column in each.values.items()}
+    if "two_way" in values:
+        values["price"] = np.where(values["side"] == BID, *values["two_way"])
     if "price" in values:
         values["markup"] = markups.from_prices(values["price"], values["mid"], values["side"])
     requests = pd.DataFrame({key: values[key] for key in _COLUMNS if key in values}, copy=False)
@@ -69,7 +72,8 @@ def read_requests(reading: Reading, reference: str, spots: Mapping[str, float]) 
 def _drop_bad_rows(requests: pd.DataFrame, selection: Selection) -> None:
     """Drop a few bad rows. Refuse many, which mean a misread column and would bias the rates."""
     cells, markup, size = selection.cells, requests["markup"], requests["size"]
-    quote, total = "price" if cells.reading.find("price") else "markup", int(selection.kept.sum())
+    quote = "price" if fields_for(cells.reading, "price") else "markup"
+    total = int(selection.kept.sum())
     faults = {
         "time": requests["time"].isna(),
         "pair": requests["pair"].isna(),
@@ -79,10 +83,10 @@ def _drop_bad_rows(requests: pd.DataFrame, selection: Selection) -> None:
         quote: (markup.isna() & (requests["filled"] == 1)) | (markup.abs() >= 1 / BPS),
     }
     for role, fault in faults.items():
-        field, bad = cells.reading.all(role)[0], fault.to_numpy() & selection.kept
+        field, bad = fields_for(cells.reading, role)[0], fault.to_numpy() & selection.kept
         # A miss with an unreadable quote stays, but it too is a sign of the wrong column.
         unreadable = [
-            each.rows for each in cells.faults if each.field and each.field.column.name == role
+            each.rows for each in cells.faults if each.field and each.field.column == field.column
         ]
         suspect = np.any([bad, *unreadable], axis=0) & selection.kept
         count = int(suspect.sum())
@@ -92,7 +96,8 @@ def _drop_bad_rows(requests: pd.DataFrame, selection: Selection) -> None:
                 f"{_fault_at(cells, int(suspect.argmax()))} {count:,} of {total:,} rows are like "
                 f"it. If {shown(field.title)} is the wrong column, give --{role}-column."
             )
-        selection.drop(bad, f"the {role} is not {_EXPECTED[role]}")
+        subject = f"cell under {shown(field.title)}" if role == "filled" else role
+        selection.drop(bad, f"the {subject} is not {_EXPECTED[role]}")
 
 
 def _fault_at(cells: Cells, row: int) -> str:
@@ -103,7 +108,7 @@ def _how_read(reading: Reading, found: list[tuple[str, ColumnValues]]) -> dict[s
     described = {
         role: "column " + " and ".join(shown(field.title) for field in fields)
         for role in ROLES
-        if (fields := reading.all(role))
+        if (fields := reading.all(role) or fields_for(reading, role))
     }
     for role, each in found:
         described[role] += each.note

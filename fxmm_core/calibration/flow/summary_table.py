@@ -10,7 +10,9 @@ import pandas as pd
 from fxmm_core.calibration.flow import amounts, markups
 from fxmm_core.calibration.flow.columns import confirmed_headings
 from fxmm_core.calibration.flow.formats import SUMMARY_FORMAT
+from fxmm_core.calibration.flow.questions import ask_for_any, currency_questions
 from fxmm_core.calibration.flow.words import pair_name
+from fxmm_core.conventions.pairs import CURRENCY_CODES
 from fxmm_core.conventions.units import TRADING_DAYS_A_YEAR, Floats
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.parsing.cells import Cells, relabelled
@@ -82,9 +84,15 @@ def _readings(file: DataFile) -> list[Reading]:
 def _rows(
     reading: Reading, reference: str, spots: dict[str, float]
 ) -> tuple[pd.DataFrame, list[str]]:
-    cells = Cells(reading)
-    pair, volume, spread, hit_ratio = (reading.all(name)[0] for name in ("pair", *_RANGES))
+    cells = Cells(replace(reading, questions=(*reading.questions, *_questions(reading, reference))))
+    pair, volume, hit_ratio = (reading.all(name)[0] for name in ("pair", "volume", "hit_ratio"))
+    spread = [*reading.all("spread"), *reading.all("half_spread")][0]
     values, scales, units = cells.amounts(volume, "size_unit", "millions", _LARGEST_USUAL_VOLUME)
+    if column := reading.find("volume_currency"):
+        codes = relabelled(cells.words(column), str.upper)
+        is_unknown = ~codes.isin(["", *CURRENCY_CODES])
+        cells.add_fault(is_unknown, column, "is not a currency. Write such as JPY.")
+        units = amounts.own_or(units, codes)
     days = TRADING_DAYS_A_YEAR if volume.heading.period == "year" else 1
     rows = pd.DataFrame(
         {
@@ -92,7 +100,7 @@ def _rows(
             "pair": relabelled(cells.texts(pair), pair_name),
             "size": values * (scales / 1e6) / days,
             "currency": relabelled(units, lambda unit: amounts.currency_named(unit, reference)),
-            "spread": cells.numbers(spread),
+            "spread": cells.numbers(spread) * (2 if spread.column.name == "half_spread" else 1),
             "hit_ratio": _percents(cells, hit_ratio),
             "mid": cells.numbers(reading.find("mid")),
         }
@@ -108,17 +116,26 @@ def _rows(
     return rows, warnings + guesses
 
 
+def _questions(reading: Reading, reference: str) -> list[Ambiguity]:
+    questions, volume = [], reading.find("volume")
+    if not (reading.find("spread") or reading.find("half_spread")):
+        questions.append(ask_for_any(reading, ["spread", "half_spread"]))
+    if volume and not (volume.heading.currency or reading.find("volume_currency")):
+        questions += currency_questions(reading, {"volume currency": ""}, reference)
+    return questions
+
+
 def _percents(cells: Cells, field: Field) -> Floats:
-    """Read 0.35, 35 and 35% as the same hit ratio, unless the header says which is meant."""
+    """Read a column such as 0.35, or 35, or 35%, as percents. Ask if it has 0.8 beside 12."""
     file, values = cells.reading.file, cells.numbers(field)
     is_bare = ~np.asarray(cells.words(field).map(lambda cell: "%" in cell), bool)
+    is_small, has_large = is_bare & (values < 1), (is_bare & (values > 1)).any()
     confirmed = confirmed_headings(file, SUMMARY_FORMAT).get("hit_ratio")
-    if field.heading.remark == "fraction":
-        return np.where(is_bare, 100 * values, values)
-    if not field.heading.unit:
+    says_percent = bool(field.heading.unit)
+    if field.heading.remark == "fraction" or not (says_percent or has_large):
         return np.where(is_bare & (values <= 1), 100 * values, values)
-    if is_bare.any() and (values[is_bare] <= 1).all() and not (confirmed and confirmed.unit):
-        first = values[is_bare][0]
+    if is_small.any() and not (says_percent and has_large) and not (confirmed and confirmed.unit):
+        first = values[is_small][0]
         cause = f"Under {shown(field.title)}, {first:g} may mean {first:g}% or {100 * first:g}%."
         choices = {f"{field.title}={meaning}": "" for meaning in field.column.choices}
         raise Ambiguity(cause, "read_as", choices, file=file).at(cells.reading.table.name)

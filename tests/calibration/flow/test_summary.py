@@ -48,6 +48,12 @@ def shuffled(headers):
         "Pair,Annual volume (bn),Bid-ask spread,Fill rate\nEURUSD,630,0.6,35",
         "Pair,Volume (EUR),Spread (pips),Hit ratio,Mid\nEURUSD,2000,0.75,35,1.25",
         "Pair Volume (EUR m) Spread (pips) Hit ratio (%) Mid\nEURUSD 2000 0.75 35 1.25",
+        "Pair,Volume,Half spread,Hit ratio\nEURUSD,2500,0.3,35",
+        "Pair,Volume,Volume Ccy,Spread,Hit ratio,Mid\nEURUSD,2000,eur,0.6,35,1.25",
+        "Pair,Volume,Ccy,Spread,Hit ratio\nEURUSD,2500,USD,0.6,35",
+        "Pair,Flow,Bid-ask,Conversion\nEURUSD,2500,0.6,35%",
+        "Pair,Daily flow,Bid/Offer (bps),Success rate\nEURUSD,2500,0.6,35%",
+        "Ccy,Volume,Spread,Deal ratio\nEURUSD,2500,0.6,35%",
         "EUR USD;2 500;0,6;35",
         "Pair Daily volume Spread (bps) Hit ratio\nEURUSD 2500 0,6 35",
         "My book\n\nHit ratio\tPair\tDesk\tSpread\tVolume\r\n35%\tEURUSD\tG10\t0.6\t2,500.0\r\n",
@@ -61,6 +67,20 @@ def test_typed_lines_may_differ_in_their_separators():
     assert rows_of("EURUSD 2500 0.6 35%\nUSDJPY,900,0.8,0.5%") == ROWS
 
 
+@pytest.mark.parametrize("header", ["", "Pair,Volume,Spread,Hit ratio\n"])
+def test_the_scale_of_hit_ratios_is_that_of_their_column(header):
+    def ratios(first, second, **options):
+        text = f"{header}EURUSD,2500,0.6,{first}\nUSDJPY,100,1,{second}"
+        return [row[3] for row in rows_of(text, **options)]
+
+    assert ratios(1, 35) == [0.01, 0.35]
+    assert ratios(0.8, 0.12) == [0.8, 0.12]
+    with pytest.raises(Ambiguity, match=r"0\.8% or 80%"):
+        ratios(0.8, 12)
+    assert ratios(0.8, 12, read_as="Hit ratio=hit ratio (%)") == [0.008, 0.12]
+    assert ratios(0.8, 12, read_as="Hit ratio=hit ratio (fraction)") == [0.8, 0.12]
+
+
 def test_a_large_volume_is_still_in_millions():
     assert rows_of("EURUSD 150000 0.6 35")[0][1] == 150_000
 
@@ -68,6 +88,7 @@ def test_a_large_volume_is_still_in_millions():
 def test_units_with_no_mid_take_illustrative_rates_and_say_so():
     found = flow_from_summary("EURUSD €2bn 0.66pips 35%", sizes=[1])
     assert found.tables["summary"].iloc[0, 1:3].tolist() == pytest.approx([2200, 0.6])
+    assert not any("--" in warning for warning in found.warnings)  # a page shows them too
     assert sum("illustrative" in warning for warning in found.warnings) == 2
 
 
@@ -78,6 +99,17 @@ def test_units_with_no_mid_take_illustrative_rates_and_say_so():
         ("Volumes in bn\nEURUSD,2.5,0.6,35", "size_unit", "billions"),
         ("Volumes in bn\nPair,Volume,Spread,Hit\nEURUSD,2.5,0.6,35", "size_unit", "billions"),
         ("Pair,Volume,Width,Hit\nEURUSD,2500,0.6,35", "read_as", "Width=spread (bps)"),
+        ("Pair,Volume,Edge,Hit\nEURUSD,2500,0.3,35", "read_as", "Edge=half spread (bps)"),
+        (
+            "Pair,Volume,Gap (pips),Hit,Mid\nEURUSD,2500,0.75,35,1.25",
+            "read_as",
+            "Gap (pips)=spread (pips)",
+        ),
+        (
+            "Pair,Volume,Ccy,Spread,Hit,Mid\nEURUSD,2000,EUR,0.6,35,1.25",
+            "read_as",
+            "Ccy=volume currency",
+        ),
         ("Pair,Volume,Spread,Hit %\nEURUSD,2500,0.6,0.35", "read_as", "Hit %=hit ratio (fraction)"),
     ],
 )
