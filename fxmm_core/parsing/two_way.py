@@ -61,6 +61,8 @@ def _asks(bid: str, ask: str) -> dict[str, str]:
     size, written = abs(_value(bid)), _value(ask)
     places = _decimals(bid)
     is_near = abs(written - size) <= max(_WIDEST * size, 1 if places <= 2 else 0)
+    if re.match(r"0\d", ask) or (places > 2 and written < size):
+        is_near = False
     asks = {}
     if ask.isdigit() and len(ask) <= (places or len(bid.lstrip("+-")) - 1):
         completed = with_last_digits(bid, ask)
@@ -72,7 +74,7 @@ def _asks(bid: str, ask: str) -> dict[str, str]:
             return {} if passes_a_figure and is_far and places <= 2 else {"short": completed}
         if not is_near and spread < _WIDEST * size:
             return {"short": completed}
-        if len(ask) == places:
+        if places and (len(ask) == places or len(ask) > 1):
             asks["short"] = completed
     if bid.startswith("-") and 0 < written < size:  # as in -41/40, where one sign serves both
         asks.setdefault("short", f"-{ask}")

@@ -17,6 +17,8 @@ from fxmm_core.parsing.two_way import two_way_sides, with_last_digits
         ("8.30/50", "8.30 8.50"),
         ("8,3/5%", "8,3% 8,5%"),
         ("1.0998/02", "1.0998 1.1002"),
+        ("1.0999/01", "1.0999 1.1001"),
+        ("3.875/4", "3.875 4"),
         ("149.98/02", "149.98 150.02"),
         ("198/02", "198 202"),
         ("49.5/50", "49.5 50"),
@@ -37,7 +39,12 @@ def test_a_cell_gives_both_sides_in_full(cell, sides):
 
 @pytest.mark.parametrize(
     ("cell", "in_full", "in_shorthand"),
-    [("53.40/60", "60", "53.60"), ("8.5/9", "9", "8.9"), ("-0.6/0.4", "0.4", "-0.4")],
+    [
+        ("53.40/60", "60", "53.60"),
+        ("8.5/9", "9", "8.9"),
+        ("17.2010/18", "18", "17.2018"),
+        ("-0.6/0.4", "0.4", "-0.4"),
+    ],
 )
 def test_the_other_cells_decide_one_that_reads_two_ways(cell, in_full, in_shorthand):
     assert two_way_sides([cell]) == [None]
