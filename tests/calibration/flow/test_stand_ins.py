@@ -162,3 +162,16 @@ def test_any_format_applies_a_headers_party_to_a_bid_and_refuses_a_sides_currenc
     signs, parties = (cells := Cells(reading)).sides(reading.find("side"))
     assert (signs.tolist(), {*parties}) == ([1, -1, 0], {"client"})
     assert cells.sound.tolist() == [True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("title", "columns"),
+    [
+        ("RFQ report - amounts in EUR millions\n\n", {"size": [0.8, 4, 2, 8]}),
+        ("Markups in pips\n", {"markup": PIPS}),
+        ("", {"markup": PIPS, "Markup Unit": "pips"}),
+    ],
+)
+def test_a_unit_outside_the_header_is_applied(title, columns):
+    text = title + ROWS.assign(mid=MIDS, **columns).to_csv(index=False)
+    assert_is_the_log(read_log(DataFile.pasted(text)))
