@@ -11,6 +11,10 @@ FIRST_YEAR, LAST_YEAR = 1990, 2150
 MOST_YEARS = 30
 
 _NAMES = {"ON": "1D", "SW": "1W"}
+_SPELT = {"OVERNIGHT": "ON", "TOMNEXT": "TN", "TOMORROWNEXT": "TN"}
+_SPELT |= {"SPOTNEXT": "SN", "SPOTWEEK": "SW"}
+_COUNTS = "ONE TWO THREE FOUR FIVE SIX SEVEN EIGHT NINE TEN ELEVEN TWELVE".split()  # noqa: SIM905
+_COUNT = re.compile(f"^({'|'.join(_COUNTS)})(?=DAY|WEEK|MONTH|YEAR)")
 _UNITS = {
     "D": "D", "DAY": "D", "W": "W", "WK": "W", "WEEK": "W",
     "M": "M", "MO": "M", "MTH": "M", "MONTH": "M", "Y": "Y", "YR": "Y", "YEAR": "Y",
@@ -51,8 +55,9 @@ def parse_tenor(text: date | str) -> Tenor | date:
 
 
 def tenor_word(text: str) -> str:
-    """Normalize a tenor's spelling: in capitals, without spaces, and with O/N as ON."""
-    return re.sub(r"\s|(?<=[OTS])/(?=[NW])", "", text.upper())
+    """Normalize a tenor's spelling: in capitals, without spaces, O/N as ON and Three as 3."""
+    word = re.sub(r"\s|(?<=[OTS])/(?=[NW])|-(?=[DWMYN][A-Z]*$)", "", text.upper())
+    return _SPELT.get(word) or _COUNT.sub(lambda it: str(_COUNTS.index(it[0]) + 1), word)
 
 
 def _period(count: int, unit: str) -> Tenor:

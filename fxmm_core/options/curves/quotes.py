@@ -11,13 +11,14 @@ from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import market_pair, pip_size, rough_per_usd
 from fxmm_core.conventions.tenors import tenor_word
 from fxmm_core.options.curves.curve import ForwardCurve, Pillar
+from fxmm_core.options.curves.points import points_rows
+from fxmm_core.options.curves.rows import TenorRow, deposit_rows
 from fxmm_core.options.curves.tables import (
     DEPOSIT,
     DEPOSITS_FORMAT,
     POINTS_FORMAT,
-    TenorRow,
-    deposit_rows,
-    points_rows,
+    settled_deposits,
+    settled_points,
 )
 from fxmm_core.options.curves.two_way import Quoted, TwoWay, exchange_rate, two_way
 from fxmm_core.parsing.formats import Format
@@ -88,7 +89,8 @@ class CurveBuilder:
 
         The bid outright borrows the base currency at its ask, and lends the quote at its bid.
         """
-        rows = deposit_rows(self._reading(quotes, DEPOSITS_FORMAT), self.pair, self.warnings)
+        self.reading = settled_deposits(_reading(quotes, DEPOSITS_FORMAT))
+        rows = deposit_rows(self.reading, self.pair, self.warnings)
         largest = max(abs(rate.mid) for row in rows for rate in row.quotes)
 
         def pillar(row: TenorRow, days: int) -> Pillar:
@@ -113,7 +115,8 @@ class CurveBuilder:
 
     def from_points(self, quotes: Quotes, quote_rate: TwoWay) -> ForwardCurve:
         pip, spot = pip_size(self.pair), self.spot
-        rows = points_rows(self._reading(quotes, POINTS_FORMAT), self.calendar, spot, self.warnings)
+        self.reading = settled_points(_reading(quotes, POINTS_FORMAT))
+        rows, self.reading = points_rows(self.reading, self.calendar, spot, self.warnings)
 
         def pillar(row: TenorRow, days: int) -> Pillar:
             (points,) = row.quotes
@@ -130,10 +133,6 @@ class CurveBuilder:
                     f"Check the spot, and give points in pips of {pip:g}."
                 )
         return curve
-
-    def _reading(self, quotes: Quotes, form: Format) -> Reading:
-        self.reading = read_table(replace(_file(quotes), most_bytes=_MOST_BYTES), form)
-        return self.reading
 
     def _pillars(
         self, rows: list[TenorRow], build: Callable[[TenorRow, int], Pillar]
@@ -164,6 +163,10 @@ def _growth(rate: TwoWay, days: int, year: int) -> TwoWay:
     if bid <= 0:
         raise InputError(f"{rate.bid:g}% for {days} days loses the whole deposit. Raise the rate.")
     return TwoWay(bid, ask)
+
+
+def _reading(quotes: Quotes, form: Format) -> Reading:
+    return read_table(replace(_file(quotes), most_bytes=_MOST_BYTES), form)
 
 
 def _file(quotes: Quotes | Path) -> DataFile:

@@ -1,48 +1,35 @@
-"""Tables by tenor: deposit rates, and forward points or outrights."""
+"""The columns of tables of deposit rates, and of forward points or outrights."""
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from fxmm_core.conventions.dates import PairCalendar
-from fxmm_core.conventions.pairs import CURRENCY_CODES, CurrencyPair
-from fxmm_core.conventions.quoting import pip_size
-from fxmm_core.conventions.tenors import tenor_word
-from fxmm_core.conventions.units import Floats
-from fxmm_core.options.curves.two_way import RATE, TwoWay, two_way
-from fxmm_core.parsing.cells import Cells
+from fxmm_core.conventions.pairs import CURRENCY_CODES
+from fxmm_core.options.curves.headers import (
+    described,
+    filled,
+    holds,
+    plainer,
+    settled,
+    tenor_columns,
+    with_sides,
+)
 from fxmm_core.parsing.dates import is_spelt_date
 from fxmm_core.parsing.formats import Column, Format
-from fxmm_core.parsing.reading import Field, Reading
-from fxmm_core.parsing.sources import Ambiguity
+from fxmm_core.parsing.numbers import read_quantity
+from fxmm_core.parsing.reading import Reading
 from fxmm_core.parsing.table import Table, titled_by_width
-from fxmm_core.parsing.words import read_pair
-from fxmm_core.support.errors import InputError, listed, located, shown
+from fxmm_core.support.errors import InputError, listed
 from fxmm_core.support.ranges import Range
 
 DEPOSIT = Range(-20, 200, "%")
-POINTS = Range(-1e7, 1e7, "pips")
+EITHER, DIFFERENCE = "points_or_outright", "rate_difference"
+DISCOUNT, PREMIUM = "d|dis|disc|discount", "p|pm|prm|pre|prem|premium"
 
-_EITHER = "points_or_outright"
-_SPOT_ROW = re.compile(r"S|SPO?T?|SPOT\w*|0D?|T\+[12]|KASSA")
-_BEFORE_SPOT = ("ON", "TN", "TOD", "TOM", "CASH", "OVERNIGHT", "TOMNEXT")
-_IMM_ROW = re.compile(r"IMM\w*|(MAR|JUN|SEP|DEC|[HMUZ])-?\d{0,4}|(YE|TURN|EOY)\w*")
 _ANY_PAIR = f"(?:(?:{'|'.join(sorted(CURRENCY_CODES)).lower()}){{2}})?"
-
-
-def tenor_columns(more_headers: str) -> list[Column]:
-    tenors = "tenors? terms? period laufzeit maturity maturities expiry expiries key"
-    return [
-        Column("tenor", f"{tenors} {more_headers}", required=True, labels_rows=True),
-        Column("pair", "pair currencypair ccypair"),
-    ]
-
-
-def with_sides(name: str) -> list[str]:
-    return [name, f"{name} bid", f"{name} ask"]
+_DEALING = re.compile(r"(?i)(depo(?:sit)?s?)|(?:borrow|lend|invest)(?:ing|s)?|loans?")
+_SIGN_HEADER = re.compile(r"(?i)prem|disc|\bsign\b|^(p ?/? ?d|d ?/ ?p|\+ ?/ ?-)$")
 
 
 def _titled(headers: dict[int, list[str]]) -> Callable[[Table], Table]:
@@ -70,13 +57,15 @@ def _titled(headers: dict[int, list[str]]) -> Callable[[Table], Table]:
 
 
 _VALUE_DATES = "valuedate settlementdate settledate maturitydate date"
-DEPOSITS_FORMAT = Format(
+_DEPOSITS = Format(
     "deposit rates",
     [
         *tenor_columns(_VALUE_DATES),
+        Column("currency", "currency ccy"),
         Column(
             "rate",
-            "_ (?:deposit|depo|interest|ois|mm|cash)?(?:rates?)?s? yield zins(?:satz)? pxlast last",
+            "_ (?:deposit|depo|interest|ois|mm|cash)?(?:rates?)?s? yield zins(?:satz)? pxlast last "
+            "(?:libor|zero)(?:rates?)?",
             "number",
             takes="period",
             varies_by="currency side",
@@ -96,13 +85,14 @@ DEPOSITS_FORMAT = Format(
     ),
 )
 _QUOTE: dict[str, Any] = {"kind": "number", "varies_by": "side", "may_be_missing": True}
-POINTS_FORMAT = Format(
+_POINTS = Format(
     "forward points",
     [
         *tenor_columns(_VALUE_DATES),
         Column(
             "points",
-            f"{_ANY_PAIR}(?:forward|fwd|fx)?(?:swap)?(?:points?|pts|pips|swaps?|punkte)",
+            f"{_ANY_PAIR}(?:forward|fwd|fx)?(?:swap)?(?:points?|pts|pips|swaps?|punkte) "
+            "(?:forward|fwd)?premium",
             units={"pips": 1},
             choices=with_sides("points"),
             **_QUOTE,
@@ -113,9 +103,12 @@ POINTS_FORMAT = Format(
             choices=with_sides("outright"),
             **_QUOTE,
         ),
+        Column(DIFFERENCE, "ratedifference", choices=with_sides("rate difference"), **_QUOTE),
+        Column("spot", f"{_ANY_PAIR}(?:ref)?spot(?:rate|price|ref|reference)?", **_QUOTE),
+        Column("sign", "sign"),
         # Terminals head both with these, so the values have to tell.
         Column(
-            _EITHER,
+            EITHER,
             f"_ {_ANY_PAIR}(?:forwards?|fwds?)?(?:rate|price|px)?(?:last|close)? value",
             **_QUOTE,
         ),
@@ -126,153 +119,39 @@ POINTS_FORMAT = Format(
 )
 
 
-@dataclass(frozen=True)
-class TenorRow:
-    place: str
-    tenor: str
-    quotes: list[TwoWay]  # each currency's deposit rate, or the points
+def settled_deposits(reading: Reading) -> Reading:
+    """Read such as Deposit and Lending as two sides. Whoever lends, the lower rate is the bid."""
+
+    def level(at: int) -> float:
+        found = (read_quantity(cell.replace(",", "."), "point") for cell in filled(reading, at))
+        return next((each.value for each in found if each), 0)
+
+    rivals: dict[str, list[int]] = {}
+    for at, name in enumerate(reading.table.names):
+        if _DEALING.search(name):
+            rivals.setdefault(" ".join(plainer(_DEALING.sub("", name)).split()), []).append(at)
+    meanings = {
+        at: f"{rest} {side}"
+        for rest, both in rivals.items()
+        if len(both) == 2 and _DEPOSITS.match(f"{rest} bid")
+        for at, side in zip(sorted(both, key=level), ("bid", "ask"), strict=True)
+    }
+    return settled(reading, _DEPOSITS, meanings)
 
 
-def deposit_rows(reading: Reading, pair: CurrencyPair, warnings: list[str]) -> list[TenorRow]:
-    """Return each tenor's base and quote rates, in percent."""
-    cells, legs = Cells(reading), []
-    for code, leg in ((pair.base, "base"), (pair.quote, "quote")):
-        fields = reading.all("rate", currency=code) or reading.all("rate", currency=leg)
-        if not fields:
-            named = [each.title for each in reading.all("rate")]
-            cause = f"The rates of {code} are missing, among {listed(named)}." if named else ""
-            rates = replace(DEPOSITS_FORMAT.columns[-1], choices=[f"{code} rate"])
-            unclaimed = [e for e in reading.fields if e.column.name != "rate" or e.heading.currency]
-            question = replace(reading, fields=tuple(unclaimed)).ask_for(rates, cause)
-            with located(reading.table.name):
-                raise question if question.choices else InputError(question.cause)
-        legs.append(cells.bid_and_ask(fields))
-    rows, _ = _rows_after_spot(cells, pair, legs, warnings)
-    return [_row(cells, at, [(bid[at], ask[at]) for bid, ask in legs], DEPOSIT) for at in rows]
+def settled_points(reading: Reading) -> Reading:
+    """Find a column that says premium or discount, and quotes headed by a currency alone."""
+    names, meanings = reading.table.names, {}
+    for at, name in enumerate(names):
+        words = f"{DISCOUNT}|{PREMIUM}|par|[+]" if _SIGN_HEADER.search(name) else "discount|premium"
+        is_dashes = _SIGN_HEADER.search(name) and {*reading.table.cells(at)} == {"-"}
+        if is_dashes or holds(reading, at, re.compile(rf"(?i)(?:{words})\.?").fullmatch):
+            meanings[at] = "sign"
+    coded = [at for at, name in enumerate(names) if name.upper() in CURRENCY_CODES]
+    if len(coded) == 1 and not any(each.column.kind == "number" for each in reading.fields):
+        meanings[coded[0]] = "value"
+    return settled(reading, _POINTS, meanings)
 
 
-def points_rows(
-    reading: Reading, calendar: PairCalendar, spot: TwoWay, warnings: list[str]
-) -> list[TenorRow]:
-    """Return each tenor's points in pips. Outrights are taken over the table's spot, or `spot`."""
-    cells, pip = Cells(reading), pip_size(calendar.pair)
-    found = {kind: cells.bid_and_ask(fields) for kind, fields in _by_kind(reading).items()}
-    rows, spot_row = _rows_after_spot(cells, calendar.pair, [*found.values()][:1], warnings)
-    for kind in [each for each in found if each != "outright"]:
-        if (seen := _kind_seen(kind, found[kind], rows, cells, calendar, spot)) != kind:
-            found.setdefault(seen, found.pop(kind))
-    if "outright" in found:
-        outrights = np.array(found["outright"])
-        own = outrights[:, spot_row] if spot_row is not None else np.full(2, np.nan)
-        base = np.where(np.isnan(own), [spot.bid, spot.ask], own)
-        implied = np.round((outrights - base[:, None]) / pip, 8)
-        if "points" not in found:
-            warnings.append(f"The table holds outrights. Their points are over {base.mean():g}.")
-            as_quoted = [_row(cells, at, [outrights[:, at]], RATE) for at in rows]
-            return [
-                replace(row, quotes=[TwoWay(*implied[:, at])])
-                for row, at in zip(as_quoted, rows, strict=True)
-            ]
-        gap = np.abs(np.abs(implied.mean(0)) - np.abs(np.mean(found["points"], 0)))
-        problem = f"the points and the outright disagree. Give points in pips of {pip:g}."
-        cells.add_fault((gap > 2 + np.abs(implied[0]) / 5) & ~np.isnan(own[0]), None, problem)
-        cells.require_sound(rows)
-    points = np.array(found["points"])
-    signed = any(cell[:1] == "+" for e in reading.fields for cell in cells.texts(e).categories)
-    dropped_sign = (points[0] > points[1]) & (points[1] >= 0) & (not signed)
-    if dropped_sign[rows].any():  # dealers show a discount by putting the larger first
-        warnings.append("Unsigned points with the larger first are read as negative.")
-    points[:, dropped_sign] *= -1
-    return [_row(cells, at, [points[:, at]], POINTS) for at in rows]
-
-
-def _by_kind(reading: Reading) -> dict[str, list[Field]]:
-    """Group the quotes' fields. A bare Ask goes with a lone "Outright bid", for instance."""
-    fields = {kind: own for kind in ("points", "outright") if (own := reading.all(kind))}
-    bare = reading.all(_EITHER)
-    for own in fields.values():
-        if len(own) == 1 and own[0].heading.side in ("bid", "ask"):
-            own += bare
-            bare = []
-    if not (fields or bare):
-        with located(reading.table.name):
-            raise reading.ask_for(POINTS_FORMAT.columns[2])
-    return fields | ({_EITHER: bare} if bare else {})
-
-
-def _kind_seen(
-    kind: str,
-    quotes: tuple[Floats, Floats],
-    rows: list[int],
-    cells: Cells,
-    calendar: PairCalendar,
-    spot: TwoWay,
-) -> str:
-    """Tell outrights, which stay near spot at every tenor, from points, which grow with it."""
-    years = np.zeros(len(rows))
-    for n, (place, tenor) in enumerate(_place(cells, at) for at in rows):
-        with located(place):
-            years[n] = (calendar.value_date(tenor) - calendar.spot).days / 365
-    values = np.mean(quotes, axis=0)[rows]
-    if not (np.abs(np.log(np.maximum(values / spot.mid, 1e-9))) < 0.05 + 0.4 * years).all():
-        return "points"
-    stays_level = years.max() > 3 * years.min() and values.max() < 2 * values.min()
-    if stays_level or kind == "points":
-        return "outright" if stays_level else "points"
-    field = cells.reading.all(kind)[0]
-    meanings = (f"{each} {field.heading.side}".strip() for each in ("outright", "points"))
-    choices = {f"{field.title}={meaning}": "" for meaning in meanings}
-    cause = f"Values such as {values[0]:g} are near spot, and may be outrights or points."
-    raise Ambiguity(cause, "read_as", choices, file=cells.reading.file)
-
-
-def _rows_after_spot(
-    cells: Cells, pair: CurrencyPair, quotes: list[tuple[Floats, Floats]], warnings: list[str]
-) -> tuple[list[int], int | None]:
-    """Return the pair's quoted rows that lie after spot, and its spot row. Warn of the others."""
-    reading = cells.reading
-    for text in (each.title.split()[0] for each in reading.fields):
-        if (
-            (named := read_pair(text))
-            and {named.base, named.quote} <= CURRENCY_CODES
-            and named != pair
-        ):
-            raise InputError(f"the header names {named.name}. Change the pair or the table.")
-    pairs, tenors = (cells.strings(reading.find(name)) for name in ("pair", "tenor"))
-    rows, spot_row, early, left_out = [], None, False, []
-    for at in (at for at in range(len(cells)) if not pairs[at] or read_pair(pairs[at]) == pair):
-        word = tenor_word(tenors[at])
-        if _SPOT_ROW.fullmatch(word) or read_pair(word) == pair:
-            spot_row, early = at, True
-        elif word in _BEFORE_SPOT:
-            early = True
-        elif _IMM_ROW.fullmatch(word) or (cells.sound[at] and np.isnan(quotes)[..., at].all()):
-            left_out.append(tenors[at])
-        else:
-            rows.append(at)
-    cells.require_sound(rows)
-    with located(reading.table.name):
-        if not rows:
-            raise InputError(f"no tenor of {pair.name} lies after spot. Add one, such as 1M.")
-    warnings += reading.warnings
-    if early:
-        warnings.append("The curve starts at spot, so ON, TN and spot rows are left out.")
-    if left_out:
-        warnings.append(f"Left out for want of a tenor or a quote: {listed(map(shown, left_out))}.")
-    return rows, spot_row
-
-
-def _place(cells: Cells, at: int) -> tuple[str, str]:
-    name = cells.reading.table.name
-    tenor = cells.strings(cells.reading.find("tenor"))[at].upper()
-    return f"{name}: line {cells.lines[at]}" if name else f"line {cells.lines[at]}", tenor
-
-
-def _row(cells: Cells, at: int, quotes: list[Any], allowed: Range) -> TenorRow:
-    place, tenor = _place(cells, at)
-    with located(place):
-        if np.isnan(quotes).any():
-            raise InputError("a quote is missing. Fill every column.")
-        return TenorRow(
-            place, tenor, [two_way((float(bid), float(ask)), allowed) for bid, ask in quotes]
-        )
+DEPOSITS_FORMAT = described(_DEPOSITS, settled_deposits)
+POINTS_FORMAT = described(_POINTS, settled_points)

@@ -12,7 +12,7 @@ from fxmm_core.conventions.calendars import Holidays, known_pair
 from fxmm_core.conventions.pairs import CurrencyPair, parse_currency
 from fxmm_core.conventions.tenors import parse_date
 from fxmm_core.options.smile.quoting import CHOICES, QuoteConventions
-from fxmm_core.options.smile.table import VOLS_FORMAT, quotes_by_pair
+from fxmm_core.options.smile.table import VOLS_FORMAT, quotes_by_pair, settled_vols
 from fxmm_core.options.smile.tenor_quote import TenorQuote, check_count, tenor_quote
 from fxmm_core.parsing.containers import unpack
 from fxmm_core.parsing.reading import Reading, read_table
@@ -128,7 +128,7 @@ def read_drafts(source: str | DataFile) -> dict[str, DraftQuotes]:
     if is_toml(text := unpack(file)[0].data.decode()):
         with located(file.name):
             return _file_drafts(parse_toml(text))
-    reading = read_table(file, VOLS_FORMAT)
+    reading = settled_vols(read_table(file, VOLS_FORMAT))
     by_pair, warnings = quotes_by_pair(reading)
     drafts = {}
     for name, tenors in by_pair.items():

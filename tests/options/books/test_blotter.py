@@ -162,3 +162,34 @@ def test_a_currency_with_no_calendar_is_valued_with_a_warning(tmp_path):
     file = DataFile.pasted("Pair,Kind,Notional,Rate,Value date\nUSDCLP,fwd,1m,905,2026-06-02")
     found = fx.explain_book(file, tmp_path / "2", tmp_path / "3")
     assert any("holidays of CLP are unknown" in warning for warning in found.warnings)
+
+
+def one_trade(header, row, **options):
+    return pnl([header.split(","), row.split(",")], **options)
+
+
+def test_the_dealt_rate_wins_over_a_bare_price():
+    header, row = "Pair,Kind,Side,Notional,{},Maturity", "EURUSD,forward,buy,10m,{},2026-06-15"
+    right = one_trade(header.format("Rate"), row.format("1.11"))
+    for name in ("Open price", "Trade price", "Entry rate"):
+        assert one_trade(header.format(f"{name},Price"), row.format("1.11,1.12")) == right
+    rivals = header.format("Booked level,Price"), row.format("1.11,1.12")
+    with pytest.raises(Ambiguity, match="'Booked level=rate'"):
+        one_trade(*rivals)
+    assert one_trade(*rivals, read_as="Booked level=rate") == right
+    assert one_trade(*rivals, read_as="Price=rate") != right
+
+
+def test_a_call_on_the_second_currency_is_a_put():
+    header, row = "Pair,{},Side,Notional,Strike,Expiry", "EURUSD,{},buy,10m EUR,1.13,2026-07-02"
+    put = one_trade(header.format("Kind"), row.format("put"))
+    assert one_trade(header.format("Call/Put,Option ccy"), row.format("Call,USD")) == put
+
+
+def test_deals_without_a_kind_are_forwards_unless_they_may_be_options():
+    header, row = "Pair,Side,Amount,Rate,Value date", "EUR/USD,Sell,10000000,1.11,2026-06-15"
+    assert one_trade(header, row) == one_trade(f"{header},Kind", f"{row},forward")
+    with pytest.raises(Ambiguity, match="What=kind"):
+        one_trade(f"{header},What", f"{row},Call")
+    with pytest.raises(fx.InputError, match="Add a Kind column"):
+        one_trade(f"{header},Expiry", f"{row},2026-06-11")

@@ -141,7 +141,7 @@ def test_two_way_vols_give_mids_and_a_pair_may_lack_a_calendar():
 
 def test_wings_that_are_not_read_never_leave_a_flat_smile_unsaid(tmp_path):
     (path := tmp_path / "vols.csv").write_text("Tenor,25D Put,ATM,25D Call\n3M,8.4,8.4,8.9")
-    with pytest.raises(Ambiguity, match="not '25D Put'"):
+    with pytest.raises(fx.InputError, match="'25D Put' is one option's vol"):
         vols(path)
     path.write_text("Pair,Tenor,ATM,25RR,25BF,35RR\nGBPUSD,3M,9,1,1,1\nEURUSD,3M,8.3/8.5,.5,.25,.3")
     assert three_months(vols(path)) == [8.4, 0.5, 0.25]

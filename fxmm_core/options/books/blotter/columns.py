@@ -9,11 +9,11 @@ from fxmm_core.conventions.pairs import CURRENCY_CODES
 from fxmm_core.options.books.blotter import words
 from fxmm_core.options.books.blotter.format import TRADES_FORMAT
 from fxmm_core.parsing.formats import Column
-from fxmm_core.parsing.numbers import GAPS
+from fxmm_core.parsing.numbers import GAPS, is_number
 from fxmm_core.parsing.reading import UNUSED, Field, Reading, match_columns, read_table
 from fxmm_core.parsing.sources import MOST_UPLOAD_BYTES, Ambiguity, DataFile
 from fxmm_core.parsing.table import Table
-from fxmm_core.support.errors import shown
+from fxmm_core.support.errors import InputError, located, shown
 
 _COLUMNS = {column.name: column for column in TRADES_FORMAT.columns}
 _RATES = ("strike", "all_in_rate", "rate", "spot")
@@ -30,6 +30,12 @@ _RELEVANT_HEADER = re.compile(
     r"|\b(buy|sell|bought|sold|side)\b"
 )
 _RELEVANT_CELL = re.compile(r"(?i)\b(american|bermudan|asian|barrier|digital|knock|ndf)")
+_KIND_CELL = re.compile(r"(?i)\b(call|put|option|forward|fwd|outright|spot|swap|ndf)|^[cp]$")
+_OPTION_HEADER = re.compile(r"(?i)\bexp|exercis|prem|\bvol\b|delta")
+_OTHER_RATE = re.compile(
+    r"(?i)(?!.*(mid|market|mkt|mark|current|clos|last|mtm|val|spot|ref|usd|interest|fix|strike))"
+    r".*(price|rate|\bpx|level|\bcost|\bopen|\bentry)"
+)
 _MOST_SCANNED = 200  # distinct cells; a column of categories has fewer
 
 
@@ -41,8 +47,9 @@ def read_trades_table(file: DataFile) -> Reading:
     reading = match_columns(file.given(_implied_meanings(first)), table, TRADES_FORMAT)
     lacking = [names[0] for names in (_RATES, _DATES) if not any(map(reading.find, names))]
     questions = [reading.ask_for(_COLUMNS[name]) for name in lacking] + _side_questions(reading)
+    questions = [*_kind_questions(reading), *questions, *_rate_questions(reading)]
     fields = _plainest(reading.fields, file)
-    return replace(reading, file=file, fields=fields, questions=(*reading.questions, *questions))
+    return replace(reading, file=file, fields=fields, questions=tuple(questions))
 
 
 def column_roles(reading: Reading) -> pd.DataFrame:
@@ -98,6 +105,51 @@ def _implied_meanings(reading: Reading) -> dict[str, str]:
         if title not in given and not reading.find(name):
             meanings[title] = name
     return meanings
+
+
+def _unused(reading: Reading) -> dict[str, list[str]]:
+    """Return the first cells of each column that is not read, unless the user left it out."""
+    return {
+        title: reading.table.cells(at)[:_MOST_SCANNED]
+        for at, (title, meaning) in enumerate(zip(reading.titles, reading.meanings, strict=True))
+        if meaning == UNUSED and title not in reading.file.read_as
+    }
+
+
+def _kind_questions(reading: Reading) -> list[Ambiguity]:
+    """Return the reading's questions. Deals with nothing of an option's need no kind column."""
+    cause = reading.ask_for(_COLUMNS["kind"]).cause.partition(".")[0]
+    others = [each for each in reading.questions if not each.cause.startswith(cause)]
+    if len(others) == len(reading.questions):
+        return others
+    unused = _unused(reading)
+    kinds = [title for title, cells in unused.items() if any(map(_KIND_CELL.search, cells))]
+    is_optional = any(map(_OPTION_HEADER.search, reading.titles)) or reading.find("strike")
+    if not (kinds or is_optional):
+        return others
+    question = reading.ask_for(replace(_COLUMNS["kind"], suits=_KIND_CELL.search))
+    if not kinds:
+        with located(reading.table.name):
+            raise InputError(f"{cause}. Add a Kind column that says spot, forward, call or put.")
+    return [question, *others]
+
+
+def _rate_questions(reading: Reading) -> list[Ambiguity]:
+    """Ask which is the deal's own, where a bare Price or Rate has another price beside it."""
+    field = reading.find("rate")
+    if (
+        not field
+        or field.title.lower() not in ("price", "rate")
+        or reading.file.read_as.get(field.title)
+    ):
+        return []
+    questions = []
+    for title, cells in _unused(reading).items():
+        if _OTHER_RATE.match(title) and any(map(is_number, cells)):
+            cause = f"{shown(title)} or {shown(field.title)} may be the rate that was dealt."
+            choices = {f"{each}=rate": "" for each in (title, field.title)}
+            questions.append(Ambiguity(cause, "read_as", choices, file=reading.file))
+    return questions[:1]
 
 
 def _side_questions(reading: Reading) -> list[Ambiguity]:

@@ -21,7 +21,8 @@ TRADES_FORMAT = Format(
         Column(
             "kind",
             "kind type product producttype tradetype dealtype instrument instrumenttype optiontype "
-            "option callput putcall cp pc style optionstyle exercise exercisestyle",
+            "option callput putcall cp pc style optionstyle exercise exercisestyle "
+            "(?:option|opt|callput|putcall|cp)(?:ccy|currency)",
             required=True,
             keeps_all=True,
         ),
@@ -62,7 +63,8 @@ TRADES_FORMAT = Format(
         ),
         Column(
             "rate",
-            "dealrate dealtrate contractrate traderate rate fxrate price tradeprice dealprice",
+            "(?:dealt?|contract|traded?|open|opening|entry|execution|executed|fill)"
+            "(?:rate|price|px) rate fxrate price",
             "number",
             takes="remark",
         ),

@@ -67,7 +67,11 @@ def _pairs(blotter: Blotter, usual: str | None) -> Texts:
 
 
 def _kinds(blotter: Blotter, pairs: Texts) -> Texts:
-    texts = pd.Categorical(np.asarray(blotter.joined("kind"), object) + "|" + pairs)
+    written = np.asarray(blotter.joined("kind"), object)
+    if not blotter.find("kind"):
+        blotter.warnings.append("No column gives the kind, so every trade is a forward.")
+        written = written + "forward"
+    texts = pd.Categorical(written + "|" + pairs)
     kinds = mapped(texts, lambda it: words.kind(*it.rsplit("|", 1)))
     remedy = "Write spot, forward, call or put; a swap is two rows, and options are European."
     blotter.reject(kinds == "", "kind", f"is not a kind that is valued here. {remedy}")
