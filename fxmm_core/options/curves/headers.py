@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from fxmm_core.options.curves.labels import chosen, is_tenor, read_label
+from fxmm_core.parsing.dates import is_spelt_date
 from fxmm_core.parsing.formats import Column, Format
 from fxmm_core.parsing.numbers import GAPS, is_number
 from fxmm_core.parsing.reading import UNUSED, Reading, match_columns
@@ -64,7 +65,12 @@ def unused_numbers(reading: Reading) -> list[int]:
     """Return the columns of numbers that are not read, unless the user left them out."""
     settled = chosen(reading) | {each.position for each in reading.fields}
     others = (at for at in range(len(reading.titles)) if at not in settled)
-    return [at for at in others if holds(reading, at, lambda c: is_number(c.split("/")[0]))]
+    return [at for at in others if holds(reading, at, _is_quote)]
+
+
+def _is_quote(cell: str) -> bool:
+    first = re.split(r"/| (?=[A-Za-z])", cell)[0]
+    return is_number(first) and not (is_tenor(cell) or is_spelt_date(cell))
 
 
 def settled(reading: Reading, form: Format, meanings: dict[int, str]) -> Reading:
@@ -105,7 +111,7 @@ def widened(reading: Reading, key: str, value: str) -> Iterator[Reading]:
     table = reading.table
     labels = [each for name in ("pair", "tenor") if (each := reading.find(name))]
     rows: dict[tuple[str, ...], dict[str, str]] = {}
-    lines = {}
+    lines: dict[tuple[str, ...], int] = {}
     with located(table.name):
         reading.require_no_questions()
         for line, cells in zip(table.lines, table.rows, strict=True):
@@ -141,8 +147,9 @@ def _tenor_meanings(reading: Reading) -> dict[int, str]:
     twins = [at for at in columns if at != field.position and field.position in columns]
     own = [read_label(cell)[1] for cell in table.cells(field.position)]
     for at in twins:
-        is_twin = (match := reading.format.match(table.names[at])) and match.column == field.column
+        match = reading.format.match(table.names[at])
         is_apart = abs(at - field.position) > 1
+        is_twin = not table.names[at] or (match and match.column == field.column)
         if is_twin and is_apart and [read_label(cell)[1] for cell in table.cells(at)] != own:
             with located(table.name):
                 raise InputError(

@@ -63,7 +63,7 @@ def without_sign_words(reading: Reading, name: str, below: str, above: str) -> t
     The words follow a number of the column `name`, as in "41 dis", or fill the sign column.
     `below` and `above` are their patterns.
     """
-    ending = re.compile(rf"(?i)(?:(?<=\d) ?|^)(?:({below})|{above})\.?$")
+    ending = re.compile(rf"(?i)(?:(?<=\d) ?|^(?:at (?:a )?)?)(?:({below})|{above})\.?$")
     table, column = reading.table, reading.find("sign")
     places = {each.position for each in reading.fields if re.match(name, each.column.name)}
     rows, signs = [], []

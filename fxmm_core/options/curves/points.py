@@ -22,8 +22,9 @@ from fxmm_core.support.ranges import Range
 POINTS = Range(-1e7, 1e7, "pips")
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
+_PAIR = "[a-z]{3}/?[a-z]{3}"
 _SPOT_NOTE = re.compile(
-    rf"(?i)\bspot(?: ?(?:rate|ref[a-z]*|price|mid|[a-z]{{3}}/?[a-z]{{3}}))*[\s:=@]*"
+    rf"(?i)(?:^{_PAIR}|\bspot)(?: ?(?:rate|ref[a-z]*|price|mid|{_PAIR}))*[\s:=@]*"
     rf"({_NUMBER}(?: ?[ /] ?\d+[.,]\d+|/\d+)?)(?![-/\d])"
 )
 
@@ -36,7 +37,7 @@ def points_rows(
     pip, fields = pip_size(calendar.pair), _by_kind(reading)
     found = {kind: cells.bid_and_ask(own) for kind, own in fields.items()}
     rows, spot_row = rows_after_spot(cells, calendar.pair, [*found.values()][:1], warnings)
-    years, meanings = _years(cells, rows, calendar), {}
+    years, meanings = _years(cells, rows, calendar), dict[int, str]()
     for kind, own in list(fields.items()):
         seen = _kind_seen(kind, own, np.mean(found[kind], 0)[rows], years, reading, spot)
         meanings |= {e.position: e.meaning.replace(e.column.label, seen, 1) for e in own}
@@ -88,6 +89,9 @@ def _by_kind(reading: Reading) -> dict[str, list[Field]]:
         if kind != EITHER and len(own) == 1 and own[0].heading.side in ("bid", "ask"):
             own += fields.pop(EITHER, [])
     first, unused = next(iter(fields.values()), []), unused_numbers(reading)
+    for title in (reading.titles[at] for at in unused):
+        if first and "discount" in title.lower() and "premium" in first[0].title.lower():
+            raise InputError("premiums and discounts are apart. Give one column of signed points.")
     other = {"bid": "ask", "ask": "bid"}.get(first[0].heading.side) if len(first) == 1 else None
     if other and unused:
         cause = f"{shown(first[0].title)} is one side of a quote."
@@ -149,7 +153,9 @@ def _question(cause: str, reading: Reading, field: Field, meanings: dict[str, st
 def _stated_spot(cells: Cells, outrights: Floats, row: int | None, given: TwoWay) -> Floats:
     """Return each row's bid and ask of the table's own spot, from a column, a row or a title."""
     table, stated = cells.reading.table, np.full(2, np.nan)
+    lines = table.text.data.decode().split("\n")
     notes = [" ".join(each) for each in table.preamble]
+    notes += [lines[line - 1] for line in table.skipped_lines]
     if row is not None:
         stated = outrights[:, row]
         notes.append(" ".join(["spot", *filter(re.compile(_NUMBER).fullmatch, table.rows[row])]))
@@ -160,6 +166,9 @@ def _stated_spot(cells: Cells, outrights: Floats, row: int | None, given: TwoWay
                 stated = np.array([rate.bid, rate.ask])
     fields = cells.reading.all("spot")
     column = np.array(cells.bid_and_ask(fields)) if fields else np.full_like(outrights, np.nan)
+    is_far = np.abs(np.log(np.maximum(column[0] / given.mid, 1e-9))) > np.log(2)
+    cells.add_fault(is_far, cells.reading.find("spot"), "is far from your spot. Check both.")
+    cells.require_sound(np.flatnonzero(is_far).tolist())
     if np.isnan(stated).any():  # a column may give it in its first row alone
         stated = column[:, np.isnan(column[0]).argmin()]
     return np.where(np.isnan(column), stated[:, None], column)

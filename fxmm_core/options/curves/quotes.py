@@ -89,7 +89,7 @@ class CurveBuilder:
 
         The bid outright borrows the base currency at its ask, and lends the quote at its bid.
         """
-        self.reading = settled_deposits(_reading(quotes, DEPOSITS_FORMAT))
+        self.reading = settled_deposits(_reading(quotes, DEPOSITS_FORMAT, None))
         rows = deposit_rows(self.reading, self.pair, self.warnings)
         largest = max(abs(rate.mid) for row in rows for rate in row.quotes)
 
@@ -115,7 +115,7 @@ class CurveBuilder:
 
     def from_points(self, quotes: Quotes, quote_rate: TwoWay) -> ForwardCurve:
         pip, spot = pip_size(self.pair), self.spot
-        self.reading = settled_points(_reading(quotes, POINTS_FORMAT))
+        self.reading = settled_points(_reading(quotes, POINTS_FORMAT, self.pair), self.pair.name)
         rows, self.reading = points_rows(self.reading, self.calendar, spot, self.warnings)
 
         def pillar(row: TenorRow, days: int) -> Pillar:
@@ -165,8 +165,8 @@ def _growth(rate: TwoWay, days: int, year: int) -> TwoWay:
     return TwoWay(bid, ask)
 
 
-def _reading(quotes: Quotes, form: Format) -> Reading:
-    return read_table(replace(_file(quotes), most_bytes=_MOST_BYTES), form)
+def _reading(quotes: Quotes, form: Format, pair: CurrencyPair | None) -> Reading:
+    return read_table(replace(_file(quotes), most_bytes=_MOST_BYTES), form, pair)
 
 
 def _file(quotes: Quotes | Path) -> DataFile:

@@ -60,13 +60,14 @@ def _leg(reading: Reading, pair: CurrencyPair, leg: str, warnings: list[str]) ->
         warnings.append(f"{shown(bare[0].title)} is read as the rate of {code}.")
         return bare
     if len(fields) == 1 and (rivals := [reading.titles[n] for n in unused if currency(n) in names]):
-        warnings.append(f"The rate of {code} is {shown(fields[0].title)}, not {listed(rivals)}.")
+        warnings.append(f"The rate of {code} is {shown(fields[0].title)}, not {shown(rivals[0])}.")
     if fields:
         return fields
     named = [each.title for each in reading.all("rate")]
     cause = f"The rates of {code} are missing" + (f", among {listed(named)}." if named else ".")
     offered = [each.position for each in bare] + [n for n in unused if currency(n) in ("", *names)]
-    choices = {f"{reading.titles[at]}={code} rate": "" for at in offered}
+    meaning = "rate" if reading.find("currency") else f"{code} rate"
+    choices = {f"{reading.titles[at]}={meaning}": "" for at in offered}
     with located(reading.table.name):
         if choices:
             raise Ambiguity(cause, "read_as", choices, file=reading.file)
@@ -120,7 +121,7 @@ def _rows_of(cells: Cells, pair: CurrencyPair, by_ticker: bool) -> list[int]:
         named = {c: read_label(c)[0] for n, c in enumerate(row) if by_ticker and n not in left_out}
         tickers = [cell for cell, codes in named.items() if codes]
         if pairs[at]:
-            is_own = read_pair(pairs[at]) == pair
+            is_own = read_pair(pairs[at]) == pair or pair_of(read_label(pairs[at])[0]) == pair.name
         else:
             is_own = not tickers or any(
                 c in pair or pair_of(named[c]) == pair.name for c in tickers

@@ -15,10 +15,12 @@ from fxmm_core.options.curves.headers import (
     tenor_columns,
     with_sides,
 )
+from fxmm_core.options.curves.labels import read_label
+from fxmm_core.options.curves.two_way import in_full
 from fxmm_core.parsing.dates import is_spelt_date
 from fxmm_core.parsing.formats import Column, Format
 from fxmm_core.parsing.numbers import read_quantity
-from fxmm_core.parsing.reading import Reading
+from fxmm_core.parsing.reading import UNUSED, Reading
 from fxmm_core.parsing.table import Table, titled_by_width
 from fxmm_core.support.errors import InputError, listed
 from fxmm_core.support.ranges import Range
@@ -29,15 +31,16 @@ DISCOUNT, PREMIUM = "d|dis|disc|discount", "p|pm|prm|pre|prem|premium"
 
 _ANY_PAIR = f"(?:(?:{'|'.join(sorted(CURRENCY_CODES)).lower()}){{2}})?"
 _DEALING = re.compile(r"(?i)(depo(?:sit)?s?)|(?:borrow|lend|invest)(?:ing|s)?|loans?")
+_SIGN_CELL = re.compile(r"(?i)\D*\b(dis|disc|discount|prem|premium)\b\D*")
 _SIGN_HEADER = re.compile(r"(?i)prem|disc|\bsign\b|^(p ?/? ?d|d ?/ ?p|\+ ?/ ?-)$")
 
 
 def _titled(headers: dict[int, list[str]]) -> Callable[[Table], Table]:
     """Name the columns of typed rows, in which a date is skipped and 50/53 counts as two cells."""
 
-    def cells(row: tuple[str, ...]) -> tuple[str, ...]:
+    def cells(row: tuple[str, ...], full: dict[str, str]) -> tuple[str, ...]:
         tenor, *rest = filter(None, row)
-        quotes = (cell for cell in rest if not is_spelt_date(cell))
+        quotes = (full.get(cell, cell) for cell in rest if not is_spelt_date(cell))
         return tenor, *(
             side for cell in quotes for side in re.split(r" ?/ ?|(?<=\d\d) +(?=\d)", cell)
         )
@@ -45,7 +48,9 @@ def _titled(headers: dict[int, list[str]]) -> Callable[[Table], Table]:
     def titled(table: Table) -> Table:
         if any(table.names) or not table.rows:
             return table
-        rows = [cells(row) for row in table.rows]
+        quotes = [c for row in table.rows for c in row[1:] if c and not is_spelt_date(c)]
+        full = dict(zip(quotes, in_full(quotes), strict=True))
+        rows = [cells(row, full) for row in table.rows]
         width = max(map(len, rows))
         if width not in headers:
             line = table.lines[[*map(len, rows)].index(width)]
@@ -139,14 +144,23 @@ def settled_deposits(reading: Reading) -> Reading:
     return settled(reading, _DEPOSITS, meanings)
 
 
-def settled_points(reading: Reading) -> Reading:
-    """Find a column that says premium or discount, and quotes headed by a currency alone."""
+def settled_points(reading: Reading, pair: str = "") -> Reading:
+    """Find a column that says premium or discount, and quotes headed by a currency or `pair`."""
     names, meanings = reading.table.names, {}
     for at, name in enumerate(names):
-        words = f"{DISCOUNT}|{PREMIUM}|par|[+]" if _SIGN_HEADER.search(name) else "discount|premium"
-        is_dashes = _SIGN_HEADER.search(name) and {*reading.table.cells(at)} == {"-"}
-        if is_dashes or holds(reading, at, re.compile(rf"(?i)(?:{words})\.?").fullmatch):
+        cells = reading.table.cells(at)
+        is_headed = _SIGN_HEADER.search(name) and not re.search(r"\d", "".join(cells))
+        if (is_headed and any(cells)) or any(map(_SIGN_CELL.fullmatch, cells)):
             meanings[at] = "sign"
+        elif (
+            (spot := reading.find("spot"))
+            and spot.position == at
+            and holds(reading, at, is_spelt_date)
+        ):
+            meanings[at] = UNUSED
+    pairs = [read_label(name.partition(" ")[0])[0] for name in names]
+    if pair and pair in pairs:
+        meanings |= {at: UNUSED for at, own in enumerate(pairs) if len(own) > 3 and own != pair}
     coded = [at for at, name in enumerate(names) if name.upper() in CURRENCY_CODES]
     if len(coded) == 1 and not any(each.column.kind == "number" for each in reading.fields):
         meanings[coded[0]] = "value"

@@ -2,11 +2,11 @@
 
 import re
 from dataclasses import dataclass
-from decimal import Decimal
 
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import market_pair
 from fxmm_core.parsing.numbers import with_plain_signs
+from fxmm_core.parsing.two_way import two_way_sides, with_last_digits
 from fxmm_core.support.errors import InputError, located, shown
 from fxmm_core.support.ranges import Range
 
@@ -36,7 +36,8 @@ Quoted = TwoWay | float | str | tuple[float, float]
 def two_way(given: Quoted, allowed: Range) -> TwoWay:
     """Read one number, a bid and an ask, or a text such as 4.85/4.90."""
     if isinstance(given, str):
-        sides = [allowed.parse(side.removesuffix("%")) for side in _sides(given)]
+        text = given if allowed is RATE else in_full([given])[0]
+        sides = [allowed.parse(side.removesuffix("%")) for side in _sides(text)]
     elif isinstance(given, TwoWay):
         sides = [allowed.check(given.bid), allowed.check(given.ask)]
     else:
@@ -93,6 +94,17 @@ def cross_rate(first: str, second: str, pair: str | None = None) -> tuple[Curren
     return cross, TwoWay(base.bid / quote.ask, base.ask / quote.bid)
 
 
+def in_full(cells: list[str]) -> list[str]:
+    """Complete shorthand such as 4.85/90. A cell that may be in full stays as it is."""
+    full = []
+    for cell, sides in zip(cells, two_way_sides(cells), strict=True):
+        falls = re.fullmatch(r"(\d+)[.,]\d+ ?/ ?(\d+)", cell[:40])
+        if not sides and falls and int(falls[2]) < int(falls[1]):
+            raise InputError(f"{shown(cell)} is not a clear quote. Write both sides in full.")
+        full.append("/".join(sides) if sides and sides[0] != cell else cell)
+    return full
+
+
 def _sides(text: str) -> list[str]:
     return re.split(r"\s*/\s*|\s+(?!%)", with_plain_signs(text).strip())
 
@@ -102,6 +114,4 @@ def _with_full_ask(text: str) -> str:
     match = re.fullmatch(r"(\d+\.(\d+))/(\d+)", "/".join(sides), re.ASCII)
     if not match or len(match[3]) > len(match[2]) or len(text) > 40:
         return text
-    bid, tick = Decimal(match[1]), Decimal(10) ** -len(match[2])
-    figure = tick * 10 ** len(match[3])
-    return f"{bid}/{bid + (int(match[3]) * tick - bid % figure + figure) % figure}"
+    return f"{match[1]}/{with_last_digits(match[1], match[3])}"

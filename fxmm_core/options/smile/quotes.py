@@ -15,7 +15,7 @@ from fxmm_core.options.smile.quoting import CHOICES, QuoteConventions
 from fxmm_core.options.smile.table import VOLS_FORMAT, quotes_by_pair, settled_vols
 from fxmm_core.options.smile.tenor_quote import TenorQuote, check_count, tenor_quote
 from fxmm_core.parsing.containers import unpack
-from fxmm_core.parsing.reading import Reading, read_table
+from fxmm_core.parsing.reading import Reading, read_tables
 from fxmm_core.parsing.sources import DataFile
 from fxmm_core.parsing.text import decode_text, plain_lines
 from fxmm_core.parsing.toml_text import parse_toml
@@ -25,7 +25,7 @@ from fxmm_core.support.ranges import Range
 SPOT = Range(1e-6, 1e6)
 RATE = Range(-20, 100, "%")
 _LARGEST_FILE = 1_000_000  # bytes
-_TOML = re.compile(r"^[^\S\n]*+(\[[\w.\"/ -]+\]|(?!sep=)[\w.]++\s*+=)", re.MULTILINE)
+_TOML = re.compile(r"^[^\S\n]*+(\[[\w.\"/ -]+\]|(?!sep=)[\w.]++(\s++=|=(?![,;|\t])))", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -128,14 +128,16 @@ def read_drafts(source: str | DataFile) -> dict[str, DraftQuotes]:
     if is_toml(text := unpack(file)[0].data.decode()):
         with located(file.name):
             return _file_drafts(parse_toml(text))
-    reading = settled_vols(read_table(file, VOLS_FORMAT))
-    by_pair, warnings = quotes_by_pair(reading)
-    drafts = {}
-    for name, tenors in by_pair.items():
-        with located(file.name):
-            check_count(tenors)
-        pair = CurrencyPair.parse(name) if name else None
-        drafts[name] = DraftQuotes(tenors, pair, warnings=tuple(warnings), reading=reading)
+    drafts: dict[str, DraftQuotes] = {}
+    for reading in map(settled_vols, read_tables(file, VOLS_FORMAT)):
+        by_pair, warnings = quotes_by_pair(reading)
+        for name, tenors in by_pair.items():
+            with located(file.name):
+                check_count(tenors)
+                if name in drafts:
+                    raise InputError("it holds several tables. Give one, or one for each pair.")
+            pair = CurrencyPair.parse(name) if name else None
+            drafts[name] = DraftQuotes(tenors, pair, warnings=tuple(warnings), reading=reading)
     return drafts
 
 

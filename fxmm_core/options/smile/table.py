@@ -113,6 +113,12 @@ VOLS_FORMAT = described(_VOLS, settled_vols)
 
 def quotes_by_pair(reading: Reading) -> tuple[dict[str, tuple[TenorQuote, ...]], list[str]]:
     """Return the mid quotes by pair, or by "" if the table names none, and any warnings."""
+    for at in unused_numbers(reading):
+        if reading.titles[at].lower() == "delta" and re.search(
+            "10|15|35", "".join(filled(reading, at))
+        ):
+            with located(reading.table.name):
+                raise InputError("a Delta column is not read. Name each quote in full, as RR10.")
     with widened(reading, "quote_type", "ATM") as wide:
         cells, signs = without_sign_words(wide, "RR", _PUTS, _CALLS)
         warnings = [*wide.warnings, *_unused_wings(wide)]
@@ -133,6 +139,7 @@ def quotes_by_pair(reading: Reading) -> tuple[dict[str, tuple[TenorQuote, ...]],
     for at, line in enumerate(cells.lines):
         with located(reading.table.name), located(f"line {line}"):
             named = pairs[at] or next(filter(None, map(_ticker_pair, wide.table.rows[at])), "")
+            named = named or (titled.name if (titled := reading.table.named_pair) else "")
             pair = named and known_pair(read_pair(named) or named).name
             given = {name: float(each[at]) for name, each in mids.items() if not np.isnan(each[at])}
             quotes[pair] = (*quotes.get(pair, ()), tenor_quote(tenors[at], given))
@@ -162,6 +169,7 @@ def _unused_wings(reading: Reading) -> list[str]:
                 )
             choices = {f"{title}={name}": "" for name in missing if not _OTHER_DELTA.search(title)}
             choices[f"{title}={UNUSED}"] = "a missing wing is then zero"
-            question = f"{cause}. Other columns are read, but not {shown(title)}."
+            doubt = "It may be" if len(choices) > 1 else "Only 25 and 10 delta are read, and not"
+            question = f"{cause}. {doubt} {shown(title)}."
             raise Ambiguity(question, "read_as", choices, file=reading.file)
     return [f"{cause}, so that is zero. These are not read: {listed(unused)}."] if unused else []

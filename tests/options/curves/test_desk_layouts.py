@@ -3,7 +3,8 @@
 import pytest
 
 import fxmm_core as fx
-from fxmm_core.options.curves.tables import POINTS_FORMAT
+from fxmm_core.options.curves.tables import DEPOSIT, POINTS_FORMAT
+from fxmm_core.options.curves.two_way import two_way
 from fxmm_core.options.smile.quotes import parse_quotes
 from fxmm_core.parsing.reading import read_table
 from fxmm_core.parsing.sources import Ambiguity, DataFile
@@ -34,6 +35,7 @@ def answered(read, text, *answers):
     [
         "Tenor,Points,Premium/Discount\n1M,41,Discount\n3M,121,Discount",
         "Tenor,Points,P/D\n1M,41,P\n3M,121,D",
+        "Tenor,Points,Note\n3M,121,at a discount",
         "Tenor,Sign,Points\n1M,-,41\n3M,-,121",
         "Tenor,Points\n1M,41 dis\n3M,121 dis",
         "Tenor,Bid,Ask\n1M,41 Discount,40 Discount\n3M,121d,121d",
@@ -56,6 +58,11 @@ def test_a_discount(text):
         "Tenor,Outright\nEURUSD Spot,1.19\n3M,1.19535",
         "RIC,Outright\nEUR=,1.19\nEUR1M=,1.19195\nEUR3M=,1.19535",
         "Tenor,Outright\nSpot,1.19\nSpot Next,1.1901\n3-Month,1.19535",
+        "EURUSD,1.19\nTenor,Outright\n3M,1.19535",
+        "Tenor,Outright\n3M,1.19535\nSpot rate: 1.19",
+        "Tenor,Spot,Outright\n3M,25/03/2026,1.20535",
+        "Pair,1M,3M\nEURUSD,19.5,53.5",
+        "Pair,1M,3M\nGBPUSD,-1,-4\nEURUSD,19.5,53.5",
         "Tenor,Forward premium\n3M,53.5",
         "Tenor,EUR\n3M,53.5",
         "RIC,Tenor,Points\nGBP3M=,3M,-4\nEUR3M=,3M,53.5",
@@ -96,6 +103,12 @@ def test_the_offered_answers_give_the_points(text, answers):
     assert answered(pips, text, *answers) == (53.4, 53.6)
 
 
+def test_typed_rows_and_rates_may_be_in_shorthand():
+    assert pips("1M 19.40/60\n3M 53.40/60") == (53.4, 53.6)
+    assert pips("3M 8.5/9") == (8.5, 9)
+    assert vars(two_way("4.85/90", DEPOSIT)) == {"bid": 4.85, "ask": 4.9}
+
+
 def test_tiny_points_may_be_pips():
     assert answered(pips, "Tenor,Points\n3M,0.1", "Points=points") == (0.1, 0.1)
     assert "tiny" in points({"3M": 0.1}).warnings[0]
@@ -105,6 +118,13 @@ def test_tiny_points_may_be_pips():
     ("read", "text", "message"),
     [
         (points, "RIC,Tenor,Points\nGBP3M=,3M,53.5", "quotes 'GBP3M='"),
+        (points, "GBPUSD forwards\nTenor,Points\n3M,53.5", "about GBPUSD"),
+        (points, "Tenor,Premium,Discount\n1M,19,\n3M,,53", "signed points"),
+        (points, "3M 121.50/25", "both sides in full"),
+        (deposits, "Tenor,USD,,EUR\n1M,4,3M,2\n3M,4,6M,3", "different tenors"),
+        (quote, "RIC,Tenor,ATM\nGBP3MO=,3M,8", "no quotes for EURUSD"),
+        (quote, "USDJPY vols\nTenor,ATM\n3M,8", "no quotes for EURUSD"),
+        (quote, "Tenor,Type,Delta,Vol\n3M,ATM,,8\n3M,RR,10,1", "Delta column"),
         (points, "Tenor,GBP\n3M,53.5", "names GBP"),
         (points, "Tenor,Points,P/D\n3M,-53.5,Premium", "negative quote"),
         (deposits, "Tenor,USD,Tenor,EUR\n1M,4,3M,2\n3M,4,6M,2.5", "different tenors"),
@@ -136,6 +156,7 @@ def test_deposit_and_lending_rates_are_two_sides(low, high):
         *(f"Tenor,{each}\n3M,2,4" for each in ["EUR Libor,USD Libor", "Euro,Dollar"]),
         *(f"Tenor,{each}\n3M,4,2" for each in ["USD zero,EUR zero", "US Dollar,Euro"]),
         "Tenor,USD,Tenor,EUR\n3M,4,3M,2",
+        "Currency,1M,3M\nUSD,,4\nEUR,,2",
         "Currency,Tenor,Rate\nUSD,3M,4\nGBP,3M,5\nEUR,3M,2",
         "Tenor,Ccy,Bid,Ask\n3M,USD,4,4\n3M,EUR,2,2",
     ],
@@ -149,6 +170,7 @@ def test_other_names_for_rates(text):
     [
         "Tenor,ATM,RR25,Favours,BF25\n1M,8,0.4,Calls,0.2\n3M,8.4,0.5,Puts,0.25",
         "Tenor,ATM,RR25,BF25\n3-Month,8.4,0.5 put,0.25",
+        ",1M,3M\nATM,8,8.4\nRR25,0.4,-0.5\nBF25,0.2,0.25",
         "Tenor,σATM,σRR25,σBF25\n3M,8.4,-0.5,0.25",
         "Tenor,ATM,25d Riskies,SM25\n3M,8.4,-0.5,0.25",
         "Name,ATM,25d Reversal,25d STG\n3M,8.4,-0.5,0.25",
