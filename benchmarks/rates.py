@@ -31,6 +31,8 @@ def main() -> None:
         "one close a minute": partial(_closes, rows=_ROWS),
         "ticks, day first, decimal commas": _ticks,
         "four pairs, long": _long,
+        "milliseconds since 1970, and a close": _epochs,
+        "date and clock apart": _apart,
         "packed times, no header": _packed,
     }
     with tempfile.TemporaryDirectory() as folder:
@@ -58,6 +60,17 @@ def _walk(rows: int, level: float = 1.1) -> Floats:
 
 def _closes(path: Path, rows: int) -> None:
     pd.DataFrame({"time": _minutes(rows), "close": _walk(rows)}).to_csv(path, index=False)
+
+
+def _epochs(path: Path) -> None:
+    times = _minutes(_ROWS).as_unit("ms").astype(np.int64)
+    pd.DataFrame({"timestamp": times, "close": _walk(_ROWS)}).to_csv(path, index=False)
+
+
+def _apart(path: Path) -> None:
+    times = _minutes(_ROWS)
+    table = pd.DataFrame({"date": times.date, "time": times.time, "close": _walk(_ROWS)})
+    table.to_csv(path, index=False)
 
 
 def _bars(path: Path) -> None:

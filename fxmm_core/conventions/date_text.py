@@ -2,11 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from contextlib import suppress
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 
 from dateutil import parser
+
+SERIAL_ZERO = date(1899, 12, 30)  # from which spreadsheets count days
 
 _MONTHS = (
     "january januar janvier enero gennaio januari janeiro janner",
@@ -34,11 +37,14 @@ _USUAL = re.compile(
     re.ASCII | re.IGNORECASE,
 )
 _CLOCK = re.compile(r"\d\d?:\d[\d:.,]*(?: *[AP]\.?M\.?)?(?: *[+-]\d\d?:?(?:\d\d)?)?")
-_REWRITES = {
+_REWRITES: dict[str, str | Callable[[re.Match[str]], str]] = {
     r"^'|\(.*\)$|\[.*\]$|(?<=\d{4}) UTC$": "",
     r"(?:UTC|GMT) *(?=[+-]\d)": "",  # dateutil follows POSIX, where UTC+2 is two hours behind
     r"(?<=\d)[年月년월] *(?=\d)|(?<=^\d{4})[- ]?M(?=\d)": "-",
     r"[日月일월_@]|\b(?:DE|UHR|(?:TUES|WEDNES|THUR?S?)(?:DAY)?)\b": " ",
+    r"(?<=\d)D(?= ?\d\d?:)": " ",  # kdb writes D for T
+    r"^(\d{5})(?:\.0+)?(?= \d\d?:)": lambda serial: str(SERIAL_ZERO + timedelta(int(serial[1]))),
+    r"^(\d\d)(\d\d)((?:19|20)\d\d)(?!\d)": r"\1-\2-\3",  # no month is 19 or 20
     r"^(\d{4})(\d\d)(\d\d)(?:\.0$)?(?!\d)": r"\1-\2-\3",
     r"^(\d{4})(\d\d)$": r"\1-\2",
     r"^(\d+)\. *(\d+(?=\.)|[A-Z]+)\.? *(\d+)\.?(?= |$|,|T)": r"\1-\2-\3",

@@ -5,11 +5,14 @@ Cells with the same shape, which is their text with 0 for every digit, are handl
 
 import re
 from collections.abc import Iterator
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+
+from fxmm_core.conventions.date_text import SERIAL_ZERO
 
 Texts = NDArray[np.bytes_]
 Counts = NDArray[np.int64]
@@ -20,7 +23,7 @@ NEVER = np.iinfo(np.int64).min  # NaT
 
 _ZEROS = bytes.maketrans(b"123456789", b"000000000")
 _BLOCK = 1 << 15  # rows that stay in the processor's cache
-_SERIAL_OF_1970 = 25_569
+_SERIAL_OF_1970 = (date(1970, 1, 1) - SERIAL_ZERO).days
 _CLOCK = re.compile(rb"(?<![0+])(00?):(00)(?::(00)(?:(?:[.,]|:(?=000))(0+))?)?(?![0:])")
 # A clock without colons, such as 143000 or 14.30, counts only after a whole date.
 _WHOLE_DATE = rb"(?:0{8}|(?:[A-Za-z]{3,}[^0]+0+|0+[^0]+0+|0+[^0]*[A-Za-z]{3})[^0]*(?<!0)0+)"
@@ -68,6 +71,15 @@ def day_text(cell: str) -> str:
     return _at_one_o_clock(text, _find_clock(shape_of(text), 2)).decode(errors="replace")
 
 
+def narrowed(cells: Texts) -> Texts:
+    """Return a copy in as few words of eight bytes as hold the longest text."""
+    count = -(-cells.itemsize // 8)
+    words = np.ascontiguousarray(cells, f"S{8 * count}").view(np.uint64).reshape(-1, count)
+    while count > 1 and not words[:, count - 1].any():
+        count -= 1
+    return cells.astype(f"S{8 * count}")
+
+
 def shape_of(text: bytes) -> bytes:
     return text.translate(_ZEROS)
 
@@ -88,7 +100,7 @@ def _at_one_o_clock(text: bytes, clock: re.Match[bytes] | None) -> bytes:
 
 def _by_shape(cells: Texts) -> Iterator[tuple[slice | Counts, bytes, Texts, Digits]]:
     """Yield each shape's rows, the shape, a copy of their texts, and their digits."""
-    texts = cells.astype(f"S{np.strings.str_len(cells).max() // 8 * 8 + 8}")
+    texts = narrowed(cells)
     letters = texts.view(np.uint8).reshape(len(texts), -1)
     digits = letters - np.uint8(ord("0"))
     digits *= digits < 10

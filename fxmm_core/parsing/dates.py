@@ -18,6 +18,7 @@ from fxmm_core.parsing.clocks import (
     SplitTimes,
     Texts,
     day_text,
+    narrowed,
     shape_of,
     split_times,
 )
@@ -73,7 +74,7 @@ def joined_times(first: Texts, *rest: Texts) -> Texts:
         for clock in rest:
             if np.strings.isdigit(clock[:50]).all():  # 93000 is 09:30:00
                 clock = np.strings.zfill(clock, 4 if np.strings.str_len(clock).max() <= 4 else 6)
-            first = _narrowed(first) + b" " + _narrowed(clock)
+            first = narrowed(first) + b" " + narrowed(clock)
         return first
     years, *parts = (np.strings.strip(np.strings.replace(e, b".0", b"")) for e in (first, *rest))
     # A year may be written only beside its first month.
@@ -106,10 +107,6 @@ def utc_moment(value: str | date | np.datetime64) -> pd.Timestamp:
         value = next(filter(None, readings))
     stamp = pd.Timestamp(value)
     return stamp.tz_convert(None) if stamp.tz else stamp
-
-
-def _narrowed(cells: Texts) -> Texts:
-    return cells.astype(f"S{np.strings.str_len(cells).max(initial=1)}")
 
 
 def _is_date(text: str) -> bool:

@@ -4,6 +4,8 @@ import re
 from dataclasses import replace
 from itertools import pairwise, zip_longest
 
+import numpy as np
+
 from fxmm_core.parsing import layout
 from fxmm_core.parsing.body import Body
 from fxmm_core.parsing.containers import Text, as_csv
@@ -23,6 +25,9 @@ def find_series(text: Text, form: Format) -> list[Table]:
     table = _sniffed(text, form)
     body, names = table.body, table.names
     if not (body and table.rows and names[0]) or table.time_columns[:1] != (0,):
+        return [table]
+    # A letter is much quicker to look for than the pattern.
+    if any(body.data.find(letter, body.offset) < 0 for letter in names[0].encode()):
         return [table]
     starts, start = [0], re.compile(b'\n"?' + re.escape(names[0].encode()) + rb'"?[\t;|,]')
     for match in start.finditer(body.data, body.offset):
@@ -49,7 +54,7 @@ def _sniffed(text: Text, form: Format, *, transposed: bool = False) -> Table:
         data, separator = _with_tabs(data), "\t"
     head = head_of(data)
     rows, lines = layout.split_rows(head.decode(), separator)
-    require_size(rows, data.count(b"\n"), len(data))
+    require_size(rows, int(np.count_nonzero(np.frombuffer(data, np.uint8) == 10)), len(data))
     if not transposed and _runs_across(rows):
         turned = replace(text, data=_transposed(data, separator), separator=",")
         return _sniffed(turned, form, transposed=True)

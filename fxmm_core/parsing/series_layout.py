@@ -161,5 +161,12 @@ def _date_parts(names: Row, data: list[Row]) -> tuple[int, ...]:
         for part in _DATE_PARTS
     )
     first = data[0] if data else ()
+    if (
+        not year
+        and first
+        and len(first[0]) == 4
+        and all(is_spelt_date("-".join(row[:3])) for row in data[:20])
+    ):
+        return (0, 1, 2)
     month = month or [at for at, cell in enumerate(first) if re.fullmatch(r"M[01]\d", cell)][:1]
     return (*year, *month, *day) if year and month else ()

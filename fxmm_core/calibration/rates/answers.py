@@ -53,9 +53,9 @@ def answered_columns(reading: Reading, options: RateOptions) -> list[RateColumn]
         pair = CurrencyPair.parse(name) if name else options.pairs.get(column.name.lower())
         if pair:
             claim = PairClaim((pair.base, pair.quote), Certainty.GIVEN, column.claim.units)
-            column = replace(column, claim=claim, role="price")
+            column = replace(column, claim=claim, role="price", not_spot="")
         if role in (*_PRICES, "units"):
-            columns.append(replace(column, role=role, is_chosen=role in _PRICES))
+            columns.append(replace(column, role=role, is_chosen=role in _PRICES, not_spot=""))
         elif not role:
             columns.append(column)
     return columns

@@ -20,7 +20,7 @@ _LONGEST_SPIKE = 3  # rows
 _SMALLEST_SPIKE = {"intraday": 0.002, "daily": 0.015}
 _ABSURD = math.log(1.5)  # a move that counts as a leap in any market
 _STALE_CHANCE = 1e-4
-_MOST_DIGITS = 15
+_LARGEST = 1e15
 
 
 @dataclass(eq=False)
@@ -46,7 +46,7 @@ def clean(quotes: QuotedSeries) -> CleanedSeries:
     series.drop(np.isnat(quotes.times.utc), "no date")
     series.drop(np.isnan(series.values), "no rate")
     series.drop(series.values <= 0, "not positive")
-    series.drop(np.abs(np.log10(series.values)) > _MOST_DIGITS, "out of range")
+    series.drop((series.values > _LARGEST) | (series.values < 1 / _LARGEST), "out of range")
     _sort(series)
     series.step = clock.usual_step(series.times)
     if series.step >= DAY:
@@ -147,11 +147,13 @@ def _bad_ticks(series: CleanedSeries) -> Mask:
 def _stale(series: CleanedSeries) -> Mask:
     """Flag runs of one price that are too long for chance, in a series that otherwise moves."""
     flat = np.append(False, series.values[1:] == series.values[:-1])[: len(series.values)]
-    firsts = np.flatnonzero(~flat)
-    if len(firsts) < 10 or len(firsts) == len(flat):
-        return np.zeros_like(flat)
-    repeats = np.diff(firsts, append=len(flat)) - 1
-    chance = float(np.clip(np.mean(repeats > 0), 0.04, 0.999))
-    long = repeats >= math.log(_STALE_CHANCE) / math.log(chance)
-    long &= series.times[firsts + repeats] - series.times[firsts] >= 3 * HOUR
-    return flat & np.repeat(long, repeats + 1)
+    stale, runs = np.zeros_like(flat), len(flat) - np.count_nonzero(flat)
+    if runs < 10:
+        return stale
+    starts, ends = np.flatnonzero(np.diff(flat, append=False)).reshape(-1, 2).T
+    chance = float(np.clip(len(starts) / runs, 0.04, 0.999))
+    long = ends - starts >= math.log(_STALE_CHANCE) / math.log(chance)
+    long &= series.times[ends] - series.times[starts] >= 3 * HOUR
+    for start, end in zip(starts[long], ends[long], strict=True):
+        stale[start + 1 : end + 1] = True
+    return stale

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fxmm_core.calibration.rates.currencies import unaccented
 from fxmm_core.calibration.rates.labels import PairClaim, claim_of
+from fxmm_core.calibration.rates.roles import role_of, unknown_words
+from fxmm_core.calibration.rates.spot import other_product, other_product_of_table
 from fxmm_core.parsing.dates import is_spelt_date
 from fxmm_core.parsing.layout import cell_at, extent
 from fxmm_core.parsing.numbers import ERROR_CELL, GAPS, is_number, read_quantity
@@ -16,29 +17,9 @@ from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.parsing.table import Table
 from fxmm_core.support.errors import InputError, shown, suggestion
 
-_ROLE_WORDS = {
-    "units": r"^(?:units?|nominal|amount|quantity|mnozstvi|einheit)$",
-    "other": r"vol|volume[ns]?|wolumen|tickvol|change|chg|var|variation|returns?|spread|flags?|"
-    r"index|twi|decimals|mult|count|ticks|trades|size|openint|dividends|splits|status|per$|%|"
-    r"^(?:id|year|month|day|week|no|nr|unnamed.*)$|net|refresh|forward|fwd|points|yield",
-    "adjusted": r"adj|adjusted",
-    "open": r"open|opening|o$|eroffnung|erster|apertura|abertura|ouv|ouverture|otwarcie",
-    "high": r"high|highest|h$|max|hoch|maximo|maxima|haut|najwyzszy",
-    "low": r"low|lowest|l$|min|tief|minimo|minima|bas|najnizszy",
-    "mid": r"mid|middle|midpoint|central|mittel|mittelkurs",
-    "bid": r"bid|buy|buying|geld|compra|achat",
-    "ask": r"ask|offer|sell|selling|brief|venta|venda|vente",
-    "close": r"close|closing|last|c$|settle|schluss|schlusskurs|zuletzt|dernier|ultimo|cierre|"
-    r"cloture|zamkniecie",
-    "price": r"price|rate|value|kurs|kurz|cours|wert|fix|fixing|spot",
-}
-_ROLES = {
-    role: re.compile(rf"(?<![a-z])(?:{words})(?![a-z])") for role, words in _ROLE_WORDS.items()
-}
 _PREFERRED = (("mid",), ("close",), ("bid", "ask"), ("price",), ("adjusted",), ("",), ("bid",))
 _LAST_RESORT = (("ask",), ("open",), ("high", "low"))
-_NOT_PLAIN = re.compile(r"(?i)\d ?(%|[kmb]|bps?)$")
-_NOT_A_RATE = re.compile(r"(?i)\bindex\b|trade.weighted|effective|\bforward\b|\bvolume\b")
+_NOT_PLAIN = re.compile(r"(?i)\d ?(%|[kmb]|bps?)$|^[a-z]{3} ?10*$|^10* ?[a-z]{3}$")  # or JPY100
 
 
 @dataclass(frozen=True)
@@ -49,6 +30,7 @@ class RateColumn:
     role: str
     claim: PairClaim
     is_chosen: bool = False  # whether the user has said that it is a price
+    not_spot: str = ""  # the label that says so, such as "1Y Forward"
 
 
 def rate_columns(table: Table, also: Collection[int] = ()) -> list[RateColumn]:
@@ -59,17 +41,18 @@ def rate_columns(table: Table, also: Collection[int] = ()) -> list[RateColumn]:
         for at in range(len(table.names))
         if at in also or (at not in dates and _is_numeric(table, at))
     ]
-    columns = []
+    columns, of_table = [], other_product_of_table(table, titles(table))
     for at in places:
         labels = _labels(table, at, places[-1])
-        role = _role(table.names[at], labels)
+        role = role_of(table.names[at], labels)
         claim = claim_of(labels)
-        if not claim.codes and role:
-            claim = _shared_claim(table, at, places[-1])
+        spanning = _spanning_label(table, at, places[-1]) if role and not claim.codes else ""
+        claim = claim_of([spanning]) if spanning else claim
         if not labels and at < min(table.time_columns):
             role = "other"  # the row's number
         name = table.names[at] or f"column {at + 1}"
-        columns.append(RateColumn(at, name, labels, role, claim))
+        not_spot = other_product([*labels, spanning]) or of_table * ("spot" not in name.lower())
+        columns.append(RateColumn(at, name, labels, role, claim, not_spot=not_spot))
     return columns
 
 
@@ -93,7 +76,7 @@ def price_columns(
             each for each in columns if each.is_chosen or any(_is_called(each, n) for n in wanted)
         ]
     else:
-        columns = [each for each in columns if each.role not in ("other", "units")]
+        columns = [e for e in columns if e.role not in ("other", "units") and not e.not_spot]
     groups = defaultdict(list)
     starts = block_dates(table)
     for column in columns:
@@ -133,7 +116,7 @@ def _is_numeric(table: Table, at: int) -> bool:
     cells = [c for c in table.cells(at) if c not in GAPS and not ERROR_CELL.fullmatch(c)]
     if not cells:
         name = table.names[at]
-        return len(table.rows) > 100 and bool(claim_of([name]).codes) and not _role(name, ())
+        return len(table.rows) > 100 and bool(claim_of([name]).codes) and not role_of(name, ())
     cells = cells[:: len(cells) // 30 + 1]
     numbers = [cell for cell in cells if _is_price(cell)]
     return len(numbers) > 0.4 * len(cells) and any(cell.strip("0.,") for cell in numbers)
@@ -141,7 +124,7 @@ def _is_numeric(table: Table, at: int) -> bool:
 
 def _is_price(cell: str) -> bool:
     """Say whether a cell is a plain number, or a bid and an ask such as 1.1012/1.1014."""
-    is_two_way = re.fullmatch(r"\d+[.,]\d+ ?/ ?\d+[.,]\d+", cell)
+    is_two_way = re.fullmatch(r"\d+[.,]\d+ ?/ ?\d+([.,]\d+)?", cell)
     return bool(is_two_way) or (is_number(cell) and not _NOT_PLAIN.search(cell))
 
 
@@ -162,25 +145,13 @@ def _labels(table: Table, at: int, last: int) -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, worded)))
 
 
-def _shared_claim(table: Table, at: int, last: int) -> PairClaim:
-    """Read the currencies from a header that spans several columns, written over the first."""
+def _spanning_label(table: Table, at: int, last: int) -> str:
+    """Find the currencies' header that spans several columns, written over the first."""
     for row in reversed(table.preamble[-8:]):
         spanning = next((cell for cell in reversed(row[: at + 1]) if cell), "")
         several = sum(bool(claim_of([cell]).codes) for cell in row[: last + 1]) > 1
-        if several and not cell_at(row, at) and (claim := claim_of([spanning])).codes:
-            return claim
-    return PairClaim()
-
-
-def _role(name: str, labels: Sequence[str]) -> str:
-    if any(_NOT_A_RATE.search(label) for label in labels if len(label) < 60):
-        return "other"
-    for label in (name, *(label for label in labels if len(label) <= 12)):
-        words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unaccented(label)).lower().strip("<> ")
-        words = re.sub(r"(bid|ask)(?=open|high|low|close|vol)", r"\1 ", words)
-        roles = [role for role, pattern in _ROLES.items() if pattern.search(words)]
-        if roles and not (len(words) > 30 and roles[0] == "other"):
-            return roles[0]
+        if several and not cell_at(row, at) and claim_of([spanning]).codes:
+            return spanning
     return ""
 
 
@@ -189,6 +160,10 @@ def _best_columns(table: Table, group: list[RateColumn], *, chosen: bool) -> lis
         is_one_side = len(picked) == 1 and picked[0].role in ("bid", "ask")
         others = [e for e in group if is_one_side and {e.role, picked[0].role} == {"bid", "ask"}]
         group, chosen = picked + others, True
+    if not chosen:
+        understood = [each for each in group if not unknown_words(each.name)]
+        is_priced = any((each.role,) in _PREFERRED for each in understood)
+        group = understood if is_priced else group
     if len(group) == 1 or (chosen and len(group) == 2):
         return group
     for roles in _PREFERRED + _LAST_RESORT:

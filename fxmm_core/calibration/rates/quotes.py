@@ -69,7 +69,8 @@ def read_quotes(
                 rates = each.times, each.values / way.units, each.lines
                 quotes.append(QuotedSeries(name, column, way, source, *rates, at, each.uses))
     if not quotes:
-        raise InputError("The files hold no rate of one currency in another. Export them again.")
+        cause = "The files hold no spot rate of one currency in another."
+        raise InputError(f"{cause} {warnings[0] if warnings else 'Export them again.'}")
     return quotes, warnings
 
 
@@ -86,7 +87,7 @@ def _named_series(
         with file.asked_about():
             if table is siblings[0]:
                 _require_known_columns(siblings, RateOptions().for_file(file, has_one_table=True))
-            extracted, notes = extract(reading, options)
+            extracted, notes = extract(reading, options, alone=alone)
             known += [*names_of(table), *(each.name for each in extracted)]
             if reading is readings[-1]:
                 _require_named("--pair", list(shared.pairs), known)
@@ -97,7 +98,7 @@ def _named_series(
                     raise InputError(
                         f"{empty} Export it with its rates, or name them with --column."
                     )
-                warnings.append(f"{empty} It is left out.")
+                warnings += notes or [f"{empty} It is left out."]
                 continue
             named, more = name_pairs(table, extracted, options, alone=alone)
         warnings += notes + more
