@@ -14,7 +14,8 @@ from fxmm_core.parsing.formats import Format
 from fxmm_core.parsing.layout import SPACES, Row, cell_at, extent
 from fxmm_core.parsing.numbers import is_number
 from fxmm_core.parsing.series_layout import Layout, find_layout
-from fxmm_core.parsing.table import NoTable, Table, head_of, require_size, separated
+from fxmm_core.parsing.series_spaces import with_tabs
+from fxmm_core.parsing.table import Table, head_of, require_size, separated
 from fxmm_core.support.errors import InputError
 
 _TAIL_BYTES, _MOST_SECTIONS = 1 << 15, 200
@@ -51,7 +52,7 @@ def _sniffed(text: Text, form: Format, *, transposed: bool = False) -> Table:
     text, separator = separated(text, form)
     data = text.data
     if separator == SPACES:
-        data, separator = _with_tabs(data), "\t"
+        data, separator = with_tabs(data), "\t"
     head = head_of(data)
     rows, lines = layout.split_rows(head.decode(), separator)
     require_size(rows, int(np.count_nonzero(np.frombuffer(data, np.uint8) == 10)), len(data))
@@ -77,14 +78,6 @@ def _sniffed(text: Text, form: Format, *, transposed: bool = False) -> Table:
         time_columns=shape.time_columns,
         body=Body(data[:end], offset, first_line, separator, shape.names),
     )
-
-
-def _with_tabs(data: bytes) -> bytes:
-    head = head_of(data)
-    if not re.search(rb"\d +-?\d", head):
-        raise NoTable("It has one column. Separate the columns with commas, semicolons or tabs.")
-    gap = rb" {2,}" if re.search(rb"\d {2,}\d", head) else rb" +"
-    return re.sub(gap, b"\t", re.sub(rb"(?m)^ +", b"", data))
 
 
 def _runs_across(rows: list[Row]) -> bool:

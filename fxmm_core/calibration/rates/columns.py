@@ -15,6 +15,7 @@ from fxmm_core.parsing.layout import cell_at, extent
 from fxmm_core.parsing.numbers import ERROR_CELL, GAPS, is_number, read_quantity
 from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.parsing.table import Table
+from fxmm_core.parsing.two_way import split_two_way
 from fxmm_core.support.errors import InputError, shown, suggestion
 
 _PREFERRED = (("mid",), ("close",), ("bid", "ask"), ("price",), ("adjusted",), ("",), ("bid",))
@@ -124,8 +125,10 @@ def _is_numeric(table: Table, at: int) -> bool:
 
 def _is_price(cell: str) -> bool:
     """Say whether a cell is a plain number, or a bid and an ask such as 1.1012/1.1014."""
-    is_two_way = re.fullmatch(r"\d+[.,]\d+ ?/ ?\d+([.,]\d+)?", cell)
-    return bool(is_two_way) or (is_number(cell) and not _NOT_PLAIN.search(cell))
+    bid, *ask = split_two_way(cell)
+    if ask and bid.isdigit():  # a date, such as 03/2026
+        return False
+    return all(is_number(e) and not _NOT_PLAIN.search(e) for e in (bid, *ask))
 
 
 def _labels(table: Table, at: int, last: int) -> tuple[str, ...]:

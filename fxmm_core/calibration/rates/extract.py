@@ -35,6 +35,7 @@ from fxmm_core.parsing.numbers import ERROR_CELL
 from fxmm_core.parsing.reading import Field, Reading
 from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.parsing.table import Table
+from fxmm_core.parsing.two_way import split_two_way
 from fxmm_core.support.errors import InputError, shown
 
 _MOST_UNREADABLE = 0.1
@@ -117,7 +118,9 @@ def extract(
 
 
 def _rates(cells: Cells, field: Field) -> Floats:
-    if any("/" in cell and cell[0].isdigit() for cell in cells.reading.table.cells(field.position)):
+    if any(
+        c[:1].isdigit() and split_two_way(c)[1:] for c in cells.reading.table.cells(field.position)
+    ):
         return mid_of(list(cells.bid_and_ask([field])))
     return cells.numbers(field)
 

@@ -1,5 +1,7 @@
 """Only spot rates are read, one series at a time, and nothing is left out without a word."""
 
+from math import nan
+
 import pandas as pd
 import pytest
 
@@ -131,3 +133,29 @@ def test_times_without_a_header(tmp_path, written):
     (series,) = read_history(path).quotes
     assert series.times.utc.tolist() == times.tolist()
     assert series.values.tolist() == EUR.tolist()
+
+
+@pytest.mark.parametrize("cell", ["149.99/01", "149.99/150.01", "149.99-150.01"])
+def test_both_sides_in_one_cell(read, cell):
+    assert read({"EURUSD": "1.1549/51", "USDJPY": cell}) == ({"EURUSD": 1.155, "USDJPY": 150}, "")
+
+
+def spaced(path, header, gap, last):
+    rows = [gap.join([f"{day:%Y-%m-%d}", "1.1600", "1.3300"]) for day in DAYS[:9]]
+    path.write_text("\n".join([header, *rows, gap.join(["2025-01-14", *last]), "Source: a bank"]))
+    return path
+
+
+@pytest.mark.parametrize("last", [("      ", "1.3400"), ("1.1700",)])
+def test_a_blank_in_lined_up_text_stays_in_its_column(tmp_path, last):
+    path = spaced(tmp_path / "rates.txt", "Date        EURUSD  GBPUSD", "  ", last)
+    found = [each.values[-1] for each in read_history(path).quotes]
+    assert found == pytest.approx([nan, 1.34] if last[1:] else [1.17, nan], nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("gap", "last"), [(" ", ("      ", "1.3400")), (" ", ("1.3400",)), ("  ", ("      ", "1.3400"))]
+)
+def test_a_row_that_does_not_show_which_cell_it_lacks_is_refused(tmp_path, gap, last):
+    with pytest.raises(InputError, match="Line 11 has fewer cells than line 2"):
+        read_history(spaced(tmp_path / "rates.txt", "Rates", gap, last))
