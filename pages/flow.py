@@ -77,7 +77,8 @@ _no_log = html.Details(
         html.Summary("No log? Type three numbers for each pair"),
         html.P(
             "On each line: a pair, its daily volume in M, its spread in bps and its hit ratio, "
-            "such as EURUSD 2500 0.6 35%. A paste from a spreadsheet works. A log takes its place.",
+            "such as EURUSD 2500 0.6 35%. A paste from a spreadsheet works. A log takes its "
+            "place, so remove any file above first.",
             className="hint",
         ),
         html.Div(

@@ -1,6 +1,7 @@
 // Opens a file into a box. The server turns any container into text.
 import * as scenario from "./scenario.mjs";
 import { byId, controls, shell } from "./shell.mjs";
+import { forgetAnswers } from "./table-answers.mjs";
 
 const LARGEST_FILE = 10_000_000; // bytes. One more is enough for the server to refuse it
 
@@ -17,7 +18,9 @@ async function read(file, key) {
   /** @param {Fix} fix */
   const choose = ({ settings }) => {
     notice.replaceChildren();
-    if (settings) scenario.apply(settings);
+    if (!settings) return;
+    forgetAnswers(key);
+    scenario.apply(settings);
   };
   const sheets = texts.map(({ name, text }) => ({ label: name, settings: { [key]: text } }));
   const asks = sheets.length > 1;

@@ -5,7 +5,7 @@ const { element } = shell;
 
 /**
  * @typedef {{title: string, header: string, meaning: string, cells: string[]}} Column
- * @typedef {{name: string, columns: Column[], choices: string[]}} Table
+ * @typedef {{caption: string, columns: Column[], choices: string[]}} Table
  * @typedef {[value: string, label: string][]} Choices
  * @typedef {{key: string, value: string, label: string, help: string, example: string, isAsked: boolean, choices: Choices | null}} ReadingOption
  * @typedef {(changes: Changes) => void} Apply
@@ -88,7 +88,7 @@ function body({ tables, options, columnPrefix, answered, file, shared = [] }, ap
   return [
     ...(picker ? [element("div", { className: "answers" }, picker)] : []),
     ...tables.flatMap((table) => [
-      ...(tables.length > 1 ? [element("p", { className: "hint" }, table.name)] : []),
+      ...(table.caption ? [element("p", { className: "hint" }, table.caption)] : []),
       firstRows(table, columnPrefix, apply),
     ]),
     element("div", { className: "answers" }, ...controls, ...(answered.length ? [forget] : [])),

@@ -4,6 +4,7 @@ import { openIntoBox } from "./box-file.mjs";
 import { showReading } from "./reading.mjs";
 import * as scenario from "./scenario.mjs";
 import { address, all, boards, byId, controls, handover, sheets, shell, uploads } from "./shell.mjs";
+import { keepUploadAnswers, recallUploadAnswers } from "./table-answers.mjs";
 
 /**
  * The server's answer to a poll. It has only the first four if the result on screen is still right.
@@ -95,6 +96,7 @@ async function show(link, answer) {
 
 /** @param {string} link */
 async function draw(link) {
+  keepUploadAnswers();
   const answer = await ask(link, false);
   if (link !== cancelledLink) cancelledLink = null;
   if (!answer.problem && (answer.done || cancelledLink === null)) showProgress(answer);
@@ -164,6 +166,7 @@ export const resultPage = {
   mounted: showControlState,
   opened() {
     last = {};
+    recallUploadAnswers();
     uploads.show(runAgain);
   },
   defaultOf: () => undefined,

@@ -37,3 +37,41 @@ def test_a_workbook_opens_into_a_box_and_its_question_is_answered(visit):
     expect(page.locator("#tiles")).to_contain_text("8.37")
     screen.press("Reset")
     assert "Lvl" not in page.url
+
+
+def test_a_box_keeps_its_answers_for_a_mended_table_only(visit):
+    screen = visit("ticket?market=five").ready()
+    page, box = screen.page, screen.box("lab.positions")
+    meaning = page.get_by_label("Read Amount as")
+
+    def answer():
+        page.locator(".reading").evaluate("details => details.open = true")
+        meaning.select_option("short")
+        expect(page.get_by_role("button", name="Forget my answers")).to_be_visible()
+
+    def shows(cell, read_as):
+        expect(page.locator(".first-rows tbody")).to_contain_text(cell, timeout=60_000)
+        expect(meaning).to_have_value(read_as)
+
+    choose_file(page, "Open a file…", "a.csv", b"Ccy,Amount\nEUR,25m\nGBP,10m")
+    answer()
+    box.press("Control+End")
+    page.keyboard.insert_text("\nCHF,3m")
+    shows("3m", "short")
+    choose_file(page, "Open a file…", "b.csv", b"Ccy,Amount\nEUR,5m\nCHF,7m")
+    shows("7m", "amount")
+    answer()
+    box.fill("Ccy,Amount\nEUR,9m\nCHF,7m")
+    shows("9m", "amount")
+
+
+def test_an_upload_keeps_its_answers_at_a_new_address(visit, address):
+    page = visit("flow").ready().page
+    log = b"Time,Pair,Client Side,Size,Price,Lvl,Status\n2026-03-16,EURUSD,Buy,1,1.2502,1.25,Done"
+    choose_file(page, "Add files…", "log.csv", log)
+    expect(page.locator(".reading-place .error")).to_be_visible(timeout=60_000)
+    expect(page.get_by_text("No log?")).to_be_visible()
+    page.get_by_label("Read Lvl as").select_option("mid")
+    page.wait_for_url("**Lvl=mid*")
+    page.goto(f"{address}replay")
+    expect(page.get_by_label("Read Lvl as")).to_have_value("mid", timeout=60_000)

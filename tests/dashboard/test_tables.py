@@ -88,7 +88,13 @@ def test_our_price_and_a_reference_price_lead_to_a_result(browser):
 @pytest.mark.parametrize(
     ("page", "key", "text", "button", "meaning"),
     [
-        ("ticket", "lab.positions", "Ccy\tRegion\tHeld\nEUR\tG10\t25m", "Read 'Held' as", "amount"),
+        (
+            "ticket",
+            "lab.positions",
+            "Ccy\tRegion\tHeld\nEUR\tG10\t25m",
+            "Read 'Held' as amount",
+            "amount",
+        ),
         (
             "flow",
             "lab.log.summary",
@@ -190,3 +196,18 @@ def test_a_typed_amount_may_name_the_reference_currency_alone(browser, page, key
     assert "problem" not in browser.ask(page, changed("", {key: f"${amount}"}), run=False)
     problem = browser.ask(page, changed("", {key: f"€{amount}"}), run=False)["problem"]
     assert (problem["key"], "Give it in USD" in problem["message"]) == (key, True)
+
+
+def test_the_sheet_that_is_shown_is_named_with_those_that_an_answer_reaches(browser):
+    book = openpyxl.Workbook()
+    for name, level in (("EURUSD", 1.1), ("GBPUSD", 1.25)):
+        sheet = book.create_sheet(name)
+        for line in closes(level).splitlines():
+            sheet.append(line.split(","))
+    book.save(content := io.BytesIO())
+    browser.files("rates", "add", content.getvalue(), name="both.xlsx")
+    (table,) = browser.page("rates")["readings"]["lab.rates"]["tables"]
+    assert (
+        "rows of 'EURUSD'. An answer applies to the whole file, so also to 'GBPUSD'"
+        in table["caption"]
+    )

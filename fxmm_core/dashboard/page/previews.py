@@ -11,7 +11,7 @@ from fxmm_core.dashboard.jobs.cache import previews
 from fxmm_core.parsing.layout import cell_at
 from fxmm_core.parsing.reading import Reading
 from fxmm_core.parsing.sources import DataFile
-from fxmm_core.support.errors import InputError
+from fxmm_core.support.errors import InputError, listed, shown
 
 Preview = dict[str, Any]
 TableReader = Callable[[DataFile], Sequence[Reading]]
@@ -21,7 +21,7 @@ _ROWS, _MOST_COLUMNS, _MOST_TABLES, _LONGEST_CELL = 3, 200, 4, 40
 _opening = threading.BoundedSemaphore(2)
 
 
-def preview_of(reading: Reading) -> Preview:
+def preview_of(reading: Reading, caption: str = "") -> Preview:
     table, meanings = reading.table, reading.meanings
     columns = [
         {
@@ -33,7 +33,7 @@ def preview_of(reading: Reading) -> Preview:
         for at, title in enumerate(reading.titles[:_MOST_COLUMNS])
         if table.names[at] or any(table.cells(at))
     ]
-    return {"name": table.name, "columns": columns, "choices": reading.choices}
+    return {"caption": caption, "columns": columns, "choices": reading.choices}
 
 
 def previews_of(file: DataFile, read: TableReader, reader_key: Hashable) -> list[Preview]:
@@ -52,10 +52,30 @@ def previews_of(file: DataFile, read: TableReader, reader_key: Hashable) -> list
         layouts: dict[object, Reading] = {}
         for reading in readings:
             layouts.setdefault(reading.table.names, reading)
-        return [preview_of(each) for each in list(layouts.values())[:_MOST_TABLES]]
+        return [
+            preview_of(each, _caption(each, readings))
+            for each in [*layouts.values()][:_MOST_TABLES]
+        ]
 
     source = str(file.path) if file.text is None else digest(file.text, 64)
     return previews.get((reader_key, source, repr((file.answers, file.read_as))), make)
+
+
+def _caption(reading: Reading, readings: Sequence[Reading]) -> str:
+    """Name the sheet or member that is shown, and the others that its answers reach."""
+
+    def part(each: Reading) -> str:
+        return each.table.name.removeprefix(each.file.name).strip("/: ")
+
+    if not (name := part(reading)):
+        return ""
+    caption = f"The first rows of {shown(name)}."
+    if others := dict.fromkeys(shown(part(each)) for each in readings if part(each) != name):
+        caption += (
+            f" An answer applies to the whole file, so also to {listed(others, 6)}. To read one "
+            "differently, give it as a file of its own."
+        )
+    return caption
 
 
 def digest(text: str, length: int = 8) -> str:

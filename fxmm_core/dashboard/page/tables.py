@@ -1,7 +1,7 @@
 """The tables that a page takes, as uploads or in a box, each with its own answers in the link.
 
-An upload's answers go by a digest of its id, and a pasted text's by a digest of its header. So an
-answer never reaches another table.
+An upload's answers go by a digest of its id, and a pasted text's by a digest of its header. The
+browser drops a box's answers when its text is replaced. So an answer never reaches another table.
 """
 
 import re

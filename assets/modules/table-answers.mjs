@@ -1,0 +1,48 @@
+// Makes the answers about a table last exactly as long as the table.
+import * as scenario from "./scenario.mjs";
+import { all } from "./shell.mjs";
+
+/** @param {string} table The key of a box, or of a list of uploads. */
+const answersAbout = (table) => [...scenario.settings].filter(([key]) => key.startsWith(`${table}.of.`));
+const uploadLists = () => all("[data-uploads]").map(({ dataset }) => `lab.${dataset.uploads}`);
+
+/**
+ * Drops the answers about a box whose text is about to be replaced. That change then redraws.
+ * @param {string} box
+ */
+export function forgetAnswers(box) {
+  for (const [key] of answersAbout(box)) scenario.settings.delete(key);
+}
+
+/**
+ * Tells a new table from a mended one: it replaces all the text, or several rows with several more.
+ * @param {InputEvent} event
+ */
+function forgetIfReplaced({ target, data }) {
+  if (!(target instanceof HTMLTextAreaElement)) return;
+  const replaced = target.value.slice(target.selectionStart, target.selectionEnd).trim();
+  const isNew = replaced === target.value.trim() || (replaced.includes("\n") && data?.trim().includes("\n"));
+  if (isNew) forgetAnswers(target.closest("[data-key]")?.getAttribute("data-key") ?? "");
+}
+
+document.addEventListener("beforeinput", forgetIfReplaced);
+
+/** Uploads outlive the address, so the browser keeps their answers too. Each names its own file. */
+export function keepUploadAnswers() {
+  try {
+    for (const list of uploadLists()) localStorage.setItem(`fxmm-${list}`, String(new URLSearchParams(answersAbout(list))));
+  } catch {
+    // Without storage, the link alone holds them.
+  }
+}
+
+/** Gives a link that says nothing about the uploads what was last said about them. */
+export function recallUploadAnswers() {
+  try {
+    for (const list of uploadLists().filter((each) => !answersAbout(each).length)) {
+      for (const [key, value] of new URLSearchParams(localStorage.getItem(`fxmm-${list}`) ?? "")) scenario.settings.set(key, value);
+    }
+  } catch {
+    // As above.
+  }
+}
