@@ -25,6 +25,11 @@ def json_rows(text: str) -> list[list[str]]:
     except (RecursionError, ValueError):  # nested too deeply, or a number of thousands of digits
         raise InputError(f"It is not valid JSON. {_REMEDY}") from None
     records = _largest_table(document, 0)
+    if not any(records) and isinstance(document, dict):  # it may be one record, as of positions
+        lone = {p: cell for p, cell in _leaves(document) if is_number(cell) or p[-1].isupper()}
+        if len(parents := {path[:-1] for path in lone}) == 1:
+            header = [path[-1] for path in lone]
+            return [*_titles(document), [" ".join(*parents)], header, [*lone.values()]]
     if not (paths := list(dict.fromkeys(path for record in records for path in record))):
         raise InputError(f"This JSON holds no table. {_REMEDY}")
     if len(paths) * len(records) > max(10**6, 2 * len(text)):

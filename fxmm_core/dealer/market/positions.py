@@ -8,15 +8,22 @@ import numpy as np
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market
-from fxmm_core.dealer.market.position_columns import positions_format, read_positions_table
+from fxmm_core.dealer.market.position_columns import (
+    names_of,
+    positions_format,
+    read_positions_table,
+)
+from fxmm_core.dealer.market.position_rows import is_closed
+from fxmm_core.dealer.market.position_signs import require_no_short_heading, side_of
 from fxmm_core.dealer.market.spots import Spots
 from fxmm_core.dealer.market.typed_positions import TYPED_NAMES
-from fxmm_core.parsing.cells import Cells, Quantities
+from fxmm_core.parsing.cells import Cells, Quantities, mapped
 from fxmm_core.parsing.layout import cell_at
 from fxmm_core.parsing.numbers import bare_scale, names_currency
 from fxmm_core.parsing.reading import Field, Reading
 from fxmm_core.parsing.sources import Ambiguity, DataFile, require_choice
-from fxmm_core.parsing.words import read_pair
+from fxmm_core.parsing.statuses import is_set
+from fxmm_core.parsing.words import read_pair, read_side
 from fxmm_core.support.errors import InputError, listed, located, shown
 
 __all__ = [
@@ -67,25 +74,35 @@ def positions_in(reading: Reading, market: Market, spots: Spots) -> list[BookPos
     if is_typed and not table.rows:
         return []
     cells = Cells(reading)
-    names = cells.words(reading.find("pair") or reading.find("currency"))
     # Beside a pair, a column of currencies gives that of the amount.
     beside_pair = reading.find("pair") and reading.find("currency")
     stated = cells.words(reading.find("amount_currency") or beside_pair)
     fields = [each for each in reading.fields if each.column.kind == "amount"]
     amounts = [_signed(cells, field, is_typed) for field in fields]
+    names = [cells.words(names_of(reading, field)) for field in fields]
+    for name, is_dead in (("status", is_closed), ("cancelled", is_set)):
+        for field in reading.all(name):
+            problem = "says that the position does not stand. Remove the row."
+            cells.add_fault(mapped(cells.words(field), is_dead, bool), field, problem)
     cells.require_sound()
+    if not reading.find("short"):
+        is_unsigned = cells.words(reading.find("side")) == ""
+        require_no_short_heading(table, amounts[0].values * is_unsigned)
+    # A deal's two amounts are each in their own currency.
+    is_deal = reading.find("long_currency") and reading.find("short_currency")
 
     used = [0] if is_typed else sorted(each.position for each in reading.fields)
     separator = " " if table.text.separator else table.separator
     positions = []
     for n, row in enumerate(table.rows):
         text = " ".join(separator.join(filter(None, (cell_at(row, at) for at in used))).split())
-        for field, found in zip(fields, amounts, strict=True):
+        for field, found, named in zip(fields, amounts, names, strict=True):
             if math.isnan(amount := float(found.values[n] * (found.scales[n] / 1e6))):
                 continue
             with reading.file.asked_about(), located(table.name), located(f"Line {table.lines[n]}"):
-                legs = _legs(str(names[n]), market)
+                legs = _legs(str(named[n]), market)
                 is_own = field.column.name == "own_amount" or answers.get("amounts_in") == "own"
+                is_own |= bool(is_deal)
                 unit = _unit(str(found.units[n]), str(stated[n]).upper(), legs, is_own)
                 if is_typed and unit not in ("", *legs, market.reference):
                     raise InputError(
@@ -133,11 +150,16 @@ def _signed(cells: Cells, field: Field, is_typed: bool) -> Quantities:
 def _with_sides(cells: Cells, field: Field, values: Floats, is_typed: bool) -> Floats:
     if not (side := cells.reading.find("side")):
         return values
-    signs, parties = cells.sides(side)
+    words = cells.texts(side)
+    signs = mapped(words, side_of, int)
+    if "+" not in words.categories:  # a dash is then a gap
+        signs[words == "-"] = 0
+    parties = mapped(words, lambda cell: read_side(cell)[1] or side.heading.party)
     twice = (values < 0) & ((signs != 0) if is_typed else (signs > 0))
     cells.add_fault(twice, field, "gives its side twice, in a word and a sign. Keep one.")
     if not is_typed:
-        cells.add_fault((signs == 0) & (values > 0), side, "is not a side. Write long or short.")
+        is_needed = (values > 0) | ((cells.words(side) != "") & (values != 0))
+        cells.add_fault((signs == 0) & is_needed, side, "is not a side. Write long or short.")
     return np.where(signs < 0, -np.abs(values), values) * np.where(parties == "client", -1, 1)
 
 

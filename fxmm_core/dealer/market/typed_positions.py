@@ -54,11 +54,6 @@ def typed_table(table: Table, currencies: Collection[str]) -> Table:
             continue
         words = re.findall(r"\w+", line.upper())
         if not (rows or re.search(r"\d", line) or words[0] in currencies):
-            if {"SHORT", "SHORTS"} & {*words} and not {"LONG", "LONGS"} & {*words}:
-                raise InputError(
-                    f"Line {number}: {shown(line)} may make the positions under it short. "
-                    "Remove it, and write such as short GBP 10m."
-                )
             titles.append((line,))
             continue
         try:

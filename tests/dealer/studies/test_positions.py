@@ -73,6 +73,23 @@ def test_a_currency_that_is_written_wins_over_the_option(text, amounts_in):
         "EUR,GBP\n25m,-10m",
         "Currency,Amount\nEUR,25,000,000\nGBP=-10m",
         "long EUR=25m short GBP=10m",
+        "Currency,Inflows,Outflows\nEUR,25m,\nGBP,,10m",
+        "Currency,Receivables,Payables\nEUR,30m,5m\nGBP,5m,15m",
+        "Currency,Amount,Pay/Receive\nEUR,25m,Receive\nGBP,10m,Pay",
+        "Currency,Amount,Asset/Liability\nEUR,25m,Asset\nGBP,10m,Liability",
+        "Currency,Amount,AR/AP\nEUR,25m,AR\nGBP,10m,AP",
+        "Currency,Amount,Sign\nEUR,25m,+\nGBP,10m,-",
+        "Currency,Amount,Position\nEUR,25m,Long\nGBP,10m,Short",
+        "Currency,Amount,Type\nEUR,25m,Receivable\nGBP,-10m,Payable",
+        "Longs\nCurrency,Amount\nEUR,25m\n\nShort positions\nCurrency,Amount\nGBP,-10m",
+        "Short-term book\nCurrency,Amount,Book\nEUR,25m,B\nGBP,-10m,A",
+        "Currency positions\nEUR 25m\nGBP -10m",
+        "My FX book\nEUR 25m USD\nGBP -10m",
+        "Currency,Book,Amount\nEUR,A,20m\nEUR,B,5m\nEUR,Total,25m\nGBP,A,-10m",
+        "Currency,Book,Amount\nEUR,A,25m\nEUR Total,,25m\nGBP Total,,-10m\n,Grand total,15m",
+        "Currency,Amount\nEUR,20m\nEUR,5m\nEUR Total,25m\nGBP,-10m",
+        '{"EUR": 25000000, "GBP": -10000000}',
+        '{"desk": "G10", "positions": {"EUR": 25000000, "GBP": -10000000}}',
     ],
 )
 def test_sides_follow_the_headers(text):
@@ -85,6 +102,24 @@ def test_sides_follow_the_headers(text):
         ("EUR,0,25m", "one amount or two"),
         ("0,25m,EUR", "one amount or two"),
         ("Short\nGBP 10m", "may make the positions under it short"),
+        ("Payables\nGBP 10m", "may make the positions under it short"),
+        ('{"short": {"GBP": 10000000, "EUR": 5000000}}', "may make the positions under it short"),
+        (
+            "Long positions\nCurrency,Amount\nEUR,25m\n\nShort positions\nCurrency,Amount\nGBP,10m",
+            "Line 5: 'Short positions' may make",
+        ),
+        ("Ccy,Amount,Status\nEUR,5m,Open\nEUR,3m,Closed", "line 3, column 'Status': 'Closed'"),
+        ("Ccy,Amount,Cancelled\nEUR,5m,N\nEUR,3m,Y", "line 3, .* does not stand"),
+        ("Currency  Debit  Credit\nEUR  25m\nGBP         10m", "do not line up"),
+        ("Currency  Long  Short\nEUR  25m\nGBP        10m", "Line 2 has too few cells"),
+        ("Currency,Net,Type\nGBP,10m,Short", "Type=side"),
+        ("Currency,Amount,Status\nGBP,10m,Short", "Status=side"),
+        ("Ccy,Long\nEUR,25m\nShorts,\nGBP,10m", "Line 3: 'Shorts' may make"),
+        ("Sell Ccy,Amount\nGBP,10m", "Amount=short"),
+        ('{"EUR": 25000000, "GBP": "ten", "CHF": 5000000}', "'ten' is not a number"),
+        ("Ccy,Holding,Limit\nEUR,25,500", "Holding=amount"),
+        ("Moneda Saldo Limite\nEUR 25 500", "Saldo=amount"),
+        ("Ccy,Desk,Holding\nEUR,A,25m", "^(?!.*Amount Desk).*Holding=amount"),
         ("Ccy,Short\nEUR,5m\nGBP,-10m", "line 3, column 'Short': '-10m' is negative"),
         ("Ccy,Long,Short\nEUR,n/a,3m", "'n/a' gives no amount"),
         ("Ccy,Side,Amount\nEUR,,5m", "an empty cell is not a side"),
@@ -115,6 +150,45 @@ def test_a_column_in_doubt_is_asked_about(text, answer):
         read(DataFile.pasted(text, "mine.csv"))
     assert (asked.value.file.name, answer in asked.value.choices) == ("mine.csv", True)
     assert read(text, read_as=answer) == {"GBP": -10}
+
+
+@pytest.mark.parametrize(
+    ("text", "answers"),
+    [
+        ("Currency,Debit,Credit\nEUR,25m,\nGBP,,10m", ["Debit=long", "Credit=short"]),
+        ("Currency,Soll,Haben\nEUR,25m,\nGBP,,10m", ["Soll=long", "Haben=short"]),
+        ("Currency,Amount,Type\nEUR,25m,Receivable\nGBP,10m,Accounts payable", ["Type=side"]),
+        ("Currency,Amount,Dr/Cr\nEUR,25m,Dr\nGBP,10m,Cr", ["Dr/Cr=side"]),
+        ("Currency,Amount,Side\nEUR,25m,C\nGBP,10m,D", ["Side=client side"]),
+        ("Currency,Amount,Way\nEUR,25m,1\nGBP,10m,-1", ["Way=side"]),
+        ("Symbol,Type,Volume\nEURUSD,buy,25m\nGBPUSD,sell,10m", ["Volume=amount", "Type=side"]),
+    ],
+)
+def test_each_column_that_may_give_a_sign_is_asked_about(text, answers):
+    for count, answer in enumerate(answers):
+        with pytest.raises(Ambiguity, match=answer):
+            read(text, read_as=answers[:count])
+    assert read(text, read_as=answers) == {"EUR": 25, "GBP": -10}
+
+
+@pytest.mark.parametrize("header", ["Currency,Payables", "Sell Ccy,Sell Amount", "Ccy Outflow"])
+def test_a_header_makes_its_only_column_short(header):
+    assert read(f"{header}\nGBP{',' if ',' in header else ' '}10m") == {"GBP": -10}
+
+
+@pytest.mark.parametrize("amounts_in", [None, "reference", "own"])
+def test_each_leg_of_a_deal_is_in_its_own_currency(amounts_in):
+    text = "Buy Currency,Buy Amount,Sell Currency,Sell Amount\nUSD,11000000,EUR,10000000"
+    assert read(text, amounts_in=amounts_in, spots={"EURUSD": 1.1}) == {"EUR": -11}
+
+
+def test_warnings_name_totals_and_unknown_statuses_and_nothing_else():
+    def warnings(text):
+        return " ".join(fx.ticket(FIVE, text, spots=SPOTS, amounts_in="reference").warnings)
+
+    assert "dates" not in warnings("Currency,Position\nEUR,25m\nGBP,3m")
+    assert "left out: 3." in warnings("Ccy,Book,Amount\nEUR,A,5m\nEUR,Subtotal,5m")
+    assert "'Pending' are taken to stand" in warnings("Ccy,Amount,Status\nEUR,5m,Pending")
 
 
 def test_rows_of_several_dates_are_pointed_out():
