@@ -1,8 +1,13 @@
 """The rows of a table of positions that should not be added up: totals, and those not held."""
 
+import math
 import re
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 
+from fxmm_core.parsing.layout import cell_at
+from fxmm_core.parsing.numbers import read_quantity
 from fxmm_core.parsing.reading import Reading
 from fxmm_core.parsing.statuses import is_live, is_void
 from fxmm_core.support.errors import listed, shown
@@ -48,4 +53,22 @@ def doubts_about_rows(reading: Reading) -> list[str]:
     if unknown := sorted(state for state in states if not (is_live(state) or is_closed(state))):
         names = listed(map(shown, unknown), 8)
         doubts.append(f"Positions with the status {names} are taken to stand. Check them.")
+    if lines := listed(map(str, _unlabelled_totals(reading)), 8):
+        doubts.append(f"These lines equal the rest of their currency, so may be totals: {lines}.")
     return doubts
+
+
+def _unlabelled_totals(reading: Reading) -> Iterator[int]:
+    """Yield each line that has an empty cell, and the sum of its currency's other amounts."""
+    table, name = reading.table, reading.find("pair") or reading.find("currency")
+    if not (name and (amount := reading.find("amount") or reading.find("own_amount"))):
+        return
+    groups = defaultdict(list)
+    for line, row in zip(table.lines, table.rows, strict=True):
+        if found := read_quantity(cell_at(row, amount.position), "point"):
+            groups[cell_at(row, name.position)].append((line, found.value, row.count("")))
+    for group in (each for each in groups.values() if len(each) > 2):
+        whole, fewest = sum(each[1] for each in group), min(each[2] for each in group)
+        yield from (
+            n for n, value, gaps in group if gaps > fewest and math.isclose(2 * value, whole)
+        )

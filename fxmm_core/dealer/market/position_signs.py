@@ -22,6 +22,7 @@ _SIGNS |= {"-": -1, "ap": -1, "a/p": -1, "out": -1}
 _SAYS_LONG = re.compile(rf"(?i)\b({LONG}|negatives?|minus)\b(?!.(term|dated))")
 _OWED = r"a/?p|owed?|borrow\w*|creditors|loans?|debts?|imports?|expenses?"
 _SAYS_SHORT = re.compile(rf"(?i)\b({SHORT}|{_OWED})\b(?!.(term|date))|^(credits?|debits?|[cd]r)$")
+_OTHER_LEG = re.compile(r"(?i)(counter|contra|against).?(amount|amt|notional)")
 
 
 def side_of(cell: str) -> int:
@@ -45,7 +46,9 @@ def sign_questions(reading: Reading, net: Field | None) -> Iterator[Ambiguity]:
     for at, (title, meaning) in enumerate(zip(reading.titles, reading.meanings, strict=True)):
         cells, is_side = table.cells(at), side and side.position == at
         may_be_leg = has_one_leg and any(map(is_number, cells))
-        is_open = is_side or (meaning in (UNUSED, "status") and (may_be_leg or not is_signed))
+        is_other_leg = _OTHER_LEG.match(title) and not reading.find("pair")
+        is_unread = meaning in (UNUSED, "status") and (may_be_leg or not is_signed)
+        is_open = is_side or is_other_leg or is_unread
         if not is_open or {title, str(at + 1)} & reading.file.read_as.keys():
             continue
         words = {*cells} - {""}
@@ -56,7 +59,10 @@ def sign_questions(reading: Reading, net: Field | None) -> Iterator[Ambiguity]:
             for cell, amount in zip(cells, amounts, strict=True)
         )
         cause = f"{shown(title)} may make some positions short."
-        if may_be_leg and not is_side:
+        if is_other_leg:
+            cause = f"{shown(title)} may be a deal's other leg. If so, give it a row of its own."
+            ways = []
+        elif may_be_leg and not is_side:
             cause = f"{shown(title)} may hold the other side of each position."
             ways = ["long" if reading.find("short") else "short"]
         elif are_sides and (is_side or is_unsigned) and {*map(plain_word, words)} <= _LEDGER.keys():

@@ -115,6 +115,7 @@ def test_sides_follow_the_headers(text):
         ("Currency,Net,Type\nGBP,10m,Short", "Type=side"),
         ("Currency,Amount,Status\nGBP,10m,Short", "Status=side"),
         ("Ccy,Long\nEUR,25m\nShorts,\nGBP,10m", "Line 3: 'Shorts' may make"),
+        ("Ccy,Amount,Counter Ccy,Counter Amount\nEUR,10m,GBP,8m", "a deal's other leg"),
         ("Sell Ccy,Amount\nGBP,10m", "Amount=short"),
         ('{"EUR": 25000000, "GBP": "ten", "CHF": 5000000}', "'ten' is not a number"),
         ("Ccy,Holding,Limit\nEUR,25,500", "Holding=amount"),
@@ -188,6 +189,7 @@ def test_warnings_name_totals_and_unknown_statuses_and_nothing_else():
 
     assert "dates" not in warnings("Currency,Position\nEUR,25m\nGBP,3m")
     assert "left out: 3." in warnings("Ccy,Book,Amount\nEUR,A,5m\nEUR,Subtotal,5m")
+    assert "may be totals: 4." in warnings("Ccy,Book,Amount\nEUR,A,20m\nEUR,B,5m\nEUR,,25m")
     assert "'Pending' are taken to stand" in warnings("Ccy,Amount,Status\nEUR,5m,Pending")
 
 
