@@ -9,6 +9,7 @@ from fxmm_core.parsing.numbers import is_number
 from fxmm_core.parsing.table import NoTable, head_of
 from fxmm_core.support.errors import InputError
 
+_RUNS = {b"\t ": b"\t", b"\t\t": b"\t", b"\n\t": b"\n", b"\t\n": b"\n"}
 _PHRASE = re.compile(rb"\S+(?: \S+)*")
 
 
@@ -19,7 +20,8 @@ def with_tabs(data: bytes) -> bytes:
         raise NoTable("It has one column. Separate the columns with commas, semicolons or tabs.")
     is_wide = sum(bool(re.search(rb"\d {2,}\d", line)) for line in valued) > len(valued) / 2
     tabbed = data.replace(b"  " if is_wide else b" ", b"\t")
-    for run, single in ((b"\t ", b"\t"), (b"\t\t", b"\t"), (b"\n\t", b"\n"), (b"\t\n", b"\n")):
+    is_gap = np.frombuffer(tabbed, np.uint8) <= ord(" ")
+    for run, single in _RUNS.items() if (is_gap[1:] & is_gap[:-1]).any() else ():
         while run in tabbed:
             tabbed = tabbed.replace(run, single)
     tabbed = tabbed.strip(b"\t")

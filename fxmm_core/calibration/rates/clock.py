@@ -32,7 +32,7 @@ def into_week(times: Microseconds) -> Microseconds:
 def usual_step(times: Microseconds) -> int:
     """Return the usual gap between ascending times. A day to a long weekend counts as a day."""
     steps = np.diff(times)
-    steps = steps[steps > 0]
+    steps = steps if (rising := steps > 0).all() else steps[rising]
     step = int(np.quantile(steps[:: len(steps) // 5001 + 1], 0.4)) if len(steps) else DAY
     return DAY if 20 * HOUR <= step <= 4 * DAY else step
 
@@ -72,5 +72,5 @@ def is_hole(spans: Floats, step: int) -> NDArray[np.bool_]:
 
 def closes(times: Microseconds, width: int) -> tuple[Microseconds, NDArray[np.bool_]]:
     """Return the end of each row's interval, and which rows are the last in theirs."""
-    ends = -(-times // width) * width
+    ends = (times + (width - 1)) // width * width
     return ends, np.append(ends[1:] != ends[:-1], True)[: len(ends)]

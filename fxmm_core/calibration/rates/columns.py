@@ -9,7 +9,7 @@ import numpy as np
 
 from fxmm_core.calibration.rates.labels import PairClaim, claim_of
 from fxmm_core.calibration.rates.roles import role_of, unknown_words
-from fxmm_core.calibration.rates.spot import other_product, other_product_of_table
+from fxmm_core.calibration.rates.spot import other_product_of_column, other_product_of_table
 from fxmm_core.parsing.dates import is_spelt_date
 from fxmm_core.parsing.layout import cell_at, extent
 from fxmm_core.parsing.numbers import ERROR_CELL, GAPS, is_number, read_quantity
@@ -47,12 +47,13 @@ def rate_columns(table: Table, also: Collection[int] = ()) -> list[RateColumn]:
         labels = _labels(table, at, places[-1])
         role = role_of(table.names[at], labels)
         claim = claim_of(labels)
-        spanning = _spanning_label(table, at, places[-1]) if role and not claim.codes else ""
-        claim = claim_of([spanning]) if spanning else claim
+        if not claim.codes and role:
+            claim = _shared_claim(table, at, places[-1])
         if not labels and at < min(table.time_columns):
             role = "other"  # the row's number
         name = table.names[at] or f"column {at + 1}"
-        not_spot = other_product([*labels, spanning]) or of_table * ("spot" not in name.lower())
+        not_spot = other_product_of_column(table, at, labels)
+        not_spot = not_spot or ("" if "spot" in name.lower() else of_table)
         columns.append(RateColumn(at, name, labels, role, claim, not_spot=not_spot))
     return columns
 
@@ -148,14 +149,14 @@ def _labels(table: Table, at: int, last: int) -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, worded)))
 
 
-def _spanning_label(table: Table, at: int, last: int) -> str:
-    """Find the currencies' header that spans several columns, written over the first."""
+def _shared_claim(table: Table, at: int, last: int) -> PairClaim:
+    """Read the currencies from a header that spans several columns, written over the first."""
     for row in reversed(table.preamble[-8:]):
         spanning = next((cell for cell in reversed(row[: at + 1]) if cell), "")
         several = sum(bool(claim_of([cell]).codes) for cell in row[: last + 1]) > 1
-        if several and not cell_at(row, at) and claim_of([spanning]).codes:
-            return spanning
-    return ""
+        if several and not cell_at(row, at) and (claim := claim_of([spanning])).codes:
+            return claim
+    return PairClaim()
 
 
 def _best_columns(table: Table, group: list[RateColumn], *, chosen: bool) -> list[RateColumn]:

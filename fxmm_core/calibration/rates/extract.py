@@ -11,12 +11,13 @@ import pandas as pd
 from fxmm_core.calibration.rates.answers import answered_columns, unused_positions
 from fxmm_core.calibration.rates.choices import RateOptions
 from fxmm_core.calibration.rates.columns import RateColumn, block_dates, price_columns
-from fxmm_core.calibration.rates.labels import PairClaim, claim_of, claim_of_fields
+from fxmm_core.calibration.rates.labels import Certainty, PairClaim, claim_of, claim_of_fields
 from fxmm_core.calibration.rates.left_out import (
     as_warning,
     column_warnings,
     forward_columns,
     forward_rows,
+    unknown_word_warnings,
 )
 from fxmm_core.calibration.rates.levels import RateLevel
 from fxmm_core.calibration.rates.row_groups import (
@@ -114,6 +115,9 @@ def extract(
     if not options.columns:
         filled = {at for series in extracted for at in series.uses}
         warnings += column_warnings(reading, numeric, [e for e in used if e.at in filled])
+        answered = {e.name for e in used if e.is_chosen or e.claim.certainty == Certainty.GIVEN}
+        names = [each.name for each in (extracted if keys else used) if each.name not in answered]
+        warnings += unknown_word_warnings(table.name, names)
     return extracted, warnings + list(map(as_warning, forwards))
 
 

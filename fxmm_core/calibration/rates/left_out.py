@@ -1,10 +1,10 @@
 """Tells the user of each column and row that names a pair and is not read as its spot."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from fxmm_core.calibration.rates.answers import meanings_given
 from fxmm_core.calibration.rates.columns import RateColumn
-from fxmm_core.calibration.rates.labels import Certainty, claim_of
+from fxmm_core.calibration.rates.labels import claim_of
 from fxmm_core.calibration.rates.roles import role_of, unknown_words
 from fxmm_core.parsing.numbers import GAPS, is_number
 from fxmm_core.parsing.reading import Reading
@@ -35,7 +35,7 @@ def as_warning(question: Ambiguity) -> str:
 def column_warnings(
     reading: Reading, numeric: Sequence[RateColumn], prices: Sequence[RateColumn]
 ) -> list[str]:
-    """Name the columns that may hold a rate and are unused, and the headers understood in part."""
+    """Name the columns that may hold a rate and are unused."""
     table, used = reading.table, {each.at for each in prices}
     warnings = []
     unnamed = [
@@ -55,16 +55,16 @@ def column_warnings(
             f"{table.name}: no rates were found under {listed(names, 4)}, so that is left out. "
             f"--read-as {shown(names[0] + '=price')} would read one."
         )
-    answered = {
-        each.at for each in prices if each.is_chosen or each.claim.certainty == Certainty.GIVEN
-    }
-    if unsure := [e.name for e in prices if e.at not in answered and unknown_words(e.name)]:
-        warnings.append(
-            f"{table.name}: {listed(unsure, 4)} is read as spot, though the word "
-            f"{shown(unknown_words(unsure[0])[0])} is unknown. If it is no spot rate, give "
-            f"--read-as {shown(unsure[0] + '=unused')}."
-        )
     return warnings
+
+
+def unknown_word_warnings(place: str, labels: Iterable[str]) -> list[str]:
+    if not (unsure := [each for each in labels if unknown_words(each)]):
+        return []
+    return [
+        f"{place}: {listed(unsure, 4)} is read as spot, though the word "
+        f"{shown(unknown_words(unsure[0])[0])} is unknown. Check that it is a spot rate."
+    ]
 
 
 def _is_lost(reading: Reading, at: int, read: set[frozenset[str]]) -> bool:

@@ -14,7 +14,15 @@ WALK = WALK / WALK[-1]
 EUR, JPY, FORWARD = ((level * WALK).round(4) for level in (1.16, 150, 145))
 NOT_SPOT = [
     *["USDJPY 1Y Outright", "USDJPY 1Y", "USDJPY12M Curncy", "USDJPY 3M NDF", "USDJPYV1M Curncy"],
-    *["USD/JPY Fwd", "USDJPY 6 months", "USDJPY T/N", "JPY1M=", "USDJPY25R1M", "USDJPY Futures"],
+    *[
+        "USD/JPY Fwd",
+        "USDJPY 6 months",
+        "USDJPY T/N",
+        "JPY1M=",
+        "1M",
+        "USDJPY25R1M",
+        "USDJPY Futures",
+    ],
 ]
 
 
@@ -54,7 +62,14 @@ def test_a_close_wins_over_the_mid_of_something_else(read, rival):
 
 def test_an_unknown_word_beside_a_pair_is_pointed_out(read):
     assert "'hedged' is unknown" in read({"USDJPY Hedged": JPY})[1]
+    assert "'hedged' is unknown" in read({"Ticker": "USDJPY Hedged", "Mid": JPY})[1]
     assert read({"USDJPY BGN Curncy": JPY, "EUR/USD Close": EUR})[1] == ""
+
+
+def test_a_header_above_the_pairs_counts(read):
+    columns = {"EURUSD": EUR, "GBPUSD": EUR, "USDJPY": FORWARD}
+    assert read(columns, title=",Spot,1Y Forward,\n")[0] == {"EURUSD": 1.16}
+    assert read({"USDJPY": JPY}, title="Frequency,1W\n") == ({"USDJPY": 150}, "")
 
 
 def test_a_forward_alone_is_a_question(read):
@@ -68,7 +83,8 @@ def test_a_forward_alone_is_a_question(read):
 
 
 @pytest.mark.parametrize(
-    ("header", "spot", "other"), [("Tenor", "SP", "1Y"), ("Tenor", 0, 365), ("Type", "Spot", "NDF")]
+    ("header", "spot", "other"),
+    [("Tenor", "SP", "1Y"), ("Tenor", 0, 365), ("Term", "2D", "1Y"), ("Type", "Spot", "NDF")],
 )
 def test_rows_of_another_tenor_are_left_out(read, header, spot, other):
     parts = [
