@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from fxmm_core.conventions.pairs import CURRENCY_CODES
 from fxmm_core.conventions.units import Floats, Ints
 from fxmm_core.parsing import numbers
 from fxmm_core.parsing.body import SURPLUS
@@ -105,7 +106,9 @@ class Cells:
         known = field.column.units if field else {}
         # A price may carry its currency's sign.
         factors = mapped(
-            units, lambda u: known.get(u, math.nan if u in numbers.UNITS.values() else 1.0), float
+            units,
+            lambda u: known.get(u, 1.0 if u in {"", "$", *CURRENCY_CODES} else math.nan),
+            float,
         )
         wrong = ~np.isnan(values) & (np.isnan(factors) | ~np.isnan(scales))
         wanted = f"a number in {' or '.join(known)}" if known else "a plain number"

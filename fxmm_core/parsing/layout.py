@@ -177,6 +177,7 @@ def _phrases(words: Row, form: Format) -> Row:
             match = form.match(name := " ".join(words[start:end]))
             is_known = match is not None and not match.column.ignored(match.heading)
             is_phrase = is_known or (match and name.endswith(")"))
+            is_phrase = is_phrase and len({*words[start:end]}) == end - start
             if start == end - 1 or (is_phrase and not name.startswith("(")):
                 score, names = readings[start]
                 options.append((score + (end - start) * (match is not None), (*names, name)))

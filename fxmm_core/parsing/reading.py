@@ -187,7 +187,8 @@ def match_columns(file: DataFile, table: Table, form: Format) -> Reading:
     for key, meaning in file.read_as.items():
         if (at := position_of(table, key)) is not None:
             matches[at] = None if meaning == UNUSED else form.confirmed(names[at], meaning)
-            if meaning != UNUSED and not matches[at] and not form.describe:
+            names_own_columns = form.is_series and form.describe  # as a history does, by pair
+            if meaning != UNUSED and not matches[at] and not names_own_columns:
                 known = [UNUSED, *(column.label for column in form.columns)]
                 cause = f"--read-as: {form.name} have no column {shown(meaning)}."
                 raise InputError(f"{cause} {suggestion(meaning, known)}")
@@ -217,7 +218,8 @@ def _best_fields(
             if first == at and (column.required or column.kind in ("number", "amount")):
                 said = _SCALE_NAMES.get(value := getattr(match.heading, ignored[0]), value)
                 cause = (
-                    f"The header {shown(titles[at])} says {shown(said)}, which cannot be applied."
+                    f"The header {shown(titles[at])} says {shown(said)}, which cannot be applied. "
+                    "If that changes a size or a sign, convert the cells first."
                 )
                 choices = {f"{titles[at]}={text}": "" for text in column.choices or [column.label]}
                 choices[f"{titles[at]}={UNUSED}"] = "leave it out"

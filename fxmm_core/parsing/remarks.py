@@ -49,7 +49,11 @@ def with_remarks(match: Match, at: int, table: Table, form: Format) -> Match | D
                 unit, about = UNITS.get(word.lower(), "bps"), _column_named(subject, form)
                 if about == column.name:
                     said.setdefault("unit", unit)
-                elif not about and unit != "%" and unit in [*column.units][1:]:
+                elif (
+                    not _has_column(about, table, form)
+                    and unit != "%"
+                    and unit in [*column.units][1:]
+                ):
                     cause = f"A title says {shown(word)}, and {shown(table.names[at])} has no unit."
                     return Doubt(cause, [f"{column.label} ({each})" for each in column.units])
     return replace(match, heading=replace(heading, **said | heading.stated()))
@@ -58,6 +62,10 @@ def with_remarks(match: Match, at: int, table: Table, form: Format) -> Match | D
 def _column_named(subject: str, form: Format) -> str | None:
     match = subject and (form.match(subject) or form.match(subject.removesuffix("s")))
     return match.column.name if match and match.column.kind in ("number", "amount") else None
+
+
+def _has_column(name: str | None, table: Table, form: Format) -> bool:
+    return bool(name) and any(_column_named(header, form) == name for header in table.names)
 
 
 def _in_unit_column(match: Match, table: Table, form: Format) -> dict[str, Any]:

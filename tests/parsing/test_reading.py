@@ -170,3 +170,10 @@ def test_a_blank_cell_in_text_that_is_lined_up_shifts_nothing(pad):
     rows = [["Pair", "Spread", "Amount"], ["EURUSD", "0.5", "25m"], ["GBPUSD", "", "3m"]]
     text = "\n".join("".join(pad(cell, 9) for cell in row) for row in rows)
     assert millions(f"Our deals\n{text}") == [25, 3]
+
+
+def test_three_letters_after_a_number_must_be_a_currency():
+    cells = Cells(reading := read("Pair,Amount,Spread\nEURUSD,1m,53 dis"))
+    cells.numbers(reading.find("spread"))
+    with pytest.raises(InputError, match="'53 dis' is not a number in bps"):
+        cells.require_sound()

@@ -8,6 +8,7 @@ import pandas as pd
 from fxmm_core.conventions.pairs import CURRENCY_CODES
 from fxmm_core.options.books.blotter import words
 from fxmm_core.options.books.blotter.format import TRADES_FORMAT
+from fxmm_core.parsing import statuses
 from fxmm_core.parsing.formats import Column
 from fxmm_core.parsing.numbers import GAPS, is_number
 from fxmm_core.parsing.reading import UNUSED, Field, Reading, match_columns, read_table
@@ -190,7 +191,7 @@ def _without_footer(table: Table) -> Table:
 
 def _may_matter(header: str, column: list[str]) -> bool:
     distinct = [cell for cell in dict.fromkeys(column) if cell not in GAPS][:_MOST_SCANNED]
-    cells = list(filter(words.is_set, distinct))
+    cells = list(filter(statuses.is_set, distinct))
     title = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", header[:80]).lower()
-    by_cell = any(words.is_void(cell) or _RELEVANT_CELL.search(cell) for cell in cells)
+    by_cell = any(statuses.is_void(cell) or _RELEVANT_CELL.search(cell) for cell in cells)
     return by_cell or bool(cells and _RELEVANT_HEADER.search(title))

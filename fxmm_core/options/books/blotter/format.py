@@ -3,6 +3,7 @@
 from fxmm_core.parsing import dates
 from fxmm_core.parsing.formats import Column, Format
 from fxmm_core.parsing.numbers import BARE_SCALES
+from fxmm_core.parsing.statuses import STATUS_COLUMNS
 
 DATE_ORDERS = {order: dates.DATE_ORDERS[order] for order in ("dmy", "mdy", "ymd")}
 NOTIONAL_UNITS = {unit: f"5 is {5 * scale:,.0f}" for unit, scale in BARE_SCALES.items()}
@@ -111,8 +112,7 @@ TRADES_FORMAT = Format(
         Column(
             "barrier", "barrier barrierlevel barriertype knockout knockin trigger", keeps_all=True
         ),
-        Column("status", "(?:trade|deal|lifecycle)?(?:status|state) lifecycle", keeps_all=True),
-        Column("cancelled", "(?:is)?cancell?ed cxl void voided (?:is)?deleted", keeps_all=True),
+        *STATUS_COLUMNS,
     ],
     has_ids=True,
     example="Id, Pair, Kind, Side, Notional, Strike, Expiry, Trade date, Premium",

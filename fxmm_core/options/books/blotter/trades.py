@@ -14,6 +14,7 @@ from fxmm_core.options.books.blotter.notionals import in_base, read_notionals
 from fxmm_core.options.books.blotter.premiums import read_premiums
 from fxmm_core.options.books.blotter.rates import read_strikes
 from fxmm_core.options.books.snapshots import Days
+from fxmm_core.parsing import statuses
 from fxmm_core.parsing.cells import Flags, mapped
 from fxmm_core.parsing.sources import DataFile
 from fxmm_core.support.errors import InputError, listed, located, shown
@@ -76,18 +77,20 @@ def _kinds(blotter: Blotter, pairs: Texts) -> Texts:
     remedy = "Write spot, forward, call or put; a swap is two rows, and options are European."
     blotter.reject(kinds == "", "kind", f"is not a kind that is valued here. {remedy}")
     for field in blotter.reading.all("barrier"):
-        barriers = mapped(blotter.words(field), words.is_set, bool)
+        barriers = mapped(blotter.words(field), statuses.is_set, bool)
         blotter.add_fault(barriers, field, "makes it a barrier option. Value it in the Pricer.")
     return kinds
 
 
 def _check_status(blotter: Blotter) -> None:
     problem = "says that the trade does not stand. Remove the row."
-    for name, is_void in (("status", words.is_void), ("cancelled", words.is_set)):
+    for name, is_void in (("status", statuses.is_void), ("cancelled", statuses.is_set)):
         for field in blotter.reading.all(name):
             blotter.add_fault(mapped(blotter.words(field), is_void, bool), field, problem)
     states = blotter.joined("status").unique()
-    if unknown := [state for state in states if not (words.is_live(state) or words.is_void(state))]:
+    if unknown := [
+        state for state in states if not (statuses.is_live(state) or statuses.is_void(state))
+    ]:
         names = listed(map(shown, unknown), 8)
         blotter.warnings.append(f"Trades with the status {names} are taken to stand. Check them.")
 

@@ -20,12 +20,6 @@ _KINDS = {
 _PLAIN = {"fx", "option", "options", "opt", "fxo", "fxoption", "vanilla", "european", "e", "otc"}
 _HEDGES = dict.fromkeys(["hedge", "hedges", "hedging", "h"], True) | YES_OR_NO
 _HEDGES |= dict.fromkeys(["", "client", "clients", "customer", "c"], False)
-_VOID = re.compile(
-    r"(?i)cancel|void|delet|reject|terminat|unwound|\b(cxl\w*|canc|cncl\w*|cnl|rej|dead|reversed"
-    r"|replaced|superseded|torn up|withdrawn|busted|inactive|novated)\b"
-)
-_LIVE = {"live", "open", "active", "new", "done", "booked", "confirmed", "verified", "validated"}
-_LIVE |= {"matched", "executed", "filled", "approved", "amended", "valid", "ok"}
 _FORMS = {word.upper(): unit.upper() for word, unit in UNITS.items() if unit != "bps"}
 _FILLERS = {"OF", "IN", "NOTIONAL", "AMOUNT", "AMT", "CASH", "TOTAL", "UPFRONT", "SPOT", "CCY"}
 
@@ -82,15 +76,3 @@ def premium_unit(text: str) -> tuple[str, str, str]:
 
 def is_hedge(cell: str) -> float:
     return 1.0 if cell.lower().endswith(" hedge") else _HEDGES.get(cell.lower(), math.nan)
-
-
-def is_void(cell: str) -> bool:
-    return bool(_VOID.search(cell.replace("_", " ")))
-
-
-def is_live(cell: str) -> bool:
-    return set(cell.lower().split()) <= _LIVE
-
-
-def is_set(cell: str) -> bool:
-    return any(YES_OR_NO.get(word, word != "none") for word in cell.lower().split())
