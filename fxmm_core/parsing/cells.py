@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -14,10 +14,12 @@ from fxmm_core.conventions.pairs import CURRENCY_CODES
 from fxmm_core.conventions.units import Floats, Ints
 from fxmm_core.parsing import numbers
 from fxmm_core.parsing.body import SURPLUS
+from fxmm_core.parsing.categories import categories_of, mapped, relabelled
+from fxmm_core.parsing.column_types import decimal_mark_of, long_columns
 from fxmm_core.parsing.dates import Times, joined_times, parse_times
 from fxmm_core.parsing.numbers import ERROR_CELL, GAPS, NOT_AVAILABLE, Quantity, read_quantity
 from fxmm_core.parsing.reading import Field, Reading
-from fxmm_core.parsing.two_way import split_two_way, two_way_sides
+from fxmm_core.parsing.two_way import two_way_sides
 from fxmm_core.parsing.words import read_side
 from fxmm_core.support.errors import InputError, located, shown
 
@@ -55,7 +57,9 @@ class Cells:
             if not table.rows:
                 raise InputError(f"It has no rows of {reading.format.name}. Add some.")
             reading.require_no_questions()
-            self._columns, self.lines = self._long(fields) if table.body else self._short(fields)
+            self._columns, self.lines = (
+                long_columns(table, fields, self._mark) if table.body else self._short(fields)
+            )
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -63,7 +67,7 @@ class Cells:
     def texts(self, field: Field | None) -> pd.Categorical:
         """Return a column as written. A spreadsheet's error, such as #REF!, is a fault."""
         if field is None:
-            return _categories([""])[np.zeros(len(self), np.int8)]
+            return categories_of([""])[np.zeros(len(self), np.int8)]
         cells = self._written(field.position)
         missing = NOT_AVAILABLE if field.column.may_be_missing else ()
         errors = mapped(cells, lambda c: bool(ERROR_CELL.fullmatch(c)) and c not in missing, bool)
@@ -233,38 +237,8 @@ class Cells:
         width = len(table.names)
         surplus = np.array([any(row[width:]) for row in table.rows])
         self.add_fault(surplus, None, f"it {SURPLUS}")
-        columns = {each.position: _categories(table.cells(each.position)) for each in fields}
+        columns = {each.position: categories_of(table.cells(each.position)) for each in fields}
         return columns, np.array(table.lines)
-
-    def _long(self, fields: Sequence[Field]) -> tuple[dict[int, Any], Ints]:
-        table = self.reading.table
-        assert table.body
-        numeric = [each for each in fields if each.column.kind in ("number", "amount")]
-        decimal = self._mark(numeric[0]) if numeric and table.separator != "," else "point"
-        types: dict[int, Any] = {
-            each.position: float
-            for each in numeric
-            if self._mark(each) == decimal
-            # pandas would turn TRUE into 1.
-            if not any(cell.lower() in ("true", "false") for cell in table.cells(each.position))
-        }
-        dated = [*table.time_columns, *(e.position for e in fields if e.column.kind == "date")]
-        for at in dated:  # with room for a clock that the sample did not show
-            longest = max(len(cell.encode()) for cell in table.cells(at))
-            types[at] = f"S{min(72, max(32, longest + 8))}"
-        types |= {
-            e.position: "category"
-            for e in fields
-            if e.column.kind == "text" and e.position not in dated
-        }
-        types = {each.position: "category" for each in fields} | types
-        frame, lines = table.body.read(types, decimal, next(iter(dated), None))
-        return {
-            at: relabelled(frame[at].array, str.strip)
-            if frame[at].dtype == "category"
-            else frame[at].to_numpy()
-            for at in types
-        }, lines
 
     def _plain_numbers(self, field: Field) -> Floats | None:
         """Return a column at once if it holds only numbers such as -1.25, which is much quicker."""
@@ -280,41 +254,15 @@ class Cells:
         column = self._columns[position]
         if isinstance(column, pd.Categorical):
             return column
-        return _categories(
+        return categories_of(
             np.strings.decode(column, errors="replace")
             if column.dtype.kind == "S"
             else column.astype(str)
         )
 
     def _mark(self, field: Field) -> str:
-        """Return a column's decimal mark, from the user's answer or the table's evidence."""
-        table, file, column = self.reading.table, self.reading.file, field.column
         if field.position not in self._marks:
-
-            def is_plausible(found: Quantity) -> bool:
-                if column.plausible:
-                    return column.plausible.low <= found.value <= column.plausible.high
-                return not in_units or numbers.is_money(found)
-
-            def sample(at: int) -> list[str]:
-                return [
-                    side for cell in table.cells(at)[::-1][:500] for side in split_two_way(cell)[:2]
-                ]
-
-            is_amount = column.kind == "amount"
-            in_units = is_amount and (field.heading.scale == 1 or "units" in file.answers.values())
-            undated = (at for at in range(len(table.names)) if at not in table.time_columns)
-            with file.asked_about(), located(table.name):
-                self._marks[field.position] = file.answers.get("decimal") or numbers.decimal_mark(
-                    sample(field.position),
-                    (cell for at in undated for cell in sample(at)[:100]),
-                    is_plausible,
-                    usual="comma" if table.separator == ";" and not is_amount else None,
-                    asks_about_points=is_amount and table.separator == ";",
-                    may_be_units=is_amount
-                    and not field.heading.scale
-                    and not numbers.BARE_SCALES.keys() & file.answers.values(),
-                )
+            self._marks[field.position] = decimal_mark_of(self.reading, field)
         return self._marks[field.position]
 
     def _quantity(self, cell: str, field: Field | None) -> Quantity:
@@ -331,27 +279,3 @@ class Cells:
             return mapped(self.words(field), lambda cell: cell.encode()[:64], "S64")
         positions = table.time_columns if field.position in table.time_columns else [field.position]
         return joined_times(*(self._columns[at] for at in positions))
-
-
-def mapped(
-    cells: pd.Categorical, read: Callable[[str], object], dtype: Any = object
-) -> NDArray[Any]:
-    """Apply `read` to every cell, calling it once for each distinct text."""
-    return np.array([read(cell) for cell in cells.categories.tolist()], dtype)[cells.codes]
-
-
-def relabelled(cells: Any, label: Callable[[str], str | None]) -> pd.Categorical:
-    """Rename a column's distinct texts, merging those that get one label. None makes a gap."""
-    labels = [label(str(cell)) for cell in cells.categories.tolist()]
-    labels += [label("")] if (cells.codes < 0).any() else []
-    codes, distinct = pd.factorize(np.array(labels, object), sort=True)
-    narrow = codes.astype(
-        np.min_scalar_type(-len(labels) - 1)
-    )  # wide copies of a long file are slow
-    categories: pd.Index[Any] = pd.Index(distinct, dtype=object)
-    return pd.Categorical.from_codes(narrow[cells.codes], categories, validate=False)
-
-
-def _categories(cells: Any) -> pd.Categorical:
-    codes, distinct = pd.factorize(np.array(cells, object))
-    return pd.Categorical.from_codes(codes, pd.Index(distinct, dtype=object), validate=False)

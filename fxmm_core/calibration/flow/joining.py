@@ -9,7 +9,7 @@ from fxmm_core.calibration.flow.request_table import RequestTable
 from fxmm_core.calibration.flow.request_values import BLANK_NAMES
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import market_pair
-from fxmm_core.parsing.cells import relabelled
+from fxmm_core.parsing.categories import relabelled
 
 _REQUEST = ["time", "pair", "side", "size", "markup", "filled"]
 

@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from fxmm_core.conventions.units import Ints
-from fxmm_core.parsing.cells import Cells, mapped
+from fxmm_core.parsing.categories import mapped
+from fxmm_core.parsing.cells import Cells
 from fxmm_core.parsing.reading import Field
 from fxmm_core.parsing.words import PARTIES, YES_OR_NO, plain_word
 from fxmm_core.support.errors import shown

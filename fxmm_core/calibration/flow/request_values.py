@@ -18,7 +18,8 @@ from fxmm_core.calibration.flow.columns import (
 from fxmm_core.calibration.flow.questions import currency_questions
 from fxmm_core.conventions.pairs import CURRENCY_CODES
 from fxmm_core.dealer.market.market import ASK, BID
-from fxmm_core.parsing.cells import Cells, relabelled
+from fxmm_core.parsing.categories import relabelled
+from fxmm_core.parsing.cells import Cells
 from fxmm_core.parsing.dates import DATE_ORDERS
 from fxmm_core.parsing.numbers import BARE_SCALES
 from fxmm_core.parsing.reading import Field, Reading

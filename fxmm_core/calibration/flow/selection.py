@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.calibration.rates.choices import conditions_of
-from fxmm_core.parsing.cells import Cells, Flags, mapped
+from fxmm_core.parsing.categories import mapped
+from fxmm_core.parsing.cells import Cells, Flags
 from fxmm_core.parsing.formats import Column, Heading
 from fxmm_core.parsing.reading import Field, Reading, position_of
 from fxmm_core.support.errors import InputError, listed, shown, suggestion

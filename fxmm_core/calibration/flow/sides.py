@@ -10,7 +10,8 @@ from fxmm_core.calibration.flow.words import pair_name
 from fxmm_core.conventions.pairs import CURRENCY_CODES
 from fxmm_core.conventions.quoting import market_pair
 from fxmm_core.conventions.units import Floats, Ints
-from fxmm_core.parsing.cells import Cells, Flags, mapped, relabelled
+from fxmm_core.parsing.categories import mapped, relabelled
+from fxmm_core.parsing.cells import Cells, Flags
 from fxmm_core.parsing.reading import Field
 from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.parsing.words import QUOTED_SIDES, plain_word, read_side

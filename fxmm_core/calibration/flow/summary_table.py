@@ -15,7 +15,8 @@ from fxmm_core.calibration.flow.words import pair_name
 from fxmm_core.conventions.pairs import CURRENCY_CODES
 from fxmm_core.conventions.units import TRADING_DAYS_A_YEAR, Floats
 from fxmm_core.dealer.market.market import Market
-from fxmm_core.parsing.cells import Cells, relabelled
+from fxmm_core.parsing.categories import relabelled
+from fxmm_core.parsing.cells import Cells
 from fxmm_core.parsing.reading import Field, Reading, read_table
 from fxmm_core.parsing.sources import Ambiguity, DataFile
 from fxmm_core.support.errors import InputError, located, shown

@@ -17,7 +17,8 @@ from fxmm_core.dealer.market.position_rows import is_closed
 from fxmm_core.dealer.market.position_signs import require_no_short_heading, side_of
 from fxmm_core.dealer.market.spots import Spots
 from fxmm_core.dealer.market.typed_positions import TYPED_NAMES
-from fxmm_core.parsing.cells import Cells, Quantities, mapped
+from fxmm_core.parsing.categories import mapped
+from fxmm_core.parsing.cells import Cells, Quantities
 from fxmm_core.parsing.layout import cell_at
 from fxmm_core.parsing.numbers import bare_scale, names_currency
 from fxmm_core.parsing.reading import Field, Reading

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fxmm_core.parsing.cells import Cells, Flags, mapped
+from fxmm_core.parsing.categories import mapped
+from fxmm_core.parsing.cells import Cells, Flags
 from fxmm_core.parsing.numbers import names_currency
 from fxmm_core.parsing.reading import Reading
 from fxmm_core.support.errors import listed

@@ -6,7 +6,8 @@ from fxmm_core.conventions.units import Floats
 from fxmm_core.options.books.blotter import words
 from fxmm_core.options.books.blotter.cells import Blotter, Texts, is_in
 from fxmm_core.options.books.blotter.format import SIDES_OF
-from fxmm_core.parsing.cells import Flags, mapped
+from fxmm_core.parsing.categories import mapped
+from fxmm_core.parsing.cells import Flags
 from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.support.errors import located, shown
 

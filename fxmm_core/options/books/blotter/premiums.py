@@ -8,7 +8,8 @@ from fxmm_core.options.books.blotter import words
 from fxmm_core.options.books.blotter.cells import Blotter, Texts, is_in
 from fxmm_core.options.books.blotter.notionals import LARGEST
 from fxmm_core.options.books.blotter.rates import pip_sizes
-from fxmm_core.parsing.cells import Flags, mapped
+from fxmm_core.parsing.categories import mapped
+from fxmm_core.parsing.cells import Flags
 
 _LEAST_PREMIUM = 1e-6  # of the notional's worth; less is a price for one unit
 _REMEDY = "Give the whole amount, in the pair's second currency."

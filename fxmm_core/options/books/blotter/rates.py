@@ -8,7 +8,8 @@ from fxmm_core.conventions.quoting import pip_size
 from fxmm_core.conventions.units import Floats
 from fxmm_core.options.books.blotter.cells import Blotter, Texts
 from fxmm_core.options.books.blotter.format import POINTS
-from fxmm_core.parsing.cells import Flags, mapped
+from fxmm_core.parsing.categories import mapped
+from fxmm_core.parsing.cells import Flags
 from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.support.errors import located, shown
 

@@ -15,7 +15,8 @@ from fxmm_core.options.books.blotter.premiums import read_premiums
 from fxmm_core.options.books.blotter.rates import read_strikes
 from fxmm_core.options.books.snapshots import Days
 from fxmm_core.parsing import statuses
-from fxmm_core.parsing.cells import Flags, mapped
+from fxmm_core.parsing.categories import mapped
+from fxmm_core.parsing.cells import Flags
 from fxmm_core.parsing.sources import DataFile
 from fxmm_core.support.errors import InputError, listed, located, shown
 
