@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import html
 
+from fxmm_core.calibration.borrowed import has_own_flow
 from fxmm_core.calibration.flow import calibrate_flow
 from fxmm_core.calibration.flow.amounts import SIZE_UNITS
 from fxmm_core.calibration.flow.formats import SUMMARY_FORMAT
@@ -13,11 +14,14 @@ from fxmm_core.dashboard.controls import widgets
 from fxmm_core.dashboard.controls.fields import box, file_button, messages, panel, select
 from fxmm_core.dashboard.forms.data_files import (
     LOG,
-    accept_proposal,
-    is_bundled,
     log_uploads,
+)
+from fxmm_core.dashboard.forms.proposal import (
+    accept_proposal,
+    new_market_box,
     proposal_for,
     proposal_panel,
+    starting_point,
 )
 from fxmm_core.dashboard.jobs.runner import FileTask
 from fxmm_core.dashboard.page.inputs import Inputs
@@ -45,17 +49,17 @@ _SUMMARY = TableBox(
 
 
 def tasks(inputs: Inputs) -> list[FileTask]:
-    base = inputs.scenario.base
+    base, reference = starting_point(inputs)
     common: dict[str, Any] = {
         "sizes": inputs.optional("log.sizes", limits.SIZE.parse_each),
-        "reference": base.reference,
-        "market": None if is_bundled(inputs) else base,  # the user's own ladder is kept
+        "reference": reference,
+        "market": base,
+        "keep_ladder": has_own_flow(base),
     }
     if files := LOG.files(inputs):
         tiers = inputs.choice("log.tiers", _TIERS, "")
         days = inputs.optional("log.open_days", limits.DAYS.parse)
         common |= {"tiers": int(tiers) if tiers else None, "open_days": days}
-        common |= {"market": base, "keep_ladder": not is_bundled(inputs)}
         logs = [file.given(**LOG.shared_options(inputs)) for file in files]
         return [FileTask("flow", partial(calibrate_flow, logs, **common))]
     if not inputs.text(_SUMMARY.name).strip():
@@ -77,7 +81,8 @@ _no_log = html.Details(
         html.Summary("No log? Type three numbers for each pair"),
         html.P(
             "On each line: a pair, its daily volume in M, its spread in bps and its hit ratio, "
-            "such as EURUSD 2500 0.6 35%. A paste from a spreadsheet works. A log takes its "
+            "such as EURUSD 2500 0.6 35%. A tier may follow the pair, as in EURUSD Funds 900 0.8 "
+            "20%. A paste from a spreadsheet works. A log takes its "
             "place, so remove any file above first.",
             className="hint",
         ),
@@ -101,6 +106,7 @@ page = Page(
     files=[log_uploads(), _no_log],
     tables=[LOG, _SUMMARY],
     options=lambda _: [
+        new_market_box(),
         box("log.sizes", "Sizes (M)", "The ladder, such as 1, 5, 10", "proposed", 150),
         select("log.tiers", "Group clients into", {n: n or "as many tiers as fit" for n in _TIERS}),
         box("log.open_days", "Open days", "The trading days that the log covers", "counted"),

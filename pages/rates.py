@@ -12,10 +12,14 @@ from fxmm_core.calibration.rates.estimate import HALF_LIFE, WINDOW
 from fxmm_core.dashboard.controls.fields import box, panel
 from fxmm_core.dashboard.forms.data_files import (
     RATES,
+    rates_uploads,
+)
+from fxmm_core.dashboard.forms.proposal import (
     accept_proposal,
+    new_market_box,
     proposal_for,
     proposal_panel,
-    rates_uploads,
+    starting_point,
 )
 from fxmm_core.dashboard.jobs.runner import FileTask
 from fxmm_core.dashboard.page.inputs import Inputs
@@ -39,7 +43,7 @@ def tasks(inputs: Inputs) -> list[FileTask]:
     }
     options |= RATES.shared_options(inputs)
     files = RATES.files(inputs)
-    call = partial(calibrate_rates, files, reference=inputs.market.reference, **options)
+    call = partial(calibrate_rates, files, reference=starting_point(inputs)[1], **options)
     return [FileTask("rates", call)] if files else []
 
 
@@ -54,6 +58,7 @@ def result(inputs: Inputs) -> Board:
 
 def controls(_: Market) -> list[Component]:
     return [
+        new_market_box(),
         box("rates.start", "Start", "The first day, such as 2025-01-31", "first day", 90),
         box("rates.end", "End", "The last day", "last day", 90),
         box("rates.window", "Window", "Only the last so many trading days", "all days"),

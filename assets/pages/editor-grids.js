@@ -10,8 +10,8 @@ fxmm.marketGrids = (() => {
       text("currency", "Currency"),
       number("volatility", "Volatility, bps/\u2060√day", "volatility"),
       number("impact", "Impact, bps\u00a0per\u00a0M", "impact"),
-      number("drift", "Drift, bps\u00a0a\u00a0day"),
-      ...currencies.map(({ id, currency }) => ({ key: `rho:${id}`, label: currency || "?", group: "Correlation" })),
+      number("drift", "Drift, bps\u00a0a\u00a0day", "drift"),
+      ...currencies.map(({ id, currency }) => ({ key: `rho:${id}`, label: currency || "?", group: "Correlation", assumed: "correlation" })),
     ],
     pairs: () => [text("pair", "Pair"), number("psi", "Hedging spread\u00a0ψ,\u00a0bps", "hedge"), number("eta", "Speed cost η", "hedge"), number("phi", "Power φ"), number("spot", "Spot")],
     clients: (grids) => [

@@ -49,6 +49,7 @@
       answer = await fxmm.ask("editor/check", { link: start, grids });
       if (!answer.problem) {
         good = answer.link;
+        remarks = [...new Set([...remarks, ...answer.remarks])];
         history.replaceState(null, "", address.of(good));
         fxmm.lastMarket.keep(good);
         if (!address.fits(good)) remarks.push("This market is too large for a link or a reload. Download it.");

@@ -3,33 +3,46 @@
 The ratios are near those of the paper's market, where hedging costs about 0.4 of a client's markup.
 """
 
-from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
 from fxmm_core.conventions.quoting import market_pair
 from fxmm_core.dealer.market.document import Document
+from fxmm_core.dealer.market.schema import FORMAT
 from fxmm_core.dealer.policy.clients import best_markup
-from fxmm_core.support.errors import listed
+
+USUAL_GAMMA, USUAL_SIZES = 20, (1, 5, 10, 20, 50)
 
 _PSI_PER_MARKUP, _ETA_PER_PSI, _IMPACT_PER_PSI = 0.4, 1e-4, 0.05
 _VOLATILITY = 60.0
 _ALPHA, _BETA, _REQUESTS = 0.0, 2.0, 100.0  # a day on each side, at the smallest size
-_WORDS = {"hedge": "hedging cost", "flow": "client flow"}
+
+
+def empty_market(reference: str) -> Document:
+    """Return the start of a market that is built from data alone."""
+    book = {"format": FORMAT, "reference": reference, "risk_aversion": USUAL_GAMMA}
+    tables: Document = {"currencies": {}, "correlations": {}, "pairs": {}, "spots": {}}
+    return book | {"sizes": [*USUAL_SIZES], "assumed": []} | tables
 
 
 def add_pair(document: Document, name: str, tiers: Document) -> None:
     """Add a pair with an assumed hedging cost, and any of its currencies that the market lacks."""
     markups = [best_markup(np.mean(t["alpha"]), np.mean(t["beta"]), 0.0) for t in tiers.values()]
     psi = float(f"{_PSI_PER_MARKUP * np.mean(markups):.2g}")
+    impact = float(f"{_IMPACT_PER_PSI * psi:.2g}")
+    currencies, marks = document["currencies"], document["assumed"]
+    for code in (code for code in (name[:3], name[3:]) if code != document["reference"]):
+        pairs = (pair for pair in document["pairs"] if code in (pair[:3], pair[3:]))
+        if code not in currencies:
+            marks += [f"{other}{code}.correlation" for other in currencies]
+            marks += [f"{code}.volatility", f"{code}.impact"]
+            currencies[code] = {"volatility": _VOLATILITY, "impact": impact}
+        elif f"{code}.impact" in marks and all(has_light_flow(document, each) for each in pairs):
+            currencies[code]["impact"] = impact  # the old one followed from clients made up
     hedge = {"psi": psi, "eta": float(f"{_ETA_PER_PSI * psi:.2g}")}
     document["pairs"][name] = {"hedge": hedge, "tiers": tiers}
-    document["assumed"].append(f"{name}.hedge")
-    for code in (name[:3], name[3:]):
-        if code != document["reference"] and code not in document["currencies"]:
-            impact = float(f"{_IMPACT_PER_PSI * psi:.2g}")
-            document["currencies"][code] = {"volatility": _VOLATILITY, "impact": impact}
-            document["assumed"] += [f"{code}.volatility", f"{code}.impact"]
+    marks.append(f"{name}.hedge")
 
 
 def add_light_flow(document: Document, code: str) -> None:
@@ -46,24 +59,35 @@ def add_light_flow(document: Document, code: str) -> None:
     document["assumed"].append(f"{name}.flow")
 
 
-def mark_illustrative(document: Document) -> None:
-    """Mark every number of a bundled market as assumed, since none is the user's."""
-    for code in document["currencies"]:
-        document["assumed"] += [f"{code}.volatility", f"{code}.impact"]
-    for name, table in document["pairs"].items():
-        if "hedge" in table:
-            document["assumed"].append(f"{name}.hedge")
-        if "tiers" in table:
-            document["assumed"].append(f"{name}.flow")
+def has_light_flow(document: Document, pair: str) -> bool:
+    """Say whether a pair's clients are still those that `add_light_flow` made up."""
+    curves = [(t["alpha"], t["beta"]) for t in document["pairs"][pair].get("tiers", {}).values()]
+    return f"{pair}.flow" in document["assumed"] and curves == [(_ALPHA, _BETA)]
 
 
 def mark_measured(document: Document, mark: str) -> None:
     document["assumed"] = [each for each in document["assumed"] if each != mark]
 
 
-def in_words(marks: Sequence[str]) -> str:
-    names: dict[str, list[str]] = {}
-    for mark in marks:
-        name, _, kind = mark.partition(".")
-        names.setdefault(_WORDS.get(kind, kind), []).append(name)
-    return "; ".join(f"the {kind} of {listed(own, 6)}" for kind, own in names.items())
+def mark_each_correlation(document: Document) -> None:
+    """Replace a mark on all of a currency's correlations by one on each, to be struck off alone."""
+    codes = [
+        code for code in document["currencies"] if f"{code}.correlation" in document["assumed"]
+    ]
+    document["assumed"] = [mark for mark in document["assumed"] if ".correlation" not in mark] + [
+        f"{one}{other}.correlation"
+        for one, other in combinations(document["currencies"], 2)
+        if one in codes or other in codes
+    ]
+
+
+def mark_correlations_by_currency(document: Document) -> None:
+    """Undo `mark_each_correlation`, marking few currencies but one in every assumed correlation."""
+    codes, marks = list(document["currencies"]), set(document["assumed"])
+    assumed = [both for both in combinations(codes, 2) if f"{''.join(both)}.correlation" in marks]
+    marked = {c for c in codes if 0 < sum(c in both for both in assumed) == len(codes) - 1}
+    for one, other in assumed:
+        if one not in marked:
+            marked.add(other)
+    document["assumed"] = [mark for mark in document["assumed"] if ".correlation" not in mark]
+    document["assumed"] += [f"{code}.correlation" for code in marked]

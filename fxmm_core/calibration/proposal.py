@@ -1,6 +1,7 @@
 """A calibration's proposed changes to a market, and the market that results."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass
 from datetime import date
 from itertools import combinations
@@ -9,9 +10,14 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from fxmm_core.calibration import assumptions
-from fxmm_core.calibration.changes import RECENT_DAYS, MarketChange, flow_changes, rate_changes
+from fxmm_core.calibration.borrowed import with_borrowed_marked
+from fxmm_core.calibration.changes import MarketChange, drift_changes
+from fxmm_core.calibration.flow.summary_fit import fitted_to_summary
+from fxmm_core.calibration.flow_changes import flow_changes
+from fxmm_core.calibration.rate_changes import SPOTS_KEY, keep_measured, rate_changes, use_measured
 from fxmm_core.calibration.result import Calibration
 from fxmm_core.conventions.units import MINUTES_PER_DAY
+from fxmm_core.dealer.market.assumed import in_words
 from fxmm_core.dealer.market.correlation import CorrelationError
 from fxmm_core.dealer.market.document import (
     Document,
@@ -20,19 +26,22 @@ from fxmm_core.dealer.market.document import (
     require_valid_correlations,
 )
 from fxmm_core.dealer.market.market import Market, require_market
+from fxmm_core.dealer.market.spots import RECENT_DAYS
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.solvers import solve
 from fxmm_core.support.errors import InputError, listed, located, shown
 
 _ONE_WAY = 0.02  # net volume, as a share of both sides
+_REFIT = MarketChange("refit", "summary", None, None, lambda _: None)  # `accepted` does it last
 
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
-    market: Market
+    """A calibration's changes to the market `start`, which has no pairs if the market is new."""
+
+    start: Document
     calibration: Calibration
     changes: tuple[MarketChange, ...]
-    illustrative: bool  # whether to mark all that is kept as assumed
 
     def chosen(self, choices: Mapping[str, bool]) -> tuple[MarketChange, ...]:
         return tuple(each for each in self.changes if choices.get(each.key, each.by_default))
@@ -54,46 +63,71 @@ class Proposal:
 
         `advise=False` leaves out the warning about the policy, for a market that is not final.
         """
-        document, choices = document_of(self.market), choices or {}
-        if self.illustrative:
-            assumptions.mark_illustrative(document)
-        for change in self.chosen(choices):
+        document, chosen = deepcopy(self.start), self.chosen(choices or {})
+        assumptions.mark_each_correlation(document)
+        for change in chosen:
             change.apply(document)
-        warnings = [*_link_by_clients(document), *_repair_correlations(document)]
+        if not document["pairs"]:
+            raise InputError("These changes leave the market with no pair. Keep at least one.")
+        warnings = _link_by_clients(document)
+        self._carry_rates(document, any(each.key == SPOTS_KEY for each in chosen))
+        warnings += _repair_correlations(document)
+        assumptions.mark_correlations_by_currency(document)
+        if _is_new(self.start):
+            _order_currencies_by_pair(document)
+        if _REFIT in self.changes and _REFIT not in chosen:
+            document["summary"] = {}
         with located("The calibrated market"):
-            policy = solve(market := market_from(document))
-        if new := [mark for mark in market.assumed if mark not in self.market.assumed]:
-            warnings.append(
-                f"The data does not give these, so they are assumed: {assumptions.in_words(new)}."
-            )
-        return market, warnings + (flat_book_warnings(policy) if advise else [])
+            market, misses = fitted_to_summary(market_from(document))
+            policy = solve(market, method="riccati")
+        if market.assumed:
+            marks = in_words(market.assumed)
+            warnings.append(f"The data does not give these, so they are assumed: {marks}.")
+        return market, warnings + misses + (flat_book_warnings(policy) if advise else [])
+
+    def _carry_rates(self, document: Document, with_spots: bool) -> None:
+        """Hand a history's values on to a later flow, so that their order does not matter."""
+        if self.calibration.kind == "flow":
+            added = document["currencies"].keys() - self.start["currencies"].keys()
+            use_measured(document, document.pop("measured", {}), added)
+        elif len(_with_assumed_flow(document)) == len(document["pairs"]):
+            keep_measured(document, self.calibration.facts, with_spots=with_spots)
 
 
 def propose(
-    market: Market, calibration: Calibration, *, only: bool = False, illustrative: bool = False
+    market: Market | None, calibration: Calibration, *, only: bool = False, tidy: bool = False
 ) -> Proposal:
-    """List a calibration's changes to a market. `only` removes the pairs that a log lacks."""
-    reference = calibration.facts.get("reference", market.reference)
-    if reference != market.reference:
+    """List a calibration's changes to a market, or with no market those that build a new one.
+
+    Of the pairs that a flow lacks, `only` removes all, and `tidy` those whose clients are assumed.
+    """
+    reference = calibration.facts.get("reference", market.reference if market else "USD")
+    if market and reference != market.reference:
         raise InputError(
             f"The calibration is in {reference} and the market in {market.reference}. "
-            f"Calibrate with the reference {market.reference}."
+            f"Calibrate with the reference {market.reference}, or build a new market."
         )
+    start = document_of(market) if market else assumptions.empty_market(reference)
     if calibration.kind == "rates":
-        changes = rate_changes(market, calibration)
+        changes = [*rate_changes(start, calibration.facts), *[_REFIT] * ("summary" in start)]
     else:
-        changes = flow_changes(document_of(market), calibration, only=only)
-    return Proposal(market, calibration, tuple(changes), illustrative)
+        assumed = _with_assumed_flow(start) if tidy or _is_new(start) else []
+        changes = [*flow_changes(start, calibration.facts, start["pairs"] if only else assumed)]
+    return Proposal(start, calibration, (*changes, *drift_changes(start)))
 
 
-def apply_calibration(market: Market, calibration: Calibration) -> Market:
-    """Return the market with the measured values. `Market.assumed` lists any stand-ins."""
-    require_market(market, "apply_calibration")
+def apply_calibration(market: Market | None, calibration: Calibration) -> Market:
+    """Return the market with the measured values, or a new one if `market` is None.
+
+    `Market.assumed` lists the stand-ins, and the values that came from a bundled example.
+    """
+    if market is not None:
+        require_market(market, "apply_calibration")
     if not isinstance(calibration, Calibration):
         raise InputError(
             f"{shown(calibration)} is not a calibration. Call calibrate_rates or calibrate_flow."
         )
-    return propose(market, calibration).accepted()[0]
+    return propose(market and with_borrowed_marked(market), calibration).accepted()[0]
 
 
 def flat_book_warnings(policy: Policy) -> list[str]:
@@ -124,6 +158,30 @@ def flat_book_warnings(policy: Policy) -> list[str]:
     ]
 
 
+def _is_new(document: Document) -> bool:
+    """Say whether a market is empty, or has only the stand-ins that wait for the user's flow."""
+    return all(assumptions.has_light_flow(document, pair) for pair in document["pairs"])
+
+
+def _with_assumed_flow(document: Document) -> list[str]:
+    """List the pairs of which the user gave nothing: no clients, and no venue without clients."""
+    return [
+        name
+        for name, table in document["pairs"].items()
+        if f"{name}.{'flow' if 'tiers' in table else 'hedge'}" in document["assumed"]
+    ]
+
+
+def _order_currencies_by_pair(document: Document) -> None:
+    """List a new market's currencies as its pairs name them, whichever data came first."""
+    old = document["currencies"]
+    document["currencies"] = {code: old[code] for code in _named_by_pairs(document) if code in old}
+
+
+def _named_by_pairs(document: Document) -> list[str]:
+    return [*dict.fromkeys(code for name in document["pairs"] for code in (name[:3], name[3:]))]
+
+
 def _link_by_clients(document: Document) -> list[str]:
     """Assume a light flow wherever no chain of clients links a currency to the reference."""
     codes, warnings = [document["reference"], *document["currencies"]], []
@@ -131,8 +189,12 @@ def _link_by_clients(document: Document) -> list[str]:
     for name, table in document["pairs"].items():
         links[codes.index(name[:3]), codes.index(name[3:])] = bool(table.get("tiers"))
     groups = connected_components(links, directed=False)[1].tolist()
-    for group in set(groups) - {groups[0]}:
-        assumptions.add_light_flow(document, code := codes[groups.index(group)])
+    linked = {groups[0]}
+    for code in _named_by_pairs(document):
+        if (group := groups[codes.index(code)]) in linked:
+            continue
+        linked.add(group)
+        assumptions.add_light_flow(document, code)
         warnings.append(f"No client flow links {code} to {codes[0]}, so a light one is assumed.")
     return warnings
 

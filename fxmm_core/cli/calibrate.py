@@ -22,7 +22,11 @@ def add_arguments(parser: ArgumentParser) -> None:
         subparser.add_argument("--csv", metavar="FOLDER", help="write every table there as CSV")
         into = subparser.add_argument_group("changing a market")
         into.add_argument("--into", metavar="MARKET", help=f"show the changes to {MARKET_HELP}")
-        into.add_argument("--output", metavar="FILE", help="write the changed market there")
+        into.add_argument(
+            "--output",
+            metavar="FILE",
+            help="write the changed market there, or without --into a new one from the data alone",
+        )
         if name == "rates":
             into.add_argument("--add", metavar="AUD,CAD", help="add currencies that it lacks")
             into.add_argument(
@@ -36,24 +40,31 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from fxmm_core.calibration.changes import SPOTS_KEY
+    from fxmm_core.calibration.borrowed import with_borrowed_marked
     from fxmm_core.calibration.proposal import propose
-    from fxmm_core.dealer.market.read import bundled_names
+    from fxmm_core.calibration.rate_changes import SPOTS_KEY
     from fxmm_core.figures.calibration.proposal import proposal_board
     from fxmm_core.figures.common.board import Board
 
     _check_destinations(options)
-    market = fxmm_core.load_market(options.into) if options.into else None
+    market = with_borrowed_marked(fxmm_core.load_market(options.into)) if options.into else None
+    if market and (options.reference or market.reference).strip().upper() != market.reference:
+        raise InputError(
+            f"--reference: {options.into} is in {market.reference}. To build a market in "
+            f"{shown(options.reference)} from the data alone, leave out --into and give --output."
+        )
     calibration, board = options.calibrate(options, market)
     result, warnings = calibration.to_dict(), list(calibration.warnings)
     changes, last_line = Board(), ""
-    if market:
-        bundled = options.into in bundled_names()
-        proposal = propose(market, calibration, only=options.only, illustrative=bundled)
+    if market or options.output:
+        proposal = propose(market, calibration, only=options.only)
         choices = _additions(options.add, proposal)
         choices |= {} if options.spots is None else {SPOTS_KEY: options.spots}
         changed, more = proposal.accepted(choices)
-        warnings += [*more, *_skipped_change_warnings(proposal, choices)]
+        warnings = [
+            *dict.fromkeys([*warnings, *more]),
+            *_skipped_change_warnings(proposal, choices),
+        ]
         changes = proposal_board(proposal, choices)
         result["assumed"] = list(changed.assumed)
         result["changes"] = [
@@ -70,9 +81,11 @@ def run(options: Namespace) -> None:
 
 
 def _check_destinations(options: Namespace) -> None:
-    for flag in ("output", "add", "only", "spots"):
-        if getattr(options, flag) and not options.into:
-            raise InputError(f"--{flag} needs a market to change. Add --into five, or your file.")
+    for flag in ("add", "only", "spots"):
+        if getattr(options, flag) and not (options.into or options.output):
+            raise InputError(
+                f"--{flag} needs a market. Add --into MARKET, or --output for a new one."
+            )
     check_destinations(options)
     if options.output:
         check_writable("--output", options.output, options.files)

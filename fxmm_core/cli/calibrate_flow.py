@@ -49,7 +49,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="append",
         metavar="LINE",
         help="with no log: a pair, its daily volume in M, its spread in bps and its hit ratio, as "
-        "in 'EURUSD 2500 0.6 35%%'. Repeat it for each pair, or name a file of such lines",
+        "in 'EURUSD 2500 0.6 35%%'. A tier may follow the pair. Repeat it, or name a file",
     )
     parser.add_argument("--sizes", metavar="1,5,10", help="the ladder in M (default: proposed)")
     parser.add_argument("--tiers", type=int, metavar="N", help="group the clients into N tiers")
@@ -100,9 +100,9 @@ def calibrate(
 def _from_log(
     options: Namespace, sizes: list[float] | None, market: "Market | None"
 ) -> "Calibration":
+    from fxmm_core.calibration.borrowed import has_own_flow
     from fxmm_core.calibration.flow import calibrate_flow
     from fxmm_core.calibration.samples import SAMPLE_LOG
-    from fxmm_core.dealer.market.read import bundled_names
 
     days = options.open_days
     return calibrate_flow(
@@ -112,7 +112,7 @@ def _from_log(
         open_days=None if days is None else limits.DAYS.parse(days, "--open-days"),
         reference=options.reference,
         market=market,
-        keep_ladder=options.into not in bundled_names(),
+        keep_ladder=has_own_flow(market),
         **{option: getattr(options, option) for option in _LOG_OPTIONS},
     )
 
@@ -120,6 +120,7 @@ def _from_log(
 def _from_summary(
     options: Namespace, sizes: list[float] | None, market: "Market | None"
 ) -> "Calibration":
+    from fxmm_core.calibration.borrowed import has_own_flow
     from fxmm_core.calibration.flow.summary import flow_from_summary
 
     for option in (*_LOG_OPTIONS, "tiers", "open_days"):
@@ -130,6 +131,7 @@ def _from_summary(
         sizes=sizes,
         reference=options.reference,
         market=market,
+        keep_ladder=has_own_flow(market),
         **{option: getattr(options, option) for option in _SUMMARY_OPTIONS},
     )
 

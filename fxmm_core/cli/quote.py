@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from fxmm_core.cli.common import add_policy_arguments, add_time, report, solved_policy
 from fxmm_core.conventions.pairs import parse_currency
 from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.assumed import assumed_warnings
 from fxmm_core.support.errors import InputError, located, shown
 
 
@@ -27,7 +28,7 @@ def run(options: Namespace) -> None:
         inventory = _inventory(options.inventory)
         quotes = policy.quotes(inventory).reset_index()
     rates = policy.hedge_rates(inventory)
-    warnings = list(policy.warnings)
+    warnings = [*policy.warnings, *assumed_warnings(policy.market.assumed)]
     if inventory.get(reference):
         warnings.append(f"{reference} is the reference currency: holding it changes nothing.")
 

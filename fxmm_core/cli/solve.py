@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from fxmm_core.cli.common import add_policy_arguments, add_time, report, solved_policy
+from fxmm_core.dealer.market.assumed import assumed_warnings
 
 _DETAILS = {
     "refined": "Its objective is about {objective:,.0f} {money} a day, and Riccati's "
@@ -36,4 +37,4 @@ def run(options: Namespace) -> None:
         "A": policy.value.A.tolist(),
         "B": policy.value.B.tolist(),
     } | ({"details": dict(policy.details)} if policy.details else {})
-    report(options, result, text, policy.warnings)
+    report(options, result, text, [*policy.warnings, *assumed_warnings(market.assumed)])

@@ -38,7 +38,7 @@ def test_kept_pairs_move_to_the_new_ladder_at_the_same_volume():
     assert after.pop(("USDJPY", "A")) == [165, 310]  # turned round, so the sides swap
     assert_allclose([*after.values()], [before[stream] for stream in after])
     assert len(after) == 18
-    assert changed.assumed == ()
+    assert ("USDJPY.flow" in changed.assumed, "EURUSD.flow" in changed.assumed) == (False, True)
 
 
 def test_what_a_log_cannot_give_is_assumed_until_it_is_measured(tmp_path):
@@ -103,7 +103,8 @@ def test_a_failed_write_leaves_the_old_file_and_no_draft(run, tmp_path, monkeypa
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        (["--output", "x.toml"], "--output needs a market"),
+        (["--add", "GBP"], "--add needs a market"),
+        (["--into", "five", "--reference", "eur"], "leave out --into and give --output"),
         (["--into", "five", "--output", RATES], "is one of the inputs"),
         (["--into", "five", "--add", "MXN"], "the files lack 'MXN'"),
     ],

@@ -26,6 +26,11 @@ class Browser:
             if (answer := self.ask(name, link)).get("done") or "problem" in answer:
                 return answer
 
+    def send(self, name, link):
+        """Returns the link after the page's result is accepted."""
+        self.page(name, link)
+        return self.ask(f"{name}/send", link)["link"]
+
     def pressed(self, name, link, label):
         """Returns the link after a press on the answer whose label starts so."""
         problem = self.page(name, link)["problem"]

@@ -5,6 +5,7 @@ from dataclasses import replace
 from fxmm_core.calibration.flow.outcomes import read_outcome
 from fxmm_core.calibration.flow.sides import side_in
 from fxmm_core.parsing.formats import Column, Format
+from fxmm_core.parsing.numbers import is_number
 from fxmm_core.parsing.table import Table
 from fxmm_core.parsing.words import read_pair
 
@@ -44,11 +45,13 @@ def _two_way(name: str, whose: str) -> list[Column]:
 
 
 def _in_usual_order(table: Table) -> Table:
-    """Name the columns of a summary that has no header, if four are filled."""
+    """Name the columns of a summary that has no header: four, or five if the second is a tier."""
     filled = [at for at in range(len(table.names)) if any(table.cells(at))]
-    if any(table.names) or len(filled) != 4:
+    has_tiers = len(filled) == 5 and not any(map(is_number, table.cells(filled[1])))
+    if any(table.names) or len(filled) != 4 + has_tiers:
         return table
-    names = dict(zip(filled, ["Pair", "Volume", "Spread", "Hit ratio"], strict=True))
+    usual = ["Pair", *["Tier"] * has_tiers, "Volume", "Spread", "Hit ratio"]
+    names = dict(zip(filled, usual, strict=True))
     return replace(table, names=tuple(names.get(at, "") for at in range(len(table.names))))
 
 
@@ -163,6 +166,7 @@ SUMMARY_FORMAT = Format(
             takes="currency period party",
             choices=_amount_choices("volume"),
         ),
+        Column("tier", "tiers? clienttier (?:client)?(?:segment|type|group)", may_be_missing=True),
         Column("volume_currency", f"(?:volume|amount|notional){_CCY}"),
         _width("spread", f"{_AVERAGE}(?:quoted|bidask|bidoffer|full)?spreads? {_AVERAGE}bidask"),
         _width("half_spread", f"{_AVERAGE}(?:quoted)?halfspreads?"),

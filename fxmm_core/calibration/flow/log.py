@@ -130,7 +130,9 @@ def reference_of(reference: str | None, market: Market | None) -> str:
     with located("reference"):
         code = parse_currency(str(reference))
         if market and code != market.reference:
-            raise InputError(f"the market's is {market.reference}, not {code}. Leave it out.")
+            raise InputError(
+                f"the market's is {market.reference}, not {code}. Leave one of them out."
+            )
     return code
 
 

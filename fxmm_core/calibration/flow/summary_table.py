@@ -11,9 +11,12 @@ from fxmm_core.calibration.flow import amounts, markups
 from fxmm_core.calibration.flow.columns import confirmed_headings
 from fxmm_core.calibration.flow.formats import SUMMARY_FORMAT
 from fxmm_core.calibration.flow.questions import ask_for_any, currency_questions
-from fxmm_core.calibration.flow.words import pair_name
+from fxmm_core.calibration.flow.tiers import ONLY_TIER
+from fxmm_core.calibration.flow.words import pair_name, read_name
 from fxmm_core.conventions.pairs import CURRENCY_CODES
 from fxmm_core.conventions.units import TRADING_DAYS_A_YEAR, Floats
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.build import tier_name
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.parsing.categories import relabelled
 from fxmm_core.parsing.cells import Cells
@@ -23,12 +26,14 @@ from fxmm_core.support.errors import InputError, located, shown
 from fxmm_core.support.ranges import Range
 
 _RANGES = {
-    "volume": Range(1e-6, 1e7, "M a day"),
-    "spread": Range(0.01, 5000, "bps"),
-    "hit_ratio": Range(0.1, 98, "percent"),
+    "volume": limits.STATED_VOLUME,
+    "spread": limits.STATED_SPREAD,
+    "hit_ratio": Range(
+        100 * limits.STATED_HIT_RATIO.low, 100 * limits.STATED_HIT_RATIO.high, "percent"
+    ),
 }
 _LARGEST_USUAL_VOLUME = 999_999  # M a day
-_TYPED_LINE = re.compile(r"\s*[A-Za-z]{3}\W{0,3}[A-Za-z]{3}\W+\d.*[\s,;|].*\d")
+_TYPED_LINE = re.compile(r"\s*[A-Za-z]{3}\W{0,3}[A-Za-z]{3}\W+(?:[A-Za-z]\w*\W+)?\d.*[\s,;|].*\d")
 _FORM = (
     "Give a pair, its daily volume in M, its spread in bps and its hit ratio: EURUSD 2500 0.6 35%."
 )
@@ -37,25 +42,30 @@ _FORM = (
 def read_summary(
     files: Sequence[DataFile], reference: str, market: Market | None
 ) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
-    """Return a row for each pair in the model's units, how the columns were read, and warnings."""
+    """Return a row for each pair and tier in the model's units, the columns read, and warnings."""
     readings = [reading for file in files for reading in _readings(file)]
-    by_pair, warnings = dict[frozenset[str], tuple[str, float, float, float]](), []
+    names = {frozenset([pair[:3], pair[3:]]): pair for pair in (market.pairs if market else ())}
+    found, warnings = dict[tuple[str, str], tuple[float, float, float]](), []
     for reading in readings:
-        rows, guesses = _rows(reading, reference, amounts.spots_of(market))
+        rows, guesses = _rows(reading, reference, market)
         warnings += [*reading.warnings, *guesses]
         for row in rows.to_dict("records"):
-            pair, inverse = row["pair"], row["pair"][3:] + row["pair"][:3]
+            pair = names.setdefault(frozenset([row["pair"][:3], row["pair"][3:]]), row["pair"])
             with located(f"{reading.table.name}, line {row['line']}"):
-                if (key := frozenset([pair, inverse])) in by_pair:
-                    raise InputError(f"{pair} is given twice. Keep one line.")
+                if (pair, tier := tier_name(row["tier"] or ONLY_TIER)) in found:
+                    raise InputError(
+                        f"{row['pair']} is given twice. Keep one line, or give each its own tier."
+                    )
                 volume, spread, percent = (
-                    limits.check(row[name], f"the {name.replace('_', ' ')}")
-                    for name, limits in _RANGES.items()
+                    allowed.check(row[name], f"the {name.replace('_', ' ')}")
+                    for name, allowed in _RANGES.items()
                 )
-            name = inverse if market and inverse in market.pairs else pair
-            by_pair[key] = name, volume, spread, percent / 100
-    columns = pd.concat([reading.summary() for reading in readings], ignore_index=True)
-    return pd.DataFrame(by_pair.values(), columns=["pair", *_RANGES]), columns, warnings
+            found[pair, tier] = volume, spread, percent / 100
+    summary = pd.DataFrame(
+        [(pair, *values, tier) for (pair, tier), values in found.items()],
+        columns=["pair", *_RANGES, "tier"],
+    )
+    return summary, pd.concat([each.summary() for each in readings], ignore_index=True), warnings
 
 
 def _readings(file: DataFile) -> list[Reading]:
@@ -67,7 +77,7 @@ def _readings(file: DataFile) -> list[Reading]:
     numbers = sorted(
         {*table.lines} | {n + 1 for n, line in enumerate(lines[:100]) if _TYPED_LINE.match(line)}
     )
-    is_even = numbers == [*table.lines] and all(sum(map(bool, row)) == 4 for row in table.rows)
+    is_even = numbers == [*table.lines] and {sum(map(bool, r)) for r in table.rows} in ({4}, {5})
     is_headed = any(cell in table.names for row in table.preamble for cell in row if cell)
     if is_even or is_headed or file.read_as:
         return [whole]
@@ -77,14 +87,15 @@ def _readings(file: DataFile) -> list[Reading]:
         text = titles + lines[number - 1].replace(", ", " ")
         readings.append(read_table(replace(file, text=text), SUMMARY_FORMAT))
         if readings[-1].questions:
-            cause = f"{shown(lines[number - 1])} is not four values."
+            cause = f"{shown(lines[number - 1])} is not four values, or five with a tier."
             raise InputError(f"{table.name}, line {number}: {cause} {_FORM}")
     return readings
 
 
 def _rows(
-    reading: Reading, reference: str, spots: dict[str, float]
+    reading: Reading, reference: str, market: Market | None
 ) -> tuple[pd.DataFrame, list[str]]:
+    spots = amounts.spots_of(market)
     cells = Cells(replace(reading, questions=(*reading.questions, *_questions(reading, reference))))
     pair, volume, hit_ratio = (reading.all(name)[0] for name in ("pair", "volume", "hit_ratio"))
     spread = [*reading.all("spread"), *reading.all("half_spread")][0]
@@ -99,6 +110,7 @@ def _rows(
         {
             "line": cells.lines,
             "pair": relabelled(cells.texts(pair), pair_name),
+            "tier": relabelled(cells.words(reading.find("tier")), read_name),
             "size": values * (scales / 1e6) / days,
             "currency": relabelled(units, lambda unit: amounts.currency_named(unit, reference)),
             "spread": cells.numbers(spread) * (2 if spread.column.name == "half_spread" else 1),
@@ -107,6 +119,10 @@ def _rows(
         }
     )
     cells.add_fault(rows["pair"].isna().to_numpy(), pair, "is not a pair. Write such as EURUSD.")
+    known = {*CURRENCY_CODES, reference, *(market.currencies if market else ())}
+    for name in rows["pair"].dropna().unique():
+        for code in {name[:3], name[3:]} - known:
+            cells.add_fault((rows["pair"] == name).to_numpy(), pair, _unknown_code(code, known))
     for field in (volume, spread, hit_ratio):
         cells.add_fault(cells.words(field) == "", field, "gives no number. Fill it in.")
     cells.require_sound()
@@ -115,6 +131,16 @@ def _rows(
         in_pips = cells.quantities(spread).units == "pips"
         rows["spread"], guesses = markups.in_bps(rows, "spread", in_pips, spots)
     return rows, warnings + guesses
+
+
+def _unknown_code(code: str, known: set[str]) -> str:
+    """Say that a code is unknown. The likeliest slip is two letters swapped."""
+    swapped = [each for each in sorted(known) if sorted(each) == sorted(code)]
+    guess = f"Did you mean {swapped[0]}?" if swapped else "Check its spelling."
+    return (
+        f"has {code}, which is no currency that fxmm knows. {guess} If it is right, first add "
+        f"{code} to the market in the Editor."
+    )
 
 
 def _questions(reading: Reading, reference: str) -> list[Ambiguity]:

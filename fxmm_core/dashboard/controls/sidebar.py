@@ -12,12 +12,14 @@ from fxmm_core.dashboard.scenario.link import MarketSource
 from fxmm_core.dashboard.scenario.scenario import THROUGH_MID
 from fxmm_core.dashboard.scenario.sliders import SliderKind
 from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.assumed import in_words, kinds_in_words
 from fxmm_core.dealer.market.close import Close
+from fxmm_core.dealer.market.limits import METHODS
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.parameters import RULE_FAMILIES
 from fxmm_core.dealer.market.read import bundled_names
 from fxmm_core.dealer.market.write import exact_text
-from fxmm_core.dealer.solvers import METHODS, MOST_EXACT_CURRENCIES
+from fxmm_core.dealer.solvers import MOST_EXACT_CURRENCIES
 from fxmm_core.figures.studies.accuracy import METHOD_NAMES
 
 _MOST_AT_ONCE = 15  # a longer list of pairs is shown one currency at a time
@@ -264,7 +266,7 @@ def _market_chooser(market: Market) -> Component:
                 ],
                 className="tools",
             ),
-            _assumed(len(market.assumed)) if market.assumed else None,
+            _assumed(market.assumed) if market.assumed else None,
             widgets.message("market"),
             widgets.notice(),
         ],
@@ -272,6 +274,7 @@ def _market_chooser(market: Market) -> Component:
     )
 
 
-def _assumed(count: int) -> Component:
+def _assumed(marks: tuple[str, ...]) -> Component:
     editor = widgets.link("Check them", "/editor", **widgets.data(keeps_link="assumed"))
-    return html.P([f"Values assumed, not measured: {count}. ", editor], className="hint assumed")
+    text = f"Assumed, not measured: {kinds_in_words(marks)}. "
+    return html.P([text, editor], className="hint assumed", title=in_words(marks))

@@ -10,18 +10,13 @@ from fxmm_core.calibration.flow.amounts import SIZE_CURRENCIES, SIZE_UNITS
 from fxmm_core.calibration.flow.columns import ROLES, read_log_tables
 from fxmm_core.calibration.flow.log import read_log
 from fxmm_core.calibration.flow.markups import MARKUP_UNITS
-from fxmm_core.calibration.proposal import Proposal, propose
 from fxmm_core.calibration.rates.choices import QUOTED
 from fxmm_core.calibration.rates.format import RATES_FORMAT
 from fxmm_core.calibration.rates.history import read_history
-from fxmm_core.calibration.result import Calibration
 from fxmm_core.dashboard.controls import widgets
-from fxmm_core.dashboard.controls.fields import panel, send_button
 from fxmm_core.dashboard.jobs.uploads import KEPT_HOURS
-from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.dashboard.page.table_answers import DECIMAL, ReadingOption
 from fxmm_core.dashboard.page.tables import TableUploads
-from fxmm_core.dashboard.scenario.link import Link, link_to_edited
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.parsing.dates import DATE_ORDERS
@@ -114,26 +109,3 @@ def replay_uploads(rates: Sources, log: Sources, *, market: Market, **options: A
     files = [file.given(**log[1]) for file in log[0]]
     requests = read_log(files, market=market) if files else None
     return replay_history(market, history, log=requests, **options)
-
-
-def is_bundled(inputs: Inputs) -> bool:
-    return "file" not in inputs.link
-
-
-def proposal_for(inputs: Inputs, found: Calibration) -> Proposal:
-    """Propose a calibration's changes. For a bundled market they include removing other pairs."""
-    return propose(inputs.market, found, only=is_bundled(inputs), illustrative=is_bundled(inputs))
-
-
-def accept_proposal(inputs: Inputs, found: Calibration) -> tuple[Link, Sequence[str]]:
-    """Return the link to the market with the ticked changes made, and any warnings."""
-    market, warnings = proposal_for(inputs, found).accepted(inputs.ticks)
-    return link_to_edited(market, inputs.link), warnings
-
-
-def proposal_panel(then: str, path: str) -> Component:
-    buttons = [
-        send_button(f"Accept, then {then}", "Make the ticked changes", path, primary=False),
-        send_button("Accept and see the skews", "Make the ticked changes"),
-    ]
-    return panel("proposal", 12, header=html.Div(buttons, className="tools"))

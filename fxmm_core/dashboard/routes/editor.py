@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, TypeVar
 from flask import Blueprint, Response
 from pydantic import BaseModel, Field
 
+from fxmm_core.calibration.flow.summary_fit import fitted_to_summary
 from fxmm_core.dashboard.page.previews import preview_of
 from fxmm_core.dashboard.page.table_answers import (
     DECIMAL,
@@ -31,6 +32,9 @@ _MOST_ROWS = {"currencies": limits.MAX_CURRENCIES - 1, "sizes": limits.MAX_SIZES
 _PASTE_OPTIONS = DECIMAL | {
     "bare": ReadingOption("Sizes count", choices={unit: unit for unit in BARE_SCALES}, is_rare=True)
 }
+_REFITTED = (
+    "The clients were refitted to this risk, so that your summary still holds. Reload to see them."
+)
 _LARGEST_PASTE = 5_000_000  # characters
 
 editor_routes = Blueprint("editor", __name__, url_prefix="/_fxmm/editor")
@@ -65,12 +69,16 @@ def opened() -> Response:
 def check() -> Response:
     edit = _edit(_Edit)
     link = parse_link(edit.link)
+    start, remarks = market_without(link, ()), []
     try:
-        market = market_of_grids(edit.grids, market_without(link, ()))
+        market = market_of_grids(edit.grids, start)
     except GridError as error:
         faults, repairs = ([*map(tuple, cells)] for cells in (error.faults, error.repairs))
         return answer(problem={"message": str(error)}, faults=faults, repairs=repairs)
-    return answer(link=format_link(link_to_edited(market, link)))
+    if market.summary and not market.has_risk_of(start):
+        market, misses = fitted_to_summary(market)
+        remarks = [_REFITTED, *misses]
+    return answer(link=format_link(link_to_edited(market, link)), remarks=remarks)
 
 
 @editor_routes.post("/paste")

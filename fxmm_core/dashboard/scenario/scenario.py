@@ -10,10 +10,11 @@ from fxmm_core.dashboard.scenario.link import SOURCE_KEYS, Link, MarketSource, p
 from fxmm_core.dashboard.scenario.problems import SettingError, errors_beside
 from fxmm_core.dashboard.scenario.sliders import HELD, TO_CLOSE
 from fxmm_core.dashboard.scenario.view import VIEW_KEYS, View, read_view
+from fxmm_core.dealer.market.limits import METHODS
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.parameters import RULE_FAMILIES, parameter, with_parameters
 from fxmm_core.dealer.policy.policy import Policy
-from fxmm_core.dealer.solvers import METHODS, require_method
+from fxmm_core.dealer.solvers import require_method
 from fxmm_core.parsing.numbers import is_number, parse_millions
 from fxmm_core.support.errors import FxmmError, InputError, shown, suggestion
 

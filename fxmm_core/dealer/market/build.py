@@ -8,8 +8,9 @@ import numpy as np
 from fxmm_core.conventions.pairs import CurrencyPair, parse_currency
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market import correlation, limits
+from fxmm_core.dealer.market.assumed import marks_on
 from fxmm_core.dealer.market.close import Close
-from fxmm_core.dealer.market.market import Market, marks_on
+from fxmm_core.dealer.market.market import Market, StatedFlow
 from fxmm_core.dealer.market.schema import MarketFile, TierTable
 from fxmm_core.support.errors import InputError, listed, located, shown
 
@@ -55,6 +56,14 @@ def build_market(file: MarketFile) -> Market:
         beta=ladders[:, 1].copy(),
         intensity=ladders[:, 2:].copy(),
         assumed=marks_on(file.assumed, [*currencies, *(pair.name for pair in pairs)]),
+        method=file.method,
+        spots_date=file.spots_date if file.spots else None,
+        summary=tuple(
+            StatedFlow(pairs[p].name, name, **dict(stated))
+            for p, name, _ in streams
+            if (stated := file.summary.get(pairs[p].name, {}).get(name))
+        ),
+        measured=tuple((code, tuple(row.items())) for code, row in file.measured.items()),
     )
     if unreached := market.cut_off_currencies(np.full(len(pairs), True)):
         raise InputError(

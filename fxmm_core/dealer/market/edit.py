@@ -8,8 +8,9 @@ import numpy as np
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market import correlation, limits
+from fxmm_core.dealer.market.assumed import marks_on
 from fxmm_core.dealer.market.close import Close
-from fxmm_core.dealer.market.market import SIDE_SIGN, Market, marks_on, require_market
+from fxmm_core.dealer.market.market import SIDE_SIGN, Market, require_market
 from fxmm_core.support.errors import InputError, listed, shown
 from fxmm_core.support.ranges import Range
 
@@ -90,6 +91,7 @@ def without_pairs(market: Market, removed: np.ndarray) -> Market:
         market,
         pairs=pairs,
         assumed=marks_on(market.assumed, (*market.currencies, *pairs)),
+        summary=tuple(each for each in market.summary if each.pair in pairs),
         tiers=tuple(market.tiers[t] for t in used_tiers),
         base=market.base[kept],
         quote=market.quote[kept],

@@ -9,6 +9,8 @@ MAX_FILE_BYTES = 5_000_000
 MAX_TIER_NAME = 64
 MAX_DRIFT_STEPS = 300  # for one currency, over a day
 
+METHODS = ("riccati", "refined", "exact")
+
 RISK_AVERSION = Range(1e-4, 1e6, "per M")
 HORIZON = Range(1e-6, 1e4, "days")
 SIZE = Range(1e-6, 1e5, "M")
@@ -32,6 +34,9 @@ SPREAD = Range(0, 1e4, "bps")
 POSITION_LIMIT = Range(1e-6, 1e6, "M")
 CLIP = Range(0, 1e4, "M")
 INFORMED = Range(0, 10, "bps")
+STATED_VOLUME = Range(1e-6, 1e7, "M a day")
+STATED_SPREAD = Range(0.01, 5000, "bps")
+STATED_HIT_RATIO = Range(0.001, 0.98)
 MONEY = Range(1e-2, 1e15)
 CONFIDENCE = Range(0.6, 0.9999)
 

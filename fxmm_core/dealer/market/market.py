@@ -1,9 +1,11 @@
 """A validated market: frozen, labelled, and comparable by value."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from datetime import date
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -18,6 +20,16 @@ from fxmm_core.support.errors import InputError, listed, shown, suggestion
 
 BID, ASK = 0, 1
 SIDE_SIGN = np.array([1.0, -1.0])  # of the dealer's trade in the base currency
+
+
+class StatedFlow(NamedTuple):
+    """What a dealer said of one stream, to which its clients were fitted."""
+
+    pair: str
+    tier: str
+    volume: float  # M a day
+    spread: float  # bps
+    hit_ratio: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,6 +70,11 @@ class Market:
     assumed: tuple[str, ...] = ()  # values that no data gave, such as "EURUSD.hedge"
     # For stress tests: by tier, the bps by which the price follows each of its requests.
     informed: tuple[tuple[str, float], ...] = ()
+    method: str = "riccati"  # by which it is solved, unless another is asked for
+    spots_date: date | None = None
+    # For calibration: the summary behind the clients, and by currency what a rate history gave.
+    summary: tuple[StatedFlow, ...] = ()
+    measured: tuple[tuple[str, tuple[tuple[str, float], ...]], ...] = ()
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
@@ -150,6 +167,11 @@ class Market:
     def is_cross(self) -> np.ndarray:
         return np.maximum(self.base, self.quote) < len(self.currencies)
 
+    def has_risk_of(self, other: "Market") -> bool:
+        """Say whether both markets charge the same for holding any inventory."""
+        is_as_averse = self.risk_aversion == other.risk_aversion
+        return is_as_averse and np.array_equal(self.covariance, other.covariance)
+
     def currency_index(self, name: str) -> int:
         code = parse_currency(name)
         if code == self.reference:
@@ -211,12 +233,6 @@ class Market:
             f"<Market in {self.reference}: {listed(self.currencies)}; pairs: {len(self.pairs)}, "
             f"tiers: {len(self.tiers)}, sizes: {len(self.sizes)}, γ = {self.risk_aversion:g}>"
         )
-
-
-def marks_on(assumed: Iterable[str], names: Iterable[str]) -> tuple[str, ...]:
-    """Keep the marks of assumed values whose currency or pair is among `names`."""
-    present = set(names)
-    return tuple(sorted({mark for mark in assumed if mark.partition(".")[0] in present}))
 
 
 def require_market(market: object, caller: str) -> None:

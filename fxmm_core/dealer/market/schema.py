@@ -2,19 +2,21 @@
 
 import re
 from collections.abc import Mapping
+from datetime import date
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.assumed import OF_CURRENCIES, OF_PAIRS
 from fxmm_core.dealer.market.rules import Rules
 from fxmm_core.support.errors import InputError, shown, suggestion
 from fxmm_core.support.ranges import Range
 
 FORMAT = 1
 _MOST_PROBLEMS_SHOWN = 5
-_MARK = r"[A-Z0-9]{6}\.(hedge|flow)|[A-Z0-9]{3}\.(volatility|impact)"
+_MARK = rf"[A-Z0-9]{{6}}\.({'|'.join(OF_PAIRS)})|[A-Z0-9]{{3}}\.({'|'.join(OF_CURRENCIES)})"
 
 
 def _number(allowed: Range) -> PlainValidator:
@@ -40,6 +42,29 @@ def _marks(value: object) -> list[str]:
                 '["EURUSD.hedge", "EURUSD.flow", "EUR.volatility", "EUR.impact"].'
             )
     return list(value)  # type: ignore[call-overload]
+
+
+def _method(value: object) -> str:
+    if value not in limits.METHODS:
+        raise InputError(
+            f"{shown(value)} is not a method. {suggestion(str(value), limits.METHODS)}"
+        )
+    return str(value)
+
+
+def _day(value: object) -> date:
+    if type(value) is not date:
+        raise InputError(f"{shown(value)} is not a day. Write such as 2026-03-02, with no quotes.")
+    return value
+
+
+def _measured(row: object) -> dict[str, float]:
+    if not isinstance(row, dict):
+        raise InputError(
+            f"{shown(row)} is not a table. Remove [measured], and measure rates again."
+        )
+    ranges = {"volatility": limits.VOLATILITY, "value": limits.SPOT}
+    return {key: ranges.get(key, limits.CORRELATION).check(each, key) for key, each in row.items()}
 
 
 class _Table(BaseModel):
@@ -100,6 +125,12 @@ class PairTable(_Table):
     tiers: dict[str, TierTable] = {}
 
 
+class SummaryTable(_Table):
+    volume: Annotated[float, _number(limits.STATED_VOLUME)]
+    spread: Annotated[float, _number(limits.STATED_SPREAD)]
+    hit_ratio: Annotated[float, _number(limits.STATED_HIT_RATIO)]
+
+
 class MarketFile(_Table):
     format: int
     reference: str
@@ -107,12 +138,16 @@ class MarketFile(_Table):
     sizes: Annotated[list[float], _by_size(limits.SIZE)]
     horizon: Annotated[float | None, _number(limits.HORIZON)] = None
     assumed: Annotated[list[str], PlainValidator(_marks)] = []
+    method: Annotated[str, PlainValidator(_method)] = "riccati"
+    spots_date: Annotated[date | None, PlainValidator(_day)] = None
     currencies: dict[str, CurrencyTable]
     correlations: dict[str, Annotated[float, _number(limits.CORRELATION)]] = {}
     pairs: dict[str, PairTable]
     spots: dict[str, Annotated[float, _number(limits.SPOT)]] = {}
     rules: dict[str, Any] = {}  # `Rules` checks them
     close: dict[str, Any] | None = None  # `Close` checks it
+    summary: dict[str, dict[str, SummaryTable]] = {}  # by pair and tier
+    measured: dict[str, Annotated[dict[str, float], PlainValidator(_measured)]] = {}
 
 
 def validate(document: dict[str, Any]) -> MarketFile:

@@ -12,6 +12,7 @@ from fxmm_core.dealer.market.market import Market
 from fxmm_core.support.errors import InputError, listed, shown
 
 GIVEN, CROSSED, ILLUSTRATIVE, UNKNOWN = "given", "crossed", "illustrative", "unknown"
+RECENT_DAYS = 7  # spots older than this are stale
 _TRIANGLE_TOLERANCE = 0.005
 _IMPLAUSIBLE = 4  # times the illustrative rate
 

@@ -32,6 +32,10 @@ def market_to_toml(market: Market) -> str:
     ]
     if market.horizon is not None:
         lines.append(f"horizon = {_value(market.horizon)}")
+    if market.method != "riccati":
+        lines.append(f'method = "{market.method}"')
+    if market.spots_date:
+        lines.append(f"spots_date = {market.spots_date}")
     if market.assumed:
         lines += ["", "# No data gave these. Replace each with your own, and strike it off."]
         lines += ["assumed = [", *textwrap.wrap(json.dumps(market.assumed)[1:-1], 100), "]"]
@@ -59,12 +63,29 @@ def market_to_toml(market: Market) -> str:
             power = {} if market.phi[p] == 1 else {"phi": market.phi[p]}
             lines.append(f"hedge = {_row(psi=market.psi[p], eta=market.eta[p], **power)}")
         lines += [_tier(market, int(stream)) for stream in np.flatnonzero(market.stream_pair == p)]
-    return "\n".join(lines) + "\n"
+    return "\n".join(lines + _calibration_notes(market)) + "\n"
+
+
+def _calibration_notes(market: Market) -> list[str]:
+    lines = []
+    if market.summary:
+        lines += ["", "# Calibration refits these clients. Remove a line to keep them as they are."]
+        lines.append("[summary]")
+    for pair, tier, volume, spread, hit_ratio in market.summary:
+        stated = _row(volume=volume, spread=spread, hit_ratio=hit_ratio)
+        lines.append(f"{pair}.{_key(tier)} = {stated}")
+    if market.measured:
+        lines += ["", "# What the rate history gave, for any currency that your flow will add."]
+        lines.append("[measured]")
+    return lines + [f"{_key(code)} = {_row(**dict(row))}" for code, row in market.measured]
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else json.dumps(name, ensure_ascii=False)
 
 
 def _tier(market: Market, stream: int) -> str:
-    name = market.tiers[market.stream_tier[stream]]
-    key = name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else json.dumps(name, ensure_ascii=False)
+    key = _key(market.tiers[market.stream_tier[stream]])
     bid, ask = market.intensity[stream, BID], market.intensity[stream, ASK]
     even = np.array_equal(bid, ask)
     flow = {"intensity": bid} if even else {"intensity_bid": bid, "intensity_ask": ask}

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from fxmm_core.dealer.market.edit import edit_market
+from fxmm_core.dealer.market.limits import METHODS
 from fxmm_core.dealer.market.market import Market, require_market
 from fxmm_core.dealer.policy.impact import safe_impact, safe_shares
 from fxmm_core.dealer.policy.policy import IntradaySchedule, Policy
@@ -11,7 +12,6 @@ from fxmm_core.dealer.solvers.horizon import at_horizon, through_the_day
 from fxmm_core.dealer.solvers.riccati import solve_riccati
 from fxmm_core.support.errors import InputError, shown, suggestion
 
-METHODS = ("riccati", "refined", "exact")
 MOST_EXACT_CURRENCIES = 3  # counting the reference
 _LOW_PENALTY = (
     "The closing penalty κ is so low that near the close, market impact would make the model hedge "

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from fxmm_core.dealer.market.assumed import assumed_warnings
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.write import market_to_toml
 from fxmm_core.support.files import write_text
@@ -30,6 +31,10 @@ class Report:
     tables: Mapping[str, pd.DataFrame]
     facts: Mapping[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        warnings = dict.fromkeys([*self.warnings, *assumed_warnings(self.market.assumed)])
+        object.__setattr__(self, "warnings", tuple(warnings))
 
     @property
     def table(self) -> pd.DataFrame:

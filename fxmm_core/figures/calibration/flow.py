@@ -101,12 +101,13 @@ def _summary(table: pd.DataFrame, money: str) -> Sheet:
     rows = table.head(MOST_ROWS)
     columns = {
         "Pair": rows["pair"].tolist(),
+        **({"Tier": rows["tier"].tolist()} if table["tier"].nunique() > 1 else {}),
         f"Volume (M {money} a day)": cells(rows["volume"], rounded),
         "Spread (bps)": cells(rows["spread"], plain),
         "Hit ratio": cells(rows["hit_ratio"], lambda share: percent(share, 1)),
     }
     caption = "The volume is what clients dealt, and the spread runs from bid to ask."
-    return Sheet(columns, caption + _overflow_note(table), lambda: table)
+    return Sheet(columns, caption + _overflow_note(table), lambda: table, len(columns) - 3)
 
 
 def _dropped(table: pd.DataFrame) -> Sheet:

@@ -19,25 +19,29 @@ _LABELS = {
     "spots": "Spots, as of {}",
     "flow": "Clients in {}",
     "remove": "Remove {}, which the data lacks",
+    "drift": "Drop the example's drift of {}, bps a day",
+    "refit": "Refit the clients, so that your {} still holds",
 }
 
 
 def proposal_board(proposal: Proposal, choices: Mapping[str, bool] | None = None) -> Board:
     """Tabulate the changes that `choices` make, or without choices, all with boxes to tick."""
-    market, changes = proposal.market, proposal.changes
+    changes = proposal.changes
     if choices is not None:
         changes = proposal.chosen(choices)
-    old, new = market.sizes.tolist(), proposal.calibration.facts.get("sizes", [])
+    old, new = proposal.start["sizes"], proposal.calibration.facts.get("sizes", [])
     columns = {
         "Change": [_LABELS[each.kind].format(each.date or each.name) for each in changes],
         "Current": [_value(each, each.current, old) for each in changes],
         "Proposed": [_value(each, each.proposed, new) for each in changes],
         "Assumed": [_assumed(each, proposal) for each in changes],
     }
+    if not proposal.start["pairs"]:
+        del columns["Current"]
     if not any(columns["Assumed"]):
         del columns["Assumed"]
     caption = "Untick what you do not want, then accept. " if choices is None else ""
-    if new and list(new) != old:
+    if new and list(new) != old and proposal.start["pairs"]:
         caption += (
             f"The sizes become {', '.join(map(short, new))} M. Pairs that are kept move onto them "
             "at the same volume."
@@ -46,7 +50,11 @@ def proposal_board(proposal: Proposal, choices: Mapping[str, bool] | None = None
         caption = "Nothing in the data applies to this market."
     ticks = [(each.key, each.by_default) for each in changes if choices is None]
     sheet = Sheet(columns, caption, lambda: pd.DataFrame(columns), len(columns), ticks=ticks)
-    return Board([], {"proposal": Panel("Changes to the market", sheet)})
+    title = f"A new market in {proposal.start['reference']}"
+    return Board(
+        [],
+        {"proposal": Panel("Changes to the market" if proposal.start["pairs"] else title, sheet)},
+    )
 
 
 def _value(change: MarketChange, value: float | Document | None, sizes: Sequence[float]) -> str:
@@ -63,13 +71,13 @@ def _value(change: MarketChange, value: float | Document | None, sizes: Sequence
 
 
 def _assumed(change: MarketChange, proposal: Proposal) -> str:
-    market = proposal.market
+    start = proposal.start
     if change.kind == "add":
         return "Light client flow, hedging cost and impact"
     if change.kind != "flow":
         return ""
-    known = (*market.currencies, market.reference)
+    known = (*start["currencies"], start["reference"], *start.get("measured", ()))
     if new := [code for code in (change.name[:3], change.name[3:]) if code not in known]:
         return f"Hedging cost; volatility and impact of {' and '.join(new)}"
-    kept = change.name in market.pairs and f"{change.name}.hedge" not in market.assumed
-    return "" if kept and not proposal.illustrative else "Hedging cost"
+    kept = change.name in start["pairs"] and f"{change.name}.hedge" not in start["assumed"]
+    return "" if kept else "Hedging cost"

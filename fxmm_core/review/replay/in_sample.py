@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from fxmm_core.calibration.changes import SPOTS_KEY
 from fxmm_core.calibration.flow.fit import fit_flow
 from fxmm_core.calibration.flow.log import RequestLog
 from fxmm_core.calibration.proposal import propose
+from fxmm_core.calibration.rate_changes import SPOTS_KEY
 from fxmm_core.calibration.rates import clock
 from fxmm_core.calibration.rates.estimate import estimate_rates
 from fxmm_core.calibration.rates.history import RateHistory

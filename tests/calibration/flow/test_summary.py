@@ -28,7 +28,8 @@ ROWS = [["EURUSD", 2500, 0.6, 0.35], ["USDJPY", 900, 0.8, 0.005]]
 
 def rows_of(source, **options):
     file = DataFile.pasted(source) if isinstance(source, str) else DataFile.of(source)
-    return read_summary([file.given(**options)], "USD", None)[0].round(9).to_numpy().tolist()
+    summary = read_summary([file.given(**options)], "USD", None)[0]
+    return summary.drop(columns="tier").round(9).to_numpy().tolist()
 
 
 def shuffled(headers):
@@ -138,7 +139,7 @@ def test_the_command_takes_a_file_beside_typed_lines(run, tmp_path, container):
     path = containers.saved(tmp_path, shuffled([*UNUSED, *TABLE]), container)
     flags = ["--summary", path, "--summary", "GBPUSD 700 1 30"]
     found = json.loads(run("calibrate", "flow", *flags, "--json")[1])
-    assert [[*row.values()] for row in found["summary"]] == [*ROWS, ["GBPUSD", 700, 1, 0.3]]
+    assert [[*row.values()][:4] for row in found["summary"]] == [*ROWS, ["GBPUSD", 700, 1, 0.3]]
     assert found["columns"][4]["read_as"] == "volume (billions)"
 
 
@@ -146,7 +147,7 @@ def test_a_desks_summary_in_euros_reads():
     file = DataFile.of(TESTS / "data/inputs/summary_eur_desk.csv")
     summary, _, warnings = read_summary([file], "EUR", None)
     assert (len(summary), warnings) == (8, [])
-    assert summary.iloc[3].tolist() == ["EURPLN", 119, 3.97, 0.27]
+    assert summary.iloc[3].tolist() == ["EURPLN", 119, 3.97, 0.27, "All"]
 
 
 @pytest.mark.parametrize(

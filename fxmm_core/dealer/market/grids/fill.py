@@ -5,6 +5,7 @@ from itertools import count
 import numpy as np
 
 from fxmm_core.conventions.units import Floats
+from fxmm_core.dealer.market.assumed import OF_CURRENCIES
 from fxmm_core.dealer.market.grids import Grids, Row
 from fxmm_core.dealer.market.market import ASK, BID, Market
 from fxmm_core.dealer.market.write import exact_text
@@ -24,7 +25,7 @@ def grids_of(market: Market) -> Grids:
     currencies = [
         row(
             code,
-            ("volatility", "impact"),
+            tuple(OF_CURRENCIES),
             currency=code,
             volatility=market.volatility[i],
             impact=market.impact[i],

@@ -17,6 +17,7 @@ _ROW_NAMES = {"currencies": ["currency"], "pairs": ["pair"], "clients": ["pair",
 # The kind of assumed value that each column holds. Pasting over it removes that mark.
 _ASSUMED = {"volatility": "volatility", "impact": "impact", "psi": "hedge", "eta": "hedge"}
 _ASSUMED |= dict.fromkeys(["alpha", "beta", "bid", "ask"], "flow")
+_ASSUMED |= {"drift": "drift", "rho": "correlation"}
 
 
 class GridPaste:

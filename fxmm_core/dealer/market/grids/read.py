@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple, TypeVar
 
@@ -16,7 +17,7 @@ from fxmm_core.dealer.market.document import (
     require_valid_correlations,
 )
 from fxmm_core.dealer.market.grids import Grids, Row
-from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.market import Market, StatedFlow
 from fxmm_core.parsing.numbers import DECIMALS, read_quantity
 from fxmm_core.support.errors import InputError, listed, shown
 from fxmm_core.support.ranges import Range
@@ -61,7 +62,26 @@ def market_of_grids(grids: Grids, start: Market) -> Market:
             GridCell(*cell[:2], f"The nearest valid set has {cell.text}.") for cell in repairs
         ]
         raise GridError(str(error), faults, repairs) from None
-    return market_from(document)
+    return _without_outdated_notes(market_from(document), start)
+
+
+def _without_outdated_notes(edited: Market, start: Market) -> Market:
+    """Drop what described a value that the user has now replaced: a date, a summary, a history."""
+
+    def clients(market: Market, stated: StatedFlow) -> list[list[float]]:
+        stream = market.stream_names.index((stated.pair, stated.tier))
+        rows = (market.sizes, market.alpha[stream], market.beta[stream], *market.intensity[stream])
+        return [row.tolist() for row in rows]
+
+    old_spots = dict(zip(start.pairs, start.spots, strict=True))
+    spots = zip(edited.pairs, edited.spots, strict=True)
+    has_new_spot = any(math.isfinite(spot) and spot != old_spots.get(pair) for pair, spot in spots)
+    return replace(
+        edited,
+        spots_date=None if has_new_spot else edited.spots_date,
+        summary=tuple(s for s in edited.summary if clients(edited, s) == clients(start, s)),
+        measured=edited.measured if edited.reference == start.reference else (),
+    )
 
 
 class _GridReader:

@@ -1,0 +1,75 @@
+"""The changes to a market that a request log or a summary suggests."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from fxmm_core.calibration import assumptions
+from fxmm_core.calibration.changes import MarketChange
+from fxmm_core.calibration.flow.ladder import nearest_rungs
+from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.dealer.market.document import Document
+
+_INTENSITIES = ("intensity", "intensity_bid", "intensity_ask")
+
+
+def flow_changes(
+    start: Document, facts: Mapping[str, Any], removed: Collection[str]
+) -> Iterator[MarketChange]:
+    """Yield the changes to each pair's clients. Other pairs go by default if in `removed`."""
+    unseen = dict(start["pairs"])
+    for name, table in facts["pairs"].items():
+        tiers, inverse = table["tiers"], CurrencyPair.parse(name).inverse.name
+        summary = facts.get("stated", {}).get(name)
+        if inverse in unseen:
+            name, tiers = inverse, {tier: _swap_sides(each) for tier, each in tiers.items()}
+        apply = partial(_set_flow, name, tiers, list(facts["sizes"]), summary)
+        yield MarketChange("flow", name, unseen.pop(name, {}).get("tiers"), tiers, apply)
+    for name, table in unseen.items():
+        apply = partial(_remove, name)
+        yield MarketChange("remove", name, table.get("tiers"), None, apply, name in removed)
+
+
+def _swap_sides(tier: Document) -> Document:
+    return tier | {"intensity_bid": tier["intensity_ask"], "intensity_ask": tier["intensity_bid"]}
+
+
+def _set_flow(
+    name: str, tiers: Document, sizes: list[float], summary: Document | None, document: Document
+) -> None:
+    if sizes != document["sizes"]:
+        for table in document["pairs"].values():
+            for tier in table.get("tiers", {}).values():
+                tier |= _on_ladder(tier, document["sizes"], sizes)
+        document["sizes"] = sizes
+    is_assumed = f"{name}.hedge" in document["assumed"]
+    if name in document["pairs"] and is_assumed and assumptions.has_light_flow(document, name):
+        del document["pairs"][name]  # its hedging cost followed from clients that were made up
+    if name in document["pairs"]:
+        document["pairs"][name]["tiers"] = tiers
+    else:
+        assumptions.add_pair(document, name, tiers)
+    assumptions.mark_measured(document, f"{name}.flow")
+    document.setdefault("summary", {})[name] = summary or {}
+
+
+def _on_ladder(tier: Document, old: Sequence[float], new: Sequence[float]) -> Document:
+    """Move a tier's flow to the nearest sizes of a new ladder, keeping its volume."""
+    before, after = np.array(old), np.array(new)
+    moved = {}
+    for key, values in tier.items():
+        if key in _INTENSITIES:
+            volumes = np.bincount(nearest_rungs(before, after), before * values, len(new))
+            moved[key] = (volumes / new).tolist()
+        elif isinstance(values, list):
+            moved[key] = [values[rung] for rung in nearest_rungs(after, before)]
+    return moved
+
+
+def _remove(name: str, document: Document) -> None:
+    del document["pairs"][name]
+    for code in (name[:3], name[3:]):
+        if not any(code in CurrencyPair.parse(other) for other in document["pairs"]):
+            document["currencies"].pop(code, None)
