@@ -61,7 +61,7 @@ class Proposal:
     ) -> tuple[Market, list[str]]:
         """Return the changed market and warnings. `choices` overrides the changes' defaults by key.
 
-        `advise=False` leaves out the warning about the policy, for a market that is not final.
+        `advise=False` says nothing of the policy or of assumed values, for a market not yet final.
         """
         document, chosen = deepcopy(self.start), self.chosen(choices or {})
         assumptions.mark_each_correlation(document)
@@ -80,10 +80,12 @@ class Proposal:
         with located("The calibrated market"):
             market, misses = fitted_to_summary(market_from(document))
             policy = solve(market, method="riccati")
+        if not advise:
+            return market, warnings + misses
         if market.assumed:
             marks = in_words(market.assumed)
             warnings.append(f"The data does not give these, so they are assumed: {marks}.")
-        return market, warnings + misses + (flat_book_warnings(policy) if advise else [])
+        return market, warnings + misses + flat_book_warnings(policy)
 
     def _carry_rates(self, document: Document, with_spots: bool) -> None:
         """Hand a history's values on to a later flow, so that their order does not matter."""
