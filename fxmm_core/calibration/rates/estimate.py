@@ -13,6 +13,7 @@ from fxmm_core.calibration.rates.correlations import correlate
 from fxmm_core.calibration.rates.crossing import CrossedSeries
 from fxmm_core.calibration.rates.events import break_warnings, find_jumps, jump_warnings, outline
 from fxmm_core.calibration.rates.history import RateHistory, stamp_text
+from fxmm_core.calibration.rates.hours import hours_warnings, partial_days
 from fxmm_core.calibration.rates.returns import Returns
 from fxmm_core.calibration.result import Calibration
 from fxmm_core.conventions.quoting import market_pair
@@ -57,6 +58,7 @@ def estimate_rates(
     volatilities, efficiency = _volatilities(paths, returns)
     correlations, repairs = correlate(paths, efficiency, half_life)
     jumps = find_jumps(paths, returns)
+    hours = partial_days(paths, returns)
     facts = {
         "reference": history.reference,
         "volatility": volatilities.set_index("currency")["volatility"].to_dict(),
@@ -77,9 +79,11 @@ def estimate_rates(
         "dropped": history.dropped,
         "holes": history.holes.astype({"start": str, "end": str}),
         "jumps": jumps,
+        "hours": hours,
         "sample_history": outline(paths),
     }
     warnings = [*history.warnings, *break_warnings(paths), *jump_warnings(jumps), *repairs]
+    warnings += hours_warnings(hours)
     return Calibration("rates", facts, tables, (*warnings, *_sample_warnings(paths, returns, thin)))
 
 

@@ -79,6 +79,11 @@ def _volatilities(calibration: Calibration) -> Sheet:
     caption = (
         f"{top['currency']} {moves} by about {fixed(top['volatility'], 0)} bps in a trading day."
     )
+    if len(hours := calibration.tables["hours"].set_index("currency")):
+        own = hours.reindex(table["currency"])
+        columns["Hours a day"] = cells(own["hours_a_day"], lambda value: fixed(value, 0))
+        columns["In those hours"] = cells(own["volatility_in_hours"], lambda v: fixed(v, 1))
+        caption += " That is for all 24 hours, with the moves across the gaps in the rates."
     return Sheet(columns, caption, lambda: table, text_columns=2)
 
 
