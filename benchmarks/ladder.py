@@ -9,7 +9,7 @@ from benchmarks.timing import at_least, at_most, median_seconds, show
 from fxmm_core import load_market, solve
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market.spots import complete_spots
-from fxmm_core.dealer.policy.policy import price
+from fxmm_core.dealer.policy.prices import price
 
 _REPEATS = 500
 

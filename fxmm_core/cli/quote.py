@@ -1,6 +1,7 @@
 """Print the markups and hedge rates for an inventory."""
 
 from argparse import ArgumentParser, Namespace
+from warnings import catch_warnings
 
 from fxmm_core.cli.common import add_policy_arguments, add_time, report, solved_policy
 from fxmm_core.conventions.pairs import parse_currency
@@ -24,11 +25,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     policy = solved_policy(options)
     reference = policy.market.reference
-    with located("--inventory"):
+    with located("--inventory"), catch_warnings(action="ignore", category=UserWarning):
         inventory = _inventory(options.inventory)
-        quotes = policy.quotes(inventory).reset_index()
+        table = policy.quotes(inventory)  # its warnings are printed with the rest
+    quotes, day = table.reset_index(), table.attrs["spots_date"]
     rates = policy.hedge_rates(inventory)
-    warnings = [*policy.warnings, *assumed_warnings(policy.market.assumed)]
+    warnings = [
+        *policy.warnings,
+        *table.attrs["warnings"],
+        *assumed_warnings(policy.market.assumed),
+    ]
     if inventory.get(reference):
         warnings.append(f"{reference} is the reference currency: holding it changes nothing.")
 
@@ -40,10 +46,13 @@ def run(options: Namespace) -> None:
         ladder = quotes.to_string(
             index=False, na_rep="-", formatters={**formats, "size": "{:g}".format}
         )
+        spots = ""
+        if "bid" in quotes:
+            spots = f"; prices from spots {f'dated {day}' if day else 'with no date'}"
         hedges = rates.to_string(header=False, float_format="{:,.0f}".format)
         return (
             f"Inventory (M {reference}){when}: {book}\n\n"
-            f"Markups in bps from mid; sizes in M {reference}\n{ladder}\n\n"
+            f"Markups in bps from mid; sizes in M {reference}{spots}\n{ladder}\n\n"
             f"Hedge rates in M {reference} a day; positive buys the base currency\n{hedges}"
         )
 
@@ -53,7 +62,8 @@ def run(options: Namespace) -> None:
         | {key: value for key, value in row.items() if value == value}
         for row in quotes.to_dict("records")
     ]
-    report(options, {"quotes": rows, "hedge_rates": rates.to_dict()}, text, warnings)
+    result = {"quotes": rows, "hedge_rates": rates.to_dict(), "spots_date": day}
+    report(options, result, text, warnings)
 
 
 def _inventory(entries: list[str]) -> dict[str, float]:

@@ -60,7 +60,7 @@ def run(options: Namespace) -> None:
         "positions": sources,
         "read_as": options.read_as,
         "decimal": options.decimal,
-        "spots": dict(map(_spot, options.spot)),
+        "spots": _spots(options.spot),
         "bare": options.bare,
         "amounts_in": options.amounts_in,
         "method": options.method,
@@ -98,8 +98,15 @@ def run(options: Namespace) -> None:
     studies.publish(options, reports, text, more_tables)
 
 
-def _spot(entry: str) -> tuple[str, float]:
-    pair, equals, mid = entry.partition("=")
-    if not equals:
-        raise InputError(f"--spot: {shown(entry)} is not a spot. Write it as --spot EURUSD=1.08.")
-    return pair, limits.SPOT.parse(mid, f"--spot {pair}")
+def _spots(entries: list[str]) -> dict[str, float]:
+    spots = {}
+    for entry in entries:
+        pair, equals, mid = entry.partition("=")
+        if not equals:
+            raise InputError(
+                f"--spot: {shown(entry)} is not a spot. Write it as --spot EURUSD=1.08."
+            )
+        if pair in spots:
+            raise InputError(f"--spot: {pair} is given twice. Give it once.")
+        spots[pair] = limits.SPOT.parse(mid, f"--spot {pair}")
+    return spots

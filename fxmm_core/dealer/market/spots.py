@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
@@ -23,6 +24,7 @@ class Spots:
     sources: tuple[str, ...]  # by pair
     values: Floats  # of one unit of each currency and then the reference, in the reference
     warnings: tuple[str, ...]
+    day: date | None  # of the market's own spots, if any of those is in use
 
 
 def complete_spots(market: Market, changes: Mapping[str, float] | None = None) -> Spots:
@@ -31,6 +33,8 @@ def complete_spots(market: Market, changes: Mapping[str, float] | None = None) -
         raise InputError(f"{shown(changes)} is not a set of spots. Write {{'EURUSD': 1.08}}.")
     given, typed = market.spots.copy(), np.zeros(len(market.pairs), bool)
     for name, spot in (changes or {}).items():
+        if typed[market.pair_index(name)]:
+            raise InputError(f"Spot {name} is given twice. Give it once.")
         given[market.pair_index(name)] = limits.SPOT.check(spot, f"Spot {name}")
         typed[market.pair_index(name)] = True
     codes = (*market.currencies, market.reference)
@@ -70,7 +74,30 @@ def complete_spots(market: Market, changes: Mapping[str, float] | None = None) -
         )
         if mask.any()
     ]
-    return Spots(mids, tuple(sources.tolist()), values, tuple(warnings))
+    from_file = bool((np.isfinite(given) & ~typed).any())
+    warnings += date_warnings(market) if from_file else []
+    day = market.spots_date if from_file else None
+    return Spots(mids, tuple(sources.tolist()), values, tuple(warnings), day)
+
+
+def date_warnings(market: Market) -> list[str]:
+    """Warn if the market's spots are undated, or are not from today or the weekday before."""
+    day, today = market.spots_date, date.today()
+    if not np.isfinite(market.spots).any():
+        return []
+    if day is None:
+        fault = "have no date, so they may be stale"
+    elif np.busday_count(day, today) > 1:
+        fault = f"are stale: they are from {day}, {(today - day).days:,} days ago"
+    elif (day - today).days > 1:  # another time zone can be a day ahead
+        fault = f"are dated {day}, which is still to come"
+    else:
+        return []
+    return [f"The market's spots {fault}. Update them and their date before you use the prices."]
+
+
+def date_text(day: date | None) -> str | None:
+    return day.isoformat() if day else None
 
 
 def _value_linked(

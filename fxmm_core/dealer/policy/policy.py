@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from warnings import warn
 
 import numpy as np
 import pandas as pd
@@ -10,20 +11,20 @@ import pandas as pd
 from fxmm_core.conventions.units import BPS, TICKS_PER_DAY, Floats, Ints
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.close import parse_clock
-from fxmm_core.dealer.market.market import ASK, BID, SIDE_SIGN, Market
+from fxmm_core.dealer.market.market import ASK, BID, Market
 from fxmm_core.dealer.market.rules import Rules
+from fxmm_core.dealer.market.spots import date_text, date_warnings
 from fxmm_core.dealer.policy import rules
 from fxmm_core.dealer.policy.baseline_rules import BackToBack, LinearQuotes
 from fxmm_core.dealer.policy.clients import best_markup
 from fxmm_core.dealer.policy.curved_region import CurvedRegion
 from fxmm_core.dealer.policy.hedging import best_speed
+from fxmm_core.dealer.policy.prices import by_side, ladder_warnings, price, quote_labels
 from fxmm_core.dealer.policy.region import Polytope
 from fxmm_core.dealer.policy.value import QuadraticValue, Value
 from fxmm_core.support.errors import InputError, shown
 
 Inventory = Mapping[str, float] | None
-
-_PRICE_PER_BPS = -BPS * SIDE_SIGN[:, None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +93,9 @@ class Policy:
     def quotes(self, inventory: Inventory = None) -> pd.DataFrame:
         """Return markups in bps by pair, tier and size, with prices if the market has spots.
 
-        A side that would break a position limit is not quoted, and is NaN.
+        A side that would break a position limit is not quoted, and is NaN. The table's `attrs`
+        hold the `spots_date`, and `warnings` of old spots or of a price that is not above zero.
+        Such a price also gives a `UserWarning`.
         """
         market = self.market
         markups = self.markups_at(market.inventory_vector(inventory))
@@ -100,7 +103,12 @@ class Policy:
         if np.isfinite(market.spots).any():
             prices = price(market.spots[market.stream_pair], markups)
             table = table.assign(**by_side("{}", prices))
-        return table.set_index(["pair", "tier", "size"])
+        if (impossible := ladder_warnings(market, markups)) and "bid" in table:
+            warn(impossible[0], stacklevel=2)
+        warnings = [*impossible, *date_warnings(market)]
+        table = table.set_index(["pair", "tier", "size"])
+        table.attrs = {"spots_date": date_text(market.spots_date), "warnings": warnings}
+        return table
 
     def hedge_rates(self, inventory: Inventory = None) -> pd.Series:
         """Return M a day by pair. Positive buys the base currency; a pair with no venue has 0."""
@@ -248,24 +256,6 @@ class Policy:
         return "\n".join(
             [f"<Policy for {self.market!r}>", *(f"Warning: {w}" for w in self.warnings)]
         )
-
-
-def price(spots: Floats, markups: Floats) -> Floats:
-    """Return bids and asks from a mid for each row of `markups`, shaped (rows, sides, sizes)."""
-    return spots[:, None, None] * (1 + _PRICE_PER_BPS * markups)
-
-
-def quote_labels(market: Market) -> pd.DataFrame:
-    """Return the pair, tier and size of each row of a table of quotes."""
-    pairs, tiers = np.array(market.stream_names).repeat(len(market.sizes), axis=0).T
-    sizes = np.tile(market.sizes, len(market.stream_pair))
-    return pd.DataFrame({"pair": pairs, "tier": tiers, "size": sizes})
-
-
-def by_side(name: str, values: Floats) -> dict[str, Floats]:
-    """Return a column of such a table for each side, with "bid" or "ask" put into `name`."""
-    sides = {"bid": BID, "ask": ASK}
-    return {name.format(word): values[..., side, :].ravel() for word, side in sides.items()}
 
 
 def require_policy(policy: object, caller: str) -> None:

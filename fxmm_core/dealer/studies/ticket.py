@@ -16,9 +16,10 @@ from fxmm_core.dealer.analysis.curves import InventoryLine, inventory_scale
 from fxmm_core.dealer.analysis.skew_split import skew_split
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.positions import BookPosition, positions_in, read_positions_table
-from fxmm_core.dealer.market.spots import Spots, complete_spots
+from fxmm_core.dealer.market.spots import Spots, complete_spots, date_text
 from fxmm_core.dealer.market.typed_positions import table_text
-from fxmm_core.dealer.policy.policy import Policy, by_side, price, quote_labels, require_policy
+from fxmm_core.dealer.policy.policy import Policy, require_policy
+from fxmm_core.dealer.policy.prices import by_side, ladder_warnings, price, quote_labels
 from fxmm_core.dealer.policy.rules import AT_LIMIT
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.parsing.reading import Reading
@@ -142,9 +143,9 @@ def ticket(
     )
     market, y = policy.market, book.y
     risk, total = _risk(market, y)
-    hedges = _hedges(policy, y)
+    hedges, markups = _hedges(policy, y), policy.markups_at(y)
     tables = {
-        "ladder": _ladder(policy, y, book.spots),
+        "ladder": _ladder(market, markups, book.spots),
         "hedges": hedges,
         "risk_by_currency": risk,
         "skew_split": skew_split(policy, y),
@@ -158,8 +159,8 @@ def ticket(
     }
     if book.readings:
         tables["columns"] = book.readings[0].summary().assign(file="")  # a rerun has no file
-    facts = {"risk": total, "inside_region": hedges.empty}
-    warnings = (*book.warnings, *book.spots.warnings)
+    facts = {"risk": total, "inside_region": hedges.empty, "spots_date": date_text(book.spots.day)}
+    warnings = (*ladder_warnings(market, markups), *book.warnings, *book.spots.warnings)
     return Report("ticket", market, book.arguments, tables, facts, warnings)
 
 
@@ -207,8 +208,7 @@ def skew_table(
     return pd.concat(parts, ignore_index=True)
 
 
-def _ladder(policy: Policy, y: Floats, spots: Spots) -> pd.DataFrame:
-    market, markups = policy.market, policy.markups_at(y)
+def _ladder(market: Market, markups: Floats, spots: Spots) -> pd.DataFrame:
     mids = spots.mids[market.stream_pair]
     pips = np.array([pip_size(CurrencyPair.parse(pair)) for pair in market.pairs])
     pips_per_bps = (BPS * mids / pips[market.stream_pair])[:, None, None]

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY, TICK_SECONDS, Floats
+from fxmm_core.conventions.units import BPS, MONEY_PER_BPS_M, SECONDS_PER_DAY, TICK_SECONDS, Floats
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import ASK, BID, SIDE_SIGN, Market
+from fxmm_core.dealer.market.spots import date_text
 from fxmm_core.dealer.policy import rules
 from fxmm_core.dealer.policy.clients import best_markup, fill_probability
-from fxmm_core.dealer.policy.policy import Policy, price
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.policy.prices import negative_price_warnings, price
 from fxmm_core.dealer.policy.value import curvature_along
 from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.dealer.simulation.work import require_within_limit
@@ -80,8 +82,11 @@ def what_if(
         "break_even_markup": float(costs[side_index, 0]),
         "break_even_price": None if math.isnan(break_even) else break_even,
         "break_even_fee": MONEY_PER_BPS_M * size * float(costs[side_index, 0]),
+        "spots_date": date_text(book.spots.day),
     } | job.return_times()
     warnings = [*book.warnings, *book.spots.warnings, *workers.warnings]
+    if (SIDE_SIGN[side_index] * BPS * np.append(quotes["markup"], costs[side_index]) >= 1).any():
+        warnings += negative_price_warnings([market.pairs[index]])
     if size > rules.room(market, book.y)[index, side_index] + rules.AT_LIMIT:
         warnings.append("This trade would break a position limit, so the desk rules refuse it.")
     if len(losing := quotes["tier"][quotes["gain"] < 0]):

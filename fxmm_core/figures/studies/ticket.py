@@ -170,9 +170,11 @@ def _mid_sources(report: Report) -> str:
     market, spots = report.market, report.tables["spots"]
     typed = [market.pairs[market.pair_index(name)] for name in report.arguments["spots"]]
     sources = spots["source"].mask(spots["pair"].isin(typed), _TYPED)
+    day = report.facts["spots_date"]
+    dated = {GIVEN: f"from the market file, {f'dated {day}' if day else 'undated'}"}
     parts = [
         f"{'all' if len(pairs) == len(spots) > 1 else listed(pairs, 3)} {words}"
-        for source, words in _MID_SOURCES.items()
+        for source, words in (_MID_SOURCES | dated).items()
         if len(pairs := spots["pair"][sources == source])
     ]
     return f" Mids are not live: {'; '.join(parts)}." if parts else ""
