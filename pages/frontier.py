@@ -1,5 +1,7 @@
 """Frontier: expected P&L against risk over γ, and the γ for a limit."""
 
+from functools import partial
+
 from dash.development.base_component import Component
 
 from fxmm_core.dashboard.controls.fields import (
@@ -25,12 +27,13 @@ def _gammas(text: str) -> list[float]:
 
 
 def tasks(inputs: Inputs) -> list[StudyRequest]:
-    found = [inputs.study("frontier", gammas=inputs.read("gammas", _gammas, _USUAL))]
+    study = partial(inputs.study, gammas=inputs.read("gammas", _gammas, _USUAL))
+    found = [study("frontier")]
     if limit := read_limit(inputs):
         if limit.confidence is None:
-            found.append(inputs.study("limit", risk=limit.amount))
+            found.append(study("limit", risk=limit.amount))
         else:
-            found.append(inputs.study("limit", var=limit.amount, confidence=limit.confidence))
+            found.append(study("limit", var=limit.amount, confidence=limit.confidence))
     return [*found, inputs.study("compare")]
 
 

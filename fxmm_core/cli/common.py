@@ -19,8 +19,7 @@ def add_common_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--method",
         choices=["riccati", "refined", "exact"],
-        default="riccati",
-        help="the solver (default: riccati)",
+        help="the solver (default: the market file's, or riccati)",
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 

@@ -34,8 +34,8 @@ def run(options: Namespace) -> None:
             with located(f"--{measure}-limit"):
                 limit = {measure: limits.MONEY.check(parse_money(typed, market.reference))}
             confidence = limits.CONFIDENCE.parse(options.confidence, "--confidence")
-            search = studies.request(options, "limit", market, confidence=confidence, **limit)
-            requests.append(search)
+            search = {"confidence": confidence, "gammas": gammas, **limit}
+            requests.append(studies.request(options, "limit", market, **search))
     if options.baselines:
         requests.append(studies.request(options, "compare", market))
     reports = studies.run_requests(options, requests)

@@ -36,18 +36,18 @@ def run(options: Namespace) -> None:
     from fxmm_core.dashboard.app.factory import create_app, parse_prefix
     from fxmm_core.dashboard.jobs.runner import JOBS
     from fxmm_core.dashboard.scenario.link import link_to_source
-    from fxmm_core.dealer.solvers import require_method, solve
+    from fxmm_core.dealer.solvers import chosen_method, riccati_policy
     from fxmm_core.parsing.sources import MOST_UPLOAD_BYTES
     from fxmm_core.support.workers import cluster
 
     prefix = parse_prefix(options.prefix, "--prefix")
-    warnings = solve(market := market_of(options)).warnings
-    require_method(market, options.method)
+    warnings = riccati_policy(market := market_of(options)).warnings
+    method = chosen_method(market, options.method)
     start = link_to_source(options.market)
     if options.gamma is not None:
         start["gamma"] = options.gamma
-    if options.method != "riccati":
-        start["method"] = options.method
+    if method != market.method:
+        start["method"] = method
     workers = cluster(options.scheduler) if options.scheduler else nullcontext()
     with _listen(options.host, options.port) as listener, workers as executor:
         app = create_app(start, executor, options.data_dir, prefix)

@@ -252,3 +252,18 @@ def test_the_history_and_the_log_each_take_their_own_answers(run, tmp_path):
 def test_a_zone_ahead_of_utc_makes_an_earlier_split():
     for zone in ("+02:00", " UTC+2", " GMT+02:00"):
         assert parse_time(f"2026-09-01 10:00{zone}", "split") == np.datetime64("2026-09-01T08:00")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("misses", "fact"), [(0, "has fills only"), (20, "seems to have fills")])
+def test_a_log_without_its_misses_is_blamed_and_not_the_model(report, tmp_path, misses, fact):
+    log = requests()
+    log = log[log["filled"] | log.index.isin(log.index[~log["filled"]][-3000:][:misses])]
+    history, log = saved(tmp_path, rates(), log)
+    found = replay_history(EURUSD, history, log=log, split="2026-03-05", calibrate=False)
+    said = " ".join(found.warnings)
+    assert fact in said
+    assert "no fair test of the model" in said
+    assert "Riccati" not in said
+    assert "lacks missed requests" in found.facts["assumptions"]["requests"]
+    assert "fills only" not in " ".join(report.warnings)

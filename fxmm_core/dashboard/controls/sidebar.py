@@ -162,7 +162,8 @@ def _close(source: MarketSource) -> Component:
 def method_choice(market: Market) -> list[Component]:
     offered = METHODS if len(market.currencies) < MOST_EXACT_CURRENCIES else METHODS[:2]
     names = {method: METHOD_NAMES[method] for method in offered}
-    choice = widgets.choice("method", "Method", names, default="riccati", name="Method")
+    default = market.method if market.method in offered else "riccati"
+    choice = widgets.choice("method", "Method", names, default=default, name="Method")
     choice.title = (  # type: ignore[attr-defined]
         "Riccati is the paper's quick approximation. Refined takes seconds, and is closer to the "
         "best policy when flow is thin"

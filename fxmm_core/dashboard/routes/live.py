@@ -15,10 +15,10 @@ from fxmm_core.dashboard.live.simulated import day_figures, inventory_chart, pro
 from fxmm_core.dashboard.routes import answers
 from fxmm_core.dashboard.routes.answers import answer, question
 from fxmm_core.dashboard.scenario.link import format_link, link_to_file
-from fxmm_core.dashboard.scenario.scenario import Scenario
+from fxmm_core.dashboard.scenario.scenario import Scenario, SliderState
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.read import parse_market
-from fxmm_core.dealer.market.write import market_to_toml
+from fxmm_core.dealer.market.write import exact_text, market_to_toml
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.figures.common.chart import LIGHT
 from fxmm_core.figures.policy.held import holding_text
@@ -90,7 +90,8 @@ def upload() -> Response:
 
 @routes.post("/download/market")
 def download_market() -> Response:
-    text = market_to_toml(question().scenario().live.policy.market)
+    scenario = question().scenario()
+    text = _moment_comment(scenario.live) + market_to_toml(scenario.market)
     with located("The market as edited would not load again"):
         parse_market(text.encode(), "market.toml")
     return answer(name="market.toml", text=text)
@@ -106,6 +107,17 @@ def download_chart(name: str) -> Response:
     else:
         raise InputError("The simulation has not started yet. Try again when the heatmap appears.")
     return answers.csv_answer(name, chart.table())
+
+
+def _moment_comment(live: SliderState) -> str:
+    """Return a TOML comment with the flags for the time and the book, which no market holds."""
+    held = zip(live.policy.market.currencies, live.held.tolist(), strict=True)
+    flags = [f"--time {live.policy.time}"] if live.policy.time else []
+    flags += [f"--inventory {code}={exact_text(amount)}" for code, amount in held if amount]
+    if not flags:
+        return ""
+    command = " ".join(["fxmm quote market.toml", *flags])
+    return f"# To reproduce the moment that was on screen, run:\n#   {command}\n"
 
 
 def _sharpened(policy: Policy) -> estimates.RunningEstimate | None:

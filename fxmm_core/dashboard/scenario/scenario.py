@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from fxmm_core.conventions.units import TICK_SECONDS, Floats
 from fxmm_core.dashboard.jobs.cache import solved
@@ -56,6 +57,11 @@ class Scenario:
     def method(self) -> str:
         return (self.live.unsolved or self.live.policy).method
 
+    @cached_property
+    def market(self) -> Market:
+        """The market as the controls have it, with the method on screen."""
+        return _with_method(self.live.policy.market, self.method)
+
     @property
     def settings(self) -> list[SliderState]:
         return [self.live, self.pinned] if self.pinned else [self.live]
@@ -80,30 +86,50 @@ def read_scenario(link: Link) -> Scenario:
 
 
 def market_without(link: Link, keys: Collection[str]) -> Market:
-    """Return the link's market, with the settings in `keys` left as its file has them."""
-    kept = {key: text for key, text in link.items() if key not in keys}
-    return _edited(kept, source_of(link))[0]
+    """Return the link's market and method, with the settings in `keys` as its file has them."""
+    kept, source = {key: text for key, text in link.items() if key not in keys}, source_of(link)
+    market = _edited(kept, source)[0]
+    return _with_method(market, _method(kept, market)[0])
 
 
 def _read_setting(link: Link, source: MarketSource) -> SliderState:
     market, held = _edited(link, source)
-    policy = solved(market)
+    method, warnings = _method(link, market)
+    # Solves and simulations are cached by market, and a change of method must find them again.
+    policy = solved(market := _with_method(market, "riccati"))
     if policy.schedule and TO_CLOSE.key in link:
         seconds = 60 * TO_CLOSE.allowed.parse(link[TO_CLOSE.key])
         policy = policy.before_close(round(seconds / TICK_SECONDS))
-    if (method := link.get("method", "riccati")) == "riccati":
+    if warnings:
+        policy = replace(policy, warnings=(*policy.warnings, *warnings))
+    if method == "riccati":
         return SliderState(policy, held)
-    if method in METHODS and not market.is_long_run:
-        warning = f"The {method} method solves only the long run, so this is Riccati's policy."
-        return SliderState(replace(policy, warnings=(*policy.warnings, warning)), held)
-    with errors_beside("method"):
-        require_method(market, method)
     found = (solving := SolveTask(market, method)).result()
     return (
         SliderState(found, held)
         if isinstance(found, Policy)
         else SliderState(policy, held, solving)
     )
+
+
+def _method(link: Link, market: Market) -> tuple[str, list[str]]:
+    """Return the link's method, or else the file's. Where Riccati must stand in, also say why."""
+    method = link.get("method", market.method)
+    if method in METHODS and method != "riccati" and not market.is_long_run:
+        warning = f"The {method} method solves only the long run, so this is Riccati's policy."
+        return "riccati", [warning]
+    try:
+        with errors_beside("method"):
+            require_method(market, method)
+    except SettingError as error:
+        if "method" in link:
+            raise
+        return "riccati", [f"{error} Until then, this is Riccati's policy."]
+    return method, []
+
+
+def _with_method(market: Market, method: str) -> Market:
+    return market if market.method == method else replace(market, method=method)
 
 
 def _edited(link: Link, source: MarketSource) -> tuple[Market, Floats]:

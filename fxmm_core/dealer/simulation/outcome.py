@@ -14,7 +14,13 @@ from fxmm_core.dealer.simulation.state import Ledger
 FEWEST_BATCHES = 8
 # Past this many chunks they are merged, so that a slow inventory does not tie batches together.
 _MOST_BATCHES = 60
-WITH_MARGIN = ("expected_pnl", "risk", "objective", "internalization")
+WITH_MARGIN = ("expected_pnl", "risk", "objective", "internalization")  # in comparisons too
+VAR_CONFIDENCE = 0.99
+_MONEY = ("expected_pnl", "fees", "hedge_cost", "impact", "drift", "close_cost")
+_TOTALS = (
+    *("expected_pnl", "variance", "client_volume", "hedge_volume"),
+    *("trades", "requests", "time_outside_region", *_MONEY[1:]),
+)
 
 
 def earnings(ledger: Ledger, informed: float) -> dict[str, float]:
@@ -32,15 +38,16 @@ def earnings(ledger: Ledger, informed: float) -> dict[str, float]:
 
 
 def totals(market: Market, ledger: Ledger, informed: float) -> Floats:
-    """Return expected P&L, ∫ y′Σy dt, client volume and hedge volume."""
-    return np.array(
-        [
-            earnings(ledger, informed)["expected_pnl"],
-            max((market.covariance * ledger.second_moment).sum(), 0.0),
-            (ledger.fills.reshape(market.intensity.shape) * market.sizes).sum(),
-            ledger.hedge_volume.sum(),
-        ]
-    )
+    """Return the running sums that `_TOTALS` names. The variance is ∫ y′Σy dt."""
+    sums = earnings(ledger, informed) | {
+        "variance": max((market.covariance * ledger.second_moment).sum(), 0.0),
+        "client_volume": (ledger.fills.reshape(market.intensity.shape) * market.sizes).sum(),
+        "hedge_volume": ledger.hedge_volume.sum(),
+        "trades": ledger.fills.sum(),
+        "requests": ledger.requests.sum(),
+        "time_outside_region": ledger.outside[0],
+    }
+    return np.array([sums[name] for name in _TOTALS])
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +70,7 @@ class Outcome:
     def per_day(self) -> dict[str, float]:
         """Daily means: volumes in M, the count of trades, and money in the reference currency."""
         ledger = self.ledger
-        pnl, variance, client, hedged = self._daily_totals
+        pnl, variance, client, hedged = self._daily_totals[:4]
         parts = earnings(ledger, self.informed)
         money = {name: total / self.days for name, total in parts.items()}
         money["risk"] = math.sqrt(variance)
@@ -77,7 +84,7 @@ class Outcome:
 
     @cached_property
     def shares(self) -> dict[str, float]:
-        _, _, client, hedged = self._daily_totals
+        _, _, client, hedged = self._daily_totals[:4]
         return {
             "internalization": float(client / (client + hedged)) if hedged else 1.0,
             "hit_ratio": float(self.ledger.fills.sum() / max(self.ledger.requests.sum(), 1)),
@@ -126,9 +133,13 @@ class Outcome:
     @property
     def _flow_sd(self) -> float:
         """The standard deviation of a day's expected P&L, which varies with client flow."""
+        return float(self._flow.std(ddof=1))
+
+    @cached_property
+    def _flow(self) -> Floats:
+        """Each chunk's expected P&L, scaled to have the variance of a day's."""
         chunks = np.diff(self.batch_ends[:, 0], prepend=0)
-        days = self.chunk_seconds / SECONDS_PER_DAY
-        return float(MONEY_PER_BPS_M * chunks.std(ddof=1) / math.sqrt(days))
+        return MONEY_PER_BPS_M * chunks / math.sqrt(self.chunk_seconds / SECONDS_PER_DAY)
 
     @cached_property
     def _daily_totals(self) -> Floats:
@@ -140,14 +151,35 @@ class Outcome:
 
     def _batches(self, metric: str) -> Floats:
         """Return the metric in each batch, up to a constant, and linearised in the `totals`."""
-        _, variance, client, hedged = self._daily_totals
-        volume = (client + hedged) ** 2 or 1
-        slopes = {
-            "expected_pnl": MONEY_PER_BPS_M * np.array([1, 0, 0, 0]),
-            "objective": MONEY_PER_BPS_M * np.array([1, -self.market.risk_charge, 0, 0]),
-            "risk": MONEY_PER_BPS_M * np.array([0, 0.5 / (math.sqrt(variance) or 1), 0, 0]),
-            "internalization": np.array([0, 0, hedged, -client]) / volume,
-        }
+        if metric == "var":
+            return self._var_batches()
+        slopes = self._slopes(metric)
         size = self._chunks_per_batch
-        ends = self.batch_ends[size - 1 :: size] @ slopes[metric]
+        ends = self.batch_ends[size - 1 :: size] @ [slopes.get(name, 0.0) for name in _TOTALS]
         return np.diff(ends, prepend=0) / (size * self.chunk_seconds / SECONDS_PER_DAY)
+
+    def _slopes(self, metric: str) -> dict[str, float]:
+        """Return a metric's derivative by each of the daily totals on which it depends."""
+        day = dict(zip(_TOTALS, self._daily_totals, strict=True))
+        match metric:
+            case "objective":
+                charge = MONEY_PER_BPS_M * self.market.risk_charge
+                return {"expected_pnl": MONEY_PER_BPS_M, "variance": -charge}
+            case "risk":
+                return {"variance": MONEY_PER_BPS_M * 0.5 / (math.sqrt(day["variance"]) or 1)}
+            case "internalization":
+                client, hedged = day["client_volume"], day["hedge_volume"]
+                volume = (client + hedged) ** 2 or 1
+                return {"client_volume": hedged / volume, "hedge_volume": -client / volume}
+            case "hit_ratio":
+                requests = day["requests"] or 1
+                return {"trades": 1 / requests, "requests": -day["trades"] / requests**2}
+        return {_TOTALS[_TOTALS.index(metric)]: MONEY_PER_BPS_M if metric in _MONEY else 1.0}
+
+    def _var_batches(self) -> Floats:
+        """Linearise the VaR in its two variances: that of prices and that of client flow."""
+        prices, size = 2 * self["risk"] * self._batches("risk"), self._chunks_per_batch
+        squares = (self._flow - self._flow.mean())[: len(prices) * size] ** 2
+        flow = squares.reshape(-1, size).mean(axis=1)
+        deviation = math.hypot(self["risk"], self._flow_sd) or 1
+        return float(ndtri(VAR_CONFIDENCE)) * (prices + flow) / (2 * deviation)

@@ -1,6 +1,7 @@
 """The solvers, which turn a market into a policy. Start reading at `solve`, then riccati.py."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 
 from fxmm_core.dealer.market.edit import edit_market
 from fxmm_core.dealer.market.limits import METHODS
@@ -10,7 +11,7 @@ from fxmm_core.dealer.policy.policy import IntradaySchedule, Policy
 from fxmm_core.dealer.policy.value import QuadraticValue
 from fxmm_core.dealer.solvers.horizon import at_horizon, through_the_day
 from fxmm_core.dealer.solvers.riccati import solve_riccati
-from fxmm_core.support.errors import InputError, shown, suggestion
+from fxmm_core.support.errors import InputError, located, shown, suggestion
 
 MOST_EXACT_CURRENCIES = 3  # counting the reference
 _LOW_PENALTY = (
@@ -23,20 +24,22 @@ def solve(
     market: Market,
     *,
     gamma: float | None = None,
-    method: str = "riccati",
+    method: str | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Policy:
     """Return the dealer's policy for a market, at its own risk aversion or at `gamma`.
 
-    The methods "refined" and "exact" take seconds, and call `progress` with the share done.
+    `method` replaces the market's own. The methods "refined" and "exact" take seconds, and call
+    `progress` with the share done.
     """
+    return improve(riccati_policy(market, gamma), chosen_method(market, method), progress)
+
+
+def riccati_policy(market: Market, gamma: float | None = None) -> Policy:
+    """Return Riccati's policy, whatever method the market names. The others start from it."""
     require_market(market, "solve")
     if gamma is not None:
         market = edit_market(market, gamma=gamma)
-    return improve(_riccati_policy(market), method, progress)
-
-
-def _riccati_policy(market: Market) -> Policy:
     if market.close:
         A, B = through_the_day(market, market.close)
         impact, warnings = safe_impact(market, A[-1])
@@ -47,6 +50,13 @@ def _riccati_policy(market: Market) -> Policy:
         return Policy(market, QuadraticValue(A[-1], B[-1]), impact, warnings, schedule=schedule)
     value = solve_riccati(market) if market.horizon is None else at_horizon(market, market.horizon)
     return Policy(market, value, *safe_impact(market, value.A))
+
+
+def chosen_method(market: Market, method: str | None) -> str:
+    """Return the method asked for, or else the market's own. Refuse one that cannot solve it."""
+    with located("The market file's method") if method is None else nullcontext():
+        require_method(market, method := market.method if method is None else method)
+    return method
 
 
 def require_method(market: Market, method: str) -> None:

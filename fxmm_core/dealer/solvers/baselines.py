@@ -28,7 +28,7 @@ from fxmm_core.dealer.policy.clients import best_markup
 from fxmm_core.dealer.policy.impact import safe_impact
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.policy.value import QuadraticValue, curvature_along
-from fxmm_core.dealer.solvers import solve
+from fxmm_core.dealer.solvers import riccati_policy
 from fxmm_core.dealer.solvers.riccati import solve_each_alone
 
 NAMES = {
@@ -122,7 +122,7 @@ class Baselines:
         return Policy(believed, value, safe_impact(believed, value.A)[0])
 
     def _no_crosses(self, gamma: float = 1.0) -> Policy:
-        return solve(without_pairs(self._with_gamma(gamma), self._market.is_cross))
+        return riccati_policy(without_pairs(self._with_gamma(gamma), self._market.is_cross))
 
     def _with_gamma(self, multiple: float) -> Market:
         allowed = limits.RISK_AVERSION

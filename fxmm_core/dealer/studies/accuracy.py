@@ -11,7 +11,7 @@ from fxmm_core.conventions.units import MINUTES_PER_DAY
 from fxmm_core.dealer.analysis.curves import InventoryLine, inventory_scale
 from fxmm_core.dealer.market.market import ASK, BID, Market
 from fxmm_core.dealer.policy.policy import Policy
-from fxmm_core.dealer.solvers import MOST_EXACT_CURRENCIES, solve, solving_work
+from fxmm_core.dealer.solvers import MOST_EXACT_CURRENCIES, riccati_policy, solving_work
 from fxmm_core.dealer.solvers.exact import on_grid
 from fxmm_core.dealer.studies import runs
 from fxmm_core.dealer.studies.report import Report
@@ -35,7 +35,7 @@ def accuracy(
 
     `seconds` and `seed` are those of the simulation. Desk rules are left out.
     """
-    riccati, seed = solve(market).without_rules(), checked_seed(seed)
+    riccati, seed = riccati_policy(market).without_rules(), checked_seed(seed)
     if not market.is_long_run:
         raise InputError("Accuracy is measured in the long run. Remove the close or the horizon.")
     case, fits_grid = (

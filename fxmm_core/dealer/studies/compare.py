@@ -12,7 +12,7 @@ from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.simulation.outcome import WITH_MARGIN, Outcome
 from fxmm_core.dealer.simulation.work import require_within_limit
-from fxmm_core.dealer.solvers import require_method, solve, solving_work
+from fxmm_core.dealer.solvers import chosen_method, riccati_policy, solving_work
 from fxmm_core.dealer.solvers.baselines import NAMES, Baseline, Baselines, describe_policy
 from fxmm_core.dealer.studies import runs, tuning
 from fxmm_core.dealer.studies.report import Report
@@ -29,13 +29,13 @@ def compare(
     *,
     seconds: float | None = None,
     seed: int = 1,
-    method: str = "riccati",
+    method: str | None = None,
     executor: Executor | None = None,
     progress: Progress = None,
 ) -> Report:
     """Run the model's policy and each baseline, tuned to the same objective, on one tape."""
-    optimal, seed = solve(market), checked_seed(seed)
-    require_method(market, method)
+    optimal, seed = riccati_policy(market), checked_seed(seed)
+    method = chosen_method(market, method)
     model, relaxed = SimulationCase(optimal, market), _without_each_rule(market)
     baselines, left_out = baselines_for(market, method)
     length = runs.checked_seconds(seconds, [model])
@@ -123,9 +123,17 @@ def _without_each_rule(market: Market) -> dict[str, Market]:
 
 
 def lead_warnings(
-    outcomes: Mapping[str, Outcome], market: Market, method: str, *, replayed: bool = False
+    outcomes: Mapping[str, Outcome],
+    market: Market,
+    method: str,
+    *,
+    replayed: bool = False,
+    cause: str = "",
 ) -> list[str]:
-    """Warn of baselines that beat the model by over 1% and over the margin, with likely causes."""
+    """Warn of baselines that beat the model by over 1% and over the margin, with likely causes.
+
+    A `cause` that is known replaces the likely ones.
+    """
     model = outcomes[OPTIMAL]
     least = _LEAST_LEAD * abs(model["objective"])
     ahead = [
@@ -147,4 +155,4 @@ def lead_warnings(
         causes.append("The replayed days may differ from the market that it plans for.")
     if not causes:
         causes = [f"The {method} method has an error of its own, which `fxmm accuracy` measures."]
-    return [f"Ahead of the model here: {', '.join(ahead)}. {' '.join(causes)}"]
+    return [f"Ahead of the model here: {', '.join(ahead)}. {cause or ' '.join(causes)}"]

@@ -1,30 +1,28 @@
 """Expected P&L against risk over γ, and the γ that meets a limit."""
 
-import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from typing import Any, NamedTuple
 
 import pandas as pd
-from scipy.optimize import brentq
 from scipy.special import ndtri
 
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.policy import Policy
-from fxmm_core.dealer.simulation.outcome import Outcome
+from fxmm_core.dealer.simulation.outcome import VAR_CONFIDENCE, Outcome
 from fxmm_core.dealer.simulation.work import require_within_limit
-from fxmm_core.dealer.solvers import require_method, solve, solving_work
+from fxmm_core.dealer.solvers import chosen_method, riccati_policy, solving_work
 from fxmm_core.dealer.studies import runs
+from fxmm_core.dealer.studies.limit_search import HIGHEST_GAMMA, GammaTrial, LimitSearch
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.runs import SimulationCase
-from fxmm_core.support.errors import InputError
+from fxmm_core.support.errors import InputError, listed
 from fxmm_core.support.ranges import checked_seed
 from fxmm_core.support.workers import Progress, Workers
 
 USUAL_GAMMAS = (5, 7, 10, 15, 20, 30, 50, 70, 100, 200, 500, 1000)
 MOST_GAMMAS = 200
-LOWEST_GAMMA, HIGHEST_GAMMA = 0.01, 1e5  # of the search for a limit
 _USUAL_TRIALS, _MOST_TRIALS = 7, 20
 
 
@@ -38,13 +36,7 @@ class DailyLimit(NamedTuple):
         """Return the limited measure for each row of a table of `runs.measures`."""
         if self.confidence is None:
             return table["risk"]
-        return table["var"] * float(ndtri(self.confidence) / ndtri(runs.VAR_CONFIDENCE))
-
-
-class _GammaTrial(NamedTuple):
-    row: dict[str, Any]
-    top: float  # of the 95% interval of the limited measure
-    warnings: tuple[str, ...]
+        return table["var"] * float(ndtri(self.confidence) / ndtri(VAR_CONFIDENCE))
 
 
 def frontier(
@@ -53,21 +45,22 @@ def frontier(
     *,
     seconds: float | None = None,
     seed: int = 1,
-    method: str = "riccati",
+    method: str | None = None,
     executor: Executor | None = None,
     progress: Progress = None,
 ) -> Report:
     """Simulate the policy of each γ, on one tape."""
-    values = limits.RISK_AVERSION.check_each(gammas, "gammas", MOST_GAMMAS)
-    cases = [_case(solve(market, gamma=gamma)) for gamma in values]
+    values, cases = _cases(market, gammas)
+    method = chosen_method(market, method)
     seed, length = checked_seed(seed), runs.checked_seconds(seconds, cases)
     workers = Workers(executor, progress)
     cases = runs.prepared(workers, cases, method, length)
-    points = pd.DataFrame(map(_point, runs.outcomes(workers, cases, seed, length)))
+    outcomes = runs.outcomes(workers, cases, seed, length)
+    points = pd.DataFrame(map(_point, outcomes))
     workers.close()
     warnings = {f"γ = {case.market.risk_aversion:g}": case.policy.warnings for case in cases}
     arguments = {"gammas": values, "method": method, "seconds": length, "seed": seed}
-    notes = (*runs.merged_warnings(warnings), *workers.warnings)
+    notes = (*runs.merged_warnings(warnings), *_beaten_warnings(outcomes), *workers.warnings)
     return Report("frontier", market, arguments, {"points": points}, warnings=notes)
 
 
@@ -76,102 +69,119 @@ def gamma_for_limit(
     *,
     risk: float | None = None,
     var: float | None = None,
-    confidence: float = runs.VAR_CONFIDENCE,
+    confidence: float = VAR_CONFIDENCE,
+    gammas: Iterable[float] = USUAL_GAMMAS,
     seconds: float | None = None,
     seed: int = 1,
-    method: str = "riccati",
+    method: str | None = None,
     executor: Executor | None = None,
     progress: Progress = None,
 ) -> Report:
-    """Find the lowest γ, and so the most P&L, whose daily risk or VaR is within a limit.
+    """Find the γ with the most expected P&L whose daily risk or VaR is within a limit.
 
-    `facts["gamma"]` is None if no γ will do, and `facts["reason"]` then says why.
+    No point of `frontier(market, gammas)` within the limit earns more on the same tape.
+    `facts["binds"]` says whether the limit costs any P&L. `facts["gamma"]` is None if no γ will
+    do, and `facts["reason"]` then says why.
     """
     if (risk is None) == (var is None):
         raise InputError("Give one limit: either a daily risk or a daily VaR.")
     measure = "risk" if var is None else "var"
     limit = limits.MONEY.check(risk if var is None else var, measure)
     confidence = limits.CONFIDENCE.check(confidence, "confidence")
-    case = _case(solve(market))
-    require_method(market, method)
-    seed, length = checked_seed(seed), runs.checked_seconds(seconds, [case])
-    require_within_limit(length, [_MOST_TRIALS * case.work_per_second])
+    values, cases = _cases(market, gammas)
+    method = chosen_method(market, method)
+    seed, length = checked_seed(seed), runs.checked_seconds(seconds, cases)
+    per_second = _case(riccati_policy(market)).work_per_second
+    require_within_limit(length, [(_MOST_TRIALS + len(values)) * per_second])
     workers = Workers(executor, progress)
-    workers.plan(_USUAL_TRIALS * (length * case.work_per_second + solving_work(market, method)))
-    tried: dict[float, _GammaTrial] = {}
+    each = length * per_second + solving_work(market, method)
+    workers.plan((_USUAL_TRIALS + len(values)) * each)
 
-    def excess(log_gamma: float) -> float:
-        """Simulate at a γ, and return the log of the top of the 95% interval over the limit."""
-        gamma = float(f"{math.exp(log_gamma):.3g}")
-        if gamma not in tried:
-            policy = runs.improved(workers, solve(market, gamma=gamma), method)
-            (outcome,) = runs.outcomes(workers, [_case(policy)], seed, length)
-            if var is None:
-                level = outcome["risk"]
-                top = level + (outcome.margin("risk") or 0)
-            else:
-                level = outcome.value_at_risk(confidence)
-                top = outcome.value_at_risk_top(confidence)
-            row = _point(outcome) | {measure: level, "within_limit": top <= limit}
-            tried[gamma] = _GammaTrial(row, top, policy.warnings)
-        return math.log(max(tried[gamma].top, 1e-9) / limit)
+    def trial(policy: Policy, outcome: Outcome) -> GammaTrial:
+        if var is None:
+            level = outcome["risk"]
+            top = level + (outcome.margin("risk") or 0)
+        else:
+            level = outcome.value_at_risk(confidence)
+            top = outcome.value_at_risk_top(confidence)
+        row = _point(outcome) | {measure: level, "within_limit": top <= limit}
+        if var is not None:
+            row["var_margin"] *= float(ndtri(confidence) / ndtri(VAR_CONFIDENCE))
+        return GammaTrial(row, top, policy.warnings)
 
-    # Step from the market's γ until the limit is bracketed, and then close in on it.
-    ends = math.log(LOWEST_GAMMA), math.log(HIGHEST_GAMMA)
-    here = min(max(math.log(market.risk_aversion), ends[0]), ends[1])
-    while here != (there := _next_log_gamma(here, excess(here), ends)):
-        if excess(here) * excess(there) <= 0:
-            brentq(excess, here, there, xtol=0.01, maxiter=10, disp=False)
-            break
-        here = there
+    def simulate(gammas: Sequence[float]) -> list[GammaTrial]:
+        policies = [runs.improved(workers, riccati_policy(market, g), method) for g in gammas]
+        outcomes = runs.outcomes(workers, map(_case, policies), seed, length)
+        return list(map(trial, policies, outcomes))
+
+    search = LimitSearch(simulate, limit)
+    search.find_edge(market.risk_aversion)
+    to_edge = set(search.tried)
+    search.try_each(values)
+    search.climb()
     workers.close()
 
-    trials = pd.DataFrame(tried[gamma].row for gamma in sorted(tried))
-    arguments = {measure: limit, "confidence": confidence, "method": method}
-    facts, warnings = _verdict(trials, measure, limit, market.reference)
-    warnings += tried[facts["gamma"]].warnings if facts["gamma"] else ()
+    facts, warnings = _verdict(search, measure, limit, market.reference)
+    tables = {
+        "trials": search.table(to_edge | ({facts["gamma"]} - {None})),
+        "candidates": search.table(search.tried),
+    }
+    arguments = {measure: limit, "confidence": confidence, "gammas": values, "method": method}
     arguments |= {"seconds": length, "seed": seed}
-    return Report(
-        "limit", market, arguments, {"trials": trials}, facts, (*warnings, *workers.warnings)
-    )
-
-
-def _next_log_gamma(log_gamma: float, excess: float, ends: tuple[float, float]) -> float:
-    """Take a step in log γ that should pass the limit: risk falls at least as γ's fourth root."""
-    return min(max(log_gamma + math.copysign(max(4 * abs(excess), 0.5), excess), ends[0]), ends[1])
+    return Report("limit", market, arguments, tables, facts, (*warnings, *workers.warnings))
 
 
 def _verdict(
-    trials: pd.DataFrame, measure: str, limit: float, reference: str
+    search: LimitSearch, measure: str, limit: float, reference: str
 ) -> tuple[dict[str, Any], list[str]]:
     name = "risk" if measure == "risk" else "VaR"
     facts: dict[str, Any] = {"measure": measure, "limit": limit, "gamma": None, "reason": None}
-    # A run in which nobody deals has no risk, but that is no way to meet a limit.
-    dealing = trials[trials["trades"] > 0]
-    within = dealing[dealing["within_limit"]]
-    if within.empty:
+    facts["binds"] = search.binds
+    if not (best := search.best):
         facts["reason"] = (
             f"No γ up to {HIGHEST_GAMMA:,.0f} meets the limit while clients still deal."
         )
-        if not dealing.empty:
-            least = dealing.iloc[int(dealing[measure].argmin())]
+        if dealing := [each.row for each in search.tried.values() if each.row["trades"] > 0]:
+            least = min(dealing, key=lambda row: row[measure])
             facts["reason"] += (
                 f" The least {name} found is {least[measure]:,.0f} {reference}, at γ = "
                 f"{least['gamma']:,g}: each trade is carried for a while before it is hedged or "
                 "offset. Raise the limit, or cut the largest sizes or the cost of hedging fast."
             )
         return facts, []
-    best = within.iloc[0]
-    facts |= {key: float(best[key]) for key in ("gamma", "expected_pnl", "risk", "var")}
+    facts |= {key: float(best.row[key]) for key in ("gamma", "expected_pnl", "risk", "var")}
     warnings = []
-    if best["gamma"] == LOWEST_GAMMA:
+    if not facts["binds"]:
         warnings.append(
-            f"The limit does not bind: even at γ = {LOWEST_GAMMA:g}, the lowest searched, {name} "
-            f"is only {best[measure]:,.0f} {reference}. Choose γ from the frontier."
+            f"The limit does not bind: of all the γ tried, {best.gamma:g} earns most, and its "
+            f"{name} is only {best.row[measure]:,.0f} {reference}. A higher γ may cut risk for "
+            "little P&L, so choose from the frontier."
         )
-    if best["expected_pnl"] <= 0:
+    if best.pnl <= 0:
         warnings.append("The book loses money at this γ. Raise the limit.")
-    return facts, warnings
+    return facts, [*warnings, *best.warnings]
+
+
+def _beaten_warnings(outcomes: Sequence[Outcome]) -> list[str]:
+    """Warn of each γ for which another has less risk and, beyond the margin, more P&L."""
+
+    def beats(one: Outcome, other: Outcome) -> bool:
+        lead = one["expected_pnl"] - other["expected_pnl"]
+        return (
+            lead > 0
+            and one["risk"] < other["risk"]
+            and lead > (one.margin("expected_pnl", less=other) or 0)
+        )
+
+    beaten = [each for each in outcomes if any(beats(other, each) for other in outcomes)]
+    names = listed(f"{each.market.risk_aversion:g}" for each in beaten)
+    text = f"Do not choose γ = {names}: another γ here has both more P&L and less risk."
+    return [text] if beaten else []
+
+
+def _cases(market: Market, gammas: Iterable[float]) -> tuple[list[float], list[SimulationCase]]:
+    values = limits.RISK_AVERSION.check_each(gammas, "gammas", MOST_GAMMAS)
+    return values, [_case(riccati_policy(market, gamma)) for gamma in values]
 
 
 def _case(policy: Policy) -> SimulationCase:

@@ -34,7 +34,7 @@ class StudyRequest:
 
     def run(self, executor: Executor | None = None, progress: Progress = None) -> Report:
         market, arguments = self.market, dict(self.arguments)
-        method, time = arguments.pop("method", "riccati"), arguments.pop("time", None)
+        method, time = arguments.pop("method", None), arguments.pop("time", None)
         running: dict[str, Any] = {"executor": executor, "progress": progress}
 
         def policy() -> Policy:

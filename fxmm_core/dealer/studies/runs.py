@@ -7,7 +7,7 @@ from fxmm_core.conventions.units import SECONDS_PER_DAY
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.policy import Policy
-from fxmm_core.dealer.simulation.outcome import FEWEST_BATCHES, WITH_MARGIN, Outcome
+from fxmm_core.dealer.simulation.outcome import FEWEST_BATCHES, VAR_CONFIDENCE, WITH_MARGIN, Outcome
 from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.dealer.simulation.tape import Tape
 from fxmm_core.dealer.simulation.work import (
@@ -20,7 +20,6 @@ from fxmm_core.dealer.solvers import improve, require_method, solving_work
 from fxmm_core.support.errors import InputError
 from fxmm_core.support.workers import Workers
 
-VAR_CONFIDENCE = 0.99
 METRICS = [
     "expected_pnl",
     "risk",
@@ -112,9 +111,9 @@ def outcomes(
 
 
 def measures(outcome: Outcome) -> dict[str, Any]:
-    """Return every metric, with half the width of a 95% interval for the main ones."""
+    """Return every metric, with half the width of a 95% interval for each."""
     values = outcome.per_day | outcome.shares | {"var": outcome.value_at_risk(VAR_CONFIDENCE)}
-    margins = {f"{metric}_margin": outcome.margin(metric) for metric in WITH_MARGIN}
+    margins = {f"{metric}_margin": outcome.margin(metric) for metric in METRICS}
     return {metric: values[metric] for metric in METRICS} | margins
 
 

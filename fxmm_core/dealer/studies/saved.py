@@ -19,7 +19,7 @@ _ALLOWED_ARGUMENTS = {
     "accuracy": {*_RUN, "time"},
     "compare": _RUN,
     "frontier": {*_RUN, "gammas"},
-    "limit": {*_RUN, "risk", "var", "confidence"},
+    "limit": {*_RUN, "risk", "var", "confidence", "gammas"},
     "sweep": {*_RUN, "parameters"},
     "stress": {*_RUN, "shocks"},
     "ticket": _TICKET,

@@ -1,7 +1,8 @@
 """Stress tests: a policy in shocked markets, beside policies solved for those markets."""
 
 import re
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any, cast
 
@@ -12,7 +13,7 @@ from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.parameters import parameter, with_parameters
 from fxmm_core.dealer.simulation.outcome import WITH_MARGIN
 from fxmm_core.dealer.simulation.run import Run
-from fxmm_core.dealer.solvers import solve
+from fxmm_core.dealer.solvers import chosen_method, riccati_policy
 from fxmm_core.dealer.studies import runs
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.runs import SimulationCase
@@ -45,7 +46,7 @@ def usual_shocks(
 
 def read_shock(market: Market, text: str) -> dict[str, float]:
     """Read a shock from text such as `vol.EUR=160, flow=0.5`."""
-    shock = {}
+    changes = []
     for entry in re.split("[,;]", text.strip(" ,;")):
         key, equals, value = entry.rpartition("=")
         if not equals:
@@ -53,8 +54,16 @@ def read_shock(market: Market, text: str) -> dict[str, float]:
                 f"{shown(entry)} is not a change. Write such as vol_scale=2, flow=0.5."
             )
         changed = parameter(market, key)
-        shock[changed.key] = changed.family.allowed.parse(value, changed.key)
-    return shock
+        changes.append((changed.key, changed.family.allowed.parse(value, changed.key)))
+    _require_each_once(market, [key for key, _ in changes])
+    return dict(changes)
+
+
+def _require_each_once(market: Market, keys: Iterable[str]) -> None:
+    """Refuse a parameter that is changed twice, under any of its spellings."""
+    for key, count in Counter(parameter(market, key).key for key in keys).items():
+        if count > 1:
+            raise InputError(f"{key} is given twice. Give it one value in each shock.")
 
 
 def stress(
@@ -63,7 +72,7 @@ def stress(
     *,
     seconds: float | None = None,
     seed: int = 1,
-    method: str = "riccati",
+    method: str | None = None,
     executor: Executor | None = None,
     progress: Progress = None,
 ) -> Report:
@@ -71,17 +80,19 @@ def stress(
 
     `shocks` maps names to changes of parameters, such as {"Crisis": {"vol_scale": 3}}.
     """
-    policy, seed = solve(market), checked_seed(seed)
+    policy, seed = riccati_policy(market), checked_seed(seed)
+    method = chosen_method(market, method)
     shocks = _checked(usual_shocks(market) if shocks is None else shocks)
     # A blind policy is the unshocked market's, and an aware one is solved for the shock.
     blind, aware = {UNSTRESSED: SimulationCase(policy, market)}, {}
     for name, changes in shocks.items():
         with located(name):
             shocked = with_parameters(market, changes)
+            _require_each_once(market, changes)
             if shocked.rules != market.rules or shocked.risk_aversion != market.risk_aversion:
                 raise InputError("γ and desk rules are your choices, not shocks. Sweep them.")
             blind[name] = SimulationCase(policy, shocked)
-            aware[name] = SimulationCase(solve(shocked), shocked)
+            aware[name] = SimulationCase(riccati_policy(shocked), shocked)
     cases = [*blind.values(), *aware.values()]
     length = runs.checked_seconds(seconds, cases)
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from fxmm_core.dealer.market.market import Market, require_market
 from fxmm_core.dealer.market.parameters import ParameterFamily, parameter, with_parameters
-from fxmm_core.dealer.solvers import solve
+from fxmm_core.dealer.solvers import chosen_method, riccati_policy
 from fxmm_core.dealer.studies import runs
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.runs import SimulationCase
@@ -29,19 +29,20 @@ def sweep(
     *,
     seconds: float | None = None,
     seed: int = 1,
-    method: str = "riccati",
+    method: str | None = None,
     executor: Executor | None = None,
     progress: Progress = None,
 ) -> Report:
     """Solve and simulate at each value of one parameter, or each pair of values of two."""
     require_market(market, "sweep")
+    method = chosen_method(market, method)
     axes, seed = _axes(market, parameters), checked_seed(seed)
     cells = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
     cases, refusals = {}, {}
     for cell in cells:
         try:
             edited = with_parameters(market, cell)
-            case = SimulationCase(solve(edited), edited)
+            case = SimulationCase(riccati_policy(edited), edited)
             if case.work_per_second:
                 cases[_label(cell)] = case
         except FxmmError as error:

@@ -44,7 +44,7 @@ def frontier_board(
 
 
 def limit_board(report: Report) -> Board:
-    facts, reference, trials = report.facts, report.market.reference, report.table
+    facts, reference, trials = report.facts, report.market.reference, report.tables["candidates"]
     is_var = facts["measure"] == "var"
     measure = limit_name(
         DailyLimit(facts["limit"], report.arguments["confidence"] if is_var else None)
@@ -55,10 +55,12 @@ def limit_board(report: Report) -> Board:
     columns |= metric_columns(chosen, "expected_pnl", "internalization")
     columns[measure] = METRICS["var"].cells(chosen) if is_var else intervals(chosen, "risk")
     caption = facts["reason"] or (
-        f"γ = {plain(facts['gamma'])} is the lowest found that keeps "
+        f"γ = {plain(facts['gamma'])} earns most of those found to keep "
         f"{measure if is_var else 'risk'} within {limit} {reference} a day, with room for the "
         "simulation's error."
     )
+    if not facts["binds"]:
+        caption += " The limit does not bind: taking more risk earned no more."
     sheet = Sheet(columns, caption, lambda: trials, strong_rows=[0], opens=_gamma_links(chosen))
     gamma = plain(facts["gamma"]) if facts["gamma"] else "none"
     tile = Tile("γ for the limit", gamma, "", f"{measure} up to {limit} {reference} a day")
@@ -133,10 +135,13 @@ def _trade_off(report: Report, points: pd.DataFrame) -> str:
     nearest = int(np.abs(np.log(points["gamma"] / report.market.risk_aversion)).argmin())
     first = min(nearest, len(points) - 2)
     low, high = points.iloc[first], points.iloc[first + 1]
+    fall = 1 - high["risk"] / low["risk"] if low["risk"] else 0
+    cost = low["expected_pnl"] - high["expected_pnl"]
     return (
-        f"From γ = {plain(low['gamma'])} to {plain(high['gamma'])}, risk falls by "
-        f"{percent(1 - high['risk'] / (low['risk'] or 1))}, and that costs "
-        f"{rounded(low['expected_pnl'] - high['expected_pnl'])} {report.market.reference} a day."
+        f"From γ = {plain(low['gamma'])} to {plain(high['gamma'])}, risk "
+        f"{'falls' if fall >= 0 else 'rises'} by {percent(abs(fall))}, and that "
+        f"{'costs' if cost >= 0 else 'also earns'} {rounded(abs(cost))} "
+        f"{report.market.reference} a day."
     )
 
 

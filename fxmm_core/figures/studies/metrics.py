@@ -43,6 +43,10 @@ class Metric:
     def cells(self, table: pd.DataFrame) -> list[str]:
         return cells(table[self.key], self.text)
 
+    def intervals(self, table: pd.DataFrame) -> list[str]:
+        pairs = zip(self.values(table), self.values(table, "_margin"), strict=True)
+        return [with_margin(*pair) + "%" * (self.unit == "%") for pair in pairs]
+
 
 _MONEY, _VOLUME = "{} a day", "M {} a day"
 METRICS = {

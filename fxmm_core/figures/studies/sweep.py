@@ -6,7 +6,7 @@ from fxmm_core.figures.common import chart
 from fxmm_core.figures.common.board import Board, Panel, Sheet, cells
 from fxmm_core.figures.common.chart import Chart, Theme
 from fxmm_core.figures.common.text import literal, plain
-from fxmm_core.figures.studies.metrics import METRICS, Metric, intervals, metric_columns, run_length
+from fxmm_core.figures.studies.metrics import METRICS, Metric, run_length
 
 _MOST_LABELLED = 12  # cells along a side
 
@@ -17,10 +17,8 @@ def sweep_board(report: Report, metric_key: str, theme: Theme) -> Board:
         column: parameter(report.market, key) for key, column in report.facts["parameters"].items()
     }
     columns = {each.name: cells(table[column], plain) for column, each in swept.items()}
-    columns |= metric_columns(table, metric_key, "expected_pnl", "risk", "objective")
-    columns |= metric_columns(table, "internalization")
-    if f"{metric_key}_margin" in table and metric.scale == 1:
-        columns[metric.name] = intervals(table, metric_key)
+    for key in (metric_key, "expected_pnl", "risk", "objective", "internalization"):
+        columns[METRICS[key].name] = METRICS[key].intervals(table)
     caption = (
         f"Money in {report.market.reference} a day, from {run_length(report)} at each point, with "
         "95% intervals. The CSV has every metric."
@@ -46,8 +44,7 @@ def _line(
     hover = "%{x}: %{y:,.4~r}<extra></extra>"
     y = metric.values(table)
     curve = chart.line(x, y, colour, 2, hovertemplate=hover, mode="lines+markers")
-    if f"{metric.key}_margin" in table:
-        curve["error_y"] = chart.error_bars(metric.values(table, "_margin"), colour)
+    curve["error_y"] = chart.error_bars(metric.values(table, "_margin"), colour)
     x_axis = chart.free_axis(_title(along))
     if along.family.log and x.min() > 0:
         x_axis |= {"type": "log", "tickvals": x[:: len(x) // _MOST_LABELLED + 1].tolist()}

@@ -22,7 +22,9 @@ _SIMULATED_REQUESTS = (
 )
 
 
-def assumptions(market: Market, origin: str, *, logged: bool, dated: bool) -> dict[str, str]:
+def assumptions(
+    market: Market, origin: str, *, logged: bool, dated: bool, lacks_misses: bool
+) -> dict[str, str]:
     """Describe each assumption by topic. `origin` says where the market came from."""
     prices = (
         "Every 30 s, on a Brownian bridge through the observed prices at the market's covariance. "
@@ -37,9 +39,12 @@ def assumptions(market: Market, origin: str, *, logged: bool, dated: bool) -> di
     )
     if market.close:
         closures += " A daily close that falls in a closure is skipped."
+    requests = _LOGGED_REQUESTS if logged else _SIMULATED_REQUESTS
+    if lacks_misses:
+        requests += " The log lacks missed requests, and none is made up in their place."
     return {
         "beforehand": f"{origin} The baselines are tuned on simulated days of that market.",
-        "requests": _LOGGED_REQUESTS if logged else _SIMULATED_REQUESTS,
+        "requests": requests,
         "fills": _LOGGED_FILLS if logged else _SIMULATED_FILLS,
         "prices": prices,
         "closures": closures,

@@ -10,11 +10,13 @@ from fxmm_core.calibration.flow.ladder import nearest_rungs
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.units import Floats, Ints
 from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.policy.clients import fill_probability
 from fxmm_core.dealer.simulation.tape import Requests, by_channel
 from fxmm_core.review.replay.timeline import Timeline, times_of
 from fxmm_core.support.errors import InputError, listed
 
 _NOTABLE_VOLUME_CHANGE = 0.02
+_FEWEST_EXPECTED_MISSES, _FEW_MISSES = 10, 0.1  # the second is a share of those expected
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,7 @@ class LoggedRequests:
     markup: Floats  # as logged
     filled: np.ndarray
     warnings: tuple[str, ...]
+    lacks_misses: bool = False  # for some pair and tier, or all
 
     def count_unknown(self, first: int, quoted: Floats) -> int:
         """Count the new quotes, from request `first` on, whose answer the log does not imply."""
@@ -65,7 +68,35 @@ def map_logged_requests(
             f"Moving each logged size to the nearest on the ladder changes the volume asked for by "
             f"{change:+.0%}. The P&L is for the moved sizes."
         )
-    return LoggedRequests(requests, markup, filled, tuple(warnings))
+    lacking = _missing_misses(
+        market, stream, 1 - fill_probability(alpha, beta, markup), markup, filled
+    )
+    return LoggedRequests(requests, markup, filled, (*lacking, *warnings), bool(lacking))
+
+
+def _missing_misses(
+    market: Market, stream: Ints, miss_chance: Floats, markup: Floats, filled: np.ndarray
+) -> list[str]:
+    """Warn if the log, or a pair and tier, has hardly any of the misses that its quotes imply."""
+    quoted = np.isfinite(markup)
+    missed = np.bincount(stream, quoted & ~filled)
+    expected = np.bincount(stream, quoted * miss_chance)
+    lacking = (expected >= _FEWEST_EXPECTED_MISSES) & (missed < _FEW_MISSES * expected)
+    if filled.any() and not missed.any():
+        fact = "The log has fills only in this period"
+    elif lacking.any():
+        names = listed((" ".join(market.stream_names[n]) for n in np.flatnonzero(lacking)), 4)
+        fact = (
+            f"The log seems to have fills only for {names}: {missed[lacking].sum():,.0f} misses, "
+            f"where the market expects {expected[lacking].sum():,.0f}"
+        )
+    else:
+        return []
+    return [
+        f"{fact}. A replay takes it for every request, so a tighter quote wins no new client, hit "
+        "ratios are too high, and the ranking favours wide quotes. Export the missed requests "
+        "too, or replay simulated ones."
+    ]
 
 
 def draw_thresholds(

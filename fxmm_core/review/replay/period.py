@@ -10,7 +10,7 @@ import pandas as pd
 
 from fxmm_core.conventions.units import SECONDS_PER_DAY, TICKS_PER_DAY
 from fxmm_core.dealer.market.market import Market
-from fxmm_core.dealer.solvers import solve
+from fxmm_core.dealer.solvers import riccati_policy
 from fxmm_core.dealer.studies import runs
 from fxmm_core.parsing.dates import utc_moment
 from fxmm_core.review.replay.timeline import DAY, HOUR, Datetime, Datetimes, ObservedPrices
@@ -111,7 +111,7 @@ def _default_split(
     market: Market, prices: ObservedPrices, first: Datetime, last: Datetime, calibrate: bool
 ) -> Datetime:
     """Leave as many last weeks as replay in a few seconds, and at least half to calibrate on."""
-    days = runs.usual_seconds(runs.SimulationCase(solve(market), market)) / SECONDS_PER_DAY
+    days = runs.usual_seconds(runs.SimulationCase(riccati_policy(market), market)) / SECONDS_PER_DAY
     fewest = max(_FEWEST_USUAL_DAYS, 2 * int(prices.spacing(first, last) / DAY))
     usual = min(max(min(int(days), _MOST_USUAL_DAYS), fewest), most_days(market) - 1) * DAY
     length = min(usual, (last - first) // 2 if calibrate else last - first)

@@ -17,7 +17,7 @@ from fxmm_core.dealer.market.market import Market, require_market
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.simulation.outcome import Outcome
 from fxmm_core.dealer.simulation.work import LengthError, require_within_limit
-from fxmm_core.dealer.solvers import require_method, solve, solving_work
+from fxmm_core.dealer.solvers import chosen_method, riccati_policy, solving_work
 from fxmm_core.dealer.solvers.baselines import describe_policy
 from fxmm_core.dealer.studies import runs, tuning
 from fxmm_core.dealer.studies.compare import (
@@ -43,6 +43,7 @@ from fxmm_core.support.ranges import checked_seed
 from fxmm_core.support.workers import Progress, Workers
 
 _PER_DAY = ("expected_pnl", "risk", "objective", "client_volume", "internalization", "hit_ratio")
+_NO_MISSES = "The log lacks missed requests, so this is no fair test of the model."
 
 
 class ReplayReport(Report):
@@ -72,7 +73,7 @@ def replay_history(
     start: Moment | None = None,
     end: Moment | None = None,
     calibrate: bool = True,
-    method: str = "riccati",
+    method: str | None = None,
     seed: int = 1,
     read_as: ReadAs = None,
     decimal: str | None = None,
@@ -88,7 +89,7 @@ def replay_history(
     say how to read the history's files, and `log_read_as` and `log_decimal` the log's.
     """
     require_market(market, "replay")
-    require_method(market, method)
+    method = chosen_method(market, method)
     seed, workers = checked_seed(seed), Workers(executor, progress)
     since, cut, until = map(parse_time, (start, split, end), ("start", "split", "end"))
     if not isinstance(calibrate, bool):
@@ -114,11 +115,18 @@ def replay_history(
 
     dates = {name: format_time(getattr(period, name)) for name in ("split", "start", "end")}
     open_days, closures = timeline.seconds / SECONDS_PER_DAY, len(timeline.reopenings)
+    lacks_misses = bool(out_of_sample.clients and out_of_sample.clients.lacks_misses)
     facts = {
         "period": dates | {"open_days": open_days, "closures": closures},
         "calibrated": calibrate,
         "requests": "logged" if log else "simulated",
-        "assumptions": assumptions(market, in_sample.origin, logged=bool(log), dated=prices.dated),
+        "assumptions": assumptions(
+            market,
+            in_sample.origin,
+            logged=bool(log),
+            dated=prices.dated,
+            lacks_misses=lacks_misses,
+        ),
         "volatility": dict(zip(market.currencies, market.volatility.tolist(), strict=True)),
         "settings": {key: describe_policy(policy, market) for key, policy in policies.items()},
     }
@@ -131,7 +139,9 @@ def replay_history(
         *policies[OPTIMAL].warnings,
         *left_out,
         *(flat_book_warnings(policies[OPTIMAL]) if calibrate else ()),
-        *lead_warnings(outcomes, market, method, replayed=True),
+        *lead_warnings(
+            outcomes, market, method, replayed=True, cause=_NO_MISSES if lacks_misses else ""
+        ),
         *workers.warnings,
     )
     options = {"calibrate": calibrate, "method": method, "seed": seed}
@@ -176,7 +186,7 @@ def _policies(
     workers: Workers, market: Market, method: str, seed: int, seconds: float
 ) -> tuple[dict[str, Policy], list[str]]:
     """Solve the model and tune the baselines as `compare` does. `seconds` only sizes the work."""
-    optimal = runs.SimulationCase(solve(market), market)
+    optimal = runs.SimulationCase(riccati_policy(market), market)
     baselines, left_out = baselines_for(market, method)
     trial = tuning.trial_seconds(market, runs.checked_seconds(None, [optimal]))
     try:

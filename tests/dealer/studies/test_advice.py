@@ -1,0 +1,79 @@
+"""A recommended γ is never beaten, intervals are real, and a shock is taken as written."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fxmm_core as fx
+from fxmm_core.dealer.simulation.run import Run
+from fxmm_core.dealer.studies import runs
+from fxmm_core.dealer.studies.limit_search import GammaTrial, LimitSearch
+from fxmm_core.figures.common.chart import LIGHT
+from fxmm_core.figures.studies.frontier import frontier_board, limit_board
+from fxmm_core.figures.studies.metrics import METRICS
+from fxmm_core.figures.studies.sweep import sweep_board
+from fxmm_core.support.workers import Workers
+
+DAY = 86_400
+EURUSD = fx.load_market("eurusd")
+DESK = fx.load_market(Path(__file__).parents[2] / "data/inputs/eur_desk_with_limits.toml")
+
+
+@pytest.mark.slow
+def test_a_loose_limit_gives_a_gamma_that_no_point_of_the_frontier_beats():
+    options = {"gammas": [0.1, 0.5, 2, 5, 10], "seconds": 30 * DAY}
+    points, found = fx.frontier(DESK, **options), fx.gamma_for_limit(DESK, var=15e4, **options)
+    assert found.facts["expected_pnl"] >= points.table["expected_pnl"].max()
+    assert found.facts["binds"] is False
+    assert "does not bind" in found.warnings[0]
+    sheet = limit_board(found).panels["limit"].content
+    assert "does not bind" in sheet.caption
+    assert sheet.columns["γ"] == [f"{found.facts['gamma']:g}"]
+    assert any(text.startswith("Do not choose γ = 0.1") for text in points.warnings)
+
+
+@pytest.mark.parametrize(("limit", "gamma", "binds"), [(1e6, 3, False), (10, 100, True)])
+def test_the_search_finds_a_known_peak_or_the_edge(limit, gamma, binds):
+    def trial(gamma):
+        risk, pnl = 100 / gamma**0.5, 100 - np.log(gamma / 3) ** 2
+        row = {"gamma": gamma, "expected_pnl": pnl, "trades": 1, "within_limit": risk <= limit}
+        return GammaTrial(row, risk, ())
+
+    search = LimitSearch(lambda gammas: list(map(trial, gammas)), limit)
+    search.find_edge(500)
+    search.climb()
+    assert search.best.gamma == pytest.approx(gamma, rel=0.02 if binds else 0.4)
+    assert search.binds is binds
+
+
+def test_a_step_that_earns_more_is_not_called_a_cost():
+    report = fx.frontier(EURUSD, [10, 20], seconds=8 * DAY)
+    report.table["expected_pnl"] = [1000.0, 1500.0]
+    caption = frontier_board(report, None, None, LIGHT).panels["frontier"].content.caption
+    assert caption.endswith("also earns 500 USD a day.")
+
+
+def test_every_cell_of_a_sweep_has_its_interval():
+    report = fx.sweep(EURUSD, {"gamma": [20, 200]}, seconds=8 * DAY)
+    for key in METRICS:
+        _, *columns = sweep_board(report, key, LIGHT).panels["points"].content.columns.values()
+        assert all(" ± " in cell for column in columns for cell in column)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("gamma", [200, 2000])
+def test_each_margin_is_the_scatter_over_seeds(gamma):
+    policy = fx.solve(fx.edit_market(EURUSD, flow=0.2), gamma=gamma)
+    finished = Workers(None, None).finish([Run(policy, seed, 30 * DAY) for seed in range(100)])
+    rows = [runs.measures(run.outcome()) for run in finished]
+    for key in runs.METRICS:
+        values, margins = (np.array([row[name] for row in rows]) for name in (key, f"{key}_margin"))
+        assert margins.mean() == pytest.approx(2 * values.std(ddof=1), rel=0.25), key
+
+
+def test_a_shock_cannot_change_a_parameter_twice(run):
+    status, _, errors = run("stress", "eurusd", "--shock", "vol_scale=2, vol_scale=3")
+    assert (status, "vol_scale is given twice" in errors) == (2, True)
+    with pytest.raises(fx.InputError, match=r"Odd: rho\.EURGBP is given twice"):
+        fx.stress(fx.load_market("triangle"), {"Odd": {"rho.EURGBP": 0, "rho.GBPEUR": 0.5}})
