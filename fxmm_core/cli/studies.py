@@ -48,7 +48,7 @@ def request(options: Namespace, study: str, market: "Market", **arguments: Any) 
 
 def run_requests(options: Namespace, requests: Sequence["StudyRequest"]) -> list["Report"]:
     from fxmm_core.dealer.simulation.work import LengthError
-    from fxmm_core.support.workers import cluster
+    from fxmm_core.support.clusters import cluster
 
     check_destinations(options)
     with cluster(options.scheduler) if options.scheduler else nullcontext() as executor:

@@ -46,7 +46,7 @@ def run(options: Namespace) -> None:
     from fxmm_core.options.triangle.calibration import calibrate_triangles
     from fxmm_core.options.triangle.days import require_days
     from fxmm_core.options.triangle.market import load_triangle
-    from fxmm_core.support.workers import cluster
+    from fxmm_core.support.clusters import cluster
 
     triangles = require_days([load_triangle(file) for file in options.files])
     paths = None if options.paths is None else round(PATHS.parse(options.paths, "--paths"))

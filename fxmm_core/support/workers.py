@@ -21,19 +21,15 @@ from concurrent.futures import (
 )
 from contextlib import contextmanager
 from functools import cache
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar
-from weakref import WeakSet
+from typing import Protocol, TypeVar
 
+from fxmm_core.support.clusters import RollCall
 from fxmm_core.support.errors import FxmmError, InputError, shown
-
-if TYPE_CHECKING:
-    from distributed import Client
 
 Progress = Callable[[float], None] | None
 
 _SLICE_SECONDS = 0.15
 _WAKE_SECONDS = 0.2  # how often a wait checks whether it should go on
-_ROLL_CALL_SECONDS = 5.0
 _ASSUMED_WORKERS = 32  # of an executor that does not say
 
 
@@ -71,68 +67,6 @@ def local_cores() -> Executor:
     return ThreadPoolExecutor(core_count(), thread_name_prefix="fxmm-worker")
 
 
-class _Cluster(Executor):
-    """A Dask executor that cancels its tasks if it loses all workers, where Dask waits for ever."""
-
-    def __init__(self, client: "Client") -> None:
-        self._client, self._executor = client, client.get_executor(pure=False)
-        self._futures: WeakSet[Future[Any]] = WeakSet()
-        self._lock, self._closed = threading.Lock(), threading.Event()
-        threading.Thread(target=self._watch, name="fxmm-cluster", daemon=True).start()
-
-    def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
-        future = self._executor.submit(fn, *args, **kwargs)
-        with self._lock:
-            self._futures.add(future)
-        return future
-
-    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        self._closed.set()
-
-    def _watch(self) -> None:
-        has_workers = True
-        while not self._closed.wait(_ROLL_CALL_SECONDS):
-            had_workers, has_workers = has_workers, self._has_workers()
-            if not (
-                had_workers or has_workers
-            ):  # a worker that restarts is absent from only one check
-                with self._lock:
-                    futures = list(self._futures)
-                for future in futures:
-                    future.cancel()
-
-    def _has_workers(self) -> bool:
-        try:
-            return bool(self._client.nthreads())
-        except Exception:  # the scheduler has gone too
-            return False
-
-
-@contextmanager
-def cluster(address: str) -> Iterator[Executor]:
-    """Connect to a Dask scheduler, and yield an executor on its workers."""
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("A cluster needs Dask. Run: pip install 'fxmm[cluster]'") from None
-    try:
-        client = Client(address, timeout=5, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError):
-        raise InputError(
-            f"No Dask scheduler answers at {shown(address)}. Start one with `dask scheduler`, and "
-            "give its address, such as tcp://127.0.0.1:8786."
-        ) from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=5)
-        except TimeoutError:
-            raise InputError(
-                f"The scheduler at {shown(address)} has no workers. Start some with `dask worker`."
-            ) from None
-        with _Cluster(client) as executor:
-            yield executor
-
-
 class Workers:
     """One study's use of an executor. An exception from `progress` cancels the study."""
 
@@ -140,6 +74,7 @@ class Workers:
         if executor is not None and not hasattr(executor, "submit"):
             raise InputError(f"executor: {shown(executor)} is not a concurrent.futures.Executor.")
         self._executor = executor or local_cores()
+        self._roll_call = RollCall.of(executor)
         self._progress = progress
         self._planned = self._done = 0.0
         self._lock, self._stopped = threading.Lock(), threading.Event()
@@ -168,6 +103,13 @@ class Workers:
                     gained += latest[n].work_done - before
                     if not latest[n].finished:
                         waiting.appendleft(n)
+                if self._roll_call and self._roll_call.has_failed():
+                    self._fall_back("its scheduler or a worker stopped answering")
+                    for future, (n, _, executor) in list(running.items()):
+                        if executor is not local_cores():
+                            future.cancel()
+                            del running[future]
+                            waiting.appendleft(n)
                 self._report(gained)
         finally:
             for future in running:
@@ -212,15 +154,18 @@ class Workers:
         except Exception as error:
             if executor is local_cores():
                 raise
-            with self._lock:
-                if self._executor is executor:
-                    self._executor = local_cores()
-                    self.warnings.append(
-                        f"The executor failed ({type(error).__name__}), so this machine's cores "
-                        "finished the work, with the same result. Check that its workers are up, "
-                        "and have this release of fxmm."
-                    )
+            self._fall_back(type(error).__name__)
             return None
+
+    def _fall_back(self, cause: str) -> None:
+        with self._lock:
+            if self._executor is not local_cores():
+                self._executor = local_cores()
+                self.warnings.append(
+                    f"The executor failed ({cause}), so this machine's cores finished the work, "
+                    "with the same result. Check that its workers are up, and have this release "
+                    "of fxmm."
+                )
 
     def _report(self, gained: float) -> None:
         if self._stopped.is_set():

@@ -26,7 +26,7 @@ from fxmm_core.dashboard.scenario.scenario import read_scenario
 from fxmm_core.options.triangle import kernels
 from fxmm_core.options.triangle.calibration import calibrate_triangles
 from fxmm_core.options.triangle.market import parse_triangle
-from fxmm_core.support import workers
+from fxmm_core.support import clusters
 from fxmm_core.support.errors import InputError
 from fxmm_core.training import classes
 from tests.dashboard import controls
@@ -154,12 +154,12 @@ def test_a_forked_server_warms_itself(server, monkeypatch):
 def test_a_cluster_that_loses_every_worker_leaves_the_study_to_this_machine(monkeypatch):
     from distributed import LocalCluster
 
-    monkeypatch.setattr(workers, "_ROLL_CALL_SECONDS", 0.05)
+    monkeypatch.setattr(clusters, "_ROLL_CALL_SECONDS", 0.05)
     sweep = partial(fx.sweep, fx.load_market("eurusd"), {"gamma": [10, 30]}, seconds=8 * 86400)
     options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
     with (
         LocalCluster(n_workers=1, processes=False, **options) as local,
-        workers.cluster(local.scheduler_address) as executor,
+        clusters.cluster(local.scheduler_address) as executor,
     ):
         local.scale(0)
         local.sync(local._correct_state)
