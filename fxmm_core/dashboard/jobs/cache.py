@@ -108,4 +108,4 @@ previews: Cache[list[dict[str, Any]]] = Cache(30, lambda found: 1_000 + 8 * len(
 
 
 def solved(market: Market) -> Policy:
-    return _policies.get(market, lambda: solve(market))
+    return _policies.get(market, lambda: solve(market, method="riccati"))
