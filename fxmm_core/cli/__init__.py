@@ -6,12 +6,13 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from fxmm_core.cli.streams import safe_streams
 from fxmm_core.support.errors import FxmmError, InputError
 from fxmm_core.version import __version__
 
 # Each is a module here, with `add_arguments` and `run`. Its docstring is its help.
 _COMMANDS = """serve solve quote ticket simulate compare frontier sweep stress accuracy calibrate
-replay dates forward option smile price explain triangle rerun"""
+replay dates forward option smile price explain triangle rerun backup restore"""
 _OWN_FLAGS = ("-h", "--help", "--version")
 
 
@@ -21,19 +22,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     if not words or (words[0].startswith("-") and words[0] not in _OWN_FLAGS):
         words.insert(0, "serve")
-    if reconfigure := getattr(sys.stdout, "reconfigure", None):
-        reconfigure(errors="backslashreplace")  # for a console that lacks γ
-    options = _parser().parse_args(words)
-    try:
-        options.run(options)
-        sys.stdout.flush()
-    except FxmmError as error:
-        print(f"fxmm: {error}", file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
-    except KeyboardInterrupt:
-        return 130
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    with safe_streams():
+        try:
+            options = _parser().parse_args(words)
+            options.run(options)
+        except FxmmError as error:
+            print(f"fxmm: {error}", file=sys.stderr)
+            return 2 if isinstance(error, InputError) else 1
+        except KeyboardInterrupt:
+            return 130
     return 0
 
 

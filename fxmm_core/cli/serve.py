@@ -8,10 +8,11 @@ import sys
 import threading
 import webbrowser
 from argparse import ArgumentParser, Namespace
-from contextlib import nullcontext
+from contextlib import ExitStack, nullcontext, suppress
 
 from fxmm_core.cli.common import MARKET_HELP, add_common_arguments, add_scheduler, market_of
 from fxmm_core.support.errors import InputError
+from fxmm_core.support.signals import exit_on_signals
 
 _EVERY_INTERFACE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 _CONNECTIONS = 1_500  # each browser in a class of 200 holds up to six
@@ -26,21 +27,32 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     parser.add_argument("--data-dir", help="for stored data (default: the user's data folder)")
     parser.add_argument("--prefix", default="", help="the path that a proxy serves it under")
+    parser.add_argument(
+        "--allow-host",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="another name that browsers reach it by, such as a proxy's; may be repeated",
+    )
     add_common_arguments(parser)
     add_scheduler(parser)
 
 
 def run(options: Namespace) -> None:
+    exit_on_signals()
+
     import waitress
 
-    from fxmm_core.dashboard.app.factory import create_app, parse_prefix
-    from fxmm_core.dashboard.jobs.runner import JOBS
+    from fxmm_core.dashboard.app.factory import close_app, create_app, parse_prefix
+    from fxmm_core.dashboard.app.guard import Guard, Host, is_loopback, parse_hosts
     from fxmm_core.dashboard.scenario.link import link_to_source
     from fxmm_core.dealer.solvers import chosen_method, riccati_policy
     from fxmm_core.parsing.sources import MOST_UPLOAD_BYTES
-    from fxmm_core.support.workers import cluster
+    from fxmm_core.support.clusters import cluster
 
     prefix = parse_prefix(options.prefix, "--prefix")
+    allowed = parse_hosts(options.allow_host, "--allow-host")
+    allowed += parse_hosts([os.environ.get("FXMM_ALLOW_HOST", "")], "FXMM_ALLOW_HOST")
     warnings = riccati_policy(market := market_of(options)).warnings
     method = chosen_method(market, options.method)
     start = link_to_source(options.market)
@@ -49,14 +61,18 @@ def run(options: Namespace) -> None:
     if method != market.method:
         start["method"] = method
     workers = cluster(options.scheduler) if options.scheduler else nullcontext()
-    with _listen(options.host, options.port) as listener, workers as executor:
-        app = create_app(start, executor, options.data_dir, prefix)
+    with _listen(options.host, options.port) as listener, workers as executor, ExitStack() as stack:
+        # The name that it was told to listen on is its own, even if that is not localhost.
+        host, port = listener.getsockname()[:2]
+        guard = Guard((*allowed, Host(options.host.lower(), port)), is_loopback(host))
+        app = create_app(start, executor, options.data_dir, prefix, guard)
+        stack.callback(close_app, app)
+        stack.enter_context(suppress(KeyboardInterrupt, SystemExit))  # as waitress does later
         address = f"{_address(listener)}{prefix}/"
         for warning in warnings:
             print(f"fxmm: warning: {warning}", file=sys.stderr)
         greeting = f"fxmm is running at {address} (Ctrl+C stops it)"
         print(json.dumps({"url": address, "warnings": warnings}) if options.json else greeting)
-        sys.stdout.flush()
         if not options.no_browser and _has_screen():
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
         logging.getLogger("waitress").setLevel(logging.WARNING)
@@ -74,7 +90,6 @@ def run(options: Namespace) -> None:
             max_request_body_size=2 * MOST_UPLOAD_BYTES,
             recv_bytes=65_536,
         )
-        app.server.config[JOBS].stop()
 
 
 def _most_connections() -> int:

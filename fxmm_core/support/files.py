@@ -12,15 +12,18 @@ from fxmm_core.support.errors import InputError
 
 
 @contextmanager
-def writing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    """Yield a stream to a temporary file, which replaces the file at `path` once it is complete."""
+def writing(path: str | os.PathLike[str], *, private: bool = False) -> Iterator[BinaryIO]:
+    """Yield a stream to a temporary file, which replaces the file at `path` once it is complete.
+
+    Only its owner can read a `private` file.
+    """
     try:
         target = Path(path).expanduser()
         if target.exists() and not target.is_file():  # such as a pipe
             with target.open("wb") as stream:
                 yield stream
         else:
-            with _replacing(target.resolve()) as stream:
+            with _replacing(target.resolve(), private) as stream:
                 yield stream
     except InputError:
         raise
@@ -30,11 +33,12 @@ def writing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def _replacing(target: Path) -> Iterator[BinaryIO]:
+def _replacing(target: Path, private: bool) -> Iterator[BinaryIO]:
     draft = target.with_name(f".fxmm-{uuid4().hex}")
     try:
-        with draft.open("xb") as stream:
-            if target.exists():
+        draft.touch(0o600 if private else 0o666, exist_ok=False)
+        with draft.open("wb") as stream:
+            if target.exists() and not private:
                 shutil.copymode(target, draft)
             yield stream
             stream.flush()

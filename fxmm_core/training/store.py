@@ -4,15 +4,16 @@ import sqlite3
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from json import JSONDecodeError
 from pathlib import Path
 
 from pydantic import ValidationError
 
-from fxmm_core.support.errors import FxmmError
+from fxmm_core.support.errors import FxmmError, InputError
 
 VERSION = 1
+_FILE = "training.sqlite"
 _APPLICATION = int.from_bytes(b"fxmm")
 _PATIENCE = 1.0  # seconds to wait for another program's lock
 _REST = 2.0  # seconds for which a failure is repeated at once, so that threads do not pile up
@@ -61,17 +62,35 @@ class StoreError(FxmmError):
     """The database cannot be used just now. Nothing in it is lost by trying again."""
 
 
+def require_usable(folder: Path) -> None:
+    """Refuse a folder that is about to be restored, if this release cannot use its database."""
+    if not (folder / _FILE).exists():
+        return
+    with closing(sqlite3.connect(folder / _FILE)) as database:
+        if (version := database.execute("PRAGMA user_version").fetchone()[0]) > VERSION:
+            raise InputError(
+                f"Its training database has version {version}, and this release reads version "
+                f"{VERSION}. Upgrade fxmm."
+            )
+        is_ours = database.execute("PRAGMA application_id").fetchone()[0] == _APPLICATION
+        if not is_ours and database.execute("SELECT 1 FROM sqlite_master").fetchone():
+            raise InputError(f"Its {_FILE} is not fxmm's. Use another backup.")
+
+
 class Store:
     def __init__(self, folder: Path) -> None:
-        self.path = folder / "training.sqlite"
+        self.path = folder / _FILE
         self._connection: sqlite3.Connection | None = None
         self._lock = threading.Lock()
         self._failure, self._failed_at = "", -_REST
+        self._stopped = False
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
         """Yield the database in a transaction, which survives a crash once the block has ended."""
         with self._lock:
+            if self._stopped:
+                raise StoreError("The server is stopping. Play carries on when it is back.")
             if self._failure and time.monotonic() < self._failed_at + _REST:
                 raise StoreError(self._failure)
             try:
@@ -83,6 +102,15 @@ class Store:
                 self.close()
                 self._failure, self._failed_at = self._explain(error), time.monotonic()
                 raise StoreError(self._failure) from None
+
+    def stop(self) -> None:
+        """Close the database for good, which folds its `-wal` file into it."""
+        if Path(f"{self.path}-wal").exists():  # perhaps from an earlier server, which was killed
+            with suppress(StoreError), self.transaction():
+                pass
+        with self._lock:
+            self._stopped = True
+            self.close()
 
     def close(self) -> None:
         if self._connection:

@@ -28,7 +28,10 @@ def test_the_result_holds(name):
 
 
 def test_every_command_and_function_is_recorded():
+    on_the_data_folder = {"serve", "backup", "restore"}  # whose samples are in tests/data
     commands = _parser()._subparsers._group_actions[0].choices
-    assert {line.split()[0] for line in calls.COMMANDS.values()} == set(commands) - {"serve"}
+    assert {line.split()[0] for line in calls.COMMANDS.values()} == set(
+        commands
+    ) - on_the_data_folder
     source = calls.RECORDED.with_name("calls.py").read_text("utf-8")
     assert [name for name in fx.__all__ if name.islower() and f"fx.{name}(" not in source] == []

@@ -2,12 +2,14 @@
 
 import re
 from concurrent.futures import Executor
+from contextlib import ExitStack
 from datetime import timedelta
 
 import dash
 from dash import Dash, dcc, html
 from flask import Flask, Response
 
+from fxmm_core.dashboard.app.guard import Guard
 from fxmm_core.dashboard.app.navigation import navigation
 from fxmm_core.dashboard.app.static import SITE, add_static_routes
 from fxmm_core.dashboard.controls import workbench
@@ -25,8 +27,10 @@ from fxmm_core.dashboard.scenario.link import Link, link_to_source
 from fxmm_core.dashboard.scenario.opening import START
 from fxmm_core.support.errors import InputError, shown
 from fxmm_core.support.files import data_folder
+from fxmm_core.support.folder_lock import using
 from fxmm_core.training.service import TrainingService
 
+_CLOSING = "FXMM_CLOSING"  # in the server's config: what to do as it stops
 _LARGEST_REQUEST = 20_000_000  # a link with the largest market file in it, twice over
 
 
@@ -35,13 +39,18 @@ def create_app(
     executor: Executor | None = None,
     data_dir: str | None = None,
     prefix: str = "",
+    guard: Guard | None = None,
 ) -> Dash:
     """Build the app.
 
     `start` is the link for an address that names no market, and studies run on `executor`.
     `prefix` is the path that browsers reach the app under, which the WSGI host strips.
+    Call `close_app` once it has stopped serving.
     """
     server = Flask(__name__, static_folder=None)
+    server.before_request((guard or Guard()).check)  # first, and so before Dash's routes too
+    server.config[_CLOSING] = closing = ExitStack()
+    closing.enter_context(using(data_folder(data_dir)))
     server.config["MAX_CONTENT_LENGTH"] = _LARGEST_REQUEST
     # Each script's address changes with the script, so a browser need not ask again on every page.
     server.config["SEND_FILE_MAX_AGE_DEFAULT"] = timedelta(days=30)
@@ -49,6 +58,8 @@ def create_app(
     server.config[JOBS] = JobRunner(executor)
     server.config[UPLOADS] = uploads = Uploads(data_folder(data_dir) / "uploads")
     server.config[TRAINING] = TrainingService(data_folder(data_dir))
+    closing.callback(server.config[TRAINING].store.stop)
+    closing.callback(server.config[JOBS].stop)
     server.register_error_handler(413, _too_large)
     server.before_request(compile_in_background)  # for a WSGI host that forks after loading
     uploads.sweep_in_background()
@@ -92,6 +103,11 @@ def create_app(
     workbench.register_callbacks(app, slots)
     compile_in_background()
     return app
+
+
+def close_app(app: Dash) -> None:
+    """End the app's jobs, close its database, and let go of its data folder."""
+    app.server.config[_CLOSING].close()
 
 
 def parse_prefix(text: str, place: str) -> str:

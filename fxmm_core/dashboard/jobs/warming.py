@@ -4,6 +4,7 @@ Compiling holds the GIL for seconds, so a child process fills the disk cache fir
 process only loads it.
 """
 
+import atexit
 import os
 import subprocess
 import sys
@@ -68,5 +69,11 @@ def _compile_in_child_then_load(compile_: Callable[[], None]) -> None:
     script = f"import {__name__} as warming; warming.{compile_.__name__}()"
     with suppress(OSError, subprocess.TimeoutExpired):
         command = [sys.executable, "-P", "-c", script]
-        subprocess.run(command, capture_output=True, timeout=_CHILD_TIMEOUT, check=False)
+        nowhere = subprocess.DEVNULL
+        with subprocess.Popen(command, stdout=nowhere, stderr=nowhere) as child:
+            atexit.register(child.kill)  # a server that stops leaves no process behind
+            try:
+                child.wait(_CHILD_TIMEOUT)
+            finally:
+                child.kill()
     compile_()
