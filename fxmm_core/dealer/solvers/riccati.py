@@ -175,8 +175,8 @@ def _refuse_riskless_drift(market: Market) -> None:
         names = [market.currencies[i] for i in np.flatnonzero(position > 1e-6 * position.max())]
         raise InputError(
             f"A position in {listed(names)} would earn drift at no risk, so the dealer would hold "
-            "it without limit. Give it some volatility, move the correlation off ±1, or remove "
-            "the drift from the market file."
+            "it without limit. Give it some volatility, move the correlation off ±1, or set the "
+            "drift to 0."
         )
 
 

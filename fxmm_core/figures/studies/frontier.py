@@ -60,7 +60,7 @@ def limit_board(report: Report) -> Board:
         "simulation's error."
     )
     if not facts["binds"]:
-        caption += " The limit does not bind: taking more risk earned no more."
+        caption += " The limit does not bind: no γ tried earns more by breaching it."
     sheet = Sheet(columns, caption, lambda: trials, strong_rows=[0], opens=_gamma_links(chosen))
     gamma = plain(facts["gamma"]) if facts["gamma"] else "none"
     tile = Tile("γ for the limit", gamma, "", f"{measure} up to {limit} {reference} a day")

@@ -128,7 +128,7 @@ def test_crosses_follow_a_typed_leg_and_the_ladder_names_its_mids():
     assert both.tables["spots"]["mid"][2] == 0.9
     found = fx.ticket(policy, {"EUR": 25}, spots={"EURUSD": 1.17})
     assert_allclose(found.tables["spots"]["mid"], [1.17, 1.25, 0.936])
-    assert not found.warnings
+    assert ["spots have no date" in each for each in found.warnings] == [True]
     ladder = ticket_board(found, "price", ("EURUSD", "T1")).panels["ladder"].content
     assert "1 M USD" in ladder.columns
     assert ladder.caption.endswith(
