@@ -132,7 +132,7 @@ def test_crosses_follow_a_typed_leg_and_the_ladder_names_its_mids():
     ladder = ticket_board(found, "price", ("EURUSD", "T1")).panels["ladder"].content
     assert "1 M USD" in ladder.columns
     assert ladder.caption.endswith(
-        "not live: EURUSD as you gave; GBPUSD from the market file; EURGBP crossed."
+        "not live: EURUSD as you gave; GBPUSD from the market file, undated; EURGBP crossed."
     )
 
 
