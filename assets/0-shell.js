@@ -24,23 +24,13 @@ window.fxmm = { actions: {}, pages: {} };
       return null; // storage is blocked, or full
     }
   };
-  // What one page has to say on the next.
+  // What one page has to say on the next, and the link that would undo it.
   fxmm.handover = {
-    leave: (notices) => fxmm.stored("session", "fxmm-notices", notices),
+    leave: (notices, before) => fxmm.stored("session", "fxmm-handover", { notices, before }),
     take() {
-      const notices = fxmm.stored("session", "fxmm-notices") ?? [];
+      const left = fxmm.stored("session", "fxmm-handover") ?? { notices: [] };
       this.leave([]);
-      return notices;
-    },
-  };
-  // The user's latest own market stays in the list, whichever link they open.
-  fxmm.lastMarket = {
-    own: fxmm.stored("local", "fxmm-market"),
-    keep(link) {
-      const settings = new URLSearchParams(link);
-      const source = new URLSearchParams(["v", "market", "file"].map((key) => [key, settings.get(key)]));
-      this.own = { name: settings.get("market"), link: String(source) };
-      fxmm.stored("local", "fxmm-market", this.own);
+      return left;
     },
   };
   root.dataset.bsTheme = remembered() ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
@@ -56,9 +46,26 @@ window.fxmm = { actions: {}, pages: {} };
     dispatchEvent(new Event("fxmm-theme"));
   };
 
+  // Runs `act` once all that was typed has been drawn and is in the address, so it acts on what is on screen.
+  const busyPage = () => document.querySelector("main:is([data-state=opening], [data-state=drawing], [data-state=checking])");
+  const whenSettled = (act) => {
+    fxmm.controls.endTyping();
+    if (!busyPage()) return act();
+    const watch = new MutationObserver(() => {
+      watch.disconnect();
+      whenSettled(act);
+    });
+    watch.observe(busyPage(), { attributeFilter: ["data-state"] });
+  };
+  // These read no setting, and some open a file chooser, which a browser allows only just after a click.
+  const AT_ONCE = ["theme", "cancel", "upload", "read-file", "add-files", "add-row", "undo", "redo", "enlarge", "unzoom"];
   document.addEventListener("click", ({ target }) => {
     const button = target.closest("[data-action]");
-    if (button) fxmm.actions[button.dataset.action](button);
+    if (!button) return;
+    const act = () => fxmm.actions[button.dataset.action](button);
+    if (!AT_ONCE.includes(button.dataset.action)) return whenSettled(act);
+    fxmm.controls.endTyping();
+    act();
   });
 
   // An uploaded market goes in the fragment, which has room for it and stays out of server logs.
@@ -74,15 +81,27 @@ window.fxmm = { actions: {}, pages: {} };
       query.delete("file");
       return `?${query}${file && fxmm.address.fits(link) ? `#file=${file}` : ""}`;
     },
-    pending: () => {}, // a page that writes its address lazily writes it now
+    onward: () => fxmm.address.read(), // the link to take to another page; a page may replace this
+    mayLeave: () => true, // false keeps the user on a page that has just refused what they typed
+  };
+  const aim = (anchor) => {
+    if (!anchor.matches("[data-keeps-link]")) return;
+    const link = fxmm.address.onward();
+    anchor.href = anchor.pathname + (link && fxmm.address.of(link));
   };
   for (const type of ["click", "auxclick", "contextmenu"]) {
-    document.addEventListener(type, ({ target }) => {
-      const anchor = target.closest("a[data-keeps-link]");
+    document.addEventListener(type, (event) => {
+      const anchor = event.target.closest("a[data-keeps-link], .sheet a");
       if (!anchor) return;
-      fxmm.address.pending();
-      const fragment = fxmm.address.withoutSecrets();
-      anchor.href = anchor.pathname + location.search + (fragment && `#${fragment}`);
+      fxmm.controls.endTyping();
+      aim(anchor);
+      const opensHere = type === "click" && !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey);
+      if (!opensHere || !busyPage()) return;
+      event.preventDefault();
+      whenSettled(() => {
+        aim(anchor);
+        if (fxmm.address.mayLeave()) location.assign(anchor.href);
+      });
     });
   }
 

@@ -6,7 +6,8 @@ fxmm.controls = (() => {
   const isLog = (control) => control.dataset.scale === "log";
   const isTyped = (input) => input.type === "text" || input.type === "textarea";
   let page = { change() {}, release() {}, mounted() {} };
-  let typing;
+  let typing; // the timer of the pause
+  let typedIn = null; // the box whose text the page has yet to get
   let dragging = false;
 
   function show(control, value, source) {
@@ -14,7 +15,7 @@ fxmm.controls = (() => {
     control.classList.toggle("edited", edited);
     for (const input of control.querySelectorAll("input, textarea, select, [role=switch]")) {
       if (input.type === "range") input.setAttribute("aria-valuetext", value);
-      if (input === source) continue;
+      if (input === source || input === typedIn) continue;
       if (input.matches("[role=switch]")) input.setAttribute("aria-checked", value === "on");
       else if (input.type !== "range") input.value = value;
       else if (value.trim() && Number(value) === Number(value)) {
@@ -28,24 +29,29 @@ fxmm.controls = (() => {
     page.change(control, value);
   }
 
+  function endTyping() {
+    const box = typedIn;
+    clearTimeout(typing);
+    typedIn = null;
+    if (box?.isConnected) commit(box.closest("[data-key]"), box.value, box);
+  }
+
   document.addEventListener("input", ({ target }) => {
     const control = target.closest("[data-key]");
     if (!control) return;
+    if (typedIn !== target) endTyping();
     if (isTyped(target)) {
       clearTimeout(typing);
-      typing = setTimeout(() => commit(control, target.value, target), TYPING_PAUSE);
+      typedIn = target;
+      typing = setTimeout(endTyping, TYPING_PAUSE);
     } else if (isLog(control)) {
       commit(control, String(Number((10 ** target.value).toPrecision(3))), target);
     } else {
       commit(control, target.value, target);
     }
   });
-  document.addEventListener("change", ({ target }) => {
-    const control = target.closest("[data-key]");
-    if (!control || !isTyped(target)) return;
-    clearTimeout(typing);
-    commit(control, target.value, target);
-  });
+  // Leaving a box changes nothing if the page has its text already.
+  for (const type of ["change", "focusout"]) document.addEventListener(type, ({ target }) => target === typedIn && endTyping());
   document.addEventListener("click", ({ target }) => {
     const control = target.closest("[data-key]");
     if (!control) return;
@@ -88,7 +94,7 @@ fxmm.controls = (() => {
       slot.replaceChildren(...shown.map((message) => note(message, applyFix)));
       if (!shown.length) continue;
       slot.closest("details")?.setAttribute("open", "");
-      if (!dragging) slot.scrollIntoView({ block: "nearest" });
+      if (!dragging && !shown.every(({ isPartial }) => isPartial)) slot.scrollIntoView({ block: "nearest" });
     }
   }
 
@@ -119,6 +125,7 @@ fxmm.controls = (() => {
       const control = controlOf(key);
       return `${control?.dataset.name ?? key} ${(value ?? control?.dataset.default ?? "as in the file") || "none"}`;
     },
+    endTyping,
     isDragging: () => dragging,
     showMessages,
     showRanges,

@@ -77,9 +77,9 @@ def result(inputs: Inputs) -> Board:
     return (
         figures.outrights_board(curve, outright)
         | figures.points_board(curve, outright, inputs.theme)
-        | _swap(inputs, curve, tenor)
-        | _seasoned(inputs, curve, delivery)
-        | _cross(inputs)
+        | inputs.part(lambda: _swap(inputs, curve, tenor), swap="Swap")
+        | inputs.part(lambda: _seasoned(inputs, curve, delivery), seasoned="Seasoned forward")
+        | inputs.part(lambda: _cross(inputs), cross="Cross rate")
         | dates_board(schedule, tenor)
     )
 

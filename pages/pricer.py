@@ -118,7 +118,7 @@ def result(inputs: Inputs) -> Board:
     trade = price_legs(surface, legs, expiry, inputs.optional("fx.flat_vol", VOL.parse))
     inputs.warnings.extend(trade.warnings)
     found = trade_board(trade, inputs.theme, inputs.choice("fx.greek", GREEKS, "delta"))
-    return found | Board(_implied(inputs, trade) if "premium" in shown else [])
+    return found | inputs.part(lambda: Board(_implied(inputs, trade) if "premium" in shown else []))
 
 
 page = Page(

@@ -16,10 +16,11 @@ from fxmm_core.dashboard.controls.fields import (
     stream_selects,
 )
 from fxmm_core.dashboard.controls.workbench import slot
-from fxmm_core.dashboard.page.inputs import Inputs
+from fxmm_core.dashboard.page.inputs import Inputs, stopped_board
 from fxmm_core.dashboard.page.page import Page, register_page
 from fxmm_core.dashboard.page.table_answers import DECIMAL, ReadingOption
 from fxmm_core.dashboard.page.tables import TableBox
+from fxmm_core.dashboard.scenario.problems import SettingError
 from fxmm_core.dashboard.scenario.scenario import PAGE_PREFIX
 from fxmm_core.dashboard.scenario.sliders import HELD
 from fxmm_core.dealer.market import limits
@@ -42,6 +43,7 @@ from fxmm_core.parsing.reading import Reading
 from fxmm_core.parsing.sources import DataFile
 
 _ASK, _EVERY = "ask", "all"
+_WHAT_IF_TITLES = {"deal": "What if a client deals", "path": "The way back"}
 _MOST_SPOTS = 12  # a larger market's crosses follow from its other pairs
 
 
@@ -92,13 +94,26 @@ def _ticket(inputs: Inputs) -> Report:
         report = ticket(policy, **book)
     for pair, mid in report.tables["spots"].set_index("pair")["mid"].dropna().items():
         inputs.hint(f"spot.{pair}", f"{mid:.6g}")
+    if _POSITIONS.key in inputs.link:  # the example is nobody's book
+        inputs.carried.update({k: m if float(m) else None for k, m in _held(report).items()})
     return report
+
+
+def _held(report: Report) -> dict[str, str]:
+    """Return a ticket's book as the dashboard's settings."""
+    return {f"{HELD.key}.{code}": f"{m:z.9g}" for code, m in positions_of(report).items()}
 
 
 def _what_if(inputs: Inputs) -> StudyRequest:
     pairs, money = inputs.market.pairs, inputs.market.reference
+    pair = inputs.choice("deal_pair", inputs.scenario.base.pairs, pairs[0])
+    if pair not in pairs:
+        raise SettingError(
+            f"{PAGE_PREFIX}deal_pair",
+            f"{pair} is a cross, and crosses are off. Choose another pair, or switch them on.",
+        )
     trade = {
-        "pair": inputs.choice("deal_pair", pairs, pairs[0]),
+        "pair": pair,
         "side": inputs.choice("deal_side", ("bid", "ask"), "bid"),
         "size": inputs.read(
             "deal_size",
@@ -111,20 +126,19 @@ def _what_if(inputs: Inputs) -> StudyRequest:
     return StudyRequest("what_if", inputs.market, _book(inputs) | trade, policy)
 
 
+def tasks(inputs: Inputs) -> list[Report | StudyRequest]:
+    found: list[Report | StudyRequest] = [_ticket(inputs)]
+    with inputs.apart():
+        found.append(_what_if(inputs))
+    return found
+
+
 def result(inputs: Inputs) -> Board:
-    stream = inputs.market.stream_names[inputs.stream()]
-    held = {
-        f"{HELD.key}.{code}": f"{m:z.9g}"
-        for code, m in positions_of(inputs.results["ticket"]).items()
-    }
-    shown = ticket_board(
-        inputs.results["ticket"], inputs.choice("unit", UNITS, "bps"), stream, held
-    )
-    return (
-        shown | what_if_board(inputs.results["what_if"], inputs.style)
-        if "what_if" in inputs.results
-        else shown
-    )
+    report, stream = inputs.results["ticket"], inputs.market.stream_names[inputs.stream()]
+    shown = ticket_board(report, inputs.choice("unit", UNITS, "bps"), stream, _held(report))
+    if "what_if" in inputs.results:
+        return shown | what_if_board(inputs.results["what_if"], inputs.style)
+    return shown | stopped_board(_WHAT_IF_TITLES if inputs.errors else {})
 
 
 def export_skews(inputs: Inputs) -> pd.DataFrame:
@@ -185,7 +199,8 @@ def deal_form(market: Market) -> list[Component]:
 page = Page(
     name="ticket",
     lead="What do I quote and hedge right now?",
-    tasks=lambda inputs: [_ticket(inputs), _what_if(inputs)],
+    tasks=tasks,
+    side_studies={"what_if": "deal_size"},
     result=result,
     tables=[_POSITIONS],
     panels=[

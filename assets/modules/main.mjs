@@ -1,5 +1,6 @@
 // The entry point of the modules. It gives Dash's clientside callbacks their functions.
 import { pastes } from "./editor-paste.mjs";
+import * as ownMarkets from "./own-markets.mjs";
 import { choosePairs, policyPage } from "./policy-page.mjs";
 import { resultPage } from "./result-page.mjs";
 import { adopt, dashboardAt, root, start } from "./scenario.mjs";
@@ -13,3 +14,4 @@ window.dash_clientside = {
 // The classic scripts that draw charts and tables link their points and rows to the dashboard.
 shell.scenario = { dashboardAt };
 shell.pastes = pastes;
+shell.ownMarkets = ownMarkets;

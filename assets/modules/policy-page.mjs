@@ -1,4 +1,5 @@
 // Draws the dashboard: three charts that follow the sliders, and the simulation once they rest.
+import { namesTheMarket, only } from "./links.mjs";
 import * as scenario from "./scenario.mjs";
 import { all, badge, byId, charts, controls, shell, simulation } from "./shell.mjs";
 
@@ -28,7 +29,7 @@ let pairsShown = null;
 let turn = 0; // counts the rests and the moves between them
 
 /** @param {string} key */
-const isPinnable = (key) => !(scenario.namesTheMarket(key) || key in (frame.view ?? {}) || /^(pin$|overlay|lab\.)/.test(key));
+const isPinnable = (key) => !(namesTheMarket(key) || key in (frame.view ?? {}) || /^(pin$|overlay|lab\.)/.test(key));
 
 function messages() {
   const { settings, problem } = scenario;
@@ -125,11 +126,12 @@ export const policyPage = {
   opened() {
     [frame, warned, pairsShown, simulationProblem] = [{}, null, null, undefined];
   },
+  carried: () => ({}),
   defaultOf: (key) => frame.view?.[key],
   // The last good picture still follows the theme, and refits once a drag ends.
   isOutdated: () => Boolean(frame.charts && (frame.dark !== shell.isDark() || (frame.frozen && !controls.isDragging()))),
   actions: {
-    pin: () => frame.view && scenario.apply({ pin: scenario.only(scenario.goodLink ?? "", isPinnable) }),
+    pin: () => frame.view && scenario.apply({ pin: only(scenario.goodLink ?? "", isPinnable) }),
     unpin: () => scenario.reset(["pin"]),
     flatten: () => scenario.reset([...scenario.settings.keys()].filter((key) => key.startsWith("hold."))),
     refine: () => scenario.apply({ method: "refined" }),

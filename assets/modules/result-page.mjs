@@ -1,6 +1,8 @@
 // Draws every `Page`. It asks for the result as the controls move, and once they rest it starts the
 // page's slow tasks and polls until they have ended.
 import { openIntoBox } from "./box-file.mjs";
+import { showError } from "./notices.mjs";
+import { keepDerived } from "./own-markets.mjs";
 import { showReading } from "./reading.mjs";
 import * as scenario from "./scenario.mjs";
 import { address, all, boards, byId, controls, handover, sheets, shell, uploads } from "./shell.mjs";
@@ -16,6 +18,8 @@ import { keepUploadAnswers, recallUploadAnswers } from "./table-answers.mjs";
  * @property {object[]} tiles
  * @property {Record<string, object>} panels
  * @property {string[]} warnings
+ * @property {Problem[]} errors Each has stopped a part of the result.
+ * @property {Changes} carried The settings that the page gives to the others.
  * @property {string[]} hidden The keys of the controls that do not apply.
  * @property {Record<string, string>} defaults
  * @property {Record<string, import("./reading.mjs").Reading | null>} readings How each table is read, by its key.
@@ -30,6 +34,8 @@ let last = {};
 let controlState = {};
 /** @type {string[]} */
 let warnings = [];
+/** @type {Promise<unknown>} Ends when the polling does. */
+let run = Promise.resolve();
 /** @type {AbortController | undefined} */
 let polling;
 /** @type {string | null} The link whose run the user cancelled. */
@@ -40,14 +46,14 @@ const interrupt = () => polling?.abort();
 
 /**
  * @param {string} link
- * @param {boolean} run
+ * @param {boolean} starts Whether to start the slow tasks.
  * @param {AbortSignal} [signal]
  * @returns {Promise<Answer<Poll>>}
  */
-function ask(link, run, signal) {
+function ask(link, starts, signal) {
   // A refusal may have changed the controls, so the next answer has to be a full one.
   const drawn = (!scenario.problem && last.drawn) || "";
-  return shell.ask(route(), { link, run, drawn, watcher: shell.watcher, dark: shell.isDark() }, signal);
+  return shell.ask(route(), { link, run: starts, drawn, watcher: shell.watcher, dark: shell.isDark() }, signal);
 }
 
 function showControlState() {
@@ -98,7 +104,7 @@ async function show(link, answer) {
 async function draw(link) {
   keepUploadAnswers();
   const answer = await ask(link, false);
-  if (link !== cancelledLink) cancelledLink = null;
+  if (String(scenario.settings) !== cancelledLink) cancelledLink = null;
   if (!answer.problem && (answer.done || cancelledLink === null)) showProgress(answer);
   await show(link, answer);
   return answer;
@@ -144,15 +150,34 @@ function runAgain() {
 /**
  * Opens the button's next page on the link that the server makes, such as a calibrated market's.
  * @param {HTMLElement} button
+ * @returns {Promise<void>}
  */
 async function send(button) {
-  if (scenario.problem) return scenario.showError(scenario.problem.message);
+  if (scenario.problem) return showError(scenario.problem.message);
+  const before = String(scenario.settings);
   const ticks = sheets.ticked(button.closest("[data-chart]"));
-  /** @type {Answer<{link: string, warnings: string[]}>} */
-  const answer = await shell.ask(`${route()}/send`, { link: String(scenario.settings), ticks });
-  if (answer.problem) return scenario.showError(answer.problem.message);
-  handover.leave(answer.warnings ?? []);
-  location.assign(shell.at(button.dataset.next ?? "/") + address.of(answer.link ?? ""));
+  /** @type {Answer<{link: string, warnings: string[], isEarly: boolean}>} */
+  const answer = await shell.ask(`${route()}/send`, { link: before, ticks });
+  if (answer.isEarly) {
+    await run;
+    if (before !== String(scenario.settings)) return showError("The settings have changed since you pressed that. Press it again.");
+    if (last.done || scenario.problem) return send(button);
+  }
+  if (answer.problem) return showError(answer.problem.message);
+  const { link, notices } = keepDerived(answer.link ?? "", before, "calibrated");
+  const said = [...(answer.warnings ?? []), ...notices];
+  handover.leave(said.length ? said : ["The changes are made."], scenario.onward(before));
+  location.assign(shell.at(button.dataset.next ?? "/") + address.of(scenario.onward(link)));
+}
+
+/** @returns {KeyedMessage[]} */
+function messages() {
+  /** @type {KeyedMessage[]} */
+  const found = warnings.map((text) => ["study", { text, level: "warning" }]);
+  for (const { key, message } of controlState.errors ?? []) {
+    if (key !== scenario.problem?.key) found.push([key, { text: message, level: "error", isPartial: true }]);
+  }
+  return found;
 }
 
 addEventListener("pagehide", () => all("[data-sidebar][data-run=running]").length && shell.leave());
@@ -161,11 +186,14 @@ addEventListener("pagehide", () => all("[data-sidebar][data-run=running]").lengt
 export const resultPage = {
   draw,
   interrupt,
-  resume,
-  messages: () => warnings.map((text) => ["study", { text, level: "warning" }]),
+  resume(link) {
+    run = resume(link);
+  },
+  messages,
+  carried: () => controlState.carried ?? {},
   mounted: showControlState,
   opened() {
-    last = {};
+    [last, controlState.carried] = [{}, {}];
     recallUploadAnswers();
     uploads.show(runAgain);
   },
@@ -181,7 +209,7 @@ export const resultPage = {
     },
     download({ dataset: { name } }) {
       if (name === "market") scenario.download("download/market");
-      else if (scenario.problem) scenario.showError("Correct the setting in error first, or this would be an older result.");
+      else if (scenario.problem) showError("Correct the setting in error first, or this would be an older result.");
       else scenario.download(`${route()}/download/${name}`);
     },
   },

@@ -1,7 +1,12 @@
 // Holds a page's state: the settings on its controls, and the last link that could be drawn.
 // A change is drawn at once, with one request in flight. When the controls rest, the link goes to
 // the address bar and to the `scenario` store, and slow work resumes.
-import { actions, address, all, byId, controls, files, handover, lastMarket, shell } from "./shell.mjs";
+import { arriving, belongsToAPage, changed, joined, leaving, only } from "./links.mjs";
+import { ownOption, showOwnMarkets } from "./market-list.mjs";
+import { showError, showNotices } from "./notices.mjs";
+import { keepOpened } from "./own-markets.mjs";
+import { chooseMarket, sharedActions } from "./shared-actions.mjs";
+import { actions, address, all, controls, files, handover, shell } from "./shell.mjs";
 
 /**
  * What draws a page.
@@ -14,6 +19,7 @@ import { actions, address, all, byId, controls, files, handover, lastMarket, she
  * @property {() => void} mounted Dash has built some controls.
  * @property {(key: string) => string | undefined} defaultOf Returns the server's choice for a setting that the link leaves out.
  * @property {() => boolean} isOutdated Says whether the last good picture must be drawn again, as for a new theme.
+ * @property {() => Changes} carried Returns the settings that it gives to the other pages.
  * @property {typeof actions} actions What its buttons do, by their `data-action`.
  */
 
@@ -23,7 +29,6 @@ import { actions, address, all, byId, controls, files, handover, lastMarket, she
  */
 
 const REST = 120; // ms of quiet before the controls count as resting
-const UPLOADED = "(uploaded)";
 
 export let settings = new URLSearchParams();
 /** @type {string | null} The last link that was drawn. */
@@ -44,24 +49,17 @@ let addsHistoryEntry = false;
 let focused;
 /** @type {string[]} Notices that wait for Dash to build their place. */
 let notices = [];
+/** @type {string | undefined} The link that would undo what those notices tell of. */
+let linkBefore;
 let restTimer = 0;
 let published = "";
 
 export const root = () => all("main[data-sidebar]")[0];
 const hasOwnForm = () => root().dataset.sidebar === "form";
-/** @param {string} key */
-export const namesTheMarket = (key) => ["v", "market", "file"].includes(key);
-
-/**
- * Returns a link with only the settings whose keys pass a test.
- * @param {string | URLSearchParams} link
- * @param {(key: string) => boolean} keeps
- */
-export const only = (link, keeps) => String(new URLSearchParams([...new URLSearchParams(link)].filter(([key]) => keeps(key))));
 
 /** @param {HTMLElement} control */
 export function controlValue({ dataset: { key = "" } }) {
-  if (key === "market" && settings.has("file")) return UPLOADED;
+  if (key === "market" && settings.has("file")) return ownOption(settings);
   return settings.get(key) ?? page.defaultOf(key);
 }
 
@@ -71,6 +69,8 @@ export function showMessages() {
   controls.showMessages(messages, (fix) => apply(fix.settings ?? {}));
   controls.showRanges(ranges);
   root().classList.toggle("refused", Boolean(problem));
+  // The control in error may be out of view, and a page's heading never is.
+  for (const reason of all("#reason")) shell.setText(reason, problem?.message ?? "");
 }
 
 /**
@@ -82,20 +82,6 @@ export function setProblem(refusal) {
   const key = problem && problem.message === refusal?.message ? problem.key : touched;
   problem = refusal ? { ...refusal, key: refusal.key ?? key } : null;
 }
-
-/**
- * @param {string[]} texts
- * @param {"warning" | "error"} level
- */
-function showNotices(texts, level) {
-  const notice = byId("notice");
-  const message = { text: texts.join("\n"), level, fixes: [{ label: "Dismiss" }] };
-  notice.replaceChildren(controls.note(message, () => notice.replaceChildren()));
-  notice.scrollIntoView({ block: "nearest" });
-}
-
-/** @param {string} message */
-export const showError = (message) => showNotices([message], "error");
 
 /** @param {string} link */
 async function draw(link) {
@@ -137,9 +123,22 @@ function rest() {
   page.resume(goodLink);
 }
 
+/** Returns the link to keep. It has a page's own entries even if refused, so that nothing typed is lost. */
+function keptLink() {
+  if (!isOpen) return null;
+  if (!problem || hasOwnForm() || problem.key === "study" || belongsToAPage(problem.key ?? "")) return String(settings);
+  const market = goodLink && only(goodLink, (key) => !belongsToAPage(key));
+  return market && joined(market, only(settings, belongsToAPage));
+}
+
+/**
+ * Returns the link to take to another page.
+ * @param {string} link
+ */
+export const onward = (link = keptLink() ?? address.read()) => String(leaving(changed(link, page.carried()), root().id));
+
 function writeAddress() {
-  // A form keeps even a refused entry, so that a reload loses nothing that was typed or pasted.
-  const link = isOpen && hasOwnForm() ? String(settings) : goodLink;
+  const link = keptLink();
   if (link === null) return;
   history[addsHistoryEntry ? "pushState" : "replaceState"](null, "", address.of(link));
   addsHistoryEntry = false;
@@ -160,28 +159,48 @@ function publish() {
  */
 function change({ dataset }, value) {
   const { key = "", differsFrom = "", clears, turnsOn } = dataset;
-  if (key === "market") return openMarket(value === UPLOADED && lastMarket.own ? lastMarket.own.link : `market=${value}`);
+  if (key === "market") return chooseMarket(value);
+  if (clears) {
+    const changes = { ...removing(clears.split(" ")), [key]: value === dataset.default ? null : value };
+    const losesText = clears.split(" ").some((each) => settings.has(each));
+    return losesText ? replace(changes, "That choice has replaced what you typed.") : apply(changes);
+  }
   if (value === dataset.default) settings.delete(key);
   else settings.set(key, value);
   if (settings.get(differsFrom) === value) settings.delete(differsFrom);
   if (dataset.scale || key === "crosses") touched = key;
-  if (clears) reset(clears.split(" "));
-  else if (turnsOn && value !== dataset.default && !settings.has(turnsOn)) apply({ [turnsOn]: "on" });
+  if (turnsOn && value !== dataset.default && !settings.has(turnsOn)) apply({ [turnsOn]: "on" });
   else refresh();
 }
 
 /** @param {Changes} changes */
 export function apply(changes) {
-  for (const [key, value] of Object.entries(changes)) {
-    if (value === null) settings.delete(key);
-    else settings.set(key, value);
-  }
+  settings = changed(settings, changes);
   controls.sync(controlValue);
   refresh();
 }
 
 /** @param {string[]} keys */
-export const reset = (keys) => apply(Object.fromEntries(keys.map((key) => [key, null])));
+export const removing = (keys) => Object.fromEntries(keys.map((key) => [key, null]));
+/** @param {string[]} keys */
+export const reset = (keys) => apply(removing(keys));
+
+/**
+ * Applies changes that may replace what the user typed. If they do, Undo and Back both bring it back.
+ * @param {Changes} changes
+ * @param {string} notice
+ */
+export function replace(changes, notice) {
+  const keys = Object.keys(changes).filter((key) => settings.get(key) !== changes[key]);
+  if (keys.some((key) => settings.has(key))) {
+    const before = Object.fromEntries(keys.map((key) => [key, settings.get(key)]));
+    const edited = () => keys.some((key) => settings.has(key) && settings.get(key) !== changes[key]);
+    writeAddress();
+    addsHistoryEntry = true;
+    showNotices([notice], "warning", () => (edited() ? replace(before, "That has replaced your later entries.") : apply(before)));
+  }
+  apply(changes);
+}
 
 /**
  * Starts to open a link, and returns the request for Dash to build its controls. A form needs none.
@@ -211,23 +230,26 @@ function open(link, remember) {
 }
 
 /**
- * Opens another market. Typed positions and the ways to read files are the user's, so they stay.
+ * Opens a link in place of the present one. Back returns to that, and so does Undo under any notices.
  * @param {string} link
+ * @param {string[]} texts
  */
-function openMarket(link) {
-  const own = only(settings, (key) => /^lab\.(positions|bare|amounts_in|log\.|rates\.|fx\.)/.test(key));
-  open([link, own].filter(Boolean).join("&"), true);
+export function replaceLink(link, texts) {
+  [notices, linkBefore] = [texts, texts.length ? String(settings) : undefined];
+  open(link, true);
 }
 
 /** Fills in the controls. Dash builds them when it pleases, and they start empty. */
 function mounted() {
-  const list = /** @type {HTMLSelectElement | null} */ (document.getElementById("choice-market"));
-  if (lastMarket.own && list && list.options[0].value !== UPLOADED) list.prepend(new Option(lastMarket.own.name, UPLOADED));
+  showOwnMarkets(settings);
   controls.sync(controlValue);
   page.mounted();
   showMessages();
   if (focused && document.activeElement === document.body) document.getElementById(focused)?.focus();
-  if (notices.length && document.getElementById("notice")) showNotices(notices.splice(0), "warning");
+  if (!notices.length || root().dataset.state === "opening" || !document.getElementById("notice")) return;
+  const before = linkBefore;
+  linkBefore = undefined;
+  showNotices(notices.splice(0), "warning", before ? () => replaceLink(before, []) : undefined);
 }
 
 /** Returns the key of a zero volatility or a perfect correlation, the likeliest cause of a warning. */
@@ -240,16 +262,17 @@ const risklessKey = () => [...settings].find((setting) => /^(vol\..*,0|rho\..*,-
 export function adopt(opened) {
   if (!opened) return;
   controls.connect({ change, release: refresh, mounted }, all(".built"));
-  address.pending = writeAddress;
-  settings = new URLSearchParams(opened.link);
+  address.onward = onward;
+  settings = arriving(opened.link, root().id);
   isOpen = true;
   drawFirst = opened.clashingKey ? (opened.drawable ?? null) : null;
   touched = hasOwnForm() ? "study" : (opened.clashingKey ?? risklessKey() ?? "gamma");
   problem = null;
   page.opened();
   if (!hasOwnForm()) {
-    if (settings.has("file")) lastMarket.keep(settings);
-    notices = [...opened.notices, ...handover.take()];
+    const handed = handover.take();
+    notices = [...notices, ...opened.notices, ...handed.notices, ...keepOpened(opened.link)];
+    linkBefore ??= handed.before;
     if (!address.fits(opened.link)) notices.push("This market is too large for a link or a reload. Share the file.");
   }
   setTimeout(mounted);
@@ -261,7 +284,7 @@ export function adopt(opened) {
  * @param {string} route
  */
 export function download(route) {
-  if (isOpen) files.save(route, problem ? (goodLink ?? String(settings)) : String(settings), showError);
+  if (isOpen) files.save(route, keptLink() ?? String(settings), showError);
 }
 
 /**
@@ -270,33 +293,8 @@ export function download(route) {
  * @param {string | null} from
  */
 export function dashboardAt(changes, from = goodLink) {
-  const link = new URLSearchParams(from ?? "");
-  for (const [key, value] of Object.entries(changes)) link.set(key, value);
-  return shell.at(`/${address.of(String(link))}`);
+  return shell.at(`/${address.of(String(changed(onward(from ?? ""), changes)))}`);
 }
-
-/** @type {typeof actions} */
-const sharedActions = {
-  "reset-all": () =>
-    open(
-      only(settings, (key) => namesTheMarket(key) || key.startsWith("lab.")),
-      true,
-    ),
-  "reset-form"() {
-    writeAddress();
-    addsHistoryEntry = true;
-    const keys = all("[data-key]").map(({ dataset }) => dataset.key ?? "");
-    const answers = [...settings.keys()].filter((key) =>
-      all("[data-reading]").some(({ dataset }) => key.startsWith(`${dataset.reading}.`)),
-    );
-    reset([...keys, ...answers]);
-  },
-  upload: (button) => files.choose(Number(button.dataset.limit), openMarket, showError),
-  copy(button) {
-    writeAddress();
-    files.copyAddress(button);
-  },
-};
 
 /**
  * Starts a page on the link in its address, and returns the data for the `requested-link` store.

@@ -4,7 +4,7 @@
 type Changes = Record<string, string | null>;
 type Fix = { label: string; settings?: Changes };
 type Problem = { key: string | null; message: string; fixes?: Fix[]; transient?: boolean };
-type Message = { text: string; level: string; fixes?: Fix[] };
+type Message = { text: string; level: string; fixes?: Fix[]; isPartial?: boolean };
 /** A message, after the key of the control that it goes beside. */
 type KeyedMessage = [string | null, Message];
 /** The server's answer: what was asked for, or a problem. */
@@ -26,17 +26,20 @@ interface Window {
     painted(): Promise<void>;
     pause(milliseconds: number): Promise<void>;
     setText(element: Node | null, text: string): void;
+    // biome-ignore lint/suspicious/noExplicitAny: it is whatever JSON was stored
+    stored(storage: "local" | "session", key: string, value?: object): any;
     watcher: string;
     element<Tag extends keyof HTMLElementTagNameMap>(
       tag: Tag,
       properties: Partial<HTMLElementTagNameMap[Tag]>,
       ...children: (Node | string)[]
     ): HTMLElementTagNameMap[Tag];
+    ownMarkets: object;
     pastes: object;
     scenario: { dashboardAt(changes: Record<string, string>, from?: string): string };
 
     actions: Record<string, (button: HTMLElement) => unknown>;
-    address: { read(): string; fits(link: string): boolean; of(link: string): string; pending(): void };
+    address: { read(): string; fits(link: string): boolean; of(link: string): string; onward(): string };
     badge: { expect(key: string): void; resume(link: string, solved: () => void): Promise<void>; stop(): void };
     boards: {
       showHints(answer: object, settings: URLSearchParams): void;
@@ -62,8 +65,7 @@ interface Window {
       copyAddress(button: HTMLElement): Promise<void>;
       save(route: string, link: string, failed: (message: string) => void): Promise<void>;
     };
-    handover: { leave(notices: string[]): void; take(): string[] };
-    lastMarket: { own: { name: string; link: string } | null; keep(link: URLSearchParams): void };
+    handover: { leave(notices: string[], before?: string): void; take(): { notices: string[]; before?: string } };
     sheets: { ticked(card: Element | null): Record<string, boolean> };
     simulation: { expect(key: string): void; resume(link: string, report: (message?: string) => void): Promise<void>; stop(): void };
     uploads: { show(onChange: () => void): Promise<void> };

@@ -7,12 +7,10 @@ const answersAbout = (table) => [...scenario.settings].filter(([key]) => key.sta
 const uploadLists = () => all("[data-uploads]").map(({ dataset }) => `lab.${dataset.uploads}`);
 
 /**
- * Drops the answers about a box whose text is about to be replaced. That change then redraws.
+ * Returns the keys of the answers about a box.
  * @param {string} box
  */
-export function forgetAnswers(box) {
-  for (const [key] of answersAbout(box)) scenario.settings.delete(key);
-}
+export const answerKeys = (box) => answersAbout(box).map(([key]) => key);
 
 /**
  * Tells a new table from a mended one: it replaces all the text, or several rows with several more.
@@ -22,7 +20,8 @@ function forgetIfReplaced({ target, data }) {
   if (!(target instanceof HTMLTextAreaElement)) return;
   const replaced = target.value.slice(target.selectionStart, target.selectionEnd).trim();
   const isNew = replaced === target.value.trim() || (replaced.includes("\n") && data?.trim().includes("\n"));
-  if (isNew) forgetAnswers(target.closest("[data-key]")?.getAttribute("data-key") ?? "");
+  if (!isNew) return;
+  for (const key of answerKeys(target.closest("[data-key]")?.getAttribute("data-key") ?? "")) scenario.settings.delete(key);
 }
 
 document.addEventListener("beforeinput", forgetIfReplaced);

@@ -7,6 +7,7 @@
 
   let start; // the link of the market that the grids began as
   let good; // that of the last valid grids
+  let keep; // keeps a valid edit among the user's markets
   let grids;
   let answer = {};
   let faultAt;
@@ -48,10 +49,10 @@
     async () => {
       answer = await fxmm.ask("editor/check", { link: start, grids });
       if (!answer.problem) {
-        good = answer.link;
-        remarks = [...new Set([...remarks, ...answer.remarks])];
+        const kept = keep(answer.link);
+        good = kept.link;
+        remarks = [...new Set([...remarks, ...answer.remarks, ...kept.notices])];
         history.replaceState(null, "", address.of(good));
-        fxmm.lastMarket.keep(good);
         if (!address.fits(good)) remarks.push("This market is too large for a link or a reload. Download it.");
       }
       // Grids that are not valid have no link, so the tab keeps them across a reload.
@@ -106,7 +107,9 @@
     if (opened.problem) return mark("opening", opened.problem.message), setTimeout(open, 2000);
     const draft = fxmm.stored("session", DRAFT);
     const resumes = draft?.at === address.read();
-    [good, start, grids, remarks] = [opened.link, resumes ? draft.start : opened.link, opened.grids, [...opened.notices, ...fxmm.handover.take()]];
+    [good, start, grids, remarks] = [opened.link, resumes ? draft.start : opened.link, opened.grids, [...opened.notices, ...fxmm.handover.take().notices]];
+    remarks.push(...fxmm.ownMarkets.keepOpened(good));
+    keep = fxmm.ownMarkets.keeperOfEdits(good);
     for (const container of document.querySelectorAll(".grid")) {
       const name = container.dataset.grid;
       views[name] ??= fxmm.grid(container, {
@@ -143,14 +146,6 @@
     const action = { z: event.shiftKey ? "redo" : "undo", y: "redo" }[event.key.toLowerCase()];
     if (action) event.preventDefault(), fxmm.actions[action]();
   });
-  // A click on a link also ends the typing in a cell, and that edit must reach the link first.
-  document.addEventListener("click", async (event) => {
-    const anchor = grids && event.target.closest("a[data-keeps-link]");
-    if (!anchor || byId("editor").dataset.state !== "checking") return;
-    event.preventDefault();
-    while (byId("editor").dataset.state === "checking") await fxmm.pause(20);
-    if (!answer.problem) anchor.click();
-  });
 
-  window.dash_clientside = { ...window.dash_clientside, editor: { start: () => (open(), "") } };
+  window.dash_clientside = { ...window.dash_clientside, editor: { start: () => ((address.mayLeave = () => !answer.problem), open(), "") } };
 })();

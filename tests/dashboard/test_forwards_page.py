@@ -52,11 +52,21 @@ def test_another_pair_does_not_use_the_examples_table(server):
         ("holidays", "USD"),
         ("fwd.spot", "1.2/1.1"),
         ("fwd.deposits", "3M two four"),
-        ("fwd.swap_size", "-5"),
         ("fwd.deal_date", "2007-11-07"),
-        ("fwd.deal_rate", "0"),
-        ("fwd.leg2", "GBPJPY 195"),
     ],
 )
 def test_a_refusal_appears_beside_its_control(server, name, text):
     assert ask(server, {name: text}).json["problem"]["key"] == f"lab.fx.{name}"
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "card"),
+    [("swap_size", "-5", "swap"), ("deal_rate", "0", "seasoned"), ("leg2", "GBPJPY 195", "cross")],
+)
+def test_an_error_in_one_deal_stops_only_its_card(server, name, text, card):
+    usual, shown = ask(server, {}).json, ask(server, {f"fwd.{name}": text}).json
+    assert [error["key"] for error in shown["errors"]] == [f"lab.fx.fwd.{name}"]
+    assert [key for key, panel in usual["panels"].items() if shown["panels"][key] != panel] == [
+        card
+    ]
+    assert "in error" in ask(server, {f"fwd.{name}": text}, f"/download/{card}").text

@@ -249,7 +249,7 @@ def _market_chooser(market: Market) -> Component:
     options = {name: f"{name}: {_DESCRIPTIONS[name]}" for name in names}
     return html.Div(
         [
-            widgets.choice("market", "Market", options),
+            widgets.choice("market", "Market", options, heading="Examples"),
             html.Div(
                 [
                     widgets.button(

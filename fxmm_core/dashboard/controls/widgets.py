@@ -102,9 +102,12 @@ def slider(
     )
 
 
-def choice(key: str, label: str, options: Mapping[str, str], **values: object) -> Component:
+def choice(
+    key: str, label: str, options: Mapping[str, str], *, heading: str = "", **values: object
+) -> Component:
+    listed = [html.Option(text, value=value) for value, text in options.items()]
     select = html.Select(
-        [html.Option(text, value=value) for value, text in options.items()], id=f"choice-{key}"
+        html.Optgroup(listed, label=heading) if heading else listed, id=f"choice-{key}"
     )
     return html.Div(
         [html.Label(label, htmlFor=f"choice-{key}"), select],

@@ -15,7 +15,7 @@ from dash.development.base_component import Component
 
 from fxmm_core.dashboard.controls import widgets
 from fxmm_core.dashboard.controls.sidebar import sidebar, sliders_with
-from fxmm_core.dashboard.scenario.link import format_link, parse_link, source_of
+from fxmm_core.dashboard.scenario.link import LASTING_KEYS, format_link, parse_link, source_of
 from fxmm_core.dashboard.scenario.opening import open_in_app
 from fxmm_core.dealer.market.market import Market
 
@@ -37,7 +37,7 @@ def workbench(
         [html.Div(form, id="controls", className="built"), views, *stores],
         id=name,
         className=f"{'calculator' if form else 'workbench'} {style}",
-        **widgets.data(sidebar="form" if form else "market"),
+        **widgets.data(sidebar="form" if form else "market", lasting=" ".join(LASTING_KEYS)),
     )
 
 

@@ -1,7 +1,7 @@
 """What a page's functions are given: the values of its controls, and the finished tasks."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NoReturn, TypeVar
@@ -9,12 +9,13 @@ from typing import Any, NoReturn, TypeVar
 from fxmm_core.conventions.units import SECONDS_PER_DAY
 from fxmm_core.dashboard.jobs.runner import SolveTask
 from fxmm_core.dashboard.scenario.link import Link
-from fxmm_core.dashboard.scenario.problems import errors_beside
+from fxmm_core.dashboard.scenario.problems import SettingError, errors_beside
 from fxmm_core.dashboard.scenario.scenario import PAGE_PREFIX, Scenario, read_scenario
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.studies.requests import StudyRequest
+from fxmm_core.figures.common.board import Board, Panel, Sheet
 from fxmm_core.figures.common.chart import LIGHT, Style, Theme
 from fxmm_core.support.errors import InputError, shown, suggestion
 
@@ -56,6 +57,8 @@ class Inputs:
     ticks: Mapping[str, bool] = field(default_factory=dict)  # the boxes changed in a table
     results: Results = field(default_factory=Results)
     warnings: list[str] = field(default_factory=list)  # shown above the result
+    errors: list[SettingError] = field(default_factory=list)  # each stops a part of it
+    carried: dict[str, str | None] = field(default_factory=dict)  # changes to links to other pages
     # The methods `hide`, `hint`, `offer` and `set_default` fill these four.
     hidden: list[str] = field(default_factory=list)
     hints: dict[str, str] = field(default_factory=dict)
@@ -95,6 +98,20 @@ class Inputs:
 
     def errors_beside(self, name: str) -> AbstractContextManager[None]:
         return errors_beside(PAGE_PREFIX + name)
+
+    @contextmanager
+    def apart(self) -> Iterator[None]:
+        """Let a control's error end only this block. It is shown, and the page goes on."""
+        try:
+            yield
+        except SettingError as error:
+            self.errors.append(error)
+
+    def part(self, draw: Callable[[], Board], **titles: str) -> Board:
+        """Return a part of the result, or cards with these titles if a control's error stops it."""
+        with self.apart():
+            return draw()
+        return stopped_board(titles)
 
     def hide(self, *names: str) -> None:
         """Hide controls that do not apply. Call it before reading anything that may be refused."""
@@ -137,6 +154,8 @@ class Inputs:
         base, names = self.scenario.base, self.market.stream_names
         pair = self.choice("pair", base.pairs, base.stream_names[0][0])
         tier = self.choice("tier", base.tiers, base.tiers[0])
+        if pair not in self.market.pairs:
+            self.warnings.append(f"{pair} is a cross, and crosses are off. Another pair is shown.")
         return max(range(len(names)), key=lambda n: (names[n][0] == pair, names[n][1] == tier))
 
     def study(self, name: str, market: Market | None = None, **arguments: Any) -> StudyRequest:
@@ -147,6 +166,16 @@ class Inputs:
         if name != "accuracy":  # which runs every method
             arguments["method"] = self.scenario.method
         return StudyRequest(name, market or self.market, arguments, self.scenario.live.policy)
+
+
+def stopped_board(titles: Mapping[str, str]) -> Board:
+    """Return empty cards, by their keys and titles, in place of those that an error has stopped."""
+
+    def no_table() -> NoReturn:
+        raise InputError("This table has a setting in error. Correct that first.")
+
+    sheet = Sheet({}, "This appears once the setting in error is corrected.", no_table)
+    return Board(panels={key: Panel(title, sheet) for key, title in titles.items()})
 
 
 def _parse_seed(text: str) -> int:

@@ -33,6 +33,9 @@ class Page:
     panels: Sequence[Component]  # a `panel` for each key of the result, or any Dash components
     result: Callable[[Inputs], Board] = lambda _: Board()
     tasks: Callable[[Inputs], Sequence[Task | Report]] = lambda _: ()  # a report is already done
+    # The studies whose failure leaves the rest of the result standing, each with the control
+    # that its error appears beside.
+    side_studies: Mapping[str, str] = field(default_factory=dict)
 
     form: Sequence[Component] | None = None  # controls that take the place of the market's sidebar
     files: Sequence[Component] = ()  # the lists of uploads, under the heading
@@ -66,7 +69,8 @@ def register_page(module: str, page: Page, *, order: int) -> None:
 
 
 def _layout(page: Page, title: str) -> Component:
-    header = [html.H1(title), html.P(page.lead), html.Div(_actions(page), className="tools")]
+    tools = html.Div(_actions(page), className="tools")
+    header = [html.H1(title), html.P(id="reason"), html.P(page.lead), tools]
     views = [
         html.Header(header),
         widgets.notice() if page.form else None,  # the market's sidebar has its own

@@ -55,7 +55,10 @@ def poll(name: str) -> Response:
     if not page.form:
         content["ranges"] = answers.correlation_ranges(inputs.market, inputs.market.correlation)
     controls = {"hints": inputs.hints, "offers": inputs.offers, "defaults": inputs.defaults}
-    return answer(**content, **controls, hidden=inputs.hidden)
+    errors = [answers.problem_of(each) for each in inputs.errors]
+    return answer(
+        **content, **controls, hidden=inputs.hidden, errors=errors, carried=inputs.carried
+    )
 
 
 @page_routes.post("/<name>/download/<part>")
@@ -84,10 +87,14 @@ def download(name: str, part: str) -> Response:
 @page_routes.post("/<name>/send")
 def send(name: str) -> Response:
     page, inputs = _open(name, question())
+    tasks: list[Task] = []
     try:
-        _tasks(page, inputs)
+        tasks = _tasks(page, inputs)
         link, notices = (page.send or abort(404))(inputs)
     except NotReady:
+        if _waiting(tasks, inputs):  # the browser asks again when the run ends
+            early = InputError("This result is not ready. Press Run, and try again.")
+            return answer(problem=answers.problem_of(early), isEarly=True)
         raise InputError(
             "There is nothing to accept yet. Add a file, and let it be read."
         ) from None
@@ -114,11 +121,22 @@ def _advanced(page: Page, inputs: Inputs, query: Question) -> dict[str, Any]:
 
 def _tasks(page: Page, inputs: Inputs) -> list[Task]:
     """Return the page's tasks, and put the results of the finished ones in `inputs.results`."""
-    wanted = page.tasks(inputs)
-    for each in wanted:
-        if (result := each if isinstance(each, Report) else _result_of(each)) is not None:
+    tasks = []
+    for each in page.tasks(inputs):
+        try:
+            result = each if isinstance(each, Report) else _result_of(each)
+        except SettingError as error:
+            if each.study not in page.side_studies:
+                raise
+            inputs.errors.append(
+                SettingError.of(PAGE_PREFIX + page.side_studies[each.study], error)
+            )
+            continue
+        if result is not None:
             inputs.results[each.study] = result
-    return [each for each in wanted if not isinstance(each, Report)]
+        if not isinstance(each, Report):
+            tasks.append(each)
+    return tasks
 
 
 def _result_of(task: Task) -> object | None:

@@ -22,8 +22,16 @@ Link = dict[str, str]
 
 VERSION = "1"
 SOURCE_KEYS = ("v", "market", "file")
-# These stay when the market changes: typed positions, how to read files, and the options pages.
-_OWN_KEYS = ("lab.positions", "lab.bare", "lab.amounts_in", "lab.log.", "lab.rates.", "lab.fx.")
+# The starts of the keys that stay when the market changes, since they name no part of it.
+LASTING_KEYS = tuple(
+    f"lab.{name}"
+    for names in (
+        ("positions", "bare", "amounts_in", "spot.", "deal_size"),
+        ("days", "seed", "limit", "measure", "gammas"),
+        ("log.", "rates.", "trades.", "fx."),
+    )
+    for name in names
+)
 _MAX_SETTINGS = 10_000
 
 
@@ -68,9 +76,10 @@ def link_to_file(content: bytes, name: str) -> Link:
 
 
 def link_to_edited(market: Market, before: Link) -> Link:
-    """Return a link that carries `market`, with the file name and own settings of `before`."""
+    """Return a link that carries `market`, with the file name and lasting settings of `before`."""
+    solved(market)  # a refusal from here names no file, since the user sees none
     name = before["market"] if "file" in before else "my-market.toml"
-    own = {key: text for key, text in before.items() if key.startswith(_OWN_KEYS)}
+    own = {key: text for key, text in before.items() if key.startswith(LASTING_KEYS)}
     return link_to_file(market_to_toml(market).encode(), name) | own
 
 

@@ -17,6 +17,7 @@ from fxmm_core.dealer.market.document import (
     require_valid_correlations,
 )
 from fxmm_core.dealer.market.grids import Grids, Row
+from fxmm_core.dealer.market.grids.gaps import require_rows, unlinked_currencies
 from fxmm_core.dealer.market.market import Market, StatedFlow
 from fxmm_core.parsing.numbers import DECIMALS, read_quantity
 from fxmm_core.support.errors import InputError, listed, shown
@@ -46,7 +47,12 @@ def market_of_grids(grids: Grids, start: Market) -> Market:
         if len(reader.rows(grid)) > 2 * most:  # the work grows with their square
             raise InputError(f"There are too many {grid}, as the limit is {most}. Remove some.")
     document = document_of(start) | reader.document()
-    if faults := reader.faults:
+    if not (faults := reader.faults):
+        require_rows(document)
+        unlinked = unlinked_currencies(document)
+        named = zip(reader.rows("currencies"), document["currencies"], strict=True)
+        faults = [GridCell(row["id"], "currency", unlinked[c]) for row, c in named if c in unlinked]
+    if faults:
         raise GridError(faults[0].text, faults, [])
     try:
         require_valid_correlations(document)
@@ -174,7 +180,8 @@ class _GridReader:
 
         def known(text: str) -> str:
             if (name := CurrencyPair.parse(text).name) not in pairs:
-                raise InputError(f"Add {name} under Pairs, or choose from {listed(pairs)}.")
+                other = f"choose from {listed(pairs)}" if pairs else "remove this row"
+                raise InputError(f"{name} is not under Pairs. Add it there, or {other}.")
             return name
 
         for row in self.rows("clients"):

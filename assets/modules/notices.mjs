@@ -1,0 +1,21 @@
+// Shows a page's own notices, which stay until the user dismisses them or undoes what they tell of.
+import { byId, controls } from "./shell.mjs";
+
+/**
+ * @param {string[]} texts
+ * @param {"warning" | "error"} level
+ * @param {() => void} [undo]
+ */
+export function showNotices(texts, level, undo) {
+  const notice = byId("notice");
+  const fixes = [...(undo ? [{ label: "Undo" }] : []), { label: "Dismiss" }];
+  const note = controls.note({ text: texts.join("\n"), level, fixes }, ({ label }) => {
+    notice.replaceChildren();
+    if (label === "Undo") undo?.();
+  });
+  notice.replaceChildren(note);
+  notice.scrollIntoView({ block: "nearest" });
+}
+
+/** @param {string} message */
+export const showError = (message) => showNotices([message], "error");
