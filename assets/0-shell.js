@@ -57,6 +57,7 @@ window.fxmm = { actions: {}, pages: {} };
     });
     watch.observe(busyPage(), { attributeFilter: ["data-state"] });
   };
+  fxmm.whenSettled = whenSettled;
   // These read no setting, and some open a file chooser, which a browser allows only just after a click.
   const AT_ONCE = ["theme", "cancel", "upload", "read-file", "add-files", "add-row", "undo", "redo", "enlarge", "unzoom"];
   document.addEventListener("click", ({ target }) => {
@@ -85,7 +86,7 @@ window.fxmm = { actions: {}, pages: {} };
     mayLeave: () => true, // false keeps the user on a page that has just refused what they typed
   };
   const aim = (anchor) => {
-    if (!anchor.matches("[data-keeps-link]")) return;
+    if (anchor.opens) return void (anchor.href = fxmm.scenario.dashboardAt(anchor.opens));
     const link = fxmm.address.onward();
     anchor.href = anchor.pathname + (link && fxmm.address.of(link));
   };

@@ -27,11 +27,11 @@ fxmm.boards = {
     }
   },
 
-  async showPanel(card, panel, link) {
+  async showPanel(card, panel) {
     card.dataset.shows = panel.sheet ? "sheet" : "chart";
     fxmm.setText(card.querySelector("h2"), panel.title);
     if (!panel.sheet) return fxmm.charts.draw(card.dataset.chart, panel);
     fxmm.setText(card.querySelector(".caption"), panel.caption);
-    fxmm.sheets.draw(card, panel.sheet, link);
+    fxmm.sheets.draw(card, panel.sheet);
   },
 };

@@ -37,7 +37,7 @@ fxmm.charts = (() => {
     });
     // A trace with `meta` names the dashboard setting that its points' `customdata` are values of.
     plot.on("plotly_click", ({ points: [{ data, customdata }] }) => {
-      if (data.meta) location.assign(fxmm.scenario.dashboardAt({ [data.meta]: customdata }));
+      if (data.meta) fxmm.whenSettled(() => location.assign(fxmm.scenario.dashboardAt({ [data.meta]: customdata })));
     });
     plot.on("plotly_hover", ({ points }) => card.classList.toggle("clickable", Boolean(points[0].data.meta)));
     plot.on("plotly_unhover", () => card.classList.remove("clickable"));

@@ -125,6 +125,7 @@ fxmm.controls = (() => {
       const control = controlOf(key);
       return `${control?.dataset.name ?? key} ${(value ?? control?.dataset.default ?? "as in the file") || "none"}`;
     },
+    nameOf: (key) => controlOf(key)?.dataset.name,
     endTyping,
     isDragging: () => dragging,
     showMessages,

@@ -78,7 +78,7 @@ export function keep(link, how, replaces) {
   const [name, file] = [settings.get("market") ?? "", settings.get("file") ?? ""];
   const same = versionIn(settings);
   const others = versions().filter(({ id }) => id !== replaces && id !== same?.id);
-  const version = { id: same?.id ?? Math.random().toString(36).slice(2), name, file, at: Date.now(), how };
+  const version = { id: same?.id ?? Math.random().toString(36).slice(2), name, file, at: Date.now(), how: same?.how ?? how };
   const fits = file.length < MOST_CHARACTERS;
   const kept = fits ? bounded([version, ...others]) : [version, ...others];
   unstored = fits && shell.stored("local", STORE, { format: 1, versions: kept }) ? null : kept;

@@ -95,7 +95,7 @@ async function show(link, answer) {
   for (const card of all("[data-chart]")) {
     const panel = panels?.[card.dataset.chart ?? ""];
     card.classList.toggle("stale", !panel);
-    if (panel) await boards.showPanel(card, panel, link);
+    if (panel) await boards.showPanel(card, panel);
     else if (done) delete card.dataset.shows;
   }
 }
@@ -150,18 +150,19 @@ function runAgain() {
 /**
  * Opens the button's next page on the link that the server makes, such as a calibrated market's.
  * @param {HTMLElement} button
+ * @param {boolean} waits Whether to wait for a run that has yet to end.
  * @returns {Promise<void>}
  */
-async function send(button) {
+async function send(button, waits = true) {
   if (scenario.problem) return showError(scenario.problem.message);
   const before = String(scenario.settings);
   const ticks = sheets.ticked(button.closest("[data-chart]"));
   /** @type {Answer<{link: string, warnings: string[], isEarly: boolean}>} */
   const answer = await shell.ask(`${route()}/send`, { link: before, ticks });
-  if (answer.isEarly) {
+  if (answer.isEarly && waits) {
     await run;
     if (before !== String(scenario.settings)) return showError("The settings have changed since you pressed that. Press it again.");
-    if (last.done || scenario.problem) return send(button);
+    return send(button, false);
   }
   if (answer.problem) return showError(answer.problem.message);
   const { link, notices } = keepDerived(answer.link ?? "", before, "calibrated");

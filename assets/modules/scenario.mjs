@@ -70,7 +70,8 @@ export function showMessages() {
   controls.showRanges(ranges);
   root().classList.toggle("refused", Boolean(problem));
   // The control in error may be out of view, and a page's heading never is.
-  for (const reason of all("#reason")) shell.setText(reason, problem?.message ?? "");
+  const reason = problem ? [controls.nameOf(problem.key), problem.message].filter(Boolean).join(": ") : "";
+  for (const place of all("#reason")) shell.setText(place, reason);
 }
 
 /**
@@ -249,7 +250,7 @@ function mounted() {
   if (!notices.length || root().dataset.state === "opening" || !document.getElementById("notice")) return;
   const before = linkBefore;
   linkBefore = undefined;
-  showNotices(notices.splice(0), "warning", before ? () => replaceLink(before, []) : undefined);
+  showNotices(notices.splice(0), "warning", before ? () => replaceLink(before, ["The earlier settings are back."]) : undefined);
 }
 
 /** Returns the key of a zero volatility or a perfect correlation, the likeliest cause of a warning. */
@@ -288,13 +289,10 @@ export function download(route) {
 }
 
 /**
- * Returns the dashboard's address for a link with some settings changed.
+ * Returns the dashboard's address for the present link with some settings changed.
  * @param {Record<string, string>} changes
- * @param {string | null} from
  */
-export function dashboardAt(changes, from = goodLink) {
-  return shell.at(`/${address.of(String(changed(onward(from ?? ""), changes)))}`);
-}
+export const dashboardAt = (changes) => shell.at(`/${address.of(onward(String(changed(keptLink() ?? "", changes))))}`);
 
 /**
  * Starts a page on the link in its address, and returns the data for the `requested-link` store.

@@ -36,14 +36,14 @@ interface Window {
     ): HTMLElementTagNameMap[Tag];
     ownMarkets: object;
     pastes: object;
-    scenario: { dashboardAt(changes: Record<string, string>, from?: string): string };
+    scenario: { dashboardAt(changes: Record<string, string>): string };
 
     actions: Record<string, (button: HTMLElement) => unknown>;
     address: { read(): string; fits(link: string): boolean; of(link: string): string; onward(): string };
     badge: { expect(key: string): void; resume(link: string, solved: () => void): Promise<void>; stop(): void };
     boards: {
       showHints(answer: object, settings: URLSearchParams): void;
-      showPanel(card: HTMLElement, panel: object, link: string): Promise<void>;
+      showPanel(card: HTMLElement, panel: object): Promise<void>;
       showRun(state: string, text: string, progress?: number): void;
       showTiles(tiles: object[]): void;
     };
@@ -55,6 +55,7 @@ interface Window {
       ): void;
       describe(key: string, value: string | null): string;
       isDragging(): boolean;
+      nameOf(key: string | null): string | undefined;
       note(message: Message, applyFix: (fix: Fix) => void): HTMLElement;
       showMessages(messages: KeyedMessage[], applyFix: (fix: Fix) => void): void;
       showRanges(ranges: object): void;

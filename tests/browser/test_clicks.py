@@ -84,7 +84,7 @@ def test_cancel_holds_and_each_page_keeps_its_own_days(visit):
     expect(screen.ready().box("lab.days")).to_have_value("")
     page.get_by_role("link", name="Compare").click()
     expect(screen.ready().box("lab.days")).to_have_value("1")
-    expect(page.locator("#reason")).to_contain_text("cannot be a seed")
+    expect(page.locator("#reason")).to_contain_text("Seed: '-1' cannot be a seed")
 
 
 def test_a_bad_deal_leaves_the_ticket_live_and_the_dashboard_takes_its_book(visit):
@@ -96,3 +96,10 @@ def test_a_bad_deal_leaves_the_ticket_live_and_the_dashboard_takes_its_book(visi
     screen.page.get_by_role("link", name="Dashboard").click()
     expect(screen.box("hold.GBP")).to_have_value("-45")
     expect(screen.box("hold.EUR")).to_have_value("0")
+
+    screen.page.go_back()
+    expect(screen.sheet("positions")).to_contain_text("45")
+    screen.ready().box("gamma").fill("33")
+    screen.sheet("positions").get_by_role("link", name="GBP").click()
+    expect(screen.box("hold.GBP")).to_have_value("-45")
+    expect(screen.box("gamma")).to_have_value("33")

@@ -111,7 +111,7 @@ class Inputs:
         """Return a part of the result, or cards with these titles if a control's error stops it."""
         with self.apart():
             return draw()
-        return stopped_board(titles)
+        return stopped_board(titles, self.errors[-1])
 
     def hide(self, *names: str) -> None:
         """Hide controls that do not apply. Call it before reading anything that may be refused."""
@@ -168,13 +168,14 @@ class Inputs:
         return StudyRequest(name, market or self.market, arguments, self.scenario.live.policy)
 
 
-def stopped_board(titles: Mapping[str, str]) -> Board:
+def stopped_board(titles: Mapping[str, str], error: SettingError | None = None) -> Board:
     """Return empty cards, by their keys and titles, in place of those that an error has stopped."""
 
     def no_table() -> NoReturn:
         raise InputError("This table has a setting in error. Correct that first.")
 
-    sheet = Sheet({}, "This appears once the setting in error is corrected.", no_table)
+    caption = f"This appears once the setting in error is corrected. {error or ''}".strip()
+    sheet = Sheet({}, caption, no_table)
     return Board(panels={key: Panel(title, sheet) for key, title in titles.items()})
 
 
