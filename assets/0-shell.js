@@ -112,7 +112,7 @@ window.fxmm = { actions: {}, pages: {} };
     try {
       const content = body instanceof Blob ? body : JSON.stringify(body);
       const response = await fetch(fxmm.at(`/_fxmm/${route}`), { method: "POST", body: content, signal });
-      if (response.ok) return await response.json();
+      if (response.ok || response.status === 403) return await response.json();
       if ([502, 503, 504].includes(response.status)) throw new Error("A proxy cannot reach it");
       return { problem: { key: null, message: "The server failed on this setting. Try another, or reset it." } };
     } catch {

@@ -249,7 +249,8 @@ def test_an_uploaded_market_travels_in_the_link_and_downloads_as_edited(visit, t
         assert other.picture() == screen.picture()
         other.page.close()
     expect(screen.choose("market", "eurusd").caption("region")).to_contain_text("band")
-    screen.page.get_by_label("Market", exact=True).select_option(label=SAMPLE.name)
+    screen.page.get_by_label("Market", exact=True).select_option(index=0)
+    expect(screen.page.locator("#choice-market :checked")).to_contain_text(SAMPLE.name)
     expect(screen.box("gamma")).to_have_value("35")
 
 

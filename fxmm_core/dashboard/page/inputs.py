@@ -136,7 +136,7 @@ class Inputs:
     @property
     def market(self) -> Market:
         """The market as the sidebar has edited it."""
-        return self.scenario.live.policy.market
+        return self.scenario.market
 
     @property
     def policy(self) -> Policy:
