@@ -3,15 +3,17 @@
 import asyncio
 import threading
 import time
-from collections.abc import Iterator
-from concurrent.futures import Executor
-from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future
+from contextlib import ExitStack, contextmanager, suppress
+from typing import TYPE_CHECKING, TypeVar
 
 from fxmm_core.support.errors import InputError, shown
 
 if TYPE_CHECKING:
     from distributed import Client
+
+T = TypeVar("T")
 
 _ROLL_CALL_SECONDS = 5.0  # between calls, and for the answers to each
 _MOST_MISSED = 3  # in a row, which gives a worker time to restart
@@ -25,24 +27,51 @@ def cluster(address: str) -> Iterator[Executor]:
         from distributed import Client
     except ImportError:
         raise InputError("A cluster needs Dask. Run: pip install 'fxmm[cluster]'") from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError):
-        raise InputError(
-            f"No Dask scheduler answers at {shown(address)}. Start one with `dask scheduler`, and "
-            "give its address, such as tcp://127.0.0.1:8786."
-        ) from None
-    try:
+    with ExitStack() as stack:
+
+        def connect() -> "Client":
+            client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            stack.callback(_close, client)
+            try:
+                client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
+            except TimeoutError:
+                raise InputError(
+                    f"The scheduler at {shown(address)} has no workers. Start some with "
+                    "`dask worker`."
+                ) from None
+            return client
+
         try:
-            client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
-        except TimeoutError:
+            # A frozen scheduler takes the connection, and Dask then waits for ever to be greeted.
+            client = _within(3 * _CONNECT_SECONDS, connect)
+        except InputError:
+            raise
+        except (OSError, ValueError, TypeError, RuntimeError):
             raise InputError(
-                f"The scheduler at {shown(address)} has no workers. Start some with `dask worker`."
+                f"No Dask scheduler answers at {shown(address)}. Start one with `dask scheduler`, "
+                "and give its address, such as tcp://127.0.0.1:8786."
             ) from None
         yield client.get_executor(pure=False)
-    finally:
-        with suppress(OSError):  # a frozen scheduler does not say goodbye
-            client.close(_CLOSE_SECONDS)
+
+
+def _within(seconds: float, call: Callable[[], T]) -> T:
+    """Return the call's result, or raise `TimeoutError` and leave it behind."""
+    outcome: Future[T] = Future()
+
+    def attempt() -> None:
+        try:
+            outcome.set_result(call())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    # An executor's thread would hold up the program's exit.
+    threading.Thread(target=attempt, name="fxmm-connect", daemon=True).start()
+    return outcome.result(seconds)
+
+
+def _close(client: "Client") -> None:
+    with suppress(OSError):  # a frozen scheduler does not say goodbye
+        client.close(_CLOSE_SECONDS)
 
 
 class RollCall:

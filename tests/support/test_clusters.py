@@ -101,6 +101,14 @@ def test_a_freeze_leaves_the_study_to_this_machine(dask, impatient, caplog, part
     assert not [each for each in caplog.records if each.exc_info]
 
 
+def test_a_scheduler_that_is_frozen_from_the_start_is_named(dask, run, monkeypatch):
+    address, processes = dask
+    monkeypatch.setattr(clusters, "_CONNECT_SECONDS", 0.3)
+    with frozen(processes["scheduler"]):
+        status, _, errors = run("frontier", "eurusd", "--scheduler", address)
+    assert (status, "No Dask scheduler answers" in errors) == (2, True)
+
+
 def test_a_busy_worker_is_waited_for_and_a_thawed_one_is_used_again(dask, monkeypatch):
     address, processes = dask
     expected = sweep().warnings
