@@ -92,8 +92,8 @@ window.fxmm = { actions: {}, pages: {} };
   };
   for (const type of ["click", "auxclick", "contextmenu"]) {
     document.addEventListener(type, (event) => {
-      const anchor = event.target.closest("a[data-keeps-link], .sheet a");
-      if (!anchor) return;
+      const anchor = event.target.closest("a");
+      if (!anchor?.opens && !anchor?.matches("[data-keeps-link]")) return;
       fxmm.controls.endTyping();
       aim(anchor);
       const opensHere = type === "click" && !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey);

@@ -194,7 +194,8 @@ def test_an_empty_or_long_file_is_refused_for_a_box(browser):
 )
 def test_a_typed_amount_may_name_the_reference_currency_alone(browser, page, key, amount):
     assert "problem" not in browser.ask(page, changed("", {key: f"${amount}"}), run=False)
-    problem = browser.ask(page, changed("", {key: f"€{amount}"}), run=False)["problem"]
+    answer = browser.ask(page, changed("", {key: f"€{amount}"}), run=False)
+    (problem,) = answer["errors"] if key == "lab.deal_size" else [answer["problem"]]
     assert (problem["key"], "Give it in USD" in problem["message"]) == (key, True)
 
 
