@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from fxmm_core.cli.common import report
-from fxmm_core.conventions.calendars import calendar_warnings, known_pair, parse_holidays
+from fxmm_core.conventions.calendars import known_pair, parse_holidays
 from fxmm_core.conventions.dates import PairCalendar
 from fxmm_core.conventions.tenors import parse_date
 from fxmm_core.support.errors import located
@@ -54,4 +54,4 @@ def run(options: Namespace) -> None:
         return "\n".join([f"{calendar.pair.name}, T+{calendar.lag}", *lines, *holidays])
 
     result = {"pair": calendar.pair.name} | {name: str(day) for name, day in days.items()}
-    report(options, result, text, calendar_warnings(calendar.pair, max(days.values())))
+    report(options, result, text, calendar.warnings(*days.values()))

@@ -6,34 +6,15 @@ from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
 
+from fxmm_core.conventions.currencies import CONVENTIONS
 from fxmm_core.conventions.pairs import CURRENCY_CODES, CurrencyPair
 from fxmm_core.conventions.tenors import parse_date
 from fxmm_core.support.errors import InputError, located, shown, suggestion
 
 Holidays = Mapping[str, Iterable[date | str]] | Iterable[str] | str
 
-# QuantLib's calendars, as "class" or "class.market", and the days in a deposit's year.
-_CURRENCIES = {
-    "USD": ("UnitedStates.FederalReserve", 360),
-    "EUR": ("TARGET", 360),
-    "JPY": ("Japan", 360),
-    "GBP": ("UnitedKingdom.Settlement", 365),
-    "CHF": ("Switzerland", 360),
-    "CAD": ("Canada.Settlement", 360),
-    "AUD": ("Australia", 360),
-    "NZD": ("NewZealand.Wellington NewZealand.Auckland", 360),
-    "NOK": ("Norway", 360),
-    "SEK": ("Sweden", 360),
-    "MXN": ("Mexico", 360),
-    "CZK": ("CzechRepublic", 360),
-    "DKK": ("Denmark", 360),
-    "HKD": ("HongKong", 365),
-    "PLN": ("Poland", 360),
-    "ZAR": ("SouthAfrica", 365),
-}
-_NO_CALENDAR = ("", 360)
-CURRENCIES = tuple(_CURRENCIES)  # those with a calendar
-_ANZAC_MONDAYS = {2026: 27, 2027: 26}  # of April: Sydney's two-year trial, which QuantLib lacks
+_CALENDARS, _DAY_COUNTS = CONVENTIONS["calendars"], CONVENTIONS["day_counts"]
+CURRENCIES: tuple[str, ...] = tuple(_CALENDARS)  # those with a calendar
 
 
 def known_currency(text: str) -> str:
@@ -51,7 +32,19 @@ def known_pair(pair: CurrencyPair | str) -> CurrencyPair:
 
 def days_in_year(currency: str) -> int:
     """Return the currency's day count: deposits earn simple interest on actual days over it."""
-    return _CURRENCIES.get(known_currency(currency), _NO_CALENDAR)[1]
+    return _DAY_COUNTS["deposit"].get(known_currency(currency), _DAY_COUNTS["usual"])
+
+
+def day_count_label(currency: str, days: int | None = None) -> str:
+    """Name the day count in use, and that of the currency's overnight index if it differs.
+
+    `days` is a count that the user chose in place of the currency's usual one.
+    """
+    days = days or days_in_year(currency)
+    overnight = _DAY_COUNTS["overnight"].get(known_currency(currency), days)
+    return f"act/{days}" + (
+        "" if overnight == days else f" (its overnight index is act/{overnight})"
+    )
 
 
 def parse_holidays(text: Holidays) -> dict[str, frozenset[date]]:
@@ -93,20 +86,26 @@ class Calendars:
         ]
 
 
-def calendar_warnings(pair: CurrencyPair, last: date) -> list[str]:
-    """Warn of a currency with no calendar, or of a year that lacks Hong Kong's lunar holidays."""
-    warnings = [
-        f"The holidays of {code} are unknown, so only weekends count, with spot at T+2 and "
-        "interest at act/360. Add the holidays that matter."
-        for code in (pair.base, pair.quote)
-        if code not in _CURRENCIES
-    ]
-    if "HKD" in pair and not any(
-        date(last.year, 1, 20) < day < date(last.year, 2, 24) for day in _holidays("HKD", last.year)
-    ):
-        warnings.append(
-            f"The HKD calendar lacks the lunar holidays of {last.year}. Add those that matter."
-        )
+def calendar_warnings(pair: CurrencyPair, *days: date) -> list[str]:
+    """Warn of a currency with no calendar, or with one that does not cover these days.
+
+    Whatever works out dates passes its first and last here. The words do not depend on the days,
+    so that warnings gathered from several places can be merged.
+    """
+    warnings = []
+    for code in (pair.base, pair.quote):
+        if (calendar := _CALENDARS.get(code)) is None:
+            warnings.append(
+                f"The holidays of {code} are unknown, so only weekends count, with spot at T+2 and "
+                "interest at act/360. Add the holidays that matter."
+            )
+        elif "years" in calendar:
+            first, last = calendar["years"]
+            if not all(first <= day.year <= last for day in days):
+                warnings.append(
+                    f"The {code} calendar lacks {calendar['lacks']} outside {first} to {last}, so "
+                    "dates there may be wrong. Add the holidays that matter."
+                )
     return warnings
 
 
@@ -126,15 +125,13 @@ def _entries(text: str) -> list[tuple[str, date | str]]:
 def _holidays(currency: str, year: int) -> frozenset[date]:
     import QuantLib  # imported late, since it takes a fifth of a second
 
-    days: set[date] = set()
-    for entry in _CURRENCIES.get(currency, _NO_CALENDAR)[0].split():
+    row = _CALENDARS.get(currency, {})
+    days = {day for day in row.get("added", ()) if day.year == year}
+    days |= {day.replace(year=year) for day in row.get("yearly", ()) if day.year <= year}
+    for entry in row.get("quantlib", ()):
         name, _, market = entry.partition(".")
         kind = getattr(QuantLib, name)
         calendar = kind(getattr(kind, market)) if market else kind()
         listed = calendar.holidayList(QuantLib.Date(1, 1, year), QuantLib.Date(31, 12, year))
         days.update(day.to_date() for day in listed)
-    if currency == "PLN" and year >= 2025:  # a public holiday that QuantLib lacks
-        days.add(date(year, 12, 24))
-    if currency == "AUD" and year in _ANZAC_MONDAYS:
-        days.add(date(year, 4, _ANZAC_MONDAYS[year]))
     return frozenset(days)

@@ -12,12 +12,13 @@ from fxmm_core.conventions.calendars import (
     known_pair,
     parse_holidays,
 )
+from fxmm_core.conventions.currencies import CONVENTIONS
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.tenors import MOST_YEARS, Tenor, parse_date, parse_tenor, tenor_word
 from fxmm_core.support.errors import InputError
 
 _DAY = timedelta(1)
-_NEXT_DAY_PAIRS = ({"USD", "CAD"},)
+_SPOT = CONVENTIONS["spot"]
 _CLOSED_EVERYWHERE = ((1, 1), (12, 25))
 
 
@@ -43,7 +44,7 @@ def trade_dates(
     """
     calendar = PairCalendar.of(pair, trade_date, holidays)
     option = () if tenor is None else calendar.option_dates(tenor)
-    warnings = calendar_warnings(calendar.pair, max([calendar.spot, *option]))
+    warnings = calendar.warnings(*option)
     return replace(TradeDates(calendar.trade, calendar.spot, *option), warnings=tuple(warnings))
 
 
@@ -64,11 +65,15 @@ class PairCalendar:
     @property
     def lag(self) -> int:
         """The number of business days from a trade to its spot date."""
-        return 1 if {self.pair.base, self.pair.quote} in _NEXT_DAY_PAIRS else 2
+        return 1 if {self.pair.name, self.pair.inverse.name} & {*_SPOT["next_day"]} else 2
 
     @property
     def spot(self) -> date:
         return self.spot_of(self.trade)
+
+    def warnings(self, *days: date) -> list[str]:
+        """Warn of any gap in the calendars, from the trade date to spot and to these days."""
+        return calendar_warnings(self.pair, self.trade, self.spot, *days)
 
     def closed(self, day: date) -> list[str]:
         """Return the currencies whose holiday stops settlement. A cross also needs USD open."""
@@ -90,7 +95,7 @@ class PairCalendar:
         pair settles on one.
         """
         counted = {self.pair.base, self.pair.quote} - {"USD"}
-        if "MXN" in counted:
+        if counted & {*_SPOT["counts_usd_holidays"]}:
             counted.add("USD")
         return _roll(max(self._after_lag(trade, code) for code in counted), self.settles)
 

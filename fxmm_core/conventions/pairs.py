@@ -2,15 +2,12 @@
 
 import re
 from dataclasses import dataclass
-from pathlib import Path
 
+from fxmm_core.conventions.currencies import PER_USD_RANGES
 from fxmm_core.support.errors import InputError, shown
 
 _CODE = r"[A-Z0-9]{3}"
-_TABLE = Path(__file__).with_name("currencies.txt").read_text("utf-8")
-# Each row has codes, a range of rates against USD, and other names.
-CURRENCY_TABLE = [line.split("|") for line in _TABLE.splitlines() if not line.startswith("#")]
-CURRENCY_CODES = frozenset(code.strip() for code, rates, _ in CURRENCY_TABLE if rates.strip())
+CURRENCY_CODES = frozenset(PER_USD_RANGES)
 
 
 def parse_currency(text: str) -> str:

@@ -1,46 +1,46 @@
-"""Pips, and round illustrative rates for a market that gives no spots."""
+"""A pair's order and pips, and round illustrative rates for a market that gives no spots."""
 
 import math
 
-from fxmm_core.conventions.pairs import CURRENCY_TABLE, CurrencyPair
+from fxmm_core.conventions.currencies import CONVENTIONS, PER_USD_RANGES
+from fxmm_core.conventions.pairs import CurrencyPair
 
-_BASES = ("EUR", "GBP", "AUD", "NZD", "USD", "CAD", "CHF", "NOK", "SEK")  # the earlier is the base
-_USUAL_PIP = 1e-4
-_PIPS = dict.fromkeys(["JPY", "HUF", "KRW", "INR", "CLP", "COP", "IDR"], 1e-2) | dict.fromkeys(
-    ["CZK", "THB", "TWD", "PHP"], 1e-3
-)
+_FIRST, _LAST = CONVENTIONS["order"]["first"], CONVENTIONS["order"]["last"]
+_PIPS = CONVENTIONS["pips"]
 
 # Units of each currency for one US dollar. They are round figures, not market data.
-ILLUSTRATIVE_PER_USD = {
-    "USD": 1, "EUR": 1 / 1.1, "GBP": 1 / 1.3, "AUD": 1 / 0.65, "NZD": 1 / 0.6, "JPY": 150,
-    "CHF": 0.85, "CAD": 1.35, "SEK": 10, "NOK": 10.5, "DKK": 6.8, "PLN": 3.9, "CZK": 23,
-    "HUF": 360, "RON": 4.5, "TRY": 40, "ILS": 3.6, "ZAR": 18, "MXN": 18.5, "BRL": 5.5,
-    "CLP": 950, "COP": 4000, "CNH": 7.2, "CNY": 7.2, "HKD": 7.8, "SGD": 1.3, "TWD": 32,
-    "KRW": 1400, "INR": 85, "THB": 34, "PHP": 57, "IDR": 16000,
-}  # fmt: skip
+ILLUSTRATIVE_PER_USD: dict[str, float] = {
+    code: row.get("example") or 1 / row["example_in_usd"]
+    for code, row in CONVENTIONS["currencies"].items()
+    if "example" in row or "example_in_usd" in row
+}
 
 
 def rough_per_usd(code: str) -> float:
     """Return a currency's illustrative rate, or else the middle of its range in recent decades."""
-    ends = next(rates.split() for codes, rates, _ in CURRENCY_TABLE if codes.strip() == code)
-    return ILLUSTRATIVE_PER_USD.get(code) or math.sqrt(float(ends[0]) * float(ends[1]))
-
-
-def pip_size(pair: CurrencyPair) -> float:
-    return _PIPS.get(pair.quote, _USUAL_PIP)
+    return ILLUSTRATIVE_PER_USD.get(code) or math.sqrt(math.prod(PER_USD_RANGES[code]))
 
 
 def market_pair(one: str, other: str) -> CurrencyPair:
     """Return the pair of two currencies, in the order in which dealers quote it."""
 
-    def rank(code: str) -> float:
-        return _BASES.index(code) if code in _BASES else len(_BASES) + (code == "JPY")
+    def rank(code: str) -> tuple[int, float, str]:
+        if code in _FIRST:
+            return 0, _FIRST.index(code), code
+        if code in _LAST:
+            return 2, _LAST.index(code), code
+        return (1, rough_per_usd(code), code) if code in PER_USD_RANGES else (1, math.inf, "")
 
     return CurrencyPair(*sorted((one, other), key=rank))
 
 
 def pip_decimals(pair: CurrencyPair) -> int:
-    return round(-math.log10(pip_size(pair)))
+    by_quote = _PIPS["quote"].get(pair.quote, _PIPS["usual"])
+    return _PIPS["pair"].get(pair.name, _PIPS["base"].get(pair.base, by_quote))
+
+
+def pip_size(pair: CurrencyPair) -> float:
+    return 1 / 10 ** pip_decimals(pair)
 
 
 def big_figure(pair: CurrencyPair, rate: float) -> tuple[float, float]:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fxmm_core.calibration.rates.currencies import PER_USD_RANGES
 from fxmm_core.calibration.rates.extract import RawSeries
+from fxmm_core.conventions.currencies import PER_USD_RANGES
 from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.support.errors import listed
 

@@ -4,27 +4,14 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from fxmm_core.conventions.pairs import CURRENCY_TABLE
-
-
-def _load() -> tuple[set[str], dict[str, tuple[float, float]], dict[str, str]]:
-    codes, ranges, names = set[str](), {}, dict[str, str]()
-    for row in CURRENCY_TABLE:
-        code, ends, words = map(str.strip, row)
-        codes.update(code.split())
-        names |= {word: code for word in words.split(", ") if word}
-        if ends:
-            ranges[code] = (float(ends.split()[0]), float(ends.split()[1]))
-    return codes, ranges, names
-
-
-CODES, PER_USD_RANGES, _NAMES = _load()
+from fxmm_core.conventions.currencies import ALL_CODES, CODES_BY_NAME, PER_USD_RANGES
 
 _ALSO_WORDS = {"TRY", "PEN", "MAD", "COP", "RUB", "PHP", "ARS"}
 _ANY_CASE = "|".join(sorted(set(PER_USD_RANGES) - _ALSO_WORDS))
-_CODE = "|".join(sorted(CODES))
+_CODE = "|".join(sorted(ALL_CODES))
 _WORD = "|".join(
-    re.escape(name).replace(r"\ ", r"[ ._-]+") for name in sorted(_NAMES, key=len, reverse=True)
+    re.escape(name).replace(r"\ ", r"[ ._-]+")
+    for name in sorted(CODES_BY_NAME, key=len, reverse=True)
 )
 # "Egyptian pound" and "Chinese yuan" are one mention each.
 _NOUN = r"(?:\.?[ _-]+(?:pounds?|dollars?|sterling|yen|yuan|renminbi|francs?|kron[ae]r?|pesos?))*"
@@ -61,7 +48,7 @@ def mentions(text: str) -> list[CurrencyMention]:
             found.append(CurrencyMention(both[3:], start + 3, end))
             continue
         word = re.sub(r"[ ._-]+", " ", (match["word"] or "").lower())
-        code = _NAMES.get(word) or (match["code"] or "").upper()
+        code = CODES_BY_NAME.get(word) or (match["code"] or "").upper()
         if not code or (code in ("ALL", "TOP") and len(text) > 8 and "/" not in text):
             continue
         units = _UNITS_BEFORE.search(text[:start]) or _UNITS_AFTER.match(text, end)

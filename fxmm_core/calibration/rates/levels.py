@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fxmm_core.calibration.rates.currencies import PER_USD_RANGES
+from fxmm_core.conventions.currencies import PER_USD_RANGES
 from fxmm_core.conventions.units import TRADING_DAYS_A_YEAR, Floats
 from fxmm_core.parsing.dates import Stamps
 

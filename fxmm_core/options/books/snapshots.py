@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fxmm_core.conventions.calendars import calendar_warnings
 from fxmm_core.conventions.dates import PairCalendar
 from fxmm_core.conventions.units import Floats
 from fxmm_core.options.books.valuation import DAYS_IN_YEAR, Marks
@@ -40,7 +39,8 @@ class MarketSnapshot:
     def marks(self, pair: str, trades: pd.DataFrame) -> tuple[Marks, list[str]]:
         """Return the trades' marks and any warnings. A forward or expired option has vol 0."""
         quotes = self.pairs[pair]
-        spot_date = np.datetime64(PairCalendar.of(pair, quotes.date).spot)
+        calendar = PairCalendar.of(pair, quotes.date)
+        spot_date = np.datetime64(calendar.spot)
         years = _years(self.day, trades["expiry"].to_numpy())
         vols, warnings = np.zeros(len(trades)), spot_warnings(quotes.pair, quotes.spot)
         if (live := trades["kind"].isin(["call", "put"]).to_numpy() & (years > 0)).any():
@@ -54,10 +54,10 @@ class MarketSnapshot:
             last = surface.smiles[-1]
             if years[live].max() > last.conditions.years:
                 warnings.append(f"Options after the last quote, {last.name}, keep its vols.")
-        warnings += calendar_warnings(quotes.pair, quotes.date)
+        warnings += calendar.warnings(*np.unique(trades["delivery"].to_numpy("M8[D]")).tolist())
         accrual = _years(spot_date, trades["delivery"].to_numpy())
         marks = Marks(quotes.spot, quotes.domestic_rate, quotes.foreign_rate, years, accrual, vols)
-        return marks, [f"{self.name}, {pair}: {warning}" for warning in warnings]
+        return marks, [f"{self.name}, {pair}: {warning}" for warning in dict.fromkeys(warnings)]
 
 
 def _years(start: np.datetime64, ends: Days) -> Floats:

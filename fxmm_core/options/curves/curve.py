@@ -88,7 +88,8 @@ class ForwardCurve:
         ]
         if any(each.tenor == "ON" for each in outrights):
             notes.append("ON is priced to an overnight option's delivery, and not before spot.")
-        return list(dict.fromkeys([*self.warnings, *notes]))
+        gaps = self.calendar.warnings(*(each.value_date for each in outrights))
+        return list(dict.fromkeys([*self.warnings, *notes, *gaps]))
 
     def _between_pillars(self, days: int) -> list[float]:
         pillar_days = [0, *(pillar.days for pillar in self.pillars)]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from fxmm_core.conventions.calendars import Holidays, calendar_warnings, days_in_year
+from fxmm_core.conventions.calendars import Holidays, days_in_year
 from fxmm_core.conventions.dates import PairCalendar
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import market_pair, pip_size, rough_per_usd
@@ -149,7 +149,7 @@ class CurveBuilder:
 
     def _curve(self, pillars: list[Pillar]) -> ForwardCurve:
         last = self.calendar.value_date(pillars[-1].tenor)
-        warnings = tuple(dict.fromkeys(self.warnings + calendar_warnings(self.pair, last)))
+        warnings = tuple(dict.fromkeys(self.warnings + self.calendar.warnings(last)))
         years = self.base_year, self.quote_year
         return ForwardCurve(self.calendar, self.spot, tuple(pillars), years, warnings)
 

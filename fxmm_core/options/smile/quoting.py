@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from fxmm_core.conventions.currencies import CONVENTIONS
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.options.pricing.contract import check_choice
 from fxmm_core.options.pricing.deltas import DELTAS
@@ -11,10 +12,7 @@ CHOICES = {
     "atm": ("delta-neutral", "forward"),
     "butterfly": ("market", "smile"),  # a broker's one-vol strangle, or the smile's own
 }
-# Of a pair's two currencies, the premium is paid in the one that comes first here. Failing
-# that it is paid in the base, unless that is the yen.
-_PREMIUM_ORDER = ("USD", "EUR", "GBP", "AUD", "NZD", "CAD", "CHF", "NOK", "SEK", "MXN")
-_LAST_SPOT_DELTA = 1.1  # years, which takes in the 1Y however its dates roll
+_USUAL = CONVENTIONS["deltas"]
 
 
 @dataclass(frozen=True)
@@ -33,7 +31,8 @@ class QuoteConventions:
     def delta_at(self, pair: CurrencyPair, years: float) -> str:
         if self.delta:
             return self.delta
-        kind = "forward" if years > _LAST_SPOT_DELTA or "MXN" in pair else "spot"
-        fallback = pair.quote if pair.base == "JPY" else pair.base
-        premium = next((code for code in _PREMIUM_ORDER if code in pair), fallback)
+        is_forward = any(code in pair for code in _USUAL["always_forward"])
+        kind = "forward" if is_forward or years > _USUAL["last_spot_years"] else "spot"
+        fallback = pair.quote if pair.base in _USUAL["premium_last"] else pair.base
+        premium = next((code for code in _USUAL["premium_first"] if code in pair), fallback)
         return f"{kind}-pa" if premium == pair.base else kind

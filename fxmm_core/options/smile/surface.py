@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from fxmm_core.conventions.calendars import calendar_warnings
 from fxmm_core.conventions.dates import PairCalendar, TradeDates
 from fxmm_core.options.pricing.conditions import Conditions
 from fxmm_core.options.smile.arbitrage import Arbitrage, find_arbitrage
@@ -53,8 +52,12 @@ class Surface:
         if len(messages) > _MOST_LISTED:
             rest = len(messages) - _MOST_LISTED + 1
             messages[_MOST_LISTED - 1 :] = [f"There is arbitrage in {rest} more places."]
-        calendars = calendar_warnings(self.pair, self.smiles[-1].dates.expiry or self.date)
+        calendars = self.calendar_warnings
         return [*self.quotes.warnings, *calendars, *quote_warnings(self.quotes.tenors), *messages]
+
+    @property
+    def calendar_warnings(self) -> list[str]:
+        return self._calendar.warnings(self.smiles[-1].dates.delivery or self.date)
 
     def at(self, expiry: datetime.date | str) -> Smile:
         """Return the smile of a tenor such as "3M", or of a date."""
@@ -66,7 +69,10 @@ class Surface:
                 return smile
         curve, last = self.curve_at(self._years(dates)), self.smiles[-1]
         beyond = f"{dates.expiry} is after the last quote, {last.name}, whose vols are kept."
-        warnings = (beyond,) if self._years(dates) > float(last.conditions.years) else ()
+        warnings: tuple[str, ...] = ()
+        if self._years(dates) > float(last.conditions.years):
+            gaps = self._calendar.warnings(dates.delivery or self.date)
+            warnings = (beyond, *(gap for gap in gaps if gap not in self.calendar_warnings))
         market = self._conditions(dates, float(curve.vols[ATM]))
         return Smile(
             str(expiry).strip().upper(), dates, market, self._delta(dates), curve, warnings

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from fxmm_core.conventions.calendars import calendar_warnings
 from fxmm_core.conventions.units import BPS, Floats
 from fxmm_core.options.triangle import accrual_terms as terms
 from fxmm_core.options.triangle.accrual_terms import Accrual, Fixing
@@ -177,6 +179,10 @@ def _warnings(fit: TriangleFit, accrual: Accrual, prices: pd.DataFrame) -> list[
         warnings.append(
             "The last fixing is after a pair's last quote, so its last local vols are kept."
         )
+    for surface in fit.triangle.surfaces[:2]:
+        end = surface.date + timedelta(round(365 * accrual.fixings[-1].years))
+        gaps = calendar_warnings(surface.pair, end)
+        warnings += [gap for gap in gaps if gap not in fit.triangle.warnings]
     if not prices["price"].any():
         warnings.append("No path ever earns a coupon. Check that the ranges are near the spots.")
     if not fit.admissible:

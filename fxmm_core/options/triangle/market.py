@@ -116,6 +116,7 @@ class Triangle:
         for surface in self.surfaces:
             name, quoted = surface.pair.name, {smile.name for smile in surface.smiles}
             warnings += [f"{name} {text}" for text in quote_warnings(surface.quotes.tenors)]
+            warnings += [gap for gap in surface.calendar_warnings if gap not in warnings]
             if missing := [tenor for tenor in self.atm["tenor"] if tenor not in quoted]:
                 warnings.append(f"{name} has no {listed(missing)}, so its other tenors stand in.")
         first, second, cross = (

@@ -55,6 +55,7 @@ class Setup:
     tickets: bool
     positions: list[float]
     mids: Floats  # by pair, at the open
+    pips: Floats  # by pair. They are stored, since the actions are in pips
     phases: tuple[Phase, ...]
 
     @property
@@ -72,10 +73,6 @@ class Setup:
     def spans(self) -> list[tuple[Phase, slice]]:
         ends = [*(phase.start for phase in self.phases[1:]), self.ticks]
         return [(each, slice(each.start, end)) for each, end in zip(self.phases, ends, strict=True)]
-
-    @cached_property
-    def pips(self) -> Floats:
-        return np.array([pip_size(CurrencyPair.parse(pair)) for pair in self.market.pairs])
 
     @cached_property
     def pips_per_bps(self) -> Floats:
@@ -158,6 +155,7 @@ def prepare(lesson: SpotLesson) -> str:
         "tick_seconds": seconds,
         "positions": lesson.market.inventory_vector(dict(lesson.positions)),
         "mids": np.nan_to_num(complete_spots(lesson.market).mids, nan=1.0),
+        "pips": [pip_size(CurrencyPair.parse(pair)) for pair in lesson.market.pairs],
         "phases": phases,
     }
     return json.dumps(stored, default=np.ndarray.tolist)
@@ -178,7 +176,16 @@ def read_setup(text: str) -> Setup:
         )
         for each in stored["phases"]
     )
-    return Setup(**stored | {"mids": np.array(stored["mids"]), "phases": phases})
+    pips = stored.get("pips") or [_first_pip(pair) for pair in phases[0].policy.market.pairs]
+    arrays = {"mids": np.array(stored["mids"]), "pips": np.array(pips)}
+    return Setup(**stored | arrays | {"phases": phases})
+
+
+def _first_pip(pair: str) -> float:
+    """Return the pip that a game was played in, if it dates from before pips were stored."""
+    if pair[3:] in ("JPY", "HUF", "KRW", "INR", "CLP", "COP", "IDR"):
+        return 1e-2
+    return 1e-3 if pair[3:] in ("CZK", "THB", "TWD", "PHP") else 1e-4
 
 
 def _stored_value(value: Value) -> dict[str, Any]:
