@@ -2,6 +2,7 @@
 fxmm.training = (() => {
   const RETRY = 1500;
   const pages = {};
+  const loaded = new Promise((resolve) => addEventListener("DOMContentLoaded", resolve)); // the modules have run by then
   let terms = {};
   let pattern = /$^/;
 
@@ -92,6 +93,7 @@ fxmm.training = (() => {
           terms = answer?.terms ?? {};
           const longestFirst = Object.keys(terms).sort((a, b) => b.length - a.length);
           pattern = new RegExp(`\\b(?!asks? for\\b)((?:${longestFirst.join("|")})s?)\\b`, "gi"); // not the verb
+          await loaded;
           await pages[name]();
           document.getElementById(name).dataset.state = "ready";
         });

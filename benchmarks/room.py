@@ -45,7 +45,7 @@ class _Trainee:
         raise TimeoutError("The simulator did not start.")
 
     def joined(self, code: str) -> "_Trainee":
-        self.post("join", player=(player := uuid4().hex), code=code, name="Sam")
+        self.post("join", player=(player := uuid4().hex), code=code, name=f"Sam {player}")
         lesson = self.post("progress", players=[player])["players"][0]["lessons"][0]["lesson"]
         self.game = self.post("start", player=player, lessons=[lesson])["game"]
         self.post("turn", game=self.game, turn={"coach": True})

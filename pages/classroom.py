@@ -9,9 +9,11 @@ layout = training_page(
     "classroom",
     "Run a class",
     [],
+    place("signed-in", card=True),
     place("known", card=True),
     place("create", card=True),
     place("joining", card=True),
+    place("trainee", card=True),
     place("leaderboard", 8, card=True),
     place("mistakes", 4, card=True),
 )

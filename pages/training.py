@@ -11,6 +11,7 @@ layout = training_page(
     "lobby",
     "Lessons",
     [],
+    place("signed-in", card=True),
     place("joined"),
     place("join", card=True),
     place("alone"),

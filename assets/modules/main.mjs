@@ -5,6 +5,8 @@ import { choosePairs, policyPage } from "./policy-page.mjs";
 import { resultPage } from "./result-page.mjs";
 import { adopt, dashboardAt, root, start } from "./scenario.mjs";
 import { shell } from "./shell.mjs";
+import * as signedIn from "./signed-in.mjs";
+import { editTrainee } from "./trainee-card.mjs";
 
 window.dash_clientside = {
   ...window.dash_clientside,
@@ -15,3 +17,5 @@ window.dash_clientside = {
 shell.scenario = { dashboardAt };
 shell.pastes = pastes;
 shell.ownMarkets = ownMarkets;
+shell.signedIn = signedIn;
+shell.editTrainee = editTrainee;

@@ -34,12 +34,14 @@ interface Window {
       properties: Partial<HTMLElementTagNameMap[Tag]>,
       ...children: (Node | string)[]
     ): HTMLElementTagNameMap[Tag];
+    editTrainee: object;
     ownMarkets: object;
+    signedIn: object;
     pastes: object;
     scenario: { dashboardAt(changes: Record<string, string>): string };
 
     actions: Record<string, (button: HTMLElement) => unknown>;
-    address: { read(): string; fits(link: string): boolean; of(link: string): string; onward(): string };
+    address: { read(): string; fits(link: string): boolean; of(link: string): string; onward(): string; withoutSecrets(): string };
     badge: { expect(key: string): void; resume(link: string, solved: () => void): Promise<void>; stop(): void };
     boards: {
       showHints(answer: object, settings: URLSearchParams): void;
@@ -69,6 +71,16 @@ interface Window {
     handover: { leave(notices: string[], before?: string): void; take(): { notices: string[]; before?: string } };
     sheets: { ticked(card: Element | null): Record<string, boolean> };
     simulation: { expect(key: string): void; resume(link: string, report: (message?: string) => void): Promise<void>; stop(): void };
+    training: {
+      addressOf(path: string, secrets?: Record<string, string>): string;
+      // biome-ignore lint/suspicious/noExplicitAny: each route has its own answer
+      ask(route: string, body: object, options?: { retry: boolean }): Promise<any>;
+      fill(id: string, ...children: unknown[]): void;
+      h(name: string, ...children: unknown[]): HTMLElement;
+      once(work: () => Promise<unknown>): (event: Event) => Promise<void>;
+      say(text?: string, level?: string): void;
+      token(): string;
+    };
     uploads: { show(onChange: () => void): Promise<void> };
   };
 }

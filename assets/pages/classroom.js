@@ -2,7 +2,6 @@
 (() => {
   const POLL = 2000;
   const { h, ask, say, fill, go, once, secret, number, addressOf, explained, DESKS, length } = fxmm.training;
-  const known = fxmm.stored("local", "fxmm-classes") ?? {};
   const percent = (share) => `${number(100 * share)}%`;
   const table = (header, rows) => h("div.sheet", h("table", h("thead", h("tr", header)), h("tbody", rows)));
 
@@ -27,8 +26,9 @@
       h("label", boxes[n], each.title, h("span.hint", length(each))),
     ]);
     fill("create", h("h2", "A new class"), h("form.stack", { onsubmit }, h("label", "Name of the class", name), rows, h("label.apart", coach, "Allow the coach"), h("div", h("button.tool.primary", "Create the class"))));
-    const links = Object.entries(known).reverse().map(([key, title]) => h("li", h("a", { href: addressOf("/class", { class: key }) }, title)));
+    const links = Object.entries(fxmm.signedIn.taught()).reverse().map(([key, title]) => h("li", h("a", { href: addressOf("/class", { class: key }) }, title)));
     if (links.length) fill("known", h("h2", "Your classes"), h("ul", links));
+    await fxmm.signedIn.show();
   }
 
   function cell(attempts, key) {
@@ -41,9 +41,10 @@
   }
 
   function showRoom({ lessons, trainees, mistakes }, key) {
-    const header = [h("th", "Rank"), h("th", "Trainee"), ...[...lessons.map(({ title }) => title), "Passed", "Total"].map((text) => h("th.number", text))];
-    const row = ({ rank, name, total, passed, lessons: cells }) =>
-      h("tr", h("td", total ? rank : "–"), h("td", name), cells.map((attempts) => cell(attempts, key)), h("td.number", passed), h("td.number.strong", number(total, 1)));
+    const header = [h("th", "Rank"), h("th", "Trainee"), ...[...lessons.map(({ title }) => title), "Passed", "Total"].map((text) => h("th.number", text)), h("th.number", "Change")];
+    const edit = (trainee) => h("button.tool", { ariaLabel: `Edit ${trainee.name}`, onclick: () => fxmm.editTrainee(key, trainee) }, "Edit");
+    const row = ({ rank, number: id, name, total, passed, lessons: cells }) =>
+      h("tr", h("td", total ? rank : "–"), h("td", h("bdi", name)), cells.map((attempts) => cell(attempts, key)), h("td.number", passed), h("td.number.strong", number(total, 1)), h("td.number", edit({ number: id, name })));
     const save = once(async () => {
       const answer = await ask("room", { key, part: "csv" });
       if (answer) fxmm.files.offer(answer);
@@ -64,7 +65,8 @@
   }
 
   function showJoining({ name, code }, key) {
-    fxmm.stored("local", "fxmm-classes", { ...known, [key]: name });
+    fxmm.signedIn.teach(key, name);
+    fxmm.signedIn.show();
     document.querySelector("#classroom h1").textContent = name;
     fill("lead", "Keep this page's address to yourself: it is the only key to the class.");
     const address = `${location.origin}${fxmm.at("/training")}#join=${code}`;
@@ -85,5 +87,8 @@
     setTimeout(follow, POLL, key, JSON.stringify(room));
   }
 
-  fxmm.training.pages.classroom = () => (secret("class") ? follow(secret("class")) : showCreate());
+  fxmm.training.pages.classroom = () => {
+    fxmm.signedIn.watch();
+    return secret("class") ? follow(secret("class")) : showCreate();
+  };
 })();

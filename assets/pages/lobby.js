@@ -1,11 +1,9 @@
-// The list of lessons. The browser keeps a secret for playing alone, and one for each class joined.
+// The list of lessons.
 (() => {
   const { h, ask, say, fill, enter, once, explained, secret, token, addressOf, DESKS, deskAt, length } = fxmm.training;
-  const kept = fxmm.stored("local", "fxmm-players") ?? { alone: token(), joined: [] };
-  const keep = () => fxmm.stored("local", "fxmm-players", kept);
 
   async function start(player, lesson, more) {
-    keep();
+    fxmm.signedIn.keep();
     const answer = await ask("start", { player, lessons: [lesson], link: fxmm.address.read(), ...more });
     if (answer) enter(answer);
   }
@@ -17,7 +15,8 @@
     const finished = own.filter(({ score }) => score !== null);
     const best = Math.max(...finished.map(({ score }) => score));
     const passed = pass_mark !== null && best >= pass_mark;
-    const open = own.at(-1)?.score === null && own.at(-1);
+    const [open, ...earlier] = own.filter(({ score }) => score === null).reverse();
+    const state = ({ started, progress }) => `${Math.round(100 * progress)}% played, begun ${new Date(`${started.replace(" ", "T")}Z`).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" })}`;
     const chosen = () => Object.fromEntries(choices.filter(({ name }) => name).map(({ name, value }) => [name, value]));
     const play = once(() => start(player, lesson, chosen()));
     return h(
@@ -27,11 +26,12 @@
       h("p.hint", [lesson.startsWith("class/") && DESKS[desk].name, length(found), pass_mark && `pass mark ${pass_mark}`, finished.length && `your best ${best}`, passed && "passed ✓"].filter(Boolean).join(" · ")),
       h(
         "div.tools",
-        open && h("a.tool.primary", { href: deskAt(desk, open.token) }, "Resume"),
-        !(open && lesson.startsWith("class/")) && h(`button.tool${open || passed ? "" : ".primary"}`, { onclick: play }, own.length ? "Play again" : "Play"),
+        open && h("a.tool.primary", { href: deskAt(desk, open.token), title: state(open) }, "Resume"),
+        !(open && lesson.startsWith("class/")) && h(`button.tool${open || passed ? "" : ".primary"}`, { onclick: play }, open ? "New game" : own.length ? "Play again" : "Play"),
         choices,
         finished.length > 0 && h("a.tool", { href: addressOf("/debrief", { game: finished.at(-1).token }) }, "Last debrief"),
       ),
+      earlier.length > 0 && h("details.earlier", h("summary", `${earlier.length} more unfinished`), earlier.map((game) => h("div", h("a", { href: deskAt(desk, game.token) }, state(game))))),
     );
   }
 
@@ -55,43 +55,44 @@
     const free = { desk, title: "Free play", pass_mark: null };
     if (desk === "derivatives") {
       const goal = "Ten days of forwards and options, in any pair, on synthetic prices or on your own history.";
-      return card(kept.alone, games, { ...free, lesson: "free-derivatives", goal }, 0, derivativesChoices());
+      return card(fxmm.signedIn.kept.alone, games, { ...free, lesson: "free-derivatives", goal }, 0, derivativesChoices());
     }
     const goal = `Deal the dashboard's market (${catalogue.market}) as it stands. Choose another there, or build your own.`;
     const minutes = Object.fromEntries([3, 4, 6, 10].map((n) => [n, `${n} minutes`]));
-    return card(kept.alone, games, { ...free, lesson: "free", goal }, 0, [select("minutes", "Length", minutes, "4")]);
+    return card(fxmm.signedIn.kept.alone, games, { ...free, lesson: "free", goal }, 0, [select("minutes", "Length", minutes, "4")]);
   }
 
   function showAlone(catalogue, games, inClass) {
     const lists = Object.entries(DESKS).flatMap(([desk, { name }]) => [
       h("h2", name),
-      h("div.lessons", cards(kept.alone, games, catalogue.lessons.filter((lesson) => lesson.desk === desk)), freePlay(desk, catalogue, games)),
+      h("div.lessons", cards(fxmm.signedIn.kept.alone, games, catalogue.lessons.filter((lesson) => lesson.desk === desk)), freePlay(desk, catalogue, games)),
     ]);
     fill("alone", inClass ? h("details.reading", h("summary", "Practise on your own. Your instructor does not see these games"), lists) : lists);
   }
 
   async function showProgress(catalogue) {
-    if (!fxmm.stored("local", "fxmm-players") && !kept.joined.length) return;
-    const joined = kept.joined.slice(-20).reverse();
-    const answer = await ask("progress", { players: [kept.alone, ...joined] }, { retry: false });
-    if (!answer) return;
-    const [alone, ...classes] = answer.players;
-    showAlone(catalogue, alone?.games ?? [], classes.some(Boolean));
-    const section = (found, n) => {
-      const own = h("a", { href: fxmm.at(`/training#player=${joined[n]}`), title: "Copy this link to carry on from another computer" }, "your own link");
-      return found ? [h("h2", found.class, h("small", ` as ${found.name} · `, own)), h("div.lessons", cards(joined[n], found.games, found.lessons))] : [];
+    const players = await fxmm.signedIn.show();
+    if (!players) return [];
+    if (players.alone || players.joined.length) showAlone(catalogue, players.alone?.games ?? [], players.joined.length > 0);
+    const section = (found) => {
+      const own = h("a", { href: fxmm.signedIn.ownLink(found.token), title: "Copy this link to carry on from another computer" }, "your own link");
+      return [h("h2", h("bdi", found.class), h("small", " as ", h("bdi", found.name), " · ", own)), h("div.lessons", cards(found.token, found.games, found.lessons))];
     };
-    fill("joined", classes.flatMap(section));
+    fill("joined", players.joined.flatMap(section));
+    return players.joined;
   }
 
-  function showJoin(catalogue) {
-    const code = h("input", { value: secret("join"), required: true, maxLength: 12, size: 9, autocomplete: "off" });
-    const name = h("input", { required: true, maxLength: 60, size: 22, autocomplete: "off" });
+  function showJoin(catalogue, joined) {
+    const known = joined.find(({ code }) => code === secret("join").toUpperCase());
+    if (known) say(`You have already joined ${known.class}, as ${known.name}. If you are someone else, sign out first.`, "warning");
+    const code = h("input", { value: known ? "" : secret("join"), required: true, maxLength: 12, size: 9, autocomplete: "off" });
+    const name = h("input", { required: true, maxLength: 60, size: 22, autocomplete: "off", dir: "auto" });
+    let player = token();
     const onsubmit = once(async () => {
-      const player = token();
-      if (!(await ask("join", { player, code: code.value, name: name.value }))) return;
-      kept.joined.push(player);
-      keep();
+      const answer = await ask("join", { player, players: fxmm.signedIn.held(), code: code.value, name: name.value });
+      if (!answer) return;
+      fxmm.signedIn.signIn(answer.player);
+      player = token();
       say();
       code.value = name.value = "";
       history.replaceState(null, "", addressOf("/training"));
@@ -103,19 +104,18 @@
 
   fxmm.training.pages.lobby = async () => {
     fill("lead", explained("Deal for a few minutes, then see what each decision cost. The score counts skill, and not luck."));
-    if (secret("player")) {
-      kept.joined = [...new Set([...kept.joined, secret("player")])].filter((each) => /^\w{32}$/.test(each));
-      keep();
-      history.replaceState(null, "", addressOf("/training"));
-    }
+    fxmm.signedIn.watch();
     const catalogue = await ask("catalogue", { link: fxmm.address.read() });
     if (!catalogue) return;
     say([...catalogue.notices, ...catalogue.problems.map((text) => `A lesson is left out. ${text}`)].join("\n"), "warning");
     showAlone(catalogue, []);
-    showJoin(catalogue);
     const terms = Object.entries(fxmm.training.terms()).sort(([a], [b]) => a.localeCompare(b));
     fill("terms", h("details.reading", h("summary", "Glossary"), h("dl", terms.flatMap(([term, meaning]) => [h("dt", term), h("dd", meaning)]))));
-    await showProgress(catalogue);
+    if (/[#&]player=/.test(location.hash)) {
+      await fxmm.signedIn.followLink(secret("player"));
+      history.replaceState(null, "", addressOf("/training"));
+    }
+    showJoin(catalogue, await showProgress(catalogue));
     await fxmm.uploads.show(say);
   };
 })();

@@ -2,14 +2,14 @@
 
 import secrets
 from collections.abc import Sequence
-from itertools import chain, count
 from sqlite3 import Connection, Row
 from typing import Any
 
-from fxmm_core.support.errors import InputError, shown
+from fxmm_core.support.errors import InputError
 from fxmm_core.training import games
+from fxmm_core.training.names import checked_name
 
-MOST_TRAINEES, MOST_LESSONS, LONGEST_NAME = 200, 20, 60
+MOST_TRAINEES, MOST_LESSONS = 200, 20
 _CODE_LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"  # none that looks like another
 _CODE_LENGTH = 6
 
@@ -38,42 +38,13 @@ def class_of(database: Connection, key: str) -> Row:
     return row
 
 
-def join(database: Connection, code: str, name: str, token: str) -> None:
-    """Add a trainee to a class. The browser chooses the token, so a repeated request joins once."""
-    typed = "".join(code.upper().replace("-", "").split())
-    row = database.execute("SELECT id FROM classes WHERE code = ?", (typed,)).fetchone()
-    if row is None:
-        raise InputError(f"No class has the code {shown(code)}. Ask your instructor for it.")
-    others = "SELECT count(*) FROM players WHERE class = ? AND token != ?"
-    if database.execute(others, (row["id"], token)).fetchone()[0] >= MOST_TRAINEES:
-        raise InputError(
-            f"This class is full, at {MOST_TRAINEES}. Ask your instructor for another."
-        )
-    database.execute(
-        "INSERT OR IGNORE INTO players (token, class, name) VALUES (?, ?, ?)",
-        (token, row["id"], checked_name(name, "yourself")),
-    )
-
-
 def player_of(database: Connection, token: str) -> Row | None:
     row: Row | None = database.execute(
-        """SELECT players.id, class, classes.name AS class_name
+        """SELECT players.id, class, code, classes.name AS class_name
            FROM players LEFT JOIN classes ON classes.id = class WHERE token = ?""",
         (token,),
     ).fetchone()
     return row
-
-
-def names_in(database: Connection, class_id: int) -> dict[int, str]:
-    """Return the trainees' names by player id, with a number added to any that is repeated."""
-    names: dict[int, str] = {}
-    for player, name in database.execute(
-        "SELECT id, name FROM players WHERE class = ? ORDER BY id", (class_id,)
-    ):
-        taken = {each.casefold() for each in names.values()}
-        candidates = chain([name], (f"{name} ({number})" for number in count(2)))
-        names[player] = next(each for each in candidates if each.casefold() not in taken)
-    return names
 
 
 def lone_player(database: Connection, token: str) -> int:
@@ -101,7 +72,7 @@ def assignments(database: Connection, class_id: int) -> list[dict[str, Any]]:
 
 def start_assigned(database: Connection, token: str, lesson: str) -> str:
     if (player := player_of(database, token)) is None:
-        raise InputError("This server does not know you. Join the class again.")
+        raise InputError("This class no longer knows you. Ask your instructor for a new link.")
     return start_for(database, player["id"], player["class"], lesson)
 
 
@@ -119,14 +90,10 @@ def start_for(database: Connection, player: int, class_id: int, lesson: str) -> 
 def games_of(database: Connection, player: int) -> list[Row]:
     """List a player's games, earliest first, leaving out practice."""
     return database.execute(
-        "SELECT token, lesson, tick, score FROM games "
-        "WHERE player = ? AND NOT practice ORDER BY id",
+        """SELECT token, lesson, tick, score, started,
+                  CASE WHEN score IS NULL THEN 1.0 * tick / json_extract(text, '$.ticks') ELSE 1 END
+                  AS progress
+           FROM games JOIN setups ON setups.id = setup WHERE player = ? AND NOT practice
+           ORDER BY games.id""",
         (player,),
     ).fetchall()
-
-
-def checked_name(name: str, of: str) -> str:
-    name = " ".join(name.split())
-    if not (name and name.isprintable() and len(name) <= LONGEST_NAME):
-        raise InputError(f"Give {of} a name, of 1 to {LONGEST_NAME} printable characters.")
-    return name

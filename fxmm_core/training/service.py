@@ -8,11 +8,12 @@ from typing import Any
 from cachetools import LRUCache, cached
 
 from fxmm_core.support.errors import InputError, shown
-from fxmm_core.training import classes, games
+from fxmm_core.training import classes, games, roster
 from fxmm_core.training.catalogue import AnyLesson, lessons
 from fxmm_core.training.derivatives import lesson as derivatives
 from fxmm_core.training.derivatives.referee import DerivativesReferee
 from fxmm_core.training.games import TICKS_PER_SECOND
+from fxmm_core.training.names import checked_name
 from fxmm_core.training.spot import lesson as spot
 from fxmm_core.training.spot.referee import SpotReferee
 from fxmm_core.training.spot.setup import prepare
@@ -60,9 +61,10 @@ class TrainingService:
                 | {"minutes": each["ticks"] / TICKS_PER_SECOND / 60}
                 for each in classes.assignments(database, player["class"])
             ]
-            name = classes.names_in(database, player["class"]).get(player["id"], "")
+            name = roster.names_in(database, player["class"]).get(player["id"], "")
             played = [dict(game) for game in classes.games_of(database, player["id"])]
-        return {"name": name, "class": player["class_name"], "lessons": assigned, "games": played}
+        who = {"name": name, "class": player["class_name"], "code": player["code"]}
+        return who | {"lessons": assigned, "games": played}
 
     def start_alone(self, token: str, name: str, lesson: AnyLesson) -> str:
         text = _setup_text(lesson)
@@ -80,7 +82,7 @@ class TrainingService:
             return games.start(database, old["player"], old["lesson"], old["setup"], seed)
 
     def create_class(self, name: str, chosen: Sequence[AnyLesson], *, coach: bool) -> str:
-        classes.checked_name(name, "the class")
+        checked_name(name, "the class")
         if not 1 <= len(chosen) <= classes.MOST_LESSONS:
             raise InputError(f"Tick 1 to {classes.MOST_LESSONS} lessons for the class.")
         setups = [_setup_text(lesson) for lesson in chosen]

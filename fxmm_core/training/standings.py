@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from fxmm_core.support.errors import InputError
-from fxmm_core.training import classes, games
+from fxmm_core.training import classes, games, roster
 
 _COLUMNS = "trainee name lesson attempt started progress score pass_mark passed coach_share"
 _TOTALS = "skill luck pnl currency"
@@ -20,13 +20,12 @@ def standings(database: Connection, key: str) -> dict[str, Any]:
     lessons = classes.assignments(database, class_["id"])
     attempts = _attempts(database, class_["id"])
     trainees: list[dict[str, Any]] = []
-    for player, name in classes.names_in(database, class_["id"]).items():
+    for player, name in roster.names_in(database, class_["id"]).items():
         cells = [attempts.get((player, lesson["lesson"]), []) for lesson in lessons]
         total = sum(cell[0]["score"] or 0 for cell in cells if cell)
         passed = sum(any(each["passed"] for each in cell) for cell in cells)
-        trainees.append(
-            {"name": name, "total": round(total, 1), "passed": passed, "lessons": cells}
-        )
+        scores = {"total": round(total, 1), "passed": passed, "lessons": cells}
+        trainees.append({"number": player, "name": name} | scores)
     trainees.sort(key=lambda each: -each["total"])
     for each in trainees:
         each["rank"] = 1 + sum(other["total"] > each["total"] for other in trainees)
@@ -45,7 +44,7 @@ def results(database: Connection, key: str) -> pd.DataFrame:
     attempts = _attempts(database, class_id)
     lessons = [each["lesson"] for each in classes.assignments(database, class_id)]
     rows: list[dict[str, Any]] = []
-    for number, (player, name) in enumerate(classes.names_in(database, class_id).items(), 1):
+    for number, (player, name) in enumerate(roster.names_in(database, class_id).items(), 1):
         own = [each for lesson in lessons for each in attempts.get((player, lesson), [])]
         rows += [
             {"trainee": number, "name": name} | each | _amounts(database, each)
@@ -66,7 +65,7 @@ def _amounts(database: Connection, attempt: dict[str, Any]) -> dict[str, Any]:
 
 def debrief_in_class(database: Connection, key: str, game: int) -> tuple[str, dict[str, Any]]:
     """Return the trainee's name and the debrief, for a game of the instructor's class."""
-    names = classes.names_in(database, classes.class_of(database, key)["id"])
+    names = roster.names_in(database, classes.class_of(database, key)["id"])
     row = database.execute("SELECT player FROM games WHERE id = ?", (game,)).fetchone()
     if row is None or row["player"] not in names:
         raise InputError("This class has no such game. Open one from its leaderboard.")

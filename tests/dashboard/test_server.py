@@ -218,5 +218,6 @@ def test_the_limits_of_a_class(app):
     assert "1 to 60" in create("x" * 61, 1)["problem"]["message"]
     code = app("room", key=create("x" * 60, 20)["key"])["code"]
     for number in (*range(classes.MOST_TRAINEES), 0):  # the last is a request sent again
-        assert app("join", player=f"{number:020}", code=code, name="Sam") == {}
+        player = f"{number:020}"
+        assert app("join", player=player, code=code, name=f"Sam {number}") == {"player": player}
     assert "full" in app("join", player="z" * 20, code=code, name="Sam")["problem"]["message"]

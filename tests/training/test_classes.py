@@ -80,7 +80,7 @@ def test_a_debrief_is_kept_as_it_was_and_a_replay_starts_from_its_moment(app, mo
 @pytest.mark.slow
 def test_a_class_shares_a_tape_and_keeps_its_secrets(app):
     key = app("create", name="<b>A</b>", lessons=["3-hedge"], coach=False)["key"]
-    one, two = app.joined(key, ANN, "=Sam"), app.joined(key, BOB, "=Sam")
+    one, two = app.joined(key, ANN, "=Sam"), app.joined(key, BOB, "=Sam (2)")
     assert app.joined(key, BOB, "again") == two
     assert app.turn(one, step_from=0, coach=True) == app.turn(two, step_from=0)
     assert app.turn(one)["advice"] is None

@@ -22,7 +22,7 @@ from fxmm_core.figures.training.derivatives_debrief import derivatives_debrief_b
 from fxmm_core.figures.training.spot_debrief import debrief_board
 from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.support.errors import FxmmError, InputError
-from fxmm_core.training import classes, games, standings
+from fxmm_core.training import classes, games, roster, standings
 from fxmm_core.training.catalogue import AnyLesson
 from fxmm_core.training.derivatives import lesson as derivatives
 from fxmm_core.training.derivatives import pad_form, words
@@ -54,7 +54,7 @@ class _TrainingQuestion(Question):
     player: _Token | None = None
     game: _Text = ""
     key: _Text = ""  # an instructor's
-    number: Annotated[int, Field(ge=0, lt=2**62)] = 0  # of a game in a class, a tick or a pair
+    number: Annotated[int, Field(ge=0, lt=2**62)] = 0  # of a game, a trainee, a tick or a pair
     lessons: tuple[_Text, ...] = ()
     name: _Text = ""
     code: _Text = ""
@@ -196,7 +196,27 @@ def again(query: _TrainingQuestion, service: TrainingService) -> Response:
 @_route
 def join(query: _TrainingQuestion, service: TrainingService) -> Response:
     with service.store.transaction() as database:
-        classes.join(database, query.code, query.name, query.token())
+        player = roster.join(database, query.code, query.name, query.token(), query.players)
+    return answer(player=player)
+
+
+@_route
+def rename(query: _TrainingQuestion, service: TrainingService) -> Response:
+    with service.store.transaction() as database:
+        roster.rename(database, query.key, query.number, query.name)
+    return answer()
+
+
+@_route
+def relink(query: _TrainingQuestion, service: TrainingService) -> Response:
+    with service.store.transaction() as database:
+        return answer(player=roster.relink(database, query.key, query.number))
+
+
+@_route
+def remove(query: _TrainingQuestion, service: TrainingService) -> Response:
+    with service.store.transaction() as database:
+        roster.remove(database, query.key, query.number)
     return answer()
 
 
