@@ -41,7 +41,7 @@ interface Window {
     scenario: { dashboardAt(changes: Record<string, string>): string };
 
     actions: Record<string, (button: HTMLElement) => unknown>;
-    address: { read(): string; fits(link: string): boolean; of(link: string): string; onward(): string; withoutSecrets(): string };
+    address: { read(): string; fits(link: string): boolean; of(link: string): string; onward(): string };
     badge: { expect(key: string): void; resume(link: string, solved: () => void): Promise<void>; stop(): void };
     boards: {
       showHints(answer: object, settings: URLSearchParams): void;
@@ -79,6 +79,7 @@ interface Window {
       h(name: string, ...children: unknown[]): HTMLElement;
       once(work: () => Promise<unknown>): (event: Event) => Promise<void>;
       say(text?: string, level?: string): void;
+      secret(key: string): string;
       token(): string;
     };
     uploads: { show(onChange: () => void): Promise<void> };

@@ -147,9 +147,11 @@ function signOut() {
   startAfresh();
 }
 
+/** Reloads without the secrets in the address. A join code stays, for the next trainee. */
 function startAfresh() {
-  const fragment = shell.address.withoutSecrets();
-  history.replaceState(null, "", location.pathname + location.search + (fragment && `#${fragment}`));
+  const { addressOf, secret } = shell.training;
+  const path = location.pathname.endsWith("/class") ? "/class" : "/training";
+  history.replaceState(null, "", addressOf(path, secret("join") ? { join: secret("join") } : {}));
   location.reload();
 }
 

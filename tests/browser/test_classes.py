@@ -3,9 +3,7 @@
 from playwright.sync_api import expect
 
 
-def join(page, link, name):
-    page.goto("about:blank")
-    page.goto(link)
+def join(page, name):
     page.get_by_label("Your name").fill(name)
     page.keyboard.press("Enter")
 
@@ -21,7 +19,7 @@ def test_trainees_take_turns_at_one_browser(visit):
 
     page = visit(link).ready().page
     notice, signed_in = page.locator("#notice"), page.locator("#signed-in")
-    join(page, link, "Sam")
+    join(page, "Sam")
     expect(signed_in).to_contain_text("signed in as Sam in Autumn")
     page.goto(link)
     expect(notice).to_contain_text("already joined Autumn, as Sam")
@@ -31,10 +29,9 @@ def test_trainees_take_turns_at_one_browser(visit):
         page.get_by_role("button", name="Sign out now").click()
     page.wait_for_selector("[data-state=ready]")
     expect(page.locator("#joined")).to_be_empty()
-    join(page, link, "sam")
+    join(page, "sam")
     expect(notice).to_contain_text("sam has already joined")
-    page.get_by_label("Your name").fill("علی\u200cرضا")
-    page.keyboard.press("Enter")
+    join(page, "علی\u200cرضا")
     expect(signed_in).to_contain_text("علی\u200cرضا")
 
     instructor.get_by_role("button", name="Edit Sam").click()

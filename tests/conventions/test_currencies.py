@@ -12,6 +12,7 @@ from fxmm_core.conventions.dates import PairCalendar
 from fxmm_core.conventions.pairs import CURRENCY_CODES, CurrencyPair
 from fxmm_core.conventions.quoting import market_pair, pip_size
 from fxmm_core.options.smile.surface import Surface
+from fxmm_core.options.triangle.market import Triangle
 from tests.markets import TESTS
 
 QUOTED = "DKKSEK DKKNOK NOKSEK XAUUSD XAGUSD XPTUSD XAUEUR JPYKRW JPYIDR PLNHUF EURISK MXNJPY"
@@ -58,6 +59,17 @@ def gaps(warnings):
 def test_a_gap_is_found_at_either_end_of_a_trade():
     assert gaps(fx.trade_dates("USDHKD", "2014-12-01", "3M").warnings) == 1
     assert gaps(fx.trade_dates("NZDUSD", "2026-03-02", "30Y").warnings) == 1
+
+
+def test_a_triangle_warns_of_a_gap_once():
+    path = TESTS / "data" / "vol-quotes.toml"
+    quotes = [fx.load_surface(path, pair).quotes for pair in ("GBPUSD", "USDJPY", "GBPJPY")]
+    renamed = [CurrencyPair.parse(each.pair.name.replace("JPY", "HKD")) for each in quotes]
+    surfaces = [
+        Surface(replace(each, pair=pair, date=date(2028, 3, 2)))
+        for each, pair in zip(quotes, renamed, strict=True)
+    ]
+    assert gaps(Triangle(tuple(surfaces)).warnings) == 1
 
 
 def test_a_date_past_the_last_quote_warns_of_a_gap_once():
