@@ -4,11 +4,14 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fxmm_core.conventions.dates import PairCalendar
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import pip_size
 from fxmm_core.conventions.tenors import parse_tenor, tenor_word
+from fxmm_core.conventions.units import Floats
+from fxmm_core.options.curves.flat import CONTINUOUS_YEAR, ContinuousRates, SimpleRates
 from fxmm_core.options.curves.two_way import TwoWay
 
 
@@ -40,6 +43,7 @@ class ForwardCurve:
     """A pair's forward curve.
 
     Forward interest rates are flat between pillars. Past the last pillar, its zero rates hold.
+    A curve of `flat` rates is exact on every date, and its pillars only list the tenors to show.
     """
 
     calendar: PairCalendar
@@ -47,6 +51,7 @@ class ForwardCurve:
     pillars: tuple[Pillar, ...]  # in order of date
     day_counts: tuple[int, int]  # of the base and the quote currency
     warnings: tuple[str, ...] = ()
+    flat: SimpleRates | ContinuousRates | None = None
 
     @property
     def pair(self) -> CurrencyPair:
@@ -60,15 +65,26 @@ class ForwardCurve:
         """Return the outright for a tenor or a value date."""
         day = self.calendar.value_date(tenor)
         days = (day - self.calendar.spot).days
-        bid, ask, growth = self._between_pillars(days)
-        rate, pip = TwoWay(self.spot.bid * bid, self.spot.ask * ask), pip_size(self.pair)
+        rate, base_discount, quote_discount = self._priced(days)
+        pip = pip_size(self.pair)
         points = TwoWay((rate.bid - self.spot.bid) / pip, (rate.ask - self.spot.ask) / pip)
-        # Covered interest parity at mid, so that a forward struck there is worth nothing.
-        base_discount = rate.mid / self.spot.mid / growth
         name = tenor_word(str(tenor))
         if name != "SN" and isinstance(parse_tenor(tenor), date):
             name = str(day)
-        return Outright(name, day, days, rate, points, base_discount, 1 / growth)
+        return Outright(name, day, days, rate, points, base_discount, quote_discount)
+
+    def zero_rates(self, days: ArrayLike) -> tuple[Floats, Floats]:
+        """Return the base and quote rates from spot to each of `days` after it, at mid.
+
+        They are continuous act/365 decimals, and give the outright's mid and its discounting.
+        """
+        counts = np.maximum(days, 1)
+        if isinstance(self.flat, ContinuousRates):
+            return np.full(counts.shape, self.flat.base), np.full(counts.shape, self.flat.quote)
+        distinct, places = np.unique(counts, return_inverse=True)
+        discounts = np.reshape([self._priced(count)[1:] for count in distinct.tolist()], (-1, 2))
+        base, quote = -np.log(discounts).T * CONTINUOUS_YEAR / distinct
+        return base[places].reshape(counts.shape), quote[places].reshape(counts.shape)
 
     def deposit_rates(self, outright: Outright) -> tuple[float, float]:
         """Return the simple base and quote rates, in percent, that give the outright's mid."""
@@ -84,16 +100,24 @@ class ForwardCurve:
         notes = [
             f"{each.tenor} lies past the last tenor, {last.tenor}, whose rates are extended to it."
             for each in outrights
-            if each.days > last.days
+            if each.days > last.days and not self.flat
         ]
         if any(each.tenor == "ON" for each in outrights):
             notes.append("ON is priced to an overnight option's delivery, and not before spot.")
         gaps = self.calendar.warnings(*(each.value_date for each in outrights))
         return list(dict.fromkeys([*self.warnings, *notes, *gaps]))
 
-    def _between_pillars(self, days: int) -> list[float]:
+    def _priced(self, days: int) -> tuple[TwoWay, float, float]:
+        """Return the outright, and the base and quote currencies' discount factors."""
+        carry, growth = self.flat.factors(days) if self.flat else self._between_pillars(days)
+        rate = TwoWay(self.spot.bid * carry.bid, self.spot.ask * carry.ask)
+        # Covered interest parity at mid, so that a forward struck there is worth nothing.
+        return rate, rate.mid / self.spot.mid / growth, 1 / growth
+
+    def _between_pillars(self, days: int) -> tuple[TwoWay, float]:
         pillar_days = [0, *(pillar.days for pillar in self.pillars)]
         factors = [(1, 1, 1), *((p.carry.bid, p.carry.ask, p.quote_growth) for p in self.pillars)]
         stretch = max(1, days / pillar_days[-1])
         logs = [stretch * np.interp(days, pillar_days, column) for column in np.log(factors).T]
-        return [float(factor) for factor in np.exp(np.clip(logs, -50, 50))]
+        bid, ask, growth = np.exp(np.clip(logs, -50, 50)).tolist()
+        return TwoWay(bid, ask), growth

@@ -6,11 +6,13 @@ from datetime import date
 from pathlib import Path
 
 from fxmm_core.conventions.calendars import Holidays, days_in_year
+from fxmm_core.conventions.date_text import has_day
 from fxmm_core.conventions.dates import PairCalendar
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import market_pair, pip_size, rough_per_usd
 from fxmm_core.conventions.tenors import tenor_word
 from fxmm_core.options.curves.curve import ForwardCurve, Pillar
+from fxmm_core.options.curves.flat import ContinuousRates, SimpleRates, growth
 from fxmm_core.options.curves.points import points_rows
 from fxmm_core.options.curves.rows import TenorRow, deposit_rows
 from fxmm_core.options.curves.tables import (
@@ -75,9 +77,9 @@ class CurveBuilder:
         self, calendar: PairCalendar, spot: TwoWay, day_counts: tuple[int | None, int | None]
     ) -> None:
         self.calendar, self.spot, self.pair = calendar, spot, calendar.pair
-        self.base_year = day_counts[0] or days_in_year(self.pair.base)
-        self.quote_year = day_counts[1] or days_in_year(self.pair.quote)
-        if not {self.base_year, self.quote_year} <= set(DAY_COUNTS):
+        base_year = day_counts[0] or days_in_year(self.pair.base)
+        self.day_counts = base_year, day_counts[1] or days_in_year(self.pair.quote)
+        if not set(self.day_counts) <= set(DAY_COUNTS):
             raise InputError(f"day_counts: {shown(day_counts)} is not known. Use 360 or 365.")
         self.reading: Reading | None = None  # of the table, once there is one
         self.warnings = spot_warnings(self.pair, spot.mid)
@@ -85,33 +87,25 @@ class CurveBuilder:
             self.warnings.append(f"Spot is read as {spot.bid:g}/{spot.ask:g}, which is very wide.")
 
     def from_deposits(self, quotes: Quotes) -> ForwardCurve:
-        """Build the curve from both currencies' deposit rates, by covered interest parity.
-
-        The bid outright borrows the base currency at its ask, and lends the quote at its bid.
-        """
+        """Build the curve from both currencies' deposit rates, by covered interest parity."""
         self.reading = settled_deposits(_reading(quotes, DEPOSITS_FORMAT, None))
         rows = deposit_rows(self.reading, self.pair, self.warnings)
-        largest = max(abs(rate.mid) for row in rows for rate in row.quotes)
 
         def pillar(row: TenorRow, days: int) -> Pillar:
-            rates = row.quotes
-            base = _growth(rates[0], days, self.base_year)
-            quote = _growth(rates[1], days, self.quote_year)
-            carry = TwoWay(quote.bid / base.ask, quote.ask / base.bid)
-            return Pillar(row.tenor, days, carry, quote.mid)
+            rates = SimpleRates(row.quotes[0], row.quotes[1], self.day_counts)
+            return Pillar(row.tenor, days, *rates.factors(days))
 
-        pillars = self._pillars(rows, pillar)
-        if 0 < largest < 0.15:
-            self.warnings.append("Every rate is under 0.15%. Rates are in percent: 4 means 4%.")
-        return self._curve(pillars)
+        self._doubt_decimals(*(rate for row in rows for rate in row.quotes))
+        return self._curve(self._pillars(rows, pillar))
 
     def from_flat_rates(self, base: TwoWay, quote: TwoWay, *tenors: str) -> ForwardCurve:
-        """Build a curve with the same simple rates at the standard tenors and at `tenors`."""
-        by_date = {self.calendar.value_date(each): each for each in (*tenors, *STANDARD_TENORS)}
-        by_date.pop(self.calendar.spot, None)
-        # A table's ON row is the swap before spot, so the overnight outright goes by its date.
-        names = [str(day) if tenor_word(name) == "ON" else name for day, name in by_date.items()]
-        return self.from_deposits({name: [base, quote] for name in names})
+        """Build a curve of simple rates in percent, which lists `tenors` and the standard ones."""
+        self._doubt_decimals(base, quote)
+        return self._flat(SimpleRates(base, quote, self.day_counts), tenors)
+
+    def from_continuous_rates(self, base: float, quote: float) -> ForwardCurve:
+        """Build a curve of flat, continuously compounded decimals."""
+        return self._flat(ContinuousRates(base, quote), ())
 
     def from_points(self, quotes: Quotes, quote_rate: TwoWay) -> ForwardCurve:
         pip, spot = pip_size(self.pair), self.spot
@@ -123,7 +117,7 @@ class CurveBuilder:
             carry = TwoWay(1 + points.bid * pip / spot.bid, 1 + points.ask * pip / spot.ask)
             if carry.bid <= 0:
                 raise InputError(f"the outright is not above zero. Give points in pips of {pip:g}.")
-            return Pillar(row.tenor, days, carry, _growth(quote_rate, days, self.quote_year).mid)
+            return Pillar(row.tenor, days, carry, growth(quote_rate, days, self.day_counts[1]).mid)
 
         curve = self._curve(self._pillars(rows, pillar))
         for outright in curve.outrights:
@@ -133,6 +127,20 @@ class CurveBuilder:
                     f"Check the spot, and give points in pips of {pip:g}."
                 )
         return curve
+
+    def _flat(self, rates: SimpleRates | ContinuousRates, tenors: Sequence[str]) -> ForwardCurve:
+        by_days = {}
+        for tenor in (*tenors, *STANDARD_TENORS):
+            day = self.calendar.value_date(tenor)
+            # In a ladder ON is the swap before spot, so the overnight outright goes by its date.
+            is_dated = (word := tenor_word(tenor)) == "ON" or has_day(tenor)
+            by_days[(day - self.calendar.spot).days] = str(day) if is_dated else word
+        pillars = [Pillar(by_days[n], n, *rates.factors(n)) for n in sorted(by_days) if n > 0]
+        return replace(self._curve(pillars), flat=rates)
+
+    def _doubt_decimals(self, *rates: TwoWay) -> None:
+        if 0 < max(abs(rate.mid) for rate in rates) < 0.15:
+            self.warnings.append("Every rate is under 0.15%. Rates are in percent: 4 means 4%.")
 
     def _pillars(
         self, rows: list[TenorRow], build: Callable[[TenorRow, int], Pillar]
@@ -150,19 +158,11 @@ class CurveBuilder:
     def _curve(self, pillars: list[Pillar]) -> ForwardCurve:
         last = self.calendar.value_date(pillars[-1].tenor)
         warnings = tuple(dict.fromkeys(self.warnings + self.calendar.warnings(last)))
-        years = self.base_year, self.quote_year
-        return ForwardCurve(self.calendar, self.spot, tuple(pillars), years, warnings)
+        return ForwardCurve(self.calendar, self.spot, tuple(pillars), self.day_counts, warnings)
 
 
 def illustrative_spot(pair: CurrencyPair) -> float:
     return rough_per_usd(pair.quote) / rough_per_usd(pair.base)
-
-
-def _growth(rate: TwoWay, days: int, year: int) -> TwoWay:
-    bid, ask = (1 + side / 100 * days / year for side in (rate.bid, rate.ask))
-    if bid <= 0:
-        raise InputError(f"{rate.bid:g}% for {days} days loses the whole deposit. Raise the rate.")
-    return TwoWay(bid, ask)
 
 
 def _reading(quotes: Quotes, form: Format, pair: CurrencyPair | None) -> Reading:

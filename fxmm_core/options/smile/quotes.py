@@ -5,12 +5,18 @@ import os
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from fxmm_core.conventions.calendars import Holidays, known_pair
+from fxmm_core.conventions.dates import PairCalendar
 from fxmm_core.conventions.pairs import CurrencyPair, parse_currency
 from fxmm_core.conventions.tenors import parse_date
+from fxmm_core.options.curves.curve import ForwardCurve
+from fxmm_core.options.curves.quotes import CurveBuilder
+from fxmm_core.options.curves.two_way import TwoWay
+from fxmm_core.options.smile.market import PairMarket
 from fxmm_core.options.smile.quoting import CHOICES, QuoteConventions
 from fxmm_core.options.smile.table import VOLS_FORMAT, quotes_by_pair, settled_vols
 from fxmm_core.options.smile.tenor_quote import TenorQuote, check_count, tenor_quote
@@ -30,7 +36,7 @@ _TOML = re.compile(r"^[^\S\n]*+(\[[\w.\"/ -]+\]|(?!sep=)[\w.]++(\s++=|=(?![,;|\t
 
 @dataclass(frozen=True)
 class PairQuotes:
-    """A pair's market. Rates are flat, continuous decimals, and domestic is the quote currency."""
+    """A pair in a quotes file. Rates are continuous decimals; domestic is the quote currency."""
 
     pair: CurrencyPair
     date: datetime.date
@@ -42,6 +48,14 @@ class PairQuotes:
     holidays: Holidays = ()
     warnings: tuple[str, ...] = ()
     reading: Reading | None = field(default=None, compare=False)  # if they came from a table
+
+    @cached_property
+    def market(self) -> PairMarket:
+        """The market in which these flat rates are the curves."""
+        calendar = PairCalendar.of(self.pair, self.date, self.holidays)
+        builder = CurveBuilder(calendar, TwoWay(self.spot, self.spot), (None, None))
+        curve = builder.from_continuous_rates(self.foreign_rate, self.domestic_rate)
+        return PairMarket(curve, self.tenors, self.quoting, self.warnings, self.reading)
 
 
 @dataclass(frozen=True)
@@ -57,6 +71,10 @@ class DraftQuotes:
     quoting: QuoteConventions = field(default_factory=QuoteConventions)
     warnings: tuple[str, ...] = ()
     reading: Reading | None = field(default=None, compare=False)
+
+    def on(self, curve: ForwardCurve) -> PairMarket:
+        """Return the market of these vols on a curve, which gives the date, spot and rates."""
+        return PairMarket(curve, self.tenors, self.quoting, self.warnings, self.reading)
 
     def completed(self) -> PairQuotes:
         if self.pair is None:

@@ -10,11 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from fxmm_core.conventions.dates import PairCalendar, TradeDates
+from fxmm_core.conventions.dates import TradeDates
+from fxmm_core.options.curves.flat import CONTINUOUS_YEAR
 from fxmm_core.options.pricing.conditions import Conditions
 from fxmm_core.options.smile.arbitrage import Arbitrage, find_arbitrage
 from fxmm_core.options.smile.curve import ATM, VolCurve
 from fxmm_core.options.smile.fit import fit_curves
+from fxmm_core.options.smile.market import PairMarket
 from fxmm_core.options.smile.quotes import PairQuotes, parse_quotes
 from fxmm_core.options.smile.smile import Smile
 from fxmm_core.options.smile.tenor_quote import TenorQuote, quote_warnings
@@ -29,9 +31,10 @@ _MOST_LISTED = 3
 class Surface:
     """A vol surface: Vanna–Volga across strikes, and linear in total variance at each pillar."""
 
-    def __init__(self, quotes: PairQuotes) -> None:
+    def __init__(self, quotes: PairQuotes | PairMarket) -> None:
+        self.market = quotes if isinstance(quotes, PairMarket) else quotes.market
         self.pair, self.date, self.spot = quotes.pair, quotes.date, quotes.spot
-        self._calendar = PairCalendar.of(quotes.pair, quotes.date, quotes.holidays)
+        self._calendar = self.market.curve.calendar
         rows = sorted(map(self._dated, quotes.tenors), key=lambda row: self._years(row[1]))
         for (one, dates), (other, later) in pairwise(rows):
             if dates.expiry == later.expiry:
@@ -122,9 +125,10 @@ class Surface:
                 f"a vol of {100 * vol:.4g}% is too high for so long an expiry. "
                 f"Keep it under {100 * _MOST_STDEV / years**0.5:.0f}%."
             )
-        accrual = ((dates.delivery or dates.spot) - dates.spot).days / _DAYS_IN_YEAR / years
-        rates = self.quotes.domestic_rate * accrual, self.quotes.foreign_rate * accrual
-        return Conditions(self.spot, years, vol, *rates)
+        days = ((dates.delivery or dates.spot) - dates.spot).days
+        base, quote = self.market.curve.zero_rates(days)
+        accrual = days / CONTINUOUS_YEAR / years
+        return Conditions(self.spot, years, vol, float(quote) * accrual, float(base) * accrual)
 
 
 def load_surface(path: str | os.PathLike[str], pair: str | None = None, **market: Any) -> Surface:
