@@ -11,7 +11,7 @@ from fxmm_core.dashboard.controls.fields import (
     panel,
     select,
 )
-from fxmm_core.dashboard.forms import volatility
+from fxmm_core.dashboard.forms import pair_market
 from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.dashboard.page.page import Page, register_page
 from fxmm_core.figures.common.board import Board, Tile
@@ -111,10 +111,10 @@ def result(inputs: Inputs) -> Board:
     from fxmm_core.figures.options.pricer import trade_board
     from fxmm_core.options.trades.trade import price_legs
 
+    pair_market.settle_pair(inputs)
     legs, shown = _terms(inputs)
-    surface = volatility.surface_of(inputs)
-    expiry = inputs.text("fx.tenor").strip() or "3M"
-    inputs.read("fx.tenor", surface.at, expiry)
+    surface = pair_market.market_on_screen(inputs).surface
+    expiry = pair_market.smile_on_screen(inputs, surface, "3M").name
     trade = price_legs(surface, legs, expiry, inputs.optional("fx.flat_vol", VOL.parse))
     inputs.warnings.extend(trade.warnings)
     found = trade_board(trade, inputs.theme, inputs.choice("fx.greek", GREEKS, "delta"))
@@ -125,7 +125,7 @@ page = Page(
     name="pricer",
     lead="What is it worth, at a flat vol and on the smile?",
     result=result,
-    tables=[volatility.VOL_QUOTES],
+    tables=pair_market.MARKET_TABLES,
     form=[
         group(
             "Trade",
@@ -147,7 +147,7 @@ page = Page(
             select("fx.style", "Premium in", _STYLES),
             messages("fx.tenor", "fx.notional", "fx.flat_vol", "fx.premium"),
         ),
-        *volatility.market_controls(),
+        *pair_market.market_controls(),
     ],
     panels=[
         panel("legs", 12),

@@ -6,22 +6,25 @@ from fxmm_core.dashboard.controls.fields import (
     messages,
     panel,
 )
-from fxmm_core.dashboard.forms.volatility import VOL_QUOTES, market_controls, surface_of
+from fxmm_core.dashboard.forms.pair_market import (
+    MARKET_TABLES,
+    TENOR,
+    market_controls,
+    market_on_screen,
+    smile_on_screen,
+)
 from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.dashboard.page.page import Page, register_page
 from fxmm_core.figures.common.board import Board
-
-_EXPIRY = "fx.tenor"
 
 
 def result(inputs: Inputs) -> Board:
     from fxmm_core.figures.options.volatility import volatility_board  # only when first asked for
 
-    surface = surface_of(inputs)
+    surface = market_on_screen(inputs).surface
     faulty = [found.tenors[-1] for found in surface.arbitrage]
     usual = faulty[0] if faulty else surface.smiles[len(surface.smiles) // 2].name
-    inputs.hint(_EXPIRY, usual)
-    smile = inputs.read(_EXPIRY, surface.at, usual)
+    smile = smile_on_screen(inputs, surface, usual)
     inputs.warnings.extend(smile.warnings)
     return volatility_board(surface, smile, inputs.theme)
 
@@ -30,12 +33,12 @@ page = Page(
     name="volatility",
     lead="What vol do these quotes give each strike and date?",
     result=result,
-    tables=[VOL_QUOTES],
+    tables=MARKET_TABLES,
     form=[
         group(
             "Smile to draw",
-            box(_EXPIRY, "Expiry", "A tenor such as 6W, or a date, whether quoted or not"),
-            messages(_EXPIRY),
+            box(TENOR, "Expiry", "A tenor such as 6W, or a date, whether quoted or not"),
+            messages(TENOR),
         ),
         *market_controls(),
     ],

@@ -21,7 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     spot.add_argument(
         "--legs", nargs=2, metavar="PAIR=RATE", help="cross the spot from two other pairs"
     )
-    add("--tenor", default="3M", help="such as SN, 1W or 3M, or a value date (default: 3M)")
+    add("--tenor", default="3M", help="such as TOM, SN or 3M, or a value date (default: 3M)")
     source = parser.add_mutually_exclusive_group()
     source.add_argument(
         "--base-rate", "--foreign-rate", metavar="PERCENT", help="a simple deposit rate, or bid/ask"
@@ -29,8 +29,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     source.add_argument("--deposits", metavar="FILE", help="both currencies' rates by tenor")
     source.add_argument("--points", metavar="FILE", help="forward points in pips, or outrights")
     add("--quote-rate", "--domestic-rate", metavar="PERCENT", help="with --base-rate or --points")
-    for side in ("base", "quote"):
-        add(f"--{side}-day-count", type=int, choices=[360, 365], help="in place of the usual one")
+    add_day_count_arguments(parser)
+    add("--on-points", metavar="PIPS", help="the swap from today to tomorrow, for --tenor TOD")
+    add("--tn-points", metavar="PIPS", help="the swap from tomorrow to spot, for TOD and TOM")
     add("--swap", choices=["par", "uneven"], help="also price an FX swap to the tenor")
     add("--dealt-at", metavar="RATE", help="also value a forward to the tenor, dealt at this rate")
     add("--amount", default="1", help="of the base currency, in millions (default: 1)")
@@ -38,18 +39,36 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_table_arguments(parser)
 
 
+def add_day_count_arguments(parser: ArgumentParser) -> None:
+    for side in ("base", "quote"):
+        parser.add_argument(
+            f"--{side}-day-count", type=int, choices=[360, 365], help="in place of the usual one"
+        )
+
+
 def run(options: Namespace) -> None:
     from fxmm_core.figures.options import forwards as figures
-    from fxmm_core.options.curves.forwards import forward_value, fx_swap, parse_size
-    from fxmm_core.options.curves.quotes import CurveBuilder
+    from fxmm_core.options.curves.before_spot import SWAPS, value_date
+    from fxmm_core.options.curves.forwards import (
+        dealt_rate_warnings,
+        forward_value,
+        fx_swap,
+        parse_size,
+    )
+    from fxmm_core.options.curves.quotes import CurveBuilder, with_short_swap
     from fxmm_core.options.curves.two_way import RATE
 
     calendar = calendar_of(options)
     with located("--tenor"):
-        calendar.value_date(options.tenor)
+        value_date(calendar, options.tenor)
     day_counts = options.base_day_count, options.quote_day_count
     curve = _curve(options, builder := CurveBuilder(calendar, _spot(options), day_counts))
-    outright = curve.outright(options.tenor)
+    for name, points in zip(SWAPS, (options.on_points, options.tn_points), strict=True):
+        with located(f"--{name.lower()}-points"):
+            curve = with_short_swap(curve, name, points)
+    with located("--tenor"):
+        outright = curve.outright(options.tenor)
+    warnings = curve.warnings_for(outright)
     with located("--amount"):
         amount = parse_size(options.amount) * (-1 if options.sell else 1)
     board = figures.outrights_board(curve, outright)
@@ -57,6 +76,7 @@ def run(options: Namespace) -> None:
         "pair": curve.pair.name,
         "spot_date": str(curve.calendar.spot),
         "spot": vars(curve.spot),
+        "day_counts": dict(zip(("base", "quote"), curve.day_counts, strict=True)),
         **figures.outright_record(curve, outright),
         "curve": [figures.outright_record(curve, each) for each in curve.outrights],
     }
@@ -68,19 +88,28 @@ def run(options: Namespace) -> None:
         rate = RATE.parse(options.dealt_at, "--dealt-at")
         deal = forward_value(curve, options.tenor, amount, rate)
         board |= figures.seasoned_board(curve, deal)
+        warnings += dealt_rate_warnings(deal)
         result["seasoned"] = figures.valuation_record(deal)
     reading = builder.reading if options.deposits or options.points else None
-    report_with_columns(options, result, board.text, curve.warnings_for(outright), reading)
+    report_with_columns(options, result, board.text, warnings, reading)
+
+
+def curve_from_tables(options: Namespace, builder: "CurveBuilder") -> "ForwardCurve":
+    """Build the curve of `--deposits`, or of `--points` and `--quote-rate`."""
+    if options.points:
+        if options.quote_rate is None:
+            raise InputError("--quote-rate is missing. Give it, to discount what --points prices.")
+        quote = _deposit(options.quote_rate, "--quote-rate")
+        return builder.from_points(table_file(options.points, options), quote)
+    if options.quote_rate is not None:
+        raise InputError("--quote-rate: --deposits gives that rate already. Leave one out.")
+    return builder.from_deposits(table_file(options.deposits, options))
 
 
 def _curve(options: Namespace, builder: "CurveBuilder") -> "ForwardCurve":
-    if options.deposits:
-        if options.quote_rate is not None:
-            raise InputError("--quote-rate: --deposits gives that rate already. Leave one out.")
-        return builder.from_deposits(table_file(options.deposits, options))
+    if options.deposits or options.points:
+        return curve_from_tables(options, builder)
     quote = _deposit(options.quote_rate, "--quote-rate")
-    if options.points:
-        return builder.from_points(table_file(options.points, options), quote)
     return builder.from_flat_rates(_deposit(options.base_rate, "--base-rate"), quote, options.tenor)
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from fxmm_core.cli.common import report
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.options.pricing.contract import KINDS, LEVEL, REBATE, TOUCHES, VANILLAS, Option
+from fxmm_core.options.pricing.greek_units import GREEKS, in_dealer_units
 from fxmm_core.support.errors import InputError, located, shown
 from fxmm_core.support.ranges import Range
 
@@ -38,18 +39,14 @@ _FLAGS = {
         "--notional": "units of the base, or a digital's or a touch's payout",
     },
 }
-_SCREEN_UNITS = {  # a Greek's scale on the screen, and the unit that results
-    "delta": (1, ""),
-    "forward_delta": (1, ""),
-    "premium_adjusted_delta": (1, ""),
-    "premium_adjusted_forward_delta": (1, ""),
-    "gamma": (1, "per unit of spot"),
-    "vega": (0.01, "per vol point"),
-    "theta": (1 / 365, "per day"),
-    "domestic_rho": (0.01, "per point of rate"),
-    "foreign_rho": (0.01, "per point of rate"),
-    "vanna": (0.01, "delta per vol point"),
-    "volga": (1e-4, "vega per vol point"),
+_UNITS = {  # of a Greek of one unit of notional
+    "gamma": "per unit of spot",
+    "vega": "per vol point",
+    "theta": "per day",
+    "domestic_rho": "per point of rate",
+    "foreign_rho": "per point of rate",
+    "vanna": "delta per vol point",
+    "volga": "vega per vol point",
 }
 
 
@@ -208,10 +205,9 @@ def _text(option: Option, result: dict[str, Any], pair: CurrencyPair | None) -> 
     rows = [(name, f"{getattr(option, name):.7g}", "") for name in terms]
     rows += [("forward", f"{result['forward']:.7g}", ""), ("vol", f"{result['vol']:.6g}", "%")]
     rows += [("price", f"{result['price']:.6g}", quote), ("", "", "")]
-    rows += [
-        (key.replace("_", " "), f"{round(scale * result[key], 12) + 0.0:.6g}", unit)
-        for key, (scale, unit) in _SCREEN_UNITS.items()
-    ]
+    for key in GREEKS:
+        value = result[key] if key == "gamma" else in_dealer_units(key, result[key], None)
+        rows.append((key.replace("_", " "), f"{round(value, 12) + 0.0:.6g}", _UNITS.get(key, "")))
     units = {
         "quote_per_base": f"{quote} per {base}",
         "pips": f"{quote} pips",

@@ -7,6 +7,7 @@ import pandas as pd
 from fxmm_core.conventions.dates import PairCalendar
 from fxmm_core.conventions.tenors import parse_tenor, tenor_word
 from fxmm_core.figures.common.board import Board, Panel, Sheet
+from fxmm_core.options.curves.before_spot import early_name, value_date
 from fxmm_core.support.errors import listed
 
 
@@ -19,9 +20,10 @@ def day_text(day: date | str) -> str:
 def dates_board(calendar: PairCalendar, tenor: str) -> Board:
     """List a tenor's dates. An option's delivery can differ from the outright's value date."""
     days = {"Spot": calendar.spot}
-    if tenor_word(tenor) != "SN" and not isinstance(parse_tenor(tenor), date):
+    is_period = not (early_name(tenor) or tenor_word(tenor) == "SN")
+    if is_period and not isinstance(parse_tenor(tenor), date):
         days["Option expiry"], days["Option delivery"] = calendar.option_dates(tenor)
-    days["Outright value date"] = calendar.value_date(tenor)
+    days["Outright value date"] = value_date(calendar, tenor)
     columns = {
         "Event": list(days),
         "Date": [f"{day:%a} {day_text(day)}" for day in days.values()],

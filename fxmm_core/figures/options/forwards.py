@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from fxmm_core.conventions.dates import TradeDates
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import big_figure, pip_decimals, pip_size
 from fxmm_core.figures.common.board import GAP, Board, Panel, Sheet, Tile
@@ -24,11 +26,12 @@ def outrights_board(curve: ForwardCurve, chosen: Outright) -> Board:
     handle = f"Bid: figure {figure:.{max(pip_decimals(pair) - 2, 0)}f} + {round(pips, 1):g} pips"
     name, mid = _name(chosen, "Forward"), f"Mid {_rate(pair, chosen.rate.mid)}"
     dealt = f"T+{calendar.lag} from {day_text(calendar.trade)}"
-    day, days = chosen.value_date, f"{chosen.days} day{'' if chosen.days == 1 else 's'}"
+    day, days = chosen.value_date, f"{abs(chosen.days)} day{'' if abs(chosen.days) == 1 else 's'}"
+    days += " before spot" if chosen.days < 0 else " from spot"
     tiles = [
         Tile(f"{pair.name} spot", _two_way_text(pair, curve.spot, 0), detail=handle),
         Tile("Spot date", day_text(calendar.spot), f"{calendar.spot:%a}", dealt),
-        Tile(f"{name} value date", day_text(day), f"{day:%a}", f"{days} from spot"),
+        Tile(f"{name} value date", day_text(day), f"{day:%a}", days),
         Tile(f"{name} points", _points(chosen.points), detail=f"In pips of {pip_size(pair):g}"),
         Tile(f"{name} outright", _two_way_text(pair, chosen.rate, 2), detail=mid),
     ]
@@ -37,18 +40,20 @@ def outrights_board(curve: ForwardCurve, chosen: Outright) -> Board:
 
 def points_board(curve: ForwardCurve, chosen: Outright, theme: Theme) -> Board:
     rows = _with_chosen(curve, chosen)
-    days = np.array([0, *(row.days for row in rows)], float)
+    spot = replace(curve.outright(curve.calendar.spot), tenor="Spot")
+    drawn = sorted([spot, *rows], key=lambda row: row.days)
+    days = np.array([row.days for row in drawn], float)
     bid_colour, ask_colour = theme.series.split()[:2]
     traces = [
         line(
             days,
-            np.array([0, *(getattr(row.points, side) for row in rows)]),
+            np.array([getattr(row.points, side) for row in drawn]),
             colour,
             1.6,
             name=side.title(),
             mode="lines+markers",
             marker={"size": 5},
-            text=["Spot", *(row.tenor for row in rows)],
+            text=[row.tenor for row in drawn],
             hovertemplate=f"%{{text}} {side}: %{{y:+.2f}} pips<extra></extra>",
         )
         for side, colour in (("ask", ask_colour), ("bid", bid_colour))
@@ -102,6 +107,15 @@ def cross_board(
     return Board(panels={"cross": Panel("Cross rate", sheet)})
 
 
+def rates_text(curve: ForwardCurve, dates: TradeDates) -> str:
+    """Say which deposit rates an option is priced on."""
+    outright = curve.outright(dates.delivery or dates.spot)
+    if not outright.days:
+        return "It is delivered on the spot date."
+    until = day_text(outright.value_date)
+    return f"In simple interest to {until}, {_earnings(curve, outright)}."
+
+
 def outright_record(curve: ForwardCurve, outright: Outright) -> dict[str, Any]:
     base_rate, quote_rate = curve.deposit_rates(outright)
     return {
@@ -135,7 +149,7 @@ def _outrights_table(curve: ForwardCurve, rows: list[Outright]) -> pd.DataFrame:
 
 
 def _with_chosen(curve: ForwardCurve, chosen: Outright) -> list[Outright]:
-    by_days = {row.days: row for row in [chosen, *curve.outrights]}
+    by_days = {row.days: row for row in [chosen, *curve.early_outrights, *curve.outrights]}
     return [by_days[days] for days in sorted(by_days)]
 
 
@@ -151,15 +165,14 @@ def _ladder(curve: ForwardCurve, chosen: Outright) -> Sheet:
         "Bid": [_rate(pair, row.rate.bid) for row in rows],
         "Ask": [_rate(pair, row.rate.ask) for row in rows],
     } | {
-        f"{code}\N{NO-BREAK SPACE}%": [
+        f"{code}\N{NO-BREAK SPACE}% act/{curve.day_counts[n]}": [
             fixed(r[n], 3) if row.days else GAP for r, row in zip(rates, rows, strict=True)
         ]
         for n, code in enumerate((pair.base, pair.quote))
     }
-    caption = (
-        f"Spot plus points, on each side. Deposit rates are at mid: "
-        f"{pair.base} act/{curve.day_counts[0]}, {pair.quote} act/{curve.day_counts[1]}."
-    )
+    caption = "Spot plus points, on each side. Deposit rates are simple, and at mid."
+    if rows[0].days < 0:
+        caption += " Before spot, the ON and TN points change sign and side."
     strong = [n for n, row in enumerate(rows) if row.days == chosen.days]
     return Sheet(columns, caption, lambda: _outrights_table(curve, rows), 2, strong)
 
@@ -188,15 +201,23 @@ def _flows(curve: ForwardCurve, deal: Valuation, names: list[str], caption: str)
 
 
 def _carry_caption(curve: ForwardCurve, chosen: Outright) -> str:
-    pair, (base, quote) = curve.pair, curve.deposit_rates(chosen)
+    pair = curve.pair
     if abs(points := chosen.points.mid) < 0.005:
         return f"{pair.base} for {day_text(chosen.value_date)} costs the same as at spot."
     until = _name(chosen, day_text(chosen.value_date))
+    span = f"From {until} to spot" if chosen.days < 0 else f"To {until}"
     return (
-        f"To {until}, {pair.base} earns {fixed(base, 2)}% and {pair.quote} {fixed(quote, 2)}%. "
-        f"{pair.base} is at a {'premium' if points > 0 else 'discount'} "
-        f"of {fixed(abs(points), 1)} pips."
+        f"{span}, {_earnings(curve, chosen)}. {pair.base} is at a "
+        f"{'premium' if points > 0 else 'discount'} of {fixed(abs(points), 1)} pips."
     )
+
+
+def _earnings(curve: ForwardCurve, outright: Outright) -> str:
+    base, quote = (
+        f"{fixed(rate, 2)}% (act/{year})"
+        for rate, year in zip(curve.deposit_rates(outright), curve.day_counts, strict=True)
+    )
+    return f"{curve.pair.base} earns {base} and {curve.pair.quote} {quote}"
 
 
 def _name(outright: Outright, if_dated: str) -> str:

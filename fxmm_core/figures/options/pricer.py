@@ -10,9 +10,10 @@ from fxmm_core.figures.common.board import GAP, Board, Panel, Sheet, Tile, cells
 from fxmm_core.figures.common.chart import Chart, Theme
 from fxmm_core.figures.common.text import fixed, rounded
 from fxmm_core.figures.options.dates import day_text
+from fxmm_core.figures.options.forwards import rates_text
 from fxmm_core.figures.studies.ticket import price_text
 from fxmm_core.options.pricing.contract import VANILLAS
-from fxmm_core.options.pricing.greek_units import GREEKS
+from fxmm_core.options.pricing.greek_units import GREEKS, in_dealer_units
 from fxmm_core.options.pricing.premium import usual_style
 from fxmm_core.options.trades.trade import Trade
 
@@ -38,9 +39,7 @@ def _amount(value: float) -> str:
 def _in_dealer_units(
     trade: Trade, greek: str, values: pd.Series, spot: float | pd.Series
 ) -> tuple[pd.Series, str]:
-    _, scale, unit = GREEKS[greek]
-    pair = trade.surface.pair
-    return values * scale * (spot if greek == "gamma" else 1), unit.format(**vars(pair))
+    return in_dealer_units(greek, values, spot), GREEKS[greek][2].format(**vars(trade.surface.pair))
 
 
 def _styles(trade: Trade, model: str) -> dict[str, tuple[str, str]]:
@@ -71,7 +70,10 @@ def _tiles(trade: Trade) -> list[Tile]:
         tiles.append(Tile(label, *_styles(trade, model)[style], paid))
     adjusted = first.smile.delta_convention.endswith("-pa")
     greek = "premium_adjusted_delta" if adjusted else "delta"
-    delta, vega = float(totals["smile"][greek]), float(totals["smile"]["vega"]) / 100
+    delta, vega = (
+        in_dealer_units(name, float(totals["smile"][name]), trade.surface.spot)
+        for name in (greek, "vega")
+    )
     hedge = f"{'Sell' if delta > 0 else 'Buy'} that much spot to hedge" if round(delta) else ""
     forward = price_text(pair.name, first.smile.forward)
     return [
@@ -122,6 +124,7 @@ def _legs(trade: Trade) -> Sheet:
     caption = (
         f"A strike given as a delta is found on the smile. The delta convention is {convention}."
     )
+    caption += " " + rates_text(trade.surface.market.curve, trade.parts[0].smile.dates)
     return Sheet(columns, caption, lambda: table, text_columns=3)
 
 

@@ -11,6 +11,7 @@ from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import pip_size
 from fxmm_core.conventions.tenors import parse_tenor, tenor_word
 from fxmm_core.conventions.units import Floats
+from fxmm_core.options.curves import before_spot
 from fxmm_core.options.curves.flat import CONTINUOUS_YEAR, ContinuousRates, SimpleRates
 from fxmm_core.options.curves.two_way import TwoWay
 
@@ -52,6 +53,7 @@ class ForwardCurve:
     day_counts: tuple[int, int]  # of the base and the quote currency
     warnings: tuple[str, ...] = ()
     flat: SimpleRates | ContinuousRates | None = None
+    short_swaps: tuple[tuple[str, TwoWay], ...] = ()  # the ON and TN points, in pips
 
     @property
     def pair(self) -> CurrencyPair:
@@ -61,15 +63,22 @@ class ForwardCurve:
     def outrights(self) -> list[Outright]:
         return [self.outright(pillar.tenor) for pillar in self.pillars]
 
+    @property
+    def early_outrights(self) -> list[Outright]:
+        """Value today and tomorrow, as far as the ON and TN points give them."""
+        quoted, days = dict(self.short_swaps).keys(), before_spot.swaps_to_spot(self.calendar)
+        return [self._before_spot(day) for day, swaps in days.items() if quoted >= set(swaps)]
+
     def outright(self, tenor: str | date) -> Outright:
-        """Return the outright for a tenor or a value date."""
-        day = self.calendar.value_date(tenor)
-        days = (day - self.calendar.spot).days
+        """Return the outright for a tenor or a value date. TOD and TOM come before spot."""
+        day = before_spot.value_date(self.calendar, tenor)
+        if (days := (day - self.calendar.spot).days) < 0:
+            return self._before_spot(day)
         rate, base_discount, quote_discount = self._priced(days)
         pip = pip_size(self.pair)
         points = TwoWay((rate.bid - self.spot.bid) / pip, (rate.ask - self.spot.ask) / pip)
-        name = tenor_word(str(tenor))
-        if name != "SN" and isinstance(parse_tenor(tenor), date):
+        name = before_spot.early_name(tenor) or tenor_word(str(tenor))
+        if name not in ("SN", "TOM") and isinstance(parse_tenor(tenor), date):
             name = str(day)
         return Outright(name, day, days, rate, points, base_discount, quote_discount)
 
@@ -89,9 +98,10 @@ class ForwardCurve:
     def deposit_rates(self, outright: Outright) -> tuple[float, float]:
         """Return the simple base and quote rates, in percent, that give the outright's mid."""
         discounts = outright.base_discount, outright.quote_discount
+        # Before spot, a "discount" factor is what a deposit up to spot repays.
         base, quote = (
-            100 * (1 / discount - 1) * year / max(outright.days, 1)
-            for discount, year in zip(discounts, self.day_counts, strict=True)
+            100 * ((1 / each if outright.days > 0 else each) - 1) * year / (abs(outright.days) or 1)
+            for each, year in zip(discounts, self.day_counts, strict=True)
         )
         return base, quote
 
@@ -106,6 +116,14 @@ class ForwardCurve:
             notes.append("ON is priced to an overnight option's delivery, and not before spot.")
         gaps = self.calendar.warnings(*(each.value_date for each in outrights))
         return list(dict.fromkeys([*self.warnings, *notes, *gaps]))
+
+    def _before_spot(self, day: date) -> Outright:
+        points = before_spot.points_before_spot(self.calendar, day, dict(self.short_swaps))
+        pip, days = pip_size(self.pair), (day - self.calendar.spot).days
+        rate = TwoWay(self.spot.bid + points.bid * pip, self.spot.ask + points.ask * pip)
+        growth = 1 / self._priced(-days)[2]  # the rate just after spot serves just before it
+        name = "TOD" if day == self.calendar.trade else "TOM"
+        return Outright(name, day, days, rate, points, rate.mid / self.spot.mid * growth, growth)
 
     def _priced(self, days: int) -> tuple[TwoWay, float, float]:
         """Return the outright, and the base and quote currencies' discount factors."""

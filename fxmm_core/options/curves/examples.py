@@ -1,9 +1,9 @@
-"""Illustrative inputs for the Forwards page to open on. They are not market data."""
+"""Illustrative inputs for the pages of options to open on. They are not market data."""
 
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import pip_decimals, pip_size
 from fxmm_core.conventions.units import BPS
-from fxmm_core.options.curves.quotes import illustrative_spot
+from fxmm_core.options.curves.quotes import STANDARD_TENORS, illustrative_spot
 
 PAIR = "EURUSD"
 DEPOSITS = """\
@@ -24,6 +24,7 @@ Tenor  Bid     Ask
 6M      92.5    95.0
 9M     126.5   130.0
 1Y     153.5   158.5"""
+TABLES = {"deposits": DEPOSITS, "points": POINTS}
 LEGS = ("EURUSD 1.0999/01", "USDJPY 149.99/01")
 _RATES = {
     "USD": 3.9, "EUR": 2, "JPY": 0.7, "GBP": 4, "CHF": 0.2, "CAD": 2.5, "AUD": 3.7, "NZD": 2.8,
@@ -40,6 +41,16 @@ def spot(pair: CurrencyPair) -> str:
 def deposit(currency: str) -> str:
     rate = _RATES.get(currency, _RATES["USD"])
     return f"{rate:.2f}/{rate + 0.05:.2f}"
+
+
+def table(source: str, pair: CurrencyPair) -> str:
+    """Return a pair's table of "deposits" or "points". Only the example's pair has points."""
+    if pair.name == PAIR:
+        return TABLES[source]
+    if source == "points":
+        return "Tenor  Bid     Ask"
+    rows = (f"{each}     {deposit(pair.base)}    {deposit(pair.quote)}" for each in STANDARD_TENORS)
+    return "\n".join([f"Tenor  {pair.base} bid/ask  {pair.quote} bid/ask", *rows])
 
 
 def dealt_rate(pair: CurrencyPair, spot: float) -> str:

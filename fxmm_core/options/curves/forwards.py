@@ -12,6 +12,7 @@ from fxmm_core.parsing.numbers import parse_millions
 from fxmm_core.support.ranges import Range
 
 AMOUNT = Range(-1e13, 1e13)
+_FAR_RATIO = 1.25
 _SIZE = Range(1e-6, 1e7, "M")
 
 
@@ -56,16 +57,30 @@ def fx_swap(
     """Value a swap that buys `amount` of the base at mid spot and sells it back forward.
 
     We deal on our side of the points. A negative amount sells and buys back. An uneven swap's far
-    amount includes the base currency's interest, which leaves no exposure to spot.
+    amount includes the base currency's interest, which leaves no exposure to spot. A swap from TOD
+    or TOM starts then, and ends at mid spot.
     """
     amount = AMOUNT.check(amount, "amount")
-    near, far = curve.outright(curve.calendar.spot), curve.outright(tenor)
-    points = far.points.ask if amount > 0 else far.points.bid
-    far_amount = -amount / far.base_discount if uneven else -amount
-    far_rate = curve.spot.mid + points * pip_size(curve.pair)
-    return _value_legs(
-        curve, [ForwardLeg(near, amount, curve.spot.mid), ForwardLeg(far, far_amount, far_rate)]
+    spot, other = curve.outright(curve.calendar.spot), curve.outright(tenor)
+    near, far = (other, spot) if other.days < 0 else (spot, other)
+    we_sell = (amount > 0) == (other is far)  # on the leg that is not at spot
+    rate = curve.spot.mid + (other.points.ask if we_sell else other.points.bid) * pip_size(
+        curve.pair
     )
+    near_rate, far_rate = (curve.spot.mid, rate) if other is far else (rate, curve.spot.mid)
+    far_amount = -amount * near.base_discount / far.base_discount if uneven else -amount
+    legs = [ForwardLeg(near, amount, near_rate), ForwardLeg(far, far_amount, far_rate)]
+    return _value_legs(curve, legs)
+
+
+def dealt_rate_warnings(deal: Valuation) -> list[str]:
+    """Question a rate so far from the outright that it is probably mistyped."""
+    return [
+        f"The dealt rate {leg.rate:g} is far from the outright, {leg.market.rate.mid:.6g}. "
+        "Check it, and the pair."
+        for leg in deal.legs
+        if not 1 / _FAR_RATIO < leg.rate / leg.market.rate.mid < _FAR_RATIO
+    ]
 
 
 def parse_size(text: str) -> float:

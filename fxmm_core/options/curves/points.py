@@ -32,11 +32,12 @@ _SPOT_NOTE = re.compile(
 def points_rows(
     reading: Reading, calendar: PairCalendar, spot: TwoWay, warnings: list[str]
 ) -> tuple[list[TenorRow], Reading]:
-    """Return each tenor's points in pips, and the reading with what the values have decided."""
+    """Return each tenor's points in pips, ON and TN last, and the reading as the values decide."""
     cells, signs = without_sign_words(reading, f"points|{DIFFERENCE}", DISCOUNT, PREMIUM)
     pip, fields = pip_size(calendar.pair), _by_kind(reading)
     found = {kind: cells.bid_and_ask(own) for kind, own in fields.items()}
-    rows, spot_row = rows_after_spot(cells, calendar.pair, [*found.values()][:1], warnings)
+    swaps, first, notes = list[int](), [*found.values()][:1], list[str]()
+    rows, spot_row = rows_after_spot(cells, calendar.pair, first, notes, short_swaps=swaps)
     years, meanings = _years(cells, rows, calendar), dict[int, str]()
     for kind, own in list(fields.items()):
         seen = _kind_seen(kind, own, np.mean(found[kind], 0)[rows], years, reading, spot)
@@ -47,6 +48,9 @@ def points_rows(
             fields.setdefault(seen, own)
     meanings = {at: text for at, text in meanings.items() if not reading.all(DIFFERENCE)}
     shown_as = replace(reading, format=replace(reading.format, describe=lambda _: meanings))
+    if "points" not in found:  # an ON or TN outright may be for either end of its swap
+        rows_after_spot(cells, calendar.pair, first, notes := [])
+    warnings += notes
     if "outright" in found:
         outrights = np.array(found["outright"])
         stated = _stated_spot(cells, outrights, spot_row, spot)
@@ -70,13 +74,13 @@ def points_rows(
         )
     signed = any(cell[:1] == "+" for e in reading.fields for cell in cells.texts(e).categories)
     dropped_sign = (points[0] > points[1]) & (points[1] >= 0) & (not signed) & (signs == 0)
-    if dropped_sign[rows].any():  # dealers show a discount by putting the larger first
+    if dropped_sign[rows + swaps].any():  # dealers show a discount by putting the larger first
         warnings.append("Unsigned points with the larger first are read as negative.")
     points[:, dropped_sign] *= -1
     carry = np.abs(points[:, rows] * pip / spot.mid / years).max()
     if pip < 1 and 0 < carry < min(pip, 1e-3):  # as differences of rates, they would be ordinary
         _doubt_pips(reading, fields["points"][0], pip, warnings)
-    return [tenor_row(cells, at, [points[:, at]], POINTS) for at in rows], shown_as
+    return [tenor_row(cells, at, [points[:, at]], POINTS) for at in rows + swaps], shown_as
 
 
 def _by_kind(reading: Reading) -> dict[str, list[Field]]:

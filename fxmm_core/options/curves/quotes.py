@@ -11,9 +11,10 @@ from fxmm_core.conventions.dates import PairCalendar
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import market_pair, pip_size, rough_per_usd
 from fxmm_core.conventions.tenors import tenor_word
+from fxmm_core.options.curves import before_spot
 from fxmm_core.options.curves.curve import ForwardCurve, Pillar
 from fxmm_core.options.curves.flat import ContinuousRates, SimpleRates, growth
-from fxmm_core.options.curves.points import points_rows
+from fxmm_core.options.curves.points import POINTS, points_rows
 from fxmm_core.options.curves.rows import TenorRow, deposit_rows
 from fxmm_core.options.curves.tables import (
     DEPOSIT,
@@ -29,6 +30,7 @@ from fxmm_core.parsing.sources import DataFile, ReadAs
 from fxmm_core.support.errors import InputError, located, shown
 
 _WIDE_SPOT = 0.005
+_MOST_SHORT = 0.05  # of spot: the most that a swap of a few days can cost
 _MOST_BYTES = 5_000_000
 DAY_COUNTS = (360, 365)
 STANDARD_TENORS = ("1W", "1M", "2M", "3M", "6M", "9M", "1Y")
@@ -44,6 +46,8 @@ def forward_curve(
     deposits: Quotes | Path | None = None,
     points: Quotes | Path | None = None,
     quote_rate: Quoted | None = None,
+    on_points: Quoted | None = None,
+    tn_points: Quoted | None = None,
     day_counts: tuple[int | None, int | None] = (None, None),
     holidays: Holidays = (),
     read_as: ReadAs = None,
@@ -54,6 +58,7 @@ def forward_curve(
     `deposits`: the base and then the quote currency's simple rates in percent, as two mids or two
     bids and asks, such as {"3M": ("2.0/2.1", "4.0/4.1")}.
     `points`: in pips, such as {"3M": "55.1/55.6"}. `quote_rate` then discounts.
+    `on_points` and `tn_points`, or such rows of `points`, give value today and tomorrow.
     """
     calendar = PairCalendar.of(pair, trade_date, holidays)
     with located("spot"):
@@ -61,13 +66,30 @@ def forward_curve(
     builder = CurveBuilder(calendar, rate, day_counts)
     if deposits is not None and points is None:
         with located("deposits"):
-            return builder.from_deposits(_file(deposits).given(read_as, decimal=decimal))
-    if points is None or deposits is not None or quote_rate is None:
+            curve = builder.from_deposits(_file(deposits).given(read_as, decimal=decimal))
+    elif points is None or deposits is not None or quote_rate is None:
         raise InputError("the curve needs one source. Give deposits, or points and quote_rate.")
-    with located("quote_rate"):
-        deposit = two_way(quote_rate, DEPOSIT)
-    with located("points"):
-        return builder.from_points(_file(points).given(read_as, decimal=decimal), deposit)
+    else:
+        with located("quote_rate"):
+            deposit = two_way(quote_rate, DEPOSIT)
+        with located("points"):
+            curve = builder.from_points(_file(points).given(read_as, decimal=decimal), deposit)
+    for swap, given in zip(before_spot.SWAPS, (on_points, tn_points), strict=True):
+        with located(f"{swap.lower()}_points"):
+            curve = with_short_swap(curve, swap, given)
+    return curve
+
+
+def with_short_swap(curve: ForwardCurve, swap: str, points: Quoted | None) -> ForwardCurve:
+    """Return the curve with its "ON" or "TN" points, in pips, if they are given."""
+    if points is None:
+        return curve
+    quoted = two_way(points, POINTS)
+    if max(-quoted.bid, quoted.ask) * (pip := pip_size(curve.pair)) > _MOST_SHORT * curve.spot.mid:
+        raise InputError(
+            f"the {swap} points are over {_MOST_SHORT:.0%} of spot. Give them in pips of {pip:g}."
+        )
+    return replace(curve, short_swaps=tuple((dict(curve.short_swaps) | {swap: quoted}).items()))
 
 
 class CurveBuilder:
@@ -119,7 +141,13 @@ class CurveBuilder:
                 raise InputError(f"the outright is not above zero. Give points in pips of {pip:g}.")
             return Pillar(row.tenor, days, carry, growth(quote_rate, days, self.day_counts[1]).mid)
 
-        curve = self._curve(self._pillars(rows, pillar))
+        swaps = [row for row in rows if tenor_word(row.tenor) in before_spot.SWAPS]
+        curve = self._curve(self._pillars([row for row in rows if row not in swaps], pillar))
+        for row in swaps:
+            with located(row.place):
+                if (swap := tenor_word(row.tenor)) in dict(curve.short_swaps):
+                    raise InputError(f"{swap} is given twice. Keep one.")
+                curve = with_short_swap(curve, swap, row.quotes[0])
         for outright in curve.outrights:
             if not DEPOSIT.low <= (implied := curve.deposit_rates(outright)[0]) <= DEPOSIT.high:
                 raise InputError(
@@ -131,7 +159,7 @@ class CurveBuilder:
     def _flat(self, rates: SimpleRates | ContinuousRates, tenors: Sequence[str]) -> ForwardCurve:
         by_days = {}
         for tenor in (*tenors, *STANDARD_TENORS):
-            day = self.calendar.value_date(tenor)
+            day = before_spot.value_date(self.calendar, tenor)
             # In a ladder ON is the swap before spot, so the overnight outright goes by its date.
             is_dated = (word := tenor_word(tenor)) == "ON" or has_day(tenor)
             by_days[(day - self.calendar.spot).days] = str(day) if is_dated else word

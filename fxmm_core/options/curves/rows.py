@@ -9,6 +9,7 @@ import numpy as np
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.tenors import tenor_word
 from fxmm_core.conventions.units import Floats
+from fxmm_core.options.curves.before_spot import SWAPS
 from fxmm_core.options.curves.headers import plainer, unused_numbers, widened
 from fxmm_core.options.curves.labels import SPOT_ROW, chosen, pair_of, read_label, tenors_of
 from fxmm_core.options.curves.tables import DEPOSIT, DEPOSITS_FORMAT, settled_deposits
@@ -80,14 +81,20 @@ def rows_after_spot(
     quotes: list[tuple[Floats, Floats]],
     warnings: list[str],
     by_ticker: bool = True,
+    short_swaps: list[int] | None = None,
 ) -> tuple[list[int], int | None]:
-    """Return the pair's quoted rows that lie after spot, and its spot row. Warn of the others."""
+    """Return the pair's quoted rows that lie after spot, and its spot row. Warn of the others.
+
+    The quoted ON and TN rows go into `short_swaps`, if that is given.
+    """
     reading, tenors = cells.reading, tenors_of(cells)
     rows, spot_row, early, left_out = [], None, False, []
     for at in _rows_of(cells, pair, by_ticker):
         word = tenor_word(tenors[at])
         if SPOT_ROW.fullmatch(word) or (word == "CASH" and spot_row is None):
             spot_row, early = at, True
+        elif short_swaps is not None and word in SWAPS and _is_quoted(cells, quotes, at):
+            short_swaps.append(at)
         elif word in _BEFORE_SPOT:
             early = True
         elif _IMM_ROW.fullmatch(word) or (cells.sound[at] and np.isnan(quotes)[..., at].all()):
@@ -100,10 +107,15 @@ def rows_after_spot(
             raise InputError(f"no tenor of {pair.name} lies after spot. Add one, such as 1M.")
     warnings += reading.warnings
     if early:
-        warnings.append("The curve starts at spot, so ON, TN and spot rows are left out.")
+        others = "the other rows up to spot" if short_swaps else "ON, TN and spot rows"
+        warnings.append(f"The curve starts at spot, so {others} are left out.")
     if left_out:
         warnings.append(f"Left out for want of a tenor or a quote: {listed(map(shown, left_out))}.")
     return rows, spot_row
+
+
+def _is_quoted(cells: Cells, quotes: list[tuple[Floats, Floats]], at: int) -> bool:
+    return bool(cells.sound[at] and not np.isnan(quotes)[..., at].any())
 
 
 def _rows_of(cells: Cells, pair: CurrencyPair, by_ticker: bool) -> list[int]:

@@ -1,5 +1,9 @@
 """The Greeks as a dealer reads them."""
 
+from typing import Any, TypeVar
+
+Amount = TypeVar("Amount", bound=Any)  # a number, an array or a series
+
 # A Greek's name, its scale on the screen, and the unit that results.
 GREEKS = {
     "delta": ("Delta", 1, "{base}"),
@@ -14,3 +18,9 @@ GREEKS = {
     "vanna": ("Vanna", 0.01, "{base} of delta a vol point"),
     "volga": ("Volga", 1e-4, "{quote} of vega a vol point"),
 }
+
+
+def in_dealer_units(greek: str, value: Amount, spot: Any) -> Amount:
+    """Scale a Greek from its derivative to the unit in `GREEKS`."""
+    scaled: Amount = value * GREEKS[greek][1] * (spot if greek == "gamma" else 1)
+    return scaled

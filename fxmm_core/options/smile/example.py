@@ -28,6 +28,10 @@ _CURRENCIES = {
 }
 
 
+def has_spot(pair: CurrencyPair) -> bool:
+    return {pair.base, pair.quote} <= _CURRENCIES.keys()
+
+
 def market(pair: CurrencyPair) -> dict[str, float]:
     """Return the spot and the decimal rates, named as in `PairQuotes`."""
     base, quote = (_CURRENCIES.get(code, (1.0, 2.0)) for code in (pair.base, pair.quote))

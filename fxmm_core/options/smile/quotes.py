@@ -116,9 +116,7 @@ def parse_quotes(
 
     Rates are in percent. A table needs the pair, spot and both rates, and by default is of today.
     """
-    drafts = read_drafts(text)
-    with located(DataFile.pasted(text).name):
-        draft = draft_of(drafts, pair)
+    draft = parse_draft(text, pair)
     given: dict[str, Any] = {"date": parse_date(date or draft.date or "today")}
     if spot is not None:
         given["spot"] = SPOT.check(spot, "spot")
@@ -126,6 +124,12 @@ def parse_quotes(
         if rate is not None:
             given[name] = RATE.check(rate, name) / 100
     return replace(replace(draft, **given).completed(), holidays=holidays)
+
+
+def parse_draft(text: str | DataFile, pair: CurrencyPair | str | None) -> DraftQuotes:
+    drafts = read_drafts(text)
+    with located(DataFile.pasted(text).name):
+        return draft_of(drafts, pair)
 
 
 def read_text(path: str | os.PathLike[str]) -> str:

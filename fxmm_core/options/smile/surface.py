@@ -10,18 +10,20 @@ from typing import Any
 
 import numpy as np
 
+from fxmm_core.conventions.calendars import known_pair
 from fxmm_core.conventions.dates import TradeDates
+from fxmm_core.options.curves.curve import ForwardCurve
 from fxmm_core.options.curves.flat import CONTINUOUS_YEAR
 from fxmm_core.options.pricing.conditions import Conditions
 from fxmm_core.options.smile.arbitrage import Arbitrage, find_arbitrage
 from fxmm_core.options.smile.curve import ATM, VolCurve
 from fxmm_core.options.smile.fit import fit_curves
 from fxmm_core.options.smile.market import PairMarket
-from fxmm_core.options.smile.quotes import PairQuotes, parse_quotes
+from fxmm_core.options.smile.quotes import PairQuotes, parse_draft, parse_quotes
 from fxmm_core.options.smile.smile import Smile
 from fxmm_core.options.smile.tenor_quote import TenorQuote, quote_warnings
 from fxmm_core.parsing.sources import DataFile
-from fxmm_core.support.errors import InputError, located
+from fxmm_core.support.errors import InputError, listed, located, shown
 
 _DAYS_IN_YEAR = 365
 _MOST_STDEV = 3.0
@@ -56,7 +58,9 @@ class Surface:
             rest = len(messages) - _MOST_LISTED + 1
             messages[_MOST_LISTED - 1 :] = [f"There is arbitrage in {rest} more places."]
         calendars = self.calendar_warnings
-        return [*self.quotes.warnings, *calendars, *quote_warnings(self.quotes.tenors), *messages]
+        vols = [*self.quotes.warnings, *calendars, *quote_warnings(self.quotes.tenors), *messages]
+        curves = self.market.curve.warnings if isinstance(self.quotes, PairMarket) else ()
+        return list(dict.fromkeys([*curves, *vols]))
 
     @property
     def calendar_warnings(self) -> list[str]:
@@ -76,6 +80,7 @@ class Surface:
         if self._years(dates) > float(last.conditions.years):
             gaps = self._calendar.warnings(dates.delivery or self.date)
             warnings = (beyond, *(gap for gap in gaps if gap not in self.calendar_warnings))
+        warnings += self._past_the_curve(dates)
         market = self._conditions(dates, float(curve.vols[ATM]))
         return Smile(
             str(expiry).strip().upper(), dates, market, self._delta(dates), curve, warnings
@@ -101,9 +106,15 @@ class Surface:
                 raise error.at(f"{self.pair.name} {quotes[0].tenor}") from None
             return [smile for row in rows for smile in self._fitted([row])]  # to name the tenor
         return [
-            Smile(quote.tenor, dates, market, delta, curve)
+            Smile(quote.tenor, dates, market, delta, curve, self._past_the_curve(dates))
             for (quote, dates), market, curve in zip(rows, markets, curves, strict=True)
         ]
+
+    def _past_the_curve(self, dates: TradeDates) -> tuple[str, ...]:
+        curve, days = self.market.curve, ((dates.delivery or dates.spot) - dates.spot).days
+        if curve.flat or days <= (last := curve.pillars[-1]).days:
+            return ()
+        return (f"The curves end at {last.tenor}, whose rates are kept to {dates.delivery}.",)
 
     def _dated(self, quote: TenorQuote) -> tuple[TenorQuote, TradeDates]:
         with located(quote.tenor):
@@ -134,11 +145,20 @@ class Surface:
 def load_surface(path: str | os.PathLike[str], pair: str | None = None, **market: Any) -> Surface:
     """Read a surface from a quotes file or a table.
 
-    `market` may give `date`, `spot`, `domestic_rate`, `foreign_rate` and `holidays`, and for a
-    table `read_as` and `decimal`.
+    `market` may give `date`, `spot`, `domestic_rate`, `foreign_rate` and `holidays`, or in their
+    place a `curve` from `forward_curve`; and for a table `read_as` and `decimal`.
     """
     file = DataFile.of(path).given(market.pop("read_as", None), decimal=market.pop("decimal", None))
-    quotes = parse_quotes(file, pair, **market)
+    if (curve := market.pop("curve", None)) is None:
+        quotes: PairQuotes | PairMarket = parse_quotes(file, pair, **market)
+    elif not isinstance(curve, ForwardCurve):
+        raise InputError(f"curve: {shown(curve)} is not a curve. Call forward_curve first.")
+    elif market:
+        raise InputError(f"the curve gives the date, spot and rates. Leave out {listed(market)}.")
+    elif pair is not None and known_pair(pair) != curve.pair:
+        raise InputError(f"the curve is of {curve.pair.name}. Give that pair, or its own curve.")
+    else:
+        quotes = parse_draft(file, curve.pair).on(curve)
     with located(str(path)):
         return Surface(quotes)
 
