@@ -10,6 +10,7 @@ from fxmm_core.options.curves.quotes import CurveBuilder
 from fxmm_core.options.curves.two_way import exchange_rate
 from fxmm_core.options.smile.market import PairMarket
 from fxmm_core.options.smile.quotes import DraftQuotes
+from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.support.errors import InputError, located
 
 
@@ -33,6 +34,8 @@ def market_on_curves(
         spot = exchange_rate(given)
     calendar = PairCalendar.of(draft.pair, day or draft.date or "today", holidays)
     builder = CurveBuilder(calendar, spot, (options.base_day_count, options.quote_day_count))
-    # The answers about columns are for the vols, unless those are TOML and have no columns.
-    own = options if draft.reading is None else Namespace(**vars(options) | {"read_as": []})
-    return draft.on(curve_from_tables(own, builder))
+    answers = {"read_as": options.curve_read_as, "decimal": options.curve_decimal}
+    try:
+        return draft.on(curve_from_tables(Namespace(**vars(options) | answers), builder))
+    except Ambiguity as ambiguity:
+        raise ambiguity.renamed({name: f"curve_{name}" for name in answers}) from None

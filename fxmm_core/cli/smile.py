@@ -37,6 +37,7 @@ def add_quote_arguments(parser: ArgumentParser) -> None:
     for name, choices in _CONVENTIONS.items():
         add(f"--{name}", help=f"{choices} (default: the file's, or the market's usual)")
     add_table_arguments(parser)
+    add_table_arguments(parser, "curve-")
 
 
 def add_arguments(parser: ArgumentParser) -> None:

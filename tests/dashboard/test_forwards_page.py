@@ -14,7 +14,9 @@ def ask(server, settings, part=""):
 def test_the_page_opens_on_its_example(server):
     shown = ask(server, {"date": ""}).json
     assert set(shown["panels"]) == {"outrights", "points", "swap", "seasoned", "dates", "cross"}
-    assert shown["warnings"] == []
+    assert shown["warnings"] == [
+        "Illustrative until you give your own for EURUSD: spot, deposit rates."
+    ]
     assert "lab.fx.fwd.points" in shown["hidden"]
     chart = shown["panels"]["points"]
     assert [len(trace.y) for trace in Figure(chart["figure"]).data] == [8, 8]
@@ -39,7 +41,7 @@ def test_any_tenor_prices_from_any_source(server, source, tenor):
 
 def test_another_pair_does_not_use_the_examples_table(server):
     shown = ask(server, {"pair": "usd/jpy"}).json
-    assert "illustrative flat rates" in shown["warnings"][0]
+    assert "for USDJPY: spot, deposit rates" in shown["warnings"][0]
     assert "discount" in shown["panels"]["points"]["caption"]
 
 
@@ -50,9 +52,10 @@ def test_another_pair_does_not_use_the_examples_table(server):
         ("date", "soon"),
         ("tenor", "TN"),
         ("holidays", "USD"),
-        ("fwd.spot", "1.2/1.1"),
+        ("spot", "1.2/1.1"),
         ("fwd.deposits", "3M two four"),
-        ("fwd.deal_date", "2007-11-07"),
+        ("fwd.deal_date", "2007-11-05"),
+        ("fwd.tn_points", "2/1"),
     ],
 )
 def test_a_refusal_appears_beside_its_control(server, name, text):

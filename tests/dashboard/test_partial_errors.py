@@ -59,7 +59,7 @@ def test_a_cross_that_is_switched_off_is_not_swapped_silently(server):
 def test_a_bad_premium_leaves_the_price(server):
     shown = Browser(server).page("pricer", "lab.fx.premium=lots")
     assert [error["key"] for error in shown["errors"]] == ["lab.fx.premium"]
-    assert shown["panels"] == Browser(server).page("pricer")["panels"]
+    assert shown["panels"] == Browser(server).page("pricer", "lab.fx.premium=")["panels"]
 
 
 TRIANGLE = grids_of(fx.load_market("triangle"))

@@ -136,7 +136,7 @@ def test_a_table_shows_while_its_answers_or_another_control_are_refused(browser)
 def test_typed_positions_and_toml_quotes_are_no_tables(browser):
     assert browser.page("ticket")["readings"] == {"lab.positions": None}
     toml = changed("", {"lab.fx.vol.quotes": "format = 1\n[pairs.EURUSD]\nspot = 1.1"})
-    assert browser.page("volatility", toml)["readings"] == {"lab.fx.vol.quotes": None}
+    assert browser.page("volatility", toml)["readings"]["lab.fx.vol.quotes"] is None
 
 
 def test_trades_are_read_as_the_user_says(browser):

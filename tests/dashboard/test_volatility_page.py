@@ -31,7 +31,7 @@ def test_the_page_opens_on_an_example_that_it_calls_illustrative(server):
 def test_a_file_fills_the_empty_boxes(server):
     answer = ask(server, {"vol.quotes": SAMPLE.read_text(), "vol.domestic_rate": "5"})
     hints = {key.removeprefix("lab.fx."): text for key, text in answer["hints"].items()}
-    assert (hints["pair"], hints["date"], hints["vol.spot"]) == ("GBPUSD", "2026-03-02", "1.3")
+    assert (hints["pair"], hints["date"], hints["spot"]) == ("GBPUSD", "2026-03-02", "1.3")
     assert answer["tiles"][1]["value"] == "1.3082"  # 1.3 at 1.25% for 184 days
     assert answer["warnings"] == []
 
@@ -51,7 +51,7 @@ def test_arbitrage_is_pointed_out_in_valid_figures(server):
         ("pair", "EURXYZ"),
         ("date", "3/4/26"),
         ("holidays", "soon"),
-        ("vol.spot", "0"),
+        ("spot", "0"),
         ("vol.quotes", "1M 8 -40 0"),
         ("vol.delta", "other"),
         ("tenor", "2001-01-05"),

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fxmm_core.conventions.calendars import day_count_label
 from fxmm_core.conventions.dates import TradeDates
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import big_figure, pip_decimals, pip_size
@@ -170,7 +171,11 @@ def _ladder(curve: ForwardCurve, chosen: Outright) -> Sheet:
         ]
         for n, code in enumerate((pair.base, pair.quote))
     }
-    caption = "Spot plus points, on each side. Deposit rates are simple, and at mid."
+    base, quote = (
+        f"{code} {day_count_label(code, year)}"
+        for code, year in zip((pair.base, pair.quote), curve.day_counts, strict=True)
+    )
+    caption = f"Spot plus points, on each side. Deposit rates are at mid: {base}, {quote}."
     if rows[0].days < 0:
         caption += " Before spot, the ON and TN points change sign and side."
     strong = [n for n, row in enumerate(rows) if row.days == chosen.days]
