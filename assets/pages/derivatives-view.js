@@ -11,6 +11,13 @@ fxmm.derivativesView = (() => {
   const box = (more) => h("input", { inputMode: "decimal", autocomplete: "off", maxLength: 20, ...more });
   const options = (labels) => Object.entries(labels).map(([value, text]) => new Option(text, value));
 
+  // What is typed or chosen outlives a reload, for as long as its scope (a day, or a step) lasts.
+  const drafts = () => fxmm.stored("session", `fxmm-drafts ${secret("game")}`) ?? {};
+  const draft = (key, scope) => (drafts()[key]?.scope === scope ? drafts()[key].text : undefined);
+  const keep = (key, scope, text) => fxmm.stored("session", `fxmm-drafts ${secret("game")}`, { ...drafts(), [key]: { scope, text } });
+  let crossTerms;
+  const showsCrossTerms = () => (crossTerms ??= Boolean(draft("cross terms", "game")));
+
   function refuse(place, text) {
     for (const each of ["client", "hedging"]) byId(`${each}-refusal`)?.replaceChildren(...(each === place && text ? [h("div.error", text)] : []));
   }
@@ -39,8 +46,13 @@ fxmm.derivativesView = (() => {
       h("p.hint", explained(screen.rules)),
       h("div.tools", h("button.tool.primary", { autofocus: true, onclick: begin(false) }, "Start"), screen.may_coach && h("button.tool", { onclick: begin(true) }, "Start with the coach")),
     );
-    const toggle = h("button", { role: "switch", ariaChecked: "false" }, "Vanna and volga");
-    toggle.onclick = () => controls.crossTerms((toggle.ariaChecked = String(toggle.ariaChecked === "false")) === "true");
+    const toggle = h("button", { role: "switch", ariaChecked: String(showsCrossTerms()) }, "Vanna and volga");
+    toggle.onclick = () => {
+      crossTerms = !crossTerms;
+      toggle.ariaChecked = String(crossTerms);
+      keep("cross terms", "game", crossTerms);
+      controls.redraw();
+    };
     fill("cross-terms", toggle);
     buildHedging(screen, controls);
   }
@@ -52,11 +64,17 @@ fxmm.derivativesView = (() => {
     if (screen.hedging === "automatic") return fill("hedging", header, h("p.hint", explained("In this lesson the desk hedges each trade for you. The trades blotter shows how.")));
     const instruments = { spot: "Spot", forward: "Forward", straddle: "Straddle", call: "Call", put: "Put" };
     hedge = { against: h("select"), instrument: h("select", options(instruments)), tenor: h("select"), amount: box(), note: h("p.hint"), offer: h("p.hint"), done: h("p.hint", { role: "status" }) };
-    const deal = (sign) => async () => {
+    const deal = (sign) => async (event) => {
+      if (event.detail > 1) return;
+      if (hedge.isDealt && !hedge.amount.value) return hedge.amount.focus(); // a second press, of an order that is done
       const read = numbers({ amount: hedge.amount }, "hedging");
       if (!read) return;
       if (read.amount < 0) return refuse("hedging", "Give the amount with no sign: Sell or Buy says which way.");
-      if (await controls.hedge(hedgeOf(sign * (read.amount ?? 0)))) hedge.amount.value = "";
+      if (await controls.hedge(hedgeOf(sign * (read.amount ?? 0)))) {
+        hedge.isDealt = true;
+        hedge.amount.value = "";
+        hedge.all.oninput();
+      }
       hedge.done.scrollIntoView({ block: "nearest" });
     };
     const kind = h("div.fields", { hidden: screen.hedging === "spot" }, field("With", hedge.instrument), field("Date and strike", hedge.tenor));
@@ -72,36 +90,41 @@ fxmm.derivativesView = (() => {
     const kept = screen.day === before?.day && targets.find(({ number }) => String(number ?? "") === hedge.against.value);
     hedge.against.replaceChildren(...targets.map(({ number, label }) => new Option(label, number ?? "")));
     hedge.against.value = (fresh || kept || targets[0]).number ?? "";
-    const refresh = () => {
-      const chosen = hedge.tenor.value;
+    const saved = before ? undefined : draft("hedge", screen.step);
+    if (saved) {
+      if (targets.some(({ number }) => String(number ?? "") === saved.against)) hedge.against.value = saved.against;
+      hedge.instrument.value = saved.instrument;
+      hedge.amount.value = saved.amount;
+    }
+    hedge.all.oninput = () => keep("hedge", screen.step, Object.fromEntries(["against", "instrument", "tenor", "amount"].map((name) => [name, hedge[name].value])));
+    const refresh = (chosen) => {
       const tenors = screen.tenors.map((tenor) => new Option(`${tenor}, at the money`, tenor));
       hedge.tenor.replaceChildren(...(hedge.against.value ? [new Option("As the trade", "")] : []), ...tenors);
       if (chosen) hedge.tenor.value = chosen;
       hedge.tenor.parentElement.hidden = hedge.instrument.value === "spot";
       hedge.note.replaceChildren(explained(targets[hedge.against.selectedIndex].note));
+      hedge.all.oninput();
       showOffer();
     };
     const showOffer = async () => (hedge.offer.textContent = screen.may_hedge ? await controls.offer(hedgeOf(1)) : "");
     hedge.tenor.onchange = showOffer;
     hedge.done.textContent = screen.last_hedge;
-    hedge.against.onchange = hedge.instrument.onchange = refresh;
+    hedge.against.onchange = hedge.instrument.onchange = () => refresh(hedge.tenor.value);
     hedge.all.disabled = !screen.may_hedge;
-    refresh();
+    refresh(saved?.tenor ?? hedge.tenor.value);
   }
 
   function drawRequest({ day, step, request: { text, detail, needs, unit, pad } }, controls) {
-    const typed = fxmm.stored("session", "fxmm-pad") ?? {}; // so that a reload keeps it
-    padBoxes = pad.map(({ key, text: given }) => {
-      const scope = `${secret("game")} ${DAY_LONG.includes(key) ? day : step}`;
-      const kept = typed[key]?.scope === scope ? typed[key].text : "";
-      const input = box({ name: key, value: given ?? kept, placeholder: key === "strike" ? "forward" : "" });
-      input.oninput = () => {
-        fxmm.stored("session", "fxmm-pad", Object.assign(typed, { [key]: { scope, text: input.value } }));
-        controls.padChanged();
-      };
+    const drafted = (key, scope, more, given) => {
+      const input = box({ value: draft(key, scope) ?? given ?? "", ...more });
+      input.addEventListener("input", () => keep(key, scope, input.value));
       return input;
+    };
+    padBoxes = pad.map(({ key, text: given }) => {
+      const more = { name: key, placeholder: key === "strike" ? "forward" : "", oninput: controls.padChanged };
+      return drafted(`pad ${key}`, given === null && DAY_LONG.includes(key) ? day : step, more, given);
     });
-    priceBoxes = Object.fromEntries(needs.map((name) => [name, box({ name })]));
+    priceBoxes = Object.fromEntries(needs.map((name) => [name, drafted(name, step, { name })]));
     const labels = { strike: "Your strike", bid: `Your bid${unit}`, ask: `Your ask${unit}` };
     const onsubmit = (event) => {
       event.preventDefault();
@@ -118,14 +141,16 @@ fxmm.derivativesView = (() => {
       h("div.message", { id: "client-refusal", role: "alert" }),
     );
     (padBoxes.find(({ name, value }) => !value && name !== "strike") ?? Object.values(priceBoxes)[0]).focus({ preventScroll: true });
+    byId("client").scrollIntoView({ block: "nearest" });
   }
 
   function drawReport({ report, next, breach }, controls, takesFocus) {
     const button = h("button.tool.primary", { onclick: (event) => event.detail > 1 || controls.next() }, next);
-    const had = byId("client").contains(document.activeElement);
+    // Going on cannot be undone, so the focus stops just before the button, where a second Enter does nothing.
+    const tools = h("div.tools", { tabIndex: -1 }, button, h("span.hint", "or Tab, then Enter"));
     padBoxes = [];
-    fill("client", h("header", h("h2", report.title)), h("p", { role: "status" }, explained(report.text)), breach && h("div.message", h("div.warning", breach)), h("div.tools", button));
-    if (takesFocus || had) button.focus({ preventScroll: true });
+    fill("client", h("header", h("h2", report.title)), h("p", { role: "status" }, explained(report.text)), breach && h("div.message", h("div.warning", breach)), tools);
+    if (takesFocus) tools.focus({ preventScroll: true });
   }
 
   function draw(screen, before, controls) {
@@ -149,11 +174,14 @@ fxmm.derivativesView = (() => {
     working.textContent = pad.working;
     working.classList.toggle("refused", Boolean(pad.refused));
     const copy = (quote) => () => {
-      for (const [name, input] of Object.entries(priceBoxes)) input.value = quote[name];
+      for (const [name, input] of Object.entries(priceBoxes)) {
+        input.value = quote[name];
+        input.dispatchEvent(new Event("input"));
+      }
       Object.values(priceBoxes).at(-1).focus();
     };
     quotes.replaceChildren(...pad.quotes.map((quote) => h("button.tool", { onclick: copy(quote), title: "Copy it to your quote" }, `${quote.label} `, h("b", `${quote.bid} / ${quote.ask}`))));
   }
 
-  return { build, draw, showClock, refuse, pad: () => Object.fromEntries(padBoxes.map(({ name, value }) => [name, value])) };
+  return { build, draw, showClock, refuse, crossTerms: showsCrossTerms, pad: () => Object.fromEntries(padBoxes.map(({ name, value }) => [name, value])) };
 })();

@@ -4,13 +4,13 @@
   const { ask, secret, token, addressOf, explained } = fxmm.training;
   const view = fxmm.derivativesView;
   let screen;
-  let crossTerms = false;
+  const brief = () => document.getElementById("brief");
   let queue = Promise.resolve();
   let busy = false;
   let timer;
 
   const request = (move, part, hedge) => {
-    const body = () => ({ game: secret("game"), move: { step: screen?.step, ...move }, part, hedge, pad: view.pad(), cross_terms: crossTerms, dark: fxmm.isDark() });
+    const body = () => ({ game: secret("game"), move: { step: screen?.step, paused: brief().open, ...move }, part, hedge, pad: view.pad(), cross_terms: view.crossTerms(), dark: fxmm.isDark() });
     return (queue = queue.then(() => ask("deal", body())).catch(() => null));
   };
 
@@ -55,12 +55,15 @@
     next: () => move({ go_on: true }),
     padChanged: tick,
     coach: (coach) => send({ coach }),
-    crossTerms: (on) => ((crossTerms = on), send()),
+    redraw: () => send(),
   };
 
   fxmm.training.pages.derivatives = async () => {
     fxmm.actions["deal-coach"] = () => screen && controls.coach(!screen.coach);
-    fxmm.actions["deal-brief"] = () => screen && document.getElementById("brief").showModal();
+    fxmm.actions["deal-brief"] = () => screen && (brief().showModal(), screen.request && tick());
+    brief().addEventListener("close", () => screen.request && tick());
+    // A held Enter would go on to press whatever takes the focus next.
+    addEventListener("keydown", (event) => event.key === "Enter" && event.repeat && event.preventDefault(), true);
     fxmm.actions["deal-finish"] = () => screen && confirm("Pass on every client, and carry your book as it stands to the end?") && move({ finish: true });
     fxmm.actions.download = async ({ dataset }) => {
       const answer = await request({}, dataset.name);

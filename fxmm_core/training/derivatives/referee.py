@@ -30,6 +30,7 @@ class DerivativesMove(BaseModel):
     action: Action | None = None
     go_on: bool = False
     finish: bool = False
+    paused: bool = False  # the brief is open, and covers the client
     coach: bool | None = None
 
 
@@ -99,7 +100,7 @@ class DerivativesReferee:
                 tick, clock = (step + 1) * STEP_TICKS, None
             tick = book.lesson.ticks if move.finish else tick
             waiting = tick // STEP_TICKS in book.tape.requests.keys() - book.outcomes.keys()
-            clock = (now if clock is None else clock) if waiting else None
+            clock = (now if clock is None else clock) if waiting and not move.paused else None
             games.set_clock(database, game, tick, clock, game["speed"], move.coach)
         return refusal
 
