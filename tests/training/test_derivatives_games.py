@@ -78,7 +78,7 @@ def test_a_class_has_lessons_on_both_desks(app):
     row = app("room", key=key, part="csv")["text"].splitlines()[1]
     assert "Ann,Gamma against theta,1," in row
     assert row.endswith(f",{debrief['tiles'][3]['value'].replace(',', '').replace('−', '-')},MXN")
-    worst = debrief["decisions"][0]
+    worst = debrief["decisions"][0]["moments"][0]
     again = deal(app, app("replay", game=started["game"], number=worst["tick"])["game"])
     assert again["practice"]
     assert again["day"] == f"{worst['when']} of 10"

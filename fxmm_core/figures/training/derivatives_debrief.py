@@ -79,12 +79,19 @@ def _results(debrief: Debrief) -> Sheet:
             for name, each in debrief["players"].items()
         }
     )
-    columns = {"": list(table.index)} | {
-        label: cells(table[name], lambda amount: fixed(amount, 0))
-        for name, label in _PLAYERS.items()
-    }
     caption = (
         f"Money is in {debrief['reference']}. The result is P&L, less a charge for the risk that "
         "was carried each night."
     )
-    return Sheet(columns, caption, lambda: table.reset_index(names="line"), 1, [len(table) - 1])
+    strong = [len(table) - 1]
+    if marks := debrief.get("marks"):  # a debrief stored by an earlier release has none
+        lowest = min(marks, key=marks.get)
+        strong.append(len(table) + list(marks).index(lowest))
+        for label, mark in marks.items():
+            table.loc[f"Mark: {label.lower()}"] = pd.Series({"you": mark, "reference": 100})
+        caption += " Your score is your lowest mark."
+    columns = {"": list(table.index)} | {
+        label: cells(table[name], lambda amount: fixed(amount, 0))
+        for name, label in _PLAYERS.items()
+    }
+    return Sheet(columns, caption, lambda: table.reset_index(names="line"), 1, strong)

@@ -67,10 +67,6 @@ class QuoteOutcome:
         return self.verdict in ("won", "picked off")
 
     @property
-    def is_error(self) -> bool:
-        return self.verdict in ("picked off", "wrong strike")
-
-    @property
     def rival_price(self) -> float:
         """The best rival's price, rounded to a tick in the direction that fits the verdict."""
         market, rounding = self.market, math.ceil if self.dealt else math.floor

@@ -16,12 +16,13 @@ from fxmm_core.support.errors import InputError, listed
 from fxmm_core.support.ranges import Range
 
 DESK = "derivatives"
-VERSION = 1
+VERSION = 2
 TENORS = {"1W": 7, "2W": 14, "1M": 30, "3M": 91, "6M": 182, "1Y": 365, "2Y": 730, "3Y": 1095}
 TENORS |= {"5Y": 5 * DAYS_IN_YEAR}
 PRODUCTS = ("forward", "call", "put")
 PADS = ("filled", "partial", "empty")
 HEDGING = ("automatic", "spot", "all")
+SKILLS = ("funding", "rehedging", "gamma", "smile")
 VOL = Range(3, 40, "%")
 PATIENCE = Range(10, 120, "seconds")
 STEP_TICKS = 250  # a step's share of a game's clock: more than any client waits
@@ -54,6 +55,7 @@ class DerivativesLesson:
     pad: str = "filled"
     hedging: str = "all"
     smile: bool = False
+    teaches: tuple[str, ...] = ()  # skills that are marked, beside widening and hedging delta
     realised_vol: float | None = None  # or else each day's 1-year vol
     trades: tuple[OpeningTrade, ...] = ()
     history: tuple[tuple[int, float], ...] = ()  # day and spot

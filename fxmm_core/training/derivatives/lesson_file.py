@@ -14,6 +14,7 @@ from fxmm_core.training.derivatives.lesson import (
     PADS,
     PATIENCE,
     PRODUCTS,
+    SKILLS,
     TENORS,
     VOL,
     DerivativesLesson,
@@ -24,7 +25,7 @@ _NUMBERS = {"pass_mark": lesson_keys.PASS_MARK, "patience": PATIENCE, "spot": SP
 _COUNTS = {"days": Range(1, 40), "clients_a_day": Range(0, 5)}
 _PERCENTS = {"domestic_rate": RATE, "foreign_rate": RATE, "vol": VOL, "realised_vol": VOL}
 _CHOICES = {"pad": PADS, "hedging": HEDGING}
-_LISTS: dict[str, Collection[str]] = {"products": PRODUCTS, "tenors": TENORS}
+_LISTS: dict[str, Collection[str]] = {"products": PRODUCTS, "tenors": TENORS, "teaches": SKILLS}
 _OTHERS = ("format", "desk", "pair", "smile", "history", "trades")
 _KEYS = (*lesson_keys.TEXTS, *_NUMBERS, *_COUNTS, *_PERCENTS, *_CHOICES, *_LISTS, *_OTHERS)
 _SIZE = Range(-1000, 1000, "M")
@@ -55,11 +56,22 @@ def lesson_of(table: dict[str, Any], folder: Path) -> DerivativesLesson:
         raise InputError("with no clients there is nothing to do. Add clients, or [[trades]].")
     with located("pair"):
         lesson = DerivativesLesson.for_pair(str(table.get("pair", "USDMXN")), **terms)
+    _require_teachable(lesson)
     if "history" not in table:
         return lesson
     with located("history"):
         path = folder / lesson_keys.text(table, "history", 300)
         return lesson.with_history(read_history(path, reference=lesson.pair.quote))
+
+
+def _require_teachable(lesson: DerivativesLesson) -> None:
+    hedges = lesson.hedging != "automatic", 'hedging = "spot" or "all"'
+    needs = {"funding": hedges, "rehedging": hedges, "smile": (lesson.smile, "smile = true")}
+    needs["gamma"] = lesson.hedging == "all", 'hedging = "all"'
+    for skill in lesson.teaches:
+        is_met, setting = needs[skill]
+        if not is_met:
+            raise InputError(f"teaches: this lesson gives no way to show {skill}. Set {setting}.")
 
 
 def _trade(table: Any, number: int) -> OpeningTrade:

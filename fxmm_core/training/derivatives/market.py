@@ -1,6 +1,7 @@
 """The synthetic market, day by day."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -72,11 +73,8 @@ class MarketDay:
 
     def curves(self, years: Floats) -> VolCurve:
         """Fit a smile for each time to expiry, in log-moneyness against the forward."""
-        reversal, fly = self.smile or (0, 0)
-        atm = self.atm_vols(years).tolist()
-        quotes = [TenorQuote("", vol, (reversal * vol,), (fly * vol,)) for vol in atm]
-        markets = [Conditions(1, *each, 0, 0) for each in zip(years.tolist(), atm, strict=True)]
-        curves = fit_curves(quotes, markets, "forward", _QUOTING)
+        terms = zip(years.tolist(), self.atm_vols(years).tolist(), strict=True)
+        curves = [_curve(*each, *(self.smile or (0, 0))) for each in terms]
         parts = zip(*((each.knots, each.vols, each.years) for each in curves), strict=True)
         return VolCurve(*map(np.array, parts))
 
@@ -85,6 +83,12 @@ class MarketDay:
             return self.atm_vols(years)
         forwards = Conditions(self.spot, years, 0, self.domestic_rate, self.foreign_rate).forward
         return self.curves(years).vol(np.log(strikes / forwards)[:, None])[:, 0]
+
+
+@lru_cache(4096)  # a debrief replays each day several times, and fitting is most of the work
+def _curve(years: float, vol: float, reversal: float, fly: float) -> VolCurve:
+    quote = TenorQuote("", vol, (reversal * vol,), (fly * vol,))
+    return fit_curves([quote], [Conditions(1, years, vol, 0, 0)], "forward", _QUOTING)[0]
 
 
 def around_vol(vol: float) -> TwoWay:

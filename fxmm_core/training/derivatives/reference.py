@@ -38,13 +38,13 @@ def next_hedge(book: OptionBook) -> DerivativesHedge | None:
         return None
     if book.request:
         return _room_for(book.request, book)
-    if hedge := _trade_hedge(book):
+    if hedge := trade_hedge(book):
         return hedge
     if not book.is_closing:
         return None
     if book.lesson.hedging == "all" and (hedge := _straddle(book)):
         return hedge
-    return _flatten(book)
+    return flatten(book)
 
 
 def played(
@@ -66,7 +66,7 @@ def _offsetting_amount(delta: float) -> float:
     return float(np.clip(-LOT * round(delta / 1e6 / LOT), -LARGEST_HEDGE, LARGEST_HEDGE))
 
 
-def _flatten(book: OptionBook) -> DerivativesHedge | None:
+def flatten(book: OptionBook) -> DerivativesHedge | None:
     amount = _offsetting_amount(book.totals["delta"])
     return DerivativesHedge(amount=amount) if amount else None
 
@@ -75,10 +75,10 @@ def _room_for(request: ClientRequest, book: OptionBook) -> DerivativesHedge | No
     """Flatten the book if this request could take delta past the limit, which bars a quote."""
     quote = quote_for(request, book.day)
     deals = (client_deal(request, book.day, quote, side) for side in request.sides)
-    return _flatten(book) if any(delta_past_limit([deal], book) for deal in deals) else None
+    return flatten(book) if any(delta_past_limit([deal], book) for deal in deals) else None
 
 
-def _trade_hedge(book: OptionBook) -> DerivativesHedge | None:
+def trade_hedge(book: OptionBook) -> DerivativesHedge | None:
     deltas = book.greeks["delta"]
     for number, indices in book.groups.items():
         if len(indices) == 1 and book.entries[number].day == book.day_number:

@@ -8,6 +8,13 @@ from fxmm_core.training.derivatives.clients import ClientRequest, QuoteOutcome
 from fxmm_core.training.derivatives.deals import Deal, greeks_of
 from fxmm_core.training.derivatives.lesson import DerivativesLesson
 from fxmm_core.training.derivatives.market import MarketDay
+from fxmm_core.training.derivatives.mispricing import (
+    NO_CARRY,
+    NO_SMILE,
+    SHORT_VOL,
+    SWAPPED,
+    mispricing,
+)
 from fxmm_core.training.derivatives.pad import OPTION_TICK, decimals
 from fxmm_core.training.derivatives.reference import WIDTHS, next_hedge, quote_for
 from fxmm_core.training.derivatives.rules import LOT
@@ -17,6 +24,14 @@ CLIENT_TYPES = {
     "shops": "Is asking rival dealers too, who tend to quote over twice the market's spread.",
     "fair": "Insists on a fair price: nothing wider than the market's own.",
     "any": "Must deal now, at any price. Three times the spread is usual.",
+}
+_SLIPS = {
+    SWAPPED: "Your quote fits the two rates swapped. The forward grows at the {quote} rate less "
+    "the {base} rate.",
+    NO_CARRY: "Your quote fits spot with no interest. The forward grows at the {quote} rate less "
+    "the {base} rate.",
+    NO_SMILE: "Your quote fits the at-the-money vol. Read this strike's vol from the smile.",
+    SHORT_VOL: "Your quote fits the 1Y vol. A later date takes part of the 5Y vol.",
 }
 
 
@@ -70,7 +85,7 @@ def verdict(outcome: QuoteOutcome, lesson: DerivativesLesson, day: MarketDay) ->
     cover = f" The best rival quoted {rival}." if request.client_type == "shops" else ""
     fair = shown(market.ask if side > 0 else market.bid)
     forward = rate(request.strike_for(day), day)
-    return {
+    result, why = {
         "won": ("Won", f"The client {verb} at {own}. {mid} Your edge is {edge}.{cover}"),
         "picked off": (
             "Picked off",
@@ -83,6 +98,13 @@ def verdict(outcome: QuoteOutcome, lesson: DerivativesLesson, day: MarketDay) ->
         "too slow": ("Lost", f"Too slow: after {request.patience} s the client went to a rival."),
         "passed": ("Declined", "You gave no price."),
     }[outcome.verdict]
+    if outcome.verdict == "too slow" or not (outcome.quote and (error := mispricing(outcome, day))):
+        return result, why
+    if outcome.verdict in ("beaten", "unfair"):
+        why = f"Mispriced: {own} was too far from the market's {fair}. {mid}"
+    if request.two_way and outcome.verdict != "wrong strike":
+        why += f" Your own mid was {shown((outcome.quote.price(-1) + outcome.quote.price(1)) / 2)}."
+    return result, f"{why} {_SLIPS[error.slip].format(**vars(lesson.pair))}" if error.slip else why
 
 
 def news(book: OptionBook) -> str:
