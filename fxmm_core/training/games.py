@@ -58,7 +58,7 @@ def start(
 def game_of(database: Connection, token: str) -> Row:
     game: Row | None = database.execute(
         """SELECT games.id, games.token, player, lesson, setup, seed, practice, tick, clock, speed,
-                  games.coach, score, class, coalesce(classes.coach, 1) AS may_coach
+                  games.coach, coached_ticks, score, class, coalesce(classes.coach, 1) AS may_coach
            FROM games JOIN players ON players.id = player LEFT JOIN classes ON classes.id = class
            WHERE games.token = ?""",
         (token,),
@@ -145,6 +145,12 @@ def finish(database: Connection, game: Row, debrief: dict[str, Any]) -> None:
         "UPDATE games SET score = ?, mistakes = ?, debrief = ? WHERE id = ? AND score IS NULL",
         (debrief["score"], mistakes, text, game["id"]),
     )
+
+
+def set_coached_ticks(database: Connection, game: Row, ticks: int) -> None:
+    """Replace the count that `set_clock` keeps, for a desk that does not advise by the clock."""
+    query = "UPDATE games SET coached_ticks = :ticks WHERE id = :id AND coached_ticks != :ticks"
+    database.execute(query, {"ticks": ticks, "id": game["id"]})
 
 
 def stored_debrief(database: Connection, game: int) -> dict[str, Any]:

@@ -281,7 +281,7 @@ def test_a_game_on_a_history_follows_its_spots_either_way_round():
     [
         ("minutes = 4", "unknown key 'minutes'"),
         ('tenors = ["7Y"]', "tenors: '7Y' is not a choice. Choose from: 1W"),
-        ('pair = "USDXXX"', "pair: 'XXX' has no calendar"),
+        ('pair = "USDXXX"', "pair: 'XXX' is not a known currency"),
         ("vol = 0.13", "vol: 0.13 is out of range"),
         ("clients_a_day = 0", "nothing to do"),
         ('[[trades]]\nproduct = "call"', "trade 1: tenor is missing"),

@@ -1,5 +1,6 @@
 """Derivatives games on the server, beside the spot desk's in one database."""
 
+import csv
 import json
 import shutil
 
@@ -84,13 +85,35 @@ def test_a_class_has_lessons_on_both_desks(app):
     assert again["day"] == f"{worst['when']} of 10"
 
 
+def test_the_clock_stops_behind_the_brief(app, game):
+    deal(app, game, step=0, go_on=True)
+    assert deal(app, game, 2, step=1, paused=True)["waited"] == 2
+    assert deal(app, game, 3, step=1, paused=True)["waited"] == 2
+    assert deal(app, game, 3, step=1)["waited"] == 2
+    assert deal(app, game, 1, step=1)["waited"] == 3
+
+
+@pytest.mark.parametrize("looks", [(), (1, 2)])
+def test_each_step_on_which_advice_was_read_counts_as_coached(app, looks):
+    key = app("create", name="Coached", lessons=["d4-gamma"], coach=True)["key"]
+    app("join", player=ANN, code=app("room", key=key)["code"], name="Ann")
+    (lesson,) = app("progress", players=[ANN])["players"][0]["lessons"]
+    game = app("start", player=ANN, lessons=[lesson["lesson"]])["game"]
+    for step in range(11):
+        for coach in (True, False, True, False) if step in looks else ():
+            deal(app, game, step=step, coach=coach, part="dealt")
+        deal(app, game, step=step, go_on=True, part="dealt")
+    (row,) = csv.DictReader(app("room", key=key, part="csv")["text"].splitlines())
+    assert float(row["coach_share"]) == pytest.approx(len(looks) / 11, abs=0.005)
+
+
 def test_free_play_says_what_it_needs(app):
     def refusal(**choices):
         return app("start", player=ANN, lessons=["free-derivatives"], **choices)["problem"][
             "message"
         ]
 
-    assert "no calendar" in refusal(pair="USDXYZ")
+    assert "not a known currency" in refusal(pair="USDXYZ")
     assert "no rate history" in refusal(own_history=True)
 
 

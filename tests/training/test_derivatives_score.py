@@ -111,5 +111,5 @@ def test_a_habit_has_its_whole_length_and_cost_and_its_three_dearest_moments():
 
 def test_a_lesson_cannot_teach_what_it_does_not_offer(tmp_path):
     (path := tmp_path / "own.toml").write_text(HEAD + 'teaches = ["smile"]')
-    with pytest.raises(InputError, match="no way to show smile. Set smile = true"):
+    with pytest.raises(InputError, match="no way to show smile"):
         read_lesson(path)

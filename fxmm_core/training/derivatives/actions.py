@@ -34,5 +34,11 @@ class DerivativesHedge(_Action):
     tenor: str = ""  # deals at the money; if empty, the hedge takes that trade's date and strike
 
 
+class Advised(_Action):
+    """A note that the coach's advice was shown on this step. It leaves the book as it is."""
+
+    kind: Literal["advised"] = "advised"
+
+
 Action = Annotated[DerivativesQuote | Pass | DerivativesHedge, Field(discriminator="kind")]
-ACTION: TypeAdapter[Action] = TypeAdapter(Action)
+ACTION: TypeAdapter[Action | Advised] = TypeAdapter(Action | Advised)

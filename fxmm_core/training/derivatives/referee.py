@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field
 
 from fxmm_core.support.errors import InputError
 from fxmm_core.training import games
-from fxmm_core.training.derivatives.actions import ACTION, Action, Pass
+from fxmm_core.training.derivatives.actions import ACTION, Action, Advised, Pass
 from fxmm_core.training.derivatives.book import OptionBook
 from fxmm_core.training.derivatives.debrief import debrief_of
 from fxmm_core.training.derivatives.lesson import STEP_TICKS, read_setup
@@ -70,7 +70,8 @@ class DerivativesReferee:
             actions = games.actions_after(database, game, cached.actions_played, ACTION)
         for tick, action in actions:
             cached.book.advance(tick // STEP_TICKS)
-            cached.book.act(action, _seconds_waited(tick))
+            if not isinstance(action, Advised):
+                cached.book.act(action, _seconds_waited(tick))
             cached.actions_played += 1
         cached.book.advance(game["tick"] // STEP_TICKS)
         return game
@@ -101,8 +102,18 @@ class DerivativesReferee:
             tick = book.lesson.ticks if move.finish else tick
             waiting = tick // STEP_TICKS in book.tape.requests.keys() - book.outcomes.keys()
             clock = (now if clock is None else clock) if waiting and not move.paused else None
-            games.set_clock(database, game, tick, clock, game["speed"], move.coach)
+            coach = games.set_clock(database, game, tick, clock, game["speed"], move.coach)
+            _count_advice(database, game, tick, is_shown=coach and tick < book.lesson.ticks)
         return refusal
+
+
+def _count_advice(database: Connection, game: Row, tick: int, *, is_shown: bool) -> None:
+    """Count a step as coached, whole and once. One look at the advice is all that it takes."""
+    id_, coached = f"advised-{tick // STEP_TICKS}", game["coached_ticks"]
+    if is_shown and not games.is_recorded(database, game, id_):
+        games.record(database, game, id_, Advised(), tick)
+        coached += STEP_TICKS
+    games.set_coached_ticks(database, game, coached)
 
 
 def _open_book(database: Connection, game: Row) -> OptionBook:
