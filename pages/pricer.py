@@ -155,9 +155,9 @@ page = Page(
         panel(
             "profile", 6, header=select("fx.greek", "Greek", {k: v[0] for k, v in GREEKS.items()})
         ),
-        panel("greeks", 6),
-        panel("premium", 3),
-        panel("hedge", 3),
+        panel("greeks", 7),
+        panel("premium", 5),
+        panel("hedge", 12),
     ],
 )
 register_page(__name__, page, order=30)

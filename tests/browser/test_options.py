@@ -25,7 +25,14 @@ def test_a_dealer_loads_quotes_prices_a_barrier_and_reads_the_forward(visit):
     screen.type("lab.fx.barrier", "100")
     expect(page.locator(".warning").last).to_contain_text("barrier")
     screen.type("lab.fx.barrier", "170")
-    tiles = page.locator("#tiles").inner_text()
+    page.set_viewport_size({"width": 1280, "height": 800})
+    is_cut = "sheets => sheets.some((each) => each.scrollWidth > each.clientWidth + 1)"
+    assert not page.locator(".sheet").evaluate_all(is_cut)
+    screen.type("lab.fx.pair", "GBPUSD")
+    expect(screen.box("lab.fx.barrier")).to_have_value("")
+    screen.type("lab.fx.pair", "USDJPY")
+    expect(screen.box("lab.fx.barrier")).to_have_value("170")
+    tiles = screen.ready().page.locator("#tiles").inner_text()
     page.reload()
     assert screen.ready().page.locator("#tiles").inner_text() == tiles
     assert "smile_price" in screen.download("legs").read_text("utf-8")

@@ -88,3 +88,18 @@ def test_each_rate_shows_its_day_count(server):
     ladder = screen.show("forwards", {"pair": "GBPJPY"})["panels"]["outrights"]
     assert "GBP act/365, JPY act/360 (its overnight index is act/365)" in ladder["caption"]
     assert "% (act/365) and JPY" in screen.show("pricer")["panels"]["legs"]["caption"]
+
+
+def test_reset_and_undo_give_no_entry_to_another_pair(server):
+    screen = Screen(server)
+    screen.show("pricer", {"pair": "GBPUSD"})
+    own = screen.show("pricer", OWN | {"notional": "5m"})
+    on_forwards = ("lab.fx.pair", "lab.fx.spot", "lab.fx.fwd.", "lab.fx.of.")
+    dropped = {
+        key: screen.link.pop(key) for key in list(screen.link) if key.startswith(on_forwards)
+    }
+    assert (
+        screen.show("pricer")["tiles"] == Screen(server).show("pricer", {"notional": "5m"})["tiles"]
+    )
+    screen.link |= dropped
+    assert screen.show("pricer")["tiles"] == own["tiles"]

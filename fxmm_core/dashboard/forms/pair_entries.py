@@ -16,7 +16,10 @@ from fxmm_core.dashboard.scenario.scenario import PAGE_PREFIX
 from fxmm_core.parsing.sources import DataFile
 
 FX = f"{PAGE_PREFIX}fx."
-OWNER = f"{FX}of.pair"
+_OWNER = f"{FX}of.pair"
+# Reset drops the keys under `of`, and Undo brings them back. This copy of the owner outlasts it,
+# for the entries on the other pages. A link without it is from before the pages shared a market.
+_LAST = f"{FX}last"
 _KEPT = re.compile(rf"{re.escape(FX)}of\.([A-Z]{{6}})\.(.+)")
 # A table's answers, whose keys start with its own, go with it.
 _OF_A_PAIR = re.compile(
@@ -27,19 +30,26 @@ _OF_A_PAIR = re.compile(
 _OF_THESE_PAGES = re.compile(rf"{re.escape(FX)}((fwd|vol)\..*|\w+)")
 
 
+def owner_of(link: Link) -> str:
+    """Return the pair whose entries the controls hold, or nothing if the link does not say."""
+    return link.get(_OWNER) or link.get(_LAST, "")
+
+
 def entries_for(link: Link, pair: str, staying: Collection[str] = ()) -> Link:
     """Return the link with `pair`'s entries in the controls. The `staying` ones suit any pair."""
-    owner, moved = link.get(OWNER, pair), {OWNER: pair}
-    if owner == pair:
-        return link | moved
+    owner, restored, rest = owner_of(link) or pair, {}, {}
     for key, text in link.items():
         if (kept := _KEPT.fullmatch(key)) and kept[1] == pair and _moves(FX + kept[2], staying):
-            moved[FX + kept[2]] = text
-        elif _moves(key, staying):
-            moved[f"{FX}of.{owner}.{key.removeprefix(FX)}"] = text
+            restored[FX + kept[2]] = text
+        elif owner != pair and _moves(key, staying):
+            rest[kept_key(owner, key.removeprefix(FX))] = text
         else:
-            moved.setdefault(key, text)
-    return moved
+            rest.setdefault(key, text)
+    return restored | rest | {_OWNER: pair, _LAST: pair}
+
+
+def kept_key(pair: str, name: str) -> str:
+    return f"{FX}of.{pair}.{name}"
 
 
 def kept_pairs(link: Link) -> list[str]:
@@ -52,7 +62,7 @@ def with_one_market(link: Link, *, for_forwards: bool) -> tuple[Link, list[str]]
 
     If it gives both, the page that it opens on keeps its own. Return it with any warning.
     """
-    is_earlier = OWNER not in link and any(map(_OF_THESE_PAGES.fullmatch, link))
+    is_earlier = not owner_of(link) and any(map(_OF_THESE_PAGES.fullmatch, link))
     has_flat = any(key.startswith(f"{FX}vol.") for key in link)
     has_curve = any(f"{FX}fwd.{name}" in link for name in ("source", "deposits", "points"))
     has_forwards = any(key.startswith(f"{FX}fwd.") for key in link)

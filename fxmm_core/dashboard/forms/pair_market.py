@@ -96,8 +96,11 @@ def settle_pair(inputs: Inputs, *, for_forwards: bool = False) -> CurrencyPair:
     usual = named[0] if named and examples.PAIR not in named else examples.PAIR
     inputs.hint("fx.pair", usual)
     pair = inputs.read("fx.pair", known_pair, usual)
+    if pair.name != examples.PAIR and not inputs.text("fx.pair").strip():
+        link[f"{pair_entries.FX}pair"] = pair.name  # or the next table would change it again
     staying = ["vol.quotes"] if len(named) > 1 or pair.name in named else []
-    if re.search(r"(?i)[a-df-zδ]", inputs.text("fx.strike")):  # such as 25d or atmf
+    is_relative = re.search(r"(?i)[a-df-zδ]", inputs.text("fx.strike"))  # such as 25d or atmf
+    if is_relative and pair_entries.kept_key(pair.name, "strike") not in link:
         staying.append("strike")
     pair_entries.adopt(inputs, pair_entries.entries_for(link, pair.name, staying))
     return pair
@@ -130,7 +133,7 @@ def _named_pairs(inputs: Inputs) -> list[str]:
     try:
         return [name for name in drafts_in_box(inputs) if name] if has_own_vols(inputs) else []
     except InputError:
-        return [owner] if (owner := inputs.link.get(pair_entries.OWNER)) else []
+        return [owner] if (owner := pair_entries.owner_of(inputs.link)) else []
 
 
 def _curve(

@@ -160,7 +160,7 @@ def _ladder(curve: ForwardCurve, chosen: Outright) -> Sheet:
     columns = {
         "Tenor": [_name(row, "Date") for row in rows],
         "Value date": [day_text(row.value_date) for row in rows],
-        "Days": [str(row.days) for row in rows],
+        "Days": [str(row.days).replace("-", "\N{MINUS SIGN}") for row in rows],
         "Bid points": [fixed(row.points.bid, 2, signed=True) for row in rows],
         "Ask points": [fixed(row.points.ask, 2, signed=True) for row in rows],
         "Bid": [_rate(pair, row.rate.bid) for row in rows],
@@ -210,11 +210,12 @@ def _carry_caption(curve: ForwardCurve, chosen: Outright) -> str:
     if abs(points := chosen.points.mid) < 0.005:
         return f"{pair.base} for {day_text(chosen.value_date)} costs the same as at spot."
     until = _name(chosen, day_text(chosen.value_date))
-    span = f"From {until} to spot" if chosen.days < 0 else f"To {until}"
-    return (
-        f"{span}, {_earnings(curve, chosen)}. {pair.base} is at a "
-        f"{'premium' if points > 0 else 'discount'} of {fixed(abs(points), 1)} pips."
-    )
+    pips = f"{fixed(abs(points), 1)} pips"
+    if chosen.days < 0:
+        side = "above" if points > 0 else "below"
+        return f"From {until} to spot, {_earnings(curve, chosen)}. {until} is {pips} {side} spot."
+    side = "premium" if points > 0 else "discount"
+    return f"To {until}, {_earnings(curve, chosen)}. {pair.base} is at a {side} of {pips}."
 
 
 def _earnings(curve: ForwardCurve, outright: Outright) -> str:

@@ -12,6 +12,7 @@ from fxmm_core.figures.common.board import Board, Panel, Tile
 from fxmm_core.figures.common.chart import Chart, Style, Theme
 from fxmm_core.figures.common.text import percent
 from fxmm_core.figures.options.dates import day_text
+from fxmm_core.figures.options.forwards import rates_text
 from fxmm_core.figures.options.volatility_tables import level, surface_tables, vol_points
 from fxmm_core.options.smile.arbitrage import STDEVS, Arbitrage, find_arbitrage
 from fxmm_core.options.smile.curve import ATM
@@ -144,7 +145,7 @@ def _smile(
     return Chart(
         [chart.line(strikes, vols, colour, 2, hovertemplate=hover), pillars],
         _frame(surface, smile, "Strike", y, arbitrages, theme) | {"showlegend": False},
-        caption,
+        f"{caption} {rates_text(surface.market.curve, smile.dates)}",
         lambda: pd.DataFrame({"strike": strikes, "vol_pct": vols}),
     )
 

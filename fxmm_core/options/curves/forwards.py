@@ -102,7 +102,12 @@ def _value_legs(curve: ForwardCurve, legs: Sequence[ForwardLeg]) -> Valuation:
 
 
 def _present_value(flows: Sequence[tuple[float, float, int]], year: int) -> tuple[float, float]:
-    """Return the flows' value, and its change for 1 bp on r in the discount 1 / (1 + rτ)."""
+    """Return the flows' value, and its change for 1 bp on r in the discount 1 / (1 + rτ).
+
+    A flow before spot grows by 1 + rτ instead.
+    """
     value = sum(amount * discount for amount, discount, _ in flows)
-    slope = sum(-amount * discount**2 * days / year for amount, discount, days in flows)
+    slope = sum(
+        -amount * (discount**2 if days > 0 else 1) * days / year for amount, discount, days in flows
+    )
     return value, slope * BPS
