@@ -52,7 +52,9 @@ ANSWERS = {
     "--half-life": "EUR moves most against USD, by about 86 bps",
     "fxmm replay": r"Replayed: 6 open days .*\nP&L: 339,000 USD",
     "fxmm smile": r"1M +2 Apr 2026 +10.28 +9.50 +9.18",
-    "fxmm price": r"Premium on the smile: 0.00 USD pips(.*\n)+Delta: 4,694,000 EUR",
+    "--tenor TOM": "TOM outright: 1.099930/9940",
+    "call atmf": "Forward: 1.117455",
+    "put zero": r"Premium on the smile: 0.00 USD pips(.*\n)+Delta: 4,694,000 EUR",
     "fxmm triangle": "Admissible",
 }
 
