@@ -12,8 +12,10 @@ from fxmm_core.support.errors import InputError
 from fxmm_core.training.catalogue import read_lesson
 from fxmm_core.training.derivatives import careless
 from fxmm_core.training.derivatives.actions import DerivativesQuote
+from fxmm_core.training.derivatives.clients import outcome_of
 from fxmm_core.training.derivatives.debrief import debrief_of
 from fxmm_core.training.derivatives.lesson import free_play
+from fxmm_core.training.derivatives.mispricing import mispricing
 from fxmm_core.training.derivatives.reference import next_hedge, played, quote_for
 from fxmm_core.training.derivatives.tape import DerivativesTape
 from tests.training.test_derivatives_desk import HEAD, LESSONS, facing
@@ -90,6 +92,14 @@ def test_a_quotes_mid_is_judged_apart_from_its_width(quote, terms, mistake, erro
     *found, sentence = judged(quote, **terms)
     assert found == [mistake, errors]
     assert re.search(words, sentence)
+
+
+def test_a_wide_quote_around_the_right_mid_is_never_taken_for_a_slip():
+    for seed in range(30):
+        tape = DerivativesTape.drawn(LESSONS["d5-whole-desk"], seed)
+        for request in tape.requests.values():
+            day = tape.days[request.day]
+            assert not mispricing(outcome_of(request, day, quote_for(request, day, 4)), day)
 
 
 def test_a_price_at_the_wrong_vol_names_the_smile():

@@ -1,6 +1,6 @@
 """Judging a quote's mid apart from its width, and finding the slip that explains it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from fxmm_core.training.derivatives.actions import DerivativesQuote
@@ -31,7 +31,7 @@ def mispricing(outcome: QuoteOutcome, day: MarketDay) -> Mispricing | None:
         misses = {slip: abs(request.strike_for(seen) - strike) for slip, seen in _slipped_days(day)}
         return Mispricing(next((x for x, miss in misses.items() if miss < day.tick / 2), None))
     sides, strike = request.sides, request.strike_for(day, quote)
-    if _is_pad_price(quote, sides, market):
+    if _is_widened(quote, sides, market, range(1, MOST_MARKUP + 1)):
         return None
     prices = {
         slip: seen.price(request.product, request.expiry, strike)
@@ -42,7 +42,7 @@ def mispricing(outcome: QuoteOutcome, day: MarketDay) -> Mispricing | None:
     }
     # One side alone shows no mid, but a price that the pad gives after a slip tells of it.
     for slip, price in slips.items():
-        if _is_pad_price(quote, sides, price):
+        if _is_widened(quote, sides, price, WIDTHS.values()):
             return Mispricing(slip)
     if _is_around(quote, sides, market):
         return None
@@ -61,10 +61,12 @@ def _slipped_days(day: MarketDay) -> Iterator[tuple[str, MarketDay]]:
         yield SHORT_VOL, replace(day, vols=(day.vols[0], day.vols[0]))
 
 
-def _is_pad_price(quote: DerivativesQuote, sides: tuple[int, ...], price: TwoWayPrice) -> bool:
+def _is_widened(
+    quote: DerivativesQuote, sides: tuple[int, ...], price: TwoWayPrice, widths: Iterable[int]
+) -> bool:
     return any(
         all(abs(quote.price(s) - (each.ask if s > 0 else each.bid)) < price.tick / 2 for s in sides)
-        for each in map(price.widened, WIDTHS.values())
+        for each in map(price.widened, widths)
     )
 
 
