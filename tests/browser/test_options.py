@@ -11,7 +11,7 @@ def test_a_dealer_loads_quotes_prices_a_barrier_and_reads_the_forward(visit):
     screen = visit("volatility").ready()
     page = screen.page
     with page.expect_file_chooser() as chooser:
-        page.get_by_role("button", name="Open a file…").click()
+        page.locator("[data-box='lab.fx.vol.quotes']").click()
     chooser.value.set_files(TESTS / "data" / "vol-quotes.toml")
     expect(page.locator(".lab-views")).not_to_contain_text("Illustrative")
     screen.type("lab.fx.pair", "USDJPY").type("lab.fx.tenor", "6M")
@@ -28,7 +28,8 @@ def test_a_dealer_loads_quotes_prices_a_barrier_and_reads_the_forward(visit):
     page.set_viewport_size({"width": 1280, "height": 800})
     is_cut = "sheets => sheets.some((each) => each.scrollWidth > each.clientWidth + 1)"
     assert not page.locator(".sheet").evaluate_all(is_cut)
-    screen.type("lab.fx.pair", "GBPUSD")
+    screen.box("lab.fx.pair").fill("GBPUSD")
+    screen.box("lab.fx.barrier").focus()
     expect(screen.box("lab.fx.barrier")).to_have_value("")
     screen.type("lab.fx.pair", "USDJPY")
     expect(screen.box("lab.fx.barrier")).to_have_value("170")

@@ -9,7 +9,7 @@ from tests.dashboard.test_tables import closes
 
 def choose_file(page, button, name, content):
     with page.expect_file_chooser() as chooser:
-        page.get_by_role("button", name=button).click()
+        page.get_by_role("button", name=button).last.click()
     chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": content})
 
 
