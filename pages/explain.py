@@ -3,8 +3,10 @@
 from typing import TYPE_CHECKING
 
 from fxmm_core.calibration.samples import SAMPLE_TRADES
-from fxmm_core.dashboard.controls.fields import area, group, panel, select, switch
+from fxmm_core.conventions.pairs import parse_currency
+from fxmm_core.dashboard.controls.fields import box, group, messages, panel, select, switch
 from fxmm_core.dashboard.forms.data_files import upload_list
+from fxmm_core.dashboard.forms.snapshots import COPIES, SnapshotForm
 from fxmm_core.dashboard.jobs.uploads import own_files
 from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.dashboard.page.page import Page, register_page
@@ -14,7 +16,6 @@ from fxmm_core.figures.common.board import Board
 from fxmm_core.options.books import example
 from fxmm_core.options.books.blotter.columns import read_trades_table
 from fxmm_core.options.books.blotter.format import DATE_ORDERS, NOTIONAL_UNITS, POINTS, SIDES_OF
-from fxmm_core.options.smile.quotes import parse_market
 from fxmm_core.parsing.sources import DataFile
 from fxmm_core.support.errors import shown
 
@@ -22,10 +23,8 @@ if TYPE_CHECKING:
     from fxmm_core.options.books.book import RevaluedBook
 
 _MOST_ROWS = 150
-_SNAPSHOTS = {
-    "Before": ("fx.book.before", example.BEFORE),
-    "After": ("fx.book.after", example.AFTER),
-}
+_SNAPSHOTS = SnapshotForm("Before", example.BEFORE), SnapshotForm("After", example.AFTER)
+_REFERENCE = "fx.book.reference"
 _PAIR, _CROSS_TERMS, _SKIP = "fx.book.pair", "fx.book.vanna_volga", "trades.skip_bad_rows"
 _HINT = (
     "CSV or Excel, with a row a trade: pair, kind, side, notional, strike, expiry or value date, "
@@ -51,56 +50,63 @@ _TRADES = TableUploads(
 
 
 def _book(inputs: Inputs) -> "RevaluedBook":
-    # These import SciPy's solvers, which the dashboard's start does not need.
+    # This imports SciPy's solvers, which the dashboard's start does not need.
     from fxmm_core.options.books.book import revalue_book
-    from fxmm_core.options.books.snapshots import MarketSnapshot
 
-    snapshots = [
-        MarketSnapshot(f"“{title}”", inputs.read(key, parse_market, default))
-        for title, (key, default) in _SNAPSHOTS.items()
-    ]
+    for form in _SNAPSHOTS:
+        form.prepare(inputs)
+    before, after = (form.read(inputs) for form in _SNAPSHOTS)
+    reference = inputs.optional(_REFERENCE, parse_currency)
     uploaded, (file,) = own_files(_TRADES.name), _TRADES.files(inputs)
     if len(uploaded) > 1:
         inputs.warnings.append(f"Only the newest file is read, which is {shown(file.name)}.")
     if not uploaded:
         inputs.warnings.append("These trades are synthetic. Add your own file at the side.")
-    elif any(inputs.text(key).strip() in ("", text) for key, text in _SNAPSHOTS.values()):
+    elif any(form.is_example(inputs) for form in _SNAPSHOTS):
         inputs.warnings.append("The markets are illustrative until you give both of your own.")
     file = file.given(**_TRADES.shared_options(inputs))
-    return revalue_book(file, *snapshots, skip_bad_rows=inputs.is_on(_SKIP))
+    return revalue_book(file, before, after, reference=reference, skip_bad_rows=inputs.is_on(_SKIP))
 
 
 def result(inputs: Inputs) -> Board:
-    from fxmm_core.figures.options.book_board import book_board, left_out_board
+    from fxmm_core.figures.options.book_board import book_board, left_out_board, risk_board
+    from fxmm_core.figures.options.book_total import all_trades_board, pairs_panel, total_board
+    from fxmm_core.options.books.result import BookExplain
 
     book = _book(inputs)
     inputs.warnings.extend(book.warnings)
     inputs.offer(_PAIR, book.pairs)
-    found = book.pairs.get(inputs.text(_PAIR)) or next(iter(book.pairs.values()))
-    vanna_volga = inputs.is_on(_CROSS_TERMS)
-    shown_pair = book_board(found, inputs.theme, vanna_volga=vanna_volga, most_rows=_MOST_ROWS)
-    return shown_pair | left_out_board(book.left_out)
+    inputs.hint(_REFERENCE, book.reference)
+    explain = BookExplain(book, vanna_volga := inputs.is_on(_CROSS_TERMS))
+    if chosen := book.pairs.get(inputs.text(_PAIR)):
+        board = book_board(chosen, inputs.theme, vanna_volga=vanna_volga, most_rows=_MOST_ROWS)
+        board |= Board(panels={"pairs": pairs_panel(explain)})
+    else:  # risk does not add up across pairs, so it is the first pair's
+        first = next(iter(book.pairs.values()))
+        board = total_board(explain, inputs.theme) | all_trades_board(explain, _MOST_ROWS)
+        board |= risk_board(first, vanna_volga=vanna_volga, most_rows=_MOST_ROWS)
+    return board | left_out_board(book.left_out)
 
 
 page = Page(
     name="explain",
     lead="Why did your book's value change between two markets?",
     result=result,
-    tables=[_TRADES],
+    tables=[_TRADES, *(form.vols for form in _SNAPSHOTS), COPIES],
     form=[
         upload_list(_TRADES.name, _TRADES.title, _HINT),
         group(
             "Show",
-            select(_PAIR, "Pair", {"": "The first in the file"}),
+            select(_PAIR, "Pair", {"": "The whole book"}),
+            box(_REFERENCE, "Reference currency", "The currency of the book's total", "USD"),
+            messages(_REFERENCE),
             switch(_CROSS_TERMS, "Vanna and volga", "Take them out of the unexplained"),
             switch(_SKIP, "Skip bad rows", "List them, and go on without"),
         ),
-        *(
-            group(title, area(key, f"The market {title.lower()}", default, takes_file=True))
-            for title, (key, default) in _SNAPSHOTS.items()
-        ),
+        *(form.controls() for form in _SNAPSHOTS),
     ],
     panels=[
+        panel("pairs", 12),
         panel("waterfall", 8),
         panel("parts", 4),
         panel("by-trade", 12),

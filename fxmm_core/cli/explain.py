@@ -10,7 +10,15 @@ from fxmm_core.parsing.numbers import BARE_SCALES
 
 _MOST_ROWS = 20
 _READING = ("date_order", "decimal", "notional_unit", "points", "side_of", "read_as")
-_OPTIONS = ("vanna_volga", "pair", "skip_bad_rows", *_READING)
+_OPTIONS = (
+    "vanna_volga",
+    "reference",
+    "before_vols",
+    "after_vols",
+    "pair",
+    "skip_bad_rows",
+    *_READING,
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -18,6 +26,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("trades", metavar="TRADES", help="a CSV file or a workbook, with a row a trade")
     add("before", metavar="BEFORE", help="the earlier market, as a TOML quotes file")
     add("after", metavar="AFTER", help="the later market")
+    add("--reference", metavar="CCY", help="the currency of the book's total; by default USD")
+    add("--before-vols", metavar="FILE", help="a table of vols, in place of the earlier market's")
+    add("--after-vols", metavar="FILE", help="a table of vols, in place of the later market's")
     add("--vanna-volga", action="store_true", help="take vanna and volga out of the unexplained")
     add("--pair", help="explain only this pair, or name that of a file without one")
     add("--skip-bad-rows", action="store_true", help="name the bad rows, and go on without them")
@@ -35,11 +46,13 @@ def run(options: Namespace) -> None:
     from fxmm_core.figures.common.columns import columns_board
     from fxmm_core.figures.common.text import to_csv
     from fxmm_core.figures.options.book_board import book_board
+    from fxmm_core.figures.options.book_total import total_board
     from fxmm_core.support.files import write_text
 
     files = options.trades, options.before, options.after
     if options.csv:
-        check_writable("--csv", options.csv, files)
+        vols = filter(None, (options.before_vols, options.after_vols))
+        check_writable("--csv", options.csv, [*files, *vols])
     explain = fxmm_core.explain_book(*files, **{name: getattr(options, name) for name in _OPTIONS})
     if options.csv:
         write_text(options.csv, to_csv(explain.trades))
@@ -50,6 +63,7 @@ def run(options: Namespace) -> None:
             + book_board(book, LIGHT, vanna_volga=explain.vanna_volga, most_rows=_MOST_ROWS).text()
             for name, book in explain.book.pairs.items()
         )
-        return f"{pairs}\n\n{columns_board(explain.book.reading.summary()).text()}"
+        columns = columns_board(explain.book.reading.summary()).text()
+        return f"{total_board(explain, LIGHT).text()}\n\n{pairs}\n\n{columns}"
 
     report(options, explain.to_dict() if options.json else {}, text, explain.warnings)

@@ -22,7 +22,12 @@ _PART_NAMES = {
 
 
 def part_name(part: str, pair: CurrencyPair) -> str:
-    return _PART_NAMES.get(part, part.title()).format(**vars(pair))
+    return part_title(part, vars(pair))
+
+
+def part_title(part: str, sides: Mapping[str, str]) -> str:
+    """Name a part. `sides` has the words for the `base` and the `quote` currency."""
+    return _PART_NAMES.get(part, part.title()).format(**sides)
 
 
 def risk_sheet(
@@ -70,6 +75,16 @@ def scenario_sheet(pair: CurrencyPair, grid: Floats) -> Sheet:
 def explain_sheet(
     pair: CurrencyPair, periods: Mapping[str, Mapping[str, float]], *, cross_terms: bool
 ) -> Sheet:
+    return parts_sheet(vars(pair), pair.quote, periods, cross_terms=cross_terms)
+
+
+def parts_sheet(
+    sides: Mapping[str, str],
+    currency: str,
+    periods: Mapping[str, Mapping[str, float]],
+    *,
+    cross_terms: bool,
+) -> Sheet:
     """Tabulate all of `PARTS`, with a column for each period. The caption is about the first."""
     first = next(iter(periods.values()))
     before, after = without_cross_terms(first)["unexplained"], first["unexplained"]
@@ -79,10 +94,10 @@ def explain_sheet(
     }
     table = pd.DataFrame(shown)
     table.loc["total"] = table.sum()
-    columns = {"Part": [part_name(part, pair) for part in table.index]} | {
+    columns = {"Part": [part_title(part, sides) for part in table.index]} | {
         name: [money(amount) for amount in table[name]] for name in periods
     }
-    caption = f"In {pair.quote}. The parts sum to the change in a full revaluation."
+    caption = f"In {currency}. The parts sum to the change in a full revaluation."
     if cross_terms and money(before) != money(after):
         caption += f" Vanna and volga take the unexplained from {money(before)} to {money(after)}."
         if abs(after) > abs(before):

@@ -1,17 +1,17 @@
 """One pair of a user's book, for a page or a terminal."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.units import Floats
 from fxmm_core.figures.common import chart
 from fxmm_core.figures.common.board import Board, Panel, Sheet, Tile
 from fxmm_core.figures.common.chart import Chart, Theme
 from fxmm_core.figures.common.text import fixed, money
-from fxmm_core.figures.options.book import explain_sheet, part_name, risk_sheet, scenario_sheet
+from fxmm_core.figures.options.book import explain_sheet, part_title, risk_sheet, scenario_sheet
 from fxmm_core.figures.options.dates import day_text
 from fxmm_core.options.books.result import parts_of, risk_of, trade_table
 from fxmm_core.options.books.revaluation import Revaluation
@@ -22,14 +22,34 @@ def book_board(revalued: Revaluation, theme: Theme, *, vanna_volga: bool, most_r
     pair = revalued.after.pair
     totals = {name: float(part.sum()) for name, part in parts_of(revalued, vanna_volga).items()}
     period = {"P&L": {name: float(revalued.parts[name].sum()) for name in revalued.parts.columns}}
+    sides, parts = vars(pair), parts_of(revalued, vanna_volga)
+    chart = waterfall(pair.name, sides, pair.quote, totals, theme)
+    trades = by_trade_sheet(
+        revalued.trades,
+        parts,
+        sides,
+        pair.quote,
+        most_rows,
+        lambda: trade_table(revalued, vanna_volga),
+    )
+    explained = explain_sheet(pair, period, cross_terms=vanna_volga)
     panels = {
-        "waterfall": Panel(f"Where the {pair.name} P&L came from", _waterfall(pair, totals, theme)),
-        "parts": Panel("P&L explain", explain_sheet(pair, period, cross_terms=vanna_volga)),
-        "by-trade": Panel("Explain by trade", _by_trade(revalued, vanna_volga, most_rows)),
-        "risk": Panel("Risk by trade", _risk(revalued, vanna_volga, most_rows)),
-        "scenarios": Panel("Spot and vol scenarios", scenario_sheet(pair, revalued.scenarios)),
+        "waterfall": Panel(f"Where the {pair.name} P&L came from", chart),
+        "parts": Panel(f"{pair.name} P&L explain", explained),
+        "by-trade": Panel(f"{pair.name} explain by trade", trades),
     }
-    return Board(_tiles(revalued, totals), panels)
+    risk = risk_board(revalued, vanna_volga=vanna_volga, most_rows=most_rows)
+    return Board(_tiles(revalued, totals), panels) | risk
+
+
+def risk_board(revalued: Revaluation, *, vanna_volga: bool, most_rows: int) -> Board:
+    pair = revalued.after.pair
+    grid = scenario_sheet(pair, revalued.scenarios)
+    panels = {
+        "risk": Panel(f"{pair.name} risk by trade", _risk(revalued, vanna_volga, most_rows)),
+        "scenarios": Panel(f"{pair.name} spot and vol scenarios", grid),
+    }
+    return Board(panels=panels)
 
 
 def left_out_board(left_out: pd.DataFrame) -> Board:
@@ -41,29 +61,45 @@ def left_out_board(left_out: pd.DataFrame) -> Board:
 def _tiles(revalued: Revaluation, totals: dict[str, float]) -> list[Tile]:
     before, after, pair = revalued.before, revalued.after, revalued.after.pair
     risk = {name: float(column.sum()) for name, column in risk_of(revalued).items()}
-    gross = sum(map(abs, totals.values()))
-    share = abs(totals["unexplained"]) / gross if gross else 0
-    counts = revalued.trades["status"].value_counts()
     move = fixed(100 * (after.spot / before.spot - 1), 2, signed=True)
-    period = f"{day_text(before.date)} to {day_text(after.date)}"
     delta, vega = fixed(risk["delta"] / 1e6, 2, signed=True), money(risk["vega"])
-    statuses = f"{counts.get('new', 0):,} new, {counts.get('settled', 0):,} settled"
     return [
-        Tile("P&L", money(sum(totals.values())), pair.quote, period),
-        Tile("Unexplained", money(totals["unexplained"]), pair.quote, f"{share:.1%} of all parts"),
-        Tile(f"{pair.name} spot", _rate(after.spot), "", f"{move}% from {_rate(before.spot)}"),
+        *pnl_tiles(f"{pair.name} P&L", revalued, totals, pair.quote),
+        Tile(
+            f"{pair.name} spot", rate_text(after.spot), "", f"{move}% from {rate_text(before.spot)}"
+        ),
         Tile("Delta", delta, f"M {pair.base}", f"vega {vega} {pair.quote}"),
-        Tile("Trades", f"{len(revalued.trades):,}", "", statuses),
+        trades_tile(revalued.trades["status"]),
     ]
 
 
-def _rate(level: float) -> str:
+def pnl_tiles(
+    label: str, dated: Revaluation, totals: dict[str, float], currency: str
+) -> list[Tile]:
+    gross = sum(map(abs, totals.values()))
+    share = abs(totals["unexplained"]) / gross if gross else 0
+    period = f"{day_text(dated.before.date)} to {day_text(dated.after.date)}"
+    return [
+        Tile(label, money(sum(totals.values())), currency, period),
+        Tile("Unexplained", money(totals["unexplained"]), currency, f"{share:.1%} of all parts"),
+    ]
+
+
+def trades_tile(statuses: pd.Series) -> Tile:
+    counts = statuses.value_counts()
+    detail = f"{counts.get('new', 0):,} new, {counts.get('settled', 0):,} settled"
+    return Tile("Trades", f"{len(statuses):,}", "", detail)
+
+
+def rate_text(level: float) -> str:
     """Format a rate to five figures, or six if it has them."""
     return f"{level:#.6g}".removesuffix("0")
 
 
-def _waterfall(pair: CurrencyPair, totals: dict[str, float], theme: Theme) -> Chart:
-    names = [*(part_name(part, pair) for part in totals), "Total"]
+def waterfall(
+    subject: str, sides: Mapping[str, str], currency: str, totals: dict[str, float], theme: Theme
+) -> Chart:
+    names = [*(part_title(part, sides) for part in totals), "Total"]
     amounts = [*totals.values(), sum(totals.values())]
     gain, loss = theme.series.split()[:2]
     ends = np.cumsum([0, *totals.values()])
@@ -84,14 +120,14 @@ def _waterfall(pair: CurrencyPair, totals: dict[str, float], theme: Theme) -> Ch
         "connector": {"line": {"color": chart.faded(theme.muted, 0.5), "width": 1}},
         "hoverinfo": "skip",
     }
-    x = chart.free_axis(f"P&L ({pair.quote})", range=[ends.min() - room, ends.max() + room])
+    x = chart.free_axis(f"P&L ({currency})", range=[ends.min() - room, ends.max() + room])
     layout = chart.layout(
-        theme, x, chart.categories(names), showlegend=False, margin=chart.margins(88, 8)
+        theme, x, chart.categories(names), showlegend=False, margin=chart.margins(104, 8)
     )
     largest = max(totals, key=lambda part: abs(totals[part]))
     caption = (
-        f"The book {'lost' if amounts[-1] < 0 else 'made'} {fixed(abs(amounts[-1]), 0)} "
-        f"{pair.quote}. The largest part is {part_name(largest, pair)}, at "
+        f"{subject} {'lost' if amounts[-1] < 0 else 'made'} {fixed(abs(amounts[-1]), 0)} "
+        f"{currency}. The largest part is {part_title(largest, sides)}, at "
         f"{money(totals[largest])}."
         if abs(totals[largest]) >= 0.5
         else "Nothing changed in value between the snapshots."
@@ -99,16 +135,23 @@ def _waterfall(pair: CurrencyPair, totals: dict[str, float], theme: Theme) -> Ch
     return Chart([trace], layout, caption, lambda: pd.DataFrame({"part": names, "pnl": amounts}))
 
 
-def _by_trade(revalued: Revaluation, vanna_volga: bool, most: int) -> Sheet:
-    pair, pnl = revalued.after.pair, revalued.trades["pnl"].to_numpy()
-    amounts = {"total": pnl} | parts_of(revalued, vanna_volga)
-    labels, amounts = _largest(revalued.trades, amounts, np.abs(pnl), most)
+def by_trade_sheet(
+    trades: pd.DataFrame,
+    parts: dict[str, Floats],
+    sides: Mapping[str, str],
+    currency: str,
+    most: int,
+    table: Callable[[], pd.DataFrame],
+) -> Sheet:
+    """Tabulate each trade's `parts`, which are in `currency`."""
+    pnl = np.sum(list(parts.values()), axis=0)
+    labels, amounts = _largest(trades, {"total": pnl} | parts, np.abs(pnl), most)
     columns = {"Trade": ["Book", *labels["Trade"]], "Terms": ["", *labels["Terms"]]} | {
-        part_name(part, pair): [money(x) for x in (column.sum(), *column)]
+        part_title(part, sides): [money(x) for x in (column.sum(), *column)]
         for part, column in amounts.items()
     }
-    caption = f"In {pair.quote}, the largest first. A new trade is its value less what was paid."
-    return Sheet(columns, caption, lambda: trade_table(revalued, vanna_volga), 2, [0])
+    caption = f"In {currency}, the largest first. A new trade is its value less what was paid."
+    return Sheet(columns, caption, table, 2, [0])
 
 
 def _risk(revalued: Revaluation, vanna_volga: bool, most: int) -> Sheet:
@@ -127,9 +170,11 @@ def _largest(
     top, rest = order[:most], order[most:]
     rows = trades.iloc[top].to_dict("records")
     names = [" ".join(row["id"].split())[:40] for row in rows]
+    has_pairs = trades["pair"].nunique() > 1
     terms = [
         f"{'Buy' if row['notional'] > 0 else 'Sell'} {abs(row['notional']) / 1e6:,g} M "
-        f"{row['kind']} {_rate(row['strike'])}, {day_text(row['expiry'])}"
+        f"{row['pair'] + ' ' if has_pairs else ''}{row['kind']} "
+        f"{rate_text(row['strike'])}, {day_text(row['expiry'])}"
         for row in rows
     ]
     shown = {name: column[top] for name, column in amounts.items()}

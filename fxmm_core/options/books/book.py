@@ -1,6 +1,5 @@
 """Revalues a file of trades between two snapshots, pair by pair."""
 
-import os
 from dataclasses import dataclass
 
 import pandas as pd
@@ -9,17 +8,18 @@ from fxmm_core.conventions.calendars import known_pair
 from fxmm_core.options.books.blotter.columns import column_roles, unused_column_warnings
 from fxmm_core.options.books.blotter.format import DATE_ORDERS, NOTIONAL_UNITS, POINTS, SIDES_OF
 from fxmm_core.options.books.blotter.trades import read_blotter, read_trades
+from fxmm_core.options.books.conversion import Conversion, conversions
+from fxmm_core.options.books.doubts import doubtful_moves
 from fxmm_core.options.books.inverses import restate_inverses
 from fxmm_core.options.books.revaluation import Revaluation, revalue
 from fxmm_core.options.books.screening import screen_trades
-from fxmm_core.options.books.snapshots import MarketSnapshot
+from fxmm_core.options.books.snapshots import MarketSnapshot, Source
+from fxmm_core.options.curves.quotes import spot_warnings
 from fxmm_core.options.pricing.contract import check_choice
 from fxmm_core.parsing.numbers import DECIMALS
 from fxmm_core.parsing.reading import Reading
 from fxmm_core.parsing.sources import DataFile, File, ReadAs
 from fxmm_core.support.errors import InputError, listed, located
-
-Source = str | os.PathLike[str] | MarketSnapshot
 
 _CHOICES = {"date_order": DATE_ORDERS, "decimal": DECIMALS, "notional_unit": NOTIONAL_UNITS}
 _CHOICES |= {"points": POINTS, "side_of": SIDES_OF}
@@ -31,6 +31,13 @@ class RevaluedBook:
     left_out: pd.DataFrame  # `line`, `id` and `reason`
     warnings: tuple[str, ...]
     reading: Reading
+    reference: str
+    conversions: dict[str, Conversion]  # of the pairs that spots link to the reference currency
+
+    def converted_parts(self) -> pd.DataFrame:
+        """Return the parts of those pairs' trades in the reference currency, pair after pair."""
+        tables = [self.pairs[name].parts * each.rate for name, each in self.conversions.items()]
+        return pd.concat(tables, ignore_index=True)
 
     @property
     def columns(self) -> pd.DataFrame:
@@ -42,6 +49,9 @@ def revalue_book(
     before: Source,
     after: Source,
     *,
+    reference: str | None = None,
+    before_vols: File | None = None,
+    after_vols: File | None = None,
     pair: str | None = None,
     skip_bad_rows: bool = False,
     date_order: str | None = None,
@@ -63,7 +73,7 @@ def revalue_book(
     for name, known in _CHOICES.items():
         if name in file.answers:
             check_choice(file.answers[name], tuple(known), name)
-    first, second = MarketSnapshot.load(before), MarketSnapshot.load(after)
+    first, second = MarketSnapshot.load(before, "before"), MarketSnapshot.load(after, "after")
     if second.day < first.day:
         raise InputError(
             f"{first.name} is of {first.day}, which is later than {second.name}, of {second.day}. "
@@ -71,10 +81,15 @@ def revalue_book(
         )
     with located("pair"):
         wanted = known_pair(pair) if (pair := file.answers.get("pair")) else None
+    first, second = (
+        _with_vols(snapshot, vols, wanted.name if wanted else None, read_as, decimal)
+        for snapshot, vols in ((first, before_vols), (second, after_vols))
+    )
     only_pair = next(iter(first.pairs)) if len(first.pairs) == 1 else None
     blotter = read_blotter(file)
+    calendars = {name: market.curve.calendar for name, market in second.pairs.items()}
     with file.asked_about():
-        table = read_trades(blotter, first.day, wanted.name if wanted else only_pair)
+        table = read_trades(blotter, first.day, wanted.name if wanted else only_pair, calendars)
     table = restate_inverses(blotter, table, first)
     blotter.warnings += unused_column_warnings(blotter.reading)
     with located(blotter.name):
@@ -89,5 +104,32 @@ def revalue_book(
         str(name): revalue(str(name), rows, first, second)
         for name, rows in table.groupby("pair", sort=False)
     }
-    warnings = [*blotter.warnings, *(text for book in books.values() for text in book.warnings)]
-    return RevaluedBook(books, left_out, tuple(dict.fromkeys(warnings)), blotter.reading)
+    currency, linked = conversions(second, books, reference)
+    warnings = [
+        f"{name} is not in the book's total, since no spot in {second.name} links it to "
+        f"{currency}. Add one that does, or choose another reference currency."
+        for name in books
+        if name not in linked
+    ]
+    for name in dict.fromkeys([*books, *(n for each in linked.values() for n in each.spots)]):
+        if name in first.pairs:
+            names = first.name, second.name
+            warnings += doubtful_moves(first.pairs[name], second.pairs[name], names)
+        if name not in books:  # a spot that only converts
+            doubts = spot_warnings(second.pairs[name].pair, second.pairs[name].spot)
+            warnings += [f"{second.name}, {name}: {text}" for text in doubts]
+    warnings += [*blotter.warnings, *(text for book in books.values() for text in book.warnings)]
+    said = tuple(dict.fromkeys(warnings))
+    return RevaluedBook(books, left_out, said, blotter.reading, currency, linked)
+
+
+def _with_vols(
+    snapshot: MarketSnapshot,
+    vols: File | None,
+    pair: str | None,
+    read_as: ReadAs,
+    decimal: str | None,
+) -> MarketSnapshot:
+    if vols is None:
+        return snapshot
+    return snapshot.with_vols(DataFile.of(vols).given(read_as, decimal=decimal), pair)

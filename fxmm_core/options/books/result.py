@@ -7,10 +7,11 @@ from typing import Any
 import pandas as pd
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.options.books.book import RevaluedBook, Source, revalue_book
+from fxmm_core.options.books.book import RevaluedBook, revalue_book
 from fxmm_core.options.books.explain import without_cross_terms
 from fxmm_core.options.books.revaluation import Revaluation
 from fxmm_core.options.books.risk import in_dealer_units, scenario_table
+from fxmm_core.options.books.snapshots import Source
 from fxmm_core.parsing.sources import File
 
 _AMOUNTS = ("opening_value", "closing_value", "settled", "premium", "pnl")
@@ -18,10 +19,49 @@ _AMOUNTS = ("opening_value", "closing_value", "settled", "premium", "pnl")
 
 @dataclass(frozen=True, eq=False)
 class BookExplain:
-    """A book's P&L explain. Money is in each pair's quote currency, risk in the pricer's units."""
+    """A book's P&L explain.
+
+    `total` is in the reference currency. Other money is in each pair's quote currency, and risk is
+    in the pricer's units.
+    """
 
     book: RevaluedBook
     vanna_volga: bool
+
+    def __repr__(self) -> str:
+        total = self.total
+        without = f" without {', '.join(total['unconverted'])}" if total["unconverted"] else ""
+        rows = [f"Book P&L{without}: {total['converted_pnl']:+,.0f} {total['currency']}"]
+        for name, own in self.pairs.items():
+            spots = total["by_pair"][name]["spots"].items()
+            rates = "".join(f", at {pair} {spot:g}" for pair, spot in spots)
+            rows.append(f"{name}: {own['pnl']:+,.0f} {own['currency']}{rates}")
+        return "\n".join(rows)
+
+    @cached_property
+    def total(self) -> dict[str, Any]:
+        """The whole book at the closing spots. `pnl` is None if a pair cannot be converted."""
+        linked, by_pair = self.book.conversions, {}
+        for name, own in self.pairs.items():
+            each = linked.get(name)
+            by_pair[name] = {
+                "pnl": own["pnl"] * each.rate if each else None,
+                "rate": each.rate if each else None,
+                "spots": each.spots if each else {},
+            }
+        pnl = sum(by_pair[name]["pnl"] for name in linked)
+        unconverted = [name for name in by_pair if name not in linked]
+        return {
+            "currency": self.book.reference,
+            "pnl": None if unconverted else pnl,
+            "converted_pnl": pnl,
+            "unconverted": unconverted,
+            "explain": {name: float(part.sum()) for name, part in self.converted_parts().items()},
+            "by_pair": by_pair,
+        }
+
+    def converted_parts(self) -> dict[str, Floats]:
+        return _shown_parts(self.book.converted_parts(), self.vanna_volga)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -43,6 +83,7 @@ class BookExplain:
     def to_dict(self) -> dict[str, Any]:
         revalued = next(iter(self.book.pairs.values()))
         return {
+            "total": self.total,
             "before": str(revalued.before.date),
             "after": str(revalued.after.date),
             "pairs": self.pairs,
@@ -66,16 +107,21 @@ class BookExplain:
 def explain_book(
     trades: File, before: Source, after: Source, *, vanna_volga: bool = False, **options: Any
 ) -> BookExplain:
-    """Explain the P&L and the risk of a file of trades, between two quotes files.
+    """Explain the P&L and the risk of a file of trades, between two markets.
 
-    `options` are `pair`, `skip_bad_rows`, `date_order`, `decimal`, `notional_unit`, `points`,
-    `side_of` and `read_as`.
+    Each market is a quotes file, or a list with a surface or a forward curve for each pair.
+    `options` are `reference`, `before_vols`, `after_vols`, `pair`, `skip_bad_rows`, `date_order`,
+    `decimal`, `notional_unit`, `points`, `side_of` and `read_as`.
     """
     return BookExplain(revalue_book(trades, before, after, **options), vanna_volga)
 
 
 def parts_of(revalued: Revaluation, vanna_volga: bool) -> dict[str, Floats]:
-    parts = _arrays(revalued.parts)
+    return _shown_parts(revalued.parts, vanna_volga)
+
+
+def _shown_parts(table: pd.DataFrame, vanna_volga: bool) -> dict[str, Floats]:
+    parts = _arrays(table)
     return parts if vanna_volga else without_cross_terms(parts)
 
 

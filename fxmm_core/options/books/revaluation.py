@@ -11,20 +11,21 @@ from fxmm_core.options.books.explain import PARTS, explain_moves
 from fxmm_core.options.books.screening import warning_about
 from fxmm_core.options.books.snapshots import MarketSnapshot
 from fxmm_core.options.books.valuation import SIGNS, Holdings
-from fxmm_core.options.smile.quotes import PairQuotes
+from fxmm_core.options.smile.market import PairMarket
 
 _TERMS = ["line", "id", "pair", "kind", "notional", "strike", "expiry", "delivery"]
 # A premium gets a warning if it is this many times the value, or this fraction of it,
 _FAR_RATIO = 10
 _LEAST_SHARE = 1e-3  # and the larger of the two is over this share of the notional
+_OFF_MARKET = 0.02  # of spot, beyond its move: the most that a new forward is worth in silence
 
 
 @dataclass(frozen=True, eq=False)
 class Revaluation:
     """One pair's P&L and risk, with a row for each trade. A settled trade has no risk."""
 
-    before: PairQuotes
-    after: PairQuotes
+    before: PairMarket
+    after: PairMarket
     trades: pd.DataFrame  # terms, `status`, the values and cash, and `pnl`
     parts: pd.DataFrame  # all of `PARTS`
     greeks: pd.DataFrame  # in the second snapshot
@@ -66,6 +67,10 @@ def revalue(
     suspect = is_new & is_open & (signs != 0) & (large > _FAR_RATIO * small)
     suspect &= large > _LEAST_SHARE * second.spot * np.abs(book.notionals)
     problem = "with a premium far from the value, as if in other units"
+    allowed = _OFF_MARKET * second.spot + abs(second.spot - first.spot)
+    off_market = is_new & (signs == 0) & (np.abs(closing) > allowed * np.abs(book.notionals))
+    doubts = warning_about(trades[suspect], problem)
+    doubts += warning_about(trades[off_market], "newly dealt at a rate far from the market")
     return Revaluation(
         before.pairs[pair],
         after.pairs[pair],
@@ -73,5 +78,5 @@ def revalue(
         pd.DataFrame(parts)[list(PARTS)] + 0.0,
         pd.DataFrame(valuation.greeks(remaining, second)) + 0.0,
         valuation.scenario_grid(remaining, second),
-        [*opening_warnings, *closing_warnings, *warning_about(trades[suspect], problem)],
+        [*opening_warnings, *closing_warnings, *doubts],
     )

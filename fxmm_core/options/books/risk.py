@@ -6,16 +6,20 @@ import pandas as pd
 
 from fxmm_core.conventions.units import Floats
 from fxmm_core.options.books.valuation import SPOT_MOVES, VOL_MOVES
-from fxmm_core.options.pricing.greek_units import GREEKS
+from fxmm_core.options.pricing import greek_units
+
+_NAMES = ("value", "delta", "gamma", "vega", "theta", "domestic_rho", "foreign_rho")
+_UNSCALED = ("value", "theta")  # a book's theta is already for a day
 
 
 def in_dealer_units(greeks: Mapping[str, Floats], spot: float) -> dict[str, Floats]:
     """Scale Greeks to the pricer's units. Delta and gamma are amounts of the base currency."""
-    scales = {name: GREEKS[name][1] for name in ("vega", "domestic_rho", "foreign_rho")}
-    scaled = {name: greeks[name] * scale for name, scale in scales.items()}
-    scaled["gamma"] = greeks["gamma"] * spot * GREEKS["gamma"][1]
-    names = ("value", "delta", "gamma", "vega", "theta", "domestic_rho", "foreign_rho")
-    return {name: scaled.get(name, greeks[name]) for name in names}
+    return {
+        name: greeks[name]
+        if name in _UNSCALED
+        else greek_units.in_dealer_units(name, greeks[name], spot)
+        for name in _NAMES
+    }
 
 
 def scenario_table(grid: Floats) -> pd.DataFrame:

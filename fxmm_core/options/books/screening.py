@@ -6,6 +6,7 @@ import pandas as pd
 from fxmm_core.conventions.tenors import MOST_YEARS
 from fxmm_core.options.books.blotter.cells import Blotter
 from fxmm_core.options.books.snapshots import MarketSnapshot
+from fxmm_core.options.curves.quotes import illustrative_spot
 from fxmm_core.support.errors import InputError, listed
 
 _MOST_LISTED = 8
@@ -41,6 +42,7 @@ def screen_trades(
         f"dealt after {after.day}": valid & (trades["trade_date"] > after.day),
     }
     inside = trades[valid & ~np.logical_or(*outside.values())]
+    _check_spots(inside, before, after)
     for snapshot in (before, after):
         _check_market(blotter, inside, snapshot)
     bad = trades[~blotter.sound[trades.index]]
@@ -65,6 +67,28 @@ def screen_trades(
     return inside, table.sort_values("line", ignore_index=True)
 
 
+def _is_near(strikes: pd.Series, spot: float) -> pd.Series:
+    return (strikes / spot).between(1 / _FAR_RATIO, _FAR_RATIO)
+
+
+def _check_spots(trades: pd.DataFrame, before: MarketSnapshot, after: MarketSnapshot) -> None:
+    """Blame a spot that suits no strike, if they suit the other snapshot's or the usual level."""
+    for pair, strikes in trades.groupby("pair")["strike"]:
+        for snapshot, other in ((before, after), (after, before)):
+            market = snapshot.pairs.get(name := str(pair))
+            if market is None or _is_near(strikes, market.spot).any():
+                continue
+            levels = {"is usually near {:.3g}": illustrative_spot(market.pair)}
+            if name in other.pairs:
+                levels = {"is {:g} in the other snapshot": other.pairs[name].spot} | levels
+            for words, level in levels.items():
+                if not 1 / 3 < market.spot / level < 3 and _is_near(strikes, level).any():
+                    raise InputError(
+                        f"{snapshot.name}: the {name} spot, {market.spot:g}, is far from the rate "
+                        f"of every trade, and {words.format(level)}. Correct the spot."
+                    )
+
+
 def _check_market(blotter: Blotter, trades: pd.DataFrame, snapshot: MarketSnapshot) -> None:
     def add_fault(rows: pd.DataFrame, role: str, problem: str) -> None:
         blotter.reject(np.isin(np.arange(len(blotter.lines)), rows.index), role, problem)
@@ -78,9 +102,9 @@ def _check_market(blotter: Blotter, trades: pd.DataFrame, snapshot: MarketSnapsh
             problem = f"is {inverse} in {snapshot.name}. Check its rate, and restate it that way."
             add_fault(rows, "pair", problem)
         elif (quotes := snapshot.pairs.get(name)) is None:
-            add_fault(rows, "pair", f"has no quotes in {snapshot.name}. Add [pairs.{name}] there.")
+            add_fault(rows, "pair", f"has no quotes in {snapshot.name}. {snapshot.remedy(name)}")
         else:
-            far_strikes = rows[~(rows["strike"] / quotes.spot).between(1 / _FAR_RATIO, _FAR_RATIO)]
+            far_strikes = rows[~_is_near(rows["strike"], quotes.spot)]
             role = next(filter(blotter.find, ("strike", "all_in_rate", "rate")), "spot")
             problem = f"puts the rate far from spot, {quotes.spot:g}. Check it and the pair."
             add_fault(far_strikes, role, problem)

@@ -26,11 +26,11 @@ class Holdings:
 
 @dataclass(frozen=True, eq=False)
 class Marks:
-    """The market as each trade sees it. Rates are flat and continuous, and all are decimals."""
+    """The market as each trade sees it. Rates are continuous, to delivery, and all are decimals."""
 
     spot: float
-    domestic_rate: float
-    foreign_rate: float
+    domestic_rate: float | Floats
+    foreign_rate: float | Floats
     years: Floats  # to expiry, and 0 once that has come
     accrual: Floats  # years from the spot date to delivery, and 0 once that has come
     vols: Floats

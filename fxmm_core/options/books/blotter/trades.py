@@ -1,5 +1,6 @@
 """A blotter's cells as the terms of trades. What is wrong goes into the blotter's faults."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -31,8 +32,16 @@ def read_blotter(file: DataFile) -> Blotter:
     return Blotter(reading)
 
 
-def read_trades(blotter: Blotter, opening: np.datetime64, usual_pair: str | None) -> pd.DataFrame:
-    """Return the terms of every row. Premiums are read only for options dealt after `opening`."""
+def read_trades(
+    blotter: Blotter,
+    opening: np.datetime64,
+    usual_pair: str | None,
+    calendars: Mapping[str, PairCalendar],
+) -> pd.DataFrame:
+    """Return the terms of every row. Premiums are read only for options dealt after `opening`.
+
+    A market's own `calendars`, by pair, have any holidays that were added to it.
+    """
     pairs = _pairs(blotter, usual_pair)
     _check_status(blotter)
     kinds = _kinds(blotter, pairs)
@@ -40,7 +49,7 @@ def read_trades(blotter: Blotter, opening: np.datetime64, usual_pair: str | None
     amounts, in_quote = read_notionals(blotter, pairs)
     strikes = read_strikes(blotter, pairs, kinds, is_option)
     notionals = in_base(blotter, amounts, in_quote, strikes, is_option)
-    days = _dates(blotter, pairs, kinds, is_option)
+    days = _dates(blotter, pairs, kinds, is_option, calendars)
     is_new = days["trade_date"] > opening
     with blotter.needed_in(is_new):
         hedges = mapped(blotter.joined("purpose"), words.is_hedge, float)
@@ -96,7 +105,13 @@ def _check_status(blotter: Blotter) -> None:
         blotter.warnings.append(f"Trades with the status {names} are taken to stand. Check them.")
 
 
-def _dates(blotter: Blotter, pairs: Texts, kinds: Texts, is_option: Flags) -> dict[str, Days]:
+def _dates(
+    blotter: Blotter,
+    pairs: Texts,
+    kinds: Texts,
+    is_option: Flags,
+    calendars: Mapping[str, PairCalendar],
+) -> dict[str, Days]:
     """Read the dates. A forward expires on delivery; `usual_delivery` is an expiry's spot date."""
     names = ("trade_date", "expiry", "delivery")
     days = [each.local.astype("M8[D]") for each in blotter.times(*map(blotter.find, names))]
@@ -117,7 +132,7 @@ def _dates(blotter: Blotter, pairs: Texts, kinds: Texts, is_option: Flags) -> di
     spot_deals = (kinds == "spot") & np.isnat(delivery)
     starts = np.where(is_option, expiry, dealt)
     with located(blotter.name):
-        usual = _spot_dates(pairs, starts, (is_option | spot_deals) & blotter.sound)
+        usual = _spot_dates(pairs, starts, (is_option | spot_deals) & blotter.sound, calendars)
     delivery = np.where(np.isnat(delivery), usual, delivery)
     ends = "delivery" if blotter.find("delivery") else "expiry"
     blotter.reject(np.isnat(delivery), ends, "leaves it no value date. Give it.")
@@ -127,12 +142,14 @@ def _dates(blotter: Blotter, pairs: Texts, kinds: Texts, is_option: Flags) -> di
     return {"trade_date": dealt, "expiry": expiry, "delivery": delivery, "usual_delivery": usual}
 
 
-def _spot_dates(pairs: Texts, starts: Days, wanted: Flags) -> Days:
+def _spot_dates(
+    pairs: Texts, starts: Days, wanted: Flags, calendars: Mapping[str, PairCalendar]
+) -> Days:
     dates = np.full(len(pairs), "NaT", "M8[D]")
     wanted = wanted & ~np.isnat(starts)
     for pair in pd.unique(pairs[wanted]):
         rows = wanted & (pairs == pair)
         days, codes = np.unique(starts[rows], return_inverse=True)
-        calendar = PairCalendar.of(pair, days[0].item())
+        calendar = calendars.get(pair) or PairCalendar.of(pair, days[0].item())
         dates[rows] = np.array([calendar.spot_of(day) for day in days.tolist()], "M8[D]")[codes]
     return dates
