@@ -90,7 +90,9 @@ class SnapshotForm:
                 raise InputError(
                     f"The market on screen: {error} It is entered on the Pricer."
                 ) from None
-        inputs.warnings.extend(f"{name}: {t}" for t in screen.warnings if "Illustrative" in t)
+        # The book repeats a surface's warnings where they bear on a trade.
+        repeated = {text for market in markets.values() for text in market.surface.warnings}
+        inputs.warnings.extend(f"{name}: {t}" for t in screen.warnings if t not in repeated)
         if source == "copy" and not copy:  # an empty date is today, which a copy must not follow
             dated = screen.link | {f"{FX}date": str(next(iter(markets.values())).date)}
             inputs.carried[self._copy_key] = format_link(dated)

@@ -149,6 +149,7 @@ def test_a_snapshot_follows_the_screen_and_a_copy_does_not(server, write):
     want = fx.explain_book(trades, BEFORE, on_points(write("vols.txt", VOLS))[1]).total["pnl"]
     screen = {"fx.date": "2026-03-03", "fx.spot": "1.1089/91", "fx.vol.quotes": VOLS}
     screen |= {"fx.fwd.source": "points", "fx.fwd.points": POINTS, "fx.fwd.quote_rate": "3.9"}
+    screen |= {"fx.of.pair": "EURUSD"}
     assert pnl(ask(client, screen | {"fx.book.after_from": "screen"})) == round(want)
     ((key, copy),) = ask(client, screen | {"fx.book.after_from": "copy"})["linkChanges"].items()
     moved = screen | {key.removeprefix("lab."): copy, "fx.spot": "1.12"}
