@@ -35,9 +35,10 @@ def risk_sheet(
     labels: Mapping[str, Sequence[str]],
     risk: Mapping[str, Floats],
     lead: str = "",
+    whole: str = "Book",
 ) -> Sheet:
-    """Tabulate `risk` from `in_dealer_units`: the whole book, then each row after its `labels`."""
-    rows = {name: ["" if n else "Book", *texts] for n, (name, texts) in enumerate(labels.items())}
+    """Tabulate `risk` from `in_dealer_units`: the `whole`, then each row after its `labels`."""
+    rows = {name: ["" if n else whole, *texts] for n, (name, texts) in enumerate(labels.items())}
     amounts = {name: np.append(column.sum(), column) for name, column in risk.items()}
     columns = dict(rows)
     for name, column in amounts.items():

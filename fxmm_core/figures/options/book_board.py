@@ -25,6 +25,7 @@ def book_board(revalued: Revaluation, theme: Theme, *, vanna_volga: bool, most_r
     sides, parts = vars(pair), parts_of(revalued, vanna_volga)
     chart = waterfall(pair.name, sides, pair.quote, totals, theme)
     trades = by_trade_sheet(
+        pair.name,
         revalued.trades,
         parts,
         sides,
@@ -136,6 +137,7 @@ def waterfall(
 
 
 def by_trade_sheet(
+    whole: str,
     trades: pd.DataFrame,
     parts: dict[str, Floats],
     sides: Mapping[str, str],
@@ -143,10 +145,10 @@ def by_trade_sheet(
     most: int,
     table: Callable[[], pd.DataFrame],
 ) -> Sheet:
-    """Tabulate each trade's `parts`, which are in `currency`."""
+    """Tabulate the `whole` and then each trade's `parts`, which are in `currency`."""
     pnl = np.sum(list(parts.values()), axis=0)
     labels, amounts = _largest(trades, {"total": pnl} | parts, np.abs(pnl), most)
-    columns = {"Trade": ["Book", *labels["Trade"]], "Terms": ["", *labels["Terms"]]} | {
+    columns = {"Trade": [whole, *labels["Trade"]], "Terms": ["", *labels["Terms"]]} | {
         part_title(part, sides): [money(x) for x in (column.sum(), *column)]
         for part, column in amounts.items()
     }
@@ -159,7 +161,7 @@ def _risk(revalued: Revaluation, vanna_volga: bool, most: int) -> Sheet:
     risk = {name: column[is_open] for name, column in risk_of(revalued).items()}
     labels, risk = _largest(revalued.trades[is_open], risk, np.abs(risk["delta"]), most)
     lead = f"On {day_text(revalued.after.date)}, the largest delta first."
-    sheet = risk_sheet(revalued.after.pair, labels, risk, lead)
+    sheet = risk_sheet(revalued.after.pair, labels, risk, lead, revalued.after.pair.name)
     return replace(sheet, table=lambda: trade_table(revalued, vanna_volga)[is_open])
 
 

@@ -1,7 +1,7 @@
 """A user's whole book in one currency, with a row for each pair."""
 
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
 
 import pandas as pd
 
@@ -20,8 +20,6 @@ from fxmm_core.figures.options.dates import day_text
 from fxmm_core.options.books.result import BookExplain
 from fxmm_core.support.errors import listed
 
-_RHOS = {"base": "base ccys", "quote": "quote ccys"}
-
 
 def total_board(explain: BookExplain, theme: Theme) -> Board:
     """Show the book's P&L, each pair's share of it, and its causes."""
@@ -29,7 +27,7 @@ def total_board(explain: BookExplain, theme: Theme) -> Board:
     currency, parts, missing = book.reference, total["explain"], listed(total["unconverted"])
     without = f" without {missing}" if missing else ""
     first = next(iter(book.pairs.values()))
-    sides = vars(first.after.pair) if len(book.pairs) == 1 else _RHOS
+    sides = _sides(explain)
     shares = {name: row["pnl"] for name, row in total["by_pair"].items() if row["pnl"] is not None}
     largest = max(shares, key=lambda name: abs(shares[name]))
     tiles = [
@@ -38,7 +36,9 @@ def total_board(explain: BookExplain, theme: Theme) -> Board:
         trades_tile(pd.concat([each.trades["status"] for each in book.pairs.values()])),
     ]
     chart = waterfall(f"The book{without}", sides, currency, parts, theme)
-    periods = {"P&L": book.converted_parts().sum().to_dict()}
+    periods = {
+        "P&L": {str(name): float(part.sum()) for name, part in book.converted_parts().items()}
+    }
     sheet = parts_sheet(sides, currency, periods, cross_terms=explain.vanna_volga)
     panels = {
         "pairs": pairs_panel(explain),
@@ -52,10 +52,10 @@ def all_trades_board(explain: BookExplain, most_rows: int) -> Board:
     """Show the trades of every converted pair in one table."""
     book = explain.book
     trades = pd.concat([book.pairs[name].trades for name in book.conversions], ignore_index=True)
-    parts = explain.converted_parts()
-    sides = _RHOS if len(book.pairs) > 1 else vars(next(iter(book.pairs.values())).after.pair)
-    sheet = by_trade_sheet(trades, parts, sides, book.reference, most_rows, lambda: explain.trades)
-    return Board(panels={"by-trade": Panel("Explain by trade", sheet)})
+    terms = trades, explain.converted_parts(), _sides(explain), book.reference, most_rows
+    sheet = by_trade_sheet(_whole(explain), *terms, lambda: explain.trades)
+    caption = f"{sheet.caption} The CSV is in each pair's quote currency."
+    return Board(panels={"by-trade": Panel("Explain by trade", replace(sheet, caption=caption))})
 
 
 def pairs_panel(explain: BookExplain) -> Panel:
@@ -63,7 +63,7 @@ def pairs_panel(explain: BookExplain) -> Panel:
     currency, pairs = book.reference, explain.pairs
     rows = [_pair_row(explain, name) for name in pairs]
     whole = dict.fromkeys(rows[0], "") | {
-        "Pair": "Converted pairs" if total["unconverted"] else "Book",
+        "Pair": _whole(explain),
         f"P&L in {currency}": money(total["converted_pnl"]),
     }
     columns = {title: [row[title] for row in (whole, *rows)] for title in whole}
@@ -82,7 +82,17 @@ def pairs_panel(explain: BookExplain) -> Panel:
     return Panel("P&L by pair", Sheet(columns, caption, table, strong_rows=[0]))
 
 
-def _pair_row(explain: BookExplain, name: str) -> Mapping[str, Any]:
+def _whole(explain: BookExplain) -> str:
+    return "Converted pairs" if explain.total["unconverted"] else "Book"
+
+
+def _sides(explain: BookExplain) -> Mapping[str, str]:
+    """Return the words that tell the two rhos apart."""
+    first, *others = explain.book.pairs.values()
+    return {"base": "base ccys", "quote": "quote ccys"} if others else vars(first.after.pair)
+
+
+def _pair_row(explain: BookExplain, name: str) -> dict[str, str]:
     revalued, currency = explain.book.pairs[name], explain.book.reference
     own, converted, pair = explain.pairs[name], explain.total["by_pair"][name], revalued.after.pair
     spots = ", ".join(f"{each} {rate_text(spot)}" for each, spot in converted["spots"].items())

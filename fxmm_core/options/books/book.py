@@ -113,8 +113,8 @@ def revalue_book(
     ]
     for name in dict.fromkeys([*books, *(n for each in linked.values() for n in each.spots)]):
         if name in first.pairs:
-            names = first.name, second.name
-            warnings += doubtful_moves(first.pairs[name], second.pairs[name], names)
+            places = first.name, second.name
+            warnings += doubtful_moves(first.pairs[name], second.pairs[name], places)
         if name not in books:  # a spot that only converts
             doubts = spot_warnings(second.pairs[name].pair, second.pairs[name].spot)
             warnings += [f"{second.name}, {name}: {text}" for text in doubts]

@@ -49,7 +49,7 @@ class BookExplain:
                 "rate": each.rate if each else None,
                 "spots": each.spots if each else {},
             }
-        pnl = sum(by_pair[name]["pnl"] for name in linked)
+        pnl = sum(self.pairs[name]["pnl"] * each.rate for name, each in linked.items())
         unconverted = [name for name in by_pair if name not in linked]
         return {
             "currency": self.book.reference,
