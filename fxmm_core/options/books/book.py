@@ -14,6 +14,7 @@ from fxmm_core.options.books.inverses import restate_inverses
 from fxmm_core.options.books.revaluation import Revaluation, revalue
 from fxmm_core.options.books.screening import screen_trades
 from fxmm_core.options.books.snapshots import MarketSnapshot, Source
+from fxmm_core.options.books.vol_tables import with_own_answers
 from fxmm_core.options.curves.quotes import spot_warnings
 from fxmm_core.options.pricing.contract import check_choice
 from fxmm_core.parsing.numbers import DECIMALS
@@ -81,9 +82,10 @@ def revalue_book(
         )
     with located("pair"):
         wanted = known_pair(pair) if (pair := file.answers.get("pair")) else None
+    file, vols = with_own_answers(file, (before_vols, after_vols))
     first, second = (
-        _with_vols(snapshot, vols, wanted.name if wanted else None, read_as, decimal)
-        for snapshot, vols in ((first, before_vols), (second, after_vols))
+        snapshot.with_vols(table, wanted.name if wanted else None) if table else snapshot
+        for snapshot, table in zip((first, second), vols, strict=True)
     )
     only_pair = next(iter(first.pairs)) if len(first.pairs) == 1 else None
     blotter = read_blotter(file)
@@ -101,7 +103,7 @@ def revalue_book(
             table = table[pairs.isin([wanted.name, wanted.inverse.name, ""])]
     table, left_out = screen_trades(blotter, table, first, second, skip_bad_rows=skip_bad_rows)
     books = {
-        str(name): revalue(str(name), rows, first, second)
+        str(name): _revalue(str(name), rows, first, second)
         for name, rows in table.groupby("pair", sort=False)
     }
     currency, linked = conversions(second, books, reference)
@@ -123,13 +125,12 @@ def revalue_book(
     return RevaluedBook(books, left_out, said, blotter.reading, currency, linked)
 
 
-def _with_vols(
-    snapshot: MarketSnapshot,
-    vols: File | None,
-    pair: str | None,
-    read_as: ReadAs,
-    decimal: str | None,
-) -> MarketSnapshot:
-    if vols is None:
-        return snapshot
-    return snapshot.with_vols(DataFile.of(vols).given(read_as, decimal=decimal), pair)
+def _revalue(
+    pair: str, trades: pd.DataFrame, first: MarketSnapshot, second: MarketSnapshot
+) -> Revaluation:
+    """Revalue a pair. If its smile cannot be fitted, a slip that may be the cause is named."""
+    try:
+        return revalue(pair, trades, first, second)
+    except InputError as error:
+        doubts = doubtful_moves(first.pairs[pair], second.pairs[pair], (first.name, second.name))
+        raise InputError("\n".join([*doubts, str(error)])) from None

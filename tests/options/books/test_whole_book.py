@@ -75,6 +75,12 @@ def test_a_likely_slip_is_questioned_first(write, old, new, words):
     assert words in fx.explain_book(TRADES, BEFORE, after).warnings[0]
 
 
+def test_a_vol_that_fits_no_smile_is_questioned_in_the_error(write):
+    after = write("after.toml", AFTER.read_text().replace("atm=8.2", "atm=0.082"))
+    with pytest.raises(fx.InputError, match=r"^Is the EURUSD 1Y ATM right\? It is 7.9% in"):
+        fx.explain_book(TRADES, BEFORE, after)
+
+
 def test_a_spot_in_other_units_is_blamed_and_not_the_strikes(write):
     before = write("1.toml", BEFORE.read_text().replace("150.00", "15000"))
     after = write("2.toml", AFTER.read_text().replace("148.80", "14880"))
@@ -101,6 +107,14 @@ def test_a_vol_table_stands_for_a_snapshots_vols(write, run):
         fx.explain_book(trades, BEFORE, bare, after_vols=table)
     with pytest.raises(fx.InputError, match="a table of vols has no date"):
         fx.explain_book(trades, BEFORE, table)
+
+
+def test_each_answer_about_a_column_goes_to_its_own_table(write):
+    want = fx.explain_book(write("t.csv", HEADER, HELD), BEFORE, AFTER).total
+    trades = write("t.csv", HEADER.replace("Notional", "how much"), HELD)
+    options = {"after_vols": write("v.txt", VOLS.replace("BF25", "Foo")), "pair": "EURUSD"}
+    answers = ["how much=notional", "Foo=BF25"]
+    assert fx.explain_book(trades, BEFORE, AFTER, read_as=answers, **options).total == want
 
 
 def on_points(vols, holidays=()):
