@@ -30,8 +30,9 @@ def test_a_workbook_opens_into_a_box_and_its_question_is_answered(visit):
     page = screen.page
     rows = [["Tenor", "RR25", "BF25", "<b>Lvl</b>"], ["3M", "0.5", "0.2", "8.37"]]
     choose_file(page, "Open a file…", "vols.xlsx", packed(rows, "xlsx"))
-    expect(page.locator(".first-rows th").last).to_have_text("<b>Lvl</b>", timeout=60_000)
-    expect(page.locator(".first-rows")).to_be_in_viewport()
+    first_rows = page.locator("[data-reading='lab.fx.vol.quotes'] .first-rows")
+    expect(first_rows.locator("th").last).to_have_text("<b>Lvl</b>", timeout=60_000)
+    expect(first_rows).to_be_in_viewport()
     assert not AXE.exists() or faults_of(screen.ready().page) == []
     page.get_by_role("button", name="Read '<b>Lvl</b>' as ATM").click()
     expect(page.locator("#tiles")).to_contain_text("8.37")
