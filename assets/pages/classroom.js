@@ -34,8 +34,8 @@
   function cell(attempts, key) {
     const shown = attempts.map(({ game, score, passed, progress, coach_share }) => {
       if (score === null) return h("span.hint", `at ${percent(progress)}`);
-      const title = `Open the debrief. The coach was on for ${percent(coach_share)} of it`;
-      return h(`a${passed ? ".passed" : ""}`, { href: addressOf("/debrief", { class: key, number: game }), title }, number(score, 1), passed && " ✓", coach_share >= 0.1 && "ᶜ");
+      const title = `Open the debrief. The coach was on for ${coach_share > 0 && coach_share < 0.01 ? "under 1%" : percent(coach_share)} of it`;
+      return h(`a${passed ? ".passed" : ""}`, { href: addressOf("/debrief", { class: key, number: game }), title }, number(score, 1), passed && " ✓", coach_share > 0 && "ᶜ");
     });
     return h("td.number", shown.length ? shown.map((each, n) => h(n ? "div.later" : "div", each)) : "–");
   }

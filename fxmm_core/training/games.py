@@ -130,10 +130,12 @@ def set_clock(
     """Store the clock, the speed and the coach's switch, and return whether the coach is on."""
     coach = bool((game["coach"] if coach is None else coach) and game["may_coach"])
     if (tick, clock, speed, coach) != (game["tick"], game["clock"], game["speed"], game["coach"]):
+        # Advice that was read on a stopped clock counts as one tick.
+        coached = game["coach"] * max(tick - game["tick"], not coach)
         database.execute(
             """UPDATE games SET tick = ?, clock = ?, speed = ?, coach = ?,
                                 coached_ticks = coached_ticks + ? WHERE id = ?""",
-            (tick, clock, speed, coach, game["coach"] * (tick - game["tick"]), game["id"]),
+            (tick, clock, speed, coach, coached, game["id"]),
         )
     return coach
 

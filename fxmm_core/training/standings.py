@@ -94,7 +94,7 @@ def _attempts(database: Connection, class_id: int) -> dict[tuple[int, str], list
                 "score": score,
                 "pass_mark": mark,
                 "passed": None if score is None or mark is None else score >= mark,
-                "coach_share": game["coached_ticks"] / max(game["tick"], 1),
+                "coach_share": min(game["coached_ticks"] / max(game["tick"], 1), 1.0),
                 "mistakes": json.loads(game["mistakes"] or "{}"),
             }
         )
