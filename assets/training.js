@@ -4,6 +4,7 @@ fxmm.training = (() => {
   const pages = {};
   const loaded = new Promise((resolve) => addEventListener("DOMContentLoaded", resolve)); // the modules have run by then
   let terms = {};
+  let retrying = 0; // requests that are waiting out a fault
   let pattern = /$^/;
 
   // `tag.class` makes an element. Text is always set as text.
@@ -14,6 +15,7 @@ fxmm.training = (() => {
   }
 
   function say(text, level = "error") {
+    if (!text && retrying) return; // an outage's notice stays until the server answers
     const notice = document.getElementById("notice");
     if (notice.textContent !== (text ?? "")) notice.replaceChildren(...(text ? [h(`div.${level}`, text)] : []));
     if (text && level === "error") notice.scrollIntoView({ block: "nearest" });
@@ -23,9 +25,11 @@ fxmm.training = (() => {
   async function ask(route, body, { retry = true } = {}) {
     for (let troubled = false; ; troubled = true) {
       const answer = await fxmm.ask(`training/${route}`, body);
+      if (troubled) retrying--;
       if (answer.problem || troubled) say(answer.problem?.message, answer.problem?.transient ? "warning" : "error");
       if (!answer.problem) return answer;
       if (!answer.problem.transient || !retry) return null;
+      retrying++;
       await fxmm.pause(RETRY);
     }
   }
@@ -92,7 +96,7 @@ fxmm.training = (() => {
         ask("terms", {}).then(async (answer) => {
           terms = answer?.terms ?? {};
           const longestFirst = Object.keys(terms).sort((a, b) => b.length - a.length);
-          pattern = new RegExp(`\\b(?!asks? for\\b)((?:${longestFirst.join("|")})s?)\\b`, "gi"); // not the verb
+          pattern = new RegExp(`\\b(?!ask for\\b|asks\\b)((?:${longestFirst.join("|")})s?)\\b`, "gi"); // not the verb
           await loaded;
           await pages[name]();
           document.getElementById(name).dataset.state = "ready";

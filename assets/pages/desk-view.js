@@ -159,5 +159,5 @@ fxmm.deskView = (() => {
     return text && Math.abs(text) < 1e6 ? Number(text) : null;
   }
 
-  return { build, draw, typedMarkup, setMarkup: (pair, value) => (byId("markup").value = value.toFixed(places(pair))) };
+  return { build, draw, typedMarkup, markupBox: () => byId("markup"), setMarkup: (pair, value) => (byId("markup").value = value.toFixed(places(pair))) };
 })();

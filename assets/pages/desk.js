@@ -1,6 +1,6 @@
 // Plays a game. One request is in flight; it carries every action that the server has not yet taken.
 (() => {
-  const DOUBLE_CLICK = 350; // ms
+  const KEPT = "fxmm-desk";
   const SPEEDS = [0.5, 1, 2, 4];
   const { ask, say, secret, token, addressOf } = fxmm.training;
   const view = fxmm.deskView;
@@ -11,8 +11,25 @@
   let waiting = []; // actions
   let wishes = {}; // for the clock and the coach
   let timer;
+  let draft; // the markup that was typed before a reload
   let offered = null; // the ticket whose markup is in the box
-  let lastClick = {};
+
+  // The tab keeps what the server does not know, so that a reload loses none of it.
+  function keep() {
+    const typed = screen.ticket && { ticket: offered, text: view.markupBox().value };
+    try {
+      sessionStorage.setItem(KEPT, JSON.stringify({ game: secret("game"), ...local, typed }));
+    } catch {} // storage may be full or forbidden
+  }
+
+  function recall() {
+    try {
+      const { game, selected, clip, typed } = JSON.parse(sessionStorage.getItem(KEPT));
+      if (game !== secret("game")) return;
+      Object.assign(local, { selected, clip });
+      draft = typed;
+    } catch {} // nothing is kept
+  }
 
   // What the trainee has done shows at once, before the server has it.
   function redraw() {
@@ -22,8 +39,11 @@
     }
     const { ticket } = screen;
     if (ticket && ticket.number !== offered) view.setMarkup(screen.pairs[ticket.pair], ticket.markup);
+    if (draft && draft.ticket === ticket?.number) view.markupBox().value = draft.text;
+    draft = null;
     offered = ticket?.number;
     view.draw(screen, local);
+    keep();
   }
 
   const send = fxmm.gate(
@@ -75,9 +95,8 @@
       if (quoted && quote.spread >= 0) act({ kind: "quote", pair: n, ...quote });
     },
     hedge(pair, sign, click) {
-      const repeated = click && lastClick.target === click.target && click.timeStamp - lastClick.timeStamp < DOUBLE_CLICK;
-      if (repeated || !screen.pairs[pair].hedge_costs) return;
-      lastClick = click ?? {};
+      // A double click deals once. A third click deals again, for one who means to click fast.
+      if (click?.detail === 2 || !screen.pairs[pair].hedge_costs) return;
       act({ kind: "hedge", pair, amount: sign * screen.clips[local.clip] });
     },
     clip(n) {
@@ -152,6 +171,7 @@
     document.addEventListener("mousedown", (event) => event.target.closest("button") && event.preventDefault());
     document.addEventListener("visibilitychange", () => document.hidden && screen?.running && wish({ running: false }));
     addEventListener("resize", () => screen && redraw());
+    recall();
     wishes = { running: false };
     return send();
   };
