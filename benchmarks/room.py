@@ -1,4 +1,4 @@
-"""The tick times of a class of 30 and of a lone player, and the scores of scripted spot dealers."""
+"""The tick times of a class of 30 and of a lone player."""
 
 import json
 import sqlite3
@@ -16,17 +16,9 @@ from uuid import uuid4
 import numpy as np
 
 from benchmarks.timing import at_most, show
-from devtools.players import HABITS
 from devtools.server import serving
-from fxmm_core.training.catalogue import lessons
-from fxmm_core.training.spot.costs import costs_of
-from fxmm_core.training.spot.debrief import Rivals
-from fxmm_core.training.spot.lesson import SpotLesson
-from fxmm_core.training.spot.players import played
-from fxmm_core.training.spot.round import Round
-from fxmm_core.training.spot.setup import prepare, read_setup
 
-_TRAINEES, _SECONDS, _TAPES = 30, 20, 20
+_TRAINEES, _SECONDS = 30, 20
 
 
 class _Trainee:
@@ -82,7 +74,7 @@ def _early_and_late_ticks(starter: _Trainee, finisher: _Trainee) -> tuple[list[f
     return [early for early, _ in pairs], [late for _, late in pairs]
 
 
-def _room() -> None:
+def main() -> None:
     with TemporaryDirectory() as folder, serving("--data-dir", folder) as address:
         instructor = _Trainee(address)
         key = instructor.post("create", name="Room", lessons=["5-crosses"])["key"]
@@ -102,22 +94,3 @@ def _room() -> None:
     show(f"actions lost, of {stored + lost}", str(lost), "0", lost == 0)
     ratio = median(late) / median(early)
     at_most("a late tick ÷ an early one; 1, within noise", ratio, 1.1)
-
-
-def _scores() -> None:
-    by_name, _ = lessons(Path(__file__).parent / "none")
-    for lesson in (by_name["3-hedge"], by_name["6-shock"]):
-        assert isinstance(lesson, SpotLesson)
-        setup, scores = read_setup(prepare(lesson)), []
-        for seed in range(_TAPES):
-            rivals = Rivals.on(round_ := Round.drawn(setup, seed))
-            scores.append(
-                [rivals.score(costs_of(played(round_, each))) for each in HABITS.values()]
-            )
-        for habit, mean in zip(HABITS, np.mean(scores, axis=0), strict=True):
-            show(f"{lesson.title[:20]}: {habit}", f"{mean:.0f}")
-
-
-def main() -> None:
-    _room()
-    _scores()

@@ -1,21 +1,48 @@
 """Scripted trainees, each with one habit, for the tests and the benchmarks."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.parameters import with_parameters
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.solvers import solve
 from fxmm_core.training.spot.actions import Action, SpotHedge, SpotQuote
 from fxmm_core.training.spot.book import SpotBook
-from fxmm_core.training.spot.players import Player, coached
+from fxmm_core.training.spot.costs import Costs, costs_of
+from fxmm_core.training.spot.debrief import Rivals
+from fxmm_core.training.spot.players import Player, coached, played
+from fxmm_core.training.spot.round import Round
+from fxmm_core.training.spot.setup import Setup
 
 
 def _slow(book: SpotBook) -> Iterable[Action]:
     return coached(book) if book.tick % 6 == 0 else []
 
 
-def _quotes_wide(book: SpotBook) -> Iterator[Action]:
+def _scaling(*, spread: float = 1, skew: float = 1) -> Player:
+    """Return a player who quotes multiples of the coach's spread and skew."""
+
+    def player(book: SpotBook) -> Iterator[Action]:
+        for action in coached(book):
+            if isinstance(action, SpotQuote):
+                scaled = {"spread": spread * action.spread, "skew": skew * action.skew}
+                action = action.model_copy(update=scaled)
+            yield action
+
+    return player
+
+
+def _never_skews_a_cross(book: SpotBook) -> Iterator[Action]:
     for action in coached(book):
-        if isinstance(action, SpotQuote):
-            action = action.model_copy(update={"spread": 3 * action.spread})
+        if isinstance(action, SpotQuote) and book.setup.market.is_cross[action.pair]:
+            action = action.model_copy(update={"skew": 0})
         yield action
+
+
+@cache
+def _uncorrelated(market: Market) -> Policy:
+    return solve(with_parameters(market, {"rho.EURGBP": 0}), method="refined")
 
 
 def _never_hedges(book: SpotBook) -> Iterator[Action]:
@@ -37,10 +64,35 @@ HABITS: dict[str, Player] = {
     "follows the coach": coached,
     "does nothing": lambda _: [],
     "looks every 3 s": _slow,
-    "quotes 3× as wide": _quotes_wide,
+    "quotes 3× as wide": _scaling(spread=3),
+    "quotes a third as wide": _scaling(spread=1 / 3),
+    "never skews": _scaling(skew=0),
+    "never skews the cross": _never_skews_a_cross,
+    "ignores the correlation": lambda book: coached(book, _uncorrelated(book.setup.market)),
+    "ignores the news": lambda book: coached(book, book.setup.phases[0].policy),
     "never hedges": _never_hedges,
     "always hedges": _holding(lambda _: 0),
     "bets on the trend": _holding(
         lambda book: 30 if book.history.levels[book.tick, 0] >= 0 else -30
     ),
 }
+
+# By lesson, the habits that ignore its point.
+MISSING_THE_POINT = {
+    "1-spread": ("quotes 3× as wide", "quotes a third as wide"),
+    "2-skew": ("never skews",),
+    "3-hedge": ("never hedges", "always hedges"),
+    "4-correlation": ("ignores the correlation",),
+    "5-crosses": ("never skews the cross",),
+    "6-shock": ("ignores the news",),
+}
+
+
+def scores_on(setup: Setup, seed: int, habits: Iterable[str]) -> dict[str, float]:
+    """Return the score of each habit on one tape."""
+    rivals = Rivals.on(round_ := Round.drawn(setup, seed))
+
+    def costs(player: Player) -> Costs:
+        return rivals.coached_costs if player is coached else costs_of(played(round_, player))
+
+    return {habit: rivals.score(costs(HABITS[habit])) for habit in habits}

@@ -10,13 +10,18 @@
   }
 
   function showDecisions({ decisions, reference }) {
-    const item = ({ tick, seconds, when, mistake, cost, sentence }) =>
+    const replay = (tick) => !secret("class") && h("button.tool", { onclick: once(() => play("replay", tick)) }, "Replay from here");
+    const priced = (text, cost) => h("b", `${text}: ${number(cost)} ${reference}`);
+    const moment = ({ tick, seconds, when, cost, sentence }) => h("li", h("div", priced(when ?? time(seconds), cost), replay(tick)), explained(sentence));
+    // A habit has `moments`, and is replayed from one of them.
+    const item = ({ tick, seconds, when, mistake, cost, sentence, moments }, n) =>
       h(
         "li",
-        h("div", h("b", `${when ?? time(seconds)} · ${mistake}: ${number(cost)} ${reference}`), !secret("class") && h("button.tool", { onclick: once(() => play("replay", tick)) }, "Replay from here")),
+        h("div", priced(`${when ?? time(seconds)} · ${mistake}`, cost), !moments?.length && replay(tick)),
         explained(sentence),
+        moments?.length > 0 && h("details", { open: n === 0 }, h("summary", "Its dearest moments"), h("ul", moments.map(moment))),
       );
-    fill("decisions", h("header", h("h2", "The costliest decisions")), decisions.length ? h("ol", decisions.map(item)) : h("p.hint", "Nothing that you did cost anything."));
+    fill("decisions", h("header", h("h2", "The costliest habits and decisions")), decisions.length ? h("ol", decisions.map(item)) : h("p.hint", "Nothing that you did cost enough to list."));
   }
 
   async function show() {

@@ -44,8 +44,9 @@ def test_a_trainee_plays_a_lesson_while_the_instructor_watches(visit):
 
     page.on("dialog", lambda dialog: dialog.accept())
     page.get_by_role("button", name="Skip to the end").click()
-    expect(page.locator("#decisions li")).to_have_count(3, timeout=30_000)
+    expect(page.locator("#decisions ol > li")).to_have_count(3, timeout=30_000)
     expect(page.locator("#chart-pnl")).to_contain_text("Naive dealer")
+    expect(page.locator("#decisions details[open] li")).to_have_count(3)
     decision = page.locator("#decisions li > span").first.inner_text()
     page.get_by_role("button", name="Replay from here").first.click()
     expect(page.locator("h1")).to_have_text("When to hedge (practice)", timeout=30_000)

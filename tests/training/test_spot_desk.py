@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import fxmm_core as fx
-from devtools.players import HABITS
+from devtools.players import HABITS, MISSING_THE_POINT, scores_on
 from fxmm_core.training.catalogue import lessons, read_lesson
 from fxmm_core.training.spot.actions import Answer, SpotHedge, SpotQuote
 from fxmm_core.training.spot.book import SpotBook
@@ -39,13 +39,15 @@ def setup_of(name):
 @pytest.mark.slow
 def test_following_the_coach_comes_first_and_bad_habits_score_clearly_lower():
     skills, scores = [], []
+    names = ("follows the coach", "looks every 3 s", "does nothing", "quotes 3× as wide")
+    names += ("never hedges", "always hedges", "bets on the trend")
     for seed in range(8):
         rivals = Rivals.on(round_ := Round.drawn(setup_of("3-hedge"), seed))
-        costs = [costs_of(played(round_, player)) for player in HABITS.values()]
+        costs = [costs_of(played(round_, HABITS[name])) for name in names]
         skills.append([sum(each.skill.values()) for each in costs])
         scores.append([rivals.score(each) for each in costs])
     assert not np.argmax(skills, axis=1).any()
-    means = dict(zip(HABITS, np.mean(scores, axis=0), strict=True))
+    means = dict(zip(names, np.mean(scores, axis=0), strict=True))
     assert means.pop("follows the coach") == 100
     assert means.pop("looks every 3 s") > LESSONS["3-hedge"].pass_mark > max(means.values())
 
@@ -118,7 +120,9 @@ def test_mistakes_add_up_to_about_the_skill_and_a_decision_tells_its_own_moment(
     book = played(round_ := Round.drawn(setup_of(name), 4), HABITS["does nothing"])
     found = debrief_of(book, Rivals.on(round_))
     assert sum(found["mistakes"].values()) == pytest.approx(-sum(found["skill"].values()), rel=0.1)
-    decision = next(each for each in found["decisions"] if "Hedged" in each["mistake"])
+    decision = next(each for each in found["decisions"] if "Hedged" in each["mistake"])["moments"][
+        0
+    ]
     assert (
         f"worth {np.abs(book.history.before_hedging[decision['tick']]).max():.3g} M"
         in decision["sentence"]
@@ -163,11 +167,13 @@ def test_the_screen_holds_nothing_of_the_future():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", LESSONS)
-def test_each_lesson_can_be_passed_slowly_but_not_idly(name):
+def test_each_lesson_can_be_passed_slowly_but_not_idly_or_without_its_point(name):
     assert (len(LESSONS), PROBLEMS) == (6, [])
-    rivals = Rivals.on(round_ := Round.drawn(setup_of(name), 0))
-    slow, idle = (played(round_, HABITS[each]) for each in ("looks every 3 s", "does nothing"))
-    assert rivals.score(costs_of(slow)) > LESSONS[name].pass_mark > rivals.score(costs_of(idle))
+    right, wrong = ("follows the coach", "looks every 3 s"), MISSING_THE_POINT[name]
+    for seed in (0, 2):
+        scores = scores_on(setup_of(name), seed, (*right, "does nothing", *wrong))
+        passed = [habit for habit, score in scores.items() if score >= LESSONS[name].pass_mark]
+        assert passed == list(right), scores
 
 
 @pytest.mark.slow

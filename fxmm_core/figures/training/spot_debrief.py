@@ -39,7 +39,10 @@ def debrief_board(debrief: Debrief, theme: Theme, currency: str, *, practice: bo
     held = f"{codes[axis]} (M {unit})"
     position = "On average you were {mean[you]} M from flat, and the model {mean[model]} M."
     pnl = "You made {end[you]}, the model {end[model]} and the naive dealer {end[naive]}."
-    risk = "Your risk averaged {mean[you]}, and the model's {mean[model]}. Dashes mark decisions."
+    risk = (
+        "Your risk averaged {mean[you]}, and the model's {mean[model]}. Dashes mark the dearest "
+        "moment of each mistake."
+    )
     panels = {
         "gap": Panel("Skill and luck", _gap(debrief)),
         "results": Panel("On the same tape", _results(debrief)),

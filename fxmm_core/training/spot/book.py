@@ -39,6 +39,8 @@ class TickHistory:
     before_hedging: Floats  # the inventory once the tick's clients have dealt
     after_hedging: Floats
     hedged: Floats  # (ticks, pairs): the volume
+    spread: Floats  # (ticks, pairs): as streamed, in pips
+    skew: Floats
     fees: Floats
     hedge_cost: Floats  # less the gain from impact
     drift: Floats
@@ -50,8 +52,11 @@ class TickHistory:
     def blank(cls, ticks: int, currencies: int, pairs: int) -> "TickHistory":
         before, after = np.zeros((2, ticks, currencies))
         fees, cost, drift, variance, price_pnl = np.zeros((5, ticks))
-        hedged, levels = np.zeros((ticks, pairs)), np.zeros((ticks + 1, currencies))
-        return cls(before, after, hedged, fees, cost, drift, variance, price_pnl, levels)
+        hedged, spread, skew = np.zeros((3, ticks, pairs))
+        levels = np.zeros((ticks + 1, currencies))
+        return cls(
+            before, after, hedged, spread, skew, fees, cost, drift, variance, price_pnl, levels
+        )
 
 
 class SpotBook:
@@ -177,6 +182,7 @@ class SpotBook:
         history.before_hedging[tick] = self._trade(streamed, self.setup.tick_seconds, by_hand=False)
         history.after_hedging[tick] = self.inventory
         history.hedged[tick, market.has_venue] = ledger.hedge_volume
+        history.spread[tick], history.skew[tick] = self.spread, self.skew
         history.fees[tick] = ledger.fees.sum()
         history.hedge_cost[tick] = ledger.hedge_cost.sum() - ledger.impact.sum()
         history.drift[tick] = ledger.drift[0]

@@ -36,8 +36,9 @@ def best_orders(setup: Setup, policy: Policy, y: Floats) -> Floats:
     return (policy.hedge_rates_at(y) * setup.hedge_days).clip(-most, most)
 
 
-def advise(book: SpotBook) -> Advice:
-    setup, policy, y = book.setup, book.policy, book.inventory
+def advise(book: SpotBook, policy: Policy | None = None) -> Advice:
+    """Return what a policy would do with the book. By default it is the model's present one."""
+    setup, policy, y = book.setup, policy or book.policy, book.inventory
     spread, skew = map(book.rounded, best_quotes(setup, policy, y))
     wanted = best_orders(setup, policy, y) - book.orders
     hedge = np.round(wanted / setup.clips[0]) * setup.clips[0] + 0.0

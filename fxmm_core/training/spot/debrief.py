@@ -1,6 +1,7 @@
 """A finished game beside the model and a naive dealer, as plain values to store."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,8 @@ from fxmm_core.dealer.policy.value import curvature_along
 from fxmm_core.training.games import TICKS_PER_SECOND
 from fxmm_core.training.spot.book import SpotBook
 from fxmm_core.training.spot.costs import LUCK, SKILL, Costs, costs_of
-from fxmm_core.training.spot.decisions import (
-    MISTAKE_LABELS,
-    decisions_of,
-    first_tick,
-    mistakes_of,
-    sentence,
-)
+from fxmm_core.training.spot.habits import costliest
+from fxmm_core.training.spot.mistakes import MISTAKE_LABELS, mistakes_of
 from fxmm_core.training.spot.players import coached, naive, played
 from fxmm_core.training.spot.round import Round
 
@@ -29,17 +25,27 @@ class Rivals:
     """The model and the naive dealer, with whom every trainee on a tape is compared."""
 
     model: SpotBook
-    naive: SpotBook
     model_costs: Costs
-    naive_costs: Costs
-    par: float  # what following the coach's advice earns by skill, which scores 100
+    coached_costs: Costs
 
     @classmethod
     def on(cls, round_: Round) -> "Rivals":
-        model, simple = SpotBook(round_, is_model=True), played(round_, naive)
+        model = SpotBook(round_, is_model=True)
         model.advance(round_.setup.ticks)
-        par = sum(costs_of(played(round_, coached)).skill.values())
-        return cls(model, simple, costs_of(model), costs_of(simple), par)
+        return cls(model, costs_of(model), costs_of(played(round_, coached)))
+
+    @property
+    def par(self) -> float:
+        """What following the coach's advice earns by skill, which scores 100."""
+        return sum(self.coached_costs.skill.values())
+
+    @cached_property
+    def naive(self) -> SpotBook:
+        return played(self.model.round, naive)
+
+    @cached_property
+    def naive_costs(self) -> Costs:
+        return costs_of(self.naive)
 
     def score(self, costs: Costs) -> float:
         """Score a game from 0 to 100, by skill alone."""
@@ -51,22 +57,10 @@ class Rivals:
 
 def debrief_of(book: SpotBook, rivals: Rivals) -> dict[str, Any]:
     setup, costs, model = book.setup, costs_of(book), rivals.model_costs
-    mistakes, cost_by_kind = (
-        mistakes_of(book, costs, model),
-        dict.fromkeys(MISTAKE_LABELS.values(), 0.0),
-    )
+    mistakes = mistakes_of(book, costs, model)
+    cost_by_kind = dict.fromkeys(MISTAKE_LABELS.values(), 0.0)
     for mistake in mistakes:
         cost_by_kind[MISTAKE_LABELS[mistake.kind]] += MONEY_PER_BPS_M * mistake.cost
-    decisions = [
-        {
-            "tick": (tick := first_tick(book, each)),
-            "seconds": tick / TICKS_PER_SECOND,
-            "mistake": MISTAKE_LABELS[each.mistakes[0].kind],
-            "cost": MONEY_PER_BPS_M * each.cost,
-            "sentence": sentence(book, each),
-        }
-        for each in decisions_of(mistakes)[:3]
-    ]
     return {
         "title": setup.title,
         "goal": setup.goal,
@@ -79,7 +73,7 @@ def debrief_of(book: SpotBook, rivals: Rivals) -> dict[str, Any]:
         "gap": MONEY_PER_BPS_M * (costs.result - model.result),
         "skill": {key: MONEY_PER_BPS_M * (costs.skill[key] - model.skill[key]) for key in SKILL},
         "luck": {key: MONEY_PER_BPS_M * (costs.luck[key] - model.luck[key]) for key in LUCK},
-        "decisions": decisions,
+        "decisions": costliest(book, mistakes),
         "mistakes": cost_by_kind,
         "seconds": _by_second(np.arange(1, setup.ticks + 1) / TICKS_PER_SECOND),
         "players": {

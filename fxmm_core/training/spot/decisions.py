@@ -1,50 +1,24 @@
-"""The trainee's mistakes, gathered into decisions and put into words."""
+"""The dearest moments of a kind of mistake, put into words."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import groupby
-from operator import attrgetter
 
 import numpy as np
 
-from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market.market import BID
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.figures.common.text import fixed, plain, short
 from fxmm_core.training.games import TICKS_PER_SECOND
 from fxmm_core.training.spot.book import AnsweredRequest, SpotBook
 from fxmm_core.training.spot.coach import best_orders, best_quotes, book_text
-from fxmm_core.training.spot.costs import Costs
+from fxmm_core.training.spot.mistakes import Mistake
 
-MISTAKE_LABELS = {
-    "tight": "Spread too tight",
-    "wide": "Spread too wide",
-    "little_skew": "Too little skew, or the wrong way",
-    "much_skew": "Too much skew",
-    "ticket_tight": "Ticket priced too tight",
-    "ticket_wide": "Ticket priced too wide",
-    "ticket_passed": "Ticket not priced",
-    "over_hedged": "Hedged too soon or too fast",
-    "under_hedged": "Hedged too late or too slowly",
-}
-_LONGEST_GAP = 12  # ticks without a mistake, after which the next is a new decision
-_LONGEST = 40  # the most ticks of consecutive mistakes that count as one decision
-
-
-@dataclass(frozen=True)
-class Mistake:
-    """What one request, or one tick of hedging, cost against the model."""
-
-    kind: str
-    pair: int
-    tick: int
-    cost: float
-    answered: AnsweredRequest | None = None  # None for hedging
-    best: float = 0.0  # the model's markup for it
+MOMENT_SECONDS = 10
 
 
 @dataclass(frozen=True)
 class Decision:
+    """One ticket, or the mistakes of one kind in one pair during a moment."""
+
     mistakes: list[Mistake]
 
     @property
@@ -52,28 +26,28 @@ class Decision:
         return sum(mistake.cost for mistake in self.mistakes)
 
 
-def mistakes_of(book: SpotBook, costs: Costs, model: Costs) -> list[Mistake]:
-    return [*_quoting_mistakes(book, costs), *_hedging_mistakes(book, costs, model)]
+def dearest_decisions(mistakes: list[Mistake], most: int) -> list[Decision]:
+    """Return the dearest separate decisions among one kind's mistakes, given in time order."""
+    by_hand = any(each.answered and each.answered.by_hand for each in mistakes)
+    ticks_long = 1 if by_hand else MOMENT_SECONDS * TICKS_PER_SECOND
+    pairs = sorted({each.pair for each in mistakes})
+    runs = [[each for each in mistakes if each.pair == pair] for pair in pairs]
+    found: list[Decision] = []
+    while runs and len(found) < most:
+        spans = [_dearest_span(run, ticks_long) for run in runs]
+        options = [Decision(run[span]) for run, span in zip(runs, spans, strict=True)]
+        chosen = int(np.argmax([each.cost for each in options]))
+        found.append(options[chosen])
+        run, span = runs.pop(chosen), spans[chosen]
+        runs += [part for part in (run[: span.start], run[span.stop :]) if part]
+    return found
 
 
-def decisions_of(mistakes: list[Mistake]) -> list[Decision]:
-    """Reduce each run of one mistake in one pair to its worst stretch, and sort by cost."""
-    runs: list[list[Mistake]] = []
-    in_order = sorted(mistakes, key=attrgetter("kind", "pair", "tick"))
-    for (kind, _), same in groupby(in_order, attrgetter("kind", "pair")):
-        run: list[Mistake] = []
-        for mistake in same:
-            if not run or mistake.tick - run[-1].tick > _LONGEST_GAP or kind.startswith("ticket"):
-                runs.append(run := [])
-            run.append(mistake)
-    return sorted(map(_worst_stretch, runs), key=lambda decision: -decision.cost)
-
-
-def _worst_stretch(run: list[Mistake]) -> Decision:
+def _dearest_span(run: list[Mistake], ticks_long: int) -> slice:
     ticks, so_far = np.array([s.tick for s in run]), np.cumsum([0, *(s.cost for s in run)])
-    ends = ticks.searchsorted(ticks + _LONGEST)
+    ends = ticks.searchsorted(ticks + ticks_long)
     start = int((so_far[ends] - so_far[:-1]).argmax())
-    return Decision(run[start : ends[start]])
+    return slice(start, int(ends[start]))
 
 
 def first_tick(book: SpotBook, decision: Decision) -> int:
@@ -94,9 +68,7 @@ def sentence(book: SpotBook, decision: Decision) -> str:
         done, model = _ticket_words(book, mistake, answered)
     else:
         done, model = _quoting_words(book, policy, mistake.pair, answered)
-    seconds = round((decision.mistakes[-1].tick - mistake.tick) / TICKS_PER_SECOND)
-    lasted = f" That went on for {seconds} s." if seconds > 1 else ""
-    return f"{held[0].upper()}{held[1:]}, you {done}; the model would have {model}.{lasted}"
+    return f"{held[0].upper()}{held[1:]}, you {done}; the model would have {model}."
 
 
 def _hedging_words(book: SpotBook, decision: Decision, wanted: float) -> tuple[str, str]:
@@ -138,39 +110,3 @@ def _quoting_words(
 
 def _pips(value: float, *, signed: bool = False) -> str:
     return fixed(value, 2, signed=signed and abs(value) >= 0.005)
-
-
-def _quoting_mistakes(book: SpotBook, costs: Costs) -> Iterator[Mistake]:
-    setup, quoting = book.setup, costs.quoting
-    ticks = np.array([each.tick for each in book.requests])
-    for phase, span in setup.spans():
-        among = range(*ticks.searchsorted([span.start, span.stop]))
-        y = np.array([book.requests[n].inventory for n in among]).reshape(-1, len(setup.positions))
-        for n, spreads, skews in zip(among, *best_quotes(setup, phase.policy, y), strict=True):
-            answered, best = book.requests[n], float(quoting.best[n])
-            pair = int(setup.market.stream_pair[book.round.channel_of(answered.request)[0]])
-            kind = _kind(answered, best, spreads[pair], skews[pair])
-            yield Mistake(kind, pair, answered.tick, float(quoting.regret[n]), answered, best)
-
-
-def _kind(answered: AnsweredRequest, best: float, spread: float, skew: float) -> str:
-    if answered.by_hand:
-        if np.isnan(answered.markup):
-            return "ticket_passed"
-        return "ticket_tight" if answered.markup < best else "ticket_wide"
-    if abs(answered.spread - spread) / 2 > abs(answered.skew - skew):
-        return "tight" if answered.spread < spread else "wide"
-    overdone = abs(answered.skew) > abs(skew) and answered.skew * skew >= 0
-    return "much_skew" if overdone else "little_skew"
-
-
-def _hedging_mistakes(book: SpotBook, costs: Costs, model: Costs) -> Iterator[Mistake]:
-    # At large positions the value function overstates a hedge's gain, so take that excess off.
-    overstated = np.maximum(costs.hedging.carry - model.hedging.carry, 0)
-    regret, too_much = costs.hedging.regret - overstated, costs.hedging.too_much
-    for phase, span in book.setup.spans():
-        wanted: Floats = np.abs(phase.policy.hedge_rates_at(book.history.before_hedging[span]))
-        for tick in span.start + np.flatnonzero(regret[span] > 1e-9):
-            by_pair = book.history.hedged[tick] if too_much[tick] else wanted[tick - span.start]
-            kind = "over_hedged" if too_much[tick] else "under_hedged"
-            yield Mistake(kind, int(by_pair.argmax()), int(tick), float(regret[tick]))

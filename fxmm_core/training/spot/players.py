@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
+from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.training.spot.actions import Action, Answer, SpotHedge, SpotQuote
 from fxmm_core.training.spot.book import SpotBook
 from fxmm_core.training.spot.coach import advise
@@ -21,12 +22,12 @@ def played(round_: Round, player: Player) -> SpotBook:
     return book
 
 
-def coached(book: SpotBook) -> Iterator[Action]:
-    """Do just what the coach says."""
-    advice = advise(book)
+def coached(book: SpotBook, policy: Policy | None = None) -> Iterator[Action]:
+    """Do just what the coach says, or what it would say if it believed in `policy`."""
+    advice = advise(book, policy)
     if book.ticket is not None:
         yield Answer(ticket=book.ticket, markup=advice.ticket)
-        advice = advise(book)
+        advice = advise(book, policy)
     changed = (advice.spread != book.spread) | (advice.skew != book.skew)
     for pair in np.flatnonzero(changed).tolist():
         yield SpotQuote(pair=pair, spread=advice.spread[pair], skew=advice.skew[pair])

@@ -1,0 +1,58 @@
+"""A habit in the spot debrief has its true length, its whole cost and its dearest moments."""
+
+from itertools import pairwise
+
+import pytest
+
+from devtools.players import HABITS
+from fxmm_core.training.spot.actions import SpotQuote
+from fxmm_core.training.spot.debrief import Rivals, debrief_of
+from fxmm_core.training.spot.players import coached, played
+from fxmm_core.training.spot.round import Round
+from tests.training.test_spot_desk import setup_of
+
+WIDE = [SpotQuote(pair=0, spread=0.8, skew=0)]
+
+
+def debrief(lesson, player):
+    round_ = Round.drawn(setup_of(lesson), 1)
+    return debrief_of(played(round_, player), Rivals.on(round_))
+
+
+def test_a_steady_wide_spread_is_one_habit_of_the_whole_round():
+    found = debrief("1-spread", lambda _: WIDE)
+    habit = found["decisions"][0]
+    assert habit["cost"] == pytest.approx(-sum(found["skill"].values()), rel=0.1)
+    assert (habit["mistake"], habit["when"]) == ("Spread too wide", "For 3 min")
+    assert "the whole round" in habit["sentence"]
+    costs = [each["cost"] for each in habit["moments"]]
+    assert costs == sorted(costs, reverse=True)
+    assert len(costs) == 3
+    assert sum(costs) < habit["cost"] / 2
+    assert all(b - a >= 10 for a, b in pairwise(sorted(m["seconds"] for m in habit["moments"])))
+
+
+def test_never_skewing_is_charged_with_all_that_it_lost():
+    found = debrief("2-skew", HABITS["never skews"])
+    habit = found["decisions"][0]
+    assert habit["mistake"] == "Too little skew, or the wrong way"
+    assert habit["cost"] == pytest.approx(-sum(found["skill"].values()), rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("ticks", "when"), [([*range(40, 120), *range(200, 270)], "For 1 min 15 s"), (range(16), None)]
+)
+def test_a_habit_lasts_only_while_it_is_kept_and_a_brief_slip_is_a_decision(ticks, when):
+    found = debrief("1-spread", lambda book: WIDE if book.tick in ticks else coached(book))
+    dearest = found["decisions"][0]
+    assert (dearest["mistake"], dearest.get("when")) == ("Spread too wide", when)
+    assert all(each["tick"] in ticks for each in dearest.get("moments", [dearest]))
+
+
+def test_ignored_tickets_are_counted():
+    def player(book):
+        return [action for action in coached(book) if action.kind != "answer"]
+
+    tickets = len(Round.drawn(setup_of("3-hedge"), 1).tickets)
+    habit = debrief("3-hedge", player)["decisions"][0]
+    assert (habit["mistake"], habit["when"]) == ("Ticket not priced", f"{tickets} tickets")
