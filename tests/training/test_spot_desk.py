@@ -135,8 +135,8 @@ def test_a_hedge_pays_the_models_costs_and_a_ticket_deals_once():
     book.act(SpotQuote(pair=0, spread=1e4, skew=0))
     book.act(SpotHedge(pair=0, amount=10))
     book.advance(40)
-    cost = 10 * (0.2 + 1e-5 * 10 / setup.hedge_days[0]) + market.impact[0] * 25 * 10
-    assert_allclose([book.inventory[0], book.history.hedge_cost.sum()], [-20, cost])
+    cost = 10 * (0.2 + 1e-5 * 10 / setup.hedge_days[0]) + market.impact[0] * 75 * 10
+    assert_allclose([book.inventory[0], book.history.hedge_cost.sum()], [-70, cost])
     first, second = book.round.tickets[-2:]
     book.advance(book.round.tick[first] + COUNTDOWN - 1)
     for ticket in (first, first, second):
