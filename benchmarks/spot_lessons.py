@@ -17,6 +17,7 @@ _REFERENCE = "follows the coach"
 
 def measure(name: str) -> None:
     """Show each player's lowest, median and highest score in a lesson, or in "free" play."""
+    wrong: tuple[str, ...]
     if name == "free":
         lesson, wrong = free_play(load_market("eurusd"), "eurusd", 4), ("never hedges",)
     else:
