@@ -9,7 +9,7 @@ from fxmm_core.calibration.borrowed import has_own_flow
 from fxmm_core.calibration.flow import calibrate_flow
 from fxmm_core.calibration.flow.amounts import SIZE_UNITS
 from fxmm_core.calibration.flow.formats import SUMMARY_FORMAT
-from fxmm_core.calibration.flow.summary import flow_from_summary
+from fxmm_core.calibration.flow.summary import flow_from_summary, summary_text
 from fxmm_core.dashboard.controls import widgets
 from fxmm_core.dashboard.controls.fields import box, file_button, messages, panel, select
 from fxmm_core.dashboard.forms.data_files import (
@@ -44,11 +44,13 @@ _SUMMARY = TableBox(
         "size_unit": ReadingOption("Volumes count", choices={u: u for u in SIZE_UNITS}),
         **DECIMAL,
     },
+    default=lambda inputs: summary_text(inputs.scenario.base.summary),
     is_used=lambda inputs: not LOG.sources(inputs),
 )
 
 
 def tasks(inputs: Inputs) -> list[FileTask]:
+    inputs.set_default(_SUMMARY.name, stated := _SUMMARY.default(inputs))
     base, reference = starting_point(inputs)
     common: dict[str, Any] = {
         "sizes": inputs.optional("log.sizes", limits.SIZE.parse_each),
@@ -62,7 +64,7 @@ def tasks(inputs: Inputs) -> list[FileTask]:
         common |= {"tiers": int(tiers) if tiers else None, "open_days": days}
         logs = [file.given(**LOG.shared_options(inputs)) for file in files]
         return [FileTask("flow", partial(calibrate_flow, logs, **common))]
-    if not inputs.text(_SUMMARY.name).strip():
+    if not inputs.text(_SUMMARY.name, stated).strip():
         return []
     return [FileTask("flow", partial(flow_from_summary, _SUMMARY.file(inputs), **common))]
 

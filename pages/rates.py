@@ -25,6 +25,7 @@ from fxmm_core.dashboard.jobs.runner import FileTask
 from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.dashboard.page.page import Page, register_page
 from fxmm_core.dealer.market.market import Market
+from fxmm_core.figures.calibration.other_currencies import set_aside
 from fxmm_core.figures.calibration.proposal import proposal_board
 from fxmm_core.figures.calibration.rates import rates_board
 from fxmm_core.figures.common.board import Board
@@ -49,6 +50,10 @@ def tasks(inputs: Inputs) -> list[FileTask]:
 
 def result(inputs: Inputs) -> Board:
     shown = rates_board(inputs.results["rates"], inputs.theme)
+    if base := starting_point(inputs)[0]:
+        codes = (*base.currencies, base.reference)
+        inputs.results["rates"], others = set_aside(inputs.results["rates"], codes)
+        shown |= others
     proposed = proposal_for(inputs, inputs.results["rates"])
     changes = proposal_board(proposed).panels["proposal"]
     caption = f"{proposed.age_warning(date.today())} {changes.content.caption}".strip()
@@ -83,6 +88,7 @@ page = Page(
         panel("correlations", 6),
         panel("jumps", 6),
         panel("dropped", 12),
+        panel("others", 12),
     ],
     chooses_method=False,
     send=lambda inputs: accept_proposal(inputs, inputs.results["rates"]),

@@ -31,10 +31,12 @@ from fxmm_core.dealer.market.positions import (
     example_positions,
     read_positions_table,
 )
+from fxmm_core.dealer.market.spots import parse_spot
 from fxmm_core.dealer.market.typed_positions import TYPED_NAMES
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.requests import StudyRequest
 from fxmm_core.dealer.studies.ticket import positions_of, skew_table, ticket
+from fxmm_core.dealer.studies.ticket_gaps import is_valued_at, priced_like, without_spot
 from fxmm_core.figures.common.board import Board
 from fxmm_core.figures.studies.ticket import UNITS, ticket_board
 from fxmm_core.figures.studies.what_if import what_if_board
@@ -44,6 +46,10 @@ from fxmm_core.parsing.sources import DataFile
 
 _ASK, _EVERY = "ask", "all"
 _WHAT_IF_TITLES = {"deal": "What if a client deals", "path": "The way back"}
+_REFUSED = (
+    "The book typed on Ticket was refused, so the inventory held is still the last valid one. "
+    "Correct it on Ticket."
+)
 _MOST_SPOTS = 12  # a larger market's crosses follow from its other pairs
 
 
@@ -71,27 +77,51 @@ _POSITIONS = TableBox(
 )
 
 
+def _typed_spots(inputs: Inputs) -> tuple[dict[str, float], dict[str, SettingError]]:
+    """Return the spots that can be read, and the error of each other, by pair."""
+    spots, unread = {}, {}
+    for pair in inputs.market.pairs:
+        try:
+            if spot := inputs.optional(f"spot.{pair}", parse_spot):
+                spots[pair] = spot
+        except SettingError as error:
+            unread[pair] = SettingError(error.key, f"{pair}: {error}")
+    return spots, unread
+
+
 def _book(inputs: Inputs) -> dict[str, Any]:
-    spots = {
-        pair: inputs.optional(f"spot.{pair}", limits.SPOT.parse) for pair in inputs.market.pairs
-    }
     units = {
         name: inputs.choice(name, (_ASK, *choices), _ASK)
         for name, choices in (("bare", BARE), ("amounts_in", AMOUNTS_IN))
     }
     file = _POSITIONS.file(inputs)
     return (
-        {"positions": file.text, "spots": {pair: spot for pair, spot in spots.items() if spot}}
+        {"positions": file.text, "spots": _typed_spots(inputs)[0]}
         | {name: None if unit == _ASK else unit for name, unit in units.items()}
         | dict(file.answers)
         | ({"read_as": dict(file.read_as)} if file.read_as else {})
     )
 
 
-def _ticket(inputs: Inputs) -> Report:
-    policy, book = inputs.policy, _book(inputs)
+def _priced(inputs: Inputs) -> Report:
+    """Return the ticket. A bad spot blanks its own prices, unless the book is valued at it."""
+    policy, book, unread = inputs.policy, _book(inputs), _typed_spots(inputs)[1]
+    inputs.errors.extend(unread.values())
     with inputs.errors_beside("positions"):
         report = ticket(policy, **book)
+    for pair, error in unread.items():
+        if is_valued_at(report, pair):
+            raise SettingError(error.key, f"{error} Your positions are converted at this spot.")
+        report = without_spot(report, pair)
+    return report
+
+
+def _ticket(inputs: Inputs) -> Report:
+    try:
+        report = _priced(inputs)
+    except SettingError:
+        inputs.parting.append(_REFUSED)
+        raise
     for pair, mid in report.tables["spots"].set_index("pair")["mid"].dropna().items():
         inputs.hint(f"spot.{pair}", f"{mid:.6g}")
     if _POSITIONS.key in inputs.link:  # the example is nobody's book
@@ -137,8 +167,9 @@ def result(inputs: Inputs) -> Board:
     report, stream = inputs.results["ticket"], inputs.market.stream_names[inputs.stream()]
     shown = ticket_board(report, inputs.choice("unit", UNITS, "bps"), stream, _held(report))
     if "what_if" in inputs.results:
-        return shown | what_if_board(inputs.results["what_if"], inputs.style)
-    return shown | stopped_board(_WHAT_IF_TITLES if inputs.errors else {})
+        return shown | what_if_board(priced_like(inputs.results["what_if"], report), inputs.style)
+    is_stopped = any(not each.key.startswith(f"{PAGE_PREFIX}spot.") for each in inputs.errors)
+    return shown | stopped_board(_WHAT_IF_TITLES if is_stopped else {})
 
 
 def export_skews(inputs: Inputs) -> pd.DataFrame:

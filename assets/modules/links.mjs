@@ -16,6 +16,12 @@ export const belongsToAPage = (key) => key.startsWith("lab.");
  */
 export const only = (link, keeps) => String(new URLSearchParams([...new URLSearchParams(link)].filter(([key]) => keeps(key))));
 
+/**
+ * Returns a text that is the same for all links to one version of a market.
+ * @param {string | URLSearchParams} link
+ */
+export const marketOf = (link) => ["market", "file"].map((key) => new URLSearchParams(link).get(key)).join();
+
 /** @param {string[]} links */
 export const joined = (...links) => links.filter(Boolean).join("&");
 

@@ -8,9 +8,10 @@ const TIME = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", 
 /**
  * @param {string} label
  * @param {import("./own-markets.mjs").Version[]} members
+ * @param {(name: string, how: string, time: string) => string} text
  */
-function group(label, members) {
-  const options = members.map(({ id, name, how, at }) => new Option(`${name}: ${how}${at ? ` ${TIME.format(at)}` : ""}`, OWN + id));
+function group(label, members, text) {
+  const options = members.map(({ id, name, how, at }) => new Option(text(name, how, at ? TIME.format(at) : "").trim(), OWN + id));
   return options.length ? [shell.element("optgroup", { label, className: "own" }, ...options)] : [];
 }
 
@@ -21,7 +22,11 @@ export function showOwnMarkets(settings) {
   const every = versions();
   const earlier = every.filter(({ name }) => name === settings.get("market")).slice(1);
   for (const old of list.querySelectorAll(".own")) old.remove();
-  list.prepend(...group("Your markets", newestOfEach(every)), ...group("Earlier versions", earlier));
+  // The closed list cuts a long text short, so each starts with what tells it from the others.
+  list.prepend(
+    ...group("Your markets", newestOfEach(every), (name, how, time) => `${name}: ${how} ${time}`),
+    ...group("Earlier versions", earlier, (name, how, time) => `${time} ${name}: ${how}`),
+  );
 }
 
 /**

@@ -7,6 +7,7 @@ import { showReading } from "./reading.mjs";
 import * as scenario from "./scenario.mjs";
 import { address, all, boards, byId, controls, handover, sheets, shell, uploads } from "./shell.mjs";
 import { keepUploadAnswers, recallUploadAnswers } from "./table-answers.mjs";
+import { recallTicks } from "./ticks.mjs";
 
 /**
  * The server's answer to a poll. It has only the first four if the result on screen is still right.
@@ -20,6 +21,7 @@ import { keepUploadAnswers, recallUploadAnswers } from "./table-answers.mjs";
  * @property {string[]} warnings
  * @property {Problem[]} errors Each has stopped a part of the result.
  * @property {Changes} carried The settings that the page gives to the others.
+ * @property {string[]} parting Notices for the next page that is opened.
  * @property {string[]} hidden The keys of the controls that do not apply.
  * @property {Record<string, string>} defaults
  * @property {Record<string, import("./reading.mjs").Reading | null>} readings How each table is read, by its key.
@@ -32,6 +34,8 @@ const POLL = 150; // ms between an answer and the next question
 let last = {};
 /** @type {Answer<Poll>} The last answer that said how the controls should look. */
 let controlState = {};
+/** @type {Changes} What the last valid setting gives to the other pages. */
+let carried = {};
 /** @type {string[]} */
 let warnings = [];
 /** @type {Promise<unknown>} Ends when the polling does. */
@@ -87,6 +91,7 @@ async function show(link, answer) {
   last = { ...answer, dark: shell.isDark() };
   if (!answer.hidden) return;
   const { panels, done } = answer;
+  if (done || Object.keys(answer.carried ?? {}).length) carried = answer.carried ?? {};
   if (panels || done) {
     warnings = answer.warnings ?? [];
     boards.showTiles(answer.tiles ?? []);
@@ -97,7 +102,16 @@ async function show(link, answer) {
     card.classList.toggle("stale", !panel);
     if (panel) await boards.showPanel(card, panel);
     else if (done) delete card.dataset.shows;
+    recallTicks(card);
   }
+}
+
+/** Takes the result off the screen, since one market's numbers must never stand under another's name. */
+function clear() {
+  warnings = [];
+  boards.showTiles([]);
+  for (const card of all("[data-chart]")) delete card.dataset.shows;
+  for (const part of all("[data-chart] :is(.sheet, .caption)")) part.replaceChildren();
 }
 
 /** @param {string} link */
@@ -166,8 +180,7 @@ async function send(button, waits = true) {
   }
   if (answer.problem) return showError(answer.problem.message);
   const { link, notices } = keepDerived(answer.link ?? "", before, "calibrated");
-  const said = [...(answer.warnings ?? []), ...notices];
-  handover.leave(said.length ? said : ["The changes are made."], scenario.onward(before));
+  handover.leave(["The changes are made.", ...(answer.warnings ?? []), ...notices], scenario.onward(before));
   location.assign(shell.at(button.dataset.next ?? "/") + address.of(scenario.onward(link)));
 }
 
@@ -182,6 +195,7 @@ function messages() {
 }
 
 addEventListener("pagehide", () => all("[data-sidebar][data-run=running]").length && shell.leave());
+addEventListener("pagehide", () => scenario.problem && controlState.parting?.length && handover.leave(controlState.parting));
 
 /** @type {import("./scenario.mjs").Page} */
 export const resultPage = {
@@ -191,10 +205,11 @@ export const resultPage = {
     run = resume(link);
   },
   messages,
-  carried: () => controlState.carried ?? {},
+  carried: () => carried,
   mounted: showControlState,
-  opened() {
-    [last, controlState.carried] = [{}, {}];
+  opened(isAnotherMarket) {
+    [last, carried] = [{}, {}];
+    if (isAnotherMarket) clear();
     recallUploadAnswers();
     uploads.show(runAgain);
   },

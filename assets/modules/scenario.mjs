@@ -1,7 +1,7 @@
 // Holds a page's state: the settings on its controls, and the last link that could be drawn.
 // A change is drawn at once, with one request in flight. When the controls rest, the link goes to
 // the address bar and to the `scenario` store, and slow work resumes.
-import { arriving, belongsToAPage, changed, joined, leaving, only } from "./links.mjs";
+import { arriving, belongsToAPage, changed, joined, leaving, marketOf, only } from "./links.mjs";
 import { ownOption, showOwnMarkets } from "./market-list.mjs";
 import { showError, showNotices } from "./notices.mjs";
 import { keepOpened } from "./own-markets.mjs";
@@ -15,7 +15,7 @@ import { actions, address, all, controls, files, handover, shell } from "./shell
  * @property {() => void} interrupt The controls are moving, so slow work should pause.
  * @property {(link: string | null) => unknown} resume The controls have come to rest.
  * @property {() => KeyedMessage[]} messages Returns what else to say beside the controls.
- * @property {() => void} opened A link has been opened afresh.
+ * @property {(isAnotherMarket: boolean) => void} opened A link has been opened afresh.
  * @property {() => void} mounted Dash has built some controls.
  * @property {(key: string) => string | undefined} defaultOf Returns the server's choice for a setting that the link leaves out.
  * @property {() => boolean} isOutdated Says whether the last good picture must be drawn again, as for a new theme.
@@ -124,8 +124,14 @@ function rest() {
   page.resume(goodLink);
 }
 
-/** Returns the link to keep. It has a page's own entries even if refused, so that nothing typed is lost. */
+/** Returns the link to keep, with the settings that the page gives to the others. */
 function keptLink() {
+  const link = typedLink();
+  return link === null ? null : String(changed(link, page.carried()));
+}
+
+/** Returns the last valid market, with a page's own entries even if refused, so that nothing typed is lost. */
+function typedLink() {
   if (!isOpen) return null;
   if (!problem || hasOwnForm() || problem.key === "study" || belongsToAPage(problem.key ?? "")) return String(settings);
   const market = goodLink && only(goodLink, (key) => !belongsToAPage(key));
@@ -264,15 +270,18 @@ export function adopt(opened) {
   if (!opened) return;
   controls.connect({ change, release: refresh, mounted }, all(".built"));
   address.onward = onward;
+  const isAnotherMarket = isOpen && marketOf(settings) !== marketOf(opened.link);
+  if (isAnotherMarket) goodLink = null;
   settings = arriving(opened.link, root().id);
   isOpen = true;
   drawFirst = opened.clashingKey ? (opened.drawable ?? null) : null;
   touched = hasOwnForm() ? "study" : (opened.clashingKey ?? risklessKey() ?? "gamma");
   problem = null;
-  page.opened();
+  page.opened(isAnotherMarket && !hasOwnForm());
   if (!hasOwnForm()) {
     const handed = handover.take();
     notices = [...notices, ...opened.notices, ...handed.notices, ...keepOpened(opened.link)];
+    if (handed.before) notices.push("Undo takes back the changes that you have just accepted.");
     linkBefore ??= handed.before;
     if (!address.fits(opened.link)) notices.push("This market is too large for a link or a reload. Share the file.");
   }

@@ -4,7 +4,7 @@ fxmm.marketGrids = (() => {
   const number = (key, label, assumed) => ({ key, label, assumed });
   const bySize = ({ sizes }, side, group) => sizes.map(({ id, size }) => ({ key: `${side}:${id}`, label: `${size || "?"}\u00a0M`, group, assumed: "flow" }));
   const COLUMNS = {
-    book: () => [text("reference", "Reference"), number("gamma", "Risk\u00a0aversion\u00a0γ")],
+    book: () => [text("reference", "Reference"), number("gamma", "Risk\u00a0aversion\u00a0γ"), text("spots_date", "Date\u00a0of\u00a0spots")],
     sizes: () => [number("size", "Size, M")],
     currencies: ({ currencies }) => [
       text("currency", "Currency"),

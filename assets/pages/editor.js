@@ -5,7 +5,7 @@
   const { address, marketGrids: model } = fxmm;
   const byId = (id) => document.getElementById(id);
 
-  let start; // the link of the market that the grids began as
+  let start; // the link of the market that the grids began as, or were last refitted to
   let good; // that of the last valid grids
   let keep; // keeps a valid edit among the user's markets
   let grids;
@@ -13,6 +13,9 @@
   let faultAt;
   let remarks = [];
   const [past, future, views] = [[], [], {}];
+
+  const snapshot = () => JSON.stringify([start, grids]);
+  const restore = (text) => ([start, grids] = JSON.parse(text));
 
   function draw() {
     faultAt = new Map((answer.faults ?? []).map(([row, column, text]) => [`${row} ${column}`, text]));
@@ -47,7 +50,9 @@
 
   const check = fxmm.gate(
     async () => {
+      const asked = snapshot();
       answer = await fxmm.ask("editor/check", { link: start, grids });
+      if (answer.refitted && asked === snapshot()) [start, grids] = [answer.link, answer.refitted];
       if (!answer.problem) {
         const kept = keep(answer.link);
         good = kept.link;
@@ -72,7 +77,7 @@
 
   function change(edit, isPaste) {
     if (!isPaste) fxmm.pastes.close();
-    past.push(JSON.stringify(grids));
+    past.push(snapshot());
     past.splice(0, past.length - MOST_UNDONE);
     future.length = 0;
     edit();
@@ -82,21 +87,21 @@
   function travel(from, to) {
     if (!from.length) return;
     fxmm.pastes.close();
-    to.push(JSON.stringify(grids));
-    grids = JSON.parse(from.pop());
+    to.push(snapshot());
+    restore(from.pop());
     changed();
   }
 
   // The server reads a paste. Each new answer about it puts it into the same grids again.
   function paste(grid, top, left, text) {
-    const before = structuredClone(grids);
+    const [link, before] = [start, structuredClone(grids)];
     let isIn = false;
-    fxmm.pastes.open({ link: start, grids: before, grid, top, left, text }, {
+    fxmm.pastes.open({ link, grids: before, grid, top, left, text }, {
       waiting: () => mark("checking", "Reading the paste…"),
       take(pasted) {
-        if (isIn) grids = JSON.parse(past.pop());
+        if (isIn) restore(past.pop());
         isIn = Boolean(pasted);
-        if (pasted) change(() => void (grids = pasted), true);
+        if (pasted) change(() => void ([start, grids] = [link, pasted]), true);
         else changed();
       },
     });

@@ -13,9 +13,9 @@ from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.read import bundled_names, load_market
 
 
-def with_borrowed_marked(market: Market, unedited: Market | None = None) -> Market:
-    """Mark as assumed each value that is an example's. `unedited` is the market before sliders."""
-    own = document_of(unedited or market)
+def with_borrowed_marked(market: Market) -> Market:
+    """Mark as assumed each value that is an example's."""
+    own = document_of(market)
     marks = [mark for example in _examples() for mark in _taken_from(example, own)]
     names = (*market.currencies, *market.pairs)
     return replace(market, assumed=marks_on([*market.assumed, *marks], names))

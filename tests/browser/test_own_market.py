@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 
 import fxmm_core as fx
 from fxmm_core.calibration.samples import SAMPLE_LOG
+from fxmm_core.dashboard.scenario.link import format_link, link_to_edited
 
 
 def cell(page, grid, row, column):
@@ -23,12 +24,15 @@ def test_a_log_and_a_history_become_the_dealers_own_skews(visit):
         page.get_by_role("button", name="Add files…").click()
     chooser.value.set_files(SAMPLE_LOG)
     page.get_by_label("Clients in CHFJPY").uncheck(timeout=60_000)
+    page.reload()
+    expect(page.get_by_label("Clients in CHFJPY")).not_to_be_checked(timeout=60_000)
     expect(page.get_by_role("button", name="Accept, then measure rates")).to_be_in_viewport()
     screen.choose("lab.shown_pair", "GBPUSD")
     expect(screen.caption("hit_ratios")).to_contain_text("GBPUSD")
     page.get_by_role("button", name="Accept, then measure rates").click()
     page.wait_for_url("**/rates?*")
     expect(screen.ready().page.locator("#notice")).to_contain_text("assumed")
+    expect(page.locator("#notice")).to_contain_text("Undo takes back the changes")
     page.get_by_role("button", name="Try a synthetic sample").click()
     page.get_by_role("button", name="Accept and see the skews").click(timeout=60_000)
     expect(screen.plot("skew")).to_be_visible()
@@ -78,3 +82,35 @@ def test_the_editor_takes_a_paste_marks_faults_undoes_and_reaches_the_dashboard(
     assert (market.risk_aversion, market.volatility.tolist()) == (33, [44, 70, 61.5])
     assert (market.correlation[0, 2], market.tiers[-1]) == (0.4, "<script>")
     assert market.intensity[-1].tolist() == [[90, 40, 0, 0], [0] * 4]
+
+
+def test_a_refit_shows_at_once_and_is_undone_with_its_cause(visit):
+    market = fx.apply_calibration(None, fx.flow_from_summary("EURUSD 900 0.6 35%"))
+    screen = visit(f"editor?{format_link(link_to_edited(market, {}))}").ready()
+    page = screen.page
+    before = (beta := cell(page, "clients", 0, 3)).inner_text()
+    cell(page, "currencies", 0, 1).click()
+    page.keyboard.type("140\n")
+    expect(beta).not_to_have_text(before)
+    page.screenshot(path="/tmp/f17_editor.png")
+    screen.ready().press("Undo")
+    expect(beta).to_have_text(before)
+    expect(page.locator("#notice")).to_be_empty()
+
+
+def test_a_refused_book_leaves_the_last_valid_one_and_no_other_markets_result(visit):
+    screen = visit("ticket?market=triangle&hold.EUR=25").ready()
+    page = screen.page
+    screen.type("lab.positions", "EUR -40m USD\nGBP 5m USD")
+    assert "--inventory EUR=-40" in screen.download("market").read_text("utf-8")
+    screen.type("lab.positions", "GBP lots")
+    page.reload()
+    screen.ready().page.get_by_role("link", name="Dashboard", exact=True).click()
+    expect(page.locator("#notice")).to_contain_text("typed on Ticket was refused")
+    expect(screen.box("hold.EUR")).to_have_value("-40")
+    page.get_by_role("link", name="Ticket").click()
+    page.wait_for_url("**/ticket?*")
+    screen.ready().type("lab.positions", "GBP 5m USD").choose("market", "eurusd")
+    expect(page.locator("#reason")).to_contain_text("no GBP")
+    expect(page.locator(".sheet table, .tile")).to_have_count(0)
+    page.screenshot(path="/tmp/f17_ticket.png")

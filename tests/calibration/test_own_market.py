@@ -118,7 +118,7 @@ def test_the_editor_refits_a_summary_to_new_risk_but_never_over_typed_clients(se
     edited = source_of(parse_link(answer["link"])).market
     assert "refitted" in answer["remarks"][0]
     assert daily_volume(edited)[0] == pytest.approx(900, rel=2e-3)
-    assert (edited.beta[1, 0], len(edited.summary), edited.spots_date) == (5, 3, None)
+    assert (edited.beta[1, 0], len(edited.summary), edited.spots_date) == (5, 3, market.spots_date)
 
 
 @pytest.mark.parametrize("line", ["EURUDS 900 0.6 35%", "Pair,Volume,Spread,Hit\nEURUDS,900,1,35"])

@@ -63,6 +63,15 @@ def flow_from_summary(
     return Calibration("flow", facts, tables, warnings)
 
 
+def summary_text(summary: Sequence[StatedFlow]) -> str:
+    """Write a market's summary as a table that `flow_from_summary` reads."""
+    lines = [
+        f"{pair}\t{tier}\t{volume:.10g}\t{spread:.10g}\t{100 * hit_ratio:.10g}%"
+        for pair, tier, volume, spread, hit_ratio in summary
+    ]
+    return "\n".join(["Pair\tTier\tVolume (M)\tSpread (bps)\tHit ratio", *lines]) if lines else ""
+
+
 def _assumptions(market: Market | None) -> str:
     risk = "your market's risk aversion and volatilities"
     if market is None:

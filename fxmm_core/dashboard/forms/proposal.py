@@ -1,6 +1,7 @@
 """What Rates and Flow share: the market that they start from, and accepting their changes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from dash import html
 from dash.development.base_component import Component
@@ -11,6 +12,7 @@ from fxmm_core.calibration.result import Calibration
 from fxmm_core.conventions.pairs import parse_currency
 from fxmm_core.dashboard.controls.fields import box, panel, send_button
 from fxmm_core.dashboard.page.inputs import Inputs
+from fxmm_core.dashboard.scenario.carrying import with_sliders
 from fxmm_core.dashboard.scenario.link import Link, link_to_edited
 from fxmm_core.dealer.market.market import Market
 
@@ -32,16 +34,19 @@ def starting_point(inputs: Inputs) -> tuple[Market | None, str]:
 def proposal_for(inputs: Inputs, found: Calibration) -> Proposal:
     """Propose a calibration's changes, which include removing the pairs whose flow is assumed."""
     base, _ = starting_point(inputs)
-    return propose(base and with_borrowed_marked(inputs.market, base), found, tidy=True)
+    start = base and replace(with_borrowed_marked(base), method=inputs.scenario.method)
+    return propose(start, found, tidy=True)
 
 
 def accept_proposal(inputs: Inputs, found: Calibration) -> tuple[Link, Sequence[str]]:
-    """Return the link to the market with the ticked changes made, and any warnings."""
+    """Return the link to the market with the ticked changes, under the sliders, and notices."""
     proposal = proposal_for(inputs, found)
     market, warnings = proposal.accepted(inputs.ticks)
     is_new = not proposal.start["pairs"]
     name = {"market": f"my-{market.reference.lower()}-market.toml"} if is_new else {}
-    return link_to_edited(market, inputs.link) | name, warnings
+    saved = link_to_edited(market, inputs.link) | name
+    link, notices = with_sliders(saved, inputs.link, proposal.chosen(inputs.ticks))
+    return link, [*notices, *warnings]
 
 
 def proposal_panel(then: str, path: str) -> Component:

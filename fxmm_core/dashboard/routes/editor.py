@@ -1,5 +1,6 @@
 """The routes behind the market editor. The page holds the grids, and a valid edit is a new link."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Literal, TypeVar
 
 from flask import Blueprint, Response
@@ -15,7 +16,7 @@ from fxmm_core.dashboard.page.table_answers import (
 )
 from fxmm_core.dashboard.routes import answers
 from fxmm_core.dashboard.routes.answers import answer, question
-from fxmm_core.dashboard.scenario.link import format_link, link_to_edited, parse_link
+from fxmm_core.dashboard.scenario.link import format_link, link_to_edited, parse_link, source_of
 from fxmm_core.dashboard.scenario.opening import open_in_app
 from fxmm_core.dashboard.scenario.scenario import market_without
 from fxmm_core.dealer.market import limits
@@ -24,6 +25,7 @@ from fxmm_core.dealer.market.grids.fill import grids_of
 from fxmm_core.dealer.market.grids.paste import GridPaste
 from fxmm_core.dealer.market.grids.paste_formats import GRID_COLUMNS
 from fxmm_core.dealer.market.grids.read import GridError, market_of_grids
+from fxmm_core.dealer.market.grids.summary import detached_remarks, with_fitted_rows
 from fxmm_core.parsing.numbers import BARE_SCALES
 from fxmm_core.parsing.sources import Ambiguity, DataFile
 from fxmm_core.support.errors import FxmmError, InputError
@@ -32,9 +34,8 @@ _MOST_ROWS = {"currencies": limits.MAX_CURRENCIES - 1, "sizes": limits.MAX_SIZES
 _PASTE_OPTIONS = DECIMAL | {
     "bare": ReadingOption("Sizes count", choices={unit: unit for unit in BARE_SCALES}, is_rare=True)
 }
-_REFITTED = (
-    "The clients were refitted to this risk, so that your summary still holds. Reload to see them."
-)
+_REFITTED = "The clients in your summary were refitted to this risk, so that it still holds."
+_WITH_SLIDERS = "These grids include your sliders. An edit here makes them part of the market."
 _LARGEST_PASTE = 5_000_000  # characters
 
 editor_routes = Blueprint("editor", __name__, url_prefix="/_fxmm/editor")
@@ -42,7 +43,7 @@ editor_routes.register_error_handler(FxmmError, answers.refusal)
 
 
 class _Edit(BaseModel):
-    link: str  # of the market that the grids began as
+    link: str  # of the market that the grids began as, or were last refitted to
     grids: Grids
 
 
@@ -61,24 +62,30 @@ _Body = TypeVar("_Body", bound=_Edit)
 def opened() -> Response:
     """Return the grids of the link's market, with its sliders' changes made part of it."""
     found = open_in_app(question().link)
-    grids = grids_of(market_without(found.drawable, ()))
-    return answer(link=format_link(found.drawable), grids=grids, notices=found.notices)
+    saved, market = source_of(found.drawable).market, market_without(found.drawable, ())
+    notices = [*found.notices, *[_WITH_SLIDERS] * (replace(market, method=saved.method) != saved)]
+    notices += detached_remarks(saved, market, "Your sliders have")
+    return answer(link=format_link(found.drawable), grids=grids_of(market), notices=notices)
 
 
 @editor_routes.post("/check")
 def check() -> Response:
+    """Return the grids' link. After a refit, the page goes on from it and the `refitted` grids."""
     edit = _edit(_Edit)
     link = parse_link(edit.link)
-    start, remarks = market_without(link, ()), []
+    start = market_without(link, ())
     try:
         market = market_of_grids(edit.grids, start)
     except GridError as error:
         faults, repairs = ([*map(tuple, cells)] for cells in (error.faults, error.repairs))
         return answer(problem={"message": str(error)}, faults=faults, repairs=repairs)
-    if market.summary and not market.has_risk_of(start):
+    remarks, refitted = detached_remarks(start, market, "Your edit has"), None
+    # The clients were fitted to the file's risk, which a slider may have changed too.
+    if market.summary and not market.has_risk_of(source_of(link).market):
         market, misses = fitted_to_summary(market)
-        remarks = [_REFITTED, *misses]
-    return answer(link=format_link(link_to_edited(market, link)), remarks=remarks)
+        remarks, refitted = [_REFITTED, *misses, *remarks], with_fitted_rows(edit.grids, market)
+    edited = format_link(link_to_edited(market, link))
+    return answer(link=edited, remarks=remarks, refitted=refitted)
 
 
 @editor_routes.post("/paste")

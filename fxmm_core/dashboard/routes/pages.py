@@ -56,9 +56,8 @@ def poll(name: str) -> Response:
         content["ranges"] = answers.correlation_ranges(inputs.market, inputs.market.correlation)
     controls = {"hints": inputs.hints, "offers": inputs.offers, "defaults": inputs.defaults}
     errors = [answers.problem_of(each) for each in inputs.errors]
-    return answer(
-        **content, **controls, hidden=inputs.hidden, errors=errors, carried=inputs.carried
-    )
+    onward = {"carried": inputs.carried, "parting": inputs.parting}
+    return answer(**content, **controls, **onward, hidden=inputs.hidden, errors=errors)
 
 
 @page_routes.post("/<name>/download/<part>")
@@ -75,6 +74,8 @@ def download(name: str, part: str) -> Response:
             export |= _reports(inputs)[0].arguments
             return answer(name=part, text=json.dumps(export | plain_tables({table_name: table})))
         if part == "result" and page.saves_result:
+            if inputs.errors:  # a rerun would not give what is on screen
+                raise InputError(f"Correct the setting in error first. {inputs.errors[0]}")
             if not _waiting(tasks, inputs):
                 return answer(name=f"{name}.json", text=saved_text(_reports(inputs)))
         elif panel := page.result(inputs).panels.get(part):

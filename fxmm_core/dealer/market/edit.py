@@ -59,8 +59,11 @@ def edit_market(
     spread[market.has_venue] *= limits.MULTIPLE.check(psi, "psi")
     if phi is not None:
         market = _with_phi(market, limits.PHI.check(phi, "phi"))
+    # A refit to the summary would undo a change of flow, so the changed clients leave it.
+    same = (intensity == market.intensity).all(axis=(1, 2))
     edited = replace(
         market,
+        summary=tuple(s for s in market.summary if same[market.stream_names.index(s[:2])]),
         risk_aversion=limits.RISK_AVERSION.check(gamma, "gamma"),
         volatility=_assigned(
             market.volatility, volatility, market.currency_index, limits.VOLATILITY

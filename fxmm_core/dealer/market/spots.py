@@ -96,6 +96,21 @@ def date_warnings(market: Market) -> list[str]:
     return [f"The market's spots {fault}. Update them and their date before you use the prices."]
 
 
+def parse_spot(text: str) -> float:
+    """Read a mid rate that a person typed."""
+    try:
+        return limits.SPOT.parse(text)
+    except InputError:
+        raise not_a_spot(text) from None
+
+
+def not_a_spot(text: str) -> InputError:
+    return InputError(
+        f"{shown(text)} is not a spot. Write a rate above zero with a decimal point, such as "
+        "1.1725, or leave it empty."
+    )
+
+
 def date_text(day: date | None) -> str | None:
     return day.isoformat() if day else None
 

@@ -24,7 +24,7 @@ def safe_impact(market: Market, A: Floats) -> tuple[Floats, tuple[str, ...]]:
         remedy = "Raise γ or that risk, or lower the impact."
     else:
         cause = f"There is almost no risk in {position} (a peg, or correlations at their limit)"
-        remedy = "Give it some risk, or set its impact to zero in the market file."
+        remedy = "Give it some risk, or set its impact to 0."
     percent = int(100 * share)
     counted = f"only {percent}%" if percent else "under 1%"
     warning = (

@@ -22,9 +22,13 @@ class LengthError(InputError):
         days = fitting / SECONDS_PER_DAY
         scale = 10 ** (2 - math.floor(math.log10(days)))
         days = (math.floor if fitting < requested else math.ceil)(days * scale) / scale
-        self.in_days = template.format(f"{requested / SECONDS_PER_DAY:g} days", f"{days:g} days")
+        self.in_days = template.format(_days(requested / SECONDS_PER_DAY), _days(days))
         in_seconds = template.format(f"{requested:g} seconds", f"{fitting:.0f}")
-        super().__init__(f"seconds: {in_seconds} That is {days:g} days.")
+        super().__init__(f"seconds: {in_seconds} That is {_days(days)}.")
+
+
+def _days(count: float) -> str:
+    return "1 day" if count == 1 else f"{count:g} days"
 
 
 def work_per_second(policy: Policy, market: Market) -> float:

@@ -79,9 +79,10 @@ def gamma_for_limit(
 ) -> Report:
     """Find the γ with the most expected P&L whose daily risk or VaR is within a limit.
 
-    No point of `frontier(market, gammas)` within the limit earns more on the same tape.
-    `facts["binds"]` says whether the limit costs any P&L. `facts["gamma"]` is None if no γ will
-    do, and `facts["reason"]` then says why.
+    `facts["binds"]` says whether the limit costs any P&L. If it does not, the answer is the γ with
+    least risk of those that earn as much as the best, within the 95% error of the difference. So
+    no point of `frontier(market, gammas)` within the limit clearly earns more on the same tape.
+    `facts["gamma"]` is None if no γ will do, and `facts["reason"]` then says why.
     """
     if (risk is None) == (var is None):
         raise InputError("Give one limit: either a daily risk or a daily VaR.")
@@ -97,7 +98,10 @@ def gamma_for_limit(
     each = length * per_second + solving_work(market, method)
     workers.plan((_USUAL_TRIALS + len(values)) * each)
 
+    seen: dict[float, Outcome] = {}
+
     def trial(policy: Policy, outcome: Outcome) -> GammaTrial:
+        seen[outcome.market.risk_aversion] = outcome
         if var is None:
             level = outcome["risk"]
             top = level + (outcome.margin("risk") or 0)
@@ -121,7 +125,7 @@ def gamma_for_limit(
     search.climb()
     workers.close()
 
-    facts, warnings = _verdict(search, measure, limit, market.reference)
+    facts, warnings = _verdict(search, seen, measure, limit, market.reference)
     tables = {
         "trials": search.table(to_edge | ({facts["gamma"]} - {None})),
         "candidates": search.table(search.tried),
@@ -132,7 +136,7 @@ def gamma_for_limit(
 
 
 def _verdict(
-    search: LimitSearch, measure: str, limit: float, reference: str
+    search: LimitSearch, seen: dict[float, Outcome], measure: str, limit: float, reference: str
 ) -> tuple[dict[str, Any], list[str]]:
     name = "risk" if measure == "risk" else "VaR"
     facts: dict[str, Any] = {"measure": measure, "limit": limit, "gamma": None, "reason": None}
@@ -149,9 +153,21 @@ def _verdict(
                 "offset. Raise the limit, or cut the largest sizes or the cost of hedging fast."
             )
         return facts, []
+    richest = best
+    if not facts["binds"]:
+        allowed = (each for each in search.tried.values() if each.is_allowed)
+        tied = (e for e in allowed if not _earns_more(seen[richest.gamma], seen[e.gamma]))
+        best = min(tied, key=lambda each: each.row[measure])
     facts |= {key: float(best.row[key]) for key in ("gamma", "expected_pnl", "risk", "var")}
     warnings = []
-    if not facts["binds"]:
+    if best is not richest:
+        cut = 1 - best.row[measure] / (richest.row[measure] or 1)
+        warnings.append(
+            f"The limit does not bind. γ = {richest.gamma:g} earns most, but γ = {best.gamma:g} is "
+            f"chosen: it has {cut:.0%} less {name}, and the {richest.pnl - best.pnl:,.0f} "
+            f"{reference} a day that it gives up is within the simulation's error."
+        )
+    elif not facts["binds"]:
         warnings.append(
             f"The limit does not bind: of all the γ tried, {best.gamma:g} earns most, and its "
             f"{name} is only {best.row[measure]:,.0f} {reference}. A higher γ may cut risk for "
@@ -162,16 +178,17 @@ def _verdict(
     return facts, [*warnings, *best.warnings]
 
 
+def _earns_more(one: Outcome, other: Outcome) -> bool:
+    """Say whether one run's lead in P&L is beyond the error of the difference, on one tape."""
+    lead = one["expected_pnl"] - other["expected_pnl"]
+    return lead > 0 and lead > (one.margin("expected_pnl", less=other) or 0)
+
+
 def _beaten_warnings(outcomes: Sequence[Outcome]) -> list[str]:
     """Warn of each γ for which another has less risk and, beyond the margin, more P&L."""
 
     def beats(one: Outcome, other: Outcome) -> bool:
-        lead = one["expected_pnl"] - other["expected_pnl"]
-        return (
-            lead > 0
-            and one["risk"] < other["risk"]
-            and lead > (one.margin("expected_pnl", less=other) or 0)
-        )
+        return one["risk"] < other["risk"] and _earns_more(one, other)
 
     beaten = [each for each in outcomes if any(beats(other, each) for other in outcomes)]
     names = listed(f"{each.market.risk_aversion:g}" for each in beaten)

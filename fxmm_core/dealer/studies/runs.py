@@ -17,7 +17,7 @@ from fxmm_core.dealer.simulation.work import (
     work_per_second,
 )
 from fxmm_core.dealer.solvers import improve, require_method, solving_work
-from fxmm_core.support.errors import InputError
+from fxmm_core.support.errors import InputError, listed
 from fxmm_core.support.workers import Workers
 
 METRICS = [
@@ -131,5 +131,5 @@ def merged_warnings(warnings: dict[str, tuple[str, ...]]) -> list[str]:
     warned = [label for label, each in warnings.items() if each]
     if not warned:
         return []
-    others = f", and likewise at {len(warned) - 1} more" if len(warned) > 1 else ""
-    return [f"At {warned[-1]}{others}: {' '.join(warnings[warned[-1]])}"]
+    others = f" A similar warning applies at {listed(warned[:-1], 4)}." if len(warned) > 1 else ""
+    return [f"At {warned[-1]}: {' '.join(warnings[warned[-1]])}{others}"]

@@ -35,9 +35,9 @@ def rates_board(calibration: Calibration, theme: Theme) -> Board:
 def _tiles(calibration: Calibration) -> list[Tile]:
     measured, series = calibration.tables["volatilities"], calibration.tables["series"]
     weighting = [
-        text.format(plain(calibration.facts[key]))
-        for key, text in (("window", "last {} trading days"), ("half_life", "half-life {} days"))
-        if calibration.facts.get(key)
+        text.format(plain(days), "day" if days == 1 else "days")
+        for key, text in (("window", "last {} trading {}"), ("half_life", "half-life {} {}"))
+        if (days := calibration.facts.get(key))
     ]
     period = f"{measured['start'].min()[:10]} to {measured['end'].max()[:10]}"
     left_out = f"{series['dropped'].sum():,} left out"

@@ -52,7 +52,8 @@ def limit_board(report: Report) -> Board:
     limit = f"{facts['limit']:,.0f}"
     chosen = trials[trials["gamma"] == facts["gamma"]]
     columns = {"γ": [plain(gamma) for gamma in chosen["gamma"]]}
-    columns |= metric_columns(chosen, "expected_pnl", "internalization")
+    columns["Expected P&L"] = intervals(chosen, "expected_pnl")
+    columns |= metric_columns(chosen, "internalization")
     columns[measure] = METRICS["var"].cells(chosen) if is_var else intervals(chosen, "risk")
     caption = facts["reason"] or (
         f"γ = {plain(facts['gamma'])} earns most of those found to keep "
@@ -60,7 +61,11 @@ def limit_board(report: Report) -> Board:
         "simulation's error."
     )
     if not facts["binds"]:
-        caption += " The limit does not bind: no γ tried earns more by breaching it."
+        caption = (
+            f"The limit of {limit} {reference} a day does not bind: no γ tried earns more by "
+            f"breaching it. γ = {plain(facts['gamma'])} has the least risk of those that earn "
+            "most, to within the simulation's error."
+        )
     sheet = Sheet(columns, caption, lambda: trials, strong_rows=[0], opens=_gamma_links(chosen))
     gamma = plain(facts["gamma"]) if facts["gamma"] else "none"
     tile = Tile("γ for the limit", gamma, "", f"{measure} up to {limit} {reference} a day")

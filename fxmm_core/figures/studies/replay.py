@@ -48,7 +48,12 @@ def _tiles(report: Report) -> list[Tile]:
     position = f"Largest position {rounded(model['largest_position'])} M"
     answers = "The log settles the rest" if logged else "The requests are simulated"
     return [
-        Tile("Replayed", short(period["open_days"]), "open days", dates),
+        Tile(
+            "Replayed",
+            short(period["open_days"]),
+            "open day" + "s" * (short(period["open_days"]) != "1"),
+            dates,
+        ),
         Tile(
             "P&L",
             rounded(model["pnl"]),

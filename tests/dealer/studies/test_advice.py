@@ -24,7 +24,10 @@ DESK = fx.load_market(Path(__file__).parents[2] / "data/inputs/eur_desk_with_lim
 def test_a_loose_limit_gives_a_gamma_that_no_point_of_the_frontier_beats():
     options = {"gammas": [0.1, 0.5, 2, 5, 10], "seconds": 30 * DAY}
     points, found = fx.frontier(DESK, **options), fx.gamma_for_limit(DESK, var=15e4, **options)
-    assert found.facts["expected_pnl"] >= points.table["expected_pnl"].max()
+    richer = points.table[points.table["expected_pnl"] > found.facts["expected_pnl"]]
+    assert len(richer), "a near tie with less risk is chosen over the point that earns most"
+    assert (richer["var"] > found.facts["var"]).all()
+    assert richer["expected_pnl"].max() < 1.01 * found.facts["expected_pnl"]
     assert found.facts["binds"] is False
     assert "does not bind" in found.warnings[0]
     sheet = limit_board(found).panels["limit"].content

@@ -8,6 +8,7 @@ from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market.assumed import OF_CURRENCIES
 from fxmm_core.dealer.market.grids import Grids, Row
 from fxmm_core.dealer.market.market import ASK, BID, Market
+from fxmm_core.dealer.market.spots import date_text
 from fxmm_core.dealer.market.write import exact_text
 
 
@@ -54,7 +55,8 @@ def grids_of(market: Market) -> Grids:
         | by("ask", sizes, market.intensity[s, ASK])
         for s, (pair, tier) in enumerate(market.stream_names)
     ]
-    book = [row(reference=market.reference, gamma=market.risk_aversion)]
+    day = date_text(market.spots_date) or ""
+    book = [row(reference=market.reference, gamma=market.risk_aversion, spots_date=day)]
     return {
         "book": book,
         "sizes": sizes,

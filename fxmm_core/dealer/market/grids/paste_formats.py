@@ -35,6 +35,7 @@ GRID_COLUMNS = {
     "book": [
         Column("reference", "referencecurrency"),
         Column("gamma", "γ riskaversionγ?", "number", takes="scale"),
+        Column("spots_date", "spots?date dateofspots date asof"),
     ],
     "sizes": [
         Column(

@@ -1,6 +1,5 @@
 """Reads a market from the editor's grids, with each fault tied to its cell."""
 
-import math
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from itertools import combinations
@@ -17,9 +16,9 @@ from fxmm_core.dealer.market.document import (
     require_valid_correlations,
 )
 from fxmm_core.dealer.market.grids import Grids, Row
+from fxmm_core.dealer.market.grids.cells import read_curve, read_day, read_number, read_spot
 from fxmm_core.dealer.market.grids.gaps import require_rows, unlinked_currencies
 from fxmm_core.dealer.market.market import Market, StatedFlow
-from fxmm_core.parsing.numbers import DECIMALS, read_quantity
 from fxmm_core.support.errors import InputError, listed, shown
 from fxmm_core.support.ranges import Range
 
@@ -46,7 +45,7 @@ def market_of_grids(grids: Grids, start: Market) -> Market:
     for grid, most in (("currencies", limits.MAX_CURRENCIES), ("sizes", limits.MAX_SIZES)):
         if len(reader.rows(grid)) > 2 * most:  # the work grows with their square
             raise InputError(f"There are too many {grid}, as the limit is {most}. Remove some.")
-    document = document_of(start) | reader.document()
+    document = document_of(replace(start, spots_date=None)) | reader.document()
     if not (faults := reader.faults):
         require_rows(document)
         unlinked = unlinked_currencies(document)
@@ -72,19 +71,15 @@ def market_of_grids(grids: Grids, start: Market) -> Market:
 
 
 def _without_outdated_notes(edited: Market, start: Market) -> Market:
-    """Drop what described a value that the user has now replaced: a date, a summary, a history."""
+    """Drop what described a value that the user has now replaced: a summary or a history."""
 
     def clients(market: Market, stated: StatedFlow) -> list[list[float]]:
         stream = market.stream_names.index((stated.pair, stated.tier))
         rows = (market.sizes, market.alpha[stream], market.beta[stream], *market.intensity[stream])
         return [row.tolist() for row in rows]
 
-    old_spots = dict(zip(start.pairs, start.spots, strict=True))
-    spots = zip(edited.pairs, edited.spots, strict=True)
-    has_new_spot = any(math.isfinite(spot) and spot != old_spots.get(pair) for pair, spot in spots)
     return replace(
         edited,
-        spots_date=None if has_new_spot else edited.spots_date,
         summary=tuple(s for s in edited.summary if clients(edited, s) == clients(start, s)),
         measured=edited.measured if edited.reference == start.reference else (),
     )
@@ -113,6 +108,7 @@ class _GridReader:
         currencies, correlations = self._currencies(reference)
         pairs, spots = self._pairs([*currencies, reference or ""])
         self._clients(pairs)
+        day = self._cell(book, "spots_date", read_day)
         return {
             "reference": reference,
             "risk_aversion": self._number(book, "gamma", limits.RISK_AVERSION),
@@ -122,7 +118,7 @@ class _GridReader:
             "pairs": pairs,
             "spots": spots,
             "assumed": self._assumed,
-        }
+        } | ({"spots_date": day} if day else {})
 
     def _currencies(self, reference: str | None) -> tuple[Document, Document]:
         currencies: Document = {}
@@ -168,7 +164,7 @@ class _GridReader:
                     "eta": self._number(row, "eta", limits.ETA),
                     "phi": self._number(row, "phi", limits.PHI, "1"),
                 }
-            spot = self._number(row, "spot", limits.SPOT) if row.get("spot", "").strip() else None
+            spot = self._cell(row, "spot", read_spot)
             if name:
                 pairs[name] = table
                 spots |= {name: spot} if spot else {}
@@ -188,8 +184,10 @@ class _GridReader:
             pair = self._cell(row, "pair", known)
             tiers = pairs[pair].setdefault("tiers", {}) if pair else {}
             tiers[self._unique(row, "tier", self._cell(row, "tier", tier_name), tiers)] = {
-                "alpha": self._cell(row, "alpha", lambda t: _curve(t, limits.ALPHA, len(sizes))),
-                "beta": self._cell(row, "beta", lambda t: _curve(t, limits.BETA, len(sizes))),
+                "alpha": self._cell(
+                    row, "alpha", lambda t: read_curve(t, limits.ALPHA, len(sizes))
+                ),
+                "beta": self._cell(row, "beta", lambda t: read_curve(t, limits.BETA, len(sizes))),
             } | {
                 f"intensity_{side}": [
                     self._number(row, f"{side}:{size}", limits.INTENSITY, "0") for size in sizes
@@ -206,7 +204,7 @@ class _GridReader:
             return None
 
     def _number(self, row: Row, column: str, allowed: Range, blank: str = "") -> float | None:
-        return self._cell(row, column, lambda text: _parse(text or blank, allowed))
+        return self._cell(row, column, lambda text: read_number(text or blank, allowed))
 
     def _unique(self, row: Row, column: str, value: T | None, seen: Collection[object]) -> T | None:
         if value is not None and value in seen:
@@ -219,25 +217,3 @@ class _GridReader:
 
     def _mark(self, row: Row, name: str) -> None:
         self._assumed += [f"{name}.{kind}" for kind in row.get("assumed", "").split()]
-
-
-def _parse(text: str, allowed: Range) -> float:
-    """Read a number with either decimal mark. It may name its column's own unit, as in 5m."""
-    point, comma = (read_quantity(text, mark) for mark in DECIMALS)
-    found = point or comma
-    if not found or (point and comma and "," in text and point.value != comma.value):
-        return allowed.parse(text)  # which says what is wrong
-    is_scaled = not math.isnan(found.scale)
-    if not allowed.unit.startswith(found.unit) or (is_scaled and allowed.unit != "M"):
-        wanted = f"in {allowed.unit}" if allowed.unit else "with no unit"
-        raise InputError(f"{shown(text)} is in another unit than this column. Give it {wanted}.")
-    return allowed.check(found.value * (found.scale / 1e6 if is_scaled else 1))
-
-
-def _curve(text: str, allowed: Range, sizes: int) -> float | list[float]:
-    values = [_parse(part.strip(), allowed) for part in text.split(";")]
-    if len(values) not in (1, sizes):
-        raise InputError(
-            f"{len(values)} numbers for {sizes} sizes. Give one, or one for each size."
-        )
-    return values[0] if len(values) == 1 else values
