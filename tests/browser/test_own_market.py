@@ -3,6 +3,7 @@
 from playwright.sync_api import expect
 
 import fxmm_core as fx
+from fxmm_core.calibration.flow.summary import flow_from_summary
 from fxmm_core.calibration.samples import SAMPLE_LOG
 from fxmm_core.dashboard.scenario.link import format_link, link_to_edited
 
@@ -85,14 +86,13 @@ def test_the_editor_takes_a_paste_marks_faults_undoes_and_reaches_the_dashboard(
 
 
 def test_a_refit_shows_at_once_and_is_undone_with_its_cause(visit):
-    market = fx.apply_calibration(None, fx.flow_from_summary("EURUSD 900 0.6 35%"))
+    market = fx.apply_calibration(None, flow_from_summary("EURUSD 900 0.6 35%"))
     screen = visit(f"editor?{format_link(link_to_edited(market, {}))}").ready()
     page = screen.page
     before = (beta := cell(page, "clients", 0, 3)).inner_text()
     cell(page, "currencies", 0, 1).click()
     page.keyboard.type("140\n")
     expect(beta).not_to_have_text(before)
-    page.screenshot(path="/tmp/f17_editor.png")
     screen.ready().press("Undo")
     expect(beta).to_have_text(before)
     expect(page.locator("#notice")).to_be_empty()
@@ -104,6 +104,7 @@ def test_a_refused_book_leaves_the_last_valid_one_and_no_other_markets_result(vi
     screen.type("lab.positions", "EUR -40m USD\nGBP 5m USD")
     assert "--inventory EUR=-40" in screen.download("market").read_text("utf-8")
     screen.type("lab.positions", "GBP lots")
+    page.wait_for_url("**lots*")
     page.reload()
     screen.ready().page.get_by_role("link", name="Dashboard", exact=True).click()
     expect(page.locator("#notice")).to_contain_text("typed on Ticket was refused")
@@ -113,4 +114,3 @@ def test_a_refused_book_leaves_the_last_valid_one_and_no_other_markets_result(vi
     screen.ready().type("lab.positions", "GBP 5m USD").choose("market", "eurusd")
     expect(page.locator("#reason")).to_contain_text("no GBP")
     expect(page.locator(".sheet table, .tile")).to_have_count(0)
-    page.screenshot(path="/tmp/f17_ticket.png")

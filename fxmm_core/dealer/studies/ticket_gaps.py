@@ -27,7 +27,8 @@ def without_spot(ticket: Report, pair: str) -> Report:
     ladder, mids = ticket.tables["ladder"].copy(), ticket.tables["spots"].copy()
     ladder.loc[ladder["pair"].isin(pairs), _PRICES] = np.nan
     ladder.loc[ladder["pair"].isin(pairs), "mid_source"] = UNKNOWN
-    mids.loc[mids["pair"].isin(pairs), ["mid", "source"]] = [np.nan, UNKNOWN]
+    mids.loc[mids["pair"].isin(pairs), "mid"] = np.nan
+    mids.loc[mids["pair"].isin(pairs), "source"] = UNKNOWN
     return replace(ticket, tables={**ticket.tables, "ladder": ladder, "spots": mids})
 
 

@@ -24,16 +24,23 @@ DESK = fx.load_market(Path(__file__).parents[2] / "data/inputs/eur_desk_with_lim
 def test_a_loose_limit_gives_a_gamma_that_no_point_of_the_frontier_beats():
     options = {"gammas": [0.1, 0.5, 2, 5, 10], "seconds": 30 * DAY}
     points, found = fx.frontier(DESK, **options), fx.gamma_for_limit(DESK, var=15e4, **options)
-    richer = points.table[points.table["expected_pnl"] > found.facts["expected_pnl"]]
-    assert len(richer), "a near tie with less risk is chosen over the point that earns most"
-    assert (richer["var"] > found.facts["var"]).all()
-    assert richer["expected_pnl"].max() < 1.01 * found.facts["expected_pnl"]
+    assert found.facts["expected_pnl"] >= points.table["expected_pnl"].max()
     assert found.facts["binds"] is False
     assert "does not bind" in found.warnings[0]
     sheet = limit_board(found).panels["limit"].content
     assert "does not bind" in sheet.caption
     assert sheet.columns["γ"] == [f"{found.facts['gamma']:g}"]
     assert any(text.startswith("Do not choose γ = 0.1") for text in points.warnings)
+
+
+@pytest.mark.slow
+def test_of_the_gammas_that_tie_on_pnl_a_loose_limit_gives_the_least_risky():
+    found = fx.gamma_for_limit(EURUSD, risk=1e9, gammas=[0.02, 0.05, 50], seconds=8 * DAY)
+    richest = found.tables["candidates"].sort_values("expected_pnl").iloc[-1]
+    assert richest["gamma"] < found.facts["gamma"] < 50
+    assert found.facts["risk"] < richest["risk"]
+    assert f"γ = {richest['gamma']:g} earns most, but" in found.warnings[0]
+    assert " ± " in limit_board(found).panels["limit"].content.columns["Expected P&L"][0]
 
 
 @pytest.mark.parametrize(("limit", "gamma", "binds"), [(1e6, 3, False), (10, 100, True)])
