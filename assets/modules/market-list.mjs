@@ -24,7 +24,7 @@ export function showOwnMarkets(settings) {
   for (const old of list.querySelectorAll(".own")) old.remove();
   // The closed list cuts a long text short, so each starts with what tells it from the others.
   list.prepend(
-    ...group("Your markets", newestOfEach(every), (name, how, time) => `${name}: ${how} ${time}`),
+    ...group("Your markets", newestOfEach(every), (name, how, time) => `${`${name} ${time}`.trim()}: ${how}`),
     ...group("Earlier versions", earlier, (name, how, time) => `${time} ${name}: ${how}`),
   );
 }

@@ -24,6 +24,7 @@ import { recallTicks } from "./ticks.mjs";
  * @property {string[]} parting Notices for the next page that is opened.
  * @property {string[]} hidden The keys of the controls that do not apply.
  * @property {Record<string, string>} defaults
+ * @property {Record<string, string>} hints
  * @property {Record<string, import("./reading.mjs").Reading | null>} readings How each table is read, by its key.
  * @property {Changes} linkChanges These drop the answers about files that have gone.
  */
@@ -36,6 +37,8 @@ let last = {};
 let controlState = {};
 /** @type {Changes} What the last valid setting gives to the other pages. */
 let carried = {};
+/** @type {Record<string, string>} What the empty boxes have been given to show, such as the market's spots. */
+let hinted = {};
 /** @type {string[]} */
 let warnings = [];
 /** @type {Promise<unknown>} Ends when the polling does. */
@@ -84,6 +87,7 @@ const showProgress = ({ done, status = "", progress }) => boards.showRun(done ? 
 async function show(link, answer) {
   if (answer.hidden && link === String(scenario.settings)) {
     controlState = answer;
+    Object.assign(hinted, answer.hints);
     showControlState();
     if (Object.keys(answer.linkChanges ?? {}).length) scenario.apply(answer.linkChanges ?? {});
   }
@@ -108,7 +112,9 @@ async function show(link, answer) {
 
 /** Takes the result off the screen, since one market's numbers must never stand under another's name. */
 function clear() {
-  warnings = [];
+  const hints = Object.fromEntries(Object.keys(hinted).map((key) => [key, ""]));
+  boards.showHints({ hints }, scenario.settings);
+  [warnings, controlState, hinted] = [[], {}, {}];
   boards.showTiles([]);
   for (const card of all("[data-chart]")) delete card.dataset.shows;
   for (const part of all("[data-chart] :is(.sheet, .caption)")) part.replaceChildren();

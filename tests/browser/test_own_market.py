@@ -114,3 +114,4 @@ def test_a_refused_book_leaves_the_last_valid_one_and_no_other_markets_result(vi
     screen.ready().type("lab.positions", "GBP 5m USD").choose("market", "eurusd")
     expect(page.locator("#reason")).to_contain_text("no GBP")
     expect(page.locator(".sheet table, .tile")).to_have_count(0)
+    expect(screen.box("lab.spot.EURUSD")).to_have_attribute("placeholder", "")

@@ -156,7 +156,7 @@ def test_exports_hold_the_whole_ladder(post):
         ("sweep", "lab.y=gamma", "lab.y", "same parameter"),
         ("sweep", "lab.x=flow&lab.x_values=0", "study", "No point of this sweep"),
         ("stress", "lab.shock=vol%3D2", "lab.shock", "vol.EUR, or vol_scale"),
-        ("ticket", "lab.spot.EURUSD=0", "lab.spot.EURUSD", "out of range"),
+        ("ticket", "lab.spot.EURUSD=0&lab.positions=EUR 5m EUR", "lab.spot.EURUSD", "not a spot"),
         ("ticket", "min_clip=-1", "min_clip", "out of range"),
     ],
 )

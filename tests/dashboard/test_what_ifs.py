@@ -101,6 +101,8 @@ def test_flow_shows_the_summary_of_its_market(server):
     text = Browser(server).page("flow", link_of(STATED))["defaults"]["lab.log.summary"]
     assert text == summary_text(STATED.summary)
     assert flow_from_summary(text).facts["stated"] == flow_from_summary(SUMMARY).facts["stated"]
+    odd = summary_text([STATED.summary[0]._replace(tier="Real money, 2")])
+    assert [*flow_from_summary(odd).facts["stated"]["EURUSD"]] == ["Real money, 2"]
 
 
 def test_a_bad_spot_stops_only_what_rests_on_it(server):

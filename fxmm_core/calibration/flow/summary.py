@@ -64,12 +64,15 @@ def flow_from_summary(
 
 
 def summary_text(summary: Sequence[StatedFlow]) -> str:
-    """Write a market's summary as a table that `flow_from_summary` reads."""
-    lines = [
-        f"{pair}\t{tier}\t{volume:.10g}\t{spread:.10g}\t{100 * hit_ratio:.10g}%"
+    """Write a market's summary as it would be typed, or as CSV if a tier's name needs that."""
+    rows = [
+        [pair, tier, f"{volume:.10g}", f"{spread:.10g}", f"{100 * hit_ratio:.10g}%"]
         for pair, tier, volume, spread, hit_ratio in summary
     ]
-    return "\n".join(["Pair\tTier\tVolume (M)\tSpread (bps)\tHit ratio", *lines]) if lines else ""
+    if all(each.tier.isalpha() for each in summary):
+        return "\n".join(map(" ".join, rows))
+    header = ["Pair", "Tier", "Volume (M)", "Spread (bps)", "Hit ratio"]
+    return pd.DataFrame(rows, columns=header).to_csv(index=False, lineterminator="\n")
 
 
 def _assumptions(market: Market | None) -> str:
