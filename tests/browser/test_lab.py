@@ -42,7 +42,7 @@ def test_a_quant_finds_a_gamma_and_opens_it(visit, run):
     screen = visit("frontier?market=eurusd&flow=0.5&lab.days=8&lab.gammas=10,70").done()
     expect(screen.plot("frontier")).to_contain_text("Back to back")
     screen.type("lab.limit", "25k").done()
-    expect(screen.caption("limit")).to_contain_text("keeps risk within 25,000 USD")
+    expect(screen.caption("limit")).to_contain_text("keep risk within 25,000 USD")
     assert "is reproduced" in run("rerun", screen.download("result"))[1]
     label = screen.plot("frontier").locator(".trace", has_text="70").locator("path.point").last
     box = label.bounding_box()
