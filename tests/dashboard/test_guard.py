@@ -127,6 +127,6 @@ def test_a_class_meets_on_a_server_that_listens_beyond_loopback(tmp_path):
         joining = {"code": ask("room", key=key)["code"], "name": "Ann", "player": "a" * 32}
         assert sent(address, "_fxmm/training/join", joining, Host=host, **FOREIGN)[0] == 403
         assert ask("progress", players=["a" * 32]) == {"players": [None]}
-        assert ask("join", **joining) == {}
+        assert ask("join", **joining) == {"player": "a" * 32}
         (lesson,) = ask("progress", players=["a" * 32])["players"][0]["lessons"]
         assert ask("start", player="a" * 32, lessons=[lesson["lesson"]])["desk"] == "derivatives"

@@ -82,4 +82,5 @@ def day_figures(
 def progress_text(estimate: RunningEstimate) -> str:
     if estimate.progress < 1:
         return f"Sharpening… {estimate.progress:.0%}"
-    return f"{rounded(estimate.result.seconds / SECONDS_PER_DAY)} days simulated"
+    days = rounded(estimate.result.seconds / SECONDS_PER_DAY)
+    return f"{days} {'day' if days == '1' else 'days'} simulated"
