@@ -6,7 +6,7 @@ from fxmm_core.calibration.samples import SAMPLE_TRADES
 from fxmm_core.conventions.pairs import parse_currency
 from fxmm_core.dashboard.controls.fields import box, group, messages, panel, select, switch
 from fxmm_core.dashboard.forms.data_files import upload_list
-from fxmm_core.dashboard.forms.snapshots import COPIES, SnapshotForm
+from fxmm_core.dashboard.forms.snapshots import COPIES, SnapshotForm, warnings_about
 from fxmm_core.dashboard.jobs.uploads import own_files
 from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.dashboard.page.page import Page, register_page
@@ -55,7 +55,8 @@ def _book(inputs: Inputs) -> "RevaluedBook":
 
     for form in _SNAPSHOTS:
         form.prepare(inputs)
-    before, after = (form.read(inputs) for form in _SNAPSHOTS)
+    readings = [form.read(inputs) for form in _SNAPSHOTS]
+    before, after = (each.snapshot for each in readings)
     reference = inputs.optional(_REFERENCE, parse_currency)
     uploaded, (file,) = own_files(_TRADES.name), _TRADES.files(inputs)
     if len(uploaded) > 1:
@@ -65,7 +66,10 @@ def _book(inputs: Inputs) -> "RevaluedBook":
     elif any(form.is_example(inputs) for form in _SNAPSHOTS):
         inputs.warnings.append("The markets are illustrative until you give both of your own.")
     file = file.given(**_TRADES.shared_options(inputs))
-    return revalue_book(file, before, after, reference=reference, skip_bad_rows=inputs.is_on(_SKIP))
+    book = revalue_book(file, before, after, reference=reference, skip_bad_rows=inputs.is_on(_SKIP))
+    converting = [pair for each in book.conversions.values() for pair in each.spots]
+    inputs.warnings.extend(warnings_about([*book.pairs, *converting], readings))
+    return book
 
 
 def result(inputs: Inputs) -> Board:

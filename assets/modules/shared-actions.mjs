@@ -40,6 +40,12 @@ export const sharedActions = {
     );
     scenario.replace(scenario.removing([...keys, ...answers]), "The example has replaced your entries.");
   },
+  "retake-copy"({ dataset }) {
+    scenario.replace(
+      { ...scenario.removing([dataset.copy ?? ""]), [dataset.source ?? ""]: "copy" },
+      "The market on screen has been copied.",
+    );
+  },
   upload: (button) => files.choose(Number(button.dataset.limit), (link) => openMarket(link, keep(link, "uploaded").notices), showError),
   copy: files.copyAddress,
 };

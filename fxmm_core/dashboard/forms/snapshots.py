@@ -1,11 +1,13 @@
 """The controls for one of Explain's two markets: its own quotes, or the market on screen."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from dash.development.base_component import Component
 
+from fxmm_core.dashboard.controls import widgets
 from fxmm_core.dashboard.controls.fields import area, group, messages, select
 from fxmm_core.dashboard.forms.pair_entries import FX, KEPT_ENTRIES
 from fxmm_core.dashboard.forms.pair_market import market_on_screen, pairs_on_screen
@@ -14,7 +16,7 @@ from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.dashboard.page.tables import TableBox
 from fxmm_core.dashboard.scenario.link import Link, format_link, parse_link
 from fxmm_core.dashboard.scenario.scenario import PAGE_PREFIX
-from fxmm_core.support.errors import FxmmError, InputError
+from fxmm_core.support.errors import FxmmError, InputError, listed
 
 if TYPE_CHECKING:
     from fxmm_core.options.books.snapshots import MarketSnapshot
@@ -27,8 +29,27 @@ _SOURCES = {
 }
 _HINT = (
     "The market on screen is that of Forwards, Volatility and the Pricer, with its curves. "
-    "A copy stays as that market was when you chose it."
+    "A copy is kept until you take a new one."
 )
+_RETAKE = "Take a new copy"
+
+
+@dataclass(frozen=True)
+class FormReading:
+    """A form's market, with the warnings about each pair that it took from the screen."""
+
+    snapshot: "MarketSnapshot"
+    warnings: dict[str, list[str]]
+
+
+def warnings_about(pairs: Collection[str], readings: Sequence[FormReading]) -> list[str]:
+    """Return each warning about these pairs once, after the names of the markets that gave it."""
+    names: dict[str, list[str]] = {}
+    for pair in pairs:
+        for reading in readings:
+            for text in reading.warnings.get(pair, ()):
+                names.setdefault(text, []).append(reading.snapshot.name)
+    return [f"{' and '.join(dict.fromkeys(each))}: {text}" for text, each in names.items()]
 
 
 @dataclass(frozen=True)
@@ -57,6 +78,13 @@ class SnapshotForm:
             self.title,
             select(self._source, "From", _SOURCES),
             messages(self._source),
+            widgets.button(
+                _RETAKE,
+                "retake-copy",
+                "Use the market on screen as it is now, in place of any earlier copy",
+                copy=self._copy_key,
+                source=PAGE_PREFIX + self._source,
+            ),
             area(self.name, f"The market {self.title.lower()}", self.example, takes_file=True),
             group(f"Vol table {self.title.lower()}", table, is_open=False, hint=hint),
             hint=_HINT,
@@ -66,13 +94,11 @@ class SnapshotForm:
         return self._is_typed(inputs) and inputs.text(self.name).strip() in ("", self.example)
 
     def prepare(self, inputs: Inputs) -> None:
-        """Hide what does not apply, and drop a copy that is no longer wanted."""
+        """Hide what does not apply."""
         if not self._is_typed(inputs):
             inputs.hide(self.name, self.vols.name)
-        if self._copy_key in inputs.link and inputs.text(self._source) != "copy":
-            inputs.carried[self._copy_key] = None
 
-    def read(self, inputs: Inputs) -> "MarketSnapshot":
+    def read(self, inputs: Inputs) -> FormReading:
         # This imports SciPy's solvers, which the dashboard's start does not need.
         from fxmm_core.options.books.snapshots import MarketSnapshot
 
@@ -80,23 +106,33 @@ class SnapshotForm:
         if source == "quotes":
             typed = inputs.read(self.name, lambda t: MarketSnapshot.parse(name, t), self.example)
             with inputs.errors_beside(self.vols.name):
-                return typed.with_vols(self.vols.file(inputs)) if self._has_vols(inputs) else typed
+                if self._has_vols(inputs):
+                    typed = typed.with_vols(self.vols.file(inputs))
+            return FormReading(typed, {})
         with inputs.errors_beside(self._source):
             copy = parse_link(inputs.link.get(self._copy_key, "")) if source == "copy" else {}
             screen = Inputs(dict(copy or _market_entries(inputs.link)))
             try:
-                markets = {pair: market_on_screen(screen, pair) for pair in pairs_on_screen(screen)}
+                own = {pair: Inputs(dict(screen.link)) for pair in pairs_on_screen(screen)}
+                markets = {pair: market_on_screen(each, pair) for pair, each in own.items()}
             except FxmmError as error:
                 raise InputError(
                     f"The market on screen: {error} It is entered on the Pricer."
                 ) from None
         # The book repeats a surface's warnings where they bear on a trade.
         repeated = {text for market in markets.values() for text in market.surface.warnings}
-        inputs.warnings.extend(f"{name}: {t}" for t in screen.warnings if t not in repeated)
-        if source == "copy" and not copy:  # an empty date is today, which a copy must not follow
-            dated = screen.link | {f"{FX}date": str(next(iter(markets.values())).date)}
-            inputs.carried[self._copy_key] = format_link(dated)
-        return MarketSnapshot(name, markets, "Give {pair} its market on the Pricer.")
+        warnings = {pair: [t for t in own[pair].warnings if t not in repeated] for pair in own}
+        inputs.warnings.extend(f"{name}: {text}" for text in screen.warnings)
+        day, remedy = next(iter(markets.values())).date, "Give {pair} its market on the Pricer."
+        if source == "copy":
+            if not copy:  # an empty date is today, which a copy must not follow
+                inputs.carried[self._copy_key] = format_link(screen.link | {f"{FX}date": str(day)})
+            inputs.warnings.append(f"{name} is a fixed copy of {day}, with {listed(markets)}.")
+            remedy = (
+                f"That copy of {day} lacks {{pair}}. Enter that day's market for every pair on "
+                f"the Pricer and press “{_RETAKE}”, or choose “{_SOURCES['quotes']}” and type it."
+            )
+        return FormReading(MarketSnapshot(name, markets, remedy), warnings)
 
     @property
     def _source(self) -> str:

@@ -169,6 +169,25 @@ def test_a_snapshot_follows_the_screen_and_a_copy_does_not(server, write):
     moved = screen | {key.removeprefix("lab."): copy, "fx.spot": "1.12"}
     assert pnl(ask(client, moved | {"fx.book.after_from": "copy"})) == round(want)
     followed = ask(client, moved | {"fx.book.after_from": "screen"})
-    assert (pnl(followed) > want + 1e5, followed["linkChanges"]) == (True, {key: None})
+    assert (pnl(followed) > want + 1e5, followed["linkChanges"]) == (True, {})
     problem = ask(client, {"fx.spot": "x", "fx.book.after_from": "screen"})["problem"]
     assert problem["key"] == "lab.fx.book.after_from"
+
+
+def test_a_copy_says_what_it_holds_and_how_to_add_a_pair(server):
+    client = server.test_client()
+    client.post("/_fxmm/uploads/trades/add?name=t.csv", data=TRADES.read_bytes())
+    screen = {"fx.date": "2026-03-02", "fx.of.pair": "EURUSD", "fx.book.before_from": "copy"}
+    ((key, copy),) = ask(client, screen)["linkChanges"].items()
+    screen |= {"fx.of.USDJPY.spot": "150", "fx.of.GBPUSD.spot": "1.3"}
+    message = ask(client, screen | {key.removeprefix("lab."): copy})["problem"]["message"]
+    assert "copy of 2026-03-02 lacks USDJPY" in message
+    assert "Take a new copy" in message
+    copy = ask(client, screen)["linkChanges"][key]  # the button drops the old one
+    screen |= {key.removeprefix("lab."): copy, "fx.date": "2026-03-03"}
+    said = ask(client, screen | {"fx.book.after_from": "screen"})["warnings"]
+    assert said[0] == "“Before” is a fixed copy of 2026-03-02, with EURUSD, USDJPY, GBPUSD."
+    assert [text.split(": ")[:2] for text in said if "Illustrative" in text] == [
+        ["“Before” and “After”", f"Illustrative until you give your own for {pair}"]
+        for pair in ("EURUSD", "USDJPY")
+    ]
