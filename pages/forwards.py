@@ -1,6 +1,7 @@
 """Forwards: dates, outrights, swaps, seasoned deals and cross rates."""
 
 from fxmm_core.dashboard.controls.fields import box, group, messages, panel, select
+from fxmm_core.dashboard.forms.cross_legs import default_legs
 from fxmm_core.dashboard.forms.pair_market import (
     FORWARD_TABLES,
     TENOR,
@@ -73,12 +74,13 @@ def _seasoned(inputs: Inputs, curve: ForwardCurve, delivery: str) -> Board:
     inputs.hint("fx.fwd.deal_rate", example := examples.dealt_rate(curve.pair, curve.spot.mid))
     rate = inputs.read("fx.fwd.deal_rate", RATE.parse, example)
     deal = forward_value(curve, delivery, _amount(inputs, "deal"), rate)
-    inputs.warnings.extend(dealt_rate_warnings(deal))
+    if inputs.text("fx.fwd.deal_rate").strip():
+        inputs.warnings.extend(dealt_rate_warnings(deal))
     return figures.seasoned_board(curve, deal)
 
 
 def _cross(inputs: Inputs) -> Board:
-    given = list(zip(("fx.fwd.leg1", "fx.fwd.leg2"), examples.LEGS, strict=True))
+    given = default_legs(inputs).items()
     legs = [inputs.read(name, parse_leg, example) for name, example in given]
     with inputs.errors_beside("fx.fwd.leg2"):
         cross = cross_rate(*(inputs.read(name, str, example) for name, example in given))

@@ -15,7 +15,8 @@ def test_the_page_opens_on_its_example(server):
     shown = ask(server, {"date": ""}).json
     assert set(shown["panels"]) == {"outrights", "points", "swap", "seasoned", "dates", "cross"}
     assert shown["warnings"] == [
-        "Illustrative until you give your own for EURUSD: spot, deposit rates."
+        "Illustrative until you give your own for EURUSD: spot, deposit rates.",
+        "Illustrative until you give your own for the cross rate: EURUSD leg, USDJPY leg.",
     ]
     assert "lab.fx.fwd.points" in shown["hidden"]
     chart = shown["panels"]["points"]
@@ -55,7 +56,7 @@ def test_another_pair_does_not_use_the_examples_table(server):
         ("spot", "1.2/1.1"),
         ("fwd.deposits", "3M two four"),
         ("fwd.deal_date", "2007-11-05"),
-        ("fwd.tn_points", "2/1"),
+        ("fwd.tn_points", "+2/+1"),
     ],
 )
 def test_a_refusal_appears_beside_its_control(server, name, text):

@@ -1,5 +1,6 @@
 """The one market that Forwards, Volatility and the Pricer share."""
 
+import re
 from urllib.parse import urlencode
 
 import pytest
@@ -103,3 +104,30 @@ def test_reset_and_undo_give_no_entry_to_another_pair(server):
     )
     screen.link |= dropped
     assert screen.show("pricer")["tiles"] == own["tiles"]
+
+
+def test_the_cross_and_the_inverse_take_the_entered_spots(server):
+    screen = Screen(server)
+    assert screen.show("forwards", {"spot": "1.18"})["warnings"][-1].endswith("rate: USDJPY leg.")
+    screen.show("forwards", {"pair": "USDJPY"})
+    both = screen.show("forwards", {"spot": "149"})
+    assert "175.82" in str(both["panels"]["cross"])
+    assert "cross rate" not in str(both["warnings"])
+    typed = screen.show("forwards", {"fwd.leg1": "GBPUSD 1.3"})
+    assert "193.7" in str(typed["panels"]["cross"])
+    inverse = screen.show("pricer", {"pair": "USDEUR"})
+    assert "1/1.18, from EURUSD" in inverse["warnings"][0]
+    assert market_on_screen(Inputs(dict(screen.link))).spot == pytest.approx(1 / 1.18)
+
+
+def test_a_butterfly_pays_nothing_at_its_strike_and_its_premium_is_in_both_currencies(server):
+    screen = Screen(server)
+    screen.show("pricer", {"pair": "USDJPY"})
+    shown = screen.show(
+        "pricer", {"spot": "149", "tenor": "1Y", "product": "butterfly", "notional": "250m"}
+    )
+    assert " to 0 at " in shown["panels"]["value"]["caption"]
+    tile = shown["tiles"][0]
+    yen, dollars = (float(x.replace(",", "")) for x in re.findall(r"\d[\d,]+", tile["detail"]))
+    assert (tile["unit"], tile["detail"][-3:]) == ("% of USD", "USD")
+    assert dollars == pytest.approx(yen / 149, abs=1)

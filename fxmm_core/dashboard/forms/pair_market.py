@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from dash.development.base_component import Component
@@ -26,6 +27,7 @@ from fxmm_core.dashboard.scenario.problems import SettingError
 from fxmm_core.options.curves import examples
 from fxmm_core.options.curves.before_spot import value_date
 from fxmm_core.options.curves.curve import ForwardCurve
+from fxmm_core.options.curves.two_way import TwoWay, exchange_rate
 from fxmm_core.options.smile.market import PairMarket
 from fxmm_core.options.smile.quotes import DraftQuotes, draft_of
 from fxmm_core.support.errors import InputError, listed, located, shown
@@ -67,7 +69,7 @@ def market_on_screen(inputs: Inputs, pair: CurrencyPair | str | None = None) -> 
     market = with_conventions(inputs, draft).on(curve)
     with inputs.errors_beside(VOL_QUOTES.name):
         warnings = market.surface.warnings
-    _call_illustrative(inputs, own, invented + ["vol quotes"] * (not has_own_vols(inputs)))
+    call_illustrative(inputs, own.name, invented + ["vol quotes"] * (not has_own_vols(inputs)))
     inputs.warnings.extend(warnings)
     return market
 
@@ -78,7 +80,7 @@ def curve_on_screen(inputs: Inputs, *tenor_boxes: str) -> ForwardCurve:
     with suppress(InputError):
         draft = draft_of(drafts_in_box(inputs), pair)
     curve, invented = _curve(inputs, pair, draft, tenor_boxes)
-    _call_illustrative(inputs, pair, invented)
+    call_illustrative(inputs, pair.name, invented)
     return curve
 
 
@@ -86,6 +88,18 @@ def pairs_on_screen(inputs: Inputs) -> list[str]:
     """Return the pair in the box, and then the others that the form has entries for."""
     own = settle_pair(inputs).name
     return list(dict.fromkeys([own, *pair_entries.kept_pairs(inputs.link), *_named_pairs(inputs)]))
+
+
+def entered_spot(inputs: Inputs, pair: CurrencyPair) -> TwoWay | None:
+    """Return the spot that the user gave for a pair, in its box or in its quotes file."""
+    own = Inputs(inputs.link | {f"{pair_entries.FX}pair": pair.name})
+    with suppress(InputError):  # the error shows when that pair is chosen
+        settle_pair(own)
+        if typed := own.optional("fx.spot", exchange_rate):
+            return typed
+        if filed := draft_of(drafts_in_box(own), pair).spot:
+            return exchange_rate(filed)
+    return None
 
 
 def settle_pair(inputs: Inputs, *, for_forwards: bool = False) -> CurrencyPair:
@@ -146,11 +160,25 @@ def _curve(
     tenors = [text for name in tenor_boxes if (text := inputs.text(name).strip())]
     for name in tenor_boxes:
         inputs.optional(name, lambda text: value_date(calendar, text))
-    return curve_of(inputs, calendar, source, draft, tenors)
+    return curve_of(inputs, calendar, source, _with_inverse_spot(inputs, pair, draft), tenors)
 
 
-def _call_illustrative(inputs: Inputs, pair: CurrencyPair, names: list[str]) -> None:
+def _with_inverse_spot(inputs: Inputs, pair: CurrencyPair, draft: DraftQuotes) -> DraftQuotes:
+    """Give a pair that has no spot the one that was entered the other way up."""
+    other = pair.inverse
+    if draft.spot or inputs.text("fx.spot").strip() or other.name not in pairs_on_screen(inputs):
+        return draft
+    if not (spot := entered_spot(inputs, other)):
+        return draft
+    inputs.warnings.append(
+        f"The {pair.name} spot is 1/{spot.mid:g}, from {other.name}. "
+        f"Any rates and vols that you gave {other.name} stay with it."
+    )
+    return replace(draft, spot=1 / spot.mid)
+
+
+def call_illustrative(inputs: Inputs, subject: str, names: list[str]) -> None:
     if names:
         inputs.warnings.append(
-            f"Illustrative until you give your own for {pair.name}: {listed(names)}."
+            f"Illustrative until you give your own for {subject}: {listed(names)}."
         )

@@ -67,6 +67,10 @@ def _tiles(trade: Trade) -> list[Tile]:
     for model, label in (("smile", "Premium on the smile"), ("flat", "At a flat vol")):
         total = float(totals[model]["price"])
         paid = f"You {'pay' if total >= 0 else 'receive'} {_amount(abs(total))} {pair.quote}"
+        if style.startswith("base") or (
+            first.option.kind not in VANILLAS and first.option.pays == "base"
+        ):
+            paid += f", or {_amount(abs(total) / trade.surface.spot)} {pair.base}"
         tiles.append(Tile(label, *_styles(trade, model)[style], paid))
     adjusted = first.smile.delta_convention.endswith("-pa")
     greek = "premium_adjusted_delta" if adjusted else "delta"

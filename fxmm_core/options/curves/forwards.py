@@ -12,7 +12,7 @@ from fxmm_core.parsing.numbers import parse_millions
 from fxmm_core.support.ranges import Range
 
 AMOUNT = Range(-1e13, 1e13)
-_FAR_RATIO = 1.25
+_FAR_RATIO = 1.1
 _SIZE = Range(1e-6, 1e7, "M")
 
 
@@ -74,10 +74,10 @@ def fx_swap(
 
 
 def dealt_rate_warnings(deal: Valuation) -> list[str]:
-    """Question a rate so far from the outright that it is probably mistyped."""
+    """Question a rate so far from the outright that it may be mistyped."""
     return [
         f"The dealt rate {leg.rate:g} is far from the outright, {leg.market.rate.mid:.6g}. "
-        "Check it, and the pair."
+        "An old deal can be, if the market has moved. Otherwise check the rate and the pair."
         for leg in deal.legs
         if not 1 / _FAR_RATIO < leg.rate / leg.market.rate.mid < _FAR_RATIO
     ]

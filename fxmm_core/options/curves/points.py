@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fxmm_core.conventions.dates import PairCalendar
 from fxmm_core.conventions.quoting import pip_size
@@ -12,7 +13,14 @@ from fxmm_core.options.curves.headers import unused_numbers
 from fxmm_core.options.curves.labels import chosen, with_signs, without_sign_words
 from fxmm_core.options.curves.rows import TenorRow, place_of, rows_after_spot, tenor_row
 from fxmm_core.options.curves.tables import DIFFERENCE, DISCOUNT, EITHER, PREMIUM
-from fxmm_core.options.curves.two_way import RATE, TwoWay, exchange_rate
+from fxmm_core.options.curves.two_way import (
+    RATE,
+    Quoted,
+    TwoWay,
+    exchange_rate,
+    in_order,
+    sides_as_given,
+)
 from fxmm_core.parsing.cells import Cells
 from fxmm_core.parsing.reading import Field, Reading
 from fxmm_core.parsing.sources import Ambiguity
@@ -21,6 +29,7 @@ from fxmm_core.support.ranges import Range
 
 POINTS = Range(-1e7, 1e7, "pips")
 
+_READ_AS_NEGATIVE = "Unsigned points with the larger first are read as negative."
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _PAIR = "[a-z]{3}/?[a-z]{3}"
 _SPOT_NOTE = re.compile(
@@ -73,14 +82,29 @@ def points_rows(
             f"A discount is read as {calendar.pair.base}'s, so its points are negative."
         )
     signed = any(cell[:1] == "+" for e in reading.fields for cell in cells.texts(e).categories)
-    dropped_sign = (points[0] > points[1]) & (points[1] >= 0) & (not signed) & (signs == 0)
-    if dropped_sign[rows + swaps].any():  # dealers show a discount by putting the larger first
-        warnings.append("Unsigned points with the larger first are read as negative.")
+    dropped_sign = _is_larger_first(points) & (not signed) & (signs == 0)
+    if dropped_sign[rows + swaps].any():
+        warnings.append(_READ_AS_NEGATIVE)
     points[:, dropped_sign] *= -1
     carry = np.abs(points[:, rows] * pip / spot.mid / years).max()
     if pip < 1 and 0 < carry < min(pip, 1e-3):  # as differences of rates, they would be ordinary
         _doubt_pips(reading, fields["points"][0], pip, warnings)
     return [tenor_row(cells, at, [points[:, at]], POINTS) for at in rows + swaps], shown_as
+
+
+def swap_points(given: Quoted, warnings: list[str]) -> TwoWay:
+    """Read one swap's points in pips, with the signs that they would have in a table."""
+    bid, ask = sides_as_given(given, POINTS)
+    is_signed = isinstance(given, str) and "+" in given
+    if is_signed or not _is_larger_first(np.array([bid, ask])):
+        return in_order(bid, ask)
+    warnings.append(_READ_AS_NEGATIVE)
+    return TwoWay(-bid, -ask)
+
+
+def _is_larger_first(points: Floats) -> NDArray[np.bool_]:
+    """Dealers show a discount by putting the larger first, and leave out its sign."""
+    return np.asarray((points[0] > points[1]) & (points[1] >= 0))
 
 
 def _by_kind(reading: Reading) -> dict[str, list[Field]]:

@@ -14,7 +14,7 @@ from fxmm_core.conventions.tenors import tenor_word
 from fxmm_core.options.curves import before_spot
 from fxmm_core.options.curves.curve import ForwardCurve, Pillar
 from fxmm_core.options.curves.flat import ContinuousRates, SimpleRates, growth
-from fxmm_core.options.curves.points import POINTS, points_rows
+from fxmm_core.options.curves.points import points_rows, swap_points
 from fxmm_core.options.curves.rows import TenorRow, deposit_rows
 from fxmm_core.options.curves.tables import (
     DEPOSIT,
@@ -84,12 +84,13 @@ def with_short_swap(curve: ForwardCurve, swap: str, points: Quoted | None) -> Fo
     """Return the curve with its "ON" or "TN" points, in pips, if they are given."""
     if points is None:
         return curve
-    quoted = two_way(points, POINTS)
+    quoted = swap_points(points, warnings := list(curve.warnings))
     if max(-quoted.bid, quoted.ask) * (pip := pip_size(curve.pair)) > _MOST_SHORT * curve.spot.mid:
         raise InputError(
             f"the {swap} points are over {_MOST_SHORT:.0%} of spot. Give them in pips of {pip:g}."
         )
-    return replace(curve, short_swaps=tuple((dict(curve.short_swaps) | {swap: quoted}).items()))
+    swaps = tuple((dict(curve.short_swaps) | {swap: quoted}).items())
+    return replace(curve, short_swaps=swaps, warnings=tuple(dict.fromkeys(warnings)))
 
 
 class CurveBuilder:

@@ -35,6 +35,11 @@ Quoted = TwoWay | float | str | tuple[float, float]
 
 def two_way(given: Quoted, allowed: Range) -> TwoWay:
     """Read one number, a bid and an ask, or a text such as 4.85/4.90."""
+    return in_order(*sides_as_given(given, allowed))
+
+
+def sides_as_given(given: Quoted, allowed: Range) -> tuple[float, float]:
+    """Read a price's first and second numbers, whichever is the larger."""
     if isinstance(given, str):
         text = given if allowed is RATE else in_full([given])[0]
         sides = [allowed.parse(side.removesuffix("%")) for side in _sides(text)]
@@ -44,9 +49,13 @@ def two_way(given: Quoted, allowed: Range) -> TwoWay:
         sides = [allowed.check(s) for s in (given if isinstance(given, tuple | list) else [given])]
     if not 1 <= len(sides) <= 2:
         raise InputError(f"{shown(given)} is not a price. Give one number, or bid/ask.")
-    if sides[0] > sides[-1]:
-        raise InputError(f"the bid {sides[0]:g} is above the ask {sides[-1]:g}. Put the bid first.")
-    return TwoWay(sides[0], sides[-1])
+    return sides[0], sides[-1]
+
+
+def in_order(bid: float, ask: float) -> TwoWay:
+    if bid > ask:
+        raise InputError(f"the bid {bid:g} is above the ask {ask:g}. Put the bid first.")
+    return TwoWay(bid, ask)
 
 
 def exchange_rate(given: Quoted) -> TwoWay:

@@ -44,6 +44,10 @@ def payoff(option: Option, spots: Number, *, touched: bool = False) -> Number:
     was hit on the way.
     """
     expiry = Conditions(np.asarray(spots, dtype=float), 0.0, 0.0, 0.0, 0.0)
+    if option.kind in VANILLAS and option.strike and not option.barrier_type:
+        # The formula would leave a trace of time value at the strike.
+        gain = expiry.spot - option.strike
+        return np.maximum(gain if option.kind == "call" else -gain, 0.0)
     if not touched or option.levels == (None, None):
         return price(replace(option, american=False), expiry)
     if not option.knocks_in:

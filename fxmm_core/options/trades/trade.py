@@ -151,14 +151,15 @@ class Trade:
         return prices.payoff(leg.option, spots, touched=touched)
 
     def _spots(self) -> Floats:
-        """Return an even grid around spot, with points either side of each strike and barrier."""
+        """Return an even grid around spot, with points at each kink and beside each jump."""
         levels = np.array([level for leg in self.parts for level in _levels(leg.option)])
         stdev = max(float(vanilla.stdev(leg.smile.conditions)) for leg in self.parts)
         away = np.abs(np.log(levels / self.surface.spot)).max()
         reach = min(np.clip(away + stdev, 2.5 * stdev, 6 * stdev), 1.5)
         count = _AMERICAN_POINTS if any(leg.option.american for leg in self.parts) else _POINTS
         even = self.surface.spot * np.exp(np.linspace(-reach, reach, count))
-        edges = np.outer(levels, [1 - 1e-6, 1 + 1e-6]).ravel()
+        kinks = [leg.option.strike for leg in self.parts if leg.option.kind in VANILLAS]
+        edges = np.append(np.outer(levels, [1 - 1e-6, 1 + 1e-6]), np.array(kinks, dtype=float))
         return np.unique([*even, *edges[(edges > even[0]) & (edges < even[-1])]])
 
     @staticmethod

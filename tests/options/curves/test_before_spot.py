@@ -64,3 +64,8 @@ def test_the_command_takes_the_points_and_any_clear_date(run):
     assert ask("--tenor TOM --tn-points 0.6/0.9")["bid"] == pytest.approx(1.09991)
     assert ask("--tenor 15/05/2026")["value_date"] == "2026-05-15"
     assert "far from the outright" in ask("--dealt-at 11.05")["warnings"][0]
+    assert "An old deal" in ask("--dealt-at 1.3")["warnings"][0]
+    assert ask("--dealt-at 1.2")["warnings"] == []
+    unsigned, signed = (ask(f"--tenor TOM --tn-points={x}") for x in ("1.5/1.4", "-1.5/-1.4"))
+    assert unsigned == signed | {"warnings": list(curve(points="TN 1.5 1.4\n1M 18 19").warnings)}
+    assert (unsigned["bid"], len(unsigned["warnings"])) == (pytest.approx(1.10014), 1)
