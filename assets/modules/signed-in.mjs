@@ -83,7 +83,10 @@ export async function show() {
     kept.lost = [...(kept.lost ?? []), ...lost];
     keep();
     if (!byId("notice").querySelector(".error")) {
-      shell.training.say("A class that this browser had joined no longer knows it. Ask your instructor for a new link.", "warning");
+      shell.training.say(
+        "You are no longer signed in to a class. Your instructor may have removed you or replaced your link, so ask them.",
+        "warning",
+      );
     }
   }
   const players = { alone, joined: inClasses.filter((each) => each !== null) };
@@ -97,11 +100,14 @@ function showBar(players) {
   const roles = [
     ...players.joined.map((each) => h("span", h("b", h("bdi", each.name)), " in ", h("bdi", each.class))),
     ...Object.values(taught()).map((name) => h("span", "the instructor of ", h("bdi", name))),
-    ...(players.alone?.games.length ? ["a player on your own"] : []),
   ];
-  const text = h("span", "This browser is signed in as ", ...roles.flatMap((role, n) => [n ? ", and as " : "", role]), ".");
+  const who = roles.length ? ["This browser is signed in as ", ...roles.flatMap((role, n) => [n ? ", and as " : "", role]), ". "] : [];
+  const alone = players.alone?.games.length
+    ? [`${roles.length ? "It also" : "This browser"} remembers the games that you played on your own.`]
+    : [];
+  const parts = [...who, ...alone];
   const leave = h("button.tool", { onclick: () => confirmSignOut(players) }, "Sign out");
-  fill("signed-in", roles.length > 0 && h("header", text, leave));
+  fill("signed-in", parts.length > 0 && h("header", h("span", ...parts), leave));
 }
 
 /**

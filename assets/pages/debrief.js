@@ -5,7 +5,7 @@
   let currency = "";
 
   async function play(route, tick) {
-    const answer = await ask(route, { game: secret("game"), number: tick });
+    const answer = await ask(route, { game: secret("game"), number: tick, players: fxmm.signedIn.held() });
     if (answer) enter(answer);
   }
 
@@ -38,6 +38,7 @@
   }
 
   fxmm.training.pages.debrief = () => {
+    fxmm.signedIn.watch();
     const back = document.getElementById("back");
     back.href = secret("class") ? addressOf("/class", { class: secret("class") }) : addressOf("/training");
     if (secret("class")) back.textContent = "Back to the class";

@@ -72,7 +72,9 @@ def assignments(database: Connection, class_id: int) -> list[dict[str, Any]]:
 
 def start_assigned(database: Connection, token: str, lesson: str) -> str:
     if (player := player_of(database, token)) is None:
-        raise InputError("This class no longer knows you. Ask your instructor for a new link.")
+        raise InputError(
+            "Your instructor may have removed you from this class, or replaced your link. Ask them."
+        )
     return start_for(database, player["id"], player["class"], lesson)
 
 

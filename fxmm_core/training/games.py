@@ -64,7 +64,10 @@ def game_of(database: Connection, token: str) -> Row:
         (token,),
     ).fetchone()
     if game is None:
-        raise InputError("This server has no such game. Check the link, or start one from Lessons.")
+        raise InputError(
+            "This link opens no game. In a class, your instructor may have removed you or replaced "
+            "your link, so ask them. Otherwise check the link, or start a game from Lessons."
+        )
     return game
 
 
@@ -156,7 +159,9 @@ def set_coached_ticks(database: Connection, game: Row, ticks: int) -> None:
 
 
 def stored_debrief(database: Connection, game: int) -> dict[str, Any]:
-    text = database.execute("SELECT debrief FROM games WHERE id = ?", (game,)).fetchone()[0]
+    """Return a finished game's debrief, with `coached` if any advice was shown."""
+    query = "SELECT debrief, coached_ticks FROM games WHERE id = ?"
+    text, coached_ticks = database.execute(query, (game,)).fetchone()
     if text is None:
         raise InputError("This game is not finished, so it has no debrief. Resume it from Lessons.")
-    return dict(json.loads(text))
+    return dict(json.loads(text), coached=coached_ticks > 0)

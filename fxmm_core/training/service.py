@@ -72,11 +72,20 @@ class TrainingService:
             player, setup = classes.lone_player(database, token), games.store_setup(database, text)
             return games.start(database, player, name, setup, games.new_seed())
 
-    def play_again(self, token: str) -> str:
-        """Start a game's lesson again. It gets a new tape, unless the lesson belongs to a class."""
+    def play_again(self, token: str, held: Sequence[str]) -> str:
+        """Start a game's lesson again. It gets a new tape, unless the lesson belongs to a class.
+
+        A class's game needs its trainee among the `held` tokens, as its link outlasts signing out.
+        """
         with self.store.transaction() as database:
             old = games.game_of(database, token)
             if old["class"] is not None:
+                players = (classes.player_of(database, each) for each in held)
+                if not any(each and each["id"] == old["player"] for each in players):
+                    raise InputError(
+                        "The trainee who played this game is not signed in here. If it is yours, "
+                        "open your own link first. If not, join the class from Lessons."
+                    )
                 return classes.start_for(database, old["player"], old["class"], old["lesson"])
             seed = games.new_seed()
             return games.start(database, old["player"], old["lesson"], old["setup"], seed)

@@ -51,7 +51,7 @@ def test_trainees_take_turns_at_one_browser(visit):
     instructor.get_by_role("button", name="Remove").click()
     expect(instructor.locator("#leaderboard tbody tr")).to_have_count(1)
     page.reload()
-    expect(notice).to_contain_text("no longer knows it")
+    expect(notice).to_contain_text("no longer signed in to a class")
 
     instructor.get_by_role("button", name="Sign out").click()
     instructor.get_by_role("button", name="Sign out now").click()

@@ -85,7 +85,7 @@ def test_a_class_shares_a_tape_and_keeps_its_secrets(app):
     assert app.turn(one, step_from=0, coach=True) == app.turn(two, step_from=0)
     assert app.turn(one)["advice"] is None
     app.turn(one, finish=True)
-    app.turn(app("again", game=one)["game"], actions=[SELL], finish=True)
+    app.turn(app("again", game=one, players=[ANN])["game"], actions=[SELL], finish=True)
 
     room = app("room", key=key)
     first, second = room["trainees"][0]["lessons"][0]

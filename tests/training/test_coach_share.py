@@ -18,3 +18,14 @@ def test_reading_the_coach_on_a_stopped_clock_counts(app, looks, share):
         app.turn(game, step_from=tick)
     (attempt,) = app("room", key=key)["trainees"][0]["lessons"][0]
     assert attempt["coach_share"] == share
+
+
+@pytest.mark.parametrize("coach", [True, False])
+def test_the_debrief_says_beside_the_score_that_advice_was_shown(app, coach):
+    key = app("create", name="A", lessons=["1-spread"])["key"]
+    game = app.joined(key, ANN, "Ann")
+    app.turn(game, coach=coach)
+    app.turn(game, coach=False)
+    app.turn(game, finish=True)
+    for asked in ({"game": game}, {"key": key, "number": 1}):
+        assert ("advice shown" in app("debrief", **asked)["tiles"][0]["label"]) == coach

@@ -12,11 +12,13 @@ from fxmm_core.support.errors import InputError
 from fxmm_core.training.catalogue import read_lesson
 from fxmm_core.training.derivatives import careless
 from fxmm_core.training.derivatives.actions import DerivativesQuote
+from fxmm_core.training.derivatives.book import OptionBook
 from fxmm_core.training.derivatives.clients import outcome_of
 from fxmm_core.training.derivatives.debrief import debrief_of
 from fxmm_core.training.derivatives.lesson import free_play
 from fxmm_core.training.derivatives.mispricing import mispricing
 from fxmm_core.training.derivatives.reference import next_hedge, played, quote_for
+from fxmm_core.training.derivatives.screen import screen_of
 from fxmm_core.training.derivatives.tape import DerivativesTape
 from tests.training.test_derivatives_desk import HEAD, LESSONS, facing
 
@@ -123,3 +125,21 @@ def test_a_lesson_cannot_teach_what_it_does_not_offer(tmp_path):
     (path := tmp_path / "own.toml").write_text(HEAD + 'teaches = ["smile"]')
     with pytest.raises(InputError, match="no way to show smile"):
         read_lesson(path)
+
+
+def test_a_habit_of_risk_gives_the_amounts_that_lead_to_skill():
+    found = debrief_of(played(DerivativesTape.drawn(LESSONS["d4-gamma"], 0), hedger=None))
+    habit = next(each for each in found["decisions"] if each["mistake"] == "Risk carried")
+
+    def amount(**signs):
+        word, digits = re.search(rf"({'|'.join(signs)}) ([\d,]+)", habit["sentence"]).groups()
+        return signs[word] * float(digits.replace(",", ""))
+
+    assert amount(**{"cost is": 1}) + amount(less=-1, plus=1) == pytest.approx(habit["cost"], abs=1)
+    other_days = amount(gained=1, lost=-1)
+    assert other_days - habit["cost"] == pytest.approx(sum(found["skill"].values()), abs=1)
+
+
+def test_a_lesson_without_clients_promises_none():
+    screen = screen_of(OptionBook(DerivativesTape.drawn(LESSONS["d4-gamma"], 0)), coach=False)
+    assert screen["report"]["text"].startswith("There are no clients.")

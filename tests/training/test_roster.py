@@ -70,7 +70,7 @@ def test_a_new_link_keeps_the_games_and_shuts_out_the_old_links(app, key):
     player = app("relink", key=key, number=trainees(app, key)["Sam"])["player"]
     assert app("room", key=key) == before
     assert progress(app, ANN) is None
-    assert "no such game" in app("deal", game=game)["problem"]["message"]
+    assert "replaced your link" in app("deal", game=game)["problem"]["message"]
     assert "problem" not in app("deal", game=progress(app, player)["games"][0]["token"])
 
 
@@ -80,7 +80,7 @@ def test_a_removed_trainee_leaves_the_results_and_frees_their_name(app, key):
     assert app("remove", key=key, number=number) == {}
     assert "Sam" not in app("room", key=key, part="csv")["text"]
     assert progress(app, ANN) is None
-    assert "problem" in app("deal", game=game)
+    assert "removed you" in app("deal", game=game)["problem"]["message"]
     join(app, key, BOB, "Sam")
     assert "problem" in app("remove", key=key, number=number)  # sent twice, it spares the newcomer
     assert [*trainees(app, key)] == ["Sam"]
@@ -107,3 +107,15 @@ def test_namesakes_in_a_released_database_stay_apart_and_can_be_renamed(app):
     first = app("room", key=want["key"])["trainees"][0]
     assert (first["name"], first["total"]) == ("Sam", want["score"])
     assert "Kim" in trainees(app, want["key"])
+
+
+def test_playing_a_class_s_game_again_needs_its_trainee_signed_in(app, key):
+    game, _ = app.joined(key, ANN, "Sam"), app.joined(key, BOB, "Kim")
+    with app.service.store.transaction() as database:
+        database.execute("UPDATE games SET score = 1")
+    for held in ([], [BOB]):
+        assert "not signed in" in app("again", game=game, players=held)["problem"]["message"]
+    assert len(progress(app, ANN)["games"]) == 1
+    assert app("again", game=game, players=[BOB, ANN])["game"] != game
+    alone = app("start", player="c" * 32, lessons=[LESSON])["game"]
+    assert app("again", game=alone)["game"] != alone

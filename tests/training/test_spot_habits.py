@@ -6,7 +6,9 @@ import pytest
 
 from devtools.players import HABITS
 from fxmm_core.training.spot.actions import SpotQuote
+from fxmm_core.training.spot.book import SpotBook
 from fxmm_core.training.spot.debrief import Rivals, debrief_of
+from fxmm_core.training.spot.habits import _habit
 from fxmm_core.training.spot.players import coached, played
 from fxmm_core.training.spot.round import Round
 from tests.training.test_spot_desk import setup_of
@@ -56,3 +58,11 @@ def test_ignored_tickets_are_counted():
     tickets = len(Round.drawn(setup_of("3-hedge"), 1).tickets)
     habit = debrief("3-hedge", player)["decisions"][0]
     assert (habit["mistake"], habit["when"]) == ("Ticket not priced", f"{tickets} tickets")
+
+
+@pytest.mark.parametrize(
+    ("share", "words"), [(1, "100%"), (0.998, "over 99%"), (0.001, "under 1%")]
+)
+def test_a_rounded_share_hides_no_mistake(share, words):
+    book = SpotBook(Round.drawn(setup_of("1-spread"), 1))
+    assert f"makes up {words} of" in _habit(book, "wide", 100, share)["sentence"]

@@ -190,7 +190,8 @@ def replay(query: _TrainingQuestion, service: TrainingService) -> Response:
 
 @_route
 def again(query: _TrainingQuestion, service: TrainingService) -> Response:
-    return _game_answer(service.play_again(query.game), service)
+    held = [*query.players, query.player] if query.player else query.players
+    return _game_answer(service.play_again(query.game, held), service)
 
 
 @_route

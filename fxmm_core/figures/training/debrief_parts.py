@@ -26,10 +26,11 @@ def score_tiles(debrief: Debrief, benchmark: str, unmarked: str, *, practice: bo
         verdict = "Practice on a known tape: it does not count"
     elif mark is not None:
         verdict = f"{'Passed' if score >= mark else 'Not passed yet'}: the mark is {plain(mark)}"
+    label = "Score, with advice shown" if debrief.get("coached") else "Score"
     skill, luck = (sum(debrief[kind].values()) for kind in ("skill", "luck"))
     pnl = fixed(debrief["players"]["you"]["pnl"], 0)
     return [
-        Tile("Score", plain(score), "of 100", verdict),
+        Tile(label, plain(score), "of 100", verdict),
         Tile("Skill", money(skill), unit, f"against {benchmark}"),
         Tile("Luck", money(luck), unit, f"against {benchmark}, and not scored"),
         Tile("P&L", pnl, unit, "before the charge for risk"),

@@ -47,7 +47,8 @@ def derivatives_debrief_board(debrief: Debrief, theme: Theme, *, practice: bool)
     }
     caption = (
         "Your hedging is set beside what the reference dealer would do with your trades. Its own "
-        "trades differ, and so does what they cost it to hedge."
+        "trades differ, and so does what they cost it to hedge. Each row here covers every day. A "
+        "listed mistake covers only its own days, and nets their hedging, risk and breaches."
     )
     explains = {label: players[name]["explain"] for name, label in _PLAYERS.items()}
     panels = {

@@ -57,7 +57,7 @@ def debrief_of(book: OptionBook) -> dict[str, Any]:
         "luck": luck | {name: gap_in(*parts) for name, parts in _MOVES.items()},
         "other_book": float(sum((usual[key] - best[key]).sum() for key in COSTS)),
         "mistakes": mistakes | {name: max(0, -skill[key]) for key, name in COSTS.items()},
-        "decisions": costliest(quoting + nightly_decisions(book, same_trades), book),
+        "decisions": costliest(quoting + nightly_decisions(book, same_trades), book, skill),
         "players": {"you": you, "reference": them},
     }
 

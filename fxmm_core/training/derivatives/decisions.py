@@ -1,5 +1,6 @@
 """The decisions that cost a trainee money, gathered into habits."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,32 +27,57 @@ class Decision:
     step: int  # at which it could still be put right
     day: int
     sentence: str
+    offset: float = 0  # what the night's other charges saved, which `cost` is net of
 
 
-def costliest(decisions: list[Decision], book: OptionBook) -> list[dict[str, Any]]:
+def costliest(
+    decisions: list[Decision], book: OptionBook, skill: Mapping[str, float]
+) -> list[dict[str, Any]]:
     """Return the costliest mistakes. One made again and again is a habit, with its whole cost."""
     by_mistake: dict[str, list[Decision]] = {}
     for decision in decisions:
         by_mistake.setdefault(decision.mistake, []).append(decision)
-    habits = [_habit(each, book) for each in by_mistake.values()]
+    habits = [_habit(each, book, skill) for each in by_mistake.values()]
     return sorted(habits, key=lambda habit: -habit["cost"])[:_SHOWN]
 
 
-def _habit(decisions: list[Decision], book: OptionBook) -> dict[str, Any]:
+def _habit(
+    decisions: list[Decision], book: OptionBook, skill: Mapping[str, float]
+) -> dict[str, Any]:
     first, last = decisions[0], decisions[-1]
     if first is last:
         return _moment(first)
     is_nightly = first.mistake in COSTS.values()
     chances = f"{len(book.closes)} days" if is_nightly else f"{len(book.outcomes)} requests"
     dearest = sorted(decisions, key=lambda decision: -decision.cost)[:_SHOWN]
-    habit = _moment(first) | {
+    habit: dict[str, Any] = _moment(first) | {
         "cost": sum(decision.cost for decision in decisions),
         "sentence": f"This was a habit, on {len(decisions)} of the {chances}.",
         "moments": [_moment(decision) for decision in dearest],
     }
+    if is_nightly:
+        habit["sentence"] += _netting(decisions, sum(skill[key] for key in COSTS))
     if first.day < last.day:
         habit["when"] = f"Days {first.day + 1} to {last.day + 1}"
     return habit
+
+
+def _netting(nights: list[Decision], skill_of_all_nights: float) -> str:
+    """Say how a habit's cost leads to Skill, which splits every night's charges by their kind."""
+    cost, offset = sum(each.cost for each in nights), sum(each.offset for each in nights)
+    text, other_days = "", skill_of_all_nights + cost
+    if round(offset):
+        text += (
+            f" Its cost is {fixed(cost + offset, 0)} for {nights[0].mistake.lower()}, "
+            f"{'less' if offset > 0 else 'plus'} {fixed(abs(offset), 0)} that you "
+            f"{'saved' if offset > 0 else 'lost'} on those days' other costs and charges."
+        )
+    if round(other_days):
+        text += (
+            f" Skill also counts the other days' hedging and risk, where you "
+            f"{'gained' if other_days > 0 else 'lost'} {fixed(abs(other_days), 0)}."
+        )
+    return text
 
 
 def _moment(decision: Decision) -> dict[str, Any]:
@@ -107,5 +133,5 @@ def nightly_decisions(book: OptionBook, same_trades: OptionBook) -> list[Decisio
             "breaches": f"You closed with {delta}, beyond the limit.",
         }[worst]
         step = (number + 1) * book.lesson.steps_a_day - 1
-        decisions.append(Decision(COSTS[worst], cost, step, number, sentence))
+        decisions.append(Decision(COSTS[worst], cost, step, number, sentence, extra[worst] - cost))
     return decisions

@@ -66,7 +66,10 @@ def _report(book: OptionBook) -> dict[str, str]:
         return {"title": title, "text": why, "tone": "good" if result == "Won" else "bad"}
     title = "The game is over" if book.is_last_day else "The market is open"
     hint = "Take your time: the clock runs only while a client waits."
-    hint = "Look over your book before the first client." if book.lesson.trades else hint
+    if not book.lesson.clients_a_day:
+        hint = "There are no clients. Look over your book, and hedge it before you end the day."
+    elif book.lesson.trades:
+        hint = "Look over your book before the first client."
     return {"title": title, "text": words.news(book) or hint, "tone": ""}
 
 

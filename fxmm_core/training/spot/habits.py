@@ -55,7 +55,10 @@ def _moment(book: SpotBook, decision: Decision) -> dict[str, Any]:
 
 def _habit(book: SpotBook, kind: str, count: int, share: float) -> dict[str, str]:
     """Say how much of the round a habit took, from its `count` of ticks or tickets."""
-    cost = f"It makes up {fixed(100 * share, 0)}% of what your mistakes cost."
+    part = f"{fixed(100 * share, 0)}%"
+    if share < 1:  # rounding must not hide another mistake, or this one
+        part = {"100%": "over 99%", "0%": "under 1%"}.get(part, part)
+    cost = f"It makes up {part} of what your mistakes cost."
     if kind.startswith("ticket"):
         extent = f"You did this on {count} of the round's {len(book.round.tickets)} tickets."
         return {"when": f"{count} tickets", "sentence": f"{extent} {cost}"}
