@@ -72,16 +72,17 @@ class TrainingService:
             player, setup = classes.lone_player(database, token), games.store_setup(database, text)
             return games.start(database, player, name, setup, games.new_seed())
 
-    def play_again(self, token: str, held: Sequence[str]) -> str:
+    def play_again(self, token: str, held: Sequence[str] | None) -> str:
         """Start a game's lesson again. It gets a new tape, unless the lesson belongs to a class.
 
-        A class's game needs its trainee among the `held` tokens, as its link outlasts signing out.
+        A class's game needs its trainee among any `held` tokens, as its link outlasts signing out.
         """
         with self.store.transaction() as database:
             old = games.game_of(database, token)
             if old["class"] is not None:
-                players = (classes.player_of(database, each) for each in held)
-                if not any(each and each["id"] == old["player"] for each in players):
+                players = (classes.player_of(database, each) for each in held or ())
+                is_signed_in = any(each and each["id"] == old["player"] for each in players)
+                if held is not None and not is_signed_in:
                     raise InputError(
                         "The trainee who played this game is not signed in here. If it is yours, "
                         "open your own link first. If not, join the class from Lessons."

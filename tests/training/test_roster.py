@@ -117,5 +117,6 @@ def test_playing_a_class_s_game_again_needs_its_trainee_signed_in(app, key):
         assert "not signed in" in app("again", game=game, players=held)["problem"]["message"]
     assert len(progress(app, ANN)["games"]) == 1
     assert app("again", game=game, players=[BOB, ANN])["game"] != game
+    assert app("again", game=game)["game"] != game  # as the first release's pages ask
     alone = app("start", player="c" * 32, lessons=[LESSON])["game"]
     assert app("again", game=alone)["game"] != alone

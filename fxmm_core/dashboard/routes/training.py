@@ -191,7 +191,9 @@ def replay(query: _TrainingQuestion, service: TrainingService) -> Response:
 @_route
 def again(query: _TrainingQuestion, service: TrainingService) -> Response:
     held = [*query.players, query.player] if query.player else query.players
-    return _game_answer(service.play_again(query.game, held), service)
+    # The first release's pages send the game alone, and know nothing of signing out.
+    says_who = query.model_fields_set & {"player", "players"}
+    return _game_answer(service.play_again(query.game, held if says_who else None), service)
 
 
 @_route
