@@ -19,7 +19,7 @@ _SHOWN = 3  # habits, and moments of each
 
 
 @dataclass(frozen=True)
-class Decision:
+class DerivativesDecision:
     """A decision that cost money, compared with the reference dealer's."""
 
     mistake: str
@@ -31,10 +31,10 @@ class Decision:
 
 
 def costliest(
-    decisions: list[Decision], book: OptionBook, skill: Mapping[str, float]
+    decisions: list[DerivativesDecision], book: OptionBook, skill: Mapping[str, float]
 ) -> list[dict[str, Any]]:
     """Return the costliest mistakes. One made again and again is a habit, with its whole cost."""
-    by_mistake: dict[str, list[Decision]] = {}
+    by_mistake: dict[str, list[DerivativesDecision]] = {}
     for decision in decisions:
         by_mistake.setdefault(decision.mistake, []).append(decision)
     habits = [_habit(each, book, skill) for each in by_mistake.values()]
@@ -42,7 +42,7 @@ def costliest(
 
 
 def _habit(
-    decisions: list[Decision], book: OptionBook, skill: Mapping[str, float]
+    decisions: list[DerivativesDecision], book: OptionBook, skill: Mapping[str, float]
 ) -> dict[str, Any]:
     first, last = decisions[0], decisions[-1]
     if first is last:
@@ -62,7 +62,7 @@ def _habit(
     return habit
 
 
-def _netting(nights: list[Decision], skill_of_all_nights: float) -> str:
+def _netting(nights: list[DerivativesDecision], skill_of_all_nights: float) -> str:
     """Say how a habit's cost leads to Skill, which splits every night's charges by their kind."""
     cost, offset = sum(each.cost for each in nights), sum(each.offset for each in nights)
     text, other_days = "", skill_of_all_nights + cost
@@ -80,12 +80,12 @@ def _netting(nights: list[Decision], skill_of_all_nights: float) -> str:
     return text
 
 
-def _moment(decision: Decision) -> dict[str, Any]:
+def _moment(decision: DerivativesDecision) -> dict[str, Any]:
     place = {"tick": (decision.step + 1) * STEP_TICKS, "when": f"Day {decision.day + 1}"}
     return place | {key: getattr(decision, key) for key in ("mistake", "cost", "sentence")}
 
 
-def quoting_decisions(book: OptionBook, reference: OptionBook) -> list[Decision]:
+def quoting_decisions(book: OptionBook, reference: OptionBook) -> list[DerivativesDecision]:
     decisions = []
     for step, outcome in book.outcomes.items():
         best, request = reference.outcomes[step], outcome.request
@@ -97,7 +97,7 @@ def quoting_decisions(book: OptionBook, reference: OptionBook) -> list[Decision]
             text += words.verdict(outcome, book.lesson, day)[1]
             text += f" The reference dealer quoted {words.quoted(best.quote, request, day)}."
             mistake = _mistake(outcome, best, mispricing(outcome, day))
-            decisions.append(Decision(mistake, cost, step - 1, request.day, text))
+            decisions.append(DerivativesDecision(mistake, cost, step - 1, request.day, text))
     return decisions
 
 
@@ -111,7 +111,7 @@ def _mistake(outcome: QuoteOutcome, best: QuoteOutcome, error: Mispricing | None
     return wide if sum(gaps) > 0 else tight
 
 
-def nightly_decisions(book: OptionBook, same_trades: OptionBook) -> list[Decision]:
+def nightly_decisions(book: OptionBook, same_trades: OptionBook) -> list[DerivativesDecision]:
     own, best = nightly_costs(book), nightly_costs(same_trades)
     decisions, pair = [], book.lesson.pair
     for number, (close, day) in enumerate(zip(book.closes, book.tape.days, strict=False)):
@@ -133,5 +133,7 @@ def nightly_decisions(book: OptionBook, same_trades: OptionBook) -> list[Decisio
             "breaches": f"You closed with {delta}, beyond the limit.",
         }[worst]
         step = (number + 1) * book.lesson.steps_a_day - 1
-        decisions.append(Decision(COSTS[worst], cost, step, number, sentence, extra[worst] - cost))
+        decisions.append(
+            DerivativesDecision(COSTS[worst], cost, step, number, sentence, extra[worst] - cost)
+        )
     return decisions
