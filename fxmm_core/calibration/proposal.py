@@ -153,10 +153,10 @@ def flat_book_warnings(policy: Policy) -> list[str]:
     imbalance = related * np.abs(net) / total.clip(1e-300)
     if imbalance.max() < _ONE_WAY:
         return [f"{fact} Check the drifts and the hedging costs in the editor."]
-    refined = ", or use the refined method" if market.is_long_run else ""
     return [
         f"{fact} The likely cause is one-way flow in {market.pairs[imbalance.argmax()]}. If that "
-        f"is not lasting, untick the pair on the Flow page or even it out in the editor{refined}."
+        f"is not lasting, untick the pair on the Flow page or even it out in the editor, or use "
+        "the refined method."
     ]
 
 

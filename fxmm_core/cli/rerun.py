@@ -4,11 +4,15 @@ import json
 import math
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fxmm_core.cli.common import add_scheduler, report
 from fxmm_core.cli.studies import run_requests
 from fxmm_core.support.errors import FxmmError, InputError, located
 from fxmm_core.version import __version__
+
+if TYPE_CHECKING:
+    from fxmm_core.dealer.studies.saved import SavedResult
 
 _IGNORED_KEYS = ("version", "warnings")
 
@@ -43,10 +47,21 @@ def run(options: Namespace) -> None:
     warnings = dict.fromkeys(warning for each in reports for warning in each.warnings)
     report(options, summary | {"results": results}, lambda: text, warnings)
     if difference:
-        raise FxmmError(
-            f"{difference}. Use the release that saved it, and an unedited file. The refined "
-            "method also needs the same kind of processor."
+        raise FxmmError(f"{difference}. {_likely_cause(saved)}")
+
+
+def _likely_cause(saved: "SavedResult") -> str:
+    remedy = "Use the release that saved it, and an unedited file."
+    if any(
+        each.study == "accuracy" or each.arguments.get("method") == "refined"
+        for each in saved.requests
+    ):
+        return (
+            "If an earlier release saved it, that is why: it fitted the refined policy to a "
+            "simulation, and this one fits it to fixed points, which gives a slightly different "
+            f"policy. The saved numbers still describe the old one. {remedy}"
         )
+    return remedy
 
 
 def _first_difference(old: object, new: object, place: str) -> str | None:

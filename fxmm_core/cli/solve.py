@@ -6,8 +6,7 @@ from fxmm_core.cli.common import add_policy_arguments, add_time, report, solved_
 from fxmm_core.dealer.market.assumed import assumed_warnings
 
 _DETAILS = {
-    "refined": "Its objective is about {objective:,.0f} {money} a day, and Riccati's "
-    "{riccati_objective:,.0f}.",
+    "refined": "Its objective is about {objective:,.0f} {money} a day.",
     "exact": "Its objective is {objective:,.1f} ± {error:.1f} {money} a day, on a grid of "
     "±{extent:.3g} M in steps of {step:.2g} M.",
 }
@@ -24,9 +23,13 @@ def run(options: Namespace) -> None:
 
     def text() -> str:
         table = policy.A.assign(B=policy.B).to_string(float_format="{:.6g}".format)
+        if policy.method != "riccati":
+            table += f"\n\nThat is the quadratic nearest to the {policy.method} solution."
         if policy.details:
             note = _DETAILS[policy.method].format(money=market.reference, **policy.details)
-            table += f"\n\nThat is the quadratic nearest to the {policy.method} solution.\n{note}"
+            if "riccati_objective" in policy.details:
+                note += f" Riccati's is {policy.details['riccati_objective']:,.0f}."
+            table += f"\n{note}"
         return (
             f"Value function θ(y) = −y′Ay − y′B at γ = {market.risk_aversion:g}, with y in "
             f"M {market.reference}.\nA is in bps per M, and B in bps.\n\n{table}"

@@ -12,7 +12,6 @@ from fxmm_core.dashboard.scenario.link import format_link, link_to_file, parse_l
 from fxmm_core.dashboard.scenario.scenario import read_scenario
 from fxmm_core.dealer.market.read import parse_market
 from fxmm_core.dealer.market.write import market_to_toml
-from fxmm_core.dealer.solvers import refined
 from tests.dashboard.browser import Browser
 
 THIN = fx.load_market("eurusd-thin")
@@ -53,11 +52,12 @@ def test_a_study_uses_the_files_method(study):
     assert own.table.equals(asked.table)
 
 
-def test_a_link_uses_the_files_method_and_no_slider_waits_for_it(monkeypatch):
-    monkeypatch.setattr(refined, "solve_refined", None)
+def test_a_link_uses_the_files_method_and_a_slider_waits_only_for_a_quick_one():
+    large = read_scenario(link_of(replace(fx.load_market("thirty"), method="refined")))
+    assert (large.method, large.live.policy.method) == ("refined", "riccati")
     market = replace(THIN, method="refined")
-    scenario = read_scenario(link_of(market, gamma="33"))
-    assert (scenario.method, scenario.live.policy.method) == ("refined", "riccati")
+    live = read_scenario(link_of(market, gamma="33")).live
+    assert live.policy.quotes({"EUR": 9}).equals(fx.solve(market, gamma=33).quotes({"EUR": 9}))
     assert read_scenario(link_of(market, method="riccati")).market == THIN
     assert method_choice(market)[0].to_plotly_json()["props"]["data-default"] == "refined"
 

@@ -125,7 +125,7 @@ def test_the_badge_tells_the_truth(post):
     assert "under 1%" in said("market=eurusd")
     assert "403,600 ±" in said("market=eurusd-one-way&method=exact")
     assert "Use the refined method" in said("market=eurusd&vol.EUR=0&method=exact")
-    assert "only Riccati" in said("market=five&close=on")
+    assert "Not checked with a close" in said("market=five&close=on")
     assert "Not checked" in said("market=thirty")
 
 

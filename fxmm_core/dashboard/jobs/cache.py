@@ -77,6 +77,8 @@ def market_bytes(market: Market) -> int:
 
 def policy_bytes(policy: Policy) -> int:
     day = 3 * policy.schedule.A.nbytes if policy.schedule else 0
+    if policy.schedule and (curved := policy.schedule.curved):
+        day = 2 * day + curved.weights.nbytes
     return market_bytes(policy.market) + day + 5_000_000 * (policy.method == "exact")
 
 

@@ -19,7 +19,7 @@ from fxmm_core.dashboard.jobs.cache import Result, Tabled, job_results, solved
 from fxmm_core.dashboard.jobs.warming import await_triangle, engine_ready
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.policy import Policy
-from fxmm_core.dealer.solvers import improve
+from fxmm_core.dealer.solvers import improve, solving_work
 from fxmm_core.support.errors import FxmmError
 from fxmm_core.support.workers import Progress
 
@@ -46,6 +46,8 @@ _readers = threading.BoundedSemaphore(2)
 # A poll that waits holds one of the server's threads, which the sliders need.
 _waiters = threading.BoundedSemaphore(4)
 
+_WORK_UNDER_A_SLIDER = 5e8  # about half a second
+
 
 @dataclass(frozen=True)
 class SolveTask:
@@ -65,6 +67,14 @@ class SolveTask:
     def result(self) -> Policy | FxmmError | None:
         found = job_results.peek(self.key)
         return found if isinstance(found, Policy | FxmmError) else None
+
+    def result_if_quick(self, among: int = 1) -> Policy | FxmmError | None:
+        """Return the result, solving now if a slider can wait for `among` such solves."""
+        is_quick = among * solving_work(self.market, self.method) <= _WORK_UNDER_A_SLIDER
+        if self.method == "refined" and is_quick and self.result() is None:
+            job_results.put(self.key, found := self.run(None, None))
+            return found
+        return self.result()
 
 
 @dataclass(frozen=True)

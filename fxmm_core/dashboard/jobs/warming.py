@@ -43,7 +43,7 @@ def compile_engine() -> None:
     from fxmm_core.dealer.simulation.run import Run
     from fxmm_core.dealer.solvers import solve
 
-    Run(solve(load_market("eurusd")), 1, TICK_SECONDS).step()
+    Run(solve(load_market("eurusd"), method="refined"), 1, TICK_SECONDS).step()
 
 
 def compile_triangle() -> None:

@@ -16,12 +16,10 @@ _WORTH_SAYING = 0.01
 def badge(scenario: Scenario, jobs: JobRunner, watcher: str) -> dict[str, Any]:
     """Return the badge's `text`, whether it is `done`, and the button to `offer`, if any."""
     market, chosen = scenario.live.policy.market, scenario.method
-    if not market.is_long_run:
-        return _final("With a close or a horizon there is only Riccati, which suits heavy flow.")
+    if not market.is_long_run and chosen == "riccati":
+        return _final("Not checked with a close or a horizon. Riccati suits heavy flow.", "Refine")
     if chosen == "riccati" and len(market.currencies) > _MOST_CHECKED:
-        return _final(
-            "Not checked: refining this many currencies takes a minute or more.", "Refine"
-        )
+        return _final("Not checked: refining this many currencies takes a while.", "Refine")
     wanted = SolveTask(market, "refined" if chosen == "riccati" else chosen)
     jobs.watch(watcher, tasks := [wanted, *scenario.unsolved])
     for task in tasks:
@@ -48,7 +46,10 @@ def _verdict(policy: Policy, chosen: str) -> dict[str, Any]:
             f"The best objective, before any desk rules, is {rounded(details['objective'], 4)} "
             f"± {rounded(details['error'], 1)} {money} a day."
         )
-    before, after = details.get("riccati_objective", 0), details.get("objective", 0)
+    if "riccati_objective" not in details:
+        offer = "Use refined" if chosen == "riccati" else ""
+        return _final("Simulate both methods to see what refining adds here.", offer)
+    before, after = details["riccati_objective"], details["objective"]
     if after <= before:
         return _final("Refining does no better than Riccati here.")
     gain = gain_text(before, after, money)

@@ -115,7 +115,7 @@ def _region(
     live = scenario.live
     i, j = scenario.view.plane
     others, notes = overlay_policies(scenario)
-    if others and live.policy.method != "riccati":
+    if any(variant.policy.method != live.policy.method for variant in others):
         notes.setdefault("overlay", "The overlays are Riccati's regions.")
     shown = settings + [SliderState(variant.policy, live.held) for variant in others]
 

@@ -2,10 +2,12 @@
 
 import re
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
 from fxmm_core.dashboard.jobs.cache import solved
+from fxmm_core.dashboard.jobs.runner import SolveTask
 from fxmm_core.dashboard.scenario.scenario import Scenario
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.correlation import CorrelationError, feasible_ranges
@@ -49,6 +51,12 @@ def overlay_policies(scenario: Scenario) -> tuple[list[OverlayPolicy], dict[str,
             ]
         except FxmmError as error:
             notes["overlay_no_cross"] = str(error)
+    if scenario.live.policy.method == "refined":
+        tasks = [SolveTask(each.policy.market, "refined") for each in found]
+        refined = [task.result_if_quick(among=len(tasks)) for task in tasks]
+        if all(isinstance(each, Policy) for each in refined):
+            pairs = zip(found, cast(list[Policy], refined), strict=True)
+            found = [replace(each, policy=policy) for each, policy in pairs]
     if day := scenario.live.policy.schedule:
         found = [replace(each, policy=each.policy.before_close(day.ticks_left)) for each in found]
     return found, notes

@@ -11,7 +11,6 @@ from fxmm_core.dashboard.scenario.link import SOURCE_KEYS, Link, MarketSource, p
 from fxmm_core.dashboard.scenario.problems import SettingError, errors_beside
 from fxmm_core.dashboard.scenario.sliders import HELD, TO_CLOSE
 from fxmm_core.dashboard.scenario.view import VIEW_KEYS, View, read_view
-from fxmm_core.dealer.market.limits import METHODS
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.parameters import RULE_FAMILIES, parameter, with_parameters
 from fxmm_core.dealer.policy.policy import Policy
@@ -97,26 +96,23 @@ def _read_setting(link: Link, source: MarketSource) -> SliderState:
     method, warnings = _method(link, market)
     # Solves and simulations are cached by market, and a change of method must find them again.
     policy = solved(market := _with_method(market, "riccati"))
+    unsolved = None
+    if method != "riccati":
+        found = (task := SolveTask(market, method)).result_if_quick()
+        policy, unsolved = (found, None) if isinstance(found, Policy) else (policy, task)
     if policy.schedule and TO_CLOSE.key in link:
         seconds = 60 * TO_CLOSE.allowed.parse(link[TO_CLOSE.key])
         policy = policy.before_close(round(seconds / TICK_SECONDS))
     if warnings:
         policy = replace(policy, warnings=(*policy.warnings, *warnings))
-    if method == "riccati":
-        return SliderState(policy, held)
-    found = (solving := SolveTask(market, method)).result()
-    return (
-        SliderState(found, held)
-        if isinstance(found, Policy)
-        else SliderState(policy, held, solving)
-    )
+    return SliderState(policy, held, unsolved)
 
 
 def _method(link: Link, market: Market) -> tuple[str, list[str]]:
     """Return the link's method, or else the file's. Where Riccati must stand in, also say why."""
     method = link.get("method", market.method)
-    if method in METHODS and method != "riccati" and not market.is_long_run:
-        warning = f"The {method} method solves only the long run, so this is Riccati's policy."
+    if method == "exact" and not market.is_long_run:
+        warning = "The exact method solves only the long run, so this is Riccati's policy."
         return "riccati", [warning]
     try:
         with errors_beside("method"):

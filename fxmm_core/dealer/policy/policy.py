@@ -16,15 +16,26 @@ from fxmm_core.dealer.market.rules import Rules
 from fxmm_core.dealer.market.spots import date_text, date_warnings
 from fxmm_core.dealer.policy import rules
 from fxmm_core.dealer.policy.baseline_rules import BackToBack, LinearQuotes
+from fxmm_core.dealer.policy.basis_terms import BasisTerms
 from fxmm_core.dealer.policy.clients import best_markup
 from fxmm_core.dealer.policy.curved_region import CurvedRegion
 from fxmm_core.dealer.policy.hedging import best_speed
 from fxmm_core.dealer.policy.prices import by_side, ladder_warnings, price, quote_labels
 from fxmm_core.dealer.policy.region import Polytope
-from fxmm_core.dealer.policy.value import QuadraticValue, Value
+from fxmm_core.dealer.policy.value import CurvedValue, QuadraticValue, Value
 from fxmm_core.support.errors import InputError, shown
 
 Inventory = Mapping[str, float] | None
+
+
+@dataclass(frozen=True, eq=False)
+class CurvedSchedule:
+    """The parts of a `CurvedValue` through the day, in the rows of an `IntradaySchedule`."""
+
+    basis_terms: BasisTerms
+    far_A: Floats
+    far_B: Floats
+    weights: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +46,13 @@ class IntradaySchedule:
     B: Floats
     hedging_impact: Floats
     ticks_left: int  # now
+    curved: CurvedSchedule | None = None  # with it, A and B are those of the nearest quadratic
+
+    def value(self, ticks: int) -> Value:
+        if not (rows := self.curved):
+            return QuadraticValue(self.A[ticks], self.B[ticks])
+        far = QuadraticValue(rows.far_A[ticks], rows.far_B[ticks])
+        return CurvedValue(far, rows.basis_terms, rows.weights[ticks], self.A[ticks], self.B[ticks])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,7 +95,7 @@ class Policy:
     def before_close(self, ticks: int) -> "Policy":
         assert self.schedule
         day = replace(self.schedule, ticks_left=ticks)
-        value = QuadraticValue(day.A[ticks], day.B[ticks])
+        value = day.value(ticks)
         return replace(self, value=value, hedging_impact=day.hedging_impact[ticks], schedule=day)
 
     @property

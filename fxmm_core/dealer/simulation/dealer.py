@@ -10,7 +10,7 @@ from fxmm_core.dealer.market.edit import edit_market
 from fxmm_core.dealer.market.market import SIDE_SIGN, Market
 from fxmm_core.dealer.policy.patch import Patch
 from fxmm_core.dealer.policy.policy import Policy
-from fxmm_core.dealer.policy.value import QuadraticValue, Value, curvature_along
+from fxmm_core.dealer.policy.value import QuadraticValue, curvature_along
 from fxmm_core.dealer.simulation.tape import by_channel
 from fxmm_core.support.errors import InputError
 
@@ -32,20 +32,21 @@ class Curves(NamedTuple):
     heights: Floats  # empty if there is no patch
 
     @classmethod
-    def of(cls, value: Value) -> "Curves":
+    def of(cls, policy: Policy) -> "Curves":
+        value = policy.value
         none, table = np.zeros(0), np.zeros((0, 0))
         if isinstance(value, QuadraticValue):
             return cls(table, np.zeros(0, np.intp), table, table, none, table, none, 1.0, table)
         terms, patch = value.basis_terms, value.patch or Patch(none, 1.0, table)
         on_ridges, on_bowls = terms.split(value.weights)
-        used = on_ridges != 0
+        used, used_bowls = (each > 0 for each in terms.split(1.0 * _used_terms(policy)))
         return cls(
             terms.directions[used.any(axis=1)],
             used.sum(axis=1).cumsum()[used.any(axis=1)],
             np.stack([terms.ridge_centres, terms.ridge_widths**2, on_ridges], axis=-1)[used],
             np.array(terms.metric, order="C"),
             terms.bowl_centre.copy(),
-            np.column_stack([terms.bowl_widths**2, on_bowls])[on_bowls != 0],
+            np.column_stack([terms.bowl_widths**2, on_bowls])[used_bowls],
             patch.corner.copy(),
             float(patch.step),
             np.array(patch.heights, order="C"),
@@ -62,21 +63,32 @@ class Day(NamedTuple):
     A: Floats
     B: Floats
     hedging_impact: Floats
+    near_A: Floats  # these two are the nearest quadratic's, if θ is curved
+    near_B: Floats
+    weights: Floats  # of the ridges and then the bowls of `Curves`
 
     @classmethod
     def of(cls, policy: Policy, market: Market) -> "Day":
         n, schedule = len(market.currencies), policy.schedule
         no_rows = np.zeros((0, n))
-        steady = np.zeros((0, n, n)), no_rows, no_rows
+        steady = np.zeros((0, n, n)), no_rows, no_rows, np.zeros((0, n, n)), no_rows, no_rows
         if not market.close:
             return cls(False, 0.0, no_rows, False, *steady)
         penalty, drift = market.close.penalty, market.drift_by_tick.copy()
         if not schedule:
             return cls(True, penalty, drift, False, *steady)
+
         # A schedule counts back from the close. A tick follows the policy of its end, so that the
         # last one sees the penalty.
-        parts = schedule.A, schedule.B, schedule.hedging_impact
-        return cls(True, penalty, drift, True, *(rows[-2::-1].copy() for rows in parts))
+        def from_open(rows: Floats) -> Floats:
+            return np.ascontiguousarray(rows[-2::-1])
+
+        A, B, impact = map(from_open, (schedule.A, schedule.B, schedule.hedging_impact))
+        if not (curved := schedule.curved):
+            return cls(True, penalty, drift, True, A, B, impact, A, B, np.zeros((len(A), 0)))
+        far_A, far_B = from_open(curved.far_A), from_open(curved.far_B)
+        weights = from_open(curved.weights[:, _used_terms(policy)])
+        return cls(True, penalty, drift, True, far_A, far_B, impact, A, B, weights)
 
 
 class Dealer(NamedTuple):
@@ -164,7 +176,7 @@ class Dealer(NamedTuple):
             A=quadratic.A.copy(),
             B=quadratic.B.copy(),
             day=Day.of(policy, market),
-            curves=Curves.of(value),
+            curves=Curves.of(policy),
             hedging_impact=policy.hedging_impact.copy(),
             true_impact=market.impact.copy(),
             true_drift=market.drift.copy(),
@@ -200,6 +212,13 @@ class Dealer(NamedTuple):
             has_limits=believed.has_limits,
             limit=believed.position_limits.copy(),
         )
+
+
+def _used_terms(policy: Policy) -> np.ndarray:
+    """Say which of a curved value function's terms have any weight, at any time of day."""
+    assert not isinstance(policy.value, QuadraticValue)
+    curved = policy.schedule.curved if policy.schedule else None
+    return np.asarray(curved.weights.any(axis=0) if curved else policy.value.weights != 0)
 
 
 def _require_same_book(believed: Market, market: Market) -> None:

@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from fxmm_core.dealer.market.edit import edit_market
 from fxmm_core.dealer.market.limits import METHODS
 from fxmm_core.dealer.market.market import Market, require_market
-from fxmm_core.dealer.policy.impact import safe_impact, safe_shares
+from fxmm_core.dealer.policy.impact import peg_shares, safe_impact, safe_shares
 from fxmm_core.dealer.policy.policy import IntradaySchedule, Policy
 from fxmm_core.dealer.policy.value import QuadraticValue
 from fxmm_core.dealer.solvers.horizon import at_horizon, through_the_day
@@ -29,8 +29,8 @@ def solve(
 ) -> Policy:
     """Return the dealer's policy for a market, at its own risk aversion or at `gamma`.
 
-    `method` replaces the market's own. The methods "refined" and "exact" take seconds, and call
-    `progress` with the share done.
+    `method` replaces the market's own. The methods "refined" and "exact" call `progress` with
+    the share done.
     """
     return improve(riccati_policy(market, gamma), chosen_method(market, method), progress)
 
@@ -43,10 +43,11 @@ def riccati_policy(market: Market, gamma: float | None = None) -> Policy:
     if market.close:
         A, B = through_the_day(market, market.close)
         impact, warnings = safe_impact(market, A[-1])
-        shares = safe_shares(market.impact, A)
+        believed = market.impact * peg_shares(market, A[-1])
+        shares = safe_shares(believed, A)
         if shares.min() < 1 and not warnings:
             warnings = (_LOW_PENALTY.format(market.impact.max() / 2),)
-        schedule = IntradaySchedule(A, B, shares[:, None] * market.impact, len(A) - 1)
+        schedule = IntradaySchedule(A, B, shares[:, None] * believed, len(A) - 1)
         return Policy(market, QuadraticValue(A[-1], B[-1]), impact, warnings, schedule=schedule)
     value = solve_riccati(market) if market.horizon is None else at_horizon(market, market.horizon)
     return Policy(market, value, *safe_impact(market, value.A))
@@ -62,10 +63,10 @@ def chosen_method(market: Market, method: str | None) -> str:
 def require_method(market: Market, method: str) -> None:
     if method not in METHODS:
         raise InputError(f"There is no method {shown(method)}. {suggestion(str(method), METHODS)}")
-    if method != "riccati" and not market.is_long_run:
+    if method == "exact" and not market.is_long_run:
         raise InputError(
-            f"The {method} method solves the long run, and this market has a "
-            f"{'close' if market.close else 'horizon'}. Remove that, or use the riccati method."
+            "The exact method solves the long run, and this market has a "
+            f"{'close' if market.close else 'horizon'}. Remove that, or use the refined method."
         )
     if method == "exact" and len(market.currencies) >= MOST_EXACT_CURRENCIES:
         raise InputError(
@@ -78,7 +79,7 @@ def solving_work(market: Market, method: str) -> float:
     """Estimate the work of solving by a method, in the units of `simulation.work`."""
     n = len(market.currencies)
     trades = len(market.pairs) * len(market.sizes)
-    refined = 1e9 + 1e7 * n * trades * max(1, n / 20) ** 2
+    refined = (3e7 + 4e5 * n * trades) * (1 if market.is_long_run else 4)
     return {"riccati": 0, "refined": refined, "exact": 5e8 if n == 1 else 2e10}[method]
 
 

@@ -47,10 +47,13 @@ def dynamics_of(policy: Policy, y: Floats) -> PolicyDynamics:
     return dynamics(policy.market, y, policy.markups_at(y), speeds)
 
 
-def resting_point(market: Market) -> Floats:
-    """Return (1e-4·γΣ)⁻¹μ, the inventory whose drift less its charge for risk is greatest."""
+def resting_point(market: Market, drift: Floats | None = None) -> Floats:
+    """Return (1e-4·γΣ)⁻¹μ, the inventory whose drift less its charge for risk is greatest.
+
+    `drift` replaces the market's own μ, and may have a row for each of several.
+    """
     charge = BPS * market.risk_aversion * market.covariance
-    return np.linalg.lstsq(charge, market.drift)[0].astype(float)
+    return np.linalg.lstsq(charge, (market.drift if drift is None else drift).T)[0].T.astype(float)
 
 
 def centred(riccati: Policy) -> QuadraticValue:

@@ -24,9 +24,9 @@ from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.patch import Patch
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.policy.value import CurvedValue, Value, jumps
-from fxmm_core.dealer.solvers.basis import ValueBasis
 from fxmm_core.dealer.solvers.dynamics import centred, dynamics_of, resting_point
 from fxmm_core.dealer.solvers.grid import InventoryChain, InventoryGrid
+from fxmm_core.dealer.solvers.grid_fit import ValueBasis
 from fxmm_core.dealer.solvers.riccati import RiccatiEquations
 from fxmm_core.support.errors import InputError
 

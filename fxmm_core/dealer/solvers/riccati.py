@@ -182,3 +182,12 @@ def _refuse_riskless_drift(market: Market) -> None:
 
 def symmetric(matrix: Floats) -> Floats:
     return (matrix + matrix.mT) / 2
+
+
+def nearest_quadratic(y: Floats, gradients: Floats) -> QuadraticValue:
+    """Return the convex y′Ay + y′B whose gradient at inventories `y` is nearest to those given."""
+    mean = y.mean(axis=0)
+    slope = np.linalg.lstsq(y - mean, gradients - gradients.mean(axis=0))[0]
+    values, vectors = np.linalg.eigh((slope + slope.T) / 4)
+    A = (vectors * np.maximum(values, 0)) @ vectors.T
+    return QuadraticValue(A, gradients.mean(axis=0) - 2 * A @ mean)

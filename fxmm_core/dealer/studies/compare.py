@@ -145,12 +145,11 @@ def lead_warnings(
     ]
     if not ahead:
         return []
-    remedy = ": try the refined method" if market.is_long_run else ""
     causes = []
     if market.rules.in_force():
         causes.append("The model does not plan for desk rules.")
     if method == "riccati":
-        causes.append(f"Riccati suits only heavy two-way flow{remedy}.")
+        causes.append("Riccati suits only heavy two-way flow: try the refined method.")
     if replayed:
         causes.append("The replayed days may differ from the market that it plans for.")
     if not causes:

@@ -138,8 +138,8 @@ def test_drift_is_earned_on_the_mean_inventory():
 
 @pytest.mark.slow
 def test_the_simulator_charges_the_true_impact_at_low_risk_aversion():
-    policy = policy_of("five", volatility={"CHF": 0})
-    assert not policy.hedging_impact.any()
+    policy = policy_of("five", gamma=1)
+    assert (policy.hedging_impact < policy.market.impact / 2).all()
     result = fx.simulate(policy, seconds=1e6)
     assert result.per_day["impact"] < -1000
     assert result.warnings == policy.warnings

@@ -13,10 +13,12 @@ import fxmm_core as fx
 from fxmm_core.dealer.analysis.skew_split import CAUSES
 from fxmm_core.dealer.policy.curved_region import CurvedRegion
 from fxmm_core.dealer.simulation.dealer import Dealer
-from fxmm_core.dealer.solvers import refined
+from fxmm_core.dealer.simulation.run import Run
+from fxmm_core.dealer.solvers.dynamics import dynamics_of
 from fxmm_core.dealer.solvers.exact import on_grid
 from fxmm_core.dealer.solvers.grid import InventoryChain, InventoryGrid
-from fxmm_core.dealer.solvers.sampling import visited
+from fxmm_core.dealer.solvers.refined import long_run
+from fxmm_core.dealer.solvers.refined.equation import Equation
 from tests.dealer.engine_check import assert_engine_follows
 from tests.markets import document_of, expected, market_of, random_document
 
@@ -52,12 +54,15 @@ def test_the_exact_method_finds_the_best_objective_for_one_pair():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", EXACT)
-def test_the_grid_matches_the_independent_one_and_refined_is_within_a_percent(name):
+def test_the_grid_matches_the_independent_one_and_refined_is_within_half_a_percent(name):
     _, best, riccati, better = bundled(name)
     assert best.objective == pytest.approx(EXACT[name]["optimal_objective"], rel=5e-4)
     assert best.error < 5e-4 * best.objective
-    assert 0.99 * best.objective < better.objective <= best.objective + best.error
+    assert 0.995 * best.objective < better.objective <= best.objective + best.error
     assert better.objective >= riccati.objective
+    estimates = bundled(name)[0]["refined"].details
+    assert estimates["objective"] == pytest.approx(better.objective, rel=0.005)
+    assert estimates["riccati_objective"] == pytest.approx(riccati.objective, rel=0.01)
 
 
 @pytest.mark.slow
@@ -73,10 +78,22 @@ def test_two_grids_overstate_riccati_on_the_thin_triangle():
     riccati, policy = bundled("triangle-thin")[2], fx.solve(fx.load_market("triangle-thin"))
     by_line = 2 * riccati.by_step[0.5] - riccati.by_step[1]
     assert by_line == pytest.approx(EXACT["triangle-thin"]["riccati_objective"], rel=2e-4)
-    value = next(refined._iterated(policy, lambda _: None)).value
-    samples = (visited(policy, seed, lambda: None) for seed in range(8))
-    simulated = np.mean([refined._objective(policy, value, each, lambda: None) for each in samples])
-    assert riccati.objective == pytest.approx(simulated, rel=1e-3)
+    # Taking out the expected change of the policy's own value, whose mean is zero, removes noise.
+    equation = Equation.of(policy)
+    own = equation.basis.weights_of(policy.value)
+    behaviour = equation.greedy(own, policy.hedging_impact)
+    shares = equation.points.weights(behaviour.speeds, behaviour.changes)
+    value = equation.basis.value(equation.value_of(behaviour, shares, np.zeros(2), own, 0)[0])
+    run, market, rates = Run(policy, 1, 2e7), policy.market, []
+    while not run.finished:
+        y = run.step().journal.inventory[::20]
+        fills, speeds, reward = dynamics_of(policy, y)
+        velocity = (speeds[..., 0] - speeds[..., 1]) @ market.legs
+        falls = (fills * value.costs(y, market.legs, market.sizes) * market.sizes).sum(
+            axis=(1, 2, 3)
+        )
+        rates += [*(reward - falls + np.vecdot(value.gradient(y) + market.impact * y, velocity))]
+    assert riccati.objective == pytest.approx(100 * np.mean(rates), rel=1e-3)
 
 
 @pytest.mark.slow
@@ -158,14 +175,13 @@ def test_refined_is_no_worse_on_random_markets(seed):
 
 @pytest.mark.slow
 def test_a_worse_policy_falls_back_with_a_warning(monkeypatch):
-    evaluated = refined._evaluated
+    best_weights = long_run.best_weights
 
     def spoiled(*arguments):
-        found = evaluated(*arguments)
-        far = replace(found.value.far, B=found.value.far.B + 0.3)
-        return found._replace(value=replace(found.value, far=far))
+        weights, has_settled = best_weights(*arguments)
+        return weights + 0.3 * np.eye(len(weights))[0], has_settled
 
-    monkeypatch.setattr(refined, "_evaluated", spoiled)
+    monkeypatch.setattr(long_run, "best_weights", spoiled)
     policy = fx.solve(market := fx.load_market("eurusd"), method="refined")
     assert "no better than Riccati" in policy.warnings[0]
     assert policy.quotes({"EUR": 9}).equals(fx.solve(market).quotes({"EUR": 9}))

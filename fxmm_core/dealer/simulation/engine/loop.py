@@ -143,11 +143,17 @@ def follow_clock(dealer: Dealer, tick: int) -> None:
         dealer.B[i], dealer.hedging_impact[i] = day.B[tick, i], day.hedging_impact[tick, i]
         for j in range(n):
             dealer.A[i, j] = day.A[tick, i, j]
+    ridges, bowls = dealer.curves.ridges, dealer.curves.bowls
+    for k in range(day.weights.shape[1]):
+        if k < len(ridges):
+            ridges[k, 2] = day.weights[tick, k]
+        else:
+            bowls[k - len(ridges), 1] = day.weights[tick, k]
     for venue in range(len(dealer.psi)):
         base, quote = dealer.base[venue], dealer.quote[venue]
-        stiffness = 2 * pair_curvature(dealer.A, base, quote)
+        stiffness = 2 * pair_curvature(day.near_A[tick], base, quote)
         for i in (base, quote):
             if i < n:
-                stiffness -= dealer.hedging_impact[i] * (1 - BPS * dealer.B[i])
+                stiffness -= dealer.hedging_impact[i] * (1 - BPS * day.near_B[tick, i])
         dealer.stiffness[venue] = max(stiffness, 0.0)
         dealer.threshold[venue] = dealer.psi[venue] + dealer.min_clip * dealer.stiffness[venue]

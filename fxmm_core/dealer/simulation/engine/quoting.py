@@ -4,7 +4,7 @@ import math
 
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.policy.rules import AT_LIMIT
-from fxmm_core.dealer.simulation.dealer import Dealer
+from fxmm_core.dealer.simulation.dealer import Curves, Dealer
 from fxmm_core.dealer.simulation.engine.value import curved_part, pair_curvature, quadratic_slope
 from fxmm_core.support.compiling import compiled, inlined
 
@@ -59,8 +59,22 @@ def _skewed_markup(
         flat_cost = size * pair_curvature(dealer.A, bought, sold) + dealer.adverse_move[channel]
         free = _best_markup(alpha, beta, inventory_cost + flat_cost)
         if dealer.day.has_schedule and dealer.max_skew < math.inf:  # A changes through the day
+            if dealer.curved:
+                flat_cost += _curved_size_cost(dealer.curves, bought, sold, size, after_trade)
             unskewed = _best_markup(alpha, beta, flat_cost)
     return float(min(max(free, unskewed - dealer.max_skew), unskewed + dealer.max_skew))
+
+
+@compiled
+def _curved_size_cost(curves: Curves, bought: int, sold: int, size: float, y: Floats) -> float:
+    """Return what θ's curved part adds to the mean of both sides' costs on a flat book."""
+    total = 0.0
+    for sign in (-1.0, 0.0, 1.0):
+        for i in range(len(y)):
+            y[i] = 0.0
+        y[bought], y[sold] = sign * size, -sign * size
+        total += (1 - 1.5 * abs(sign)) * curved_part(curves, y, y, False)
+    return total / size
 
 
 @compiled

@@ -1,4 +1,4 @@
-"""The functions that a curved value function is a sum of, and the concave fit of their weights."""
+"""A concave fit to the exact method's grid, which carries its value function past the edge."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +11,7 @@ from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.policy.basis_terms import BasisTerms
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.policy.value import CurvedValue, QuadraticValue
+from fxmm_core.dealer.solvers.riccati import nearest_quadratic
 from fxmm_core.support.errors import SolverError
 
 # Centres and widths, in standard deviations of the inventory: as it usually is, and after trades.
@@ -113,7 +114,7 @@ class ValueBasis:
         A = self._matrix(weights) - (vectors * np.minimum(values, 0)) @ vectors.T
         far = QuadraticValue(A, B)
         slopes = self.basis_terms.gradient(typical, curved) - far.gradient(typical)
-        near = _nearest_quadratic(typical, slopes)
+        near = nearest_quadratic(typical, slopes)
         return CurvedValue(far, self.basis_terms, curved, near.A, near.B), weights
 
     def _matrix(self, weights: Floats) -> Floats:
@@ -136,12 +137,3 @@ def _least_norm(rows: Floats, least: Floats) -> Floats:
     if not residual[-1] < 0:
         raise SolverError("The value function could not be fitted. Use the riccati method.")
     return -size * residual[:-1] / residual[-1]
-
-
-def _nearest_quadratic(y: Floats, gradients: Floats) -> QuadraticValue:
-    """The convex y′Ay + y′B whose gradient is nearest to those given."""
-    mean = y.mean(axis=0)
-    slope = np.linalg.lstsq(y - mean, gradients - gradients.mean(axis=0))[0]
-    values, vectors = np.linalg.eigh((slope + slope.T) / 4)
-    A = (vectors * np.maximum(values, 0)) @ vectors.T
-    return QuadraticValue(A, gradients.mean(axis=0) - 2 * A @ mean)
