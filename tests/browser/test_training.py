@@ -39,7 +39,7 @@ def test_a_trainee_plays_a_lesson_while_the_instructor_watches(visit):
     page.wait_for_function(PAUSE_AT_A_TICKET, timeout=60_000)
     page.get_by_label("Markup in pips").fill("-1.25")
     page.keyboard.press("Enter")
-    expect(page.locator("#trades .strong")).to_contain_text("−1.25")
+    expect(page.locator("#trades .strong", has_text="−1.25")).to_have_count(1)
     expect(instructor.locator("#leaderboard")).to_contain_text(re.compile(r"<script>Sam\s*at \d+%"))
 
     page.on("dialog", lambda dialog: dialog.accept())

@@ -11,6 +11,7 @@ from fxmm_core.training.spot.debrief import Rivals, debrief_of
 from fxmm_core.training.spot.habits import _habit
 from fxmm_core.training.spot.players import coached, played
 from fxmm_core.training.spot.round import Round
+from fxmm_core.training.spot.screen import _ticket
 from tests.training.test_spot_desk import setup_of
 
 WIDE = [SpotQuote(pair=0, spread=0.8, skew=0)]
@@ -66,3 +67,15 @@ def test_ignored_tickets_are_counted():
 def test_a_rounded_share_hides_no_mistake(share, words):
     book = SpotBook(Round.drawn(setup_of("1-spread"), 1))
     assert f"makes up {words} of" in _habit(book, "wide", 100, share)["sentence"]
+
+
+def test_a_ticket_that_would_break_the_limit_is_not_offered():
+    setup, offered = setup_of("3-hedge"), set()
+    for seed in range(6):
+        book, limit = SpotBook(Round.drawn(setup, seed)), setup.market.position_limits[0]
+        for tick in book.round.tick[book.round.tickets][:4]:
+            book.advance(int(tick))
+            _, side, rung = book.round.channel_of(book.ticket)
+            after = book.inventory[0] + (1 - 2 * side) * setup.market.sizes[rung]
+            offered.add((bool(abs(after) <= limit), _ticket(book) is not None))
+    assert offered == {(True, True), (False, False)}

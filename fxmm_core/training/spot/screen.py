@@ -11,6 +11,7 @@ from fxmm_core.conventions.units import BPS, MONEY_PER_BPS_M, Floats
 from fxmm_core.dealer.analysis.curves import inventory_scale
 from fxmm_core.dealer.market.market import BID
 from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.policy.rules import AT_LIMIT, room
 from fxmm_core.training.games import TICKS_PER_SECOND
 from fxmm_core.training.spot.book import AnsweredRequest, SpotBook
 from fxmm_core.training.spot.clock import Clock
@@ -126,7 +127,14 @@ def _request(book: SpotBook, request: int) -> dict[str, Any]:
 
 
 def _ticket(book: SpotBook) -> dict[str, Any] | None:
+    """Return the open ticket, unless it would break the limit, so that no price could be sent."""
     if (request := book.ticket) is None:
+        return None
+    market, (stream, side, rung) = book.setup.market, book.round.channel_of(request)
+    if (
+        market.sizes[rung]
+        > room(market, book.inventory)[market.stream_pair[stream], side] + AT_LIMIT
+    ):
         return None
     ticket, left = _request(book, request), int(book.round.tick[request]) + COUNTDOWN - book.tick
     streamed = book.rounded(book.streamed(request) * book.setup.pips_per_bps)[ticket["pair"]]
