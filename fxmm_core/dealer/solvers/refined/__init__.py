@@ -66,7 +66,7 @@ def _checked_long_run(
     before = long_run.riccati_objective(equation, riccati)
     market, fees = riccati.market, MONEY_PER_BPS_M * equation.trades.most_fees
     # A dealer who bears no risk earns the fees and the best of the drift. Impact adds a little.
-    most = 10 * (fees + MONEY_PER_BPS_M * resting_point(market) @ market.drift / 2)
+    most = 10 * (fees + MONEY_PER_BPS_M * float(resting_point(market) @ market.drift) / 2)
     if after > max(most, abs(before)):
         return _warned(riccati, _NO_BETTER)
     details = {"objective": after}

@@ -80,7 +80,7 @@ class Equation:
         signals = (gradient + impact * y) @ market.legs[venue].T
         speeds = best_speed(np.maximum(np.abs(signals) - psi, 0), eta, phi)
         top = self._top_speeds if bounded else np.inf
-        speeds, slowed = np.minimum(speeds, top), 1.0 * (speeds > top).any(axis=1)
+        speeds, slowed = np.minimum(speeds, top), np.where((speeds > top).any(axis=1), 1.0, 0.0)
         velocity = np.copysign(speeds, signals) @ market.legs[venue]
         reward = fees.sum(axis=0) - np.vecdot(speeds, cost_per_m(speeds, psi, eta, phi))
         reward += np.vecdot(impact * y, velocity) - self._risk_charges
