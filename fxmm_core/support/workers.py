@@ -5,10 +5,10 @@ depend on who ran which slice, a lost worker loses one slice, and others get the
 slices.
 """
 
+import heapq
 import os
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import (
     FIRST_COMPLETED,
@@ -21,7 +21,7 @@ from concurrent.futures import (
 )
 from contextlib import contextmanager
 from functools import cache
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from fxmm_core.support.clusters import RollCall
 from fxmm_core.support.errors import FxmmError, InputError, shown
@@ -84,16 +84,22 @@ class Workers:
         """Add to the total work that progress is measured against."""
         self._planned += work
 
-    def finish(self, jobs: Sequence[AnyJob]) -> list[AnyJob]:
-        """Run the jobs to their ends and return them, as copies if another process ran them."""
-        latest, waiting = list(jobs), deque(range(len(jobs)))
+    def finish(
+        self, jobs: Sequence[AnyJob], turn: Callable[[int, AnyJob], Any] = lambda n, _: n
+    ) -> list[AnyJob]:
+        """Run the jobs to their ends and return them, as copies if another process ran them.
+
+        Of the jobs that wait for a slice, the one with the least `turn(index, job)` goes first.
+        """
+        latest = list(jobs)
+        waiting = sorted((turn(n, job), n) for n, job in enumerate(jobs))  # a heap
         running: dict[Future[AnyJob], tuple[int, float, Executor]] = {}
         try:
             while waiting or running:
                 # A short queue keeps the workers fed, and lets other studies in.
                 capacity = 2 * getattr(self._executor, "_max_workers", _ASSUMED_WORKERS)
                 while waiting and len(running) < capacity:
-                    n, executor = waiting.popleft(), self._executor
+                    n, executor = heapq.heappop(waiting)[1], self._executor
                     place = n, latest[n].work_done, executor
                     running[_submit(executor, latest[n])] = place
                 gained = 0.0
@@ -102,14 +108,14 @@ class Workers:
                     latest[n] = self._collect(future, executor) or latest[n]
                     gained += latest[n].work_done - before
                     if not latest[n].finished:
-                        waiting.appendleft(n)
+                        heapq.heappush(waiting, (turn(n, latest[n]), n))
                 if self._roll_call and self._roll_call.has_failed():
                     self._fall_back("its scheduler or a worker stopped answering")
                     for future, (n, _, executor) in list(running.items()):
                         if executor is not local_cores():
                             future.cancel()
                             del running[future]
-                            waiting.appendleft(n)
+                            heapq.heappush(waiting, (turn(n, latest[n]), n))
                 self._report(gained)
         finally:
             for future in running:

@@ -9,6 +9,7 @@ from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.simulation.outcome import FEWEST_BATCHES, VAR_CONFIDENCE, WITH_MARGIN, Outcome
 from fxmm_core.dealer.simulation.run import Run
+from fxmm_core.dealer.simulation.shared_tape import finish_on_shared_tapes
 from fxmm_core.dealer.simulation.tape import Tape
 from fxmm_core.dealer.simulation.work import (
     MAX_WORK,
@@ -107,7 +108,7 @@ def outcomes(
 ) -> list[Outcome]:
     """Simulate each case. Those in the same market see the same requests and prices."""
     runs = [Run(policy, seed, seconds, market) for policy, market in cases]
-    return [run.outcome() for run in workers.finish(runs)]
+    return [run.outcome() for run in finish_on_shared_tapes(workers, runs)]
 
 
 def measures(outcome: Outcome) -> dict[str, Any]:

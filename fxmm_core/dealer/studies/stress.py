@@ -13,6 +13,7 @@ from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.parameters import parameter, with_parameters
 from fxmm_core.dealer.simulation.outcome import WITH_MARGIN
 from fxmm_core.dealer.simulation.run import Run
+from fxmm_core.dealer.simulation.shared_tape import finish_on_shared_tapes
 from fxmm_core.dealer.solvers import chosen_method, riccati_policy
 from fxmm_core.dealer.studies import runs
 from fxmm_core.dealer.studies.report import Report
@@ -101,7 +102,7 @@ def stress(
     jobs = [Run(case.policy, seed, length, case.market) for case in cases]
     for job in jobs[: len(blind)]:
         job.observers = [Markouts(job.market)] if job.market.informed or job is jobs[0] else []
-    jobs = workers.finish(jobs)
+    jobs = finish_on_shared_tapes(workers, jobs)
     workers.close()
 
     blind_runs = dict(zip(blind, jobs, strict=False))
