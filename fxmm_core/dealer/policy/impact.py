@@ -81,12 +81,26 @@ def safe_shares(impact: Floats, A: Floats) -> Floats:
 
     It is one over the largest eigenvalue of √k·(2A)⁻¹·√k. `A` may be a stack of matrices.
     """
+    shares = np.ones(A.shape[:-2])
     if not impact.any():
-        return np.ones(A.shape[:-2])
-    values, vectors = _modes(impact, A)
+        return shares
+    # Most ticks of a day are safe, and this test takes a twentieth of the time of eigenvalues.
+    unsafe = ~_are_definite(2 * A - np.diag(impact)) if A.ndim > 2 else ...
+    values, vectors = _modes(impact, A[unsafe])
     scaled = np.sqrt(impact)[:, None] * vectors / np.sqrt(values)[..., None, :]
     largest = np.linalg.eigvalsh(scaled.mT @ scaled)[..., -1]
-    return np.where(largest > _RISKLESS, 0.0, 1 / np.maximum(largest, 1.0))
+    shares[unsafe] = np.where(largest > _RISKLESS, 0.0, 1 / np.maximum(largest, 1.0))
+    return shares
+
+
+def _are_definite(stack: Floats) -> np.ndarray:
+    """Say which symmetric matrices are positive definite: elimination meets no other pivot."""
+    rows = np.moveaxis(stack, 0, -1).copy()  # so that each operation runs along the whole stack
+    for i, row in enumerate(rows):
+        factors = row / np.where(row[i] > 0, row[i], np.inf)
+        for j in range(i + 1, len(rows)):
+            rows[j, j:] -= factors[j] * row[j:]
+    return np.asarray((rows.diagonal() > 0).all(axis=1))
 
 
 def _modes(impact: Floats, A: Floats) -> tuple[Floats, Floats]:

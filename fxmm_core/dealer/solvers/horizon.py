@@ -5,12 +5,14 @@ With the tiny term Σ⊙A held at its long-run value, X = Q′AQ and b = Q′B o
 
     dX/dτ = 2a² − 2X²        db/dτ = −Q′μ − 2X(Q⁻¹(V + Ṽ(A)) + b)
 
-where diag(a) is the long-run X. The first has a closed form, and the second is integrated:
+where diag(a) is the long-run X. The first has a closed form:
 
-    X(τ) = a + E(I + DG)⁻¹DE        D = X(0) − a,  E = exp(−2aτ),  G = (I − E²) / 2a
+    X(τ) = a + EKE        K = (I + DG)⁻¹D,  D = X(0) − a,  E = exp(−2aτ),  G = (I − E²) / 2a
+
+The second is linear, so b is a sum of two parts. That of b(0) and the drift has a closed form too,
+in `_carried`. That of uneven flow is integrated. X and the flow's part are smooth, so they are
+found at the few nodes of panels.py, and interpolated to the ticks.
 """
-
-from itertools import pairwise
 
 import numpy as np
 from scipy.special import exprel
@@ -19,68 +21,85 @@ from fxmm_core.conventions.units import TICK_DAYS, TICKS_PER_DAY, Floats
 from fxmm_core.dealer.market.close import Close
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.value import QuadraticValue
+from fxmm_core.dealer.solvers.panels import Panels
 from fxmm_core.dealer.solvers.riccati import RiccatiEquations, RiccatiModes, symmetric
-from fxmm_core.support.errors import SolverError
 
 
 def at_horizon(market: Market, days: float) -> QuadraticValue:
-    A, B = _backwards(market, 0.0, np.array([0, days]), market.drift[None])
+    A, B = _from_penalty(market, 0.0, np.array([0, days]), market.drift[None])
     return QuadraticValue(A[-1], B[-1])
 
 
 def through_the_day(market: Market, close: Close) -> tuple[Floats, Floats]:
     """Return A and B with 0, 1, … 2,880 ticks left to the close, stacked on a first axis."""
     times = TICK_DAYS * np.arange(TICKS_PER_DAY + 1, dtype=np.float64)
-    return _backwards(market, close.penalty, times, market.drift_by_tick[::-1])
+    return _from_penalty(market, close.penalty, times, market.drift_by_tick[::-1])
 
 
-def _backwards(
+def _from_penalty(
     market: Market, penalty: float, times: Floats, drifts: Floats
+) -> tuple[Floats, Floats]:
+    equations, n = RiccatiEquations.of(market), len(market.currencies)
+    end = QuadraticValue(penalty * np.eye(n), np.zeros(n))
+    return backwards(equations, RiccatiModes.of(equations), end, times, drifts)
+
+
+def backwards(
+    equations: RiccatiEquations,
+    modes: RiccatiModes,
+    end: QuadraticValue,
+    times: Floats,
+    drifts: Floats,
 ) -> tuple[Floats, Floats]:
     """Return A (times, n, n) and B (times, n) at each of the `times` to go, which rise from 0 days.
 
-    `penalty` is κ, in bps per M. `drifts` holds μ for each step between two times.
+    `end` is the value with no time to go. `drifts` holds μ for each step between two times.
     """
-    equations = RiccatiEquations.of(market)
-    modes = RiccatiModes.of(equations)
-    a, identity = modes.a, np.eye(len(modes.a))
-    D = penalty * modes.basis.T @ modes.basis - np.diag(a)
+    a, Q, to_modes = modes.a, modes.basis, modes.to_modes
+    X_at_end = Q.T @ end.A @ Q
+    D = X_at_end - np.diag(a)
+    panels = Panels.up_to(times[-1], 2 * max(X_at_end.trace(), a.max()))
+    E, G = _fading(a, panels.nodes)
+    EK = E[..., None] * np.linalg.solve(np.eye(len(a)) + D * G[..., None, :], D)
+    X = np.diag(a) + EK * E[..., None, :]
+    A = to_modes.T @ X @ to_modes
 
-    def in_modes(days: Floats) -> Floats:
-        """Return X(τ). E and G are held as their diagonals, and exprel keeps G finite at a = 0."""
-        exponent = -2 * a * days[..., None]
-        E, G = np.exp(exponent), 2 * days[..., None] * exprel(2 * exponent)
-        middle = np.linalg.solve(identity + D * G[..., None, :], D)
-        return np.diag(a) + E[..., :, None] * middle * E[..., None, :]
+    from_flow = np.zeros_like(E)
+    if equations.net_fills.any() or equations.net_response.any():
+        imbalance = equations.imbalance(A) @ to_modes.T
+        from_flow = panels.integrate(2 * X, -2 * np.vecdot(X, imbalance[..., None, :]))
+    if drifts.any() or end.B.any():
+        A, b, EK = panels.interpolate(times, A, from_flow, EK)
+        b += _carried(a, EK, times, end.B @ Q, drifts @ Q)
+    else:
+        A, b = panels.interpolate(times, A, from_flow)
+    A, B = symmetric(A), b @ to_modes + 0.0
+    A[0], B[0] = end.A, end.B
+    return A, B
 
-    A = symmetric(modes.to_modes.T @ in_modes(times) @ modes.to_modes)
-    A[0] = penalty * identity
-    b = np.zeros((len(times), len(identity)))
-    if not (drifts.any() or equations.net_fills.any() or equations.net_response.any()):
-        return A, b
 
-    from scipy.integrate import solve_ivp  # slow to import
+def _fading(a: Floats, days: Floats) -> tuple[Floats, Floats]:
+    """Return the diagonals of E and G at these times. exprel keeps G finite at a = 0."""
+    exponent = -2 * a * days[..., None]
+    return np.exp(exponent), 2 * days[..., None] * exprel(2 * exponent)
 
-    def b_derivative(days: float, b_now: Floats, drift_in_modes: Floats) -> Floats:
-        X = in_modes(np.array(days))
-        imbalance = equations.imbalance(modes.to_modes.T @ X @ modes.to_modes)
-        return -drift_in_modes - 2 * X @ (modes.to_modes @ imbalance + b_now)
 
-    # The derivative jumps where the drift changes, so each stretch is integrated separately.
-    changes = 1 + np.flatnonzero(np.diff(drifts, axis=0).any(axis=1))
-    for first, last in pairwise([0, *changes, len(drifts)]):
-        solution = solve_ivp(
-            b_derivative,
-            (times[first], times[last]),
-            b[first],
-            "LSODA",
-            times[first + 1 : last + 1],
-            args=(drifts[first] @ modes.basis,),
-            jac=lambda days, *_: -2 * in_modes(np.array(days)),
-            rtol=1e-8,
-            atol=1e-11 * np.abs(modes.basis).max(),
-        )
-        if not solution.success:
-            raise SolverError("The Riccati equation could not be integrated. Lower the penalty.")
-        b[first + 1 : last + 1] = solution.y.T
-    return A, b @ modes.to_modes + 0.0
+def _carried(a: Floats, EK: Floats, times: Floats, start: Floats, drifts: Floats) -> Floats:
+    """Solve db/dτ = −Q′μ − 2Xb from b = `start`, given Q′μ for each step and EK at each time.
+
+    What b holds at s is carried to τ by the matrix E(τ − s) − E(τ)K(τ)E(s)G(τ − s). So b = u − EKv,
+    where over a step h, with F = (I − E(h)) / 2a,
+
+        u ← E(h)·u − F·Q′μ        v ← v + E(τ)·(G(h)·u − F²·Q′μ)
+    """
+    steps = np.diff(times)[:, None]
+    F = steps * exprel(-2 * a * steps)
+    kept = 1 - 2 * a * F  # E(h)
+    G = F * (1 + kept)
+    u, reach = np.vstack([start, -F * drifts]), 1
+    while reach < len(u):  # each pass doubles the number of steps that a row has summed
+        u[reach:] += kept * u[:-reach]
+        kept, reach = kept[reach:] * kept[:-reach], 2 * reach
+    v = np.cumsum(np.exp(-2 * a * times[:-1, None]) * (G * u[:-1] - F * F * drifts), axis=0)
+    u[1:] -= np.einsum("tij,tj->ti", EK[1:], v)
+    return u
