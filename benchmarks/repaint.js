@@ -1,6 +1,6 @@
 // Alternates a real slider move with a bare `Plotly.react` of the figures that such a move draws.
 async (moves) => {
-  const plots = ["skew", "hedge", "region"].map((name) => document.getElementById(`chart-${name}`));
+  const plots = ["skew", "hedge", "region", "inventory"].map((name) => document.getElementById(`chart-${name}`));
   const slider = document.getElementById("slider-gamma");
   const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
   const pause = (ms) => new Promise((done) => setTimeout(done, ms));
@@ -9,6 +9,10 @@ async (moves) => {
   const figures = () => plots.map(({ data, layout }) => JSON.stringify({ data, layout }));
   const react = (parsed) => Promise.all(plots.map((plot, n) => Plotly.react(plot, parsed[n].data, parsed[n].layout)));
   const times = { app: [], bare: [] };
+  // A real drag has no pauses, so the full simulation must not start in these.
+  const send = fetch;
+  const aborted = (signal) => new Promise((_, fail) => signal.addEventListener("abort", fail));
+  window.fetch = (url, options) => (url.endsWith("/simulation") ? aborted(options.signal) : send(url, options));
 
   slider.dispatchEvent(new PointerEvent("pointerdown", { bubbles: true }));
   for (let move = 1; move <= moves; move++) {
@@ -31,6 +35,7 @@ async (moves) => {
     await painted();
     times.bare.push(performance.now() - start);
   }
+  window.fetch = send;
   slider.dispatchEvent(new PointerEvent("pointerup", { bubbles: true }));
   return times;
 }

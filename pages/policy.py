@@ -28,7 +28,9 @@ _method = [
         [html.Span(), widgets.button("", "refine", "Switch every page to the refined policy")],
         id="badge",
         role="status",
+        title="Risk-adjusted P&L is expected P&L, less a charge for risk that rises with γ",
     ),
+    html.Span(id="updating", className="chip"),
     widgets.message("method"),
     html.Div(
         [html.Span(), widgets.button("Go flat", "flatten", "Set the inventory held to zero")],

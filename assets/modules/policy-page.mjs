@@ -1,7 +1,9 @@
-// Draws the dashboard: three charts that follow the sliders, and the simulation once they rest.
-import { namesTheMarket, only } from "./links.mjs";
+// Draws the dashboard: three charts that follow each move, and the day and the badge behind them.
+import * as badge from "./badge.mjs";
+import * as day from "./day.mjs";
+import { marketOf, namesTheMarket, only } from "./links.mjs";
 import * as scenario from "./scenario.mjs";
-import { all, badge, byId, charts, controls, shell, simulation } from "./shell.mjs";
+import { all, byId, charts, controls, shell } from "./shell.mjs";
 
 /**
  * The server's answer for one position of the sliders.
@@ -16,14 +18,20 @@ import { all, badge, byId, charts, controls, shell, simulation } from "./shell.m
  * @property {string} simulation Changes whenever the heatmap would.
  * @property {string} policies Changes whenever the badge would.
  * @property {boolean} unsolved Whether Riccati's policy stands in for a slow method's.
+ * @property {boolean} outdatedOverlays Whether the overlays are an earlier link's, until these are solved.
+ * @property {string} method
  */
+
+const UPDATING = "Updating…";
+const SLOW = 350; // ms after which a frame that has not come is said to be on its way
 
 /** @type {Partial<Frame> & {frozen?: boolean, dark?: boolean}} The last one that was drawn. */
 let frame = {};
 /** @type {string | null} The key of the control that the warning stands beside. */
 let warned = null;
-/** @type {string | undefined} */
-let simulationProblem;
+let awaitsSolve = false;
+let overlaidLink = ""; // the last refined link that was drawn with its own overlays
+let standing = ""; // what to say of the charts while no frame is late
 /** @type {string | null} */
 let pairsShown = null;
 let turn = 0; // counts the rests and the moves between them
@@ -40,7 +48,7 @@ function messages() {
     const fixes = [{ label: "Move to the band", settings: frame.recentre }];
     found.push(["hedge", { text: "The band lies at other positions in the other currencies.", level: "warning", fixes }]);
   }
-  if (simulationProblem) found.push(["inventory", { text: simulationProblem, level: "error" }]);
+  if (day.problem) found.push(["inventory", { text: day.problem, level: "error" }]);
   const status = byId("status");
   status.title = problem ? "Showing the last valid setting" : pinSummary(settings);
   shell.setText(status, status.title);
@@ -68,17 +76,46 @@ function showView() {
   window.dash_clientside.set_props("pairs", { value: pairs.split(",").filter(Boolean) });
 }
 
+/** @param {string} text What to say of the three charts, which are dimmed while it is "Updating…". */
+function markCharts(text) {
+  shell.setText(byId("updating"), text);
+  byId("policy").classList.toggle("updating", text === UPDATING);
+}
+
+const paint = () => Promise.all(Object.entries(frame.charts ?? {}).map(([name, chart]) => charts.draw(name, chart)));
+
 /** @param {string} link */
 async function draw(link) {
   const frozen = controls.isDragging();
+  const slow = setTimeout(markCharts, SLOW, UPDATING);
+  const question = { link, dark: shell.isDark(), frozen: frozen ? frame.extents : {}, drawn: overlaidLink };
   /** @type {Answer<Frame>} */
-  const answer = await shell.ask("frame", { link, dark: shell.isDark(), frozen: frozen ? frame.extents : {} });
-  if (answer.problem) return answer;
+  const answer = await shell.ask("frame", question);
+  clearTimeout(slow);
+  if (answer.problem) {
+    markCharts(standing);
+    return answer;
+  }
+  const isRefined = answer.method === "refined";
+  awaitsSolve = Boolean(answer.unsolved || answer.outdatedOverlays);
+  const solved = () => awaitsSolve && scenario.refresh();
+  badge.follow(link, `${answer.policies}${awaitsSolve && link}`, `${marketOf(link)}${answer.method}`, solved);
+  if (isRefined && answer.unsolved && frame.method === "refined" && !frame.unsolved) {
+    standing = UPDATING; // the last refined picture stays, and not Riccati's
+    markCharts(standing);
+    day.wait();
+    return answer;
+  }
   frame = { ...answer, frozen, dark: shell.isDark() };
   warned = frame.warning ? (warned ?? scenario.touched) : null;
-  simulation.expect(`${frame.simulation}`);
-  badge.expect(`${frame.policies}${frame.unsolved}`);
-  await Promise.all(Object.entries(frame.charts ?? {}).map(([name, chart]) => charts.draw(name, chart)));
+  if (!frame.outdatedOverlays) overlaidLink = isRefined && !frame.unsolved ? link : "";
+  standing = frame.unsolved ? "The charts show Riccati until then" : "";
+  const isBehind = link !== String(scenario.settings) && byId("policy").classList.contains("updating");
+  markCharts(isBehind ? UPDATING : standing);
+  day.follow(link, `${frame.simulation}`, isRefined);
+  // In a refined drag the next request goes first, so that the server solves while the browser paints.
+  if (isRefined && frozen) shell.painted().then(() => setTimeout(paint));
+  else await paint();
   showView();
   return answer;
 }
@@ -90,14 +127,9 @@ async function draw(link) {
 async function resume(link) {
   if (!link) return;
   const mine = ++turn;
-  const check = () => badge.resume(link, () => frame.unsolved && scenario.refresh());
-  if (frame.unsolved) await check();
-  if (mine !== turn) return;
-  await simulation.resume(link, (message) => {
-    simulationProblem = message;
-    scenario.showMessages();
-  });
-  if (mine === turn) check();
+  if (awaitsSolve) await badge.rest();
+  if (mine === turn) await day.rest();
+  if (mine === turn) badge.rest();
 }
 
 /**
@@ -119,12 +151,13 @@ export const policyPage = {
   resume,
   interrupt() {
     turn++;
-    simulation.stop();
-    badge.stop();
+    day.interrupt();
+    badge.interrupt();
   },
   mounted: showView,
   opened() {
-    [frame, warned, pairsShown, simulationProblem] = [{}, null, null, undefined];
+    [frame, warned, pairsShown, overlaidLink] = [{}, null, null, ""];
+    day.forget();
   },
   carried: () => ({}),
   defaultOf: (key) => frame.view?.[key],

@@ -42,7 +42,6 @@ interface Window {
 
     actions: Record<string, (button: HTMLElement) => unknown>;
     address: { read(): string; fits(link: string): boolean; of(link: string): string; onward(): string };
-    badge: { expect(key: string): void; resume(link: string, solved: () => void): Promise<void>; stop(): void };
     boards: {
       showHints(answer: object, settings: URLSearchParams): void;
       showPanel(card: HTMLElement, panel: object): Promise<void>;
@@ -70,7 +69,6 @@ interface Window {
     };
     handover: { leave(notices: string[], before?: string): void; take(): { notices: string[]; before?: string } };
     sheets: { ticked(card: Element | null): Record<string, boolean> };
-    simulation: { expect(key: string): void; resume(link: string, report: (message?: string) => void): Promise<void>; stop(): void };
     training: {
       addressOf(path: string, secrets?: Record<string, string>): string;
       // biome-ignore lint/suspicious/noExplicitAny: each route has its own answer

@@ -1,6 +1,6 @@
 // The classic scripts in `assets` put their parts on the global `fxmm`. Modules import them from here.
 export const shell = window.fxmm;
-export const { actions, address, badge, boards, charts, controls, files, handover, sheets, simulation, uploads } = shell;
+export const { actions, address, boards, charts, controls, files, handover, sheets, uploads } = shell;
 
 /**
  * Returns the element with this id, which the page's layout must have.

@@ -6,8 +6,9 @@ LIVE = ("skew", "hedge", "region")
 # The heatmap and the badge take seconds of both cores, so they wait until a test asks for them.
 HOLD_SLOW_WORK = """{
     const send = fetch;
-    const isHeld = (url) => ["simulation", "badge"].some(
-        (name) => String(url).endsWith(`/${name}`) && !sessionStorage[name]);
+    const work = { estimate: "simulation", simulation: "simulation", badge: "badge" };
+    const isHeld = (url) => Object.entries(work).some(
+        ([route, name]) => String(url).endsWith(`/${route}`) && !sessionStorage[name]);
     window.fetch = async (url, options) => {
         while (isHeld(url) && !options.signal?.aborted)
             await new Promise((go) => setTimeout(go, 50));

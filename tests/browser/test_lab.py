@@ -88,15 +88,15 @@ def test_simulate_and_compare_fit_a_small_screen_and_follow_the_sliders(visit):
 def test_the_badge_offers_the_refined_policy_and_the_close_tightens_it(visit):
     screen = visit("?market=triangle-thin").ready().allow("badge").simulated()
     badge = screen.page.locator("#badge")
-    expect(badge).to_contain_text(re.compile(r"Refining adds 2\d% to a day"), timeout=60_000)
+    expect(badge).to_contain_text(re.compile(r"gives up about .* USD a day: 1\d%"), timeout=60_000)
     riccati = screen.picture()
     screen.press("Use refined")
-    expect(badge).to_contain_text("This policy adds")
+    expect(badge).to_contain_text("Riccati would give up")
     assert all(old != new for old, new in zip(riccati, screen.simulated().picture(), strict=True))
     expect(screen.plot("region")).to_contain_text("sell GBPUSD")
 
     screen.type("gamma", "25")
-    expect(badge).to_contain_text("This policy adds", timeout=60_000)
+    expect(badge).to_contain_text("Riccati would give up", timeout=60_000)
     screen.type("to_close", "1")
     expect(badge).to_contain_text("Simulate both methods", timeout=60_000)
     expect(screen.control("close").get_by_role("switch")).to_be_checked()

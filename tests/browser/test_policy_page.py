@@ -7,6 +7,8 @@ import fxmm_core as fx
 from devtools.server import serving
 from tests.markets import SAMPLE, text_of
 
+X_RANGE = "plot => plot._fullLayout.xaxis.range"
+
 
 @pytest.mark.parametrize(("width", "height", "scheme"), [(1440, 900, "light"), (1280, 720, "dark")])
 def test_the_first_screen_works_and_fits(visit, address, width, height, scheme):
@@ -106,14 +108,14 @@ def test_two_browsers_do_not_touch_each_other(visit):
     assert two.picture() == picture != one.picture()
 
 
-def test_the_heatmap_goes_stale_and_never_holds_up_the_curves(visit):
+def test_the_simulation_never_holds_up_the_curves_or_the_estimate(visit):
     screen = visit().simulated()
     page, held, cancelled = screen.page, [], []
     page.route("**/_fxmm/simulation", lambda route: held.append(route))
     page.on("requestfailed", lambda request: cancelled.append(request.post_data))
     with page.expect_request("**/_fxmm/simulation"):
         screen.type("gamma", "61")
-    expect(page.locator("#progress")).to_have_text("Stale")
+    expect(page.locator("#progress")).to_have_text("Quick estimate")
     picture = screen.picture()
     with page.expect_request("**/_fxmm/simulation"):
         screen.type("gamma", "62")
@@ -123,6 +125,35 @@ def test_the_heatmap_goes_stale_and_never_holds_up_the_curves(visit):
     screen.type("gamma", "63")
     expect(page.locator("#progress")).to_contain_text("Sharpening")
     expect(screen.simulated().page.locator("#progress")).to_have_text("116 days simulated")
+
+
+def test_the_day_and_the_badge_follow_a_drag_and_the_axes_hold_at_rest(visit):
+    screen = visit("?market=eurusd-thin").ready().allow("badge").simulated()
+    page, held = screen.page, []
+    risk, badge = page.locator("[data-tile=risk]"), page.locator("#badge")
+    expect(badge).to_contain_text("USD a day")
+    before = risk.locator(".value").inner_text(), badge.inner_text()
+    axis = screen.plot("inventory").evaluate(X_RANGE)
+    page.route("**/_fxmm/simulation", lambda route: held.append(route))
+    screen.drag("gamma", 0.58, 0.66)
+    expect(risk.locator(".detail")).to_contain_text("estimate, ± ")
+    expect(risk.locator(".value")).not_to_have_text(before[0])
+    expect(badge).not_to_have_text(before[1], use_inner_text=True)
+    assert screen.plot("inventory").evaluate(X_RANGE) == axis
+    page.unroute("**/_fxmm/simulation")
+    page.mouse.up()
+    assert screen.simulated().plot("inventory").evaluate(X_RANGE) == axis
+
+
+def test_a_slow_refined_solve_keeps_the_last_refined_picture(visit):
+    screen = visit("?market=g10&method=refined").ready()
+    picture = screen.picture()
+    screen.type("to_close", "1")
+    expect(screen.page.locator("#updating")).to_have_text("Updating…")
+    assert screen.picture() == picture
+    screen.allow("badge")
+    expect(screen.caption("hedge")).to_contain_text("16:59", timeout=60_000)
+    expect(screen.page.locator("#updating")).to_be_empty()
 
 
 def test_a_pin_stays_while_the_curves_move(visit):

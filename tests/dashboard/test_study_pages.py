@@ -117,11 +117,14 @@ def test_the_badge_tells_the_truth(post):
             if (answer := post("badge", link, watcher="badge"))["done"]:
                 return answer["text"]
 
-    # Riccati gives up 7.06% of the best here, which is 7.6% of what it makes.
-    gain = re.fullmatch(
-        r"Refining adds (.*)% to a day's objective here.", said("market=eurusd-one-way")
+    # Riccati gives up 7.06% of the best here, which is 403,600 a day.
+    lost = re.fullmatch(
+        r"Riccati gives up about (.*),000 USD a day: (.*)% of the best risk-adjusted P&L.",
+        said("market=eurusd-one-way"),
     )
-    assert float(gain[1]) == pytest.approx(7.6, abs=0.5)
+    assert float(lost[1]) == pytest.approx(0.0706 * 403.6, abs=2)
+    assert float(lost[2]) == pytest.approx(7.06, abs=0.5)
+    assert "before desk rules" in said("market=eurusd-thin&max_skew=0.2")
     assert "under 1%" in said("market=eurusd")
     assert "403,600 ±" in said("market=eurusd-one-way&method=exact")
     assert "Use the refined method" in said("market=eurusd&vol.EUR=0&method=exact")

@@ -1,4 +1,4 @@
-"""Simulations that sharpen for as long as some browser keeps asking for them.
+"""Quick estimates, and simulations that sharpen for as long as some browser keeps asking for them.
 
 Each request advances a run by a short slice of time. Nothing runs between requests, so a browser
 that moves on to a newer setting has thereby cancelled the older run.
@@ -15,6 +15,7 @@ from fxmm_core.conventions.units import Floats
 from fxmm_core.dashboard.jobs.cache import Cache, market_bytes, policy_bytes
 from fxmm_core.dashboard.jobs.warming import engine_ready
 from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.simulation.estimate import QuickEstimate, quick_estimate
 from fxmm_core.dealer.simulation.result import SimulationResult, summary
 from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.dealer.simulation.work import seconds_within, work_per_second
@@ -41,8 +42,7 @@ class RunningEstimate:
 
 class _Estimate:
     def __init__(self, policy: Policy) -> None:
-        affordable = seconds_within(_FULL_WORK, work_per_second(policy, policy.market))
-        self._run = Run(policy, _SEED, min(_FULL_SECONDS, affordable))
+        self._run = Run(policy, _SEED, full_seconds(policy))
         self._pieces: list[Floats] = []
         self.lock = threading.Lock()
         self.latest: RunningEstimate | None = None
@@ -66,6 +66,28 @@ class _Estimate:
 
 
 _estimates: Cache[_Estimate] = Cache(300, lambda estimate: estimate.bytes)
+_quick_estimates: Cache[QuickEstimate | None] = Cache(
+    30, lambda found: 3 * market_bytes(found.market) + found.inventory.nbytes if found else 1_000
+)
+
+
+def full_seconds(policy: Policy) -> float:
+    """Return the length of the policy's full simulation."""
+    return min(_FULL_SECONDS, seconds_within(_FULL_WORK, work_per_second(policy, policy.market)))
+
+
+def quick(policy: Policy) -> QuickEstimate | None:
+    """Return the estimate from the start of the full simulation, or None in a large market."""
+    if policy.schedule:  # the time of day on screen must not change it
+        policy = policy.before_close(len(policy.schedule.A) - 1)
+    key = (policy.market.fingerprint, policy.method)
+    return _quick_estimates.get(key, lambda: quick_estimate(policy, _SEED))
+
+
+def so_far(policy: Policy) -> RunningEstimate | None:
+    """Return the policy's simulation as it stands, or None if it has not begun."""
+    estimate = _estimates.peek((policy.market, policy.method))
+    return estimate.latest if estimate else None
 
 
 def sharpened(policy: Policy, cancelled: Callable[[], bool]) -> RunningEstimate | None:

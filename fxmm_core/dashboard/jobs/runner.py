@@ -69,7 +69,7 @@ class SolveTask:
         return found if isinstance(found, Policy | FxmmError) else None
 
     def result_if_quick(self, among: int = 1) -> Policy | FxmmError | None:
-        """Return the result, solving now if a slider can wait for `among` such solves."""
+        """Return the result, solving now if a slider could wait for `among` such solves."""
         is_quick = among * solving_work(self.market, self.method) <= _WORK_UNDER_A_SLIDER
         if self.method == "refined" and is_quick and self.result() is None:
             job_results.put(self.key, found := self.run(None, None))

@@ -7,7 +7,7 @@ import numpy as np
 
 from fxmm_core.dashboard.jobs.cache import Cache, solved
 from fxmm_core.dashboard.live.axes import Axes
-from fxmm_core.dashboard.live.overlays import overlay_policies
+from fxmm_core.dashboard.live.overlays import Overlays, overlays_of
 from fxmm_core.dashboard.scenario.link import Link
 from fxmm_core.dashboard.scenario.scenario import Scenario, SliderState
 from fxmm_core.dashboard.scenario.sliders import HELD
@@ -27,6 +27,7 @@ from fxmm_core.figures.policy.skew import skew_chart
 _SCALES_ACROSS = 3  # far enough out for the correlated pairs to start hedging
 
 _home_extents: Cache[dict[str, float]] = Cache(1, lambda _: 1_000)
+_regions: Cache[Polygon] = Cache(5, lambda region: 2_000 + 200 * len(region.hedges))
 
 
 @dataclass(frozen=True)
@@ -35,25 +36,36 @@ class Frame:
     extents: dict[str, float]
     notes: dict[str, str]  # by control
     recentre: Link | None  # positions to hold that would bring the band and the region into view
+    has_outdated_overlays: bool
 
 
-def draw_frame(scenario: Scenario, theme: Theme, frozen: Mapping[str, float]) -> Frame:
+def draw_frame(
+    scenario: Scenario, theme: Theme, frozen: Mapping[str, float], earlier: str = ""
+) -> Frame:
+    """Draw the charts. Overlays that are slow to solve are drawn as the link `earlier` had them."""
     key = (scenario.base.fingerprint, scenario.view)
-    home = _home_extents.get(key, lambda: _draw(_unedited(scenario), LIGHT, Axes({}, {})).extents)
-    return _draw(scenario, theme, Axes(frozen, home))
+    none = Overlays([], {})
+    home = _home_extents.get(
+        key, lambda: _draw(_unedited(scenario), none, LIGHT, Axes({}, {})).extents
+    )
+    overlays = (
+        overlays_of(scenario, bool(frozen), earlier) if len(scenario.view.plane) == 2 else none
+    )
+    return _draw(scenario, overlays, theme, Axes(frozen, home))
 
 
 def _unedited(scenario: Scenario) -> Scenario:
     flat = SliderState(solved(scenario.base), np.zeros_like(scenario.live.held))
-    return replace(scenario, live=flat, pinned=None, overlay="", overlay_no_cross=False)
+    return replace(scenario, live=flat, pinned=None)
 
 
-def _draw(scenario: Scenario, theme: Theme, axes: Axes) -> Frame:
+def _draw(scenario: Scenario, overlays: Overlays, theme: Theme, axes: Axes) -> Frame:
     view, style = scenario.view, Style.for_pairs(scenario.base.pairs, theme)
     settings = scenario.settings
     position = float(scenario.live.held[view.axis])
-    needed = max(_width(each, view.axis) for each in settings)
-    width = axes.fit("inventory", needed, overflow=2.5, mark=position)
+    if not (width := axes.held("inventory")):
+        needed = max(_width(each, view.axis) for each in settings)
+        width = axes.fit("inventory", needed, overflow=2.5, mark=position)
     lines = [(each.policy, InventoryLine(view.axis, width, each.held)) for each in settings]
 
     skews = [skew_curves(*line, view.pairs, view.tier, view.rung) for line in lines]
@@ -66,9 +78,9 @@ def _draw(scenario: Scenario, theme: Theme, axes: Axes) -> Frame:
     charts["hedge"] = hedge_chart(hedges[0], pinned, height, style)
     charts = {name: with_held_line(each, position, theme) for name, each in charts.items()}
 
-    notes: dict[str, str] = {}
+    notes = dict(overlays.notes)
     if len(view.plane) == 2:
-        charts["region"], notes = _region(scenario, settings, axes, style)
+        charts["region"] = _region(scenario, overlays, axes, style)
     else:
         edges = [abs(at) for each in hedges if each.band for at, _ in each.band.edges]
         needed = 2 * min(max(edges, default=width), width)
@@ -82,7 +94,8 @@ def _draw(scenario: Scenario, theme: Theme, axes: Axes) -> Frame:
         }
     if view.note:
         notes["pairs"] = view.note
-    return Frame(charts, axes.extents, notes, None if hedges[0].band else _recentre(scenario.live))
+    recentre = None if hedges[0].band else _recentre(scenario.live)
+    return Frame(charts, axes.extents, notes, recentre, overlays.are_outdated)
 
 
 def _recentre(setting: SliderState) -> Link | None:
@@ -109,30 +122,31 @@ def _size(polygon: Polygon) -> float:
     return polygon.radius
 
 
-def _region(
-    scenario: Scenario, settings: list[SliderState], axes: Axes, style: Style
-) -> tuple[Chart, dict[str, str]]:
-    live = scenario.live
-    i, j = scenario.view.plane
-    others, notes = overlay_policies(scenario)
-    if any(variant.policy.method != live.policy.method for variant in others):
-        notes.setdefault("overlay", "The overlays are Riccati's regions.")
-    shown = settings + [SliderState(variant.policy, live.held) for variant in others]
+def region_of(setting: SliderState, plane: tuple[int, ...], within: float) -> Polygon:
+    """Return a setting's region. A curved one is slow to trace, and a pin's never changes."""
+    policy, held = setting.policy, setting.held
+    key = (policy.market.fingerprint, policy.method, policy.time, plane, held.tobytes(), within)
+    return _regions.get(key, lambda: policy.no_hedging.polygon((plane[0], plane[1]), held, within))
 
-    def slices(within: float) -> list[Polygon]:
-        return [each.policy.no_hedging.polygon((i, j), each.held, within) for each in shown]
 
-    horizon = 2 * max(_width(each, axis) for each in settings for axis in (i, j))
-    polygons = slices(horizon)
+def _region(scenario: Scenario, overlays: Overlays, axes: Axes, style: Style) -> Chart:
+    live, settings = scenario.live, scenario.settings
+    i, j = plane = scenario.view.plane
+    shown = settings + [SliderState(variant.policy, live.held) for variant in overlays.policies]
     held = live.held[[i, j]]
-    needed = 1.25 * max(map(_size, polygons))
-    extent = axes.fit("region", needed, overflow=1.15, mark=np.abs(held).max())
-    if any(polygon.radius >= min(extent, horizon) for polygon in polygons):
-        polygons = slices(extent)
-    overlays = [
-        Overlay(polygon, variant.correlation, variant.has_cross)
-        for polygon, variant in zip(polygons[len(settings) :], others, strict=True)
+    if extent := axes.held("region"):
+        polygons = [region_of(each, plane, extent) for each in shown]
+    else:
+        horizon = 2 * max(_width(each, axis) for each in settings for axis in plane)
+        polygons = [region_of(each, plane, horizon) for each in shown]
+        needed = 1.25 * max(map(_size, polygons))
+        extent = axes.fit("region", needed, overflow=1.15, mark=np.abs(held).max())
+        if any(polygon.radius >= min(extent, horizon) for polygon in polygons):
+            polygons = [region_of(each, plane, extent) for each in shown]
+    others = [
+        Overlay(polygon, variant.correlation, variant.has_cross, overlays.are_outdated)
+        for polygon, variant in zip(polygons[len(settings) :], overlays.policies, strict=True)
     ]
     pinned = polygons[1] if scenario.pinned else None
-    drawn = region_chart(live.policy.market, (i, j), polygons[0], pinned, overlays, extent, style)
-    return with_held_point(drawn, held, style.theme), notes
+    drawn = region_chart(live.policy.market, (i, j), polygons[0], pinned, others, extent, style)
+    return with_held_point(drawn, held, style.theme)

@@ -2,13 +2,13 @@
 
 import re
 from dataclasses import dataclass, replace
-from typing import cast
 
 import numpy as np
 
 from fxmm_core.dashboard.jobs.cache import solved
 from fxmm_core.dashboard.jobs.runner import SolveTask
-from fxmm_core.dashboard.scenario.scenario import Scenario
+from fxmm_core.dashboard.scenario.link import parse_link
+from fxmm_core.dashboard.scenario.scenario import Scenario, read_scenario
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.correlation import CorrelationError, feasible_ranges
 from fxmm_core.dealer.market.edit import edit_market, without_pairs
@@ -18,6 +18,7 @@ from fxmm_core.figures.common.text import fixed, plain
 from fxmm_core.support.errors import FxmmError, InputError, shown
 
 _MOST_CORRELATIONS = 6
+_HURRY = 3  # a drag gives the overlays this many times less time
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +28,72 @@ class OverlayPolicy:
     has_cross: bool
 
 
-def overlay_policies(scenario: Scenario) -> tuple[list[OverlayPolicy], dict[str, str]]:
-    """Return the overlays that can be drawn, and for each control why any other cannot."""
+@dataclass(frozen=True, eq=False)
+class Overlays:
+    policies: list[OverlayPolicy]
+    notes: dict[str, str]  # by control: why any other cannot be drawn
+    are_outdated: bool = False  # they are refined ones, and some are not solved yet
+
+
+def overlays_of(scenario: Scenario, is_dragging: bool, earlier: str) -> Overlays:
+    """Return the overlays. A refined policy's are refined, and never Riccati's.
+
+    If they take too long to solve now, those of the `earlier` link stand in.
+    """
+    found, notes = _riccati_overlays(scenario)
+    method, refined = scenario.live.policy.method, None
+    if method == "exact" and found:
+        notes.setdefault("overlay", "The overlays are Riccati's regions.")
+    if method == "refined":
+        unsolved = [task for task in _tasks(found) if task.result() is None]
+        for task in unsolved:
+            task.result_if_quick(among=len(unsolved) * (_HURRY if is_dragging else 1))
+        refined = _refined(found, notes)
+        found = _refined_earlier(scenario, earlier) if refined is None else refined
+    if day := scenario.live.policy.schedule:
+        found = [replace(each, policy=each.policy.before_close(day.ticks_left)) for each in found]
+    are_outdated = method == "refined" and refined is None
+    if are_outdated:
+        notes.setdefault("overlay", "The overlays are updated when the controls rest.")
+    return Overlays(found, notes, are_outdated)
+
+
+def overlay_tasks(scenario: Scenario) -> list[SolveTask]:
+    """Return the refined solves that the overlays need."""
+    needs_any = scenario.method == "refined" and len(scenario.view.plane) == 2
+    return _tasks(_riccati_overlays(scenario)[0]) if needs_any else []
+
+
+def _tasks(overlays: list[OverlayPolicy]) -> list[SolveTask]:
+    return [SolveTask(each.policy.market, "refined") for each in overlays]
+
+
+def _refined(overlays: list[OverlayPolicy], notes: dict[str, str]) -> list[OverlayPolicy] | None:
+    """Return the refined overlays, or None until all are solved. One that failed leaves a note."""
+    found = []
+    for overlay, task in zip(overlays, _tasks(overlays), strict=True):
+        if (result := task.result()) is None:
+            return None
+        if isinstance(result, Policy):
+            found.append(replace(overlay, policy=result))
+        else:
+            notes["overlay"] = str(result)
+    return found
+
+
+def _refined_earlier(scenario: Scenario, link: str) -> list[OverlayPolicy]:
+    """Return a link's refined overlays, if they are solved and are the same ones in this plane."""
+
+    def kind(each: Scenario) -> object:
+        has_close = each.live.policy.schedule is not None
+        return each.base, each.view.plane, each.overlay, each.overlay_no_cross, has_close
+
+    if not link or kind(earlier := read_scenario(parse_link(link))) != kind(scenario):
+        return []
+    return _refined(_riccati_overlays(earlier)[0], {}) or []
+
+
+def _riccati_overlays(scenario: Scenario) -> tuple[list[OverlayPolicy], dict[str, str]]:
     market = scenario.live.policy.market
     i, j = scenario.view.plane
     found: list[OverlayPolicy] = []
@@ -51,14 +116,6 @@ def overlay_policies(scenario: Scenario) -> tuple[list[OverlayPolicy], dict[str,
             ]
         except FxmmError as error:
             notes["overlay_no_cross"] = str(error)
-    if scenario.live.policy.method == "refined":
-        tasks = [SolveTask(each.policy.market, "refined") for each in found]
-        refined = [task.result_if_quick(among=len(tasks)) for task in tasks]
-        if all(isinstance(each, Policy) for each in refined):
-            pairs = zip(found, cast(list[Policy], refined), strict=True)
-            found = [replace(each, policy=policy) for each, policy in pairs]
-    if day := scenario.live.policy.schedule:
-        found = [replace(each, policy=each.policy.before_close(day.ticks_left)) for each in found]
     return found, notes
 
 

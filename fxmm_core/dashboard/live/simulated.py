@@ -1,86 +1,135 @@
-"""The parts of the screen that come from simulation: the day's figures and the heatmap."""
+"""The parts of the screen that come from simulation: the day's figures and the heatmap.
 
-from dataclasses import replace
+A quick estimate stands in for the full simulation until that ends. It is the start of the same run,
+so the heatmap only ever gains samples, and it keeps the estimate's axes.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from fxmm_core.conventions.rounding import round_up
 from fxmm_core.conventions.units import SECONDS_PER_DAY, Floats
+from fxmm_core.dashboard.jobs import estimates
+from fxmm_core.dashboard.jobs.cache import solved
 from fxmm_core.dashboard.jobs.estimates import RunningEstimate
-from fxmm_core.dashboard.scenario.scenario import Scenario, SliderState
+from fxmm_core.dashboard.live.axes import Axes
+from fxmm_core.dashboard.live.frame import region_of
+from fxmm_core.dashboard.scenario.scenario import Scenario
 from fxmm_core.dealer.analysis.occupancy import cell_centres, occupancy, reach
-from fxmm_core.dealer.policy.region import Polygon
-from fxmm_core.dealer.simulation.result import SimulationResult
+from fxmm_core.dealer.simulation.estimate import QuickEstimate
 from fxmm_core.figures.common.chart import Chart, Theme
-from fxmm_core.figures.common.text import fixed, rounded
+from fxmm_core.figures.common.text import rounded
+from fxmm_core.figures.policy.day import Tiles, estimated_tiles, simulated_tiles
 from fxmm_core.figures.policy.inventory import heatmap_chart, histogram_chart
+from fxmm_core.support.errors import FxmmError
 
 _FEWEST_CELLS, _MOST_CELLS = 14, 34  # from the middle to the edge
 
 
-def inventory_chart(scenario: Scenario, estimate: RunningEstimate, theme: Theme) -> Chart:
-    chart, time = _inventory_chart(scenario, estimate, theme), scenario.live.policy.time
-    if not time:
-        return chart
-    return replace(chart, caption=f"The whole day, under the edge at {time}. {chart.caption}")
+@dataclass(frozen=True, eq=False)
+class Simulated:
+    """The best that is known of a scenario's day. A run that has not begun is None."""
+
+    scenario: Scenario
+    run: RunningEstimate | None
+    pinned_run: RunningEstimate | None
+
+    @cached_property
+    def quick(self) -> QuickEstimate | None:
+        return estimates.quick(self.scenario.live.policy)
+
+    @property
+    def is_known(self) -> bool:
+        return bool(self.run or self.quick)
+
+    @property
+    def is_done(self) -> bool:
+        runs = [self.run, self.pinned_run][: len(self.scenario.settings)]
+        return all(run and run.progress == 1 for run in runs)
+
+    @property
+    def status(self) -> str:
+        if not self.run:
+            return "Quick estimate"
+        if self.run.progress < 1:
+            return f"Sharpening… {self.run.progress:.0%}"
+        days = rounded(self.run.result.seconds / SECONDS_PER_DAY)
+        return f"{days} {'day' if days == '1' else 'days'} simulated"
+
+    def tiles(self) -> Tiles:
+        scenario, money = self.scenario, self.scenario.base.reference
+        if self.quick and not self.is_done:
+            pinned = estimates.quick(scenario.pinned.policy) if scenario.pinned else None
+            seconds = estimates.full_seconds(scenario.live.policy)
+            return estimated_tiles(self.quick, pinned, seconds, money)
+        assert self.run
+        compared = self.pinned_run.result if self.pinned_run and self.is_done else None
+        return simulated_tiles(self.run.result, compared, money)
+
+    def chart(self, theme: Theme, frozen: Mapping[str, float]) -> tuple[Chart, dict[str, float]]:
+        """Return the heatmap and the extents of its axes."""
+        early, samples = self._samples()
+        sizes = _sizes(early, samples)
+        extents = _fitted(sizes, Axes(frozen, self._home_extents()))
+        chart = _inventory_chart(self.scenario, samples, sizes, list(extents.values()), theme)
+        if time := self.scenario.live.policy.time:
+            caption = f"The whole day, under the edge at {time}. {chart.caption}"
+            chart = replace(chart, caption=caption)
+        return chart, extents
+
+    def _samples(self) -> tuple[Floats, Floats]:
+        """Return the positions at the start of the run, and all that are known."""
+        plane = self.scenario.view.plane
+        if not self.quick:
+            assert self.run
+            return self.run.pieces[0][:, list(plane)], self.run.samples(plane)
+        early = self.quick.inventory[:, list(plane)]
+        return early, max(early, self.run.samples(plane) if self.run else early, key=len)
+
+    def _home_extents(self) -> dict[str, float]:
+        try:
+            unedited = estimates.quick(solved(self.scenario.base))
+        except FxmmError:  # the sliders may have mended a market that cannot be simulated
+            return {}
+        if not unedited:
+            return {}
+        samples = unedited.inventory[:, list(self.scenario.view.plane)]
+        return _fitted(_sizes(samples, samples), Axes({}, {}))
 
 
-def _inventory_chart(scenario: Scenario, estimate: RunningEstimate, theme: Theme) -> Chart:
+def _inventory_chart(
+    scenario: Scenario, samples: Floats, sizes: list[float], extents: list[float], theme: Theme
+) -> Chart:
     live, plane = scenario.live, scenario.view.plane
-    market = live.policy.market
-    samples = estimate.samples(plane)
-    extents = _extents(estimate.pieces[0][:, list(plane)], samples)
     # Few samples get coarse cells. Round sizes line up with round trades, which would else band.
     cells = min(max(len(samples) ** 0.5 / 8, _FEWEST_CELLS), _MOST_CELLS)
-    centres = tuple(cell_centres(each, round_up(each / cells, (1, 2, 5, 10))) for each in extents)
-    found = occupancy(market, plane, samples, live.held, centres)
+    widths = (
+        max(min(extent, 1.3 * size) / cells, extent / _MOST_CELLS)
+        for size, extent in zip(sizes, extents, strict=True)
+    )
+    centres = tuple(
+        cell_centres(extent, round_up(width, (1, 2, 5, 10)))
+        for extent, width in zip(extents, widths, strict=True)
+    )
+    found = occupancy(live.policy.market, plane, samples, live.held, centres)
     if len(plane) == 1:
         return histogram_chart(found, live.policy.no_hedging.band(0, live.held), extents[0], theme)
-
-    def region(setting: SliderState) -> Polygon:
-        return setting.policy.no_hedging.polygon(
-            (plane[0], plane[1]), setting.held, 2 * max(extents)
-        )
-
-    pinned = region(scenario.pinned) if scenario.pinned else None
-    return heatmap_chart(found, region(live), pinned, extents, theme)
+    region, *pinned = (region_of(each, plane, 2 * max(extents)) for each in scenario.settings)
+    return heatmap_chart(found, region, pinned[0] if pinned else None, extents, theme)
 
 
-def _extents(first_piece: Floats, samples: Floats) -> list[float]:
-    """Return the axes' extents from the run's first piece, so that they hold as it goes on."""
+def _sizes(start: Floats, samples: Floats) -> list[float]:
+    """Return how far each axis must reach. It is taken from the run's start, so that it holds."""
     sizes = []
-    for early, needed in zip(map(reach, first_piece.T), map(reach, samples.T), strict=True):
+    for early, needed in zip(map(reach, start.T), map(reach, samples.T), strict=True):
         sizes.append(max(early if 0.6 * needed < early < 1.5 * needed else needed, 1e-3))
     if max(sizes) < 3 * min(sizes):  # one scale shows the slant truly
         sizes = [max(sizes)] * len(sizes)
-    return [round_up(1.1 * size) for size in sizes]
+    return sizes
 
 
-def day_figures(
-    live: SimulationResult, pinned: SimulationResult | None, money: str
-) -> dict[str, dict[str, str]]:
-    """Return each tile's text. With a pinned setting, the small print is the change from it."""
-    day, margin = live.per_day, live.expected_pnl_margin
-    error = f"± {rounded(margin, 2)}" if margin else "rough"
-    tiles = {
-        "expected_pnl": (money, f"{error} at 95%" if margin else "a rough estimate"),
-        "risk": (money, "one standard deviation"),
-        "client_volume": (f"M {money}", f"in {fixed(day['trades'], 0)} trades"),
-    }
-    figures = {}
-    for name, (unit, detail) in tiles.items():
-        if pinned:
-            change = f"{rounded(day[name] - pinned.per_day[name], 2, signed=True)} vs pinned"
-            detail = f"{error} · {change}" if name == "expected_pnl" else change
-        figures[name] = {"value": rounded(day[name]), "unit": unit, "detail": detail}
-    detail = f"clients' share; {rounded(day['hedge_volume'])} M hedged"
-    if pinned:
-        points = 100 * (live.internalization - pinned.internalization)
-        detail = f"{fixed(points, 1, signed=True)} points vs pinned"
-    share = {"value": fixed(100 * live.internalization, 1), "unit": "%", "detail": detail}
-    return figures | {"internalization": share}
-
-
-def progress_text(estimate: RunningEstimate) -> str:
-    if estimate.progress < 1:
-        return f"Sharpening… {estimate.progress:.0%}"
-    days = rounded(estimate.result.seconds / SECONDS_PER_DAY)
-    return f"{days} {'day' if days == '1' else 'days'} simulated"
+def _fitted(sizes: list[float], axes: Axes) -> dict[str, float]:
+    for name, size in zip("xy", sizes, strict=False):
+        axes.fit(name, size, least=0.4, spare=1.1)
+    return axes.extents

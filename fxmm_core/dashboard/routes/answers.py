@@ -34,7 +34,8 @@ class Question(BaseModel):
     frozen: dict[str, Annotated[float, Field(ge=1e-9, le=1e30)]] = {}  # axes to hold in a drag
     watcher: Annotated[str, Field(max_length=64)] = ""  # names the browser's tab to the job runner
     run: bool = False  # whether to start slow tasks, which is so once the controls rest
-    drawn: str = ""  # the signature of the result on screen
+    moving: bool = False  # whether the badge must answer at once, as the controls still move
+    drawn: str = ""  # the signature of the result on screen, or the link of the overlays there
     ticks: dict[str, bool] = {}  # the boxes that the user changed in a table
 
     @property

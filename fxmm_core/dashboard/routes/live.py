@@ -4,6 +4,8 @@ They bypass Dash's callbacks, whose overhead would halve the repaints during a d
 this app's own JavaScript and are not a public API.
 """
 
+from collections.abc import Callable
+
 from flask import Blueprint, Response, request
 
 from fxmm_core.dashboard.jobs import estimates
@@ -11,7 +13,7 @@ from fxmm_core.dashboard.jobs.runner import current_runner
 from fxmm_core.dashboard.jobs.warming import engine_ready
 from fxmm_core.dashboard.live.badge import badge
 from fxmm_core.dashboard.live.frame import draw_frame
-from fxmm_core.dashboard.live.simulated import day_figures, inventory_chart, progress_text
+from fxmm_core.dashboard.live.simulated import Simulated
 from fxmm_core.dashboard.routes import answers
 from fxmm_core.dashboard.routes.answers import answer, question
 from fxmm_core.dashboard.scenario.link import format_link, link_to_file
@@ -32,7 +34,7 @@ routes.register_error_handler(FxmmError, answers.refusal)
 def frame() -> Response:
     query = question()
     scenario = query.scenario()
-    drawn = draw_frame(scenario, query.theme, query.frozen)
+    drawn = draw_frame(scenario, query.theme, query.frozen, query.drawn)
     policy = scenario.live.policy
     return answer(
         charts={name: answers.chart_json(chart) for name, chart in drawn.charts.items()},
@@ -44,27 +46,22 @@ def frame() -> Response:
         view=scenario.view.as_settings(scenario.base),
         ranges=answers.correlation_ranges(policy.market, policy.market.correlation),
         policies=_policies_key(scenario),
-        unsolved=bool(scenario.unsolved),
+        method=scenario.method,
+        unsolved=_is_solving(scenario),
+        outdatedOverlays=drawn.has_outdated_overlays,
         simulation=_simulation_key(scenario, query.dark),
     )
 
 
+@routes.post("/estimate")
+def estimate() -> Response:
+    """Answer with the best that is known of the day at once, and start no simulation."""
+    return _day(estimates.so_far, "Too large to follow a drag")
+
+
 @routes.post("/simulation")
 def simulation() -> Response:
-    query = question()
-    scenario = query.scenario()
-    live = _sharpened(scenario.live.policy)
-    if live is None:
-        ready = engine_ready.is_set()
-        return answer(status="Waiting for a free core…" if ready else "Starting the simulator…")
-    pinned = _sharpened(scenario.pinned.policy) if scenario.pinned and live.progress == 1 else None
-    compared = pinned.result if pinned and pinned.progress == 1 else None
-    return answer(
-        status=progress_text(live),
-        done=live.progress == 1 and (compared is not None or scenario.pinned is None),
-        chart=answers.chart_json(inventory_chart(scenario, live, query.theme)),
-        figures=day_figures(live.result, compared, scenario.base.reference),
-    )
+    return _day(_sharpened, "Waiting for a free core…")
 
 
 @routes.post("/badge")
@@ -72,7 +69,7 @@ def poll_badge() -> Response:
     query = question()
     if not engine_ready.is_set():
         return answer(text="", done=False)
-    return answer(**badge(query.scenario(), current_runner(), query.watcher))
+    return answer(**badge(query.scenario(), current_runner(), query.watcher, query.moving))
 
 
 @routes.post("/leave")
@@ -100,10 +97,14 @@ def download_market() -> Response:
 @routes.post("/download/<any(skew, hedge, region, inventory):name>")
 def download_chart(name: str) -> Response:
     scenario = question().scenario()
+    drawn = draw_frame(scenario, LIGHT, {})
+    is_unsolved = scenario.method == "refined" and _is_solving(scenario)
+    if is_unsolved or (name == "region" and drawn.has_outdated_overlays):
+        raise InputError("The refined policy is still being solved. Try again when it appears.")
     if name != "inventory":
-        chart = draw_frame(scenario, LIGHT, {}).charts[name]
-    elif estimate := _sharpened(scenario.live.policy):
-        chart = inventory_chart(scenario, estimate, LIGHT)
+        chart = drawn.charts[name]
+    elif run := _sharpened(scenario.live.policy):
+        chart = Simulated(scenario, run, None).chart(LIGHT, {})[0]
     else:
         raise InputError("The simulation has not started yet. Try again when the heatmap appears.")
     return answers.csv_answer(name, chart.table())
@@ -120,8 +121,33 @@ def _moment_comment(live: SliderState) -> str:
     return f"# To reproduce the moment that was on screen, run:\n#   {command}\n"
 
 
+def _day(run_of: Callable[[Policy], estimates.RunningEstimate | None], if_none: str) -> Response:
+    query = question()
+    scenario = query.scenario()
+    if not engine_ready.is_set():
+        return answer(status="Starting the simulator…")
+    run, pinned = run_of(scenario.live.policy), scenario.pinned
+    day = Simulated(
+        scenario, run, run_of(pinned.policy) if pinned and run and run.progress == 1 else None
+    )
+    if not day.is_known:
+        return answer(status=if_none)
+    chart, extents = day.chart(query.theme, query.frozen)
+    return answer(
+        status=day.status,
+        done=day.is_done,
+        chart=answers.chart_json(chart),
+        extents=extents,
+        figures=day.tiles(),
+    )
+
+
 def _sharpened(policy: Policy) -> estimates.RunningEstimate | None:
     return estimates.sharpened(policy, request.environ.get("waitress.client_disconnected", bool))
+
+
+def _is_solving(scenario: Scenario) -> bool:
+    return any(task.result() is None for task in scenario.unsolved)
 
 
 def _policies_key(scenario: Scenario) -> str:

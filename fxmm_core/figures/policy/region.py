@@ -28,6 +28,7 @@ class Overlay:
     polygon: Polygon
     correlation: float | None
     has_cross: bool
+    is_outdated: bool = False
 
     @property
     def name(self) -> str:
@@ -131,6 +132,7 @@ def _overlay_traces(overlays: Sequence[Overlay], theme: Theme) -> list[Trace]:
             1.3,
             "solid" if overlay.has_cross else "dash",
             name=overlay.name,
+            opacity=0.3 if overlay.is_outdated else 1,
             # One dashed entry explains all the dashed lines.
             showlegend=overlay.has_cross or overlay.correlation is None,
             hovertemplate=f"{overlay.name}<extra></extra>",

@@ -36,11 +36,6 @@ def accuracy_board(
     return Board(panels=panels)
 
 
-def gain_text(riccati: float, better: float, reference: str) -> str:
-    """Format a gain as a share of Riccati's objective, or as money if that is too small a base."""
-    return _gain_share(riccati, better) or f"{rounded(better - riccati, 2)} {reference}"
-
-
 def _gain_share(riccati: float, better: float) -> str | None:
     gain = better - riccati
     if riccati <= 0 or gain > 3 * riccati:
