@@ -22,11 +22,13 @@ def with_borrowed_marked(market: Market) -> Market:
 
 
 def has_own_flow(market: Market | None) -> bool:
-    """Say whether any clients, and so the ladder of sizes, came from the user."""
+    """Say whether any clients, and so the ladder of sizes, came from the user.
+
+    The market's borrowed values must be marked already.
+    """
     if market is None:
         return False
-    assumed = with_borrowed_marked(market).assumed
-    return any(f"{pair}.flow" not in assumed for pair, _ in market.stream_names)
+    return any(f"{pair}.flow" not in market.assumed for pair, _ in market.stream_names)
 
 
 @cache

@@ -10,19 +10,32 @@ from fxmm_core.dealer.market.document import Document
 
 @dataclass(frozen=True)
 class MarketChange:
-    """One proposed change. `current` and `proposed` are a number, spots, a pair's tiers or None."""
+    """One proposed change, from and to a number, spots, a pair's tiers, a method or None."""
 
-    kind: str  # volatility, correlation, add, spots, flow, remove, drift or refit
+    kind: str  # volatility, correlation, add, spots, flow, remove, drift, refit or method
     name: str
-    current: float | Document | None
-    proposed: float | Document | None
-    apply: Callable[[Document], None]
+    current: float | str | Document | None
+    proposed: float | str | Document | None
+    apply: Callable[[Document], None] = lambda _: None
     by_default: bool = True
     date: str = ""  # of spots
+    worth: float | None = None  # what refining adds to a day's objective, in money
+    is_tentative: bool = False  # whether `worth` rests on assumed values
+    decline: Callable[[Document], None] = lambda _: None  # done if the change is not made
 
     @property
     def key(self) -> str:
         return f"{self.kind}.{self.name}"
+
+
+def refit_changes(start: Document) -> Iterator[MarketChange]:
+    """Propose to keep a summary. Any market that has one gets its clients fitted to it."""
+    if "summary" in start:
+        yield MarketChange("refit", "summary", None, None, decline=_drop_summary)
+
+
+def _drop_summary(document: Document) -> None:
+    document["summary"] = {}
 
 
 def drift_changes(start: Document) -> Iterator[MarketChange]:

@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from fxmm_core.calibration import assumptions
 from fxmm_core.calibration.borrowed import with_borrowed_marked
-from fxmm_core.calibration.changes import MarketChange, drift_changes
+from fxmm_core.calibration.changes import MarketChange, drift_changes, refit_changes
 from fxmm_core.calibration.flow.summary_fit import fitted_to_summary
 from fxmm_core.calibration.flow_changes import flow_changes
 from fxmm_core.calibration.rate_changes import SPOTS_KEY, keep_measured, rate_changes, use_measured
@@ -32,7 +32,6 @@ from fxmm_core.dealer.solvers import solve
 from fxmm_core.support.errors import InputError, listed, located, shown
 
 _ONE_WAY = 0.02  # net volume, as a share of both sides
-_REFIT = MarketChange("refit", "summary", None, None, lambda _: None)  # `accepted` does it last
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +41,7 @@ class Proposal:
     start: Document
     calibration: Calibration
     changes: tuple[MarketChange, ...]
+    notes: tuple[str, ...] = ()  # on what could not be checked
 
     def chosen(self, choices: Mapping[str, bool]) -> tuple[MarketChange, ...]:
         return tuple(each for each in self.changes if choices.get(each.key, each.by_default))
@@ -63,29 +63,28 @@ class Proposal:
 
         `advise=False` says nothing of the policy or of assumed values, for a market not yet final.
         """
-        document, chosen = deepcopy(self.start), self.chosen(choices or {})
+        document, chosen = deepcopy(self.start), {each.key for each in self.chosen(choices or {})}
         assumptions.mark_each_correlation(document)
-        for change in chosen:
-            change.apply(document)
+        for change in self.changes:
+            (change.apply if change.key in chosen else change.decline)(document)
         if not document["pairs"]:
             raise InputError("These changes leave the market with no pair. Keep at least one.")
         warnings = _link_by_clients(document)
-        self._carry_rates(document, any(each.key == SPOTS_KEY for each in chosen))
+        self._carry_rates(document, SPOTS_KEY in chosen)
         warnings += _repair_correlations(document)
         assumptions.mark_correlations_by_currency(document)
         if _is_new(self.start):
             _order_currencies_by_pair(document)
-        if _REFIT in self.changes and _REFIT not in chosen:
-            document["summary"] = {}
         with located("The calibrated market"):
             market, misses = fitted_to_summary(market_from(document))
             policy = solve(market, method="riccati")
         if not advise:
             return market, warnings + misses
+        advice = flat_book_warnings(policy) if market.method == "riccati" else []
         if market.assumed:
             marks = in_words(market.assumed)
             warnings.append(f"The data does not give these, so they are assumed: {marks}.")
-        return market, warnings + misses + flat_book_warnings(policy)
+        return market, [*warnings, *misses, *self.notes, *advice]
 
     def _carry_rates(self, document: Document, with_spots: bool) -> None:
         """Hand a history's values on to a later flow, so that their order does not matter."""
@@ -111,7 +110,7 @@ def propose(
         )
     start = document_of(market) if market else assumptions.empty_market(reference)
     if calibration.kind == "rates":
-        changes = [*rate_changes(start, calibration.facts), *[_REFIT] * ("summary" in start)]
+        changes = [*rate_changes(start, calibration.facts), *refit_changes(start)]
     else:
         assumed = _with_assumed_flow(start) if tidy or _is_new(start) else []
         changes = [*flow_changes(start, calibration.facts, start["pairs"] if only else assumed)]
@@ -121,7 +120,8 @@ def propose(
 def apply_calibration(market: Market | None, calibration: Calibration) -> Market:
     """Return the market with the measured values, or a new one if `market` is None.
 
-    `Market.assumed` lists the stand-ins, and the values that came from a bundled example.
+    `Market.assumed` lists the stand-ins, and the values that came from a bundled example. The
+    market keeps its method.
     """
     if market is not None:
         require_market(market, "apply_calibration")

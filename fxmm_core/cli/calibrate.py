@@ -1,7 +1,7 @@
 """Measure a market from your own rate history or request log."""
 
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import fxmm_core
 from fxmm_core.cli import calibrate_flow, calibrate_rates
@@ -27,6 +27,11 @@ def add_arguments(parser: ArgumentParser) -> None:
             metavar="FILE",
             help="write the changed market there, or without --into a new one from the data alone",
         )
+        into.add_argument(
+            "--keep-method",
+            action="store_true",
+            help="keep the method, even where the refined one is worth over 1%% more",
+        )
         if name == "rates":
             into.add_argument("--add", metavar="AUD,CAD", help="add currencies that it lacks")
             into.add_argument(
@@ -41,6 +46,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     from fxmm_core.calibration.borrowed import with_borrowed_marked
+    from fxmm_core.calibration.method_change import with_method_change
     from fxmm_core.calibration.proposal import propose
     from fxmm_core.calibration.rate_changes import SPOTS_KEY
     from fxmm_core.figures.calibration.proposal import proposal_board
@@ -60,6 +66,8 @@ def run(options: Namespace) -> None:
         proposal = propose(market, calibration, only=options.only)
         choices = _additions(options.add, proposal)
         choices |= {} if options.spots is None else {SPOTS_KEY: options.spots}
+        if not options.keep_method:
+            proposal = with_method_change(proposal, choices)
         changed, more = proposal.accepted(choices)
         warnings = [
             *dict.fromkeys([*warnings, *more]),
@@ -67,17 +75,28 @@ def run(options: Namespace) -> None:
         ]
         changes = proposal_board(proposal, choices)
         result["assumed"] = list(changed.assumed)
-        result["changes"] = [
-            {key: getattr(each, key) for key in ("kind", "name", "current", "proposed")}
-            for each in proposal.chosen(choices)
-        ]
+        result |= _changes_made(proposal, choices)
         last_line = "\n\nNothing is written. Add --output FILE to accept these changes."
         if options.output:
             fxmm_core.save_market(changed, options.output)
             last_line = f"\n\nWrote {options.output}. See it with: fxmm serve {options.output}"
+        if result["method"]:
+            last_line += "\n--keep-method declines the change of method."
     if options.csv:
         write_tables(options.csv, calibration.tables)
     report(options, result, lambda: (board() | changes).text() + last_line, warnings)
+
+
+def _changes_made(proposal: "Proposal", choices: dict[str, bool]) -> dict[str, Any]:
+    """Describe the changes of values, and apart from them any change of method."""
+    changes, method = [], None
+    for each in proposal.chosen(choices):
+        values = {"current": each.current, "proposed": each.proposed}
+        if each.kind == "method":
+            method = values | {"worth": each.worth}
+        else:
+            changes.append({"kind": each.kind, "name": each.name} | values)
+    return {"changes": changes, "method": method}
 
 
 def _check_destinations(options: Namespace) -> None:

@@ -70,7 +70,7 @@ def test_an_edited_copy_of_an_example_is_borrowed_except_where_it_was_edited():
     assumed = with_borrowed_marked(edited).assumed
     assert {"GBP.volatility", "EURGBP.flow", "EURUSD.hedge", "EUR.correlation"} < {*assumed}
     assert "EUR.volatility" not in assumed
-    assert not has_own_flow(edited)
+    assert not has_own_flow(with_borrowed_marked(edited))
     own = propose(edited, flow("EURUSD"), only=True).accepted()[0]
     assert (has_own_flow(own), with_borrowed_marked(own).assumed) == (True, ())
 

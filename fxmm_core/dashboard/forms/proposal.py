@@ -7,6 +7,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from fxmm_core.calibration.borrowed import with_borrowed_marked
+from fxmm_core.calibration.method_change import with_method_change
 from fxmm_core.calibration.proposal import Proposal, propose
 from fxmm_core.calibration.result import Calibration
 from fxmm_core.conventions.pairs import parse_currency
@@ -25,17 +26,18 @@ def new_market_box() -> Component:
 
 
 def starting_point(inputs: Inputs) -> tuple[Market | None, str]:
-    """Return the market to change, as its file has it or None for a new one, and its reference."""
+    """Return the market to change, with its borrowed values marked, or None, and its reference."""
     if code := inputs.optional(_NEW_MARKET, parse_currency):
         return None, code
-    return inputs.scenario.base, inputs.scenario.base.reference
+    return with_borrowed_marked(inputs.scenario.base), inputs.scenario.base.reference
 
 
 def proposal_for(inputs: Inputs, found: Calibration) -> Proposal:
     """Propose a calibration's changes, which include removing the pairs whose flow is assumed."""
     base, _ = starting_point(inputs)
-    start = base and replace(with_borrowed_marked(base), method=inputs.scenario.method)
-    return propose(start, found, tidy=True)
+    proposal = propose(base and replace(base, method=inputs.scenario.method), found, tidy=True)
+    is_chosen = base is not None and "method" in inputs.link  # in the sidebar, by the user
+    return proposal if is_chosen else with_method_change(proposal)
 
 
 def accept_proposal(inputs: Inputs, found: Calibration) -> tuple[Link, Sequence[str]]:

@@ -31,7 +31,7 @@ def proposal_board(proposal: Proposal, choices: Mapping[str, bool] | None = None
         changes = proposal.chosen(choices)
     old, new = proposal.start["sizes"], proposal.calibration.facts.get("sizes", [])
     columns = {
-        "Change": [_LABELS[each.kind].format(each.date or each.name) for each in changes],
+        "Change": [_label(each, proposal.start["reference"]) for each in changes],
         "Current": [_value(each, each.current, old) for each in changes],
         "Proposed": [_value(each, each.proposed, new) for each in changes],
         "Assumed": [_assumed(each, proposal) for each in changes],
@@ -44,12 +44,16 @@ def proposal_board(proposal: Proposal, choices: Mapping[str, bool] | None = None
     if new and list(new) != old and proposal.start["pairs"]:
         caption += (
             f"The sizes become {', '.join(map(short, new))} M. Pairs that are kept move onto them "
-            "at the same volume."
+            "at the same volume. "
         )
+    if any(each.name == "refined" and each.worth for each in changes):
+        caption += "A method's worth is an estimate of P&L less the charge for risk."
     if not changes:
         caption = "Nothing in the data applies to this market."
     ticks = [(each.key, each.by_default) for each in changes if choices is None]
-    sheet = Sheet(columns, caption, lambda: pd.DataFrame(columns), len(columns), ticks=ticks)
+    sheet = Sheet(
+        columns, caption.strip(), lambda: pd.DataFrame(columns), len(columns), ticks=ticks
+    )
     title = f"A new market in {proposal.start['reference']}"
     return Board(
         [],
@@ -57,9 +61,23 @@ def proposal_board(proposal: Proposal, choices: Mapping[str, bool] | None = None
     )
 
 
-def _value(change: MarketChange, value: float | Document | None, sizes: Sequence[float]) -> str:
+def _label(change: MarketChange, reference: str) -> str:
+    if change.kind != "method":
+        return _LABELS[change.kind].format(change.date or change.name)
+    if change.name == "riccati":
+        return "Go back to the quicker method, which gives up under 1% at the measured risk"
+    if change.worth is None:
+        return "Use the refined method, since Riccati hedges wildly here"
+    return f"Use the refined method, worth about {rounded(change.worth, 2)} {reference} a day"
+
+
+def _value(
+    change: MarketChange, value: float | str | Document | None, sizes: Sequence[float]
+) -> str:
     if value is None:
         return GAP
+    if isinstance(value, str):
+        return value.capitalize()
     if not isinstance(value, dict):
         return fixed(value, 2 if change.kind == "correlation" else 1)
     if change.kind == "spots":
@@ -75,7 +93,7 @@ def _assumed(change: MarketChange, proposal: Proposal) -> str:
     if change.kind == "add":
         return "Light client flow, hedging cost and impact"
     if change.kind != "flow":
-        return ""
+        return "Some of the values behind this figure" * change.is_tentative
     known = (*start["currencies"], start["reference"], *start.get("measured", ()))
     if new := [code for code in (change.name[:3], change.name[3:]) if code not in known]:
         return f"Hedging cost; volatility and impact of {' and '.join(new)}"
