@@ -20,11 +20,7 @@ def safe_impact(market: Market, A: Floats) -> tuple[Floats, tuple[str, ...]]:
     share = float(safe_shares(own * market.impact, A))
     warnings = []
     if pegged := [code for code, each in zip(market.currencies, own, strict=True) if each < 1]:
-        warnings.append(
-            f"There is almost no risk in {' against '.join(pegged)} (a peg, or correlations at "
-            "their limit), and market impact would make the model hedge it the wrong way. So "
-            "hedging counts less of that impact. Give it some risk, or set its impact to zero."
-        )
+        warnings.append(_riskless(" against ".join(pegged), "counts less of that impact"))
     if share < 1:
         warnings.append(_shared_warning(market, A, own * market.impact, share))
     return share * own * market.impact, tuple(warnings)
@@ -50,18 +46,25 @@ def peg_shares(market: Market, A: Floats) -> Floats:
 
 def _shared_warning(market: Market, A: Floats, impact: Floats, share: float) -> str:
     position = _most_exposed(market, A, impact)
-    variances = np.linalg.eigvalsh(market.covariance)
-    if variances[0] > _ALMOST_RISKLESS * variances[-1]:
-        cause = f"Risk aversion γ = {market.risk_aversion:g} is low for the risk in {position}"
-        remedy = "Raise γ or that risk, or lower the impact."
-    else:
-        cause = f"There is almost no risk in {position} (a peg, or correlations at their limit)"
-        remedy = "Give it some risk, or set its impact to 0."
     percent = int(100 * share)
     counted = f"only {percent}%" if percent else "under 1%"
+    outcome = f"counts {counted} of the impact in every currency"
+    variances = np.linalg.eigvalsh(market.covariance)
+    if variances[0] <= _ALMOST_RISKLESS * variances[-1]:
+        return _riskless(position, outcome)
+    cause = f"Risk aversion γ = {market.risk_aversion:g} is low for the risk in {position}"
+    return _warning(cause, outcome, "Raise γ or that risk, or lower the impact.")
+
+
+def _riskless(position: str, outcome: str) -> str:
+    cause = f"There is almost no risk in {position} (a peg, or correlations at their limit)"
+    return _warning(cause, outcome, "Give it some risk, or set its impact to 0.")
+
+
+def _warning(cause: str, outcome: str, remedy: str) -> str:
     return (
-        f"{cause}, and market impact would make the model hedge it the wrong way. So hedging, in "
-        f"every currency, counts {counted} of the impact. {remedy}"
+        f"{cause}, and market impact would make the model hedge it the wrong way. "
+        f"So hedging {outcome}. {remedy}"
     )
 
 
