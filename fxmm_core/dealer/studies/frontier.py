@@ -10,6 +10,7 @@ from scipy.special import ndtri
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.simulation.estimate import quick_estimate
 from fxmm_core.dealer.simulation.outcome import VAR_CONFIDENCE, Outcome
 from fxmm_core.dealer.simulation.work import require_within_limit
 from fxmm_core.dealer.solvers import chosen_method, riccati_policy, solving_work
@@ -24,6 +25,8 @@ from fxmm_core.support.workers import Progress, Workers
 USUAL_GAMMAS = (5, 7, 10, 15, 20, 30, 50, 70, 100, 200, 500, 1000)
 MOST_GAMMAS = 200
 _USUAL_TRIALS, _MOST_TRIALS = 7, 20
+_ESTIMATE_WORK = 3e7  # of a quick estimate, with the fit that takes out its luck
+_ESTIMATES_PER_TRIAL = 5  # with fewer for the same work, they would save no time
 
 
 class DailyLimit(NamedTuple):
@@ -118,8 +121,15 @@ def gamma_for_limit(
         outcomes = runs.outcomes(workers, map(_case, policies), seed, length)
         return list(map(trial, policies, outcomes))
 
+    def estimate(gamma: float) -> float | None:
+        found = quick_estimate(runs.improved(workers, riccati_policy(market, gamma), method), seed)
+        if found is None:
+            return None
+        return found["risk"] if var is None else found.value_at_risk(confidence)
+
     search = LimitSearch(simulate, limit)
-    search.find_edge(market.risk_aversion)
+    is_long = each > _ESTIMATES_PER_TRIAL * (_ESTIMATE_WORK + solving_work(market, method))
+    search.find_edge(market.risk_aversion, estimate if is_long else None)
     to_edge = set(search.tried)
     search.try_each(values)
     search.climb()

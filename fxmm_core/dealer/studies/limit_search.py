@@ -6,6 +6,7 @@ that is well inside the limit. So finding where the limit is met is only the fir
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -14,7 +15,11 @@ from scipy.optimize import brentq
 LOWEST_GAMMA, HIGHEST_GAMMA = 0.01, 1e5
 _MOST_STEPS = 4  # towards a peak of P&L
 _FINEST_RATIO = 2.0  # between a peak's γ and the next tried: P&L is flat there
+_FAR_STEP, _NEAR_STEP = 0.5, 0.01  # the least first step in log γ, from a guess and an estimate
 _AT_LIMIT = 0.95  # of the limit
+
+# Gives the limited measure at a γ far more quickly than a trial, or else None.
+Estimator = Callable[[float], float | None]
 
 
 class GammaTrial(NamedTuple):
@@ -49,15 +54,15 @@ class LimitSearch:
         if new := [gamma for gamma in gammas if gamma not in self.tried]:
             self.tried |= zip(new, self._simulate(new), strict=True)
 
-    def find_edge(self, start: float) -> None:
-        """Step from a γ until the limit is bracketed, and then close in on it."""
-        ends = math.log(LOWEST_GAMMA), math.log(HIGHEST_GAMMA)
-        here = min(max(math.log(start), ends[0]), ends[1])
-        while here != (there := _next_log_gamma(here, self._excess(here), ends)):
-            if self._excess(here) * self._excess(there) <= 0:
-                brentq(self._excess, here, there, xtol=0.01, maxiter=10, disp=False)
-                return
-            here = there
+    def find_edge(self, start: float, estimate: Estimator | None = None) -> None:
+        """Close in on the γ that just meets the limit, from a γ or from where estimates put it."""
+
+        def top(gamma: float) -> float:
+            self.try_each([gamma])
+            return self.tried[gamma].top
+
+        near = _estimated_edge(estimate, self._limit, start) if estimate else None
+        _edge(top, self._limit, near or start, _NEAR_STEP if near else _FAR_STEP)
 
     def climb(self) -> None:
         """Halve the gaps in log γ on each side of the best trial, until it is a peak of P&L."""
@@ -92,16 +97,39 @@ class LimitSearch:
     def table(self, gammas: Iterable[float]) -> pd.DataFrame:
         return pd.DataFrame(self.tried[gamma].row for gamma in sorted(gammas))
 
-    def _excess(self, log_gamma: float) -> float:
-        """Simulate at a γ, and return the log of the top of the 95% interval over the limit."""
-        self.try_each([gamma := _rounded(math.exp(log_gamma))])
-        return math.log(max(self.tried[gamma].top, 1e-9) / self._limit)
+
+def _estimated_edge(estimate: Estimator, limit: float, start: float) -> float | None:
+    """Find the edge by estimates. A γ that has none counts as the edge, so trials take over."""
+
+    @cache
+    def level(gamma: float) -> float:
+        return limit if (found := estimate(gamma)) is None else found
+
+    return _edge(level, limit, start, _FAR_STEP)
+
+
+def _edge(
+    level: Callable[[float], float], limit: float, start: float, least_step: float
+) -> float | None:
+    """Step in log γ until the limit is bracketed, and close in on it. Return None if it is not."""
+
+    def excess(log_gamma: float) -> float:
+        return math.log(max(level(_rounded(math.exp(log_gamma))), 1e-9) / limit)
+
+    def within_range(log_gamma: float) -> float:
+        return min(max(log_gamma, math.log(LOWEST_GAMMA)), math.log(HIGHEST_GAMMA))
+
+    here = within_range(math.log(start))
+    while True:
+        over = excess(here)
+        # This step should pass the limit, since risk falls at least as γ's fourth root.
+        there = within_range(here + math.copysign(max(4 * abs(over), least_step), over))
+        if there == here:
+            return None
+        if over * excess(there) <= 0:
+            return math.exp(brentq(excess, here, there, xtol=0.01, maxiter=10, disp=False))
+        here, least_step = there, min(2 * least_step, _FAR_STEP)
 
 
 def _rounded(gamma: float) -> float:
     return float(f"{gamma:.3g}")
-
-
-def _next_log_gamma(log_gamma: float, excess: float, ends: tuple[float, float]) -> float:
-    """Take a step in log γ that should pass the limit: risk falls at least as γ's fourth root."""
-    return min(max(log_gamma + math.copysign(max(4 * abs(excess), 0.5), excess), ends[0]), ends[1])

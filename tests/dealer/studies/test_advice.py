@@ -43,18 +43,51 @@ def test_of_the_gammas_that_tie_on_pnl_a_loose_limit_gives_the_least_risky():
     assert " ± " in limit_board(found).panels["limit"].content.columns["Expected P&L"][0]
 
 
-@pytest.mark.parametrize(("limit", "gamma", "binds"), [(1e6, 3, False), (10, 100, True)])
-def test_the_search_finds_a_known_peak_or_the_edge(limit, gamma, binds):
+def known_search(limit):
+    """Risk is 100/√γ, and P&L peaks at γ = 3."""
+
     def trial(gamma):
         risk, pnl = 100 / gamma**0.5, 100 - np.log(gamma / 3) ** 2
         row = {"gamma": gamma, "expected_pnl": pnl, "trades": 1, "within_limit": risk <= limit}
         return GammaTrial(row, risk, ())
 
-    search = LimitSearch(lambda gammas: list(map(trial, gammas)), limit)
-    search.find_edge(500)
+    return LimitSearch(lambda gammas: list(map(trial, gammas)), limit)
+
+
+ESTIMATES = {
+    "none": None,
+    "close": lambda gamma: 98 / gamma**0.5,
+    "far too low": lambda gamma: 10 / gamma**0.5,
+    "far too high": lambda gamma: 900 / gamma**0.5,
+    "rising": lambda gamma: gamma,
+    "zero": lambda gamma: 0.0,
+    "missing": lambda gamma: None,
+    "missing in part": lambda gamma: 100 / gamma**0.5 if gamma > 200 else None,
+    "missing at the edge": lambda gamma: None if 50 < gamma < 200 else 100 / gamma**0.5,
+}
+
+
+@pytest.mark.parametrize("estimate", ESTIMATES.values(), ids=ESTIMATES)
+@pytest.mark.parametrize(("limit", "gamma", "binds"), [(1e6, 3, False), (10, 100, True)])
+def test_the_search_finds_a_known_peak_or_the_edge(limit, gamma, binds, estimate):
+    search = known_search(limit)
+    search.find_edge(500, estimate)
+    search.try_each([500])
     search.climb()
     assert search.best.gamma == pytest.approx(gamma, rel=0.02 if binds else 0.4)
     assert search.binds is binds
+
+
+def test_with_estimates_within_2_percent_every_trial_is_near_the_edge():
+    random = np.random.default_rng(1)
+    for edge, bias in zip(
+        10 ** random.uniform(-1, 4, 50), random.uniform(98, 102, 50), strict=True
+    ):
+        search = known_search(100 / edge**0.5)
+        search.find_edge(20, lambda gamma, bias=bias: bias / gamma**0.5)
+        assert list(search.tried) == pytest.approx([edge] * len(search.tried), rel=0.06)
+        allowed = [gamma for gamma, trial in search.tried.items() if trial.is_allowed]
+        assert min(allowed) == pytest.approx(edge, rel=0.025)
 
 
 def test_a_step_that_earns_more_is_not_called_a_cost():

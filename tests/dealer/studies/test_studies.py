@@ -127,7 +127,9 @@ def test_the_frontier_trades_pnl_for_risk():
 @pytest.mark.slow
 @pytest.mark.parametrize(("measure", "limit"), [("risk", 30_000), ("var", 200_000)])
 def test_the_gamma_for_a_limit_just_meets_it_on_other_days(measure, limit):
-    gamma = fx.gamma_for_limit(EURUSD, **{measure: limit}).facts["gamma"]
+    found = fx.gamma_for_limit(EURUSD, **{measure: limit})
+    gamma = found.facts["gamma"]
+    assert_allclose(found.tables["trials"]["gamma"], gamma, rtol=0.1)  # estimates got it this near
     level = fx.frontier(EURUSD, [gamma], seed=77, seconds=3e7).table[measure].item()
     assert 0.97 * limit < level < 1.01 * limit
 
