@@ -1,11 +1,13 @@
 """The loss and the time of each method, by market."""
 
+import itertools
 import subprocess
 import sys
 import time
 from dataclasses import replace
 from functools import partial
 
+from benchmarks import first_release
 from benchmarks.timing import PEAK_BYTES, at_least, at_most, median_seconds, show
 from devtools.one_pair import OnePair
 from fxmm_core import Market, Policy, accuracy, edit_market, load_market, simulate, solve
@@ -14,6 +16,7 @@ from fxmm_core.dealer.market.document import document_of, market_from
 _MARKETS = (
     "eurusd eurusd-thin eurusd-one-way eurusd-cautious triangle triangle-thin triangle-one-way"
 )
+_TIMES_FASTER = {"five-thin": 20, "ten": 10}
 _EXACT = "import fxmm_core as fx; fx.solve(fx.load_market('triangle'), method='exact')"
 _THIRTY = "import fxmm_core as fx; fx.solve(fx.load_market('thirty'), method='refined')"
 
@@ -45,6 +48,35 @@ def _with_a_limit() -> None:
         show(f"{name}, limit {limit}: Riccati, clipped, planned", ", ".join(losses))
 
 
+def _refining_speed() -> None:
+    """Time the refined method beside the first release's. No solve keeps anything for the next."""
+    markets = {name: load_market(name) for name in ("five", "five-thin")}
+    markets["ten"] = _first_currencies(load_market("thirty"), 10)
+    solves = (partial(solve, market, method="refined") for market in markets.values())
+    seconds = dict(zip(markets, median_seconds(*solves, rounds=5), strict=True))
+    for name, market in markets.items():
+        details = solve(market, method="refined").details
+        gain = details["objective"] / details["riccati_objective"] - 1
+        show(f"refined, {name}, adding about {gain:.1%}", f"{seconds[name]:.3f} s")
+
+    if released := first_release.refining_seconds([markets[name] for name in _TIMES_FASTER]):
+        for (name, target), taken in zip(_TIMES_FASTER.items(), released, strict=True):
+            show(f"the first release, {name}", f"{taken:.1f} s")
+            at_least(f"the first release ÷ refined, {name}", taken / seconds[name], target)
+    else:
+        print(
+            f"  Not timed beside the first release: git has no commit {first_release.COMMIT} here."
+        )
+
+    for name in ("five", "five-thin"):
+        at_most(f"refined, {name}, after a 1% step in γ", _step_seconds(markets[name]), 0.1, "s")
+
+
+def _step_seconds(market: Market) -> float:
+    gammas = (market.risk_aversion * 1.01**step for step in itertools.count(1))
+    return median_seconds(lambda: solve(market, gamma=next(gammas), method="refined"), rounds=15)[0]
+
+
 def main() -> None:
     _timed(load_market("eurusd"), "refined")  # loads the engine
     print("  market: best objective; Riccati's and refined's loss; refined's and exact's time")
@@ -66,22 +98,15 @@ def main() -> None:
     at_most("exact, triangle: peak memory", peak, 1000, "MB")
     _with_a_limit()
 
-    five, thin = load_market("five"), load_market("five-thin")
-    ten = _first_currencies(load_market("thirty"), 10)
-    policies = {}
-    for name, market, target in (("five", five, 0.1), ("five-thin", thin, 0.1), ("ten", ten, 1.1)):
-        policies[name] = solve(market, method="refined")
-        (taken,) = median_seconds(partial(solve, market, method="refined"), rounds=5)
-        details = policies[name].details
-        gain = details["objective"] / details["riccati_objective"] - 1
-        at_most(f"refined, {name}, adding about {gain:.1%}", taken, target, "s")
+    _refining_speed()
     start = time.perf_counter()
     peak = int(subprocess.check_output([sys.executable, "-c", _THIRTY + PEAK_BYTES])) / 1e6
     at_most("refined, thirty", time.perf_counter() - start, 60, "s")
     at_most("refined, thirty: peak memory", peak, 1000, "MB")
+    policies = {name: solve(load_market(name), method="refined") for name in ("five", "five-thin")}
     earned = simulate(policies["five-thin"], seconds=4e8).per_day["objective"] / 53_986
     at_least("five-thin: simulated objective ÷ Riccati's", earned, 1.15)
-    quadratic = solve(five)
+    quadratic = solve(load_market("five"))
     plain, curved = median_seconds(
         lambda: simulate(quadratic), lambda: simulate(policies["five"]), rounds=3
     )
