@@ -1,5 +1,7 @@
 """Every command and public function still gives what the release gave. Keys may be added."""
 
+import re
+
 import pytest
 
 import fxmm_core as fx
@@ -9,6 +11,14 @@ from tests.released import calls
 RECORDED = calls.recorded()
 
 
+def nearly(old, place):
+    """Allow for another processor's rounding, which fits and finite differences magnify."""
+    if re.search(r"accuracy\..*(margin|gain)$", place):  # gaps between objectives of about 2e5
+        return pytest.approx(old, abs=0.2)
+    second_difference = re.search(r"smile\.(gamma|vanna|volga)$", place)  # of a fitted smile
+    return pytest.approx(old, rel=2e-4 if second_difference else 1e-5, abs=1e-7)
+
+
 def differences(old, new, place):
     if isinstance(old, dict) and isinstance(new, dict):
         for key in old:
@@ -16,8 +26,7 @@ def differences(old, new, place):
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         for row, pair in enumerate(zip(old, new, strict=True)):
             yield from differences(*pair, f"{place}[{row}]")
-    # Another processor rounds differently, and fits and finite differences magnify that.
-    elif new != (pytest.approx(old, rel=1e-5, abs=1e-7) if isinstance(old, float) else old):
+    elif new != (nearly(old, place) if isinstance(old, float) else old):
         yield f"{place} was {old}, and is now {new}"
 
 
