@@ -15,3 +15,14 @@ def assert_engine_follows(dealer, policy, y):
     markups = [markup(dealer, n, book, curved, after_trade) for n in range(len(dealer.size))]
     assert_allclose(markups, policy.markups_at(y).ravel(), atol=1e-11)
     assert_allclose(rates, policy.hedge_rates_at(y)[policy.market.has_venue], atol=1e-6)
+
+
+def assert_matches(policy, published):
+    """Assert that a policy gives the markups and hedge rates of an entry in `expected/clock`."""
+    quotes = policy.quotes(published["inventory"])
+    for row in published["quotes"]:
+        found = quotes.loc[row["pair"], row["tier"], row["size"]]
+        for side in ("bid_markup", "ask_markup"):
+            assert_allclose(found[side], row[side], atol=1e-6)
+    rates = policy.hedge_rates(published["inventory"])
+    assert_allclose(rates, list(published["hedge_rates"].values()), rtol=1e-5)

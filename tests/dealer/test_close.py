@@ -13,7 +13,7 @@ from scipy.optimize import minimize_scalar
 import fxmm_core as fx
 from fxmm_core.dealer.market.write import market_to_toml
 from fxmm_core.dealer.simulation.dealer import Dealer
-from fxmm_core.dealer.simulation.engine.loop import follow_clock
+from fxmm_core.dealer.simulation.engine.clock import follow_schedule
 from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.dealer.solvers.exact import on_grid
 from fxmm_core.dealer.solvers.riccati import RiccatiEquations
@@ -77,7 +77,7 @@ def test_the_engine_follows_the_clock():
     policy = closing("triangle", rules={"max_skew": 0.5, "min_clip": 2}, imbalance=0.1)
     dealer = Dealer.following(policy, policy.market)
     for tick, time in ((2879, "17:00"), (2877, "16:59"), (2729, "15:45"), (0, "17:00:30")):
-        follow_clock(dealer, tick)
+        follow_schedule(dealer, tick)
         assert_engine_follows(dealer, policy.at(time), np.array([14.0, -30]))
 
 

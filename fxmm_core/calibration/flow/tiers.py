@@ -61,10 +61,10 @@ def _require_tier_names(names: list[str]) -> None:
             "clients, name their column with --client-column, and they will be grouped."
         )
     for name in names:
-        if not name.isprintable() or len(name) > limits.MAX_TIER_NAME:
+        if not name.isprintable() or len(name) > limits.MAX_NAME:
             raise InputError(
                 f"{shown(name)} cannot name a tier. "
-                f"Use 1 to {limits.MAX_TIER_NAME} printable characters."
+                f"Use 1 to {limits.MAX_NAME} printable characters."
             )
 
 

@@ -5,7 +5,6 @@ from dash import html
 from dash.development.base_component import Component
 
 from fxmm_core.conventions.pairs import CurrencyPair
-from fxmm_core.conventions.units import TICK_SECONDS
 from fxmm_core.dashboard.controls import widgets
 from fxmm_core.dashboard.scenario import sliders
 from fxmm_core.dashboard.scenario.link import MarketSource
@@ -13,7 +12,7 @@ from fxmm_core.dashboard.scenario.scenario import THROUGH_MID
 from fxmm_core.dashboard.scenario.sliders import SliderKind
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.assumed import in_words, kinds_in_words
-from fxmm_core.dealer.market.close import Close
+from fxmm_core.dealer.market.close import Close, clock_text
 from fxmm_core.dealer.market.limits import METHODS
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.parameters import RULE_FAMILIES
@@ -30,10 +29,14 @@ _DESCRIPTIONS = {
     "triangle": "USD, EUR and GBP",
     "triangle-thin": "a tenth of the flow",
     "triangle-one-way": "clients sell EUR",
+    "triangle-toxic": "an informed tier",
     "eurusd": "one pair",
     "eurusd-thin": "a tenth of the flow",
     "eurusd-one-way": "clients sell EUR",
     "eurusd-cautious": "high risk aversion",
+    "eurusd-toxic": "an informed tier",
+    "eurusd-day": "a London day",
+    "eurusd-payrolls": "a day with an event",
     "g10": "illustrative, ten currencies",
     "lopsided": "synthetic, with drift",
     "thirty": "synthetic, 435 pairs",
@@ -131,14 +134,12 @@ def sidebar(source: MarketSource, *, with_held: bool) -> list[Component]:
 def _close(source: MarketSource) -> Component:
     close, state = source.market.close or Close(), "on" if source.market.close else "off"
     on = {} if source.market.close else {"turns_on": "close"}
-    marks = {
-        minutes: close.clock(round(minutes * 60 / TICK_SECONDS)) for minutes in (1440, 60, 10, 1)
-    }
+    marks = {minutes: clock_text(close.time - 60 * minutes) for minutes in (1440, 60, 10, 1)}
     return widgets.fold(
         "The close",
         "A position y that is left at the close costs κ·y² bps·M.",
         widgets.switch(
-            "close", f"Be flat by {close.clock(0)}", state, "The day ends, with a penalty"
+            "close", f"Be flat by {clock_text(close.time)}", state, "The day ends, with a penalty"
         ),
         widgets.message("close"),
         widgets.slider(

@@ -19,7 +19,7 @@ def skew_split(policy: Policy, y: Floats) -> pd.DataFrame:
     market, shape = policy.market, policy.market.intensity.shape
     costs = _causes_of_cost(policy, y)[:, market.stream_pair]
     total = costs.sum(axis=0)
-    curve = market.alpha[:, None], market.beta[:, None], market.adverse_move[:, None, None]
+    curve = market.alpha[:, None], market.beta[:, None], market.markout[:, None]
     base, without_rules = np.broadcast_to(best_markup(*curve), shape), policy.free_markups_at(y)
     tiny = np.abs(total) < 1e-7
     slope_at_base = 1 + hamiltonian_slopes(*curve)[0]

@@ -10,6 +10,8 @@ from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market import correlation, limits
 from fxmm_core.dealer.market.assumed import marks_on
 from fxmm_core.dealer.market.close import Close
+from fxmm_core.dealer.market.day import edited_day
+from fxmm_core.dealer.market.events import read_events
 from fxmm_core.dealer.market.market import Market, StatedFlow
 from fxmm_core.dealer.market.schema import MarketFile, TierTable
 from fxmm_core.support.errors import InputError, listed, located, shown
@@ -54,7 +56,9 @@ def build_market(file: MarketFile) -> Market:
         stream_tier=np.array([tiers.index(name) for _, name, _ in streams]),
         alpha=ladders[:, 0].copy(),
         beta=ladders[:, 1].copy(),
-        intensity=ladders[:, 2:].copy(),
+        intensity=ladders[:, 2:4].copy(),
+        markout=ladders[:, 4].copy(),
+        markout_seconds=file.markout_seconds,
         assumed=marks_on(file.assumed, [*currencies, *(pair.name for pair in pairs)]),
         method=file.method,
         spots_date=file.spots_date if file.spots else None,
@@ -70,8 +74,13 @@ def build_market(file: MarketFile) -> Market:
             f"pairs: no pair or chain of pairs links {listed(unreached)} to {reference}. Add one, "
             f"such as [pairs.{unreached[0]}{reference}], or remove the currency."
         )
-    close = None if file.close is None else Close().edited(file.close, market.currency_code)
-    return replace(market, rules=market.rules.edited(file.rules, market.currency_code), close=close)
+    return replace(
+        market,
+        rules=market.rules.edited(file.rules, market.name_checks),
+        close=None if file.close is None else Close().edited(file.close, market.currency_code),
+        day=None if file.day is None else edited_day(None, file.day, market.name_checks),
+        events=read_events(file.events, market.currency_code),
+    )
 
 
 def _currencies(names: Iterable[str], reference: str) -> tuple[str, ...]:
@@ -108,16 +117,15 @@ def _distinct_pairs(table: str, names: Iterable[str], codes: tuple[str, ...]) ->
 
 
 def tier_name(name: str) -> str:
-    if not (name.strip() and name.isprintable() and len(name) <= limits.MAX_TIER_NAME):
+    if not limits.is_name(name):
         raise InputError(
-            f"{shown(name)} cannot name a tier. Use 1 to {limits.MAX_TIER_NAME} printable "
-            "characters."
+            f"{shown(name)} cannot name a tier. Use 1 to {limits.MAX_NAME} printable characters."
         )
     return name
 
 
 def _ladder(pair: CurrencyPair, name: str, tier: TierTable, sizes: list[float]) -> Floats:
-    """Return a tier's α, β, and bid and ask intensities, as four rows by size."""
+    """Return a tier's α, β, bid and ask intensities and markout, as five rows by size."""
     with located(f"pairs.{pair.name}.tiers"):
         tier_name(name)
     for key, value in tier:
@@ -126,8 +134,8 @@ def _ladder(pair: CurrencyPair, name: str, tier: TierTable, sizes: list[float]) 
                 f"pairs.{pair.name}.tiers.{name}.{key}: {len(value)} numbers for {len(sizes)} "
                 "sizes. Give one for each size."
             )
-    rows = np.empty((4, len(sizes)))
-    rows[0], rows[1] = tier.alpha, tier.beta
+    rows = np.empty((5, len(sizes)))
+    rows[0], rows[1], rows[4] = tier.alpha, tier.beta, tier.markout
     rows[2], rows[3] = tier.intensity or tier.intensity_bid, tier.intensity or tier.intensity_ask
     return rows
 

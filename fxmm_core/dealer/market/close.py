@@ -37,6 +37,11 @@ def clock_text(seconds: int) -> str:
     return f"{text}:{rest:02}" if rest else text
 
 
+def ticks_between(clock: int, later: int) -> int:
+    """Return the ticks from one time of day to the next coming of another. Both are in seconds."""
+    return round((later - clock) % _DAY / TICK_SECONDS)
+
+
 @dataclass(frozen=True)
 class Close:
     """The end of a 24-hour day, at `time`. Each position y left then costs `penalty`·y²."""
@@ -44,12 +49,6 @@ class Close:
     time: int = 17 * 3600  # seconds after midnight
     penalty: float = 0.1
     drift: tuple[tuple[str, Steps], ...] = ()  # by currency, on top of its constant drift
-
-    def ticks_left(self, clock: int) -> int:
-        return round((self.time - clock) % _DAY / TICK_SECONDS)
-
-    def clock(self, ticks_left: int) -> str:
-        return clock_text(self.time - round(ticks_left * TICK_SECONDS))
 
     def drift_by_tick(self, currencies: tuple[str, ...]) -> Floats:
         """Return drifts shaped (ticks from the open, currencies). The last step wraps round."""

@@ -81,3 +81,9 @@ def nearest_valid(matrix: Floats) -> Floats:
             break
     scale = np.sqrt(np.diag(definite))
     return np.round((definite + definite.T) / 2 / np.outer(scale, scale), _DECIMALS)
+
+
+def symmetric_root(covariance: Floats) -> Floats:
+    """Return the symmetric root, which moves smoothly with the matrix and exists for a peg."""
+    values, vectors = np.linalg.eigh(covariance)
+    return np.asarray((vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T)

@@ -1,6 +1,7 @@
 """A market as the plain tables of its file, for edits that add or remove its parts."""
 
 import tomllib
+from collections.abc import Container
 from itertools import combinations
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from fxmm_core.dealer.market import correlation, schema
 from fxmm_core.dealer.market.build import build_market
+from fxmm_core.dealer.market.day import DEFAULT, PROFILES
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.write import market_to_toml
 
@@ -19,21 +21,29 @@ def document_of(market: Market) -> Document:
 
 
 def market_from(document: Document) -> Market:
-    """Build a market, dropping whatever describes only a removed currency or pair."""
-    codes = set(document["currencies"])
+    """Build a market, dropping whatever describes only a removed currency, pair or tier."""
+    codes, pairs = set(document["currencies"]), document["pairs"]
+    tiers = {tier for pair in pairs.values() for tier in pair.get("tiers", {})}
 
-    def pruned(table: Document, key: str) -> Document:
-        kept = {code: value for code, value in table.get(key, {}).items() if code in codes}
+    def pruned(table: Document, key: str, names: Container[str]) -> Document:
+        if not isinstance(table.get(key), dict):
+            return table
+        kept = {name: value for name, value in table[key].items() if name in names}
         return {name: part for name, part in (table | {key: kept}).items() if part != {}}
 
     correlations, spots = document["correlations"], document["spots"]
-    tidy = document | {
+    events = (pruned(event, "move", codes) for event in document.get("events", []))
+    rules = pruned(document.get("rules", {}), "position_limits", codes)
+    tidy: Document = document | {
         "correlations": {k: rho for k, rho in correlations.items() if {k[:3], k[3:]} <= codes},
-        "spots": {pair: mid for pair, mid in spots.items() if pair in document["pairs"]},
-        "rules": pruned(document.get("rules", {}), "position_limits"),
+        "spots": {pair: mid for pair, mid in spots.items() if pair in pairs},
+        "rules": pruned(rules, "skew_shown", tiers),
+        "events": [event for event in events if "move" in event],
     }
     if "close" in document:
-        tidy["close"] = pruned(document["close"], "drift")
+        tidy["close"] = pruned(document["close"], "drift", codes)
+    for key in PROFILES if "day" in document else ():
+        tidy["day"] = pruned(tidy["day"], key, {DEFAULT, *codes, *pairs})
     return build_market(schema.validate(tidy))
 
 

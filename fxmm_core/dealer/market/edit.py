@@ -1,6 +1,6 @@
 """What-if changes to a market: the dashboard's sliders, as a function."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,10 @@ from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market import correlation, limits
 from fxmm_core.dealer.market.assumed import marks_on
 from fxmm_core.dealer.market.close import Close
+from fxmm_core.dealer.market.day import TradingDay, edited_day
+from fxmm_core.dealer.market.events import read_events
 from fxmm_core.dealer.market.market import SIDE_SIGN, Market, require_market
+from fxmm_core.dealer.market.markouts import markouts_set
 from fxmm_core.support.errors import InputError, listed, shown
 from fxmm_core.support.ranges import Range
 
@@ -37,6 +40,9 @@ def edit_market(
     rules: Mapping[str, object] | None = None,
     phi: float | None = None,
     close: Mapping[str, object] | bool | None = None,
+    markout: ByName = None,
+    day: Mapping[str, object] | bool | None = None,
+    events: Sequence[Mapping[str, object]] | None = None,
 ) -> Market:
     """Return a copy of `market` with some changes.
 
@@ -46,6 +52,10 @@ def edit_market(
     `rules` sets desk rules by their names in a market file; None for one removes it. `close`
     likewise sets the keys of the day's close, and False removes it. `phi` replaces the power in
     the cost of hedging fast, and moves η so that the speed which costs 0.1 bps still does.
+
+    `markout` sets tiers' markouts in bps. One that varies by pair or size keeps its shape, and
+    takes this as its mean by volume. `day` sets the keys of the trading day, and False removes
+    it. `events` replaces the list of events.
     """
     require_market(market, "edit_market")
     if gamma is None:
@@ -73,8 +83,11 @@ def edit_market(
         psi=spread,
         eta=market.eta * limits.POSITIVE_MULTIPLE.check(eta, "eta"),
         impact=market.impact * limits.MULTIPLE.check(impact, "impact"),
-        rules=market.rules.edited(rules, market.currency_code) if rules else market.rules,
+        rules=market.rules.edited(rules, market.name_checks) if rules else market.rules,
         close=_close(market, close),
+        markout=markouts_set(market, markout) if markout else market.markout,
+        day=_day(market, day),
+        events=market.events if events is None else read_events(events, market.currency_code),
     )
     return edited if crosses else without_pairs(edited, edited.is_cross)
 
@@ -90,12 +103,16 @@ def without_pairs(market: Market, removed: np.ndarray) -> Market:
     streams = kept[market.stream_pair]
     used_tiers, stream_tier = np.unique(market.stream_tier[streams], return_inverse=True)
     pairs = tuple(market.pairs[p] for p in np.flatnonzero(kept))
+    tiers = tuple(market.tiers[t] for t in used_tiers)
+    skew_shown = tuple(each for each in market.rules.skew_shown if each[0] in tiers)
     return replace(
         market,
         pairs=pairs,
+        rules=replace(market.rules, skew_shown=skew_shown),
+        day=market.day and market.day.only((*market.currencies, *pairs)),
         assumed=marks_on(market.assumed, (*market.currencies, *pairs)),
         summary=tuple(each for each in market.summary if each.pair in pairs),
-        tiers=tuple(market.tiers[t] for t in used_tiers),
+        tiers=tiers,
         base=market.base[kept],
         quote=market.quote[kept],
         psi=market.psi[kept],
@@ -107,6 +124,7 @@ def without_pairs(market: Market, removed: np.ndarray) -> Market:
         alpha=market.alpha[streams],
         beta=market.beta[streams],
         intensity=market.intensity[streams],
+        markout=market.markout[streams],
     )
 
 
@@ -126,6 +144,14 @@ def _close(market: Market, changes: Mapping[str, object] | bool | None) -> Close
     if not isinstance(changes, Mapping):
         raise InputError(f"close: {shown(changes)} is not a close. Write {{'penalty': 0.1}}.")
     return (market.close or Close()).edited(changes, market.currency_code)
+
+
+def _day(market: Market, changes: Mapping[str, object] | bool | None) -> TradingDay | None:
+    if changes is None or changes is False:
+        return market.day if changes is None else None
+    if not isinstance(changes, Mapping):
+        raise InputError(f"day: {shown(changes)} is not a day. Write {{'timezone': 'UTC', …}}.")
+    return edited_day(market.day, changes, market.name_checks)
 
 
 def _assigned(start: Floats, values: ByName, index: Callable[[str], int], allowed: Range) -> Floats:

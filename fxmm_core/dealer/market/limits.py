@@ -6,8 +6,10 @@ MAX_CURRENCIES = 60  # the reference currency counts
 MAX_TIERS = 20
 MAX_SIZES = 50
 MAX_FILE_BYTES = 5_000_000
-MAX_TIER_NAME = 64
+MAX_NAME = 64  # characters, for a tier or an event
 MAX_DRIFT_STEPS = 300  # for one currency, over a day
+MAX_SLOTS = 288  # of five minutes
+MAX_EVENTS = 24
 
 METHODS = ("riccati", "refined", "exact")
 
@@ -34,6 +36,12 @@ SPREAD = Range(0, 1e4, "bps")
 POSITION_LIMIT = Range(1e-6, 1e6, "M")
 CLIP = Range(0, 1e4, "M")
 INFORMED = Range(0, 10, "bps")
+MARKOUT = Range(0, 100, "bps")
+MARKOUT_SECONDS = Range(0, 3600, "seconds")
+PROFILE = Range(0, 1e9)
+COST_PROFILE = Range(0.01, 1000, "times")
+JUMP = Range(0, 1e4, "bps")
+SHARE = Range(0, 1)
 STATED_VOLUME = Range(1e-6, 1e7, "M a day")
 STATED_SPREAD = Range(0.01, 5000, "bps")
 STATED_HIT_RATIO = Range(0.001, 0.98)
@@ -43,3 +51,7 @@ CONFIDENCE = Range(0.6, 0.9999)
 MULTIPLE = Range(0, 100, "times")
 POSITIVE_MULTIPLE = Range(0.01, 100, "times")
 IMBALANCE = Range(-1, 1)
+
+
+def is_name(text: str) -> bool:
+    return bool(text.strip()) and text.isprintable() and len(text) <= MAX_NAME

@@ -1,8 +1,8 @@
 """A validated market: frozen, labelled, and comparable by value."""
 
 import hashlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from functools import cached_property
 from typing import NamedTuple
@@ -15,6 +15,8 @@ from fxmm_core.conventions.pairs import CurrencyPair, parse_currency
 from fxmm_core.conventions.units import BPS, Floats, Ints
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.close import Close
+from fxmm_core.dealer.market.day import TradingDay
+from fxmm_core.dealer.market.events import MarketEvent
 from fxmm_core.dealer.market.rules import Rules
 from fxmm_core.support.errors import InputError, listed, shown, suggestion
 
@@ -65,11 +67,14 @@ class Market:
     alpha: Floats  # (streams, sizes)
     beta: Floats  # (streams, sizes)
     intensity: Floats  # (streams, sides, sizes)
+    markout: Floats  # (streams, sizes): ζ, the bps by which the mid follows a request
+    markout_seconds: float = 60.0  # over which it does so
     rules: Rules = field(default_factory=Rules)
+    # What changes with the clock. `timetable` lays it out.
     close: Close | None = None
+    day: TradingDay | None = None
+    events: tuple[MarketEvent, ...] = ()
     assumed: tuple[str, ...] = ()  # values that no data gave, such as "EURUSD.hedge"
-    # For stress tests: by tier, the bps by which the price follows each of its requests.
-    informed: tuple[tuple[str, float], ...] = ()
     method: str = "riccati"  # by which it is solved, unless another is asked for
     spots_date: date | None = None
     # For calibration: the summary behind the clients, and by currency what a rate history gave.
@@ -80,18 +85,24 @@ class Market:
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
                 value.setflags(write=False)
-        if self.close and self.horizon is not None:
-            raise InputError("A market has either a horizon or a close. Remove one.")
+        if self.follows_clock and self.horizon is not None:
+            raise InputError(f"A market has either a horizon or {self.clock_in_words}. Remove one.")
 
     @cached_property
     def covariance(self) -> Floats:
-        """Σ, in bps² a day, with the moves that follow informed requests."""
-        moves = self.informed_moves
-        return self.shock_covariance + (moves.T * self.intensity.sum(axis=(1, 2))) @ moves
+        """Σ, in bps² a day. It includes the moves that follow informed requests, but no event."""
+        return self.correlation * np.outer(self.volatility, self.volatility)
+
+    @cached_property
+    def informed_covariance(self) -> Floats:
+        """The part of Σ that follows informed requests."""
+        by_stream = (self.intensity.sum(axis=1) * self.markout**2).sum(axis=1)
+        return np.asarray((self.informed_moves.T * by_stream) @ self.informed_moves)
 
     @property
     def shock_covariance(self) -> Floats:
-        return self.correlation * np.outer(self.volatility, self.volatility)
+        """The rest of Σ, which no client foresees."""
+        return self.covariance - self.informed_covariance
 
     @cached_property
     def drift_by_tick(self) -> Floats:
@@ -99,16 +110,19 @@ class Market:
         return self.drift + (self.close.drift_by_tick(self.currencies) if self.close else [[0]])
 
     @cached_property
-    def adverse_move(self) -> Floats:
-        """The bps by which the pair moves against the dealer after a request, by stream."""
-        by_tier = dict(self.informed)
-        return np.array([by_tier.get(tier, 0.0) for tier in self.tiers])[self.stream_tier]
+    def informed_moves(self) -> Floats:
+        """The moves after a bid request, for each bps of markout: (streams, currencies).
+
+        A cross's two legs share the move.
+        """
+        legs = self.stream_legs
+        return np.asarray(-legs / np.abs(legs).sum(axis=1, keepdims=True))
 
     @cached_property
-    def informed_moves(self) -> Floats:
-        """The bps moves after a bid request, (streams, currencies). A cross's legs share a move."""
-        legs = self.stream_legs
-        return -legs * (self.adverse_move / np.abs(legs).sum(axis=1))[:, None]
+    def skew_shown(self) -> Floats:
+        """The share of the skew that each stream is shown."""
+        by_tier = dict(self.rules.skew_shown)
+        return np.array([by_tier.get(tier, 1.0) for tier in self.tiers])[self.stream_tier]
 
     @cached_property
     def position_limits(self) -> Floats:
@@ -123,7 +137,26 @@ class Market:
 
     @property
     def is_long_run(self) -> bool:
-        return self.horizon is None and self.close is None
+        return self.horizon is None and not self.follows_clock
+
+    @property
+    def follows_clock(self) -> bool:
+        return bool(self.close or self.day or self.events)
+
+    @property
+    def clock_in_words(self) -> str:
+        """Name what follows the clock, such as "a close and events"."""
+        parts = {"a close": self.close, "a trading day": self.day, "events": self.events}
+        return " and ".join(words for words, part in parts.items() if part)
+
+    @property
+    def opens(self) -> int:
+        """The seconds after midnight at which a simulated day starts."""
+        return self.close.time if self.close else 0
+
+    def averaged(self) -> "Market":
+        """Return the market with a flat day, and with no close or events."""
+        return replace(self, close=None, day=None, events=())
 
     @property
     def has_limits(self) -> bool:
@@ -170,6 +203,7 @@ class Market:
     def has_risk_of(self, other: "Market") -> bool:
         """Say whether both markets charge the same for holding any inventory."""
         is_as_averse = self.risk_aversion == other.risk_aversion
+        is_as_averse &= (self.day, self.events) == (other.day, other.events)
         return is_as_averse and np.array_equal(self.covariance, other.covariance)
 
     def currency_index(self, name: str) -> int:
@@ -184,6 +218,9 @@ class Market:
     def currency_code(self, name: str) -> str:
         return self.currencies[self.currency_index(name)]
 
+    def pair_name(self, name: str) -> str:
+        return self.pairs[self.pair_index(name)]
+
     def pair_index(self, name: str) -> int:
         pair = CurrencyPair.parse(name)
         if pair.name not in self.pairs and pair.inverse.name in self.pairs:
@@ -192,6 +229,14 @@ class Market:
 
     def tier_index(self, name: str) -> int:
         return _index(self.tiers, name, "tier")
+
+    def tier_name(self, name: str) -> str:
+        return self.tiers[self.tier_index(name)]
+
+    @property
+    def name_checks(self) -> dict[str, Callable[[str], str]]:
+        """By kind of name, a function that checks one and returns it as this market spells it."""
+        return {"currency": self.currency_code, "pair": self.pair_name, "tier": self.tier_name}
 
     def inventory_vector(self, inventory: Mapping[str, float] | None) -> Floats:
         """Turn positions by name into `y`. The reference carries no risk, and drops out."""

@@ -11,6 +11,7 @@ from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.edit import edit_market
 from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.markouts import turned_informed
 from fxmm_core.dealer.market.rules import NUMERIC_RULES
 from fxmm_core.support.errors import InputError, shown, suggestion
 from fxmm_core.support.ranges import Range
@@ -58,6 +59,7 @@ _MARKET = (
     ParameterFamily(
         "pair_imbalance", "Imbalance", "−1 to 1", _LEAN, (0, 0.6), "imbalance_by_pair", "pairs"
     ),
+    ParameterFamily("markout", "Markout", "bps", limits.MARKOUT, (0, 0.6), "markout", "tiers"),
 )
 _RULES = (
     _rule("min_spread", "Minimum spread", (0, 1.2)),
@@ -67,6 +69,9 @@ _RULES = (
     ParameterFamily(
         "position_limits", "Position limit", "M", limits.POSITION_LIMIT, (10, 70),
         "position_limits", "currencies",
+    ),
+    ParameterFamily(
+        "skew_shown", "Skew shown to", "0 to 1", limits.SHARE, (0, 1), "skew_shown", "tiers"
     ),
 )  # fmt: skip
 _STRESSES = (
@@ -165,9 +170,6 @@ def _stressed(
     informed: Mapping[str, float] | None = None,
 ) -> Market:
     identity = np.eye(len(market.currencies))
-    return replace(
-        market,
-        volatility=market.volatility * vol_scale,
-        correlation=identity + rho_scale * (market.correlation - identity),
-        informed=tuple(sorted((informed or {}).items())),
-    )
+    correlation = identity + rho_scale * (market.correlation - identity)
+    scaled = replace(market, volatility=market.volatility * vol_scale, correlation=correlation)
+    return turned_informed(scaled, informed or {})

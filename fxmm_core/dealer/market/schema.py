@@ -109,6 +109,7 @@ class TierTable(_Table):
     intensity: _Intensity = None
     intensity_bid: _Intensity = None
     intensity_ask: _Intensity = None
+    markout: Annotated[float | list[float], _by_size(limits.MARKOUT, or_one=True)] = 0.0
 
     @model_validator(mode="after")
     def _require_one_form_of_intensity(self) -> Self:
@@ -137,6 +138,7 @@ class MarketFile(_Table):
     risk_aversion: Annotated[float, _number(limits.RISK_AVERSION)]
     sizes: Annotated[list[float], _by_size(limits.SIZE)]
     horizon: Annotated[float | None, _number(limits.HORIZON)] = None
+    markout_seconds: Annotated[float, _number(limits.MARKOUT_SECONDS)] = 60.0
     assumed: Annotated[list[str], PlainValidator(_marks)] = []
     method: Annotated[str, PlainValidator(_method)] = "riccati"
     spots_date: Annotated[date | None, PlainValidator(_day)] = None
@@ -146,6 +148,8 @@ class MarketFile(_Table):
     spots: dict[str, Annotated[float, _number(limits.SPOT)]] = {}
     rules: dict[str, Any] = {}  # `Rules` checks them
     close: dict[str, Any] | None = None  # `Close` checks it
+    day: dict[str, Any] | None = None  # `edited_day` checks it
+    events: Any = ()  # `read_events` checks them
     summary: dict[str, dict[str, SummaryTable]] = {}  # by pair and tier
     measured: dict[str, Annotated[dict[str, float], PlainValidator(_measured)]] = {}
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market.close import clock_text
+from fxmm_core.dealer.market.day import DEFAULT, PROFILES
 from fxmm_core.dealer.market.market import ASK, BID, Market, require_market
 from fxmm_core.dealer.market.schema import FORMAT
 from fxmm_core.support.files import write_text
@@ -32,6 +33,8 @@ def market_to_toml(market: Market) -> str:
     ]
     if market.horizon is not None:
         lines.append(f"horizon = {_value(market.horizon)}")
+    if market.markout_seconds != Market.markout_seconds:
+        lines.append(f"markout_seconds = {_value(market.markout_seconds)}")
     if market.method != "riccati":
         lines.append(f'method = "{market.method}"')
     if market.spots_date:
@@ -51,12 +54,7 @@ def market_to_toml(market: Market) -> str:
         lines += [f"{market.pairs[p]} = {_value(market.spots[p])}" for p in priced]
     if rules := market.rules.in_force():
         lines += ["", "[rules]", *(f"{name} = {_rule(value)}" for name, value in rules.items())]
-    if close := market.close:
-        lines += ["", "[close]", f'time = "{clock_text(close.time)}"']
-        lines.append(f"penalty = {_value(close.penalty)}")
-        for code, steps in close.drift:
-            by_time = {f'"{clock_text(clock)}"': drift for clock, drift in steps}
-            lines.append(f"drift.{code} = {_row(**by_time)}")
+    lines += _clock_tables(market)
     for p, pair in enumerate(market.pairs):
         lines += ["", f"[pairs.{pair}]"]
         if market.has_venue[p]:
@@ -64,6 +62,26 @@ def market_to_toml(market: Market) -> str:
             lines.append(f"hedge = {_row(psi=market.psi[p], eta=market.eta[p], **power)}")
         lines += [_tier(market, int(stream)) for stream in np.flatnonzero(market.stream_pair == p)]
     return "\n".join(lines + _calibration_notes(market)) + "\n"
+
+
+def _clock_tables(market: Market) -> list[str]:
+    lines = []
+    if close := market.close:
+        lines += ["", "[close]", f'time = "{clock_text(close.time)}"']
+        lines.append(f"penalty = {_value(close.penalty)}")
+        for code, steps in close.drift:
+            by_time = {f'"{clock_text(clock)}"': drift for clock, drift in steps}
+            lines.append(f"drift.{code} = {_row(**by_time)}")
+    if day := market.day:
+        lines += ["", "[day]", f'timezone = "{day.timezone}"']
+        for key in PROFILES:
+            for name, row in (rows := dict(getattr(day, key))).items():
+                place = key if list(rows) == [DEFAULT] else f"{key}.{name}"
+                lines.append(f"{place} = {_value(np.array(row))}")
+    for event in market.events:
+        lines += ["", "[[events]]", f"name = {json.dumps(event.name, ensure_ascii=False)}"]
+        lines += [f'at = "{clock_text(event.at)}"', f"move = {_row(**dict(event.move))}"]
+    return lines
 
 
 def _calibration_notes(market: Market) -> list[str]:
@@ -90,12 +108,14 @@ def _tier(market: Market, stream: int) -> str:
     even = np.array_equal(bid, ask)
     flow = {"intensity": bid} if even else {"intensity_bid": bid, "intensity_ask": ask}
     alpha, beta = _one_if_equal(market.alpha[stream]), _one_if_equal(market.beta[stream])
-    return f"tiers.{key} = {_row(alpha=alpha, beta=beta, **flow)}"
+    markouts = market.markout[stream]
+    informed = {"markout": _one_if_equal(markouts)} if markouts.any() else {}
+    return f"tiers.{key} = {_row(alpha=alpha, beta=beta, **flow, **informed)}"
 
 
 def _rule(value: bool | float | dict[str, float]) -> str:
     if isinstance(value, dict):
-        return _row(**value)
+        return _row(**{_key(name): each for name, each in value.items()})
     return "true" if value is True else _value(value)
 
 

@@ -8,51 +8,25 @@ from warnings import warn
 import numpy as np
 import pandas as pd
 
-from fxmm_core.conventions.units import BPS, TICKS_PER_DAY, Floats, Ints
+from fxmm_core.conventions.units import BPS, TICK_SECONDS, TICKS_PER_DAY, Floats, Ints
 from fxmm_core.dealer.market import limits
-from fxmm_core.dealer.market.close import parse_clock
+from fxmm_core.dealer.market.close import clock_text, parse_clock, ticks_between
 from fxmm_core.dealer.market.market import ASK, BID, Market
 from fxmm_core.dealer.market.rules import Rules
 from fxmm_core.dealer.market.spots import date_text, date_warnings
+from fxmm_core.dealer.market.timetable import timetable
 from fxmm_core.dealer.policy import rules
 from fxmm_core.dealer.policy.baseline_rules import BackToBack, LinearQuotes
-from fxmm_core.dealer.policy.basis_terms import BasisTerms
 from fxmm_core.dealer.policy.clients import best_markup
 from fxmm_core.dealer.policy.curved_region import CurvedRegion
 from fxmm_core.dealer.policy.hedging import best_speed
 from fxmm_core.dealer.policy.prices import by_side, ladder_warnings, price, quote_labels
 from fxmm_core.dealer.policy.region import Polytope
-from fxmm_core.dealer.policy.value import CurvedValue, QuadraticValue, Value
+from fxmm_core.dealer.policy.schedule import IntradaySchedule
+from fxmm_core.dealer.policy.value import QuadraticValue, Value
 from fxmm_core.support.errors import InputError, shown
 
 Inventory = Mapping[str, float] | None
-
-
-@dataclass(frozen=True, eq=False)
-class CurvedSchedule:
-    """The parts of a `CurvedValue` through the day, in the rows of an `IntradaySchedule`."""
-
-    basis_terms: BasisTerms
-    far_A: Floats
-    far_B: Floats
-    weights: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class IntradaySchedule:
-    """A policy through the day. Row n of each array is for n ticks before the close."""
-
-    A: Floats
-    B: Floats
-    hedging_impact: Floats
-    ticks_left: int  # now
-    curved: CurvedSchedule | None = None  # with it, A and B are those of the nearest quadratic
-
-    def value(self, ticks: int) -> Value:
-        if not (rows := self.curved):
-            return QuadraticValue(self.A[ticks], self.B[ticks])
-        far = QuadraticValue(rows.far_A[ticks], rows.far_B[ticks])
-        return CurvedValue(far, rows.basis_terms, rows.weights[ticks], self.A[ticks], self.B[ticks])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -87,12 +61,15 @@ class Policy:
         return pd.Series(self.value.B, index=list(self.market.currencies), name="B")
 
     def at(self, time: str) -> "Policy":
-        """Return the policy at a time of day, such as "16:55", in a market with a close."""
-        if not (self.schedule and self.market.close):
-            raise InputError("This policy is the same all day. Give its market a close first.")
-        return self.before_close(self.market.close.ticks_left(parse_clock(time)))
+        """Return the policy at a time of day, such as "16:55", in a market that has a clock."""
+        if not self.schedule:
+            raise InputError(
+                "This policy is the same all day. Give its market a close, a [day] or events first."
+            )
+        return self.before_close(ticks_between(parse_clock(time), self.market.opens))
 
     def before_close(self, ticks: int) -> "Policy":
+        """Return the policy with so many ticks left to the close, or with none, to midnight."""
         assert self.schedule
         day = replace(self.schedule, ticks_left=ticks)
         value = day.value(ticks)
@@ -100,13 +77,23 @@ class Policy:
 
     @property
     def time(self) -> str | None:
-        """The time of day of this policy, or None at the open or in a market with no close."""
-        day, close = self.schedule, self.market.close
-        return (
-            close.clock(day.ticks_left)
-            if day and close and day.ticks_left < TICKS_PER_DAY
-            else None
-        )
+        """The time of day of this policy. It is None just after a close, or with no clock."""
+        day, market = self.schedule, self.market
+        if not day or (market.close and day.ticks_left == TICKS_PER_DAY):
+            return None
+        return clock_text(market.opens - round(day.ticks_left * TICK_SECONDS))
+
+    @cached_property
+    def market_now(self) -> Market:
+        """The market with the flow, volatility and hedging costs of this policy's time of day."""
+        if not (self.schedule and self.market.day):
+            return self.market
+        table = timetable(self.market)
+        return table.market_in(table.slot_before_end(self.schedule.ticks_left))
+
+    def held_still(self) -> "Policy":
+        """Return this moment's policy, in a market that stays for ever as it is at this moment."""
+        return replace(self, market=self.market_now.averaged(), schedule=None)
 
     def quotes(self, inventory: Inventory = None) -> pd.DataFrame:
         """Return markups in bps by pair, tier and size, with prices if the market has spots.
@@ -157,7 +144,7 @@ class Policy:
         """
         market = self.market
         free = self.free_markups_at(y, streams)
-        markups = rules.constrained(free, self.unskewed_markups[streams, None], market.rules)
+        markups = rules.constrained(free, self.unskewed_markups[streams, None], market, streams)
         if not market.has_limits:
             return markups
         room = rules.room(market, y, market.stream_pair[streams])
@@ -168,14 +155,14 @@ class Policy:
 
             p = (θ(y) − θ(y + z·e)) / z        δ = best_markup(α, β, p)
 
-        For an informed tier, p also holds the adverse move that follows its request.
+        For an informed tier, p also holds the markout that follows its request.
         """
         market, value = self.market, self.value
         alpha, beta, flat_cost = self._by_channel
         if not isinstance(value, QuadraticValue):
             pairs, place = np.unique(market.stream_pair[streams], return_inverse=True)
             costs = value.costs(y, market.legs[pairs], market.sizes)[..., place, :, :]
-            costs += market.adverse_move[streams, None, None]
+            costs += market.markout[streams, None]
             return best_markup(alpha[streams], beta[streams], costs)
         inventory_cost = value.inventory_cost(y, market.stream_legs[streams])
         if self.linear:
@@ -190,9 +177,9 @@ class Policy:
 
     @cached_property
     def flat_cost(self) -> Floats:
-        """The part of p that no inventory changes, z·e′Ae + adverse move: (streams, sizes)."""
+        """The part of p that no inventory changes, z·e′Ae + markout: (streams, sizes)."""
         market = self.market
-        return self.value.size_cost(market.stream_legs, market.sizes) + market.adverse_move[:, None]
+        return self.value.size_cost(market.stream_legs, market.sizes) + market.markout
 
     @cached_property
     def unskewed_markups(self) -> Floats:
@@ -208,7 +195,7 @@ class Policy:
 
         A rate is zero until the signal q passes its threshold, and at a position limit.
         """
-        market, signal = self.market, self.hedge_signals(y)
+        market, signal = self.market_now, self.hedge_signals(y)
         starts = np.abs(signal) > self.hedge_thresholds
         if market.has_limits:
             room = rules.room(market, y)
@@ -235,7 +222,7 @@ class Policy:
     @cached_property
     def hedge_thresholds(self) -> Floats:
         """The signal |q| at which each pair starts hedging: ψ, or more with a minimum clip."""
-        thresholds = self.market.psi.copy()
+        thresholds = self.market_now.psi.copy()
         thresholds[self.market.has_venue] = self.polytope.thresholds
         return thresholds
 
@@ -257,7 +244,7 @@ class Policy:
 
             q = e·((diag(k∘(1 − 1e-4·B)) − 2A)·y − B)
         """
-        market, value = self.market, self.value
+        market, value = self.market_now, self.value
         venues = np.flatnonzero(market.has_venue)
         legs = market.legs[venues]
         slope = np.diag(self.hedging_impact * (1 - BPS * value.B)) - 2 * value.A

@@ -4,17 +4,20 @@ import numpy as np
 
 from fxmm_core.conventions.units import Floats, Ints
 from fxmm_core.dealer.market.market import Market
-from fxmm_core.dealer.market.rules import Rules
 
 AT_LIMIT = 1e-9  # M: this close to a position limit is on it
 
 
-def constrained(markups: Floats, unskewed: Floats, rules: Rules) -> Floats:
-    """Apply max_skew, min_spread and never_through_mid, in turn, to markups (…, sides, sizes).
+def constrained(markups: Floats, unskewed: Floats, market: Market, streams: Ints | slice) -> Floats:
+    """Apply the rules on prices to the markups of some streams, shaped (…, streams, sides, sizes).
 
-    Each side is capped on its own. Capping the middle of the quote would let the spread's growth
-    push the attractive side away again as the position grows.
+    They apply in turn: skew_shown, max_skew, min_spread and never_through_mid. Each side is capped
+    on its own. Capping the middle of the quote would let the spread's growth push the attractive
+    side away again as the position grows.
     """
+    rules = market.rules
+    if rules.skew_shown:
+        markups = unskewed + market.skew_shown[streams, None, None] * (markups - unskewed)
     if rules.max_skew is not None:
         markups = np.clip(markups, unskewed - rules.max_skew, unskewed + rules.max_skew)
     if rules.min_spread:

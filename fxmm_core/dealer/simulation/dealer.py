@@ -11,6 +11,7 @@ from fxmm_core.dealer.market.market import SIDE_SIGN, Market
 from fxmm_core.dealer.policy.patch import Patch
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.policy.value import QuadraticValue, curvature_along
+from fxmm_core.dealer.simulation.clock import MarketClock, PolicyClock
 from fxmm_core.dealer.simulation.tape import by_channel
 from fxmm_core.support.errors import InputError
 
@@ -53,44 +54,6 @@ class Curves(NamedTuple):
         )
 
 
-class Day(NamedTuple):
-    """What changes with the clock, with a row for each tick from the open."""
-
-    has_close: bool  # without one, no array has any rows
-    closing_penalty: float  # κ
-    true_drift: Floats
-    has_schedule: bool  # whether the policy follows the clock. If not, the rest have no rows
-    A: Floats
-    B: Floats
-    hedging_impact: Floats
-    near_A: Floats  # these two are the nearest quadratic's, if θ is curved
-    near_B: Floats
-    weights: Floats  # of the ridges and then the bowls of `Curves`
-
-    @classmethod
-    def of(cls, policy: Policy, market: Market) -> "Day":
-        n, schedule = len(market.currencies), policy.schedule
-        no_rows = np.zeros((0, n))
-        steady = np.zeros((0, n, n)), no_rows, no_rows, np.zeros((0, n, n)), no_rows, no_rows
-        if not market.close:
-            return cls(False, 0.0, no_rows, False, *steady)
-        penalty, drift = market.close.penalty, market.drift_by_tick.copy()
-        if not schedule:
-            return cls(True, penalty, drift, False, *steady)
-
-        # A schedule counts back from the close. A tick follows the policy of its end, so that the
-        # last one sees the penalty.
-        def from_open(rows: Floats) -> Floats:
-            return np.ascontiguousarray(rows[-2::-1])
-
-        A, B, impact = map(from_open, (schedule.A, schedule.B, schedule.hedging_impact))
-        if not (curved := schedule.curved):
-            return cls(True, penalty, drift, True, A, B, impact, A, B, np.zeros((len(A), 0)))
-        far_A, far_B = from_open(curved.far_A), from_open(curved.far_B)
-        weights = from_open(curved.weights[:, _used_terms(policy)])
-        return cls(True, penalty, drift, True, far_A, far_B, impact, A, B, weights)
-
-
 class Dealer(NamedTuple):
     """A policy, flattened onto the market that it trades in.
 
@@ -108,17 +71,20 @@ class Dealer(NamedTuple):
     A: Floats
     B: Floats
     curves: Curves
-    day: Day  # the engine copies each tick's rows into the fields of the same names
+    market_clock: MarketClock  # the engine copies each tick's rows of these two into the rest
+    policy_clock: PolicyClock
     hedging_impact: Floats  # k
     true_impact: Floats
     true_drift: Floats  # μ
+    true_covariance: Floats  # Σ
     # By channel.
     pair: Ints
     sign: Floats  # +1 where the dealer buys the base currency, else −1
     bought: Ints
     sold: Ints
     size: Floats  # z
-    adverse_move: Floats  # in bps, after an informed tier's request
+    markout: Floats  # ζ
+    skew_shown: Floats
     unskewed: Floats  # the markup before any skew; NaN for a channel that is never quoted
     alpha: Floats
     beta: Floats
@@ -175,27 +141,28 @@ class Dealer(NamedTuple):
             adaptive_steps=speed_varies and not cover,
             A=quadratic.A.copy(),
             B=quadratic.B.copy(),
-            day=Day.of(policy, market),
+            market_clock=MarketClock.of(market),
+            policy_clock=PolicyClock.of(policy, market, venues, _used_terms(policy)),
             curves=Curves.of(policy),
             hedging_impact=policy.hedging_impact.copy(),
             true_impact=market.impact.copy(),
             true_drift=market.drift.copy(),
+            true_covariance=market.covariance.copy(),
             pair=pair,
             sign=np.where(buys_base, 1.0, -1.0),
             bought=np.where(buys_base, market.base[pair], market.quote[pair]),
             sold=np.where(buys_base, market.quote[pair], market.base[pair]),
             size=np.tile(market.sizes, 2 * len(market.stream_pair)),
-            adverse_move=per_channel(
-                np.broadcast_to(believed.adverse_move[:, None], believed.alpha.shape)
-            ),
+            markout=per_channel(believed.markout),
+            skew_shown=believed.skew_shown[streams].repeat(2 * len(market.sizes)),
             unskewed=per_channel(policy.unskewed_markups),
             alpha=per_channel(believed.alpha),
             beta=per_channel(believed.beta),
             base=market.base[venue],
             quote=market.quote[venue],
             threshold=per_venue(policy.hedge_thresholds),
-            psi=per_venue(believed.psi),
-            eta=per_venue(believed.eta),
+            psi=per_venue(policy.market_now.psi),
+            eta=per_venue(policy.market_now.eta),
             true_psi=market.psi[venue],
             true_eta=market.eta[venue],
             phi=np.where(venues < 0, 1.0, believed.phi[venues]),
@@ -216,7 +183,8 @@ class Dealer(NamedTuple):
 
 def _used_terms(policy: Policy) -> np.ndarray:
     """Say which of a curved value function's terms have any weight, at any time of day."""
-    assert not isinstance(policy.value, QuadraticValue)
+    if isinstance(policy.value, QuadraticValue):
+        return np.zeros(0, bool)
     curved = policy.schedule.curved if policy.schedule else None
     return np.asarray(curved.weights.any(axis=0) if curved else policy.value.weights != 0)
 
@@ -246,9 +214,11 @@ def step_seconds(policy: Policy) -> float:
     """
     if policy.back_to_back:
         return _STEP_SHARE * policy.back_to_back.seconds
-    if policy.schedule:
-        policy = policy.before_close(len(policy.schedule.A) - 1)
-    market, venue = policy.market, policy.market.has_venue
+    if day := policy.schedule:  # steps shorten by themselves at times when hedging is faster
+        usual = np.argsort(np.trace(day.A, axis1=1, axis2=2))[len(day.A) // 4]
+        is_varied = policy.market.day or policy.market.events
+        policy = policy.before_close(int(usual) if is_varied else len(day.A) - 1)
+    market, venue = policy.market_now, policy.market.has_venue
     eta = (market if market.has_quadratic_costs else edit_market(market, phi=1)).eta
     relaxation = (market.legs[venue].T / (2 * eta[venue])) @ policy.polytope.slope
     fastest_per_day = float(np.abs(np.linalg.eigvals(relaxation)).max())

@@ -11,7 +11,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import stdtrit
 
-from fxmm_core.conventions.units import SECONDS_PER_DAY, TICK_SECONDS, Floats
+from fxmm_core.conventions.units import (
+    SECONDS_PER_DAY,
+    TICK_DAYS,
+    TICK_SECONDS,
+    TICKS_PER_DAY,
+    Floats,
+)
+from fxmm_core.dealer.market.timetable import timetable
 from fxmm_core.dealer.policy.clients import fill_probability
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.policy.value import curvature_along
@@ -60,8 +67,8 @@ class QuickEstimate(Outcome):
 def quick_estimate(policy: Policy, seed: int = 1) -> QuickEstimate | None:
     """Estimate a policy's day from the start of a tape, or return None if that cannot be quick."""
     market, work = policy.market, work_per_second(policy, policy.market)
-    # A close needs whole days. Round lengths also keep the run the same through a small move.
-    unit = SECONDS_PER_DAY if market.close else _SHORTEST_SECONDS
+    # A clock needs whole days. Round lengths also keep the run the same through a small move.
+    unit = SECONDS_PER_DAY if market.follows_clock else _SHORTEST_SECONDS
     if unit * work > _MOST_WORK:
         return None
     seconds = unit * max(round(_WORK / work / unit), 1)
@@ -72,9 +79,9 @@ def quick_estimate(policy: Policy, seed: int = 1) -> QuickEstimate | None:
         while run.now < end:
             pieces.append(run.step(end))
         outcome = run.outcome()
-        ends.append(totals(market, outcome.ledger, outcome.informed))
+        ends.append(totals(market, outcome.ledger, outcome.markout))
     return QuickEstimate(
-        **vars(replace(outcome, batch_ends=np.array(ends), chunk_seconds=batch)),
+        **vars(replace(outcome, batch_ends=np.array(ends), stretch_seconds=batch)),
         luck=_luck(policy, pieces, batch),
         inventory=np.concatenate([piece.journal.inventory for piece in pieces]),
     )
@@ -101,7 +108,10 @@ def _luck(policy: Policy, pieces: list[Piece], batch_seconds: float) -> Floats:
     chance = np.nan_to_num(fill_probability(alpha[channel], beta[channel], quoted))
     surprise, quoted = (quoted <= threshold) - chance, np.nan_to_num(quoted)
     batch, counts = (time // batch_seconds).astype(np.intp), np.bincount(channel, None, len(size))
-    expected = market.intensity.ravel() * batch_seconds / SECONDS_PER_DAY
+    table, ticks = timetable(market), np.arange(round(_BATCHES * batch_seconds / TICK_SECONDS))
+    flow = table.flow[table.slot_by_tick[ticks % TICKS_PER_DAY].reshape(_BATCHES, -1)]
+    days = TICK_DAYS * flow.sum(axis=1)[:, market.stream_pair, None, None]
+    expected = (days * market.intensity).reshape(_BATCHES, -1)
 
     def surplus(flat: Floats, by_request: Floats) -> Floats:
         # One request on a flat book is added to each channel, since a rare one may have had none.

@@ -12,35 +12,36 @@ from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.simulation.state import Ledger
 
 FEWEST_BATCHES = 8
-# Past this many chunks they are merged, so that a slow inventory does not tie batches together.
+# Past this many, stretches are merged, so that a slow inventory does not tie batches together.
 _MOST_BATCHES = 60
 WITH_MARGIN = ("expected_pnl", "risk", "objective", "internalization")  # in comparisons too
 VAR_CONFIDENCE = 0.99
-_MONEY = ("expected_pnl", "fees", "hedge_cost", "impact", "drift", "close_cost")
+_MONEY = ("expected_pnl", "fees", "hedge_cost", "impact", "drift", "close_cost", "markout")
 _TOTALS = (
     *("expected_pnl", "variance", "client_volume", "hedge_volume"),
     *("trades", "requests", "time_outside_region", *_MONEY[1:]),
 )
 
 
-def earnings(ledger: Ledger, informed: float) -> dict[str, float]:
-    """Return expected P&L and its parts in bps·M. Informed clients' moves count as drift."""
+def earnings(ledger: Ledger, markout: float) -> dict[str, float]:
+    """Return expected P&L and its parts in bps·M."""
     fees, cost, impact = ledger.fees.sum(), ledger.hedge_cost.sum(), ledger.impact.sum()
-    drift, closing = ledger.drift[0] + informed, ledger.close_cost[0]
+    drift, closing = ledger.drift[0], ledger.close_cost[0]
     return {
         "fees": fees,
         "hedge_cost": cost,
         "impact": impact,
         "drift": drift,
         "close_cost": closing,
-        "expected_pnl": fees - cost + impact + drift - closing,
+        "markout": markout,
+        "expected_pnl": fees - cost + impact + drift - closing - markout,
     }
 
 
-def totals(market: Market, ledger: Ledger, informed: float) -> Floats:
-    """Return the running sums that `_TOTALS` names. The variance is ∫ y′Σy dt."""
-    sums = earnings(ledger, informed) | {
-        "variance": max((market.covariance * ledger.second_moment).sum(), 0.0),
+def totals(market: Market, ledger: Ledger, markout: float) -> Floats:
+    """Return the running sums that `_TOTALS` names."""
+    sums = earnings(ledger, markout) | {
+        "variance": max(ledger.variance[0], 0.0),
         "client_volume": (ledger.fills.reshape(market.intensity.shape) * market.sizes).sum(),
         "hedge_volume": ledger.hedge_volume.sum(),
         "trades": ledger.fills.sum(),
@@ -58,9 +59,9 @@ class Outcome:
     seconds: float
     ledger: Ledger
     price_pnl: float  # bps·M, from price shocks
-    informed: float  # bps·M, from the moves after informed requests
-    batch_ends: Floats  # the `totals` after each whole chunk of the tape
-    chunk_seconds: float
+    markout: float  # bps·M, lost to the moves after informed requests
+    batch_ends: Floats  # the `totals` after each whole stretch of the tape
+    stretch_seconds: float
 
     @property
     def days(self) -> float:
@@ -71,7 +72,7 @@ class Outcome:
         """Daily means: volumes in M, the count of trades, and money in the reference currency."""
         ledger = self.ledger
         pnl, variance, client, hedged = self._daily_totals[:4]
-        parts = earnings(ledger, self.informed)
+        parts = earnings(ledger, self.markout)
         money = {name: total / self.days for name, total in parts.items()}
         money["risk"] = math.sqrt(variance)
         money["objective"] = pnl - self.market.risk_charge * variance
@@ -112,14 +113,14 @@ class Outcome:
             return None
         batches = self._batches(metric) - (less._batches(metric) if less else 0)
         count = len(batches)
-        batched = count * self._chunks_per_batch * self.chunk_seconds / self.seconds
+        batched = count * self._stretches_per_batch * self.stretch_seconds / self.seconds
         error = batches.std(ddof=1) * math.sqrt(batched / count)
         return float(stdtrit(count - 1, 0.975) * error)
 
     def value_at_risk(self, confidence: float) -> float:
         """Return how far below its mean a bad day's P&L falls, taking it as normal.
 
-        The day varies with client flow as well as with prices. The run needs two whole chunks.
+        The day varies with client flow as well as with prices. The run needs two whole stretches.
         """
         return float(ndtri(confidence) * math.hypot(self["risk"], self._flow_sd))
 
@@ -137,16 +138,16 @@ class Outcome:
 
     @cached_property
     def _flow(self) -> Floats:
-        """Each chunk's expected P&L, scaled to have the variance of a day's."""
-        chunks = np.diff(self.batch_ends[:, 0], prepend=0)
-        return MONEY_PER_BPS_M * chunks / math.sqrt(self.chunk_seconds / SECONDS_PER_DAY)
+        """Each stretch's expected P&L, scaled to have the variance of a day's."""
+        stretches = np.diff(self.batch_ends[:, 0], prepend=0)
+        return MONEY_PER_BPS_M * stretches / math.sqrt(self.stretch_seconds / SECONDS_PER_DAY)
 
     @cached_property
     def _daily_totals(self) -> Floats:
-        return totals(self.market, self.ledger, self.informed) / self.days
+        return totals(self.market, self.ledger, self.markout) / self.days
 
     @property
-    def _chunks_per_batch(self) -> int:
+    def _stretches_per_batch(self) -> int:
         return math.ceil(len(self.batch_ends) / _MOST_BATCHES)
 
     def _batches(self, metric: str) -> Floats:
@@ -154,9 +155,9 @@ class Outcome:
         if metric == "var":
             return self._var_batches()
         slopes = self._slopes(metric)
-        size = self._chunks_per_batch
+        size = self._stretches_per_batch
         ends = self.batch_ends[size - 1 :: size] @ [slopes.get(name, 0.0) for name in _TOTALS]
-        return np.diff(ends, prepend=0) / (size * self.chunk_seconds / SECONDS_PER_DAY)
+        return np.diff(ends, prepend=0) / (size * self.stretch_seconds / SECONDS_PER_DAY)
 
     def _slopes(self, metric: str) -> dict[str, float]:
         """Return a metric's derivative by each of the daily totals on which it depends."""
@@ -165,6 +166,8 @@ class Outcome:
             case "objective":
                 charge = MONEY_PER_BPS_M * self.market.risk_charge
                 return {"expected_pnl": MONEY_PER_BPS_M, "variance": -charge}
+            case "drift_less_markout":
+                return {"drift": MONEY_PER_BPS_M, "markout": -MONEY_PER_BPS_M}
             case "risk":
                 return {"variance": MONEY_PER_BPS_M * 0.5 / (math.sqrt(day["variance"]) or 1)}
             case "internalization":
@@ -178,7 +181,7 @@ class Outcome:
 
     def _var_batches(self) -> Floats:
         """Linearise the VaR in its two variances: that of prices and that of client flow."""
-        prices, size = 2 * self["risk"] * self._batches("risk"), self._chunks_per_batch
+        prices, size = 2 * self["risk"] * self._batches("risk"), self._stretches_per_batch
         squares = (self._flow - self._flow.mean())[: len(prices) * size] ** 2
         flow = squares.reshape(-1, size).mean(axis=1)
         deviation = math.hypot(self["risk"], self._flow_sd) or 1

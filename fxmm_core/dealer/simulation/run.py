@@ -8,10 +8,12 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from fxmm_core.conventions.units import TICK_SECONDS, TICKS_PER_DAY, Floats
+from fxmm_core.conventions.units import SECONDS_PER_DAY, TICK_SECONDS, TICKS_PER_DAY, Floats
 from fxmm_core.dealer.market.market import Market
-from fxmm_core.dealer.policy.policy import IntradaySchedule, Policy
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.policy.schedule import IntradaySchedule
 from fxmm_core.dealer.simulation.dealer import Dealer
+from fxmm_core.dealer.simulation.informed import InformedMoves
 from fxmm_core.dealer.simulation.outcome import Outcome, totals
 from fxmm_core.dealer.simulation.state import Journal, Ledger, Scratch
 from fxmm_core.dealer.simulation.tape import Chunk, Requests, Tape
@@ -60,9 +62,9 @@ class Run:
         self.observers = observers
         self.logs_hedges = False
         self.work_per_second = work_per_second(policy, self.market)
-        self._price_pnl = self._informed = 0.0
-        self._news = np.zeros((2, len(self.market.currencies)))  # of the last two ticks
-        self._batch_ends: list[Floats] = []  # the totals after each whole chunk
+        self._price_pnl = self._markout = 0.0
+        self._informed = InformedMoves(self.market) if self.market.markout.any() else None
+        self._batch_ends: list[Floats] = []  # the totals after each whole stretch of the tape
         self._chunk: Chunk | None = None
 
     @cached_property
@@ -78,8 +80,13 @@ class Run:
         return self.now * self.work_per_second
 
     def restart(self, inventory: Floats, day: IntradaySchedule | None) -> None:
-        """Carry on along the tape from another book and time of day, with no hedge order open."""
-        self.ledger.clock[0] = TICKS_PER_DAY - max(day.ticks_left, 1) if day else 0
+        """Carry on along the tape from another book and time of day, with no hedge order open.
+
+        A tape that varies with the clock is wound on to when it next shows that time.
+        """
+        self.ledger.clock[0] = tick = TICKS_PER_DAY - max(day.ticks_left, 1) if day else 0
+        if self.tape.varies and (skipped := (tick * TICK_SECONDS - self.now) % SECONDS_PER_DAY):
+            self.now, self.until, self._chunk = self.now + skipped, self.until + skipped, None
         self.ledger.inventory[:-1] = inventory
         self.ledger.order_left[:] = self.ledger.order_rate[:] = 0
 
@@ -88,10 +95,13 @@ class Run:
         # Imported here to keep numba out of the commands that do not simulate.
         from fxmm_core.dealer.simulation.engine.loop import advance
 
-        chunk = self._chunk = self._chunk or self.tape.chunk(len(self._batch_ends))
+        chunk = self._chunk = self._chunk or self.tape.chunk(
+            int(self.now // self.tape.chunk_seconds)
+        )
         work = _WORK_PER_LOGGED_PIECE if self.logs_hedges else _WORK_PER_PIECE
         reach = self.now + seconds_within(work, self.work_per_second)
-        end = float(min(until, self.until, chunk.end, reach))
+        stretch_end = (self.now // self.tape.stretch_seconds + 1) * self.tape.stretch_seconds
+        end = float(min(until, self.until, chunk.end, stretch_end, reach))
         requests = chunk.requests.between(self.now, end)
         journal = self._blank_journal(end, len(requests.time))
         scratch = Scratch.of(self.dealer)
@@ -100,8 +110,8 @@ class Run:
             raise SolverError("The simulated inventory grew without bound. Raise γ or eta.")
         piece = self._priced(chunk, end, requests, journal._replace(hedges=journal.hedges[:logged]))
         self.now = end
-        if end == chunk.end:
-            self._batch_ends.append(totals(self.market, self.ledger, self._informed))
+        if end == stretch_end:
+            self._batch_ends.append(totals(self.market, self.ledger, self._markout))
         if end == chunk.end or self.finished:
             self._chunk = None
         if self.finished:
@@ -116,9 +126,9 @@ class Run:
             self.now,
             Ledger(*(part.copy() for part in self.ledger)),
             self._price_pnl,
-            self._informed,
+            self._markout,
             np.array(self._batch_ends),
-            self.tape.chunk_seconds,
+            self.tape.stretch_seconds,
         )
 
     def _blank_journal(self, end: float, requests: int) -> Journal:
@@ -136,14 +146,13 @@ class Run:
         shocks = chunk.shocks[first : first + count].copy()
         shocks[-1] *= math.sqrt((end - self.now) / TICK_SECONDS - count + 1)  # a part of a tick
         price_pnl, expected = np.einsum("ti,ti->t", journal.inventory, shocks), journal.earned
+        if self._informed:
+            news = chunk.news[first : first + count]
+            followed = self._informed.follow(news, self.now, requests, journal)
+            self._markout += float(followed.markout.sum())
+            shocks, expected = shocks + followed.moves, expected - followed.markout
+            price_pnl += followed.price_pnl
         self._price_pnl += float(price_pnl.sum())
-        if self.market.informed:
-            # The price follows an informed request over the next two ticks.
-            news = np.vstack([self._news, chunk.news[first : first + count]])
-            self._news, followed = news[-2:], (news[:-2] + news[1:-1]) / 2
-            adverse = np.einsum("ti,ti->t", journal.inventory, followed)
-            self._informed += float(adverse.sum())
-            shocks, expected = shocks + followed, expected + adverse
         return Piece(self.now, requests, journal, shocks, expected, price_pnl)
 
     def __getstate__(self) -> dict[str, Any]:

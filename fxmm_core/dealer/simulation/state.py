@@ -27,6 +27,7 @@ class Ledger(NamedTuple):
     second_moment: Floats  # ∫ y y′ dt
     outside: Floats  # one total: the time outside the internalization region
     drift: Floats  # one total
+    variance: Floats  # one total: ∫ y′Σy dt, and y′Σₑy at each event
     close_cost: Floats  # one total
     clock: Floats  # one count: the ticks since the day opened
 
@@ -41,7 +42,7 @@ class Ledger(NamedTuple):
             **dict.fromkeys(["requests", "fills", "fees"], channels),
             **dict.fromkeys(["hedge_volume", "hedge_cost"], venues),
             **dict.fromkeys(["impact", "first_moment"], n),
-            **dict.fromkeys(["outside", "drift", "close_cost", "clock"], 1),
+            **dict.fromkeys(["outside", "drift", "variance", "close_cost", "clock"], 1),
         }
         return cls(**dict(zip(shapes, _zeros(*shapes.values()), strict=True)))
 
@@ -51,6 +52,7 @@ class Journal(NamedTuple):
 
     inventory: Floats  # (ticks, currencies), as each tick opens
     earned: Floats  # by tick: fees, less hedge costs, plus impact and drift
+    variance: Floats  # by tick: what it adds to the ledger's
     first_inside: Floats  # by tick: its first moment inside the region, or infinity
     quoted: Floats  # by request: the markup shown, or NaN where there was no quote
     dealt: Floats  # by request: the markup at which the client dealt, or NaN
@@ -59,7 +61,7 @@ class Journal(NamedTuple):
     @classmethod
     def blank(cls, ticks: int, currencies: int, requests: int, hedges: int) -> "Journal":
         rows = (hedges, len(HEDGE_COLUMNS))
-        return cls(*_zeros((ticks, currencies), ticks, ticks, requests, requests, rows))
+        return cls(*_zeros((ticks, currencies), ticks, ticks, ticks, requests, requests, rows))
 
 
 class Scratch(NamedTuple):

@@ -5,13 +5,23 @@ A tape does not depend on the policy, so two policies on one tape differ by thei
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fxmm_core.conventions.units import SECONDS_PER_DAY, TICK_DAYS, TICK_SECONDS, Floats, Ints
+from fxmm_core.conventions.units import (
+    SECONDS_PER_DAY,
+    TICK_DAYS,
+    TICK_SECONDS,
+    TICKS_PER_DAY,
+    Floats,
+    Ints,
+)
+from fxmm_core.dealer.market.correlation import symmetric_root
 from fxmm_core.dealer.market.market import SIDE_SIGN, Market
+from fxmm_core.dealer.market.timetable import Timetable, timetable
 
 _CELLS = 2**13  # a power of two, so that finding a cell rounds nothing
 _REQUESTS_PER_CHUNK = 30_000
@@ -56,22 +66,65 @@ class Tape:
     def chunk_seconds(self) -> float:
         return self.ticks_per_chunk * TICK_SECONDS
 
+    @property
+    def varies(self) -> bool:
+        """Whether what is drawn depends on the time of day."""
+        return bool(self.market.day or self.market.events)
+
+    @property
+    def stretch_seconds(self) -> float:
+        """The length of the stretches that are alike, from which a run's errors are measured."""
+        return SECONDS_PER_DAY if self.varies else self.chunk_seconds
+
     def chunk(self, number: int) -> Chunk:
         """Draw a chunk. Each has its own random stream, so it needs none of those before it."""
         random = np.random.default_rng([self.seed, number])
-        seconds = self.chunk_seconds
-        start = number * seconds
-        count = random.poisson(self.requests_per_second * seconds)
-        time = start + seconds * np.sort(random.random(count))
-        channel = self.channels_at(random.random(count))
+        first = number * self.ticks_per_chunk
+        start, seconds = number * self.chunk_seconds, self.chunk_seconds
+        ticks = (first + np.arange(self.ticks_per_chunk)) % TICKS_PER_DAY
+        slots = self._timetable.slot_by_tick[ticks]
+        requests = self.requests(random, start, slots)
+        normals = random.standard_normal((len(ticks), len(self.market.currencies)))
+        shocks = np.empty_like(normals)
+        for slot in np.unique(slots):
+            shocks[slots == slot] = normals[slots == slot] @ self._roots[slot]
+        if self.market.events:  # from a stream of their own, so that they move no other draw
+            shocks += self._jumps(np.random.default_rng([self.seed, number, 1]), ticks)
+        return Chunk(start, start + seconds, requests, shocks, self._news(requests, start, slots))
+
+    def requests(self, random: np.random.Generator, start: float, slots: Ints) -> Requests:
+        """Draw the requests of some ticks from `start` on, given each tick's slot of the day."""
+        if self.market.day and self.market.day.flow:
+            time, channel = self._arrivals_by_slot(random, start, slots)
+        else:
+            seconds = len(slots) * TICK_SECONDS
+            count = random.poisson(self.requests_per_second * seconds)
+            time = start + seconds * np.sort(random.random(count))
+            channel = self.channels_at(random.random(count))
         alpha, beta = self._fill_curves
         # A logistic threshold makes a markup δ fill with probability 1 / (1 + exp(α + βδ)).
-        threshold = (random.logistic(size=count) - alpha[channel]) / beta[channel]
-        normals = random.standard_normal((self.ticks_per_chunk, len(self.market.currencies)))
-        requests = Requests(time, channel, threshold)
-        return Chunk(
-            start, start + seconds, requests, normals @ self._root, self._news(requests, start)
-        )
+        threshold = (random.logistic(size=len(time)) - alpha[channel]) / beta[channel]
+        return Requests(time, channel, threshold)
+
+    def _arrivals_by_slot(
+        self, random: np.random.Generator, start: float, slots: Ints
+    ) -> tuple[Floats, Ints]:
+        """Draw times and channels for each run of ticks in one slot, at that slot's rates."""
+        times, channels = [np.zeros(0)], [np.zeros(0, np.intp)]
+        for first, last in pairwise([0, *(1 + np.flatnonzero(np.diff(slots))), len(slots)]):
+            rates, ticks = self._cumulative_rates[slots[first]], last - first
+            count = random.poisson(rates[-1] * ticks * TICK_DAYS)
+            times.append(start + TICK_SECONDS * (first + ticks * np.sort(random.random(count))))
+            channels.append(rates.searchsorted(rates[-1] * random.random(count), side="right"))
+        return np.concatenate(times), np.concatenate(channels)
+
+    def _jumps(self, random: np.random.Generator, ticks: Ints) -> Floats:
+        table = self._timetable
+        jumps = np.zeros((len(ticks), len(self.market.currencies)))
+        for row, event in np.argwhere(ticks[:, None] == table.event_ticks):
+            root = symmetric_root(table.event_covariances[event])
+            jumps[row] = random.standard_normal(len(root)) @ root
+        return jumps
 
     def channels_at(self, shares: Floats) -> Ints:
         """Map uniform draws to channels, in proportion to the channels' request rates."""
@@ -81,17 +134,30 @@ class Tape:
         channels[unsure] = self._cumulative_share.searchsorted(shares[unsure], side="right")
         return channels
 
-    def _news(self, requests: Requests, start: float) -> Floats:
+    def _news(self, requests: Requests, start: float, slots: Ints) -> Floats:
         """Sum the informed moves by tick, less their mean so that one-way flow is no trend."""
-        market = self.market
-        news = np.zeros((self.ticks_per_chunk, len(market.currencies)))
-        if market.informed:
-            stream, side, _ = np.unravel_index(requests.channel, market.intensity.shape)
-            moves = SIDE_SIGN[side, None] * market.informed_moves[stream]
-            np.add.at(news, tick_of(requests.time, start, len(news)), moves)
-            net_requests = market.intensity.sum(axis=2) @ SIDE_SIGN
-            news -= net_requests @ market.informed_moves * TICK_DAYS
-        return news
+        market, ticks = self.market, len(slots)
+        if not market.markout.any():
+            return np.zeros((ticks, len(market.currencies)))
+        signed = market.markout[:, None] * SIDE_SIGN[:, None]
+        moves = (signed[..., None] * market.informed_moves[:, None, None]).reshape(signed.size, -1)
+        tick = tick_of(requests.time, start, ticks)
+        news = np.column_stack(
+            [np.bincount(tick, each[requests.channel], ticks) for each in moves.T]
+        )
+        by_stream = (market.intensity * signed).sum(axis=(1, 2))
+        mean = (self._timetable.flow[:, market.stream_pair] * by_stream) @ market.informed_moves
+        return np.asarray(news - mean[slots] * TICK_DAYS)
+
+    @property
+    def _timetable(self) -> Timetable:
+        return timetable(self.market)
+
+    @cached_property
+    def _cumulative_rates(self) -> Floats:
+        """Requests a day in all channels up to each, shaped (slots, channels)."""
+        table = self._timetable
+        return np.array([table.intensity(slot).cumsum() for slot in range(len(table.flow))])
 
     @cached_property
     def _cumulative_share(self) -> Floats:
@@ -109,14 +175,15 @@ class Tape:
         return by_channel(self.market.alpha), by_channel(self.market.beta)
 
     @cached_property
-    def _root(self) -> Floats:
-        return tick_root(self.market.shock_covariance)
+    def _roots(self) -> list[Floats]:
+        """The root of a tick's shocks in each slot."""
+        slots = range(len(self._timetable.flow))
+        return [tick_root(self._timetable.market_in(slot).shock_covariance) for slot in slots]
 
 
 def tick_root(covariance: Floats) -> Floats:
-    """Return the symmetric root of a tick's covariance. Cholesky's would fail on a peg."""
-    values, vectors = np.linalg.eigh(covariance * TICK_DAYS)
-    return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
+    """Return the root of a tick's covariance, from that of a day."""
+    return symmetric_root(covariance * TICK_DAYS)
 
 
 def tick_of(times: Floats, start: float, ticks: int) -> Ints:

@@ -2,14 +2,18 @@
 
 from collections.abc import Callable
 from contextlib import nullcontext
+from dataclasses import replace
 
+from fxmm_core.conventions.units import TICKS_PER_DAY
 from fxmm_core.dealer.market.edit import edit_market
 from fxmm_core.dealer.market.limits import METHODS
 from fxmm_core.dealer.market.market import Market, require_market
+from fxmm_core.dealer.market.markouts import markout_warnings
 from fxmm_core.dealer.policy.impact import peg_shares, safe_impact, safe_shares
-from fxmm_core.dealer.policy.policy import IntradaySchedule, Policy
-from fxmm_core.dealer.policy.value import QuadraticValue
-from fxmm_core.dealer.solvers.horizon import at_horizon, through_the_day
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.policy.schedule import IntradaySchedule
+from fxmm_core.dealer.solvers.horizon import at_horizon
+from fxmm_core.dealer.solvers.intraday import through_the_day
 from fxmm_core.dealer.solvers.riccati import solve_riccati
 from fxmm_core.support.errors import InputError, located, shown, suggestion
 
@@ -17,6 +21,11 @@ MOST_EXACT_CURRENCIES = 3  # counting the reference
 _LOW_PENALTY = (
     "The closing penalty κ is so low that near the close, market impact would make the model hedge "
     "the wrong way. So hedging then counts less of the impact. Raise κ above {:g}."
+)
+_CALM_HOURS = (
+    "At some times of day, risk is so low beside client flow that market impact would make the "
+    "model hedge the wrong way. So hedging then counts less of the impact. Raise γ, or lower the "
+    "impact."
 )
 
 
@@ -40,17 +49,27 @@ def riccati_policy(market: Market, gamma: float | None = None) -> Policy:
     require_market(market, "solve")
     if gamma is not None:
         market = edit_market(market, gamma=gamma)
-    if market.close:
-        A, B = through_the_day(market, market.close)
-        impact, warnings = safe_impact(market, A[-1])
-        believed = market.impact * peg_shares(market, A[-1])
-        shares = safe_shares(believed, A)
-        if shares.min() < 1 and not warnings:
-            warnings = (_LOW_PENALTY.format(market.impact.max() / 2),)
-        schedule = IntradaySchedule(A, B, shares[:, None] * believed, len(A) - 1)
-        return Policy(market, QuadraticValue(A[-1], B[-1]), impact, warnings, schedule=schedule)
-    value = solve_riccati(market) if market.horizon is None else at_horizon(market, market.horizon)
-    return Policy(market, value, *safe_impact(market, value.A))
+    if market.follows_clock:
+        policy = _through_the_day(market)
+    else:
+        days = market.horizon
+        value = solve_riccati(market) if days is None else at_horizon(market, days)
+        policy = Policy(market, value, *safe_impact(market, value.A))
+    warnings = markout_warnings(market)
+    return replace(policy, warnings=(*policy.warnings, *warnings)) if warnings else policy
+
+
+def _through_the_day(market: Market) -> Policy:
+    A, B = through_the_day(market)
+    usual = solve_riccati(market).A if market.day else A[-1]
+    believed, warnings = market.impact * peg_shares(market, usual), safe_impact(market, usual)[1]
+    shares = safe_shares(believed, A)
+    if shares.min() < 1 and not warnings:
+        is_at_close = market.close and shares[0] < 1
+        warnings = (_LOW_PENALTY.format(market.impact.max() / 2) if is_at_close else _CALM_HOURS,)
+    schedule = IntradaySchedule(A, B, shares[:, None] * believed, TICKS_PER_DAY)
+    value, impact = schedule.value(TICKS_PER_DAY), schedule.hedging_impact[-1]
+    return Policy(market, value, impact, warnings, schedule=schedule)
 
 
 def chosen_method(market: Market, method: str | None) -> str:
@@ -65,8 +84,8 @@ def require_method(market: Market, method: str) -> None:
         raise InputError(f"There is no method {shown(method)}. {suggestion(str(method), METHODS)}")
     if method == "exact" and not market.is_long_run:
         raise InputError(
-            "The exact method solves the long run, and this market has a "
-            f"{'close' if market.close else 'horizon'}. Remove that, or use the refined method."
+            "The exact method solves the long run, and this market has "
+            f"{market.clock_in_words or 'a horizon'}. Remove that, or use the refined method."
         )
     if method == "exact" and len(market.currencies) >= MOST_EXACT_CURRENCIES:
         raise InputError(
@@ -80,6 +99,8 @@ def solving_work(market: Market, method: str) -> float:
     n = len(market.currencies)
     trades = len(market.pairs) * len(market.sizes)
     refined = (3e7 + 4e5 * n * trades) * (1 if market.is_long_run else 4)
+    if market.day or market.events:
+        refined *= 1 + (market.day.slots / 12 if market.day else 0) + len(market.events) / 2
     return {"riccati": 0, "refined": refined, "exact": 5e8 if n == 1 else 2e10}[method]
 
 

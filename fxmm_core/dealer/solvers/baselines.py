@@ -132,8 +132,8 @@ class Baselines:
     def _markups(self, margin: float, size_cost: Floats) -> Floats:
         """Return the best markups (streams, sizes), in bps, at a cost that ignores inventory."""
         market = self._market
-        cost = margin * self._unit_cost[market.stream_pair] + market.adverse_move
-        return best_markup(market.alpha, market.beta, cost[:, None] + size_cost)
+        cost = margin * self._unit_cost[market.stream_pair, None] + market.markout
+        return best_markup(market.alpha, market.beta, cost + size_cost)
 
     def _own_venues(self, market: Market, band: float, speed: float) -> Market:
         """Close the venues of crosses that no currency needs, and scale the others' ψ and η."""

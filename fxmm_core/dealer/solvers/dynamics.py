@@ -29,7 +29,7 @@ def dynamics(market: Market, y: Floats, markups: Floats, speeds: Floats) -> Poli
     by_stream = market.intensity * fill_probability(
         market.alpha[:, None], market.beta[:, None], markups
     )
-    net_markups = markups - market.adverse_move[:, None, None]
+    net_markups = markups - market.markout[:, None]
     fees = np.einsum("nkst,nkst,t->n", by_stream, net_markups, market.sizes)
     fills = np.zeros((len(y), len(market.pairs), *markups.shape[2:]))
     for stream, pair in enumerate(market.stream_pair):

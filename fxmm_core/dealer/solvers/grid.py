@@ -174,7 +174,7 @@ class InventoryChain:
             landings = values[self._landings[rows]] * self._shares
             landed = np.add.reduceat(landings, self._first_landings, 1)
             loss = (here - landed - self._overshoot[rows]).reshape(len(here), -1, 2, len(sizes))
-            costs = loss[:, market.stream_pair] / sizes + market.adverse_move[:, None, None]
+            costs = loss[:, market.stream_pair] / sizes + market.markout[:, None]
             markups = best_markup(market.alpha[:, None], market.beta[:, None], costs)
             gain = (values[self._hedge_nodes[rows]] - here[..., None]) / self._grid.step
             gain += self._impact_gains(impact, rows)

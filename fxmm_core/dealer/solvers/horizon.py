@@ -1,6 +1,6 @@
-"""The Riccati equations (the paper's Eq. 6) with a finite time to go τ, for a horizon or a close.
+"""The Riccati equations (the paper's Eq. 6) with a finite time to go τ, for a horizon or a day.
 
-They start from A = κI and B = 0 at τ = 0. Symbols, units and the modes Q are those of riccati.py.
+They start from a given A and B at τ = 0. Symbols, units and the modes Q are those of riccati.py.
 With the tiny term Σ⊙A held at its long-run value, X = Q′AQ and b = Q′B obey
 
     dX/dτ = 2a² − 2X²        db/dτ = −Q′μ − 2X(Q⁻¹(V + Ṽ(A)) + b)
@@ -17,8 +17,7 @@ found at the few nodes of panels.py, and interpolated to the ticks.
 import numpy as np
 from scipy.special import exprel
 
-from fxmm_core.conventions.units import TICK_DAYS, TICKS_PER_DAY, Floats
-from fxmm_core.dealer.market.close import Close
+from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.value import QuadraticValue
 from fxmm_core.dealer.solvers.panels import Panels
@@ -26,22 +25,10 @@ from fxmm_core.dealer.solvers.riccati import RiccatiEquations, RiccatiModes, sym
 
 
 def at_horizon(market: Market, days: float) -> QuadraticValue:
-    A, B = _from_penalty(market, 0.0, np.array([0, days]), market.drift[None])
-    return QuadraticValue(A[-1], B[-1])
-
-
-def through_the_day(market: Market, close: Close) -> tuple[Floats, Floats]:
-    """Return A and B with 0, 1, … 2,880 ticks left to the close, stacked on a first axis."""
-    times = TICK_DAYS * np.arange(TICKS_PER_DAY + 1, dtype=np.float64)
-    return _from_penalty(market, close.penalty, times, market.drift_by_tick[::-1])
-
-
-def _from_penalty(
-    market: Market, penalty: float, times: Floats, drifts: Floats
-) -> tuple[Floats, Floats]:
     equations, n = RiccatiEquations.of(market), len(market.currencies)
-    end = QuadraticValue(penalty * np.eye(n), np.zeros(n))
-    return backwards(equations, RiccatiModes.of(equations), end, times, drifts)
+    end, times = QuadraticValue(np.zeros((n, n)), np.zeros(n)), np.array([0, days])
+    A, B = backwards(equations, RiccatiModes.of(equations), end, times, market.drift[None])
+    return QuadraticValue(A[-1], B[-1])
 
 
 def backwards(

@@ -16,7 +16,7 @@ derivative. The powers of 1e-4 are ours: prices move in bps, y is in millions, �
 t in days. With n currencies besides the reference, each matrix is (n, n) and each vector (n,).
 
 The paper takes Euler steps back from a horizon. Here both derivatives are set to zero, and the
-equations are solved directly: `RiccatiModes.of` gives A, and then `_long_run` gives B.
+equations are solved directly: `RiccatiModes.of` gives A, and then `long_run` gives B.
 """
 
 from contextlib import suppress
@@ -39,7 +39,7 @@ class RiccatiEquations:
 
     A channel is one pair, side, tier and size z. Its requests come at the rate λ, and a fill adds
     z·e to the inventory. H′ and H″ are the paper's α₁ and α₂. They are taken at 0, or at the
-    adverse move of an informed tier, which the paper does not have.
+    markout of an informed tier, which the paper does not have.
 
     The paper first sums the channels that buy currency i and sell j into the entry (i, j) of a
     matrix, and then combines its rows and columns. With e = eⁱ − eʲ that equals one sum of ee′ for
@@ -53,9 +53,7 @@ class RiccatiEquations:
 
     @classmethod
     def of(cls, market: Market) -> "RiccatiEquations":
-        slope, curvature = hamiltonian_slopes(
-            market.alpha, market.beta, market.adverse_move[:, None]
-        )
+        slope, curvature = hamiltonian_slopes(market.alpha, market.beta, market.markout)
         bid, ask = market.intensity[:, BID], market.intensity[:, ASK]
 
         def by_pair(terms: Floats, weights: Floats) -> Floats:
@@ -78,7 +76,7 @@ class RiccatiEquations:
 
 def solve_riccati(market: Market) -> QuadraticValue:
     """Return the long-run A and B of a market, as the value function θ(y) = −y′Ay − y′B."""
-    return _long_run(RiccatiEquations.of(market))
+    return long_run(RiccatiEquations.of(market))
 
 
 def solve_each_alone(market: Market) -> QuadraticValue:
@@ -86,7 +84,7 @@ def solve_each_alone(market: Market) -> QuadraticValue:
     alone = replace(market, correlation=np.eye(len(market.currencies)))
     # With a finite horizon a peg may drift, which in the long run has no answer.
     equations = RiccatiEquations.of(replace(alone, drift=market.drift * (market.volatility > 0)))
-    return _long_run(replace(equations, M=np.diag(np.diag(equations.M))))
+    return long_run(replace(equations, M=np.diag(np.diag(equations.M))))
 
 
 def relaxation_days(market: Market, value: Value) -> float:
@@ -132,12 +130,12 @@ class RiccatiModes:
         raise SolverError("The Riccati equation did not settle. Raise the client flow or γ.")
 
 
-def _long_run(equations: RiccatiEquations) -> QuadraticValue:
+def long_run(equations: RiccatiEquations, modes: RiccatiModes | None = None) -> QuadraticValue:
     """Return the A and B at which both derivatives are zero.
 
     In modes, dB/dt = 0 is one division for each entry of b = Q′B:  b = −Q⁻¹(V + Ṽ(A)) − Q′μ / 2a.
     """
-    modes, market = RiccatiModes.of(equations), equations.market
+    modes, market = modes or RiccatiModes.of(equations), equations.market
     if market.drift.any():
         _refuse_riskless_drift(market)
     risky = modes.a > 0

@@ -37,7 +37,10 @@ def accuracy(
     """
     riccati, seed = riccati_policy(market).without_rules(), checked_seed(seed)
     if not market.is_long_run:
-        raise InputError("Accuracy is measured in the long run. Remove the close or the horizon.")
+        raise InputError(
+            "Accuracy is measured in the long run, and this market has "
+            f"{market.clock_in_words or 'a horizon'}. Remove that, or simulate each method."
+        )
     case, fits_grid = (
         SimulationCase(riccati, riccati.market),
         len(market.currencies) < MOST_EXACT_CURRENCIES,

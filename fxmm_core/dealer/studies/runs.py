@@ -35,6 +35,7 @@ METRICS = [
     "impact",
     "drift",
     "close_cost",
+    "markout",
     "hit_ratio",
     "time_outside_region",
 ]
@@ -68,7 +69,7 @@ def checked_seconds(
     seconds: float | None, cases: Sequence[SimulationCase], share: float = 1.0
 ) -> float:
     """Return the run length given, or a usual one. Refuse one that is too short or too costly."""
-    shortest = FEWEST_BATCHES * max(Tape(case.market, 0).chunk_seconds for case in cases)
+    shortest = FEWEST_BATCHES * max(Tape(case.market, 0).stretch_seconds for case in cases)
     if seconds is None:
         seconds = max(usual_seconds(cases[len(cases) // 2], share), shortest)
     seconds = limits.SECONDS.check(seconds, "seconds")

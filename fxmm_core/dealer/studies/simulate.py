@@ -9,6 +9,7 @@ from fxmm_core.conventions.units import SECONDS_PER_DAY, TICKS_PER_DAY
 from fxmm_core.dealer.analysis.autocorrelation import RISK, Autocorrelation, decay_seconds
 from fxmm_core.dealer.analysis.breakdown import currency_table, flow_tables
 from fxmm_core.dealer.analysis.daily import FEWEST_DAYS, DailyPnl, tail
+from fxmm_core.dealer.analysis.hourly import Hourly
 from fxmm_core.dealer.analysis.sample_day import SampleDay, sample_quotes, sample_run
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market, require_market
@@ -45,7 +46,7 @@ def simulate(
     seed, seconds = checked_seed(seed), limits.SECONDS.check(seconds, "seconds")
     longest_lag = SECONDS_PER_DAY * min(3 * relaxation_days(policy.market, policy.value), 1)
     autocorrelation = Autocorrelation(market, max(longest_lag, 300))
-    run = Run(policy, seed, seconds, market, [autocorrelation, DailyPnl()])
+    run = Run(policy, seed, seconds, market, [autocorrelation, DailyPnl(), Hourly(market)])
     require_within_limit(seconds, [run.work_per_second])
 
     workers = Workers(executor, progress)
@@ -55,12 +56,17 @@ def simulate(
     workers.close()
 
     outcome = run.outcome()
-    correlations, days = cast(tuple[Autocorrelation, DailyPnl], run.observers)
+    correlations, days, hours = cast(tuple[Autocorrelation, DailyPnl, Hourly], run.observers)
     tables, lags, daily = flow_tables(outcome), correlations.table(), days.table()
     tables["by_currency"] = currency_table(outcome, tables["by_pair"]).assign(
         decay_seconds=[decay_seconds(lags, code) for code in market.currencies]
     )
-    tables |= {"autocorrelation": lags, "daily": daily, "tail": tail(daily)}
+    tables |= {
+        "autocorrelation": lags,
+        "daily": daily,
+        "tail": tail(daily),
+        "by_hour": hours.table(),
+    }
     tables |= cast(SampleDay, sample.observers[0]).tables()
     streams = range(min(len(policy.market.stream_pair), _MOST_SAMPLED_STREAMS))
     tables["sample_quotes"] = sample_quotes(policy, tables["sample_day"], streams)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any, cast
 
+import numpy as np
 import pandas as pd
 
 from fxmm_core.dealer.analysis.markouts import Markouts
@@ -101,7 +102,8 @@ def stress(
     cases = runs.prepared(workers, cases, method, length)
     jobs = [Run(case.policy, seed, length, case.market) for case in cases]
     for job in jobs[: len(blind)]:
-        job.observers = [Markouts(job.market)] if job.market.informed or job is jobs[0] else []
+        is_informed = not np.array_equal(job.market.markout, market.markout)
+        job.observers = [Markouts(job.market)] if is_informed or job is jobs[0] else []
     jobs = finish_on_shared_tapes(workers, jobs)
     workers.close()
 
@@ -130,9 +132,15 @@ def _checked(shocks: Shocks) -> dict[str, dict[str, float]]:
 
 def _row(name: str, blind_run: Run, aware_run: Run) -> dict[str, Any]:
     blind, aware = blind_run.outcome(), aware_run.outcome()
+    # This table has always counted an informed tier's moves in `drift`.
+    measures = runs.measures(blind)
+    measures["drift"] -= measures["markout"]
+    measures["drift_margin"] = blind.margin("drift_less_markout")
+    measures["markout_in_drift"] = measures.pop("markout")
+    measures["markout_in_drift_margin"] = measures.pop("markout_margin")
     return (
         {"stress": name}
-        | runs.measures(blind)
+        | measures
         | {f"known_{metric}": aware[metric] for metric in WITH_MARGIN}
         | runs.differences(aware, blind, "loss")
     )

@@ -20,7 +20,7 @@ def trials(baseline: Baseline) -> int:
 
 
 def trial_seconds(market: Market, seconds: float) -> float:
-    return max(seconds / 20, Tape(market, 0).chunk_seconds)
+    return max(seconds / 20, Tape(market, 0).stretch_seconds)
 
 
 def best_dials(

@@ -111,11 +111,11 @@ def _quotes(
     streams = np.flatnonzero(market.stream_pair == pair)
     nearest = int(np.abs(np.log(market.sizes / size)).argmin())
     alpha, beta = (curve[streams, nearest, None, None] for curve in (market.alpha, market.beta))
-    adverse = market.adverse_move[streams, None, None]  # what an informed tier costs besides
+    adverse = market.markout[streams, nearest, None, None]  # what an informed tier costs besides
     costs = costs + adverse
     unskewed = best_markup(alpha, beta, flat_cost + adverse)
     without_rules = best_markup(alpha, beta, costs)
-    markups = rules.constrained(without_rules, unskewed, market.rules)
+    markups = rules.constrained(without_rules, unskewed, market, streams)
     return pd.DataFrame(
         {
             "tier": np.array(market.tiers)[market.stream_tier[streams]],
@@ -132,7 +132,7 @@ class _Unwinding:
     """Many runs from one starting book, each on the next stretch of one tape."""
 
     def __init__(self, policy: Policy, start: Floats, seed: int) -> None:
-        days = min(_RELAXATION_TIMES * relaxation_days(policy.market, policy.value), 1)
+        days = min(_RELAXATION_TIMES * relaxation_days(policy.market_now, policy.value), 1)
         self._ticks = max(60, math.ceil(days * SECONDS_PER_DAY / TICK_SECONDS))
         self._seconds, self._start = self._ticks * TICK_SECONDS, start
         self.run = Run(policy, seed, 0)
@@ -141,6 +141,7 @@ class _Unwinding:
         require_within_limit(self.run.until, [self.run.work_per_second])
         self._books: list[Floats] = []
         self._inside: list[Floats] = []
+        self._began = -math.inf  # the time on the tape at which the present path did
 
     @property
     def finished(self) -> bool:
@@ -148,15 +149,15 @@ class _Unwinding:
 
     @property
     def work_done(self) -> float:
-        return self.run.work_done
+        return sum(map(len, self._books)) * TICK_SECONDS * self.run.work_per_second
 
     def step(self) -> None:
-        began = self.run.now // self._seconds * self._seconds
-        if self.run.now == began:
+        if self.run.now >= self._began + self._seconds:
             self.run.restart(self._start, self.run.policy.schedule)
-        journal = self.run.step(began + self._seconds).journal
+            self._began = self.run.now
+        journal = self.run.step(self._began + self._seconds).journal
         self._books.append(journal.inventory)
-        self._inside.append(journal.first_inside - began)
+        self._inside.append(journal.first_inside - self._began)
 
     def path(self) -> pd.DataFrame:
         """Tabulate the mean inventory and risk through time, and the share of runs back inside."""

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.dealer.analysis.sample_day import sample_quotes
+from fxmm_core.dealer.market.close import clock_text
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.figures.common import chart
@@ -37,8 +38,10 @@ def sample_day_board(
 
 
 def _time_title(report: Report) -> str:
-    close = report.market.close
-    return f"Time since the last close, at {close.clock(0)} (hours)" if close else "Time (hours)"
+    market = report.market
+    if market.close:
+        return f"Time since the last close, at {clock_text(market.opens)} (hours)"
+    return "Time of day (hours)" if market.follows_clock else "Time (hours)"
 
 
 def _hours(table: pd.DataFrame) -> pd.Series:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fxmm_core.conventions.units import TICK_SECONDS, TICKS_PER_DAY, Floats
+from fxmm_core.conventions.units import TICK_SECONDS, Floats
+from fxmm_core.dealer.market.close import ticks_between
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.simulation.run import Observer, Piece, Run
@@ -17,7 +18,7 @@ from fxmm_core.review.replay.timeline import Timeline
 def without_forecasts(market: Market) -> Market:
     """Remove the market's drift and informed moves, which real prices already contain."""
     close = market.close and replace(market.close, drift=())
-    return replace(market, drift=0 * market.drift, informed=(), close=close)
+    return replace(market, drift=0 * market.drift, markout=0 * market.markout, close=close)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,6 @@ class ReplayRun(Run):
             tick, reopenings = round(self.now / TICK_SECONDS), self._timeline.reopenings
             now = self._timeline.starts[tick]
             clock = int((now - now.astype("datetime64[D]")) / np.timedelta64(1, "s"))
-            self.ledger.clock[0] = -close.ticks_left(clock) % TICKS_PER_DAY
+            self.ledger.clock[0] = ticks_between(close.time, clock)
             until = (TICK_SECONDS * reopenings[reopenings > tick]).min(initial=until)
         return super().step(until)

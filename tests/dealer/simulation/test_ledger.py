@@ -110,5 +110,7 @@ def test_so_are_those_of_every_baseline():
 def test_so_are_those_of_a_policy_that_believes_in_another_market():
     document = document_of("lopsided")
     true = with_parameters(market_of(document), {f"informed.{market_of(document).tiers[0]}": 0.3})
-    believed = replace(fx.edit_market(true, psi=0.5, eta=2, impact=0, flow=3), informed=())
+    believed = replace(
+        fx.edit_market(true, psi=0.5, eta=2, impact=0, flow=3), markout=0 * true.markout
+    )
     reconcile(document, fx.solve(believed), true)

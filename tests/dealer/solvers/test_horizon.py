@@ -8,7 +8,8 @@ from scipy.integrate import solve_ivp
 import fxmm_core as fx
 from fxmm_core.dealer.policy.impact import safe_shares
 from fxmm_core.dealer.policy.value import QuadraticValue
-from fxmm_core.dealer.solvers.horizon import backwards, through_the_day
+from fxmm_core.dealer.solvers.horizon import backwards
+from fxmm_core.dealer.solvers.intraday import through_the_day
 from fxmm_core.dealer.solvers.riccati import RiccatiEquations, RiccatiModes
 
 
@@ -40,7 +41,7 @@ def test_any_end_and_drifts_give_the_equations_own_solution(gamma, size):
 
 def test_a_days_safe_shares_are_those_of_each_tick_alone():
     market = fx.edit_market(fx.load_market("five-thin"), gamma=1, close={"penalty": 0.001})
-    A = through_the_day(market, market.close)[0][:300]
+    A = through_the_day(market)[0][:300]
     shares = safe_shares(market.impact, A)
     assert shares.min() < shares.max() == 1
     assert_allclose(shares, [safe_shares(market.impact, each) for each in A], rtol=1e-12)

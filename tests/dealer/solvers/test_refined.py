@@ -11,7 +11,7 @@ from devtools.one_pair import OnePair
 from devtools.random_markets import random_market
 from fxmm_core.dealer.policy.clients import best_markup, fill_probability
 from fxmm_core.dealer.simulation.dealer import Dealer
-from fxmm_core.dealer.simulation.engine.loop import follow_clock
+from fxmm_core.dealer.simulation.engine.clock import follow_schedule
 from fxmm_core.dealer.solvers.exact import on_grid
 from fxmm_core.dealer.solvers.refined.trades import Trades
 from tests.dealer.engine_check import assert_engine_follows
@@ -122,6 +122,6 @@ def test_the_engine_follows_a_refined_policy_through_the_day():
     policy = refined(edited("triangle-thin", close=True, rules=rules))
     dealer = Dealer.following(policy, policy.market)
     for ticks_left in (2000, 10, 1):
-        follow_clock(dealer, 2879 - ticks_left)
+        follow_schedule(dealer, 2879 - ticks_left)
         for y in ([0.5, -2], [9, 4]):
             assert_engine_follows(dealer, policy.before_close(ticks_left), np.array(y, float))

@@ -192,6 +192,7 @@ def test_stresses_have_their_exact_effects_on_a_policy_that_is_not_told():
     assert marks["markout"]["As believed", "T1", 0] == pytest.approx(
         tiers["fees"] / tiers["client_volume"] / 100
     )
+    assert informed["drift"] == -informed["markout_in_drift"]
     assert 0.75 < -informed["drift"] / (100 * 0.2 * tiers["client_volume"]) < 1
 
 

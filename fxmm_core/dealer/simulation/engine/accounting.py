@@ -54,15 +54,24 @@ def drift_so_far(dealer: Dealer, ledger: Ledger) -> float:
 
 
 @inlined
+def variance_so_far(dealer: Dealer, ledger: Ledger) -> float:
+    """Return ∫ y′Σy dt at the present Σ. Its change over a tick is that tick's variance."""
+    total = 0.0
+    for i in range(len(dealer.B)):
+        for j in range(len(dealer.B)):
+            total += dealer.true_covariance[i, j] * ledger.second_moment[i, j]
+    return total
+
+
+@inlined
 def close_day(dealer: Dealer, ledger: Ledger) -> float:
     """Hand over the inventory at a cost of κ·y′y, and return that. The next day starts flat."""
     cost = 0.0
     for i in range(len(dealer.B)):
-        cost += dealer.day.closing_penalty * ledger.inventory[i] ** 2
+        cost += dealer.market_clock.closing_penalty * ledger.inventory[i] ** 2
         ledger.inventory[i] = 0.0
     for venue in range(len(dealer.psi)):
         for side in range(2):
             ledger.order_left[venue, side] = ledger.order_rate[venue, side] = 0.0
     ledger.close_cost[0] += cost
-    ledger.clock[0] = 0.0
     return cost

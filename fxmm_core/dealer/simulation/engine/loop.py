@@ -2,14 +2,16 @@
 
 import math
 
-from fxmm_core.conventions.units import BPS, SECONDS_PER_DAY, TICK_SECONDS
+from fxmm_core.conventions.units import SECONDS_PER_DAY, TICK_SECONDS, TICKS_PER_DAY
 from fxmm_core.dealer.simulation.dealer import Dealer
 from fxmm_core.dealer.simulation.engine.accounting import (
     book_hedges,
     book_holding,
     close_day,
     drift_so_far,
+    variance_so_far,
 )
+from fxmm_core.dealer.simulation.engine.clock import follow_schedule, open_tick
 from fxmm_core.dealer.simulation.engine.hedging import (
     adaptive_step,
     buy_pair,
@@ -18,7 +20,7 @@ from fxmm_core.dealer.simulation.engine.hedging import (
 )
 from fxmm_core.dealer.simulation.engine.orders import order_cover, work_orders
 from fxmm_core.dealer.simulation.engine.quoting import markup
-from fxmm_core.dealer.simulation.engine.value import pair_curvature, set_gradient
+from fxmm_core.dealer.simulation.engine.value import set_gradient
 from fxmm_core.dealer.simulation.state import Journal, Ledger, Scratch
 from fxmm_core.dealer.simulation.tape import Requests
 from fxmm_core.support.compiling import compiled
@@ -40,7 +42,7 @@ def advance(
     times: a client deals if the markup is at most the request's threshold. Between requests,
     dy/dt = Σ ξ(y)·e is integrated by the midpoint rule, or else open orders are worked.
     """
-    y = ledger.inventory
+    y, follows_clock = ledger.inventory, dealer.market_clock.runs
     gradient, gain, midpoint, after_trade, rates, trades = scratch
     request = logged = 0
     curved_value = 0.0  # the curved part of θ(y)
@@ -51,9 +53,11 @@ def advance(
     for tick in range(len(journal.earned)):
         for i in range(len(dealer.B)):
             journal.inventory[tick, i] = y[i]
-        if dealer.day.has_close:
-            follow_clock(dealer, int(ledger.clock[0]))
-        if dealer.day.has_close or tick == 0:
+        variance = open_tick(dealer, int(ledger.clock[0]), y) if follows_clock else 0.0
+        variance -= variance_so_far(dealer, ledger)
+        if dealer.policy_clock.runs:
+            follow_schedule(dealer, int(ledger.clock[0]))
+        if follows_clock or tick == 0:
             curved_value = set_gradient(dealer, y, gradient)
             outside = set_hedge_rates(dealer, y, gradient, gain, rates, dealer.has_limits)
         earned, drift, first_inside = 0.0, -drift_so_far(dealer, ledger), math.inf
@@ -122,38 +126,12 @@ def advance(
             request += 1
         drift += drift_so_far(dealer, ledger)
         ledger.drift[0] += drift
-        if dealer.day.has_close and whole_tick:
-            ledger.clock[0] += 1
-            if ledger.clock[0] == len(dealer.day.true_drift):
+        journal.variance[tick] = variance + variance_so_far(dealer, ledger)
+        ledger.variance[0] += journal.variance[tick]
+        if follows_clock and whole_tick:
+            ledger.clock[0] = (ledger.clock[0] + 1) % TICKS_PER_DAY
+            if ledger.clock[0] == 0 and dealer.market_clock.closes:
                 earned -= close_day(dealer, ledger)
         journal.earned[tick] = earned + drift
         journal.first_inside[tick] = first_inside
     return logged
-
-
-@compiled
-def follow_clock(dealer: Dealer, tick: int) -> None:
-    """Copy one tick's drift and policy into `dealer`, and update what depends on them."""
-    day, n = dealer.day, len(dealer.B)
-    for i in range(n):
-        dealer.true_drift[i] = day.true_drift[tick, i]
-    if not day.has_schedule:
-        return
-    for i in range(n):
-        dealer.B[i], dealer.hedging_impact[i] = day.B[tick, i], day.hedging_impact[tick, i]
-        for j in range(n):
-            dealer.A[i, j] = day.A[tick, i, j]
-    ridges, bowls = dealer.curves.ridges, dealer.curves.bowls
-    for k in range(day.weights.shape[1]):
-        if k < len(ridges):
-            ridges[k, 2] = day.weights[tick, k]
-        else:
-            bowls[k - len(ridges), 1] = day.weights[tick, k]
-    for venue in range(len(dealer.psi)):
-        base, quote = dealer.base[venue], dealer.quote[venue]
-        stiffness = 2 * pair_curvature(day.near_A[tick], base, quote)
-        for i in (base, quote):
-            if i < n:
-                stiffness -= dealer.hedging_impact[i] * (1 - BPS * day.near_B[tick, i])
-        dealer.stiffness[venue] = max(stiffness, 0.0)
-        dealer.threshold[venue] = dealer.psi[venue] + dealer.min_clip * dealer.stiffness[venue]

@@ -37,10 +37,10 @@ def room(limit: Floats, y: Floats, bought: int, sold: int) -> float:
 def _skewed_markup(
     dealer: Dealer, channel: int, sign: float, y: Floats, curved_value: float, after_trade: Floats
 ) -> float:
-    """Return the markup with its skew capped. A `sign` of −1 gives the channel's other side.
+    """Return the markup after the rules on skew. A `sign` of −1 gives the channel's other side.
 
     The reservation cost p = (θ(y) − θ(y + z·e)) / z has two parts. The inventory sets (2Ay + B)·e
-    and the change in θ's curved part. The rest is z·e′Ae. An informed tier's move is added to it.
+    and the change in θ's curved part. The rest is z·e′Ae. A tier's markout is added to it.
     """
     bought, sold, size = dealer.bought[channel], dealer.sold[channel], dealer.size[channel]
     inventory_cost = sign * (quadratic_slope(dealer, y, sold) - quadratic_slope(dealer, y, bought))
@@ -51,17 +51,19 @@ def _skewed_markup(
         after_trade[sold] -= sign * size
         curved_after = curved_part(dealer.curves, after_trade, after_trade, False)
         inventory_cost += (curved_value - curved_after) / size
-    unskewed = dealer.unskewed[channel]
+    unskewed, shown = dealer.unskewed[channel], dealer.skew_shown[channel]
     if dealer.linear_quotes:
         free = unskewed + dealer.skew_share * inventory_cost
     else:
         alpha, beta = dealer.alpha[channel], dealer.beta[channel]
-        flat_cost = size * pair_curvature(dealer.A, bought, sold) + dealer.adverse_move[channel]
+        flat_cost = size * pair_curvature(dealer.A, bought, sold) + dealer.markout[channel]
         free = _best_markup(alpha, beta, inventory_cost + flat_cost)
-        if dealer.day.has_schedule and dealer.max_skew < math.inf:  # A changes through the day
+        if dealer.policy_clock.runs and (shown < 1 or dealer.max_skew < math.inf):  # A has moved
             if dealer.curved:
                 flat_cost += _curved_size_cost(dealer.curves, bought, sold, size, after_trade)
             unskewed = _best_markup(alpha, beta, flat_cost)
+    if shown < 1:
+        free = unskewed + shown * (free - unskewed)
     return float(min(max(free, unskewed - dealer.max_skew), unskewed + dealer.max_skew))
 
 

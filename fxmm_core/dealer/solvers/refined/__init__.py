@@ -8,7 +8,7 @@ does neither, and instead solves the equation only on average over some points. 
     basis.py      the few dozen terms that θ is a sum of, and how it is made concave
     equation.py   Eq. 1 at those points, as a linear system for the terms' weights
     long_run.py   policy iteration on that system
-    backwards.py  the same system stepped back from a close or a horizon
+    backwards.py  the same system stepped back through a day, or from a horizon
 
 Nothing is random, and nothing is kept between calls, so a market always gives the same policy.
 """
@@ -19,13 +19,16 @@ from dataclasses import replace
 import numpy as np
 
 from fxmm_core.conventions.units import MONEY_PER_BPS_M
+from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.solvers.dynamics import resting_point
 from fxmm_core.dealer.solvers.refined import backwards, long_run
 from fxmm_core.dealer.solvers.refined.equation import Equation
+from fxmm_core.dealer.solvers.refined.trades import Trades
 from fxmm_core.dealer.solvers.riccati import solve_riccati
 
 _DOUBT = 0.005  # in an estimated objective, as a share of the most that could be earned
+_DOUBT_THROUGH_TIME = 0.25  # likewise, since the steps back are long
 # A day. With fewer, clients hardly enter the equation, and θ is all but that of hedging alone.
 _FEWEST_REQUESTS = 1.0
 _NO_BETTER = "Refining did no better than Riccati in this market, so this is Riccati's policy."
@@ -47,12 +50,9 @@ def solve_refined(riccati: Policy, progress: Callable[[float], None]) -> Policy:
         return replace(solve_refined(start, progress), market=market, details={})
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
-            equation = Equation.of(riccati)
-            if market.close:
-                return backwards.to_close(equation, riccati, progress)
-            if market.horizon is not None:
-                return backwards.to_horizon(equation, riccati, progress)
-            return _checked_long_run(equation, riccati, progress)
+            if market.is_long_run:
+                return _checked_long_run(Equation.of(riccati), riccati, progress)
+            return _checked_through_time(riccati, progress)
     except (FloatingPointError, np.linalg.LinAlgError):
         return _warned(riccati, _NO_BETTER)
 
@@ -64,9 +64,8 @@ def _checked_long_run(
     weights, has_settled = long_run.best_weights(equation, riccati, progress)
     after = long_run.objective_of(equation, weights, riccati.hedging_impact)
     before = long_run.riccati_objective(equation, riccati)
-    market, fees = riccati.market, MONEY_PER_BPS_M * equation.trades.most_fees
-    # A dealer who bears no risk earns the fees and the best of the drift. Impact adds a little.
-    most = 10 * (fees + MONEY_PER_BPS_M * float(resting_point(market) @ market.drift) / 2)
+    fees = MONEY_PER_BPS_M * equation.trades.most_fees
+    most = _most_objective(riccati.market, fees)
     if after > max(most, abs(before)):
         return _warned(riccati, _NO_BETTER)
     details = {"objective": after}
@@ -77,6 +76,25 @@ def _checked_long_run(
         details["riccati_objective"] = before
     refined = replace(riccati, value=equation.basis.value(weights), details=details)
     return refined if has_settled else _warned(refined, _UNSETTLED)
+
+
+def _checked_through_time(riccati: Policy, progress: Callable[[float], None]) -> Policy:
+    """Solve a day or a horizon. It must earn about as much as quoting nobody, or more."""
+    market = riccati.market
+    solver = backwards.through_the_day if market.follows_clock else backwards.to_horizon
+    refined, earned = solver(riccati, progress)
+    objective, fees = MONEY_PER_BPS_M * earned, MONEY_PER_BPS_M * Trades.of(market).most_fees
+    # With a drift by the clock, there is no simple bound on what it can add.
+    most = np.inf if market.close and market.close.drift else _most_objective(market, fees)
+    if not -_DOUBT_THROUGH_TIME * fees <= objective <= most:
+        return _warned(riccati, _NO_BETTER)
+    return replace(refined, details={"objective": objective})
+
+
+def _most_objective(market: Market, fees: float) -> float:
+    """Return more than any dealer can earn a day, given the `fees` of one who bears no risk."""
+    # Such a dealer also earns the best of the drift, and impact adds a little.
+    return 10 * (fees + MONEY_PER_BPS_M * float(resting_point(market) @ market.drift) / 2)
 
 
 def _warned(policy: Policy, warning: str) -> Policy:

@@ -56,6 +56,14 @@ class Equation:
         points = Points.for_policy(market, trades, riccati.value.A, centre)
         return cls(market, trades, points, Basis.around(riccati, points, trades))
 
+    def in_market(self, market: Market) -> "Equation":
+        """Return the equation on the same points and terms, with other flow, risk and costs."""
+        moved = Equation(market, Trades.of(market), self.points, self.basis)
+        shared = ("_overlaps", "_squared_moves", "_ridges", "_ridges_here", "_bowl_rises")
+        for name in (*shared, *["_allowed"] * market.has_limits):
+            vars(moved)[name] = getattr(self, name)
+        return moved
+
     def greedy(self, weights: Floats, impact: Floats, *, bounded: bool = False) -> Behaviour:
         """Return what the best markups (Eq. 2) and hedges (Eq. 3) for these weights do.
 

@@ -25,7 +25,7 @@ class Trades:
         moves = jumps(market.legs, market.sizes)
         numbers = np.arange(moves[..., 0].size).reshape(moves.shape[:-1])
         beta, rate, z = market.beta[:, None], market.intensity, market.sizes
-        start = -1 - market.alpha[:, None] - beta * market.adverse_move[:, None, None]
+        start = -1 - market.alpha[:, None] - beta * market.markout[:, None]
         channels = np.stack(np.broadcast_arrays(start, beta / z, rate, rate * z / beta), axis=-1)
         return cls(
             moves.reshape(numbers.size, -1),
