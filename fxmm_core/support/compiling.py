@@ -33,8 +33,17 @@ _IMPORT = re.compile(r"\n *(?:from ([\w.]+) )?import (\([^)]*\)|.*)")
 
 def compiled(function: Kernel) -> Kernel:
     """Compile a kernel on its first call, or load it from disk. It runs without the GIL."""
+    return _kernel(function)
+
+
+def vectorized(function: Kernel) -> Kernel:
+    """Compile a kernel whose sums may be reordered, which lets its loops run on vectors."""
+    return _kernel(function, fastmath={"reassoc", "contract"})
+
+
+def _kernel(function: Kernel, **options: Any) -> Kernel:
     # Kernels allocate nothing, so they do without reference counts, which take a fifth of the time.
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+    options |= {"nogil": True, "error_model": "numpy", "_nrt": False}
     kernel = numba.njit(**options)(function)
     with suppress(RuntimeError, OSError):  # nowhere to write, or no source to read
         kernel._cache = _KernelCache(function)

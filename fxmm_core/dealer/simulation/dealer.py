@@ -17,14 +17,15 @@ from fxmm_core.support.errors import InputError
 
 # The longest hedging step, as a share of the shortest time in which hedging can relax.
 _STEP_SHARE = 0.2
+_RIDGES_AT_ONCE = 4  # in a processor's vector; any left over would take as long as these
 
 
 class Curves(NamedTuple):
-    """What a `CurvedValue` adds to its quadratic. Terms of no weight are left out."""
+    """What a `CurvedValue` adds to its quadratic. Terms of no weight only pad the ridges."""
 
-    directions: Floats
-    ridge_ends: Ints  # by direction: where its rows of `ridges` end
-    ridges: Floats  # rows of a centre, a squared width and a weight
+    directions: Floats  # (currencies, ridges)
+    ridges: Floats  # three rows: the centres, the squared widths and the weights
+    by_ridge: Floats  # scratch space
     metric: Floats
     bowl_centre: Floats
     bowls: Floats  # rows of a squared width and a weight
@@ -37,14 +38,18 @@ class Curves(NamedTuple):
         value = policy.value
         none, table = np.zeros(0), np.zeros((0, 0))
         if isinstance(value, QuadraticValue):
-            return cls(table, np.zeros(0, np.intp), table, table, none, table, none, 1.0, table)
+            return cls(table, table, none, table, none, table, none, 1.0, table)
         terms, patch = value.basis_terms, value.patch or Patch(none, 1.0, table)
         on_ridges, on_bowls = terms.split(value.weights)
         used, used_bowls = (each > 0 for each in terms.split(1.0 * _used_terms(policy)))
+        ridges = [each[used] for each in (terms.ridge_centres, terms.ridge_widths**2, on_ridges)]
+        spare = -int(used.sum()) % _RIDGES_AT_ONCE
+        weightless = np.tile([[0.0], [1.0], [0.0]], spare)
+        directions = np.pad(terms.directions[used.nonzero()[0]], ((0, spare), (0, 0)))
         return cls(
-            terms.directions[used.any(axis=1)],
-            used.sum(axis=1).cumsum()[used.any(axis=1)],
-            np.stack([terms.ridge_centres, terms.ridge_widths**2, on_ridges], axis=-1)[used],
+            np.ascontiguousarray(directions.T),
+            np.ascontiguousarray(np.hstack([ridges, weightless])),
+            np.zeros(len(directions)),
             np.array(terms.metric, order="C"),
             terms.bowl_centre.copy(),
             np.column_stack([terms.bowl_widths**2, on_bowls])[used_bowls],

@@ -54,7 +54,8 @@ def test_the_objective_matches_the_policy_evaluated_on_a_grid(name):
 
 
 def test_the_compiled_omega_is_scipys():
-    x = np.concatenate([np.linspace(-60, 60, 2001), [-700, 1e3, 1e8, 1e14]])
+    table_ends = [-36, np.nextafter(28, 0), 28]
+    x = np.concatenate([np.linspace(-60, 60, 20_001), table_ends, [-700, 1e3, 1e8, 1e14]])
     assert_allclose([wright_omega(value) for value in x], wrightomega(x), rtol=1e-13)
 
 

@@ -31,12 +31,12 @@ def follow_schedule(dealer: Dealer, tick: int) -> None:
         dealer.B[i], dealer.hedging_impact[i] = day.B[tick, i], day.hedging_impact[tick, i]
         for j in range(n):
             dealer.A[i, j] = day.A[tick, i, j]
-    ridges, bowls = dealer.curves.ridges, dealer.curves.bowls
+    ridges = day.weights.shape[1] - len(dealer.curves.bowls)
     for k in range(day.weights.shape[1]):
-        if k < len(ridges):
-            ridges[k, 2] = day.weights[tick, k]
+        if k < ridges:
+            dealer.curves.ridges[2, k] = day.weights[tick, k]
         else:
-            bowls[k - len(ridges), 1] = day.weights[tick, k]
+            dealer.curves.bowls[k - ridges, 1] = day.weights[tick, k]
     near_A, slot = day.near_A[tick], day.slot[tick]
     for venue in range(len(dealer.psi)):
         base, quote = dealer.base[venue], dealer.quote[venue]

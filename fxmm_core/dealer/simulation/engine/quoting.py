@@ -2,11 +2,18 @@
 
 import math
 
+import numpy as np
+from scipy.special import wrightomega
+
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.policy.rules import AT_LIMIT
 from fxmm_core.dealer.simulation.dealer import Curves, Dealer
 from fxmm_core.dealer.simulation.engine.value import curved_part, pair_curvature, quadratic_slope
 from fxmm_core.support.compiling import compiled, inlined
+
+# A line between these values of ω is within about 1e-4 of it, and is much quicker than a formula.
+_LOWEST, _HIGHEST, _PER_UNIT = -36, 28, 32
+_OMEGAS = wrightomega(_LOWEST + np.arange((_HIGHEST - _LOWEST) * _PER_UNIT + 2) / _PER_UNIT)
 
 
 @inlined
@@ -87,12 +94,15 @@ def _best_markup(alpha: float, beta: float, cost: float) -> float:
 
 @inlined
 def wright_omega(x: float) -> float:
-    """Solve ω + ln ω = x by a rough guess and two of Fritsch's fourth-order steps."""
-    if x < -36:
+    """Solve ω + ln ω = x by a close guess and one of Fritsch's fourth-order steps."""
+    if x < _LOWEST:
         return math.exp(x)
-    omega = x - math.log(x) + 0.3 if x > 2 else math.log1p(math.exp(x))
-    for _ in range(2):
-        gap = x - omega - math.log(omega)
-        q = 2 * (1 + omega) * (1 + omega + 2 * gap / 3)
-        omega *= 1 + gap / (1 + omega) * (q - gap) / (q - 2 * gap)
-    return omega
+    if x < _HIGHEST:
+        place = (x - _LOWEST) * _PER_UNIT
+        n = int(place)
+        omega = float(_OMEGAS[n] + (place - n) * (_OMEGAS[n + 1] - _OMEGAS[n]))
+    else:
+        omega = x - math.log(x) * (1 - 1 / x)
+    gap = x - omega - math.log(omega)
+    q = 2 * (1 + omega) * (1 + omega + 2 * gap / 3)
+    return omega * (1 + gap / (1 + omega) * (q - gap) / (q - 2 * gap))

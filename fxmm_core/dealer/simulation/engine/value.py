@@ -4,7 +4,7 @@ import math
 
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.simulation.dealer import Curves, Dealer
-from fxmm_core.support.compiling import compiled, inlined
+from fxmm_core.support.compiling import inlined, vectorized
 
 
 @inlined
@@ -33,36 +33,40 @@ def pair_curvature(A: Floats, i: int, j: int) -> float:
     return float(A[i, i] if j == len(A) else A[i, i] + A[j, j] - 2 * A[i, j])
 
 
-@compiled
+@vectorized
 def curved_part(curves: Curves, y: Floats, gradient: Floats, with_gradient: bool) -> float:
     """Return θ(y) less its quadratic, in bps·M, and optionally add its gradient to `gradient`.
 
     Only refined and exact policies have such a part: a weighted sum of smooth cones, which
     `policy/basis_terms.py` defines, and for an exact one also a correction on a grid.
     """
-    n, total, first = len(curves.bowl_centre), 0.0, 0
-    for d in range(len(curves.directions)):
-        along, slope = 0.0, 0.0
-        for i in range(n):
-            along += curves.directions[d, i] * y[i]
-        for row in range(first, curves.ridge_ends[d]):
-            away = along - curves.ridges[row, 0]
-            term = math.sqrt(curves.ridges[row, 1] + away * away)
-            total -= curves.ridges[row, 2] * term
-            if with_gradient:
-                slope += curves.ridges[row, 2] * away / term
-        first = curves.ridge_ends[d]
-        for i in range(n if with_gradient else 0):
-            gradient[i] -= slope * curves.directions[d, i]
+    n, total = len(curves.bowl_centre), 0.0
+    # Each inner loop is over all ridges, so that the processor takes several square roots at once.
+    ridges, away = curves.ridges, curves.by_ridge
+    for k in range(len(away)):
+        away[k] = -ridges[0, k]
+    for i in range(n):
+        position = y[i]
+        for k in range(len(away)):
+            away[k] += curves.directions[i, k] * position
+    for k in range(len(away)):
+        term = math.sqrt(ridges[1, k] + away[k] * away[k])
+        total -= ridges[2, k] * term
+        away[k] *= ridges[2, k] / term  # it is now the slope along the ridge's direction
+    for i in range(n if with_gradient else 0):
+        slope = 0.0
+        for k in range(len(away)):
+            slope += curves.directions[i, k] * away[k]
+        gradient[i] -= slope
 
     squared, slope = 0.0, 0.0
-    for i in range(n):
+    for i in range(n if len(curves.bowls) else 0):
         squared += (y[i] - curves.bowl_centre[i]) * _bowl_slope(curves, y, i)
     for row in range(len(curves.bowls)):
         term = math.sqrt(curves.bowls[row, 0] + max(squared, 0.0))
         total -= curves.bowls[row, 1] * term
         slope += curves.bowls[row, 1] / term
-    for i in range(n if with_gradient else 0):
+    for i in range(n if with_gradient and slope else 0):
         gradient[i] -= slope * _bowl_slope(curves, y, i)
 
     if len(curves.heights):
