@@ -153,6 +153,9 @@ def test_the_files_open(text, tmp_path, run):
     elif "rates" in document:
         smile = fx.load_surface(path).at("1M")
         assert 100 * smile.vol(smile.forward) == pytest.approx(9.5, abs=0.05)
+    elif "day" in document:  # to add to the market above it
+        market = fx.edit_market(fx.load_market("five"), **document)
+        assert (market.day.slots, market.events[0].at) == (4, 13.5 * 3600)
     else:
         market = fx.load_market(path)
         assert (market.volatility.tolist(), market.correlation[0, 1]) == ([80, 60], 0.3)

@@ -165,3 +165,9 @@ def test_a_refined_day_that_earns_the_impossible_is_refused(monkeypatch):
 def test_a_bad_day_is_named_with_its_remedy(changes, words):
     with pytest.raises(fx.InputError, match=words):
         edited("eurusd", **changes)
+
+
+def test_the_regional_bank_deals_what_its_description_says():
+    result = fx.simulate(fx.solve(fx.load_market("regional-bank")), seconds=10 * DAY)
+    assert result.per_day["client_volume"] == pytest.approx(1500, rel=0.05)
+    assert not result.warnings

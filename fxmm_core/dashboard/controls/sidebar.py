@@ -37,6 +37,7 @@ _DESCRIPTIONS = {
     "eurusd-toxic": "an informed tier",
     "eurusd-day": "a London day",
     "eurusd-payrolls": "a day with an event",
+    "regional-bank": "illustrative, with a London day",
     "g10": "illustrative, ten currencies",
     "lopsided": "synthetic, with drift",
     "thirty": "synthetic, 435 pairs",
