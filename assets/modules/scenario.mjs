@@ -1,6 +1,7 @@
 // Holds a page's state: the settings on its controls, and the last link that could be drawn.
 // A change is drawn at once, with one request in flight. When the controls rest, the link goes to
 // the address bar and to the `scenario` store, and slow work resumes.
+import { showEvents } from "./events.mjs";
 import { arriving, belongsToAPage, changed, joined, leaving, marketOf, only } from "./links.mjs";
 import { ownOption, showOwnMarkets } from "./market-list.mjs";
 import { showError, showNotices } from "./notices.mjs";
@@ -68,6 +69,7 @@ export function showMessages() {
   if (problem) messages.unshift([problem.key, { text: problem.message, level: "error", fixes: problem.fixes }]);
   controls.showMessages(messages, (fix) => apply(fix.settings ?? {}));
   controls.showRanges(ranges);
+  showEvents();
   root().classList.toggle("refused", Boolean(problem));
   // The control in error may be out of view, and a page's heading never is.
   const reason = problem ? [controls.nameOf(problem.key), problem.message].filter(Boolean).join(": ") : "";
@@ -165,7 +167,7 @@ function publish() {
  * @param {string} value
  */
 function change({ dataset }, value) {
-  const { key = "", differsFrom = "", clears, turnsOn } = dataset;
+  const { key = "", differsFrom = "", clears, turnsOn, showsTier } = dataset;
   if (key === "market") return chooseMarket(value);
   if (clears) {
     const changes = { ...removing(clears.split(" ")), [key]: value === dataset.default ? null : value };
@@ -176,6 +178,7 @@ function change({ dataset }, value) {
   else settings.set(key, value);
   if (settings.get(differsFrom) === value) settings.delete(differsFrom);
   if (dataset.scale || key === "crosses") touched = key;
+  if (showsTier && root().id === "policy") settings.set("tier", showsTier);
   if (turnsOn && value !== dataset.default && !settings.has(turnsOn)) apply({ [turnsOn]: "on" });
   else refresh();
 }

@@ -1,4 +1,5 @@
 // What the buttons and the list of markets do on every page that has a scenario.
+import { askForEvent } from "./events.mjs";
 import { belongsToAPage, joined, namesTheMarket, only } from "./links.mjs";
 import { linkOfOption } from "./market-list.mjs";
 import { showError } from "./notices.mjs";
@@ -47,5 +48,6 @@ export const sharedActions = {
     );
   },
   upload: (button) => files.choose(Number(button.dataset.limit), (link) => openMarket(link, keep(link, "uploaded").notices), showError),
+  "add-event": askForEvent,
   copy: files.copyAddress,
 };

@@ -148,7 +148,9 @@ def test_the_day_and_the_badge_follow_a_drag_and_the_axes_hold_at_rest(visit):
 def test_a_slow_refined_solve_keeps_the_last_refined_picture(visit):
     screen = visit("?market=g10&method=refined").ready()
     picture = screen.picture()
-    screen.type("to_close", "1")
+    screen.control("close").evaluate("control => control.closest('details').open = true")
+    screen.control("close").get_by_role("switch").click()
+    screen.ready().type("time", "16:59")
     expect(screen.page.locator("#updating")).to_have_text("Updating…")
     assert screen.picture() == picture
     screen.allow("badge")

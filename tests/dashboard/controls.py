@@ -34,7 +34,7 @@ def pages(server, market):
         for page in dash.page_registry.values():
             if "slots" in page:
                 layout, is_dashboard = page["layout"], page["path"] == "/"
-                parts = [layout, *sidebar(source, with_held=True)] if is_dashboard else [layout]
+                parts = [layout, *sidebar(source, is_dashboard=True)] if is_dashboard else [layout]
                 route = "frame" if is_dashboard else f"page/{layout.id}"
                 found[route] = controls_in(parts, page["slots"], source.market)
     return found

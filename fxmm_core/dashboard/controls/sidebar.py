@@ -1,12 +1,14 @@
 """The controls that edit the market."""
 
+import json
+
 import dash_bootstrap_components as dbc
 from dash import html
 from dash.development.base_component import Component
 
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.dashboard.controls import widgets
-from fxmm_core.dashboard.scenario import sliders
+from fxmm_core.dashboard.scenario import clock, sliders
 from fxmm_core.dashboard.scenario.link import MarketSource
 from fxmm_core.dashboard.scenario.scenario import THROUGH_MID
 from fxmm_core.dashboard.scenario.sliders import SliderKind
@@ -16,37 +18,49 @@ from fxmm_core.dealer.market.close import Close, clock_text
 from fxmm_core.dealer.market.limits import METHODS
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.parameters import RULE_FAMILIES
-from fxmm_core.dealer.market.read import bundled_names
 from fxmm_core.dealer.market.write import exact_text
 from fxmm_core.dealer.solvers import MOST_EXACT_CURRENCIES
 from fxmm_core.figures.studies.accuracy import METHOD_NAMES
 
 _MOST_AT_ONCE = 15  # a longer list of pairs is shown one currency at a time
 
-_DESCRIPTIONS = {
-    "five": "the paper's five currencies",
-    "five-thin": "a tenth of the flow",
-    "triangle": "USD, EUR and GBP",
-    "triangle-thin": "a tenth of the flow",
-    "triangle-one-way": "clients sell EUR",
-    "triangle-toxic": "an informed tier",
-    "eurusd": "one pair",
-    "eurusd-thin": "a tenth of the flow",
-    "eurusd-one-way": "clients sell EUR",
-    "eurusd-cautious": "high risk aversion",
-    "eurusd-toxic": "an informed tier",
-    "eurusd-day": "a London day",
-    "eurusd-payrolls": "a day with an event",
-    "regional-bank": "illustrative, with a London day",
-    "g10": "illustrative, ten currencies",
-    "lopsided": "synthetic, with drift",
-    "thirty": "synthetic, 435 pairs",
+_EXAMPLES = {
+    "The paper's market": {
+        "five": "the paper's five currencies",
+        "triangle": "USD, EUR and GBP",
+        "eurusd": "one pair",
+    },
+    "A desk's day": {
+        "regional-bank": "illustrative, in EUR",
+        "eurusd-day": "a London day",
+        "eurusd-payrolls": "a day with an event",
+    },
+    "Informed clients": {
+        "triangle-toxic": "an informed tier",
+        "eurusd-toxic": "an informed tier",
+    },
+    "Thin flow": {
+        "five-thin": "a tenth of the flow",
+        "triangle-thin": "a tenth of the flow",
+        "eurusd-thin": "a tenth of the flow",
+    },
+    "One-sided or cautious": {
+        "triangle-one-way": "clients sell EUR",
+        "eurusd-one-way": "clients sell EUR",
+        "lopsided": "synthetic, with drift",
+        "eurusd-cautious": "high risk aversion",
+    },
+    "Many currencies": {
+        "g10": "illustrative, ten currencies",
+        "thirty": "synthetic, 435 pairs",
+    },
 }
 _NAMES = {
     sliders.CORRELATION: "Correlation",
     sliders.VOLATILITY: "Volatility",
     sliders.PAIR_FLOW: "Flow",
     sliders.TIER_FLOW: "Flow",
+    sliders.MARKOUT: "Markout",
     sliders.PAIR_IMBALANCE: "Imbalance",
     sliders.HELD: "Inventory",
 }
@@ -55,7 +69,7 @@ _BY_PAIR = {
 }
 
 
-def sidebar(source: MarketSource, *, with_held: bool) -> list[Component]:
+def sidebar(source: MarketSource, *, is_dashboard: bool) -> list[Component]:
     market, money = source.market, source.market.reference
     several = len(market.currencies) > 1
 
@@ -72,6 +86,7 @@ def sidebar(source: MarketSource, *, with_held: bool) -> list[Component]:
     )
     parts = [
         _market_chooser(market),
+        _time_of_day(market),
         whole(
             sliders.GAMMA,
             "Risk aversion γ (per M)",
@@ -103,6 +118,11 @@ def sidebar(source: MarketSource, *, with_held: bool) -> list[Component]:
         group("Flow by pair", "A multiple of the pair's requests.", sliders.PAIR_FLOW),
         group("Flow by tier", "A multiple of the tier's requests.", sliders.TIER_FLOW),
         group(
+            "Markout by tier",
+            "The bps by which the mid moves the client's way after a request.",
+            sliders.MARKOUT,
+        ),
+        group(
             "Imbalance by pair",
             "Above 0, clients mostly sell you the base currency.",
             sliders.PAIR_IMBALANCE,
@@ -120,22 +140,46 @@ def sidebar(source: MarketSource, *, with_held: bool) -> list[Component]:
             ),
         ),
         _desk_rules(market),
+        _events(market) if market.horizon is None else None,
         _close(source) if market.horizon is None else None,
         group(
             "Inventory held",
             f"In M {money}. It applies where the currency is not on a chart's axis.",
             sliders.HELD,
         )
-        if several and with_held
+        if several and is_dashboard
         else None,
     ]
     return [part for part in parts if part is not None]
 
 
+def _time_of_day(market: Market) -> Component:
+    """Return the box for the time, on a page that has no strip."""
+    zone = f" ({market.day.timezone})" if market.day else ""
+    title = "The moment that the Dashboard and the Ticket show. Studies run whole days"
+    box = widgets.text_box(clock.TIME, f"Time of day{zone}", "hh:mm", title)
+    return html.Div([box, widgets.message(clock.TIME)], id="time-of-day", className="rule")
+
+
+def _events(market: Market) -> Component:
+    """Return the list of events, which `events.mjs` fills from the file's and the link's."""
+    own = widgets.data(
+        own=json.dumps(clock.event_settings(market.events)),
+        example=", ".join(f"{code} 30" for code in market.currencies[:2]),
+        reference=market.reference,
+        zone=market.day.timezone if market.day else "",
+    )
+    return widgets.fold(
+        "Events",
+        "Prices jump at a known time each day, so the policy flattens ahead.",
+        html.Ul(id="events", **own),
+        widgets.button("Add an event", "add-event", "Such as payrolls, or a rate decision"),
+    )
+
+
 def _close(source: MarketSource) -> Component:
     close, state = source.market.close or Close(), "on" if source.market.close else "off"
     on = {} if source.market.close else {"turns_on": "close"}
-    marks = {minutes: clock_text(close.time - 60 * minutes) for minutes in (1440, 60, 10, 1)}
     return widgets.fold(
         "The close",
         "A position y that is left at the close costs κ·y² bps·M.",
@@ -143,13 +187,6 @@ def _close(source: MarketSource) -> Component:
             "close", f"Be flat by {clock_text(close.time)}", state, "The day ends, with a penalty"
         ),
         widgets.message("close"),
-        widgets.slider(
-            source.sliders[sliders.TO_CLOSE.key],
-            "Minutes to the close",
-            "Minutes to the close: the moment that the charts and the ticket show",
-            marks={float(at): text for at, text in (marks | {1440: "open"}).items()},
-            **on,
-        ),
         widgets.slider(
             source.sliders[sliders.PENALTY.key],
             "Penalty κ",
@@ -176,9 +213,11 @@ def method_choice(market: Market) -> list[Component]:
 def _desk_rules(market: Market) -> Component:
     rules = market.rules
 
-    def box(key: str, label: str, title: str, value: float | None) -> Component:
+    def box(
+        key: str, label: str, title: str, value: float | None, empty: str = "none", **values: object
+    ) -> Component:
         default = "" if value is None else exact_text(value)
-        control = widgets.text_box(key, label, "none", title, default)
+        control = widgets.text_box(key, label, empty, title, default, **values)
         return html.Div([control, widgets.message(key)], className="rule")
 
     def rule(key: str, title: str) -> Component:
@@ -194,6 +233,17 @@ def _desk_rules(market: Market) -> Component:
         )
         for code in market.currencies
     )
+    skews_shown = (
+        box(
+            f"skew_shown.{tier}",
+            f"Skew shown to {tier}",
+            "From 0, which hides your position from this tier, to 1, which shows all of the skew",
+            dict(rules.skew_shown).get(tier),
+            empty="1",
+            shows_tier=tier,
+        )
+        for tier in market.tiers
+    )
     state = "on" if rules.never_through_mid else "off"
     return widgets.fold(
         "Desk rules",
@@ -207,6 +257,12 @@ def _desk_rules(market: Market) -> Component:
             [widgets.fold("Limits by currency", "", *own_limits)]
             if len(market.currencies) > 1 or rules.position_limits
             else []
+        ),
+        widgets.fold(
+            "Who sees the skew",
+            "The share that each tier is shown, from 0 to 1.",
+            *skews_shown,
+            is_open=bool(rules.skew_shown),
         ),
         is_open=bool(rules.in_force()),
     )
@@ -242,16 +298,20 @@ def _member(spec: sliders.Slider) -> Component:
     label = spec.member
     if spec.kind is sliders.CORRELATION:
         label = f"{label[:3]}–{label[3:]}"
+    shows = {"shows_tier": spec.member} if spec.kind is sliders.MARKOUT else {}
+    slider = widgets.slider(spec, label, f"{_NAMES[spec.kind]} {label}", marks=None, **shows)
     # The key keeps React from reusing one setting's inputs for another.
-    return html.Div(widgets.slider(spec, label, f"{_NAMES[spec.kind]} {label}"), key=spec.key)
+    return html.Div(slider, key=spec.key)
 
 
 def _market_chooser(market: Market) -> Component:
-    names = sorted(bundled_names(), key=list(_DESCRIPTIONS).index)
-    options = {name: f"{name}: {_DESCRIPTIONS[name]}" for name in names}
+    options = {
+        heading: {name: f"{name}: {text}" for name, text in group.items()}
+        for heading, group in _EXAMPLES.items()
+    }
     return html.Div(
         [
-            widgets.choice("market", "Market", options, heading="Examples"),
+            widgets.choice("market", "Market", options),
             html.Div(
                 [
                     widgets.button(

@@ -11,7 +11,7 @@ import dash_bootstrap_components as dbc
 from dash import get_relative_path, html
 from dash.development.base_component import Component
 
-from fxmm_core.dashboard.scenario.sliders import CORRELATION, TO_CLOSE, Slider
+from fxmm_core.dashboard.scenario.sliders import CORRELATION, Slider
 from fxmm_core.dealer.market.write import exact_text
 
 
@@ -66,7 +66,7 @@ def slider(
             type="range",
             min=low,
             max=high,
-            step=kind.step or ("any" if kind is TO_CLOSE else 0.01),
+            step=kind.step or 0.01,
             debounce=True,
         ),
         *(
@@ -103,12 +103,10 @@ def slider(
 
 
 def choice(
-    key: str, label: str, options: Mapping[str, str], *, heading: str = "", **values: object
+    key: str, label: str, options: Mapping[str, str | Mapping[str, str]], **values: object
 ) -> Component:
-    listed = [html.Option(text, value=value) for value, text in options.items()]
-    select = html.Select(
-        html.Optgroup(listed, label=heading) if heading else listed, id=f"choice-{key}"
-    )
+    """Return a list of texts by value. A mapping in place of a text is a group, by its heading."""
+    select = html.Select(_options(options), id=f"choice-{key}")
     return html.Div(
         [html.Label(label, htmlFor=f"choice-{key}"), select],
         className="choice",
@@ -116,7 +114,18 @@ def choice(
     )
 
 
-def text_box(key: str, label: str, example: str, title: str, default: str = "") -> Component:
+def _options(options: Mapping[str, str | Mapping[str, str]]) -> list[Component]:
+    return [
+        html.Option(entry, value=key)
+        if isinstance(entry, str)
+        else html.Optgroup(_options(entry), label=key)
+        for key, entry in options.items()
+    ]
+
+
+def text_box(
+    key: str, label: str, example: str, title: str, default: str = "", **values: object
+) -> Component:
     box = dbc.Input(
         id=f"box-{key}", type="text", placeholder=example, debounce=True, autocomplete="off"
     )
@@ -124,7 +133,7 @@ def text_box(key: str, label: str, example: str, title: str, default: str = "") 
         [html.Label(label, htmlFor=f"box-{key}"), box],
         className="choice",
         title=title,
-        **data(key=key, default=default, name=label),
+        **data(key=key, default=default, name=label, **values),
     )
 
 

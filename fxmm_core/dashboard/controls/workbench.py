@@ -67,7 +67,7 @@ def _build_controls(
     opened = open_in_app(requested["link"])
     source, slots = source_of(opened.link), slots_by_page[requested["page"]]
     groups = (
-        sidebar(source, with_held=requested["page"] == "policy"),
+        sidebar(source, is_dashboard=requested["page"] == "policy"),
         *(slots[place["id"]["slot"]](source.market) for place in ctx.outputs_list[1]),
     )
     opening = uuid4().hex  # a new key makes React build fresh inputs

@@ -7,6 +7,7 @@ this app's own JavaScript and are not a public API.
 from collections.abc import Callable
 
 from flask import Blueprint, Response, request
+from pydantic import BaseModel
 
 from fxmm_core.dashboard.jobs import estimates
 from fxmm_core.dashboard.jobs.runner import current_runner
@@ -16,9 +17,11 @@ from fxmm_core.dashboard.live.frame import draw_frame
 from fxmm_core.dashboard.live.simulated import Simulated
 from fxmm_core.dashboard.routes import answers
 from fxmm_core.dashboard.routes.answers import answer, question
-from fxmm_core.dashboard.scenario.link import format_link, link_to_file
-from fxmm_core.dashboard.scenario.scenario import Scenario, SliderState
+from fxmm_core.dashboard.scenario import clock
+from fxmm_core.dashboard.scenario.link import format_link, link_to_file, parse_link
+from fxmm_core.dashboard.scenario.scenario import Scenario, SliderState, market_without
 from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.close import clock_text
 from fxmm_core.dealer.market.read import parse_market
 from fxmm_core.dealer.market.write import exact_text, market_to_toml
 from fxmm_core.dealer.policy.policy import Policy
@@ -70,6 +73,24 @@ def poll_badge() -> Response:
     if not engine_ready.is_set():
         return answer(text="", done=False)
     return answer(**badge(query.scenario(), current_runner(), query.watcher, query.moving))
+
+
+class TypedEvent(BaseModel):
+    """The form that adds an event to a link's market."""
+
+    link: str
+    name: str
+    at: str
+    move: str
+
+
+@routes.post("/event")
+def add_event() -> Response:
+    """Answer with the setting that adds an event, and with the time a minute before it."""
+    typed = answers.read_body(TypedEvent)
+    market = market_without(parse_link(typed.link), ())
+    event = clock.new_event(market, typed.name, typed.at, typed.move)
+    return answer(settings=clock.event_settings([event]), before=clock_text(event.at - 60))
 
 
 @routes.post("/leave")

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from flask import current_app
 
+from fxmm_core.dashboard.scenario.clock import TO_CLOSE, without_to_close
 from fxmm_core.dashboard.scenario.link import SOURCE_KEYS, VERSION, Link, parse_link
 from fxmm_core.dashboard.scenario.problems import SettingError
 from fxmm_core.dashboard.scenario.scenario import read_scenario
@@ -56,6 +57,9 @@ def open_link(text: str, start: Link) -> OpenedLink:
         notices[_MOST_NOTICES:] = [
             "More settings were left out. Check the controls, or ask for a new link."
         ]
+    if TO_CLOSE in link:
+        market = read_scenario(drawable).market
+        link, drawable = (without_to_close(each, market) for each in (link, drawable))
     return OpenedLink(link, drawable, clashing_key, notices)
 
 

@@ -4,12 +4,13 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from fxmm_core.conventions.units import TICK_SECONDS, Floats
+from fxmm_core.conventions.units import Floats
 from fxmm_core.dashboard.jobs.cache import solved
 from fxmm_core.dashboard.jobs.runner import SolveTask
+from fxmm_core.dashboard.scenario import clock
 from fxmm_core.dashboard.scenario.link import SOURCE_KEYS, Link, MarketSource, parse_link, source_of
 from fxmm_core.dashboard.scenario.problems import SettingError, errors_beside
-from fxmm_core.dashboard.scenario.sliders import HELD, TO_CLOSE
+from fxmm_core.dashboard.scenario.sliders import HELD
 from fxmm_core.dashboard.scenario.view import VIEW_KEYS, View, read_view
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.parameters import RULE_FAMILIES, parameter, with_parameters
@@ -20,6 +21,7 @@ from fxmm_core.support.errors import FxmmError, InputError, shown, suggestion
 
 PAGE_PREFIX = "lab."  # starts the key of each control that a page reads for itself
 THROUGH_MID = "never_through_mid"
+WHOLE_DAY = "whole_day"
 _OTHER_KEYS = (
     *SOURCE_KEYS,
     *VIEW_KEYS,
@@ -29,6 +31,9 @@ _OTHER_KEYS = (
     "pin",
     "method",
     "close",
+    clock.TIME,
+    clock.TO_CLOSE,
+    WHOLE_DAY,
 )
 
 
@@ -51,6 +56,8 @@ class Scenario:
     view: View
     overlay: str  # other correlations to draw, as typed
     overlay_no_cross: bool
+    has_time: bool  # whether the link chose the time of day of `live.policy`
+    whole_day: bool  # whether the heatmap and the figures are to ignore that time
 
     @property
     def method(self) -> str:
@@ -80,8 +87,16 @@ def read_scenario(link: Link) -> Scenario:
     except FxmmError as error:
         raise SettingError("pin", str(error)) from None
     view = read_view(link, source.market, live.policy.market)
-    no_cross = _switch(link, "overlay_no_cross", "off")
-    return Scenario(source.market, live, pinned, view, link.get("overlay", ""), no_cross)
+    return Scenario(
+        source.market,
+        live,
+        pinned,
+        view,
+        overlay=link.get("overlay", ""),
+        overlay_no_cross=_switch(link, "overlay_no_cross", "off"),
+        has_time=clock.TIME in link or clock.TO_CLOSE in link,
+        whole_day=_switch(link, WHOLE_DAY, "off"),
+    )
 
 
 def market_without(link: Link, keys: Collection[str]) -> Market:
@@ -100,9 +115,7 @@ def _read_setting(link: Link, source: MarketSource) -> SliderState:
     if method != "riccati":
         found = (task := SolveTask(market, method)).result_if_quick()
         policy, unsolved = (found, None) if isinstance(found, Policy) else (policy, task)
-    if policy.schedule and TO_CLOSE.key in link:
-        seconds = 60 * TO_CLOSE.allowed.parse(link[TO_CLOSE.key])
-        policy = policy.before_close(round(seconds / TICK_SECONDS))
+    policy = clock.at_link_time(policy, link, source.market)
     if warnings:
         policy = replace(policy, warnings=(*policy.warnings, *warnings))
     return SliderState(policy, held, unsolved)
@@ -132,7 +145,7 @@ def _edited(link: Link, source: MarketSource) -> tuple[Market, Floats]:
     values: dict[str, float | None] = {}
     held, rules = {}, {}
     for key, text in link.items():
-        if key in _OTHER_KEYS or key.startswith(PAGE_PREFIX):
+        if key in _OTHER_KEYS or key.startswith((PAGE_PREFIX, clock.EVENT_PREFIX)):
             continue
         with errors_beside(key):
             if key == THROUGH_MID:
@@ -149,14 +162,12 @@ def _edited(link: Link, source: MarketSource) -> tuple[Market, Floats]:
                 raise InputError(f"This market has no such setting. {remedy}")
             elif (slider := source.sliders[key]).kind is HELD:
                 held[slider.member] = slider.kind.allowed.parse(text)
-            elif slider.kind is TO_CLOSE:
-                slider.kind.allowed.parse(text)
             else:
                 values[key] = slider.kind.allowed.parse(text)
     crosses = _switch(link, "crosses", "on")
     close = _switch(link, "close", "on" if source.market.close else "off")
     market = with_parameters(source.market, values, crosses=crosses, rules=rules, close=close)
-    return market, source.market.inventory_vector(held)
+    return clock.with_link_events(market, link), source.market.inventory_vector(held)
 
 
 def _switch(link: Link, key: str, default: str) -> bool:

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from fxmm_core.conventions.units import MINUTES_PER_DAY
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.close import Close
 from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.markouts import tier_markout
 from fxmm_core.dealer.market.parameters import FAMILIES, correlation_entries
 from fxmm_core.support.ranges import Range
 
@@ -21,8 +21,7 @@ class SliderKind:
 
     @property
     def allowed(self) -> Range:
-        views = {HELD: limits.INVENTORY, TO_CLOSE: limits.TO_CLOSE}
-        return views.get(self) or FAMILIES[self.key].allowed
+        return limits.INVENTORY if self is HELD else FAMILIES[self.key].allowed
 
 
 GAMMA = SliderKind("gamma", 0.1, 1000)
@@ -32,13 +31,13 @@ CORRELATION = SliderKind("rho", -1, 1, 0.01)
 VOLATILITY = SliderKind("vol", 0, 250, 1)
 PAIR_FLOW = SliderKind("pair_flow", 0, 3, 0.05)
 TIER_FLOW = SliderKind("tier_flow", 0, 3, 0.05)
+MARKOUT = SliderKind("markout", 0, 1, 0.01)
 PAIR_IMBALANCE = SliderKind("pair_imbalance", -1, 1, 0.01)
 PSI = SliderKind("psi", 0, 5, 0.05)
 ETA = SliderKind("eta", 0.1, 10)
 IMPACT = SliderKind("impact", 0, 5, 0.05)
 PHI = SliderKind("phi", 0.1, 1, 0.05)
 PENALTY = SliderKind("penalty", 0.01, 1)
-TO_CLOSE = SliderKind("to_close", 0.5, 1440)
 HELD = SliderKind("hold", -100, 100, 1)
 
 
@@ -64,13 +63,13 @@ def sliders_of(market: Market) -> dict[str, Slider]:
         VOLATILITY: dict(zip(market.currencies, market.volatility, strict=True)),
         PAIR_FLOW: dict.fromkeys(market.pairs, 1),
         TIER_FLOW: dict.fromkeys(market.tiers, 1),
+        MARKOUT: {tier: float(f"{tier_markout(market, tier):.4g}") for tier in market.tiers},
         PAIR_IMBALANCE: dict.fromkeys(market.pairs, 0),
         PSI: {"": 1},
         ETA: {"": 1},
         IMPACT: {"": 1},
         PHI: {"": market.phi.min()},
         PENALTY: {"": (market.close or Close()).penalty},
-        TO_CLOSE: {"": MINUTES_PER_DAY},
         HELD: dict.fromkeys(market.currencies, 0),
     }
     sliders = (
