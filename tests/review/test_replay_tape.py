@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 from fxmm_core import InputError, edit_market, load_market, solve
 from fxmm_core.dealer.policy.clients import fill_probability
 from fxmm_core.review.replay.bridge import draw_bridge
+from fxmm_core.review.replay.calendar_day import CalendarDay
 from fxmm_core.review.replay.logged_requests import draw_thresholds, map_logged_requests
 from fxmm_core.review.replay.recorder import ReplayRecorder
-from fxmm_core.review.replay.tape import ReplayRun, ReplayTape, without_forecasts
+from fxmm_core.review.replay.tape import ReplayRun, ReplayTape, without_drift
 from fxmm_core.review.replay.timeline import ObservedPrices, Timeline
 
 TRIANGLE = load_market("triangle")
@@ -31,7 +32,13 @@ def weekdays(frequency, days=9):
 def laid_out(table, seed=0, logged=None):
     prices = ObservedPrices.of(table, TRIANGLE.currencies)
     timeline = Timeline.of(prices, prices.times[0], prices.times[-1], logged)
-    return timeline, draw_bridge(prices, timeline, TRIANGLE.covariance, np.random.default_rng(seed))
+    day = CalendarDay.of(TRIANGLE, timeline, in_utc=False)
+    return timeline, draw_bridge(prices, timeline, day, np.random.default_rng(seed))
+
+
+def tape_of(market, timeline, path):
+    day = CalendarDay.of(market, timeline, in_utc=False)
+    return ReplayTape(without_drift(market), 1, timeline, day, path.moves, None)
 
 
 def levels(path):
@@ -104,7 +111,7 @@ def test_pnl_is_the_inventory_times_the_real_moves_and_takes_the_gap():
     table = table.drop(table.index[122])  # the reopening price stands for the first 30 s
     timeline, path = laid_out(table)
     record = ReplayRecorder(timeline, path.interpolated, None)
-    tape = ReplayTape(TRIANGLE, 1, timeline, path.moves, None)
+    tape = tape_of(TRIANGLE, timeline, path)
     run, pieces = finished(solve(TRIANGLE), tape, record)
 
     inventory = np.vstack([piece.journal.inventory for piece in pieces])
@@ -129,7 +136,7 @@ def test_the_close_keeps_its_clock_time_and_drift_is_not_earned():
     market = edit_market(TRIANGLE, close=close)
     index = weekdays("h", days=2)
     timeline, path = laid_out(walk(index[(index.hour >= 9) & (index.hour <= 20)]))
-    tape = ReplayTape(without_forecasts(market), 1, timeline, path.moves, None)
+    tape = tape_of(market, timeline, path)
     run, pieces = finished(solve(market), tape)
     flat = ~np.vstack([piece.journal.inventory for piece in pieces]).any(axis=1)
     times = pd.DatetimeIndex(timeline.starts)

@@ -19,6 +19,7 @@ _NAMES = {OPTIMAL: "The model"} | NAMES
 _TOTALS = {
     "pnl": "P&L",
     "trading_pnl": "Trading",
+    "markout": "After markouts of",
     "price_pnl": "Price moves",
     "worst_drawdown": "Drawdown",
     "worst_day": "Worst day",
@@ -166,7 +167,9 @@ def _inventory(report: Report, theme: Theme, code: str) -> Chart:
 def _policies(report: Report) -> Sheet:
     table = report.table
     columns = {"Policy": [_NAMES[key] for key in table["policy"]]}
-    columns |= {name: cells(table[key], rounded) for key, name in _TOTALS.items()}
+    informed = report.market.markout.any()
+    shown = {key: name for key, name in _TOTALS.items() if informed or key != "markout"}
+    columns |= {name: cells(table[key], rounded) for key, name in shown.items()}
     columns |= metric_columns(table, "risk", "objective", "internalization")
     caption = (
         f"In {report.market.reference}, on the same prices and clients. Risk and the objective are "

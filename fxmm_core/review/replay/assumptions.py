@@ -16,9 +16,9 @@ _LOGGED_REQUESTS = (
     "The log's, at their own times. Each size moves to the nearest on the ladder, and an unknown "
     "client counts as the pair's busiest tier."
 )
-_SIMULATED_REQUESTS = (
-    "Simulated at the market's rates, evenly through the open hours. They know nothing of where "
-    "the price goes next, which flatters every policy if real clients do."
+_UNINFORMED = (
+    " They know nothing of where the price goes next, which flatters every policy if real clients "
+    "do."
 )
 
 
@@ -39,7 +39,7 @@ def assumptions(
     )
     if market.close:
         closures += " A daily close that falls in a closure is skipped."
-    requests = _LOGGED_REQUESTS if logged else _SIMULATED_REQUESTS
+    requests = _LOGGED_REQUESTS if logged else _simulated_requests(market)
     if lacks_misses:
         requests += " The log lacks missed requests, and none is made up in their place."
     return {
@@ -51,3 +51,46 @@ def assumptions(
         "hedging": "At the market's costs and impact, however wild the day. The book starts flat, "
         "and what is left at the end is valued at mid.",
     }
+
+
+def _simulated_requests(market: Market) -> str:
+    has_profile = market.day and market.day.flow
+    when = "as they vary through its day" if has_profile else "evenly through the open hours"
+    return f"Simulated at the market's rates, {when}." + _UNINFORMED * (not market.markout.any())
+
+
+def markout_assumptions(market: Market, *, logged: bool, shown: bool) -> dict[str, str]:
+    """Say how informed clients are charged. `shown` is whether the prices hold their moves."""
+    if not market.markout.any():
+        return {}
+    if shown:
+        pnl = "Your prices already show those moves, so the charge is taken out of price moves, "
+        pnl += "and the P&L pays it once."
+    elif logged:
+        pnl = "Your prices are too far apart to show those moves, so the P&L pays the charge."
+    else:
+        pnl = "Real prices do not follow simulated requests, so the P&L pays the charge."
+    charge = "Each fill is charged its tier's whole markout, however soon it is hedged."
+    return {"markouts": f"{charge} That lowers trading and the objective. {pnl}"}
+
+
+def clock_assumptions(market: Market, *, in_utc: bool) -> dict[str, str]:
+    """Say which clock the market's day and events keep."""
+    if not (market.day or market.events):
+        return {}
+    if not market.day:
+        clock = "in UTC" if in_utc else "as your files write them"
+        text = f"The market names no time zone, so its times are {clock}."
+    else:
+        zone = market.day.timezone
+        clock = f"moved from UTC to {zone}" if in_utc else f"taken to be in {zone}"
+        text = (
+            "Flow, volatility, hedging costs and the policies follow the market's day, with your "
+            f"files' times {clock}."
+        )
+    if market.events:
+        text += (
+            " Its events come on every open day, whatever the real calendar held. Each adds to "
+            "risk, and takes its share of the real move in its bar."
+        )
+    return {"clock": text}

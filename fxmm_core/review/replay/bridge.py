@@ -4,9 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fxmm_core.conventions.units import BPS, Floats
+from fxmm_core.conventions.units import BPS, TICK_DAYS, Floats
+from fxmm_core.dealer.market.correlation import symmetric_root
 from fxmm_core.dealer.simulation.tape import tick_root
+from fxmm_core.review.replay.calendar_day import CalendarDay
 from fxmm_core.review.replay.timeline import Datetimes, ObservedPrices, Timeline, variance_clock
+
+_LEAST_PACE = 1e-3  # so that a real move is kept in hours that the market takes to be still
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,19 +23,18 @@ class PricePath:
 
 
 def draw_bridge(
-    prices: ObservedPrices, timeline: Timeline, covariance: Floats, random: np.random.Generator
+    prices: ObservedPrices, timeline: Timeline, day: CalendarDay, random: np.random.Generator
 ) -> PricePath:
     """Draw a price for every tick, on a Brownian bridge through the observed prices.
 
-    A random walk with the daily `covariance`, in bps², is corrected linearly between observations
-    so that it meets each of them.
+    A random walk with the market's covariance, day and events is corrected between observations so
+    that it meets each of them. Each tick takes a share of the correction in line with its variance.
     """
-    clock = variance_clock(timeline.marks)
-    steps = random.standard_normal((len(clock) - 1, len(covariance))) @ tick_root(covariance)
-    steps *= np.sqrt(np.diff(clock))[:, None]
+    covariance = day.market.covariance
+    steps, clocks = _walk(timeline, day, random)
     interpolated, corrections = np.zeros_like(steps), np.zeros_like(steps)
     observed = np.zeros(len(covariance))
-    for n, column in enumerate(prices.values.T):
+    for n, (column, clock) in enumerate(zip(prices.values.T, clocks.T, strict=True)):
         at, levels = _observations(prices.times, column, timeline.marks, clock)
         if len(at) > 1:
             walk = np.interp(at, clock, np.append(0, steps[:, n].cumsum()))
@@ -45,6 +48,27 @@ def draw_bridge(
         each[:, ~priced] = each[:, priced] @ regression
     steps += corrections
     return PricePath(_simple_returns(steps), _simple_returns(interpolated), observed)
+
+
+def _walk(
+    timeline: Timeline, day: CalendarDay, random: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """Draw each tick's log move. Also return the variance up to each mark, in average ticks."""
+    market, clock = day.market, variance_clock(timeline.marks)
+    shape, lengths = (len(clock) - 1, len(market.currencies)), np.diff(clock)[:, None]
+    steps = random.standard_normal(shape) @ tick_root(market.covariance)
+    if not (market.day or market.events):
+        steps *= np.sqrt(lengths)
+        return steps, np.broadcast_to(clock[:, None], (len(clock), shape[1]))
+    pace = day.volatility() ** 2
+    pace[timeline.reopenings] = 1  # a closure spans many slots
+    pace *= lengths
+    steps *= np.sqrt(pace)
+    usual = np.maximum(market.volatility, 1) ** 2 * TICK_DAYS
+    for ticks, jump in day.events():
+        steps[ticks] += random.standard_normal((len(ticks), shape[1])) @ symmetric_root(jump)
+        pace[ticks] += np.diag(jump) / usual
+    return steps, np.vstack([np.zeros(shape[1]), np.maximum(pace, _LEAST_PACE).cumsum(axis=0)])
 
 
 def _observations(

@@ -38,11 +38,12 @@ class ReplayRecorder:
         self._add_points(ticks, gains, piece.journal.inventory)
         days = self._days.searchsorted(self._timeline.starts[ticks], "right") - 1
         np.add.at(self._daily, days, gains)
+        held, reopens = piece.journal.inventory, np.isin(ticks, self._timeline.reopenings)
         parts = {
             "trading_pnl": piece.expected,
             "price_pnl": piece.price_pnl,
-            "bridge_pnl": piece.journal.inventory * (piece.moves - self._interpolated[ticks]),
-            "gap_pnl": piece.price_pnl[np.isin(ticks, self._timeline.reopenings)],
+            "bridge_pnl": held * (piece.moves - self._interpolated[ticks]),
+            "gap_pnl": held[reopens] * piece.moves[reopens],
         }
         for name, values in parts.items():
             self._parts[name] += MONEY_PER_BPS_M * float(values.sum())

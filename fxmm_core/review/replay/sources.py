@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from fxmm_core.calibration.flow.log import RequestLog, read_log
+from fxmm_core.calibration.rates import clock
 from fxmm_core.calibration.rates.history import RateHistory, read_history
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.parsing.sources import File, ReadAs, data_files
@@ -47,6 +48,14 @@ def prices_of(history: RateHistory, market: Market) -> ObservedPrices:
             f"{listed(market.currencies)}. Give prices for one of those, or use another market."
         )
     return ObservedPrices.of(history.prices, market.currencies)
+
+
+def is_in_utc(history: RateHistory, log: RequestLog | None) -> bool:
+    """Say whether any file gave its times a zone, so that they are now in UTC."""
+    intraday = (each for each in history.cleaned if each.step < clock.DAY)
+    if any(each.quotes.times.zoned for each in intraday):
+        return True
+    return bool(log and any("to UTC" in str(value) for value in log.reading.get("value", ())))
 
 
 def _require_reference(name: str, reference: str, market: Market) -> None:

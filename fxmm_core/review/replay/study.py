@@ -12,7 +12,7 @@ import pandas as pd
 from fxmm_core.calibration.flow.log import RequestLog
 from fxmm_core.calibration.proposal import flat_book_warnings
 from fxmm_core.calibration.rates.history import Moment, RateHistory
-from fxmm_core.conventions.units import SECONDS_PER_DAY
+from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY
 from fxmm_core.dealer.market.market import Market, require_market
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.simulation.outcome import Outcome
@@ -29,20 +29,22 @@ from fxmm_core.dealer.studies.compare import (
 )
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.parsing.sources import ReadAs
-from fxmm_core.review.replay.assumptions import assumptions
+from fxmm_core.review.replay.assumptions import assumptions, clock_assumptions, markout_assumptions
 from fxmm_core.review.replay.bridge import PricePath, draw_bridge
+from fxmm_core.review.replay.calendar_day import CalendarDay
 from fxmm_core.review.replay.in_sample import InSample, calibrate_in_sample
 from fxmm_core.review.replay.logged_requests import LoggedRequests, map_logged_requests
 from fxmm_core.review.replay.period import ReplayPeriod, choose_period, format_time, parse_time
 from fxmm_core.review.replay.recorder import ReplayRecorder
-from fxmm_core.review.replay.sources import Files, history_of, log_of, prices_of
-from fxmm_core.review.replay.tape import ReplayRun, ReplayTape, without_forecasts
+from fxmm_core.review.replay.sources import Files, history_of, is_in_utc, log_of, prices_of
+from fxmm_core.review.replay.tape import ReplayRun, ReplayTape, without_drift
 from fxmm_core.review.replay.timeline import ObservedPrices, Timeline, times_of
 from fxmm_core.support.errors import InputError, listed, shown
 from fxmm_core.support.ranges import checked_seed
 from fxmm_core.support.workers import Progress, Workers
 
 _PER_DAY = ("expected_pnl", "risk", "objective", "client_volume", "internalization", "hit_ratio")
+_FINE_SECONDS = 60  # prices this near together show even an instant move after a request
 _NO_MISSES = "The log lacks missed requests, so this is no fair test of the model."
 
 
@@ -106,7 +108,8 @@ def replay_history(
         in_sample = calibrate_in_sample(market, history, log, since, period.split)
     market = in_sample.market
     prices = prices_of(history, market)  # the log may have added currencies
-    out_of_sample = _out_of_sample(in_sample, prices, log, period, seed)
+    in_utc = is_in_utc(history, log)
+    out_of_sample = _out_of_sample(in_sample, prices, log, period, seed, in_utc=in_utc)
     timeline = out_of_sample.tape.timeline
     policies, left_out = _policies(workers, market, method, seed, timeline.seconds)
     tables, outcomes = _run_policies(workers, policies, out_of_sample)
@@ -126,7 +129,9 @@ def replay_history(
             logged=bool(log),
             dated=prices.dated,
             lacks_misses=lacks_misses,
-        ),
+        )
+        | markout_assumptions(market, logged=bool(log), shown=out_of_sample.tape.shows_markouts)
+        | clock_assumptions(market, in_utc=in_utc),
         "volatility": dict(zip(market.currencies, market.volatility.tolist(), strict=True)),
         "settings": {key: describe_policy(policy, market) for key, policy in policies.items()},
     }
@@ -155,6 +160,8 @@ def _out_of_sample(
     log: RequestLog | None,
     period: ReplayPeriod,
     seed: int,
+    *,
+    in_utc: bool,
 ) -> _OutOfSample:
     market = in_sample.market
     dates = f"from {format_time(period.start)} to {format_time(period.end)}"
@@ -167,7 +174,8 @@ def _out_of_sample(
         raise InputError(f"{lack} {dates}. Choose another split or end.")
     # Spawned, so that neither is the stream of one of the tape's chunks.
     for_prices, for_clients = np.random.default_rng(seed).spawn(2)
-    path = draw_bridge(prices, timeline, market.covariance, for_prices)
+    day = CalendarDay.of(market, timeline, in_utc=in_utc)
+    path = draw_bridge(prices, timeline, day, for_prices)
     clients, warnings = None, list[str]()
     if requests is not None:
         clients = map_logged_requests(requests, market, in_sample.tier_of, timeline, for_clients)
@@ -177,8 +185,15 @@ def _out_of_sample(
             f"The history lacks {listed(partial)} for some or all of the time {dates}, so those "
             "prices are simulated. Add a file that has them."
         )
-    traded = without_forecasts(market)
-    tape = ReplayTape(traded, seed, timeline, path.moves, clients.requests if clients else None)
+    if market.day and not in_utc and (log or not prices.dated):
+        warnings.append(
+            f"The times in your files name no zone, so they are taken to be in "
+            f"{market.day.timezone}, like the market's day. If they are not, add their offset."
+        )
+    apart = prices.spacing(period.start, period.end) / np.timedelta64(1, "s")
+    shown = bool(clients and apart <= max(market.markout_seconds, _FINE_SECONDS))
+    replayed = clients.requests if clients else None
+    tape = ReplayTape(without_drift(market), seed, timeline, day, path.moves, replayed, shown)
     return _OutOfSample(tape, path, clients, tuple(warnings))
 
 
@@ -218,7 +233,10 @@ def _run_policies(
 
     tables = {
         "policies": pd.DataFrame(
-            {"policy": key} | recorder.totals() | {name: outcome[name] for name in _PER_DAY}
+            {"policy": key}
+            | recorder.totals()
+            | {name: outcome[name] for name in _PER_DAY}
+            | {"markout": MONEY_PER_BPS_M * outcome.markout}
             for key, recorder, outcome in zip(policies, recorders, outcomes, strict=True)
         ),
         "path": stacked(ReplayRecorder.path),

@@ -7,18 +7,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fxmm_core.conventions.units import TICK_SECONDS, Floats
-from fxmm_core.dealer.market.close import ticks_between
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.simulation.informed import Followed, InformedMoves, markout_on_fills
 from fxmm_core.dealer.simulation.run import Observer, Piece, Run
+from fxmm_core.dealer.simulation.state import Journal
 from fxmm_core.dealer.simulation.tape import Chunk, Requests, Tape
+from fxmm_core.review.replay.calendar_day import CalendarDay
 from fxmm_core.review.replay.timeline import Timeline
 
 
-def without_forecasts(market: Market) -> Market:
-    """Remove the market's drift and informed moves, which real prices already contain."""
+def without_drift(market: Market) -> Market:
+    """Remove the market's drift, since a replay earns only the real moves."""
     close = market.close and replace(market.close, drift=())
-    return replace(market, drift=0 * market.drift, markout=0 * market.markout, close=close)
+    return replace(market, drift=0 * market.drift, close=close)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,31 +28,50 @@ class ReplayTape(Tape):
     """A tape of real price moves, with logged or drawn requests."""
 
     timeline: Timeline
+    day: CalendarDay
     moves: Floats
     logged: Requests | None  # None draws the requests, as a simulation does
+    shows_markouts: bool = False  # whether `moves` hold those that followed the requests
 
     def chunk(self, number: int) -> Chunk:
         start, end = number * self.chunk_seconds, (number + 1) * self.chunk_seconds
         moves = self.moves[number * self.ticks_per_chunk :][: self.ticks_per_chunk]
-        requests = self.logged.between(start, end) if self.logged else self.drawn(number)
+        requests = self.logged.between(start, end) if self.logged else self._drawn(number)
         return Chunk(start, end, requests, moves, np.zeros_like(moves))
 
-    def drawn(self, number: int) -> Requests:
-        return super().chunk(number).requests
+    def _drawn(self, number: int) -> Requests:
+        slots = self.day.slots(number * self.ticks_per_chunk, self.ticks_per_chunk)
+        random = np.random.default_rng([self.seed, number])
+        return self.requests(random, number * self.chunk_seconds, slots)
+
+
+class _ChargedOnFills(InformedMoves):
+    """Charges each fill its tier's markout, and leaves the real prices as they are.
+
+    Where they already show the move, the charge comes out of the price P&L, and is paid only once.
+    """
+
+    def __init__(self, tape: ReplayTape) -> None:
+        super().__init__(tape.market)
+        self._is_in_prices = tape.shows_markouts
+
+    def follow(self, news: Floats, start: float, requests: Requests, journal: Journal) -> Followed:
+        markout = markout_on_fills(self._market, start, requests, journal)
+        return Followed(np.zeros_like(news), markout, markout * self._is_in_prices)
 
 
 class ReplayRun(Run):
-    """A run that keeps the day's close at its calendar time across the market's closures."""
+    """A run whose time of day keeps to the calendar, across closures and changes of clocks."""
 
     def __init__(self, policy: Policy, tape: ReplayTape, observers: Sequence[Observer]) -> None:
         super().__init__(policy, tape.seed, tape.timeline.seconds, tape.market, observers)
-        self.tape, self._timeline = tape, tape.timeline
+        self.tape, self._day = tape, tape.day
+        if self._informed:
+            self._informed = _ChargedOnFills(tape)
 
     def step(self, until: float = math.inf) -> Piece:
-        if close := self.market.close:
-            tick, reopenings = round(self.now / TICK_SECONDS), self._timeline.reopenings
-            now = self._timeline.starts[tick]
-            clock = int((now - now.astype("datetime64[D]")) / np.timedelta64(1, "s"))
-            self.ledger.clock[0] = ticks_between(close.time, clock)
-            until = (TICK_SECONDS * reopenings[reopenings > tick]).min(initial=until)
+        if self.market.follows_clock:
+            tick, skips = round(self.now / TICK_SECONDS), self._day.skips
+            self.ledger.clock[0] = self._day.ticks[tick]
+            until = (TICK_SECONDS * skips[skips > tick]).min(initial=until)
         return super().step(until)
