@@ -7,15 +7,33 @@ from dash.development.base_component import Component
 from fxmm_core.dashboard.controls import widgets
 
 
-def grid(name: str, title: str, hint: str, adds: str = "") -> Component:
-    add = widgets.button(f"Add a {adds}", "add-row", "Or paste past the last row", grid=name)
+def grid(name: str, title: str, hint: str, adds: str = "", *tools: Component) -> Component:
+    label = f"Add {'an' if adds == 'event' else 'a'} {adds}"
+    add = widgets.button(label, "add-row", "Or paste past the last row", grid=name)
+    heading = [html.H2(title), html.P(hint, className="hint")]
     return html.Section(
         [
-            html.Header([html.H2(title), html.P(hint, className="hint"), add if adds else None]),
+            html.Header([*heading, add if adds else None, *tools]),
             html.Div(className="grid", **widgets.data(grid=name, title=title)),
         ],
         className=f"chart-card {name}",
     )
+
+
+def clock() -> Component:
+    """Return the grids of the day and its events, folded until they are wanted."""
+    own = html.Select(id="own-profile", className="tool", title="A profile of its own")
+    hint = (
+        "A row holds until the next. Flow and volatility are relative, in any unit, and keep "
+        "their daily totals. Hedging cost multiplies ψ and η."
+    )
+    grids = [
+        grid("day", "Day", hint, "time", own),
+        grid("zone", "Clock", "Such as Europe/London. The day, events and close all go by it."),
+        grid("events", "Events", "Each jump's standard deviation, in bps.", "event"),
+    ]
+    summary = html.Summary([html.B("Trading day and events"), html.Span(id="day-summary")])
+    return html.Details([summary, html.Div(grids)], id="day-fold")
 
 
 dash.register_page(__name__, path="/editor", name="Editor", title="Editor · fxmm", order=12)
@@ -60,9 +78,11 @@ layout = html.Main(
         grid(
             "clients",
             "Clients",
-            "Requests a day, by side and size. Each deals with chance 1 / (1 + exp(α + β·markup)).",
+            "Requests a day, by side and size. Each deals with chance 1 / (1 + exp(α + β·markup)). "
+            "A markout is how far the mid then moves the client's way.",
             "tier",
         ),
+        clock(),
     ],
     id="editor",
 )

@@ -3,6 +3,8 @@ fxmm.marketGrids = (() => {
   const text = (key, label) => ({ key, label, isText: true });
   const number = (key, label, assumed) => ({ key, label, assumed });
   const bySize = ({ sizes }, side, group) => sizes.map(({ id, size }) => ({ key: `${side}:${id}`, label: `${size || "?"}\u00a0M`, group, assumed: "flow" }));
+  const PROFILES = [["flow", "Flow", "pairs"], ["volatility", "Volatility", "currencies"], ["hedge_cost", "Hedging cost", "pairs"]];
+  const ownProfiles = (grids) => PROFILES.flatMap(([key, group, of]) => grids[of].map(({ id, pair, currency }) => ({ key: `${key}:${id}`, label: pair || currency || "?", group, assumed: key })));
   const COLUMNS = {
     book: () => [text("reference", "Reference"), number("gamma", "Risk\u00a0aversion\u00a0γ"), text("spots_date", "Date\u00a0of\u00a0spots")],
     sizes: () => [number("size", "Size, M")],
@@ -21,6 +23,18 @@ fxmm.marketGrids = (() => {
       number("beta", "β, per\u00a0bps", "flow"),
       ...bySize(grids, "bid", "On your bid"),
       ...bySize(grids, "ask", "On your ask"),
+      number("markout", "Markout, bps", "markout"),
+    ],
+    zone: () => [text("timezone", "Time\u00a0zone")],
+    day: (grids) => [
+      text("from", "From"),
+      ...PROFILES.map(([key, label]) => number(key, label, key)),
+      ...ownProfiles(grids).filter(({ key }) => grids.day.some((row) => key in row)),
+    ],
+    events: ({ currencies }) => [
+      text("name", "Name"),
+      text("at", "At"),
+      ...currencies.map(({ id, currency }) => ({ key: `move:${id}`, label: currency || "?", group: "Jump,\u00a0bps", assumed: "events" })),
     ],
   };
   const newRow = () => ({ id: Math.random().toString(36).slice(2), assumed: "" });
@@ -47,7 +61,27 @@ fxmm.marketGrids = (() => {
       for (const other of ["pairs", "clients"]) grids[other] = grids[other].filter(({ pair }) => !legs(pair).includes(legs(gone.currency)[0]));
     if (name === "pairs" && !grids.pairs.some(({ pair }) => same(pair))) grids.clients = grids.clients.filter(({ pair }) => !same(pair));
     for (const row of name === "sizes" ? grids.clients : [])
-      for (const key of ["alpha", "beta"]) if (row[key]?.split(";").length === grids.sizes.length + 1) row[key] = row[key].split(";").toSpliced(at, 1).join(";").trim();
+      for (const key of ["alpha", "beta", "markout"]) if (row[key]?.split(";").length === grids.sizes.length + 1) row[key] = row[key].split(";").toSpliced(at, 1).join(";").trim();
+  }
+
+  // A new day starts with its hours, and with the browser's time zone.
+  function add(grids, name) {
+    if (name !== "day" || grids.day.length) return void grids[name].push(newRow());
+    grids.day = Array.from({ length: 24 }, (_, hour) => ({ ...newRow(), from: `${String(hour).padStart(2, "0")}:00` }));
+    grids.zone[0].timezone ||= Intl.DateTimeFormat().resolvedOptions().timeZone;
+  }
+
+  // A pair's or a currency's own profile starts as a copy of the common one.
+  function addProfile(grids, key) {
+    if (!grids.day.length) add(grids, "day");
+    for (const row of grids.day) row[key] = row[key.split(":")[0]] ?? "";
+  }
+
+  function clockSummary({ day, events, zone }) {
+    const profiles = PROFILES.filter(([key]) => day.some((row) => Object.keys(row).some((each) => each.startsWith(key) && row[each])));
+    const names = events.map(({ name, at }) => `${name ?? ""} ${at ?? ""}`.trim());
+    const parts = [profiles.length ? `By time: ${profiles.map(([, label]) => label.toLowerCase()).join(", ")}` : "The day is flat", names.join(", ") || "No events", zone[0].timezone];
+    return parts.filter(Boolean).join(" · ");
   }
 
   // The cell keeps every digit, and shows six.
@@ -58,5 +92,5 @@ fxmm.marketGrids = (() => {
     return { text: isText ? value : brief(value), fixed, assumed: row.assumed.split(" ").includes(assumed) };
   }
 
-  return { columns: (grids, name) => COLUMNS[name](grids), add: (grids, name) => void grids[name].push(newRow()), write, remove, look };
+  return { columns: (grids, name) => COLUMNS[name](grids), add, addProfile, ownProfiles, clockSummary, write, remove, look };
 })();

@@ -20,11 +20,26 @@
   function draw() {
     faultAt = new Map((answer.faults ?? []).map(([row, column, text]) => [`${row} ${column}`, text]));
     for (const view of Object.values(views)) view.draw();
+    drawClock();
     document.querySelector("[data-action=undo]").disabled = !past.length;
     document.querySelector("[data-action=redo]").disabled = !future.length;
     const notes = remarks.filter(Boolean).map((text) => ({ text, level: "warning", fixes: [{ label: "Dismiss", run: () => ((remarks = []), draw()) }] }));
     if (answer.problem) notes.unshift(problemNote());
     byId("notice").replaceChildren(...notes.map((note) => fxmm.controls.note(note, (fix) => fix.run())));
+  }
+
+  function drawClock() {
+    fxmm.setText(byId("day-summary"), model.clockSummary(grids));
+    byId("day-fold").classList.toggle("has-assumed", [...grids.day, ...grids.events].some(({ assumed }) => assumed));
+    const shown = new Set(model.columns(grids, "day").map(({ key }) => key));
+    const others = model.ownProfiles(grids).filter(({ key }) => !shown.has(key));
+    byId("own-profile").replaceChildren(new Option("Add a column…", ""), ...others.map(({ key, label, group }) => new Option(`${group} of ${label}`, key)));
+    byId("own-profile").onchange = ({ target }) => change(() => model.addProfile(grids, target.value));
+  }
+
+  function goTo(name, place) {
+    byId("day-fold").open ||= Boolean(byId("day-fold").querySelector(`.grid[data-grid=${name}]`));
+    views[name].select(place);
   }
 
   function problemNote() {
@@ -40,7 +55,7 @@
     const place = [grids[name].findIndex(({ id }) => id === faults[0][0]), columns.findIndex(({ key }) => key === faults[0][1])];
     const where = `${document.querySelector(`.grid[data-grid=${name}]`).dataset.title}, row ${place[0] + 1}, ${columns[place[1]]?.label}`;
     const more = faults.length > 1 ? ` ${faults.length} cells are marked; point at one for its reason.` : "";
-    return { text: `${where}: ${problem.message}${more} ${rest}`, level: "error", fixes: [{ label: "Go to the cell", run: () => views[name].select(place) }] };
+    return { text: `${where}: ${problem.message}${more} ${rest}`, level: "error", fixes: [{ label: "Go to the cell", run: () => goTo(name, place) }] };
   }
 
   function mark(state, text) {
@@ -123,12 +138,12 @@
         look: (row, column) => ({ ...model.look(row, column), fault: faultAt.get(`${row.id} ${column.key}`) }),
         write: (...where) => change(() => model.write(grids, name, ...where)),
         paste: (...where) => paste(name, ...where),
-        remove: name === "book" ? null : (id) => change(() => model.remove(grids, name, id)),
+        remove: ["book", "zone"].includes(name) ? null : (id) => change(() => model.remove(grids, name, id)),
       });
     }
     draw();
     mark("ready", new URLSearchParams(good).get("market"));
-    if (resumes) change(() => void (grids = draft.grids));
+    if (resumes) change(() => void (grids = { ...grids, ...draft.grids }));
   }
 
   const unlessInvalid = (action) => (button) => {
@@ -140,8 +155,9 @@
     undo: () => travel(past, future),
     redo: () => travel(future, past),
     "add-row"({ dataset: { grid } }) {
+      const row = grids[grid].length;
       change(() => model.add(grids, grid));
-      views[grid].select([grids[grid].length - 1, 0]);
+      views[grid].select([row, Number(grid === "day" && !row)]);
     },
     "download-edited": unlessInvalid(() => fxmm.files.save("download/market", good, (text) => ((remarks = [text]), draw()))),
     "copy-edited": unlessInvalid(fxmm.files.copyAddress),

@@ -4,10 +4,10 @@ It compares values, since a downloaded or edited copy of an example has lost the
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cache
 
-from fxmm_core.dealer.market.assumed import marks_on
+from fxmm_core.dealer.market.assumed import with_marks
+from fxmm_core.dealer.market.day import PROFILES
 from fxmm_core.dealer.market.document import Document, document_of
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.read import bundled_names, load_market
@@ -15,10 +15,9 @@ from fxmm_core.dealer.market.read import bundled_names, load_market
 
 def with_borrowed_marked(market: Market) -> Market:
     """Mark as assumed each value that is an example's."""
-    own = document_of(market)
+    own = _with_markouts_apart(market)
     marks = [mark for example in _examples() for mark in _taken_from(example, own)]
-    names = (*market.currencies, *market.pairs)
-    return replace(market, assumed=marks_on([*market.assumed, *marks], names))
+    return with_marks(market, [*market.assumed, *marks, *_borrowed_clock(market)])
 
 
 def has_own_flow(market: Market | None) -> bool:
@@ -32,8 +31,37 @@ def has_own_flow(market: Market | None) -> bool:
 
 
 @cache
+def _example_markets() -> list[Market]:
+    return [load_market(name) for name in bundled_names()]
+
+
+@cache
 def _examples() -> list[Document]:
-    return [document_of(load_market(name)) for name in bundled_names()]
+    return [_with_markouts_apart(example) for example in _example_markets()]
+
+
+def _with_markouts_apart(market: Market) -> Document:
+    """Return a market's tables with each pair's markouts beside its tiers, to be compared alone."""
+    document = document_of(market)
+    for pair in document["pairs"].values():
+        tiers = pair.get("tiers", {}).items()
+        pair["markouts"] = {name: tier.pop("markout") for name, tier in tiers if "markout" in tier}
+    return document
+
+
+def _borrowed_clock(market: Market) -> Iterator[str]:
+    """Yield the marks of profiles and events. No whole list or event is the same by chance."""
+
+    def shapes(each: Market, key: str) -> set[tuple[float, ...]]:
+        return {row for _, row in getattr(each.day, key, ()) if len(set(row)) > 1}
+
+    def jumps(each: Market) -> set[tuple[str, tuple[str, float]]]:
+        return {(event.name, move) for event in each.events for move in event.move}
+
+    for example in _example_markets():
+        yield from (f"day.{key}" for key in PROFILES if shapes(market, key) & shapes(example, key))
+        if jumps(market) & jumps(example):
+            yield "day.events"
 
 
 def _taken_from(example: Document, own: Document) -> Iterator[str]:
@@ -47,6 +75,10 @@ def _taken_from(example: Document, own: Document) -> Iterator[str]:
     if not any(mark.endswith(".flow") for mark in shared):
         return
     yield from shared
+    for name, table in own["pairs"].items():
+        lent = example["pairs"].get(name, {}).get("markouts", {})
+        if any(lent.get(tier) == markout for tier, markout in table["markouts"].items()):
+            yield f"{name}.markout"
     for code, table in own["currencies"].items():
         theirs = example["currencies"].get(code, {})
         yield from (f"{code}.{k}" for k, value in table.items() if value and value == theirs.get(k))

@@ -25,7 +25,8 @@ def flow_changes(
         summary = facts.get("stated", {}).get(name)
         if inverse in unseen:
             name, tiers = inverse, {tier: _swap_sides(each) for tier, each in tiers.items()}
-        apply = partial(_set_flow, name, tiers, list(facts["sizes"]), summary)
+        markouts = _markouts_kept(start, name, tiers, facts["sizes"])
+        apply = partial(_set_flow, name, tiers, markouts, list(facts["sizes"]), summary)
         yield MarketChange("flow", name, unseen.pop(name, {}).get("tiers"), tiers, apply)
     for name, table in unseen.items():
         apply = partial(_remove, name)
@@ -36,14 +37,41 @@ def _swap_sides(tier: Document) -> Document:
     return tier | {"intensity_bid": tier["intensity_ask"], "intensity_ask": tier["intensity_bid"]}
 
 
+def _markouts_kept(start: Document, name: str, tiers: Document, sizes: Sequence[float]) -> Document:
+    """Return by tier the markouts that a pair's new clients keep, since no log gives any.
+
+    A tier that is new to the pair takes its markouts from the first pair in which it has some.
+    """
+    markouts = {}
+    for tier in tiers:
+        known = {
+            p: t["tiers"][tier] for p, t in start["pairs"].items() if tier in t.get("tiers", {})
+        }
+        sources = [known[name]] if name in known else known.values()
+        if found := next((each for each in sources if "markout" in each), None):
+            markouts[tier] = (found | _on_ladder(found, start["sizes"], sizes))["markout"]
+    return markouts
+
+
 def _set_flow(
-    name: str, tiers: Document, sizes: list[float], summary: Document | None, document: Document
+    name: str,
+    tiers: Document,
+    markouts: Document,
+    sizes: list[float],
+    summary: Document | None,
+    document: Document,
 ) -> None:
     if sizes != document["sizes"]:
         for table in document["pairs"].values():
             for tier in table.get("tiers", {}).values():
                 tier |= _on_ladder(tier, document["sizes"], sizes)
         document["sizes"] = sizes
+    if markouts.keys() - document["pairs"].get(name, {}).get("tiers", {}).keys():
+        document["assumed"].append(f"{name}.markout")
+    tiers = {
+        tier: table | ({"markout": markouts[tier]} if tier in markouts else {})
+        for tier, table in tiers.items()
+    }
     is_assumed = f"{name}.hedge" in document["assumed"]
     if name in document["pairs"] and is_assumed and assumptions.has_light_flow(document, name):
         del document["pairs"][name]  # its hedging cost followed from clients that were made up

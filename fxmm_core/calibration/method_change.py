@@ -65,7 +65,7 @@ def _was_provisional(proposal: Proposal) -> bool:
 @lru_cache(16)  # a page asks again whenever it is drawn
 def _gain(market: Market) -> _Gain | None:
     """Compare the methods in the long run, or return None if that would take long."""
-    market = replace(market, close=None, horizon=None)
+    market = replace(market.averaged(), horizon=None)
     if solving_work(market, "refined") > _MOST_WORK:
         return None
     try:

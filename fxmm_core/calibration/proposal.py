@@ -14,6 +14,7 @@ from fxmm_core.calibration.borrowed import with_borrowed_marked
 from fxmm_core.calibration.changes import MarketChange, drift_changes, refit_changes
 from fxmm_core.calibration.flow.summary_fit import fitted_to_summary
 from fxmm_core.calibration.flow_changes import flow_changes
+from fxmm_core.calibration.losses import loss_warnings
 from fxmm_core.calibration.rate_changes import SPOTS_KEY, keep_measured, rate_changes, use_measured
 from fxmm_core.calibration.result import Calibration
 from fxmm_core.conventions.units import MINUTES_PER_DAY
@@ -78,6 +79,7 @@ class Proposal:
         with located("The calibrated market"):
             market, misses = fitted_to_summary(market_from(document))
             policy = solve(market, method="riccati")
+        warnings += loss_warnings(self.start, market)
         if not advise:
             return market, warnings + misses
         advice = flat_book_warnings(policy) if market.method == "riccati" else []

@@ -85,6 +85,30 @@ def test_the_editor_takes_a_paste_marks_faults_undoes_and_reaches_the_dashboard(
     assert market.intensity[-1].tolist() == [[90, 40, 0, 0], [0] * 4]
 
 
+def test_the_editor_keeps_and_edits_markouts_the_day_and_events(visit):
+    screen = visit("editor?market=eurusd-payrolls").ready()
+    page = screen.page
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    cell(page, "clients", 1, -2).click()
+    page.keyboard.type("0.1\n")
+    page.get_by_text("Payrolls 13:30 · Europe/London").click()
+    page.locator("#own-profile").select_option(label="Volatility of EUR")
+    cell(page, "day", 0, 0).click()
+    paste(screen, "Time\tFlow\n00:00\t0\n07:30\t3\n17:00\t0")
+    screen.press("Add an event")
+    paste(screen, "Fix\t13:30\t8")
+    expect(page.locator("#notice")).to_contain_text("Events, row 2, At: Another event is at 13:30")
+    screen.press("Go to the cell")
+    page.keyboard.type("16:00\n")
+    with page.expect_download() as download:
+        screen.ready().press("Download")
+    market, before = fx.load_market(download.value.path()), fx.load_market("eurusd-payrolls")
+    assert market.markout[:, 0].tolist() == [0.3, 0.1]
+    assert market.day.flow == (("default", (0,) * 15 + (3,) * 19 + (0,) * 14),)
+    assert dict(market.day.volatility)["EUR"][::2] == before.day.volatility[0][1]
+    assert [(each.name, each.at) for each in market.events] == [("Payrolls", 48600), ("Fix", 57600)]
+
+
 def test_a_refit_shows_at_once_and_is_undone_with_its_cause(visit):
     market = fx.apply_calibration(None, flow_from_summary("EURUSD 900 0.6 35%"))
     screen = visit(f"editor?{format_link(link_to_edited(market, {}))}").ready()

@@ -31,13 +31,15 @@ def fitted_to_summary(market: Market) -> tuple[Market, list[str]]:
 
     On a flat book, the model then gives each stream's daily volume, spread and hit ratio. Each size
     is requested in equal volume. A curve is set by its best markup and hit ratio before risk.
-    Damped rounds then correct both for the risk charge, which itself depends on the flow.
+    Damped rounds then correct both for any markout, and for the risk charge, which itself depends
+    on the flow.
     """
     if not market.summary:
         return market, []
     streams = [market.stream_names.index((each.pair, each.tier)) for each in market.summary]
     volume, spread, hit_ratio = np.array([each[2:] for each in market.summary]).T[..., None]
-    margin, cost = spread / 2, np.zeros((len(streams), len(market.sizes)))
+    margin, markout = spread / 2, market.markout[streams]
+    cost = markout
     log_odds: Floats = np.asarray(logit(hit_ratio))
     for _ in range(_ROUNDS):
         beta = 1 / (margin * expit(-log_odds))  # with no cost, the best markup is 1 / (β·(1 − f))
@@ -51,7 +53,7 @@ def fitted_to_summary(market: Market) -> tuple[Market, list[str]]:
         log_odds = np.minimum(log_odds + (logit(hit_ratio) - logit(dealt)) / 2, _HIGHEST_LOG_ODDS)
         market = _with_clients(market, streams, alpha, beta, intensity)
         charge = curvature_along(market.stream_legs[streams], solve_riccati(market).A)
-        cost = (cost + np.outer(charge, market.sizes)) / 2
+        cost = (cost + markout + np.outer(charge, market.sizes)) / 2
     pairs = np.array([each.pair for each in market.summary])
     for pair in pairs[beta[:, 0] > limits.BETA.high]:
         raise InputError(f"{pair}: the spread is too tight for its hit ratio. Check both.")
@@ -60,6 +62,7 @@ def fitted_to_summary(market: Market) -> tuple[Market, list[str]]:
         f"{listed(wider, 6)}: at so little volume, the spread hardly pays for the risk, so the "
         "model will quote wider. Use smaller sizes, or a lower γ."
     )
+    warning += " Check the markouts too." * bool(markout.any())
     return market, [warning] if wider else []
 
 

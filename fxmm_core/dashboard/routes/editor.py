@@ -23,14 +23,16 @@ from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.grids import Grids
 from fxmm_core.dealer.market.grids.fill import grids_of
 from fxmm_core.dealer.market.grids.paste import GridPaste
-from fxmm_core.dealer.market.grids.paste_formats import GRID_COLUMNS
-from fxmm_core.dealer.market.grids.read import GridError, market_of_grids
+from fxmm_core.dealer.market.grids.read import market_of_grids
+from fxmm_core.dealer.market.grids.reader import GridError
 from fxmm_core.dealer.market.grids.summary import detached_remarks, with_fitted_rows
+from fxmm_core.dealer.market.market import Market
 from fxmm_core.parsing.numbers import BARE_SCALES
 from fxmm_core.parsing.sources import Ambiguity, DataFile
 from fxmm_core.support.errors import FxmmError, InputError
 
 _MOST_ROWS = {"currencies": limits.MAX_CURRENCIES - 1, "sizes": limits.MAX_SIZES}
+_MOST_ROWS |= {"day": limits.MAX_SLOTS, "events": limits.MAX_EVENTS}
 _PASTE_OPTIONS = DECIMAL | {
     "bare": ReadingOption("Sizes count", choices={unit: unit for unit in BARE_SCALES}, is_rare=True)
 }
@@ -48,7 +50,7 @@ class _Edit(BaseModel):
 
 
 class _Paste(_Edit):
-    grid: Literal["book", "sizes", "currencies", "pairs", "clients"]
+    grid: Literal["book", "sizes", "currencies", "pairs", "clients", "zone", "day", "events"]
     top: Annotated[int, Field(ge=0)]  # the selected cell
     left: Annotated[int, Field(ge=0)]
     text: str
@@ -81,7 +83,7 @@ def check() -> Response:
         return answer(problem={"message": str(error)}, faults=faults, repairs=repairs)
     remarks, refitted = detached_remarks(start, market, "Your edit has"), None
     # The clients were fitted to the file's risk, which a slider may have changed too.
-    if market.summary and not market.has_risk_of(source_of(link).market):
+    if market.summary and not _costs_the_same(market, source_of(link).market):
         market, misses = fitted_to_summary(market)
         remarks, refitted = [_REFITTED, *misses, *remarks], with_fitted_rows(edit.grids, market)
     edited = format_link(link_to_edited(market, link))
@@ -92,7 +94,8 @@ def check() -> Response:
 def paste() -> Response:
     """Return the grids with a paste in them, or a problem, and in any case how it is read."""
     edit = _edit(_Paste)
-    if GRID_COLUMNS.keys() - edit.grids.keys() or edit.top > len(edit.grids[edit.grid]):
+    needed = {edit.grid, "currencies", "pairs", "sizes"}
+    if needed - edit.grids.keys() or edit.top > len(edit.grids[edit.grid]):
         raise InputError("The server did not understand the page. Reload it.")
     given = TableAnswers("", edit.settings, _PASTE_OPTIONS)
     if len(edit.text) > _LARGEST_PASTE:
@@ -118,6 +121,16 @@ def paste() -> Response:
     return answer(**content, reading=view)
 
 
+def _costs_the_same(market: Market, saved: Market) -> bool:
+    """Say whether a summary's clients bring the same risk and markouts as when they were fitted."""
+
+    def markouts(each: Market) -> list[list[float]]:
+        by_stream = dict(zip(each.stream_names, each.markout.tolist(), strict=True))
+        return [by_stream.get(stated[:2], []) for stated in market.summary]
+
+    return market.has_risk_of(saved) and markouts(market) == markouts(saved)
+
+
 def _edit(shape: type[_Body]) -> _Body:
     edit = answers.read_body(shape)
     if any("id" not in row for rows in edit.grids.values() for row in rows):
@@ -129,4 +142,6 @@ def _edit(shape: type[_Body]) -> _Body:
 def _require_room(grids: Grids) -> None:
     for name, most in _MOST_ROWS.items():
         if len(grids.get(name, [])) > most:
-            raise InputError(f"The grid of {name} may have {most} rows. Remove some, or undo.")
+            raise InputError(
+                f"The {name.capitalize()} grid may have {most} rows. Remove some, or undo."
+            )

@@ -8,7 +8,7 @@ import numpy as np
 from fxmm_core.conventions.pairs import CurrencyPair, parse_currency
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market import correlation, limits
-from fxmm_core.dealer.market.assumed import marks_on
+from fxmm_core.dealer.market.assumed import with_marks
 from fxmm_core.dealer.market.close import Close
 from fxmm_core.dealer.market.day import edited_day
 from fxmm_core.dealer.market.events import read_events
@@ -59,7 +59,6 @@ def build_market(file: MarketFile) -> Market:
         intensity=ladders[:, 2:4].copy(),
         markout=ladders[:, 4].copy(),
         markout_seconds=file.markout_seconds,
-        assumed=marks_on(file.assumed, [*currencies, *(pair.name for pair in pairs)]),
         method=file.method,
         spots_date=file.spots_date if file.spots else None,
         summary=tuple(
@@ -74,13 +73,14 @@ def build_market(file: MarketFile) -> Market:
             f"pairs: no pair or chain of pairs links {listed(unreached)} to {reference}. Add one, "
             f"such as [pairs.{unreached[0]}{reference}], or remove the currency."
         )
-    return replace(
+    market = replace(
         market,
         rules=market.rules.edited(file.rules, market.name_checks),
         close=None if file.close is None else Close().edited(file.close, market.currency_code),
         day=None if file.day is None else edited_day(None, file.day, market.name_checks),
         events=read_events(file.events, market.currency_code),
     )
+    return with_marks(market, file.assumed)
 
 
 def _currencies(names: Iterable[str], reference: str) -> tuple[str, ...]:

@@ -42,7 +42,7 @@ def market_from(document: Document) -> Market:
     }
     if "close" in document:
         tidy["close"] = pruned(document["close"], "drift", codes)
-    for key in PROFILES if "day" in document else ():
+    for key in PROFILES if document.get("day") else ():
         tidy["day"] = pruned(tidy["day"], key, {DEFAULT, *codes, *pairs})
     return build_market(schema.validate(tidy))
 

@@ -8,7 +8,7 @@ import numpy as np
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market import correlation, limits
-from fxmm_core.dealer.market.assumed import marks_on
+from fxmm_core.dealer.market.assumed import with_marks
 from fxmm_core.dealer.market.close import Close
 from fxmm_core.dealer.market.day import TradingDay, edited_day
 from fxmm_core.dealer.market.events import read_events
@@ -89,6 +89,7 @@ def edit_market(
         day=_day(market, day),
         events=market.events if events is None else read_events(events, market.currency_code),
     )
+    edited = with_marks(edited, market.assumed) if market.assumed else edited
     return edited if crosses else without_pairs(edited, edited.is_cross)
 
 
@@ -105,12 +106,11 @@ def without_pairs(market: Market, removed: np.ndarray) -> Market:
     pairs = tuple(market.pairs[p] for p in np.flatnonzero(kept))
     tiers = tuple(market.tiers[t] for t in used_tiers)
     skew_shown = tuple(each for each in market.rules.skew_shown if each[0] in tiers)
-    return replace(
+    smaller = replace(
         market,
         pairs=pairs,
         rules=replace(market.rules, skew_shown=skew_shown),
         day=market.day and market.day.only((*market.currencies, *pairs)),
-        assumed=marks_on(market.assumed, (*market.currencies, *pairs)),
         summary=tuple(each for each in market.summary if each.pair in pairs),
         tiers=tiers,
         base=market.base[kept],
@@ -126,6 +126,7 @@ def without_pairs(market: Market, removed: np.ndarray) -> Market:
         intensity=market.intensity[streams],
         markout=market.markout[streams],
     )
+    return with_marks(smaller, market.assumed)
 
 
 def _with_phi(market: Market, phi: float) -> Market:

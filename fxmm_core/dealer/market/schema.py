@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, mod
 from pydantic_core import ErrorDetails
 
 from fxmm_core.dealer.market import limits
-from fxmm_core.dealer.market.assumed import OF_CURRENCIES, OF_PAIRS
+from fxmm_core.dealer.market.assumed import OF_CURRENCIES, OF_PAIRS, OF_THE_DAY
 from fxmm_core.dealer.market.rules import Rules
 from fxmm_core.support.errors import InputError, shown, suggestion
 from fxmm_core.support.ranges import Range
@@ -36,7 +36,7 @@ def _by_size(allowed: Range, *, or_one: bool = False) -> PlainValidator:
 
 def _marks(value: object) -> list[str]:
     for mark in value if isinstance(value, list) else [None]:
-        if not (isinstance(mark, str) and re.fullmatch(_MARK, mark)):
+        if not (isinstance(mark, str) and (mark in OF_THE_DAY or re.fullmatch(_MARK, mark))):
             raise InputError(
                 f"{shown(mark or value)} is not a list of assumed values. Write such as "
                 '["EURUSD.hedge", "EURUSD.flow", "EUR.volatility", "EUR.impact"].'

@@ -9,7 +9,8 @@ from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import pip_size
 from fxmm_core.dealer.market.grids.fill import grids_of
 from fxmm_core.dealer.market.grids.paste import GridPaste
-from fxmm_core.dealer.market.grids.read import GridError, market_of_grids
+from fxmm_core.dealer.market.grids.read import market_of_grids
+from fxmm_core.dealer.market.grids.reader import GridError
 from fxmm_core.parsing.sources import Ambiguity, DataFile
 from fxmm_core.support.errors import InputError
 from tests.markets import SAMPLE, markets

@@ -1,11 +1,14 @@
 """Fills the editor's grids from a market."""
 
+from collections.abc import Mapping
 from itertools import count
 
 import numpy as np
 
-from fxmm_core.conventions.units import Floats
+from fxmm_core.conventions.units import SECONDS_PER_DAY, Floats
 from fxmm_core.dealer.market.assumed import OF_CURRENCIES
+from fxmm_core.dealer.market.close import clock_text
+from fxmm_core.dealer.market.day import DEFAULT, PROFILES, TradingDay
 from fxmm_core.dealer.market.grids import Grids, Row
 from fxmm_core.dealer.market.market import ASK, BID, Market
 from fxmm_core.dealer.market.spots import date_text
@@ -27,6 +30,7 @@ def grids_of(market: Market) -> Grids:
         row(
             code,
             tuple(OF_CURRENCIES),
+            was=code,
             currency=code,
             volatility=market.volatility[i],
             impact=market.impact[i],
@@ -49,21 +53,47 @@ def grids_of(market: Market) -> Grids:
         for p, name in enumerate(market.pairs)
     ]
     clients = [
-        row(pair, ("flow",), pair=pair, tier=tier)
+        row(pair, ("flow", "markout"), was=tier, pair=pair, tier=tier)
         | {"alpha": _by_size(market.alpha[s]), "beta": _by_size(market.beta[s])}
         | by("bid", sizes, market.intensity[s, BID])
         | by("ask", sizes, market.intensity[s, ASK])
+        | {"markout": _by_size(market.markout[s]) if market.markout[s].any() else ""}
         for s, (pair, tier) in enumerate(market.stream_names)
     ]
     day = date_text(market.spots_date) or ""
     book = [row(reference=market.reference, gamma=market.risk_aversion, spots_date=day)]
+    row_ids = {each.get("currency") or each["pair"]: each["id"] for each in (*currencies, *pairs)}
+    slots = [row("day", tuple(PROFILES)) | cells for cells in _slots(market.day, row_ids)]
+    events = [
+        row("day", ("events",), name=event.name, at=clock_text(event.at))
+        | {f"move:{row_ids[code]}": _text(move) for code, move in event.move}
+        for event in market.events
+    ]
     return {
         "book": book,
         "sizes": sizes,
         "currencies": currencies,
         "pairs": pairs,
         "clients": clients,
+        "zone": [row(timezone=market.day.timezone if market.day else "")],
+        "day": slots,
+        "events": events,
     }
+
+
+def _slots(day: TradingDay | None, row_ids: Mapping[str, str]) -> list[Row]:
+    """Return the cells of each slot of the day: its start, and its entry in every profile."""
+    columns = {
+        key if name == DEFAULT else f"{key}:{row_ids[name]}": values
+        for key in PROFILES
+        for name, values in getattr(day, key, ())
+    }
+    slots = day.slots if day and columns else 0
+    return [
+        {"from": clock_text(slot * int(SECONDS_PER_DAY) // slots)}
+        | {column: _text(values[slot]) for column, values in columns.items()}
+        for slot in range(slots)
+    ]
 
 
 def _text(value: str | float) -> str:

@@ -1,23 +1,28 @@
 """Puts a pasted table into one of the editor's grids."""
 
 import re
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import replace
 from secrets import token_hex
 
 from fxmm_core.dealer.market.grids import Grids, Row
+from fxmm_core.dealer.market.grids.cells import read_time
 from fxmm_core.dealer.market.grids.paste_columns import PastedTable, read_paste
+from fxmm_core.dealer.market.grids.paste_day import fill_times, rows_covered
 from fxmm_core.dealer.market.grids.paste_values import grid_texts, unit_remark
 from fxmm_core.parsing.cells import Cells
 from fxmm_core.parsing.sources import DataFile
 from fxmm_core.parsing.words import read_pair
-from fxmm_core.support.errors import listed, shown
+from fxmm_core.support.errors import InputError, listed, shown
 
 _ROW_NAMES = {"currencies": ["currency"], "pairs": ["pair"], "clients": ["pair", "tier"]}
+_ROW_NAMES |= {"events": ["name", "at"]}
 # The kind of assumed value that each column holds. Pasting over it removes that mark.
 _ASSUMED = {"volatility": "volatility", "impact": "impact", "psi": "hedge", "eta": "hedge"}
 _ASSUMED |= dict.fromkeys(["alpha", "beta", "bid", "ask"], "flow")
-_ASSUMED |= {"drift": "drift", "rho": "correlation"}
+_ASSUMED |= {"drift": "drift", "rho": "correlation", "markout": "markout", "move": "events"}
+_ASSUMED |= {"flow": "flow", "hedge_cost": "hedge_cost"}
 
 
 class GridPaste:
@@ -34,7 +39,7 @@ class GridPaste:
     def apply(self) -> tuple[Grids, list[str]]:
         """Return the grids with the paste in them, and remarks on what to check."""
         reading, keys = self.table.reading, dict(self.table.keys)
-        if self._grid == "book":
+        if self._grid in ("book", "zone"):
             first = replace(
                 reading.table, rows=reading.table.rows[:1], lines=reading.table.lines[:1]
             )
@@ -42,15 +47,21 @@ class GridPaste:
         table, cells = reading.table, Cells(reading)
         names = {at: key for at, key in keys.items() if key in _ROW_NAMES.get(self._grid, ())}
         remarks = []
-        if self.table.by_name and names:
+        times = next((at for at, key in keys.items() if key == "from"), None)
+        if times is not None and len(keys) > 1:
+            targets = rows_covered(self._rows, table.cells(times), self._added)
+            names[times] = keys.pop(times)
+        elif self.table.by_name and names:
             targets = self._named(
                 sorted(names.values()), {k: table.cells(at) for at, k in names.items()}
             )
             keys = {at: key for at, key in keys.items() if at not in names}
-            if len({rows[0]["id"] for rows in targets}) < len(targets):
-                remarks.append("Some lines name the same row, so the last of them counts.")
         else:
             targets = [[row] for row in self._in_order(len(table.rows))]
+        if len({rows[0]["id"] for rows in targets}) < len(targets):
+            remarks.append("Some lines name the same row, so the last of them counts.")
+        if self._grid == "day":
+            fill_times(self._rows)
         keys = self._with_currency_ids(keys)
         # A spread in pips needs the pair and its spot, so those go in first.
         fields = sorted(reading.fields, key=lambda each: each.column.name not in ("pair", "spot"))
@@ -95,12 +106,15 @@ class GridPaste:
         return self._rows[-1]
 
     def _with_currency_ids(self, keys: dict[int, str]) -> dict[int, str]:
-        """Tie each correlation to its currency's row, and leave out those that have none."""
-        ids = {f"rho:{row['id']}": f"rho:{row['id']}" for row in self._rows}
-        ids |= {
-            f"rho:{r.get('currency', '').strip().upper()}": f"rho:{r['id']}" for r in self._rows
+        """Tie each correlation or jump to its currency's row, and leave out any that has none."""
+        kinds = ("rho:", "move:")
+        ids = {
+            kind + name: kind + row["id"]
+            for kind in kinds
+            for row in self._grids["currencies"]
+            for name in (row["id"], row.get("currency", "").strip().upper())
         }
-        return {at: ids.get(k, k) for at, k in keys.items() if k in ids or not k.startswith("rho:")}
+        return {at: ids.get(k, k) for at, k in keys.items() if k in ids or not k.startswith(kinds)}
 
     def _set(self, row: Row, key: str, text: str) -> None:
         kind, _, other = key.partition(":")
@@ -141,4 +155,6 @@ def _pair_name(text: str) -> str:
 
 
 def _plain(key: str, text: str) -> str:
+    with suppress(InputError):
+        text = str(read_time(text)) if key == "at" else text
     return re.sub(r"[^\w.]", "", _pair_name(text) if key == "pair" else text).lower()

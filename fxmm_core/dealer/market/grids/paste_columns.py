@@ -4,10 +4,13 @@ import re
 from dataclasses import dataclass, replace
 
 from fxmm_core.dealer.market.grids import Grids
+from fxmm_core.dealer.market.grids.paste_day import own_profiles, profile_named
 from fxmm_core.dealer.market.grids.paste_formats import (
     CORRELATION,
     FULL_SPREAD,
     GRID_COLUMNS,
+    MARKOUT,
+    MOVE,
     REQUESTS,
     paste_format,
 )
@@ -20,6 +23,7 @@ from fxmm_core.parsing.sources import DataFile
 from fxmm_core.parsing.table import Table, find_table, require_size
 from fxmm_core.support.errors import InputError
 
+_BY_CURRENCY = {CORRELATION.name: "rho", MOVE.name: "move"}  # with the start of their keys
 _SIZE_HEADER = re.compile(
     r"(?:on your )?(bid|ask|offer|)\W*?([\d.]+) ?m?\W*(bid|ask|offer|)\W*", re.IGNORECASE
 )
@@ -39,14 +43,21 @@ def read_paste(file: DataFile, grids: Grids, grid: str, left: int) -> PastedTabl
     form = paste_format(grid, tuple(sorted({code for code in codes if code[:1].isalpha()})))
     table = _table(unpack(file)[0], form)
     matches = {name: match for name in table.names if (match := form.match(name))}
-    # A bare currency heads its correlations. Other bare qualifiers, such as "Desk", head nothing.
+    # A bare currency heads a column. Other bare qualifiers, such as "Desk", head nothing.
     strays = {
-        n: UNUSED for n, m in matches.items() if m.column is CORRELATION and not m.heading.currency
+        n: UNUSED
+        for n, m in matches.items()
+        if m.column.name in _BY_CURRENCY and not m.heading.currency
     }
     by_name = len(matches) > len(strays)
-    sizes = _request_columns(grids) if grid == "clients" else {}
-    of_sizes = {title for title, meaning in file.read_as.items() if meaning in sizes}
-    others = {title: UNUSED if title in of_sizes else text for title, text in file.read_as.items()}
+    # Some columns belong to a row of another grid: to a size, a pair or a currency.
+    owned = own_profiles(grids) if grid == "day" else {}
+    profiles = {n: m for n in table.names if (m := profile_named(n, form)) in owned}
+    by_name |= bool(profiles)
+    strays |= dict.fromkeys(profiles, UNUSED)
+    owned |= _request_columns(grids) if grid == "clients" else {}
+    chosen = {title for title, meaning in file.read_as.items() if meaning in owned}
+    others = {title: UNUSED if title in chosen else text for title, text in file.read_as.items()}
     reading = match_columns(replace(file, read_as=strays | others), table, form)
     fields = {each.position: each for each in reading.fields if _key(each)}
     keys = {at: _key(each) for at, each in fields.items()}
@@ -56,18 +67,18 @@ def read_paste(file: DataFile, grids: Grids, grid: str, left: int) -> PastedTabl
             fields[at], keys[at] = Field(at, reading.titles[at], column, heading), key
 
     in_order = [] if by_name else _in_grid_order(grids, grid)[left:]
-    for at, title in sorted(enumerate(reading.titles), key=lambda e: e[1] not in of_sizes):
-        if title in of_sizes:
-            place(at, sizes[file.read_as[title]], REQUESTS, Heading())
+    for at, title in sorted(enumerate(reading.titles), key=lambda e: e[1] not in chosen):
+        if title in chosen:
+            place(at, *owned[file.read_as[title]], Heading())
         elif title in file.read_as:
             continue
         elif at < len(in_order):
             place(at, *in_order[at])
         elif by_name:
-            for meaning in _requests_named(table.names[at]):
-                if meaning in sizes and at not in keys:
-                    place(at, sizes[meaning], REQUESTS, Heading())
-    meanings = {key: meaning for meaning, key in sizes.items()}
+            for meaning in (profiles.get(table.names[at], ""), *_requests_named(table.names[at])):
+                if meaning in owned and at not in keys:
+                    place(at, *owned[meaning], Heading())
+    meanings = {key: meaning for meaning, (key, _) in owned.items()}
     described = {at: meanings[key] for at, key in keys.items() if key in meanings}
     described |= {
         at: f"{each.column.label} (bps a day)"
@@ -75,10 +86,11 @@ def read_paste(file: DataFile, grids: Grids, grid: str, left: int) -> PastedTabl
         if "period" in each.column.takes and each.column.choices
         if each.heading.unit in ("", "bps") and not each.heading.period
     }
-    offered = {
-        REQUESTS.name: [*sizes],
-        CORRELATION.name: [f"{c} correlation" for c in form.currencies],
-    }
+    offered = {name: [f"{code} {name}" for code in form.currencies] for name in _BY_CURRENCY}
+    for meaning, (_, column) in owned.items():
+        offered.setdefault(column.name, [] if column is REQUESTS else [column.label]).append(
+            meaning
+        )
     columns = [replace(c, choices=offered.get(c.name, c.choices)) for c in form.columns]
     shown = replace(form, columns=columns, describe=lambda _: described)
     reading = replace(reading, file=file, format=shown, fields=tuple(fields.values()))
@@ -126,7 +138,7 @@ def _is_header(row: layout.Row, below: layout.Row, form: Format) -> bool:
     if any(map(is_number, row)):
         return False
     matches = filter(None, map(form.match, row))
-    if any(match.column not in (CORRELATION, REQUESTS) for match in matches):
+    if any(match.column.name not in (*_BY_CURRENCY, REQUESTS.name) for match in matches):
         return True
     over_numbers = [cell for cell, lower in zip(row, below, strict=False) if is_number(lower)]
     is_worded = all(
@@ -137,24 +149,28 @@ def _is_header(row: layout.Row, below: layout.Row, form: Format) -> bool:
 
 
 def _key(field: Field) -> str:
-    if field.column is CORRELATION:
-        return f"rho:{field.heading.currency}" if field.heading.currency else ""
+    if prefix := _BY_CURRENCY.get(field.column.name):
+        return f"{prefix}:{field.heading.currency}" if field.heading.currency else ""
     return {REQUESTS.name: "", FULL_SPREAD.name: "psi"}.get(field.column.name, field.column.name)
 
 
 def _in_grid_order(grids: Grids, grid: str) -> list[tuple[str, Column, Heading]]:
     columns = [(column.name, column, Heading()) for column in GRID_COLUMNS[grid]]
-    for row in grids[grid] if grid == "currencies" else ():
-        columns.append((f"rho:{row['id']}", CORRELATION, Heading(currency=row.get("currency", ""))))
+    column = CORRELATION if grid == "currencies" else MOVE
+    for row in grids["currencies"] if grid in ("currencies", "events") else ():
+        heading = Heading(currency=row.get("currency", ""))
+        columns.append((f"{_BY_CURRENCY[column.name]}:{row['id']}", column, heading))
     for side in ("bid", "ask") if grid == "clients" else ():
         columns += [(f"{side}:{row['id']}", REQUESTS, Heading()) for row in grids["sizes"]]
-    return columns
+    for key, column in own_profiles(grids).values() if grid == "day" else ():
+        columns += [(key, column, Heading())] if any(key in row for row in grids[grid]) else []
+    return columns + ([(MARKOUT.name, MARKOUT, Heading())] if grid == "clients" else [])
 
 
-def _request_columns(grids: Grids) -> dict[str, str]:
+def _request_columns(grids: Grids) -> dict[str, tuple[str, Column]]:
     """Return the keys of the columns of requests, by meanings such as "bid 5 M"."""
     return {
-        f"{side} {_size_name(row.get('size', ''))} M": f"{side}:{row['id']}"
+        f"{side} {_size_name(row.get('size', ''))} M": (f"{side}:{row['id']}", REQUESTS)
         for side in ("bid", "ask")
         for row in grids["sizes"]
     }

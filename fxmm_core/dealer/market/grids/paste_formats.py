@@ -29,6 +29,9 @@ CORRELATION = Column(
 REQUESTS = Column(
     "requests", r"(?:onyour)?\d+", "number", takes="scale", varies_by="side", keeps_all=True
 )
+MARKOUT = Column("markout", "markouts? ζ toxicity adverseselection", "number", units={"bps": 1.0})
+MOVE = Column("move", "_ jump sd stdev", "number", units=_IN_BPS, varies_by="currency")
+_RELATIVE = {"": 1.0, "%": 0.01}
 
 # A column's name is its key in the grid, and they are in the grid's order.
 GRID_COLUMNS = {
@@ -66,9 +69,22 @@ GRID_COLUMNS = {
         Column("alpha", "α", "number"),
         Column("beta", "β", "number", units={"bps": 1.0}),
     ],
+    "zone": [Column("timezone", "zone tz")],
+    "day": [
+        Column("from", "time hour start slot timeofday hourofday", labels_rows=True),
+        Column("flow", "requests activity", "number", takes="party", units=_RELATIVE),
+        Column("volatility", "vols? sigma σ", "number", units=_RELATIVE | {"bps": 1.0}),
+        Column("hedge_cost", "hedgingcost cost hedge hedging", "number", units=_RELATIVE),
+    ],
+    "events": [Column("name", "event release"), Column("at", "time when")],
 }
 FULL_SPREAD = _spread("full_spread", "(?:bidask|bidoffer|full|twoway)spread")  # twice ψ
-_OTHER_COLUMNS = {"currencies": [CORRELATION], "pairs": [FULL_SPREAD], "clients": [REQUESTS]}
+_OTHER_COLUMNS = {
+    "currencies": [CORRELATION],
+    "pairs": [FULL_SPREAD],
+    "clients": [REQUESTS, MARKOUT],
+    "events": [MOVE],
+}
 
 
 @lru_cache(maxsize=32)

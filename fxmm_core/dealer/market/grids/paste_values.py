@@ -60,7 +60,7 @@ def unit_remark(cells: Cells, field: Field) -> str:
             f"{shown(field.title)} is read as ψ, the cost from mid. If it is from bid to ask, read "
             "it as the full spread."
         )
-    is_bare = name == "volatility" and not said.stated()
+    is_bare = name == "volatility" and "period" in field.column.takes and not said.stated()
     if is_bare and (cells.quantities(field).values < _LIKE_A_PERCENT).all():
         return (
             "The volatilities are read as bps/√day, and look small for that. If they are in % a "
@@ -73,7 +73,7 @@ def _factor(cells: Cells, field: Field, unit: str, row: Row) -> float:
     """Return what turns a number in `unit`, which its cell or header gives, into the grid's."""
     column, period = field.column, field.heading.period
     factor = column.units.get(unit, math.nan) if unit in UNITS.values() else 1.0
-    if column.name in ("volatility", "drift"):
+    if "period" in column.takes and column.name in ("volatility", "drift"):
         if (unit == "%" and not period) or (period == "year" and not unit):
             doubt = "for a year or for a day" if unit else "in % or in bps"
             cause = f"Is the {column.label} under {shown(field.title)} {doubt}?"

@@ -20,12 +20,14 @@ def with_fitted_rows(grids: Grids, market: Market) -> Grids:
         if (text := row.get("size", "").strip())
         for side in ("bid", "ask")
     }
-    rows = [dict(row) for row in grids["clients"]]
+    # The grids go on from `market`, so its names are now their first.
+    rows = [row | {"was": row.get("tier", "").strip()} for row in grids["clients"]]
+    currencies = [r | {"was": r.get("currency", "").strip().upper()} for r in grids["currencies"]]
     for row in rows:
         pair, tier = (row.get(key, "").strip() for key in ("pair", "tier"))
         if pair and (name := (CurrencyPair.parse(pair).name, tier)) in stated:
             row |= {own: fitted[name][theirs] for own, theirs in columns.items()}
-    return grids | {"clients": rows}
+    return grids | {"clients": rows, "currencies": currencies}
 
 
 def detached_remarks(before: Market, after: Market, cause: str) -> list[str]:

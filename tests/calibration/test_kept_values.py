@@ -1,0 +1,56 @@
+"""A calibration keeps a market's markouts, day, events and rules, and marks an example's."""
+
+import numpy as np
+import pytest
+
+import fxmm_core as fx
+from fxmm_core.calibration.borrowed import with_borrowed_marked
+from fxmm_core.calibration.flow.summary import flow_from_summary
+from fxmm_core.calibration.proposal import propose
+from fxmm_core.dealer.market.assumed import in_words
+from tests.calibration.test_own_market import HISTORY, accepted
+from tests.dealer.market.test_clock_grids import DESK
+
+SUMMARY = "EURUSD T1 900 1.6 35%\nEURUSD T2 300 1.9 20%\nGBPUSD T1 500 2 30%\nUSDJPY T1 400 2 30%"
+
+
+def test_new_clients_on_a_new_ladder_keep_what_no_data_gives():
+    clients = flow_from_summary(SUMMARY, sizes=[1, 20])
+    market = accepted(accepted(DESK, clients), HISTORY)
+    for part in ("day", "events", "rules", "markout_seconds"):
+        assert getattr(market, part) == getattr(DESK, part)
+    assert DESK.markout[0].any()
+    for pair in ("EURUSD", "USDJPY"):  # a new pair takes the tier's
+        stream = market.stream_names.index((pair, "T1"))
+        assert market.markout[stream].tolist() == DESK.markout[0, [0, 3]].tolist()
+        assert f"{pair}.markout" in market.assumed
+    assert market == accepted(accepted(DESK, HISTORY), clients)
+
+
+def test_a_summarys_spread_includes_the_markout():
+    market = accepted(fx.load_market("eurusd-toxic"), flow_from_summary("EURUSD T1 900 1.6 35%"))
+    markup = fx.solve(market).quotes({})["bid_markup"].to_numpy()
+    dealt = 1 / (1 + np.exp(market.alpha[0] + market.beta[0] * markup))
+    assert market.markout.all()
+    assert 2 * np.average(markup, weights=dealt) == pytest.approx(1.6, rel=1e-3)
+
+
+def test_what_goes_with_a_tier_or_a_currency_is_named():
+    proposal = propose(DESK, flow_from_summary("EURUSD Funds 900 1.6 35%"), only=True)
+    warnings = " ".join(proposal.accepted()[1])
+    for words in ("T1 in EURUSD, so its markout", "T1, so its share of the skew", "for BoE"):
+        assert words in warnings
+
+
+def test_an_examples_day_events_and_markouts_are_marked_until_they_are_replaced():
+    example = fx.load_market("eurusd-payrolls")
+    marks = {"EURUSD.markout", "day.flow", "day.volatility", "day.hedge_cost", "day.events"}
+    calibrated = accepted(example, flow_from_summary("EURUSD T1 900 1.6 35%"))
+    assert marks < {*calibrated.assumed}
+    assert "client flow" not in in_words(calibrated.assumed)
+    assert not marks & {
+        *fx.edit_market(calibrated, day=False, events=[], markout={"T1": 0}).assumed
+    }
+    edited = fx.edit_market(example, markout={"T1": 0.7}, day={"flow": [*range(24)]})
+    found = {*with_borrowed_marked(edited).assumed}
+    assert (marks - found, "EURUSD.flow" in found) == ({"EURUSD.markout", "day.flow"}, True)
