@@ -11,9 +11,11 @@ from fxmm_core.conventions.units import (
     TICK_SECONDS,
     TICKS_PER_DAY,
     Floats,
+    Ints,
 )
 from fxmm_core.dealer.market.market import ASK, BID, Market
 from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.policy.schedule import IntradaySchedule
 from fxmm_core.dealer.simulation.run import Piece, Run
 from fxmm_core.dealer.simulation.state import HEDGE_COLUMNS
 
@@ -96,9 +98,11 @@ def sample_quotes(policy: Policy, day: pd.DataFrame, streams: Sequence[int]) -> 
     rung = int(market.sizes.argmin())
     chosen = np.array(streams, dtype=np.intp)
     if policy.schedule:
-        ticks_left = TICKS_PER_DAY - 1 - (day["seconds"] // TICK_SECONDS).astype(int)
-        moments = zip(map(policy.before_close, ticks_left), books, strict=True)
-        markups = np.array([now.markups_at(y, chosen)[..., rung] for now, y in moments])
+        ticks_left = TICKS_PER_DAY - 1 - np.arange(len(day))
+        starts = _changes(policy.schedule, ticks_left)
+        moments = map(policy.before_close, ticks_left[starts])
+        stretches = zip(moments, np.split(books, starts[1:]), strict=True)
+        markups = np.vstack([now.markups_at(y, chosen)[..., rung] for now, y in stretches])
     else:
         markups = policy.markups_at(books, chosen)[..., rung]
     pairs, tiers = np.array([market.stream_names[stream] for stream in streams]).T
@@ -112,3 +116,10 @@ def sample_quotes(policy: Policy, day: pd.DataFrame, streams: Sequence[int]) -> 
             "ask_markup": markups[..., ASK].T.ravel(),
         }
     )
+
+
+def _changes(schedule: IntradaySchedule, ticks_left: Ints) -> Ints:
+    """Return the places in `ticks_left` at which θ changes by enough to show in a quote."""
+    parts = [schedule.A, schedule.B, *([schedule.curved.weights] if schedule.curved else [])]
+    rows = np.hstack([part[ticks_left].reshape(len(ticks_left), -1) for part in parts]).round(8)
+    return np.flatnonzero(np.diff(rows, axis=0, prepend=np.inf).any(axis=1))
