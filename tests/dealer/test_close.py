@@ -13,12 +13,11 @@ from scipy.optimize import minimize_scalar
 import fxmm_core as fx
 from fxmm_core.dealer.market.write import market_to_toml
 from fxmm_core.dealer.simulation.dealer import Dealer
-from fxmm_core.dealer.simulation.engine.clock import follow_schedule
 from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.dealer.solvers.exact import on_grid
 from fxmm_core.dealer.solvers.riccati import RiccatiEquations
 from tests.dealer import reference
-from tests.dealer.engine_check import assert_engine_follows
+from tests.dealer.engine_check import assert_engine_follows, follow_schedule
 from tests.markets import document_of, documents, finished, market_of, text_of
 
 FIX = {"penalty": 0.2, "drift": {"EUR": {"15:30": 400, "16:00": 0}}}

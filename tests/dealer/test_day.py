@@ -13,11 +13,10 @@ import fxmm_core as fx
 from devtools.one_pair import OnePair
 from fxmm_core.dealer.market.write import market_to_toml
 from fxmm_core.dealer.simulation.dealer import Dealer
-from fxmm_core.dealer.simulation.engine.clock import follow_schedule
 from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.dealer.simulation.tape import Tape
 from fxmm_core.dealer.solvers.refined import backwards
-from tests.dealer.engine_check import assert_engine_follows, assert_matches
+from tests.dealer.engine_check import assert_engine_follows, assert_matches, follow_schedule
 from tests.markets import documents, expected, finished, market_of
 
 DAY = 86_400

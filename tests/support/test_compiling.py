@@ -185,12 +185,14 @@ def checkout(tmp_path):
     return Project(tmp_path)
 
 
-def test_swapping_two_of_the_dealers_fields_changes_no_hedge_cost(checkout):
+def test_swapping_two_of_the_dealers_fields_gives_the_engine_a_new_cache(checkout):
     script = """
-import fxmm_core as fx
-print(fx.simulate(fx.solve(fx.load_market("eurusd")), seconds=1e5).per_day["hedge_cost"])
+import json
+from fxmm_core.dealer.simulation.engine.loop import advance
+print(json.dumps(advance._cache._folder.name))
 """
     before = checkout.run(script)
+    assert checkout.run(script) == before
     (layout,) = (
         path
         for path in checkout.root.glob("fxmm_core/dealer/simulation/*.py")
@@ -198,7 +200,7 @@ print(fx.simulate(fx.solve(fx.load_market("eurusd")), seconds=1e5).per_day["hedg
     )
     fields = "    true_psi: Floats\n", "    true_eta: Floats\n"
     checkout.edit(layout, "".join(fields), "".join(reversed(fields)))
-    assert checkout.run(script) == before > 0
+    assert checkout.run(script) != before
 
 
 def test_the_triangles_kernels_heal_and_follow_the_options_of_compiling(checkout):

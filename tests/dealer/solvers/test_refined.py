@@ -11,10 +11,9 @@ from devtools.one_pair import OnePair
 from devtools.random_markets import random_market
 from fxmm_core.dealer.policy.clients import best_markup, fill_probability
 from fxmm_core.dealer.simulation.dealer import Dealer
-from fxmm_core.dealer.simulation.engine.clock import follow_schedule
 from fxmm_core.dealer.solvers.exact import on_grid
 from fxmm_core.dealer.solvers.refined.trades import Trades
-from tests.dealer.engine_check import assert_engine_follows
+from tests.dealer.engine_check import assert_engine_follows, follow_schedule
 from tests.markets import TESTS
 
 
