@@ -13,8 +13,8 @@ fxmm.files = {
     input.click();
   },
 
-  async save(route, link, failed) {
-    const answer = await fxmm.ask(route, { link });
+  async save(route, link, failed, more = {}) {
+    const answer = await fxmm.ask(route, { link, ...more });
     if (answer.problem) failed(answer.problem.message);
     else fxmm.files.offer(answer);
   },

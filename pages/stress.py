@@ -51,7 +51,7 @@ def options(market: Market) -> list[Component]:
             "Your shock",
             "Changes made together. Multiples: vol_scale (volatility), rho_scale (correlation), "
             "flow, psi (hedging spread), eta (cost of hedging fast) and impact. Values: imbalance, "
-            f"vol.{market.currencies[0]} and informed.{market.tiers[0]}",
+            f"vol.{market.currencies[0]}, markout.{market.tiers[0]} and informed.{market.tiers[0]}",
             "e.g. vol_scale=3, flow=0.5",
             190,
         ),

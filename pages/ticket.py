@@ -20,6 +20,7 @@ from fxmm_core.dashboard.page.inputs import Inputs, stopped_board
 from fxmm_core.dashboard.page.page import Page, register_page
 from fxmm_core.dashboard.page.table_answers import DECIMAL, ReadingOption
 from fxmm_core.dashboard.page.tables import TableBox
+from fxmm_core.dashboard.scenario.clock import TIME
 from fxmm_core.dashboard.scenario.problems import SettingError
 from fxmm_core.dashboard.scenario.scenario import PAGE_PREFIX
 from fxmm_core.dashboard.scenario.sliders import HELD
@@ -33,11 +34,14 @@ from fxmm_core.dealer.market.positions import (
 )
 from fxmm_core.dealer.market.spots import parse_spot
 from fxmm_core.dealer.market.typed_positions import TYPED_NAMES
+from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.requests import StudyRequest
 from fxmm_core.dealer.studies.ticket import positions_of, skew_table, ticket
 from fxmm_core.dealer.studies.ticket_gaps import is_valued_at, priced_like, without_spot
+from fxmm_core.dealer.studies.ticket_time import at_present, local_time
 from fxmm_core.figures.common.board import Board
+from fxmm_core.figures.studies.session_cards import cards_board
 from fxmm_core.figures.studies.ticket import UNITS, ticket_board
 from fxmm_core.figures.studies.what_if import what_if_board
 from fxmm_core.parsing.numbers import parse_millions
@@ -50,6 +54,7 @@ _REFUSED = (
     "The book typed on Ticket was refused, so the inventory held is still the last valid one. "
     "Correct it on Ticket."
 )
+_PRINT = widgets.button("Print", "print", "Print these cards alone")
 _MOST_SPOTS = 12  # a larger market's crosses follow from its other pairs
 
 
@@ -103,9 +108,16 @@ def _book(inputs: Inputs) -> dict[str, Any]:
     )
 
 
+def _policy(inputs: Inputs) -> Policy:
+    """Return the policy at the time chosen, or else at the present time."""
+    if inputs.scenario.has_time:
+        return inputs.policy
+    return at_present(inputs.policy, inputs.now)
+
+
 def _priced(inputs: Inputs) -> Report:
     """Return the ticket. A bad spot blanks its own prices, unless the book is valued at it."""
-    policy, book, unread = inputs.policy, _book(inputs), _typed_spots(inputs)[1]
+    policy, book, unread = _policy(inputs), _book(inputs), _typed_spots(inputs)[1]
     inputs.errors.extend(unread.values())
     with inputs.errors_beside("positions"):
         report = ticket(policy, **book)
@@ -151,7 +163,7 @@ def _what_if(inputs: Inputs) -> StudyRequest:
             "100",
         ),
     }
-    policy = inputs.policy
+    policy = _policy(inputs)
     trade |= {"seed": inputs.seed(), "method": policy.method, "time": policy.time}
     return StudyRequest("what_if", inputs.market, _book(inputs) | trade, policy)
 
@@ -160,12 +172,20 @@ def tasks(inputs: Inputs) -> list[Report | StudyRequest]:
     found: list[Report | StudyRequest] = [_ticket(inputs)]
     with inputs.apart():
         found.append(_what_if(inputs))
+    if (market := inputs.market).day or market.events:
+        today = local_time(market, inputs.now).date().isoformat()
+        arguments = {"method": inputs.policy.method, "date": today}
+        found.append(StudyRequest("cards", market, arguments, inputs.policy))
     return found
 
 
 def result(inputs: Inputs) -> Board:
     report, stream = inputs.results["ticket"], inputs.market.stream_names[inputs.stream()]
-    shown = ticket_board(report, inputs.choice("unit", UNITS, "bps"), stream, _held(report))
+    unit, is_present = inputs.choice("unit", UNITS, "bps"), not inputs.scenario.has_time
+    time = {TIME: report.facts["time"]} if inputs.market.day and is_present else {}
+    shown = ticket_board(report, unit, stream, _held(report) | time, is_present=is_present)
+    if "cards" in inputs.results:
+        shown |= cards_board(inputs.results["cards"], inputs.link["market"])
     if "what_if" in inputs.results:
         return shown | what_if_board(priced_like(inputs.results["what_if"], report), inputs.style)
     is_stopped = any(not each.key.startswith(f"{PAGE_PREFIX}spot.") for each in inputs.errors)
@@ -174,7 +194,7 @@ def result(inputs: Inputs) -> Board:
 
 def export_skews(inputs: Inputs) -> pd.DataFrame:
     along = inputs.choice("along", (_EVERY, *inputs.market.currencies), _EVERY)
-    policy, held = inputs.policy, positions_of(inputs.results["ticket"])
+    policy, held = _policy(inputs), positions_of(inputs.results["ticket"])
     return skew_table(policy, held, currency=None if along == _EVERY else along)
 
 
@@ -242,6 +262,7 @@ page = Page(
         panel("skews", 12, header=slot("stream")),
         panel("deal", 6, form=slot("deal", "form")),
         panel("path", 6),
+        panel("cards", 12, header=html.Div(_PRINT, className="tools")),
     ],
     slots={
         "book": book_form,

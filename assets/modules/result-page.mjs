@@ -1,6 +1,7 @@
 // Draws every `Page`. It asks for the result as the controls move, and once they rest it starts the
 // page's slow tasks and polls until they have ended.
 import { openIntoBox } from "./box-file.mjs";
+import { showCards } from "./cards.mjs";
 import { showError } from "./notices.mjs";
 import { keepDerived } from "./own-markets.mjs";
 import { showReading } from "./reading.mjs";
@@ -17,7 +18,7 @@ import { recallTicks } from "./ticks.mjs";
  * @property {number} progress
  * @property {string | null} drawn The signature of the result.
  * @property {object[]} tiles
- * @property {Record<string, object>} panels
+ * @property {Record<string, {cards?: import("./cards.mjs").Card[]}>} panels
  * @property {string[]} warnings
  * @property {Problem[]} errors Each has stopped a part of the result.
  * @property {Changes} carried The settings that the page gives to the others.
@@ -47,6 +48,8 @@ let run = Promise.resolve();
 let polling;
 /** @type {string | null} The link whose run the user cancelled. */
 let cancelledLink = null;
+/** When the result was asked for. A ticket is priced for then, in its polls and downloads too. */
+let now = new Date();
 
 const route = () => `page/${scenario.root().id}`;
 const interrupt = () => polling?.abort();
@@ -60,7 +63,7 @@ const interrupt = () => polling?.abort();
 function ask(link, starts, signal) {
   // A refusal may have changed the controls, so the next answer has to be a full one.
   const drawn = (!scenario.problem && last.drawn) || "";
-  return shell.ask(route(), { link, run: starts, drawn, watcher: shell.watcher, dark: shell.isDark() }, signal);
+  return shell.ask(route(), { link, now, run: starts, drawn, watcher: shell.watcher, dark: shell.isDark() }, signal);
 }
 
 function showControlState() {
@@ -106,6 +109,7 @@ async function show(link, answer) {
     card.classList.toggle("stale", !panel);
     if (panel) await boards.showPanel(card, panel);
     else if (done) delete card.dataset.shows;
+    if (panel?.cards) showCards(card, panel.cards);
     recallTicks(card);
   }
 }
@@ -123,6 +127,7 @@ function clear() {
 /** @param {string} link */
 async function draw(link) {
   keepUploadAnswers();
+  now = new Date();
   const answer = await ask(link, false);
   if (String(scenario.settings) !== cancelledLink) cancelledLink = null;
   if (!answer.problem && (answer.done || cancelledLink === null)) showProgress(answer);
@@ -224,6 +229,7 @@ export const resultPage = {
   actions: {
     send,
     run: runAgain,
+    print: () => window.print(),
     "read-file": openIntoBox,
     cancel() {
       cancelledLink = String(scenario.settings);
@@ -232,7 +238,7 @@ export const resultPage = {
     download({ dataset: { name } }) {
       if (name === "market") scenario.download("download/market");
       else if (scenario.problem) showError("Correct the setting in error first, or this would be an older result.");
-      else scenario.download(`${route()}/download/${name}`);
+      else scenario.download(`${route()}/download/${name}`, { now });
     },
   },
 };

@@ -295,9 +295,10 @@ export function adopt(opened) {
 /**
  * Downloads from a route, for the last link that was drawn.
  * @param {string} route
+ * @param {object} more Further keys of the question.
  */
-export function download(route) {
-  if (isOpen) files.save(route, keptLink() ?? String(settings), showError);
+export function download(route, more = {}) {
+  if (isOpen) files.save(route, keptLink() ?? String(settings), showError, more);
 }
 
 /**

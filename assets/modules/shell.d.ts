@@ -65,10 +65,10 @@ interface Window {
     files: {
       choose(limit: number, opened: (link: string) => void, failed: (message: string) => void): void;
       copyAddress(button: HTMLElement): Promise<void>;
-      save(route: string, link: string, failed: (message: string) => void): Promise<void>;
+      save(route: string, link: string, failed: (message: string) => void, more?: object): Promise<void>;
     };
     handover: { leave(notices: string[], before?: string): void; take(): { notices: string[]; before?: string } };
-    sheets: { ticked(card: Element | null): Record<string, boolean> };
+    sheets: { draw(card: Element, sheet: object): void; ticked(card: Element | null): Record<string, boolean> };
     training: {
       addressOf(path: string, secrets?: Record<string, string>): string;
       // biome-ignore lint/suspicious/noExplicitAny: each route has its own answer

@@ -29,8 +29,13 @@ def add_policy_arguments(parser: ArgumentParser) -> None:
     add_common_arguments(parser)
 
 
-def add_time(parser: ArgumentParser) -> None:
-    parser.add_argument("--time", metavar="HH:MM", help="the time of day, in a market with a close")
+def add_time(parser: ArgumentParser, default: str = "") -> None:
+    parser.add_argument(
+        "--time",
+        metavar="HH:MM",
+        help="the time of day in a market with a [day], events or a close, in the [day]'s time "
+        f"zone (default: {default}just after any close, or else 00:00)",
+    )
 
 
 def add_scheduler(parser: ArgumentParser) -> None:

@@ -23,6 +23,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
+    from fxmm_core.dealer.studies.ticket_time import time_facts, time_in_words
+
     policy = solved_policy(options)
     reference = policy.market.reference
     with located("--inventory"), catch_warnings(action="ignore", category=UserWarning):
@@ -40,7 +42,7 @@ def run(options: Namespace) -> None:
 
     def text() -> str:
         book = ", ".join(f"{code} {amount:+g}" for code, amount in inventory.items()) or "flat"
-        when = f" at {policy.time}" if policy.time else ""
+        when = time_in_words(policy)
         markup, price = "{:.3f}".format, "{:.7g}".format
         formats = {"bid_markup": markup, "ask_markup": markup, "bid": price, "ask": price}
         ladder = quotes.to_string(
@@ -63,7 +65,7 @@ def run(options: Namespace) -> None:
         for row in quotes.to_dict("records")
     ]
     result = {"quotes": rows, "hedge_rates": rates.to_dict(), "spots_date": day}
-    report(options, result, text, warnings)
+    report(options, result | time_facts(policy), text, warnings)
 
 
 def _inventory(entries: list[str]) -> dict[str, float]:

@@ -20,7 +20,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from fxmm_core.figures.common.board import Board
+    from fxmm_core.figures.common.board import Board, Panel
+    from fxmm_core.figures.studies.hours import hours_sheet
     from fxmm_core.figures.studies.simulation import simulation_board
 
     request = studies.request(options, "simulate", market_of(options))
@@ -36,6 +37,8 @@ def run(options: Namespace) -> None:
     def text() -> str:
         panels = simulation_board(report, studies.style_of(report.market)).panels
         del panels["split"]  # the daily means give it
+        if report.market.follows_clock:
+            panels["hours"] = Panel("By hour", hours_sheet(report))
         return f"{_means(report)}\n\n{Board(panels=panels).text()}"
 
     studies.publish(options, [report], text)
@@ -59,6 +62,7 @@ def _means(report: "Report") -> str:
         ("Client volume", day["client_volume"], amount),
         ("Hedge volume", day["hedge_volume"], amount),
         ("Fees", day["fees"], reference),
+        *([("Markout", -day["markout"], reference)] if report.market.markout.any() else []),
         ("Hedging cost", -day["hedge_cost"], reference),
         ("Market impact", day["impact"], reference),
         ("Drift", day["drift"], reference),

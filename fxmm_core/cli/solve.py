@@ -18,10 +18,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
+    from fxmm_core.dealer.studies.ticket_time import time_facts, time_in_words
+
     policy = solved_policy(options)
     market = policy.market
 
     def text() -> str:
+        when = time_in_words(policy)
         table = policy.A.assign(B=policy.B).to_string(float_format="{:.6g}".format)
         if policy.method != "riccati":
             table += f"\n\nThat is the quadratic nearest to the {policy.method} solution."
@@ -31,8 +34,9 @@ def run(options: Namespace) -> None:
                 note += f" Riccati's is {policy.details['riccati_objective']:,.0f}."
             table += f"\n{note}"
         return (
-            f"Value function θ(y) = −y′Ay − y′B at γ = {market.risk_aversion:g}, with y in "
-            f"M {market.reference}.\nA is in bps per M, and B in bps.\n\n{table}"
+            f"Value function θ(y) = −y′Ay − y′B at γ = {market.risk_aversion:g}"
+            f"{when and f',{when}'}, with y in M {market.reference}.\n"
+            f"A is in bps per M, and B in bps.\n\n{table}"
         )
 
     result = {
@@ -40,4 +44,5 @@ def run(options: Namespace) -> None:
         "A": policy.value.A.tolist(),
         "B": policy.value.B.tolist(),
     } | ({"details": dict(policy.details)} if policy.details else {})
-    report(options, result, text, [*policy.warnings, *assumed_warnings(market.assumed)])
+    warnings = [*policy.warnings, *assumed_warnings(market.assumed)]
+    report(options, result | time_facts(policy), text, warnings)

@@ -13,7 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--shock",
         action="append",
         metavar="KEY=VALUE,…",
-        help="changes made together, such as vol_scale=2,flow=0.5 or informed.T1=0.3; repeat it "
+        help="changes made together, such as vol_scale=2,flow=0.5 or markout.T1=0.3; repeat it "
         "for more shocks (default: six usual ones)",
     )
 

@@ -1,20 +1,22 @@
-"""Quote and hedge a real book, and price one large trade."""
+"""Quote and hedge a real book, price one large trade, or print session cards."""
 
 from argparse import ArgumentParser, Namespace
 
 import fxmm_core
 from fxmm_core.cli import studies
-from fxmm_core.cli.common import add_time, solved_policy
+from fxmm_core.cli.common import add_time, market_of, solved_policy
 from fxmm_core.cli.tables import add_table_arguments, table_file
 from fxmm_core.dealer.market import limits
 from fxmm_core.parsing.numbers import BARE_SCALES, parse_millions
 from fxmm_core.parsing.sources import File
 from fxmm_core.support.errors import InputError, located, shown
 
+_OF_ONE_BOOK = ("time", "position", "positions", "spot", "what_if", "explain", "skew_table")
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     studies.add_output_arguments(parser)
-    add_time(parser)
+    add_time(parser, "now if there is a [day]; if not, ")
     add = parser.add_argument
     add("--position", action="append", default=[], metavar="CCY=AMOUNT", help="such as EUR=25m")
     add("--positions", metavar="FILE", help="a table, or one a line; - reads standard input")
@@ -36,18 +38,35 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="CCY",
         help="add markups by inventory to --json and --csv, along one currency or each",
     )
+    add(
+        "--cards",
+        nargs="?",
+        const="",
+        metavar="YYYY-MM-DD",
+        help="print a card for each trading session and event instead, with the world's clocks as "
+        "on that date (default: today)",
+    )
 
 
 def run(options: Namespace) -> None:
+    if options.cards is None:
+        _print_ticket(options)
+    else:
+        _print_cards(options)
+
+
+def _print_ticket(options: Namespace) -> None:
     from fxmm_core.dealer.analysis.curves import stream_index
     from fxmm_core.dealer.studies.requests import StudyRequest
     from fxmm_core.dealer.studies.ticket import positions_of
+    from fxmm_core.dealer.studies.ticket_time import at_present
     from fxmm_core.figures.common.board import Panel
     from fxmm_core.figures.common.columns import columns_board
     from fxmm_core.figures.studies.ticket import UNITS, ladder_sheet, ticket_board
     from fxmm_core.figures.studies.what_if import what_if_board
 
     policy = solved_policy(options)
+    policy = at_present(policy) if options.time is None else policy
     market = policy.market
     typed = ["\n".join(options.position)]
     sources: list[File] = [*typed]
@@ -85,7 +104,9 @@ def run(options: Namespace) -> None:
         more_tables["skew_table"] = table
 
     def text() -> str:
-        board = ticket_board(reports[0], "bps", market.stream_names[stream])
+        board = ticket_board(
+            reports[0], "bps", market.stream_names[stream], is_present=options.time is None
+        )
         if reports[0].table["mid"].notna().any():
             for unit in ("price", "pips"):
                 board.panels[unit] = Panel(UNITS[unit], ladder_sheet(reports[0], unit))
@@ -96,6 +117,23 @@ def run(options: Namespace) -> None:
         return board.text()
 
     studies.publish(options, reports, text, more_tables)
+
+
+def _print_cards(options: Namespace) -> None:
+    from fxmm_core.dealer.studies.requests import StudyRequest
+    from fxmm_core.dealer.studies.session_cards import read_date
+    from fxmm_core.figures.studies.session_cards import cards_board
+
+    for name in _OF_ONE_BOOK:
+        if getattr(options, name) not in (None, []):
+            raise InputError(
+                f"--cards are for any book at any time, so --{name.replace('_', '-')} does not "
+                "apply. Leave out one of the two."
+            )
+    with located("--cards"):
+        date = {"date": read_date(options.cards).isoformat()} if options.cards else {}
+    request = StudyRequest("cards", market_of(options), date | {"method": options.method})
+    studies.run_one(options, request, lambda report, _: cards_board(report))
 
 
 def _spots(entries: list[str]) -> dict[str, float]:

@@ -106,7 +106,9 @@ def test_every_page_shows_what_its_command_prints(post, run, page, settings, fla
 def test_every_page_takes_another_method_or_a_close(post, page, settings):
     link = f"market=eurusd-one-way&{QUICK}"
     plain, other = (finished(post, page, link + more) for more in ("", f"&{settings}"))
-    assert other["panels"].keys() == plain["panels"].keys()
+    by_hour = {name for name in other["panels"] if name.startswith("hour_")}
+    assert other["panels"].keys() - by_hour == plain["panels"].keys()
+    assert bool(by_hour) == (page == "simulate" and "close" in settings)
     assert other["panels"] != plain["panels"]
 
 
@@ -187,3 +189,17 @@ def test_a_shared_run_stops_only_when_its_last_page_leaves(post):
     post("leave", "", watcher="b")
     job.join(20)
     assert not running()
+
+
+def test_the_ticket_and_its_downloads_are_for_the_time_that_the_page_asked(post):
+    link, now = "market=eurusd-payrolls&lab.deal_size=5", "2026-07-03T12:20:40.000Z"
+    for _ in polls("ticket"):
+        if (answer := post("ticket", link, now=now, run=True, watcher="ticket"))["done"]:
+            break
+    assert answer["tiles"][0]["value"] == "13:20"
+    assert answer["warnings"][0].startswith("Payrolls is in 10 min")
+    assert len(answer["panels"]["cards"]["cards"]) == 5
+    saved = json.loads(post("ticket/download/result", link, now=now)["text"])["studies"]
+    assert [each["arguments"].get("time") for each in saved] == ["13:20", "13:20", None]
+    assert saved[2]["arguments"]["date"] == "2026-07-03"
+    assert post("ticket", f"{link}&time=03:00", now=now)["tiles"][0]["value"] == "03:00"

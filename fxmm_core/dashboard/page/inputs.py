@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 from typing import Any, NoReturn, TypeVar
 
@@ -55,6 +56,7 @@ class Inputs:
     link: Link
     theme: Theme = LIGHT
     ticks: Mapping[str, bool] = field(default_factory=dict)  # the boxes changed in a table
+    now: datetime | None = None  # the browser's time, if it gave one
     results: Results = field(default_factory=Results)
     warnings: list[str] = field(default_factory=list)  # shown above the result
     errors: list[SettingError] = field(default_factory=list)  # each stops a part of it

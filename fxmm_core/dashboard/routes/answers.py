@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import asdict
+from datetime import UTC, datetime
 from typing import Annotated, Any, TypeVar
 
 import orjson
 import pandas as pd
 from flask import Response, request
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import AwareDatetime, BaseModel, Field, ValidationError
 
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dashboard.live.overlays import range_text
@@ -25,6 +26,8 @@ from fxmm_core.support.errors import FxmmError, InputError
 
 Shape = TypeVar("Shape", bound=BaseModel)
 
+_EARLIEST, _LATEST = (datetime(year, 1, 1, tzinfo=UTC) for year in (1900, 9000))
+
 
 class Question(BaseModel):
     """The body of a request from one of the app's pages."""
@@ -37,6 +40,8 @@ class Question(BaseModel):
     moving: bool = False  # whether the badge must answer at once, as the controls still move
     drawn: str = ""  # the signature of the result on screen, or the link of the overlays there
     ticks: dict[str, bool] = {}  # the boxes that the user changed in a table
+    # When the page last asked for a new result, so that its polls and downloads are of that time.
+    now: Annotated[AwareDatetime, Field(gt=_EARLIEST, lt=_LATEST)] | None = None
 
     @property
     def theme(self) -> Theme:
@@ -85,7 +90,8 @@ def panel_json(panel: Panel) -> dict[str, Any]:
         "ticks": list(content.ticks[:MOST_ROWS]),
     }
     caption = content.caption + more * (len(rows) > MOST_ROWS)
-    return {"title": panel.title, "caption": caption, "sheet": sheet}
+    cards = {"cards": list(map(panel_json, content.cards))} if content.cards else {}
+    return {"title": panel.title, "caption": caption, "sheet": sheet} | cards
 
 
 def board_json(board: Board) -> dict[str, Any]:

@@ -105,7 +105,7 @@ def send(name: str) -> Response:
 
 def _open(name: str, query: Question) -> tuple[Page, Inputs]:
     page = current_app.config[PAGES].get(name) or abort(404)
-    inputs = Inputs(parse_link(query.link), query.theme, query.ticks)
+    inputs = Inputs(parse_link(query.link), query.theme, query.ticks, query.now)
     if not page.form:
         _ = inputs.scenario  # an error in the sidebar comes before any in the page's own controls
     return page, inputs
@@ -177,7 +177,8 @@ def _progress(tasks: Sequence[Task], inputs: Inputs, query: Question) -> dict[st
 
 def _signature(tasks: Sequence[Task], inputs: Inputs) -> str:
     """Return a text that changes whenever the page's result would."""
-    sources = inputs.link, inputs.theme, [task.key for task in tasks], list(inputs.results)
+    times = [each.arguments.get("time") for each in _reports(inputs)]
+    sources = inputs.link, inputs.theme, [task.key for task in tasks], list(inputs.results), times
     return hashlib.sha256(repr(sources).encode()).hexdigest()
 
 

@@ -5,8 +5,9 @@ import pandas as pd
 
 from fxmm_core.conventions.units import MONEY_PER_BPS_M, Floats
 from fxmm_core.dealer.simulation.outcome import Outcome
+from fxmm_core.dealer.simulation.tape import by_channel
 
-_FLOW = ["requests", "trades", "client_volume", "fees"]
+_FLOW = ["requests", "trades", "client_volume", "fees", "markout"]
 
 
 def flow_tables(outcome: Outcome) -> dict[str, pd.DataFrame]:
@@ -21,6 +22,7 @@ def flow_tables(outcome: Outcome) -> dict[str, pd.DataFrame]:
             "trades": ledger.fills / days,
             "client_volume": ledger.fills * market.sizes[rung] / days,
             "fees": MONEY_PER_BPS_M * ledger.fees / days,
+            "markout": outcome["markout"] * _markout_shares(outcome),
         }
     )
 
@@ -51,8 +53,20 @@ def currency_table(outcome: Outcome, by_pair: pd.DataFrame) -> pd.DataFrame:
             "fees": by_pair["fees"].to_numpy() @ shares,
             "hedge_cost": by_pair["hedge_cost"].to_numpy() @ shares,
             "impact": MONEY_PER_BPS_M * ledger.impact / days,
+            "markout": by_pair["markout"].to_numpy() @ shares,
         }
     )
+
+
+def _markout_shares(outcome: Outcome) -> Floats:
+    """Share the markout among channels as Σ z·ζ over their fills.
+
+    That is exact for an instant move. A slow one is charged on the book, which is no one tier's.
+    """
+    costs = by_channel(outcome.market.markout * outcome.market.sizes)
+    dealt = costs * outcome.ledger.fills
+    weights = dealt if dealt.any() else costs * outcome.ledger.requests
+    return np.asarray(weights / (weights.sum() or 1))
 
 
 def _by_pair(outcome: Outcome, by_venue: Floats) -> Floats:

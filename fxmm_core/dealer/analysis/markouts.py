@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from fxmm_core.conventions.units import TICK_DAYS, TICK_SECONDS
+from fxmm_core.conventions.units import TICK_DAYS, TICK_SECONDS, TICKS_PER_DAY, Floats
 from fxmm_core.dealer.market.market import SIDE_SIGN, Market
+from fxmm_core.dealer.market.timetable import timetable
+from fxmm_core.dealer.policy.value import curvature_along
 from fxmm_core.dealer.simulation.run import Piece
 from fxmm_core.dealer.simulation.tape import tick_of
 
@@ -20,7 +22,7 @@ class Markouts:
         tiers = len(market.tiers)
         self._recent = np.zeros((_TICKS, tiers, len(market.currencies)))  # bought in each tick
         self._gains = np.zeros((_TICKS + 1, tiers))  # at the trade, then over each later tick
-        self._volume, self._variance = np.zeros(tiers), np.zeros(tiers)
+        self._volume, self._variance = np.zeros(tiers), np.zeros_like(self._gains)
 
     def observe(self, piece: Piece) -> None:
         market, dealt = self._market, piece.journal.dealt
@@ -39,14 +41,25 @@ class Markouts:
             self._gains[lag] += np.einsum("tki,ti->k", history[_TICKS - lag : -lag], moves)
         self._gains[0] += np.bincount(tier, size * dealt[filled], len(market.tiers))
         self._volume += np.bincount(tier, size, len(market.tiers))
-        self._variance += np.einsum("tki,tki->k", bought @ market.covariance, bought) * TICK_DAYS
+        self._add_variance(history, round(piece.start / TICK_SECONDS))
         self._recent = history[-_TICKS:].copy()
+
+    def _add_variance(self, history: Floats, first_tick: int) -> None:
+        """Add the variance of the gains, at the volatility of each trade's time, and of events."""
+        table, bought = timetable(self._market), history[_TICKS:]
+        ticks = (first_tick + np.arange(len(bought))) % TICKS_PER_DAY
+        scaled = bought * table.volatility[table.slot_by_tick[ticks], None]
+        variance = curvature_along(scaled, self._market.covariance).sum(axis=0)
+        self._variance[1:] += variance * TICK_DAYS
+        for row, event in np.argwhere(ticks[:, None] == table.event_ticks):
+            by_lag = history[row : row + _TICKS][::-1]
+            self._variance[1:] += curvature_along(by_lag, table.event_covariances[event])
 
     def table(self) -> pd.DataFrame:
         """Tabulate markouts in bps. The margin takes ticks as independent, so it errs wide."""
         dealing, lags = self._volume > 0, np.arange(_TICKS + 1)
         volume = self._volume[dealing]
-        error = np.sqrt(np.outer(lags, self._variance[dealing])) / volume
+        error = np.sqrt(np.maximum(self._variance[:, dealing].cumsum(axis=0), 0)) / volume
         return pd.DataFrame(
             {
                 "tier": np.array(self._market.tiers)[dealing].repeat(len(lags)),

@@ -11,25 +11,28 @@ CAUSES = ("own_position", "correlated_positions", "size_cost", "flow_imbalance")
 
 
 def skew_split(policy: Policy, y: Floats) -> pd.DataFrame:
-    """Split each markup, in bps, into a base, the four `CAUSES` and the effect of desk rules.
+    """Split each markup, in bps, into a base, adverse selection, the `CAUSES` and desk rules.
 
-    The causes add up to the reservation cost, and the markup is a curve in that sum. Each gets its
-    share of the curve's rise from the base, at zero cost, so the order of causes plays no part.
+    The base is the markup at no cost, and adverse selection is what the tier's markout adds to it,
+    whatever the book. The causes add up to the reservation cost, and the markup is a curve in that
+    sum. Each gets its share of the curve's further rise, so the order of causes plays no part.
     """
     market, shape = policy.market, policy.market.intensity.shape
     costs = _causes_of_cost(policy, y)[:, market.stream_pair]
     total = costs.sum(axis=0)
     curve = market.alpha[:, None], market.beta[:, None], market.markout[:, None]
-    base, without_rules = np.broadcast_to(best_markup(*curve), shape), policy.free_markups_at(y)
+    base, informed = (np.broadcast_to(best_markup(*curve[:2], p), shape) for p in (0, curve[2]))
+    without_rules = policy.free_markups_at(y)
     tiny = np.abs(total) < 1e-7
     slope_at_base = 1 + hamiltonian_slopes(*curve)[0]
-    slope = np.where(tiny, slope_at_base, (without_rules - base) / np.where(tiny, 1, total))
+    slope = np.where(tiny, slope_at_base, (without_rules - informed) / np.where(tiny, 1, total))
     markup = policy.markups_at(y)
 
     stream, side, rung = np.indices(shape).reshape(3, -1)
     pairs, tiers = np.array(market.stream_names)[stream].T
     labels = {"pair": pairs, "tier": tiers, "size": market.sizes[rung]}
-    parts = {"base": base} | dict(zip(CAUSES, slope * costs, strict=True))
+    parts = {"base": base, "adverse_selection": informed - base}
+    parts |= dict(zip(CAUSES, slope * costs, strict=True))
     parts |= {"desk_rules": markup - without_rules, "markup": markup}
     return pd.DataFrame(
         labels

@@ -9,6 +9,9 @@ dial multiplies a natural scale that comes from the market, so that one dial ser
     band    ψ as the hedging rule sees it, and so the position at which hedging starts
     speed   the speed of hedging
     gamma   the risk aversion γ
+
+Each knows the markouts, and adds a tier's to the cost of its trades. Only "No crosses" follows the
+clock. The others keep one setting, tuned over whole days, and pay each hour's costs.
 """
 
 from collections.abc import Callable
@@ -30,6 +33,7 @@ from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.policy.value import QuadraticValue, curvature_along
 from fxmm_core.dealer.solvers import riccati_policy
 from fxmm_core.dealer.solvers.riccati import solve_each_alone
+from fxmm_core.dealer.solvers.typical_time import at_typical_time
 
 NAMES = {
     "fixed_spread": "Fixed spread",
@@ -188,14 +192,23 @@ class Baselines:
 
 
 def describe_policy(policy: Policy, market: Market) -> dict[str, Any]:
-    """Describe a policy in a desk's units. Spreads are of each first tier's smallest size."""
+    """Describe a policy in a desk's units. Spreads are of each first tier's smallest size.
+
+    An informed tier's is of its first pair. A policy that follows a day is taken at a typical time.
+    """
     believed, n = policy.market, len(market.currencies)
     described: dict[str, Any] = {}
+    if policy.schedule and (market.day or market.events):
+        policy = at_typical_time(policy)
+        described["time"] = policy.time
     if policy.linear:
         spreads = 2 * policy.linear.flat_markups[:, market.sizes.argmin()]
         described["spread_bps"] = {}
-        for (pair, _), spread in zip(market.stream_names, spreads.tolist(), strict=True):
+        for stream, (pair, tier) in enumerate(market.stream_names):
+            spread = float(spreads[stream])
             described["spread_bps"].setdefault(pair, spread)
+            if market.markout[stream].any():
+                described.setdefault("informed_spread_bps", {}).setdefault(tier, spread)
         if policy.linear.skew_share:
             slopes = 2 * policy.linear.skew_share * np.diag(policy.value.A)
             described["skew_bps_per_m"] = dict(zip(market.currencies, slopes.tolist(), strict=True))

@@ -13,6 +13,7 @@ from fxmm_core.dealer.studies.accuracy import accuracy
 from fxmm_core.dealer.studies.compare import compare
 from fxmm_core.dealer.studies.frontier import frontier, gamma_for_limit
 from fxmm_core.dealer.studies.report import Report
+from fxmm_core.dealer.studies.session_cards import session_cards
 from fxmm_core.dealer.studies.simulate import simulation_report
 from fxmm_core.dealer.studies.stress import stress
 from fxmm_core.dealer.studies.sweep import sweep
@@ -46,6 +47,8 @@ class StudyRequest:
                 return simulation_report(policy(), **arguments, **running)
             case "ticket":
                 return ticket(policy(), **arguments)
+            case "cards":
+                return session_cards(policy(), **arguments)
             case "what_if":
                 return what_if(policy(), **arguments, **running)
             case "accuracy":  # it runs every method

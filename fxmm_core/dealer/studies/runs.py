@@ -62,7 +62,14 @@ def usual_seconds(case: SimulationCase, share: float = 1.0) -> float:
         _USUAL_WORK / case.work_per_second / SECONDS_PER_DAY,
         _MOST_USUAL_DAYS,
     )
-    return SECONDS_PER_DAY * float(f"{days:.1g}")
+    return in_whole_days(case.market, SECONDS_PER_DAY * float(f"{days:.1g}"))
+
+
+def in_whole_days(market: Market, seconds: float) -> float:
+    """Round a length to whole days if the market's hours differ, so that each counts alike."""
+    if not Tape(market, 0).varies:
+        return seconds
+    return SECONDS_PER_DAY * max(round(seconds / SECONDS_PER_DAY), 1)
 
 
 def checked_seconds(
@@ -76,6 +83,7 @@ def checked_seconds(
     if seconds < shortest:
         too_short = "{} of this market is too short for a 95% interval. Ask for {} or more."
         raise LengthError(too_short, seconds, shortest)
+    seconds = in_whole_days(cases[0].market, seconds)
     require_within_limit(seconds, (case.work_per_second for case in cases))
     return seconds
 

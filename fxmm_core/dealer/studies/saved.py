@@ -23,6 +23,7 @@ _ALLOWED_ARGUMENTS = {
     "sweep": {*_RUN, "parameters"},
     "stress": {*_RUN, "shocks"},
     "ticket": _TICKET,
+    "cards": {"method", "date"},
     "what_if": {*_TICKET, "pair", "side", "size", "seed"},
 }
 _REQUIRED_ARGUMENTS = {"sweep": {"parameters"}, "what_if": {"pair", "side"}}

@@ -18,10 +18,12 @@ from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.positions import BookPosition, positions_in, read_positions_table
 from fxmm_core.dealer.market.spots import Spots, complete_spots, date_text
 from fxmm_core.dealer.market.typed_positions import table_text
+from fxmm_core.dealer.policy.hedging import cost_per_m
 from fxmm_core.dealer.policy.policy import Policy, require_policy
 from fxmm_core.dealer.policy.prices import by_side, ladder_warnings, price, quote_labels
 from fxmm_core.dealer.policy.rules import AT_LIMIT
 from fxmm_core.dealer.studies.report import Report
+from fxmm_core.dealer.studies.ticket_time import coming_events, time_facts, time_warnings
 from fxmm_core.parsing.reading import Reading
 from fxmm_core.parsing.sources import DataFile, File, ReadAs
 from fxmm_core.support.errors import InputError, listed, shown
@@ -130,7 +132,7 @@ def ticket(
     read_as: ReadAs = None,
     decimal: str | None = None,
 ) -> Report:
-    """Return the price ladder, the hedges and the risk of a book.
+    """Return the price ladder, the hedges and the risk of a book, at the policy's time of day.
 
     `positions` is an inventory, a text such as "EUR 25m, GBP -3.5M", the `Path` of a table, or a
     list of texts and paths. `bare` says whether a number with no suffix is in "millions",
@@ -142,7 +144,7 @@ def ticket(
         policy, positions, spots, read_as, bare=bare, amounts_in=amounts_in, decimal=decimal
     )
     market, y = policy.market, book.y
-    risk, total = _risk(market, y)
+    risk, total = _risk(policy.market_now, y)
     hedges, markups = _hedges(policy, y), policy.markups_at(y)
     tables = {
         "ladder": _ladder(market, markups, book.spots),
@@ -157,29 +159,20 @@ def ticket(
             {"pair": market.pairs, "mid": book.spots.mids, "source": book.spots.sources}
         ),
     }
+    if market.events:
+        tables["events"] = coming_events(policy, y)
     if book.readings:
         tables["columns"] = book.readings[0].summary().assign(file="")  # a rerun has no file
     facts = {"risk": total, "inside_region": hedges.empty, "spots_date": date_text(book.spots.day)}
-    warnings = (*ladder_warnings(market, markups), *book.warnings, *book.spots.warnings)
+    facts |= time_facts(policy)
+    warnings = (*time_warnings(policy, y), *ladder_warnings(market, markups), *book.warnings)
+    warnings += tuple(book.spots.warnings)
     return Report("ticket", market, book.arguments, tables, facts, warnings)
 
 
 def positions_of(ticket: Report) -> dict[str, float]:
     table = ticket.tables["risk_by_currency"]
     return dict(zip(table["currency"], table["position"], strict=True))
-
-
-def hedge_roles(ticket: Report) -> list[str]:
-    """Say whether each hedge is direct, a proxy (it grows a position but cuts risk), or neither."""
-    market, hedges = ticket.market, ticket.tables["hedges"]
-    y, roles = market.inventory_vector(positions_of(ticket)), []
-    for pair, side in zip(hedges["pair"], hedges["side"], strict=True):
-        trade = market.legs[market.pair_index(pair)] * (1 if side == "buy" else -1)
-        if (trade * y < 0)[trade != 0].all():
-            roles.append(DIRECT)
-        else:
-            roles.append(PROXY if trade @ market.covariance @ y < 0 else ADDS)
-    return roles
 
 
 def skew_table(
@@ -223,15 +216,25 @@ def _ladder(market: Market, markups: Floats, spots: Spots) -> pd.DataFrame:
 
 def _hedges(policy: Policy, y: Floats) -> pd.DataFrame:
     """List the hedges, fastest first. `side` is what is done to the pair's base currency."""
-    market, rates = policy.market, policy.hedge_rates_at(y)
+    market, rates = policy.market_now, policy.hedge_rates_at(y)
     pairs = np.argsort(-np.abs(rates), kind="stable")[: np.count_nonzero(rates)]
+    speeds, trades = np.abs(rates[pairs]), np.sign(rates[pairs, None]) * market.legs[pairs]
     return pd.DataFrame(
         {
             "pair": np.array(market.pairs)[pairs],
             "side": np.where(rates[pairs] > 0, "buy", "sell"),
-            "m_per_minute": np.abs(rates[pairs]) / MINUTES_PER_DAY,
+            "m_per_minute": speeds / MINUTES_PER_DAY,
+            "cost": cost_per_m(speeds, market.psi[pairs], market.eta[pairs], market.phi[pairs]),
+            "role": [_role(trade, y, market.covariance) for trade in trades],
         }
     )
+
+
+def _role(trade: Floats, y: Floats, covariance: Floats) -> str:
+    """Say whether a hedge is direct, a proxy (it grows a position but cuts risk), or neither."""
+    if (trade * y < 0)[trade != 0].all():
+        return DIRECT
+    return PROXY if trade @ covariance @ y < 0 else ADDS
 
 
 def _risk(market: Market, y: Floats) -> tuple[pd.DataFrame, float]:

@@ -7,7 +7,7 @@ from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.simulation.tape import Tape
 from fxmm_core.dealer.solvers.baselines import Baseline
-from fxmm_core.dealer.studies.runs import SimulationCase, outcomes
+from fxmm_core.dealer.studies.runs import SimulationCase, in_whole_days, outcomes
 from fxmm_core.support.workers import Workers
 
 _OTHER_TAPE = 2**64  # added to the seed, so that no baseline is judged on the tape it was fitted to
@@ -20,7 +20,7 @@ def trials(baseline: Baseline) -> int:
 
 
 def trial_seconds(market: Market, seconds: float) -> float:
-    return max(seconds / 20, Tape(market, 0).stretch_seconds)
+    return in_whole_days(market, max(seconds / 20, Tape(market, 0).stretch_seconds))
 
 
 def best_dials(

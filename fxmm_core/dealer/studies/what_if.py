@@ -90,8 +90,9 @@ def what_if(
     if size > rules.room(market, book.y)[index, side_index] + rules.AT_LIMIT:
         warnings.append("This trade would break a position limit, so the desk rules refuse it.")
     if len(losing := quotes["tier"][quotes["gain"] < 0]):
+        rule = "Hiding the skew" if market.rules.max_skew is None else "The maximum skew"
         warnings.append(
-            f"The maximum skew holds the price for {listed(losing)} short of break-even, so the "
+            f"{rule} holds the price for {listed(losing)} short of break-even, so the "
             "what-if trade would lose money. Decline it, or price it by hand."
         )
     arguments = book.arguments | {"pair": pair, "side": side, "size": size, "seed": seed}
@@ -122,6 +123,7 @@ def _quotes(
             "markup": markups[:, side, 0],
             "price": price(mid, markups)[:, side, 0],
             "desk_rules": (markups - without_rules)[:, side, 0],
+            "markout": adverse[:, 0, 0],
             "gain": MONEY_PER_BPS_M * size * (markups - costs)[:, side, 0],
             "fill_probability": fill_probability(alpha, beta, markups)[:, side, 0],
         }
@@ -161,7 +163,7 @@ class _Unwinding:
 
     def path(self) -> pd.DataFrame:
         """Tabulate the mean inventory and risk through time, and the share of runs back inside."""
-        market = self.run.market
+        market = self.run.policy.market_now
         books = np.concatenate(self._books).reshape(-1, self._ticks, len(self._start))
         seconds = TICK_SECONDS * np.arange(self._ticks)
         variance = np.maximum(curvature_along(books, market.covariance), 0)

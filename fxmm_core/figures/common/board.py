@@ -38,12 +38,15 @@ class Sheet:
     strong_rows: Sequence[int] = ()
     opens: Sequence[Mapping[str, str]] = ()  # by row, the dashboard settings that it links to
     ticks: Sequence[tuple[str, bool]] = ()  # by row, the key and the state of a box to tick
+    cards: Sequence["Panel"] = ()  # smaller sheets, shown side by side in place of any columns
 
     @property
     def rows(self) -> list[tuple[str, ...]]:
         return list(zip(*self.columns.values(), strict=True))
 
     def text(self) -> str:
+        if self.cards:
+            return "\n" + Board(panels={card.title: card for card in self.cards}).text()
         widths = [max(map(len, [name, *cells])) for name, cells in self.columns.items()]
         return "\n".join(
             "  ".join(

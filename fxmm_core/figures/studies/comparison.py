@@ -17,13 +17,16 @@ from fxmm_core.figures.studies.metrics import (
     METRICS,
     OBJECTIVE,
     intervals,
+    markout_if_any,
     metric_columns,
     run_length,
 )
+from fxmm_core.support.errors import listed
 
 _NAMES = {OPTIMAL: "The model"} | NAMES
 _RULES = {key: family.name for key, family in RULE_FAMILIES.items()} | {
     "never_through_mid": "Never through mid",
+    "skew_shown": "Hiding the skew",
     ALL_RULES: "All the rules",
 }
 _SYMBOLS = dict(
@@ -112,7 +115,7 @@ def _policies(report: Report) -> Sheet:
         columns |= metric_columns(table, key)
         gaps = intervals(table, f"{key}_difference", signed=True)
         columns[f"Δ {METRICS[key].name}"] = [GAP, *gaps[1:]]
-    columns |= metric_columns(table, "internalization")
+    columns |= metric_columns(table, *markout_if_any(table), "internalization")
     caption = (
         f"In {report.market.reference} a day, over the same {run_length(report)} of clients. "
         "Δ is the policy less the model, with its 95% interval."
@@ -137,6 +140,10 @@ def _settings(report: Report) -> Sheet:
         f"Each baseline was tuned for the objective at γ = {plain(report.market.risk_aversion)}, "
         "on other days than it is judged on. The CSV has every pair and currency."
     )
+    if report.market.markout.any():
+        caption += " Each adds a tier's markout to its cost, so it quotes an informed tier wider."
+    if report.market.day or report.market.events:
+        caption += " A policy with no time shown keeps its settings all day, and through events."
     table = pd.DataFrame(rows, columns=["policy", "setting", "for", "value"])
     return Sheet(columns, caption, lambda: table, text_columns=3)
 
@@ -144,6 +151,7 @@ def _settings(report: Report) -> Sheet:
 def _described(settings: Mapping[str, Any]) -> str:
     forms = {
         "spread_bps": "{} spread {} bps",
+        "informed_spread_bps": "{} {} bps",
         "skew_bps_per_m": "{} skew {} bps per M",
         "threshold_m": "hedges {} past {} M",
     }
@@ -151,6 +159,8 @@ def _described(settings: Mapping[str, Any]) -> str:
     for name, form in forms.items():
         for member, value in list(settings.get(name, {}).items())[:1]:
             parts.append(form.format(member, rounded(value, 2)))
+    if "time" in settings:
+        parts[-1] += f" at {settings['time']}"
     if "hedge_seconds" in settings:
         parts.append(f"hedges over {duration(settings['hedge_seconds'])}")
     return "; ".join(parts)
@@ -171,4 +181,7 @@ def _rules(report: Report) -> Sheet:
             f"{_RULES[worst['rule']]} costs {rounded(worst['objective_cost'])} {reference} a day. "
             "Each row is against the model without that rule, on the same clients, at 95%."
         )
+    if shown := report.market.rules.skew_shown:
+        shares = listed(f"{tier} sees {percent(share)}" for tier, share in shown)
+        caption += f" Of the skew, {shares}. No simulated client reads it, so hiding only costs."
     return Sheet(columns, caption, lambda: table)

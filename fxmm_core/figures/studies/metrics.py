@@ -61,6 +61,7 @@ METRICS = {
         Metric("hedge_volume", "Hedge volume", _VOLUME),
         Metric("trades", "Client trades", "a day"),
         Metric("fees", "Spread earned", _MONEY),
+        Metric("markout", "Markout", _MONEY),
         Metric("hedge_cost", "Hedging cost", _MONEY),
         Metric("impact", "Market impact", _MONEY),
         Metric("drift", "Drift", _MONEY),
@@ -73,6 +74,11 @@ METRICS = {
 
 def metric_columns(table: pd.DataFrame, *keys: str) -> dict[str, list[str]]:
     return {METRICS[key].name: METRICS[key].cells(table) for key in keys}
+
+
+def markout_if_any(table: pd.DataFrame) -> list[str]:
+    """Return the markout's key among those of a table's columns to show, unless it is all zero."""
+    return ["markout"] if table["markout"].any() else []
 
 
 def intervals(table: pd.DataFrame, column: str, *, signed: bool = False) -> list[str]:

@@ -12,9 +12,9 @@ from fxmm_core.figures.common import chart
 from fxmm_core.figures.common.board import Board, Panel, Sheet, Tile, cells
 from fxmm_core.figures.common.chart import Chart, Style
 from fxmm_core.figures.common.text import duration, literal, percent, plain, rounded
-from fxmm_core.figures.studies.metrics import metric_columns, run_length
+from fxmm_core.figures.studies.metrics import markout_if_any, metric_columns, run_length
 
-_MOST_CURRENCIES, _MOST_PAIRS, _MOST_TIERS = 10, 12, 6
+_MOST_CURRENCIES, _MOST_PAIRS, _MOST_TIERS, _MOST_INFORMED = 10, 12, 6, 2
 
 
 def simulation_board(report: Report, style: Style) -> Board:
@@ -28,6 +28,8 @@ def simulation_board(report: Report, style: Style) -> Board:
         "pairs": Panel("By pair", _pairs(report)),
         "currencies": Panel("By currency", _currencies(report)),
     }
+    if report.market.markout.any():
+        panels["tiers"] = Panel("By tier", _tiers(report))
     return Board(_tiles(report), panels)
 
 
@@ -36,9 +38,10 @@ def _tiles(report: Report) -> list[Tile]:
     day, margin = facts["per_day"], facts["expected_pnl_margin"]
     error = f"± {rounded(margin, 2)} at 95%" if margin else "a rough estimate"
     hedged, trades = f"{rounded(day['hedge_volume'])} M hedged a day", rounded(day["trades"])
+    jumps = ", with events" if report.market.events else ""
     return [
         Tile("Expected P&L a day", rounded(day["expected_pnl"]), reference, error),
-        Tile("Risk a day", rounded(day["risk"]), reference, "one standard deviation"),
+        Tile("Risk a day", rounded(day["risk"]), reference, "one standard deviation" + jumps),
         Tile("Internalization", percent(facts["internalization"], 1), "", hedged),
         Tile("Hit ratio", percent(facts["hit_ratio"], 1), "", f"{trades} trades a day"),
         Tile("Outside the region", percent(facts["time_outside_region"]), "", "of the time"),
@@ -112,8 +115,11 @@ def _pnl_parts(report: Report, style: Style) -> Chart:
     day, reference, theme = report.facts["per_day"], report.market.reference, style.theme
     tiers = report.tables["by_tier"]
     spread = [(f"Spread: {t}", fee) for t, fee in zip(tiers["tier"], tiers["fees"], strict=True)]
+    costs = zip(tiers["tier"], tiers["markout"], strict=True)
+    markouts = [(f"Markout: {tier}", -cost) for tier, cost in costs if cost]
     parts = [
         *(spread if len(spread) <= _MOST_TIERS else [("Spread earned", day["fees"])]),
+        *(markouts if len(markouts) <= _MOST_INFORMED else [("Markout", -day["markout"])]),
         ("Hedging cost", -day["hedge_cost"]),
         ("Market impact", day["impact"]),
         ("Drift", day["drift"]),
@@ -145,10 +151,11 @@ def _pnl_parts(report: Report, style: Style) -> Chart:
     layout = chart.layout(
         theme, x_axis, chart.categories(names), margin=chart.margins(122, 40), showlegend=False
     )
-    costs = day["hedge_cost"] - day["impact"]
+    back = f", and take back {rounded(day['markout'])} in markout" if markouts else ""
     caption = (
-        f"Clients pay {rounded(day['fees'])} {reference} a day in spread. Hedging and its impact "
-        f"take {rounded(costs)}. Price moves average out over a long run."
+        f"Clients pay {rounded(day['fees'])} {reference} a day in spread{back}. Hedging and its "
+        f"impact take {rounded(day['hedge_cost'] - day['impact'])}. Price moves average out over "
+        "a long run."
     )
     return Chart([steps], layout, caption, lambda: pd.DataFrame(parts, columns=["part", "per_day"]))
 
@@ -219,7 +226,7 @@ def _pairs(report: Report) -> Sheet:
     columns = {"Pair": pairs["pair"].tolist()}
     columns |= metric_columns(pairs, "client_volume", "hedge_volume", "hit_ratio")
     columns |= {f"Spread: {t}": cells(fees[t], rounded) for t in tiers if len(tiers) <= _MOST_TIERS}
-    columns |= metric_columns(pairs, "fees", "hedge_cost")
+    columns |= metric_columns(pairs, "fees", *markout_if_any(pairs), "hedge_cost")
     best = pairs.iloc[int(pairs["fees"].argmax())]
     caption = (
         f"{best['pair']} earns the most spread, {rounded(best['fees'])} {reference} a day. "
@@ -227,6 +234,21 @@ def _pairs(report: Report) -> Sheet:
     )
     by_tier = fees.add_prefix("fees_").reset_index(drop=True)
     return Sheet(columns, caption, lambda: pd.concat([pairs, by_tier], axis=1))
+
+
+def _tiers(report: Report) -> Sheet:
+    table, reference = report.tables["by_tier"], report.market.reference
+    kept = table["fees"] - table["markout"]
+    columns = {"Tier": table["tier"].tolist()}
+    columns |= metric_columns(table, "client_volume", "hit_ratio", "fees", "markout")
+    columns["Kept"] = cells(kept, rounded)
+    columns["Kept per M"] = cells(kept / table["client_volume"], rounded)
+    worst = table.iloc[int(table["markout"].argmax())]
+    caption = (
+        f"{worst['tier']} pays {rounded(worst['fees'])} {reference} a day in spread, and the moves "
+        f"after its requests take back {rounded(worst['markout'])}. What is kept is before hedging."
+    )
+    return Sheet(columns, caption, lambda: table)
 
 
 def _currencies(report: Report) -> Sheet:
@@ -237,7 +259,7 @@ def _currencies(report: Report) -> Sheet:
         "Its sd (M)": cells(table["inventory_sd"], rounded),
         "Fades in": cells(table["decay_seconds"], duration),
     }
-    columns |= metric_columns(table, "fees", "hedge_cost", "impact")
+    columns |= metric_columns(table, "fees", *markout_if_any(table), "hedge_cost", "impact")
     best = table.iloc[int(table["fees"].argmax())]
     caption = (
         f"{best['currency']} brings {percent(best['fees'] / (table['fees'].sum() or 1))} of the "

@@ -22,7 +22,10 @@ _MARKED_AT = 60.0  # seconds
 def stress_board(report: Report, style: Style, limit: DailyLimit | None = None) -> Board:
     table = report.table
     columns = {"Market": table["stress"].tolist()}
-    columns |= metric_columns(table, "expected_pnl", "risk")
+    columns |= metric_columns(table, "expected_pnl")
+    if _has_markouts(report):
+        columns[METRICS["markout"].name] = cells(table["markout_in_drift"], rounded)
+    columns |= metric_columns(table, "risk")
     verdict = ""
     if limit:
         limit_columns, verdict = against_limit(
@@ -42,6 +45,12 @@ def stress_board(report: Report, style: Style, limit: DailyLimit | None = None) 
         "stresses": Panel("Stresses", Sheet(columns, caption, lambda: table, strong_rows=[0])),
     }
     return Board(panels=panels)
+
+
+def _has_markouts(report: Report) -> bool:
+    """Say whether the market has markouts, or a shock sets one."""
+    keys = (key for changes in report.facts["shocks"].values() for key in changes)
+    return bool(report.market.markout.any()) or any(key.startswith("markout.") for key in keys)
 
 
 def _losses(report: Report, theme: Theme) -> Chart:
@@ -68,9 +77,12 @@ def _losses(report: Report, theme: Theme) -> Chart:
 
 
 def _markouts(report: Report, style: Style) -> Chart:
-    """Draw each tier's markouts, unstressed and under the first stress with an informed tier."""
+    """Draw each tier's markouts, unstressed and under the last stress that changes them.
+
+    The user's own shock comes after the usual ones.
+    """
     table, colours = report.tables["markouts"], style.of_tiers(report.market.tiers)
-    shown = list(dict.fromkeys([UNSTRESSED, *table["stress"]]))[:2]
+    shown = list(dict.fromkeys([UNSTRESSED, *table["stress"][-1:]]))
     data = []
     curves = table[table["stress"].isin(shown)].groupby(["stress", "tier"], sort=False)
     for (stress, tier), rows in curves:

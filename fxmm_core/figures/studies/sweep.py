@@ -6,7 +6,7 @@ from fxmm_core.figures.common import chart
 from fxmm_core.figures.common.board import Board, Panel, Sheet, cells
 from fxmm_core.figures.common.chart import Chart, Theme
 from fxmm_core.figures.common.text import literal, plain
-from fxmm_core.figures.studies.metrics import METRICS, Metric, run_length
+from fxmm_core.figures.studies.metrics import METRICS, Metric, markout_if_any, run_length
 
 _MOST_LABELLED = 12  # cells along a side
 
@@ -17,7 +17,8 @@ def sweep_board(report: Report, metric_key: str, theme: Theme) -> Board:
         column: parameter(report.market, key) for key, column in report.facts["parameters"].items()
     }
     columns = {each.name: cells(table[column], plain) for column, each in swept.items()}
-    for key in (metric_key, "expected_pnl", "risk", "objective", "internalization"):
+    usual = ("expected_pnl", *markout_if_any(table), "risk", "objective", "internalization")
+    for key in (metric_key, *usual):
         columns[METRICS[key].name] = METRICS[key].intervals(table)
     caption = (
         f"Money in {report.market.reference} a day, from {run_length(report)} at each point, with "

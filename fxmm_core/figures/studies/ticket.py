@@ -8,11 +8,13 @@ import pandas as pd
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.conventions.quoting import pip_size
 from fxmm_core.dealer.analysis.skew_split import CAUSES
+from fxmm_core.dealer.market.close import clock_text
+from fxmm_core.dealer.market.markouts import tier_markout
 from fxmm_core.dealer.market.spots import CROSSED, GIVEN, ILLUSTRATIVE
 from fxmm_core.dealer.studies.report import Report
-from fxmm_core.dealer.studies.ticket import ADDS, DIRECT, PROXY, hedge_roles
+from fxmm_core.dealer.studies.ticket import ADDS, DIRECT, PROXY
 from fxmm_core.figures.common.board import GAP, Board, Panel, Sheet, Tile, cells
-from fxmm_core.figures.common.text import fixed, percent, plain, rounded, short
+from fxmm_core.figures.common.text import duration, fixed, percent, plain, rounded, short
 from fxmm_core.support.errors import listed
 
 UNITS = {"bps": "Markups in bps", "price": "Prices", "pips": "Markups in pips"}
@@ -20,6 +22,7 @@ _NO_QUOTE = "off"
 _CAUSE_NAMES = dict(
     zip(CAUSES, ("Own position", "Correlated positions", "Size", "Flow imbalance"), strict=True)
 )
+_ADVERSE = {"adverse_selection": "Adverse selection"}
 _ROLES = {
     PROXY: "A proxy adds to or opens a position, to offset a correlated one.",
     ADDS: "One that adds risk goes with the others, or gets ahead of one-way flow or drift.",
@@ -35,9 +38,17 @@ _MID_SOURCES = {
 
 
 def ticket_board(
-    report: Report, unit: str, stream: tuple[str, str], opens: Mapping[str, str] | None = None
+    report: Report,
+    unit: str,
+    stream: tuple[str, str],
+    opens: Mapping[str, str] | None = None,
+    *,
+    is_present: bool = False,
 ) -> Board:
-    """Show a book, and explain the skews of one pair and tier. Each position links to `opens`."""
+    """Show a book, and explain the skews of one pair and tier. Each position links to `opens`.
+
+    `is_present` says that the ticket's time was read from the clock.
+    """
     hedges, reference = report.tables["hedges"], report.market.reference
     now = f"Hedge at {report.arguments['time']}" if "time" in report.arguments else "Hedge now"
     hedge = Tile(now, "Nothing", "", "the book is inside the region")
@@ -47,7 +58,9 @@ def ticket_board(
         if others:
             detail += f", and {others} other {'pairs' if others > 1 else 'pair'}"
         hedge = Tile(now, f"{first['side'].title()} {first['pair']}", "", detail)
-    risk = Tile("Risk of the book", rounded(report.facts["risk"]), reference, "if held for a day")
+    held = "a day, at this time's volatility" if report.market.day else "if held for a day"
+    held += ", without events" if report.market.events and not report.market.day else ""
+    risk = Tile("Risk of the book", rounded(report.facts["risk"]), reference, held)
     panels = {
         "positions": Panel("Positions", _positions(report, opens)),
         "hedges": Panel("Hedges", _hedges(report)),
@@ -55,7 +68,29 @@ def ticket_board(
         "ladder": Panel("Ladder", ladder_sheet(report, unit)),
         "skews": Panel("Why these skews", _skews(report, *stream)),
     }
-    return Board([hedge, risk], panels)
+    return Board([*_time(report, is_present), hedge, risk, *_next_event(report)], panels)
+
+
+def _time(report: Report, is_present: bool) -> list[Tile]:
+    market, facts = report.market, report.facts
+    if not (market.day or market.events):
+        return []
+    detail = "the time when this was priced" if is_present else "the time that you chose"
+    if not market.day:
+        detail = "on the events' clock"
+    time, zone = facts["time"] or clock_text(market.opens), facts["timezone"] or ""
+    return [Tile("Priced for", time, zone, detail if facts["time"] else "just after the close")]
+
+
+def _next_event(report: Report) -> list[Tile]:
+    if not len(events := report.tables.get("events", pd.DataFrame())):
+        return []
+    event = events.iloc[0]
+    wait = f"in {duration(60 * event['minutes'])}" if event["minutes"] else "now"
+    detail = f"at {event['at']}, {wait}"
+    return [
+        Tile(f"Risk of {event['name']}", rounded(event["risk"]), report.market.reference, detail)
+    ]
 
 
 def price_text(pair: str, price: float) -> str:
@@ -94,7 +129,7 @@ def _positions(report: Report, opens: Mapping[str, str] | None) -> Sheet:
 
 def _hedges(report: Report) -> Sheet:
     table, reference = report.tables["hedges"], report.market.reference
-    roles = hedge_roles(report)
+    roles = table["role"].tolist()
     hedges = zip(table["side"], table["pair"], roles, strict=True)
     columns = {
         "Hedge": [f"{side.title()} {pair}{_ROLE_MARKS[role]}" for side, pair, role in hedges],
@@ -107,6 +142,9 @@ def _hedges(report: Report) -> Sheet:
             f"Hedge {speed} M a minute now; it slows as the book shrinks, and stops at the "
             "region's edge."
         )
+        if report.market.day:
+            cost = (table["cost"] * table["m_per_minute"]).sum() / table["m_per_minute"].sum()
+            caption += f" At this time and speed it costs {fixed(cost, 2)} bps."
         caption += "".join(f" {text}" for role, text in _ROLES.items() if role in roles)
         if clip := report.market.rules.min_clip:
             caption += f" No order is under {plain(clip)} M."
@@ -163,7 +201,14 @@ def ladder_sheet(report: Report, unit: str) -> Sheet:
     caption += "." if unit == "price" else f", in {unit} from mid; below 0 is through it."
     if table[["bid_markup", "ask_markup"]].isna().any(axis=None):
         caption += f" A side is {_NO_QUOTE} where a fill would break a position limit."
-    return Sheet(columns, caption + _mid_sources(report), lambda: table, text_columns=2)
+    caption += _informed_tiers(report) + _mid_sources(report)
+    return Sheet(columns, caption, lambda: table, text_columns=2)
+
+
+def _informed_tiers(report: Report) -> str:
+    markouts = {tier: tier_markout(report.market, tier) for tier in report.market.tiers}
+    tiers = [f"{tier} ({fixed(bps, 2)} bps)" for tier, bps in markouts.items() if bps]
+    return f" Quoted wider for a markout: {listed(tiers, 3)}." if tiers else ""
 
 
 def _mid_sources(report: Report) -> str:
@@ -186,15 +231,16 @@ def _skews(report: Report, pair: str, tier: str) -> Sheet:
     quotes = zip(rows["side"], rows["size"], strict=True)
     columns = {"Quote": [f"{side.title()}, {short(size)} M" for side, size in quotes]}
     columns["Base"] = cells(rows["base"], lambda v: fixed(v, 3))
-    names = _CAUSE_NAMES | ({"desk_rules": "Desk rules"} if report.market.rules.in_force() else {})
+    causes = (_ADVERSE if report.market.markout.any() else {}) | _CAUSE_NAMES
+    names = causes | ({"desk_rules": "Desk rules"} if report.market.rules.in_force() else {})
     for key, name in names.items():
         columns[name] = cells(rows[key], lambda v: fixed(v, 3, signed=True) if round(v, 3) else "0")
     columns["Markup"] = [_NO_QUOTE if math.isnan(v) else fixed(v, 3) for v in rows["markup"]]
     top = rows.iloc[0]
-    cause = max(CAUSES, key=lambda key: abs(top[key]))
+    cause = max(causes, key=lambda key: abs(top[key]))
     caption = (
         f"{pair} for {tier}: what moves the {plain(top['size'])} M bid most is "
-        f"{_CAUSE_NAMES[cause].lower()}, {fixed(top[cause], 3, signed=True)} bps. Each row adds up "
+        f"{causes[cause].lower()}, {fixed(top[cause], 3, signed=True)} bps. Each row adds up "
         "to its markup."
     )
     if report.market.drift.any():

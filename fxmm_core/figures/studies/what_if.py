@@ -8,6 +8,7 @@ from fxmm_core.figures.common.board import Board, Panel, Sheet, cells
 from fxmm_core.figures.common.chart import Chart, Style
 from fxmm_core.figures.common.text import duration, fixed, percent, plain, rounded
 from fxmm_core.figures.studies.ticket import price_text
+from fxmm_core.support.errors import listed
 
 _MOST_NAMED = 8
 
@@ -42,6 +43,10 @@ def _deal(report: Report) -> Sheet:
         f"{'Buying' if buys else 'Selling'} {pair} for {plain(facts['size'])} M {reference} is "
         f"worth it at {level}. {effect} {rounded(abs(fee))} {reference}."
     )
+    if len(informed := quotes[quotes["markout"] > 0]):
+        rows = zip(informed["tier"], informed["markout"], strict=True)
+        more = listed((f"{fixed(bps, 2)} bps more from {tier}" for tier, bps in rows), 3)
+        caption += f" To break even after its markout, you need {more}."
     row = {"tier": "break-even", "markup": facts["break_even_markup"], "price": break_even}
     table = pd.concat([pd.DataFrame([row]), quotes])
     return Sheet(columns, caption, lambda: table, strong_rows=[0])

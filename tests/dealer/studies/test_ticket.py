@@ -11,7 +11,7 @@ from scipy.special import expit
 
 import fxmm_core as fx
 from fxmm_core.dealer.analysis.skew_split import CAUSES
-from fxmm_core.dealer.studies.ticket import hedge_roles, positions_of
+from fxmm_core.dealer.studies.ticket import positions_of
 from fxmm_core.figures.studies.ticket import ticket_board
 from fxmm_core.parsing.sources import Ambiguity
 from tests.dealer import reference
@@ -118,7 +118,7 @@ def test_the_ladder_is_the_policys_in_prices_and_pips():
     assert sources[["EURUSD", "EURJPY", "EURGBP"]].tolist() == ["given", "crossed", "illustrative"]
     rates = FIVE.hedge_rates({"EUR": -10, "GBP": 25})
     first = found.tables["hedges"].iloc[0]
-    assert first.tolist() == ["GBPUSD", "sell", pytest.approx(-rates["GBPUSD"] / 1440)]
+    assert first.tolist()[:3] == ["GBPUSD", "sell", pytest.approx(-rates["GBPUSD"] / 1440)]
 
 
 def test_crosses_follow_a_typed_leg_and_the_ladder_names_its_mids():
@@ -138,7 +138,7 @@ def test_crosses_follow_a_typed_leg_and_the_ladder_names_its_mids():
 
 def test_a_hedge_that_adds_to_a_position_is_called_a_proxy():
     found = fx.ticket(FIVE, {"EUR": 200, "GBP": -1})
-    roles = dict(zip(found.tables["hedges"]["pair"], hedge_roles(found), strict=True))
+    roles = found.tables["hedges"].set_index("pair")["role"]
     assert (roles["EURUSD"], roles["GBPUSD"]) == ("direct", "proxy")
     assert "Sell GBPUSD (proxy)" in ticket_board(found, "bps", ("EURUSD", "T1")).text()
 
@@ -178,7 +178,7 @@ def test_risk_of_two_positions_by_hand():
 def test_each_skew_is_the_sum_of_its_causes(market, rules):
     policy, book = fx.solve(fx.edit_market(market, rules=rules)), random_inventory(market)
     split = fx.ticket(policy, book).tables["skew_split"]
-    total = split[["base", *CAUSES, "desk_rules"]].sum(axis=1, skipna=False)
+    total = split[["base", "adverse_selection", *CAUSES, "desk_rules"]].sum(axis=1, skipna=False)
     assert_allclose(total, split["markup"], atol=1e-12, rtol=0)
     assert_allclose(split["markup"], policy.markups_at(market.inventory_vector(book)).ravel())
 
