@@ -59,7 +59,7 @@ window.fxmm = { actions: {}, pages: {} };
   };
   fxmm.whenSettled = whenSettled;
   // These read no setting, and some open a file chooser, which a browser allows only just after a click.
-  const AT_ONCE = ["theme", "cancel", "upload", "read-file", "add-files", "add-row", "undo", "redo", "enlarge", "unzoom"];
+  const AT_ONCE = ["theme", "cancel", "upload", "read-file", "add-files", "add-row", "undo", "redo", "enlarge", "unzoom", "step-time"];
   document.addEventListener("click", ({ target }) => {
     const button = target.closest("[data-action]");
     if (!button) return;

@@ -4,6 +4,8 @@ fxmm.controls = (() => {
   const all = () => document.querySelectorAll("[data-key]");
   const controlOf = (key) => [...all()].find(({ dataset }) => dataset.key === key);
   const isLog = (control) => control.dataset.scale === "log";
+  const isClock = (control) => control.dataset.scale === "clock";
+  const clockText = (minutes) => new Date(60_000 * Math.min(minutes, 1439)).toISOString().slice(11, 16);
   const isTyped = (input) => input.type === "text" || input.type === "textarea";
   let page = { change() {}, release() {}, mounted() {} };
   let typing; // the timer of the pause
@@ -18,7 +20,10 @@ fxmm.controls = (() => {
       if (input === source || input === typedIn) continue;
       if (input.matches("[role=switch]")) input.setAttribute("aria-checked", value === "on");
       else if (input.type !== "range") input.value = value;
-      else if (value.trim() && Number(value) === Number(value)) {
+      else if (isClock(control)) {
+        const [, hours, minutes] = value.match(/^\s*([01]?\d|2[0-3]):([0-5]\d)/) ?? [];
+        if (hours) input.value = 60 * hours + Number(minutes);
+      } else if (value.trim() && Number(value) === Number(value)) {
         input.value = isLog(control) ? Math.log10(Math.max(value, 1e-9)) : value;
       }
     }
@@ -44,6 +49,8 @@ fxmm.controls = (() => {
       clearTimeout(typing);
       typedIn = target;
       typing = setTimeout(endTyping, TYPING_PAUSE);
+    } else if (isClock(control)) {
+      commit(control, clockText(target.value), target);
     } else if (isLog(control)) {
       commit(control, String(Number((10 ** target.value).toPrecision(3))), target);
     } else {

@@ -37,9 +37,9 @@ _REFINED = {
 }
 
 
-def _drag(page: Page) -> dict[str, float]:
-    """Drag γ, and return how often each part of the screen changed in a second."""
-    box = page.locator("#slider-gamma").bounding_box()
+def _drag(page: Page, key: str = "gamma") -> dict[str, float]:
+    """Drag a slider, and return how often each part of the screen changed in a second."""
+    box = page.locator(f"#slider-{key}").bounding_box()
     assert box is not None
     page.evaluate(_COUNT)
     left, width, y = (
@@ -103,8 +103,17 @@ def _refined(page: Page, address: str) -> None:
     )
 
 
+def _strip(page: Page, address: str) -> None:
+    for method, target in (("riccati", 5), ("refined", 4)):
+        _open(page, f"{address}?market=regional-bank&method={method}")
+        rates = _drag(page, "time")
+        at_least(f"repaints a second along the strip, {method}", rates["region"], target)
+        show("  of the heatmap and the figures", f"{rates['inventory']:.1f}")
+
+
 def main() -> None:
     with serving() as address, sync_playwright() as playwright:
         page = launch(playwright).new_page(viewport={"width": 1440, "height": 900})
         _riccati(page, address)
         _refined(page, address)
+        _strip(page, address)

@@ -5,6 +5,7 @@ from dash import ClientsideFunction, Input, html
 
 from fxmm_core.dashboard.controls import cards, widgets
 from fxmm_core.dashboard.controls.sidebar import method_choice
+from fxmm_core.dashboard.controls.strip import strip
 from fxmm_core.dashboard.controls.workbench import slot, workbench
 
 _slots = {"method": method_choice, "skew": cards.skew_tools, "region": cards.region_tools}
@@ -40,6 +41,7 @@ _method = [
 ]
 _views = [
     html.H1("Dealer policy", className="visually-hidden"),
+    strip(),
     html.Div(_summary, className="summary"),
     html.Div(_method, className="method"),
     cards.card("skew", "Skew", slot("skew"), "pairs"),

@@ -50,7 +50,7 @@ export function showEvents() {
 /** Opens the form for a new event, at the time that is on screen. */
 export function askForEvent() {
   const { example = "", reference, zone } = byId("events").dataset;
-  const now = all('[data-key="time"]').map(scenario.controlValue)[0] ?? "";
+  const now = scenario.settings.get("time") ?? "";
   const boxes = {
     name: element("input", { placeholder: "Rate decision", autocomplete: "off" }),
     at: element("input", { placeholder: "13:30", autocomplete: "off", value: now }),

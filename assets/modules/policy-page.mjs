@@ -1,9 +1,10 @@
 // Draws the dashboard: three charts that follow each move, and the day and the badge behind them.
 import * as badge from "./badge.mjs";
 import * as day from "./day.mjs";
-import { marketOf, namesTheMarket, only } from "./links.mjs";
+import { joined, marketOf, namesTheMarket, only } from "./links.mjs";
 import * as scenario from "./scenario.mjs";
 import { all, byId, charts, controls, shell } from "./shell.mjs";
+import { showStrip, stepTime, timeShown } from "./strip.mjs";
 
 /**
  * The server's answer for one position of the sliders.
@@ -13,6 +14,7 @@ import { all, byId, charts, controls, shell } from "./shell.mjs";
  * @property {Record<string, string>} notes By the key of their control.
  * @property {Record<string, string>} view The currency, pairs, tier, size and plane that are drawn.
  * @property {Changes | null} recentre The positions that would bring the band into view.
+ * @property {import("./strip.mjs").Strip | null} strip
  * @property {string} warning
  * @property {string} holding
  * @property {string} simulation Changes whenever the heatmap would.
@@ -37,7 +39,7 @@ let pairsShown = null;
 let turn = 0; // counts the rests and the moves between them
 
 /** @param {string} key */
-const isPinnable = (key) => !(namesTheMarket(key) || key in (frame.view ?? {}) || /^(pin$|overlay|lab\.)/.test(key));
+const isPinnable = (key) => !(namesTheMarket(key) || key in (frame.view ?? {}) || /^(pin$|whole_day$|overlay|lab\.)/.test(key));
 
 function messages() {
   const { settings, problem } = scenario;
@@ -62,9 +64,17 @@ function pinSummary(settings) {
   if (!settings.has("pin")) return "";
   const pin = new URLSearchParams(settings.get("pin") ?? "");
   const keys = [...new Set([...pin.keys(), ...settings.keys()])];
-  const changed = keys.filter((key) => frame.view && isPinnable(key) && pin.get(key) !== settings.get(key));
-  return `Pinned: ${changed.map((key) => controls.describe(key, pin.get(key))).join(", ") || "this setting"}`;
+  const live = new URLSearchParams(withTime(String(settings)));
+  const changed = keys.filter((key) => frame.view && isPinnable(key) && pin.get(key) !== live.get(key));
+  const texts = changed.map((key) => controls.describe(key, pin.get(key)).replace(/^event\./, "Event at "));
+  return `Pinned: ${texts.join(", ") || "this setting"}`;
 }
+
+/**
+ * Returns a link that states the time on screen, even if the server chose it.
+ * @param {string} link
+ */
+const withTime = (link) => (timeShown() && !new URLSearchParams(link).has("time") ? joined(link, `time=${timeShown()}`) : link);
 
 function showView() {
   controls.sync(scenario.controlValue, all("[data-key]:has(select)"));
@@ -96,6 +106,7 @@ async function draw(link) {
     markCharts(standing);
     return answer;
   }
+  showStrip(answer.strip);
   const isRefined = answer.method === "refined";
   awaitsSolve = Boolean(answer.unsolved || answer.outdatedOverlays);
   const solved = () => awaitsSolve && scenario.refresh();
@@ -154,19 +165,23 @@ export const policyPage = {
     day.interrupt();
     badge.interrupt();
   },
-  mounted: showView,
+  mounted() {
+    showView();
+    showStrip();
+  },
   opened() {
     [frame, warned, pairsShown, overlaidLink] = [{}, null, null, ""];
     day.forget();
   },
   carried: () => ({}),
-  defaultOf: (key) => frame.view?.[key],
+  defaultOf: (key) => (key === "time" ? timeShown() : frame.view?.[key]),
   // The last good picture still follows the theme, and refits once a drag ends.
   isOutdated: () => Boolean(frame.charts && (frame.dark !== shell.isDark() || (frame.frozen && !controls.isDragging()))),
   actions: {
-    pin: () => frame.view && scenario.apply({ pin: only(scenario.goodLink ?? "", isPinnable) }),
+    pin: () => frame.view && scenario.apply({ pin: only(withTime(scenario.goodLink ?? ""), isPinnable) }),
     unpin: () => scenario.reset(["pin"]),
     flatten: () => scenario.reset([...scenario.settings.keys()].filter((key) => key.startsWith("hold."))),
+    "step-time": ({ dataset }) => stepTime(Number(dataset.minutes)),
     refine: () => scenario.apply({ method: "refined" }),
     download: ({ dataset }) => scenario.download(`download/${dataset.name}`),
   },

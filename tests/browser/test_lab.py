@@ -100,7 +100,7 @@ def test_the_badge_offers_the_refined_policy_and_the_close_tightens_it(visit):
     screen.control("close").evaluate("control => control.closest('details').open = true")
     screen.control("close").get_by_role("switch").click()
     screen.ready().type("time", "16:59")
-    expect(badge).to_contain_text("Simulate both methods", timeout=60_000)
+    expect(badge).to_contain_text("On a flat day, Riccati would give up", timeout=60_000)
     expect(screen.control("close").get_by_role("switch")).to_be_checked()
     expect(screen.caption("hedge")).to_contain_text("16:59 · With GBP above +0.")
 

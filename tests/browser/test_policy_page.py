@@ -147,15 +147,49 @@ def test_the_day_and_the_badge_follow_a_drag_and_the_axes_hold_at_rest(visit):
 
 def test_a_slow_refined_solve_keeps_the_last_refined_picture(visit):
     screen = visit("?market=g10&method=refined").ready()
-    picture = screen.picture()
+    points = "plot => JSON.stringify(plot.data)"  # the strip will change the charts' size
+    drawn = screen.plot("hedge").evaluate(points)
     screen.control("close").evaluate("control => control.closest('details').open = true")
     screen.control("close").get_by_role("switch").click()
     screen.ready().type("time", "16:59")
     expect(screen.page.locator("#updating")).to_have_text("Updating…")
-    assert screen.picture() == picture
+    assert screen.plot("hedge").evaluate(points) == drawn
     screen.allow("badge")
     expect(screen.caption("hedge")).to_contain_text("16:59", timeout=60_000)
     expect(screen.page.locator("#updating")).to_be_empty()
+
+
+def test_the_strip_moves_the_time_and_takes_events(visit):
+    screen = visit("?market=eurusd-day", width=1280, height=720).ready()
+    page, picture = screen.page, screen.picture()
+    expect(screen.box("time")).to_have_value("15:00")
+    assert page.locator(".views").evaluate("views => views.scrollHeight <= views.clientHeight")
+    screen.drag("time", 0.6, 0.15)
+    expect(screen.caption("hedge")).to_contain_text(re.compile(r"^03:\d\d · "))
+    page.mouse.up()
+    assert screen.ready().picture() != picture
+    for key in ("Home", "PageUp", "ArrowRight"):
+        page.keyboard.press(key)
+    expect(screen.caption("skew")).to_contain_text("01:01 · ")
+
+    def add_event():
+        screen.press("Add event")
+        for box, text in zip(
+            page.locator("dialog input").all(), ("<b>", "13:30", "30"), strict=True
+        ):
+            box.fill(text)
+        screen.press("Add")
+
+    add_event()
+    expect(page.locator("#strip")).to_contain_text("1 min to <b>")
+    add_event()
+    expect(page.locator("dialog")).to_contain_text("would overlap")
+    assert "event.13%3A30=" in screen.press("Cancel").page.url
+    page.locator(".flag").hover()
+    screen.press("Remove <b> from the strip")
+    expect(page.locator(".flag")).to_have_count(0)
+    screen.choose("market", "eurusd")
+    expect(page.locator("#strip")).to_be_hidden()
 
 
 def test_a_pin_stays_while_the_curves_move(visit):

@@ -130,7 +130,7 @@ def test_the_badge_tells_the_truth(post):
     assert "under 1%" in said("market=eurusd")
     assert "403,600 ±" in said("market=eurusd-one-way&method=exact")
     assert "Use the refined method" in said("market=eurusd&vol.EUR=0&method=exact")
-    assert "Not checked with a close" in said("market=five&close=on")
+    assert said("market=eurusd-thin&close=on").startswith("On a flat day, Riccati gives up about")
     assert "Not checked" in said("market=thirty")
 
 

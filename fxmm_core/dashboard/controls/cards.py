@@ -6,15 +6,13 @@ from dash.development.base_component import Component
 from fxmm_core.dashboard.controls import widgets
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.write import exact_text
+from fxmm_core.figures.policy.day import Span
 
 _TILES = {
-    "expected_pnl": (
-        "Expected P&L a day",
-        "Spread earned, less hedging costs and impact, plus drift",
-    ),
-    "risk": ("Risk a day", "The standard deviation of a day's P&L from price moves"),
-    "client_volume": ("Client volume a day", "What clients deal with you"),
-    "internalization": ("Internalization", "Client volume ÷ (client volume + hedge volume)"),
+    "expected_pnl": "Spread earned, less hedging costs, impact and any markouts, plus drift",
+    "risk": "The standard deviation of the P&L from price moves over that time",
+    "client_volume": "What clients deal with you",
+    "internalization": "Client volume ÷ (client volume + hedge volume)",
 }
 
 
@@ -24,7 +22,10 @@ def tiles() -> Component:
         parts = [html.Div(label, className="label"), html.Div(number), html.Div(className="detail")]
         return html.Div(parts, className="tile", title=title, **widgets.data(tile=name))
 
-    return html.Div([tile(name, *text) for name, text in _TILES.items()], className="tiles")
+    labels = Span().labels
+    return html.Div(
+        [tile(name, labels[name], title) for name, title in _TILES.items()], className="tiles"
+    )
 
 
 def card(

@@ -86,7 +86,7 @@ def sidebar(source: MarketSource, *, is_dashboard: bool) -> list[Component]:
     )
     parts = [
         _market_chooser(market),
-        _time_of_day(market),
+        None if is_dashboard else _time_of_day(market),
         whole(
             sliders.GAMMA,
             "Risk aversion γ (per M)",

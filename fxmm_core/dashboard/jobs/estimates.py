@@ -6,7 +6,7 @@ that moves on to a newer setting has thereby cancelled the older run.
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -71,6 +71,12 @@ _quick_estimates: Cache[QuickEstimate | None] = Cache(
 )
 
 
+def _key(policy: Policy) -> Hashable:
+    """Name a policy's run. Two times of day, held still, may share a market and differ in θ."""
+    value = b"" if policy.schedule else policy.value.A.tobytes() + policy.value.B.tobytes()
+    return policy.market.fingerprint, policy.method, value
+
+
 def full_seconds(policy: Policy) -> float:
     """Return the length of the policy's full simulation."""
     return min(_FULL_SECONDS, seconds_within(_FULL_WORK, work_per_second(policy, policy.market)))
@@ -80,13 +86,12 @@ def quick(policy: Policy) -> QuickEstimate | None:
     """Return the estimate from the start of the full simulation, or None in a large market."""
     if policy.schedule:  # the time of day on screen must not change it
         policy = policy.before_close(len(policy.schedule.A) - 1)
-    key = (policy.market.fingerprint, policy.method)
-    return _quick_estimates.get(key, lambda: quick_estimate(policy, _SEED))
+    return _quick_estimates.get(_key(policy), lambda: quick_estimate(policy, _SEED))
 
 
 def so_far(policy: Policy) -> RunningEstimate | None:
     """Return the policy's simulation as it stands, or None if it has not begun."""
-    estimate = _estimates.peek((policy.market, policy.method))
+    estimate = _estimates.peek(_key(policy))
     return estimate.latest if estimate else None
 
 
@@ -94,7 +99,7 @@ def sharpened(policy: Policy, cancelled: Callable[[], bool]) -> RunningEstimate 
     """Advance the policy's simulation by a slice, and return it, or None if it has not begun."""
     if not engine_ready.is_set():
         return None
-    estimate = _estimates.peek(key := (policy.market, policy.method))
+    estimate = _estimates.peek(key := _key(policy))
     finished = estimate and estimate.latest and estimate.latest.progress == 1
     # A request that waited long for a core would keep a server thread from the sliders.
     if not finished and _cores.acquire(timeout=0.05):

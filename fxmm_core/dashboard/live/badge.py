@@ -21,12 +21,13 @@ def badge(scenario: Scenario, jobs: JobRunner, watcher: str, is_moving: bool) ->
     While the controls move it starts no job, and solves only what is quick.
     """
     market, chosen = scenario.live.policy.market, scenario.method
-    if not market.is_long_run and chosen == "riccati":
-        return _final("Not checked with a close or a horizon. Riccati suits heavy flow.", _OFFER)
+    if market.horizon is not None and chosen == "riccati":
+        return _final("Not checked with a horizon. Riccati suits heavy flow.", _OFFER)
     if chosen == "riccati" and len(market.currencies) > _MOST_CHECKED:
         return _final("Not checked: with this many currencies, that takes a while.", _OFFER)
-    wanted = SolveTask(market, "refined" if chosen == "riccati" else chosen)
-    tasks = [wanted, *scenario.unsolved]
+    # Only a long-run solve measures both methods, so a flat day stands for one with a clock.
+    wanted = SolveTask(market.averaged(), "refined" if chosen == "riccati" else chosen)
+    tasks = [*scenario.unsolved, wanted]
     if is_moving:
         wanted.result_if_quick()
         if not all(isinstance(task.result(), Policy) for task in tasks):
@@ -38,10 +39,16 @@ def badge(scenario: Scenario, jobs: JobRunner, watcher: str, is_moving: bool) ->
             if (found := task.result()) is None:
                 return _busy(chosen, jobs.push(task) or 0, is_overlay=task not in tasks)
             if isinstance(found, FxmmError) and task in tasks:
-                return _final(f"{found} The charts show Riccati.", level="warning")
+                stands_in = scenario.unsolved or chosen == "riccati"
+                return _final(
+                    f"{found}{' The charts show Riccati.' * bool(stands_in)}", "", "warning"
+                )
     policy = wanted.result()
     assert isinstance(policy, Policy)
-    return _verdict(policy, chosen) | {"done": all(task.result() for task in overlays)}
+    verdict = _verdict(policy, chosen)
+    if market.follows_clock and "riccati_objective" in policy.details:
+        verdict["text"] = f"On a flat day, {verdict['text']}"
+    return verdict | {"done": all(task.result() for task in overlays)}
 
 
 def _busy(chosen: str, share: float, is_overlay: bool) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import numpy as np
 from fxmm_core.dashboard.jobs.cache import Cache, solved
 from fxmm_core.dashboard.live.axes import Axes
 from fxmm_core.dashboard.live.overlays import Overlays, overlays_of
+from fxmm_core.dashboard.scenario.clock import at_link_time
 from fxmm_core.dashboard.scenario.link import Link
 from fxmm_core.dashboard.scenario.scenario import Scenario, SliderState
 from fxmm_core.dashboard.scenario.sliders import HELD
@@ -55,7 +56,8 @@ def draw_frame(
 
 
 def _unedited(scenario: Scenario) -> Scenario:
-    flat = SliderState(solved(scenario.base), np.zeros_like(scenario.live.held))
+    policy = at_link_time(solved(scenario.base), {}, scenario.base)
+    flat = SliderState(policy, np.zeros_like(scenario.live.held))
     return replace(scenario, live=flat, pinned=None)
 
 

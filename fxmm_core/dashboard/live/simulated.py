@@ -9,22 +9,27 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from fxmm_core.conventions.rounding import round_up
-from fxmm_core.conventions.units import SECONDS_PER_DAY, Floats
+from fxmm_core.conventions.units import SECONDS_PER_DAY, TICKS_PER_DAY, Floats
 from fxmm_core.dashboard.jobs import estimates
 from fxmm_core.dashboard.jobs.cache import solved
 from fxmm_core.dashboard.jobs.estimates import RunningEstimate
 from fxmm_core.dashboard.live.axes import Axes
 from fxmm_core.dashboard.live.frame import region_of
+from fxmm_core.dashboard.live.period import Period
 from fxmm_core.dashboard.scenario.scenario import Scenario
 from fxmm_core.dealer.analysis.occupancy import cell_centres, occupancy, reach
+from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.simulation.estimate import QuickEstimate
 from fxmm_core.figures.common.chart import Chart, Theme
 from fxmm_core.figures.common.text import rounded
-from fxmm_core.figures.policy.day import Tiles, estimated_tiles, simulated_tiles
+from fxmm_core.figures.policy.day import Span, Tiles, estimated_tiles, simulated_tiles
 from fxmm_core.figures.policy.inventory import heatmap_chart, histogram_chart
 from fxmm_core.support.errors import FxmmError
 
 _FEWEST_CELLS, _MOST_CELLS = 14, 34  # from the middle to the edge
+_CELLS_FOR_DAYS = 7  # likewise, with one sample from each day
+_FEWEST_DAYS = 20  # from which to draw the positions at one time of day
+_NOT_STEADY = " With no steady pace then, the figures are the day's."
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,12 +37,13 @@ class Simulated:
     """The best that is known of a scenario's day. A run that has not begun is None."""
 
     scenario: Scenario
+    period: Period
     run: RunningEstimate | None
     pinned_run: RunningEstimate | None
 
     @cached_property
     def quick(self) -> QuickEstimate | None:
-        return estimates.quick(self.scenario.live.policy)
+        return estimates.quick(self.period.live)
 
     @property
     def is_known(self) -> bool:
@@ -54,29 +60,52 @@ class Simulated:
             return "Quick estimate"
         if self.run.progress < 1:
             return f"Sharpening… {self.run.progress:.0%}"
+        if not self.is_done:
+            return "Simulating the pin…"
+        if self.period.is_held_still:
+            return f"{rounded(self.run.result.seconds / 3600)} such hours simulated"
         days = rounded(self.run.result.seconds / SECONDS_PER_DAY)
         return f"{days} {'day' if days == '1' else 'days'} simulated"
 
     def tiles(self) -> Tiles:
-        scenario, money = self.scenario, self.scenario.base.reference
+        period, money = self.period, self.scenario.base.reference
+        span = Span(period.time if period.is_held_still else None, period.live.market.follows_clock)
         if self.quick and not self.is_done:
-            pinned = estimates.quick(scenario.pinned.policy) if scenario.pinned else None
-            seconds = estimates.full_seconds(scenario.live.policy)
-            return estimated_tiles(self.quick, pinned, seconds, money)
+            pinned = estimates.quick(period.pinned) if period.pinned else None
+            seconds = estimates.full_seconds(period.live)
+            return estimated_tiles(self.quick, pinned, seconds, money, span)
         assert self.run
         compared = self.pinned_run.result if self.pinned_run and self.is_done else None
-        return simulated_tiles(self.run.result, compared, money)
+        return simulated_tiles(self.run.result, compared, money, span)
 
     def chart(self, theme: Theme, frozen: Mapping[str, float]) -> tuple[Chart, dict[str, float]]:
         """Return the heatmap and the extents of its axes."""
         early, samples = self._samples()
-        sizes = _sizes(early, samples)
+        sizes, then = _sizes(early, samples), self._once_a_day(samples)
+        # Few samples get coarse cells.
+        cells = min(max(len(samples) ** 0.5 / 8, _FEWEST_CELLS), _MOST_CELLS)
         extents = _fitted(sizes, Axes(frozen, self._home_extents()))
-        chart = _inventory_chart(self.scenario, samples, sizes, list(extents.values()), theme)
-        if time := self.scenario.live.policy.time:
-            caption = f"The whole day, under the edge at {time}. {chart.caption}"
-            chart = replace(chart, caption=caption)
-        return chart, extents
+        policy, market = self.scenario.live.policy, self.period.live.market
+        if then is not None:  # on the whole day's axes, which show how far the book has shrunk
+            samples, sizes, cells = then, _sizes(then, then), _CELLS_FOR_DAYS
+            market, lead = policy.market_now, f"{policy.time} on each of {len(then):,} days · "
+        elif self.period.is_held_still:
+            lead = f"If the market stayed as at {policy.time} · "
+        else:
+            lead = f"The whole day, under the edge at {policy.time}. " if policy.time else ""
+        spans = list(extents.values())
+        centres = tuple(_centres(*axis, cells) for axis in zip(sizes, spans, strict=True))
+        chart = _inventory_chart(self.scenario, market, samples, centres, spans, theme)
+        return replace(
+            chart, caption=lead + chart.caption + _NOT_STEADY * (then is not None)
+        ), extents
+
+    def _once_a_day(self, samples: Floats) -> Floats | None:
+        """Return the positions at the period's time on each day, if it is not held still."""
+        if not (self.period.time and (day := self.period.live.schedule)):
+            return None
+        then = samples[TICKS_PER_DAY - max(day.ticks_left, 1) :: TICKS_PER_DAY]
+        return then if len(then) >= _FEWEST_DAYS else None
 
     def _samples(self) -> tuple[Floats, Floats]:
         """Return the positions at the start of the run, and all that are known."""
@@ -98,21 +127,23 @@ class Simulated:
         return _fitted(_sizes(samples, samples), Axes({}, {}))
 
 
+def _centres(size: float, extent: float, cells: float) -> Floats:
+    """Return cells of a round size, which line up with round trades. Others would show bands."""
+    width = min(max(min(extent, 1.3 * size) / cells, extent / _MOST_CELLS), extent / _FEWEST_CELLS)
+    return cell_centres(extent, round_up(width, (1, 2, 5, 10)))
+
+
 def _inventory_chart(
-    scenario: Scenario, samples: Floats, sizes: list[float], extents: list[float], theme: Theme
+    scenario: Scenario,
+    market: Market,
+    samples: Floats,
+    centres: tuple[Floats, ...],
+    extents: list[float],
+    theme: Theme,
 ) -> Chart:
+    """Draw the samples over the contours of risk in `market`."""
     live, plane = scenario.live, scenario.view.plane
-    # Few samples get coarse cells. Round sizes line up with round trades, which would else band.
-    cells = min(max(len(samples) ** 0.5 / 8, _FEWEST_CELLS), _MOST_CELLS)
-    widths = (
-        max(min(extent, 1.3 * size) / cells, extent / _MOST_CELLS)
-        for size, extent in zip(sizes, extents, strict=True)
-    )
-    centres = tuple(
-        cell_centres(extent, round_up(width, (1, 2, 5, 10)))
-        for extent, width in zip(extents, widths, strict=True)
-    )
-    found = occupancy(live.policy.market, plane, samples, live.held, centres)
+    found = occupancy(market, plane, samples, live.held, centres)
     if len(plane) == 1:
         return histogram_chart(found, live.policy.no_hedging.band(0, live.held), extents[0], theme)
     region, *pinned = (region_of(each, plane, 2 * max(extents)) for each in scenario.settings)

@@ -14,6 +14,7 @@ from fxmm_core.dashboard.jobs.runner import current_runner
 from fxmm_core.dashboard.jobs.warming import engine_ready
 from fxmm_core.dashboard.live.badge import badge
 from fxmm_core.dashboard.live.frame import draw_frame
+from fxmm_core.dashboard.live.period import period_of
 from fxmm_core.dashboard.live.simulated import Simulated
 from fxmm_core.dashboard.routes import answers
 from fxmm_core.dashboard.routes.answers import answer, question
@@ -27,6 +28,7 @@ from fxmm_core.dealer.market.write import exact_text, market_to_toml
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.figures.common.chart import LIGHT
 from fxmm_core.figures.policy.held import holding_text
+from fxmm_core.figures.policy.strip import day_strip
 from fxmm_core.support.errors import FxmmError, InputError, located
 
 routes = Blueprint("policy", __name__, url_prefix="/_fxmm")
@@ -38,7 +40,7 @@ def frame() -> Response:
     query = question()
     scenario = query.scenario()
     drawn = draw_frame(scenario, query.theme, query.frozen, query.drawn)
-    policy = scenario.live.policy
+    policy, view = scenario.live.policy, scenario.view
     return answer(
         charts={name: answers.chart_json(chart) for name, chart in drawn.charts.items()},
         extents=drawn.extents,
@@ -46,7 +48,8 @@ def frame() -> Response:
         recentre=drawn.recentre,
         holding=holding_text(policy.market, scenario.live.held),
         warning=" ".join(policy.warnings),
-        view=scenario.view.as_settings(scenario.base),
+        strip=day_strip(policy, policy.market.currencies[view.axis], view.pairs),
+        view=view.as_settings(scenario.base),
         ranges=answers.correlation_ranges(policy.market, policy.market.correlation),
         policies=_policies_key(scenario),
         method=scenario.method,
@@ -124,8 +127,8 @@ def download_chart(name: str) -> Response:
         raise InputError("The refined policy is still being solved. Try again when it appears.")
     if name != "inventory":
         chart = drawn.charts[name]
-    elif run := _sharpened(scenario.live.policy):
-        chart = Simulated(scenario, run, None).chart(LIGHT, {})[0]
+    elif run := _sharpened((period := period_of(scenario)).live):
+        chart = Simulated(scenario, period, run, None).chart(LIGHT, {})[0]
     else:
         raise InputError("The simulation has not started yet. Try again when the heatmap appears.")
     return answers.csv_answer(name, chart.table())
@@ -147,10 +150,10 @@ def _day(run_of: Callable[[Policy], estimates.RunningEstimate | None], if_none: 
     scenario = query.scenario()
     if not engine_ready.is_set():
         return answer(status="Starting the simulator…")
-    run, pinned = run_of(scenario.live.policy), scenario.pinned
-    day = Simulated(
-        scenario, run, run_of(pinned.policy) if pinned and run and run.progress == 1 else None
-    )
+    period = period_of(scenario)
+    run = run_of(period.live)
+    pinned_run = run_of(period.pinned) if period.pinned and run and run.progress == 1 else None
+    day = Simulated(scenario, period, run, pinned_run)
     if not day.is_known:
         return answer(status=if_none)
     chart, extents = day.chart(query.theme, query.frozen)
@@ -186,4 +189,5 @@ def _simulation_key(scenario: Scenario, dark: bool) -> str:
     moments = [
         (each.policy.method, each.policy.time, each.held.tolist()) for each in scenario.settings
     ]
-    return repr((_policies_key(scenario), moments, scenario.view.plane, dark))
+    period = scenario.has_time, scenario.whole_day
+    return repr((_policies_key(scenario), moments, period, scenario.view.plane, dark))

@@ -1,12 +1,12 @@
 """A policy's quotes and hedges along one currency's inventory, with the others held."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from fxmm_core.conventions.units import MINUTES_PER_DAY, Floats
+from fxmm_core.conventions.units import MINUTES_PER_DAY, Floats, Ints
 from fxmm_core.dealer.market.market import ASK, BID, SIDE_SIGN, Market
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.policy.region import Band
@@ -53,6 +53,8 @@ class SkewCurves:
     size: float
     inventory: Floats
     markups: Floats  # (inventory, pairs, sides)
+    streams: Ints  # by pair
+    widening: Floats  # by pair: the bps that markouts add to the spread, at no position
 
     @property
     def prices(self) -> Floats:
@@ -114,7 +116,12 @@ def skew_curves(
     streams = np.array([quoted[pair] for pair in names], dtype=np.intp)
     markups = policy.markups_at(line.books(line.grid), streams)[..., rung]
     currency, size = market.currencies[line.axis], float(market.sizes[rung])
-    return SkewCurves(market, currency, names, tier, size, line.grid, markups)
+    widening = np.zeros(len(streams))
+    if market.markout[streams, rung].any():
+        blind = replace(policy, market=replace(market, markout=0 * market.markout))
+        narrow = blind.markups_at(line.books(np.zeros(1)), streams)[0, ..., rung]
+        widening = (markups[_POINTS // 2] - narrow).sum(axis=1)
+    return SkewCurves(market, currency, names, tier, size, line.grid, markups, streams, widening)
 
 
 @dataclass(frozen=True, eq=False)

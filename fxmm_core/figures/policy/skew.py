@@ -1,11 +1,13 @@
 """Bid and ask against inventory: the paper's Figure 1, drawn as prices around mid."""
 
+import numpy as np
+
 from fxmm_core.conventions.rounding import round_up
 from fxmm_core.dealer.analysis.curves import SkewCurves
 from fxmm_core.dealer.market.market import ASK, BID
 from fxmm_core.figures.common import chart
 from fxmm_core.figures.common.chart import Chart, Style
-from fxmm_core.figures.common.text import fixed, literal, plain
+from fxmm_core.figures.common.text import fixed, literal, percent, plain
 
 _SIDES = ((ASK, "ask", "solid"), (BID, "bid", "dot"))
 
@@ -38,19 +40,35 @@ def skew_chart(curves: SkewCurves, pinned: SkewCurves | None, extent: float, sty
     return Chart(
         data,
         layout,
-        _caption(curves),
+        _caption(curves, _tier_note(curves)),
         lambda: chart.with_pinned(curves.table(), pinned.table() if pinned else None),
     )
 
 
-def _caption(curves: SkewCurves) -> str:
+def _tier_note(curves: SkewCurves) -> str:
+    """Say how far the tier's markout widens a pair, and how much of the skew the tier is shown."""
+    market, notes = curves.market, []
+    if (widened := np.flatnonzero(curves.widening >= 0.005)).size:
+        n, rung = widened[0], market.sizes.tolist().index(curves.size)
+        markout = market.markout[curves.streams[n], rung]
+        notes.append(
+            f"A markout of {fixed(markout, 2)} widens the {curves.pairs[n]} spread by "
+            f"{fixed(curves.widening[n], 2)}\N{NO-BREAK SPACE}bps."
+        )
+    if (share := dict(market.rules.skew_shown).get(curves.tier, 1)) < 1:
+        notes.append(f"This tier sees {percent(share)} of the skew.")
+    return "".join(f" {note}" for note in notes)
+
+
+def _caption(curves: SkewCurves, note: str) -> str:
     limit = curves.market.position_limits[curves.market.currencies.index(curves.currency)]
     position = round_up(min(curves.inventory[-1], limit) / 3, (1, 2, 2.5, 5, 10))
-    shifts = sorted(curves.shifts(position).items(), key=lambda item: -abs(item[1]))[:4]
+    shifts = sorted(curves.shifts(position).items(), key=lambda item: -abs(item[1]))
+    shifts = shifts[: 2 if note else 4]  # the caption has two lines
     holding = f"Long {curves.currency} worth {plain(position)} M {curves.market.reference}"
     if not shifts:
         return "A line ends where a trade of this size would break a position limit."
     if abs(shifts[0][1]) < 0.005:
-        return f"{holding} leaves these prices where they are."
+        return f"{holding} leaves these prices where they are.{note}"
     moves = ", ".join(f"{pair} {fixed(shift, 2, signed=True)}" for pair, shift in shifts)
-    return f"{holding} shifts {moves}\N{NO-BREAK SPACE}bps."
+    return f"{holding} shifts {moves}\N{NO-BREAK SPACE}bps.{note}"
