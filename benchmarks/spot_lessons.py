@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.timing import show
-from devtools.players import MISSING_THE_POINT, scores_on
+from devtools.players import MISSING_THE_POINT, TAKING_THE_POINT, scores_on
 from fxmm_core.dealer.market.read import load_market
 from fxmm_core.training.catalogue import lessons
 from fxmm_core.training.spot.lesson import SpotLesson, free_play
@@ -25,7 +25,8 @@ def measure(name: str) -> None:
         assert isinstance(found, SpotLesson)
         lesson, wrong = found, MISSING_THE_POINT[name]
     setup, mark = read_setup(prepare(lesson)), lesson.pass_mark
-    habits = (_REFERENCE, "does nothing", *wrong)
+    right = (_REFERENCE, *TAKING_THE_POINT.get(name, ()))
+    habits = (*right, "does nothing", *wrong)
     tapes = [scores_on(setup, seed, habits) for seed in range(_TAPES)]
     for habit in habits:
         scores = np.array([each[habit] for each in tapes])
@@ -33,7 +34,7 @@ def measure(name: str) -> None:
         if mark is None:
             show(f"{name}: {habit}", figure)
             continue
-        passes, wanted = int((scores >= mark).sum()), _TAPES * (habit == _REFERENCE)
+        passes, wanted = int((scores >= mark).sum()), _TAPES * (habit in right)
         label = f"{name}: {habit}, {passes} pass"
         show(label, figure, f"{wanted} at {mark:g} or more", passes == wanted)
 

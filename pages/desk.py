@@ -23,7 +23,7 @@ layout = training_page(
     html.Div(
         [
             place(name, card=name != "headline")
-            for name in ("ticket", "prices", "headline", "coach", "market")
+            for name in ("event", "ticket", "prices", "clients", "headline", "coach", "market")
         ],
         id="dealing",
     ),

@@ -1,4 +1,5 @@
 // The entry point of the modules. It gives Dash's clientside callbacks their functions.
+import * as deskPanels from "./desk-panels.mjs";
 import { pastes } from "./editor-paste.mjs";
 import * as ownMarkets from "./own-markets.mjs";
 import { choosePairs, policyPage } from "./policy-page.mjs";
@@ -19,3 +20,4 @@ shell.pastes = pastes;
 shell.ownMarkets = ownMarkets;
 shell.signedIn = signedIn;
 shell.editTrainee = editTrainee;
+shell.deskPanels = deskPanels;

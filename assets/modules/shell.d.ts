@@ -34,6 +34,7 @@ interface Window {
       properties: Partial<HTMLElementTagNameMap[Tag]>,
       ...children: (Node | string)[]
     ): HTMLElementTagNameMap[Tag];
+    deskPanels: object;
     editTrainee: object;
     ownMarkets: object;
     signedIn: object;
@@ -73,11 +74,15 @@ interface Window {
       addressOf(path: string, secrets?: Record<string, string>): string;
       // biome-ignore lint/suspicious/noExplicitAny: each route has its own answer
       ask(route: string, body: object, options?: { retry: boolean }): Promise<any>;
+      explained(text: string): HTMLElement;
       fill(id: string, ...children: unknown[]): void;
       h(name: string, ...children: unknown[]): HTMLElement;
+      number(value: number, decimals?: number): string;
       once(work: () => Promise<unknown>): (event: Event) => Promise<void>;
       say(text?: string, level?: string): void;
       secret(key: string): string;
+      signed(value: number, decimals?: number): string;
+      time(seconds: number): string;
       token(): string;
     };
     uploads: { show(onChange: () => void): Promise<void> };

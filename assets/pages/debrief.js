@@ -9,7 +9,7 @@
     if (answer) enter(answer);
   }
 
-  function showDecisions({ decisions, reference }) {
+  function showDecisions({ decisions, findings, reference }) {
     const replay = (tick) => !secret("class") && h("button.tool", { onclick: once(() => play("replay", tick)) }, "Replay from here");
     const priced = (text, cost) => h("b", `${text}: ${number(cost)} ${reference}`);
     const moment = ({ tick, seconds, when, cost, sentence }) => h("li", h("div", priced(when ?? time(seconds), cost), replay(tick)), explained(sentence));
@@ -21,7 +21,7 @@
         explained(sentence),
         moments?.length > 0 && h("details", { open: n === 0 }, h("summary", "Its dearest moments"), h("ul", moments.map(moment))),
       );
-    fill("decisions", h("header", h("h2", "The costliest habits and decisions")), decisions.length ? h("ol", decisions.map(item)) : h("p.hint", "Nothing that you did cost enough to list."));
+    fill("decisions", findings.length > 0 && h("header", h("h2", "What happened")), findings.map((text) => h("p.finding", explained(text))), h("header", h("h2", "The costliest habits and decisions")), decisions.length ? h("ol", decisions.map(item)) : h("p.hint", "Nothing that you did cost enough to list."));
   }
 
   async function show() {

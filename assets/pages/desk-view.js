@@ -9,6 +9,8 @@ fxmm.deskView = (() => {
     "↓ ↑": "Spread tighter, wider",
     Z: "No skew",
     "1 … 0": "Choose a pair",
+    T: "Choose a client",
+    "E R": "Client's markup down, up",
     "S B": "Hedge: sell, buy a clip",
     "Q W": "Smaller, larger clip",
     "− +": "Ticket's markup down, up",
@@ -58,16 +60,17 @@ fxmm.deskView = (() => {
     for (const each of dial.querySelectorAll("button")) each.type = "button";
     fill("ticket", h("p.hint", explained("A large ticket will appear here, to price by hand.")), h("form", { onsubmit }, h("div", { id: "request" }), explained("Markup (pips)"), dial, h("div", { id: "offer" }), buttons));
     byId("ticket").hidden = !screen.tickets;
+    fxmm.deskPanels.build(screen, controls);
     fill("market", h("div", { id: "mids" }));
     fill("book", h("div", { id: "positions" }), h("div", { id: "region" }), h("p.hint", { id: "region-note" }));
-    fill("blotter", h("header", h("h2", explained("Blotter"))), h("div.sheet", h("table", h("thead", h("tr", ["Time", "Tier", `You (M ${screen.reference})`, "Markup", "Earned"].map((text, n) => h(n > 2 ? "th.number" : "th", explained(text))))), h("tbody", { id: "trades" }))));
+    fill("blotter", h("header", h("h2", explained("Blotter"))), h("div.sheet", h("table", h("thead", h("tr", ["Time", "Tier", `You (M ${screen.reference})`, "Markup", screen.clients ? "Markout" : "Earned"].map((text, n) => h(n > 2 ? "th.number" : "th", explained(text))))), h("tbody", { id: "trades" }))));
     const labels = { "P&L": "price moves included", "Spread earned": "from clients", Risk: "a day, if held", "Hit ratio": "of the last 40 requests" };
     fxmm.boards.showTiles(Object.entries(labels).map(([label, detail]) => ({ label, detail, value: "", unit: label === "Hit ratio" ? "%" : screen.reference })), explained);
 
     document.querySelector("#desk h1").textContent = screen.title + (screen.practice ? " (practice)" : "");
     fill("lead", explained(screen.goal));
     const mark = screen.pass_mark === null ? "" : ` The pass mark is ${screen.pass_mark} of 100.`;
-    const keys = Object.entries(KEYS).filter(([, use]) => (hedging || !/clip/.test(use)) && (screen.tickets || !/ticket/i.test(use)) && (rows.length > 1 || !/pair/.test(use)));
+    const keys = Object.entries(KEYS).filter(([, use]) => (hedging || !/clip/.test(use)) && (screen.tickets || !/ticket/i.test(use)) && (rows.length > 1 || !/pair/.test(use)) && (screen.clients || !/client/i.test(use)));
     fill(
       "brief",
       h("h2", screen.title),
@@ -126,10 +129,11 @@ fxmm.deskView = (() => {
     pictures.region(region);
   }
 
-  function blotterRow({ pairs }, { seconds, pair, who, buys, size, markup, earned, outcome, by_hand }) {
+  function blotterRow({ pairs, clients }, { seconds, pair, who, buys, size, markup, markout, earned, outcome, by_hand }) {
     const verb = { dealt: ["sold", "bought"], missed: ["missed selling", "missed buying"], hedge: ["sell", "buy"] }[outcome][Number(buys)];
     const shown = markup === null ? "no price" : pips(pairs[pair], markup);
-    const cells = [time(seconds), who, `${verb} ${pairs[pair].name} ${amount(size)} M`, shown, outcome === "dealt" ? signed(earned, 0) : ""];
+    const last = clients ? Number.isFinite(markout) && signed(markout, 1) : outcome === "dealt" && signed(earned, 0);
+    const cells = [time(seconds), who, `${verb} ${pairs[pair].name} ${amount(size)} M`, shown, last];
     return h(`tr.${outcome}${by_hand ? ".strong" : ""}`, cells.map((text, n) => h(n > 2 ? "td.number" : "td", text)));
   }
 
@@ -137,6 +141,7 @@ fxmm.deskView = (() => {
     screen.pairs.forEach((pair, n) => drawPair(screen, local, pair, n));
     [...(byId("clips")?.children ?? [])].forEach((each, n) => (each.ariaPressed = n === local.clip));
     drawTicket(screen);
+    fxmm.deskPanels.draw(screen, local, pips);
     drawPositions(screen);
     drawRegion(screen);
     changed("trades", screen.blotter, () => screen.blotter.map((row) => blotterRow(screen, row)));
@@ -145,7 +150,7 @@ fxmm.deskView = (() => {
     pictures.market(screen, local.selected);
     const values = [signed(screen.pnl, 0), number(screen.fees), number(Number(screen.risk.toPrecision(3))), screen.hit_ratio === null ? "–" : number(100 * screen.hit_ratio)];
     document.querySelectorAll("#tiles .value").forEach((value, n) => fxmm.setText(value, values[n]));
-    fxmm.setText(byId("clock"), `${screen.running ? "" : "Paused at "}${time(screen.seconds)} of ${time(screen.length)}`);
+    fxmm.setText(byId("clock"), `${screen.running ? "" : "Paused at "}${time(screen.seconds)} of ${time(screen.length)}${screen.time && !screen.event ? ` · market ${screen.time}` : ""}`);
     byId("clock").style.setProperty("--done", `${(100 * screen.seconds) / screen.length}%`);
     fxmm.setText(button("run"), screen.running ? "Pause" : "Play");
     button("run").classList.toggle("primary", !screen.running);

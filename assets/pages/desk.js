@@ -5,7 +5,7 @@
   const { ask, say, secret, token, addressOf } = fxmm.training;
   const view = fxmm.deskView;
   const brief = () => document.getElementById("brief");
-  const local = { selected: 0, clip: 1 };
+  const local = { selected: 0, clip: 1, client: 0 };
 
   let screen;
   let waiting = []; // actions
@@ -24,9 +24,9 @@
 
   function recall() {
     try {
-      const { game, selected, clip, typed } = JSON.parse(sessionStorage.getItem(KEPT));
+      const { game, selected, clip, client = 0, typed } = JSON.parse(sessionStorage.getItem(KEPT));
       if (game !== secret("game")) return;
-      Object.assign(local, { selected, clip });
+      Object.assign(local, { selected, clip, client });
       draft = typed;
     } catch {} // nothing is kept
   }
@@ -35,6 +35,7 @@
   function redraw() {
     for (const { action } of waiting) {
       if (action.kind === "quote") Object.assign(screen.pairs[action.pair], { spread: action.spread, skew: action.skew });
+      if (action.kind === "widen") Object.assign(screen.clients.find(({ pair, tier }) => pair === action.pair && tier === action.tier) ?? {}, { extra: action.extra });
       if (action.kind === "answer" && action.ticket === screen.ticket?.number) screen.ticket = null;
     }
     const { ticket } = screen;
@@ -83,7 +84,7 @@
     redraw,
     select(pair) {
       if (pair === local.selected || !screen.pairs[pair]) return;
-      local.selected = pair;
+      Object.assign(local, { selected: pair, client: 0 });
       redraw();
       document.querySelector("#prices .selected").scrollIntoView({ block: "nearest" });
       send();
@@ -93,6 +94,16 @@
       const quote = { spread, skew };
       quote[key] = steps ? Number((quote[key] + steps * step).toFixed(9)) : 0;
       if (quoted && quote.spread >= 0) act({ kind: "quote", pair: n, ...quote });
+    },
+    client(n) {
+      if (screen.clients?.length) local.client = n % screen.clients.length;
+      redraw();
+    },
+    widen(n, steps) {
+      const client = screen.clients?.[n];
+      if (client?.pair !== local.selected) return; // the last pair's clients are still on show
+      const extra = Number((client.extra + steps * screen.pairs[client.pair].step).toFixed(9));
+      if (extra >= 0) act({ kind: "widen", pair: client.pair, tier: client.tier, extra });
     },
     hedge(pair, sign, click) {
       // A double click deals once. A third click deals again, for one who means to click fast.
@@ -137,6 +148,8 @@
     "-": () => controls.markup(-1),
     "+": () => controls.markup(1),
     "=": () => controls.markup(1),
+    e: () => controls.widen(local.client, -1),
+    r: () => controls.widen(local.client, 1),
     n: clock.step,
   };
   // Holding one of these down does it once.
@@ -146,6 +159,7 @@
     b: () => controls.hedge(local.selected, 1),
     q: () => controls.clip(local.clip - 1),
     w: () => controls.clip(local.clip + 1),
+    t: () => controls.client(local.client + 1),
     enter: () => controls.answer(true),
     x: () => controls.answer(false),
     " ": clock.run,

@@ -345,6 +345,7 @@ def test_how_it_works_has_its_formulas_and_keeps_the_scenario(visit):
     page = screen.page
     page.get_by_role("link", name="How it works").click()
     expect(page.locator("mjx-container[display] svg")).to_have_count(5)
+    expect(page.locator("figure .in-dark .cartesianlayer:visible")).to_have_count(2)
     expect(page.locator("html")).to_have_attribute("data-bs-theme", "dark")
     page.get_by_role("link", name="Policy").click()
     expect(screen.box("gamma")).to_have_value("50")

@@ -46,3 +46,20 @@ def test_the_desk_survives_a_double_click_an_outage_and_a_reload(visit):
     expect(page.locator("#clips [aria-pressed=true]")).to_have_text(clip)
     expect(page.get_by_label("Markup in pips")).to_have_value("-1.2")
     assert "does not answer" in during
+
+
+def test_a_client_is_widened_by_key_and_click_and_the_debrief_names_the_informed_one(visit):
+    page = visit("training").ready().page
+    page.locator(".lesson", has_text="toxic client").get_by_role("button", name="Play").click()
+    expect(page.locator("#brief")).to_be_visible(timeout=90_000)
+    for key in ("Escape", "t", "r", "r"):
+        page.keyboard.press(key)
+    page.get_by_role("button", name="Widen Cedar").click()
+    with page.expect_response(lambda answer: "step_from" in (answer.request.post_data or "")):
+        page.keyboard.press("n")
+    page.reload()
+    expect(page.locator("#clients .dial > div")).to_have_text(["0.00", "0.20", "0.10", "0.00"])
+    expect(page.locator("#event")).to_be_hidden()
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.get_by_role("button", name="Skip to the end").click()
+    expect(page.locator(".finding")).to_contain_text("was informed", timeout=60_000)

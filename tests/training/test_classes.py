@@ -158,7 +158,7 @@ def test_a_newer_or_damaged_database_is_left_alone(app, script, message):
         app.database.write_bytes(b"not a database" * 99)
     before = app.database.read_bytes()
     assert message in app("start", player=ANN, lessons=["3-hedge"])["problem"]["message"]
-    assert len(app("catalogue")["lessons"]) == 12
+    assert len(app("catalogue")["lessons"]) == 14
     assert app.database.read_bytes() == before
 
 

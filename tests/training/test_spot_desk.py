@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import fxmm_core as fx
-from devtools.players import HABITS, MISSING_THE_POINT, scores_on
+from devtools.players import HABITS, MISSING_THE_POINT, TAKING_THE_POINT, scores_on
 from fxmm_core.training.catalogue import lessons, read_lesson
 from fxmm_core.training.spot.actions import Answer, SpotHedge, SpotQuote
 from fxmm_core.training.spot.book import SpotBook
@@ -135,7 +135,7 @@ def test_a_hedge_pays_the_models_costs_and_a_ticket_deals_once():
     book.act(SpotQuote(pair=0, spread=1e4, skew=0))
     book.act(SpotHedge(pair=0, amount=10))
     book.advance(40)
-    cost = 10 * (0.2 + 1e-5 * 10 / setup.hedge_days[0]) + market.impact[0] * 75 * 10
+    cost = 10 * (0.2 + 1e-5 * 10 / setup.hedge_days_at(0)[0]) + market.impact[0] * 75 * 10
     assert_allclose([book.inventory[0], book.history.hedge_cost.sum()], [-70, cost])
     first, second = book.round.tickets[-2:]
     book.advance(book.round.tick[first] + COUNTDOWN - 1)
@@ -168,8 +168,9 @@ def test_the_screen_holds_nothing_of_the_future():
 @pytest.mark.slow
 @pytest.mark.parametrize("name", LESSONS)
 def test_each_lesson_can_be_passed_slowly_but_not_idly_or_without_its_point(name):
-    assert (len(LESSONS), PROBLEMS) == (6, [])
-    right, wrong = ("follows the coach", "looks every 3 s"), MISSING_THE_POINT[name]
+    assert (len(LESSONS), PROBLEMS) == (8, [])
+    right = ("follows the coach", "looks every 3 s", *TAKING_THE_POINT.get(name, ()))
+    wrong = MISSING_THE_POINT[name]
     for seed in (0, 2):
         scores = scores_on(setup_of(name), seed, (*right, "does nothing", *wrong))
         passed = [habit for habit, score in scores.items() if score >= LESSONS[name].pass_mark]

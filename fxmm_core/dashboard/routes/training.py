@@ -177,6 +177,7 @@ def debrief(query: _TrainingQuestion, service: TrainingService) -> Response:
     return answer(
         **{key: stored[key] for key in ("title", "goal", "decisions", "currencies", "reference")},
         trainee=name,
+        findings=stored.get("findings", []),
         **answers.board_json(board),
     )
 

@@ -6,14 +6,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fxmm_core.conventions.units import TICK_SECONDS, Floats
+from fxmm_core.conventions.units import TICK_SECONDS, Floats, Ints
 from fxmm_core.dealer.market.market import SIDE_SIGN
 from fxmm_core.dealer.policy.hedging import cost_per_m
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.simulation.dealer import Dealer
 from fxmm_core.dealer.simulation.state import Journal, Ledger, Scratch
 from fxmm_core.dealer.simulation.tape import Requests
-from fxmm_core.training.spot.actions import Action, Answer, SpotHedge, SpotQuote
+from fxmm_core.training.spot.actions import (
+    Action,
+    Answer,
+    SpotHedge,
+    SpotQuote,
+    Widen,
+    require_venue,
+)
+from fxmm_core.training.spot.informed import extra_markups, uninformed
 from fxmm_core.training.spot.round import COUNTDOWN, Round
 
 _INSTANT = 1e-9  # seconds in which a ticket deals: the engine needs some time to pass
@@ -30,6 +38,7 @@ class AnsweredRequest(NamedTuple):
     inventory: Floats  # just before the request
     spread: float  # the pair's, in pips
     skew: float
+    extra: float  # the stream's
 
 
 @dataclass(frozen=True)
@@ -41,22 +50,22 @@ class TickHistory:
     hedged: Floats  # (ticks, pairs): the volume
     spread: Floats  # (ticks, pairs): as streamed, in pips
     skew: Floats
+    extra: Floats  # (ticks, streams)
     fees: Floats
     hedge_cost: Floats  # less the gain from impact
     drift: Floats
-    variance: Floats  # ∫ y′Σy dt
+    variance: Floats  # ∫ y′Σy dt, and y′Σₑy at an event
     price_pnl: Floats
     levels: Floats  # (ticks + 1, currencies): prices as each tick opens, in bps from the open
 
     @classmethod
-    def blank(cls, ticks: int, currencies: int, pairs: int) -> "TickHistory":
+    def blank(cls, ticks: int, currencies: int, pairs: int, streams: int) -> "TickHistory":
         before, after = np.zeros((2, ticks, currencies))
         fees, cost, drift, variance, price_pnl = np.zeros((5, ticks))
         hedged, spread, skew = np.zeros((3, ticks, pairs))
-        levels = np.zeros((ticks + 1, currencies))
-        return cls(
-            before, after, hedged, spread, skew, fees, cost, drift, variance, price_pnl, levels
-        )
+        extra, levels = np.zeros((ticks, streams)), np.zeros((ticks + 1, currencies))
+        quotes = spread, skew, extra
+        return cls(before, after, hedged, *quotes, fees, cost, drift, variance, price_pnl, levels)
 
 
 class SpotBook:
@@ -70,11 +79,14 @@ class SpotBook:
         self.hedges: list[tuple[int, SpotHedge, float]] = []  # with the tick, and the cost in pips
         self.spread = self.rounded(setup.opening_spread * setup.model_spreads)
         self.skew = np.zeros(len(market.pairs))
+        self.extra = np.zeros(len(market.stream_pair))  # the pips added to each stream's markups
         self._ledger = Ledger.flat(market)
         self._ledger.inventory[:-1] = setup.positions
         self._last_ticket: int | None = None  # the last one answered
         self._venue = market.has_venue.cumsum() - 1
-        self.history = TickHistory.blank(ticks, len(market.currencies), len(market.pairs))
+        self.history = TickHistory.blank(
+            ticks, len(market.currencies), len(market.pairs), len(self.extra)
+        )
         self._open_phase()
 
     @property
@@ -106,8 +118,13 @@ class SpotBook:
         request = self.round.ticket_at(self.tick)
         return None if request == self._last_ticket else request
 
-    def rounded(self, pips: Floats) -> Floats:
-        return (np.round(pips / self.setup.steps) * self.setup.steps).round(9) + 0.0
+    @property
+    def hedge_days(self) -> Floats:
+        return self.setup.hedge_days_at(self.tick)
+
+    def rounded(self, pips: Floats, pairs: Ints | slice = slice(None)) -> Floats:
+        steps = self.setup.steps[pairs]
+        return (np.round(pips / steps) * steps).round(9) + 0.0
 
     def streamed(self, request: int) -> float:
         """Return the markup, in bps, that the present quotes give a request."""
@@ -115,7 +132,7 @@ class SpotBook:
 
     def hedge_cost(self, pair: int, order: Floats) -> Floats:
         """Return the cost in pips of each M of an open order of that size."""
-        market, speed = self.policy.market, np.abs(order) / self.setup.hedge_days[pair]
+        market, speed = self.policy.market, np.abs(order) / self.hedge_days[pair]
         per_m = cost_per_m(speed, market.psi[pair], market.eta[pair], market.phi[pair])
         return per_m * self.setup.pips_per_bps[pair]
 
@@ -124,12 +141,15 @@ class SpotBook:
         match action:
             case SpotQuote(pair=pair):
                 self.spread[pair], self.skew[pair] = action.spread, action.skew
+            case Widen(pair=pair):
+                self.extra[self.round.streams_of(pair)[action.tier]] = action.extra
             case SpotHedge(pair=pair):
+                require_venue(self.setup.market, pair)
                 # It nets with what is open, and the whole is worked in a set time.
                 order = self.orders[pair] + action.amount
                 left = np.maximum(order * SIDE_SIGN, 0)
                 self._ledger.order_left[self._venue[pair]] = left
-                self._ledger.order_rate[self._venue[pair]] = left / self.setup.hedge_days[pair]
+                self._ledger.order_rate[self._venue[pair]] = left / self.hedge_days[pair]
                 self.hedges.append((self.tick, action, float(self.hedge_cost(pair, order))))
             case Answer(ticket=request) if request == self.ticket:
                 self._answer(request, action.markup)
@@ -158,10 +178,14 @@ class SpotBook:
             )
 
     def _ladder(self) -> Floats:
-        """Return markups by channel, at the model's distances from the player's tightest quote."""
-        setup, flat = self.setup, self.policy.unskewed_markups
-        pair = setup.market.stream_pair
-        beyond = flat - flat[setup.top_streams[pair], setup.rung, None]
+        """Return markups by channel, at the model's distances from the player's tightest quote.
+
+        What the model adds for a tier's markout is left for the player to add.
+        """
+        setup, policy, pair = self.setup, self.policy, self.setup.market.stream_pair
+        tightest = uninformed(policy).unskewed_markups[setup.top_streams[pair], setup.rung]
+        lacking = extra_markups(policy, setup.rung) - self.extra / setup.pips_per_bps[pair]
+        beyond = policy.unskewed_markups - (tightest + lacking)[:, None]
         pips = self.spread[:, None] / 2 - self.skew[:, None] * SIDE_SIGN
         return (beyond[:, None] + (pips / setup.pips_per_bps[:, None])[pair, :, None]).ravel()
 
@@ -183,10 +207,13 @@ class SpotBook:
         history.after_hedging[tick] = self.inventory
         history.hedged[tick, market.has_venue] = ledger.hedge_volume
         history.spread[tick], history.skew[tick] = self.spread, self.skew
+        history.extra[tick] = self.extra
         history.fees[tick] = ledger.fees.sum()
         history.hedge_cost[tick] = ledger.hedge_cost.sum() - ledger.impact.sum()
         history.drift[tick] = ledger.drift[0]
         history.variance[tick] = (market.covariance * ledger.second_moment).sum()
+        if jump := self.setup.jump_ending(tick):
+            history.variance[tick] += self.inventory @ jump.covariance @ self.inventory
         history.price_pnl[tick] = self.inventory @ self.round.moves[tick]
         impact = market.impact * (history.after_hedging[tick] - history.before_hedging[tick])
         moved = self.round.moves[tick] + market.drift * self.setup.tick_days + impact
@@ -209,7 +236,8 @@ class SpotBook:
         for request, channel, markup, dealt in zip(
             requests, channels, journal.quoted, np.isfinite(journal.dealt).tolist(), strict=True
         ):
-            quotes = self.spread[dealer.pair[channel]], self.skew[dealer.pair[channel]]
+            pair, stream = dealer.pair[channel], channel // (2 * len(self.setup.market.sizes))
+            quotes = self.spread[pair], self.skew[pair], self.extra[stream]
             self.requests.append(
                 AnsweredRequest(request, self.tick, by_hand, markup, dealt, y[:-1].copy(), *quotes)
             )

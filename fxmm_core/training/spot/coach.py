@@ -5,12 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fxmm_core.conventions.units import Floats
+from fxmm_core.conventions.units import MONEY_PER_BPS_M, Floats
 from fxmm_core.dealer.market.market import ASK, BID, Market
 from fxmm_core.dealer.policy.policy import Policy
-from fxmm_core.figures.common.text import plain, rounded, short
+from fxmm_core.figures.common.text import fixed, plain, rounded, short
 from fxmm_core.training.spot.book import SpotBook
+from fxmm_core.training.spot.informed import extra_markups, uninformed
+from fxmm_core.training.spot.round import Round
 from fxmm_core.training.spot.setup import Setup
+from fxmm_core.training.spot.trading_hours import Jump
+
+_MOST_CLIENTS = 3  # that the coach speaks of at once
 
 
 @dataclass(frozen=True)
@@ -21,34 +26,58 @@ class Advice:
     skew: Floats
     hedge: Floats  # to add to the open order
     ticket: float | None  # the markup for the open ticket
+    extra: Floats  # by stream
 
 
 def best_quotes(setup: Setup, policy: Policy, y: Floats) -> tuple[Floats, Floats]:
     """Return the model's spreads and skews in pips at inventories (…, currencies): (…, pairs)."""
-    top = policy.free_markups_at(y, setup.top_streams)[..., setup.rung]
+    top = uninformed(policy).free_markups_at(y, setup.top_streams)[..., setup.rung]
     bid, ask = top[..., BID] * setup.pips_per_bps, top[..., ASK] * setup.pips_per_bps
     return np.maximum(bid + ask, 0), (ask - bid) / 2
 
 
-def best_orders(setup: Setup, policy: Policy, y: Floats) -> Floats:
+def best_extras(round_: Round, policy: Policy, tick: int) -> Floats:
+    """Return the pips to add to each stream's markups, for the markouts that are known by now."""
+    setup = round_.setup
+    pips = extra_markups(policy, setup.rung) * setup.pips_per_bps[setup.market.stream_pair]
+    return pips * (round_.exposed_at <= tick)
+
+
+def jump_risk(jump: Jump, y: Floats) -> float:
+    """Return the standard deviation of what an event's jump would make on a book, in money."""
+    return MONEY_PER_BPS_M * max(float(y @ jump.covariance @ y), 0) ** 0.5
+
+
+def best_orders(setup: Setup, policy: Policy, y: Floats, tick: int) -> Floats:
     """Return the orders that would hedge at the model's speed, up to the largest position."""
-    most = max(np.abs(y).max(), setup.clips[-1])
-    return (policy.hedge_rates_at(y) * setup.hedge_days).clip(-most, most)
+    most, market = max(np.abs(y).max(), setup.clips[-1]), policy.market
+    orders = (policy.hedge_rates_at(y) * setup.hedge_days_at(tick)).clip(-most, most)
+    if not setup.hours:
+        return orders
+    # Near an event that speed would overshoot, so each order stops where it would cease to pay.
+    before, after = (
+        policy.hedge_signals(each) * np.sign(orders) for each in (y, y + orders @ market.legs)
+    )
+    overshoots = (orders != 0) & (after < market.psi)
+    shares = np.divide(before - market.psi, before - after, np.ones_like(orders), where=overshoots)
+    return np.asarray(orders * shares)
 
 
 def advise(book: SpotBook, policy: Policy | None = None) -> Advice:
     """Return what a policy would do with the book. By default it is the model's present one."""
     setup, policy, y = book.setup, policy or book.policy, book.inventory
     spread, skew = map(book.rounded, best_quotes(setup, policy, y))
-    wanted = best_orders(setup, policy, y) - book.orders
+    wanted = best_orders(setup, policy, y, book.tick) - book.orders
     hedge = np.round(wanted / setup.clips[0]) * setup.clips[0] + 0.0
     markup = None
     if book.ticket is not None:
         stream, side, rung = book.round.channel_of(book.ticket)
-        best = policy.free_markups_at(y, np.array([stream]))[0, side, rung]
+        knowing = policy if book.round.exposed_at[stream] <= book.tick else uninformed(policy)
+        best = knowing.free_markups_at(y, np.array([stream]))[0, side, rung]
         pair = policy.market.stream_pair[stream]
         markup = float(book.rounded(best * setup.pips_per_bps)[pair])
-    return Advice(spread, skew, hedge, markup)
+    extra = book.rounded(best_extras(book.round, policy, book.tick), setup.market.stream_pair)
+    return Advice(spread, skew, hedge, markup, extra)
 
 
 def book_text(market: Market, y: Floats, among: Iterable[int] | None = None) -> str:
@@ -78,7 +107,40 @@ def reasons(book: SpotBook, advice: Advice, pair: int) -> list[str]:
             if book.spread[pair] > advice.spread[pair]
             else "Your spread is too tight: each trade pays too little for its risk."
         )
-    return [*quotes, _hedge_reason(book, advice)]
+    clients = _client_reasons(book, advice, pair) if book.setup.informed.any() else []
+    return [*_event_reasons(book), *clients, *quotes, _hedge_reason(book, advice)]
+
+
+def _event_reasons(book: SpotBook) -> list[str]:
+    setup = book.setup
+    if not (jump := next((each for each in setup.jumps if each.tick > book.tick), None)):
+        return []
+    if book.tick < setup.run_up(jump):
+        return [f"{jump.title} is far enough off to trade as usual. Plan to be flat for it."]
+    if book_text(setup.market, book.inventory, np.flatnonzero(np.diag(jump.covariance))) == "flat":
+        return [f"You are flat for {jump.name}. Quote wider as it nears, so as to stay flat."]
+    return [
+        f"{jump.title} is near, and nobody knows which way it will go. Its jump pays nothing "
+        "for the risk, so work your position off before it, and quote wider at the end."
+    ]
+
+
+def _client_reasons(book: SpotBook, advice: Advice, pair: int) -> list[str]:
+    round_, step, said = book.round, book.setup.steps[pair], []
+    streams = round_.streams_of(pair).values()
+    for stream in streams:
+        name, wanted = round_.tier_name(stream), advice.extra[stream]
+        if wanted:
+            seen = "The mid follows its requests"
+            if book.setup.shuffle_tiers and (tally := round_.tallies[stream].at(book.tick)):
+                pips = fixed(tally[0] * book.setup.pips_per_bps[pair], 2)
+                seen = f"Its markouts average {pips} pips, which is more than chance"
+            said.append(f"{name} is informed. {seen}, so widen it by {fixed(wanted, 2)} pips.")
+        elif book.extra[stream] > step / 2:
+            said.append(f"Nothing shows that {name} is informed. Widening it only loses trades.")
+    if streams and book.setup.shuffle_tiers and not advice.extra.any():
+        said.insert(0, "No client's markout is well clear of its margin of error yet. Wait.")
+    return said[:_MOST_CLIENTS]
 
 
 def _skew_reason(book: SpotBook, advice: Advice, pair: int) -> str:

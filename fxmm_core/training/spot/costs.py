@@ -28,6 +28,7 @@ class QuoteCosts(NamedTuple):
     best_gain: Floats  # expected at that markup
     regret: Floats  # the expected gain given up
     gain: Floats  # as it turned out
+    markout: Floats  # the move to be expected after a fill, which `gain` has paid for
 
 
 class HedgeCosts(NamedTuple):
@@ -63,6 +64,8 @@ def costs_of(book: SpotBook) -> Costs:
     charge = np.concatenate([p.market.risk_charge * history.variance[s] for p, s in spans])
     quoting = QuoteCosts(*np.hstack([_quoting(book, *each) for each in spans]))
     hedging = HedgeCosts(*np.hstack([_hedging(book, *each, charge) for each in spans]))
+    foreseen, news = _revaluations(book)
+    hedging = hedging._replace(carry=hedging.carry + foreseen)
     too_much = hedging.too_much.astype(bool)
     too_tight = np.array([each.markup for each in book.requests]) < quoting.best
     skill = {
@@ -71,22 +74,42 @@ def costs_of(book: SpotBook) -> Costs:
         "hedging": -hedging.regret[too_much].sum(),
         "risk": hedging.carry.sum() - hedging.regret[~too_much].sum(),
     }
-    # News changes what the book in hand is worth, and nobody could have known.
-    news = sum(
-        float(new.value.at(y := history.after_hedging[span.start - 1]) - old.value.at(y))
-        for (old, _), (new, span) in pairwise(spans)
-    )
     clients = (quoting.gain + quoting.regret).sum() - hedging.from_clients.sum() + news
     first, last = spans[0][0].value, spans[-1][0].value
     return Costs(
         quoting,
         hedging._replace(too_much=too_much),
         {key: float(amount) for key, amount in skill.items()},
-        {"prices": float(history.price_pnl.sum()), "clients": float(clients)},
+        {
+            "prices": float(history.price_pnl.sum() + quoting.markout.sum()),
+            "clients": float(clients),
+        },
         history.fees - history.hedge_cost + history.drift + history.price_pnl,
         float(charge.sum()),
         float(first.at(np.array(setup.positions)) - last.at(book.inventory)),
     )
+
+
+def _revaluations(book: SpotBook) -> tuple[Floats, float]:
+    """Return what new phases did to the worth of the book in hand: by the clock, and by news.
+
+    The first is skill, and is spread over the ticks that led to it. Nobody could know the second.
+    """
+    setup = book.setup
+    foreseen, news = np.zeros(setup.ticks), 0.0
+    for (old, span), (new, _) in pairwise(setup.spans()):
+        y = book.history.after_hedging[span.stop - 1]
+        change, when_flat = (
+            float(new.policy.value.at(each) - old.policy.value.at(each)) for each in (y, 0 * y)
+        )
+        known = change - when_flat if new.foreseen else 0.0
+        if jump := setup.jump_ending(span.stop - 1):  # θ sheds the charge as the book pays it
+            paid = old.policy.market.risk_charge * float(y @ jump.covariance @ y)
+            foreseen[span.stop - 1] += paid
+            known, change = (known - paid) * new.foreseen, change - paid
+        foreseen[span] += known / (span.stop - span.start)
+        news += change - known
+    return foreseen, news
 
 
 def _expected_gain(alpha: Floats, beta: Floats, markup: Floats, cost: Floats) -> Floats:
@@ -98,18 +121,22 @@ def _quoting(book: SpotBook, policy: Policy, span: slice) -> Floats:
     market = policy.market
     requests = [each for each in book.requests if span.start <= each.tick < span.stop]
     if not requests:
-        return np.zeros((4, 0))
+        return np.zeros((5, 0))
     channels = book.round.channel[[each.request for each in requests]]
     stream, side, rung = np.unravel_index(channels, market.intensity.shape)
     y, markup = np.array([a.inventory for a in requests]), np.array([a.markup for a in requests])
     size, curve = market.sizes[rung], (market.alpha[stream, rung], market.beta[stream, rung])
     jump = market.stream_legs[stream] * (size * SIDE_SIGN[side])[:, None]
-    cost = (policy.value.at(y) - policy.value.at(y + jump)) / size
+    markout = market.markout[stream, rung]
+    cost = (policy.value.at(y) - policy.value.at(y + jump)) / size + markout
     best = best_markup(*curve, cost)
     best_gain = size * _expected_gain(*curve, best, cost)
     regret = best_gain - size * _expected_gain(*curve, markup, cost)
-    gain = np.where([each.dealt for each in requests], size * (markup - cost), 0)
-    return np.stack([best, best_gain, regret, gain])
+    # Until its markouts give an informed client away, what it costs is luck.
+    regret *= book.round.exposed_at[stream] <= [each.tick for each in requests]
+    dealt = np.array([each.dealt for each in requests])
+    gain = np.where(dealt, size * (markup - cost), 0)
+    return np.stack([best, best_gain, regret, gain, dealt * size * markout])
 
 
 def _hedging(book: SpotBook, policy: Policy, span: slice, charge: Floats) -> Floats:
@@ -123,6 +150,7 @@ def _hedging(book: SpotBook, policy: Policy, span: slice, charge: Floats) -> Flo
     too_much = (gain < 0) | (history.hedged[span].sum(axis=1) > days * speeds.sum(axis=1))
 
     costs = policy.value.costs(after, market.legs, market.sizes)[:, market.stream_pair]
+    costs += market.markout[:, None]
     curve = market.alpha[:, None], market.beta[:, None]
     gains = _expected_gain(*curve, best_markup(*curve, costs), costs)
     from_clients = days * np.einsum("tksz,ksz->t", gains, market.intensity * market.sizes)

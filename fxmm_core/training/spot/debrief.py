@@ -11,8 +11,9 @@ from fxmm_core.dealer.policy.value import curvature_along
 from fxmm_core.training.games import TICKS_PER_SECOND
 from fxmm_core.training.spot.book import SpotBook
 from fxmm_core.training.spot.costs import LUCK, SKILL, Costs, costs_of
+from fxmm_core.training.spot.findings import findings
 from fxmm_core.training.spot.habits import costliest
-from fxmm_core.training.spot.mistakes import MISTAKE_LABELS, mistakes_of
+from fxmm_core.training.spot.mistakes import MISTAKE_LABELS, mistakes_of, possible_mistakes
 from fxmm_core.training.spot.players import coached, naive, played
 from fxmm_core.training.spot.round import Round
 
@@ -58,7 +59,7 @@ class Rivals:
 def debrief_of(book: SpotBook, rivals: Rivals) -> dict[str, Any]:
     setup, costs, model = book.setup, costs_of(book), rivals.model_costs
     mistakes = mistakes_of(book, costs, model)
-    cost_by_kind = dict.fromkeys(MISTAKE_LABELS.values(), 0.0)
+    cost_by_kind = dict.fromkeys(possible_mistakes(setup), 0.0)
     for mistake in mistakes:
         cost_by_kind[MISTAKE_LABELS[mistake.kind]] += MONEY_PER_BPS_M * mistake.cost
     return {
@@ -73,6 +74,7 @@ def debrief_of(book: SpotBook, rivals: Rivals) -> dict[str, Any]:
         "gap": MONEY_PER_BPS_M * (costs.result - model.result),
         "skill": {key: MONEY_PER_BPS_M * (costs.skill[key] - model.skill[key]) for key in SKILL},
         "luck": {key: MONEY_PER_BPS_M * (costs.luck[key] - model.luck[key]) for key in LUCK},
+        "findings": findings(book, rivals.model),
         "decisions": costliest(book, mistakes),
         "mistakes": cost_by_kind,
         "seconds": _by_second(np.arange(1, setup.ticks + 1) / TICKS_PER_SECOND),

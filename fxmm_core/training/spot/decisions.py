@@ -9,7 +9,13 @@ from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.figures.common.text import fixed, plain, short
 from fxmm_core.training.games import TICKS_PER_SECOND
 from fxmm_core.training.spot.book import AnsweredRequest, SpotBook
-from fxmm_core.training.spot.coach import best_orders, best_quotes, book_text
+from fxmm_core.training.spot.coach import (
+    best_extras,
+    best_orders,
+    best_quotes,
+    book_text,
+    jump_risk,
+)
 from fxmm_core.training.spot.mistakes import Mistake
 
 MOMENT_SECONDS = 10
@@ -55,20 +61,53 @@ def first_tick(book: SpotBook, decision: Decision) -> int:
     return int(book.round.tick[mistake.answered.request]) if mistake.answered else mistake.tick
 
 
+def replay_tick(book: SpotBook, decision: Decision) -> int:
+    """Return the tick from which to try a decision again. Getting flat for an event takes time."""
+    mistake = decision.mistakes[0]
+    if mistake.kind == "into_event" and (jump := book.setup.jump_ending(mistake.tick)):
+        return book.setup.run_up(jump)
+    return first_tick(book, decision)
+
+
 def sentence(book: SpotBook, decision: Decision) -> str:
     """Say what the trainee did as a decision began, and what the model would have done."""
     mistake = decision.mistakes[0]
     policy, answered = book.setup.phase_at(mistake.tick).policy, mistake.answered
     y = answered.inventory if answered else book.history.before_hedging[mistake.tick]
     held = book_text(policy.market, y)
-    if not answered:
-        wanted = best_orders(book.setup, policy, y)[mistake.pair]
+    if mistake.kind == "into_event" and (jump := book.setup.jump_ending(mistake.tick)):
+        y = book.history.after_hedging[mistake.tick]
+        held, risk = (
+            book_text(policy.market, y),
+            f"{fixed(jump_risk(jump, y), 0)} {policy.market.reference}",
+        )
+        done = f"met {jump.name}, whose jump typically makes or loses {risk} on that"
+        model = "hedged and skewed the position away first"
+    elif answered and mistake.kind.endswith("extra"):
+        return _client_sentence(book, policy, answered)
+    elif not answered:
+        wanted = best_orders(book.setup, policy, y, mistake.tick)[mistake.pair]
         done, model = _hedging_words(book, decision, wanted)
     elif answered.by_hand:
         done, model = _ticket_words(book, mistake, answered)
     else:
         done, model = _quoting_words(book, policy, mistake.pair, answered)
     return f"{held[0].upper()}{held[1:]}, you {done}; the model would have {model}."
+
+
+def _client_sentence(book: SpotBook, policy: Policy, answered: AnsweredRequest) -> str:
+    stream, _, rung = book.round.channel_of(answered.request)
+    market, name = policy.market, book.round.tier_name(stream)
+    pair = market.stream_pair[stream]
+    added = f"{_pips(answered.extra)} pips" if answered.extra else "nothing"
+    done = f"You added {added} to {name}'s markup in {market.pairs[pair]}"
+    if not (markout := market.markout[stream, rung] * book.setup.pips_per_bps[pair]):
+        return f"{done}, though the mid does not follow its requests. That only lost you trades."
+    wanted = best_extras(book.round, policy, answered.tick)[stream]
+    return (
+        f"{done}, and the mid follows its requests by {_pips(markout)} pips; the model would have "
+        f"added {_pips(wanted)}."
+    )
 
 
 def _hedging_words(book: SpotBook, decision: Decision, wanted: float) -> tuple[str, str]:

@@ -7,6 +7,7 @@ from fxmm_core.support.errors import InputError
 
 MOST_PAIRS = 10
 _LIMIT_IN_SIZES = 2  # the default position limit, in multiples of the largest size
+_BY_SIZE = ("sizes", "alpha", "beta", "intensity", "intensity_bid", "intensity_ask", "markout")
 
 
 def desk_market(
@@ -62,6 +63,6 @@ def _keep_sizes(document: Document, largest: float) -> None:
         tier for table in document["pairs"].values() for tier in table.get("tiers", {}).values()
     )
     for table in (document, *tiers):
-        for key in ("sizes", "alpha", "beta", "intensity", "intensity_bid", "intensity_ask"):
+        for key in _BY_SIZE:
             if isinstance(table.get(key), list):
                 table[key] = [table[key][rung] for rung in kept]

@@ -11,6 +11,7 @@ from fxmm_core.training.spot.decisions import (
     Decision,
     dearest_decisions,
     first_tick,
+    replay_tick,
     sentence,
 )
 from fxmm_core.training.spot.mistakes import MISTAKE_LABELS, Mistake, wrong_quotes
@@ -23,7 +24,7 @@ def costliest(book: SpotBook, mistakes: list[Mistake]) -> list[dict[str, Any]]:
     wrong, found = wrong_quotes(book), []
     for kind in MISTAKE_LABELS:
         clear = same = [each for each in mistakes if each.kind == kind]
-        ticks = len(same)  # of hedging; or the number of tickets
+        ticks = len(same)  # of hedging; or the number of tickets or events
         if kind in wrong:
             clear = [each for each in same if wrong[kind][each.tick, each.pair]]
             ticks = int(wrong[kind].any(axis=1).sum())
@@ -45,8 +46,8 @@ def _total(mistakes: list[Mistake]) -> float:
 
 def _moment(book: SpotBook, decision: Decision) -> dict[str, Any]:
     return {
-        "tick": (tick := first_tick(book, decision)),
-        "seconds": tick / TICKS_PER_SECOND,
+        "tick": replay_tick(book, decision),
+        "seconds": first_tick(book, decision) / TICKS_PER_SECOND,
         "mistake": MISTAKE_LABELS[decision.mistakes[0].kind],
         "cost": MONEY_PER_BPS_M * decision.cost,
         "sentence": sentence(book, decision),
@@ -62,6 +63,9 @@ def _habit(book: SpotBook, kind: str, count: int, share: float) -> dict[str, str
     if kind.startswith("ticket"):
         extent = f"You did this on {count} of the round's {len(book.round.tickets)} tickets."
         return {"when": f"{count} tickets", "sentence": f"{extent} {cost}"}
+    if kind == "into_event":
+        extent = f"You did this at {count} of the round's {len(book.setup.jumps)} events."
+        return {"when": f"{count} events", "sentence": f"{extent} {cost}"}
     length, whole = _duration(count), _duration(book.setup.ticks)
     extent = "for the whole round" if length == whole else f"for {length} of the round's {whole}"
     moments = f"Each moment below counts up to {MOMENT_SECONDS} s of it."

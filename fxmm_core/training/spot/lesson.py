@@ -24,7 +24,7 @@ _NUMBERS = {
     "position_limit": limits.POSITION_LIMIT,
 }
 _TEXTS = lesson_keys.TEXTS | {"market": 300}
-_SWITCHES = ("hedging", "tickets")
+_SWITCHES = {"hedging": True, "tickets": True, "shuffle_tiers": False}
 _KEYS = ("format", "desk", *_TEXTS, *_NUMBERS, *_SWITCHES, "changes", "positions", "events")
 _MOST_EVENTS = 5
 
@@ -48,6 +48,7 @@ class SpotLesson:
     tickets: bool = True
     positions: tuple[tuple[str, float], ...] = ()
     events: tuple[Event, ...] = ()
+    shuffle_tiers: bool = False  # each tape deals out the tiers' names afresh
 
 
 def free_play(market: Market, name: str, minutes: float) -> SpotLesson:
@@ -55,7 +56,14 @@ def free_play(market: Market, name: str, minutes: float) -> SpotLesson:
     brief = "Quote and hedge as you see fit. The debrief prices each decision against the model's."
     if len(desk.pairs) < len(market.pairs):
         brief += f" The desk holds the {len(desk.pairs)} busiest of the {len(market.pairs)} pairs."
-    if not market.is_long_run or set(market.rules.in_force()) - set(desk.rules.in_force()):
+    if desk.markout.any():
+        brief += " Some clients are informed: read their markouts, and widen them yourself."
+    if desk.events:
+        brief += " The round leads up to the market's largest event."
+    elif desk.day:
+        brief += " The round covers the busiest hours of the market's day."
+    has_rules = set(market.rules.in_force()) - set(desk.rules.in_force())
+    if market.close or market.horizon is not None or has_rules:
         brief += " Any close, and any desk rule but a position limit, is left out."
     goal = "Earn as much as the model for the risk that you run."
     return SpotLesson(f"Free play: {name[:40]}", brief, goal, desk, None, MINUTES.check(minutes))
@@ -65,7 +73,9 @@ def lesson_of(table: dict[str, Any], folder: Path) -> SpotLesson:
     lesson_keys.require(table, _KEYS, (*_TEXTS, "pass_mark"))
     texts = {key: lesson_keys.text(table, key, most) for key, most in _TEXTS.items()}
     numbers = {key: _NUMBERS[key].check(table[key], key) for key in _NUMBERS if key in table}
-    hedging, tickets = (lesson_keys.switch(table, key, default=True) for key in _SWITCHES)
+    hedging, tickets, shuffle_tiers = (
+        lesson_keys.switch(table, key, default=default) for key, default in _SWITCHES.items()
+    )
     source = texts.pop("market")
     market = load_market(source if source in bundled_names() else folder / source)
     market = desk_market(
@@ -78,12 +88,15 @@ def lesson_of(table: dict[str, Any], folder: Path) -> SpotLesson:
         book = market.inventory_vector(table.get("positions", {}))
         if (abs(book) > market.position_limits[:-1]).any():
             raise InputError("one is past the position limit. Lower it, or raise position_limit.")
+    if shuffle_tiers and len(market.stream_pair) < len({*market.stream_pair}) * len(market.tiers):
+        raise InputError("shuffle_tiers: some pair lacks a tier. Give each pair the same tiers.")
     lesson = SpotLesson(
         texts["title"],
         texts["brief"],
         texts["goal"],
         market,
         tickets=tickets,
+        shuffle_tiers=shuffle_tiers,
         positions=tuple(zip(market.currencies, book.tolist(), strict=True)),
         **numbers,  # type: ignore[arg-type]
     )

@@ -7,8 +7,10 @@ import numpy as np
 
 from fxmm_core.conventions.units import Floats
 from fxmm_core.training.spot.book import AnsweredRequest, SpotBook
-from fxmm_core.training.spot.coach import best_quotes
+from fxmm_core.training.spot.coach import best_extras, best_quotes
 from fxmm_core.training.spot.costs import Costs
+from fxmm_core.training.spot.setup import Setup
+from fxmm_core.training.spot.trading_hours import Jump
 
 MISTAKE_LABELS = {
     "tight": "Spread too tight",
@@ -20,7 +22,13 @@ MISTAKE_LABELS = {
     "ticket_passed": "Ticket not priced",
     "over_hedged": "Hedged too soon or too fast",
     "under_hedged": "Hedged too late or too slowly",
+    "little_extra": "Informed client priced too tight",
+    "much_extra": "Client widened more than its markout",
+    "into_event": "Held a position into the event",
 }
+# Ahead of an event these are ways of failing to get flat.
+_NOT_FLATTENING = ("under_hedged", "little_skew", "tight")
+_OF_THE_JUMP = 0.25  # the least share of their cost that the jump's own risk charge must make up
 _NEAREST = 0.5 + 1e-6  # key presses: a quote this near the model's cannot be set any nearer
 
 
@@ -37,7 +45,38 @@ class Mistake:
 
 
 def mistakes_of(book: SpotBook, costs: Costs, model: Costs) -> list[Mistake]:
-    return [*_quoting_mistakes(book, costs), *_hedging_mistakes(book, costs, model)]
+    mistakes = [*_quoting_mistakes(book, costs), *_hedging_mistakes(book, costs, model)]
+    for jump in book.setup.jumps:
+        mistakes = _with_event(mistakes, book, jump, costs, model)
+    return mistakes
+
+
+def possible_mistakes(setup: Setup) -> list[str]:
+    """Return the labels of the mistakes, less those about markouts or events if there are none."""
+    absent = ["little_extra", "much_extra"] * (not setup.informed.any())
+    absent += ["into_event"] * (not setup.jumps)
+    return [label for kind, label in MISTAKE_LABELS.items() if kind not in absent]
+
+
+def _with_event(
+    mistakes: list[Mistake], book: SpotBook, jump: Jump, costs: Costs, model: Costs
+) -> list[Mistake]:
+    """Gather the failures to get flat for an event into one mistake, if the book was not flat."""
+    market, ticks = book.setup.market, range(book.setup.run_up(jump), jump.tick)
+    others, cost = [], 0.0
+    for each in mistakes:
+        if each.tick not in ticks or each.kind not in _NOT_FLATTENING:
+            others.append(each)
+        elif each.answered:
+            cost += each.cost
+    hedging = costs.hedging
+    lost = hedging.regret * ~hedging.too_much + model.hedging.carry - hedging.carry
+    cost += float(lost[ticks.start : ticks.stop].sum())
+    y = book.history.after_hedging[jump.tick - 1]
+    if not 0 < _OF_THE_JUMP * cost < market.risk_charge * (y @ jump.covariance @ y):
+        return mistakes
+    pair = int(np.abs(market.legs @ jump.covariance @ y).argmax())
+    return [*others, Mistake("into_event", pair, jump.tick - 1, cost)]
 
 
 def wrong_quotes(book: SpotBook) -> dict[str, np.ndarray]:
@@ -51,7 +90,15 @@ def wrong_quotes(book: SpotBook) -> dict[str, np.ndarray]:
     spread, skew = map(np.concatenate, zip(*best, strict=True))
     slack = np.where(setup.top_streams >= 0, _NEAREST * setup.steps, np.inf)
     off, overdone = np.abs(history.skew - skew) > slack, _is_overdone(history.skew, skew)
+    pair = setup.market.stream_pair
+    error = history.extra
+    if setup.informed.any():
+        ticks = range(setup.ticks)
+        error = error - [best_extras(book.round, setup.phase_at(n).policy, n) for n in ticks]
+    in_pair = pair[:, None] == np.arange(len(slack))
     return {
+        "little_extra": (error < -slack[pair]) @ in_pair,
+        "much_extra": (error > slack[pair]) @ in_pair,
         "tight": history.spread < spread - slack,
         "wide": history.spread > spread + slack,
         "little_skew": off & ~overdone,
@@ -71,26 +118,35 @@ def _quoting_mistakes(book: SpotBook, costs: Costs) -> Iterator[Mistake]:
         y = np.array([book.requests[n].inventory for n in among]).reshape(-1, len(setup.positions))
         for n, spreads, skews in zip(among, *best_quotes(setup, phase.policy, y), strict=True):
             answered, best = book.requests[n], float(quoting.best[n])
-            pair = int(setup.market.stream_pair[book.round.channel_of(answered.request)[0]])
-            for kind, share in _blame(answered, best, spreads[pair], skews[pair]).items():
+            stream = book.round.channel_of(answered.request)[0]
+            pair = int(setup.market.stream_pair[stream])
+            extra = best_extras(book.round, phase.policy, answered.tick)[stream]
+            for kind, share in _blame(answered, best, spreads[pair], skews[pair], extra).items():
                 cost = float(share * quoting.regret[n])
                 yield Mistake(kind, pair, answered.tick, cost, answered, best)
 
 
-def _blame(answered: AnsweredRequest, best: float, spread: float, skew: float) -> dict[str, float]:
-    """Share a request's cost among kinds of mistake, given the model's spread and skew.
+def _blame(
+    answered: AnsweredRequest, best: float, spread: float, skew: float, extra: float
+) -> dict[str, float]:
+    """Share a request's cost among kinds of mistake, given the model's spread, skew and extra.
 
     A markup's cost grows as its error squared. Over a bid and an ask, that is the square of the
-    error in half the spread plus the square of the error in the skew.
+    error in width plus the square of the error in the skew. The error in width is that in half the
+    spread plus that in the tier's extra markup, and is laid on whichever of them points its way.
     """
     if answered.by_hand:
         if np.isnan(answered.markup):
             return {"ticket_passed": 1}
         return {"ticket_tight" if answered.markup < best else "ticket_wide": 1}
-    of_spread, of_skew = ((answered.spread - spread) / 2) ** 2, (answered.skew - skew) ** 2
-    share = of_spread / (of_spread + of_skew) if of_spread else 0
-    return {
-        "tight" if answered.spread < spread else "wide": share,
+    errors = (answered.spread - spread) / 2, answered.extra - extra
+    width = sum(errors)
+    share = width**2 / (width**2 + (answered.skew - skew) ** 2) if width else 0
+    by_spread, by_extra = (max(each * width, 0) for each in errors)
+    of_extra = by_extra / (by_spread + by_extra) if by_extra else 0
+    blamed = {"little_extra" if width < 0 else "much_extra": share * of_extra} if of_extra else {}
+    return blamed | {
+        "tight" if answered.spread < spread else "wide": share * (1 - of_extra),
         "much_skew" if _is_overdone(answered.skew, skew) else "little_skew": 1 - share,
     }
 

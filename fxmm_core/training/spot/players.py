@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from fxmm_core.dealer.policy.policy import Policy
-from fxmm_core.training.spot.actions import Action, Answer, SpotHedge, SpotQuote
+from fxmm_core.training.spot.actions import Action, Answer, SpotHedge, SpotQuote, Widen
 from fxmm_core.training.spot.book import SpotBook
 from fxmm_core.training.spot.coach import advise
 from fxmm_core.training.spot.round import Round
@@ -31,6 +31,10 @@ def coached(book: SpotBook, policy: Policy | None = None) -> Iterator[Action]:
     changed = (advice.spread != book.spread) | (advice.skew != book.skew)
     for pair in np.flatnonzero(changed).tolist():
         yield SpotQuote(pair=pair, spread=advice.spread[pair], skew=advice.skew[pair])
+    market = book.setup.market
+    for stream in np.flatnonzero(advice.extra != book.extra).tolist():
+        pair, tier = market.stream_pair[stream], book.round.shown_as[market.stream_tier[stream]]
+        yield Widen(pair=int(pair), tier=int(tier), extra=advice.extra[stream])
     for pair in np.flatnonzero(advice.hedge).tolist():
         yield SpotHedge(pair=pair, amount=advice.hedge[pair])
 

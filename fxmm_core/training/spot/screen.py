@@ -9,13 +9,14 @@ import numpy as np
 from fxmm_core.conventions.rounding import round_up
 from fxmm_core.conventions.units import BPS, MONEY_PER_BPS_M, Floats
 from fxmm_core.dealer.analysis.curves import inventory_scale
+from fxmm_core.dealer.market.close import clock_text
 from fxmm_core.dealer.market.market import BID
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.policy.rules import AT_LIMIT, room
 from fxmm_core.training.games import TICKS_PER_SECOND
 from fxmm_core.training.spot.book import AnsweredRequest, SpotBook
 from fxmm_core.training.spot.clock import Clock
-from fxmm_core.training.spot.coach import advise, reasons
+from fxmm_core.training.spot.coach import advise, jump_risk, reasons
 from fxmm_core.training.spot.debrief import risk_of
 from fxmm_core.training.spot.round import COUNTDOWN
 from fxmm_core.training.spot.setup import Setup
@@ -23,6 +24,8 @@ from fxmm_core.training.spot.setup import Setup
 _HISTORY = 60  # ticks of prices, P&L and positions
 _BLOTTER = 14
 _RECENT = 40  # requests in a hit ratio
+_MARGIN = 2  # standard errors, beside an average markout
+_AFTERMATH = 20  # ticks for which a jump stays on show when another is due
 
 
 class Screens:
@@ -57,6 +60,11 @@ class Screens:
             "risk": float(risk_of(book, y[None], book.tick)[0]),
             "hit_ratio": sum(each.dealt for each in recent) / len(recent) if recent else None,
             "blotter": _blotter(book),
+            "clients": client_rows(book, pair) if setup.informed.any() else None,
+            "time": clock_text(60 * int(setup.hours.time_at(book.tick) / 60 + 1e-6))
+            if setup.hours
+            else None,
+            "event": _event(book, pair),
             "ticket": _ticket(book),
             "region": self._region(book, pair, since),
             "advice": _advice(book, pair) if clock.coach else None,
@@ -120,9 +128,54 @@ def _request(book: SpotBook, request: int) -> dict[str, Any]:
     market, (stream, side, rung) = book.setup.market, book.round.channel_of(request)
     return {
         "pair": int(market.stream_pair[stream]),
-        "who": market.tiers[market.stream_tier[stream]],
+        "who": book.round.tier_name(stream),
         "buys": side == BID,  # the trainee does
         "size": float(market.sizes[rung]),
+    }
+
+
+def client_rows(book: SpotBook, pair: int) -> list[dict[str, Any]]:
+    """Sum up each tier of a pair: its fills, and the markouts of all its requests, in pips."""
+    round_, per_bps = book.round, float(book.setup.pips_per_bps[pair])
+    fills = [each for each in book.requests if each.dealt]
+    channels = round_.channel[[each.request for each in fills]]
+    streams = np.unravel_index(channels, book.setup.market.intensity.shape)[0]
+    markups, rows = np.array([each.markup for each in fills]), []
+    for tier, stream in round_.streams_of(pair).items():
+        own, tally = markups[streams == stream], round_.tallies[stream].at(book.tick)
+        rows.append(
+            {
+                "pair": pair,
+                "tier": tier,
+                "name": round_.tier_name(stream),
+                "trades": len(own),
+                "markup": per_bps * float(own.mean()) if len(own) else None,
+                "markout": tally and per_bps * tally[0],
+                "margin": tally and per_bps * tally[1] * _MARGIN,
+                "extra": float(book.extra[stream]),
+            }
+        )
+    return rows
+
+
+def _event(book: SpotBook, pair: int) -> dict[str, Any] | None:
+    """Return the countdown to the next event, or else what the last one did."""
+    setup, leg = book.setup, book.setup.market.legs[pair]
+    if not setup.jumps:
+        return None
+    jump = next((each for each in setup.jumps if each.tick > book.tick), setup.jumps[-1])
+    if jump.tick > book.tick + 2 * _AFTERMATH:
+        jump = next((each for each in setup.jumps if 0 <= book.tick - each.tick < _AFTERMATH), jump)
+    event, per_bps = {"title": jump.title, "pair": pair}, float(setup.pips_per_bps[pair])
+    if jump.tick <= book.tick:
+        return event | {
+            "moved": per_bps * float(leg @ book.round.moves[jump.tick - 1]),
+            "made": MONEY_PER_BPS_M * float(book.history.price_pnl[jump.tick - 1]),
+        }
+    return event | {
+        "left": (jump.tick - book.tick) / TICKS_PER_SECOND,
+        "usual": per_bps * max(float(leg @ jump.covariance @ leg), 0) ** 0.5,
+        "at_risk": jump_risk(jump, book.inventory),
     }
 
 
@@ -154,7 +207,14 @@ def _blotter(book: SpotBook) -> list[dict[str, Any]]:
             else 0,
             "outcome": "dealt" if answered.dealt else "missed",
             "by_hand": answered.by_hand,
+            "markout": markout(answered.request, request["pair"]),
         }
+
+    def markout(request: int, pair: int) -> float | None:
+        if not book.setup.informed.any() or book.round.moved_in[request] >= book.tick:
+            return None
+        pips = float(book.round.markouts[request] * book.setup.pips_per_bps[pair])
+        return None if math.isnan(pips) else pips
 
     hedges = (
         {"seconds": tick / TICKS_PER_SECOND, "pair": hedge.pair, "who": "Hedge", "outcome": "hedge"}
@@ -168,4 +228,9 @@ def _blotter(book: SpotBook) -> list[dict[str, Any]]:
 def _advice(book: SpotBook, pair: int) -> dict[str, Any]:
     advice = advise(book)
     by_pair = {name: getattr(advice, name).tolist() for name in ("spread", "skew", "hedge")}
-    return by_pair | {"ticket": advice.ticket, "reasons": reasons(book, advice, pair)}
+    extra = [float(advice.extra[stream]) for stream in book.round.streams_of(pair).values()]
+    return by_pair | {
+        "ticket": advice.ticket,
+        "extra": extra,
+        "reasons": reasons(book, advice, pair),
+    }
