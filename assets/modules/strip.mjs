@@ -54,7 +54,7 @@ function profile({ kind, heights }) {
 function flag({ kind, name, detail, minute, time, before }, n, marks) {
   const [after, since] = [(marks[n + 1]?.minute ?? DAY) - minute, minute - (marks[n - 1]?.minute ?? 0)];
   const turns = n === marks.length - 1 && after < DAY / 7 && since / 2 > after;
-  const title = `${name} at ${time}: ${detail}. Go to a minute before it`;
+  const title = `${name} ${time}: ${detail}. Go to a minute before it`;
   const buttons = [element("button", { title, ariaLabel: title, onclick: () => scenario.apply({ time: before }) }, `${name} ${time}`)];
   const removal = `Remove ${name} from the strip`;
   if (kind === "event") buttons.push(element("button", { title: "Remove", ariaLabel: removal, onclick: () => removeEvent(time) }, "×"));

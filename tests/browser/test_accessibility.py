@@ -26,6 +26,7 @@ PLAYED = {"/desk", "/derivatives", "/debrief"}
 SLOW = {"/replay"}  # checked before it has files
 SHORT = "market=eurusd-thin&lab.days=8"
 LINKS = {
+    "/": "market=eurusd-payrolls&close=on",
     "/ticket": "market=triangle-thin&lab.positions=GBP+25m",
     "/frontier": f"{SHORT}&lab.gammas=10,70",
     "/sweep": f"{SHORT}&lab.x_values=10,20",

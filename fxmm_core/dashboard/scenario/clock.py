@@ -47,7 +47,11 @@ def without_to_close(link: Link, market: Market) -> Link:
     seconds = round(ticks * TICK_SECONDS)
     ends = market.opens if market.follows_clock else Close().time
     time = {TIME: clock_text(ends - seconds)} if seconds < SECONDS_PER_DAY else {}
-    return {key: text for key, text in (time | link).items() if key != TO_CLOSE}
+    return {
+        key: text
+        for key, text in (link if TIME in link else link | time).items()
+        if key != TO_CLOSE
+    }
 
 
 def _ticks_to_close(link: Link) -> int | None:

@@ -104,7 +104,7 @@ def _risk_contours(occupancy: Occupancy, theme: Theme) -> list[Trace]:
     labels = {"showlabels": True, "labelformat": "~s", "labelfont": {"size": 10}}
     contours = {
         "type": "contour",
-        "name": f"Risk/day, {occupancy.market.reference}",
+        "name": "Daily risk",
         "z": chart.points(occupancy.risk.T),
         "autocontour": False,
         "contours": {"coloring": "none", **levels, **labels},
