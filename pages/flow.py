@@ -18,10 +18,13 @@ from fxmm_core.dashboard.forms.data_files import (
 )
 from fxmm_core.dashboard.forms.proposal import (
     accept_proposal,
+    market_zone,
+    market_zone_box,
     new_market_box,
     proposal_for,
     proposal_panel,
     starting_point,
+    with_question_asked,
 )
 from fxmm_core.dashboard.jobs.runner import FileTask
 from fxmm_core.dashboard.page.inputs import Inputs
@@ -30,6 +33,7 @@ from fxmm_core.dashboard.page.table_answers import DECIMAL, ReadingOption
 from fxmm_core.dashboard.page.tables import TableBox
 from fxmm_core.dealer.market import limits
 from fxmm_core.figures.calibration.flow import flow_board
+from fxmm_core.figures.calibration.profile import profile_board
 from fxmm_core.figures.calibration.proposal import proposal_board
 from fxmm_core.figures.common.board import Board
 from fxmm_core.parsing.reading import read_tables
@@ -51,7 +55,7 @@ _SUMMARY = TableBox(
 
 def tasks(inputs: Inputs) -> list[FileTask]:
     inputs.set_default(_SUMMARY.name, stated := _SUMMARY.default(inputs))
-    base, reference = starting_point(inputs)
+    (base, reference), zone = starting_point(inputs), market_zone(inputs)
     common: dict[str, Any] = {
         "sizes": inputs.optional("log.sizes", limits.SIZE.parse_each),
         "reference": reference,
@@ -62,6 +66,7 @@ def tasks(inputs: Inputs) -> list[FileTask]:
         tiers = inputs.choice("log.tiers", _TIERS, "")
         days = inputs.optional("log.open_days", limits.DAYS.parse)
         common |= {"tiers": int(tiers) if tiers else None, "open_days": days}
+        common["market_timezone"] = zone
         logs = [file.given(**LOG.shared_options(inputs)) for file in files]
         return [FileTask("flow", partial(calibrate_flow, logs, **common))]
     if not inputs.text(_SUMMARY.name, stated).strip():
@@ -70,11 +75,12 @@ def tasks(inputs: Inputs) -> list[FileTask]:
 
 
 def result(inputs: Inputs) -> Board:
-    found = inputs.results["flow"]
+    found = inputs.results["flow"] = with_question_asked(inputs, inputs.results["flow"], LOG)
     inputs.hint("log.sizes", ", ".join(f"{size:g}" for size in found.facts["sizes"]))
     inputs.offer("shown_pair", found.facts["pairs"])
     pair = inputs.text("shown_pair")
     shown = flow_board(found, inputs.theme, pair if pair in found.facts["pairs"] else None)
+    shown |= profile_board(found, inputs.theme, starting_point(inputs)[0])
     return shown | proposal_board(proposal_for(inputs, found))
 
 
@@ -112,9 +118,11 @@ page = Page(
         box("log.sizes", "Sizes (M)", "The ladder, such as 1, 5, 10", "proposed", 150),
         select("log.tiers", "Group clients into", {n: n or "as many tiers as fit" for n in _TIERS}),
         box("log.open_days", "Open days", "The trading days that the log covers", "counted"),
+        market_zone_box(),
     ],
     panels=[
         proposal_panel("measure rates", "/rates"),
+        panel("profile", 12),
         panel("hit_ratios", 6, header=select("shown_pair", "Pair", {"": "the busiest"})),
         panel("fits", 6),
         panel("rates", 6),

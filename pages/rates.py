@@ -16,16 +16,20 @@ from fxmm_core.dashboard.forms.data_files import (
 )
 from fxmm_core.dashboard.forms.proposal import (
     accept_proposal,
+    market_zone,
+    market_zone_box,
     new_market_box,
     proposal_for,
     proposal_panel,
     starting_point,
+    with_question_asked,
 )
 from fxmm_core.dashboard.jobs.runner import FileTask
 from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.dashboard.page.page import Page, register_page
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.figures.calibration.other_currencies import set_aside
+from fxmm_core.figures.calibration.profile import profile_board
 from fxmm_core.figures.calibration.proposal import proposal_board
 from fxmm_core.figures.calibration.rates import rates_board
 from fxmm_core.figures.common.board import Board
@@ -42,15 +46,17 @@ def tasks(inputs: Inputs) -> list[FileTask]:
             ("half_life", HALF_LIFE.parse),
         )
     }
-    options |= RATES.shared_options(inputs)
+    options |= RATES.shared_options(inputs) | {"market_timezone": market_zone(inputs)}
     files = RATES.files(inputs)
     call = partial(calibrate_rates, files, reference=starting_point(inputs)[1], **options)
     return [FileTask("rates", call)] if files else []
 
 
 def result(inputs: Inputs) -> Board:
-    shown = rates_board(inputs.results["rates"], inputs.theme)
-    if base := starting_point(inputs)[0]:
+    base, _ = starting_point(inputs)
+    found = inputs.results["rates"] = with_question_asked(inputs, inputs.results["rates"], RATES)
+    shown = rates_board(found, inputs.theme) | profile_board(found, inputs.theme, base)
+    if base:
         codes = (*base.currencies, base.reference)
         inputs.results["rates"], others = set_aside(inputs.results["rates"], codes)
         shown |= others
@@ -69,6 +75,7 @@ def controls(_: Market) -> list[Component]:
         box("rates.window", "Window", "Only the last so many trading days", "all days"),
         box("rates.half_life", "Half life", "Days of age that halve a return's weight", "none"),
         box("rates.currencies", "Currencies", "Only these, such as EUR, GBP", "all", 150),
+        market_zone_box(),
     ]
 
 
@@ -82,6 +89,7 @@ page = Page(
     options=controls,
     panels=[
         proposal_panel("edit", "/editor"),
+        panel("profile", 12),
         panel("history", 6),
         panel("volatilities", 6),
         panel("series", 12),

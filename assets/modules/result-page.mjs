@@ -20,6 +20,7 @@ import { recallTicks } from "./ticks.mjs";
  * @property {object[]} tiles
  * @property {Record<string, {cards?: import("./cards.mjs").Card[]}>} panels
  * @property {string[]} warnings
+ * @property {Problem[]} questions Each has answers to choose from, and stops nothing.
  * @property {Problem[]} errors Each has stopped a part of the result.
  * @property {Changes} carried The settings that the page gives to the others.
  * @property {string[]} parting Notices for the next page that is opened.
@@ -199,6 +200,9 @@ async function send(button, waits = true) {
 function messages() {
   /** @type {KeyedMessage[]} */
   const found = warnings.map((text) => ["study", { text, level: "warning" }]);
+  for (const { key, message, fixes } of controlState.questions ?? []) {
+    found.push([key, { text: message, level: "warning", fixes, isPartial: true }]);
+  }
   for (const { key, message } of controlState.errors ?? []) {
     if (key !== scenario.problem?.key) found.push([key, { text: message, level: "error", isPartial: true }]);
   }

@@ -10,9 +10,9 @@ from fxmm_core.dealer.market.document import Document
 
 @dataclass(frozen=True)
 class MarketChange:
-    """One proposed change, from and to a number, spots, a pair's tiers, a method or None."""
+    """One proposed change, from and to a number, spots, tiers, a profile, a method or None."""
 
-    kind: str  # volatility, correlation, add, spots, flow, remove, drift, refit or method
+    kind: str  # volatility, correlation, add, spots, flow, remove, day, drift, refit or method
     name: str
     current: float | str | Document | None
     proposed: float | str | Document | None

@@ -40,9 +40,12 @@ def _swap_sides(tier: Document) -> Document:
 def _markouts_kept(start: Document, name: str, tiers: Document, sizes: Sequence[float]) -> Document:
     """Return by tier the markouts that a pair's new clients keep, since no log gives any.
 
-    A tier that is new to the pair takes its markouts from the first pair in which it has some.
+    A tier that is new to the pair takes its markouts from the first pair in which it has some. One
+    that is new to the market takes the mean of those that it replaces, unless they are assumed.
     """
-    markouts = {}
+    markouts, before = {}, start["pairs"].get(name, {}).get("tiers", {})
+    replaced = [table for tier, table in before.items() if tier not in tiers]
+    mean = 0.0 if f"{name}.markout" in start["assumed"] else _mean_markout(replaced, start["sizes"])
     for tier in tiers:
         known = {
             p: t["tiers"][tier] for p, t in start["pairs"].items() if tier in t.get("tiers", {})
@@ -50,7 +53,20 @@ def _markouts_kept(start: Document, name: str, tiers: Document, sizes: Sequence[
         sources = [known[name]] if name in known else known.values()
         if found := next((each for each in sources if "markout" in each), None):
             markouts[tier] = (found | _on_ladder(found, start["sizes"], sizes))["markout"]
+        elif mean and not known:
+            markouts[tier] = mean
     return markouts
+
+
+def _mean_markout(tiers: Sequence[Document], sizes: Sequence[float]) -> float:
+    """Average some tiers' markouts by requested volume."""
+    volumes = [
+        (np.multiply(tier.get(side) or tier["intensity"], sizes), tier.get("markout", 0))
+        for tier in tiers
+        for side in _INTENSITIES[1:]
+    ]
+    total = sum(volume.sum() for volume, _ in volumes)
+    return float(f"{sum((volume * each).sum() for volume, each in volumes) / (total or 1):.3g}")
 
 
 def _set_flow(

@@ -20,7 +20,7 @@ def loss_warnings(start: Document, market: Market) -> list[str]:
     return [
         text.format(listed(names, 6))
         for names, text in (
-            (informed, f"The data has no tier {{}}, so its markout goes with it. {rename}"),
+            (informed, f"The data has no tier {{}}, so its own markout goes with it. {rename}"),
             (shown, f"The data has no tier {{}}, so its share of the skew goes with it. {rename}"),
             ([each["name"] for each in moves], "No currency is left for {} to move, so it goes."),
         )

@@ -37,7 +37,9 @@ def with_method_change(proposal: Proposal, choices: Mapping[str, bool] | None = 
     if not has_own_flow(market) or not (market.method == "riccati" or _was_provisional(proposal)):
         return proposal
     if (gain := _gain(market)) is None:
-        return replace(proposal, notes=(_TOO_LARGE,) * (market.method == "riccati"))
+        return replace(
+            proposal, notes=proposal.notes + (_TOO_LARGE,) * (market.method == "riccati")
+        )
     if (method := "refined" if gain.matters else "riccati") == market.method:
         return proposal
     change = MarketChange(

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import combinations
 
@@ -12,6 +12,12 @@ from scipy.sparse.csgraph import connected_components
 from fxmm_core.calibration import assumptions
 from fxmm_core.calibration.borrowed import with_borrowed_marked
 from fxmm_core.calibration.changes import MarketChange, drift_changes, refit_changes
+from fxmm_core.calibration.day_changes import (
+    day_changes,
+    horizon_notes,
+    keep_own_profiles,
+    use_own_profiles,
+)
 from fxmm_core.calibration.flow.summary_fit import fitted_to_summary
 from fxmm_core.calibration.flow_changes import flow_changes
 from fxmm_core.calibration.losses import loss_warnings
@@ -71,7 +77,7 @@ class Proposal:
         if not document["pairs"]:
             raise InputError("These changes leave the market with no pair. Keep at least one.")
         warnings = _link_by_clients(document)
-        self._carry_rates(document, SPOTS_KEY in chosen)
+        self._carry_rates(document, chosen)
         warnings += _repair_correlations(document)
         assumptions.mark_correlations_by_currency(document)
         if _is_new(self.start):
@@ -82,19 +88,25 @@ class Proposal:
         warnings += loss_warnings(self.start, market)
         if not advise:
             return market, warnings + misses
+        if market.day or market.events:  # no one time of day would stand for the rest
+            policy = solve(replace(market, day=None, events=()), method="riccati")
         advice = flat_book_warnings(policy) if market.method == "riccati" else []
         if market.assumed:
             marks = in_words(market.assumed)
             warnings.append(f"The data does not give these, so they are assumed: {marks}.")
         return market, [*warnings, *misses, *self.notes, *advice]
 
-    def _carry_rates(self, document: Document, with_spots: bool) -> None:
+    def _carry_rates(self, document: Document, chosen: set[str]) -> None:
         """Hand a history's values on to a later flow, so that their order does not matter."""
         if self.calibration.kind == "flow":
             added = document["currencies"].keys() - self.start["currencies"].keys()
-            use_measured(document, document.pop("measured", {}), added)
+            measured = document.pop("measured", {})
+            use_measured(document, measured, added)
+            use_own_profiles(document, measured, added)
         elif len(_with_assumed_flow(document)) == len(document["pairs"]):
-            keep_measured(document, self.calibration.facts, with_spots=with_spots)
+            keep_measured(document, self.calibration.facts, with_spots=SPOTS_KEY in chosen)
+            if "day.volatility" in chosen:
+                keep_own_profiles(document, self.calibration)
 
 
 def propose(
@@ -116,7 +128,8 @@ def propose(
     else:
         assumed = _with_assumed_flow(start) if tidy or _is_new(start) else []
         changes = [*flow_changes(start, calibration.facts, start["pairs"] if only else assumed)]
-    return Proposal(start, calibration, (*changes, *drift_changes(start)))
+    changes += [*day_changes(start, calibration), *drift_changes(start)]
+    return Proposal(start, calibration, tuple(changes), horizon_notes(start, calibration))
 
 
 def apply_calibration(market: Market | None, calibration: Calibration) -> Market:

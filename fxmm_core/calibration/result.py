@@ -6,8 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.support.records import plain_tables
 from fxmm_core.version import __version__
+
+PROFILE_OF = {"rates": "volatility", "flow": "flow"}  # the part of the day that each kind measures
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +21,7 @@ class Calibration:
     facts: Mapping[str, Any]
     tables: Mapping[str, pd.DataFrame]
     warnings: tuple[str, ...] = ()
+    question: Ambiguity | None = None  # that held a profile back; it is among the warnings too
 
     def to_dict(self) -> dict[str, Any]:
         """Return plain values, as the command prints them with `--json`."""

@@ -32,6 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
             action="store_true",
             help="keep the method, even where the refined one is worth over 1%% more",
         )
+        into.add_argument("--keep-day", action="store_true", help="take no profile by the hour")
         if name == "rates":
             into.add_argument("--add", metavar="AUD,CAD", help="add currencies that it lacks")
             into.add_argument(
@@ -49,6 +50,8 @@ def run(options: Namespace) -> None:
     from fxmm_core.calibration.method_change import with_method_change
     from fxmm_core.calibration.proposal import propose
     from fxmm_core.calibration.rate_changes import SPOTS_KEY
+    from fxmm_core.calibration.result import PROFILE_OF
+    from fxmm_core.figures.calibration.profile import profile_text_board
     from fxmm_core.figures.calibration.proposal import proposal_board
     from fxmm_core.figures.common.board import Board
 
@@ -59,6 +62,8 @@ def run(options: Namespace) -> None:
             f"--reference: {options.into} is in {market.reference}. To build a market in "
             f"{shown(options.reference)} from the data alone, leave out --into and give --output."
         )
+    if options.market_timezone is None and market and market.day:
+        options.market_timezone = market.day.timezone
     calibration, board = options.calibrate(options, market)
     result, warnings = calibration.to_dict(), list(calibration.warnings)
     changes, last_line = Board(), ""
@@ -66,6 +71,7 @@ def run(options: Namespace) -> None:
         proposal = propose(market, calibration, only=options.only)
         choices = _additions(options.add, proposal)
         choices |= {} if options.spots is None else {SPOTS_KEY: options.spots}
+        choices |= {f"day.{PROFILE_OF[calibration.kind]}": False} if options.keep_day else {}
         if not options.keep_method:
             proposal = with_method_change(proposal, choices)
         changed, more = proposal.accepted(choices)
@@ -80,10 +86,13 @@ def run(options: Namespace) -> None:
         if options.output:
             fxmm_core.save_market(changed, options.output)
             last_line = f"\n\nWrote {options.output}. See it with: fxmm serve {options.output}"
+        if any(each["kind"] == "day" for each in result["changes"]):
+            last_line += "\n--keep-day declines the profile."
         if result["method"]:
             last_line += "\n--keep-method declines the change of method."
     if options.csv:
         write_tables(options.csv, calibration.tables)
+    changes = profile_text_board(calibration) | changes
     report(options, result, lambda: (board() | changes).text() + last_line, warnings)
 
 

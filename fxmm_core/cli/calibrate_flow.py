@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from fxmm_core.cli.tables import add_zone_arguments
 from fxmm_core.dealer.market import limits
 from fxmm_core.support.errors import InputError
 
@@ -56,6 +57,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--open-days", metavar="DAYS", help="the trading days that the log covers")
     parser.add_argument("--reference", metavar="USD", help="the currency of account")
     parser.add_argument("--pair", help="the pair whose rates to print (default: the busiest)")
+    add_zone_arguments(parser)
     add_reading_arguments(parser, {})
     add_column_arguments(parser, "columns with other names, by header or by number from 1")
 
@@ -109,6 +111,8 @@ def _from_log(
         options.files or SAMPLE_LOG,
         sizes=sizes,
         tiers=options.tiers,
+        timezone=options.timezone,
+        market_timezone=options.market_timezone,
         open_days=None if days is None else limits.DAYS.parse(days, "--open-days"),
         reference=options.reference,
         market=market,
@@ -123,7 +127,7 @@ def _from_summary(
     from fxmm_core.calibration.borrowed import has_own_flow
     from fxmm_core.calibration.flow.summary import flow_from_summary
 
-    for option in (*_LOG_OPTIONS, "tiers", "open_days"):
+    for option in (*_LOG_OPTIONS, "tiers", "open_days", "timezone"):
         if option not in _SUMMARY_OPTIONS and getattr(options, option) is not None:
             raise InputError(f"{flag_of(option)} is for a log, not a summary. Leave it out.")
     return flow_from_summary(

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from fxmm_core.cli.tables import add_table_arguments
+from fxmm_core.cli.tables import add_table_arguments, add_zone_arguments
 
 if TYPE_CHECKING:
     from fxmm_core.calibration.result import Calibration
@@ -25,6 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--end", metavar="DATE", help="the last day")
     add("--window", metavar="DAYS", help="only the last so many trading days")
     add("--half-life", metavar="DAYS", help="halve a return's weight for each so many days of age")
+    add_zone_arguments(parser)
     add_reading_arguments(parser)
 
 
@@ -68,6 +69,8 @@ def calibrate(
         end=options.end,
         window=None if window is None else WINDOW.parse(window, "--window"),
         half_life=None if half_life is None else HALF_LIFE.parse(half_life, "--half-life"),
+        timezone=options.timezone,
+        market_timezone=options.market_timezone,
         **{name: getattr(options, name) for name in READING},
     )
     columns = calibration.tables["columns"]

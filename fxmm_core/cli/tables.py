@@ -23,6 +23,16 @@ def add_table_arguments(parser: ArgumentParser, prefix: str = "") -> None:
     parser.add_argument(f"--{prefix}decimal", choices=DECIMALS, help="the decimal mark")
 
 
+def add_zone_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("time zones, for the profile by the hour").add_argument
+    add("--timezone", metavar="ZONE", help="of times that name none, such as Europe/London")
+    add(
+        "--market-timezone",
+        metavar="ZONE",
+        help="of the market's day (default: the market's own, or else --timezone)",
+    )
+
+
 def table_file(path: str, options: Namespace) -> DataFile:
     """Return a small table's file, with the answers that the flags give. `-` is standard input."""
     from fxmm_core.parsing.text import decode_text

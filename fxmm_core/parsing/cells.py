@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,12 +21,14 @@ from fxmm_core.parsing.numbers import ERROR_CELL, GAPS, NOT_AVAILABLE, Quantity,
 from fxmm_core.parsing.reading import Field, Reading
 from fxmm_core.parsing.two_way import two_way_sides
 from fxmm_core.parsing.words import read_side
+from fxmm_core.parsing.zones import to_utc
 from fxmm_core.support.errors import InputError, located, shown
 
 Flags = NDArray[np.bool_]
 
 _NOTHING = Quantity(math.nan, math.nan, "")
 _PLAIN = re.compile(r"(-?\d{1,20}(\.\d{1,20})?)?", re.ASCII)
+_UTC_HEADER = re.compile(r"(?i)((?<!o)utc|(?<![a-z])gmt|timegmt)(?! ?[+−-] ?\d)")
 _TITLE_SCALE = re.compile(r"\b(thousands?|billions?|bn|yards?)\b|\(k\)", re.IGNORECASE)
 
 
@@ -188,7 +190,7 @@ class Cells:
             if (failed := np.isnat(each.utc)).any():
                 failed[failed] = ~np.isin(texts[failed], [gap.encode() for gap in GAPS])
                 self.add_fault(failed, field, "is not a date. Write such as 2026-01-31.")
-        return found
+        return [self._in_zone(each, field) for field, each in zip(fields, found, strict=True)]
 
     def add_fault(self, rows: Flags, field: Field | None, problem: str) -> None:
         if rows.any():
@@ -215,6 +217,21 @@ class Cells:
         for row in (faulty if rows is None else np.intersect1d(faulty, rows))[:1].astype(int):
             with located(self.reading.table.name):
                 raise InputError(f"line {self.lines[row]}, {self.problem(row)}")
+
+    def _in_zone(self, times: Times, field: Field | None) -> Times:
+        """Give times without a zone that of their header, or else the file's answer `timezone`."""
+        if times.zoned or field is None:
+            return times
+        table, zone = self.reading.table, self.reading.file.answers.get("timezone")
+        positions = table.time_columns if field.position in table.time_columns else [field.position]
+        if any(_UTC_HEADER.search(table.names[at]) for at in positions):
+            return replace(times, under_utc_header=True)
+        if not zone or not (times.local > times.local.astype("M8[D]")).any():  # dates have no zone
+            return times
+        utc, skipped = to_utc(times.local, zone)
+        problem = f"is a time that the clocks of {zone} skip. Check the time zone."
+        self.add_fault(skipped, field, problem)
+        return replace(times, utc=utc, zoned=True)
 
     def _split(self, field: Field | None) -> tuple[Floats, Floats]:
         cells = self.words(field)

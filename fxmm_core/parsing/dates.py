@@ -45,6 +45,11 @@ class Times:
     local: Stamps  # as written
     zoned: bool
     order: str | None  # a key of DATE_ORDERS, if the spelling left it open
+    under_utc_header: bool = False  # such as "Time (UTC)"
+
+    @property
+    def has_known_zone(self) -> bool:
+        return self.zoned or self.under_utc_header
 
 
 def parse_times(cells: Texts, order: str | None = None, *, is_series: bool = True) -> Times:

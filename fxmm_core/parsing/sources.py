@@ -98,6 +98,10 @@ class Ambiguity(InputError):
         remedy = " or ".join(ways) or f"{flag}, such as {flag} {example}"
         super().__init__("\n".join([f"{cause} Settle it with {remedy}.", *map(str, others)]))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        parts = self.cause, self.option, self.choices, self.example, self.others, self.file
+        return Ambiguity, parts
+
     def at(self, place: str) -> "Ambiguity":
         cause = f"{place}: {self.cause}"
         return Ambiguity(cause, self.option, self.choices, self.example, self.others, self.file)

@@ -38,8 +38,16 @@ def test_a_summarys_spread_includes_the_markout():
 def test_what_goes_with_a_tier_or_a_currency_is_named():
     proposal = propose(DESK, flow_from_summary("EURUSD Funds 900 1.6 35%"), only=True)
     warnings = " ".join(proposal.accepted()[1])
-    for words in ("T1 in EURUSD, so its markout", "T1, so its share of the skew", "for BoE"):
+    for words in ("T1 in EURUSD, so its own markout", "T1, so its share of the skew", "for BoE"):
         assert words in warnings
+
+
+def test_a_tier_of_another_name_takes_the_mean_of_the_users_markouts_and_none_of_an_examples():
+    example, clients = fx.load_market("eurusd-toxic"), flow_from_summary("EURUSD 900 1.6 35%")
+    assert not accepted(example, clients).markout.any()
+    market = accepted(fx.edit_market(example, markout={"T1": 0.5}), clients)
+    assert market.markout == pytest.approx(0.25)  # both tiers asked as much
+    assert "EURUSD.markout" in market.assumed
 
 
 def test_an_examples_day_events_and_markouts_are_marked_until_they_are_replaced():

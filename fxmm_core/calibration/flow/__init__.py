@@ -6,7 +6,10 @@ from fxmm_core.calibration.flow.columns import ROLES
 from fxmm_core.calibration.flow.fit import fit_flow
 from fxmm_core.calibration.flow.ladder import checked_ladder, lie_on
 from fxmm_core.calibration.flow.log import Files, read_log, require_roles
-from fxmm_core.calibration.flow.tiers import require_tier_count
+from fxmm_core.calibration.flow.tiers import codes_of, require_tier_count
+from fxmm_core.calibration.profiles.findings import with_profiles
+from fxmm_core.calibration.profiles.flow import flow_profiles
+from fxmm_core.calibration.profiles.time_zones import ProfileClock
 from fxmm_core.calibration.result import Calibration
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.parsing.sources import ReadAs
@@ -28,6 +31,8 @@ def calibrate_flow(
     where: str | Sequence[str] | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
+    timezone: str | None = None,
+    market_timezone: str | None = None,
     reference: str | None = None,
     market: Market | None = None,
     keep_ladder: bool = True,
@@ -41,6 +46,9 @@ def calibrate_flow(
     `columns={"size": "Qty"}` or `size_column="Qty"`. `market` supplies the reference, ladder, spots
     and pairs' names. With `keep_ladder=False`, its ladder stays only if the log's sizes all lie
     on it.
+
+    The times also give the flow by the hour. `timezone` is that of times which name none, and
+    `market_timezone` that of the market's day: by default that of `market`, or else `timezone`.
     """
     require_roles({} if columns is None else columns)
     require_tier_count(tiers)
@@ -63,10 +71,16 @@ def calibrate_flow(
         where=where,
         date_order=date_order,
         decimal=decimal,
+        timezone=timezone,
         reference=reference,
         market=market,
     )
     if market and ladder is None:
         stays = keep_ladder or lie_on(log.requests["size"].to_numpy(), market.sizes)
         ladder = market.sizes if stays else None
-    return fit_flow(log, sizes=ladder, tiers=tiers, open_days=open_days)
+    if market_timezone is None and market and market.day:
+        market_timezone = market.day.timezone
+    clock = ProfileClock.of(log.zones, market_timezone)
+    found = fit_flow(log, sizes=ladder, tiers=tiers, open_days=open_days, zone=clock.zone)
+    times, pairs = log.requests["time"].to_numpy(), codes_of(log.requests["pair"])
+    return with_profiles(found, flow_profiles(times, clock.zone, *pairs), clock)

@@ -13,6 +13,7 @@ from fxmm_core.calibration.flow.joining import join_tables, orient_pairs
 from fxmm_core.calibration.flow.markups import MARKUP_UNITS
 from fxmm_core.calibration.flow.request_table import RequestTable, read_requests
 from fxmm_core.calibration.flow.sides import SIDE_OWNERS
+from fxmm_core.calibration.profiles.time_zones import FileZones, with_checked_zone
 from fxmm_core.calibration.rates.choices import texts_of
 from fxmm_core.conventions.pairs import parse_currency
 from fxmm_core.dealer.market import limits
@@ -51,6 +52,7 @@ class RequestLog:
     reading: pd.DataFrame = field(default_factory=pd.DataFrame)  # file, item, value
     dropped: pd.DataFrame = field(default_factory=pd.DataFrame)  # file, reason, rows, first_line
     columns: pd.DataFrame = field(default_factory=pd.DataFrame)  # what each was read as
+    zones: FileZones = field(default_factory=FileZones)
 
     def between(self, start: Moment = None, end: Moment = None) -> "RequestLog":
         """Keep the requests from `start` up to, but not at, `end`."""
@@ -72,6 +74,7 @@ def read_log(
     where: str | Sequence[str] | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
+    timezone: str | None = None,
     reference: str | None = None,
     market: Market | None = None,
 ) -> RequestLog:
@@ -86,11 +89,12 @@ def read_log(
         "where": ";".join(texts_of(where, "--where")),
         "date_order": date_order,
         "decimal": decimal,
+        "timezone": timezone,
     } | {f"{role}_column": str(header) for role, header in (columns or {}).items()}
     is_several = isinstance(files, Iterable) and not isinstance(files, str | pd.DataFrame)
     readings = []
     for file in data_files([*files] if is_several else files, "requests"):  # type: ignore[misc]
-        given = file.given(read_as, **options)
+        given = with_checked_zone(file.given(read_as, **options))
         for option, choices in _CHOICES.items():
             require_choice(option, given.answers.get(option), choices)
         readings += read_log_tables(given)
@@ -111,7 +115,8 @@ def read_log(
     warnings = [*_dropped_warnings(dropped), *warnings, *inversions, *_unquoted_warnings(requests)]
     described = _how_read(tables, requests)
     summary = pd.concat([reading.summary() for reading in readings], ignore_index=True)
-    return RequestLog(requests, tuple(warnings), reference, described, dropped, summary)
+    zones = FileZones.of((r.file for r in readings), (t.name for t in tables if not t.has_zone))
+    return RequestLog(requests, tuple(warnings), reference, described, dropped, summary, zones)
 
 
 def require_roles(columns: object) -> None:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from fxmm_core.calibration.profiles.weekends import OPEN_WEEKEND_SHARE
 from fxmm_core.conventions.units import Floats
 
 # An empty stretch counts as closed if it would usually hold this many requests. An open market
 # leaves such a stretch empty once in 150 times.
 _CLOSURE_EVIDENCE = 5
 _QUIET_SHARE = 0.1  # of a usual day's requests
-_OPEN_WEEKEND_SHARE = 0.15
 _SHORT_HOURS = 16
 
 
@@ -37,7 +37,7 @@ def count_open_days(times: NDArray[np.datetime64]) -> OpenDays:
     usual = ordered[ordered.cumsum().searchsorted(len(clock) / 2)]  # requests on a typical day
     if usual < 2 * _CLOSURE_EVIDENCE:
         weekday = np.is_busday(midnight + np.arange(len(counts)))
-        if counts[~weekday].sum() > _OPEN_WEEKEND_SHARE * len(clock):
+        if counts[~weekday].sum() > OPEN_WEEKEND_SHARE * len(clock):
             return OpenDays(len(counts))
         return OpenDays(int(weekday.sum()))
 
@@ -74,7 +74,7 @@ def _under_a_day(clock: Floats) -> OpenDays:
 def _short_day_warnings(profile: Floats) -> tuple[str, ...]:
     hours = 24 * (1 - np.diff(profile, append=profile[0] + 1).max())
     warning = (
-        f"Requests come in about {hours:.0f} hours of each day. Such a day counts as one, and the "
-        "model spreads its requests over 24 hours."
+        f"Requests come in about {hours:.0f} hours of each day. Such a day counts as one. Unless "
+        "the market has a profile by the hour, the model spreads its requests over 24 hours."
     )
     return (warning,) if 1 <= hours < _SHORT_HOURS and len(profile) > 50 else ()

@@ -6,6 +6,7 @@
 
 from collections.abc import Sequence
 
+from fxmm_core.calibration.profiles.time_zones import ProfileClock
 from fxmm_core.calibration.rates.choices import Pairs, Units
 from fxmm_core.calibration.rates.estimate import estimate_rates
 from fxmm_core.calibration.rates.history import Moment, read_history
@@ -31,6 +32,8 @@ def calibrate_rates(
     decimal: str | None = None,
     units: Units | None = None,
     read_as: ReadAs = None,
+    timezone: str | None = None,
+    market_timezone: str | None = None,
 ) -> Calibration:
     """Estimate volatilities against `reference`, and correlations, with 95% intervals.
 
@@ -47,6 +50,9 @@ def calibrate_rates(
     - `decimal`: "point" or "comma";
     - `units`: how many units of the base each rate is for, such as 100000 for prices in points;
     - `read_as`: a column's meaning by its header or number, such as {"Px": "EURUSD price"}.
+
+    Intraday rates also give the volatility by the hour. `timezone` is that of times which name
+    none, and `market_timezone` that of the market's day, by default the same.
     """
     history = read_history(
         files,
@@ -60,6 +66,10 @@ def calibrate_rates(
         decimal=decimal,
         units=units,
         read_as=read_as,
+        timezone=timezone,
     )
     history = history.between(start, end)
-    return estimate_rates(history, window=window, half_life=half_life, currencies=currencies)
+    clock = ProfileClock.of(history.zones, market_timezone)
+    return estimate_rates(
+        history, window=window, half_life=half_life, currencies=currencies, profile_clock=clock
+    )

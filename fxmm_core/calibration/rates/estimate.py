@@ -6,6 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from fxmm_core.calibration.profiles.findings import with_profiles
+from fxmm_core.calibration.profiles.time_zones import ProfileClock
+from fxmm_core.calibration.profiles.volatility import volatility_profiles
 from fxmm_core.calibration.rates import clock
 from fxmm_core.calibration.rates.choices import currencies_of
 from fxmm_core.calibration.rates.clock import DAY
@@ -34,10 +37,12 @@ def estimate_rates(
     window: float | None = None,
     half_life: float | None = None,
     currencies: str | Sequence[str] | None = None,
+    profile_clock: ProfileClock | None = None,
 ) -> Calibration:
     """Estimate volatilities in bps/√day, correlations and the latest spots.
 
-    `window` and `half_life` are in trading days, counted back from the last rate.
+    `window` and `half_life` are in trading days, counted back from the last rate. With a
+    `profile_clock`, it also measures the volatility by the hour.
     """
     window = None if window is None else WINDOW.check(window, "--window")
     half_life = None if half_life is None else HALF_LIFE.check(half_life, "--half-life")
@@ -84,7 +89,12 @@ def estimate_rates(
     }
     warnings = [*history.warnings, *break_warnings(paths), *jump_warnings(jumps), *repairs]
     warnings += hours_warnings(hours)
-    return Calibration("rates", facts, tables, (*warnings, *_sample_warnings(paths, returns, thin)))
+    warnings += _sample_warnings(paths, returns, thin)
+    found = Calibration("rates", facts, tables, tuple(warnings))
+    if not profile_clock:
+        return found
+    intraday = {c: (p.times.view("M8[us]"), p.values) for c, p in paths.items() if p.step < DAY}
+    return with_profiles(found, volatility_profiles(intraday, profile_clock.zone), profile_clock)
 
 
 def _chosen(history: RateHistory, wanted: list[str]) -> dict[str, CrossedSeries]:

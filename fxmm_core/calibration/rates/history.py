@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from fxmm_core.calibration.profiles.time_zones import FileZones, with_checked_zone
 from fxmm_core.calibration.rates import choices, clock
 from fxmm_core.calibration.rates.cleaning import BAD_TICK, CONFLICT, STALE, CleanedSeries, clean
 from fxmm_core.calibration.rates.crossing import CrossedSeries, cross
@@ -39,6 +40,7 @@ class RateHistory:
     quotes: tuple[QuotedSeries, ...]
     notes: tuple[str, ...] = ()  # the warnings from reading
     columns: pd.DataFrame = field(default_factory=pd.DataFrame)  # what each was read as
+    zones: FileZones = field(default_factory=FileZones)
 
     def between(self, start: Moment | None = None, end: Moment | None = None) -> "RateHistory":
         """Keep the rates from `start` through `end`. An `end` with no time includes its day."""
@@ -142,20 +144,19 @@ def read_history(
     decimal: str | None = None,
     units: choices.Units | None = None,
     read_as: ReadAs = None,
+    timezone: str | None = None,
 ) -> RateHistory:
     """Read rate files. The keywords settle what a file leaves open, as in `calibrate_rates`."""
     sources, reference = data_files(files, "rates"), choices.currency_of(reference, "--reference")
     answers = {"pair": pair, "base": base, "quoted": quoted, "column": column, "where": where}
     options = choices.RateOptions().updated(answers | {"units": units}, [f.name for f in sources])
-    readings = [
-        reading
-        for file in sources
-        for reading in read_tables(
-            file.given(read_as, date_order=date_order, decimal=decimal), RATES_FORMAT
-        )
-    ]
+    shared = {"date_order": date_order, "decimal": decimal, "timezone": timezone}
+    sources = [with_checked_zone(file.given(read_as, **shared)) for file in sources]
+    readings = [reading for file in sources for reading in read_tables(file, RATES_FORMAT)]
     quotes, warnings = read_quotes(readings, options)
-    return RateHistory(reference, tuple(quotes), tuple(warnings), summary_of(readings, quotes))
+    zones = FileZones.of(sources, (each.file for each in quotes if not each.times.has_known_zone))
+    columns = summary_of(readings, quotes)
+    return RateHistory(reference, tuple(quotes), tuple(warnings), columns, zones)
 
 
 def stamp_text(time: int, step: int) -> str:
@@ -164,7 +165,7 @@ def stamp_text(time: int, step: int) -> str:
 
 def _described(series: CleanedSeries) -> dict[str, object]:
     quotes, times = series.quotes, series.times
-    zone = "UTC" if quotes.times.zoned else "no zone"
+    zone = "UTC" if quotes.times.has_known_zone else "no zone"
     dates = [DATE_ORDERS.get(quotes.times.order or ""), zone if series.step < clock.DAY else ""]
     return {
         "file": quotes.file,

@@ -54,7 +54,7 @@ def hours_warnings(table: pd.DataFrame) -> list[str]:
             f"hours a day{when}. The volatility is for all 24, since the move across each gap "
             f"counts in full: {first['volatility']:.1f} bps/√day for {first['currency']}. Those "
             f"hours alone, scaled to 24, give {first['volatility_in_hours']:.1f}. If you hold risk "
-            "only then, put that in the market instead."
+            "only then, and take no profile by the hour, put that in the market instead."
         )
     return warnings
 

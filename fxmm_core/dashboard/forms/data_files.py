@@ -10,7 +10,9 @@ from fxmm_core.calibration.flow.amounts import SIZE_CURRENCIES, SIZE_UNITS
 from fxmm_core.calibration.flow.columns import ROLES, read_log_tables
 from fxmm_core.calibration.flow.log import read_log
 from fxmm_core.calibration.flow.markups import MARKUP_UNITS
+from fxmm_core.calibration.profiles.time_zones import require_zones_for_both
 from fxmm_core.calibration.rates.choices import QUOTED
+from fxmm_core.calibration.rates.clock import DAY
 from fxmm_core.calibration.rates.format import RATES_FORMAT
 from fxmm_core.calibration.rates.history import read_history
 from fxmm_core.dashboard.controls import widgets
@@ -63,7 +65,11 @@ def log_uploads(columns: int = 12) -> Component:
     return upload_list(LOG.name, LOG.title, hint, columns)
 
 
-_EITHER = {"date_order": ReadingOption("Dates", choices=DATE_ORDERS), **DECIMAL}
+_EITHER = {
+    "date_order": ReadingOption("Dates", choices=DATE_ORDERS),
+    "timezone": ReadingOption("Time zone", "Of times that name none, such as Europe/London"),
+    **DECIMAL,
+}
 _WHERE = "Keep only such rows. Put ; between several"
 RATES = TableUploads(
     name="rates",
@@ -108,4 +114,6 @@ def replay_uploads(rates: Sources, log: Sources, *, market: Market, **options: A
     history = read_history(rates[0], reference=market.reference, **rates[1])
     files = [file.given(**log[1]) for file in log[0]]
     requests = read_log(files, market=market) if files else None
+    if requests and any(path.step < DAY for path in history.paths.values()):
+        require_zones_for_both(history.zones, requests.zones)
     return replay_history(market, history, log=requests, **options)

@@ -60,6 +60,7 @@ class Inputs:
     results: Results = field(default_factory=Results)
     warnings: list[str] = field(default_factory=list)  # shown above the result
     errors: list[SettingError] = field(default_factory=list)  # each stops a part of it
+    questions: list[SettingError] = field(default_factory=list)  # each with answers; none stops it
     carried: dict[str, str | None] = field(default_factory=dict)  # changes to links to other pages
     parting: list[str] = field(default_factory=list)  # notices for the next page that is opened
     # The methods `hide`, `hint`, `offer` and `set_default` fill these four.

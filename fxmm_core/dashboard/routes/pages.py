@@ -54,8 +54,13 @@ def poll(name: str) -> Response:
     content |= tables_json(page.tables, inputs, fault)
     if not page.form:
         content["ranges"] = answers.correlation_ranges(inputs.market, inputs.market.correlation)
-    controls = {"hints": inputs.hints, "offers": inputs.offers, "defaults": inputs.defaults}
+    controls: dict[str, Any] = {
+        "hints": inputs.hints,
+        "offers": inputs.offers,
+        "defaults": inputs.defaults,
+    }
     errors = [answers.problem_of(each) for each in inputs.errors]
+    controls |= {"questions": [answers.problem_of(each) for each in inputs.questions]}
     onward = {"carried": inputs.carried, "parting": inputs.parting}
     return answer(**content, **controls, **onward, hidden=inputs.hidden, errors=errors)
 

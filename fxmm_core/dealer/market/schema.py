@@ -64,6 +64,7 @@ def _measured(row: object) -> dict[str, float]:
             f"{shown(row)} is not a table. Remove [measured], and measure rates again."
         )
     ranges = {"volatility": limits.VOLATILITY, "value": limits.SPOT}
+    ranges |= {key: limits.PROFILE for key in row if key.startswith("hour_")}
     return {key: ranges.get(key, limits.CORRELATION).check(each, key) for key, each in row.items()}
 
 

@@ -7,7 +7,9 @@ import pandas as pd
 
 from fxmm_core.calibration.changes import MarketChange
 from fxmm_core.calibration.proposal import Proposal
+from fxmm_core.dealer.market.day import DEFAULT, TradingDay
 from fxmm_core.dealer.market.document import Document
+from fxmm_core.figures.calibration.profile import shape_in_words
 from fxmm_core.figures.common.board import GAP, Board, Panel, Sheet
 from fxmm_core.figures.common.text import fixed, rounded, short
 from fxmm_core.support.errors import listed
@@ -31,7 +33,7 @@ def proposal_board(proposal: Proposal, choices: Mapping[str, bool] | None = None
         changes = proposal.chosen(choices)
     old, new = proposal.start["sizes"], proposal.calibration.facts.get("sizes", [])
     columns = {
-        "Change": [_label(each, proposal.start["reference"]) for each in changes],
+        "Change": [_label(each, proposal) for each in changes],
         "Current": [_value(each, each.current, old) for each in changes],
         "Proposed": [_value(each, each.proposed, new) for each in changes],
         "Assumed": [_assumed(each, proposal) for each in changes],
@@ -61,7 +63,11 @@ def proposal_board(proposal: Proposal, choices: Mapping[str, bool] | None = None
     )
 
 
-def _label(change: MarketChange, reference: str) -> str:
+def _label(change: MarketChange, proposal: Proposal) -> str:
+    reference = proposal.start["reference"]
+    if change.kind == "day":
+        zone = proposal.calibration.facts["day"]["timezone"]
+        return f"{change.name.capitalize()} by the hour, in {zone}"
     if change.kind != "method":
         return _LABELS[change.kind].format(change.date or change.name)
     if change.name == "riccati":
@@ -75,17 +81,29 @@ def _value(
     change: MarketChange, value: float | str | Document | None, sizes: Sequence[float]
 ) -> str:
     if value is None:
-        return GAP
+        return "Flat" if change.kind == "day" else GAP
     if isinstance(value, str):
         return value.capitalize()
     if not isinstance(value, dict):
         return fixed(value, 2 if change.kind == "correlation" else 1)
+    if change.kind == "day":
+        return _profile_in_words(change.name, value)
     if change.kind == "spots":
         return listed((f"{pair} {spot:.6g}" for pair, spot in value.items()), 3)
     sides = ("intensity_bid", "intensity_ask")
     rates = np.sum([t.get(s, t.get("intensity")) for t in value.values() for s in sides], axis=0)
     betas = ", ".join(short(float(np.mean(tier["beta"]))) for tier in value.values())
     return f"{rounded(rates.sum())} requests a day for {rounded(rates @ sizes)} M; β {betas}"
+
+
+def _profile_in_words(key: str, lists: Document) -> str:
+    common = lists.get(DEFAULT, [1.0])
+    day = TradingDay("UTC", **{key: ((DEFAULT, tuple(common)),)})
+    words, own = (
+        shape_in_words(day.multiples(key, [DEFAULT])[:, 0].tolist()),
+        lists.keys() - {DEFAULT},
+    )
+    return f"{words}; {listed(sorted(own), 3)} apart" if own else words
 
 
 def _assumed(change: MarketChange, proposal: Proposal) -> str:
