@@ -110,6 +110,8 @@ def _book(inputs: Inputs) -> dict[str, Any]:
 
 def _policy(inputs: Inputs) -> Policy:
     """Return the policy at the time chosen, or else at the present time."""
+    if inputs.market.day:
+        inputs.hints[TIME] = "now"
     if inputs.scenario.has_time:
         return inputs.policy
     return at_present(inputs.policy, inputs.now)
@@ -170,12 +172,12 @@ def _what_if(inputs: Inputs) -> StudyRequest:
 
 def tasks(inputs: Inputs) -> list[Report | StudyRequest]:
     found: list[Report | StudyRequest] = [_ticket(inputs)]
-    with inputs.apart():
-        found.append(_what_if(inputs))
     if (market := inputs.market).day or market.events:
         today = local_time(market, inputs.now).date().isoformat()
         arguments = {"method": inputs.policy.method, "date": today}
         found.append(StudyRequest("cards", market, arguments, inputs.policy))
+    with inputs.apart():
+        found.append(_what_if(inputs))
     return found
 
 

@@ -1,5 +1,7 @@
 import json
 import re
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
 
 from playwright.sync_api import expect
 
@@ -107,3 +109,18 @@ def test_the_badge_offers_the_refined_policy_and_the_close_tightens_it(visit):
     screen.page.goto(screen.page.url.split("?")[0] + "accuracy?market=eurusd-thin")
     expect(screen.done().caption("methods")).to_contain_text("Riccati gives up 17.7%")
     expect(screen.plot("skews")).to_contain_text("Exact")
+
+
+def test_a_dealer_opens_the_ticket_at_the_present_time_and_prints_the_cards(visit):
+    screen = visit("ticket?market=eurusd-payrolls&lab.deal_size=5", color_scheme="dark").done()
+    page, tile = screen.page, screen.page.locator("#tiles .value").first
+    now = datetime.now(ZoneInfo("Europe/London"))
+    shown = tile.inner_text()
+    assert shown in {f"{now - timedelta(minutes=n):%H:%M}" for n in range(4)}
+    assert json.loads(screen.download("ladder.json").read_text())["time"] == shown
+    expect(page.locator(".cards h3")).to_have_count(5)
+    assert screen.download("cards").read_text().count("Payrolls,event") == 4
+    page.emulate_media(media="print")
+    expect(page.locator(".cards h3").last).to_have_css("color", "rgb(0, 0, 0)")
+    expect(page.locator(".chart-card:visible, #controls:visible")).to_have_count(1)
+    page.emulate_media(media="screen")

@@ -141,7 +141,7 @@ class JobRunner:
 
     def status(self, task: Task, *, start: bool) -> tuple[str, float | None]:
         """Return what to tell the user of an unfinished task, and the share of it that is done."""
-        if not (engine_ready.is_set() or task.study in (*_ON_FILES, *_ON_TRIANGLES)):
+        if not (engine_ready.is_set() or task.study in (*_ON_FILES, *_ON_TRIANGLES, "cards")):
             return "Starting the simulator…", None
         share = self.push(task) if start else 0.0
         if share is None:

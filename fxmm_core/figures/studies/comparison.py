@@ -151,7 +151,7 @@ def _settings(report: Report) -> Sheet:
 def _described(settings: Mapping[str, Any]) -> str:
     forms = {
         "spread_bps": "{} spread {} bps",
-        "informed_spread_bps": "{} {} bps",
+        "informed_spread_bps": "informed {}: {} bps",
         "skew_bps_per_m": "{} skew {} bps per M",
         "threshold_m": "hedges {} past {} M",
     }

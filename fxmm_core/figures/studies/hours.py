@@ -69,6 +69,8 @@ def _chart(report: Report, key: str, theme: Theme) -> Chart:
         ticktext=list(map(_clock, ticks)),
     )
     y_axis = chart.free_axis(_CHARTS[key][1].format(market.reference), tickformat=",~r")
+    if guides and (top := table[key].max()) > 0:  # room for their labels above the bars
+        y_axis["range"] = [min(1.05 * float(table[key].min()), 0), 1.3 * float(top)]
     layout = chart.layout(theme, x_axis, y_axis, shapes=guides, margin=chart.margins(62, 16))
     return Chart([bars], layout, _captions(table, market)[key], lambda: table)
 

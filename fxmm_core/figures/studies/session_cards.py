@@ -22,11 +22,12 @@ def cards_board(report: Report, market_name: str = "") -> Board:
     facts, market, table = report.facts, report.market, report.table
     groups = table.groupby(["kind", "card", "end"], sort=False, dropna=False)
     cards = [_card(report, rows) for _, rows in groups]
+    method = report.arguments["method"].replace("riccati", "Riccati")
     caption = (
-        f"At γ = {plain(market.risk_aversion)}, by the {report.arguments['method']} method. "
+        f"At γ = {plain(market.risk_aversion)}, by the {method} method. "
         f"Spreads are in bps, for {plain(facts['size'])} M on a flat book. A skew is the bps by "
-        "which both prices drop for each M that you are long the pair. Hedging starts at that "
-        f"position, in M {market.reference}, if you hold nothing else."
+        "which both prices drop for each M that you are long the pair. Hedging starts at the "
+        "position shown, if you hold nothing else, and in the same pair unless another is named."
     )
     if (table["lean"].abs() >= _LEAST_LEAN).any():
         caption += " In brackets after a spread is how far a flat book's prices lean up or down."
@@ -60,11 +61,13 @@ def _card(report: Report, rows: pd.DataFrame) -> Panel:
     zone = f" {report.facts['timezone'] or ''}".rstrip()
     if first["kind"] == EVENT:
         title = f"Before {first['card']}, at {first['end']}{zone}"
-        caption = f"From {times[0]} → {times[-1]}, as the jump nears."
+        caption = f"As at {times[0]} → {times[-1]}."
     else:
         hours = f", {first['start']} to {first['end']}{zone}" if report.market.day else ""
         title = first["card"] + hours
-        caption = f"As at {times[0]}, a typical time." if times else "The same at any time."
+        caption = f"As at {times[0]}." if times else "At any time."
+    # A card that is cut out still needs its units.
+    caption += f" Spread in bps, skew in bps per M, hedging in M {report.market.reference}."
     return Panel(title, Sheet(columns, caption, lambda: rows))
 
 

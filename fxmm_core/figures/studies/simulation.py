@@ -243,7 +243,7 @@ def _tiers(report: Report) -> Sheet:
     columns |= metric_columns(table, "client_volume", "hit_ratio", "fees", "markout")
     columns["Kept"] = cells(kept, rounded)
     columns["Kept per M"] = cells(kept / table["client_volume"], rounded)
-    worst = table.iloc[int(table["markout"].argmax())]
+    worst = table.iloc[int(table["markout"].abs().argmax())]
     caption = (
         f"{worst['tier']} pays {rounded(worst['fees'])} {reference} a day in spread, and the moves "
         f"after its requests take back {rounded(worst['markout'])}. What is kept is before hedging."
