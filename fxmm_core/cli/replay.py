@@ -34,6 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     for name, meaning in _DATES.items():
         parser.add_argument(f"--{name}", metavar="DATE", help=meaning)
     parser.add_argument("--no-calibrate", action="store_true", help="take the market as it is")
+    parser.add_argument("--timezone", metavar="ZONE", help="of times that name none, in both files")
     parser.add_argument("--seed", type=int, default=1, help="the random seed (default: 1)")
     parser.add_argument("--csv", metavar="FOLDER", help="write every table there as CSV")
     calibrate_rates.add_reading_arguments(parser)
@@ -52,7 +53,7 @@ def run(options: Namespace) -> None:
     studies.check_destinations(options)
     with showing_progress("replay") as progress:
         log = _log(options, market)
-        reading = {name: getattr(options, name) for name in calibrate_rates.READING}
+        reading = {name: getattr(options, name) for name in (*calibrate_rates.READING, "timezone")}
         report = replay_history(
             market,
             read_history(options.files, reference=market.reference, **reading),
@@ -96,7 +97,9 @@ def _log(options: Namespace, market: "Market") -> "RequestLog | None":
             raise InputError("Some flags say how to read a log, and there is none. Add --log FILE.")
         return None
     try:
-        log = read_log(options.log, columns=columns, market=market, **reading)
+        log = read_log(
+            options.log, columns=columns, market=market, timezone=options.timezone, **reading
+        )
     except Ambiguity as ambiguity:
         raise ambiguity.renamed(_LOG_NAMES) from None
     except InputError as error:

@@ -1,5 +1,6 @@
 """A replay of a market with informed clients, a trading day or events."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 import pytest
 
 from fxmm_core import edit_market, load_market, simulate, solve
+from fxmm_core.cli import main
 from fxmm_core.dealer.studies import runs, tuning
 from fxmm_core.figures.common.chart import LIGHT
 from fxmm_core.figures.studies.replay import replay_board
@@ -88,7 +90,7 @@ def test_a_replay_of_whole_days_earns_what_a_simulation_does():
     [("min", "Z", "pays it once"), ("h", "", "too far apart"), ("h", None, "do not follow")],
 )
 def test_a_replay_says_how_it_charged_markouts_and_read_the_clock(
-    tmp_path, monkeypatch, step, zone, said
+    tmp_path, monkeypatch, capsys, step, zone, said
 ):
     monkeypatch.setattr(tuning, "_TRIALS_PER_DIAL", 2)
     monkeypatch.setattr(runs, "_USUAL_REQUESTS", 1e3)
@@ -112,3 +114,9 @@ def test_a_replay_says_how_it_charged_markouts_and_read_the_clock(
     assert model["markout"] > 0
     assert model["pnl"] == pytest.approx(model["trading_pnl"] + model["price_pnl"])
     assert "markouts" in replay_board(report, LIGHT).text()
+    if zone == "":
+        files = [str(history), "--log", str(log), "--timezone", "Asia/Tokyo"]
+        assert not main(["replay", "eurusd-payrolls", *files, "--no-calibrate", "--json"])
+        found = json.loads(capsys.readouterr().out)
+        assert found["period"]["start"] == "2026-07-05 15:00"
+        assert "from UTC to Europe/London" in found["assumptions"]["clock"]

@@ -24,5 +24,6 @@ def test_a_term_of_both_desks_is_explained_for_options_too(term):
 def test_no_lesson_uses_a_term_as_an_ordinary_word():
     """The page would explain "earns a lot" as a size of trade."""
     ordinary = r"(?<!half )a lot\b|\bat the edge\b|\blong and thin\b|\b(how|too) long\b"
+    ordinary += r"|\b(dealers|we|they) call\b"
     for lesson in lessons(TESTS / "none")[0].values():
-        assert not re.search(ordinary, f"{lesson.goal} {lesson.brief}"), lesson.title
+        assert not re.search(ordinary, f"{lesson.goal} {lesson.brief}", re.I), lesson.title

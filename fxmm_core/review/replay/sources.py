@@ -53,9 +53,9 @@ def prices_of(history: RateHistory, market: Market) -> ObservedPrices:
 def is_in_utc(history: RateHistory, log: RequestLog | None) -> bool:
     """Say whether any file gave its times a zone, so that they are now in UTC."""
     intraday = (each for each in history.cleaned if each.step < clock.DAY)
-    if any(each.quotes.times.zoned for each in intraday):
+    if any(each.quotes.times.has_known_zone for each in intraday):
         return True
-    return bool(log and any("to UTC" in str(value) for value in log.reading.get("value", ())))
+    return bool(log and not log.zones.unknown)
 
 
 def _require_reference(name: str, reference: str, market: Market) -> None:

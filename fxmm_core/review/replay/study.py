@@ -188,7 +188,8 @@ def _out_of_sample(
     if market.day and not in_utc and (log or not prices.dated):
         warnings.append(
             f"The times in your files name no zone, so they are taken to be in "
-            f"{market.day.timezone}, like the market's day. If they are not, add their offset."
+            f"{market.day.timezone}, like the market's day. If they are not, name "
+            "their time zone (--timezone)."
         )
     apart = prices.spacing(period.start, period.end) / np.timedelta64(1, "s")
     shown = bool(clients and apart <= max(market.markout_seconds, _FINE_SECONDS))
