@@ -109,7 +109,7 @@ def test_markouts_are_pasted_by_tier_or_by_size():
     ("market", "text", "left", "flow"),
     [
         (FLAT, "\n".join(map(str, range(24))), 1, range(24)),
-        (FLAT, "Hour\tRequests\n0\t5\n8\t20\n16\t7", 0, [5, 20, 7]),
+        (FLAT, "Hour\tRequests\n0\t5\n8\t20\n16\t7\nGrand Total\t32", 0, [5, 20, 7]),
         (FLAT, "Flow;Time\n0;12:00 AM\n2,5;6:00 AM\n0;6:00 PM", 0, [0, 2.5, 2.5, 0]),
         (DESK, "00:00-12:00\t40%\n12:00-24:00\t60%", 0, [0.4, 0.4, 0.6, 0.6]),
         (DESK, "Time\tFlow\n06:00\t7\n09:00\t8", 0, [0, 0, 7, 8, 2, 2, 1, 1]),

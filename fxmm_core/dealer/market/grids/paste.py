@@ -39,16 +39,17 @@ class GridPaste:
     def apply(self) -> tuple[Grids, list[str]]:
         """Return the grids with the paste in them, and remarks on what to check."""
         reading, keys = self.table.reading, dict(self.table.keys)
-        if self._grid in ("book", "zone"):
-            first = replace(
-                reading.table, rows=reading.table.rows[:1], lines=reading.table.lines[:1]
-            )
-            reading = replace(reading, table=first)
+        times = next((at for at, key in keys.items() if key == "from"), None)
+        last = 1 if self._grid in ("book", "zone") else None
+        if times is not None and "total" in "".join(reading.table.cells(times)[-1:]).lower():
+            last = -1  # a pivot table by the hour ends so
+        if last:
+            kept, lines = reading.table.rows[:last], reading.table.lines[:last]
+            reading = replace(reading, table=replace(reading.table, rows=kept, lines=lines))
         table, cells = reading.table, Cells(reading)
         names = {at: key for at, key in keys.items() if key in _ROW_NAMES.get(self._grid, ())}
         remarks = []
-        times = next((at for at, key in keys.items() if key == "from"), None)
-        if times is not None and len(keys) > 1:
+        if times is not None and len(keys) > 1 and table.rows:
             targets = rows_covered(self._rows, table.cells(times), self._added)
             names[times] = keys.pop(times)
         elif self.table.by_name and names:
