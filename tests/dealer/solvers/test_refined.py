@@ -89,8 +89,8 @@ def test_it_plans_for_a_position_limit():
     free = fx.load_market("eurusd-thin")
     market = fx.edit_market(free, rules={"position_limit": 6})
     grid, clipped = OnePair(market), replace(refined(free), market=market)
-    assert grid.long_run(clipped) < 0.9 * grid.long_run() < 0.98 * grid.long_run()
-    assert grid.long_run(refined(market)) > 0.98 * grid.long_run()
+    assert grid.long_run(clipped) < 0.95 * grid.long_run()
+    assert grid.long_run(refined(market)) > 0.99 * grid.long_run()
 
 
 @pytest.mark.slow
@@ -124,3 +124,13 @@ def test_the_engine_follows_a_refined_policy_through_the_day():
         follow_schedule(dealer, 2879 - ticks_left)
         for y in ([0.5, -2], [9, 4]):
             assert_engine_follows(dealer, policy.before_close(ticks_left), np.array(y, float))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [27, 44])  # all but instant hedges, and one-way flow at a low γ
+def test_rounds_that_would_overshoot_lose_under_one_percent(seed):
+    market = random_market("eurusd", seed)
+    policy = refined(market)
+    _, best, (found,) = on_grid(fx.solve(market), [policy], lambda _: None)
+    assert policy.warnings == fx.solve(market).warnings
+    assert found.objective > 0.99 * best.objective

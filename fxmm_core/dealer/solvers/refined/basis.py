@@ -154,14 +154,14 @@ def _ridges(
     volumes = trades.flat_fills(np.zeros((n, n))) * trades.sizes
     large_trade = np.average((directions @ trades.moves.T) ** 4, 1, volumes)[:, None] ** 0.25
     large_trade /= np.hypot(1, large_trade / limit)  # no trade goes past a position limit
-    core = spread * (0.25 if n == 1 else 0.5)
+    core = spread * (0.15 if n == 1 else 0.4 if n == 2 else 0.5)
     reach = np.arcsinh(np.hypot((8 if n == 1 else 3) * spread, 1.5 * large_trade) / core)
     places = np.linspace(-1, 1, 9 if n == 2 else 7 if n < _LARGE_MARKET else 5)[1:-1]
     if n == 1:  # one currency can afford many ridges, out to the very edge
         places = np.linspace(-1, 1, 41)
     centres = (directions @ points.centre)[:, None] + core * np.sinh(reach * places)
     gaps = core * np.cosh(reach * places) * reach * (places[1] - places[0])
-    return centres, gaps * (0.7 if n <= 2 else 1.0)
+    return centres, gaps * (0.4 if n == 1 else 0.5 if n == 2 else 1.0)
 
 
 def _hedged(market: Market, flow: Floats) -> Floats:

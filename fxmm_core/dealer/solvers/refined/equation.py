@@ -29,6 +29,7 @@ from fxmm_core.dealer.solvers.refined.points import Points
 from fxmm_core.dealer.solvers.refined.trades import Trades
 
 _DAMPING = 1e-7  # keeps terms that are nearly alike from cancelling each other
+_UPWIND = 2  # how far the tests lean against the flow, in spreads of the points
 _LIMIT_BLUR = 0.01  # of the tightest limit. A sharp edge would jump as points moved across it
 
 
@@ -115,23 +116,36 @@ class Equation:
 
         It is one implicit step of 1/`rate` days back from the weights `later`. A very long step
         gives the long run, and keeps θ bounded where a position carries no risk. `caution`
-        multiplies the pull towards small weights.
+        multiplies the pull towards the θ of market impact alone.
         """
         terms, (sizes, lower) = self.basis.values, self._overlaps
-        tests = ((terms - shares @ terms) * shares[:, None]).T / sizes[:, None]
         reward = policy.reward + self.points.y @ drift
-        sides = np.column_stack([policy.changes - rate * terms, reward - rate * terms @ later])
+        changes, base = policy.changes - rate * terms, self.basis.impact_alone
+        # Tests against the terms alone are unstable where hedging sweeps the inventory along.
+        # Leaning them upwind (Petrov–Galerkin) adds a little of least squares, which is not.
+        leaning = terms - _UPWIND * self._days_to_cross(policy, rate)[:, None] * changes
+        tests = ((leaning - shares @ leaning) * shares[:, None]).T / sizes[:, None]
+        sides = np.column_stack([changes, reward - rate * terms @ later - changes @ base])
         system = solve_triangular(lower, tests @ sides, lower=True) / np.append(sizes, 1)
         count = len(sizes)
         damping = caution * _DAMPING * np.linalg.norm(system[:, :-1]) / np.sqrt(count)
         (upper,) = qr(np.vstack([system, damping * np.eye(count, count + 1)]), mode="r")
-        weights = solve_triangular(upper[:count, :count], upper[:count, -1]) / sizes
+        weights = base + solve_triangular(upper[:count, :count], upper[:count, -1]) / sizes
         return weights, float(shares @ (reward - policy.changes @ weights))
 
     def overlaps(self, policy: Behaviour, shares: Floats) -> tuple[Floats, Floats]:
         """Return the basis's overlaps where a policy lives, and along the trades that it makes."""
         along = self.points.after_trade_shares(policy.fills @ shares * self.trades.sizes)
-        return self.basis.overlaps(shares + 0.2 * along)
+        # A wrong slope misprices hedges too, however soon they carry the inventory on.
+        dealt = shares * (1 + policy.speeds / self.points.turnover)
+        return self.basis.overlaps(dealt + 0.2 * along)
+
+    def _days_to_cross(self, policy: Behaviour, rate: float) -> Floats:
+        """Return how long the inventory takes to move by the points' spread, at most 1/`rate`."""
+        points = self.points
+        spread = np.sqrt(np.diag(points.covariance).mean())
+        pace = self.trades.sizes @ policy.fills + policy.speeds + 0.02 * points.turnover
+        return np.asarray(spread / (pace + rate * spread))
 
     @cached_property
     def _overlaps(self) -> tuple[Floats, Floats]:

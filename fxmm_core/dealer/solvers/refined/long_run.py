@@ -7,12 +7,15 @@ from scipy.optimize import root
 
 from fxmm_core.conventions.units import MONEY_PER_BPS_M, Floats
 from fxmm_core.dealer.policy.policy import Policy
-from fxmm_core.dealer.solvers.dynamics import centred, dynamics_of
+from fxmm_core.dealer.policy.value import QuadraticValue
+from fxmm_core.dealer.solvers.dynamics import dynamics_of
 from fxmm_core.dealer.solvers.refined.equation import Equation
+from fxmm_core.dealer.solvers.refined.steady_flow import SteadyFlow
 
-_FEWEST_ROUNDS, _DAMPED_FROM, _MOST_ROUNDS = 4, 8, 40
-_MOST_CAUTION = 100
-_MOVING, _SETTLED = 0.05, 3e-4  # changes in θ's slopes in a round, as a share of them
+_FULL_ROUNDS, _MOST_ROUNDS = 3, 30
+_CAUTION = 10
+_MOST_GROWTH = 2  # of θ's slopes in a round, as a multiple of them. They may shrink as much
+_SETTLED, _SWINGING, _UNSETTLED = 1e-3, 0.05, 0.25  # changes in a round, as a share of the slopes
 
 
 def best_weights(
@@ -20,34 +23,41 @@ def best_weights(
 ) -> tuple[Floats, bool]:
     """Return the weights of the best concave θ, and whether policy iteration settled on them.
 
-    It starts from Riccati's θ. The points' shares follow the policy while that moves, and ever less
-    as it settles. Late rounds go half way and prefer small weights, which calms any swinging.
+    It starts from Riccati's curvature about the steady flow. A round goes the less far, the more
+    those before it have swung. The steps fade out as the changes get small, so the result never
+    jumps when a market needs one round more.
     """
     points, basis, drift = equation.points, equation.basis, equation.market.drift
-    weights = start = basis.weights_of(centred(riccati))
-    shares, change = points.shares, 1.0
+    A, steady = riccati.value.A, SteadyFlow.of(riccati)
+    weights = start = basis.weights_of(QuadraticValue(A, -2 * A @ steady.rest - steady.slope))
+    shares, change, swings, fade = points.shares, 1.0, 0.0, 1.0
 
-    def squared(weights: Floats) -> float:
-        return float(((basis.slopes @ weights) ** 2 @ shares).sum())
+    def size(weights: Floats) -> float:
+        return float(np.sqrt(((basis.slopes @ weights) ** 2 @ shares).sum()))
 
     for number in range(1, _MOST_ROUNDS + 1):
         progress(1 - 0.8 ** (number - 1))
-        late = max(number - _DAMPED_FROM, 0)
-        step, caution = 0.5 if late else 1.0, min(10 ** (late / 4), _MOST_CAUTION)
+        step = fade / (1 + swings)
         policy = equation.greedy(weights, riccati.hedging_impact, bounded=True)
         wanted = points.weights(policy.speeds, policy.changes if number > 1 else None)
-        following = 1.0 if number < _FEWEST_ROUNDS else min(change / _MOVING, 1.0)
-        shares = shares + step * following * (wanted - shares)
-        found, _ = equation.value_of(policy, shares, drift, start, points.forgetting, caution)
+        shares = shares + step * (wanted - shares)
+        found, _ = equation.value_of(policy, shares, drift, start, points.forgetting, _CAUTION)
         move = basis.made_concave(found, equation.overlaps(policy, shares)) - weights
-        weights = weights + step * move
+        # A policy that just fails to hedge has a far too steep θ, whose policy then hedges wildly.
+        moved = size(move)
+        growth = moved / (size(weights) + 1e-12)
         # Hedging acts on the slope that is left after impact, which at low γ is a small part.
-        change = float(np.sqrt(squared(move) / (squared(weights - basis.impact_alone) + 1e-24)))
-        if shares @ policy.slowed > 0.5:  # the bound is then all that holds the policy still
-            change = 1.0
-        if number >= _FEWEST_ROUNDS and change <= _SETTLED:
-            break
-    return weights, change < _MOVING
+        change = moved / (size(weights + move - basis.impact_alone) + 1e-12)
+        excess = max(1, growth / _MOST_GROWTH, (1 + 1 / _MOST_GROWTH) * change / (1 + change))
+        weights = weights + step * move / excess
+        # Where the bound on speeds is all that holds the policy still, it has not settled.
+        change += max(2 * float(shares @ policy.slowed) - 1, 0)
+        if number > _FULL_ROUNDS:
+            swings = 0.8 * swings + 0.5 * change / (change + _SWINGING)
+            fade *= min(change / _SETTLED - 1, 1)
+            if fade <= 0:
+                break
+    return weights, change < _UNSETTLED
 
 
 def objective_of(equation: Equation, weights: Floats, impact: Floats) -> float:

@@ -14,10 +14,11 @@ from fxmm_core.dealer.solvers.riccati import RiccatiEquations
 
 _DEGREES_OF_FREEDOM = 8
 _AFTER_TRADE_SHARE = 0.05  # of the weight, before hedging thins it out
-_LEAST_SPREAD = 0.15  # of the smallest trade, since with hardly any flow θ would bend too sharply
+_LEAST_SPREAD = 0.07  # of the smallest trade, since with hardly any flow θ would bend too sharply
 _FARTHEST, _THINNING = 9, 4  # a stretch, and the power of it by which a point's share falls
 _MEMORY_IN_TRADES = 5000  # after so many, even a position with no risk counts as worked off
-_BALANCING_STEPS, _BALANCING_DAMPING = 3, 1e-2
+_BALANCING_STEPS, _BALANCING_DAMPING = 3, 0.1
+_HASTE = 6  # a hedge at the clients' turnover divided by this halves the time spent at a point
 _PRIMES = np.array([n for n in range(2, 320) if all(n % factor for factor in range(2, n))])
 
 
@@ -82,7 +83,7 @@ class Points:
         rate of change of any function is zero. If `changes` (points, terms) gives those rates for
         the basis, the weights are tilted until that nearly holds.
         """
-        start = self.shares / (1 + speeds / self.turnover)
+        start = self.shares / (1 + _HASTE * speeds / self.turnover)
         weights = start = start / start.sum()
         if changes is None:
             return weights

@@ -50,6 +50,12 @@ class Trades:
         """The fees a day, in bps·M, of a dealer who bears no risk."""
         return float(self.best_quotes(np.zeros((len(self.moves), 1)))[1].sum())
 
+    @property
+    def steepest_response(self) -> Floats:
+        """The most by which the clients' flow can answer to θ's slope, in M a day for each bp."""
+        moves = self.moves[self.trade_of_channel]
+        return np.asarray((moves.T * self.channels[:, 1] * self.channels[:, 2] / 4) @ moves)
+
     def flat_fills(self, A: Floats) -> Floats:
         """Return the trades a day on a flat book, for the value function −y′Ay."""
         return self.best_quotes(curvature_along(self.moves, A)[:, None].copy())[0][:, 0]
