@@ -12,12 +12,13 @@ from scipy.linalg import solve_triangular
 from scipy.optimize import nnls
 
 from fxmm_core.conventions.units import Floats
+from fxmm_core.dealer.market.correlation import symmetric_root
 from fxmm_core.dealer.market.edit import edit_market
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.basis_terms import BasisTerms
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.policy.value import CurvedValue, QuadraticValue, Value, curvature_along
-from fxmm_core.dealer.solvers.refined.points import Points, square_root
+from fxmm_core.dealer.solvers.refined.points import Points
 from fxmm_core.dealer.solvers.refined.trades import Trades
 from fxmm_core.dealer.solvers.riccati import RiccatiEquations, nearest_quadratic
 
@@ -50,7 +51,7 @@ class Basis:
         crosses = market.legs[market.is_cross & (2 < len(A) < _LARGE_MARKET)]
         squares = (np.outer(each, each) for each in (*directions, *crosses))
         quadratics = np.array([impact, spare, _hedged(market, flow), risk, *squares])
-        return cls(points, quadratics, curved, square_root(flow))
+        return cls(points, quadratics, curved, symmetric_root(flow))
 
     @property
     def smooth_count(self) -> int:
@@ -167,6 +168,8 @@ def _ridges(
 def _hedged(market: Market, flow: Floats) -> Floats:
     """Return the A that holds far out, where every venue hedges: 2A(M + Σ ee′/2η)A = ½·1e-4·γΣ."""
     eta = (market if market.has_quadratic_costs else edit_market(market, phi=1)).eta
-    root = square_root(flow + (market.legs.T / (2 * eta)) @ market.legs)
+    root = symmetric_root(flow + (market.legs.T / (2 * eta)) @ market.legs)
     inverse = np.linalg.inv(root)
-    return inverse @ square_root(root @ market.covariance @ root * market.risk_charge / 2) @ inverse
+    return (
+        inverse @ symmetric_root(root @ market.covariance @ root * market.risk_charge / 2) @ inverse
+    )

@@ -7,6 +7,7 @@ from scipy.linalg import solve_continuous_lyapunov
 from scipy.special import gammaincinv, ndtri, stdtrit
 
 from fxmm_core.conventions.units import Floats, Ints
+from fxmm_core.dealer.market.correlation import symmetric_root
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.solvers.dynamics import resting_point
 from fxmm_core.dealer.solvers.refined.trades import Trades
@@ -59,7 +60,7 @@ class Points:
             centre = (rests.max(axis=0) + rests.min(axis=0)) / 2
             covariance = covariance + np.diag(np.ptp(rests, axis=0) / 3) ** 2
 
-        usual = _student_points(n, 512 if n <= 2 else max(256, 12 * n)) @ square_root(covariance)
+        usual = _student_points(n, 512 if n <= 2 else max(256, 12 * n)) @ symmetric_root(covariance)
         after, behind = _after_trades(usual, trades)
         y = centre + np.vstack([usual, -usual, after, -after])
         volumes = free_fills * trades.sizes
@@ -103,12 +104,6 @@ class Points:
         return np.append(np.zeros_like(shares), shares)
 
 
-def square_root(matrix: Floats) -> Floats:
-    """Return the symmetric root, which unlike eigenvectors moves smoothly with the matrix."""
-    values, vectors = np.linalg.eigh(matrix)
-    return np.asarray((vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T)
-
-
 def _evenly_spread(count: int, dimensions: int) -> Floats:
     """Return Richtmyer's quasi-random points in the unit cube, which need no table or seed."""
     return np.asarray(np.outer(np.arange(count) + 0.5, np.sqrt(_PRIMES[:dimensions])) % 1)
@@ -121,7 +116,7 @@ def _student_points(n: int, count: int) -> Floats:
         points = stdtrit(_DEGREES_OF_FREEDOM, 0.5 + ranks / 2)[:, None]
     else:
         points = ndtri(_evenly_spread(count, n)) / np.sqrt(gammaincinv(half, ranks) / half)[:, None]
-    return np.asarray(points @ np.linalg.inv(square_root(points.T @ points / count)))
+    return np.asarray(points @ np.linalg.inv(symmetric_root(points.T @ points / count)))
 
 
 def _after_trades(usual: Floats, trades: Trades) -> tuple[Floats, Ints]:

@@ -42,10 +42,7 @@ class SteadyFlow(NamedTuple):
             gap = clients + hedging @ (slope + impact * rest)
             slope = slope - np.linalg.solve(response + hedging, gap)
             hedges = ease * (legs @ (slope + impact * rest))
-            speeds, shift = (
-                np.abs(hedges),
-                (market.drift + impact * (hedges @ legs)) @ by_drift - rest,
-            )
-            rest = rest + shift
+            shift = (market.drift + impact * (hedges @ legs)) @ by_drift - rest
+            speeds, rest = np.abs(hedges), rest + shift
             slope = slope - np.linalg.solve(response + hedging, hedging @ (impact * shift))
         return cls(rest, slope)
