@@ -23,7 +23,11 @@ from fxmm_core.dealer.simulation.estimate import QuickEstimate
 from fxmm_core.figures.common.chart import Chart, Theme
 from fxmm_core.figures.common.text import rounded
 from fxmm_core.figures.policy.day import Span, Tiles, estimated_tiles, simulated_tiles
-from fxmm_core.figures.policy.inventory import heatmap_chart, histogram_chart
+from fxmm_core.figures.policy.inventory import (
+    heatmap_chart,
+    histogram_chart,
+    without_contour_labels,
+)
 from fxmm_core.support.errors import FxmmError
 
 _FEWEST_CELLS, _MOST_CELLS = 14, 34  # from the middle to the edge
@@ -96,9 +100,8 @@ class Simulated:
         spans = list(extents.values())
         centres = tuple(_centres(*axis, cells) for axis in zip(sizes, spans, strict=True))
         chart = _inventory_chart(self.scenario, market, samples, centres, spans, theme)
-        return replace(
-            chart, caption=lead + chart.caption + _NOT_STEADY * (then is not None)
-        ), extents
+        chart = replace(chart, caption=lead + chart.caption + _NOT_STEADY * (then is not None))
+        return without_contour_labels(chart) if frozen else chart, extents
 
     def _once_a_day(self, samples: Floats) -> Floats | None:
         """Return the positions at the period's time on each day, if it is not held still."""

@@ -1,5 +1,7 @@
 """Where the simulated inventory lives, over contours of risk: the paper's Figure 4."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fxmm_core.conventions.rounding import round_up
@@ -56,6 +58,17 @@ def heatmap_chart(
         for name, extent in zip(occupancy.currencies, extents, strict=True)
     )
     return Chart(data, chart.layout(theme, x_axis, y_axis), _caption(occupancy), occupancy.table)
+
+
+def without_contour_labels(heatmap: Chart) -> Chart:
+    """Return the chart for a drag. Placing the labels takes Plotly over a third of its time."""
+    data = [
+        each | {"contours": each["contours"] | {"showlabels": False}}
+        if "contours" in each
+        else each
+        for each in heatmap.data
+    ]
+    return replace(heatmap, data=data)
 
 
 def histogram_chart(occupancy: Occupancy, band: Band | None, extent: float, theme: Theme) -> Chart:
