@@ -35,6 +35,12 @@ def test_the_simulation_replaces_the_estimate_within_its_error_and_on_its_axes(a
     assert ask("estimate", link, frozen={"x": 77})["extents"] == {"x": 77}
 
 
+def test_the_contours_are_labelled_only_at_rest(ask):
+    for frozen in ({}, {"x": 40, "y": 40}):
+        traces = ask("estimate", "market=triangle", frozen=frozen)["chart"]["figure"]["data"]
+        assert traces[1]["contours"]["showlabels"] == (not frozen)
+
+
 def test_an_estimate_shows_the_change_from_a_pin(ask):
     risk = ask("estimate", "market=eurusd&gamma=61&pin=gamma%3D19")["figures"]["risk"]
     pinned = ask("estimate", "market=eurusd&gamma=19")["figures"]["risk"]
