@@ -73,6 +73,23 @@ def test_a_peg_is_quoted_as_if_it_had_no_risk():
     policy = refined(fx.load_market(TESTS / "data/inputs/eurusd_peg.toml"))
     assert_allclose(policy.quotes({"EUR": 5}).loc["EURUSD", "T1"], 0.177, atol=5e-4)
     assert not policy.hedge_rates({"EUR": 5}).any()
+    assert policy.warnings == fx.solve(policy.market).warnings
+
+
+@pytest.mark.slow
+def test_a_peg_skews_ahead_of_its_position_limit():
+    peg = fx.load_market(TESTS / "data/inputs/eurusd_peg.toml")
+    market = fx.edit_market(peg, impact=0, rules={"position_limit": 20})
+    grid = OnePair(market)
+    assert grid.long_run(fx.solve(market)) < 0.97 * grid.long_run()
+    assert grid.long_run(refined(market)) > 0.98 * grid.long_run()
+
+
+@pytest.mark.slow
+def test_no_objective_is_given_that_would_mislead():
+    assert not refined(edited("eurusd", gamma=0.3, imbalance=0.94)).details
+    brief = refined(replace(fx.load_market("eurusd-thin"), horizon=1e-4))
+    assert (brief.details, brief.warnings) == ({}, fx.solve(brief.market).warnings)
 
 
 @pytest.mark.slow

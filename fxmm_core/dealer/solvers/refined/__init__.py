@@ -79,6 +79,10 @@ def _checked_long_run(riccati: Policy, progress: Callable[[float], None]) -> Pol
             details = {"objective": before, "riccati_objective": before}
             return _warned(replace(riccati, details=details), _NO_BETTER)
         details["riccati_objective"] = before
+    # The estimates count only the impact that hedging believes in.
+    uncounted = (market.impact - riccati.hedging_impact) * steady.rest @ steady.hedged
+    if MONEY_PER_BPS_M * abs(uncounted) > _DOUBT * fees:
+        details = {}
     refined = replace(riccati, value=equation.basis.value(weights), details=details)
     # Quoting nobody earns nothing, so a policy that loses money is not the best.
     return refined if has_settled and after > -_DOUBT * fees else _warned(refined, _UNSETTLED)
@@ -94,7 +98,7 @@ def _checked_through_time(riccati: Policy, progress: Callable[[float], None]) ->
     most = np.inf if market.close and market.close.drift else _most_objective(market, fees)
     if not -_DOUBT_THROUGH_TIME * fees <= objective <= most:
         return _warned(riccati, _NO_BETTER)
-    return replace(refined, details={"objective": objective})
+    return replace(refined, details={"objective": objective}) if market.follows_clock else refined
 
 
 def _most_objective(market: Market, fees: float) -> float:

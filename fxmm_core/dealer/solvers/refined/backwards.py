@@ -47,7 +47,10 @@ class _Moment:
 
 
 def to_horizon(riccati: Policy, progress: Callable[[float], None]) -> tuple[Policy, float]:
-    """Return the policy with the market's horizon to go, and what it earns in bps·M a day."""
+    """Return the policy with the market's horizon to go, and what it earns in bps·M a day.
+
+    A horizon of under a day counts as a day, or else θ's small error would swamp that figure.
+    """
     equation, days = Equation.of(riccati), riccati.market.horizon or 0
     times = days * np.append(0, _FROM_CLOSE.growth ** np.arange(1 - _STEPS_TO_A_HORIZON, 1))
     moment = _Moment(np.zeros(equation.basis.values.shape[1]))
@@ -55,7 +58,7 @@ def to_horizon(riccati: Policy, progress: Callable[[float], None]) -> tuple[Poli
         progress(number / len(times))
         moment = _earlier(equation, moment, step, riccati.market.drift, riccati.hedging_impact)
     policy = replace(riccati, value=equation.basis.value(moment.weights))
-    return policy, _worth_when_flat(equation, moment) / days
+    return policy, _worth_when_flat(equation, moment) / max(days, 1)
 
 
 def through_the_day(riccati: Policy, progress: Callable[[float], None]) -> tuple[Policy, float]:

@@ -14,6 +14,7 @@ from fxmm_core.dealer.solvers.refined.steady_flow import SteadyFlow
 
 _FULL_ROUNDS, _MOST_ROUNDS = 3, 30
 _CAUTION = 10
+_LEAST_SLOPE = 1e-3  # of the usual markup
 _MOST_GROWTH = 2  # of θ's slopes in a round, as a multiple of them. They may shrink as much
 _SETTLED, _SWINGING, _UNSETTLED = 1e-3, 0.05, 0.25  # changes in a round, as a share of the slopes
 
@@ -31,6 +32,8 @@ def best_weights(
     A, steady = riccati.value.A, SteadyFlow.of(riccati)
     weights = start = basis.weights_of(QuadraticValue(A, -2 * A @ steady.rest - steady.slope))
     shares, change, swings, fade = points.shares, 1.0, 0.0, 1.0
+    # With no risk θ starts flat, and a slope this small in bps shows in no quote.
+    least = _LEAST_SLOPE * equation.trades.most_fees / points.turnover
 
     def size(weights: Floats) -> float:
         return float(np.sqrt(((basis.slopes @ weights) ** 2 @ shares).sum()))
@@ -45,9 +48,9 @@ def best_weights(
         move = basis.made_concave(found, equation.overlaps(policy, shares)) - weights
         # A policy that just fails to hedge has a far too steep θ, whose policy then hedges wildly.
         moved = size(move)
-        growth = moved / (size(weights) + 1e-12)
+        growth = moved / (size(weights) + least)
         # Hedging acts on the slope that is left after impact, which at low γ is a small part.
-        change = moved / (size(weights + move - basis.impact_alone) + 1e-12)
+        change = moved / (size(weights + move - basis.impact_alone) + least)
         excess = max(1, growth / _MOST_GROWTH, (1 + 1 / _MOST_GROWTH) * change / (1 + change))
         weights = weights + step * move / excess
         # Where the bound on speeds is all that holds the policy still, it has not settled.

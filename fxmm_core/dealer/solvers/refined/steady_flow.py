@@ -15,6 +15,7 @@ _STEPS = 40
 class SteadyFlow(NamedTuple):
     rest: Floats  # M
     slope: Floats  # bps
+    hedged: Floats  # M a day that hedging buys
 
     @classmethod
     def of(cls, riccati: Policy) -> "SteadyFlow":
@@ -26,7 +27,7 @@ class SteadyFlow(NamedTuple):
         market, impact = riccati.market, riccati.hedging_impact
         rest, slope = resting_point(market), np.zeros_like(impact)
         if not (np.diff(market.intensity, axis=1).any() or rest.any()):
-            return cls(rest, slope)
+            return cls(rest, slope, np.zeros_like(rest))
         trades, venue = Trades.of(market), market.has_venue
         legs, psi, eta, phi = (
             each[venue] for each in (market.legs, market.psi, market.eta, market.phi)
@@ -45,4 +46,4 @@ class SteadyFlow(NamedTuple):
             shift = (market.drift + impact * (hedges @ legs)) @ by_drift - rest
             speeds, rest = np.abs(hedges), rest + shift
             slope = slope - np.linalg.solve(response + hedging, hedging @ (impact * shift))
-        return cls(rest, slope)
+        return cls(rest, slope, hedges @ legs)
