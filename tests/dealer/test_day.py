@@ -147,6 +147,7 @@ def test_a_refined_day_that_earns_the_impossible_is_refused(monkeypatch):
     ("changes", "words"),
     [
         ({"day": {"flow": [1, 2]}}, "day.timezone: this key is missing"),
+        ({"day": {"timezone": "EST"}}, "no summer time"),
         ({"day": {"timezone": "New York"}}, 'such as "America/New_York"'),
         ({"day": {"timezone": "UTC", "flow": [1] * 7}}, "7 slots do not split a day"),
         ({"day": {"timezone": "UTC", "flow": [1] * 1440}}, "the limit is 288"),
@@ -170,3 +171,10 @@ def test_the_regional_bank_deals_what_its_description_says():
     result = fx.simulate(fx.solve(fx.load_market("regional-bank")), seconds=10 * DAY)
     assert result.per_day["client_volume"] == pytest.approx(1500, rel=0.05)
     assert not result.warnings
+
+
+def test_riccati_does_not_price_a_shut_desks_position_as_if_held_all_night():
+    policy = fx.solve(edited("eurusd-thin", day=SHUT_AT_NIGHT))
+    average = fx.solve(fx.load_market("eurusd-thin")).A.to_numpy().item()
+    # A goes as one over the square root of the flow, of which a hundredth is counted.
+    assert policy.at("18:01").A.to_numpy().item() == pytest.approx(10 * average, rel=0.01)

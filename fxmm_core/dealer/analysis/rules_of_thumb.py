@@ -7,6 +7,7 @@ import pandas as pd
 
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market.market import ASK, BID
+from fxmm_core.dealer.market.timetable import timetable
 from fxmm_core.dealer.policy import rules
 from fxmm_core.dealer.policy.curved_region import CurvedRegion
 from fxmm_core.dealer.policy.policy import Policy
@@ -23,8 +24,11 @@ def rules_of_thumb(policy: Policy) -> pd.DataFrame:
         hedge_above     the position beyond which some hedge starts, or NaN if none ever does
         hedge_below     the same on the short side. Both are 0 if some hedge never stops
         hedge_in        the pair in which the hedge of a long position starts
+        has_flow        whether any client asks for the pair at this time of day
     """
     market, rung, rows = policy.market, policy.market.sizes.argmin(), []
+    table, day = timetable(market), policy.schedule
+    flow = table.flow[table.slot_before_end(day.ticks_left) if day else 0]
     for pair in np.unique(market.stream_pair):
         legs, streams = market.legs[pair], np.flatnonzero(market.stream_pair == pair)
         # A position limit is left out: it would stop a quote, and not move it.
@@ -37,6 +41,7 @@ def rules_of_thumb(policy: Policy) -> pd.DataFrame:
             "hedge_above": band.high if np.isfinite(band.high) else np.nan,
             "hedge_below": band.low if np.isfinite(band.low) else np.nan,
             "hedge_in": band.above.pair if band.above else "",
+            "has_flow": bool(flow[pair] > 0),
         }
         for n, stream in enumerate(streams):
             names = {"pair": market.pairs[pair], "tier": market.tiers[market.stream_tier[stream]]}

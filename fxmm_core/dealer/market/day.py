@@ -13,6 +13,7 @@ from fxmm_core.support.errors import InputError, located, shown, suggestion
 
 DEFAULT = "default"
 PROFILES = {"flow": "pair", "volatility": "currency", "hedge_cost": "pair"}  # and what each is by
+_WINTER_ONLY = {"EST": "America/New_York", "MST": "America/Denver"}  # zones that are seldom meant
 
 Profile = tuple[tuple[str, tuple[float, ...]], ...]  # a list for a name, or for the `DEFAULT`
 
@@ -80,6 +81,8 @@ def edited_day(
 def checked_zone(name: object) -> str:
     """Return a time zone's name as the IANA database spells it."""
     zones = _zones()
+    if meant := _WINTER_ONLY.get(str(name).strip().upper()):
+        raise InputError(f'{shown(name)} has no summer time. Write "{meant}".')
     if isinstance(name, str) and name.strip().lower() in zones:
         return zones[name.strip().lower()]
     city = "/" + str(name).strip().lower().replace(" ", "_").rpartition("/")[2]

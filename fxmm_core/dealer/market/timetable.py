@@ -65,14 +65,18 @@ class Timetable:
 
     def market_in(self, slot: int) -> Market:
         """Return the steady market of a slot, which has no close, day or events."""
-        market, cost = self.market, self.hedge_cost[slot]
+        market, cost = self._averaged, self.hedge_cost[slot]
         return replace(
-            market.averaged(),
+            market,
             intensity=np.maximum(self.intensity(slot), _LEAST_FLOW * market.intensity),
             volatility=market.volatility * self.volatility[slot],
             psi=market.psi * cost,
             eta=market.eta * cost,
         )
+
+    @cached_property
+    def _averaged(self) -> Market:
+        return self.market.averaged()
 
 
 @lru_cache(maxsize=8)

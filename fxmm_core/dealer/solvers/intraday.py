@@ -9,7 +9,7 @@ what it adds back through the earlier ticks, where it dies away.
     a quiet slot    has too little flow or risk for a long run, so A runs on through it unbroken
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import cycle, islice, pairwise
 
 import numpy as np
@@ -22,6 +22,9 @@ from fxmm_core.dealer.solvers.horizon import backwards
 from fxmm_core.dealer.solvers.riccati import RiccatiEquations, RiccatiModes, long_run
 
 _QUIET = 0.05  # of the day's average flow in some position, or of a currency's volatility
+# Riccati leaves hedging out, so with no clients it would price a position as if held all night, and
+# dump it in seconds. This share of the average flow stands in for the hedging that works it off.
+_HEDGING_AS_FLOW = 0.01
 _MOST_DAYS = 4  # to step back through, in search of a day that repeats
 
 
@@ -64,12 +67,14 @@ def through_the_day(market: Market) -> tuple[Floats, Floats]:
 
 
 def _slots(market: Market) -> list[_Slot]:
-    table, average = timetable(market), RiccatiModes.of(RiccatiEquations.of(market))
-    slots = []
+    table, usual = timetable(market), RiccatiEquations.of(market)
+    average, slots = RiccatiModes.of(usual), []
     for number, volatility in enumerate(table.volatility):
         equations = RiccatiEquations.of(table.market_in(number))
-        modes = RiccatiModes.of(equations)
         flow = np.linalg.eigvalsh(average.to_modes @ equations.M @ average.to_modes.T)[0]
+        if flow < _HEDGING_AS_FLOW:
+            equations = replace(equations, M=equations.M + (_HEDGING_AS_FLOW - flow) * usual.M)
+        modes = RiccatiModes.of(equations)
         # With a close and nothing else, the long run is never needed, and may not exist.
         settles = min(flow, volatility.min()) >= _QUIET and (market.day or not market.close)
         slots.append(_Slot(equations, modes, long_run(equations, modes) if settles else None))

@@ -8,7 +8,8 @@ from fxmm_core.dealer.market.timetable import timetable
 from fxmm_core.dealer.policy.policy import Policy
 
 _DIGITS = 3  # of the logarithm of a skew: closer ones count as the same
-_TICKS_APART = 10  # of the times to choose from, so that the choice is a round one
+_IS_ROUND = (np.arange(TICKS_PER_DAY) % 10 == 0) & (np.arange(TICKS_PER_DAY) > 0)  # five minutes
+_TICKS_CLEAR = 60  # of the next event
 
 
 def requested_volume(market: Market) -> Floats:
@@ -28,8 +29,9 @@ def at_typical_time(policy: Policy, during: np.ndarray | bool = True) -> Policy:
     assert policy.schedule
     table, volume = timetable(policy.market), requested_volume(policy.market) * during
     ticks = np.flatnonzero(volume)
-    is_round = (ticks % _TICKS_APART == 0) & (ticks > 0)
-    ticks = ticks[is_round] if is_round.any() else ticks
+    to_events = (table.event_ticks - np.arange(TICKS_PER_DAY)[:, None]) % TICKS_PER_DAY
+    for is_wanted in ((to_events > _TICKS_CLEAR).all(axis=1), _IS_ROUND):
+        ticks = ticks[is_wanted[ticks]] if is_wanted[ticks].any() else ticks
     skew = np.trace(policy.schedule.A[TICKS_PER_DAY - ticks], axis1=1, axis2=2)
     skew = np.log(np.maximum(skew, 1e-100)).round(_DIGITS)
     cost = table.hedge_cost.mean(axis=1)[table.slot_by_tick[ticks]]

@@ -166,8 +166,23 @@ def ticket(
     facts = {"risk": total, "inside_region": hedges.empty, "spots_date": date_text(book.spots.day)}
     facts |= time_facts(policy)
     warnings = (*time_warnings(policy, y), *ladder_warnings(market, markups), *book.warnings)
-    warnings += tuple(book.spots.warnings)
+    warnings += (*_hidden_skew_warnings(policy, y, markups), *book.spots.warnings)
     return Report("ticket", market, book.arguments, tables, facts, warnings)
+
+
+def _hidden_skew_warnings(policy: Policy, y: Floats, markups: Floats) -> list[str]:
+    """Warn if hiding the skew leaves a tier's price short of what its trade would cost."""
+    market = policy.market
+    if not market.rules.skew_shown:
+        return []
+    costs = policy.value.costs(y, market.legs, market.sizes)[market.stream_pair]
+    loses = (markups < costs + market.markout[:, None]).any(axis=(1, 2)) & (market.skew_shown < 1)
+    names = [" for ".join(market.stream_names[stream]) for stream in np.flatnonzero(loses)]
+    text = (
+        "On this book, hiding the skew holds some prices short of break-even, so those trades "
+        f"would lose money: {listed(names, 3)}. Show more of the skew, or hedge first."
+    )
+    return [text] if names else []
 
 
 def positions_of(ticket: Report) -> dict[str, float]:

@@ -82,8 +82,10 @@ def time_warnings(policy: Policy, y: Floats) -> list[str]:
             "Quotes and hedges change fast in the last minutes, so price again before you deal."
         )
     if not table.intensity(table.slot_before_end(policy.schedule.ticks_left)).any():
+        hasty = " Riccati then hedges far too fast, so use the refined method."
         warnings.append(
             f"This market has no client flow{time_in_words(policy)}, so only hedging cuts a "
-            "position. Choose another time to see the quotes of an open desk."
+            f"position.{hasty * (policy.method == 'riccati')} Choose another time to see the "
+            "quotes of an open desk."
         )
     return warnings

@@ -56,7 +56,7 @@ def _card(report: Report, rows: pd.DataFrame) -> Panel:
     columns = {"Pair": list(by_pair)}
     for tier in report.market.tiers[:_MOST_TIERS]:
         columns[f"{tier} spread"] = column(_spread, tier)
-        columns[f"{tier} skew"] = column(lambda row: rounded(row["skew_per_m"], 2), tier)
+        columns[f"{tier} skew"] = column(_skew, tier)
     columns["Hedging starts"] = column(_hedging)
     zone = f" {report.facts['timezone'] or ''}".rstrip()
     if first["kind"] == EVENT:
@@ -73,7 +73,11 @@ def _card(report: Report, rows: pd.DataFrame) -> Panel:
 
 def _spread(row: Row) -> str:
     lean = f" ({fixed(row['lean'], 2, signed=True)})" if abs(row["lean"]) >= _LEAST_LEAN else ""
-    return fixed(row["spread"], 2) + lean
+    return fixed(row["spread"], 2) + lean if row["has_flow"] else "no flow"
+
+
+def _skew(row: Row) -> str:
+    return rounded(row["skew_per_m"], 2) if row["has_flow"] else GAP
 
 
 def _hedging(row: Row) -> str:

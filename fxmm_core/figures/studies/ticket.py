@@ -208,7 +208,7 @@ def ladder_sheet(report: Report, unit: str) -> Sheet:
 def _informed_tiers(report: Report) -> str:
     markouts = {tier: tier_markout(report.market, tier) for tier in report.market.tiers}
     tiers = [f"{tier} ({fixed(bps, 2)} bps)" for tier, bps in markouts.items() if bps]
-    return f" Quoted wider for a markout: {listed(tiers, 3)}." if tiers else ""
+    return f" Spreads are wider for a markout: {listed(tiers, 3)}." if tiers else ""
 
 
 def _mid_sources(report: Report) -> str:

@@ -168,3 +168,22 @@ def test_the_command_prints_saves_and_exports_the_cards(run, tmp_path):
     ):
         status, _, errors = run("ticket", "eurusd-day", *flags.split())
         assert (status, words in errors) == (2, True)
+
+
+def test_a_ticket_warns_when_a_hidden_skew_would_lose_money():
+    hidden = fx.solve(fx.edit_market(PAYROLLS, rules={"skew_shown": {"T1": 0}})).at("10:00")
+    flat, long = (" ".join(fx.ticket(hidden, {"EUR": m}).warnings) for m in (0, 10))
+    assert "break-even" not in flat
+    assert "would lose money: EURUSD for T1." in long
+
+
+def test_a_card_quotes_no_pair_that_is_shut_and_keeps_clear_of_events():
+    day = {"timezone": "Europe/London", "flow": {"EURGBP": [0] * 8 + [1] * 16}}
+    events = [{"name": "BoJ", "at": "03:00", "move": {"EUR": 60}}]
+    market = fx.edit_market(fx.load_market("triangle"), day=day, events=events)
+    report = session_cards(fx.solve(market), date="2026-01-15")
+    asia = report.table[report.table["card"] == "Asia"]
+    assert not "02:30" <= asia["time"].iloc[0] <= "03:00"
+    assert asia.loc[~asia["has_flow"], "pair"].unique().tolist() == ["EURGBP"]
+    shown = cards_board(report).panels["cards"].content.cards[0].content.columns
+    assert shown["T1 spread"][shown["Pair"].index("EURGBP")] == "no flow"
