@@ -89,7 +89,7 @@ fxmm.marketGrids = (() => {
   function look(row, { key, assumed, isText }) {
     const fixed = key === `rho:${row.id}`;
     const value = fixed ? "1" : (row[key] ?? "");
-    return { text: isText ? value : brief(value), fixed, assumed: row.assumed.split(" ").includes(assumed) };
+    return { text: isText ? value : String(value).replace(/[^;\s]+/g, brief), fixed, assumed: row.assumed.split(" ").includes(assumed) };
   }
 
   return { columns: (grids, name) => COLUMNS[name](grids), add, addProfile, ownProfiles, clockSummary, write, remove, look };

@@ -15,9 +15,11 @@ from fxmm_core.dealer.market.read import bundled_names, load_market
 
 def with_borrowed_marked(market: Market) -> Market:
     """Mark as assumed each value that is an example's."""
-    own = _with_markouts_apart(market)
-    marks = [mark for example in _examples() for mark in _taken_from(example, own)]
-    return with_marks(market, [*market.assumed, *marks, *_borrowed_clock(market)])
+    own, marks = _with_markouts_apart(market), [*market.assumed]
+    for example, tables in _examples():
+        taken = [*_taken_from(tables, own)]
+        marks += [*taken, *_borrowed_clock(example, market, is_copy=bool(taken))]
+    return with_marks(market, marks)
 
 
 def has_own_flow(market: Market | None) -> bool:
@@ -31,13 +33,8 @@ def has_own_flow(market: Market | None) -> bool:
 
 
 @cache
-def _example_markets() -> list[Market]:
-    return [load_market(name) for name in bundled_names()]
-
-
-@cache
-def _examples() -> list[Document]:
-    return [_with_markouts_apart(example) for example in _example_markets()]
+def _examples() -> list[tuple[Market, Document]]:
+    return [(each, _with_markouts_apart(each)) for each in map(load_market, bundled_names())]
 
 
 def _with_markouts_apart(market: Market) -> Document:
@@ -49,8 +46,8 @@ def _with_markouts_apart(market: Market) -> Document:
     return document
 
 
-def _borrowed_clock(market: Market) -> Iterator[str]:
-    """Yield the marks of profiles and events. No whole list or event is the same by chance."""
+def _borrowed_clock(example: Market, market: Market, is_copy: bool) -> Iterator[str]:
+    """Yield the marks of profiles and events. `is_copy` says that other values are borrowed."""
 
     def shapes(each: Market, key: str) -> set[tuple[float, ...]]:
         return {row for _, row in getattr(each.day, key, ()) if len(set(row)) > 1}
@@ -58,10 +55,11 @@ def _borrowed_clock(market: Market) -> Iterator[str]:
     def jumps(each: Market) -> set[tuple[str, tuple[str, float]]]:
         return {(event.name, move) for event in each.events for move in event.move}
 
-    for example in _example_markets():
-        yield from (f"day.{key}" for key in PROFILES if shapes(market, key) & shapes(example, key))
-        if jumps(market) & jumps(example):
-            yield "day.events"
+    shared = [f"day.{key}" for key in PROFILES if shapes(market, key) & shapes(example, key)]
+    yield from shared
+    # An event's name and round move can be the same by chance, but not a whole profile.
+    if (is_copy or shared) and jumps(market) & jumps(example):
+        yield "day.events"
 
 
 def _taken_from(example: Document, own: Document) -> Iterator[str]:

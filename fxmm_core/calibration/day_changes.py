@@ -19,6 +19,7 @@ from fxmm_core.support.errors import InputError
 Lists = Mapping[str, Sequence[float]]  # by a pair, a currency or the `DEFAULT`
 
 _HOUR_KEYS = [f"hour_{hour}" for hour in range(HOURS)]  # in a row of a market's `measured`
+_FLAT = [1.0] * HOURS
 
 
 def day_changes(start: Document, calibration: Calibration) -> Iterator[MarketChange]:
@@ -62,22 +63,29 @@ def use_own_profiles(document: Document, measured: Document, added: Collection[s
         for code, row in measured.items()
         if code in added and row.keys() >= {*_HOUR_KEYS}
     }
+    if measured and "day.volatility" not in document["assumed"]:
+        kept |= {code: _FLAT for code in added if code not in measured}
     if kept and (lists := _lists(document, "volatility")):
         _put(document, "volatility", {**lists, **kept})
 
 
 def _set_profile(zone: str, key: str, lists: Lists, names: list[str], document: Document) -> None:
-    """Replace a profile, but for the user's own lists of what the data lacks."""
+    """Replace a profile. Each pair or currency that the data lacks keeps what it had."""
 
     def as_in_market(name: str) -> str:
         return inverse if (inverse := name[3:] + name[:3]) in document["pairs"] else name
 
-    old = {} if f"day.{key}" in document["assumed"] else _lists(document, key)
-    measured = {*map(as_in_market, names)}
-    kept = {name: row for name, row in old.items() if name not in measured}
+    old, measured = _lists(document, key), {*map(as_in_market, names)}
+    with_flow = [name for name, pair in document["pairs"].items() if "tiers" in pair or name in old]
+    kept = {
+        name: old.get(name, old.get(DEFAULT, _FLAT))
+        for name in (with_flow if key == "flow" else document["currencies"])
+        if name not in measured
+    }
     document.setdefault("day", {"timezone": zone})
     _put(document, key, kept | {as_in_market(name): row for name, row in lists.items()})
-    mark_measured(document, f"day.{key}")
+    if not any(np.ptp(row) for row in kept.values()):
+        mark_measured(document, f"day.{key}")
 
 
 def _lists(document: Document, key: str) -> Document:

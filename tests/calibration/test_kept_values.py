@@ -62,3 +62,12 @@ def test_an_examples_day_events_and_markouts_are_marked_until_they_are_replaced(
     edited = fx.edit_market(example, markout={"T1": 0.7}, day={"flow": [*range(24)]})
     found = {*with_borrowed_marked(edited).assumed}
     assert (marks - found, "EURUSD.flow" in found) == ({"EURUSD.markout", "day.flow"}, True)
+
+
+def test_an_event_that_is_an_examples_by_chance_is_not_marked():
+    payrolls = {"name": "Payrolls", "at": "08:30", "move": {"EUR": 30}}
+    own = accepted(None, flow_from_summary("EURUSD T1 900 1.6 35%"))
+    own = fx.edit_market(own, day={"timezone": "America/New_York"}, events=[payrolls])
+    assert "day.events" not in with_borrowed_marked(own).assumed
+    copy = fx.edit_market(fx.load_market("eurusd-payrolls"), day={"timezone": "UTC"})
+    assert "day.events" in with_borrowed_marked(copy).assumed

@@ -81,6 +81,6 @@ def calibrate_flow(
     if market_timezone is None and market and market.day:
         market_timezone = market.day.timezone
     clock = ProfileClock.of(log.zones, market_timezone)
-    found = fit_flow(log, sizes=ladder, tiers=tiers, open_days=open_days, zone=clock.zone)
+    found = fit_flow(log, sizes=ladder, tiers=tiers, open_days=open_days, zone=clock.named_zone)
     times, pairs = log.requests["time"].to_numpy(), codes_of(log.requests["pair"])
     return with_profiles(found, flow_profiles(times, clock.zone, *pairs), clock)

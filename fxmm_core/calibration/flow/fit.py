@@ -19,8 +19,6 @@ from fxmm_core.calibration.result import Calibration
 from fxmm_core.conventions.units import Floats, Ints
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.policy.clients import fill_probability
-from fxmm_core.parsing.dates import Stamps
-from fxmm_core.parsing.zones import to_local
 from fxmm_core.support.errors import InputError, listed
 
 _MOST_BINS, _FEWEST_IN_A_BIN = 10, 30
@@ -33,12 +31,12 @@ def fit_flow(
     sizes: Iterable[float] | None = None,
     tiers: int | None = None,
     open_days: float | None = None,
-    zone: str = "UTC",
+    zone: str | None = None,
 ) -> Calibration:
     """Fit a fill curve and request rates for each pair and tier of a log.
 
     `tiers` is how many tiers to group the clients into. An option left out is inferred from the
-    log. Open days are counted by the clock of `zone`, so that summer time shortens none.
+    log. With the `zone` of the market's day, summer time shortens no open day.
     """
     requests = log.requests
     require_tier_count(tiers)
@@ -47,7 +45,7 @@ def fit_flow(
     size = requests["size"].to_numpy()
     ladder = proposed_ladder(size) if sizes is None else checked_ladder(sizes)
     if open_days is None:
-        period = count_open_days(_by_the_clock(requests["time"].to_numpy(), zone))
+        period = count_open_days(requests["time"].to_numpy(), zone)
     else:
         period = OpenDays(limits.DAYS.check(open_days, "open_days"))
     tiering = assign_tiers(requests, tiers)
@@ -102,14 +100,6 @@ def flow_facts(
         curve = {"alpha": fit["alpha"], "beta": fit["beta"]}
         tiers[fit["tier"]] = curve | {"intensity_bid": bid, "intensity_ask": ask}
     return {"reference": reference, "sizes": ladder.tolist(), "pairs": pairs}
-
-
-def _by_the_clock(times: Stamps, zone: str) -> Stamps:
-    if zone == "UTC":
-        return times
-    return np.sort(to_local(times.astype("M8[us]").view(np.int64), zone), kind="stable").view(
-        "M8[us]"
-    )
 
 
 def _rows_by_stream(requests: pd.DataFrame, tiers: Tiering) -> dict[Stream, Ints]:

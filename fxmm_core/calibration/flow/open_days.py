@@ -3,16 +3,24 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fxmm_core.calibration.profiles.weekends import OPEN_WEEKEND_SHARE
 from fxmm_core.conventions.units import Floats
+from fxmm_core.parsing.clocks import DAY, Counts
+from fxmm_core.parsing.dates import Stamps
+from fxmm_core.parsing.zones import QUARTER_HOUR, to_local
 
 # An empty stretch counts as closed if it would usually hold this many requests. An open market
 # leaves such a stretch empty once in 150 times.
 _CLOSURE_EVIDENCE = 5
 _QUIET_SHARE = 0.1  # of a usual day's requests
 _SHORT_HOURS = 16
+_SUMMER_TIMES = (
+    "Europe/London",
+    "America/New_York",
+    "Australia/Sydney",
+    "UTC",
+)  # one for each rule
 
 
 @dataclass(frozen=True)
@@ -21,12 +29,15 @@ class OpenDays:
     warnings: tuple[str, ...] = ()
 
 
-def count_open_days(times: NDArray[np.datetime64]) -> OpenDays:
+def count_open_days(times: Stamps, zone: str | None = None) -> OpenDays:
     """Count the trading days that ascending request times cover.
 
     A part day counts for the share of a usual day's flow that falls in its hours. A sparse log
-    counts whole days, and leaves out weekends unless they are busy.
+    counts whole days, and leaves out weekends unless they are busy. With a `zone`, the times are in
+    UTC and the days are that zone's.
     """
+    if zone:
+        times = _by_the_clients_clock(times, zone)
     midnight = times[0].astype("datetime64[D]")
     clock = (times - midnight) / np.timedelta64(1, "D")
     if clock[-1] - clock[0] < 1:
@@ -49,6 +60,24 @@ def count_open_days(times: NDArray[np.datetime64]) -> OpenDays:
     activity = counts[active] / usual
     days = np.where(activity < _QUIET_SHARE, activity, 1 - closed).sum()
     return OpenDays(float(days), _short_day_warnings(profile))
+
+
+def _by_the_clients_clock(times: Stamps, zone: str) -> Stamps:
+    """Return the times in `zone`, but under the summer time by which their hours repeat best.
+
+    Clients in New York come an hour early by London's clock for some weeks of the year. Those days
+    would seem to have closed early.
+    """
+    utc = times.astype("M8[us]", copy=False).view(np.int64)
+
+    def sharpness(local: Counts) -> int:
+        counts = np.bincount(local % DAY // QUARTER_HOUR)
+        return int(counts @ counts)
+
+    start = to_local(utc[:1], zone)
+    clocks = (to_local(utc, each) for each in dict.fromkeys([zone, *_SUMMER_TIMES]))
+    best = max((local - local[0] + start for local in clocks), key=sharpness)
+    return np.sort(best, kind="stable").view("M8[us]")
 
 
 def _times_of_day(clock: Floats) -> Floats:

@@ -24,7 +24,7 @@ class HourlyProfile:
     error: Floats  # one standard error of that
     shrunk: Floats
     differs: bool  # from the prior, by more than chance
-    days: int
+    days: int  # behind the hour that has the most
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +73,8 @@ def fit_profile(
     shrunk[free] *= prior[seen].sum() / shrunk[free].sum()  # hours with no data keep their share
     error = prior * np.sqrt(noise * ratio ** (2 - are_counts))
     measured = np.where(seen | (prior == 0), prior * ratio, np.nan)
-    return HourlyProfile(measured, error, shrunk / shrunk.mean(), bool(is_real or shut.any()), days)
+    differs = bool(is_real or shut.any())
+    return HourlyProfile(measured, error, shrunk / shrunk.mean(), differs, int(days_by_hour.max()))
 
 
 def _shrunk(

@@ -36,8 +36,12 @@ class ProfileClock:
             return cls(files, None if market_zone is None else checked_zone(market_zone))
 
     @property
+    def named_zone(self) -> str | None:
+        return None if self.files.unknown else self.market_zone or self.files.given
+
+    @property
     def zone(self) -> str:
-        return "UTC" if self.files.unknown else self.market_zone or self.files.given or "UTC"
+        return self.named_zone or "UTC"
 
     def question(self, subject: str) -> Ambiguity | None:
         """Return what must be answered before a profile of `subject` can go into a market."""

@@ -14,6 +14,7 @@ from fxmm_core.dealer.market.market import Market
 from fxmm_core.figures.common import chart
 from fxmm_core.figures.common.board import Board, Panel, Sheet
 from fxmm_core.figures.common.chart import Chart, Style, Theme, Trace
+from fxmm_core.figures.common.text import short
 from fxmm_core.support.errors import listed
 
 _BLOCKS = "▁▂▃▄▅▆▇█"
@@ -89,7 +90,8 @@ def _zone(table: pd.DataFrame) -> str:
 
 def _caption(calibration: Calibration) -> str:
     table, key = calibration.tables["profile"], PROFILE_OF[calibration.kind]
-    rows, days = _rows_by_name(table), f"Over {table['days'].iloc[0]:,} days"
+    count = short(calibration.facts["open_days"]) if key == "flow" else f"{table['days'].iloc[0]:,}"
+    rows, days = _rows_by_name(table), f"Over {count} day{'s' * (count != '1')}"
     if not np.ptp(table["proposed"]):
         return f"{days}, the {key} does not clearly change with the hour, so there is no profile."
     common = rows.pop(DEFAULT)

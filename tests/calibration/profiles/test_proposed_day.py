@@ -130,9 +130,41 @@ def test_the_users_other_lists_stay_whatever_their_slots(slots, common):
     before = fx.edit_market(fx.load_market("triangle"), day=day)
     market = fx.apply_calibration(before, LOG)
     lists, kept = dict(market.day.flow), tuple(np.repeat(own, common // slots))
-    assert lists.keys() == {"default", "GBPUSD", "USDMXN"}
+    assert lists.keys() == {"default", "GBPUSD", "EURGBP", "USDMXN"}
+    assert set(lists["EURGBP"]) == {1}
     assert lists["GBPUSD"] == market.day.hedge_cost[0][1] == kept
     assert np.mean(lists["default"]) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("start", ["regional-bank", "five"])
+@pytest.mark.parametrize("key", ["flow", "volatility"])
+def test_what_the_data_lacks_keeps_its_profile_and_its_mark(start, key):
+    before = fx.load_market(start)
+    code = before.currencies[0]
+    rates = {"volatility": {code: 50.0}, "correlations": {}}
+    found = flow("EURUSD") if key == "flow" else replace(HISTORY, facts=rates)
+    found = replace(found, facts=found.facts | {"reference": before.reference})
+    after = fx.apply_calibration(before, with_day(found, **{key: {"default": [*OFFICE]}}))
+    covered, names = ("EURUSD", before.pairs) if key == "flow" else (code, before.currencies)
+    others = [name for name in names if name != covered]
+    old = before.day.multiples(key, others) if before.day else 1
+    assert_allclose(after.day.multiples(key, others), old)
+    assert np.mean(after.day.multiples(key, [covered]) == 0) == 14 / 24
+    assert (f"day.{key}" in after.assumed) == bool(before.day)
+
+
+def test_a_currency_that_the_history_lacks_is_flat_in_either_order():
+    log = flow("EURUSD", "USDTHB")
+    for first, second in ((RATES, log), (log, RATES)):
+        assert set(dict(accepted(accepted(None, first), second).day.volatility)["THB"]) == {1}
+
+
+@pytest.mark.parametrize("zone", [LONDON, "America/New_York", "Asia/Tokyo", "UTC"])
+def test_whole_days_count_as_whole_whichever_summer_time_the_market_keeps(tmp_path, zone):
+    path = log_file(tmp_path / "log.csv", requests(OFFICE, 200, start=AUTUMN, days=35), LONDON)
+    found = fx.calibrate_flow(path, timezone=LONDON, market_timezone=zone)
+    assert found.facts["open_days"] == pytest.approx(25, abs=0.1)
+    assert set(found.tables["profile"]["days"]) == {25}
 
 
 def test_a_pairs_profile_follows_it_the_markets_way_round():
