@@ -78,7 +78,7 @@ def _set_profile(zone: str, key: str, lists: Lists, names: list[str], document: 
     old, measured = _lists(document, key), {*map(as_in_market, names)}
     with_flow = [name for name, pair in document["pairs"].items() if "tiers" in pair or name in old]
     kept = {
-        name: old.get(name, old.get(DEFAULT, _FLAT))
+        name: old.get(name) or old.get(DEFAULT, _FLAT)
         for name in (with_flow if key == "flow" else document["currencies"])
         if name not in measured
     }

@@ -21,7 +21,7 @@ from fxmm_core.parsing.numbers import ERROR_CELL, GAPS, NOT_AVAILABLE, Quantity,
 from fxmm_core.parsing.reading import Field, Reading
 from fxmm_core.parsing.two_way import two_way_sides
 from fxmm_core.parsing.words import read_side
-from fxmm_core.parsing.zones import to_utc
+from fxmm_core.parsing.zones import to_utc, zone_in
 from fxmm_core.support.errors import InputError, located, shown
 
 Flags = NDArray[np.bool_]
@@ -227,7 +227,7 @@ class Cells:
         if any(_UTC_HEADER.search(table.names[at]) for at in positions):
             return replace(times, under_utc_header=True)
         if not zone or not (times.local > times.local.astype("M8[D]")).any():  # dates have no zone
-            return times
+            return replace(times, likely_zone=zone_in(" ".join(table.names[i] for i in positions)))
         utc, skipped = to_utc(times.local, zone)
         problem = f"is a time that the clocks of {zone} skip. Check the time zone."
         self.add_fault(skipped, field, problem)

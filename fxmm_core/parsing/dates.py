@@ -46,6 +46,7 @@ class Times:
     zoned: bool
     order: str | None  # a key of DATE_ORDERS, if the spelling left it open
     under_utc_header: bool = False  # such as "Time (UTC)"
+    likely_zone: str | None = None  # of times that have none, from a header such as "Time (ET)"
 
     @property
     def has_known_zone(self) -> bool:

@@ -1,5 +1,6 @@
 """Converts times between UTC and a named zone, across changes of its clocks."""
 
+import re
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -14,11 +15,28 @@ HOUR = DAY // 24
 QUARTER_HOUR = HOUR // 4  # every zone's offset, and every change of it, is a multiple
 _EPOCH, _MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
 _FURTHEST_DAY = 100_000  # from 1970
+_ZONE_WORDS = {
+    "America/New_York": "ET|EST|EDT|NY|(?i:new.york|eastern)",
+    "Europe/London": "BST|LDN|UK|(?i:london)",
+    "Europe/Berlin": "CES?T|MES?Z",
+    "Asia/Singapore": "SGT|(?i:singapore)",
+    "Asia/Hong_Kong": "HKT",
+    "Asia/Tokyo": "JST|(?i:tokyo)",
+    "Australia/Sydney": "AE[SD]T|(?i:sydney)",
+}
 
 
 class _Offsets(NamedTuple):
     changes: Counts  # in UTC
     values: Counts  # before the first change, and after each
+
+
+def zone_in(header: str) -> str | None:
+    """Return the zone that a header points to. It is a hint, as "EST" may have no summer time."""
+    for zone, words in _ZONE_WORDS.items():
+        if re.search(f"(?<![A-Za-z])({words})(?![A-Za-z])", header):
+            return zone
+    return None
 
 
 def to_local(utc: Counts, zone: str) -> Counts:

@@ -115,7 +115,8 @@ def read_log(
     warnings = [*_dropped_warnings(dropped), *warnings, *inversions, *_unquoted_warnings(requests)]
     described = _how_read(tables, requests)
     summary = pd.concat([reading.summary() for reading in readings], ignore_index=True)
-    zones = FileZones.of((r.file for r in readings), (t.name for t in tables if not t.has_zone))
+    unknown = {table.name: table.likely_zone for table in tables if not table.has_zone}
+    zones = FileZones.of((reading.file for reading in readings), unknown)
     return RequestLog(requests, tuple(warnings), reference, described, dropped, summary, zones)
 
 

@@ -37,6 +37,7 @@ class RequestTable:
     dropped: list[tuple[str, int, int]]  # a reason, how many rows, and the line of the first
     warnings: list[str]
     has_zone: bool  # whether its times are known to be in UTC
+    likely_zone: str | None
 
 
 def read_requests(reading: Reading, reference: str, spots: Mapping[str, float]) -> RequestTable:
@@ -67,7 +68,8 @@ def read_requests(reading: Reading, reference: str, spots: Mapping[str, float]) 
     filled, markup = requests["filled"] == 1, requests["markup"].fillna(np.inf)
     requests = requests.assign(filled=filled, markup=markup)
     described = {"rows": f"{len(cells):,}"} | _how_read(reading, found)
-    return RequestTable(name, requests, described, selection.dropped, warnings, values["has_zone"])
+    zones = values["has_zone"], values["likely_zone"]
+    return RequestTable(name, requests, described, selection.dropped, warnings, *zones)
 
 
 def _drop_bad_rows(requests: pd.DataFrame, selection: Selection) -> None:

@@ -84,7 +84,8 @@ def _times(cells: Cells, field: Field) -> ColumnValues:
     (times,) = cells.times(field)
     order = f", {DATE_ORDERS[times.order]}" if times.order else ""
     zone = ", turned to UTC" if times.zoned else ", as written"
-    return ColumnValues({"time": times.utc, "has_zone": times.has_known_zone}, order + zone)
+    zones = {"has_zone": times.has_known_zone, "likely_zone": times.likely_zone}
+    return ColumnValues({"time": times.utc, **zones}, order + zone)
 
 
 def _pairs(cells: Cells, _: Field) -> ColumnValues:

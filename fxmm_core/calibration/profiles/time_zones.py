@@ -1,6 +1,6 @@
 """Settles the two clocks that a profile needs: that of the files, and that of the market's day."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from fxmm_core.dealer.market.day import checked_zone
@@ -16,11 +16,13 @@ class FileZones:
 
     unknown: tuple[str, ...] = ()  # the tables whose times have no zone
     given: str | None = None  # the first zone that the user named
+    likely: str | None = None  # by its header, that of the first table with none
 
     @classmethod
-    def of(cls, files: Iterable[DataFile], unknown: Iterable[str]) -> "FileZones":
+    def of(cls, files: Iterable[DataFile], unknown: Mapping[str, str | None]) -> "FileZones":
+        """`unknown` has each table whose times have no zone, with any that its header points to."""
         given = (file.answers["timezone"] for file in files if "timezone" in file.answers)
-        return cls(tuple(dict.fromkeys(unknown)), next(given, None))
+        return cls(tuple(unknown), next(given, None), next(iter(unknown.values()), None))
 
 
 @dataclass(frozen=True)
@@ -49,8 +51,11 @@ class ProfileClock:
         left_out = "so that profile is left out."
         if self.files.unknown:
             files = listed(self.files.unknown, 3)
-            cause = f"{pattern}, but the times in {files} have no zone, {left_out}"
-            return Ambiguity(cause, "timezone", example=self.market_zone or _USUAL_ZONES[0])
+            likely = self.files.likely
+            lack = f"only a header that suggests {likely}" if likely else "no zone"
+            cause = f"{pattern}, but the times in {files} have {lack}, {left_out}"
+            example = likely or self.market_zone or _USUAL_ZONES[0]
+            return Ambiguity(cause, "timezone", example=example)
         if not (self.market_zone or self.files.given):
             cause = f"{pattern}, but the market has no time zone for its day, {left_out}"
             return Ambiguity(cause, "market_timezone", example=_USUAL_ZONES[0])
@@ -66,7 +71,8 @@ def require_zones_for_both(one: FileZones, other: FileZones) -> None:
     for lacking, known in ((one, other), (other, one)):
         if lacking.unknown and known.given:
             cause = f"{lacking.unknown[0]}: Its times have no zone, and those beside it have one."
-            raise Ambiguity(cause, "timezone", dict.fromkeys([known.given, "UTC"], ""))
+            zones = filter(None, [lacking.likely, known.given, "UTC"])
+            raise Ambiguity(cause, "timezone", dict.fromkeys(zones, ""))
 
 
 def with_checked_zone(file: DataFile) -> DataFile:

@@ -154,7 +154,8 @@ def read_history(
     sources = [with_checked_zone(file.given(read_as, **shared)) for file in sources]
     readings = [reading for file in sources for reading in read_tables(file, RATES_FORMAT)]
     quotes, warnings = read_quotes(readings, options)
-    zones = FileZones.of(sources, (each.file for each in quotes if not each.times.has_known_zone))
+    unknown = {q.file: q.times.likely_zone for q in quotes if not q.times.has_known_zone}
+    zones = FileZones.of(sources, unknown)
     columns = summary_of(readings, quotes)
     return RateHistory(reference, tuple(quotes), tuple(warnings), columns, zones)
 

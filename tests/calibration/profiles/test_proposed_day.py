@@ -103,6 +103,19 @@ def test_rates_go_into_the_markets_zone_and_replace_only_an_examples_volatility(
     assert '"Asia/Tokyo"' in run(*words, "--timezone", "Tokyo")[2]
 
 
+@pytest.mark.parametrize(
+    ("header", "zone"),
+    [("Time (ET)", "America/New_York"), ("time_JST", "Asia/Tokyo"), ("REQUEST TIME", LONDON)],
+)
+def test_the_zone_that_a_header_names_is_the_one_offered(tmp_path, header, zone):
+    log = log_file(tmp_path / "log.csv", requests(OFFICE, 50), zone, header=header)
+    times, values = prices(VOLATILITY, step=15)
+    rates = rate_file(tmp_path / "r.csv", times, zone, EURUSD=values)
+    rates.write_text(rates.read_text().replace("time", header))
+    for found in (fx.calibrate_flow(log), fx.calibrate_rates(rates)):
+        assert found.question.example == zone
+
+
 def test_a_flat_file_asks_nothing_and_proposes_nothing(tmp_path):
     times, values = prices(FLAT)
     path = rate_file(tmp_path / "r.csv", times, LONDON, EURUSD=values)
