@@ -1,12 +1,14 @@
 from contextlib import ExitStack
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from devtools.chromium import launch
 from devtools.server import serving
 from tests.browser.browsers import Browsers
 from tests.browser.screen import Screen
+
+expect.set_options(timeout=30_000)  # a page can take seconds to load while the cores are busy
 
 
 @pytest.fixture(scope="session")

@@ -75,7 +75,7 @@ def test_a_cached_setting_takes_no_more_memory_than_it_counts_as(server, link):
     for route in ("frame", "simulation"):
         server.test_client().post(f"/_fxmm/{route}", json={"link": link})
     policy = read_scenario(parse_link(link)).live.policy
-    estimate = estimates._estimates.peek((policy.market, "riccati"))
+    estimate = estimates._estimates.peek(estimates._key(policy))
     assert cache.policy_bytes(policy) / 10 < bytes_under(policy) < cache.policy_bytes(policy)
     assert bytes_under(estimate) < estimate.bytes
 

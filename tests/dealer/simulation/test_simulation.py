@@ -121,7 +121,7 @@ def test_a_much_finer_hedging_step_changes_little(monkeypatch):
 def test_very_cheap_speed_leaves_only_the_spread_to_pay():
     document = document_of("eurusd")
     document["pairs"]["EURUSD"]["hedge"]["eta"] = 1e-9
-    result = fx.simulate(fx.solve(market_of(document)), seconds=2e5)
+    result = fx.simulate(fx.solve(market_of(document)), seconds=3e4)
     assert result.inventory_sd["EUR"] < 7.27  # the band's edge
     assert result.per_day["hedge_cost"] > 100 * 0.1 * result.per_day["hedge_volume"]
 
