@@ -59,7 +59,7 @@ const asking = follower(async ({ link, signal, isCurrent }) => {
   mark(done ? "done" : signal ? "sharpening" : "estimate", answer.status ?? "");
   await charts.draw("inventory", answer.chart);
   await shell.painted();
-  if (!signal && controls.isDragging() && idleRatio) await shell.pause(idleRatio * (performance.now() - start));
+  if (!signal && controls.isDragging()) await shell.pause(idleRatio * (performance.now() - start));
   return done;
 });
 
@@ -71,7 +71,7 @@ const asking = follower(async ({ link, signal, isCurrent }) => {
  */
 export function follow(link, key, isHeavy) {
   const state = byId("policy").dataset.simulation;
-  [isWaiting, idleRatio] = [false, isHeavy ? 1 : 0];
+  [isWaiting, idleRatio] = [false, isHeavy ? 2.5 : 0.5];
   // The axes refit once a drag ends.
   if (!asking.follow(link, `${key}${controls.isDragging()}`)) return;
   if (!state) mark("stale", "Starting the simulator…");

@@ -10,7 +10,7 @@ from fxmm_core.dealer.policy.region import Band, HedgeDirection, Polygon, Polyto
 
 _FARTHEST = 1e6  # M
 _RAYS, _RAYS_AT_A_CORNER = 96, 16
-_HALVINGS = 30
+_HALVINGS = 14  # after which an edge is straight enough to interpolate
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +58,15 @@ class CurvedRegion:
         points, faces = cast(angles)
         for _ in range(2):
             corners = np.flatnonzero(np.diff(faces))
-            more = np.linspace(angles[corners], angles[corners + 1], _RAYS_AT_A_CORNER)
-            angles = np.union1d(angles, more)
-            points, faces = cast(angles)
+            more = np.linspace(angles[corners], angles[corners + 1], _RAYS_AT_A_CORNER)[
+                1:-1
+            ].ravel()
+            more_points, more_faces = cast(more)
+            angles, order = np.unique(np.append(angles, more), return_index=True)
+            points, faces = (
+                np.vstack([points, more_points])[order],
+                np.append(faces, more_faces)[order],
+            )
         kept = (np.isin(angles, even) | (faces != np.roll(faces, 1)))[:-1]
         return Polygon(points[:-1][kept], tuple(map(self._hedge, faces[:-1][kept])))
 
@@ -100,5 +106,7 @@ def _edges(
         middle = (low + high) / 2
         out = excess(inside + np.sinh(middle) * rays).max(axis=1, keepdims=True) > 0
         low, high = np.where(out, low, middle), np.where(out, middle, high)
-    points = inside + np.sinh(high) * rays
-    return points, excess(points).argmax(axis=1)
+    near, far = (inside + np.sinh(each) * rays for each in (low, high))
+    before, after = excess(near), excess(far)
+    shares = np.divide(before, before - after, np.full_like(after, np.inf), where=after > 0)
+    return near + shares.min(axis=1, keepdims=True).clip(0, 1) * (far - near), shares.argmin(axis=1)
