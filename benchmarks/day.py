@@ -12,7 +12,7 @@ from fxmm_core.dealer.market.day import PROFILES
 from fxmm_core.dealer.simulation.run import Run
 
 _EXPECTED = Path(__file__).parents[1] / "tests" / "expected" / "clock.json"
-_TIMED_DAYS, _CHECKED_DAYS = 30, 10_000
+_TIMED_DAYS, _CHECKED_DAYS = 58, 10_000  # the first is about the default length of a simulation
 
 
 def _with_a_busy_day(market: Market) -> Market:

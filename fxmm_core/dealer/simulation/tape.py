@@ -3,6 +3,7 @@
 A tape does not depend on the policy, so two policies on one tape differ by their decisions alone.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -48,6 +49,25 @@ class Chunk:
     news: Floats  # likewise: the move that the tick's informed requests foretell
 
 
+class _ChannelTable(NamedTuple):
+    """Settles most draws of a channel at once. A search for each would take a tenth of a run."""
+
+    cumulative_share: Floats
+    by_cell: NDArray[np.int32]  # the channel of each equal cell of [0, 1), or −1 if it has several
+
+    @classmethod
+    def of(cls, cumulative_rates: Floats) -> "_ChannelTable":
+        share = cumulative_rates / cumulative_rates[-1]
+        edges = share.searchsorted(np.arange(_CELLS + 1) / _CELLS, side="right")
+        return cls(share, np.where(edges[:-1] == edges[1:], edges[:-1], -1).astype(np.int32))
+
+    def at(self, shares: Floats) -> Ints:
+        channels = self.by_cell[(shares * _CELLS).astype(np.intp)].astype(np.intp)
+        unsure = np.flatnonzero(channels < 0)
+        channels[unsure] = self.cumulative_share.searchsorted(shares[unsure], side="right")
+        return channels
+
+
 @dataclass(frozen=True, eq=False)
 class Tape:
     market: Market
@@ -86,8 +106,8 @@ class Tape:
         requests = self.requests(random, start, slots)
         normals = random.standard_normal((len(ticks), len(self.market.currencies)))
         shocks = np.empty_like(normals)
-        for slot in np.unique(slots):
-            shocks[slots == slot] = normals[slots == slot] @ self._roots[slot]
+        for opens, ends in _stretches(slots):
+            shocks[opens:ends] = normals[opens:ends] @ self._roots[slots[opens]]
         if self.market.events:  # from a stream of their own, so that they move no other draw
             shocks += self._jumps(np.random.default_rng([self.seed, number, 1]), ticks)
         return Chunk(start, start + seconds, requests, shocks, self._news(requests, start, slots))
@@ -111,11 +131,11 @@ class Tape:
     ) -> tuple[Floats, Ints]:
         """Draw times and channels for each run of ticks in one slot, at that slot's rates."""
         times, channels = [np.zeros(0)], [np.zeros(0, np.intp)]
-        for first, last in pairwise([0, *(1 + np.flatnonzero(np.diff(slots))), len(slots)]):
-            rates, ticks = self._cumulative_rates[slots[first]], last - first
-            count = random.poisson(rates[-1] * ticks * TICK_DAYS)
-            times.append(start + TICK_SECONDS * (first + ticks * np.sort(random.random(count))))
-            channels.append(rates.searchsorted(rates[-1] * random.random(count), side="right"))
+        for first, last in _stretches(slots):
+            slot, ticks = int(slots[first]), last - first
+            if count := random.poisson(self._cumulative_rates[slot, -1] * ticks * TICK_DAYS):
+                times.append(start + TICK_SECONDS * (first + ticks * np.sort(random.random(count))))
+                channels.append(self.channels_at(random.random(count), slot))
         return np.concatenate(times), np.concatenate(channels)
 
     def _jumps(self, random: np.random.Generator, ticks: Ints) -> Floats:
@@ -126,13 +146,11 @@ class Tape:
             jumps[row] = random.standard_normal(len(root)) @ root
         return jumps
 
-    def channels_at(self, shares: Floats) -> Ints:
-        """Map uniform draws to channels, in proportion to the channels' request rates."""
-        # A table settles most draws. A search for each would take a tenth of a simulation's time.
-        channels = self._channel_by_cell[(shares * _CELLS).astype(np.intp)].astype(np.intp)
-        unsure = np.flatnonzero(channels < 0)
-        channels[unsure] = self._cumulative_share.searchsorted(shares[unsure], side="right")
-        return channels
+    def channels_at(self, shares: Floats, slot: int = 0) -> Ints:
+        """Map uniform draws to channels, in proportion to their request rates in a slot."""
+        if slot not in self._channel_tables:
+            self._channel_tables[slot] = _ChannelTable.of(self._cumulative_rates[slot])
+        return self._channel_tables[slot].at(shares)
 
     def _news(self, requests: Requests, start: float, slots: Ints) -> Floats:
         """Sum the informed moves by tick, less their mean so that one-way flow is no trend."""
@@ -160,15 +178,8 @@ class Tape:
         return np.array([table.intensity(slot).cumsum() for slot in range(len(table.flow))])
 
     @cached_property
-    def _cumulative_share(self) -> Floats:
-        cumulative = self.market.intensity.cumsum()
-        return cumulative / cumulative[-1]
-
-    @cached_property
-    def _channel_by_cell(self) -> NDArray[np.int32]:
-        """The channel of each equal cell of [0, 1), or −1 where a cell spans several."""
-        edges = self._cumulative_share.searchsorted(np.arange(_CELLS + 1) / _CELLS, side="right")
-        return np.where(edges[:-1] == edges[1:], edges[:-1], -1).astype(np.int32)
+    def _channel_tables(self) -> dict[int, _ChannelTable]:
+        return {}
 
     @cached_property
     def _fill_curves(self) -> tuple[Floats, Floats]:
@@ -179,6 +190,11 @@ class Tape:
         """The root of a tick's shocks in each slot."""
         slots = range(len(self._timetable.flow))
         return [tick_root(self._timetable.market_in(slot).shock_covariance) for slot in slots]
+
+
+def _stretches(slots: Ints) -> Iterable[tuple[int, int]]:
+    """Return where each run of ticks in one slot starts and ends."""
+    return pairwise([0, *(1 + np.flatnonzero(np.diff(slots))).tolist(), len(slots)])
 
 
 def tick_root(covariance: Floats) -> Floats:

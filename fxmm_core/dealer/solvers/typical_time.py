@@ -30,7 +30,7 @@ def at_typical_time(policy: Policy, during: np.ndarray | bool = True) -> Policy:
     table, volume = timetable(policy.market), requested_volume(policy.market) * during
     ticks = np.flatnonzero(volume)
     to_events = (table.event_ticks - np.arange(TICKS_PER_DAY)[:, None]) % TICKS_PER_DAY
-    for is_wanted in ((to_events > _TICKS_CLEAR).all(axis=1), _IS_ROUND):
+    for is_wanted in (np.asarray((to_events > _TICKS_CLEAR).all(axis=1)), _IS_ROUND):
         ticks = ticks[is_wanted[ticks]] if is_wanted[ticks].any() else ticks
     skew = np.trace(policy.schedule.A[TICKS_PER_DAY - ticks], axis1=1, axis2=2)
     skew = np.log(np.maximum(skew, 1e-100)).round(_DIGITS)
