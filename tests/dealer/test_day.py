@@ -3,6 +3,7 @@
 import json
 import tomllib
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -11,6 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import fxmm_core as fx
 from devtools.one_pair import OnePair
+from fxmm_core.dealer.market.read import bundled_names
 from fxmm_core.dealer.market.write import market_to_toml
 from fxmm_core.dealer.simulation.dealer import Dealer
 from fxmm_core.dealer.simulation.run import Run
@@ -178,3 +180,13 @@ def test_riccati_does_not_price_a_shut_desks_position_as_if_held_all_night():
     average = fx.solve(fx.load_market("eurusd-thin")).A.to_numpy().item()
     # A goes as one over the square root of the flow, of which a hundredth is counted.
     assert policy.at("18:01").A.to_numpy().item() == pytest.approx(10 * average, rel=0.01)
+
+
+def test_no_market_makes_the_engine_compile_again():
+    day = {"timezone": "UTC", "flow": {"EURUSD": [1, 4]}, "hedge_cost": {"GBPUSD": [3, 1]}}
+    day["volatility"] = {"GBP": [1, 2]}
+    varied = edited("triangle", day=day, events=[PAYROLLS], close=True)
+    policies = [fx.solve(varied, method=each) for each in ("riccati", "refined")]
+    policies += [fx.solve(fx.load_market(name)) for name in bundled_names()]
+    policies += [each.held_still() for each in policies]
+    assert len({numba.typeof(Dealer.following(each, each.market)) for each in policies}) == 1

@@ -38,7 +38,8 @@ class TradingDay:
         own figures stay those of a whole day.
         """
         rows = {DEFAULT: (1.0,) * self.slots} | dict(getattr(self, key))
-        table = np.array([rows.get(name, rows[DEFAULT]) for name in names]).T
+        # In row order, since the engine would compile again for arrays of any other layout.
+        table = np.column_stack([rows.get(name, rows[DEFAULT]) for name in names])
         if key == "hedge_cost":
             return table
         table = table / table.max(axis=0)  # tiny numbers would vanish when squared
