@@ -35,7 +35,7 @@ chromium: .venv/.dev
 
 # Compiled once here, and not by each process of the tests.
 engine: .venv/.dev
-	$(BIN)/fxmm simulate eurusd --seconds 30 > /dev/null 2>&1
+	$(BIN)/python -c 'from fxmm_core.dashboard.jobs import warming; warming.compile_engine(); warming.compile_triangle()'
 
 # Only the checks and the accessibility tests need Node.
 node_modules: package.json

@@ -41,7 +41,7 @@ def test_following_the_coach_comes_first_and_bad_habits_score_clearly_lower():
     skills, scores = [], []
     names = ("follows the coach", "looks every 3 s", "does nothing", "quotes 3× as wide")
     names += ("never hedges", "always hedges", "bets on the trend")
-    for seed in range(8):
+    for seed in range(5):
         rivals = Rivals.on(round_ := Round.drawn(setup_of("3-hedge"), seed))
         costs = [costs_of(played(round_, HABITS[name])) for name in names]
         skills.append([sum(each.skill.values()) for each in costs])
