@@ -64,7 +64,7 @@ def _checked_long_run(riccati: Policy, progress: Callable[[float], None]) -> Pol
     """Solve the long run. Its objective must be possible, and no less than Riccati's."""
     steady, market = SteadyFlow.of(riccati), riccati.market
     equation = Equation.of(riccati, steady.rest)
-    weights, has_settled = long_run.best_weights(equation, riccati, progress)
+    weights, has_settled = long_run.best_weights(equation, riccati, steady, progress)
     after = long_run.objective_of(equation, weights, riccati.hedging_impact)
     before = long_run.riccati_objective(equation, riccati)
     fees = MONEY_PER_BPS_M * equation.trades.most_fees

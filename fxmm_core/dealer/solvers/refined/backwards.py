@@ -20,6 +20,7 @@ from fxmm_core.dealer.policy.schedule import CurvedSchedule
 from fxmm_core.dealer.policy.value import CurvedValue, QuadraticValue
 from fxmm_core.dealer.solvers.refined import long_run
 from fxmm_core.dealer.solvers.refined.equation import Equation
+from fxmm_core.dealer.solvers.refined.steady_flow import SteadyFlow
 from fxmm_core.dealer.solvers.riccati import solve_riccati
 
 _STEPS_TO_A_HORIZON = 24
@@ -79,7 +80,8 @@ def through_the_day(riccati: Policy, progress: Callable[[float], None]) -> tuple
         moment = _Moment(equation.basis.weights_of(at_end))
         moment = replace(moment, level=-_worth_when_flat(equation, moment))
     else:
-        moment = _Moment(long_run.best_weights(equation, usual, lambda _: None)[0])
+        weights, _ = long_run.best_weights(equation, usual, SteadyFlow.of(usual), lambda _: None)
+        moment = _Moment(weights)
 
     # By the tick from the open. At an event, θ is that just before it.
     moments, steps = {float(TICKS_PER_DAY): moment}, list(pairwise(_step_ends(table)))

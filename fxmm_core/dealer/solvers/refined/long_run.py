@@ -20,7 +20,7 @@ _SETTLED, _SWINGING, _UNSETTLED = 1e-3, 0.05, 0.25  # changes in a round, as a s
 
 
 def best_weights(
-    equation: Equation, riccati: Policy, progress: Callable[[float], None]
+    equation: Equation, riccati: Policy, steady: SteadyFlow, progress: Callable[[float], None]
 ) -> tuple[Floats, bool]:
     """Return the weights of the best concave θ, and whether policy iteration settled on them.
 
@@ -29,7 +29,7 @@ def best_weights(
     jumps when a market needs one round more.
     """
     points, basis, drift = equation.points, equation.basis, equation.market.drift
-    A, steady = riccati.value.A, SteadyFlow.of(riccati)
+    A = riccati.value.A
     weights = start = basis.weights_of(QuadraticValue(A, -2 * A @ steady.rest - steady.slope))
     shares, change, swings, fade = points.shares, 1.0, 0.0, 1.0
     # With no risk θ starts flat, and a slope this small in bps shows in no quote.
