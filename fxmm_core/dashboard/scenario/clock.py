@@ -16,9 +16,9 @@ from fxmm_core.dealer.market.close import Close, clock_text, parse_clock
 from fxmm_core.dealer.market.edit import edit_market
 from fxmm_core.dealer.market.events import MarketEvent
 from fxmm_core.dealer.market.market import Market
-from fxmm_core.dealer.market.timetable import timetable
 from fxmm_core.dealer.market.write import exact_text
 from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.solvers.typical_time import volume_by_slot
 from fxmm_core.support.errors import InputError, located, shown
 
 TIME, TO_CLOSE = "time", "to_close"  # the second is how earlier links give the time
@@ -64,8 +64,7 @@ def _ticks_to_close(link: Link) -> int | None:
 def _busiest_time(market: Market) -> str | None:
     if not market.day:
         return None
-    by_stream = timetable(market).flow[:, market.stream_pair]
-    volume = by_stream @ (market.intensity.sum(axis=1) @ market.sizes)
+    volume = volume_by_slot(market)
     return clock_text(int(SECONDS_PER_DAY) * int(volume.argmax()) // market.day.slots)
 
 

@@ -12,11 +12,15 @@ _IS_ROUND = (np.arange(TICKS_PER_DAY) % 10 == 0) & (np.arange(TICKS_PER_DAY) > 0
 _TICKS_CLEAR = 60  # of the next event
 
 
-def requested_volume(market: Market) -> Floats:
-    """Return the rate at which clients ask for volume, in M a day, in each tick from the open."""
-    table = timetable(market)
+def volume_by_slot(market: Market) -> Floats:
+    """Return the rate at which clients ask for volume, in M a day, in each slot of the day."""
     by_stream = market.intensity.sum(axis=1) @ market.sizes
-    return np.asarray((table.flow[:, market.stream_pair] @ by_stream)[table.slot_by_tick])
+    return np.asarray(timetable(market).flow[:, market.stream_pair] @ by_stream)
+
+
+def requested_volume(market: Market) -> Floats:
+    """Return that rate in each tick from the open."""
+    return volume_by_slot(market)[timetable(market).slot_by_tick]
 
 
 def at_typical_time(policy: Policy, during: np.ndarray | bool = True) -> Policy:
