@@ -32,14 +32,6 @@ from tests.waiting import polls
 PAYROLLS = "market=eurusd-payrolls"
 
 
-@pytest.fixture(scope="module")
-def ask(server):
-    def post(route, link, **more):
-        return server.test_client().post(f"/_fxmm/{route}", json={"link": link, **more}).json
-
-    return post
-
-
 def scenario_of(link):
     return read_scenario(parse_link(link))
 

@@ -6,14 +6,6 @@ import fxmm_core as fx
 from tests.waiting import polls
 
 
-@pytest.fixture(scope="module")
-def ask(server):
-    def post(route, link, **more):
-        return server.test_client().post(f"/_fxmm/{route}", json={"link": link, **more}).json
-
-    return post
-
-
 def number(text):
     return float(text.replace(",", "").replace("−", "-"))
 
