@@ -88,7 +88,7 @@ class Proposal:
         warnings += loss_warnings(self.start, market)
         if not advise:
             return market, warnings + misses
-        if market.day or market.events:  # no one time of day would stand for the rest
+        if market.hours_differ:  # no one time of day would stand for the rest
             policy = solve(replace(market, day=None, events=()), method="riccati")
         advice = flat_book_warnings(policy) if market.method == "riccati" else []
         if market.assumed:

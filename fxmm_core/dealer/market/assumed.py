@@ -7,7 +7,14 @@ from fxmm_core.dealer.market.day import PROFILES
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.support.errors import listed
 
-OF_PAIRS = {"flow": "client flow", "hedge": "hedging cost", "markout": "markouts"}
+OF_PAIRS = {
+    "flow": "client flow",
+    "hedge": "hedging cost",
+    "markout": "markouts",
+    "eta": "cost of hedging fast",
+    "hit_ratio": "hit ratios",
+    "beta": "clients' answer to price",
+}
 OF_CURRENCIES = {
     "volatility": "volatility",
     "correlation": "correlations",

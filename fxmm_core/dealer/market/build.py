@@ -80,7 +80,7 @@ def build_market(file: MarketFile) -> Market:
         day=None if file.day is None else edited_day(None, file.day, market.name_checks),
         events=read_events(file.events, market.currency_code),
     )
-    return with_marks(market, file.assumed)
+    return with_marks(market if file.desk is None else market.with_desk(file.desk), file.assumed)
 
 
 def _currencies(names: Iterable[str], reference: str) -> tuple[str, ...]:

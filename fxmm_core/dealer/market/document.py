@@ -44,6 +44,14 @@ def market_from(document: Document) -> Market:
         tidy["close"] = pruned(document["close"], "drift", codes)
     for key in PROFILES if document.get("day") else ():
         tidy["day"] = pruned(tidy["day"], key, {DEFAULT, *codes, *pairs})
+    if isinstance(desk := tidy.pop("desk", None), dict):
+        rules_by_pair = {
+            pair: pruned(pruned(rule, "markups", pairs[pair].get("tiers", {})), "skew_from", codes)
+            for pair, rule in desk.items()
+            if pair in pairs
+        }
+        settings = {key: value for key, value in desk.items() if not isinstance(value, dict)}
+        tidy |= {"desk": settings | rules_by_pair} if rules_by_pair else {}
     return build_market(schema.validate(tidy))
 
 

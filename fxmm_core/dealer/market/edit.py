@@ -43,6 +43,7 @@ def edit_market(
     markout: ByName = None,
     day: Mapping[str, object] | bool | None = None,
     events: Sequence[Mapping[str, object]] | None = None,
+    desk: Mapping[str, object] | bool | None = None,
 ) -> Market:
     """Return a copy of `market` with some changes.
 
@@ -55,7 +56,8 @@ def edit_market(
 
     `markout` sets tiers' markouts in bps. One that varies by pair or size keeps its shape, and
     takes this as its mean by volume. `day` sets the keys of the trading day, and False removes
-    it. `events` replaces the list of events.
+    it. `events` replaces the list of events. `desk` replaces the `[desk]` table, and False
+    removes it.
     """
     require_market(market, "edit_market")
     if gamma is None:
@@ -89,6 +91,8 @@ def edit_market(
         day=_day(market, day),
         events=market.events if events is None else read_events(events, market.currency_code),
     )
+    if desk is not None:
+        edited = replace(edited, desk=None) if desk is False else edited.with_desk(desk)
     edited = with_marks(edited, market.assumed) if market.assumed else edited
     return edited if crosses else without_pairs(edited, edited.is_cross)
 
@@ -111,6 +115,7 @@ def without_pairs(market: Market, removed: np.ndarray) -> Market:
         pairs=pairs,
         rules=replace(market.rules, skew_shown=skew_shown),
         day=market.day and market.day.only((*market.currencies, *pairs)),
+        desk=market.desk and market.desk.only(pairs),
         summary=tuple(each for each in market.summary if each.pair in pairs),
         tiers=tiers,
         base=market.base[kept],

@@ -16,6 +16,7 @@ from fxmm_core.conventions.units import BPS, Floats, Ints
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.close import Close
 from fxmm_core.dealer.market.day import TradingDay
+from fxmm_core.dealer.market.desk import Desk, read_desk
 from fxmm_core.dealer.market.events import MarketEvent
 from fxmm_core.dealer.market.rules import Rules
 from fxmm_core.support.errors import InputError, listed, shown, suggestion
@@ -70,6 +71,7 @@ class Market:
     markout: Floats  # (streams, sizes): ζ, the bps by which the mid follows a request
     markout_seconds: float = 60.0  # over which it does so
     rules: Rules = field(default_factory=Rules)
+    desk: Desk | None = None  # the rule that the desk really follows, to set beside the model
     # What changes with the clock. `timetable` lays it out.
     close: Close | None = None
     day: TradingDay | None = None
@@ -144,6 +146,11 @@ class Market:
         return bool(self.close or self.day or self.events)
 
     @property
+    def hours_differ(self) -> bool:
+        """Whether clients or prices behave differently at different times of day."""
+        return bool(self.day or self.events)
+
+    @property
     def clock_in_words(self) -> str:
         """Name what follows the clock, such as "a close and events"."""
         parts = {"a close": self.close, "a trading day": self.day, "events": self.events}
@@ -157,6 +164,13 @@ class Market:
     def averaged(self) -> "Market":
         """Return the market with a flat day, and with no close or events."""
         return replace(self, close=None, day=None, events=())
+
+    def with_desk(self, table: object) -> "Market":
+        """Return the market with the desk that a `[desk]` table describes."""
+        tiers_of: dict[str, list[str]] = {pair: [] for pair in self.pairs}
+        for pair, tier in self.stream_names:
+            tiers_of[pair].append(tier)
+        return replace(self, desk=read_desk(table, self.name_checks, tiers_of, len(self.sizes)))
 
     @property
     def has_limits(self) -> bool:

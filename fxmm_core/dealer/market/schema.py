@@ -150,6 +150,7 @@ class MarketFile(_Table):
     rules: dict[str, Any] = {}  # `Rules` checks them
     close: dict[str, Any] | None = None  # `Close` checks it
     day: dict[str, Any] | None = None  # `edited_day` checks it
+    desk: Any = None  # `read_desk` checks it
     events: Any = ()  # `read_events` checks them
     summary: dict[str, dict[str, SummaryTable]] = {}  # by pair and tier
     measured: dict[str, Annotated[dict[str, float], PlainValidator(_measured)]] = {}

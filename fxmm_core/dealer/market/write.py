@@ -61,7 +61,7 @@ def market_to_toml(market: Market) -> str:
             power = {} if market.phi[p] == 1 else {"phi": market.phi[p]}
             lines.append(f"hedge = {_row(psi=market.psi[p], eta=market.eta[p], **power)}")
         lines += [_tier(market, int(stream)) for stream in np.flatnonzero(market.stream_pair == p)]
-    return "\n".join(lines + _calibration_notes(market)) + "\n"
+    return "\n".join(lines + _desk_tables(market) + _calibration_notes(market)) + "\n"
 
 
 def _clock_tables(market: Market) -> list[str]:
@@ -81,6 +81,25 @@ def _clock_tables(market: Market) -> list[str]:
     for event in market.events:
         lines += ["", "[[events]]", f"name = {json.dumps(event.name, ensure_ascii=False)}"]
         lines += [f'at = "{clock_text(event.at)}"', f"move = {_row(**dict(event.move))}"]
+    return lines
+
+
+def _desk_tables(market: Market) -> list[str]:
+    if not market.desk:
+        return []
+    lines = ["", "# The rule that your desk follows today.", "[desk]"]
+    for key, entry in market.desk.table().items():
+        if not isinstance(entry, dict):
+            lines.append(
+                f"{key} = {json.dumps(entry) if isinstance(entry, str) else _value(entry)}"
+            )
+            continue
+        lines += ["", f"[desk.{key}]"]
+        for name, value in entry.items():
+            rows = value.items() if isinstance(value, dict) else [("", value)]
+            for place, each in rows:
+                numbers = _value(np.array(each) if isinstance(each, list) else each)
+                lines.append(f"{name}{place and '.' + _key(place)} = {numbers}")
     return lines
 
 

@@ -11,12 +11,12 @@ import pandas as pd
 from fxmm_core.conventions.units import BPS, TICK_SECONDS, TICKS_PER_DAY, Floats, Ints
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.close import clock_text, parse_clock, ticks_between
-from fxmm_core.dealer.market.market import ASK, BID, Market
+from fxmm_core.dealer.market.market import ASK, BID, SIDE_SIGN, Market
 from fxmm_core.dealer.market.rules import Rules
 from fxmm_core.dealer.market.spots import date_text, date_warnings
 from fxmm_core.dealer.market.timetable import timetable
 from fxmm_core.dealer.policy import rules
-from fxmm_core.dealer.policy.baseline_rules import BackToBack, LinearQuotes
+from fxmm_core.dealer.policy.baseline_rules import BackToBack, DeskRule, LinearQuotes
 from fxmm_core.dealer.policy.clients import best_markup
 from fxmm_core.dealer.policy.curved_region import CurvedRegion
 from fxmm_core.dealer.policy.hedging import best_speed
@@ -45,6 +45,7 @@ class Policy:
     schedule: IntradaySchedule | None = None
     linear: LinearQuotes | None = None
     back_to_back: BackToBack | None = None
+    desk: DeskRule | None = None
 
     @property
     def A(self) -> pd.DataFrame:
@@ -166,7 +167,11 @@ class Policy:
             return best_markup(alpha[streams], beta[streams], costs)
         inventory_cost = value.inventory_cost(y, market.stream_legs[streams])
         if self.linear:
-            return self.unskewed_markups[streams, None] + self.linear.skew_share * inventory_cost
+            skew = self.linear.skew_share * inventory_cost
+            if self.desk:
+                leans = self.desk.leans(y)[..., market.stream_pair[streams], None, None]
+                skew = skew + leans * SIDE_SIGN[:, None]
+            return self.unskewed_markups[streams, None] + skew
         return best_markup(alpha[streams], beta[streams], inventory_cost + flat_cost[streams])
 
     @cached_property

@@ -59,6 +59,37 @@ class Curves(NamedTuple):
         )
 
 
+class DeskArrays(NamedTuple):
+    """A `DeskRule`, by the pairs and venues of the market that it trades in."""
+
+    runs: bool
+    by_pair: bool
+    skew: Floats  # these three are by pair
+    skew_from: Floats
+    shares: Floats
+    band: Floats  # these two are by venue
+    clip: Floats
+    lean: Floats  # one number, which the engine sets before each quote
+
+    @classmethod
+    def of(cls, policy: Policy, market: Market) -> "DeskArrays":
+        if not (desk := policy.desk):
+            none, table = np.zeros(0), np.zeros((0, 0))
+            return cls(False, False, none, table, table, none, none, np.zeros(1))
+        pairs = _places(market.pairs, policy.market.pairs)
+        known, venue = pairs >= 0, market.has_venue
+        return cls(
+            True,
+            desk.by_pair,
+            desk.skew[pairs] * known,
+            desk.skew_from[pairs] * known[:, None],
+            desk.shares[pairs] * known[:, None],
+            np.where(known, desk.band[pairs], np.inf)[venue],
+            desk.clip[pairs][venue],
+            np.zeros(1),
+        )
+
+
 class Dealer(NamedTuple):
     """A policy, flattened onto the market that it trades in.
 
@@ -94,6 +125,7 @@ class Dealer(NamedTuple):
     alpha: Floats
     beta: Floats
     # By pair with a hedge venue.
+    venue_pair: Ints
     base: Ints
     quote: Ints
     threshold: Floats  # the signal |q| at which hedging starts; infinite where it never does
@@ -105,10 +137,11 @@ class Dealer(NamedTuple):
     true_phi: Floats
     stiffness: Floats  # e′(2A − diag(k))e: how far the signal falls for each M hedged
     step_seconds: float  # the longest hedging step
-    # Read only in the modes `linear_quotes` and `back_to_back`.
+    # Read only in the modes `linear_quotes` and `back_to_back`, or for a desk's own rule.
+    desk: DeskArrays
     skew_share: float
     routes: Floats  # (pairs, venues): the hedges that buy 1 M of a pair
-    cover_days: float  # the time over which those are worked
+    cover_days: float  # the time over which those, or a desk's clips, are worked
     # Desk rules. One that is not set has a value that never binds.
     min_spread: float
     max_skew: float
@@ -138,12 +171,13 @@ class Dealer(NamedTuple):
         quadratic = value if isinstance(value, QuadraticValue) else value.far
         slope = 2 * value.A - np.diag(policy.hedging_impact)
         speed_varies = policy.schedule is not None or not believed.has_quadratic_costs
+        orders = cover or policy.desk
         return cls(
             curved=quadratic is not value,
             linear_quotes=linear is not None,
             back_to_back=cover is not None,
-            hedges_by_order=bool(rules.min_clip or cover),
-            adaptive_steps=speed_varies and not cover,
+            hedges_by_order=bool(rules.min_clip or orders),
+            adaptive_steps=speed_varies and not orders,
             A=quadratic.A.copy(),
             B=quadratic.B.copy(),
             market_clock=MarketClock.of(market),
@@ -163,6 +197,7 @@ class Dealer(NamedTuple):
             unskewed=per_channel(policy.unskewed_markups),
             alpha=per_channel(believed.alpha),
             beta=per_channel(believed.beta),
+            venue_pair=np.flatnonzero(venue),
             base=market.base[venue],
             quote=market.quote[venue],
             threshold=per_venue(policy.hedge_thresholds),
@@ -174,9 +209,10 @@ class Dealer(NamedTuple):
             true_phi=market.phi[venue],
             stiffness=np.maximum(curvature_along(market.legs[venue], slope), 0),
             step_seconds=step_seconds(policy),
+            desk=DeskArrays.of(policy, market),
             skew_share=float(linear.skew_share) if linear else 0.0,
             routes=np.ascontiguousarray(cover.routes[:, venue]) if cover else np.zeros((0, 0)),
-            cover_days=cover.seconds / SECONDS_PER_DAY if cover else 0.0,
+            cover_days=orders.seconds / SECONDS_PER_DAY if orders else 0.0,
             min_spread=rules.min_spread or 0.0,
             max_skew=np.inf if rules.max_skew is None else rules.max_skew,
             min_markup=0.0 if rules.never_through_mid else -np.inf,
@@ -217,12 +253,11 @@ def step_seconds(policy: Policy) -> float:
     With every venue trading at quadratic costs, dy/dt = Σ e·q(y) / 2η is linear in y but for a
     constant. The largest eigenvalue of that map is the fastest rate of relaxation.
     """
-    if policy.back_to_back:
-        return _STEP_SHARE * policy.back_to_back.seconds
+    if orders := policy.back_to_back or policy.desk:
+        return _STEP_SHARE * orders.seconds
     if day := policy.schedule:  # steps shorten by themselves at times when hedging is faster
         usual = np.argsort(np.trace(day.A, axis1=1, axis2=2))[len(day.A) // 4]
-        is_varied = policy.market.day or policy.market.events
-        policy = policy.before_close(int(usual) if is_varied else len(day.A) - 1)
+        policy = policy.before_close(int(usual) if policy.market.hours_differ else len(day.A) - 1)
     market, venue = policy.market_now, policy.market.has_venue
     eta = (market if market.has_quadratic_costs else edit_market(market, phi=1)).eta
     relaxation = (market.legs[venue].T / (2 * eta[venue])) @ policy.polytope.slope

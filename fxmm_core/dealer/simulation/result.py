@@ -58,7 +58,7 @@ def summary(outcome: Outcome, seed: int, warnings: tuple[str, ...]) -> Simulatio
     """Return a result with the daily means and no tables."""
     if not outcome["trades"]:
         warnings += ("No client dealt in this run, so it says little. Simulate for longer.",)
-    varies = outcome.market.day or outcome.market.events
+    varies = outcome.market.hours_differ
     if varies and abs(outcome.days - round(outcome.days)) > 0.02 * outcome.days:
         warnings += (
             "This run covers part of a day, so its daily figures lean towards the hours that it "

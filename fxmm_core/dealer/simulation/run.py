@@ -85,9 +85,12 @@ class Run:
         A tape that varies with the clock is wound on to when it next shows that time.
         """
         self.ledger.clock[0] = tick = TICKS_PER_DAY - max(day.ticks_left, 1) if day else 0
-        if self.tape.varies and (skipped := (tick * TICK_SECONDS - self.now) % SECONDS_PER_DAY):
+        skipped = (tick * TICK_SECONDS - self.now) % SECONDS_PER_DAY
+        if skipped and self.market.hours_differ:
             self.now, self.until, self._chunk = self.now + skipped, self.until + skipped, None
         self.ledger.inventory[:-1] = inventory
+        if self.policy.desk:
+            self.ledger.books[:] = self.dealer.desk.shares @ inventory
         self.ledger.order_left[:] = self.ledger.order_rate[:] = 0
 
     def step(self, until: float = math.inf) -> Piece:

@@ -15,6 +15,7 @@ class Ledger(NamedTuple):
     """The inventory, the open hedge orders, and running totals in bps·M, M and days."""
 
     inventory: Floats  # by currency, then a slot for the reference, which carries no risk
+    books: Floats  # by pair: its client trades and its hedges by order, for a desk's own rule
     order_left: Floats  # (venues, sides)
     order_rate: Floats  # likewise, in M a day
     requests: Floats  # by channel
@@ -37,6 +38,7 @@ class Ledger(NamedTuple):
         venues = int(market.has_venue.sum())
         shapes: dict[str, int | tuple[int, int]] = {
             "inventory": n + 1,
+            "books": len(market.pairs),
             "second_moment": (n, n),
             **dict.fromkeys(["order_left", "order_rate"], (venues, 2)),
             **dict.fromkeys(["requests", "fills", "fees"], channels),

@@ -87,14 +87,9 @@ class Tape:
         return self.ticks_per_chunk * TICK_SECONDS
 
     @property
-    def varies(self) -> bool:
-        """Whether what is drawn depends on the time of day."""
-        return bool(self.market.day or self.market.events)
-
-    @property
     def stretch_seconds(self) -> float:
         """The length of the stretches that are alike, from which a run's errors are measured."""
-        return SECONDS_PER_DAY if self.varies else self.chunk_seconds
+        return SECONDS_PER_DAY if self.market.hours_differ else self.chunk_seconds
 
     def chunk(self, number: int) -> Chunk:
         """Draw a chunk. Each has its own random stream, so it needs none of those before it."""

@@ -99,7 +99,7 @@ def solving_work(market: Market, method: str) -> float:
     n = len(market.currencies)
     trades = len(market.pairs) * len(market.sizes)
     refined = (3e7 + 4e5 * n * trades) * (1 if market.is_long_run else 4)
-    if market.day or market.events:
+    if market.hours_differ:
         refined *= 1 + (market.day.slots / 12 if market.day else 0) + len(market.events) / 2
     return {"riccati": 0, "refined": refined, "exact": 5e8 if n == 1 else 2e10}[method]
 

@@ -198,7 +198,7 @@ def describe_policy(policy: Policy, market: Market) -> dict[str, Any]:
     """
     believed, n = policy.market, len(market.currencies)
     described: dict[str, Any] = {}
-    if policy.schedule and (market.day or market.events):
+    if policy.schedule and market.hours_differ:
         policy = at_typical_time(policy)
         described["time"] = policy.time
     if policy.linear:

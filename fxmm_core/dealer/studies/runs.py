@@ -67,7 +67,7 @@ def usual_seconds(case: SimulationCase, share: float = 1.0) -> float:
 
 def in_whole_days(market: Market, seconds: float) -> float:
     """Round a length to whole days if the market's hours differ, so that each counts alike."""
-    if not Tape(market, 0).varies:
+    if not market.hours_differ:
         return seconds
     return SECONDS_PER_DAY * max(round(seconds / SECONDS_PER_DAY), 1)
 

@@ -142,7 +142,7 @@ def _settings(report: Report) -> Sheet:
     )
     if report.market.markout.any():
         caption += " Each adds a tier's markout to its cost, so it quotes an informed tier wider."
-    if report.market.day or report.market.events:
+    if report.market.hours_differ:
         caption += " A policy with no time shown keeps its settings all day, and through events."
     table = pd.DataFrame(rows, columns=["policy", "setting", "for", "value"])
     return Sheet(columns, caption, lambda: table, text_columns=3)

@@ -73,7 +73,7 @@ def ticket_board(
 
 def _time(report: Report, is_present: bool) -> list[Tile]:
     market, facts = report.market, report.facts
-    if not (market.day or market.events):
+    if not market.hours_differ:
         return []
     detail = "the time when this was priced" if is_present else "the time that you chose"
     if not market.day:

@@ -76,7 +76,7 @@ def markout_assumptions(market: Market, *, logged: bool, shown: bool) -> dict[st
 
 def clock_assumptions(market: Market, *, in_utc: bool) -> dict[str, str]:
     """Say which clock the market's day and events keep."""
-    if not (market.day or market.events):
+    if not market.hours_differ:
         return {}
     if not market.day:
         clock = "in UTC" if in_utc else "as your files write them"

@@ -57,7 +57,7 @@ def _walk(
     market, clock = day.market, variance_clock(timeline.marks)
     shape, lengths = (len(clock) - 1, len(market.currencies)), np.diff(clock)[:, None]
     steps = random.standard_normal(shape) @ tick_root(market.covariance)
-    if not (market.day or market.events):
+    if not market.hours_differ:
         steps *= np.sqrt(lengths)
         return steps, np.broadcast_to(clock[:, None], (len(clock), shape[1]))
     pace = day.volatility() ** 2

@@ -73,5 +73,7 @@ def close_day(dealer: Dealer, ledger: Ledger) -> float:
     for venue in range(len(dealer.psi)):
         for side in range(2):
             ledger.order_left[venue, side] = ledger.order_rate[venue, side] = 0.0
+    for pair in range(len(ledger.books)):
+        ledger.books[pair] = 0.0
     ledger.close_cost[0] += cost
     return cost

@@ -12,6 +12,7 @@ from fxmm_core.dealer.simulation.engine.accounting import (
     variance_so_far,
 )
 from fxmm_core.dealer.simulation.engine.clock import follow_schedule, open_tick
+from fxmm_core.dealer.simulation.engine.desk import order_desk_hedges, set_desk_lean
 from fxmm_core.dealer.simulation.engine.hedging import (
     adaptive_step,
     buy_pair,
@@ -49,6 +50,8 @@ def advance(
     outside = working = False  # outside the internalization region; working an order
     for venue in range(len(rates)):
         working |= ledger.order_rate[venue, 0] + ledger.order_rate[venue, 1] > 0
+    if dealer.desk.runs:
+        working |= order_desk_hedges(dealer, ledger, after_trade)
 
     for tick in range(len(journal.earned)):
         for i in range(len(dealer.B)):
@@ -107,6 +110,8 @@ def advance(
                 break
 
             channel = requests.channel[request]
+            if dealer.desk.runs:
+                set_desk_lean(dealer, ledger, dealer.pair[channel])
             quoted = markup(dealer, channel, y, curved_value, after_trade)
             ledger.requests[channel] += 1
             journal.quoted[request], journal.dealt[request] = quoted, math.nan
@@ -114,6 +119,7 @@ def advance(
                 size = dealer.size[channel]
                 y[dealer.bought[channel]] += size
                 y[dealer.sold[channel]] -= size
+                ledger.books[dealer.pair[channel]] += dealer.sign[channel] * size
                 ledger.fills[channel] += 1
                 ledger.fees[channel] += size * quoted
                 earned += size * quoted
@@ -121,6 +127,8 @@ def advance(
                 if dealer.back_to_back:
                     order_cover(dealer, ledger, channel)
                     working = True
+                if dealer.desk.runs:
+                    working |= order_desk_hedges(dealer, ledger, after_trade)
                 curved_value = set_gradient(dealer, y, gradient)
                 outside = set_hedge_rates(dealer, y, gradient, gain, rates, dealer.has_limits)
             request += 1

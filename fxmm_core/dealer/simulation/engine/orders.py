@@ -1,4 +1,4 @@
-"""Hedging by orders, for a minimum clip, back-to-back hedging and the training desk.
+"""Hedging by orders, for a minimum clip, back-to-back hedging, a desk's rule and training.
 
 Each venue has one order to buy (side 0) and one to sell (side 1), each worked at a steady rate.
 """
@@ -25,6 +25,7 @@ def work_orders(
                 room = hedge_room(dealer, ledger.inventory, venue, sign)
                 amount = min(speed * days, ledger.order_left[venue, side], room)
                 buy_pair(dealer, ledger.inventory, venue, sign * amount)
+                ledger.books[dealer.venue_pair[venue]] += sign * amount
                 trades[count, 0], trades[count, 1] = venue, sign * speed
                 trades[count, 2] = sign * amount
                 count += 1

@@ -61,6 +61,7 @@ def _skewed_markup(
     unskewed, shown = dealer.unskewed[channel], dealer.skew_shown[channel]
     if dealer.linear_quotes:
         free = unskewed + dealer.skew_share * inventory_cost
+        free += sign * dealer.sign[channel] * dealer.desk.lean[0]
     else:
         alpha, beta = dealer.alpha[channel], dealer.beta[channel]
         flat_cost = size * pair_curvature(dealer.A, bought, sold) + dealer.markout[channel]

@@ -117,7 +117,7 @@ def through_the_day(riccati: Policy, progress: Callable[[float], None]) -> tuple
 def _on_average(riccati: Policy) -> Policy:
     """Return the policy around which to place the points, which serve all day."""
     market = riccati.market
-    if not (market.day or market.events):
+    if not market.hours_differ:
         return riccati.before_close(TICKS_PER_DAY)
     value = solve_riccati(market)
     return Policy(market, value, safe_impact(market, value.A)[0])
