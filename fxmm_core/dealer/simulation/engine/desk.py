@@ -3,6 +3,7 @@
 import math
 
 from fxmm_core.conventions.units import Floats
+from fxmm_core.dealer.policy.rules import AT_LIMIT
 from fxmm_core.dealer.simulation.dealer import Dealer
 from fxmm_core.dealer.simulation.state import Ledger
 from fxmm_core.support.compiling import compiled, inlined
@@ -35,8 +36,8 @@ def order_desk_hedges(dealer: Dealer, ledger: Ledger, hedged: Floats) -> bool:
         position = _position(dealer, ledger, dealer.venue_pair[venue], hedged)
         if desk.by_pair:
             position += ledger.order_left[venue, 0] - ledger.order_left[venue, 1]
-        excess = abs(position) - desk.band[venue]
-        if excess > 1e-9:
+        excess = abs(position) - desk.band[venue] - AT_LIMIT  # rounding must not add a clip
+        if excess > 0:
             amount = min(math.ceil(excess / desk.clip[venue]) * desk.clip[venue], abs(position))
             side = int(position > 0)
             ledger.order_left[venue, side] += amount
