@@ -7,11 +7,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from fxmm_core.calibration.rates.clock import Microseconds
+from fxmm_core.calibration.rates.clock import SECOND, Microseconds
 from fxmm_core.conventions.units import BPS, Floats, Ints
 from fxmm_core.review.desk.mids import Mids
 
 MILLION = 1e6
+LEFT_OUT = ("file", "reason", "rows", "volume", "lines", "explanation")  # a volume is in M
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,8 @@ class DeskRecords:
         mid             the pair's at that time
         size            in M of the reference currency at that time
         markup          the bps by which the price is better than mid for the desk
+        has_mid         False where no mid is near in time. Then `mid` is the price and `markup`
+                        is 0, so that sums stay exact, and neither may be used as a measurement
     """
 
     trades: pd.DataFrame
@@ -37,6 +40,10 @@ class DeskRecords:
     timezone: str = "UTC"  # in which the review counts days and hours
     has_hedges: bool = True  # False if no file gave any, so that positions may be wrong
     warnings: tuple[str, ...] = ()
+    corrections: tuple[str, ...] = ()  # what was read otherwise than as written, to show first
+    left_out: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=[*LEFT_OUT]))
+    columns: pd.DataFrame = field(default_factory=pd.DataFrame)  # what each was read as
+    time_grain: int = 0  # the microseconds to which the fills' times are rounded
 
     @property
     def reference(self) -> str:
@@ -63,6 +70,10 @@ class DeskRecords:
         """The currencies that are dealt or held, but for the reference."""
         dealt = [code for pair in self.rows_by_pair for code in (pair[:3], pair[3:])]
         return tuple(c for c in dict.fromkeys([*dealt, *self.opening]) if c != self.reference)
+
+    def finest_horizon(self, pair: str) -> float:
+        """Return the fewest seconds after which a markout in a pair can be measured."""
+        return max(self.mids.gap(pair), self.time_grain) / SECOND
 
     def balances(self, currency: str) -> Floats:
         """Return a currency's balance, in its own units, at the start and after each trade."""
@@ -92,4 +103,5 @@ def valued(trades: pd.DataFrame, mids: Mids) -> pd.DataFrame:
     if "mid" in trades:
         mid = np.where(trades["mid"].isna(), mid, trades["mid"])
     markup = trades["sign"] * (1 - trades["price"] / mid) / BPS
-    return trades.assign(mid=mid, size=trades["amount"] * value / MILLION, markup=markup)
+    size, has_mid = trades["amount"] * value / MILLION, trades.get("has_mid", True)
+    return trades.assign(mid=mid, size=size, markup=markup, has_mid=has_mid)
