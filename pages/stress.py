@@ -66,7 +66,7 @@ page = Page(
     tasks=tasks,
     result=result,
     options=options,
-    panels=[panel("stresses", 12), panel("losses", 6), panel("markouts", 6)],
+    panels=[panel("stresses", 12), panel("policies", 12), panel("losses", 6), panel("markouts", 6)],
     saves_result=True,
 )
 register_page(__name__, page, order=6)

@@ -13,14 +13,15 @@ from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.simulation.outcome import WITH_MARGIN, Outcome
 from fxmm_core.dealer.simulation.work import require_within_limit
 from fxmm_core.dealer.solvers import chosen_method, riccati_policy, solving_work
-from fxmm_core.dealer.solvers.baselines import NAMES, Baseline, Baselines, describe_policy
+from fxmm_core.dealer.solvers.baselines import Baseline, Baselines, describe_policy
 from fxmm_core.dealer.studies import runs, tuning
+from fxmm_core.dealer.studies.contenders import OPTIMAL, contenders_in, policy_name
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.runs import SimulationCase
 from fxmm_core.support.ranges import checked_seed
 from fxmm_core.support.workers import Progress, Workers
 
-OPTIMAL, ALL_RULES = "optimal", "all"
+ALL_RULES = "all"
 _LEAST_LEAD = 0.01  # of the objective; a smaller one can show as a tie
 
 
@@ -33,30 +34,35 @@ def compare(
     executor: Executor | None = None,
     progress: Progress = None,
 ) -> Report:
-    """Run the model's policy and each baseline, tuned to the same objective, on one tape."""
+    """Run the model's policy and each baseline, tuned to the same objective, on one tape.
+
+    The market's `[desk]` runs beside them as it is, in the row `your_desk`.
+    """
     optimal, seed = riccati_policy(market), checked_seed(seed)
     method = chosen_method(market, method)
     model, relaxed = SimulationCase(optimal, market), _without_each_rule(market)
     baselines, left_out = baselines_for(market, method)
+    contenders, not_run = contenders_in(market)
     length = runs.checked_seconds(seconds, [model])
     trial = tuning.trial_seconds(market, length)
     cost = model.work_per_second * (1 + len(relaxed))
     cost += baselines_work(baselines, market, trial / length)
+    cost += sum(SimulationCase(each, market).work_per_second for each in contenders.values())
     require_within_limit(length, [cost])
 
     workers = Workers(executor, progress)
     workers.plan(length * cost + 2 * solving_work(market, method))
-    policies = tuned_policies(workers, optimal, baselines, method, seed, trial)
-    optimal = policies[OPTIMAL]
+    tuned = tuned_policies(workers, optimal, baselines, method, seed, trial)
+    optimal, policies = tuned[OPTIMAL], tuned | contenders
     without_rules = (replace(optimal, market=each) for each in relaxed.values())
     cases = [SimulationCase(policy, market) for policy in (*policies.values(), *without_rules)]
     best, *_ = results = runs.outcomes(workers, cases, seed, length)
     workers.close()
 
     table = pd.DataFrame(
-        {"policy": key} | runs.measures(outcome) | runs.differences(outcome, best, "difference")
+        {"policy": key} | runs.against_model(outcome, best)
         for key, outcome in zip(policies, results, strict=False)
-    ).drop(columns="time_outside_region")
+    )
     rule_costs = pd.DataFrame(
         [
             {"rule": rule} | runs.differences(outcome, best, "cost")
@@ -70,8 +76,8 @@ def compare(
         market,
         {"method": method, "seconds": length, "seed": seed},
         {"policies": table, "rules": rule_costs},
-        {"settings": {key: describe_policy(policy, market) for key, policy in policies.items()}},
-        (*optimal.warnings, *left_out, *leads, *workers.warnings),
+        {"settings": {key: describe_policy(policy, market) for key, policy in tuned.items()}},
+        (*optimal.warnings, *left_out, *not_run, *leads, *workers.warnings),
     )
 
 
@@ -130,14 +136,14 @@ def lead_warnings(
     replayed: bool = False,
     cause: str = "",
 ) -> list[str]:
-    """Warn of baselines that beat the model by over 1% and over the margin, with likely causes.
+    """Warn of policies that beat the model by over 1% and over the margin, with likely causes.
 
     A `cause` that is known replaces the likely ones.
     """
     model = outcomes[OPTIMAL]
     least = _LEAST_LEAD * abs(model["objective"])
     ahead = [
-        NAMES[key]
+        policy_name(key)
         for key, outcome in outcomes.items()
         if (lead := outcome["objective"] - model["objective"]) > least
         and (margin := outcome.margin("objective", less=model)) is not None

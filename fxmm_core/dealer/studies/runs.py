@@ -1,6 +1,6 @@
 """What the studies that simulate several policies share: their length, and their measures."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from fxmm_core.conventions.units import SECONDS_PER_DAY
@@ -73,9 +73,15 @@ def in_whole_days(market: Market, seconds: float) -> float:
 
 
 def checked_seconds(
-    seconds: float | None, cases: Sequence[SimulationCase], share: float = 1.0
+    seconds: float | None,
+    cases: Sequence[SimulationCase],
+    share: float = 1.0,
+    beside: Collection[SimulationCase] = (),
 ) -> float:
-    """Return the run length given, or a usual one. Refuse one that is too short or too costly."""
+    """Return the run length given, or a usual one. Refuse one that is too short or too costly.
+
+    `beside` are the user's own contenders, which run for as long.
+    """
     shortest = FEWEST_BATCHES * max(Tape(case.market, 0).stretch_seconds for case in cases)
     if seconds is None:
         seconds = max(usual_seconds(cases[len(cases) // 2], share), shortest)
@@ -84,7 +90,7 @@ def checked_seconds(
         too_short = "{} of this market is too short for a 95% interval. Ask for {} or more."
         raise LengthError(too_short, seconds, shortest)
     seconds = in_whole_days(cases[0].market, seconds)
-    require_within_limit(seconds, (case.work_per_second for case in cases))
+    require_within_limit(seconds, (case.work_per_second for case in (*cases, *beside)))
     return seconds
 
 
@@ -134,6 +140,13 @@ def differences(first: Outcome, second: Outcome, suffix: str) -> dict[str, Any]:
         columns[f"{metric}_{suffix}"] = first[metric] - second[metric]
         columns[f"{metric}_{suffix}_margin"] = first.margin(metric, less=second)
     return columns
+
+
+def against_model(outcome: Outcome, model: Outcome) -> dict[str, Any]:
+    """Return a policy's row of a table: its metrics, and the main ones less the model's."""
+    row = measures(outcome) | differences(outcome, model, "difference")
+    del row["time_outside_region"]  # not every policy has a region
+    return row
 
 
 def merged_warnings(warnings: dict[str, tuple[str, ...]]) -> list[str]:

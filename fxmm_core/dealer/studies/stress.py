@@ -17,6 +17,7 @@ from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.dealer.simulation.shared_tape import finish_on_shared_tapes
 from fxmm_core.dealer.solvers import chosen_method, riccati_policy
 from fxmm_core.dealer.studies import runs
+from fxmm_core.dealer.studies.contenders import contenders_in
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.runs import SimulationCase
 from fxmm_core.support.errors import InputError, located, shown
@@ -80,7 +81,8 @@ def stress(
 ) -> Report:
     """Trade the market's policy under each shock, beside one solved for the shocked market.
 
-    `shocks` maps names to changes of parameters, such as {"Crisis": {"vol_scale": 3}}.
+    `shocks` maps names to changes of parameters, such as {"Crisis": {"vol_scale": 3}}. The
+    market's `[desk]` meets the same shocks, in the table `policies`.
     """
     policy, seed = riccati_policy(market), checked_seed(seed)
     method = chosen_method(market, method)
@@ -96,11 +98,18 @@ def stress(
             blind[name] = SimulationCase(policy, shocked)
             aware[name] = SimulationCase(riccati_policy(shocked), shocked)
     cases = [*blind.values(), *aware.values()]
-    length = runs.checked_seconds(seconds, cases)
+    contenders, not_run = contenders_in(market)
+    challenges = {
+        (key, name): SimulationCase(contender, case.market)
+        for key, contender in contenders.items()
+        for name, case in blind.items()
+    }
+    length = runs.checked_seconds(seconds, cases, beside=challenges.values())
 
     workers = Workers(executor, progress)
     cases = runs.prepared(workers, cases, method, length)
-    jobs = [Run(case.policy, seed, length, case.market) for case in cases]
+    workers.plan(length * sum(case.work_per_second for case in challenges.values()))
+    jobs = [Run(case.policy, seed, length, case.market) for case in (*cases, *challenges.values())]
     for job in jobs[: len(blind)]:
         is_informed = not np.array_equal(job.market.markout, market.markout)
         job.observers = [Markouts(job.market)] if is_informed or job is jobs[0] else []
@@ -108,7 +117,7 @@ def stress(
     workers.close()
 
     blind_runs = dict(zip(blind, jobs, strict=False))
-    aware_runs = [jobs[0], *jobs[len(blind) :]]
+    aware_runs = [jobs[0], *jobs[len(blind) : len(cases)]]
     table = pd.DataFrame(map(_row, blind_runs, blind_runs.values(), aware_runs))
     markouts = {
         name: cast(Markouts, job.observers[0]).table()
@@ -117,8 +126,15 @@ def stress(
     }
     by_stress = pd.concat(markouts, names=["stress"]).reset_index("stress")
     tables = {"stresses": table, "markouts": by_stress.reset_index(drop=True)}
+    if challenges:
+        tables["policies"] = pd.DataFrame(
+            {"policy": key, "stress": name}
+            | runs.against_model(job.outcome(), blind_runs[name].outcome())
+            for (key, name), job in zip(challenges, jobs[len(cases) :], strict=True)
+        )
     arguments = {"shocks": shocks, "method": method, "seconds": length, "seed": seed}
-    warnings = (*cases[0].policy.warnings, *_negative_losses(table, method), *workers.warnings)
+    negative = _negative_losses(table, method)
+    warnings = (*cases[0].policy.warnings, *not_run, *negative, *workers.warnings)
     return Report("stress", market, arguments, tables, {"shocks": shocks}, warnings)
 
 

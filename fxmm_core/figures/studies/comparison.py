@@ -7,12 +7,13 @@ import pandas as pd
 
 from fxmm_core.dealer.market.parameters import RULE_FAMILIES
 from fxmm_core.dealer.solvers.baselines import NAMES
-from fxmm_core.dealer.studies.compare import ALL_RULES, OPTIMAL
+from fxmm_core.dealer.studies.compare import ALL_RULES
+from fxmm_core.dealer.studies.contenders import OPTIMAL, policy_name
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.figures.common import chart
 from fxmm_core.figures.common.board import GAP, Board, Panel, Sheet
 from fxmm_core.figures.common.chart import Chart, Theme, Trace
-from fxmm_core.figures.common.text import duration, percent, plain, rounded, short, with_margin
+from fxmm_core.figures.common.text import duration, percent, plain, rounded, short
 from fxmm_core.figures.studies.metrics import (
     METRICS,
     OBJECTIVE,
@@ -21,17 +22,14 @@ from fxmm_core.figures.studies.metrics import (
     metric_columns,
     run_length,
 )
+from fxmm_core.figures.studies.policies import contenders_standing, looks, standing
 from fxmm_core.support.errors import listed
 
-_NAMES = {OPTIMAL: "The model"} | NAMES
 _RULES = {key: family.name for key, family in RULE_FAMILIES.items()} | {
     "never_through_mid": "Never through mid",
     "skew_shown": "Hiding the skew",
     ALL_RULES: "All the rules",
 }
-_SYMBOLS = dict(
-    zip(_NAMES, ["circle", "square", "diamond", "x", "triangle-up", "triangle-down"], strict=True)
-)
 _DESCRIPTIONS = {
     OPTIMAL: "Skews and hedges the book as one",
     "fixed_spread": "Never skews; hedges past a threshold",
@@ -55,16 +53,15 @@ def comparison_board(report: Report, theme: Theme) -> Board:
 
 def policy_dots(table: pd.DataFrame, theme: Theme, reference: str) -> list[Trace]:
     """Return a dot for each policy, at its risk and its expected P&L."""
-    colours = dict(zip(_NAMES, [theme.ink, *theme.overlays.split()], strict=False))
-    dots = []
+    look, dots = looks(table["policy"], theme), []
     for row in table.to_dict("records"):
         key, x, y = row["policy"], [row["risk"]], [row["expected_pnl"]]
-        marker = {"color": colours[key], "symbol": _SYMBOLS[key], "size": 11}
+        marker = {"color": look[key].colour, "symbol": look[key].symbol, "size": 11}
         hover = (
-            f"{_NAMES[key]}: %{{y:,.0f}} {reference} a day at a risk of %{{x:,.0f}}<br>"
+            f"{policy_name(key)}: %{{y:,.0f}} {reference} a day at a risk of %{{x:,.0f}}<br>"
             f"Internalization {percent(row['internalization'], 1)}<extra></extra>"
         )
-        dots.append(chart.dots(x, y, marker, name=_NAMES[key], hovertemplate=hover))
+        dots.append(chart.dots(x, y, marker, name=policy_name(key), hovertemplate=hover))
     return dots
 
 
@@ -72,7 +69,7 @@ def _gaps(report: Report, theme: Theme) -> Chart:
     reference, others = report.market.reference, report.table.iloc[1:]
     others = others.sort_values("objective_difference", ascending=False)
     gaps, margins = (others[f"objective_difference{end}"].to_numpy() for end in ("", "_margin"))
-    names = [_NAMES[key] for key in others["policy"]]
+    names = [policy_name(key) for key in others["policy"]]
     ahead, behind = theme.series.split()[:2]
     bars = chart.row_bars(
         gaps,
@@ -84,11 +81,11 @@ def _gaps(report: Report, theme: Theme) -> Chart:
     )
     x_axis = chart.free_axis(f"Objective less the model's ({reference} a day)", tickformat="~s")
     layout = chart.layout(theme, x_axis, chart.categories(names), margin=chart.margins(104, 20))
-    gap = f"{with_margin(abs(gaps[0]), margins[0])} {reference} a day"
-    verdict = f"{'beats' if gaps[0] > 0 else 'trails'} the model by {gap}"
-    if abs(gaps[0]) <= margins[0]:
-        verdict = f"cannot be told from the model: the gap is {gap}"
-    caption = f"The best baseline, {names[0].lower()}, {verdict}. {OBJECTIVE}"
+    best = int(others["policy"].isin(NAMES).argmax())
+    caption = (
+        f"{contenders_standing(report.table, reference)}The best baseline, {names[best].lower()}, "
+        f"{standing(gaps[best], margins[best], reference)}. {OBJECTIVE}"
+    )
     return Chart([bars], layout, caption, lambda: report.table)
 
 
@@ -110,7 +107,7 @@ def _pnl_and_risk(report: Report, theme: Theme) -> Chart:
 
 def _policies(report: Report) -> Sheet:
     table = report.table
-    columns = {"Policy": [_NAMES[key] for key in table["policy"]]}
+    columns = {"Policy": [policy_name(key) for key in table["policy"]]}
     for key in ("objective", "expected_pnl", "risk"):
         columns |= metric_columns(table, key)
         gaps = intervals(table, f"{key}_difference", signed=True)
@@ -126,7 +123,7 @@ def _policies(report: Report) -> Sheet:
 def _settings(report: Report) -> Sheet:
     tuned: Mapping[str, Mapping[str, Any]] = report.facts["settings"]
     columns = {
-        "Policy": [_NAMES[key] for key in tuned],
+        "Policy": [policy_name(key) for key in tuned],
         "Habit": [_DESCRIPTIONS[key] for key in tuned],
         "Settings": [_described(each) for each in tuned.values()],
     }

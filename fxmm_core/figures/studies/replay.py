@@ -7,15 +7,16 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.dealer.solvers.baselines import NAMES
-from fxmm_core.dealer.studies.compare import OPTIMAL
+from fxmm_core.dealer.studies.contenders import OPTIMAL, policy_name
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.figures.common import chart
 from fxmm_core.figures.common.board import Board, Panel, Sheet, Tile, cells
 from fxmm_core.figures.common.chart import Chart, Theme, Trace
 from fxmm_core.figures.common.text import percent, rounded, short
 from fxmm_core.figures.studies.metrics import metric_columns
+from fxmm_core.figures.studies.policies import contenders_standing, looks
 
-_NAMES = {OPTIMAL: "The model"} | NAMES
+_LEGEND_RANKS = {key: rank for rank, key in enumerate([OPTIMAL, *NAMES], 1)}
 _TOTALS = {
     "pnl": "P&L",
     "trading_pnl": "Trading",
@@ -75,13 +76,12 @@ def _signed(value: float) -> str:
 
 def _by_policy(table: pd.DataFrame, theme: Theme) -> Iterator[tuple[str, str, pd.DataFrame]]:
     """Yield each policy's key, colour and rows. The model comes last, to be drawn on top."""
-    colours = dict(zip(_NAMES, [theme.ink, *theme.overlays.split()], strict=False))
-    for key in table["policy"].unique()[::-1]:
-        yield key, colours[key], table[table["policy"] == key]
+    for key, look in reversed(looks(table["policy"], theme).items()):
+        yield key, look.colour, table[table["policy"] == key]
 
 
 def _line(key: str, colour: str, times: list[str], values: Any, unit: str) -> Trace:
-    name, form = _NAMES[key], ".3~r" if unit == "M" else ",.0f"
+    name, form = policy_name(key), ".3~r" if unit == "M" else ",.0f"
     return chart.line(
         np.zeros(0),
         np.asarray(values),
@@ -89,7 +89,7 @@ def _line(key: str, colour: str, times: list[str], values: Any, unit: str) -> Tr
         1.6 if key == OPTIMAL else 1.1,
         name=name,
         legendgroup=key,
-        legendrank=list(_NAMES).index(key) + 1,
+        legendrank=_LEGEND_RANKS.get(key, len(_LEGEND_RANKS) + 1),
         hovertemplate=f"{name}: %{{y:{form}}} {unit}<br>%{{x|%a %-d %b %Y %H:%M}}<extra></extra>",
     ) | {"x": times}
 
@@ -113,9 +113,9 @@ def _layout(theme: Theme, title: str, **y_axis: Any) -> dict[str, Any]:
 
 
 def _best_baseline(report: Report, column: str, sign: int) -> tuple[str, float]:
-    others = report.table.iloc[1:]
+    others = report.table[report.table["policy"].isin(NAMES)]
     best = others.iloc[int((sign * others[column]).argmax())]
-    return _NAMES[best["policy"]].lower(), best[column]
+    return NAMES[best["policy"]].lower(), best[column]
 
 
 def _pnl(report: Report, theme: Theme) -> Chart:
@@ -166,13 +166,15 @@ def _inventory(report: Report, theme: Theme, code: str) -> Chart:
 
 def _policies(report: Report) -> Sheet:
     table = report.table
-    columns = {"Policy": [_NAMES[key] for key in table["policy"]]}
+    columns = {"Policy": [policy_name(key) for key in table["policy"]]}
     informed = report.market.markout.any()
     shown = {key: name for key, name in _TOTALS.items() if informed or key != "markout"}
     columns |= {name: cells(table[key], rounded) for key, name in shown.items()}
     columns |= metric_columns(table, "risk", "objective", "internalization")
+    reference = report.market.reference
     caption = (
-        f"In {report.market.reference}, on the same prices and clients. Risk and the objective are "
+        f"{contenders_standing(table, reference)}"
+        f"In {reference}, on the same prices and clients. Risk and the objective are "
         "for an open day. Trading is the spread earned less the costs. Price moves are one draw of "
         "luck, so rank policies by the objective."
     )

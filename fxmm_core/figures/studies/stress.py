@@ -1,5 +1,6 @@
 """A policy under shocks that it does not know of, and each tier's markouts."""
 
+from fxmm_core.dealer.studies.contenders import policy_name
 from fxmm_core.dealer.studies.frontier import DailyLimit
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.stress import UNSTRESSED
@@ -15,6 +16,7 @@ from fxmm_core.figures.studies.metrics import (
     metric_columns,
     run_length,
 )
+from fxmm_core.figures.studies.policies import standing
 
 _MARKED_AT = 60.0  # seconds
 
@@ -44,7 +46,31 @@ def stress_board(report: Report, style: Style, limit: DailyLimit | None = None) 
         "markouts": Panel("Markouts by tier", _markouts(report, style)),
         "stresses": Panel("Stresses", Sheet(columns, caption, lambda: table, strong_rows=[0])),
     }
+    if "policies" in report.tables:
+        panels["policies"] = Panel("Yours, under the same shocks", _contenders(report, limit))
     return Board(panels=panels)
+
+
+def _contenders(report: Report, limit: DailyLimit | None) -> Sheet:
+    table, reference = report.tables["policies"], report.market.reference
+    columns = {"Policy": [*map(policy_name, table["policy"])], "Market": table["stress"].tolist()}
+    columns |= metric_columns(table, "expected_pnl", "risk")
+    if limit:
+        columns |= against_limit(limit, table, columns["Market"], reference)[0]
+    columns |= metric_columns(table, "internalization", "objective")
+    columns["Δ Objective"] = intervals(table, "objective_difference", signed=True)
+    caption = ""
+    for key, rows in table.groupby("policy", sort=False):
+        gaps, margins = (rows[f"objective_difference{end}"].to_numpy() for end in ("", "_margin"))
+        worst = 1 + int(gaps[1:].argmin())
+        caption += (
+            f"{policy_name(str(key))} {standing(gaps[0], margins[0], reference)}. Under its worst "
+            f"shock, “{rows['stress'].iloc[worst]}”, it "
+            f"{standing(gaps[worst], margins[worst], reference)}. "
+        )
+    caption += "Δ is the policy less the model, with its 95% interval. Neither knows of the shock."
+    unstressed = [n for n, name in enumerate(columns["Market"]) if name == UNSTRESSED]
+    return Sheet(columns, caption, lambda: table, text_columns=2, strong_rows=unstressed)
 
 
 def _has_markouts(report: Report) -> bool:

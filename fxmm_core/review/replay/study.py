@@ -16,17 +16,17 @@ from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY
 from fxmm_core.dealer.market.market import Market, require_market
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.simulation.outcome import Outcome
-from fxmm_core.dealer.simulation.work import LengthError, require_within_limit
+from fxmm_core.dealer.simulation.work import LengthError, require_within_limit, work_per_second
 from fxmm_core.dealer.solvers import chosen_method, riccati_policy, solving_work
 from fxmm_core.dealer.solvers.baselines import describe_policy
 from fxmm_core.dealer.studies import runs, tuning
 from fxmm_core.dealer.studies.compare import (
-    OPTIMAL,
     baselines_for,
     baselines_work,
     lead_warnings,
     tuned_policies,
 )
+from fxmm_core.dealer.studies.contenders import OPTIMAL, contender_keys, contenders_in
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.parsing.sources import ReadAs
 from fxmm_core.review.replay.assumptions import assumptions, clock_assumptions, markout_assumptions
@@ -86,9 +86,10 @@ def replay_history(
 ) -> Report:
     """Calibrate on the data from `start` up to `split`, then trade from there up to `end`.
 
-    The model's policy and each tuned baseline meet the same prices and requests: those of `log`,
-    or else simulated ones. `calibrate=False` takes the market as it is. `read_as` and `decimal`
-    say how to read the history's files, and `log_read_as` and `log_decimal` the log's.
+    The model's policy, each tuned baseline and the market's `[desk]` meet the same prices and
+    requests: those of `log`, or else simulated ones. `calibrate=False` takes the market as it is.
+    `read_as` and `decimal` say how to read the history's files, and `log_read_as` and
+    `log_decimal` the log's.
     """
     require_market(market, "replay")
     method = chosen_method(market, method)
@@ -111,8 +112,9 @@ def replay_history(
     in_utc = is_in_utc(history, log)
     out_of_sample = _out_of_sample(in_sample, prices, log, period, seed, in_utc=in_utc)
     timeline = out_of_sample.tape.timeline
-    policies, left_out = _policies(workers, market, method, seed, timeline.seconds)
-    tables, outcomes = _run_policies(workers, policies, out_of_sample)
+    contenders, not_run = contenders_in(market)
+    policies, left_out = _policies(workers, market, method, seed, timeline.seconds, contenders)
+    tables, outcomes = _run_policies(workers, policies | contenders, out_of_sample)
     workers.close()
     tables |= {"columns": history.columns} | ({"log_columns": log.columns} if log else {})
 
@@ -143,6 +145,7 @@ def replay_history(
         *out_of_sample.warnings,
         *policies[OPTIMAL].warnings,
         *left_out,
+        *not_run,
         *(flat_book_warnings(policies[OPTIMAL]) if calibrate else ()),
         *lead_warnings(
             outcomes, market, method, replayed=True, cause=_NO_MISSES if lacks_misses else ""
@@ -199,19 +202,26 @@ def _out_of_sample(
 
 
 def _policies(
-    workers: Workers, market: Market, method: str, seed: int, seconds: float
+    workers: Workers,
+    market: Market,
+    method: str,
+    seed: int,
+    seconds: float,
+    contenders: Mapping[str, Policy],
 ) -> tuple[dict[str, Policy], list[str]]:
-    """Solve the model and tune the baselines as `compare` does. `seconds` only sizes the work."""
+    """Solve the model and tune the baselines as `compare` does.
+
+    `seconds` and `contenders` only size the work.
+    """
     optimal = runs.SimulationCase(riccati_policy(market), market)
     baselines, left_out = baselines_for(market, method)
     trial = tuning.trial_seconds(market, runs.checked_seconds(None, [optimal]))
+    untuned = sum(work_per_second(each, market) for each in (optimal.policy, *contenders.values()))
     try:
-        require_within_limit(
-            seconds, [optimal.work_per_second + baselines_work(baselines, market, 0)]
-        )
+        require_within_limit(seconds, [untuned + baselines_work(baselines, market, 0)])
     except LengthError as error:
         raise InputError(f"end: {error.in_days}") from None
-    cost = optimal.work_per_second + baselines_work(baselines, market, trial / seconds)
+    cost = untuned + baselines_work(baselines, market, trial / seconds)
     workers.plan(seconds * cost + 2 * solving_work(market, method))
     return tuned_policies(workers, optimal.policy, baselines, method, seed, trial), left_out
 
@@ -244,4 +254,7 @@ def _run_policies(
         "inventory": stacked(lambda recorder: recorder.inventory(tape.market.currencies)),
         "daily": stacked(ReplayRecorder.daily),
     }
+    if contender_keys(policies):
+        gaps = [runs.differences(each, outcomes[0], "difference") for each in outcomes]
+        tables["policies"] = tables["policies"].join(pd.DataFrame(gaps, dtype=float))
     return tables, dict(zip(policies, outcomes, strict=True))
