@@ -52,12 +52,12 @@ class MidSeries:
         """The age beyond which a mid is stale."""
         return max(_SHORTEST_HOLE, _GAPS_IN_A_HOLE * self.gap)
 
-    def covers(self, times: Microseconds) -> Flags:
+    def covers(self, times: Microseconds, oldest: float | None = None) -> Flags:
         known = self.measured.times
         if not len(known):
             return np.zeros(len(times), bool)
         latest = known.searchsorted(times, "right") - 1
-        return (latest >= 0) & (times - known[latest] <= self.longest_wait)
+        return (latest >= 0) & (times - known[latest] <= (oldest or self.longest_wait))
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,12 +89,15 @@ class Mids:
         """Return the microseconds within which a pair nearly always has another mid."""
         return max((leg.gap for leg in self.legs(pair)), default=DAY)
 
-    def covers(self, pair: str, times: Microseconds) -> Flags:
-        """Say which times have a true mid: not before the first, in a hole, or after the end."""
+    def covers(self, pair: str, times: Microseconds, oldest: float | None = None) -> Flags:
+        """Say which times have a true mid: not before the first, in a hole, or after the end.
+
+        `oldest` sets the microseconds after which a mid is stale.
+        """
         legs = self.legs(pair)
         covered = np.full(len(times), bool(legs))
         for leg in legs:
-            covered &= leg.covers(times)
+            covered &= leg.covers(times, oldest)
         return covered
 
     def route(self, pair: str) -> list[tuple[str, bool]] | None:

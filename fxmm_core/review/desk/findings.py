@@ -1,0 +1,27 @@
+"""What one part of the review found."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """Figures and tables, which `|` joins. A table named "sample_…" stays out of JSON.
+
+    `left_out` maps a part of the review to the sentence that says why it is missing.
+    """
+
+    facts: dict[str, Any] = field(default_factory=dict)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    left_out: dict[str, str] = field(default_factory=dict)
+
+    def __or__(self, other: "Findings") -> "Findings":
+        return Findings(
+            self.facts | other.facts,
+            self.tables | other.tables,
+            tuple(dict.fromkeys(self.warnings + other.warnings)),
+            self.left_out | other.left_out,
+        )
