@@ -19,11 +19,11 @@ fxmm.boards = {
       const box = document.getElementById(`box-${key}`);
       if (box) box.placeholder = text;
     }
-    for (const [key, names] of Object.entries(offers ?? {})) {
+    for (const [key, options] of Object.entries(offers ?? {})) {
       const list = document.getElementById(`choice-${key}`);
       const chosen = settings.get(key);
-      list?.replaceChildren(list.options[0], ...names.map((name) => new Option(name, name)));
-      if (list) list.value = names.includes(chosen) ? chosen : "";
+      list?.replaceChildren(list.options[0], ...options.map(([value, label]) => new Option(label, value)));
+      if (list) list.value = options.some(([value]) => value === chosen) ? chosen : "";
     }
   },
 

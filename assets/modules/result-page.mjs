@@ -1,12 +1,14 @@
 // Draws every `Page`. It asks for the result as the controls move, and once they rest it starts the
 // page's slow tasks and polls until they have ended.
 import { openIntoBox } from "./box-file.mjs";
+import { showBoxes } from "./boxes.mjs";
 import { showCards } from "./cards.mjs";
 import { showError } from "./notices.mjs";
 import { keepDerived } from "./own-markets.mjs";
 import { showReading } from "./reading.mjs";
 import * as scenario from "./scenario.mjs";
 import { address, all, boards, byId, controls, handover, sheets, shell, uploads } from "./shell.mjs";
+import { makeSortable } from "./sorting.mjs";
 import { keepUploadAnswers, recallUploadAnswers } from "./table-answers.mjs";
 import { recallTicks } from "./ticks.mjs";
 
@@ -18,7 +20,7 @@ import { recallTicks } from "./ticks.mjs";
  * @property {number} progress
  * @property {string | null} drawn The signature of the result.
  * @property {object[]} tiles
- * @property {Record<string, {cards?: import("./cards.mjs").Card[]}>} panels
+ * @property {Record<string, {cards?: import("./cards.mjs").Card[], sheet?: {sorts: boolean, wraps: boolean}}>} panels
  * @property {string[]} warnings
  * @property {Problem[]} questions Each has answers to choose from, and stops nothing.
  * @property {Problem[]} errors Each has stopped a part of the result.
@@ -27,6 +29,7 @@ import { recallTicks } from "./ticks.mjs";
  * @property {string[]} hidden The keys of the controls that do not apply.
  * @property {Record<string, string>} defaults
  * @property {Record<string, string>} hints
+ * @property {Record<string, [string, string][]>} boxes The keys and labels of the boxes for each place.
  * @property {Record<string, import("./reading.mjs").Reading | null>} readings How each table is read, by its key.
  * @property {Changes} linkChanges These drop the answers about files that have gone.
  */
@@ -69,6 +72,7 @@ function ask(link, starts, signal) {
 
 function showControlState() {
   const { hidden = [], defaults = {}, readings = {} } = controlState;
+  showBoxes(controlState.boxes ?? {});
   boards.showHints(controlState, scenario.settings);
   for (const place of all("[data-reading]")) showReading(place, readings[place.dataset.reading ?? ""], scenario.apply);
   for (const control of all("[data-key]")) {
@@ -111,6 +115,8 @@ async function show(link, answer) {
     if (panel) await boards.showPanel(card, panel);
     else if (done) delete card.dataset.shows;
     if (panel?.cards) showCards(card, panel.cards);
+    if (panel) card.classList.toggle("wraps", Boolean(panel.sheet?.wraps));
+    if (panel?.sheet?.sorts) makeSortable(card);
     recallTicks(card);
   }
 }
@@ -182,7 +188,7 @@ function runAgain() {
 async function send(button, waits = true) {
   if (scenario.problem) return showError(scenario.problem.message);
   const before = String(scenario.settings);
-  const ticks = sheets.ticked(button.closest("[data-chart]"));
+  const ticks = sheets.ticked(button.closest("[data-chart]") ?? scenario.root());
   /** @type {Answer<{link: string, warnings: string[], isEarly: boolean}>} */
   const answer = await shell.ask(`${route()}/send`, { link: before, ticks });
   if (answer.isEarly && waits) {
@@ -234,6 +240,7 @@ export const resultPage = {
     send,
     run: runAgain,
     print: () => window.print(),
+    "go-to": ({ dataset }) => byId(`section-${dataset.section}`).scrollIntoView(),
     "read-file": openIntoBox,
     cancel() {
       cancelledLink = String(scenario.settings);
@@ -242,7 +249,7 @@ export const resultPage = {
     download({ dataset: { name } }) {
       if (name === "market") scenario.download("download/market");
       else if (scenario.problem) showError("Correct the setting in error first, or this would be an older result.");
-      else scenario.download(`${route()}/download/${name}`, { now });
+      else scenario.download(`${route()}/download/${name}`, { now, ticks: sheets.ticked(scenario.root()) });
     },
   },
 };

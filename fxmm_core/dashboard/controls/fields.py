@@ -19,6 +19,18 @@ def panel(
     return card
 
 
+def section(name: str, title: str, *panels: Component) -> Component:
+    """Return panels under a heading, which shows once one of them does."""
+    heading = html.H2(title, className="heading")
+    return html.Div([heading, *panels], id=f"section-{name}", className="section")
+
+
+def contents(titles: Mapping[str, str]) -> Component:
+    """Return a button that scrolls to each `section`, by its name."""
+    buttons = [widgets.button(text, "go-to", "", section=name) for name, text in titles.items()]
+    return html.Nav(buttons, className="sections", **widgets.aria(label="Sections"))
+
+
 def box(name: str, label: str, title: str, example: str = "", width: int = 70) -> Component:
     control = widgets.text_box(PAGE_PREFIX + name, label, example, title)
     control.style = {"--width": f"{width}px"}  # type: ignore[attr-defined]
@@ -29,10 +41,19 @@ def select(
     name: str, label: str, options: Mapping[str, str] | Iterable[str], clears: str = ""
 ) -> Component:
     """Return a list whose default is its first option. A choice resets the controls in `clears`."""
-    labels = options if isinstance(options, Mapping) else {each: each for each in options}
+    labels = labelled(options)
     cleared = " ".join(PAGE_PREFIX + each for each in clears.split())
     default = next(iter(labels))
     return widgets.choice(PAGE_PREFIX + name, label, labels, default=default, clears=cleared)
+
+
+def labelled(options: Mapping[str, str] | Iterable[str]) -> Mapping[str, str]:
+    return options if isinstance(options, Mapping) else {each: each for each in options}
+
+
+def box_place(name: str) -> Component:
+    """Return a place for the boxes that `Inputs.add_boxes` names."""
+    return html.Div(className="stack", **widgets.data(boxes=name))
 
 
 def switch(name: str, label: str, title: str, default: str = "off") -> Component:

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, NoReturn, TypeVar
 
 from fxmm_core.conventions.units import SECONDS_PER_DAY
+from fxmm_core.dashboard.controls.fields import labelled
 from fxmm_core.dashboard.jobs.runner import SolveTask
 from fxmm_core.dashboard.scenario.link import Link
 from fxmm_core.dashboard.scenario.problems import SettingError, errors_beside
@@ -63,11 +64,12 @@ class Inputs:
     questions: list[SettingError] = field(default_factory=list)  # each with answers; none stops it
     carried: dict[str, str | None] = field(default_factory=dict)  # changes to links to other pages
     parting: list[str] = field(default_factory=list)  # notices for the next page that is opened
-    # The methods `hide`, `hint`, `offer` and `set_default` fill these four.
+    # The methods `hide`, `hint`, `offer`, `set_default` and `add_boxes` fill these five.
     hidden: list[str] = field(default_factory=list)
     hints: dict[str, str] = field(default_factory=dict)
-    offers: dict[str, list[str]] = field(default_factory=dict)
+    offers: dict[str, list[tuple[str, str]]] = field(default_factory=dict)
     defaults: dict[str, str] = field(default_factory=dict)
+    boxes: dict[str, list[tuple[str, str]]] = field(default_factory=dict)
 
     def text(self, name: str, default: str = "") -> str:
         return self.link.get(PAGE_PREFIX + name, default)
@@ -125,9 +127,13 @@ class Inputs:
         """Show in an empty box what it stands for."""
         self.hints[PAGE_PREFIX + name] = text
 
-    def offer(self, name: str, options: Iterable[str]) -> None:
-        """Replace the options of a list, apart from its first."""
-        self.offers[PAGE_PREFIX + name] = list(options)
+    def offer(self, name: str, options: Mapping[str, str] | Iterable[str]) -> None:
+        """Replace the options of a list, apart from its first. A mapping gives each a label."""
+        self.offers[PAGE_PREFIX + name] = list(labelled(options).items())
+
+    def add_boxes(self, place: str, labels: Mapping[str, str]) -> None:
+        """Fill a `box_place` with a box for each name, where the names come from the data."""
+        self.boxes[place] = [(PAGE_PREFIX + name, label) for name, label in labels.items()]
 
     def set_default(self, name: str, text: str) -> None:
         """Fill a control that the user has not edited."""

@@ -47,6 +47,8 @@ class Page:
     saves_result: bool = False  # whether it offers a file that `fxmm rerun` can reproduce
     # Further tables to download, for a button whose name is the key and then .csv or .json.
     exports: Mapping[str, Callable[[Inputs], pd.DataFrame]] = field(default_factory=dict)
+    # The text of whole files to download, for a button whose name is the file's.
+    documents: Mapping[str, Callable[[Inputs], str]] = field(default_factory=dict)
     # For a `send_button`: returns the link to go on with, and the notices to show there.
     send: Callable[[Inputs], tuple[Link, Sequence[str]]] | None = None
 

@@ -26,6 +26,7 @@ from fxmm_core.support.errors import FxmmError, InputError
 
 Shape = TypeVar("Shape", bound=BaseModel)
 
+_MOST_SORTED_ROWS = 3000  # the browser can sort only what it has
 _EARLIEST, _LATEST = (datetime(year, 1, 1, tzinfo=UTC) for year in (1900, 9000))
 
 
@@ -78,18 +79,20 @@ def panel_json(panel: Panel) -> dict[str, Any]:
         if content.data:
             return {"title": panel.title} | chart_json(content)
         content = Sheet({}, content.caption, content.table)  # its caption says why it is empty
-    rows = content.rows
-    more = f" These are the first {MOST_ROWS} of {len(rows):,} rows; the CSV has all."
+    rows, most = content.rows, _MOST_SORTED_ROWS if content.sorts else MOST_ROWS
+    more = f" These are the first {most:,} of {len(rows):,} rows; the CSV has all."
     sheet = {
         "header": list(content.columns),
-        "rows": rows[:MOST_ROWS],
+        "rows": rows[:most],
         "textColumns": content.text_columns,
         "strongRows": list(content.strong_rows),
         "alarm": BREACHED,
         "opens": list(content.opens),
-        "ticks": list(content.ticks[:MOST_ROWS]),
+        "ticks": list(content.ticks[:most]),
+        "sorts": content.sorts,
+        "wraps": content.wraps,
     }
-    caption = content.caption + more * (len(rows) > MOST_ROWS)
+    caption = content.caption + more * (len(rows) > most)
     cards = {"cards": list(map(panel_json, content.cards))} if content.cards else {}
     return {"title": panel.title, "caption": caption, "sheet": sheet} | cards
 

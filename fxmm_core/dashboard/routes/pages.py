@@ -58,6 +58,7 @@ def poll(name: str) -> Response:
         "hints": inputs.hints,
         "offers": inputs.offers,
         "defaults": inputs.defaults,
+        "boxes": inputs.boxes,
     }
     errors = [answers.problem_of(each) for each in inputs.errors]
     controls |= {"questions": [answers.problem_of(each) for each in inputs.questions]}
@@ -71,6 +72,10 @@ def download(name: str, part: str) -> Response:
     table_name, _, extension = part.partition(".")
     with suppress(NotReady):
         tasks = _tasks(page, inputs)
+        if part in page.documents:
+            if inputs.errors:
+                raise InputError(f"Correct the setting in error first. {inputs.errors[0]}")
+            return answer(name=part, text=page.documents[part](inputs))
         if table_name in page.exports:
             table = page.exports[table_name](inputs)
             if extension == "csv":

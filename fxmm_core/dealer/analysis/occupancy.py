@@ -1,6 +1,7 @@
 """Where a simulated inventory spends its time, and the risk that it carries there."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from fxmm_core.dealer.policy.value import curvature_along
 class Occupancy:
     """A histogram over one or two currencies. Arrays have one dimension for each."""
 
-    market: Market
+    reference: str
     currencies: tuple[str, ...]
     centres: tuple[Floats, ...]  # of the cells, along each currency
     share: Floats  # of the time
@@ -28,7 +29,7 @@ class Occupancy:
             {f"{code}_inventory_m": grid.ravel() for code, grid in cells}
             | {
                 "share_of_time": self.share.ravel(),
-                f"daily_risk_{self.market.reference}": self.risk.ravel(),
+                f"daily_risk_{self.reference}": self.risk.ravel(),
             }
         )
 
@@ -52,18 +53,26 @@ def occupancy(
     centres: tuple[Floats, ...],
 ) -> Occupancy:
     """Bin `samples`, which has a column for each axis. Risk counts the other currencies as held."""
+    found = time_shares(market.reference, [market.currencies[a] for a in axes], samples, centres)
+    books = np.tile(held, (*found.share.shape, 1))
+    books[..., list(axes)] = np.stack(np.meshgrid(*centres, indexing="ij"), axis=-1)
+    variance = curvature_along(books, market.covariance)
+    return replace(found, risk=MONEY_PER_BPS_M * np.sqrt(np.maximum(variance, 0)))
+
+
+def time_shares(
+    reference: str, currencies: Sequence[str], samples: Floats, centres: tuple[Floats, ...]
+) -> Occupancy:
+    """Bin `samples` where no market gives their risk, which is then NaN."""
     spans = [along[-1] + (along[1] - along[0]) / 2 for along in centres]
     counts, _ = np.histogramdd(
         samples, [len(along) for along in centres], [(-span, span) for span in spans]
     )
-    books = np.tile(held, (*counts.shape, 1))
-    books[..., list(axes)] = np.stack(np.meshgrid(*centres, indexing="ij"), axis=-1)
-    variance = curvature_along(books, market.covariance)
     return Occupancy(
-        market=market,
-        currencies=tuple(market.currencies[axis] for axis in axes),
+        reference=reference,
+        currencies=tuple(currencies),
         centres=centres,
         share=counts / len(samples),
-        risk=MONEY_PER_BPS_M * np.sqrt(np.maximum(variance, 0)),
+        risk=np.full(counts.shape, np.nan),
         usual=np.quantile(samples, [0.025, 0.975], axis=0).T,
     )

@@ -38,6 +38,8 @@ class Sheet:
     strong_rows: Sequence[int] = ()
     opens: Sequence[Mapping[str, str]] = ()  # by row, the dashboard settings that it links to
     ticks: Sequence[tuple[str, bool]] = ()  # by row, the key and the state of a box to tick
+    sorts: bool = False  # whether a click on a heading sorts by that column
+    wraps: bool = False  # whether its text is sentences, which run over several lines
     cards: Sequence["Panel"] = ()  # smaller sheets, shown side by side in place of any columns
 
     @property
@@ -47,6 +49,9 @@ class Sheet:
     def text(self) -> str:
         if self.cards:
             return "\n" + Board(panels={card.title: card for card in self.cards}).text()
+        if self.wraps:
+            lines = ("  ".join(filter(None, row)) for row in self.rows)
+            return "\n".join(textwrap.fill(line, 100, subsequent_indent="  ") for line in lines)
         widths = [max(map(len, [name, *cells])) for name, cells in self.columns.items()]
         return "\n".join(
             "  ".join(

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.figures.common import chart
 from fxmm_core.figures.common.board import Board, Panel, Sheet, Tile
 from fxmm_core.figures.common.chart import Chart, Theme
 from fxmm_core.figures.common.text import fixed, money
+from fxmm_core.figures.common.waterfall import waterfall_chart
 from fxmm_core.figures.options.book import explain_sheet, part_title, risk_sheet, scenario_sheet
 from fxmm_core.figures.options.dates import day_text
 from fxmm_core.options.books.result import parts_of, risk_of, trade_table
@@ -102,29 +102,6 @@ def waterfall(
 ) -> Chart:
     names = [*(part_title(part, sides) for part in totals), "Total"]
     amounts = [*totals.values(), sum(totals.values())]
-    gain, loss = theme.series.split()[:2]
-    ends = np.cumsum([0, *totals.values()])
-    room = 0.2 * (np.ptp(ends) or 1)  # for the labels
-    trace = {
-        "type": "waterfall",
-        "orientation": "h",
-        "x": chart.points(np.array(amounts)),
-        "y": list(range(len(names))),
-        "measure": ["relative"] * len(totals) + ["total"],
-        "text": [money(amount) for amount in amounts],
-        "textposition": "outside",
-        "textfont": {"color": theme.ink},
-        "constraintext": "none",
-        "increasing": {"marker": {"color": gain}},
-        "decreasing": {"marker": {"color": loss}},
-        "totals": {"marker": {"color": theme.muted}},
-        "connector": {"line": {"color": chart.faded(theme.muted, 0.5), "width": 1}},
-        "hoverinfo": "skip",
-    }
-    x = chart.free_axis(f"P&L ({currency})", range=[ends.min() - room, ends.max() + room])
-    layout = chart.layout(
-        theme, x, chart.categories(names), showlegend=False, margin=chart.margins(104, 8)
-    )
     largest = max(totals, key=lambda part: abs(totals[part]))
     caption = (
         f"{subject} {'lost' if amounts[-1] < 0 else 'made'} {fixed(abs(amounts[-1]), 0)} "
@@ -133,7 +110,7 @@ def waterfall(
         if abs(totals[largest]) >= 0.5
         else "Nothing changed in value between the snapshots."
     )
-    return Chart([trace], layout, caption, lambda: pd.DataFrame({"part": names, "pnl": amounts}))
+    return waterfall_chart(names, amounts, currency, caption, theme)
 
 
 def by_trade_sheet(

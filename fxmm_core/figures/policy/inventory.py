@@ -23,7 +23,7 @@ def heatmap_chart(
     extents: list[float],
     theme: Theme,
 ) -> Chart:
-    reference = occupancy.market.reference
+    reference = occupancy.reference
     x_name, y_name = occupancy.currencies
     cells = {"x": chart.points(occupancy.centres[0]), "y": chart.points(occupancy.centres[1])}
     percent = 100 * occupancy.share.T
@@ -73,7 +73,7 @@ def without_contour_labels(heatmap: Chart) -> Chart:
 
 def histogram_chart(occupancy: Occupancy, band: Band | None, extent: float, theme: Theme) -> Chart:
     """Draw the share of time at each position, and its risk, for one currency at risk."""
-    centres, reference = occupancy.centres[0], occupancy.market.reference
+    centres, reference = occupancy.centres[0], occupancy.reference
     percent = 100 * occupancy.share
     top = round_up(1.2 * float(percent.max()) or 1)
     bars = {
@@ -105,12 +105,14 @@ def histogram_chart(occupancy: Occupancy, band: Band | None, extent: float, them
         showlegend=False,
     )
     data = [bars, *band_traces(band, extent, (0, top), theme), risk]
+    if np.isnan(occupancy.risk).all():
+        del data[-1], layout["yaxis2"]
     return Chart(data, layout, _caption(occupancy), occupancy.table)
 
 
 def _risk_contours(occupancy: Occupancy, theme: Theme) -> list[Trace]:
     low, high = float(occupancy.risk.min()), float(occupancy.risk.max())
-    if high - low <= 1e-6 * high:
+    if not high - low > 1e-6 * high:  # as is so for a risk that is not known
         return []
     step = round_up((high - low) / 7, _RISK_STEPS)
     levels = {"start": step * (low // step + 1), "end": high, "size": step}
@@ -134,4 +136,4 @@ def _caption(occupancy: Occupancy) -> str:
         for name, (low, high) in zip(occupancy.currencies, occupancy.usual, strict=True)
     )
     each = "each " if len(occupancy.currencies) > 1 else ""
-    return f"You hold {ranges} M {occupancy.market.reference}, {each}95% of the time."
+    return f"You hold {ranges} M {occupancy.reference}, {each}95% of the time."

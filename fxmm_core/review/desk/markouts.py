@@ -28,9 +28,9 @@ def measure_markouts(records: DeskRecords, asked_seconds: float) -> tuple[Floats
     size, step = records.fills["size"].to_numpy(), _usual_step(records)
     finest = float(round(step) if _supports(step, round(step)) else np.ceil(step))
     seconds = asked_seconds if _supports(step, asked_seconds) else finest
-    apart = f"The mids are {_span(step)} apart"
+    apart = f"The mids are {span_text(step)} apart"
     if records.time_grain >= step * SECOND:
-        apart = f"The fills are timed only to the nearest {_span(step)}"
+        apart = f"The fills are timed only to the nearest {span_text(step)}"
     elif not any(len(each.measured.times) for each in records.mids.series.values()):
         return _left_out(records, f"Markouts need mids, and there are none. {_REMEDY}")
     if seconds > max(asked_seconds, CURVE_SECONDS[-1]):
@@ -38,12 +38,12 @@ def measure_markouts(records: DeskRecords, asked_seconds: float) -> tuple[Floats
     markouts = fill_markouts(records, seconds)
     unmeasured = float(size[np.isnan(markouts)].sum() / size.sum())
     if np.isnan(markouts).all():
-        return _left_out(records, f"No fill has a mid {_span(seconds)} after it. {_REMEDY}")
+        return _left_out(records, f"No fill has a mid {span_text(seconds)} after it. {_REMEDY}")
     warnings = []
     if seconds != asked_seconds:
         warnings.append(
-            f"{apart}, so markouts are measured at {_span(seconds)}, and not at "
-            f"{_span(asked_seconds)}."
+            f"{apart}, so markouts are measured at {span_text(seconds)}, and not at "
+            f"{span_text(asked_seconds)}."
         )
     if unmeasured > _MOST_UNMEASURED:
         warnings.append(
@@ -150,7 +150,8 @@ def _supports(step: float, seconds: float) -> bool:
     return step <= _JITTER * seconds
 
 
-def _span(seconds: float) -> str:
+def span_text(seconds: float) -> str:
+    """Return a length of time in words, such as "60 s" or "5 minutes"."""
     for unit, length in (("day", DAY / SECOND), ("hour", 3600), ("minute", 60)):
         if seconds >= (120 if unit == "minute" else length):
             return f"{seconds / length:.3g} {unit}{'s' * (seconds != length)}"
