@@ -41,14 +41,10 @@ def select(
     name: str, label: str, options: Mapping[str, str] | Iterable[str], clears: str = ""
 ) -> Component:
     """Return a list whose default is its first option. A choice resets the controls in `clears`."""
-    labels = labelled(options)
+    labels = options if isinstance(options, Mapping) else {each: each for each in options}
     cleared = " ".join(PAGE_PREFIX + each for each in clears.split())
     default = next(iter(labels))
     return widgets.choice(PAGE_PREFIX + name, label, labels, default=default, clears=cleared)
-
-
-def labelled(options: Mapping[str, str] | Iterable[str]) -> Mapping[str, str]:
-    return options if isinstance(options, Mapping) else {each: each for each in options}
 
 
 def box_place(name: str) -> Component:

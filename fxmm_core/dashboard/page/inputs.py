@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import Any, NoReturn, TypeVar
 
 from fxmm_core.conventions.units import SECONDS_PER_DAY
-from fxmm_core.dashboard.controls.fields import labelled
 from fxmm_core.dashboard.jobs.runner import SolveTask
 from fxmm_core.dashboard.scenario.link import Link
 from fxmm_core.dashboard.scenario.problems import SettingError, errors_beside
@@ -127,9 +126,10 @@ class Inputs:
         """Show in an empty box what it stands for."""
         self.hints[PAGE_PREFIX + name] = text
 
-    def offer(self, name: str, options: Mapping[str, str] | Iterable[str]) -> None:
-        """Replace the options of a list, apart from its first. A mapping gives each a label."""
-        self.offers[PAGE_PREFIX + name] = list(labelled(options).items())
+    def offer(self, name: str, options: Iterable[str], labels: Iterable[str] = ()) -> None:
+        """Replace the options of a list, apart from its first. Each is its own label by default."""
+        values = list(options)
+        self.offers[PAGE_PREFIX + name] = list(zip(values, list(labels) or values, strict=True))
 
     def add_boxes(self, place: str, labels: Mapping[str, str]) -> None:
         """Fill a `box_place` with a box for each name, where the names come from the data."""
