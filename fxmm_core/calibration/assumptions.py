@@ -14,8 +14,8 @@ from fxmm_core.dealer.policy.clients import best_markup
 
 USUAL_GAMMA, USUAL_SIZES = 20, (1, 5, 10, 20, 50)
 
-_PSI_PER_MARKUP, _ETA_PER_PSI, _IMPACT_PER_PSI = 0.4, 1e-4, 0.05
-_VOLATILITY = 60.0
+PSI_PER_MARKUP, _ETA_PER_PSI, _IMPACT_PER_PSI = 0.4, 1e-4, 0.05
+USUAL_VOLATILITY = 60.0
 _ALPHA, _BETA, _REQUESTS = 0.0, 2.0, 100.0  # a day on each side, at the smallest size
 
 
@@ -29,7 +29,7 @@ def empty_market(reference: str) -> Document:
 def add_pair(document: Document, name: str, tiers: Document) -> None:
     """Add a pair with an assumed hedging cost, and any of its currencies that the market lacks."""
     markups = [best_markup(np.mean(t["alpha"]), np.mean(t["beta"]), 0.0) for t in tiers.values()]
-    psi = float(f"{_PSI_PER_MARKUP * np.mean(markups):.2g}")
+    psi = float(f"{PSI_PER_MARKUP * np.mean(markups):.2g}")
     impact = float(f"{_IMPACT_PER_PSI * psi:.2g}")
     currencies, marks = document["currencies"], document["assumed"]
     for code in (code for code in (name[:3], name[3:]) if code != document["reference"]):
@@ -37,7 +37,7 @@ def add_pair(document: Document, name: str, tiers: Document) -> None:
         if code not in currencies:
             marks += [f"{other}{code}.correlation" for other in currencies]
             marks += [f"{code}.volatility", f"{code}.impact"]
-            currencies[code] = {"volatility": _VOLATILITY, "impact": impact}
+            currencies[code] = {"volatility": USUAL_VOLATILITY, "impact": impact}
         elif f"{code}.impact" in marks and all(has_light_flow(document, each) for each in pairs):
             currencies[code]["impact"] = impact  # the old one followed from clients made up
     hedge = {"psi": psi, "eta": float(f"{_ETA_PER_PSI * psi:.2g}")}

@@ -25,10 +25,7 @@ def with_profiles(
             calibration, warnings=calibration.warnings + (warning,) * bool(clock.files.given)
         )
     by_name = {DEFAULT: profiles.common, **profiles.own}
-    proposed = {
-        name: [float(f"{value:.3g}") for value in profile.shrunk]
-        for name, profile in by_name.items()
-    }
+    proposed = proposed_profiles(profiles)
     table = pd.concat(
         [
             pd.DataFrame({"name": name, "hour": np.arange(HOURS), "days": profile.days})
@@ -49,3 +46,9 @@ def with_profiles(
         warnings=calibration.warnings + ((str(question),) if question else ()),
         question=question,
     )
+
+
+def proposed_profiles(profiles: DayProfiles) -> dict[str, list[float]]:
+    """Return the profiles as the `[day]` table of a market file has them."""
+    by_name = {DEFAULT: profiles.common, **profiles.own}
+    return {name: [float(f"{value:.3g}") for value in own.shrunk] for name, own in by_name.items()}

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fxmm_core.conventions.units import Floats
+from fxmm_core.conventions.units import Floats, Ints
 from fxmm_core.dealer.market.market import ASK, BID
 from fxmm_core.dealer.market.timetable import timetable
 from fxmm_core.dealer.policy import rules
@@ -26,16 +26,13 @@ def rules_of_thumb(policy: Policy) -> pd.DataFrame:
         hedge_in        the pair in which the hedge of a long position starts
         has_flow        whether any client asks for the pair at this time of day
     """
-    market, rung, rows = policy.market, policy.market.sizes.argmin(), []
+    market, rows = policy.market, []
     table, day = timetable(market), policy.schedule
     flow = table.flow[table.slot_before_end(day.ticks_left) if day else 0]
     for pair in np.unique(market.stream_pair):
         legs, streams = market.legs[pair], np.flatnonzero(market.stream_pair == pair)
-        # A position limit is left out: it would stop a quote, and not move it.
-        free = policy.free_markups_at(np.outer([0, -1, 1], legs), streams)
-        unskewed = policy.unskewed_markups[streams, None]
-        markups = rules.constrained(free, unskewed, market, streams)[..., rung]
-        flat, short, long = (markups[..., ASK] - markups[..., BID]) / 2
+        markups = _smallest_markups(policy, np.outer([0, -1, 1], legs), streams)
+        flat, short, long = -_leans(markups)
         band = _band_along(policy, legs) or Band(0, 0, None, None)
         hedging = {
             "hedge_above": band.high if np.isfinite(band.high) else np.nan,
@@ -48,6 +45,25 @@ def rules_of_thumb(policy: Policy) -> pd.DataFrame:
             quote = {"spread": markups[0, n].sum(), "lean": flat[n] + 0.0}
             rows.append(names | quote | {"skew_per_m": (short[n] - long[n]) / 2} | hedging)
     return pd.DataFrame(rows)
+
+
+def leans_along(policy: Policy, pair: str, positions: Floats) -> Floats:
+    """Return the bps by which a pair's quote falls at positions in it, for its busiest tier."""
+    market = policy.market
+    own = market.stream_pair == (index := market.pair_index(pair))
+    stream = np.array([(own * market.intensity.sum(axis=(1, 2))).argmax()])
+    return _leans(_smallest_markups(policy, np.outer(positions, market.legs[index]), stream))[:, 0]
+
+
+def _smallest_markups(policy: Policy, y: Floats, streams: Ints) -> Floats:
+    """Return the markups of the smallest size, without position limits, which would stop some."""
+    free, unskewed = policy.free_markups_at(y, streams), policy.unskewed_markups[streams, None]
+    market = policy.market
+    return rules.constrained(free, unskewed, market, streams)[..., market.sizes.argmin()]
+
+
+def _leans(markups: Floats) -> Floats:
+    return np.asarray(markups[..., BID] - markups[..., ASK]) / 2
 
 
 def _band_along(policy: Policy, legs: Floats) -> Band | None:

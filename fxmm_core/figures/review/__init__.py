@@ -1,0 +1,1 @@
+"""The review of a desk's own trading, as charts, tables and sentences."""

@@ -1,0 +1,195 @@
+"""The review's questions, in order: what was made, from whom, by what rule, and what is better."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+
+from fxmm_core.calibration.assumptions import USUAL_GAMMA
+from fxmm_core.calibration.flow import calibrate_flow
+from fxmm_core.conventions.units import Floats
+from fxmm_core.dealer.market import limits
+from fxmm_core.dealer.market.assumed import assumed_warnings
+from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.parsing.sources import File
+from fxmm_core.review.desk.advice import advise
+from fxmm_core.review.desk.clients import rank_clients
+from fxmm_core.review.desk.demand import checked_hit_ratios, measure_demand
+from fxmm_core.review.desk.findings import Findings
+from fxmm_core.review.desk.fitted_market import Evidence, fits_table, market_currencies
+from fxmm_core.review.desk.markouts import measure_markouts
+from fxmm_core.review.desk.pnl import measure_pnl
+from fxmm_core.review.desk.prices import measure_risk
+from fxmm_core.review.desk.recommendations import recommend
+from fxmm_core.review.desk.records import DeskRecords
+from fxmm_core.review.desk.rule import FittedRule, fit_rule, rule_findings
+from fxmm_core.review.desk.streams import market_tiers
+from fxmm_core.support.errors import FxmmError, InputError
+from fxmm_core.support.ranges import Range, checked_seed
+from fxmm_core.support.records import plain_tables
+from fxmm_core.support.workers import Progress, Workers
+from fxmm_core.version import __version__
+
+HORIZON = Range(1, limits.MARKOUT_SECONDS.high, "seconds")
+_FEWEST_FILLS = 200  # for a market
+_NO_MARKUPS = (
+    "A market needs the markups that clients paid, and the mids are too coarse to show any. Give "
+    "mids for each minute or finer, or a column of mids in the fills."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class DeskReview:
+    """What a review found. `tables` are DataFrames, and `facts` are the rest.
+
+    `market` is fitted to the desk's files, with its rule as the `[desk]` table, or is None if they
+    do not allow one. `left_out` says for each missing part of the review why it is missing.
+    """
+
+    facts: Mapping[str, Any]
+    tables: Mapping[str, pd.DataFrame]
+    warnings: tuple[str, ...]
+    left_out: Mapping[str, str]
+    market: Market | None
+    # These serve the page and the report, and are not promised to later releases.
+    records: DeskRecords = field(repr=False)
+    evidence: Evidence | None = field(default=None, repr=False)
+    policy: Policy | None = field(default=None, repr=False)  # the best, at a typical time
+
+    @property
+    def toxic_clients(self) -> list[str]:
+        clients = self.tables.get("clients")
+        return [] if clients is None else clients["client"][clients["toxic"]].tolist()
+
+    def regrouped(self, clients: Collection[str] | None = None) -> Market:
+        """Return the market with some clients, by default the toxic ones, in tiers of their own."""
+        if not self.evidence:
+            raise InputError(f"This review has no market. {self.left_out['market']}")
+        return self.evidence.fitted(self.toxic_clients if clients is None else clients)[0]
+
+    def masked(self) -> "DeskReview":
+        """Return the review with its clients called "Client 1", "Client 2"…, the largest first."""
+        if (clients := self.tables.get("clients")) is None:
+            return self
+        by_size = clients.sort_values("volume", ascending=False)["client"]
+        names = {
+            "client": {name: f"Client {n}" for n, name in enumerate(by_size, 1)},
+            "tier": market_tiers(self.records),
+        }
+
+        def hidden(table: pd.DataFrame) -> pd.DataFrame:
+            columns = {key: table[key].astype(str) for key in names if key in table}
+            return table.assign(**{k: c.map(names[k]).fillna(c) for k, c in columns.items()})
+
+        return replace(self, tables={name: hidden(table) for name, table in self.tables.items()})
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return plain values, as the command prints them with `--json`."""
+        empty: dict[str, Any] = {"clients": [], "fits": [], "gap": None}
+        notes = {"left_out": dict(self.left_out), "version": __version__}
+        found = plain_tables(self.tables) | dict(self.facts)
+        return empty | found | notes | {"warnings": list(self.warnings)}
+
+    def __repr__(self) -> str:
+        lines = [f"<DeskReview; tables: {', '.join(self.tables)}>", f"pnl: {self.facts['pnl']}"]
+        return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
+
+
+def measure_desk(
+    records: DeskRecords,
+    *,
+    markout_seconds: float = 60.0,
+    hit_ratio: Mapping[str, float] | None = None,
+    gamma: float = USUAL_GAMMA,
+    requests: File | Sequence[File] | None = None,
+) -> DeskReview:
+    """Answer all that needs no simulation. `requests` is a request log, if there is one."""
+    gamma = limits.RISK_AVERSION.check(gamma, "gamma")
+    markout_seconds = HORIZON.check(markout_seconds, "markout_seconds")
+    given = checked_hit_ratios(hit_ratio, [*map(str, records.fills["tier"].unique())])
+    markouts, found = measure_markouts(records, markout_seconds)
+    seconds, rule = found.facts["markout_seconds"], fit_rule(records)
+    read = Findings(
+        {"reference": records.reference}, warnings=(*records.corrections, *records.warnings)
+    )
+    found = read | measure_pnl(records, markouts) | found | rank_clients(records, markouts, seconds)
+    found |= rule_findings(records, rule)
+    try:
+        logged, of_log = _logged_fits(records, requests)
+        evidence = _evidence(
+            records, rule, given, logged, markouts, seconds or markout_seconds, gamma
+        )
+        market, of_market = _market(evidence, found.tables.get("clients"))
+    except InputError as error:
+        found |= Findings(left_out={"market": str(error)})
+        return DeskReview(found.facts, found.tables, found.warnings, found.left_out, None, records)
+    found |= of_log | of_market
+    return DeskReview(
+        found.facts, found.tables, found.warnings, found.left_out, market, records, evidence
+    )
+
+
+def with_advice(review: DeskReview, *, seed: int = 1, progress: Progress = None) -> DeskReview:
+    """Add what takes simulations: the check of the market, and the gap to the best policy."""
+    if not review.evidence:
+        return review
+    workers, policy = Workers(None, progress), None
+    try:
+        advice, policy = advise(review.evidence, review.toxic_clients, checked_seed(seed), workers)
+    except FxmmError as error:
+        advice = Findings(left_out={"gap": f"The fitted market could not be simulated. {error}"})
+    workers.close()
+    found = Findings(
+        dict(review.facts), dict(review.tables), review.warnings, dict(review.left_out)
+    )
+    return replace(review, **vars(found | advice), policy=policy)
+
+
+def _logged_fits(
+    records: DeskRecords, requests: File | Sequence[File] | None
+) -> tuple[pd.DataFrame | None, Findings]:
+    if requests is None or (isinstance(requests, list | tuple) and not requests):
+        return None, Findings()
+    try:
+        log = calibrate_flow(requests, reference=records.reference, timezone=records.timezone)
+    except InputError as error:
+        return None, Findings(warnings=(f"The request log is not used. {error}",))
+    return log.tables["fits"], Findings()
+
+
+def _evidence(
+    records: DeskRecords,
+    rule: FittedRule,
+    hit_ratios: Mapping[str, float],
+    logged: pd.DataFrame | None,
+    markouts: Floats,
+    markout_seconds: float,
+    gamma: float,
+) -> Evidence:
+    if not rule.skews:
+        raise InputError(_NO_MARKUPS)
+    if (count := sum(len(fit.rows) for fit in rule.skews.values())) < _FEWEST_FILLS:
+        raise InputError(
+            f"A market needs at least {_FEWEST_FILLS} fills with a mid, and there are {count}. "
+            "Give a longer period."
+        )
+    demand = measure_demand(records, rule, hit_ratios, logged)
+    risk = measure_risk(records, market_currencies(records, rule))
+    return Evidence(records, rule, demand, risk, markouts, markout_seconds, gamma)
+
+
+def _market(evidence: Evidence, clients: pd.DataFrame | None) -> tuple[Market, Findings]:
+    market, streams = evidence.fitted()
+    tables = {"fits": fits_table(evidence, streams)}
+    if clients is not None:
+        tables["recommendations"] = recommend(evidence, clients)
+    facts = {
+        "trading_days": evidence.risk.days,
+        "volatility": dict(zip(market.currencies, market.volatility.tolist(), strict=True)),
+        "correlations": evidence.risk.tables["correlations"],
+        "assumed": list(market.assumed),
+    }
+    warnings = (*evidence.demand.warnings, *assumed_warnings(market.assumed))
+    return market, Findings(facts, tables, warnings)
