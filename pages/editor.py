@@ -33,7 +33,27 @@ def clock() -> Component:
         grid("events", "Events", "Each jump's standard deviation, in bps.", "event"),
     ]
     summary = html.Summary([html.B("Trading day and events"), html.Span(id="day-summary")])
-    return html.Details([summary, html.Div(grids)], id="day-fold")
+    return html.Details([summary, html.Div(grids)], id="day-fold", className="fold")
+
+
+def desk() -> Component:
+    """Return the grids of the desk's own rule, folded until they are wanted."""
+    tools = [
+        widgets.button("Start from the model", "start-desk", "Fill in the rows that are empty"),
+        widgets.button("Clear", "clear-desk", "Remove your desk's rule from this market"),
+    ]
+    markups = "From mid, in bps, on a flat book. A size's own markup replaces that for all sizes."
+    skews = (
+        "Both prices fall by the skew for each M long. Past the band you hedge in clips: leave "
+        "those two empty if you never do."
+    )
+    grids = [
+        grid("markups", "Markups", markups, "", *tools),
+        grid("skews", "Skew and hedging", skews),
+        grid("desk", "Positions", "Net by currency, or keep a book for each pair."),
+    ]
+    summary = html.Summary([html.B("Your desk"), html.Span(id="desk-summary")])
+    return html.Details([summary, html.Div(grids)], id="desk-fold", className="fold")
 
 
 dash.register_page(__name__, path="/editor", name="Editor", title="Editor · fxmm", order=12)
@@ -83,6 +103,7 @@ layout = html.Main(
             "tier",
         ),
         clock(),
+        desk(),
     ],
     id="editor",
 )

@@ -16,6 +16,7 @@ from fxmm_core.dealer.market.schema import validate
 
 TESTS = Path(__file__).parent
 SAMPLE = TESTS / "data" / "market-format-1.toml"
+DESK_SAMPLE = TESTS / "data" / "market-format-1-desk.toml"
 CODES = ["X" + "".join(letters) for letters in product(ascii_uppercase, repeat=2)]
 
 

@@ -21,6 +21,9 @@
     faultAt = new Map((answer.faults ?? []).map(([row, column, text]) => [`${row} ${column}`, text]));
     for (const view of Object.values(views)) view.draw();
     drawClock();
+    const desk = model.deskSummary(grids);
+    fxmm.setText(byId("desk-summary"), desk.text);
+    byId("desk-fold").classList.toggle("has-gaps", Boolean(desk.hasGaps));
     document.querySelector("[data-action=undo]").disabled = !past.length;
     document.querySelector("[data-action=redo]").disabled = !future.length;
     const notes = remarks.filter(Boolean).map((text) => ({ text, level: "warning", fixes: [{ label: "Dismiss", run: () => ((remarks = []), draw()) }] }));
@@ -38,7 +41,7 @@
   }
 
   function goTo(name, place) {
-    byId("day-fold").open ||= Boolean(byId("day-fold").querySelector(`.grid[data-grid=${name}]`));
+    document.querySelector(`.fold:has(.grid[data-grid=${name}])`)?.setAttribute("open", "");
     views[name].select(place);
   }
 
@@ -49,10 +52,11 @@
       const run = () => change(() => repairs.forEach(([id, key, text]) => (grids.currencies.find((row) => row.id === id)[key] = text)));
       return { text: `${problem.message} ${rest}`, level: "error", fixes: [{ label: "Use the nearest valid set", run }] };
     }
-    const name = Object.keys(grids).find((each) => grids[each].some(({ id }) => id === faults[0]?.[0]));
+    const withRow = Object.keys(views).filter((each) => model.rows(grids, each).some(({ id }) => id === faults[0]?.[0]));
+    const name = withRow.find((each) => model.columns(grids, each).some(({ key }) => key === faults[0][1])) ?? withRow[0];
     if (!name) return { text: `${problem.message} ${rest}`, level: "error" };
     const columns = model.columns(grids, name);
-    const place = [grids[name].findIndex(({ id }) => id === faults[0][0]), columns.findIndex(({ key }) => key === faults[0][1])];
+    const place = [model.rows(grids, name).findIndex(({ id }) => id === faults[0][0]), columns.findIndex(({ key }) => key === faults[0][1])];
     const where = `${document.querySelector(`.grid[data-grid=${name}]`).dataset.title}, row ${place[0] + 1}, ${columns[place[1]]?.label}`;
     const more = faults.length > 1 ? ` ${faults.length} cells are marked; point at one for its reason.` : "";
     return { text: `${where}: ${problem.message}${more} ${rest}`, level: "error", fixes: [{ label: "Go to the cell", run: () => goTo(name, place) }] };
@@ -133,12 +137,12 @@
     for (const container of document.querySelectorAll(".grid")) {
       const name = container.dataset.grid;
       views[name] ??= fxmm.grid(container, {
-        rows: () => grids[name],
+        rows: () => model.rows(grids, name),
         columns: () => model.columns(grids, name),
-        look: (row, column) => ({ ...model.look(row, column), fault: faultAt.get(`${row.id} ${column.key}`) }),
+        look: (row, column) => ({ ...model.look(row, column), fault: column.fixed ? undefined : faultAt.get(`${row.id} ${column.key}`) }),
         write: (...where) => change(() => model.write(grids, name, ...where)),
         paste: (...where) => paste(name, ...where),
-        remove: ["book", "zone"].includes(name) ? null : (id) => change(() => model.remove(grids, name, id)),
+        remove: ["book", "zone", "markups", "skews", "desk"].includes(name) ? null : (id) => change(() => model.remove(grids, name, id)),
       });
     }
     draw();
@@ -159,6 +163,15 @@
       change(() => model.add(grids, grid));
       views[grid].select([row, Number(grid === "day" && !row)]);
     },
+    async "start-desk"() {
+      const asked = snapshot();
+      const started = await fxmm.ask("editor/start-desk", { link: start, grids });
+      if (asked !== snapshot()) return;
+      if (started.grids) change(() => void (grids = started.grids));
+      remarks = started.remarks ?? [`The model needs a valid market to start from. ${started.problem.message}`];
+      draw();
+    },
+    "clear-desk": () => change(() => model.clearDesk(grids)),
     "download-edited": unlessInvalid(() => fxmm.files.save("download/market", good, (text) => ((remarks = [text]), draw()))),
     "copy-edited": unlessInvalid(fxmm.files.copyAddress),
   });

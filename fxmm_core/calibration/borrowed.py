@@ -32,6 +32,15 @@ def has_own_flow(market: Market | None) -> bool:
     return any(f"{pair}.flow" not in market.assumed for pair, _ in market.stream_names)
 
 
+def borrowed_desk_warnings(market: Market | None) -> list[str]:
+    """Warn if the desk follows an example's rule in some pair."""
+    if not (market and market.desk):
+        return []
+    lent = {rule for each, _ in _examples() if each.desk for rule in each.desk.rules}
+    text = "“Your desk” is still an example's illustrative rule. Replace or clear it in the editor."
+    return [text] if lent & {*market.desk.rules} else []
+
+
 @cache
 def _examples() -> list[tuple[Market, Document]]:
     return [(each, _with_markouts_apart(each)) for each in map(load_market, bundled_names())]

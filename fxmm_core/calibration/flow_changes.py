@@ -10,7 +10,7 @@ from fxmm_core.calibration import assumptions
 from fxmm_core.calibration.changes import MarketChange
 from fxmm_core.calibration.flow.ladder import nearest_rungs
 from fxmm_core.conventions.pairs import CurrencyPair
-from fxmm_core.dealer.market.document import Document
+from fxmm_core.dealer.market.document import Document, desk_rules
 
 _INTENSITIES = ("intensity", "intensity_bid", "intensity_ask")
 
@@ -81,6 +81,12 @@ def _set_flow(
         for table in document["pairs"].values():
             for tier in table.get("tiers", {}).values():
                 tier |= _on_ladder(tier, document["sizes"], sizes)
+        for markups in (rule.get("markups", {}) for rule in desk_rules(document).values()):
+            markups |= {
+                tier: _nearest(row, document["sizes"], sizes)
+                for tier, row in markups.items()
+                if isinstance(row, list)
+            }
         document["sizes"] = sizes
     if markouts.keys() - document["pairs"].get(name, {}).get("tiers", {}).keys():
         document["assumed"].append(f"{name}.markout")
@@ -95,7 +101,9 @@ def _set_flow(
         document["pairs"][name]["tiers"] = tiers
     else:
         assumptions.add_pair(document, name, tiers)
-    assumptions.mark_measured(document, f"{name}.flow")
+    # A summary gives the hit ratio, but no answer to a change of price.
+    for kind in ("flow", "hit_ratio", *([] if summary else ["beta"])):
+        assumptions.mark_measured(document, f"{name}.{kind}")
     document.setdefault("summary", {})[name] = summary or {}
 
 
@@ -108,8 +116,13 @@ def _on_ladder(tier: Document, old: Sequence[float], new: Sequence[float]) -> Do
             volumes = np.bincount(nearest_rungs(before, after), before * values, len(new))
             moved[key] = (volumes / new).tolist()
         elif isinstance(values, list):
-            moved[key] = [values[rung] for rung in nearest_rungs(after, before)]
+            moved[key] = _nearest(values, old, new)
     return moved
+
+
+def _nearest(values: Sequence[float], old: Sequence[float], new: Sequence[float]) -> list[float]:
+    """Give each size of a new ladder the value at the nearest size of the old one."""
+    return [values[rung] for rung in nearest_rungs(np.array(new), np.array(old))]
 
 
 def _remove(name: str, document: Document) -> None:

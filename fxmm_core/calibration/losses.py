@@ -1,7 +1,8 @@
 """Names what goes with a tier or a currency that a calibration takes out of a market."""
 
-from fxmm_core.dealer.market.document import Document
+from fxmm_core.dealer.market.document import Document, desk_rules
 from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.solvers.own_desk import desk_if_complete
 from fxmm_core.support.errors import listed
 
 
@@ -26,3 +27,20 @@ def loss_warnings(start: Document, market: Market) -> list[str]:
         )
         if names
     ]
+
+
+def desk_warnings(start: Document, market: Market) -> list[str]:
+    """Warn of each part of the desk's rule that `market` has no place for, and of gaps in it."""
+    streams, lost = set(market.stream_names), []
+    for pair, rule in desk_rules(start).items():
+        if pair not in market.pairs:
+            lost.append(f"its rule for {pair}")
+            continue
+        tiers, codes = rule.get("markups", ()), rule.get("skew_from", ())
+        lost += [f"its markup for {pair} {tier}" for tier in tiers if (pair, tier) not in streams]
+        lost += [f"its {pair} skew from {code}" for code in codes if code not in market.currencies]
+    text = (
+        f"Your desk loses what the new market has no place for: {listed(lost, 4)}. To keep a "
+        "tier's markups, first rename it in the editor as the data names it."
+    )
+    return [text] * bool(lost) + desk_if_complete(market)[1]

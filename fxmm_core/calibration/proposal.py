@@ -5,12 +5,13 @@ from copy import deepcopy
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import combinations
+from warnings import warn
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from fxmm_core.calibration import assumptions
-from fxmm_core.calibration.borrowed import with_borrowed_marked
+from fxmm_core.calibration.borrowed import borrowed_desk_warnings, with_borrowed_marked
 from fxmm_core.calibration.changes import MarketChange, drift_changes, refit_changes
 from fxmm_core.calibration.day_changes import (
     day_changes,
@@ -20,7 +21,7 @@ from fxmm_core.calibration.day_changes import (
 )
 from fxmm_core.calibration.flow.summary_fit import fitted_to_summary
 from fxmm_core.calibration.flow_changes import flow_changes
-from fxmm_core.calibration.losses import loss_warnings
+from fxmm_core.calibration.losses import desk_warnings, loss_warnings
 from fxmm_core.calibration.rate_changes import SPOTS_KEY, keep_measured, rate_changes, use_measured
 from fxmm_core.calibration.result import Calibration
 from fxmm_core.conventions.units import MINUTES_PER_DAY
@@ -48,7 +49,7 @@ class Proposal:
     start: Document
     calibration: Calibration
     changes: tuple[MarketChange, ...]
-    notes: tuple[str, ...] = ()  # on what could not be checked
+    notes: tuple[str, ...] = ()  # on what could not be checked, or is borrowed
 
     def chosen(self, choices: Mapping[str, bool]) -> tuple[MarketChange, ...]:
         return tuple(each for each in self.changes if choices.get(each.key, each.by_default))
@@ -85,7 +86,7 @@ class Proposal:
         with located("The calibrated market"):
             market, misses = fitted_to_summary(market_from(document))
             policy = solve(market, method="riccati")
-        warnings += loss_warnings(self.start, market)
+        warnings += loss_warnings(self.start, market) + desk_warnings(self.start, market)
         if not advise:
             return market, warnings + misses
         if market.hours_differ:  # no one time of day would stand for the rest
@@ -129,14 +130,16 @@ def propose(
         assumed = _with_assumed_flow(start) if tidy or _is_new(start) else []
         changes = [*flow_changes(start, calibration.facts, start["pairs"] if only else assumed)]
     changes += [*day_changes(start, calibration), *drift_changes(start)]
-    return Proposal(start, calibration, tuple(changes), horizon_notes(start, calibration))
+    notes = (*horizon_notes(start, calibration), *borrowed_desk_warnings(market))
+    return Proposal(start, calibration, tuple(changes), notes)
 
 
 def apply_calibration(market: Market | None, calibration: Calibration) -> Market:
     """Return the market with the measured values, or a new one if `market` is None.
 
     `Market.assumed` lists the stand-ins, and the values that came from a bundled example. The
-    market keeps its method.
+    market keeps its method. If its `[desk]` table loses a part or is left incomplete, that gives a
+    `UserWarning`.
     """
     if market is not None:
         require_market(market, "apply_calibration")
@@ -144,7 +147,11 @@ def apply_calibration(market: Market | None, calibration: Calibration) -> Market
         raise InputError(
             f"{shown(calibration)} is not a calibration. Call calibrate_rates or calibrate_flow."
         )
-    return propose(market and with_borrowed_marked(market), calibration).accepted()[0]
+    proposal = propose(market and with_borrowed_marked(market), calibration)
+    calibrated = proposal.accepted()[0]
+    if warnings := desk_warnings(proposal.start, calibrated):
+        warn(" ".join(warnings), stacklevel=2)
+    return calibrated
 
 
 def flat_book_warnings(policy: Policy) -> list[str]:

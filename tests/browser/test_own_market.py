@@ -85,7 +85,7 @@ def test_the_editor_takes_a_paste_marks_faults_undoes_and_reaches_the_dashboard(
     assert market.intensity[-1].tolist() == [[90, 40, 0, 0], [0] * 4]
 
 
-def test_the_editor_keeps_and_edits_markouts_the_day_and_events(visit):
+def test_the_editor_keeps_and_edits_markouts_the_day_events_and_a_desk(visit):
     screen = visit("editor?market=eurusd-payrolls").ready()
     page = screen.page
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
@@ -100,10 +100,16 @@ def test_the_editor_keeps_and_edits_markouts_the_day_and_events(visit):
     expect(page.locator("#notice")).to_contain_text("Events, row 2, At: Another event is at 13:30")
     screen.press("Go to the cell")
     page.keyboard.type("16:00\n")
+    page.get_by_text("Type the rule that you follow today").click()
+    screen.ready().press("Start from the model")
+    expect(page.locator("#desk-summary")).to_contain_text("Pairs hedged: 1 of 1")
+    cell(page, "markups", 1, 2).click()
+    page.keyboard.type("0.65\n")
     with page.expect_download() as download:
         screen.ready().press("Download")
     market, before = fx.load_market(download.value.path()), fx.load_market("eurusd-payrolls")
     assert market.markout[:, 0].tolist() == [0.3, 0.1]
+    assert market.desk.table()["EURUSD"]["markups"]["T2"] == 0.65
     assert market.day.flow == (("default", (0,) * 15 + (3,) * 19 + (0,) * 14),)
     assert dict(market.day.volatility)["EUR"][::2] == before.day.volatility[0][1]
     assert [(each.name, each.at) for each in market.events] == [("Payrolls", 48600), ("Fix", 57600)]

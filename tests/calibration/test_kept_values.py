@@ -7,9 +7,10 @@ import fxmm_core as fx
 from fxmm_core.calibration.borrowed import with_borrowed_marked
 from fxmm_core.calibration.flow.summary import flow_from_summary
 from fxmm_core.calibration.proposal import propose
-from fxmm_core.dealer.market.assumed import in_words
+from fxmm_core.dealer.market.assumed import in_words, with_marks
 from tests.calibration.test_own_market import HISTORY, accepted
 from tests.dealer.market.test_clock_grids import DESK
+from tests.markets import DESK_SAMPLE
 
 SUMMARY = "EURUSD T1 900 1.6 35%\nEURUSD T2 300 1.9 20%\nGBPUSD T1 500 2 30%\nUSDJPY T1 400 2 30%"
 
@@ -71,3 +72,20 @@ def test_an_event_that_is_an_examples_by_chance_is_not_marked():
     assert "day.events" not in with_borrowed_marked(own).assumed
     copy = fx.edit_market(fx.load_market("eurusd-payrolls"), day={"timezone": "UTC"})
     assert "day.events" in with_borrowed_marked(copy).assumed
+
+
+def test_a_desks_rule_moves_to_a_new_ladder_and_what_it_loses_is_named():
+    start = with_marks(fx.load_market(DESK_SAMPLE), ["EURUSD.hit_ratio", "EURUSD.eta"])
+    clients = flow_from_summary("EURUSD Banks 900 1.6 35%\nEURUSD Funds 90 2 30%", sizes=[1, 20])
+    with pytest.warns(UserWarning, match="EURUSD Real money.*no markup for EURUSD Funds"):
+        market = fx.apply_calibration(start, clients)
+    kept = start.desk.table()
+    kept["EURUSD"]["markups"] = {"Banks": [0.2, 0.35]}
+    assert (market.desk.table(), market.assumed) == (kept, ("EURUSD.eta",))
+    warnings = " ".join(propose(start, clients, only=True).accepted()[1])
+    assert "its EURUSD skew from GBP, its rule for GBPUSD" in warnings
+
+
+def test_an_examples_desk_does_not_pass_as_the_users():
+    notes = propose(fx.load_market("regional-bank"), flow_from_summary(SUMMARY, reference="EUR"))
+    assert "still an example's illustrative rule" in " ".join(notes.notes)

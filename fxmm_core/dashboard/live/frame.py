@@ -18,14 +18,17 @@ from fxmm_core.dealer.analysis.curves import (
     inventory_scale,
     skew_curves,
 )
-from fxmm_core.dealer.policy.region import Polygon
+from fxmm_core.dealer.policy.region import Polygon, Polytope
+from fxmm_core.dealer.solvers.own_desk import DESK_NAME, desk_if_complete, desk_region
 from fxmm_core.figures.common.chart import LIGHT, Chart, Style, Theme
-from fxmm_core.figures.policy.hedging import hedge_chart
+from fxmm_core.figures.policy.hedging import hedge_chart, with_desk_band
 from fxmm_core.figures.policy.held import with_held_line, with_held_point
 from fxmm_core.figures.policy.region import Overlay, band_chart, region_chart
 from fxmm_core.figures.policy.skew import skew_chart
 
 _SCALES_ACROSS = 3  # far enough out for the correlated pairs to start hedging
+_MOST_STRETCH = 3  # of an axis, to take in the desk's own rule
+_FAR_OFF = 50  # extents of the chart, within which the desk's region is still measured
 
 _home_extents: Cache[dict[str, float]] = Cache(1, lambda _: 1_000)
 _regions: Cache[Polygon] = Cache(5, lambda region: 2_000 + 200 * len(region.hedges))
@@ -65,30 +68,46 @@ def _draw(scenario: Scenario, overlays: Overlays, theme: Theme, axes: Axes) -> F
     view, style = scenario.view, Style.for_pairs(scenario.base.pairs, theme)
     settings = scenario.settings
     position = float(scenario.live.held[view.axis])
+    market = scenario.live.policy.market
+    desk, desk_faults = desk_if_complete(market)
+    own_region = desk_region(desk) if desk else None
+    own_band = own_region.band(view.axis, scenario.live.held) if own_region else None
+    own_edge = max((abs(at) for at, _ in own_band.edges), default=0) if own_band else 0
     if not (width := axes.held("inventory")):
-        needed = max(_width(each, view.axis) for each in settings)
+        needed = _stretched(max(_width(each, view.axis) for each in settings), own_edge)
         width = axes.fit("inventory", needed, overflow=2.5, mark=position)
     lines = [(each.policy, InventoryLine(view.axis, width, each.held)) for each in settings]
 
     skews = [skew_curves(*line, view.pairs, view.tier, view.rung) for line in lines]
-    height = axes.fit("skew", max(each.reach for each in skews), spare=1.2)
-    charts = {"skew": skew_chart(skews[0], skews[1] if scenario.pinned else None, height, style)}
+    own = skew_curves(desk, lines[0][1], view.pairs, view.tier, view.rung) if desk else None
+    needed = max(each.reach for each in skews)
+    own_spread = max(map(own.spread, own.pairs), default=0) if own else 0
+    height = axes.fit("skew", _stretched(needed, own_spread / 2), spare=1.2)
+    skew = skew_chart(skews[0], skews[1] if scenario.pinned else None, height, style, own)
+    charts = {"skew": skew}
 
     hedges = [hedge_profile(*line) for line in lines]
     height = axes.fit("hedge", max(np.abs(each.rates).max(initial=0) for each in hedges), spare=1.2)
     pinned = hedges[1] if scenario.pinned else None
     charts["hedge"] = hedge_chart(hedges[0], pinned, height, style)
+    if desk:
+        charts["hedge"] = with_desk_band(charts["hedge"], own_band, market.reference, theme)
+    if desk_faults:
+        caption = f"{charts['hedge'].caption} {desk_faults[0]}"
+        charts["hedge"] = replace(charts["hedge"], caption=caption)
+        charts["skew"] = replace(skew, caption=f"{skew.caption} {DESK_NAME} is incomplete.")
     charts = {name: with_held_line(each, position, theme) for name, each in charts.items()}
 
     notes = dict(overlays.notes)
     if len(view.plane) == 2:
-        charts["region"] = _region(scenario, overlays, axes, style)
+        charts["region"] = _region(scenario, overlays, own_region, axes, style)
     else:
         edges = [abs(at) for each in hedges if each.band for at, _ in each.band.edges]
-        needed = 2 * min(max(edges, default=width), width)
+        needed = _stretched(2 * min(max(edges, default=width), width), own_edge)
         extent = axes.fit("region", needed, overflow=1.5, mark=position)
-        market = scenario.live.policy.market
         band = band_chart(market, hedges[0].band, pinned.band if pinned else None, extent, style)
+        if desk:
+            band = with_desk_band(band, own_band, market.reference, theme)
         charts["region"] = with_held_line(band, position, theme)
     if time := scenario.live.policy.time:
         charts = {
@@ -117,6 +136,11 @@ def _width(setting: SliderState, axis: int) -> float:
     return max([width, *edges])
 
 
+def _stretched(needed: float, mark: float) -> float:
+    """Widen an axis to show a mark, unless that would squash the rest."""
+    return max(needed, 1.2 * mark) if mark < _MOST_STRETCH * needed else needed
+
+
 def _size(polygon: Polygon) -> float:
     """Return a radius that shows all of a closed region, or the width of an open one."""
     if None in polygon.hedges and polygon.edges:
@@ -131,7 +155,9 @@ def region_of(setting: SliderState, plane: tuple[int, ...], within: float) -> Po
     return _regions.get(key, lambda: policy.no_hedging.polygon((plane[0], plane[1]), held, within))
 
 
-def _region(scenario: Scenario, overlays: Overlays, axes: Axes, style: Style) -> Chart:
+def _region(
+    scenario: Scenario, overlays: Overlays, desk: Polytope | None, axes: Axes, style: Style
+) -> Chart:
     live, settings = scenario.live, scenario.settings
     i, j = plane = scenario.view.plane
     shown = settings + [SliderState(variant.policy, live.held) for variant in overlays.policies]
@@ -142,6 +168,8 @@ def _region(scenario: Scenario, overlays: Overlays, axes: Axes, style: Style) ->
         horizon = 2 * max(_width(each, axis) for each in settings for axis in plane)
         polygons = [region_of(each, plane, horizon) for each in shown]
         needed = 1.25 * max(map(_size, polygons))
+        if desk and (own := desk.polygon((i, j), live.held, horizon)).edges:
+            needed = _stretched(needed, _size(own))
         extent = axes.fit("region", needed, overflow=1.15, mark=np.abs(held).max())
         if any(polygon.radius >= min(extent, horizon) for polygon in polygons):
             polygons = [region_of(each, plane, extent) for each in shown]
@@ -150,5 +178,7 @@ def _region(scenario: Scenario, overlays: Overlays, axes: Axes, style: Style) ->
         for polygon, variant in zip(polygons[len(settings) :], overlays.policies, strict=True)
     ]
     pinned = polygons[1] if scenario.pinned else None
-    drawn = region_chart(live.policy.market, (i, j), polygons[0], pinned, others, extent, style)
+    ghost = desk.polygon((i, j), live.held, _FAR_OFF * extent) if desk else None
+    market = live.policy.market
+    drawn = region_chart(market, (i, j), polygons[0], pinned, others, extent, style, ghost)
     return with_held_point(drawn, held, style.theme)

@@ -1,7 +1,7 @@
 """The routes behind the market editor. The page holds the grids, and a valid edit is a new link."""
 
 from dataclasses import replace
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from flask import Blueprint, Response
 from pydantic import BaseModel, Field
@@ -20,13 +20,17 @@ from fxmm_core.dashboard.scenario.link import format_link, link_to_edited, parse
 from fxmm_core.dashboard.scenario.opening import open_in_app
 from fxmm_core.dashboard.scenario.scenario import market_without
 from fxmm_core.dealer.market import limits
-from fxmm_core.dealer.market.grids import Grids
+from fxmm_core.dealer.market.grids import ROWS_OF, Grids
+from fxmm_core.dealer.market.grids.desk import with_desk_cells
 from fxmm_core.dealer.market.grids.fill import grids_of
 from fxmm_core.dealer.market.grids.paste import GridPaste
+from fxmm_core.dealer.market.grids.paste_formats import GRID_COLUMNS
 from fxmm_core.dealer.market.grids.read import market_of_grids
 from fxmm_core.dealer.market.grids.reader import GridError
 from fxmm_core.dealer.market.grids.summary import detached_remarks, with_fitted_rows
 from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.solvers.desk_start import starting_desk
+from fxmm_core.dealer.solvers.own_desk import desk_if_complete
 from fxmm_core.parsing.numbers import BARE_SCALES
 from fxmm_core.parsing.sources import Ambiguity, DataFile
 from fxmm_core.support.errors import FxmmError, InputError
@@ -38,6 +42,8 @@ _PASTE_OPTIONS = DECIMAL | {
 }
 _REFITTED = "The clients in your summary were refitted to this risk, so that it still holds."
 _WITH_SLIDERS = "These grids include your sliders. An edit here makes them part of the market."
+_NO_DESK = "The market no longer has your desk's rule. Undo brings it back."
+_STARTED = "The empty rows now hold the model's own numbers, rounded. Type your desk's over them."
 _LARGEST_PASTE = 5_000_000  # characters
 
 editor_routes = Blueprint("editor", __name__, url_prefix="/_fxmm/editor")
@@ -50,7 +56,7 @@ class _Edit(BaseModel):
 
 
 class _Paste(_Edit):
-    grid: Literal["book", "sizes", "currencies", "pairs", "clients", "zone", "day", "events"]
+    grid: Annotated[str, Field(pattern=f"^({'|'.join(GRID_COLUMNS)})$")]
     top: Annotated[int, Field(ge=0)]  # the selected cell
     left: Annotated[int, Field(ge=0)]
     text: str
@@ -82,6 +88,7 @@ def check() -> Response:
         faults, repairs = ([*map(tuple, cells)] for cells in (error.faults, error.repairs))
         return answer(problem={"message": str(error)}, faults=faults, repairs=repairs)
     remarks, refitted = detached_remarks(start, market, "Your edit has"), None
+    remarks += [_NO_DESK] if start.desk and not market.desk else desk_if_complete(market)[1]
     # The clients were fitted to the file's risk, which a slider may have changed too.
     if market.summary and not _costs_the_same(market, source_of(link).market):
         market, misses = fitted_to_summary(market)
@@ -90,12 +97,23 @@ def check() -> Response:
     return answer(link=edited, remarks=remarks, refitted=refitted)
 
 
+@editor_routes.post("/start-desk")
+def start_desk() -> Response:
+    """Return valid grids with a rule like the model's wherever the desk has none."""
+    edit = _edit(_Edit)
+    market = market_of_grids(edit.grids, market_without(parse_link(edit.link), ()))
+    grids = with_desk_cells(edit.grids, starting_desk(market))
+    remark = "No row is empty. Press Clear first." if grids == edit.grids else _STARTED
+    return answer(grids=grids, remarks=[remark])
+
+
 @editor_routes.post("/paste")
 def paste() -> Response:
     """Return the grids with a paste in them, or a problem, and in any case how it is read."""
     edit = _edit(_Paste)
-    needed = {edit.grid, "currencies", "pairs", "sizes"}
-    if needed - edit.grids.keys() or edit.top > len(edit.grids[edit.grid]):
+    rows = ROWS_OF.get(edit.grid, edit.grid)
+    needed = {rows, "currencies", "pairs", "sizes"}
+    if needed - edit.grids.keys() or edit.top > len(edit.grids[rows]):
         raise InputError("The server did not understand the page. Reload it.")
     given = TableAnswers("", edit.settings, _PASTE_OPTIONS)
     if len(edit.text) > _LARGEST_PASTE:

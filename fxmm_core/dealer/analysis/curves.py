@@ -66,6 +66,10 @@ class SkewCurves:
         """The largest markup, in bps and of either sign."""
         return float(np.nanmax(np.abs(self.markups), initial=0))
 
+    def spread(self, pair: str) -> float:
+        """Return the bps from bid to ask with no position in the line's currency."""
+        return float(self.markups[_POINTS // 2, self.pairs.index(pair)].sum())
+
     def shifts(self, position: float) -> dict[str, float]:
         """Return the bps by which a position moves the middle of each pair's quote from flat.
 

@@ -20,6 +20,11 @@ def document_of(market: Market) -> Document:
     return {"assumed": [], "spots": {}} | tomllib.loads(market_to_toml(market))
 
 
+def desk_rules(document: Document) -> Document:
+    """Return the tables under `[desk]` by pair, without its settings."""
+    return {key: rule for key, rule in document.get("desk", {}).items() if isinstance(rule, dict)}
+
+
 def market_from(document: Document) -> Market:
     """Build a market, dropping whatever describes only a removed currency, pair or tier."""
     codes, pairs = set(document["currencies"]), document["pairs"]

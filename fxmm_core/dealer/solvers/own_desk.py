@@ -9,6 +9,7 @@ from fxmm_core.dealer.market.desk import Desk
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.baseline_rules import DeskRule, LinearQuotes
 from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.policy.region import Polytope
 from fxmm_core.dealer.policy.value import QuadraticValue
 from fxmm_core.support.errors import InputError, listed
 
@@ -20,11 +21,22 @@ def desk_policy(market: Market) -> Policy:
     desk = _desk_of(market)
     by_stream = {(rule.pair, tier): row for rule in desk.rules for tier, row in rule.markups}
     if missing := [" ".join(name) for name in market.stream_names if name not in by_stream]:
-        raise InputError(f"Your desk has no markup for {listed(missing, 4)}. Add it under [desk].")
+        raise InputError(
+            f"Your desk has no markup for {listed(missing, 3)}. Add it in the editor, or under "
+            "[desk] in the market file."
+        )
     markups = [np.broadcast_to(by_stream[name], market.sizes.shape) for name in market.stream_names]
     flat = QuadraticValue(0 * market.covariance, 0 * market.drift)
     quotes = Policy(market, flat, flat.B, linear=LinearQuotes(np.array(markups, float), 0.0))
     return with_desk_hedging(quotes, market)
+
+
+def desk_if_complete(market: Market) -> tuple[Policy | None, list[str]]:
+    """Return the desk's policy, or else None and, if the market has a `[desk]`, what it lacks."""
+    try:
+        return desk_policy(market) if market.desk else None, []
+    except InputError as error:
+        return None, [str(error)]
 
 
 def with_desk_hedging(policy: Policy, market: Market) -> Policy:
@@ -32,6 +44,15 @@ def with_desk_hedging(policy: Policy, market: Market) -> Policy:
     closed = np.full_like(market.psi, np.inf)
     believed = replace(policy.market, psi=closed, eta=closed)
     return replace(policy, market=believed, desk=_as_arrays(market))
+
+
+def desk_region(policy: Policy) -> Polytope:
+    """Return the inventories at which a desk's policy has every pair within its band."""
+    assert policy.desk
+    hedged = np.flatnonzero(np.isfinite(policy.desk.band))
+    pairs = tuple(policy.market.pairs[p] for p in hedged)
+    bands = policy.desk.band[hedged]
+    return Polytope(pairs, -policy.desk.shares[hedged], np.zeros(len(hedged)), bands)
 
 
 def position_shares(market: Market, netting: str) -> Floats:

@@ -14,7 +14,9 @@ from fxmm_core.dealer.simulation.estimate import quick_estimate
 from fxmm_core.dealer.simulation.outcome import VAR_CONFIDENCE, Outcome
 from fxmm_core.dealer.simulation.work import require_within_limit
 from fxmm_core.dealer.solvers import chosen_method, riccati_policy, solving_work
+from fxmm_core.dealer.solvers.own_desk import DESK_KEY, desk_if_complete
 from fxmm_core.dealer.studies import runs
+from fxmm_core.dealer.studies.frontier_gap import gap_to_frontier
 from fxmm_core.dealer.studies.limit_search import HIGHEST_GAMMA, GammaTrial, LimitSearch
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.runs import SimulationCase
@@ -52,19 +54,30 @@ def frontier(
     executor: Executor | None = None,
     progress: Progress = None,
 ) -> Report:
-    """Simulate the policy of each γ, on one tape."""
+    """Simulate the policy of each γ, on one tape.
+
+    A market's `[desk]` trades on that tape too. The table `your_desk` then has its measures, and
+    the `gap` in expected P&L up to the frontier at its risk.
+    """
     values, cases = _cases(market, gammas)
     method = chosen_method(market, method)
     seed, length = checked_seed(seed), runs.checked_seconds(seconds, cases)
     workers = Workers(executor, progress)
+    desk, left_out = desk_if_complete(market)
+    own = [SimulationCase(desk, market)] if desk else []
+    workers.plan(length * sum(case.work_per_second for case in own))
     cases = runs.prepared(workers, cases, method, length)
-    outcomes = runs.outcomes(workers, cases, seed, length)
-    points = pd.DataFrame(map(_point, outcomes))
+    found = runs.outcomes(workers, [*cases, *own], seed, length)
+    outcomes = found[: len(cases)]
+    tables = {"points": pd.DataFrame(map(_point, outcomes))}
+    if desk:
+        row = runs.measures(found[-1]) | gap_to_frontier(found[-1], outcomes)
+        tables[DESK_KEY] = pd.DataFrame([row]).filter(regex="^(?!time_outside_region)")
     workers.close()
     warnings = {f"γ = {case.market.risk_aversion:g}": case.policy.warnings for case in cases}
     arguments = {"gammas": values, "method": method, "seconds": length, "seed": seed}
     notes = (*runs.merged_warnings(warnings), *_beaten_warnings(outcomes), *workers.warnings)
-    return Report("frontier", market, arguments, {"points": points}, warnings=notes)
+    return Report("frontier", market, arguments, tables, warnings=(*notes, *left_out))
 
 
 def gamma_for_limit(

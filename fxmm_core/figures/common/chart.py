@@ -258,8 +258,11 @@ def faded(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def with_pinned(live: pd.DataFrame, pinned: pd.DataFrame | None) -> pd.DataFrame:
-    if pinned is None:
+def with_pinned(
+    live: pd.DataFrame, pinned: pd.DataFrame | None, **others: pd.DataFrame
+) -> pd.DataFrame:
+    """Stack the tables of several settings, with a column that names each."""
+    ghosts = others if pinned is None else {"pinned": pinned} | others
+    if not ghosts:
         return live
-    both = pd.concat({"live": live, "pinned": pinned}, names=["setting"])
-    return both.reset_index("setting")
+    return pd.concat({"live": live} | ghosts, names=["setting"]).reset_index("setting")

@@ -1,13 +1,17 @@
 """Hedge rates against inventory, and the band in which there are none: the paper's Figure 2."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.analysis.curves import HedgeProfile
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.region import Band
 from fxmm_core.figures.common import chart
 from fxmm_core.figures.common.chart import Chart, Style, Theme, Trace
 from fxmm_core.figures.common.text import rounded
+from fxmm_core.figures.policy.own_desk import band_words, desk_key, desk_line
 
 NO_VENUE = "No pair has a hedge venue, so every position is left to client flow."
 NO_SPREAD = "With no hedging spread, almost any position is worth hedging a little."
@@ -96,8 +100,20 @@ def band_traces(
 
 
 def pinned_band(band: Band | None, extent: float, theme: Theme) -> Trace:
+    return chart.pinned_line(*_uprights(band, extent), theme.muted)
+
+
+def with_desk_band(drawn: Chart, band: Band | None, reference: str, theme: Theme) -> Chart:
+    """Add the desk's band to a chart whose horizontal axis is the position."""
+    width, extent = (drawn.layout[axis]["range"][1] for axis in ("xaxis", "yaxis"))
+    ghost = [desk_line(*_uprights(band, extent), theme.ink), desk_key(theme)]
+    caption = drawn.caption + band_words(band, reference, width)
+    return replace(drawn, data=[*drawn.data, *ghost], caption=caption)
+
+
+def _uprights(band: Band | None, extent: float) -> tuple[Floats, Floats]:
     x = np.array([[at, at, np.nan] for at, _ in (band.edges if band else [])]).ravel()
-    return chart.pinned_line(x, np.resize([-extent, extent, np.nan], len(x)), theme.muted)
+    return x, np.resize([-extent, extent, np.nan], len(x))
 
 
 def band_caption(market: Market, currency: str, band: Band | None, width: float) -> str:

@@ -9,6 +9,7 @@ import pandas as pd
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.region import Band, Polygon
+from fxmm_core.dealer.solvers.own_desk import DESK_KEY
 from fxmm_core.figures.common import chart
 from fxmm_core.figures.common.chart import Chart, Style, Theme, Trace
 from fxmm_core.figures.common.text import plain, rounded
@@ -19,6 +20,7 @@ from fxmm_core.figures.policy.hedging import (
     band_traces,
     pinned_band,
 )
+from fxmm_core.figures.policy.own_desk import desk_key, desk_line, region_words
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,7 @@ def region_chart(
     overlays: Sequence[Overlay],
     extent: float,
     style: Style,
+    desk: Polygon | None = None,
 ) -> Chart:
     theme = style.theme
     names = [market.currencies[axis] for axis in axes]
@@ -53,6 +56,8 @@ def region_chart(
     data = [chart.line(x, y, theme.shade, 0, **shade)]
     if pinned:
         data += pinned_region(pinned, theme)
+    if desk:
+        data += [desk_line(*outline(desk), theme.ink), desk_key(theme)]
     data += _overlay_traces(overlays, theme)
     data += _edge_traces(polygon, names, extent, style)
     x_axis, y_axis = (chart.inventory_axis(name, market.reference, extent) for name in names)
@@ -60,6 +65,7 @@ def region_chart(
 
     def table() -> pd.DataFrame:
         regions = {"live": polygon} | ({"pinned": pinned} if pinned else {})
+        regions |= {DESK_KEY: desk} if desk else {}
         regions |= {overlay.name: overlay.polygon for overlay in overlays}
         columns = [f"{name}_inventory_m" for name in names]
         tables = {name: region.table(columns) for name, region in regions.items()}
@@ -71,7 +77,9 @@ def region_chart(
         for guide in chart.limit_guides(market, along, name, extent, theme)
     ]
     layout = chart.layout(theme, x_axis, y_axis, annotations=notes, shapes=limits)
-    return Chart(data, layout, _caption(market, axes, polygon), table)
+    caption = _caption(market, axes, polygon)
+    caption += region_words(desk, polygon, extent) if desk else ""
+    return Chart(data, layout, caption, table)
 
 
 def band_chart(

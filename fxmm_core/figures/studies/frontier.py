@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.dealer.market.write import exact_text
+from fxmm_core.dealer.solvers.own_desk import DESK_KEY, DESK_NAME
 from fxmm_core.dealer.studies.frontier import DailyLimit
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.figures.common import chart
 from fxmm_core.figures.common.board import Board, Panel, Sheet, Tile
 from fxmm_core.figures.common.chart import Chart, Theme, Trace
-from fxmm_core.figures.common.text import percent, plain, rounded
+from fxmm_core.figures.common.text import percent, plain, rounded, with_margin
 from fxmm_core.figures.studies.comparison import policy_dots
 from fxmm_core.figures.studies.metrics import (
     METRICS,
@@ -95,16 +96,21 @@ def _frontier(
     shares = METRICS["internalization"].values(points)
     dotted = chart.line(risk, shares, second, 1.5, "dot", name="Internalization")
     data = [dotted | {"yaxis": "y2", "legendrank": 2000}]
-    if baselines:
-        own, *others = policy_dots(baselines.table, theme, reference)
+    desk = report.tables.get(DESK_KEY)
+    compared = baselines.table[baselines.table["policy"] != DESK_KEY] if baselines else None
+    if compared is not None:
+        own, *others = policy_dots(compared, theme, reference)
         ring = {"color": theme.ink, "symbol": "circle-open", "size": 17, "line": {"width": 2}}
         name = f"Now: γ = {plain(report.market.risk_aversion)}"
         data += [own | {"marker": ring, "name": name, "hoverinfo": "skip", "hovertemplate": None}]
         data += others
     data.append(curve)
+    if desk is not None:
+        data += _desk_traces(desk, theme, reference)
     if limit and limit.facts["gamma"]:
         chosen = limit.table[limit.table["gamma"] == limit.facts["gamma"]]
         star = {"color": theme.series.split()[1], "symbol": "star", "size": 15}
+        star |= {} if desk is None else {"color": theme.ink}  # the desk has that colour
         data.append(
             _clickable(chosen, star, f"Limit: γ = {plain(limit.facts['gamma'])}", reference)
         )
@@ -127,10 +133,45 @@ def _frontier(
     layout["legend"] |= {"x": 1, "xref": "container", "xanchor": "right"}
 
     def table() -> pd.DataFrame:
-        rows = [points.assign(policy="optimal"), *([baselines.table.iloc[1:]] if baselines else [])]
+        rows = [points.assign(policy="optimal")]
+        rows += [] if compared is None else [compared.iloc[1:]]
+        rows += [] if desk is None else [desk.assign(policy=DESK_KEY)]
         return pd.concat(rows)[["policy", *points.columns.drop("time_outside_region")]]
 
-    return Chart(data, layout, _trade_off(report, points), table)
+    caption = _trade_off(report, points)
+    if desk is not None:
+        caption = f"{_desk_gap(desk.iloc[0], points, reference)} {caption}"
+    return Chart(data, layout, caption, table)
+
+
+def _desk_traces(desk: pd.DataFrame, theme: Theme, reference: str) -> list[Trace]:
+    """Return the desk's dot, and a line from it up to the frontier."""
+    (dot,), row = policy_dots(desk.assign(policy=DESK_KEY), theme, reference), desk.iloc[0]
+    pnl, colour = row["expected_pnl"], dot["marker"]["color"]
+    rise = chart.line(
+        [row["risk"], row["frontier_risk"]], [pnl, pnl + row["gap"]], colour, 1, "dot"
+    )
+    label = {"text": [DESK_NAME], "textposition": "bottom center", "textfont": {"color": colour}}
+    return [rise, dot | label | {"mode": "markers+text", "legendrank": 2, "cliponaxis": False}]
+
+
+def _desk_gap(desk: pd.Series, points: pd.DataFrame, reference: str) -> str:
+    """Say how far the desk lies below the frontier at its own risk."""
+    facts = (
+        f"{DESK_NAME} expects {rounded(desk['expected_pnl'])} {reference} a day at a risk of "
+        f"{rounded(desk['risk'])}"
+    )
+    if np.isnan(desk["gap"]):
+        return f"{facts}, which is less than any γ here takes: add higher ones to see its gap."
+    gap, gamma = with_margin(abs(desk["gap"]), desk["gap_margin"]), desk["frontier_gamma"]
+    is_tied = abs(desk["gap"]) <= desk["gap_margin"]
+    if (cut := 1 - desk["frontier_risk"] / (desk["risk"] or 1)) > 0:
+        earns = "as much" if is_tied else f"{gap} {'more' if desk['gap'] > 0 else 'less'}"
+        hint = " Add lower γ to see the gap at its own risk." * bool(gamma <= points["gamma"].min())
+        return f"{facts}. γ = {plain(gamma)} earns {earns}, with {percent(cut)} less risk.{hint}"
+    place = "on" if is_tied else f"{gap} {'below' if desk['gap'] > 0 else 'above'}"
+    error = f", to within {rounded(desk['gap_margin'], 2)}" if is_tied else ""
+    return f"{facts}: {place} the frontier at that risk (γ ≈ {rounded(gamma, 2)}){error}."
 
 
 def _trade_off(report: Report, points: pd.DataFrame) -> str:

@@ -19,7 +19,7 @@ def desk_market(
 ) -> Market:
     """Return the market for a round, with no close and a position limit as its only rule."""
     document = document_of(market)
-    for key in ("close", "horizon"):
+    for key in ("close", "horizon", "desk"):
         document.pop(key, None)
     if len(market.pairs) > MOST_PAIRS:
         _keep_pairs(document, _busiest(market))

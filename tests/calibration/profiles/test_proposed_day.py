@@ -149,6 +149,7 @@ def test_the_users_other_lists_stay_whatever_their_slots(slots, common):
     assert np.mean(lists["default"]) == pytest.approx(1)
 
 
+@pytest.mark.filterwarnings("ignore:Your desk loses")
 @pytest.mark.parametrize("start", ["regional-bank", "five"])
 @pytest.mark.parametrize("key", ["flow", "volatility"])
 def test_what_the_data_lacks_keeps_its_profile_and_its_mark(start, key):

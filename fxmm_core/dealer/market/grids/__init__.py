@@ -9,3 +9,4 @@ Row = dict[str, str]
 Grids = dict[str, list[Row]]
 
 GRID_OF = {"currency": "currencies", "pair": "pairs"}  # where each kind of name has its rows
+ROWS_OF = {"skews": "pairs", "markups": "clients"}  # these grids show more cells of another's rows

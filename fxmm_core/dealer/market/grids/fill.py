@@ -9,7 +9,9 @@ from fxmm_core.conventions.units import SECONDS_PER_DAY, Floats
 from fxmm_core.dealer.market.assumed import OF_CURRENCIES
 from fxmm_core.dealer.market.close import clock_text
 from fxmm_core.dealer.market.day import DEFAULT, PROFILES, TradingDay
+from fxmm_core.dealer.market.desk import Desk
 from fxmm_core.dealer.market.grids import Grids, Row
+from fxmm_core.dealer.market.grids.desk import with_desk_cells
 from fxmm_core.dealer.market.market import ASK, BID, Market
 from fxmm_core.dealer.market.spots import date_text
 from fxmm_core.dealer.market.write import exact_text
@@ -43,7 +45,7 @@ def grids_of(market: Market) -> Grids:
     pairs = [
         row(
             name,
-            ("hedge",),
+            ("hedge", "eta"),
             pair=name,
             psi=market.psi[p],
             eta=market.eta[p],
@@ -53,7 +55,7 @@ def grids_of(market: Market) -> Grids:
         for p, name in enumerate(market.pairs)
     ]
     clients = [
-        row(pair, ("flow", "markout"), was=tier, pair=pair, tier=tier)
+        row(pair, ("flow", "markout", "hit_ratio", "beta"), was=tier, pair=pair, tier=tier)
         | {"alpha": _by_size(market.alpha[s]), "beta": _by_size(market.beta[s])}
         | by("bid", sizes, market.intensity[s, BID])
         | by("ask", sizes, market.intensity[s, ASK])
@@ -62,6 +64,7 @@ def grids_of(market: Market) -> Grids:
     ]
     day = date_text(market.spots_date) or ""
     book = [row(reference=market.reference, gamma=market.risk_aversion, spots_date=day)]
+    book[0]["markout_seconds"] = _text(market.markout_seconds)
     row_ids = {each.get("currency") or each["pair"]: each["id"] for each in (*currencies, *pairs)}
     slots = [row("day", tuple(PROFILES)) | cells for cells in _slots(market.day, row_ids)]
     events = [
@@ -69,7 +72,8 @@ def grids_of(market: Market) -> Grids:
         | {f"move:{row_ids[code]}": _text(move) for code, move in event.move}
         for event in market.events
     ]
-    return {
+    desk = market.desk or Desk(())
+    grids = {
         "book": book,
         "sizes": sizes,
         "currencies": currencies,
@@ -78,7 +82,9 @@ def grids_of(market: Market) -> Grids:
         "zone": [row(timezone=market.day.timezone if market.day else "")],
         "day": slots,
         "events": events,
+        "desk": [row(netting=desk.netting, clip_seconds=desk.clip_seconds)],
     }
+    return with_desk_cells(grids, desk) if market.desk else grids
 
 
 def _slots(day: TradingDay | None, row_ids: Mapping[str, str]) -> list[Row]:

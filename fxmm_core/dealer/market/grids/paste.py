@@ -6,7 +6,7 @@ from copy import deepcopy
 from dataclasses import replace
 from secrets import token_hex
 
-from fxmm_core.dealer.market.grids import Grids, Row
+from fxmm_core.dealer.market.grids import ROWS_OF, Grids, Row
 from fxmm_core.dealer.market.grids.cells import read_time
 from fxmm_core.dealer.market.grids.paste_columns import PastedTable, read_paste
 from fxmm_core.dealer.market.grids.paste_day import fill_times, rows_covered
@@ -17,10 +17,10 @@ from fxmm_core.parsing.words import read_pair
 from fxmm_core.support.errors import InputError, listed, shown
 
 _ROW_NAMES = {"currencies": ["currency"], "pairs": ["pair"], "clients": ["pair", "tier"]}
-_ROW_NAMES |= {"events": ["name", "at"]}
-# The kind of assumed value that each column holds. Pasting over it removes that mark.
-_ASSUMED = {"volatility": "volatility", "impact": "impact", "psi": "hedge", "eta": "hedge"}
-_ASSUMED |= dict.fromkeys(["alpha", "beta", "bid", "ask"], "flow")
+_ROW_NAMES |= {"events": ["name", "at"]} | {grid: _ROW_NAMES[of] for grid, of in ROWS_OF.items()}
+# The kinds of assumed value that each column holds. Pasting over it removes those marks.
+_ASSUMED = {"volatility": "volatility", "impact": "impact", "psi": "hedge", "eta": "hedge eta"}
+_ASSUMED |= dict.fromkeys(["alpha", "bid", "ask"], "flow hit_ratio") | {"beta": "flow beta"}
 _ASSUMED |= {"drift": "drift", "rho": "correlation", "markout": "markout", "move": "events"}
 _ASSUMED |= {"flow": "flow", "hedge_cost": "hedge_cost"}
 
@@ -30,7 +30,7 @@ class GridPaste:
 
     def __init__(self, grids: Grids, grid: str, top: int, left: int, file: DataFile) -> None:
         self._grids, self._grid, self._top = deepcopy(grids), grid, top
-        self._rows = self._grids[grid]
+        self._rows = self._grids[ROWS_OF.get(grid, grid)]
         self.table: PastedTable = read_paste(file, self._grids, grid, left)
         if grid == "currencies" and not self.table.by_name:  # new rows bring new columns
             self._in_order(min(len(self.table.reading.table.rows), 2 * len(self._rows) + 200))
@@ -40,7 +40,7 @@ class GridPaste:
         """Return the grids with the paste in them, and remarks on what to check."""
         reading, keys = self.table.reading, dict(self.table.keys)
         times = next((at for at, key in keys.items() if key == "from"), None)
-        last = 1 if self._grid in ("book", "zone") else None
+        last = 1 if self._grid in ("book", "zone", "desk") else None
         if times is not None and "total" in "".join(reading.table.cells(times)[-1:]).lower():
             last = -1  # a pivot table by the hour ends so
         if last:
@@ -52,7 +52,7 @@ class GridPaste:
         if times is not None and len(keys) > 1 and table.rows:
             targets = rows_covered(self._rows, table.cells(times), self._added)
             names[times] = keys.pop(times)
-        elif self.table.by_name and names:
+        elif names and (self.table.by_name or self._grid in ROWS_OF):
             targets = self._named(
                 sorted(names.values()), {k: table.cells(at) for at, k in names.items()}
             )
@@ -94,6 +94,7 @@ class GridPaste:
         targets = []
         for line in zip(*(columns[key] for key in keys), strict=True):
             if (name := tuple(map(_plain, keys, line))) not in known:
+                self._require_own_rows(f"This grid has no row for {shown(' '.join(line))}.")
                 row = blanks.pop(0) if blanks else self._added()
                 row |= {
                     k: _pair_name(t) if k == "pair" else t for k, t in zip(keys, line, strict=True)
@@ -102,7 +103,12 @@ class GridPaste:
             targets.append(known[name])
         return targets
 
+    def _require_own_rows(self, cause: str) -> None:
+        if owner := ROWS_OF.get(self._grid):
+            raise InputError(f"{cause} Mend the paste, or first add the row under {owner.title()}.")
+
     def _added(self) -> Row:
+        self._require_own_rows("The paste goes past this grid's last row.")
         self._rows.append({"id": token_hex(6), "assumed": ""})
         return self._rows[-1]
 
@@ -125,7 +131,7 @@ class GridPaste:
             next(each for each in self._rows if each["id"] == other)[f"rho:{row['id']}"] = text
         row[key] = text
         row["assumed"] = " ".join(
-            k for k in row.get("assumed", "").split() if k != _ASSUMED.get(kind)
+            k for k in row.get("assumed", "").split() if k not in _ASSUMED.get(kind, "").split()
         )
 
     def _left_out(self, used: set[int]) -> list[str]:

@@ -24,6 +24,7 @@ from fxmm_core.parsing.table import Table, find_table, require_size
 from fxmm_core.support.errors import InputError
 
 _BY_CURRENCY = {CORRELATION.name: "rho", MOVE.name: "move"}  # with the start of their keys
+_BY_SIZE = {"clients": ("bid", "ask"), "markups": ("markup",)}  # likewise, by grid
 _SIZE_HEADER = re.compile(
     r"(?:on your )?(bid|ask|offer|)\W*?([\d.]+) ?m?\W*(bid|ask|offer|)\W*", re.IGNORECASE
 )
@@ -55,7 +56,7 @@ def read_paste(file: DataFile, grids: Grids, grid: str, left: int) -> PastedTabl
     profiles = {n: m for n in table.names if (m := profile_named(n, form)) in owned}
     by_name |= bool(profiles)
     strays |= dict.fromkeys(profiles, UNUSED)
-    owned |= _request_columns(grids) if grid == "clients" else {}
+    owned |= _size_columns(grids, grid)
     chosen = {title for title, meaning in file.read_as.items() if meaning in owned}
     others = {title: UNUSED if title in chosen else text for title, text in file.read_as.items()}
     reading = match_columns(replace(file, read_as=strays | others), table, form)
@@ -75,7 +76,7 @@ def read_paste(file: DataFile, grids: Grids, grid: str, left: int) -> PastedTabl
         elif at < len(in_order):
             place(at, *in_order[at])
         elif by_name:
-            for meaning in (profiles.get(table.names[at], ""), *_requests_named(table.names[at])):
+            for meaning in (profiles.get(table.names[at], ""), *_sizes_named(table.names[at])):
                 if meaning in owned and at not in keys:
                     place(at, *owned[meaning], Heading())
     meanings = {key: meaning for meaning, (key, _) in owned.items()}
@@ -160,28 +161,29 @@ def _in_grid_order(grids: Grids, grid: str) -> list[tuple[str, Column, Heading]]
     for row in grids["currencies"] if grid in ("currencies", "events") else ():
         heading = Heading(currency=row.get("currency", ""))
         columns.append((f"{_BY_CURRENCY[column.name]}:{row['id']}", column, heading))
-    for side in ("bid", "ask") if grid == "clients" else ():
-        columns += [(f"{side}:{row['id']}", REQUESTS, Heading()) for row in grids["sizes"]]
+    for kind in _BY_SIZE.get(grid, ()):
+        columns += [(f"{kind}:{row['id']}", REQUESTS, Heading()) for row in grids["sizes"]]
     for key, column in own_profiles(grids).values() if grid == "day" else ():
         columns += [(key, column, Heading())] if any(key in row for row in grids[grid]) else []
     return columns + ([(MARKOUT.name, MARKOUT, Heading())] if grid == "clients" else [])
 
 
-def _request_columns(grids: Grids) -> dict[str, tuple[str, Column]]:
-    """Return the keys of the columns of requests, by meanings such as "bid 5 M"."""
+def _size_columns(grids: Grids, grid: str) -> dict[str, tuple[str, Column]]:
+    """Return the keys of the columns that belong to a size, by meanings such as "bid 5 M"."""
     return {
-        f"{side} {_size_name(row.get('size', ''))} M": (f"{side}:{row['id']}", REQUESTS)
-        for side in ("bid", "ask")
+        f"{kind} {_size_name(row.get('size', ''))} M": (f"{kind}:{row['id']}", REQUESTS)
+        for kind in _BY_SIZE.get(grid, ())
         for row in grids["sizes"]
     }
 
 
-def _requests_named(header: str) -> list[str]:
+def _sizes_named(header: str) -> list[str]:
     """Return what a header such as "5 M" may mean. Without a side, the first is the bid's."""
     if not (match := _SIZE_HEADER.fullmatch(" ".join(header.split()))):
         return []
     side = (match[1] or match[3]).lower().replace("offer", "ask")
-    return [f"{each} {_size_name(match[2])} M" for each in ([side] if side else ["bid", "ask"])]
+    kinds = [side] if side else ["bid", "ask", "markup"]
+    return [f"{kind} {_size_name(match[2])} M" for kind in kinds]
 
 
 def _size_name(text: str) -> str:

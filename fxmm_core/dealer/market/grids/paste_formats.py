@@ -39,6 +39,7 @@ GRID_COLUMNS = {
         Column("reference", "referencecurrency"),
         Column("gamma", "γ riskaversionγ?", "number", takes="scale"),
         Column("spots_date", "spots?date dateofspots date asof"),
+        Column("markout_seconds", "markouttakes markouttime", "number"),
     ],
     "sizes": [
         Column(
@@ -77,12 +78,25 @@ GRID_COLUMNS = {
         Column("hedge_cost", "hedgingcost cost hedge hedging", "number", units=_RELATIVE),
     ],
     "events": [Column("name", "event release"), Column("at", "time when")],
+    "markups": [
+        _PAIR,
+        Column("tier", "segment"),
+        Column("markup", "markups? allsizes halfspread", "number", units={"bps": 1.0}),
+    ],
+    "skews": [
+        _PAIR,
+        Column("skew", "skews", "number", takes="scale", units={"bps": 1.0}),
+        Column("band", "hedgeband hedgesbeyond threshold", "number", takes="scale"),
+        Column("clip", "clipsize inclipsof", "number", takes="scale"),
+    ],
+    "desk": [Column("netting", "netby"), Column("clip_seconds", "cliptakes", "number")],
 }
 FULL_SPREAD = _spread("full_spread", "(?:bidask|bidoffer|full|twoway)spread")  # twice ψ
 _OTHER_COLUMNS = {
     "currencies": [CORRELATION],
     "pairs": [FULL_SPREAD],
     "clients": [REQUESTS, MARKOUT],
+    "markups": [REQUESTS],  # whose headers name sizes too
     "events": [MOVE],
 }
 

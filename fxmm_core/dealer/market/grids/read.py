@@ -15,6 +15,7 @@ from fxmm_core.dealer.market.document import (
 )
 from fxmm_core.dealer.market.grids import Grids
 from fxmm_core.dealer.market.grids.cells import read_curve, read_day, read_spot
+from fxmm_core.dealer.market.grids.desk import desk_settings, pair_rule, tier_markups
 from fxmm_core.dealer.market.grids.gaps import require_rows, unlinked_currencies
 from fxmm_core.dealer.market.grids.read_clock import day_table, event_tables
 from fxmm_core.dealer.market.grids.reader import GridCell, GridError, GridReader
@@ -29,7 +30,7 @@ def market_of_grids(grids: Grids, start: Market) -> Market:
     for grid, most in (("currencies", limits.MAX_CURRENCIES), ("sizes", limits.MAX_SIZES)):
         if len(reader.rows(grid)) > 2 * most:  # the work grows with their square
             raise InputError(f"There are too many {grid}, as the limit is {most}. Remove some.")
-    document = document_of(replace(start, spots_date=None)) | _document(reader)
+    document = document_of(replace(start, spots_date=None)) | _document(reader, start)
     if "day" in grids:  # a page from before these grids leaves the day and the events as they are
         document |= {"day": day_table(reader), "events": event_tables(reader)}
     if not (faults := reader.faults):
@@ -76,7 +77,7 @@ def _without_outdated_notes(edited: Market, start: Market) -> Market:
     )
 
 
-def _document(reader: GridReader) -> Document:
+def _document(reader: GridReader, start: Market) -> Document:
     book = reader.only_row("book")
     reference = reader.cell(book, "reference", parse_currency)
     sizes: list[float | None] = []
@@ -84,16 +85,24 @@ def _document(reader: GridReader) -> Document:
         sizes.append(reader.unique(row, "size", reader.number(row, "size", limits.SIZE), sizes))
     currencies, correlations = _currencies(reader, reference)
     pairs, spots = _pairs(reader, [*currencies, reference or ""])
-    _clients(reader, pairs)
+    rules = {
+        reader.names.get(row["id"], ""): rule
+        for row in reader.rows("pairs")
+        if (rule := pair_rule(reader, row))
+    }
+    _clients(reader, pairs, sizes, rules)
+    seconds = str(start.markout_seconds)
     day = reader.cell(book, "spots_date", read_day)
     return {
         "reference": reference,
         "risk_aversion": reader.number(book, "gamma", limits.RISK_AVERSION),
         "sizes": sizes,
+        "markout_seconds": reader.number(book, "markout_seconds", limits.MARKOUT_SECONDS, seconds),
         "currencies": currencies,
         "correlations": correlations,
         "pairs": pairs,
         "spots": spots,
+        "desk": desk_settings(reader) | rules,
         "assumed": reader.assumed,
     } | ({"spots_date": day} if day else {})
 
@@ -151,7 +160,10 @@ def _pairs(reader: GridReader, codes: list[str]) -> tuple[Document, Document]:
     return pairs, spots
 
 
-def _clients(reader: GridReader, pairs: Document) -> None:
+def _clients(
+    reader: GridReader, pairs: Document, ladder: list[float | None], desk_rules: Document
+) -> None:
+    """Add each tier to its pair's table, and its markups to the desk's rule for that pair."""
     sizes = [row["id"] for row in reader.rows("sizes")]
 
     def known(text: str) -> str:
@@ -163,7 +175,8 @@ def _clients(reader: GridReader, pairs: Document) -> None:
     for row in reader.rows("clients"):
         pair = reader.cell(row, "pair", known)
         tiers = pairs[pair].setdefault("tiers", {}) if pair else {}
-        tiers[reader.unique(row, "tier", reader.cell(row, "tier", tier_name), tiers)] = {
+        tier = reader.unique(row, "tier", reader.cell(row, "tier", tier_name), tiers)
+        tiers[tier] = {
             "alpha": reader.cell(row, "alpha", lambda t: read_curve(t, limits.ALPHA, len(sizes))),
             "beta": reader.cell(row, "beta", lambda t: read_curve(t, limits.BETA, len(sizes))),
             "markout": reader.cell(
@@ -175,4 +188,6 @@ def _clients(reader: GridReader, pairs: Document) -> None:
             ]
             for side in ("bid", "ask")
         }
+        if markups := tier_markups(reader, row, ladder):
+            desk_rules.setdefault(pair or "", {}).setdefault("markups", {})[tier] = markups
         reader.mark(row, pair or "")
