@@ -15,6 +15,7 @@ from fxmm_core.conventions.units import Floats, Ints
 from fxmm_core.parsing import numbers
 from fxmm_core.parsing.body import SURPLUS
 from fxmm_core.parsing.categories import categories_of, mapped, relabelled
+from fxmm_core.parsing.clocks import narrowed
 from fxmm_core.parsing.column_types import decimal_mark_of, long_columns
 from fxmm_core.parsing.dates import Times, joined_times, parse_times
 from fxmm_core.parsing.numbers import ERROR_CELL, GAPS, NOT_AVAILABLE, Quantity, read_quantity
@@ -83,6 +84,15 @@ class Cells:
     def strings(self, field: Field | None) -> list[str]:
         """Return `words` as a list, for a short table that is read row by row."""
         return [str(cell) for cell in self.words(field)]
+
+    def ids(self, field: Field) -> NDArray[np.uint64]:
+        """Return a hash of each id in a series, or 0 for a gap. So many texts would be slow."""
+        cells = np.strings.strip(self._columns[field.position])
+        hashes = np.zeros(len(cells), np.uint64)
+        for word in narrowed(cells).view(np.uint64).reshape(len(cells), -1).T:
+            hashes = np.where(word > 0, pd.util.hash_array(hashes ^ word), hashes)
+        hashes[np.isin(cells, [gap.encode() for gap in (*GAPS, "0")])] = 0
+        return hashes
 
     def quantities(self, field: Field | None) -> Quantities:
         if field and (fast := self._plain_numbers(field)) is not None:

@@ -55,7 +55,8 @@ def long_columns(
             types[field.position] = float
     types |= {each.position: "category" for each in fields if each.column.kind == "text"}
     dated = [*table.time_columns, *(e.position for e in fields if e.column.kind == "date")]
-    for at in dated:  # with room for a clock that the sample did not show
+    ids = [each.position for each in fields if each.column.kind == "id"]
+    for at in (*dated, *ids):  # with room for a clock that the sample did not show
         longest = max(len(cell.encode()) for cell in table.cells(at))
         types[at] = f"S{min(72, max(32, longest + 8))}"
     frame, lines = table.body.read(types, decimal, next(iter(dated), None))

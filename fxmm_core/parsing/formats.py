@@ -74,7 +74,7 @@ class Column:
 
     name: str
     headers: str
-    kind: Literal["text", "number", "amount", "date"] = "text"
+    kind: Literal["text", "number", "amount", "date", "id"] = "text"
     required: bool = False
     takes: str = ""
     varies_by: str = ""
@@ -101,7 +101,7 @@ class Column:
         taken = {*self.takes.split(), *self.varies_by.split()}
         taken |= {"unit"} if heading.unit in self.units else set()
         taken |= {"scale"} if self.kind == "amount" else set()
-        taken |= {"remark"} if self.kind in ("text", "date") else set()
+        taken |= {"remark"} if self.kind in ("text", "date", "id") else set()
         return [aspect for aspect in heading.stated() if aspect not in taken]
 
 

@@ -250,7 +250,7 @@ def position_of(table: Table, key: str) -> int | None:
 def _suits(column: Column, cells: list[str]) -> bool:
     if column.suits:
         return sum(map(bool, map(column.suits, cells))) > len(cells) / 2
-    if not cells or column.kind == "text":
+    if not cells or column.kind in ("text", "id"):
         return bool(cells)
     fitting = dates_among(cells).sum() if column.kind == "date" else sum(map(is_value, cells))
     return bool(fitting > len(cells) / 2)

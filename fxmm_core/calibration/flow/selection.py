@@ -13,7 +13,7 @@ from fxmm_core.parsing.reading import Field, Reading, position_of
 from fxmm_core.support.errors import InputError, listed, shown, suggestion
 
 _CONDITION = Column("condition", "", may_be_missing=True)
-_NOT_SPOT = re.compile(
+NOT_SPOT = re.compile(
     r"(?i)^(?:\d+ ?(?:w|wk|m|mo|y|yr|weeks?|months?|years?)|[ots]/?n|sw|imm ?\d?|broken)$|"
     r"(?:^|fx|[\W_])(?:fwd|forwards?|outright|swaps?|swp|ndf|nds|options?)(?![a-z])"
 )
@@ -35,7 +35,7 @@ class Selection:
     def keep_wanted(self, wanted: dict[Field, list[str]]) -> None:
         for field, values in wanted.items():
             reason = f"{shown(field.title)} is not {' or '.join(map(shown, values))}"
-            self.drop(~_among(self.cells.texts(field), values), reason)
+            self.drop(~among(self.cells.texts(field), values), reason)
         if not self.kept.any():
             raise InputError("--where: no row meets all the conditions. Leave one out.")
         for field in self.cells.reading.all("product"):
@@ -44,7 +44,7 @@ class Selection:
 
     def _keep_spot(self, field: Field) -> None:
         cells, header = self.cells.texts(field), shown(field.title)
-        if not (others := [cell for cell in cells.categories if _NOT_SPOT.search(cell)]):
+        if not (others := [cell for cell in cells.categories if NOT_SPOT.search(cell)]):
             return
         is_other = np.asarray(cells.isin(others))
         if (self.kept & ~is_other).any():
@@ -56,10 +56,10 @@ class Selection:
             )
 
 
-def wanted_values(reading: Reading) -> dict[Field, list[str]]:
-    """Return the values to keep in each column that the file's `where` names."""
+def wanted_values(reading: Reading, option: str = "where") -> dict[Field, list[str]]:
+    """Return the values to keep in each column that the file's answer to `option` names."""
     wanted: dict[Field, list[str]] = {}
-    for header, value in conditions_of(re.split("[;\n]", reading.file.answers.get("where", ""))):
+    for header, value in conditions_of(re.split("[;\n]", reading.file.answers.get(option, ""))):
         if (at := position_of(reading.table, header)) is None:
             remedy = suggestion(header, reading.titles)
             raise InputError(f"--where: no one column is named {shown(header)}. {remedy}")
@@ -67,7 +67,7 @@ def wanted_values(reading: Reading) -> dict[Field, list[str]]:
     return wanted
 
 
-def _among(cells: pd.Categorical, values: list[str]) -> Flags:
+def among(cells: pd.Categorical, values: list[str]) -> Flags:
     known = {cell.casefold() for cell in cells.categories}
     for value in values:
         if value.casefold() not in known:

@@ -108,15 +108,15 @@ def of_first_currency(
     """
     reading, (signs, named, _) = cells.reading, sides
     if set(named.categories) - {"", "base"}:
-        is_base = named.isin(["", "base"]) | _is_leg(named, pairs, slice(3))
-        signs = np.where(is_base, signs, -signs * _is_leg(named, pairs, slice(3, 6)))
+        is_base = named.isin(["", "base"]) | is_leg(named, pairs, slice(3))
+        signs = np.where(is_base, signs, -signs * is_leg(named, pairs, slice(3, 6)))
     column = reading.find("size_and_side_currency") or reading.find("size_currency")
     if not (field := column or (None if reading.find("side") else reading.find("size"))):
         return signs, []
     codes = relabelled(cells.words(field), str.upper) if column else cells.quantities(field).units
     codes = relabelled(codes, lambda code: code.replace("$", "USD"))
     doubtful = (
-        (named == "") & (signs != 0) & ((codes == "quote") | _is_leg(codes, pairs, slice(3, 6)))
+        (named == "") & (signs != 0) & ((codes == "quote") | is_leg(codes, pairs, slice(3, 6)))
     )
     if not doubtful.any():
         return signs, []
@@ -161,7 +161,7 @@ def _as_words(cells: Cells, field: Field) -> tuple[pd.Categorical, str]:
     return written, "buy and sell"
 
 
-def _is_leg(codes: pd.Categorical, pairs: pd.Categorical, leg: slice) -> Flags:
+def is_leg(codes: pd.Categorical, pairs: pd.Categorical, leg: slice) -> Flags:
     legs: Any = relabelled(pairs, lambda pair: pair[leg] or None)
     return np.asarray(legs.set_categories(codes.categories) == codes)
 

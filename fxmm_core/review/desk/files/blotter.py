@@ -1,0 +1,283 @@
+"""One table of fills or hedges, read as trades."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.calibration.flow import sides
+from fxmm_core.calibration.flow.questions import ask_for_any
+from fxmm_core.calibration.flow.selection import wanted_values
+from fxmm_core.calibration.flow.words import pair_name, read_name
+from fxmm_core.calibration.rates.clock import DAY, MINUTE, SECOND, Microseconds
+from fxmm_core.conventions.currencies import PER_USD_RANGES
+from fxmm_core.conventions.quoting import rough_per_usd
+from fxmm_core.conventions.units import Floats
+from fxmm_core.parsing.categories import mapped, relabelled
+from fxmm_core.parsing.cells import Cells, Flags
+from fxmm_core.parsing.reading import Field, Reading
+from fxmm_core.parsing.sources import Ambiguity
+from fxmm_core.review.desk.files import amounts, kinds
+from fxmm_core.review.desk.files.columns import COLUMNS, pair_fields, was_answered
+from fxmm_core.review.desk.files.notes import Notes
+from fxmm_core.review.desk.files.repeats import without_old_versions, without_repeats
+from fxmm_core.review.desk.mids import Mids
+from fxmm_core.support.errors import InputError, located, shown
+
+_MOST_UNREADABLE = 0.1
+_EXPECTED = {
+    "time": "a date such as 2026-01-31 14:05:09",
+    "pair": "a pair such as EURUSD",
+    "side": "a buy or a sell",
+    "size": "an amount of a currency",
+    "price": "a price above zero",
+}
+
+
+@dataclass(eq=False)
+class TradeTable:
+    """A table's trades that stand, with their pairs as written.
+
+    Beside a record's columns, `trades` has `table`, `line`, `id`, `mark` (what says that it is a
+    hedge), `currency` (of an amount that is in neither of the pair's), `is_dealt_quote` and
+    `is_timed` (False for a date with no clock).
+    """
+
+    cells: Cells
+    trades: pd.DataFrame
+    holds_hedges: bool  # whether it was given as a file of hedges
+    sides: sides.Sides  # of every row of the table
+    pairs: pd.Categorical  # likewise
+    owner: str  # whose side a buy is: "told" by the user, "stated" by the table, or "open"
+    has_zone: bool
+    grain: int  # the microseconds to which its times are rounded
+    reading: Reading  # to show
+
+    @property
+    def name(self) -> str:
+        return self.reading.table.name
+
+
+def read_blotter(
+    reading: Reading, table: int, holds_hedges: bool, mids: Mids, notes: Notes
+) -> TradeTable:
+    """Read a table's rows, and leave out those that its own cells rule out."""
+    answers = {**reading.file.answers}
+    told = answers.pop("side", None)
+    told = answers.get("hedge_side") if holds_hedges else told
+    as_asked = replace(reading.file, answers=answers | ({"side": told} if told else {}))
+    with reading.file.asked_about(), located(reading.table.name):
+        extra = [*wanted_values(reading), *wanted_values(reading, "hedge_where")]
+        cells = Cells(replace(reading, file=as_asked), extra)
+        (times,) = cells.times(reading.find("time"))
+        skipped = [each for each in cells.faults if "skip" in each.problem]
+        pairs = _read_pairs(cells)
+        found = amounts.read_amounts(cells, mids.reference)
+        read, owner = _read_sides(cells, found, told, notes)
+        stamps = times.utc.view(np.int64)
+        prices = amounts.read_prices(cells, found, pairs)
+        prices, own_mids = _right_way_up(
+            reading, pairs, stamps, prices, _read_mids(cells), mids, notes
+        )
+        in_base, currencies = amounts.in_base(found, pairs, prices)
+        clients = _names(cells, reading.all("client") + reading.all("counterparty"))
+        marks = kinds.hedge_marks(cells, clients)
+        is_told = holds_hedges | kinds.are_told_hedges(cells)
+        marks[is_told] = np.nan
+        states, warnings = kinds.read_states(cells)
+        ids, version = reading.find("id"), reading.find("version")
+        columns = {
+            "time": stamps,
+            "pair": pairs,
+            "sign": read.signs.astype(float),
+            "amount": in_base,
+            "price": prices,
+            "is_hedge": is_told | (marks.codes >= 0),
+            "client": clients,
+            "tier": _names(cells, reading.all("tier")),
+            "mid": own_mids,
+            "currency": currencies,
+            "is_dealt_quote": amounts.in_quote(found.currencies, pairs),
+            "mark": marks,
+            "table": np.full(len(cells), table, np.int16),
+            "line": cells.lines,
+            "id": cells.ids(ids) if ids else np.zeros(len(cells), np.uint64),
+            "state": states,
+            "version": np.nan_to_num(cells.numbers(version)) if version else np.zeros_like(states),
+            "is_unwanted": kinds.are_unwanted(cells),
+            "is_forward": kinds.are_forwards(cells, stamps),
+            "has_currency": found.currencies.codes >= 0,
+        }
+        trades = _standing(pd.DataFrame(columns, copy=False), cells, notes)
+    notes.warnings += [*reading.warnings, *warnings]
+    notes.warnings += [
+        f"{reading.table.name}: The time on line {cells.lines[each.rows.argmax()]} {each.problem}"
+        for each in skipped
+    ]
+    grain = _grain(trades["time"].to_numpy())
+    trades = without_repeats(trades, reading, grain, notes).assign(is_timed=grain < DAY)
+    unused = [each for each in reading.all("size") if found.others is None or not found.field]
+    fields = [each for each in reading.fields if each not in unused]
+    fields += [found.field] if found.field else []
+    described = replace(reading, fields=tuple(fields))
+    return TradeTable(
+        cells, trades, holds_hedges, read, pairs, owner, times.has_known_zone, grain, described
+    )
+
+
+def _standing(trades: pd.DataFrame, cells: Cells, notes: Notes) -> pd.DataFrame:
+    trades = notes.without(trades, trades.pop("is_unwanted").to_numpy(), "not selected")
+    trades = without_old_versions(trades, cells.reading, notes).drop(columns=["state", "version"])
+    trades = notes.without(trades, trades.pop("is_forward").to_numpy(), "forward")
+    reading, total = cells.reading, len(trades)
+    size = amounts.size_field(reading) or reading.find("bought")
+    fields = {
+        "time": reading.find("time"),
+        "pair": next(iter(pair_fields(reading)), None),
+        "price": reading.find("price") or size,
+        "size": size,
+        "side": reading.find("side") or reading.find("buy_currency") or size,
+    }
+    for role, field in fields.items():
+        bad = np.asarray(_unreadable(trades, role))
+        if not bad.any():
+            continue
+        rows = cells.lines.searchsorted(trades["line"].to_numpy()[bad])
+        marked = np.zeros(len(cells), bool)
+        marked[rows] = True
+        cells.faults = [each for each in cells.faults if each.field == field]
+        cells.add_fault(marked, field, f"is not {_EXPECTED[role]}. Mend it.")
+        fault = f"line {cells.lines[rows[0]]}, {cells.problem(rows[0])}"
+        if len(rows) == total or len(rows) > max(2, _MOST_UNREADABLE * total):
+            raise InputError(
+                f"{fault} {len(rows):,} of {total:,} rows are like it. If that is the wrong "
+                f"column, name the right one with --read-as 'COLUMN={role}'."
+            )
+        trades = notes.without(trades, bad, "unreadable", f"On {fault}")
+    return trades.drop(columns="has_currency")
+
+
+def _unreadable(trades: pd.DataFrame, role: str) -> Any:
+    if role == "time":
+        return np.isnat(trades["time"].to_numpy().view("M8[us]"))
+    if role == "pair":
+        return trades["pair"].isna()
+    if role == "side":
+        return trades["sign"] == 0
+    values = trades["price" if role == "price" else "amount"]
+    return ~((values > 0) & (values < 1e15) & (trades["has_currency"] | (role == "price")))
+
+
+def _read_pairs(cells: Cells) -> pd.Categorical:
+    reading = cells.reading
+    if fields := pair_fields(reading):
+        return sides.read_pairs(cells, fields)
+    named = reading.table.named_pair
+    name = pair_name(text := reading.file.answers.get("pair") or (named.name if named else ""))
+    if not name:
+        raise InputError(f"--pair: {shown(text)} is not a pair. Write such as EURUSD.")
+    return relabelled(cells.texts(None), lambda _: name)
+
+
+def _read_sides(
+    cells: Cells, found: amounts.Amounts, told: str | None, notes: Notes
+) -> tuple[sides.Sides, str]:
+    """Read the sides. Where nothing says whose they are, take them for now as the dealer's."""
+    reading = cells.reading
+    field = reading.find("side") or reading.find("buy_currency")
+    is_negative: Flags = found.values < 0
+    if not field:
+        source = amounts.size_field(reading) or reading.all("bought")[0]
+        if not is_negative.any() and source.column.name == "size":
+            raise ask_for_any(reading, ["side"])
+        party = told or source.heading.party
+        signs = np.where(is_negative == (party == "client"), 1, -1).astype(np.int8)
+        owner = "told" if told else "stated" if party else "open"
+        return sides.Sides(signs, cells.texts(None), ""), owner
+    is_confirmed = was_answered(reading, field) and bool(field.heading.party)
+    owner = "told" if told or is_confirmed else "stated"
+    try:
+        read = sides.read_sides(cells, field, is_confirmed)
+    except Ambiguity:
+        as_dealers = replace(field, heading=replace(field.heading, party="dealer"))
+        read, owner = sides.read_sides(cells, as_dealers, is_confirmed=True), "open"
+    if field.column is COLUMNS["buy_currency"] or not is_negative.any():
+        return read, owner
+    agreeing = np.mean(is_negative == (read.signs < 0))
+    if 0.1 < agreeing < 0.9 and is_negative.mean() < 0.1:
+        notes.warnings.append(
+            f"{reading.table.name}: {is_negative.sum():,} amounts are negative beside a side, as "
+            f"on line {cells.lines[is_negative.argmax()]}. Each is read as undoing such a trade."
+        )
+        return read._replace(signs=np.where(is_negative, -read.signs, read.signs)), owner
+    return read, owner
+
+
+def _read_mids(cells: Cells) -> Floats:
+    reading = cells.reading
+    two_way = [*reading.all("market_bid"), *reading.all("market_ask")]
+    fields = two_way if len(two_way) == 2 else reading.all("mid")
+    if not fields:
+        return np.full(len(cells), np.nan)
+    quotes = np.array([cells.numbers(field) for field in fields])
+    return np.where((quotes > 0).all(axis=0), quotes.mean(axis=0), np.nan)
+
+
+def _right_way_up(
+    reading: Reading,
+    pairs: pd.Categorical,
+    times: Microseconds,
+    prices: Floats,
+    own_mids: Floats,
+    mids: Mids,
+    notes: Notes,
+) -> tuple[Floats, Floats]:
+    """Invert the prices and mids of a pair whose level shows that they are of its inverse."""
+    turned = []
+    for values, what in ((prices, "prices"), (own_mids, "mids")):
+        sample = np.flatnonzero(values > 0)
+        sample = sample[:: len(sample) // 5000 + 1]
+        inverse = set()
+        for code, pair in enumerate(pairs.categories):
+            if not len(rows := sample[pairs.codes[sample] == code]):
+                continue
+            if mids.route(pair):
+                usual, slack = mids.at(pair, times[rows]), 0.01
+            elif {pair[:3], pair[3:]} <= {*PER_USD_RANGES, "USD"}:
+                usual, slack = np.array(rough_per_usd(pair[3:]) / rough_per_usd(pair[:3])), 1.5
+            else:
+                continue
+            upright, inverted = (
+                np.median(np.abs(np.log(values[rows] * usual**n))) for n in (-1, 1)
+            )
+            if upright > 5 * inverted + slack:
+                inverse.add(pair)
+                notes.corrections.append(
+                    f"{reading.table.name}: The {what} of {pair} are upside down, and are "
+                    f"inverted. Sides and base amounts are still read as of {pair[:3]}."
+                )
+        if inverse:
+            with np.errstate(divide="ignore"):
+                turned.append(
+                    np.where(mapped(pairs, inverse.__contains__, bool), 1 / values, values)
+                )
+        else:
+            turned.append(values)
+    return turned[0], turned[1]
+
+
+def _names(cells: Cells, fields: list[Field]) -> pd.Categorical:
+    return relabelled(cells.words(next(iter(fields), None)), read_name)
+
+
+def _grain(times: Microseconds) -> int:
+    """Return the unit to which times are rounded. A few may be round by chance."""
+    some = times[:: len(times) // 1000 + 1]
+    if (
+        len(some)
+        and not ((some - some[0]) % (60 * MINUTE)).any()
+        and len(np.unique(some % DAY)) < 3
+    ):
+        return DAY if not (some % (30 * MINUTE)).any() else 0
+    return next((unit for unit in (MINUTE, SECOND) if not (some % unit).any()), 0)

@@ -1,0 +1,210 @@
+"""Whether sides and hedges are what the files say, judged by prices and by positions.
+
+A desk earns a markup from its clients and mostly pays one to hedge, and its hedges undo the
+position that its clients give it.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fxmm_core.calibration.flow.sides import SIDE_OWNERS, of_first_currency
+from fxmm_core.conventions.units import Floats
+from fxmm_core.parsing.cells import Flags
+from fxmm_core.parsing.sources import Ambiguity
+from fxmm_core.review.desk.files.blotter import TradeTable
+from fxmm_core.review.desk.files.notes import Notes
+from fxmm_core.review.desk.mids import COARSEST, Mids
+from fxmm_core.review.desk.records import rows_by_pair
+from fxmm_core.support.errors import located, shown
+
+_SAMPLE = 50_000
+_LIKELY, _SURE = 2.5, 4.5  # standard errors
+_UNDOES, _SURELY_UNDOES = 2.0, 9.0  # ratios of variances
+_FEWEST_HEDGES = 10
+
+
+def settle_dealt_sides(blotters: list[TradeTable], mids: Mids, notes: Notes) -> None:
+    """Turn the sides that are of a pair's second currency, and keep each trade's `below_mid`."""
+    are_turned = None
+    for blotter in blotters:
+        trades, cells = blotter.trades, blotter.cells
+        trades = trades.assign(below_mid=below_mid(trades, mids))
+        rows, evidence = cells.lines.searchsorted(trades["line"].to_numpy()), np.zeros(len(cells))
+        evidence[rows] = trades["below_mid"] * np.where(trades["is_hedge"], -1, 1)
+        is_picked = "size currency" in blotter.reading.file.read_as.values()
+        is_open = trades["is_dealt_quote"].to_numpy() & (blotter.sides.currencies == "")[rows]
+        signs: Any = trades["sign"].to_numpy()
+        if not cells.reading.find("side") and not cells.reading.find("buy_currency"):
+            signs = np.where(is_open, -signs, signs)  # an amount's sign is of its own currency
+        elif is_open.any() or len(blotter.sides.currencies.categories) > 1:
+            try:
+                with blotter.reading.file.asked_about(), located(blotter.name):
+                    found, warnings = of_first_currency(
+                        cells, blotter.sides, blotter.pairs, evidence, is_picked
+                    )
+                are_turned = bool((found[rows] != signs)[is_open].any()) if is_open.any() else None
+                signs = found[rows]
+                notes.warnings += [f"{blotter.name}: {each}" for each in warnings]
+            except Ambiguity:
+                if are_turned is None:
+                    raise
+                signs = np.where(is_open & are_turned, -signs, signs)
+        blotter.trades = trades.assign(sign=signs.astype(float))
+
+
+def settle_fills(blotter: TradeTable, notes: Notes) -> None:
+    """Check that the clients' prices favour the desk. Hedges in the same table turn with them."""
+    trades = blotter.trades
+    markups = _markups(trades[~trades["is_hedge"]])
+    lead = _lead(markups)
+    if lead > _LIKELY or (blotter.owner != "open" and lead > -_LIKELY):
+        return
+    share = f"{np.mean(markups < 0) if len(markups) else 0:.0%}"
+    cause = f"Read as {'the desk’s' if blotter.owner == 'open' else 'written'}, {share} of its "
+    cause += "fills are better for the client than the mid"
+    if blotter.owner == "open" and lead > -_LIKELY:
+        cause = f"{blotter.name}: Its sides may be the dealer's or the client's, and no mids tell."
+        raise Ambiguity(cause, "side", SIDE_OWNERS, file=blotter.reading.file)
+    is_sure = blotter.owner == "open" or (lead < -_SURE and _is_lopsided(markups))
+    if blotter.owner == "told" or not is_sure:
+        notes.warnings.append(
+            f"{blotter.name}: Its sides may be reversed. {cause}. Check whose buy and sell they "
+            "are, and say so with --side dealer or --side client."
+        )
+        return
+    blotter.trades = trades.assign(sign=-trades["sign"])
+    notes.corrections.append(
+        f"{blotter.name}: Its sides are reversed. {cause}, so every side is turned. --side dealer "
+        "or --side client says whose they are."
+    )
+
+
+def settle_marks(trades: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    """Take back as fills the marked rows that act as a client's, and find hedges with no mark."""
+    is_hedge = trades["is_hedge"].to_numpy().copy()
+    for mark in trades["mark"].dropna().unique():
+        rows = (trades["mark"] == mark).to_numpy()
+        fills = ~trades["is_hedge"].to_numpy()
+        if _lead(_markups(trades[rows])) > _SURE and _undoing(trades, fills, rows, alone=True) < 1:
+            is_hedge[rows] = False
+            notes.warnings.append(
+                f"The rows with {shown(mark)} are read as clients' fills, since they earn a spread "
+                "and undo no position. If they are hedges, give that with --hedge-where."
+            )
+    if not is_hedge.any():
+        is_hedge = _unmarked_hedges(trades, notes)
+    return trades.assign(is_hedge=is_hedge)
+
+
+def settle_hedges(trades: pd.DataFrame, blotters: list[TradeTable], notes: Notes) -> pd.DataFrame:
+    """Check each table's hedges. One that earns a spread may be a passive order, and be right."""
+    signs, is_hedge = trades["sign"].to_numpy().copy(), trades["is_hedge"].to_numpy()
+    for table in np.unique(trades["table"][is_hedge]):
+        blotter, rows = blotters[table], is_hedge & (trades["table"] == table).to_numpy()
+        markups, undoing = _markups(trades[rows]), _undoing(trades, ~is_hedge, rows)
+        lead, is_open = _lead(markups), blotter.holds_hedges and blotter.owner == "open"
+        earns, adds = lead > _LIKELY, undoing < 1 / _UNDOES
+        if undoing > _SURELY_UNDOES or not (earns or adds):
+            if is_open and lead > -_LIKELY and undoing < _UNDOES:
+                notes.warnings.append(
+                    f"{blotter.name}: Nothing shows whose its sides are, so they are read as the "
+                    "desk's. If they are the counterparty's, give --hedge-side client."
+                )
+            continue
+        is_sure = undoing < 1 / _SURELY_UNDOES and lead > -_LIKELY
+        is_sure |= lead > _SURE and _is_lopsided(markups) and (adds or (is_open and undoing <= 1))
+        signs_of = [f"{np.mean(markups > 0):.0%} of them earn a spread"] if earns else []
+        signs_of += ["they add to the position that clients leave"] * adds
+        cause = f"As written, {' and '.join(signs_of)}"
+        if is_sure and not blotter.reading.file.answers.get("hedge_side"):
+            signs[rows] *= -1
+            notes.corrections.append(
+                f"{blotter.name}: Its hedges' sides are reversed. {cause}, so each is turned. "
+                "--hedge-side dealer or --hedge-side client says whose they are."
+            )
+        elif earns or undoing < 1 / _SURELY_UNDOES or lead > -_LIKELY:
+            notes.warnings.append(
+                f"{blotter.name}: Its hedges' sides may be reversed. {cause}. Check whose buy and "
+                "sell they are, and say so with --hedge-side dealer or --hedge-side client."
+            )
+    return trades.assign(sign=signs)
+
+
+def _unmarked_hedges(trades: pd.DataFrame, notes: Notes) -> Flags:
+    """Find the counterparties that the desk nearly always pays, and whose trades undo the rest."""
+    signs = pd.Series(np.sign(trades["sign"] * trades["below_mid"]))
+    by_client = signs.groupby(trades["client"], observed=True).agg(["mean", "count"])
+    is_paid = (by_client["mean"] < -0.4) & (
+        by_client["mean"] * by_client["count"] ** 0.5 < -_LIKELY
+    )
+    names = by_client.index[is_paid].tolist()
+    rows = trades["client"].isin(names).to_numpy()
+    if not names or rows.mean() > 0.9:
+        return np.zeros(len(trades), bool)
+    who = ", ".join(shown(name) if name else "no name" for name in names[:6])
+    if _undoing(trades, ~rows, rows, alone=True) > _UNDOES:
+        notes.corrections.append(
+            f"The {rows.sum():,} trades with {who} are read as hedges, since the desk pays a "
+            "spread on them and they undo its position. --hedge-where COLUMN=VALUE names others."
+        )
+        return rows
+    notes.warnings.append(
+        f"The desk pays a spread on most trades with {who}. If they are hedges, say so with "
+        "--hedge-where COLUMN=VALUE."
+    )
+    return np.zeros(len(trades), bool)
+
+
+def below_mid(trades: pd.DataFrame, mids: Mids) -> Floats:
+    """Return the share of the mid by which each price is under it, or NaN with no fresh mid."""
+    found, times = trades["mid"].to_numpy().copy(), trades["time"].to_numpy()
+    for pair, every in rows_by_pair(trades).items():
+        if mids.route(pair) and mids.step(pair) <= COARSEST:
+            rows = every[np.isnan(found[every]) & trades["is_timed"].to_numpy()[every]]
+            found[rows] = np.where(
+                mids.covers(pair, times[rows]), mids.at(pair, times[rows]), np.nan
+            )
+    return np.asarray(1 - trades["price"].to_numpy() / found)
+
+
+def _markups(trades: pd.DataFrame) -> Floats:
+    markups = (trades["sign"] * trades["below_mid"]).to_numpy()
+    markups = markups[np.abs(markups) > 1e-9]
+    return markups[:: len(markups) // _SAMPLE + 1]
+
+
+def _lead(markups: Floats) -> float:
+    """Return by how many standard errors the markups above zero outnumber those below."""
+    return float(np.sign(markups).sum() / max(len(markups), 1) ** 0.5)
+
+
+def _is_lopsided(markups: Floats) -> bool:
+    """Say whether markups are too far to one side for stale mids or sharp clients to explain."""
+    return bool(abs(np.sign(markups).mean()) > 0.5 or abs(_lead(markups)) > 3 * _SURE)
+
+
+def _undoing(trades: pd.DataFrame, fills: Flags, hedges: Flags, *, alone: bool = False) -> float:
+    """Return the variance of positions with these hedges reversed, over that with them as they are.
+
+    With `alone`, the first is that without them. Only the period of the hedges counts.
+    """
+    if hedges.sum() < _FEWEST_HEDGES or not fills.any():
+        return 1.0
+    first, last = np.flatnonzero(hedges)[[0, -1]]
+    bought = (trades["sign"] * trades["amount"]).to_numpy()
+    prices, codes = trades["price"].to_numpy(), trades["pair"].cat.codes.to_numpy()
+    pairs, logs, weights = list(trades["pair"].cat.categories), [], []
+    hedged = {pairs[n][at : at + 3] for n in np.unique(codes[hedges]) for at in (0, 3)}
+    for code in sorted(hedged):
+        is_base, is_quote = (
+            np.array([p[at : at + 3] == code for p in pairs])[codes] for at in (0, 3)
+        )
+        flows = np.where(is_base, bought, np.where(is_quote, -bought * prices, 0.0))
+        given, dealt = ((flows * rows)[first : last + 1].cumsum() for rows in (fills, hedges))
+        other, own = (given - dealt * (not alone)).var(), (given + dealt).var()
+        if other and own:
+            logs.append(np.log(other / own))
+            weights.append(np.count_nonzero(flows * hedges))
+    return float(np.exp(np.average(logs, weights=weights))) if logs else 1.0
