@@ -21,6 +21,7 @@ from fxmm_core.dashboard.routes.box_files import box_file_routes
 from fxmm_core.dashboard.routes.editor import editor_routes
 from fxmm_core.dashboard.routes.live import routes
 from fxmm_core.dashboard.routes.pages import PAGES, page_routes
+from fxmm_core.dashboard.routes.sample_desk import sample_desk_routes
 from fxmm_core.dashboard.routes.training import TRAINING, training_routes
 from fxmm_core.dashboard.routes.uploads import upload_routes
 from fxmm_core.dashboard.scenario.link import Link, link_to_source
@@ -67,6 +68,7 @@ def create_app(
         routes,
         page_routes,
         upload_routes,
+        sample_desk_routes,
         box_file_routes,
         editor_routes,
         training_routes,

@@ -28,14 +28,21 @@ from fxmm_core.review.replay.study import replay_history
 
 Sources = tuple[Sequence[DataFile], Mapping[str, Any]]  # files, and the options for all of them
 
+UPLOAD_TERMS = (
+    f"Up to {MOST_UPLOAD_BYTES / 1e6:g} MB each. Files stay on the server's machine, for this "
+    f"browser alone, and are deleted after {KEPT_HOURS} hours."
+)
+
 
 def upload_list(
-    kind: str, title: str, hint: str, columns: int = 12, *, has_sample: bool = True
+    kind: str,
+    title: str,
+    hint: str,
+    columns: int = 12,
+    *,
+    has_sample: bool = True,
+    terms: str = UPLOAD_TERMS,
 ) -> Component:
-    terms = (
-        f"Up to {MOST_UPLOAD_BYTES / 1e6:g} MB each. Files stay on the server's machine, for "
-        f"this browser alone, and are deleted after {KEPT_HOURS} hours."
-    )
     sample = widgets.button("Try a synthetic sample", "add-sample", "A bundled file")
     return html.Div(
         [

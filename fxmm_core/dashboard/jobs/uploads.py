@@ -28,7 +28,9 @@ _SWEEP_SECONDS = 60
 
 def too_large(name: str, kind: str) -> InputError:
     remedies = {"trades": "Split it by pair.", "triangles": "Send one date's quotes alone."}
-    remedy = remedies.get(kind, "Send a shorter period, or use fxmm calibrate, which takes 2 GB.")
+    remedy = remedies.get(
+        kind, f"Send a shorter period, or use {_command(kind)}, which takes 2 GB."
+    )
     limit = f"{MOST_UPLOAD_BYTES / 1e6:g} MB"
     return InputError(f"{shown(name)} is over the limit of {limit} for an upload. {remedy}")
 
@@ -105,7 +107,7 @@ class Uploads:
                 "GB in all. Remove some, or send them as one zip."
             )
         if _bytes_in(self._folder) > _MOST_BYTES_IN_ALL:
-            command = "fxmm explain" if kind == "trades" else "fxmm calibrate"
+            command = _command(kind)
             raise InputError(f"The server holds too many uploads. Try later, or use {command}.")
 
 
@@ -126,6 +128,12 @@ def own_files(kind: str) -> tuple[DataFile, ...]:
 
 def id_of(file: DataFile) -> str:
     return file.path.parent.name
+
+
+def _command(kind: str) -> str:
+    if kind in ("fills", "hedges", "mids", "positions", "requests"):
+        return "fxmm review"
+    return "fxmm explain" if kind == "trades" else "fxmm calibrate"
 
 
 def _bytes_in(folder: Path) -> int:

@@ -19,9 +19,9 @@ from fxmm_core.support.errors import FxmmError
 
 _SAMPLES = {"rates": SAMPLE_RATES, "log": SAMPLE_LOG, "trades": SAMPLE_TRADES}
 
-upload_routes = Blueprint(
-    "uploads", __name__, url_prefix="/_fxmm/uploads/<any(rates, log, trades, triangles):kind>"
-)
+_KINDS = "rates, log, trades, triangles, fills, hedges, mids, positions, requests"
+
+upload_routes = Blueprint("uploads", __name__, url_prefix=f"/_fxmm/uploads/<any({_KINDS}):kind>")
 upload_routes.register_error_handler(FxmmError, answers.refusal)
 
 

@@ -102,8 +102,9 @@ def read_desk_files(
     fill_files, mid_files = files_of(fills, "fills"), files_of(mids, "mids")
     if not fill_files:
         raise InputError("There is no file of fills. Give a blotter of the clients' trades.")
+    timezone = fill_files[0].answers.get("timezone", timezone)
     with located("--timezone"):
-        zone = checked_zone(fill_files[0].answers.get("timezone") or timezone or "UTC")
+        zone = checked_zone(timezone or "UTC")
     limit = fill_files[0].answers.get("off_market", off_market)
     limit = None if limit is None else _OFF_MARKET.parse(str(limit), "--off-market")
     of_rates = {"pair": pair, "base": base, "quoted": quoted, "column": column, "units": units}
