@@ -80,6 +80,7 @@ window.fxmm = { actions: {}, pages: {} };
       const query = new URLSearchParams(link);
       const file = query.get("file");
       query.delete("file");
+      if (!file) query.delete("base"); // so that a saved market's address opens its newest version
       return `?${query}${file && fxmm.address.fits(link) ? `#file=${file}` : ""}`;
     },
     onward: () => fxmm.address.read(), // the link to take to another page; a page may replace this

@@ -61,6 +61,7 @@ dash.register_page(__name__, path="/editor", name="Editor", title="Editor · fxm
 _actions = [
     widgets.button("Undo", "undo", "Ctrl+Z"),
     widgets.button("Redo", "redo", "Ctrl+Y"),
+    widgets.button("Save…", "save-edited", "Keep it in the library, under a name"),
     widgets.button("Download", "download-edited", "Save the market as a file"),
     widgets.button("Copy link", "copy-edited", "A link that carries this market"),
     widgets.link(

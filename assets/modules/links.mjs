@@ -5,7 +5,7 @@ import { all } from "./shell.mjs";
 const KEPT_BY_PAGE = ["lab.days", "lab.seed", "lab.pair", "lab.tier"];
 
 /** @param {string} key */
-export const namesTheMarket = (key) => ["v", "market", "file"].includes(key);
+export const namesTheMarket = (key) => ["v", "market", "file", "base"].includes(key);
 /** @param {string} key */
 export const belongsToAPage = (key) => key.startsWith("lab.");
 
@@ -20,7 +20,7 @@ export const only = (link, keeps) => String(new URLSearchParams([...new URLSearc
  * Returns a text that is the same for all links to one version of a market.
  * @param {string | URLSearchParams} link
  */
-export const marketOf = (link) => ["market", "file"].map((key) => new URLSearchParams(link).get(key)).join();
+export const marketOf = (link) => ["market", "file", "base"].map((key) => new URLSearchParams(link).get(key)).join();
 
 /** @param {string[]} links */
 export const joined = (...links) => links.filter(Boolean).join("&");

@@ -1,9 +1,11 @@
 // The entry point of the modules. It gives Dash's clientside callbacks their functions.
 import * as deskPanels from "./desk-panels.mjs";
 import { pastes } from "./editor-paste.mjs";
+import { libraryPage } from "./library-page.mjs";
 import * as ownMarkets from "./own-markets.mjs";
 import { choosePairs, policyPage } from "./policy-page.mjs";
 import { resultPage } from "./result-page.mjs";
+import { askToSave } from "./save-dialog.mjs";
 import { adopt, dashboardAt, root, start } from "./scenario.mjs";
 import { shell } from "./shell.mjs";
 import * as signedIn from "./signed-in.mjs";
@@ -11,12 +13,13 @@ import { editTrainee } from "./trainee-card.mjs";
 
 window.dash_clientside = {
   ...window.dash_clientside,
-  scenario: { start: () => start(root().id === "policy" ? policyPage : resultPage), adopt },
+  scenario: { start: () => start({ policy: policyPage, library: libraryPage }[root().id] ?? resultPage), adopt },
   policy: { choosePairs },
 };
 // The classic scripts that draw charts and tables link their points and rows to the dashboard.
 shell.scenario = { dashboardAt };
 shell.pastes = pastes;
+shell.askToSave = askToSave;
 shell.ownMarkets = ownMarkets;
 shell.signedIn = signedIn;
 shell.editTrainee = editTrainee;

@@ -3,7 +3,7 @@ import { byId, controls } from "./shell.mjs";
 
 /**
  * @param {string[]} texts
- * @param {"warning" | "error"} level
+ * @param {"info" | "warning" | "error"} level
  * @param {() => void} [undo]
  */
 export function showNotices(texts, level, undo) {

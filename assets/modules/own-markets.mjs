@@ -1,4 +1,5 @@
-// Keeps the user's markets in the browser, each under a name and with its earlier versions.
+// Keeps the user's drafts in the browser: the markets that they have uploaded, edited or calibrated,
+// each under a name and with its earlier versions. Saving one puts a copy in the server's library.
 import { shell } from "./shell.mjs";
 
 /**
@@ -84,9 +85,9 @@ export function keep(link, how, replaces) {
   unstored = fits && shell.stored("local", STORE, { format: 1, versions: kept }) ? null : kept;
   // A version that was there already is not the caller's to replace.
   const id = same && same.id !== replaces ? undefined : version.id;
-  if (unstored) return { id, notices: [`This browser cannot store ${name}. Download it to keep it.`] };
+  if (unstored) return { id, notices: [`This browser cannot store ${name}. Save it in the library to keep it.`] };
   const gone = newestOfEach(others).filter((each) => !kept.some((other) => other.name === each.name));
-  return { id, notices: gone.map((each) => `The list of your markets is full, so the oldest has left it: ${each.name}.`) };
+  return { id, notices: gone.map((each) => `The list of your drafts is full, so the oldest has left it: ${each.name}.`) };
 }
 
 /**

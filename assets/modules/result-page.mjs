@@ -6,6 +6,7 @@ import { showCards } from "./cards.mjs";
 import { showError } from "./notices.mjs";
 import { keepDerived } from "./own-markets.mjs";
 import { showReading } from "./reading.mjs";
+import { saveOnNextPage } from "./save-dialog.mjs";
 import * as scenario from "./scenario.mjs";
 import { address, all, boards, byId, controls, handover, sheets, shell, uploads } from "./shell.mjs";
 import { makeSortable } from "./sorting.mjs";
@@ -199,6 +200,7 @@ async function send(button, waits = true) {
   if (answer.problem) return showError(answer.problem.message);
   const { link, notices } = keepDerived(answer.link ?? "", before, "calibrated");
   handover.leave(["The changes are made.", ...(answer.warnings ?? []), ...notices], scenario.onward(before));
+  if (button.dataset.saves) saveOnNextPage();
   location.assign(shell.at(button.dataset.next ?? "/") + address.of(scenario.onward(link)));
 }
 

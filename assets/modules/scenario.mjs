@@ -3,10 +3,11 @@
 // the address bar and to the `scenario` store, and slow work resumes.
 import { showEvents } from "./events.mjs";
 import { arriving, belongsToAPage, changed, joined, leaving, marketOf, only } from "./links.mjs";
-import { ownOption, showOwnMarkets } from "./market-list.mjs";
+import { ownOption, setListing, showOwnMarkets } from "./market-list.mjs";
 import { showError, showNotices } from "./notices.mjs";
 import { keepOpened } from "./own-markets.mjs";
-import { chooseMarket, sharedActions } from "./shared-actions.mjs";
+import { isSaveWaiting } from "./save-dialog.mjs";
+import { chooseMarket, saveMarket, sharedActions } from "./shared-actions.mjs";
 import { actions, address, all, controls, files, handover, shell } from "./shell.mjs";
 
 /**
@@ -26,7 +27,12 @@ import { actions, address, all, controls, files, handover, shell } from "./shell
 
 /**
  * A link that is ready for the controls. If its settings clash, `drawable` leaves some out.
- * @typedef {{link: string, drawable?: string, clashingKey?: string | null, notices: string[]}} OpenedLink
+ * @typedef {object} OpenedLink
+ * @property {string} link
+ * @property {string} [drawable]
+ * @property {string | null} [clashingKey]
+ * @property {string[]} notices
+ * @property {import("./market-list.mjs").Listing} [library]
  */
 
 const REST = 120; // ms of quiet before the controls count as resting
@@ -52,6 +58,8 @@ let focused;
 let notices = [];
 /** @type {string | undefined} The link that would undo what those notices tell of. */
 let linkBefore;
+/** @type {string | undefined} A first notice that is good news. If it is alone, it does not look like a warning. */
+let confirmation;
 let restTimer = 0;
 let published = "";
 
@@ -124,6 +132,7 @@ function rest() {
   publish();
   root().dataset.state = "ready";
   page.resume(goodLink);
+  if (isSaveWaiting()) saveMarket();
 }
 
 /** Returns the link to keep, with the settings that the page gives to the others. */
@@ -249,6 +258,16 @@ export function replaceLink(link, texts) {
   open(link, true);
 }
 
+/**
+ * Opens a link that follows from a change to the library, which no Undo here could take back.
+ * @param {string} link
+ * @param {{message: string, warnings: string[]}} change
+ */
+export function openAfter(link, { message, warnings }) {
+  [notices, linkBefore, confirmation] = [[message, ...warnings], undefined, message];
+  open(link, link !== String(settings));
+}
+
 /** Fills in the controls. Dash builds them when it pleases, and they start empty. */
 function mounted() {
   showOwnMarkets(settings);
@@ -259,7 +278,8 @@ function mounted() {
   if (!notices.length || root().dataset.state === "opening" || !document.getElementById("notice")) return;
   const before = linkBefore;
   linkBefore = undefined;
-  showNotices(notices.splice(0), "warning", before ? () => replaceLink(before, ["The earlier settings are back."]) : undefined);
+  const level = notices.length === 1 && notices[0] === confirmation ? "info" : "warning";
+  showNotices(notices.splice(0), level, before ? () => replaceLink(before, ["The earlier settings are back."]) : undefined);
 }
 
 /** Returns the key of a zero volatility or a perfect correlation, the likeliest cause of a warning. */
@@ -271,6 +291,7 @@ const risklessKey = () => [...settings].find((setting) => /^(vol\..*,0|rho\..*,-
  */
 export function adopt(opened) {
   if (!opened) return;
+  if (opened.library) setListing(opened.library);
   controls.connect({ change, release: refresh, mounted }, all(".built"));
   address.onward = onward;
   const isAnotherMarket = isOpen && marketOf(settings) !== marketOf(opened.link);

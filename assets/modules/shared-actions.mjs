@@ -4,6 +4,7 @@ import { belongsToAPage, joined, namesTheMarket, only } from "./links.mjs";
 import { linkOfOption } from "./market-list.mjs";
 import { showError } from "./notices.mjs";
 import { keep } from "./own-markets.mjs";
+import { askToSave } from "./save-dialog.mjs";
 import * as scenario from "./scenario.mjs";
 import { all, files } from "./shell.mjs";
 
@@ -28,8 +29,15 @@ export function chooseMarket(option) {
   else scenario.replaceLink(String(scenario.settings), ["Another tab has replaced that version. Choose again."]);
 }
 
+/** Saves the market on screen, with its sliders, and goes on with it under its new name. */
+export async function saveMarket() {
+  const saved = await askToSave(String(scenario.settings));
+  if (saved) scenario.openAfter(saved.link, saved);
+}
+
 /** @type {import("./scenario.mjs").Page["actions"]} */
 export const sharedActions = {
+  "save-market": saveMarket,
   "reset-all"() {
     const link = only(scenario.settings, (key) => namesTheMarket(key) || belongsToAPage(key));
     scenario.replaceLink(link, link === String(scenario.settings) ? [] : ["The settings are back to the market's own."]);

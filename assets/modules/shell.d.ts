@@ -34,6 +34,7 @@ interface Window {
       properties: Partial<HTMLElementTagNameMap[Tag]>,
       ...children: (Node | string)[]
     ): HTMLElementTagNameMap[Tag];
+    askToSave: object;
     deskPanels: object;
     editTrainee: object;
     ownMarkets: object;

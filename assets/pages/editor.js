@@ -173,6 +173,14 @@
     },
     "clear-desk": () => change(() => model.clearDesk(grids)),
     "download-edited": unlessInvalid(() => fxmm.files.save("download/market", good, (text) => ((remarks = [text]), draw()))),
+    "save-edited": unlessInvalid(async () => {
+      const saved = await fxmm.askToSave(good);
+      if (!saved) return;
+      history.replaceState(null, "", address.of(saved.link));
+      fxmm.handover.leave([saved.message, ...saved.warnings]);
+      past.length = future.length = 0;
+      open();
+    }),
     "copy-edited": unlessInvalid(fxmm.files.copyAddress),
   });
   document.addEventListener("keydown", (event) => {

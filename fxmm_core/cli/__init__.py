@@ -3,7 +3,8 @@
 import argparse
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 
 from fxmm_core.cli.streams import safe_streams
@@ -12,7 +13,8 @@ from fxmm_core.version import __version__
 
 # Each is a module here, with `add_arguments` and `run`. Its docstring is its help.
 _COMMANDS = """serve solve quote ticket simulate compare frontier sweep stress accuracy calibrate
-replay dates forward option smile price explain triangle rerun backup restore"""
+replay dates forward option smile price explain triangle rerun library backup restore"""
+_DATA_DIR = "FXMM_DATA_DIR"
 _OWN_FLAGS = ("-h", "--help", "--version")
 
 
@@ -25,13 +27,27 @@ def main(arguments: Sequence[str] | None = None) -> int:
     with safe_streams():
         try:
             options = _parser().parse_args(words)
-            options.run(options)
+            with _data_folder(getattr(options, "data_dir", None)):
+                options.run(options)
         except FxmmError as error:
             print(f"fxmm: {error}", file=sys.stderr)
             return 2 if isinstance(error, InputError) else 1
         except KeyboardInterrupt:
             return 130
     return 0
+
+
+@contextmanager
+def _data_folder(chosen: str | None) -> Iterator[None]:
+    """Make --data-dir the folder in which any market's name is looked up."""
+    before = os.environ.get(_DATA_DIR, "")
+    if chosen:
+        os.environ[_DATA_DIR] = chosen
+    try:
+        yield
+    finally:
+        if chosen:
+            os.environ[_DATA_DIR] = before
 
 
 def _parser() -> argparse.ArgumentParser:

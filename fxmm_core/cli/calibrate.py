@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import fxmm_core
 from fxmm_core.cli import calibrate_flow, calibrate_rates
-from fxmm_core.cli.common import MARKET_HELP, report
+from fxmm_core.cli.common import MARKET_HELP, add_data_dir, report
 from fxmm_core.cli.studies import check_destinations, check_writable, write_tables
 from fxmm_core.support.errors import InputError, listed, shown
 
@@ -20,6 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         kind.add_arguments(subparser)
         subparser.add_argument("--json", action="store_true", help="print one JSON object")
         subparser.add_argument("--csv", metavar="FOLDER", help="write every table there as CSV")
+        add_data_dir(subparser)
         into = subparser.add_argument_group("changing a market")
         into.add_argument("--into", metavar="MARKET", help=f"show the changes to {MARKET_HELP}")
         into.add_argument(

@@ -11,7 +11,7 @@ import fxmm_core
 from fxmm_core.dealer.market import limits
 from fxmm_core.support.errors import located
 
-MARKET_HELP = "a market file, or a bundled name such as five, triangle or eurusd"
+MARKET_HELP = "a market file, a saved market's name, or a bundled name such as five or eurusd"
 
 
 def add_common_arguments(parser: ArgumentParser) -> None:
@@ -22,6 +22,13 @@ def add_common_arguments(parser: ArgumentParser) -> None:
         help="the solver (default: the market file's, or riccati)",
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_data_dir(parser)
+
+
+def add_data_dir(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--data-dir", help="the folder with saved markets and other data (default: the user's)"
+    )
 
 
 def add_policy_arguments(parser: ArgumentParser) -> None:

@@ -25,7 +25,6 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--host", default="127.0.0.1", help="where to listen (default: 127.0.0.1)")
     parser.add_argument("--port", type=int, default=8050, help="0 picks a free one (default: 8050)")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    parser.add_argument("--data-dir", help="for stored data (default: the user's data folder)")
     parser.add_argument("--prefix", default="", help="the path that a proxy serves it under")
     parser.add_argument(
         "--allow-host",

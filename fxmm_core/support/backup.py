@@ -13,14 +13,14 @@ from typing import BinaryIO
 
 from fxmm_core.support.errors import InputError
 from fxmm_core.support.files import writing
-from fxmm_core.support.folder_lock import LOCK_FILE, using
+from fxmm_core.support.folder_lock import LOCK_FILE, TURN_FILE, using
 from fxmm_core.version import __version__
 
 FORMAT = 1
 MANIFEST = "fxmm-backup.json"
 INSIDE = "data"  # the zip's folder for the files
 RESTORES = "before-restore"  # the data folder's place for what each restore replaced
-NOT_DATA = (LOCK_FILE, RESTORES)
+NOT_DATA = (LOCK_FILE, TURN_FILE, RESTORES)
 _JOURNALS = ("-wal", "-shm", "-journal")
 
 

@@ -40,7 +40,7 @@ def test_the_browser_keeps_every_market_and_its_earlier_versions(visit):
         expect(screen.box("gamma")).to_have_value(str(gamma))
     edit_gamma(screen.ready(), 13, 14)
     expect(listed(page, "Your")).to_contain_text(["b.toml", "a.toml", "old.toml"])
-    expect(listed(page, "Earlier")).to_contain_text(["uploaded"])
+    expect(listed(page, "Earlier drafts")).to_contain_text(["uploaded"])
     for group, place, gamma in (("Earlier", 0, 12), ("Your", 0, 14), ("Your", 2, 9)):
         screen.choose("market", listed(page, group).nth(place).get_attribute("value"))
         expect(screen.box("gamma")).to_have_value(str(gamma))

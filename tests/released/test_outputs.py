@@ -37,7 +37,12 @@ def test_the_result_holds(name):
 
 
 def test_every_command_and_function_is_recorded():
-    on_the_data_folder = {"serve", "backup", "restore"}  # whose samples are in tests/data
+    on_the_data_folder = {
+        "serve",
+        "library",
+        "backup",
+        "restore",
+    }  # whose samples are in tests/data
     commands = _parser()._subparsers._group_actions[0].choices
     assert {line.split()[0] for line in calls.COMMANDS.values()} == set(
         commands

@@ -19,13 +19,15 @@ from fxmm_core.dashboard.jobs.warming import compile_in_background
 from fxmm_core.dashboard.routes import answers
 from fxmm_core.dashboard.routes.box_files import box_file_routes
 from fxmm_core.dashboard.routes.editor import editor_routes
+from fxmm_core.dashboard.routes.library import library_routes
 from fxmm_core.dashboard.routes.live import routes
 from fxmm_core.dashboard.routes.pages import PAGES, page_routes
 from fxmm_core.dashboard.routes.sample_desk import sample_desk_routes
 from fxmm_core.dashboard.routes.training import TRAINING, training_routes
 from fxmm_core.dashboard.routes.uploads import upload_routes
-from fxmm_core.dashboard.scenario.link import Link, link_to_source
+from fxmm_core.dashboard.scenario.link import LIBRARY, Link, link_to_source
 from fxmm_core.dashboard.scenario.opening import START
+from fxmm_core.dealer.market.library.store import MarketLibrary
 from fxmm_core.support.errors import InputError, shown
 from fxmm_core.support.files import data_folder
 from fxmm_core.support.folder_lock import using
@@ -56,6 +58,7 @@ def create_app(
     # Each script's address changes with the script, so a browser need not ask again on every page.
     server.config["SEND_FILE_MAX_AGE_DEFAULT"] = timedelta(days=30)
     server.config[START] = start or link_to_source("five")
+    server.config[LIBRARY] = MarketLibrary(data_dir)
     server.config[JOBS] = JobRunner(executor)
     server.config[UPLOADS] = uploads = Uploads(data_folder(data_dir) / "uploads")
     server.config[TRAINING] = TrainingService(data_folder(data_dir))
@@ -71,6 +74,7 @@ def create_app(
         sample_desk_routes,
         box_file_routes,
         editor_routes,
+        library_routes,
         training_routes,
     ):
         server.register_blueprint(blueprint)

@@ -74,9 +74,14 @@ def group(title: str, *controls: Component, is_open: bool = True, hint: str = ""
     return widgets.fold(title, hint, html.Div(controls, className="stack"), is_open=is_open)
 
 
-def send_button(label: str, title: str, path: str = "/", *, primary: bool = True) -> Component:
-    """Return a button that opens the page at `path` on the link that `Page.send` gives."""
-    button = widgets.button(label, "send", title, next=path)
+def send_button(
+    label: str, title: str, path: str = "/", *, primary: bool = True, saves: bool = False
+) -> Component:
+    """Return a button that opens the page at `path` on the link that `Page.send` gives.
+
+    With `saves`, that page then asks for the market's name in the library.
+    """
+    button = widgets.button(label, "send", title, next=path, saves="yes" * saves)
     button.className = "tool primary" if primary else "tool"  # type: ignore[attr-defined]
     return button
 

@@ -304,16 +304,21 @@ def _member(spec: sliders.Slider) -> Component:
     return html.Div(slider, key=spec.key)
 
 
-def _market_chooser(market: Market) -> Component:
-    options = {
+def example_options() -> dict[str, dict[str, str]]:
+    return {
         heading: {name: f"{name}: {text}" for name, text in group.items()}
         for heading, group in _EXAMPLES.items()
     }
+
+
+def _market_chooser(market: Market) -> Component:
+    """Return the list of markets, above whose examples `market-list.mjs` puts the user's own."""
     return html.Div(
         [
-            widgets.choice("market", "Market", options),
+            widgets.choice("market", "Market", example_options()),
             html.Div(
                 [
+                    widgets.button("Save…", "save-market", "Keep it, as edited, in the library"),
                     widgets.button(
                         "Upload…",
                         "upload",
@@ -321,7 +326,7 @@ def _market_chooser(market: Market) -> Component:
                         limit=limits.MAX_FILE_BYTES,
                     ),
                     widgets.button(
-                        "Download", "download", "Save the market as edited", name="market"
+                        "Download", "download", "The market as edited, as a file", name="market"
                     ),
                     widgets.button(
                         "Reset all", "reset-all", "Go back to the market as its file has it"
@@ -329,6 +334,7 @@ def _market_chooser(market: Market) -> Component:
                 ],
                 className="tools",
             ),
+            html.P(id="market-state", className="hint"),
             _assumed(market.assumed) if market.assumed else None,
             widgets.message("market"),
             widgets.notice(),

@@ -15,6 +15,7 @@ from dash.development.base_component import Component
 
 from fxmm_core.dashboard.controls import widgets
 from fxmm_core.dashboard.controls.sidebar import sidebar, sliders_with
+from fxmm_core.dashboard.scenario.library import library_listing
 from fxmm_core.dashboard.scenario.link import LASTING_KEYS, format_link, parse_link, source_of
 from fxmm_core.dashboard.scenario.opening import open_in_app
 from fxmm_core.dealer.market.market import Market
@@ -78,6 +79,7 @@ def _build_controls(
         "drawable": format_link(opened.drawable),
         "clashingKey": opened.clashing_key,
         "notices": opened.notices,
+        "library": library_listing(opened.link),
     }
     return controls, list(others), adopted
 

@@ -16,7 +16,7 @@ from fxmm_core.dashboard.controls.fields import box, panel, send_button
 from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.dashboard.page.tables import TableUploads
 from fxmm_core.dashboard.scenario.carrying import with_sliders
-from fxmm_core.dashboard.scenario.link import Link, link_to_edited
+from fxmm_core.dashboard.scenario.link import BASE, Link, link_to_edited
 from fxmm_core.dashboard.scenario.problems import SettingError
 from fxmm_core.dashboard.scenario.scenario import PAGE_PREFIX
 from fxmm_core.dealer.market.day import checked_zone
@@ -84,6 +84,8 @@ def accept_proposal(inputs: Inputs, found: Calibration) -> tuple[Link, Sequence[
     is_new = not proposal.start["pairs"]
     name = {"market": f"my-{market.reference.lower()}-market.toml"} if is_new else {}
     saved = link_to_edited(market, inputs.link) | name
+    if is_new:
+        saved.pop(BASE, None)
     link, notices = with_sliders(saved, inputs.link, proposal.chosen(inputs.ticks))
     return link, [*notices, *warnings]
 
@@ -91,6 +93,7 @@ def accept_proposal(inputs: Inputs, found: Calibration) -> tuple[Link, Sequence[
 def proposal_panel(then: str, path: str) -> Component:
     buttons = [
         send_button(f"Accept, then {then}", "Make the ticked changes", path, primary=False),
+        send_button("Accept and save…", "Then name it in the library", primary=False, saves=True),
         send_button("Accept and see the skews", "Make the ticked changes"),
     ]
     return panel("proposal", 12, header=html.Div(buttons, className="tools"))

@@ -32,6 +32,7 @@ _ACTIVITIES = {
     "accuracy": "Solving each way",
     "solve": "Solving",
     "compare": "Tuning the baselines",
+    "markets": "Running both markets",
     "cards": "Writing the cards",
     "limit": "Searching for γ",
     "sweep": "Sweeping",

@@ -5,7 +5,14 @@ from dataclasses import dataclass
 from flask import current_app
 
 from fxmm_core.dashboard.scenario.clock import TO_CLOSE, without_to_close
-from fxmm_core.dashboard.scenario.link import SOURCE_KEYS, VERSION, Link, parse_link
+from fxmm_core.dashboard.scenario.link import (
+    SOURCE_KEYS,
+    VERSION,
+    Link,
+    link_to_source,
+    parse_link,
+    with_version_held,
+)
 from fxmm_core.dashboard.scenario.problems import SettingError
 from fxmm_core.dashboard.scenario.scenario import read_scenario
 from fxmm_core.support.errors import FxmmError, shown
@@ -34,10 +41,11 @@ def open_link(text: str, start: Link) -> OpenedLink:
         link = parse_link(text)
         if "market" not in link and "file" not in link:
             link = start | link
-        link = {"v": VERSION, "market": "uploaded.toml"} | link
+        link = with_version_held({"v": VERSION, "market": "uploaded.toml"} | link)
         drawable = {key: link[key] for key in SOURCE_KEYS if key in link}
         read_scenario(drawable)
     except FxmmError as error:
+        start = _usable(start)
         return OpenedLink(start, start, None, [f"{error} Showing {start['market']} instead."])
 
     notices: list[str] = []
@@ -61,6 +69,15 @@ def open_link(text: str, start: Link) -> OpenedLink:
         market = read_scenario(drawable).market
         link, drawable = (without_to_close(each, market) for each in (link, drawable))
     return OpenedLink(link, drawable, clashing_key, notices)
+
+
+def _usable(start: Link) -> Link:
+    """Return the server's starting link, unless its saved market is now deleted or spoilt."""
+    try:
+        read_scenario(held := with_version_held(start))
+    except FxmmError:
+        return link_to_source("five")
+    return held
 
 
 def _is_drawable(link: Link, notices: list[str]) -> bool:

@@ -1,5 +1,6 @@
 """A lesson of the spot desk, from the table of its TOML file."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.parameters import RULE_FAMILIES, with_parameters
-from fxmm_core.dealer.market.read import bundled_names, load_market
+from fxmm_core.dealer.market.read import bundled_names, is_in_library, load_market
 from fxmm_core.support.errors import InputError, located, shown
 from fxmm_core.support.ranges import Range
 from fxmm_core.training import lesson_keys
@@ -77,7 +78,8 @@ def lesson_of(table: dict[str, Any], folder: Path) -> SpotLesson:
         lesson_keys.switch(table, key, default=default) for key, default in _SWITCHES.items()
     )
     source = texts.pop("market")
-    market = load_market(source if source in bundled_names() else folder / source)
+    is_saved = not os.path.isfile(folder / source) and is_in_library(source)  # noqa: PTH113
+    market = load_market(source if is_saved or source in bundled_names() else folder / source)
     market = desk_market(
         _changed(market, table.get("changes", {})),
         hedging=hedging,
