@@ -6,7 +6,6 @@ from warnings import catch_warnings
 from fxmm_core.cli.common import add_policy_arguments, add_time, report, solved_policy
 from fxmm_core.conventions.pairs import parse_currency
 from fxmm_core.dealer.market import limits
-from fxmm_core.dealer.market.assumed import assumed_warnings
 from fxmm_core.support.errors import InputError, located, shown
 
 
@@ -23,24 +22,21 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from fxmm_core.dealer.studies.ticket_time import time_facts, time_in_words
+    from fxmm_core.dealer.export.quote_sheet import QuoteSheet
+    from fxmm_core.dealer.studies.ticket_time import time_in_words
 
     policy = solved_policy(options)
     reference = policy.market.reference
-    with located("--inventory"), catch_warnings(action="ignore", category=UserWarning):
+    with located("--inventory"):
         inventory = _inventory(options.inventory)
-        table = policy.quotes(inventory)  # its warnings are printed with the rest
-    quotes, day = table.reset_index(), table.attrs["spots_date"]
-    rates = policy.hedge_rates(inventory)
-    warnings = [
-        *policy.warnings,
-        *table.attrs["warnings"],
-        *assumed_warnings(policy.market.assumed),
-    ]
+        result = QuoteSheet(policy).at(policy.market.inventory_vector(inventory))
+    warnings, day = result["warnings"], result["spots_date"]
     if inventory.get(reference):
         warnings.append(f"{reference} is the reference currency: holding it changes nothing.")
 
     def text() -> str:
+        with catch_warnings(action="ignore", category=UserWarning):  # printed with the rest
+            quotes, rates = policy.quotes(inventory).reset_index(), policy.hedge_rates(inventory)
         book = ", ".join(f"{code} {amount:+g}" for code, amount in inventory.items()) or "flat"
         when = time_in_words(policy)
         markup, price = "{:.3f}".format, "{:.7g}".format
@@ -58,14 +54,7 @@ def run(options: Namespace) -> None:
             f"Hedge rates in M {reference} a day; positive buys the base currency\n{hedges}"
         )
 
-    # A pair without a spot has no prices, and a side past a position limit has a null markup.
-    rows = [
-        dict.fromkeys(["pair", "tier", "size", "bid_markup", "ask_markup"])
-        | {key: value for key, value in row.items() if value == value}
-        for row in quotes.to_dict("records")
-    ]
-    result = {"quotes": rows, "hedge_rates": rates.to_dict(), "spots_date": day}
-    report(options, result | time_facts(policy), text, warnings)
+    report(options, result, text, warnings)
 
 
 def _inventory(entries: list[str]) -> dict[str, float]:

@@ -50,6 +50,7 @@ COMMANDS = {
     "sweep": "sweep eurusd --days 8 --vary gamma=5:50:2 --vary flow=0.5,1",
     "stress": "stress triangle --days 8",
     "accuracy": "accuracy eurusd",
+    "export": "export ruled.toml --no-simple",
     "rerun": "rerun result-format-1.json",
     "calibrate rates": f"calibrate rates {RATES} --half-life 60 --into five",
     "calibrate flow": f"calibrate flow {LOG} --into five --only",

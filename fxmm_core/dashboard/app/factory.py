@@ -17,6 +17,7 @@ from fxmm_core.dashboard.jobs.runner import JOBS, JobRunner
 from fxmm_core.dashboard.jobs.uploads import UPLOADS, Uploads
 from fxmm_core.dashboard.jobs.warming import compile_in_background
 from fxmm_core.dashboard.routes import answers
+from fxmm_core.dashboard.routes.api import api_routes
 from fxmm_core.dashboard.routes.box_files import box_file_routes
 from fxmm_core.dashboard.routes.editor import editor_routes
 from fxmm_core.dashboard.routes.library import library_routes
@@ -76,6 +77,7 @@ def create_app(
         editor_routes,
         library_routes,
         training_routes,
+        api_routes,
     ):
         server.register_blueprint(blueprint)
     stylesheets, scripts = add_static_routes(server, prefix)

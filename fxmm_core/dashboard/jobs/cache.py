@@ -10,6 +10,7 @@ import pandas as pd
 from cachetools import LRUCache
 
 from fxmm_core.calibration.result import Calibration
+from fxmm_core.dealer.export.quote_sheet import QuoteSheet
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.solvers import solve
@@ -83,6 +84,8 @@ def policy_bytes(policy: Policy) -> int:
 
 
 _policies: Cache[Policy] = Cache(300, policy_bytes)
+# By a market and a link's settings. Each keeps its policy alive, so it counts as much.
+quote_sheets: Cache[QuoteSheet] = Cache(300, lambda sheet: policy_bytes(sheet.policy))
 
 
 def _bytes_of_result(result: Tabled | Policy | FxmmError) -> int:

@@ -8,6 +8,7 @@ edited market began as. So a colleague's save changes no open page, and is notic
 import base64
 import hashlib
 import zlib
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import parse_qsl, urlencode
@@ -54,13 +55,18 @@ class MarketSource:
 _sources: Cache[MarketSource] = Cache(200, lambda source: market_bytes(source.market))
 
 
-def parse_link(text: str) -> Link:
+def parse_link(text: str, *, strict: bool = False) -> Link:
+    """Read a link. Of a key that is given twice the last counts, unless `strict` refuses it."""
     try:
-        return dict(parse_qsl(text, keep_blank_values=True, max_num_fields=_MAX_SETTINGS))
+        settings = parse_qsl(text, keep_blank_values=True, max_num_fields=_MAX_SETTINGS)
     except ValueError:
         raise InputError(
             f"The link has over {_MAX_SETTINGS:,} settings. Ask for a new one."
         ) from None
+    if len(link := dict(settings)) < len(settings) and strict:
+        ((key, _),) = Counter(key for key, _ in settings).most_common(1)
+        raise InputError(f"{shown(key)} is given more than once. Keep one.")
+    return link
 
 
 def format_link(link: Link) -> str:

@@ -22,18 +22,15 @@ from fxmm_core.support.errors import FxmmError, InputError, shown, suggestion
 PAGE_PREFIX = "lab."  # starts the key of each control that a page reads for itself
 THROUGH_MID = "never_through_mid"
 WHOLE_DAY = "whole_day"
+DISPLAY_KEYS = (*VIEW_KEYS, "overlay", "overlay_no_cross", "pin", WHOLE_DAY)  # change no quote
 _OTHER_KEYS = (
     *SOURCE_KEYS,
-    *VIEW_KEYS,
+    *DISPLAY_KEYS,
     "crosses",
-    "overlay",
-    "overlay_no_cross",
-    "pin",
     "method",
     "close",
     clock.TIME,
     clock.TO_CLOSE,
-    WHOLE_DAY,
 )
 
 

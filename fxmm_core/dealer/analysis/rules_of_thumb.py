@@ -1,7 +1,5 @@
 """A policy at one moment, in the three numbers that a dealer keeps in mind for each pair."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -11,7 +9,7 @@ from fxmm_core.dealer.market.timetable import timetable
 from fxmm_core.dealer.policy import rules
 from fxmm_core.dealer.policy.curved_region import CurvedRegion
 from fxmm_core.dealer.policy.policy import Policy
-from fxmm_core.dealer.policy.region import Band
+from fxmm_core.dealer.policy.region import Band, Polytope
 
 
 def rules_of_thumb(policy: Policy) -> pd.DataFrame:
@@ -33,7 +31,7 @@ def rules_of_thumb(policy: Policy) -> pd.DataFrame:
         legs, streams = market.legs[pair], np.flatnonzero(market.stream_pair == pair)
         markups = _smallest_markups(policy, np.outer([0, -1, 1], legs), streams)
         flat, short, long = -_leans(markups)
-        band = _band_along(policy, legs) or Band(0, 0, None, None)
+        band = band_along(policy, legs) or Band(0, 0, None, None)
         hedging = {
             "hedge_above": band.high if np.isfinite(band.high) else np.nan,
             "hedge_below": band.low if np.isfinite(band.low) else np.nan,
@@ -66,10 +64,20 @@ def _leans(markups: Floats) -> Floats:
     return np.asarray(markups[..., BID] - markups[..., ASK]) / 2
 
 
-def _band_along(policy: Policy, legs: Floats) -> Band | None:
-    """Slice the internalization region along the multiples of one position."""
-    region = policy.no_hedging
-    line = replace(policy.polytope, slope=policy.polytope.slope @ legs[:, None])
+def band_along(
+    policy: Policy, legs: Floats, held: Floats | float = 0.0, only: int | None = None
+) -> Band | None:
+    """Slice the internalization region along the multiples of one position, on top of `held`.
+
+    With `only`, the index of a pair that has a venue, no other pair's hedge counts.
+    """
+    region, whole = policy.no_hedging, policy.polytope
+    row = 0 if only is None else whole.pairs.index(policy.market.pairs[only])
+    rows = slice(None) if only is None else slice(row, row + 1)
+    slope, held = whole.slope[rows], held + 0 * legs
+    offset = whole.offset[rows] + slope @ held
+    line = Polytope(whole.pairs[rows], slope @ legs[:, None], offset, whole.thresholds[rows])
     if isinstance(region, CurvedRegion):
-        return CurvedRegion(line, lambda m: region.signals(m * legs)).band(0, np.zeros(1))
+        curved = CurvedRegion(line, lambda m: region.signals(held + m * legs)[..., rows])
+        return curved.band(0, np.zeros(1))
     return line.band(0, np.zeros(1))

@@ -141,9 +141,7 @@ class Baselines:
 
     def _own_venues(self, market: Market, band: float, speed: float) -> Market:
         """Close the venues of crosses that no currency needs, and scale the others' ψ and η."""
-        direct = market.has_venue & ~market.is_cross
-        stranded = ~market.legs[direct].any(axis=0)
-        used = direct | (market.has_venue & market.legs[:, stranded].any(axis=1))
+        used = needed_venues(market)
         return replace(
             market,
             psi=np.where(used, band * self._unit_cost, np.inf),
@@ -189,6 +187,13 @@ class Baselines:
                 routes[pair, venue] = 1 if market.base[venue] == node else -1
                 node = before[source, node]
         return routes
+
+
+def needed_venues(market: Market) -> np.ndarray:
+    """Say which pairs a simple rule hedges in: a cross only for a currency with no other venue."""
+    direct = market.has_venue & ~market.is_cross
+    stranded = ~market.legs[direct].any(axis=0)
+    return np.asarray(direct | (market.has_venue & market.legs[:, stranded].any(axis=1)))
 
 
 def describe_policy(policy: Policy, market: Market) -> dict[str, Any]:

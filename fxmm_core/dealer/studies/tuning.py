@@ -1,5 +1,7 @@
 """The search for a baseline's best dials, by simulation."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.optimize import minimize
 
@@ -10,13 +12,13 @@ from fxmm_core.dealer.solvers.baselines import Baseline
 from fxmm_core.dealer.studies.runs import SimulationCase, in_whole_days, outcomes
 from fxmm_core.support.workers import Workers
 
-_OTHER_TAPE = 2**64  # added to the seed, so that no baseline is judged on the tape it was fitted to
+OTHER_TAPE = 2**64  # added to the seed, so that no baseline is judged on the tape it was fitted to
 _FIRST_STEP, _LOG_RANGE = np.log(2.5), np.log(100)
-_TRIALS_PER_DIAL = 18
+TRIALS_PER_DIAL = 18
 
 
 def trials(baseline: Baseline) -> int:
-    return _TRIALS_PER_DIAL * len(baseline.start)
+    return TRIALS_PER_DIAL * len(baseline.start)
 
 
 def trial_seconds(market: Market, seconds: float) -> float:
@@ -26,23 +28,29 @@ def trial_seconds(market: Market, seconds: float) -> float:
 def best_dials(
     workers: Workers, baseline: Baseline, market: Market, seed: int, seconds: float
 ) -> dict[str, float]:
-    """Maximise the objective over the dials, by Nelder–Mead on their logarithms and one tape."""
+    """Maximise the objective over a baseline's dials, on one tape."""
+
+    def objective(dials: dict[str, float]) -> float:
+        case = SimulationCase(baseline.build(**dials), market)
+        return outcomes(workers, [case], seed + OTHER_TAPE, seconds)[0]["objective"]
+
+    return maximised(objective, baseline.start) if baseline.start else {}
+
+
+def maximised(
+    objective: Callable[[dict[str, float]], float], first: dict[str, float]
+) -> dict[str, float]:
+    """Return the best dials that Nelder–Mead finds from the `first`, on their logarithms."""
 
     def dials(logs: Floats) -> dict[str, float]:
-        return dict(zip(baseline.start, np.exp(logs).tolist(), strict=True))
+        return dict(zip(first, np.exp(logs).tolist(), strict=True))
 
-    def loss(logs: Floats) -> float:
-        case = SimulationCase(baseline.build(**dials(logs)), market)
-        return -outcomes(workers, [case], seed + _OTHER_TAPE, seconds)[0]["objective"]
-
-    if not baseline.start:
-        return {}
-    start = np.log(list(baseline.start.values()))
+    start = np.log(list(first.values()))
     simplex = np.vstack([start, start + _FIRST_STEP * np.eye(len(start))])
     bounds = [(each - _LOG_RANGE, each + _LOG_RANGE) for each in start]
-    budget = trials(baseline)
+    budget = TRIALS_PER_DIAL * len(start)
     result = minimize(
-        loss,
+        lambda logs: -objective(dials(logs)),
         start,
         method="Nelder-Mead",
         bounds=bounds,

@@ -1,0 +1,5 @@
+"""A policy as a pricing engine takes it. docs/export.md defines the file.
+
+`policy_file` puts the file together from `series`, `vectors` and `simple_form`. `quote_sheet` gives
+one book's quotes, for the command line and the server alike.
+"""
