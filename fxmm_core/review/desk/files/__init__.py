@@ -23,7 +23,7 @@ from fxmm_core.review.desk.files.joining import joined, with_names
 from fxmm_core.review.desk.files.notes import Notes
 from fxmm_core.review.desk.files.off_market import are_off_market
 from fxmm_core.review.desk.files.opening import read_opening
-from fxmm_core.review.desk.files.repeats import REPEATS, in_another_table
+from fxmm_core.review.desk.files.repeats import REPEATS, in_another_table, repeated_rows
 from fxmm_core.review.desk.files.sources import ColumnAnswers, Source, Sources, files_of
 from fxmm_core.review.desk.mids import Mids
 from fxmm_core.review.desk.records import DeskRecords, valued
@@ -151,7 +151,7 @@ def read_desk_files(
     trades, market = _with_mids(trades, market, zone, notes)
     report(0.95)
 
-    summaries = [*(each.reading.summary() for each in blotters), found.columns]
+    summaries = [*(each.summary() for each in blotters), found.columns]
     opening: dict[str, float] = {}
     if positions is not None:
         source = (
@@ -192,7 +192,13 @@ def _checked_trades(blotters: list[TradeTable], mids: Mids, notes: Notes) -> pd.
     for blotter in blotters:
         if (~blotter.trades["is_hedge"]).any():
             sides.settle_fills(blotter, notes)
-    trades = sides.settle_hedges(sides.settle_marks(joined(blotters), notes), blotters, notes)
+    trades = sides.settle_marks(joined(blotters), notes)
+    for n, blotter in enumerate(blotters):
+        is_repeat = trades.index.isin(
+            repeated_rows(trades, n, blotter.reading, blotter.grain, notes)
+        )
+        trades = notes.without(trades, is_repeat, "repeated", "--repeats keep counts them all.")
+    trades = sides.settle_hedges(trades, blotters, notes)
     if len(blotters) > 1:
         trades = notes.without(trades, in_another_table(trades), "repeated")
     return trades

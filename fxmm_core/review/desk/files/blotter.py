@@ -21,7 +21,7 @@ from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.review.desk.files import amounts, kinds
 from fxmm_core.review.desk.files.columns import COLUMNS, pair_fields, was_answered
 from fxmm_core.review.desk.files.notes import Notes
-from fxmm_core.review.desk.files.repeats import without_old_versions, without_repeats
+from fxmm_core.review.desk.files.repeats import stretches, without_old_versions
 from fxmm_core.review.desk.mids import Mids
 from fxmm_core.support.errors import InputError, located, shown
 
@@ -40,8 +40,8 @@ class TradeTable:
     """A table's trades that stand, with their pairs as written.
 
     Beside a record's columns, `trades` has `table`, `line`, `id`, `mark` (what says that it is a
-    hedge), `currency` (of an amount that is in neither of the pair's), `is_dealt_quote` and
-    `is_timed` (False for a date with no clock).
+    hedge), `currency` (of an amount that is in neither of the pair's), `is_dealt_quote`,
+    `is_timed` (False for a date with no clock) and `stretch` (which of the file's passes it is in).
     """
 
     cells: Cells
@@ -50,9 +50,22 @@ class TradeTable:
     sides: sides.Sides  # of every row of the table
     pairs: pd.Categorical  # likewise
     owner: str  # whose side a buy is: "told" by the user, "stated" by the table, or "open"
+    party: str  # "dealer" or "client", as the sides are now read
     has_zone: bool
     grain: int  # the microseconds to which its times are rounded
-    reading: Reading  # to show
+
+    @property
+    def reading(self) -> Reading:
+        return self.cells.reading
+
+    def summary(self) -> pd.DataFrame:
+        """Return what each column was read as, with the party whose sides they proved to be."""
+        side = _side_field(self.reading)
+        fields = [
+            replace(each, heading=replace(each.heading, party=self.party)) if each == side else each
+            for each in self.reading.fields
+        ]
+        return replace(self.reading, fields=tuple(fields)).summary()
 
     @property
     def name(self) -> str:
@@ -98,7 +111,7 @@ def read_blotter(
             "tier": _names(cells, reading.all("tier")),
             "mid": own_mids,
             "currency": currencies,
-            "is_dealt_quote": amounts.in_quote(found.currencies, pairs),
+            "is_dealt_quote": _are_dealt_in_quote(cells, found, pairs),
             "mark": marks,
             "table": np.full(len(cells), table, np.int16),
             "line": cells.lines,
@@ -116,14 +129,28 @@ def read_blotter(
         for each in skipped
     ]
     grain = _grain(trades["time"].to_numpy())
-    trades = without_repeats(trades, reading, grain, notes).assign(is_timed=grain < DAY)
-    unused = [each for each in reading.all("size") if found.others is None or not found.field]
-    fields = [each for each in reading.fields if each not in unused]
+    trades = trades.assign(is_timed=grain < DAY, stretch=stretches(trades["time"].to_numpy()))
+    fields = [each for each in reading.fields if each.column.name != "size"]
     fields += [found.field] if found.field else []
-    described = replace(reading, fields=tuple(fields))
+    fields += reading.all("size", currency="quote")[:1] if found.others is not None else []
+    # From here on, the size that is used is the only one.
+    cells.reading = replace(cells.reading, fields=tuple(fields))
+    said = _side_field(reading)
+    party = told or (said and said.heading.party) or "dealer"
     return TradeTable(
-        cells, trades, holds_hedges, read, pairs, owner, times.has_known_zone, grain, described
+        cells, trades, holds_hedges, read, pairs, owner, party, times.has_known_zone, grain
     )
+
+
+def _side_field(reading: Reading) -> Field | None:
+    named = reading.find("side") or reading.find("buy_currency")
+    return named or amounts.size_field(reading) or reading.find("bought")
+
+
+def _are_dealt_in_quote(cells: Cells, found: amounts.Amounts, pairs: pd.Categorical) -> Flags:
+    column = cells.reading.find("size_and_side_currency") or cells.reading.find("size_currency")
+    dealt = relabelled(cells.words(column), str.upper) if column else found.currencies
+    return amounts.in_quote(dealt, pairs)
 
 
 def _standing(trades: pd.DataFrame, cells: Cells, notes: Notes) -> pd.DataFrame:
@@ -137,7 +164,7 @@ def _standing(trades: pd.DataFrame, cells: Cells, notes: Notes) -> pd.DataFrame:
         "pair": next(iter(pair_fields(reading)), None),
         "price": reading.find("price") or size,
         "size": size,
-        "side": reading.find("side") or reading.find("buy_currency") or size,
+        "side": _side_field(reading),
     }
     for role, field in fields.items():
         bad = np.asarray(_unreadable(trades, role))

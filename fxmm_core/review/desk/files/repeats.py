@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from fxmm_core.calibration.rates.clock import SECOND
+from fxmm_core.calibration.rates.clock import SECOND, Microseconds
+from fxmm_core.conventions.units import Ints
 from fxmm_core.parsing.cells import Flags
 from fxmm_core.parsing.reading import Reading
 from fxmm_core.review.desk.files.kinds import AMENDED, CANCELLED
@@ -16,6 +17,7 @@ REPEATS = {
 
 _DEAL = ["pair", "sign", "amount", "price", "client"]
 _MOST_SHARED_IDS = 0.5  # beyond it, the ids are of something else, such as orders
+_MOST_EQUAL_CLIPS = 0.25  # of the hedges, that pass without a warning
 _SAME_TIME = 2 * SECOND  # in two systems
 
 
@@ -37,44 +39,45 @@ def without_old_versions(trades: pd.DataFrame, reading: Reading, notes: Notes) -
     return notes.without(trades, is_old[~is_void], "amended")
 
 
-def without_repeats(
-    trades: pd.DataFrame, reading: Reading, grain: int, notes: Notes
-) -> pd.DataFrame:
-    """Leave out a table's repeated rows.
+def stretches(times: Microseconds) -> Ints:
+    """Number a table's passes through time. A table in no order has one."""
+    steps = np.sign(np.diff(times, prepend=times[:1]))
+    restarts = steps == (-1 if steps.sum() >= 0 else 1)
+    return (restarts * (restarts.sum() < 0.2 * len(times))).cumsum(dtype=np.int32)
+
+
+def repeated_rows(
+    trades: pd.DataFrame, table: int, reading: Reading, grain: int, notes: Notes
+) -> pd.Index:
+    """Return one table's repeated rows, among trades in order of time.
 
     Without ids, equal rows may be real, as when a hedge is dealt in two clips. They are repeats if
     they are a named client's, timed to the second, or if the file goes over a period twice.
     """
-    answer, times = reading.file.answers.get("repeats"), trades["time"]
-    if answer == "keep" or not len(trades):
-        return trades
-    alike = trades[times.duplicated(keep=False).to_numpy()]
+    answer, is_own = reading.file.answers.get("repeats"), (trades["table"] == table).to_numpy()
+    is_tied = np.diff(trades["time"].to_numpy()) == 0
+    alike = trades[is_own & (np.append(is_tied, False) | np.append(False, is_tied))]
     key = ["time", "id", "is_hedge", *_DEAL]
     alike = alike[alike.duplicated(key, keep=False)]
-    if alike.empty:
-        return trades
-    rows = alike.index.to_numpy()
-    is_sure = (alike["id"] != 0).to_numpy() | (answer == "drop")
-    if answer != "drop":
+    if alike.empty or answer == "keep":
+        return trades.index[:0]
+    is_sure, is_hedge = (alike["id"] != 0).to_numpy(), alike["is_hedge"].to_numpy()
+    if answer != "drop" and not is_sure.all():
         alike = alike.assign(text=np.where(is_sure, 0, _texts(reading, alike["line"].to_numpy())))
         key.append("text")
     is_finely_timed = (grain == 0) | ((grain == SECOND) & (alike["client"] != "").to_numpy())
-    is_sure |= is_finely_timed & ~alike["is_hedge"].to_numpy()
-    steps = np.sign(np.diff(times, prepend=times.iloc[0]))
-    restarts = steps == (-1 if steps.sum() >= 0 else 1)
-    stretch = restarts.cumsum()[rows] if restarts.mean() < 0.2 else np.zeros(len(rows))
-    turn = alike.assign(stretch=stretch).groupby([*key, "stretch"], observed=True).cumcount()
-    is_repeat = np.zeros(len(trades), bool)
-    is_repeat[rows] = alike.assign(turn=np.where(is_sure, 0, turn)).duplicated([*key, "turn"])
-    doubtful = alike.duplicated(key).to_numpy() & ~is_repeat[rows]
-    hedges = alike["is_hedge"].to_numpy()
-    if (doubtful & ~hedges).any() or doubtful.sum() > max(2, 0.25 * trades["is_hedge"].sum()):
+    is_sure = is_sure | (answer == "drop") | (is_finely_timed & ~is_hedge)
+    turn = alike.groupby([*key, "stretch"], observed=True).cumcount().where(~is_sure, 0)
+    is_repeat = alike.assign(turn=turn).duplicated([*key, "turn"]).to_numpy()
+    doubtful = alike.duplicated(key).to_numpy() & ~is_repeat
+    most_clips = max(2, _MOST_EQUAL_CLIPS * trades["is_hedge"][is_own].sum())
+    if (doubtful & ~is_hedge).any() or doubtful.sum() > most_clips:
         notes.warnings.append(
             f"{reading.table.name}: {doubtful.sum():,} rows are the same as another, such as line "
             f"{alike['line'].iloc[doubtful.argmax()]}, and count as trades of their own. If the "
             "export doubled them, give --repeats drop."
         )
-    return notes.without(trades, is_repeat, "repeated", "--repeats keep counts them all.")
+    return alike.index[is_repeat]
 
 
 def in_another_table(trades: pd.DataFrame) -> Flags:

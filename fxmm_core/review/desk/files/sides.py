@@ -13,16 +13,19 @@ from fxmm_core.calibration.flow.sides import SIDE_OWNERS, of_first_currency
 from fxmm_core.conventions.units import Floats
 from fxmm_core.parsing.cells import Flags
 from fxmm_core.parsing.sources import Ambiguity
+from fxmm_core.parsing.words import plain_word
 from fxmm_core.review.desk.files.blotter import TradeTable
+from fxmm_core.review.desk.files.columns import HEDGE_WORD
 from fxmm_core.review.desk.files.notes import Notes
 from fxmm_core.review.desk.mids import COARSEST, Mids
 from fxmm_core.review.desk.records import rows_by_pair
-from fxmm_core.support.errors import located, shown
+from fxmm_core.support.errors import InputError, listed, located
 
 _SAMPLE = 50_000
 _LIKELY, _SURE = 2.5, 4.5  # standard errors
 _UNDOES, _SURELY_UNDOES = 2.0, 9.0  # ratios of variances
 _FEWEST_HEDGES = 10
+_OTHER = {"dealer": "client", "client": "dealer"}
 
 
 def settle_dealt_sides(blotters: list[TradeTable], mids: Mids, notes: Notes) -> None:
@@ -36,21 +39,24 @@ def settle_dealt_sides(blotters: list[TradeTable], mids: Mids, notes: Notes) -> 
         is_picked = "size currency" in blotter.reading.file.read_as.values()
         is_open = trades["is_dealt_quote"].to_numpy() & (blotter.sides.currencies == "")[rows]
         signs: Any = trades["sign"].to_numpy()
-        if not cells.reading.find("side") and not cells.reading.find("buy_currency"):
-            signs = np.where(is_open, -signs, signs)  # an amount's sign is of its own currency
-        elif is_open.any() or len(blotter.sides.currencies.categories) > 1:
+        if is_open.any() or set(blotter.sides.currencies.categories) - {"", "base"}:
             try:
                 with blotter.reading.file.asked_about(), located(blotter.name):
                     found, warnings = of_first_currency(
                         cells, blotter.sides, blotter.pairs, evidence, is_picked
                     )
+            except InputError:
+                # Hedges, which are few, follow the fills. A quote amount's sign is its own.
+                is_own = blotter.reading.find("size", currency="quote") and not (
+                    blotter.reading.find("side")
+                )
+                if are_turned is None and not is_own:
+                    raise
+                signs = np.where(is_open & bool(is_own or are_turned), -signs, signs)
+            else:
                 are_turned = bool((found[rows] != signs)[is_open].any()) if is_open.any() else None
                 signs = found[rows]
                 notes.warnings += [f"{blotter.name}: {each}" for each in warnings]
-            except Ambiguity:
-                if are_turned is None:
-                    raise
-                signs = np.where(is_open & are_turned, -signs, signs)
         blotter.trades = trades.assign(sign=signs.astype(float))
 
 
@@ -62,8 +68,7 @@ def settle_fills(blotter: TradeTable, notes: Notes) -> None:
     if lead > _LIKELY or (blotter.owner != "open" and lead > -_LIKELY):
         return
     share = f"{np.mean(markups < 0) if len(markups) else 0:.0%}"
-    cause = f"Read as {'the desk’s' if blotter.owner == 'open' else 'written'}, {share} of its "
-    cause += "fills are better for the client than the mid"
+    cause = f"As the {blotter.party}'s, {share} of its fills are better for clients than the mid"
     if blotter.owner == "open" and lead > -_LIKELY:
         cause = f"{blotter.name}: Its sides may be the dealer's or the client's, and no mids tell."
         raise Ambiguity(cause, "side", SIDE_OWNERS, file=blotter.reading.file)
@@ -74,10 +79,10 @@ def settle_fills(blotter: TradeTable, notes: Notes) -> None:
             "are, and say so with --side dealer or --side client."
         )
         return
-    blotter.trades = trades.assign(sign=-trades["sign"])
+    blotter.trades, blotter.party = trades.assign(sign=-trades["sign"]), _OTHER[blotter.party]
     notes.corrections.append(
-        f"{blotter.name}: Its sides are reversed. {cause}, so every side is turned. --side dealer "
-        "or --side client says whose they are."
+        f"{blotter.name}: Its sides are reversed, and are read as the {blotter.party}'s. {cause}. "
+        "--side dealer or --side client says whose they are."
     )
 
 
@@ -86,12 +91,12 @@ def settle_marks(trades: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     is_hedge = trades["is_hedge"].to_numpy().copy()
     for mark in trades["mark"].dropna().unique():
         rows = (trades["mark"] == mark).to_numpy()
-        fills = ~trades["is_hedge"].to_numpy()
-        if _lead(_markups(trades[rows])) > _SURE and _undoing(trades, fills, rows, alone=True) < 1:
+        if _lead(_markups(trades[rows])) > _SURE and _are_clients(trades, rows, mark):
             is_hedge[rows] = False
             notes.warnings.append(
-                f"The rows with {shown(mark)} are read as clients' fills, since they earn a spread "
-                "and undo no position. If they are hedges, give that with --hedge-where."
+                f"{rows.sum():,} rows such as line {trades['line'][rows].iloc[0]} are named like "
+                "hedges, but are read as clients' fills, since they earn a spread as fills do. "
+                "If they are hedges, say so with --hedge-where COLUMN=VALUE."
             )
     if not is_hedge.any():
         is_hedge = _unmarked_hedges(trades, notes)
@@ -103,7 +108,11 @@ def settle_hedges(trades: pd.DataFrame, blotters: list[TradeTable], notes: Notes
     signs, is_hedge = trades["sign"].to_numpy().copy(), trades["is_hedge"].to_numpy()
     for table in np.unique(trades["table"][is_hedge]):
         blotter, rows = blotters[table], is_hedge & (trades["table"] == table).to_numpy()
-        markups, undoing = _markups(trades[rows]), _undoing(trades, ~is_hedge, rows)
+        told = blotter.reading.file.answers.get("hedge_side")
+        if told and told != blotter.party:
+            signs[rows] *= -1
+        signed = trades.assign(sign=signs)
+        markups, undoing = _markups(signed[rows]), _undoing(signed, ~is_hedge, rows)
         lead, is_open = _lead(markups), blotter.holds_hedges and blotter.owner == "open"
         earns, adds = lead > _LIKELY, undoing < 1 / _UNDOES
         if undoing > _SURELY_UNDOES or not (earns or adds):
@@ -118,8 +127,9 @@ def settle_hedges(trades: pd.DataFrame, blotters: list[TradeTable], notes: Notes
         signs_of = [f"{np.mean(markups > 0):.0%} of them earn a spread"] if earns else []
         signs_of += ["they add to the position that clients leave"] * adds
         cause = f"As written, {' and '.join(signs_of)}"
-        if is_sure and not blotter.reading.file.answers.get("hedge_side"):
+        if is_sure and not told:
             signs[rows] *= -1
+            blotter.party = _OTHER[blotter.party] if blotter.holds_hedges else blotter.party
             notes.corrections.append(
                 f"{blotter.name}: Its hedges' sides are reversed. {cause}, so each is turned. "
                 "--hedge-side dealer or --hedge-side client says whose they are."
@@ -130,6 +140,18 @@ def settle_hedges(trades: pd.DataFrame, blotters: list[TradeTable], notes: Notes
                 "sell they are, and say so with --hedge-side dealer or --hedge-side client."
             )
     return trades.assign(sign=signs)
+
+
+def _are_clients(trades: pd.DataFrame, rows: Flags, mark: str) -> bool:
+    """Say whether rows that earn a spread are neither passive hedges nor reversed ones."""
+    fills = ~trades["is_hedge"].to_numpy()
+    turned = trades.assign(sign=trades["sign"].where(~rows, -trades["sign"]))
+    if _undoing(turned, fills, rows, alone=True) > _UNDOES:
+        return False
+    # A desk's skew makes one group of clients undo another's trades too.
+    is_a_group = trades["client"][rows].nunique() > 2
+    is_a_group &= not HEDGE_WORD.fullmatch(plain_word(mark.rpartition("=")[2]))
+    return is_a_group or _undoing(trades, fills, rows, alone=True) < 1
 
 
 def _unmarked_hedges(trades: pd.DataFrame, notes: Notes) -> Flags:
@@ -143,7 +165,9 @@ def _unmarked_hedges(trades: pd.DataFrame, notes: Notes) -> Flags:
     rows = trades["client"].isin(names).to_numpy()
     if not names or rows.mean() > 0.9:
         return np.zeros(len(trades), bool)
-    who = ", ".join(shown(name) if name else "no name" for name in names[:6])
+    # A warning may go into a report whose names are masked.
+    lines = trades[rows].drop_duplicates("client")["line"]
+    who = f"the counterparty on line {listed(map(str, lines), 5)}"
     if _undoing(trades, ~rows, rows, alone=True) > _UNDOES:
         notes.corrections.append(
             f"The {rows.sum():,} trades with {who} are read as hedges, since the desk pays a "
