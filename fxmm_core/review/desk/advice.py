@@ -38,7 +38,7 @@ def advise(
         measures = {key: best.outcome[key] for key in ("expected_pnl", "risk", "internalization")}
         return _interval(gain, least=0.0) | {
             "by_cause": contest.by_cause(best, is_toxic),
-            "verdict": _verdict(gain, best),
+            "verdict": verdict_on(gain, best),
             "gamma": best.gamma,
             "best": measures,
         }
@@ -67,7 +67,7 @@ def _interval(gain: Gain, least: float = -np.inf) -> dict[str, object]:
     return {"objective": gain.value, "objective_margin": gain.margin, "low": low, "high": gain.high}
 
 
-def _verdict(gain: Gain, best: BestPolicy) -> str:
+def verdict_on(gain: Gain, best: BestPolicy) -> str:
     if gain.low > 0:
         return GAINS
     return AS_GOOD if gain.value < _NEAR_BEST * best.outcome["expected_pnl"] else UNCLEAR
