@@ -9,6 +9,7 @@ from fxmm_core.review.desk.records import DeskRecords
 from fxmm_core.review.desk.skew import RebuiltPositions, block_errors
 
 _FEWEST_ON_A_SIDE = 3
+_SMALL_CLIP = 0.1  # of the usual hedge
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,13 @@ class BandFit:
     psi_error: float
     before: Floats  # by run of hedges, the position that it started from
     amounts: Floats  # and what it bought
+
+    @property
+    def typical_amount(self) -> float:
+        """The mean hedge, weighted by volume."""
+        return max(
+            float(self.amounts @ self.amounts / (np.abs(self.amounts).sum() or 1)), self.clip
+        )
 
 
 def fit_band(
@@ -57,9 +65,10 @@ def fit_band(
     if min(len(hedged) for hedged, _ in sides) < _FEWEST_ON_A_SIDE:
         sides = [(np.abs(before), np.abs(left_alone))]
     edges, matches = np.transpose([_best_edge(*side) for side in sides])
-    clip = np.median(np.abs(amounts)) or np.median(size)
+    band = max(edges.mean(), 0)
+    clip = _clip(np.abs(before), np.abs(amounts), band) or np.median(size)
     cost = _mean_cost(np.where(trades["has_mid"].to_numpy()[hedges], -markup, np.nan), size)
-    return BandFit(max(edges.mean(), 0), float(clip), matches.mean(), *cost, before, amounts)
+    return BandFit(band, float(clip), matches.mean(), *cost, before, amounts)
 
 
 def _best_edge(hedged: Floats, left_alone: Floats) -> tuple[float, float]:
@@ -71,6 +80,16 @@ def _best_edge(hedged: Floats, left_alone: Floats) -> tuple[float, float]:
     best = int(score.argmax())
     inside = left_alone[below[best] - 1] if below[best] else min(hedged[best], 0)
     return float(inside + hedged[best]) / 2, float(score[best])
+
+
+def _clip(held: Floats, amounts: Floats, band: float) -> float:
+    """Return the usual hedge, or a small one if the desk hedges only what is beyond its band."""
+    usual, excess = float(np.median(amounts)), (held - band).clip(1e-9)
+    if not usual:
+        return 0.0
+    in_clips = np.minimum(np.ceil(excess / usual) * usual, held)
+    is_excess = 2 * np.abs(amounts - excess).sum() < np.abs(amounts - in_clips).sum()
+    return _SMALL_CLIP * usual if is_excess else usual
 
 
 def _mean_cost(costs: Floats, sizes: Floats) -> tuple[float, float]:

@@ -16,7 +16,7 @@ from fxmm_core.review.desk.skew import FEWEST_FILLS, SIGNIFICANT, block_errors
 
 # Beliefs are about ε × markup, which has no unit, and is about 1.25 where the spread is the best.
 _LOG_GRID = np.linspace(np.log(0.1), np.log(30), 900)
-_USUAL, _BETWEEN_TIERS, _BETWEEN_PAIRS = np.log(1.25), np.log(2.5), 0.25
+_USUAL, _BETWEEN_TIERS, _BETWEEN_PAIRS = np.log(1.25), np.log(2), 0.25
 _LEAST_MARKUP = 0.02  # bps
 
 

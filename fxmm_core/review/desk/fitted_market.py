@@ -19,9 +19,9 @@ from fxmm_core.review.desk.records import DeskRecords
 from fxmm_core.review.desk.rule import FittedRule
 from fxmm_core.review.desk.streams import ObservedStreams, market_tiers, observe_streams
 
-# A blotter shows what a clip costs, but not what dealing faster would. So hedging a clip in the
-# time that the desk is given for one is assumed to add this share to ψ.
-SPEED_COST = 0.1
+# A blotter shows what a clip costs, but not what dealing faster would. So a typical hedge, in the
+# time that the desk is given for one, is assumed to add this share to ψ.
+SPEED_COST = 0.05
 CLIP_SECONDS = Desk.clip_seconds / 3
 _TRICKLE = 0.5  # requests a day, of the smallest size
 
@@ -123,7 +123,9 @@ def _add_rule(document: Document, evidence: Evidence, streams: ObservedStreams) 
         if (written := evidence.demand.table["tier"][parent]) in rule.shown and written in names:
             shown[tier] = rule.shown[written]
     document["rules"] = {"skew_shown": shown}
-    usual_clip = float(np.median([fit.clip for fit in rule.bands.values()] or [rule.ladder.max()]))
+    usual = float(
+        np.median([fit.typical_amount for fit in rule.bands.values()] or [rule.ladder.max()])
+    )
     for pair in dict.fromkeys([*rule.skews, *rule.bands]):
         band, table = rule.bands.get(pair), document["pairs"].setdefault(pair, {"tiers": {}})
         if band:
@@ -132,7 +134,7 @@ def _add_rule(document: Document, evidence: Evidence, streams: ObservedStreams) 
             psi, kind = band.psi, "eta"
         else:
             psi, kind = _assumed_psi(rule, streams, pair), "hedge"
-        speed = (band.clip if band else usual_clip) * SECONDS_PER_DAY / CLIP_SECONDS
+        speed = (band.typical_amount if band else usual) * SECONDS_PER_DAY / CLIP_SECONDS
         table["hedge"] = {"psi": rounded(psi), "eta": max(rounded(SPEED_COST * psi / speed), 1e-12)}
         document["assumed"].append(f"{pair}.{kind}")
     reference = records.reference
