@@ -9,7 +9,7 @@ from fxmm_core import Market, Policy, solve
 from fxmm_core.dealer.market.document import market_from
 from fxmm_core.dealer.policy.clients import best_markup
 from fxmm_core.review.desk.advice import AS_GOOD, verdict_on
-from fxmm_core.review.desk.doubt import Doubt, Gain
+from fxmm_core.review.desk.doubt import Gain, GainDoubt
 from fxmm_core.review.desk.gap import Contest
 from fxmm_core.review.desk.study import measure_desk
 from fxmm_core.review.desk.synthetic import synthetic_desk
@@ -92,7 +92,7 @@ def reviewed(market: Market, policy: Policy | None, seed: int) -> tuple[Gain, st
     fitted, streams = review.evidence.fitted(review.toxic_clients)
     contest = Contest(fitted, 1, Workers(None, None))
     best = contest.best_at(fitted.risk_aversion)
-    gain = Doubt(review.evidence, streams, contest).of_best(best)
+    gain = GainDoubt(review.evidence, streams, contest).of_best(best)
     return gain, verdict_on(gain, best)
 
 

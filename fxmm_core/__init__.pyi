@@ -37,6 +37,7 @@ from .options.triangle.accrual import price_accrual as price_accrual
 from .options.triangle.calibration import calibrate_triangle as calibrate_triangle
 from .options.triangle.calibration import calibrate_triangles as calibrate_triangles
 from .options.triangle.market import load_triangle as load_triangle
+from .review.desk.study import review_desk as review_desk
 from .review.replay.study import replay_history as replay_history
 from .support.errors import FxmmError as FxmmError
 from .support.errors import InputError as InputError

@@ -24,6 +24,7 @@ from fxmm_core.cli import main
 
 ROOT = Path(__file__).parents[2]
 RECORDED = Path(__file__).with_name("outputs.jsonl")
+DESK = ROOT / "tests" / "data" / "desk"
 _ROWS_KEPT = 8
 
 RATES, LOG, TRADES = "synthetic-rates.csv", "synthetic-requests.csv.gz", "synthetic-trades.csv"
@@ -143,6 +144,7 @@ FUNCTIONS = {
     "calibrate_flow": lambda: fx.calibrate_flow(LOG, sizes=[1, 5, 10]),
     "apply_calibration": calibrated_policy,
     "replay_history": lambda: fx.replay_history(fx.load_market("eurusd-thin"), RATES),
+    "review_desk": lambda: fx.review_desk(DESK / "fills.csv.gz").facts["pnl"],
     "trade_dates": lambda: attributes(
         fx.trade_dates("USDMXN", "2026-03-02", "3M"), "spot expiry delivery"
     ),

@@ -8,7 +8,7 @@ from fxmm_core.dealer.analysis.rules_of_thumb import rules_of_thumb
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.review.desk.check import check_market
 from fxmm_core.review.desk.demand import ASSUMED
-from fxmm_core.review.desk.doubt import CONFIDENCE, Doubt, Gain
+from fxmm_core.review.desk.doubt import CONFIDENCE, Gain, GainDoubt
 from fxmm_core.review.desk.findings import Findings
 from fxmm_core.review.desk.fitted_market import Evidence
 from fxmm_core.review.desk.gap import BestPolicy, Contest
@@ -29,7 +29,7 @@ def advise(
     """Return the findings, and the best policy at a typical time, with toxic clients apart."""
     market, streams = evidence.fitted(toxic)
     contest = Contest(market, seed, workers)
-    doubt, chosen = Doubt(evidence, streams, contest), contest.best_at(market.risk_aversion)
+    doubt, chosen = GainDoubt(evidence, streams, contest), contest.best_at(market.risk_aversion)
     place = np.array([market.stream_names.index(name) for name in streams.names])
     is_toxic = np.isin(np.arange(len(market.stream_names)), place[streams.is_toxic])
 
@@ -59,7 +59,9 @@ def advise(
         tables,
         (*chosen.policy.warnings, *[_NO_CLOCK] * bool(has_no_clock)),
     )
-    return check_market(evidence, market, contest.actual) | found, chosen.steady
+    return check_market(
+        doubt.real, contest.actual, evidence.records.has_hedges
+    ) | found, chosen.steady
 
 
 def _interval(gain: Gain, least: float = -np.inf) -> dict[str, object]:

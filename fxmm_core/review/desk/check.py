@@ -1,5 +1,7 @@
 """The check of a fitted market: the desk's own rule, simulated in it, against what happened."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -16,40 +18,57 @@ from fxmm_core.review.desk.positions import positions_at
 from fxmm_core.support.errors import listed
 
 # How far the model may be from what happened, as a share, before chance is allowed for.
-_TOLERANCES = {"volume": 0.1, "spread": 0.1, "internalization": 0.03, "risk": 0.2}
+_CHECKS = {
+    "volume": ("client_volume", 0.1),
+    "spread": ("fees", 0.1),
+    "internalization": ("internalization", 0.03),
+    "risk": ("risk", 0.2),
+}
 _CHANCE = 2.5  # standard errors
 _STEP = 2 * MINUTE
 
 
-def check_market(evidence: Evidence, market: Market, modelled: Outcome) -> Findings:
-    """Return the table `check`, and the fact `market_agrees`."""
-    days = daily_trading(evidence)
-    volume, spread, hedged = days.sum() / evidence.risk.days
+class RealTrading(NamedTuple):
+    """What a desk really did a day, and the relative errors that chance leaves in some of that."""
+
+    figures: dict[str, float]  # by the names of a simulation's
+    errors: dict[str, float]
+
+
+def real_trading(evidence: Evidence, market: Market) -> RealTrading:
+    records = evidence.records
+    size, is_hedge = records.trades["size"], records.trades["is_hedge"]
+    earned = MONEY_PER_BPS_M * size * records.trades["markup"]
+    parts = {"client_volume": size * ~is_hedge, "hedge_volume": size * is_hedge}
+    parts |= {"fees": earned * ~is_hedge, "hedge_cost": -earned * is_hedge}
+    days = pd.DataFrame(parts).groupby(to_local(records.times, records.timezone) // DAY).sum()
+    figures = {name: float(days[name].sum()) / evidence.risk.days for name in parts}
+    priced = (size * records.trades["has_mid"])[~is_hedge].sum() / size[~is_hedge].sum()
+    figures["fees"] /= priced  # a fill with no mid shows no spread, but had one
     variances = _daily_variances(evidence, market)
-    share, risk = volume / (volume + hedged), MONEY_PER_BPS_M * np.sqrt(variances.mean())
-    hedged_share = days["hedged"] / (days["volume"] + days["hedged"])
-    rows = {
-        "volume": (volume, modelled["client_volume"], 0.0),
-        "spread": (spread, modelled["fees"], 0.0),
-        "internalization": (
-            share,
-            modelled["internalization"],
-            (1 - share) * relative_error(hedged_share),
-        ),
-        "risk": (risk, modelled["risk"], relative_error(variances) / 2),
+    hedged = figures["hedge_volume"] / (figures["client_volume"] + figures["hedge_volume"])
+    figures |= {"internalization": 1 - hedged, "risk": MONEY_PER_BPS_M * variances.mean() ** 0.5}
+    errors = {
+        "client_volume": _relative_error(days["client_volume"]),
+        "internalization": hedged * _relative_error(days["hedge_volume"]),
+        "risk": _relative_error(variances) / 2,
     }
-    table = pd.DataFrame(
-        {"measure": name, "actual": actual, "modelled": model}
-        | {
-            "agrees": bool(
-                abs(model - actual) <= (_TOLERANCES[name] + _CHANCE * error) * abs(actual)
-            )
-        }
-        for name, (actual, model, error) in rows.items()
-    )
+    return RealTrading(figures, errors)
+
+
+def check_market(real: RealTrading, modelled: Outcome, has_hedges: bool) -> Findings:
+    """Return the table `check`, and the fact `market_agrees`."""
+    rows = []
+    for name, (key, tolerance) in _CHECKS.items():
+        actual = real.figures[key]
+        # The flow was fitted to these very days, so chance does not excuse a miss in the volume.
+        chance = 0.0 if name == "volume" else _CHANCE * real.errors.get(key, 0.0)
+        agrees = abs(modelled[key] - actual) <= (tolerance + chance) * abs(actual)
+        rows.append((name, actual, modelled[key], bool(agrees)))
+    table = pd.DataFrame(rows, columns=["measure", "actual", "modelled", "agrees"])
     wrong = table["measure"][~table["agrees"]].tolist()
     cause = "Your desk may follow a rule that a skew and a band cannot describe"
-    if not evidence.records.has_hedges:
+    if not has_hedges:
         cause = "No hedges were given, so the positions may be wrong"
     warning = (
         f"Your own rule, simulated in the fitted market, does not give your real {listed(wrong)}. "
@@ -58,16 +77,7 @@ def check_market(evidence: Evidence, market: Market, modelled: Outcome) -> Findi
     return Findings({"market_agrees": not wrong}, {"check": table}, (warning,) * bool(wrong))
 
 
-def daily_trading(evidence: Evidence) -> pd.DataFrame:
-    """Return each day's client volume and hedges in M, and its spread in money."""
-    records = evidence.records
-    size, is_hedge = records.trades["size"], records.trades["is_hedge"]
-    spread = MONEY_PER_BPS_M * size * records.trades["markup"]
-    parts = {"volume": size * ~is_hedge, "spread": spread * ~is_hedge, "hedged": size * is_hedge}
-    return pd.DataFrame(parts).groupby(to_local(records.times, records.timezone) // DAY).sum()
-
-
-def relative_error(by_day: Floats | pd.Series) -> float:
+def _relative_error(by_day: Floats | pd.Series) -> float:
     """Return the standard error of a daily mean, as a share of it. It is at most a quarter."""
     days = np.asarray(by_day)
     if len(days) < 2 or not days.mean():

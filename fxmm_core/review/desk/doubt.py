@@ -15,7 +15,7 @@ from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.simulation.outcome import Outcome
 from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.dealer.simulation.tape import tick_of
-from fxmm_core.review.desk.check import daily_trading, relative_error
+from fxmm_core.review.desk.check import real_trading
 from fxmm_core.review.desk.demand import DRAWS
 from fxmm_core.review.desk.fitted_market import Evidence, central
 from fxmm_core.review.desk.gap import BestPolicy, Contest
@@ -43,11 +43,12 @@ class Gain:
         return max(self.high - self.value, self.value - self.low)
 
 
-class Doubt:
+class GainDoubt:
     """The draws of a fitted market, from which each gain gets its interval."""
 
     def __init__(self, evidence: Evidence, streams: ObservedStreams, contest: Contest) -> None:
         self._evidence, self._contest = evidence, contest
+        self.real = real_trading(evidence, contest.market)
         demand, random = evidence.demand, np.random.default_rng(0)
         # Streams that share an estimate of their markout share its error too.
         shared = np.unique(streams.markout, return_inverse=True)[1]
@@ -65,8 +66,14 @@ class Doubt:
 
         Errors in a fit always open some gap, even for a desk that has none. So the low end is what
         the advised policy would gain in a bad draw. The high end is a good draw's own best gain.
+        The low end also gives the desk the credit for any risk and hedging cost that it really
+        avoided, and its fitted rule does not, as by flattening before it shuts.
         """
         advised, own_best = self._changes(best, [best.steady, None])
+        real, actual = self.real.figures, self._contest.actual
+        charge = actual["expected_pnl"] - best.objective_of(actual)
+        avoided = charge * (1 - (real["risk"] / max(actual["risk"], 1e-9)) ** 2)
+        advised = advised - max(avoided + actual["hedge_cost"] - real["hedge_cost"], 0)
         return self._gain(best, best.outcome, advised, own_best, _MODEL_ERROR)
 
     def of_step(self, best: BestPolicy, policy: Policy, outcome: Outcome) -> Gain:
@@ -84,7 +91,7 @@ class Doubt:
         others = [
             best.margin(outcome, actual) / Z95,
             model_error * outcome["expected_pnl"],
-            value * relative_error(daily_trading(evidence)["volume"]),
+            value * self.real.errors["client_volume"],
             charge_saved * 2 * evidence.risk.volatility_error,
             (outcome["hedge_cost"] - actual["hedge_cost"]) * psi_error,
         ]

@@ -15,7 +15,7 @@ _MOST_FILLS = 100_000  # in a pair; more would add time and no useful digit
 _BLOCKS = 50
 _LEAST_GAIN = 0.02  # of the variance in markups, for another currency's position to count
 _LEAST_LEAN = 1e-3  # bps. A smaller one is the rounding of prices
-_LESS_SHOWN = 0.7  # of the fullest skew, below which a tier is taken to be shown less
+_LESS_SHOWN, _NONE_SHOWN = 0.7, 0.1  # of the fullest skew: below these a tier sees less, or none
 
 
 class RebuiltPositions:
@@ -175,7 +175,9 @@ def _with_tier_shares(
     if not less.any():
         return fits, {}
     full = float(np.average(share[~less], weights=weight[~less]))
-    shown = np.where(less, np.where(share > SIGNIFICANT * error, share / full, 0), 1).round(2)
+    shown = np.where(
+        less, np.where(share > SIGNIFICANT * error + _NONE_SHOWN * full, share / full, 0), 1
+    ).round(2)
     scaled = {
         pair: replace(
             fit,

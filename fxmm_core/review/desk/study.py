@@ -1,5 +1,6 @@
 """The review's questions, in order: what was made, from whom, by what rule, and what is better."""
 
+import inspect
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -17,6 +18,8 @@ from fxmm_core.parsing.sources import File
 from fxmm_core.review.desk.advice import advise
 from fxmm_core.review.desk.clients import rank_clients
 from fxmm_core.review.desk.demand import checked_hit_ratios, measure_demand
+from fxmm_core.review.desk.files import read_desk_files
+from fxmm_core.review.desk.files.sources import Sources
 from fxmm_core.review.desk.findings import Findings
 from fxmm_core.review.desk.fitted_market import Evidence, fits_table, market_currencies
 from fxmm_core.review.desk.markouts import measure_markouts
@@ -26,13 +29,14 @@ from fxmm_core.review.desk.recommendations import recommend
 from fxmm_core.review.desk.records import DeskRecords
 from fxmm_core.review.desk.rule import FittedRule, fit_rule, rule_findings
 from fxmm_core.review.desk.streams import market_tiers
-from fxmm_core.support.errors import FxmmError, InputError
+from fxmm_core.support.errors import FxmmError, InputError, shown, suggestion
 from fxmm_core.support.ranges import Range, checked_seed
 from fxmm_core.support.records import plain_tables
 from fxmm_core.support.workers import Progress, Workers
 from fxmm_core.version import __version__
 
 HORIZON = Range(1, limits.MARKOUT_SECONDS.high, "seconds")
+_READING_SHARE = 0.2  # of the progress
 _FEWEST_FILLS = 200  # for a market
 _NO_MARKUPS = (
     "A market needs the markups that clients paid, and the mids are too coarse to show any. Give "
@@ -95,6 +99,49 @@ class DeskReview:
     def __repr__(self) -> str:
         lines = [f"<DeskReview; tables: {', '.join(self.tables)}>", f"pnl: {self.facts['pnl']}"]
         return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
+
+
+def review_desk(
+    fills: Sources,
+    *,
+    mids: Sources = (),
+    hedges: Sources = (),
+    reference: str = "USD",
+    markout_seconds: float = 60.0,
+    hit_ratio: Mapping[str, float] | None = None,
+    gamma: float = USUAL_GAMMA,
+    requests: File | Sequence[File] | None = None,
+    seed: int = 1,
+    progress: Progress = None,
+    **reading: Any,
+) -> DeskReview:
+    """Review a desk's own trading: what it made, who costs it money, and what is better.
+
+    Each kind of file is a path or a DataFrame, or a list of them. `hit_ratio` maps tiers to shares
+    such as 0.3, and `requests` is a request log. The other keywords are the flags of `fxmm review`
+    that say how to read the files, such as `positions`, `timezone` and `side`. `progress` is called
+    with the share done, and an exception from it cancels the review.
+    """
+    known = [*inspect.signature(read_desk_files).parameters, *(review_desk.__kwdefaults__ or ())]
+    for option in reading:
+        if option not in known:
+            raise InputError(f"There is no option {shown(option)}. {suggestion(option, known)}")
+    seed, workers = checked_seed(seed), Workers(None, progress)
+    workers.plan(1)
+    with workers.part(_READING_SHARE) as report:
+        files = {"mids": mids, "hedges": hedges, "reference": reference} | reading
+        records = read_desk_files(fills, progress=report, **files)
+    review = measure_desk(
+        records,
+        markout_seconds=markout_seconds,
+        hit_ratio=hit_ratio,
+        gamma=gamma,
+        requests=requests,
+    )
+    with workers.part(1 - _READING_SHARE) as report:
+        review = with_advice(review, seed=seed, progress=report)
+    workers.close()
+    return review
 
 
 def measure_desk(
