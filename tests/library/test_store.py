@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 import sys
+import tomllib
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -15,12 +16,11 @@ import fxmm_core as fx
 from fxmm_core.dealer.market.library import store
 from fxmm_core.dealer.market.library.names import checked_name
 from fxmm_core.dealer.market.library.version import checked_note, with_header
-from fxmm_core.dealer.market.read import parse_market, read_bytes
+from fxmm_core.dealer.market.read import read_bytes
 from fxmm_core.support.errors import InputError
 from tests.markets import TESTS
 
 EURUSD = read_bytes("eurusd").decode()
-PLAIN = fx.load_market("eurusd")
 
 
 def text_at(gamma):
@@ -111,7 +111,7 @@ def test_spellings_that_a_disk_may_confuse_are_one_market(library):
 def test_no_accepted_name_is_a_path_and_no_note_changes_the_market(name, note):
     try:
         text = with_header(EURUSD, 1, checked_note(note + "\nhorizon = 1"))
-        assert parse_market(text.encode(), "") == PLAIN
+        assert tomllib.loads(text) == tomllib.loads(EURUSD)
         name = checked_name(name)
     except InputError as error:
         assert "name" in str(error) or "note" in str(error)  # noqa: PT017

@@ -79,6 +79,7 @@ class SideBySide:
         facts = dict(zip(SIDES, self.names, strict=True)) | {
             "references": [market.reference for market in self.markets],
             "methods": [market.method for market in self.markets],
+            "sizes": [float(market.sizes.min()) for market in self.markets],  # of the quotes
             "time": time,
             "paired": _are_paired(*(found[OPTIMAL, side] for side in SIDES)),
         }

@@ -11,7 +11,7 @@ from fxmm_core.dealer.studies.contenders import OPTIMAL
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.side_by_side import SIDES
 from fxmm_core.figures.common.board import GAP, Board, Panel, Sheet
-from fxmm_core.figures.common.text import fixed, rounded, with_margin
+from fxmm_core.figures.common.text import fixed, plain, rounded, with_margin
 from fxmm_core.figures.studies.metrics import METRICS, OBJECTIVE, Metric, run_length
 
 Row = dict[Any, Any]
@@ -87,7 +87,8 @@ def _quotes(report: Report) -> Sheet:
         if key != "lean" or table.filter(like="lean_").abs().ge(5e-4).to_numpy().any():
             form = partial(_figure, key, decimals)
             columns[title] = [_from_to(row, form) for row in rows]
-    caption = f"{_heading(report)} At each market's smallest size, about a flat book."
+    sizes = " → ".join(dict.fromkeys(map(plain, report.facts["sizes"])))
+    caption = f"{_heading(report)} The model's, for the smallest size ({sizes} M) on a flat book."
     return Sheet(columns, caption, lambda: table, text_columns=2)
 
 
@@ -95,7 +96,7 @@ def _bands(report: Report) -> Sheet:
     table = report.tables["bands"]
     bands = [_from_to(row, _band) for row in table.to_dict("records")]
     money = " → ".join(dict.fromkeys(report.facts["references"]))
-    caption = f"{_heading(report)} Hedging starts outside the band, with nothing else held."
+    caption = f"{_heading(report)} The model hedges outside the band, with nothing else held."
     return Sheet(
         {"Pair": table["pair"].tolist(), f"Band (M {money})": bands}, caption, lambda: table
     )
