@@ -81,3 +81,13 @@ def test_the_page_compares_the_newest_version(post, server, library):
         assert panels["changes"]["sheet"]["rows"][0][1:3] == ["20", str(gamma)]
         assert "risk falls" in panels["results"]["caption"]
     assert Browser(server).page("library", "lab.first=dsk")["problem"]["key"] == "lab.first"
+
+
+def test_the_quote_route_follows_a_saved_market(post, server, library):
+    def quoted(query):
+        return server.test_client().get(f"/api/v1/quote?hold.EUR=5&{query}").json["quotes"]
+
+    for gamma in (30, 40):
+        library.save("desk", text_at(gamma))
+        assert quoted("market=desk") == quoted(f"market=eurusd&gamma={gamma}")
+    assert quoted("market=desk@1") != quoted("market=desk")
