@@ -129,8 +129,9 @@ def review_desk(
     seed, workers = checked_seed(seed), Workers(None, progress)
     workers.plan(1)
     with workers.part(_READING_SHARE) as report:
-        files = {"mids": mids, "hedges": hedges, "reference": reference} | reading
-        records = read_desk_files(fills, progress=report, **files)
+        records = read_desk_files(
+            fills, mids=mids, hedges=hedges, reference=reference, progress=report, **reading
+        )
     review = measure_desk(
         records,
         markout_seconds=markout_seconds,
