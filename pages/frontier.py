@@ -5,35 +5,29 @@ from functools import partial
 from dash.development.base_component import Component
 
 from fxmm_core.dashboard.controls.fields import (
-    box,
+    page_button,
     panel,
     run_options,
 )
-from fxmm_core.dashboard.forms.daily_limit import limit_controls, read_limit
+from fxmm_core.dashboard.forms.daily_limit import (
+    gammas_box,
+    limit_controls,
+    read_gammas,
+    read_limit,
+)
 from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.dashboard.page.page import Page, register_page
-from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market
-from fxmm_core.dealer.studies.frontier import MOST_GAMMAS, USUAL_GAMMAS
 from fxmm_core.dealer.studies.requests import StudyRequest
 from fxmm_core.figures.common.board import Board
 from fxmm_core.figures.studies.frontier import frontier_board, limit_board
 
-_USUAL = ", ".join(map(str, USUAL_GAMMAS))
-
-
-def _gammas(text: str) -> list[float]:
-    return limits.RISK_AVERSION.check_each(limits.RISK_AVERSION.parse_each(text), "γ", MOST_GAMMAS)
-
 
 def tasks(inputs: Inputs) -> list[StudyRequest]:
-    study = partial(inputs.study, gammas=inputs.read("gammas", _gammas, _USUAL))
+    study = partial(inputs.study, gammas=read_gammas(inputs))
     found = [study("frontier")]
     if limit := read_limit(inputs):
-        if limit.confidence is None:
-            found.append(study("limit", risk=limit.amount))
-        else:
-            found.append(study("limit", var=limit.amount, confidence=limit.confidence))
+        found.append(study("limit", **limit.arguments))
     return [*found, inputs.study("compare")]
 
 
@@ -46,8 +40,9 @@ def result(inputs: Inputs) -> Board:
 def options(market: Market) -> list[Component]:
     return [
         *limit_controls(market, "Finds the γ that meets it"),
-        box("gammas", "Values of γ", "Separated by commas", _USUAL, 290),
+        gammas_box(),
         *run_options(),
+        page_button("Write the risk paper", "/report", "For the committee, with this limit"),
     ]
 
 

@@ -53,6 +53,7 @@ ANSWERS = {
     "fxmm accuracy": r"refining adds \+[\d,]+ ± [\d,]+ USD a day \(1\.\d%\)",
     "fxmm stress": "“vol_scale=2”, at 176,000 ± 14,000 USD a day",
     "fxmm export": r"The simple form costs: 6\d,\d00 ± [\d,]+ USD a day \(7\.\d% of",
+    "fxmm report": r"daily 99% VaR of 7\d,\d00 USD: 9\d% of the limit of 80,000 USD",
     "fxmm rerun": "is reproduced",
     "--half-life": "EUR moves most against USD, by about 86 bps",
     "fxmm replay": r"Replayed: 6 open days .*\nP&L: 339,000 USD",

@@ -2,30 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import lru_cache, partial
-from typing import NamedTuple
+from functools import partial
 
 from fxmm_core.calibration.borrowed import has_own_flow
 from fxmm_core.calibration.changes import MarketChange
 from fxmm_core.calibration.proposal import Proposal
 from fxmm_core.dealer.market.document import Document, market_from
-from fxmm_core.dealer.market.market import Market
-from fxmm_core.dealer.solvers import improve, riccati_policy, solving_work
+from fxmm_core.dealer.solvers.refining_gain import refining_gain
 from fxmm_core.support.errors import FxmmError
 
-_WORTH_A_CHANGE = 0.01  # of the refined policy's objective
-_MOST_WORK = 2e9  # about two seconds
 _TOO_LARGE = (
     "This market is too large to check here what the Riccati method gives up, so it keeps that "
     "method. `fxmm accuracy` measures the loss."
 )
-
-
-class _Gain(NamedTuple):
-    """What refining adds to a day's objective."""
-
-    matters: bool
-    money: float | None = None  # None where Riccati hedges too wildly to be valued
 
 
 def with_method_change(proposal: Proposal, choices: Mapping[str, bool] | None = None) -> Proposal:
@@ -36,7 +25,7 @@ def with_method_change(proposal: Proposal, choices: Mapping[str, bool] | None = 
         return proposal
     if not has_own_flow(market) or not (market.method == "riccati" or _was_provisional(proposal)):
         return proposal
-    if (gain := _gain(market)) is None:
+    if (gain := refining_gain(market)) is None:
         return replace(
             proposal, notes=proposal.notes + (_TOO_LARGE,) * (market.method == "riccati")
         )
@@ -61,27 +50,7 @@ def _was_provisional(proposal: Proposal) -> bool:
     if not any(f"{code}.volatility" in start["assumed"] for code in measured):
         return False
     before = market_from(start)
-    return has_own_flow(before) and (gain := _gain(before)) is not None and gain.matters
-
-
-@lru_cache(16)  # a page asks again whenever it is drawn
-def _gain(market: Market) -> _Gain | None:
-    """Compare the methods in the long run, or return None if that would take long."""
-    market = replace(market.averaged(), horizon=None)
-    if solving_work(market, "refined") > _MOST_WORK:
-        return None
-    try:
-        riccati = riccati_policy(market)
-    except FxmmError:  # a peg that drifts has no long run
-        return _Gain(False)
-    refined = improve(riccati, "refined", None)
-    if not refined.details or refined.warnings != riccati.warnings:  # it failed its own checks
-        return _Gain(False)
-    if "riccati_objective" not in refined.details:
-        return _Gain(True)
-    best = refined.details["objective"]
-    money = best - refined.details["riccati_objective"]
-    return _Gain(money > _WORTH_A_CHANGE * abs(best), money)
+    return has_own_flow(before) and (gain := refining_gain(before)) is not None and gain.matters
 
 
 def _set_method(method: str, document: Document) -> None:

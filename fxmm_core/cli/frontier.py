@@ -1,6 +1,7 @@
 """Print expected P&L against risk over γ, or find the γ for a risk or VaR limit."""
 
 from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
 
 from fxmm_core.cli import studies
 from fxmm_core.cli.common import market_of
@@ -8,34 +9,53 @@ from fxmm_core.dealer.market import limits
 from fxmm_core.parsing.numbers import parse_money
 from fxmm_core.support.errors import located
 
+if TYPE_CHECKING:
+    from fxmm_core.dealer.studies.frontier import DailyLimit
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     studies.add_study_arguments(parser)
-    parser.add_argument("--gammas", help="such as 5,20,100 (default: twelve from 5 to 1000)")
+    add_limit_arguments(parser)
     parser.add_argument("--baselines", action="store_true", help="add what `fxmm compare` finds")
+
+
+def add_limit_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--gammas", help="such as 5,20,100 (default: twelve from 5 to 1000)")
     limit = parser.add_mutually_exclusive_group()
     limit.add_argument("--risk-limit", metavar="MONEY", help="a day's risk, such as 80000 or 80k")
     limit.add_argument("--var-limit", metavar="MONEY", help="a day's VaR")
     parser.add_argument("--confidence", default="0.99", help="of the VaR (default: 0.99)")
 
 
-def run(options: Namespace) -> None:
+def gammas_of(options: Namespace) -> list[float]:
     from fxmm_core.dealer.studies.frontier import USUAL_GAMMAS
+
+    if options.gammas is None:
+        return list(map(float, USUAL_GAMMAS))
+    return limits.RISK_AVERSION.parse_each(options.gammas, "--gammas")
+
+
+def daily_limit(options: Namespace, reference: str) -> "DailyLimit | None":
+    from fxmm_core.dealer.studies.frontier import DailyLimit
+
+    for measure, typed in (("risk", options.risk_limit), ("var", options.var_limit)):
+        if typed is not None:
+            with located(f"--{measure}-limit"):
+                amount = limits.MONEY.check(parse_money(typed, reference))
+            confidence = limits.CONFIDENCE.parse(options.confidence, "--confidence")
+            return DailyLimit(amount, confidence if measure == "var" else None)
+    return None
+
+
+def run(options: Namespace) -> None:
     from fxmm_core.figures.common.chart import LIGHT
     from fxmm_core.figures.studies.comparison import comparison_board
     from fxmm_core.figures.studies.frontier import frontier_board, limit_board
 
-    market, gammas = market_of(options), list(map(float, USUAL_GAMMAS))
-    if options.gammas is not None:
-        gammas = limits.RISK_AVERSION.parse_each(options.gammas, "--gammas")
+    market, gammas = market_of(options), gammas_of(options)
     requests = [studies.request(options, "frontier", market, gammas=gammas)]
-    for measure, typed in (("risk", options.risk_limit), ("var", options.var_limit)):
-        if typed is not None:
-            with located(f"--{measure}-limit"):
-                limit = {measure: limits.MONEY.check(parse_money(typed, market.reference))}
-            confidence = limits.CONFIDENCE.parse(options.confidence, "--confidence")
-            search = {"confidence": confidence, "gammas": gammas, **limit}
-            requests.append(studies.request(options, "limit", market, **search))
+    if limit := daily_limit(options, market.reference):
+        requests.append(studies.request(options, "limit", market, gammas=gammas, **limit.arguments))
     if options.baselines:
         requests.append(studies.request(options, "compare", market))
     reports = studies.run_requests(options, requests)

@@ -1,8 +1,8 @@
 """What the commands that run studies share: their flags, progress, and output."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +13,8 @@ from fxmm_core.support.errors import InputError
 from fxmm_core.support.files import write_text
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from fxmm_core.dealer.market.market import Market
     from fxmm_core.dealer.studies.report import Report
     from fxmm_core.dealer.studies.requests import StudyRequest
@@ -22,7 +24,7 @@ if TYPE_CHECKING:
 
 def add_output_arguments(parser: ArgumentParser) -> None:
     add_policy_arguments(parser)
-    parser.add_argument("--seed", type=int, default=1, help="the random seed (default: 1)")
+    add_seed(parser)
     parser.add_argument("--save", metavar="FILE", help="save the result, for `fxmm rerun`")
     parser.add_argument("--csv", metavar="FOLDER", help="write every table there as CSV")
     add_scheduler(parser)
@@ -30,6 +32,14 @@ def add_output_arguments(parser: ArgumentParser) -> None:
 
 def add_study_arguments(parser: ArgumentParser, default: str = "to suit the market") -> None:
     add_output_arguments(parser)
+    add_length(parser, default)
+
+
+def add_seed(parser: ArgumentParser) -> None:
+    parser.add_argument("--seed", type=int, default=1, help="the random seed (default: 1)")
+
+
+def add_length(parser: ArgumentParser, default: str = "to suit the market") -> None:
     length = parser.add_mutually_exclusive_group()
     length.add_argument("--seconds", help=f"market time for each run (default: {default})")
     length.add_argument("--days", help="the same in days")
@@ -39,28 +49,39 @@ def request(options: Namespace, study: str, market: "Market", **arguments: Any) 
     """Describe a study to run, with the length, seed and method that the flags give."""
     from fxmm_core.dealer.studies.requests import StudyRequest
 
-    if options.days is not None:
-        arguments["seconds"] = SECONDS_PER_DAY * limits.DAYS.parse(options.days, "--days")
-    elif options.seconds is not None:
-        arguments["seconds"] = limits.SECONDS.parse(options.seconds, "--seconds")
+    if seconds := seconds_of(options):
+        arguments["seconds"] = seconds
     return StudyRequest(study, market, arguments | {"seed": options.seed, "method": options.method})
 
 
-def run_requests(options: Namespace, requests: Sequence["StudyRequest"]) -> list["Report"]:
+def seconds_of(options: Namespace) -> float | None:
+    if options.days is not None:
+        return SECONDS_PER_DAY * limits.DAYS.parse(options.days, "--days")
+    return None if options.seconds is None else limits.SECONDS.parse(options.seconds, "--seconds")
+
+
+@contextmanager
+def running(options: Namespace) -> Iterator["Executor | None"]:
+    """Yield the cluster that the flags name, if any. A length is refused in the unit typed."""
     from fxmm_core.dealer.simulation.work import LengthError
     from fxmm_core.support.clusters import cluster
 
-    check_destinations(options)
     with cluster(options.scheduler) if options.scheduler else nullcontext() as executor:
-        reports = []
         try:
-            for each in requests:
-                with showing_progress(each.study) as progress:
-                    reports.append(each.run(executor, progress))
+            yield executor
         except LengthError as error:
             if getattr(options, "days", None) is None:
                 raise
             raise InputError(f"--days: {error.in_days}") from None
+
+
+def run_requests(options: Namespace, requests: Sequence["StudyRequest"]) -> list["Report"]:
+    check_destinations(options)
+    reports = []
+    with running(options) as executor:
+        for each in requests:
+            with showing_progress(each.study) as progress:
+                reports.append(each.run(executor, progress))
     return reports
 
 

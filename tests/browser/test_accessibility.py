@@ -29,6 +29,7 @@ LINKS = {
     "/": "market=eurusd-payrolls&close=on",
     "/ticket": "market=triangle-thin&lab.positions=GBP+25m",
     "/frontier": f"{SHORT}&lab.gammas=10,70",
+    "/report": f"{SHORT}&lab.gammas=20&lab.paper_method=riccati",
     "/sweep": f"{SHORT}&lab.x_values=10,20",
     "/triangle": "lab.fx.triangle.paths=16384&lab.fx.triangle.fixings=1",
 }

@@ -41,12 +41,12 @@ def test_users_text_stays_text_and_the_file_names_no_host():
     figure = drawn([heat, line], shapes=[chart.guide("x", 0.5, literal(ODD), BLUE)])
     sheet = Sheet({ODD: [ODD]}, ODD, pd.DataFrame)
     board = Board([Tile(ODD, ODD, "", ODD)], {"a": Panel(ODD, figure), "b": Panel(ODD, sheet)})
-    section = Section(ODD, [ODD], board, [(ODD, ODD)], [ODD], ODD)
+    section = Section(ODD, [ODD], board, [(ODD, ODD)], [ODD], [ODD], (ODD, ODD))
     html = Document(ODD, ODD, [section], ODD, [ODD], [ODD]).html()
     parsed = Parsed(html)
     assert {"svg", "table", "image"} <= parsed.tags
     assert "script" not in parsed.tags
-    assert parsed.texts.count(ODD) == 25
+    assert parsed.texts.count(ODD) == 27
     assert not re.search(r"https?:|href=\"(?!#|data:)", html)
 
 

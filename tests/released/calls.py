@@ -52,6 +52,7 @@ COMMANDS = {
     "stress": "stress triangle --days 8",
     "accuracy": "accuracy eurusd",
     "export": "export ruled.toml --no-simple",
+    "report": "report eurusd --days 8 --gammas 10,50 --var-limit 80k --date 2026-03-02",
     "rerun": "rerun result-format-1.json",
     "calibrate rates": f"calibrate rates {RATES} --half-life 60 --into five",
     "calibrate flow": f"calibrate flow {LOG} --into five --only",

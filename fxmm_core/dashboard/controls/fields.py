@@ -86,6 +86,11 @@ def send_button(
     return button
 
 
+def page_button(label: str, path: str, title: str) -> Component:
+    """Return a button that opens another page with this one's market and settings."""
+    return widgets.link(label, path, className="tool", title=title, **widgets.data(keeps_link=""))
+
+
 def messages(*names: str) -> Component:
     """Return the place where errors in these controls appear."""
     return widgets.message(*(PAGE_PREFIX + name for name in names))

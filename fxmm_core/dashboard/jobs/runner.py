@@ -35,6 +35,7 @@ _ACTIVITIES = {
     "markets": "Running both markets",
     "cards": "Writing the cards",
     "limit": "Searching for γ",
+    "paper": "Writing the paper",
     "sweep": "Sweeping",
     "replay": "Replaying",
     "triangle": "Calibrating",

@@ -37,6 +37,13 @@ class DailyLimit(NamedTuple):
     amount: float
     confidence: float | None = None
 
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The limit as `gamma_for_limit` takes it."""
+        if self.confidence is None:
+            return {"risk": self.amount}
+        return {"var": self.amount, "confidence": self.confidence}
+
     def levels(self, table: pd.DataFrame) -> pd.Series:
         """Return the limited measure for each row of a table of `runs.measures`."""
         if self.confidence is None:

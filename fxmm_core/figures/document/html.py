@@ -17,14 +17,15 @@ _WRAPS_AT = 18  # characters of a text cell
 
 @dataclass(frozen=True)
 class Section:
-    """A heading, then paragraphs, a numbered list, a board, small print and a file's text."""
+    """A heading, then paragraphs, a board with a numbered list after its tiles, and small print."""
 
     title: str
     prose: Sequence[str] = ()
     board: Board = field(default_factory=Board)
     points: Sequence[tuple[str, str]] = ()  # each a headline in bold, and the rest
     notes: Sequence[str] = ()
-    listing: str = ""  # shown as typed
+    listings: Sequence[str] = ()  # each shown as typed
+    attachment: tuple[str, str] | None = None  # a label, and a text that is folded and not printed
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ _SYMBOLS = {
     "star": "*",
     "pentagon": "p",
     "hexagon": "h",
+    "hexagram": (6, 1, 0),
     "triangle-up": "^",
     "triangle-down": "v",
     "triangle-left": "<",
@@ -41,7 +42,7 @@ def stroke(line: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def symbol(name: str) -> str:
+def symbol(name: str) -> Any:
     return _SYMBOLS.get(name.removesuffix("-open"), "o")
 
 

@@ -88,7 +88,7 @@ def draw_heatmap(axes: Axes, trace: Trace, place: Place, before: Trace) -> Any:
     mesh = axes.pcolormesh(x, y, z, cmap=scale, vmin=low, vmax=high, rasterized=True, zorder=0.8)
     if "texttemplate" in trace:
         for (row, column), text in np.ndenumerate(np.array(trace["text"], dtype=object)):
-            axes.text(x[column], y[row], words(text), ha="center", va="center")
+            axes.text(x.item(column), y.item(row), words(text), ha="center", va="center")
     if trace.get("showscale", True):
         bar = trace.get("colorbar", {})
         key = axes.figure.colorbar(mesh, aspect=35, format="{x:,g}" + bar.get("ticksuffix", ""))
@@ -128,7 +128,7 @@ def _waterfall(trace: Trace, steps: Floats) -> tuple[Floats, Floats, list[Any]]:
 def _markers(axes: Axes, marker: Mapping[str, Any], x: Floats, y: Floats) -> Any:
     name, paint = marker.get("symbol", "circle"), colour(marker["color"])
     is_open = name.endswith("-open")
-    scale = {"star": 1.3, "diamond": 0.75}.get(name, 0.85) * POINTS
+    scale = {"star": 1.3, "hexagram": 1.2, "diamond": 0.75}.get(name, 0.85) * POINTS
     return axes.scatter(
         x,
         y,

@@ -51,6 +51,11 @@ def comparison_board(report: Report, theme: Theme) -> Board:
     return Board(panels=panels)
 
 
+def policy_habit(key: str) -> str:
+    """Say in a few words what a policy does."""
+    return _DESCRIPTIONS.get(key, "Follows its own rule")
+
+
 def policy_dots(table: pd.DataFrame, theme: Theme, reference: str) -> list[Trace]:
     """Return a dot for each policy, at its risk and its expected P&L."""
     look, dots = looks(table["policy"], theme), []
@@ -124,7 +129,7 @@ def _settings(report: Report) -> Sheet:
     tuned: Mapping[str, Mapping[str, Any]] = report.facts["settings"]
     columns = {
         "Policy": [policy_name(key) for key in tuned],
-        "Habit": [_DESCRIPTIONS[key] for key in tuned],
+        "Habit": [*map(policy_habit, tuned)],
         "Settings": [_described(each) for each in tuned.values()],
     }
     rows = [

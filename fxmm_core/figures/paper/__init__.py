@@ -1,0 +1,1 @@
+"""The paper for a risk committee. Start reading at `paper.py`."""
