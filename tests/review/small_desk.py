@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from fxmm_core.parsing.sources import DataFile
 from fxmm_core.review.desk.files import read_desk_files
 from tests.review.known_desk import FILLS, HEDGES, MIDS, known_records
 
@@ -16,6 +17,12 @@ TIME, PAIR, SIDE, AMOUNT = "Trade Time", "Ccy Pair", "Bank Side", "Base Amount"
 def _tables():
     tables = [pd.read_csv(path, parse_dates=[0]) for path in (FILLS, HEDGES, MIDS)]
     return [table[table.iloc[:, 0] < END] for table in tables]
+
+
+@cache
+def _files():
+    named = zip(_tables(), ("fills", "hedges", "mids"), strict=True)
+    return [DataFile.pasted(table.to_csv(index=False), name) for table, name in named]
 
 
 def tables():
@@ -47,7 +54,7 @@ def moved(table, **offset):
 
 
 def read(fills=None, hedges=None, mids=None, **options):
-    given = zip((fills, hedges, mids), tables(), strict=True)
+    given = zip((fills, hedges, mids), _files(), strict=True)
     fills, hedges, mids = (usual if each is None else each for each, usual in given)
     return read_desk_files(fills, hedges=hedges, mids=mids, **options)
 

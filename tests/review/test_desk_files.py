@@ -162,11 +162,11 @@ def test_hedges_may_be_rows_of_the_blotter(column, mark, usual):
 
 def test_hedges_under_a_banks_name_are_found_by_their_prices_or_named():
     fills, hedges, _ = tables()
-    blotter = pd.concat([fills, hedges.assign(Client="Northern Bank")])
+    blotter = pd.concat([fills, hedges.assign(Client=np.resize(["EBS", "Northern"], len(hedges)))])
     assert_same(records := read(blotter, ()))
     assert "read as hedges" in records.corrections[0]
     assert "Northern" not in records.corrections[0]
-    assert_same(records := read(blotter, (), hedge_where="Client=northern bank"))
+    assert_same(records := read(blotter, (), hedge_where="Client=northern"))
     assert not records.corrections
 
 
@@ -260,6 +260,12 @@ def test_opening_positions_are_in_their_own_units():
         records = read(positions=positions)
         assert records.opening == {"EUR": 2e6, "JPY": -3e8}
         assert "GBP" in records.warnings[0]
+
+
+def test_plain_amounts_that_look_like_yen_are_asked_about():
+    fills = quote_amounts(tables()[0]).rename(columns={"Quote Amount": "Amount"})
+    with pytest.raises(Ambiguity, match="--size-currency quote"):
+        read(fills)
 
 
 def test_an_answer_about_a_column_goes_to_the_files_that_have_it():

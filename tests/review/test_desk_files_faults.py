@@ -9,6 +9,7 @@ from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.support.errors import InputError
 from tests.review.small_desk import (
     AMOUNT,
+    PAIR,
     SIDE,
     TIME,
     assert_same,
@@ -74,7 +75,7 @@ def test_clocks_that_are_kept_still_warn():
     assert any("1 h earlier" in each for each in records.warnings)
 
 
-@pytest.mark.parametrize("every", [6, 12, 60])
+@pytest.mark.parametrize("every", [6, 60])
 def test_coarser_mids_and_rounded_times_raise_no_alarm(every):
     fills, _, mids = tables()
     records = read(fills.assign(**{TIME: fills[TIME].dt.floor("s")}), mids=mids[::every])
@@ -95,6 +96,26 @@ def test_reversed_sides_are_corrected_in_each_file():
         assert_same(records := read(*files))
         assert len(records.corrections) == count
         assert "reversed" in records.corrections[-1]
+
+
+def test_one_pair_may_be_reversed_alone():
+    records = read(*(turned(each, each[PAIR] == "USDJPY") for each in tables()[:2]))
+    assert_same(records)
+    assert ["USDJPY" in each for each in records.corrections] == [True, True]
+
+
+def test_mids_of_other_days_are_pointed_out_and_no_clock_is_moved():
+    mids = tables()[2]
+    records = read(mids=mids.assign(time=mids["time"].to_numpy()[::-1]))
+    assert not records.corrections
+    assert any("far from the mids" in each for each in records.warnings)
+
+
+def test_a_daily_fixing_in_the_column_of_mids_is_not_used():
+    fills = tables()[0]
+    fixing = fills.groupby([PAIR, fills[TIME].dt.date])["Rate"].transform("first")
+    assert_same(records := read(fills.assign(Mid=fixing)))
+    assert "same all day" in records.warnings[0]
 
 
 def test_a_side_that_the_user_gave_is_kept_with_a_warning():

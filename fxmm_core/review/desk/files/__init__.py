@@ -119,8 +119,9 @@ def read_desk_files(
         for file in (each.given(timezone=own_zone, **of_trades) for each in files):
             for option, choices in _CHOICES.items():
                 require_choice("--" + option.replace("_", "-"), file.answers.get(option), choices)
-            tables += [(each, are_fills) for each in answers.blotters(file, are_fills=are_fills)]
+            tables += answers.blotters(file, are_fills=are_fills)
             report(0.05)
+    tables.sort(key=lambda each: not each[1])  # fills first
     readings = []
     for file in mid_files:
         readings += answers.rates(file.given(timezone=mids_timezone or timezone, **shared))
@@ -188,6 +189,8 @@ def read_desk_files(
 
 def _checked_trades(blotters: list[TradeTable], mids: Mids, notes: Notes) -> pd.DataFrame:
     """Return the trades of all tables, each once, with the desk's side and the right kind."""
+    if len(blotters) > 1 or blotters[0].trades["mid"].isna().any():
+        mids = rates.with_own_mids(mids, max((each.trades for each in blotters), key=len))
     sides.settle_dealt_sides(blotters, mids, notes)
     for blotter in blotters:
         if (~blotter.trades["is_hedge"]).any():

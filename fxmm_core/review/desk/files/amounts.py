@@ -10,7 +10,9 @@ import pandas as pd
 from fxmm_core.calibration.flow.amounts import SIZE_CURRENCIES, own_or
 from fxmm_core.calibration.flow.questions import currency_questions
 from fxmm_core.calibration.flow.sides import DEALT_CURRENCY_CHOICES, is_leg
+from fxmm_core.conventions.currencies import PER_USD_RANGES
 from fxmm_core.conventions.pairs import CURRENCY_CODES
+from fxmm_core.conventions.quoting import rough_per_usd
 from fxmm_core.conventions.units import Floats
 from fxmm_core.parsing.categories import relabelled
 from fxmm_core.parsing.cells import Cells, Flags
@@ -21,6 +23,7 @@ from fxmm_core.review.desk.mids import Mids
 from fxmm_core.support.errors import shown
 
 _LARGEST_USUAL = 200  # M
+_ODDLY_LARGER = 20  # times
 _SAME_PRICE = 1e-3  # amounts are rounded, so their ratio is only near the price
 _UNCLEAR = re.compile(r"(?i)local|foreign|domestic|equiv|eqv?\b|report|account")
 
@@ -32,13 +35,17 @@ class Amounts(NamedTuple):
     field: Field | None = None  # the size that they came from, with its usual currency
 
 
-def read_amounts(cells: Cells, reference: str) -> Amounts:
+def read_amounts(cells: Cells, pairs: pd.Categorical, reference: str) -> Amounts:
     reading = cells.reading
     if not (size := size_field(reading)) or (
         reading.find("bought") and reading.find("buy_currency") and not was_answered(reading, size)
     ):
         return _bought_and_sold(cells, reference)
     values, currencies, usual = _in_units(cells, size, reference)
+    is_assumed = not (size.heading.currency or "size_currency" in reading.file.answers)
+    if is_assumed and (currencies == "base").all() and _look_like_quotes(values, pairs):
+        cause = f"The amounts under {shown(size.title)} look like those of the quote currency."
+        raise Ambiguity(cause, "size_currency", SIZE_CURRENCIES)
     other = reading.find("size", currency="quote")
     is_needed = other and other != size and not reading.find("price")
     others = _in_units(cells, other, reference)[0] if other and is_needed else None
@@ -123,6 +130,20 @@ def _in_units(cells: Cells, size: Field, reference: str) -> tuple[Floats, pd.Cat
         return code if code in CURRENCY_CODES or code == reference else None if unit else usual
 
     return values * scales, relabelled(units, currency), "" if column and not said else usual
+
+
+def _look_like_quotes(values: Floats, pairs: pd.Categorical) -> bool:
+    """Say whether the pairs' usual sizes are far more alike if they are in the quote currency."""
+    step, known = len(values) // 5000 + 1, {*PER_USD_RANGES, "USD"}
+    groups = pd.Series(np.abs(values[::step])).groupby(pairs[::step], observed=True)
+    usual = groups.median()[groups.count() >= 10]
+    worths = [
+        [np.log(size / rough_per_usd(code)) for code in (pair[:3], pair[3:])]
+        for pair, size in zip(usual.index, usual, strict=True)
+        if size > 0 and {pair[:3], pair[3:]} <= known
+    ]
+    as_base, as_quote = np.ptp(worths or [[0, 0]], axis=0)
+    return bool(as_base > as_quote + np.log(_ODDLY_LARGER))
 
 
 def _bought_and_sold(cells: Cells, reference: str) -> Amounts:

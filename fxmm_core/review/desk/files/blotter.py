@@ -25,7 +25,7 @@ from fxmm_core.review.desk.files.repeats import stretches, without_old_versions
 from fxmm_core.review.desk.mids import Mids
 from fxmm_core.support.errors import InputError, located, shown
 
-_MOST_UNREADABLE = 0.1
+_MOST_UNREADABLE, _INSPECTED = 0.1, 20_000
 _EXPECTED = {
     "time": "a date such as 2026-01-31 14:05:09",
     "pair": "a pair such as EURUSD",
@@ -86,7 +86,7 @@ def read_blotter(
         (times,) = cells.times(reading.find("time"))
         skipped = [each for each in cells.faults if "skip" in each.problem]
         pairs = _read_pairs(cells)
-        found = amounts.read_amounts(cells, mids.reference)
+        found = amounts.read_amounts(cells, pairs, mids.reference)
         read, owner = _read_sides(cells, found, told, notes)
         stamps = times.utc.view(np.int64)
         prices = amounts.read_prices(cells, found, pairs)
@@ -98,6 +98,8 @@ def read_blotter(
         marks = kinds.hedge_marks(cells, clients)
         is_told = holds_hedges | kinds.are_told_hedges(cells)
         marks[is_told] = np.nan
+        if answers.get("hedge_where") and not is_told.any():
+            notes.warnings.append(f"{reading.table.name}: No row meets --hedge-where.")
         states, warnings = kinds.read_states(cells)
         ids, version = reading.find("id"), reading.find("version")
         columns = {
@@ -128,6 +130,7 @@ def read_blotter(
         f"{reading.table.name}: The time on line {cells.lines[each.rows.argmax()]} {each.problem}"
         for each in skipped
     ]
+    trades = _without_false_mids(trades, reading.table.name, notes)
     grain = _grain(trades["time"].to_numpy())
     trades = trades.assign(is_timed=grain < DAY, stretch=stretches(trades["time"].to_numpy()))
     fields = [each for each in reading.fields if each.column.name != "size"]
@@ -292,6 +295,21 @@ def _right_way_up(
         else:
             turned.append(values)
     return turned[0], turned[1]
+
+
+def _without_false_mids(trades: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
+    """Set aside a column of mids that holds a rate for the day, or the price again."""
+    some = trades.loc[trades["mid"].notna(), ["time", "pair", "price", "mid"]][:_INSPECTED]
+    days = some.groupby(["pair", some["time"] // DAY], observed=True)
+    days = days[["mid", "price"]].nunique().query("price >= 5")
+    if len(days) and (days["mid"] == 1).mean() > 0.8:
+        cause = "stay the same all day"
+    elif len(some) >= 20 and (some["mid"] == some["price"]).all():
+        cause = "are its prices again"
+    else:
+        return trades
+    notes.warnings.append(f"{name}: Its mids {cause}, so they are not used.")
+    return trades.assign(mid=np.nan)
 
 
 def _names(cells: Cells, fields: list[Field]) -> pd.Categorical:

@@ -21,7 +21,8 @@ from fxmm_core.review.desk.records import rows_by_pair
 
 CLOCKS = {"correct": "move times to agree with the mids", "as-written": "keep every time"}
 
-_OFFSETS = np.array(sorted(range(-36, 37), key=abs)) * 30 * MINUTE
+_FURTHEST = 25 * HOUR
+_OFFSETS = np.array(sorted(range(-_FURTHEST, _FURTHEST + 1, 30 * MINUTE), key=abs))
 _LAGS = np.array([1, 2, 3, 4, 5, 7, 10, 14, 20, 30, 45, 60, 90, 120, 180, 300, 450, 600, 900])
 _SAMPLE, _SAMPLE_A_DAY, _FEWEST = 1200, 6, 8
 _DAY_STARTS = 2 * HOUR  # clocks change at about this time
@@ -79,16 +80,23 @@ class _Sample:
         if len(rows):
             legs = [leg.times for pair in fine for leg in mids.legs(pair)]
             start, end = min(each[0] for each in legs), max(each[-1] for each in legs)
-            rows = rows[(times[rows] > start - 18 * HOUR) & (times[rows] < end + 18 * HOUR)]
+            rows = rows[(times[rows] > start - _FURTHEST) & (times[rows] < end + _FURTHEST)]
         if len(rows):
             wanted = max(_SAMPLE, min(_SAMPLE_A_DAY * np.ptp(times[rows]) // DAY, 10 * _SAMPLE))
             rows = rows[:: len(rows) // wanted + 1]
         some = trades.iloc[rows[np.argsort(times[rows], kind="stable")]].reset_index(drop=True)
         self.mids, self.times, self.pairs = mids, some["time"].to_numpy(), rows_by_pair(some)
         self.logs = np.log(some["mid"].fillna(some["price"]).to_numpy())
-        alike = ["sign", "is_hedge", "is_dealt_quote", *["tier"] * (len(some) > 100)]
-        groups = some.groupby([*alike, some["mid"].isna()], observed=True).indices
-        self.groups = [np.asarray(each) for each in groups.values() if len(each) >= _FEWEST]
+        alike = [some[name] for name in ("sign", "is_hedge", "is_dealt_quote")] + [
+            some["mid"].isna()
+        ]
+        # Markups differ by tier, pair and client. Each level takes out what the one before left.
+        self.groups = [
+            np.asarray(rows)
+            for finer in ([], ["tier", "pair"], ["client"])
+            for rows in some.groupby([*alike, *finer], observed=True).indices.values()
+            if len(rows) >= _FEWEST
+        ]
 
     def costs(self, times: Microseconds, shifts: Microseconds) -> Floats:
         """Return the log of each price's distance from the mid, less the usual, for each shift."""
@@ -178,7 +186,7 @@ def _whole_hours(sample: _Sample) -> _Shift:
     turns = np.flatnonzero(np.diff(path)) + 1
     spans = list(pairwise([0, *starts[turns], len(sample.times)]))
     chosen = path[np.append(0, turns)]
-    gains = [costs[0, a:b] - costs[n, a:b] for n, (a, b) in zip(chosen, spans, strict=True)]
+    gains = [_gains(costs[:, a:b], n) for n, (a, b) in zip(chosen, spans, strict=True)]
     # An offset that shows nothing, as on days without mids, goes on from the days beside it.
     is_shown = np.array(
         [n == 0 or _Evidence.of(g).strength(2) > 0 for n, g in zip(chosen, gains, strict=True)]
@@ -192,6 +200,15 @@ def _whole_hours(sample: _Sample) -> _Shift:
     differs = np.diff(amounts) != 0
     amounts, changes = amounts[np.append(True, differs)], changes[differs] * DAY + _DAY_STARTS
     return _Shift(changes, amounts, evidence.closer, evidence.strength(2))
+
+
+def _gains(costs: Floats, chosen: int) -> Floats:
+    """Return what an offset saves over the times as written, or over those an hour from it.
+
+    Against mids of other days, some offset is always best, but its neighbours do as well.
+    """
+    rivals = costs[(_OFFSETS == 0) | (np.abs(_OFFSETS - _OFFSETS[chosen]) == HOUR)]
+    return np.asarray(rivals[rivals.sum(axis=1).argmin()] - costs[chosen])
 
 
 def _cheapest_path(costs: Floats) -> Ints:

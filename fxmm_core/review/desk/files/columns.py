@@ -89,7 +89,7 @@ BLOTTER_FORMAT = Format(
         _widened(
             "price",
             f"(?:hedge|cover|fx|exchange|avg|average|spot|near){_PRICE} allin kurs preis prix",
-            before=f"allin{_PRICE} {_each(_DONE, _PRICE)}",
+            before=f"client{_PRICE} allin{_PRICE} {_each(_DONE, _PRICE)}",
         ),
         _widened(
             "mid",
@@ -160,7 +160,12 @@ def settled(file: DataFile, table: Table) -> Reading:
         or (has_legs and reading.find("buy_currency"))
         or (len(sizes) > 1 and "quote" in sizes),
     }
-    lacking = [reading.ask_for(COLUMNS[name]) for name, given in is_given.items() if not given]
+    causes = {"pair": "No column is known to hold the pair. If there is only one, give --pair."}
+    lacking = [
+        reading.ask_for(COLUMNS[name], causes.get(name, ""))
+        for name, given in is_given.items()
+        if not given
+    ]
     return replace(reading, questions=(*reading.questions, *lacking))
 
 

@@ -23,11 +23,17 @@ LIVE, AMENDED, CANCELLED, NOT_DEALT = range(4)
 _LONGEST_SPOT = 5  # weekdays to the value date, which allows for holidays
 _AMENDED = re.compile(r"(?i)amend|correct|modif|updat|rebook|replace\b")
 _SETTLED = re.compile(r"(?i)settle|complete|trade|fill|pending|original|normal|success|final")
-_VENUES = (
-    r"ebs|reuters|refinitiv|lseg|hotspot|cboe|lmax|fastmatch|euronext|currenex|cme|parfx|fxall"
-    r"|ecn|lps?|interbank|street|liquidity ?providers?|autohedger?|hedger|hedging|hedges?|hdg|cover"
+_VENUE = re.compile(
+    r"(?i)(?<![a-z])(?:ebs|reuters|refinitiv|lseg|hotspot|cboe|lmax|fastmatch|euronext|currenex"
+    r"|cme|parfx|fxall|ecn)(?![a-z])"
 )
-_HEDGE_NAME = re.compile(rf"(?i)(?<![a-z])(?:{_VENUES})(?![a-z])|^(?:market|mkt|external)$")
+_HEDGE_NAME = re.compile(
+    r"(?i)(?<![a-z])(?:inter.?bank|liquidity.?providers?|(?:auto)?hedg(?:e[rs]?|ing)|hdg)(?![a-z])"
+    r"|^(?:lps?|cover)(?![a-z])|^(?:market|mkt|street|external)$"
+)
+_CHANNEL = re.compile(r"(?i)source|channel|origin")  # through which clients come too
+_LETTERS = {"N": LIVE, "F": LIVE, "A": AMENDED, "C": CANCELLED, "X": CANCELLED, "R": NOT_DEALT}
+_FIX_STATUSES = {"1": LIVE, "2": LIVE, "4": CANCELLED, "8": NOT_DEALT}
 _A_CLIENT = re.compile(r"(?i)fund|capital|asset|partners|client|customer|corp")
 _HEDGE_TYPES = {"h", "lp", "ib"}
 
@@ -38,6 +44,10 @@ def read_states(cells: Cells) -> tuple[np.ndarray, list[str]]:
     for field in reading.all("status") + reading.all("outcome"):
         words = cells.words(field)
         found = {cell: _state(cell) for cell in words.categories}
+        if field.column.name == "status" and "Y" not in found:
+            found |= {cell: state for cell, state in _LETTERS.items() if cell in found}
+        if plain_word(field.title) == "ordstatus":
+            found |= {cell: state for cell, state in _FIX_STATUSES.items() if cell in found}
         if field.column.name == "outcome" and all(s is not LIVE for s in found.values()):
             continue  # it is about something else
         unknown = [cell for cell, state in found.items() if state is None]
@@ -79,8 +89,8 @@ def are_told_hedges(cells: Cells) -> Flags:
     """Say which rows the answer to `hedge_where` marks. A file need not have any."""
     found = np.zeros(len(cells), bool)
     for field, values in wanted_values(cells.reading, "hedge_where").items():
-        wanted = {value.casefold() for value in values}
-        found |= mapped(cells.texts(field), lambda c, w=wanted: c.casefold() in w, bool)  # type: ignore[misc]
+        words, wanted = cells.words(field), {value.casefold() for value in values}
+        found |= words.isin([cell for cell in words.categories if cell.casefold() in wanted])
     return found
 
 
@@ -109,7 +119,8 @@ def _marks_a_hedge(field: Field, cell: str) -> bool:
         return True
     if word == "market" and "order" in field.title.lower():
         return False
-    return bool(_HEDGE_NAME.search(cell.replace("_", " "))) and not _A_CLIENT.search(cell)
+    is_venue = _VENUE.search(cell) and not _CHANNEL.search(field.title)
+    return bool(is_venue or _HEDGE_NAME.search(cell)) and not _A_CLIENT.search(cell)
 
 
 def _state(cell: str) -> int | None:

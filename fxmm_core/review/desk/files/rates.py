@@ -86,7 +86,8 @@ def with_stand_ins(mids: Mids, trades: pd.DataFrame) -> Mids:
     lacking = _series_of(trades[~trades["has_mid"]], "price")
     for pair, dealt in sorted(lacking.items(), key=lambda each: -len(each[1].times)):
         if known := series.get(pair):
-            is_outside = (dealt.times < known.times[0]) | (dealt.times > known.times[-1])
+            end = known.times[-1] + (known.gap if known.gap < DAY else 0)
+            is_outside = (dealt.times < known.times[0] - known.longest_wait) | (dealt.times > end)
             if is_outside.any():
                 times = np.concatenate([known.times, dealt.times[is_outside]])
                 prices = np.concatenate([known.prices, dealt.prices[is_outside]])
@@ -122,7 +123,9 @@ def stale_warnings(trades: pd.DataFrame, mids: Mids, zone: str) -> list[str]:
     lacking, causes = trades[~trades["has_mid"]], defaultdict(list)
     for pair, rows in rows_by_pair(lacking).items():
         legs, times = [leg.measured for leg in mids.legs(pair)], lacking["time"].to_numpy()[rows]
-        if not all(len(leg.times) for leg in legs):
+        if not lacking["is_timed"].to_numpy()[rows].any():
+            causes["the trades have dates alone. Add their times, or a column of mids"].append(pair)
+        elif not all(len(leg.times) for leg in legs):
             causes["there are no mids. Add a column of mids, or a file with --mids"].append(pair)
         elif (step := mids.step(pair)) > COARSEST:
             kind = frequency_name(step) if step >= DAY or not step % HOUR else "too far apart"

@@ -4,13 +4,13 @@ A desk earns a markup from its clients and mostly pays one to hedge, and its hed
 position that its clients give it.
 """
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from fxmm_core.calibration.flow.sides import SIDE_OWNERS, of_first_currency
-from fxmm_core.conventions.units import Floats
+from fxmm_core.conventions.units import BPS, Floats
 from fxmm_core.parsing.cells import Flags
 from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.parsing.words import plain_word
@@ -63,43 +63,70 @@ def settle_dealt_sides(blotters: list[TradeTable], mids: Mids, notes: Notes) -> 
 def settle_fills(blotter: TradeTable, notes: Notes) -> None:
     """Check that the clients' prices favour the desk. Hedges in the same table turn with them."""
     trades = blotter.trades
-    markups = _markups(trades[~trades["is_hedge"]])
-    lead = _lead(markups)
-    if lead > _LIKELY or (blotter.owner != "open" and lead > -_LIKELY):
-        return
-    share = f"{np.mean(markups < 0) if len(markups) else 0:.0%}"
-    cause = f"As the {blotter.party}'s, {share} of its fills are better for clients than the mid"
-    if blotter.owner == "open" and lead > -_LIKELY:
+    fills = trades.loc[~trades["is_hedge"], ["pair", "sign", "below_mid"]]
+    markups = _markups(fills)
+    if blotter.owner == "open" and abs(_lead(markups)) < _LIKELY:
         cause = f"{blotter.name}: Its sides may be the dealer's or the client's, and no mids tell."
         raise Ambiguity(cause, "side", SIDE_OWNERS, file=blotter.reading.file)
+    by_pair = {pair: _markups(fills.iloc[rows]) for pair, rows in rows_by_pair(fills).items()}
+    right = [pair for pair, own in by_pair.items() if _lead(own) > _SURE and _is_lopsided(own)]
+    wrong = [pair for pair, own in by_pair.items() if _lead(own) < -_SURE and _is_lopsided(own)]
+    if right and wrong:
+        is_turned, whose = trades["pair"].isin(wrong), f"Its sides in {listed(wrong, 6)}"
+        markups = np.concatenate([by_pair[pair] for pair in wrong])
+    else:
+        is_turned, whose = pd.Series(True, trades.index), "Its sides"
+    lead = _lead(markups)
+    if lead > -_LIKELY:
+        notes.warnings += _misfit_warnings(blotter.name, by_pair)
+        return
+    share = np.mean(markups < 0)
+    cause = f"As the {blotter.party}'s, {share:.0%} of the fills favour the client over the mid"
     is_sure = blotter.owner == "open" or (lead < -_SURE and _is_lopsided(markups))
     if blotter.owner == "told" or not is_sure:
         notes.warnings.append(
-            f"{blotter.name}: Its sides may be reversed. {cause}. Check whose buy and sell they "
+            f"{blotter.name}: {whose} may be reversed. {cause}. Check whose buy and sell they "
             "are, and say so with --side dealer or --side client."
         )
         return
-    blotter.trades, blotter.party = trades.assign(sign=-trades["sign"]), _OTHER[blotter.party]
     notes.corrections.append(
-        f"{blotter.name}: Its sides are reversed, and are read as the {blotter.party}'s. {cause}. "
-        "--side dealer or --side client says whose they are."
+        f"{blotter.name}: {whose} are reversed, and are read as the {_OTHER[blotter.party]}'s. "
+        f"{cause}. --side dealer or --side client says whose they are."
     )
+    blotter.trades = trades.assign(sign=trades["sign"].where(~is_turned, -trades["sign"]))
+    blotter.party = _OTHER[blotter.party] if is_turned.all() else blotter.party
+
+
+def _misfit_warnings(name: str, by_pair: dict[str, Floats]) -> list[str]:
+    """Point out the pairs whose prices lie on either side of the mid alike, and far from it."""
+    pairs = [
+        pair
+        for pair, markups in by_pair.items()
+        if len(markups) >= 50 and _lead(markups) < _LIKELY and np.median(np.abs(markups)) > 5 * BPS
+    ]
+    warning = (
+        f"{name}: Its prices in {listed(pairs, 6)} are far from the mids, and on no one side of "
+        "them, so spreads and markouts cannot be trusted. Check that the mids are of the same "
+        "days, times and value date."
+    )
+    return [warning] if pairs else []
 
 
 def settle_marks(trades: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """Take back as fills the marked rows that act as a client's, and find hedges with no mark."""
     is_hedge = trades["is_hedge"].to_numpy().copy()
+    are_told = (is_hedge & trades["mark"].isna()).any()
     for mark in trades["mark"].dropna().unique():
         rows = (trades["mark"] == mark).to_numpy()
-        if _lead(_markups(trades[rows])) > _SURE and _are_clients(trades, rows, mark):
+        if _lead(_markups(trades[rows])) > _LIKELY and _are_clients(trades, rows, mark):
             is_hedge[rows] = False
             notes.warnings.append(
                 f"{rows.sum():,} rows such as line {trades['line'][rows].iloc[0]} are named like "
                 "hedges, but are read as clients' fills, since they earn a spread as fills do. "
                 "If they are hedges, say so with --hedge-where COLUMN=VALUE."
             )
-    if not is_hedge.any():
-        is_hedge = _unmarked_hedges(trades, notes)
+    if not are_told:
+        is_hedge |= _unmarked_hedges(trades, is_hedge, notes)
     return trades.assign(is_hedge=is_hedge)
 
 
@@ -139,6 +166,25 @@ def settle_hedges(trades: pd.DataFrame, blotters: list[TradeTable], notes: Notes
                 f"{blotter.name}: Its hedges' sides may be reversed. {cause}. Check whose buy and "
                 "sell they are, and say so with --hedge-side dealer or --hedge-side client."
             )
+    return _with_pairs_turned(trades.assign(sign=signs), blotters, notes)
+
+
+def _with_pairs_turned(
+    trades: pd.DataFrame, blotters: list[TradeTable], notes: Notes
+) -> pd.DataFrame:
+    """Turn the hedges of one pair, as when sides are of the foreign currency."""
+    signs, is_hedge = trades["sign"].to_numpy().copy(), trades["is_hedge"].to_numpy()
+    for (table, pair), hedges in trades[is_hedge].groupby(["table", "pair"], observed=True):
+        blotter, markups = blotters[cast(int, table)], _markups(hedges)
+        if _lead(markups) < _LIKELY or "hedge_side" in blotter.reading.file.answers:
+            continue
+        rows = trades.index.isin(hedges.index)
+        if _undoing(trades, ~rows, rows) < 1 / _UNDOES**2:
+            signs[rows] *= -1
+            notes.corrections.append(
+                f"{blotter.name}: Its hedges in {pair} are reversed: as written, they earn a "
+                "spread and add to the position. Each is turned. --hedge-side overrides this."
+            )
     return trades.assign(sign=signs)
 
 
@@ -154,29 +200,31 @@ def _are_clients(trades: pd.DataFrame, rows: Flags, mark: str) -> bool:
     return is_a_group or _undoing(trades, fills, rows, alone=True) < 1
 
 
-def _unmarked_hedges(trades: pd.DataFrame, notes: Notes) -> Flags:
+def _unmarked_hedges(trades: pd.DataFrame, is_hedge: Flags, notes: Notes) -> Flags:
     """Find the counterparties that the desk nearly always pays, and whose trades undo the rest."""
-    signs = pd.Series(np.sign(trades["sign"] * trades["below_mid"]))
-    by_client = signs.groupby(trades["client"], observed=True).agg(["mean", "count"])
-    is_paid = (by_client["mean"] < -0.4) & (
-        by_client["mean"] * by_client["count"] ** 0.5 < -_LIKELY
-    )
-    names = by_client.index[is_paid].tolist()
-    rows = trades["client"].isin(names).to_numpy()
-    if not names or rows.mean() > 0.9:
+    signs, clients = np.sign(trades["sign"] * trades["below_mid"])[~is_hedge], trades["client"]
+    by_client = pd.Series(signs).groupby(clients[~is_hedge], observed=True).agg(["mean", "count"])
+    mean, count = by_client["mean"], by_client["count"]
+    is_paid = (mean < -0.4) & (mean * count**0.5 < -_LIKELY)
+    is_paid |= (by_client.index == "") & ~(mean > 0) & (len(by_client) > 1)
+    if (is_paid.any() or is_hedge.any()) and mean[~is_paid & (mean > -1)].min() > 0.9:
+        is_paid |= mean == -1  # where clients never pay less than mid, one trade tells
+    rows = clients.isin(by_client.index[is_paid]).to_numpy() & ~is_hedge
+    if not rows.any() or rows.mean() > 0.9:
         return np.zeros(len(trades), bool)
     # A warning may go into a report whose names are masked.
     lines = trades[rows].drop_duplicates("client")["line"]
     who = f"the counterparty on line {listed(map(str, lines), 5)}"
-    if _undoing(trades, ~rows, rows, alone=True) > _UNDOES:
+    together = _undoing(trades, ~(rows | is_hedge), rows | is_hedge, alone=True)
+    if together > max(_UNDOES, _undoing(trades, ~(rows | is_hedge), is_hedge, alone=True)):
         notes.corrections.append(
-            f"The {rows.sum():,} trades with {who} are read as hedges, since the desk pays a "
-            "spread on them and they undo its position. --hedge-where COLUMN=VALUE names others."
+            f"The {rows.sum():,} trades with {who} are read as hedges, since they earn no spread "
+            "and undo the desk's position. --hedge-where COLUMN=VALUE says which rows are hedges."
         )
         return rows
     notes.warnings.append(
-        f"The desk pays a spread on most trades with {who}. If they are hedges, say so with "
-        "--hedge-where COLUMN=VALUE."
+        f"The trades with {who} show no spread, and are read as a client's. If they are hedges, "
+        "say so with --hedge-where COLUMN=VALUE."
     )
     return np.zeros(len(trades), bool)
 

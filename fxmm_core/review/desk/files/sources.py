@@ -23,6 +23,9 @@ from fxmm_core.support.errors import InputError, shown, suggestion
 Source = File | pd.DataFrame
 Sources = Source | Iterable[Source] | None
 
+_HEDGE_SHEET = re.compile(r"(?i)hedg|cover")
+_RATE_SHEET = re.compile(r"(?i)(?<![a-z])(?:mids?|rates|prices|ticks)(?![a-z])")
+
 
 def files_of(sources: Sources, what: str) -> list[DataFile]:
     is_one = isinstance(sources, str | os.PathLike | DataFile | pd.DataFrame)
@@ -48,12 +51,19 @@ class ColumnAnswers:
     _used: set[tuple[str, str]] = field(default_factory=set)
     _titles: list[str] = field(default_factory=list)
 
-    def blotters(self, file: DataFile, *, are_fills: bool) -> list[Reading]:
+    def blotters(self, file: DataFile, *, are_fills: bool) -> list[tuple[Reading, bool]]:
+        """Return a file's tables of trades, and whether each is of fills."""
         found = self._tables(file, BLOTTER_FORMAT)
-        return [settled(self._given(each, are_fills), each.table) for each in found]
+        hedges, rates = _named(found, _HEDGE_SHEET), _named(found, _RATE_SHEET)
+        kept = [each for each in found if each not in rates] if are_fills or not hedges else hedges
+        return [
+            (settled(self._given(each, are_fills), each.table), are_fills and each not in hedges)
+            for each in kept
+        ]
 
     def rates(self, file: DataFile) -> list[Reading]:
         found = self._tables(file, RATES_FORMAT)
+        found = _named(found, _RATE_SHEET) or found
         # The tables of a rate file must share one file.
         given = [self._given(each, are_fills=False) for each in found]
         read_as = {key: meaning for each in given for key, meaning in each.read_as.items()}
@@ -94,6 +104,12 @@ class ColumnAnswers:
                     self._used.add((option, key))
             answers |= {option: "\n".join(own)} if own else {}
         return file.given(read_as, **answers)
+
+
+def _named(readings: list[Reading], words: re.Pattern[str]) -> list[Reading]:
+    """Return the sheets or members with such a name, where a file has others too."""
+    found = [e for e in readings if words.search(e.table.name.removeprefix(e.file.name))]
+    return found if len(found) < len(readings) else []
 
 
 def _column(key: str, file: DataFile, table: Table, are_fills: bool) -> str | None:
