@@ -9,6 +9,8 @@ from .dealer.market.market import Market as Market
 from .dealer.market.read import load_market as load_market
 from .dealer.market.write import save_market as save_market
 from .dealer.policy.policy import Policy as Policy
+from .dealer.policy.strategy import Request as Request
+from .dealer.policy.strategy import Strategy as Strategy
 from .dealer.simulation.result import SimulationResult as SimulationResult
 from .dealer.solvers import solve as solve
 from .dealer.studies.accuracy import accuracy as accuracy

@@ -34,7 +34,10 @@ _ASSUMED_WORKERS = 32  # of an executor that does not say
 
 
 class Job(Protocol):
-    """Resumable work, done in small steps. `work_done` is in the units of `Workers.plan`."""
+    """Resumable work, done in small steps. `work_done` is in the units of `Workers.plan`.
+
+    A job that sets `stays_in_thread` is run by the study's own thread, and goes to no worker.
+    """
 
     @property
     def finished(self) -> bool: ...
@@ -183,6 +186,10 @@ class Workers:
 
 
 def _submit(executor: Executor, job: AnyJob) -> Future[AnyJob]:
+    if getattr(job, "stays_in_thread", False):
+        done: Future[AnyJob] = Future()
+        done.set_result(advance_slice(job))
+        return done
     try:
         return executor.submit(advance_slice, job)
     except Exception as error:  # a broken pool, or a cluster that has gone

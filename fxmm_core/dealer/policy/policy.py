@@ -16,6 +16,7 @@ from fxmm_core.dealer.market.rules import Rules
 from fxmm_core.dealer.market.spots import date_text, date_warnings
 from fxmm_core.dealer.market.timetable import timetable
 from fxmm_core.dealer.policy import rules
+from fxmm_core.dealer.policy.answers import Answers
 from fxmm_core.dealer.policy.baseline_rules import BackToBack, DeskRule, LinearQuotes
 from fxmm_core.dealer.policy.clients import best_markup
 from fxmm_core.dealer.policy.curved_region import CurvedRegion
@@ -23,6 +24,7 @@ from fxmm_core.dealer.policy.hedging import best_speed
 from fxmm_core.dealer.policy.prices import by_side, ladder_warnings, price, quote_labels
 from fxmm_core.dealer.policy.region import Polytope
 from fxmm_core.dealer.policy.schedule import IntradaySchedule
+from fxmm_core.dealer.policy.strategy import Request
 from fxmm_core.dealer.policy.value import QuadraticValue, Value
 from fxmm_core.support.errors import InputError, shown
 
@@ -120,6 +122,18 @@ class Policy:
         """Return M a day by pair. Positive buys the base currency; a pair with no venue has 0."""
         rates = self.hedge_rates_at(self.market.inventory_vector(inventory))
         return pd.Series(rates, index=pd.Index(self.market.pairs, name="pair"), name="hedge_rate")
+
+    def markup(self, time: float, positions: Mapping[str, float], request: Request) -> float | None:
+        """Answer as a `Strategy` does: the markup in bps, or None past a position limit."""
+        return self._answers.markup(time, positions, request)
+
+    def hedges(self, time: float, positions: Mapping[str, float]) -> dict[str, float]:
+        """Answer as a `Strategy` does: the M to buy over the next 10 seconds, by pair."""
+        return self._answers.hedges(time, positions)
+
+    @cached_property
+    def _answers(self) -> Answers:
+        return Answers(self)
 
     def region(
         self, x: str, y: str, held: Inventory = None, *, within: float = 1e4

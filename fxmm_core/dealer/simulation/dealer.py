@@ -149,6 +149,10 @@ class Dealer(NamedTuple):
     min_clip: float
     has_limits: bool
     limit: Floats
+    # For a strategy in Python: the addresses of `Callbacks`, and how long its hedges stand.
+    markup_callback: int = 0
+    hedges_callback: int = 0
+    answer_seconds: float = 0.0
 
     @classmethod
     def following(cls, policy: Policy, market: Market) -> "Dealer":

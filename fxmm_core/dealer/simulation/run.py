@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol
@@ -12,10 +13,12 @@ from fxmm_core.conventions.units import SECONDS_PER_DAY, TICK_SECONDS, TICKS_PER
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.policy.schedule import IntradaySchedule
+from fxmm_core.dealer.simulation.callbacks import Callbacks, paced_for_strategy
 from fxmm_core.dealer.simulation.dealer import Dealer
 from fxmm_core.dealer.simulation.informed import InformedMoves
 from fxmm_core.dealer.simulation.outcome import Outcome, totals
 from fxmm_core.dealer.simulation.state import Journal, Ledger, Scratch
+from fxmm_core.dealer.simulation.strategies import StrategyPolicy
 from fxmm_core.dealer.simulation.tape import Chunk, Requests, Tape
 from fxmm_core.dealer.simulation.work import seconds_within, work_per_second
 from fxmm_core.support.errors import SolverError
@@ -66,10 +69,14 @@ class Run:
         self._informed = InformedMoves(self.market) if self.market.markout.any() else None
         self._batch_ends: list[Floats] = []  # the totals after each whole stretch of the tape
         self._chunk: Chunk | None = None
+        self._callbacks: Callbacks | None = None
+        # A user's code may not pickle or be safe in threads, and Ctrl+C must be able to stop it.
+        self.stays_in_thread = isinstance(policy, StrategyPolicy)
 
     @cached_property
     def dealer(self) -> Dealer:
-        return Dealer.following(self.policy, self.market)
+        dealer = Dealer.following(self.policy, self.market)
+        return paced_for_strategy(dealer) if isinstance(self.policy, StrategyPolicy) else dealer
 
     @property
     def finished(self) -> bool:
@@ -108,7 +115,8 @@ class Run:
         requests = chunk.requests.between(self.now, end)
         journal = self._blank_journal(end, len(requests.time))
         scratch = Scratch.of(self.dealer)
-        logged = advance(self.dealer, self.ledger, requests, self.now, end, journal, scratch)
+        with self._deciding(requests, scratch) as dealer:
+            logged = advance(dealer, self.ledger, requests, self.now, end, journal, scratch)
         if not np.isfinite(self.ledger.second_moment).all():
             raise SolverError("The simulated inventory grew without bound. Raise γ or eta.")
         piece = self._priced(chunk, end, requests, journal._replace(hedges=journal.hedges[:logged]))
@@ -119,6 +127,7 @@ class Run:
             self._chunk = None
         if self.finished:
             del self.dealer  # a sweep holds hundreds of finished runs
+            self._callbacks = None
         for observer in self.observers:
             observer.observe(piece)
         return piece
@@ -134,12 +143,26 @@ class Run:
             self.tape.stretch_seconds,
         )
 
+    def _deciding(self, requests: Requests, scratch: Scratch) -> AbstractContextManager[Dealer]:
+        """Return the dealer for the next piece, which asks the strategy if there is one."""
+        if not isinstance(self.policy, StrategyPolicy):
+            return nullcontext(self.dealer)
+        self._callbacks = self._callbacks or Callbacks(self.policy, self.market)
+        book, channels = self.ledger.inventory, requests.channel.tolist()
+        return self._callbacks.attached(self.dealer, book, channels, scratch.rates, self._clock())
+
+    def _clock(self) -> float:
+        """Return the seconds by which the market's clock is now ahead of the run's."""
+        return self.market.opens
+
     def _blank_journal(self, end: float, requests: int) -> Journal:
         seconds = end - self.now
         ticks = math.ceil(seconds / TICK_SECONDS)
         steps = requests + ticks + math.ceil(seconds / self.dealer.step_seconds)
         if self.dealer.adaptive_steps:
             steps += 100 * (requests + ticks)
+        if self.dealer.answer_seconds:  # a step is also cut short where an answer ends
+            steps *= 2
         hedges = steps * self.ledger.order_left.size if self.logs_hedges else 0
         return Journal.blank(ticks, len(self.dealer.B), requests, hedges)
 

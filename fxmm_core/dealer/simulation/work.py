@@ -6,13 +6,16 @@ from collections.abc import Iterable
 from fxmm_core.conventions.units import SECONDS_PER_DAY, TICK_SECONDS
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.policy.strategy import HEDGE_SECONDS
 from fxmm_core.dealer.policy.value import CurvedValue
 from fxmm_core.dealer.simulation.dealer import step_seconds
+from fxmm_core.dealer.simulation.strategies import StrategyPolicy
 from fxmm_core.dealer.simulation.tape import Tape
 from fxmm_core.support.errors import InputError
 
 MAX_WORK = 4e12
 _MAX_WORK_PER_TICK = 1e9
+_WORK_PER_CALL = 3e3  # of a strategy in plain Python
 
 
 class LengthError(InputError):
@@ -41,6 +44,8 @@ def work_per_second(policy: Policy, market: Market) -> float:
     if isinstance(policy.value, CurvedValue):
         per_step += 3 * policy.value.basis_terms.count + 4 * len(market.currencies) ** 2
     work = requests * (200 + per_step) + steps * per_step
+    if isinstance(policy, StrategyPolicy):
+        work += _WORK_PER_CALL * (requests + 1 / HEDGE_SECONDS)
     if work * TICK_SECONDS > _MAX_WORK_PER_TICK:
         cause, remedy = ("Client flow", "Lower the intensities")
         if steps > requests:

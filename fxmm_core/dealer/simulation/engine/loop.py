@@ -21,10 +21,13 @@ from fxmm_core.dealer.simulation.engine.hedging import (
 )
 from fxmm_core.dealer.simulation.engine.orders import order_cover, work_orders
 from fxmm_core.dealer.simulation.engine.quoting import markup
+from fxmm_core.dealer.simulation.engine.strategy import ask_hedges, ask_markup
 from fxmm_core.dealer.simulation.engine.value import set_gradient
 from fxmm_core.dealer.simulation.state import Journal, Ledger, Scratch
 from fxmm_core.dealer.simulation.tape import Requests
 from fxmm_core.support.compiling import compiled
+
+_INSTANT = 1e-5  # seconds; more than any rounding of the time
 
 
 @compiled
@@ -41,13 +44,15 @@ def advance(
 
     Times are in seconds, and `now` is the start of a tick. Requests are handled at their exact
     times: a client deals if the markup is at most the request's threshold. Between requests,
-    dy/dt = Σ ξ(y)·e is integrated by the midpoint rule, or else open orders are worked.
+    dy/dt = Σ ξ(y)·e is integrated by the midpoint rule, or else open orders are worked. A
+    strategy's rates hold until it is next asked.
     """
     y, follows_clock = ledger.inventory, dealer.market_clock.runs
     gradient, gain, midpoint, after_trade, rates, trades = scratch
     request = logged = 0
     curved_value = 0.0  # the curved part of θ(y)
     outside = working = False  # outside the internalization region; working an order
+    asks, due = dealer.hedges_callback != 0, 0.0  # a strategy decides; when its hedges end
     for venue in range(len(rates)):
         working |= ledger.order_rate[venue, 0] + ledger.order_rate[venue, 1] > 0
     if dealer.desk.runs:
@@ -60,7 +65,9 @@ def advance(
         variance -= variance_so_far(dealer, ledger)
         if dealer.policy_clock.runs:
             follow_schedule(dealer, int(ledger.clock[0]))
-        if follows_clock or tick == 0:
+        if asks:
+            outside, due = ask_hedges(dealer, rates, now), now + dealer.answer_seconds
+        elif follows_clock or tick == 0:
             curved_value = set_gradient(dealer, y, gradient)
             outside = set_hedge_rates(dealer, y, gradient, gain, rates, dealer.has_limits)
         earned, drift, first_inside = 0.0, -drift_so_far(dealer, ledger), math.inf
@@ -73,6 +80,8 @@ def advance(
                 longest = dealer.step_seconds
                 if dealer.adaptive_steps:
                     longest = adaptive_step(dealer, gain, rates)
+                elif asks:
+                    longest = min(longest, max(due - (event - wait), _INSTANT))
                 step = min(wait, longest)
                 days = step / SECONDS_PER_DAY
                 if outside:
@@ -83,6 +92,8 @@ def advance(
                     midpoint[i] = y[i]
                 if dealer.hedges_by_order:
                     count, working = work_orders(dealer, ledger, rates, days, trades)
+                elif asks:
+                    count = trade_at_rates(dealer, y, rates, days, trades)
                 else:  # go half a step, and take the whole one at the rates found there
                     for venue in range(len(rates)):
                         if rates[venue] != 0:
@@ -99,9 +110,13 @@ def advance(
                     for column in range(3):
                         journal.hedges[logged, 2 + column] = trades[n, column]
                     logged += 1
-                curved_value = set_gradient(dealer, y, gradient)
-                outside = set_hedge_rates(dealer, y, gradient, gain, rates, dealer.has_limits)
                 wait -= step
+                if not asks:
+                    curved_value = set_gradient(dealer, y, gradient)
+                    outside = set_hedge_rates(dealer, y, gradient, gain, rates, dealer.has_limits)
+                elif due - _INSTANT < event - wait < tick_end - _INSTANT:
+                    outside = ask_hedges(dealer, rates, event - wait)
+                    due = event - wait + dealer.answer_seconds
             if wait > 0:
                 first_inside = min(first_inside, event - wait)
                 book_holding(ledger, y, wait / SECONDS_PER_DAY)
@@ -112,7 +127,10 @@ def advance(
             channel = requests.channel[request]
             if dealer.desk.runs:
                 set_desk_lean(dealer, ledger, dealer.pair[channel])
-            quoted = markup(dealer, channel, y, curved_value, after_trade)
+            if asks:
+                quoted = ask_markup(dealer, channel, y, now)
+            else:
+                quoted = markup(dealer, channel, y, curved_value, after_trade)
             ledger.requests[channel] += 1
             journal.quoted[request], journal.dealt[request] = quoted, math.nan
             if quoted <= requests.threshold[request]:
@@ -129,8 +147,11 @@ def advance(
                     working = True
                 if dealer.desk.runs:
                     working |= order_desk_hedges(dealer, ledger, after_trade)
-                curved_value = set_gradient(dealer, y, gradient)
-                outside = set_hedge_rates(dealer, y, gradient, gain, rates, dealer.has_limits)
+                if asks:
+                    outside, due = ask_hedges(dealer, rates, now), now + dealer.answer_seconds
+                else:
+                    curved_value = set_gradient(dealer, y, gradient)
+                    outside = set_hedge_rates(dealer, y, gradient, gain, rates, dealer.has_limits)
             request += 1
         drift += drift_so_far(dealer, ledger)
         ledger.drift[0] += drift
