@@ -1,11 +1,15 @@
 """Compare the model's policy with what desks do, and price the desk rules."""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 
 from fxmm_core.cli import studies
 from fxmm_core.cli.common import market_of
+from fxmm_core.cli.strategies import add_strategy
 
-add_arguments = studies.add_study_arguments
+
+def add_arguments(parser: ArgumentParser) -> None:
+    studies.add_study_arguments(parser)
+    add_strategy(parser)
 
 
 def run(options: Namespace) -> None:

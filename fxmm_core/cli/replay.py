@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from fxmm_core.cli import calibrate_flow, calibrate_rates, studies
 from fxmm_core.cli.common import add_policy_arguments, market_of, showing_progress
+from fxmm_core.cli.strategies import add_strategy, prints_to_errors, strategies_of
 from fxmm_core.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -37,6 +38,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--timezone", metavar="ZONE", help="of times that name none, in both files")
     parser.add_argument("--seed", type=int, default=1, help="the random seed (default: 1)")
     parser.add_argument("--csv", metavar="FOLDER", help="write every table there as CSV")
+    add_strategy(parser)
     calibrate_rates.add_reading_arguments(parser)
     calibrate_flow.add_reading_arguments(parser, _LOG_NAMES)
     calibrate_flow.add_column_arguments(parser, "the log's columns, by header or by number from 1")
@@ -51,7 +53,8 @@ def run(options: Namespace) -> None:
     market = market_of(options)
     dates = {name: parse_time(getattr(options, name), f"--{name}") for name in _DATES}
     studies.check_destinations(options)
-    with showing_progress("replay") as progress:
+    strategies = strategies_of(options)
+    with showing_progress("replay") as progress, prints_to_errors(options):
         log = _log(options, market)
         reading = {name: getattr(options, name) for name in (*calibrate_rates.READING, "timezone")}
         report = replay_history(
@@ -64,6 +67,7 @@ def run(options: Namespace) -> None:
             calibrate=not options.no_calibrate,
             method=options.method,
             seed=options.seed,
+            strategy=strategies,
             progress=progress,
         )
     # A warning about the log's rows means the log's flag.

@@ -3,15 +3,18 @@
 import json
 import math
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fxmm_core.cli.common import add_scheduler, report
+from fxmm_core.cli.strategies import add_strategy, strategies_of
 from fxmm_core.cli.studies import run_requests
-from fxmm_core.support.errors import FxmmError, InputError, located
+from fxmm_core.support.errors import FxmmError, InputError, listed, located, shown
 from fxmm_core.version import __version__
 
 if TYPE_CHECKING:
+    from fxmm_core.dealer.studies.requests import StudyRequest
     from fxmm_core.dealer.studies.saved import SavedResult
 
 _IGNORED_KEYS = ("version", "warnings")
@@ -20,6 +23,7 @@ _IGNORED_KEYS = ("version", "warnings")
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="from --save, or from a page's Save result")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_strategy(parser, "again, as the file holds no code: each one, in the same order")
     add_scheduler(parser)
 
 
@@ -34,7 +38,7 @@ def run(options: Namespace) -> None:
         raise InputError(f"Cannot read {options.file!r}: {cause}. Check the path.") from None
     with located(options.file):
         saved = read_saved(content)
-        reports = run_requests(options, saved.requests)
+        reports = run_requests(options, _with_strategies(saved.requests, options))
     results = json.loads(json.dumps([each.to_dict() for each in reports]))
     places = (
         _first_difference(old, new, each.study)
@@ -50,8 +54,27 @@ def run(options: Namespace) -> None:
         raise FxmmError(f"{difference}. {_likely_cause(saved)}")
 
 
+def _with_strategies(requests: list["StudyRequest"], options: Namespace) -> list["StudyRequest"]:
+    """Pair the saved names, which are mere labels, with the code that --strategy gives."""
+    names = [*dict.fromkeys(n for each in requests for n in each.arguments.get("strategies", ()))]
+    if len(names) != len(options.strategy or ()):
+        if not names:
+            raise InputError("it ran no strategy. Leave out --strategy.")
+        raise InputError(
+            f"it ran {listed(map(shown, names))}, and a saved result holds no code. Give "
+            "--strategy FILE.py:NAME for each, in that order."
+        )
+    code = dict(zip(names, strategies_of(options).values(), strict=True))
+    return [
+        replace(each, strategies={n: code[n] for n in each.arguments.get("strategies", ())})
+        for each in requests
+    ]
+
+
 def _likely_cause(saved: "SavedResult") -> str:
     remedy = "Use the release that saved it, and an unedited file."
+    if any(each.arguments.get("strategies") for each in saved.requests):
+        return "Give the same strategies, unchanged, and seed any random numbers that they draw."
     if any(
         each.study == "accuracy" or each.arguments.get("method") == "refined"
         for each in saved.requests

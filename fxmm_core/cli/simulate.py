@@ -4,16 +4,18 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-import fxmm_core
 from fxmm_core.cli import studies
 from fxmm_core.cli.common import market_of, showing_progress
+from fxmm_core.cli.strategies import add_strategy, prints_to_errors
 
 if TYPE_CHECKING:
+    from fxmm_core.dealer.policy.policy import Policy
     from fxmm_core.dealer.studies.report import Report
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    studies.add_study_arguments(parser, "5e6")
+    studies.add_study_arguments(parser, "5e6, or fewer for a strategy")
+    add_strategy(parser, "in place of the model")
     parser.add_argument(
         "--log", metavar="FILE", help="write every request there, for `fxmm calibrate flow`"
     )
@@ -26,13 +28,13 @@ def run(options: Namespace) -> None:
 
     request = studies.request(options, "simulate", market_of(options))
     if options.log is not None:
-        studies.check_writable("--log", options.log, [options.market])
-        with showing_progress("solve") as progress:
-            policy = fxmm_core.solve(request.market, method=options.method, progress=progress)
-        request = replace(request, policy=policy)
+        studies.check_writable("--log", options.log, studies.input_files(options))
+        with showing_progress("solve") as progress, prints_to_errors(options):
+            request = replace(request, policy=request.traded_policy(progress))
     (report,) = studies.run_requests(options, [request])
     if request.policy:
-        _write_log(options.log, request.policy, report)
+        with prints_to_errors(options):
+            _write_log(options.log, request.policy, report)
 
     def text() -> str:
         panels = simulation_board(report, studies.style_of(report.market)).panels
@@ -44,7 +46,7 @@ def run(options: Namespace) -> None:
     studies.publish(options, [report], text)
 
 
-def _write_log(path: str, policy: "fxmm_core.Policy", report: "Report") -> None:
+def _write_log(path: str, policy: "Policy", report: "Report") -> None:
     """Write the run's requests. It is run again from its seed, as workers do not return them."""
     from fxmm_core.calibration.flow.export import simulated_requests, write_log
 
@@ -73,12 +75,14 @@ def _means(report: "Report") -> str:
         ("Risk (1 sd)", day["risk"], reference),
         ("Objective", day["objective"], reference),
     ]
+    strategies = report.arguments.get("strategies")
     shares = {
         "Internalization": "internalization",
         "Hit ratio": "hit_ratio",
-        "Outside the region": "time_outside_region",
+        "Time spent hedging" if strategies else "Outside the region": "time_outside_region",
     }
-    lines = [f"Daily means over {facts['seconds']:,.0f} simulated seconds, seed {facts['seed']}\n"]
+    title = f"Daily means of {strategies[0]}" if strategies else "Daily means"
+    lines = [f"{title} over {facts['seconds']:,.0f} simulated seconds, seed {facts['seed']}\n"]
     lines += [f"{label:<19}{value:>z13,.0f} {unit}".rstrip() for label, value, unit in rows]
     lines += [f"{label:<19}{facts[key]:>13.1%}" for label, key in shares.items()]
     return "\n".join(lines)

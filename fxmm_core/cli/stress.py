@@ -4,11 +4,13 @@ from argparse import ArgumentParser, Namespace
 
 from fxmm_core.cli import studies
 from fxmm_core.cli.common import market_of
+from fxmm_core.cli.strategies import add_strategy
 from fxmm_core.support.errors import located
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     studies.add_study_arguments(parser)
+    add_strategy(parser)
     parser.add_argument(
         "--shock",
         action="append",

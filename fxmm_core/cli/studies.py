@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fxmm_core.cli.common import add_policy_arguments, add_scheduler, report, showing_progress
+from fxmm_core.cli.strategies import prints_to_errors, strategies_of
 from fxmm_core.conventions.units import SECONDS_PER_DAY
 from fxmm_core.dealer.market import limits
 from fxmm_core.support.errors import InputError
@@ -51,7 +52,8 @@ def request(options: Namespace, study: str, market: "Market", **arguments: Any) 
 
     if seconds := seconds_of(options):
         arguments["seconds"] = seconds
-    return StudyRequest(study, market, arguments | {"seed": options.seed, "method": options.method})
+    arguments |= {"seed": options.seed, "method": options.method}
+    return StudyRequest(study, market, arguments, strategies=strategies_of(options))
 
 
 def seconds_of(options: Namespace) -> float | None:
@@ -80,7 +82,7 @@ def run_requests(options: Namespace, requests: Sequence["StudyRequest"]) -> list
     reports = []
     with running(options) as executor:
         for each in requests:
-            with showing_progress(each.study) as progress:
+            with showing_progress(each.study) as progress, prints_to_errors(options):
                 reports.append(each.run(executor, progress))
     return reports
 
@@ -137,7 +139,12 @@ def check_destinations(options: Namespace) -> None:
             f"--csv: cannot make {folder!r}: {error.strerror}. Name a folder."
         ) from None
     if file := getattr(options, "save", None):
-        check_writable("--save", file, [options.market])
+        check_writable("--save", file, input_files(options))
+
+
+def input_files(options: Namespace) -> list[str]:
+    strategies = getattr(options, "strategy", None) or ()
+    return [options.market, *(each.rpartition(":")[0] for each in strategies)]
 
 
 def check_writable(flag: str, file: str, inputs: Iterable[str]) -> None:

@@ -59,10 +59,10 @@ class StrategyPolicy(Policy):
 
 def strategy_policy(source: object, market: Market, name: str | None = None) -> StrategyPolicy:
     """Prepare a strategy to trade in `market`. One is made at once, so that a fault shows early."""
-    if not callable(source) and not any(hasattr(source, method) for method in _METHODS):
+    if not may_be_strategy(source):
         raise InputError(
-            f"{shown(source)} is not a strategy. Give an object with the methods markup and "
-            "hedges, or a class or function that makes one."
+            f"{name or 'This'} is not a strategy, but {shown(source)}. Give an object with the "
+            "methods markup and hedges, or a class or function that makes one."
         )
     name = name or name_of(source)
     flat = QuadraticValue(0 * market.covariance, 0 * market.drift)
@@ -71,6 +71,10 @@ def strategy_policy(source: object, market: Market, name: str | None = None) -> 
     policy = StrategyPolicy(market, flat, flat.B, warnings, linear=blank, name=name, source=source)
     policy.fresh()
     return policy
+
+
+def may_be_strategy(source: object) -> bool:
+    return callable(source) or not _is_maker(source)
 
 
 def name_of(source: object) -> str:

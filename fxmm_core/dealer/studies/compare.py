@@ -15,7 +15,12 @@ from fxmm_core.dealer.simulation.work import require_within_limit
 from fxmm_core.dealer.solvers import chosen_method, riccati_policy, solving_work
 from fxmm_core.dealer.solvers.baselines import Baseline, Baselines, describe_policy
 from fxmm_core.dealer.studies import runs, tuning
-from fxmm_core.dealer.studies.contenders import OPTIMAL, contenders_in, policy_name
+from fxmm_core.dealer.studies.contenders import (
+    OPTIMAL,
+    contenders_in,
+    policy_name,
+    strategy_arguments,
+)
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.runs import SimulationCase
 from fxmm_core.support.ranges import checked_seed
@@ -31,23 +36,26 @@ def compare(
     seconds: float | None = None,
     seed: int = 1,
     method: str | None = None,
+    strategy: object = None,
     executor: Executor | None = None,
     progress: Progress = None,
 ) -> Report:
     """Run the model's policy and each baseline, tuned to the same objective, on one tape.
 
-    The market's `[desk]` runs beside them as it is, in the row `your_desk`.
+    The market's `[desk]` runs beside them in the row `your_desk`, and so does `strategy`, which is
+    a `Strategy` or several by name.
     """
     optimal, seed = riccati_policy(market), checked_seed(seed)
     method = chosen_method(market, method)
     model, relaxed = SimulationCase(optimal, market), _without_each_rule(market)
     baselines, left_out = baselines_for(market, method)
-    contenders, not_run = contenders_in(market)
-    length = runs.checked_seconds(seconds, [model])
+    contenders, notes = contenders_in(market, strategy)
+    challenges = [SimulationCase(each, market) for each in contenders.values()]
+    length = runs.checked_seconds(seconds, [model], beside=challenges)
     trial = tuning.trial_seconds(market, length)
     cost = model.work_per_second * (1 + len(relaxed))
     cost += baselines_work(baselines, market, trial / length)
-    cost += sum(SimulationCase(each, market).work_per_second for each in contenders.values())
+    cost += sum(each.work_per_second for each in challenges)
     require_within_limit(length, [cost])
 
     workers = Workers(executor, progress)
@@ -74,10 +82,10 @@ def compare(
     return Report(
         "compare",
         market,
-        {"method": method, "seconds": length, "seed": seed},
+        {"method": method, "seconds": length, "seed": seed, **strategy_arguments(contenders)},
         {"policies": table, "rules": rule_costs},
         {"settings": {key: describe_policy(policy, market) for key, policy in tuned.items()}},
-        (*optimal.warnings, *left_out, *not_run, *leads, *workers.warnings),
+        (*optimal.warnings, *left_out, *notes, *leads, *workers.warnings),
     )
 
 

@@ -1,26 +1,54 @@
 """The user's own contenders, which a study runs beside the model as they are, with no tuning."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.policy import Policy
+from fxmm_core.dealer.simulation.strategies import name_of, strategy_policy
 from fxmm_core.dealer.solvers import baselines
 from fxmm_core.dealer.solvers.own_desk import DESK_KEY, DESK_NAME, desk_policy
-from fxmm_core.support.errors import InputError
+from fxmm_core.support.errors import InputError, shown
 
 OPTIMAL = "optimal"
 _NAMES = {OPTIMAL: "The model", **baselines.NAMES, DESK_KEY: DESK_NAME}
 
 
-def contenders_in(market: Market) -> tuple[dict[str, Policy], list[str]]:
-    """Return the contenders by the keys of their rows, and the reasons for any left out."""
-    contenders, left_out = {}, []
+def contenders_in(market: Market, strategy: object = None) -> tuple[dict[str, Policy], list[str]]:
+    """Return the market's desk and then the strategies, by the keys of their rows, and warnings.
+
+    `strategy` is one, or several by name. A `Policy` runs as it is, at the engine's own speed.
+    """
+    contenders, warnings = {}, []
     if market.desk:
         try:
             contenders[DESK_KEY] = desk_policy(market)
         except InputError as error:
-            left_out.append(f"“{DESK_NAME}” is not run. {error}")
-    return contenders, left_out
+            warnings.append(f"“{DESK_NAME}” is not run. {error}")
+    for name, source in _by_name(strategy).items():
+        policy = source if isinstance(source, Policy) else strategy_policy(source, market, name)
+        contenders[name] = policy
+        warnings += policy.warnings
+    return contenders, warnings
+
+
+def strategy_arguments(keys: Iterable[str]) -> dict[str, list[str]]:
+    """Return what a report notes of the strategies among its rows: their names, and no code."""
+    names = [key for key in keys if key not in _NAMES]
+    return {"strategies": names} if names else {}
+
+
+def _by_name(strategy: object) -> Mapping[str, object]:
+    if strategy is None:
+        return {}
+    if isinstance(strategy, list | tuple | set):
+        raise InputError("strategy: give several by name, as in {'Tight': one, 'Wide': another}.")
+    named = strategy if isinstance(strategy, Mapping) else {name_of(strategy): strategy}
+    for name in named:
+        if not (isinstance(name, str) and name.strip() and name.isprintable()):
+            raise InputError(f"strategy: {shown(name)} is not a name. Use a line of text.")
+        if name in _NAMES or name in _NAMES.values():
+            raise InputError(f"strategy: {shown(name)} names one of fxmm's own rows. Rename it.")
+    return named
 
 
 def contender_keys(keys: Iterable[str]) -> list[str]:

@@ -10,6 +10,7 @@ from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.simulation.outcome import FEWEST_BATCHES, VAR_CONFIDENCE, WITH_MARGIN, Outcome
 from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.dealer.simulation.shared_tape import finish_on_shared_tapes
+from fxmm_core.dealer.simulation.strategies import StrategyPolicy
 from fxmm_core.dealer.simulation.tape import Tape
 from fxmm_core.dealer.simulation.work import (
     MAX_WORK,
@@ -42,6 +43,7 @@ METRICS = [
 
 # A run's usual length: enough requests for ±1%, unless that takes long.
 _USUAL_REQUESTS, _USUAL_WORK, _MOST_USUAL_DAYS = 1.5e6, 2e9, 400
+_USUAL_PYTHON_WORK = 3e9  # of all a study's strategies together: about a million calls
 
 
 class SimulationCase(NamedTuple):
@@ -65,6 +67,15 @@ def usual_seconds(case: SimulationCase, share: float = 1.0) -> float:
     return in_whole_days(case.market, SECONDS_PER_DAY * float(f"{days:.1g}"))
 
 
+def shortened_for_strategies(seconds: float, cases: Iterable[SimulationCase]) -> float:
+    """Cut a usual length to a round one, if strategies in Python would take long over it."""
+    slow = [case for case in cases if isinstance(case.policy, StrategyPolicy)]
+    if not slow:
+        return seconds
+    days = _USUAL_PYTHON_WORK / sum(case.work_per_second for case in slow) / SECONDS_PER_DAY
+    return min(seconds, in_whole_days(slow[0].market, SECONDS_PER_DAY * float(f"{days:.1g}")))
+
+
 def in_whole_days(market: Market, seconds: float) -> float:
     """Round a length to whole days if the market's hours differ, so that each counts alike."""
     if not market.hours_differ:
@@ -84,7 +95,8 @@ def checked_seconds(
     """
     shortest = FEWEST_BATCHES * max(Tape(case.market, 0).stretch_seconds for case in cases)
     if seconds is None:
-        seconds = max(usual_seconds(cases[len(cases) // 2], share), shortest)
+        usual = usual_seconds(cases[len(cases) // 2], share)
+        seconds = max(shortened_for_strategies(usual, beside), shortest)
     seconds = limits.SECONDS.check(seconds, "seconds")
     if seconds < shortest:
         too_short = "{} of this market is too short for a 95% interval. Ask for {} or more."

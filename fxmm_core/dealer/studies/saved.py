@@ -15,13 +15,13 @@ _RUN = {"method", "seconds", "seed"}
 _TICKET = {"method", "time", "positions", "spots", "bare", "amounts_in", "read_as", "decimal"}
 # Every study, with the arguments that a saved result may give it, and those that it must.
 _ALLOWED_ARGUMENTS = {
-    "simulate": {*_RUN, "time"},
+    "simulate": {*_RUN, "time", "strategies"},
     "accuracy": {*_RUN, "time"},
-    "compare": _RUN,
+    "compare": {*_RUN, "strategies"},
     "frontier": {*_RUN, "gammas"},
     "limit": {*_RUN, "risk", "var", "confidence", "gammas"},
     "sweep": {*_RUN, "parameters"},
-    "stress": {*_RUN, "shocks"},
+    "stress": {*_RUN, "shocks", "strategies"},
     "ticket": _TICKET,
     "cards": {"method", "date"},
     "what_if": {*_TICKET, "pair", "side", "size", "seed"},
@@ -68,4 +68,7 @@ def _request(entry: dict[str, Any]) -> StudyRequest:
         raise InputError(f"there is no study {shown(study)}. {hint}")
     if not _REQUIRED_ARGUMENTS.get(study, set()) <= set(arguments) <= _ALLOWED_ARGUMENTS[study]:
         raise ValueError("An argument is missing or unknown.")  # reported as damage
+    names = arguments.get("strategies", [])
+    if not (isinstance(names, list) and all(isinstance(name, str) for name in names)):
+        raise ValueError("The strategies have no names.")
     return StudyRequest(study, parse_market(entry["market"].encode(), "market"), arguments)

@@ -1,6 +1,7 @@
 """One policy's run, in detail."""
 
 import math
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any, cast
@@ -14,37 +15,47 @@ from fxmm_core.dealer.analysis.sample_day import SampleDay, sample_quotes, sampl
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market, require_market
 from fxmm_core.dealer.policy.policy import Policy, require_policy
+from fxmm_core.dealer.policy.strategy import Strategy
 from fxmm_core.dealer.simulation.result import SimulationResult, summary
 from fxmm_core.dealer.simulation.run import Run
+from fxmm_core.dealer.simulation.strategies import StrategyPolicy, may_be_strategy, strategy_policy
 from fxmm_core.dealer.simulation.work import require_within_limit
+from fxmm_core.dealer.solvers import riccati_policy
 from fxmm_core.dealer.solvers.riccati import relaxation_days
 from fxmm_core.dealer.studies.report import Report
-from fxmm_core.dealer.studies.runs import SimulationCase, usual_seconds
+from fxmm_core.dealer.studies.runs import SimulationCase, shortened_for_strategies, usual_seconds
+from fxmm_core.support.errors import InputError
 from fxmm_core.support.ranges import checked_seed
 from fxmm_core.support.workers import Progress, Workers
 
 _MOST_SAMPLED_STREAMS = 20
+_USUAL_SECONDS = 5e6
 
 
 def simulate(
-    policy: Policy,
+    policy: Policy | Strategy | Callable[..., Strategy],
     *,
-    seconds: float = 5e6,
+    seconds: float | None = None,
     seed: int = 1,
     progress: Progress = None,
     market: Market | None = None,
     executor: Executor | None = None,
 ) -> SimulationResult:
-    """Trade a policy from a flat book, in its own market or in `market`.
+    """Trade a policy from a flat book, in its own market or in `market`. A strategy needs `market`.
 
-    `progress` is called with the share done.
+    `seconds` is 5e6 unless given, or fewer for a strategy in a busy market. `progress` is called
+    with the share done.
     """
-    require_policy(policy, "simulate")
+    policy = _as_policy(policy, market)
     market = policy.market if market is None else market
     require_market(market, "simulate")
     policy = policy.before_close(TICKS_PER_DAY) if policy.schedule else policy
+    if seconds is None:
+        seconds = shortened_for_strategies(_USUAL_SECONDS, [SimulationCase(policy, market)])
     seed, seconds = checked_seed(seed), limits.SECONDS.check(seconds, "seconds")
-    longest_lag = SECONDS_PER_DAY * min(3 * relaxation_days(policy.market, policy.value), 1)
+    is_strategy = isinstance(policy, StrategyPolicy)
+    paced = riccati_policy(market) if is_strategy else policy  # a strategy's pace is not known
+    longest_lag = SECONDS_PER_DAY * min(3 * relaxation_days(paced.market, paced.value), 1)
     autocorrelation = Autocorrelation(market, max(longest_lag, 300))
     run = Run(policy, seed, seconds, market, [autocorrelation, DailyPnl(), Hourly(market)])
     require_within_limit(seconds, [run.work_per_second])
@@ -68,8 +79,9 @@ def simulate(
         "by_hour": hours.table(),
     }
     tables |= cast(SampleDay, sample.observers[0]).tables()
-    streams = range(min(len(policy.market.stream_pair), _MOST_SAMPLED_STREAMS))
-    tables["sample_quotes"] = sample_quotes(policy, tables["sample_day"], streams)
+    if not is_strategy:  # which shows a price only when a client asks
+        streams = range(min(len(policy.market.stream_pair), _MOST_SAMPLED_STREAMS))
+        tables["sample_quotes"] = sample_quotes(policy, tables["sample_day"], streams)
     decay = decay_seconds(lags, RISK)
     return replace(
         summary(outcome, seed, (*policy.warnings, *workers.warnings)),
@@ -77,6 +89,16 @@ def simulate(
         risk_decay_seconds=None if math.isnan(decay) else decay,
         tables=tables,
     )
+
+
+def _as_policy(given: object, market: Market | None) -> Policy:
+    if isinstance(given, Policy) or not may_be_strategy(given):
+        require_policy(given, "simulate")
+        return cast(Policy, given)
+    if market is None:
+        raise InputError("A strategy needs a market to trade in. Give simulate market=…, too.")
+    require_market(market, "simulate")
+    return strategy_policy(given, market)
 
 
 def seconds_for_tail(policy: Policy) -> float:
@@ -89,5 +111,7 @@ def simulation_report(policy: Policy, **options: Any) -> Report:
     """Run `simulate` and return it as a `Report`, for the page, the command and saved files."""
     result = simulate(policy, **options)
     arguments = {"method": policy.method, "seconds": result.seconds, "seed": result.seed}
+    if isinstance(policy, StrategyPolicy):
+        arguments["strategies"] = [policy.name]
     facts = replace(result, tables={}).to_dict()
     return Report("simulate", policy.market, arguments, result.tables, facts, result.warnings)

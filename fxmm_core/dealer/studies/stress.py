@@ -17,7 +17,7 @@ from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.dealer.simulation.shared_tape import finish_on_shared_tapes
 from fxmm_core.dealer.solvers import chosen_method, riccati_policy
 from fxmm_core.dealer.studies import runs
-from fxmm_core.dealer.studies.contenders import contenders_in
+from fxmm_core.dealer.studies.contenders import contenders_in, strategy_arguments
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.runs import SimulationCase
 from fxmm_core.support.errors import InputError, located, shown
@@ -76,13 +76,15 @@ def stress(
     seconds: float | None = None,
     seed: int = 1,
     method: str | None = None,
+    strategy: object = None,
     executor: Executor | None = None,
     progress: Progress = None,
 ) -> Report:
     """Trade the market's policy under each shock, beside one solved for the shocked market.
 
     `shocks` maps names to changes of parameters, such as {"Crisis": {"vol_scale": 3}}. The
-    market's `[desk]` meets the same shocks, in the table `policies`.
+    market's `[desk]` meets the same shocks in the table `policies`, and so does `strategy`, which
+    is a `Strategy` or several by name. None of them is told of the shock.
     """
     policy, seed = riccati_policy(market), checked_seed(seed)
     method = chosen_method(market, method)
@@ -98,7 +100,7 @@ def stress(
             blind[name] = SimulationCase(policy, shocked)
             aware[name] = SimulationCase(riccati_policy(shocked), shocked)
     cases = [*blind.values(), *aware.values()]
-    contenders, not_run = contenders_in(market)
+    contenders, notes = contenders_in(market, strategy)
     challenges = {
         (key, name): SimulationCase(contender, case.market)
         for key, contender in contenders.items()
@@ -133,8 +135,9 @@ def stress(
             for (key, name), job in zip(challenges, jobs[len(cases) :], strict=True)
         )
     arguments = {"shocks": shocks, "method": method, "seconds": length, "seed": seed}
+    arguments |= strategy_arguments(contenders)
     negative = _negative_losses(table, method)
-    warnings = (*cases[0].policy.warnings, *not_run, *negative, *workers.warnings)
+    warnings = (*cases[0].policy.warnings, *notes, *negative, *workers.warnings)
     return Report("stress", market, arguments, tables, {"shocks": shocks}, warnings)
 
 

@@ -39,12 +39,13 @@ def _tiles(report: Report) -> list[Tile]:
     error = f"± {rounded(margin, 2)} at 95%" if margin else "a rough estimate"
     hedged, trades = f"{rounded(day['hedge_volume'])} M hedged a day", rounded(day["trades"])
     jumps = ", with events" if report.market.events else ""
+    outside = "Hedging" if "strategies" in report.arguments else "Outside the region"
     return [
         Tile("Expected P&L a day", rounded(day["expected_pnl"]), reference, error),
         Tile("Risk a day", rounded(day["risk"]), reference, "one standard deviation" + jumps),
         Tile("Internalization", percent(facts["internalization"], 1), "", hedged),
         Tile("Hit ratio", percent(facts["hit_ratio"], 1), "", f"{trades} trades a day"),
-        Tile("Outside the region", percent(facts["time_outside_region"]), "", "of the time"),
+        Tile(outside, percent(facts["time_outside_region"]), "", "of the time"),
     ]
 
 

@@ -32,6 +32,16 @@ class CalendarDay:
         """The ticks before which the time of day leaps, over a closure or a change of clocks."""
         return 1 + np.flatnonzero(np.diff(self.ticks) % TICKS_PER_DAY != 1)
 
+    @cached_property
+    def clock_leads(self) -> Floats:
+        """By tick, the seconds by which the clock is ahead of the time that the desk has been open.
+
+        The clock starts within its first day, and leaps only forwards, by less than a day.
+        """
+        first = (self.ticks[0] + round(self.market.opens / TICK_SECONDS)) % TICKS_PER_DAY
+        leaps = (np.diff(self.ticks) - 1) % TICKS_PER_DAY
+        return np.asarray(TICK_SECONDS * np.append(first, leaps).cumsum())
+
     def slots(self, first: int, count: int) -> Ints:
         """Return the slots of some open ticks. Any past the last tick keep its slot."""
         ticks = self.ticks.take(first + np.arange(count), mode="clip")

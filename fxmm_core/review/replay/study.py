@@ -26,7 +26,12 @@ from fxmm_core.dealer.studies.compare import (
     lead_warnings,
     tuned_policies,
 )
-from fxmm_core.dealer.studies.contenders import OPTIMAL, contender_keys, contenders_in
+from fxmm_core.dealer.studies.contenders import (
+    OPTIMAL,
+    contender_keys,
+    contenders_in,
+    strategy_arguments,
+)
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.parsing.sources import ReadAs
 from fxmm_core.review.replay.assumptions import assumptions, clock_assumptions, markout_assumptions
@@ -77,6 +82,7 @@ def replay_history(
     calibrate: bool = True,
     method: str | None = None,
     seed: int = 1,
+    strategy: object = None,
     read_as: ReadAs = None,
     decimal: str | None = None,
     log_read_as: ReadAs = None,
@@ -86,10 +92,10 @@ def replay_history(
 ) -> Report:
     """Calibrate on the data from `start` up to `split`, then trade from there up to `end`.
 
-    The model's policy, each tuned baseline and the market's `[desk]` meet the same prices and
-    requests: those of `log`, or else simulated ones. `calibrate=False` takes the market as it is.
-    `read_as` and `decimal` say how to read the history's files, and `log_read_as` and
-    `log_decimal` the log's.
+    The model's policy, each tuned baseline, the market's `[desk]` and `strategy` (one, or several
+    by name) meet the same prices and requests: those of `log`, or else simulated ones.
+    `calibrate=False` takes the market as it is. `read_as` and `decimal` say how to read the
+    history's files, and `log_read_as` and `log_decimal` the log's.
     """
     require_market(market, "replay")
     method = chosen_method(market, method)
@@ -112,7 +118,7 @@ def replay_history(
     in_utc = is_in_utc(history, log)
     out_of_sample = _out_of_sample(in_sample, prices, log, period, seed, in_utc=in_utc)
     timeline = out_of_sample.tape.timeline
-    contenders, not_run = contenders_in(market)
+    contenders, notes = contenders_in(market, strategy)
     policies, left_out = _policies(workers, market, method, seed, timeline.seconds, contenders)
     tables, outcomes = _run_policies(workers, policies | contenders, out_of_sample)
     workers.close()
@@ -145,14 +151,19 @@ def replay_history(
         *out_of_sample.warnings,
         *policies[OPTIMAL].warnings,
         *left_out,
-        *not_run,
+        *notes,
         *(flat_book_warnings(policies[OPTIMAL]) if calibrate else ()),
         *lead_warnings(
             outcomes, market, method, replayed=True, cause=_NO_MISSES if lacks_misses else ""
         ),
         *workers.warnings,
     )
-    options = {"calibrate": calibrate, "method": method, "seed": seed}
+    options = {
+        "calibrate": calibrate,
+        "method": method,
+        "seed": seed,
+        **strategy_arguments(contenders),
+    }
     arguments = {"split": dates["split"], "end": dates["end"], **options}
     return ReplayReport("replay", market, arguments, tables, facts, tuple(dict.fromkeys(warnings)))
 

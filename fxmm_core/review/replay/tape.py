@@ -12,6 +12,7 @@ from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.simulation.informed import Followed, InformedMoves, markout_on_fills
 from fxmm_core.dealer.simulation.run import Observer, Piece, Run
 from fxmm_core.dealer.simulation.state import Journal
+from fxmm_core.dealer.simulation.strategies import StrategyPolicy
 from fxmm_core.dealer.simulation.tape import Chunk, Requests, Tape
 from fxmm_core.review.replay.calendar_day import CalendarDay
 from fxmm_core.review.replay.timeline import Timeline
@@ -70,8 +71,11 @@ class ReplayRun(Run):
             self._informed = _ChargedOnFills(tape)
 
     def step(self, until: float = math.inf) -> Piece:
-        if self.market.follows_clock:
+        if self.market.follows_clock or isinstance(self.policy, StrategyPolicy):
             tick, skips = round(self.now / TICK_SECONDS), self._day.skips
             self.ledger.clock[0] = self._day.ticks[tick]
             until = (TICK_SECONDS * skips[skips > tick]).min(initial=until)
         return super().step(until)
+
+    def _clock(self) -> float:
+        return float(self._day.clock_leads[round(self.now / TICK_SECONDS)])
