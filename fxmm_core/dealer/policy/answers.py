@@ -162,7 +162,8 @@ class _Moment:
             trades, total = [], 1e-300
             for signal, venue in zip(self._signals(book), self._venues, strict=True):
                 if abs(signal) > venue.threshold:
-                    excess, eta, phi = abs(signal) - venue.psi, venue.eta, venue.phi
+                    excess: Any = abs(signal) - venue.psi
+                    eta, phi = venue.eta, venue.phi
                     speed = excess / (2 * eta) if phi == 1 else float(best_speed(excess, eta, phi))
                     slowing = max(venue.stiffness * speed / (phi * excess), 1e-30)
                     trades.append((math.copysign(speed, signal), slowing, venue))

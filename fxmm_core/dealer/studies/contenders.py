@@ -6,7 +6,7 @@ from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.simulation.strategies import name_of, strategy_policy
 from fxmm_core.dealer.solvers import baselines
-from fxmm_core.dealer.solvers.own_desk import DESK_KEY, DESK_NAME, desk_policy
+from fxmm_core.dealer.solvers.own_desk import DESK_KEY, DESK_NAME, desk_if_complete
 from fxmm_core.support.errors import InputError, shown
 
 OPTIMAL = "optimal"
@@ -18,12 +18,9 @@ def contenders_in(market: Market, strategy: object = None) -> tuple[dict[str, Po
 
     `strategy` is one, or several by name. A `Policy` runs as it is, at the engine's own speed.
     """
-    contenders, warnings = {}, []
-    if market.desk:
-        try:
-            contenders[DESK_KEY] = desk_policy(market)
-        except InputError as error:
-            warnings.append(f"“{DESK_NAME}” is not run. {error}")
+    desk, lacks = desk_if_complete(market)
+    contenders = {DESK_KEY: desk} if desk else {}
+    warnings = [f"“{DESK_NAME}” is not run. {each}" for each in lacks]
     for name, source in _by_name(strategy).items():
         policy = source if isinstance(source, Policy) else strategy_policy(source, market, name)
         contenders[name] = policy
