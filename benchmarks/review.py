@@ -46,7 +46,8 @@ def write_desk(folder: Path, fills: int, *, is_long: bool = False) -> list[Path]
             path[-1],
         )
         mids = pd.DataFrame(path.round(6), times, [*_SPOTS]).rename_axis("Time")
-        mids = mids.stack().rename_axis(["Time", "Pair"]).rename("Mid") if is_long else mids
+        if is_long:
+            mids = mids.melt(var_name="Pair", value_name="Mid", ignore_index=False).sort_index()
         tables = *_trades(random, times, path, size, block * size), mids.reset_index()
         for table, file in zip(tables, paths, strict=True):
             table.to_csv(file, mode="a", header=not block, index=False)

@@ -156,7 +156,9 @@ def _neighbours(approval: Approval) -> Sheet:
     points, gamma = approval.frontier.table, approval.market.risk_aversion
     before, limit = approval.request.market.risk_aversion, approval.request.limit
     place = int((points["gamma"] == gamma).argmax())
-    table = points[(abs(points.index.to_numpy() - place) <= _NEIGHBOURS) | (points["gamma"] == before)]
+    table = points[
+        (abs(points.index.to_numpy() - place) <= _NEIGHBOURS) | (points["gamma"] == before)
+    ]
     roles = {before: " (the market's own)", gamma: f" ({_role(approval).lower()})"}
     columns = {"γ": [plain(each) + roles.get(each, "") for each in table["gamma"]]}
     columns |= metric_columns(table, "expected_pnl", "risk")

@@ -135,7 +135,7 @@ def _in_units(cells: Cells, size: Field, reference: str) -> tuple[Floats, pd.Cat
 def _look_like_quotes(values: Floats, pairs: pd.Categorical) -> bool:
     """Say whether the pairs' usual sizes are far more alike if they are in the quote currency."""
     step, known = len(values) // 5000 + 1, {*PER_USD_RANGES, "USD"}
-    groups = pd.Series(np.abs(values[::step])).groupby(pairs[::step], observed=True)
+    groups = pd.Series(np.abs(values[::step])).groupby(pd.Series(pairs[::step]), observed=True)
     usual = groups.median()[groups.count() >= 10]
     worths = [
         [np.log(size / rough_per_usd(code)) for code in (pair[:3], pair[3:])]

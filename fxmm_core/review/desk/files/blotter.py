@@ -222,7 +222,7 @@ def _read_sides(
         if not is_negative.any() and source.column.name == "size":
             raise ask_for_any(reading, ["side"])
         party = told or source.heading.party
-        signs = np.where(is_negative == (party == "client"), 1, -1).astype(np.int8)
+        signs = np.where(is_negative == (party == "client"), 1, -1)
         owner = "told" if told else "stated" if party else "open"
         return sides.Sides(signs, cells.texts(None), ""), owner
     is_confirmed = was_answered(reading, field) and bool(field.heading.party)
@@ -300,8 +300,8 @@ def _right_way_up(
 def _without_false_mids(trades: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
     """Set aside a column of mids that holds a rate for the day, or the price again."""
     some = trades.loc[trades["mid"].notna(), ["time", "pair", "price", "mid"]][:_INSPECTED]
-    days = some.groupby(["pair", some["time"] // DAY], observed=True)
-    days = days[["mid", "price"]].nunique().query("price >= 5")
+    by_day = some.groupby(["pair", some["time"] // DAY], observed=True)
+    days = by_day[["mid", "price"]].nunique().query("price >= 5")
     if len(days) and (days["mid"] == 1).mean() > 0.8:
         cause = "stay the same all day"
     elif len(some) >= 20 and (some["mid"] == some["price"]).all():

@@ -1,5 +1,8 @@
 """The trades of all blotters as one table, and then as the review's records."""
 
+from collections.abc import Hashable
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
@@ -17,7 +20,7 @@ _OTHER_TIERS = "Other tiers"
 
 def joined(blotters: list[TradeTable]) -> pd.DataFrame:
     """Return all trades in order of time, with each pair the way round that dealers quote it."""
-    frames, columns = [each.trades for each in blotters], {}
+    frames, columns = [each.trades for each in blotters], dict[Hashable, Any]()
     order = np.argsort(np.concatenate([each["time"] for each in frames]), kind="stable")
     for name in frames[0]:
         parts = [each[name] for each in frames]
@@ -28,8 +31,8 @@ def joined(blotters: list[TradeTable]) -> pd.DataFrame:
             columns[name] = np.concatenate(parts)[order]
     trades = pd.DataFrame(columns, copy=False)
     pairs = pd.Categorical(trades["pair"])
-    is_inverse = mapped(pairs, lambda pair: usual_name(pair) != pair, bool) if len(pairs) else []
-    if not np.any(is_inverse):
+    is_inverse = mapped(pairs, lambda pair: usual_name(pair) != pair, bool)
+    if not is_inverse.any():
         return trades
     price, is_own = trades["price"], trades["currency"].isna()
     inverse = {

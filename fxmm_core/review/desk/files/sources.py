@@ -88,7 +88,7 @@ class ColumnAnswers:
         return found
 
     def _given(self, reading: Reading, are_fills: bool) -> DataFile:
-        file, read_as, answers = reading.file, {}, {}
+        file, read_as, answers = reading.file, dict[str, str](), dict[str, str]()
         for key, meaning in self.read_as.items():
             column = _column(key, file, reading.table, are_fills)
             if column and (are_fills or _is_meaning(reading, column, meaning)):
