@@ -32,7 +32,8 @@ MARKDOWN = MarkdownIt().enable("table")
 ANSWERS = {
     "calibrate flow fxmm_core": r"Requests: 41,038 \(22% dealt\)\nOpen days: 21\nPairs: 10",
     "--into mine.toml": "EUR moves most against USD, by about 80 bps",
-    "ticket mine.toml": r"Sell EURUSD \(1[01].\d M USD a minute.*\nRisk of the book: 186,000 USD",
+    "ticket mine.toml": r"Sell 1\d.* EURUSD over about \d minutes.*\nRisk of the book: 186,000 USD",
+    "ticket five": r"Sell 13.5 M EURUSD over about 5 minutes.*395 USD.* 200,000 to 65,000 USD",
     "--cards": r"to 13:00 .*\n-+\nAs at 09:30.*\n.*\nEURUSD +0.86 +0.062 +0.82 +0.050 +±1.6",
     "fxmm explain": r"P&L: \+28,057 USD",
     "--log requests.csv": r"Client trades +2,348\nClient volume +9,636 M",

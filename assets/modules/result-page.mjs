@@ -3,6 +3,7 @@
 import { openIntoBox } from "./box-file.mjs";
 import { showBoxes } from "./boxes.mjs";
 import { showCards } from "./cards.mjs";
+import { follow } from "./live-ticket.mjs";
 import { showError } from "./notices.mjs";
 import { keepDerived } from "./own-markets.mjs";
 import { showReading } from "./reading.mjs";
@@ -27,6 +28,7 @@ import { recallTicks } from "./ticks.mjs";
  * @property {Problem[]} errors Each has stopped a part of the result.
  * @property {Changes} carried The settings that the page gives to the others.
  * @property {string[]} parting Notices for the next page that is opened.
+ * @property {import("./live-ticket.mjs").Live} live What may change with no control touched.
  * @property {string[]} hidden The keys of the controls that do not apply.
  * @property {Record<string, string>} defaults
  * @property {Record<string, string>} hints
@@ -100,6 +102,7 @@ async function show(link, answer) {
     showControlState();
     if (Object.keys(answer.linkChanges ?? {}).length) scenario.apply(answer.linkChanges ?? {});
   }
+  if (answer.live) follow(answer.live, now);
   if (answer.problem) return;
   last = { ...answer, dark: shell.isDark() };
   if (!answer.hidden) return;

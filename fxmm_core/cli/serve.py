@@ -11,6 +11,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack, nullcontext, suppress
 
 from fxmm_core.cli.common import MARKET_HELP, add_common_arguments, add_scheduler, market_of
+from fxmm_core.cli.following import add_stale_after, followed_file
 from fxmm_core.support.errors import InputError
 from fxmm_core.support.signals import exit_on_signals
 
@@ -33,6 +34,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="NAME",
         help="another name that browsers reach it by, such as a proxy's; may be repeated",
     )
+    parser.add_argument(
+        "--positions",
+        metavar="FILE",
+        help="a file that another system rewrites, which Ticket follows and shows to every browser",
+    )
+    add_stale_after(parser)
     add_common_arguments(parser)
     add_scheduler(parser)
 
@@ -44,6 +51,7 @@ def run(options: Namespace) -> None:
 
     from fxmm_core.dashboard.app.factory import close_app, create_app, parse_prefix
     from fxmm_core.dashboard.app.guard import Guard, Host, is_loopback, parse_hosts
+    from fxmm_core.dashboard.forms.ticket_book import FOLLOWED
     from fxmm_core.dashboard.scenario.link import link_to_source
     from fxmm_core.dealer.solvers import chosen_method, riccati_policy
     from fxmm_core.parsing.sources import MOST_UPLOAD_BYTES
@@ -59,6 +67,9 @@ def run(options: Namespace) -> None:
         start["gamma"] = options.gamma
     if method != market.method:
         start["method"] = method
+    if options.stale_after is not None and options.positions is None:
+        raise InputError("--stale-after is for a followed file. Add --positions FILE.")
+    positions = None if options.positions is None else followed_file(options)
     workers = cluster(options.scheduler) if options.scheduler else nullcontext()
     with _listen(options.host, options.port) as listener, workers as executor, ExitStack() as stack:
         # The name that it was told to listen on is its own, even if that is not localhost.
@@ -66,6 +77,9 @@ def run(options: Namespace) -> None:
         guard = Guard((*allowed, Host(options.host.lower(), port)), is_loopback(host))
         app = create_app(start, executor, options.data_dir, prefix, guard)
         stack.callback(close_app, app)
+        if positions:
+            app.server.config[FOLLOWED] = positions
+            stack.enter_context(positions.in_background())
         stack.enter_context(suppress(KeyboardInterrupt, SystemExit))  # as waitress does later
         address = f"{_address(listener)}{prefix}/"
         for warning in warnings:

@@ -35,7 +35,7 @@ class _Stream:
     def __init__(self, stream: TextIO | None) -> None:
         self._stream = stream
         self.encoding = getattr(stream, "encoding", None) or "utf-8"
-        self.lost_characters = False
+        self.lost_characters = self.has_no_reader = False
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
@@ -74,3 +74,4 @@ class _Output(_Stream):
             raise FxmmError(
                 f"Cannot write to standard output: {error.strerror}. Send it somewhere else."
             ) from None
+        self.has_no_reader = True

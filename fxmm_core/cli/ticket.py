@@ -1,30 +1,46 @@
 """Quote and hedge a real book, price one large trade, or print session cards."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import fxmm_core
 from fxmm_core.cli import studies
 from fxmm_core.cli.common import add_time, market_of, solved_policy
+from fxmm_core.cli.following import add_stale_after
 from fxmm_core.cli.tables import add_table_arguments, table_file
 from fxmm_core.dealer.market import limits
 from fxmm_core.parsing.numbers import BARE_SCALES, parse_millions
-from fxmm_core.parsing.sources import File
+from fxmm_core.parsing.sources import DataFile
 from fxmm_core.support.errors import InputError, located, shown
 
+if TYPE_CHECKING:
+    from fxmm_core import Market, Policy, Report
+    from fxmm_core.figures.common.board import Board
+
+_OF_ONE_MOMENT = ("cards", "what_if", "explain", "skew_table", "save", "csv")
 _OF_ONE_BOOK = ("time", "position", "positions", "spot", "what_if", "explain", "skew_table")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    parser.epilog = "Example: fxmm ticket five --positions book.csv --watch"
     studies.add_output_arguments(parser)
     add_time(parser, "now if there is a [day]; if not, ")
     add = parser.add_argument
     add("--position", action="append", default=[], metavar="CCY=AMOUNT", help="such as EUR=25m")
     add("--positions", metavar="FILE", help="a table, or one a line; - reads standard input")
+    add("--watch", action="store_true", help="follow that file as it is rewritten, until Ctrl+C")
+    add_stale_after(parser)
     add("--bare", choices=BARE_SCALES, help="what a number with no suffix counts")
     add("--amounts-in", choices=["reference", "own"], help="the currency of each amount")
     add_table_arguments(parser)
     add("--spot", action="append", default=[], metavar="PAIR=MID", help="such as EURUSD=1.08")
-    add("--what-if", nargs=3, metavar=("PAIR", "bid|ask", "SIZE"), help="such as EURUSD bid 100m")
+    add(
+        "--what-if",
+        nargs=3,
+        metavar=("PAIR", "bid|ask", "SIZE"),
+        help="such as EURUSD bid 100m. A size of auto is a large trade for that pair",
+    )
     add(
         "--explain",
         nargs=2,
@@ -49,50 +65,45 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    if options.cards is None:
+    if options.watch:
+        _watch(options)
+    elif options.stale_after is not None:
+        raise InputError("--stale-after is for a followed file. Add --watch.")
+    elif options.cards is None:
         _print_ticket(options)
     else:
         _print_cards(options)
 
 
 def _print_ticket(options: Namespace) -> None:
-    from fxmm_core.dealer.analysis.curves import stream_index
     from fxmm_core.dealer.studies.requests import StudyRequest
     from fxmm_core.dealer.studies.ticket import positions_of
+    from fxmm_core.dealer.studies.ticket_hedges import REAL_SPOTS
     from fxmm_core.dealer.studies.ticket_time import at_present
+    from fxmm_core.dealer.studies.what_if import large_trade
     from fxmm_core.figures.common.board import Panel
     from fxmm_core.figures.common.columns import columns_board
-    from fxmm_core.figures.studies.ticket import UNITS, ladder_sheet, ticket_board
+    from fxmm_core.figures.studies.ticket import UNITS, ladder_sheet
     from fxmm_core.figures.studies.what_if import what_if_board
 
     policy = solved_policy(options)
     policy = at_present(policy) if options.time is None else policy
-    market = policy.market
-    typed = ["\n".join(options.position)]
-    sources: list[File] = [*typed]
+    market, file = policy.market, None
     if options.positions is not None:
         file = table_file(options.positions, options)
         if file.text is not None and not file.text.strip():
             raise InputError("--positions: the input is empty. For a flat book, leave it out.")
-        sources = [file, *filter(None, typed)]
-    book = {
-        "positions": sources,
-        "read_as": options.read_as,
-        "decimal": options.decimal,
-        "spots": _spots(options.spot),
-        "bare": options.bare,
-        "amounts_in": options.amounts_in,
-        "method": options.method,
-    }
-    with located("--explain"):
-        stream = stream_index(market, *options.explain) if options.explain else 0
+    book, draw = _book(options, file) | {"method": options.method}, _drawing(options, market)
     if options.skew_table is not None and not (options.json or options.csv):
         raise InputError("--skew-table is too long to print. Add --json, or --csv FOLDER.")
     requests = [StudyRequest("ticket", market, book, policy)]
     if options.what_if:
         pair, side, size = options.what_if
         with located("--what-if"):
-            millions = parse_millions(size, "millions", market.reference)
+            if size == "auto":
+                millions = large_trade(market, pair)
+            else:
+                millions = parse_millions(size, "millions", market.reference)
         trade = {"pair": pair, "side": side.lower(), "size": millions, "seed": options.seed}
         requests.append(StudyRequest("what_if", market, book | trade, policy))
     reports = studies.run_requests(options, requests)
@@ -104,11 +115,9 @@ def _print_ticket(options: Namespace) -> None:
         more_tables["skew_table"] = table
 
     def text() -> str:
-        board = ticket_board(
-            reports[0], "bps", market.stream_names[stream], is_present=options.time is None
-        )
-        if reports[0].table["mid"].notna().any():
-            for unit in ("price", "pips"):
+        board = draw(reports[0])
+        if reports[0].table["mid_source"].isin(REAL_SPOTS).any():
+            for unit in ("bps", "pips"):
                 board.panels[unit] = Panel(UNITS[unit], ladder_sheet(reports[0], unit))
         for deal in reports[1:]:
             board |= what_if_board(deal, studies.style_of(market))
@@ -117,6 +126,48 @@ def _print_ticket(options: Namespace) -> None:
         return board.text()
 
     studies.publish(options, reports, text, more_tables)
+
+
+def _watch(options: Namespace) -> None:
+    from fxmm_core.cli.ticket_watch import watch
+
+    if options.positions is None:
+        raise InputError("--watch follows a file. Add --positions FILE.")
+    for name in _OF_ONE_MOMENT:
+        if getattr(options, name) is not None:
+            raise InputError(
+                f"--{name.replace('_', '-')} is for one moment, so it does not go with --watch. "
+                "Leave out one of the two."
+            )
+
+    def price(policy: "Policy", text: str) -> "Report":
+        return fxmm_core.ticket(policy, **_book(options, DataFile.pasted(text) if text else None))
+
+    policy = solved_policy(options)
+    watch(options, policy, price, _drawing(options, policy.market))
+
+
+def _book(options: Namespace, file: DataFile | None) -> dict[str, Any]:
+    """Return the arguments that read the book from a file and from each --position."""
+    typed = "\n".join(options.position)
+    return {
+        "positions": [file, *filter(None, [typed])] if file else [typed],
+        "read_as": options.read_as if file or not options.watch else None,
+        "decimal": options.decimal,
+        "spots": _spots(options.spot),
+        "bare": options.bare,
+        "amounts_in": options.amounts_in,
+    }
+
+
+def _drawing(options: Namespace, market: "Market") -> Callable[["Report"], "Board"]:
+    from fxmm_core.dealer.analysis.curves import stream_index
+    from fxmm_core.figures.studies.ticket import ticket_board
+
+    with located("--explain"):
+        stream = stream_index(market, *options.explain) if options.explain else 0
+    names, is_present = market.stream_names[stream], options.time is None
+    return lambda report: ticket_board(report, "auto", names, is_present=is_present)
 
 
 def _print_cards(options: Namespace) -> None:

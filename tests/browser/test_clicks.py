@@ -90,7 +90,7 @@ def test_cancel_holds_and_each_page_keeps_its_own_days(visit):
 def test_a_bad_deal_leaves_the_ticket_live_and_the_dashboard_takes_its_book(visit):
     screen = visit("ticket?market=triangle&lab.deal_size=lots&hold.EUR=3").ready()
     screen.box("lab.positions").fill("GBP -40m USD")
-    expect(screen.page.locator("#tiles")).to_contain_text("Buy GBPUSD")
+    expect(screen.sheet("orders")).to_contain_text("Buy GBPUSD")
     expect(screen.page.locator("[data-chart=deal] .error")).to_contain_text("lots")
     screen.box("lab.positions").fill("GBP -45m USD")
     screen.page.get_by_role("link", name="Dashboard").click()

@@ -22,7 +22,7 @@ def test_a_dealer_quotes_a_pasted_book_under_desk_rules(visit):
     bid, ask = policy.quotes({"EUR": -10, "GBP": 25}).loc["GBPUSD"].iloc[0]
     row = screen.sheet("ladder").get_by_role("row").filter(has_text="GBPUSD").first
     expect(row).to_contain_text(f"{bid:.2f} / {ask:.2f}")
-    expect(page.locator("#tiles")).to_contain_text("Sell GBPUSD")
+    expect(page.locator("#tiles")).to_contain_text("M USD of GBPUSD")
     expect(screen.caption("path")).to_contain_text("back inside the region")
 
     screen.choose("lab.unit", "price").type("lab.spot.GBPUSD", "1.25")
@@ -113,11 +113,12 @@ def test_the_badge_offers_the_refined_policy_and_the_close_tightens_it(visit):
 
 def test_a_dealer_opens_the_ticket_at_the_present_time_and_prints_the_cards(visit):
     screen = visit("ticket?market=eurusd-payrolls&lab.deal_size=5", color_scheme="dark").done()
-    page, tile = screen.page, screen.page.locator("#tiles .value").first
+    page, tile = screen.page, screen.page.locator("#tiles .value").nth(1)
     now = datetime.now(ZoneInfo("Europe/London"))
     shown = tile.inner_text()
     assert shown in {f"{now - timedelta(minutes=n):%H:%M}" for n in range(4)}
-    assert json.loads(screen.download("ladder.json").read_text())["time"] == shown
+    saved = json.loads(screen.download("ladder.json").read_text())["time"]
+    assert saved in {shown, tile.inner_text()}  # the minute may have turned
     expect(page.locator(".cards h3")).to_have_count(5)
     assert screen.download("cards").read_text().count("Payrolls,event") == 4
     page.emulate_media(media="print")

@@ -196,10 +196,10 @@ def test_the_ticket_and_its_downloads_are_for_the_time_that_the_page_asked(post)
     for _ in polls("ticket"):
         if (answer := post("ticket", link, now=now, run=True, watcher="ticket"))["done"]:
             break
-    assert answer["tiles"][0]["value"] == "13:20"
+    assert answer["tiles"][1]["value"] == "13:20"
     assert answer["warnings"][0].startswith("Payrolls is in 10 min")
     assert len(answer["panels"]["cards"]["cards"]) == 5
     saved = json.loads(post("ticket/download/result", link, now=now)["text"])["studies"]
     assert [each["arguments"].get("time") for each in saved] == ["13:20", None, "13:20"]
     assert saved[1]["arguments"]["date"] == "2026-07-03"
-    assert post("ticket", f"{link}&time=03:00", now=now)["tiles"][0]["value"] == "03:00"
+    assert post("ticket", f"{link}&time=03:00", now=now)["tiles"][1]["value"] == "03:00"

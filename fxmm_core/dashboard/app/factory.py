@@ -20,6 +20,7 @@ from fxmm_core.dashboard.routes import answers
 from fxmm_core.dashboard.routes.api import api_routes
 from fxmm_core.dashboard.routes.box_files import box_file_routes
 from fxmm_core.dashboard.routes.editor import editor_routes
+from fxmm_core.dashboard.routes.followed import followed_routes
 from fxmm_core.dashboard.routes.library import library_routes
 from fxmm_core.dashboard.routes.live import routes
 from fxmm_core.dashboard.routes.pages import PAGES, page_routes
@@ -74,6 +75,7 @@ def create_app(
         upload_routes,
         sample_desk_routes,
         box_file_routes,
+        followed_routes,
         editor_routes,
         library_routes,
         training_routes,

@@ -63,6 +63,7 @@ class Inputs:
     questions: list[SettingError] = field(default_factory=list)  # each with answers; none stops it
     carried: dict[str, str | None] = field(default_factory=dict)  # changes to links to other pages
     parting: list[str] = field(default_factory=list)  # notices for the next page that is opened
+    live: dict[str, Any] = field(default_factory=dict)  # what may change with no control touched
     # The methods `hide`, `hint`, `offer`, `set_default` and `add_boxes` fill these five.
     hidden: list[str] = field(default_factory=list)
     hints: dict[str, str] = field(default_factory=dict)

@@ -1,14 +1,9 @@
 """The route that turns a file of any container into text for a box."""
 
-from pathlib import Path
-from tempfile import TemporaryDirectory
-
 from flask import Blueprint, Response, request
 
 from fxmm_core.dashboard.routes import answers
-from fxmm_core.parsing.containers import Text, unpack
-from fxmm_core.parsing.layout import extent, split_rows
-from fxmm_core.parsing.sources import DataFile
+from fxmm_core.parsing.pasted import as_pasted, texts_in
 from fxmm_core.support.errors import FxmmError, InputError, shown
 
 _LARGEST_FILE = 10_000_000  # bytes, packed or unpacked
@@ -27,11 +22,7 @@ def text_of_file() -> Response:
     if len(content) > _LARGEST_FILE:
         raise _too_large(name)
     try:
-        with TemporaryDirectory() as folder:
-            (path := Path(folder, "data")).write_bytes(content)
-            parts = [
-                each for each in unpack(DataFile(name, path, _LARGEST_FILE)) if each.data.strip()
-            ]
+        parts = texts_in(name, content, _LARGEST_FILE)
     except OSError as error:
         cause = f"The server cannot store {shown(name)}: {error.strerror}."
         raise InputError(f"{cause} Free some space, or paste its text.") from None
@@ -39,7 +30,7 @@ def text_of_file() -> Response:
         raise InputError(f"{shown(name)} is empty. Open a file that holds a table.")
     texts, notes = [], [note for each in parts for note in each.notes]
     for part in parts[:_MOST_TEXTS]:
-        if len(text := _box_text(part)) > _LARGEST_TEXT:
+        if len(text := as_pasted(part)) > _LARGEST_TEXT:
             notes.append(str(_too_large(part.name)))
         else:
             texts.append({"name": part.name.removeprefix(f"{name}/"), "text": text})
@@ -48,20 +39,6 @@ def text_of_file() -> Response:
     if len(parts) > _MOST_TEXTS:
         notes.append(f"Only the first {_MOST_TEXTS} of its {len(parts)} tables are offered.")
     return answers.answer(texts=texts, notes=list(dict.fromkeys(notes)))
-
-
-def _box_text(part: Text) -> str:
-    """Return a text as it is, and a sheet's cells between tabs, as a paste of them would be."""
-    text = part.data.decode()
-    if not part.separator:
-        return text
-    rows, _ = split_rows(text, part.separator)
-    width = max(map(extent, rows))
-    return "\n".join("\t".join(map(_quoted, row[:width])) for row in rows).rstrip()
-
-
-def _quoted(cell: str) -> str:
-    return '"' + cell.replace('"', '""') + '"' if {*cell} & {*'\t\n"'} else cell
 
 
 def _too_large(name: str) -> InputError:

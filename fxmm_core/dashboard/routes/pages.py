@@ -62,7 +62,7 @@ def poll(name: str) -> Response:
     }
     errors = [answers.problem_of(each) for each in inputs.errors]
     controls |= {"questions": [answers.problem_of(each) for each in inputs.questions]}
-    onward = {"carried": inputs.carried, "parting": inputs.parting}
+    onward = {"carried": inputs.carried, "parting": inputs.parting, "live": inputs.live}
     return answer(**content, **controls, **onward, hidden=inputs.hidden, errors=errors)
 
 
@@ -72,6 +72,7 @@ def download(name: str, part: str) -> Response:
     table_name, _, extension = part.partition(".")
     with suppress(NotReady):
         tasks = _tasks(page, inputs)
+        page.before_download(inputs)
         if part in page.documents:
             if inputs.errors:
                 raise InputError(f"Correct the setting in error first. {inputs.errors[0]}")
@@ -189,7 +190,7 @@ def _signature(tasks: Sequence[Task], inputs: Inputs) -> str:
     """Return a text that changes whenever the page's result would."""
     times = [each.arguments.get("time") for each in _reports(inputs)]
     sources = inputs.link, inputs.theme, [task.key for task in tasks], list(inputs.results), times
-    return hashlib.sha256(repr(sources).encode()).hexdigest()
+    return hashlib.sha256(repr((sources, inputs.live.get("file"))).encode()).hexdigest()
 
 
 def _result(page: Page, inputs: Inputs) -> dict[str, Any]:

@@ -21,7 +21,10 @@ def is_valued_at(ticket: Report, pair: str) -> bool:
 
 
 def without_spot(ticket: Report, pair: str) -> Report:
-    """Blank the prices and pips of this pair, and of the crosses that follow it."""
+    """Blank the prices and pips of this pair, and of the crosses that follow it.
+
+    An order whose amount was converted at this spot is given by its worth instead.
+    """
     one, other = _at_two_mids(ticket, pair)
     pairs = np.array(ticket.market.pairs)[_differ(one.mids, other.mids)]
     ladder, mids = ticket.tables["ladder"].copy(), ticket.tables["spots"].copy()
@@ -29,7 +32,13 @@ def without_spot(ticket: Report, pair: str) -> Report:
     ladder.loc[ladder["pair"].isin(pairs), "mid_source"] = UNKNOWN
     mids.loc[mids["pair"].isin(pairs), "mid"] = np.nan
     mids.loc[mids["pair"].isin(pairs), "source"] = UNKNOWN
-    return replace(ticket, tables={**ticket.tables, "ladder": ladder, "spots": mids})
+    orders, market = ticket.tables["orders"].copy(), ticket.market
+    moved = np.array(market.currencies)[_differ(one.values, other.values)[:-1]]
+    rests_on_it = orders["unit"].isin(moved)
+    orders["amount"] = orders["amount"].mask(rests_on_it, orders["worth"])
+    orders["unit"] = orders["unit"].mask(rests_on_it, market.reference)
+    changed = {"ladder": ladder, "spots": mids, "orders": orders}
+    return replace(ticket, tables={**ticket.tables, **changed})
 
 
 def priced_like(what_if: Report, ticket: Report) -> Report:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fxmm_core.conventions.rounding import round_up
 from fxmm_core.conventions.units import BPS, MONEY_PER_BPS_M, SECONDS_PER_DAY, TICK_SECONDS, Floats
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import ASK, BID, SIDE_SIGN, Market
@@ -20,7 +21,7 @@ from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.dealer.simulation.work import require_within_limit
 from fxmm_core.dealer.solvers.riccati import relaxation_days
 from fxmm_core.dealer.studies.report import Report
-from fxmm_core.dealer.studies.ticket import ByPair, Positions, TypedPositions
+from fxmm_core.dealer.studies.ticket_book import ByPair, Positions, TypedPositions
 from fxmm_core.parsing.sources import ReadAs
 from fxmm_core.support.errors import InputError, listed, located, shown
 from fxmm_core.support.ranges import checked_seed
@@ -29,6 +30,7 @@ from fxmm_core.support.workers import Progress, Workers
 _SIDES = {"bid": BID, "ask": ASK}
 _MOST_PATHS, _FEWEST_PATHS, _WORK = 400, 30, 4e8
 _RELAXATION_TIMES = 10  # in the length of a path
+_LARGE_SHARE = 0.0025  # of the volume that clients ask for in a pair in a day
 
 
 def what_if(
@@ -98,6 +100,15 @@ def what_if(
     arguments = book.arguments | {"pair": pair, "side": side, "size": size, "seed": seed}
     tables = {"path": job.path(), "quotes": quotes}
     return Report("what_if", market, arguments, tables, facts, tuple(warnings))
+
+
+def large_trade(market: Market, pair: str) -> float:
+    """Return a round size, in M, that is a large trade for this pair's flow and its limits."""
+    index, sizes = market.pair_index(pair), market.sizes
+    asked = float((market.intensity[market.stream_pair == index] @ sizes).sum())
+    size = round_up(min(max(_LARGE_SHARE * asked, sizes.min()), 2 * sizes.max()), (1, 2, 5, 10))
+    room = rules.room(market, np.zeros(len(market.currencies)))[index].min()
+    return max(min(size, float(room)), float(sizes.min()))
 
 
 def _costs(policy: Policy, y: Floats, pair: int, size: float) -> Floats:

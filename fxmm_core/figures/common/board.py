@@ -78,12 +78,12 @@ class Board:
     def __or__(self, other: "Board") -> "Board":
         return Board(self.tiles + other.tiles, self.panels | other.panels)
 
-    def text(self) -> str:
+    def text(self, width: int = 100) -> str:
         """Return the board for a terminal, where a chart shows only its caption."""
         parts = ["\n".join(tile.text() for tile in self.tiles)]
         for panel in self.panels.values():
             body = panel.content.text() if isinstance(panel.content, Sheet) else ""
-            caption = textwrap.fill(panel.content.caption, 100)
+            caption = textwrap.fill(panel.content.caption, width)
             lines = [panel.title, "-" * len(panel.title), caption, body]
             parts.append("\n".join(filter(None, lines)))
         return "\n\n".join(filter(None, parts))

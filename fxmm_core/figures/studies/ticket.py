@@ -1,4 +1,4 @@
-"""A book's ladder, hedges, risk, and the causes of its skews."""
+"""A book's ladder, its risk, and the causes of its skews."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -12,22 +12,23 @@ from fxmm_core.dealer.market.close import clock_text
 from fxmm_core.dealer.market.markouts import tier_markout
 from fxmm_core.dealer.market.spots import CROSSED, GIVEN, ILLUSTRATIVE
 from fxmm_core.dealer.studies.report import Report
-from fxmm_core.dealer.studies.ticket import ADDS, DIRECT, PROXY
+from fxmm_core.dealer.studies.ticket_hedges import REAL_SPOTS
 from fxmm_core.figures.common.board import GAP, Board, Panel, Sheet, Tile, cells
 from fxmm_core.figures.common.text import duration, fixed, percent, plain, rounded, short
+from fxmm_core.figures.studies.orders import orders_board
 from fxmm_core.support.errors import listed
 
-UNITS = {"bps": "Markups in bps", "price": "Prices", "pips": "Markups in pips"}
+UNITS = {
+    "auto": "Prices, or else bps",
+    "bps": "Markups in bps",
+    "price": "Prices",
+    "pips": "Markups in pips",
+}
 _NO_QUOTE = "off"
 _CAUSE_NAMES = dict(
     zip(CAUSES, ("Own position", "Correlated positions", "Size", "Flow imbalance"), strict=True)
 )
 _ADVERSE = {"adverse_selection": "Adverse selection"}
-_ROLES = {
-    PROXY: "A proxy adds to or opens a position, to offset a correlated one.",
-    ADDS: "One that adds risk goes with the others, or gets ahead of one-way flow or drift.",
-}
-_ROLE_MARKS = {DIRECT: "", PROXY: " (proxy)", ADDS: " (adds risk)"}
 _TYPED = "typed"
 _MID_SOURCES = {
     _TYPED: "as you gave",
@@ -49,26 +50,20 @@ def ticket_board(
 
     `is_present` says that the ticket's time was read from the clock.
     """
-    hedges, reference = report.tables["hedges"], report.market.reference
-    now = f"Hedge at {report.arguments['time']}" if "time" in report.arguments else "Hedge now"
-    hedge = Tile(now, "Nothing", "", "the book is inside the region")
-    if len(hedges):
-        first, others = hedges.iloc[0], len(hedges) - 1
-        detail = f"{rounded(first['m_per_minute'])} M {reference} a minute"
-        if others:
-            detail += f", and {others} other {'pairs' if others > 1 else 'pair'}"
-        hedge = Tile(now, f"{first['side'].title()} {first['pair']}", "", detail)
+    reference = report.market.reference
     held = "a day, at this time's volatility" if report.market.day else "if held for a day"
     held += ", without events" if report.market.events and not report.market.day else ""
     risk = Tile("Risk of the book", rounded(report.facts["risk"]), reference, held)
     panels = {
         "positions": Panel("Positions", _positions(report, opens)),
-        "hedges": Panel("Hedges", _hedges(report)),
         "risk": Panel("Risk by currency", _risk(report)),
         "ladder": Panel("Ladder", ladder_sheet(report, unit)),
         "skews": Panel("Why these skews", _skews(report, *stream)),
     }
-    return Board([*_time(report, is_present), hedge, risk, *_next_event(report)], panels)
+    if report.facts["inside_region"] is None:  # its file is cut or stale
+        panels = {key: Panel(f"{e.title} (old book)", e.content) for key, e in panels.items()}
+    tiles = [*_time(report, is_present), risk, *_next_event(report)]
+    return orders_board(report) | Board(tiles, panels)
 
 
 def _time(report: Report, is_present: bool) -> list[Tile]:
@@ -127,30 +122,6 @@ def _positions(report: Report, opens: Mapping[str, str] | None) -> Sheet:
     return Sheet(columns, caption, lambda: table, opens=links)
 
 
-def _hedges(report: Report) -> Sheet:
-    table, reference = report.tables["hedges"], report.market.reference
-    roles = table["role"].tolist()
-    hedges = zip(table["side"], table["pair"], roles, strict=True)
-    columns = {
-        "Hedge": [f"{side.title()} {pair}{_ROLE_MARKS[role]}" for side, pair, role in hedges],
-        f"M {reference} a minute": cells(table["m_per_minute"], rounded),
-    }
-    caption = "Nothing to hedge: leave this book to client flow."
-    if len(table):
-        speed = rounded(table["m_per_minute"].sum())
-        caption = (
-            f"Hedge {speed} M a minute now; it slows as the book shrinks, and stops at the "
-            "region's edge."
-        )
-        if report.market.day:
-            cost = (table["cost"] * table["m_per_minute"]).sum() / table["m_per_minute"].sum()
-            caption += f" At this time and speed it costs {fixed(cost, 2)} bps."
-        caption += "".join(f" {text}" for role, text in _ROLES.items() if role in roles)
-        if clip := report.market.rules.min_clip:
-            caption += f" No order is under {plain(clip)} M."
-    return Sheet(columns, caption, lambda: table)
-
-
 def _risk(report: Report) -> Sheet:
     table, total = report.tables["risk_by_currency"], report.facts["risk"]
     reference = report.market.reference
@@ -171,18 +142,18 @@ def _risk(report: Report) -> Sheet:
 
 
 def ladder_sheet(report: Report, unit: str) -> Sheet:
-    """Tabulate bid and ask, with a row for each pair and tier and a column for each size."""
+    """Tabulate bid and ask, with a row for each pair and tier and a column for each size.
+
+    The unit "auto" gives prices for the pairs whose spots are real, and bps for the others.
+    """
     table, sizes = report.tables["ladder"], report.market.sizes
-    suffix = {"bps": "_markup", "price": "", "pips": "_pips"}[unit]
-    form: Callable[[str, float], str] = price_text if unit == "price" else lambda _, v: fixed(v, 2)
-
-    def quote(pair: str, mid: float, bid: float, ask: float) -> str:
-        if unit != "bps" and math.isnan(mid):
-            return GAP
-        return " / ".join(_NO_QUOTE if math.isnan(v) else form(pair, v) for v in (bid, ask))
-
-    bids, asks = table[f"bid{suffix}"], table[f"ask{suffix}"]
-    quotes = list(map(quote, table["pair"], table["mid"], bids, asks))
+    is_real = table["mid_source"].isin(REAL_SPOTS)
+    if unit == "auto" and is_real.nunique() == 1:
+        unit = "price" if is_real.all() else "bps"
+    quotes = _quotes(table, "price" if unit == "auto" else unit)
+    if unit == "auto":
+        either = zip(is_real, quotes, _quotes(table, "bps"), strict=True)
+        quotes = [price if real else f"{bps} bps" for real, price, bps in either]
     heads = table.iloc[:: len(sizes)]
     columns = {"Pair": heads["pair"].tolist(), "Tier": heads["tier"].tolist()}
     reference = report.market.reference
@@ -198,11 +169,25 @@ def ladder_sheet(report: Report, unit: str) -> Sheet:
             f"for {table['tier'][most]} at {plain(table['size'][most])} M {reference}."
         )
     caption += " Bid / ask"
-    caption += "." if unit == "price" else f", in {unit} from mid; below 0 is through it."
+    ends = {"price": ".", "auto": ", in bps from mid where a pair has no real spot."}
+    caption += ends.get(unit, f", in {unit} from mid; below 0 is through it.")
     if table[["bid_markup", "ask_markup"]].isna().any(axis=None):
         caption += f" A side is {_NO_QUOTE} where a fill would break a position limit."
     caption += _informed_tiers(report) + _mid_sources(report)
     return Sheet(columns, caption, lambda: table, text_columns=2)
+
+
+def _quotes(ladder: pd.DataFrame, unit: str) -> list[str]:
+    suffix = {"bps": "_markup", "price": "", "pips": "_pips"}[unit]
+    form: Callable[[str, float], str] = price_text if unit == "price" else lambda _, v: fixed(v, 2)
+
+    def quote(pair: str, mid: float, bid: float, ask: float) -> str:
+        if unit != "bps" and math.isnan(mid):
+            return GAP
+        return " / ".join(_NO_QUOTE if math.isnan(v) else form(pair, v) for v in (bid, ask))
+
+    bids, asks = ladder[f"bid{suffix}"], ladder[f"ask{suffix}"]
+    return list(map(quote, ladder["pair"], ladder["mid"], bids, asks))
 
 
 def _informed_tiers(report: Report) -> str:
