@@ -116,6 +116,10 @@ def inverted(t):
     return turned(t).assign(**{PAIR: pair, AMOUNT: t[AMOUNT] * t["Rate"], "Rate": 1 / t["Rate"]})
 
 
+def month_first(t):
+    return t.assign(**{TIME: t[TIME].dt.strftime("%m/%d/%Y %H:%M:%S.%f")})
+
+
 def in_tokyo(t):
     return t.assign(**{TIME: t[TIME].dt.tz_localize("UTC").dt.tz_convert("Asia/Tokyo")})
 
@@ -136,6 +140,7 @@ def in_tokyo(t):
         bought_and_sold_legs,
         bought_or_sold,
         inverted,
+        month_first,
         in_tokyo,
     ],
 )

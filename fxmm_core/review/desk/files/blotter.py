@@ -16,6 +16,7 @@ from fxmm_core.conventions.quoting import rough_per_usd
 from fxmm_core.conventions.units import Floats
 from fxmm_core.parsing.categories import mapped, relabelled
 from fxmm_core.parsing.cells import Cells, Flags
+from fxmm_core.parsing.dates import Times
 from fxmm_core.parsing.reading import Field, Reading
 from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.review.desk.files import amounts, kinds
@@ -83,7 +84,7 @@ def read_blotter(
     with reading.file.asked_about(), located(reading.table.name):
         extra = [*wanted_values(reading), *wanted_values(reading, "hedge_where")]
         cells = Cells(replace(reading, file=as_asked), extra)
-        (times,) = cells.times(reading.find("time"))
+        times = _read_times(cells, mids)
         skipped = [each for each in cells.faults if "skip" in each.problem]
         pairs = _read_pairs(cells)
         found = amounts.read_amounts(cells, pairs, mids.reference)
@@ -197,6 +198,26 @@ def _unreadable(trades: pd.DataFrame, role: str) -> Any:
         return trades["sign"] == 0
     values = trades["price" if role == "price" else "amount"]
     return ~((values > 0) & (values < 1e15) & (trades["has_currency"] | (role == "price")))
+
+
+def _read_times(cells: Cells, mids: Mids) -> Times:
+    """Read the times. If the day or the month may come first, the period of the mids can tell."""
+    reading, field = cells.reading, cells.reading.find("time")
+    try:
+        return cells.times(field)[0]
+    except Ambiguity as question:
+        if set(question.choices) != {"dmy", "mdy"} or not mids.series:
+            raise
+        ends = [time for each in mids.series.values() for time in each.times[[0, -1]]]
+        fitting = []
+        for order in question.choices:
+            cells.reading = replace(reading, file=reading.file.given(date_order=order))
+            stamps = (times := cells.times(field)[0]).utc.view(np.int64)
+            is_within = (stamps > min(ends) - DAY) & (stamps < max(ends) + DAY)
+            fitting += [times] if is_within.mean() > 0.9 else []
+        if len(fitting) != 1:
+            raise
+        return fitting[0]
 
 
 def _read_pairs(cells: Cells) -> pd.Categorical:
