@@ -7,7 +7,7 @@ import fxmm_core as fx
 
 
 class Band:
-    """Skews in step with the position, and hedges a tenth of whatever lies beyond a band."""
+    """Skews in step with the position, and beyond a band hedges a twentieth of it at a time."""
 
     def __init__(self, markup=0.25, skew=0.01, band=10):
         self.flat_markup, self.skew, self.band = markup, skew, band
@@ -17,10 +17,7 @@ class Band:
         return self.flat_markup + self.skew * (held + request.size / 2)
 
     def hedges(self, time, positions):
-        return {
-            currency: (max(-self.band, min(held, self.band)) - held) / 10
-            for currency, held in positions.items()
-        }
+        return {code: -held / 20 for code, held in positions.items() if abs(held) > self.band}
 
 
 class NoLargeTrades:

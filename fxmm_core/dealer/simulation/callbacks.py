@@ -21,6 +21,7 @@ from fxmm_core.support.errors import InputError, listed, shown, suggestion
 
 _CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double)
 _MOST_MARKUP, _MOST_AMOUNT = limits.DESK_MARKUP.high, limits.INVENTORY.high
+_PLAIN_NUMBERS = (float, int)  # which need no slower check
 _STEPS_PER_HEDGE = 5  # so that the risk of a position that is being worked off is measured well
 
 # It is sent the engine's time, and yields a number. A function would not do: Ctrl+C can strike as
@@ -43,6 +44,7 @@ class Callbacks:
     def __init__(self, policy: StrategyPolicy, market: Market) -> None:
         self._strategy, self._name, self._market = policy.fresh(), policy.name, market
         self._codes = (*market.currencies, market.reference)
+        self._names = {*self._codes, *market.pairs}
         self._requests, self._venues = requests_by_channel(market), _venues_by_name(market)
         self._failure: BaseException | None = None
 
@@ -85,7 +87,7 @@ class Callbacks:
                 answer = markup(time, dict(zip(codes, held)), request)  # noqa: B905 (it is slower)
                 if answer is None:
                     answer = math.nan
-                elif type(answer) is not float or not abs(answer) <= _MOST_MARKUP:
+                elif type(answer) not in _PLAIN_NUMBERS or not abs(answer) <= _MOST_MARKUP:
                     answer = _number(answer, _MOST_MARKUP, "None to decline, or a markup in bps")
             except (Exception, SystemExit) as error:
                 self._fail(error, time, held, request)
@@ -111,14 +113,13 @@ class Callbacks:
             raise _BadAnswer(f"{shown(answer)}. Return M by pair, such as {example}, or None")
         trades = False
         for name, amount in answer.items():
-            if type(amount) is not float or not abs(amount) <= _MOST_AMOUNT:
+            if type(amount) not in _PLAIN_NUMBERS or not abs(amount) <= _MOST_AMOUNT:
                 amount = _number(amount, _MOST_AMOUNT, "an amount in M", f" for {shown(name)}")
-            if name in self._venues:
-                if amount:
-                    venue, rate_per_m = self._venues[name]
-                    rates[venue] += amount * rate_per_m
-                    trades = True
-            elif amount or not (name in self._codes or name in self._market.pairs):
+            if amount and name in self._venues:
+                venue, rate_per_m = self._venues[name]
+                rates[venue] += amount * rate_per_m
+                trades = True
+            elif amount or name not in self._names:
                 raise _BadAnswer(f"a hedge in {shown(name)}, {self._why_no_venue(name)}")
         return trades
 
