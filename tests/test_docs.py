@@ -26,6 +26,7 @@ ROOT = TESTS.parent
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
 NOTEBOOK = ROOT / "examples" / "quant.ipynb"
+STRATEGY_NOTEBOOK = ROOT / "examples" / "strategy.ipynb"
 MARKDOWN = MarkdownIt().enable("table")
 # A part of each example command, and a pattern for the answer that it prints. Forwards start from
 # today, so their patterns allow for any count of days.
@@ -55,6 +56,7 @@ ANSWERS = {
     "fxmm stress": "“vol_scale=2”, at 176,000 ± 14,000 USD a day",
     "fxmm export": r"The simple form costs: 6\d,\d00 ± [\d,]+ USD a day \(7\.\d% of",
     "fxmm report": r"daily 99% VaR of 7\d,\d00 USD: 9\d% of the limit of 80,000 USD",
+    "strategies.py:Band": "Band trails the model by 36,500 ± 9,600 USD a day",
     "fxmm rerun": "is reproduced",
     "--half-life": "EUR moves most against USD, by about 86 bps",
     "fxmm replay": r"Replayed: 6 open days .*\nP&L: 339,000 USD",
@@ -141,6 +143,10 @@ def test_the_commands_give_their_answers(script, checkout, run):
 def test_the_python_gives_the_policy_that_the_command_does(code, checkout, run):
     names = {}
     exec(code, names)
+    if "Mine" in names:
+        mine = names["report"].table.set_index("policy").loc["Mine"]
+        assert mine["objective_difference"] < -mine["objective_difference_margin"] < 0
+        return
     fx.save_market(names["thin"], "thin.toml")
     printed = json.loads(run("solve", "thin.toml", "--gamma", 50, "--json")[1])
     assert names["policy"].A.to_numpy().tolist() == printed["A"]
@@ -187,9 +193,8 @@ def test_no_example_escapes_these_tests():
                 assert not re.search(r"^(fxmm|make|import) ", token.content, re.M), page.name
 
 
-@pytest.mark.slow
-def test_the_notebook_gives_the_numbers_of_the_guide_and_the_commands(checkout, run, capsys):
-    notebook = nbformat.read(NOTEBOOK, 4)
+def names_after(path):
+    notebook = nbformat.read(path, 4)
     nbformat.validate(notebook)
     names = {}
     for cell in notebook.cells:
@@ -197,6 +202,21 @@ def test_the_notebook_gives_the_numbers_of_the_guide_and_the_commands(checkout, 
             assert not cell.outputs
             assert set(re.findall(r"\bfx\.(\w+)", cell.source)) <= set(fx.__all__)
             exec(cell.source, names)
+    return names
+
+
+@pytest.mark.slow
+def test_the_notebook_of_strategies_challenges_the_model():
+    names = names_after(STRATEGY_NOTEBOOK)
+    rows = names["report"].table.set_index("policy")
+    assert rows["risk"]["Keener"] < rows["risk"]["optimal"]
+    unstressed = names["stress"].tables["policies"].iloc[0]
+    assert unstressed["objective"] == pytest.approx(rows["objective"]["Band"])
+
+
+@pytest.mark.slow
+def test_the_notebook_gives_the_numbers_of_the_guide_and_the_commands(checkout, run, capsys):
+    names = names_after(NOTEBOOK)
     capsys.readouterr()
     assert "is reproduced" in run("rerun", "stress.json")[1]
     gamma = f"{names['limit'].facts['gamma']:g}"
@@ -227,7 +247,7 @@ def links(page):
 def test_every_link_resolves():
     broken = [
         f"{page.name}: {os.path.relpath(target, page.parent)}#{anchor}"
-        for page in [*PAGES, NOTEBOOK]
+        for page in [*PAGES, NOTEBOOK, STRATEGY_NOTEBOOK]
         for target, anchor in links(page)
         if not target.exists() or (anchor and anchor not in anchors(target))
     ]

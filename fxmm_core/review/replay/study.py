@@ -147,7 +147,7 @@ def replay_history(
         *history.warnings,
         *(log.warnings if log else ()),
         *period.warnings,
-        *in_sample.warnings,
+        *(each for each in in_sample.warnings if not any(each in note for note in notes)),
         *out_of_sample.warnings,
         *policies[OPTIMAL].warnings,
         *left_out,
