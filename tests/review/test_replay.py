@@ -27,7 +27,7 @@ SPLIT = "2026-03-12"
 @pytest.fixture(scope="module", autouse=True)
 def brief_tuning():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(tuning, "_TRIALS_PER_DIAL", 2)
+        patch.setattr(tuning, "TRIALS_PER_DIAL", 2)
         patch.setattr(runs, "_USUAL_REQUESTS", 3e4)
         yield
 

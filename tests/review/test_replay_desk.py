@@ -92,7 +92,7 @@ def test_a_replay_of_whole_days_earns_what_a_simulation_does():
 def test_a_replay_says_how_it_charged_markouts_and_read_the_clock(
     tmp_path, monkeypatch, capsys, step, zone, said
 ):
-    monkeypatch.setattr(tuning, "_TRIALS_PER_DIAL", 2)
+    monkeypatch.setattr(tuning, "TRIALS_PER_DIAL", 2)
     monkeypatch.setattr(runs, "_USUAL_REQUESTS", 1e3)
 
     def saved(name, times, **columns):

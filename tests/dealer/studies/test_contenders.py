@@ -31,7 +31,7 @@ RUN = {"seconds": 8 * 86400, "seed": 3}
 
 @pytest.fixture(autouse=True)
 def brief_tuning(monkeypatch):
-    monkeypatch.setattr(tuning, "_TRIALS_PER_DIAL", 1)
+    monkeypatch.setattr(tuning, "TRIALS_PER_DIAL", 1)
     monkeypatch.setattr(runs, "_USUAL_REQUESTS", 3e3)
 
 
