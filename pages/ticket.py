@@ -28,6 +28,8 @@ from fxmm_core.dashboard.page.page import Page, register_page
 from fxmm_core.dashboard.scenario.clock import TIME
 from fxmm_core.dashboard.scenario.problems import SettingError
 from fxmm_core.dashboard.scenario.scenario import PAGE_PREFIX
+from fxmm_core.dealer.export.policy_file import policy_document, policy_text
+from fxmm_core.dealer.export.simple_form import simple_form
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.studies.report import Report
@@ -44,6 +46,7 @@ from fxmm_core.parsing.numbers import parse_millions
 
 _EVERY = "all"
 _WHAT_IF_TITLES = {"deal": "What if a client deals", "path": "The way back"}
+_WHOLE_POLICY = "The whole policy and its simple form, for a pricing engine"
 _PRINT = widgets.button("Print", "print", "Print these cards alone")
 
 
@@ -95,6 +98,11 @@ def result(inputs: Inputs) -> Board:
     return shown | stopped_board(_WHAT_IF_TITLES if is_stopped else {})
 
 
+def export_policy(inputs: Inputs) -> str:
+    policy, today = inputs.policy, local_time(inputs.market, inputs.now).date()
+    return policy_text(policy_document(policy, simple_form(policy, seed=inputs.seed(), day=today)))
+
+
 def export_skews(inputs: Inputs) -> pd.DataFrame:
     along = inputs.choice("along", (_EVERY, *inputs.market.currencies), _EVERY)
     policy, held = ticket_policy(inputs), positions_of(inputs.results["ticket"])
@@ -113,6 +121,9 @@ def ladder_tools(market: Market) -> list[Component]:
         *(export("ladder", form) for form in ("csv", "json")),
         select("along", "or a skew table along", along),
         *(export("skew_table", form) for form in ("csv", "json")),
+        widgets.button(
+            "Export policy", "download", _WHOLE_POLICY, name="policy.json", busy="Simulating…"
+        ),
     ]
 
 
@@ -159,6 +170,7 @@ page = Page(
         "deal": deal_form,
     },
     saves_result=True,
+    documents={"policy.json": export_policy},
     exports={"ladder": lambda inputs: inputs.results["ticket"].table, "skew_table": export_skews},
 )
 register_page(__name__, page, order=1)

@@ -62,6 +62,18 @@ const route = () => `page/${scenario.root().id}`;
 const interrupt = () => polling?.abort();
 
 /**
+ * Disables a slow button until its work ends, and meanwhile shows the words in its `data-busy`.
+ * @param {HTMLElement} button
+ * @param {Promise<void>} work
+ */
+async function showBusy(button, work) {
+  const { textContent, dataset } = button;
+  if (!dataset.busy) return;
+  Object.assign(button, { textContent: dataset.busy, disabled: true });
+  await work.finally(() => Object.assign(button, { textContent, disabled: false }));
+}
+
+/**
  * @param {string} link
  * @param {boolean} starts Whether to start the slow tasks.
  * @param {AbortSignal} [signal]
@@ -251,10 +263,14 @@ export const resultPage = {
       cancelledLink = String(scenario.settings);
       stop("cancelled", "Cancelled");
     },
-    download({ dataset: { name } }) {
+    download(button) {
+      const { name } = button.dataset;
       if (name === "market") scenario.download("download/market");
       else if (scenario.problem) showError("Correct the setting in error first, or this would be an older result.");
-      else scenario.download(`${route()}/download/${name}`, { now, ticks: sheets.ticked(scenario.root()) });
+      else {
+        const more = { now, ticks: sheets.ticked(scenario.root()) };
+        showBusy(button, scenario.download(`${route()}/download/${name}`, more));
+      }
     },
   },
 };

@@ -318,8 +318,8 @@ export function adopt(opened) {
  * @param {string} route
  * @param {object} more Further keys of the question.
  */
-export function download(route, more = {}) {
-  if (isOpen) files.save(route, keptLink() ?? String(settings), showError, more);
+export async function download(route, more = {}) {
+  if (isOpen) await files.save(route, keptLink() ?? String(settings), showError, more);
 }
 
 /**

@@ -6,8 +6,10 @@ import pytest
 
 import fxmm_core as fx
 from fxmm_core.dashboard.routes import api
-from fxmm_core.dashboard.scenario.link import format_link, link_to_source
-from tests.markets import SAMPLE
+from fxmm_core.dashboard.scenario.link import LIBRARY, format_link, link_to_source
+from fxmm_core.dealer.market.library.store import MarketLibrary
+from fxmm_core.dealer.studies import runs
+from tests.markets import SAMPLE, text_of
 
 
 @pytest.fixture
@@ -89,6 +91,26 @@ def test_a_new_book_solves_nothing(get, monkeypatch):
     first = get("market=triangle&gamma=33&hold.EUR=1").json
     monkeypatch.setattr(api, "_policy", pytest.fail)
     assert get("hold.GBP=2&gamma=33&market=triangle").json["quotes"] != first["quotes"]
+
+
+def test_a_saved_market_is_quoted_as_it_now_is(get, server, tmp_path, monkeypatch):
+    monkeypatch.setitem(server.config, LIBRARY, library := MarketLibrary(str(tmp_path)))
+    library.save("desk", text_of("eurusd"))
+    first = get("market=desk&hold.EUR=9").json
+    library.save("desk", text_of("eurusd-thin"), base=1)
+    assert get("market=desk&hold.EUR=9").json == get("market=eurusd-thin&hold.EUR=9").json != first
+    assert get("market=desk&base=desk@1&hold.EUR=9").json == first
+    library.delete("desk")
+    assert get("market=desk&hold.EUR=9").status_code == 400
+
+
+def test_the_ticket_downloads_the_file_of_the_command(server, run, tmp_path, monkeypatch):
+    monkeypatch.setattr(runs, "_MOST_USUAL_DAYS", 8)
+    link = "market=eurusd-cautious&gamma=50&hold.EUR=5"
+    route = "/_fxmm/page/ticket/download/policy.json"
+    downloaded = server.test_client().post(route, json={"link": link}).json
+    run("export", "eurusd-cautious", "--gamma", 50, "--output", tmp_path / "policy.json")
+    assert downloaded["text"] == (tmp_path / "policy.json").read_text()
 
 
 def test_it_is_behind_the_guard(get):

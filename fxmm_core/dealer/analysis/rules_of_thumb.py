@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.units import Floats, Ints
+from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import ASK, BID
 from fxmm_core.dealer.market.timetable import timetable
 from fxmm_core.dealer.policy import rules
@@ -62,6 +63,20 @@ def _smallest_markups(policy: Policy, y: Floats, streams: Ints) -> Floats:
 
 def _leans(markups: Floats) -> Floats:
     return np.asarray(markups[..., BID] - markups[..., ASK]) / 2
+
+
+def hedge_points(policy: Policy, axis: int, held: Floats) -> dict[str, Floats]:
+    """Return, by pair, the positions in one currency below and above which that pair hedges.
+
+    The other currencies stay as `held`. A point is NaN where the pair does not start or stop.
+    """
+    market, along = policy.market, np.eye(len(held))[axis]
+    points = np.full((len(market.pairs), 2), np.nan)
+    for pair in np.flatnonzero(market.has_venue):
+        if band := band_along(policy, along, held * (1 - along), only=pair):
+            points[pair] = band.low, band.high
+    below, above = np.where(np.abs(points) <= limits.INVENTORY.high, points, np.nan).T
+    return {"hedge_below": below, "hedge_above": above}
 
 
 def band_along(

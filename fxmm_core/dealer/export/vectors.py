@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from fxmm_core.conventions.units import TICKS_PER_DAY, Floats, Ints
-from fxmm_core.dealer.market.market import ASK, BID, Market
+from fxmm_core.dealer.market.market import ASK, BID
 from fxmm_core.dealer.market.timetable import timetable
 from fxmm_core.dealer.policy import rules
 from fxmm_core.dealer.policy.hedging import MAX_SPEED
@@ -19,6 +19,7 @@ from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.policy.value import CurvedValue
 
 _MOST_PAIRS = 12  # in one vector; a larger market has different ones at each time
+_STEADY_ROUNDS = 4  # of books and pairs, where no time is special
 _MOST_SLOTS = 3  # whose starts are tested
 _POSITIONS = np.geomspace(0.3, 3000, 25)  # M
 _HUGE = 1e5  # M, which only the top speed of hedging needs
@@ -31,7 +32,8 @@ def vectors_of(policy: Policy) -> list[dict[str, Any]]:
     """Return the vectors of a policy. They are the same on every call."""
     random, vectors, reached = np.random.default_rng(0), [], set[str]()
     for moment, then in _moments(policy):
-        pairs, books = _some_pairs(policy.market, random), _books(then, random)
+        books = _books(then, random)
+        pairs = _some_pairs(then, books, random)
         books = books[_is_clear(then, books, pairs) | ~books.any(axis=1)]
         masks = _branches(then, books, pairs)
         names, hits = np.array(list(masks)), np.column_stack(list(masks.values()))
@@ -52,7 +54,7 @@ def vectors_of(policy: Policy) -> list[dict[str, Any]]:
 def _moments(policy: Policy) -> Iterator[tuple[list[str], Policy]]:
     """Yield the policy at each time that an engine could get wrong, with what is special then."""
     if not policy.schedule:
-        yield [], policy
+        yield from [([], policy)] * _STEADY_ROUNDS
         return
     market, table, end = policy.market, timetable(policy.market), TICKS_PER_DAY
     special = [(end, "start of the day"), (0, "close" if market.close else "midnight")]
@@ -68,13 +70,14 @@ def _moments(policy: Policy) -> Iterator[tuple[list[str], Policy]]:
         yield [words for at, words in special if at == ticks], policy.before_close(ticks)
 
 
-def _some_pairs(market: Market, random: np.random.Generator) -> Ints:
+def _some_pairs(policy: Policy, books: Floats, random: np.random.Generator) -> Ints:
     """Choose pairs at random, with one of each kind that has a branch of its own."""
-    order = random.permutation(len(market.pairs))
-    limited = np.isfinite(market.position_limits)
-    kinds = [market.has_venue, ~market.has_venue, market.phi < 1, ~market.is_cross]
+    market = policy.market
+    order, limited = random.permutation(len(market.pairs)), np.isfinite(market.position_limits)
+    kinds = [mask.any(axis=0) for mask in _hedge_branches(policy, books).values()]
     kinds.append(limited[market.base] | limited[market.quote])
-    for streams in (market.markout.any(axis=1), market.skew_shown < 1):
+    narrowest = policy.unskewed_markups == policy.unskewed_markups.min()  # for min_spread
+    for streams in (market.markout.any(axis=1), market.skew_shown < 1, narrowest.any(axis=1)):
         kinds.append(np.isin(np.arange(len(order)), market.stream_pair[streams]))
     wanted = [pair for kind in kinds for pair in order[kind[order]][:1]]
     return np.sort(list(dict.fromkeys([*wanted, *order]))[:_MOST_PAIRS])
@@ -105,10 +108,25 @@ def _is_clear(policy: Policy, books: Floats, pairs: Ints) -> np.ndarray:
 
 def _branches(policy: Policy, books: Floats, pairs: Ints) -> dict[str, np.ndarray]:
     """Say for each branch which of the books reach it, in one of these pairs."""
+    by_pair = _hedge_branches(policy, books)
+    found = {"flat book": ~books.any(axis=1)}
+    found |= {name: mask[:, pairs].any(axis=1) for name, mask in by_pair.items()}
+    streams = np.flatnonzero(np.isin(policy.market.stream_pair, pairs))
+    found |= {
+        name: mask.any(axis=(1, 2, 3))
+        for name, mask in _quote_branches(policy, books, streams).items()
+    }
+    if isinstance(policy.value, CurvedValue) and policy.value.patch:
+        on_grid = policy.value.patch.at(books) != 0
+        found |= {"on the grid": on_grid, "off the grid": ~on_grid}
+    return found
+
+
+def _hedge_branches(policy: Policy, books: Floats) -> dict[str, np.ndarray]:
     market = policy.market_now
     signal, rate = np.abs(policy.hedge_signals(books)), policy.hedge_rates_at(books)
     starts, slower = signal > policy.hedge_thresholds, np.abs(rate) < 0.999 * MAX_SPEED
-    by_pair = {
+    return {
         "no venue": (rate == 0) & ~market.has_venue,
         "no hedge": (signal <= market.psi) & market.has_venue,
         "hedge buys": rate > 0,
@@ -118,17 +136,6 @@ def _branches(policy: Policy, books: Floats, pairs: Ints) -> dict[str, np.ndarra
         "hedge with phi below 1": (rate != 0) & (market.phi < 1) & slower,
         "hedge at top speed": (market.phi < 1) & ~slower,
     }
-    found = {"flat book": ~books.any(axis=1)}
-    found |= {name: mask[:, pairs].any(axis=1) for name, mask in by_pair.items()}
-    streams = np.flatnonzero(np.isin(market.stream_pair, pairs))
-    found |= {
-        name: mask.any(axis=(1, 2, 3))
-        for name, mask in _quote_branches(policy, books, streams).items()
-    }
-    if isinstance(policy.value, CurvedValue) and policy.value.patch:
-        on_grid = policy.value.patch.at(books) != 0
-        found |= {"on the grid": on_grid, "off the grid": ~on_grid}
-    return found
 
 
 def _quote_branches(policy: Policy, books: Floats, streams: Ints) -> dict[str, np.ndarray]:

@@ -12,6 +12,7 @@ from fxmm_core.conventions.rounding import round_up
 from fxmm_core.conventions.units import BPS, MONEY_PER_BPS_M, Floats
 from fxmm_core.dealer.analysis.curves import InventoryLine, inventory_scale
 from fxmm_core.dealer.analysis.orders import book_risk
+from fxmm_core.dealer.analysis.rules_of_thumb import hedge_points
 from fxmm_core.dealer.analysis.skew_split import skew_split
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.spots import Spots, date_text
@@ -100,7 +101,7 @@ def positions_of(ticket: Report) -> dict[str, float]:
 def skew_table(
     policy: Policy, held: Mapping[str, float] | None = None, *, currency: str | None = None
 ) -> pd.DataFrame:
-    """Tabulate markups at 21 positions in one currency or each in turn, with the others `held`."""
+    """Tabulate markups and hedges at 21 positions in one currency or each, the others `held`."""
     require_policy(policy, "skew_table")
     market, y = policy.market, policy.market.inventory_vector(held)
     axes = range(len(y)) if currency is None else [market.currency_index(currency)]
@@ -115,11 +116,15 @@ def skew_table(
         reach = min(3 * inventory_scale(policy, axis), market.position_limits[axis])
         step = round_up(reach / _TABLE_STEPS, (1, 2, 2.5, 5, 10))
         grid = (step * np.arange(-_TABLE_STEPS, _TABLE_STEPS + 1)).round(9).astype(float)
-        markups = policy.markups_at(InventoryLine(axis, reach, y).books(grid))
+        books = InventoryLine(axis, reach, y).books(grid)
+        pairs = market.stream_pair.repeat(len(market.sizes))
+        hedges = {"hedge_rate": policy.hedge_rates_at(books)[:, pairs].ravel()}
+        for name, points in hedge_points(policy, axis, y).items():
+            hedges[name] = np.tile(points[pairs], len(grid))
         part = pd.concat([quotes] * len(grid), ignore_index=True)
         part.insert(0, "inventory", grid.repeat(len(quotes)))
         part.insert(0, "currency", market.currencies[axis])
-        parts.append(part.assign(**by_side("{}_markup", markups)))
+        parts.append(part.assign(**by_side("{}_markup", policy.markups_at(books)), **hedges))
     return pd.concat(parts, ignore_index=True)
 
 

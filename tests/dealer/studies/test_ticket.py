@@ -203,6 +203,21 @@ def test_the_skew_table_is_the_policy_at_each_position():
         fx.skew_table(fx.solve(fx.load_market("thirty")))
 
 
+@pytest.mark.parametrize("method", ["riccati", "refined"])
+def test_the_skew_table_says_where_each_pair_hedges(method):
+    market = fx.edit_market(fx.load_market("triangle"), rules={"min_clip": 2})
+    policy = fx.solve(market, method=method)
+    table = fx.skew_table(policy, {"EUR": 12, "GBP": 99}, currency="GBP")
+    held = table["inventory"]
+    outside = (held < table["hedge_below"]) | (held > table["hedge_above"])
+    assert outside.equals(table["hedge_rate"] != 0)
+    edge = table.set_index("pair")["hedge_above"]["GBPUSD"].iloc[0]
+    rates = [
+        policy.hedge_rates({"EUR": 12, "GBP": edge + more})["GBPUSD"] for more in (-0.01, 0.01)
+    ]
+    assert rates[1] < rates[0] == 0
+
+
 def test_a_large_trade_breaks_even_where_the_value_function_says():
     found = fx.what_if(
         FIVE, {"GBP": 25}, pair="EURGBP", side="ask", size=100, spots={"EURGBP": 0.8}
