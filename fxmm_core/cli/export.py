@@ -8,7 +8,7 @@ from fxmm_core.cli.common import add_policy_arguments, report, showing_progress,
 from fxmm_core.cli.studies import check_writable
 from fxmm_core.conventions.units import SECONDS_PER_DAY
 from fxmm_core.dealer.market import limits
-from fxmm_core.support.errors import FxmmError, InputError, located
+from fxmm_core.support.errors import InputError, located
 from fxmm_core.support.files import write_text
 from fxmm_core.support.ranges import checked_seed
 
@@ -67,7 +67,8 @@ def run(options: Namespace) -> None:
             f"Wrote {options.output}: the {policy.method} policy at γ = {document['gamma']:g}, "
             f"with {len(document['vectors'])} test vectors."
         )
-        return f"{wrote}\n\n{simple_form_board(simple).text()}" if simple else wrote
+        board = simple_form_board(simple).text() if simple and simple.tables else ""
+        return f"{wrote}\n\n{board}".strip()
 
     report(options, document, text, document["warnings"])
 
@@ -82,5 +83,3 @@ def _simple_form(policy: "Policy", days: float | None, seed: int, day: date | No
             return simple_form(policy, seconds=seconds, seed=seed, day=day, progress=progress)
     except LengthError as error:
         raise InputError(f"--days: {error.in_days}") from None
-    except FxmmError as error:
-        raise type(error)(f"{error} Or export the full policy alone, with --no-simple.") from None

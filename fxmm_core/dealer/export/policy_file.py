@@ -45,7 +45,7 @@ def policy_document(policy: Policy, simple: Report | None) -> dict[str, Any]:
         "pairs": _pairs(market),
         "series": _series(policy),
         "curves": _curves(policy.value),
-        "simple": simple and {**simple.facts, **simple.arguments, **plain_tables(simple.tables)},
+        "simple": _simple(simple) if simple and simple.tables else None,
         "vectors": vectors_of(policy),
         "market": market_to_toml(replace(market, method=policy.method)),
     }
@@ -65,6 +65,10 @@ def _laid_out(value: Any, indent: str) -> str:
     else:
         return line
     return f"{line[0]}\n{inner}" + f",\n{inner}".join(items) + f"\n{indent}{line[-1]}"
+
+
+def _simple(report: Report) -> dict[str, Any]:
+    return {**report.facts, **report.arguments, **plain_tables(report.tables)}
 
 
 def _clock(market: Market) -> dict[str, Any]:

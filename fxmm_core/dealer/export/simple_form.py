@@ -37,10 +37,13 @@ from fxmm_core.dealer.studies import runs, tuning
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.session_cards import ALL_DAY
 from fxmm_core.dealer.studies.ticket_time import local_time
+from fxmm_core.support.errors import FxmmError, InputError
 from fxmm_core.support.ranges import Range, checked_seed
 from fxmm_core.support.workers import Progress, Workers
 
 _DIALS = {"size_cost": 1.0, "skew": 0.7, "band": 1.2, "clip_seconds": 1.2}  # where tuning starts
+_STUDY = "simple_form"
+_MOST_UNASKED_WORK = 1.5e11  # two or three minutes
 _CLIPS_IN_A_BAND = 8  # at most, unless the market's smallest size or clip is larger
 
 _ByTier = tuple[tuple[str, tuple[float, ...]], ...]
@@ -56,10 +59,23 @@ def simple_form(
 ) -> Report:
     """Return each session's simple rule in `facts`, and a table of what following them costs.
 
-    `day`, by default today, settles whose clocks are on summer time.
+    `day`, by default today, settles whose clocks are on summer time. If no length is asked for and
+    the market cannot be simulated in minutes, the report holds only a warning that says so.
     """
-    market, seed = policy.market, checked_seed(seed)
-    day = day or local_time(market).date()
+    seed, day = checked_seed(seed), day or local_time(policy.market).date()
+    try:
+        return _tuned_and_costed(policy, seconds, seed, day, progress)
+    except FxmmError as error:
+        if seconds is not None:
+            raise
+        warning = f"The file has the full policy, but no simple form. {error}"
+        return Report(_STUDY, policy.market, {}, {}, warnings=(warning,))
+
+
+def _tuned_and_costed(
+    policy: Policy, seconds: float | None, seed: int, day: datetime.date, progress: Progress
+) -> Report:
+    market = policy.market
     hours = session_ticks(market, day) if market.day else {ALL_DAY: np.arange(TICKS_PER_DAY)}
     sessions = [_SessionRule(name, ticks, _typical(policy, ticks)) for name, ticks in hours.items()]
     length = runs.checked_seconds(seconds, [runs.SimulationCase(policy, market)])
@@ -77,13 +93,18 @@ def simple_form(
     full = Run(policy, seed, length)
     simple_seconds = length + trial * tuning.TRIALS_PER_DIAL * len(_DIALS)
     simple_work = simple_seconds * simple_run(_DIALS, seed, length).work_per_second
-    workers.plan(length * full.work_per_second + simple_work)
+    workers.plan(work := length * full.work_per_second + simple_work)
+    if seconds is None and work > _MOST_UNASKED_WORK:
+        raise InputError(
+            "This market would take many minutes to simulate. To wait for it, run fxmm export with "
+            f"--days {length / SECONDS_PER_DAY:g}."
+        )
     dials = tuning.maximised(objective, _DIALS)
     finished = finish_on_shared_tapes(workers, [full, simple_run(dials, seed, length)])
     outcomes = [run.outcome() for run in finished]
     workers.close()
     return Report(
-        "simple_form",
+        _STUDY,
         market,
         {"date": day.isoformat() if market.day else None, "seconds": length, "seed": seed},
         {"cost": _cost(*outcomes)},

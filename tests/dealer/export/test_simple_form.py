@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -82,6 +83,15 @@ def test_the_sessions_cover_the_day_even_where_no_client_deals():
     assert [each["start"] for each in sessions] == ["18:00", "03:00", "08:00", "17:00"]
     assert sum((parse_clock(s["end"]) - parse_clock(s["start"])) % DAY for s in sessions) == DAY
     assert all(each["pairs"]["EURUSD"]["skew"] > 0 for each in sessions)
+
+
+def test_a_market_too_slow_to_simulate_is_exported_without_its_simple_form(run, tmp_path):
+    fx.save_market(fx.edit_market(fx.load_market("five"), flow=100), path := tmp_path / "busy.toml")
+    path.write_text(re.sub(r"eta = [\d.]+e-05", "eta = 1e-11", path.read_text()))
+    status, _, errors = run("export", path, "--output", tmp_path / "policy.json")
+    file = json.loads((tmp_path / "policy.json").read_text())
+    assert (status, file["simple"]) == (0, None)
+    assert "no simple form" in file["warnings"][-1] in errors
 
 
 @pytest.mark.parametrize(
