@@ -2,7 +2,6 @@
 
 import datetime
 import json
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +13,7 @@ from fxmm_core.dealer.export.simple_form import _SessionRule, simple_form
 from fxmm_core.dealer.market.close import parse_clock
 from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.dealer.solvers.own_desk import desk_policy
-from tests.markets import finished
+from tests.markets import finished, text_of
 
 DAY, TICKS = 86_400, np.arange(2880)
 
@@ -86,8 +85,8 @@ def test_the_sessions_cover_the_day_even_where_no_client_deals():
 
 
 def test_a_market_too_slow_to_simulate_is_exported_without_its_simple_form(run, tmp_path):
-    fx.save_market(fx.edit_market(fx.load_market("five"), flow=100), path := tmp_path / "busy.toml")
-    path.write_text(re.sub(r"eta = [\d.]+e-05", "eta = 1e-11", path.read_text()))
+    path = tmp_path / "hasty.toml"
+    path.write_text(text_of("eurusd-day").replace("eta = 1e-05", "eta = 1e-11"), "utf-8")
     status, _, errors = run("export", path, "--output", tmp_path / "policy.json")
     file = json.loads((tmp_path / "policy.json").read_text())
     assert (status, file["simple"]) == (0, None)
