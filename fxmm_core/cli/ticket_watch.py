@@ -87,7 +87,8 @@ def _text(report: Report | None, state: FileState, draw: Callable[[Report], Boar
     board = draw(report)
     warnings = "".join(f"\nWarning: {warning}" for warning in report.warnings)
     panels = Board(panels={key: board.panels[key] for key in _PANELS})
-    return f"{status}\n{Board(board.tiles).text()}{warnings}\n\n{panels.text(shutil.get_terminal_size().columns - 1)}"
+    tables = panels.text(shutil.get_terminal_size().columns - 1)
+    return f"{status}\n{Board(board.tiles).text()}{warnings}\n\n{tables}"
 
 
 def _print(text: str, *, is_screen: bool) -> None:

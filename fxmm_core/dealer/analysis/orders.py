@@ -12,8 +12,9 @@ import numpy as np
 from scipy.optimize import LinearConstraint, brentq, minimize
 
 from fxmm_core.conventions.rounding import round_up
-from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY, Floats
+from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY, TICKS_PER_DAY, Floats
 from fxmm_core.dealer.market.market import ASK, BID, Market
+from fxmm_core.dealer.market.timetable import timetable
 from fxmm_core.dealer.policy import rules
 from fxmm_core.dealer.policy.hedging import cost_per_m
 from fxmm_core.dealer.policy.policy import Policy
@@ -30,7 +31,10 @@ _LOG_DAYS = (-math.log(SECONDS_PER_DAY), 0.0)  # an order takes from a second to
 
 @dataclass(frozen=True, eq=False)
 class HedgePlan:
-    """Amounts that are dealt together, at an even pace that costs what the policy's own would."""
+    """Amounts that are dealt together, at an even pace that costs what the policy's own would.
+
+    They go faster, at more cost, if a close or an event comes first. `benefit` leaves that out.
+    """
 
     amounts: Floats
     after: Floats  # the book
@@ -57,9 +61,12 @@ class HedgePlan:
         log_days = fastest if overspend(fastest) <= 0 else slowest
         if overspend(fastest) > 0 > overspend(slowest):
             log_days = brentq(overspend, fastest, slowest)
-        costs[dealt] = sizes * cost_per_m(sizes / math.exp(log_days), psi, eta, phi)
+        days = math.exp(log_days)
+        benefit = gain - float(sizes @ cost_per_m(sizes / days, psi, eta, phi))
+        days = min(days, _days_left(policy))
+        costs[dealt] = sizes * cost_per_m(sizes / days, psi, eta, phi)
         impact = -amounts * (market.legs @ (market.impact * (y + after) / 2))
-        return cls(amounts, after, math.exp(log_days), costs, impact, gain - float(costs.sum()))
+        return cls(amounts, after, days, costs, impact, benefit)
 
     @property
     def cost(self) -> float:
@@ -92,7 +99,13 @@ def fewest_orders(policy: Policy, y: Floats, whole: HedgePlan, unit_values: Floa
         fewer = np.where(np.arange(len(amounts)) == pair, 0, amounts)
         if amounts[pair] and fewer.any() and is_enough(fewer := _sized(policy, y, fewer)):
             amounts = fewer
-    plan = HedgePlan.of(policy, y, _rounded(policy, y, amounts, unit_values))
+    plan, nearest = (
+        HedgePlan.of(policy, y, _rounded(policy, y, amounts, unit_values, slack))
+        for slack in (1e-3, 0.5)
+    )
+    # Rounding up is to end inside the region, but it can jump right over a narrow one.
+    if policy.hedge_rates_at(plan.after).any() and nearest.benefit > plan.benefit:
+        plan = nearest
     return plan if plan.benefit > 0 else HedgePlan.of(policy, y, 0 * amounts)
 
 
@@ -106,6 +119,16 @@ def role_of(trade: Floats, y: Floats, covariance: Floats) -> str:
     if (trade * y < 0)[trade != 0].all():
         return DIRECT
     return PROXY if trade @ covariance @ y < 0 else ADDS
+
+
+def _days_left(policy: Policy) -> float:
+    """Return the time to the next close or event, and at least a tick."""
+    if not policy.schedule:
+        return math.inf
+    left = policy.schedule.ticks_left
+    ticks = [*(timetable(policy.market).event_ticks + left) % TICKS_PER_DAY]
+    ticks += [left] if policy.market.close else []
+    return max(float(min(ticks, default=math.inf)), 1) / TICKS_PER_DAY
 
 
 def _gain(policy: Policy, y: Floats, after: Floats) -> float:
@@ -174,15 +197,20 @@ def _most_held(policy: Policy, y: Floats) -> Floats:
     return np.maximum(policy.market.position_limits[:-1], np.abs(y))
 
 
-def _rounded(policy: Policy, y: Floats, amounts: Floats, unit_values: Floats) -> Floats:
-    """Round each order up to whole lots and the minimum clip, or down to keep within a limit."""
+def _rounded(
+    policy: Policy, y: Floats, amounts: Floats, unit_values: Floats, slack: float
+) -> Floats:
+    """Round each order up to whole lots and the minimum clip, or down to keep within a limit.
+
+    An order that is over by no more than `slack` of a lot is rounded down.
+    """
     market = policy.market
     clip, most = market.rules.min_clip or 0, _most_held(policy, y) + rules.AT_LIMIT
     sizes, lots = np.maximum(np.abs(amounts), clip) * (amounts != 0), np.ones(len(amounts))
     for pair in np.flatnonzero(amounts):
         least = max(sizes[pair] / _MOST_LOTS, _SMALLEST_LOT * market.sizes.min())
         lots[pair] = unit_values[pair] * round_up(least / unit_values[pair], (1, 5, 10))
-    counts = np.ceil(sizes / lots - 1e-3)
+    counts = np.ceil(sizes / lots - slack)
     counts += (counts > 0) & (counts * lots < clip - rules.AT_LIMIT)
     while counts.any():
         trades = (np.sign(amounts) * counts * lots)[:, None] * market.legs

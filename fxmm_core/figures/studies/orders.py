@@ -3,9 +3,11 @@
 import pandas as pd
 
 from fxmm_core.dealer.analysis.orders import ADDS, DIRECT, PROXY
+from fxmm_core.dealer.policy.rules import AT_LIMIT
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.figures.common.board import GAP, Board, Panel, Sheet, Tile, cells
 from fxmm_core.figures.common.text import fixed, plain, rounded
+from fxmm_core.support.errors import listed
 
 _ROLES = {
     PROXY: "A proxy adds to or opens a position, to offset a correlated one.",
@@ -82,6 +84,11 @@ def _nothing_to_do(report: Report, label: str) -> Tile:
         code, (way, amount) = ways.index[at := int(ways["value"].argmin())], ways.iloc[at]
         way = f"{way} or shorter" if _is_even(room.loc[code]) else way
         detail = f"hedging starts if you get {rounded(amount)} M {market.reference} {way} in {code}"
+    held = report.tables["risk_by_currency"]
+    if len(
+        over := held["currency"][held["position"].abs() > market.position_limits[:-1] + AT_LIMIT]
+    ):
+        detail = f"but {listed(over, 3)} is past its position limit; {detail}"
     return Tile(label, "Nothing to do", "while the book is inside the band", detail)
 
 

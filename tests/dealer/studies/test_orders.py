@@ -147,8 +147,25 @@ def test_a_book_that_needs_no_order_says_why():
     assert "2.27 M USD longer in EUR" in lead({"EUR": 5})
     assert "7.27 M USD longer or shorter in EUR" in lead({})
     assert "Nothing worth dealing (the book is outside the band by 0.23 M" in lead({"EUR": 7.5})
+    assert "EUR is past its position limit" in lead({"EUR": 6}, rules={"position_limit": 3})
     assert "Sell 5 M" in lead({"EUR": 13}, rules={"min_clip": 5})
     assert "comes to no end" in lead({"EUR": 25}, fx.load_market("eurusd-one-way"), gamma=0.5)
+
+
+def test_an_order_ends_by_the_close_or_an_event():
+    closing = fx.edit_market(EURUSD, close={"time": "17:00"})
+    news = fx.edit_market(EURUSD, events=[{"name": "News", "at": "17:00", "move": {"EUR": 3}}])
+    for market in (closing, news):
+        found = fx.ticket(fx.solve(market).at("16:58"), {"EUR": 25})
+        (order,) = found.tables["orders"].to_dict("records")
+        assert found.facts["order"]["seconds"] == pytest.approx(120)
+        bps = 0.1 + 1e-5 * 720 * order["worth"]
+        assert order["dealing_cost"] == pytest.approx(100 * order["worth"] * bps)
+
+
+def test_rounding_does_not_jump_over_a_narrow_band():
+    found = fx.ticket(fx.solve(replace(EURUSD, psi=0 * EURUSD.psi)), {"EUR": 25.03})
+    assert found.tables["orders"]["amount"].tolist() == [25]
 
 
 def test_the_what_if_is_sized_to_the_pairs_flow_and_limits():
