@@ -55,8 +55,9 @@ def simulate(
     seed, seconds = checked_seed(seed), limits.SECONDS.check(seconds, "seconds")
     is_strategy = isinstance(policy, StrategyPolicy)
     paced = riccati_policy(market) if is_strategy else policy  # a strategy's pace is not known
-    longest_lag = SECONDS_PER_DAY * min(3 * relaxation_days(paced.market, paced.value), 1)
-    autocorrelation = Autocorrelation(market, max(longest_lag, 300))
+    # Where the hours differ, no one time's policy says how long a position lasts.
+    lag_days = 1 if market.hours_differ else 3 * relaxation_days(paced.market, paced.value)
+    autocorrelation = Autocorrelation(market, max(SECONDS_PER_DAY * min(lag_days, 1), 300))
     run = Run(policy, seed, seconds, market, [autocorrelation, DailyPnl(), Hourly(market)])
     require_within_limit(seconds, [run.work_per_second])
 

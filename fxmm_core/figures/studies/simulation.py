@@ -51,6 +51,9 @@ def _tiles(report: Report) -> list[Tile]:
 
 def _autocorrelation(report: Report, style: Style) -> Chart:
     table, market, theme = report.tables["autocorrelation"], report.market, style.theme
+    times, risk = report.tables["by_currency"]["decay_seconds"], report.facts["risk_decay_seconds"]
+    if market.hours_differ and times.notna().all():  # its lags run to a whole day
+        table = table[table["lag_seconds"] <= max(4 * times.max(), 300)]
     lags = table["lag_seconds"].to_numpy()
     codes = [code for code in market.currencies if code in table]
     colours = style.of_currencies(codes[:_MOST_CURRENCIES], market.reference)
@@ -72,14 +75,13 @@ def _autocorrelation(report: Report, style: Style) -> Chart:
         shapes=[chart.guide("y", 1 / math.e, "37% (1/e)", theme.muted)],
         margin=chart.margins(54, 124),
     )
-    times, risk = report.tables["by_currency"]["decay_seconds"], report.facts["risk_decay_seconds"]
     caption = "Positions outlast what this run can measure. Simulate for longer, or raise γ."
     if times.notna().any():
         ends = dict.fromkeys([duration(times.min()), duration(times.max())])
         caption = f"A position fades to 37% in {' to '.join(ends)}"
         caption += " or more" if times.isna().any() else ""
         caption += f", and portfolio risk in {duration(risk)}." if risk else "."
-    return Chart(data, layout, caption, lambda: table)
+    return Chart(data, layout, caption, lambda: report.tables["autocorrelation"])
 
 
 def _volume(report: Report, style: Style) -> Chart:
@@ -180,7 +182,7 @@ def _days(report: Report, style: Style) -> Chart | Sheet:
     layout = chart.layout(
         theme,
         chart.free_axis(f"P&L of a day ({reference})", tickformat="~s", range=span),
-        chart.free_axis("Days"),
+        chart.free_axis("Days", range=[0, 1.3 * int(counts.max())]),  # with room for the labels
         shapes=[chart.guide("x", float(at), name, theme.ink) for name, at in marks.items()],
         margin=chart.margins(54, 16),
         bargap=0.06,

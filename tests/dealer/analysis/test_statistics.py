@@ -131,3 +131,10 @@ def test_the_sample_day_is_the_runs_first_day(result):
 def test_a_policy_refuses_a_market_of_other_currencies():
     with pytest.raises(fx.InputError, match="its own currencies and sizes"):
         fx.simulate(FIVE, market=fx.load_market("triangle"))
+
+
+def test_a_position_is_followed_until_it_fades_where_the_hours_differ():
+    policy = fx.solve(fx.load_market("eurusd-payrolls"))
+    result = fx.simulate(policy, seconds=20 * 86400)
+    lags, (decay,) = result.tables["autocorrelation"], result.tables["by_currency"]["decay_seconds"]
+    assert np.interp(decay, lags["lag_seconds"], lags["EUR"]) == pytest.approx(1 / np.e, abs=0.02)
