@@ -1,7 +1,7 @@
 """A policy's quotes and hedges along one currency's inventory, with the others held."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -122,8 +122,7 @@ def skew_curves(
     currency, size = market.currencies[line.axis], float(market.sizes[rung])
     widening = np.zeros(len(streams))
     if market.markout[streams, rung].any():
-        blind = replace(policy, market=replace(market, markout=0 * market.markout))
-        narrow = blind.markups_at(line.books(np.zeros(1)), streams)[0, ..., rung]
+        narrow = policy.uninformed().markups_at(line.books(np.zeros(1)), streams)[0, ..., rung]
         widening = (markups[_POINTS // 2] - narrow).sum(axis=1)
     return SkewCurves(market, currency, names, tier, size, line.grid, markups, streams, widening)
 

@@ -235,6 +235,14 @@ class Policy:
         gradient = self.value.gradient(y)
         return (gradient + self.hedging_impact * y * (1 + BPS * gradient)) @ self.market.legs.T
 
+    def uninformed(self) -> "Policy":
+        """Return the policy that values a position as this one does, but charges no markout."""
+        return self._without_markouts if self.market.markout.any() else self
+
+    @cached_property
+    def _without_markouts(self) -> "Policy":
+        return replace(self, market=replace(self.market, markout=0 * self.market.markout))
+
     def without_rules(self) -> "Policy":
         return replace(self, market=replace(self.market, rules=Rules()))
 

@@ -152,14 +152,9 @@ class Tape:
         market, ticks = self.market, len(slots)
         if not market.markout.any():
             return np.zeros((ticks, len(market.currencies)))
-        signed = market.markout[:, None] * SIDE_SIGN[:, None]
-        moves = (signed[..., None] * market.informed_moves[:, None, None]).reshape(signed.size, -1)
         tick = tick_of(requests.time, start, ticks)
-        news = np.column_stack(
-            [np.bincount(tick, each[requests.channel], ticks) for each in moves.T]
-        )
-        by_stream = (market.intensity * signed).sum(axis=(1, 2))
-        mean = (self._timetable.flow[:, market.stream_pair] * by_stream) @ market.informed_moves
+        news = moves_after_requests(market, requests.channel, tick, ticks)
+        mean = mean_informed_move(market, self._timetable.flow[:, market.stream_pair])
         return np.asarray(news - mean[slots] * TICK_DAYS)
 
     @property
@@ -204,3 +199,16 @@ def tick_of(times: Floats, start: float, ticks: int) -> Ints:
 def by_channel(by_stream_and_size: Floats) -> Floats:
     """Repeat values for the bid and the ask, and flatten them as `Market.intensity` flattens."""
     return np.stack([by_stream_and_size] * 2, axis=1).ravel()
+
+
+def moves_after_requests(market: Market, channel: Ints, tick: Ints, ticks: int) -> Floats:
+    """Sum the bps that follow requests into the tick given for each: (ticks, currencies)."""
+    signed = market.markout[:, None] * SIDE_SIGN[:, None]
+    moves = (signed[..., None] * market.informed_moves[:, None, None]).reshape(signed.size, -1)
+    return np.column_stack([np.bincount(tick, each[channel], ticks) for each in moves.T])
+
+
+def mean_informed_move(market: Market, flow: Floats | float = 1.0) -> Floats:
+    """Return the mean of those moves in bps a day, at multiples (…, streams) of the flow."""
+    signed = market.markout[:, None] * SIDE_SIGN[:, None]
+    return np.asarray(flow * (market.intensity * signed).sum(axis=(1, 2)) @ market.informed_moves)

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from fxmm_core.conventions.units import TICK_SECONDS, TICKS_PER_DAY, Floats, Ints
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.timetable import timetable
+from fxmm_core.parsing.zones import to_local
 from fxmm_core.review.replay.timeline import TICK, Timeline
 
 
@@ -22,8 +22,8 @@ class CalendarDay:
         """Read each tick's time of day. Times `in_utc` move to the market's zone, if it has one."""
         times = timeline.starts
         if in_utc and market.day:
-            local = pd.DatetimeIndex(times, tz="UTC").tz_convert(market.day.timezone)
-            times = local.tz_localize(None).to_numpy()
+            utc = times.astype("datetime64[us]").view(np.int64)
+            times = to_local(utc, market.day.timezone).view("datetime64[us]")
         since_midnight = (times - times.astype("datetime64[D]")) // TICK
         return cls(market, (since_midnight - round(market.opens / TICK_SECONDS)) % TICKS_PER_DAY)
 

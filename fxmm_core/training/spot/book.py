@@ -21,7 +21,7 @@ from fxmm_core.training.spot.actions import (
     Widen,
     require_venue,
 )
-from fxmm_core.training.spot.informed import extra_markups, uninformed
+from fxmm_core.training.spot.informed import extra_markups
 from fxmm_core.training.spot.round import COUNTDOWN, Round
 
 _INSTANT = 1e-9  # seconds in which a ticket deals: the engine needs some time to pass
@@ -183,7 +183,7 @@ class SpotBook:
         What the model adds for a tier's markout is left for the player to add.
         """
         setup, policy, pair = self.setup, self.policy, self.setup.market.stream_pair
-        tightest = uninformed(policy).unskewed_markups[setup.top_streams[pair], setup.rung]
+        tightest = policy.uninformed().unskewed_markups[setup.top_streams[pair], setup.rung]
         lacking = extra_markups(policy, setup.rung) - self.extra / setup.pips_per_bps[pair]
         beyond = policy.unskewed_markups - (tightest + lacking)[:, None]
         pips = self.spread[:, None] / 2 - self.skew[:, None] * SIDE_SIGN

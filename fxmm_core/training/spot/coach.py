@@ -10,7 +10,7 @@ from fxmm_core.dealer.market.market import ASK, BID, Market
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.figures.common.text import fixed, plain, rounded, short
 from fxmm_core.training.spot.book import SpotBook
-from fxmm_core.training.spot.informed import extra_markups, uninformed
+from fxmm_core.training.spot.informed import extra_markups
 from fxmm_core.training.spot.round import Round
 from fxmm_core.training.spot.setup import Setup
 from fxmm_core.training.spot.trading_hours import Jump
@@ -31,7 +31,7 @@ class Advice:
 
 def best_quotes(setup: Setup, policy: Policy, y: Floats) -> tuple[Floats, Floats]:
     """Return the model's spreads and skews in pips at inventories (…, currencies): (…, pairs)."""
-    top = uninformed(policy).free_markups_at(y, setup.top_streams)[..., setup.rung]
+    top = policy.uninformed().free_markups_at(y, setup.top_streams)[..., setup.rung]
     bid, ask = top[..., BID] * setup.pips_per_bps, top[..., ASK] * setup.pips_per_bps
     return np.maximum(bid + ask, 0), (ask - bid) / 2
 
@@ -72,7 +72,7 @@ def advise(book: SpotBook, policy: Policy | None = None) -> Advice:
     markup = None
     if book.ticket is not None:
         stream, side, rung = book.round.channel_of(book.ticket)
-        knowing = policy if book.round.exposed_at[stream] <= book.tick else uninformed(policy)
+        knowing = policy if book.round.exposed_at[stream] <= book.tick else policy.uninformed()
         best = knowing.free_markups_at(y, np.array([stream]))[0, side, rung]
         pair = policy.market.stream_pair[stream]
         markup = float(book.rounded(best * setup.pips_per_bps)[pair])

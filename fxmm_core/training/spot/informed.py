@@ -1,7 +1,6 @@
 """Informed clients at the desk: what the model adds to their prices, and what a trainee can see."""
 
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,19 +10,9 @@ from fxmm_core.dealer.policy.policy import Policy
 _CLEAR_ERRORS, _FEWEST_REQUESTS = 3, 5  # in an average markout that leaves no doubt
 
 
-def uninformed(policy: Policy) -> Policy:
-    """Return the policy that values a position as this one does, but charges no markout."""
-    return _without_markouts(policy) if policy.market.markout.any() else policy
-
-
-@lru_cache(maxsize=1024)
-def _without_markouts(policy: Policy) -> Policy:
-    return replace(policy, market=replace(policy.market, markout=0 * policy.market.markout))
-
-
 def extra_markups(policy: Policy, rung: int) -> Floats:
     """Return the bps that each stream's markout adds to its markup, at one size."""
-    return (policy.unskewed_markups - uninformed(policy).unskewed_markups)[:, rung]
+    return (policy.unskewed_markups - policy.uninformed().unskewed_markups)[:, rung]
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,13 @@ from fxmm_core.conventions.units import TICK_SECONDS, Floats, Ints
 from fxmm_core.dealer.market.correlation import symmetric_root
 from fxmm_core.dealer.market.market import SIDE_SIGN, Market
 from fxmm_core.dealer.policy.value import curvature_along
-from fxmm_core.dealer.simulation.tape import Requests, Tape, tick_root
+from fxmm_core.dealer.simulation.tape import (
+    Requests,
+    Tape,
+    mean_informed_move,
+    moves_after_requests,
+    tick_root,
+)
 from fxmm_core.training.spot.informed import MarkoutTally
 from fxmm_core.training.spot.setup import Setup
 
@@ -142,14 +148,10 @@ def _moved_in(tick: Ints, tickets: Ints) -> Ints:
 def _informed_moves(setup: Setup, tick: Ints, channel: Ints, moved_in: Ints) -> Floats:
     """Sum the moves after requests by tick, less their mean so that one-way flow is no trend."""
     moves = np.zeros((setup.ticks, len(setup.market.currencies)))
-    stream, side, rung = np.unravel_index(channel, setup.market.intensity.shape)
     for phase, span in setup.spans():
         market, own = phase.policy.market, slice(*tick.searchsorted([span.start, span.stop]))
-        signed = market.markout[:, None] * SIDE_SIGN[:, None]
-        sizes = signed[stream[own], side[own], rung[own], None]
-        np.add.at(moves, moved_in[own], sizes * market.informed_moves[stream[own]])
-        mean = (market.intensity * signed).sum(axis=(1, 2)) @ market.informed_moves
-        moves[span] -= mean * setup.tick_days
+        moves += moves_after_requests(market, channel[own], moved_in[own], setup.ticks)
+        moves[span] -= mean_informed_move(market) * setup.tick_days
     return moves
 
 

@@ -28,7 +28,6 @@ from fxmm_core.dealer.simulation.work import work_per_second
 from fxmm_core.dealer.solvers import solve
 from fxmm_core.support.errors import InputError
 from fxmm_core.training.games import TICKS_PER_SECOND
-from fxmm_core.training.spot.informed import uninformed
 from fxmm_core.training.spot.lesson import SpotLesson
 from fxmm_core.training.spot.trading_hours import Jump, TradingHours, flow_by_slot
 
@@ -122,7 +121,7 @@ class Setup:
     @cached_property
     def _opening_markups(self) -> Floats:
         """Each stream's markup for the smallest size, before any skew or markout."""
-        return uninformed(self.phases[0].policy).unskewed_markups[:, self.rung]
+        return self.phases[0].policy.uninformed().unskewed_markups[:, self.rung]
 
     @cached_property
     def top_streams(self) -> Ints:
