@@ -55,6 +55,11 @@ def inlined(function: Kernel) -> Kernel:
     return cast(Kernel, numba.njit(inline="always", error_model="numpy")(function))
 
 
+def is_on_disk(kernel: Any) -> bool:
+    """Say whether machine code from a kernel's present sources is stored, without loading it."""
+    return isinstance(kernel._cache, _KernelCache) and kernel._cache.has_files()
+
+
 class _KernelCache(NullCache):
     """One file for each signature of a kernel, in a folder named by a hash of its sources.
 
@@ -67,6 +72,9 @@ class _KernelCache(NullCache):
         self._numba = CompileResultCacheImpl(function)
         home = Path(self._numba.locator.get_cache_path())
         self._folder = home / f"fxmm-{_hash_of_sources(function.__module__)}"
+
+    def has_files(self) -> bool:
+        return any(self._folder.glob(f"{self._numba.filename_base}.*"))
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         target_context.refresh()

@@ -1,7 +1,7 @@
 """Compiles numba's kernels before a page needs them.
 
-Compiling holds the GIL for seconds, so a child process fills the disk cache first, and this
-process only loads it.
+Compiling holds the GIL for seconds, so a child process first fills the disk cache if it is empty,
+and this process only loads it.
 """
 
 import atexit
@@ -9,7 +9,7 @@ import os
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -33,7 +33,9 @@ def await_triangle() -> None:
     """Block until the triangle's kernels are ready, without waiting for the engine's."""
     with _triangle_lock:
         if not _triangle_ready.is_set():
-            _compile_in_child_then_load(compile_triangle)
+            from fxmm_core.options.triangle.kernels import advance, draw, gather
+
+            _compile_in_child_then_load(compile_triangle, (advance, draw, gather))
             _triangle_ready.set()
 
 
@@ -59,13 +61,24 @@ def compile_triangle() -> None:
 
 def _compile_all() -> None:
     try:
-        _compile_in_child_then_load(compile_engine)
+        from fxmm_core.dealer.simulation.engine.loop import advance
+        from fxmm_core.dealer.solvers.refined.kernels import add_client_flow
+
+        _compile_in_child_then_load(compile_engine, (advance, add_client_flow))
     finally:
         engine_ready.set()
     await_triangle()
 
 
-def _compile_in_child_then_load(compile_: Callable[[], None]) -> None:
+def _compile_in_child_then_load(compile_: Callable[[], None], kernels: Sequence[object]) -> None:
+    from fxmm_core.support.compiling import is_on_disk
+
+    if not all(map(is_on_disk, kernels)):
+        _compile_in_child(compile_)
+    compile_()
+
+
+def _compile_in_child(compile_: Callable[[], None]) -> None:
     script = f"import {__name__} as warming; warming.{compile_.__name__}()"
     with suppress(OSError, subprocess.TimeoutExpired):
         command = [sys.executable, "-P", "-c", script]
@@ -76,4 +89,3 @@ def _compile_in_child_then_load(compile_: Callable[[], None]) -> None:
                 child.wait(_CHILD_TIMEOUT)
             finally:
                 child.kill()
-    compile_()
