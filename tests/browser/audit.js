@@ -7,14 +7,18 @@ const all = (selector) =>
 const controls = () => all(CONTROLS).filter((each) => !each.matches(":disabled, [role=grid] *"));
 // React gives each of Dash's elements a handler that does nothing, and Plotly has its own.
 const takesClicks = (each) => each.dataset.action || (each.onclick && !/\{\s*\}$/.test(each.onclick) && !each.closest(".plot"));
+const SERIOUS = ["serious", "critical"];
+const mildRulesOff = () =>
+  Object.fromEntries(axe._audit.rules.filter(({ impact }) => impact && !SERIOUS.includes(impact)).map(({ id }) => [id, { enabled: false }]));
 const reached = new Map();
 
 window.audit = {
-  async rules(within = document, options = {}) {
+  // A rule's impact is fixed, so those that could not fail the test are not run.
+  async rules(within = document, options = { rules: mildRulesOff() }) {
     const { violations } = await axe.run(within, { ...options, resultTypes: ["violations"] });
     const theme = document.documentElement.dataset.bsTheme;
     return violations
-      .filter(({ impact }) => ["serious", "critical"].includes(impact))
+      .filter(({ impact }) => SERIOUS.includes(impact))
       .flatMap(({ id, nodes }) => nodes.map(({ html, failureSummary }) => `${id}, ${theme}: ${html.slice(0, 140)} ${failureSummary}`));
   },
 
@@ -42,6 +46,8 @@ window.audit = {
     };
     return controls().length + all("[role=grid] tbody td").length + 4;
   },
+
+  hasReachedAll: () => controls().every((each) => reached.has(each)),
 
   keyboard: () => [
     ...controls().filter((each) => !reached.has(each)).map((each) => `Tab does not reach: ${named(each)}`),

@@ -24,6 +24,13 @@ def address():
 
 
 @pytest.fixture(scope="session")
+def prefixed():
+    """A second server, under a path prefix."""
+    with serving("--prefix", "tools/fxmm/") as url:
+        yield url
+
+
+@pytest.fixture(scope="session")
 def browsers(browser):
     return Browsers(browser)
 

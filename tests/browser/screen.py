@@ -25,6 +25,10 @@ class Screen:
         self.page.wait_for_selector("[data-state=ready]")
         return self
 
+    def leave(self):
+        """Stop asking a server that is about to end. Closing the page would cost a new browser."""
+        self.page.goto("about:blank")
+
     def allow(self, work):
         self.page.evaluate("work => { sessionStorage[work] = 'allowed' }", work)
         return self

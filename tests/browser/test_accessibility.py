@@ -41,8 +41,10 @@ def faults_of(page):
     if not page.evaluate("'axe' in window"):
         page.add_script_tag(path=AXE)
     faults = page.evaluate("audit.rules()") + page.evaluate("audit.width()")
-    for _ in range(page.evaluate("audit.watchFocus()")):
+    for press in range(page.evaluate("audit.watchFocus()")):
         page.keyboard.press("Tab")
+        if press % 10 == 9 and page.evaluate("audit.hasReachedAll()"):
+            break
     faults += page.evaluate("audit.keyboard()")
     return faults + page.evaluate("audit.otherTheme()")
 

@@ -4,7 +4,6 @@ import pytest
 from playwright.sync_api import expect
 
 import fxmm_core as fx
-from devtools.server import serving
 from tests.markets import SAMPLE, text_of
 
 X_RANGE = "plot => plot._fullLayout.xaxis.range"
@@ -230,18 +229,16 @@ def test_impossible_correlations_keep_the_picture_and_offer_a_way_out(visit):
     assert screen.picture() != picture
 
 
-@pytest.mark.parametrize(
-    ("key", "text", "message"),
-    [("gamma", "", "empty"), ("vol.EUR", "-5", "out of range"), ("flow", "0", "No client flow")],
-)
-def test_a_bad_box_keeps_the_picture_until_it_is_reset(visit, key, text, message):
+def test_a_bad_box_keeps_the_picture_until_it_is_reset(visit):
     screen = visit().ready()
-    picture, default = screen.picture(), screen.box(key).input_value()
-    expect(screen.type(key, text).message(key)).to_contain_text(message)
-    assert screen.picture() == picture
-    screen.control(key).locator(".reset").click()
-    expect(screen.message(key)).to_be_empty()
-    expect(screen.box(key)).to_have_value(default)
+    faults = [("gamma", "", "empty"), ("vol.EUR", "-5", "out of range")]
+    for key, text, message in [*faults, ("flow", "0", "No client flow")]:
+        picture, default = screen.ready().picture(), screen.box(key).input_value()
+        expect(screen.type(key, text).message(key)).to_contain_text(message)
+        assert screen.picture() == picture, key
+        screen.control(key).locator(".reset").click()
+        expect(screen.message(key)).to_be_empty()
+        expect(screen.box(key)).to_have_value(default)
 
 
 def test_a_drag_past_the_possible_ends_on_the_picture_that_its_link_gives(visit):
@@ -283,7 +280,7 @@ def test_a_mangled_link_still_draws(visit):
     assert screen.picture() == visit("?flow=2").ready().picture()
 
 
-def test_an_uploaded_market_travels_in_the_link_and_downloads_as_edited(visit, tmp_path):
+def test_an_uploaded_market_travels_in_the_link_and_downloads_as_edited(visit, prefixed, tmp_path):
     screen = visit().ready()
     picture = screen.picture()
     (tmp_path / "typo.toml").write_text(
@@ -310,11 +307,8 @@ def test_an_uploaded_market_travels_in_the_link_and_downloads_as_edited(visit, t
     want = fx.edit_market(fx.load_market(SAMPLE), flow_by_tier={"<b>x</b>": 2})
     assert fx.load_market(screen.download("market")) == want
 
-    with serving() as elsewhere:
-        link = "?" + screen.page.url.partition("?")[2]
-        other = visit(link, at=elsewhere).ready()
-        assert other.picture() == screen.picture()
-        other.page.close()
+    elsewhere = visit("?" + screen.page.url.partition("?")[2], at=prefixed).ready()
+    assert elsewhere.picture() == screen.picture()
     expect(screen.choose("market", "eurusd").caption("region")).to_contain_text("band")
     screen.page.get_by_label("Market", exact=True).select_option(index=0)
     expect(screen.page.locator("#choice-market :checked")).to_contain_text(SAMPLE.name)

@@ -9,8 +9,6 @@ from urllib.request import urlopen
 
 from playwright.sync_api import expect
 
-from devtools.server import serving
-
 PREFIX = "/tools/fxmm"
 
 
@@ -43,9 +41,9 @@ def proxy_to(upstream):
         server.shutdown()
 
 
-def test_pages_uploads_and_classes_work_under_a_prefix(visit):
-    with serving("--prefix", "tools/fxmm/") as upstream, proxy_to(upstream) as address:
-        assert urlopen(f"{upstream}assets/icon.svg").status == 200  # if a proxy keeps the prefix
+def test_pages_uploads_and_classes_work_under_a_prefix(visit, prefixed):
+    with proxy_to(prefixed) as address:
+        assert urlopen(f"{prefixed}assets/icon.svg").status == 200  # if a proxy keeps the prefix
         screen = visit("?gamma=50", at=address).ready()
         page = screen.page
         page.get_by_role("link", name="Your market").click()
@@ -62,4 +60,4 @@ def test_pages_uploads_and_classes_work_under_a_prefix(visit):
         expect(page.locator("#joining a")).to_contain_text(
             f"{address}training#join=", timeout=60_000
         )
-        page.close()
+        screen.leave()

@@ -71,5 +71,5 @@ def test_the_wheel_works_outside_the_checkout_and_does_not_wait_for_numba(visit,
         expect(screen.page.locator("#policy")).to_have_css("display", "grid")
         screen.page.get_by_role("link", name="How it works").click()
         expect(screen.page.get_by_role("heading", name="The formulas")).to_be_visible()
-        screen.page.close()
+        screen.leave()
     assert run(python, "-c", ENGINE_CACHE_HITS) == "1\n"

@@ -9,8 +9,9 @@ import sys
 import pytest
 
 from tests.markets import TESTS
+from tests.support.forking import Forker
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("compiling")]
 
 TOY = {
     "__init__.py": "",
@@ -45,8 +46,8 @@ SWAP = "psi: float\n    eta: float", "eta: float\n    psi: float"
 class Project:
     """A folder of source, with a user's cache folder of its own."""
 
-    def __init__(self, root):
-        self.root = root
+    def __init__(self, root, forker=None):
+        self.root, self.forker = root, forker
         self.environment = {k: v for k, v in os.environ.items() if not k.startswith("NUMBA_")} | {
             "PYTHONPATH": str(TESTS.parent),
             "PYTHONDONTWRITEBYTECODE": "1",
@@ -54,13 +55,15 @@ class Project:
             "XDG_CACHE_HOME": str(root / "home"),
         }
 
-    def start(self, script=CALL):
-        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-        command = [sys.executable, "-c", script]
-        return subprocess.Popen(command, cwd=self.root, env=self.environment, text=True, **pipes)
-
     def run(self, script=CALL):
-        return answer_of(self.start(script))
+        if self.forker:
+            return self.run_at_once([script])[0]
+        options = {"cwd": self.root, "env": self.environment, "text": True, "timeout": 600}
+        done = subprocess.run([sys.executable, "-c", script], capture_output=True, **options)
+        return answer_of(done.returncode, done.stdout, done.stderr)
+
+    def run_at_once(self, scripts):
+        return [answer_of(*each) for each in self.forker.run(scripts, self.root, self.environment)]
 
     def edit(self, name, old, new):
         text = (self.root / name).read_text()
@@ -71,18 +74,23 @@ class Project:
         return [path for path in (self.root / folder).rglob("*") if path.is_file()]
 
 
-def answer_of(process):
-    output, errors = process.communicate(timeout=600)
-    assert (process.returncode, errors) == (0, "")
+def answer_of(status, output, errors):
+    assert (status, errors) == (0, "")
     return json.loads(output)
 
 
+@pytest.fixture(scope="module")
+def forker():
+    with (forker := Forker()).process:
+        yield forker
+
+
 @pytest.fixture
-def toy(tmp_path):
+def toy(tmp_path, forker):
     (tmp_path / "toy").mkdir()
     for name, text in TOY.items():
         (tmp_path / "toy" / name).write_text(text)
-    return Project(tmp_path)
+    return Project(tmp_path, forker)
 
 
 def test_a_change_to_any_source_that_a_kernel_uses_recompiles_it_and_no_other_does(toy):
@@ -129,6 +137,14 @@ def test_a_damaged_cache_recompiles_and_heals(toy, damage):
     assert [toy.run(), toy.run()] == [COMPILED, LOADED]
 
 
+def test_a_kernel_says_whether_it_is_on_disk(toy):
+    ask = "from fxmm_core.support.compiling import is_on_disk\nfrom toy.kernel import cost\n"
+    ask += "print(int(is_on_disk(cost)))"
+    assert [toy.run(ask), toy.run(), toy.run(ask)] == [0, COMPILED, 1]
+    toy.edit("toy/units.py", "10.0", "20.0")
+    assert toy.run(ask) == 0
+
+
 def test_a_full_disk_costs_only_a_compilation(toy):
     full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500))"
     assert toy.run(full + CALL) == COMPILED
@@ -159,9 +175,7 @@ def test_numba_cache_dir_is_respected_and_the_users_own_kernels_cache_as_before(
 
 def test_processes_that_compile_at_once_each_keep_their_own_signature(toy):
     scripts = {106: CALL, 108: CALL.replace("3.0", "4"), 206: CALL.replace("1.0", "2")}
-    started = [(answer, toy.start(script)) for answer, script in [*scripts.items(), (106, CALL)]]
-    for answer, process in started:
-        assert answer_of(process)[0] == answer
+    assert [answer for answer, _ in toy.run_at_once([*scripts.values(), CALL])] == [*scripts, 106]
     for answer, script in scripts.items():
         assert toy.run(script) == [answer, 1]
 

@@ -9,7 +9,7 @@ from fxmm_core.dealer.market.parameters import FAMILIES, parameters_of, with_par
 from fxmm_core.dealer.simulation.outcome import WITH_MARGIN
 from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.dealer.solvers.baselines import Baselines
-from fxmm_core.dealer.studies import tuning
+from fxmm_core.dealer.studies import runs, tuning
 from fxmm_core.dealer.studies.sweep import read_values
 from fxmm_core.support.workers import Workers
 from tests.markets import document_of, expected, finished, market_of
@@ -98,7 +98,8 @@ def test_the_intervals_of_differences_cover_95_percent():
     market = fx.load_market("triangle-thin")
     rival = baselines(market)["linear_skew"]
     policies = fx.solve(market), rival.build(**rival.start)
-    pairs = [[outcome(policy, market, seed, 10) for policy in policies] for seed in range(400)]
+    cases = [runs.SimulationCase(policy, market) for policy in policies]
+    pairs = [runs.outcomes(Workers(None, None), cases, seed, 10 * DAY) for seed in range(400)]
     for metric in WITH_MARGIN:
         gaps = np.array([ours[metric] - theirs[metric] for ours, theirs in pairs])
         margins = [ours.margin(metric, less=theirs) for ours, theirs in pairs]
