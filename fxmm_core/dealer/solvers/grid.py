@@ -209,7 +209,8 @@ class InventoryChain:
         diffusion = diags_array(1 / total) @ self._diffusion
         # With one currency, the diffusion is cheap to factorise too.
         factorised = hedges + diffusion if len(self._grid.reach) == 1 else hedges
-        inverse = splu((diags_array(1 + 0.01 * flat_rate / total) - factorised).tocsc()).solve
+        preconditioner = (diags_array(1 + 0.01 * flat_rate / total) - factorised).tocsc()
+        inverse = splu(preconditioner, relax=1, panel_size=1).solve  # too sparse to gain by blocks
         local = hedges + diffusion
         objective_column = 0.1 * flat_rate / total
 
