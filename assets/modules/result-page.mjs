@@ -9,6 +9,7 @@ import { keepDerived } from "./own-markets.mjs";
 import { showReading } from "./reading.mjs";
 import { saveOnNextPage } from "./save-dialog.mjs";
 import * as scenario from "./scenario.mjs";
+import { showOpenings } from "./sections.mjs";
 import { address, all, boards, byId, controls, handover, sheets, shell, uploads } from "./shell.mjs";
 import { makeSortable } from "./sorting.mjs";
 import { keepUploadAnswers, recallUploadAnswers } from "./table-answers.mjs";
@@ -23,6 +24,7 @@ import { recallTicks } from "./ticks.mjs";
  * @property {string | null} drawn The signature of the result.
  * @property {object[]} tiles
  * @property {Record<string, {cards?: import("./cards.mjs").Card[], sheet?: {sorts: boolean, wraps: boolean}}>} panels
+ * @property {Record<string, import("./sections.mjs").Opening>} openings
  * @property {string[]} warnings
  * @property {Problem[]} questions Each has answers to choose from, and stops nothing.
  * @property {Problem[]} errors Each has stopped a part of the result.
@@ -124,6 +126,7 @@ async function show(link, answer) {
     warnings = answer.warnings ?? [];
     boards.showTiles(answer.tiles ?? []);
   }
+  showOpenings(panels || done ? (answer.openings ?? {}) : undefined);
   byId("tiles").classList.toggle("stale", !panels);
   for (const card of all("[data-chart]")) {
     const panel = panels?.[card.dataset.chart ?? ""];
@@ -257,6 +260,7 @@ export const resultPage = {
     send,
     run: runAgain,
     print: () => window.print(),
+    set: ({ dataset: { setting = "", value = null } }) => scenario.apply({ [setting]: value }),
     "go-to": ({ dataset }) => byId(`section-${dataset.section}`).scrollIntoView(),
     "read-file": openIntoBox,
     cancel() {

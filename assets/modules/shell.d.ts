@@ -48,7 +48,7 @@ interface Window {
       showHints(answer: object, settings: URLSearchParams): void;
       showPanel(card: HTMLElement, panel: object): Promise<void>;
       showRun(state: string, text: string, progress?: number): void;
-      showTiles(tiles: object[]): void;
+      showTiles(tiles: object[], label?: (text: string) => string, place?: Element): void;
     };
     charts: { draw(name: string, chart: object): Promise<void> };
     controls: {

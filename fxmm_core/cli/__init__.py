@@ -13,7 +13,7 @@ from fxmm_core.version import __version__
 
 # Each is a module here, with `add_arguments` and `run`. Its docstring is its help.
 _COMMANDS = """serve solve quote ticket simulate compare frontier sweep stress accuracy report
-calibrate replay dates forward option smile price explain triangle export rerun library
+calibrate review replay dates forward option smile price explain triangle export rerun library
 backup restore"""
 _DATA_DIR = "FXMM_DATA_DIR"
 _OWN_FLAGS = ("-h", "--help", "--version")

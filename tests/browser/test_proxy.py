@@ -47,6 +47,7 @@ def test_pages_uploads_and_classes_work_under_a_prefix(visit, prefixed):
         screen = visit("?gamma=50", at=address).ready()
         page = screen.page
         page.get_by_role("link", name="Your market").click()
+        page.get_by_role("link", name="Flow", exact=True).click()
         screen.ready().press("Try a synthetic sample")
         page.get_by_role("button", name="Accept and see the skews").click()
         page.wait_for_url(f"{address}?*")

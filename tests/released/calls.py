@@ -57,6 +57,7 @@ COMMANDS = {
     "calibrate rates": f"calibrate rates {RATES} --half-life 60 --into five",
     "calibrate flow": f"calibrate flow {LOG} --into five --only",
     "calibrate summary": "calibrate flow --summary 'EURUSD 2500 0.6 35%'",
+    "review": "review desk/fills.csv.gz --hedges desk/hedges.csv.gz --mask",
     "replay": f"replay eurusd {RATES} --log {LOG} --split 2026-11-23",
     "dates": "dates EURUSD --trade-date 2007-10-19 --tenor 1M --holiday USD=2007-11-23",
     "forward swap": f"forward EURUSD {_DATE} --spot 1.1 --deposits deposits.csv --swap uneven",

@@ -20,9 +20,10 @@ def panel(
 
 
 def section(name: str, title: str, *panels: Component) -> Component:
-    """Return panels under a heading, which shows once one of them does."""
+    """Return a heading over panels, for `Inputs.in_sections`. It shows once it has content."""
     heading = html.H2(title, className="heading")
-    return html.Div([heading, *panels], id=f"section-{name}", className="section")
+    opening = html.Div(className="opening", **widgets.data(opening=name))
+    return html.Div([heading, opening, *panels], id=f"section-{name}", className="section")
 
 
 def contents(titles: Mapping[str, str]) -> Component:
@@ -89,6 +90,13 @@ def send_button(
 def page_button(label: str, path: str, title: str) -> Component:
     """Return a button that opens another page with this one's market and settings."""
     return widgets.link(label, path, className="tool", title=title, **widgets.data(keeps_link=""))
+
+
+def setting_button(label: str, title: str, name: str, value: str) -> Component:
+    """Return a button that gives the control of this name a value."""
+    button = widgets.button(label, "set", title, setting=PAGE_PREFIX + name, value=value)
+    button.className = "tool primary"  # type: ignore[attr-defined]
+    return button
 
 
 def messages(*names: str) -> Component:

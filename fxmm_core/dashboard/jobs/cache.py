@@ -15,12 +15,15 @@ from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.solvers import solve
 from fxmm_core.dealer.studies.report import Report
+from fxmm_core.review.desk.records import DeskRecords
+from fxmm_core.review.desk.study import DeskReview
 from fxmm_core.support.errors import FxmmError
 
 T = TypeVar("T")
 Result = Report | Calibration
 
 _MB = 1_000_000
+_MOST_DESK_BYTES = 70 * _MB  # a review's three steps share its records, and must all fit at once
 
 
 class Tabled(Protocol):
@@ -93,12 +96,21 @@ def _bytes_of_result(result: Tabled | Policy | FxmmError) -> int:
         return 10_000
     if isinstance(result, Policy):
         return policy_bytes(result)
+    if isinstance(result, DeskRecords):
+        return _records_bytes(result)
     tables = sum(int(table.memory_usage(deep=True).sum()) for table in result.tables.values())
     if isinstance(result, Report):
         return tables + market_bytes(result.market)
+    if isinstance(result, DeskReview):
+        return min(tables + _records_bytes(result.records), _MOST_DESK_BYTES)
     if isinstance(result, Calibration):
         return 4 * tables + _MB
     return tables + _pickled_bytes(result) + _MB  # a triangle's models outweigh its tables
+
+
+def _records_bytes(records: DeskRecords) -> int:
+    mids = sum(2 * each.prices.nbytes for each in records.mids.series.values())
+    return min(_MB + mids + 2 * int(records.trades.memory_usage().sum()), _MOST_DESK_BYTES)
 
 
 def _pickled_bytes(value: object) -> int:

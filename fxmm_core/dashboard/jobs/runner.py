@@ -6,8 +6,9 @@ one job, which stops once none of them wants it. Its result or its error is kept
 
 import logging
 import threading
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from concurrent.futures import CancelledError, Executor
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Protocol
@@ -27,7 +28,7 @@ JOBS = "FXMM_JOBS"  # in the server's config: its `JobRunner`
 
 _MOST_RUNNING = 32
 _ON_TRIANGLES = ("triangle", "accrual")
-_ON_FILES = ("rates", "flow")
+_ON_FILES = ("rates", "flow", "desk_files", "desk_review")
 _ACTIVITIES = {
     "accuracy": "Solving each way",
     "solve": "Solving",
@@ -38,6 +39,8 @@ _ACTIVITIES = {
     "paper": "Writing the paper",
     "sweep": "Sweeping",
     "replay": "Replaying",
+    "desk_sample": "Drawing a synthetic desk",
+    "desk_review": "Measuring",
     "triangle": "Calibrating",
     "accrual": "Pricing the accrual",
 }
@@ -103,6 +106,25 @@ class FileTask:
             return self.call()
 
 
+@dataclass(frozen=True)
+class StepTask:
+    """One step of a longer piece of work. `settings` stand for all that its call depends on."""
+
+    study: str
+    settings: Hashable
+    call: Callable[[Progress], Any]
+
+    @property
+    def key(self) -> Hashable:
+        return self.study, self.settings
+
+    def run(self, _: Executor | None, progress: Progress) -> Any:
+        with _readers if self.study in _ON_FILES else nullcontext():
+            if progress:
+                progress(0.0)
+            return self.call(progress)
+
+
 class Task(Protocol):
     """Slow work for a page, such as a `StudyRequest`. `key` identifies its result."""
 
@@ -149,7 +171,8 @@ class JobRunner:
         if share is None:
             return "Waiting for a free core…", None
         if task.study in _ON_FILES:
-            return "Reading…", share
+            activity = _ACTIVITIES.get(task.study, "Reading")
+            return f"{activity}…{f' {share:.0%}' * (0 < share < 1)}", share
         return f"{_ACTIVITIES.get(task.study, 'Simulating')}… {share:.0%}", share
 
     def push(self, task: Task) -> float | None:

@@ -18,6 +18,7 @@ from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.studies.requests import StudyRequest
 from fxmm_core.figures.common.board import Board, Panel, Sheet
 from fxmm_core.figures.common.chart import LIGHT, Style, Theme
+from fxmm_core.figures.document.html import Section
 from fxmm_core.support.errors import InputError, shown, suggestion
 
 T = TypeVar("T")
@@ -64,6 +65,7 @@ class Inputs:
     carried: dict[str, str | None] = field(default_factory=dict)  # changes to links to other pages
     parting: list[str] = field(default_factory=list)  # notices for the next page that is opened
     live: dict[str, Any] = field(default_factory=dict)  # what may change with no control touched
+    sections: dict[str, Section] = field(default_factory=dict)  # from `in_sections`
     # The methods `hide`, `hint`, `offer`, `set_default` and `add_boxes` fill these five.
     hidden: list[str] = field(default_factory=list)
     hints: dict[str, str] = field(default_factory=dict)
@@ -118,6 +120,12 @@ class Inputs:
         with self.apart():
             return draw()
         return stopped_board(titles, self.errors[-1])
+
+    def in_sections(self, sections: Mapping[str, Section]) -> Board:
+        """Show each section's words and tiles under its heading, and return all their panels."""
+        self.sections.update(sections)
+        boards = [section.board for section in sections.values()]
+        return Board(panels={key: each for board in boards for key, each in board.panels.items()})
 
     def hide(self, *names: str) -> None:
         """Hide controls that do not apply. Call it before reading anything that may be refused."""

@@ -1,6 +1,6 @@
 """A page as data: its controls, the slow tasks that they ask for, and the result to show."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import dash
@@ -32,7 +32,8 @@ class Page:
     lead: str  # the question that the page answers
     panels: Sequence[Component]  # a `panel` for each key of the result, or any Dash components
     result: Callable[[Inputs], Board] = lambda _: Board()
-    tasks: Callable[[Inputs], Sequence[Task | Report]] = lambda _: ()  # a report is already done
+    # A report is already done. A generator finds in `inputs.results` those that it has yielded.
+    tasks: Callable[[Inputs], Iterable[Task | Report]] = lambda _: ()
     # The studies whose failure leaves the rest of the result standing, each with the control
     # that its error appears beside.
     side_studies: Mapping[str, str] = field(default_factory=dict)
@@ -43,6 +44,7 @@ class Page:
     options: MarketControls | None = None  # the row of controls above the panels
     slots: Mapping[str, MarketControls] = field(default_factory=dict)  # for each `slot` in a panel
 
+    actions: Sequence[Component] = ()  # buttons that take the place of the header's usual ones
     chooses_method: bool = True
     saves_result: bool = False  # whether it offers a file that `fxmm rerun` can reproduce
     # Further tables to download, for a button whose name is the key and then .csv or .json.
@@ -98,6 +100,8 @@ def _actions(page: Page) -> list[Component]:
         widgets.button("Cancel", "cancel", "Stop this run"),
         widgets.button("Run", "run", "Start the run again"),
     ]
+    if page.actions:
+        return [*actions, *page.actions]
     if page.form:
         return [
             *actions,

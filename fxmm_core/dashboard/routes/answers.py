@@ -22,6 +22,7 @@ from fxmm_core.dealer.market.parameters import correlation_entries
 from fxmm_core.figures.common.board import BREACHED, MOST_ROWS, Board, Panel, Sheet
 from fxmm_core.figures.common.chart import DARK, LIGHT, Chart, Theme
 from fxmm_core.figures.common.text import to_csv
+from fxmm_core.figures.document.html import Section
 from fxmm_core.support.errors import FxmmError, InputError
 
 Shape = TypeVar("Shape", bound=BaseModel)
@@ -100,6 +101,11 @@ def panel_json(panel: Panel) -> dict[str, Any]:
 def board_json(board: Board) -> dict[str, Any]:
     panels = {key: panel_json(panel) for key, panel in board.panels.items()}
     return {"tiles": [asdict(tile) for tile in board.tiles], "panels": panels}
+
+
+def opening_json(section: Section) -> dict[str, Any]:
+    tiles = [asdict(tile) for tile in section.board.tiles]
+    return {"prose": list(section.prose), "points": list(section.points), "tiles": tiles}
 
 
 def csv_answer(name: str, table: pd.DataFrame) -> Response:

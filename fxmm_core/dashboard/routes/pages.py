@@ -74,6 +74,8 @@ def download(name: str, part: str) -> Response:
         tasks = _tasks(page, inputs)
         page.before_download(inputs)
         if part in page.documents:
+            if not tasks:
+                raise InputError("There is nothing to download yet. Add your files first.")
             if inputs.errors:
                 raise InputError(f"Correct the setting in error first. {inputs.errors[0]}")
             return answer(name=part, text=page.documents[part](inputs))
@@ -202,4 +204,5 @@ def _result(page: Page, inputs: Inputs) -> dict[str, Any]:
         if isinstance(result, Report | Calibration):
             inputs.warnings.extend(result.warnings)
     warnings = [in_page_words(text, page.tables) for text in dict.fromkeys(inputs.warnings)]
-    return answers.board_json(board) | {"warnings": warnings}
+    openings = {name: answers.opening_json(each) for name, each in inputs.sections.items()}
+    return answers.board_json(board) | {"warnings": warnings, "openings": openings}

@@ -27,6 +27,7 @@ def waterfall_chart(
         "textposition": "outside",
         "textfont": {"color": theme.ink},
         "constraintext": "none",
+        "cliponaxis": False,
         "increasing": {"marker": {"color": gain}},
         "decreasing": {"marker": {"color": loss}},
         "totals": {"marker": {"color": theme.muted}},
@@ -35,6 +36,6 @@ def waterfall_chart(
     }
     x = chart.free_axis(f"P&L ({currency})", range=[ends.min() - room, ends.max() + room])
     layout = chart.layout(
-        theme, x, chart.categories(names), showlegend=False, margin=chart.margins(104, 8)
+        theme, x, chart.categories(names), showlegend=False, margin=chart.margins(104, 24)
     )
     return Chart([trace], layout, caption, lambda: pd.DataFrame({"part": names, "pnl": amounts}))

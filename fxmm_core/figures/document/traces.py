@@ -108,7 +108,7 @@ def draw_contour(axes: Axes, trace: Trace, place: Place, before: Trace) -> Any:
         linewidths=pen["linewidth"],
     )
     if levels.get("showlabels"):
-        axes.clabel(lines, fmt=EngFormatter(sep=""), fontsize=7)
+        axes.clabel(lines, fmt=EngFormatter(sep="").format_eng, fontsize=7)
     return Line2D([], [], **pen)
 
 

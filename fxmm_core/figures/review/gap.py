@@ -73,6 +73,16 @@ def verdict(review: DeskReview) -> str:
     return " ".join(said)
 
 
+def worth(review: DeskReview) -> list[str]:
+    """Return a sentence on what all the changes are worth together, if they clearly gain."""
+    gap = review.facts["gap"]
+    sentence = (
+        f"A better rule is worth about {about(gap['objective'])} {review.records.reference} a day "
+        f"at γ = {gap['gamma']:g}, after the charge for risk ({_range(gap)})."
+    )
+    return [sentence] if gap["verdict"] == GAINS else []
+
+
 def about(amount: float) -> str:
     return rounded(round(amount), 2).removesuffix(".0")
 
@@ -96,7 +106,13 @@ def _causes(review: DeskReview, theme: Theme) -> Chart:
     rows = chart.categories([CAUSE_NAMES[cause] for cause in table.index])
     gain = chart.free_axis(f"Gain after the charge for risk ({money} a day)")
     layout = chart.layout(theme, gain, rows, barmode="group", margin=chart.margins(92, 118))
-    return Chart(data, layout, verdict(review), lambda: table.reset_index(names="cause"))
+    largest = CAUSE_NAMES[str(table["at_gamma"].idxmax())].lower()
+    caption = (
+        f"At γ = {gap['gamma']:g}, the most comes from {largest}. The parts add up to the gain."
+    )
+    if gap["verdict"] != GAINS:
+        caption = "The gain is too small or too doubtful for these parts to mean much."
+    return Chart(data, layout, caption, lambda: table.reset_index(names="cause"))
 
 
 def _markups(review: DeskReview) -> Sheet:

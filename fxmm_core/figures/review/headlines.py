@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fxmm_core.figures.common.text import fixed, rounded
-from fxmm_core.figures.review.gap import ROUGH, about, verdict
+from fxmm_core.figures.review.gap import about, verdict
 from fxmm_core.review.desk.advice import AS_GOOD
 from fxmm_core.review.desk.demand import ASSUMED
 from fxmm_core.review.desk.study import DeskReview
@@ -49,7 +49,6 @@ def _changes(review: DeskReview) -> list[Headline]:
         return []
     if gap["verdict"] == AS_GOOD:
         return [Headline(0, "Your rule is as good as the best policy.", verdict(review))]
-    doubt = "" if review.facts["market_agrees"] else f" {ROUGH}"
     money, least = review.records.reference, _WORTH_SAYING * abs(gap["best"]["expected_pnl"])
     worded = {
         "toxic_clients": ("Quote your toxic clients wider", _of_toxic_clients),
@@ -59,7 +58,7 @@ def _changes(review: DeskReview) -> list[Headline]:
         "clock": ("Follow the clock", _of_the_clock),
     }
     return [
-        Headline(gain, f"{title}: about {about(gain)} {money} a day.", detail(review) + doubt)
+        Headline(gain, f"{title}: about {about(gain)} {money} a day.", detail(review))
         for cause, (title, detail) in worded.items()
         if (gain := gap["by_cause"][cause]) > least
     ]

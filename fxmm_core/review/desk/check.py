@@ -74,7 +74,11 @@ def check_market(real: RealTrading, modelled: Outcome, has_hedges: bool) -> Find
         f"Your own rule, simulated in the fitted market, does not give your real {listed(wrong)}. "
         f"{cause}. Treat the advice as a rough guide."
     )
-    return Findings({"market_agrees": not wrong}, {"check": table}, (warning,) * bool(wrong))
+    return Findings(
+        {"market_agrees": not wrong, "disagreement": warning if wrong else None},
+        {"check": table},
+        (warning,) * bool(wrong),
+    )
 
 
 def _relative_error(by_day: Floats | pd.Series) -> float:

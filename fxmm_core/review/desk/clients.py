@@ -14,6 +14,7 @@ FALSE_FLAG_CHANCE = 0.02  # of flagging anyone at a desk with no toxic client
 
 _MATERIAL, _HARMLESS = 0.5, 0.25  # markouts, as shares of the client's markup
 _USUAL_SCATTER = 0.1  # bps among a tier's clients, so that no one of them sets its level
+_SCATTER_OF_TIERS = 0.15  # bps
 _ERROR_OF_A_MEDIAN = 1.25  # as a multiple of a mean's
 _SMALLEST_ERROR = 1e-6
 
@@ -78,19 +79,27 @@ def _totals(fills: pd.DataFrame, markouts: Floats) -> pd.DataFrame:
 
 
 def _toxic(clients: pd.DataFrame, degrees: pd.Series) -> NDArray[np.bool_]:
-    """Flag each markout that is material, and clearly above the tier's or the markup paid.
+    """Flag each markout that is material, and clearly above its peers' or the markup paid.
 
+    Its peers are the others in its tier, helped by other tiers where those show little.
     The tests are one-sided, and Holm's method holds the chance of any false flag.
     """
     markout, error = clients["markout"].to_numpy(), clients["markout_error"].to_numpy()
     markup = clients["markup"].clip(lower=0).to_numpy()
-    level, level_error = np.empty((2, len(clients)))
-    for rows in clients.groupby("tier").indices.values():
-        weights = 1 / (error[rows] ** 2 + _USUAL_SCATTER**2)
-        level[rows] = np.quantile(markout[rows], 0.5, weights=weights, method="inverted_cdf")
-        level_error[rows] = (
-            _ERROR_OF_A_MEDIAN * np.linalg.norm(weights * error[rows]) / weights.sum()
-        )
+    is_material, tiers = markout > _MATERIAL * markup, pd.factorize(clients["tier"])[0]
+    level, level_error = np.full(len(clients), np.inf), np.zeros(len(clients))
+    for row in np.flatnonzero(is_material & (markout > 2 * error)):  # no other could be flagged
+        peers, outsiders = tiers == tiers[row], tiers != tiers[row]
+        peers[row] = False
+        guesses = [
+            _median(markout[among], error[among], doubt)
+            for among, doubt in ((peers, 0.0), (outsiders, _SCATTER_OF_TIERS))
+            if among.any()
+        ]
+        if guesses:
+            values, weights = np.array(guesses).T
+            level[row] = np.average(values, weights=weights)
+            level_error[row] = weights.sum() ** -0.5
     above_tier = (markout - np.maximum(level, _HARMLESS * markup)) / np.hypot(error, level_error)
     chance = stdtr(degrees.to_numpy(), -np.maximum(above_tier, (markout - markup) / error))
     order = chance.argsort()
@@ -98,7 +107,15 @@ def _toxic(clients: pd.DataFrame, degrees: pd.Series) -> NDArray[np.bool_]:
     is_clear[order] = np.logical_and.accumulate(
         chance[order] * np.arange(len(clients), 0, -1) <= FALSE_FLAG_CHANCE
     )
-    return np.asarray(is_clear & (markout > _MATERIAL * markup))
+    return np.asarray(is_clear & is_material)
+
+
+def _median(markouts: Floats, errors: Floats, doubt: float) -> tuple[float, float]:
+    """Return the weighted median of some markouts, and its precision after a further `doubt`."""
+    weights = 1 / (errors**2 + _USUAL_SCATTER**2)
+    median = np.quantile(markouts, 0.5, weights=weights, method="inverted_cdf")
+    error = _ERROR_OF_A_MEDIAN * np.linalg.norm(weights * errors) / weights.sum()
+    return float(median), float(1 / (error**2 + doubt**2))
 
 
 def _shrunk(tier: pd.DataFrame) -> tuple[float, Floats]:

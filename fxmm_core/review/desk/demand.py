@@ -3,6 +3,7 @@
 Each is held as draws of its true value, so that the doubt can be carried into any later figure.
 """
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -17,6 +18,7 @@ from fxmm_core.review.desk.elasticity import Elasticity, drawn_elasticities, mea
 from fxmm_core.review.desk.records import DeskRecords
 from fxmm_core.review.desk.rule import FittedRule
 from fxmm_core.support.errors import InputError, listed, shown, suggestion
+from fxmm_core.support.ranges import Range
 
 DRAWS = 200
 USUAL_HIT_RATIO, HIT_RATIO_RANGE = 0.3, (0.1, 0.62)  # the range holds 90% of the draws
@@ -40,6 +42,15 @@ class Demand:
     elasticity: Floats
     hit_ratio: Floats
     warnings: tuple[str, ...]
+
+
+def parse_hit_ratio(text: str) -> float:
+    """Read a hit ratio that a person typed as 30%, 30 or 0.3."""
+    typed, share = text.strip(), limits.STATED_HIT_RATIO
+    in_percent = Range(100 * share.low, 100 * share.high, "percent")
+    if re.fullmatch(r"0?\.\d+", typed):
+        return share.parse(typed)
+    return in_percent.parse(typed.removesuffix("%")) / 100
 
 
 def checked_hit_ratios(given: Mapping[str, float] | None, tiers: list[str]) -> dict[str, float]:

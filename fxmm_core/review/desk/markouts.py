@@ -154,5 +154,5 @@ def span_text(seconds: float) -> str:
     """Return a length of time in words, such as "60 s" or "5 minutes"."""
     for unit, length in (("day", DAY / SECOND), ("hour", 3600), ("minute", 60)):
         if seconds >= (120 if unit == "minute" else length):
-            return f"{seconds / length:.3g} {unit}{'s' * (seconds != length)}"
+            return f"{seconds / length:.3g} {unit}{'' if seconds == length else 's'}"
     return f"{seconds:.3g} s"

@@ -43,16 +43,27 @@ def local_times(records: DeskRecords, times: Microseconds) -> pd.DatetimeIndex:
     return in_utc.tz_convert(records.timezone).tz_localize(None)
 
 
+def positions_on(records: DeskRecords, day: str) -> pd.DataFrame:
+    """Sample the positions from the first trade of a day, such as "2026-03-02", to its last."""
+    times = records.times[local_times(records, records.times).normalize() == pd.Timestamp(day)]
+    return _sampled(records, times[0] + np.linspace(0, np.ptp(times), _SAMPLES // 10).astype(int))
+
+
 def measure_positions(records: DeskRecords) -> Findings:
     """Return samples of the positions while the desk trades, and each currency's extremes."""
-    times, after_trades = trading_times(records, _SAMPLES), positions_at(records, records.times)
-    samples = pd.DataFrame(positions_at(records, times), columns=list(records.currencies))
+    samples = _sampled(records, trading_times(records, _SAMPLES))
+    after_trades = positions_at(records, records.times)
     summary = {
         "currency": records.currencies,
-        "mean": samples.mean().to_numpy(),
+        "mean": samples.drop(columns="time").mean().to_numpy(),
         "lowest": after_trades.min(axis=0),
         "highest": after_trades.max(axis=0),
         "closing": after_trades[-1],
     }
-    samples.insert(0, "time", local_times(records, times))
     return Findings(tables={"positions": pd.DataFrame(summary), "sample_positions": samples})
+
+
+def _sampled(records: DeskRecords, times: Microseconds) -> pd.DataFrame:
+    samples = pd.DataFrame(positions_at(records, times), columns=list(records.currencies))
+    samples.insert(0, "time", local_times(records, times))
+    return samples

@@ -1,6 +1,7 @@
 """The review's questions, in order: what was made, from whom, by what rule, and what is better."""
 
 import inspect
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -67,6 +68,12 @@ class DeskReview:
         clients = self.tables.get("clients")
         return [] if clients is None else clients["client"][clients["toxic"]].tolist()
 
+    @property
+    def recommended_clients(self) -> list[str]:
+        """The clients whom it pays to move, in the order of the table `recommendations`."""
+        moves = self.tables.get("recommendations")
+        return [] if moves is None else moves["client"].tolist()
+
     def regrouped(self, clients: Collection[str] | None = None) -> Market:
         """Return the market with some clients, by default the toxic ones, in tiers of their own."""
         if not self.evidence:
@@ -87,7 +94,13 @@ class DeskReview:
             columns = {key: table[key].astype(str) for key in names if key in table}
             return table.assign(**{k: c.map(names[k]).fillna(c) for k, c in columns.items()})
 
-        return replace(self, tables={name: hidden(table) for name, table in self.tables.items()})
+        def reworded(text: str) -> str:  # a sentence may name a tier that is named after a client
+            for tier in by_size[by_size.isin(names["tier"])]:
+                text = re.sub(rf"(?<!\w){re.escape(tier)}(?!\w)", names["tier"][tier], text)
+            return text
+
+        tables = {name: hidden(table) for name, table in self.tables.items()}
+        return replace(self, tables=tables, warnings=tuple(map(reworded, self.warnings)))
 
     def to_dict(self) -> dict[str, Any]:
         """Return plain values, as the command prints them with `--json`."""
