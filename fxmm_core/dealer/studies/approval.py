@@ -132,7 +132,12 @@ def _choose_gamma(
 ) -> tuple[Report, Report | None, Market]:
     """Return the frontier with the proposed γ on it, any search for it, and the market at it."""
     market, limit = request.market, request.limit
-    run: dict[str, Any] = {"seconds": request.seconds, "seed": request.seed, "method": method}
+    seconds = request.seconds
+    if seconds is None and method == "refined":
+        # The studies size a run for Riccati's policy, which is several times quicker to simulate.
+        refined = solve(market, method=method, progress=lambda _: progress(0) if progress else None)
+        seconds = runs.checked_seconds(None, [runs.SimulationCase(refined, market)])
+    run: dict[str, Any] = {"seconds": seconds, "seed": request.seed, "method": method}
     run |= {"executor": executor, "progress": progress}
     gammas = sorted({*request.gammas, market.risk_aversion})
     if not limit:

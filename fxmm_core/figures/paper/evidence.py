@@ -139,11 +139,13 @@ def _frontier(approval: Approval) -> Chart:
     whole = frontier_board(points, line_only, approval.compare, LIGHT).panels["frontier"].content
     assert isinstance(whole, Chart)
     data = [trace for trace in whole.data if "yaxis" not in trace]
+    # A label on the proposal would crowd its ring, and one on the market's own γ its neighbours.
+    labelled = set(map(plain, approval.request.gammas)) - {_gamma(approval)}
     for trace in data:
         if trace.get("name", "").startswith("Now"):
             trace |= {"name": f"{_role(approval)}: γ = {_gamma(approval)}", "legendrank": 2}
-        elif _gamma(approval) in trace.get("text", ()):  # its label would crowd the ring
-            trace["text"] = [text * (text != _gamma(approval)) for text in trace["text"]]
+        elif trace.get("meta") == "gamma":
+            trace["text"] = [text if text in labelled else "" for text in trace["text"]]
     if all(trace.get("name") != DESK_NAME for trace in data):
         desk = approval.compare.table[approval.compare.table["policy"] == DESK_KEY]
         data += policy_dots(desk, LIGHT, approval.market.reference)

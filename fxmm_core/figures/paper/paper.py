@@ -83,9 +83,9 @@ def paper_figures(approval: Approval, origin: Origin) -> dict[str, Any]:
 def _assumptions(origin: Origin) -> Section:
     values = assumed_values(origin.marked)
     if origin.is_example:
-        text = "This market is an example, so every value in it is assumed."
+        text = "This market is an example, so every value in its file is assumed."
         if len(values) > _MOST_EXAMPLE_VALUES:
-            text, values = f"{text} They are too many to print, and are in its attached file.", []
+            text, values = f"{text} They are too many to print, and the file is attached.", []
     elif values:
         text = (
             "No data gave the values below: they are assumed, or taken from an example. The other "
