@@ -287,3 +287,14 @@ def test_every_keyword_of_the_reader_has_a_flag():
     options = file_options(parser.parse_args(["a.csv", "--mids", "b", "c", "--mids", "d"]))
     assert {*options, "progress"} == set(signature(read_desk_files).parameters)
     assert options["mids"] == ["b", "c", "d"]
+
+
+def test_the_sample_downloads_and_reads_without_a_word(client):
+    fills, hedges, mids = (
+        DataFile.pasted(client.get(f"/_fxmm/sample-desk/{name}.csv").text, name)
+        for name in ("fills", "hedges", "mids")
+    )
+    records = read_desk_files(fills, hedges=hedges, mids=mids)
+    assert len(records.fills) == fills.text.count("\n") - 1
+    assert len(records.hedges) == hedges.text.count("\n") - 1
+    assert records.warnings + records.corrections == ()

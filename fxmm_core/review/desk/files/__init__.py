@@ -200,7 +200,7 @@ def _checked_trades(blotters: list[TradeTable], mids: Mids, notes: Notes) -> pd.
         is_repeat = trades.index.isin(
             repeated_rows(trades, n, blotter.reading, blotter.grain, notes)
         )
-        trades = notes.without(trades, is_repeat, "repeated", "--repeats keep counts them all.")
+        trades = notes.without(trades, is_repeat, "repeated")
     trades = sides.settle_hedges(trades, blotters, notes)
     if len(blotters) > 1:
         trades = notes.without(trades, in_another_table(trades), "repeated")
@@ -211,8 +211,7 @@ def _with_mids(
     trades: pd.DataFrame, mids: Mids, zone: str, notes: Notes
 ) -> tuple[pd.DataFrame, Mids]:
     """Complete the mids from the trades, and return those trades that they can value."""
-    first, last = trades["time"].iloc[[0, -1]].tolist()
-    own = rates.with_own_mids(rates.around(mids, first, last, notes), trades)
+    own = rates.with_own_mids(mids, trades)
     has_mid = trades["below_mid"].notna().to_numpy().copy()
     if not has_mid.all():
         has_mid[~has_mid] = ~np.isnan(sides.below_mid(trades[~has_mid], own))

@@ -127,7 +127,7 @@ def align_clocks(blotters: list[TradeTable], rates: RateFiles, notes: Notes) -> 
             }
             mids = replace(mids, series=series)
             notes.corrections.append(
-                f"The clock of the mids is not that of {first.name}: prices lie {hours.closer:.1f} "
+                f"The clock of the mids is not that of {first.name}: prices lie {hours.closer:.3g} "
                 f"times closer to them with the mids' times {back}, so they are moved. "
                 "--mids-timezone names their zone, and --clocks as-written keeps every time."
             )
@@ -155,7 +155,7 @@ def _is_kept(blotter: TradeTable) -> bool:
 
 def _apply(shift: _Shift, blotter: TradeTable, against: str, notes: Notes) -> bool:
     """Move a blotter's times if the evidence is clear, and return whether they were moved."""
-    found = f"prices lie {shift.closer:.1f} times closer to them with its times {shift}"
+    found = f"prices lie {shift.closer:.3g} times closer to them with its times {shift}"
     flag = "--hedges-timezone" if blotter.holds_hedges else "--timezone"
     is_zone = not (shift.amounts % (15 * MINUTE)).any()
     if shift.strength == _CLEAR and not _is_kept(blotter):

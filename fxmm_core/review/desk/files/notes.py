@@ -12,14 +12,14 @@ from fxmm_core.review.desk.records import LEFT_OUT, MILLION, rows_by_pair
 from fxmm_core.support.errors import listed
 
 _EXPLANATIONS = {
-    "not selected": "They do not meet the condition that was given with --where.",
+    "not selected": "They do not meet the condition that you gave.",
     "cancelled": "They were cancelled or never dealt, so they moved no position.",
     "amended": "A later version with the same id takes their place.",
     "repeated": "Each is another row's trade again, and counts once.",
     "forward": "They are forwards, swaps or options, whose prices no spot mid can judge.",
     "unreadable": "A cell could not be read.",
     "off-market": "Their prices are far from the market, as after a typing slip or a transfer at "
-    "an old rate. --off-market BPS sets how far is too far.",
+    "an old rate.",
     "not valued": "No rate links their currencies to the reference. Add mids that do.",
 }
 

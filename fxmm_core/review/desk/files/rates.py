@@ -22,8 +22,6 @@ from fxmm_core.review.desk.mids import COARSEST, Mids, MidSeries
 from fxmm_core.review.desk.records import rows_by_pair
 from fxmm_core.support.errors import listed
 
-_LAST_MARKOUT = HOUR
-
 
 @dataclass(frozen=True, eq=False)
 class RateFiles:
@@ -95,26 +93,6 @@ def with_stand_ins(mids: Mids, trades: pd.DataFrame) -> Mids:
                 series[pair] = MidSeries(times[order], prices[order], order >= len(known.times))
         elif not Mids(mids.reference, series).route(pair):
             series[pair] = replace(dealt, stand_ins=np.ones(len(dealt.times), bool))
-    return replace(mids, series=series)
-
-
-def around(mids: Mids, first: int, last: int, notes: Notes) -> Mids:
-    """Cut mids that run on for days around the trades, so that the P&L is of their period."""
-    start, end, series = first // DAY * DAY, (last + _LAST_MARKOUT) // DAY * DAY + DAY, {}
-    for pair, each in mids.series.items():
-        times = each.times
-        begins = times.searchsorted(start, "right") - 1 if times[0] < start - DAY else 0
-        ends = times.searchsorted(end) if times[-1] > end + DAY else len(times)
-        if each.step < DAY and begins and times[begins + 1 : begins + 2].max(initial=0) <= first:
-            begins = min(begins + (times[begins] < start), len(times) - 1)
-        kept = slice(begins, max(ends, begins + 2))
-        is_whole = len(times[kept]) in (len(times), 1)
-        series[pair] = each if is_whole else MidSeries(times[kept], each.prices[kept])
-    if any(series[pair].times[-1] < each.times[-1] for pair, each in mids.series.items()):
-        notes.warnings.append(
-            "The mids go on for days after the last trade. The book is valued at the end of that "
-            "trade's day."
-        )
     return replace(mids, series=series)
 
 
