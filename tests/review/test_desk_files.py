@@ -14,7 +14,7 @@ from fxmm_core.parsing.sources import Ambiguity, DataFile
 from fxmm_core.review.desk.files import read_desk_files
 from fxmm_core.support.errors import InputError
 from tests.review import known_desk
-from tests.review.small_desk import (
+from tests.review.desk_tables import (
     AMOUNT,
     PAIR,
     SIDE,
@@ -289,9 +289,9 @@ def test_every_keyword_of_the_reader_has_a_flag():
     assert options["mids"] == ["b", "c", "d"]
 
 
-def test_the_sample_downloads_and_reads_without_a_word(client):
+def test_the_sample_downloads_and_reads_without_a_word(server):
     fills, hedges, mids = (
-        DataFile.pasted(client.get(f"/_fxmm/sample-desk/{name}.csv").text, name)
+        DataFile.pasted(server.test_client().get(f"/_fxmm/sample-desk/{name}.csv").text, name)
         for name in ("fills", "hedges", "mids")
     )
     records = read_desk_files(fills, hedges=hedges, mids=mids)

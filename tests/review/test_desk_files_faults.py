@@ -7,7 +7,7 @@ import pytest
 from fxmm_core.figures.review.files import files_board
 from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.support.errors import InputError
-from tests.review.small_desk import (
+from tests.review.desk_tables import (
     AMOUNT,
     PAIR,
     SIDE,
