@@ -73,7 +73,7 @@ def hedge_points(policy: Policy, axis: int, held: Floats) -> dict[str, Floats]:
     market, along = policy.market, np.eye(len(held))[axis]
     points = np.full((len(market.pairs), 2), np.nan)
     for pair in np.flatnonzero(market.has_venue):
-        if band := band_along(policy, along, held * (1 - along), only=pair):
+        if band := band_along(policy, along, held * (1 - along), only=int(pair)):
             points[pair] = band.low, band.high
     below, above = np.where(np.abs(points) <= limits.INVENTORY.high, points, np.nan).T
     return {"hedge_below": below, "hedge_above": above}

@@ -220,7 +220,7 @@ class _SessionRule:
         """The position at which each pair's own hedge starts, or infinity if the rule has none."""
         market, bands = self.policy.market, np.full(len(self.policy.market.pairs), np.inf)
         for pair in np.flatnonzero(needed_venues(market)):
-            band = band_along(self.policy, market.legs[pair], only=pair)
+            band = band_along(self.policy, market.legs[pair], only=int(pair))
             width = (band.high - band.low) / 2 if band else 0.0
             bands[pair] = width if width <= limits.BAND.high else np.inf
         return bands

@@ -74,7 +74,7 @@ def _some_pairs(policy: Policy, books: Floats, random: np.random.Generator) -> I
     """Choose pairs at random, with one of each kind that has a branch of its own."""
     market = policy.market
     order, limited = random.permutation(len(market.pairs)), np.isfinite(market.position_limits)
-    kinds = [mask.any(axis=0) for mask in _hedge_branches(policy, books).values()]
+    kinds: list[Any] = [mask.any(axis=0) for mask in _hedge_branches(policy, books).values()]
     kinds.append(limited[market.base] | limited[market.quote])
     narrowest = policy.unskewed_markups == policy.unskewed_markups.min()  # for min_spread
     for streams in (market.markout.any(axis=1), market.skew_shown < 1, narrowest.any(axis=1)):
@@ -109,7 +109,7 @@ def _is_clear(policy: Policy, books: Floats, pairs: Ints) -> np.ndarray:
 def _branches(policy: Policy, books: Floats, pairs: Ints) -> dict[str, np.ndarray]:
     """Say for each branch which of the books reach it, in one of these pairs."""
     by_pair = _hedge_branches(policy, books)
-    found = {"flat book": ~books.any(axis=1)}
+    found: dict[str, Any] = {"flat book": ~books.any(axis=1)}
     found |= {name: mask[:, pairs].any(axis=1) for name, mask in by_pair.items()}
     streams = np.flatnonzero(np.isin(policy.market.stream_pair, pairs))
     found |= {

@@ -4,6 +4,7 @@ import json
 import runpy
 import subprocess
 import sys
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -13,6 +14,7 @@ import fxmm_core as fx
 from fxmm_core.dealer.export.policy_file import policy_document, policy_text
 from fxmm_core.dealer.export.series import as_series
 from fxmm_core.dealer.market.close import clock_text
+from fxmm_core.dealer.policy.patch import Patch
 from tests.markets import TESTS, market_of, random_document, random_inventory
 
 READER = TESTS.parent / "examples" / "read_policy.py"
@@ -66,6 +68,16 @@ def test_the_reader_gives_the_vectors_and_the_policy_anywhere_else(case):
             assert max(map(error, read.markups(book, pair, tier, size), wanted)) <= 1e-9
         for pair, rate in then.hedge_rates(book).items():
             assert error(read.hedge(book, pair)[2], rate) <= 1e-9
+
+
+def test_the_reader_follows_a_grid_over_two_currencies():
+    """Solving such a grid takes long, so this one has random heights."""
+    policy = fx.solve(fx.load_market("triangle"), method="refined")
+    heights = np.pad(np.random.default_rng(1).uniform(-1, 1, (9, 14)), 3)
+    value = replace(policy.value, patch=Patch(np.array([-30.0, -41.0]), 4.3, heights))
+    file = json.loads(policy_text(policy_document(replace(policy, value=value), None)))
+    assert reader["worst_error"](file) <= 1e-9
+    assert sum("on the grid" in vector["reaches"] for vector in file["vectors"]) > 2
 
 
 def reached(case):
