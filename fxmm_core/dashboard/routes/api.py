@@ -57,9 +57,9 @@ def quote() -> Response:
             held[slider.member] = HELD.allowed.parse(text, key)
         elif key not in SOURCE_KEYS:
             settings[key] = text
-    # The market is in the key by value, so one that is saved again is solved again.
-    key = source.market, frozenset(settings.items())
-    sheet = quote_sheets.get(key, lambda: QuoteSheet(_policy(link, source.market)))
+    # The cache knows the market by value, so one that is saved again is solved again.
+    scenario = source.market, frozenset(settings.items())
+    sheet = quote_sheets.get(scenario, lambda: QuoteSheet(_policy(link, source.market)))
     return answer(**sheet.at(source.market.inventory_vector(held)))
 
 

@@ -101,15 +101,15 @@ def _tuned_and_costed(
         )
     dials = tuning.maximised(objective, _DIALS)
     finished = finish_on_shared_tapes(workers, [full, simple_run(dials, seed, length)])
-    outcomes = [run.outcome() for run in finished]
+    of_full, of_simple = (run.outcome() for run in finished)
     workers.close()
     return Report(
         _STUDY,
         market,
         {"date": day.isoformat() if market.day else None, "seconds": length, "seed": seed},
-        {"cost": _cost(*outcomes)},
+        {"cost": _cost(of_full, of_simple)},
         {"sessions": [each.described(each.desk(**dials)) for each in sessions]},
-        _lead_warnings(*outcomes, policy.method),
+        _lead_warnings(of_full, of_simple, policy.method),
     )
 
 

@@ -45,12 +45,15 @@ def maximised(
     def dials(logs: Floats) -> dict[str, float]:
         return dict(zip(first, np.exp(logs).tolist(), strict=True))
 
+    def loss(logs: Floats) -> float:
+        return -objective(dials(logs))
+
     start = np.log(list(first.values()))
     simplex = np.vstack([start, start + _FIRST_STEP * np.eye(len(start))])
     bounds = [(each - _LOG_RANGE, each + _LOG_RANGE) for each in start]
     budget = TRIALS_PER_DIAL * len(start)
     result = minimize(
-        lambda logs: -objective(dials(logs)),
+        loss,
         start,
         method="Nelder-Mead",
         bounds=bounds,
