@@ -16,6 +16,7 @@ from markdown_it import MarkdownIt
 
 import fxmm_core as fx
 from fxmm_core.cli import _parser
+from fxmm_core.dealer.solvers.own_desk import desk_policy
 from fxmm_core.training.catalogue import read_lesson
 from fxmm_core.training.derivatives.debrief import debrief_of
 from fxmm_core.training.derivatives.reference import played
@@ -169,6 +170,10 @@ def test_the_files_open(text, tmp_path, run):
     elif "day" in document:  # to add to the market above it
         market = fx.edit_market(fx.load_market("five"), **document)
         assert (market.day.slots, market.events[0].at) == (4, 13.5 * 3600)
+    elif list(document) == ["desk"]:  # likewise
+        manual = (TESTS.parent / "docs" / "market-file.md").read_text("utf-8")
+        path.write_text(manual.split("```toml")[1].split("```")[0] + text, "utf-8")
+        assert desk_policy(fx.load_market(path)).desk.band.tolist() == [12, float("inf")]
     else:
         market = fx.load_market(path)
         assert (market.volatility.tolist(), market.correlation[0, 1]) == ([80, 60], 0.3)
