@@ -106,7 +106,9 @@ def pinned_band(band: Band | None, extent: float, theme: Theme) -> Trace:
 def with_desk_band(drawn: Chart, band: Band | None, reference: str, theme: Theme) -> Chart:
     """Add the desk's band to a chart whose horizontal axis is the position."""
     width, extent = (drawn.layout[axis]["range"][1] for axis in ("xaxis", "yaxis"))
-    ghost = [desk_line(*_uprights(band, extent), theme.ink), desk_key(theme)]
+    x, y = _uprights(band, extent)
+    below_labels = np.minimum(y, 0.75 * extent)
+    ghost = [desk_line(x, below_labels, theme.ink), desk_key(theme)]
     caption = drawn.caption + band_words(band, reference, width)
     return replace(drawn, data=[*drawn.data, *ghost], caption=caption)
 

@@ -38,11 +38,11 @@ def _tiles(report: Report) -> list[Tile]:
     day, margin = facts["per_day"], facts["expected_pnl_margin"]
     error = f"± {rounded(margin, 2)} at 95%" if margin else "a rough estimate"
     hedged, trades = f"{rounded(day['hedge_volume'])} M hedged a day", rounded(day["trades"])
-    jumps = ", with events" if report.market.events else ""
+    risk = "one sd, with events" if report.market.events else "one standard deviation"
     outside = "Hedging" if "strategies" in report.arguments else "Outside the region"
     return [
         Tile("Expected P&L a day", rounded(day["expected_pnl"]), reference, error),
-        Tile("Risk a day", rounded(day["risk"]), reference, "one standard deviation" + jumps),
+        Tile("Risk a day", rounded(day["risk"]), reference, risk),
         Tile("Internalization", percent(facts["internalization"], 1), "", hedged),
         Tile("Hit ratio", percent(facts["hit_ratio"], 1), "", f"{trades} trades a day"),
         Tile(outside, percent(facts["time_outside_region"]), "", "of the time"),
@@ -177,13 +177,17 @@ def _days(report: Report, style: Style) -> Chart | Sheet:
     mean = daily["pnl"].mean()
     span = (edges[[0, -1]] + np.ptp(edges) * np.array([-0.06, 0.02])).tolist()
     marks = {"Mean": mean, "VaR 95%": at_95["pnl"]}
-    if at_95["days_beyond"] > 2:  # or its label would sit on the VaR's
+    sides = {"VaR 95%": {"yanchor": "top"}}  # to the right of its line, away from the shortfall's
+    if at_95["days_beyond"] > 2:
         marks["Shortfall"] = mean - at_95["expected_shortfall"]
     layout = chart.layout(
         theme,
         chart.free_axis(f"P&L of a day ({reference})", tickformat="~s", range=span),
         chart.free_axis("Days", range=[0, 1.3 * int(counts.max())]),  # with room for the labels
-        shapes=[chart.guide("x", float(at), name, theme.ink) for name, at in marks.items()],
+        shapes=[
+            chart.guide("x", float(at), name, theme.ink, **sides.get(name, {}))
+            for name, at in marks.items()
+        ],
         margin=chart.margins(54, 16),
         bargap=0.06,
     )
