@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from fxmm_core.cli import studies
 from fxmm_core.cli.common import market_of, showing_progress
 from fxmm_core.cli.strategies import add_strategy, prints_to_errors
+from fxmm_core.support.errors import InputError
 
 if TYPE_CHECKING:
     from fxmm_core.dealer.policy.policy import Policy
@@ -26,6 +27,8 @@ def run(options: Namespace) -> None:
     from fxmm_core.figures.studies.hours import hours_sheet
     from fxmm_core.figures.studies.simulation import simulation_board
 
+    if options.strategy and options.method:
+        raise InputError("--method is for the model, which --strategy replaces. Leave one out.")
     request = studies.request(options, "simulate", market_of(options))
     if options.log is not None:
         studies.check_writable("--log", options.log, studies.input_files(options))

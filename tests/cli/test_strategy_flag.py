@@ -56,12 +56,13 @@ def test_a_saved_result_names_its_strategy_and_needs_the_flag_to_run_it(run, fol
     [
         ("mine.py:Broken", "raised KeyError: 'EURO' (mine.py, line 17)"),
         ("mine.py:Flatt", "Did you mean Flat?"),
-        ("mine.py:band", "band is not a strategy, but 5"),
+        ("mine.py:band", "band = 5 is not a strategy"),
         ("mine.py", "is not FILE.py:NAME"),
         ("lost.py:Flat", "cannot read 'lost.py'"),
         ("typo.py:Flat", "SyntaxError: invalid syntax (typo.py, line 2)"),
         ("leaves.py:Flat", "SystemExit: 0 (leaves.py, line 2)"),
         ("mine.py:Flat --strategy mine.py:Broken", "simulate runs one"),
+        ("mine.py:Flat --method refined", "--method is for the model"),
         ("mine.py:Flat --save mine.py", "is one of the inputs"),
     ],
 )

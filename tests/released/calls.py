@@ -45,6 +45,7 @@ COMMANDS = {
     "simulate rules": "simulate ruled.toml --days 2 --seed 3",
     "simulate close": "simulate closing.toml --days 3",
     "simulate exact": "simulate eurusd-thin --method exact --days 20",
+    "simulate strategy": "simulate eurusd --days 1 --strategy strategies.py:Band",
     "compare": "compare eurusd --days 8",
     "compare rules": "compare ruled.toml --days 8",
     "frontier": "frontier triangle --days 8 --gammas 10,50 --risk-limit 40k",

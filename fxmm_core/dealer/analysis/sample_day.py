@@ -45,9 +45,11 @@ class SampleDay:
         self._ticks.append(np.column_stack([piece.expected, piece.price_pnl, journal.inventory]))
         fills = np.column_stack([requests.time, requests.channel, journal.dealt])
         self._fills.append(fills[~np.isnan(journal.dealt)])
-        steps = pd.DataFrame(journal.hedges, columns=HEDGE_COLUMNS)
-        keys = [steps["time"] // 60 * 60, steps["venue"], np.sign(steps["rate"])]
-        self._hedges.append(steps.groupby(keys)["amount"].sum().reset_index().to_numpy())
+        steps = dict(zip(HEDGE_COLUMNS, journal.hedges.T, strict=True))
+        keys = np.column_stack([steps["time"] // 60 * 60, steps["venue"], np.sign(steps["rate"])])
+        groups, group = np.unique(keys, axis=0, return_inverse=True)
+        amounts = np.bincount(group.ravel(), steps["amount"], len(groups))
+        self._hedges.append(np.column_stack([groups, amounts]))
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {

@@ -60,9 +60,10 @@ class StrategyPolicy(Policy):
 def strategy_policy(source: object, market: Market, name: str | None = None) -> StrategyPolicy:
     """Prepare a strategy to trade in `market`. One is made at once, so that a fault shows early."""
     if not may_be_strategy(source):
+        what = shown(source) if name in (None, name_of(source)) else f"{name} = {shown(source)}"
         raise InputError(
-            f"{name or 'This'} is not a strategy, but {shown(source)}. Give an object with the "
-            "methods markup and hedges, or a class or function that makes one."
+            f"{what} is not a strategy. Give an object with the methods markup and hedges, or a "
+            "class or function that makes one."
         )
     name = name or name_of(source)
     flat = QuadraticValue(0 * market.covariance, 0 * market.drift)

@@ -47,13 +47,15 @@ def stress_board(report: Report, style: Style, limit: DailyLimit | None = None) 
         "stresses": Panel("Stresses", Sheet(columns, caption, lambda: table, strong_rows=[0])),
     }
     if "policies" in report.tables:
-        panels["policies"] = Panel("Yours, under the same shocks", _contenders(report, limit))
+        panels["policies"] = _contenders(report, limit)
     return Board(panels=panels)
 
 
-def _contenders(report: Report, limit: DailyLimit | None) -> Sheet:
+def _contenders(report: Report, limit: DailyLimit | None) -> Panel:
     table, reference = report.tables["policies"], report.market.reference
-    columns = {"Policy": [*map(policy_name, table["policy"])], "Market": table["stress"].tolist()}
+    names = [policy_name(key) for key in table["policy"]]
+    is_one = len(set(names)) == 1
+    columns = ({} if is_one else {"Policy": names}) | {"Market": table["stress"].tolist()}
     columns |= metric_columns(table, "expected_pnl", "risk")
     if limit:
         columns |= against_limit(limit, table, columns["Market"], reference)[0]
@@ -64,13 +66,14 @@ def _contenders(report: Report, limit: DailyLimit | None) -> Sheet:
         gaps, margins = (rows[f"objective_difference{end}"].to_numpy() for end in ("", "_margin"))
         worst = 1 + int(gaps[1:].argmin())
         caption += (
-            f"{policy_name(str(key))} {standing(gaps[0], margins[0], reference)}. Under its worst "
-            f"shock, “{rows['stress'].iloc[worst]}”, it "
+            f"{policy_name(str(key))} {standing(gaps[0], margins[0], reference)}. Of the shocks, "
+            f"it compares worst under “{rows['stress'].iloc[worst]}”, where it "
             f"{standing(gaps[worst], margins[worst], reference)}. "
         )
     caption += "Δ is the policy less the model, with its 95% interval. Neither knows of the shock."
     unstressed = [n for n, name in enumerate(columns["Market"]) if name == UNSTRESSED]
-    return Sheet(columns, caption, lambda: table, text_columns=2, strong_rows=unstressed)
+    sheet = Sheet(columns, caption, lambda: table, 1 if is_one else 2, strong_rows=unstressed)
+    return Panel(f"{names[0] if is_one else 'Your own policies'} under the same shocks", sheet)
 
 
 def _has_markouts(report: Report) -> bool:

@@ -56,7 +56,7 @@ def test_stress_runs_the_desk_in_each_shocked_market():
     gap = wild["objective"] - report.table["objective"].iloc[1]
     assert wild["objective_difference"] == pytest.approx(gap)
     board = stress_board(report, Style.for_pairs(MARKET.pairs, LIGHT))
-    assert "Under its worst shock, “Wild”, it trails" in board.panels["policies"].content.caption
+    assert "worst under “Wild”, where it trails" in board.panels["policies"].content.caption
 
 
 def test_replay_keeps_the_desk_through_calibration(tmp_path):
