@@ -117,7 +117,7 @@ def _days(values: Sequence[Any]) -> Floats:
     if pd.api.types.is_numeric_dtype(given):
         return (given / 86_400_000).to_numpy(float)
     times = pd.to_datetime(given, format="ISO8601").dt.tz_localize(None)
-    return ((times - pd.Timestamp(0)) / pd.Timedelta(days=1)).to_numpy(float)
+    return np.asarray((times - pd.Timestamp(0)) / pd.Timedelta(days=1), dtype=np.float64)
 
 
 def _draw(axes: Axes, data: list[Trace], scales: _Scales) -> list[tuple[Trace, Any]]:
