@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.timing import at_least, show
 from fxmm_core import Market, Policy, solve
-from fxmm_core.dealer.market.document import market_from
+from fxmm_core.dealer.market.document import Document, market_from
 from fxmm_core.dealer.policy.clients import best_markup
 from fxmm_core.review.desk.advice import AS_GOOD, verdict_on
 from fxmm_core.review.desk.doubt import Gain, GainDoubt
@@ -27,25 +27,24 @@ def random_market(seed: int) -> Market:
     def around(centre: float, times: float) -> float:
         return float(centre * times ** random.uniform(-1, 1))
 
-    pairs, desk = list(_SPOTS)[: random.choice([1, 2, 2, 3])], {"clip_seconds": 1}
+    pairs = list(_SPOTS)[: random.choice([1, 2, 2, 3])]
+    desk: Document = {"clip_seconds": 1}
     tiers = {"Corporates": 1.8, "Banks": 5, "Funds": 5}
     curves = {t: (random.uniform(-1.5, 0.5), around(beta, 1.6)) for t, beta in tiers.items()}
     off_best = {tier: around(1.1, 1.6) for tier in tiers}
     markouts = {"Corporates": 0, "Banks": random.uniform(0, 0.1), "Funds": random.uniform(0, 0.15)}
     toxic, requests, tables = random.uniform(0.5, 1.2) * (random.random() < 0.6), around(160, 2), {}
     for pair in pairs:
-        width, streams, markups = around(1, 1.4), {}, {}
+        width, streams, markups = around(1, 1.4), Document(), {}
         for tier, (alpha, beta) in curves.items():
-            beta, rates = (
-                around(beta, 1.2) / width,
-                around(requests, 1.5) * np.array([1, 1, 0.4, 0.1]),
-            )
+            beta = around(beta, 1.2) / width
+            rates = around(requests, 1.5) * np.array([1, 1, 0.4, 0.1])
             streams[tier] = {"alpha": alpha, "beta": beta, "markout": markouts[tier]}
             streams[tier]["intensity"] = rates.tolist()
-            markups[tier] = float(off_best[tier] * best_markup(alpha, beta, 0.0))
+            markups[tier] = float(off_best[tier] * best_markup(np.array(alpha), np.array(beta), 0))
         if toxic:
-            rates = [0.3 * rate for rate in streams["Funds"]["intensity"]]
-            streams["Funds/toxic"] = streams["Funds"] | {"markout": toxic, "intensity": rates}
+            fewer = [0.3 * rate for rate in streams["Funds"]["intensity"]]
+            streams["Funds/toxic"] = streams["Funds"] | {"markout": toxic, "intensity": fewer}
             markups["Funds/toxic"] = markups["Funds"]
         tables[pair] = {"hedge": {"psi": around(0.17, 1.6) * width, "eta": 1e-9}, "tiers": streams}
         band = around(9, 1.8)
@@ -71,6 +70,7 @@ def random_market(seed: int) -> Market:
 
 def _with_usual_speed(market: Market) -> Market:
     """Let a hedge take as long as the review assumes, so that the true policy can be simulated."""
+    assert market.desk
     return replace(
         market, eta=np.full_like(market.eta, 4e-7), desk=replace(market.desk, clip_seconds=10)
     )
@@ -85,10 +85,11 @@ def reviewed(market: Market, policy: Policy | None, seed: int) -> tuple[Gain, st
         days = len(np.unique(records.times // 86_400_000_000))
         segments = [tier.partition("/")[0] for tier in market.tiers]
         hit_ratio = {
-            tier: count / days / asked[np.array(segments) == tier].sum()
+            str(tier): count / days / asked[np.array(segments) == tier].sum()
             for tier, count in records.fills["tier"].value_counts().items()
         }
     review = measure_desk(records, hit_ratio=hit_ratio, gamma=market.risk_aversion)
+    assert review.evidence
     fitted, streams = review.evidence.fitted(review.toxic_clients)
     contest = Contest(fitted, 1, Workers(None, None))
     best = contest.best_at(fitted.risk_aversion)

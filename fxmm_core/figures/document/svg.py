@@ -115,7 +115,7 @@ def _days(values: Sequence[Any]) -> Floats:
     """Return Matplotlib's days since 1970, from dates or from Plotly's milliseconds."""
     given = pd.Series(list(values))
     if pd.api.types.is_numeric_dtype(given):
-        return (given / 86_400_000).to_numpy(float)
+        return np.asarray(given / 86_400_000, dtype=np.float64)
     times = pd.to_datetime(given, format="ISO8601").dt.tz_localize(None)
     return np.asarray((times - pd.Timestamp(0)) / pd.Timedelta(days=1), dtype=np.float64)
 
