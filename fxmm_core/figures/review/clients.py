@@ -138,7 +138,7 @@ def _table(review: DeskReview, clients: pd.DataFrame, most_rows: int | None) -> 
     }
     caption = "With no markouts, no client can be judged."
     if review.facts["markout_seconds"] is not None:
-        lead = f"None of the {len(clients):,} clients is clearly toxic."
+        lead = "No client is clearly toxic."
         if toxic:
             net = rounded(clients.loc[clients["toxic"], "net"].sum(), signed=True)
             lead = (

@@ -133,6 +133,10 @@ def _after_risk(review: DeskReview) -> str:
 def _costs(review: DeskReview) -> list[Headline]:
     """Return what was measured, for a review with fewer than three changes to advise."""
     pnl, money = review.facts["pnl"], review.records.reference
+    if pnl["spread"] is None:
+        verb = "made" if pnl["total"] >= 0 else "lost"
+        title = f"You {verb} {about(abs(pnl['total']))} {money} in all."
+        return [Headline(0, title, "Mids for each minute or finer would show where it came from.")]
     worded = {  # each part's title if it is positive, its title if not, and what it is
         "spread": ("Spreads made", "Spreads lost", "This is what clients paid beyond the mid."),
         "markout": (

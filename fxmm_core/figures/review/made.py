@@ -56,6 +56,7 @@ def _tiles(review: DeskReview) -> list[Tile]:
         each = fixed(abs(pnl[name]) / volume, 1)
         return Tile(title, money(sign * pnl[name]), reference, detail.format(each))
 
+    is_split = None not in pnl.values()
     hedged = f"On {rounded(facts['hedge_volume'])} M of hedges"
     internalization = Tile("Internalization", GAP, "", "No hedges were given")
     if facts["internalization"] is not None:
@@ -66,7 +67,9 @@ def _tiles(review: DeskReview) -> list[Tile]:
         part("spread", "{} per M dealt"),
         part("markout", f"{{}} per M, after {span_text(seconds or 0)}"),
         part("hedge_cost", hedged if review.records.has_hedges else "No hedges were given"),
-        part("inventory", "Price moves on positions"),
+        part(
+            "inventory", "Price moves on positions" if is_split else "With all that is not measured"
+        ),
         internalization,
     ]
 
@@ -76,7 +79,7 @@ def _parts_chart(review: DeskReview, theme: Theme) -> Chart:
     parts = {
         title: sign * pnl[key] for key, (title, sign) in _PARTS.items() if pnl[key] is not None
     }
-    caption = "Without mids, spread cannot be told apart from price moves."
+    caption = "These files cannot tell spread from price moves, so all counts as inventory."
     if pnl["spread"] is not None:
         caption = f"Clients paid {money(pnl['spread'], signed=False)} {reference} in spread."
         if pnl["markout"] is not None and pnl["spread"] > 0:
@@ -148,6 +151,7 @@ def _pairs(table: pd.DataFrame, caption: str) -> Sheet:
 def _tiers(table: pd.DataFrame) -> Sheet:
     whole = _with_total(table, "tier")
     own = whole["tier"] != NO_TIER
+    is_tier = own & (whole.index < len(table))
     kept = (whole["spread"] - whole["markout"]) / whole["volume"]
     columns = {
         "Tier": list(whole["tier"]),
@@ -155,7 +159,7 @@ def _tiers(table: pd.DataFrame) -> Sheet:
         "Spread": cells(whole["spread"].where(own), money),
         "Markout": cells(-whole["markout"].where(own), money),
         "Kept per M": cells(kept.where(own), lambda value: fixed(value, 1, signed=True)),
-        "Total": cells(whole["total"], money),
+        "Total": cells(whole["total"].where(whole["spread"].notna() | ~is_tier), money),
     }
     caption = "You keep a tier's spread less its markout. Hedges and inventory belong to the book."
     return Sheet(columns, caption, lambda: table, strong_rows=[len(table)])

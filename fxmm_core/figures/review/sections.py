@@ -1,6 +1,5 @@
 """A review as its questions in order, for the page, the terminal and the report alike."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import pandas as pd
@@ -84,12 +83,6 @@ def review_sections(review: DeskReview, theme: Theme, view: ReviewView) -> dict[
 def cautions(review: DeskReview) -> list[str]:
     """Return what must be read before any finding: corrections to the files, and a failed check."""
     return [*review.records.corrections, *filter(None, [review.facts.get("disagreement")])]
-
-
-def other_warnings(review: DeskReview, sections: Iterable[Section]) -> list[str]:
-    """Return the warnings that no section has said."""
-    said = {paragraph for section in sections for paragraph in section.prose}
-    return [warning for warning in review.warnings if warning not in said]
 
 
 def tick_key(review: DeskReview, row: int) -> str:
