@@ -27,6 +27,9 @@ def test_from_files_to_a_report_and_a_market(visit, tmp_path):
     findings = opening[opening.index("<ol>") : opening.index("</ol>")]
     assert findings.count("<li>") == 3
     assert "=Acme &lt;b&gt;&amp;" in findings
+    # With no hedges, the simulated position wanders without limit. Its risk is not money to gain.
+    assert "does not give your real risk" in opening[: opening.index("<ol>")]
+    assert ",000,000" not in opening
 
     assert "Corporates (toxic)" in fx.load_market(screen.download("my-desk.toml")).tiers
     screen.sheet("recommendations").get_by_role("checkbox").uncheck()

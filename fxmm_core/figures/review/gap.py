@@ -21,6 +21,11 @@ CAUSE_NAMES = {
     "clock": "The clock",
 }
 ROUGH = "The model does not reproduce your desk closely, so this is only a rough guide."
+_FAR_OUT = 2  # times
+_UNPRICED = (
+    "The model does not reproduce your desk's risk, so a better rule cannot be put in money. "
+    "What the best policy would do is only a rough guide."
+)
 
 
 def gap_board(review: DeskReview, theme: Theme) -> Board:
@@ -39,11 +44,26 @@ def gap_board(review: DeskReview, theme: Theme) -> Board:
         "markup_advice": Panel("Markups to change", _markups(review)),
         "rule_advice": Panel("Skews and bands to change", _rule(review)),
     }
+    if not can_price(review):
+        del panels["gap"]
+        tiles = []
     return Board(tiles, panels)
+
+
+def can_price(review: DeskReview) -> bool:
+    """Say whether the desk's risk is modelled well enough to put the gap in money.
+
+    The gap charges for the square of the risk, so a risk that is far out makes it absurd.
+    """
+    (risk,) = review.tables["check"].query("measure == 'risk'").to_dict("records")
+    low, high = sorted([risk["actual"], risk["modelled"]])
+    return bool(risk["agrees"] or (review.records.has_hedges and high < _FAR_OUT * low))
 
 
 def verdict(review: DeskReview) -> str:
     """Say in a sentence or two what the best policy is worth to this desk."""
+    if not can_price(review):
+        return _UNPRICED
     gap, money = review.facts["gap"], review.records.reference
     same = gap["same_risk"]
     said = [] if review.facts["market_agrees"] else [ROUGH]
@@ -80,7 +100,7 @@ def worth(review: DeskReview) -> list[str]:
         f"A better rule is worth about {about(gap['objective'])} {review.records.reference} a day "
         f"at γ = {gap['gamma']:g}, after the charge for risk ({_range(gap)})."
     )
-    return [sentence] if gap["verdict"] == GAINS else []
+    return [sentence] if gap["verdict"] == GAINS and can_price(review) else []
 
 
 def about(amount: float) -> str:

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fxmm_core.figures.common.text import fixed, rounded
-from fxmm_core.figures.review.gap import about, verdict
-from fxmm_core.review.desk.advice import AS_GOOD
+from fxmm_core.figures.review.gap import about, can_price, verdict
+from fxmm_core.review.desk.advice import AS_GOOD, UNCLEAR
 from fxmm_core.review.desk.demand import ASSUMED
 from fxmm_core.review.desk.study import DeskReview
 from fxmm_core.support.errors import listed
@@ -47,6 +47,8 @@ def headlines(review: DeskReview) -> list[tuple[str, str]]:
 def _changes(review: DeskReview) -> list[Headline]:
     if not (gap := review.facts.get("gap")):
         return []
+    if gap["verdict"] == UNCLEAR or not can_price(review):
+        return _moves(review)
     if gap["verdict"] == AS_GOOD:
         return [Headline(0, "Your rule is as good as the best policy.", verdict(review))]
     money, least = review.records.reference, _WORTH_SAYING * abs(gap["best"]["expected_pnl"])
@@ -62,6 +64,15 @@ def _changes(review: DeskReview) -> list[Headline]:
         for cause, (title, detail) in worded.items()
         if (gain := gap["by_cause"][cause]) > least
     ]
+
+
+def _moves(review: DeskReview) -> list[Headline]:
+    """Return the gain from the recommendations, which holds whatever the desk's risk."""
+    if not review.recommended_clients:
+        return []
+    gain = float(review.tables["recommendations"]["gain"].sum())
+    title = f"Quote your toxic clients wider: about {about(gain)} {review.records.reference} a day."
+    return [Headline(gain, title, _of_toxic_clients(review))]
 
 
 def _of_toxic_clients(review: DeskReview) -> str:

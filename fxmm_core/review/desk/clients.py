@@ -31,7 +31,7 @@ def rank_clients(records: DeskRecords, markouts: Floats, seconds: float | None) 
     if fills["client"].isna().all():
         reason = "The fills name no clients. Add a column of clients to see who costs you money."
         return Findings(left_out={"clients": reason})
-    clients, codes = _totals(fills, markouts), fills["client"].cat.codes.to_numpy(np.intp)
+    clients, codes = _totals(fills, markouts), fills["client"].cat.codes.to_numpy().astype(np.intp)
     means = mean_markouts(records, markouts, codes, seconds or 0).reindex(clients.index)
     clients = clients.assign(
         markout=means["markout"],

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from fxmm_core.calibration.rates.clock import DAY, MINUTE, SECOND
@@ -100,8 +101,8 @@ def mean_markouts(
     owner = keys % max(count, 1)
     weight, cost, net = (np.bincount(cluster, each) for each in (size, size * markouts, exposure))
 
-    def total(by_cluster: Floats) -> Floats:
-        return np.bincount(owner, by_cluster, count).astype(float)
+    def total(by_cluster: ArrayLike) -> Floats:
+        return np.bincount(owner, np.asarray(by_cluster, float), count).astype(float)
 
     with np.errstate(divide="ignore", invalid="ignore"):
         volume = total(weight)
@@ -126,7 +127,9 @@ def _curves(records: DeskRecords, seconds: float, markouts: Floats) -> dict[str,
         at_horizon = markouts if horizon == seconds else fill_markouts(records, horizon)
         for column, found in parts.items():
             names = records.fills[column].cat
-            means = mean_markouts(records, at_horizon, names.codes.to_numpy(np.intp), horizon)
+            means = mean_markouts(
+                records, at_horizon, names.codes.to_numpy().astype(np.intp), horizon
+            )
             means.insert(0, "seconds", float(horizon))
             means.insert(0, column, names.categories[: len(means)].astype(str))
             found.append(means[means["volume"] > 0].drop(columns=["error", "degrees"]))
