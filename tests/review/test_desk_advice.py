@@ -132,6 +132,7 @@ def test_missing_hedges_fail_the_check_before_any_advice():
     records = synthetic_desk(market_of(skew=0.002, band=4, clip=4), days=6)
     review = with_advice(measure_desk(replace(records, trades=records.fills, has_hedges=False)))
     assert not review.facts["market_agrees"]
+    assert review.to_dict()["gap"]["objective"] is None
     assert verdict(review).startswith("The model does not reproduce your desk")
     assert "EURUSD.hedge" in review.market.assumed
     assert "No hedges were given" in " ".join(review.warnings)

@@ -9,7 +9,7 @@ from fxmm_core.figures.common import chart
 from fxmm_core.figures.common.board import Board, Panel, Sheet, Tile, cells
 from fxmm_core.figures.common.chart import Chart, Theme
 from fxmm_core.figures.common.text import fixed, percent, rounded
-from fxmm_core.review.desk.advice import AS_GOOD, GAINS
+from fxmm_core.review.desk.advice import AS_GOOD, GAINS, UNPRICED
 from fxmm_core.review.desk.demand import ASSUMED
 from fxmm_core.review.desk.study import DeskReview
 
@@ -21,7 +21,6 @@ CAUSE_NAMES = {
     "clock": "The clock",
 }
 ROUGH = "The model does not reproduce your desk closely, so this is only a rough guide."
-_FAR_OUT = 2  # times
 _UNPRICED = (
     "The model does not reproduce your desk's risk, so a better rule cannot be put in money. "
     "What the best policy would do is only a rough guide."
@@ -32,6 +31,12 @@ def gap_board(review: DeskReview, theme: Theme) -> Board:
     """Return three tiles, and the panels "gap", "markup_advice" and "rule_advice"."""
     if not (gap := review.facts.get("gap")):
         return Board()
+    panels = {
+        "markup_advice": Panel("Markups to change", _markups(review)),
+        "rule_advice": Panel("Skews and bands to change", _rule(review)),
+    }
+    if gap["verdict"] == UNPRICED:
+        return Board(panels=panels)
     unit, same = f"{review.records.reference} a day", gap["same_risk"]
     tiles = [
         Tile(f"Best at γ = {gap['gamma']:g}, net of risk", _gain(gap), unit, _range(gap)),
@@ -39,32 +44,16 @@ def gap_board(review: DeskReview, theme: Theme) -> Board:
     ]
     if gap["cautious"]["objective"]:
         tiles.append(Tile("A cautious step", _gain(gap["cautious"]), unit, _range(gap["cautious"])))
-    panels = {
-        "gap": Panel("Where the gain comes from", _causes(review, theme)),
-        "markup_advice": Panel("Markups to change", _markups(review)),
-        "rule_advice": Panel("Skews and bands to change", _rule(review)),
-    }
-    if not can_price(review):
-        del panels["gap"]
-        tiles = []
-    return Board(tiles, panels)
-
-
-def can_price(review: DeskReview) -> bool:
-    """Say whether the desk's risk is modelled well enough to put the gap in money.
-
-    The gap charges for the square of the risk, so a risk that is far out makes it absurd.
-    """
-    (risk,) = review.tables["check"].query("measure == 'risk'").to_dict("records")
-    low, high = sorted([risk["actual"], risk["modelled"]])
-    return bool(risk["agrees"] or (review.records.has_hedges and high < _FAR_OUT * low))
+    return Board(
+        tiles, {"gap": Panel("Where the gain comes from", _causes(review, theme))} | panels
+    )
 
 
 def verdict(review: DeskReview) -> str:
     """Say in a sentence or two what the best policy is worth to this desk."""
-    if not can_price(review):
-        return _UNPRICED
     gap, money = review.facts["gap"], review.records.reference
+    if gap["verdict"] == UNPRICED:
+        return _UNPRICED
     same = gap["same_risk"]
     said = [] if review.facts["market_agrees"] else [ROUGH]
     if same["verdict"] == GAINS:
@@ -96,11 +85,12 @@ def verdict(review: DeskReview) -> str:
 def worth(review: DeskReview) -> list[str]:
     """Return a sentence on what all the changes are worth together, if they clearly gain."""
     gap = review.facts["gap"]
-    sentence = (
+    if gap["verdict"] != GAINS:
+        return []
+    return [
         f"A better rule is worth about {about(gap['objective'])} {review.records.reference} a day "
         f"at γ = {gap['gamma']:g}, after the charge for risk ({_range(gap)})."
-    )
-    return [sentence] if gap["verdict"] == GAINS and can_price(review) else []
+    ]
 
 
 def about(amount: float) -> str:
@@ -164,7 +154,7 @@ def _markups(review: DeskReview) -> Sheet:
             f"For {percent(max(beyond, 0.01))} of your volume, the best lies outside the range "
             "that you have shown, so how those clients would answer is an extrapolation. "
         )
-    if review.facts["gap"]["cautious"]["objective"]:
+    if (table["cautious"] != table["now"]).any():
         caption += "The cautious step stays among the markups that your skew has often shown them."
     else:
         caption += "You have shown too narrow a range for any step within it. Try a small change."

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fxmm_core.figures.common.text import fixed, rounded
-from fxmm_core.figures.review.gap import about, can_price, verdict
-from fxmm_core.review.desk.advice import AS_GOOD, UNCLEAR
+from fxmm_core.figures.review.gap import about, verdict
+from fxmm_core.review.desk.advice import AS_GOOD, UNCLEAR, UNPRICED
 from fxmm_core.review.desk.demand import ASSUMED
 from fxmm_core.review.desk.study import DeskReview
 from fxmm_core.support.errors import listed
@@ -47,7 +47,7 @@ def headlines(review: DeskReview) -> list[tuple[str, str]]:
 def _changes(review: DeskReview) -> list[Headline]:
     if not (gap := review.facts.get("gap")):
         return []
-    if gap["verdict"] == UNCLEAR or not can_price(review):
+    if gap["verdict"] in (UNCLEAR, UNPRICED):
         return _moves(review)
     if gap["verdict"] == AS_GOOD:
         return [Headline(0, "Your rule is as good as the best policy.", verdict(review))]

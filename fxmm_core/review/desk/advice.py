@@ -12,12 +12,12 @@ from fxmm_core.review.desk.doubt import CONFIDENCE, Gain, GainDoubt
 from fxmm_core.review.desk.findings import Findings
 from fxmm_core.review.desk.fitted_market import Evidence
 from fxmm_core.review.desk.gap import BestPolicy, Contest
-from fxmm_core.review.desk.streams import SKEW_SHARES, ObservedStreams
+from fxmm_core.review.desk.streams import ObservedStreams
 from fxmm_core.support.workers import Workers
 
-GAINS, AS_GOOD, UNCLEAR = "gains", "as_good", "unclear"
+GAINS, AS_GOOD, UNCLEAR, UNPRICED = "gains", "as_good", "unclear", "unpriced"
+_FAR_OUT = 2  # times the real risk, either way
 _NEAR_BEST = 0.1  # of the best policy's P&L
-_OFTEN_SHOWN = 0.1, 0.9  # the quantiles of a stream's markups within which a cautious step stays
 _NO_CLOCK = (
     "The market is too large to refine hour by hour, so the gain from the clock is left out."
 )
@@ -43,14 +43,21 @@ def advise(
             "best": measures,
         }
 
-    gap, same = described(chosen), contest.best_at_same_risk(chosen)
-    gap["same_risk"] = dict(gap) if same is chosen else described(same)
-    gap["desk"] = {key: contest.actual[key] for key in ("expected_pnl", "risk", "internalization")}
+    checked = check_market(doubt.real, contest.actual, evidence.records.has_hedges)
     steps, cautious = _markup_steps(evidence, streams, chosen.steady.unskewed_markups[place])
-    markups = contest.desk.unskewed_markups.copy()
-    markups[place] = cautious
-    step = contest.at_markups(markups)
-    gap["cautious"] = _interval(doubt.of_step(chosen, step, *contest.run([step])))
+    if _can_price(checked.tables["check"], evidence.records.has_hedges):
+        gap, same = described(chosen), contest.best_at_same_risk(chosen)
+        gap["same_risk"] = dict(gap) if same is chosen else described(same)
+        markups = contest.desk.unskewed_markups.copy()
+        markups[place] = cautious
+        step = contest.at_markups(markups)
+        gap["cautious"] = _interval(doubt.of_step(chosen, step, *contest.run([step])))
+    else:
+        gap = dict.fromkeys(
+            ["objective", "objective_margin", "low", "high", "same_risk", "cautious"]
+        )
+        gap |= {"by_cause": {}, "verdict": UNPRICED, "gamma": chosen.gamma}
+    gap["desk"] = {key: contest.actual[key] for key in ("expected_pnl", "risk", "internalization")}
     gap |= {"confidence": CONFIDENCE, "is_extrapolation": bool(steps["is_extrapolation"].any())}
     tables = {"markup_advice": steps, "rule_advice": _rule_steps(evidence, chosen.steady)}
     has_no_clock = market.day and not contest.follows_day
@@ -59,9 +66,17 @@ def advise(
         tables,
         (*chosen.policy.warnings, *[_NO_CLOCK] * bool(has_no_clock)),
     )
-    return check_market(
-        doubt.real, contest.actual, evidence.records.has_hedges
-    ) | found, chosen.steady
+    return checked | found, chosen.steady
+
+
+def _can_price(check: pd.DataFrame, has_hedges: bool) -> bool:
+    """Say whether the desk's risk is modelled well enough to put the gap in money.
+
+    The gap charges for the square of the risk, so a risk that is far out makes it absurd.
+    """
+    (risk,) = check.query("measure == 'risk'").to_dict("records")
+    low, high = sorted([risk["actual"], risk["modelled"]])
+    return bool(risk["agrees"] or (has_hedges and high < _FAR_OUT * low))
 
 
 def _interval(gain: Gain, least: float = -np.inf) -> dict[str, object]:
@@ -84,7 +99,7 @@ def _markup_steps(
     It leaves alone any whose answer to price is assumed, unless they are toxic.
     """
     now, weights = streams.markups, streams.fills * evidence.rule.ladder
-    low, high = streams.skews[:, SKEW_SHARES.searchsorted(_OFTEN_SHOWN)].T
+    low, high = streams.often_shown
     source = evidence.demand.table["beta_source"].to_numpy()[streams.parent]
     may_move = (source != ASSUMED) | streams.is_toxic
     step = np.clip(best - now, low.clip(max=0)[:, None], high.clip(min=0)[:, None])

@@ -32,12 +32,13 @@ def recommend(evidence: Evidence, clients: pd.DataFrame) -> pd.DataFrame:
         if not own.any():
             continue
         widen = np.average((wider - now)[own], weights=before[own])
-        shown = np.average(streams.skews[own, -1], weights=before[own].sum(axis=1))
+        ranges = np.array([streams.skews[own, -1], streams.often_shown[1, own]])
+        shown, often = np.average(ranges, axis=1, weights=before[own].sum(axis=1))
         for client, volume, markout in members[["client", "volume", "shrunk_markout"]].to_numpy():
             gain = (after * (wider - markout) - before * (now - markout))[own].sum()
             gain *= MONEY_PER_BPS_M * volume / members["volume"].sum()
             rows.append(
-                (client, tier, new_tier, widen, gain, widen > shown, np.clip(shown, 0, widen))
+                (client, tier, new_tier, widen, gain, widen > shown, np.clip(often, 0, widen))
             )
     table = pd.DataFrame(rows, columns=COLUMNS).query("gain > 0")
     return table.sort_values("gain", ascending=False, ignore_index=True)

@@ -35,6 +35,11 @@ class ObservedStreams:
     markout: Floats
     markout_error: Floats
 
+    @property
+    def often_shown(self) -> Floats:
+        """The least and the most that skew added to the middle 80% of fills: (2, streams)."""
+        return self.skews[:, SKEW_SHARES.searchsorted([0.1, 0.9])].T
+
     def curves(self, elasticity: Floats, hit_ratio: Floats) -> tuple[Floats, Floats, Floats]:
         """Return the α, β and request rates that give these fills, from values for each parent.
 
