@@ -1,4 +1,10 @@
-"""Print how much of the best objective the Riccati and the refined policy give up."""
+"""Measure how much the approximate solvers give up.
+
+It compares the usual policy (riccati) with the refined one and, for up to three currencies, with
+the best possible (exact). Each is judged by its objective: expected P&L less a charge for risk.
+
+Example: fxmm accuracy eurusd
+"""
 
 from argparse import Namespace
 

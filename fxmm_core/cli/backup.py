@@ -1,4 +1,10 @@
-"""Write the whole data folder as one file. The server may be running."""
+"""Copy saved markets, classes and other data into one file.
+
+It copies the whole data folder, and is safe while the server is running. `fxmm restore` puts the
+copy back.
+
+Example: fxmm backup fxmm-backup.zip
+"""
 
 from argparse import ArgumentParser, Namespace
 
@@ -9,8 +15,12 @@ from fxmm_core.support.signals import exit_on_signals
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="the zip file to write")
-    parser.add_argument("--data-dir", help="the folder to copy (default: the user's data folder)")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument(
+        "--data-dir", metavar="FOLDER", help="the folder to copy (default: your own data folder)"
+    )
+    parser.add_argument(
+        "--json", action="store_true", help="print the result as JSON, for a script"
+    )
 
 
 def run(options: Namespace) -> None:

@@ -1,4 +1,10 @@
-"""Measure a market from your own rate history or request log."""
+"""Measure a market from your own rate history or request log.
+
+Choose rates to measure how prices move, or flow to measure how your clients trade. Each has its own
+--help.
+
+Example: fxmm calibrate rates history.csv --into five --output mine.toml
+"""
 
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from typing import TYPE_CHECKING, Any
@@ -6,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import fxmm_core
 from fxmm_core.cli import calibrate_flow, calibrate_rates
 from fxmm_core.cli.common import MARKET_HELP, add_data_dir, report
+from fxmm_core.cli.help import add_subcommand
 from fxmm_core.cli.studies import check_destinations, check_writable, write_tables
 from fxmm_core.support.errors import InputError, listed, shown
 
@@ -16,33 +23,51 @@ if TYPE_CHECKING:
 def add_arguments(parser: ArgumentParser) -> None:
     kinds = parser.add_subparsers(title="what to measure", metavar="KIND", required=True)
     for name, kind in (("rates", calibrate_rates), ("flow", calibrate_flow)):
-        subparser = kinds.add_parser(name, help=kind.__doc__, description=kind.__doc__)
+        subparser = add_subcommand(kinds, name, kind.__doc__)
         kind.add_arguments(subparser)
-        subparser.add_argument("--json", action="store_true", help="print one JSON object")
-        subparser.add_argument("--csv", metavar="FOLDER", help="write every table there as CSV")
+        subparser.add_argument(
+            "--json", action="store_true", help="print the result as JSON, for a script"
+        )
+        subparser.add_argument(
+            "--csv", metavar="FOLDER", help="write every table to this folder as CSV"
+        )
         add_data_dir(subparser)
         into = subparser.add_argument_group("changing a market")
-        into.add_argument("--into", metavar="MARKET", help=f"show the changes to {MARKET_HELP}")
+        into.add_argument(
+            "--into",
+            metavar="MARKET",
+            help=f"show what the measurements would change in this market: {MARKET_HELP}",
+        )
         into.add_argument(
             "--output",
             metavar="FILE",
-            help="write the changed market there, or without --into a new one from the data alone",
+            help="write the changed market to this file. Without --into, write a new market "
+            "from the data alone",
         )
         into.add_argument(
             "--keep-method",
             action="store_true",
-            help="keep the method, even where the refined one is worth over 1%% more",
+            help="keep the market's solver, even where the refined one would earn over 1%% more",
         )
-        into.add_argument("--keep-day", action="store_true", help="take no profile by the hour")
+        into.add_argument(
+            "--keep-day",
+            action="store_true",
+            help="leave the market's hours as they are, even if the data differs by the hour",
+        )
         if name == "rates":
-            into.add_argument("--add", metavar="AUD,CAD", help="add currencies that it lacks")
+            into.add_argument("--add", metavar="AUD,CAD", help="add these currencies to the market")
             into.add_argument(
                 "--spots",
                 action=BooleanOptionalAction,
-                help="take the latest spots (default: if they are recent, or the market has none)",
+                help="whether to take the history's last rates as the market's spot rates "
+                "(default: yes if they are recent, or the market has none)",
             )
         else:
-            into.add_argument("--only", action="store_true", help="remove pairs not in the data")
+            into.add_argument(
+                "--only",
+                action="store_true",
+                help="remove the market's pairs that are not in the data",
+            )
         subparser.set_defaults(calibrate=kind.calibrate, add=None, only=False, spots=None)
 
 

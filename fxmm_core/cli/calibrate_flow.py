@@ -1,4 +1,11 @@
-"""Fit fill curves and request rates to a log of client requests, or to a typed summary."""
+"""Measure how often clients ask, and how price sways them.
+
+It reads a log of requests, both won and lost, and fits the chance that a client deals at each
+markup. If you have no log, type a summary of each pair. Where a file could be read in two ways, it
+stops and names the flag that settles it.
+
+Example: fxmm calibrate flow --sample --into five --output mine.toml
+"""
 
 import os
 import re
@@ -16,25 +23,51 @@ if TYPE_CHECKING:
     from fxmm_core.dealer.market.market import Market
     from fxmm_core.figures.common.board import Board
 
-ROLES = ("time", "pair", "side", "size", "markup", "price", "mid", "filled", "tier", "client")
+ROLES = {
+    "time": "the time of the request",
+    "pair": "the currency pair",
+    "side": "buy or sell",
+    "size": "the amount asked for",
+    "markup": "your quote's distance from mid",
+    "price": "the price that you quoted",
+    "mid": "the mid rate at that time",
+    "filled": "whether the client dealt",
+    "tier": "the client's tier",
+    "client": "the client's name",
+}
 READING = {
-    "read_as": ((), "read a column, by its header or number, as another or as unused"),
-    "side": (("dealer", "client"), "whose side buy and sell are"),
+    "read_as": (
+        (),
+        "say what a column holds, if it was misread. Name it by its header or number. "
+        "The meaning `unused` leaves it out",
+    ),
+    "side": (("dealer", "client"), "who buys when a row says buy"),
     "size_unit": (
         ("millions", "thousands", "units", "billions"),
-        "what a size counts (default: millions)",
+        "the unit of the sizes (default: millions)",
     ),
     "size_currency": (
         ("reference", "base", "quote"),
-        "of which currency (default: as its header says, or reference)",
+        "the currency of the sizes: the market's reference currency, or the pair's "
+        "first (base) or second (quote) (default: as the header says, or reference)",
     ),
     "markup_unit": (
         ("bps", "pips", "percent"),
-        "what a markup counts (default: as its header says, or bps)",
+        "the unit of the markups (default: as the header says, or bps)",
     ),
-    "where": ((), "keep only such rows; repeat it for more values or columns"),
-    "date_order": (("dmy", "mdy", "ymd", "mixed"), "for dates such as 01/02/2026"),
-    "decimal": (("point", "comma"), "the decimal mark, for numbers such as 1,234"),
+    "where": (
+        (),
+        "keep only the rows with this value in this column. Repeat it for more values or columns",
+    ),
+    "date_order": (
+        ("dmy", "mdy", "ymd", "mixed"),
+        "the order of day, month and year in dates such as 01/02/2026. Use mixed if "
+        "Excel has swapped some days and months",
+    ),
+    "decimal": (
+        ("point", "comma"),
+        "the decimal mark, where a number such as 1,234 could be read either way",
+    ),
 }
 _SUMMARY_OPTIONS = ("read_as", "decimal", "size_unit")
 _LOG_OPTIONS = (*READING, *(f"{role}_column" for role in ROLES))
@@ -49,23 +82,41 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--summary",
         action="append",
         metavar="LINE",
-        help="with no log: a pair, its daily volume in M, its spread in bps and its hit ratio, as "
-        "in 'EURUSD 2500 0.6 35%%'. A tier may follow the pair. Repeat it, or name a file",
+        help="in place of a log, give a pair, its daily volume in millions, its spread in "
+        "basis points and the share of requests that you win, as in 'EURUSD 2500 0.6 "
+        "35%%'. A tier may follow the pair. Repeat it, or name a file of such lines",
     )
-    parser.add_argument("--sizes", metavar="1,5,10", help="the ladder in M (default: proposed)")
-    parser.add_argument("--tiers", type=int, metavar="N", help="group the clients into N tiers")
-    parser.add_argument("--open-days", metavar="DAYS", help="the trading days that the log covers")
-    parser.add_argument("--reference", metavar="USD", help="the currency of account")
-    parser.add_argument("--pair", help="the pair whose rates to print (default: the busiest)")
+    parser.add_argument(
+        "--sizes",
+        metavar="1,5,10",
+        help="the trade sizes to quote, in millions (default: chosen from the data)",
+    )
+    parser.add_argument(
+        "--tiers",
+        type=int,
+        metavar="N",
+        help="group the clients into this many tiers, by how sensitive they are to price",
+    )
+    parser.add_argument(
+        "--open-days",
+        metavar="DAYS",
+        help="how many trading days the log covers (default: counted from its times)",
+    )
+    parser.add_argument(
+        "--reference", metavar="USD", help="the currency in which you count P&L and value positions"
+    )
+    parser.add_argument(
+        "--pair", help="the pair whose requests to show in detail (default: the busiest)"
+    )
     add_zone_arguments(parser)
     add_reading_arguments(parser, {})
-    add_column_arguments(parser, "columns with other names, by header or by number from 1")
+    add_column_arguments(parser, "naming the log's columns, by header or by number from 1")
 
 
 def add_column_arguments(parser: ArgumentParser, title: str) -> None:
     columns = parser.add_argument_group(title)
-    for role in ROLES:
-        columns.add_argument(f"--{role}-column", metavar="NAME")
+    for role, holds in ROLES.items():
+        columns.add_argument(f"--{role}-column", metavar="NAME", help=f"the column with {holds}")
 
 
 def add_reading_arguments(parser: ArgumentParser, renamed: Mapping[str, str]) -> None:

@@ -1,4 +1,10 @@
-"""Measure volatilities and correlations from rate histories."""
+"""Measure volatilities and correlations from a history of rates.
+
+Give one file or several, as they came from your data source. Where a file could be read in two
+ways, it stops and names the flag that settles it.
+
+Example: fxmm calibrate rates history.csv --currencies EUR,GBP --half-life 60
+"""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
@@ -15,38 +21,72 @@ READING = ("pair", "base", "quoted", "column", "where", "date_order", "decimal",
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="CSV, xlsx, JSON, Parquet or zip")
     parser.add_argument(
-        "--reference", metavar="USD", help="measure against it (default: USD, or the market's)"
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="a history of rates, as CSV, xlsx, JSON, Parquet or zip",
+    )
+    parser.add_argument(
+        "--reference",
+        metavar="USD",
+        help="the currency to measure the others against (default: the market's reference "
+        "currency, or USD)",
     )
     add = parser.add_argument_group("what to measure").add_argument
-    add("--currencies", metavar="EUR,GBP", help="only these (default: all)")
-    add("--start", metavar="DATE", help="the first day, such as 2025-01-31")
-    add("--end", metavar="DATE", help="the last day")
-    add("--window", metavar="DAYS", help="only the last so many trading days")
-    add("--half-life", metavar="DAYS", help="halve a return's weight for each so many days of age")
+    add("--currencies", metavar="EUR,GBP", help="measure only these currencies (default: all)")
+    add("--start", metavar="DATE", help="the first day to use, such as 2025-01-31")
+    add("--end", metavar="DATE", help="the last day to use")
+    add("--window", metavar="DAYS", help="use only this many of the latest trading days")
+    add(
+        "--half-life",
+        metavar="DAYS",
+        help="give recent days more weight: a move this many days old counts half",
+    )
     add_zone_arguments(parser)
     add_reading_arguments(parser)
 
 
 def add_reading_arguments(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("settling what a rate file leaves open").add_argument
+    add = parser.add_argument_group("reading the rates").add_argument
     add(
         "--pair",
         action="append",
         metavar="[NAME=]EURUSD",
-        help="the pair, of a file or column if NAME is given; repeat it for several",
+        help="the pair of rates that name none. Put the name of a file or column first if "
+        "it is for that one alone. Repeat it for more",
     )
-    add("--base", metavar="EUR", help="the other currency, where a column names only one")
-    add("--quoted", choices=["per-base", "in-base", "market"], help="the direction of such columns")
-    add("--column", action="append", metavar="NAME", help="the column of rates, or its number")
-    add("--where", action="append", metavar="COLUMN=VALUE", help="keep only such rows")
-    add("--date-order", choices=["dmy", "mdy", "ymd", "mixed"], help="how to read 01/02/03")
+    add("--base", metavar="EUR", help="the other currency, where a column's header names only one")
+    add(
+        "--quoted",
+        choices=["per-base", "in-base", "market"],
+        help="how to read such a column: per-base is its currency for one unit of --base, "
+        "in-base is its price in --base, and market is as dealers quote the pair",
+    )
+    add(
+        "--column",
+        action="append",
+        metavar="NAME",
+        help="the column of rates, by header or by number",
+    )
+    add(
+        "--where",
+        action="append",
+        metavar="COLUMN=VALUE",
+        help="keep only the rows with this value in this column",
+    )
+    add(
+        "--date-order",
+        choices=["dmy", "mdy", "ymd", "mixed"],
+        help="the order of day, month and year in dates such as 01/02/2026. Use mixed if "
+        "Excel has swapped some days and months",
+    )
     add(
         "--units",
         action="append",
         metavar="[NAME=]100",
-        help="how many units of the base each rate is for; 1 takes an implausible rate as written",
+        help="how many units of the first currency each rate is for, such as 100 for yen. "
+        "Give 1 to accept a rate that looks implausible",
     )
     add_table_arguments(parser)
 

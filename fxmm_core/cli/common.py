@@ -15,19 +15,29 @@ MARKET_HELP = "a market file, a saved market's name, or a bundled name such as f
 
 
 def add_common_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--gamma", help="risk aversion per M, in place of the market's own")
+    parser.add_argument(
+        "--gamma",
+        help="the risk aversion, such as 20. Raise it to skew harder and hedge sooner "
+        "(default: the market's own)",
+    )
     parser.add_argument(
         "--method",
         choices=["riccati", "refined", "exact"],
-        help="the solver (default: the market file's, or riccati)",
+        help="how to find the policy: riccati is a fast approximation, refined improves on "
+        "it, and exact is the best possible, for up to three currencies (default: "
+        "the market's own, or riccati)",
     )
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument(
+        "--json", action="store_true", help="print the result as JSON, for a script"
+    )
     add_data_dir(parser)
 
 
 def add_data_dir(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--data-dir", help="the folder with saved markets and other data (default: the user's)"
+        "--data-dir",
+        metavar="FOLDER",
+        help="the folder that holds saved markets and other data (default: your own data folder)",
     )
 
 
@@ -40,14 +50,17 @@ def add_time(parser: ArgumentParser, default: str = "") -> None:
     parser.add_argument(
         "--time",
         metavar="HH:MM",
-        help="the time of day in a market with a [day], events or a close, in the [day]'s time "
-        f"zone (default: {default}just after any close, or else 00:00)",
+        help="the time of day on the market's own clock. It matters if the market has a "
+        f"trading day, events or a close (default: {default}just after any close, or "
+        "else 00:00)",
     )
 
 
 def add_scheduler(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--scheduler", metavar="ADDRESS", help="a Dask scheduler to run on (default: local cores)"
+        "--scheduler",
+        metavar="ADDRESS",
+        help="run on a Dask cluster, whose scheduler has this address (default: this computer)",
     )
 
 

@@ -1,4 +1,10 @@
-"""Compare the model's policy with what desks do, and price the desk rules."""
+"""Compare the model with simpler rules, or your own strategy.
+
+Every policy faces the same clients and prices, so a difference comes from its decisions. If the
+market has desk rules, such as a position limit, it also shows what each of them costs.
+
+Example: fxmm compare eurusd --days 8
+"""
 
 from argparse import ArgumentParser, Namespace
 

@@ -1,4 +1,9 @@
-"""Print a pair's spot date, and an option's expiry and delivery."""
+"""Find a pair's spot date, and an option's expiry and delivery.
+
+It follows the market's conventions, with the holidays of each currency.
+
+Example: fxmm dates EURUSD --trade-date 2026-03-02 --tenor 1M
+"""
 
 from argparse import ArgumentParser, Namespace
 
@@ -11,22 +16,30 @@ from fxmm_core.support.errors import located
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_calendar_arguments(parser)
-    parser.add_argument("--tenor", help="such as ON, 1W, 3M or 1Y, or an expiry date")
+    parser.add_argument(
+        "--tenor",
+        help="the option's term, such as ON (overnight), 1W, 3M or 1Y, or its expiry date",
+    )
 
 
 def add_calendar_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("pair", metavar="PAIR", help="such as EURUSD")
+    parser.add_argument("pair", metavar="PAIR", help="a currency pair, such as EURUSD")
     parser.add_argument(
-        "--trade-date", default="today", metavar="DATE", help="as 2026-03-02 (default: today)"
+        "--trade-date",
+        default="today",
+        metavar="DATE",
+        help="the day of the trade, such as 2026-03-02 (default: today)",
     )
     parser.add_argument(
         "--holiday",
         action="append",
         default=[],
-        metavar="CCY=DATE",
-        help="a holiday to add, such as USD=2026-03-02; may be repeated",
+        metavar="CURRENCY=DATE",
+        help="a holiday that the calendar lacks, such as USD=2026-03-02. Repeat it for more",
     )
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument(
+        "--json", action="store_true", help="print the result as JSON, for a script"
+    )
 
 
 def calendar_of(options: Namespace) -> PairCalendar:

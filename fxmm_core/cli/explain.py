@@ -1,4 +1,10 @@
-"""Explain the P&L of a file of trades between two market snapshots, and print its risk."""
+"""Explain an options book's P&L between two dates, and its risk.
+
+It values each option and forward in an earlier and a later market, and splits the change among
+spot, volatility, time and rates.
+
+Example: fxmm explain trades.csv examples/before.toml examples/after.toml
+"""
 
 from argparse import ArgumentParser, Namespace
 
@@ -23,22 +29,59 @@ _OPTIONS = (
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("trades", metavar="TRADES", help="a CSV file or a workbook, with a row a trade")
+    add("trades", metavar="TRADES", help="a CSV file or a workbook, with a row for each trade")
     add("before", metavar="BEFORE", help="the earlier market, as a TOML quotes file")
-    add("after", metavar="AFTER", help="the later market")
-    add("--reference", metavar="CCY", help="the currency of the book's total; by default USD")
-    add("--before-vols", metavar="FILE", help="a table of vols, in place of the earlier market's")
-    add("--after-vols", metavar="FILE", help="a table of vols, in place of the later market's")
-    add("--vanna-volga", action="store_true", help="take vanna and volga out of the unexplained")
-    add("--pair", help="explain only this pair, or name that of a file without one")
-    add("--skip-bad-rows", action="store_true", help="name the bad rows, and go on without them")
-    add("--date-order", choices=["dmy", "mdy", "ymd"], help="for dates such as 02/03/2026")
+    add("after", metavar="AFTER", help="the later market, in the same form")
+    add("--reference", metavar="CURRENCY", help="the currency of the book's total (default: USD)")
+    add(
+        "--before-vols",
+        metavar="FILE",
+        help="a table of volatility quotes, in place of the earlier market's",
+    )
+    add(
+        "--after-vols",
+        metavar="FILE",
+        help="a table of volatility quotes, in place of the later market's",
+    )
+    add(
+        "--vanna-volga",
+        action="store_true",
+        help="also explain the P&L from spot and volatility moving together (vanna), and "
+        "from large moves in volatility (volga)",
+    )
+    add(
+        "--pair",
+        help="explain only this pair. If the file names no pairs, every trade is in this one",
+    )
+    add(
+        "--skip-bad-rows",
+        action="store_true",
+        help="list the rows that cannot be read, and go on without them",
+    )
+    add(
+        "--date-order",
+        choices=["dmy", "mdy", "ymd"],
+        help="the order of day, month and year in dates such as 02/03/2026",
+    )
     add_table_arguments(parser)
-    add("--notional-unit", choices=BARE_SCALES, help="of a bare notional")
-    add("--points", choices=["add", "included"], help="whether a rate lacks its forward points")
-    add("--side-of", choices=["notional", "base"], help="the currency that a forward buys or sells")
-    add("--csv", metavar="FILE", help="write every trade's explain and risk")
-    add("--json", action="store_true", help="print one JSON object")
+    add(
+        "--notional-unit",
+        choices=BARE_SCALES,
+        help="the unit of a notional that is written without k, m or bn",
+    )
+    add(
+        "--points",
+        choices=["add", "included"],
+        help="whether a forward's points must be added to its rate, or are already included",
+    )
+    add(
+        "--side-of",
+        choices=["notional", "base"],
+        help="whether a forward's buy or sell refers to the currency of its notional, or "
+        "to the pair's first (base) currency",
+    )
+    add("--csv", metavar="FILE", help="write each trade's P&L and risk to this file")
+    add("--json", action="store_true", help="print the result as JSON, for a script")
 
 
 def run(options: Namespace) -> None:

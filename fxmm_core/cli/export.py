@@ -1,4 +1,10 @@
-"""Write the policy as one JSON file for a pricing engine, with a simple form and test vectors."""
+"""Write the policy as a file for a pricing engine.
+
+The JSON file holds the full policy, a simple form of it for an engine that takes only a few
+numbers, and worked examples against which to test your own code.
+
+Example: fxmm export five --gamma 50 --output policy.json
+"""
 
 from argparse import ArgumentParser, Namespace
 from datetime import date
@@ -22,20 +28,22 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--output", metavar="FILE.json", help="the file to write")
     simple = parser.add_argument_group(
         "the simple form",
-        "Markups, a skew, a band and a clip for each pair and trading session. They are tuned by "
-        "simulation, and then costed against the full policy.",
+        "For each pair and trading session, it gives markups, a skew, the position at "
+        "which to start hedging and the size of each hedge. A simulation tunes them, "
+        "and measures what they give up against the full policy.",
     )
     simple.add_argument(
-        "--no-simple", action="store_true", help="leave it out, and simulate nothing"
+        "--no-simple", action="store_true", help="leave the simple form out, and simulate nothing"
     )
     simple.add_argument("--days", help="the days to simulate (default: to suit the market)")
-    simple.add_argument("--seed", type=int, help="the random seed (default: 1)")
+    simple.add_argument(
+        "--seed", type=int, help="the random seed; the same one gives the same result (default: 1)"
+    )
     simple.add_argument(
         "--date",
         metavar="YYYY-MM-DD",
         help="the day whose summer time sets the sessions' hours (default: today)",
     )
-    parser.epilog = "Example: fxmm export five --gamma 50 --output policy.json"
     parser.set_defaults(time=None)
 
 

@@ -19,8 +19,8 @@ def add_stale_after(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--stale-after",
         metavar="SECONDS",
-        help="withhold the order once the followed file is this old "
-        f"(default: {_STALE_AFTER} seconds)",
+        help="stop showing an order once the file of positions has gone this long without "
+        f"an update (default: {_STALE_AFTER})",
     )
 
 

@@ -1,4 +1,10 @@
-"""Price outrights, an FX swap or a seasoned forward, from deposit rates or forward points."""
+"""Price a forward or an FX swap, or value one already dealt.
+
+Give the spot rate, and either deposit rates or forward points. The base currency is the pair's
+first, and the quote currency is its second.
+
+Example: fxmm forward EURUSD --spot 1.0998/02 --base-rate 2 --quote-rate 4 --tenor 6M
+"""
 
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
@@ -17,32 +23,80 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_calendar_arguments(parser)
     add = parser.add_argument
     spot = parser.add_mutually_exclusive_group(required=True)
-    spot.add_argument("--spot", help="a mid, or bid/ask such as 1.0998/02")
     spot.add_argument(
-        "--legs", nargs=2, metavar="PAIR=RATE", help="cross the spot from two other pairs"
+        "--spot", help="the spot rate, as a mid or as a bid and ask such as 1.0998/02"
     )
-    add("--tenor", default="3M", help="such as TOM, SN or 3M, or a value date (default: 3M)")
+    spot.add_argument(
+        "--legs",
+        nargs=2,
+        metavar="PAIR=RATE",
+        help="work out the spot from two other pairs, such as EURUSD=1.10 USDJPY=150",
+    )
+    add(
+        "--tenor",
+        default="3M",
+        help="when it settles, such as TOM (tomorrow), SN (the day after spot), 3M or a "
+        "date (default: 3M)",
+    )
     source = parser.add_mutually_exclusive_group()
     source.add_argument(
-        "--base-rate", "--foreign-rate", metavar="PERCENT", help="a simple deposit rate, or bid/ask"
+        "--base-rate",
+        "--foreign-rate",
+        metavar="PERCENT",
+        help="the base currency's deposit rate, as simple interest. It may be a bid and "
+        "ask, such as 2/2.05",
     )
-    source.add_argument("--deposits", metavar="FILE", help="both currencies' rates by tenor")
-    source.add_argument("--points", metavar="FILE", help="forward points in pips, or outrights")
-    add("--quote-rate", "--domestic-rate", metavar="PERCENT", help="with --base-rate or --points")
+    source.add_argument(
+        "--deposits",
+        metavar="FILE",
+        help="a table of both currencies' deposit rates, with a row for each tenor",
+    )
+    source.add_argument(
+        "--points",
+        metavar="FILE",
+        help="a table of forward points in pips, or of forward rates, with a row for each tenor",
+    )
+    add(
+        "--quote-rate",
+        "--domestic-rate",
+        metavar="PERCENT",
+        help="the quote currency's deposit rate, to go with --base-rate or --points",
+    )
     add_day_count_arguments(parser)
-    add("--on-points", metavar="PIPS", help="the swap from today to tomorrow, for --tenor TOD")
-    add("--tn-points", metavar="PIPS", help="the swap from tomorrow to spot, for TOD and TOM")
-    add("--swap", choices=["par", "uneven"], help="also price an FX swap to the tenor")
+    add(
+        "--on-points",
+        metavar="PIPS",
+        help="the swap points from today to tomorrow, which --tenor TOD needs",
+    )
+    add(
+        "--tn-points",
+        metavar="PIPS",
+        help="the swap points from tomorrow to spot, which --tenor TOD and TOM need",
+    )
+    add(
+        "--swap",
+        choices=["par", "uneven"],
+        help="also price an FX swap to the tenor. A par swap has equal base amounts, and "
+        "an uneven one adds the base currency's interest to the far leg",
+    )
     add("--dealt-at", metavar="RATE", help="also value a forward to the tenor, dealt at this rate")
-    add("--amount", default="1", help="of the base currency, in millions (default: 1)")
-    add("--sell", action="store_true", help="we sell the base currency (in a swap, at spot)")
+    add("--amount", default="1", help="the amount of the base currency, in millions (default: 1)")
+    add(
+        "--sell",
+        action="store_true",
+        help="you sell the base currency; in a swap, you sell it at spot (default: you buy)",
+    )
     add_table_arguments(parser)
 
 
 def add_day_count_arguments(parser: ArgumentParser) -> None:
     for side in ("base", "quote"):
         parser.add_argument(
-            f"--{side}-day-count", type=int, choices=[360, 365], help="in place of the usual one"
+            f"--{side}-day-count",
+            type=int,
+            choices=[360, 365],
+            help=f"the days in a year of the {side} currency's interest (default: its usual "
+            "number)",
         )
 
 

@@ -1,4 +1,10 @@
-"""Print expected P&L against risk over γ, or find the γ for a risk or VaR limit."""
+"""Weigh P&L against risk, or find the risk aversion for a limit.
+
+It simulates the policy at several risk aversions, and prints the expected P&L and the risk of each.
+Given a limit, it finds the risk aversion that earns most within it.
+
+Example: fxmm frontier five --days 10 --var-limit 150k
+"""
 
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
@@ -16,15 +22,33 @@ if TYPE_CHECKING:
 def add_arguments(parser: ArgumentParser) -> None:
     studies.add_study_arguments(parser)
     add_limit_arguments(parser)
-    parser.add_argument("--baselines", action="store_true", help="add what `fxmm compare` finds")
+    parser.add_argument(
+        "--baselines", action="store_true", help="also show the simpler rules of `fxmm compare`"
+    )
 
 
 def add_limit_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--gammas", help="such as 5,20,100 (default: twelve from 5 to 1000)")
+    parser.add_argument(
+        "--gammas",
+        help="the risk aversions to try, such as 5,20,100 (default: twelve from 5 to 1000)",
+    )
     limit = parser.add_mutually_exclusive_group()
-    limit.add_argument("--risk-limit", metavar="MONEY", help="a day's risk, such as 80000 or 80k")
-    limit.add_argument("--var-limit", metavar="MONEY", help="a day's VaR")
-    parser.add_argument("--confidence", default="0.99", help="of the VaR (default: 0.99)")
+    limit.add_argument(
+        "--risk-limit",
+        metavar="MONEY",
+        help="a limit on the standard deviation of a day's P&L, such as 80000 or 80k",
+    )
+    limit.add_argument(
+        "--var-limit",
+        metavar="MONEY",
+        help="a limit on the value at risk (VaR), which is how far below the mean a bad "
+        "day falls, such as 250k",
+    )
+    parser.add_argument(
+        "--confidence",
+        default="0.99",
+        help="the confidence of that VaR. At 0.99, one day in 100 is worse (default: 0.99)",
+    )
 
 
 def gammas_of(options: Namespace) -> list[float]:

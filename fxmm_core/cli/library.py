@@ -1,4 +1,9 @@
-"""Save markets by name, with their earlier versions, and compare any two."""
+"""Save markets by name, keep their versions and compare them.
+
+A saved market's name works wherever a command asks for a market. Each action has its own --help.
+
+Example: fxmm library save mine.toml london --note "March fills"
+"""
 
 import os
 from argparse import ArgumentParser, Namespace
@@ -15,6 +20,7 @@ from fxmm_core.cli.common import (
     report,
     showing_progress,
 )
+from fxmm_core.cli.help import add_subcommand
 from fxmm_core.conventions.units import SECONDS_PER_DAY
 from fxmm_core.dealer.market import limits
 from fxmm_core.support.errors import InputError, located
@@ -27,37 +33,46 @@ Action = Callable[[Namespace, "MarketLibrary"], None]
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.epilog = 'Example: fxmm library save mine.toml london --note "March fills"'
     actions = parser.add_subparsers(title="actions", metavar="ACTION", required=True)
 
-    def action(name: str, act: Action, example: str) -> ArgumentParser:
-        epilog = f"Example: fxmm library {name} {example}".strip()
-        own = actions.add_parser(name, help=act.__doc__, description=act.__doc__, epilog=epilog)
+    def action(name: str, act: Action) -> ArgumentParser:
+        own = add_subcommand(actions, name, act.__doc__)
         own.set_defaults(act=act)
         if act is not _save:
-            own.add_argument("--json", action="store_true", help="print one JSON object")
+            own.add_argument(
+                "--json", action="store_true", help="print the result as JSON, for a script"
+            )
             add_data_dir(own)
         return own
 
-    action("list", _list, "")
-    save = action("save", _save, 'five cautious --gamma 100 --note "For the quarter end"')
+    action("list", _list)
+    save = action("save", _save)
     add_policy_arguments(save)
     save.add_argument("name", metavar="NAME", help="a new name, or one that gets a new version")
     save.add_argument("--note", default="", help="what this version is, in a line")
     for name, act in (("history", _history), ("delete", _delete)):
-        action(name, act, "london").add_argument("name", metavar="NAME", help="a saved market")
-    action("restore", _restore, "london@2").add_argument(
-        "name", metavar="NAME", help="a deleted market, or NAME@N for its version N"
+        action(name, act).add_argument("name", metavar="NAME", help="a saved market")
+    action("restore", _restore).add_argument(
+        "name", metavar="NAME", help="a deleted market, or an earlier version such as london@2"
     )
-    compare = action("compare", _compare, "london@1 london")
+    compare = action("compare", _compare)
     compare.add_argument("first", metavar="MARKET", help=MARKET_HELP)
     compare.add_argument("second", metavar="OTHER", help="the market to set beside it")
-    compare.add_argument("--days", help="market time for each run (default: to suit the markets)")
-    compare.add_argument("--seed", type=int, default=1, help="the random seed (default: 1)")
     compare.add_argument(
-        "--time", metavar="HH:MM", help="of the quotes and bands (default: a typical time)"
+        "--days", help="how many days to simulate in each market (default: chosen to suit them)"
     )
-    compare.add_argument("--csv", metavar="FOLDER", help="write every table there as CSV")
+    compare.add_argument(
+        "--seed",
+        type=int,
+        default=1,
+        help="the random seed; the same one gives the same result (default: 1)",
+    )
+    compare.add_argument(
+        "--time",
+        metavar="HH:MM",
+        help="the time of day at which to compare quotes and hedging (default: a typical time)",
+    )
+    compare.add_argument("--csv", metavar="FOLDER", help="write every table to this folder as CSV")
 
 
 def run(options: Namespace) -> None:
@@ -67,7 +82,10 @@ def run(options: Namespace) -> None:
 
 
 def _list(options: Namespace, library: "MarketLibrary") -> None:
-    """List the saved markets, each with its newest version."""
+    """List the saved markets, each with its newest version.
+
+    Example: fxmm library list
+    """
     markets, warnings = library.markets()
     saved = [each.version() for each in markets if not each.is_deleted]
     deleted = [each.version() for each in markets if each.is_deleted]
@@ -84,7 +102,12 @@ def _list(options: Namespace, library: "MarketLibrary") -> None:
 
 
 def _save(options: Namespace, library: "MarketLibrary") -> None:
-    """Save a market under a name. Any earlier versions of that name are kept."""
+    """Save a market under a name.
+
+    Any earlier versions of that name are kept.
+
+    Example: fxmm library save five cautious --gamma 100 --note "For the quarter end"
+    """
     from fxmm_core.dealer.market.library.names import checked_name
 
     # Before the slow imports, so that a save by someone else in the meantime is noticed.
@@ -108,7 +131,12 @@ def _save(options: Namespace, library: "MarketLibrary") -> None:
 
 
 def _history(options: Namespace, library: "MarketLibrary") -> None:
-    """List a market's versions. NAME@N names version N wherever a market is asked for."""
+    """List a saved market's versions.
+
+    To use version 2 of london, write london@2 wherever a command asks for a market.
+
+    Example: fxmm library history london
+    """
     market = library.get(options.name)
     versions = market.versions()
     result = {"deleted": market.is_deleted, "versions": [each.to_dict() for each in versions]}
@@ -117,7 +145,12 @@ def _history(options: Namespace, library: "MarketLibrary") -> None:
 
 
 def _delete(options: Namespace, library: "MarketLibrary") -> None:
-    """Take a market off the list. Its versions are kept, and restore brings it back."""
+    """Take a market off the list.
+
+    Its versions are kept, and `fxmm library restore` brings it back.
+
+    Example: fxmm library delete london
+    """
     last = library.delete(options.name)
     name = f'"{last.name}"' if " " in last.name else last.name
     text = f"Deleted {last.name}. To undo that, run: fxmm library restore {name}"
@@ -125,12 +158,20 @@ def _delete(options: Namespace, library: "MarketLibrary") -> None:
 
 
 def _restore(options: Namespace, library: "MarketLibrary") -> None:
-    """Undo a deletion, or make an earlier version the newest."""
+    """Undo a deletion, or make an earlier version the newest.
+
+    Example: fxmm library restore london@2
+    """
     _tell(options, library.restore(options.name), [])
 
 
 def _compare(options: Namespace, _: "MarketLibrary") -> None:
-    """Show what differs between two markets, and what that does to quotes, bands, P&L and risk."""
+    """Show what differs between two markets.
+
+    It also shows what the differences do to quotes, hedging, P&L and risk.
+
+    Example: fxmm library compare london@1 london
+    """
     from fxmm_core.dealer.market.close import clock_text, parse_clock
     from fxmm_core.dealer.market.read import load_market
     from fxmm_core.dealer.simulation.work import LengthError

@@ -1,4 +1,12 @@
-"""Price an option, with its Greeks."""
+"""Price one option at one volatility, with its Greeks.
+
+The Greeks say how the price moves with spot, volatility, time and rates. The base currency is the
+pair's first, and the quote currency is its second. To price with real dates and a volatility for
+each strike, use `fxmm price`.
+
+Example: fxmm option call --spot 1.1 --strike 1.12 --years 0.5 --vol 8 --domestic-rate 4
+--foreign-rate 2
+"""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict, replace
@@ -16,27 +24,33 @@ if TYPE_CHECKING:
 
 _FLAGS = {
     "market": {
-        "--spot": "in the quote currency per unit of the base",
-        "--years": "the time to expiry",
-        "--vol": "in percent: 10 for 10%%",
-        "--premium": "in place of --vol: the price whose implied vol to find",
-        "--domestic-rate": "of the quote currency, continuous, in percent",
-        "--foreign-rate": "of the base currency, continuous, in percent",
+        "--spot": "the spot rate, in the quote currency per unit of the base",
+        "--years": "the time to expiry, in years",
+        "--vol": "the volatility a year, in percent: 10 means 10%%",
+        "--premium": "in place of --vol, a price whose implied volatility you want",
+        "--domestic-rate": "the quote currency's interest rate, in percent, compounded "
+        "continuously",
+        "--foreign-rate": "the base currency's interest rate, in the same form",
     },
     "contract": {
-        "--strike": "in the same unit as spot",
-        "--delta": "in place of --strike, in percent: 25 for a 25-delta call or put",
-        "--atm": "in place of --strike: spot, forward or delta-neutral",
-        "--delta-convention": "spot, forward, spot-pa or forward-pa (default: by --pair, or spot)",
-        "--barrier": "as up-out=1.5; or up-in, down-out, down-in; or double-out or double-in",
+        "--strike": "the strike, in the same unit as spot",
+        "--delta": "in place of --strike, the delta in percent: 25 for a 25-delta call or put",
+        "--atm": "in place of --strike, strike it at the money: spot, forward or delta-neutral",
+        "--delta-convention": "the kind of delta: spot, forward, spot-pa or forward-pa, where "
+        "pa means adjusted for the premium (default: the usual one for --pair, or spot)",
+        "--barrier": "a barrier and its level, such as up-out=1.5. The other kinds are up-in, "
+        "down-out and down-in, and double-out and double-in, which take --lower and "
+        "--upper",
         "--lower": "the lower level of a touch or a double barrier",
         "--upper": "the upper level of a touch or a double barrier",
-        "--rebate": "in the quote currency: at the hit for a knock-out, at expiry for a knock-in",
-        "--pays": "quote (default) or base: the currency of a digital's or a touch's one unit",
+        "--rebate": "what a barrier option pays back, in the quote currency: when it is knocked "
+        "out, or at expiry if it was never knocked in",
+        "--pays": "the currency that a digital or a touch pays: quote or base (default: quote)",
     },
     "quotation": {
-        "--pair": "such as EURUSD, to name the currencies and give pips",
-        "--notional": "units of the base, or a digital's or a touch's payout",
+        "--pair": "the pair, such as EURUSD, so that results name their currencies and show pips",
+        "--notional": "the amount in units of the base currency, or the payout of a digital or a "
+        "touch",
     },
 }
 _UNITS = {  # of a Greek of one unit of notional
@@ -51,14 +65,20 @@ _UNITS = {  # of a Greek of one unit of notional
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("kind", metavar="KIND", help=", ".join(KINDS))
+    parser.add_argument("kind", metavar="KIND", help=f"one of: {', '.join(KINDS)}")
     for title, flags in _FLAGS.items():
         group = parser.add_argument_group(title)
         for flag, meaning in flags.items():
             group.add_argument(flag, help=meaning)
         if title == "contract":
-            group.add_argument("--american", action="store_true", help="exercise at any time")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+            group.add_argument(
+                "--american",
+                action="store_true",
+                help="the option may be exercised at any time before expiry",
+            )
+    parser.add_argument(
+        "--json", action="store_true", help="print the result as JSON, for a script"
+    )
 
 
 def run(options: Namespace) -> None:

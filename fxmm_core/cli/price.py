@@ -1,4 +1,10 @@
-"""Price options with exact dates on a volatility surface, flat and on the smile."""
+"""Price a trade of one or more options on a volatility surface.
+
+It prices each leg twice, at one flat volatility and at the surface's volatility for its strike, and
+shows the trade's Greeks and hedge.
+
+Example: fxmm price examples/before.toml --pair EURUSD --leg "buy 10m call 25d"
+"""
 
 from argparse import ArgumentParser, Namespace
 
@@ -9,10 +15,21 @@ from fxmm_core.cli.tables import report_with_columns
 def add_arguments(parser: ArgumentParser) -> None:
     smile.add_quote_arguments(parser)
     add = parser.add_argument
-    add("--leg", action="append", required=True, help="such as 'buy 10m call 25d'; repeat it")
-    add("--expiry", default="3M", help="a tenor or a date (default: 3M)")
-    add("--flat-vol", help="in percent, for the flat price (default: the ATM vol)")
-    add("--json", action="store_true", help="print one JSON object")
+    add(
+        "--leg",
+        action="append",
+        required=True,
+        help="one option of the trade: 'buy 10m call 25d' buys a 25-delta call on 10 "
+        "million. Repeat it for each leg",
+    )
+    add(
+        "--expiry", default="3M", help="when the options expire, as a tenor or a date (default: 3M)"
+    )
+    add(
+        "--flat-vol",
+        help="the volatility for the flat price, in percent (default: the at-the-money one)",
+    )
+    add("--json", action="store_true", help="print the result as JSON, for a script")
 
 
 def run(options: Namespace) -> None:

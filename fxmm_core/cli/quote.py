@@ -1,4 +1,10 @@
-"""Print the markups and hedge rates for an inventory."""
+"""Show the quotes and hedges for the positions that you hold.
+
+It prints the markup on each side for every pair, tier of clients and size, and how fast to hedge in
+each pair. A markup is the distance from mid in basis points (bps), each 0.01% of the price.
+
+Example: fxmm quote five --inventory EUR=-10 --inventory GBP=25
+"""
 
 from argparse import ArgumentParser, Namespace
 from warnings import catch_warnings
@@ -16,8 +22,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--inventory",
         action="append",
         default=[],
-        metavar="CCY=M",
-        help="a position in M of the reference currency, such as EUR=-10; repeat for each currency",
+        metavar="CURRENCY=MILLIONS",
+        help="a position, valued in millions of the market's reference currency: EUR=-10 "
+        "is short 10 million. Repeat it for each currency (default: flat)",
     )
 
 

@@ -1,4 +1,11 @@
-"""Run the model's policy and the baselines over your own price history."""
+"""Show how each policy would have done over your price history.
+
+It measures the market on the earlier part of the history, and then trades through the later part
+with the model's policy and with simpler rules. Clients' requests are simulated, unless you give a
+log of real ones.
+
+Example: fxmm replay eurusd history.csv --log requests.csv --split 2026-11-23
+"""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
@@ -15,9 +22,10 @@ if TYPE_CHECKING:
     from fxmm_core.dealer.studies.report import Report
 
 _DATES = {
-    "split": "calibrate before it, and replay from it (default: the last weeks are replayed)",
-    "start": "calibrate from it (default: the first data)",
-    "end": "stop just before it (default: the last data)",
+    "split": "measure the market before this date, and replay from it (default: the last "
+    "weeks are replayed)",
+    "start": "ignore the history before this date",
+    "end": "stop the replay just before this date",
 }
 # Where the rate files have the same flag, the log's starts with --log-.
 _LOG_NAMES = {
@@ -28,20 +36,38 @@ _LOG_NAMES = {
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_policy_arguments(parser)
-    parser.add_argument("files", nargs="+", metavar="FILE", help="a rate history")
+    parser.add_argument("files", nargs="+", metavar="FILE", help="a history of rates")
     parser.add_argument(
-        "--log", action="append", metavar="FILE", help="replay these requests, not simulated ones"
+        "--log",
+        action="append",
+        metavar="FILE",
+        help="a log of real requests, to replay in place of simulated ones",
     )
     for name, meaning in _DATES.items():
         parser.add_argument(f"--{name}", metavar="DATE", help=meaning)
-    parser.add_argument("--no-calibrate", action="store_true", help="take the market as it is")
-    parser.add_argument("--timezone", metavar="ZONE", help="of times that name none, in both files")
-    parser.add_argument("--seed", type=int, default=1, help="the random seed (default: 1)")
-    parser.add_argument("--csv", metavar="FOLDER", help="write every table there as CSV")
+    parser.add_argument(
+        "--no-calibrate",
+        action="store_true",
+        help="use the market as it is, without measuring it from the history",
+    )
+    parser.add_argument(
+        "--timezone",
+        metavar="ZONE",
+        help="the time zone of times that name none, in the history and the log",
+    )
+    parser.add_argument(
+        "--seed",
+        type=int,
+        default=1,
+        help="the random seed; the same one gives the same result (default: 1)",
+    )
+    parser.add_argument("--csv", metavar="FOLDER", help="write every table to this folder as CSV")
     add_strategy(parser)
     calibrate_rates.add_reading_arguments(parser)
     calibrate_flow.add_reading_arguments(parser, _LOG_NAMES)
-    calibrate_flow.add_column_arguments(parser, "the log's columns, by header or by number from 1")
+    calibrate_flow.add_column_arguments(
+        parser, "naming the log's columns, by header or by number from 1"
+    )
     parser.set_defaults(save=None)
 
 

@@ -1,4 +1,11 @@
-"""Write a paper for the risk committee, as one HTML file that opens offline and prints."""
+"""Write a paper for the risk committee.
+
+The paper is one HTML file that opens offline and prints. Given a limit, it proposes the risk
+aversion that earns most within it. Without --method, it uses the refined policy wherever the
+riccati one gives up over 1%.
+
+Example: fxmm report five --var-limit 250k --output paper.html
+"""
 
 from argparse import ArgumentParser, Namespace
 
@@ -19,15 +26,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_policy_arguments(parser)
     parser.add_argument("--output", metavar="FILE.html", help="where to write the paper")
     add_limit_arguments(parser)
-    parser.add_argument("--date", help="of the paper and its cards (default: today)")
+    parser.add_argument(
+        "--date",
+        help="the date of the paper, such as 2026-03-02. It also sets the hours of the "
+        "trading sessions (default: today)",
+    )
     studies.add_seed(parser)
     studies.add_length(parser)
     add_scheduler(parser)
-    parser.epilog = (
-        "With a limit, the paper proposes the γ that earns most within it. Without --method, it "
-        "uses refined wherever riccati gives up over 1%. "
-        "Example: fxmm report five --var-limit 250k --output paper.html"
-    )
 
 
 def run(options: Namespace) -> None:

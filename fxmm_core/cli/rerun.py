@@ -1,4 +1,10 @@
-"""Run a saved result again, and say whether its numbers still hold."""
+"""Run a saved result again, and check that its numbers still hold.
+
+A study writes such a file with --save. It holds the market, the settings and the random seed, so
+you can check an old figure after an upgrade.
+
+Example: fxmm rerun stress.json
+"""
 
 import json
 import math
@@ -21,9 +27,15 @@ _IGNORED_KEYS = ("version", "warnings")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="from --save, or from a page's Save result")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
-    add_strategy(parser, "again, as the file holds no code: each one, in the same order")
+    parser.add_argument(
+        "file", metavar="FILE", help="a file written by --save, or by Save result in the app"
+    )
+    parser.add_argument(
+        "--json", action="store_true", help="print the result as JSON, for a script"
+    )
+    add_strategy(
+        parser, "again. The file holds no code, so name each strategy, in the order first given"
+    )
     add_scheduler(parser)
 
 

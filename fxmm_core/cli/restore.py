@@ -1,4 +1,9 @@
-"""Put a backup in place of the data folder's files, and keep those. Stop the server first."""
+"""Put a backup back into the data folder.
+
+Stop the server first. The files that the backup replaces are kept, so you can go back to them.
+
+Example: fxmm restore fxmm-backup.zip
+"""
 
 from argparse import ArgumentParser, Namespace
 
@@ -11,8 +16,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "file", metavar="FILE", help="a file from `fxmm backup`, or a copy of a data folder"
     )
-    parser.add_argument("--data-dir", help="the folder to fill (default: the user's data folder)")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument(
+        "--data-dir", metavar="FOLDER", help="the folder to fill (default: your own data folder)"
+    )
+    parser.add_argument(
+        "--json", action="store_true", help="print the result as JSON, for a script"
+    )
 
 
 def run(options: Namespace) -> None:

@@ -1,4 +1,11 @@
-"""Review a desk's own trading: what it made, who costs it money, what a better rule is worth."""
+"""Review your trading: your P&L, costly clients and a better rule.
+
+It reads your fills, your hedges and the market's mid rates. It shows where the P&L came from and
+which clients the price tends to follow, and measures what the model's policy would add. Where a
+file could be read in two ways, it stops and names the flag that settles it.
+
+Example: fxmm review fills.csv --hedges hedges.csv --mids mids.csv --report review.html
+"""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -18,12 +25,12 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_file_options(parser)
-    parser.epilog = (
-        "Example: fxmm review fills.csv --hedges hedges.csv --mids mids.csv --report review.html"
-    )
     asking = parser.add_argument_group("the review")
     asking.add_argument(
-        "--markout-seconds", metavar="S", help="how long after a fill to mark it (default: 60)"
+        "--markout-seconds",
+        metavar="SECONDS",
+        help="how long after each fill to measure the move in the mid, which is its "
+        "markout (default: 60)",
     )
     asking.add_argument(
         "--hit-ratio",
@@ -41,18 +48,35 @@ def add_arguments(parser: ArgumentParser) -> None:
         default=[],
         help="a log of requests, won and lost, which gives the hit ratios",
     )
-    asking.add_argument("--gamma", help="the risk aversion per M to advise for (default: 20)")
-    asking.add_argument("--seed", type=int, default=1, help="of the simulations (default: 1)")
+    asking.add_argument(
+        "--gamma",
+        help="the risk aversion that the advice assumes. Raise it to carry less risk (default: 20)",
+    )
+    asking.add_argument(
+        "--seed",
+        type=int,
+        default=1,
+        help="the random seed; the same one gives the same result (default: 1)",
+    )
     results = parser.add_argument_group("results")
     results.add_argument("--report", metavar="FILE.html", help="write a report to email or print")
-    results.add_argument("--mask", action="store_true", help="number the clients, and name none")
-    results.add_argument("--output", metavar="MARKET", help="write the fitted market there")
+    results.add_argument(
+        "--mask", action="store_true", help="show numbers in place of clients' names"
+    )
+    results.add_argument(
+        "--output",
+        metavar="MARKET",
+        help="write the market that fits your trading to this file, for use in other commands",
+    )
     results.add_argument(
         "--regroup",
         action="store_true",
-        help="accept the recommendations in --output: toxic clients get tiers of their own",
+        help="in the market that --output writes, move toxic clients (those with unusually "
+        "high markouts) to tiers of their own, as the review recommends",
     )
-    results.add_argument("--json", action="store_true", help="print one JSON object")
+    results.add_argument(
+        "--json", action="store_true", help="print the result as JSON, for a script"
+    )
 
 
 def run(options: Namespace) -> None:

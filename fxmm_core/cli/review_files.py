@@ -11,33 +11,65 @@ _Flags = dict[str, tuple[tuple[str, ...] | str, str]]
 _OF_ANY_FILE: _Flags = {
     "read_as": (
         "COLUMN=MEANING",
-        "read a column as another, or as unused. FILE:COLUMN names it in one file alone",
+        "say what a column holds, if it was misread. The meaning `unused` leaves it "
+        "out. Write FILE:COLUMN for a column of one file alone",
     ),
-    "where": ("COLUMN=VALUE", "keep only such rows, in each file that has the column"),
-    "timezone": ("ZONE", "of times that name none, and of the review's days and hours"),
-    "hedges_timezone": ("ZONE", "of the hedges' times, if it differs"),
-    "mids_timezone": ("ZONE", "of the mids' times, if it differs"),
-    "clocks": (("correct", "as-written"), "whether to move times that disagree with the mids"),
+    "where": (
+        "COLUMN=VALUE",
+        "keep only the rows with this value, in each file that has the column",
+    ),
+    "timezone": (
+        "ZONE",
+        "the time zone of times that name none, and of the review's days and hours, "
+        "such as Europe/London",
+    ),
+    "hedges_timezone": ("ZONE", "the time zone of the hedges, if it differs"),
+    "mids_timezone": ("ZONE", "the time zone of the mids, if it differs"),
+    "clocks": (
+        ("correct", "as-written"),
+        "whether to correct a file's times when its prices show that its clock is off",
+    ),
     "date_order": READING["date_order"],
     "decimal": READING["decimal"],
     "pair": ("EURUSD", "the pair of a file that names none. For mids, also FILE=EURUSD"),
 }
 _OF_TRADES: _Flags = {
-    "side": (_PARTIES, "whose side the blotter's buy and sell are"),
-    "hedge_side": (_PARTIES, "the same for the file of hedges; client is their counterparty"),
-    "hedge_where": ("COLUMN=VALUE", "the blotter's rows that are hedges; repeat it for more"),
-    "size_unit": (READING["size_unit"][0], "what an amount counts"),
-    "size_currency": (READING["size_currency"][0], "of which currency (default: base)"),
-    "repeats": (("drop", "keep"), "whether rows that are the same are one trade"),
-    "off_market": ("BPS", "leave out prices further than this from the mid"),
+    "side": (_PARTIES, "who buys when a fill says buy"),
+    "hedge_side": (
+        _PARTIES,
+        "who buys when a hedge says buy: you (dealer) or your counterparty (client)",
+    ),
+    "hedge_where": (
+        "COLUMN=VALUE",
+        "treat the blotter's rows with this value as hedges. Repeat it for more",
+    ),
+    "size_unit": (READING["size_unit"][0], "the unit of the amounts"),
+    "size_currency": (
+        READING["size_currency"][0],
+        "the currency of the amounts: the reference currency, or the pair's first "
+        "(base) or second (quote) (default: base)",
+    ),
+    "repeats": (("drop", "keep"), "whether identical rows are one trade (drop) or several (keep)"),
+    "off_market": ("BPS", "leave out trades priced more than this many basis points from the mid"),
 }
 _OF_MIDS_AND_POSITIONS: _Flags = {
-    "base": ("CCY", "the other currency, where a column of mids names only one"),
-    "quoted": (("per-base", "in-base", "market"), "the direction of such columns"),
+    "base": ("CURRENCY", "the other currency, where a column of mids names only one"),
+    "quoted": (
+        ("per-base", "in-base", "market"),
+        "how to read such a column: per-base is its currency for one unit of --base, "
+        "in-base is its price in --base, and market is as dealers quote the pair",
+    ),
     "column": ("NAME", "the column of mids, by header or number; give two to average them"),
-    "units": ("N", "how many units of the base each mid is for"),
-    "bare": (READING["size_unit"][0], "what an opening position counts"),
-    "amounts_in": (("own", "reference"), "the currency of opening positions (default: own)"),
+    "units": ("N", "how many units of the first currency each mid is for, such as 100 for yen"),
+    "bare": (
+        READING["size_unit"][0],
+        "the unit of an opening position that is written without k, m or bn",
+    ),
+    "amounts_in": (
+        ("own", "reference"),
+        "whether each opening position is in its own currency or the reference "
+        "currency (default: own)",
+    ),
 }
 _GROUPS = {
     "reading the files": _OF_ANY_FILE,
@@ -48,16 +80,28 @@ _REPEATED = ("read_as", "where", "hedge_where", "pair", "column", "units")
 
 
 def add_file_options(parser: ArgumentParser) -> None:
-    parser.add_argument("fills", nargs="*", metavar="FILLS", help="a blotter of clients' trades")
+    parser.add_argument(
+        "fills",
+        nargs="*",
+        metavar="FILLS",
+        help="your blotter: one or more files of trades with clients",
+    )
     for name, meaning in (
-        ("--mids", "rates at any frequency; the finer, the better"),
-        ("--hedges", "the desk's own trades, unless they are rows of the blotter"),
+        ("--mids", "the market's mid rates, at any frequency; the finer, the better"),
+        ("--hedges", "your trades with other dealers, unless they are rows of the blotter"),
     ):
         parser.add_argument(
             name, nargs="+", action="extend", default=[], metavar="FILE", help=meaning
         )
-    parser.add_argument("--positions", metavar="FILE", help="opening positions (default: flat)")
-    parser.add_argument("--reference", default="USD", metavar="USD", help="the currency of account")
+    parser.add_argument(
+        "--positions", metavar="FILE", help="your positions before the first trade (default: flat)"
+    )
+    parser.add_argument(
+        "--reference",
+        default="USD",
+        metavar="USD",
+        help="the currency in which you count P&L (default: USD)",
+    )
     for title, flags in _GROUPS.items():
         group = parser.add_argument_group(title)
         for name, (values, meaning) in flags.items():

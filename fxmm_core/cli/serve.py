@@ -1,4 +1,10 @@
-"""Start the dashboard."""
+"""Start the app, and open it in your browser.
+
+It runs until you press Ctrl+C. By default only this computer can reach it. It has no login, so to
+serve a team, put it behind a proxy that has one.
+
+Example: fxmm serve eurusd --port 8060
+"""
 
 import json
 import logging
@@ -23,21 +29,36 @@ _LONGEST_HEAD = 2_200_000  # the longest address that a browser sends, with its 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("market", metavar="MARKET", nargs="?", default="five", help=MARKET_HELP)
-    parser.add_argument("--host", default="127.0.0.1", help="where to listen (default: 127.0.0.1)")
-    parser.add_argument("--port", type=int, default=8050, help="0 picks a free one (default: 8050)")
+    parser.add_argument(
+        "--host",
+        default="127.0.0.1",
+        help="the address to listen on (default: 127.0.0.1, which is this computer alone)",
+    )
+    parser.add_argument(
+        "--port",
+        type=int,
+        default=8050,
+        help="the port to listen on; 0 picks a free one (default: 8050)",
+    )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    parser.add_argument("--prefix", default="", help="the path that a proxy serves it under")
+    parser.add_argument(
+        "--prefix",
+        default="",
+        help="the path under which a proxy serves the app, such as /tools/fxmm",
+    )
     parser.add_argument(
         "--allow-host",
         action="append",
         default=[],
         metavar="NAME",
-        help="another name that browsers reach it by, such as a proxy's; may be repeated",
+        help="another host name by which browsers reach the app, such as a proxy's. Repeat "
+        "it for more",
     )
     parser.add_argument(
         "--positions",
         metavar="FILE",
-        help="a file that another system rewrites, which Ticket follows and shows to every browser",
+        help="a file of positions that another system keeps up to date. The Ticket page "
+        "follows it, and shows it to everyone who opens the app",
     )
     add_stale_after(parser)
     add_common_arguments(parser)

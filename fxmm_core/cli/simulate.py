@@ -1,4 +1,10 @@
-"""Simulate the policy, and print its daily P&L, risk and volumes."""
+"""Simulate trading, and show a day's P&L, risk and volumes.
+
+Random clients ask for prices while the market moves, and the policy quotes and hedges. The figures
+are averages over the simulated days.
+
+Example: fxmm simulate five --days 10
+"""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
@@ -15,10 +21,12 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    studies.add_study_arguments(parser, "5e6, or fewer for a strategy")
+    studies.add_study_arguments(parser, "5 million, which is 58 days, or fewer for a strategy")
     add_strategy(parser, "in place of the model")
     parser.add_argument(
-        "--log", metavar="FILE", help="write every request there, for `fxmm calibrate flow`"
+        "--log",
+        metavar="FILE",
+        help="write every simulated request to this file, which `fxmm calibrate flow` can read",
     )
 
 

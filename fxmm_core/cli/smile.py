@@ -1,4 +1,10 @@
-"""Build a volatility surface from quotes, and print its pillars and any arbitrage."""
+"""Build a volatility surface from quotes, and look for arbitrage.
+
+It reads at-the-money, risk-reversal and butterfly quotes, and prints the volatility at the usual
+deltas for each tenor.
+
+Example: fxmm smile examples/before.toml --pair USDJPY --expiry 4M --strike 145
+"""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict, replace
@@ -14,26 +20,59 @@ if TYPE_CHECKING:
     from fxmm_core.options.smile.smile import Smile
 
 _CONVENTIONS = {
-    "delta": "spot, forward, spot-pa or forward-pa",
-    "atm": "delta-neutral or forward",
-    "butterfly": "market or smile",
+    "delta": "the kind of delta in the quotes: spot, forward, spot-pa or forward-pa, where "
+    "pa means adjusted for the premium",
+    "atm": "the strike that the quotes call at the money: delta-neutral or forward",
+    "butterfly": "the kind of butterfly in the quotes: market (a broker's strangle) or smile "
+    "(the mean of the two wings, less the at-the-money volatility)",
 }
 
 
 def add_quote_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="a TOML quotes file, or a table with a row a tenor")
-    add("--pair", help="such as EURUSD (default: the file's first)")
-    add("--trade-date", help="such as 2026-03-02 (default: the file's, or today)")
-    add("--spot", help="in place of the file's")
-    add("--domestic-rate", help="the second currency's, continuous act/365 and in percent")
-    add("--foreign-rate", help="the first currency's, continuous act/365 and in percent")
+    add(
+        "file",
+        metavar="FILE",
+        help="volatility quotes, as a TOML file or a table with a row for each tenor",
+    )
+    add("--pair", help="the currency pair, such as EURUSD (default: the first in the file)")
+    add(
+        "--trade-date",
+        help="the day of the quotes, such as 2026-03-02 (default: the file's, or today)",
+    )
+    add("--spot", help="the spot rate (default: the file's)")
+    add(
+        "--domestic-rate",
+        help="the interest rate of the pair's second (quote) currency, in percent, "
+        "compounded continuously over a year of 365 days",
+    )
+    add(
+        "--foreign-rate",
+        help="the interest rate of the pair's first (base) currency, in the same form",
+    )
     curves = parser.add_mutually_exclusive_group().add_argument
-    curves("--deposits", metavar="FILE", help="in place of flat rates: both currencies' by tenor")
-    curves("--points", metavar="FILE", help="in place of flat rates: forward points or outrights")
-    add("--quote-rate", metavar="PERCENT", help="with --points: a simple deposit rate, to discount")
+    curves(
+        "--deposits",
+        metavar="FILE",
+        help="in place of those two rates, a table of both currencies' deposit rates by tenor",
+    )
+    curves(
+        "--points",
+        metavar="FILE",
+        help="in place of those two rates, a table of forward points or forward rates by tenor",
+    )
+    add(
+        "--quote-rate",
+        metavar="PERCENT",
+        help="with --points, the quote currency's deposit rate, by which to discount",
+    )
     add_day_count_arguments(parser)
-    add("--holiday", action="append", default=[], help="an added one, such as USD=2026-03-02")
+    add(
+        "--holiday",
+        action="append",
+        default=[],
+        help="a holiday that the calendar lacks, such as USD=2026-03-02. Repeat it for more",
+    )
     for name, choices in _CONVENTIONS.items():
         add(f"--{name}", help=f"{choices} (default: the file's, or the market's usual)")
     add_table_arguments(parser)
@@ -43,9 +82,15 @@ def add_quote_arguments(parser: ArgumentParser) -> None:
 def add_arguments(parser: ArgumentParser) -> None:
     add_quote_arguments(parser)
     add = parser.add_argument
-    add("--expiry", help="a tenor or a date, whose vols to print as well")
-    add("--strike", action="append", default=[], help="with --expiry (default: its pillars)")
-    add("--json", action="store_true", help="print one JSON object")
+    add("--expiry", help="also print the volatilities for this tenor or date, such as 4M")
+    add(
+        "--strike",
+        action="append",
+        default=[],
+        help="with --expiry, a strike whose volatility to print. Repeat it for more "
+        "(default: the strikes at the usual deltas)",
+    )
+    add("--json", action="store_true", help="print the result as JSON, for a script")
 
 
 def run(options: Namespace) -> None:

@@ -1,4 +1,11 @@
-"""Solve a market, and print its value function's A and B."""
+"""Show the coefficients from which quotes and hedges follow.
+
+The model gives every set of positions a value. The matrix A says how much each position, and each
+two together, lower that value. The vector B says which way the policy leans when it is flat. To see
+the quotes themselves, use `fxmm quote`.
+
+Example: fxmm solve five --gamma 50
+"""
 
 from argparse import ArgumentParser, Namespace
 

@@ -1,4 +1,10 @@
-"""Run the policy in markets that it does not believe in."""
+"""Show what it costs when the market is not as you assumed.
+
+It keeps the policy as it is, and runs it in a market that has changed, such as one with twice the
+volatility. It then shows how much better a policy that knew of the change would do.
+
+Example: fxmm stress five --days 10 --shock vol_scale=2,flow=0.5
+"""
 
 from argparse import ArgumentParser, Namespace
 
@@ -15,7 +21,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--shock",
         action="append",
         metavar="KEY=VALUE,…",
-        help="changes made together, such as vol_scale=2,flow=0.5 or markout.T1=0.3; repeat it "
+        help="changes that happen together: vol_scale=2,flow=0.5 doubles the volatility "
+        "and halves the client flow. `fxmm sweep --help` lists the keys. Repeat it "
         "for more shocks (default: six usual ones)",
     )
 

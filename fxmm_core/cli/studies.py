@@ -26,24 +26,34 @@ if TYPE_CHECKING:
 def add_output_arguments(parser: ArgumentParser) -> None:
     add_policy_arguments(parser)
     add_seed(parser)
-    parser.add_argument("--save", metavar="FILE", help="save the result, for `fxmm rerun`")
-    parser.add_argument("--csv", metavar="FOLDER", help="write every table there as CSV")
+    parser.add_argument(
+        "--save", metavar="FILE", help="save the result, so that `fxmm rerun` can check it later"
+    )
+    parser.add_argument("--csv", metavar="FOLDER", help="write every table to this folder as CSV")
     add_scheduler(parser)
 
 
-def add_study_arguments(parser: ArgumentParser, default: str = "to suit the market") -> None:
+def add_study_arguments(parser: ArgumentParser, default: str = "chosen to suit the market") -> None:
     add_output_arguments(parser)
     add_length(parser, default)
 
 
 def add_seed(parser: ArgumentParser) -> None:
-    parser.add_argument("--seed", type=int, default=1, help="the random seed (default: 1)")
+    parser.add_argument(
+        "--seed",
+        type=int,
+        default=1,
+        help="the random seed; the same one gives the same result (default: 1)",
+    )
 
 
-def add_length(parser: ArgumentParser, default: str = "to suit the market") -> None:
+def add_length(parser: ArgumentParser, default: str = "chosen to suit the market") -> None:
     length = parser.add_mutually_exclusive_group()
-    length.add_argument("--seconds", help=f"market time for each run (default: {default})")
-    length.add_argument("--days", help="the same in days")
+    length.add_argument(
+        "--seconds",
+        help=f"how many seconds of trading to simulate in each run (default: {default})",
+    )
+    length.add_argument("--days", help="how many days to simulate, in place of --seconds")
 
 
 def request(options: Namespace, study: str, market: "Market", **arguments: Any) -> "StudyRequest":

@@ -1,4 +1,13 @@
-"""Measure the policy over one or two parameters."""
+"""Show how the results change with one or two parameters.
+
+It solves and simulates the market at each value. These keys set a value: gamma (risk aversion),
+vol.EUR (a volatility), rho.EURGBP (a correlation), markout.T1 (a tier's markout), imbalance
+(one-way flow, from -1 to 1), and desk rules such as position_limit. These multiply what the market
+has: flow, vol_scale, rho_scale, psi (the spread paid to hedge), eta (the cost of hedging fast) and
+impact. The manual lists the rest.
+
+Example: fxmm sweep eurusd --days 8 --vary gamma=5,20,100
+"""
 
 from argparse import ArgumentParser, Namespace
 
@@ -14,10 +23,15 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="append",
         required=True,
         metavar="KEY=VALUES",
-        help="a parameter and a list or a from:to:steps span, such as gamma=5,20,100 or "
-        "rho.EURGBP=0:0.9:7; give it once or twice",
+        help="a parameter and its values. Give a list, as in gamma=5,20,100, or "
+        "from:to:steps, as in rho.EURGBP=0:0.9:7. Repeat it for a second parameter",
     )
-    parser.add_argument("--metric", default="expected_pnl", help="to print (default: expected_pnl)")
+    parser.add_argument(
+        "--metric",
+        default="expected_pnl",
+        help="the result to print, such as risk, objective, internalization or hit_ratio "
+        "(default: expected_pnl)",
+    )
 
 
 def run(options: Namespace) -> None:

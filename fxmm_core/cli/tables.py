@@ -14,22 +14,33 @@ if TYPE_CHECKING:
 
 
 def add_table_arguments(parser: ArgumentParser, prefix: str = "") -> None:
+    table = "the table of deposits or points" if prefix else "your table"
     parser.add_argument(
         f"--{prefix}read-as",
         action="append",
         metavar="COLUMN=MEANING",
-        help="read a column, by its header or number, as another or as unused",
+        help=f"say what a column of {table} holds, if it was misread. Name it by its header "
+        "or number. The meaning `unused` leaves it out",
     )
-    parser.add_argument(f"--{prefix}decimal", choices=DECIMALS, help="the decimal mark")
+    parser.add_argument(
+        f"--{prefix}decimal",
+        choices=DECIMALS,
+        help=f"the decimal mark in {table}, where a number such as 1,234 could be read either way",
+    )
 
 
 def add_zone_arguments(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("time zones, for the profile by the hour").add_argument
-    add("--timezone", metavar="ZONE", help="of times that name none, such as Europe/London")
+    add = parser.add_argument_group("time zones, to measure each hour of the day").add_argument
+    add(
+        "--timezone",
+        metavar="ZONE",
+        help="the time zone of the file's times, if they name none, such as Europe/London",
+    )
     add(
         "--market-timezone",
         metavar="ZONE",
-        help="of the market's day (default: the market's own, or else --timezone)",
+        help="the time zone in which the market keeps its hours (default: the market's "
+        "own, or else --timezone)",
     )
 
 

@@ -1,4 +1,10 @@
-"""Quote and hedge a real book, price one large trade, or print session cards."""
+"""Say what to quote and what to hedge, for your real positions.
+
+Type the positions, or name a file of them. It can also follow that file as it changes, price one
+large trade, or print a card of rules for each trading session.
+
+Example: fxmm ticket five --position EUR=25m --position GBP=-3.5m
+"""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
@@ -23,44 +29,70 @@ _OF_ONE_BOOK = ("time", "position", "positions", "spot", "what_if", "explain", "
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.epilog = "Example: fxmm ticket five --positions book.csv --watch"
     studies.add_output_arguments(parser)
-    add_time(parser, "now if there is a [day]; if not, ")
+    add_time(parser, "now if it has a trading day; if not, ")
     add = parser.add_argument
-    add("--position", action="append", default=[], metavar="CCY=AMOUNT", help="such as EUR=25m")
-    add("--positions", metavar="FILE", help="a table, or one a line; - reads standard input")
+    add(
+        "--position",
+        action="append",
+        default=[],
+        metavar="CURRENCY=AMOUNT",
+        help="a position, such as EUR=25m, or GBP=-3.5m if you are short. Repeat it for more",
+    )
+    add(
+        "--positions",
+        metavar="FILE",
+        help="a file of positions, as a table or with one on each line. A dash (-) reads "
+        "standard input",
+    )
     add("--watch", action="store_true", help="follow that file as it is rewritten, until Ctrl+C")
     add_stale_after(parser)
-    add("--bare", choices=BARE_SCALES, help="what a number with no suffix counts")
-    add("--amounts-in", choices=["reference", "own"], help="the currency of each amount")
+    add(
+        "--bare",
+        choices=BARE_SCALES,
+        help="the unit of an amount that is written without k, m or bn",
+    )
+    add(
+        "--amounts-in",
+        choices=["reference", "own"],
+        help="whether amounts are in the market's reference currency, or each in its own",
+    )
     add_table_arguments(parser)
-    add("--spot", action="append", default=[], metavar="PAIR=MID", help="such as EURUSD=1.08")
+    add(
+        "--spot",
+        action="append",
+        default=[],
+        metavar="PAIR=MID",
+        help="the present mid rate of a pair, such as EURUSD=1.08. Repeat it for more",
+    )
     add(
         "--what-if",
         nargs=3,
         metavar=("PAIR", "bid|ask", "SIZE"),
-        help="such as EURUSD bid 100m. A size of auto is a large trade for that pair",
+        help="price one large trade, such as EURUSD bid 100m, where bid means that you buy "
+        "EUR. Give auto as the size for a trade that is large for that pair",
     )
     add(
         "--explain",
         nargs=2,
         metavar=("PAIR", "TIER"),
-        help="the skews to print (default: the first)",
+        help="the pair and tier of clients whose skew to explain (default: the first of each)",
     )
     add(
         "--skew-table",
         nargs="?",
         const="",
-        metavar="CCY",
-        help="add markups by inventory to --json and --csv, along one currency or each",
+        metavar="CURRENCY",
+        help="with --json or --csv, add a table of the markups at each position in this "
+        "currency (default: in each currency)",
     )
     add(
         "--cards",
         nargs="?",
         const="",
         metavar="YYYY-MM-DD",
-        help="print a card for each trading session and event instead, with the world's clocks as "
-        "on that date (default: today)",
+        help="print a card of rules for each trading session and event, in place of the "
+        "ticket. The date settles summer time (default: today)",
     )
 
 

@@ -1,4 +1,12 @@
-"""Calibrate implied and local correlation to three pairs' vols, and price a dual range accrual."""
+"""Find the correlation that three pairs' options imply.
+
+Options on EURUSD, GBPUSD and EURGBP together say how EUR and GBP are expected to move with each
+other. It finds that correlation for each tenor, and then as it varies with the two spot rates. It
+can also price a dual range accrual, which pays a coupon at each fixing at which both rates are in
+their ranges.
+
+Example: fxmm triangle eur-usd-gbp --accrual --range EURUSD=1.05,1.15
+"""
 
 from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack
@@ -18,23 +26,43 @@ def add_arguments(parser: ArgumentParser) -> None:
         "files",
         metavar="FILE",
         nargs="+",
-        help="quotes of two majors and then their cross, or eur-usd-gbp, eur-usd-jpy or "
-        "eur-usd-mxn; several dated files are a batch",
+        help="a file of volatility quotes for two pairs and then their cross, or a bundled "
+        "name: eur-usd-gbp, eur-usd-jpy or eur-usd-mxn. Give several files to "
+        "compare dates",
     )
-    add("--paths", help="Monte Carlo paths, 16384 or more (default: to suit the vols)")
-    add("--seed", type=int, default=1, help="the random seed (default: 1)")
-    add("--csv", metavar="FOLDER", help="write every table there as CSV")
-    add("--json", action="store_true", help="print one JSON object")
+    add(
+        "--paths",
+        help="how many price paths to simulate, 16384 or more (default: chosen to suit the "
+        "volatilities)",
+    )
+    add(
+        "--seed",
+        type=int,
+        default=1,
+        help="the random seed; the same one gives the same result (default: 1)",
+    )
+    add("--csv", metavar="FOLDER", help="write every table to this folder as CSV")
+    add("--json", action="store_true", help="print the result as JSON, for a script")
     add_scheduler(parser)
     add = parser.add_argument_group(
-        "the accrual", "Any of its terms implies --accrual."
+        "the accrual", "Giving any of these terms also turns on --accrual."
     ).add_argument
-    add("--accrual", action="store_true", help="price it, on the last date of a batch")
-    add("--range", action="append", metavar="PAIR=LOW,HIGH", help="such as EURUSD=1.10,1.20")
-    add("--coupon", help="percent of the notional, paid at each fixing (default: 5.9)")
-    add("--months", help="between fixings (default: 3)")
-    add("--fixings", help="how many (default: 4)")
-    add("--bump", help="the step of the finite differences, in percent of spot (default: 0.25)")
+    add(
+        "--accrual",
+        action="store_true",
+        help="price the accrual. With several files, it is priced on the last date",
+    )
+    add(
+        "--range",
+        action="append",
+        metavar="PAIR=LOW,HIGH",
+        help="the range in which a pair must fix, such as EURUSD=1.10,1.20. Repeat it for "
+        "the other pair",
+    )
+    add("--coupon", help="the coupon at each fixing, in percent of the notional (default: 5.9)")
+    add("--months", help="the months between fixings (default: 3)")
+    add("--fixings", help="the number of fixings (default: 4)")
+    add("--bump", help="how far to move spot when measuring the Greeks, in percent (default: 0.25)")
 
 
 def run(options: Namespace) -> None:
