@@ -58,7 +58,10 @@ def run(options: Namespace) -> None:
         raise InputError("Name the file to write, as in --output policy.json, or add --json.")
     given = [flag for flag in ("days", "seed", "date") if getattr(options, flag) is not None]
     if options.no_simple and given:
-        raise InputError(f"--{given[0]} is for the simple form. Drop it, or --no-simple.")
+        raise InputError(
+            f"--{given[0]} is for the simple form, which --no-simple leaves out. Give only "
+            "one of the two flags."
+        )
     days = None if options.days is None else limits.DAYS.parse(options.days, "--days")
     seed = checked_seed(1 if options.seed is None else options.seed)
     with located("--date"):

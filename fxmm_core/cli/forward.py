@@ -152,7 +152,10 @@ def curve_from_tables(options: Namespace, builder: "CurveBuilder") -> "ForwardCu
     """Build the curve of `--deposits`, or of `--points` and `--quote-rate`."""
     if options.points:
         if options.quote_rate is None:
-            raise InputError("--quote-rate is missing. Give it, to discount what --points prices.")
+            raise InputError(
+                "--quote-rate is missing. With --points, that rate is needed for discounting. "
+                "Add it."
+            )
         quote = _deposit(options.quote_rate, "--quote-rate")
         return builder.from_points(table_file(options.points, options), quote)
     if options.quote_rate is not None:

@@ -124,7 +124,7 @@ def _save(options: Namespace, library: "MarketLibrary") -> None:
     saved = library.save(name, text, options.note, known.newest if known else 0)
     if os.path.isfile(name):  # noqa: PTH113 (it never raises)
         warnings.append(
-            f"This folder has a file called {name}, which comes first here. Write "
+            f"This folder has a file called {name}, which is read in its place. Write "
             f"{saved.version.reference} for the saved market."
         )
     _tell(options, saved, warnings)

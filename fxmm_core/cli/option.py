@@ -114,7 +114,7 @@ def run(options: Namespace) -> None:
 def _number(options: Namespace, name: str, allowed: Range) -> float:
     flag = "--" + name.replace("_", "-")
     if getattr(options, name) is None:
-        raise InputError(f"{flag} is missing. Give it: see fxmm option --help.")
+        raise InputError(f"{flag} is missing. Add it; fxmm option --help has an example.")
     return allowed.parse(getattr(options, name), flag)
 
 
@@ -122,7 +122,10 @@ def _conditions(options: Namespace) -> "Conditions":
     from fxmm_core.options.pricing import typed
 
     if (options.vol is None) == (options.premium is None):
-        raise InputError("--vol, --premium: each sets the other. Give exactly one.")
+        raise InputError(
+            "--vol, --premium: give exactly one. --vol finds the price, and --premium "
+            "finds the volatility."
+        )
     return typed.percent_conditions(
         spot=_number(options, "spot", LEVEL),
         years=_number(options, "years", typed.YEARS),
@@ -195,7 +198,9 @@ def _strike(options: Namespace, conditions: "Conditions") -> float | None:
     if options.kind.lower().endswith("put"):
         delta = -abs(delta)
     elif delta < 0:
-        raise InputError("--delta: only a put's is negative. Give a positive one, such as 25.")
+        raise InputError(
+            "--delta: only a put's delta is negative. Give a positive one, such as 25."
+        )
     return float(deltas.strike_from_delta(delta, conditions, convention))
 
 

@@ -124,7 +124,10 @@ def _log(options: Namespace, market: "Market") -> "RequestLog | None":
     columns = {role: header for role, header in named.items() if header is not None}
     if not options.log:
         if columns or any(reading.values()):
-            raise InputError("Some flags say how to read a log, and there is none. Add --log FILE.")
+            raise InputError(
+                "Some of your flags say how to read a log of requests, but you gave no log. "
+                "Add --log FILE."
+            )
         return None
     try:
         log = read_log(

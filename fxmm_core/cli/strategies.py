@@ -26,7 +26,10 @@ def strategies_of(options: Namespace) -> dict[str, object]:
         for text in getattr(options, "strategy", None) or ():
             file, _, name = text.rpartition(":")
             if not (file and name.isidentifier()):
-                raise InputError(f"{shown(text)} is not FILE.py:NAME. Write such as mine.py:Band.")
+                raise InputError(
+                    f"{shown(text)} is not FILE.py:NAME. Give the Python file and the strategy's "
+                    "name in it, as in mine.py:Band."
+                )
             if name in strategies:
                 raise InputError(f"two strategies are called {name}. Rename one, or give it once.")
             if (path := Path(file).expanduser().resolve()) not in modules:

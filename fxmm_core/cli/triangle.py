@@ -117,7 +117,7 @@ def _terms(options: Namespace, triangle: "Triangle") -> dict[str, Any]:
         pair, equals, levels = text.partition("=")
         with located(f"--range {shown(text)}"):
             if not equals:
-                raise InputError("it names no pair. Write such as EURUSD=1.10,1.20.")
+                raise InputError("it names no pair. Write it like EURUSD=1.10,1.20.")
             terms.setdefault("ranges", {})[pair.strip()] = parse_range(levels)
     if terms:
         check_terms(triangle, terms)

@@ -116,7 +116,7 @@ def _entries(text: str) -> list[tuple[str, date | str]]:
         if match := re.fullmatch(r"([A-Za-z]{3})[\s=:]+(.*)", part):
             code, part = match[1], match[2]
         if not code:
-            raise InputError(f"{shown(part)} is not a holiday. Write such as USD=2026-03-02.")
+            raise InputError(f"{shown(part)} is not a holiday. Write it like USD=2026-03-02.")
         entries.append((code, part))
     return entries
 

@@ -50,7 +50,7 @@ def parse_tenor(text: date | str) -> Tenor | date:
     if has_day(str(text)):
         return parse_date(text)
     raise InputError(
-        f"{shown(text)} is not a tenor. Write such as ON, 1W, 3M or 1Y, or a date as 2026-03-02."
+        f"{shown(text)} is not a tenor. Write it like ON, 1W, 3M or 1Y, or a date as 2026-03-02."
     )
 
 
@@ -72,7 +72,7 @@ def _read_date(text: str) -> date:
         return date.today()
     days = {moment.date() for order in ("dmy", "mdy") if (moment := read_moment(text, order))}
     if not days or not has_day(text):
-        raise InputError(f"{shown(text)} is not a date. Write such as 2026-03-02 or 2 Mar 2026.")
+        raise InputError(f"{shown(text)} is not a date. Write it like 2026-03-02 or 2 Mar 2026.")
     if len(days) > 1:
         ways = " or ".join(map(str, sorted(days)))
         raise InputError(f"{shown(text)} may have the day or the month first. Write {ways}.")

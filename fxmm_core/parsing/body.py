@@ -91,7 +91,7 @@ class Body:
             return InputError(f"Line {self.first_line + int(match[1]) - 1} {SURPLUS}")
         match = re.search(r"row (\d+)", message)
         place = f"Line {self.first_line + int(match[1])}" if match else "A line"
-        return InputError(f"{place} has a quote that never closes. Mend it, or export it again.")
+        return InputError(f"{place} has a quote that never closes. Correct it, or export it again.")
 
     def _lines(self, count: int) -> Ints:
         """Return the line on which each of `count` rows starts. A quoted cell may span several."""

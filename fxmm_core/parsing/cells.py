@@ -45,7 +45,7 @@ class Quantities(NamedTuple):
 class Fault:
     rows: Flags
     field: Field | None
-    problem: str  # goes on from the cell, such as "is not a number. Mend it."
+    problem: str  # goes on from the cell, such as "is not a number. Correct it."
 
 
 class Cells:
@@ -74,7 +74,7 @@ class Cells:
         cells = self._written(field.position)
         missing = NOT_AVAILABLE if field.column.may_be_missing else ()
         errors = mapped(cells, lambda c: bool(ERROR_CELL.fullmatch(c)) and c not in missing, bool)
-        self.add_fault(errors, field, "is a spreadsheet's error. Mend it, or empty the cell.")
+        self.add_fault(errors, field, "is a spreadsheet's error. Correct it, or empty the cell.")
         return cells
 
     def words(self, field: Field | None) -> pd.Categorical:
@@ -98,7 +98,7 @@ class Cells:
         if field and (fast := self._plain_numbers(field)) is not None:
             values, units = fast, self.texts(None)
             scales = np.broadcast_to(field.heading.scale or math.nan, len(values))
-            self.add_fault(endless := np.isinf(values), field, "is not a number. Mend it.")
+            self.add_fault(endless := np.isinf(values), field, "is not a number. Correct it.")
             values = np.where(endless, math.nan, values) if endless.any() else values
         else:
             cells = self.words(field)
@@ -108,7 +108,7 @@ class Cells:
             units = relabelled(
                 cells, dict(zip(cells.categories, [q.unit for q in found], strict=True)).get
             )
-            self.add_fault(np.isnan(values) & (cells != ""), field, "is not a number. Mend it.")
+            self.add_fault(np.isnan(values) & (cells != ""), field, "is not a number. Correct it.")
         said = field and (
             field.heading.unit or field.heading.currency * (field.column.kind == "amount")
         )
@@ -128,7 +128,7 @@ class Cells:
         )
         wrong = ~np.isnan(values) & (np.isnan(factors) | ~np.isnan(scales))
         wanted = f"a number in {' or '.join(known)}" if known else "a plain number"
-        self.add_fault(wrong, field, f"is not {wanted}. Mend it.")
+        self.add_fault(wrong, field, f"is not {wanted}. Correct it.")
         return (
             np.where(wrong, math.nan, values * factors)
             if (factors != 1).any() or wrong.any()
@@ -149,7 +149,7 @@ class Cells:
         self.add_fault(
             mapped(found.units, numbers.UNITS.__contains__, bool),
             field,
-            "is not an amount. Mend it.",
+            "is not an amount. Correct it.",
         )
         scale = numbers.BARE_SCALES.get(file.answers.get(option, ""))
         if scale is None and bare.any():
@@ -199,7 +199,7 @@ class Cells:
         for field, texts, each in zip(fields, written, found, strict=True):
             if (failed := np.isnat(each.utc)).any():
                 failed[failed] = ~np.isin(texts[failed], [gap.encode() for gap in GAPS])
-                self.add_fault(failed, field, "is not a date. Write such as 2026-01-31.")
+                self.add_fault(failed, field, "is not a date. Write it like 2026-01-31.")
         return [self._in_zone(each, field) for field, each in zip(fields, found, strict=True)]
 
     def add_fault(self, rows: Flags, field: Field | None, problem: str) -> None:

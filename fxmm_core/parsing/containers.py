@@ -147,7 +147,9 @@ def _members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
     if not members:
         raise InputError(f"The archive holds no table. {_EXPORT}")
     if len(members) > _MOST_MEMBERS:
-        raise InputError(f"The archive holds over {_MOST_MEMBERS:,} files. Join or thin them.")
+        raise InputError(
+            f"The archive holds over {_MOST_MEMBERS:,} files. Join them, or leave some out."
+        )
     return members
 
 

@@ -109,7 +109,7 @@ def utc_moment(value: str | date | np.datetime64) -> pd.Timestamp:
     if isinstance(value, str) and not re.fullmatch(r"\d{4}(-?Q\d|-\d\d-\d\d[ T]\d{2,6}Z?)?", value):
         readings = {read_moment(value, order) for order in ("dmy", "mdy")} - {None}
         if len(readings) != 1:
-            raise InputError(f"{shown(value)} is not one date. Write such as 2026-01-31.")
+            raise InputError(f"{shown(value)} is not one date. Write it like 2026-01-31.")
         value = next(filter(None, readings))
     stamp = pd.Timestamp(value)
     return stamp.tz_convert(None) if stamp.tz else stamp

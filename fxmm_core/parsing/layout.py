@@ -50,7 +50,7 @@ def split_rows(text: str, separator: str) -> tuple[list[Row], list[int]]:
     except csv.Error:
         raise InputError(
             f"Line {lines[-1] + 1} has a quote that never closes, or a cell of over "
-            f"{csv.field_size_limit():,} characters. Mend it, or export the file again."
+            f"{csv.field_size_limit():,} characters. Correct it, or export the file again."
         ) from None
     return rows, lines
 

@@ -155,7 +155,7 @@ def parse_millions(text: str, bare: str, currency: str | None = None) -> float:
     """
     point, comma = (read_quantity(text, mark) for mark in DECIMALS)
     if not (found := point or comma) or found.unit in UNITS.values():
-        raise InputError(f"{shown(text)} is not an amount. Write such as 25m, -3.5M or 1,250,000.")
+        raise InputError(f"{shown(text)} is not an amount. Write it like 25m, -3.5M or 1,250,000.")
     if point and comma and point.value != comma.value:
         if bare == "units" and math.isnan(point.scale):
             found = max(point, comma, key=lambda each: abs(each.value))  # cents have two digits

@@ -164,7 +164,9 @@ def read_table(file: DataFile, form: Format, pair: CurrencyPair | None = None) -
         if all(named) and pair not in named:
             about = listed(dict.fromkeys(each.name for each in named if each))
             with located(file.name):
-                raise InputError(f"It is about {about}, not {pair.name}. Change the pair or it.")
+                raise InputError(
+                    f"It is about {about}, not {pair.name}. Change the pair or the table."
+                )
         readings = [each for each in readings if each.table.named_pair == pair] or readings
     first, *others = readings
     if others:

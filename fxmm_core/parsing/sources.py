@@ -67,7 +67,7 @@ def data_files(files: object, what: str) -> list[DataFile]:
 def _column_and_meaning(text: str) -> tuple[str, str]:
     column, _, meaning = text.rpartition("=")
     if not column.strip():
-        raise InputError(f"--read-as: {shown(text)} names no column. Write such as 'Our Px=price'.")
+        raise InputError(f"--read-as: {shown(text)} names no column. Write it like 'Our Px=price'.")
     return column.strip(), meaning.strip()
 
 

@@ -164,7 +164,7 @@ def require_size(rows: Sequence[Row], count: int, size: int) -> None:
 
 
 def _too_long(form: Format) -> InputError:
-    return InputError(f"It has over {form.most_rows:,} rows, which is the limit. Give fewer.")
+    return InputError(f"It has over {form.most_rows:,} rows, which is the limit. Remove some.")
 
 
 def _lacks_first_name(names: Row, row: Row, form: Format) -> bool:

@@ -55,7 +55,7 @@ def test_the_pair_of_one_file_never_labels_the_next(browser, first_is, is_releas
     name = "a.csv" if first_is == "replaced" else "b.csv"
     browser.files("rates", "add", closes(1.25), name=name)
     answer = browser.page("rates", link)
-    assert "Under “Pair”, type such as" in answer["problem"]["message"]
+    assert "Under “Pair”, type something like" in answer["problem"]["message"]
     assert answer["readings"]["lab.rates"]["isNeeded"]
     assert meanings(answer, "lab.rates") == ["time", "price"]
     is_still_needed = first_is == "kept" and not is_released_link

@@ -59,7 +59,7 @@ def in_reference(
         else:
             worth[own] = illustrative_rate(code, reference, f"sizes in {code} to {reference}")
             guessed.add(code)
-    warnings = guess_warnings(f"Sizes in {listed(sorted(guessed))} are turned to {reference}")
+    warnings = guess_warnings(f"Sizes in {listed(sorted(guessed))} are converted to {reference}")
     return rows["size"].to_numpy() * worth, warnings if guessed else []
 
 

@@ -140,7 +140,8 @@ def _bins(quotes: ShownMarkups, curve: FillCurve) -> Iterator[tuple[float, ...]]
 def _borrowing_warnings(fits: pd.DataFrame) -> Iterator[str]:
     for (source, reason), rows in fits[fits["source"] != OWN].groupby(["source", "reason"]):
         names = listed((rows["pair"] + " " + rows["tier"]).tolist(), 6)
-        yield f"{names}: {reason}. These clients borrow β from {_SLOPE_SOURCES[str(source)]}."
+        lender = _SLOPE_SOURCES[str(source)]
+        yield f"{names}: {reason}. Their sensitivity to price (β) is taken from {lender}."
 
 
 def _short_span_warnings(rows: Mapping[Stream, Ints], times: np.ndarray) -> Iterator[str]:

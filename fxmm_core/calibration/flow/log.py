@@ -154,8 +154,8 @@ def _require_within_limits(requests: pd.DataFrame) -> None:
     smallest, largest = requests["size"].min(), requests["size"].max()
     if largest > limits.SIZE.high or requests["size"].mean() < limits.SIZE.low:
         raise InputError(
-            f"Sizes run from {smallest:g} M to {largest:g} M, which no market can hold. Mend them, "
-            "or say what they count with --size-unit and --size-currency."
+            f"Sizes run from {smallest:g} M to {largest:g} M, which no market can hold. Correct "
+            "them, or say what they count with --size-unit and --size-currency."
         )
 
 

@@ -45,6 +45,6 @@ def in_bps(
         usual.append(mid)
     pips = np.array([*map(pip_size, pairs)])[names.codes]
     mid_of_row = np.where(mids.notna(), mids, np.array(usual)[names.codes])
-    warnings = guess_warnings(f"Pips in {listed(guessed, 6)} are turned to bps")
+    warnings = guess_warnings(f"Pips in {listed(guessed, 6)} are converted to bps")
     values[in_pips] *= pips / mid_of_row / BPS
     return values, warnings if guessed else []

@@ -94,7 +94,7 @@ def _drop_bad_rows(requests: pd.DataFrame, selection: Selection) -> None:
         suspect = np.any([bad, *unreadable], axis=0) & selection.kept
         count = int(suspect.sum())
         if count == total or count > max(2, _MOST_DROPPED_SHARE * total):
-            cells.add_fault(bad, field, f"is not {_EXPECTED[role]}. Mend it.")
+            cells.add_fault(bad, field, f"is not {_EXPECTED[role]}. Correct it.")
             raise InputError(
                 f"{_fault_at(cells, int(suspect.argmax()))} {count:,} of {total:,} rows are like "
                 f"it. If {shown(field.title)} is the wrong column, give --{role}-column."

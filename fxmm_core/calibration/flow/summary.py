@@ -84,15 +84,15 @@ def _assumptions(market: Market | None) -> str:
         )
     return (
         "A summary cannot show how clients react to price, so this assumes that your spread is the "
-        f"model's best one, given {risk}. It also assumes even sides, and requests for the same "
-        "volume at each size."
+        f"model's best one, given {risk}. It also assumes that clients buy as often as "
+        "they sell, and ask for the same volume at each size."
     )
 
 
 def _files(given: object) -> list[DataFile]:
     sources: Sequence[Any] = given if isinstance(given, list | tuple) and given else [given]
     if not all(isinstance(each, str | os.PathLike | DataFile) for each in sources):
-        raise InputError(f"{shown(given)} is not text. Write such as 'EURUSD 2500 0.6 35%'.")
+        raise InputError(f"{shown(given)} is not text. Write it like 'EURUSD 2500 0.6 35%'.")
     lines = [each for each in sources if isinstance(each, str)]
     typed = [DataFile.pasted("\n".join(lines), "Summary")] if lines else []
     return [DataFile.of(each) for each in sources if not isinstance(each, str)] + typed

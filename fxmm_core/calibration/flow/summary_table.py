@@ -103,7 +103,7 @@ def _rows(
     if column := reading.find("volume_currency"):
         codes = relabelled(cells.words(column), str.upper)
         is_unknown = ~codes.isin(["", *CURRENCY_CODES])
-        cells.add_fault(is_unknown, column, "is not a currency. Write such as JPY.")
+        cells.add_fault(is_unknown, column, "is not a currency. Write it like JPY.")
         units = amounts.own_or(units, codes)
     days = TRADING_DAYS_A_YEAR if volume.heading.period == "year" else 1
     rows = pd.DataFrame(
@@ -118,7 +118,7 @@ def _rows(
             "mid": cells.numbers(reading.find("mid")),
         }
     )
-    cells.add_fault(rows["pair"].isna().to_numpy(), pair, "is not a pair. Write such as EURUSD.")
+    cells.add_fault(rows["pair"].isna().to_numpy(), pair, "is not a pair. Write it like EURUSD.")
     known = {*CURRENCY_CODES, reference, *(market.currencies if market else ())}
     for name in rows["pair"].dropna().unique():
         for code in {name[:3], name[3:]} - known:

@@ -94,8 +94,8 @@ def _from_clients(requests: pd.DataFrame, count: int | None) -> Tiering:
     if counts[uncertain].sum() > 0.1 * len(client):
         warnings.append(
             f"The tier of {uncertain.sum():,} of {len(clients):,} clients is less than "
-            f"{_CERTAIN:.0%} certain, so their flow is shared among the tiers by lot. The curves "
-            "may be too steep, by more than their errors. Use a longer log, or fewer tiers."
+            f"{_CERTAIN:.0%} certain, so their flow is shared among the tiers at random. The "
+            "curves may be too steep, by more than their errors. Use a longer log, or fewer tiers."
         )
     table = table.sort_values(["tier", "requests"], ascending=[True, False], ignore_index=True)
     return Tiering(names, grouping.sampled[client], {"clients": table}, tuple(warnings))

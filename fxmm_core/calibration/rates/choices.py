@@ -108,7 +108,7 @@ def units_of(value: Units | None) -> dict[str, int]:
         name, _, count = text.rpartition("=")
         found = read_quantity(count, "point")
         if not found or found.value not in [10**power for power in range(10)] or found.scale > 0:
-            raise InputError(f"--units: {shown(count)} is not a power of ten. Write such as 100.")
+            raise InputError(f"--units: {shown(count)} is not a power of ten. Write it like 100.")
         units[name.strip().lower()] = int(found.value)
     return units
 

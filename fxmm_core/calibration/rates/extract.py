@@ -170,7 +170,7 @@ def _unreadable_warnings(cells: Cells) -> list[str]:
         cell = str(cells.texts(worst.field)[row])
         # A word or a spreadsheet's error is more likely a marker of no rate.
         if any(map(str.isdigit, cell)) and not ERROR_CELL.fullmatch(cell):
-            raise InputError(f"{place}, {cells.problem(row)} The column has {count:,} such.")
+            raise InputError(f"{place}, {cells.problem(row)} The column has {count:,} such cells.")
     cause = cells.problem(row).rpartition(". ")[0]
     return [f"{place}, {cause}. Rows with unreadable cells: {(~cells.sound).sum():,}."]
 

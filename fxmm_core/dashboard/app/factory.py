@@ -124,7 +124,7 @@ def parse_prefix(text: str, place: str) -> str:
     """Return a path prefix with a slash before it and none after, or an empty one."""
     prefix = f"/{text.strip().strip('/')}".rstrip("/")
     if not re.fullmatch(r"(/[\w~-][\w.~-]*)*", prefix, re.ASCII):
-        raise InputError(f"{place}: {shown(text)} is not a path. Write such as /tools/fxmm.")
+        raise InputError(f"{place}: {shown(text)} is not a path. Write it like /tools/fxmm.")
     return prefix
 
 

@@ -34,7 +34,7 @@ def parse_hosts(texts: Iterable[str], place: str) -> tuple[Host, ...]:
     for text in " ".join(texts).replace(",", " ").split():
         if (host := _host_in(text)) is None:
             raise InputError(
-                f"{place}: {shown(text)} is not a host name. Write such as desk.example.com or "
+                f"{place}: {shown(text)} is not a host name. Write it like desk.example.com or "
                 "desk.example.com:8443."
             )
         hosts.append(host)

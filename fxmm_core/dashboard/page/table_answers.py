@@ -85,7 +85,7 @@ class TableAnswers:
                 ways.append(f"The Editor sets the {each.option}.")
                 continue
             elif not each.choices:
-                ways.append(f"Under “{option.label}”, type such as {_own_example(each)}.")
+                ways.append(f"Under “{option.label}”, type something like {_own_example(each)}.")
             lead = f"{option.label}: " if option and question.others else ""
             for value, meaning in list(each.choices.items())[:_MOST_BUTTONS]:
                 label, settings = self._button(each.option, value, meaning)

@@ -79,7 +79,7 @@ def with_link_events(market: Market, link: Link) -> Market:
                 raise InputError(f"Write this event's key as {usual}.")
             name, colon, move = text.rpartition(":")
             if text.strip() and not colon:
-                raise InputError(f"{shown(text)} is not an event. Write such as Payrolls: EUR 30.")
+                raise InputError(f"{shown(text)} is not an event. Write it like Payrolls: EUR 30.")
             others = [each for each in market.events if each.at != at]
             added = [_table(name, at, read_move(move, market))] if colon else []
             market = edit_market(market, events=[*_tables(others), *added])

@@ -127,7 +127,7 @@ def parameter(market: Market, key: str) -> Parameter:
                 (each.key for each in parameters_of(market) if each.family is family), "rho.EURGBP"
             )
             scale = f", or {name}_scale for all of them" if f"{name}_scale" in FAMILIES else ""
-            raise InputError(f"{name} needs to say which. Write such as {example}{scale}.")
+            raise InputError(f"{name} needs to say which. Write it like {example}{scale}.")
         known = (each.key for each in parameters_of(market))
         raise InputError(f"There is no parameter {shown(key)}. {suggestion(str(key), known)}")
     match family.members:

@@ -38,7 +38,7 @@ def _marks(value: object) -> list[str]:
     for mark in value if isinstance(value, list) else [None]:
         if not (isinstance(mark, str) and (mark in OF_THE_DAY or re.fullmatch(_MARK, mark))):
             raise InputError(
-                f"{shown(mark or value)} is not a list of assumed values. Write such as "
+                f"{shown(mark or value)} is not a list of assumed values. Write it like "
                 '["EURUSD.hedge", "EURUSD.flow", "EUR.volatility", "EUR.impact"].'
             )
     return list(value)  # type: ignore[call-overload]
@@ -54,7 +54,7 @@ def _method(value: object) -> str:
 
 def _day(value: object) -> date:
     if type(value) is not date:
-        raise InputError(f"{shown(value)} is not a day. Write such as 2026-03-02, with no quotes.")
+        raise InputError(f"{shown(value)} is not a day. Write it like 2026-03-02, with no quotes.")
     return value
 
 

@@ -74,7 +74,7 @@ def _positions_in(line: str) -> Iterator[Row]:
     while rest:
         if not (entry := _NAME_FIRST.match(rest) or _AMOUNT_FIRST.match(rest)):
             raise InputError(
-                f"{shown(line)} is not a currency and one amount. Write such as EUR 25m, "
+                f"{shown(line)} is not a currency and one amount. Write it like EUR 25m, "
                 "GBP -3.5M or CHF 1,250,000, or give a table with a header."
             )
         rest, parts = rest[entry.end() :], entry.groupdict("")

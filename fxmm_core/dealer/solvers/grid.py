@@ -117,7 +117,7 @@ class InventoryChain:
             previous, solution = solution, self.evaluate(greedy, impact, solution.values)
             if abs(solution.objective - previous.objective) <= _SETTLED * self._flat_fees:
                 return solution, greedy
-        raise SolverError("Policy iteration on the grid did not settle. Use the refined method.")
+        raise SolverError("The exact method did not settle on a policy. Use the refined method.")
 
     def following(self, policy: Policy) -> PolicyDynamics:
         return self._in_blocks(lambda rows: dynamics_of(policy, self._grid.books[rows]))

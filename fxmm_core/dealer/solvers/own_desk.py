@@ -70,7 +70,10 @@ def position_shares(market: Market, netting: str) -> Floats:
 
 def _desk_of(market: Market) -> Desk:
     if not market.desk:
-        raise InputError("This market has no [desk] table. Add one, or make one with fxmm review.")
+        raise InputError(
+            "This market has no [desk] table, which says how you quote and hedge today. "
+            "Add one, or make one with fxmm review."
+        )
     return market.desk
 
 

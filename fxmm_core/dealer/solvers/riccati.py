@@ -127,7 +127,10 @@ class RiccatiModes:
             previous, R = R, equations.risk_term(A)
             if np.abs(R - previous).max() <= 1e-11 * R.max():
                 return cls(a, L @ U, to_modes, A)
-        raise SolverError("The Riccati equation did not settle. Raise the client flow or γ.")
+        raise SolverError(
+            "The riccati method found no policy for this market. Raise the client flow or "
+            "the risk aversion γ."
+        )
 
 
 def long_run(equations: RiccatiEquations, modes: RiccatiModes | None = None) -> QuadraticValue:

@@ -40,7 +40,7 @@ def compare(
     executor: Executor | None = None,
     progress: Progress = None,
 ) -> Report:
-    """Run the model's policy and each baseline, tuned to the same objective, on one tape.
+    """Run the model's policy and simpler, tuned rules on the same clients and prices.
 
     The market's `[desk]` runs beside them in the row `your_desk`, and so does `strategy`, which is
     a `Strategy` or several by name.

@@ -61,7 +61,7 @@ def frontier(
     executor: Executor | None = None,
     progress: Progress = None,
 ) -> Report:
-    """Simulate the policy of each γ, on one tape.
+    """Simulate each risk aversion on the same clients and prices.
 
     A market's `[desk]` trades on that tape too. The table `your_desk` then has its measures, and
     the `gap` in expected P&L up to the frontier at its risk.
@@ -204,7 +204,7 @@ def _verdict(
             "little P&L, so choose from the frontier."
         )
     if best.pnl <= 0:
-        warnings.append("The book loses money at this γ. Raise the limit.")
+        warnings.append("The book loses money at the γ that this limit needs. Raise the limit.")
     return facts, [*warnings, *best.warnings]
 
 

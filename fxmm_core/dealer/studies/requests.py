@@ -44,7 +44,10 @@ class StudyRequest:
         if not self.strategies:
             return solve(self.market, method=self.arguments.get("method"), progress=progress)
         if len(self.strategies) > 1:
-            raise InputError("--strategy: simulate runs one. Set several side by side in compare.")
+            raise InputError(
+                "--strategy: simulate runs one strategy at a time. To run several, use fxmm "
+                "compare."
+            )
         ((name, source),) = self.strategies.items()
         return strategy_policy(source, self.market, name)
 

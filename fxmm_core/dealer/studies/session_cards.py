@@ -64,7 +64,7 @@ def read_date(text: str) -> datetime.date:
     try:
         return datetime.date.fromisoformat(str(text).strip())
     except ValueError:
-        raise InputError(f"{shown(text)} is not a date. Write such as 2026-03-16.") from None
+        raise InputError(f"{shown(text)} is not a date. Write it like 2026-03-16.") from None
 
 
 def _in_session(policy: Policy, name: str, ticks: Ints) -> _Moment:

@@ -54,7 +54,7 @@ def read_shock(market: Market, text: str) -> dict[str, float]:
         key, equals, value = entry.rpartition("=")
         if not equals:
             raise InputError(
-                f"{shown(entry)} is not a change. Write such as vol_scale=2, flow=0.5."
+                f"{shown(entry)} is not a change. Write it like vol_scale=2, flow=0.5."
             )
         changed = parameter(market, key)
         changes.append((changed.key, changed.family.allowed.parse(value, changed.key)))
@@ -96,7 +96,10 @@ def stress(
             shocked = with_parameters(market, changes)
             _require_each_once(market, changes)
             if shocked.rules != market.rules or shocked.risk_aversion != market.risk_aversion:
-                raise InputError("γ and desk rules are your choices, not shocks. Sweep them.")
+                raise InputError(
+                    "Risk aversion γ and desk rules are your choices, not shocks. Use Sweep to "
+                    "vary them."
+                )
             blind[name] = SimulationCase(policy, shocked)
             aware[name] = SimulationCase(riccati_policy(shocked), shocked)
     cases = [*blind.values(), *aware.values()]

@@ -68,8 +68,8 @@ class TypedPositions:
             first = assumed[0]
             warnings.append(
                 f"{shown(first.text)} is read as worth {abs(first.worth):g} M {reference}, and "
-                f"not as {abs(first.amount):g} M {first.currency}. Say which currency amounts are "
-                "in, with “Amounts in” or after each amount."
+                f"not as {abs(first.amount):g} M {first.currency}. To say which you mean, "
+                "write the currency after each amount, or set “Amounts in”."
             )
         reach = [_UNUSUAL * inventory_scale(policy, axis) for axis in range(len(y))]
         if (huge := np.abs(y) > np.maximum(reach, _UNUSUAL * market.sizes.max())).any():

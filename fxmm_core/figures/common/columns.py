@@ -17,6 +17,6 @@ def columns_board(summary: pd.DataFrame) -> Board:
         ]
         for key, title in names.items()
     }
-    caption = "To change one, give such as --read-as 'COLUMN=unused'."
+    caption = "To change one, add a flag such as --read-as 'COLUMN=unused'."
     sheet = Sheet(cells, caption, lambda: summary, text_columns=len(cells))
     return Board(panels={"columns": Panel("What each column was read as", sheet)})

@@ -49,7 +49,7 @@ def screen_trades(
     bad = bad.assign(reason=[blotter.problem(row) for row in bad.index])
     inside = inside[blotter.sound[inside.index]]
     if len(bad) and (not skip_bad_rows or inside.empty):
-        remedy = "" if inside.empty else "Mend them, or leave them out with --skip-bad-rows."
+        remedy = "" if inside.empty else "Correct them, or leave them out with --skip-bad-rows."
         raise InputError(f"{name}{_list_faults(bad, 'cannot be used')}\n{remedy}".strip())
     if len(bad):
         blotter.warnings.append(_list_faults(bad, "left out as unusable"))
@@ -95,7 +95,7 @@ def _check_market(blotter: Blotter, trades: pd.DataFrame, snapshot: MarketSnapsh
 
     far = trades["expiry"] > snapshot.day + np.timedelta64(366 * MOST_YEARS, "D")
     ends = "expiry" if blotter.find("expiry") else "delivery"
-    add_fault(trades[far], ends, f"leaves it over {MOST_YEARS} years to run. Mend the date.")
+    add_fault(trades[far], ends, f"leaves it over {MOST_YEARS} years to run. Correct the date.")
     for pair, rows in trades.groupby("pair"):
         name, inverse = str(pair), str(pair)[3:] + str(pair)[:3]
         if inverse in snapshot.pairs:

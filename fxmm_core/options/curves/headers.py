@@ -135,7 +135,7 @@ def widened(reading: Reading, key: str, value: str) -> Iterator[Reading]:
     except Ambiguity as question:
         if question.option != "read_as":
             raise
-        raise InputError(f"{question.cause} Mend the cells under {shown(keys.title)}.") from None
+        raise InputError(f"{question.cause} Correct the cells under {shown(keys.title)}.") from None
 
 
 def _tenor_meanings(reading: Reading) -> dict[int, str]:

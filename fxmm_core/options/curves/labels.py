@@ -85,7 +85,7 @@ def without_sign_words(reading: Reading, name: str, below: str, above: str) -> t
 def with_signs(cells: Cells, quotes: tuple[Floats, Floats], signs: Floats) -> Floats:
     """Return the bids and the asks, made negative in the rows whose words say so."""
     sides = np.array(quotes)
-    problem = "a negative quote has words that say it is positive. Mend one."
+    problem = "a negative quote has words that say it is positive. Correct one."
     cells.add_fault((signs > 0) & (sides < 0).all(axis=0), None, problem)
     is_unsigned = (signs < 0) & (sides >= 0).all(axis=0)
     return np.where(is_unsigned, np.sort(-sides, axis=0), sides)

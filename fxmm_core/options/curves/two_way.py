@@ -66,7 +66,7 @@ def exchange_rate(given: Quoted) -> TwoWay:
     if rate.ask > _WIDEST * rate.bid:
         raise InputError(
             f"the ask {rate.ask:g} is over 10% above the bid {rate.bid:g}. "
-            "Write such as 1.0998/02 or 1.0998/1.1002."
+            "Write it like 1.0998/02 or 1.0998/1.1002."
         )
     return rate
 

@@ -76,4 +76,4 @@ def strike_from_delta(
 
 def _require_option(option: object) -> None:
     if not isinstance(option, Option):
-        raise InputError(f"{shown(option)} is not an option. Write such as Option('call', 1.1).")
+        raise InputError(f"{shown(option)} is not an option. Write it like Option('call', 1.1).")

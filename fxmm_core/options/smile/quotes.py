@@ -245,7 +245,7 @@ def _with_crossed_spot(draft: DraftQuotes, others: Collection[DraftQuotes]) -> D
 def _table(value: object, example: str) -> dict[str, Any]:
     if not isinstance(value, dict):
         cause = "nothing is given" if value is None else f"{shown(value)} is not a table"
-        raise InputError(f"{cause}. Write such as {example}.")
+        raise InputError(f"{cause}. Write it like {example}.")
     return value
 
 

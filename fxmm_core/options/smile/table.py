@@ -132,7 +132,7 @@ def quotes_by_pair(reading: Reading) -> tuple[dict[str, tuple[TenorQuote, ...]],
     pairs, tenors = cells.strings(wide.find("pair")), tenors_of(cells)
     for field in wide.fields:  # a wing that is left out counts as zero, so it must be plainly so
         cells.add_fault(
-            cells.texts(field).isin(["x", "X", "?", "*"]), field, "is no quote. Mend it."
+            cells.texts(field).isin(["x", "X", "?", "*"]), field, "is no quote. Correct it."
         )
     cells.require_sound()
     quotes: dict[str, tuple[TenorQuote, ...]] = {}

@@ -16,7 +16,7 @@ MOST_LEGS = 20
 _NUMBERS = {"lower": LEVEL, "upper": LEVEL, "rebate": REBATE}
 _ABBREVIATIONS = {"rr": "risk-reversal", "fly": "butterfly", "bf": "butterfly"}
 _ABBREVIATIONS |= {"ot": "one-touch", "nt": "no-touch", "dnt": "double-no-touch"}
-_EXAMPLE = "Write such as: sell 10m put 25d"
+_EXAMPLE = "Write it like sell 10m put 25d"
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class LegTerms:
 def parse_notional(text: str) -> float:
     """Read a notional, in units. A small bare number counts millions."""
     if re.fullmatch(r"\d{1,2}[, ]?\d{3}", text.strip()):
-        raise InputError(f"{shown(text)} may count units or millions. Write such as 5k or 5m.")
+        raise InputError(f"{shown(text)} may count units or millions. Write it like 5k or 5m.")
     return NOTIONAL.check(parse_size(text))
 
 

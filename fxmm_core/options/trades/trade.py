@@ -83,7 +83,7 @@ class Trade:
             warnings += leg.smile.warnings
             warnings += prices.barrier_warnings(leg.option, leg.smile.conditions)
             warnings += [
-                f"{level:g} is far from spot, {spot:g}. For a delta, write such as 25d."
+                f"{level:g} is far from spot, {spot:g}. For a delta, write it like 25d."
                 for level in _levels(leg.option)
                 if not 1 / _FAR_RATIO < level / spot < _FAR_RATIO
             ]

@@ -20,7 +20,7 @@ NUMBERS = {
 def parse_range(text: str) -> tuple[float, float]:
     words = [word for word in re.findall(r"[^\s,;\[\]]+", text) if word != "to"]
     if len(words) != 2:
-        raise InputError(f"{shown(text)} is not two levels. Write such as 1.10, 1.20.")
+        raise InputError(f"{shown(text)} is not two levels. Write it like 1.10, 1.20.")
     return terms.ordered_range(*map(terms.LEVEL.parse, words))
 
 

@@ -124,8 +124,9 @@ class TriangleFit:
             )
         elif self.max_cross_error_bps > TARGET_BPS:
             warnings.append(
-                f"The cross is missed by {self.max_cross_error_bps:.0f} bps, and the target is "
-                f"{TARGET_BPS}. If the standard errors are as large, use more paths."
+                "The fitted vols of the cross miss its quotes by "
+                f"{self.max_cross_error_bps:.0f} bps, and the target is {TARGET_BPS}. If the "
+                "standard errors are as large, use more paths."
             )
         return warnings
 

@@ -57,7 +57,7 @@ def checked_hit_ratios(given: Mapping[str, float] | None, tiers: list[str]) -> d
     """Return hit ratios by the tiers' own spelling."""
     if given is not None and not isinstance(given, Mapping):
         raise InputError(
-            f"hit_ratio: {shown(given)} is not by tier. Write such as {{'Funds': 0.3}}."
+            f"hit_ratio: {shown(given)} is not by tier. Write it like {{'Funds': 0.3}}."
         )
     spelling = {tier.casefold(): tier for tier in tiers} | {tier: tier for tier in tiers}
     ratios = {}

@@ -41,7 +41,7 @@ def parse_time(value: object, name: str) -> Datetime | None:
             if not pd.isna(stamp := utc_moment(value)):
                 return _floor(stamp.to_datetime64(), "m")
     raise InputError(
-        f"{name}: {shown(value)} is not a date. Write such as 2026-09-01 or 2026-09-01T14:00."
+        f"{name}: {shown(value)} is not a date. Write it like 2026-09-01 or 2026-09-01T14:00."
     )
 
 

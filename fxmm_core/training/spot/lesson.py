@@ -124,7 +124,7 @@ def _changed(market: Market, changes: object) -> Market:
     """Apply a lesson's changes, flattening the nested table that TOML makes of `rho.EURGBP`."""
     with located("changes"):
         if not isinstance(changes, Mapping):
-            raise InputError(f"{shown(changes)} is not a table. Write such as {{ gamma = 50 }}.")
+            raise InputError(f"{shown(changes)} is not a table. Write it like {{ gamma = 50 }}.")
         flat: dict[str, Any] = {}
         for key, value in changes.items():
             if key.partition(".")[0] in ("informed", "penalty", *RULE_FAMILIES):

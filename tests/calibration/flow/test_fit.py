@@ -87,7 +87,7 @@ def test_tiers_that_are_quoted_apart_lend_their_common_slope():
     assert fits["source"].tolist() == ["own", "own", "pair", "log"]
     assert fits["beta"]["EURUSD", "C"] == pytest.approx(11, rel=0.1)
     assert 0.05 < fits["beta"]["USDTRY", "A"] < 0.5
-    assert any("EURUSD C" in text and "borrow β from their pair" in text for text in found.warnings)
+    assert any("EURUSD C" in text and "taken from their pair" in text for text in found.warnings)
 
 
 def test_a_tier_does_not_borrow_a_slope_that_its_own_requests_rule_out():

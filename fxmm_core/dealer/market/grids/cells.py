@@ -39,19 +39,19 @@ def read_day(text: str) -> date | None:
     try:
         return date.fromisoformat(text) if text else None
     except ValueError:
-        raise InputError(f"{shown(text)} is not a day. Write such as 2026-03-02.") from None
+        raise InputError(f"{shown(text)} is not a day. Write it like 2026-03-02.") from None
 
 
 def read_time(text: str) -> int:
     """Read such as 13:30, 1:30 PM, the hour 13 or the start of 13:00-14:00, in seconds."""
     if not text:
-        raise InputError("A time is missing. Write such as 13:30.")
+        raise InputError("A time is missing. Write it like 13:30.")
     if match := _TIME.fullmatch(text):
         hour, half = int(match[1]), (match[4] or "").lower()
         hour = hour % 12 + 12 * (half == "p") if half and hour <= 12 else hour
         with suppress(InputError):
             return parse_clock(f"{hour}:{match[2] or '00'}{match[3] or ''}")
-    raise InputError(f"{shown(text)} is not a time of day. Write such as 13:30, from 00:00 on.")
+    raise InputError(f"{shown(text)} is not a time of day. Write it like 13:30, from 00:00 on.")
 
 
 def read_curve(text: str, allowed: Range, sizes: int) -> float | list[float]:

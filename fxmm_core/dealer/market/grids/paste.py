@@ -105,7 +105,9 @@ class GridPaste:
 
     def _require_own_rows(self, cause: str) -> None:
         if owner := ROWS_OF.get(self._grid):
-            raise InputError(f"{cause} Mend the paste, or first add the row under {owner.title()}.")
+            raise InputError(
+                f"{cause} Correct the paste, or first add the row under {owner.title()}."
+            )
 
     def _added(self) -> Row:
         self._require_own_rows("The paste goes past this grid's last row.")

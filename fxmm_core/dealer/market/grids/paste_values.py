@@ -97,7 +97,7 @@ def _pip_in_bps(row: Row) -> float:
     spot = read_quantity(text, "point") or read_quantity(text, "comma")
     if not pair:
         name = shown(row.get("pair", ""))
-        raise InputError(f"A spread in pips needs its pair, and {name} is none. Mend it.")
+        raise InputError(f"A spread in pips needs its pair, and {name} is none. Correct it.")
     if not (spot and spot.value > 0):
         raise InputError(
             f"A spread in pips needs a spot, and {pair.name} has none. Paste a Spot column with "

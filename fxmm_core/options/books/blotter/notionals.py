@@ -20,10 +20,10 @@ def read_notionals(blotter: Blotter, pairs: Texts) -> tuple[Floats, Flags]:
     assert field
     values, scales, units = blotter.amounts(field, "notional_unit")
     is_sized = (np.abs(values) > 0) & (np.abs(values) < LARGEST / scales)
-    blotter.reject(~is_sized, "notional", "is not a notional. Write such as 5m or 5,000,000.")
+    blotter.reject(~is_sized, "notional", "is not a notional. Write it like 5m or 5,000,000.")
     amounts = np.where(is_sized, values, np.nan) * scales
     if "notional_unit" not in blotter.answers and not field.heading.scale:
-        problem = "is tiny beside the others. Write such as 5m, or give --notional-unit."
+        problem = "is tiny beside the others. Write it like 5m, or give --notional-unit."
         blotter.reject((scales == 1) & (np.abs(amounts) < _ODDLY_SMALL), "notional", problem)
     stated = np.asarray(blotter.joined("notional_currency"), object)
     written = np.asarray(units, object)
@@ -46,7 +46,7 @@ def in_base(
 ) -> Floats:
     """Restate notionals in the base currency. A forward that buys the quote sells the base."""
     unnamed = in_quote & is_option & ~mapped(blotter.joined("kind"), words.has_currency, bool)
-    problem = "may be on either currency, as the notional is in the second. Write such as EUR Call."
+    problem = "may be on either currency, as the notional is in the second. Write it like EUR Call."
     blotter.reject(unnamed, "kind", problem)
     deals, side_of = in_quote & ~is_option & blotter.sound, blotter.answers.get("side_of")
     if deals.any() and side_of is None:
@@ -77,7 +77,7 @@ def _signed(blotter: Blotter, amounts: Floats) -> Floats:
     is_clients = np.asarray(parties == "client")
     unclear = (sides == 0) & ((amounts > 0) | is_clients)
     blotter.reject(unclear, "side", "is not a side. Write buy or sell.")
-    blotter.reject((sides > 0) & (amounts < 0), "notional", "is negative, on a buy. Mend one.")
+    blotter.reject((sides > 0) & (amounts < 0), "notional", "is negative, on a buy. Correct one.")
     if is_clients.any():
         blotter.warnings.append(
             f"{shown(field.title)} is the other party's side, so it is flipped: their buy is "

@@ -40,7 +40,7 @@ def read_strikes(blotter: Blotter, pairs: Texts, kinds: Texts, is_option: Flags)
     example = "1,085" if blotter.answers.get("decimal") == "comma" else "1.085"
     for name, rows in sources.items():
         unread = rows & ~((rates > 0) & (rates < _LARGEST))
-        blotter.reject(unread, name, f"is not a rate. Write such as {example}.")
+        blotter.reject(unread, name, f"is not a rate. Write it like {example}.")
 
     pending = ~is_option & given["points"] & (read["points"] != 0)
     pending &= ~(by_rate & (rate == "all_in_rate"))
@@ -59,7 +59,7 @@ def read_strikes(blotter: Blotter, pairs: Texts, kinds: Texts, is_option: Flags)
 
 
 def _check_points(blotter: Blotter, added: Flags, points: Floats) -> None:
-    blotter.reject(added & np.isnan(points), "points", "is not in pips. Write such as 55.")
+    blotter.reject(added & np.isnan(points), "points", "is not in pips. Write it like 55.")
     if not (np.abs(points[added]) >= _LEAST_PIPS).any():
         blotter.reject(added, "points", "may not be in pips. Give an All-in rate column.")
     if added.any():

@@ -73,7 +73,7 @@ def _pairs(blotter: Blotter, usual: str | None) -> Texts:
         blotter.warnings.append(f"No column gives the pair, so every trade is in {usual}.")
         return np.full(len(blotter.lines), usual, object)
     pairs = mapped(blotter.joined("pair"), words.pair_name)
-    blotter.reject(pairs == "", "pair", "is not a pair. Write such as EURUSD.")
+    blotter.reject(pairs == "", "pair", "is not a pair. Write it like EURUSD.")
     return pairs
 
 
@@ -116,7 +116,7 @@ def _dates(
     names = ("trade_date", "expiry", "delivery")
     days = [each.local.astype("M8[D]") for each in blotter.times(*map(blotter.find, names))]
     for name, column in zip(names, days, strict=True):
-        blotter.reject(column < np.datetime64(str(FIRST_YEAR)), name, "is too early. Mend it.")
+        blotter.reject(column < np.datetime64(str(FIRST_YEAR)), name, "is too early. Correct it.")
     dealt, expiry, delivery = days
     if blotter.title("trade_date").lower() == "date":
         blotter.warnings.append("The column Date is read as the day that each trade was dealt.")
@@ -137,8 +137,8 @@ def _dates(
     ends = "delivery" if blotter.find("delivery") else "expiry"
     blotter.reject(np.isnat(delivery), ends, "leaves it no value date. Give it.")
     expiry = np.where(is_option, expiry, delivery)
-    blotter.reject(delivery < expiry, "delivery", "is before the expiry. Mend one.")
-    blotter.reject(expiry < dealt, "trade_date", "is after the trade matures. Mend the dates.")
+    blotter.reject(delivery < expiry, "delivery", "is before the expiry. Correct one.")
+    blotter.reject(expiry < dealt, "trade_date", "is after the trade matures. Correct the dates.")
     return {"trade_date": dealt, "expiry": expiry, "delivery": delivery, "usual_delivery": usual}
 
 

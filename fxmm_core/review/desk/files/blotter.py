@@ -178,7 +178,7 @@ def _standing(trades: pd.DataFrame, cells: Cells, notes: Notes) -> pd.DataFrame:
         marked = np.zeros(len(cells), bool)
         marked[rows] = True
         cells.faults = [each for each in cells.faults if each.field == field]
-        cells.add_fault(marked, field, f"is not {_EXPECTED[role]}. Mend it.")
+        cells.add_fault(marked, field, f"is not {_EXPECTED[role]}. Correct it.")
         fault = f"line {cells.lines[rows[0]]}, {cells.problem(rows[0])}"
         if len(rows) == total or len(rows) > max(2, _MOST_UNREADABLE * total):
             raise InputError(
@@ -227,7 +227,7 @@ def _read_pairs(cells: Cells) -> pd.Categorical:
     named = reading.table.named_pair
     name = pair_name(text := reading.file.answers.get("pair") or (named.name if named else ""))
     if not name:
-        raise InputError(f"--pair: {shown(text)} is not a pair. Write such as EURUSD.")
+        raise InputError(f"--pair: {shown(text)} is not a pair. Write it like EURUSD.")
     return relabelled(cells.texts(None), lambda _: name)
 
 
