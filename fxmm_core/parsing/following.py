@@ -1,7 +1,8 @@
 """Follows a file that another system rewrites, and never takes a part of it for the whole.
 
 A version that ends in the line `# end`, or whose format shows a cut, is taken at once. Any other
-must end in a line break and stop changing. A loss of rows must also recur in later writes.
+must stop changing. A sign of a cut, such as a loss of rows or of the final line break, must also
+recur in later writes.
 """
 
 import os
@@ -24,7 +25,7 @@ _QUIET = 2.0  # likewise for one with new rows, whose writer may only be pausing
 _GRACE = 1.0  # seconds that a rewrite may take before the last version counts as old
 _REREAD = 3.0  # seconds for which a change may not show in a coarse time stamp
 _CLOCK_ERROR = 5.0
-_WRITES = 3  # that confirm a loss of rows. A writer that dies can stamp one cut file twice
+_WRITES = 3  # that outweigh a sign of a cut. A writer that dies can stamp one cut file twice
 _CHANGING = "it is being written. If it never rests, end it with the line “# end”"
 
 Stamp = tuple[int, int, int]  # the time of the last write in ns, the size, and the inode
@@ -151,22 +152,29 @@ class FollowedFile:
         if version.is_proved or (last and version == last.version):
             self._repeats = []
             return ""
-        if self._repeats and version.rows > self._repeats[-1].rows:
+        if self._repeats and version.has_grown_from(self._repeats[-1]):
             self._repeats = []
         if steady < _SETTLED:
             return _CHANGING
         self._count(version, seen.stamp)
         lost = version.lost_since(last.version) if last else ""
+        cut = version.sign_of_cut(last.version if last else None)
+        is_confirmed = len(self._repeats) >= _WRITES
+        # Lost rows and a lost line break together are what a full disk gives, write after write.
+        if cut and (not is_confirmed or (lost and last and not last.version.open_row)):
+            return f"{cut}, so it may be cut short. If it is whole, end it with the line “# end”"
         is_quiet = steady >= _QUIET or (not last and now - seen.written_at >= _QUIET)
         is_usual = last is not None and version.has_shape_of(last.version)
-        if is_usual or len(self._repeats) >= _WRITES or (is_quiet and not lost):
+        if last and 0 < len(version.open_row) < len(last.version.open_row):
+            is_usual = False  # its writer may be pausing within the last number
+        if is_usual or is_confirmed or (is_quiet and not lost):
             return ""
         remedy = "If that is right, write 0 for a closed position, or end with the line “# end”"
         return f"it has lost {lost}, so it may be cut short. {remedy}" if lost else _CHANGING
 
     def _count(self, version: FileVersion, stamp: Stamp) -> None:
         """Keep the latest writes in a row that all gave the same rows."""
-        if self._repeats and not version.has_shape_of(self._repeats[-1]):
+        if self._repeats and not version.is_like(self._repeats[-1]):
             self._repeats = []
         if not self._repeats or stamp != self._counted:
             self._repeats, self._counted = [*self._repeats, version][-_WRITES:], stamp
@@ -176,8 +184,10 @@ def _written(version: FileVersion, at: float, last: Written | None) -> Written:
     if last and version == last.version:
         return Written(version, at, last.notes)
     lost = version.lost_since(last.version) if last and not version.is_proved else ""
-    note = f"The file has lost {lost}. It was written so three times, and is taken as whole."
-    return Written(version, at, (*version.notes, *[note] * bool(lost)))
+    cut = version.sign_of_cut(last.version if last else None)
+    sign = f"The file has lost {lost}" if lost else cut and f"The file may be cut short: {cut}"
+    note = f"{sign}. It was written so three times, and is taken as whole."
+    return Written(version, at, (*version.notes, *[note] * bool(sign)))
 
 
 def _content(path: Path) -> bytes:

@@ -66,6 +66,37 @@ def test_a_file_cut_at_any_byte_keeps_the_last_book_as_old(tmp_path, form):
     assert "-4700000" in writer.write(whole)
 
 
+@pytest.mark.parametrize("line_break", ["\n", "\r\n"])
+def test_a_writer_that_gives_no_final_line_break_is_followed(tmp_path, line_break):
+    first, second = (line_break.join(text.split()) for text in (FIRST, SECOND))
+    writer = Writer(tmp_path, first)
+    assert writer.first.split() == FIRST.split()
+    assert writer.write(second, 0.5).split() == SECOND.split()
+    assert writer.write(second.replace("-4700000", "-9"), 1.5) is None
+    assert writer.wait(1).endswith("GBP,-9")
+    assert writer.file.state().last.notes == ()
+
+
+def test_a_cut_in_a_file_with_no_final_line_break_is_refused(tmp_path):
+    writer, whole = Writer(tmp_path, FIRST.strip()), FIRST.replace("25", "31").strip()
+    for length in range(len(whole)):
+        assert writer.write(whole[:length], 10) is None, length
+    assert writer.write(whole) == whole
+
+
+@pytest.mark.parametrize("row", ["GB", "GBP,", "GBP,-35", 'GBP,A,"3,5', "GBP,A1,-", "GBP,A,3."])
+def test_a_first_file_whose_last_row_is_unfinished_is_refused(tmp_path, row):
+    writer = Writer(tmp_path, f"Currency,Book,Amount\nEUR,A,25000000\n{row}")
+    assert (writer.wait(60), "looks unfinished" in writer.fault) == (None, True)
+
+
+def test_a_lost_line_break_counts_when_later_writes_confirm_it_and_no_row_is_lost(tmp_path):
+    writer = Writer(tmp_path)
+    assert [writer.write("Currency,Amount\nEUR,310", 5) for _ in range(4)] == [None] * 4
+    assert [writer.write(SECOND.strip(), 5) for _ in range(3)] == [None, None, SECOND.strip()]
+    assert "final line break" in writer.file.state().last.notes[0]
+
+
 def test_a_file_padded_with_zeros_is_not_whole(tmp_path):
     assert Writer(tmp_path, FIRST.encode() + bytes(40)).first is None
 
