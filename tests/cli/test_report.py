@@ -52,6 +52,7 @@ def test_a_desks_paper_agrees_with_the_studies_and_its_command_reproduces_it(run
     assert 0 < position["typical_use"] < position["peak_use"] <= 1
     for part in (f"γ = {found['gamma']:g}", "Against today's rule", figures["command"]):
         assert part in words
+    assert f"fxmm export market.toml --gamma {found['gamma']:g} --method riccati" in words
     # A copy of an example does not pass as measured.
     assert "assumed, not measured: the client flow of EURUSD" in words
 
@@ -65,6 +66,7 @@ def test_with_no_limit_a_thin_example_keeps_its_gamma_and_is_refined(run):
     assert [row["gamma"] for row in figures["frontier"]] == [20, 50]
     for part in ("not derived from any limit", "numbers are illustrative", "must change"):
         assert part in words
+    assert "fxmm export eurusd-thin --gamma 20 --method refined --output policy.json" in words
 
 
 def test_a_limit_that_nothing_meets_is_no_proposal(run):
@@ -72,6 +74,7 @@ def test_a_limit_that_nothing_meets_is_no_proposal(run):
     assert (figures["basis"], figures["gamma"]) == ("limit_not_met", 20)
     assert "No policy is proposed" in words
     assert "Approve" not in words
+    assert "fxmm export" not in words
 
 
 @pytest.mark.parametrize(

@@ -76,9 +76,14 @@ class Origin:
         return not self.is_example or self.is_edited
 
     @property
+    def argument(self) -> str:
+        """What names the market in a command."""
+        return "market.toml" if self.needs_file else self.source
+
+    @property
     def command(self) -> str:
         request, market = self.request, self.request.market
-        words = ["fxmm report", "market.toml" if self.needs_file else self.source]
+        words = ["fxmm report", self.argument]
         if not self.needs_file and market.risk_aversion != self.loaded.risk_aversion:
             words.append(f"--gamma {exact_text(market.risk_aversion)}")
         if (limit := request.limit) and limit.confidence is None:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from fxmm_core.dealer.market.assumed import assumed_warnings
+from fxmm_core.dealer.market.write import exact_text
 from fxmm_core.dealer.studies.approval import Approval
 from fxmm_core.dealer.studies.session_cards import read_date
 from fxmm_core.figures.document.html import Document, Section
@@ -39,6 +40,7 @@ def paper_document(approval: Approval, origin: Origin) -> Document:
             evidence.comparison_section(approval),
             evidence.cards_section(approval),
             _assumptions(origin),
+            *_putting_to_work(approval, origin),
             _reproduction(approval, origin),
         ],
         warnings=paper_warnings(approval, origin),
@@ -97,6 +99,18 @@ def _assumptions(origin: Origin) -> Section:
             "them, which this paper cannot check."
         )
     return Section("What is assumed", [_MODEL_ASSUMES, text], assumed_board(origin.marked, values))
+
+
+def _putting_to_work(approval: Approval, origin: Origin) -> list[Section]:
+    if approval.basis == "limit_not_met":
+        return []
+    text = "This writes the proposed policy, with its γ and method, for a pricing engine."
+    text += " The next section gives market.toml." * origin.needs_file
+    command = (
+        f"fxmm export {origin.argument} --gamma {exact_text(approval.market.risk_aversion)} "
+        f"--method {approval.method} --output policy.json"
+    )
+    return [Section("To put it to work", [text], listings=[command])]
 
 
 def _reproduction(approval: Approval, origin: Origin) -> Section:

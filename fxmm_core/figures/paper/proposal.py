@@ -240,7 +240,8 @@ def _days_in_words(approval: Approval) -> list[str]:
     falls, drawdown = pnl.mean() - pnl, approval.use.facts["worst_drawdown"]
     text += (
         f"In {len(pnl):,} simulated days, the worst day's P&L was {money(approval, pnl.min())}, "
-        f"which is {money(approval, falls.max())} below the average. The deepest fall from a peak "
+        f"which is {money(approval, falls.max())} below those days' average of "
+        f"{money(approval, pnl.mean())}. The deepest fall from a peak "
         f"was {money(approval, drawdown)}."
     )
     if limit and limit.confidence:
