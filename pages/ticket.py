@@ -4,6 +4,7 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
+from fxmm_core.calibration.borrowed import with_borrowed_marked
 from fxmm_core.dashboard.controls import widgets
 from fxmm_core.dashboard.controls.fields import (
     box,
@@ -100,7 +101,8 @@ def result(inputs: Inputs) -> Board:
 
 def export_policy(inputs: Inputs) -> str:
     policy, today = inputs.policy, local_time(inputs.market, inputs.now).date()
-    return policy_text(policy_document(policy, simple_form(policy, seed=inputs.seed(), day=today)))
+    simple = simple_form(policy, seed=inputs.seed(), day=today)
+    return policy_text(policy_document(policy, simple, with_borrowed_marked(policy.market).assumed))
 
 
 def export_skews(inputs: Inputs) -> pd.DataFrame:

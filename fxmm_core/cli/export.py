@@ -48,6 +48,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
+    from fxmm_core.calibration.borrowed import with_borrowed_marked
     from fxmm_core.dealer.export.policy_file import policy_document, policy_text
     from fxmm_core.dealer.studies.session_cards import read_date
     from fxmm_core.figures.studies.simple_form import simple_form_board
@@ -69,7 +70,7 @@ def run(options: Namespace) -> None:
 
     policy = solved_policy(options)
     simple = None if options.no_simple else _simple_form(policy, days, seed, day)
-    document = policy_document(policy, simple)
+    document = policy_document(policy, simple, with_borrowed_marked(policy.market).assumed)
     if options.output is not None:
         write_text(options.output, policy_text(document))
 

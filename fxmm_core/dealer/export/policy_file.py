@@ -1,6 +1,7 @@
 """The file that defines a policy for a pricing engine. examples/read_policy.py evaluates it."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +17,7 @@ from fxmm_core.dealer.market.timetable import timetable
 from fxmm_core.dealer.market.write import market_to_toml
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.policy.value import CurvedValue, Value
+from fxmm_core.dealer.solvers.refining_gain import refining_gain
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.ticket_time import time_zone
 from fxmm_core.support.records import plain_tables
@@ -25,17 +27,23 @@ FORMAT, KIND = 1, "fxmm policy"
 _LONGEST_LINE = 400  # of a table or a list of tables, beyond which it is spread over lines
 
 
-def policy_document(policy: Policy, simple: Report | None) -> dict[str, Any]:
-    """Return the file's content for a solved policy, at any time of day, and its `simple_form`."""
+def policy_document(
+    policy: Policy, simple: Report | None, assumed: Sequence[str] = ()
+) -> dict[str, Any]:
+    """Return the file's content for a solved policy, at any time of day, and its `simple_form`.
+
+    `assumed` adds to the market's own marks, as for values that are an example's.
+    """
     market = policy.market
-    warnings = [*policy.warnings, *assumed_warnings(market.assumed)]
+    assumed = list(dict.fromkeys([*market.assumed, *assumed]))
+    warnings = [*policy.warnings, *assumed_warnings(assumed), *_method_warnings(policy)]
     return {
         "kind": KIND,
         "format": FORMAT,
         "version": __version__,
         "method": policy.method,
         "gamma": market.risk_aversion,
-        "assumed": list(market.assumed),
+        "assumed": assumed,
         "warnings": list(dict.fromkeys([*warnings, *(simple.warnings if simple else ())])),
         "reference": market.reference,
         "currencies": list(market.currencies),
@@ -49,6 +57,12 @@ def policy_document(policy: Policy, simple: Report | None) -> dict[str, Any]:
         "vectors": vectors_of(policy),
         "market": market_to_toml(replace(market, method=policy.method)),
     }
+
+
+def _method_warnings(policy: Policy) -> list[str]:
+    if policy.method != "riccati" or not ((gain := refining_gain(policy.market)) and gain.matters):
+        return []
+    return ["Riccati gives up over 1% of the objective in this market. Export the refined method."]
 
 
 def policy_text(document: dict[str, Any]) -> str:

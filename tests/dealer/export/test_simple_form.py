@@ -106,3 +106,12 @@ def test_a_market_too_slow_to_simulate_is_exported_without_its_simple_form(run, 
 def test_the_command_refuses_bad_flags(run, flags, words):
     status, output, errors = run("export", "eurusd", *flags)
     assert (status, output, words in errors) == (2, "", True)
+
+
+def test_an_export_names_borrowed_values_and_a_method_that_suits_poorly(run):
+    thin, busy = (
+        json.loads(run("export", name, "--no-simple", "--json")[1])
+        for name in ("eurusd-thin", "eurusd")
+    )
+    assert "EURUSD.flow" in thin["assumed"]
+    assert ["Export the refined" in each["warnings"][-1] for each in (thin, busy)] == [True, False]
