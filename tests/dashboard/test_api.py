@@ -72,6 +72,8 @@ def test_a_link_carries_its_market_sliders_and_rules(get, run, tmp_path):
         ("method=best", "method: "),
         ("penalty=0.5", "no close"),
         ("lab.positions=EUR+25m", "hold.EUR=25"),
+        ("market=triangle&hold.USD=3", "Positions are in EUR"),
+        ("market=triangle&hold.eur=3", "Did you mean hold.EUR?"),
         ("tier=T9", "tier: "),
     ],
 )

@@ -17,7 +17,7 @@ from fxmm_core.dealer.market.parameters import RULE_FAMILIES, parameter, with_pa
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.solvers import require_method
 from fxmm_core.parsing.numbers import is_number, parse_millions
-from fxmm_core.support.errors import FxmmError, InputError, shown, suggestion
+from fxmm_core.support.errors import FxmmError, InputError, listed, shown, suggestion
 
 PAGE_PREFIX = "lab."  # starts the key of each control that a page reads for itself
 THROUGH_MID = "never_through_mid"
@@ -153,10 +153,7 @@ def _edited(link: Link, source: MarketSource) -> tuple[Market, Floats]:
                     text = str(parse_millions(text, "millions", source.market.reference))
                 values[key] = allowed.parse(text) if text.strip() else None
             elif key not in source.sliders:
-                remedy = suggestion(
-                    key, [*source.sliders, *_OTHER_KEYS, *RULE_FAMILIES, THROUGH_MID]
-                )
-                raise InputError(f"This market has no such setting. {remedy}")
+                raise InputError(f"This market has no such setting. {_remedy_for(key, source)}")
             elif (slider := source.sliders[key]).kind is HELD:
                 held[slider.member] = slider.kind.allowed.parse(text)
             else:
@@ -173,3 +170,12 @@ def _switch(link: Link, key: str, default: str) -> bool:
         if state not in ("on", "off"):
             raise InputError(f"{shown(state)} is neither on nor off. Use one of those.")
     return state == "on"
+
+
+def _remedy_for(key: str, source: MarketSource) -> str:
+    family, _, code = key.partition(".")
+    market = source.market
+    # The nearest spelling would be another currency, which is never what was meant.
+    if family == "hold" and code.upper() not in market.currencies:
+        return f"Positions are in {listed(market.currencies)}, against {market.reference}."
+    return suggestion(key, [*source.sliders, *_OTHER_KEYS, *RULE_FAMILIES, THROUGH_MID])

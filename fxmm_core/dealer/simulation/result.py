@@ -54,10 +54,15 @@ class SimulationResult:
         )
 
 
-def summary(outcome: Outcome, seed: int, warnings: tuple[str, ...]) -> SimulationResult:
+def summary(
+    outcome: Outcome, seed: int, warnings: tuple[str, ...], is_strategy: bool = False
+) -> SimulationResult:
     """Return a result with the daily means and no tables."""
     if not outcome["trades"]:
-        warnings += ("No client dealt in this run, so it says little. Simulate for longer.",)
+        remedy = "Simulate for longer."
+        if is_strategy:
+            remedy = "Check that markup returns bps, since None declines, or simulate for longer."
+        warnings += (f"No client dealt in this run, so it says little. {remedy}",)
     varies = outcome.market.hours_differ
     if varies and abs(outcome.days - round(outcome.days)) > 0.02 * outcome.days:
         warnings += (

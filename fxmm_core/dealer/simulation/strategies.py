@@ -36,8 +36,10 @@ class StrategyPolicy(Policy):
             strategy = self._made() if _is_maker(self.source) else self._copied()
         for method, parameters in _METHODS.items():
             if not callable(getattr(strategy, method, None)):
+                is_own = type(strategy).__name__ == self.name
+                gives = "" if is_own else f" gives {shown(strategy)}, which"
                 raise InputError(
-                    f"The strategy {self.name} gives {shown(strategy)}, which has no method "
+                    f"The strategy {self.name}{gives} has no method "
                     f"{method}. Add {method}(self, {parameters})."
                 )
         return cast(Strategy, strategy)

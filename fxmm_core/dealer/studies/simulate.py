@@ -85,7 +85,7 @@ def simulate(
         tables["sample_quotes"] = sample_quotes(policy, tables["sample_day"], streams)
     decay = decay_seconds(lags, RISK)
     return replace(
-        summary(outcome, seed, (*policy.warnings, *workers.warnings)),
+        summary(outcome, seed, (*policy.warnings, *workers.warnings), is_strategy),
         worst_drawdown=days.worst_drawdown,
         risk_decay_seconds=None if math.isnan(decay) else decay,
         tables=tables,

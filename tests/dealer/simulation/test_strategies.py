@@ -239,6 +239,11 @@ def test_an_exception_keeps_its_traceback_and_ends_the_calls():
     assert (calls.count("markup"), calls[-1]) == (3, "markup")
 
 
+def test_a_strategy_that_returns_no_markup_is_told_so():
+    result = simulate(strategy(lambda *_: None), market=TRIANGLE, seconds=600)
+    assert "None declines" in result.warnings[0]
+
+
 def test_ctrl_c_stops_it():
     with pytest.raises(KeyboardInterrupt):
         traded(strategy(lambda *_: signal.raise_signal(signal.SIGINT)))
