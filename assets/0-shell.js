@@ -35,7 +35,7 @@ window.fxmm = { actions: {}, pages: {} };
   };
   root.dataset.bsTheme = remembered() ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
   // The navigation does not exist yet, so a rule marks this page's entry and opens its group.
-  const here = `a[data-keeps-link="${CSS.escape(location.pathname.slice(prefix.length).replace(/^\/(desk|derivatives|debrief)$/, "/training"))}"]`;
+  const here = `a[data-pages~="${CSS.escape(location.pathname.slice(prefix.length).replace(/^\/(desk|derivatives|debrief)$/, "/training"))}"]`;
   const current = `.top nav ${here}:is(:not(.title), :only-child) { border-bottom-color: #62b4f0; color: #fff; }
     .top nav .group:has(${here}) { background: #1d3757; a { display: flex; } .title { color: #fff; } }`;
   document.head.append(Object.assign(document.createElement("style"), { textContent: current }));

@@ -1,9 +1,9 @@
 // Draws a board from the server: its tiles, and a chart or a table in each card.
 fxmm.boards = {
-  showTiles(tiles, label = (text) => text, place = document.getElementById("tiles")) {
+  showTiles(tiles, place = document.getElementById("tiles")) {
     const part = (className, text, tag = "div") => fxmm.element(tag, { className }, text);
-    const tile = ({ label: name, value, unit, detail }) =>
-      fxmm.element("div", { className: "tile" }, part("label", label(name)), fxmm.element("div", {}, part("value", value, "span"), part("unit", unit, "span")), part("detail", detail));
+    const tile = ({ label, value, unit, detail }) =>
+      fxmm.element("div", { className: "tile" }, part("label", label), fxmm.element("div", {}, part("value", value, "span"), part("unit", unit, "span")), part("detail", detail));
     place.replaceChildren(...tiles.map(tile));
   },
 

@@ -1,11 +1,9 @@
-// What the training pages share: asking the server, the glossary, and secrets in the address.
+// What the training pages share: asking the server, and secrets in the address.
 fxmm.training = (() => {
   const RETRY = 1500;
   const pages = {};
   const loaded = new Promise((resolve) => addEventListener("DOMContentLoaded", resolve)); // the modules have run by then
-  let terms = {};
   let retrying = 0; // requests that are waiting out a fault
-  let pattern = /$^/;
 
   // `tag.class` makes an element. Text is always set as text.
   function h(name, ...children) {
@@ -33,32 +31,6 @@ fxmm.training = (() => {
       await fxmm.pause(RETRY);
     }
   }
-
-  // The text, with each term of the glossary explained where it first appears.
-  function explained(text) {
-    const seen = new Set();
-    const parts = text.split(pattern).map((part, n) => {
-      const term = n % 2 && Object.keys(terms).find((each) => [each, `${each}s`].includes(part.toLowerCase()) || each === part);
-      if (!term || seen.has(term)) return part;
-      seen.add(term);
-      return h("span.term", { tabIndex: 0, ariaDescription: terms[term] }, part);
-    });
-    return h("span", parts);
-  }
-
-  const tip = h("div.tip", { role: "tooltip", popover: "manual" });
-  function showTip({ target }) {
-    const word = target.closest?.(".term");
-    if (tip.isConnected) tip.remove();
-    if (!word) return;
-    const { left, bottom, top } = word.getBoundingClientRect();
-    const below = bottom < innerHeight - 90;
-    tip.textContent = word.ariaDescription;
-    tip.style.inset = `${below ? `${bottom + 4}px` : "auto"} auto ${below ? "auto" : `${innerHeight - top + 4}px`} ${Math.min(left, innerWidth - 300)}px`;
-    document.body.append(tip);
-    tip.showPopover();
-  }
-  for (const type of ["mouseover", "focusin"]) document.addEventListener(type, showTip);
 
   // A button that is busy ignores more clicks.
   const once = (work) =>
@@ -93,11 +65,7 @@ fxmm.training = (() => {
     training: {
       open(name) {
         addEventListener("hashchange", () => location.reload());
-        ask("terms", {}).then(async (answer) => {
-          terms = answer?.terms ?? {};
-          const longestFirst = Object.keys(terms).sort((a, b) => b.length - a.length);
-          pattern = new RegExp(`\\b(?!ask for\\b|asks\\b)((?:${longestFirst.join("|")})s?)\\b`, "gi"); // not the verb
-          await loaded;
+        loaded.then(async () => {
           await pages[name]();
           document.getElementById(name).dataset.state = "ready";
         });
@@ -113,14 +81,13 @@ fxmm.training = (() => {
     h,
     ask,
     say,
-    explained,
+    explained: (text) => fxmm.glossary.explained(text),
     once,
     addressOf,
     number,
     signed: (value, decimals) => number(value, decimals, "exceptZero"),
     amount: (value) => String(Number(Math.abs(value).toPrecision(3))),
     time: (seconds) => `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`,
-    terms: () => terms,
     fill,
     go: (path, secrets) => location.assign(addressOf(path, secrets)),
     DESKS,

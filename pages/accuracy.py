@@ -45,4 +45,4 @@ page = Page(
     chooses_method=False,
     saves_result=True,
 )
-register_page(__name__, page, order=7)
+register_page(__name__, page)

@@ -4,7 +4,7 @@ import dash
 
 from fxmm_core.dashboard.controls.training_layout import place, training_page
 
-dash.register_page(__name__, path="/class", name="Run a class", title="Class · fxmm", order=21)
+dash.register_page(__name__, path="/class", name="Run a class", title="Class · fxmm")
 layout = training_page(
     "classroom",
     "Run a class",

@@ -17,4 +17,4 @@ page = Page(
     ],
     saves_result=True,
 )
-register_page(__name__, page, order=3)
+register_page(__name__, page)

@@ -56,7 +56,7 @@ def desk() -> Component:
     return html.Details([summary, html.Div(grids)], id="desk-fold", className="fold")
 
 
-dash.register_page(__name__, path="/editor", name="Editor", title="Editor · fxmm", order=13)
+dash.register_page(__name__, path="/editor", name="Editor", title="Editor · fxmm")
 
 _actions = [
     widgets.button("Undo", "undo", "Ctrl+Z"),

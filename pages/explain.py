@@ -119,4 +119,4 @@ page = Page(
         panel("left-out", 12),
     ],
 )
-register_page(__name__, page, order=33)
+register_page(__name__, page)

@@ -133,4 +133,4 @@ page = Page(
     chooses_method=False,
     send=lambda inputs: accept_proposal(inputs, inputs.results["flow"]),
 )
-register_page(__name__, page, order=11)
+register_page(__name__, page)

@@ -134,4 +134,4 @@ page = Page(
         panel("cross", 6),
     ],
 )
-register_page(__name__, page, order=32)
+register_page(__name__, page)

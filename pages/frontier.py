@@ -55,4 +55,4 @@ page = Page(
     panels=[*(panel(name, 12) for name in ("limit", "frontier", "points"))],
     saves_result=True,
 )
-register_page(__name__, page, order=4)
+register_page(__name__, page)

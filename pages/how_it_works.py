@@ -11,9 +11,7 @@ from dash.development.base_component import Component
 from fxmm_core.figures.common.chart import DARK, LIGHT
 from fxmm_core.figures.training.ideas import day_chart, informed_chart
 
-dash.register_page(
-    __name__, path="/how-it-works", name="How it works", title="How it works · fxmm", order=99
-)
+dash.register_page(__name__, path="/how-it-works", name="How it works", title="How it works · fxmm")
 
 _TEXT = Path(__file__).with_suffix(".md").read_text(encoding="utf-8")
 _PICTURES = {"informed": informed_chart, "day": day_chart}

@@ -67,15 +67,16 @@ def choices(_: Market) -> list[Component]:
     here = {ON_SCREEN: "On screen, with the sliders", UNEDITED: "On screen, without the sliders"}
 
     def side(name: str, label: str, default: str) -> Component:
-        options = {"The market in the sidebar": here} | example_options()
+        options = {"The open market": here} | example_options()
         return widgets.choice(PAGE_PREFIX + name, label, options, default=default)
 
     return [side("first", "Compare", UNEDITED), side("second", "with", ON_SCREEN), *run_options()]
 
 
+_save = widgets.button("Save the open market…", "save-market", "With its settings, under a name")
 shelf = html.Section(
     [
-        html.Header([html.H2("Saved markets")]),
+        html.Header([html.H2("Saved markets"), _save]),
         html.P(_SHARED, className="caption"),
         html.Div(id="library-notice", className="message", role="status"),
         html.Div(id="saved-markets", className="sheet", tabIndex="0"),
@@ -93,4 +94,4 @@ page = Page(
     options=choices,
     panels=[panel("changes", 12), panel("results", 12), panel("quotes", 7), panel("bands", 5)],
 )
-register_page(__name__, page, order=14)
+register_page(__name__, page)

@@ -4,14 +4,13 @@ import dash
 from dash import ClientsideFunction, Input, html
 
 from fxmm_core.dashboard.controls import cards, widgets
+from fxmm_core.dashboard.controls.banners import first_visit
 from fxmm_core.dashboard.controls.sidebar import method_choice
 from fxmm_core.dashboard.controls.strip import strip
 from fxmm_core.dashboard.controls.workbench import slot, workbench
 
 _slots = {"method": method_choice, "skew": cards.skew_tools, "region": cards.region_tools}
-dash.register_page(
-    __name__, path="/", name="Dashboard", title="Policy · fxmm", order=0, slots=_slots
-)
+dash.register_page(__name__, path="/", name="Dashboard", title="Policy · fxmm", slots=_slots)
 
 _actions = [
     widgets.button("Pin", "pin", "Keep this setting as a ghost beneath the live curves"),
@@ -29,7 +28,6 @@ _method = [
         [html.Span(), widgets.button("", "refine", "Switch every page to the refined policy")],
         id="badge",
         role="status",
-        title="Risk-adjusted P&L is expected P&L, less a charge for risk that rises with γ",
     ),
     html.Span(id="updating", className="chip"),
     widgets.message("method"),
@@ -59,7 +57,7 @@ _views = [
         html.Div(html.Span(id="progress", className="chip"), className="tools"),
     ),
 ]
-layout = workbench("policy", "policy", html.Div(_views, className="views"))
+layout = workbench("policy", "policy", html.Div(_views, className="views"), banner=first_visit())
 
 dash.clientside_callback(
     ClientsideFunction("policy", "choosePairs"), Input("pairs", "value"), prevent_initial_call=True

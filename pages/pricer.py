@@ -160,4 +160,4 @@ page = Page(
         panel("hedge", 12),
     ],
 )
-register_page(__name__, page, order=30)
+register_page(__name__, page)

@@ -101,4 +101,4 @@ page = Page(
     chooses_method=False,
     send=lambda inputs: accept_proposal(inputs, inputs.results["rates"]),
 )
-register_page(__name__, page, order=12)
+register_page(__name__, page)

@@ -73,4 +73,4 @@ page = Page(
         panel("assumptions", 12),
     ],
 )
-register_page(__name__, page, order=14)
+register_page(__name__, page)

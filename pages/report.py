@@ -80,4 +80,4 @@ page = Page(
     chooses_method=False,
     documents={_FILE: paper},
 )
-register_page(__name__, page, order=8)
+register_page(__name__, page)

@@ -163,4 +163,4 @@ page = Page(
     },
     send=send,
 )
-register_page(__name__, page, order=10)
+register_page(__name__, page)

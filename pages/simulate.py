@@ -69,4 +69,4 @@ page = Page(
     slots={"window": window_tools, "stream": stream_selects},
     saves_result=True,
 )
-register_page(__name__, page, order=2)
+register_page(__name__, page)

@@ -69,4 +69,4 @@ page = Page(
     panels=[panel("stresses", 12), panel("policies", 12), panel("losses", 6), panel("markouts", 6)],
     saves_result=True,
 )
-register_page(__name__, page, order=6)
+register_page(__name__, page)

@@ -23,7 +23,7 @@ from fxmm_core.figures.studies.metrics import METRICS
 from fxmm_core.figures.studies.sweep import sweep_board
 
 _NONE = "none"
-_VALUES = "A list such as 5, 20, 100, or from:to:steps. They replace the sidebar's value"
+_VALUES = "A list such as 5, 20, 100, or from:to:steps. They replace the value in Settings"
 
 
 def tasks(inputs: Inputs) -> list[StudyRequest]:
@@ -68,4 +68,4 @@ page = Page(
     panels=[panel("sweep", 12), panel("points", 12)],
     saves_result=True,
 )
-register_page(__name__, page, order=5)
+register_page(__name__, page)

@@ -175,4 +175,4 @@ page = Page(
     documents={"policy.json": export_policy},
     exports={"ladder": lambda inputs: inputs.results["ticket"].table, "skew_table": export_skews},
 )
-register_page(__name__, page, order=1)
+register_page(__name__, page)

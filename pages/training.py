@@ -6,7 +6,7 @@ from dash import html
 from fxmm_core.dashboard.controls.training_layout import place, training_page
 from fxmm_core.dashboard.forms.data_files import rates_uploads
 
-dash.register_page(__name__, path="/training", name="Lessons", title="Lessons · fxmm", order=20)
+dash.register_page(__name__, path="/training", name="Lessons", title="Lessons · fxmm")
 layout = training_page(
     "lobby",
     "Lessons",

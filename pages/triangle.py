@@ -173,4 +173,4 @@ page = Page(
     ],
     send=_send,
 )
-register_page(__name__, page, order=34)
+register_page(__name__, page)

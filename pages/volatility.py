@@ -52,4 +52,4 @@ page = Page(
         panel("repricing", 6),
     ],
 )
-register_page(__name__, page, order=31)
+register_page(__name__, page)

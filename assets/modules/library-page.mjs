@@ -133,7 +133,7 @@ function draw() {
       "Save…": () => saveDraft(linkTo(draft)),
     }),
   );
-  const empty = "Nothing is saved yet. Set up a market in the sidebar, and press Save… there.";
+  const empty = "Nothing is saved yet. Set up a market under Settings or in the Editor, and save it.";
   const rows = [
     ...(saved.length ? saved : [element("tr", {}, element("td", { colSpan: 5 }, empty))]),
     ...part("Your drafts, which only this browser keeps", drafts),

@@ -1,6 +1,9 @@
 // The entry point of the modules. It gives Dash's clientside callbacks their functions.
+import "./first-visit.mjs";
+import "./term-tip.mjs";
 import * as deskPanels from "./desk-panels.mjs";
 import { pastes } from "./editor-paste.mjs";
+import * as glossary from "./glossary.mjs";
 import { libraryPage } from "./library-page.mjs";
 import * as ownMarkets from "./own-markets.mjs";
 import { choosePairs, policyPage } from "./policy-page.mjs";
@@ -18,6 +21,7 @@ window.dash_clientside = {
 };
 // The classic scripts that draw charts and tables link their points and rows to the dashboard.
 shell.scenario = { dashboardAt };
+shell.glossary = glossary;
 shell.pastes = pastes;
 shell.askToSave = askToSave;
 shell.ownMarkets = ownMarkets;

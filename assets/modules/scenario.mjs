@@ -7,6 +7,7 @@ import { ownOption, setListing, showOwnMarkets } from "./market-list.mjs";
 import { showError, showNotices } from "./notices.mjs";
 import { keepOpened } from "./own-markets.mjs";
 import { isSaveWaiting } from "./save-dialog.mjs";
+import { showSettingsLine } from "./settings-line.mjs";
 import { chooseMarket, saveMarket, sharedActions } from "./shared-actions.mjs";
 import { actions, address, all, controls, files, handover, shell } from "./shell.mjs";
 
@@ -78,6 +79,7 @@ export function showMessages() {
   controls.showMessages(messages, (fix) => apply(fix.settings ?? {}));
   controls.showRanges(ranges);
   showEvents();
+  showSettingsLine(settings);
   root().classList.toggle("refused", Boolean(problem));
   // The control in error may be out of view, and a page's heading never is.
   const reason = problem ? [controls.nameOf(problem.key), problem.message].filter(Boolean).join(": ") : "";
@@ -303,6 +305,7 @@ export function adopt(opened) {
   problem = null;
   page.opened(isAnotherMarket && !hasOwnForm());
   if (!hasOwnForm()) {
+    document.getElementById("notice")?.replaceChildren(); // it was about the link before
     const handed = handover.take();
     notices = [...notices, ...opened.notices, ...handed.notices, ...keepOpened(opened.link)];
     if (handed.before) notices.push("Undo takes back the changes that you have just accepted.");

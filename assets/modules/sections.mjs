@@ -8,7 +8,7 @@ function parts({ prose, points, tiles }) {
   const { element } = shell;
   const items = points.map(([title, rest]) => element("li", {}, element("b", {}, title), ` ${rest}`));
   const row = element("div", { className: "tiles" });
-  boards.showTiles(tiles, undefined, row);
+  boards.showTiles(tiles, row);
   return [...prose.map((text) => element("p", {}, text)), element("ol", {}, ...items), row].filter((part) => part.hasChildNodes());
 }
 

@@ -37,6 +37,7 @@ interface Window {
     askToSave: object;
     deskPanels: object;
     editTrainee: object;
+    glossary: object;
     ownMarkets: object;
     signedIn: object;
     pastes: object;
@@ -48,7 +49,7 @@ interface Window {
       showHints(answer: object, settings: URLSearchParams): void;
       showPanel(card: HTMLElement, panel: object): Promise<void>;
       showRun(state: string, text: string, progress?: number): void;
-      showTiles(tiles: object[], label?: (text: string) => string, place?: Element): void;
+      showTiles(tiles: object[], place?: Element): void;
     };
     charts: { draw(name: string, chart: object): Promise<void> };
     controls: {

@@ -29,12 +29,11 @@
     if (!found) return;
     document.querySelector("#debrief h1").textContent = found.trainee ? `${found.trainee}: ${found.title}` : found.title;
     fill("lead", explained(found.goal));
-    fxmm.boards.showTiles(found.tiles, explained);
+    fxmm.boards.showTiles(found.tiles);
     showDecisions(found);
     const choose = ({ target }) => ((currency = target.value), show());
     if (!currency && found.currencies.length > 1) fill("currency", h("select", { ariaLabel: "Currency", onchange: choose }, found.currencies.map((code) => new Option(code))));
     for (const [name, panel] of Object.entries(found.panels)) await fxmm.boards.showPanel(document.querySelector(`[data-chart="${name}"]`), panel);
-    for (const text of document.querySelectorAll(".caption, .sheet td:first-child, .sheet th")) text.replaceChildren(explained(text.textContent));
   }
 
   fxmm.training.pages.debrief = () => {

@@ -1,7 +1,7 @@
 // Plays a game at the derivatives desk. Requests go one after another, and each names its step.
 (() => {
   const POLL = 1000;
-  const { ask, secret, token, addressOf, explained } = fxmm.training;
+  const { ask, secret, token, addressOf } = fxmm.training;
   const view = fxmm.derivativesView;
   let screen;
   const brief = () => document.getElementById("brief");
@@ -32,9 +32,8 @@
     screen = answer;
     if (!before) view.build(screen, controls);
     view.draw(screen, before, controls);
-    fxmm.boards.showTiles(screen.tiles, explained);
+    fxmm.boards.showTiles(screen.tiles);
     for (const [name, panel] of Object.entries(screen.panels)) await fxmm.boards.showPanel(document.querySelector(`[data-chart="${name}"]`), panel);
-    for (const text of document.querySelectorAll(".sheet th, [data-chart=explained] td:first-child")) text.replaceChildren(explained(text.textContent));
   }
 
   // A second click while the first is on its way does nothing.

@@ -65,7 +65,7 @@ fxmm.deskView = (() => {
     fill("book", h("div", { id: "positions" }), h("div", { id: "region" }), h("p.hint", { id: "region-note" }));
     fill("blotter", h("header", h("h2", explained("Blotter"))), h("div.sheet", h("table", h("thead", h("tr", ["Time", "Tier", `You (M ${screen.reference})`, "Markup", screen.clients ? "Markout" : "Earned"].map((text, n) => h(n > 2 ? "th.number" : "th", explained(text))))), h("tbody", { id: "trades" }))));
     const labels = { "P&L": "price moves included", "Spread earned": "from clients", Risk: "a day, if held", "Hit ratio": "of the last 40 requests" };
-    fxmm.boards.showTiles(Object.entries(labels).map(([label, detail]) => ({ label, detail, value: "", unit: label === "Hit ratio" ? "%" : screen.reference })), explained);
+    fxmm.boards.showTiles(Object.entries(labels).map(([label, detail]) => ({ label, detail, value: "", unit: label === "Hit ratio" ? "%" : screen.reference })));
 
     document.querySelector("#desk h1").textContent = screen.title + (screen.practice ? " (practice)" : "");
     fill("lead", explained(screen.goal));

@@ -109,7 +109,7 @@
     if (!catalogue) return;
     say([...catalogue.notices, ...catalogue.problems.map((text) => `A lesson is left out. ${text}`)].join("\n"), "warning");
     showAlone(catalogue, []);
-    const terms = Object.entries(fxmm.training.terms()).sort(([a], [b]) => a.localeCompare(b));
+    const terms = fxmm.glossary.listed();
     fill("terms", h("details.reading", h("summary", "Glossary"), h("dl", terms.flatMap(([term, meaning]) => [h("dt", term), h("dd", meaning)]))));
     if (/[#&]player=/.test(location.hash)) {
       await fxmm.signedIn.followLink(secret("player"));

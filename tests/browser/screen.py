@@ -42,6 +42,18 @@ class Screen:
         self.page.wait_for_selector("[data-state=ready][data-run=done]", timeout=120_000)
         return self
 
+    def go_to(self, *names):
+        """Click these in turn, in the top bar or among a page's tabs."""
+        for name in names:
+            link = self.page.locator(".top nav, .page-tabs").locator("a", has_text=name)
+            link.locator("visible=true").click()
+        return self
+
+    def unfold(self):
+        """Open the sidebar, which then stays open on the next pages."""
+        self.page.click("#settings-line[aria-expanded=false]")
+        return self
+
     def sheet(self, name):
         return self.page.locator(f"[data-chart={name}] .sheet")
 

@@ -39,8 +39,7 @@ def test_buttons_and_links_take_what_was_just_typed(visit):
     screen.type("gamma", "lots").box("gamma").fill("82")
     assert fx.load_market(screen.download("market")).risk_aversion == 82
     screen.box("gamma").fill("83")
-    page.get_by_role("link", name="Your market").click()
-    page.get_by_role("link", name="Editor").click()
+    screen.go_to("My desk", "Editor")
     gamma = page.locator(".grid[data-grid=book] tbody td").nth(1)
     expect(gamma).to_have_text("83")
 
@@ -77,12 +76,14 @@ def test_cancel_holds_and_each_page_keeps_its_own_days(visit):
 
     screen.box("lab.days").fill("1")
     screen.box("lab.seed").fill("-1")
-    page.get_by_role("link", name="Ticket").click()
+    screen.go_to("Deal")
     page.wait_for_url("**/ticket?*")
     expect(screen.sheet("ladder")).to_contain_text("EURUSD")
-    page.get_by_role("link", name="Stress").click()
+    screen.go_to("Study", "What if")
+    page.wait_for_url("**/stress?*")
     expect(screen.ready().box("lab.days")).to_have_value("")
-    page.get_by_role("link", name="Compare").click()
+    screen.go_to("Judge the policy")
+    page.wait_for_url("**/compare?*")
     expect(screen.ready().box("lab.days")).to_have_value("1")
     expect(page.locator("#reason")).to_contain_text("Seed: '-1' cannot be a seed")
 
@@ -93,13 +94,13 @@ def test_a_bad_deal_leaves_the_ticket_live_and_the_dashboard_takes_its_book(visi
     expect(screen.sheet("orders")).to_contain_text("Buy GBPUSD")
     expect(screen.page.locator("[data-chart=deal] .error")).to_contain_text("lots")
     screen.box("lab.positions").fill("GBP -45m USD")
-    screen.page.get_by_role("link", name="Dashboard").click()
+    screen.go_to("Explore")
     expect(screen.box("hold.GBP")).to_have_value("-45")
     expect(screen.box("hold.EUR")).to_have_value("0")
 
     screen.page.go_back()
     expect(screen.sheet("positions")).to_contain_text("45")
-    screen.ready().box("gamma").fill("33")
+    screen.ready().unfold().box("gamma").fill("33")
     screen.sheet("positions").get_by_role("link", name="GBP").click()
     expect(screen.box("hold.GBP")).to_have_value("-45")
     expect(screen.box("gamma")).to_have_value("33")

@@ -34,7 +34,7 @@ def extended(tmp_path_factory):
 
 def test_an_ordinary_callback_follows_the_sliders_the_method_and_the_theme(visit, extended):
     screen = visit("?market=eurusd-thin&gamma=5", at=extended).ready()
-    screen.page.get_by_role("link", name="Spreads").click()
+    screen.go_to("Spreads").unfold()
     chart = screen.page.locator("#spread-chart .js-plotly-plot")
 
     def assert_shows(gamma, method="riccati"):
@@ -84,6 +84,7 @@ def test_a_declared_page_runs_its_study(visit, extended):
 
 def test_a_form_shows_a_table_and_marks_it_when_it_is_out_of_date(visit, extended):
     screen = visit("inverse", at=extended).ready()
+    expect(screen.page.locator(".top .group", has_text="Options")).to_contain_text("Inverse")
     expect(screen.sheet("rates")).to_contain_text("0.8000")
     expect(screen.type("lab.inverse.rate", "abc").page.locator(".error")).to_contain_text("'abc'")
     screen.press("Reset").page.go_back()

@@ -27,14 +27,14 @@ def test_a_dealer_quotes_a_pasted_book_under_desk_rules(visit):
 
     screen.choose("lab.unit", "price").type("lab.spot.GBPUSD", "1.25")
     expect(row).to_contain_text(f"{1.25 * (1 - bid / 1e4):.6f} / ")
-    screen.type("position_limit", "25m")
+    screen.unfold().type("position_limit", "25m")
     expect(row).to_contain_text("off / ")
     ladder = json.loads(screen.download("ladder.json").read_text())["ladder"]
     assert (ladder[10]["pair"], ladder[10]["bid"], ladder[10]["mid"]) == ("GBPUSD", None, 1.25)
 
-    page.get_by_role("link", name="Dashboard").click()
+    screen.go_to("Explore")
     expect(screen.ready().plot("skew")).to_contain_text("Limit")
-    page.get_by_role("link", name="Ticket").click()
+    screen.go_to("Deal")
     expect(screen.ready().choose("market", "five").box("lab.positions")).to_have_value(
         "EUR\t-10\nGBP\t25"
     )
@@ -67,7 +67,7 @@ def test_long_work_shows_progress_blocks_nobody_and_cancels(visit):
     expect(progress).to_contain_text("Sweeping")
 
     screen.type("lab.days", "99999")
-    expect(screen.page.locator(".lab-views > .message")).to_contain_text("Days: 7 runs of 99999")
+    expect(screen.page.locator("[data-message=study]")).to_contain_text("Days: 7 runs of 99999")
     screen.type("lab.x_values", "10, 20").type("lab.days", "8").choose("lab.y", "psi").done()
     expect(screen.plot("sweep").locator(".heatmap-label")).to_have_count(14)
     screen.choose("lab.metric", "internalization").done()
@@ -77,11 +77,11 @@ def test_long_work_shows_progress_blocks_nobody_and_cancels(visit):
 def test_simulate_and_compare_fit_a_small_screen_and_follow_the_sliders(visit):
     screen = visit("simulate?market=triangle-thin&lab.days=30", width=1280, height=720).done()
     before = screen.caption("autocorrelation").text_content()
-    screen.type("gamma", "200").done().choose("lab.pair", "EURGBP").done()
+    screen.unfold().type("gamma", "200").done().choose("lab.pair", "EURGBP").done()
     assert screen.caption("autocorrelation").text_content() != before
     expect(screen.caption("day_quotes")).to_contain_text("T1 deals EURGBP")
     assert screen.download("days").read_text("utf-8-sig").count("\n") == 31
-    screen.type("min_clip", "5").page.get_by_role("link", name="Compare").click()
+    screen.type("min_clip", "5").go_to("Judge the policy")
     expect(screen.done().sheet("rules")).to_contain_text("Minimum hedge clip")
     overflow = "views => views.scrollWidth - views.clientWidth"
     assert screen.page.locator(".lab-views").evaluate(overflow) == 0

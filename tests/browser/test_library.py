@@ -19,7 +19,7 @@ def save(screen, note, name=None):
 
 
 def test_a_market_is_saved_edited_compared_deleted_and_restored(visit):
-    screen = visit("library?market=eurusd-thin&gamma=33&lab.days=100").ready()
+    screen = visit("library?market=eurusd-thin&gamma=33&lab.days=100").ready().unfold()
     page = screen.page
     save(screen, "<b>first</b>", NAME)
     expect(page.locator("#notice")).to_contain_text("as version 1")

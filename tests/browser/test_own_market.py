@@ -129,17 +129,17 @@ def test_a_refit_shows_at_once_and_is_undone_with_its_cause(visit):
 
 
 def test_a_refused_book_leaves_the_last_valid_one_and_no_other_markets_result(visit):
-    screen = visit("ticket?market=triangle&hold.EUR=25").ready()
+    screen = visit("ticket?market=triangle&hold.EUR=25").ready().unfold()
     page = screen.page
     screen.type("lab.positions", "EUR -40m USD\nGBP 5m USD")
     assert "--inventory EUR=-40" in screen.download("market").read_text("utf-8")
     screen.type("lab.positions", "GBP lots")
     page.wait_for_url("**lots*")
     page.reload()
-    screen.ready().page.get_by_role("link", name="Dashboard", exact=True).click()
+    screen.ready().go_to("Explore")
     expect(page.locator("#notice")).to_contain_text("typed on Ticket was refused")
     expect(screen.box("hold.EUR")).to_have_value("-40")
-    page.get_by_role("link", name="Ticket").click()
+    screen.go_to("Deal")
     page.wait_for_url("**/ticket?*")
     screen.ready().type("lab.positions", "GBP 5m USD").choose("market", "eurusd")
     expect(page.locator("#reason")).to_contain_text("no GBP")

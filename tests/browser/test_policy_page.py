@@ -341,7 +341,7 @@ def test_how_it_works_has_its_formulas_and_keeps_the_scenario(visit):
     expect(page.locator("mjx-container[display] svg")).to_have_count(5)
     expect(page.locator("figure .in-dark .cartesianlayer:visible")).to_have_count(2)
     expect(page.locator("html")).to_have_attribute("data-bs-theme", "dark")
-    page.get_by_role("link", name="Policy").click()
+    screen.go_to("Dashboard")
     expect(screen.box("gamma")).to_have_value("50")
     expect(visit("nowhere").page.get_by_role("heading")).to_have_text("There is no such page")
 

@@ -46,13 +46,12 @@ def test_pages_uploads_and_classes_work_under_a_prefix(visit, prefixed):
         assert urlopen(f"{prefixed}assets/icon.svg").status == 200  # if a proxy keeps the prefix
         screen = visit("?gamma=50", at=address).ready()
         page = screen.page
-        page.get_by_role("link", name="Your market").click()
-        page.get_by_role("link", name="Flow", exact=True).click()
+        screen.go_to("My desk", "Measure")
         screen.ready().press("Try a synthetic sample")
         page.get_by_role("button", name="Accept and see the skews").click()
         page.wait_for_url(f"{address}?*")
         expect(screen.ready().box("gamma")).to_have_value("50")
-        expect(page.locator(".top nav a:visible", has_text="Ticket")).to_be_visible()
+        expect(page.locator(".top nav a:visible", has_text="How it works")).to_be_visible()
 
         page.goto(f"{address}class")
         page.get_by_label("Name of the class").fill("Remote")

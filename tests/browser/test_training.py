@@ -21,7 +21,7 @@ def test_a_trainee_plays_a_lesson_while_the_instructor_watches(visit):
     page.keyboard.press("Enter")
     page.locator("#joined").get_by_role("button", name="Play").click()
     page.locator("#brief .term", has_text="region").first.hover()
-    expect(page.get_by_role("tooltip")).to_contain_text("internalization region")
+    expect(page.get_by_role("tooltip")).to_contain_text("cheaper to leave to clients")
     page.get_by_role("button", name="Start with the coach").click()
     page.keyboard.press("Space")
     expect(page.locator("#coach")).to_contain_text("You are short")
@@ -58,5 +58,6 @@ def test_a_trainee_plays_a_lesson_while_the_instructor_watches(visit):
     instructor.locator("#leaderboard td a").click()
     expect(instructor.locator("#decisions")).to_contain_text(decision, timeout=30_000)
     expect(instructor.get_by_role("button", name="Replay from here")).to_have_count(0)
-    instructor.get_by_role("link", name="How it works").click()
-    instructor.wait_for_url("**/how-it-works")
+    instructor.get_by_role("link", name="Explore").click()
+    instructor.wait_for_url(lambda url: "/debrief" not in url)
+    assert "#" not in instructor.url

@@ -108,8 +108,8 @@ def test_a_loopback_server_answers_to_its_own_names_and_its_proxy():
         assert (status, "--allow-host" in text) == (403, True)
         for host in (f"localhost:{port}", f"named.example:{port}", "desk.example"):
             own = {"Host": host, "Origin": f"http://{host}"}
-            assert sent(address, "_fxmm/training/terms", {}, **own)[0] == 200
-            assert sent(address, "_fxmm/training/terms", {}, **own | FOREIGN)[0] == 403
+            assert sent(address, "_fxmm/training/catalogue", {}, **own)[0] == 200
+            assert sent(address, "_fxmm/training/catalogue", {}, **own | FOREIGN)[0] == 403
 
 
 @pytest.mark.slow

@@ -54,7 +54,7 @@ def test_another_wsgi_host_is_guarded_and_stops_cleanly(tmp_path):
             port = urlsplit(address).port
             assert sent(address, "", Host=f"evil.example:{port}")[0] == 403
             assert sent(address, "", Host=f"named.example:{port}")[0] == 200
-            assert sent(address, "_fxmm/training/terms", {}, **FOREIGN)[0] == 403
+            assert sent(address, "_fxmm/training/catalogue", {}, **FOREIGN)[0] == 403
             open_database(address, tmp_path)
         finally:
             process.terminate()

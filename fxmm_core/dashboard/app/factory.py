@@ -1,5 +1,6 @@
 """Builds the Dash app. Dash keeps its pages in a global registry, so build one per process."""
 
+import json
 import re
 from concurrent.futures import Executor
 from contextlib import ExitStack
@@ -12,7 +13,8 @@ from flask import Flask, Response
 from fxmm_core.dashboard.app.guard import Guard
 from fxmm_core.dashboard.app.navigation import navigation
 from fxmm_core.dashboard.app.static import SITE, add_static_routes
-from fxmm_core.dashboard.controls import workbench
+from fxmm_core.dashboard.controls import widgets, workbench
+from fxmm_core.dashboard.controls.glossary import terms_for_pages
 from fxmm_core.dashboard.jobs.runner import JOBS, JobRunner
 from fxmm_core.dashboard.jobs.uploads import UPLOADS, Uploads
 from fxmm_core.dashboard.jobs.warming import compile_in_background
@@ -105,8 +107,12 @@ def create_app(
     )
     # Modules run after the page is parsed, and Dash must not call into them before that.
     app.renderer = 'addEventListener("DOMContentLoaded", () => new DashRenderer());'
-    app.layout = html.Div([navigation(), dash.page_container, dcc.Store(id="scenario")], id="shell")
-    entries = dash.page_registry.values()
+    entries = list(dash.page_registry.values())
+    app.layout = html.Div(
+        [navigation(entries), dash.page_container, dcc.Store(id="scenario")],
+        id="shell",
+        **widgets.data(glossary=json.dumps(terms_for_pages())),
+    )
     pages = (each["result_page"] for each in entries if "result_page" in each)
     server.config[PAGES] = {page.name: page for page in pages}
     slots = {each["layout"].id: each["slots"] for each in entries if "slots" in each}

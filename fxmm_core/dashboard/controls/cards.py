@@ -8,24 +8,17 @@ from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.write import exact_text
 from fxmm_core.figures.policy.day import Span
 
-_TILES = {
-    "expected_pnl": "Spread earned, less hedging costs, impact and any markouts, plus drift",
-    "risk": "The standard deviation of the P&L from price moves over that time",
-    "client_volume": "What clients deal with you",
-    "internalization": "Client volume ÷ (client volume + hedge volume)",
-}
+_TILES = ("expected_pnl", "risk", "client_volume", "internalization")
 
 
 def tiles() -> Component:
-    def tile(name: str, label: str, title: str) -> Component:
+    def tile(name: str, label: str) -> Component:
         number = [html.Span("…", className="value"), html.Span(className="unit")]
         parts = [html.Div(label, className="label"), html.Div(number), html.Div(className="detail")]
-        return html.Div(parts, className="tile", title=title, **widgets.data(tile=name))
+        return html.Div(parts, className="tile", **widgets.data(tile=name))
 
     labels = Span().labels
-    return html.Div(
-        [tile(name, labels[name], title) for name, title in _TILES.items()], className="tiles"
-    )
+    return html.Div([tile(name, labels[name]) for name in _TILES], className="tiles")
 
 
 def card(

@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 
 from fxmm_core.conventions.pairs import CurrencyPair
 from fxmm_core.dashboard.controls import widgets
+from fxmm_core.dashboard.controls.glossary import meaning_of
 from fxmm_core.dashboard.scenario import clock, sliders
 from fxmm_core.dashboard.scenario.link import MarketSource
 from fxmm_core.dashboard.scenario.scenario import THROUGH_MID
@@ -85,7 +86,7 @@ def sidebar(source: MarketSource, *, is_dashboard: bool) -> list[Component]:
         "crosses", "Quote and hedge crosses", "on", f"The pairs without {money}"
     )
     parts = [
-        _market_chooser(market),
+        _market_chooser(market, has_notice=is_dashboard),
         None if is_dashboard else _time_of_day(market),
         whole(
             sliders.GAMMA,
@@ -203,10 +204,9 @@ def method_choice(market: Market) -> list[Component]:
     names = {method: METHOD_NAMES[method] for method in offered}
     default = market.method if market.method in offered else "riccati"
     choice = widgets.choice("method", "Method", names, default=default, name="Method")
-    choice.title = (  # type: ignore[attr-defined]
-        "Riccati is the paper's quick approximation. Refined takes seconds, and is closer to the "
-        "best policy when flow is thin"
-    )
+    # A list's options cannot hold marked terms.
+    title = f"Riccati: {meaning_of('Riccati')}\nRefined: {meaning_of('refined')}"
+    choice.title = title  # type: ignore[attr-defined]
     return [choice]
 
 
@@ -311,7 +311,7 @@ def example_options() -> dict[str, dict[str, str]]:
     }
 
 
-def _market_chooser(market: Market) -> Component:
+def _market_chooser(market: Market, *, has_notice: bool) -> Component:
     """Return the list of markets, above whose examples `market-list.mjs` puts the user's own."""
     return html.Div(
         [
@@ -337,7 +337,7 @@ def _market_chooser(market: Market) -> Component:
             html.P(id="market-state", className="hint"),
             _assumed(market.assumed) if market.assumed else None,
             widgets.message("market"),
-            widgets.notice(),
+            widgets.notice() if has_notice else None,  # a folded sidebar would hide it
         ],
         className="market",
     )

@@ -23,7 +23,7 @@ def aria(**values: object) -> dict[str, Any]:
     return {f"aria-{name}": value for name, value in values.items()}
 
 
-def link(label: str, path: str, **values: Any) -> Component:
+def link(label: str | list[str | Component], path: str, **values: Any) -> Component:
     """Return a link to a page of the app, which works under any path prefix."""
     return html.A(label, href=get_relative_path(path), **values)
 

@@ -30,12 +30,17 @@ def slot(name: str, style: str = "tools") -> Component:
 
 
 def workbench(
-    name: str, style: str, views: Component, form: Sequence[Component] | None = None
+    name: str,
+    style: str,
+    views: Component,
+    *,
+    form: Sequence[Component] | None = None,
+    banner: Component | None = None,
 ) -> Component:
     """Lay out `views` beside the market's sidebar, or beside a `form` of the page's own."""
     stores = [dcc.Store(id="requested-link"), dcc.Store(id="opened-link")]
     return html.Main(
-        [html.Div(form, id="controls", className="built"), views, *stores],
+        [banner, html.Div(form, id="controls", className="built"), views, *stores],
         id=name,
         className=f"{'calculator' if form else 'workbench'} {style}",
         **widgets.data(sidebar="form" if form else "market", lasting=" ".join(LASTING_KEYS)),

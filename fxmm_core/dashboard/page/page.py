@@ -9,6 +9,8 @@ from dash import html
 from dash.development.base_component import Component
 
 from fxmm_core.dashboard.controls import widgets
+from fxmm_core.dashboard.controls.banners import settings_line
+from fxmm_core.dashboard.controls.menu import tabs_with
 from fxmm_core.dashboard.controls.sidebar import method_choice
 from fxmm_core.dashboard.controls.workbench import MarketControls, slot, workbench
 from fxmm_core.dashboard.jobs.runner import Task
@@ -28,7 +30,7 @@ class Page:
     If it reads one that is not there yet, the page keeps its last picture, dimmed.
     """
 
-    name: str  # the address, and the heading
+    name: str  # the address, and the title
     lead: str  # the question that the page answers
     panels: Sequence[Component]  # a `panel` for each key of the result, or any Dash components
     result: Callable[[Inputs], Board] = lambda _: Board()
@@ -56,9 +58,9 @@ class Page:
     send: Callable[[Inputs], tuple[Link, Sequence[str]]] | None = None
 
 
-def register_page(module: str, page: Page, *, order: int) -> None:
-    """Add a page to the app. The tens of `order` choose its group in the top bar."""
-    title = page.name.replace("-", " ").capitalize()
+def register_page(module: str, page: Page, *, order: int | None = None) -> None:
+    """Add a page to the app. The tens of `order` choose its group, unless `MENU` lists it."""
+    title = _title(page.name)
     options = {"options": page.options} if page.options else {}
     dash.register_page(
         module,
@@ -66,19 +68,42 @@ def register_page(module: str, page: Page, *, order: int) -> None:
         name=title,
         title=f"{title} · fxmm",
         order=order,
-        layout=_layout(page, title),
+        layout=_layout(page),
         # Dash keeps these two with the page, and `create_app` reads them from there.
         result_page=page,
         slots={"method": method_choice, **options, **page.slots},
     )
 
 
-def _layout(page: Page, title: str) -> Component:
+def _title(name: str) -> str:
+    return name.replace("-", " ").capitalize()
+
+
+def _heading(name: str) -> list[Component]:
+    """Return a page's title, or the heading and the tabs that it shares with others."""
+    if not (tabs := tabs_with(f"/{name}")):
+        return [html.H1(_title(name))]
+    links = [
+        widgets.link(
+            _title(path[1:]),
+            path,
+            **widgets.data(keeps_link=""),
+            **widgets.aria(current="page" if path == f"/{name}" else "false"),
+        )
+        for path in tabs.paths
+    ]
+    return [
+        html.H1(tabs.heading),
+        html.Nav(links, className="page-tabs", **widgets.aria(label=tabs.heading)),
+    ]
+
+
+def _layout(page: Page) -> Component:
     tools = html.Div(_actions(page), className="tools")
-    header = [html.H1(title), html.P(id="reason"), html.P(page.lead), tools]
+    header = [*_heading(page.name), html.P(id="reason"), html.P(page.lead), tools]
     views = [
         html.Header(header),
-        widgets.notice() if page.form else None,  # the market's sidebar has its own
+        widgets.notice(),
         *page.files,
         *map(_reading_place, page.tables),
         slot("options", "options") if page.options else None,
@@ -86,7 +111,13 @@ def _layout(page: Page, title: str) -> Component:
         html.Div(id="tiles", className="tiles"),
         *page.panels,
     ]
-    return workbench(page.name, "lab", html.Div(views, className="lab-views"), page.form)
+    return workbench(
+        page.name,
+        "lab",
+        html.Div(views, className="lab-views"),
+        form=page.form,
+        banner=None if page.form else settings_line(),
+    )
 
 
 def _reading_place(table: TableInput) -> Component:

@@ -31,7 +31,6 @@ from fxmm_core.training.derivatives.board import desk_board
 from fxmm_core.training.derivatives.referee import DerivativesMove
 from fxmm_core.training.derivatives.rules import require_terms
 from fxmm_core.training.derivatives.screen import screen_of
-from fxmm_core.training.glossary import glossary
 from fxmm_core.training.service import FREE_DERIVATIVES, FREE_PLAY, TrainingService
 from fxmm_core.training.spot.clock import Turn
 from fxmm_core.training.spot.lesson import free_play
@@ -93,11 +92,6 @@ def _retry_later(message: str) -> Response:
 
 def _starting() -> Response:
     return _retry_later("Starting the simulator. The first time takes about half a minute.")
-
-
-@_route
-def terms(_: _TrainingQuestion, __: TrainingService) -> Response:
-    return answer(terms=glossary())
 
 
 @_route

@@ -1,0 +1,51 @@
+"""The first visit, the tabs, the folded sidebar and the terms that are explained in place."""
+
+import re
+
+from playwright.sync_api import expect
+
+from fxmm_core.dashboard.controls.glossary import meaning_of
+
+
+def test_a_first_visit_keeps_its_link_explains_its_terms_and_is_dismissed_for_good(visit):
+    screen = visit("?market=eurusd&gamma=7").ready()
+    page, tip = screen.page, screen.page.get_by_role("tooltip")
+    ways = page.locator("#first-visit a")
+    assert ways.evaluate_all("all => all.map(a => a.pathname)") == [
+        "/review",
+        "/frontier",
+        "/training",
+    ]
+    expect(screen.box("gamma")).to_have_value("7")
+
+    page.locator("[data-chart=skew] h2 .term").hover()
+    expect(tip).to_have_text(meaning_of("skew"))
+    page.keyboard.press("Escape")
+    expect(tip).to_have_count(0)
+    screen.control("gamma").locator("[type=range]").press("Shift+Tab")
+    expect(tip).to_contain_text("The price you put on risk")
+
+    page.get_by_role("button", name="Dismiss the ways to start").press("Enter")
+    expect(ways.first).to_be_hidden()
+    page.reload()
+    expect(screen.ready().box("gamma")).to_have_value("7")
+    expect(ways.first).to_be_hidden()
+
+
+def test_the_folded_sidebar_names_its_settings_and_opens_for_an_error(visit):
+    screen = visit("rates?market=triangle&flow=0.5&x=EUR&gamma=lots").ready()
+    page, line = screen.page, screen.page.locator("#settings-line")
+    expect(line).to_have_text("Market: triangle · Risk aversion γ 20 · Client flow 0.5×")
+    expect(screen.box("gamma")).to_be_hidden()
+    expect(page.get_by_text("'lots' is not a number")).to_be_visible()
+
+    page.locator(".page-tabs").get_by_role("link", name="Flow").press("Enter")
+    page.wait_for_url(re.compile(r"/flow\?.*flow=0.5"))
+    screen.ready()
+    line.press("Enter")
+    screen.type("gamma", "50")
+    expect(line).to_contain_text("γ 50")
+    screen.box("gamma").fill("-1")
+    line.dispatch_event("click")  # folds it before the typing counts
+    expect(screen.message("gamma").get_by_text("out of range")).to_be_visible()
+    expect(line).to_have_attribute("aria-expanded", "true")
