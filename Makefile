@@ -5,7 +5,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadgroup
 # Python compiles the few modules that are used in far less time than pip compiles them all.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run quick test lint bench paper screenshots chromium engine
+.PHONY: run quick test lint bench paper reference screenshots chromium engine
 
 run: .venv/.run
 	$(BIN)/fxmm serve $(ARGS)
@@ -29,6 +29,9 @@ bench: chromium
 
 paper: .venv/.run
 	$(BIN)/python -m devtools.paper
+
+reference: .venv/.run
+	$(BIN)/python -m devtools.reference
 
 screenshots: chromium
 	$(BIN)/python -m devtools.screenshots $(ARGS)

@@ -9,11 +9,11 @@ import sys
 
 import pytest
 
+from devtools.reference import commands_under
 from devtools.server import FXMM
 from fxmm_core.cli import _parser, main
 from fxmm_core.cli.stand_ins import fitted
 from tests.markets import text_of
-from tests.test_docs import flags_by_command
 
 
 @pytest.fixture
@@ -37,7 +37,7 @@ def test_results_warnings_and_help_stay_readable(printed, encoding):
     assert "-35.0" in printed(encoding, "ticket", "five", "--position", "EUR=-35m")[0]
     output, errors = printed(encoding, "solve", "five", "--gamma", "1", "--json")
     assert ("γ" in json.loads(output)["warnings"][0], "gamma" in errors) == (True, True)
-    for command in ("fxmm", *flags_by_command(_parser())):
+    for command in ("fxmm", *(each.prog for each in commands_under(_parser()))):
         output, errors = printed(encoding, *command.split()[1:], "--help")
         assert ("usage" in output, "\\u" in output, errors) == (True, False, ""), command
 
