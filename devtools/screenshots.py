@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 from PIL import Image
 from playwright.sync_api import Browser, Page, sync_playwright
 
@@ -36,7 +37,8 @@ def wait_for(text: str) -> Step:
 
 
 def scroll_to(text: str) -> Step:
-    script = "found => found.scrollIntoView({ block: 'center' })"
+    # The margin keeps the chart's title clear of the page's own, which stays at the top.
+    script = "chart => { chart.style.scrollMarginTop = '50px'; chart.scrollIntoView(); }"
     return lambda page: page.locator("[data-chart]", has_text=text).first.evaluate(script)
 
 
@@ -93,8 +95,15 @@ def take(browser: Browser, server: str, picture: Picture) -> bytes:
 def save_small(png: bytes, path: Path) -> None:
     """Save with a palette of 256 colours, which is enough for text and charts."""
     image = Image.open(io.BytesIO(png)).convert("RGB")
-    palette = image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-    palette.save(path, optimize=True)
+    small = image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    # Each entry becomes the commonest colour that it stands for, or backgrounds would be tinted.
+    pixels = np.column_stack([np.asarray(small).ravel(), np.asarray(image).reshape(-1, 3)])
+    rows, counts = np.unique(pixels, axis=0, return_counts=True)
+    palette = np.zeros((256, 3), np.uint8)
+    for entry, *colour in rows[counts.argsort()]:
+        palette[entry] = colour
+    small.putpalette(palette.tobytes())
+    small.save(path, optimize=True)
 
 
 def main() -> None:
