@@ -132,4 +132,5 @@ def test_the_public_api_is_what_was_released():
     released += " save_market Option price_option implied_vol strike_from_delta load_surface"
     released += " price_trade trade_dates forward_curve fx_swap forward_value cross_rate"
     released += " explain_book load_triangle calibrate_triangle calibrate_triangles price_accrual"
+    released += " review_desk Strategy Request"
     assert sorted(getattr(fx, name).__name__ for name in fx.__all__) == sorted(released.split())
