@@ -12,9 +12,12 @@ from fxmm_core import InputError, edit_market, load_market, review_desk, save_ma
 from fxmm_core.dealer.market.document import document_of, market_from
 from fxmm_core.dealer.market.write import market_to_toml
 from fxmm_core.dealer.policy.clients import fill_probability
+from fxmm_core.dealer.simulation.work import work_per_second
+from fxmm_core.dealer.solvers import riccati_policy
 from fxmm_core.figures.common.chart import LIGHT
 from fxmm_core.figures.review.gap import gap_board, verdict
 from fxmm_core.figures.review.headlines import headlines
+from fxmm_core.figures.review.made import made_board
 from fxmm_core.figures.review.market import market_board
 from fxmm_core.figures.review.rule import rule_board
 from fxmm_core.review.desk import gap
@@ -146,6 +149,30 @@ def test_a_desk_that_never_skews_is_told_that_it_reveals_nothing():
     assert "never skews" in " ".join(review.warnings)
     assert "EURUSD.beta" in review.market.assumed
     assert "do not show how clients answer" in shown(review)
+    assert with_advice(review).facts["gap"]["cautious"]["objective"] == 0
+
+
+def test_a_skew_that_noise_hides_is_not_called_none():
+    records = synthetic_desk(market_of(), days=2)
+    noise = np.random.default_rng(0).normal(0, 5, len(records.trades))
+    noisy = records.trades.assign(markup=records.trades["markup"] + noise)
+    review = measure_desk(with_trades(records, noisy))
+    assert review.facts["rule"]["EURUSD"]["skew"] is None
+    assert "never skews" not in " ".join(review.warnings)
+    assert "too noisy to show a skew" in shown(review)
+
+
+def test_figures_per_million_count_only_the_volume_that_has_mids():
+    records = known_records()
+    trades, is_kept = records.trades, records.trades["pair"] == "EURUSD"
+    partial = trades.assign(has_mid=is_kept, markup=trades["markup"] * is_kept)
+    boards = [
+        made_board(measure_desk(with_trades(records, each)), LIGHT)
+        for each in (partial, trades[is_kept])
+    ]
+    assert boards[0].tiles[1:3] == boards[1].tiles[1:3]
+    kept = [board.panels["pnl_by_tier"].content.columns["Kept per M"] for board in boards]
+    assert sorted(kept[0]) == sorted(kept[1])
 
 
 @pytest.mark.parametrize("netting", ["pair", "currency"])
@@ -226,3 +253,29 @@ def test_too_little_shrinks_the_review_and_a_wrong_option_is_named():
         measure_desk(records, hit_ratio={"Funds": 0.3})
     with pytest.raises(InputError, match="Did you mean timezone"):
         review_desk("fills.csv", time_zone="UTC")
+
+
+def with_trades(records, trades):
+    return replace(records, trades=trades.reset_index(drop=True))
+
+
+def test_clients_with_no_tiers_are_grouped_by_what_they_pay():
+    records = known_records()
+    trades = records.trades
+    bare = trades.assign(tier=pd.Categorical(np.where(trades["is_hedge"], None, "All")))
+    review = measure_desk(with_trades(records, bare), hit_ratio={"all": 0.25})
+    tiers = review.tables["clients"].groupby(review.tables["clients"]["client"].str[0])["tier"]
+    assert tiers.agg(set).to_dict() == {"B": {"Tier 1"}, "F": {"Tier 1"}, "C": {"Tier 2"}}
+    assert set(review.tables["fits"]["hit_ratio"]) == {0.25}
+    assert sorted(review.toxic_clients) == TRUTH["toxic"]
+    alike = with_trades(records, bare[trades["tier"] != "Corporate"])
+    assert set(measure_desk(alike).tables["fits"]["tier"]) == {"All"}
+
+
+def test_a_rarely_dealt_pair_does_not_make_the_simulations_crawl():
+    records = known_records()
+    kept = (records.trades["pair"] == "EURUSD") | (records.trades.index % 1000 == 0)
+    thin, usual = measure_desk(with_trades(records, records.trades[kept])).market, known().market
+    work = [work_per_second(riccati_policy(each), each) for each in (thin, usual)]
+    assert work[0] < 5 * work[1]
+    assert thin.eta[thin.pair_index("EURUSD")] == usual.eta[usual.pair_index("EURUSD")]

@@ -192,3 +192,15 @@ def test_a_wide_client_is_not_off_market_unless_the_limit_says_so():
 def test_a_blotter_with_nothing_left_says_why():
     with pytest.raises(InputError, match="Rows left out: 20 forward"):
         read(tables()[0][:20].assign(Product="FX Forward"))
+
+
+@pytest.mark.parametrize("bar", ["30s", "1min", "5min"])
+def test_a_bar_gives_no_trade_a_later_price_whichever_end_it_is_stamped_with(bar):
+    mids = tables()[2].set_index("time")
+    at_start, at_end = (
+        read(mids=mids.resample(bar, label=end).last().dropna()) for end in ("left", "right")
+    )
+    assert not at_end.corrections
+    (correction,) = at_start.corrections
+    assert "stamped with their start" in correction
+    assert at_start.trades["mid"].equals(at_end.trades["mid"])

@@ -27,6 +27,7 @@ from fxmm_core.review.desk.records import DeskRecords
 from fxmm_core.review.desk.streams import market_tiers
 from fxmm_core.review.desk.study import HORIZON, DeskReview, measure_desk, with_advice
 from fxmm_core.review.desk.synthetic import synthetic_desk
+from fxmm_core.review.desk.tiers import with_tiers_by_markup
 
 SAMPLE, MASK = "review.sample", "review.mask"
 _HORIZON, _GAMMA, _SEED = "review.markout_seconds", "review.gamma", "review.seed"
@@ -108,6 +109,8 @@ def accepted_market(inputs: Inputs) -> tuple[Market, int]:
 
 
 def _settings(inputs: Inputs, records: DeskRecords) -> dict[str, Any]:
+    requests = [] if is_sample(inputs) else uploads_of(REQUESTS, inputs)
+    records = with_tiers_by_markup(records, has_log=bool(requests))
     # A box goes by its tier's name in the market, which is never a client's.
     names = market_tiers(records)
     volumes = records.fills.groupby("tier", observed=True)["size"].sum().nlargest(_MOST_BOXES)
@@ -121,7 +124,7 @@ def _settings(inputs: Inputs, records: DeskRecords) -> dict[str, Any]:
         "markout_seconds": inputs.read(_HORIZON, HORIZON.parse, "60"),
         "gamma": inputs.read(_GAMMA, limits.RISK_AVERSION.parse, str(USUAL_GAMMA)),
         "hit_ratio": {tier: ratio for tier, ratio in ratios.items() if ratio is not None},
-        "requests": [] if is_sample(inputs) else uploads_of(REQUESTS, inputs),
+        "requests": requests,
     }
 
 

@@ -47,8 +47,9 @@ def _tier_chart(review: DeskReview, colours: dict[str, str], theme: Theme) -> Ch
         for trace in _curve(curves[curves["tier"] == tier], tier, colours[tier])
     ]
     worst = at_horizon.iloc[at_horizon["markout"].to_numpy().argmax()]
+    favoured = f"most in favour of {worst['tier']}" if len(at_horizon) > 1 else "in clients' favour"
     caption = (
-        f"After {span_text(seconds)}, the mid has moved most in favour of {worst['tier']}: "
+        f"After {span_text(seconds)}, the mid has moved {favoured}: "
         f"{_interval(worst['markout'], worst['margin'])} bps. The bands are 95% intervals."
     )
     if not (at_horizon["markout"] > at_horizon["margin"]).any():

@@ -76,7 +76,7 @@ def verdict(review: DeskReview) -> str:
         way = "less" if gap["gamma"] > same["gamma"] else "more"
         said.append(
             f"Your risk suits γ = {same['gamma']:g}. At γ = {gap['gamma']:g} the best policy runs "
-            f"{way} risk: {about(gap['best']['risk'])} a day, against your "
+            f"{way} risk: {about(gap['best']['risk'])} a day, against your rule's "
             f"{about(gap['desk']['risk'])}."
         )
     return " ".join(said)

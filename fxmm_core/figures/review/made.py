@@ -12,6 +12,7 @@ from fxmm_core.review.desk.pnl import NO_TIER
 from fxmm_core.review.desk.study import DeskReview
 
 # Each part's title, and the sign with which it counts towards the total.
+_NEARLY_ALL = 0.98
 _PARTS = {
     "spread": ("Spread", 1),
     "markout": ("Markout", -1),
@@ -34,17 +35,25 @@ def made_board(review: DeskReview, theme: Theme) -> Board:
         "Each pair's own trades are marked to market, so a position taken in one pair and closed "
         "in another shows in both."
     )
+    fills = review.records.fills
+    priced = fills["size"] * fills["has_mid"]  # whose spread is measured
+    by_pair = _pairs(tables["pnl_by_pair"], _summed(priced, fills["pair"]), pairs)
+    by_tier = _tiers(tables["pnl_by_tier"], _summed(priced, fills["tier"]))
     panels = {
         "pnl": Panel("Where the P&L came from", _parts_chart(review, theme)),
         "pnl_by_day": Panel("By day", by_day),
-        "pnl_by_pair": Panel(f"By pair ({reference})", _pairs(tables["pnl_by_pair"], pairs)),
-        "pnl_by_tier": Panel(f"By tier ({reference})", _tiers(tables["pnl_by_tier"])),
+        "pnl_by_pair": Panel(f"By pair ({reference})", by_pair),
+        "pnl_by_tier": Panel(f"By tier ({reference})", by_tier),
         "pnl_by_hour": Panel("By hour", by_hour),
     }
-    return Board(_tiles(review), panels)
+    return Board(_tiles(review, priced.sum()), panels)
 
 
-def _tiles(review: DeskReview) -> list[Tile]:
+def _summed(volumes: pd.Series, groups: pd.Series) -> pd.Series:
+    return volumes.groupby(groups, observed=True).sum().rename(index=str)
+
+
+def _tiles(review: DeskReview, priced_volume: float) -> list[Tile]:
     facts, reference = review.facts, review.records.reference
     pnl, volume, seconds = facts["pnl"], facts["client_volume"], facts["markout_seconds"]
     days = int((review.tables["pnl_by_day"]["volume"] > 0).sum())
@@ -53,10 +62,11 @@ def _tiles(review: DeskReview) -> list[Tile]:
         title, sign = _PARTS[name]
         if pnl[name] is None:
             return Tile(title, GAP, "", "Not measured")
-        each = fixed(abs(pnl[name]) / volume, 1)
+        measured = volume * facts["markout_coverage"] if name == "markout" else priced_volume
+        each = fixed(abs(pnl[name]) / (measured or volume), 1)
         return Tile(title, money(sign * pnl[name]), reference, detail.format(each))
 
-    is_split = None not in pnl.values()
+    is_split = None not in pnl.values() and priced_volume > _NEARLY_ALL * volume
     hedged = f"On {rounded(facts['hedge_volume'])} M of hedges"
     internalization = Tile("Internalization", GAP, "", "No hedges were given")
     if facts["internalization"] is not None:
@@ -140,19 +150,23 @@ def _hours_caption(hours: pd.DataFrame) -> str:
     return caption + f" Hours with no client trades made {money(quiet)}." * bool(round(quiet))
 
 
-def _pairs(table: pd.DataFrame, caption: str) -> Sheet:
+def _pairs(table: pd.DataFrame, priced: pd.Series, caption: str) -> Sheet:
     whole = _with_total(table, "pair")
+    unmeasured = whole["pair"].map(priced) == 0
+    for key in ("spread", "markout", "hedge_cost"):
+        whole[key] = whole[key].mask(unmeasured & (whole[key] == 0))
     columns = {"Pair": list(whole["pair"]), "Volume (M)": cells(whole["volume"], _volume)}
     columns |= {title: cells(sign * whole[key], money) for key, (title, sign) in _PARTS.items()}
     columns["Total"] = cells(whole["total"], money)
     return Sheet(columns, caption, lambda: table, strong_rows=[len(table)])
 
 
-def _tiers(table: pd.DataFrame) -> Sheet:
+def _tiers(table: pd.DataFrame, priced: pd.Series) -> Sheet:
     whole = _with_total(table, "tier")
     own = whole["tier"] != NO_TIER
     is_tier = own & (whole.index < len(table))
-    kept = (whole["spread"] - whole["markout"]) / whole["volume"]
+    measured = pd.Series([*table["tier"].map(priced), priced.sum()])
+    kept = (whole["spread"] - whole["markout"]) / measured.where(measured > 0)
     columns = {
         "Tier": list(whole["tier"]),
         "Volume (M)": cells(whole["volume"].where(own), _volume),
@@ -166,7 +180,7 @@ def _tiers(table: pd.DataFrame) -> Sheet:
 
 
 def _with_total(table: pd.DataFrame, name: str) -> pd.DataFrame:
-    total = table.drop(columns=name).sum(min_count=1).to_frame().T.assign(**{name: "All"})
+    total = table.drop(columns=name).sum(min_count=1).to_frame().T.assign(**{name: "Desk"})
     return pd.concat([table, total], ignore_index=True)
 
 

@@ -78,7 +78,11 @@ def _values(review: DeskReview, market: Market) -> Sheet:
     else:
         rows.append(("Markouts", "None", _ASSUMED))
     rows.append(
-        ("Cost of hedging fast", f"{percent(SPEED_COST)} more than ψ for one clip", _ASSUMED)
+        (
+            "Cost of hedging fast",
+            f"{percent(SPEED_COST)} over ψ for a clip, or more in a thin pair",
+            _ASSUMED,
+        )
     )
     rows.append(("Market impact", "None", _ASSUMED))
     if added := [pair for pair in pairs if f"{pair}.flow" in market.assumed]:

@@ -86,7 +86,6 @@ def _skew(review: DeskReview, pair: str, leans: pd.DataFrame, colour: str, theme
     skew, extent = review.facts["rule"][pair]["skew"], 1.15 * leans["position"].abs().max() or 1
     held = np.linspace(-extent, extent, 41)
     data = [
-        chart.line(held, -skew * held, colour, 2, name=_YOURS),
         chart.dots(
             leans["position"],
             -leans["lean"],
@@ -96,9 +95,12 @@ def _skew(review: DeskReview, pair: str, leans: pd.DataFrame, colour: str, theme
             hovertemplate="%{x:.1f} M: %{y:+.3f} bps<extra></extra>",
         ),
     ]
-    caption = f"You lower both prices by {rounded(skew, 2)} bps for each M that you are long."
-    if skew <= 0:
-        caption = "Your prices do not fall as you get longer."
+    caption = "Your markups are too noisy to show a skew."
+    if skew is not None:
+        data.insert(0, chart.line(held, -skew * held, colour, 2, name=_YOURS))
+        caption = f"You lower both prices by {rounded(skew, 2)} bps for each M that you are long."
+        if skew <= 0:
+            caption = "Your prices do not fall as you get longer."
     if review.policy and (advice := _advice(review, pair)):
         best = -leans_along(review.policy, pair, held)
         data.insert(0, chart.line(held, best, theme.ink, 1.5, "dash", name=_BEST))

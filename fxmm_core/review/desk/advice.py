@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.conventions.units import Floats
-from fxmm_core.dealer.analysis.rules_of_thumb import rules_of_thumb
+from fxmm_core.dealer.analysis.rules_of_thumb import leans_along, rules_of_thumb
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.review.desk.check import check_market
 from fxmm_core.review.desk.demand import ASSUMED
@@ -43,13 +43,13 @@ def advise(
             "best": measures,
         }
 
-    checked = check_market(doubt.real, contest.actual, evidence.records.has_hedges)
+    checked = check_market(doubt.real, contest.actual, evidence)
     steps, cautious = _markup_steps(evidence, streams, chosen.steady.unskewed_markups[place])
     if _can_price(checked.tables["check"], evidence.records.has_hedges):
         gap, same = described(chosen), contest.best_at_same_risk(chosen)
         gap["same_risk"] = dict(gap) if same is chosen else described(same)
         markups = contest.desk.unskewed_markups.copy()
-        markups[place] = cautious
+        markups[place] += cautious - streams.markups  # so that rounding is no step
         step = contest.at_markups(markups)
         gap["cautious"] = _interval(doubt.of_step(chosen, step, *contest.run([step])))
     else:
@@ -119,7 +119,8 @@ def _rule_steps(evidence: Evidence, best: Policy) -> pd.DataFrame:
     rule, rows = evidence.rule, []
     for pair, model in rules_of_thumb(best).groupby("pair", sort=False):
         if fit := rule.skews.get(str(pair)):
-            band, skew = rule.bands.get(str(pair)), float(model["skew_per_m"].max())
+            short, long = leans_along(best, str(pair), np.array([-1.0, 1.0]))
+            band, skew = rule.bands.get(str(pair)), float(long - short) / 2
             best_band = (model["hedge_above"] - model["hedge_below"]).iloc[0] / 2
             reach = min(np.nan_to_num(best_band, nan=np.inf), np.abs(fit.position).max())
             rows.append(

@@ -25,6 +25,7 @@ _CHECKS = {
     "risk": ("risk", 0.2),
 }
 _CHANCE = 2.5  # standard errors
+_NOTICED = 0.05  # of the volume
 _STEP = 2 * MINUTE
 
 
@@ -56,7 +57,7 @@ def real_trading(evidence: Evidence, market: Market) -> RealTrading:
     return RealTrading(figures, errors)
 
 
-def check_market(real: RealTrading, modelled: Outcome, has_hedges: bool) -> Findings:
+def check_market(real: RealTrading, modelled: Outcome, evidence: Evidence) -> Findings:
     """Return the table `check`, and the fact `market_agrees`."""
     rows = []
     for name, (key, tolerance) in _CHECKS.items():
@@ -67,18 +68,28 @@ def check_market(real: RealTrading, modelled: Outcome, has_hedges: bool) -> Find
         rows.append((name, actual, modelled[key], bool(agrees)))
     table = pd.DataFrame(rows, columns=["measure", "actual", "modelled", "agrees"])
     wrong = table["measure"][~table["agrees"]].tolist()
-    cause = "Your desk may follow a rule that a skew and a band cannot describe"
-    if not has_hedges:
-        cause = "No hedges were given, so the positions may be wrong"
     warning = (
         f"Your own rule, simulated in the fitted market, does not give your real {listed(wrong)}. "
-        f"{cause}. Treat the advice as a rough guide."
+        f"{_likely_cause(evidence)}. Treat the advice as a rough guide."
     )
     return Findings(
         {"market_agrees": not wrong, "disagreement": warning if wrong else None},
         {"check": table},
         (warning,) * bool(wrong),
     )
+
+
+def _likely_cause(evidence: Evidence) -> str:
+    records, skews = evidence.records, evidence.rule.skews
+    if not records.has_hedges:
+        return "No hedges were given, so the positions may be wrong"
+    volumes = records.fills.groupby("pair", observed=True)["size"].sum()
+    lacking = volumes.drop(list(skews))
+    if lacking.sum() > _NOTICED * volumes.sum():
+        return f"It has no clients in {listed(lacking.index, 4)}, for want of mids"
+    if hidden := [pair for pair, fit in skews.items() if fit.is_hidden]:
+        return f"Any skew in {listed(hidden, 4)} is missing from it"
+    return "Your desk may follow a rule that a skew and a band cannot describe"
 
 
 def _relative_error(by_day: Floats | pd.Series) -> float:

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit, ndtri
 
+from fxmm_core.calibration.flow.tiers import ONLY_TIER
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market import limits
 from fxmm_core.review.desk.elasticity import Elasticity, drawn_elasticities, measure_elasticity
@@ -54,19 +55,25 @@ def parse_hit_ratio(text: str) -> float:
 
 
 def checked_hit_ratios(given: Mapping[str, float] | None, tiers: list[str]) -> dict[str, float]:
-    """Return hit ratios by the tiers' own spelling."""
+    """Return hit ratios by the tiers' own spelling. “All” stands for each that has none."""
     if given is not None and not isinstance(given, Mapping):
         raise InputError(
             f"hit_ratio: {shown(given)} is not by tier. Write it like {{'Funds': 0.3}}."
         )
     spelling = {tier.casefold(): tier for tier in tiers} | {tier: tier for tier in tiers}
-    ratios = {}
+    ratios: dict[str, float] = {}
     for name, ratio in (given or {}).items():
-        if not (tier := spelling.get(name) or spelling.get(str(name).strip().casefold())):
+        folded = str(name).strip().casefold()
+        if tier := spelling.get(name) or spelling.get(folded):
+            ratios[tier] = limits.STATED_HIT_RATIO.check(ratio, f"Hit ratio of {tier}")
+        elif folded == ONLY_TIER.casefold():
+            ratios = (
+                dict.fromkeys(tiers, limits.STATED_HIT_RATIO.check(ratio, "Hit ratio")) | ratios
+            )
+        else:
             raise InputError(
                 f"Hit ratio: the fills have no tier {shown(name)}. {suggestion(str(name), tiers)}"
             )
-        ratios[tier] = limits.STATED_HIT_RATIO.check(ratio, f"Hit ratio of {tier}")
     return ratios
 
 
@@ -130,7 +137,7 @@ def _source(evidence: Elasticity, draws: Floats, own_source: str) -> str:
 def _warnings(table: pd.DataFrame, rule: FittedRule, logged: pd.DataFrame | None) -> list[str]:
     warnings = []
     unknown = table["tier"][table["beta_source"] == ASSUMED].unique().tolist()
-    if unknown and not any(fit.lean.any() for fit in rule.skews.values()):
+    if unknown and not any(fit.lean.any() or fit.is_hidden for fit in rule.skews.values()):
         warnings.append(
             "Your desk never skews, so its fills cannot show how clients answer to price. That is "
             "assumed, over a wide range. Skew for a few weeks, or give a request log."

@@ -13,6 +13,8 @@ from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.desk import Desk
 from fxmm_core.dealer.market.document import Document, market_from
 from fxmm_core.dealer.market.market import ASK, BID, Market
+from fxmm_core.dealer.policy.value import curvature_along
+from fxmm_core.dealer.solvers.riccati import solve_riccati
 from fxmm_core.review.desk.demand import ASSUMED, BORROWED, Demand
 from fxmm_core.review.desk.prices import MeasuredRisk, rounded
 from fxmm_core.review.desk.records import DeskRecords
@@ -23,6 +25,7 @@ from fxmm_core.review.desk.streams import ObservedStreams, market_tiers, observe
 # time that the desk is given for one, is assumed to add this share to ψ.
 SPEED_COST = 0.05
 CLIP_SECONDS = Desk.clip_seconds / 3
+_FASTEST_HEDGE = 0.25  # seconds in which an excess position may fall by a factor of e
 _TRICKLE = 0.5  # requests a day, of the smallest size
 
 
@@ -57,7 +60,7 @@ class Evidence:
             if code in market.cut_off_currencies(market.has_flow):
                 _add_trickle(document, code)
                 market = market_from(document)
-        return market, streams
+        return _slowed_where_thin(market, document), streams
 
 
 def market_currencies(records: DeskRecords, rule: FittedRule) -> list[str]:
@@ -140,6 +143,21 @@ def _add_rule(document: Document, evidence: Evidence, streams: ObservedStreams) 
     reference = records.reference
     if any(reference not in (pair[:3], pair[3:]) for pair in document["pairs"]):
         desk["netting"] = rule.netting
+
+
+def _slowed_where_thin(market: Market, document: Document) -> Market:
+    """Raise the assumed η of any pair that the model would hedge in an instant.
+
+    With few clients to wait for, it would, and a simulation's steps would be as short.
+    """
+    stiffness = curvature_along(market.legs, solve_riccati(market).A)
+    least = stiffness * _FASTEST_HEDGE / SECONDS_PER_DAY
+    if not (is_thin := market.eta < least).any():
+        return market
+    for pair in np.flatnonzero(is_thin):
+        table = document["pairs"][market.pairs[pair]]
+        table["hedge"] = table["hedge"] | {"eta": rounded(least[pair])}
+    return market_from(document)
 
 
 def _assumed_psi(rule: FittedRule, streams: ObservedStreams, pair: str) -> float:

@@ -66,7 +66,7 @@ def _described(records: DeskRecords, rule: FittedRule, pair: str) -> dict[str, f
         markups = records.trades["markup"].to_numpy()[skew.rows]
         total = float(((markups - markups.mean()) ** 2).sum())
         explained = 1 - skew.unexplained / total if total > 1e-6 * len(markups) else 1.0
-        values |= {"skew": skew.skew, "skew_margin": Z95 * skew.error}
+        values |= {"skew": np.nan if skew.is_hidden else skew.skew, "skew_margin": Z95 * skew.error}
         values["quotes_explained"] = max(explained, 0)
     if band := rule.bands.get(pair):
         values |= {"band": band.band, "clip": band.clip, "hedges_explained": band.explained}
@@ -94,6 +94,12 @@ def _warnings(records: DeskRecords, rule: FittedRule) -> list[str]:
             f"Your quotes lean as if you held more than the files show: {listed(offsets, 4)}. "
             + ("Check the" if records.opening else "If the book did not start flat, give its")
             + " opening positions."
+        )
+    if hidden := [pair for pair, fit in rule.skews.items() if fit.is_hidden]:
+        warnings.append(
+            f"Your markups in {listed(hidden, 4)} are too noisy to show a skew, so the model takes "
+            "it as none. If you do skew, the gain from a better rule is overstated. Give finer "
+            "mids, or more days."
         )
     if poor := [pair for pair, fit in rule.bands.items() if fit.explained < _POOR_BAND]:
         warnings.append(

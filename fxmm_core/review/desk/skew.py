@@ -15,6 +15,7 @@ _MOST_FILLS = 100_000  # in a pair; more would add time and no useful digit
 _BLOCKS = 50
 _LEAST_GAIN = 0.02  # of the variance in markups, for another currency's position to count
 _LEAST_LEAN = 1e-3  # bps. A smaller one is the rounding of prices
+_SMALL_LEAN = 0.02  # bps at a usual position
 _LESS_SHOWN, _NONE_SHOWN = 0.7, 0.1  # of the fullest skew: below these a tier sees less, or none
 
 
@@ -59,6 +60,11 @@ class SkewFit:
     error: float = np.nan
     skew_from: tuple[tuple[str, float], ...] = ()
     offset: float = 0.0  # the lean on a flat book
+
+    @property
+    def is_hidden(self) -> bool:
+        """Whether no skew was found, in markups so noisy that they could hide one."""
+        return not self.skew and bool(SIGNIFICANT * self.error * self.position.std() > _SMALL_LEAN)
 
     @property
     def unexplained(self) -> float:

@@ -30,6 +30,7 @@ from fxmm_core.review.desk.recommendations import recommend
 from fxmm_core.review.desk.records import DeskRecords
 from fxmm_core.review.desk.rule import FittedRule, fit_rule, rule_findings
 from fxmm_core.review.desk.streams import market_tiers
+from fxmm_core.review.desk.tiers import with_tiers_by_markup
 from fxmm_core.support.errors import FxmmError, InputError, shown, suggestion
 from fxmm_core.support.ranges import Range, checked_seed
 from fxmm_core.support.records import plain_tables
@@ -169,6 +170,7 @@ def measure_desk(
     """Answer all that needs no simulation. `requests` is a request log, if there is one."""
     gamma = limits.RISK_AVERSION.check(gamma, "gamma")
     markout_seconds = HORIZON.check(markout_seconds, "markout_seconds")
+    records = with_tiers_by_markup(records, has_log=bool(requests))
     given = checked_hit_ratios(hit_ratio, [*map(str, records.fills["tier"].unique())])
     markouts, found = measure_markouts(records, markout_seconds)
     seconds, rule = found.facts["markout_seconds"], fit_rule(records)

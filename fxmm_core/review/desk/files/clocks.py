@@ -18,6 +18,7 @@ from fxmm_core.review.desk.files.notes import Notes
 from fxmm_core.review.desk.files.rates import RateFiles, in_order, with_own_mids
 from fxmm_core.review.desk.mids import COARSEST, Mids
 from fxmm_core.review.desk.records import rows_by_pair
+from fxmm_core.support.errors import listed
 
 CLOCKS = {"correct": "move times to agree with the mids", "as-written": "keep every time"}
 
@@ -28,6 +29,7 @@ _SAMPLE, _SAMPLE_A_DAY, _FEWEST = 1200, 6, 8
 _DAY_STARTS = 2 * HOUR  # clocks change at about this time
 _FLOOR = 0.05 * BPS  # of a distance, so that rounding does not count
 _COST_OF_A_CHANGE = 15.0
+_SHORTEST_BAR, _BAR_ERRORS = 10 * SECOND, 3
 _WEAK, _CLEAR = 1, 2
 
 
@@ -145,8 +147,34 @@ def align_clocks(blotters: list[TradeTable], rates: RateFiles, notes: Notes) -> 
             continue
         if _apply(_whole_hours(sample), blotter, "the mids", notes):
             sample = _Sample(blotter.trades, mids)
+        if not at and not _is_kept(blotter):
+            sample = _with_bars_ended(sample, blotter.trades, notes)
+            mids = sample.mids
         _apply(_lag(sample, blotter.grain), blotter, "the mids", notes)
     return mids
+
+
+def _with_bars_ended(sample: _Sample, trades: pd.DataFrame, notes: Notes) -> _Sample:
+    """Move mids one step later if each is the close of a bar that is stamped with its start.
+
+    As written, they would show every trade the future, and turn markout into a loss of spread.
+    """
+    legs = [leg for pair in sample.pairs for leg in sample.mids.legs(pair)]
+    for step in sorted({e.step for e in legs if _SHORTEST_BAR <= e.step == e.gap}):
+        bars = {p: e for p, e in sample.mids.series.items() if e.step == e.gap == step}
+        rows = np.concatenate(
+            [own for pair, own in sample.pairs.items() if sample.mids.step(pair) == step] or [[]]
+        ).astype(int)
+        # Half a step on, the latest mid is also the nearest, so neither reading is favoured.
+        written, later, beyond = sample.costs(sample.times, np.array([1, -1, -3]) * step // 2)
+        if min(_Evidence.of((rival - later)[rows]).t for rival in (written, beyond)) > _BAR_ERRORS:
+            moved = {p: replace(e, times=e.times + step) for p, e in bars.items()}
+            sample = _Sample(trades, replace(sample.mids, series={**sample.mids.series, **moved}))
+            notes.corrections.append(
+                f"The mids of {listed(bars, 5)} are the closes of bars that are stamped with their "
+                f"start, so they are moved {_in_words(step)}. --clocks as-written keeps every time."
+            )
+    return sample
 
 
 def _is_kept(blotter: TradeTable) -> bool:
