@@ -131,7 +131,16 @@ class TriangleFit:
         return warnings
 
     def to_dict(self) -> dict[str, Any]:
-        """Return plain values, as the command prints them with `--json`."""
+        """Return plain values, as the command prints them with `--json`.
+
+        The three `max_…_error_bps` are the largest misses of the quoted vols: of the cross, of the
+        cross under constant correlation, and of the majors. `capped_share` is the share of paths
+        capped at the worst time, and `ever_capped_share` at any time. The lowest and highest
+        correlation are before any cap, within 2.6 standard deviations.
+
+        `surface` and `slices` give local correlation through time and at each expiry. `capping`
+        says where paths were capped, and `forwards` sets each currency's mean path by its forward.
+        """
         head = {"pairs": [pair.name for pair in self.triangle.pairs]}
         run = {"paths": self.paths, "seed": self.seed, "version": __version__}
         summary = {"implied_correlation": self.implied_correlation, **self.facts, **head, **run}

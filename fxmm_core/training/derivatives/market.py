@@ -1,4 +1,9 @@
-"""The synthetic market, day by day."""
+"""The synthetic market, day by day.
+
+Spot is lognormal at the 1-year vol, with the drift of the forward. Vols rise as the higher-yielding
+currency falls. Deals settle on the day, and time counts calendar days over 365, so a Monday has
+three days of theta and of variance.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
