@@ -1,4 +1,4 @@
-"""Writes docs/paper.md: each claim and figure of the paper, beside what fxmm measures."""
+"""Writes docs/methods/paper.md: each claim and figure of the paper, beside what fxmm measures."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -17,7 +17,7 @@ _HEAD = """# The paper, measured
 
 Each claim and figure of Barzykin, Bergault and Guéant, beside what fxmm measures with the paper's
 parameters at γ = 20. `make paper` writes this page, with seed 1.
-[The model](model.md#where-we-depart-from-the-paper) lists where fxmm departs from the paper.
+[The model](model.md) lists where fxmm departs from the paper.
 
 | Where | The paper | fxmm measures | Agrees |
 |---|---|---|---|
@@ -25,7 +25,7 @@ parameters at γ = 20. `make paper` writes this page, with seed 1.
 _FOOT = """
 An independent simulation of `five` gives 170 to 430 s for the positions, and about 70 s for
 portfolio risk. fxmm interpolates between lags 30 s apart, and takes portfolio risk to be y′Σy, as
-the paper does. What the approximation gives up is measured on [the exact grid](methods.md).
+the paper does. What the approximation gives up is measured on [the exact grid](solvers.md).
 """
 
 
@@ -205,4 +205,4 @@ def page() -> str:
 
 
 if __name__ == "__main__":
-    (_ROOT / "docs" / "paper.md").write_text(page(), "utf-8")
+    (_ROOT / "docs" / "methods" / "paper.md").write_text(page(), "utf-8")

@@ -100,4 +100,5 @@ def test_the_papers_table_has_todays_verdicts():
             (cells[2], cells[4]) for line in text.splitlines() if len(cells := line.split("|")) > 4
         ]
 
-    assert verdicts(paper.page()) == verdicts((TESTS.parent / "docs/paper.md").read_text("utf-8"))
+    written = (TESTS.parent / "docs/methods/paper.md").read_text("utf-8")
+    assert verdicts(paper.page()) == verdicts(written)
