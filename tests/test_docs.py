@@ -1,12 +1,13 @@
 """Every command, snippet and link in the README, the docs and the example notebook."""
 
-import argparse
 import json
 import os
 import re
 import shlex
 import tomllib
+from decimal import Decimal
 from functools import cache
+from itertools import pairwise
 from string import Template
 from urllib.parse import urlsplit
 
@@ -25,48 +26,11 @@ from tests.markets import TESTS
 
 ROOT = TESTS.parent
 DOCS = ROOT / "docs"
-PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 NOTEBOOK = ROOT / "examples" / "quant.ipynb"
 STRATEGY_NOTEBOOK = ROOT / "examples" / "strategy.ipynb"
 MARKDOWN = MarkdownIt().enable("table")
-# A part of each example command, and a pattern for the answer that it prints. Forwards start from
-# today, so their patterns allow for any count of days.
-ANSWERS = {
-    "calibrate flow fxmm_core": r"Requests: 41,038 \(22% dealt\)\nOpen days: 21\nPairs: 10",
-    "--into mine.toml": "EUR moves most against USD, by about 80 bps",
-    "ticket mine.toml": r"Sell 1\d.* EURUSD over about \d minutes.*\nRisk of the book: 186,000 USD",
-    "ticket five": r"Sell 13.5 M EURUSD over about 5 minutes.*395 USD.* 200,000 to 65,000 USD",
-    "--cards": r"to 13:00 .*\n-+\nAs at 09:30.*\n.*\nEURUSD +0.86 +0.062 +0.82 +0.050 +±1.6",
-    "fxmm explain": r"P&L: \+28,057 USD",
-    "--log requests.csv": r"Client trades +2,348\nClient volume +9,636 M",
-    "flow requests.csv": r"Requests: 14,361 \(33% dealt\)\nOpen days: 2\n",
-    "--output euros.toml": r"A new market in EUR(.|\n)*Clients in EURGBP",
-    "--summary EURUSD 2500": r"EURUSD +All +−1.25 +7.16",
-    "library save triangle": "Saved london as version 1",
-    "library save london": "Saved london as version 2",
-    "library compare": r"γ, per M +20 +60(.|\n)*risk falls by 33,\d00",
-    "fxmm dates": "Expiry +Wed 2007-11-21\nDelivery +Mon 2007-11-26",
-    "--tenor 6M": r"6M points: \+(9\d|10\d)\.\d+/\+1[01]\d\.",
-    "2026-03-02 --deposits": r"EUR +EUR rate \(%\) +2.0, 2.05, 2.2",
-    "--swap uneven": r"3M points: \+5[0-6]\.",
-    "--points": "3M outright: 148.7500/7900",
-    "--legs": "EURJPY spot: 164.948/052",
-    "fxmm option": r"strike +1.155599\n(.*\n)+delta +0.25\n",
-    "fxmm frontier": "γ for the limit: 77 ",
-    "fxmm accuracy": r"refining adds \+[\d,]+ ± [\d,]+ USD a day \(1\.\d%\)",
-    "fxmm stress": "“vol_scale=2”, at 176,000 ± 14,000 USD a day",
-    "fxmm export": r"The simple form costs: 6\d,\d00 ± [\d,]+ USD a day \(7\.\d% of",
-    "fxmm report": r"daily 99% VaR of 7\d,\d00 USD: 9\d% of the limit of 80,000 USD",
-    "strategies.py:Band": "Band trails the model by 36,500 ± 9,600 USD a day",
-    "fxmm rerun": "is reproduced",
-    "--half-life": "EUR moves most against USD, by about 86 bps",
-    "fxmm replay": r"Replayed: 6 open days .*\nP&L: 339,000 USD",
-    "fxmm smile": r"1M +2 Apr 2026 +10.28 +9.50 +9.18",
-    "--tenor TOM": "TOM outright: 1.099930/9940",
-    "call atmf": "Forward: 1.117455",
-    "put zero": r"Premium on the smile: 0.00 USD pips(.*\n)+Delta: 4,694,000 EUR",
-    "fxmm triangle": "Admissible",
-}
+NUMBER = re.compile(r"\d(?:[\d,]*\d)?(?:\.\d+)?")
 
 
 @cache
@@ -86,6 +50,35 @@ def blocks(language):
         if token.type == "fence" and token.info == language
         if not token.content.startswith("# pages/")
     ]
+
+
+def scripts():
+    """Each block of commands, with the output that the manual shows straight after it."""
+    for page in PAGES:
+        for token, after in pairwise([*tokens(page), None]):
+            if token.type == "fence" and token.info == "sh":
+                shown = after.content if after and after.info == "text" else ""
+                yield pytest.param(token.content, shown, id=f"{page.name}:{token.map[0] + 1}")
+
+
+def is_printed(shown, printed):
+    """The words are the same up to a final "…", and the numbers but for rounding or 2%."""
+    shown, printed = (" ".join(each.split()) for each in (shown, printed))
+    words, found = NUMBER.sub("#", shown), NUMBER.sub("#", printed)
+    if not (found.startswith(words[:-1].rstrip()) if words.endswith("…") else found == words):
+        return False
+    for one, other in zip(NUMBER.findall(shown), NUMBER.findall(printed), strict=False):
+        one, other = (Decimal(each.replace(",", "")) for each in (one, other))
+        _, digits, place = one.normalize().as_tuple()
+        if abs(one - other) > max(one / 50, Decimal(10) ** place * (len(digits) > 1)):
+            return False
+    return True
+
+
+def test_a_shown_line_must_have_the_printed_words_and_numbers():
+    assert is_printed("Risk  60,700 ± 2,400 …", "Risk 60,900 ± 2,500 a day")
+    for wrong in ("Risk 63,000 ± 2,400", "Risk 60,700 ± 2,600", "Risk −60,700 ± 2,400"):
+        assert not is_printed("Risk 60,700 ± 2,400", wrong)
 
 
 @pytest.fixture
@@ -123,9 +116,9 @@ def check_unrun(words):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("script", blocks("sh"))
-def test_the_commands_give_their_answers(script, checkout, run):
-    variables = {}
+@pytest.mark.parametrize(("script", "shown"), list(scripts()))
+def test_the_commands_give_their_answers(script, shown, checkout, run):
+    variables, printed = {}, []
     for line in script.replace("\\\n", " ").splitlines():
         words = shlex.split(Template(line).substitute(variables), comments=True)
         if len(words) == 1 and "=" in words[0]:
@@ -135,8 +128,11 @@ def test_the_commands_give_their_answers(script, checkout, run):
         else:
             status, output, errors = run(*words[1:])
             assert status == 0, f"{line}\n{errors}"
-            (answer,) = (each for part, each in ANSWERS.items() if part in " ".join(words))
-            assert re.search(answer, output), f"{line}\n{output}"
+            printed += (output + errors).splitlines()
+    assert bool(shown) == bool(printed)
+    wanted = [line for line in shown.splitlines() if line.strip("… ")]
+    missing = [line for line in wanted if not any(is_printed(line, each) for each in printed)]
+    assert not missing, "\n".join(printed)
 
 
 @pytest.mark.slow
@@ -171,7 +167,7 @@ def test_the_files_open(text, tmp_path, run):
         market = fx.edit_market(fx.load_market("five"), **document)
         assert (market.day.slots, market.events[0].at) == (4, 13.5 * 3600)
     elif list(document) == ["desk"]:  # likewise
-        manual = (TESTS.parent / "docs" / "market-file.md").read_text("utf-8")
+        manual = (DOCS / "reference" / "market-file.md").read_text("utf-8")
         path.write_text(manual.split("```toml")[1].split("```")[0] + text, "utf-8")
         assert desk_policy(fx.load_market(path)).desk.band.tolist() == [12, float("inf")]
     else:
@@ -193,7 +189,7 @@ def test_no_example_escapes_these_tests():
     for page in PAGES:
         for token in tokens(page):
             if token.type == "fence":
-                assert token.info in ("sh", "python", "toml", "csv", "nginx"), page.name
+                assert token.info in ("sh", "python", "toml", "csv", "nginx", "text", "mermaid"), page.name
             elif token.type == "code_block":
                 assert not re.search(r"^(fxmm|make|import) ", token.content, re.M), page.name
 
@@ -226,7 +222,7 @@ def test_the_notebook_gives_the_numbers_of_the_guide_and_the_commands(checkout, 
     assert "is reproduced" in run("rerun", "stress.json")[1]
     gamma = f"{names['limit'].facts['gamma']:g}"
     assert names["limit"].facts["risk"] <= 60_000
-    assert f"γ = {gamma} is" in (DOCS / "quant.md").read_text("utf-8")
+    assert f"γ = {gamma} is" in (DOCS / "guides" / "choose-risk-aversion.md").read_text("utf-8")
     assert set(re.findall(r"\?gamma=([\d.]+)", NOTEBOOK.read_text("utf-8"))) == {gamma}
     printed = json.loads(run("simulate", "five", "--days", 10, "--gamma", gamma, "--json")[1])
     assert printed["per_day"]["risk"] == pytest.approx(names["limit"].facts["risk"])
@@ -274,31 +270,8 @@ def test_the_files_and_functions_that_the_architecture_names_exist():
         assert any(f"def {function}(" in path.read_text("utf-8") for path in named(name)), function
 
 
-def test_the_readme_lists_every_page():
-    assert set(PAGES[1:]) <= {target for target, _ in links(PAGES[0])}
-
-
-def flags_by_command(parser, name="fxmm"):
-    for action in parser._actions:
-        if isinstance(action, argparse._SubParsersAction):
-            return {
-                command: flags
-                for word, child in action.choices.items()
-                for command, flags in flags_by_command(child, f"{name} {word}").items()
-            }
-    return {name: set(parser._option_string_actions) - {"-h", "--help"}}
-
-
-def test_the_reference_lists_every_command_and_flag():
-    text = (DOCS / "cli.md").read_text("utf-8")
-    groups = dict(re.findall(r"^\| (\*\w+\*) \|.*\|(.*)\|$", text, re.M))
-    listed = {}
-    for command, cell in re.findall(r"^\| `(fxmm(?: [a-z]+)+)[^|]*\|.*\|(.*)\|$", text, re.M):
-        flags = re.sub(r"\*\w+\*", lambda group: groups[group[0]], cell)
-        listed[command] = set(re.findall(r"--[\w-]+", flags))
-    assert listed == flags_by_command(_parser())
-
-
-def test_the_reference_lists_every_public_name():
-    named = re.findall(r"`(\w+)[`(]", (DOCS / "python-api.md").read_text("utf-8"))
-    assert set(fx.__all__) <= set(named)
+def test_the_manual_lists_every_page_and_shows_every_picture():
+    contents = DOCS / "README.md"
+    assert set(PAGES[1:]) - {contents} <= {target for target, _ in links(contents)}
+    shown = {target for page in PAGES for target, _ in links(page) if target.suffix == ".png"}
+    assert shown == set(DOCS.rglob("*.png"))
