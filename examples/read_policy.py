@@ -1,7 +1,8 @@
 """Evaluate a policy that `fxmm export` wrote, with the standard library alone.
 
 `python read_policy.py policy.json` checks the file's test vectors. The steps are those of
-docs/export.md. Markups are in bps, amounts in M of the reference currency, and rates in M a day.
+docs/reference/export-file.md. Markups are in bps, amounts in M of the reference currency,
+and rates in M a day.
 """
 
 import json

@@ -1,6 +1,6 @@
 """Two strategies to set against the model: fxmm compare five --strategy examples/strategies.py:Band
 
-docs/strategies.md describes the two methods that a strategy needs.
+docs/guides/challenge-the-model.md describes the two methods that a strategy needs.
 """
 
 import fxmm_core as fx

@@ -1,6 +1,7 @@
 """fxmm: an open workbench for FX market making.
 
-`__init__.pyi` lists the public API, and docs/python-api.md describes it. All else is private.
+`__init__.pyi` lists the public API, and docs/reference/python-api.md describes it.
+All else is private.
 """
 
 import lazy_loader

@@ -189,7 +189,9 @@ def test_no_example_escapes_these_tests():
     for page in PAGES:
         for token in tokens(page):
             if token.type == "fence":
-                assert token.info in ("sh", "python", "toml", "csv", "nginx", "text", "mermaid"), page.name
+                assert token.info in ("sh", "python", "toml", "csv", "nginx", "text", "mermaid"), (
+                    page.name
+                )
             elif token.type == "code_block":
                 assert not re.search(r"^(fxmm|make|import) ", token.content, re.M), page.name
 

@@ -1,4 +1,4 @@
-"""The routes for other programs, which docs/export.md describes.
+"""The routes for other programs, which docs/guides/export-a-policy.md describes.
 
 A page forgives a link, and leaves out what it cannot use. A program would never see that notice, so
 here any setting that cannot be honoured is refused.

@@ -25,7 +25,7 @@ def parse_clock(value: object) -> int:
     )
     if not match:
         raise InputError(
-            f'{shown(value)} is not a time of day. Write such as "16:55" or "16:55:30", from 00:00 '
+            f'{shown(value)} is not a time of day. Write it like "16:55" or "16:55:30", from 00:00 '
             "to 23:59:30."
         )
     return 3600 * int(match[1]) + 60 * int(match[2]) + int(match[3] or 0)

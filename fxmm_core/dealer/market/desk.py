@@ -60,7 +60,7 @@ def read_desk(
 ) -> Desk:
     """Check a `[desk]` table against a market's names, each pair's tiers and its count of sizes."""
     if not isinstance(table, Mapping):
-        raise InputError(f"desk: {shown(table)} is not a table. Write such as [desk.EURUSD].")
+        raise InputError(f"desk: {shown(table)} is not a table. Write it like [desk.EURUSD].")
     rules: dict[str, PairRule] = {}
     for written, entries in table.items():
         if written in _SETTINGS:
@@ -73,7 +73,7 @@ def read_desk(
                 raise InputError(f"{pair} is given twice. Keep one table.")
             rules[pair] = _pair_rule(pair, entries, name_of, tiers_of[pair], sizes)
     if not rules:
-        raise InputError("desk: no pair has a rule. Add such as [desk.EURUSD], or remove [desk].")
+        raise InputError("desk: no pair has a rule. Add a [desk.EURUSD], or remove [desk].")
     if (netting := table.get("netting", Desk.netting)) not in NETTING:
         raise InputError(f'desk.netting: {shown(netting)} is unknown. Write "currency" or "pair".')
     seconds = table.get("clip_seconds", Desk.clip_seconds)
@@ -95,7 +95,7 @@ def _pair_rule(
     with located("skew_from"):
         others = entries.get("skew_from", {})
         if not isinstance(others, Mapping):
-            raise InputError(f"{shown(others)} is not a table. Write such as {{ GBP = 0.004 }}.")
+            raise InputError(f"{shown(others)} is not a table. Write it like {{ GBP = 0.004 }}.")
         skews = {name_of["currency"](str(c)): limits.SKEW.check(k, c) for c, k in others.items()}
     return PairRule(pair, markups, skew_from=tuple(sorted(skews.items())), **numbers)
 

@@ -71,7 +71,9 @@ def test_before_tuning_it_is_the_policy_along_each_pair():
         ]
         np.testing.assert_allclose(*moves, rtol=0.5)
     alone = fx.solve(fx.load_market("eurusd"))
-    assert _SessionRule("", TICKS, alone).desk(1, 1, 1, 1).rules[0].band == 7.27  # docs/model.md
+    assert (
+        _SessionRule("", TICKS, alone).desk(1, 1, 1, 1).rules[0].band == 7.27
+    )  # docs/methods/model.md
 
 
 def test_the_sessions_cover_the_day_even_where_no_client_deals():

@@ -32,11 +32,12 @@ def read(study, names):
 @pytest.mark.parametrize("study", STUDIES)
 def test_a_saved_result_may_give_a_study_its_arguments_and_no_others(study):
     _, *parameters = inspect.signature(STUDIES[study]).parameters.values()
-    names = {each.name for each in parameters} - {"market", "executor", "progress"}
+    names = {each.name for each in parameters} - {"market", "executor", "progress", "strategy"}
     required = {each.name for each in parameters if each.default is each.empty}
     for given in (names, required):
         assert set(read(study, given).arguments) == given
-    for given in (names | {"market"}, names | {"sed"}, *(names - {each} for each in required)):
+    extras = (names | {each} for each in ("market", "sed", "strategy"))  # no file may name code
+    for given in (*extras, *(names - {each} for each in required)):
         with pytest.raises(fx.InputError, match="damaged"):
             read(study, given)
 

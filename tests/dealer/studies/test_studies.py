@@ -225,7 +225,7 @@ def test_risk_counts_the_moves_that_follow_informed_requests():
         (lambda m: fx.sweep(m, {"gama": [1]}), "Did you mean gamma"),
         (lambda m: fx.sweep(m, {"flow": [0]}), "No point of this sweep can be run"),
         (lambda m: fx.sweep(m, {"gamma": range(1, 32), "psi": range(30)}), "30 by 30"),
-        (lambda m: fx.stress(m, {"Odd": {"gamma": 5}}), "Odd: γ and desk rules are your choices"),
+        (lambda m: fx.stress(m, {"Odd": {"gamma": 5}}), "Odd: Risk aversion γ and desk rules"),
         (lambda m: fx.stress(m, {"vol_scale": 2}), "Name each shock"),
     ],
 )
