@@ -279,3 +279,15 @@ def test_a_rarely_dealt_pair_does_not_make_the_simulations_crawl():
     work = [work_per_second(riccati_policy(each), each) for each in (thin, usual)]
     assert work[0] < 5 * work[1]
     assert thin.eta[thin.pair_index("EURUSD")] == usual.eta[usual.pair_index("EURUSD")]
+
+
+def test_a_rare_pair_that_was_never_hedged_does_not_wander_without_limit():
+    records = known_records()
+    is_rare = (records.trades.index % 300 == 0) & ~records.trades["is_hedge"]
+    trades = records.trades[(records.trades["pair"] == "EURUSD") | is_rare]
+    review = measure_desk(with_trades(records, trades))
+    rare = trades[trades["pair"] == "USDJPY"]
+    most = (rare["sign"] * rare["size"]).cumsum()[:-1].abs().max()
+    assert review.market.desk.table()["USDJPY"]["band"] == pytest.approx(most, rel=0.01)
+    assert review.facts["rule"]["USDJPY"]["band"] is None
+    assert "no skew and no hedge in USDJPY" in " ".join(review.warnings)

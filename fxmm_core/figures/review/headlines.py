@@ -101,7 +101,7 @@ def _of_spreads(review: DeskReview) -> str:
 
 
 def _of_skew(review: DeskReview) -> str:
-    row = _busiest(review)
+    row = _most_changed(review, "skew")
     return (
         f"In {row['pair']}, move prices by {rounded(row['best_skew'], 2)} bps for each M held, "
         f"where you now move by {rounded(row['skew'], 2)}. The best policy also leans on your "
@@ -110,7 +110,7 @@ def _of_skew(review: DeskReview) -> str:
 
 
 def _of_hedging(review: DeskReview) -> str:
-    row = _busiest(review)
+    row = _most_changed(review, "band")
     now = "never do" if np.isnan(row["band"]) else f"wait for {rounded(row['band'], 2)} M"
     if np.isnan(row["best_band"]):
         return f"The best policy does not hedge {row['pair']}.{_after_risk(review)}"
@@ -127,10 +127,14 @@ def _of_the_clock(review: DeskReview) -> str:
     )
 
 
-def _busiest(review: DeskReview) -> dict[Any, Any]:
-    pair = review.tables["markup_advice"].groupby("pair")["volume"].sum().idxmax()
+def _most_changed(review: DeskReview, part: str) -> dict[Any, Any]:
+    """Return the advice for the pair whose skew or band changes most, weighted by its volume."""
     advice = review.tables["rule_advice"]
-    return advice[advice["pair"] == pair].to_dict("records")[0]
+    volumes = advice["pair"].map(review.tables["markup_advice"].groupby("pair")["volume"].sum())
+    both = advice[[part, f"best_{part}"]].abs()
+    change = (1 - both.min(axis=1, skipna=False) / both.max(axis=1)).fillna(1)
+    change = change.where(both.notna().any(axis=1), 0)
+    return advice.to_dict("records")[int((volumes * change).argmax())]
 
 
 def _beyond(is_extrapolation: object) -> str:

@@ -95,7 +95,7 @@ def _skew(review: DeskReview, pair: str, leans: pd.DataFrame, colour: str, theme
             hovertemplate="%{x:.1f} M: %{y:+.3f} bps<extra></extra>",
         ),
     ]
-    caption = "Your markups are too noisy to show a skew."
+    caption = "Your markups are too few or too noisy to show a skew."
     if skew is not None:
         data.insert(0, chart.line(held, -skew * held, colour, 2, name=_YOURS))
         caption = f"You lower both prices by {rounded(skew, 2)} bps for each M that you are long."

@@ -129,10 +129,13 @@ def _add_rule(document: Document, evidence: Evidence, streams: ObservedStreams) 
     usual = float(
         np.median([fit.typical_amount for fit in rule.bands.values()] or [rule.ladder.max()])
     )
+    assumed_bands = rule.assumed_bands
     for pair in dict.fromkeys([*rule.skews, *rule.bands]):
         band, table = rule.bands.get(pair), document["pairs"].setdefault(pair, {"tiers": {}})
         if band:
             desk.setdefault(pair, {}).update(band=rounded(band.band), clip=rounded(band.clip))
+        elif most := assumed_bands.get(pair):
+            desk[pair].update(band=rounded(most), clip=rounded(min(usual, most)))
         if band and band.psi > 2 * band.psi_error:
             psi, kind = band.psi, "eta"
         else:

@@ -11,7 +11,7 @@ from fxmm_core.conventions.units import Floats
 from fxmm_core.review.desk.bands import BandFit, fit_band
 from fxmm_core.review.desk.findings import Findings
 from fxmm_core.review.desk.records import DeskRecords
-from fxmm_core.review.desk.skew import RebuiltPositions, SkewFit, fit_skews
+from fxmm_core.review.desk.skew import FEWEST_FILLS, RebuiltPositions, SkewFit, fit_skews
 from fxmm_core.support.errors import listed
 
 Z95 = float(ndtri(0.975))
@@ -28,6 +28,18 @@ class FittedRule:
     skews: dict[str, SkewFit]  # for each pair with fills whose markups are known
     shown: dict[str, float]  # the share of the skew, for any tier that is shown less than all
     bands: dict[str, BandFit]  # for each pair with hedges
+
+    @property
+    def assumed_bands(self) -> dict[str, float]:
+        """The most that was held in each pair which a desk that hedges neither skewed nor hedged.
+
+        With no limit, such a position would wander ever further in a long simulation.
+        """
+        return {
+            pair: max(float(np.abs(fit.position).max()), float(self.ladder.min()))
+            for pair, fit in self.skews.items()
+            if self.bands and pair not in self.bands and not fit.skew
+        }
 
 
 def fit_rule(records: DeskRecords) -> FittedRule:
@@ -66,7 +78,8 @@ def _described(records: DeskRecords, rule: FittedRule, pair: str) -> dict[str, f
         markups = records.trades["markup"].to_numpy()[skew.rows]
         total = float(((markups - markups.mean()) ** 2).sum())
         explained = 1 - skew.unexplained / total if total > 1e-6 * len(markups) else 1.0
-        values |= {"skew": np.nan if skew.is_hidden else skew.skew, "skew_margin": Z95 * skew.error}
+        is_known = len(markups) >= FEWEST_FILLS and not skew.is_hidden
+        values |= {"skew": skew.skew if is_known else np.nan, "skew_margin": Z95 * skew.error}
         values["quotes_explained"] = max(explained, 0)
     if band := rule.bands.get(pair):
         values |= {"band": band.band, "clip": band.clip, "hedges_explained": band.explained}
@@ -100,6 +113,11 @@ def _warnings(records: DeskRecords, rule: FittedRule) -> list[str]:
             f"Your markups in {listed(hidden, 4)} are too noisy to show a skew, so the model takes "
             "it as none. If you do skew, the gain from a better rule is overstated. Give finer "
             "mids, or more days."
+        )
+    if rule.assumed_bands:
+        warnings.append(
+            f"The files show no skew and no hedge in {listed(rule.assumed_bands, 4)}. The model "
+            "assumes that you would hedge beyond the most that you held."
         )
     if poor := [pair for pair, fit in rule.bands.items() if fit.explained < _POOR_BAND]:
         warnings.append(
