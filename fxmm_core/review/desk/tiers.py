@@ -41,7 +41,7 @@ def with_tiers_by_markup(records: DeskRecords, *, has_log: bool) -> DeskRecords:
     names = [f"Tier {n + 1}" for n in range(len(edges) + 1)]
     tiers = pd.Categorical.from_codes(np.where(trades["is_hedge"], -1, codes), pd.Index(names))
     warning = (
-        f"The fills name no tiers, so clients are put in {len(names)} by the markups that they "
+        f"The fills name no tiers, so {len(names)} are made from the markups that clients "
         f"pay. {names[0]} pays least. Add a column of tiers to use your own."
     )
     return replace(records, trades=trades.assign(tier=tiers), warnings=(*records.warnings, warning))

@@ -162,9 +162,7 @@ def _with_bars_ended(sample: _Sample, trades: pd.DataFrame, notes: Notes) -> _Sa
     legs = [leg for pair in sample.pairs for leg in sample.mids.legs(pair)]
     for step in sorted({e.step for e in legs if _SHORTEST_BAR <= e.step == e.gap}):
         bars = {p: e for p, e in sample.mids.series.items() if e.step == e.gap == step}
-        rows = np.concatenate(
-            [own for pair, own in sample.pairs.items() if sample.mids.step(pair) == step] or [[]]
-        ).astype(int)
+        rows = [n for p, own in sample.pairs.items() if sample.mids.step(p) == step for n in own]
         # Half a step on, the latest mid is also the nearest, so neither reading is favoured.
         written, later, beyond = sample.costs(sample.times, np.array([1, -1, -3]) * step // 2)
         if min(_Evidence.of((rival - later)[rows]).t for rival in (written, beyond)) > _BAR_ERRORS:
