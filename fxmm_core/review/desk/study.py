@@ -170,7 +170,8 @@ def measure_desk(
     """Answer all that needs no simulation. `requests` is a request log, if there is one."""
     gamma = limits.RISK_AVERSION.check(gamma, "gamma")
     markout_seconds = HORIZON.check(markout_seconds, "markout_seconds")
-    records = with_tiers_by_markup(records, has_log=bool(requests))
+    logged, of_log = _logged_fits(records, requests)
+    records = with_tiers_by_markup(records, has_log=logged is not None)
     given = checked_hit_ratios(hit_ratio, [*map(str, records.fills["tier"].unique())])
     markouts, found = measure_markouts(records, markout_seconds)
     seconds, rule = found.facts["markout_seconds"], fit_rule(records)
@@ -180,13 +181,12 @@ def measure_desk(
     found = read | measure_pnl(records, markouts) | found | rank_clients(records, markouts, seconds)
     found |= rule_findings(records, rule)
     try:
-        logged, of_log = _logged_fits(records, requests)
         evidence = _evidence(
             records, rule, given, logged, markouts, seconds or markout_seconds, gamma
         )
         market, of_market = _market(evidence, found.tables.get("clients"))
-    except InputError as error:
-        found |= Findings(left_out={"market": str(error)})
+    except FxmmError as error:
+        found |= of_log | Findings(left_out={"market": str(error)})
         return DeskReview(found.facts, found.tables, found.warnings, found.left_out, None, records)
     found |= of_log | of_market
     return DeskReview(
