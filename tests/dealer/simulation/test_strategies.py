@@ -244,7 +244,10 @@ def test_a_strategy_that_returns_no_markup_is_told_so():
     assert "None declines" in result.warnings[0]
 
 
-def test_ctrl_c_stops_it():
+def test_ctrl_c_stops_it(request):
+    # A job that a shell starts in the background ignores Ctrl-C.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     with pytest.raises(KeyboardInterrupt):
         traded(strategy(lambda *_: signal.raise_signal(signal.SIGINT)))
 
