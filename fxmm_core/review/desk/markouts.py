@@ -15,6 +15,7 @@ CURVE_SECONDS = (1, 5, 15, 30, 60, 120, 300, 900, 1800)
 _JITTER = 1.02  # mids that are meant to come each minute may be stamped a little further apart
 _STALE_GAPS, _STALE_SHARE = 3, 0.25  # a stale mid is older than so many gaps, and horizons
 _HORIZONS_PER_CLUSTER, _SHORTEST_CLUSTER = 6, 5 * MINUTE
+_FILLS_AT_ONCE = 8192
 _PRIOR_DEGREES = 3  # the weight of the whole desk's variance in that of one group
 _REMEDY = "Give mids for each minute or finer, and fills timed to the second."
 _MOST_UNMEASURED = 0.02  # of the volume, before a warning
@@ -97,8 +98,7 @@ def mean_markouts(
     exposure = sign * size * usual_move[pair]
 
     width = max(round(_HORIZONS_PER_CLUSTER * seconds * SECOND), _SHORTEST_CLUSTER)
-    cluster, keys = pd.factorize(times // width * count + group)
-    owner = keys % max(count, 1)
+    cluster, owner = _clusters(times // width, group, max(count, 1))
     weight, cost, net = (np.bincount(cluster, each) for each in (size, size * markouts, exposure))
 
     def total(by_cluster: ArrayLike) -> Floats:
@@ -118,6 +118,21 @@ def mean_markouts(
     return pd.DataFrame(
         {"markout": mean, "error": error, "degrees": degrees, "margin": margin, "volume": volume}
     )
+
+
+def _clusters(spells: Ints, group: Ints, count: int) -> tuple[Ints, Ints]:
+    """Number each group's fills within each ascending spell of time. Return each one's group too.
+
+    It takes some spells at a time, since one table of all would outgrow the processor's cache.
+    """
+    cuts = np.unique(spells.searchsorted(spells[_FILLS_AT_ONCE::_FILLS_AT_ONCE]))
+    numbers, owners, first = [], [], 0
+    for keys in np.split(spells * count + group, cuts):
+        codes, distinct = pd.factorize(keys)
+        numbers.append(first + codes)
+        owners.append(distinct % count)
+        first += len(distinct)
+    return np.concatenate(numbers), np.concatenate(owners)
 
 
 def _curves(records: DeskRecords, seconds: float, markouts: Floats) -> dict[str, pd.DataFrame]:
