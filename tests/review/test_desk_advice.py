@@ -272,6 +272,31 @@ def test_clients_with_no_tiers_are_grouped_by_what_they_pay():
     assert set(measure_desk(alike).tables["fits"]["tier"]) == {"All"}
 
 
+def test_a_log_with_no_tiers_takes_each_clients_tier_from_the_fills(tmp_path):
+    records, random, count = known_records(), np.random.default_rng(1), 4000
+    trades = records.trades
+    bare = trades.assign(tier=pd.Categorical(np.where(trades["is_hedge"], None, "All")))
+    client = records.fills.groupby("tier", observed=True)["client"].first()
+    markups = random.uniform(0.4, 1.4, count)
+    log = pd.DataFrame(
+        {
+            "time": pd.date_range("2026-03-02", periods=count, freq="60s"),
+            "pair": "EURUSD",
+            "client": [client["Corporate"].upper(), client["Fund"], client["Fund"], "New"] * 1000,
+            "dealer_side": random.choice(["buy", "sell"], count),
+            "size_m": 1.0,
+            "markup_bps": markups,
+            "filled": random.random(count) < fill_probability(-0.6, 1.6, markups),
+        }
+    )
+    log.to_csv(tmp_path / "log.csv", index=False)
+    review = measure_desk(with_trades(records, bare), requests=tmp_path / "log.csv")
+    fits = review.tables["fits"].set_index(["pair", "tier"])
+    assert fits["hit_ratio"]["EURUSD", "Tier 2"] == pytest.approx(log["filled"][::4].mean())
+    assert fits["hit_ratio_source"]["EURUSD", "Tier 1"] == "request log"
+    assert "left out of the log: 1,000 of 4,000" in " ".join(review.warnings)
+
+
 def test_a_rarely_dealt_pair_does_not_make_the_simulations_crawl():
     records = known_records()
     kept = (records.trades["pair"] == "EURUSD") | (records.trades.index % 1000 == 0)

@@ -46,6 +46,14 @@ def test_the_known_desk_reads_as_pandas_reads_it_and_raises_no_alarm():
     assert "7,684" in files_board(records).text()
 
 
+def test_a_client_may_be_called_na(tmp_path):
+    fills = pd.read_csv(known_desk.FILLS)
+    clients = known_desk.known_records().fills["client"]
+    fills.replace({clients.iloc[0]: "NA"}).to_csv(tmp_path / "fills.csv", index=False)
+    found = read_desk_files(tmp_path / "fills.csv", mids=known_desk.MIDS).fills["client"]
+    assert (found == "NA").sum() == (clients == clients.iloc[0]).sum()
+
+
 def clients_side(t):
     return turned(t).rename(columns={SIDE: "Counterparty Side"})
 

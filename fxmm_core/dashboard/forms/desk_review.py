@@ -110,7 +110,7 @@ def accepted_market(inputs: Inputs) -> tuple[Market, int]:
 
 def _settings(inputs: Inputs, records: DeskRecords) -> dict[str, Any]:
     requests = [] if is_sample(inputs) else uploads_of(REQUESTS, inputs)
-    records = with_tiers_by_markup(records, has_log=bool(requests))
+    records = with_tiers_by_markup(records)
     # A box goes by its tier's name in the market, which is never a client's.
     names = market_tiers(records)
     volumes = records.fills.groupby("tier", observed=True)["size"].sum().nlargest(_MOST_BOXES)

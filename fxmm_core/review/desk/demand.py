@@ -144,12 +144,12 @@ def _warnings(table: pd.DataFrame, rule: FittedRule, logged: pd.DataFrame | None
         )
     elif unknown:
         warnings.append(
-            f"The fills do not show how {listed(unknown, 6)} answer to price, so that is assumed, "
-            "over a wide range. Give more days, or a request log."
+            f"The fills do not show how clients in {listed(unknown, 6)} answer to price, so that "
+            "is assumed, over a wide range. Give more days, or a request log."
         )
     if logged is not None and LOGGED not in {*table["hit_ratio_source"], *table["beta_source"]}:
         warnings.append(
             f"The request log's tiers ({listed(logged['tier'].unique(), 4)}) or pairs are not "
-            "those of the fills, so it is not used. Give it a column with the same tiers."
+            "those of the fills, so it is not used. Give it the same tiers or clients."
         )
     return warnings

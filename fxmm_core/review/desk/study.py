@@ -9,7 +9,8 @@ from typing import Any
 import pandas as pd
 
 from fxmm_core.calibration.assumptions import USUAL_GAMMA
-from fxmm_core.calibration.flow import calibrate_flow
+from fxmm_core.calibration.flow.fit import fit_flow
+from fxmm_core.calibration.flow.log import read_log
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.assumed import assumed_warnings
@@ -30,7 +31,7 @@ from fxmm_core.review.desk.recommendations import recommend
 from fxmm_core.review.desk.records import DeskRecords
 from fxmm_core.review.desk.rule import FittedRule, fit_rule, rule_findings
 from fxmm_core.review.desk.streams import market_tiers
-from fxmm_core.review.desk.tiers import with_tiers_by_markup
+from fxmm_core.review.desk.tiers import in_tiers_of_fills, with_tiers_by_markup
 from fxmm_core.support.errors import FxmmError, InputError, shown, suggestion
 from fxmm_core.support.ranges import Range, checked_seed
 from fxmm_core.support.records import plain_tables
@@ -170,8 +171,8 @@ def measure_desk(
     """Answer all that needs no simulation. `requests` is a request log, if there is one."""
     gamma = limits.RISK_AVERSION.check(gamma, "gamma")
     markout_seconds = HORIZON.check(markout_seconds, "markout_seconds")
+    records = with_tiers_by_markup(records)
     logged, of_log = _logged_fits(records, requests)
-    records = with_tiers_by_markup(records, has_log=logged is not None)
     given = checked_hit_ratios(hit_ratio, [*map(str, records.fills["tier"].unique())])
     markouts, found = measure_markouts(records, markout_seconds)
     seconds, rule = found.facts["markout_seconds"], fit_rule(records)
@@ -216,10 +217,12 @@ def _logged_fits(
     if requests is None or (isinstance(requests, list | tuple) and not requests):
         return None, Findings()
     try:
-        log = calibrate_flow(requests, reference=records.reference, timezone=records.timezone)
+        log = read_log(requests, reference=records.reference, timezone=records.timezone)
+        log, warnings = in_tiers_of_fills(log, records)
+        fits = fit_flow(log).tables["fits"]
     except InputError as error:
         return None, Findings(warnings=(f"The request log is not used. {error}",))
-    return log.tables["fits"], Findings()
+    return fits, Findings(warnings=warnings)
 
 
 def _evidence(

@@ -1,4 +1,4 @@
-"""Tiers for a blotter that names none, from the markups that its clients pay.
+"""Tiers for a blotter that names none, from the markups that its clients pay, and for its log.
 
 One tier for all would set the mean of tight and wide prices, which nobody is shown, against the
 mean of their answers to price, and find a gain where there is none.
@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from fxmm_core.calibration.flow.log import RequestLog
 from fxmm_core.calibration.flow.tiers import ONLY_TIER
 from fxmm_core.conventions.units import Floats
 from fxmm_core.review.desk.records import DeskRecords
@@ -19,13 +20,10 @@ _LEAST_RATIO = 1.3  # between the markups on the two sides of a split
 _LEAST_ERRORS = 6  # of a typical client's mean, between them
 
 
-def with_tiers_by_markup(records: DeskRecords, *, has_log: bool) -> DeskRecords:
-    """Group clients that pay clearly different markups, if the fills have no tiers.
-
-    Beside a request log they stay as they are, since its fits are matched to them by tier.
-    """
+def with_tiers_by_markup(records: DeskRecords) -> DeskRecords:
+    """Group clients that pay clearly different markups, if the fills have no tiers."""
     trades = records.trades
-    if has_log or list(trades["tier"].cat.categories) != [ONLY_TIER]:
+    if list(trades["tier"].cat.categories) != [ONLY_TIER]:
         return records
     fills = records.fills[records.fills["has_mid"]]
     usual = fills.groupby("pair", observed=True)["markup"].transform("mean")
@@ -45,6 +43,34 @@ def with_tiers_by_markup(records: DeskRecords, *, has_log: bool) -> DeskRecords:
         f"pay. {names[0]} pays least. Add a column of tiers to use your own."
     )
     return replace(records, trades=trades.assign(tier=tiers), warnings=(*records.warnings, warning))
+
+
+def in_tiers_of_fills(log: RequestLog, records: DeskRecords) -> tuple[RequestLog, tuple[str, ...]]:
+    """Give each request its client's tier in the fills, unless the log already names those tiers.
+
+    Also return a warning of any requests left out because their clients have no fills.
+    """
+    requests, fills = log.requests, records.fills
+    names = [str(name) for name in fills["tier"].unique()]
+    logged = requests["tier"].cat.categories if "tier" in requests else ()
+    if {name.casefold() for name in names} & {name.casefold() for name in logged}:
+        return log, ()
+    if names == [ONLY_TIER]:
+        tiers = pd.Series(ONLY_TIER, requests.index)
+    elif "client" in requests:
+        counts = fills.groupby(["client", "tier"], observed=True).size().sort_values()
+        usual = {client.casefold(): tier for client, tier in counts.index}  # the commonest is last
+        tiers = requests["client"].str.casefold().map(usual)
+    else:
+        return log, ()
+    if tiers.isna().all():
+        return log, ()
+    warning = (
+        f"Requests left out of the log: {tiers.isna().sum():,} of {len(tiers):,}. Their clients "
+        "have no fills, and so no tier. Give both files a column of tiers to count them."
+    )
+    kept = requests.assign(tier=tiers.astype("category"))[tiers.notna()].reset_index(drop=True)
+    return replace(log, requests=kept), (warning,) if tiers.hasnans else ()
 
 
 def _edges(markups: Floats, error: float, splits: int) -> list[float]:

@@ -17,6 +17,7 @@ from fxmm_core.conventions.units import Floats
 from fxmm_core.parsing.categories import mapped, relabelled
 from fxmm_core.parsing.cells import Cells, Flags
 from fxmm_core.parsing.dates import Times
+from fxmm_core.parsing.numbers import GAPS, NOT_AVAILABLE
 from fxmm_core.parsing.reading import Field, Reading
 from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.review.desk.files import amounts, kinds
@@ -95,8 +96,9 @@ def read_blotter(
             reading, pairs, stamps, prices, _read_mids(cells), mids, notes
         )
         in_base, currencies = amounts.in_base(found, pairs, prices)
-        clients = _names(cells, reading.all("client") + reading.all("counterparty"))
-        marks = kinds.hedge_marks(cells, clients)
+        parties = reading.all("client") + reading.all("counterparty")
+        # Beside a venue, NA still means that there is no client.
+        marks = kinds.hedge_marks(cells, _names(cells, parties, initials=()))
         is_told = holds_hedges | kinds.are_told_hedges(cells)
         marks[is_told] = np.nan
         if answers.get("hedge_where") and not is_told.any():
@@ -110,7 +112,7 @@ def read_blotter(
             "amount": in_base,
             "price": prices,
             "is_hedge": is_told | (marks.codes >= 0),
-            "client": clients,
+            "client": _names(cells, parties),
             "tier": _names(cells, reading.all("tier")),
             "mid": own_mids,
             "currency": currencies,
@@ -333,8 +335,13 @@ def _without_false_mids(trades: pd.DataFrame, name: str, notes: Notes) -> pd.Dat
     return trades.assign(mid=np.nan)
 
 
-def _names(cells: Cells, fields: list[Field]) -> pd.Categorical:
-    return relabelled(cells.words(next(iter(fields), None)), read_name)
+def _names(
+    cells: Cells, fields: list[Field], initials: tuple[str, ...] = ("NA", "NC", "ND", "X")
+) -> pd.Categorical:
+    """Read a column of names. `initials` are names here, though gaps among numbers."""
+    gaps = (GAPS | NOT_AVAILABLE).difference(initials)
+    written = cells.texts(next(iter(fields), None))
+    return relabelled(written, lambda cell: "" if cell in gaps else read_name(cell))
 
 
 def _grain(times: Microseconds) -> int:
