@@ -167,7 +167,9 @@ def _followed(inputs: Inputs, file: FollowedFile) -> Report:
     report, state = followed_ticket(file, found, price)
     inputs.live.update(status=file_status(state), isOld=bool(state.fault), isUnread=state != found)
     if report is None:
-        raise SettingError(POSITIONS.key, "There is no book yet. Wait for the file, or type one.")
+        remedy = "Wait for the file, or set Book to “typed here”."
+        cause = f"There is no book yet from {state.name}: {state.fault}."
+        raise SettingError(POSITIONS.key, f"{cause} {remedy}")
     return report
 
 

@@ -117,6 +117,7 @@ def without_flags(message: str, options: ReadingOptions) -> str:
         option = options.get(flag[1].replace("-", "_"))
         return f"“{option.label if option else flag[1].replace('-', ' ').capitalize()}”"
 
+    message = message.replace("--no-calibrate", "under “Market”")
     message = re.sub(r"--(?:log-)?read-as: ", "", message)
     message = re.sub(
         r"--(?:log-)?(?:read-as(?: '[^']*'| \S+=\w+)?|(?:[a-z]+-)?column\b)", _LIST, message

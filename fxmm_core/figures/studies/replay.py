@@ -175,8 +175,8 @@ def _policies(report: Report) -> Sheet:
     caption = (
         f"{contenders_standing(table, reference)}"
         f"In {reference}, on the same prices and clients. Risk and the objective are "
-        "for an open day. Trading is the spread earned less the costs. Price moves are one draw of "
-        "luck, so rank policies by the objective."
+        "for an open day, which is 24 hours of open market. Trading is the spread earned less the "
+        "costs. Price moves are one draw of luck, so rank policies by the objective."
     )
     return Sheet(columns, caption, lambda: table, strong_rows=[0])
 

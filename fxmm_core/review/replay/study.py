@@ -19,6 +19,7 @@ from fxmm_core.dealer.simulation.outcome import Outcome
 from fxmm_core.dealer.simulation.work import LengthError, require_within_limit, work_per_second
 from fxmm_core.dealer.solvers import chosen_method, riccati_policy, solving_work
 from fxmm_core.dealer.solvers.baselines import describe_policy
+from fxmm_core.dealer.solvers.own_desk import DESK_KEY, DESK_NAME
 from fxmm_core.dealer.studies import runs, tuning
 from fxmm_core.dealer.studies.compare import (
     baselines_for,
@@ -110,7 +111,7 @@ def replay_history(
     logged = times_of(log.requests["time"]) if log else None
     period = choose_period(market, prices_of(history, market), logged, cut, until, calibrate)
 
-    in_sample = InSample(market)
+    in_sample, had_desk = InSample(market), DESK_KEY in contenders_in(market)[0]
     if calibrate:
         in_sample = calibrate_in_sample(market, history, log, since, period.split)
     market = in_sample.market
@@ -119,6 +120,8 @@ def replay_history(
     out_of_sample = _out_of_sample(in_sample, prices, log, period, seed, in_utc=in_utc)
     timeline = out_of_sample.tape.timeline
     contenders, notes = contenders_in(market, strategy)
+    if had_desk and DESK_KEY not in contenders:
+        notes.append(f"To keep “{DESK_NAME}”, give the log the market's tiers, or use no log.")
     policies, left_out = _policies(workers, market, method, seed, timeline.seconds, contenders)
     tables, outcomes = _run_policies(workers, policies | contenders, out_of_sample)
     workers.close()
