@@ -23,7 +23,7 @@ _LINKS = {
     "five, refined": "market=five&gamma=50&method=refined",
     "five, saved in the library": "market=saved",
     "eurusd-payrolls at 13:29": "market=eurusd-payrolls&time=13:29",
-    "thirty": "market=thirty",  # it has no target: writing its numbers takes most of the time
+    "thirty": "market=thirty",  # writing its numbers takes most of the time
 }
 # A new server compiles in the background, which would slow the empty request and flatter the ratio.
 _QUIET_SERVER = """
@@ -64,10 +64,7 @@ def main() -> None:
                 "processor": processor,
             }.items():
                 label = f"  {kind}: {1e3 * taken:.2f} ms ÷ an empty {1e3 * empty:.2f} ms"
-                if name == "thirty":
-                    show(label, f"{taken / empty:.1f}")
-                else:
-                    at_most(label, taken / empty, 3)
+                at_most(label, taken / empty, 3)
         connection.close()
 
 
