@@ -27,7 +27,7 @@ WINDOW = Range(1, 100_000, "trading days")
 HALF_LIFE = Range(0.1, 100_000, "trading days")
 
 _FEWEST_RETURNS, _FEW_RETURNS, _FEW_DAYS = 3, 30, 10
-_SAMPLING = 5 * clock.MINUTE  # finer returns are mostly the bounce between bid and ask
+SAMPLING = 5 * clock.MINUTE  # finer returns are mostly the bounce between bid and ask
 _FEWEST_SAMPLES = 100
 
 
@@ -126,10 +126,10 @@ def _recent(paths: dict[str, CrossedSeries], window: float | None) -> dict[str, 
 def _sampled(paths: dict[str, CrossedSeries]) -> dict[str, CrossedSeries]:
     sampled = {}
     for code, path in paths.items():
-        if path.step < _SAMPLING:
-            ends, last = clock.closes(path.times, _SAMPLING)
+        if path.step < SAMPLING:
+            ends, last = clock.closes(path.times, SAMPLING)
             if last.sum() > _FEWEST_SAMPLES:
-                path = replace(path, times=ends[last], values=path.values[last], step=_SAMPLING)
+                path = replace(path, times=ends[last], values=path.values[last], step=SAMPLING)
         sampled[code] = path
     return sampled
 

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit, ndtri
 
+from fxmm_core.calibration.flow.likelihood import Stream
 from fxmm_core.calibration.flow.tiers import ONLY_TIER
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market import limits
@@ -31,8 +32,6 @@ MEASURED, LOGGED, GIVEN, BORROWED, ASSUMED = (
     "assumed",
 )
 _MOST_DOUBT = 0.5  # in ε, as a share of it, for it to count as measured
-
-Stream = tuple[str, str]
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ import pandas as pd
 
 from fxmm_core.calibration.rates.clock import HOUR, Microseconds
 from fxmm_core.conventions.units import Floats
+from fxmm_core.parsing.zones import to_local
 from fxmm_core.review.desk.findings import Findings
 from fxmm_core.review.desk.records import MILLION, DeskRecords
 
@@ -39,8 +40,7 @@ def trading_times(records: DeskRecords, count: int) -> Microseconds:
 
 def local_times(records: DeskRecords, times: Microseconds) -> pd.DatetimeIndex:
     """Return times as the desk's clock showed them."""
-    in_utc = pd.DatetimeIndex(times.view("M8[us]"), tz="UTC")
-    return in_utc.tz_convert(records.timezone).tz_localize(None)
+    return pd.DatetimeIndex(to_local(times, records.timezone).view("M8[us]"))
 
 
 def positions_on(records: DeskRecords, day: str) -> pd.DataFrame:

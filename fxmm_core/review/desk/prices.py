@@ -11,15 +11,15 @@ from fxmm_core.calibration.profiles.findings import proposed_profiles
 from fxmm_core.calibration.profiles.flow import flow_profiles
 from fxmm_core.calibration.profiles.shrinkage import HOURS
 from fxmm_core.calibration.profiles.volatility import volatility_profiles
-from fxmm_core.calibration.rates.clock import DAY, HOUR, MINUTE
+from fxmm_core.calibration.rates.clock import DAY, HOUR
 from fxmm_core.calibration.rates.correlations import correlate
 from fxmm_core.calibration.rates.crossing import CrossedSeries
+from fxmm_core.calibration.rates.estimate import SAMPLING
 from fxmm_core.calibration.rates.returns import Returns
 from fxmm_core.dealer.market.document import Document
 from fxmm_core.parsing.zones import to_local
 from fxmm_core.review.desk.records import DeskRecords
 
-_SAMPLING = 5 * MINUTE  # finer returns are mostly the bounce between bid and ask
 _FEWEST_RETURNS = 8
 _ASSUMED_ERROR = 0.4
 
@@ -71,7 +71,7 @@ def _path(records: DeskRecords, code: str) -> CrossedSeries:
         return CrossedSeries(np.zeros(0, np.int64), np.zeros(0), DAY, ())
     times, step = max(legs, key=lambda leg: leg.step).times, mids.step(pair)
     if step < HOUR:
-        step = -(-step // _SAMPLING) * _SAMPLING
+        step = -(-step // SAMPLING) * SAMPLING
         ends = np.arange(-(-times[0] // step), -(-times[-1] // step) + 1) * step
         times = ends[np.diff(times.searchsorted(ends, "right"), prepend=0) > 0]
     times = times[times >= max(leg.times[0] for leg in legs)]

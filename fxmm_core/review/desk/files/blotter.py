@@ -11,10 +11,8 @@ from fxmm_core.calibration.flow.questions import ask_for_any
 from fxmm_core.calibration.flow.selection import wanted_values
 from fxmm_core.calibration.flow.words import pair_name, read_name
 from fxmm_core.calibration.rates.clock import DAY, MINUTE, SECOND, Microseconds
-from fxmm_core.conventions.currencies import PER_USD_RANGES
-from fxmm_core.conventions.quoting import rough_per_usd
 from fxmm_core.conventions.units import Floats
-from fxmm_core.parsing.categories import mapped, relabelled
+from fxmm_core.parsing.categories import relabelled
 from fxmm_core.parsing.cells import Cells, Flags
 from fxmm_core.parsing.dates import Times
 from fxmm_core.parsing.numbers import GAPS, NOT_AVAILABLE
@@ -23,11 +21,12 @@ from fxmm_core.parsing.sources import Ambiguity
 from fxmm_core.review.desk.files import amounts, kinds
 from fxmm_core.review.desk.files.columns import COLUMNS, pair_fields, was_answered
 from fxmm_core.review.desk.files.notes import Notes
+from fxmm_core.review.desk.files.price_checks import right_way_up, without_false_mids
 from fxmm_core.review.desk.files.repeats import stretches, without_old_versions
 from fxmm_core.review.desk.mids import Mids
 from fxmm_core.support.errors import InputError, located, shown
 
-_MOST_UNREADABLE, _INSPECTED = 0.1, 20_000
+_MOST_UNREADABLE = 0.1
 _EXPECTED = {
     "time": "a date such as 2026-01-31 14:05:09",
     "pair": "a pair such as EURUSD",
@@ -92,7 +91,7 @@ def read_blotter(
         read, owner = _read_sides(cells, found, told, notes)
         stamps = times.utc.view(np.int64)
         prices = amounts.read_prices(cells, found, pairs)
-        prices, own_mids = _right_way_up(
+        prices, own_mids = right_way_up(
             reading, pairs, stamps, prices, _read_mids(cells), mids, notes
         )
         in_base, currencies = amounts.in_base(found, pairs, prices)
@@ -133,7 +132,7 @@ def read_blotter(
         f"{reading.table.name}: The time on line {cells.lines[each.rows.argmax()]} {each.problem}"
         for each in skipped
     ]
-    trades = _without_false_mids(trades, reading.table.name, notes)
+    trades = without_false_mids(trades, reading.table.name, notes)
     grain = _grain(trades["time"].to_numpy())
     trades = trades.assign(is_timed=grain < DAY, stretch=stretches(trades["time"].to_numpy()))
     fields = [each for each in reading.fields if each.column.name != "size"]
@@ -275,64 +274,6 @@ def _read_mids(cells: Cells) -> Floats:
         return np.full(len(cells), np.nan)
     quotes = np.array([cells.numbers(field) for field in fields])
     return np.where((quotes > 0).all(axis=0), quotes.mean(axis=0), np.nan)
-
-
-def _right_way_up(
-    reading: Reading,
-    pairs: pd.Categorical,
-    times: Microseconds,
-    prices: Floats,
-    own_mids: Floats,
-    mids: Mids,
-    notes: Notes,
-) -> tuple[Floats, Floats]:
-    """Invert the prices and mids of a pair whose level shows that they are of its inverse."""
-    turned = []
-    for values, what in ((prices, "prices"), (own_mids, "mids")):
-        sample = np.flatnonzero(values > 0)
-        sample = sample[:: len(sample) // 5000 + 1]
-        inverse = set()
-        for code, pair in enumerate(pairs.categories):
-            if not len(rows := sample[pairs.codes[sample] == code]):
-                continue
-            if mids.route(pair):
-                usual, slack = mids.at(pair, times[rows]), 0.01
-            elif {pair[:3], pair[3:]} <= {*PER_USD_RANGES, "USD"}:
-                usual, slack = np.array(rough_per_usd(pair[3:]) / rough_per_usd(pair[:3])), 1.5
-            else:
-                continue
-            upright, inverted = (
-                np.median(np.abs(np.log(values[rows] * usual**n))) for n in (-1, 1)
-            )
-            if upright > 5 * inverted + slack:
-                inverse.add(pair)
-                notes.corrections.append(
-                    f"{reading.table.name}: The {what} of {pair} are upside down, and are "
-                    f"inverted. Sides and base amounts are still read as of {pair[:3]}."
-                )
-        if inverse:
-            with np.errstate(divide="ignore"):
-                turned.append(
-                    np.where(mapped(pairs, inverse.__contains__, bool), 1 / values, values)
-                )
-        else:
-            turned.append(values)
-    return turned[0], turned[1]
-
-
-def _without_false_mids(trades: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
-    """Set aside a column of mids that holds a rate for the day, or the price again."""
-    some = trades.loc[trades["mid"].notna(), ["time", "pair", "price", "mid"]][:_INSPECTED]
-    by_day = some.groupby(["pair", some["time"] // DAY], observed=True)
-    days = by_day[["mid", "price"]].nunique().query("price >= 5")
-    if len(days) and (days["mid"] == 1).mean() > 0.8:
-        cause = "stay the same all day"
-    elif len(some) >= 20 and (some["mid"] == some["price"]).all():
-        cause = "are its prices again"
-    else:
-        return trades
-    notes.warnings.append(f"{name}: Its mids {cause}, so they are not used.")
-    return trades.assign(mid=np.nan)
 
 
 def _names(
