@@ -50,7 +50,7 @@ def _tier_chart(review: DeskReview, colours: dict[str, str], theme: Theme) -> Ch
     favoured = f"most in favour of {worst['tier']}" if len(at_horizon) > 1 else "in clients' favour"
     caption = (
         f"After {span_text(seconds)}, the mid has moved {favoured}: "
-        f"{_interval(worst['markout'], worst['margin'])} bps. The bands are 95% intervals."
+        f"{_interval(worst['markout'], worst['margin'])} bps. Shading shows 95% intervals."
     )
     if not (at_horizon["markout"] > at_horizon["margin"]).any():
         caption = (
