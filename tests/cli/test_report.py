@@ -4,6 +4,7 @@ import html
 import json
 import re
 import shlex
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -111,6 +112,14 @@ def test_every_kind_of_mark_is_shown_with_its_numbers():
     shown = assumed_board(market, values).text()
     for numbers in ("90, 54, 23.4, 9, 3.6", "0.00001", "0.4256", "Payrolls at 13:30"):
         assert numbers in shown
+
+
+def test_the_command_keeps_a_method_that_was_chosen_on_the_dashboard(tmp_path):
+    five = fx.load_market("five")
+    origin = Origin(ApprovalRequest(replace(five, method="refined"), "2026-03-02"), "five", five)
+    (path := tmp_path / "market.toml").write_text(origin.file, "utf-8")
+    assert origin.command.startswith("fxmm report market.toml ")
+    assert fx.load_market(path).method == "refined"
 
 
 def test_an_edited_example_is_still_an_example_and_needs_its_file():

@@ -12,7 +12,7 @@ from fxmm_core.figures.common.board import BREACHED, GAP, Board, Panel, Sheet, c
 from fxmm_core.figures.common.chart import LIGHT, Chart
 from fxmm_core.figures.common.text import plain, rounded
 from fxmm_core.figures.document.html import Section
-from fxmm_core.figures.paper.proposal import measure_of
+from fxmm_core.figures.paper.proposal import measure_name, measure_of
 from fxmm_core.figures.studies.comparison import comparison_board, policy_dots, policy_habit
 from fxmm_core.figures.studies.frontier import frontier_board
 from fxmm_core.figures.studies.metrics import (
@@ -48,13 +48,10 @@ def stress_section(approval: Approval) -> Section:
     columns = {"Market": ["Normal" if name == UNSTRESSED else name for name in table["stress"]]}
     columns |= metric_columns(table, "expected_pnl") | _risk_columns(approval, table)
     if "policies" in report.tables:
-        desk, measure = (
-            report.tables["policies"].query(f"policy == '{DESK_KEY}'"),
-            measure_of(approval),
-        )
+        desk = report.tables["policies"].query(f"policy == '{DESK_KEY}'")
         columns["Your desk's P&L"] = METRICS["expected_pnl"].cells(desk)
-        name = limit_name(measure).replace("Risk", "risk")
-        columns[f"Your desk's {name}"] = cells(measure.levels(desk), rounded)
+        levels = measure_of(approval).levels(desk)
+        columns[f"Your desk's {measure_name(approval)}"] = cells(levels, rounded)
     caption = f"In {reference} a day, over {run_length(report)}."
     prose = (
         "Each stress changes the market for the whole run, while the policy carries on as if "

@@ -73,7 +73,11 @@ class Origin:
 
     @property
     def needs_file(self) -> bool:
-        return not self.is_example or self.is_edited
+        """Whether the command must name a file, since no example and flags give this market."""
+        has_other_method = self.request.market.method != self.loaded.method
+        return (
+            not self.is_example or self.is_edited or (has_other_method and not self.request.method)
+        )
 
     @property
     def argument(self) -> str:
