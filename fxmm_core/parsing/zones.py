@@ -45,6 +45,12 @@ def to_local(utc: Counts, zone: str) -> Counts:
     return utc + offsets[changes.searchsorted(utc, "right")]
 
 
+def local_text(utc: int, zone: str) -> str:
+    """Write one time, in microseconds since 1970, as a zone's clocks show it."""
+    (local,) = to_local(np.array([utc], np.int64), zone).view("M8[us]")
+    return str(local.astype("M8[m]")).replace("T", " ")
+
+
 def to_utc(written: Stamps, zone: str) -> tuple[Stamps, NDArray[np.bool_]]:
     """Return a zone's times in UTC, and which of them its clocks skip.
 

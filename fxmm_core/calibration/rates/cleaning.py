@@ -15,11 +15,11 @@ Mask = NDArray[np.bool_]
 
 CONFLICT, STALE, BAD_TICK = "same time, other rate", "stale", "bad tick"
 
-_SPIKE_SIGMAS = 10
+_SPIKE_SIGMAS = 10  # usual moves, in a leap that is a bad tick if it is soon undone
 _LONGEST_SPIKE = 3  # rows
-_SMALLEST_SPIKE = {"intraday": 0.002, "daily": 0.015}
+_SMALLEST_SPIKE = {"intraday": 0.002, "daily": 0.015}  # in the rate's logarithm
 _ABSURD = math.log(1.5)  # a move that counts as a leap in any market
-_STALE_CHANCE = 1e-4
+_STALE_CHANCE = 1e-4  # a long run of one rate is stale if it is less likely than this
 _LARGEST = 1e15
 
 

@@ -16,7 +16,7 @@ WEEK = 7 * DAY
 FRIDAY, SATURDAY, SUNDAY = 4, 5, 6
 
 _HOLIDAY_WEEKDAYS = 3  # as from the Thursday before Easter to the Tuesday after
-_MOST_HOLIDAYS = 0.08
+_MOST_HOLIDAYS = 0.08  # of the returns; if more skip weekdays, those are not holidays
 _LONGEST_CLOSURE = 6  # weekdays
 
 

@@ -9,13 +9,13 @@ import pandas as pd
 from fxmm_core.calibration.rates import clock
 from fxmm_core.calibration.rates.crossing import CrossedSeries
 from fxmm_core.calibration.rates.returns import Returns, has_break
+from fxmm_core.conventions.intervals import Z95
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market.correlation import nearest_valid
 from fxmm_core.support.errors import listed
 
 _FEWEST_SHARED = 10
 _NOTABLE_REPAIR = 0.01
-_Z95 = 1.959964
 _COLUMNS = ["pair", "correlation", "low", "high", "measured", "returns"]
 
 
@@ -34,7 +34,7 @@ def correlate(
     np.fill_diagonal(known, 1)
     valid = known if np.linalg.eigvalsh(known)[0] >= 0 else nearest_valid(known)
     freedom = effective * np.minimum.outer(efficiency, efficiency)
-    margin = _Z95 / np.sqrt(np.maximum(freedom - 3, 1e-6))
+    margin = Z95 / np.sqrt(np.maximum(freedom - 3, 1e-6))
     centre = np.arctanh(np.clip(known, -0.999999, 0.999999))
     margin[np.isnan(measured)] = np.inf
     low = np.minimum(np.tanh(centre - margin), valid)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.calibration.profiles.findings import with_profiles
+from fxmm_core.calibration.profiles.shrinkage import DayProfiles
 from fxmm_core.calibration.profiles.time_zones import ProfileClock
 from fxmm_core.calibration.profiles.volatility import volatility_profiles
 from fxmm_core.calibration.rates import clock
@@ -28,7 +29,7 @@ HALF_LIFE = Range(0.1, 100_000, "trading days")
 
 _FEWEST_RETURNS, _FEW_RETURNS, _FEW_DAYS = 3, 30, 10
 SAMPLING = 5 * clock.MINUTE  # finer returns are mostly the bounce between bid and ask
-_FEWEST_SAMPLES = 100
+_FEWEST_SAMPLES = 100  # a series that would have no more is used at its own frequency
 
 
 def estimate_rates(
@@ -47,10 +48,7 @@ def estimate_rates(
     window = None if window is None else WINDOW.check(window, "--window")
     half_life = None if half_life is None else HALF_LIFE.check(half_life, "--half-life")
     paths = _sampled(_recent(_chosen(history, currencies_of(currencies)), window))
-    returns = {
-        code: Returns.of(path.times, np.log(path.values)[:, None], path.step, half_life)
-        for code, path in paths.items()
-    }
+    returns = returns_of(paths, half_life)
     thin = [code for code, own in returns.items() if own.effective < _FEWEST_RETURNS - 0.5]
     if len(thin) == len(returns):
         remedy = "Lengthen --window or --half-life" if window or half_life else "Give more rows"
@@ -93,8 +91,22 @@ def estimate_rates(
     found = Calibration("rates", facts, tables, tuple(warnings))
     if not profile_clock:
         return found
+    return with_profiles(found, volatility_by_hour(paths, profile_clock.zone), profile_clock)
+
+
+def returns_of(
+    paths: Mapping[str, CrossedSeries], half_life: float | None = None
+) -> dict[str, Returns]:
+    return {
+        code: Returns.of(path.times, np.log(path.values)[:, None], path.step, half_life)
+        for code, path in paths.items()
+    }
+
+
+def volatility_by_hour(paths: Mapping[str, CrossedSeries], zone: str) -> DayProfiles | None:
+    """Measure the day's profiles from those paths that have several prices a day."""
     intraday = {c: (p.times.view("M8[us]"), p.values) for c, p in paths.items() if p.step < DAY}
-    return with_profiles(found, volatility_profiles(intraday, profile_clock.zone), profile_clock)
+    return volatility_profiles(intraday, zone)
 
 
 def _chosen(history: RateHistory, wanted: list[str]) -> dict[str, CrossedSeries]:

@@ -13,8 +13,8 @@ from fxmm_core.calibration.rates.returns import BREAK, Returns
 from fxmm_core.conventions.units import BPS
 from fxmm_core.support.errors import listed
 
-_JUMP_SIGMAS = 8
-_SMALLEST_JUMP = {"intraday": 0.005, "daily": 0.02}
+_JUMP_SIGMAS = 8  # usual moves, in a jump that is listed
+_SMALLEST_JUMP = {"intraday": 0.005, "daily": 0.02}  # in the rate's logarithm
 _MOST_JUMPS = 5  # of one currency
 _OUTLINE_POINTS = 600
 _COLUMNS = ["currency", "time", "move", "sigmas", "value", "volatility_without"]

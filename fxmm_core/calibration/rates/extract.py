@@ -39,7 +39,7 @@ from fxmm_core.parsing.table import Table
 from fxmm_core.parsing.two_way import split_two_way
 from fxmm_core.support.errors import InputError, shown
 
-_MOST_UNREADABLE = 0.1
+_MOST_UNREADABLE = 0.1  # of a column's cells, beyond which it is refused
 _FAR_APART = 0.02  # rates of one time that differ by more are of different things
 _TIME, _LABEL = Column("time", "", "date"), Column("label", "", may_be_missing=True)
 _NUMBER = Column("number", "", "number", may_be_missing=True)

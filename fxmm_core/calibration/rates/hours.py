@@ -37,7 +37,7 @@ def partial_days(
             continue
         inside = Returns(own.ends[~gap], own.moves[~gap], own.spans[~gap], own.weights[~gap])
         times = _usual_time(own.ends[gap]), _usual_time(own.ends[gap] - lengths[gap])
-        volatilities = (round(each.volatility()[0], 4) for each in (own, inside))
+        volatilities = (round(each.volatility().value, 4) for each in (own, inside))
         hours = round(24 * (1 - share), 1)
         rows.append((code, hours, *(times if all(times) else ("", "")), *volatilities))
     return pd.DataFrame(rows, columns=_COLUMNS)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,15 @@ from fxmm_core.calibration.rates.clock import Microseconds
 from fxmm_core.conventions.units import BPS, Floats
 
 BREAK = math.log(4)  # a move this large is a change of unit, as when a currency loses its zeros
+
+
+class VolatilityEstimate(NamedTuple):
+    """A volatility and its 95% bounds, in bps/√day."""
+
+    value: float
+    low: float
+    high: float
+    degrees_of_freedom: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,17 +61,14 @@ class Returns:
         days = exposure.sum() - self.weights @ (exposure * self.spans) / exposure.sum()
         return (centred.T * self.weights) @ centred / days
 
-    def volatility(self) -> tuple[float, float, float, float]:
-        """Return the first currency's volatility, its 95% bounds, and the degrees of freedom.
-
-        It is in bps/√day. Fat tails lower the degrees of freedom, and so widen the bounds.
-        """
+    def volatility(self) -> VolatilityEstimate:
+        """Estimate the first currency's volatility. Fat tails widen its bounds."""
         variance, degrees = float(self.covariance()[0, 0]), self.effective - 1
         errors = self.weights * (self.centred()[:, 0] ** 2 - variance * self.spans)
         if noise := float(errors @ errors) / float(self.weights @ self.spans) ** 2:
             degrees = max(1.0, min(degrees, 2 * variance**2 / noise))
         low, high = (math.sqrt(variance * degrees / chdtri(degrees, p)) for p in (0.025, 0.975))
-        return math.sqrt(variance) / BPS, low / BPS, high / BPS, degrees
+        return VolatilityEstimate(math.sqrt(variance) / BPS, low / BPS, high / BPS, degrees)
 
 
 def has_break(moves: Floats) -> NDArray[np.bool_]:

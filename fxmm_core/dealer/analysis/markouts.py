@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
+from fxmm_core.conventions.intervals import Z95
 from fxmm_core.conventions.units import TICK_DAYS, TICK_SECONDS, TICKS_PER_DAY, Floats
 from fxmm_core.dealer.market.market import SIDE_SIGN, Market
 from fxmm_core.dealer.market.timetable import timetable
@@ -65,6 +65,6 @@ class Markouts:
                 "tier": np.array(self._market.tiers)[dealing].repeat(len(lags)),
                 "seconds": np.tile(TICK_SECONDS * lags, len(volume)),
                 "markout": (self._gains[:, dealing].cumsum(axis=0) / volume).T.ravel(),
-                "margin": ndtri(0.975) * error.T.ravel(),
+                "margin": Z95 * error.T.ravel(),
             }
         )

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.calibration.result import Calibration
+from fxmm_core.conventions.intervals import Z95
 from fxmm_core.dealer.policy.clients import fill_probability
 from fxmm_core.figures.common import chart
 from fxmm_core.figures.common.board import MOST_ROWS, Board, Panel, Sheet, Tile, cells
@@ -15,7 +16,6 @@ from fxmm_core.support.errors import InputError, shown, suggestion
 
 _SOURCES = {"own": "Its own", "pair": "Its pair", "log": "Other pairs"}
 _MOST_CLIENTS, _LONGEST_NAME = 40, 40
-_Z95 = 1.96
 
 
 def flow_board(calibration: Calibration, theme: Theme, pair: str | None = None) -> Board:
@@ -206,7 +206,7 @@ def _dots(rows: pd.DataFrame, tier: str, colour: str) -> chart.Trace:
         hovertemplate=f"{literal(tier)}: %{{y:.1f}}% at %{{x:.3~r}} bps<extra></extra>",
     )
     if "observed_error" in rows:
-        margins = 100 * _Z95 * rows["observed_error"].to_numpy(float)
+        margins = 100 * Z95 * rows["observed_error"].to_numpy(float)
         trace["error_y"] = chart.error_bars(margins, colour)
     return trace
 
@@ -215,7 +215,7 @@ def _fit_caption(observed: pd.DataFrame, pair: str) -> str:
     if "fitted" not in observed:
         return f"The dot is half your spread and your hit ratio in {pair}. The slope is assumed."
     gaps = (observed["observed"] - observed["fitted"]).abs()
-    within = (gaps <= _Z95 * observed["observed_error"]).sum()
+    within = (gaps <= Z95 * observed["observed_error"]).sum()
     return (
         f"Dots are the hit ratios observed in {pair}, and lines are the fitted curves. "
         f"The fit is within the 95% bars of {within} of {len(observed)} dots."

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fxmm_core.calibration.result import PROFILE_OF, Calibration
+from fxmm_core.conventions.intervals import Z95
 from fxmm_core.conventions.quoting import market_pair
 from fxmm_core.conventions.units import SECONDS_PER_DAY, Floats
 from fxmm_core.dealer.market.close import clock_text
@@ -19,7 +20,6 @@ from fxmm_core.support.errors import listed
 
 _BLOCKS = "▁▂▃▄▅▆▇█"
 _MOST_LINES = 6
-_Z95 = 1.96
 
 
 def profile_board(calibration: Calibration, theme: Theme, market: Market | None) -> Board:
@@ -33,7 +33,7 @@ def profile_board(calibration: Calibration, theme: Theme, market: Market | None)
         common["measured"],
         {"color": theme.muted, "size": 5},
         name="Measured",
-        error_y=chart.error_bars(_Z95 * common["measured_error"], chart.faded(theme.muted, 0.6)),
+        error_y=chart.error_bars(Z95 * common["measured_error"], chart.faded(theme.muted, 0.6)),
         hovertemplate="Measured %{y:.2f}×<extra></extra>",
     )
     data = [dots, _steps("All" if rows else "Profile", common["proposed"], theme.ink, 2.2)]

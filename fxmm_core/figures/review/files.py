@@ -5,6 +5,7 @@ import pandas as pd
 from fxmm_core.calibration.rates.clock import DAY, SECOND, frequency_name
 from fxmm_core.figures.common.board import GAP, Board, Panel, Sheet, cells
 from fxmm_core.figures.common.columns import columns_board
+from fxmm_core.parsing.zones import local_text
 from fxmm_core.review.desk.mids import COARSEST
 from fxmm_core.review.desk.records import DeskRecords
 
@@ -53,14 +54,10 @@ def _read_sheet(records: DeskRecords) -> Sheet:
         "With a fresh mid": cells(table["with_mid"], lambda share: f"{int(1000 * share) / 10:g}%"),
         "Finest markout": cells(table["finest_markout_seconds"], _duration),
     }
-    first, last = (
-        pd.Timestamp(int(time), unit="us", tz="UTC").tz_convert(records.timezone)
-        for time in records.times[[0, -1]]
-    )
+    first, last = (local_text(time, records.timezone) for time in records.times[[0, -1]])
     start = "from the opening positions" if records.opening else "flat"
     caption = (
-        f"The trades run from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} "
-        f"({records.timezone}), and the book starts {start}."
+        f"The trades run from {first} to {last} ({records.timezone}), and the book starts {start}."
     )
     return Sheet(columns, caption, lambda: table, text_columns=2)
 

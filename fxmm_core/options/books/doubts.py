@@ -11,12 +11,12 @@ from fxmm_core.options.smile.tenor_quote import TenorQuote
 
 # The largest moves that pass without a question in a month. They grow with the root of time.
 _SPOT_MOVE = 0.08  # in its logarithm
-_RATE_MOVE = 0.015
-_VOL_RATIO = 3
+_RATE_MOVE = 0.015  # in an interest rate
+_VOL_RATIO = 3  # between the two ATM vols
 _UNITS_RATIO = 30  # a quote this many times another is in other units,
 _LEAST_QUOTE = 5e-4  # unless both are smaller than this
 _LEAST_FLIP = 3e-3  # a risk reversal this large seldom changes its sign
-_LOW_RATE = 1.5e-3
+_LOW_RATE = 1.5e-3  # rates that are all lower may be decimals, and not percents
 _IN_PERCENT = "are in percent, so 4 means 4%"
 
 

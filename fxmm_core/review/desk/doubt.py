@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fxmm_core.conventions.intervals import Z95
 from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY, Floats
 from fxmm_core.dealer.policy.clients import best_markup, fill_probability
 from fxmm_core.dealer.policy.policy import Policy
@@ -19,7 +20,6 @@ from fxmm_core.review.desk.check import real_trading
 from fxmm_core.review.desk.demand import DRAWS
 from fxmm_core.review.desk.fitted_market import Evidence, central
 from fxmm_core.review.desk.gap import BestPolicy, Contest
-from fxmm_core.review.desk.rule import Z95
 from fxmm_core.review.desk.streams import ObservedStreams
 
 CONFIDENCE = 0.9

@@ -1,7 +1,7 @@
 """What one part of the review found."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import pandas as pd
 
@@ -18,10 +18,11 @@ class Findings:
     warnings: tuple[str, ...] = ()
     left_out: dict[str, str] = field(default_factory=dict)
 
-    def __or__(self, other: "Findings") -> "Findings":
-        return Findings(
-            self.facts | other.facts,
-            self.tables | other.tables,
-            tuple(dict.fromkeys(self.warnings + other.warnings)),
-            self.left_out | other.left_out,
+    def __or__(self, other: "Findings") -> Self:
+        return replace(
+            self,
+            facts=self.facts | other.facts,
+            tables=self.tables | other.tables,
+            warnings=tuple(dict.fromkeys(self.warnings + other.warnings)),
+            left_out=self.left_out | other.left_out,
         )

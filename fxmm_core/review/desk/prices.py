@@ -1,5 +1,6 @@
 """Volatilities, correlations and spots, and the shape of the day, from a desk's own files."""
 
+import math
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -10,18 +11,16 @@ from fxmm_core.calibration.flow.open_days import count_open_days
 from fxmm_core.calibration.profiles.findings import proposed_profiles
 from fxmm_core.calibration.profiles.flow import flow_profiles
 from fxmm_core.calibration.profiles.shrinkage import HOURS
-from fxmm_core.calibration.profiles.volatility import volatility_profiles
-from fxmm_core.calibration.rates.clock import DAY, HOUR
+from fxmm_core.calibration.rates.clock import DAY, HOUR, closes
 from fxmm_core.calibration.rates.correlations import correlate
 from fxmm_core.calibration.rates.crossing import CrossedSeries
-from fxmm_core.calibration.rates.estimate import SAMPLING
-from fxmm_core.calibration.rates.returns import Returns
+from fxmm_core.calibration.rates.estimate import SAMPLING, returns_of, volatility_by_hour
 from fxmm_core.dealer.market.document import Document
 from fxmm_core.parsing.zones import to_local
 from fxmm_core.review.desk.records import DeskRecords
 
 _FEWEST_RETURNS = 8
-_ASSUMED_ERROR = 0.4
+_ASSUMED_ERROR = 0.4  # of a volatility that could not be measured, as a share of it
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,17 +35,15 @@ class MeasuredRisk:
 
 def measure_risk(records: DeskRecords, currencies: list[str]) -> MeasuredRisk:
     paths = {code: _path(records, code) for code in currencies}
-    returns = {
-        code: Returns.of(path.times, np.log(path.values)[:, None], path.step, None)
-        for code, path in paths.items()
-    }
+    returns = returns_of(paths)
     found = {c: own.volatility() for c, own in returns.items() if len(own) >= _FEWEST_RETURNS}
-    found = {code: each for code, each in found.items() if each[0] > 0}
+    found = {code: each for code, each in found.items() if each.value > 0}
     paths = {code: paths[code] for code in found}
-    volatility = {
-        code: found[code][0] if code in found else USUAL_VOLATILITY for code in currencies
-    }
-    errors = [(2 * found[c][3]) ** -0.5 if c in found else _ASSUMED_ERROR for c in currencies]
+    volatility = {c: found[c].value if c in found else USUAL_VOLATILITY for c in currencies}
+    errors = [
+        (2 * found[code].degrees_of_freedom) ** -0.5 if code in found else _ASSUMED_ERROR
+        for code in currencies
+    ]
     assumed = [f"{code}.volatility" for code in currencies if code not in found]
     correlations, unknown = _correlations(paths, currencies)
     day, days, of_day = _day(records, paths)
@@ -71,9 +68,9 @@ def _path(records: DeskRecords, code: str) -> CrossedSeries:
         return CrossedSeries(np.zeros(0, np.int64), np.zeros(0), DAY, ())
     times, step = max(legs, key=lambda leg: leg.step).times, mids.step(pair)
     if step < HOUR:
-        step = -(-step // SAMPLING) * SAMPLING
-        ends = np.arange(-(-times[0] // step), -(-times[-1] // step) + 1) * step
-        times = ends[np.diff(times.searchsorted(ends, "right"), prepend=0) > 0]
+        step = math.ceil(step / SAMPLING) * SAMPLING
+        ends, is_last = closes(times, step)
+        times = ends[is_last]
     times = times[times >= max(leg.times[0] for leg in legs)]
     return CrossedSeries(times, mids.value(code, times), step, ())
 
@@ -100,9 +97,8 @@ def _day(
 ) -> tuple[Document, float, list[str]]:
     """Return the day's profiles, the count of trading days, and any mark on an assumed profile."""
     zone, times = records.timezone, records.fills["time"].to_numpy()
-    prices = {c: (p.times.view("M8[us]"), p.values) for c, p in paths.items() if p.step < DAY}
     flow = flow_profiles(times.view("M8[us]"), zone)
-    found = {"flow": flow, "volatility": volatility_profiles(prices, zone)}
+    found = {"flow": flow, "volatility": volatility_by_hour(paths, zone)}
     day: Document = {
         key: proposed_profiles(profiles)
         for key, profiles in found.items()

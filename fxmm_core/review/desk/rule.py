@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from fxmm_core.calibration.flow.ladder import nearest_rungs, proposed_ladder
+from fxmm_core.conventions.intervals import Z95
 from fxmm_core.conventions.units import Floats
 from fxmm_core.review.desk.bands import BandFit, fit_band
 from fxmm_core.review.desk.findings import Findings
@@ -14,7 +14,6 @@ from fxmm_core.review.desk.records import DeskRecords
 from fxmm_core.review.desk.skew import FEWEST_FILLS, RebuiltPositions, SkewFit, fit_skews
 from fxmm_core.support.errors import listed
 
-Z95 = float(ndtri(0.975))
 _BINS, _MOST_HEDGES_DRAWN = 15, 300
 _POOR_BAND = 0.4
 

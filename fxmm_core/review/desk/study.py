@@ -47,19 +47,15 @@ _NO_MARKUPS = (
 )
 
 
-@dataclass(frozen=True, eq=False)
-class DeskReview:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DeskReview(Findings):
     """What a review found. `tables` are DataFrames, and `facts` are the rest.
 
     `market` is fitted to the desk's files, with its rule as the `[desk]` table, or is None if they
     do not allow one. `left_out` says for each missing part of the review why it is missing.
     """
 
-    facts: Mapping[str, Any]
-    tables: Mapping[str, pd.DataFrame]
-    warnings: tuple[str, ...]
-    left_out: Mapping[str, str]
-    market: Market | None
+    market: Market | None = None
     # These serve the page and the report, and are not promised to later releases.
     records: DeskRecords = field(repr=False)
     evidence: Evidence | None = field(default=None, repr=False)
@@ -174,25 +170,20 @@ def measure_desk(
     records = with_tiers_by_markup(records)
     logged, of_log = _logged_fits(records, requests)
     given = checked_hit_ratios(hit_ratio, [*map(str, records.fills["tier"].unique())])
-    markouts, found = measure_markouts(records, markout_seconds)
-    seconds, rule = found.facts["markout_seconds"], fit_rule(records)
-    read = Findings(
-        {"reference": records.reference}, warnings=(*records.corrections, *records.warnings)
-    )
-    found = read | measure_pnl(records, markouts) | found | rank_clients(records, markouts, seconds)
-    found |= rule_findings(records, rule)
+    markouts, of_markouts = measure_markouts(records, markout_seconds)
+    seconds, rule = of_markouts.facts["markout_seconds"], fit_rule(records)
+    warnings = (*records.corrections, *records.warnings)
+    review = DeskReview({"reference": records.reference}, warnings=warnings, records=records)
+    review |= measure_pnl(records, markouts) | of_markouts
+    review |= rank_clients(records, markouts, seconds) | rule_findings(records, rule) | of_log
     try:
         evidence = _evidence(
             records, rule, given, logged, markouts, seconds or markout_seconds, gamma
         )
-        market, of_market = _market(evidence, found.tables.get("clients"))
+        market, of_market = _market(evidence, review.tables.get("clients"))
     except FxmmError as error:
-        found |= of_log | Findings(left_out={"market": str(error)})
-        return DeskReview(found.facts, found.tables, found.warnings, found.left_out, None, records)
-    found |= of_log | of_market
-    return DeskReview(
-        found.facts, found.tables, found.warnings, found.left_out, market, records, evidence
-    )
+        return review | Findings(left_out={"market": str(error)})
+    return replace(review | of_market, market=market, evidence=evidence)
 
 
 def with_advice(review: DeskReview, *, seed: int = 1, progress: Progress = None) -> DeskReview:
@@ -205,10 +196,7 @@ def with_advice(review: DeskReview, *, seed: int = 1, progress: Progress = None)
     except FxmmError as error:
         advice = Findings(left_out={"gap": f"The fitted market could not be simulated. {error}"})
     workers.close()
-    found = Findings(
-        dict(review.facts), dict(review.tables), review.warnings, dict(review.left_out)
-    )
-    return replace(review, **vars(found | advice), policy=policy)
+    return replace(review | advice, policy=policy)
 
 
 def _logged_fits(

@@ -4,7 +4,8 @@
 check the files against each other, and `repeats` and `off_market` find the rows to leave out.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from fxmm_core.calibration.flow.log import reference_of
 from fxmm_core.calibration.flow.sides import SIDE_OWNERS
 from fxmm_core.calibration.rates.choices import Pairs, RateOptions, Units
 from fxmm_core.dealer.market.day import checked_zone
+from fxmm_core.parsing.reading import Reading
 from fxmm_core.parsing.sources import Ambiguity, DataFile, ReadAs, require_choice
 from fxmm_core.review.desk.files import rates, sides
 from fxmm_core.review.desk.files.amounts import base_amounts
@@ -135,14 +137,7 @@ def read_desk_files(
     del readings
     report(0.6)
 
-    blotters: list[TradeTable] = []
-    for n, (reading, are_fills) in enumerate(tables):
-        if reading.table.rows or (are_fills and n == len(tables) - 1 and not blotters):
-            blotters.append(read_blotter(reading, len(blotters), not are_fills, found.mids, notes))
-        else:
-            notes.warnings.append(f"{reading.table.name}: It has no rows, and is left out.")
-        report(0.6 + 0.2 * (n + 1) / len(tables))
-    _require_fills(any((~each.trades["is_hedge"]).any() for each in blotters), notes)
+    blotters = _read_blotters(tables, found.mids, notes, lambda share: report(0.6 + 0.2 * share))
     market = align_clocks(blotters, found, notes)
     report(0.85)
     trades = _checked_trades(blotters, market, notes)
@@ -153,26 +148,56 @@ def read_desk_files(
     report(0.95)
 
     summaries = [*(each.summary() for each in blotters), found.columns]
-    opening: dict[str, float] = {}
-    if positions is not None:
-        source = (
-            positions if isinstance(positions, Mapping) else files_of([positions], "positions")[0]
-        )
-        if isinstance(source, DataFile):
-            source = source.given(bare=bare, amounts_in=amounts_in, decimal=decimal)
-        opening, summary = read_opening(source, market, notes)
-        summaries.append(summary)
+    opening, summary = _opening(
+        positions, market, notes, bare=bare, amounts_in=amounts_in, decimal=decimal
+    )
+    return _records(trades, market, opening, zone, blotters, [*summaries, summary], notes)
+
+
+def _read_blotters(
+    tables: list[tuple[Reading, bool]], mids: Mids, notes: Notes, report: Callable[[float], None]
+) -> list[TradeTable]:
+    """Read each table that has rows. Its flag says whether it is of fills."""
+    blotters: list[TradeTable] = []
+    for n, (reading, are_fills) in enumerate(tables):
+        if reading.table.rows or (are_fills and n == len(tables) - 1 and not blotters):
+            blotters.append(read_blotter(reading, len(blotters), not are_fills, mids, notes))
+        else:
+            notes.warnings.append(f"{reading.table.name}: It has no rows, and is left out.")
+        report((n + 1) / len(tables))
+    _require_fills(any((~each.trades["is_hedge"]).any() for each in blotters), notes)
+    return blotters
+
+
+def _opening(
+    positions: Source | Mapping[str, float] | None, mids: Mids, notes: Notes, **answers: Any
+) -> tuple[dict[str, float], pd.DataFrame | None]:
+    if positions is None or isinstance(positions, Mapping):
+        return read_opening(positions or {}, mids, notes)
+    return read_opening(files_of([positions], "positions")[0].given(**answers), mids, notes)
+
+
+def _records(
+    trades: pd.DataFrame,
+    mids: Mids,
+    opening: dict[str, float],
+    zone: str,
+    blotters: list[TradeTable],
+    summaries: list[pd.DataFrame | None],
+    notes: Notes,
+) -> DeskRecords:
+    """Put the checked trades together with all that the reader has to tell."""
     has_hedges = bool(trades["is_hedge"].any())
     if not has_hedges:
         notes.warnings.append(
             "No hedges were found, so the positions are those that clients left. If the desk "
             "hedges, add them with --hedges, or mark their rows with --hedge-where COLUMN=VALUE."
         )
-    trades = valued(with_names(trades[_RECORD], notes), market)
-    left_out = notes.left_out([each.name for each in blotters], market)
+    trades = valued(with_names(trades[_RECORD], notes), mids)
+    left_out = notes.left_out([each.name for each in blotters], mids)
     return DeskRecords(
         trades,
-        market,
+        mids,
         opening,
         zone,
         has_hedges,

@@ -22,8 +22,8 @@ from fxmm_core.review.desk.files.columns import was_answered
 from fxmm_core.review.desk.mids import Mids
 from fxmm_core.support.errors import shown
 
-_LARGEST_USUAL = 200  # M
-_ODDLY_LARGER = 20  # times
+_LARGEST_USUAL = 200  # bare amounts are taken as millions if a usual one is at most this
+_ODDLY_LARGER = 20  # times the spread of pairs' usual sizes, which hints at the wrong currency
 _SAME_PRICE = 1e-3  # amounts are rounded, so their ratio is only near the price
 _UNCLEAR = re.compile(r"(?i)local|foreign|domestic|equiv|eqv?\b|report|account")
 

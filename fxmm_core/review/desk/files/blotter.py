@@ -26,7 +26,7 @@ from fxmm_core.review.desk.files.repeats import stretches, without_old_versions
 from fxmm_core.review.desk.mids import Mids
 from fxmm_core.support.errors import InputError, located, shown
 
-_MOST_UNREADABLE = 0.1
+_MOST_UNREADABLE = 0.1  # of the rows, beyond which the file is refused
 _EXPECTED = {
     "time": "a date such as 2026-01-31 14:05:09",
     "pair": "a pair such as EURUSD",
@@ -77,74 +77,109 @@ def read_blotter(
     reading: Reading, table: int, holds_hedges: bool, mids: Mids, notes: Notes
 ) -> TradeTable:
     """Read a table's rows, and leave out those that its own cells rule out."""
-    answers = {**reading.file.answers}
-    told = answers.pop("side", None)
-    told = answers.get("hedge_side") if holds_hedges else told
-    as_asked = replace(reading.file, answers=answers | ({"side": told} if told else {}))
-    with reading.file.asked_about(), located(reading.table.name):
-        extra = [*wanted_values(reading), *wanted_values(reading, "hedge_where")]
-        cells = Cells(replace(reading, file=as_asked), extra)
+    name = reading.table.name
+    told = reading.file.answers.get("hedge_side" if holds_hedges else "side")
+    with reading.file.asked_about(), located(name):
+        cells = _cells_of(reading, told)
         times = _read_times(cells, mids)
         skipped = [each for each in cells.faults if "skip" in each.problem]
-        pairs = _read_pairs(cells)
+        stamps, pairs = times.utc.view(np.int64), _read_pairs(cells)
         found = amounts.read_amounts(cells, pairs, mids.reference)
         read, owner = _read_sides(cells, found, told, notes)
-        stamps = times.utc.view(np.int64)
-        prices = amounts.read_prices(cells, found, pairs)
-        prices, own_mids = right_way_up(
-            reading, pairs, stamps, prices, _read_mids(cells), mids, notes
-        )
-        in_base, currencies = amounts.in_base(found, pairs, prices)
-        parties = reading.all("client") + reading.all("counterparty")
-        # Beside a venue, NA still means that there is no client.
-        marks = kinds.hedge_marks(cells, _names(cells, parties, initials=()))
-        is_told = holds_hedges | kinds.are_told_hedges(cells)
-        marks[is_told] = np.nan
-        if answers.get("hedge_where") and not is_told.any():
-            notes.warnings.append(f"{reading.table.name}: No row meets --hedge-where.")
+        columns = {"time": stamps, "pair": pairs, "sign": read.signs.astype(float)}
+        columns |= _amount_columns(cells, found, pairs, stamps, mids, notes)
+        columns |= _party_columns(cells, holds_hedges, notes)
         states, warnings = kinds.read_states(cells)
-        ids, version = reading.find("id"), reading.find("version")
-        columns = {
-            "time": stamps,
-            "pair": pairs,
-            "sign": read.signs.astype(float),
-            "amount": in_base,
-            "price": prices,
-            "is_hedge": is_told | (marks.codes >= 0),
-            "client": _names(cells, parties),
-            "tier": _names(cells, reading.all("tier")),
-            "mid": own_mids,
-            "currency": currencies,
-            "is_dealt_quote": _are_dealt_in_quote(cells, found, pairs),
-            "mark": marks,
-            "table": np.full(len(cells), table, np.int16),
-            "line": cells.lines,
-            "id": cells.ids(ids) if ids else np.zeros(len(cells), np.uint64),
-            "state": states,
-            "version": np.nan_to_num(cells.numbers(version)) if version else np.zeros_like(states),
-            "is_unwanted": kinds.are_unwanted(cells),
-            "is_forward": kinds.are_forwards(cells, stamps),
-            "has_currency": found.currencies.codes >= 0,
-        }
+        columns |= _row_columns(cells, table, states, stamps)
         trades = _standing(pd.DataFrame(columns, copy=False), cells, notes)
     notes.warnings += [*reading.warnings, *warnings]
     notes.warnings += [
-        f"{reading.table.name}: The time on line {cells.lines[each.rows.argmax()]} {each.problem}"
+        f"{name}: The time on line {cells.lines[each.rows.argmax()]} {each.problem}"
         for each in skipped
     ]
-    trades = without_false_mids(trades, reading.table.name, notes)
+    trades = without_false_mids(trades, name, notes)
     grain = _grain(trades["time"].to_numpy())
     trades = trades.assign(is_timed=grain < DAY, stretch=stretches(trades["time"].to_numpy()))
-    fields = [each for each in reading.fields if each.column.name != "size"]
-    fields += [found.field] if found.field else []
-    fields += reading.all("size", currency="quote")[:1] if found.others is not None else []
-    # From here on, the size that is used is the only one.
-    cells.reading = replace(cells.reading, fields=tuple(fields))
+    cells.reading = replace(cells.reading, fields=_used_fields(reading, found))
     said = _side_field(reading)
     party = told or (said and said.heading.party) or "dealer"
     return TradeTable(
         cells, trades, holds_hedges, read, pairs, owner, party, times.has_known_zone, grain
     )
+
+
+def _cells_of(reading: Reading, side: str | None) -> Cells:
+    """Load a table's cells. `side` is the user's answer on whose sides this table has."""
+    answers = {key: answer for key, answer in reading.file.answers.items() if key != "side"}
+    file = replace(reading.file, answers=answers | ({"side": side} if side else {}))
+    conditions = [*wanted_values(reading), *wanted_values(reading, "hedge_where")]
+    return Cells(replace(reading, file=file), conditions)
+
+
+def _amount_columns(
+    cells: Cells,
+    found: amounts.Amounts,
+    pairs: pd.Categorical,
+    times: Microseconds,
+    mids: Mids,
+    notes: Notes,
+) -> dict[str, Any]:
+    """Return how much each row dealt, and at what price and mid."""
+    prices = amounts.read_prices(cells, found, pairs)
+    prices, own_mids = right_way_up(
+        cells.reading, pairs, times, prices, _read_mids(cells), mids, notes
+    )
+    in_base, currencies = amounts.in_base(found, pairs, prices)
+    return {
+        "amount": in_base,
+        "price": prices,
+        "mid": own_mids,
+        "currency": currencies,
+        "has_currency": found.currencies.codes >= 0,
+        "is_dealt_quote": _are_dealt_in_quote(cells, found, pairs),
+    }
+
+
+def _party_columns(cells: Cells, holds_hedges: bool, notes: Notes) -> dict[str, Any]:
+    """Return who each row dealt with, and whether it is a hedge."""
+    reading = cells.reading
+    parties = reading.all("client") + reading.all("counterparty")
+    # Beside a venue, NA still means that there is no client.
+    marks = kinds.hedge_marks(cells, _names(cells, parties, initials=()))
+    is_told = holds_hedges | kinds.are_told_hedges(cells)
+    marks[is_told] = np.nan
+    if reading.file.answers.get("hedge_where") and not is_told.any():
+        notes.warnings.append(f"{reading.table.name}: No row meets --hedge-where.")
+    return {
+        "is_hedge": is_told | (marks.codes >= 0),
+        "mark": marks,
+        "client": _names(cells, parties),
+        "tier": _names(cells, reading.all("tier")),
+    }
+
+
+def _row_columns(
+    cells: Cells, table: int, states: np.ndarray, times: Microseconds
+) -> dict[str, Any]:
+    """Return where each row came from, and what decides whether it stands."""
+    ids, version = cells.reading.find("id"), cells.reading.find("version")
+    return {
+        "table": np.full(len(cells), table, np.int16),
+        "line": cells.lines,
+        "id": cells.ids(ids) if ids else np.zeros(len(cells), np.uint64),
+        "state": states,
+        "version": np.nan_to_num(cells.numbers(version)) if version else np.zeros_like(states),
+        "is_unwanted": kinds.are_unwanted(cells),
+        "is_forward": kinds.are_forwards(cells, times),
+    }
+
+
+def _used_fields(reading: Reading, found: amounts.Amounts) -> tuple[Field, ...]:
+    """Return a table's fields without the columns of sizes that gave no amount."""
+    fields = [each for each in reading.fields if each.column.name != "size"]
+    fields += [found.field] if found.field else []
+    fields += reading.all("size", currency="quote")[:1] if found.others is not None else []
+    return tuple(fields)
 
 
 def _side_field(reading: Reading) -> Field | None:
@@ -159,6 +194,7 @@ def _are_dealt_in_quote(cells: Cells, found: amounts.Amounts, pairs: pd.Categori
 
 
 def _standing(trades: pd.DataFrame, cells: Cells, notes: Notes) -> pd.DataFrame:
+    """Leave out the rows that are not selected, cancelled, amended, forwards or unreadable."""
     trades = notes.without(trades, trades.pop("is_unwanted").to_numpy(), "not selected")
     trades = without_old_versions(trades, cells.reading, notes).drop(columns=["state", "version"])
     trades = notes.without(trades, trades.pop("is_forward").to_numpy(), "forward")

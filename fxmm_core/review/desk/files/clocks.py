@@ -22,15 +22,16 @@ from fxmm_core.support.errors import listed
 
 CLOCKS = {"correct": "move times to agree with the mids", "as-written": "keep every time"}
 
-_FURTHEST = 25 * HOUR
+_FURTHEST = 25 * HOUR  # that two zones' clocks are apart
 _OFFSETS = np.array(sorted(range(-_FURTHEST, _FURTHEST + 1, 30 * MINUTE), key=abs))
+# The seconds by which a clock in the right zone is first tried as fast or slow.
 _LAGS = np.array([1, 2, 3, 4, 5, 7, 10, 14, 20, 30, 45, 60, 90, 120, 180, 300, 450, 600, 900])
-_SAMPLE, _SAMPLE_A_DAY, _FEWEST = 1200, 6, 8
+_SAMPLE, _SAMPLE_A_DAY, _FEWEST = 1200, 6, 8  # trades
 _DAY_STARTS = 2 * HOUR  # clocks change at about this time
 _FLOOR = 0.05 * BPS  # of a distance, so that rounding does not count
-_COST_OF_A_CHANGE = 15.0
-_SHORTEST_BAR, _BAR_ERRORS = 10 * SECOND, 3
-_WEAK, _CLEAR = 1, 2
+_COST_OF_A_CHANGE = 15.0  # in summed log distances, which a change of offset must save
+_SHORTEST_BAR, _BAR_ERRORS = 10 * SECOND, 3  # the second is in standard errors
+_WEAK, _CLEAR = 1, 2  # weak evidence gives a warning, and clear evidence a correction
 
 
 class _Evidence(NamedTuple):
@@ -45,6 +46,7 @@ class _Evidence(NamedTuple):
         return cls(float(np.exp(gains.mean())), float(gains.mean() / error))
 
     def strength(self, clear: float) -> int:
+        """Grade the evidence, where prices `clear` times closer would be clear."""
         if self.closer > clear and self.t > 6:
             return _CLEAR
         return _WEAK if self.closer > clear**0.5 and self.t > 5 else 0
@@ -118,9 +120,9 @@ def align_clocks(blotters: list[TradeTable], rates: RateFiles, notes: Notes) -> 
     mids, first = rates.mids, blotters[0]
     is_only = sum(not each.holds_hedges for each in blotters) == 1
     if first.has_zone and is_only and not rates.are_in_utc and not _is_kept(first):
-        hours = _whole_hours(_Sample(first.trades, mids))
-        if hours.strength == _CLEAR:
-            back = _Shift(hours.changes + hours.amounts[:-1], -hours.amounts)
+        offsets = _zone_offsets(_Sample(first.trades, mids))
+        if offsets.strength == _CLEAR:
+            back = _Shift(offsets.changes + offsets.amounts[:-1], -offsets.amounts)
             series = {
                 pair: each
                 if each.step >= DAY
@@ -129,9 +131,10 @@ def align_clocks(blotters: list[TradeTable], rates: RateFiles, notes: Notes) -> 
             }
             mids = replace(mids, series=series)
             notes.corrections.append(
-                f"The clock of the mids is not that of {first.name}: prices lie {hours.closer:.3g} "
-                f"times closer to them with the mids' times {back}, so they are moved. "
-                "--mids-timezone names their zone, and --clocks as-written keeps every time."
+                f"The clock of the mids is not that of {first.name}: prices lie "
+                f"{offsets.closer:.3g} times closer to them with the mids' times {back}, so they "
+                "are moved. --mids-timezone names their zone, and --clocks as-written keeps every "
+                "time."
             )
     for at, blotter in enumerate(blotters):
         if blotter.grain >= DAY:
@@ -143,9 +146,11 @@ def align_clocks(blotters: list[TradeTable], rates: RateFiles, notes: Notes) -> 
             marks = with_own_mids(
                 Mids("", {}), earlier.assign(mid=earlier["mid"].fillna(earlier["price"]))
             )
-            _apply(_whole_hours(_Sample(blotter.trades, marks)), blotter, "the other trades", notes)
+            _apply(
+                _zone_offsets(_Sample(blotter.trades, marks)), blotter, "the other trades", notes
+            )
             continue
-        if _apply(_whole_hours(sample), blotter, "the mids", notes):
+        if _apply(_zone_offsets(sample), blotter, "the mids", notes):
             sample = _Sample(blotter.trades, mids)
         if not at and not _is_kept(blotter):
             sample = _with_bars_ended(sample, blotter.trades, notes)
@@ -201,7 +206,7 @@ def _apply(shift: _Shift, blotter: TradeTable, against: str, notes: Notes) -> bo
     return False
 
 
-def _whole_hours(sample: _Sample) -> _Shift:
+def _zone_offsets(sample: _Sample) -> _Shift:
     """Find each day's offset in half hours. It changes only where that explains a great deal."""
     none = _Shift(np.zeros(0, np.int64), np.zeros(1, np.int64))
     if len(sample.times) < _FEWEST:

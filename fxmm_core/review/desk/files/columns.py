@@ -45,6 +45,7 @@ def _each(words: str, ending: str) -> str:
 
 
 def _widened(name: str, headers: str, before: str = "") -> Column:
+    """Return a request log's column, made optional and with more headers."""
     column = _OF_LOG[name]
     return replace(column, headers=f"{before} {column.headers} {headers}", required=False)
 
@@ -148,7 +149,7 @@ def settled(file: DataFile, table: Table) -> Reading:
     reading = _with_times(replace(guided, file=file))
     spare = [each for name in _SINGLE for each in reading.all(name)[1:]]
     if reading.find("mid") or not (reading.find("market_bid") and reading.find("market_ask")):
-        spare += [] if is_picked(reading, "market_bid", "market_ask") else _two_way(reading)
+        spare += [] if _is_picked(reading, "market_bid", "market_ask") else _two_way(reading)
     reading = replace(reading, fields=tuple(each for each in reading.fields if each not in spare))
     sizes = {each.heading.currency for each in reading.all("size")}
     has_legs = reading.find("bought") and reading.find("sold")
@@ -183,7 +184,8 @@ def pair_fields(reading: Reading) -> list[Field]:
     return []
 
 
-def is_picked(reading: Reading, *names: str) -> bool:
+def _is_picked(reading: Reading, *names: str) -> bool:
+    """Say whether the user chose any column of these kinds."""
     return any(was_answered(reading, each) for name in names for each in reading.all(name))
 
 

@@ -12,7 +12,7 @@ from fxmm_core.parsing.reading import Reading
 from fxmm_core.review.desk.files.notes import Notes
 from fxmm_core.review.desk.mids import Mids
 
-_INSPECTED = 20_000
+_INSPECTED = 20_000  # rows
 
 
 def right_way_up(

@@ -16,7 +16,7 @@ from fxmm_core.calibration.rates.quotes import read_quotes
 from fxmm_core.conventions.quoting import market_pair
 from fxmm_core.conventions.units import Floats
 from fxmm_core.parsing.reading import Reading
-from fxmm_core.parsing.zones import to_local
+from fxmm_core.parsing.zones import local_text, to_local
 from fxmm_core.review.desk.files.notes import Notes
 from fxmm_core.review.desk.mids import COARSEST, Mids, MidSeries
 from fxmm_core.review.desk.records import rows_by_pair
@@ -116,7 +116,7 @@ def stale_warnings(trades: pd.DataFrame, mids: Mids, zone: str) -> list[str]:
                 ("the mids have holes, as at", None, (times >= start) & (times <= end)),
             ):
                 if some.any():
-                    causes[f"{cause} {stamp(moment or times[some][0], zone)}"].append(pair)
+                    causes[f"{cause} {local_text(moment or times[some][0], zone)}"].append(pair)
     if not causes:
         return []
     reasons = " ".join(f"For {listed(p, 5)}, {cause}." for cause, p in list(causes.items())[:4])
@@ -136,10 +136,6 @@ def coarse_warnings(trades: pd.DataFrame, mids: Mids) -> list[str]:
         f"{max(map(mids.gap, slow)) / SECOND:,.0f} s old. Its spread is then rough, and only means "
         "over many trades can be trusted."
     ]
-
-
-def stamp(time: int, zone: str) -> str:
-    return f"{pd.Timestamp(int(time), unit='us', tz='UTC').tz_convert(zone):%Y-%m-%d %H:%M}"
 
 
 def in_order(times: Microseconds, prices: Floats) -> MidSeries:

@@ -21,9 +21,9 @@ from fxmm_core.review.desk.mids import COARSEST, Mids
 from fxmm_core.review.desk.records import rows_by_pair
 from fxmm_core.support.errors import InputError, listed, located
 
-_SAMPLE = 50_000
+_SAMPLE = 50_000  # markups
 _LIKELY, _SURE = 2.5, 4.5  # standard errors
-_UNDOES, _SURELY_UNDOES = 2.0, 9.0  # ratios of variances
+_UNDOES, _SURELY_UNDOES = 2.0, 9.0  # times by which hedges cut the variance of positions
 _FEWEST_HEDGES = 10
 _OTHER = {"dealer": "client", "client": "dealer"}
 
