@@ -1,5 +1,6 @@
 // The Library page's list: saved markets with their versions, deleted ones, and this browser's drafts.
 import { dated, libraryGroups, listing, optionOfDraft, referenceTo, setListing, showGroups, showOwnMarkets } from "./market-list.mjs";
+import { showNotices } from "./notices.mjs";
 import { linkTo, newestOfEach, versions } from "./own-markets.mjs";
 import { resultPage } from "./result-page.mjs";
 import { askToSave } from "./save-dialog.mjs";
@@ -22,10 +23,7 @@ const unfolded = new Map();
  */
 function tell({ problem, message = "", warnings = [] }, undo) {
   const level = problem ? "error" : warnings.length ? "warning" : "info";
-  const text = problem?.message ?? [message, ...warnings].join("\n");
-  const fixes = [...(undo && !problem ? [{ label: "Undo" }] : []), { label: "Dismiss" }];
-  const place = byId("library-notice");
-  place.replaceChildren(controls.note({ text, level, fixes }, ({ label }) => (label === "Undo" ? undo?.() : place.replaceChildren())));
+  showNotices(problem ? [problem.message] : [message, ...warnings], level, problem ? undefined : undo, byId("library-notice"));
 }
 
 /** @param {string} name */

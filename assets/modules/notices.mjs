@@ -5,9 +5,9 @@ import { byId, controls } from "./shell.mjs";
  * @param {string[]} texts
  * @param {"info" | "warning" | "error"} level
  * @param {() => void} [undo]
+ * @param {HTMLElement} notice Their place.
  */
-export function showNotices(texts, level, undo) {
-  const notice = byId("notice");
+export function showNotices(texts, level, undo, notice = byId("notice")) {
   const fixes = [...(undo ? [{ label: "Undo" }] : []), { label: "Dismiss" }];
   const note = controls.note({ text: texts.join("\n"), level, fixes }, ({ label }) => {
     notice.replaceChildren();

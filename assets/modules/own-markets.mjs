@@ -44,7 +44,7 @@ export const linkTo = ({ name, file }) => String(new URLSearchParams({ v: "1", m
  * Returns a name that no kept market has, by numbering the one given.
  * @param {string} wanted
  */
-export function freeName(wanted) {
+function freeName(wanted) {
   const taken = new Set(versions().map(({ name }) => name));
   let name = wanted;
   for (let n = 2; taken.has(name); n++) name = wanted.replace(/(\.toml)?$/i, `-${n}$1`);

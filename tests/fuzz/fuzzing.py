@@ -17,7 +17,7 @@ from fxmm_core.calibration.samples import SAMPLE_LOG
 from fxmm_core.conventions.tenors import parse_tenor
 from fxmm_core.dashboard.scenario.link import parse_link
 from fxmm_core.dashboard.scenario.scenario import read_scenario
-from fxmm_core.dealer.market.positions import read_positions
+from fxmm_core.dealer.market.positions import positions_in, read_positions_table
 from fxmm_core.dealer.market.read import load_market, parse_market, read_bytes
 from fxmm_core.dealer.market.spots import complete_spots
 from fxmm_core.dealer.studies.saved import read_saved
@@ -27,6 +27,7 @@ from fxmm_core.options.smile.quotes import read_drafts
 from fxmm_core.options.trades.legs import parse_legs
 from fxmm_core.options.triangle.market import bundled_triangles, load_triangle
 from fxmm_core.parsing.numbers import parse_millions
+from fxmm_core.parsing.sources import DataFile
 from fxmm_core.parsing.text import decode_text
 from fxmm_core.training import catalogue
 from tests.markets import TESTS
@@ -108,7 +109,11 @@ READERS = {
     ),
     "tenor": (_text(parse_tenor), [b"18 months", b"2 Mar 2026", b"2026-03-02", b"O/N"]),
     "positions": (
-        _text(lambda text: read_positions(text, _FIVE, _SPOTS, None, None)),
+        _text(
+            lambda text: positions_in(
+                read_positions_table(DataFile.pasted(text), _FIVE), _FIVE, _SPOTS
+            )
+        ),
         [b"Currency,Amount\nEUR,25000000\nGBP,-3500000\n", "short €5m; EURUSD=2bn USD".encode()],
     ),
     "curve": (

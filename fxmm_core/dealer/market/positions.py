@@ -22,7 +22,7 @@ from fxmm_core.parsing.cells import Cells, Quantities
 from fxmm_core.parsing.layout import cell_at
 from fxmm_core.parsing.numbers import bare_scale, names_currency
 from fxmm_core.parsing.reading import Field, Reading
-from fxmm_core.parsing.sources import Ambiguity, DataFile, require_choice
+from fxmm_core.parsing.sources import Ambiguity, require_choice
 from fxmm_core.parsing.statuses import is_set
 from fxmm_core.parsing.words import read_pair, read_side
 from fxmm_core.support.errors import InputError, listed, located, shown
@@ -34,7 +34,6 @@ __all__ = [
     "example_positions",
     "positions_format",
     "positions_in",
-    "read_positions",
     "read_positions_table",
 ]
 
@@ -52,18 +51,6 @@ class BookPosition:
     unit: str
     worth: float  # M of the reference currency
     assumed: bool = False  # whether nothing gave the unit, so that it is taken as the reference
-
-
-def read_positions(
-    source: str | DataFile,
-    market: Market,
-    spots: Spots,
-    bare: str | None = None,
-    amounts_in: str | None = None,
-) -> list[BookPosition]:
-    """Read positions from a text or a file. Raise `Ambiguity` for what no option settles."""
-    file = DataFile.pasted(source).given(bare=bare, amounts_in=amounts_in)
-    return positions_in(read_positions_table(file, market), market, spots)
 
 
 def positions_in(reading: Reading, market: Market, spots: Spots) -> list[BookPosition]:
