@@ -38,7 +38,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         nargs="+",
         action="extend",
         default=[],
-        help="the share of a tier's requests that it deals on (default: a range is assumed)",
+        help="the share of a tier's requests that it deals on; All=30%% is for every tier not "
+        "named (default: a range is assumed)",
     )
     asking.add_argument(
         "--requests",

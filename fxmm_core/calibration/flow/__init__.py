@@ -49,6 +49,24 @@ def calibrate_flow(
 
     The times also give the flow by the hour. `timezone` is that of times which name none, and
     `market_timezone` that of the market's day: by default that of `market`, or else `timezone`.
+
+    Inside the JSON of `fxmm calibrate flow`:
+
+    - `fits`: for each `pair` and `tier`, its `requests` and `fills`, and `alpha` and `beta` with
+      their standard errors, `alpha_error` and `beta_error`. The `source` of β is "own", "pair" or
+      "log", with the `reason` for any borrowing.
+    - `rates`: for each `pair`, `tier` and `size`, the requests a day, `intensity_bid` and
+      `intensity_ask`, with `intensity_bid_error` and `intensity_ask_error`. `sides` says where the
+      split between them came from: "own", "pair" or "even".
+    - `hit_ratios`: for each `pair`, `tier` and typical `markup`, the `requests`, and the share
+      dealt as `observed`, with `observed_error`, and as `fitted`.
+    - `clients`: after grouping, each `client`, its `requests` and `hit_ratio`, its likeliest `tier`
+      and the `certainty` of that.
+    - `pairs`: as in a market file, `tiers` with `alpha`, `beta`, `intensity_bid` and
+      `intensity_ask`.
+    - `reading`: each `item` that was found in a `file`, and its `value`.
+    - `changes`: each one's `kind` and `name`, with its `current` and `proposed` value. Clients have
+      `alpha`, `beta`, and `intensity` or else `intensity_bid` and `intensity_ask`.
     """
     require_roles({} if columns is None else columns)
     require_tier_count(tiers)

@@ -53,6 +53,18 @@ def calibrate_rates(
 
     Intraday rates also give the volatility by the hour. `timezone` is that of times which name
     none, and `market_timezone` that of the market's day, by default the same.
+
+    Inside the JSON of `fxmm calibrate rates`:
+
+    - `volatilities`: each `currency`, its `volatility` from `low` to `high`, the number of
+      `returns` from `start` to `end`, and the pairs that they came `from`.
+    - `correlation_intervals`: each `pair` of currencies, its `correlation` from `low` to `high`,
+      the value `measured` before any repair, and the number of `returns`.
+    - `series`: how each was read: `file`, `column`, `pair`, `orientation`, `named_by`, `frequency`,
+      `dates`, `start`, `end`, `rows` and `dropped`.
+    - `hours`: for a `currency` with rates for only part of the day, its `hours_a_day`, `from` and
+      `to`, its `volatility`, and the `volatility_in_hours` of those hours alone.
+    - `changes`: each one's `kind` and `name`, with its `current` and `proposed` value.
     """
     history = read_history(
         files,

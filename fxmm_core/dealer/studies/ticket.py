@@ -46,6 +46,30 @@ def ticket(
     "thousands" or "units", and `amounts_in` whether an amount that names no currency is in the
     "reference" currency or its "own". `read_as` gives columns other meanings, and `decimal` is
     "point" or "comma". Left out, these raise an error where they matter.
+
+    Inside the JSON of `fxmm ticket`:
+
+    - `ladder`: `pair`, `tier` and `size`; `bid_markup` and `ask_markup` in bps; `mid`, its
+      `mid_source`, `bid` and `ask`; and `bid_pips` and `ask_pips` from mid.
+    - `orders`: `pair`, the `side` of its base currency, and its `role`; the `amount` in M of
+      `unit`, and its `worth`; `dealing_cost` and `impact_cost`.
+    - `order`, `whole_hedge`: `seconds`, `expected_cost`, `risk_after`, and the `benefit`, which is
+      the rise in the book's value less costs. The order adds the benefit that it `gives_up`, and
+      whether it `ends_inside` the band. Both are null if withheld, or if hedging never ends.
+    - `hedges`, `later_hedges`: the model's own hedges, now and on the way to the band. Each has a
+      `pair`, `side` and whole `amount`, and a `role`: "direct", "proxy" or "adds". Those now also
+      have a speed, `m_per_minute`, and its `cost` in bps.
+    - `room`: how much `longer` or `shorter` each `currency` may get before a hedge starts.
+    - `events`: the `name`, `at` and `minutes` to go of each, and the `risk` of its jump.
+    - `risk_by_currency`: each `currency`, its `position`, its daily risk `alone`, and its
+      `contribution` to the book's risk.
+    - `skew_split`: for each `pair`, `tier`, `size` and `side`, the parts of its `markup`. `base` is
+      that of a trade which costs nothing, and `adverse_selection` is what the markout adds. The
+      rest are `own_position`, `correlated_positions`, `size_cost`, `flow_imbalance`, which includes
+      drift, and `desk_rules`.
+    - `positions`: each `text`, with the `currency`, `amount`, `unit` and `worth` read from it, and
+      `unit_assumed`.
+    - `spots`: each `pair`, its `mid` and the `source` of that.
     """
     book = TypedPositions.read(
         policy, positions, spots, read_as, bare=bare, amounts_in=amounts_in, decimal=decimal

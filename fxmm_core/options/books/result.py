@@ -112,6 +112,20 @@ def explain_book(
     Each market is a quotes file, or a list with a surface or a forward curve for each pair.
     `options` are `reference`, `before_vols`, `after_vols`, `pair`, `skip_bad_rows`, `date_order`,
     `decimal`, `notional_unit`, `points`, `side_of` and `read_as`.
+
+    Inside the JSON of `fxmm explain`:
+
+    - `total`: the `pnl` in the reference `currency`, or null if some pairs are `unconverted`.
+      `converted_pnl` and its `explain` are over the others. `by_pair` has each one's P&L, its
+      `rate` and the `spots` that give that.
+    - `pairs`: by pair, its `currency`, `opening_value`, `closing_value`, `settled`, `premium` and
+      `pnl`. `explain` has the parts: `new_trades`, `delta`, `gamma`, `vega`, `theta`,
+      `domestic_rho`, `foreign_rho`, `vanna`, `volga`, `hedging_cost` and `unexplained`. `risk` has
+      the `value` and the Greeks, and `scenarios` the P&L of each `spot_move` and `vol_move`, as
+      decimals.
+    - `trades`: each one's `line`, `id`, `pair`, `kind`, `notional`, `strike`, `expiry`, `delivery`
+      and `status`, and a pair's amounts, parts and Greeks. Its parts start with "pnl_".
+    - `left_out`: `line`, `id` and `reason`.
     """
     return BookExplain(revalue_book(trades, before, after, **options), vanna_volga)
 

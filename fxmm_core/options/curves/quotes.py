@@ -59,6 +59,16 @@ def forward_curve(
     bids and asks, such as {"3M": ("2.0/2.1", "4.0/4.1")}.
     `points`: in pips, such as {"3M": "55.1/55.6"}. `quote_rate` then discounts.
     `on_points` and `tn_points`, or such rows of `points`, give value today and tomorrow.
+
+    Inside the JSON of `fxmm forward`:
+
+    - `spot`: `bid` and `ask`.
+    - `curve`: for each `tenor`, its `value_date`, `days` from spot, `bid`, `ask`, `bid_points`,
+      `ask_points`, `base_rate` and `quote_rate`.
+    - `swap`, `seasoned`: `legs`, each with a `value_date`, `rate`, `base_amount` and
+      `quote_amount`. `base_value` and `quote_value` are each currency's flows discounted to the
+      spot date, and `value` is their sum in the quote currency. `base_rate_exposure` and
+      `quote_rate_exposure` are the gain if that deposit rate rises by 1 bp.
     """
     calendar = PairCalendar.of(pair, trade_date, holidays)
     with located("spot"):

@@ -21,7 +21,16 @@ def price_option(
     domestic_rate: float,
     foreign_rate: float,
 ) -> dict[str, Any]:
-    """Return the price, the Greeks and any `warnings`. An array of spots gives arrays."""
+    """Return the price, the Greeks and any `warnings`. An array of spots gives arrays.
+
+    Inside the JSON of `fxmm option`:
+
+    - `option`: its `kind`, `strike`, `barrier_type`, `barrier`, `lower`, `upper`, `rebate`, `pays`
+      and `american`.
+    - `premium`: `quote_per_base`, `quote_percent`, `base_percent` and `base_per_quote`. A pair adds
+      `pips` and the `usual_style` of its dealers. A notional adds the sum to pay, as `quote_amount`
+      and `base_amount`.
+    """
     _require_option(option)
     market = {"years": years, "domestic_rate": domestic_rate, "foreign_rate": foreign_rate}
     spots = np.asarray(spot)

@@ -147,6 +147,14 @@ def load_surface(path: str | os.PathLike[str], pair: str | None = None, **market
 
     `market` may give `date`, `spot`, `domestic_rate`, `foreign_rate` and `holidays`, or in their
     place a `curve` from `forward_curve`; and for a table `read_as` and `decimal`.
+
+    Inside the JSON of `fxmm smile`:
+
+    - `tenors`: each `tenor`, its `expiry`, `delivery`, `forward` and `delta` convention. The quotes
+      are `atm`, `rr25` and `bf25`, with the smile's own butterfly, `smile_bf25`, and the
+      `repricing_error`. The pillars are `put25_strike`, `put25_vol`, `atm_strike`, `atm_vol`,
+      `call25_strike` and `call25_vol`. Quotes at 10 delta add keys of the same form.
+    - `vols`: the `vol` in percent at each `expiry` and `strike` asked for.
     """
     file = DataFile.of(path).given(market.pop("read_as", None), decimal=market.pop("decimal", None))
     if (curve := market.pop("curve", None)) is None:

@@ -178,7 +178,19 @@ def price_trade(
     *,
     flat_vol: float | None = None,
 ) -> Trade:
-    """Price legs such as "buy 10m call 25d; sell 10m put zero". `flat_vol` is in percent."""
+    """Price legs such as "buy 10m call 25d; sell 10m put zero". `flat_vol` is in percent.
+
+    Inside the JSON of `fxmm price`:
+
+    - `legs`: each option's `kind`, `strike`, `barrier_type`, `barrier`, `lower`, `upper`, `rebate`,
+      `pays` and `american`; its `notional`, `expiry` and `delivery`; `flat_vol` and `smile_vol`;
+      and `flat_price` and `smile_price` for one unit.
+    - `flat`, `smile`: the whole trade's `price`, `delta`, `forward_delta`,
+      `premium_adjusted_delta`, `premium_adjusted_forward_delta`, `gamma`, `vega`, `theta`,
+      `domestic_rho`, `foreign_rho`, `vanna` and `volga`.
+    - `hedge`: the vanillas that cancel vega, vanna and volga: `expiry`, `option`, `strike`, `vol`
+      and the `notional` to buy.
+    """
     if not isinstance(surface, Surface):
         raise InputError(f"{shown(surface)} is not a surface. Call load_surface first.")
     return price_legs(surface, parse_legs(legs), expiry, flat_vol)

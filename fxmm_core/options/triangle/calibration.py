@@ -34,6 +34,23 @@ def calibrate_triangle(
     """Calibrate Reghaï's local correlation to a triangle, a quotes file or a bundled name.
 
     `paths` price the smiles, and half as many others calibrate. The default suits the vols.
+
+    Inside the JSON of `fxmm triangle`:
+
+    - `atm`: by `tenor` and `years`, each pair's ATM vol and the implied `correlation`.
+    - `smiles`: for each `pair`, `tenor`, `years`, `point` and `strike`, the `market_vol`, and the
+      `model_vol` and `constant_vol` with their standard errors, `model_error` and `constant_error`.
+      `error_bps` is the model's miss, and `repair_bps` the local vol's own.
+    - `local_vols`: the `vol` just before each expiry, by `pair`, `tenor`, `years`, `strike`,
+      `stdevs` and `moneyness`, which is ln(K/F)/√T.
+    - `surface`, `slices`: the local `correlation` by `years`, `stdevs` and `moneyness`, through
+      time and at each `tenor`.
+    - `forwards`: by `tenor` and `currency`, the mean path's `miss_bps` and `standard_error_bps`.
+    - `accrual`: its `ranges`, `coupon`, `months`, `fixings`, `currency` and `bump`. In `prices`,
+      each `model` has its `price` and `standard_error`, `over_reghai` and `over_reghai_error`,
+      `max_cross_error_bps` and `capped_share`. `greeks` has, by `pair`, `method` and `spot`, the
+      `delta`, `gamma` and `cross_gamma` in percent of the notional for moves of 1%, with
+      `delta_error`, `gamma_error` and `cross_gamma_error`. `profiles` has them at each `move`.
     """
     workers = Workers(executor, progress)
     return _calibrate([_loaded(triangle)], paths, seed, workers)[0]

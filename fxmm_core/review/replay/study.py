@@ -97,6 +97,24 @@ def replay_history(
     by name) meet the same prices and requests: those of `log`, or else simulated ones.
     `calibrate=False` takes the market as it is. `read_as` and `decimal` say how to read the
     history's files, and `log_read_as` and `log_decimal` the log's.
+
+    Inside the JSON of `fxmm replay`:
+
+    - `policies`: for each `policy`, the totals `pnl`, which is `trading_pnl` + `price_pnl`,
+      `worst_drawdown`, `worst_day` and `largest_position`. `bridge_pnl` is the part of the price
+      moves that rests on invented prices, and `gap_pnl` the part taken over closures.
+      `assumed_share` is the share of answers that the log does not settle. For an open day, it has
+      `expected_pnl`, `risk`, `objective` and `client_volume`, with `internalization` and
+      `hit_ratio`.
+    - `path`: each `policy`'s `pnl` at a `time`, and its deepest `drawdown` since the last.
+    - `inventory`: at each `time`, the `low` and `high` of a `policy` in a `currency` since the
+      last.
+    - `daily`: the `pnl` of each `policy` and `date`.
+    - `period`: `start`, `split` and `end`, with the `open_days` and `closures` replayed.
+    - `assumptions`: a sentence each on what was known `beforehand`, `requests`, `fills`, `prices`,
+      `closures` and `hedging`.
+    - `settings`: by policy, those of `gamma`, `spread_bps`, `skew_bps_per_m`, `threshold_m` and
+      `hedge_seconds` that it has.
     """
     require_market(market, "replay")
     method = chosen_method(market, method)
