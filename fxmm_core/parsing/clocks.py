@@ -57,7 +57,7 @@ def split_times(cells: Texts) -> SplitTimes:
                 has_epochs |= len(count[1]) > 8 and bool((counted != NEVER).any())
                 codes[block][rows] = known.setdefault(b"1970-01-01", len(known))
                 continue
-            firsts = np.flatnonzero(np.append(True, texts[1:] != texts[:-1]))
+            firsts = np.flatnonzero(np.append(True, _differ_from_next(texts)))
             days = (_at_one_o_clock(text, clock) for text in texts[firsts].tolist())
             found = [known.setdefault(day, len(known)) for day in days]
             codes[block][rows] = np.repeat(found, np.diff(firsts, append=len(texts)))
@@ -71,13 +71,13 @@ def day_text(cell: str) -> str:
     return _at_one_o_clock(text, _find_clock(shape_of(text), 2)).decode(errors="replace")
 
 
-def narrowed(cells: Texts) -> Texts:
-    """Return a copy in as few words of eight bytes as hold the longest text."""
+def narrowed(cells: Texts, *, copy: bool = False) -> Texts:
+    """Return the cells in as few words of eight bytes as hold the longest text."""
     count = -(-cells.itemsize // 8)
     words = np.ascontiguousarray(cells, f"S{8 * count}").view(np.uint64).reshape(-1, count)
     while count > 1 and not words[:, count - 1].any():
         count -= 1
-    return cells.astype(f"S{8 * count}")
+    return cells.astype(f"S{8 * count}", order="C", copy=copy)
 
 
 def shape_of(text: bytes) -> bytes:
@@ -98,9 +98,15 @@ def _at_one_o_clock(text: bytes, clock: re.Match[bytes] | None) -> bytes:
     return before + b" 01:00" + text[clock.end() :]
 
 
+def _differ_from_next(texts: Texts) -> NDArray[np.bool_]:
+    """Compare narrowed texts eight bytes at a time, which is far quicker than as strings."""
+    words = texts.view(np.uint64).reshape(len(texts), -1).T
+    return np.asarray(np.logical_or.reduce([word[1:] != word[:-1] for word in words]))
+
+
 def _by_shape(cells: Texts) -> Iterator[tuple[slice | Counts, bytes, Texts, Digits]]:
     """Yield each shape's rows, the shape, a copy of their texts, and their digits."""
-    texts = narrowed(cells)
+    texts = narrowed(cells, copy=True)
     letters = texts.view(np.uint8).reshape(len(texts), -1)
     digits = letters - np.uint8(ord("0"))
     digits *= digits < 10
@@ -145,9 +151,10 @@ def _counted(digits: Digits, count: re.Match[bytes]) -> Counts:
 
 def _number(digits: Digits, start: int, end: int) -> Counts:
     value = np.zeros(len(digits), np.int64)
-    for at in range(start, end):
-        value *= 10
-        value += digits[:, at]
+    for at in range(start, end, 2):  # two digits fit a byte, which halves the work on 64 bits
+        is_pair = at + 1 < end
+        value *= 100 if is_pair else 10
+        value += digits[:, at] * np.uint8(10) + digits[:, at + 1] if is_pair else digits[:, at]
     return value
 
 

@@ -1,7 +1,11 @@
 """Decides how each column is written, and parses a long table's columns as those types."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from fxmm_core.conventions.units import Ints
 from fxmm_core.parsing import numbers
@@ -10,6 +14,8 @@ from fxmm_core.parsing.reading import Field, Reading
 from fxmm_core.parsing.table import Table
 from fxmm_core.parsing.two_way import split_two_way
 from fxmm_core.support.errors import located
+
+_NARROWEST, _WIDEST = 16, 72  # bytes of a time or an id
 
 
 def decimal_mark_of(reading: Reading, field: Field) -> str:
@@ -56,13 +62,27 @@ def long_columns(
     types |= {each.position: "category" for each in fields if each.column.kind == "text"}
     dated = [*table.time_columns, *(e.position for e in fields if e.column.kind == "date")]
     ids = [each.position for each in fields if each.column.kind == "id"]
-    for at in (*dated, *ids):  # with room for a clock that the sample did not show
-        longest = max(len(cell.encode()) for cell in table.cells(at))
-        types[at] = f"S{min(72, max(32, longest + 8))}"
-    frame, lines = table.body.read(types, decimal, next(iter(dated), None))
+    # Narrow columns of bytes are quick to read. If a cell fills its column, it may have been cut.
+    narrow = {at: _width_for(table.cells(at)) for at in (*dated, *ids)}
+    types |= {at: f"S{width}" for at, width in narrow.items()}
+    read = partial(table.body.read, decimal=decimal, key=next(iter(dated), None))
+    frame, lines = read(types)
+    if cut := [at for at, width in narrow.items() if width < _WIDEST and _is_full(frame[at])]:
+        frame, lines = read(types | dict.fromkeys(cut, f"S{_WIDEST}"))
 
     def column(at: int) -> Any:
         is_text = frame[at].dtype == "category"
         return relabelled(frame[at].array, str.strip) if is_text else frame[at].to_numpy()
 
     return {at: column(at) for at in types}, lines
+
+
+def _width_for(sample: Sequence[str]) -> int:
+    """Return the bytes, in whole words of eight, that hold the longest cell and one byte more."""
+    longest = max(len(cell.encode()) for cell in sample)
+    return min(_WIDEST, max(_NARROWEST, 8 * (longest // 8 + 1)))
+
+
+def _is_full(column: pd.Series) -> bool:
+    cells = np.ascontiguousarray(column.to_numpy())
+    return bool(cells.view(np.uint8)[cells.itemsize - 1 :: cells.itemsize].any())

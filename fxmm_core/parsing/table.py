@@ -130,7 +130,7 @@ def titled_by_width(headers: Mapping[int, Sequence[str]]) -> Callable[[Table], T
 
 def separated(text: Text, form: Format) -> tuple[Text, str]:
     """Return the text without any line that declares its separator, and that separator."""
-    if not text.data.strip():
+    if not text.data or text.data.isspace():
         raise NoTable("It is empty. Give a table, with its rows.")
     if declared := re.match(rb'"?sep=([\t;|,])"?[\t;|,]*(?=\n)', text.data, re.IGNORECASE):
         return replace(text, data=text.data[declared.end() :]), declared[1].decode()

@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, datetime, timedelta
+from functools import cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -94,6 +95,7 @@ def _offsets(times: Counts, zone: str) -> _Offsets:
     """Find a zone's offsets around these times. Asking it once a day keeps a long file quick."""
     rules = ZoneInfo(zone)
 
+    @cache  # one day's end is the next one's start
     def offset(time: int) -> int:
         shift = (_EPOCH + time * _MICROSECOND).astimezone(rules).utcoffset()
         return shift // _MICROSECOND if shift else 0

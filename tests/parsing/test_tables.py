@@ -225,3 +225,10 @@ def test_an_unreadable_cell_is_named_with_its_line(saved, content, line, problem
 def test_each_member_of_a_zip_is_a_table(saved):
     tables = read_tables(saved(zipped({"a.csv": PLAIN, "b.csv": PLAIN})))
     assert [each.table.name for each in tables] == ["log.csv/a.csv", "log.csv/b.csv"]
+
+
+def test_a_time_longer_than_any_in_the_sample_is_read_whole(saved):
+    rows = ["2026-01-13,A,1"] * 100_000
+    rows[60_001] = "2026-01-13T10:00:00.000000000 +05:30,A,1"
+    found = read(saved("\n".join(["time,client,size", *rows])))
+    assert found.times.utc[60_001] == np.datetime64("2026-01-13T04:30")
