@@ -38,6 +38,8 @@ def peg_shares(market: Market, A: Floats) -> Floats:
         return np.ones(len(impact))
     inverse = np.linalg.inv(market.covariance / largest + 1e-12 * np.eye(len(impact)))
     pegged = np.clip(2 - np.diag(inverse) ** -0.5 / _PEGGED, 0, 1)
+    if not pegged.any():
+        return np.ones(len(impact))
     values, vectors = _modes(impact, A)
     exposure = pegged @ (impact * (vectors**2 / values).sum(axis=1))  # k·(2A)⁻¹ on the diagonal
     share = 0.0 if exposure > _RISKLESS else _MOST_EXPOSURE / max(exposure, _MOST_EXPOSURE)
@@ -87,8 +89,9 @@ def safe_shares(impact: Floats, A: Floats) -> Floats:
     shares = np.ones(A.shape[:-2])
     if not impact.any():
         return shares
-    # Most ticks of a day are safe, and this test takes a twentieth of the time of eigenvalues.
-    unsafe = ~_are_definite(2 * A - np.diag(impact)) if A.ndim > 2 else ...
+    unsafe = ~_are_definite(2 * A - np.diag(impact))
+    if not unsafe.any():
+        return shares
     values, vectors = _modes(impact, A[unsafe])
     scaled = np.sqrt(impact)[:, None] * vectors / np.sqrt(values)[..., None, :]
     largest = np.linalg.eigvalsh(scaled.mT @ scaled)[..., -1]
@@ -97,7 +100,10 @@ def safe_shares(impact: Floats, A: Floats) -> Floats:
 
 
 def _are_definite(stack: Floats) -> np.ndarray:
-    """Say which symmetric matrices are positive definite: elimination meets no other pivot."""
+    """Say which symmetric matrices are positive definite."""
+    if stack.ndim == 2:
+        return np.asarray(np.linalg.eigvalsh(stack)[0] > 0)
+    # For all the ticks of a day, looking at the pivots takes a twentieth of that time.
     rows = np.moveaxis(stack, 0, -1).copy()  # so that each operation runs along the whole stack
     for i, row in enumerate(rows):
         factors = row / np.where(row[i] > 0, row[i], np.inf)

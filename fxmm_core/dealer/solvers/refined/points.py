@@ -92,7 +92,8 @@ class Points:
         tilt, damping = np.zeros(scaled.shape[1]), _BALANCING_DAMPING * np.eye(scaled.shape[1])
         for _ in range(_BALANCING_STEPS):
             mean = weights @ scaled
-            spread = (scaled.T * weights) @ scaled - np.outer(mean, mean)
+            rooted = scaled * np.sqrt(weights)[:, None]  # a product with itself takes half the time
+            spread = rooted.T @ rooted - np.outer(mean, mean)
             tilt -= np.linalg.solve(spread + damping, mean + damping @ tilt)
             weights = start * np.exp(np.arcsinh(scaled @ tilt))  # no single point can run away
             weights /= weights.sum()
@@ -104,9 +105,9 @@ class Points:
         return np.append(np.zeros_like(shares), shares)
 
 
-def _evenly_spread(count: int, dimensions: int) -> Floats:
+def _evenly_spread(count: int, primes: Ints) -> Floats:
     """Return Richtmyer's quasi-random points in the unit cube, which need no table or seed."""
-    return np.asarray(np.outer(np.arange(count) + 0.5, np.sqrt(_PRIMES[:dimensions])) % 1)
+    return np.asarray(np.outer(np.arange(count) + 0.5, np.sqrt(primes)) % 1)
 
 
 def _student_points(n: int, count: int) -> Floats:
@@ -115,14 +116,17 @@ def _student_points(n: int, count: int) -> Floats:
     if n == 1:
         points = stdtrit(_DEGREES_OF_FREEDOM, 0.5 + ranks / 2)[:, None]
     else:
-        points = ndtri(_evenly_spread(count, n)) / np.sqrt(gammaincinv(half, ranks) / half)[:, None]
+        points = (
+            ndtri(_evenly_spread(count, _PRIMES[:n]))
+            / np.sqrt(gammaincinv(half, ranks) / half)[:, None]
+        )
     return np.asarray(points @ np.linalg.inv(symmetric_root(points.T @ points / count)))
 
 
 def _after_trades(usual: Floats, trades: Trades) -> tuple[Floats, Ints]:
     """Return points along each bid, and the trades that lead to them and to their mirrors."""
     count, (bids, asks) = len(usual), trades.by_side
-    turn, (part, start, choice) = np.arange(count), _evenly_spread(count, len(_PRIMES))[:, -3:].T
+    turn, (part, start, choice) = np.arange(count), _evenly_spread(count, _PRIMES[-3:]).T
     which = turn % len(bids) if count >= len(bids) else (choice * len(bids)).astype(np.intp)
     signs = np.where(turn // len(bids) % 2, 1, -1)[:, None]
     before = signs * usual[(start * count).astype(np.intp)]
@@ -132,7 +136,7 @@ def _after_trades(usual: Floats, trades: Trades) -> tuple[Floats, Ints]:
 
 def _stretch(count: int) -> Floats:
     """Return factors, mostly near 1, that carry a few points out to the books that users type."""
-    return np.asarray(1 + _FARTHEST * _evenly_spread(count, len(_PRIMES))[:, -4] ** 6)
+    return np.asarray(1 + _FARTHEST * _evenly_spread(count, _PRIMES[-4:-3])[:, 0] ** 6)
 
 
 def _shares_by_volume(behind: Ints, volumes: Floats) -> Floats:
