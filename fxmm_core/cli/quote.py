@@ -6,6 +6,7 @@ each pair. A markup is the distance from mid in basis points (bps), each 0.01% o
 Example: fxmm quote five --inventory EUR=-10 --inventory GBP=25
 """
 
+import json
 from argparse import ArgumentParser, Namespace
 from warnings import catch_warnings
 
@@ -36,7 +37,7 @@ def run(options: Namespace) -> None:
     reference = policy.market.reference
     with located("--inventory"):
         inventory = _inventory(options.inventory)
-        result = QuoteSheet(policy).at(policy.market.inventory_vector(inventory))
+        result = json.loads(QuoteSheet(policy).json_at(policy.market.inventory_vector(inventory)))
     warnings, day = result["warnings"], result["spots_date"]
     if inventory.get(reference):
         warnings.append(f"{reference} is the reference currency: holding it changes nothing.")

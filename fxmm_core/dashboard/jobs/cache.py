@@ -88,7 +88,9 @@ def policy_bytes(policy: Policy) -> int:
 
 _policies: Cache[Policy] = Cache(300, policy_bytes)
 # By a market and a link's settings. Each keeps its policy alive, so it counts as much.
-quote_sheets: Cache[QuoteSheet] = Cache(300, lambda sheet: policy_bytes(sheet.policy))
+quote_sheets: Cache[QuoteSheet] = Cache(
+    300, lambda sheet: policy_bytes(sheet.policy) + sheet.own_bytes
+)
 
 
 def _bytes_of_result(result: Tabled | Policy | FxmmError) -> int:

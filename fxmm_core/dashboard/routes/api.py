@@ -60,7 +60,9 @@ def quote() -> Response:
     # The cache knows the market by value, so one that is saved again is solved again.
     scenario = source.market, frozenset(settings.items())
     sheet = quote_sheets.get(scenario, lambda: QuoteSheet(_policy(link, source.market)))
-    return answer(**sheet.at(source.market.inventory_vector(held)))
+    return Response(
+        sheet.json_at(source.market.inventory_vector(held)), mimetype="application/json"
+    )
 
 
 @api_routes.get("/<path:name>")
