@@ -54,36 +54,7 @@ def create_app(
     `prefix` is the path that browsers reach the app under, which the WSGI host strips.
     Call `close_app` once it has stopped serving.
     """
-    server = Flask(__name__, static_folder=None)
-    server.before_request((guard or Guard()).check)  # first, and so before Dash's routes too
-    server.config[_CLOSING] = closing = ExitStack()
-    closing.enter_context(using(data_folder(data_dir)))
-    server.config["MAX_CONTENT_LENGTH"] = _LARGEST_REQUEST
-    # Each script's address changes with the script, so a browser need not ask again on every page.
-    server.config["SEND_FILE_MAX_AGE_DEFAULT"] = timedelta(days=30)
-    server.config[START] = start or link_to_source("five")
-    server.config[LIBRARY] = MarketLibrary(data_dir)
-    server.config[JOBS] = JobRunner(executor)
-    server.config[UPLOADS] = uploads = Uploads(data_folder(data_dir) / "uploads")
-    server.config[TRAINING] = TrainingService(data_folder(data_dir))
-    closing.callback(server.config[TRAINING].store.stop)
-    closing.callback(server.config[JOBS].stop)
-    server.register_error_handler(413, _too_large)
-    server.before_request(compile_in_background)  # for a WSGI host that forks after loading
-    uploads.sweep_in_background()
-    for blueprint in (
-        routes,
-        page_routes,
-        upload_routes,
-        sample_desk_routes,
-        box_file_routes,
-        followed_routes,
-        editor_routes,
-        library_routes,
-        training_routes,
-        api_routes,
-    ):
-        server.register_blueprint(blueprint)
+    server = _server(start, executor, data_dir, guard or Guard())
     stylesheets, scripts = add_static_routes(server, prefix)
     app = Dash(
         __name__,
@@ -132,6 +103,43 @@ def parse_prefix(text: str, place: str) -> str:
     if not re.fullmatch(r"(/[\w~-][\w.~-]*)*", prefix, re.ASCII):
         raise InputError(f"{place}: {shown(text)} is not a path. Write it like /tools/fxmm.")
     return prefix
+
+
+def _server(
+    start: Link | None, executor: Executor | None, data_dir: str | None, guard: Guard
+) -> Flask:
+    """Return the Flask server under Dash, with its services and its plain routes."""
+    server = Flask(__name__, static_folder=None)
+    server.before_request(guard.check)  # first, and so before Dash's routes too
+    server.config[_CLOSING] = closing = ExitStack()
+    closing.enter_context(using(data_folder(data_dir)))
+    server.config["MAX_CONTENT_LENGTH"] = _LARGEST_REQUEST
+    # Each script's address changes with the script, so a browser need not ask again on every page.
+    server.config["SEND_FILE_MAX_AGE_DEFAULT"] = timedelta(days=30)
+    server.config[START] = start or link_to_source("five")
+    server.config[LIBRARY] = MarketLibrary(data_dir)
+    server.config[JOBS] = JobRunner(executor)
+    server.config[UPLOADS] = uploads = Uploads(data_folder(data_dir) / "uploads")
+    server.config[TRAINING] = TrainingService(data_folder(data_dir))
+    closing.callback(server.config[TRAINING].store.stop)
+    closing.callback(server.config[JOBS].stop)
+    server.register_error_handler(413, _too_large)
+    server.before_request(compile_in_background)  # for a WSGI host that forks after loading
+    uploads.sweep_in_background()
+    for blueprint in (
+        routes,
+        page_routes,
+        upload_routes,
+        sample_desk_routes,
+        box_file_routes,
+        followed_routes,
+        editor_routes,
+        library_routes,
+        training_routes,
+        api_routes,
+    ):
+        server.register_blueprint(blueprint)
+    return server
 
 
 def _too_large(_: Exception) -> Response:

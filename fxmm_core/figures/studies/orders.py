@@ -85,10 +85,9 @@ def _nothing_to_do(report: Report, label: str) -> Tile:
         way = f"{way} or shorter" if _is_even(room.loc[code]) else way
         detail = f"hedging starts if you get {rounded(amount)} M {market.reference} {way} in {code}"
     held = report.tables["risk_by_currency"]
-    if len(
-        over := held["currency"][held["position"].abs() > market.position_limits[:-1] + AT_LIMIT]
-    ):
-        detail = f"but {listed(over, 3)} is past its position limit; {detail}"
+    over = held["currency"][held["position"].abs() > market.position_limits[:-1] + AT_LIMIT]
+    if len(over):
+        detail = f"but you are past the position limit in {listed(over, 3)}; {detail}"
     return Tile(label, "Nothing to do", "while the book is inside the band", detail)
 
 

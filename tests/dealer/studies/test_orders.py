@@ -147,7 +147,7 @@ def test_a_book_that_needs_no_order_says_why():
     assert "2.27 M USD longer in EUR" in lead({"EUR": 5})
     assert "7.27 M USD longer or shorter in EUR" in lead({})
     assert "Nothing worth dealing (the book is outside the band by 0.23 M" in lead({"EUR": 7.5})
-    assert "EUR is past its position limit" in lead({"EUR": 6}, rules={"position_limit": 3})
+    assert "past the position limit in EUR" in lead({"EUR": 6}, rules={"position_limit": 3})
     assert "Sell 5 M" in lead({"EUR": 13}, rules={"min_clip": 5})
     assert "comes to no end" in lead({"EUR": 25}, fx.load_market("eurusd-one-way"), gamma=0.5)
 
