@@ -30,7 +30,7 @@ def tasks(inputs: Inputs) -> list[StudyRequest]:
     parameters: dict[str, list[float]] = {}
     for axis, default in (("x", "gamma"), ("y", _NONE)):
         if (inputs.text(axis) or default) == _NONE and axis == "y":
-            inputs.hint("y_values", "")
+            inputs.hide("y_values")
             continue
         swept = inputs.read(axis, partial(parameter, inputs.market), default)
         if swept.key in parameters:

@@ -28,7 +28,11 @@ const targetOf = ({ target }) => (target instanceof Element ? target : document.
 document.addEventListener("pointerdown", ({ pointerType }) => {
   lastPointer = pointerType;
 });
-document.addEventListener("pointerover", (event) => show(targetOf(event).closest(".term")));
+document.addEventListener("pointerover", (event) => {
+  const target = targetOf(event);
+  // Plotly covers each entry of a legend with a box that takes its clicks.
+  show(target.closest(".term") ?? target.closest(".legend .traces")?.querySelector(".term") ?? null);
+});
 document.addEventListener("focusin", (event) => {
   const target = targetOf(event);
   if (target.matches(".term")) show(target);

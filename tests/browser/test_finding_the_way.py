@@ -49,3 +49,26 @@ def test_the_folded_sidebar_names_its_settings_and_opens_for_an_error(visit):
     line.dispatch_event("click")  # folds it before the typing counts
     expect(screen.message("gamma").get_by_text("out of range")).to_be_visible()
     expect(line).to_have_attribute("aria-expanded", "true")
+
+
+def test_a_chart_explains_its_terms_once_a_drag_has_ended(visit):
+    screen = visit("?market=eurusd").ready()
+    page, tip = screen.page, screen.page.get_by_role("tooltip")
+    in_caption = screen.caption("skew").locator(".term", has_text="bps")
+    expect(in_caption).to_be_visible()
+    screen.drag("gamma", 0.58, 0.8)
+    page.wait_for_timeout(300)  # twice as long as the marking waits
+    expect(in_caption).to_have_count(0)
+    page.mouse.up()
+    screen.ready()
+    in_caption.focus()
+    expect(tip).to_have_text(meaning_of("bp, bps"))
+
+    screen.plot("skew").locator(".ytitle .term", has_text="mid").hover()
+    expect(tip).to_have_text(meaning_of("mid"))
+    screen.plot("skew").locator(".legend .traces", has_text="Bid").hover()
+    expect(tip).to_have_text(meaning_of("bid"))
+
+    marks = "text => [...fxmm.glossary.explained(text).children].map(term => term.textContent)"
+    text = "Delta Capital pays a markup on EUR, which is at a premium."
+    assert page.evaluate(marks, text) == ["markup"]

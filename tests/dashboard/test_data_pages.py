@@ -15,7 +15,9 @@ import pytest
 from fxmm_core.calibration.samples import SAMPLE_LOG
 from fxmm_core.dashboard.jobs.cache import job_results
 from fxmm_core.dashboard.jobs.uploads import KEPT_HOURS, UPLOADS
+from fxmm_core.dashboard.routes.answers import panel_json
 from fxmm_core.dashboard.scenario.link import parse_link, source_of
+from fxmm_core.figures.common.board import MOST_ROWS, Panel, Sheet
 from tests.dashboard.browser import Browser
 
 
@@ -109,3 +111,11 @@ def test_each_page_is_sound_and_downloads(browser, name, kinds, link, tile, valu
 def test_the_cookie_lasts_as_long_as_the_files(browser):
     browser.files("rates", "list")
     assert browser.client.get_cookie("fxmm-browser").max_age == 3600 * KEPT_HOURS
+
+
+def test_every_change_has_its_box_however_long_the_list():
+    ticks = [(f"remove {n}", True) for n in range(MOST_ROWS + 50)]
+    sheet = Sheet({"Change": [key for key, _ in ticks]}, "Untick.", pd.DataFrame, ticks=ticks)
+    shown = panel_json(Panel("Changes", sheet))
+    assert (len(shown["sheet"]["rows"]), shown["sheet"]["ticks"]) == (len(ticks), ticks)
+    assert shown["caption"] == "Untick."

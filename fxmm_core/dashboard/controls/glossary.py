@@ -4,7 +4,7 @@ import tomllib
 from functools import cache
 from pathlib import Path
 
-TRAINING_ONLY = "At the training desks"
+FOR_TRAINEES = "For trainees"
 
 
 @cache
@@ -18,9 +18,9 @@ def meaning_of(term: str) -> str:
 
 
 def terms_for_pages() -> list[tuple[list[str], str, bool]]:
-    """Return each term's names, its meaning, and whether only the training pages explain it."""
+    """Return each term's names, its meaning, and whether only a trainee's pages explain it."""
     return [
-        (names.split(", "), meaning, heading == TRAINING_ONLY)
+        (names.split(", "), meaning, heading == FOR_TRAINEES)
         for heading, terms in glossary().items()
         for names, meaning in terms.items()
     ]

@@ -28,7 +28,7 @@ _SOURCES = {
     "copy": "A fixed copy of that",
 }
 _HINT = (
-    "The market on screen is that of Forwards, Volatility and the Pricer, with its curves. "
+    "The market on screen is the one that the other pages of options share, with its curves. "
     "A copy is kept until you take a new one."
 )
 _RETAKE = "Take a new copy"

@@ -81,6 +81,7 @@ def panel_json(panel: Panel) -> dict[str, Any]:
             return {"title": panel.title} | chart_json(content)
         content = Sheet({}, content.caption, content.table)  # its caption says why it is empty
     rows, most = content.rows, _MOST_SORTED_ROWS if content.sorts else MOST_ROWS
+    most = max(most, len(content.ticks))  # or a change could be accepted unseen
     more = f" These are the first {most:,} of {len(rows):,} rows; the CSV has all."
     sheet = {
         "header": list(content.columns),
@@ -89,7 +90,7 @@ def panel_json(panel: Panel) -> dict[str, Any]:
         "strongRows": list(content.strong_rows),
         "alarm": BREACHED,
         "opens": list(content.opens),
-        "ticks": list(content.ticks[:most]),
+        "ticks": list(content.ticks),
         "sorts": content.sorts,
         "wraps": content.wraps,
     }

@@ -16,7 +16,6 @@ from fxmm_core.support.errors import listed
 
 _LABELS = {
     "volatility": "Volatility of {}, bps/√day",
-    "correlation": "Correlation {}",
     "add": "Add {}, with this volatility",
     "spots": "Spots, as of {}",
     "flow": "Clients in {}",
@@ -68,6 +67,8 @@ def _label(change: MarketChange, proposal: Proposal) -> str:
     if change.kind == "day":
         zone = proposal.calibration.facts["day"]["timezone"]
         return f"{change.name.capitalize()} by the hour, in {zone}"
+    if change.kind == "correlation":
+        return f"Correlation {change.name[:3]}–{change.name[3:]}"
     if change.kind != "method":
         return _LABELS[change.kind].format(change.date or change.name)
     if change.name == "riccati":

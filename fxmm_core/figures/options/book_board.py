@@ -47,7 +47,7 @@ def risk_board(revalued: Revaluation, *, vanna_volga: bool, most_rows: int) -> B
     pair = revalued.after.pair
     grid = scenario_sheet(pair, revalued.scenarios)
     panels = {
-        "risk": Panel(f"{pair.name} risk by trade", _risk(revalued, vanna_volga, most_rows)),
+        "risk": Panel(f"{pair.name} Greeks by trade", _risk(revalued, vanna_volga, most_rows)),
         "scenarios": Panel(f"{pair.name} spot and vol scenarios", grid),
     }
     return Board(panels=panels)

@@ -77,6 +77,7 @@ def _inventory(report: Report, day: pd.DataFrame, time_axis: chart.Trace, style:
     y_axis = chart.free_axis(f"Position (M {market.reference})")
     layout = chart.layout(style.theme, time_axis, y_axis)
     caption = f"The largest position here is {rounded(peaks.max())} M, in {peaks.idxmax()}."
+    caption += _largest_of(len(peaks), "currencies")
     return Chart(data, layout, caption, lambda: day)
 
 
@@ -127,5 +128,11 @@ def _hedges(report: Report, hedges: pd.DataFrame, time_axis: chart.Trace, style:
     layout = chart.layout(style.theme, time_axis, y_axis, barmode="relative")
     caption = "Nothing is hedged here: client flow offsets every position."
     if named:
-        caption = f"{rounded(volumes.sum())} M is hedged here, the most in {volumes.idxmax()}."
+        share = "the most" if len(volumes) > 1 else "all"
+        caption = f"{rounded(volumes.sum())} M is hedged here, {share} in {volumes.idxmax()}."
+        caption += _largest_of(len(volumes), "pairs")
     return Chart(data, layout, caption, lambda: hedges)
+
+
+def _largest_of(count: int, things: str) -> str:
+    return f" These are the largest {_MOST_NAMED} of {count} {things}." * (count > _MOST_NAMED)

@@ -102,6 +102,7 @@ def _volume(report: Report, style: Style) -> Chart:
         chart.free_axis(f"Volume (M {market.reference} a day)", tickformat=",~r"),
         chart.categories(names),
         barmode="stack",
+        bargap=max(0.2, 1 - len(names) / 5),  # or a lone pair's bar would fill the chart
         margin=chart.margins(66),
     )
     layout["legend"]["traceorder"] = "normal"
@@ -268,8 +269,9 @@ def _currencies(report: Report) -> Sheet:
     }
     columns |= metric_columns(table, "fees", *markout_if_any(table), "hedge_cost", "impact")
     best = table.iloc[int(table["fees"].argmax())]
+    shared = ", with each cross shared between its currencies" * bool(report.market.is_cross.any())
     caption = (
         f"{best['currency']} brings {percent(best['fees'] / (table['fees'].sum() or 1))} of the "
-        f"spread, with each cross shared between its currencies. Money is in {reference} a day."
+        f"spread{shared}. Money is in {reference} a day."
     )
     return Sheet(columns, caption, lambda: table)
