@@ -9,13 +9,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, cast
 
-import numpy as np
-
 from fxmm_core.dealer.market.market import Market
-from fxmm_core.dealer.policy.baseline_rules import LinearQuotes
+from fxmm_core.dealer.policy.blank import blank_policy
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.policy.strategy import Strategy
-from fxmm_core.dealer.policy.value import QuadraticValue
 from fxmm_core.support.errors import InputError, listed, shown
 
 _METHODS = {"markup": "time, positions, request", "hedges": "time, positions"}
@@ -68,10 +65,8 @@ def strategy_policy(source: object, market: Market, name: str | None = None) -> 
             "class or function that makes one."
         )
     name = name or name_of(source)
-    flat = QuadraticValue(0 * market.covariance, 0 * market.drift)
-    blank = LinearQuotes(np.zeros(market.alpha.shape), 0.0)
     warnings = tuple(_rules_left_to(name, market))
-    policy = StrategyPolicy(market, flat, flat.B, warnings, linear=blank, name=name, source=source)
+    policy = blank_policy(StrategyPolicy, market, warnings=warnings, name=name, source=source)
     policy.fresh()
     return policy
 
@@ -93,8 +88,9 @@ def _is_maker(source: object) -> bool:
 def _rules_left_to(name: str, market: Market) -> Iterator[str]:
     if rules := [rule for rule in _LADDER_RULES if rule in market.rules.in_force()]:
         yield (
-            f"The simulation does not hold {name} to {listed(rules)}, since a strategy shows one "
-            "price at a time, not a ladder. Keep to that in its markup method."
+            f"The simulation does not hold {name} to {listed(rules)}, as it does the model. A "
+            "strategy gives one price at a time, so fxmm cannot see its spread or its skew. For a "
+            "fair contest, keep to your desk's rules in its markup method."
         )
 
 

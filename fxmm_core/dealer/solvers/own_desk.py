@@ -7,10 +7,10 @@ import numpy as np
 from fxmm_core.conventions.units import Floats
 from fxmm_core.dealer.market.desk import Desk
 from fxmm_core.dealer.market.market import Market
-from fxmm_core.dealer.policy.baseline_rules import DeskRule, LinearQuotes
+from fxmm_core.dealer.policy.baseline_rules import DeskRule
+from fxmm_core.dealer.policy.blank import blank_policy
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.policy.region import Polytope
-from fxmm_core.dealer.policy.value import QuadraticValue
 from fxmm_core.support.errors import InputError, listed
 
 DESK_KEY, DESK_NAME = "your_desk", "Your desk"
@@ -26,9 +26,7 @@ def desk_policy(market: Market) -> Policy:
             "[desk] in the market file."
         )
     markups = [np.broadcast_to(by_stream[name], market.sizes.shape) for name in market.stream_names]
-    flat = QuadraticValue(0 * market.covariance, 0 * market.drift)
-    quotes = Policy(market, flat, flat.B, linear=LinearQuotes(np.array(markups, float), 0.0))
-    return with_desk_hedging(quotes, market)
+    return with_desk_hedging(blank_policy(Policy, market, np.array(markups)), market)
 
 
 def desk_if_complete(market: Market) -> tuple[Policy | None, list[str]]:
