@@ -24,6 +24,7 @@ from fxmm_core.dashboard.forms.ticket_book import (
     spot_form,
     ticket_policy,
 )
+from fxmm_core.dashboard.jobs.runner import StepTask
 from fxmm_core.dashboard.page.inputs import Inputs, stopped_board
 from fxmm_core.dashboard.page.page import Page, register_page
 from fxmm_core.dashboard.scenario.clock import TIME
@@ -99,9 +100,17 @@ def result(inputs: Inputs) -> Board:
     return shown | stopped_board(_WHAT_IF_TITLES if is_stopped else {})
 
 
+def tune_simple_form(inputs: Inputs) -> StepTask:
+    policy, seed, today = inputs.policy, inputs.seed(), local_time(inputs.market, inputs.now).date()
+    return StepTask(
+        "simple_form",
+        (policy.market.fingerprint, policy.method, seed, today),
+        lambda progress: simple_form(policy, seed=seed, day=today, progress=progress),
+    )
+
+
 def export_policy(inputs: Inputs) -> str:
-    policy, today = inputs.policy, local_time(inputs.market, inputs.now).date()
-    simple = simple_form(policy, seed=inputs.seed(), day=today)
+    policy, simple = inputs.policy, inputs.results["simple_form"]
     return policy_text(policy_document(policy, simple, with_borrowed_marked(policy.market).assumed))
 
 
@@ -123,9 +132,7 @@ def ladder_tools(market: Market) -> list[Component]:
         *(export("ladder", form) for form in ("csv", "json")),
         select("along", "or a skew table along", along),
         *(export("skew_table", form) for form in ("csv", "json")),
-        widgets.button(
-            "Export policy", "download", _WHOLE_POLICY, name="policy.json", busy="Simulating…"
-        ),
+        widgets.button("Export policy", "download-slowly", _WHOLE_POLICY, name="policy.json"),
     ]
 
 
@@ -173,6 +180,7 @@ page = Page(
     },
     saves_result=True,
     documents={"policy.json": export_policy},
+    document_tasks={"policy.json": tune_simple_form},
     exports={"ladder": lambda inputs: inputs.results["ticket"].table, "skew_table": export_skews},
 )
 register_page(__name__, page)

@@ -11,6 +11,7 @@ import { saveOnNextPage } from "./save-dialog.mjs";
 import * as scenario from "./scenario.mjs";
 import { showOpenings } from "./sections.mjs";
 import { address, all, boards, byId, controls, handover, sheets, shell, uploads } from "./shell.mjs";
+import { toggleDownload } from "./slow-download.mjs";
 import { makeSortable } from "./sorting.mjs";
 import { keepUploadAnswers, recallUploadAnswers } from "./table-answers.mjs";
 import { recallTicks } from "./ticks.mjs";
@@ -62,18 +63,6 @@ let now = new Date();
 
 const route = () => `page/${scenario.root().id}`;
 const interrupt = () => polling?.abort();
-
-/**
- * Disables a slow button until its work ends, and meanwhile shows the words in its `data-busy`.
- * @param {HTMLElement} button
- * @param {Promise<void>} work
- */
-async function showBusy(button, work) {
-  const { textContent, dataset } = button;
-  if (!dataset.busy) return;
-  Object.assign(button, { textContent: dataset.busy, disabled: true });
-  await work.finally(() => Object.assign(button, { textContent, disabled: false }));
-}
 
 /**
  * @param {string} link
@@ -271,10 +260,11 @@ export const resultPage = {
       const { name } = button.dataset;
       if (name === "market") scenario.download("download/market");
       else if (scenario.problem) showError("Correct the setting in error first, or this would be an older result.");
-      else {
-        const more = { now, ticks: sheets.ticked(scenario.root()) };
-        showBusy(button, scenario.download(`${route()}/download/${name}`, more));
-      }
+      else scenario.download(`${route()}/download/${name}`, { now, ticks: sheets.ticked(scenario.root()) });
+    },
+    "download-slowly"(button) {
+      // The server refuses a link that is in error, so this needs no check of its own.
+      toggleDownload(button, `${route()}/download/${button.dataset.name}`, { link: String(scenario.settings), now });
     },
   },
 };

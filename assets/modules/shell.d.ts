@@ -68,6 +68,7 @@ interface Window {
     files: {
       choose(limit: number, opened: (link: string) => void, failed: (message: string) => void): void;
       copyAddress(button: HTMLElement): Promise<void>;
+      offer(file: { name: string; text: string }): void;
       save(route: string, link: string, failed: (message: string) => void, more?: object): Promise<void>;
     };
     handover: { leave(notices: string[], before?: string): void; take(): { notices: string[]; before?: string } };

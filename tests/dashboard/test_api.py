@@ -1,6 +1,9 @@
 """`GET /api/v1/quote` gives what the command gives, or says why not."""
 
 import json
+import threading
+import time
+from concurrent.futures import CancelledError
 
 import pytest
 
@@ -110,9 +113,32 @@ def test_the_ticket_downloads_the_file_of_the_command(server, run, tmp_path, mon
     monkeypatch.setattr(runs, "_MOST_USUAL_DAYS", 8)
     link = "market=eurusd-cautious&gamma=50&hold.EUR=5"
     route = "/_fxmm/page/ticket/download/policy.json"
-    downloaded = server.test_client().post(route, json={"link": link}).json
+    while "status" in (downloaded := server.test_client().post(route, json={"link": link}).json):
+        time.sleep(0.02)
     run("export", "eurusd-cautious", "--gamma", 50, "--output", tmp_path / "policy.json")
     assert downloaded["text"] == (tmp_path / "policy.json").read_text()
+
+
+def test_an_export_stops_when_its_page_cancels_it(server, monkeypatch):
+    started, stopped = threading.Event(), threading.Event()
+
+    def endless(policy, seconds, seed, day, progress):
+        started.set()
+        try:
+            for _ in range(1000):
+                progress(0.25)
+                time.sleep(0.01)
+        except CancelledError:
+            stopped.set()
+            raise
+
+    monkeypatch.setattr("fxmm_core.dealer.export.simple_form._tuned_and_costed", endless)
+    client, body = server.test_client(), {"link": "market=eurusd&gamma=51", "watcher": "mine"}
+    while not started.wait(0.02):
+        assert "status" in client.post("/_fxmm/page/ticket/download/policy.json", json=body).json
+    assert not stopped.wait(0.05)
+    client.post("/_fxmm/leave", json=body)
+    assert stopped.wait(5)
 
 
 def test_it_is_behind_the_guard(get):

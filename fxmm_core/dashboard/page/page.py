@@ -53,6 +53,8 @@ class Page:
     exports: Mapping[str, Callable[[Inputs], pd.DataFrame]] = field(default_factory=dict)
     # The text of whole files to download, for a button whose name is the file's.
     documents: Mapping[str, Callable[[Inputs], str]] = field(default_factory=dict)
+    # The slow task that a document needs first. Only a press of its button starts it.
+    document_tasks: Mapping[str, Callable[[Inputs], Task]] = field(default_factory=dict)
     before_download: Callable[[Inputs], None] = lambda _: None  # may refuse, once `tasks` has run
     # For a `send_button`: returns the link to go on with, and the notices to show there.
     send: Callable[[Inputs], tuple[Link, Sequence[str]]] | None = None

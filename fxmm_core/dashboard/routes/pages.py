@@ -68,7 +68,7 @@ def poll(name: str) -> Response:
 
 @page_routes.post("/<name>/download/<part>")
 def download(name: str, part: str) -> Response:
-    page, inputs = _open(name, question())
+    page, inputs = _open(name, query := question())
     table_name, _, extension = part.partition(".")
     with suppress(NotReady):
         tasks = _tasks(page, inputs)
@@ -78,6 +78,12 @@ def download(name: str, part: str) -> Response:
                 raise InputError("There is nothing to download yet. Add your files first.")
             if inputs.errors:
                 raise InputError(f"Correct the setting in error first. {inputs.errors[0]}")
+            if part in page.document_tasks:
+                task = page.document_tasks[part](inputs)
+                if (result := _result_of(task)) is None:
+                    current_runner().watch(query.watcher, [task])
+                    return answer(status=current_runner().status(task, start=True)[0])
+                inputs.results[task.study] = result
             return answer(name=part, text=page.documents[part](inputs))
         if table_name in page.exports:
             table = page.exports[table_name](inputs)

@@ -56,7 +56,7 @@ def _rules(report: Report) -> Sheet:
     columns |= {title: cells(table[key].astype(float), short) for key, title in titles.items()}
     caption = (
         "Both prices fall by the skew for each M long, and a pair hedges in clips beyond "
-        "its band. A cross's position is half its base currency's less its quote currency's. The "
+        "its band. A cross's position is half the difference of its two currencies'. The "
         f"markup is the first tier's for {short(market.sizes[rung])} M. The file has every "
         f"{'pair, ' * (len(market.pairs) > len(pairs))}tier and size."
     )
