@@ -104,6 +104,8 @@
 
   fxmm.training.pages.lobby = async () => {
     fill("lead", explained("Deal for a few minutes, then see what each decision cost. The score counts skill, and not luck."));
+    const opensFirst = location.hash === "#first-lesson";
+    if (opensFirst) history.replaceState(null, "", location.pathname + location.search); // so that Back gives the list
     fxmm.signedIn.watch();
     const catalogue = await ask("catalogue", { link: fxmm.address.read() });
     if (!catalogue) return;
@@ -117,5 +119,6 @@
     }
     showJoin(catalogue, await showProgress(catalogue));
     await fxmm.uploads.show(say);
+    if (opensFirst) document.querySelector("#alone .lesson .tool")?.click(); // Play, or Resume
   };
 })();

@@ -32,6 +32,12 @@ def test_a_first_visit_keeps_its_link_explains_its_terms_and_is_dismissed_for_go
     expect(ways.first).to_be_hidden()
 
 
+def test_the_trainees_way_opens_the_first_lesson(visit):
+    page = visit("?market=eurusd").ready().page
+    page.get_by_role("link", name="Take the first lesson").click()
+    expect(page.get_by_role("dialog")).to_contain_text("Earning the spread")
+
+
 def test_the_folded_sidebar_names_its_settings_and_opens_for_an_error(visit):
     screen = visit("rates?market=triangle&flow=0.5&x=EUR&gamma=lots").ready()
     page, line = screen.page, screen.page.locator("#settings-line")

@@ -8,7 +8,11 @@ from fxmm_core.dashboard.controls import widgets
 _WAYS_ON = {
     "/review": ("Dealer", "Review my desk", "What did my trades make, and what could they?"),
     "/frontier": ("Quant", "Choose γ for my risk limit", "What does each level of risk earn?"),
-    "/training": ("Trainee", "Take the first lesson", "Deal for a few minutes, with a coach"),
+    "/training#first-lesson": (
+        "Trainee",
+        "Take the first lesson",
+        "Deal for a few minutes, with a coach",
+    ),
 }
 
 
@@ -20,7 +24,8 @@ def first_visit() -> Component:
             path,
             className="tool",
             title=title,
-            **widgets.data(keeps_link=""),
+            # A lesson brings its own market, and the link would replace its fragment.
+            **({} if "#" in path else widgets.data(keeps_link="")),
         )
         for path, (who, what, title) in _WAYS_ON.items()
     ]

@@ -146,11 +146,14 @@ def _client_reasons(book: SpotBook, advice: Advice, pair: int) -> list[str]:
 def _skew_reason(book: SpotBook, advice: Advice, pair: int) -> str:
     market, y, skew = book.policy.market, book.inventory, advice.skew[pair]
     name = market.pairs[pair]
+    currency = main_position(book.policy, y, pair)
+    if not skew and currency is not None:
+        return f"You are {book_text(market, y, [currency])}, too little to need a skew in {name}."
     if not skew:
         return f"No skew in {name}: a client who buys helps you as much as one who sells."
     way, drawn = ("down", "buy") if skew < 0 else ("up", "sell")
     aim = f"Keep {name} skewed {way} by {plain(abs(skew))}, so that more clients {drawn} it."
-    if (currency := main_position(book.policy, y, pair)) is None:
+    if currency is None:
         cause = "The price is drifting" if market.drift.any() else "Client flow is one-way"
         return f"{cause}, so lean before you have a position. {aim}"
     held = book_text(market, y, [currency])
