@@ -77,23 +77,39 @@ def solved_policy(options: Namespace) -> "fxmm_core.Policy":
 
 
 @contextmanager
-def showing_progress(doing: str) -> Iterator[Callable[[float], None] | None]:
-    """Yield a callback that shows progress on standard error, or None if that is no terminal."""
+def showing_progress(
+    doing: str | Callable[[float], str],
+) -> Iterator[Callable[[float], None] | None]:
+    """Yield a callback that shows progress on standard error, or None if that is no terminal.
+
+    `doing` names the work, or gives the name of its stage from the share that is done.
+    """
     shown = ""
 
     def show(line: str) -> None:
         nonlocal shown
         if line != shown:
+            print(f"\r{line:<{max(len(shown), 40)}}\r", end="", file=sys.stderr, flush=True)
             shown = line
-            print(f"\r{line:<40}\r", end="", file=sys.stderr, flush=True)
 
     def progress(share: float) -> None:
-        show(f"{doing}: {share:4.0%} (Ctrl+C cancels)")
+        show(f"{doing(share) if callable(doing) else doing}: {share:4.0%} (Ctrl+C cancels)")
 
     try:
         yield progress if sys.stderr.isatty() else None
     finally:
         show("")
+
+
+def announce_compiling() -> None:
+    """Tell someone at a terminal why the first simulation after an install is slow to start."""
+    if not sys.stderr.isatty():
+        return
+    from fxmm_core.dealer.simulation.engine.loop import advance
+    from fxmm_core.support.compiling import is_on_disk
+
+    if not is_on_disk(advance):
+        print("Compiling the simulator for its first use, in about a minute.", file=sys.stderr)
 
 
 def report(

@@ -10,7 +10,13 @@ from argparse import ArgumentParser, Namespace
 from datetime import date
 from typing import TYPE_CHECKING
 
-from fxmm_core.cli.common import add_policy_arguments, report, showing_progress, solved_policy
+from fxmm_core.cli.common import (
+    add_policy_arguments,
+    announce_compiling,
+    report,
+    showing_progress,
+    solved_policy,
+)
 from fxmm_core.cli.studies import check_writable
 from fxmm_core.conventions.units import SECONDS_PER_DAY
 from fxmm_core.dealer.market import limits
@@ -90,6 +96,7 @@ def _simple_form(policy: "Policy", days: float | None, seed: int, day: date | No
     from fxmm_core.dealer.simulation.work import LengthError
 
     seconds = None if days is None else SECONDS_PER_DAY * days
+    announce_compiling()
     try:
         with showing_progress("simple form") as progress:
             return simple_form(policy, seconds=seconds, seed=seed, day=day, progress=progress)

@@ -16,6 +16,7 @@ from fxmm_core.cli.common import (
     MARKET_HELP,
     add_data_dir,
     add_policy_arguments,
+    announce_compiling,
     market_of,
     report,
     showing_progress,
@@ -187,6 +188,7 @@ def _compare(options: Namespace, _: "MarketLibrary") -> None:
     names = column_names(options.first, options.second)
     study = SideBySide(markets, names, days and days * SECONDS_PER_DAY, options.seed, time)
     studies.check_destinations(options)
+    announce_compiling()
     try:
         with showing_progress("compare") as progress:
             found = study.run(None, progress)

@@ -12,7 +12,12 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from fxmm_core.cli import calibrate_flow, calibrate_rates, studies
-from fxmm_core.cli.common import add_policy_arguments, market_of, showing_progress
+from fxmm_core.cli.common import (
+    add_policy_arguments,
+    announce_compiling,
+    market_of,
+    showing_progress,
+)
 from fxmm_core.cli.strategies import add_strategy, prints_to_errors, strategies_of
 from fxmm_core.support.errors import InputError
 
@@ -80,6 +85,7 @@ def run(options: Namespace) -> None:
     dates = {name: parse_time(getattr(options, name), f"--{name}") for name in _DATES}
     studies.check_destinations(options)
     strategies = strategies_of(options)
+    announce_compiling()
     with showing_progress("replay") as progress, prints_to_errors(options):
         log = _log(options, market)
         reading = {name: getattr(options, name) for name in (*calibrate_rates.READING, "timezone")}

@@ -62,7 +62,7 @@ def run(options: Namespace) -> None:
         options.seed,
         options.method,
     )
-    with studies.running(options) as executor, showing_progress("report") as progress:
+    with studies.running(options) as executor, showing_progress(request.doing) as progress:
         approval = request.run(executor, progress)
     origin = Origin(request, options.market, loaded)
     if options.output:

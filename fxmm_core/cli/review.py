@@ -11,7 +11,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fxmm_core.cli.common import report, showing_progress
+from fxmm_core.cli.common import announce_compiling, report, showing_progress
 from fxmm_core.cli.review_files import add_file_options, file_options
 from fxmm_core.cli.studies import check_writable
 from fxmm_core.dealer.market import limits
@@ -93,6 +93,7 @@ def run(options: Namespace) -> None:
         if progress:
             progress(0.0)
         review = measure_desk(records, **settings)
+    announce_compiling()
     with showing_progress("simulate") as progress:
         review = with_advice(review, seed=seed, progress=progress)
     public = review.masked() if options.mask else review

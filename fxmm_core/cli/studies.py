@@ -6,7 +6,13 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fxmm_core.cli.common import add_policy_arguments, add_scheduler, report, showing_progress
+from fxmm_core.cli.common import (
+    add_policy_arguments,
+    add_scheduler,
+    announce_compiling,
+    report,
+    showing_progress,
+)
 from fxmm_core.cli.strategies import prints_to_errors, strategies_of
 from fxmm_core.conventions.units import SECONDS_PER_DAY
 from fxmm_core.dealer.market import limits
@@ -78,6 +84,7 @@ def running(options: Namespace) -> Iterator["Executor | None"]:
     from fxmm_core.dealer.simulation.work import LengthError
     from fxmm_core.support.clusters import cluster
 
+    announce_compiling()
     with cluster(options.scheduler) if options.scheduler else nullcontext() as executor:
         try:
             yield executor

@@ -14,7 +14,8 @@ import pytest
 import fxmm_core as fx
 from fxmm_core.dealer.analysis.position_use import PositionUse
 from fxmm_core.dealer.market.assumed import OF_CURRENCIES, OF_PAIRS, OF_THE_DAY, with_marks
-from fxmm_core.dealer.studies.approval import ApprovalRequest
+from fxmm_core.dealer.studies.approval import ApprovalRequest, _side_seconds
+from fxmm_core.dealer.studies.runs import SimulationCase, checked_seconds
 from fxmm_core.figures.paper.assumed import assumed_board, assumed_values
 from fxmm_core.figures.paper.origin import Origin
 
@@ -68,6 +69,22 @@ def test_with_no_limit_a_thin_example_keeps_its_gamma_and_is_refined(run):
     for part in ("not derived from any limit", "numbers are illustrative", "must change"):
         assert part in words
     assert "fxmm export eurusd-thin --gamma 20 --method refined --output policy.json" in words
+
+
+def test_the_progress_names_each_stage_in_turn():
+    request = ApprovalRequest(fx.load_market("eurusd"), "2026-03-02", None, (20,), 8 * 86400)
+    stages = []
+    request.run(None, lambda share: stages.append(request.doing(share)))
+    assert stages == sorted(stages)
+    assert [each[:11] for each in dict.fromkeys(stages)] == [f"Step {n} of 4" for n in (1, 2, 3, 4)]
+
+
+def test_the_side_studies_are_shortened_only_for_a_policy_that_is_far_slower_to_simulate():
+    market = fx.load_market("regional-bank")
+    own, cautious = (fx.solve(market, gamma=gamma) for gamma in (20, 2000))
+    seconds = checked_seconds(None, [SimulationCase(own, market)])
+    assert _side_seconds(own, seconds) == seconds
+    assert _side_seconds(cautious, seconds) <= seconds / 2
 
 
 def test_a_limit_that_nothing_meets_is_no_proposal(run):

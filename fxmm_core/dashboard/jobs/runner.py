@@ -36,7 +36,6 @@ _ACTIVITIES = {
     "markets": "Running both markets",
     "cards": "Writing the cards",
     "limit": "Searching for γ",
-    "paper": "Writing the paper",
     "sweep": "Sweeping",
     "replay": "Replaying",
     "desk_sample": "Drawing a synthetic desk",
@@ -173,6 +172,8 @@ class JobRunner:
         if task.study in _ON_FILES:
             activity = _ACTIVITIES.get(task.study, "Reading")
             return f"{activity}…{f' {share:.0%}' * (0 < share < 1)}", share
+        if doing := getattr(task, "doing", None):  # a task with stages names them itself
+            return f"{doing(share)}… {share:.0%}", share
         return f"{_ACTIVITIES.get(task.study, 'Simulating')}… {share:.0%}", share
 
     def push(self, task: Task) -> float | None:

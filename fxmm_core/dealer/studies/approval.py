@@ -1,5 +1,6 @@
 """The studies behind a paper that asks a risk committee to approve a policy."""
 
+from bisect import bisect
 from collections.abc import Hashable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -15,15 +16,19 @@ from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.dealer.simulation.work import LengthError
-from fxmm_core.dealer.solvers import chosen_method, solve
+from fxmm_core.dealer.solvers import chosen_method, riccati_policy
 from fxmm_core.dealer.solvers.refining_gain import refining_gain
 from fxmm_core.dealer.studies import runs
 from fxmm_core.dealer.studies.compare import compare
 from fxmm_core.dealer.studies.frontier import USUAL_GAMMAS, DailyLimit, frontier, gamma_for_limit
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.session_cards import session_cards
-from fxmm_core.dealer.studies.stress import stress
+from fxmm_core.dealer.studies.slow_solves import improve_once
+from fxmm_core.dealer.studies.stress import blind_stress
 from fxmm_core.support.workers import Progress, Workers
+
+# The shares of the work at which the later stages start.
+_PROPOSAL, _STRESS, _COMPARE = 0.6, 0.68, 0.84
 
 
 @dataclass(frozen=True)
@@ -43,38 +48,47 @@ class ApprovalRequest:
     def key(self) -> Hashable:
         return self
 
+    def doing(self, share: float) -> str:
+        """Name the stage that is under way when `run` reports this share as done."""
+        first = "Searching for γ" if self.limit else "Tracing the frontier"
+        stages = first, "Running the proposal", "Running the stresses", "Tuning the baselines"
+        stage = bisect((_PROPOSAL, _STRESS, _COMPARE), share)
+        return f"Step {stage + 1} of {len(stages)}: {stages[stage]}"
+
     def run(self, executor: Executor | None = None, progress: Progress = None) -> "Approval":
         def stage(start: float, end: float) -> Progress:
             return (lambda share: progress(start + share * (end - start))) if progress else None
 
-        def choose(method: str, end: float) -> tuple[Report, Report | None, Market]:
-            return _choose_gamma(self, method, executor, stage(0, end))
+        def choose(method: str) -> tuple[Report, Report | None, Market]:
+            return _choose_gamma(self, method, executor, stage(0, _PROPOSAL))
 
         method = _method_for(self, self.market)
-        points, search, market = choose(method, 0.45)
+        points, search, market = choose(method)
         # Riccati falls further short as γ rises, so the γ found may call for refining after all.
         if method == "riccati" and (method := _method_for(self, market)) != "riccati":
-            points, search, market = choose(method, 0.45)
+            points, search, market = choose(method)
         seconds = points.arguments["seconds"]
+        policy = improve_once(riccati_policy(market), method, stage(_PROPOSAL, _PROPOSAL))
+        side_seconds = self.seconds or _side_seconds(policy, seconds)
 
         def beside(study: Any, start: float, end: float) -> Report:
             run = partial(study, market, seed=self.seed, method=method, executor=executor)
             try:
-                return run(seconds=seconds, progress=stage(start, end))
+                return run(seconds=side_seconds, progress=stage(start, end))
             except LengthError:  # a thinner, shocked market can need a longer run
                 if self.seconds is not None:
                     raise
                 return run(progress=stage(start, end))
 
-        policy = solve(market, method=method, progress=stage(0.45, 0.47))
+        workers = Workers(executor, stage(_PROPOSAL, _STRESS))
         return Approval(
             request=self,
-            use=_limit_use(policy, self.seed, seconds, Workers(executor, stage(0.47, 0.5))),
+            use=_limit_use(policy, self.seed, seconds, workers),
             frontier=points,
             search=search,
             cards=session_cards(policy, date=self.date),
-            stress=beside(stress, 0.5, 0.75),
-            compare=beside(compare, 0.75, 1),
+            stress=beside(blind_stress, _STRESS, _COMPARE),
+            compare=beside(compare, _COMPARE, 1),
         )
 
 
@@ -135,7 +149,8 @@ def _choose_gamma(
     seconds = request.seconds
     if seconds is None and method == "refined":
         # The studies size a run for Riccati's policy, which is several times quicker to simulate.
-        refined = solve(market, method=method, progress=lambda _: progress(0) if progress else None)
+        riccati = riccati_policy(market)
+        refined = improve_once(riccati, method, lambda _: progress(0) if progress else None)
         seconds = runs.checked_seconds(None, [runs.SimulationCase(refined, market)])
     run: dict[str, Any] = {"seconds": seconds, "seed": request.seed, "method": method}
     run |= {"executor": executor, "progress": progress}
@@ -144,10 +159,20 @@ def _choose_gamma(
         return frontier(market, gammas, **run), None, market
     search = gamma_for_limit(market, gammas=gammas, **limit.arguments, **run)
     market = edit_market(market, gamma=search.facts["gamma"])
-    # The search has run the whole frontier, but gives VaR at the limit's confidence.
+    # The search has run the frontier, but gives VaR at the limit's confidence.
     tried = search.tables["candidates"]
     points = tried[tried["gamma"].isin([*gammas, market.risk_aversion])].reset_index(drop=True)
     return Report("frontier", market, search.arguments, {"points": points}), search, market
+
+
+def _side_seconds(policy: Policy, seconds: float) -> float:
+    """Return the length of the stresses and the comparison: the proposal's, unless that is slow.
+
+    The search sized its runs before γ was known, and a policy at a far higher γ hedges in shorter
+    steps. These studies then take the length that they would take on their own.
+    """
+    usual = runs.checked_seconds(None, [runs.SimulationCase(policy, policy.market)])
+    return usual if 2 * usual <= seconds else seconds
 
 
 def _limit_use(policy: Policy, seed: int, seconds: float, workers: Workers) -> Report:

@@ -20,6 +20,7 @@ from fxmm_core.dealer.studies.frontier_gap import gap_to_frontier
 from fxmm_core.dealer.studies.limit_search import HIGHEST_GAMMA, GammaTrial, LimitSearch
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.runs import SimulationCase
+from fxmm_core.dealer.studies.slow_solves import is_slow_to_solve
 from fxmm_core.support.errors import InputError, listed
 from fxmm_core.support.ranges import checked_seed
 from fxmm_core.support.workers import Progress, Workers
@@ -147,11 +148,11 @@ def gamma_for_limit(
             return None
         return found["risk"] if var is None else found.value_at_risk(confidence)
 
-    search = LimitSearch(simulate, limit)
+    search = LimitSearch(simulate, limit, sparing=is_slow_to_solve(market, method))
     is_long = each > _ESTIMATES_PER_TRIAL * (_ESTIMATE_WORK + solving_work(market, method))
     search.find_edge(market.risk_aversion, estimate if is_long else None)
     to_edge = set(search.tried)
-    search.try_each(values)
+    search.survey(values)
     search.climb()
     workers.close()
 

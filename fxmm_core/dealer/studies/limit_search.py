@@ -17,6 +17,9 @@ _MOST_STEPS = 4  # towards a peak of P&L
 _FINEST_RATIO = 2.0  # between a peak's γ and the next tried: P&L is flat there
 _FAR_STEP, _NEAR_STEP = 0.5, 0.01  # the least first step in log γ, from a guess and an estimate
 _AT_LIMIT = 0.95  # of the limit
+_NEAR_ENOUGH = 0.99  # of the limit: closing the rest would add about 0.25% to P&L
+_WELL_BELOW = 1.2  # a ratio of γ that moves risk by more than that 1%
+_SPARSE_RATIO = 2.5  # between γ that breach the limit, which serve only to draw the curve
 
 # Gives the limited measure at a γ far more quickly than a trial, or else None.
 Estimator = Callable[[float], float | None]
@@ -42,24 +45,51 @@ class GammaTrial(NamedTuple):
 
 
 class LimitSearch:
-    """The trials so far. `simulate` gives one for each γ in a list, all on one tape."""
+    """The trials so far. `simulate` gives one for each γ in a list, all on one tape.
+
+    A `sparing` search is for trials that take seconds. It leaves out those that would add little.
+    """
 
     def __init__(
-        self, simulate: Callable[[Sequence[float]], list[GammaTrial]], limit: float
+        self,
+        simulate: Callable[[Sequence[float]], list[GammaTrial]],
+        limit: float,
+        sparing: bool = False,
     ) -> None:
-        self._simulate, self._limit = simulate, limit
+        self._simulate, self._limit, self._is_sparing = simulate, limit, sparing
         self.tried: dict[float, GammaTrial] = {}
 
     def try_each(self, gammas: Iterable[float]) -> None:
         if new := [gamma for gamma in gammas if gamma not in self.tried]:
             self.tried |= zip(new, self._simulate(new), strict=True)
 
+    def survey(self, gammas: Iterable[float]) -> None:
+        """Try each γ or, if sparing, each that does not lie close between two breaches."""
+        if not self._is_sparing:
+            self.try_each(gammas)
+            return
+        for gamma in sorted(gammas):
+            if not self._is_among_breaches(gamma):
+                self.try_each([gamma])
+
+    def _is_among_breaches(self, gamma: float) -> bool:
+        below = max((g for g in self.tried if g < gamma), default=None)
+        above = min((g for g in self.tried if g > gamma), default=None)
+        if below is None or above is None:
+            return False
+        is_close = min(gamma / below, above / gamma) < _SPARSE_RATIO
+        # A γ that is well below one at the limit breaches it too.
+        room = _NEAR_ENOUGH if above > _WELL_BELOW * gamma else 1
+        return is_close and min(self.tried[below].top, self.tried[above].top / room) > self._limit
+
     def find_edge(self, start: float, estimate: Estimator | None = None) -> None:
         """Close in on the γ that just meets the limit, from a γ or from where estimates put it."""
 
         def top(gamma: float) -> float:
             self.try_each([gamma])
-            return self.tried[gamma].top
+            found = self.tried[gamma].top
+            is_near = self._is_sparing and _NEAR_ENOUGH <= found / self._limit <= 1
+            return self._limit if is_near else found
 
         near = _estimated_edge(estimate, self._limit, start) if estimate else None
         _edge(top, self._limit, near or start, _NEAR_STEP if near else _FAR_STEP)
@@ -121,7 +151,8 @@ def _edge(
 
     here = within_range(math.log(start))
     while True:
-        over = excess(here)
+        if not (over := excess(here)):
+            return math.exp(here)
         # This step should pass the limit, since risk falls at least as γ's fourth root.
         there = within_range(here + math.copysign(max(4 * abs(over), least_step), over))
         if there == here:

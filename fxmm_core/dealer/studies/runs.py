@@ -18,7 +18,8 @@ from fxmm_core.dealer.simulation.work import (
     require_within_limit,
     work_per_second,
 )
-from fxmm_core.dealer.solvers import improve, require_method, solving_work
+from fxmm_core.dealer.solvers import require_method, solving_work
+from fxmm_core.dealer.studies.slow_solves import improve_once
 from fxmm_core.support.errors import InputError, listed
 from fxmm_core.support.workers import Workers
 
@@ -109,7 +110,7 @@ def checked_seconds(
 def improved(workers: Workers, riccati: Policy, method: str) -> Policy:
     """Return the policy that `method` makes of Riccati's, counting that work as progress."""
     with workers.part(solving_work(riccati.market, method)) as report:
-        return improve(riccati, method, report)
+        return improve_once(riccati, method, report)
 
 
 def prepared(

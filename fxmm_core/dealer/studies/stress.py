@@ -12,7 +12,7 @@ import pandas as pd
 from fxmm_core.dealer.analysis.markouts import Markouts
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.parameters import parameter, with_parameters
-from fxmm_core.dealer.simulation.outcome import WITH_MARGIN
+from fxmm_core.dealer.simulation.outcome import WITH_MARGIN, Outcome
 from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.dealer.simulation.shared_tape import finish_on_shared_tapes
 from fxmm_core.dealer.solvers import chosen_method, riccati_policy
@@ -86,6 +86,33 @@ def stress(
     market's `[desk]` meets the same shocks in the table `policies`, and so does `strategy`, which
     is a `Strategy` or several by name. None of them is told of the shock.
     """
+    return _stress(market, shocks, seconds, seed, method, strategy, Workers(executor, progress))
+
+
+def blind_stress(
+    market: Market,
+    *,
+    seconds: float | None = None,
+    seed: int = 1,
+    method: str | None = None,
+    executor: Executor | None = None,
+    progress: Progress = None,
+) -> Report:
+    """Run the usual shocks with no policy solved for them, and so with no loss from not knowing."""
+    workers = Workers(executor, progress)
+    return _stress(market, None, seconds, seed, method, None, workers, solves_shocks=False)
+
+
+def _stress(
+    market: Market,
+    shocks: Shocks | None,
+    seconds: float | None,
+    seed: int,
+    method: str | None,
+    strategy: object,
+    workers: Workers,
+    solves_shocks: bool = True,
+) -> Report:
     policy, seed = riccati_policy(market), checked_seed(seed)
     method = chosen_method(market, method)
     shocks = _checked(usual_shocks(market) if shocks is None else shocks)
@@ -101,7 +128,8 @@ def stress(
                     "vary them."
                 )
             blind[name] = SimulationCase(policy, shocked)
-            aware[name] = SimulationCase(riccati_policy(shocked), shocked)
+            if solves_shocks:
+                aware[name] = SimulationCase(riccati_policy(shocked), shocked)
     cases = [*blind.values(), *aware.values()]
     contenders, notes = contenders_in(market, strategy)
     challenges = {
@@ -111,7 +139,6 @@ def stress(
     }
     length = runs.checked_seconds(seconds, cases, beside=challenges.values())
 
-    workers = Workers(executor, progress)
     cases = runs.prepared(workers, cases, method, length)
     workers.plan(length * sum(case.work_per_second for case in challenges.values()))
     jobs = [Run(case.policy, seed, length, case.market) for case in (*cases, *challenges.values())]
@@ -122,8 +149,12 @@ def stress(
     workers.close()
 
     blind_runs = dict(zip(blind, jobs, strict=False))
-    aware_runs = [jobs[0], *jobs[len(blind) : len(cases)]]
-    table = pd.DataFrame(map(_row, blind_runs, blind_runs.values(), aware_runs))
+    rows = list(map(_row, blind_runs, blind_runs.values()))
+    if solves_shocks:
+        aware_runs = [jobs[0], *jobs[len(blind) : len(cases)]]
+        for row, blind_run, aware_run in zip(rows, jobs, aware_runs, strict=False):
+            row |= _had_it_known(blind_run.outcome(), aware_run.outcome())
+    table = pd.DataFrame(rows)
     markouts = {
         name: cast(Markouts, job.observers[0]).table()
         for name, job in blind_runs.items()
@@ -139,7 +170,7 @@ def stress(
         )
     arguments = {"shocks": shocks, "method": method, "seconds": length, "seed": seed}
     arguments |= strategy_arguments(contenders)
-    negative = _negative_losses(table, method)
+    negative = _negative_losses(table, method) if solves_shocks else []
     warnings = (*cases[0].policy.warnings, *notes, *negative, *workers.warnings)
     return Report("stress", market, arguments, tables, {"shocks": shocks}, warnings)
 
@@ -152,20 +183,20 @@ def _checked(shocks: Shocks) -> dict[str, dict[str, float]]:
     return {str(name): dict(changes) for name, changes in shocks.items()}
 
 
-def _row(name: str, blind_run: Run, aware_run: Run) -> dict[str, Any]:
-    blind, aware = blind_run.outcome(), aware_run.outcome()
+def _row(name: str, blind_run: Run) -> dict[str, Any]:
+    blind = blind_run.outcome()
     # This table has always counted an informed tier's moves in `drift`.
     measures = runs.measures(blind)
     measures["drift"] -= measures["markout"]
     measures["drift_margin"] = blind.margin("drift_less_markout")
     measures["markout_in_drift"] = measures.pop("markout")
     measures["markout_in_drift_margin"] = measures.pop("markout_margin")
-    return (
-        {"stress": name}
-        | measures
-        | {f"known_{metric}": aware[metric] for metric in WITH_MARGIN}
-        | runs.differences(aware, blind, "loss")
-    )
+    return {"stress": name} | measures
+
+
+def _had_it_known(blind: Outcome, aware: Outcome) -> dict[str, Any]:
+    known = {f"known_{metric}": aware[metric] for metric in WITH_MARGIN}
+    return known | runs.differences(aware, blind, "loss")
 
 
 def _negative_losses(table: pd.DataFrame, method: str) -> list[str]:

@@ -15,6 +15,7 @@ from fxmm_core.dealer.studies.frontier import DailyLimit
 from fxmm_core.figures.common.board import BREACHED, Board, Panel, Sheet, Tile, cells
 from fxmm_core.figures.common.text import percent, plain, rounded, short, with_margin
 from fxmm_core.figures.document.html import Section
+from fxmm_core.figures.studies.frontier import cost_of_doubt
 from fxmm_core.figures.studies.metrics import limit_name, run_length
 from fxmm_core.support.errors import listed
 
@@ -161,7 +162,7 @@ def _why(approval: Approval) -> str:
     if approval.basis == "limit":
         return (
             f"Of {tried} settings tried, it earns most of those that keep {name} within the limit, "
-            "with room for the simulation's error."
+            f"with room for the simulation's error.{cost_of_doubt(approval.search)}"
         )
     return (
         f"The limit does not bind: none of the {tried} settings tried earns more by breaching it. "

@@ -21,6 +21,7 @@ from fxmm_core.figures.studies.metrics import (
 )
 
 _MOST_LABELS = 16
+_WELL_INSIDE = 0.95  # of a limit
 _LABEL_REACH = 0.05  # of the risk axis
 
 
@@ -59,7 +60,7 @@ def limit_board(report: Report) -> Board:
     caption = facts["reason"] or (
         f"γ = {plain(facts['gamma'])} earns most of those found to keep "
         f"{measure if is_var else 'risk'} within {limit} {reference} a day, with room for the "
-        "simulation's error."
+        f"simulation's error.{cost_of_doubt(report)}"
     )
     if not facts["binds"]:
         caption = (
@@ -71,6 +72,19 @@ def limit_board(report: Report) -> Board:
     gamma = plain(facts["gamma"]) if facts["gamma"] else "none"
     tile = Tile("γ for the limit", gamma, "", f"{measure} up to {limit} {reference} a day")
     return Board([tile], {"limit": Panel("The γ for your limit", sheet)})
+
+
+def cost_of_doubt(report: Report) -> str:
+    """Explain a γ well inside its limit, where a richer one seems to fit too. Else say nothing."""
+    facts, tried = report.facts, report.tables["candidates"]
+    measure, limit = facts["measure"], facts["limit"]
+    richer = tried[(tried[measure] <= limit) & (tried["expected_pnl"] > facts["expected_pnl"])]
+    if richer.empty or facts[measure] >= _WELL_INSIDE * limit:
+        return ""
+    return (
+        f" γ = {plain(richer['gamma'].min())} earns more and seems to fit, but "
+        f"{run_length(report)} cannot rule out a breach. A longer run may use more of the limit."
+    )
 
 
 def _gamma_links(table: pd.DataFrame) -> list[dict[str, str]]:

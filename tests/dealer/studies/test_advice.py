@@ -7,7 +7,8 @@ import pytest
 
 import fxmm_core as fx
 from fxmm_core.dealer.simulation.run import Run
-from fxmm_core.dealer.studies import runs
+from fxmm_core.dealer.studies import runs, slow_solves
+from fxmm_core.dealer.studies.frontier import USUAL_GAMMAS
 from fxmm_core.dealer.studies.limit_search import GammaTrial, LimitSearch
 from fxmm_core.figures.common.chart import LIGHT
 from fxmm_core.figures.studies.frontier import frontier_board, limit_board
@@ -43,7 +44,7 @@ def test_of_the_gammas_that_tie_on_pnl_a_loose_limit_gives_the_least_risky():
     assert " ± " in limit_board(found).panels["limit"].content.columns["Expected P&L"][0]
 
 
-def known_search(limit):
+def known_search(limit, sparing=False):
     """Risk is 100/√γ, and P&L peaks at γ = 3."""
 
     def trial(gamma):
@@ -51,7 +52,7 @@ def known_search(limit):
         row = {"gamma": gamma, "expected_pnl": pnl, "trades": 1, "within_limit": risk <= limit}
         return GammaTrial(row, risk, ())
 
-    return LimitSearch(lambda gammas: list(map(trial, gammas)), limit)
+    return LimitSearch(lambda gammas: list(map(trial, gammas)), limit, sparing)
 
 
 ESTIMATES = {
@@ -88,6 +89,35 @@ def test_with_estimates_within_2_percent_every_trial_is_near_the_edge():
         assert list(search.tried) == pytest.approx([edge] * len(search.tried), rel=0.06)
         allowed = [gamma for gamma, trial in search.tried.items() if trial.is_allowed]
         assert min(allowed) == pytest.approx(edge, rel=0.025)
+
+
+def test_a_sparing_search_leaves_out_only_breaches_and_finds_the_same_gamma():
+    for edge in 10 ** np.random.default_rng(2).uniform(0, 3.3, 50):
+        full, sparing = searches = [known_search(100 / edge**0.5, each) for each in (False, True)]
+        for search in searches:
+            search.find_edge(20)
+            search.survey(USUAL_GAMMAS)
+            search.climb()
+        assert all(gamma < edge for gamma in set(USUAL_GAMMAS) - set(sparing.tried))
+        assert sparing.best.top == pytest.approx(full.best.top, rel=0.011)
+        assert sparing.binds is full.binds
+        assert edge < 500 or len(set(USUAL_GAMMAS) - set(sparing.tried)) >= 6
+
+
+def test_a_slow_solve_is_done_once_for_each_market(monkeypatch):
+    monkeypatch.setattr(slow_solves, "_SLOW_WORK", 0)
+    first, other, again = (
+        slow_solves.improve_once(fx.solve(EURUSD, gamma=gamma), "refined", None)
+        for gamma in (21, 22, 21)
+    )
+    assert again is first
+    assert (other.method, other.market.risk_aversion) == ("refined", 22)
+
+
+def test_a_gamma_well_inside_its_limit_says_why_a_richer_one_was_refused():
+    found = fx.gamma_for_limit(EURUSD, var=60_000, gammas=[20], seconds=8 * DAY)
+    assert found.facts["var"] < 0.95 * 60_000
+    assert "8 days cannot rule out a breach" in limit_board(found).panels["limit"].content.caption
 
 
 def test_a_step_that_earns_more_is_not_called_a_cost():
