@@ -103,6 +103,7 @@ def test_a_limit_that_nothing_meets_is_no_proposal(run):
         ("eurusd --json --date soon", "--date: "),
         ("eurusd --json --var-limit lots", "--var-limit: "),
         ("eurusd --json --days 0.001", "--days: "),
+        ("thirty --json --days 0.5", "Ask for 1.7 days"),  # as the stress that halves flow needs
     ],
 )
 def test_bad_input_is_refused_with_its_place(run, arguments, message):

@@ -13,6 +13,7 @@ from fxmm_core.dealer.analysis.daily import DailyPnl
 from fxmm_core.dealer.analysis.position_use import PositionUse
 from fxmm_core.dealer.market.edit import edit_market
 from fxmm_core.dealer.market.market import Market
+from fxmm_core.dealer.market.parameters import with_parameters
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.simulation.run import Run
 from fxmm_core.dealer.simulation.work import LengthError
@@ -24,7 +25,7 @@ from fxmm_core.dealer.studies.frontier import USUAL_GAMMAS, DailyLimit, frontier
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.session_cards import session_cards
 from fxmm_core.dealer.studies.slow_solves import improve_once
-from fxmm_core.dealer.studies.stress import blind_stress
+from fxmm_core.dealer.studies.stress import blind_stress, usual_shocks
 from fxmm_core.support.workers import Progress, Workers
 
 # The shares of the work at which the later stages start.
@@ -62,6 +63,8 @@ class ApprovalRequest:
         def choose(method: str) -> tuple[Report, Report | None, Market]:
             return _choose_gamma(self, method, executor, stage(0, _PROPOSAL))
 
+        if self.seconds is not None:
+            _require_length_for_stresses(self.market, self.seconds)
         method = _method_for(self, self.market)
         points, search, market = choose(method)
         # Riccati falls further short as γ rises, so the γ found may call for refining after all.
@@ -130,6 +133,13 @@ class Approval:
     @property
     def tables(self) -> Mapping[str, pd.DataFrame]:
         return {f"{r.study}_{name}": each for r in self.reports for name, each in r.tables.items()}
+
+
+def _require_length_for_stresses(market: Market, seconds: float) -> None:
+    """Refuse at once a length that would do for the search, but not for a shock that thins flow."""
+    policy = riccati_policy(market)
+    shocked = (with_parameters(market, each) for each in usual_shocks(market).values())
+    runs.checked_seconds(seconds, [runs.SimulationCase(policy, m) for m in (market, *shocked)])
 
 
 def _method_for(request: ApprovalRequest, market: Market) -> str:
