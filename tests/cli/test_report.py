@@ -14,8 +14,8 @@ import pytest
 import fxmm_core as fx
 from fxmm_core.dealer.analysis.position_use import PositionUse
 from fxmm_core.dealer.market.assumed import OF_CURRENCIES, OF_PAIRS, OF_THE_DAY, with_marks
-from fxmm_core.dealer.studies.approval import ApprovalRequest, _side_seconds
-from fxmm_core.dealer.studies.runs import SimulationCase, checked_seconds
+from fxmm_core.dealer.studies import slow_solves
+from fxmm_core.dealer.studies.approval import ApprovalRequest
 from fxmm_core.figures.paper.assumed import assumed_board, assumed_values
 from fxmm_core.figures.paper.origin import Origin
 
@@ -79,12 +79,14 @@ def test_the_progress_names_each_stage_in_turn():
     assert [each[:11] for each in dict.fromkeys(stages)] == [f"Step {n} of 4" for n in (1, 2, 3, 4)]
 
 
-def test_the_side_studies_are_shortened_only_for_a_policy_that_is_far_slower_to_simulate():
-    market = fx.load_market("regional-bank")
-    own, cautious = (fx.solve(market, gamma=gamma) for gamma in (20, 2000))
-    seconds = checked_seconds(None, [SimulationCase(own, market)])
-    assert _side_seconds(own, seconds) == seconds
-    assert _side_seconds(cautious, seconds) <= seconds / 2
+def test_a_market_that_is_slow_to_solve_shows_each_gamma_that_it_tried(run, monkeypatch):
+    monkeypatch.setattr(slow_solves, "_SLOW_WORK", 0)
+    limit = ("--risk-limit", "15k", "--method", "refined", "--gammas", "5,7,10")
+    figures, words = paper(run, "eurusd-thin", "--days", "20", *limit)
+    gammas = [row["gamma"] for row in figures["frontier"]]
+    assert 7 not in gammas
+    assert f"Of {len(gammas)} settings tried" in words
+    assert figures["stresses"][0]["var"] == pytest.approx(figures["proposal"]["var"])
 
 
 def test_a_limit_that_nothing_meets_is_no_proposal(run):

@@ -24,12 +24,12 @@ from fxmm_core.dealer.studies.compare import compare
 from fxmm_core.dealer.studies.frontier import USUAL_GAMMAS, DailyLimit, frontier, gamma_for_limit
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.session_cards import session_cards
-from fxmm_core.dealer.studies.slow_solves import improve_once
+from fxmm_core.dealer.studies.slow_solves import improve_once, is_slow_to_solve
 from fxmm_core.dealer.studies.stress import blind_stress, usual_shocks
 from fxmm_core.support.workers import Progress, Workers
 
 # The shares of the work at which the later stages start.
-_PROPOSAL, _STRESS, _COMPARE = 0.6, 0.68, 0.84
+_PROPOSAL, _STRESS, _COMPARE = 0.45, 0.5, 0.75
 
 
 @dataclass(frozen=True)
@@ -70,14 +70,14 @@ class ApprovalRequest:
         # Riccati falls further short as γ rises, so the γ found may call for refining after all.
         if method == "riccati" and (method := _method_for(self, market)) != "riccati":
             points, search, market = choose(method)
+        # Shorter runs beside it would be quicker, but their VaR could contradict the proposal's.
         seconds = points.arguments["seconds"]
         policy = improve_once(riccati_policy(market), method, stage(_PROPOSAL, _PROPOSAL))
-        side_seconds = self.seconds or _side_seconds(policy, seconds)
 
         def beside(study: Any, start: float, end: float) -> Report:
             run = partial(study, market, seed=self.seed, method=method, executor=executor)
             try:
-                return run(seconds=side_seconds, progress=stage(start, end))
+                return run(seconds=seconds, progress=stage(start, end))
             except LengthError:  # a thinner, shocked market can need a longer run
                 if self.seconds is not None:
                     raise
@@ -172,17 +172,9 @@ def _choose_gamma(
     # The search has run the frontier, but gives VaR at the limit's confidence.
     tried = search.tables["candidates"]
     points = tried[tried["gamma"].isin([*gammas, market.risk_aversion])].reset_index(drop=True)
+    if is_slow_to_solve(market, method):  # it skipped some of them, so its own trials fill the gaps
+        points = tried
     return Report("frontier", market, search.arguments, {"points": points}), search, market
-
-
-def _side_seconds(policy: Policy, seconds: float) -> float:
-    """Return the length of the stresses and the comparison: the proposal's, unless that is slow.
-
-    The search sized its runs before γ was known, and a policy at a far higher γ hedges in shorter
-    steps. These studies then take the length that they would take on their own.
-    """
-    usual = runs.checked_seconds(None, [runs.SimulationCase(policy, policy.market)])
-    return usual if 2 * usual <= seconds else seconds
 
 
 def _limit_use(policy: Policy, seed: int, seconds: float, workers: Workers) -> Report:

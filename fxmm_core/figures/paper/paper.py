@@ -121,7 +121,7 @@ def _reproduction(approval: Approval, origin: Origin) -> Section:
     )
     text = (
         f"This paper was made by fxmm {__version__}, from seed {approval.request.seed}, with "
-        f"{run_length(approval.use)} simulated for each γ. The market's file is {place}, and "
+        f"{run_length(approval.use)} simulated for each policy. The market's file is {place}, and "
         f"its SHA-256 starts {origin.digest[:12]}. {first}"
     )
     if is_printed:
