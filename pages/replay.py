@@ -1,5 +1,6 @@
 """Replay: the policy and the baselines, over the user's real prices."""
 
+from dataclasses import replace
 from functools import partial
 
 from dash.development.base_component import Component
@@ -17,10 +18,11 @@ from fxmm_core.dashboard.page.inputs import Inputs
 from fxmm_core.dashboard.page.page import Page, register_page
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.figures.common.board import Board
-from fxmm_core.figures.studies.replay import replay_board
+from fxmm_core.figures.studies.replay import replay_board, warnings_board
 
 _MARKET = {"calibrated": "calibrated before the split", "as_is": "as it is"}
 _REQUESTS = {"logged": "logged, if there is a log", "simulated": "simulated"}
+_MOST_WARNINGS_ABOVE = 4  # more would push the charts off the screen
 
 
 def tasks(inputs: Inputs) -> list[FileTask]:
@@ -43,7 +45,14 @@ def result(inputs: Inputs) -> Board:
     for name in ("split", "end"):
         inputs.hint(name, found.facts["period"][name])
     inputs.offer("shown_currency", codes := found.market.currencies)
-    return replay_board(found, inputs.theme, chosen if chosen in codes else None)
+    board = replay_board(found, inputs.theme, chosen if chosen in codes else None)
+    below = found.calibration_warnings
+    if len(found.warnings) <= _MOST_WARNINGS_ABOVE or len(below) < 2:
+        return board
+    pointer = f"Calibrating gave {len(below)} warnings, which are listed below the policies."
+    above = (*(each for each in found.warnings if each not in below), pointer)
+    inputs.results["replay"] = replace(found, warnings=above)
+    return board | warnings_board(below)
 
 
 def controls(_: Market) -> list[Component]:
@@ -68,6 +77,7 @@ page = Page(
     panels=[
         panel("pnl", 12),
         panel("policies", 12),
+        panel("calibration", 12),
         panel("drawdown", 12),
         panel("inventory", 12, header=select("shown_currency", "Position", {"": "the first"})),
         panel("assumptions", 12),

@@ -38,7 +38,7 @@ from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.requests import StudyRequest
 from fxmm_core.dealer.studies.ticket import positions_of, skew_table
 from fxmm_core.dealer.studies.ticket_gaps import priced_like
-from fxmm_core.dealer.studies.ticket_time import local_time
+from fxmm_core.dealer.studies.ticket_time import local_time, next_opening
 from fxmm_core.dealer.studies.what_if import large_trade
 from fxmm_core.figures.common.board import Board
 from fxmm_core.figures.studies.session_cards import cards_board
@@ -92,6 +92,10 @@ def result(inputs: Inputs) -> Board:
     unit, is_present = inputs.choice("unit", UNITS, "auto"), not inputs.scenario.has_time
     time = {TIME: report.facts["time"]} if inputs.market.day and is_present else {}
     shown = ticket_board(report, unit, stream, held_settings(report) | time, is_present=is_present)
+    if opens := next_opening(ticket_policy(inputs)):
+        offer = "The desk is shut at this time. You can set another under Settings."
+        then = {"label": f"Price for {opens}", "settings": {TIME: opens}}
+        inputs.questions.append(SettingError("study", offer, [then]))
     if "cards" in inputs.results:
         shown |= cards_board(inputs.results["cards"], inputs.link["market"])
     if "what_if" in inputs.results:

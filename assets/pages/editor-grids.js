@@ -43,7 +43,7 @@ fxmm.marketGrids = (() => {
     skews: ({ currencies, pairs }) => [
       repeated("pair", "Pair"),
       number("skew", "Skew, bps\u00a0per\u00a0M"),
-      number("band", "Band,\u00a0M"),
+      number("band", "Band,\u00a0M", "band"),
       number("clip", "Clip,\u00a0M"),
       ...currencies.map(({ id, currency }) => ({ key: `skew_from:${id}`, label: currency || "?", group: "More skew for each M of" })).filter(({ key }) => pairs.some((row) => key in row)),
     ],

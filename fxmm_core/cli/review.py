@@ -153,6 +153,6 @@ def _write_market(review: "DeskReview", options: Namespace) -> str:
     from fxmm_core.dealer.market.write import save_market
 
     moved = review.recommended_clients
-    save_market(review.regrouped(moved if options.regroup else ()), options.output)
+    save_market(review.regrouped(None if options.regroup else ()), options.output)
     hint = "\n--regroup accepts the recommendations in it." * bool(moved and not options.regroup)
     return f"Wrote the market {options.output}. See it with: fxmm serve {options.output}{hint}"

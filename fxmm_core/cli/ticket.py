@@ -8,6 +8,7 @@ Example: fxmm ticket five --position EUR=25m --position GBP=-3.5m
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import fxmm_core
@@ -79,6 +80,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="the pair and tier of clients whose skew to explain (default: the first of each)",
     )
     add(
+        "--full",
+        action="store_true",
+        help="also print the crosses, the markups, the risk by currency and the reasons for the "
+        "skews and the hedge",
+    )
+    add(
         "--skew-table",
         nargs="?",
         const="",
@@ -111,7 +118,7 @@ def _print_ticket(options: Namespace) -> None:
     from fxmm_core.dealer.studies.requests import StudyRequest
     from fxmm_core.dealer.studies.ticket import positions_of
     from fxmm_core.dealer.studies.ticket_hedges import REAL_SPOTS
-    from fxmm_core.dealer.studies.ticket_time import at_present
+    from fxmm_core.dealer.studies.ticket_time import at_present, next_opening
     from fxmm_core.dealer.studies.what_if import large_trade
     from fxmm_core.figures.common.board import Panel
     from fxmm_core.figures.common.columns import columns_board
@@ -148,16 +155,37 @@ def _print_ticket(options: Namespace) -> None:
 
     def text() -> str:
         board = draw(reports[0])
-        if reports[0].table["mid_source"].isin(REAL_SPOTS).any():
+        if not options.full:
+            board = _in_brief(board, reports[0], explains=bool(options.explain))
+        elif reports[0].table["mid_source"].isin(REAL_SPOTS).any():
             for unit in ("bps", "pips"):
                 board.panels[unit] = Panel(UNITS[unit], ladder_sheet(reports[0], unit))
         for deal in reports[1:]:
             board |= what_if_board(deal, studies.style_of(market))
         if options.positions is not None:
             board |= columns_board(reports[0].tables["columns"])
-        return board.text()
+        hints = [] if options.full else ["--full adds the crosses, the risk and the reasons."]
+        if opens := next_opening(policy):
+            hints.append(f"For the quotes of an open desk, give --time {opens}.")
+        return "\n\n".join([board.text(), *hints])
 
     studies.publish(options, reports, text, more_tables)
+
+
+def _in_brief(board: "Board", report: "Report", *, explains: bool) -> "Board":
+    """Keep what a dealer acts on: the orders, the book as read, and the main pairs' prices."""
+    from fxmm_core.figures.common.board import Board, Panel
+    from fxmm_core.figures.studies.ticket import ladder_sheet
+
+    market, ladder = report.market, report.tables["ladder"]
+    crosses = [
+        pair for pair, is_cross in zip(market.pairs, market.is_cross, strict=True) if is_cross
+    ]
+    if len(main := ladder[~ladder["pair"].isin(crosses)]):
+        report = replace(report, tables={**report.tables, "ladder": main})
+    panels = board.panels | {"ladder": Panel("Ladder", ladder_sheet(report, "auto"))}
+    kept = ("orders", "positions", "ladder", *["skews"] * explains)
+    return Board(board.tiles, {key: panels[key] for key in kept})
 
 
 def _watch(options: Namespace) -> None:

@@ -41,7 +41,7 @@ class FileVersion:
             raise InputError("it holds several tables" if parts else "it is empty")
         text, is_text = as_pasted(parts[0]), not parts[0].separator
         lines = [line for each in text.split("\n") if (line := each.strip())]
-        has_end_line = bool(lines and _END_LINE.fullmatch(lines[-1]))
+        has_end_line = bool(lines and is_end_line(lines[-1]))
         # A writer may reserve the file's length first, which fills it with zeros.
         is_padded = content.endswith(bytes(4)) and not content.startswith(_SEALED)
         if is_text and not has_end_line and is_padded:
@@ -92,6 +92,10 @@ class FileVersion:
         if is_stump or (self.stops_short and not (earlier and earlier.stops_short)):
             return "its last row looks unfinished"
         return ""
+
+
+def is_end_line(line: str) -> bool:
+    return bool(_END_LINE.fullmatch(line))
 
 
 def _stops_short(text: str) -> bool:

@@ -17,7 +17,9 @@ def test_from_files_to_a_report_and_a_market(visit, tmp_path):
     screen.type("lab.review.hit_ratio.Banks", "40%")
     expect(screen.sheet("market_clients")).to_contain_text("40% (given)")
 
-    clients = screen.done().sheet("clients")
+    expect(screen.done().sheet("market_check")).to_be_hidden()
+    page.get_by_role("button", name="Simulate without them").click()
+    clients = screen.ready().done().sheet("clients")
     expect(clients.locator("tbody td").first).to_have_text(TOXIC)
     clients.get_by_role("button", name="Net").click()
     expect(clients.locator("tbody tr").last).to_contain_text(TOXIC)

@@ -15,6 +15,7 @@ from fxmm_core.dealer.policy.clients import fill_probability
 from fxmm_core.dealer.simulation.work import work_per_second
 from fxmm_core.dealer.solvers import riccati_policy
 from fxmm_core.figures.common.chart import LIGHT
+from fxmm_core.figures.paper.assumed import assumed_values
 from fxmm_core.figures.review.gap import gap_board, verdict
 from fxmm_core.figures.review.headlines import headlines
 from fxmm_core.figures.review.made import made_board
@@ -86,6 +87,13 @@ def test_the_market_saves_with_its_desk_and_no_clients_name(tmp_path):
     assert "EURUSD.hit_ratio" in measure_desk(known_records()).market.assumed
     masked = json.dumps(known().masked().to_dict())
     assert not any(name in masked for name in TRUTH["clients"])
+
+
+def test_only_the_clients_whom_it_pays_to_move_are_regrouped():
+    moves = known().tables["recommendations"].iloc[:1]
+    review = replace(known(), tables=known().tables | {"recommendations": moves})
+    assert review.regrouped() == review.regrouped(list(moves["client"]))
+    assert review.regrouped() != review.regrouped(review.toxic_clients)
 
 
 def test_a_recommendation_gains_what_the_closed_form_says():
@@ -315,4 +323,9 @@ def test_a_rare_pair_that_was_never_hedged_does_not_wander_without_limit():
     most = (rare["sign"] * rare["size"]).cumsum()[:-1].abs().max()
     assert review.market.desk.table()["USDJPY"]["band"] == pytest.approx(most, rel=0.01)
     assert review.facts["rule"]["USDJPY"]["band"] is None
+    market = review.market
+    assert [mark for mark in market.assumed if mark.endswith("band")] == ["USDJPY.band"]
+    assert "USDJPY.band" not in edit_market(market, desk={"EURUSD": {"markups": 1}}).assumed
+    shown = [each.value for each in assumed_values(market) if each.parameter == "band"]
+    assert shown == [market.desk.table()["USDJPY"]["band"]]
     assert "no skew and no hedge in USDJPY" in " ".join(review.warnings)

@@ -12,10 +12,12 @@ import pytest
 from fxmm_core import InputError, edit_market, load_market
 from fxmm_core.calibration.flow.log import read_log
 from fxmm_core.calibration.rates.history import read_history
+from fxmm_core.dealer.market.write import market_to_toml
 from fxmm_core.dealer.policy.clients import fill_probability
 from fxmm_core.dealer.studies import runs, tuning
 from fxmm_core.figures.common.chart import DARK, Chart
 from fxmm_core.figures.studies.replay import replay_board
+from fxmm_core.review.replay.in_sample import calibrate_in_sample
 from fxmm_core.review.replay.period import choose_period, format_time, parse_time
 from fxmm_core.review.replay.study import replay_history
 from fxmm_core.review.replay.timeline import ObservedPrices
@@ -267,3 +269,16 @@ def test_a_log_without_its_misses_is_blamed_and_not_the_model(report, tmp_path, 
     assert "Riccati" not in said
     assert "lacks missed requests" in found.facts["assumptions"]["requests"]
     assert "fills only" not in " ".join(report.warnings)
+
+
+def test_a_log_with_no_tiers_keeps_the_desk_at_its_logged_markups(data, tmp_path):
+    market = edit_market(
+        load_market("eurusd-toxic"), desk={"EURUSD": {"markups": 2, "band": 9, "clip": 3}}
+    )
+    path = tmp_path / "mine.toml"
+    path.write_text(market_to_toml(market).replace("T1", "Funds").replace("T2", "Firms"), "utf-8")
+    found = calibrate_in_sample(load_market(path), *data, None, np.datetime64(SPLIT, "us"))
+    rule = found.market.desk.table()["EURUSD"]
+    assert (rule["band"], rule["clip"], found.desk_quotes_as_logged) == (9, 3, True)
+    assert rule["markups"] == {tier: pytest.approx([0.4, 0.4], abs=0.03) for tier in ("T1", "T2")}
+    assert not any("desk" in warning for warning in found.warnings)

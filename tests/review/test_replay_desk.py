@@ -14,6 +14,7 @@ from fxmm_core.figures.common.chart import LIGHT
 from fxmm_core.figures.studies.replay import replay_board
 from fxmm_core.review.replay.bridge import draw_bridge
 from fxmm_core.review.replay.calendar_day import CalendarDay
+from fxmm_core.review.replay.open_days import ReplayedDays
 from fxmm_core.review.replay.study import replay_history
 from fxmm_core.review.replay.tape import ReplayTape
 from fxmm_core.review.replay.timeline import ObservedPrices, Timeline
@@ -120,3 +121,25 @@ def test_a_replay_says_how_it_charged_markouts_and_read_the_clock(
         found = json.loads(capsys.readouterr().out)
         assert found["period"]["start"] == "2026-07-05 15:00"
         assert "from UTC to Europe/London" in found["assumptions"]["clock"]
+
+
+def test_a_ten_hour_day_counts_as_one_and_its_night_as_risk():
+    flow = [0] * 7 + [1] * 10 + [0] * 7
+    market = edit_market(load_market("eurusd-thin"), day={"timezone": "UTC", "flow": flow})
+    index = pd.date_range("2026-03-05", "2026-03-13", freq="10min")
+    minutes = 60 * index.hour + index.minute
+    tape = tape_over(market, index[(minutes >= 420) & (minutes <= 1020) & (index.day_of_week < 5)])
+    days = ReplayedDays.of(tape.day, None)
+    assert (days.count, len(days.nights)) == (6, 5)
+    policy = solve(market)
+    (run, pieces), (by_hours, _) = (finished(policy, e) for e in (replace(tape, days=days), tape))
+    found, open_only = run.outcome(), by_hours.outcome()
+    assert 6 * found["expected_pnl"] == pytest.approx(2.5 * open_only["expected_pnl"])
+    held = np.vstack([piece.journal.inventory for piece in pieces])[tape.day.skips, 0]
+    nights = (100 * market.volatility[0] * held) ** 2 * 14 / 24
+    added = 6 * found["risk"] ** 2 - 2.5 * open_only["risk"] ** 2
+    assert added == pytest.approx(nights.sum(), rel=0.2)  # `held` is a tick's mean
+
+    even = replace(tape.day, market=load_market("eurusd-thin"))
+    assert ReplayedDays.of(even, None).count == 2.5  # its clients come in all 24 hours
+    assert ReplayedDays.of(even, tape.timeline.starts[::7]).count == pytest.approx(6, abs=0.05)

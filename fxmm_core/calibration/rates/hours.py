@@ -38,7 +38,9 @@ def partial_days(
         inside = Returns(own.ends[~gap], own.moves[~gap], own.spans[~gap], own.weights[~gap])
         times = _usual_time(own.ends[gap]), _usual_time(own.ends[gap] - lengths[gap])
         volatilities = (round(each.volatility().value, 4) for each in (own, inside))
-        hours = round(24 * (1 - share), 1)
+        # Counted over whole cycles, since the last day has its hours and no gap after them.
+        cycles = slice(*np.flatnonzero(gap)[[0, -1]])
+        hours = round(24 * np.average(~gap[cycles], weights=own.spans[cycles]), 1)
         rows.append((code, hours, *(times if all(times) else ("", "")), *volatilities))
     return pd.DataFrame(rows, columns=_COLUMNS)
 

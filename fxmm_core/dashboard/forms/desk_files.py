@@ -103,7 +103,7 @@ def desk_uploads() -> list[Component]:
 
 
 def reference_box() -> Component:
-    return box(_REFERENCE, "Currency", "The currency that you report in", _USUAL_REFERENCE)
+    return box(_REFERENCE, "Report in", "The currency that you report in", _USUAL_REFERENCE)
 
 
 def desk_reader(inputs: Inputs) -> "partial[DeskRecords] | None":
@@ -131,4 +131,4 @@ def _read_uploads(fills: list[DataFile], **options: Any) -> DeskRecords:
         if question.option != "reference":
             raise
         codes = " or ".join(question.choices)
-        raise InputError(f"{question.cause} Under “Currency”, type {codes}.") from None
+        raise InputError(f"{question.cause} Under “Report in”, type {codes}.") from None

@@ -10,6 +10,7 @@ from fxmm_core.calibration.assumptions import USUAL_GAMMA
 from fxmm_core.dashboard.controls.fields import box, box_place, group, messages, switch
 from fxmm_core.dashboard.forms.desk_files import (
     FILLS,
+    MIDS,
     REQUESTS,
     desk_reader,
     desk_uploads,
@@ -18,11 +19,14 @@ from fxmm_core.dashboard.forms.desk_files import (
 )
 from fxmm_core.dashboard.jobs.runner import StepTask
 from fxmm_core.dashboard.page.inputs import Inputs
+from fxmm_core.dashboard.scenario.problems import SettingError
+from fxmm_core.dashboard.scenario.scenario import PAGE_PREFIX
 from fxmm_core.dealer.market import limits
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.figures.common.text import percent
 from fxmm_core.figures.review.sections import tick_key
 from fxmm_core.review.desk.demand import parse_hit_ratio
+from fxmm_core.review.desk.findings import Findings
 from fxmm_core.review.desk.records import DeskRecords
 from fxmm_core.review.desk.streams import market_tiers
 from fxmm_core.review.desk.study import HORIZON, DeskReview, measure_desk, with_advice
@@ -31,7 +35,7 @@ from fxmm_core.review.desk.tiers import with_tiers_by_markup
 
 SAMPLE, MASK = "review.sample", "review.mask"
 _HORIZON, _GAMMA, _SEED = "review.markout_seconds", "review.gamma", "review.seed"
-_HIT_RATIO = "review.hit_ratio"
+_HIT_RATIO, _NO_MORE_FILES = "review.hit_ratio", "review.no_more_files"
 _MOST_BOXES = 20
 
 
@@ -85,8 +89,26 @@ def review_tasks(inputs: Inputs) -> Iterator[StepTask]:
     seed = inputs.seed(_SEED)
     if (review := inputs.results.get("desk_review")) and review.market:
         _hint_hit_ratios(inputs, review)
+        if lacking := _files_to_come(inputs, records):
+            inputs.results["desk_advice"] = _unsimulated(inputs, review, lacking)
+            return
         advise = partial(with_advice, review, seed=seed)
         yield StepTask("desk_advice", (key, seed), lambda progress: advise(progress=progress))
+
+
+def _files_to_come(inputs: Inputs, records: DeskRecords) -> str:
+    """Name the files that the slow simulations wait for, since each would start them again."""
+    if is_sample(inputs) or inputs.is_on(_NO_MORE_FILES):
+        return ""
+    given = {"hedges": records.has_hedges, "mids": MIDS.sources(inputs)}
+    return " and ".join(name for name, is_given in given.items() if not is_given)
+
+
+def _unsimulated(inputs: Inputs, review: DeskReview, lacking: str) -> DeskReview:
+    reason = f"The simulations that price a better rule are waiting for your {lacking}."
+    go_on = {"label": "Simulate without them", "settings": {PAGE_PREFIX + _NO_MORE_FILES: "on"}}
+    inputs.questions.append(SettingError("study", reason, [go_on]))
+    return review | Findings(left_out={"gap": reason})
 
 
 def latest_review(inputs: Inputs) -> DeskReview:
@@ -114,7 +136,7 @@ def _settings(inputs: Inputs, records: DeskRecords) -> dict[str, Any]:
     # A box goes by its tier's name in the market, which is never a client's.
     names = market_tiers(records)
     volumes = records.fills.groupby("tier", observed=True)["size"].sum().nlargest(_MOST_BOXES)
-    boxes = {f"{_HIT_RATIO}.{names[str(tier)]}": str(tier) for tier in volumes.index}
+    boxes = {f"{_HIT_RATIO}.{names[str(tier)]}": str(tier) for tier in sorted(volumes.index)}
     is_masked = inputs.is_on(MASK)
     inputs.add_boxes(
         _HIT_RATIO, {k: names[tier] if is_masked else tier for k, tier in boxes.items()}

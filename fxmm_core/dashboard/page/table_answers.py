@@ -16,6 +16,7 @@ from fxmm_core.support.errors import shown
 
 _READ_AS, _MOST_BUTTONS = "as.", 30
 _LIST = "the lists above the columns"
+_IN_WORDS = ("amounts_in", "side")  # whose values mean nothing without their flag
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,8 @@ class TableAnswers:
             return label, {self.prefix + _READ_AS + title: chosen}
         earlier = self.given.get(option) if self.options[option].joiner else None
         settings = {self.prefix + option: f"{earlier}; {value}" if earlier else value}
+        if option in _IN_WORDS and meaning:
+            return meaning[0].upper() + meaning[1:], settings
         return value + f" ({meaning})" * bool(meaning), settings
 
 

@@ -14,6 +14,7 @@ OF_PAIRS = {
     "eta": "cost of hedging fast",
     "hit_ratio": "hit ratios",
     "beta": "clients' answer to price",
+    "band": "desk's band",
 }
 OF_CURRENCIES = {
     "volatility": "volatility",
@@ -34,13 +35,15 @@ def with_marks(market: Market, marks: Iterable[str]) -> Market:
     informed = {market.pairs[p] for p in market.stream_pair[market.markout.any(axis=1)]}
     of_day = [key for key in PROFILES if getattr(market.day, key, ())]
     of_day += ["events"] if market.events else []
+    rules = market.desk.rules if market.desk else ()
+    owners = {"markout": informed, "band": {rule.pair for rule in rules if rule.band is not None}}
     names = {*market.currencies, *market.pairs}
 
     def applies(mark: str) -> bool:
         name, _, kind = mark.partition(".")
         if name == "day":
             return kind in of_day
-        return name in (informed if kind == "markout" else names)
+        return name in owners.get(kind, names)
 
     return replace(market, assumed=tuple(sorted(filter(applies, set(marks)))))
 

@@ -19,6 +19,7 @@ from fxmm_core.dealer.market.spots import Spots
 from fxmm_core.dealer.market.typed_positions import TYPED_NAMES
 from fxmm_core.parsing.categories import mapped
 from fxmm_core.parsing.cells import Cells, Quantities
+from fxmm_core.parsing.file_versions import is_end_line
 from fxmm_core.parsing.layout import cell_at
 from fxmm_core.parsing.numbers import bare_scale, names_currency
 from fxmm_core.parsing.reading import Field, Reading
@@ -61,6 +62,13 @@ def positions_in(reading: Reading, market: Market, spots: Spots) -> list[BookPos
     is_typed = table.names == TYPED_NAMES
     if is_typed and not table.rows:
         return []
+    if not table.rows:
+        if is_end_line(table.text.data.decode().strip().rpartition("\n")[2].strip()):
+            return []
+        raise InputError(
+            f"{table.name}: It has a header and no positions, so it may be half written. If the "
+            "book is flat, write a position of 0, or end with the line “# end”."
+        )
     cells = Cells(reading)
     # Beside a pair, a column of currencies gives that of the amount.
     beside_pair = reading.find("pair") and reading.find("currency")

@@ -67,12 +67,25 @@ def coming_events(policy: Policy, y: Floats) -> pd.DataFrame:
     return events.sort_values("minutes", ignore_index=True)
 
 
+def next_opening(policy: Policy) -> str | None:
+    """Return the time at which clients next deal, or None if they deal now."""
+    if not policy.schedule:
+        return None
+    market, table = policy.market, timetable(policy.market)
+    is_open = np.array([table.intensity(slot).any() for slot in range(len(table.flow))])
+    if is_open[table.slot_before_end(policy.schedule.ticks_left)]:
+        return None
+    now = TICKS_PER_DAY - max(policy.schedule.ticks_left, 1)
+    wait = int(np.roll(is_open[table.slot_by_tick], -now).argmax())
+    return clock_text(round(market.opens + (now + wait) * TICK_SECONDS))
+
+
 def time_warnings(policy: Policy, y: Floats) -> list[str]:
     """Warn of each event that is near, and of a time at which no client deals."""
     if not policy.schedule:
         return []
     market, events = policy.market, coming_events(policy, y)
-    table, reference = timetable(market), market.reference
+    reference = market.reference
     warnings = []
     for event in events[events["minutes"] <= NEAR_MINUTES].to_dict("records"):
         when = f"in {event['minutes']:g} min" if event["minutes"] else "due now"
@@ -81,11 +94,10 @@ def time_warnings(policy: Policy, y: Floats) -> list[str]:
             f"{event['name']} is {when}, at {event['at']}. {risk if event['risk'] else ''}"
             "Quotes and hedges change fast in the last minutes, so price again before you deal."
         )
-    if not table.intensity(table.slot_before_end(policy.schedule.ticks_left)).any():
+    if opens := next_opening(policy):
         hasty = " Riccati then hedges far too fast, so use the refined method."
         warnings.append(
             f"This market has no client flow{time_in_words(policy)}, so only hedging cuts a "
-            f"position.{hasty * (policy.method == 'riccati')} Choose another time to see the "
-            "quotes of an open desk."
+            f"position.{hasty * (policy.method == 'riccati')} Clients next deal at {opens}."
         )
     return warnings

@@ -20,6 +20,7 @@ _HEADINGS = {
     "psi": "Spread paid ψ (bps)",
     "eta": "Cost of speed η (bps·day per M)",
     "phi": "Power of speed φ",
+    "band": "Your desk's band (M)",
     "intensity": "Requests a day, each side",
     "intensity_bid": "Requests to sell, a day",
     "intensity_ask": "Requests to buy, a day",
@@ -112,6 +113,8 @@ def _values(market: Market, mark: str) -> Iterator[tuple[str, str, str, Any]]:
         yield from [("currencies", name, kind, others)] if others else []
     elif name in market.currencies:
         yield "currencies", name, kind, float(getattr(market, kind)[market.currencies.index(name)])
+    elif kind == "band" and market.desk:
+        yield "hedging", name, kind, market.desk.table()[name][kind]
     elif kind in ("hedge", "eta"):
         pair = market.pairs.index(name)
         keys = ["psi", "eta", *["phi"] * bool(market.phi[pair] != 1)] if kind == "hedge" else [kind]

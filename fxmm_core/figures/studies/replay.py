@@ -1,6 +1,6 @@
 """A replay: P&L, drawdown and inventory through the calendar, beside the baselines."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -41,6 +41,14 @@ def replay_board(report: Report, theme: Theme, currency: str | None = None) -> B
             "assumptions": Panel("What this assumes", _assumptions(report)),
         },
     )
+
+
+def warnings_board(warnings: Sequence[str]) -> Board:
+    """List the warnings that calibrating gave, for a page to show below the result."""
+    table = pd.DataFrame({"warning": warnings})
+    caption = "These concern the market that was measured before the split."
+    sheet = Sheet({"Warning": list(warnings)}, caption, lambda: table, wraps=True)
+    return Board(panels={"calibration": Panel("Warnings from calibrating", sheet)})
 
 
 def _tiles(report: Report) -> list[Tile]:
@@ -175,7 +183,7 @@ def _policies(report: Report) -> Sheet:
     caption = (
         f"{contenders_standing(table, reference)}"
         f"In {reference}, on the same prices and clients. Risk and the objective are "
-        "for an open day, which is 24 hours of open market. Trading is the spread earned less the "
+        "for an open day, which has one day's client flow. Trading is the spread earned less the "
         "costs. Price moves are one draw of luck, so rank policies by the objective."
     )
     return Sheet(columns, caption, lambda: table, strong_rows=[0])

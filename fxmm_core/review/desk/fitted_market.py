@@ -136,6 +136,7 @@ def _add_rule(document: Document, evidence: Evidence, streams: ObservedStreams) 
             desk.setdefault(pair, {}).update(band=rounded(band.band), clip=rounded(band.clip))
         elif most := assumed_bands.get(pair):
             desk[pair].update(band=rounded(most), clip=rounded(min(usual, most)))
+            document["assumed"].append(f"{pair}.band")
         if band and band.psi > 2 * band.psi_error:
             psi, kind = band.psi, "eta"
         else:

@@ -44,6 +44,7 @@ class DeskRecords:
     left_out: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=[*LEFT_OUT]))
     columns: pd.DataFrame = field(default_factory=pd.DataFrame)  # what each was read as
     time_grain: int = 0  # the microseconds to which the fills' times are rounded
+    has_zone: bool = True  # False if nothing named the fills' zone, so that UTC is a guess
 
     @property
     def reference(self) -> str:

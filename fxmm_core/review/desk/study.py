@@ -41,6 +41,10 @@ from fxmm_core.version import __version__
 HORIZON = Range(1, limits.MARKOUT_SECONDS.high, "seconds")
 _READING_SHARE = 0.2  # of the progress
 _FEWEST_FILLS = 200  # for a market
+_NO_ZONE = (
+    "The fills name no time zone, so your hours are taken as UTC, and the ticket will follow that "
+    "clock. If they are local times, set --timezone for the fills, such as Europe/Berlin."
+)
 _NO_MARKUPS = (
     "A market needs the markups that clients paid, and the mids are too coarse to show any. Give "
     "mids for each minute or finer, or a column of mids in the fills."
@@ -73,10 +77,10 @@ class DeskReview(Findings):
         return [] if moves is None else moves["client"].tolist()
 
     def regrouped(self, clients: Collection[str] | None = None) -> Market:
-        """Return the market with some clients, by default the toxic ones, in tiers of their own."""
+        """Return the market with clients moved to new tiers: by default, the recommended ones."""
         if not self.evidence:
             raise InputError(f"This review has no market. {self.left_out['market']}")
-        return self.evidence.fitted(self.toxic_clients if clients is None else clients)[0]
+        return self.evidence.fitted(self.recommended_clients if clients is None else clients)[0]
 
     def masked(self) -> "DeskReview":
         """Return the review with its clients called "Client 1", "Client 2"…, the largest first."""
@@ -245,5 +249,6 @@ def _market(evidence: Evidence, clients: pd.DataFrame | None) -> tuple[Market, F
         "correlations": evidence.risk.tables["correlations"],
         "assumed": list(market.assumed),
     }
-    warnings = (*evidence.demand.warnings, *assumed_warnings(market.assumed))
+    guessed = [_NO_ZONE] if market.day and not evidence.records.has_zone else []
+    warnings = (*evidence.demand.warnings, *guessed, *assumed_warnings(market.assumed))
     return market, Findings(facts, tables, warnings)

@@ -16,6 +16,10 @@ _LOGGED_REQUESTS = (
     "The log's, at their own times. Each size moves to the nearest on the ladder, and an unknown "
     "client counts as the pair's busiest tier."
 )
+LOGGED_MARKUPS = (
+    "The log names no tiers, so your desk shows each group of clients the mean markups that the "
+    "log shows it before the split. It keeps its own skews, bands and clips."
+)
 _UNINFORMED = (
     " They know nothing of where the price goes next, which flatters every policy if real clients "
     "do."

@@ -2,24 +2,30 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from fxmm_core.calibration.flow.fit import fit_flow
+from fxmm_core.calibration.flow.ladder import nearest_rungs
 from fxmm_core.calibration.flow.log import RequestLog
+from fxmm_core.calibration.flow.tiers import ONLY_TIER
+from fxmm_core.calibration.losses import desk_warnings
 from fxmm_core.calibration.proposal import propose
 from fxmm_core.calibration.rate_changes import SPOTS_KEY
 from fxmm_core.calibration.rates import clock
 from fxmm_core.calibration.rates.estimate import estimate_rates
 from fxmm_core.calibration.rates.history import RateHistory
+from fxmm_core.conventions.pairs import CurrencyPair
+from fxmm_core.dealer.market.document import document_of
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.review.replay.period import format_time
 from fxmm_core.review.replay.timeline import Datetime
 from fxmm_core.support.errors import InputError, listed
 
 _INSTANT = np.timedelta64(1, "us")
+_FEWEST_QUOTES = 20  # for a size to have a mean markup of its own
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +34,7 @@ class InSample:
     origin: str = "The market is as given. If it was calibrated on these days, it has seen them."
     tier_of: Mapping[str, str] = field(default_factory=dict)  # by client
     warnings: tuple[str, ...] = ()
+    desk_quotes_as_logged: bool = False  # for some tier that the log's clients were grouped into
 
 
 def calibrate_in_sample(
@@ -56,7 +63,9 @@ def calibrate_in_sample(
     with _explaining_errors(split, "prices"):
         market, warnings = _with_rates(in_sample.market, _known_at(split, history.between(start)))
     origin = f"{measured} come from the data before {date} alone."
-    return InSample(market, origin, in_sample.tier_of, (*in_sample.warnings, *warnings))
+    return replace(
+        in_sample, market=market, origin=origin, warnings=(*in_sample.warnings, *warnings)
+    )
 
 
 def _known_at(split: Datetime, history: RateHistory) -> RateHistory:
@@ -68,12 +77,50 @@ def _known_at(split: Datetime, history: RateHistory) -> RateHistory:
     return earlier
 
 
-def _with_flow(market: Market, log: RequestLog) -> InSample:
+def _with_flow(given: Market, log: RequestLog) -> InSample:
     flow = fit_flow(log)
-    market, warnings = propose(market, flow).accepted(advise=False)
+    market, warnings = propose(given, flow).accepted(advise=False)
     clients = flow.tables.get("clients")
     tier_of = {} if clients is None else dict(zip(clients["client"], clients["tier"], strict=True))
-    return InSample(market, tier_of=tier_of, warnings=(*flow.warnings, *warnings))
+    kept = market
+    if given.desk and "tier" not in log.requests:
+        kept = _with_logged_markups(market, log.requests, tier_of)
+    if is_changed := kept.desk != market.desk:
+        outdated = desk_warnings(document_of(given), market)
+        warnings = [each for each in warnings if each not in outdated]
+    said = (*flow.warnings, *warnings)
+    return InSample(kept, tier_of=tier_of, warnings=said, desk_quotes_as_logged=is_changed)
+
+
+def _with_logged_markups(
+    market: Market, requests: pd.DataFrame, tier_of: Mapping[str, str]
+) -> Market:
+    """Give the desk the log's mean markups for each tier that its own rule does not name.
+
+    A skew adds to one side what it takes from the other, so it cancels in the mean of the sides.
+    """
+    if not market.desk:
+        return market
+    quotes = requests[np.isfinite(requests["markup"])]
+    tiers = quotes["client"].astype(str).map(tier_of) if tier_of else ONLY_TIER
+    quotes = quotes.assign(tier=tiers, rung=nearest_rungs(quotes["size"].to_numpy(), market.sizes))
+    desk = market.desk.table()
+    for pair, tier in market.stream_names:
+        names = pair, CurrencyPair.parse(pair).inverse.name
+        own = quotes[quotes["pair"].isin(names) & (quotes["tier"] == tier)]
+        if own.empty or pair not in desk or tier in desk[pair].get("markups", ()):
+            continue
+        sizes = (own[own["rung"] == rung] for rung in range(len(market.sizes)))
+        desk[pair].setdefault("markups", {})[tier] = [
+            float(
+                (rows if len(rows) >= _FEWEST_QUOTES else own)
+                .groupby("side")["markup"]
+                .mean()
+                .mean()
+            )
+            for rows in sizes
+        ]
+    return market.with_desk(desk)
 
 
 def _with_rates(market: Market, history: RateHistory) -> tuple[Market, list[str]]:

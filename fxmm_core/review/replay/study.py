@@ -12,7 +12,7 @@ import pandas as pd
 from fxmm_core.calibration.flow.log import RequestLog
 from fxmm_core.calibration.proposal import flat_book_warnings
 from fxmm_core.calibration.rates.history import Moment, RateHistory
-from fxmm_core.conventions.units import MONEY_PER_BPS_M, SECONDS_PER_DAY
+from fxmm_core.conventions.units import MONEY_PER_BPS_M
 from fxmm_core.dealer.market.market import Market, require_market
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.simulation.outcome import Outcome
@@ -35,11 +35,17 @@ from fxmm_core.dealer.studies.contenders import (
 )
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.parsing.sources import ReadAs
-from fxmm_core.review.replay.assumptions import assumptions, clock_assumptions, markout_assumptions
+from fxmm_core.review.replay.assumptions import (
+    LOGGED_MARKUPS,
+    assumptions,
+    clock_assumptions,
+    markout_assumptions,
+)
 from fxmm_core.review.replay.bridge import PricePath, draw_bridge
 from fxmm_core.review.replay.calendar_day import CalendarDay
 from fxmm_core.review.replay.in_sample import InSample, calibrate_in_sample
 from fxmm_core.review.replay.logged_requests import LoggedRequests, map_logged_requests
+from fxmm_core.review.replay.open_days import ReplayedDays
 from fxmm_core.review.replay.period import ReplayPeriod, choose_period, format_time, parse_time
 from fxmm_core.review.replay.recorder import ReplayRecorder
 from fxmm_core.review.replay.sources import Files, history_of, is_in_utc, log_of, prices_of
@@ -54,7 +60,10 @@ _FINE_SECONDS = 60  # prices this near together show even an instant move after 
 _NO_MISSES = "The log lacks missed requests, so this is no fair test of the model."
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class ReplayReport(Report):
+    calibration_warnings: tuple[str, ...] = ()  # those of `warnings` that only calibrating gave
+
     def save(self, path: str | os.PathLike[str]) -> NoReturn:
         raise InputError(
             "A replay needs your data files, so it cannot be saved for `fxmm rerun`. Keep its "
@@ -69,6 +78,7 @@ class _OutOfSample:
     tape: ReplayTape
     path: PricePath
     clients: LoggedRequests | None
+    open_days: float
     warnings: tuple[str, ...]
 
 
@@ -146,7 +156,7 @@ def replay_history(
     tables |= {"columns": history.columns} | ({"log_columns": log.columns} if log else {})
 
     dates = {name: format_time(getattr(period, name)) for name in ("split", "start", "end")}
-    open_days, closures = timeline.seconds / SECONDS_PER_DAY, len(timeline.reopenings)
+    open_days, closures = out_of_sample.open_days, len(timeline.reopenings)
     lacks_misses = bool(out_of_sample.clients and out_of_sample.clients.lacks_misses)
     facts = {
         "period": dates | {"open_days": open_days, "closures": closures},
@@ -160,7 +170,8 @@ def replay_history(
             lacks_misses=lacks_misses,
         )
         | markout_assumptions(market, logged=bool(log), shown=out_of_sample.tape.shows_markouts)
-        | clock_assumptions(market, in_utc=in_utc),
+        | clock_assumptions(market, in_utc=in_utc)
+        | ({"desk": LOGGED_MARKUPS} if in_sample.desk_quotes_as_logged else {}),
         "volatility": dict(zip(market.currencies, market.volatility.tolist(), strict=True)),
         "settings": {key: describe_policy(policy, market) for key, policy in policies.items()},
     }
@@ -186,7 +197,10 @@ def replay_history(
         **strategy_arguments(contenders),
     }
     arguments = {"split": dates["split"], "end": dates["end"], **options}
-    return ReplayReport("replay", market, arguments, tables, facts, tuple(dict.fromkeys(warnings)))
+    said = tuple(dict.fromkeys(warnings))
+    elsewhere = {*policies[OPTIMAL].warnings, *notes}
+    of_calibration = tuple(w for w in said if w in in_sample.warnings and w not in elsewhere)
+    return ReplayReport("replay", market, arguments, tables, facts, said, of_calibration)
 
 
 def _out_of_sample(
@@ -229,8 +243,9 @@ def _out_of_sample(
     apart = prices.spacing(period.start, period.end) / np.timedelta64(1, "s")
     shown = bool(clients and apart <= max(market.markout_seconds, _FINE_SECONDS))
     replayed = clients.requests if clients else None
-    tape = ReplayTape(without_drift(market), seed, timeline, day, path.moves, replayed, shown)
-    return _OutOfSample(tape, path, clients, tuple(warnings))
+    days = ReplayedDays.of(day, logged)
+    tape = ReplayTape(without_drift(market), seed, timeline, day, path.moves, replayed, shown, days)
+    return _OutOfSample(tape, path, clients, days.count, tuple(warnings))
 
 
 def _policies(

@@ -6,15 +6,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fxmm_core.conventions.units import TICK_SECONDS, Floats
+from fxmm_core.conventions.units import SECONDS_PER_DAY, TICK_SECONDS, Floats
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.simulation.informed import Followed, InformedMoves, markout_on_fills
+from fxmm_core.dealer.simulation.outcome import Outcome
 from fxmm_core.dealer.simulation.run import Observer, Piece, Run
 from fxmm_core.dealer.simulation.state import Journal
 from fxmm_core.dealer.simulation.strategies import StrategyPolicy
 from fxmm_core.dealer.simulation.tape import Chunk, Requests, Tape
 from fxmm_core.review.replay.calendar_day import CalendarDay
+from fxmm_core.review.replay.open_days import ReplayedDays
 from fxmm_core.review.replay.timeline import Timeline
 
 
@@ -33,6 +35,7 @@ class ReplayTape(Tape):
     moves: Floats
     logged: Requests | None  # None draws the requests, as a simulation does
     shows_markouts: bool = False  # whether `moves` hold those that followed the requests
+    days: ReplayedDays | None = None  # None counts 24 open hours as a day
 
     def chunk(self, number: int) -> Chunk:
         start, end = number * self.chunk_seconds, (number + 1) * self.chunk_seconds
@@ -66,16 +69,30 @@ class ReplayRun(Run):
 
     def __init__(self, policy: Policy, tape: ReplayTape, observers: Sequence[Observer]) -> None:
         super().__init__(policy, tape.seed, tape.timeline.seconds, tape.market, observers)
-        self.tape, self._day = tape, tape.day
+        self.tape, self._day, self._days = tape, tape.day, tape.days
         if self._informed:
             self._informed = _ChargedOnFills(tape)
 
     def step(self, until: float = math.inf) -> Piece:
-        if self.market.follows_clock or isinstance(self.policy, StrategyPolicy):
-            tick, skips = round(self.now / TICK_SECONDS), self._day.skips
+        tick, skips = round(self.now / TICK_SECONDS), self._day.skips
+        nights = self._days.nights if self._days else {}
+        keeps_time = self.market.follows_clock or isinstance(self.policy, StrategyPolicy)
+        if keeps_time:
             self.ledger.clock[0] = self._day.ticks[tick]
+        if keeps_time or nights:
             until = (TICK_SECONDS * skips[skips > tick]).min(initial=until)
+        if tick in nights:  # the engine skips the night, but the book was held through it
+            held = self.ledger.inventory[:-1]
+            self.ledger.variance[0] += held @ nights[tick] @ held
         return super().step(until)
+
+    def outcome(self) -> Outcome:
+        """Return the outcome with its daily means for a trading day, however few its hours."""
+        found = super().outcome()
+        scale = SECONDS_PER_DAY * self._days.count / self.until if self._days else 1.0
+        return replace(
+            found, seconds=scale * found.seconds, stretch_seconds=scale * found.stretch_seconds
+        )
 
     def _clock(self) -> float:
         return float(self._day.clock_leads[round(self.now / TICK_SECONDS)])

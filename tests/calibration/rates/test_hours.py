@@ -38,3 +38,11 @@ def test_a_session_is_named_and_measured(tmp_path, first, last, pace):
 
 def test_a_short_daily_break_is_no_session(tmp_path):
     assert calibrated(tmp_path, 1, 23.5).tables["hours"].empty
+
+
+def test_a_few_days_have_the_same_hours_as_many(tmp_path):
+    times = pd.date_range("2026-03-04", "2026-03-11", freq="h")
+    times = times[(times.hour >= 7) & (times.hour <= 17) & (times.day_of_week < 5)]
+    rates = 1.1 + np.random.default_rng(1).normal(0, 1e-3, len(times)).cumsum()
+    pd.DataFrame({"time": times, "EURUSD": rates}).to_csv(tmp_path / "rates.csv", index=False)
+    assert fx.calibrate_rates(tmp_path / "rates.csv").tables["hours"]["hours_a_day"][0] == 10

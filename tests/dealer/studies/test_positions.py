@@ -217,3 +217,22 @@ def test_a_saved_ticket_reruns_without_its_file(run, tmp_path, container):
     assert found["columns"][2]["read_as"] == "USD short (millions)"
     path.unlink()
     assert "is reproduced" in run("rerun", tmp_path / "saved")[1]
+
+
+def test_a_header_alone_is_a_flat_book_only_with_the_end_line(run, tmp_path):
+    path, kept = tmp_path / "book.csv", tmp_path / "saved"
+    path.write_text("Currency,Amount\n")
+    status, _, errors = run("ticket", "eurusd", "--positions", path)
+    assert status
+    assert "may be half written" in errors
+    path.write_text("Currency,Amount\n# end\n")
+    assert "The book is flat" in run("ticket", "eurusd", "--positions", path, "--save", kept)[1]
+    assert "is reproduced" in run("rerun", kept)[1]
+
+
+def test_a_printed_ticket_is_short_unless_all_is_asked_for(run):
+    brief, full = (run("ticket", "five", "--position", "EUR=25m", *f)[1] for f in ((), ["--full"]))
+    assert len(brief.splitlines()) < 40 < len(full.splitlines())
+    assert brief.splitlines()[0] == full.splitlines()[0]
+    assert "Why these skews" in full
+    assert "Why these skews" in run("ticket", "five", "--explain", "GBPUSD", "T2")[1]

@@ -55,6 +55,7 @@ def test_an_event_after_the_close_is_no_risk_to_this_book():
 def test_a_ticket_says_when_no_client_deals():
     found = fx.ticket(fx.solve(OFFICE_HOURS).at("03:00"), {"EUR": 5})
     assert "no client flow at 03:00 Europe/London" in found.warnings[0]
+    assert found.warnings[0].endswith("Clients next deal at 09:00.")
     assert np.isfinite(found.table["bid_markup"]).all()
     assert found.tables["hedges"]["side"].tolist() == ["sell"]
 

@@ -45,7 +45,7 @@ def grids_of(market: Market) -> Grids:
     pairs = [
         row(
             name,
-            ("hedge", "eta"),
+            ("hedge", "eta", "band"),
             pair=name,
             psi=market.psi[p],
             eta=market.eta[p],

@@ -22,7 +22,7 @@ _ROW_NAMES |= {"events": ["name", "at"]} | {grid: _ROW_NAMES[of] for grid, of in
 _ASSUMED = {"volatility": "volatility", "impact": "impact", "psi": "hedge", "eta": "hedge eta"}
 _ASSUMED |= dict.fromkeys(["alpha", "bid", "ask"], "flow hit_ratio") | {"beta": "flow beta"}
 _ASSUMED |= {"drift": "drift", "rho": "correlation", "markout": "markout", "move": "events"}
-_ASSUMED |= {"flow": "flow", "hedge_cost": "hedge_cost"}
+_ASSUMED |= {"flow": "flow", "hedge_cost": "hedge_cost", "band": "band"}
 
 
 class GridPaste:

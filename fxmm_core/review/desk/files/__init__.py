@@ -5,6 +5,7 @@ check the files against each other, and `repeats` and `off_market` find the rows
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -151,7 +152,8 @@ def read_desk_files(
     opening, summary = _opening(
         positions, market, notes, bare=bare, amounts_in=amounts_in, decimal=decimal
     )
-    return _records(trades, market, opening, zone, blotters, [*summaries, summary], notes)
+    records = _records(trades, market, opening, zone, blotters, [*summaries, summary], notes)
+    return replace(records, has_zone=bool(timezone) or blotters[0].has_zone)
 
 
 def _read_blotters(

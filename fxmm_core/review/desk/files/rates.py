@@ -133,8 +133,8 @@ def coarse_warnings(trades: pd.DataFrame, mids: Mids) -> list[str]:
         return []
     return [
         f"A trade in {listed(slow, 5)} may be set against a mid that is "
-        f"{max(map(mids.gap, slow)) / SECOND:,.0f} s old. Its spread is then rough, and only means "
-        "over many trades can be trusted."
+        f"{max(map(mids.gap, slow)) / SECOND:,.0f} s old. Its spread is then rough, so trust only "
+        "averages over many trades."
     ]
 
 

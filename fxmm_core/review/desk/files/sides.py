@@ -66,7 +66,10 @@ def settle_fills(blotter: TradeTable, notes: Notes) -> None:
     fills = trades.loc[~trades["is_hedge"], ["pair", "sign", "below_mid"]]
     markups = _markups(fills)
     if blotter.owner == "open" and abs(_lead(markups)) < _LIKELY:
-        cause = f"{blotter.name}: Its sides may be the dealer's or the client's. Mids can tell."
+        cause = (
+            f"{blotter.name}: Its sides may be the dealer's or the client's. Say which, or add "
+            "mids for these times, which usually settle it."
+        )
         raise Ambiguity(cause, "side", SIDE_OWNERS, file=blotter.reading.file)
     by_pair = {pair: _markups(fills.iloc[rows]) for pair, rows in rows_by_pair(fills).items()}
     right = [pair for pair, own in by_pair.items() if _lead(own) > _SURE and _is_lopsided(own)]
