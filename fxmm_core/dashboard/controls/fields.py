@@ -11,10 +11,18 @@ from fxmm_core.dealer.market.market import Market
 
 
 def panel(
-    name: str, columns: int, *, header: Component | None = None, form: Component | None = None
+    name: str,
+    columns: int,
+    *,
+    title: str = "",
+    header: Component | None = None,
+    form: Component | None = None,
 ) -> Component:
-    """Return a card, `columns` twelfths wide, for the chart or table of that name in a result."""
-    card = cards.card(name, "", html.Div() if header is None else header, form=form)
+    """Return a card, `columns` twelfths wide, for the chart or table of that name in a result.
+
+    A card with a form shows before any result has named it, so it needs a `title`.
+    """
+    card = cards.card(name, title, html.Div() if header is None else header, form=form)
     card.style = {"--columns": columns}  # type: ignore[attr-defined]
     return card
 
