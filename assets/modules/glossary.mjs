@@ -3,17 +3,17 @@ import { all, byId, controls, shell } from "./shell.mjs";
 
 /** @typedef {[names: string[], meaning: string, isForTrainees: boolean]} Term */
 
-const LABELS = `label[for]:not(.visually-hidden), summary, summary + .hint, .switch button, .tile :is(.label, .detail),
-  .chart-card h2, .chart-card > header .hint, .caption, .section > h2, .lab-views > header p, #badge > span,
+const LABELS = `label[for]:not(.visually-hidden), summary, summary + .hint, .switch button, .tile :is(.label, .unit, .detail),
+  .chart-card h2, .chart-card > header .hint, .caption, .section > h2, .opening > p, .opening li > *, .lab-views > header p, #badge > span,
   th, th > button, .sheet tr:nth-child(-n + 15) > td:first-child, .plot :is(text, tspan.line)`;
 // These show a user's own words, explain themselves, or follow the pointer.
 const UNMARKED = "#reason, .first-rows *, #saved-markets *, #leaderboard *, .prose *, .hoverlayer *";
 // Each of these explains a term once.
-const REGIONS = "thead, .chart-card, .card-like, .tiles, details, #controls, .options, header:not(.chart-card > *), main";
+const REGIONS = "thead, .chart-card, .card-like, .opening, .tiles, details, #controls, .options, header:not(.chart-card > *), main";
 // A term inside these cannot take the focus itself.
 const HOLDERS = "summary, button, [role=grid]";
 // Here a term's word has its ordinary sense.
-const NOT_TERMS = ["ask for", "asks", "risk committee", "model risk", "cross terms", "at a premium", "be put", "put in"];
+const NOT_TERMS = ["ask for", "asks", "risk committee", "model risk", "cross terms", "at a premium", "be put", "put in", "flat day"];
 // A term that starts a name is no term, as in a client called Delta Capital.
 const NAME = /^\p{Lu}\S* \p{Lu}\p{Ll}/u;
 const SVG = "http://www.w3.org/2000/svg";

@@ -6,7 +6,7 @@ import { all, boards, shell } from "./shell.mjs";
 /** @param {Opening} opening */
 function parts({ prose, points, tiles }) {
   const { element } = shell;
-  const items = points.map(([title, rest]) => element("li", {}, element("b", {}, title), ` ${rest}`));
+  const items = points.map(([title, rest]) => element("li", {}, element("b", {}, title), element("span", {}, ` ${rest}`)));
   const row = element("div", { className: "tiles" });
   boards.showTiles(tiles, row);
   return [...prose.map((text) => element("p", {}, text)), element("ol", {}, ...items), row].filter((part) => part.hasChildNodes());

@@ -111,8 +111,8 @@ fxmm.marketGrids = (() => {
     return { text: `Pairs skewed: ${counted("skew")} · Pairs hedged: ${counted("band")}` };
   }
 
-  // The cell keeps every digit, and shows six.
-  const brief = (value) => (/^-?\d*\.\d{7,}(e.*)?$/.test(value) ? String(Number(Number(value).toPrecision(6))) : value);
+  // The cell keeps every digit, and shows six, with no exponent above a millionth.
+  const brief = (value) => (/^-?(\d*\.\d{7,}(e.*)?|\d(\.\d+)?e-0\d)$/.test(value) ? String(Number(Number(value).toPrecision(6))) : value);
   function look(row, { key, assumed = [], isText, fixed }) {
     const isDiagonal = key === `rho:${row.id}`;
     const value = isDiagonal ? "1" : (row[key] ?? "");

@@ -36,6 +36,6 @@ def waterfall_chart(
     }
     x = chart.free_axis(f"P&L ({currency})", range=[ends.min() - room, ends.max() + room])
     layout = chart.layout(
-        theme, x, chart.categories(names), showlegend=False, margin=chart.margins(104, 24)
+        theme, x, chart.categories(names), showlegend=False, margin=chart.margins(104, 48)
     )
     return Chart([trace], layout, caption, lambda: pd.DataFrame({"part": names, "pnl": amounts}))

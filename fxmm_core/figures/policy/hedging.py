@@ -45,7 +45,7 @@ def hedge_chart(
     layout = chart.layout(
         theme,
         chart.inventory_axis(profile.currency, reference, width),
-        chart.axis("Hedge rate (M a minute)", extent),
+        chart.axis("Hedge rate (M/min)", extent),
         shapes=chart.limit_guides(market, "x", profile.currency, width, theme),
     )
     return Chart(

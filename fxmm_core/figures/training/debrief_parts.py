@@ -68,6 +68,7 @@ def players_plot(
         data.append(chart.line(x, path, *stroke, name=name, hovertemplate=hover))
     marks = [
         chart.guide("x", at, str(number), theme.muted, textangle=0, yanchor="top")
+        | {"y1": 1.06 - 0.06 * number}  # each ends lower, so that close numbers do not overlap
         for number, at in enumerate(decisions, 1)
     ]
     layout = chart.layout(

@@ -32,7 +32,7 @@ def desk_board(book: OptionBook, theme: Theme, *, cross_terms: bool) -> Board:
     by_day = explain_sheet(pair, dict(reversed(daily.items())), cross_terms=cross_terms)
     panels = {
         "quoted": Panel(f"{pair.name} market", _market(book)),
-        "greeks": Panel("Risk by trade", _risk(book)),
+        "greeks": Panel("Greeks by trade", _risk(book)),
         "explained": Panel("P&L explain", explain),
         "asked": Panel("Quotes blotter", _quotes(book)),
         "shocked": Panel("Spot × vol scenarios", scenario_sheet(pair, grid)),
