@@ -71,7 +71,7 @@ def test_questions_are_put_beside_their_controls_and_names_stay_text(browser):
     )
     browser.files("log", "add", log.rename(columns={"markup": "mg"}).to_csv(index=False), name="l")
     link = ""
-    for label in ("Read 'mg' as markup (bps)", "client"):
+    for label in ("Read 'mg' as markup (bps)", "The client's"):
         link = browser.pressed("flow", link, label)
     names = [row[0] for row in browser.page("flow", link)["panels"]["clients"]["sheet"]["rows"]]
     assert {"=cmd()", "<script>"} < set(names)

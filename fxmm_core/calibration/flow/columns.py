@@ -206,4 +206,10 @@ def _question(reading: Reading, role: str) -> Ambiguity:
             f"No column is known to hold the {role}. A log needs a markup, or a price and a mid."
         )
         return ask_for_any(reading, [role, *_QUOTES, *_TWO_WAY], cause)
-    return ask_for_any(reading, _WAYS[role] if role == "filled" else [role])
+    if role == "filled":
+        cause = (
+            "No column is known to say which requests were filled. A blotter of trades alone is no "
+            "log of requests: give it to Review as your fills instead."
+        )
+        return ask_for_any(reading, _WAYS[role], cause)
+    return ask_for_any(reading, [role])
