@@ -81,6 +81,10 @@ class _OutOfSample:
     open_days: float
     warnings: tuple[str, ...]
 
+    @property
+    def lacks_misses(self) -> bool:
+        return bool(self.clients and self.clients.lacks_misses)
+
 
 def replay_history(
     market: Market,
@@ -157,24 +161,15 @@ def replay_history(
 
     dates = {name: format_time(getattr(period, name)) for name in ("split", "start", "end")}
     open_days, closures = out_of_sample.open_days, len(timeline.reopenings)
-    lacks_misses = bool(out_of_sample.clients and out_of_sample.clients.lacks_misses)
     facts = {
         "period": dates | {"open_days": open_days, "closures": closures},
         "calibrated": calibrate,
         "requests": "logged" if log else "simulated",
-        "assumptions": assumptions(
-            market,
-            in_sample.origin,
-            logged=bool(log),
-            dated=prices.dated,
-            lacks_misses=lacks_misses,
-        )
-        | markout_assumptions(market, logged=bool(log), shown=out_of_sample.tape.shows_markouts)
-        | clock_assumptions(market, in_utc=in_utc)
-        | ({"desk": LOGGED_MARKUPS} if in_sample.desk_quotes_as_logged else {}),
+        "assumptions": _assumptions(in_sample, out_of_sample, dated=prices.dated, in_utc=in_utc),
         "volatility": dict(zip(market.currencies, market.volatility.tolist(), strict=True)),
         "settings": {key: describe_policy(policy, market) for key, policy in policies.items()},
     }
+    cause = _NO_MISSES if out_of_sample.lacks_misses else ""
     warnings = (
         *history.warnings,
         *(log.warnings if log else ()),
@@ -185,9 +180,7 @@ def replay_history(
         *left_out,
         *notes,
         *(flat_book_warnings(policies[OPTIMAL]) if calibrate else ()),
-        *lead_warnings(
-            outcomes, market, method, replayed=True, cause=_NO_MISSES if lacks_misses else ""
-        ),
+        *lead_warnings(outcomes, market, method, replayed=True, cause=cause),
         *workers.warnings,
     )
     options = {
@@ -201,6 +194,20 @@ def replay_history(
     elsewhere = {*policies[OPTIMAL].warnings, *notes}
     of_calibration = tuple(w for w in said if w in in_sample.warnings and w not in elsewhere)
     return ReplayReport("replay", market, arguments, tables, facts, said, of_calibration)
+
+
+def _assumptions(
+    in_sample: InSample, replayed: _OutOfSample, *, dated: bool, in_utc: bool
+) -> dict[str, str]:
+    market, logged = in_sample.market, replayed.clients is not None
+    return (
+        assumptions(
+            market, in_sample.origin, logged=logged, dated=dated, lacks_misses=replayed.lacks_misses
+        )
+        | markout_assumptions(market, logged=logged, shown=replayed.tape.shows_markouts)
+        | clock_assumptions(market, in_utc=in_utc)
+        | ({"desk": LOGGED_MARKUPS} if in_sample.desk_quotes_as_logged else {})
+    )
 
 
 def _out_of_sample(
