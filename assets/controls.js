@@ -63,7 +63,8 @@ fxmm.controls = (() => {
     const control = target.closest("[data-key]");
     if (!control) return;
     if (target.matches(".reset")) commit(control, control.dataset.default);
-    if (target.matches("[role=switch]")) commit(control, target.getAttribute("aria-checked") === "true" ? "off" : "on");
+    const toggle = target.closest("[role=switch]");
+    if (toggle) commit(control, toggle.getAttribute("aria-checked") === "true" ? "off" : "on");
   });
   document.addEventListener("pointerdown", ({ target }) => (dragging = target.type === "range"));
   for (const type of ["pointerup", "pointercancel"]) {

@@ -75,6 +75,10 @@ def test_a_chart_explains_its_terms_once_a_drag_has_ended(visit):
     screen.plot("skew").locator(".legend .traces", has_text="Bid").hover()
     expect(tip).to_have_text(meaning_of("bid"))
 
+    screen.control("close").evaluate("control => control.closest('details').open = true")
+    screen.control("close").locator(".term").click()
+    expect(screen.control("close").get_by_role("switch")).to_be_checked()
+
     marks = "text => [...fxmm.glossary.explained(text).children].map(term => term.textContent)"
     text = "Delta Capital pays a markup on EUR, which is at a premium."
     assert page.evaluate(marks, text) == ["markup"]
