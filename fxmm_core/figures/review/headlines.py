@@ -82,7 +82,7 @@ def _of_toxic_clients(review: DeskReview) -> str:
     advice = review.tables["markup_advice"].query("is_toxic")
     wider = np.average(advice["best"] - advice["now"], weights=advice["volume"])
     return (
-        f"After a trade with {listed(toxic['client'], 5)}, the price moves {fixed(cost, 2)} bps "
+        f"After their trades ({listed(toxic['client'], 5)}), the price moves {fixed(cost, 2)} bps "
         f"against you, and you charge {fixed(paid, 2)}. Widen by about "
         f"{fixed(wider, 2)} bps a side.{_beyond(advice['is_extrapolation'].any())}"
     )

@@ -132,13 +132,13 @@ def _given_up(report: Report) -> str:
     order, whole = report.facts["order"], report.facts["whole_hedge"]
     reference, count = report.market.reference, len(_whole_hedge(report))
     lost = f"{rounded(order['gives_up'], 2)} {reference}" if order["gives_up"] >= 0.5 else "none"
-    share = f"gives up {lost} of the hedge's benefit of {rounded(whole['benefit'])} {reference}."
+    share = f"gives up {lost} of the {rounded(whole['benefit'])} {reference} that hedging is worth."
     if count <= len(report.tables["orders"]):
         return f"Rounding {share}"
     return (
         f"The model would use {count} pairs, take {_time(whole['seconds'])}, pay "
-        f"{rounded(whole['expected_cost'])} and leave a risk of {rounded(whole['risk_after'])} "
-        f"{reference}. Using {len(report.tables['orders'])} {share}"
+        f"{rounded(whole['expected_cost'])} {reference} and leave a risk of "
+        f"{rounded(whole['risk_after'])}. Dealing in fewer pairs {share}"
     )
 
 

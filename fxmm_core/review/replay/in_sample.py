@@ -112,15 +112,13 @@ def _with_logged_markups(
             continue
         sizes = (own[own["rung"] == rung] for rung in range(len(market.sizes)))
         desk[pair].setdefault("markups", {})[tier] = [
-            float(
-                (rows if len(rows) >= _FEWEST_QUOTES else own)
-                .groupby("side")["markup"]
-                .mean()
-                .mean()
-            )
-            for rows in sizes
+            _mean_of_sides(rows if len(rows) >= _FEWEST_QUOTES else own) for rows in sizes
         ]
     return market.with_desk(desk)
+
+
+def _mean_of_sides(quotes: pd.DataFrame) -> float:
+    return float(quotes.groupby("side")["markup"].mean().mean())
 
 
 def _with_rates(market: Market, history: RateHistory) -> tuple[Market, list[str]]:

@@ -108,7 +108,7 @@ def test_proxy_legs_are_folded_away_and_do_not_come_back():
     (order,) = found.tables["orders"].to_dict("records")
     assert len(found.tables["hedges"]) > 3
     assert (order["pair"], order["side"]) == ("EURUSD", "sell")
-    assert "Using 1 gives up" in board_of(found).panels["orders"].content.caption
+    assert "Dealing in fewer pairs gives up" in board_of(found).panels["orders"].content.caption
     assert fx.ticket(policy, {"EUR": 60 - order["worth"]}).tables["orders"].empty
 
 
