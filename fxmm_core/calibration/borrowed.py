@@ -3,8 +3,10 @@
 It compares values, since a downloaded or edited copy of an example has lost the example's name.
 """
 
+import threading
 from collections.abc import Iterator
-from functools import cache
+
+from cachetools import cached
 
 from fxmm_core.dealer.market.assumed import with_marks
 from fxmm_core.dealer.market.day import PROFILES
@@ -41,7 +43,7 @@ def borrowed_desk_warnings(market: Market | None) -> list[str]:
     return [text] if lent & {*market.desk.rules} else []
 
 
-@cache
+@cached({}, condition=threading.Condition())  # so that many first requests read them only once
 def _examples() -> list[tuple[Market, Document]]:
     return [(each, _with_markouts_apart(each)) for each in map(load_market, bundled_names())]
 
