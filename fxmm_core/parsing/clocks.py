@@ -151,10 +151,9 @@ def _counted(digits: Digits, count: re.Match[bytes]) -> Counts:
 
 def _number(digits: Digits, start: int, end: int) -> Counts:
     value = np.zeros(len(digits), np.int64)
-    for at in range(start, end, 2):  # two digits fit a byte, which halves the work on 64 bits
-        is_pair = at + 1 < end
-        value *= 100 if is_pair else 10
-        value += digits[:, at] * np.uint8(10) + digits[:, at + 1] if is_pair else digits[:, at]
+    for at in range(start, end):
+        value *= 10
+        value += digits[:, at]
     return value
 
 
