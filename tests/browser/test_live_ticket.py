@@ -32,3 +32,14 @@ def test_an_open_ticket_follows_a_file_and_the_minute(visit, tmp_path):
         expect(status).to_contain_text("has not confirmed")
         expect(lead).to_be_hidden()
         page.goto("about:blank")
+
+
+def test_a_ticket_with_no_first_book_shows_only_why(visit, tmp_path):
+    (path := tmp_path / "book.csv").write_text("")
+    with serving("eurusd", "--positions", str(path), "--data-dir", str(tmp_path)) as url:
+        page = visit("ticket", at=url).page
+        expect(page.locator("[data-chart=positions] .error")).to_contain_text("no book yet")
+        expect(page.locator("[data-chart=ladder]")).to_be_hidden()
+        path.write_text("EUR 25m USD\n# end\n")
+        expect(page.locator("[data-chart=ladder]")).to_be_visible()
+        page.goto("about:blank")
