@@ -2,7 +2,7 @@
 
 from contextlib import contextmanager
 
-from tests.browser.screen import HOLD_SLOW_WORK
+from tests.browser.screen import CONTROL_REQUESTS
 
 
 class Browsers:
@@ -30,13 +30,12 @@ class Browsers:
 
     def _new(self):
         context = self._browser.new_context()
-        context.add_init_script(HOLD_SLOW_WORK)
+        context.add_init_script(CONTROL_REQUESTS)
         return context.new_page()
 
 
 def _wiped(page, address):
     """It rests on a file of the app's, which keeps its process and the scripts compiled there."""
-    page.unroute_all(behavior="ignoreErrors")
     page.goto(f"{address}assets/icon.svg")
     page.evaluate("localStorage.clear(), sessionStorage.clear()")
     page.context.clear_cookies()

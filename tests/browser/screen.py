@@ -4,13 +4,18 @@ from pathlib import Path
 
 LIVE = ("skew", "hedge", "region")
 # The heatmap and the badge take seconds of both cores, so they wait until a test asks for them.
-HOLD_SLOW_WORK = """{
+# Faults are staged here too. Playwright's `route` misses a request now and then on a busy machine.
+CONTROL_REQUESTS = """{
     const send = fetch;
+    window.staged = { outage: false, silent: null, unanswered: [] };
     const work = { estimate: "simulation", simulation: "simulation", badge: "badge" };
     const isHeld = (url) => Object.entries(work).some(
         ([route, name]) => String(url).endsWith(`/${route}`) && !sessionStorage[name]);
     window.fetch = async (url, options) => {
-        while (isHeld(url) && !options.signal?.aborted)
+        if (staged.outage) throw new TypeError("Failed to fetch");
+        const isSilent = () => staged.silent && String(url).endsWith(`/${staged.silent}`);
+        if (isSilent()) staged.unanswered.push(options);
+        while ((isHeld(url) || isSilent()) && !options.signal?.aborted)
             await new Promise((go) => setTimeout(go, 50));
         return send(url, options);
     };
@@ -32,6 +37,26 @@ class Screen:
     def allow(self, work):
         self.page.evaluate("work => { sessionStorage[work] = 'allowed' }", work)
         return self
+
+    def disconnect(self):
+        """Fail every request, as a server that has stopped does."""
+        self.page.evaluate("staged.outage = true")
+        return self
+
+    def silence(self, route):
+        """Leave each request to this route unanswered."""
+        self.page.evaluate("route => { staged.silent = route }", route)
+        return self
+
+    def reconnect(self):
+        self.page.evaluate("staged.outage = false, staged.silent = null")
+        return self
+
+    def unanswered(self, count):
+        """Wait for this many silenced requests. Give each body, and whether it was cancelled."""
+        self.page.wait_for_function("count => staged.unanswered.length >= count", arg=count)
+        script = "staged.unanswered.map(({ body, signal }) => [body, Boolean(signal?.aborted)])"
+        return self.page.evaluate(script)
 
     def simulated(self):
         self.allow("simulation")

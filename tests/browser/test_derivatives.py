@@ -4,6 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.browser.screen import Screen
 from tests.waiting import polls
 
 
@@ -122,7 +123,7 @@ def test_on_a_phone_the_client_is_in_view_and_waits_for_the_brief_a_reload_and_a
         for label, value in values.items():
             expect(page.get_by_role(role, name=label)).to_have_value(value)
 
-    page.evaluate("() => { window.fetch = () => Promise.reject(new TypeError()); }")
+    Screen(page).disconnect()
     notice = page.get_by_text("The server does not answer")
     expect(notice).to_be_visible()
     price.press("Enter")

@@ -18,7 +18,8 @@ SET_CLOCK = """time => {
 def test_an_open_ticket_follows_a_file_and_the_minute(visit, tmp_path):
     (path := tmp_path / "book.csv").write_text("EUR 25m USD\n# end\n")
     with serving("eurusd-day", "--positions", str(path), "--data-dir", str(tmp_path)) as url:
-        page = visit("ticket?lab.deal_size=none", at=url).ready().page
+        screen = visit("ticket?lab.deal_size=none", at=url).ready()
+        page = screen.page
         lead, status = page.locator("#tiles .value").first, page.locator("#followed")
         expect(status).to_contain_text("Following book.csv")
         page.evaluate(SET_CLOCK, 1e3 * datetime(2026, 1, 5, 9, 7, tzinfo=UTC).timestamp())
@@ -28,7 +29,7 @@ def test_an_open_ticket_follows_a_file_and_the_minute(visit, tmp_path):
         expect(status).to_contain_text("OLD BOOK")
         path.write_text("EUR -40m USD\n# end\n")
         expect(lead).to_contain_text("Buy")
-        page.route("**/_fxmm/followed", lambda _: None)  # which never answers
+        screen.silence("followed")
         expect(status).to_contain_text("has not confirmed")
         expect(lead).to_be_hidden()
         page.goto("about:blank")

@@ -109,37 +109,31 @@ def test_two_browsers_do_not_touch_each_other(visit):
 
 def test_the_simulation_never_holds_up_the_curves_or_the_estimate(visit):
     screen = visit().simulated()
-    page, held, cancelled = screen.page, [], []
-    page.route("**/_fxmm/simulation", lambda route: held.append(route))
-    page.on("requestfailed", lambda request: cancelled.append(request.post_data))
-    with page.expect_request("**/_fxmm/simulation"):
-        screen.type("gamma", "61")
+    page = screen.silence("simulation").page
+    screen.type("gamma", "61").unanswered(1)
     expect(page.locator("#progress")).to_have_text("Quick estimate")
     picture = screen.picture()
-    with page.expect_request("**/_fxmm/simulation"):
-        screen.type("gamma", "62")
+    asked = screen.type("gamma", "62").unanswered(2)
     assert screen.picture() != picture
-    assert ["gamma=61" in body for body in cancelled] == [True]
-    page.unroute("**/_fxmm/simulation")
-    screen.type("gamma", "63")
+    assert ["gamma=61" in body for body, cancelled in asked if cancelled] == [True]
+    screen.reconnect().type("gamma", "63")
     expect(page.locator("#progress")).to_contain_text("Sharpening")
     expect(screen.simulated().page.locator("#progress")).to_have_text("116 days simulated")
 
 
 def test_the_day_and_the_badge_follow_a_drag_and_the_axes_hold_at_rest(visit):
     screen = visit("?market=eurusd-thin").ready().allow("badge").simulated()
-    page, held = screen.page, []
+    page = screen.page
     risk, badge = page.locator("[data-tile=risk]"), page.locator("#badge")
     expect(badge).to_contain_text("USD a day")
     before = risk.locator(".value").inner_text(), badge.inner_text()
     axis = screen.plot("inventory").evaluate(X_RANGE)
-    page.route("**/_fxmm/simulation", lambda route: held.append(route))
-    screen.drag("gamma", 0.58, 0.66)
+    screen.silence("simulation").drag("gamma", 0.58, 0.66)
     expect(risk.locator(".detail")).to_contain_text("estimate, ± ")
     expect(risk.locator(".value")).not_to_have_text(before[0])
     expect(badge).not_to_have_text(before[1], use_inner_text=True)
     assert screen.plot("inventory").evaluate(X_RANGE) == axis
-    page.unroute("**/_fxmm/simulation")
+    screen.reconnect()
     page.mouse.up()
     assert screen.simulated().plot("inventory").evaluate(X_RANGE) == axis
 
@@ -349,8 +343,8 @@ def test_how_it_works_has_its_formulas_and_keeps_the_scenario(visit):
 def test_the_page_says_when_the_server_is_gone_and_carries_on_when_it_is_back(visit):
     screen = visit().simulated()
     picture = screen.picture()
-    screen.page.route("**/_fxmm/*", lambda route: route.abort("aborted"))
+    screen.disconnect()
     expect(screen.type("gamma", "70").message("gamma")).to_contain_text("does not answer")
-    screen.page.unroute("**/_fxmm/*")
+    screen.reconnect()
     expect(screen.message("gamma")).to_be_empty()
     assert screen.picture() != picture

@@ -4,12 +4,10 @@ from playwright.sync_api import expect
 
 from tests.browser.test_training import PAUSE_AT_A_TICKET
 
-TURN = "**/training/turn"
-OUTAGE = {"problem": {"message": "The server does not answer.", "transient": True}}
-
 
 def test_the_desk_survives_a_double_click_an_outage_and_a_reload(visit):
-    page = visit("training").ready().page
+    screen = visit("training").ready()
+    page = screen.page
     page.locator(".lesson", has_text="When to hedge").get_by_role("button", name="Play").click()
     expect(page.locator("#brief")).to_be_visible(timeout=90_000)
     page.keyboard.press("Escape")
@@ -27,14 +25,14 @@ def test_the_desk_survives_a_double_click_an_outage_and_a_reload(visit):
     expect(page.locator("#trades .hedge")).to_have_count(1, timeout=1000)
     expect(page.locator("#notice")).to_be_empty()
 
-    page.route(TURN, lambda route: route.fulfill(json=OUTAGE))
+    screen.disconnect()
     page.keyboard.press("ArrowRight")
     expect(page.locator("#notice")).to_contain_text("does not answer")
     pressed = """document.body.dispatchEvent(
             new KeyboardEvent("keydown", {key: "z", bubbles: true})),
         document.getElementById("notice").textContent"""
     during = page.evaluate(pressed)
-    page.unroute(TURN)
+    screen.reconnect()
     expect(page.locator("#notice")).to_be_empty()
 
     for key in ("w", "f", "f", "Space"):
