@@ -33,7 +33,9 @@ def test_every_command_takes_json_as_the_page_says():
         assert "--json" in command._option_string_actions, command.prog
 
 
-def test_every_released_json_key_is_listed():
+@pytest.mark.slow
+@pytest.mark.xdist_group("calls")
+def test_every_json_key_is_listed():
     opening, *lines = CLI.split("\n## JSON\n")[1].split("\n- ")
     for name, line in calls.COMMANDS.items():
         if name == "export":  # it has a page of its own
@@ -41,7 +43,7 @@ def test_every_released_json_key_is_listed():
         (entry,) = (each for each in lines if line.startswith(re.search(r"[a-z ]+", each)[0] + " "))
         listed = set(re.findall(r"`(\w+)`", opening + entry))
         listed |= {f"{key}_margin" for key in listed}
-        assert set(calls.recorded()[f"fxmm {name}"]) <= listed, name
+        assert set(calls.result_of(f"fxmm {name}")) <= listed, name
 
 
 def section(page, title):
@@ -59,18 +61,15 @@ def keys_inside(value):
     if not isinstance(value, dict):
         return set()
     own = {key for key in value if re.fullmatch(r"[a-z]\w*", key)}
-    return (own - {"length", "warnings", "optimal", *NAMES}) | keys_inside([*value.values()])
+    return (own - {"version", "warnings", "optimal", *NAMES}) | keys_inside([*value.values()])
 
 
 @cache
 def results_of(command):
-    """What the command has given, and for keys since then, a result from now."""
-    found = [v for name, v in calls.recorded().items() if name.startswith(f"fxmm {command}")]
+    found = [calls.result_of(name) for name in calls.NAMES if name.startswith(f"fxmm {command}")]
     if command == "ticket":
         policy = fx.solve(fx.load_market("eurusd-payrolls")).at("12:00")
         found += [fx.ticket(policy, {"EUR": held}).to_dict() for held in (0, 30)]
-    elif command == "explain":
-        found += [calls.result_of("fxmm explain")]
     return found
 
 
@@ -82,6 +81,8 @@ def nested_keys():
             yield from ((found[1], entry) for entry in re.split(r"\n *- ", found[2])[1:])
 
 
+@pytest.mark.slow
+@pytest.mark.xdist_group("calls")
 def test_the_docstrings_list_the_keys_inside_each_result():
     assert len({command for command, _ in nested_keys()}) == 10
     for command, entry in nested_keys():

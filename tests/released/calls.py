@@ -13,6 +13,7 @@ import shutil
 import sys
 from collections.abc import Mapping
 from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -188,6 +189,7 @@ def printed(line):
     return output.getvalue()
 
 
+@cache
 def result_of(name):
     with among_the_inputs():
         if name in FUNCTIONS:

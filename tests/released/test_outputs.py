@@ -31,6 +31,7 @@ def differences(old, new, place):
 
 
 @pytest.mark.slow
+@pytest.mark.xdist_group("calls")  # whose results the tests of the manual read too
 @pytest.mark.parametrize("name", calls.NAMES)
 def test_the_result_holds(name):
     assert list(differences(RECORDED[name], calls.thinned(calls.result_of(name)), name)) == []

@@ -55,13 +55,13 @@ def what_if(
 
     Inside the JSON of `fxmm ticket`:
 
-    - `what_if`: the trade's `pair`, `side` and `size`. It is worth taking, from a client with no
-      markout, at `break_even_markup`, `break_even_price` or `break_even_fee`. Each `tier` in
-      `quotes` has its `markup` and `price`, what `desk_rules` add, its `gain` over break-even and
-      its `fill_probability`. The unwinding is simulated on a number of `paths` of `path_seconds`,
-      from a `seed`. Their mean `path` has `seconds`, each position, `risk` and `share_back_inside`.
-      `mean_seconds`, `median_seconds` and `p90_seconds` give the time to get back inside the
-      region, or null if the paths end first.
+    - `what_if`: the trade's `pair`, `side` and `size`, with the `spots_date`. It is worth taking,
+      from a client with no markout, at `break_even_markup`, `break_even_price` or `break_even_fee`.
+      Each `tier` in `quotes` has its `markup`, `price` and `markout`, what `desk_rules` add, its
+      `gain` over break-even and its `fill_probability`. The unwinding is simulated on a number of
+      `paths` of `path_seconds`, from a `seed`. Their mean `path` has `seconds`, each position,
+      `risk` and `share_back_inside`. `mean_seconds`, `median_seconds` and `p90_seconds` give the
+      time to get back inside the region, or null if the paths end first.
     """
     book = TypedPositions.read(
         policy, positions, spots, read_as, bare=bare, amounts_in=amounts_in, decimal=decimal

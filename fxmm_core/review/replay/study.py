@@ -118,8 +118,8 @@ def replay_history(
       `worst_drawdown`, `worst_day` and `largest_position`. `bridge_pnl` is the part of the price
       moves that rests on invented prices, and `gap_pnl` the part taken over closures.
       `assumed_share` is the share of answers that the log does not settle. For an open day, it has
-      `expected_pnl`, `risk`, `objective` and `client_volume`, with `internalization` and
-      `hit_ratio`.
+      `expected_pnl`, `risk`, `objective`, `markout` and `client_volume`, with `internalization`
+      and `hit_ratio`.
     - `path`: each `policy`'s `pnl` at a `time`, and its deepest `drawdown` since the last.
     - `inventory`: at each `time`, the `low` and `high` of a `policy` in a `currency` since the
       last.
