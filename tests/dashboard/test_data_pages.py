@@ -17,7 +17,7 @@ from fxmm_core.dashboard.jobs.cache import job_results
 from fxmm_core.dashboard.jobs.uploads import KEPT_HOURS, UPLOADS
 from fxmm_core.dashboard.routes.answers import panel_json
 from fxmm_core.dashboard.scenario.link import parse_link, source_of
-from fxmm_core.figures.common.board import MOST_ROWS, Panel, Sheet
+from fxmm_core.figures.common.board import Panel, Sheet
 from tests.dashboard.browser import Browser
 
 
@@ -113,8 +113,17 @@ def test_the_cookie_lasts_as_long_as_the_files(browser):
     assert browser.client.get_cookie("fxmm-browser").max_age == 3600 * KEPT_HOURS
 
 
+@pytest.mark.parametrize(
+    ("count", "shown", "sorts"), [(200, 200, False), (870, 870, True), (3001, 3000, True)]
+)
+def test_a_long_table_sorts_and_says_if_it_is_cut(count, shown, sorts):
+    panel = panel_json(Panel("Quotes", Sheet({"Pair": ["EURUSD"] * count}, "", pd.DataFrame)))
+    assert (len(panel["sheet"]["rows"]), panel["sheet"]["sorts"]) == (shown, sorts)
+    assert ("first 3,000 of 3,001 rows" in panel["caption"]) == (shown < count)
+
+
 def test_every_change_has_its_box_however_long_the_list():
-    ticks = [(f"remove {n}", True) for n in range(MOST_ROWS + 50)]
+    ticks = [(f"remove {n}", True) for n in range(3050)]
     sheet = Sheet({"Change": [key for key, _ in ticks]}, "Untick.", pd.DataFrame, ticks=ticks)
     shown = panel_json(Panel("Changes", sheet))
     assert (len(shown["sheet"]["rows"]), shown["sheet"]["ticks"]) == (len(ticks), ticks)

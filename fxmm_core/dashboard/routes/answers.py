@@ -19,7 +19,7 @@ from fxmm_core.dashboard.scenario.sliders import CORRELATION
 from fxmm_core.dealer.market.correlation import CorrelationError, feasible_ranges
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.market.parameters import correlation_entries
-from fxmm_core.figures.common.board import BREACHED, MOST_ROWS, Board, Panel, Sheet
+from fxmm_core.figures.common.board import BREACHED, Board, Panel, Sheet
 from fxmm_core.figures.common.chart import DARK, LIGHT, Chart, Theme
 from fxmm_core.figures.common.text import to_csv
 from fxmm_core.figures.document.html import Section
@@ -27,7 +27,8 @@ from fxmm_core.support.errors import FxmmError, InputError
 
 Shape = TypeVar("Shape", bound=BaseModel)
 
-_MOST_SORTED_ROWS = 3000  # the browser can sort only what it has
+_MOST_ROWS = 3000  # of a table on a page, which has room for all the pairs of a large market
+_LONG_TABLE = 200  # rows, beyond which any table can be sorted
 _EARLIEST, _LATEST = (datetime(year, 1, 1, tzinfo=UTC) for year in (1900, 9000))
 
 
@@ -80,8 +81,8 @@ def panel_json(panel: Panel) -> dict[str, Any]:
         if content.data:
             return {"title": panel.title} | chart_json(content)
         content = Sheet({}, content.caption, content.table)  # its caption says why it is empty
-    rows, most = content.rows, _MOST_SORTED_ROWS if content.sorts else MOST_ROWS
-    most = max(most, len(content.ticks))  # or a change could be accepted unseen
+    rows = content.rows
+    most = max(_MOST_ROWS, len(content.ticks))  # or a change could be accepted unseen
     more = f" These are the first {most:,} of {len(rows):,} rows; the CSV has all."
     sheet = {
         "header": list(content.columns),
@@ -91,7 +92,7 @@ def panel_json(panel: Panel) -> dict[str, Any]:
         "alarm": BREACHED,
         "opens": list(content.opens),
         "ticks": list(content.ticks),
-        "sorts": content.sorts,
+        "sorts": content.sorts or len(rows) > _LONG_TABLE,
         "wraps": content.wraps,
     }
     caption = content.caption + more * (len(rows) > most)

@@ -10,7 +10,7 @@ from fxmm_core.figures.common.chart import Chart
 
 GAP = "–"
 BREACHED = "Breached"  # a page shows such a cell as an alarm
-MOST_ROWS = 200
+MOST_ROWS = 200  # of a list that grows with a user's file
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Sheet:
     strong_rows: Sequence[int] = ()
     opens: Sequence[Mapping[str, str]] = ()  # by row, the dashboard settings that it links to
     ticks: Sequence[tuple[str, bool]] = ()  # by row, the key and the state of a box to tick
-    sorts: bool = False  # whether a click on a heading sorts by that column
+    sorts: bool = False  # whether a click on a heading sorts, as it does in any long table
     wraps: bool = False  # whether its text is sentences, which run over several lines
     cards: Sequence["Panel"] = ()  # smaller sheets, shown side by side in place of any columns
 

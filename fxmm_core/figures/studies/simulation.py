@@ -9,7 +9,7 @@ from fxmm_core.dealer.analysis.autocorrelation import RISK
 from fxmm_core.dealer.analysis.daily import FEWEST_DAYS
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.figures.common import chart
-from fxmm_core.figures.common.board import MOST_ROWS, Board, Panel, Sheet, Tile, cells
+from fxmm_core.figures.common.board import Board, Panel, Sheet, Tile, cells
 from fxmm_core.figures.common.chart import Chart, Style
 from fxmm_core.figures.common.text import duration, literal, percent, plain, rounded
 from fxmm_core.figures.studies.metrics import markout_if_any, metric_columns, run_length
@@ -241,8 +241,7 @@ def _pairs(report: Report) -> Sheet:
         f"Volumes are in M {reference} a day, and money in {reference} a day."
     )
     by_tier = fees.add_prefix("fees_").reset_index(drop=True)
-    is_long = len(pairs) > MOST_ROWS
-    return Sheet(columns, caption, lambda: pd.concat([pairs, by_tier], axis=1), sorts=is_long)
+    return Sheet(columns, caption, lambda: pd.concat([pairs, by_tier], axis=1))
 
 
 def _tiers(report: Report) -> Sheet:

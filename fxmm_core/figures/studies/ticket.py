@@ -13,7 +13,7 @@ from fxmm_core.dealer.market.markouts import tier_markout
 from fxmm_core.dealer.market.spots import CROSSED, GIVEN, ILLUSTRATIVE
 from fxmm_core.dealer.studies.report import Report
 from fxmm_core.dealer.studies.ticket_hedges import REAL_SPOTS
-from fxmm_core.figures.common.board import GAP, MOST_ROWS, Board, Panel, Sheet, Tile, cells
+from fxmm_core.figures.common.board import GAP, Board, Panel, Sheet, Tile, cells
 from fxmm_core.figures.common.text import duration, fixed, percent, plain, rounded, short
 from fxmm_core.figures.studies.orders import orders_board
 from fxmm_core.support.errors import listed
@@ -174,9 +174,7 @@ def ladder_sheet(report: Report, unit: str) -> Sheet:
     if table[["bid_markup", "ask_markup"]].isna().any(axis=None):
         caption += f" A side is {_NO_QUOTE} where a fill would break a position limit."
     caption += _informed_tiers(report) + _mid_sources(report)
-    # A sheet that sorts is shown whole, so no pair of a large market is left off the ladder.
-    is_long = len(columns["Pair"]) > MOST_ROWS
-    return Sheet(columns, caption, lambda: table, text_columns=2, sorts=is_long)
+    return Sheet(columns, caption, lambda: table, text_columns=2)
 
 
 def _quotes(ladder: pd.DataFrame, unit: str) -> list[str]:
