@@ -7,7 +7,7 @@ const LABELS = `label[for]:not(.visually-hidden), summary, summary + .hint, .swi
   .chart-card h2, .chart-card > header .hint, .caption, .section > h2, .opening > p, .opening li > *, .lab-views > header p, #badge > span,
   th, th > button, .sheet tr:nth-child(-n + 15) > td:first-child, .plot :is(text, tspan.line)`;
 // These show a user's own words, explain themselves, or follow the pointer.
-const UNMARKED = "#reason, .first-rows *, #saved-markets *, #leaderboard *, .prose *, .hoverlayer *";
+const UNMARKED = "#reason, .first-rows *, #saved-markets *, #leaderboard *, [data-chart=clients] td, .prose *, .hoverlayer *";
 // Each of these explains a term once.
 const REGIONS = "thead, .chart-card, .card-like, .opening, .tiles, details, #controls, .options, header:not(.chart-card > *), main";
 // A term inside these cannot take the focus itself.

@@ -21,6 +21,8 @@ def test_from_files_to_a_report_and_a_market(visit, tmp_path):
     page.get_by_role("button", name="Simulate without them").click()
     clients = screen.ready().done().sheet("clients")
     expect(clients.locator("tbody td").first).to_have_text(TOXIC)
+    expect(clients.locator("th .term").first).to_be_visible()
+    expect(clients.get_by_role("cell", name="Delta").locator(".term")).to_have_count(0)
     clients.get_by_role("button", name="Net").click()
     expect(clients.locator("tbody tr").last).to_contain_text(TOXIC)
     screen.control("lab.review.client").locator("select").select_option(label=TOXIC)
