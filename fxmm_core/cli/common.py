@@ -9,6 +9,7 @@ from typing import Any
 
 import fxmm_core
 from fxmm_core.dealer.market import limits
+from fxmm_core.support.countdown import Countdown
 from fxmm_core.support.errors import located
 
 MARKET_HELP = "a market file, a saved market's name, or a bundled name such as five or eurusd"
@@ -84,7 +85,7 @@ def showing_progress(
 
     `doing` names the work, or gives the name of its stage from the share that is done.
     """
-    shown = ""
+    shown, countdown = "", Countdown()
 
     def show(line: str) -> None:
         nonlocal shown
@@ -93,7 +94,9 @@ def showing_progress(
             shown = line
 
     def progress(share: float) -> None:
-        show(f"{doing(share) if callable(doing) else doing}: {share:4.0%} (Ctrl+C cancels)")
+        countdown.update(share)
+        stage = doing(share) if callable(doing) else doing
+        show(f"{stage}: {share:4.0%}{countdown.words} (Ctrl+C cancels)")
 
     try:
         yield progress if sys.stderr.isatty() else None

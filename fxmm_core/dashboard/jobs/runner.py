@@ -21,6 +21,7 @@ from fxmm_core.dashboard.jobs.warming import await_triangle, engine_ready
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.solvers import improve, solving_work
+from fxmm_core.support.countdown import Countdown
 from fxmm_core.support.errors import FxmmError
 from fxmm_core.support.workers import Progress
 
@@ -139,6 +140,7 @@ class Task(Protocol):
 @dataclass
 class _Job:
     progress: float = 0.0
+    countdown: Countdown = field(default_factory=Countdown)
     ended: threading.Event = field(default_factory=threading.Event)
 
 
@@ -172,9 +174,10 @@ class JobRunner:
         if task.study in _ON_FILES:
             activity = _ACTIVITIES.get(task.study, "Reading")
             return f"{activity}…{f' {share:.0%}' * (0 < share < 1)}", share
-        if doing := getattr(task, "doing", None):  # a task with stages names them itself
-            return f"{doing(share)}… {share:.0%}", share
-        return f"{_ACTIVITIES.get(task.study, 'Simulating')}… {share:.0%}", share
+        doing = getattr(task, "doing", None)  # a task with stages names them itself
+        activity = doing(share) if doing else _ACTIVITIES.get(task.study, "Simulating")
+        job = self._running.get(task.key)
+        return f"{activity}… {share:.0%}{job.countdown.words if job else ''}", share
 
     def push(self, task: Task) -> float | None:
         """Start the task if need be. Return its share done, or None if it has to wait its turn."""
@@ -197,6 +200,7 @@ class JobRunner:
     def _run(self, task: Task, job: _Job) -> None:
         def progress(share: float) -> None:
             job.progress = share
+            job.countdown.update(share)
             with self._lock:
                 if share < 1 and not any(key in keys for keys in self._wanted.values()):
                     raise CancelledError
