@@ -1,6 +1,7 @@
 """The refined method on hard markets: extremes, pegs, limits and time."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -9,6 +10,9 @@ from numpy.testing import assert_allclose
 import fxmm_core as fx
 from devtools.one_pair import OnePair
 from devtools.random_markets import random_market
+from fxmm_core.dealer.analysis.hedge_path import amounts_to_region
+from fxmm_core.dealer.analysis.orders import book_risk
+from fxmm_core.dealer.market.timetable import timetable
 from fxmm_core.dealer.policy.clients import best_markup, fill_probability
 from fxmm_core.dealer.simulation.dealer import Dealer
 from fxmm_core.dealer.solvers.exact import on_grid
@@ -151,3 +155,20 @@ def test_rounds_that_would_overshoot_lose_under_one_percent(seed):
     _, best, (found,) = on_grid(fx.solve(market), [policy], lambda _: None)
     assert policy.warnings == fx.solve(market).warnings
     assert found.objective > 0.99 * best.objective
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("gamma", [21, 23])
+def test_in_steady_hours_cheap_hedging_cuts_a_mixed_book_as_the_long_run_does(gamma):
+    market = fx.edit_market(fx.load_market(TESTS / "data" / "office-hours.toml"), gamma=gamma)
+    books = [
+        size * np.array([1, *signs]) for size in (9, 27) for signs in product((1, -1), (1, -1))
+    ]
+
+    def most_risk_left(policy):
+        ends = [y + amounts_to_region(policy, y) @ market.legs for y in books]
+        return max(book_risk(market, y) for y in ends)
+
+    day, long_run = refined(market), most_risk_left(refined(timetable(market).market_in(10)))
+    for time in ("09:06", "12:00", "14:00"):
+        assert most_risk_left(day.at(time)) == pytest.approx(long_run, rel=0.15)

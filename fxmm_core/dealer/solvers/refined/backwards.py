@@ -19,7 +19,7 @@ from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.policy.schedule import CurvedSchedule
 from fxmm_core.dealer.policy.value import CurvedValue, QuadraticValue
 from fxmm_core.dealer.solvers.refined import long_run
-from fxmm_core.dealer.solvers.refined.equation import Equation
+from fxmm_core.dealer.solvers.refined.equation import CAUTION, Equation
 from fxmm_core.dealer.solvers.refined.steady_flow import SteadyFlow
 from fxmm_core.dealer.solvers.riccati import solve_riccati
 
@@ -164,7 +164,7 @@ def _earlier(
     """Return θ a step earlier. The shares are those of `impact` that hedging believes in."""
     policy = equation.greedy(later.weights, later_share * impact)
     time_at = equation.points.weights(policy.speeds, policy.changes)
-    found, reward = equation.value_of(policy, time_at, drift, later.weights, 1 / days)
+    found, reward = equation.value_of(policy, time_at, drift, later.weights, 1 / days, CAUTION)
     weights = equation.basis.made_concave(found, equation.overlaps(policy, time_at), share)
     # θ's mean over the points rises by the reward, whatever the weights do to it.
     change = time_at @ equation.basis.values @ (weights - later.weights)

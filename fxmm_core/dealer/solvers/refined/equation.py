@@ -29,6 +29,9 @@ from fxmm_core.dealer.solvers.refined.points import Points
 from fxmm_core.dealer.solvers.refined.trades import Trades
 
 _DAMPING = 1e-7  # keeps terms that are nearly alike from cancelling each other
+# A θ that will set a policy is damped this much more. Where hedging fast is cheap, a small error in
+# its slope would otherwise switch hedging off far outside the band.
+CAUTION = 10
 _UPWIND = 2  # how far the tests lean against the flow, in spreads of the points
 _LIMIT_BLUR = 0.01  # of the tightest limit. A sharp edge would jump as points moved across it
 

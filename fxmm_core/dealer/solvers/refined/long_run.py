@@ -9,11 +9,10 @@ from fxmm_core.conventions.units import MONEY_PER_BPS_M, Floats
 from fxmm_core.dealer.policy.policy import Policy
 from fxmm_core.dealer.policy.value import QuadraticValue
 from fxmm_core.dealer.solvers.dynamics import dynamics_of
-from fxmm_core.dealer.solvers.refined.equation import Equation
+from fxmm_core.dealer.solvers.refined.equation import CAUTION, Equation
 from fxmm_core.dealer.solvers.refined.steady_flow import SteadyFlow
 
 _FULL_ROUNDS, _MOST_ROUNDS = 3, 30
-_CAUTION = 10
 _LEAST_SLOPE = 1e-3  # of the usual markup
 _MOST_GROWTH = 2  # of θ's slopes in a round, as a multiple of them. They may shrink as much
 _SETTLED, _SWINGING, _UNSETTLED = 1e-3, 0.05, 0.25  # changes in a round, as a share of the slopes
@@ -44,7 +43,7 @@ def best_weights(
         policy = equation.greedy(weights, riccati.hedging_impact, bounded=True)
         wanted = points.weights(policy.speeds, policy.changes if number > 1 else None)
         shares = shares + step * (wanted - shares)
-        found, _ = equation.value_of(policy, shares, drift, start, points.forgetting, _CAUTION)
+        found, _ = equation.value_of(policy, shares, drift, start, points.forgetting, CAUTION)
         move = basis.made_concave(found, equation.overlaps(policy, shares)) - weights
         # A policy that just fails to hedge has a far too steep θ, whose policy then hedges wildly.
         moved = size(move)
