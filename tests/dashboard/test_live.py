@@ -214,6 +214,14 @@ def test_axes_hold_while_frozen_and_through_a_modest_change(ask):
     assert ask("frame", "market=five&gamma=900")["extents"]["inventory"] < home["inventory"]
 
 
+def test_a_narrow_band_is_no_sliver_where_trades_are_small(ask):
+    market = fx.edit_market(fx.load_market(TESTS / "data" / "office-hours.toml"), day=False)
+    policy, flat = fx.solve(market), np.zeros(3)
+    edge = max(policy.no_hedging.band(axis, flat).high for axis in range(3))
+    link = format_link(link_to_file(market_to_toml(market).encode(), "mine.toml"))
+    assert edge < ask("frame", link)["extents"]["inventory"] < 12 * edge
+
+
 def test_the_sample_link_of_version_1_opens_whole(ask):
     assert open_link(LINK_1, START).notices == []
     want = fx.edit_market(

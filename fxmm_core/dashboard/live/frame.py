@@ -27,6 +27,7 @@ from fxmm_core.figures.policy.region import Overlay, band_chart, region_chart
 from fxmm_core.figures.policy.skew import skew_chart
 
 _SCALES_ACROSS = 3  # far enough out for the correlated pairs to start hedging
+_MOST_ACROSS = 6  # times the band's edge or the largest trade, whichever is more
 _MOST_STRETCH = 3  # of an axis, to take in the desk's own rule
 _FAR_OFF = 50  # extents of the chart, within which the desk's region is still measured
 
@@ -74,7 +75,7 @@ def _draw(scenario: Scenario, overlays: Overlays, theme: Theme, axes: Axes) -> F
     own_band = own_region.band(view.axis, scenario.live.held) if own_region else None
     own_edge = max((abs(at) for at, _ in own_band.edges), default=0) if own_band else 0
     if not (width := axes.held("inventory")):
-        needed = _stretched(max(_width(each, view.axis) for each in settings), own_edge)
+        needed = _stretched(max(_line_width(each, view.axis) for each in settings), own_edge)
         width = axes.fit("inventory", needed, overflow=2.5, mark=position)
     lines = [(each.policy, InventoryLine(view.axis, width, each.held)) for each in settings]
 
@@ -134,6 +135,14 @@ def _width(setting: SliderState, axis: int) -> float:
     band = setting.policy.no_hedging.band(axis, setting.held)
     edges = [1.5 * abs(at) for at, _ in (band.edges if band else []) if abs(at) < 4 * width]
     return max([width, *edges])
+
+
+def _line_width(setting: SliderState, axis: int) -> float:
+    """Return the half-width of the skew and hedge charts, in which the band is no mere sliver."""
+    band = setting.policy.no_hedging.band(axis, setting.held)
+    edge = max((abs(at) for at, _ in (band.edges if band else [])), default=np.inf)
+    largest_trade = float(setting.policy.market.sizes.max())
+    return min(_width(setting, axis), _MOST_ACROSS * max(edge, largest_trade))
 
 
 def _stretched(needed: float, mark: float) -> float:
