@@ -88,7 +88,9 @@ window.fxmm = { actions: {}, pages: {} };
   };
   const aim = (anchor) => {
     if (anchor.opens) return void (anchor.href = fxmm.scenario.dashboardAt(anchor.opens));
-    const link = fxmm.address.onward();
+    // `data-keeps-settings` names settings to take along that a page otherwise keeps to itself.
+    const named = [...new URLSearchParams(fxmm.address.read())].filter(([key]) => anchor.dataset.keepsSettings?.split(" ").includes(key));
+    const link = [fxmm.address.onward(), String(new URLSearchParams(named))].filter(Boolean).join("&");
     anchor.href = anchor.pathname + (link && fxmm.address.of(link));
   };
   for (const type of ["click", "auxclick", "contextmenu"]) {

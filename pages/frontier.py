@@ -42,7 +42,7 @@ def options(market: Market) -> list[Component]:
         *limit_controls(market, "Finds the γ that meets it"),
         gammas_box(),
         *run_options(),
-        page_button("Write the risk paper", "/report", "For the committee, with this limit"),
+        page_button("Write the risk paper", "/report", "For the committee, with these settings"),
     ]
 
 

@@ -4,10 +4,11 @@ from playwright.sync_api import expect
 
 
 def test_the_paper_takes_the_frontiers_limit_and_fits_the_page(visit):
-    link = "market=eurusd&lab.days=8&lab.days.on.report=8&lab.gammas=10,70&lab.limit=25k"
+    link = "market=eurusd&lab.days=8&lab.days.on.report=9&lab.gammas=10,70&lab.limit=25k"
     screen = visit(f"frontier?{link}").ready()
     screen.page.get_by_text("Write the risk paper").click()
     screen.page.wait_for_url("**/report?*")
+    expect(screen.ready().box("lab.days")).to_have_value("8")
     expect(screen.done().caption("summary")).to_contain_text("of the limit of 25,000")
 
     paper = screen.page

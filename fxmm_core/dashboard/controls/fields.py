@@ -96,8 +96,9 @@ def send_button(
 
 
 def page_button(label: str, path: str, title: str) -> Component:
-    """Return a button that opens another page with this one's market and settings."""
-    return widgets.link(label, path, className="tool", title=title, **widgets.data(keeps_link=""))
+    """Return a button that opens another page with this one's market, settings, days and seed."""
+    data = widgets.data(keeps_link="", keeps_settings=f"{PAGE_PREFIX}days {PAGE_PREFIX}seed")
+    return widgets.link(label, path, className="tool", title=title, **data)
 
 
 def setting_button(label: str, title: str, name: str, value: str) -> Component:
