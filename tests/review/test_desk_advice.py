@@ -160,6 +160,17 @@ def test_a_desk_that_never_skews_is_told_that_it_reveals_nothing():
     assert with_advice(review).facts["gap"]["cautious"]["objective"] == 0
 
 
+def test_clients_who_ignore_the_skew_are_not_said_to_answer_to_it():
+    document = document_of(market_of())
+    for tier in document["pairs"]["EURUSD"]["tiers"].values():
+        tier["beta"] = 0.1
+    review = measure_desk(synthetic_desk(market_from(document), days=2))
+    assert "borrowed" in set(review.tables["fits"]["beta_source"]) <= {"borrowed", "assumed"}
+    caption = market_board(review).panels["market_clients"].content.caption
+    assert caption.startswith("No row's own fills show clearly")
+    assert "It counts as assumed" in caption
+
+
 def test_a_skew_that_noise_hides_is_not_called_none():
     records = synthetic_desk(market_of(), days=2)
     noise = np.random.default_rng(0).normal(0, 5, len(records.trades))

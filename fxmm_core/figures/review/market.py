@@ -7,7 +7,14 @@ import pandas as pd
 from fxmm_core.dealer.market.market import Market
 from fxmm_core.figures.common.board import Board, Panel, Sheet, cells
 from fxmm_core.figures.common.text import fixed, percent, rounded
-from fxmm_core.review.desk.demand import ASSUMED, HIT_RATIO_RANGE, USUAL_HIT_RATIO
+from fxmm_core.review.desk.demand import (
+    ASSUMED,
+    BORROWED,
+    HIT_RATIO_RANGE,
+    LOGGED,
+    MEASURED,
+    USUAL_HIT_RATIO,
+)
 from fxmm_core.review.desk.fitted_market import SPEED_COST
 from fxmm_core.review.desk.study import DeskReview
 from fxmm_core.support.errors import listed
@@ -126,11 +133,7 @@ def _clients(review: DeskReview) -> Sheet:
         ],
         "Requests a day": cells(table["requests"], lambda count: rounded(count, 2)),
     }
-    caption = (
-        "When you skew, clients deal more on your better side. That shows how they answer to price."
-    )
-    if (table["beta_source"] == ASSUMED).all():
-        caption = "Your fills do not show how clients answer to price, so these values are assumed."
+    caption = _how_known(set(table["beta_source"]))
     if (table["hit_ratio_source"] == ASSUMED).any():
         low, high = map(percent, HIT_RATIO_RANGE)
         caption += (
@@ -138,3 +141,19 @@ def _clients(review: DeskReview) -> Sheet:
             f"{percent(USUAL_HIT_RATIO)}, and every interval allows for {low} to {high}."
         )
     return Sheet(columns, caption, lambda: table, text_columns=2)
+
+
+def _how_known(sources: set[str]) -> str:
+    if sources == {ASSUMED}:
+        return "Your fills do not show how clients answer to price, so these values are assumed."
+    if MEASURED in sources:
+        found = "The side on which clients deal when you skew shows how they answer to price."
+    elif LOGGED in sources:
+        found = "Your request log shows how clients answer to price."
+    else:
+        found = "No row's own fills show clearly how its clients answer to price."
+    borrowed = (
+        " A borrowed β blends its row's weak evidence with the tier's other pairs and a usual "
+        "value. It counts as assumed."
+    )
+    return found + borrowed * (BORROWED in sources)
