@@ -206,7 +206,7 @@ async function send(button, waits = true) {
   }
   if (answer.problem) return showError(answer.problem.message);
   const { link, notices } = keepDerived(answer.link ?? "", before, "calibrated");
-  handover.leave(["The changes are made.", ...(answer.warnings ?? []), ...notices], scenario.onward(before));
+  handover.leave(["The market is updated.", ...(answer.warnings ?? []), ...notices], scenario.onward(before));
   if (button.dataset.saves) saveOnNextPage();
   location.assign(shell.at(button.dataset.next ?? "/") + address.of(scenario.onward(link)));
 }

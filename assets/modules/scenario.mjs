@@ -308,7 +308,7 @@ export function adopt(opened) {
     document.getElementById("notice")?.replaceChildren(); // it was about the link before
     const handed = handover.take();
     notices = [...notices, ...opened.notices, ...handed.notices, ...keepOpened(opened.link)];
-    if (handed.before) notices.push("Undo takes back the changes that you have just accepted.");
+    if (handed.before) notices.push("Undo brings back the market that you had before.");
     linkBefore ??= handed.before;
     if (!address.fits(opened.link)) notices.push("This market is too large for a link or a reload. Share the file.");
   }

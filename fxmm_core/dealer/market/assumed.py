@@ -13,7 +13,7 @@ OF_PAIRS = {
     "markout": "markouts",
     "eta": "cost of hedging fast",
     "hit_ratio": "hit ratios",
-    "beta": "clients' answer to price",
+    "beta": "clients' price sensitivity",
     "band": "desk's band",
 }
 OF_CURRENCIES = {

@@ -132,7 +132,8 @@ def _given_up(report: Report) -> str:
     order, whole = report.facts["order"], report.facts["whole_hedge"]
     reference, count = report.market.reference, len(_whole_hedge(report))
     lost = f"{rounded(order['gives_up'], 2)} {reference}" if order["gives_up"] >= 0.5 else "none"
-    share = f"gives up {lost} of the {rounded(whole['benefit'])} {reference} that hedging is worth."
+    worth = f"{rounded(whole['benefit'])} {reference}"
+    share = f"gives up {lost} of the {worth} that hedging is worth after its cost."
     if count <= len(report.tables["orders"]):
         return f"Rounding {share}"
     return (

@@ -51,7 +51,7 @@ def ticket_board(
     `is_present` says that the ticket's time was read from the clock.
     """
     reference = report.market.reference
-    held = "a day, at this time's volatility" if report.market.day else "if held for a day"
+    held = "if this volatility lasted 24 hours" if report.market.day else "if held for a day"
     held += ", without events" if report.market.events and not report.market.day else ""
     risk = Tile("Risk of the book", rounded(report.facts["risk"]), reference, held)
     panels = {
