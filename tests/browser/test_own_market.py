@@ -33,7 +33,7 @@ def test_a_log_and_a_history_become_the_dealers_own_skews(visit):
     page.get_by_role("button", name="Accept, then measure rates").click()
     page.wait_for_url("**/rates?*")
     expect(screen.ready().page.locator("#notice")).to_contain_text("assumed")
-    expect(page.locator("#notice")).to_contain_text("Undo takes back the changes")
+    expect(page.locator("#notice")).to_contain_text("Undo brings back the market")
     page.get_by_role("button", name="Try a synthetic sample").click()
     page.get_by_role("button", name="Accept and see the skews").click(timeout=60_000)
     expect(screen.plot("skew")).to_be_visible()
